@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from solver_core.outcome import Infeasible, NoPlanFound, Progress
 from solver_core.schema import Baseline, Instance, InvalidInput, Options, Plan, Request
+from solver_core.schema.outcome import Infeasible, NoPlanFound, Progress
 
 __all__ = [
     "Baseline",
@@ -34,7 +34,7 @@ def solve(
     `should_stop` is asked often, so it must be cheap. Once it says yes, the best plan so far is returned.
     `threads` defaults to the cores that this process may use; a function is asked again before each parallel step.
     """
-    from solver_core.solving import run
+    from solver_core.solving.steps import run
 
     warm_up()
     return run(instance, options or Options(), baseline, on_progress, should_stop, threads)
@@ -42,6 +42,6 @@ def solve(
 
 def warm_up() -> None:
     """Compile the kernels, or load them from the cache, once. The first solve does so before its clock starts."""
-    from solver_core.solving import compile_kernels
+    from solver_core.solving.steps import compile_kernels
 
     compile_kernels()

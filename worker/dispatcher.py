@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import structlog
 
-from solver_core.cores import available_cores
+from solver_core.runtime.cores import available_cores
 from storage import attempts, workers
 from storage.attempts import Claim
 from storage.database import UNAVAILABLE, Database

@@ -11,7 +11,7 @@ from benchmarks.solver import report
 from benchmarks.solver.measure import Solver
 from benchmarks.solver.trials import SIZES, WITH_TERMS, Trial
 from solver_core import Options
-from solver_core.cores import available_cores
+from solver_core.runtime.cores import available_cores
 
 DOCS = Path(__file__).parents[2] / "docs"
 

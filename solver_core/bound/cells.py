@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.compiled import NEGLIGIBLE, Floats, Ints, kernel, lean_kernel, vector_kernel
+from solver_core.runtime.compiled import NEGLIGIBLE, Floats, Ints, kernel, lean_kernel, vector_kernel
 
 IDLE = 1e150  # the cost of a unit where none can be had: only choices without retail sales remain
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from solver_core.bound.cells import standing_of
 from solver_core.bound.zones import Prices, ZoneData, ZoneResults
-from solver_core.compiled import Flags, Floats, Ints, kernel, lean_kernel, soft_max
 from solver_core.game.price_paths import PricePaths, through_each_price
+from solver_core.runtime.compiled import Flags, Floats, Ints, kernel, lean_kernel, soft_max
 
 _ROUNDING = 1e-13
 _LEAST_CHANCE = 0.03  # an unlikely choice has little curvature, but a long step can make it likely

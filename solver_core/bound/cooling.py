@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.bound.descent import minimize
 from solver_core.bound.relaxation import Multipliers, Relaxation, Smoothed, Solution
-from solver_core.compiled import Flags, Floats
+from solver_core.runtime.compiled import Flags, Floats
 
 _NEAR = 8.0  # temperatures
 _MOST_ROUNDS = 5

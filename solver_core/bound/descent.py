@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.compiled import Floats, kernel, lean_kernel, vector_kernel
+from solver_core.runtime.compiled import Floats, kernel, lean_kernel, vector_kernel
 
 _MEMORY = 8
 _MOST_STEPS = 60

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.bound.cells import IDLE, Cells, Lines, at_cost, either, fill_cell, new_cells, standing_of, with_sales
 from solver_core.bound.lots import ALL_COVER, ALL_ROOM, OPENING
-from solver_core.compiled import Floats, kernel, lean_kernel, soft_max
+from solver_core.runtime.compiled import Floats, kernel, lean_kernel, soft_max
 
 _MOST_STEPS = 40
 

@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver_core.compiled import Flags, Floats, Ints, lean_kernel
 from solver_core.game.domain import Domain
+from solver_core.runtime.compiled import Flags, Floats, Ints, lean_kernel
 
 # What a cramped store's lot leaves for the next stretch:
 NOTHING = 0

@@ -13,9 +13,9 @@ from solver_core.bound.descent import Point
 from solver_core.bound.lots import Lots
 from solver_core.bound.tables import Tables
 from solver_core.bound.zones import Prices, ZoneResults, solve_zones
-from solver_core.compiled import Flags, Floats, Ints
 from solver_core.game.domain import Domain
-from solver_core.run import Run
+from solver_core.methods.run import Run
+from solver_core.runtime.compiled import Flags, Floats, Ints
 
 _REAL_CHANCE = 0.03
 

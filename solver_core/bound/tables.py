@@ -4,10 +4,10 @@ import numpy as np
 
 from solver_core.bound.centre import CentreData
 from solver_core.bound.zones import ZoneData
-from solver_core.compiled import Flags, Floats
 from solver_core.game.domain import Domain
 from solver_core.game.market import TIE, Market
 from solver_core.game.menu import Menu
+from solver_core.runtime.compiled import Flags, Floats
 
 _LEAST_MARGIN = 0.05  # of revenue: what counts as at stake in a zone that earns little or nothing
 

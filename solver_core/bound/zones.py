@@ -7,7 +7,7 @@ import numpy as np
 from solver_core.bound.cells import Lines, share_out, standing_of
 from solver_core.bound.lot_sizing import Store, size_cramped_lots, size_roomy_lots
 from solver_core.bound.lots import Lots
-from solver_core.compiled import Flags, Floats, Ints, kernel, lean_kernel, soft_max
+from solver_core.runtime.compiled import Flags, Floats, Ints, kernel, lean_kernel, soft_max
 
 # The columns of `ZoneData.table`, per customer. The last two: the retailer's gain over the online prices either side.
 INCOME, HOME_DRAW, OPTIONAL, MARGIN, RETAIL, RETAILER, OVER_FIRST, OVER_SECOND = range(8)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.compiled import Floats
 from solver_core.game.market import DIRECT, DROPSHIP, LEAST_RETAIL_SHARE, ONLINE, STORE, Market
+from solver_core.runtime.compiled import Floats
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from solver_core.compiled import Flags, Floats, Ints, kernel
 from solver_core.game.market import DIRECT, DROPSHIP
 from solver_core.game.menu import Menu
+from solver_core.runtime.compiled import Flags, Floats, Ints, kernel
 
 
 @dataclass(frozen=True, eq=False)

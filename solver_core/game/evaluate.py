@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.compiled import Flags, Floats, Threads
 from solver_core.game.demand import Trade, trade_at
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
 from solver_core.game.price_paths import rounding_slack
 from solver_core.game.response import store_response
+from solver_core.runtime.compiled import Flags, Floats, Threads
 
 _DUST = 1e-4  # of the tolerance: stock that is only the rounding of a sum
 _REGRET_TOLERANCE = 1e-7  # of the period's gain: the tie tolerance, and what a MILP's own adds to it

@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver_core.compiled import Floats
 from solver_core.game.price_paths import PricePaths
+from solver_core.runtime.compiled import Floats
 from solver_core.schema import CHANNELS, Instance
 from solver_core.schema.terms import CapacityRange, Contract, Factory
 

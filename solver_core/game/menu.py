@@ -11,11 +11,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from solver_core.compiled import Flags, Floats, Ints, Threads
 from solver_core.game.demand import trade_at
 from solver_core.game.market import DIRECT, DROPSHIP, TIE, Market
 from solver_core.game.price_paths import PricePaths
 from solver_core.game.response import online_choices, store_response
+from solver_core.runtime.compiled import Flags, Floats, Ints, Threads
 from solver_core.schema.terms import DirectPriceRules
 
 _RESPONSES_AT_ONCE = 500_000

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver_core.compiled import Flags, Floats, Ints, kernel, soft_max
+from solver_core.runtime.compiled import Flags, Floats, Ints, kernel, soft_max
 from solver_core.schema.terms import DirectPriceRules
 
 UNLIMITED = -1

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from solver_core.compiled import Floats, Ints, Threads, kernel, lean_kernel
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, TIE, Economics, Market
+from solver_core.runtime.compiled import Floats, Ints, Threads, kernel, lean_kernel
 
 _SAFE_UTILITY = 150.0  # weights up to e to this can be multiplied without overflow or underflow
 

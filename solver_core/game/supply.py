@@ -6,11 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from solver_core.compiled import Flags, Floats, Ints
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Decisions
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
+from solver_core.runtime.compiled import Flags, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,13 +10,13 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, DROPSHIP
 from solver_core.game.menu import Menu
 from solver_core.game.supply import settle
+from solver_core.game.words import amount, listing
 from solver_core.infeasibility.evident import evident_cause, shortage
+from solver_core.methods.run import Run
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.model import Model
-from solver_core.outcome import Infeasible
-from solver_core.report.words import amount, listing
-from solver_core.run import Run
+from solver_core.schema.outcome import Infeasible
 
 _SECONDS = 3.0  # for each question
 _SMALL = 5_000  # choices; up to this many, the least capacity is sought exactly

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from solver_core.compiled import Floats
 from solver_core.game.domain import Domain
 from solver_core.game.market import Market
 from solver_core.game.price_paths import PricePaths, through_each_price
-from solver_core.outcome import Infeasible
-from solver_core.report.words import amount, listing, period_name, rounded_up
+from solver_core.game.words import amount, listing, period_name, rounded_up
+from solver_core.runtime.compiled import Floats
+from solver_core.schema.outcome import Infeasible
 from solver_core.schema.terms import DirectPriceRules
 
 

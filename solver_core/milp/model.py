@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.compiled import Flags, Floats, Ints
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Decisions
 from solver_core.game.market import Market
@@ -14,6 +13,7 @@ from solver_core.milp.highs import Program
 from solver_core.milp.pricing import add_pricing
 from solver_core.milp.program import ProgramBuilder
 from solver_core.milp.stores import add_lot_sizing_cuts, add_stores
+from solver_core.runtime.compiled import Flags, Floats, Ints
 
 _SMALLEST_SHARE = 1e-4  # of the warehouse's flows, that its unit may be
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.compiled import Floats, Ints
 from solver_core.game.domain import Domain
 from solver_core.game.market import TIE
 from solver_core.game.price_paths import UNLIMITED
 from solver_core.milp.program import ProgramBuilder
+from solver_core.runtime.compiled import Floats, Ints
 
 
 @dataclass(frozen=True)

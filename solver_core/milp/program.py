@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
-from solver_core.compiled import Ints
 from solver_core.milp.highs import Program
+from solver_core.runtime.compiled import Ints
 
 
 class ProgramBuilder:

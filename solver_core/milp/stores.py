@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.compiled import Floats, Ints
 from solver_core.game.domain import Domain
 from solver_core.milp.pricing import Choices
 from solver_core.milp.program import ProgramBuilder
+from solver_core.runtime.compiled import Floats, Ints
 
 _LONGEST_CUT = 6  # periods
 

@@ -10,7 +10,7 @@ from solver_core.game.evaluate import Evaluation, broken_rules
 from solver_core.game.menu import fixed_menu
 from solver_core.infeasibility.diagnosis import diagnose
 from solver_core.infeasibility.evident import evident_cause
-from solver_core.run import Run
+from solver_core.methods.run import Run
 from solver_core.schema import Baseline
 from solver_core.schema.plan import BaselineScore, Breakdown, Notice, Profit, Uplift
 

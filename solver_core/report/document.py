@@ -8,10 +8,10 @@ import numpy as np
 
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import ONLINE, STORE, Market
+from solver_core.methods.run import OPTIMAL
 from solver_core.report.baseline import breakdown_of, profit_of, uplift
 from solver_core.report.explanation import binding_limits
 from solver_core.report.notices import notices
-from solver_core.run import OPTIMAL
 from solver_core.schema import CHANNELS, Options, Plan
 from solver_core.schema.plan import BaselineScore, Explanation, PeriodPlan, Quality, StopReason, relative_gap
 

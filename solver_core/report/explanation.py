@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.compiled import Flags
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, Market
 from solver_core.game.price_paths import rounding_slack
+from solver_core.game.words import amount, periods_named, zones_named
+from solver_core.methods.run import Run
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.model import Model
 from solver_core.report.tidy import picks_of
-from solver_core.report.words import amount, periods_named, zones_named
-from solver_core.run import Run
+from solver_core.runtime.compiled import Flags
 from solver_core.schema.plan import BindingLimit
 
 _NUDGE = 1e-5  # of the busiest period's demand

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
-from solver_core.report.words import amount, listing, periods_named, zones_named
+from solver_core.game.words import amount, listing, periods_named, zones_named
 from solver_core.schema.plan import Notice
 
 _NOTABLE_HOLDING = 0.05  # of the retailer's margin

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.compiled import Floats, Threads
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Decisions, Evaluation, evaluate
 from solver_core.game.market import ONLINE, Market
 from solver_core.game.menu import fixed_menu
 from solver_core.game.supply import Picks
+from solver_core.methods.run import Run
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.model import Model
-from solver_core.run import Run
+from solver_core.runtime.compiled import Floats, Threads
 
 _FEW_CELLS = 120  # zones × periods
 _NODES = 200

@@ -1,0 +1,128 @@
+"""Branch and bound on the Lagrangian bound, best node first. HiGHS finishes the nodes that have few choices left."""
+
+import heapq
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.bound.cooling import FINE, Dual, cool
+from solver_core.bound.relaxation import Multipliers, Relaxation
+from solver_core.methods.auto.branching import Branching, Split
+from solver_core.methods.auto.dive import dive
+from solver_core.methods.auto.pruning import pruned
+from solver_core.methods.milp_search import search_domain
+
+_FEW_CHOICES = 20  # at the root; one more with each node visited, since a tree that keeps growing is doing badly
+_MOST_FOR_MILP = 80  # choices
+_SETTLED = 0.01  # of the distance to the cutoff: mixing that gains less than this explains nothing
+_NODES = 20
+_MOST_BYTES = 250e6  # in open nodes; past this the search goes depth first, and past twice this it rests
+_CELLS_A_TURN = 6_000  # zones × periods × nodes
+
+
+@dataclass(frozen=True)
+class _Node:
+    bound: float
+    split: Split
+    first: bool
+    multipliers: Multipliers
+
+    @property
+    def bytes(self) -> int:
+        """Roughly, with the domain that its split holds."""
+        return 2 * (self.multipliers.agreement.nbytes + self.multipliers.no_returns.nbytes) + 3_000
+
+
+class Tree:
+    def __init__(self, whole: Relaxation, root: Dual) -> None:
+        self._whole, self._run = whole, whole.run
+        self._branching, self._order = Branching(), itertools.count()
+        self._nodes: list[tuple[float, int, _Node]] = []
+        self._deep: list[_Node] = []  # visited before any other, last first
+        self._closed = -math.inf  # bounds the plans in no open node
+        self._tried: set[int] = set()
+        self._visited = 0
+        self._bytes = 0
+        stake = float(whole.tables.stake.sum()) * whole.domain.menu.market.periods
+        self._temperature = float(np.clip(0.5 * self._run.options.gap * abs(root.bound) / stake, 1e-4, 1e-3))
+        self._expand(root, root.bound)
+
+    @property
+    def open(self) -> bool:
+        return bool(self._nodes or self._deep)
+
+    def grow(self) -> None:
+        """Visit a turn's worth of nodes."""
+        for _ in range(max(2, _CELLS_A_TURN // self._run.market.size.size)):
+            if self._run.proven or not self.open or self._bytes > 2 * _MOST_BYTES:
+                return
+            node = self._deep.pop() if self._deep else heapq.heappop(self._nodes)[2]
+            self._bytes -= node.bytes
+            self._visit(node)
+
+    def _visit(self, node: _Node) -> None:
+        cutoff, self._visited = self._run.good_enough, self._visited + 1
+        if node.bound <= cutoff:
+            return self._close(node.bound)
+        domain = node.split.side(node.first)
+        if domain.empty:
+            return self._close(-math.inf)
+        dual = cool(self._whole.over(domain), node.multipliers, self._temperature, cutoff)
+        self._branching.learn(node.split, node.first, node.bound - max(dual.bound, cutoff))
+        return self._expand(dual, min(node.bound, dual.bound))
+
+    def _expand(self, dual: Dual, bound: float, polished: bool = False) -> None:
+        run = self._run
+        if bound <= run.good_enough:
+            return self._close(bound)
+        domain, discarded = pruned(dual.hard, run.good_enough)
+        self._closed = max(self._closed, min(discarded, bound))
+        small = domain.empty or domain.open_choices <= min(_FEW_CHOICES + self._visited, _MOST_FOR_MILP)
+        split = None if small else self._branching.choose(domain, dual.soft)
+        if not small and not polished:
+            settled = split is None or split.worth < _SETTLED * (bound - run.good_enough)
+            self._look_for_plans(dual, settled)
+            if settled and bound > run.good_enough:
+                # No mixing explains the gap, so the descent may have stopped in a long, nearly level valley.
+                dual = cool(self._whole.over(domain), dual, self._temperature, run.good_enough, FINE)
+                return self._expand(dual, min(bound, dual.bound), polished=True)
+            if bound <= run.good_enough:
+                return self._close(bound)
+        if split is None:
+            rest = search_domain(run, domain, gap=run.options.gap / 2, cutoff=run.good_enough)
+            return self._close(min(bound, rest))
+        likelier, multipliers = split.chance >= 0.5, dual.multipliers.within(domain)
+        other, next_up = (_Node(bound, split, first, multipliers) for first in (not likelier, likelier))
+        for node in (other, next_up):
+            self._bytes += node.bytes
+            if self._bytes > _MOST_BYTES or (node is next_up and self._worth_plunging(bound)):
+                self._deep.append(node)
+            else:
+                heapq.heappush(self._nodes, (-bound, -next(self._order), node))
+        return self._close(-math.inf)
+
+    def _worth_plunging(self, bound: float) -> bool:
+        """Go on down while this branch is in the better half between the best plan and the best bound."""
+        return not self._nodes or bound >= (self._run.profit - self._nodes[0][0]) / 2
+
+    def _close(self, bound: float) -> None:
+        self._closed = max(self._closed, bound)
+        best_open = [node.bound for node in self._deep] + [-node[0] for node in self._nodes[:1]]
+        self._run.prove(max([self._closed, *best_open]))
+
+    def _look_for_plans(self, dual: Dual, settled: bool) -> None:
+        """Among the choices that the relaxation mixes: if that gains it little, and ever more rarely otherwise."""
+        due = self._visited.bit_count() == 1 and self._visited >= 8
+        if not due and not settled:
+            return
+        mixed = dual.soft.support()
+        if mixed.open_choices > _MOST_FOR_MILP / 2 and settled:
+            mixed = mixed.keeping(np.isin(mixed.options, dual.soft.likeliest_options()))
+        key = hash((mixed.options.tobytes(), mixed.may_deliver.tobytes(), mixed.must_deliver.tobytes()))
+        if mixed.open_choices <= _MOST_FOR_MILP and key not in self._tried:
+            self._tried.add(key)
+            search_domain(self._run, mixed, gap=self._run.options.gap / 10, nodes=_NODES, cutoff=self._run.profit)
+        elif due:
+            dive(dual, self._temperature)

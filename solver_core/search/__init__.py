@@ -1,5 +1,0 @@
-"""The paper's search methods: `hierarchical_sa`, `hierarchical_rd`, `kkt_sa` and `kkt_rd`."""
-
-from solver_core.search.methods import solve
-
-__all__ = ["solve"]

@@ -1,0 +1,147 @@
+"""One solve from start to end: the checks that need no search, the baseline, the method, and the plan."""
+
+import itertools
+import math
+import time
+from collections.abc import Callable
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import cache, partial
+
+from threadpoolctl import ThreadpoolController
+
+from solver_core.game.domain import Domain
+from solver_core.game.evaluate import Evaluation
+from solver_core.game.market import Market
+from solver_core.game.menu import TooManyOptions
+from solver_core.infeasibility.diagnosis import diagnose
+from solver_core.infeasibility.evident import check_opening_stock, check_price_rules, evident_cause
+from solver_core.methods import auto, exact, paper
+from solver_core.methods.run import Run, Stopped
+from solver_core.methods.starter import coarse_menu, offer_early_starter, offer_starter
+from solver_core.report.baseline import score_baseline
+from solver_core.report.document import Standing, bound_to_report, plan_document
+from solver_core.report.explanation import capacity_value
+from solver_core.report.tidy import tidied, with_least_capacity
+from solver_core.runtime.compiled import Threads
+from solver_core.runtime.cores import available_cores
+from solver_core.schema import Baseline, Instance, Options, Plan, Request, TracePoint, parse
+from solver_core.schema.outcome import NoPlanFound, Progress
+from solver_core.schema.plan import BaselineScore, StopReason
+from solver_core.solving.rehearsal import REQUESTS
+
+_SHARE_FOR_BOUND = 0.3  # of the time, in the methods that have no bound of their own
+_GRACE_SECONDS = 0.4  # past the time limit, to explain the plan
+_SECONDS_TO_WRITE_A_CELL = 3e-5  # set aside for writing out the plan
+_BLAS = ThreadpoolController()
+
+
+def run(
+    instance: Instance,
+    options: Options,
+    baseline: Baseline | None,
+    on_progress: Callable[[Progress], None] | None,
+    should_stop: Callable[[], bool] | None,
+    threads: int | Callable[[], int] | None,
+) -> Plan:
+    started = time.monotonic()
+    parse(Request, {"instance": instance, "options": options, "baseline": baseline})  # they must fit each other
+    with closing(Threads(threads or available_cores())) as pool, _BLAS.limit(limits=1):
+        reporter = _Reporter(on_progress)
+        solving = Run(Market.of(instance), options, pool, started=started, should_stop=should_stop, on_change=reporter)
+        solving.deadline -= min(_SECONDS_TO_WRITE_A_CELL * solving.market.size.size, options.time_limit / 4)
+        solving.report()
+        with suppress(Stopped, TooManyOptions):
+            _search(solving, baseline, reporter)
+        return _conclude(solving, reporter)
+
+
+@cache
+def compile_kernels() -> None:
+    for data in REQUESTS:
+        request = parse(Request, data)
+        run(request.instance, request.options, None, None, None, 1)
+
+
+class _Reporter:
+    """Turns each change in a run into a `Progress`."""
+
+    def __init__(self, on_progress: Callable[[Progress], None] | None) -> None:
+        self.baseline: BaselineScore | None = None
+        self._on_progress, self._iterations = on_progress, itertools.count()
+
+    def standing(self, run: Run, unless_proven: StopReason) -> Standing:
+        return Standing(run.options, run.elapsed, run.bound, unless_proven, self.baseline)
+
+    def __call__(self, run: Run) -> None:
+        if self._on_progress is None:
+            return
+        point = TracePoint(
+            iteration=next(self._iterations),
+            seconds=run.elapsed,
+            phase=run.phase,
+            manufacturer_profit=run.best.manufacturer_profit if run.best else None,
+            retailer_profit=run.best.retailer_profit if run.best else None,
+            upper_bound=bound_to_report(run.market, run.bound, run.best),
+        )
+        snapshot = partial(_write_out, run.market, run.best, self.standing(run, "cancelled")) if run.best else None
+        self._on_progress(Progress(point, snapshot))
+
+
+def _write_out(market: Market, plan: Evaluation, standing: Standing) -> Plan:
+    """Safe to call from any thread, during the solve or after it."""
+    with closing(Threads(1)) as threads:
+        return plan_document(market, tidied(market, plan, threads), standing)
+
+
+def _search(run: Run, baseline: Baseline | None, reporter: _Reporter) -> None:
+    check_price_rules(run.market)
+    check_opening_stock(run.market)
+    if baseline:
+        reporter.baseline = score_baseline(run, baseline, auto.solve)
+    offer_early_starter(run)
+    try:
+        whole = Domain.whole(run.menu)
+    except TooManyOptions:
+        return _search_coarsely(run)
+    if evident_cause(whole):
+        return run.prove(-math.inf)
+    if run.options.method == "auto":
+        return auto.solve(run)
+    if run.options.method == "exact":
+        offer_starter(run, run.menu)
+        return exact.solve(run)
+    with run.at_most(_SHARE_FOR_BOUND * run.remaining):
+        auto.prove_bound(run)
+    if run.bound > -math.inf:
+        paper.solve(run)
+        if run.best is None:  # a local search cannot tell whether there is a plan at all
+            auto.solve(run)
+    return None
+
+
+def _search_coarsely(run: Run) -> None:
+    side = run.aside(coarse_menu(run), run.remaining, run.options.gap)
+    with suppress(Stopped):
+        auto.solve(side)
+    run.offer(side.best.decisions if side.best else None)
+
+
+def _conclude(run: Run, reporter: _Reporter) -> Plan:
+    if run.best is None:
+        if run.bound == -math.inf:
+            raise diagnose(run, auto.solve)
+        if run.cancelled:
+            raise NoPlanFound("The search was stopped before it had found a plan.")
+        raise NoPlanFound(
+            f"The search ended after {run.elapsed:.1f} s with neither a plan nor a proof that there is none. "
+            "Raise options.time_limit, use the method auto, or use fewer prices."
+        )
+    reason: StopReason = "cancelled" if run.cancelled else "time_limit" if run.remaining <= 0 else "converged"
+    run.deadline += _GRACE_SECONDS
+    plan = with_least_capacity(run, run.best)
+    value = capacity_value(run, plan)
+    run.report()
+    document = _write_out(run.market, plan, replace(reporter.standing(run, reason), capacity_value=value))
+    document.quality.seconds = run.elapsed
+    return document
