@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from solver_core import Baseline, Infeasible, Options, solve
+from solver_core.methods import paper
 from tests.paper_methods.spaces import EXPECTED, SMALL, instance_of, new_run
 
 HIERARCHICAL = ["hierarchical_sa", "hierarchical_rd"]
