@@ -1,32 +1,23 @@
-"""Improving the multipliers. Only the choices near the best take part; the bound is then taken over all."""
+"""Improving the multipliers. Only a working set of decisions near the best takes part; the bound is then taken over all."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from solver_core import tuning
 from solver_core.bound.descent import minimize
-from solver_core.bound.relaxation import Multipliers, Relaxation, Smoothed, Solution
+from solver_core.bound.multipliers import Multipliers
+from solver_core.bound.relaxation import AtTemperature, HardSolution, Relaxation, SoftSolution
 from solver_core.runtime.compiled import Flags, Floats
-
-_NEAR = 8.0  # temperatures
-_MOST_ROUNDS = 5
-_LITTLE_WORK = 20_000  # below this, choosing what to leave out costs more than it saves
-
-
-class Care(NamedTuple):
-    precision: float  # of all the zones' and periods' temperatures together
-    caution: float  # the variance of a store's stock that is assumed beyond what shows, in periods' sales squared
-
-
-ROUGH, USUAL, FINE = Care(0.03, 0.1), Care(3e-3, 0.02), Care(1e-7, 1e-4)
+from solver_core.tuning import Precision
 
 
 @dataclass(frozen=True)
 class Dual:
     multipliers: Multipliers
-    hard: Solution  # at temperature 0, over the whole domain: its value is the bound
-    soft: Solution  # over the choices near the best
+    hard: HardSolution  # over the whole domain: its value is the bound
+    soft: SoftSolution  # over the working set
 
     @property
     def bound(self) -> float:
@@ -38,73 +29,82 @@ class Dual:
         return self.hard.relaxation
 
 
-def _settle(
+class WorkingSet(NamedTuple):
+    options: Flags  # [option]
+    leads: Flags  # [zone, option, lead]
+    lots: Flags  # [lot]
+
+
+def settle(
     relaxation: Relaxation,
     multipliers: Multipliers,
     temperature: float,
     enough: float = -np.inf,
-    care: Care = USUAL,
-) -> tuple[Multipliers, Solution]:
-    """The multipliers that minimize this relaxation's soft value."""
-    smoothed = Smoothed(relaxation, temperature, care.caution)
+    precision: Precision = tuning.USUAL,
+) -> tuple[Multipliers, SoftSolution]:
+    """The multipliers that minimize this relaxation's soft value, or bring it down to `enough`."""
+    smoothed = AtTemperature(relaxation, temperature, precision.damping)
     low_enough = max(enough, relaxation.tables.worst_profit)
     point = minimize(
         smoothed.point,
         relaxation.vector(multipliers),
         relaxation.bounded,
-        care.precision * _heat(relaxation, temperature),
-        lambda value: not value > low_enough or relaxation.run.hurried,
+        precision.tolerance * _in_money(relaxation, temperature),
+        lambda value: not value > low_enough or relaxation.clock.hurried,
     )
     soft = smoothed.solution(point.position)
     if not np.isfinite(point.value):
         return multipliers, soft
-    return relaxation.updated(multipliers, point.position, soft.option_standing), soft
+    return relaxation.updated(multipliers, point.position, soft.probability.option), soft
 
 
-def first_dual(whole: Relaxation, temperature: float) -> Dual:
-    """From every price and lead time, but with a delivery in every period, which is quick and never infeasible."""
-    everything = np.ones(len(whole.domain.options), dtype=bool)
-    simple = whole if whole.work < _LITTLE_WORK else whole.keeping(everything, whole.domain.leads, whole.lots.shortest)
-    multipliers, soft = _settle(simple, Multipliers.first_guess(whole.tables), temperature, care=ROUGH)
-    return Dual(multipliers, whole.hard(multipliers), soft)
+def cool(
+    whole: Relaxation,
+    multipliers: Multipliers,
+    temperature: float,
+    enough: float,
+    precision: Precision = tuning.USUAL,
+    hard: HardSolution | None = None,
+) -> Dual:
+    """Settle the multipliers at this temperature, and widen the working set for as long as what it leaves out matters.
 
-
-def cool(whole: Relaxation, start: Dual | Multipliers, temperature: float, enough: float, care: Care = USUAL) -> Dual:
-    """Settle the multipliers at this temperature, taking in more choices for as long as those left out matter."""
-    multipliers = (start.multipliers if isinstance(start, Dual) else start).within(whole.domain)
-    if whole.work < _LITTLE_WORK:
-        multipliers, soft = _settle(whole, multipliers, temperature, enough, care)
+    `hard` is the whole relaxation's solution at these multipliers, if the caller has it.
+    """
+    multipliers = multipliers.within(whole.domain)
+    if whole.work < tuning.WORK_WORTH_A_WORKING_SET:
+        multipliers, soft = settle(whole, multipliers, temperature, enough, precision)
         return Dual(multipliers, whole.hard(multipliers), soft)
-    known = isinstance(start, Dual) and start.relaxation is whole
-    hard = start.hard if isinstance(start, Dual) and known else whole.hard(multipliers)
-    near, found = near_best(hard, temperature), []
-    for _ in range(_MOST_ROUNDS):
+    near, best = near_best(hard or whole.hard(multipliers), temperature), None
+    for _ in range(tuning.MOST_WORKING_SETS):
         working = whole.keeping(*near)
         if working.domain.empty or working.hard(multipliers).value == -np.inf:
             working = whole
-        multipliers, soft = _settle(working, multipliers, temperature, enough, care)
+        multipliers, soft = settle(working, multipliers, temperature, enough, precision)
         hard = whole.hard(multipliers)
-        found.append(Dual(multipliers, hard, soft))
-        if found[-1].bound <= enough or whole.run.hurried:
+        found = Dual(multipliers, hard, soft)
+        best = found if best is None or found.bound < best.bound else best
+        if found.bound <= enough or whole.clock.hurried:
             break
         missed = hard.value - working.hard(multipliers).value
-        if missed <= 0.05 * _heat(whole, temperature) and soft.value > max(enough, whole.tables.worst_profit):
+        settled = soft.value > max(enough, whole.tables.worst_profit)
+        if settled and missed <= tuning.MAY_BE_MISSED * _in_money(whole, temperature):
             break
-        options, leads, lots = near_best(hard, temperature)
-        near = (near[0] | options, near[1] | leads, near[2] | lots)
-    return min(found, key=lambda dual: dual.bound)
+        near = WorkingSet(*(old | new for old, new in zip(near, near_best(hard, temperature), strict=True)))
+    assert best is not None
+    return best
 
 
-def near_best(hard: Solution, temperature: float) -> tuple[Flags, Flags, Flags]:
+def near_best(hard: HardSolution, temperature: float) -> WorkingSet:
     """The options, lead times and lots whose loss is within a few temperatures."""
-    tables, lots, zones = hard.relaxation.tables, hard.relaxation.lots, hard.zones
-    reach: Floats = _NEAR * temperature * tables.stake
-    options = (zones.option_standing <= reach[:, None] / 2).any(axis=0) | (hard.option_standing <= reach.sum() / 2)
-    options |= zones.option_standing.sum(axis=0) + hard.option_standing <= 2 * reach.sum()
-    leads = zones.lead_standing <= (zones.option_standing + reach[:, None])[:, :, None]
+    tables, lots, loss = hard.relaxation.tables, hard.relaxation.lots, hard.loss
+    reach: Floats = tuning.WORKING_SET_REACH * temperature * tables.profit_scale
+    options = (loss.zone_option <= reach[:, None] / 2).any(axis=0) | (loss.option <= reach.sum() / 2)
+    options |= loss.zone_option.sum(axis=0) + loss.option <= 2 * reach.sum()
+    leads = loss.lead <= (loss.zone_option + reach[:, None])[:, :, None]
     lot_reach = np.where(tables.ships_early, np.inf, reach)
-    return options, leads, (zones.lot_standing <= np.repeat(lot_reach, np.diff(lots.first))) | lots.shortest
+    return WorkingSet(options, leads, (loss.lot <= np.repeat(lot_reach, np.diff(lots.first))) | lots.shortest)
 
 
-def _heat(relaxation: Relaxation, temperature: float) -> float:
-    return temperature * float(relaxation.tables.stake.sum()) * relaxation.domain.menu.market.periods
+def _in_money(relaxation: Relaxation, temperature: float) -> float:
+    """The temperatures of all zones and periods together."""
+    return temperature * float(relaxation.tables.profit_scale.sum()) * relaxation.domain.menu.market.periods

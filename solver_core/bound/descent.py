@@ -8,21 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.runtime.compiled import Floats, kernel, lean_kernel, vector_kernel
+from solver_core import tuning
+from solver_core.runtime.compiled import Flags, Floats, inner, kernel, lean_kernel, vectorized
 
-_MEMORY = 8
-_MOST_STEPS = 60
+_MEMORY = tuning.REMEMBERED_STEPS
 _MOST_BACKTRACKS = 12
 
 
 class Point(NamedTuple):
-    """The estimated Hessian is diagonal, plus shared[0, min(i, j)] + shared[1, i] × shared[1, j] for the first few."""
+    """The estimated Hessian has the form of Eq. (curvature): a diagonal, and two more terms among the first few variables.
+
+    Those are cumulative[min(i, j)] and rank_one[i] × rank_one[j].
+    """
 
     position: Floats
     value: float
     gradient: Floats
-    curvature: Floats
-    shared: Floats
+    diagonal: Floats
+    cumulative: Floats
+    rank_one: Floats
 
 
 def minimize(
@@ -32,12 +36,10 @@ def minimize(
     point = at(start)
     moves, changes = np.empty((_MEMORY, len(start))), np.empty((_MEMORY, len(start)))
     remembered, reach, idle = 0, 1.0, 0
-    for _ in range(_MOST_STEPS):
+    for _ in range(tuning.MOST_DESCENT_STEPS):
         if enough(point.value):
             break
-        direction, promise = _direction(
-            point.position, point.gradient, point.curvature, point.shared, bounded, moves, changes, remembered
-        )
+        direction, promise = _direction(point, bounded, moves, changes, remembered)
         idle = idle + 1 if promise < tolerance else 0
         if idle > 1 or not promise > 0:
             break
@@ -100,34 +102,29 @@ def _remember(old: Floats, old_gradient: Floats, new: Floats, gradient: Floats, 
 
 
 @kernel
-def _direction(
-    position: Floats,
-    gradient: Floats,
-    curvature: Floats,
-    shared: Floats,
-    bounded: int,
-    moves: Floats,
-    changes: Floats,
-    remembered: int,
-) -> tuple[Floats, float]:
+def _direction(point: Point, bounded: int, moves: Floats, changes: Floats, remembered: int) -> tuple[Floats, float]:
     """The two-loop recursion over the variables that are not held at zero, and the decrease that it promises."""
-    size, count = len(position), min(remembered, _MEMORY)
-    free, direction = np.ones(size, dtype=np.bool_), np.empty(size)
+    position, gradient, size, count = point.position, point.gradient, len(point.position), min(remembered, _MEMORY)
+    free, direction, scaled = np.empty(size, np.bool_), np.empty(size), np.empty(size)
     for i in range(size):
-        if i < bounded and gradient[i] >= 0 and position[i] * curvature[i] <= 0.1 * gradient[i]:
-            free[i] = False
+        free[i] = i >= bounded or gradient[i] < 0 or position[i] * point.diagonal[i] > 0.1 * gradient[i]
         direction[i] = -gradient[i] * free[i]
+    tilt, gain = np.empty(len(point.rank_one)), np.empty(len(point.rank_one))
+    for i in range(len(tilt)):
+        tilt[i] = point.rank_one[i]
+    _divide_leading(tilt, point, free, gain)
     weights, bends = np.empty(count), np.empty(count)
     for k in range(count):
         slot = (remembered - 1 - k) % _MEMORY
         bends[k] = _dot(moves[slot], changes[slot])
         weights[k] = _dot(moves[slot], direction) / bends[k]
         _add(direction, -weights[k], changes[slot])
-    _divide(direction, curvature, shared, free)
+    _divide(direction, point, free, tilt, gain)
     if count:
         latest = changes[(remembered - 1) % _MEMORY]
-        scaled = latest.copy()
-        _divide(scaled, curvature, shared, free)
+        for i in range(size):
+            scaled[i] = latest[i]
+        _divide(scaled, point, free, tilt, gain)
         norm = _dot(scaled, latest)
         if norm > 0:
             _add(direction, min(bends[0] / norm, 100.0) - 1, direction)
@@ -140,36 +137,36 @@ def _direction(
     return direction, -_dot(gradient, direction)
 
 
-@kernel
-def _divide(vector: Floats, curvature: Floats, shared: Floats, free: np.ndarray) -> None:
-    """By the estimated Hessian, with Sherman and Morrison's formula for its rank-one part."""
-    leading = shared.shape[1]
-    head, tilt = vector[:leading], shared[1].copy()
-    _divide_walk(head, curvature, shared[0], free)
-    _divide_walk(tilt, curvature, shared[0], free)
-    _add(head, -_dot(shared[1], head) / (1 + _dot(shared[1], tilt)), tilt)
-    for i in range(leading, len(vector)):
-        vector[i] = vector[i] / curvature[i] if free[i] else 0.0
+@inner
+def _divide(vector: Floats, point: Point, free: Flags, tilt: Floats, gain: Floats) -> None:
+    """By the estimated Hessian, with Sherman and Morrison's formula. `tilt` is `rank_one` after `_divide_leading`."""
+    _divide_leading(vector, point, free, gain)
+    times = -_dot(point.rank_one, vector) / (1 + _dot(point.rank_one, tilt))
+    for i in range(len(tilt)):
+        vector[i] += times * tilt[i]
+    for i in range(len(tilt), len(vector)):
+        vector[i] = vector[i] / point.diagonal[i] if free[i] else 0.0
 
 
-@kernel
-def _divide_walk(vector: Floats, curvature: Floats, shared: Floats, free: np.ndarray) -> None:
-    """By a diagonal plus a random walk's covariance, for which elimination is one pass each way."""
-    leading = len(shared)
-    gain, residual = np.zeros(leading), np.zeros(leading)
+@inner
+def _divide_leading(vector: Floats, point: Point, free: Flags, gain: Floats) -> None:
+    """By the diagonal plus `cumulative`. That is a random walk's covariance, so elimination is one pass each way."""
     mean = variance = reached = 0.0
-    for i in range(leading):
+    for i in range(len(gain)):
         if free[i]:
-            variance, reached = variance + max(shared[i] - reached, 0.0), shared[i]
-            gain[i], residual[i] = variance / (variance + curvature[i]), (vector[i] - mean) / (variance + curvature[i])
-            mean, variance = mean + variance * residual[i], variance * (1 - gain[i])
+            variance, reached = variance + max(point.cumulative[i] - reached, 0.0), point.cumulative[i]
+            total = variance + point.diagonal[i]
+            gain[i], vector[i] = variance / total, (vector[i] - mean) / total
+            mean, variance = mean + variance * vector[i], variance * (1 - gain[i])
+        else:
+            gain[i] = vector[i] = 0.0
     later = 0.0
-    for i in range(leading - 1, -1, -1):
-        vector[i] = residual[i] - gain[i] * later
+    for i in range(len(gain) - 1, -1, -1):
+        vector[i] -= gain[i] * later
         later += vector[i]
 
 
-@vector_kernel
+@vectorized
 def _dot(one: Floats, other: Floats) -> float:
     total = 0.0
     for i in range(len(one)):
@@ -177,7 +174,7 @@ def _dot(one: Floats, other: Floats) -> float:
     return total
 
 
-@lean_kernel
+@inner
 def _add(vector: Floats, times: float, other: Floats) -> None:
     for i in range(len(vector)):
         vector[i] += times * other[i]

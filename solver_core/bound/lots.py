@@ -9,56 +9,77 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solver_core.game.domain import Domain
-from solver_core.runtime.compiled import Flags, Floats, Ints, lean_kernel
+from solver_core.runtime.compiled import Flags, Floats, Ints, Record, Records, inner, lean_kernel, record_type
 
-# What a cramped store's lot leaves for the next stretch:
+LOT = record_type(start="i2", stop="i2", kind="i2")
+# A lot's kind is what a cramped store has left at its end:
 NOTHING = 0
 ALL_COVER = 1  # as much as the cover allows
 ALL_ROOM = 2  # as much as fits
 OPENING = 3  # what remains of the opening stock; this lot has no delivery
 
+# What a zone's solution moves in one period, as expectations.
+FLOW = record_type(
+    "delivered"
+    " draw"  # all that it takes from the warehouse
+    " sales_variance"
+    " stock_deviation"  # about the standard deviation of the closing stock, from when deliveries come
+)
+
+
+class Store(NamedTuple):
+    """One zone's lot sizing, and the arrays for its results."""
+
+    terms: Record  # of `Market.stores`
+    periods: Records  # [period] of `tables.ZONE_PERIOD`
+    unit_cost: Floats  # [period]: Eq. (unit-cost)
+    lots: Records
+    lot_marginal: Floats  # [lot]
+    delivery_marginal: Floats  # [period]
+    flows: Records  # [period] of FLOW
+
 
 class Lots(NamedTuple):
     first: Ints  # [zone + 1]: where each zone's lots begin
-    start: np.ndarray  # [lot], and so are the next two
-    stop: np.ndarray
-    kind: np.ndarray
+    lots: Records  # [lot] of LOT
     cramped: Flags  # [zone]
 
     @classmethod
     def of(cls, domain: Domain, cramped: Flags) -> Self:
         """All that a plan in the domain could use. A roomy store's are ordered by stop, a cramped one's by start."""
-        market, (least, most) = domain.menu.market, domain.retail_range
-        stores = (cramped, market.store_opening_stock, market.store_capacity, market.store_tolerance, market.cover)
-        first, lots = np.zeros(market.zones + 1, dtype=np.int64), np.empty((3, 0), dtype=np.int16)
+        market = domain.menu.market
+        first, lots = np.zeros(market.zones + 1, dtype=np.int64), np.empty(0, LOT)
         for _ in ("count", "list"):
-            lots = np.empty((3, first[-1]), dtype=np.int16)
-            _list_lots(stores, domain.may_deliver, domain.must_deliver, least, most, first, lots)
-        return cls(first, lots[0], lots[1], lots[2], cramped)
+            lots = np.empty(first[-1], LOT)
+            _list_lots(
+                market.stores, cramped, domain.may_deliver, domain.must_deliver, *domain.retail_range, first, lots
+            )
+        return cls(first, lots, cramped)
 
     @property
     def shortest(self) -> Flags:
         """Those of a delivery in every period, once the opening stock is gone. They need the least supply."""
-        return np.asarray((self.stop - self.start <= 1) | (self.kind == OPENING))
+        return np.asarray((self.lots["stop"] - self.lots["start"] <= 1) | (self.lots["kind"] == OPENING))
 
     def keeping(self, kept: Flags) -> Self:
-        first = np.concatenate([[0], kept.cumsum()])[self.first]
-        return self._replace(first=first, start=self.start[kept], stop=self.stop[kept], kind=self.kind[kept])
+        positions = np.flatnonzero(kept)
+        return self._replace(first=np.searchsorted(positions, self.first), lots=self.lots.take(positions))
 
 
 @lean_kernel
 def _list_lots(
-    stores: tuple[Flags, Floats, Floats, Floats, int],
+    stores: Records,
+    cramped: Flags,
     may_deliver: Flags,
     must_deliver: Flags,
     least: Floats,
     most: Floats,
     first: Ints,
-    lots: np.ndarray,
+    lots: Records,
 ) -> None:
-    cramped, opening, capacity, tolerance, cover = stores
     periods, count = least.shape[1], 0
-    for z in range(len(cramped)):
+    for z in range(len(stores)):
+        store, cover = stores[z], stores[z].cover
         if not cramped[z]:
             for t in range(periods):
                 for start in range(max(t - cover + 1, 0), t + 1):
@@ -67,30 +88,33 @@ def _list_lots(
         for start in range(-1, periods if cramped[z] else -1):  # −1 stands for the opening stock
             if start >= 0 and not may_deliver[z, start]:
                 continue
-            room, fewest, plenty = capacity[z] if start >= 0 else opening[z], 0.0, 0.0
+            room, fewest, plenty = store.capacity if start >= 0 else store.opening_stock, 0.0, 0.0
             for stop in range(start + 1, periods + 1):
                 if stop > 0:
                     fewest, plenty = fewest + least[z, stop - 1], plenty + most[z, stop - 1]
-                    if fewest > room + tolerance[z] or (0 <= start < stop - cover and least[z, stop - 1] > 0):
+                    if fewest > room + store.tolerance or (0 <= start < stop - cover and least[z, stop - 1] > 0):
                         break
                 if stop < periods and not may_deliver[z, stop]:
                     continue
-                if start >= 0:
+                carry = 0.0  # the most that can be sold after `stop`, within the cover of this delivery or the first
+                for t in range(stop, min((start if start >= 0 else stop) + cover, periods)):
+                    carry += most[z, t]
+                if start < 0:
+                    if stop == periods or plenty + carry >= room - store.tolerance:
+                        count = _put(lots, count, 0, stop, OPENING)
+                else:
                     count = _put(lots, count, start, stop, NOTHING)
-                elif stop == periods or plenty + most[z, stop : stop + cover].sum() >= room - tolerance[z]:
-                    count = _put(lots, count, 0, stop, OPENING)  # the first delivery's cover must sell what is left
-                carry = most[z, stop : start + cover].sum() if start >= 0 else 0.0
-                if carry > 0 and fewest + carry <= room:
-                    count = _put(lots, count, start, stop, ALL_COVER)
-                if carry > 0 and plenty + carry > room:
-                    count = _put(lots, count, start, stop, ALL_ROOM)
+                    if carry > 0 and fewest + carry <= room:
+                        count = _put(lots, count, start, stop, ALL_COVER)
+                    if carry > 0 and plenty + carry > room:
+                        count = _put(lots, count, start, stop, ALL_ROOM)
                 if stop < periods and must_deliver[z, stop]:
                     break
         first[z + 1] = count
 
 
-@lean_kernel
-def _put(lots: np.ndarray, count: int, start: int, stop: int, kind: int) -> int:
-    if count < lots.shape[1]:
-        lots[0, count], lots[1, count], lots[2, count] = start, stop, kind
+@inner
+def _put(lots: Records, count: int, start: int, stop: int, kind: int) -> int:
+    if count < len(lots):
+        lots[count].start, lots[count].stop, lots[count].kind = start, stop, kind
     return count + 1

@@ -1,15 +1,36 @@
 """What the bound needs of a menu, laid out for its kernels."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from solver_core.bound.centre import CentreData
+from solver_core import tuning
+from solver_core.bound.factory import Factory
+from solver_core.bound.lagrangian import CONSENT_ROW, Terms
 from solver_core.bound.zones import ZoneData
 from solver_core.game.domain import Domain
-from solver_core.game.market import TIE, Market
+from solver_core.game.market import TIE
 from solver_core.game.menu import Menu
-from solver_core.runtime.compiled import Flags, Floats
+from solver_core.runtime.compiled import Flags, Floats, Records, record_type, records
 
-_LEAST_MARGIN = 0.05  # of revenue: what counts as at stake in a zone that earns little or nothing
+PER_CUSTOMER = record_type(
+    "income"  # the manufacturer's, from the sales that it must supply, before making and delivering them
+    " retail_sales"
+    " home_draw"  # the direct and dropship orders that must be filled
+    " optional_orders direct_margin"  # those that may be refused, and what each earns
+    " retailer_margin"
+    " over_lower over_higher"  # the retailer's gain over the next lower and higher online price, less a constant
+)
+# `set_up` is what is saved by having no delivery then, so it is 0 where there must be one.
+ZONE_PERIOD = record_type("size response_weight set_up transport_cost least_sales most_sales")
+
+
+class Costs(NamedTuple):
+    """Those of holding and delivering. Lot cuts move some of the first to the others."""
+
+    warehouse_holding: Floats  # [period]
+    replenishment: Floats  # [zone, period]
+    transport: Floats  # [zone, period]
 
 
 class Tables:
@@ -20,87 +41,76 @@ class Tables:
         self.cramped: Flags = can_fill_up | (market.store_opening_stock > 0)
         # Where stock waits in the store for less than in the warehouse, any delivery may come to serve any period.
         self.ships_early: Flags = ~can_fill_up & (market.manufacturer_holding_cost <= market.factory.holding_cost)
-        home_draw, optional = menu.least_draw - menu.retail_sales, (1 - fill) * menu.direct_demand
+        self.costs = Costs(
+            np.full(market.periods, float(market.factory.holding_cost)),
+            *(
+                np.broadcast_to(cost[:, None], market.size.shape)
+                for cost in (market.replenishment_cost, market.transport_cost)
+            ),
+        )
+        optional = (1 - fill) * menu.direct_demand
         income = menu.partner_income + fill * menu.direct_demand * menu.direct_margin
         earnings = income + optional * np.maximum(menu.direct_margin - market.factory.unit_cost, 0)
         earnings -= market.factory.unit_cost * menu.least_draw
         earnings -= market.transport_cost[:, None, None] * menu.retail_sales
         # What a choice earns where supply is not scarce, before deliveries:
         self.lead_earnings: Floats = earnings  # [zone, pair, lead], per customer
-        self.earnings: Floats = earnings.max(axis=2)  # [zone, pair], per customer
-        self.option_earnings: Floats = (market.size.T @ self.earnings)[menu.period, menu.pair]
+        self.option_earnings: Floats = (market.size.T @ earnings.max(axis=2))[menu.period, menu.pair]
         retail = (market.size.T @ menu.retail_sales.mean(axis=2))[menu.period, menu.pair]
         self.option_retail_revenue: Floats = retail * market.contract.wholesale_price
-
-        best_pair = (np.arange(market.zones), (market.size.sum(axis=1) @ self.earnings).argmax())
-        revenue = menu.turnover.mean(axis=(1, 2))
-        per_customer = np.maximum(np.abs(self.earnings[best_pair]), _LEAST_MARGIN * revenue)
-        stake = per_customer * market.size.mean(axis=1) + _LEAST_MARGIN * market.replenishment_cost
-        self.stake: Floats = np.maximum(stake, 1e-6 * stake.max() or 1.0)  # [zone]: a typical period's profit
-        self.share = self.stake / self.stake.sum()
+        self.profit_scale = _profit_scale(menu, earnings.max(axis=2))
+        self.share: Floats = self.profit_scale / self.profit_scale.sum()
 
         advantage = _advantages(menu)
         usual = np.take_along_axis(advantage, earnings.argmax(axis=2)[None, :, :, None], axis=3)
-        self._weight = market.response_weight
-        by_option = (slice(None), menu.period, menu.pair)
-        self._usual_advantage = (self._weight.T @ usual[..., 0])[by_option]
-        self._can_object = (self._weight.T @ advantage.min(axis=3))[by_option] < 0
-        spread = np.ptp(advantage, axis=3) ** 2 / self.share[:, None]
-        self._advantage_spread = (self._weight.T**2 @ spread)[by_option] + self._usual_advantage**2
+        self._consent = _consent_rows(menu, advantage, usual[..., 0], self.share)
+        over_lower, over_higher = advantage - usual
+        self.per_customer = records(
+            PER_CUSTOMER,
+            income.shape,
+            income=income,
+            retail_sales=menu.retail_sales,
+            home_draw=menu.least_draw - menu.retail_sales,
+            optional_orders=optional,
+            direct_margin=menu.direct_margin,
+            retailer_margin=menu.retailer_margin,
+            over_lower=over_lower,
+            over_higher=over_higher,
+        )
+        self._periods = records(
+            ZONE_PERIOD, market.size.shape, size=market.size, response_weight=market.response_weight
+        )
         most_sales = whole.range_of(menu.retail_sales + menu.dropship_sales + menu.direct_demand)[1].sum(axis=0)
-        self._busy_period = 2 * float(most_sales.max()) or 1.0
-        self._least_capacity, self._most_capacity, self._most_production = _useful_capacity(market, most_sales.sum())
-        columns = (income, home_draw, optional, menu.direct_margin, menu.retail_sales, menu.retailer_margin)
-        self.table = np.stack([*columns, *(advantage - usual)], axis=-1)
-        self._ties_periods, self._prebuild_cost = menu.paths.ties_periods, market.prebuild_cost
-        self.worst_profit = _worst_profit(menu)
+        self.factory = Factory.of(market, most_sales)
+        self.ties_periods, self.worst_profit = menu.paths.ties_periods, _worst_profit(menu)
 
-    def for_domain(self, domain: Domain) -> tuple[ZoneData, CentreData]:
-        market, factory = self.menu.market, self.menu.market.factory
+    def for_domain(self, domain: Domain, costs: Costs) -> tuple[ZoneData, Terms]:
+        market, periods = self.menu.market, self._periods.copy()
+        periods["set_up"], periods["transport_cost"] = costs.replenishment * ~domain.must_deliver, costs.transport
+        periods["least_sales"], periods["most_sales"] = domain.retail_range
         zones = ZoneData(
-            self.table,
-            market.size,
-            self._weight,
-            market.replenishment_cost[:, None] * ~domain.must_deliver,
-            *domain.retail_range,
-            market.transport_cost,
-            market.manufacturer_holding_cost,
-            market.retailer_holding_cost,
-            market.store_opening_stock,
-            market.store_capacity,
-            self.stake,
-            market.cover,
-            domain.first_option,
-            domain.pair,
-            domain.leads,
+            self.per_customer, periods, market.stores, self.profit_scale, domain.first_option, domain.pair, domain.leads
         )
-        centre = CentreData(
-            paths=self.menu.paths,
-            ties_periods=self._ties_periods and len(domain.options) > market.periods,
-            direct=domain.direct,
-            usual_advantage=self._usual_advantage.take(domain.options, axis=1),
-            advantage_spread=self._advantage_spread.take(domain.options, axis=1),
-            can_object=self._can_object.take(domain.options, axis=1),
-            cramped=self.cramped,
-            unit_cost=float(factory.unit_cost),
-            holding_cost=float(factory.holding_cost),
-            salvage_value=float(factory.salvage_value),
-            prebuild_periods=float(factory.prebuild_periods),
-            prebuild_cost=float(self._prebuild_cost),
-            opening_stock=float(factory.opening_stock),
-            least_capacity=self._least_capacity,
-            most_capacity=self._most_capacity,
-            most_production=self._most_production,
-            busy_period=self._busy_period,
-            level=factory.schedule == "level",
+        terms = Terms(
+            factory=self.factory,
+            consent=self._consent.take(domain.options, axis=1),
             retailer_floor=-np.inf if market.retailer_floor is None else float(market.retailer_floor),
-            sunk=market.opening_stock_cost + float(market.replenishment_cost @ domain.must_deliver.sum(axis=1)),
+            constant=market.opening_stock_cost + float(costs.replenishment[domain.must_deliver].sum()),
         )
-        return zones, centre
+        return zones, terms
+
+
+def _profit_scale(menu: Menu, earnings: Floats) -> Floats:
+    """[zone]: its profit in a typical period, from its `earnings` by [zone, pair]. It is never 0."""
+    market = menu.market
+    at_best_pair = earnings[:, (market.size.sum(axis=1) @ earnings).argmax()]
+    per_customer = np.maximum(np.abs(at_best_pair), tuning.LEAST_MARGIN * menu.turnover.mean(axis=(1, 2)))
+    scale = per_customer * market.size.mean(axis=1) + tuning.LEAST_MARGIN * market.replenishment_cost
+    return np.asarray(np.maximum(scale, 1e-6 * scale.max() or 1.0))
 
 
 def _advantages(menu: Menu) -> Floats:
-    """[2, zone, pair, lead]: what the retailer gains over the next lower, and the next higher, online price.
+    """[side, zone, pair, lead]: what the retailer gains over the next lower, and the next higher, online price.
 
     Leaving out the rows of farther prices keeps the bound valid, and they rarely bind where these hold.
     """
@@ -109,14 +119,13 @@ def _advantages(menu: Menu) -> Floats:
     return np.stack([gain - (1 - TIE) * gain[:, rival] for rival in neighbours])
 
 
-def _useful_capacity(market: Market, most_sales: float) -> tuple[float, float, float]:
-    """The least and most capacity, and the most production, among which a best plan can be found."""
-    factory, least, most = market.factory, float(market.least_capacity), float(market.most_capacity)
-    if factory.salvage_value - factory.holding_cost <= factory.unit_cost:  # nothing is worth making but to sell
-        most = min(most, max(least, float(most_sales)))
-        if factory.schedule == "flexible":
-            return least if factory.prebuild_periods else most, most, min(most, float(most_sales))
-    return least, most, most
+def _consent_rows(menu: Menu, advantage: Floats, usual: Floats, share: Floats) -> Records:
+    """[side, option]. The advantages at the zones' usual lead times nearly cancel, so their sum is kept apart."""
+    weight, by_option = menu.market.response_weight.T, (slice(None), menu.period, menu.pair)
+    constant = (weight @ usual)[by_option]
+    spread = (weight**2 @ (np.ptp(advantage, axis=3) ** 2 / share[:, None]))[by_option] + constant**2
+    can_bind = (weight @ advantage.min(axis=3))[by_option] < 0
+    return records(CONSENT_ROW, constant.shape, constant=constant, spread=spread, can_bind=can_bind)
 
 
 def _worst_profit(menu: Menu) -> float:

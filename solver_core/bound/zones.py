@@ -1,167 +1,174 @@
-"""Each zone's part of the bound."""
+"""Each zone's subproblem, Eq. (zone), with the marginals of its decisions and the expectations that gradients need."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.bound.cells import Lines, share_out, standing_of
-from solver_core.bound.lot_sizing import Store, size_cramped_lots, size_roomy_lots
-from solver_core.bound.lots import Lots
-from solver_core.runtime.compiled import Flags, Floats, Ints, kernel, lean_kernel, soft_max
+from solver_core import tuning
+from solver_core.bound.choices import PERIOD_VALUE, Choices, choice_marginals, marginal_of
+from solver_core.bound.cramped import CRAMPED_DATE, ROW, STRETCH, Workspace, size_cramped_lots
+from solver_core.bound.lots import Lots, Store
+from solver_core.bound.multipliers import Multipliers
+from solver_core.bound.roomy import ROOMY_DATE, size_roomy_lots
+from solver_core.runtime.compiled import Flags, Floats, Ints, Records, inner, kernel, record_type, soft_max
 
-# The columns of `ZoneData.table`, per customer. The last two: the retailer's gain over the online prices either side.
-INCOME, HOME_DRAW, OPTIONAL, MARGIN, RETAIL, RETAILER, OVER_FIRST, OVER_SECOND = range(8)
+ZONE_TOTAL = record_type("value retailer_profit retailer_variance")
+MOMENTS = record_type("mean mean_square")
 
 
 class ZoneData(NamedTuple):
-    table: Floats  # [zone, pair, lead, column]
-    size: Floats  # [zone, period], and so are the next four
-    response_weight: Floats
-    set_up: Floats
-    least_sales: Floats
-    most_sales: Floats
-    transport_cost: Floats  # [zone], and so are the next five
-    own_holding_cost: Floats
-    retailer_holding_cost: Floats
-    opening_stock: Floats
-    capacity: Floats
-    stake: Floats  # money: a zone's temperature is in proportion to it
-    cover: int
+    per_customer: Records  # [zone, pair, lead] of `tables.PER_CUSTOMER`
+    periods: Records  # [zone, period] of `tables.ZONE_PERIOD`
+    stores: Records  # [zone]: `Market.stores`
+    profit_scale: Floats  # [zone]: a zone's temperature is in proportion to it
     first_option: Ints  # [period + 1]
     pair: Ints  # [option]
     leads: Flags  # [zone, option, lead]
 
 
-class Prices(NamedTuple):
-    """The multipliers as a zone sees them."""
+class Marginals(NamedTuple):
+    """Eq. (marginal), for each kind of decision."""
 
-    unit_value: Floats  # [period]: of a unit in the warehouse
-    floor: Floats  # [1]
-    consent: Floats  # [2, option]
-    agreement: Floats  # [zone, option]
-    no_returns: Floats  # [zone, period]
-    temperature: float
+    lead: Floats  # [zone, option, lead]
+    zone_option: Floats  # [zone, option]
+    lot: Floats  # [lot]
+    delivery: Floats  # [zone, period]
+    option: Floats  # [option]: in the periods' subproblem
 
 
-class ZoneResults(NamedTuple):
-    """A standing is a probability; at temperature 0 it is instead what the zone loses by that choice."""
+class Expectations(NamedTuple):
+    """Only the zones' values are set at temperature 0."""
 
-    value: Floats  # [zone]
-    lead_standing: Floats  # [zone, option, lead]
-    option_standing: Floats  # [zone, option]
-    lot_standing: Floats  # [lot]
-    delivery_standing: Floats  # [zone, period]
-    # The rest are expectations, and are not set at temperature 0.
-    delivered: Floats  # [zone, period]
-    draw: Floats  # [3, zone, period]: all that it takes from the warehouse, the variance of its sales, and its doubt
-    retailer_profit: Floats  # [2, zone]: mean and variance
-    advantage: Floats  # [zone, option, 4]: the mean and mean square of OVER_FIRST, then of OVER_SECOND
+    totals: Records  # [zone] of ZONE_TOTAL
+    flows: Records  # [zone, period] of `lots.FLOW`
+    advantage: Records  # [zone, option, side] of MOMENTS: the zone's part of each consent row
 
 
 @kernel
-def solve_zones(data: ZoneData, lots: Lots, prices: Prices, out: ZoneResults, first: int, stop: int) -> None:
-    periods, most = data.size.shape[1], data.leads.shape[1] * data.leads.shape[2]
-    first_line, value, sales = np.zeros(periods + 1, dtype=np.int64), np.empty(most), np.empty(most)
-    filled, standing, unit_cost = np.empty(most), np.empty(most), np.empty(periods)
+def solve_zones(
+    data: ZoneData,
+    lots: Lots,
+    multipliers: Multipliers,
+    unit_value: Floats,
+    temperature: float,
+    marginals: Marginals,
+    expected: Expectations,
+    first: int,
+    stop: int,
+) -> None:
+    periods, most_choices, most_lots = len(unit_value), data.leads.shape[1] * data.leads.shape[2], 0
     for z in range(first, stop):
-        temperature = prices.temperature * data.stake[z]
-        holding = data.own_holding_cost[z] + prices.floor[0] * data.retailer_holding_cost[z]
-        lines = Lines(first_line, value, sales, temperature)
-        _draw_lines(data, prices, z, holding, lines, filled)
-        for t in range(periods):
-            unit_cost[t] = prices.unit_value[t] + data.transport_cost[z] + holding * (periods - t)
-            unit_cost[t] -= prices.no_returns[z, t]
-            out.delivery_standing[z, t] = 0.0 if temperature else np.inf
-            out.delivered[z, t] = out.draw[2, z, t] = 0.0
-        own = slice(lots.first[z], lots.first[z + 1])
+        most_lots = max(most_lots, lots.first[z + 1] - lots.first[z])
+    first_choice, value, sales = np.empty(periods + 1, np.int64), np.empty(most_choices), np.empty(most_choices)
+    filled, marginal, unit_cost = np.empty(most_choices), np.empty(most_choices), np.empty(periods)
+    rungs = periods + 2 * tuning.OUTER_RUNGS + 1
+    work = Workspace(
+        np.empty((2 * periods + 2 + rungs) * periods + tuning.LONGEST_EXACT_STRETCH * most_lots, PERIOD_VALUE),
+        np.empty(most_lots, STRETCH),
+        np.empty(periods + 1, CRAMPED_DATE),
+        np.empty(periods + 2, ROW),
+        np.empty(rungs, ROW),
+    )
+    roomy_dates = np.empty(periods + 1, ROOMY_DATE)
+    for z in range(first, stop):
+        terms, flows, own = data.stores[z], expected.flows[z], slice(lots.first[z], lots.first[z + 1])
+        holding = terms.manufacturer_holding_cost + multipliers.floor[0] * terms.retailer_holding_cost
+        choices = Choices(first_choice, value, sales, temperature * data.profit_scale[z])
+        _value_choices(data, multipliers, unit_value, z, holding, choices, filled)
+        for t in range(periods):  # Eq. (unit-cost)
+            unit_cost[t] = unit_value[t] + data.periods[z, t].transport_cost + holding * (periods - t)
+            unit_cost[t] -= multipliers.no_returns[z, t]
+            marginals.delivery[z, t] = 0.0 if temperature else np.inf
+            flows[t].delivered = flows[t].stock_deviation = 0.0
         store = Store(
-            lots.start[own],
-            lots.stop[own],
-            lots.kind[own],
-            unit_cost,
-            data.set_up[z],
-            data.least_sales[z],
-            data.most_sales[z],
-            data.opening_stock[z],
-            data.capacity[z],
-            data.cover,
-            out.lot_standing[own],
-            out.delivery_standing[z],
-            out.delivered[z],
-            out.draw[2, z],
+            terms, data.periods[z], unit_cost, lots.lots[own], marginals.lot[own], marginals.delivery[z], flows
         )
-        total, cells, count = size_cramped_lots(store, lines) if lots.cramped[z] else size_roomy_lots(store, lines)
-        out.value[z] = total - holding * periods * data.opening_stock[z]
-        share_out(cells, count, lines, standing)
-        if temperature:
-            _expect(data, z, standing, filled, out)
+        if lots.cramped[z]:
+            total, count = size_cramped_lots(store, choices, work, data.profit_scale[z])
         else:
-            _note_losses(data, z, standing, out)
+            total, count = size_roomy_lots(store, choices, work.values, roomy_dates)
+        expected.totals[z].value = total - holding * periods * terms.opening_stock
+        choice_marginals(work.values[:count], choices, marginal)
+        _lay_out(data.leads[z], marginal, temperature, marginals.lead[z], marginals.zone_option[z])
+        if temperature:
+            _expect(data, z, marginal, filled, expected)
 
 
-@lean_kernel
-def _draw_lines(data: ZoneData, prices: Prices, z: int, holding: float, lines: Lines, filled: Floats) -> None:
-    """Holding is charged from delivery to the season's end, so a sale earns back the rest of it."""
-    periods, line = data.size.shape[1], 0
+@inner
+def _value_choices(
+    data: ZoneData,
+    multipliers: Multipliers,
+    unit_value: Floats,
+    z: int,
+    holding: float,
+    choices: Choices,
+    filled: Floats,
+) -> None:
+    """Eq. (choice). Sets `filled` to the probability that a choice fills the direct orders that it may refuse."""
+    periods, choice, floor = len(unit_value), 0, multipliers.floor[0]
+    choices.first[0] = 0
     for t in range(periods):
-        size, weight, unit_value = data.size[z, t], data.response_weight[z, t], prices.unit_value[t]
+        size, weight = data.periods[z, t].size, data.periods[z, t].response_weight
         for option in range(data.first_option[t], data.first_option[t + 1]):
-            pair, first, second = data.pair[option], prices.consent[0, option], prices.consent[1, option]
+            pair, lower, higher = data.pair[option], multipliers.consent[0, option], multipliers.consent[1, option]
             for lead in range(data.leads.shape[2]):
                 if not data.leads[z, option, lead]:
                     continue
-                row = data.table[z, pair, lead]
-                value = row[INCOME] - unit_value * row[HOME_DRAW] + prices.floor[0] * row[RETAILER]
-                value = size * (value + holding * (periods - t) * row[RETAIL]) + prices.agreement[z, option]
-                value += weight * (first * row[OVER_FIRST] + second * row[OVER_SECOND])
-                filled[line] = 0.0
-                if row[OPTIONAL] > 0:
-                    by_filling = size * row[OPTIONAL] * (row[MARGIN] - unit_value)
-                    best = soft_max(by_filling, 0.0, lines.temperature)
-                    value, filled[line] = value + best, standing_of(best - by_filling, lines.temperature)
-                lines.value[line], lines.sales[line] = value, size * row[RETAIL]
-                line += 1
-        lines.first[t + 1] = line
+                each = data.per_customer[z, pair, lead]
+                value = each.income - unit_value[t] * each.home_draw + floor * each.retailer_margin
+                value = size * (value + holding * (periods - t) * each.retail_sales) + multipliers.agreement[z, option]
+                value += weight * (lower * each.over_lower + higher * each.over_higher)
+                filled[choice] = 0.0
+                if each.optional_orders > 0:
+                    by_filling = size * each.optional_orders * (each.direct_margin - unit_value[t])
+                    best = soft_max(by_filling, 0.0, choices.temperature)
+                    value, filled[choice] = value + best, marginal_of(best - by_filling, choices.temperature)
+                choices.value[choice], choices.sales[choice] = value, size * each.retail_sales
+                choice += 1
+        choices.first[t + 1] = choice
 
 
-@lean_kernel
-def _note_losses(data: ZoneData, z: int, loss: Floats, out: ZoneResults) -> None:
-    line = 0
-    for option in range(data.leads.shape[1]):
-        least = np.inf
-        for lead in range(data.leads.shape[2]):
-            own = loss[line] if data.leads[z, option, lead] else np.inf
-            out.lead_standing[z, option, lead], least = own, min(least, own)
-            line += data.leads[z, option, lead]
-        out.option_standing[z, option] = least
+@inner
+def _lay_out(leads: Flags, by_choice: Floats, temperature: float, by_lead: Floats, by_option: Floats) -> None:
+    choice, impossible = 0, 0.0 if temperature else np.inf
+    for option in range(leads.shape[0]):
+        together = impossible
+        for lead in range(leads.shape[1]):
+            own = by_lead[option, lead] = by_choice[choice] if leads[option, lead] else impossible
+            together = together + own if temperature else min(together, own)
+            choice += leads[option, lead]
+        by_option[option] = together
 
 
-@lean_kernel
-def _expect(data: ZoneData, z: int, chance: Floats, filled: Floats, out: ZoneResults) -> None:
-    line, stock, profit, profit_variance = 0, data.opening_stock[z], 0.0, 0.0
-    for t in range(data.size.shape[1]):
-        size, weight = data.size[z, t], data.response_weight[z, t]
+@inner
+def _expect(data: ZoneData, z: int, probability: Floats, filled: Floats, expected: Expectations) -> None:
+    """The expectations in Eq. (grad-scarcity), Eq. (grad-floor) and Eq. (grad-consent), and their variances."""
+    choice, stock, profit, profit_variance = 0, data.stores[z].opening_stock, 0.0, 0.0
+    for t in range(data.periods.shape[1]):
+        size, weight, flow = data.periods[z, t].size, data.periods[z, t].response_weight, expected.flows[z, t]
         home = retail = square = margin = margin_square = 0.0
         for option in range(data.first_option[t], data.first_option[t + 1]):
-            taken = first = first_square = second = second_square = 0.0
+            lower, higher = expected.advantage[z, option, 0], expected.advantage[z, option, 1]
+            lower.mean = lower.mean_square = higher.mean = higher.mean_square = 0.0
             for lead in range(data.leads.shape[2]):
-                p = out.lead_standing[z, option, lead] = chance[line] if data.leads[z, option, lead] else 0.0
+                p = probability[choice] if data.leads[z, option, lead] else 0.0
                 if p > 1e-9:
-                    row = data.table[z, data.pair[option], lead]
-                    sure, optional = row[HOME_DRAW] + row[RETAIL], row[OPTIONAL]
-                    taken, retail = taken + p, retail + p * row[RETAIL]
-                    home += p * (row[HOME_DRAW] + filled[line] * optional)
-                    square += p * (sure**2 + filled[line] * optional * (2 * sure + optional))
-                    margin, margin_square = margin + p * row[RETAILER], margin_square + p * row[RETAILER] ** 2
-                    first, first_square = first + p * row[OVER_FIRST], first_square + p * row[OVER_FIRST] ** 2
-                    second, second_square = second + p * row[OVER_SECOND], second_square + p * row[OVER_SECOND] ** 2
-                line += data.leads[z, option, lead]
-            out.option_standing[z, option] = taken
-            out.advantage[z, option, 0], out.advantage[z, option, 1] = weight * first, weight**2 * first_square
-            out.advantage[z, option, 2], out.advantage[z, option, 3] = weight * second, weight**2 * second_square
-        stock += out.delivered[z, t] - size * retail
-        out.draw[0, z, t] = out.delivered[z, t] + size * home
-        out.draw[1, z, t] = size**2 * max(square - (home + retail) ** 2, 0.0)
-        profit += size * margin - data.retailer_holding_cost[z] * stock
-        profit_variance += size**2 * max(margin_square - margin**2, 0.0)
-    out.retailer_profit[0, z], out.retailer_profit[1, z] = profit, profit_variance
+                    each = data.per_customer[z, data.pair[option], lead]
+                    sure, optional = each.home_draw + each.retail_sales, each.optional_orders
+                    retail += p * each.retail_sales
+                    home += p * (each.home_draw + filled[choice] * optional)
+                    square += p * (sure * sure + filled[choice] * optional * (2 * sure + optional))
+                    margin += p * each.retailer_margin
+                    margin_square += p * each.retailer_margin * each.retailer_margin
+                    over_lower, over_higher = weight * each.over_lower, weight * each.over_higher
+                    lower.mean += p * over_lower
+                    lower.mean_square += p * over_lower * over_lower
+                    higher.mean += p * over_higher
+                    higher.mean_square += p * over_higher * over_higher
+                choice += data.leads[z, option, lead]
+        stock += flow.delivered - size * retail
+        flow.draw = flow.delivered + size * home
+        flow.sales_variance = size * size * max(square - (home + retail) * (home + retail), 0.0)
+        profit += size * margin - data.stores[z].retailer_holding_cost * stock
+        profit_variance += size * size * max(margin_square - margin * margin, 0.0)
+    expected.totals[z].retailer_profit, expected.totals[z].retailer_variance = profit, profit_variance

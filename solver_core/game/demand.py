@@ -1,60 +1,96 @@
-"""Logit demand and what each side makes of it, per customer, at any prices."""
+"""Logit demand and what each side makes of it, per customer, at any prices. It is stated here and nowhere else."""
 
-from dataclasses import dataclass
+import math
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from solver_core.game.market import DIRECT, DROPSHIP, LEAST_RETAIL_SHARE, ONLINE, STORE, Market
-from solver_core.runtime.compiled import Floats
+from solver_core.runtime.compiled import Floats, Record, Records, inner, lean_kernel
+
+AmountT = TypeVar("AmountT", float, Floats)
 
 
-@dataclass(frozen=True)
-class Trade:
-    """Per customer in the market. Each array has the axes [zone, …] of the prices, after any channel axis."""
+class Trade(NamedTuple, Generic[AmountT]):
+    """Per customer in the market. The first four are in the order of the channels."""
 
-    demand: Floats  # [channel, zone, …]
-    store_sales: Floats
-    online_sales: Floats
-    direct_margin: Floats  # per unit, before the cost of making it
-    dropship_fee: Floats  # per unit
-    retailer_gain: Floats  # what the retailer maximizes
-    retailer_margin: Floats  # the same, less sales too small to count
+    store_demand: AmountT
+    online_demand: AmountT
+    direct_demand: AmountT
+    dropship_demand: AmountT
+    store_sales: AmountT
+    online_sales: AmountT
+    direct_margin: AmountT  # per unit, before the cost of making it
+    dropship_fee: AmountT  # per unit
+    retailer_gain: AmountT  # what the retailer maximizes
+    retailer_margin: AmountT  # the same, less sales too small to count
+    partner_income: AmountT  # the manufacturer's, from retail and dropship sales, before making and delivering them
 
 
-def trade_at(market: Market, store: Floats, online: Floats, direct: Floats, lead_time: Floats) -> Trade:
-    """The arguments broadcast to [zone, …]."""
-    economics = market.economics
-    store, online, direct, lead_time = np.broadcast_arrays(store, online, direct, lead_time)
+@inner
+def utility(zone: Record, channel: int, price: float, lead_time: float) -> float:
+    """`zone` is a record of `Market.economics`, here and below."""
+    lost = zone.price_sensitivity[channel] * price + zone.lead_time_sensitivity[channel] * lead_time
+    return float(zone.attraction[channel] - lost)
 
-    def by_zone(values: Floats) -> Floats:
-        return values.reshape(-1, *[1] * (store.ndim - 1))
 
-    utility = np.stack(
-        [
-            by_zone(economics.attraction[:, channel])
-            - by_zone(economics.price_sensitivity[:, channel]) * price
-            - by_zone(economics.lead_time_sensitivity[:, channel]) * lead_time
-            for channel, price in ((STORE, store), (ONLINE, online), (DIRECT, direct), (DROPSHIP, direct))
-        ]
-    )
-    highest = np.maximum(utility.max(axis=0), 0.0)
-    demand = np.exp(utility - highest)
-    demand /= np.exp(-highest) + demand.sum(axis=0)
+@inner
+def retail_margins(zone: Record, store_price: float, online_price: float) -> tuple[float, float]:
+    """The retailer's, on a unit sold in the store and online. It does not sell at a loss."""
+    online_cost = zone.retail_cost + zone.online_fulfilment_cost
+    return max(store_price - zone.retail_cost, 0.0), max(online_price - online_cost, 0.0)
 
-    shipping = direct - by_zone(economics.base_cost) - by_zone(economics.expedite_cost) / lead_time
-    direct_margin = shipping - economics.warehouse_holding_cost / 2
-    fee = economics.dropship_share * np.maximum(direct_margin - economics.unit_cost, 0.0)
-    store_margin = store - by_zone(economics.retail_cost)
-    online_margin = online - by_zone(economics.retail_cost) - by_zone(economics.online_fulfilment_cost)
-    store_served, online_served = demand[STORE] * (store_margin > 0), demand[ONLINE] * (online_margin > 0)
-    retail_gain = store_margin * store_served + online_margin * online_served
+
+@inner
+def margin_and_fee(zone: Record, direct_price: float, lead_time: float) -> tuple[float, float]:
+    """On a unit shipped to the customer's home: the direct margin, and the retailer's fee if it took the order."""
+    margin = direct_price - zone.base_cost - zone.expedite_cost / lead_time - zone.order_holding_cost
+    return margin, zone.dropship_share * max(margin - zone.unit_cost, 0.0)
+
+
+@inner
+def trade(zone: Record, store_price: float, online_price: float, direct_price: float, lead_time: float) -> Trade[float]:
+    store, online = utility(zone, STORE, store_price, 0.0), utility(zone, ONLINE, online_price, 0.0)
+    direct, dropship = utility(zone, DIRECT, direct_price, lead_time), utility(zone, DROPSHIP, direct_price, lead_time)
+    top = max(max(store, online), max(max(direct, dropship), 0.0))
+    store, online = math.exp(store - top), math.exp(online - top)
+    direct, dropship = math.exp(direct - top), math.exp(dropship - top)
+    total = math.exp(-top) + store + online + direct + dropship
+    store, online, direct, dropship = store / total, online / total, direct / total, dropship / total
+
+    store_margin, online_margin = retail_margins(zone, store_price, online_price)
+    margin, fee = margin_and_fee(zone, direct_price, lead_time)
+    store_served, online_served = store * (store_margin > 0), online * (online_margin > 0)
+    retail_gain = store_margin * store + online_margin * online
     counts = store_served + online_served >= LEAST_RETAIL_SHARE
     return Trade(
-        demand=demand,
+        store_demand=store,
+        online_demand=online,
+        direct_demand=direct,
+        dropship_demand=dropship,
         store_sales=store_served * counts,
         online_sales=online_served * counts,
-        direct_margin=direct_margin,
+        direct_margin=margin,
         dropship_fee=fee,
-        retailer_gain=retail_gain + fee * demand[DROPSHIP],
-        retailer_margin=retail_gain * counts + fee * demand[DROPSHIP],
+        retailer_gain=retail_gain + fee * dropship,
+        retailer_margin=retail_gain * counts + fee * dropship,
+        partner_income=zone.retail_income * (store_served + online_served) * counts + (margin - fee) * dropship,
     )
+
+
+def trade_at(market: Market, store: Floats, online: Floats, direct: Floats, lead_time: Floats) -> Trade[Floats]:
+    """The arguments broadcast to [zone, …], which is the shape of each result."""
+    posted = np.stack(np.broadcast_arrays(store, online, direct, lead_time), dtype=float)
+    results = np.empty((len(Trade._fields), *posted.shape[1:]))
+    cases = np.ascontiguousarray(posted).reshape(4, posted.shape[1], -1)
+    _trade_each(market.economics, cases, results.reshape(len(results), *cases.shape[1:]))
+    return Trade(*results)
+
+
+@lean_kernel
+def _trade_each(economics: Records, posted: Floats, results: Floats) -> None:
+    for z in range(posted.shape[1]):
+        for i in range(posted.shape[2]):
+            own = trade(economics[z], posted[0, z, i], posted[1, z, i], posted[2, z, i], posted[3, z, i])
+            for field in range(len(own)):
+                results[field, z, i] = own[field]

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver_core.game.market import DIRECT, DROPSHIP
 from solver_core.game.menu import Menu
-from solver_core.runtime.compiled import Flags, Floats, Ints, kernel
+from solver_core.runtime.compiled import Flags, Floats, Ints, lean_kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,21 @@ class Domain:
         leads[:, :, -1] = True
         everywhere = np.ones(market.size.shape, dtype=bool)
         return cls(menu, np.arange(len(menu.period)), np.ascontiguousarray(leads), everywhere, ~everywhere)
+
+    def within_store_capacity(self) -> Self:
+        """Without the choices that sell more in one period than their store holds."""
+        market = self.menu.market
+        limited = np.flatnonzero(self.retail_range[1].max(axis=1) > market.store_capacity)
+        if not len(limited):
+            return self
+        sales = self.menu.retail_sales[limited][:, self.pair] * market.size[limited][:, self.period, None]
+        fits = np.ones(self.leads.shape, dtype=bool)
+        fits[limited] = sales <= (market.store_capacity + market.store_tolerance)[limited, None, None]
+        return self.keeping(np.ones(len(self.options), dtype=bool), fits)
+
+    def only(self, options: Ints) -> Self:
+        """With just these of the menu's options."""
+        return self.keeping(np.isin(self.options, options))
 
     @cached_property
     def period(self) -> Ints:
@@ -69,7 +84,8 @@ class Domain:
     def range_of(self, per_customer: Floats) -> tuple[Floats, Floats]:
         """By [zone, period], the extremes of a table of the menu, times the market size."""
         size = self.menu.market.size
-        least, most = _extremes(per_customer, self.pair, self.first_option, self.leads)
+        least, most = np.full(size.shape, np.inf), np.full(size.shape, -np.inf)
+        _extremes(np.ascontiguousarray(per_customer), self.pair, self.first_option, self.leads, least, most)
         return least * size, most * size
 
     def by_price(self, values: Floats) -> Floats:
@@ -97,15 +113,12 @@ class Domain:
         return replace(self, options=self.options[kept], leads=np.ascontiguousarray(leads[:, kept]))
 
 
-@kernel
-def _extremes(table: Floats, pair: Ints, first_option: Ints, leads: Flags) -> tuple[Floats, Floats]:
-    shape = (len(table), len(first_option) - 1)
-    least, most = np.full(shape, np.inf), np.full(shape, -np.inf)
-    for z in range(shape[0]):
-        for t in range(shape[1]):
+@lean_kernel
+def _extremes(table: Floats, pair: Ints, first_option: Ints, leads: Flags, least: Floats, most: Floats) -> None:
+    for z in range(least.shape[0]):
+        for t in range(least.shape[1]):
             for option in range(first_option[t], first_option[t + 1]):
                 for lead in range(leads.shape[2]):
                     if leads[z, option, lead]:
                         least[z, t] = min(least[z, t], table[z, pair[option], lead])
                         most[z, t] = max(most[z, t], table[z, pair[option], lead])
-    return least, most

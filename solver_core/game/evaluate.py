@@ -8,10 +8,12 @@ import numpy as np
 from solver_core.game.demand import Trade, trade_at
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
 from solver_core.game.price_paths import rounding_slack
-from solver_core.game.response import store_response
-from solver_core.runtime.compiled import Flags, Floats, Threads
+from solver_core.game.regret import best_gain
+from solver_core.runtime.compiled import Flags, Floats
+from solver_core.runtime.threads import Threads
+from solver_core.schema import CHANNELS
 
-_DUST = 1e-4  # of the tolerance: stock that is only the rounding of a sum
+_ROUNDING = 1e-4  # of the tolerance: stock that is only the rounding of a sum
 _REGRET_TOLERANCE = 1e-7  # of the period's gain: the tie tolerance, and what a MILP's own adds to it
 
 
@@ -64,7 +66,7 @@ class Evaluation:
 
 def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
     trade = trade_at(market, plan.store_price, plan.online_price, plan.direct_price, plan.lead_time)
-    demand = trade.demand * market.size
+    demand = np.stack(trade[: len(CHANNELS)]) * market.size
     sales = np.stack(
         [trade.store_sales * market.size, trade.online_sales * market.size, plan.direct_sales, demand[DROPSHIP]]
     )
@@ -73,16 +75,17 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
     shipped = (plan.replenishment + sales[DIRECT] + sales[DROPSHIP]).sum(axis=0)
     opening = market.factory.opening_stock + market.factory.prebuild_periods * plan.capacity
     warehouse_stock = opening + (plan.production - shipped).cumsum()
-    store_stock[np.abs(store_stock) < _DUST * market.store_tolerance[:, None]] = 0.0
-    warehouse_stock[np.abs(warehouse_stock) < _DUST * market.warehouse_tolerance] = 0.0
+    store_stock[np.abs(store_stock) < _ROUNDING * market.store_tolerance[:, None]] = 0.0
+    warehouse_stock[np.abs(warehouse_stock) < _ROUNDING * market.warehouse_tolerance] = 0.0
     stock_held = (store_stock + retail / 2).sum(axis=1)
-    best_gain, regret = _retailer_regret(market, plan, trade, threads)
+    most_gain = best_gain(market, plan.direct_price, plan.lead_time, threads)
+    regret = most_gain - (market.size * trade.retailer_gain).sum(axis=0)
     retailer_lines = _retailer_lines(market, plan, trade, sales, stock_held)
     faults = [
         *_factory_faults(market, plan, warehouse_stock),
         *_store_faults(market, plan, retail, store_stock),
         *_order_faults(market, plan, demand[DIRECT]),
-        *_retailer_faults(market, plan, regret <= _REGRET_TOLERANCE * best_gain + 1e-200, retailer_lines),
+        *_retailer_faults(market, plan, regret <= _REGRET_TOLERANCE * most_gain + 1e-200, retailer_lines),
     ]
     return Evaluation(
         decisions=plan,
@@ -92,14 +95,14 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
         warehouse_stock=warehouse_stock,
         manufacturer_lines=_manufacturer_lines(market, plan, trade, sales, stock_held, warehouse_stock),
         retailer_lines=retailer_lines,
-        retailer_regret=float(regret[regret > 1e-12 * best_gain].sum()),
+        retailer_regret=float(regret[regret > 1e-12 * most_gain].sum()),
         faults=faults,
         broken_rules=broken_rules(market, plan.direct_price, plan.lead_time),
     )
 
 
 def _manufacturer_lines(
-    market: Market, plan: Decisions, trade: Trade, sales: Floats, stock_held: Floats, warehouse_stock: Floats
+    market: Market, plan: Decisions, trade: Trade[Floats], sales: Floats, stock_held: Floats, warehouse_stock: Floats
 ) -> dict[str, float]:
     factory, shipped_home = market.factory, sales[DIRECT] + sales[DROPSHIP]
     built_ahead = factory.prebuild_periods * plan.capacity
@@ -123,24 +126,17 @@ def _manufacturer_lines(
 
 
 def _retailer_lines(
-    market: Market, plan: Decisions, trade: Trade, sales: Floats, stock_held: Floats
+    market: Market, plan: Decisions, trade: Trade[Floats], sales: Floats, stock_held: Floats
 ) -> dict[str, float]:
     lines = {
         "store_revenue": (plan.store_price * sales[STORE]).sum(),
         "online_revenue": (plan.online_price * sales[ONLINE]).sum(),
         "dropship_fees": (trade.dropship_fee * sales[DROPSHIP]).sum(),
         "wholesale_cost": -market.contract.wholesale_price * (sales[STORE] + sales[ONLINE]).sum(),
-        "online_fulfilment": -market.economics.online_fulfilment_cost @ sales[ONLINE].sum(axis=1),
+        "online_fulfilment": -market.economics["online_fulfilment_cost"] @ sales[ONLINE].sum(axis=1),
         "store_holding": -market.retailer_holding_cost @ stock_held,
     }
     return {name: float(amount) for name, amount in lines.items()}
-
-
-def _retailer_regret(market: Market, plan: Decisions, trade: Trade, threads: Threads) -> tuple[Floats, Floats]:
-    """By period: the most that the retailer can gain, and how far below that it is."""
-    gain, _ = store_response(market, plan.direct_price, plan.lead_time, threads)
-    best = np.einsum("zt,zto->to", market.size, gain).max(axis=1)
-    return best, best - (market.size * trade.retailer_gain).sum(axis=0)
 
 
 def _unless(holds: Flags | np.bool_ | bool, fault: str) -> Iterator[str]:

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
 from solver_core.game.price_paths import PricePaths
-from solver_core.runtime.compiled import Floats
+from solver_core.runtime.compiled import Floats, Record, Records, inner, record_type, records
 from solver_core.schema import CHANNELS, Instance
 from solver_core.schema.terms import CapacityRange, Contract, Factory
 
@@ -17,20 +17,23 @@ LEAST_RETAIL_SHARE = 1e-6  # store and online sales under this share of the mark
 TIE = 1e-9  # gains this close, relatively, are the same to the retailer
 
 
-class Economics(NamedTuple):
-    """What decides demand and the retailer's gain, in the form that kernels take."""
-
-    prices: Floats  # [price], rising
-    attraction: Floats  # [zone, channel]; −inf for a channel that the zone lacks
-    price_sensitivity: Floats  # [zone, channel]
-    lead_time_sensitivity: Floats  # [zone, channel]
-    retail_cost: Floats  # [zone]: what a unit sold costs the retailer
-    online_fulfilment_cost: Floats  # [zone]
-    base_cost: Floats  # [zone]
-    expedite_cost: Floats  # [zone]
-    unit_cost: float
-    warehouse_holding_cost: float
-    dropship_share: float
+# What decides a zone's demand, and each side's margins. A channel that the zone lacks has an attraction of −inf.
+ECONOMICS = record_type(
+    "retail_cost"  # what a unit sold from the store costs the retailer
+    " retail_income"  # and what it brings the manufacturer
+    " online_fulfilment_cost base_cost expedite_cost"
+    " order_holding_cost"  # in the warehouse, of a unit that is shipped to a customer's home
+    " unit_cost dropship_share",
+    attraction=("f8", (len(CHANNELS),)),
+    price_sensitivity=("f8", (len(CHANNELS),)),
+    lead_time_sensitivity=("f8", (len(CHANNELS),)),
+)
+# A store's costs and limits. Every kernel that plans deliveries gets this record whole.
+STORE_TERMS = record_type(
+    "replenishment_cost transport_cost manufacturer_holding_cost retailer_holding_cost opening_stock capacity"
+    " tolerance",
+    "cover",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,8 @@ class Market:
     """The limits are fields of their own, so that a variant with other limits can share the retailer's tables."""
 
     instance: Instance
-    economics: Economics
+    economics: Records  # [zone] of ECONOMICS
+    prices: Floats  # [price], rising
     lead_times: Floats  # [lead], rising
     size: Floats  # [zone, period]
     replenishment_cost: Floats  # [zone], and so are the next four
@@ -57,6 +61,7 @@ class Market:
         return cls(
             instance=instance,
             economics=_economics(instance),
+            prices=_floats(instance.price_list),
             lead_times=_floats(sorted(set(instance.lead_times))),
             size=np.array([zone.market_size for zone in instance.zones], dtype=float),
             replenishment_cost=_floats(store.replenishment_cost for store in stores),
@@ -79,8 +84,9 @@ class Market:
         return int(self.size.shape[1])
 
     @property
-    def prices(self) -> Floats:
-        return self.economics.prices
+    def online_prices(self) -> Floats:
+        """Those to consider. Without an online channel, one stands for all."""
+        return self.prices if self.has_channel[:, ONLINE].any() else self.prices[-1:]
 
     @property
     def contract(self) -> Contract:
@@ -96,7 +102,7 @@ class Market:
 
     @property
     def consigned(self) -> bool:
-        return self.contract.store_holding_paid_by == "manufacturer"
+        return _consigned(self.contract)
 
     @property
     def manufacturer_holding_cost(self) -> Floats:
@@ -112,6 +118,22 @@ class Market:
         """A delivery is sold within this many periods, its own included."""
         return min(self.contract.max_cover_periods or self.periods, self.periods)
 
+    @cached_property
+    def stores(self) -> Records:
+        """[zone] of STORE_TERMS."""
+        return records(
+            STORE_TERMS,
+            self.zones,
+            replenishment_cost=self.replenishment_cost,
+            transport_cost=self.transport_cost,
+            manufacturer_holding_cost=self.manufacturer_holding_cost,
+            retailer_holding_cost=self.retailer_holding_cost,
+            opening_stock=self.store_opening_stock,
+            capacity=self.store_capacity,
+            tolerance=self.store_tolerance,
+            cover=self.cover,
+        )
+
     @property
     def prebuild_cost(self) -> float:
         """What making and holding the stock built ahead costs, per unit of capacity."""
@@ -125,7 +147,7 @@ class Market:
     @property
     def has_channel(self) -> np.ndarray:
         """[zone, channel]."""
-        return np.asarray(np.isfinite(self.economics.attraction))
+        return np.asarray(np.isfinite(self.economics["attraction"]))
 
     @property
     def response_weight(self) -> Floats:
@@ -155,12 +177,22 @@ class Market:
         total = np.concatenate([np.zeros((*by_period.shape[:-1], 1)), by_period.cumsum(axis=-1)], axis=-1)
         return np.asarray(total[..., np.minimum(np.arange(self.periods) + self.cover, self.periods)] - total[..., :-1])
 
+    def most_stock(self, sales: Floats) -> Floats:
+        """[zone, period]: what a store with these sales may hold right after a delivery."""
+        return np.minimum(self.store_capacity[:, None], self.sum_over_cover(sales))
+
+
+@inner
+def may_stock(store: Record, periods: int, units: float) -> bool:
+    """`Market.most_stock` for kernels: whether one delivery may leave the store with this many periods' sales."""
+    return bool(periods <= store.cover and units <= store.capacity + store.tolerance / 2)
+
 
 def _floats(values: Iterable[float]) -> Floats:
     return np.fromiter(values, dtype=float)
 
 
-def _economics(instance: Instance) -> Economics:
+def _economics(instance: Instance) -> Records:
     zones, contract = instance.zones, instance.contract
     utility = np.zeros((3, len(zones), len(CHANNELS)))
     utility[0], utility[1] = -np.inf, 1.0
@@ -170,17 +202,24 @@ def _economics(instance: Instance) -> Economics:
             if channel and (name != "dropship" or contract.dropship):
                 waiting = getattr(channel, "lead_time_sensitivity", 0.0)
                 utility[:, z, c] = channel.attraction, channel.price_sensitivity, waiting
-    retailer_holds = contract.store_holding_paid_by == "retailer"
-    return Economics(
-        prices=_floats(instance.price_list),
+    # On average, a unit that is sold has been in its store for half of that period.
+    holding, consigned = _floats(zone.store.holding_cost / 2 for zone in zones), _consigned(contract)
+    return records(
+        ECONOMICS,
+        len(zones),
         attraction=utility[0],
         price_sensitivity=utility[1],
         lead_time_sensitivity=utility[2],
-        retail_cost=_floats(contract.wholesale_price + zone.store.holding_cost / 2 * retailer_holds for zone in zones),
+        retail_cost=contract.wholesale_price + holding * (not consigned),
+        retail_income=contract.wholesale_price - holding * consigned,
         online_fulfilment_cost=_floats(zone.store.online_fulfilment_cost for zone in zones),
         base_cost=_floats(zone.delivery.base_cost for zone in zones),
         expedite_cost=_floats(zone.delivery.expedite_cost for zone in zones),
-        unit_cost=float(instance.factory.unit_cost),
-        warehouse_holding_cost=float(instance.factory.holding_cost),
-        dropship_share=float(contract.dropship_share),
+        order_holding_cost=instance.factory.holding_cost / 2,
+        unit_cost=instance.factory.unit_cost,
+        dropship_share=contract.dropship_share,
     )
+
+
+def _consigned(contract: Contract) -> bool:
+    return contract.store_holding_paid_by == "manufacturer"

@@ -12,10 +12,11 @@ from typing import Any, Self
 import numpy as np
 
 from solver_core.game.demand import trade_at
-from solver_core.game.market import DIRECT, DROPSHIP, TIE, Market
+from solver_core.game.market import TIE, Market
 from solver_core.game.price_paths import PricePaths
-from solver_core.game.response import online_choices, store_response
-from solver_core.runtime.compiled import Flags, Floats, Ints, Threads
+from solver_core.game.response import store_response
+from solver_core.runtime.compiled import Flags, Floats, Ints
+from solver_core.runtime.threads import Threads
 from solver_core.schema.terms import DirectPriceRules
 
 _RESPONSES_AT_ONCE = 500_000
@@ -85,7 +86,7 @@ def full_menu(market: Market, paths: PricePaths, threads: Threads, checkpoint: C
     """Every option that the price rules allow. `checkpoint` is called often, and may raise to stop the work."""
     reachable, weight, leads = paths.reachable(paths.allowed), market.response_weight, market.lead_times
     directs = np.flatnonzero(reachable.any(axis=0))
-    batch = max(1, _RESPONSES_AT_ONCE // (market.zones * len(leads) * len(online_choices(market))))
+    batch = max(1, _RESPONSES_AT_ONCE // (market.zones * len(leads) * len(market.online_prices)))
     parts, memory = [], 0
     for some in np.array_split(directs, -(-len(directs) // batch)):
         lead_time = np.tile(leads, (market.zones, len(some)))
@@ -162,12 +163,10 @@ def _assemble(market: Market, paths: PricePaths, parts: list[_Part]) -> Menu:
     def joined(name: str, axis: int) -> np.ndarray:
         return np.ascontiguousarray(np.concatenate([getattr(part, name) for part in parts], axis=axis))
 
-    direct_price, online_price = joined("direct_price", 0), online_choices(market)[joined("online", 0)]
+    direct_price, online_price = joined("direct_price", 0), market.online_prices[joined("online", 0)]
     store_price, lead_time = market.prices[joined("store", 1)], joined("lead_time", 1)
     trade = trade_at(market, store_price, online_price[:, None], direct_price[:, None], lead_time)
     period, pair = (np.ascontiguousarray(index) for index in np.nonzero(joined("offered", 1)))
-    retail_sales, dropship_sales = trade.store_sales + trade.online_sales, trade.demand[DROPSHIP].copy()
-    per_retail_sale = market.contract.wholesale_price - market.manufacturer_holding_cost[:, None, None] / 2
     return Menu(
         market=market,
         paths=paths,
@@ -180,9 +179,9 @@ def _assemble(market: Market, paths: PricePaths, parts: list[_Part]) -> Menu:
         store_price=store_price,
         retailer_gain=trade.retailer_gain,
         retailer_margin=trade.retailer_margin,
-        retail_sales=retail_sales,
-        direct_demand=trade.demand[DIRECT].copy(),
-        dropship_sales=dropship_sales,
+        retail_sales=trade.store_sales + trade.online_sales,
+        direct_demand=trade.direct_demand,
+        dropship_sales=trade.dropship_demand,
         direct_margin=trade.direct_margin,
-        partner_income=per_retail_sale * retail_sales + (trade.direct_margin - trade.dropship_fee) * dropship_sales,
+        partner_income=trade.partner_income,
     )

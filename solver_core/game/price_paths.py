@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver_core.runtime.compiled import Flags, Floats, Ints, kernel, soft_max
+from solver_core.runtime.compiled import Flags, Floats, Ints, inner, lean_kernel, soft_max
 from solver_core.schema.terms import DirectPriceRules
 
 UNLIMITED = -1
@@ -57,7 +57,7 @@ class PricePaths(NamedTuple):
     def best(self, score: Floats) -> Ints | None:
         """The path with the highest total of `score` [period, price]; None if there is none."""
         score = np.where(self.allowed, score, -np.inf)
-        ahead = _values_ahead(self, score, 0.0)
+        ahead = _recurse(self, score, 0.0)[0]
         index, counted = np.arange(score.shape[1]), self.max_changes != UNLIMITED
         used, near, path = self.opening_changes * counted, index >= 0, []
         for period in range(len(score)):
@@ -77,64 +77,70 @@ def rounding_slack(prices: Floats) -> Floats:
     return 2e-12 * prices
 
 
-@kernel
 def through_each_price(paths: PricePaths, score: Floats, temperature: float) -> tuple[float, Floats, Floats]:
     """The soft maximum of the total score over all paths, and by [period, price] over the paths through it.
 
     Last comes the most that a path can have scored by the end of each period.
     """
-    periods, prices = score.shape
-    own = np.empty((periods, prices))
-    for t in range(periods):
-        for p in range(prices):
-            own[t, p] = score[t, p] if paths.allowed[t, p] else -np.inf
-    ahead = _values_ahead(paths, own, temperature)
-    layers, counted = ahead.shape[1], paths.max_changes != UNLIMITED
-    behind, moved = np.full((layers, prices), -np.inf), np.empty(prices)
-    through, so_far = np.full((periods, prices), -np.inf), np.full(periods, -np.inf)
+    return _recurse(paths, np.where(paths.allowed, score, -np.inf), temperature)[1:]
+
+
+def _recurse(paths: PricePaths, score: Floats, temperature: float) -> tuple[Floats, float, Floats, Floats]:
+    """First comes the value of the periods after each [period, changes used, price]."""
+    (periods, prices), layers = score.shape, max(paths.max_changes, 0) + 1
+    ahead, behind = np.zeros((periods, layers, prices)), np.full((layers, prices), -np.inf)
+    through, so_far = np.full(score.shape, -np.inf), np.full(periods, -np.inf)
+    total = _both_ways(
+        paths, np.ascontiguousarray(score), temperature, ahead, behind, through, so_far, np.empty((2, prices))
+    )
+    return ahead, total, through, so_far
+
+
+@lean_kernel
+def _both_ways(
+    paths: PricePaths,
+    score: Floats,
+    temperature: float,
+    ahead: Floats,
+    behind: Floats,
+    through: Floats,
+    so_far: Floats,
+    scratch: Floats,
+) -> float:
+    (periods, layers, prices), counted = ahead.shape, int(paths.max_changes != UNLIMITED)
+    older, moved = scratch[0], scratch[1]
+    for t in range(periods - 2, -1, -1):
+        for used in range(layers):
+            for p in range(prices):
+                ahead[t, used, p] = score[t + 1, p] + ahead[t + 1, used, p]
+        for used in range(layers - counted):
+            _over_spans(ahead[t, used + counted], paths.goes_to, temperature, older, moved)
+            for p in range(prices):
+                ahead[t, used, p] = soft_max(ahead[t, used, p], moved[p], temperature) if counted else moved[p]
     for p in range(prices):
         if paths.opening_changes[p] * counted < layers:
             behind[paths.opening_changes[p] * counted, p] = 0.0
     for t in range(periods):
         for used in range(layers):
             for p in range(prices):
-                behind[used, p] += own[t, p]
+                behind[used, p] += score[t, p]
                 through[t, p] = soft_max(through[t, p], behind[used, p] + ahead[t, used, p], temperature)
                 if ahead[t, used, p] > -np.inf:
                     so_far[t] = max(so_far[t], behind[used, p])
         for used in range(layers - 1, counted - 1, -1):
-            _over_spans(behind[used - counted], paths.came_from, temperature, moved)
+            _over_spans(behind[used - counted], paths.came_from, temperature, older, moved)
             for p in range(prices):
                 behind[used, p] = soft_max(behind[used, p], moved[p], temperature) if counted else moved[p]
     total = -np.inf
     for p in range(prices):
         total = soft_max(total, through[0, p], temperature)
-    return total, through, so_far
+    return total
 
 
-@kernel
-def _values_ahead(paths: PricePaths, score: Floats, temperature: float) -> Floats:
-    """[period, changes used, price]: the value of the periods after it."""
-    periods, prices = score.shape
-    counted = paths.max_changes != UNLIMITED
-    layers = paths.max_changes + 1 if counted else 1
-    ahead, entering, moved = np.zeros((periods, layers, prices)), np.empty((layers, prices)), np.empty(prices)
-    for t in range(periods - 2, -1, -1):
-        for used in range(layers):
-            for p in range(prices):
-                entering[used, p] = ahead[t, used, p] = score[t + 1, p] + ahead[t + 1, used, p]
-        for used in range(layers - counted):
-            _over_spans(entering[used + counted], paths.goes_to, temperature, moved)
-            for p in range(prices):
-                ahead[t, used, p] = soft_max(entering[used, p], moved[p], temperature) if counted else moved[p]
-    return ahead
-
-
-@kernel
-def _over_spans(values: Floats, spans: Ints, temperature: float, out: Floats) -> None:
+@inner
+def _over_spans(values: Floats, spans: Ints, temperature: float, older: Floats, out: Floats) -> None:
     """The soft maximum over each span, in linear time: spans only move up, so they form a queue of two stacks."""
-    older = np.empty(len(values))  # over [i, split)
-    split, end, newer = 0, 0, -np.inf  # newer is over [split, end)
+    split, end, newer = 0, 0, -np.inf  # older[i] is over [i, split), and newer over [split, end)
     for p in range(len(values)):
         while end <= spans[1, p]:
             newer = soft_max(newer, values[end], temperature)

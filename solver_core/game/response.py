@@ -4,15 +4,12 @@ import math
 
 import numpy as np
 
-from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, TIE, Economics, Market
-from solver_core.runtime.compiled import Floats, Ints, Threads, kernel, lean_kernel
+from solver_core.game.demand import margin_and_fee, retail_margins, utility
+from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, TIE, Market
+from solver_core.runtime.compiled import Floats, Ints, Records, inner, kernel
+from solver_core.runtime.threads import Threads
 
 _SAFE_UTILITY = 150.0  # weights up to e to this can be multiplied without overflow or underflow
-
-
-def online_choices(market: Market) -> Floats:
-    """The online prices to consider. Without an online channel, one stands for all."""
-    return market.prices if market.has_channel[:, ONLINE].any() else market.prices[-1:]
 
 
 def store_response(market: Market, direct: Floats, lead_time: Floats, threads: Threads) -> tuple[Floats, Ints]:
@@ -20,12 +17,14 @@ def store_response(market: Market, direct: Floats, lead_time: Floats, threads: T
 
     A case is a direct price, from `direct` [case], with each zone's lead time, from `lead_time` [zone, case].
     """
-    online = online_choices(market)
+    online = market.online_prices
     gain = np.empty((market.zones, len(direct), len(online)))
     store = np.empty(gain.shape, dtype=np.int64)
     direct, lead_time = np.array(direct, dtype=float), np.array(lead_time, dtype=float, order="C")
     threads.split(
-        lambda first, stop: _respond(market.economics, online, direct, lead_time, first, stop, gain, store),
+        lambda first, stop: _respond(
+            market.economics, market.prices, online, direct, lead_time, first, stop, gain, store
+        ),
         market.zones,
         10 * gain.size,
     )
@@ -34,7 +33,8 @@ def store_response(market: Market, direct: Floats, lead_time: Floats, threads: T
 
 @kernel
 def _respond(
-    economics: Economics,
+    economics: Records,
+    prices: Floats,
     online: Floats,
     direct: Floats,
     lead_time: Floats,
@@ -43,31 +43,27 @@ def _respond(
     gain: Floats,
     store: Ints,
 ) -> None:
-    prices = economics.prices
+    """The logit's weights are taken apart here, so that trying a store price needs no exponential."""
     store_utility, store_weight = np.empty(len(prices)), np.empty(len(prices))
     online_weight = np.empty(len(online))
     for z in range(first, stop):
-        attraction, slope = economics.attraction[z], economics.price_sensitivity[z]
-        waiting, cost = economics.lead_time_sensitivity[z], economics.retail_cost[z]
+        zone = economics[z]
         for i in range(len(prices)):
-            store_utility[i] = attraction[STORE] - slope[STORE] * prices[i]
+            store_utility[i] = utility(zone, STORE, prices[i], 0.0)
             store_weight[i] = math.exp(min(store_utility[i], _SAFE_UTILITY))
         for o in range(len(online)):
-            online_weight[o] = math.exp(min(attraction[ONLINE] - slope[ONLINE] * online[o], _SAFE_UTILITY))
+            online_weight[o] = math.exp(min(utility(zone, ONLINE, online[o], 0.0), _SAFE_UTILITY))
         for case in range(len(direct)):
             price, lead = direct[case], lead_time[z, case]
-            direct_utility = attraction[DIRECT] - slope[DIRECT] * price - waiting[DIRECT] * lead
-            dropship_utility = attraction[DROPSHIP] - slope[DROPSHIP] * price - waiting[DROPSHIP] * lead
-            margin = price - economics.base_cost[z] - economics.expedite_cost[z] / lead
-            margin -= economics.warehouse_holding_cost / 2
-            fee = economics.dropship_share * max(margin - economics.unit_cost, 0.0)
+            direct_utility, dropship_utility = utility(zone, DIRECT, price, lead), utility(zone, DROPSHIP, price, lead)
+            fee = margin_and_fee(zone, price, lead)[1]
             top = max(0.0, direct_utility, dropship_utility)
             dropship = math.exp(dropship_utility - top)
             rivals = math.exp(-top) + math.exp(direct_utility - top) + dropship
             scale, best = math.exp(-top), len(prices) // 2
             for o in range(len(online)):
-                online_utility = attraction[ONLINE] - slope[ONLINE] * online[o]
-                online_margin = max(online[o] - cost - economics.online_fulfilment_cost[z], 0.0)
+                online_utility = utility(zone, ONLINE, online[o], 0.0)
+                online_margin = retail_margins(zone, 0.0, online[o])[1]
                 safe = max(top, online_utility, store_utility[0]) < _SAFE_UTILITY
                 if safe:
                     kept, weight = 1.0, online_weight[o] * scale
@@ -76,15 +72,15 @@ def _respond(
                 total = rivals * kept + weight
                 elsewhere = (fee * dropship * kept + online_margin * weight) / total
                 unit = scale / total if safe else max(top, online_utility) + math.log(total)
-                curve = (prices, store_weight if safe else store_utility, safe, unit, cost, elsewhere)
-                best = _last_rising(curve, 1 / slope[STORE], best)
+                curve = (prices, store_weight if safe else store_utility, safe, unit, zone.retail_cost, elsewhere)
+                best = _last_rising(curve, 1 / zone.price_sensitivity[STORE], best)
                 gain[z, case, o], store[z, case, o] = _peak(curve, best)
 
 
 GainCurve = tuple[Floats, Floats, bool, float, float, float]
 
 
-@lean_kernel
+@inner
 def _gain(curve: GainCurve, i: int) -> float:
     """The gain per customer at store price i, given the gain `elsewhere` that it would be without a store.
 
@@ -96,7 +92,7 @@ def _gain(curve: GainCurve, i: int) -> float:
     return float((max(prices[i] - cost, 0.0) * odds + elsewhere) / (1.0 + odds))
 
 
-@lean_kernel
+@inner
 def _last_rising(curve: GainCurve, markup: float, i: int) -> int:
     """The gain rises while price < cost + 1/β + gain, and falls after. Unlike a comparison of neighbours,
     this test still points the right way where the gain is flat to the last digit."""
@@ -108,7 +104,7 @@ def _last_rising(curve: GainCurve, markup: float, i: int) -> int:
     return i
 
 
-@lean_kernel
+@inner
 def _peak(curve: GainCurve, i: int) -> tuple[float, int]:
     """The gain and index of the highest price that ties with the peak, which is at i or the next."""
     last = len(curve[0]) - 1

@@ -1,4 +1,4 @@
-"""From discrete choices and rough quantities to decisions whose stock balances hold exactly, free of solver dust."""
+"""From discrete choices and rough quantities to decisions whose stock balances hold exactly, free of rounding."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -83,6 +83,14 @@ def least_capacity_for(market: Market, shipped: Floats) -> float:
     return float(((shipped.cumsum() - market.factory.opening_stock) / periods_worked).max())
 
 
+def factory_profit(market: Market, shipped: Floats, capacity: float) -> float:
+    """Salvage, less the cost of making and holding what is shipped in each period."""
+    factory, production = market.factory, _production(market, shipped, capacity)
+    stock = factory.opening_stock + factory.prebuild_periods * capacity + (production - shipped).cumsum()
+    making = factory.unit_cost * production.sum() + market.prebuild_cost * capacity + market.opening_stock_cost
+    return float(factory.salvage_value * stock[-1] - factory.holding_cost * stock.sum() - making)
+
+
 def _replenishment(market: Market, sales: Floats, dates: Flags, wanted: Floats | float) -> Floats:
     """Each delivery lasts until the next, and stays within the store's capacity and cover."""
     periods, opening = market.periods, market.store_opening_stock[:, None]
@@ -90,12 +98,12 @@ def _replenishment(market: Market, sales: Floats, dates: Flags, wanted: Floats |
     upcoming = np.minimum.accumulate(np.where(dates, np.arange(periods), periods)[:, ::-1], axis=1)[:, ::-1]
     next_date = np.hstack([upcoming[:, 1:], np.full((market.zones, 1), periods)])
     least = np.take_along_axis(sold_before, next_date, axis=1) - opening
-    most = sold_before[:, :-1] + np.minimum(market.store_capacity[:, None], market.sum_over_cover(sales)) - opening
-    dust = 0.1 * market.store_tolerance[:, None]
+    most = sold_before[:, :-1] + market.most_stock(sales) - opening
+    negligible = 0.1 * market.store_tolerance[:, None]
     total = np.minimum(np.broadcast_to(wanted, sales.shape).cumsum(axis=1), most)
-    total = np.where(total > np.maximum(least, 0) + dust, total, least)
+    total = np.where(total > np.maximum(least, 0) + negligible, total, least)
     lots = np.diff(np.maximum.accumulate(np.maximum(total, 0) * dates, axis=1), axis=1, prepend=0.0)
-    return np.where(lots > dust / periods, lots, 0.0)
+    return np.where(lots > negligible / periods, lots, 0.0)
 
 
 def _production(market: Market, shipped: Floats, capacity: float) -> Floats:

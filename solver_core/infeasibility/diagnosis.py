@@ -32,7 +32,7 @@ def diagnose(run: Run, find_plan: Callable[[Run], None]) -> Infeasible:
 
     def plan_for(relaxed: Menu) -> Evaluation | None:
         side = run.aside(relaxed, _SECONDS, gap=0.5)
-        with side.at_most(_SECONDS):
+        with side.clock.at_most(_SECONDS):
             if not evident_cause(Domain.whole(relaxed)):
                 find_plan(side)
         return side.best
@@ -62,12 +62,12 @@ def diagnose(run: Run, find_plan: Callable[[Run], None]) -> Infeasible:
 def _exact_shortage(run: Run, ample: Menu) -> Infeasible | None:
     """From the plan that needs the least capacity, where that can be found quickly."""
     domain, side = Domain.whole(ample), run.aside(ample, _SECONDS, gap=0.0)
-    if domain.leads.size > _SMALL or side.stopped():
+    if domain.leads.size > _SMALL or side.clock.stopped():
         return None
     model = Model(domain)
     program = model.for_least_capacity()
-    found = solve_program(program, Effort(side.remaining, 1e-6), side.stopped)
-    if found.values is None or side.stopped():
+    found = solve_program(program, Effort(side.clock.remaining, 1e-6), side.clock.stopped)
+    if found.values is None or side.clock.stopped():
         return None
     picks = replace(model.picks(found.values), deliveries=domain.may_deliver)
     plan = side.offer(settle(picks))

@@ -29,7 +29,7 @@ def search_domain(
     """
     if domain.empty:
         return -math.inf
-    model = Model(domain, cuts=not plain, checkpoint=run.checkpoint)
+    model = Model(domain, cuts=not plain, checkpoint=run.clock.checkpoint)
     last_tried: Floats | None = None
 
     def take(finding: Finding) -> None:
@@ -40,20 +40,20 @@ def search_domain(
         on_bound(finding.bound * model.money_unit)
 
     effort = Effort(
-        run.remaining, gap, nodes=nodes, cutoff=cutoff / model.money_unit, seed=run.options.seed, light=not plain
+        run.clock.remaining, gap, nodes=nodes, cutoff=cutoff / model.money_unit, seed=run.options.seed, light=not plain
     )
-    run.checkpoint()
-    final = solve_program(model.program, effort, lambda: run.stopped() or run.proven, take)
+    run.clock.checkpoint()
+    final = solve_program(model.program, effort, lambda: run.clock.stopped() or run.proven, take)
     take(final)
-    if last_tried is not None and model.program.integer.any() and not run.stopped():
+    if last_tried is not None and model.program.integer.any() and not run.clock.stopped():
         # HiGHS's tolerances can leave a solution slightly infeasible, and its quantities need not be the best.
-        _offer_best_quantities(run, model.picks(last_tried))
+        offer_best_quantities(run, model.picks(last_tried))
     return final.bound * model.money_unit
 
 
-def _offer_best_quantities(run: Run, picks: Picks) -> None:
+def offer_best_quantities(run: Run, picks: Picks) -> None:
     """With the picks fixed, what is left is a linear program."""
     model = Model(picks.domain)
-    values = solve_program(model.program, Effort(run.remaining), run.stopped).values
+    values = solve_program(model.program, Effort(run.clock.remaining), run.clock.stopped).values
     if values is not None:
         run.offer(model.decisions(values))

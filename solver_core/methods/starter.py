@@ -18,7 +18,7 @@ def coarse_menu(run: Run) -> Menu:
     dearest = paths.best(np.broadcast_to(market.prices, paths.allowed.shape))
     assert dearest is not None  # the price rules have been checked
     few = (prices % max(len(prices) // _FEW_PRICES, 1) == 0) | (prices == dearest[:, None])
-    return full_menu(market, paths._replace(allowed=paths.allowed & few), run.threads, run.checkpoint)
+    return full_menu(market, paths._replace(allowed=paths.allowed & few), run.threads, run.clock.checkpoint)
 
 
 def offer_early_starter(run: Run) -> None:
@@ -39,7 +39,7 @@ def offer_starter(run: Run, menu: Menu) -> None:
     )
     unit_values = market.factory.unit_cost + np.median(market.prices) * np.array(_SCARCITIES)
     for score in (*(income - value * draw for value in unit_values), -draw, retailer):
-        run.checkpoint()
+        run.clock.checkpoint()
         options = domain.best_options(score.max(axis=1))
         assert options is not None  # the menu holds only prices that are on some path
         pair, lead = menu.pair[options], score[options].argmax(axis=1)

@@ -28,7 +28,7 @@ def add_stores(builder: ProgramBuilder, choices: Choices, unit: Floats) -> Store
     shape, (least_sales, most_sales) = market.size.shape, domain.retail_range
     opening, capacity = market.store_opening_stock[:, None], market.store_capacity[:, None]
     # No range is left as thin as HiGHS's tolerances: it then reports false bounds, and false infeasibility.
-    largest_lot = np.maximum(np.minimum(capacity, market.sum_over_cover(most_sales)), 1e-3 * unit) * domain.may_deliver
+    largest_lot = np.maximum(market.most_stock(most_sales), 1e-3 * unit) * domain.may_deliver
     varies = least_sales < most_sales
     stores = Stores(
         unit=unit,

@@ -44,7 +44,7 @@ def score_baseline(run: Run, baseline: Baseline, find_plan: Callable[[Run], None
 
     menu, seconds = fixed_menu(market, direct_price, lead_time, run.threads), _SHARE_OF_TIME * run.options.time_limit
     side = run.aside(menu, seconds, run.options.gap * _SHARE_OF_GAP, keeps_rules=False)
-    with side.at_most(seconds):
+    with side.clock.at_most(seconds):
         if evident_cause(Domain.whole(menu)):
             side.prove(-math.inf)
         else:

@@ -30,10 +30,10 @@ def capacity_value(run: Run, plan: Evaluation) -> float | None:
     nudge = max(_NUDGE * float(plan.demand.sum(axis=(0, 1)).max()), 1e-7 * capacity) or _NUDGE
     profits = []
     for fixed in (capacity, capacity + nudge):
-        if run.stopped():
+        if run.clock.stopped():
             return None
         model = Model(replace(picks, menu=picks.menu.with_limits(least_capacity=fixed, most_capacity=fixed)).domain)
-        bound = solve_program(model.program, Effort(run.remaining), run.stopped).bound
+        bound = solve_program(model.program, Effort(run.clock.remaining), run.clock.stopped).bound
         profits.append(bound * model.money_unit)
     if not np.isfinite(profits).all():
         return None

@@ -13,7 +13,8 @@ from solver_core.methods.run import Run
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.model import Model
-from solver_core.runtime.compiled import Floats, Threads
+from solver_core.runtime.compiled import Floats
+from solver_core.runtime.threads import Threads
 
 _FEW_CELLS = 120  # zones × periods
 _NODES = 200
@@ -38,7 +39,7 @@ def with_least_capacity(run: Run, plan: Evaluation) -> Evaluation:
     Where capacity costs nothing, delivery dates can tie too. They are then searched as well, if they are few or free.
     """
     market = run.market
-    if plan.decisions.capacity <= market.least_capacity or run.stopped():
+    if plan.decisions.capacity <= market.least_capacity or run.clock.stopped():
         return plan
     picks = picks_of(market, plan.decisions, run.threads)
     free_capacity = market.factory.schedule == "flexible" and not market.prebuild_cost
@@ -54,7 +55,7 @@ def with_least_capacity(run: Run, plan: Evaluation) -> Evaluation:
 def _with_less_capacity(run: Run, plan: Evaluation, domain: Domain) -> Evaluation:
     model = Model(domain, cuts=True)
     program = model.for_least_capacity(plan.manufacturer_profit)
-    values = solve_program(program, Effort(run.remaining, nodes=_NODES, light=True), run.stopped).values
+    values = solve_program(program, Effort(run.clock.remaining, nodes=_NODES, light=True), run.clock.stopped).values
     if values is None or (smaller := model.decisions(values)).capacity > plan.decisions.capacity * (1 - 1e-6):
         return plan
     return _if_as_good(evaluate(run.market, smaller, run.threads), plan)

@@ -1,76 +1,74 @@
-"""Array types, the decorator for compiled kernels, and how a kernel's work is shared among threads."""
+"""Array types, records, and the decorators for compiled code.
+
+A *kernel* is called from Python, runs without the interpreter's lock, and is kept on disk. An *inner* function is
+compiled into the kernels that call it, and is plain Python when anything else does. It cannot make arrays.
+"""
 
 import math
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
+from numba.extending import register_jitable
+from numpy.typing import ArrayLike, NDArray
+
+from solver_core.runtime.cache import KernelCache
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+Record = Any
+Records = NDArray[Any]
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 NEGLIGIBLE = 30.0  # a term this many temperatures below the largest adds nothing to a soft maximum
-_WORK_WORTH_A_THREAD = 40_000  # inner-loop steps; under this, handing over costs more than it saves
-_WORK_BETWEEN_CHECKS = 50_000_000
+_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _compiled(function: FunctionT, **options: Any) -> FunctionT:
-    jit = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-    return cast(FunctionT, jit(function))
+def record_type(floats: str = "", integers: str = "", **others: Any) -> np.dtype[Any]:
+    """From the fields' names, with spaces between. Records give a kernel named values and few arguments."""
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+    return np.dtype((np.record, np.dtype([*fields, *others.items()], align=True)))
+
+
+def records(dtype: np.dtype[Any], shape: int | tuple[int, ...], /, **fields: ArrayLike) -> Records:
+    """The fields that are not given are 0."""
+    filled = np.zeros(shape, dtype)
+    for name, values in fields.items():
+        filled[name] = values
+    return filled
+
+
+def _cached(function: FunctionT, allocates: bool) -> FunctionT:
+    compiled = numba.njit(_nrt=allocates, **_COMMON)(function)  # type: ignore[call-overload]
+    compiled._cache = KernelCache(function)
+    return cast(FunctionT, compiled)
 
 
 def kernel(function: FunctionT) -> FunctionT:
-    """Compiled on first use, kept on disk, and run without the interpreter's lock."""
-    return _compiled(function, _nrt=True)
+    return _cached(function, allocates=True)
 
 
 def lean_kernel(function: FunctionT) -> FunctionT:
     """A kernel that makes no arrays, and so skips counting references, which can cost more than its own work."""
-    return _compiled(function, _nrt=False)
+    return _cached(function, allocates=False)
 
 
-def vector_kernel(function: FunctionT) -> FunctionT:
-    """A lean kernel whose sums may be reordered, so that it can use vector instructions. No NaN may reach it."""
-    return _compiled(function, _nrt=False, fastmath={"reassoc", "contract", "nsz", "nnan", "arcp"})
+def inner(function: FunctionT) -> FunctionT:
+    return cast(FunctionT, register_jitable(_nrt=False, fastmath=False, **_COMMON)(function))
 
 
-@kernel
+def vectorized(function: FunctionT) -> FunctionT:
+    """An inner function whose sums may be reordered, so that it can use vector instructions. No NaN may reach it."""
+    reordering = {"reassoc", "contract", "nsz", "nnan", "arcp"}
+    return cast(FunctionT, register_jitable(_nrt=False, fastmath=reordering, **_COMMON)(function))
+
+
+@inner
 def soft_max(one: float, other: float, temperature: float) -> float:
-    """Never below the maximum, and equal to it at temperature 0."""
-    high, low = max(one, other), min(one, other)
+    """Eq. (soft-max) for two terms. It is never below their maximum, and equal to it at temperature 0."""
+    high, low = (one, other) if one > other else (other, one)
     if low == -np.inf or high - low >= NEGLIGIBLE * temperature:
         return high
     return high + temperature * math.log1p(math.exp((low - high) / temperature))
-
-
-class Threads:
-    """The cores that one solve was given. Unlike numba's own pool, several can be in use in one process."""
-
-    def __init__(self, count: int | Callable[[], int]) -> None:
-        self._count = count if callable(count) else lambda: count
-        self._pool = ThreadPoolExecutor(os.cpu_count(), thread_name_prefix="omniprice-kernel")  # started on demand
-
-    def split(
-        self, task: Callable[[int, int], object], items: int, work: float, checkpoint: Callable[[], None] = lambda: None
-    ) -> None:
-        """Call `task(first, stop)` on consecutive parts of range(items), and `checkpoint` between batches of them."""
-        threads = min(items, int(work // _WORK_WORTH_A_THREAD))
-        threads = max(1, min(threads, self._count())) if threads > 1 else 1
-        parts = min(items, threads * (1 + int(work // _WORK_BETWEEN_CHECKS)))
-        spans = list(pairwise(items * part // parts for part in range(parts + 1)))
-        for batch in range(0, parts, threads):
-            checkpoint()
-            pending = [self._pool.submit(task, *span) for span in spans[batch + 1 : batch + threads]]
-            task(*spans[batch])
-            for part in pending:
-                part.result()
-
-    def close(self) -> None:
-        self._pool.shutdown()

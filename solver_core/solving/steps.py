@@ -17,14 +17,15 @@ from solver_core.game.menu import TooManyOptions
 from solver_core.infeasibility.diagnosis import diagnose
 from solver_core.infeasibility.evident import check_opening_stock, check_price_rules, evident_cause
 from solver_core.methods import auto, exact, paper
-from solver_core.methods.run import Run, Stopped
+from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu, offer_early_starter, offer_starter
 from solver_core.report.baseline import score_baseline
 from solver_core.report.document import Standing, bound_to_report, plan_document
 from solver_core.report.explanation import capacity_value
 from solver_core.report.tidy import tidied, with_least_capacity
-from solver_core.runtime.compiled import Threads
+from solver_core.runtime.clock import Stopped
 from solver_core.runtime.cores import available_cores
+from solver_core.runtime.threads import Threads
 from solver_core.schema import Baseline, Instance, Options, Plan, Request, TracePoint, parse
 from solver_core.schema.outcome import NoPlanFound, Progress
 from solver_core.schema.plan import BaselineScore, StopReason
@@ -49,7 +50,7 @@ def run(
     with closing(Threads(threads or available_cores())) as pool, _BLAS.limit(limits=1):
         reporter = _Reporter(on_progress)
         solving = Run(Market.of(instance), options, pool, started=started, should_stop=should_stop, on_change=reporter)
-        solving.deadline -= min(_SECONDS_TO_WRITE_A_CELL * solving.market.size.size, options.time_limit / 4)
+        solving.clock.deadline -= min(_SECONDS_TO_WRITE_A_CELL * solving.market.size.size, options.time_limit / 4)
         solving.report()
         with suppress(Stopped, TooManyOptions):
             _search(solving, baseline, reporter)
@@ -71,14 +72,14 @@ class _Reporter:
         self._on_progress, self._iterations = on_progress, itertools.count()
 
     def standing(self, run: Run, unless_proven: StopReason) -> Standing:
-        return Standing(run.options, run.elapsed, run.bound, unless_proven, self.baseline)
+        return Standing(run.options, run.clock.elapsed, run.bound, unless_proven, self.baseline)
 
     def __call__(self, run: Run) -> None:
         if self._on_progress is None:
             return
         point = TracePoint(
             iteration=next(self._iterations),
-            seconds=run.elapsed,
+            seconds=run.clock.elapsed,
             phase=run.phase,
             manufacturer_profit=run.best.manufacturer_profit if run.best else None,
             retailer_profit=run.best.retailer_profit if run.best else None,
@@ -111,7 +112,7 @@ def _search(run: Run, baseline: Baseline | None, reporter: _Reporter) -> None:
     if run.options.method == "exact":
         offer_starter(run, run.menu)
         return exact.solve(run)
-    with run.at_most(_SHARE_FOR_BOUND * run.remaining):
+    with run.clock.at_most(_SHARE_FOR_BOUND * run.clock.remaining):
         auto.prove_bound(run)
     if run.bound > -math.inf:
         paper.solve(run)
@@ -121,7 +122,7 @@ def _search(run: Run, baseline: Baseline | None, reporter: _Reporter) -> None:
 
 
 def _search_coarsely(run: Run) -> None:
-    side = run.aside(coarse_menu(run), run.remaining, run.options.gap)
+    side = run.aside(coarse_menu(run), run.clock.remaining, run.options.gap)
     with suppress(Stopped):
         auto.solve(side)
     run.offer(side.best.decisions if side.best else None)
@@ -131,17 +132,19 @@ def _conclude(run: Run, reporter: _Reporter) -> Plan:
     if run.best is None:
         if run.bound == -math.inf:
             raise diagnose(run, auto.solve)
-        if run.cancelled:
+        if run.clock.cancelled:
             raise NoPlanFound("The search was stopped before it had found a plan.")
         raise NoPlanFound(
-            f"The search ended after {run.elapsed:.1f} s with neither a plan nor a proof that there is none. "
+            f"The search ended after {run.clock.elapsed:.1f} s with neither a plan nor a proof that there is none. "
             "Raise options.time_limit, use the method auto, or use fewer prices."
         )
-    reason: StopReason = "cancelled" if run.cancelled else "time_limit" if run.remaining <= 0 else "converged"
-    run.deadline += _GRACE_SECONDS
+    reason: StopReason = (
+        "cancelled" if run.clock.cancelled else "time_limit" if run.clock.remaining <= 0 else "converged"
+    )
+    run.clock.deadline += _GRACE_SECONDS
     plan = with_least_capacity(run, run.best)
     value = capacity_value(run, plan)
     run.report()
     document = _write_out(run.market, plan, replace(reporter.standing(run, reason), capacity_value=value))
-    document.quality.seconds = run.elapsed
+    document.quality.seconds = run.clock.elapsed
     return document

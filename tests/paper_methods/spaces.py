@@ -12,7 +12,7 @@ from solver_core.methods.paper.first_order import response_table
 from solver_core.methods.paper.plans import starting_point
 from solver_core.methods.paper.space import Space
 from solver_core.methods.run import Run
-from solver_core.runtime.compiled import Threads
+from solver_core.runtime.threads import Threads
 from solver_core.schema import Instance, Options, parse
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -8,7 +8,7 @@ import pytest
 from solver_core.game.evaluate import Decisions, evaluate
 from solver_core.game.price_paths import PricePaths, through_each_price
 from solver_core.game.response import online_choices, store_response
-from solver_core.runtime.compiled import Threads
+from solver_core.runtime.threads import Threads
 from tests.support import reference
 from tests.support.instances import CASES, case_data, random_data, run_for, solved
 

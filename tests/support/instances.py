@@ -8,7 +8,7 @@ import numpy as np
 from solver_core import Instance, Options, solve
 from solver_core.game.market import Market
 from solver_core.methods.run import Run
-from solver_core.runtime.compiled import Threads
+from solver_core.runtime.threads import Threads
 
 CASES = Path(__file__).parents[1] / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from solver_core.bound.relaxation import Solution
+from solver_core.bound.relaxation import SoftSolution
 from solver_core.game.domain import Domain
 from solver_core.runtime.compiled import Flags, Floats
 
@@ -36,7 +36,7 @@ class Branching:
     def __init__(self) -> None:
         self._falls: dict[tuple[Hashable, bool], list[float]] = defaultdict(lambda: [0.0, 0.0])
 
-    def choose(self, domain: Domain, soft: Solution) -> Split | None:
+    def choose(self, domain: Domain, soft: SoftSolution) -> Split | None:
         splits = [*option_splits(domain, soft), *delivery_splits(domain, soft), *_lead_splits(domain, soft)]
         return max(splits, key=self._promise, default=None) or _narrowing_split(domain, soft)
 
@@ -66,13 +66,13 @@ def _side(domain: Domain, period: int, first_side: Flags, first: bool) -> Domain
     return domain.keeping((domain.period != period) | (first_side == first))
 
 
-def _narrowing_split(domain: Domain, soft: Solution) -> Split | None:
+def _narrowing_split(domain: Domain, soft: SoftSolution) -> Split | None:
     """Where nothing is in doubt, fixing an option still helps: it narrows what a cramped store is thought to sell."""
     period, near = int(np.diff(domain.first_option).argmax()), soft.relaxation.domain
-    likeliest = domain.options == near.options[np.where(near.period == period, soft.option_standing, -1).argmax()]
+    likeliest = domain.options == near.options[np.where(near.period == period, soft.probability.option, -1).argmax()]
     if len(domain.options) == domain.menu.market.periods or not likeliest.any():
         return None
-    guess = 0.01 * float(soft.relaxation.tables.stake.sum())
+    guess = 0.01 * float(soft.relaxation.tables.profit_scale.sum())
     return Split(("narrowing", period), 0.9, guess, partial(_side, domain, period, likeliest))
 
 
@@ -92,7 +92,7 @@ def _best_cuts(chance: Floats, trait: Floats) -> tuple[Floats, Floats, Floats]:
     return at, chance * (apart > 0), apart
 
 
-def option_splits(domain: Domain, soft: Solution) -> Iterator[Split]:
+def option_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     """By what the options earn, or by how much they sell from stores, which decides what the lots can be.
 
     The relaxation is indifferent among what it mixes, so earnings differ only by what the limits used up are worth.
@@ -102,7 +102,7 @@ def option_splits(domain: Domain, soft: Solution) -> Iterator[Split]:
     own = np.stack([_SHARE_OF_SPREAD * tables.option_earnings, _SHARE_OF_RETAIL * tables.option_retail_revenue])
     place = (slice(None), near.period, np.arange(len(near.options)) - near.first_option[near.period])
     chances, traits = np.zeros((2, len(own), len(near.first_option) - 1, place[2].max() + 1))
-    chances[place], traits[place] = soft.option_standing, own[:, near.options]
+    chances[place], traits[place] = soft.probability.option, own[:, near.options]
     at, chance, apart = _best_cuts(chances, traits)
     for cut in _most_torn(chance, apart**2):
         trait, period = cut
@@ -110,9 +110,9 @@ def option_splits(domain: Domain, soft: Solution) -> Iterator[Split]:
         yield Split((f"option by trait {trait}", period), chance[cut], apart[cut], side)
 
 
-def delivery_splits(domain: Domain, soft: Solution) -> Iterator[Split]:
+def delivery_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     cost = domain.menu.market.replenishment_cost
-    chance = soft.zones.delivery_standing * (domain.may_deliver & ~domain.must_deliver) * (cost > 0)[:, None]
+    chance = soft.probability.delivery * (domain.may_deliver & ~domain.must_deliver) * (cost > 0)[:, None]
 
     def side(zone: int, period: int, first: bool) -> Domain:
         may, must = domain.may_deliver.copy(), domain.must_deliver.copy()
@@ -124,9 +124,9 @@ def delivery_splits(domain: Domain, soft: Solution) -> Iterator[Split]:
         yield Split(("delivery", zone, period), chance[zone, period], guess, partial(side, zone, period))
 
 
-def _lead_splits(domain: Domain, soft: Solution) -> Iterator[Split]:
+def _lead_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     """At or below a lead time, or above it."""
-    near, chances = soft.relaxation.domain, soft.zones.lead_standing
+    near, chances = soft.relaxation.domain, soft.probability.lead
     per_customer = soft.relaxation.tables.lead_earnings[:, near.pair]
     usual = (chances * per_customer).sum(axis=2, keepdims=True) / (chances.sum(axis=2, keepdims=True) + 1e-300)
     below, shortfall = (
@@ -136,7 +136,7 @@ def _lead_splits(domain: Domain, soft: Solution) -> Iterator[Split]:
     last = np.abs(shortfall).argmax(axis=2)
     chance, shortfall = (np.take_along_axis(table, last[:, :, None], axis=2)[:, :, 0] for table in (below, shortfall))
     apart = domain.menu.market.size * np.abs(shortfall) / np.maximum(chance * (1 - chance), _DECIDED)
-    guess = _SHARE_OF_SPREAD * apart + 1e-5 * soft.relaxation.tables.stake[:, None]
+    guess = _SHARE_OF_SPREAD * apart + 1e-5 * soft.relaxation.tables.profit_scale[:, None]
 
     def side(zone: int, period: int, first: bool) -> Domain:
         leads: Flags = np.ones(domain.leads.shape, dtype=bool)

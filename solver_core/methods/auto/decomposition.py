@@ -7,6 +7,7 @@ import numpy as np
 from solver_core.bound.cooling import Dual, near_best
 from solver_core.game.supply import Picks
 from solver_core.methods.milp_search import search_domain
+from solver_core.methods.run import Run
 from solver_core.runtime.compiled import Flags
 
 _TEMPERATURE = 1e-3  # decides which other choices are near enough to try
@@ -15,8 +16,8 @@ _NODES = 50
 
 
 class Decomposition:
-    def __init__(self, dual: Dual) -> None:
-        self._run, self._whole = dual.relaxation.run, dual.relaxation.domain
+    def __init__(self, run: Run, dual: Dual) -> None:
+        self._run, self._whole = run, dual.relaxation.domain
         self._options, self._leads, _ = near_best(dual.hard, _TEMPERATURE)
         self._only_lead = self._whole.leads.sum(axis=2, keepdims=True) == 1
 

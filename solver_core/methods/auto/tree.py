@@ -7,12 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.bound.cooling import FINE, Dual, cool
-from solver_core.bound.relaxation import Multipliers, Relaxation
+from solver_core import tuning
+from solver_core.bound.cooling import Dual, cool
+from solver_core.bound.multipliers import Multipliers
 from solver_core.methods.auto.branching import Branching, Split
-from solver_core.methods.auto.dive import dive
 from solver_core.methods.auto.pruning import pruned
+from solver_core.methods.auto.rounding import round_dual
 from solver_core.methods.milp_search import search_domain
+from solver_core.methods.run import Run
 
 _FEW_CHOICES = 20  # at the root; one more with each node visited, since a tree that keeps growing is doing badly
 _MOST_FOR_MILP = 80  # choices
@@ -36,8 +38,8 @@ class _Node:
 
 
 class Tree:
-    def __init__(self, whole: Relaxation, root: Dual) -> None:
-        self._whole, self._run = whole, whole.run
+    def __init__(self, run: Run, root: Dual) -> None:
+        self._whole, self._run = root.relaxation, run
         self._branching, self._order = Branching(), itertools.count()
         self._nodes: list[tuple[float, int, _Node]] = []
         self._deep: list[_Node] = []  # visited before any other, last first
@@ -45,8 +47,8 @@ class Tree:
         self._tried: set[int] = set()
         self._visited = 0
         self._bytes = 0
-        stake = float(whole.tables.stake.sum()) * whole.domain.menu.market.periods
-        self._temperature = float(np.clip(0.5 * self._run.options.gap * abs(root.bound) / stake, 1e-4, 1e-3))
+        profit_scale = float(self._whole.tables.profit_scale.sum()) * run.market.periods
+        self._temperature = float(np.clip(0.5 * self._run.options.gap * abs(root.bound) / profit_scale, 1e-4, 1e-3))
         self._expand(root, root.bound)
 
     @property
@@ -86,7 +88,7 @@ class Tree:
             self._look_for_plans(dual, settled)
             if settled and bound > run.good_enough:
                 # No mixing explains the gap, so the descent may have stopped in a long, nearly level valley.
-                dual = cool(self._whole.over(domain), dual, self._temperature, run.good_enough, FINE)
+                dual = cool(self._whole.over(domain), dual.multipliers, self._temperature, run.good_enough, tuning.FINE)
                 return self._expand(dual, min(bound, dual.bound), polished=True)
             if bound <= run.good_enough:
                 return self._close(bound)
@@ -125,4 +127,4 @@ class Tree:
             self._tried.add(key)
             search_domain(self._run, mixed, gap=self._run.options.gap / 10, nodes=_NODES, cutoff=self._run.profit)
         elif due:
-            dive(dual, self._temperature)
+            round_dual(self._run, dual, self._temperature)

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from solver_core.methods.paper.scoring import assign, score
 from solver_core.methods.paper.space import SLICE_OF_WORK, Space
 from solver_core.methods.paper.state import State
-from solver_core.runtime.compiled import lean_kernel
+from solver_core.runtime.compiled import inner, lean_kernel
 
-WORSE_BY = 0.2  # at first, a move that loses this much of one period's stake…
+WORSE_BY = 0.2  # at first, a move that loses this much of one period's profit…
 ACCEPTED = 0.5  # …is accepted with this probability
-FROZEN = 2e-4  # the last temperature, as a share of the stake in one zone and period
+FROZEN = 2e-4  # the last temperature, as a share of the profit in one zone and period
 FIRST_SWEEPS, QUICK_SWEEPS, MOST_SWEEPS = 4, 64, 1024  # in one cooling
 CHEAP_MOVES = 100_000  # a small problem may have more sweeps, up to this many moves
 _DRAWS_PER_MOVE, _MOST_MOVES_DRAWN = 5, 16_384
@@ -42,8 +42,8 @@ def temperature_for(loss: float, probability: float) -> float:
 
 def _cool(space: Space, rng: np.random.Generator, tickets: NDArray[np.int64], moves: int) -> Iterator[bool]:
     zones, periods = space.state.cells.shape
-    temperature = temperature_for(WORSE_BY * space.stake() / periods, ACCEPTED)
-    cooling = (FROZEN * space.stake() / (zones * periods) / temperature) ** (1 / moves)
+    temperature = temperature_for(WORSE_BY * space.profit_scale / periods, ACCEPTED)
+    cooling = (FROZEN * space.profit_scale / (zones * periods) / temperature) ** (1 / moves)
     while moves:
         draws = rng.random((min(moves, _MOST_MOVES_DRAWN), _DRAWS_PER_MOVE))
         moves -= len(draws)
@@ -79,7 +79,7 @@ def metropolis(
     return len(draws)
 
 
-@lean_kernel
+@inner
 def _partner(state: State, tickets: NDArray[np.int64], first: int, draw: float) -> int:
     """Most moves change one variable. Some change a second: the same one a period on, which shifts a date; or any."""
     if draw < 0.2:
@@ -89,7 +89,7 @@ def _partner(state: State, tickets: NDArray[np.int64], first: int, draw: float) 
     return first
 
 
-@lean_kernel
+@inner
 def _neighbour(state: State, index: int, draw: float) -> int:
     """Another value: the next one up or down, or any."""
     variable = state.variables[index]

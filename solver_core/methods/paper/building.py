@@ -7,8 +7,8 @@ from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
 from solver_core.game.menu import Menu
 from solver_core.game.price_paths import UNLIMITED, PricePaths
 from solver_core.methods.paper import state as layout
-from solver_core.methods.paper.state import PriceRules, Records, Responses, State
-from solver_core.runtime.compiled import Flags, Floats
+from solver_core.methods.paper.state import PriceRules, Responses, State
+from solver_core.runtime.compiled import Flags, Floats, Records, records
 
 _NO_PATH = 10_000  # more changes than any season has periods
 
@@ -26,9 +26,11 @@ def blank_state(menu: Menu, first_order: Floats | None = None) -> State:
         best=np.zeros(len(variables), dtype=np.int32),
         terms=_terms(market, paths),
         totals=np.zeros(1, layout.TOTALS),
-        zones=_zones(market),
-        periods=_records(layout.PERIOD, market.periods, lowest_price=reachable.argmax(axis=1)),
-        cells=_records(layout.CELL, market.size.shape, size=market.size, weight=market.response_weight),
+        zones=np.zeros(market.zones, layout.ZONE),
+        economics=market.economics,
+        stores=market.stores,
+        periods=records(layout.PERIOD, market.periods, lowest_price=reachable.argmax(axis=1)),
+        cells=records(layout.CELL, market.size.shape, size=market.size, weight=market.response_weight),
         lots=np.zeros(2 * market.periods + 1, layout.LOT),
         prices=market.prices,
         lead_times=market.lead_times,
@@ -44,13 +46,6 @@ def blank_state(menu: Menu, first_order: Floats | None = None) -> State:
     )
 
 
-def _records(dtype: np.dtype[np.void], shape: int | tuple[int, ...], /, **fields: ArrayLike) -> Records:
-    records = np.zeros(shape, dtype)
-    for name, values in fields.items():
-        records[name] = values
-    return records
-
-
 def _variables(menu: Menu, reachable: Flags) -> Records:
     """A variable that can change nothing has one value: the longest lead time, or the highest price."""
     market = menu.market
@@ -60,7 +55,7 @@ def _variables(menu: Menu, reachable: Flags) -> Records:
     def block(kind: int, first: ArrayLike, last: ArrayLike, by_zone: bool) -> Records:
         part = np.s_[:] if by_zone else 0
         fields = {"zone": zone[part], "period": period[part], "first": first, "size": np.subtract(last, first) + 1}
-        return _records(layout.VARIABLE, zone[part].shape, kind=kind, **fields).ravel()
+        return records(layout.VARIABLE, zone[part].shape, kind=kind, **fields).ravel()
 
     lowest, highest = reachable.argmax(axis=1), top - reachable[:, ::-1].argmax(axis=1)
     may_keep = (menu.paths.max_changes != UNLIMITED) & (period[0] > 0) & (lowest < highest)
@@ -93,14 +88,10 @@ def _changes_needed(paths: PricePaths, reachable: Flags) -> NDArray[np.int16]:
 
 def _terms(market: Market, paths: PricePaths) -> Records:
     contract, factory = market.contract, market.factory
-    return _records(
+    return records(
         layout.TERMS,
         1,
-        wholesale_price=contract.wholesale_price,
-        dropship_share=contract.dropship_share,
         retailer_floor=-np.inf if contract.retailer_min_profit is None else contract.retailer_min_profit,
-        consignment=market.consigned,
-        cover=market.cover,
         unit_cost=factory.unit_cost,
         holding_cost=factory.holding_cost,
         salvage_value=factory.salvage_value,
@@ -112,19 +103,5 @@ def _terms(market: Market, paths: PricePaths) -> Records:
         most_capacity=market.most_capacity,
         least_fill=market.least_fill,
         max_changes=market.periods if paths.max_changes == UNLIMITED else paths.max_changes,
-        dust=1e-3 * market.warehouse_tolerance / market.zones,
-    )
-
-
-def _zones(market: Market) -> Records:
-    economics = market.economics
-    return _records(
-        layout.ZONE,
-        market.zones,
-        **{name: values for name, values in economics._asdict().items() if name in (layout.ZONE.names or ())},
-        replenishment_cost=market.replenishment_cost,
-        transport_cost=market.transport_cost,
-        holding_cost=market.store_holding_cost,
-        opening_stock=market.store_opening_stock,
-        capacity=market.store_capacity,
+        tolerance=1e-3 * market.warehouse_tolerance / market.zones,
     )

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from solver_core.methods.paper.scoring import assign, score
 from solver_core.methods.paper.space import SLICE_OF_WORK, Space
 from solver_core.methods.paper.state import State
-from solver_core.runtime.compiled import lean_kernel
+from solver_core.runtime.compiled import inner, lean_kernel
 
 MOST_VARIABLES, MOST_COMBINATIONS = 3, 300  # of a subset; one variable alone may have more values
 
@@ -40,7 +40,7 @@ def _descend(space: Space, rng: np.random.Generator) -> Iterator[bool]:
         while start < len(order):
             start = optimize_subsets(space.state, order, start, space.work + SLICE_OF_WORK)
             yield False
-        if space.score() <= before + 1e-9 * space.stake():
+        if space.score() <= before + 1e-9 * space.profit_scale:
             return
 
 
@@ -67,7 +67,7 @@ def optimize_subsets(state: State, order: NDArray[np.int64], start: int, until: 
     return start
 
 
-@lean_kernel
+@inner
 def _enumerate(state: State, subset: NDArray[np.int64], combinations: int, give_up: int) -> None:
     """Leave the subset at its best combination. Only near the size limits does `give_up` cut it short, to keep time."""
     chosen = 0
@@ -84,7 +84,7 @@ def _enumerate(state: State, subset: NDArray[np.int64], combinations: int, give_
     _assign_combination(state, subset, chosen)
 
 
-@lean_kernel
+@inner
 def _assign_combination(state: State, subset: NDArray[np.int64], combination: int) -> None:
     for index in subset:
         variable = state.variables[index]

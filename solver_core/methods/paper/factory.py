@@ -5,17 +5,15 @@ holding_cost × (periods left), and one that leaves in period t saves as much. T
 exist before it is sold, and a greedy matching is exact.
 """
 
-from typing import cast
-
 import numpy as np
 
-from solver_core.methods.paper.state import FULL_SERVICE, HEADROOMS, Record, Records
-from solver_core.runtime.compiled import lean_kernel
+from solver_core.methods.paper.state import FULL_SERVICE, HEADROOMS
+from solver_core.runtime.compiled import Record, Records, inner
 
-_UNSOLD = cast(int, np.int64(-1))  # not a literal, for which numba would compile `_offer` again
+_UNSOLD = -1
 
 
-@lean_kernel
+@inner
 def chosen_capacity(terms: Record, periods: Records, headroom: int) -> float:
     """`headroom` counts from the least capacity that works, past the one that fills every order, to the most."""
     required = wanted = -terms.opening_stock
@@ -35,7 +33,7 @@ def chosen_capacity(terms: Record, periods: Records, headroom: int) -> float:
     return float(min(max(capacity, terms.least_capacity), terms.most_capacity))
 
 
-@lean_kernel
+@inner
 def run_factory(terms: Record, periods: Records, lots: Records, capacity: float) -> tuple[float, float, int]:
     """Optional sales and salvage less all that the factory costs; the required units that it lacks; and the lots left.
 
@@ -55,7 +53,7 @@ def run_factory(terms: Record, periods: Records, lots: Records, capacity: float)
         count, taken, paid = _take(lots, count, period.required, np.inf)
         shortfall += period.required - taken
         profit += holding * period.required - paid
-        if period.optional > terms.dust:
+        if period.optional > terms.tolerance:
             value = period.optional_revenue / period.optional + holding
             count, taken, paid = _take(lots, count, period.optional, value)
             profit += value * taken - paid
@@ -64,7 +62,7 @@ def run_factory(terms: Record, periods: Records, lots: Records, capacity: float)
     return profit + terms.salvage_value * taken - paid, shortfall, count
 
 
-@lean_kernel
+@inner
 def _offer(lots: Records, count: int, cost: float, units: float, sold_in: int) -> int:
     if units <= 0:
         return count
@@ -76,7 +74,7 @@ def _offer(lots: Records, count: int, cost: float, units: float, sold_in: int) -
     return count + 1
 
 
-@lean_kernel
+@inner
 def _take(lots: Records, count: int, units: float, value: float) -> tuple[int, float, float]:
     """Take up to `units` of the cheapest that cost less than `value`: the lots left, the units taken and their cost."""
     taken = paid = 0.0

@@ -18,9 +18,9 @@ _BISECTIONS = 48
 
 def stationary_prices(market: Market, direct: Floats, lead_time: float) -> Floats:
     """The best continuous prices between the ends of the list, by [store or online, direct price]."""
-    economics, lowest, highest = market.economics, market.prices[0], market.prices[-1]
-    cost = economics.retail_cost[0] + np.array([0.0, economics.online_fulfilment_cost[0]])
-    floor = (cost + 1 / economics.price_sensitivity[0, [STORE, ONLINE]])[:, None]
+    zone, lowest, highest = market.economics[0], market.prices[0], market.prices[-1]
+    cost = zone.retail_cost + np.array([0.0, zone.online_fulfilment_cost])
+    floor = (cost + 1 / zone.price_sensitivity[[STORE, ONLINE]])[:, None]
     low, high = np.zeros(len(direct)), np.maximum(direct, highest)
     for _ in range(_BISECTIONS):
         trial = (low + high) / 2

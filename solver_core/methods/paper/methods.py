@@ -33,7 +33,7 @@ def solve(run: Run) -> None:
     """Offer the run its plans. Returns on converging, on reaching the gap, or on giving up without a plan."""
     search = _Search(run)
     steps, converged = search.steps(), False
-    with run.at_most(_SHARE_FOR_SEARCH * run.remaining):
+    with run.clock.at_most(_SHARE_FOR_SEARCH * run.clock.remaining):
         search.follow(steps)
         converged = True
     phase = run.phase
@@ -49,7 +49,9 @@ class _Search:
         self._run, self._rng = run, np.random.default_rng(run.options.seed)
         self._single_level = run.options.method.startswith("kkt")
         self._engine: Engine = anneal if run.options.method.endswith("sa") else decompose
-        self._blank = blank_state(run.menu, response_table(run.market, run.checkpoint) if self._single_level else None)
+        self._blank = blank_state(
+            run.menu, response_table(run.market, run.clock.checkpoint) if self._single_level else None
+        )
         self._leader: Space | None = None
 
     def follow(self, steps: Steps) -> None:
@@ -57,9 +59,9 @@ class _Search:
         for _ in steps:
             if run.proven:
                 return
-            if run.stopped():
+            if run.clock.stopped():
                 self._offer_best()
-                run.checkpoint()
+                run.clock.checkpoint()
 
     def steps(self) -> Steps:
         run, start = self._run, plans.starting_point(self._run, self._blank, self._rng)

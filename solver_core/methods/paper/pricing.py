@@ -2,20 +2,19 @@
 
 import math
 
-from solver_core.game.market import DIRECT, DROPSHIP, LEAST_RETAIL_SHARE, ONLINE, STORE, TIE
+from solver_core.game.demand import trade
+from solver_core.game.market import ONLINE, STORE, TIE
 from solver_core.methods.paper.state import (
     LEADER_ANTICIPATING,
     LEADER_FIRST_ORDER,
     PriceRules,
-    Record,
-    Records,
     Responses,
     State,
 )
-from solver_core.runtime.compiled import lean_kernel
+from solver_core.runtime.compiled import Record, Records, inner
 
 
-@lean_kernel
+@inner
 def follow_rules(terms: Record, rules: PriceRules, periods: Records) -> None:
     """Post in each period the nearest price to its wish from which the rules can still be kept to the end.
 
@@ -39,7 +38,7 @@ def follow_rules(terms: Record, rules: PriceRules, periods: Records) -> None:
             period.direct, period.stale = price, True
 
 
-@lean_kernel
+@inner
 def post_prices(state: State, t: int) -> None:
     """Bring period t's cells up to date with its variables and, at the levels that have one, the retailer's answer."""
     terms, period, responses = state.terms[0], state.periods[t], state.responses
@@ -60,13 +59,13 @@ def post_prices(state: State, t: int) -> None:
         if not (same_retail and cell.direct_price == direct and cell.lead_time == lead_time):
             cell.store_price, cell.online_price, cell.direct_price, cell.lead_time = store, online, direct, lead_time
             _count(state.totals[0], period, cell, -1.0)
-            _trade(terms, state.zones[z], cell)
+            _sell(terms, state.economics[z], cell)
             _count(state.totals[0], period, cell, 1.0)
             state.zones[z].stale = True
             terms.work += 20
 
 
-@lean_kernel
+@inner
 def _best_option(terms: Record, responses: Responses, cells: Records, direct: int, t: int, preferred: float) -> int:
     """The retailer's exact response. Of online prices that tie, it takes the nearest to the `preferred` one."""
     first, stop = responses.first_option[t, direct], responses.first_option[t, direct + 1]
@@ -83,42 +82,20 @@ def _best_option(terms: Record, responses: Responses, cells: Records, direct: in
     return int(chosen)
 
 
-@lean_kernel
-def _utility(zone: Record, channel: int, price: float, lead_time: float) -> float:
-    lost = zone.price_sensitivity[channel] * price + zone.lead_time_sensitivity[channel] * lead_time
-    return float(zone.attraction[channel] - lost)
-
-
-@lean_kernel
-def _trade(terms: Record, zone: Record, cell: Record) -> None:
-    """`game.demand.trade_at` for one cell."""
-    store, online = _utility(zone, STORE, cell.store_price, 0.0), _utility(zone, ONLINE, cell.online_price, 0.0)
-    direct = _utility(zone, DIRECT, cell.direct_price, cell.lead_time)
-    dropship = _utility(zone, DROPSHIP, cell.direct_price, cell.lead_time)
-    top = max(max(store, online), max(max(direct, dropship), 0.0))
-    store, online = math.exp(store - top), math.exp(online - top)
-    direct, dropship = math.exp(direct - top), math.exp(dropship - top)
-    customers = cell.size / (math.exp(-top) + store + online + direct + dropship)
-    direct, dropship = direct * customers, dropship * customers
-
-    store_margin = cell.store_price - zone.retail_cost
-    online_margin = cell.online_price - zone.retail_cost - zone.online_fulfilment_cost
-    store, online = store * customers * (store_margin > 0), online * customers * (online_margin > 0)
-    counts = store + online >= LEAST_RETAIL_SHARE * cell.size
-    margin = cell.direct_price - zone.base_cost - zone.expedite_cost / cell.lead_time - terms.holding_cost / 2
-    fees = terms.dropship_share * max(margin - terms.unit_cost, 0.0) * dropship
-    retail_gain = store_margin * store + online_margin * online
-
-    cell.retail_sales = (store + online) * counts
-    cell.required, cell.optional = dropship + terms.least_fill * direct, (1 - terms.least_fill) * direct
-    cell.optional_revenue = margin * cell.optional
-    wholesale = terms.wholesale_price - zone.holding_cost / 2 * terms.consignment
-    cell.earnings = wholesale * cell.retail_sales + margin * cell.required - fees
+@inner
+def _sell(terms: Record, economics: Record, cell: Record) -> None:
+    each = trade(economics, cell.store_price, cell.online_price, cell.direct_price, cell.lead_time)
+    orders = cell.size * each.direct_demand
+    cell.retail_sales = cell.size * (each.store_sales + each.online_sales)
+    cell.required = cell.size * each.dropship_demand + terms.least_fill * orders
+    cell.optional = (1 - terms.least_fill) * orders
+    cell.optional_revenue = each.direct_margin * cell.optional
+    cell.earnings = cell.size * each.partner_income + each.direct_margin * terms.least_fill * orders
     cell.turnover = cell.direct_price * (cell.retail_sales + cell.required + cell.optional)
-    cell.retailer_gain, cell.retailer_margin = retail_gain + fees, retail_gain * counts + fees
+    cell.retailer_gain, cell.retailer_margin = cell.size * each.retailer_gain, cell.size * each.retailer_margin
 
 
-@lean_kernel
+@inner
 def _count(totals: Record, period: Record, cell: Record, sign: float) -> None:
     """Add the cell to the totals, or take it out."""
     period.required += sign * cell.required

@@ -13,10 +13,10 @@ from solver_core.methods.paper.state import (
     State,
 )
 from solver_core.methods.paper.stores import plan_deliveries
-from solver_core.runtime.compiled import Ints, lean_kernel
+from solver_core.runtime.compiled import Ints, inner, lean_kernel
 
 
-@lean_kernel
+@inner
 def assign(state: State, index: int, value: int) -> None:
     if state.values[index] == value:
         return
@@ -63,19 +63,19 @@ def score(state: State) -> float:
     return float(value - terms.penalty * totals.violation)
 
 
-@lean_kernel
+@inner
 def _manufacturer_profit(state: State) -> float:
     """That of a whole supply plan. Also sets the violation, in money: missing units count at the highest price."""
     terms, totals = state.terms[0], state.totals[0]
     for z in range(len(state.zones)):
         if state.zones[z].stale:
-            plan_deliveries(terms, totals, state.zones[z], state.cells[z], state.periods)
+            plan_deliveries(state.stores[z], totals, state.zones[z], state.cells[z], state.periods)
             state.zones[z].stale = False
             terms.work += 2 * len(state.periods)
     totals.capacity = chosen_capacity(terms, state.periods, totals.headroom)
     profit, shortfall, totals.lots_left = run_factory(terms, state.periods, state.lots, totals.capacity)
     terms.work += 4 * len(state.periods) + len(state.zones) // 4
     missing, under_floor = shortfall + totals.overflow, terms.retailer_floor - totals.retailer_profit
-    totals.violation = missing * state.prices[-1] if missing > terms.dust else 0.0
+    totals.violation = missing * state.prices[-1] if missing > terms.tolerance else 0.0
     totals.violation += under_floor if under_floor > 1e-12 * totals.turnover else 0.0
     return float(totals.earnings + profit - terms.opening_store_cost)

@@ -57,17 +57,14 @@ class Space:
     def score(self) -> float:
         return score(self.state)
 
-    def stake(self) -> float:
-        """The money in play at the point last loaded. Profit alone would not do, as it can be near 0."""
-        return self._stake
-
     def load(self, values: Values) -> None:
         """Work everything out afresh, which also clears the rounding that many moves leave in the totals."""
         values = values.astype(np.int64)
         for name in ("values", "totals", "zones", "periods", "cells"):
             getattr(self.state, name).view(np.uint8)[...] = getattr(self._blank, name).view(np.uint8)
         assign_all(self.state, values)
-        self._stake = max(abs(self.score()), 0.1 * float(self.state.totals[0]["turnover"]), 1e-100)
+        # The money in play. Profit alone would not do, as it can be near 0.
+        self.profit_scale = max(abs(self.score()), 0.1 * float(self.state.totals[0]["turnover"]), 1e-100)
 
     def randomize(self, rng: np.random.Generator, variables: Ints) -> None:
         values = self.state.values.astype(np.int64)
@@ -83,7 +80,7 @@ class Space:
         self.score()
         penalty = self._terms["penalty"] * (2.0 if self.violation else 0.9)
         self._terms["penalty"] = min(max(penalty, _LEAST_PENALTY), _MOST_PENALTY)
-        gained = self.best_score > self._best_before + 1e-6 * self._stake
+        gained = self.best_score > self._best_before + 1e-6 * self.profit_scale
         gained |= self.violation < 0.999 * self._least_violation
         self._best_before, self._least_violation = self.best_score, min(self._least_violation, self.violation)
         self.load(self.best)

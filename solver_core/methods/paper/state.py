@@ -1,17 +1,14 @@
 """What the search's kernels work on: the variables, and all that follows from them, kept up to date move by move.
 
-Records keep the kernels readable and their argument lists short. Each type lists its fixed fields first.
+A *cell* is one zone in one period. Each record type lists its fixed fields first.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.runtime.compiled import Floats, Ints
-
-Record = Any
-Records = NDArray[Any]
+from solver_core.runtime.compiled import Floats, Ints, Records, record_type
 
 # What a variable decides.
 DIRECT_PRICE, LEAD_TIME, DELIVERY, HEADROOM, ONLINE_PRICE, STORE_PRICE = range(6)
@@ -22,40 +19,27 @@ NO_DELIVERY, JUST_IN_TIME, EARLIEST = 0, 1, 4
 FULL_SERVICE, HEADROOMS = 4, 9
 
 
-def _record(floats: str = "", integers: str = "") -> np.dtype[Any]:
-    return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()], align=True)
-
-
-VARIABLE = _record(integers="kind zone period first size")
-TERMS = _record(
-    "wholesale_price dropship_share unit_cost holding_cost salvage_value prebuild_periods opening_stock"
-    " opening_store_cost least_capacity most_capacity least_fill retailer_floor dust"
+VARIABLE = record_type(integers="kind zone period first size")
+TERMS = record_type(
+    "unit_cost holding_cost salvage_value prebuild_periods opening_stock"
+    " opening_store_cost least_capacity most_capacity least_fill retailer_floor tolerance"
     " penalty best_score",
-    "consignment level_schedule cover max_changes  level work",
+    "level_schedule max_changes  level work",
 )
-TOTALS = _record(
+TOTALS = record_type(
     "earnings turnover retailer_gain retailer_profit overflow capacity violation", "headroom path_stale lots_left"
 )
-ZONE = np.dtype(
-    [(name, "f8", (4,)) for name in ("attraction", "price_sensitivity", "lead_time_sensitivity")]  # [channel]
-    + _record(
-        "retail_cost online_fulfilment_cost base_cost expedite_cost replenishment_cost transport_cost holding_cost"
-        " opening_stock capacity"
-        " supply_cost retailer_holding overflow",
-        "stale",
-    ).descr,
-    align=True,
-)
+ZONE = record_type("supply_cost retailer_holding overflow", "stale")
 # `required` must leave the warehouse; `optional` are the direct orders that may be refused.
-PERIOD = _record("required optional optional_revenue", "lowest_price  wish online direct option stale")
-CELL = _record(
+PERIOD = record_type("required optional optional_revenue", "lowest_price  wish online direct option stale")
+CELL = record_type(
     "size weight"
     " direct_price online_price store_price lead_time"
     " retail_sales required optional optional_revenue earnings turnover retailer_gain retailer_margin"
     " shipped sold_before",
     "lead store delivery",
 )
-LOT = _record("cost units", "sold_in")
+LOT = record_type("cost units", "sold_in")
 
 
 class Responses(NamedTuple):
@@ -81,7 +65,9 @@ class State(NamedTuple):
     best: NDArray[np.int32]  # [variable]: the best values so far that break no constraint
     terms: Records  # [1]
     totals: Records  # [1]
-    zones: Records  # [zone]
+    zones: Records  # [zone], and so are the market's next two
+    economics: Records
+    stores: Records
     periods: Records  # [period]
     cells: Records  # [zone, period]
     lots: Records  # scratch for the factory

@@ -1,11 +1,12 @@
 """One store's deliveries, from its sales and its delivery variables."""
 
-from solver_core.methods.paper.state import EARLIEST, NO_DELIVERY, Record, Records
-from solver_core.runtime.compiled import lean_kernel
+from solver_core.game.market import may_stock
+from solver_core.methods.paper.state import EARLIEST, NO_DELIVERY
+from solver_core.runtime.compiled import Record, Records, inner
 
 
-@lean_kernel
-def plan_deliveries(terms: Record, totals: Record, zone: Record, cells: Records, periods: Records) -> None:
+@inner
+def plan_deliveries(store: Record, totals: Record, zone: Record, cells: Records, periods: Records) -> None:
     """Set the zone's shipments, costs and overflow, and keep the periods' totals in step.
 
     A cell's `delivery` says where its sales come from: the delivery that served the period before (`NO_DELIVERY`), or a
@@ -19,33 +20,32 @@ def plan_deliveries(terms: Record, totals: Record, zone: Record, cells: Records,
         periods[t].required -= cell.shipped
         cell.shipped, cell.sold_before = 0.0, sold
         sold += cell.retail_sales
-        held += max(zone.opening_stock - sold, 0.0)
-        needed = min(cell.retail_sales, sold - zone.opening_stock)
+        held += max(store.opening_stock - sold, 0.0)
+        needed = min(cell.retail_sales, sold - store.opening_stock)
         if needed <= 1e-12 * sold:
             continue
-        new = cell.delivery != NO_DELIVERY or arrival < 0 or not _fits(terms, zone, cells, arrival, t)
+        new = cell.delivery != NO_DELIVERY or arrival < 0 or not _fits(store, cells, arrival, t)
         if new:
             asked = 0 if cell.delivery == EARLIEST else t - max(cell.delivery - 1, 0)
             arrival = max(asked, arrival + 1)
-            while arrival < t and not _fits(terms, zone, cells, arrival, t):
+            while arrival < t and not _fits(store, cells, arrival, t):
                 arrival += 1
-            cost += zone.replenishment_cost
-            overflow += max(cell.retail_sales - zone.capacity, 0.0)
+            cost += store.replenishment_cost
+            overflow += max(cell.retail_sales - store.capacity, 0.0)
         cells[arrival].shipped += needed
         periods[arrival].required += needed
-        cost += zone.transport_cost * needed
+        cost += store.transport_cost * needed
         held += needed * (t - arrival)
-    holding = zone.holding_cost * held
-    cost += holding if terms.consignment else 0.0
-    retailer_holding = 0.0 if terms.consignment else holding
+    cost += store.manufacturer_holding_cost * held
+    retailer_holding = store.retailer_holding_cost * held
     totals.earnings -= cost - zone.supply_cost
     totals.retailer_profit -= retailer_holding - zone.retailer_holding
     totals.overflow += overflow - zone.overflow
     zone.supply_cost, zone.retailer_holding, zone.overflow = cost, retailer_holding, overflow
 
 
-@lean_kernel
-def _fits(terms: Record, zone: Record, cells: Records, arrival: int, t: int) -> bool:
+@inner
+def _fits(store: Record, cells: Records, arrival: int, t: int) -> bool:
     """Whether a delivery in period `arrival` may bring the sales of period `t`."""
     stock = cells[t].sold_before + cells[t].retail_sales - cells[arrival].sold_before
-    return bool(t - arrival < terms.cover and stock <= zone.capacity)
+    return may_stock(store, t + 1 - arrival, stock)

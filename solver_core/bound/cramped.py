@@ -1,0 +1,196 @@
+"""Lot sizing in a store that has opening stock or can fill up: Eq. (cramped), a longest path over its stretches.
+
+Period values are kept in *rows*, each a run of periods at one unit cost, so that a stretch is valued by a difference
+of two sums. There is a row for each delivery date, one for the season's end, and one for having no stock.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core import tuning
+from solver_core.bound.choices import NO_STOCK, Choices, either, marginal_of, note, period_value_and_sales
+from solver_core.bound.lots import ALL_COVER, ALL_ROOM, OPENING, Store
+from solver_core.bound.surcharge import best_surcharge, rung_cost
+from solver_core.runtime.compiled import Record, Records, inner, record_type, soft_max
+
+# Its stock after the delivery and at its end; where its selling periods end; and the period values that they use.
+STRETCH = record_type("value stocked left", "selling origin")
+# The periods that it spans. Period t is at `origin` + t among the period values.
+ROW = record_type(integers="begin end origin")
+# The best value before a delivery on this date and from it on, and the most that can be sold before it.
+CRAMPED_DATE = record_type("before after most_sold")
+
+
+class Workspace(NamedTuple):
+    values: Records  # of PERIOD_VALUE
+    stretches: Records  # [lot]
+    dates: Records  # [period + 1]
+    rows: Records  # [period + 2]
+    rungs: Records  # [rung]: rows on a ladder of unit costs, which long stretches share. See `surcharge.py`.
+
+
+@inner
+def size_cramped_lots(store: Store, choices: Choices, work: Workspace, profit_scale: float) -> tuple[float, int]:
+    """The zone's value, and how many period values were used."""
+    periods, lots, temperature, dates = len(store.unit_cost), store.lots, choices.temperature, work.dates
+    count = _fill_rows(store, choices, work)
+    lowest = highest = store.unit_cost[0]
+    for t in range(periods):
+        lowest, highest = min(lowest, store.unit_cost[t]), max(highest, store.unit_cost[t])
+    per_unit = profit_scale * periods / max(dates[periods].most_sold, 1e-300)
+    ladder = (lowest, max(tuning.LADDER_STEP * per_unit, (highest - lowest) / periods), highest)
+    for index in range(len(lots)):
+        lot, stretch = lots[index], work.stretches[index]
+        count = _value_stretch(store, choices, work, ladder, lot, stretch, count)
+        reached = 0.0 if lot.kind == OPENING else dates[lot.start].before
+        dates[lot.stop].before = soft_max(dates[lot.stop].before, reached + stretch.value, temperature)
+    total, dates[periods].after = dates[periods].before, 0.0
+    for index in range(len(lots) - 1, -1, -1):
+        lot, stretch, delivers = lots[index], work.stretches[index], lots[index].kind != OPENING
+        onward = stretch.value + dates[lot.stop].after
+        marginal = marginal_of(total - onward - (dates[lot.start].before if delivers else 0.0), temperature)
+        store.lot_marginal[index] = marginal
+        if delivers:
+            dates[lot.start].after = soft_max(dates[lot.start].after, onward, temperature)
+            store.delivery_marginal[lot.start] = either(store.delivery_marginal[lot.start], marginal, temperature)
+        if temperature and not marginal:
+            continue
+        for t in range(lot.start, lot.stop):
+            used = work.values[(stretch.origin if t < stretch.selling else work.rows[periods + 1].origin) + t]
+            used.marginal = either(used.marginal, marginal, temperature)
+        if temperature:
+            store.flows[lot.start].delivered += marginal * stretch.stocked
+            deviation = stretch.stocked * np.sqrt(max(marginal * (1 - marginal), 0.0)) / 2
+            for t in range(lot.start, lot.stop):
+                store.flows[t].stock_deviation += deviation
+            if lot.stop < periods:
+                store.flows[lot.stop].delivered -= marginal * stretch.left
+    return total, count
+
+
+@inner
+def _fill_rows(store: Store, choices: Choices, work: Workspace) -> int:
+    """Value the periods that some stretch needs at each date's unit cost. Returns the count of period values."""
+    periods, rows, dates, count = len(store.unit_cost), work.rows, work.dates, 0
+    for t in range(periods + 1):
+        dates[t].before = dates[t].after = -np.inf
+        dates[t].most_sold = dates[t - 1].most_sold + store.periods[t - 1].most_sales if t else 0.0
+    for index in range(periods + 2):
+        rows[index].begin, rows[index].end = periods, 0
+    for index in range(len(work.rungs)):
+        work.rungs[index].end = 0
+    for index in range(len(store.lots)):
+        lot, stretch = store.lots[index], work.stretches[index]
+        if lot.kind == OPENING:
+            stretch.selling = lot.stop if store.terms.opening_stock else 0
+        else:
+            stretch.selling = min(lot.stop, lot.start + store.terms.cover)
+        row = rows[lot.stop if lot.kind >= ALL_ROOM else lot.start]
+        row.begin, row.end = min(row.begin, lot.start), max(row.end, stretch.selling)
+        if stretch.selling < lot.stop:
+            row = rows[periods + 1]
+            row.begin, row.end = min(row.begin, stretch.selling), max(row.end, lot.stop)
+    for index in range(periods + 2):
+        row, cost = rows[index], store.unit_cost[index] if index < periods else 0.0 if index == periods else NO_STOCK
+        row.origin = count - row.begin
+        count = _fill_row(choices, work.values, count, row.begin, row.end, cost)
+    return count
+
+
+@inner
+def _fill_row(choices: Choices, values: Records, count: int, begin: int, end: int, cost: float) -> int:
+    value_sum = sales_sum = 0.0
+    for t in range(begin, end):
+        entry = values[count + t - begin]
+        note(entry, t, cost, period_value_and_sales(choices, t, cost), choices.temperature)
+        entry.value_sum = value_sum = value_sum + entry.value
+        entry.sales_sum = sales_sum = sales_sum + entry.sales
+    return count + max(end - begin, 0)
+
+
+@inner
+def _sums(values: Records, origin: int, start: int, stop: int) -> tuple[float, float]:
+    """The value and the sales of a row's periods from `start` up to `stop`."""
+    if stop <= start:
+        return 0.0, 0.0
+    first, last = values[origin + start], values[origin + stop - 1]
+    return last.value_sum - first.value_sum + first.value, last.sales_sum - first.sales_sum + first.sales
+
+
+@inner
+def _value_stretch(
+    store: Store,
+    choices: Choices,
+    work: Workspace,
+    ladder: tuple[float, float, float],
+    lot: Record,
+    stretch: Record,
+    count: int,
+) -> int:
+    """Eq. (stretch). Returns the count of period values."""
+    periods, terms, values = len(store.unit_cost), store.terms, work.values
+    start, stop, kind, selling = np.int64(lot.start), np.int64(lot.stop), lot.kind, stretch.selling
+    cost_now, cost_next = store.unit_cost[start], store.unit_cost[stop] if stop < periods else 0.0
+    covered = max(min((stop if kind == OPENING else start) + terms.cover, periods), stop)
+    carry = work.dates[covered].most_sold - work.dates[stop].most_sold
+    if kind == OPENING:
+        low, high = terms.opening_stock - carry if stop < periods else 0.0, terms.opening_stock
+    elif kind == ALL_ROOM:
+        low, high = terms.capacity - carry, terms.capacity
+    else:
+        carry = carry if kind == ALL_COVER else 0.0
+        low, high = 0.0, terms.capacity - carry
+    fixed_stock = kind >= ALL_ROOM  # then a sale leaves less for the next stretch, rather than needing more
+    cost, stretch.origin = cost_next if fixed_stock else cost_now, work.rows[stop if fixed_stock else start].origin
+    value, sales = _sums(values, stretch.origin, start, selling)
+    if not low <= sales <= high and selling > start:
+        limit = high if sales > high else low
+        if selling - start > tuning.LONGEST_EXACT_STRETCH and kind != OPENING:
+            count = _climb_ladder(choices, work, ladder, stretch, start, cost, limit, count)
+        else:
+            surcharge = best_surcharge(store.periods, choices, start, selling, cost, limit, sales)
+            stretch.origin = count - start
+            count = _fill_row(choices, values, count, start, selling, cost + surcharge)
+        value, sales = _sums(values, stretch.origin, start, selling)
+        value += (values[stretch.origin + start].cost - cost) * limit
+    for t in range(selling, stop):
+        value += values[work.rows[periods + 1].origin + t].value
+    stocked = high if fixed_stock else sales + carry
+    if kind == OPENING:
+        stretch.value, stretch.stocked = value + cost_next * stocked, 0.0
+    else:
+        value += (cost_next - cost_now) * (stocked if fixed_stock else carry)
+        stretch.value, stretch.stocked = value - store.periods[start].set_up, stocked
+    stretch.left = stocked - sales
+    return count
+
+
+@inner
+def _climb_ladder(
+    choices: Choices,
+    work: Workspace,
+    ladder: tuple[float, float, float],
+    stretch: Record,
+    start: int,
+    cost: float,
+    limit: float,
+    count: int,
+) -> int:
+    """Point the stretch at the rung that gives it the least value, by bisection. Returns the count of period values."""
+    least, sales = _sums(work.values, stretch.origin, start, stretch.selling)
+    too_much, low, high = sales > limit, 0, len(work.rungs) - 1
+    while low <= high:
+        middle = (low + high) // 2
+        rung, surcharge = work.rungs[middle], rung_cost(ladder, middle) - cost
+        upwards = too_much
+        if (surcharge > 0) == too_much:  # a surcharge of the other sign would not give a bound
+            if not rung.end:
+                rung.origin, rung.end = count, len(work.dates) - 1
+                count = _fill_row(choices, work.values, count, 0, rung.end, cost + surcharge)
+            value, sales = _sums(work.values, rung.origin, start, stretch.selling)
+            if value + surcharge * limit < least:
+                least, stretch.origin = value + surcharge * limit, rung.origin
+            upwards = sales > limit
+        low, high = (middle + 1, high) if upwards else (low, middle - 1)
+    return count

@@ -1,0 +1,63 @@
+"""The factory's subproblem, Eq. (factory)."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from solver_core import tuning
+from solver_core.bound.choices import marginal_of
+from solver_core.game.market import Market
+from solver_core.runtime.compiled import Floats, Records, inner, record_type, soft_max
+
+# By period: the expected supply so far, the probability of producing, and two terms of Eq. (curvature).
+SUPPLY = record_type("available producing production_curvature capacity_slope")
+
+
+class Factory(NamedTuple):
+    unit_cost: float
+    prebuild_periods: float
+    prebuild_cost: float  # for each unit of capacity
+    opening_stock: float
+    least_capacity: float
+    most_capacity: float
+    most_production: float  # in one period, that could be of any use
+    busy_period: float  # units; sets how sharply the factory reacts to the value of a unit
+    level: bool
+
+    @classmethod
+    def of(cls, market: Market, most_sales: Floats) -> Self:
+        """With the capacities among which a best plan can be found, given the most that each period can sell."""
+        factory, least, most = market.factory, float(market.least_capacity), float(market.most_capacity)
+        production, level, in_all = most, factory.schedule == "level", float(most_sales.sum())
+        if factory.salvage_value - factory.holding_cost <= factory.unit_cost:  # nothing is worth making but to sell
+            most = min(most, max(least, in_all))
+            production = most if level else min(most, in_all)
+            least = least if level or factory.prebuild_periods else most
+        terms = (factory.unit_cost, factory.prebuild_periods, market.prebuild_cost, factory.opening_stock)
+        return cls(*map(float, terms), least, most, production, 2 * float(most_sales.max()) or 1.0, level)  # type: ignore[call-arg]
+
+
+@inner
+def run_factory(factory: Factory, unit_value: Floats, temperature: float, supply: Records) -> float:
+    """Its profit is linear in capacity and production, so each is at one of its ends. Sets `supply` if it is warm."""
+    most, span = factory.most_capacity, factory.most_capacity - factory.least_capacity
+    usable = min(factory.most_production / most, 1.0) if most else 0.0
+    per_unit = temperature / min(most, factory.busy_period) if most else temperature
+    per_capacity = factory.prebuild_periods * unit_value[0] - factory.prebuild_cost
+    for t in range(len(unit_value)):
+        margin = unit_value[t] - factory.unit_cost
+        best = margin if factory.level else soft_max(margin, 0.0, per_unit)
+        per_capacity, supply[t].producing = per_capacity + usable * best, marginal_of(best - margin, per_unit)
+    per_span = temperature / min(span, factory.busy_period / 4) if span else temperature
+    best = soft_max(per_capacity, 0.0, per_span)
+    if temperature:
+        at_most = marginal_of(best - per_capacity, per_span)
+        capacity, worked, curvature = factory.least_capacity + span * at_most, factory.prebuild_periods, 0.0
+        slope = np.sqrt(span * (at_most * (1 - at_most) + tuning.LEAST_CAPACITY_VARIANCE) / per_span)
+        for t in range(len(unit_value)):
+            own = supply[t]
+            worked += usable * own.producing
+            curvature += usable * capacity * own.producing * (1 - own.producing) / per_unit
+            own.available, own.production_curvature = factory.opening_stock + capacity * worked, curvature
+            own.capacity_slope = worked * slope
+    return float(unit_value[0] * factory.opening_stock + factory.least_capacity * per_capacity + span * best)
