@@ -57,8 +57,7 @@ def _bound(run: Run, with_plans: bool) -> Dual | None:
         return None
     multipliers, hard = min(starts, key=lambda start: start[1].value)
     with run.clock.hurry_after(tuning.SHARE_FOR_BOUND * run.clock.remaining):
-        dual = cool(whole, multipliers, tuning.WARM[0], run.good_enough, hard=hard)
-        run.prove(dual.bound)
+        dual = _tighten(run, Dual(multipliers, hard, None), tuning.WARM[0])
         for temperature in tuning.WARM[1:]:
             if not run.clock.hurried and not run.proven and run.bound > -math.inf:
                 dual = _tighten(run, dual, temperature)
@@ -70,6 +69,7 @@ def _start(run: Run, whole: Relaxation, holding_cost: float, with_plans: bool) -
     own, _ = settle(pool, first_guess(pool), tuning.HOT, precision=tuning.ROUGH)
     dual = cool(pool, own, tuning.WARM[0], -math.inf)
     if with_plans and dual.bound > -math.inf:
+        plan_under(run, whole, dual.soft.likeliest_options(), unpooled(dual.multipliers, pool, whole))
         fixed = dive(dual, tuning.WARM[0], -math.inf, math.inf)
         plan_under(run, whole, fixed.soft.likeliest_options(), unpooled(fixed.multipliers, pool, whole))
     multipliers = unpooled(dual.multipliers, pool, whole)
@@ -90,4 +90,6 @@ def _freeze(run: Run, dual: Dual) -> None:
 def _tighten(run: Run, dual: Dual, temperature: float) -> Dual:
     dual = cool(dual.relaxation, dual.multipliers, temperature, run.good_enough, hard=dual.hard)
     run.prove(dual.bound)
+    if not run.proven:
+        plan_under(run, dual.relaxation, dual.soft.likeliest_options(), dual.multipliers)
     return dual

@@ -1,0 +1,154 @@
+"""The order of the search's moves, the penalty's growth, and the best plan so far."""
+
+import math
+
+import numpy as np
+
+from solver_core import tuning
+from solver_core.bound.multipliers import Multipliers
+from solver_core.bound.relaxation import Relaxation
+from solver_core.game.evaluate import Decisions
+from solver_core.game.supply import Picks, factory_profit, least_capacity_for, settle
+from solver_core.methods.auto.search.period_moves import move_periods
+from solver_core.methods.auto.search.production import best_supply
+from solver_core.methods.auto.search.state import ROW, STEP, ZONE_RESULT, State
+from solver_core.methods.auto.search.zone_moves import move_zones
+from solver_core.runtime.compiled import Floats, Ints, Records, records
+
+_TIE = 1e-7  # of a zone's profit in one period
+_NEVER_BINDS = 1e150
+_STATES_BETWEEN_CHECKS = 5_000_000
+
+
+class LocalSearch:
+    def __init__(self, whole: Relaxation, options: Ints, multipliers: Multipliers, random: np.random.Generator) -> None:
+        """It starts from `options` [period], which are indices into the menu's, and stays within the `whole`'s."""
+        self._whole, self._market, self._random = whole, whole.domain.menu.market, random
+        market, domain, periods, consent = self._market, whole.domain, self._market.periods, whole.terms.consent
+        stock_cost = np.full(periods, float(market.factory.holding_cost))
+        scarcity = multipliers.scarcity + stock_cost - whole.costs.warehouse_holding
+        stock_cost[-1] -= market.factory.salvage_value
+        consent_multipliers = np.zeros(consent.shape)
+        _, own, given = np.intersect1d(domain.options, multipliers.options, assume_unique=True, return_indices=True)
+        consent_multipliers[:, own] = multipliers.consent[:, given]
+        everything = np.r_[scarcity, (consent_multipliers * consent["can_bind"]).ravel(), multipliers.floor]
+        self._rows = records(ROW, len(everything), multiplier=everything)
+        self._consent_constants = np.where(consent["can_bind"], consent["constant"], _NEVER_BINDS)
+        self._state = State(
+            data=whole.zones,
+            option=np.searchsorted(domain.options, options),
+            plans=records(
+                STEP,
+                market.size.shape,
+                lead=_best_leads(whole.over(domain.only(options)), multipliers),
+                lasts_until=1 + np.arange(periods),
+            ),
+            results=np.zeros(market.zones, ZONE_RESULT),
+            warehouse=self._rows[:periods],
+            consent=self._rows[periods:-1].reshape(consent.shape),
+            floor=self._rows[-1:],
+            stock_cost=stock_cost,
+        )
+        # Where rules tie the periods together, a move keeps the direct price.
+        self._group = domain.direct * whole.tables.ties_periods
+        self._unit_stiffness = float(whole.tables.profit_scale.mean()) / self._typical_moves() ** 2
+        self._supply, self._capacity = np.zeros(periods), 0.0
+        self._best: tuple[Ints, Records, float] | None = None
+        self.profit = -math.inf
+
+    def run(self) -> None:
+        """Stiffen the penalty until the decisions fit and no move gains."""
+        stiffness = tuning.SOFTEST_PENALTY / (self._market.zones * self._market.periods**2)
+        self._stiffen(stiffness)
+        self._count()
+        self._run_factory()
+        while stiffness < tuning.STIFFEST_PENALTY:
+            moves, fits = self._sweep(stiffness), self._keep_if_best()
+            if fits and not moves and stiffness > tuning.STIFF_PENALTY:
+                return
+            stiffness *= tuning.PENALTY_GROWTH ** (1 if moves else 2)
+
+    def decisions(self) -> Decisions | None:
+        """The best plan so far that fits."""
+        if self._best is None:
+            return None
+        (option, plans, capacity), domain = self._best, self._whole.domain
+        replenishment = np.diff(plans["delivered"], prepend=0.0)
+        picks = Picks(domain.menu, domain.options[option], plans["lead"], replenishment > 0)
+        return settle(picks, replenishment, plans["filled"], capacity)
+
+    def _typical_moves(self) -> Floats:
+        """[row]: about how far one zone's decisions in one period can move it."""
+        market, domain = self._market, self._whole.domain
+        each = self._state.data.per_customer[:, domain.pair[self._state.option]]
+        drawn = each["retail_sales"] + each["home_draw"] + each["optional_orders"]
+        draw = float((market.size * drawn.max(axis=2)).mean())
+        margin = (market.size * np.abs(each["retailer_margin"]).max(axis=2)).mean()
+        by_leads = np.sqrt(self._whole.terms.consent["spread"]).ravel() / market.zones
+        moves = np.r_[
+            np.full(market.periods, draw),
+            tuning.LEAD_TIMES_TO_A_PERIOD * by_leads,
+            margin + draw * market.retailer_holding_cost.mean(),
+        ]
+        return np.where(moves > 1e-100, moves, 1.0)
+
+    def _stiffen(self, stiffness: float) -> None:
+        self._rows["stiffness"] = stiffness * self._unit_stiffness
+        self._rows["threshold"] = self._rows["multiplier"] / self._rows["stiffness"]
+
+    def _sweep(self, stiffness: float) -> int:
+        """Periods move, then zones, then the factory; and the multipliers take a step. Returns the number of moves."""
+        state, rows, market, moves = self._state, self._rows, self._market, 0
+        self._stiffen(stiffness)
+        if self._supply.any() and len(self._group) > market.periods and self._swept:
+            moves = move_periods(state, self._consent_constants, self._group, self._random.permutation(market.periods))
+        if moves:
+            self._count()
+        self._swept = True
+        moves += self._visit(self._random.permutation(market.zones), improve=True)
+        self._run_factory()
+        rows["multiplier"] = np.maximum(rows["multiplier"] - rows["stiffness"] * rows["slack"], 0.0)
+        return moves
+
+    _swept = False
+
+    def _count(self) -> None:
+        """Work out the rows' slack afresh. An option that is not taken has none, so its multipliers stay."""
+        state, floor = self._state, self._market.retailer_floor
+        state.warehouse["slack"], state.consent["slack"] = self._supply, 0.0
+        state.consent["slack"][:, state.option] = self._consent_constants[:, state.option]
+        state.floor["slack"] = _NEVER_BINDS if floor is None else -floor
+        self._visit(np.arange(self._market.zones), improve=False)
+
+    def _visit(self, order: Ints, improve: bool) -> int:
+        at_once, moves = max(1, _STATES_BETWEEN_CHECKS // self._market.periods**2), 0
+        for first in range(0, len(order), at_once):
+            self._whole.clock.checkpoint()
+            moves += move_zones(self._state, order[first : first + at_once], improve)
+        return moves
+
+    def _run_factory(self) -> None:
+        state, rows = self._state, self._state.warehouse
+        self._drawn: Floats = state.plans["drawn"].sum(axis=0)
+        wanted, factory = self._drawn + rows["threshold"], self._whole.tables.factory
+        self._supply, self._capacity = best_supply(factory, state.stock_cost, wanted, rows["stiffness"][0])
+        rows["slack"] = self._supply - self._drawn
+
+    def _keep_if_best(self) -> bool:
+        """Returns whether the decisions fit together."""
+        market, state, shipped = self._market, self._state, np.diff(self._drawn, prepend=0.0)
+        needed = max(least_capacity_for(market, shipped), market.least_capacity)
+        if needed > market.most_capacity * (1 + 1e-12) or self._rows["slack"][market.periods :].min() < 0:
+            return False
+        for capacity in sorted({needed, max(needed, self._capacity)}):
+            profit = state.results["value"].sum() + factory_profit(market, shipped, capacity)
+            if profit > self.profit:
+                self.profit, self._best = profit, (state.option.copy(), state.plans.copy(), capacity)
+        return True
+
+
+def _best_leads(fixed: Relaxation, multipliers: Multipliers) -> Ints:
+    """[zone, period]: the relaxation's. Where they tie, a store is full, and the one that sells least there fits."""
+    domain, loss = fixed.domain, fixed.hard(multipliers).loss.lead
+    best = domain.leads & (loss <= loss.min(axis=2, keepdims=True) + _TIE * fixed.tables.profit_scale[:, None, None])
+    return np.asarray(np.where(best, domain.menu.retail_sales[:, domain.pair], np.inf).argmin(axis=2))
