@@ -100,7 +100,7 @@ class LocalSearch:
         """Periods move, then zones, then the factory; and the multipliers take a step. Returns the number of moves."""
         state, rows, market, moves = self._state, self._rows, self._market, 0
         self._stiffen(stiffness)
-        if self._supply.any() and len(self._group) > market.periods and self._swept:
+        if stiffness > tuning.OPT_FROM / market.zones**2 and len(self._group) > market.periods and self._swept:
             moves = move_periods(state, self._consent_constants, self._group, self._random.permutation(market.periods))
         if moves:
             self._count()
