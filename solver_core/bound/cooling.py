@@ -22,8 +22,7 @@ class Dual:
 
     @property
     def bound(self) -> float:
-        """−inf where it proves that the domain holds no plan."""
-        return -np.inf if self.hard.value <= self.relaxation.tables.worst_profit else self.hard.value
+        return self.hard.bound
 
     @property
     def relaxation(self) -> Relaxation:

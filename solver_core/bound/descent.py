@@ -7,58 +7,50 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from solver_core import tuning
-from solver_core.runtime.compiled import Flags, Floats, inner, kernel, lean_kernel, vectorized
+from solver_core.runtime.compiled import Flags, Floats
 
-_MEMORY = tuning.REMEMBERED_STEPS
 _MOST_BACKTRACKS = 12
+_MOST_ACTIVE_SETS = 12
 
 
 class Point(NamedTuple):
-    """The estimated Hessian has the form of Eq. (curvature): a diagonal, and two more terms among the first few variables.
-
-    Those are cumulative[min(i, j)] and rank_one[i] × rank_one[j].
-    """
+    """The estimated Hessian is diagonal, except for a dense block among the first few variables."""
 
     position: Floats
     value: float
     gradient: Floats
     diagonal: Floats
-    cumulative: Floats
-    rank_one: Floats
+    block: Floats
 
 
 def minimize(
     at: Callable[[Floats], Point], start: Floats, bounded: int, tolerance: float, enough: Callable[[float], bool]
 ) -> Point:
     """Stops once a step promises less than `tolerance`, or `enough` says so of the value."""
-    point = at(start)
-    moves, changes = np.empty((_MEMORY, len(start))), np.empty((_MEMORY, len(start)))
-    remembered, reach, idle = 0, 1.0, 0
+    point, memory, reach, idle = at(start), _Memory(len(start)), 1.0, 0
     for _ in range(tuning.MOST_DESCENT_STEPS):
         if enough(point.value):
             break
-        direction, promise = _direction(point, bounded, moves, changes, remembered)
+        direction = memory.direction(point, bounded)
+        promise = -float(point.gradient @ direction)
         idle = idle + 1 if promise < tolerance else 0
-        if idle > 1 or not promise > 0:
+        if idle > 1 or (not promise > 0 and not memory.count):
             break
-        found, length = _line_search(at, point, direction, bounded, reach)
+        found, length = _line_search(at, point, direction, bounded, reach) if promise > 0 else (None, 0.0)
         if found is None:
-            if not remembered:
+            if not memory.count:
                 break
-            remembered, reach = 0, 1.0
+            memory.forget()
+            reach = 1.0
             continue
-        slot = remembered % _MEMORY
-        flattening = _remember(
-            point.position, point.gradient, found.position, found.gradient, moves[slot], changes[slot]
-        )
-        if flattening > 0.02:
-            remembered, reach = remembered + 1, 1.0
-        elif length < reach:  # a wall just ahead, which the remembered curvature did not foresee
-            remembered, reach = 0, 1.0
-        else:  # nearly linear here
-            remembered, reach = 0, 4 * length
+        if memory.remember(point, found):
+            reach = 1.0
+        else:  # either a wall just ahead, which the remembered curvature did not foresee, or nearly linear here
+            memory.forget()
+            reach = 1.0 if length < reach else 4 * length
         point = found
     return point
 
@@ -67,7 +59,9 @@ def _line_search(
     at: Callable[[Floats], Point], point: Point, direction: Floats, bounded: int, length: float
 ) -> tuple[Point | None, float]:
     for _ in range(_MOST_BACKTRACKS):
-        position, expected = _step(point.position, point.gradient, direction, length, bounded)
+        position = point.position + length * direction
+        np.maximum(position[:bounded], 0.0, out=position[:bounded])
+        expected = float(point.gradient @ (position - point.position))
         if expected >= 0:  # cut off at the bounds, the step leads uphill
             length /= 4
             continue
@@ -79,102 +73,81 @@ def _line_search(
     return None, length
 
 
-@kernel
-def _step(position: Floats, gradient: Floats, direction: Floats, length: float, bounded: int) -> tuple[Floats, float]:
-    moved, expected = np.empty(len(position)), 0.0
-    for i in range(len(position)):
-        moved[i] = position[i] + length * direction[i]
-        if i < bounded and moved[i] < 0:
-            moved[i] = 0.0
-        expected += gradient[i] * (moved[i] - position[i])
-    return moved, expected
+class _Memory:
+    """The latest moves and their changes of gradient, which correct the estimated Hessian's inverse.
+
+    The correction is in the compact form of Byrd, Nocedal and Schnabel (1994): basisᵀ · middle · basis.
+    An empty slot is a move of 0, which corrects nothing.
+    """
+
+    def __init__(self, size: int) -> None:
+        slots = tuning.REMEMBERED_STEPS
+        self._basis, self._changes = np.zeros((2 * slots, size)), np.zeros((slots, size))
+        self._moves, self._scaled_changes = self._basis[:slots], self._basis[slots:]
+        self._bends, self._middle = np.eye(slots), np.zeros((2 * slots, 2 * slots))  # move i · change j, j no older
+        self.count = 0
+
+    def forget(self) -> None:
+        self._moves[: self.count] = self._changes[: self.count] = 0.0
+        self._bends, self.count = np.eye(len(self._bends)), 0
+
+    def remember(self, old: Point, new: Point) -> bool:
+        """Returns whether the move used up enough of the slope to say anything about the curvature."""
+        slot, leading = self.count % len(self._bends), len(old.block)
+        move = np.subtract(new.position, old.position, out=self._moves[slot])
+        change = np.subtract(new.gradient, old.gradient, out=self._changes[slot])
+        change[leading:] *= move[leading:] != 0
+        self._bends[slot] = 0.0
+        self._bends[:, slot] = self._moves @ change
+        self.count += 1
+        return bool(self._bends[slot, slot] > -tuning.LEAST_FLATTENING * (move @ old.gradient))
+
+    def direction(self, point: Point, bounded: int) -> Floats:
+        """To the quadratic model's minimum. The block's bounds are kept exactly, and the others by holding at 0."""
+        position, gradient, basis, leading = point.position, point.gradient, self._basis, len(point.block)
+        held = position[leading:bounded] * point.diagonal[leading:bounded] <= 0.1 * gradient[leading:bounded]
+        inverse, block = 1 / point.diagonal, _inverse(point.block)
+        inverse[leading:bounded][held] = 0.0
+        scale = self._correct(inverse, block) if self.count else 1.0
+        direction, near, block = -scale * inverse * gradient, basis[:, :leading], scale * block
+        direction[:leading], weights = block @ -gradient[:leading], self._middle @ -(basis @ gradient)
+        if (reached := position[:leading] + direction[:leading] + weights @ near).min() < 0:
+            middle_near = self._middle @ near
+            push = _bound_multipliers(block + near.T @ middle_near, reached, position[:leading] == 0)
+            direction[:leading] += block @ push
+            weights += middle_near @ push
+        direction += weights @ basis
+        np.negative(position[leading:bounded], out=direction[leading:bounded], where=held)
+        np.maximum(direction[:bounded], 0.0, out=direction[:bounded], where=position[:bounded] == 0)
+        return direction
+
+    def _correct(self, inverse: Floats, block: Floats) -> float:
+        """Set the correction to this estimate of the inverse. Returns the factor that fits it to the latest move."""
+        slots, leading, changes, scaled = len(self._bends), len(block), self._changes, self._scaled_changes
+        np.multiply(changes, inverse, out=scaled)
+        scaled[:, :leading] = changes[:, :leading] @ block
+        gram, latest, solve = scaled @ changes.T, (self.count - 1) % slots, _inverse(self._bends)
+        scale = min(self._bends[latest, latest] / max(gram[latest, latest], 1e-300), tuning.MOST_SCALE)
+        gram *= scale
+        gram.ravel()[:: slots + 1] += self._bends.diagonal()
+        self._middle[:slots, :slots], self._middle[slots:, :slots] = solve.T @ gram @ solve, -scale * solve
+        self._middle[:slots, slots:] = self._middle[slots:, :slots].T
+        return float(scale)
 
 
-@lean_kernel
-def _remember(old: Floats, old_gradient: Floats, new: Floats, gradient: Floats, move: Floats, change: Floats) -> float:
-    """Returns the share of the slope that the move used up."""
-    slope = used = 0.0
-    for i in range(len(old)):
-        move[i] = new[i] - old[i]
-        change[i] = gradient[i] - old_gradient[i] if move[i] else 0.0
-        slope, used = slope - move[i] * old_gradient[i], used + move[i] * change[i]
-    return used / slope
+def _inverse(matrix: Floats) -> Floats:
+    return np.asarray(lapack.dgetri(*lapack.dgetrf(matrix)[:2])[0])
 
 
-@kernel
-def _direction(point: Point, bounded: int, moves: Floats, changes: Floats, remembered: int) -> tuple[Floats, float]:
-    """The two-loop recursion over the variables that are not held at zero, and the decrease that it promises."""
-    position, gradient, size, count = point.position, point.gradient, len(point.position), min(remembered, _MEMORY)
-    free, direction, scaled = np.empty(size, np.bool_), np.empty(size), np.empty(size)
-    for i in range(size):
-        free[i] = i >= bounded or gradient[i] < 0 or position[i] * point.diagonal[i] > 0.1 * gradient[i]
-        direction[i] = -gradient[i] * free[i]
-    tilt, gain = np.empty(len(point.rank_one)), np.empty(len(point.rank_one))
-    for i in range(len(tilt)):
-        tilt[i] = point.rank_one[i]
-    _divide_leading(tilt, point, free, gain)
-    weights, bends = np.empty(count), np.empty(count)
-    for k in range(count):
-        slot = (remembered - 1 - k) % _MEMORY
-        bends[k] = _dot(moves[slot], changes[slot])
-        weights[k] = _dot(moves[slot], direction) / bends[k]
-        _add(direction, -weights[k], changes[slot])
-    _divide(direction, point, free, tilt, gain)
-    if count:
-        latest = changes[(remembered - 1) % _MEMORY]
-        for i in range(size):
-            scaled[i] = latest[i]
-        _divide(scaled, point, free, tilt, gain)
-        norm = _dot(scaled, latest)
-        if norm > 0:
-            _add(direction, min(bends[0] / norm, 100.0) - 1, direction)
-    for k in range(count - 1, -1, -1):
-        slot = (remembered - 1 - k) % _MEMORY
-        _add(direction, weights[k] - _dot(changes[slot], direction) / bends[k], moves[slot])
-    for i in range(bounded):
-        if not free[i] or (position[i] == 0 and direction[i] < 0):
-            direction[i] = -position[i]
-    return direction, -_dot(gradient, direction)
-
-
-@inner
-def _divide(vector: Floats, point: Point, free: Flags, tilt: Floats, gain: Floats) -> None:
-    """By the estimated Hessian, with Sherman and Morrison's formula. `tilt` is `rank_one` after `_divide_leading`."""
-    _divide_leading(vector, point, free, gain)
-    times = -_dot(point.rank_one, vector) / (1 + _dot(point.rank_one, tilt))
-    for i in range(len(tilt)):
-        vector[i] += times * tilt[i]
-    for i in range(len(tilt), len(vector)):
-        vector[i] = vector[i] / point.diagonal[i] if free[i] else 0.0
-
-
-@inner
-def _divide_leading(vector: Floats, point: Point, free: Flags, gain: Floats) -> None:
-    """By the diagonal plus `cumulative`. That is a random walk's covariance, so elimination is one pass each way."""
-    mean = variance = reached = 0.0
-    for i in range(len(gain)):
-        if free[i]:
-            variance, reached = variance + max(point.cumulative[i] - reached, 0.0), point.cumulative[i]
-            total = variance + point.diagonal[i]
-            gain[i], vector[i] = variance / total, (vector[i] - mean) / total
-            mean, variance = mean + variance * vector[i], variance * (1 - gain[i])
-        else:
-            gain[i] = vector[i] = 0.0
-    later = 0.0
-    for i in range(len(gain) - 1, -1, -1):
-        vector[i] -= gain[i] * later
-        later += vector[i]
-
-
-@vectorized
-def _dot(one: Floats, other: Floats) -> float:
-    total = 0.0
-    for i in range(len(one)):
-        total += one[i] * other[i]
-    return total
-
-
-@inner
-def _add(vector: Floats, times: float, other: Floats) -> None:
-    for i in range(len(vector)):
-        vector[i] += times * other[i]
+def _bound_multipliers(inverse: Floats, reached: Floats, active: Flags) -> Floats:
+    """The push ≥ 0 after which reached + inverse · push ≥ 0, by primal-dual active sets from a first guess."""
+    push = np.zeros(len(reached))
+    for _ in range(_MOST_ACTIVE_SETS):
+        push[:] = 0.0
+        if active.any():
+            push[active] = lapack.dgesv(inverse[active][:, active], -reached[active])[2]
+        following = np.where(active, push > 0, reached + inverse @ push < 0)
+        if (following == active).all():
+            break
+        active = following
+    return push

@@ -30,6 +30,11 @@ class HardSolution:
     value: float
     loss: Marginals
 
+    @property
+    def bound(self) -> float:
+        """−inf where it proves that the domain holds no plan."""
+        return -np.inf if self.value <= self.relaxation.tables.worst_profit else self.value
+
 
 @dataclass(frozen=True)
 class SoftSolution:
@@ -160,8 +165,10 @@ class AtTemperature:
         solution = (relaxation.lots.cramped, self.marginals, self._expected, self._supply)
         temperatures = (self._temperature, self._in_all, self._damping)
         differentiate(relaxation.terms, relaxation.zones, *solution, *temperatures, *self._derivatives, cumulative)
-        rank_one = self._supply["capacity_slope"].copy()
-        return Point(vector, value, self._gradient.copy(), self._curvature.copy(), cumulative, rank_one)
+        slope, own = self._supply["capacity_slope"], self._curvature[: len(cumulative)]
+        block = np.minimum.outer(cumulative, cumulative) + slope[:, None] * slope
+        block.ravel()[:: len(block) + 1] += own + 1e-11 * block.diagonal()
+        return Point(vector, value, self._gradient.copy(), self._curvature.copy(), block)
 
     def solution(self, vector: Floats) -> SoftSolution:
         """Holds until the next call."""

@@ -22,7 +22,7 @@ PER_CUSTOMER = record_type(
     " over_lower over_higher"  # the retailer's gain over the next lower and higher online price, less a constant
 )
 # `set_up` is what is saved by having no delivery then, so it is 0 where there must be one.
-ZONE_PERIOD = record_type("size response_weight set_up transport_cost least_sales most_sales")
+ZONE_PERIOD = record_type("size response_weight set_up transport_cost usual_home_draw home_credit least_sales most_sales")
 
 
 class Costs(NamedTuple):
@@ -31,6 +31,8 @@ class Costs(NamedTuple):
     warehouse_holding: Floats  # [period]
     replenishment: Floats  # [zone, period]
     transport: Floats  # [zone, period]
+    usual_home_draw: Floats | float = 0.0  # [zone, period]
+    home_credit: Floats | float = 0.0  # [period]: for each unit by which a zone's home draw is under the usual
 
 
 class Tables:
@@ -87,6 +89,7 @@ class Tables:
     def for_domain(self, domain: Domain, costs: Costs) -> tuple[ZoneData, Terms]:
         market, periods = self.menu.market, self._periods.copy()
         periods["set_up"], periods["transport_cost"] = costs.replenishment * ~domain.must_deliver, costs.transport
+        periods["usual_home_draw"], periods["home_credit"] = costs.usual_home_draw, costs.home_credit
         periods["least_sales"], periods["most_sales"] = domain.retail_range
         zones = ZoneData(
             self.per_customer, periods, market.stores, self.profit_scale, domain.first_option, domain.pair, domain.leads

@@ -108,7 +108,8 @@ def _value_choices(
     periods, choice, floor = len(unit_value), 0, multipliers.floor[0]
     choices.first[0] = 0
     for t in range(periods):
-        size, weight = data.periods[z, t].size, data.periods[z, t].response_weight
+        period = data.periods[z, t]
+        size, weight = period.size, period.response_weight
         for option in range(data.first_option[t], data.first_option[t + 1]):
             pair, lower, higher = data.pair[option], multipliers.consent[0, option], multipliers.consent[1, option]
             for lead in range(data.leads.shape[2]):
@@ -118,9 +119,11 @@ def _value_choices(
                 value = each.income - unit_value[t] * each.home_draw + floor * each.retailer_margin
                 value = size * (value + holding * (periods - t) * each.retail_sales) + multipliers.agreement[z, option]
                 value += weight * (lower * each.over_lower + higher * each.over_higher)
-                filled[choice] = 0.0
+                under_usual = max(period.usual_home_draw - size * each.home_draw, 0.0)
+                value, filled[choice] = value + period.home_credit * under_usual, 0.0  # Eq. (lot-cut)
                 if each.optional_orders > 0:
-                    by_filling = size * each.optional_orders * (each.direct_margin - unit_value[t])
+                    orders = size * each.optional_orders
+                    by_filling = orders * (each.direct_margin - unit_value[t]) - period.home_credit * min(orders, under_usual)
                     best = soft_max(by_filling, 0.0, choices.temperature)
                     value, filled[choice] = value + best, marginal_of(best - by_filling, choices.temperature)
                 choices.value[choice], choices.sales[choice] = value, size * each.retail_sales

@@ -39,6 +39,7 @@ class Run:
         self.phase = "setup"
         self.best: Evaluation | None = None
         self.bound = math.inf
+        self.searched = False
         self._rounding = market.money_tolerance
         self._on_change, self._keeps_rules = on_change, keeps_rules
         self._last_report = self.clock.started
@@ -65,6 +66,11 @@ class Run:
     @property
     def proven(self) -> bool:
         return self.best is not None and self.bound <= self.good_enough
+
+    @property
+    def over(self) -> bool:
+        """Whether it is proven that the best plan is good enough, or that there is none."""
+        return self.proven or self.bound == -math.inf
 
     @property
     def gap(self) -> float:

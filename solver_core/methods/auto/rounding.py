@@ -1,6 +1,6 @@
 """From the relaxation to plans for the run."""
 
-
+import numpy as np
 
 from solver_core import tuning
 from solver_core.bound.cooling import Dual
@@ -14,20 +14,42 @@ from solver_core.methods.run import Run
 from solver_core.runtime.compiled import Ints
 
 
-def round_dual(run: Run, dual: Dual, temperature: float) -> None:
-    """Dive to one option for each period, and search the zones under them."""
+def round_dual(run: Run, whole: Relaxation, dual: Dual, temperature: float) -> None:
+    """Dive to one option for each period, and search from there."""
     allowance = max(tuning.DIVE_SHARE_OF_GAP * run.options.gap, tuning.LEAST_DIVE_ALLOWANCE) * abs(dual.bound)
     fixed = dive(dual, temperature, run.profit, allowance)
     if fixed.bound > run.profit:
-        plan_under(run, dual.relaxation, fixed.relaxation.domain.options, fixed.multipliers)
+        search_from(run, whole, fixed.relaxation.domain.options, fixed.multipliers, keep_options=True)
 
 
-def plan_under(run: Run, whole: Relaxation, options: Ints, multipliers: Multipliers) -> None:
-    """Offer the best plan that is found under these options [period], or under the retailer's answers instead."""
+def search_from(run: Run, whole: Relaxation, options: Ints, multipliers: Multipliers, keep_options: bool = False) -> None:
+    """Offer the best plan that a local search finds from these options [period]. It keeps them only if it can."""
     search, before = LocalSearch(whole, options, multipliers, run.random), run.profit
     try:
-        search.run()
+        search.run(keep_options)
     finally:
         plan = run.offer(search.decisions())
-    if plan and not run.proven and plan.manufacturer_profit > before - (run.bound - before) / 4:
+    run.searched = run.searched or plan is not None
+    if plan is None and keep_options:
+        search_from(run, whole, options, multipliers)
+    elif plan and not run.proven and plan.manufacturer_profit >= before - tuning.WORTH_POLISHING * (run.bound - before):
         offer_best_quantities(run, Picks.of(whole.domain.menu, plan.decisions))
+
+
+class Restarts:
+    """Local searches, by turns from the best plan's options and from options drawn as the relaxation mixes them."""
+
+    def __init__(self, run: Run, dual: Dual) -> None:
+        self._run, self._dual, self._tries = run, dual, 0
+
+    def improve(self) -> None:
+        run, dual, working = self._run, self._dual, self._dual.soft.relaxation.domain
+        self._tries += 1
+        if run.best and self._tries % 2:
+            options = Picks.of(working.menu, run.best.decisions).options
+            if np.isin(options, dual.multipliers.options).all():
+                return search_from(run, dual.relaxation, options, dual.multipliers, keep_options=self._tries % 4 == 1)
+        noise = run.random.gumbel(size=len(working.options))
+        drawn = working.best_options(np.log(dual.soft.probability.option + 1e-12) + noise)
+        assert drawn is not None
+        return search_from(run, dual.relaxation, working.options[drawn], dual.multipliers)

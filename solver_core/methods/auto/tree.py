@@ -12,7 +12,7 @@ from solver_core.bound.cooling import Dual, cool
 from solver_core.bound.multipliers import Multipliers
 from solver_core.methods.auto.branching import Branching, Split
 from solver_core.methods.auto.pruning import pruned
-from solver_core.methods.auto.rounding import round_dual
+from solver_core.methods.auto.rounding import round_dual, search_from
 from solver_core.methods.milp_search import search_domain
 from solver_core.methods.run import Run
 
@@ -116,15 +116,20 @@ class Tree:
 
     def _look_for_plans(self, dual: Dual, settled: bool) -> None:
         """Among the choices that the relaxation mixes: if that gains it little, and ever more rarely otherwise."""
+        likeliest, working = dual.soft.likeliest_options(), dual.soft.relaxation.domain
+        decided = dual.soft.probability.option[np.searchsorted(working.options, likeliest)].min() > tuning.DECIDED_OPTION
+        if decided and (key := hash(likeliest.tobytes())) not in self._tried:
+            self._tried.add(key)
+            search_from(self._run, self._whole, likeliest, dual.multipliers, keep_options=True)
         due = self._visited.bit_count() == 1 and self._visited >= 8
         if not due and not settled:
             return
         mixed = dual.soft.support()
         if mixed.open_choices > _MOST_FOR_MILP / 2 and settled:
-            mixed = mixed.keeping(np.isin(mixed.options, dual.soft.likeliest_options()))
+            mixed = mixed.keeping(np.isin(mixed.options, likeliest))
         key = hash((mixed.options.tobytes(), mixed.may_deliver.tobytes(), mixed.must_deliver.tobytes()))
         if mixed.open_choices <= _MOST_FOR_MILP and key not in self._tried:
             self._tried.add(key)
             search_domain(self._run, mixed, gap=self._run.options.gap / 10, nodes=_NODES, cutoff=self._run.profit)
         elif due:
-            round_dual(self._run, dual, self._temperature)
+            round_dual(self._run, self._whole, dual, self._temperature)

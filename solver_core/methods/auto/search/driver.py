@@ -56,14 +56,16 @@ class LocalSearch:
         self._best: tuple[Ints, Records, float] | None = None
         self.profit = -math.inf
 
-    def run(self) -> None:
+    def run(self, keep_options: bool) -> None:
         """Stiffen the penalty until the decisions fit and no move gains."""
         stiffness = tuning.SOFTEST_PENALTY / (self._market.zones * self._market.periods**2)
+        may_reprice = not keep_options and len(self._group) > self._market.periods
+        reprice_from = max(tuning.REPRICING_PENALTY / self._market.zones**2, stiffness) if may_reprice else math.inf
         self._stiffen(stiffness)
         self._count()
         self._run_factory()
         while stiffness < tuning.STIFFEST_PENALTY:
-            moves, fits = self._sweep(stiffness), self._keep_if_best()
+            moves, fits = self._sweep(stiffness, stiffness > reprice_from), self._keep_if_best()
             if fits and not moves and stiffness > tuning.STIFF_PENALTY:
                 return
             stiffness *= tuning.PENALTY_GROWTH ** (1 if moves else 2)
@@ -96,21 +98,18 @@ class LocalSearch:
         self._rows["stiffness"] = stiffness * self._unit_stiffness
         self._rows["threshold"] = self._rows["multiplier"] / self._rows["stiffness"]
 
-    def _sweep(self, stiffness: float) -> int:
+    def _sweep(self, stiffness: float, reprice: bool) -> int:
         """Periods move, then zones, then the factory; and the multipliers take a step. Returns the number of moves."""
         state, rows, market, moves = self._state, self._rows, self._market, 0
         self._stiffen(stiffness)
-        if stiffness > tuning.OPT_FROM / market.zones**2 and len(self._group) > market.periods and self._swept:
+        if reprice:
             moves = move_periods(state, self._consent_constants, self._group, self._random.permutation(market.periods))
         if moves:
             self._count()
-        self._swept = True
         moves += self._visit(self._random.permutation(market.zones), improve=True)
         self._run_factory()
         rows["multiplier"] = np.maximum(rows["multiplier"] - rows["stiffness"] * rows["slack"], 0.0)
         return moves
-
-    _swept = False
 
     def _count(self) -> None:
         """Work out the rows' slack afresh. An option that is not taken has none, so its multipliers stay."""

@@ -1,0 +1,84 @@
+"""The bound over all plans, with a plan rounded from it at each stage."""
+
+import math
+
+from solver_core import tuning
+from solver_core.bound.cooling import Dual, cool, settle
+from solver_core.bound.lot_cuts import LotCuts
+from solver_core.bound.multipliers import Multipliers
+from solver_core.bound.pooling import balanced, first_guess, likely_holding_costs, pooled, unpooled
+from solver_core.bound.relaxation import HardSolution, Relaxation
+from solver_core.bound.tables import Tables
+from solver_core.game.domain import Domain
+from solver_core.methods.auto.rounding import search_from
+from solver_core.methods.run import Run
+
+
+def settle_root(run: Run, with_plans: bool) -> Dual | None:
+    """None if there is nothing left to do: the gap is proven, or that there is no plan."""
+    run.enter("bound")
+    domain = Domain.whole(run.menu).within_store_capacity()
+    if domain.empty:
+        run.prove(-math.inf)
+        return None
+    whole = Relaxation(Tables(domain), domain, run.threads, run.clock)
+    starts = [_start(run, whole, cost, with_plans) for cost in likely_holding_costs(whole) if not run.over]
+    dual = None
+    with run.clock.hurry_after(tuning.SHARE_FOR_BOUND * run.clock.remaining):
+        for temperature in _temperatures(run, whole):
+            if run.over or (dual and run.clock.hurried):
+                break
+            multipliers, hard = (dual.multipliers, dual.hard) if dual else min(starts, key=lambda start: start[1].value)
+            precision = tuning.USUAL if temperature == tuning.WARM[-1] else tuning.ROUGH
+            dual = cool(whole, multipliers, temperature, run.good_enough, precision, hard)
+            run.prove(dual.bound)
+            if with_plans and not run.over:
+                search_from(run, whole, dual.soft.likeliest_options(), dual.multipliers)
+    if dual and not run.over:
+        with run.clock.hurry_after(tuning.SHARE_FOR_BOUND * run.clock.remaining):
+            dual = _with_lot_cuts(run, dual)
+    return None if run.over else dual
+
+
+def tighten(run: Run, dual: Dual, temperature: float) -> Dual:
+    dual = cool(dual.relaxation, dual.multipliers, temperature, run.good_enough, hard=dual.hard)
+    run.prove(dual.bound)
+    return dual
+
+
+def _start(run: Run, whole: Relaxation, holding_cost: float, with_plans: bool) -> tuple[Multipliers, HardSolution]:
+    pool = pooled(whole, holding_cost)
+    own, _ = settle(pool, first_guess(pool), tuning.HOT, precision=tuning.ROUGH)
+    dual = cool(pool, own, tuning.WARM[0], -math.inf, tuning.ROUGH)
+    multipliers = unpooled(dual.multipliers, pool, whole)
+    if with_plans and dual.bound > -math.inf and not run.searched:
+        search_from(run, whole, dual.soft.likeliest_options(), multipliers)
+    multipliers = balanced(multipliers, whole.hard(multipliers))
+    hard = whole.hard(multipliers)
+    run.prove(hard.bound)
+    return multipliers, hard
+
+
+def _temperatures(run: Run, whole: Relaxation) -> list[float]:
+    """The farther the first multipliers are from settled, the hotter the start."""
+    in_money = float(whole.tables.profit_scale.sum()) * run.market.periods
+    far = run.best is not None and run.bound - run.profit > tuning.FAR_FROM_SETTLED * in_money
+    return [tuning.HOT / 2] * far + [*tuning.WARM]
+
+
+def _with_lot_cuts(run: Run, dual: Dual) -> Dual:
+    """The best of this dual and those with cuts, for as long as another round is worth its cost."""
+    cuts, best = LotCuts(dual), dual
+    worth_while = tuning.CUTS_SHARE_OF_GAP * (dual.bound - run.profit if run.best else run.options.gap * abs(dual.bound))
+    if cuts.promise(dual.soft) <= tuning.CUTS_PROMISE * worth_while:
+        return dual
+    multipliers, before = cuts.start, math.inf
+    for _ in range(tuning.MOST_CUT_ROUNDS):
+        dual = cool(cuts.relaxation(), multipliers, tuning.CUT_TEMPERATURE, run.good_enough)
+        run.prove(dual.bound)
+        best = min(best, dual, key=lambda found: found.bound)
+        if run.over or run.clock.hurried or before - dual.bound < worth_while:
+            break
+        cuts.refit(dual.soft)
+        multipliers, before = dual.multipliers, dual.bound
+    return best
