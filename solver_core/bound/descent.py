@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from solver_core import tuning
-from solver_core.runtime.compiled import Flags, Floats
+from solver_core.runtime.compiled import Floats, Ints
 
 _MOST_BACKTRACKS = 12
 _MOST_ACTIVE_SETS = 12
@@ -103,29 +103,34 @@ class _Memory:
         return bool(self._bends[slot, slot] > -tuning.LEAST_FLATTENING * (move @ old.gradient))
 
     def direction(self, point: Point, bounded: int) -> Floats:
-        """To the quadratic model's minimum. The block's bounds are kept exactly, and the others by holding at 0."""
-        position, gradient, basis, leading = point.position, point.gradient, self._basis, len(point.block)
-        held = position[leading:bounded] * point.diagonal[leading:bounded] <= 0.1 * gradient[leading:bounded]
-        inverse, block = 1 / point.diagonal, _inverse(point.block)
-        inverse[leading:bounded][held] = 0.0
-        scale = self._correct(inverse, block) if self.count else 1.0
-        direction, near, block = -scale * inverse * gradient, basis[:, :leading], scale * block
-        direction[:leading], weights = block @ -gradient[:leading], self._middle @ -(basis @ gradient)
-        if (reached := position[:leading] + direction[:leading] + weights @ near).min() < 0:
+        """To the quadratic model's minimum. Variables that press against their bound are held there.
+
+        The others in the block move together, so their bounds are kept exactly: a step that is cut off would be useless.
+        """
+        position, gradient, basis = point.position, point.gradient, self._basis
+        held = np.zeros(len(position), dtype=bool)
+        held[:bounded] = position[:bounded] * point.diagonal[:bounded] <= 0.1 * gradient[:bounded]
+        held[: len(point.block)] &= position[: len(point.block)] == 0
+        free = np.flatnonzero(~held[: len(point.block)])
+        inverse, block = ~held / point.diagonal, _inverse(point.block.take(free, 0).take(free, 1))
+        scale = self._correct(inverse, free, block) if self.count else 1.0
+        direction, near, block = -scale * inverse * gradient, basis[:, free], scale * block
+        direction[free], weights = block @ -gradient[free], self._middle @ -(basis @ gradient)
+        if ((reached := position[free] + direction[free] + weights @ near) < 0).any():
             middle_near = self._middle @ near
-            push = _bound_multipliers(block + near.T @ middle_near, reached, position[:leading] == 0)
-            direction[:leading] += block @ push
+            push = _bound_multipliers(block + near.T @ middle_near, reached)
+            direction[free] += block @ push
             weights += middle_near @ push
         direction += weights @ basis
-        np.negative(position[leading:bounded], out=direction[leading:bounded], where=held)
+        np.negative(position, out=direction, where=held)
         np.maximum(direction[:bounded], 0.0, out=direction[:bounded], where=position[:bounded] == 0)
         return direction
 
-    def _correct(self, inverse: Floats, block: Floats) -> float:
+    def _correct(self, inverse: Floats, free: Ints, block: Floats) -> float:
         """Set the correction to this estimate of the inverse. Returns the factor that fits it to the latest move."""
-        slots, leading, changes, scaled = len(self._bends), len(block), self._changes, self._scaled_changes
+        slots, changes, scaled = len(self._bends), self._changes, self._scaled_changes
         np.multiply(changes, inverse, out=scaled)
-        scaled[:, :leading] = changes[:, :leading] @ block
+        scaled[:, free] = changes[:, free] @ block
         gram, latest, solve = scaled @ changes.T, (self.count - 1) % slots, _inverse(self._bends)
         scale = min(self._bends[latest, latest] / max(gram[latest, latest], 1e-300), tuning.MOST_SCALE)
         gram *= scale
@@ -136,12 +141,13 @@ class _Memory:
 
 
 def _inverse(matrix: Floats) -> Floats:
-    return np.asarray(lapack.dgetri(*lapack.dgetrf(matrix)[:2])[0])
+    """LAPACK is called directly, since a small relaxation takes thousands of steps."""
+    return np.asarray(lapack.dgetri(*lapack.dgetrf(matrix)[:2], lwork=64 * len(matrix))[0]) if len(matrix) else matrix
 
 
-def _bound_multipliers(inverse: Floats, reached: Floats, active: Flags) -> Floats:
-    """The push ≥ 0 after which reached + inverse · push ≥ 0, by primal-dual active sets from a first guess."""
-    push = np.zeros(len(reached))
+def _bound_multipliers(inverse: Floats, reached: Floats) -> Floats:
+    """The push ≥ 0 after which reached + inverse · push ≥ 0, by primal-dual active sets."""
+    push, active = np.zeros(len(reached)), reached < 0
     for _ in range(_MOST_ACTIVE_SETS):
         push[:] = 0.0
         if active.any():

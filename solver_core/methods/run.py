@@ -39,7 +39,6 @@ class Run:
         self.phase = "setup"
         self.best: Evaluation | None = None
         self.bound = math.inf
-        self.searched = False
         self._rounding = market.money_tolerance
         self._on_change, self._keeps_rules = on_change, keeps_rules
         self._last_report = self.clock.started

@@ -10,7 +10,9 @@ from solver_core.bound.pooling import balanced, first_guess, likely_holding_cost
 from solver_core.bound.relaxation import HardSolution, Relaxation
 from solver_core.bound.tables import Tables
 from solver_core.game.domain import Domain
+from solver_core.game.supply import Picks
 from solver_core.methods.auto.rounding import search_from
+from solver_core.methods.milp_search import offer_best_quantities
 from solver_core.methods.run import Run
 
 
@@ -22,7 +24,11 @@ def settle_root(run: Run, with_plans: bool) -> Dual | None:
         run.prove(-math.inf)
         return None
     whole = Relaxation(Tables(domain), domain, run.threads, run.clock)
-    starts = [_start(run, whole, cost, with_plans) for cost in likely_holding_costs(whole) if not run.over]
+    likeliest, *others = likely_holding_costs(whole)
+    starts = [_start(run, whole, likeliest, with_plans)]
+    if with_plans and run.best and not run.over:
+        offer_best_quantities(run, Picks.of(run.menu, run.best.decisions))
+    starts += [_start(run, whole, cost, with_plans=False) for cost in others if not run.over]
     dual = None
     with run.clock.hurry_after(tuning.SHARE_FOR_BOUND * run.clock.remaining):
         for temperature in _temperatures(run, whole):
@@ -51,7 +57,7 @@ def _start(run: Run, whole: Relaxation, holding_cost: float, with_plans: bool) -
     own, _ = settle(pool, first_guess(pool), tuning.HOT, precision=tuning.ROUGH)
     dual = cool(pool, own, tuning.WARM[0], -math.inf, tuning.ROUGH)
     multipliers = unpooled(dual.multipliers, pool, whole)
-    if with_plans and dual.bound > -math.inf and not run.searched:
+    if with_plans and dual.bound > -math.inf:
         search_from(run, whole, dual.soft.likeliest_options(), multipliers)
     multipliers = balanced(multipliers, whole.hard(multipliers))
     hard = whole.hard(multipliers)

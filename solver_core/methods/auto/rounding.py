@@ -1,5 +1,7 @@
 """From the relaxation to plans for the run."""
 
+import math
+
 import numpy as np
 
 from solver_core import tuning
@@ -29,10 +31,9 @@ def search_from(run: Run, whole: Relaxation, options: Ints, multipliers: Multipl
         search.run(keep_options)
     finally:
         plan = run.offer(search.decisions())
-    run.searched = run.searched or plan is not None
     if plan is None and keep_options:
         search_from(run, whole, options, multipliers)
-    elif plan and not run.proven and plan.manufacturer_profit >= before - tuning.WORTH_POLISHING * (run.bound - before):
+    elif plan and run.bound < math.inf and not run.proven and plan.manufacturer_profit >= before - tuning.WORTH_POLISHING * (run.bound - before):
         offer_best_quantities(run, Picks.of(whole.domain.menu, plan.decisions))
 
 

@@ -64,11 +64,21 @@ class LocalSearch:
         self._stiffen(stiffness)
         self._count()
         self._run_factory()
+        clock, sweeps, rest, repriced = self._whole.clock, 0, 0, 0
+        began, ends = clock.elapsed, clock.elapsed + tuning.SHARE_FOR_SEARCH * clock.remaining
         while stiffness < tuning.STIFFEST_PENALTY:
-            moves, fits = self._sweep(stiffness, stiffness > reprice_from), self._keep_if_best()
-            if fits and not moves and stiffness > tuning.STIFF_PENALTY:
+            self._stiffen(stiffness)
+            moves, sweeps = 0, sweeps + 1
+            if stiffness > reprice_from and sweeps > repriced + rest:
+                moves, repriced = self._reprice(), sweeps
+                rest = 0 if moves else min(rest + 1, tuning.REPRICING_REST)
+            moves += self._sweep()
+            if self._keep_if_best() and not moves and stiffness > tuning.STIFF_PENALTY:
                 return
-            stiffness *= tuning.PENALTY_GROWTH ** (1 if moves else 2)
+            # Where time is short, the penalty grows fast enough for a plan to come of it.
+            sweeps_left = max((ends - clock.elapsed) * sweeps / max(clock.elapsed - began, 1e-9), 3.0)
+            in_time = (tuning.STIFF_PENALTY * 100 / stiffness) ** (1 / sweeps_left)
+            stiffness *= max(tuning.PENALTY_GROWTH ** (1 if moves else 2), in_time)
 
     def decisions(self) -> Decisions | None:
         """The best plan so far that fits."""
@@ -98,15 +108,15 @@ class LocalSearch:
         self._rows["stiffness"] = stiffness * self._unit_stiffness
         self._rows["threshold"] = self._rows["multiplier"] / self._rows["stiffness"]
 
-    def _sweep(self, stiffness: float, reprice: bool) -> int:
-        """Periods move, then zones, then the factory; and the multipliers take a step. Returns the number of moves."""
-        state, rows, market, moves = self._state, self._rows, self._market, 0
-        self._stiffen(stiffness)
-        if reprice:
-            moves = move_periods(state, self._consent_constants, self._group, self._random.permutation(market.periods))
-        if moves:
+    def _reprice(self) -> int:
+        order = self._random.permutation(self._market.periods)
+        if moves := move_periods(self._state, self._consent_constants, self._group, order):
             self._count()
-        moves += self._visit(self._random.permutation(market.zones), improve=True)
+        return moves
+
+    def _sweep(self) -> int:
+        """The zones move, then the factory; and the multipliers take a step. Returns the number of moves."""
+        rows, moves = self._rows, self._visit(self._random.permutation(self._market.zones), improve=True)
         self._run_factory()
         rows["multiplier"] = np.maximum(rows["multiplier"] - rows["stiffness"] * rows["slack"], 0.0)
         return moves

@@ -40,7 +40,7 @@ def move_zones(state: State, order: Ints, improve: bool) -> int:
     """
     data, periods, moves = state.data, len(state.option), 0
     trial, came_from = np.empty(periods, STEP), np.empty((periods, periods + 1), np.int16)
-    scratch = np.empty((3, periods + 1))
+    scratch = np.empty((4, periods + 1))
     for z in order:
         plan, least_gain = state.plans[z], LEAST_GAIN * data.profit_scale[z]
         zone = _Zone(
@@ -165,14 +165,16 @@ def _plan_deliveries(zone: _Zone, plan: Records, trial: Records, scratch: Floats
 @inner
 def _change_leads(zone: _Zone, plan: Records, leads: Flags, score: float, least_gain: float, scratch: Floats) -> int:
     """Try in each period the choices that a quadratic model of the score favours. Returns the number taken."""
-    periods, unit_value, curvature, free_units = len(plan), scratch[0], scratch[1], scratch[2]
+    periods, unit_value, prices, curvature, free_units = len(plan), scratch[0], scratch[1], scratch[2], scratch[3]
     moves, stale, floor_price = 0, True, 0.0
     for t in range(periods + 1):
         if stale:
             _score(zone, plan)
-            unit_value[periods], curvature[periods], free_units[periods], stale = 0.0, 0.0, np.inf, False
+            unit_value[periods] = prices[periods] = curvature[periods] = 0.0
+            free_units[periods], stale = np.inf, False
             for u in range(periods - 1, -1, -1):
                 row, slack = zone.warehouse[u], zone.warehouse[u].slack - plan[u].drawn
+                prices[u] = prices[u + 1] + price(row, slack)
                 unit_value[u] = unit_value[u + 1] + price(row, slack) - zone.stock_cost[u]
                 curvature[u] = curvature[u + 1] + (row.stiffness if slack < row.threshold else 0.0)
                 free_units[u] = min(free_units[u + 1], np.inf if slack < row.threshold else slack - row.threshold)
@@ -189,9 +191,12 @@ def _change_leads(zone: _Zone, plan: Records, leads: Flags, score: float, least_
                 gain = new.income - old.income - retail * cost - home * unit_value[t]
                 gain += floor_price * (new.retailer_margin - old.retailer_margin)
                 gain += _consent_penalty(zone.consent, option, old) - _consent_penalty(zone.consent, option, new)
-                # Half the quadratic term, since a row's price stops falling at 0; and a row that would begin to bind.
-                drawn, past = retail + home, max(retail + home - free_units[t], 0.0)
-                gain -= curvature[t] * drawn * drawn / 4 + zone.warehouse[t].stiffness * past * past / 2
+                # The model errs on the hopeful side, with half the curvature of the rows that bind. Drawing less can
+                # gain no more than their prices falling to 0, and drawing more can make another row bind.
+                drawn = max(retail + home, -2 * prices[t] / curvature[t]) if curvature[t] else retail + home
+                past = max(drawn - free_units[t], 0.0)
+                gain -= prices[t] * (drawn - retail - home) + curvature[t] * drawn * drawn / 4
+                gain -= zone.warehouse[t].stiffness * past * past / 2
                 if gain > least_gain and retail <= room + zone.store.tolerance:
                     kept, step.lead, step.filled, stale = (step.lead, step.filled), lead, filled, True
                     tried = _score(zone, plan)
