@@ -8,7 +8,6 @@ import numpy as np
 from solver_core import tuning
 from solver_core.bound.descent import minimize
 from solver_core.bound.multipliers import Multipliers
-from solver_core.bound.pooling import balanced
 from solver_core.bound.relaxation import AtTemperature, HardSolution, Relaxation, SoftSolution
 from solver_core.runtime.compiled import Flags, Floats
 from solver_core.tuning import Precision
@@ -81,11 +80,6 @@ def cool(
             working = whole
         multipliers, soft = settle(working, multipliers, temperature, enough, precision)
         hard = whole.hard(multipliers)
-        if tuning.BAL and len(working.domain.options) < len(whole.domain.options):
-            outside = ~np.isin(whole.domain.options, working.domain.options)
-            agreement = np.where(outside, balanced(multipliers, hard).agreement, multipliers.agreement)
-            multipliers = multipliers._replace(agreement=agreement)
-            hard = whole.hard(multipliers)
         found = Dual(multipliers, hard, soft)
         best = found if best is None or found.bound < best.bound else best
         if found.bound <= enough or whole.clock.hurried:
@@ -102,11 +96,11 @@ def cool(
 def near_best(hard: HardSolution, temperature: float) -> WorkingSet:
     """The options, lead times and lots whose loss is within a few temperatures."""
     tables, lots, loss = hard.relaxation.tables, hard.relaxation.lots, hard.loss
-    reach: Floats = tuning.WORKING_SET_REACH * temperature * tables.profit_scale
-    options = (loss.zone_option <= reach[:, None] * tuning.ANY).any(axis=0) | (loss.option <= reach.sum() / 2)
-    options |= loss.zone_option.sum(axis=0) + loss.option <= tuning.TOT * reach.sum()
+    reach: Floats = tuning.WORKING_SET_REACH * min(temperature, tuning.WIDEST_WORKING_SET) * tables.profit_scale
+    options = (loss.zone_option <= reach[:, None] / 2).any(axis=0) | (loss.option <= reach.sum() / 2)
+    options |= loss.zone_option.sum(axis=0) + loss.option <= 2 * reach.sum()
     leads = loss.lead <= (loss.zone_option + reach[:, None])[:, :, None]
-    lot_reach = np.where(tables.ships_early, np.inf, reach)
+    lot_reach = np.where(tables.ships_early, np.inf, reach * np.where(tables.cramped, tuning.CRAMPED_REACH, 1.0))
     return WorkingSet(options, leads, (loss.lot <= np.repeat(lot_reach, np.diff(lots.first))) | lots.shortest)
 
 

@@ -9,7 +9,7 @@ from solver_core.bound.choices import marginal_of
 from solver_core.bound.factory import Factory, run_factory
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.zones import Expectations, Marginals, ZoneData
-from solver_core.runtime.compiled import Flags, Floats, Ints, Records, lean_kernel, record_type, soft_max
+from solver_core.runtime.compiled import Floats, Ints, Records, lean_kernel, record_type, soft_max
 
 # A consent row: the part of it that the zones' tables leave out, the square of how far lead times can move it, and
 # whether some lead times break it.
@@ -90,7 +90,6 @@ def add_up(
 def differentiate(
     terms: Terms,
     zones: ZoneData,
-    cramped: Flags,
     probability: Marginals,
     expected: Expectations,
     supply: Records,
@@ -119,6 +118,7 @@ def differentiate(
             curvature.consent[side, j] = variance / in_all + 1e-300
     for z in range(len(zones.stores)):
         store, coldness, drawn, variance = zones.stores[z], 1 / (temperature * zones.profit_scale[z]), 0.0, 0.0
+        unsold = store.opening_stock
         for t in range(periods):
             flow, sales = expected.flows[z, t], max(zones.periods[z, t].most_sales, 0.1 * zones.periods[z, t].size)
             drawn, variance = drawn + flow.draw, variance + flow.sales_variance
@@ -127,7 +127,8 @@ def differentiate(
             cumulative[t] += variance * coldness
             curvature.scarcity[t] += timing * coldness
             curvature.floor[0] += timing * coldness * (store.retailer_holding_cost * store.retailer_holding_cost + 1e-9)
-            gradient.no_returns[z, t] = flow.delivered * cramped[z]  # Eq. (grad-returns)
+            gradient.no_returns[z, t] = flow.delivered if unsold > 0 else 0.0  # Eq. (grad-returns)
+            unsold -= zones.periods[z, t].least_sales
             lot = max(max(sales, abs(flow.delivered)), store.opening_stock / periods)
             curvature.no_returns[z, t] = lot * lot * coldness + 1e-300
         gradient.floor[0] += expected.totals[z].retailer_profit * floored  # Eq. (grad-floor)

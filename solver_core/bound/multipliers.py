@@ -15,7 +15,7 @@ class Multipliers(NamedTuple):
     scarcity: Floats  # [period]: on the warehouse's closing stock not being negative
     floor: Floats  # [1]: on the retailer's floor
     consent: Floats  # [side, option]: on the retailer's preferring the option to the next lower and higher online price
-    no_returns: Floats  # [zone, period]: on a cramped store's delivery not being negative
+    no_returns: Floats  # [zone, period]: on a delivery not being negative, while opening stock may remain
     agreement: Floats  # [zone, option]: on the zone's taking the same option as the period
 
     @staticmethod

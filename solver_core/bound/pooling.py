@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from solver_core import tuning
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.relaxation import HardSolution, Relaxation
 from solver_core.bound.tables import Tables
@@ -16,14 +17,16 @@ _HOPELESS = 100.0  # of a zone's profit in one period: a loss beyond this, or an
 
 
 def likely_holding_costs(whole: Relaxation) -> list[float]:
-    """What a unit made early will cost in each period, the likelier first: it waits in a store, or in the warehouse."""
-    market, share = whole.domain.menu.market, whole.tables.share
-    in_warehouse, early = market.factory.holding_cost, whole.tables.ships_early
-    in_store = float(market.manufacturer_holding_cost[early].min(initial=np.inf))
-    if in_store >= in_warehouse or market.cover == 1:
-        return [in_warehouse]
-    roomy_enough = share[early].sum() * market.cover >= market.factory.prebuild_periods + market.periods / 20
-    return [in_store, in_warehouse] if roomy_enough else [in_warehouse, in_store]
+    """What a unit made early may cost in each period, the likeliest first. It waits wherever that is cheapest."""
+    market, sales = whole.domain.menu.market, np.mean(whole.domain.retail_range, axis=(0, 2))
+    in_warehouse, in_stores = float(market.factory.holding_cost), market.manufacturer_holding_cost
+    order = np.argsort(in_stores, kind="stable")
+    room = (np.minimum(market.store_capacity, market.cover * sales) - sales)[order].cumsum()
+    waiting = sales.sum() * (market.factory.prebuild_periods + tuning.SEASON_MADE_EARLY * market.periods)
+    in_last_store = in_stores[order[room >= waiting]].min(initial=np.inf)
+    if in_last_store < in_warehouse:
+        return [float(in_last_store), in_warehouse]
+    return [in_warehouse] + [float(in_stores.min())] * bool(in_stores.min() < in_warehouse and room[-1] > waiting / 4)
 
 
 def pooled(whole: Relaxation, holding_cost: float) -> Relaxation:

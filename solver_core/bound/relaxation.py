@@ -162,7 +162,7 @@ class AtTemperature:
 
     def point(self, vector: Floats) -> Point:
         relaxation, value, cumulative = self._relaxation, self.solve(vector), np.empty(len(self._supply))
-        solution = (relaxation.lots.cramped, self.marginals, self._expected, self._supply)
+        solution = (self.marginals, self._expected, self._supply)
         temperatures = (self._temperature, self._in_all, self._damping)
         differentiate(relaxation.terms, relaxation.zones, *solution, *temperatures, *self._derivatives, cumulative)
         slope, own = self._supply["capacity_slope"], self._curvature[: len(cumulative)]

@@ -19,7 +19,7 @@ def dive(dual: Dual, temperature: float, cutoff: float, allowance: float) -> Dua
 
     second_tries = tuning.SECOND_TRIES
     while dual.bound > cutoff and (domain := _with_surest_fixed(dual)):
-        after = within(domain)
+        after = within(domain.only(dual.soft.likeliest_options()) if dual.relaxation.clock.hurried else domain)
         costly = second_tries > 0 and dual.bound - after.bound > allowance and not dual.relaxation.clock.hurried
         if costly and (split := next(option_splits(dual.relaxation.domain, dual.soft), None)):
             second_tries -= 1

@@ -19,7 +19,7 @@ def solve(run: Run) -> None:
     if dual is None:
         return
     run.enter("rounding")
-    with run.clock.hurry_after(tuning.SHARE_FOR_BOUND * run.clock.remaining):
+    with run.clock.hurry_after(tuning.SHARE_FOR_A_STAGE * run.clock.remaining):
         round_dual(run, dual.relaxation, dual, tuning.WARM[-1])
     if run.proven:
         return

@@ -29,19 +29,19 @@ def settle_root(run: Run, with_plans: bool) -> Dual | None:
     if with_plans and run.best and not run.over:
         offer_best_quantities(run, Picks.of(run.menu, run.best.decisions))
     starts += [_start(run, whole, cost, with_plans=False) for cost in others if not run.over]
-    dual = None
-    with run.clock.hurry_after(tuning.SHARE_FOR_BOUND * run.clock.remaining):
-        for temperature in _temperatures(run, whole):
-            if run.over or (dual and run.clock.hurried):
-                break
-            multipliers, hard = (dual.multipliers, dual.hard) if dual else min(starts, key=lambda start: start[1].value)
-            precision = tuning.USUAL if temperature == tuning.WARM[-1] else tuning.ROUGH
-            dual = cool(whole, multipliers, temperature, run.good_enough, precision, hard)
-            run.prove(dual.bound)
-            if with_plans and not run.over:
-                search_from(run, whole, dual.soft.likeliest_options(), dual.multipliers)
+    multipliers, hard = min(starts, key=lambda start: start[1].value)
+    dual, temperatures = None, _temperatures(run, whole)
+    while temperatures and not run.over:
+        precision = tuning.ROUGH if len(temperatures) > 1 else tuning.USUAL
+        with run.clock.hurry_after(tuning.SHARE_FOR_A_STAGE * run.clock.remaining):
+            dual = cool(whole, multipliers, temperatures[0], run.good_enough, precision, hard)
+            temperatures = temperatures if run.clock.hurried and len(temperatures) == 1 else temperatures[1:]
+        multipliers, hard = dual.multipliers, dual.hard
+        run.prove(dual.bound)
+        if with_plans and not run.over:
+            search_from(run, whole, dual.soft.likeliest_options(), multipliers)
     if dual and not run.over:
-        with run.clock.hurry_after(tuning.SHARE_FOR_BOUND * run.clock.remaining):
+        with run.clock.hurry_after(tuning.SHARE_FOR_A_STAGE * run.clock.remaining):
             dual = _with_lot_cuts(run, dual)
     return None if run.over else dual
 

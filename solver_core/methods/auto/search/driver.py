@@ -78,7 +78,7 @@ class LocalSearch:
             # Where time is short, the penalty grows fast enough for a plan to come of it.
             sweeps_left = max((ends - clock.elapsed) * sweeps / max(clock.elapsed - began, 1e-9), 3.0)
             in_time = (tuning.STIFF_PENALTY * 100 / stiffness) ** (1 / sweeps_left)
-            stiffness *= max(tuning.PENALTY_GROWTH ** (1 if moves else 2), in_time)
+            stiffness *= max(tuning.PENALTY_GROWTH ** (1 if moves else 2 if stiffness < tuning.STIFF_PENALTY else 4), in_time)
 
     def decisions(self) -> Decisions | None:
         """The best plan so far that fits."""
