@@ -15,7 +15,7 @@ from starlette.routing import Match
 from interchange import TooLarge, Unreadable
 from solver_core.schema import Fault, InvalidInput
 from solver_core.schema.base import about
-from storage.database import UNAVAILABLE, SetupError, reason_of
+from storage.errors import SetupError, Unavailable
 from storage.records import NotFound, Status
 
 log = structlog.get_logger()
@@ -89,8 +89,8 @@ def install(app: FastAPI) -> None:
             response.headers["Allow"] = _allowed_methods(request) or "GET, HEAD"  # a static file has no route
         return response
 
-    ours = (Refusal, NotFound, InvalidInput, Unreadable, TooLarge, SetupError)
-    for kind in (*ours, *UNAVAILABLE, RequestValidationError, HTTPException, ClientDisconnect):
+    ours = (Refusal, NotFound, InvalidInput, Unreadable, TooLarge, SetupError, Unavailable)
+    for kind in (*ours, RequestValidationError, HTTPException, ClientDisconnect):
         app.add_exception_handler(kind, answer)
 
 
@@ -117,7 +117,7 @@ def _refusal_for(error: Exception) -> Refusal:
             return Refusal(error.status_code, code, str(error.detail), error.headers)
         case ClientDisconnect():
             return Refusal(400, "bad_request", "The connection closed before the body had arrived.")
-    log.warning("database_unavailable", reason=reason_of(error))
+    log.warning("database_unavailable", reason=str(error))
     detail = "The database cannot be used at the moment. Try again shortly."
     return Refusal(503, "database_unavailable", detail, {"Retry-After": "2"})
 

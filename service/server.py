@@ -11,7 +11,7 @@ import uvicorn
 from service.app import create_app
 from service.gateway import Gateway
 from service.settings import GatewaySettings
-from storage.database import SetupError
+from storage.errors import SetupError
 from worker.logs import configure_logging
 
 log = structlog.get_logger()

@@ -2,15 +2,12 @@
 
 import time
 from collections.abc import Callable
-from typing import TypeVar
 
 from anyio import sleep, to_thread
 
 from storage import cancelling
 from storage.database import Database
-from storage.records import Record
-
-RecordT = TypeVar("RecordT", bound=Record)
+from storage.records import RecordT
 
 _PATIENCE_SECONDS = 1.75  # a worker that is alive answers sooner
 _LOOK_SECONDS = 0.05

@@ -18,6 +18,7 @@ from solver_core.schema import Fault, InvalidInput, Request
 from solver_core.studies import StudyRequest, expand
 from storage import submissions
 from storage.documents import Document
+from storage.records import JobRecord, StudyRecord
 from storage.submissions import KeyReused, QueueFull, Receipt, Submission, Work
 
 log = structlog.get_logger()
@@ -38,21 +39,21 @@ class Submitter:
     base_url: str
     idempotency_key: str | None
 
-    def submit_job(self, request: Request) -> Receipt:
+    def submit_job(self, request: Request) -> Receipt[JobRecord]:
         submission, work = self._submission(request), _work(request, request.instance.name)
         with self._refusals(new_jobs=1):
             receipt = submissions.submit_job(self.gateway.database, submission, work, self._max_queued)
-        log.info("job_accepted", job_id=receipt.id, replayed=receipt.replayed)
+        log.info("job_accepted", job_id=receipt.record.id, replayed=receipt.replayed)
         self.gateway.announce(receipt.new_job_ids)
         return receipt
 
-    def submit_study(self, study: StudyRequest) -> Receipt:
+    def submit_study(self, study: StudyRequest) -> Receipt[StudyRecord]:
         submission, stored = self._submission(study), Document.pack("request", study.model_dump_json())
         cells = [_work(cell.request, cell.varied.name) for cell in expand(study)]
         with self._refusals(new_jobs=len(cells)):
             database = self.gateway.database
             receipt = submissions.submit_study(database, submission, study.kind, stored, cells, self._max_queued)
-        log.info("study_accepted", study_id=receipt.id, cells=len(cells), replayed=receipt.replayed)
+        log.info("study_accepted", study_id=receipt.record.id, cells=len(cells), replayed=receipt.replayed)
         self.gateway.announce(receipt.new_job_ids)
         return receipt
 

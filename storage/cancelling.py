@@ -27,7 +27,7 @@ def force_cancel(database: Database, id: str) -> None:
 
 def delete(database: Database, id: str) -> None:
     """Documents go with their owners, and a worker stops at its next heartbeat."""
-    with database.transaction() as connection:
+    with database.room_to_delete(), database.transaction() as connection:
         connection.execute(sa.delete(jobs).where(_named(id)))
         connection.execute(sa.delete(studies).where(studies.c.id == id))
 

@@ -1,70 +1,92 @@
 """Connections and transactions that behave alike on PostgreSQL and SQLite."""
 
+import math
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sqlalchemy as sa
 from sqlalchemy import exc
 from sqlalchemy.dialects import postgresql, sqlite
 
 import migrations
+from storage import postgres
+from storage.errors import SetupError, Unavailable, is_read_only, meaning_of
+from storage.sqlite_file import SqliteFile
 
 if TYPE_CHECKING:
     from alembic.config import Config
 
-# Raised while the database is down, busy, read-only after a failover, or without its tables.
-UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.ProgrammingError, exc.TimeoutError)
-
-_NETWORK_TIMEOUTS = {"connect_timeout": "3", "tcp_user_timeout": "10000", "keepalives_idle": "10"}
-_SESSION_SETTINGS = {
-    # A process that freezes inside a transaction must not keep its locks.
-    "postgresql": ["SET idle_in_transaction_session_timeout = '15s'"],
-    "sqlite": ["PRAGMA journal_mode = WAL", "PRAGMA synchronous = FULL", "PRAGMA foreign_keys = ON"],
-}
-
-
-class SetupError(Exception):
-    """The operator has something to put right. The message says what, and holds no secret."""
+TIMEOUT_SECONDS = 5.0
+_TIMEOUTS_IN_A_TRANSACTION = 4  # it may have to wait for locks
+_WAIT_FOR_SCOUT_SECONDS = 0.5
+_ENGINE = {"isolation_level": "AUTOCOMMIT", "hide_parameters": True, "pool_size": 10}
 
 
 class Database:
-    def __init__(self, url: str) -> None:
-        self.engine = _create_engine(url)
-        self._is_sqlite = self.engine.dialect.name == "sqlite"
+    """Its calls raise `Unavailable` in an outage, and `SetupError` for what only the operator can mend."""
+
+    def __init__(self, url: str | sa.URL, timeout_seconds: float = TIMEOUT_SECONDS) -> None:
+        url = _checked(url)
+        self._file = SqliteFile(url, **_ENGINE) if url.get_backend_name() == "sqlite" else None
+        self.engine = self._file.engine if self._file else postgres.create_engine(url, timeout_seconds, **_ENGINE)
+        sa.event.listen(self.engine, "handle_error", _reconnect_if_read_only)
+        self._timeout_seconds = timeout_seconds
         # SQLite has one writer. Threads wait here, which is quicker than in its sleeping busy handler.
-        self._writer = threading.Lock() if self._is_sqlite else nullcontext()
+        self._writer = threading.Lock() if self._file else nullcontext()
+        self._outage: Unavailable | None = None
+        self._scout = threading.RLock()
 
     @contextmanager
     def statements(self) -> Iterator[sa.Connection]:
         """A connection without a transaction, for reading."""
-        with self.engine.connect() as connection:
-            yield connection
+        with self._one_at_a_time_in_an_outage():
+            try:
+                with self.engine.connect() as connection:
+                    yield connection
+                self._outage = None
+            except exc.SQLAlchemyError as error:
+                if (meaning := meaning_of(error)) is None:
+                    raise
+                if isinstance(meaning, Unavailable) and not self._file:
+                    self._outage = meaning
+                raise meaning from error
 
     @contextmanager
-    def transaction(self) -> Iterator[sa.Connection]:
-        with self._writer, self.engine.connect() as connection:
+    def transaction(self, may_take_long: bool = False) -> Iterator[sa.Connection]:
+        with self._writer, self.statements() as connection:
             # On an error, the pool rolls back as it takes the connection.
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self._is_sqlite else "BEGIN")
+            if self._file:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            else:
+                timeouts = math.inf if may_take_long else _TIMEOUTS_IN_A_TRANSACTION
+                postgres.begin(connection, timeouts * self._timeout_seconds)
+                self._outage = None  # the others need not wait for this one's locks
             yield connection
             connection.exec_driver_sql("COMMIT")
+
+    def room_to_delete(self) -> AbstractContextManager[None]:
+        """Within this, rows can be deleted although SQLite's disk is full."""
+        return self._file.room_to_delete() if self._file else nullcontext()
 
     def migrate(self) -> None:
         from alembic import command
         from alembic.util import CommandError
 
         config = _alembic_config()
-        with self.transaction() as connection:
+        with self.transaction(may_take_long=True) as connection:
             take_turns(connection, "migration")
             config.attributes["connection"] = connection
             try:
                 command.upgrade(config, "head")
             except CommandError as error:
                 raise SetupError(f"The database belongs to a later release: upgrade omniprice. ({error})") from None
+        if self._file:
+            self._file.hold_reserve()
 
     def require_current_schema(self) -> None:
         with self.statements() as connection:
@@ -75,6 +97,29 @@ class Database:
                 f"The database is at revision {found or 'none'}, and this release needs {_latest_revision()}: "
                 "run `omniprice migrate`."
             )
+
+    def require_writable(self) -> None:
+        if self._file:
+            self._file.require_room()
+            return
+        with self.statements() as connection:
+            connection.exec_driver_sql("UPDATE jobs SET status = status WHERE false")
+
+    @contextmanager
+    def _one_at_a_time_in_an_outage(self) -> Iterator[None]:
+        """One caller waits to see whether the database is back. If all did, they would queue for minutes."""
+        if self._outage:
+            is_scout = self._scout.acquire(timeout=_WAIT_FOR_SCOUT_SECONDS)
+            try:
+                if outage := self._outage:
+                    if not is_scout:
+                        raise Unavailable(*outage.args) from outage.__cause__
+                    yield
+                    return
+            finally:
+                if is_scout:
+                    self._scout.release()
+        yield
 
 
 def take_turns(connection: sa.Connection, name: str) -> None:
@@ -88,35 +133,20 @@ def upsert(connection: sa.Connection, table: sa.Table) -> postgresql.Insert | sq
     return postgresql.insert(table) if connection.dialect.name == "postgresql" else sqlite.insert(table)
 
 
-def reason_of(error: Exception) -> str:
-    """The driver's own first line, without the statement."""
-    return str(getattr(error, "orig", error)).partition("\n")[0].rstrip(".") + "."
+def _reconnect_if_read_only(context: sa.engine.ExceptionContext) -> None:
+    """A connection to a standby, or to a file that was read-only when it was opened, would stay so."""
+    context.is_disconnect |= is_read_only(context.original_exception)
 
 
-def _create_engine(text: str) -> sa.Engine:
+def _checked(given: str | sa.URL) -> sa.URL:
     try:
-        url = sa.make_url(text)
+        url = sa.make_url(given)
     except (exc.ArgumentError, ValueError):
         raise SetupError("OMNIPRICE_DATABASE_URL is not a URL such as postgresql://user:password@host/name.") from None
-    options: dict[str, Any]
-    if url.get_backend_name() in ("postgresql", "postgres"):
-        url = url.set(drivername="postgresql+psycopg", query={**_NETWORK_TIMEOUTS, **url.query})
-        options = {"pool_pre_ping": True}
-    elif url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
-        options = {"connect_args": {"timeout": 30}}
-    else:
+    is_file = url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:")
+    if not is_file and url.get_backend_name() not in ("postgresql", "postgres"):
         raise SetupError("OMNIPRICE_DATABASE_URL must name a PostgreSQL database or a SQLite file.")
-    engine = sa.create_engine(
-        url, isolation_level="AUTOCOMMIT", hide_parameters=True, pool_size=10, pool_timeout=10, **options
-    )
-
-    @sa.event.listens_for(engine, "connect")
-    def configure(connection: Any, _record: object) -> None:
-        for statement in _SESSION_SETTINGS[engine.dialect.name]:
-            connection.execute(statement)
-        connection.commit()
-
-    return engine
+    return url
 
 
 def _alembic_config() -> "Config":

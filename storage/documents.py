@@ -7,7 +7,8 @@ from typing import Literal, Self
 
 import sqlalchemy as sa
 
-from storage.database import Database, SetupError, upsert
+from storage.database import Database, upsert
+from storage.errors import SetupError
 from storage.records import NotFound
 
 Kind = Literal["request", "plan", "trace", "digest"]

@@ -45,7 +45,11 @@ class CellRecord:
 
 def find_job(database: Database, tenant: str, job_id: str) -> JobRecord:
     with database.statements() as connection:
-        row = connection.execute(_JOB, {"id": job_id, "tenant": tenant}).mappings().first()
+        return read_job(connection, tenant, job_id)
+
+
+def read_job(connection: sa.Connection, tenant: str, job_id: str) -> JobRecord:
+    row = connection.execute(_JOB, {"id": job_id, "tenant": tenant}).mappings().first()
     if row is None:
         raise NotFound
     return JobRecord.of(row)
@@ -62,14 +66,20 @@ def list_jobs(database: Database, search: Search, study_id: str | None, standalo
 
 
 def find_study(database: Database, tenant: str, study_id: str) -> StudyRecord:
-    found = _with_counts(database, _STUDIES.where(studies.c.id == study_id, studies.c.tenant == tenant))
+    with database.statements() as connection:
+        return read_study(connection, tenant, study_id)
+
+
+def read_study(connection: sa.Connection, tenant: str, study_id: str) -> StudyRecord:
+    found = _with_counts(connection, _STUDIES.where(studies.c.id == study_id, studies.c.tenant == tenant))
     if not found:
         raise NotFound
     return found[0]
 
 
 def list_studies(database: Database, search: Search) -> list[StudyRecord]:
-    return _with_counts(database, search.narrow(_STUDIES, studies))
+    with database.statements() as connection:
+        return _with_counts(connection, search.narrow(_STUDIES, studies))
 
 
 def cells_of(database: Database, study: StudyRecord) -> list[CellRecord]:
@@ -95,15 +105,14 @@ def cells_of(database: Database, study: StudyRecord) -> list[CellRecord]:
     ]
 
 
-def _with_counts(database: Database, query: sa.Select[*tuple[object, ...]]) -> list[StudyRecord]:
+def _with_counts(connection: sa.Connection, query: sa.Select[*tuple[object, ...]]) -> list[StudyRecord]:
     counts: dict[str, dict[Status, int]] = defaultdict(dict)
-    with database.statements() as connection:
-        rows: Sequence[sa.RowMapping] = connection.execute(query).mappings().all()
-        by_status = (
-            sa.select(jobs.c.study_id, jobs.c.status, sa.func.count())
-            .where(jobs.c.study_id.in_([row.id for row in rows]))
-            .group_by(jobs.c.study_id, jobs.c.status)
-        )
-        for study_id, status, count in connection.execute(by_status):
-            counts[study_id][status] = count
+    rows: Sequence[sa.RowMapping] = connection.execute(query).mappings().all()
+    by_status = (
+        sa.select(jobs.c.study_id, jobs.c.status, sa.func.count())
+        .where(jobs.c.study_id.in_([row.id for row in rows]))
+        .group_by(jobs.c.study_id, jobs.c.status)
+    )
+    for study_id, status, count in connection.execute(by_status):
+        counts[study_id][status] = count
     return [StudyRecord.of(row, counts=counts[row.id]) for row in rows]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from datetime import datetime
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 import sqlalchemy as sa
 
@@ -70,3 +70,6 @@ class JobRecord(Record):
 class StudyRecord(Record):
     kind: str
     counts: dict[Status, int]
+
+
+RecordT = TypeVar("RecordT", bound=Record)

@@ -1,5 +1,7 @@
 """Deleting what is old, in short transactions, so that the queue goes on meanwhile."""
 
+from datetime import datetime
+
 import sqlalchemy as sa
 
 from storage import cancelling
@@ -13,14 +15,24 @@ _BATCH = 200
 def purge(database: Database, older_than_days: float) -> tuple[int, int]:
     """How many single jobs and how many studies were deleted. A study's jobs go only with it."""
     cutoff = now(-older_than_days * 86_400)
+    with database.room_to_delete():
+        database.require_current_schema()
+        return _purge_jobs(database, cutoff), _purge_studies(database, cutoff)
+
+
+def _purge_jobs(database: Database, cutoff: sa.ColumnElement[datetime]) -> int:
     old_jobs = sa.select(jobs.c.number).where(jobs.c.finished_at < cutoff, jobs.c.cell == 0).limit(_BATCH)
     job_count, deleted = 0, _BATCH
     while deleted == _BATCH:
-        with database.transaction() as connection:
+        with database.transaction(may_take_long=True) as connection:
             deleted = connection.execute(sa.delete(jobs).where(jobs.c.number.in_(old_jobs.correlate(None)))).rowcount
         job_count += deleted
+    return job_count
+
+
+def _purge_studies(database: Database, cutoff: sa.ColumnElement[datetime]) -> int:
     with database.statements() as connection:
         old_studies = connection.scalars(sa.select(studies.c.id).where(studies.c.finished_at < cutoff)).all()
     for study_id in old_studies:
         cancelling.delete(database, study_id)
-    return job_count, len(old_studies)
+    return len(old_studies)

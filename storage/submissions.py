@@ -3,14 +3,15 @@
 import uuid
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, Generic
 
 import sqlalchemy as sa
 
-from storage import documents
+from storage import documents, lookups
 from storage.clock import now
 from storage.database import Database, take_turns
 from storage.documents import Document
+from storage.records import JobRecord, RecordT, StudyRecord
 from storage.tables import job_documents, jobs, studies, study_documents
 
 
@@ -44,8 +45,10 @@ class Work:
 
 
 @dataclass(frozen=True)
-class Receipt:
-    id: str
+class Receipt(Generic[RecordT]):
+    """The record is read before the commit: after it, nothing may fail and make the caller believe in a refusal."""
+
+    record: RecordT
     new_job_ids: list[str]
 
     @property
@@ -54,23 +57,23 @@ class Receipt:
         return not self.new_job_ids
 
 
-def submit_job(database: Database, submission: Submission, work: Work, max_queued: int) -> Receipt:
+def submit_job(database: Database, submission: Submission, work: Work, max_queued: int) -> Receipt[JobRecord]:
     with database.transaction() as connection:
         if earlier := _admit(connection, jobs, submission, 1, max_queued):
-            return earlier
+            return Receipt(lookups.read_job(connection, submission.tenant, earlier), [])
         job_id = str(uuid.uuid4())
         _insert_jobs(connection, [({**asdict(submission), "id": job_id}, work)])
-    return Receipt(job_id, [job_id])
+        return Receipt(lookups.read_job(connection, submission.tenant, job_id), [job_id])
 
 
 def submit_study(
     database: Database, submission: Submission, kind: str, request: Document, cells: Sequence[Work], max_queued: int
-) -> Receipt:
+) -> Receipt[StudyRecord]:
     study_id, job_ids = str(uuid.uuid4()), [str(uuid.uuid4()) for _ in cells]
     shared = {"tenant": submission.tenant, "request_id": submission.request_id, "study_id": study_id}
     with database.transaction() as connection:
         if earlier := _admit(connection, studies, submission, len(cells), max_queued):
-            return earlier
+            return Receipt(lookups.read_study(connection, submission.tenant, earlier), [])
         connection.execute(
             sa.insert(studies).values(
                 **asdict(submission), id=study_id, status="queued", kind=kind, open_cells=len(cells), created_at=now()
@@ -78,13 +81,13 @@ def submit_study(
         )
         documents.write(connection, study_documents, [(study_id, request)])
         _insert_jobs(connection, [({**shared, "id": job_ids[i], "cell": i + 1}, work) for i, work in enumerate(cells)])
-    return Receipt(study_id, job_ids)
+        return Receipt(lookups.read_study(connection, submission.tenant, study_id), job_ids)
 
 
 def _admit(
     connection: sa.Connection, table: sa.Table, submission: Submission, new_jobs: int, max_queued: int
-) -> Receipt | None:
-    """The receipt of the submission that this one repeats, if any. Otherwise make sure that there is room."""
+) -> str | None:
+    """The id of the submission that this one repeats, if any. Otherwise make sure that there is room."""
     take_turns(connection, f"submission by {submission.tenant}")
     if submission.idempotency_key is not None:
         same_key = sa.select(table.c.id, table.c.fingerprint).where(
@@ -93,7 +96,7 @@ def _admit(
         if earlier := connection.execute(same_key).first():
             if earlier.fingerprint != submission.fingerprint:
                 raise KeyReused
-            return Receipt(earlier.id, [])
+            return str(earlier.id)
     waiting = sa.select(sa.func.count()).where(jobs.c.status == "queued", jobs.c.tenant == submission.tenant)
     if connection.execute(waiting).scalar_one() + new_jobs > max_queued:
         raise QueueFull

@@ -8,6 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from storage.clock import Moment
+from storage.text import AnyText
 
 metadata = sa.MetaData(
     naming_convention={
@@ -25,16 +26,16 @@ def _submission_table(name: str, *more: sa.Column[Any] | sa.Index) -> sa.Table:
         name,
         metadata,
         sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),  # arrival order
-        sa.Column("id", sa.Text, nullable=False, unique=True),
-        sa.Column("tenant", sa.Text, nullable=False),
-        sa.Column("status", sa.Text, nullable=False),
-        sa.Column("reference", sa.Text),
-        sa.Column("name", sa.Text),
-        sa.Column("idempotency_key", sa.Text),
-        sa.Column("fingerprint", sa.Text),
-        sa.Column("request_id", sa.Text),
-        sa.Column("callback_url", sa.Text),
-        sa.Column("base_url", sa.Text),  # as the caller saw the service, for the links in its event
+        sa.Column("id", AnyText, nullable=False, unique=True),
+        sa.Column("tenant", AnyText, nullable=False),
+        sa.Column("status", AnyText, nullable=False),
+        sa.Column("reference", AnyText),
+        sa.Column("name", AnyText),
+        sa.Column("idempotency_key", AnyText),
+        sa.Column("fingerprint", AnyText),
+        sa.Column("request_id", AnyText),
+        sa.Column("callback_url", AnyText),
+        sa.Column("base_url", AnyText),  # as the caller saw the service, for the links in its event
         sa.Column("cancel_requested", sa.Boolean, nullable=False, default=False),
         sa.Column("created_at", Moment, nullable=False),
         sa.Column("started_at", Moment),
@@ -52,8 +53,8 @@ def _document_table(name: str, owner: sa.Table) -> sa.Table:
     return sa.Table(
         name,
         metadata,
-        sa.Column("owner_id", sa.Text, sa.ForeignKey(owner.c.id, ondelete="CASCADE"), primary_key=True),
-        sa.Column("kind", sa.Text, primary_key=True),
+        sa.Column("owner_id", AnyText, sa.ForeignKey(owner.c.id, ondelete="CASCADE"), primary_key=True),
+        sa.Column("kind", AnyText, primary_key=True),
         sa.Column("format_version", sa.Integer, nullable=False),
         sa.Column("body", sa.LargeBinary, nullable=False),
     )
@@ -61,22 +62,22 @@ def _document_table(name: str, owner: sa.Table) -> sa.Table:
 
 studies = _submission_table(
     "studies",
-    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("kind", AnyText, nullable=False),
     sa.Column("open_cells", sa.Integer, nullable=False),
 )
 
 jobs = _submission_table(
     "jobs",
-    sa.Column("study_id", sa.Text, sa.ForeignKey(studies.c.id)),
+    sa.Column("study_id", AnyText, sa.ForeignKey(studies.c.id)),
     sa.Column("cell", sa.Integer, nullable=False, default=0),  # its place in its study, from 1; 0 for a single job
     sa.Column("time_limit", sa.Double, nullable=False),
     sa.Column("attempt", sa.Integer, nullable=False, default=0),
     sa.Column("failures", sa.Integer, nullable=False, default=0),  # an attempt that a shutdown ends is not one
-    sa.Column("token", sa.Text),  # of the running attempt
+    sa.Column("token", AnyText),  # of the running attempt
     sa.Column("lease_expires_at", Moment),
     sa.Column("heartbeat_at", Moment),
     sa.Column("active_at", Moment),  # when the solver was last seen to use the processor
-    sa.Column("phase", sa.Text),
+    sa.Column("phase", AnyText),
     sa.Column("best_profit", sa.Double),
     sa.Column("upper_bound", sa.Double),
     sa.Column("plan_profit", sa.Double),  # of the stored plan; null without one
@@ -93,10 +94,10 @@ study_documents = _document_table("study_documents", studies)
 outbox = sa.Table(
     "outbox",
     metadata,
-    sa.Column("id", sa.Text, primary_key=True),
-    sa.Column("tenant", sa.Text, nullable=False),
-    sa.Column("url", sa.Text, nullable=False),
-    sa.Column("payload", sa.Text, nullable=False),
+    sa.Column("id", AnyText, primary_key=True),
+    sa.Column("tenant", AnyText, nullable=False),
+    sa.Column("url", AnyText, nullable=False),
+    sa.Column("payload", AnyText, nullable=False),
     sa.Column("attempt", sa.Integer, nullable=False, default=0),
     sa.Column("due_at", Moment, nullable=False, index=True),
 )
@@ -104,8 +105,8 @@ outbox = sa.Table(
 workers = sa.Table(
     "workers",
     metadata,
-    sa.Column("id", sa.Text, primary_key=True),
-    sa.Column("host", sa.Text, nullable=False),
+    sa.Column("id", AnyText, primary_key=True),
+    sa.Column("host", AnyText, nullable=False),
     sa.Column("slots", sa.Integer, nullable=False),
     sa.Column("lease_expires_at", Moment, nullable=False),
 )
@@ -113,7 +114,7 @@ workers = sa.Table(
 counters = sa.Table(
     "counters",
     metadata,
-    sa.Column("name", sa.Text, primary_key=True),
-    sa.Column("label", sa.Text, primary_key=True),
+    sa.Column("name", AnyText, primary_key=True),
+    sa.Column("label", AnyText, primary_key=True),
     sa.Column("value", sa.Double, nullable=False),
 )

@@ -12,8 +12,9 @@ import structlog
 
 from storage import attempts, documents
 from storage.attempts import Claim, LeaseLost, News, StoredPlan
-from storage.database import UNAVAILABLE, Database, reason_of
+from storage.database import Database
 from storage.documents import Document
+from storage.errors import Unavailable
 from storage.records import Cause, NotFound, Status
 from storage.tables import job_documents
 from worker import causes, messages
@@ -141,8 +142,8 @@ class Attempt:
         try:
             self._cancelled = attempts.heartbeat(self._database, self._claim, self._news, self._settings.lease_seconds)
             self._news = News()
-        except UNAVAILABLE as error:
-            log.debug("heartbeat_missed", reason=reason_of(error))  # the solve goes on, and the news keeps
+        except Unavailable as error:
+            log.debug("heartbeat_missed", reason=str(error))  # the solve goes on, and the news keeps
 
     def _steer(self, solver: SolverProcess) -> Verdict | None:
         now = time.monotonic()
@@ -189,6 +190,6 @@ class Attempt:
         while True:
             try:
                 return action(*arguments)
-            except UNAVAILABLE:
+            except Unavailable:
                 if self._leave.wait(HEARTBEAT_SECONDS):
                     raise

@@ -6,7 +6,8 @@ import time
 
 import structlog
 
-from storage.database import UNAVAILABLE, Database, SetupError, reason_of
+from storage.database import Database
+from storage.errors import SetupError, Unavailable
 from worker.broker import JOB_QUEUED, celery_app
 from worker.dispatcher import Dispatcher
 from worker.logs import configure_logging
@@ -42,8 +43,8 @@ def _wait_for(database: Database) -> None:
     while True:
         try:
             return database.require_current_schema()
-        except (*UNAVAILABLE, SetupError) as error:
-            log.warning("waiting_for_database", reason=reason_of(error))
+        except (Unavailable, SetupError) as error:
+            log.warning("waiting_for_database", reason=str(error))
             time.sleep(2)
 
 

@@ -12,7 +12,8 @@ import structlog
 from solver_core.runtime.cores import available_cores
 from storage import attempts, workers
 from storage.attempts import Claim
-from storage.database import UNAVAILABLE, Database
+from storage.database import Database
+from storage.errors import SetupError, Unavailable
 from worker.attempt import Attempt
 from worker.routine import Routine
 from worker.settings import Settings
@@ -37,7 +38,7 @@ class Dispatcher:
 
     def start(self) -> None:
         self._idle.append(self._threads.submit(SolverProcess).result())
-        with suppress(*UNAVAILABLE):
+        with suppress(Unavailable, SetupError):
             self._check_in()
         self._presence.start()
         self._claiming.start()
@@ -55,7 +56,7 @@ class Dispatcher:
         """Let running jobs finish within the grace period, and give the others back to the queue."""
         self._claiming.stop()
         self._presence.stop()
-        with suppress(*UNAVAILABLE):
+        with suppress(Unavailable, SetupError):
             workers.check_out(self._database, self._id)
         with self._changed:
             log.info("worker_draining", jobs=len(self._running))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import structlog
 
-from storage.database import UNAVAILABLE, reason_of
+from storage.errors import SetupError, Unavailable
 
 log = structlog.get_logger()
 
@@ -37,8 +37,8 @@ class Routine:
             try:
                 self._duty()
                 last_complaint = None
-            except UNAVAILABLE as error:
-                if (complaint := reason_of(error)) != last_complaint:
+            except (Unavailable, SetupError) as error:
+                if (complaint := str(error)) != last_complaint:
                     log.warning("database_unavailable", routine=self._name, reason=complaint)
                 last_complaint = complaint
             except Exception:

@@ -4,16 +4,19 @@ from pathlib import Path
 from typing import Literal, Self
 
 import platformdirs
+import sqlalchemy as sa
 from pydantic import Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from storage.database import Database, SetupError
+from storage.database import TIMEOUT_SECONDS, Database
+from storage.errors import SetupError
 
 
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="OMNIPRICE_", env_ignore_empty=True, allow_inf_nan=False, frozen=True)
 
     database_url: SecretStr | None = None
+    database_timeout_seconds: float = Field(default=TIMEOUT_SECONDS, ge=1, le=3_600)
     broker_url: SecretStr | None = None
     data_dir: Path = Field(default_factory=lambda: platformdirs.user_data_path("omniprice", appauthor=False))
     concurrency: int | None = Field(default=None, ge=1, le=256)
@@ -57,10 +60,10 @@ class Settings(BaseSettings):
 
     def open_database(self) -> Database:
         if self.database_url:
-            return Database(self.database_url.get_secret_value())
+            return Database(self.database_url.get_secret_value(), self.database_timeout_seconds)
         folder = self.data_dir.expanduser()
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
             raise SetupError(f"Cannot create {folder} ({error.strerror}): set OMNIPRICE_DATA_DIR.") from None
-        return Database(f"sqlite:///{folder / 'omniprice.db'}")
+        return Database(sa.URL.create("sqlite", database=str(folder / "omniprice.db")))

@@ -6,7 +6,8 @@ from collections.abc import Callable
 import structlog
 
 from storage import attempts
-from storage.database import UNAVAILABLE, Database
+from storage.database import Database
+from storage.errors import Unavailable
 from worker.routine import Routine
 from worker.settings import Settings
 
@@ -22,7 +23,7 @@ class Sweeper(Routine):
     def _sweep(self) -> None:
         try:
             expired = attempts.expired_jobs(self._database)
-        except UNAVAILABLE:
+        except Unavailable:
             # No worker can renew a lease meanwhile. Once the database is back, they get time to do so.
             self._patient_until = time.monotonic() + self._settings.lease_seconds / 2
             raise

@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+_WHERE_TO_LOOK = "Check OMNIPRICE_DATABASE_URL, or that OMNIPRICE_DATA_DIR is writable and has room."
+
 
 def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
@@ -47,22 +49,20 @@ def purge(
     from worker.settings import Settings
 
     with _plain_errors():
-        database = Settings.load().open_database()
-        database.require_current_schema()
-        jobs, studies = retention.purge(database, older_than_days)
+        jobs, studies = retention.purge(Settings.load().open_database(), older_than_days)
     typer.echo(f"Deleted {jobs:,} jobs and {studies:,} studies.")
 
 
 @contextlib.contextmanager
 def _plain_errors() -> Iterator[None]:
     """Faults of the set-up end in a sentence, not a traceback."""
-    from storage.database import UNAVAILABLE, SetupError, reason_of
+    from storage.errors import SetupError, Unavailable
 
     try:
         yield
     except SetupError as error:
         typer.echo(str(error), err=True)
         raise typer.Exit(2) from None
-    except UNAVAILABLE as error:
-        typer.echo(f"The database cannot be used: {reason_of(error)} Check OMNIPRICE_DATABASE_URL.", err=True)
+    except Unavailable as error:
+        typer.echo(f"The database cannot be used: {error} {_WHERE_TO_LOOK}", err=True)
         raise typer.Exit(1) from None

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+import structlog
 from fastapi import APIRouter
 from pydantic import BaseModel
 
@@ -9,8 +10,9 @@ from service.gateway import TheGateway
 from service.problems import Refusal, documented
 from solver_core.schema.base import about
 from storage import workers
-from storage.database import SetupError
+from storage.errors import SetupError, Unavailable
 
+log = structlog.get_logger()
 router = APIRouter(tags=["operations"])
 
 
@@ -27,7 +29,7 @@ class Readiness(BaseModel):
         "'degraded' where jobs wait: for a worker if there is none, or up to a second longer without the broker.",
         "ready",
     )
-    database: Literal["ok"] = about("It answers, and its schema is this release's. Otherwise there is a 503.", "ok")
+    database: Literal["ok"] = about("It takes writes, in this release's schema. Otherwise there is a 503.", "ok")
     broker: Literal["ok", "unreachable", "embedded"] = about("'embedded' where the gateway solves jobs itself.", "ok")
     worker_slots: int = about("How many jobs the living workers can solve at once.", 4)
 
@@ -44,9 +46,14 @@ async def check_health() -> Health:
 def check_readiness(gateway: TheGateway) -> Readiness:
     """Whether to send this gateway traffic."""
     try:
+        gateway.database.require_writable()
         gateway.database.require_current_schema()
-    except SetupError as error:
-        raise Refusal(503, "database_unavailable", str(error), {"Retry-After": "10"}) from None
+    except (SetupError, Unavailable) as error:
+        log.warning("not_ready", reason=str(error))
+        # A driver's own words may name hosts and users, and this route needs no key.
+        is_ours = isinstance(error, SetupError) or error.__cause__ is None
+        detail = str(error) if is_ours else "The database does not answer, or is read-only. The log has the cause."
+        raise Refusal(503, "database_unavailable", detail, {"Retry-After": "10"}) from None
     slots = workers.live_slots(gateway.database)
     broker: Literal["ok", "unreachable", "embedded"] = "embedded"
     if gateway.publisher:

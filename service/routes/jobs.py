@@ -41,8 +41,7 @@ async def submit_job(gateway: TheGateway, submitter: TheSubmitter, body: Body) -
 
     def submit() -> Response:
         receipt = submitter.submit_job(body.read(Request))
-        record = lookups.find_job(gateway.database, submitter.tenant, receipt.id)
-        job = job_view(record, submitter.base_url, gateway.settings)
+        job = job_view(receipt.record, submitter.base_url, gateway.settings)
         return accepted(job, job.links.plan, receipt.replayed)
 
     return await off_the_loop(gateway, submit)

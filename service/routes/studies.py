@@ -40,7 +40,7 @@ async def submit_study(gateway: TheGateway, submitter: TheSubmitter, body: Body)
 
     def submit() -> Response:
         receipt = submitter.submit_study(body.read(StudyRequest))
-        study = study_view(lookups.find_study(gateway.database, submitter.tenant, receipt.id), submitter.base_url)
+        study = study_view(receipt.record, submitter.base_url)
         return accepted(study, study.links.result, receipt.replayed)
 
     return await off_the_loop(gateway, submit)

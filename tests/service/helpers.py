@@ -78,7 +78,7 @@ def log_events(server, event):
 @contextmanager
 def idle_gateway(folder, peer="127.0.0.1", **settings):
     """A client of a gateway in this process that solves nothing, so that its jobs stay queued."""
-    gateway = Gateway(GatewaySettings(data_dir=folder, database_url=None, broker_url=None, **settings))
+    gateway = Gateway(GatewaySettings(**{"data_dir": folder, "database_url": None, "broker_url": None, **settings}))
     gateway.database.migrate()
     yield TestClient(create_app(gateway), base_url="http://127.0.0.1:8000", client=(peer, 50000))
     gateway.database.engine.dispose()

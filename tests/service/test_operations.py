@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from service.settings import GatewaySettings
-from storage.database import SetupError
+from storage.errors import SetupError
 from tests.service.helpers import ended, idle_gateway, metric, problem, quick, reload, submit
 from tests.support.servers import ROOT, Gateway, Worker, environment_with, run_command, wait_until
 

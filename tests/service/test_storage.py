@@ -11,8 +11,9 @@ from alembic.migration import MigrationContext
 from storage import attempts, cancelling, documents, lookups, outbox, retention, statistics, tables
 from storage.attempts import LeaseLost, News, StoredPlan
 from storage.clock import now
-from storage.database import Database, SetupError
+from storage.database import Database
 from storage.documents import Document
+from storage.errors import SetupError
 from storage.records import Cause, NotFound
 from storage.submissions import KeyReused, QueueFull, Submission, Work, submit_job, submit_study
 
@@ -37,7 +38,7 @@ def database(empty_database):
 
 
 def add_job(database, tenant="a", max_queued=100, **fields):
-    return submit_job(database, Submission(tenant, **fields), WORK, max_queued).id
+    return submit_job(database, Submission(tenant, **fields), WORK, max_queued).record.id
 
 
 def add_study(database, cells, tenant="a", **fields):
@@ -96,6 +97,14 @@ def test_a_transaction_that_fails_leaves_nothing(database):
         fail_halfway()
     add_job(database)
     assert count(database, tables.jobs) == 2
+
+
+@pytest.mark.parametrize(
+    ("statement", "error"), [("SELEKT 1", sa.exc.DBAPIError), ("SELECT 1 FROM nowhere", SetupError)]
+)
+def test_a_wrong_statement_is_no_outage_to_wait_out(database, statement, error):
+    with pytest.raises(error), database.transaction() as connection:
+        connection.exec_driver_sql(statement)
 
 
 def test_each_job_is_claimed_once(database):
@@ -165,7 +174,7 @@ def test_a_study_ends_once_when_its_cells_end_together(database):
     study = add_study(database, 16, **HOOK)
     claims = [attempts.claim_next(database, 60) for _ in range(16)]
     at_once(lambda i: attempts.finish(database, claims[i], News(), "infeasible", CRASH), 16)
-    found = lookups.find_study(database, "a", study.id)
+    found = lookups.find_study(database, "a", study.record.id)
     assert (found.status, found.counts) == ("succeeded", {"infeasible": 16})
     assert json.loads(outbox.claim_due(database, 60).payload)["type"] == "study.succeeded"
     assert outbox.claim_due(database, 60) is None
@@ -176,7 +185,7 @@ def test_a_study_fails_only_if_no_cell_has_an_answer(database):
     study = add_study(database, 2)
     for _ in range(2):
         attempts.finish(database, attempts.claim_next(database, 60), News(), "failed", CRASH)
-    assert lookups.find_study(database, "a", study.id).status == "failed"
+    assert lookups.find_study(database, "a", study.record.id).status == "failed"
 
 
 def test_concurrent_retries_make_one_job(database):
@@ -208,9 +217,9 @@ def test_purging_takes_only_what_ended_long_ago(database):
     recent = add_job(database)
     run_next(database)
     assert retention.purge(database, older_than_days=2) == (1, 1)
-    for find, gone in ((lookups.find_job, old_job), (lookups.find_study, old_study.id)):
+    for find, gone in ((lookups.find_job, old_job), (lookups.find_study, old_study.record.id)):
         with pytest.raises(NotFound):
             find(database, "a", gone)
-    assert lookups.find_study(database, "a", open_study.id).counts == {"succeeded": 2, "queued": 1}
+    assert lookups.find_study(database, "a", open_study.record.id).counts == {"succeeded": 2, "queued": 1}
     assert stored_plan(database, recent) == 1
     assert (count(database, tables.job_documents), count(database, tables.study_documents)) == (7, 1)

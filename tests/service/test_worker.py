@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 import solver_core
-from solver_core import cores
+from solver_core.runtime import cores
 from solver_core.schema import TracePoint, parse
 from tests.service.helpers import quick
 from worker.dispatcher import share_of

@@ -9,8 +9,8 @@ import sys
 import tempfile
 import time
 import uuid
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -48,6 +48,22 @@ def environment_with(settings: Mapping[str, object]) -> dict[str, str]:
 def run_command(*arguments: str, **settings: object) -> subprocess.CompletedProcess[str]:
     command = [sys.executable, "-m", "omniprice", *arguments]
     return subprocess.run(command, env=environment_with(settings), cwd=ROOT, capture_output=True, text=True, timeout=90)
+
+
+def send_to_all(processes: Iterable[psutil.Process], number: signal.Signals) -> None:
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.send_signal(number)
+
+
+def installed(program: str) -> str:
+    """The path of a program from the system's packages. Without it a test is skipped, but fails in CI."""
+    import pytest
+
+    if not (path := shutil.which(program) or shutil.which(program, path="/usr/sbin")):
+        in_ci = os.environ.get("CI", "").lower() in ("true", "1")
+        (pytest.fail if in_ci else pytest.skip)(f"This test needs {program}: install it.")
+    return str(path)
 
 
 class Server:
@@ -136,11 +152,23 @@ class Postgres(Server):
         options = ["-h", "127.0.0.1", "-p", self.port, "-k", "", "-c", f"fsync={self._durable}"]
         self._launch([self._programs / "postgres", "-D", data, *options], self._answers, **self._as_user)
 
-    def new_database(self) -> str:
+    def new_database(self, encoding: str = "UTF8") -> str:
         """The URL of an empty database."""
         name = f"test_{uuid.uuid4().hex}"
-        self._execute(f"CREATE DATABASE {name}")
+        self._execute(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING '{encoding}'")
         return self._url(name)
+
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """Connections stay open, and nothing answers on them."""
+        postmaster = psutil.Process(self.process.pid)
+        postmaster.suspend()
+        processes = [*postmaster.children(), postmaster]
+        send_to_all(processes, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            send_to_all(processes, signal.SIGCONT)
 
     def _url(self, database: str) -> str:
         return f"postgresql://postgres@127.0.0.1:{self.port}/{database}"
@@ -158,6 +186,28 @@ class Postgres(Server):
             self._execute("SELECT 1")
             return True
         return False
+
+
+class PgBouncer(Server):
+    """In transaction mode, with so few sessions that clients keep getting each other's."""
+
+    def __init__(self, postgres: Postgres) -> None:
+        super().__init__()
+        self.port, self._postgres = free_port(), postgres
+
+    def start(self) -> None:
+        (self.folder / "users").write_text('"postgres" ""')
+        (self.folder / "ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={self._postgres.port}\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {self.port}\nunix_socket_dir =\n"
+            "auth_type = trust\nauth_file = users\npool_mode = transaction\ndefault_pool_size = 2\n"
+        )
+        self.folder.chmod(0o755)
+        user = "nobody" if os.geteuid() == 0 else None  # it refuses root
+        self._launch([installed("pgbouncer"), "ini"], lambda: _accepts(self.port), cwd=self.folder, user=user)
+
+    def new_database(self, encoding: str = "UTF8") -> str:
+        return self._postgres.new_database(encoding).replace(f":{self._postgres.port}/", f":{self.port}/")
 
 
 class Redis(Server):
