@@ -30,7 +30,7 @@ class Gateway:
         self._dispatcher = None if self.publisher else Dispatcher(settings, self.database)
         self._routines: list[Routine] = [Sweeper(settings, self.database, lambda job_id: self.announce([job_id]))]
         if settings.webhook_hosts:
-            self._routines += Courier.team(settings, self.database)
+            self._routines.append(Courier(settings, self.database))
         if settings.retention_days:
             self._routines.append(Routine("retention", self._purge, _PURGE_SECONDS))
 

@@ -1,7 +1,9 @@
 """Delivers the outbox's events, signed as Standard Webhooks describes."""
 
+import asyncio
+import threading
+from collections import Counter
 from datetime import UTC, datetime
-from typing import Self
 
 import httpx
 import structlog
@@ -14,8 +16,10 @@ from worker.routine import Routine
 
 log = structlog.get_logger()
 
-_TIMEOUT_SECONDS = 10
-_TEAM_SIZE = 4  # so that one receiver that hangs does not hold up the others
+_TIMEOUT_SECONDS = 10  # in all: httpx's own timeouts start again with each byte
+_LEASE_SECONDS = 4 * _TIMEOUT_SECONDS
+_STOP_SECONDS = 5
+_AT_ONCE_PER_TENANT = 4
 _GONE = 410
 
 
@@ -38,31 +42,55 @@ def objection_to(url: str, tenant: str, settings: GatewaySettings) -> str | None
 
 
 class Courier(Routine):
-    def __init__(self, settings: GatewaySettings, database: Database, client: httpx.Client) -> None:
-        super().__init__("webhooks", self._deliver_due, settings.poll_seconds)
-        self._settings, self._database, self._client = settings, database, client
+    """Each tenant has a few deliveries under way at once, so that a slow receiver holds up only its own tenant."""
 
-    @classmethod
-    def team(cls, settings: GatewaySettings, database: Database) -> list[Self]:
-        # With a transport of its own, the client uses no proxy from the environment.
-        client = httpx.Client(transport=httpx.HTTPTransport(), timeout=_TIMEOUT_SECONDS, follow_redirects=False)
-        return [cls(settings, database, client) for _ in range(_TEAM_SIZE)]
+    def __init__(self, settings: GatewaySettings, database: Database) -> None:
+        super().__init__("webhooks", self._send_what_is_due, settings.poll_seconds)
+        self._settings, self._database = settings, database
+        self._tls = httpx.create_ssl_context()
+        self._under_way: Counter[str] = Counter()
+        self._changed = threading.Condition()
 
-    def _deliver_due(self) -> None:
-        while not self.stopping and (event := outbox.claim_due(self._database, lease_seconds=4 * _TIMEOUT_SECONDS)):
-            answer, pauses = self._post(event), self._settings.webhook_retry_seconds
-            details = {"event_id": event.id, "attempt": event.attempt, "answer": answer}
-            if isinstance(answer, int) and httpx.codes.is_success(answer):
-                outbox.close(self._database, event, "delivered")
-                log.info("webhook_delivered", **details)
-            elif answer == _GONE or event.attempt > len(pauses):
-                outbox.close(self._database, event, "abandoned")
-                log.error("webhook_abandoned", **details)
-            else:
-                outbox.postpone(self._database, event, pauses[event.attempt - 1])
-                log.warning("webhook_postponed", **details)
+    def stop(self) -> None:
+        super().stop()
+        with self._changed:  # what takes longer is sent again after its lease
+            self._changed.wait_for(lambda: not self._under_way.total(), _STOP_SECONDS)
 
-    def _post(self, event: outbox.Event) -> int | str:
+    def _send_what_is_due(self) -> None:
+        while not self.stopping and (event := outbox.claim_due(self._database, _LEASE_SECONDS, self._busy_tenants())):
+            with self._changed:
+                self._under_way[event.tenant] += 1
+            threading.Thread(target=self._deliver, args=(event,), name="webhook", daemon=True).start()
+
+    def _busy_tenants(self) -> list[str]:
+        with self._changed:
+            return [tenant for tenant, count in self._under_way.items() if count >= _AT_ONCE_PER_TENANT]
+
+    def _deliver(self, event: outbox.Event) -> None:
+        try:
+            self._record(event, asyncio.run(self._post(event)))
+        except Exception:
+            log.exception("webhook_interrupted", event_id=event.id)  # it is sent again after its lease
+        finally:
+            with self._changed:
+                self._under_way[event.tenant] -= 1
+                self._changed.notify_all()
+            self.wake()
+
+    def _record(self, event: outbox.Event, answer: int | str) -> None:
+        pauses = self._settings.webhook_retry_seconds
+        details = {"event_id": event.id, "attempt": event.attempt, "answer": answer}
+        if isinstance(answer, int) and httpx.codes.is_success(answer):
+            outbox.close(self._database, event, "delivered")
+            log.info("webhook_delivered", **details)
+        elif answer == _GONE or event.attempt > len(pauses):
+            outbox.close(self._database, event, "abandoned")
+            log.error("webhook_abandoned", **details)
+        else:
+            outbox.postpone(self._database, event, pauses[event.attempt - 1])
+            log.warning("webhook_postponed", **details)
+
+    async def _post(self, event: outbox.Event) -> int | str:
         """The receiver's status, or what went wrong. Its body is never read."""
         if objection := objection_to(event.url, event.tenant, self._settings):  # the list may have changed
             return objection
@@ -75,9 +103,13 @@ class Courier(Routine):
             "webhook-signature": " ".join(signer.sign(event.id, sent_at, event.payload) for signer in signers),
         }
         try:
-            with self._client.stream("POST", event.url, content=event.payload, headers=headers) as response:
+            async with (
+                asyncio.timeout(_TIMEOUT_SECONDS),
+                httpx.AsyncClient(verify=self._tls, timeout=None, trust_env=False) as client,  # so, without a proxy
+                client.stream("POST", event.url, content=event.payload, headers=headers) as response,
+            ):
                 return response.status_code
-        except httpx.HTTPError as error:
+        except (httpx.HTTPError, TimeoutError) as error:
             return type(error).__name__
 
 

@@ -2,6 +2,7 @@
 
 import json
 import uuid
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
@@ -43,9 +44,10 @@ def announce(connection: sa.Connection, subject: Literal["job", "study"], ended:
     connection.execute(sa.insert(outbox).values(**event, payload=json.dumps(payload), due_at=now()))
 
 
-def claim_due(database: Database, lease_seconds: float) -> Event | None:
-    """An event to deliver. It falls due again after the lease, in case its sender dies."""
-    due = sa.select(outbox.c.id).where(outbox.c.due_at <= now()).order_by(outbox.c.due_at).limit(1).correlate(None)
+def claim_due(database: Database, lease_seconds: float, but_not_for: Collection[str] = ()) -> Event | None:
+    """An event of any tenant but those named. It falls due again after the lease, in case its sender dies."""
+    wanted = (outbox.c.due_at <= now()) & outbox.c.tenant.not_in(but_not_for)
+    due = sa.select(outbox.c.id).where(wanted).order_by(outbox.c.due_at).limit(1).correlate(None)
     with database.statements() as connection:
         if connection.scalar(due) is None:
             return None

@@ -21,6 +21,9 @@ class Receiver(BaseHTTPRequestHandler):
 
     def do_POST(self):
         body = self.rfile.read(int(self.headers["content-length"]))
+        if self.path == "/hanging":
+            self.server.hanging.append(body)
+            self.server.released.wait()
         statuses = self.server.statuses[self.path]
         self.send_response(statuses.pop(0) if statuses else 200)
         self.server.calls[self.path].append((body, dict(self.headers)))
@@ -35,9 +38,11 @@ class Receiver(BaseHTTPRequestHandler):
 def receiver():
     with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
         server.statuses, server.calls = defaultdict(list), defaultdict(list)
+        server.hanging, server.released = [], threading.Event()
         server.host = f"127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield server
+        server.released.set()
         server.shutdown()
 
 
@@ -83,6 +88,18 @@ def test_a_redirect_is_not_followed(gateway, receiver):
     submit(client, quick(callback_url=f"http://{receiver.host}/moved"))
     wait_until(lambda: metric(client, "omniprice_webhooks_total", outcome="abandoned") == 1)
     assert (len(receiver.calls["/moved"]), receiver.calls["/elsewhere"]) == (3, [])
+
+
+def test_a_receiver_that_hangs_holds_up_only_its_own_tenant(gateway, receiver):
+    slow, other = gateway.client("key-a"), gateway.client("key-b")
+    for job in [submit(slow, quick(callback_url=f"http://{receiver.host}/hanging")) for _ in range(12)]:
+        ended(slow, job)
+    wait_until(lambda: len(receiver.hanging) >= 4)
+    submit(other, quick(callback_url=f"http://{receiver.host}/prompt"))
+    calls_to(receiver, "/prompt")
+    assert len(receiver.hanging) < 12  # it did not wait for its turn behind them
+    receiver.released.set()
+    wait_until(lambda: metric(slow, "omniprice_webhooks_pending") == 0)
 
 
 @pytest.mark.parametrize(
