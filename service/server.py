@@ -13,6 +13,7 @@ from service.gateway import Gateway
 from service.settings import GatewaySettings
 from storage.errors import SetupError
 from worker.logs import configure_logging
+from worker.signals import STOP_SIGNALS
 
 log = structlog.get_logger()
 
@@ -43,7 +44,7 @@ def run_gateway(host: str, port: int) -> None:
 
 
 def _serve(server: uvicorn.Server, listener: socket.socket, gateway: Gateway) -> None:
-    for number in (signal.SIGTERM, signal.SIGINT):  # uvicorn raises the signal again once it has stopped
+    for number in STOP_SIGNALS:  # uvicorn raises the signal again once it has stopped
         signal.signal(number, server.handle_exit)
     gateway.start()
     try:

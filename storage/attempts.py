@@ -9,10 +9,11 @@ import sqlalchemy as sa
 
 from storage import counters, documents
 from storage.clock import now
-from storage.database import Database
+from storage.database import Database, take_turns
 from storage.documents import Document
 from storage.endings import end_jobs
 from storage.records import Cause, Status
+from storage.salvage import end_with_what_there_is
 from storage.tables import job_documents, jobs, studies
 
 _EXPIRED = sa.select(jobs.c.id).where(jobs.c.status == "running", jobs.c.lease_expires_at < now())
@@ -60,7 +61,7 @@ class News:
     plan: StoredPlan | None = None
 
 
-def claim_next(database: Database, lease_seconds: float) -> Claim | None:
+def claim_next(database: Database, lease_seconds: float, max_running: int | None = None) -> Claim | None:
     """Take the job whose turn it is. Within a tenant, single jobs come first, and studies go cell by cell."""
     for tenant in _tenants_in_turn(database):
         first = (
@@ -79,6 +80,8 @@ def claim_next(database: Database, lease_seconds: float) -> Claim | None:
             .returning(jobs.c.id, jobs.c.token, jobs.c.attempt, jobs.c.time_limit, jobs.c.study_id, jobs.c.request_id)
         )
         with database.transaction() as connection:
+            if max_running and _count_running(connection, tenant) >= max_running:
+                continue
             if row := connection.execute(take).first():
                 if row.study_id:
                     waiting = sa.update(studies).where(studies.c.id == row.study_id, studies.c.status == "queued")
@@ -97,11 +100,14 @@ def finish(database: Database, claim: Claim, news: News, status: Status, cause: 
     with database.transaction() as connection:
         # A finished solve's plan stands, even where an earlier attempt was luckier: it is the one with the proof.
         _record(connection, claim, news, replace_plan=status == "succeeded")
-        end_jobs(connection, claim.is_held, status, cause, gap=news.plan.gap if news.plan else None)
+        if status == "failed" and cause:
+            end_with_what_there_is(connection, claim.job_id, cause)
+        else:
+            end_jobs(connection, claim.is_held, status, cause, gap=news.plan.gap if news.plan else None)
 
 
 def give_up(database: Database, claim: Claim, news: News, cause: Cause | None, max_attempts: int) -> None:
-    """Queue the job again. With a cause the attempt has failed, and the job fails with the last that it may have."""
+    """Queue the job again. With a cause the attempt has failed, and the job ends with the last that it may have."""
     with database.transaction() as connection:
         _record(connection, claim, news)
         _retry(connection, claim.job_id, cause, max_attempts)
@@ -138,6 +144,13 @@ def _tenants_in_turn(database: Database) -> Sequence[str]:
         return connection.scalars(_WAITING_TENANTS).all()
 
 
+def _count_running(connection: sa.Connection, tenant: str) -> int:
+    """No other worker can claim for this tenant until the transaction ends."""
+    take_turns(connection, f"claim for {tenant}")
+    running = sa.select(sa.func.count()).where(jobs.c.status == "running", jobs.c.tenant == tenant)
+    return connection.execute(running).scalar_one()
+
+
 def _record(connection: sa.Connection, claim: Claim, news: News, replace_plan: bool = False, **more: Any) -> bool:
     progress = {"phase": news.phase, "best_profit": news.best_profit, "upper_bound": news.upper_bound}
     values = {name: value for name, value in progress.items() if value is not None} | more
@@ -166,7 +179,7 @@ def _retry(connection: sa.Connection, job_id: str, cause: Cause | None, max_atte
         end_jobs(connection, this_job, "cancelled")
     elif cause and failures >= max_attempts:
         final = Cause(cause.code, f"{cause.message} Attempts made: {failures}.", cause.remedy)
-        end_jobs(connection, this_job, "failed", final)
+        end_with_what_there_is(connection, job_id, final)
     else:
         requeue = sa.update(jobs).where(this_job).values(status="queued", failures=failures, token=None, phase=None)
         connection.execute(requeue.values(error=asdict(cause)) if cause else requeue)

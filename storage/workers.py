@@ -7,14 +7,14 @@ from storage.database import Database, upsert
 from storage.tables import workers
 
 _ALIVE = workers.c.lease_expires_at > now()
-ANY_ALIVE = sa.exists().where(_ALIVE)
+ANY_ALIVE = sa.exists().where(_ALIVE, workers.c.slots > 0)
 
 
 def check_in(database: Database, worker_id: str, host: str, slots: int, lease_seconds: float) -> None:
-    lease = {"lease_expires_at": now(lease_seconds)}
+    state = {"slots": slots, "lease_expires_at": now(lease_seconds)}
     with database.transaction() as connection:
-        insert = upsert(connection, workers).values(id=worker_id, host=host, slots=slots, **lease)
-        connection.execute(insert.on_conflict_do_update(index_elements=["id"], set_=lease))
+        insert = upsert(connection, workers).values(id=worker_id, host=host, **state)
+        connection.execute(insert.on_conflict_do_update(index_elements=["id"], set_=state))
 
 
 def check_out(database: Database, worker_id: str) -> None:

@@ -1,6 +1,5 @@
 """One attempt at one job: watch the solver process, keep the lease, and record how it ends."""
 
-import json
 import math
 import threading
 import time
@@ -27,7 +26,7 @@ T = TypeVar("T")
 # A cancel is seen within one heartbeat, and the solver then has this long: together well under two seconds.
 HEARTBEAT_SECONDS = 0.25
 STOP_SECONDS = 1.1
-_WARM_UP_SECONDS = 900
+_WORK_SECONDS = 0.03  # of the processor: a process that only waits for a hung one takes long to use as much
 
 
 @dataclass(frozen=True)
@@ -49,8 +48,7 @@ class Attempt:
         self._cancelled = self._solving = False
         self._threads_given = 0
         self._processor_seconds = 0.0
-        self._deadline = time.monotonic() + _WARM_UP_SECONDS
-        self._kill_at = math.inf
+        self._deadline = self._kill_at = math.inf
 
     def run(self, solver: SolverProcess) -> None:
         """Leaves the solver idle or dead."""
@@ -104,7 +102,7 @@ class Attempt:
                 self._solving = message.how == "out_of_memory"  # such a process is not used again
                 return self._verdict_on(message)
             case Exited(code):
-                return Verdict("queued", causes.crash(code))
+                return Verdict("queued", causes.crash(code) if self._solving else causes.NOT_STARTED)
         return None
 
     def _keep(self, checkpoint: messages.Checkpoint) -> None:
@@ -131,8 +129,8 @@ class Attempt:
 
     def _check_usage(self, solver: SolverProcess) -> Verdict | None:
         processor_seconds, memory = solver.usage()
-        self._news.active |= processor_seconds > self._processor_seconds
-        self._processor_seconds = processor_seconds
+        if abs(processor_seconds - self._processor_seconds) >= _WORK_SECONDS:  # it falls when a process ends
+            self._news.active, self._processor_seconds = True, processor_seconds
         limit = self._settings.max_solver_memory_mb
         return Verdict("queued", causes.OUT_OF_MEMORY) if self._solving and limit and memory > limit * 2**20 else None
 
@@ -149,8 +147,8 @@ class Attempt:
         now = time.monotonic()
         must_stop = self._cancelled or self._leave.is_set() or now >= self._deadline
         if must_stop and not self._solving:
-            if now < self._deadline:
-                return self._cut_short()
+            return self._cut_short()
+        if solver.is_overdue:
             solver.kill()
             return Verdict("queued", causes.NOT_STARTED)
         if now >= self._kill_at:
@@ -170,9 +168,9 @@ class Attempt:
             return Verdict("queued")
         if self._checkpoint is None:
             return Verdict("failed", causes.OVERRUN)
-        plan = json.loads(self._checkpoint.plan)
-        plan["quality"]["stop_reason"] = "time_limit"
-        self._keep(replace(self._checkpoint, plan=json.dumps(plan).encode()))
+        # Parsing a large plan would stall the process for seconds, and it may be a gateway.
+        plan = self._checkpoint.plan.replace(b'"stop_reason":"cancelled"', b'"stop_reason":"time_limit"', 1)
+        self._keep(replace(self._checkpoint, plan=plan))
         return Verdict("succeeded")
 
     def _record(self, verdict: Verdict) -> None:

@@ -4,6 +4,7 @@ import queue
 import threading
 from collections.abc import Iterable
 from contextlib import suppress
+from urllib.parse import parse_qs, urlencode, urlsplit
 
 import structlog
 from celery import Celery
@@ -15,7 +16,7 @@ _TIMEOUT_SECONDS = 1
 
 
 def celery_app(broker_url: str) -> Celery:
-    app = Celery("omniprice", broker=broker_url, set_as_current=False)
+    app = Celery("omniprice", broker=_verified(broker_url), set_as_current=False)
     app.conf.update(
         task_default_queue="omniprice",
         task_ignore_result=True,
@@ -30,6 +31,17 @@ def celery_app(broker_url: str) -> Celery:
         worker_cancel_long_running_tasks_on_connection_loss=False,
     )
     return app
+
+
+def _verified(url: str) -> str:
+    """Left to itself, kombu takes any certificate, and older versions of redis-py take one for any host."""
+    if not url.startswith("rediss://"):
+        return url
+    parts = urlsplit(url)
+    given = {name: values[0] for name, values in parse_qs(parts.query).items()}
+    unchecked = given.get("ssl_cert_reqs") in ("none", "CERT_NONE")
+    defaults = {} if unchecked else {"ssl_cert_reqs": "required", "ssl_check_hostname": "true"}
+    return parts._replace(query=urlencode(defaults | given)).geturl()
 
 
 class Publisher:
@@ -49,7 +61,8 @@ class Publisher:
         try:
             with self._app.connection_for_write(transport_options={"socket_timeout": _TIMEOUT_SECONDS}) as connection:
                 connection.ensure_connection(max_retries=0)
-        except Exception:  # kombu lets Redis's and the socket's own errors through
+        except Exception as error:  # kombu lets Redis's and the socket's own errors through
+            log.warning("broker_unavailable", reason=str(error))
             return False
         return True
 
@@ -59,7 +72,7 @@ class Publisher:
             try:
                 self._app.send_task(JOB_QUEUED, args=(job_id,))
             except Exception as error:
-                log.warning("broker_unavailable", job_id=job_id, reason=type(error).__name__)
+                log.warning("broker_unavailable", job_id=job_id, reason=str(error))
                 with suppress(queue.Empty):  # the workers' own polling finds these too
                     while True:
                         self._unsent.get_nowait()

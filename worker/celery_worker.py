@@ -12,6 +12,7 @@ from worker.broker import JOB_QUEUED, celery_app
 from worker.dispatcher import Dispatcher
 from worker.logs import configure_logging
 from worker.settings import Settings
+from worker.signals import STOP_SIGNALS
 from worker.sweeper import Sweeper
 
 log = structlog.get_logger()
@@ -27,7 +28,7 @@ def run_worker(concurrency: int | None) -> None:
     dispatcher = Dispatcher(settings, database, concurrency)
     # Signals are ours, not Celery's: a shutdown must hand jobs back even while Redis is away.
     signals: list[int] = []
-    for number in (signal.SIGTERM, signal.SIGINT):
+    for number in STOP_SIGNALS:
         signal.signal(number, lambda received, _frame: signals.append(received))
     dispatcher.start()
     Sweeper(settings, database, lambda _job_id: dispatcher.wake()).start()

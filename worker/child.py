@@ -13,6 +13,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import IO
 
 import solver_core
 from solver_core.schema import parse
@@ -32,10 +33,10 @@ class Task:
 
 def main() -> None:
     _die_before_the_worker()
-    send = partial(messages.send, os.fdopen(os.dup(1), "wb"))
-    os.dup2(2, 1)  # what a library prints must not end up among the messages
+    incoming, outgoing = _take_the_streams()
+    send = partial(messages.send, outgoing)
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks, send), daemon=True).start()
+    threading.Thread(target=_listen, args=(incoming, tasks, send), daemon=True).start()
     solver_core.warm_up()
     send(messages.Ready())
     while True:
@@ -50,10 +51,23 @@ def _die_before_the_worker() -> None:
             Path("/proc/self/oom_score_adj").write_text("1000")  # when memory runs out, this process goes first
 
 
-def _listen(tasks: queue.SimpleQueue[Task], send: Callable[[object], None]) -> None:
+def _take_the_streams() -> tuple[IO[bytes], IO[bytes]]:
+    """Move the worker's pipes to where no library finds them.
+
+    What one prints must not end up among the messages. And on Windows, a library that inspects standard input as it
+    loads, as NumPy's and SciPy's BLAS does, would wait for as long as a thread is reading that pipe.
+    """
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    return pipes
+
+
+def _listen(incoming: IO[bytes], tasks: queue.SimpleQueue[Task], send: Callable[[object], None]) -> None:
     try:
         task = None
-        for message in messages.receive(os.fdopen(os.dup(0), "rb")):
+        for message in messages.receive(incoming):
             if isinstance(message, messages.Solve):
                 task = Task(message.request, message.threads, Reporter(send))
                 tasks.put(task)

@@ -17,6 +17,7 @@ from storage.errors import SetupError, Unavailable
 from worker.attempt import Attempt
 from worker.routine import Routine
 from worker.settings import Settings
+from worker.solver_pool import SolverPool
 from worker.solver_process import SolverProcess
 
 log = structlog.get_logger()
@@ -29,7 +30,7 @@ class Dispatcher:
         self._cores = available_cores()
         self.slots = slots or settings.concurrency or self._cores
         self._running: list[Claim] = []
-        self._idle: list[SolverProcess] = []  # further processes start when jobs first need them
+        self._solvers = SolverPool()
         self._changed = threading.Condition()
         self._leave = threading.Event()
         self._threads = ThreadPoolExecutor(self.slots, thread_name_prefix="slot")
@@ -37,7 +38,6 @@ class Dispatcher:
         self._presence = Routine("presence", self._check_in, settings.lease_seconds / 4)
 
     def start(self) -> None:
-        self._idle.append(self._threads.submit(SolverProcess).result())
         with suppress(Unavailable, SetupError):
             self._check_in()
         self._presence.start()
@@ -64,16 +64,18 @@ class Dispatcher:
         self._leave.set()
         with self._changed:
             self._changed.wait_for(lambda: not self._running)
-        for solver in self._idle:
-            solver.kill()
+        self._solvers.close()
         self._threads.shutdown()
 
     def _check_in(self) -> None:
-        workers.check_in(self._database, self._id, socket.gethostname(), self.slots, self._settings.lease_seconds)
+        self._solvers.replenish()
+        slots = self.slots if self._solvers.can_solve() else 0
+        workers.check_in(self._database, self._id, socket.gethostname(), slots, self._settings.lease_seconds)
 
     def _fill_slots(self) -> None:
-        while len(self._running) < self.slots and not self._claiming.stopping:
-            claim = attempts.claim_next(self._database, self._settings.lease_seconds)
+        """A worker whose solver cannot start leaves the jobs to others, or it would use up their attempts."""
+        while len(self._running) < self.slots and not self._claiming.stopping and self._solvers.can_solve():
+            claim = attempts.claim_next(self._database, self._settings.lease_seconds, self._settings.max_running_jobs)
             if claim is None:
                 return
             with self._changed:
@@ -85,7 +87,7 @@ class Dispatcher:
         structlog.contextvars.bind_contextvars(**ids, attempt=claim.attempt)
         solver = None
         try:
-            solver = self._take_solver()
+            solver = self._solvers.take()
             Attempt(self._settings, self._database, claim, lambda: self._share_of(claim), self._leave).run(solver)
         except Exception:
             log.exception("attempt_abandoned")  # its lease runs out, and the sweeper takes over
@@ -93,19 +95,12 @@ class Dispatcher:
         finally:
             self._free_slot(claim, solver)
 
-    def _take_solver(self) -> SolverProcess:
-        with self._changed:
-            self._idle = sorted((solver for solver in self._idle if solver.is_alive), key=lambda solver: solver.is_warm)
-            if self._idle:
-                return self._idle.pop()
-        return SolverProcess()
-
     def _free_slot(self, claim: Claim, solver: SolverProcess | None) -> None:
-        if solver and not solver.is_alive and not self._claiming.stopping:
-            with suppress(OSError):
-                solver = SolverProcess()  # it warms up before the next job comes
+        if solver:
+            self._solvers.give_back(solver)
+        if not self._claiming.stopping and self._solvers.can_solve():
+            self._solvers.replenish()
         with self._changed:
-            self._idle += [solver] if solver else []
             self._running.remove(claim)
             self._changed.notify_all()
         self.wake()

@@ -1,5 +1,6 @@
 """The settings that the gateway and the workers share. docs/operations.md explains each."""
 
+import re
 from pathlib import Path
 from typing import Literal, Self
 
@@ -10,6 +11,8 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from storage.database import TIMEOUT_SECONDS, Database
 from storage.errors import SetupError
+
+_UNKNOWN_CERT_REQS = re.compile("[?&]ssl_cert_reqs=(?!(required|optional|none|CERT_(REQUIRED|OPTIONAL|NONE)|)(&|$))")
 
 
 class Settings(BaseSettings):
@@ -22,6 +25,7 @@ class Settings(BaseSettings):
     concurrency: int | None = Field(default=None, ge=1, le=256)
     lease_seconds: float = Field(default=20, ge=1, le=3_600)
     max_attempts: int = Field(default=3, ge=1)
+    max_running_jobs: int | None = Field(default=None, ge=1)
     overrun_seconds: float = Field(default=15, ge=0)
     shutdown_grace_seconds: float = Field(default=5, ge=0)
     max_solver_memory_mb: int | None = Field(default=None, ge=1)
@@ -38,6 +42,8 @@ class Settings(BaseSettings):
     def _is_redis(cls, url: SecretStr | None) -> SecretStr | None:
         if url and not url.get_secret_value().startswith(("redis://", "rediss://", "redis+socket://")):
             raise ValueError("must be a Redis URL, such as redis://localhost:6379/0")
+        if url and _UNKNOWN_CERT_REQS.search(url.get_secret_value()):
+            raise ValueError("ssl_cert_reqs must be required or none")
         return url
 
     @classmethod

@@ -5,6 +5,7 @@ import queue
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import IO
@@ -17,6 +18,9 @@ from worker import messages
 log = structlog.get_logger()
 
 _SECRET_PREFIX = "OMNIPRICE_"
+_WARM_UP_SECONDS = 900
+# Taken now, since Celery puts the working directory on the path at times. An empty entry means the same.
+_IMPORT_PATH = os.pathsep.join(filter(None, sys.path))
 
 
 @dataclass(frozen=True)
@@ -27,8 +31,6 @@ class Exited:
 
 
 class SolverProcess:
-    """On Linux the child dies with the thread that started it, so that thread must last."""
-
     def __init__(self) -> None:
         environment = {name: value for name, value in os.environ.items() if not name.startswith(_SECRET_PREFIX)}
         self._process = subprocess.Popen(
@@ -36,10 +38,13 @@ class SolverProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
-            env=environment | {"PYTHONPATH": os.pathsep.join(sys.path)},
-            start_new_session=True,  # Ctrl-C is for the worker, which then decides
+            env=environment | {"PYTHONPATH": _IMPORT_PATH},
+            # Ctrl-C is for the worker, which then decides. The first is for POSIX, and the second for Windows.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
-        self._usage = psutil.Process(self._process.pid)
+        self._head = psutil.Process(self._process.pid)
+        self._warm_by = time.monotonic() + _WARM_UP_SECONDS
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self.is_warm = False
@@ -52,6 +57,11 @@ class SolverProcess:
     def is_alive(self) -> bool:
         return self._process.poll() is None
 
+    @property
+    def is_overdue(self) -> bool:
+        """Whether it has hung while it loads."""
+        return not self.is_warm and time.monotonic() > self._warm_by
+
     def send(self, message: object) -> None:
         self._outbox.put(message)
 
@@ -63,16 +73,28 @@ class SolverProcess:
             return None
 
     def usage(self) -> tuple[float, int]:
-        """Processor seconds so far, and bytes of memory now."""
-        try:
-            times = self._usage.cpu_times()
-            return times.user + times.system, self._usage.memory_info().rss
-        except psutil.Error:
-            return 0.0, 0
+        """Processor seconds so far, and bytes of memory now, with all its descendants."""
+        seconds, memory = 0.0, 0
+        for process in (self._head, *self._descendants()):
+            with suppress(psutil.Error):
+                times = process.cpu_times()
+                seconds += times.user + times.system + times.children_user + times.children_system
+                memory += process.memory_info().rss
+        return seconds, memory
 
     def kill(self) -> None:
+        for process in self._descendants():
+            with suppress(psutil.Error):
+                process.kill()
         self._process.kill()
         self._process.wait()
+
+    def _descendants(self) -> list[psutil.Process]:
+        """HiGHS may have a process of its own. In a Windows venv, python.exe only launches the real one."""
+        try:
+            return self._head.children(recursive=True)
+        except psutil.Error:
+            return []
 
     def _write(self, stream: IO[bytes]) -> None:
         with suppress(OSError), stream:

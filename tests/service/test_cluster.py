@@ -5,7 +5,6 @@ import time
 from contextlib import ExitStack
 from types import SimpleNamespace
 
-import psutil
 import pytest
 import redis
 
@@ -27,7 +26,7 @@ from tests.service.helpers import (
     when,
     with_a_plan,
 )
-from tests.support.servers import Gateway, Postgres, Redis, Worker, migrated, wait_until
+from tests.support.servers import Gateway, Postgres, Redis, Worker, is_gone, migrated, wait_until
 from worker.broker import Publisher
 
 LEASE_SECONDS = 4
@@ -63,13 +62,6 @@ def jobs_in(worker, event):
 
 def worker_of(stack, job):
     return next(worker for worker in stack.workers if job["id"] in jobs_in(worker, "attempt_started"))
-
-
-def is_gone(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 def messages_for(stack, job):
@@ -156,11 +148,11 @@ def test_a_killed_workers_job_runs_again_and_leaves_no_orphan(stack, client):
     client.post(job["links"]["cancel"])
 
 
-def test_sigterm_hands_the_job_over_at_once(stack, client):
+def test_sigterm_to_every_process_hands_the_job_over_at_once(stack, client):
     job = solving(client, submit(client, endless()))
     leaving = worker_of(stack, job)
     (solver,) = leaving.solvers()
-    leaving.stop()
+    leaving.stop_like_systemd()
     assert (leaving.process.returncode, is_gone(solver)) == (0, True)
     assert solving(client, job, attempt=2)["error"] is None
     assert metric(client, "omniprice_retries_total", cause="shutdown") == 1

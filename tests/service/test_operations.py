@@ -25,6 +25,7 @@ SETTINGS = {f"OMNIPRICE_{name.upper()}" for name in GatewaySettings.model_fields
         ("API_KEYS", "a:s3cret,b:"),
         ("API_KEYS", " , "),
         ("BROKER_URL", "amqp://user:s3cret@localhost"),
+        ("BROKER_URL", "rediss://:s3cret@localhost?ssl_cert_reqs=no"),
         ("DATABASE_URL", "mysql://user:s3cret@localhost/db"),
         ("DATABASE_URL", "s3cret"),
         ("LEASE_SECONDS", "soon"),

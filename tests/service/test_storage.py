@@ -154,6 +154,38 @@ def test_a_cancelled_job_keeps_the_best_plan_of_any_attempt(database):
     assert (job.status, job.has_plan, job.best_profit, stored_plan(database, job_id)) == ("cancelled", True, 7, 7)
 
 
+@pytest.mark.parametrize("ending", ["crash", "lost worker", "no plan in the last attempt"])
+def test_a_job_that_would_fail_succeeds_with_the_plan_of_an_earlier_attempt(database, ending):
+    study = add_study(database, 1)
+    stored = [
+        Document.pack("plan", '{"warnings":[{"code":"ships_early"}]}'),
+        Document.pack("digest", '{"warnings":[]}'),
+    ]
+    attempts.give_up(database, attempts.claim_next(database, 60), News(plan=StoredPlan(stored, 7, 0.1)), CRASH, 2)
+    last = attempts.claim_next(database, lease_seconds=-1)
+    if ending == "crash":
+        attempts.give_up(database, last, News(), CRASH, max_attempts=2)
+    elif ending == "lost worker":
+        attempts.reclaim(database, last.job_id, max_attempts=2)
+    else:
+        attempts.finish(database, last, News(), "failed", CRASH)
+    job = lookups.find_job(database, "a", last.job_id)
+    assert (job.status, job.has_plan, job.best_profit, job.error) == ("succeeded", True, 7, None)
+    new, old = stored_plan(database, job.id)["warnings"]
+    assert (new["code"], old["code"]) == ("search_cut_short", "ships_early")
+    assert ("stopped answering" if ending == "lost worker" else "It crashed.") in new["message"]
+    (cell,) = lookups.cells_of(database, study.record)
+    assert json.loads(cell.digest) == {"warnings": ["search_cut_short"]}
+
+
+def test_workers_that_claim_at_once_cannot_pass_a_tenants_slots(database):
+    capped, other = [add_job(database, "a") for _ in range(10)], add_job(database, "b")
+    claims = list(filter(None, at_once(lambda _: attempts.claim_next(database, 60, max_running=2), 16)))
+    assert {claim.job_id for claim in claims} == {*capped[:2], other}
+    attempts.finish(database, next(claim for claim in claims if claim.job_id != other), News(), "cancelled")
+    assert attempts.claim_next(database, 60, max_running=2).job_id == capped[2]
+
+
 def test_tenants_take_turns(database):
     backlog = [add_job(database, "a") for _ in range(4)]
     assert run_next(database) == backlog[0]

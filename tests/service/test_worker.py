@@ -1,17 +1,24 @@
 """The parts of the worker that need no server."""
 
+import json
+import os
 import queue
+import signal
+import sys
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
 
 import solver_core
 from solver_core.runtime import cores
 from solver_core.schema import TracePoint, parse
-from tests.service.helpers import quick
+from tests.service.helpers import case, quick
+from tests.support.servers import is_gone, send_to_all, solvers_of, wait_until
 from worker.dispatcher import share_of
-from worker.messages import Checkpoint
+from worker.messages import Checkpoint, Solve
 from worker.reporter import MAX_TRACE_POINTS, Reporter, ThinnedTrace
+from worker.solver_process import SolverProcess
 
 
 def point(iteration, profit=None):
@@ -56,3 +63,19 @@ def test_a_containers_quota_counts(monkeypatch, tmp_path, quota, expected):
     monkeypatch.setattr(cores, "_CGROUP", tmp_path)
     monkeypatch.setattr("os.sched_getaffinity", lambda _pid: set(range(16)), raising=False)
     assert cores.available_cores() == expected
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="It reads /proc.")
+def test_a_solver_process_counts_and_kills_its_children_and_leaves_standard_input_alone():
+    solver = SolverProcess()
+    try:
+        solver.send(Solve(json.dumps(case("season-20x13", method="exact", gap=0)).encode(), threads=1))
+        (head,) = solvers_of(os.getpid())
+        highs = wait_until(lambda: next((child for child in head.children() if child.cpu_times().user > 0.3), None))
+        send_to_all([head, highs], signal.SIGSTOP)
+        assert solver.usage()[1] == pytest.approx(head.memory_info().rss + highs.memory_info().rss, rel=0.03)
+        # On Windows, NumPy would not load while a thread reads a pipe there.
+        assert Path(f"/proc/{head.pid}/fd/0").readlink() == Path(os.devnull)
+    finally:
+        solver.kill()
+    wait_until(lambda: is_gone(highs), seconds=20)

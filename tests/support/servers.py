@@ -56,6 +56,18 @@ def send_to_all(processes: Iterable[psutil.Process], number: signal.Signals) -> 
             process.send_signal(number)
 
 
+def solvers_of(pid: int) -> list[psutil.Process]:
+    children = psutil.Process(pid).children()
+    return [child for child in children if not is_gone(child) and "worker.child" in child.cmdline()]
+
+
+def is_gone(process: psutil.Process) -> bool:
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
 def installed(program: str) -> str:
     """The path of a program from the system's packages. Without it a test is skipped, but fails in CI."""
     import pytest
@@ -230,11 +242,17 @@ class _Omniprice(Server):
         self.settings = {"data_dir": self.folder, "shutdown_grace_seconds": 0, **settings}
 
     def solvers(self) -> list[psutil.Process]:
-        return psutil.Process(self.process.pid).children()
+        return solvers_of(self.process.pid)
+
+    def stop_like_systemd(self) -> None:
+        """SIGTERM to every process of the service."""
+        main = psutil.Process(self.process.pid)
+        send_to_all([*main.children(recursive=True), main], signal.SIGTERM)
+        self.process.wait(60)
 
     def _run(self, arguments: Sequence[object], is_ready: Callable[[], bool]) -> None:
         command = [sys.executable, "-m", "omniprice", *arguments]
-        self._launch(command, is_ready, env=environment_with(self.settings), cwd=ROOT)
+        self._launch(command, is_ready, env=environment_with(self.settings), cwd=self.folder)
 
 
 class Gateway(_Omniprice):
