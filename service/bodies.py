@@ -1,48 +1,20 @@
 """A request's bytes, sent as the body or as an upload, and never more of them than the limit."""
 
-from collections.abc import AsyncGenerator, Callable
-from dataclasses import dataclass
-from functools import partial
-from typing import Annotated, Any, TypeVar
+from collections.abc import AsyncGenerator
+from typing import Annotated, Any
 
-import anyio
 from fastapi import Depends, Request
 from python_multipart.exceptions import FormParserError
 from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 import interchange
-from service.gateway import Gateway, TheGateway
+from service.conversions.incoming import Payload
+from service.gateway import TheGateway
 from service.problems import Refusal
-from solver_core.schema.base import ModelT
-
-T = TypeVar("T")
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 BINARY = {"schema": {"type": "string", "format": "binary"}}
-
-
-@dataclass(frozen=True)
-class Payload:
-    content: bytes
-    content_type: str | None
-    content_encoding: str | None
-    max_bytes: int  # also after decompression
-
-    def read(self, model: type[ModelT]) -> ModelT:
-        """Takes a while on a large body: call it through `off_the_loop`."""
-        return interchange.read_body(
-            model,
-            self.content,
-            content_type=self.content_type,
-            content_encoding=self.content_encoding,
-            max_bytes=self.max_bytes,
-        )
-
-
-async def off_the_loop(gateway: Gateway, work: Callable[..., T], *arguments: object) -> T:
-    """Run what takes the processor a while on one of the few threads kept for that."""
-    return await anyio.to_thread.run_sync(partial(work, *arguments), limiter=gateway.heavy_work)
 
 
 def documented_body(json_schema: dict[str, Any], *file_types: str, example: object = None) -> dict[str, Any]:

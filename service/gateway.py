@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from typing import Annotated
 
-import anyio
 import structlog
 from fastapi import Depends, Request
 
+from service.offloading import Offloader
 from service.settings import GatewaySettings
 from service.webhooks import Courier
 from storage import retention
@@ -25,8 +25,7 @@ class Gateway:
         self.settings = settings
         self.database = settings.open_database()
         self.publisher = Publisher(settings.broker_url.get_secret_value()) if settings.broker_url else None
-        # Reading and writing files takes memory and the GIL: a burst of it waits, and status polls do not.
-        self.heavy_work = anyio.CapacityLimiter(3)
+        self.offloader = Offloader()
         self._dispatcher = None if self.publisher else Dispatcher(settings, self.database)
         self._routines: list[Routine] = [Sweeper(settings, self.database, lambda job_id: self.announce([job_id]))]
         if settings.webhook_hosts:

@@ -5,6 +5,7 @@ from http import HTTPStatus
 from typing import Any
 
 import structlog
+from anyio import BrokenWorkerProcess
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
@@ -31,7 +32,7 @@ _MEANINGS = {
     422: "`invalid_input`, `unreadable` or `idempotency_key_reused`. `errors` lists each fault by its path.",
     429: "`queue_full`: the tenant has too many jobs waiting. Try again after `Retry-After`.",
     500: "`internal_error`: a fault of the service. The log has more under `request_id`.",
-    503: "`database_unavailable`: try again after `Retry-After`, with the same `Idempotency-Key`.",
+    503: "`database_unavailable` or `interrupted`: try again after `Retry-After`, with the same `Idempotency-Key`.",
 }
 RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}, "example": 2}}
 
@@ -90,7 +91,7 @@ def install(app: FastAPI) -> None:
         return response
 
     ours = (Refusal, NotFound, InvalidInput, Unreadable, TooLarge, SetupError, Unavailable)
-    for kind in (*ours, RequestValidationError, HTTPException, ClientDisconnect):
+    for kind in (*ours, RequestValidationError, HTTPException, ClientDisconnect, BrokenWorkerProcess):
         app.add_exception_handler(kind, answer)
 
 
@@ -117,6 +118,10 @@ def _refusal_for(error: Exception) -> Refusal:
             return Refusal(error.status_code, code, str(error.detail), error.headers)
         case ClientDisconnect():
             return Refusal(400, "bad_request", "The connection closed before the body had arrived.")
+        case BrokenWorkerProcess():
+            log.warning("conversion_interrupted")
+            detail = "The process that read or wrote this document was stopped, or ran out of memory. Try again."
+            return Refusal(503, "interrupted", detail, {"Retry-After": "2"})
     log.warning("database_unavailable", reason=str(error))
     detail = "The database cannot be used at the moment. Try again shortly."
     return Refusal(503, "database_unavailable", detail, {"Retry-After": "2"})

@@ -1,6 +1,7 @@
 """`omniprice serve`."""
 
 import gc
+import os
 import signal
 import socket
 from ipaddress import ip_address
@@ -22,6 +23,7 @@ def run_gateway(host: str, port: int) -> None:
     settings = GatewaySettings.load()
     configure_logging(settings)
     listener = _listen(host, port, anywhere=bool(settings.api_keys) or settings.allow_unauthenticated)
+    os.environ["PYTHONSAFEPATH"] = "1"  # or anyio would start its processes with the working directory on the path
     gateway = Gateway(settings)
     if settings.broker_url is None:
         gateway.database.migrate()

@@ -38,6 +38,7 @@ class GatewaySettings(Settings):
     trusted_proxies: Annotated[tuple[IPvAnyNetwork, ...], NoDecode, CommaSeparated] = _LOOPBACK
     max_body_bytes: int = Field(default=MAX_BYTES, ge=1_000)
     max_queued_jobs: int = Field(default=10_000, ge=1)
+    max_time_limit_seconds: float | None = Field(default=None, gt=0)
     retention_days: float | None = Field(default=None, gt=0, le=36_500)
     webhook_hosts: Annotated[tuple[str, ...], NoDecode, CommaSeparated] = ()
     webhook_secret: Annotated[tuple[Secret, ...], NoDecode] = Field(default=(), repr=False)

@@ -1,25 +1,25 @@
 """What `POST /jobs` and `POST /studies` share: who submits, idempotency, callbacks and the cap on the queue."""
 
-import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated
 
 import structlog
+from anyio import to_thread
 from fastapi import Depends, Header
 
 from service.addresses import BaseUrl
+from service.conversions import incoming
+from service.conversions.incoming import Heading, Payload
 from service.gateway import Gateway, TheGateway
 from service.problems import Refusal
 from service.tenants import Tenant
 from service.webhooks import objection_to
-from solver_core.schema import Fault, InvalidInput, Request
-from solver_core.studies import StudyRequest, expand
+from solver_core.schema import Fault, InvalidInput
 from storage import submissions
-from storage.documents import Document
 from storage.records import JobRecord, StudyRecord
-from storage.submissions import KeyReused, QueueFull, Receipt, Submission, Work
+from storage.submissions import KeyReused, QueueFull, Receipt, Submission
 
 log = structlog.get_logger()
 
@@ -39,39 +39,47 @@ class Submitter:
     base_url: str
     idempotency_key: str | None
 
-    def submit_job(self, request: Request) -> Receipt[JobRecord]:
-        submission, work = self._submission(request), _work(request, request.instance.name)
+    async def submit_job(self, body: Payload) -> Receipt[JobRecord]:
+        heading, work = await self.gateway.offloader.run(body.likely_size, incoming.job, body, self._max_time_limit)
+        arguments = self.gateway.database, self._submission(heading), work, self._max_queued
         with self._refusals(new_jobs=1):
-            receipt = submissions.submit_job(self.gateway.database, submission, work, self._max_queued)
+            receipt = await to_thread.run_sync(submissions.submit_job, *arguments)
         log.info("job_accepted", job_id=receipt.record.id, replayed=receipt.replayed)
         self.gateway.announce(receipt.new_job_ids)
         return receipt
 
-    def submit_study(self, study: StudyRequest) -> Receipt[StudyRecord]:
-        submission, stored = self._submission(study), Document.pack("request", study.model_dump_json())
-        cells = [_work(cell.request, cell.varied.name) for cell in expand(study)]
-        with self._refusals(new_jobs=len(cells)):
-            database = self.gateway.database
-            receipt = submissions.submit_study(database, submission, study.kind, stored, cells, self._max_queued)
-        log.info("study_accepted", study_id=receipt.record.id, cells=len(cells), replayed=receipt.replayed)
+    async def submit_study(self, body: Payload) -> Receipt[StudyRecord]:
+        # However small its body, a study may have a thousand cells.
+        heading, study = await self.gateway.offloader.run_apart(incoming.study, body, self._max_time_limit)
+        database, submission = self.gateway.database, self._submission(heading)
+        with self._refusals(new_jobs=len(study.cells)):
+            receipt = await to_thread.run_sync(
+                submissions.submit_study, database, submission, study.kind, study.request, study.cells, self._max_queued
+            )
+        log.info("study_accepted", study_id=receipt.record.id, cells=len(study.cells), replayed=receipt.replayed)
         self.gateway.announce(receipt.new_job_ids)
         return receipt
+
+    @property
+    def _max_time_limit(self) -> float | None:
+        return self.gateway.settings.max_time_limit_seconds
 
     @property
     def _max_queued(self) -> int:
         return self.gateway.settings.max_queued_jobs
 
-    def _submission(self, request: Request | StudyRequest) -> Submission:
-        check_callback(request, self.tenant, self.gateway)
+    def _submission(self, heading: Heading) -> Submission:
+        check_callback(heading.callback_url, self.tenant, self.gateway)
         return Submission(
             tenant=self.tenant,
-            reference=request.reference,
-            name=request.instance.name,
+            reference=heading.reference,
+            name=heading.name,
+            sku=heading.sku,
             idempotency_key=self.idempotency_key,
-            fingerprint=_fingerprint(request) if self.idempotency_key else None,
+            fingerprint=heading.fingerprint if self.idempotency_key else None,
             request_id=structlog.contextvars.get_contextvars().get("request_id"),
-            callback_url=request.callback_url,
-            base_url=self.base_url if request.callback_url else None,
+            callback_url=heading.callback_url,
+            base_url=self.base_url if heading.callback_url else None,
         )
 
     @contextmanager
@@ -89,18 +97,9 @@ class Submitter:
             raise Refusal(429, "queue_full", detail, {"Retry-After": "10"}) from None
 
 
-def check_callback(request: Request | StudyRequest, tenant: str, gateway: Gateway) -> None:
-    if request.callback_url is not None and (objection := objection_to(request.callback_url, tenant, gateway.settings)):
+def check_callback(url: str | None, tenant: str, gateway: Gateway) -> None:
+    if url is not None and (objection := objection_to(url, tenant, gateway.settings)):
         raise InvalidInput.at("callback_url", objection)
-
-
-def _work(request: Request, name: str | None) -> Work:
-    return Work(Document.pack("request", request.model_dump_json()), request.options.time_limit, name)
-
-
-def _fingerprint(request: Request | StudyRequest) -> str:
-    """Of the meaning, not the spelling. Without defaults, it stays the same when a release adds a field."""
-    return hashlib.sha256(request.model_dump_json(exclude_defaults=True).encode()).hexdigest()
 
 
 async def _submitter(

@@ -19,6 +19,7 @@ class Submitted(BaseModel):
     status: Status = about("queued and running are pending; the others are final.", "running")
     reference: str | None = about("The caller's own key.", "PO-2027-0042")
     name: str | None = about("The instance's name; in a study's job, what was varied.", "Spring rain jacket")
+    sku: str | None = about("The instance's.", "RJ-200")
     created_at: datetime = about("When it was accepted, in UTC.", "2027-01-04T08:00:00Z")
     started_at: datetime | None = about("When work, or a job's latest attempt, began.", "2027-01-04T08:00:01Z")
     finished_at: datetime | None = about("When it ended.", "2027-01-04T08:00:09Z")

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 import sqlalchemy as sa
 
@@ -11,6 +12,7 @@ from storage.clock import now
 from storage.database import Database
 from storage.records import JobRecord, NotFound, Status, StudyRecord
 from storage.tables import job_documents, jobs, studies
+from storage.text import searchable
 
 _JOBS = sa.select(*JobRecord.columns(jobs), now().label("read_at"), workers.ANY_ALIVE.label("has_workers"))
 _JOB = _JOBS.where(jobs.c.id == sa.bindparam("id"), jobs.c.tenant == sa.bindparam("tenant"))
@@ -26,10 +28,17 @@ class Search:
     before: int | None = None
     status: Status | None = None
     reference: str | None = None
+    sku: str | None = None
+    finished_after: datetime | None = None
+    text: str | None = None  # a part of the name, the SKU or the reference
 
     def narrow(self, query: sa.Select[*tuple[object, ...]], table: sa.Table) -> sa.Select[*tuple[object, ...]]:
-        wanted = {"tenant": self.tenant, "status": self.status, "reference": self.reference}
+        wanted = {"tenant": self.tenant, "status": self.status, "reference": self.reference, "sku": self.sku}
         query = query.where(*(table.c[name] == value for name, value in wanted.items() if value is not None))
+        if self.finished_after is not None:
+            query = query.where(table.c.finished_at > self.finished_after)
+        if self.text is not None:
+            query = query.where(table.c.search_text.contains(searchable(self.text), autoescape=True))
         if self.before is not None:
             query = query.where(table.c.number < self.before)
         return query.order_by(table.c.number.desc()).limit(self.limit)

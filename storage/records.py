@@ -30,6 +30,7 @@ class Record:
     status: Status
     reference: str | None
     name: str | None
+    sku: str | None
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None

@@ -13,6 +13,7 @@ from storage.database import Database, take_turns
 from storage.documents import Document
 from storage.records import JobRecord, RecordT, StudyRecord
 from storage.tables import job_documents, jobs, studies, study_documents
+from storage.text import searchable
 
 
 class KeyReused(Exception):
@@ -30,6 +31,7 @@ class Submission:
     tenant: str
     reference: str | None = None
     name: str | None = None
+    sku: str | None = None
     idempotency_key: str | None = None
     fingerprint: str | None = None
     request_id: str | None = None
@@ -70,15 +72,12 @@ def submit_study(
     database: Database, submission: Submission, kind: str, request: Document, cells: Sequence[Work], max_queued: int
 ) -> Receipt[StudyRecord]:
     study_id, job_ids = str(uuid.uuid4()), [str(uuid.uuid4()) for _ in cells]
-    shared = {"tenant": submission.tenant, "request_id": submission.request_id, "study_id": study_id}
+    shared = {name: getattr(submission, name) for name in ("tenant", "sku", "request_id")} | {"study_id": study_id}
     with database.transaction() as connection:
         if earlier := _admit(connection, studies, submission, len(cells), max_queued):
             return Receipt(lookups.read_study(connection, submission.tenant, earlier), [])
-        connection.execute(
-            sa.insert(studies).values(
-                **asdict(submission), id=study_id, status="queued", kind=kind, open_cells=len(cells), created_at=now()
-            )
-        )
+        study = _with_search_text(asdict(submission)) | {"id": study_id, "kind": kind, "open_cells": len(cells)}
+        connection.execute(sa.insert(studies).values(**study, status="queued", created_at=now()))
         documents.write(connection, study_documents, [(study_id, request)])
         _insert_jobs(connection, [({**shared, "id": job_ids[i], "cell": i + 1}, work) for i, work in enumerate(cells)])
         return Receipt(lookups.read_study(connection, submission.tenant, study_id), job_ids)
@@ -104,6 +103,10 @@ def _admit(
 
 
 def _insert_jobs(connection: sa.Connection, new: Sequence[tuple[dict[str, Any], Work]]) -> None:
-    rows = [{**columns, "name": work.name, "time_limit": work.time_limit} for columns, work in new]
+    rows = [_with_search_text({**columns, "name": work.name, "time_limit": work.time_limit}) for columns, work in new]
     connection.execute(sa.insert(jobs).values(status="queued", created_at=now()), rows)
     documents.write(connection, job_documents, [(columns["id"], work.request) for columns, work in new])
+
+
+def _with_search_text(row: dict[str, Any]) -> dict[str, Any]:
+    return row | {"search_text": searchable(row["name"], row["sku"], row.get("reference"))}

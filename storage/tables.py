@@ -40,10 +40,13 @@ def _submission_table(name: str, *more: sa.Column[Any] | sa.Index) -> sa.Table:
         sa.Column("created_at", Moment, nullable=False),
         sa.Column("started_at", Moment),
         sa.Column("finished_at", Moment),
+        sa.Column("sku", AnyText),
+        sa.Column("search_text", AnyText),  # its name, SKU and reference, without case
         *more,
         sa.UniqueConstraint("tenant", "idempotency_key"),
         sa.Index(None, "tenant", "number"),
         sa.Index(None, "tenant", "reference", "number"),
+        sa.Index(None, "tenant", "sku", "number"),
         sa.Index(None, "finished_at"),
     )
 

@@ -19,6 +19,7 @@ class Submission(BaseModel):
     status: str
     reference: str | None = None
     name: str | None = None
+    sku: str | None = None
     created_at: datetime.datetime | None = None
     started_at: datetime.datetime | None = None
     finished_at: datetime.datetime | None = None

@@ -1,5 +1,6 @@
 """The client's calls."""
 
+import datetime
 import itertools
 import math
 import time
@@ -60,9 +61,19 @@ class Client:
     def get_job(self, job: Job | str) -> Job:
         return read(Job, self._transport.send("GET", _path(Job, job)))
 
-    def list_jobs(self, *, status: str | None = None, reference: str | None = None) -> Iterator[Job]:
-        """Newest first. Pages are fetched as they are needed."""
-        return self._list(Job, status=status, reference=reference)
+    def list_jobs(
+        self,
+        *,
+        status: str | None = None,
+        reference: str | None = None,
+        sku: str | None = None,
+        search: str | None = None,
+        finished_after: datetime.date | str | None = None,
+    ) -> Iterator[Job]:
+        """Newest first. Pages are fetched as they are needed. A time without a zone is in UTC."""
+        return self._list(
+            Job, status=status, reference=reference, sku=sku, search=search, finished_after=finished_after
+        )
 
     def delete(self, job: Job | str) -> None:
         self._transport.send("DELETE", _path(Job, job))
@@ -103,8 +114,18 @@ class Client:
     def get_study(self, study: Study | str) -> Study:
         return read(Study, self._transport.send("GET", _path(Study, study)))
 
-    def list_studies(self, *, status: str | None = None, reference: str | None = None) -> Iterator[Study]:
-        return self._list(Study, status=status, reference=reference)
+    def list_studies(
+        self,
+        *,
+        status: str | None = None,
+        reference: str | None = None,
+        sku: str | None = None,
+        search: str | None = None,
+        finished_after: datetime.date | str | None = None,
+    ) -> Iterator[Study]:
+        return self._list(
+            Study, status=status, reference=reference, sku=sku, search=search, finished_after=finished_after
+        )
 
     def delete_study(self, study: Study | str) -> None:
         self._transport.send("DELETE", _path(Study, study))
@@ -147,8 +168,8 @@ class Client:
             time.sleep(min(retry_after(response) or back_off(attempt), left))
         return response
 
-    def _list(self, kind: type[SubmissionT], **filters: str | None) -> Iterator[SubmissionT]:
-        params = httpx.QueryParams({name: value for name, value in filters.items() if value is not None})
+    def _list(self, kind: type[SubmissionT], **filters: object) -> Iterator[SubmissionT]:
+        params = httpx.QueryParams({name: str(value) for name, value in filters.items() if value is not None})
         while True:
             page = read(Page, self._transport.send("GET", _COLLECTIONS[kind], params=params))
             yield from map(kind.model_validate, page.items)

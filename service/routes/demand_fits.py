@@ -2,21 +2,18 @@
 
 from typing import Annotated, Any
 
-from anyio import CapacityLimiter, to_process
 from fastapi import APIRouter, Query, Response
 
 from service.bodies import XLSX, Body, documented_body
-from service.demand_fitting import fit_as_json
+from service.conversions import incoming
 from service.finding import AnyCase
+from service.gateway import TheGateway
 from service.presenting import json_bytes
 from service.problems import documented
 from solver_core.estimation import DemandFit, Pooling
 from solver_core.schema import CHANNELS
 
 router = APIRouter(tags=["files"])
-
-# In a thread, seconds of reading would hold the GIL against every other request.
-_PROCESSES = CapacityLimiter(2)
 
 _CONTROLS = Query(description="Other columns that move sales, separated by commas.", examples=[["promotion"]])
 _POOL = Query(description="What the zones share, where history is thin.", examples=["sensitivities"])
@@ -48,11 +45,11 @@ _HISTORY = {
     openapi_extra=documented_body(_HISTORY, "text/csv", XLSX),
 )
 async def fit_demand(
+    gateway: TheGateway,
     body: Body,
     controls: Annotated[list[str], _CONTROLS] = [],  # noqa: B006 (FastAPI copies it)
     pool: Annotated[Pooling, _POOL, AnyCase] = "none",
 ) -> Response:
     """Fit each zone's logit demand to sales history, as CSV, a workbook or JSON. Nothing is stored."""
     names = [name for listed in controls for name in listed.split(",")]
-    file = (body.content, body.content_type, body.content_encoding, body.max_bytes)
-    return json_bytes(await to_process.run_sync(fit_as_json, *file, names, pool, cancellable=True, limiter=_PROCESSES))
+    return json_bytes(await gateway.offloader.run_apart(incoming.demand_fit, body, names, pool))

@@ -1,6 +1,6 @@
 """What a job holds: its plan, price list, trace and request."""
 
-import json
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 from anyio import to_thread
@@ -9,13 +9,15 @@ from pydantic import BaseModel, Field
 
 import interchange
 from service.addresses import BaseUrl, ThisUrl
-from service.bodies import BINARY, XLSX, off_the_loop
+from service.bodies import BINARY, XLSX
+from service.conversions import outgoing
 from service.finding import AnyCase, OwnJob
 from service.gateway import Gateway, TheGateway
+from service.offloading import Arguments, T
 from service.presenting import accepted, attachment, documented_202, job_view, json_bytes
 from service.problems import Refusal, documented
 from service.views import Job
-from solver_core.schema import Plan, Request, TracePoint, parse
+from solver_core.schema import Plan, Request, TracePoint
 from solver_core.schema.base import about
 from storage import documents
 from storage.records import JobRecord, NotFound
@@ -62,11 +64,7 @@ async def get_plan(
     _require_plan(job)
     if format == "json":
         return json_bytes(await to_thread.run_sync(_read, gateway, job, "plan"))
-    return attachment(
-        await off_the_loop(
-            gateway, lambda: interchange.write_plan(_plan(gateway, job), _request(gateway, job).instance, format)
-        )
-    )
+    return attachment(await _convert_plan(gateway, job, outgoing.plan_file, format))
 
 
 @router.get(
@@ -81,11 +79,8 @@ async def get_price_list(
     if job.pending:
         return accepted(job_view(job, base_url, gateway.settings), here)
     _require_plan(job)
-
-    def write() -> interchange.Download:
-        return interchange.write_price_list(_plan(gateway, job), _request(gateway, job).instance, query.format, query)
-
-    return attachment(await off_the_loop(gateway, write))
+    names = interchange.ErpNames.model_validate(query.model_dump(exclude={"format"}, exclude_unset=True))
+    return attachment(await _convert_plan(gateway, job, outgoing.price_list, query.format, names))
 
 
 @router.get("/jobs/{id}/trace", response_model=Trace, responses=documented(404))
@@ -106,9 +101,10 @@ async def get_job_request(
     gateway: TheGateway, job: OwnJob, format: Annotated[Literal["json", "xlsx"], _FORMAT, AnyCase] = "json"
 ) -> Response:
     """What was submitted, in canonical form. `POST /jobs` takes either format back."""
+    request = await to_thread.run_sync(_read, gateway, job, "request")
     if format == "json":
-        return json_bytes(await to_thread.run_sync(_read, gateway, job, "request"))
-    return attachment(await off_the_loop(gateway, lambda: interchange.write_request(_request(gateway, job))))
+        return json_bytes(request)
+    return attachment(await gateway.offloader.run(len(request), outgoing.request_workbook, request))
 
 
 def _require_plan(job: JobRecord) -> None:
@@ -122,9 +118,9 @@ def _read(gateway: Gateway, job: JobRecord, kind: documents.Kind) -> bytes:
     return documents.read(gateway.database, job_documents, job.id, kind)
 
 
-def _plan(gateway: Gateway, job: JobRecord) -> Plan:
-    return Plan.model_validate_json(_read(gateway, job, "plan"))
-
-
-def _request(gateway: Gateway, job: JobRecord) -> Request:
-    return parse(Request, json.loads(_read(gateway, job, "request")))
+async def _convert_plan(
+    gateway: Gateway, job: JobRecord, conversion: Callable[[bytes, bytes, *Arguments], T], *arguments: *Arguments
+) -> T:
+    plan = await to_thread.run_sync(_read, gateway, job, "plan")
+    request = await to_thread.run_sync(_read, gateway, job, "request")
+    return await gateway.offloader.run(len(plan), conversion, plan, request, *arguments)

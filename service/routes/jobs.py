@@ -7,7 +7,8 @@ from fastapi import APIRouter, Query, Response
 
 from service import examples, stopping
 from service.addresses import BaseUrl
-from service.bodies import XLSX, Body, documented_body, off_the_loop
+from service.bodies import XLSX, Body, documented_body
+from service.conversions import incoming
 from service.finding import Listing, OwnJob
 from service.gateway import TheGateway
 from service.presenting import accepted, documented_202, job_view, json_bytes
@@ -15,7 +16,6 @@ from service.problems import Refusal, documented
 from service.submitting import TheSubmitter, check_callback
 from service.tenants import Tenant
 from service.views import Job, JobPage, Validation
-from solver_core.schema import Request
 from solver_core.schema.base import Text, about
 from storage import cancelling, lookups
 
@@ -38,31 +38,24 @@ class JobListing(Listing):
 )
 async def submit_job(gateway: TheGateway, submitter: TheSubmitter, body: Body) -> Response:
     """Queue a request, as JSON or as a workbook. Poll `Location` until it stops answering 202."""
-
-    def submit() -> Response:
-        receipt = submitter.submit_job(body.read(Request))
-        job = job_view(receipt.record, submitter.base_url, gateway.settings)
-        return accepted(job, job.links.plan, receipt.replayed)
-
-    return await off_the_loop(gateway, submit)
+    receipt = await submitter.submit_job(body)
+    job = job_view(receipt.record, submitter.base_url, gateway.settings)
+    return accepted(job, job.links.plan, receipt.replayed)
 
 
 @router.post("/validate", response_model=Validation, responses=documented(413, 422), openapi_extra=_REQUEST)
 async def validate_request(gateway: TheGateway, tenant: Tenant, body: Body) -> Response:
     """Check a request without queueing it, and get it back in canonical form."""
-
-    def validate() -> Response:
-        request = body.read(Request)
-        check_callback(request, tenant, gateway)
-        return json_bytes(Validation(valid=True, request=request).model_dump_json())
-
-    return await off_the_loop(gateway, validate)
+    most = gateway.settings.max_time_limit_seconds
+    heading, answer = await gateway.offloader.run(body.likely_size, incoming.validation, body, most)
+    check_callback(heading.callback_url, tenant, gateway)
+    return json_bytes(answer)
 
 
 @router.get("/jobs", responses=documented(422))
 def list_jobs(gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, query: Annotated[JobListing, Query()]) -> JobPage:
     """The caller's jobs, newest first."""
-    found = lookups.list_jobs(gateway.database, query.search(tenant), query.study_id, query.standalone)
+    found = lookups.list_jobs(gateway.database, query.for_tenant(tenant), query.study_id, query.standalone)
     items = [job_view(job, base_url, gateway.settings) for job in found[: query.limit]]
     return JobPage(items=items, next=query.next_page(f"{base_url}/jobs", found))
 

@@ -1,14 +1,15 @@
 """Studies: each fans out into ordinary jobs, and its result compares them."""
 
-import json
 from functools import partial
 from typing import Annotated
 
+from anyio import to_thread
 from fastapi import APIRouter, Query, Response
 
 from service import examples, stopping
 from service.addresses import BaseUrl
-from service.bodies import Body, documented_body, off_the_loop
+from service.bodies import Body, documented_body
+from service.conversions import outgoing
 from service.finding import Listing, OwnStudy
 from service.gateway import TheGateway
 from service.presenting import accepted, documented_202, json_bytes, study_view
@@ -16,11 +17,8 @@ from service.problems import Refusal, documented
 from service.submitting import TheSubmitter
 from service.tenants import Tenant
 from service.views import Study, StudyPage
-from solver_core.schema import parse
-from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
+from solver_core.studies import StudyRequest, StudyResult
 from storage import cancelling, documents, lookups
-from storage.database import Database
-from storage.records import StudyRecord
 from storage.tables import study_documents
 
 router = APIRouter(tags=["studies"])
@@ -35,15 +33,11 @@ _PARTIAL = Query(alias="partial", description="Answer 200 at once, with the rows
     responses=documented_202(Study, "The study and all its jobs are stored.") | documented(413, 422, 429),
     openapi_extra=documented_body({"$ref": "#/components/schemas/StudyRequest"}, example=examples.STUDY),
 )
-async def submit_study(gateway: TheGateway, submitter: TheSubmitter, body: Body) -> Response:
+async def submit_study(submitter: TheSubmitter, body: Body) -> Response:
     """Queue a job for each cell. Poll `Location` until it stops answering 202."""
-
-    def submit() -> Response:
-        receipt = submitter.submit_study(body.read(StudyRequest))
-        study = study_view(receipt.record, submitter.base_url)
-        return accepted(study, study.links.result, receipt.replayed)
-
-    return await off_the_loop(gateway, submit)
+    receipt = await submitter.submit_study(body)
+    study = study_view(receipt.record, submitter.base_url)
+    return accepted(study, study.links.result, receipt.replayed)
 
 
 @router.get("/studies", responses=documented(422))
@@ -51,7 +45,7 @@ def list_studies(
     gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, query: Annotated[Listing, Query()]
 ) -> StudyPage:
     """The caller's studies, newest first."""
-    found = lookups.list_studies(gateway.database, query.search(tenant))
+    found = lookups.list_studies(gateway.database, query.for_tenant(tenant))
     items = [study_view(study, base_url) for study in found[: query.limit]]
     return StudyPage(items=items, next=query.next_page(f"{base_url}/studies", found))
 
@@ -74,7 +68,10 @@ async def get_study_result(
     if study.pending and not so_far:
         view = study_view(study, base_url)
         return accepted(view, view.links.result)
-    result = await off_the_loop(gateway, _result_of, gateway.database, study)
+    request = await to_thread.run_sync(documents.read, gateway.database, study_documents, study.id, "request")
+    cells = await to_thread.run_sync(lookups.cells_of, gateway.database, study)
+    size = len(request) + sum(len(cell.digest or b"") for cell in cells)
+    result = await gateway.offloader.run(size, outgoing.study_result, request, cells)
     if study.status == "failed" and not so_far:
         cause = next(row.error for row in result.rows if row.error)
         remedy = "Add ?partial=true to see each row's cause."
@@ -99,14 +96,3 @@ async def cancel_study(gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, s
 def delete_study(gateway: TheGateway, study: OwnStudy) -> None:
     """Remove the study with all its jobs. Those that are running stop."""
     cancelling.delete(gateway.database, study.id)
-
-
-def _result_of(database: Database, study: StudyRecord) -> StudyResult:
-    request = parse(StudyRequest, json.loads(documents.read(database, study_documents, study.id, "request")))
-    return summarise(request, dict(enumerate(map(_outcome_of, lookups.cells_of(database, study)))))
-
-
-def _outcome_of(cell: lookups.CellRecord) -> Outcome:
-    digest = Digest.model_validate_json(cell.digest) if cell.digest else None
-    error = f"{cell.error['message']} {cell.error['remedy']}" if cell.error else None
-    return Outcome(cell.status, cell.job_id, digest, error)

@@ -93,6 +93,15 @@ def test_the_callers_own_key_makes_one_job(client):
     assert [job.id for job in client.list_jobs(reference=key)] == [first.id] == [second.id]
 
 
+def test_jobs_are_found_by_sku_name_and_end(client):
+    request, sku = infeasible_season(), str(uuid.uuid4())
+    request["instance"] |= {"sku": sku, "name": f"Parka {sku[::-1]}"}
+    first, second = (client.cancel(client.submit(request)) for _ in range(2))
+    assert [job.sku for job in client.list_jobs(sku=sku)] == [sku, sku]
+    found = client.list_jobs(search=f"parka {sku[::-1]}", finished_after=first.finished_at)
+    assert [job.id for job in found] == [second.id]
+
+
 def test_a_study(client):
     study = client.submit_study(contract_study(reference=(reference := str(uuid.uuid4()))))
     result = client.wait_study(study)

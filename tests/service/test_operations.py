@@ -10,7 +10,7 @@ import yaml
 
 from service.settings import GatewaySettings
 from storage.errors import SetupError
-from tests.service.helpers import ended, idle_gateway, metric, problem, quick, reload, submit
+from tests.service.helpers import contract_study, ended, idle_gateway, metric, problem, quick, reload, submit
 from tests.support.servers import ROOT, Gateway, Worker, environment_with, run_command, wait_until
 
 COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
@@ -52,6 +52,19 @@ def test_a_queue_without_workers_says_so(tmp_path):
         assert client.get("/readyz").json()["status"] == "degraded"
         assert metric(client, "omniprice_queue_depth") == 1
         assert wait_until(lambda: metric(client, "omniprice_queue_age_seconds")) > 0
+
+
+def test_the_operator_can_cap_time_limits(tmp_path):
+    with idle_gateway(tmp_path, max_time_limit_seconds=30) as client:
+        greedy = quick(options={"time_limit": 31})
+        for route, body in (("/jobs", greedy), ("/validate", greedy), ("/studies", contract_study(greedy))):
+            [fault] = problem(client.post(route, json=body), 422, "invalid_input")["errors"]
+            assert (fault["path"], "allows 30 s" in fault["message"]) == ("options.time_limit", True)
+        submit(client, quick(options={"time_limit": 30}))
+        submit(client, quick())
+        submit(client, contract_study(quick()), "studies")
+        requests = [client.get(job["links"]["request"]).json() for job in client.get("/jobs").json()["items"]]
+        assert [request["options"]["time_limit"] for request in requests] == [30] * 6
 
 
 def test_purge_deletes_only_what_has_ended(tmp_path):

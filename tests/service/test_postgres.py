@@ -47,6 +47,7 @@ def test_any_text_is_kept_in_any_encoding(server, tmp_path, encoding):
         submit(client, request)
         (job,) = client.get("/jobs", params={"reference": request["reference"]}).json()["items"]
         assert (job["reference"], job["name"]) == ("Köln–Łódź 東京", "Kurtka ŁÓDŹ")
+        assert client.get("/jobs?search=kurtka łódź").json()["items"] == [job]
 
 
 def test_a_frozen_server_gets_every_caller_a_503_in_time(postgres, server, tmp_path):

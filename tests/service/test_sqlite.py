@@ -2,6 +2,7 @@
 
 import base64
 import os
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -9,8 +10,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.service.helpers import idle_gateway, problem, quick, reload, submit
-from tests.support.servers import ROOT, run_command
+from tests.service.helpers import ended, endless, idle_gateway, problem, quick, reload, solving, submit
+from tests.support.servers import ROOT, installed, run_command
 
 IN_A_MOUNT_NAMESPACE = ["unshare", "--map-root-user", "--mount"]
 
@@ -19,6 +20,21 @@ def test_a_data_folder_may_have_any_name(tmp_path):
     with idle_gateway(tmp_path / "50%25 off?") as client:
         submit(client, quick())
     assert [path.parent.name for path in tmp_path.rglob("omniprice.db")] == ["50%25 off?"]
+
+
+def test_the_documented_backup_is_taken_while_a_job_runs_and_can_be_restored(embedded, api, tmp_path):
+    (command,) = re.findall("^sqlite3 .*", (ROOT / "docs/operations.md").read_text(), re.M)
+    command = command.replace("sqlite3 ~/.local/share/omniprice", f"{installed('sqlite3')} {embedded.folder}")
+    done = ended(api, submit(api, quick()))
+    running = solving(api, submit(api, endless()))
+    try:
+        subprocess.run(command, shell=True, check=True, cwd=tmp_path, timeout=60)
+    finally:
+        api.post(running["links"]["cancel"])
+    (tmp_path / "omniprice-backup.db").rename(tmp_path / "omniprice.db")
+    with idle_gateway(tmp_path) as restored:
+        assert restored.get(f"/jobs/{done['id']}/plan").json() == api.get(done["links"]["plan"]).json()
+        assert restored.get(f"/jobs/{running['id']}").json()["status"] == "running"
 
 
 def test_a_full_or_read_only_disk(tmp_path):

@@ -182,6 +182,10 @@ class Postgres(Server):
         finally:
             send_to_all(processes, signal.SIGCONT)
 
+    def restore(self, url: str, dump: Path) -> None:
+        command = [self._programs / "psql", "--quiet", "--set", "ON_ERROR_STOP=1", "--file", dump, url]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+
     def _url(self, database: str) -> str:
         return f"postgresql://postgres@127.0.0.1:{self.port}/{database}"
 

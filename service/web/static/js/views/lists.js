@@ -48,16 +48,16 @@ export function SubmissionTable({ collection, items }) {
 }
 
 export function ListPage({ collection }) {
-  const [filters, setFilters] = useState({ status: "", reference: "" });
+  const [filters, setFilters] = useState({ status: "", search: "" });
   const loading = useNewest(collection, { ...filters, limit: PAGE_SIZE });
   const { title } = LISTS[collection];
-  const filtered = Boolean(filters.status || filters.reference);
-  const search = ({ target }) => setFilters({ ...filters, reference: target.value.trim() });
+  const filtered = Boolean(filters.status || filters.search);
+  const search = ({ target }) => setFilters({ ...filters, search: target.value.trim() });
   return html`
     <div class="stack">
       <${PageHead} title=${title}>
         <div class="control search">
-          <input type="search" aria-label="Find by reference" placeholder="Find by exact reference" maxlength="200" onInput=${search} />
+          <input type="search" aria-label="Find by reference, name or SKU" placeholder="Name, SKU or reference" maxlength="200" onInput=${search} />
         </div>
         <${Switch} label="Status" options=${{ "": "Any status", ...STATUS_NAMES }} value=${filters.status}
           onChange=${(status) => setFilters({ ...filters, status })} />
@@ -69,7 +69,7 @@ export function ListPage({ collection }) {
             ? html`<${Pages} key=${loading.value.next} collection=${collection} first=${loading.value} />`
             : html`
               <${Empty} title=${filtered ? "Nothing matches" : `No ${title.toLowerCase()} yet`}>
-                ${filtered ? "A reference must match in full." : html`<a class="button primary" href="#/">Start from an example or a file</a>`}
+                ${filtered ? "Try a shorter part of the name, SKU or reference." : html`<a class="button primary" href="#/">Start from an example or a file</a>`}
               <//>`}
       </section>
     </div>`;

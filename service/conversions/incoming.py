@@ -1,0 +1,103 @@
+"""From a body to what is stored or answered."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import TypeVar
+
+import interchange
+from service.views import Validation
+from solver_core.estimation import Pooling, fit_demand
+from solver_core.schema import InvalidInput, Request
+from solver_core.studies import StudyRequest, expand
+from storage.documents import Document
+from storage.submissions import Work
+
+RequestT = TypeVar("RequestT", Request, StudyRequest)
+
+_COMPRESSION = 50  # of a request whose zones are alike
+
+
+@dataclass(frozen=True)
+class Payload:
+    content: bytes
+    content_type: str | None
+    content_encoding: str | None
+    max_bytes: int  # also after decompression
+
+    @property
+    def likely_size(self) -> int:
+        is_compressed = self.content_encoding or self.content.startswith(b"\x1f\x8b")
+        return len(self.content) * (_COMPRESSION if is_compressed else 1)
+
+
+@dataclass(frozen=True)
+class Heading:
+    """What the gateway itself needs to know of a request."""
+
+    reference: str | None
+    name: str | None
+    sku: str | None
+    callback_url: str | None
+    fingerprint: str
+
+
+@dataclass(frozen=True)
+class NewStudy:
+    kind: str
+    request: Document
+    cells: list[Work]
+
+
+def job(body: Payload, max_time_limit: float | None) -> tuple[Heading, Work]:
+    heading, request = _read(Request, body, max_time_limit)
+    return heading, _work(request, heading.name)
+
+
+def study(body: Payload, max_time_limit: float | None) -> tuple[Heading, NewStudy]:
+    heading, request = _read(StudyRequest, body, max_time_limit)
+    cells = [_work(cell.request, cell.varied.name) for cell in expand(request)]
+    return heading, NewStudy(request.kind, Document.pack("request", request.model_dump_json()), cells)
+
+
+def validation(body: Payload, max_time_limit: float | None) -> tuple[Heading, str]:
+    heading, request = _read(Request, body, max_time_limit)
+    return heading, Validation(valid=True, request=request).model_dump_json()
+
+
+def demand_fit(body: Payload, controls: list[str], pool: Pooling) -> str:
+    history = interchange.read_history(
+        body.content,
+        controls=controls,
+        content_type=body.content_type,
+        content_encoding=body.content_encoding,
+        max_bytes=body.max_bytes,
+    )
+    return fit_demand(history, pool).model_dump_json()
+
+
+def _read(model: type[RequestT], body: Payload, max_time_limit: float | None) -> tuple[Heading, RequestT]:
+    request = interchange.read_body(
+        model,
+        body.content,
+        content_type=body.content_type,
+        content_encoding=body.content_encoding,
+        max_bytes=body.max_bytes,
+    )
+    # Of the meaning, not the spelling. Without defaults, it stays the same when a release adds a field.
+    fingerprint = hashlib.sha256(request.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+    heading = Heading(request.reference, request.instance.name, request.instance.sku, request.callback_url, fingerprint)
+    return heading, _within(max_time_limit, request)
+
+
+def _within(most: float | None, request: RequestT) -> RequestT:
+    """A time limit past the operator's is refused. If it is only the default, it is lowered."""
+    if most is None or request.options.time_limit <= most:
+        return request
+    if "time_limit" in request.options.model_fields_set:
+        message = f"This server allows {most:g} s: ask for less, or have OMNIPRICE_MAX_TIME_LIMIT_SECONDS raised."
+        raise InvalidInput.at("options.time_limit", message)
+    return request.model_copy(update={"options": request.options.model_copy(update={"time_limit": most})})
+
+
+def _work(request: Request, name: str | None) -> Work:
+    return Work(Document.pack("request", request.model_dump_json()), request.options.time_limit, name)
