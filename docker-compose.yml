@@ -15,6 +15,7 @@ x-settings: &settings
   # PostgreSQL and Redis publish no port, and their network has no route to the outside.
   OMNIPRICE_DATABASE_URL: postgresql://omniprice:${POSTGRES_PASSWORD:-internal-only}@postgres/omniprice
   OMNIPRICE_BROKER_URL: redis://redis:6379/0
+  OMNIPRICE_DATABASE_TIMEOUT_SECONDS:
   OMNIPRICE_LEASE_SECONDS:
   OMNIPRICE_MAX_ATTEMPTS:
   OMNIPRICE_LOG_LEVEL:
@@ -68,6 +69,7 @@ services:
       OMNIPRICE_TRUSTED_PROXIES:
       OMNIPRICE_MAX_BODY_BYTES:
       OMNIPRICE_MAX_QUEUED_JOBS:
+      OMNIPRICE_MAX_TIME_LIMIT_SECONDS:
       OMNIPRICE_RETENTION_DAYS:
       OMNIPRICE_WEBHOOK_HOSTS:
       OMNIPRICE_WEBHOOK_SECRET:
@@ -89,6 +91,7 @@ services:
       <<: *settings
       OMNIPRICE_SHUTDOWN_GRACE_SECONDS: "20"
       OMNIPRICE_CONCURRENCY:
+      OMNIPRICE_MAX_RUNNING_JOBS:
       OMNIPRICE_OVERRUN_SECONDS:
       OMNIPRICE_MAX_SOLVER_MEMORY_MB:
     depends_on: *after-migration

@@ -38,13 +38,19 @@ def main() -> None:
 def measure(client: httpx.Client, call: httpx.Request, poll_url: str) -> list[str]:
     began, polls = time.monotonic(), []
     with ThreadPoolExecutor(AT_ONCE) as pool:
-        answers = [pool.submit(client.send, call) for _ in range(AT_ONCE)]
+        answers = [pool.submit(drain, client, call) for _ in range(AT_ONCE)]
         while not all(answer.done() for answer in answers):
             polls.append(client.get(poll_url).raise_for_status().elapsed.total_seconds() * 1000)
             time.sleep(0.02)
     for answer in answers:
-        answer.result().raise_for_status()
+        answer.result()
     return [f"{time.monotonic() - began:.1f} s", f"{statistics.median(polls):.0f} ms", f"{max(polls):.0f} ms"]
+
+
+def drain(client: httpx.Client, call: httpx.Request) -> None:
+    """Keeping the answer would stall this process's own polls."""
+    for _ in client.send(call, stream=True).raise_for_status().iter_raw():
+        pass
 
 
 if __name__ == "__main__":
