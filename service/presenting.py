@@ -3,6 +3,7 @@
 from typing import Any
 
 from fastapi import Response
+from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 
 from interchange import Download
@@ -10,6 +11,7 @@ from service import views
 from service.problems import RETRY_AFTER
 from service.settings import GatewaySettings
 from solver_core.schema.plan import relative_gap
+from storage.documents import Stored
 from storage.records import JobRecord, Record, StudyRecord
 
 _POLL_AGAIN_SECONDS = 1
@@ -67,6 +69,15 @@ def documented_202(view: type[BaseModel], description: str) -> dict[int | str, d
 
 def json_bytes(content: bytes | str) -> Response:
     return Response(content, media_type="application/json")
+
+
+def stored_json(document: Stored) -> Response:
+    """Call it off the event loop."""
+    pieces = list(document.pieces())
+    if len(pieces) == 1:
+        return json_bytes(pieces[0])
+    length = {"Content-Length": str(sum(map(len, pieces)))}
+    return StreamingResponse(pieces, headers=length, media_type="application/json")
 
 
 def attachment(download: Download) -> Response:

@@ -1,7 +1,7 @@
 """Requests, plans, traces and digests: compressed JSON, with the version of its format."""
 
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, Self
 
@@ -13,8 +13,9 @@ from storage.records import NotFound
 
 Kind = Literal["request", "plan", "trace", "digest"]
 
-# Raise this when stored JSON changes its shape, and have `unpack` convert the earlier versions.
+# Raise this when stored JSON changes its shape, and have `Stored` convert the earlier versions.
 FORMAT_VERSION = 1
+_PIECE_BYTES = 2**17  # compressed
 
 
 @dataclass(frozen=True)
@@ -29,10 +30,28 @@ class Document:
         return cls(kind, zlib.compress(json.encode() if isinstance(json, str) else json, level=1))
 
 
-def unpack(format_version: int, body: bytes) -> bytes:
-    if format_version > FORMAT_VERSION:
-        raise SetupError("This document was stored by a later release: upgrade omniprice.")
-    return zlib.decompress(body)
+@dataclass(frozen=True)
+class Stored:
+    """A document as it was read, still compressed."""
+
+    format_version: int
+    body: bytes
+
+    def pieces(self) -> Iterator[bytes]:
+        """Its JSON. To make a large one in one piece holds the GIL for a tenth of a second."""
+        if self.format_version > FORMAT_VERSION:
+            raise SetupError("This document was stored by a later release: upgrade omniprice.")
+        inflater = zlib.decompressobj()
+        for start in range(0, len(self.body), _PIECE_BYTES):
+            yield inflater.decompress(self.body[start : start + _PIECE_BYTES])
+
+    def unpack(self) -> bytes:
+        return b"".join(self.pieces())
+
+    @property
+    def least_size(self) -> int:
+        """Of its JSON: exact for a small document, and quick for a large one."""
+        return len(next(self.pieces()))
 
 
 def write(connection: sa.Connection, table: sa.Table, documents: Iterable[tuple[str, Document]]) -> None:
@@ -47,10 +66,10 @@ def write(connection: sa.Connection, table: sa.Table, documents: Iterable[tuple[
         connection.execute(insert.on_conflict_do_update(index_elements=["owner_id", "kind"], set_=replacement), rows)
 
 
-def read(database: Database, table: sa.Table, owner_id: str, kind: Kind) -> bytes:
+def read(database: Database, table: sa.Table, owner_id: str, kind: Kind) -> Stored:
     query = sa.select(table.c.format_version, table.c.body).where(table.c.owner_id == owner_id, table.c.kind == kind)
     with database.statements() as connection:
         row = connection.execute(query).first()
     if row is None:
         raise NotFound
-    return unpack(*row)
+    return Stored(*row)

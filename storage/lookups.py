@@ -109,7 +109,7 @@ def cells_of(database: Database, study: StudyRecord) -> list[CellRecord]:
     if not rows:
         raise NotFound
     return [
-        CellRecord(job_id, status, error, documents.unpack(version, body) if body else None)
+        CellRecord(job_id, status, error, documents.Stored(version, body).unpack() if body else None)
         for job_id, status, error, version, body in rows
     ]
 

@@ -1,17 +1,18 @@
 """A job that would fail, although an attempt has stored an audited plan, succeeds with that plan and a warning."""
 
 import json
+import re
 
 import sqlalchemy as sa
 
 from storage import documents
-from storage.documents import Document
+from storage.documents import Document, Stored
 from storage.endings import end_jobs
 from storage.records import Cause
 from storage.tables import job_documents, jobs
 
 _CODE = "search_cut_short"
-_WARNINGS = b'"warnings":['  # in a string, its quotes would be escaped
+_WARNINGS = re.compile(rb'("warnings":\[)(\])?')  # in a string, its quotes would be escaped
 
 
 def end_with_what_there_is(connection: sa.Connection, job_id: str, cause: Cause) -> None:
@@ -23,7 +24,7 @@ def end_with_what_there_is(connection: sa.Connection, job_id: str, cause: Cause)
     warnings = {"plan": {"code": _CODE, "message": message}, "digest": _CODE}
     stored = sa.select(job_documents).where(job_documents.c.owner_id == job_id, job_documents.c.kind.in_(warnings))
     warned = [
-        (job_id, Document.pack(row.kind, _with(warnings[row.kind], documents.unpack(row.format_version, row.body))))
+        (job_id, Document.pack(row.kind, _with(warnings[row.kind], Stored(row.format_version, row.body))))
         for row in connection.execute(stored).all()
     ]
     documents.write(connection, job_documents, warned)
@@ -33,9 +34,7 @@ def end_with_what_there_is(connection: sa.Connection, job_id: str, cause: Cause)
         end_jobs(connection, jobs.c.id == job_id, "failed", cause)
 
 
-def _with(warning: object, document: bytes) -> bytes:
+def _with(warning: object, document: Stored) -> bytes:
     """Spliced in, since parsing a large plan would take much memory and stall the process for seconds."""
-    before, found, after = document.partition(_WARNINGS)
-    if not found:
-        raise ValueError("The stored document has no warnings.")
-    return b"".join((before, found, json.dumps(warning).encode(), b"" if after.startswith(b"]") else b",", after))
+    entry = json.dumps(warning).encode()
+    return _WARNINGS.sub(lambda start: start[1] + entry + (start[2] or b","), document.unpack(), count=1)

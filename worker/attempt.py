@@ -56,7 +56,7 @@ class Attempt:
         log.info("attempt_started")
         try:
             request = self._patiently(documents.read, self._database, job_documents, self._claim.job_id, "request")
-            verdict = self._watch(solver, request)
+            verdict = self._watch(solver, request.unpack())
             self._patiently(self._record, verdict)
             seconds = round(time.monotonic() - began, 3)
             log.info(

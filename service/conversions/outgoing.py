@@ -1,4 +1,4 @@
-"""From stored JSON to files and results."""
+"""From stored documents to files and results."""
 
 import json
 from collections.abc import Sequence
@@ -7,27 +7,30 @@ import interchange
 from interchange import Download, ErpNames, PlanFormat, PriceListFormat
 from solver_core.schema import Plan, Request, parse
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
+from storage.documents import Stored
 from storage.lookups import CellRecord
 
 
-def plan_file(plan: bytes, request: bytes, format: PlanFormat) -> Download:
-    return interchange.write_plan(Plan.model_validate_json(plan), _request(request).instance, format)
+def plan_file(plan: Stored, request: Stored, format: PlanFormat) -> Download:
+    return interchange.write_plan(Plan.model_validate_json(plan.unpack()), _request(request).instance, format)
 
 
-def price_list(plan: bytes, request: bytes, format: PriceListFormat, names: ErpNames) -> Download:
-    return interchange.write_price_list(Plan.model_validate_json(plan), _request(request).instance, format, names)
+def price_list(plan: Stored, request: Stored, format: PriceListFormat, names: ErpNames) -> Download:
+    return interchange.write_price_list(
+        Plan.model_validate_json(plan.unpack()), _request(request).instance, format, names
+    )
 
 
-def request_workbook(request: bytes) -> Download:
+def request_workbook(request: Stored) -> Download:
     return interchange.write_request(_request(request))
 
 
-def study_result(request: bytes, cells: Sequence[CellRecord]) -> StudyResult:
-    return summarise(parse(StudyRequest, json.loads(request)), dict(enumerate(map(_outcome_of, cells))))
+def study_result(request: Stored, cells: Sequence[CellRecord]) -> StudyResult:
+    return summarise(parse(StudyRequest, json.loads(request.unpack())), dict(enumerate(map(_outcome_of, cells))))
 
 
-def _request(stored: bytes) -> Request:
-    return parse(Request, json.loads(stored))
+def _request(stored: Stored) -> Request:
+    return parse(Request, json.loads(stored.unpack()))
 
 
 def _outcome_of(cell: CellRecord) -> Outcome:

@@ -14,12 +14,13 @@ from service.conversions import outgoing
 from service.finding import AnyCase, OwnJob
 from service.gateway import Gateway, TheGateway
 from service.offloading import Arguments, T
-from service.presenting import accepted, attachment, documented_202, job_view, json_bytes
+from service.presenting import accepted, attachment, documented_202, job_view, json_bytes, stored_json
 from service.problems import Refusal, documented
 from service.views import Job
 from solver_core.schema import Plan, Request, TracePoint
 from solver_core.schema.base import about
 from storage import documents
+from storage.documents import Stored
 from storage.records import JobRecord, NotFound
 from storage.tables import job_documents
 from worker.reporter import MAX_TRACE_POINTS
@@ -63,7 +64,7 @@ async def get_plan(
         return accepted(job_view(job, base_url, gateway.settings), here)
     _require_plan(job)
     if format == "json":
-        return json_bytes(await to_thread.run_sync(_read, gateway, job, "plan"))
+        return await to_thread.run_sync(lambda: stored_json(_read(gateway, job, "plan")))
     return attachment(await _convert_plan(gateway, job, outgoing.plan_file, format))
 
 
@@ -87,7 +88,7 @@ async def get_price_list(
 def get_trace(gateway: TheGateway, job: OwnJob) -> Response:
     """The best profit and the bound over time. It grows while the job runs."""
     try:
-        return json_bytes(_read(gateway, job, "trace"))
+        return stored_json(_read(gateway, job, "trace"))
     except NotFound:
         return json_bytes(Trace(points=[]).model_dump_json())
 
@@ -103,8 +104,8 @@ async def get_job_request(
     """What was submitted, in canonical form. `POST /jobs` takes either format back."""
     request = await to_thread.run_sync(_read, gateway, job, "request")
     if format == "json":
-        return json_bytes(request)
-    return attachment(await gateway.offloader.run(len(request), outgoing.request_workbook, request))
+        return await to_thread.run_sync(stored_json, request)
+    return attachment(await gateway.offloader.run(request.least_size, outgoing.request_workbook, request))
 
 
 def _require_plan(job: JobRecord) -> None:
@@ -114,13 +115,13 @@ def _require_plan(job: JobRecord) -> None:
         raise Refusal(409, cause["code"], detail, job_status=job.status, remedy=cause["remedy"])
 
 
-def _read(gateway: Gateway, job: JobRecord, kind: documents.Kind) -> bytes:
+def _read(gateway: Gateway, job: JobRecord, kind: documents.Kind) -> Stored:
     return documents.read(gateway.database, job_documents, job.id, kind)
 
 
 async def _convert_plan(
-    gateway: Gateway, job: JobRecord, conversion: Callable[[bytes, bytes, *Arguments], T], *arguments: *Arguments
+    gateway: Gateway, job: JobRecord, conversion: Callable[[Stored, Stored, *Arguments], T], *arguments: *Arguments
 ) -> T:
     plan = await to_thread.run_sync(_read, gateway, job, "plan")
     request = await to_thread.run_sync(_read, gateway, job, "request")
-    return await gateway.offloader.run(len(plan), conversion, plan, request, *arguments)
+    return await gateway.offloader.run(plan.least_size, conversion, plan, request, *arguments)

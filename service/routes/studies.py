@@ -12,7 +12,7 @@ from service.bodies import Body, documented_body
 from service.conversions import outgoing
 from service.finding import Listing, OwnStudy
 from service.gateway import TheGateway
-from service.presenting import accepted, documented_202, json_bytes, study_view
+from service.presenting import accepted, documented_202, json_bytes, stored_json, study_view
 from service.problems import Refusal, documented
 from service.submitting import TheSubmitter
 from service.tenants import Tenant
@@ -70,7 +70,7 @@ async def get_study_result(
         return accepted(view, view.links.result)
     request = await to_thread.run_sync(documents.read, gateway.database, study_documents, study.id, "request")
     cells = await to_thread.run_sync(lookups.cells_of, gateway.database, study)
-    size = len(request) + sum(len(cell.digest or b"") for cell in cells)
+    size = request.least_size + sum(len(cell.digest or b"") for cell in cells)
     result = await gateway.offloader.run(size, outgoing.study_result, request, cells)
     if study.status == "failed" and not so_far:
         cause = next(row.error for row in result.rows if row.error)
@@ -82,7 +82,7 @@ async def get_study_result(
 @router.get("/studies/{id}/request", response_model=StudyRequest, responses=documented(404))
 def get_study_request(gateway: TheGateway, study: OwnStudy) -> Response:
     """What was submitted, in canonical form."""
-    return json_bytes(documents.read(gateway.database, study_documents, study.id, "request"))
+    return stored_json(documents.read(gateway.database, study_documents, study.id, "request"))
 
 
 @router.post("/studies/{id}/cancel", responses=documented(404))

@@ -1,7 +1,6 @@
 """PostgreSQL as operators have it: behind a pooler, in an old encoding, read-only or frozen."""
 
-import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 
 import psycopg
 import pytest
@@ -53,11 +52,10 @@ def test_any_text_is_kept_in_any_encoding(server, tmp_path, encoding):
 def test_a_frozen_server_gets_every_caller_a_503_in_time(postgres, server, tmp_path):
     with idle_gateway(tmp_path, database_url=server.new_database(), database_timeout_seconds=1) as client:
         job = submit(client, quick())
-        with postgres.frozen(), ThreadPoolExecutor(30) as pool:
-            began = time.monotonic()
-            answers = list(pool.map(client.get, ["/readyz", job["links"]["self"]] * 15))
-            answers.append(pool.submit(client.post, "/jobs", json=quick()).result())
-            assert time.monotonic() - began < 30
+        with ThreadPoolExecutor(30) as pool, postgres.frozen():
+            calls = [pool.submit(client.post, "/jobs", json=quick())]
+            calls += [pool.submit(client.get, url) for url in ["/readyz", job["links"]["self"]] * 14]
+            answers = [call.result() for call in as_completed(calls, timeout=30)]
         for answer in answers:
             problem(answer, 503, "database_unavailable")
         wait_until(lambda: client.get("/readyz").is_success)

@@ -1,5 +1,6 @@
 """What the gateway does in other processes, started in a folder that has Python files of its own."""
 
+import secrets
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
@@ -35,6 +36,20 @@ def job(gateway):
 def test_files_in_the_working_directory_are_not_imported(gateway, job):
     with gateway.client() as client:
         assert client.get(job["links"]["plan"], params={"format": "csv"}).text.count("\n") == 1 + 20 * 13
+
+
+def test_a_large_request_comes_back_whole(gateway):
+    request = case("season-100x26", time_limit=1)
+    zone = request["instance"]["zones"][0]
+    request["instance"]["zones"] = [zone | {"id": secrets.token_hex(100)} for _ in range(1_500)]
+    with gateway.client() as client:
+        job = submit(client, request)
+        answer = client.get(job["links"]["request"])
+        client.delete(job["links"]["self"])
+    assert int(answer.headers["content-length"]) == len(answer.content)
+    assert [zone["id"] for zone in answer.json()["instance"]["zones"]] == [
+        zone["id"] for zone in request["instance"]["zones"]
+    ]
 
 
 def test_large_documents_are_converted_outside_the_gateway(gateway, job):

@@ -50,7 +50,7 @@ def news_of_a_plan(profit):
 
 
 def stored_plan(database, job_id):
-    return json.loads(documents.read(database, tables.job_documents, job_id, "plan"))
+    return json.loads(documents.read(database, tables.job_documents, job_id, "plan").unpack())
 
 
 def at_once(action, times):
