@@ -10,7 +10,7 @@ T = TypeVar("T")
 Arguments = TypeVarTuple("Arguments")
 
 _SMALL_BYTES = 50_000
-_AT_ONCE = 3  # each may take several hundred megabytes
+_AT_ONCE = 3  # each holds a whole document as objects
 
 
 class Offloader:

@@ -73,16 +73,20 @@ def json_bytes(content: bytes | str) -> Response:
 
 def stored_json(document: Stored) -> Response:
     """Call it off the event loop."""
-    pieces = list(document.pieces())
-    if len(pieces) == 1:
-        return json_bytes(pieces[0])
-    length = {"Content-Length": str(sum(map(len, pieces)))}
-    return StreamingResponse(pieces, headers=length, media_type="application/json")
+    return _in_pieces(list(document.pieces()), "application/json", {})
 
 
-def attachment(download: Download) -> Response:
+def attachment(download: Download, content: Stored | None = None) -> Response:
+    """With `content`, which stands for the download's own, call it off the event loop."""
     headers = {"Content-Disposition": f'attachment; filename="{download.filename}"'}
-    return Response(download.content, media_type=download.media_type, headers=headers)
+    return _in_pieces(list(content.pieces()) if content else [download.content], download.media_type, headers)
+
+
+def _in_pieces(pieces: list[bytes], media_type: str, headers: dict[str, str]) -> Response:
+    if len(pieces) == 1:
+        return Response(pieces[0], headers=headers, media_type=media_type)
+    length = {"Content-Length": str(sum(map(len, pieces)))}
+    return StreamingResponse(pieces, headers=headers | length, media_type=media_type)
 
 
 def _shared(record: Record) -> dict[str, Any]:

@@ -32,13 +32,17 @@ class Document:
 
 @dataclass(frozen=True)
 class Stored:
-    """A document as it was read, still compressed."""
+    """A document in the form in which it is stored."""
 
     format_version: int
     body: bytes
 
+    @classmethod
+    def of(cls, content: bytes) -> Self:
+        return cls(FORMAT_VERSION, zlib.compress(content, level=1))
+
     def pieces(self) -> Iterator[bytes]:
-        """Its JSON. To make a large one in one piece holds the GIL for a tenth of a second."""
+        """Its content. To make a large one in one piece holds the GIL for a tenth of a second."""
         if self.format_version > FORMAT_VERSION:
             raise SetupError("This document was stored by a later release: upgrade omniprice.")
         inflater = zlib.decompressobj()
@@ -50,7 +54,7 @@ class Stored:
 
     @property
     def least_size(self) -> int:
-        """Of its JSON: exact for a small document, and quick for a large one."""
+        """Of its content: exact for a small document, and quick for a large one."""
         return len(next(self.pieces()))
 
 

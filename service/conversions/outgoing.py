@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import replace
 
 import interchange
 from interchange import Download, ErpNames, PlanFormat, PriceListFormat
@@ -11,8 +12,10 @@ from storage.documents import Stored
 from storage.lookups import CellRecord
 
 
-def plan_file(plan: Stored, request: Stored, format: PlanFormat) -> Download:
-    return interchange.write_plan(Plan.model_validate_json(plan.unpack()), _request(request).instance, format)
+def plan_file(plan: Stored, request: Stored, format: PlanFormat) -> tuple[Download, Stored]:
+    """The file without its content, and that compressed: the gateway copies what a process answers several times."""
+    file = interchange.write_plan(Plan.model_validate_json(plan.unpack()), _request(request).instance, format)
+    return replace(file, content=b""), Stored.of(file.content)
 
 
 def price_list(plan: Stored, request: Stored, format: PriceListFormat, names: ErpNames) -> Download:

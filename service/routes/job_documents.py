@@ -65,7 +65,7 @@ async def get_plan(
     _require_plan(job)
     if format == "json":
         return await to_thread.run_sync(lambda: stored_json(_read(gateway, job, "plan")))
-    return attachment(await _convert_plan(gateway, job, outgoing.plan_file, format))
+    return await to_thread.run_sync(attachment, *await _convert_plan(gateway, job, outgoing.plan_file, format))
 
 
 @router.get(
