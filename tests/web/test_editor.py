@@ -89,3 +89,17 @@ def test_dropped_history_fills_the_demand_and_can_be_undone(page, api):
 
     fitted = api.post("/demand-fits?controls=promotion", content=HISTORY.read_bytes()).json()["zones"]
     assert api.get(f"{submit(page)}/request").json()["instance"]["zones"][0]["demand"] == fitted[0]["demand"]
+
+
+def test_a_fault_that_arrives_in_the_middle_of_a_click_does_not_cost_the_click(page, refusals):
+    """Pressing the button leaves the field, which has the draft checked. The answer must not move the button."""
+    refusals.add(422)
+    open_editor(page, small_season())
+    capacity = page.get_by_label("Capacity", exact=True)
+    capacity.fill("1,250")
+    page.get_by_role("button", name="Make the plan").hover()
+    with page.expect_request_finished(lambda request: request.url.endswith("/validate")):
+        page.mouse.down()
+    page.wait_for_timeout(200)  # as long as a slow finger stays down
+    page.mouse.up()
+    expect(capacity).to_be_focused()

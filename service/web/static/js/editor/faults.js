@@ -1,5 +1,6 @@
 // What the server found wrong with the draft, and which field each fault belongs to.
 import { post } from "../lib/api.js";
+import { betweenClicks } from "../lib/pointer.js";
 import { createStore } from "../lib/store.js";
 import { bodyOf, draft } from "./draft.js";
 
@@ -24,6 +25,7 @@ export async function check() {
   const asked = draft.get();
   const asJob = bodyOf(asked.kind === "plan" ? asked : { ...asked, baseline: null }, "plan");
   const found = await post("validate", asJob).then(() => [], (error) => error.faults);
+  await betweenClicks(); // the press that left the field may not have ended, and a fault moves what is below it
   const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|reference)\b/.test(path));
   if (asked === draft.get()) faults.set([...found, ...ofStudy]);
 }
