@@ -7,6 +7,7 @@ from typing import Any
 
 from interchange.errors import BadValue, quoted
 from interchange.json_text import ObjectWithRepeats
+from interchange.mangled_json import mangling_of
 from interchange.values.scalars import Spelling, as_scalar, is_blank
 from interchange.values.shapes import Shape, fields_of, shape_at, shape_of
 from solver_core.schema import Fault, Instance, InvalidInput, limits, parse
@@ -54,6 +55,9 @@ class _Tidier:
         if is_blank(value):
             if shape.required and not shape.nullable:
                 self._refuse(at, "Is empty, and a value is required: fill it in.")
+            return None
+        if (shape.models or shape.items or shape.values) and (mangling := mangling_of(value)):
+            self._refuse(at, mangling)
             return None
         if isinstance(value, list):
             items = shape.items

@@ -227,3 +227,28 @@ def test_any_value_in_any_field_is_read_or_refused_in_printable_words():
 def test_importing_the_package_loads_no_heavy_library():
     code = "import sys, interchange; print({'numpy', 'openpyxl', 'xlsxwriter'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("data", "path", "cause"),
+    [
+        (TEXT, "", "encoded twice"),
+        (json.dumps(small_request(), indent=2), "", "encoded twice"),
+        ({"value": TEXT, "PSPath": "season.json"}, "", "-InFile"),
+        ({"instance": json.dumps(small_request()["instance"])}, "instance", "encoded twice"),
+        (with_value(small_request(), "instance.lead_times", "[1, 2]"), "instance.lead_times", "encoded twice"),
+        *[
+            (with_value(small_request(), "instance.zones.1", text), "instance.zones[1]", "-Depth 10")
+            for text in ("@{id=South; market_size=System.Object[]}", "System.Collections.Hashtable")
+        ],
+    ],
+    ids=range(7),
+)
+def test_json_that_a_script_has_mangled_gets_its_cause(data, path, cause):
+    faults = faults_of(read, data)
+    assert list(faults) == [path]
+    assert cause in faults[path]
+
+
+def test_a_name_may_look_like_mangled_json():
+    assert read(with_value(small_request(), "instance.name", '@{"a"}')).instance.name == '@{"a"}'

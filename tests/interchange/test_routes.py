@@ -2,7 +2,7 @@ import pytest
 
 from interchange import read_history
 from solver_core.estimation import fit_demand
-from tests.support.files import small_request
+from tests.support.files import small_request, with_value
 
 
 @pytest.fixture(scope="module")
@@ -32,3 +32,11 @@ def test_the_template_workbook_is_a_valid_request(api):
     template = api.get("/templates/request.xlsx")
     assert template.headers["content-disposition"].endswith('request.xlsx"')
     assert api.post("/validate", content=template.content).json() == api.post("/validate", json=small_request()).json()
+
+
+def test_every_json_answer_declares_its_charset(api):
+    request = with_value(small_request(), "instance.name", "Köln")
+    answers = [api.post("/validate", json=request), api.get("/openapi.json"), api.get("/jobs/none")]
+    answers.append(api.get("/healthz", headers={"Origin": "null", "Host": "not ours"}))
+    assert [answer.headers["content-type"].partition("json")[2] for answer in answers] == ["; charset=utf-8"] * 4
+    assert "Köln".encode() in answers[0].content

@@ -85,9 +85,8 @@ def idle_gateway(folder, peer="127.0.0.1", **settings):
 
 
 def problem(response, status, code):
-    assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json"), (
-        response.text
-    )
+    assert response.status_code == status, response.text
+    assert response.headers["content-type"] == "application/problem+json; charset=utf-8"
     document = response.json()
     assert (document["status"], document["code"]) == (status, code)
     return document

@@ -84,7 +84,7 @@ def test_each_fault_is_listed_by_its_path_and_nothing_is_queued(client):
 )
 def test_a_refusal_names_its_cause(client, how, status, says):
     answer = client.post("/jobs", **how)
-    assert (answer.status_code, answer.headers["content-type"]) == (status, "application/problem+json")
+    assert (answer.status_code, answer.headers["content-type"]) == (status, "application/problem+json; charset=utf-8")
     assert says in answer.json()["detail"]
 
 
