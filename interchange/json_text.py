@@ -34,7 +34,7 @@ class SpeltNumber(float):
 def load_json(text: str, max_values: int) -> Any:
     text = text.rstrip("\0\x1a")  # padding and end-of-file marks from older systems
     if not text.strip():
-        raise Unreadable("The body is empty: send JSON, or an xlsx workbook.")
+        raise Unreadable("The body is empty: send JSON, or a workbook.")
     _check_structure(text, max_values)
     try:
         return json.loads(text, object_pairs_hook=_object, parse_float=_float, strict=False)

@@ -1,12 +1,8 @@
 """Tell a file's format by its first bytes, since senders often label it wrongly."""
 
-from interchange.errors import Unreadable
-
-_ZIP = b"PK\x03\x04"
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+ZIP = b"PK\x03\x04"  # xlsx and ods
+OLD_OFFICE = b"\xd0\xcf\x11\xe0"  # xls, and xlsx with a password
 
 
 def is_workbook(body: bytes) -> bool:
-    if body.startswith(_OLD_OFFICE):
-        raise Unreadable("This is an old .xls workbook, or one with a password: save it as .xlsx, without a password.")
-    return body.startswith(_ZIP)
+    return body.startswith((ZIP, OLD_OFFICE))

@@ -16,7 +16,8 @@ plan is. Post a request to `/jobs`, then poll the answer's `Location` until it s
 
 Money is in the instance's one currency, quantities are units of the product, and shares are fractions from 0 to 1.
 The schemas show the canonical form. Requests are also taken as middleware sends them: numbers in strings, empty
-strings for absent fields, other charsets, gzip. Errors are RFC 9457 problem documents.
+strings for absent fields, other charsets, gzip. A workbook may be xlsx, ods or xls. Errors are RFC 9457
+problem documents.
 """
 TAGS = [
     {"name": "jobs", "description": "One request, one plan."},

@@ -20,6 +20,7 @@ _ALSO_CALLED = {
     "units": ("units_sold", "quantity", "qty"),
     "lead_time": ("lead_time_days",),
 }
+_LABELS = ("zone", "period", "channel")
 _AMOUNTS = ("price", "units", "market_size")
 
 
@@ -28,7 +29,7 @@ class Columns:
         self.source = source
         self.at = _locate(source, controls)
         self.rows = [i for i, row in enumerate(source.table.rows) if self._is_data(i, row)]
-        numeric = [name for name in self.at if name not in ("zone", "period", "channel")]
+        numeric = [name for name in self.at if name not in _LABELS]
         self._marks = {name: marks_shown_by(self.texts(name)) for name in numeric}
 
     def cells(self, name: str) -> list[Any]:
@@ -96,7 +97,7 @@ class Columns:
         channel = row.at(self.at["channel"])
         if self.source.is_json or (isinstance(channel, str) and _is_channel(channel)):
             return True
-        if any(map(is_total, row.cells)):
+        if any(map(is_total, row.cells)) or all(is_blank(row.at(self.at[name])) for name in _LABELS):
             return False
         return any(letter.isdigit() for name in _AMOUNTS for letter in str(row.at(self.at[name]))) and not _is_note(row)
 

@@ -29,7 +29,7 @@ def read_history(
     content_encoding: str | None = None,
     max_bytes: int = MAX_BYTES,
 ) -> History:
-    """Sales history from CSV, xlsx or JSON, with the columns that `controls` names.
+    """Sales history from CSV, a workbook or JSON, with the columns that `controls` names.
 
     Raises `solver_core.InvalidInput`, `TooLarge` or `Unreadable`.
     """

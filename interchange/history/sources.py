@@ -8,6 +8,7 @@ from interchange.charsets import UnknownCharset, decode, guess_charset
 from interchange.errors import TooLarge, Unreadable, quoted
 from interchange.json_text import ObjectWithRepeats, load_json
 from interchange.limits import MAX_COLUMNS, MAX_HISTORY_VALUES
+from interchange.mangled_json import mangling_of
 from interchange.signatures import is_workbook
 from interchange.tables.csv_reader import find_separator, read_csv
 from interchange.tables.table import Grid, Row, Table, find_table, heading_key, place
@@ -17,8 +18,8 @@ from solver_core.schema.base import MAX_FAULTS
 
 REQUIRED = ("zone", "period", "channel", "price", "units", "market_size")
 _NO_HEADER = f"No header was found: add a row with the column names {', '.join(REQUIRED)}."
-# JSON by its start (a title such as [Export] is not one), or by a key under a comment or a code fence.
-_JSON = re.compile(r"""\A\s*(\{|\[\s*[][{"0-9])|"zone"\s*:""")
+# JSON by its start (a title such as [Export] is not one), or by a key under a comment, a code fence or quotes.
+_JSON = re.compile(r"""\A\s*(\{|\[\s*[][{"0-9])|"zone\\*"\s*:""", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ def open_source(body: bytes, content_type: str | None, max_bytes: int) -> Source
             raise
         text = body.decode(guessed)
     if not text.strip():
-        raise Unreadable("The body is empty: send sales history as CSV, xlsx or JSON.")
+        raise Unreadable("The body is empty: send sales history as CSV, a workbook or JSON.")
     if _JSON.search(text, endpos=2_000):
         return Source(_from_json(load_json(text, MAX_HISTORY_VALUES)), True, ".", guessed)
     separator = find_separator(text, REQUIRED)
@@ -66,9 +67,9 @@ def open_source(body: bytes, content_type: str | None, max_bytes: int) -> Source
 
 
 def _from_workbook(body: bytes, max_bytes: int) -> Table:
-    from interchange.tables.xlsx_reader import read_xlsx
+    from interchange.tables.workbook_reader import read_workbook
 
-    return _table_in(read_xlsx(body, max_bytes, MAX_HISTORY_VALUES))
+    return _table_in(read_workbook(body, max_bytes, MAX_HISTORY_VALUES))
 
 
 def _table_in(grids: list[Grid]) -> Table:
@@ -102,10 +103,12 @@ def _records(data: Any) -> list[dict[str, Any]]:
         _refuse_repeats(data, "")
         if "controls" in data or "pool" in data:
             raise InvalidInput.at("controls", "Controls and pooling go in the query (?controls=a,b), not in the body.")
-        inner = [value for value in data.values() if isinstance(value, dict | list)]
+        inner = [value for value in data.values() if isinstance(value, dict | list) or mangling_of(value)]
         inner = [value for value in inner if isinstance(value, list)] or inner
         data = inner[0] if len(inner) == 1 else None
     records = [data] if isinstance(data, dict) else data
+    if mangling := mangling_of(records[0] if isinstance(records, list) and records else records):
+        raise InvalidInput.at("rows", mangling)
     if not isinstance(records, list) or not records or not all(isinstance(record, dict) for record in records):
         raise InvalidInput.at("rows", f"Send a list of one or more objects, each with {', '.join(REQUIRED)}.")
     for i, record in enumerate(records):

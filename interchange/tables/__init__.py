@@ -1,1 +1,1 @@
-"""Rows and columns in CSV and xlsx files, whatever they hold."""
+"""Rows and columns in CSV files and workbooks, whatever they hold."""

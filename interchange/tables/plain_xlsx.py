@@ -4,20 +4,27 @@ it reads an error as an empty cell, keeps each sheet as a full rectangle, and co
 
 import io
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+import zipfile
+from collections.abc import Mapping
 
+from defusedxml.ElementTree import fromstring
+from openpyxl.reader.workbook import WorkbookParser
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from interchange.tables.sheets import Sheets, in_percent, is_percent_format
 
 _MAX_COPIED_TEXT = 256 * 2**20
 # Any cell but a number, a text or a flag in the columns A to Z and the first 199,999 rows.
 _ODD_CELL = re.compile(rb'<c[\s/>](?!r="[A-Z]1?[0-9]{1,5}"(?: s="[0-9]+"| t="(?:s|n|b|str|inlineStr)"){0,2} ?/?>)')
 _PREFIXED_CELL = re.compile(rb":c[\s/>]")
+_STYLED_CELL = re.compile(rb'<c r="([A-Z])([0-9]+)"(?: t="n")? s="([0-9]+)"')
+_WORKBOOK, _STYLES = "xl/workbook.xml", "xl/styles.xml"
 
 
 def is_plain(parts: Mapping[str, bytes]) -> bool:
     """Whether calamine reads the workbook of these unpacked parts rightly, and in bounded memory."""
-    if any(b"<!DOCTYPE" in part for part in parts.values()):
+    if _WORKBOOK not in parts or any(b"<!DOCTYPE" in part for part in parts.values()):
         return False
     texts = (part.split(b"</si>") for name, part in parts.items() if "sharedstrings" in name.lower())
     longest_text = max((len(text) for part in texts for text in part), default=0)
@@ -27,9 +34,37 @@ def is_plain(parts: Mapping[str, bytes]) -> bool:
     return not any(_ODD_CELL.search(sheet) or _PREFIXED_CELL.search(sheet) for sheet in sheets)
 
 
-def plain_sheets(body: bytes) -> Iterator[tuple[str, list[list[Any]]]]:
-    """Each sheet's name and rows, hidden sheets last."""
+def plain_sheets(body: bytes, parts: Mapping[str, bytes]) -> Sheets:
+    percentages = _cells_in_percent(body, parts)
     with CalamineWorkbook.from_filelike(io.BytesIO(body)) as book:
         for sheet in sorted(book.sheets_metadata, key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible):
             if sheet.typ == SheetTypeEnum.WorkSheet:
-                yield sheet.name, book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+                rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+                for row, column in percentages.get(sheet.name, ()):
+                    if row < len(rows) and column < len(rows[row]):
+                        rows[row][column] = in_percent(rows[row][column])
+                yield sheet.name, rows
+
+
+def _cells_in_percent(body: bytes, parts: Mapping[str, bytes]) -> dict[str, list[tuple[int, int]]]:
+    """Their rows and columns from 0, by sheet. calamine does not tell a cell's format."""
+    if not (styles := _percent_styles(parts.get(_STYLES, b"<none/>"))):
+        return {}
+    workbook = WorkbookParser(zipfile.ZipFile(io.BytesIO(body)), _WORKBOOK, keep_links=False)
+    workbook.parse()
+    return {
+        sheet.name: [
+            (int(cell[2]) - 1, ord(cell[1]) - ord("A"))
+            for cell in _STYLED_CELL.finditer(parts[link.Target])
+            if int(cell[3]) in styles
+        ]
+        for sheet, link in workbook.find_sheets()
+    }
+
+
+def _percent_styles(stylesheet: bytes) -> set[int]:
+    root = fromstring(stylesheet)
+    own = {int(entry.get("numFmtId")): entry.get("formatCode") for entry in root.iterfind("{*}numFmts/{*}numFmt")}
+    formats = BUILTIN_FORMATS | own
+    styles = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
+    return {i for i, style in styles if is_percent_format(formats.get(int(style.get("numFmtId", 0)), ""))}

@@ -28,6 +28,10 @@ class Spelling:
     day_order: DayOrder | None = None
 
 
+class Percentage(float):
+    """A number that its cell shows in percent: 0.1, where a person sees 10%."""
+
+
 def is_blank(value: Any) -> bool:
     return value is None or (isinstance(value, str) and not value.strip())
 
@@ -76,6 +80,11 @@ def as_number(value: Any, spelling: Spelling, *, fraction: bool = False) -> int 
             )
         number = read_number(value, spelling.comma if "," in value else spelling.point, fraction=fraction)
         value = int(number) if number == number.to_integral_value() else float(number)
+    if isinstance(value, Percentage) and value and not fraction:
+        raise BadValue(
+            "Is shown as a percentage, and this is not a share or a rate: format the cell as a number, and write the "
+            "amount itself."
+        )
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
         raise BadValue("Is a date or a time, where a number is needed: format the cell as a number, and type it again.")
     if isinstance(value, bool) or not isinstance(value, int | float):

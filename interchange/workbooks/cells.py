@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from interchange.errors import TooLarge, quoted
 from interchange.limits import MAX_REQUEST_ROWS, MAX_REQUEST_VALUES
-from interchange.tables.table import Grid, Row, Table, find_table, heading_key, label_key, place, text_of
+from interchange.tables.table import Grid, Row, Table, find_table, heading_key, is_total, label_key, place, text_of
 from interchange.values.scalars import is_blank
+from interchange.workbooks.margins import adds_up, is_footnote, is_total_row
 from solver_core.schema import Fault, InvalidInput
 from solver_core.schema.base import MAX_FAULTS, Location, path_of
 
 _REMARKS = ("note", "comment", "remark", "meaning")
+_FOOTER_ROWS = 20
 
 
 class Cell(NamedTuple):
@@ -46,10 +48,20 @@ class Faults:
 
 
 class Records:
-    """One sheet's rows by heading. With `by_period`, columns that are headed by a number are periods."""
+    """One sheet's rows by heading. With `by_period`, columns that are headed by a number are periods.
+
+    Footnotes and totals are left out. `names` are those of zones, which may be called Total.
+    """
 
     def __init__(
-        self, grid: Grid, headings: Sequence[str], path: str, faults: Faults, *, by_period: bool = False
+        self,
+        grid: Grid,
+        headings: Sequence[str],
+        path: str,
+        faults: Faults,
+        *,
+        by_period: bool = False,
+        names: Collection[str] = (),
     ) -> None:
         self.sheet, self.path, self.faults = grid.sheet or "", path, faults
         _check_size(grid)
@@ -61,6 +73,7 @@ class Records:
         self._periods = self._period_columns() if by_period else []
         self._read = {*self.columns.values(), *self._periods}
         self.rows = [row for row in self._table.rows if not all(is_blank(row.at(column)) for column in self._read)]
+        self._drop_footer(names)
         self._refuse_unknown_columns(headings)
 
     def cell(self, row: Row, name: str) -> Cell:
@@ -111,12 +124,31 @@ class Records:
                 break
         return [column for _, column in numbered]
 
+    def _drop_footer(self, names: Collection[str]) -> None:
+        key = self.columns.get("zone", self.columns.get("period"))  # in a bare list, 3 after 1 and 2 is no total
+        rows = self.rows
+        for end in range(max(len(rows) - _FOOTER_ROWS, 0), len(rows)):
+            if all(
+                (is_footnote(row, rows[end - 1] if end else self._table.header) and label_key(row.at(key)) not in names)
+                or (key is not None and is_total_row(row, rows[:end], key, self._read, names))
+                for row in rows[end:]
+            ):
+                self.rows = rows[:end]
+                return
+
+    def _is_total_column(self, column: int) -> bool:
+        return is_total(self._table.header.at(column)) or all(
+            adds_up(row.at(column), [row.at(period) for period in self._periods]) for row in self.rows
+        )
+
     def _refuse_unknown_columns(self, headings: Sequence[str]) -> None:
         """A misspelt limit must never be ignored. A column of words with a name of its own is somebody's notes."""
         rows = self._table.rows
         for column in range(max((len(row.cells) for row in rows), default=0)):
             key = heading_key(self._table.header.at(column))
             if column in self._read or key in map(heading_key, headings) or key.startswith(_REMARKS):
+                continue
+            if self._periods and self._is_total_column(column):
                 continue
             values = [value for row in rows if not is_blank(value := row.at(column))]
             only_words = all(isinstance(value, str) and any(map(str.isalpha, value)) for value in values)

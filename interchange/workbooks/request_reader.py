@@ -5,7 +5,7 @@ from typing import Any
 
 from interchange.limits import MAX_REQUEST_VALUES
 from interchange.tables.table import Grid, heading_key, label_key
-from interchange.tables.xlsx_reader import read_xlsx
+from interchange.tables.workbook_reader import read_workbook
 from interchange.values.dates import order_shared_by
 from interchange.values.numbers import marks_shown_by
 from interchange.values.scalars import Spelling
@@ -38,7 +38,7 @@ def read_request(model: type[ModelT], body: bytes, max_bytes: int) -> ModelT:
 
 def _sheets(body: bytes, max_bytes: int) -> dict[str, Grid]:
     """By our name for each. Other sheets are the planner's own, and are not read."""
-    grids = read_xlsx(body, max_bytes, MAX_REQUEST_VALUES, lambda name: bool(nearest(name, layout.SHEETS, _NEARLY)))
+    grids = read_workbook(body, max_bytes, MAX_REQUEST_VALUES, lambda name: bool(nearest(name, layout.SHEETS, _NEARLY)))
     sheets = {name: grid for grid in grids for name in layout.SHEETS if heading_key(grid.sheet) == heading_key(name)}
     sheets |= {name: grid for grid in grids for name in layout.SHEETS if label_key(grid.sheet) == label_key(name)}
     for grid in grids:

@@ -14,11 +14,14 @@ _PATH = "instance.zones"
 
 
 def read_zones(sheets: dict[str, Grid], faults: Faults) -> Zones | Cell:
-    records = Records(sheets[layout.ZONES], ["zone", *(entry.name for entry in layout.ZONE_ENTRIES)], _PATH, faults)
-    zones = [_zone(records, row) for row in records.rows]
     headings = ["zone", "channel", *(entry.name for entry in layout.DEMAND_ENTRIES)]
-    _add_demand(zones, Records(sheets[layout.DEMAND], headings, _PATH, faults))
-    sizes = Records(sheets[layout.MARKET_SIZE], ["zone"], _PATH, faults, by_period=True)
+    demand = Records(sheets[layout.DEMAND], headings, _PATH, faults)
+    names = {label_key(cell.value) for cell in demand.column("zone") if cell.filled}
+    headings = ["zone", *(entry.name for entry in layout.ZONE_ENTRIES)]
+    records = Records(sheets[layout.ZONES], headings, _PATH, faults, names=names)
+    zones = [_zone(records, row) for row in records.rows]
+    _add_demand(zones, demand)
+    sizes = Records(sheets[layout.MARKET_SIZE], ["zone"], _PATH, faults, by_period=True, names=names)
     for i, row in _one_row_each(zones, sizes):
         zones[i]["market_size"] = sizes.periods(row) or Cell(None, sizes.sheet, row.number)
     for i, zone in enumerate(zones):
@@ -29,7 +32,9 @@ def read_zones(sheets: dict[str, Grid], faults: Faults) -> Zones | Cell:
 
 
 def read_baseline_lead_times(grid: Grid, zones: Zones | Cell, faults: Faults) -> dict[str, Any] | list[Any]:
-    records = Records(grid, ["zone", "zone_number", "all_periods"], "baseline.lead_times", faults, by_period=True)
+    names = () if isinstance(zones, Cell) else {label_key(zone["id"].value) for zone in zones}
+    headings = ["zone", "zone_number", "all_periods"]
+    records = Records(grid, headings, "baseline.lead_times", faults, by_period=True, names=names)
     if "zone" not in records.columns:
         records.sort_by_number("zone_number")
         return [_lead_times(records, row) for row in records.rows]
@@ -78,6 +83,8 @@ def _one_row_each(zones: Zones, records: Records) -> Iterator[tuple[int, Row]]:
     for i, row in _rows_by_zone(zones, records):
         if seen.setdefault(i, row) is row:
             yield i, row
+        elif not records.cell(row, "zone").filled:
+            records.refuse(records.cell(row, "zone"), "The row names no zone: fill that in, or remove the row.")
         else:
             records.refuse(records.cell(row, "zone"), f"Duplicate of row {seen[i].number}: give each zone once.")
 

@@ -176,3 +176,12 @@ def test_json_under_a_comment_is_told_so():
 def test_too_many_rows_are_refused():
     with pytest.raises(TooLarge, match="500,000 rows"):
         read(HEADER + "a\n" * 1_000_001)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [(json.dumps(ROWS), "twice"), ({"rows": json.dumps(ROWS)}, "twice"), ({"rows": ["@{zone=a}"]}, "-Depth")],
+    ids=range(3),
+)
+def test_json_that_a_script_has_mangled_gets_its_cause(data, cause):
+    assert cause in faults_of(read, json.dumps(data))["rows"]

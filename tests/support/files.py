@@ -10,6 +10,8 @@ import pytest
 from solver_core import InvalidInput, Request
 from tests.support.servers import ROOT
 
+FILES = ROOT / "tests" / "files"
+
 
 def snippets(page, language):
     """The code blocks of a page in docs/."""

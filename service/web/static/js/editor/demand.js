@@ -56,7 +56,7 @@ export function DemandCard({ zones }) {
       ${filled && html`<${Filled} ...${filled} onUndo=${undo} />`}
       <${Failure} title="The history could not be used" error=${action.error} />
       <${Dropzone} label="Fill the demand from sales history" hint="Drop a CSV, workbook or JSON file here, or choose one"
-        accept=".csv,.txt,.xlsx,.json" busy=${action.busy} onFile=${(file) => action.run(() => fill(file, settings))} />
+        accept=".csv,.txt,.xlsx,.xls,.ods,.json" busy=${action.busy} onFile=${(file) => action.run(() => fill(file, settings))} />
       <div class="fields">
         <div class="field">
           <label for="controls">Other columns that move sales</label>

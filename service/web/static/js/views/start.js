@@ -41,7 +41,7 @@ export function StartPage() {
           <${Failure} title="The example could not be opened" error=${example.error} />
         <//>
         <${Card} title="Bring your own season" about="Zones, costs and demand for one product.">
-          <${Dropzone} label="Drop a workbook or JSON file" hint="or choose one from your computer" accept=".xlsx,.json"
+          <${Dropzone} label="Drop a workbook or JSON file" hint="or choose one from your computer" accept=".xlsx,.xls,.ods,.json"
             busy=${file.busy} onFile=${(chosen) => file.run(() => open(chosen))} />
           <p class="muted small">
             No file yet? <button class="link" onClick=${save("templates/request.xlsx", "request.xlsx")}>Get the workbook template</button>.
