@@ -9,6 +9,7 @@ from interchange.plan_rows import CSV_HEADINGS, csv_rows
 from interchange.price_lists import ErpNames, PriceListFormat, price_list_records
 from interchange.tables.csv_writer import write_csv
 from solver_core.schema import Instance, Plan, Request
+from solver_core.schema.input_warnings import reviewed
 
 PlanFormat = Literal["xlsx", "csv"]
 
@@ -43,6 +44,7 @@ def write_history_template() -> Download:
 
 def write_plan(plan: Plan, instance: Instance, format: PlanFormat) -> Download:
     """The plan for people: a formatted workbook, or CSV with a row for each period and zone."""
+    plan = reviewed(plan, instance)
     if format == "csv":
         return Download(write_csv(CSV_HEADINGS, csv_rows(plan)), CSV, _filename(instance, "plan.csv"))
     from interchange.workbooks.plan_writer import plan_workbook
@@ -53,10 +55,11 @@ def write_plan(plan: Plan, instance: Instance, format: PlanFormat) -> Download:
 def write_price_list(
     plan: Plan, instance: Instance, format: PriceListFormat, names: ErpNames | None = None
 ) -> Download:
-    """The direct prices as CSV for an ERP. Raises `InvalidInput` without a SKU, a currency or dates."""
-    records = price_list_records(plan, instance, format, names or ErpNames())
+    """The direct prices as CSV for an ERP. Raises `InvalidInput` without such prices, a SKU, a currency or dates."""
+    records = price_list_records(reviewed(plan, instance), instance, format, names or ErpNames())
     content = write_csv(list(records[0]), (list(record.values()) for record in records))
-    return Download(content, CSV, _filename(instance, "prices.csv" if format == "csv" else f"prices-{format}.csv"))
+    ending = "prices.csv" if format == "csv" else f"prices-{format.replace('_', '-')}.csv"
+    return Download(content, CSV, _filename(instance, ending))
 
 
 def _filename(instance: Instance, ending: str) -> str:

@@ -18,28 +18,29 @@ CSV_HEADINGS = (*ZONE_HEADINGS, *_SUPPLY)
 
 
 def period_rows(plan: Plan) -> Iterator[list[object]]:
-    for period in plan.periods:
+    for period, direct_price in zip(plan.periods, plan.direct_prices, strict=True):
         stores = [sum(getattr(zone, name) for zone in period.zones) for name in _STORE]
         sales = [sum(getattr(zone.sales, channel) for zone in period.zones) for channel in CHANNELS]
-        yield [*_fields(period, (*_WHEN, *_PRICES, *_SUPPLY)), *stores, *sales]
+        yield [*_fields(period, _WHEN), direct_price, period.online_price, *_fields(period, _SUPPLY), *stores, *sales]
 
 
 def zone_rows(plan: Plan) -> Iterator[list[object]]:
-    for period in plan.periods:
-        yield from _zones_of(period)
+    for period, direct_price in zip(plan.periods, plan.direct_prices, strict=True):
+        yield from _zones_of(period, direct_price)
 
 
 def csv_rows(plan: Plan) -> Iterator[list[object]]:
     """The factory's figures stand only in a period's first row, so that their columns can be summed."""
-    for period in plan.periods:
-        for i, row in enumerate(_zones_of(period)):
+    for period, direct_price in zip(plan.periods, plan.direct_prices, strict=True):
+        for i, row in enumerate(_zones_of(period, direct_price)):
             yield [*row, *(_fields(period, _SUPPLY) if i == 0 else [None] * len(_SUPPLY))]
 
 
-def _zones_of(period: PeriodPlan) -> Iterator[list[object]]:
-    when, prices = _fields(period, _WHEN), _fields(period, _PRICES)
+def _zones_of(period: PeriodPlan, direct_price: float | None) -> Iterator[list[object]]:
+    """Where nothing decides the direct price, nothing decides the lead time."""
+    when, prices = _fields(period, _WHEN), (direct_price, period.online_price)
     for zone in period.zones:
-        own = _fields(zone, ("store_price", "lead_time", *_STORE))
+        own = zone.store_price, None if direct_price is None else zone.lead_time, *_fields(zone, _STORE)
         yield [*when, zone.zone, *prices, *own, *_fields(zone.sales, CHANNELS), *_fields(zone.demand, CHANNELS)]
 
 

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -10,8 +11,10 @@ from pydantic import BaseModel
 
 from solver_core.schema import Fault, Instance, InvalidInput, Plan
 from solver_core.schema.base import MAX_FAULTS, Text, about
+from solver_core.schema.currencies import decimals_of, too_fine
+from solver_core.schema.plan import NO_DIRECT_PRICE
 
-PriceListFormat = Literal["csv", "odoo", "dynamics", "sap"]
+PriceListFormat = Literal["csv", "odoo", "odoo_pricelist", "dynamics", "sap"]
 Record = dict[str, object]
 
 
@@ -21,6 +24,11 @@ class ErpNames(BaseModel):
     price_list: Text | None = about(
         "Odoo: the pricelist's name; by default 'Direct' and the currency. Dynamics: the customer price group.",
         "Web shop",
+        default=None,
+    )
+    external_id: Text | None = about(
+        "odoo_pricelist: the External ID of a pricelist that exists, to add the rules to.",
+        "__export__.product_pricelist_4_9f2c1b7e",
         default=None,
     )
     journal: Text | None = about("Dynamics: the number of an open trade agreement journal.", "PDJ-00042", default=None)
@@ -44,9 +52,23 @@ class _Line:
 
 
 def price_list_records(plan: Plan, instance: Instance, format: PriceListFormat, names: ErpNames) -> list[Record]:
-    if faults := list(_missing(instance)):
+    if faults := [*_unfit_prices(plan, instance), *_missing(instance)]:
         raise InvalidInput(faults[:MAX_FAULTS])
     return [_FORMATS[format](line, names) for line in _lines(plan, instance)]
+
+
+def _unfit_prices(plan: Plan, instance: Instance) -> Iterator[Fault]:
+    prices, currency = [price for price in plan.direct_prices if price is not None], instance.currency or ""
+    if not prices:
+        reason = next(warning for warning in plan.warnings if warning.code == NO_DIRECT_PRICE)
+        yield Fault(path="instance.zones", message=reason.message)
+    # A fraction of a cent can be a real unit price, and has a warning. Cents on a yen are a wrong currency.
+    elif decimals_of(currency) == 0 and (price := too_fine(currency, prices)) is not None:
+        yield Fault(
+            path="instance.prices",
+            message=f"{currency.upper()} has no decimals, and the plan has the direct price {price:.12g}: "
+            "list whole prices or correct the currency, and plan again.",
+        )
 
 
 def _missing(instance: Instance) -> Iterator[Fault]:
@@ -72,11 +94,13 @@ def _lines(plan: Plan, instance: Instance) -> list[_Line]:
     sku, currency = str(instance.sku), str(instance.currency).upper()
     dates = [(period.start, period.end) for period in instance.periods or [] if period.start and period.end]
     lines: list[_Line] = []
-    for period, (start, end) in zip(plan.periods, dates, strict=True):
-        if lines and lines[-1].price == period.direct_price and (start - lines[-1].end).days == 1:
+    for price, (start, end) in zip(plan.direct_prices, dates, strict=True):
+        if price is None:
+            continue
+        if lines and lines[-1].price == price and (start - lines[-1].end).days == 1:
             lines[-1] = replace(lines[-1], end=end)
         else:
-            lines.append(_Line(len(lines) + 1, sku, currency, period.direct_price, start, end))
+            lines.append(_Line(len(lines) + 1, sku, currency, price, start, end))
     return lines
 
 
@@ -104,6 +128,19 @@ def _odoo(line: _Line, names: ErpNames) -> Record:
     }
 
 
+def _odoo_pricelist(line: _Line, names: ErpNames) -> Record:
+    """The same rules inside their pricelist, which the Sales app has a menu to import."""
+    rule = _odoo(line, names)
+    name = str(rule.pop("pricelist_id"))
+    pricelist: Record = {"id": names.external_id}  # one that exists keeps its name and its currency
+    if not names.external_id:
+        own_id = f"omniprice_{line.currency.lower()}_{zlib.crc32(name.encode()):08x}"  # the next import finds it again
+        pricelist = {"id": own_id, "name": name, "currency_id": line.currency}
+    if line.number > 1:  # Odoo adds a row without these to the record above
+        pricelist = dict.fromkeys(pricelist)
+    return pricelist | {f"item_ids/{field}": value for field, value in rule.items()}
+
+
 def _dynamics(line: _Line, names: ErpNames) -> Record:
     return {
         "TradeAgreementJournalNumber": names.journal,
@@ -116,6 +153,7 @@ def _dynamics(line: _Line, names: ErpNames) -> Record:
         "QuantityUnitSymbol": names.unit,
         "PriceApplicableFromDate": line.start,
         "PriceApplicableToDate": line.end,
+        "WillSearchContinue": "No",  # "Find next": with Yes, the lowest of all agreements wins
     }
 
 
@@ -138,6 +176,7 @@ def _sap(line: _Line, names: ErpNames) -> Record:
 _FORMATS: dict[PriceListFormat, Callable[[_Line, ErpNames], Record]] = {
     "csv": _plain,
     "odoo": _odoo,
+    "odoo_pricelist": _odoo_pricelist,
     "dynamics": _dynamics,
     "sap": _sap,
 }

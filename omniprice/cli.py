@@ -4,7 +4,7 @@ import typer
 
 from omniprice.commands import server
 from omniprice.commands.fit import fit
-from omniprice.commands.solve import solve
+from omniprice.commands.solve import SolveCommand, solve
 from omniprice.commands.study import study
 
 app = typer.Typer(
@@ -15,7 +15,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for command in (solve, study, fit):
+app.command(cls=SolveCommand, rich_help_panel="Plan")(solve)
+for command in (study, fit):
     app.command(rich_help_panel="Plan")(command)
 for operation in (server.serve, server.worker, server.migrate, server.purge):
     app.command(rich_help_panel="Run the service")(operation)

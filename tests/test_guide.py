@@ -16,7 +16,8 @@ from tests.support.files import ROOT, opened, snippets
 
 def prices_in(path):
     rows = csv.DictReader(path.read_text().splitlines())
-    return [(row["date_start"][:10], row["date_end"][:10], float(row["fixed_price"])) for row in rows]
+    rules = ([row[f"item_ids/{name}"] for name in ("date_start", "date_end", "fixed_price")] for row in rows)
+    return [(start[:10], end[:10], float(price)) for start, end, price in rules]
 
 
 @pytest.fixture(scope="module")

@@ -65,6 +65,8 @@ def _warnings(sheet: Sheet, plan: Plan) -> None:
 
 
 def _quality(sheet: Sheet, plan: Plan) -> None:
+    if plan.sells_nothing:  # the proof would lend it a trust that it does not deserve
+        return
     quality = plan.quality
     sheet.add_band("How close to optimal")
     sheet.add_paragraph(_STOP_REASONS[quality.stop_reason])

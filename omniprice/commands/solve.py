@@ -1,14 +1,15 @@
 """`omniprice solve`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 import typer
+from typer.core import TyperCommand
 
 from omniprice.commands.options import ApiKey, AsJson, Gap, Method, Quiet, Seed, Server, TimeLimit, input_file
 
 if TYPE_CHECKING:
-    from interchange import ErpNames
+    from interchange import ErpNames, PriceListFormat
     from solver_core.schema import Instance, Plan
 
 _FILES = "Files to write"
@@ -20,14 +21,20 @@ Output = Annotated[
 PriceList = Annotated[
     Path | None, typer.Option(dir_okay=False, help="The direct prices and their dates, as CSV.", rich_help_panel=_FILES)
 ]
-Erp = Annotated[
-    Literal["csv", "odoo", "dynamics", "sap"],
-    typer.Option(help="The columns of the price list.", rich_help_panel=_FILES),
-]
+Erp = Annotated[str, typer.Option(metavar="FORMAT", help="The columns of the price list: {}.", rich_help_panel=_FILES)]
 ErpName = Annotated[
     list[str] | None,
     typer.Option(metavar="KEY=VALUE", help="What the ERP calls things, as in unit=PC.", rich_help_panel=_FILES),
 ]
+
+
+class SolveCommand(TyperCommand):
+    """Lists the price lists' formats only in its own help: loading them would slow every other command."""
+
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        option: Any = next(option for option in self.params if option.name == "price_list_format")
+        option.help = option.help.format(", ".join(_erps()))
+        super().format_help(ctx, formatter)
 
 
 def solve(
@@ -57,7 +64,7 @@ def solve(
     files.check_destination(output, "--output", "xlsx", "csv", "json")
     files.check_destination(price_list, "--price-list", "csv", "txt")
     with plain_endings() as interrupt:
-        names = _erp_names(erp_name or [])
+        erp, names = _erp(price_list_format), _erp_names(erp_name or [])
         parsed = interchange.read_body(Request, files.read_bytes(request))
         parsed = files.with_options(parsed, method=method, time_limit=time_limit, gap=gap, seed=seed)
         with open_runner(server, api_key, quiet, interrupt) as runner:
@@ -66,7 +73,7 @@ def solve(
             if output:
                 files.save(output, _plan_file(plan, parsed.instance, files.format_of(output)), quiet)
             if price_list:
-                prices = interchange.write_price_list(plan, parsed.instance, price_list_format, names)
+                prices = interchange.write_price_list(plan, parsed.instance, erp, names)
                 files.save(price_list, prices.content, quiet)
         finally:  # a file that cannot be made must not cost the plan
             if as_json:
@@ -82,6 +89,18 @@ def _plan_file(plan: "Plan", instance: "Instance", format: str) -> bytes:
     if format == "json":
         return json_of(plan)
     return write_plan(plan, instance, "csv" if format == "csv" else "xlsx").content
+
+
+def _erps() -> "dict[str, PriceListFormat]":
+    from interchange.price_lists import PriceListFormat
+
+    return {name: name for name in get_args(PriceListFormat)}
+
+
+def _erp(name: str) -> "PriceListFormat":
+    if name not in _erps():
+        raise typer.BadParameter(f"{name!r} is not one of {', '.join(_erps())}.", param_hint="--price-list-format")
+    return _erps()[name]
 
 
 def _erp_names(pairs: list[str]) -> "ErpNames":

@@ -20,11 +20,13 @@ _WHY_IT_ENDED = {
 def show_plan(console: Console, plan: Plan, instance: Instance) -> None:
     size = count(len(instance.zones), "zone"), count(instance.period_count, "period")
     show_title(console, instance.name or "Season plan", instance.sku, *size)
-    console.print("", _profits(plan, instance.currency), "", _closeness(plan.quality), sep="\n")
+    console.print("", _profits(plan, instance.currency), sep="\n")
+    if not plan.sells_nothing:  # the proof would lend it a trust that it does not deserve
+        console.print("", _closeness(plan.quality), sep="\n")
     show_warnings(console, "Warnings", plan.warnings)
     if baseline := plan.baseline:
-        doubts = [baseline.reason, *(flag.message for flag in baseline.flags)]
-        show_list(console, "About the baseline", filter(None, doubts))
+        flags = [baseline.reason, *(flag.message for flag in baseline.flags)]
+        show_list(console, "About the baseline", filter(None, flags))
     units = ",.1f" if plan.capacity < 1_000 else ",.0f"  # so that a large chain's figures fit 80 columns
     console.print("", _periods(plan, units), "", _zones(plan, units), sep="\n")
     if (hidden := len(instance.zones) - _ZONES_SHOWN) > 0:
@@ -57,13 +59,13 @@ def _periods(plan: Plan, units: str) -> Table:
     rows = (
         [
             period.label or str(period.period),
-            price(period.direct_price),
+            price(direct_price),
             price(period.online_price),
             *_sales(period.zones, units),
             figure(period.production, units),
             figure(period.warehouse_stock, units),
         ]
-        for period in plan.periods
+        for period, direct_price in zip(plan.periods, plan.direct_prices, strict=True)
     )
     return table(["Period", "Direct\nprice", "Online\nprice", *_SALES_HEADINGS, "Made", "Closing\nstock"], rows)
 

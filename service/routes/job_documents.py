@@ -17,6 +17,7 @@ from service.problems import Refusal, documented
 from service.views import Job
 from solver_core.schema import Plan, Request, TracePoint, parse
 from solver_core.schema.base import about
+from solver_core.schema.input_warnings import is_reviewed, reviewed
 from storage import documents
 from storage.records import JobRecord, NotFound
 from storage.tables import job_documents
@@ -61,7 +62,8 @@ async def get_plan(
         return accepted(job_view(job, base_url, gateway.settings), here)
     _require_plan(job)
     if format == "json":
-        return json_bytes(await to_thread.run_sync(_read, gateway, job, "plan"))
+        stored = await to_thread.run_sync(_read, gateway, job, "plan")
+        return json_bytes(stored if is_reviewed(stored) else await off_the_loop(gateway, _review, gateway, job, stored))
     return attachment(
         await off_the_loop(
             gateway, lambda: interchange.write_plan(_plan(gateway, job), _request(gateway, job).instance, format)
@@ -124,6 +126,12 @@ def _read(gateway: Gateway, job: JobRecord, kind: documents.Kind) -> bytes:
 
 def _plan(gateway: Gateway, job: JobRecord) -> Plan:
     return Plan.model_validate_json(_read(gateway, job, "plan"))
+
+
+def _review(gateway: Gateway, job: JobRecord, stored: bytes) -> bytes | str:
+    plan = Plan.model_validate_json(stored)
+    checked = reviewed(plan, _request(gateway, job).instance)
+    return stored if checked is plan else checked.model_dump_json()
 
 
 def _request(gateway: Gateway, job: JobRecord) -> Request:

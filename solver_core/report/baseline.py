@@ -12,7 +12,7 @@ from solver_core.infeasibility.diagnosis import diagnose
 from solver_core.infeasibility.evident import evident_cause
 from solver_core.methods.run import Run
 from solver_core.schema import Baseline
-from solver_core.schema.plan import BaselineScore, Breakdown, Notice, Profit, Uplift
+from solver_core.schema.plan import BaselineScore, Breakdown, Notice, Profit, Uplift, relative_change
 
 _SHARE_OF_TIME = 0.25
 _SHARE_OF_GAP = 0.1  # the uplift is a small difference of two profits, so the baseline is solved more closely
@@ -70,7 +70,7 @@ def uplift(plan: Evaluation, baseline: BaselineScore) -> Uplift | None:
         manufacturer=manufacturer,
         retailer=retailer,
         supply_chain=manufacturer + retailer,
-        relative=manufacturer / abs(baseline.profit.manufacturer) if baseline.profit.manufacturer else None,
+        relative=relative_change(manufacturer, baseline.profit.manufacturer),
         breakdown=Breakdown(
             manufacturer={name: line - before.manufacturer[name] for name, line in after.manufacturer.items()},
             retailer={name: line - before.retailer[name] for name, line in after.retailer.items()},

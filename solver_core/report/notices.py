@@ -1,4 +1,4 @@
-"""Warnings: where the plan exploits the contract, loses money, or is held back by the price list."""
+"""Warnings: where the plan means nothing, exploits the contract, loses money, or is held back by the price list."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,8 @@ import numpy as np
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
 from solver_core.game.words import amount, listing, periods_named, zones_named
-from solver_core.schema.plan import Notice
+from solver_core.schema.input_warnings import input_warnings
+from solver_core.schema.plan import NOTHING_SELLS, Notice
 
 _NOTABLE_HOLDING = 0.05  # of the retailer's margin
 _PROTECTIONS = (
@@ -17,20 +18,24 @@ _PROTECTIONS = (
 
 
 def notices(market: Market, plan: Evaluation) -> list[Notice]:
-    checks = (_losses, _early_shipping, _refused_orders, _small_deliveries, _list_ends)
-    return [Notice(code=code, message=message) for check in checks for code, message in check(market, plan)]
+    first = input_warnings(market.instance, plan.decisions.direct_price.tolist(), float(plan.sales.sum()))
+    checks = (_losses, _early_shipping, _refused_orders, _small_deliveries)
+    found = [finding for check in checks for finding in check(market, plan)]
+    if not any(notice.code == NOTHING_SELLS for notice in first):  # or a longer list would be the wrong advice
+        found += _list_ends(market, plan, undecided=[period for notice in first for period in notice.periods])
+    return first + [Notice(code=code, message=message) for code, message in found]
 
 
 def _losses(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
-    dust = 1e-9 * plan.revenue
-    if plan.manufacturer_profit < -dust:
+    rounding = 1e-9 * plan.revenue
+    if plan.manufacturer_profit < -rounding:
         yield (
             "manufacturer_loses_money",
             f"The manufacturer loses {amount(-plan.manufacturer_profit)}. Check contract.wholesale_price and prices "
             "against factory.unit_cost, and whether factory.capacity, prebuild_periods and opening_stock "
             "provide more than can be sold.",
         )
-    if plan.retailer_profit < -dust:
+    if plan.retailer_profit < -rounding:
         yield (
             "retailer_loses_money",
             f"The retailer loses {amount(-plan.retailer_profit)}, because it pays for the stock in its stores. "
@@ -77,11 +82,12 @@ def _small_deliveries(market: Market, plan: Evaluation) -> Iterator[tuple[str, s
         )
 
 
-def _list_ends(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
+def _list_ends(market: Market, plan: Evaluation, undecided: list[int]) -> Iterator[tuple[str, str]]:
     if len(market.prices) < 2:
         return
     decisions, shoppers = plan.decisions, market.has_channel.T[:, :, None] & (market.size > 0)
     free = np.array([pin is None for pin in market.instance.rules.direct_price.pinned or [None]])
+    free = free & ~np.isin(np.arange(1, market.periods + 1), undecided)
     channels = {
         "direct": (decisions.direct_price, (shoppers[DIRECT] | shoppers[DROPSHIP]) & free),
         "online": (decisions.online_price, shoppers[ONLINE]),

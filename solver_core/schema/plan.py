@@ -9,6 +9,8 @@ from solver_core.schema.base import about
 from solver_core.schema.terms import Contract
 
 StopReason = Literal["optimal", "gap_reached", "converged", "time_limit", "cancelled"]
+NO_DIRECT_PRICE = "no_direct_price"
+NOTHING_SELLS = "next_to_nothing_sells"
 
 
 class Profit(BaseModel):
@@ -66,7 +68,11 @@ class PeriodPlan(BaseModel):
     label: str | None = about("From the request.", "W01", default=None)
     start: datetime.date | None = about("The first day, from the request.", "2027-01-04", default=None)
     end: datetime.date | None = about("The last day, from the request.", "2027-01-10", default=None)
-    direct_price: float = about("The manufacturer's price on direct and dropship orders, in money.", 138)
+    direct_price: float = about(
+        "The manufacturer's price on direct and dropship orders, in money. "
+        "Do not load it in the periods that a no_direct_price warning lists: there it is arbitrary.",
+        138,
+    )
     online_price: float | None = about("The retailer's price, in money. Null without an online channel.", 140)
     production: float = about("Units made.", 48.0)
     warehouse_stock: float = about("Units in the warehouse at the end of the period.", 170.2)
@@ -78,6 +84,7 @@ class Notice(BaseModel):
 
     code: str = about("A stable name.", "retailer_loses_money")
     message: str = about("For people.", "The retailer loses 828.90. Set contract.retailer_min_profit to prevent it.")
+    periods: list[int] = about("In no_direct_price: the periods, counted from 1. Otherwise empty.", [3], default=[])
 
 
 class BaselineScore(BaseModel):
@@ -97,7 +104,9 @@ class BaselineScore(BaseModel):
 class Uplift(Profit):
     """The plan's profits less the baseline's."""
 
-    relative: float | None = about("The manufacturer's uplift as a fraction of |its baseline profit|.", 0.042)
+    relative: float | None = about(
+        "The manufacturer's uplift as a fraction of |its baseline profit|. Null where that is near 0.", 0.042
+    )
     breakdown: Breakdown
 
 
@@ -124,6 +133,7 @@ class Explanation(BaseModel):
 class Plan(BaseModel):
     """The manufacturer's decisions and the retailer's response to them."""
 
+    checks: int = about("The edition of the checks behind the warnings. It rises when some are added.", 2, default=2)
     contract: Contract
     capacity: float = about("Units per period.", 48.0)
     profit: Profit
@@ -134,6 +144,16 @@ class Plan(BaseModel):
     explanation: Explanation | None = None
     baseline: BaselineScore | None = None
     uplift: Uplift | None = None
+
+    @property
+    def sells_nothing(self) -> bool:
+        return any(notice.code == NOTHING_SELLS for notice in self.warnings)
+
+    @property
+    def direct_prices(self) -> list[float | None]:
+        """By period, with None where nothing decides it."""
+        undecided = {period for notice in self.warnings if notice.code == NO_DIRECT_PRICE for period in notice.periods}
+        return [None if period.period in undecided else period.direct_price for period in self.periods]
 
 
 class TracePoint(BaseModel):
@@ -150,3 +170,8 @@ class TracePoint(BaseModel):
 def relative_gap(profit: float, upper_bound: float) -> float:
     scale = max(abs(upper_bound), abs(profit))
     return max(upper_bound - profit, 0.0) / scale if scale else 0.0
+
+
+def relative_change(change: float, before: float) -> float | None:
+    """None where `before` is so near 0 that a percentage would mislead: it shows as 0.00, or is 1% of the change."""
+    return change / abs(before) if abs(before) >= max(0.005, 0.01 * abs(change)) else None

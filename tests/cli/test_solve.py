@@ -4,13 +4,16 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from typing import get_args
 
 import httpx
 import openpyxl
 import pytest
 
 import interchange
+from interchange import PriceListFormat
 from solver_core.schema import Plan, Request, parse
+from tests.support.files import FILES
 from tests.support.relay import relay
 from tests.support.seasons import ROOT, endless_season, infeasible_season, small_season
 
@@ -131,3 +134,27 @@ def test_ctrl_c_keeps_the_best_plan(tmp_path, where):
 
     assert process.returncode == 130
     assert Plan.model_validate_json(printed).quality.stop_reason == "cancelled"
+
+
+def test_without_a_direct_channel_there_is_no_direct_price_and_no_price_list(run):
+    result = run("solve", FILES / "store-only.xlsx", "--price-list", "prices.csv")
+    assert (result.exit_code, Path("prices.csv").exists()) == (3, False)
+    assert "no zone has a direct or dropship channel" in result.stderr
+    assert next(line for line in result.stdout.splitlines() if line.startswith("W01")).split()[1] == "-"
+
+
+def test_a_plan_that_sells_nothing_is_not_called_optimal(run):
+    printed = run("solve", FILES / "elasticity-2.xlsx").stdout
+    assert ("Next to nothing sells" in printed, "optimal" in printed) == (True, False)
+
+
+@pytest.mark.parametrize("format", get_args(PriceListFormat))
+def test_every_format_of_price_list_is_offered(run, format):
+    run("solve", small_season(), "--price-list", "prices.csv", "--price-list-format", format)
+    assert "RJ-200" in Path("prices.csv").read_text()
+
+
+def test_the_help_and_a_wrong_format_list_the_formats(run):
+    helped, refused = run("solve", "--help"), run("solve", small_season(), "--price-list-format", "navision")
+    assert refused.exit_code == 2
+    assert all(name in helped.stdout and name in refused.stderr for name in get_args(PriceListFormat))

@@ -89,8 +89,8 @@ def test_equal_prices_are_merged_but_not_across_a_gap(plan, instance):
         (
             "dynamics",
             "TradeAgreementJournalNumber,LineNumber,ItemNumber,PriceCustomerGroupCode,Price,PriceCurrencyCode,"
-            "SalesPriceQuantity,QuantityUnitSymbol,PriceApplicableFromDate,PriceApplicableToDate\n"
-            "J1,1,007/ä,Web,139.99,EUR,1,PC,2027-01-04,2027-01-17",
+            "SalesPriceQuantity,QuantityUnitSymbol,PriceApplicableFromDate,PriceApplicableToDate,WillSearchContinue\n"
+            "J1,1,007/ä,Web,139.99,EUR,1,PC,2027-01-04,2027-01-17,No",
         ),
         (
             "sap",
@@ -105,6 +105,25 @@ def test_each_erp_gets_its_own_columns(plan, instance, format, expected):
     names = ErpNames(price_list="Web", journal="J1", unit="PC", sales_organization="1010", distribution_channel="30")
     lines = write_price_list(plan, Instance(**instance), format, names).content.decode("utf-8-sig").splitlines()
     assert lines[:2] == expected.splitlines()
+
+
+def test_odoos_pricelist_stands_once_above_its_rules(plan, instance):
+    def rows(format="odoo_pricelist", **names):
+        return records(write_price_list(plan, Instance(**instance), format, ErpNames(**names)))
+
+    first, *others = rows(price_list="Web")
+    assert (first["name"], first["currency_id"]) == ("Web", "EUR")
+    assert first["id"] == rows(price_list="Web")[0]["id"] != rows(price_list="Outlet")[0]["id"]
+    assert {(row["id"], row["name"], row["currency_id"]) for row in others} == {("", "", "")}
+    for row, rule in zip(rows(external_id="product.list0"), rows("odoo"), strict=True):
+        del rule["pricelist_id"], row["id"]
+        assert row == {f"item_ids/{field}": value for field, value in rule.items()}
+    assert rows(external_id="product.list0")[0]["id"] == "product.list0"
+
+
+@pytest.mark.parametrize(("currency", "path"), [("JPY", "instance.prices"), ("EUR.", "instance.currency")])
+def test_a_price_list_is_refused_in_a_currency_that_cannot_be_meant(plan, instance, currency, path):
+    assert list(faults_of(write_price_list, plan, Instance(**instance | {"currency": currency}), "sap")) == [path]
 
 
 def test_a_price_list_is_refused_with_all_that_is_missing(plan, instance):

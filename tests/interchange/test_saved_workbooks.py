@@ -143,6 +143,6 @@ def test_an_xls_file_whose_sectors_form_a_loop_is_refused():
     damaged = bytearray(XLS)
     short_sectors = 512 * (1 + int.from_bytes(XLS[60:64], "little"))
     damaged[56:60] = (2**20).to_bytes(4, "little")  # every stream under this size lies in short sectors
-    damaged[short_sectors : short_sectors + 4] = bytes(4)  # and the first of those is its own successor
+    damaged[short_sectors : short_sectors + 512] = bytes(512)  # and each of those leads to the first
     with pytest.raises(Unreadable, match="save it as"):
         read_body(Request, bytes(damaged))

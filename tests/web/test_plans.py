@@ -3,12 +3,15 @@
 import io
 import json
 import uuid
+from typing import get_args
 
 import openpyxl
 from playwright.sync_api import expect
 
+from interchange import PriceListFormat
+from tests.support.files import FILES
 from tests.support.seasons import endless_season, infeasible_season, small_season
-from tests.web.steps import euros, figure, press, rows, save, submit, wait_for_status
+from tests.web.steps import drop, euros, figure, press, rows, save, submit, wait_for_status
 
 HOSTILE = '<img src=x onerror="window.attacked=1">{a|b}{c}'
 
@@ -36,9 +39,23 @@ def test_from_the_example_to_a_downloaded_plan(page, api):
     assert name.endswith("plan.xlsx")
     assert openpyxl.load_workbook(io.BytesIO(workbook)).sheetnames
     assert json.loads(save(page, "The plan: JSON")[1]) == plan
+    expect(page.get_by_role("button", name="Price list:")).to_have_count(len(get_args(PriceListFormat)))
     page.get_by_text("What your ERP calls things").click()
     page.get_by_label("Price list (Odoo, Dynamics)").fill("Shop & outlet")
-    assert b"Shop & outlet,0_product_variant" in save(page, "Price list: Odoo")[1]
+    assert b"Shop & outlet,0_product_variant" in save(page, "Price list: Odoo rules")[1]
+
+
+def test_a_plan_that_sells_nothing_says_so_and_shows_no_direct_price(page):
+    page.goto("/")
+    drop(page, "season.xlsx", (FILES / "elasticity-2.xlsx").read_bytes())
+    submit(page)
+    expect(page.get_by_text("is probably an elasticity")).to_be_visible()
+    expect(figure(page, "How close to the best")).to_have_text("Nothing sells")
+    expect(page.locator(".figure", has_text="Uplift")).not_to_contain_text("%")
+    expect(rows(page, "Periods").locator("td:nth-child(2)")).to_have_text(["–"] * 4)
+    expect(page.get_by_role("region", name="Downloads").get_by_role("heading", level=3)).to_have_text(
+        ["The plan", "The request"]
+    )
 
 
 def test_stopping_early_keeps_the_best_plan_and_its_zones_can_be_searched(page, api, open_job):

@@ -17,7 +17,7 @@ const GROUPS = [
     title: "Price list",
     about: "Your prices with their dates, to import.",
     route: "price-list",
-    formats: { csv: "CSV", odoo: "Odoo", dynamics: "Dynamics 365", sap: "SAP" },
+    formats: { csv: "CSV", odoo_pricelist: "Odoo", odoo: "Odoo rules", dynamics: "Dynamics 365", sap: "SAP" },
   },
   {
     title: "The request",
@@ -29,6 +29,7 @@ const GROUPS = [
 
 const ERP_NAMES = {
   price_list: "Price list (Odoo, Dynamics)",
+  external_id: "External ID of an existing price list (Odoo)",
   journal: "Journal (Dynamics)",
   unit: "Unit (Dynamics, SAP)",
   sales_organization: "Sales organization (SAP)",
@@ -60,7 +61,7 @@ function ErpNames() {
     </details>`;
 }
 
-export function DownloadsCard({ id }) {
+export function DownloadsCard({ id, hasDirectPrice }) {
   const action = useAction();
   const [last, setLast] = useState(null);
   function button({ title, route }, [format, name]) {
@@ -77,13 +78,13 @@ export function DownloadsCard({ id }) {
   return html`
     <${Card} title="Downloads">
       <ul class="reasons">
-        ${GROUPS.map((group) => html`
+        ${GROUPS.filter(({ route }) => hasDirectPrice || route !== "price-list").map((group) => html`
           <li class="spread">
             <div><h3>${group.title}</h3><p class="muted small">${group.about}</p></div>
             <div class="row">${Object.entries(group.formats).map((format) => button(group, format))}</div>
           </li>`)}
       </ul>
-      <${ErpNames} />
+      ${hasDirectPrice && html`<${ErpNames} />`}
       <${Failure} title="The file could not be made" error=${action.error} />
     <//>`;
 }

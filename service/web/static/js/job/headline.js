@@ -8,7 +8,8 @@ const WHY_IT_ENDED = {
   cancelled: " It was stopped early.",
 };
 
-export function Headline({ plan: { profit, quality, uplift }, currency }) {
+export function Headline({ plan: { profit, quality, uplift, warnings }, currency }) {
+  const sellsNothing = warnings.some(({ code }) => code === "next_to_nothing_sells");
   const loss = (value) => (value < 0 ? "loss" : "");
   return html`
     <${Figures}>
@@ -21,7 +22,9 @@ export function Headline({ plan: { profit, quality, uplift }, currency }) {
           ${uplift.relative != null && html`${percentChange(uplift.relative)} for the manufacturer.<br />`}
           ${moneyChange(uplift.retailer, currency)} for the retailer.
         <//>`}
-      <${Closeness} quality=${quality} currency=${currency} />
+      ${sellsNothing
+        ? html`<${Figure} label="How close to the best" value="Nothing sells" tone="loss">Check the input, as the warning says.<//>`
+        : html`<${Closeness} quality=${quality} currency=${currency} />`}
     <//>`;
 }
 

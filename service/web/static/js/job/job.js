@@ -8,6 +8,7 @@ import { html, useRef } from "../lib/ui.js";
 import { saveFile } from "./downloads.js";
 import { Plan } from "./plan.js";
 import { EndedSearch, LiveSearch } from "./search.js";
+import { withoutArbitraryPrices } from "./totals.js";
 
 export function JobPage({ id }) {
   const path = `jobs/${id}`;
@@ -17,7 +18,7 @@ export function JobPage({ id }) {
     const [request, { points }, plan] = await Promise.all([
       asked.current ?? get(`${path}/request`),
       get(`${path}/trace`),
-      hasPlan(job) ? get(`${path}/plan`) : null,
+      hasPlan(job) ? get(`${path}/plan`).then(withoutArbitraryPrices) : null,
     ]);
     asked.current = request;
     return { job, request, points, plan };

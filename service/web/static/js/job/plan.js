@@ -16,6 +16,8 @@ export function Plan({ id, plan, request }) {
   const rows = useMemo(() => byPeriod(plan), [plan]);
   const sold = sum(rows, (row) => sum(Object.values(row.sales)));
   const deliveries = sum(rows, (row) => row.deliveries);
+  const hasDirectPrice = rows.some((row) => row.directPrice != null);
+  const today = hasDirectPrice ? request.baseline?.direct_prices : null;
   const chart = (title, about, option) => html`
     <${Card} title=${title} about=${about}>
       ${option(0).series.length
@@ -26,9 +28,9 @@ export function Plan({ id, plan, request }) {
     <div class="stack">
       <${Headline} plan=${plan} currency=${currency} />
       <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} />
-      ${plan.baseline && html`<${BaselineDoubts} baseline=${plan.baseline} />`}
+      ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} />`}
       <div class="pair">
-        ${chart("Prices", "Store prices are the mean over zones, weighted by sales.", pricesChart(rows, currency, request.baseline?.direct_prices))}
+        ${chart("Prices", "Store prices are the mean over zones, weighted by sales.", pricesChart(rows, currency, today))}
         ${chart("Sales by channel", `${units(sold)} units in the season.`, salesChart(rows))}
         ${chart("Production and warehouse stock", `The capacity is ${units(plan.capacity)} units a period.`, factoryChart(rows, plan.capacity))}
         ${chart("Deliveries and store stock", `${count(deliveries, "delivery", "deliveries")} in the season.`, storesChart(rows))}
@@ -39,11 +41,11 @@ export function Plan({ id, plan, request }) {
       <div class="pair">
         ${["manufacturer", "retailer"].map((side) => html`<${BreakdownCard} plan=${plan} side=${side} currency=${currency} />`)}
       </div>
-      <${DownloadsCard} id=${id} />
+      <${DownloadsCard} id=${id} hasDirectPrice=${hasDirectPrice} />
     </div>`;
 }
 
-function BaselineDoubts({ baseline: { profit, reason, flags } }) {
+function BaselineFlags({ baseline: { profit, reason, flags } }) {
   const title = profit ? "Today's prices do not keep the plan's rules" : "Today's prices could not be scored, so there is no uplift";
   return html`<${Warnings} tone="info" title=${title} warnings=${reason ? [{ message: reason }, ...flags] : flags} />`;
 }

@@ -4,6 +4,13 @@ import { extent, sum } from "../lib/numbers.js";
 
 export const CHANNELS = ["store", "online", "direct", "dropship"];
 
+/** Where nothing decides the direct price, the API still gives a number, and a lead time. Here both become null. */
+export function withoutArbitraryPrices(plan) {
+  const undecided = plan.warnings.find(({ code }) => code === "no_direct_price")?.periods ?? [];
+  const blank = (period) => ({ ...period, direct_price: null, zones: period.zones.map((zone) => ({ ...zone, lead_time: null })) });
+  return { ...plan, periods: plan.periods.map((period) => (undecided.includes(period.period) ? blank(period) : period)) };
+}
+
 /** The totals of some of a plan's zone-and-period entries. */
 export function totalsOf(entries) {
   const shipped = ({ sales }) => sales.direct + sales.dropship;

@@ -6,6 +6,7 @@ export const LABELS = {
   "instance.contract.retailer_min_profit": "Retailer's least profit",
   "instance.contract.store_holding_paid_by": "Who pays for store stock",
   "instance.contract.wholesale_price": "Wholesale price",
+  "instance.currency": "Currency",
   "instance.factory.capacity": "Capacity",
   "instance.factory.capacity.max": "Most capacity",
   "instance.factory.capacity.min": "Least capacity",
