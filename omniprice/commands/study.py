@@ -25,10 +25,24 @@ _PANEL = "Make a study of a plain request"
 
 Kind = Annotated[
     Literal["contract", "sensitivity"] | None,
-    typer.Option(help="Either list below implies contract.", rich_help_panel=_PANEL),
+    typer.Option(help="The options below imply their kind.", rich_help_panel=_PANEL),
 ]
 Prices = Annotated[str | None, typer.Option(metavar="LIST", help="Such as 50,55,60.", rich_help_panel=_PANEL)]
 Shares = Annotated[str | None, typer.Option(metavar="LIST", help="Such as 0.1,0.2.", rich_help_panel=_PANEL)]
+IncludeCurrent = Annotated[
+    bool, typer.Option("--include-current", help="Also plan the request's own contract.", rich_help_panel=_PANEL)
+]
+BothDirections = Annotated[
+    bool, typer.Option("--both-directions", help="Move each demand figure up and down.", rich_help_panel=_PANEL)
+]
+CurrentPrices = Annotated[
+    str | None,
+    typer.Option(
+        metavar="LIST",
+        help="Turn price sensitivity on these, such as 85.99 or direct=85.99,store=79.99.",
+        rich_help_panel=_PANEL,
+    ),
+]
 
 
 def study(
@@ -38,6 +52,9 @@ def study(
     kind: Kind = None,
     wholesale_prices: Prices = None,
     dropship_shares: Shares = None,
+    include_current: IncludeCurrent = False,
+    both_directions: BothDirections = False,
+    current_prices: CurrentPrices = None,
     method: Method = None,
     time_limit: TimeLimit = None,
     gap: Gap = None,
@@ -53,8 +70,10 @@ def study(
     from omniprice.terminal.text import open_console
 
     grid = {"wholesale_prices": _numbers(wholesale_prices), "dropship_shares": _numbers(dropship_shares)}
+    shifts = files.given({"both_directions": both_directions or None, "current_prices": _by_channel(current_prices)})
+    fields = files.given(grid | {"include_current": include_current or None}) | shifts
     with plain_endings() as interrupt:
-        parsed = _read_study(files.read_bytes(request), kind, files.given(grid))
+        parsed = _read_study(files.read_bytes(request), kind or ("sensitivity" if shifts else None), fields)
         parsed = files.with_options(parsed, method=method, time_limit=time_limit, gap=gap, seed=seed)
         with open_runner(server, api_key, quiet, interrupt) as runner:
             result = runner.study(parsed)
@@ -73,15 +92,26 @@ def _numbers(listed: str | None) -> list[float] | None:
         raise typer.BadParameter(f"{listed!r} is not a list of numbers, such as 0.1,0.2.") from None
 
 
-def _read_study(body: bytes, kind: str | None, grid: dict[str, Any]) -> "StudyRequest":
+def _by_channel(listed: str | None) -> dict[str, float] | None:
+    pairs = [item.rpartition("=") for item in items_of(listed)]
+    try:
+        prices = {channel.strip() or "direct": float(price) for channel, _, price in pairs}
+    except ValueError:
+        prices = {}
+    if len(prices) != len(pairs):
+        raise typer.BadParameter(f"{listed!r} is not one price for each channel, such as direct=85.99,store=79.99.")
+    return prices or None
+
+
+def _read_study(body: bytes, kind: str | None, fields: dict[str, Any]) -> "StudyRequest":
     from interchange import read_body
     from solver_core.schema import InvalidInput, Request, parse
     from solver_core.studies import StudyRequest
 
-    if kind or grid:
+    if kind or fields:
         plain = read_body(Request, body)
         shared = {"reference": plain.reference, "options": plain.options, "instance": plain.instance}
-        return parse(StudyRequest, {"kind": kind or "contract", **shared, **grid})
+        return parse(StudyRequest, {"kind": kind or "contract", **shared, **fields})
     try:
         return read_body(StudyRequest, body)
     except InvalidInput as error:

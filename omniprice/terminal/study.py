@@ -18,14 +18,14 @@ def show_study(console: Console, result: StudyResult, instance: Instance) -> Non
 
 
 def _contracts(result: StudyResult) -> Table:
-    benchmark = result.benchmark.index if result.benchmark else None
+    roles = {"benchmark": result.benchmark, "today": result.current}
     rows = (
         [
             price(row.wholesale_price),
             "none" if row.dropship_share is None else f"{100 * row.dropship_share:g}%",
             *_profits(row),
             figure(row.profit.supply_chain if row.profit else None),
-            ", ".join(["viable"] * bool(row.viable) + ["benchmark"] * (row.index == benchmark)),
+            ", ".join(["viable"] * bool(row.viable) + [name for name, its in roles.items() if its == row]),
         ]
         for row in result.rows
     )
@@ -57,4 +57,8 @@ def _profits(row: Row) -> list[str]:
 def _recommendations(result: StudyResult) -> Iterator[str]:
     for side, row in result.recommended or ():
         if row:
-            yield f"For the {side.replace('_', ' ')}: {row.name} ({figure(getattr(row.profit, side))})."
+            choice = f"For the {side.replace('_', ' ')}: {row.name} ({figure(getattr(row.profit, side))})."
+            if change := row.change_from_current:
+                manufacturer, retailer = figure(change.manufacturer, "+,.2f"), figure(change.retailer, "+,.2f")
+                choice += f" Against today's contract: manufacturer {manufacturer}, retailer {retailer}."
+            yield choice

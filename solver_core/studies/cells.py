@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from solver_core import Infeasible, NoPlanFound, solve
 from solver_core.schema import Request
-from solver_core.studies.changes import changed
 from solver_core.studies.plan_digest import digest
 from solver_core.studies.request import StudyRequest
 from solver_core.studies.result import Outcome, Varied
@@ -23,7 +22,7 @@ class Cell:
 def expand(study: StudyRequest) -> list[Cell]:
     """The cells, always in the same order. The study's reference and callback stay with the study."""
     return [
-        Cell(index, variant.varied, Request(options=study.options, instance=changed(study.instance, variant.changes)))
+        Cell(index, variant.varied, Request(options=study.options, instance=variant.of(study.instance)))
         for index, variant in enumerate(study.variants())
     ]
 

@@ -61,6 +61,10 @@ def changed(instance: Instance, changes: Sequence[Change]) -> Instance:
             edited = _edit(edited, _steps(change.path), change, "instance")
         except BadChange as error:
             raise BadChange(str(error), index) from None
+    return checked(edited)
+
+
+def checked(edited: Any) -> Instance:
     try:
         return parse(Instance, edited)
     except InvalidInput as error:

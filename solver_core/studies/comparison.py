@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from solver_core.schema.plan import relative_change
 from solver_core.studies.result import Difference, Row
 
 
@@ -15,15 +16,21 @@ def compare_with(reference: Row, rows: Sequence[Row]) -> None:
     before = _figures(reference)
     for row in rows:
         if row.profit and reference.profit:
-            change = {
-                name: None if new is None or (old := before[name]) is None else new - old
-                for name, new in _figures(row).items()
-            }
+            row.change = difference(row, reference)
             relative = {
-                name: step / abs(old) if step is not None and (old := before[name]) else None
-                for name, step in change.items()
+                name: relative_change(step, old) if step is not None and (old := before[name]) else None
+                for name, step in row.change
             }
-            row.change, row.relative_change = Difference(**change), Difference(**relative)
+            row.relative_change = Difference(**relative)
+
+
+def difference(row: Row, reference: Row) -> Difference:
+    """Both must have a plan."""
+    before = _figures(reference)
+    steps = {
+        name: None if new is None or (old := before[name]) is None else new - old for name, new in _figures(row).items()
+    }
+    return Difference(**steps)
 
 
 def mark_ties(rows: Sequence[Row]) -> None:

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from solver_core.schema import Instance, Options
 from solver_core.schema.base import MAX_FAULTS, Complaint, Cost, Input, Location, Number, Share, Text, about
-from solver_core.studies.changes import BadChange, Change, changed
+from solver_core.studies.changes import BadChange, Change
 from solver_core.studies.result import Kind
-from solver_core.studies.variants import BASE_NAME, Variant, contracts, demand_shifts, named
+from solver_core.studies.turning import CurrentPrices
+from solver_core.studies.variants import BASE_NAME, Shifts, Variant, contract, contracts, named
 
 MAX_CELLS = 1_000
 MAX_CHANGES = 5_000
@@ -18,10 +19,18 @@ MAX_CELL_ZONES = 100_000  # cells × zones
 MAX_CELL_ZONE_PERIODS = 5_000_000  # cells × zones × periods
 
 _FIELDS_OF: dict[Kind, tuple[str, ...]] = {
-    "contract": ("wholesale_prices", "dropship_shares"),
-    "sensitivity": ("attraction_step", "price_sensitivity_step", "lead_time_factors"),
+    "contract": ("wholesale_prices", "dropship_shares", "include_current"),
+    "sensitivity": (
+        "attraction_step",
+        "price_sensitivity_step",
+        "lead_time_factors",
+        "both_directions",
+        "current_prices",
+    ),
     "scenarios": ("scenarios",),
 }
+_OPT_INS = ("include_current", "both_directions", "current_prices")
+_REQUIRED = ("wholesale_prices", "dropship_shares", "scenarios")
 
 
 class Scenario(Input):
@@ -50,6 +59,11 @@ class StudyRequest(Input):
     dropship_shares: list[Share] | None = about(
         "Contract studies: the shares, 0 to 1, to try.", [0.1, 0.2], default=None, min_length=1, max_length=MAX_CELLS
     )
+    include_current: bool | None = about(
+        "Contract studies: add the instance's own contract as a last row, if it is not among those to try.",
+        True,
+        default=None,
+    )
     attraction_step: Number | None = about(
         "Sensitivity studies: the utility added to each channel's attraction. By default 2.", 2, default=None
     )
@@ -64,6 +78,14 @@ class StudyRequest(Input):
         default=None,
         max_length=20,
     )
+    both_directions: bool | None = about(
+        "Sensitivity studies: also take each step the other way, and divide by each factor.", True, default=None
+    )
+    current_prices: CurrentPrices | None = Field(
+        description="Sensitivity studies: a change of price sensitivity keeps demand at these prices as it is. "
+        "Without them, it also shifts the level of demand.",
+        default=None,
+    )
     scenarios: list[Scenario] | None = Field(
         description="Scenario studies: each is compared with the unchanged instance.",
         default=None,
@@ -71,19 +93,36 @@ class StudyRequest(Input):
         max_length=MAX_CELLS - 1,
     )
 
+    @model_serializer(mode="wrap")
+    def _leave_out_unused_opt_ins(self, handler: SerializerFunctionWrapHandler) -> Any:
+        """A release that lacks these fields refuses them even as null, and must still read any other study."""
+        return {name: value for name, value in handler(self).items() if value is not None or name not in _OPT_INS}
+
+    @property
+    def current_terms(self) -> tuple[float, float | None]:
+        """The instance's own wholesale price and dropship share, as a row gives them."""
+        terms = self.instance.contract
+        return terms.wholesale_price, terms.dropship_share if terms.dropship else None
+
     def variants(self) -> list[Variant]:
         """In the order of the cells and the rows."""
         if self.kind == "contract":
-            return list(contracts(self.wholesale_prices or [], self.dropship_shares or []))
+            return [*contracts(self.wholesale_prices or [], self.dropship_shares or []), *self._added_contracts()]
         if self.kind == "scenarios":
             return [named(BASE_NAME), *(named(scenario.name, scenario.changes) for scenario in self.scenarios or [])]
-        shifts = demand_shifts(
-            self.instance,
+        shifts = Shifts(
             2.0 if self.attraction_step is None else self.attraction_step,
             -0.04 if self.price_sensitivity_step is None else self.price_sensitivity_step,
             (2.0, 3.0) if self.lead_time_factors is None else self.lead_time_factors,
+            bool(self.both_directions),
+            self.current_prices.by_channel(self.instance) if self.current_prices else {},
         )
-        return [named(BASE_NAME), *shifts]
+        return [named(BASE_NAME), *shifts.variants(self.instance)]
+
+    def _added_contracts(self) -> list[Variant]:
+        price, share = self.current_terms
+        is_tried = price in (self.wholesale_prices or []) and share in (None, *(self.dropship_shares or []))
+        return [contract(price, share)] if self.include_current and not is_tried else []
 
     def conflicts(self) -> Iterator[Complaint]:
         # Each check makes the next one safe to run, and cheap.
@@ -99,10 +138,14 @@ class StudyRequest(Input):
                 given = getattr(self, field) is not None
                 if given and kind != self.kind:
                     yield (field,), f"Belongs to a {kind} study: remove it, or set kind to '{kind}'."
-                elif not given and kind == self.kind != "sensitivity":
+                elif not given and kind == self.kind and field in _REQUIRED:
                     yield (field,), f"A {kind} study needs this field: add it."
         if not -1 < (self.price_sensitivity_step or 0) <= 1:
             yield ("price_sensitivity_step",), "Must be a fraction above −1, up to 1: write −4% as -0.04."
+        elif self.both_directions and self.price_sensitivity_step == 1:
+            yield ("price_sensitivity_step",), "Would leave no sensitivity in the other direction: use less than 100%."
+        if self.current_prices and not self.current_prices.by_channel(self.instance):
+            yield ("current_prices", "direct"), "Give today's price here, or as rules.direct_price.current."
         first_use: dict[str, int] = {}
         for i, scenario in enumerate(self.scenarios or []):
             if first_use.setdefault(scenario.name, i) != i:
@@ -111,6 +154,7 @@ class StudyRequest(Input):
     def _size_faults(self) -> Iterator[Complaint]:
         if self.kind == "contract":
             cells = len(set(self.wholesale_prices or [])) * (len(set(self.dropship_shares or [])) + 1)
+            cells += len(self._added_contracts())
         else:
             cells = len(self.variants())
         paths = [change.path for scenario in self.scenarios or [] for change in scenario.changes]
@@ -133,13 +177,13 @@ class StudyRequest(Input):
             return  # its values have the types of the fields that they set
         for i, variant in enumerate(self.variants()[1:]):
             try:
-                _refuse_growth(changed(self.instance, variant.changes), self.instance)
+                _refuse_growth(variant.of(self.instance), self.instance)
             except BadChange as error:
                 yield self._location_of(i, variant, error), str(error)
 
     def _location_of(self, i: int, variant: Variant, error: BadChange) -> Location:
         if self.kind == "sensitivity":
-            parameter = variant.changes[0].path.rpartition(".")[2]
+            parameter = "price_sensitivity" if variant.turn else variant.changes[0].path.rpartition(".")[2]
             return ("lead_time_factors" if parameter == "lead_time_sensitivity" else f"{parameter}_step",)
         if error.index is not None:
             return "scenarios", i, "changes", error.index, "path"

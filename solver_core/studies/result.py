@@ -84,7 +84,12 @@ class Row(Digest, Varied):
         default=None,
     )
     relative_change: Difference | None = Field(
-        description="The same, as a fraction of the size of the figure that it is compared with.", default=None
+        description="The same, as a fraction of the size of the figure that it is compared with. "
+        "Null where that is near 0.",
+        default=None,
+    )
+    change_from_current: Difference | None = Field(
+        description="Contract studies: this row less today's contract, if that has a plan.", default=None
     )
     viable: bool | None = about(
         "Contract studies: neither side earns less than at the benchmark, and the retailer does not lose money. "
@@ -114,6 +119,9 @@ class StudyResult(BaseModel):
     notes: list[Notice] = Field(description="What to know before acting on it, such as ties.")
     benchmark: Row | None = Field(
         description="Contract studies: the manufacturer's best row without dropship, if one is feasible.", default=None
+    )
+    current: Row | None = Field(
+        description="Contract studies: the row with the instance's own terms, if there is one.", default=None
     )
     recommended: Recommended | None = Field(description="Contract studies only.", default=None)
     rows: list[Row] = Field(description="The base case comes first; in a contract study, the rows without dropship do.")

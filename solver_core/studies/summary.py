@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from solver_core.schema.plan import Notice
-from solver_core.studies.comparison import compare_with, mark_ties
+from solver_core.schema.input_warnings import is_next_to_nothing, likely_cause
+from solver_core.schema.plan import NOTHING_SELLS, Notice
+from solver_core.studies.comparison import compare_with, difference, mark_ties
 from solver_core.studies.contract import benchmark_of, contract_notes, mark_viable, recommend
+from solver_core.studies.recommendation_notes import recommendation_notes
 from solver_core.studies.request import StudyRequest
 from solver_core.studies.result import Outcome, Row, StudyResult, Varied
+from solver_core.studies.turning import turning_notes
 
 
 def summarise(study: StudyRequest, outcomes: Mapping[int, Outcome]) -> StudyResult:
@@ -19,9 +22,11 @@ def summarise(study: StudyRequest, outcomes: Mapping[int, Outcome]) -> StudyResu
     complete = all(row.status not in ("queued", "running") for row in rows)
     result = StudyResult(kind=study.kind, complete=complete, notes=list(_coverage_notes(rows, study)), rows=rows)
     if study.kind == "contract":
-        _choose_contract(result)
+        _choose_contract(study, result)
     else:
         _compare_with_base(result)
+    if study.current_prices:
+        result.notes += turning_notes(study.current_prices.by_channel(study.instance), rows[0])
     return result
 
 
@@ -32,14 +37,19 @@ def _row(index: int, varied: Varied, outcome: Outcome) -> Row:
     )
 
 
-def _choose_contract(result: StudyResult) -> None:
+def _choose_contract(study: StudyRequest, result: StudyResult) -> None:
     rows = result.rows
     result.benchmark = benchmark = benchmark_of(rows)
     if benchmark:
         compare_with(benchmark, rows)
+    current = next((row for row in rows if (row.wholesale_price, row.dropship_share) == study.current_terms), None)
+    result.current = current
+    for row in rows:
+        if row.profit and current and current.profit:
+            row.change_from_current = difference(row, current)
     mark_viable(rows, benchmark)
     result.recommended = recommend(rows)
-    result.notes += contract_notes(rows, benchmark)
+    result.notes += [*contract_notes(rows, benchmark), *recommendation_notes(study, result)]
     best = result.recommended.manufacturer
     result.notes += _tie_notes(
         rows, {"The benchmark": benchmark, "The recommendation": None if best is benchmark else best}
@@ -56,6 +66,10 @@ def _compare_with_base(result: StudyResult) -> None:
 
 
 def _coverage_notes(rows: Sequence[Row], study: StudyRequest) -> Iterator[Notice]:
+    sold = [sum(dict(row.sales).values()) for row in rows if row.sales]
+    if sold and is_next_to_nothing(max(sold), study.instance):
+        message = f"Next to nothing sells in any row, so the comparison means nothing. {likely_cause(study.instance)}"
+        yield Notice(code=NOTHING_SELLS, message=message)
     if unsettled := sum(row.profit is None and row.status != "infeasible" for row in rows):
         yield Notice(
             code="partial",

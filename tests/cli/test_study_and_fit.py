@@ -26,6 +26,24 @@ def test_a_contract_study_names_its_benchmark_and_recommendation(run):
     assert "For the manufacturer: wholesale price" in printed
 
 
+def test_a_contract_study_is_compared_with_todays_contract(run):
+    printed = run("study", small_season(), "--wholesale-prices", "52", "--dropship-shares", "0.2", "--include-current")
+    assert next(line for line in printed.stdout.splitlines() if line.rstrip().endswith("today")).split()[0] == "55.00"
+    assert "Against today's contract: manufacturer" in " ".join(printed.stdout.split())
+
+
+def test_a_sensitivity_study_takes_both_directions_and_todays_prices(run):
+    request = small_season()
+    for zone in request["instance"]["zones"]:
+        zone["demand"] = {"store": zone["demand"]["store"]}
+    result = run("study", request, "--both-directions", "--current-prices", "85.99, store=79.99", "--json")
+    assert [row["name"] for row in json.loads(result.stdout)["rows"]][-2:] == [
+        "store price sensitivity -4% at 79.99",
+        "store price sensitivity +4% at 79.99",
+    ]
+    assert run("study", request, "--current-prices", "85.99,79.99").exit_code == 2
+
+
 def test_scenarios_show_changes_and_infeasible_rows(run):
     scenarios = [
         {"name": "[weak]", "changes": [{"path": "zones.*.market_size", "multiply": 0.5}]},

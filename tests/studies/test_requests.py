@@ -75,6 +75,35 @@ def test_a_sensitivity_study_takes_its_steps_and_skips_absent_channels():
     ]
 
 
+def test_both_directions_mirror_every_step():
+    cells = expand(study("sensitivity", both_directions=True, lead_time_factors=[2]))
+    demand = {cell.varied.name: cell.request.instance.zones[2].demand for cell in cells}
+    assert len(cells) == 1 + 8 + 8 + 2
+    assert [demand[f"online attraction {step}"].online.attraction for step in ("+2", "-2")] == [128, 124]
+    sensitivities = [demand[f"direct price sensitivity {step}%"].direct.price_sensitivity for step in ("-4", "+4")]
+    assert sensitivities == pytest.approx([0.864, 0.936])
+    assert demand["lead-time sensitivity: direct ×0.5, dropship ×0.5"].direct.lead_time_sensitivity == 0.125
+
+
+@pytest.mark.parametrize(("channel", "price"), [("store", 141), ("online", 138), ("direct", 138), ("dropship", 138)])
+def test_a_change_of_price_sensitivity_turns_demand_on_todays_price(channel, price):
+    instance = INSTANCE | {"rules": {"direct_price": {"current": 138}}}
+    cells = expand(study("sensitivity", instance, price_sensitivity_step=0.2, current_prices={"store": 141}))
+    zones = {cell.varied.name: cell.request.instance.zones for cell in cells}
+    for base, zone in zip(zones["base"], zones[f"{channel} price sensitivity +20% at {price}"], strict=True):
+        before, after = getattr(base.demand, channel), getattr(zone.demand, channel)
+        assert after.price_sensitivity == pytest.approx(1.2 * before.price_sensitivity)
+        assert after.attraction - after.price_sensitivity * price == pytest.approx(
+            before.attraction - before.price_sensitivity * price
+        )
+        assert zone.demand.model_copy(update={channel: before}) == base.demand
+
+
+def test_a_study_is_stored_without_the_later_fields_that_it_does_not_use():
+    stored = json.loads(study("sensitivity", both_directions=True).model_dump_json())
+    assert stored.keys() & {"include_current", "both_directions", "current_prices"} == {"both_directions"}
+
+
 @pytest.mark.parametrize(
     ("change", "sizes"),
     [
@@ -160,6 +189,9 @@ def test_a_bad_change_is_a_fault_at_its_own_path(change, at, says):
         ),
         ("sensitivity", {"wholesale_prices": [135]}, "wholesale_prices"),
         ("sensitivity", {"price_sensitivity_step": -4}, "price_sensitivity_step"),
+        ("sensitivity", {"price_sensitivity_step": 1, "both_directions": True}, "price_sensitivity_step"),
+        ("sensitivity", {"current_prices": {}}, "current_prices.direct"),
+        ("sensitivity", {"include_current": True}, "include_current"),
         ("sensitivity", {"lead_time_factors": [1e12]}, "lead_time_factors"),
         ("sensitivity", {"options": {"method": "kkt_sa"}}, "options.method"),
     ],

@@ -4,11 +4,13 @@ from pathlib import Path
 import pytest
 
 from solver_core.schema import Plan, parse
-from solver_core.schema.plan import Profit
+from solver_core.schema.plan import ByChannel, Profit
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, digest, summarise
+from solver_core.studies.result import MeanPrices
 
 CASES = Path(__file__).parents[1] / "cases"
 INSTANCE = json.loads((CASES / "paper-3x5.json").read_text())["instance"]
+INSTANCE["contract"] |= {"wholesale_price": 135, "dropship_share": 0.1}
 CONTRACT = parse(
     StudyRequest,
     {"kind": "contract", "instance": INSTANCE, "wholesale_prices": [134, 135], "dropship_shares": [0.1, 0.2]},
@@ -42,7 +44,7 @@ def test_viable_rows_leave_neither_side_worse_off_than_the_benchmark():
     assert (result.recommended.manufacturer.index, result.recommended.supply_chain.index) == (3, 4)
     assert (result.rows[4].change.retailer, result.rows[4].relative_change.retailer) == (40, 2)
     assert (result.rows[5].profit, result.rows[5].error) == (None, "Supply is short.")
-    assert codes(result) == []
+    assert set(codes(result)) == {"worse_than_current", "edge_of_range"}
 
 
 def test_it_says_when_no_dropship_contract_is_viable():
@@ -55,7 +57,7 @@ def test_without_a_benchmark_the_retailer_only_has_to_break_even():
     result = result_of(CONTRACT, INFEASIBLE, INFEASIBLE, earns(-5, 0), earns(50, -1), INFEASIBLE, INFEASIBLE)
     assert result.benchmark is None
     assert result.recommended.manufacturer.index == 2
-    assert codes(result) == ["no_benchmark"]
+    assert codes(result) == ["no_benchmark", "worse_than_current", "edge_of_range"]
 
 
 @pytest.mark.parametrize("status", ["running", "failed", "cancelled"])
@@ -64,6 +66,51 @@ def test_an_unsettled_row_holds_back_the_verdict_on_dropship(status):
     assert result.complete == (status != "running")
     assert result.rows[5].viable is None
     assert codes(result) == ["partial"]
+
+
+def contract_study(prices, shares, **fields):
+    grid = {"wholesale_prices": prices, "dropship_shares": shares}
+    return parse(StudyRequest, {"kind": "contract", "instance": INSTANCE, **grid, **fields})
+
+
+@pytest.mark.parametrize(
+    ("prices", "winner", "edge"),
+    [
+        ([130, 135, 140], 3, "lowest"),
+        ([130, 135, 140], 4, None),
+        ([130, 135, 140], 5, "highest"),
+        ([0, 135, 140], 3, None),
+    ],
+)
+def test_a_winner_is_noted_where_a_better_one_could_lie_beyond_it(prices, winner, edge):
+    result = result_of(contract_study(prices, [0.1]), *(earns(200 if i == winner else 100 + i, 10) for i in range(6)))
+    assert codes(result) == (["edge_of_range"] if edge else [])
+    assert all(f"has the {edge} wholesale price that was tried" in note.message for note in result.notes)
+
+
+def test_todays_contract_is_added_on_request_and_is_missed_otherwise():
+    outcomes = earns(90, 10), earns(120, 20), earns(100, 50)
+    without = result_of(contract_study([140], [0.1]), *outcomes[:2])
+    assert (without.current, codes(without)) == (None, ["current_not_compared"])
+
+    result = result_of(contract_study([140], [0.1], include_current=True), *outcomes)
+    assert (result.current.index, result.current.wholesale_price, result.current.dropship_share) == (2, 135, 0.1)
+    change = result.recommended.manufacturer.change_from_current
+    assert (change.manufacturer, change.retailer, codes(result)) == (20, -30, ["worse_than_current"])
+    assert len(contract_study([135], [0.1], include_current=True).variants()) == 2
+
+
+@pytest.mark.parametrize(("planned", "is_far"), [(141, False), (170, True)])
+def test_a_base_plan_far_from_todays_prices_is_noted(planned, is_far):
+    study = parse(StudyRequest, {"kind": "sensitivity", "instance": INSTANCE, "current_prices": {"direct": 138}})
+    base = earns(1, 1, mean_price=MeanPrices(store=planned, online=None, direct=138, dropship=138))
+    assert ("far_from_current_prices" in codes(result_of(study, base))) == is_far
+
+
+@pytest.mark.parametrize(("units", "is_nothing"), [(1e-9, True), (50, False)])
+def test_a_study_in_which_nothing_sells_says_so(units, is_nothing):
+    base = earns(1, 1, sales=ByChannel(store=units, online=0, direct=0, dropship=0))
+    assert ("next_to_nothing_sells" in codes(result_of(SENSITIVITY, base))) == is_nothing
 
 
 def test_a_study_that_has_not_begun_has_queued_rows():

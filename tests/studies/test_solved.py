@@ -6,6 +6,7 @@ import pytest
 from solver_core import Instance, Options, solve
 from solver_core.schema import parse
 from solver_core.studies import StudyRequest, expand, solve_cell, summarise
+from tests.support.files import FILES
 
 INSTANCE = json.loads((Path(__file__).parents[1] / "cases" / "paper-1x3.json").read_text())["instance"]
 
@@ -36,3 +37,12 @@ def test_an_infeasible_cell_is_a_row_with_its_cause():
 def test_a_cell_that_is_stopped_is_cancelled():
     cell = expand(parse(StudyRequest, {"instance": INSTANCE, "kind": "sensitivity"}))[0]
     assert solve_cell(cell, should_stop=lambda: True).status == "cancelled"
+
+
+def test_a_recommendation_that_costs_the_retailer_against_today_and_lies_at_the_edge_says_both():
+    result = run(**json.loads((FILES / "contract-range.json").read_text()))
+    best = result.recommended.manufacturer
+    assert (result.current.wholesale_price, result.current.dropship_share, best.wholesale_price) == (55, 0.2, 70)
+    assert best.change.retailer > 0 > best.change_from_current.retailer
+    assert best.change_from_current.retailer == pytest.approx(best.profit.retailer - result.current.profit.retailer)
+    assert {"worse_than_current", "edge_of_range"} <= {note.code for note in result.notes}

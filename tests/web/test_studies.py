@@ -18,6 +18,8 @@ def test_a_contract_study_from_its_grid_to_one_cells_plan(page, api):
     expect(rows(page, "All contracts").locator("td:nth-child(2)")).to_contain_text(
         ["Yes" if row["viable"] else "No" for row in result["rows"]]
     )
+    expect(figure(page, "Today's contract")).to_have_text("€55, 20% share")
+    expect(page.get_by_role("columnheader", name="Retailer against today")).to_be_visible()
     heat_map = page.locator(".chart:has(canvas)")
     top_right = {"x": heat_map.bounding_box()["width"] - 30, "y": 20}
     heat_map.hover(position=top_right)
@@ -34,13 +36,17 @@ def test_a_sensitivity_study_has_its_largest_change_on_top(page, api):
         zone["demand"] = {"direct": zone["demand"]["direct"]}
     open_editor(page, request)
     page.get_by_label("Sensitivity study").check()
+    page.get_by_label("Direct price today").fill("81.99")
     study = submit(page)
     wait_for_status(page, "Done")
-    largest = max(api.get(f"{study}/result").json()["rows"], key=lambda row: abs(row["change"]["manufacturer"]))
+    changes = {row["name"]: row["change"]["manufacturer"] for row in api.get(f"{study}/result").json()["rows"]}
+    largest = max(changes, key=lambda name: abs(changes[name]))
 
-    expect(figure(page, "Largest gain")).to_have_text(f"+{euros(largest['change']['manufacturer'])}")
+    assert {"direct price sensitivity +20% at 81.99", "direct price sensitivity -20% at 81.99"} < changes.keys()
+    expect(figure(page, "Largest gain")).to_have_text(f"+{euros(max(changes.values()))}")
+    expect(figure(page, "Largest loss")).to_have_text(f"−{euros(-min(changes.values()))}")
     page.locator(".chart:has(canvas)").hover(position={"x": 600, "y": 50})
-    expect(page.locator(".tooltip strong")).to_have_text(largest["name"].capitalize())
+    expect(page.locator(".tooltip strong")).to_have_text(largest.capitalize())
 
 
 def test_scenarios_are_added_and_removed(page):

@@ -5,19 +5,24 @@ import { html } from "../lib/ui.js";
 import { listOf, number, percent } from "./codecs.js";
 import { setValue } from "./draft.js";
 import { faults } from "./faults.js";
-import { Field, Select } from "./field.js";
+import { Check, Field, Select } from "./field.js";
 import { Scenarios } from "./scenarios.js";
 
 const ContractGrid = ({ currency }) => html`
   <${Field} path="wholesale_prices" label="Wholesale prices to try" codec=${listOf(number)} unit=${currency} />
   <${Field} path="dropship_shares" label="Dropship shares to try" codec=${listOf(percent)} unit="%"
-    hint="Each price is also tried without dropship." />`;
+    hint="Each price is also tried without dropship." />
+  <${Check} path="include_current" label="Compare with today's contract" />`;
 
-const SensitivitySteps = () => html`
+const SensitivitySteps = ({ currency }) => html`
   <div class="fields halves">
     <${Field} path="attraction_step" label="Attraction" blank="+2" />
     <${Field} path="price_sensitivity_step" label="Price sensitivity" codec=${percent} unit="%" blank="−4" />
-    <${Field} path="lead_time_factors" label="Lead-time sensitivity" codec=${listOf(number)} unit="times" blank="2, 3" wide />
+    <${Field} path="lead_time_factors" label="Lead-time sensitivity" codec=${listOf(number)} unit="times" blank="2, 3" />
+    <${Field} path="current_prices.direct" label="Direct price today" unit=${currency} />
+    <${Field} path="current_prices.store" label="Store price today" unit=${currency} blank="The same" />
+    <${Field} path="current_prices.online" label="Online price today" unit=${currency} blank="The same" />
+    <${Check} path="both_directions" label="Try each step up and down" hint="Price sensitivity leaves demand at today's prices as it is." />
   </div>`;
 
 const KINDS = {
