@@ -3,6 +3,7 @@ import pytest
 from interchange import read_history
 from solver_core.estimation import fit_demand
 from tests.support.files import small_request, with_value
+from tests.support.servers import Gateway, wait_until
 
 
 @pytest.fixture(scope="module")
@@ -40,3 +41,13 @@ def test_every_json_answer_declares_its_charset(api):
     answers.append(api.get("/healthz", headers={"Origin": "null", "Host": "not ours"}))
     assert [answer.headers["content-type"].partition("json")[2] for answer in answers] == ["; charset=utf-8"] * 4
     assert "Köln".encode() in answers[0].content
+
+
+def test_the_calls_of_the_power_automate_recipe_end_in_a_plan_and_each_needs_the_key():
+    key = {"X-API-Key": "key"}
+    with Gateway(api_keys="erp:key") as gateway, gateway.client() as flow:
+        submitted = flow.post("/jobs", json=small_request(), headers=key | {"Idempotency-Key": "PO-1"})
+        plan = submitted.json()["links"]["plan"]
+        assert (submitted.headers["location"], flow.get(plan).status_code) == (plan, 401)
+        poll = wait_until(lambda: (answer := flow.get(plan, headers=key)).status_code != 202 and answer)
+    assert (poll.status_code, len(poll.json()["periods"])) == (200, 4)
