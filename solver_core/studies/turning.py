@@ -61,5 +61,5 @@ def turning_notes(prices: dict[Channel, float], base: Row) -> Iterator[Notice]:
         yield Notice(
             code="far_from_current_prices",
             message=f"The base plan is far from today's prices: {', and '.join(far)}. So a change of price sensitivity "
-            "also shifts the level of its demand. If those are not today's prices, correct current_prices.",
+            "also shifts the level of its demand. Check today's prices, starting with current_prices.direct.",
         )

@@ -51,7 +51,8 @@ def test_a_plan_that_sells_nothing_says_so_and_shows_no_direct_price(page):
     submit(page)
     expect(page.get_by_text("is probably an elasticity")).to_be_visible()
     expect(figure(page, "How close to the best")).to_have_text("Nothing sells")
-    expect(page.locator(".figure", has_text="Uplift")).not_to_contain_text("%")
+    expect(figure(page, "Uplift")).to_have_count(0)
+    expect(page.get_by_role("region", name="Sales by channel")).to_contain_text("There are none")
     expect(rows(page, "Periods").locator("td:nth-child(2)")).to_have_text(["–"] * 4)
     expect(page.get_by_role("region", name="Downloads").get_by_role("heading", level=3)).to_have_text(
         ["The plan", "The request"]

@@ -2,8 +2,10 @@
 import { price, units, words } from "../lib/format.js";
 import { bars, colour, frame, line, nameAxis, seriesTooltip, valueAxis } from "./style.js";
 
+const NEXT_TO_NOTHING = 1e-9; // the axis would scale it up to a full bar
+
 function byPeriod(rows, width, write, series, axis) {
-  const shown = series.filter(({ data }) => data.some(Boolean));
+  const shown = series.filter(({ data }) => data.some((value) => value > NEXT_TO_NOTHING));
   return {
     ...frame(width),
     tooltip: seriesTooltip(write),

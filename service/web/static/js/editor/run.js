@@ -19,7 +19,7 @@ const SensitivitySteps = ({ currency }) => html`
     <${Field} path="attraction_step" label="Attraction" blank="+2" />
     <${Field} path="price_sensitivity_step" label="Price sensitivity" codec=${percent} unit="%" blank="−4" />
     <${Field} path="lead_time_factors" label="Lead-time sensitivity" codec=${listOf(number)} unit="times" blank="2, 3" />
-    <${Field} path="current_prices.direct" label="Direct price today" unit=${currency} />
+    <${Field} path="current_prices.direct" unit=${currency} />
     <${Field} path="current_prices.store" label="Store price today" unit=${currency} blank="The same" />
     <${Field} path="current_prices.online" label="Online price today" unit=${currency} blank="The same" />
     <${Check} path="both_directions" label="Try each step up and down" hint="Price sensitivity leaves demand at today's prices as it is." />

@@ -29,7 +29,7 @@ const GROUPS = [
 
 const ERP_NAMES = {
   price_list: "Price list (Odoo, Dynamics)",
-  external_id: "External ID of an existing price list (Odoo)",
+  external_id: "Or its External ID (Odoo)",
   journal: "Journal (Dynamics)",
   unit: "Unit (Dynamics, SAP)",
   sales_organization: "Sales organization (SAP)",

@@ -17,7 +17,7 @@ export function Headline({ plan: { profit, quality, uplift, warnings }, currency
       <${Figure} label="Retailer's profit" value=${money(profit.retailer, currency)} tone=${loss(profit.retailer)}>
         Together you earn ${money(profit.supply_chain, currency)}.
       <//>
-      ${uplift && html`
+      ${uplift && !sellsNothing && html`
         <${Figure} label="Uplift on today's prices" value=${moneyChange(uplift.manufacturer, currency)} tone=${toneOf(uplift.manufacturer)}>
           ${uplift.relative != null && html`${percentChange(uplift.relative)} for the manufacturer.<br />`}
           ${moneyChange(uplift.retailer, currency)} for the retailer.

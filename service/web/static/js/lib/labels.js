@@ -1,5 +1,6 @@
 /** What the form calls the settings that the server's messages name by their paths. */
 export const LABELS = {
+  "current_prices.direct": "Direct price today",
   "instance.contract.dropship": "The retailer takes dropship orders",
   "instance.contract.dropship_share": "Dropship share",
   "instance.contract.max_cover_periods": "Most stock cover",
