@@ -7,9 +7,16 @@ from dataclasses import replace
 import interchange
 from interchange import Download, ErpNames, PlanFormat, PriceListFormat
 from solver_core.schema import Plan, Request, parse
+from solver_core.schema.input_warnings import reviewed
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
 from storage.documents import Stored
 from storage.lookups import CellRecord
+
+
+def reviewed_plan(plan: Stored, request: Stored) -> Stored:
+    earlier = Plan.model_validate_json(plan.unpack())
+    checked = reviewed(earlier, _request(request).instance)
+    return plan if checked is earlier else Stored.of(checked.model_dump_json().encode())
 
 
 def plan_file(plan: Stored, request: Stored, format: PlanFormat) -> tuple[Download, Stored]:

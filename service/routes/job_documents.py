@@ -19,6 +19,7 @@ from service.problems import Refusal, documented
 from service.views import Job
 from solver_core.schema import Plan, Request, TracePoint
 from solver_core.schema.base import about
+from solver_core.schema.input_warnings import is_reviewed
 from storage import documents
 from storage.documents import Stored
 from storage.records import JobRecord, NotFound
@@ -64,7 +65,10 @@ async def get_plan(
         return accepted(job_view(job, base_url, gateway.settings), here)
     _require_plan(job)
     if format == "json":
-        return await to_thread.run_sync(lambda: stored_json(_read(gateway, job, "plan")))
+        plan = await to_thread.run_sync(_read, gateway, job, "plan")
+        if not is_reviewed(next(plan.pieces())):
+            plan = await _convert_plan(gateway, job, outgoing.reviewed_plan)
+        return await to_thread.run_sync(stored_json, plan)
     return await to_thread.run_sync(attachment, *await _convert_plan(gateway, job, outgoing.plan_file, format))
 
 
