@@ -3,6 +3,7 @@
 from typing import Any
 
 from fastapi import Response
+from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 
 from interchange import Download
@@ -10,6 +11,7 @@ from service import views
 from service.problems import RETRY_AFTER
 from service.settings import GatewaySettings
 from solver_core.schema.plan import relative_gap
+from storage.documents import Stored
 from storage.records import JobRecord, Record, StudyRecord
 
 _POLL_AGAIN_SECONDS = 1
@@ -69,9 +71,22 @@ def json_bytes(content: bytes | str) -> Response:
     return Response(content, media_type="application/json")
 
 
-def attachment(download: Download) -> Response:
+def stored_json(document: Stored) -> Response:
+    """Call it off the event loop."""
+    return _in_pieces(list(document.pieces()), "application/json", {})
+
+
+def attachment(download: Download, content: Stored | None = None) -> Response:
+    """With `content`, which stands for the download's own, call it off the event loop."""
     headers = {"Content-Disposition": f'attachment; filename="{download.filename}"'}
-    return Response(download.content, media_type=download.media_type, headers=headers)
+    return _in_pieces(list(content.pieces()) if content else [download.content], download.media_type, headers)
+
+
+def _in_pieces(pieces: list[bytes], media_type: str, headers: dict[str, str]) -> Response:
+    if len(pieces) == 1:
+        return Response(pieces[0], headers=headers, media_type=media_type)
+    length = {"Content-Length": str(sum(map(len, pieces)))}
+    return StreamingResponse(pieces, headers=headers | length, media_type=media_type)
 
 
 def _shared(record: Record) -> dict[str, Any]:

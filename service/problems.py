@@ -5,6 +5,7 @@ from http import HTTPStatus
 from typing import Any
 
 import structlog
+from anyio import BrokenWorkerProcess
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
@@ -15,7 +16,7 @@ from starlette.routing import Match
 from interchange import TooLarge, Unreadable
 from solver_core.schema import Fault, InvalidInput
 from solver_core.schema.base import about
-from storage.database import UNAVAILABLE, SetupError, reason_of
+from storage.errors import SetupError, Unavailable
 from storage.records import NotFound, Status
 
 log = structlog.get_logger()
@@ -31,7 +32,7 @@ _MEANINGS = {
     422: "`invalid_input`, `unreadable` or `idempotency_key_reused`. `errors` lists each fault by its path.",
     429: "`queue_full`: the tenant has too many jobs waiting. Try again after `Retry-After`.",
     500: "`internal_error`: a fault of the service. The log has more under `request_id`.",
-    503: "`database_unavailable`: try again after `Retry-After`, with the same `Idempotency-Key`.",
+    503: "`database_unavailable` or `interrupted`: try again after `Retry-After`, with the same `Idempotency-Key`.",
 }
 RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}, "example": 2}}
 
@@ -89,8 +90,8 @@ def install(app: FastAPI) -> None:
             response.headers["Allow"] = _allowed_methods(request) or "GET, HEAD"  # a static file has no route
         return response
 
-    ours = (Refusal, NotFound, InvalidInput, Unreadable, TooLarge, SetupError)
-    for kind in (*ours, *UNAVAILABLE, RequestValidationError, HTTPException, ClientDisconnect):
+    ours = (Refusal, NotFound, InvalidInput, Unreadable, TooLarge, SetupError, Unavailable)
+    for kind in (*ours, RequestValidationError, HTTPException, ClientDisconnect, BrokenWorkerProcess):
         app.add_exception_handler(kind, answer)
 
 
@@ -117,7 +118,11 @@ def _refusal_for(error: Exception) -> Refusal:
             return Refusal(error.status_code, code, str(error.detail), error.headers)
         case ClientDisconnect():
             return Refusal(400, "bad_request", "The connection closed before the body had arrived.")
-    log.warning("database_unavailable", reason=reason_of(error))
+        case BrokenWorkerProcess():
+            log.warning("conversion_interrupted")
+            detail = "The process that read or wrote this document was stopped, or ran out of memory. Try again."
+            return Refusal(503, "interrupted", detail, {"Retry-After": "2"})
+    log.warning("database_unavailable", reason=str(error))
     detail = "The database cannot be used at the moment. Try again shortly."
     return Refusal(503, "database_unavailable", detail, {"Retry-After": "2"})
 

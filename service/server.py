@@ -1,6 +1,7 @@
 """`omniprice serve`."""
 
 import gc
+import os
 import signal
 import socket
 from ipaddress import ip_address
@@ -11,8 +12,9 @@ import uvicorn
 from service.app import create_app
 from service.gateway import Gateway
 from service.settings import GatewaySettings
-from storage.database import SetupError
+from storage.errors import SetupError
 from worker.logs import configure_logging
+from worker.signals import STOP_SIGNALS
 
 log = structlog.get_logger()
 
@@ -21,6 +23,7 @@ def run_gateway(host: str, port: int) -> None:
     settings = GatewaySettings.load()
     configure_logging(settings)
     listener = _listen(host, port, anywhere=bool(settings.api_keys) or settings.allow_unauthenticated)
+    os.environ["PYTHONSAFEPATH"] = "1"  # or anyio would start its processes with the working directory on the path
     gateway = Gateway(settings)
     if settings.broker_url is None:
         gateway.database.migrate()
@@ -43,7 +46,7 @@ def run_gateway(host: str, port: int) -> None:
 
 
 def _serve(server: uvicorn.Server, listener: socket.socket, gateway: Gateway) -> None:
-    for number in (signal.SIGTERM, signal.SIGINT):  # uvicorn raises the signal again once it has stopped
+    for number in STOP_SIGNALS:  # uvicorn raises the signal again once it has stopped
         signal.signal(number, server.handle_exit)
     gateway.start()
     try:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 import sqlalchemy as sa
 
@@ -11,6 +12,7 @@ from storage.clock import now
 from storage.database import Database
 from storage.records import JobRecord, NotFound, Status, StudyRecord
 from storage.tables import job_documents, jobs, studies
+from storage.text import searchable
 
 _JOBS = sa.select(*JobRecord.columns(jobs), now().label("read_at"), workers.ANY_ALIVE.label("has_workers"))
 _JOB = _JOBS.where(jobs.c.id == sa.bindparam("id"), jobs.c.tenant == sa.bindparam("tenant"))
@@ -26,10 +28,17 @@ class Search:
     before: int | None = None
     status: Status | None = None
     reference: str | None = None
+    sku: str | None = None
+    finished_after: datetime | None = None
+    text: str | None = None  # a part of the name, the SKU or the reference
 
     def narrow(self, query: sa.Select[*tuple[object, ...]], table: sa.Table) -> sa.Select[*tuple[object, ...]]:
-        wanted = {"tenant": self.tenant, "status": self.status, "reference": self.reference}
+        wanted = {"tenant": self.tenant, "status": self.status, "reference": self.reference, "sku": self.sku}
         query = query.where(*(table.c[name] == value for name, value in wanted.items() if value is not None))
+        if self.finished_after is not None:
+            query = query.where(table.c.finished_at > self.finished_after)
+        if self.text is not None:
+            query = query.where(table.c.search_text.contains(searchable(self.text), autoescape=True))
         if self.before is not None:
             query = query.where(table.c.number < self.before)
         return query.order_by(table.c.number.desc()).limit(self.limit)
@@ -45,7 +54,11 @@ class CellRecord:
 
 def find_job(database: Database, tenant: str, job_id: str) -> JobRecord:
     with database.statements() as connection:
-        row = connection.execute(_JOB, {"id": job_id, "tenant": tenant}).mappings().first()
+        return read_job(connection, tenant, job_id)
+
+
+def read_job(connection: sa.Connection, tenant: str, job_id: str) -> JobRecord:
+    row = connection.execute(_JOB, {"id": job_id, "tenant": tenant}).mappings().first()
     if row is None:
         raise NotFound
     return JobRecord.of(row)
@@ -62,14 +75,20 @@ def list_jobs(database: Database, search: Search, study_id: str | None, standalo
 
 
 def find_study(database: Database, tenant: str, study_id: str) -> StudyRecord:
-    found = _with_counts(database, _STUDIES.where(studies.c.id == study_id, studies.c.tenant == tenant))
+    with database.statements() as connection:
+        return read_study(connection, tenant, study_id)
+
+
+def read_study(connection: sa.Connection, tenant: str, study_id: str) -> StudyRecord:
+    found = _with_counts(connection, _STUDIES.where(studies.c.id == study_id, studies.c.tenant == tenant))
     if not found:
         raise NotFound
     return found[0]
 
 
 def list_studies(database: Database, search: Search) -> list[StudyRecord]:
-    return _with_counts(database, search.narrow(_STUDIES, studies))
+    with database.statements() as connection:
+        return _with_counts(connection, search.narrow(_STUDIES, studies))
 
 
 def cells_of(database: Database, study: StudyRecord) -> list[CellRecord]:
@@ -90,20 +109,19 @@ def cells_of(database: Database, study: StudyRecord) -> list[CellRecord]:
     if not rows:
         raise NotFound
     return [
-        CellRecord(job_id, status, error, documents.unpack(version, body) if body else None)
+        CellRecord(job_id, status, error, documents.Stored(version, body).unpack() if body else None)
         for job_id, status, error, version, body in rows
     ]
 
 
-def _with_counts(database: Database, query: sa.Select[*tuple[object, ...]]) -> list[StudyRecord]:
+def _with_counts(connection: sa.Connection, query: sa.Select[*tuple[object, ...]]) -> list[StudyRecord]:
     counts: dict[str, dict[Status, int]] = defaultdict(dict)
-    with database.statements() as connection:
-        rows: Sequence[sa.RowMapping] = connection.execute(query).mappings().all()
-        by_status = (
-            sa.select(jobs.c.study_id, jobs.c.status, sa.func.count())
-            .where(jobs.c.study_id.in_([row.id for row in rows]))
-            .group_by(jobs.c.study_id, jobs.c.status)
-        )
-        for study_id, status, count in connection.execute(by_status):
-            counts[study_id][status] = count
+    rows: Sequence[sa.RowMapping] = connection.execute(query).mappings().all()
+    by_status = (
+        sa.select(jobs.c.study_id, jobs.c.status, sa.func.count())
+        .where(jobs.c.study_id.in_([row.id for row in rows]))
+        .group_by(jobs.c.study_id, jobs.c.status)
+    )
+    for study_id, status, count in connection.execute(by_status):
+        counts[study_id][status] = count
     return [StudyRecord.of(row, counts=counts[row.id]) for row in rows]

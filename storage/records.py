@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 from datetime import datetime
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 import sqlalchemy as sa
 
@@ -30,6 +30,7 @@ class Record:
     status: Status
     reference: str | None
     name: str | None
+    sku: str | None
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
@@ -70,3 +71,6 @@ class JobRecord(Record):
 class StudyRecord(Record):
     kind: str
     counts: dict[Status, int]
+
+
+RecordT = TypeVar("RecordT", bound=Record)

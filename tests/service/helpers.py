@@ -78,16 +78,15 @@ def log_events(server, event):
 @contextmanager
 def idle_gateway(folder, peer="127.0.0.1", **settings):
     """A client of a gateway in this process that solves nothing, so that its jobs stay queued."""
-    gateway = Gateway(GatewaySettings(data_dir=folder, database_url=None, broker_url=None, **settings))
+    gateway = Gateway(GatewaySettings(**{"data_dir": folder, "database_url": None, "broker_url": None, **settings}))
     gateway.database.migrate()
     yield TestClient(create_app(gateway), base_url="http://127.0.0.1:8000", client=(peer, 50000))
     gateway.database.engine.dispose()
 
 
 def problem(response, status, code):
-    assert (response.status_code, response.headers["content-type"]) == (status, "application/problem+json"), (
-        response.text
-    )
+    assert response.status_code == status, response.text
+    assert response.headers["content-type"] == "application/problem+json; charset=utf-8"
     document = response.json()
     assert (document["status"], document["code"]) == (status, code)
     return document

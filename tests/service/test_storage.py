@@ -11,8 +11,9 @@ from alembic.migration import MigrationContext
 from storage import attempts, cancelling, documents, lookups, outbox, retention, statistics, tables
 from storage.attempts import LeaseLost, News, StoredPlan
 from storage.clock import now
-from storage.database import Database, SetupError
+from storage.database import Database
 from storage.documents import Document
+from storage.errors import SetupError
 from storage.records import Cause, NotFound
 from storage.submissions import KeyReused, QueueFull, Submission, Work, submit_job, submit_study
 
@@ -37,7 +38,7 @@ def database(empty_database):
 
 
 def add_job(database, tenant="a", max_queued=100, **fields):
-    return submit_job(database, Submission(tenant, **fields), WORK, max_queued).id
+    return submit_job(database, Submission(tenant, **fields), WORK, max_queued).record.id
 
 
 def add_study(database, cells, tenant="a", **fields):
@@ -49,7 +50,7 @@ def news_of_a_plan(profit):
 
 
 def stored_plan(database, job_id):
-    return json.loads(documents.read(database, tables.job_documents, job_id, "plan"))
+    return json.loads(documents.read(database, tables.job_documents, job_id, "plan").unpack())
 
 
 def at_once(action, times):
@@ -96,6 +97,14 @@ def test_a_transaction_that_fails_leaves_nothing(database):
         fail_halfway()
     add_job(database)
     assert count(database, tables.jobs) == 2
+
+
+@pytest.mark.parametrize(
+    ("statement", "error"), [("SELEKT 1", sa.exc.DBAPIError), ("SELECT 1 FROM nowhere", SetupError)]
+)
+def test_a_wrong_statement_is_no_outage_to_wait_out(database, statement, error):
+    with pytest.raises(error), database.transaction() as connection:
+        connection.exec_driver_sql(statement)
 
 
 def test_each_job_is_claimed_once(database):
@@ -145,6 +154,38 @@ def test_a_cancelled_job_keeps_the_best_plan_of_any_attempt(database):
     assert (job.status, job.has_plan, job.best_profit, stored_plan(database, job_id)) == ("cancelled", True, 7, 7)
 
 
+@pytest.mark.parametrize("ending", ["crash", "lost worker", "no plan in the last attempt"])
+def test_a_job_that_would_fail_succeeds_with_the_plan_of_an_earlier_attempt(database, ending):
+    study = add_study(database, 1)
+    stored = [
+        Document.pack("plan", '{"warnings":[{"code":"ships_early"}]}'),
+        Document.pack("digest", '{"warnings":[]}'),
+    ]
+    attempts.give_up(database, attempts.claim_next(database, 60), News(plan=StoredPlan(stored, 7, 0.1)), CRASH, 2)
+    last = attempts.claim_next(database, lease_seconds=-1)
+    if ending == "crash":
+        attempts.give_up(database, last, News(), CRASH, max_attempts=2)
+    elif ending == "lost worker":
+        attempts.reclaim(database, last.job_id, max_attempts=2)
+    else:
+        attempts.finish(database, last, News(), "failed", CRASH)
+    job = lookups.find_job(database, "a", last.job_id)
+    assert (job.status, job.has_plan, job.best_profit, job.error) == ("succeeded", True, 7, None)
+    new, old = stored_plan(database, job.id)["warnings"]
+    assert (new["code"], old["code"]) == ("search_cut_short", "ships_early")
+    assert ("stopped answering" if ending == "lost worker" else "It crashed.") in new["message"]
+    (cell,) = lookups.cells_of(database, study.record)
+    assert json.loads(cell.digest) == {"warnings": ["search_cut_short"]}
+
+
+def test_workers_that_claim_at_once_cannot_pass_a_tenants_slots(database):
+    capped, other = [add_job(database, "a") for _ in range(10)], add_job(database, "b")
+    claims = list(filter(None, at_once(lambda _: attempts.claim_next(database, 60, max_running=2), 16)))
+    assert {claim.job_id for claim in claims} == {*capped[:2], other}
+    attempts.finish(database, next(claim for claim in claims if claim.job_id != other), News(), "cancelled")
+    assert attempts.claim_next(database, 60, max_running=2).job_id == capped[2]
+
+
 def test_tenants_take_turns(database):
     backlog = [add_job(database, "a") for _ in range(4)]
     assert run_next(database) == backlog[0]
@@ -165,7 +206,7 @@ def test_a_study_ends_once_when_its_cells_end_together(database):
     study = add_study(database, 16, **HOOK)
     claims = [attempts.claim_next(database, 60) for _ in range(16)]
     at_once(lambda i: attempts.finish(database, claims[i], News(), "infeasible", CRASH), 16)
-    found = lookups.find_study(database, "a", study.id)
+    found = lookups.find_study(database, "a", study.record.id)
     assert (found.status, found.counts) == ("succeeded", {"infeasible": 16})
     assert json.loads(outbox.claim_due(database, 60).payload)["type"] == "study.succeeded"
     assert outbox.claim_due(database, 60) is None
@@ -176,7 +217,7 @@ def test_a_study_fails_only_if_no_cell_has_an_answer(database):
     study = add_study(database, 2)
     for _ in range(2):
         attempts.finish(database, attempts.claim_next(database, 60), News(), "failed", CRASH)
-    assert lookups.find_study(database, "a", study.id).status == "failed"
+    assert lookups.find_study(database, "a", study.record.id).status == "failed"
 
 
 def test_concurrent_retries_make_one_job(database):
@@ -208,9 +249,9 @@ def test_purging_takes_only_what_ended_long_ago(database):
     recent = add_job(database)
     run_next(database)
     assert retention.purge(database, older_than_days=2) == (1, 1)
-    for find, gone in ((lookups.find_job, old_job), (lookups.find_study, old_study.id)):
+    for find, gone in ((lookups.find_job, old_job), (lookups.find_study, old_study.record.id)):
         with pytest.raises(NotFound):
             find(database, "a", gone)
-    assert lookups.find_study(database, "a", open_study.id).counts == {"succeeded": 2, "queued": 1}
+    assert lookups.find_study(database, "a", open_study.record.id).counts == {"succeeded": 2, "queued": 1}
     assert stored_plan(database, recent) == 1
     assert (count(database, tables.job_documents), count(database, tables.study_documents)) == (7, 1)

@@ -8,7 +8,8 @@ const WHY_IT_ENDED = {
   cancelled: " It was stopped early.",
 };
 
-export function Headline({ plan: { profit, quality, uplift }, currency }) {
+export function Headline({ plan: { profit, quality, uplift, warnings }, currency }) {
+  const sellsNothing = warnings.some(({ code }) => code === "next_to_nothing_sells");
   const loss = (value) => (value < 0 ? "loss" : "");
   return html`
     <${Figures}>
@@ -16,12 +17,14 @@ export function Headline({ plan: { profit, quality, uplift }, currency }) {
       <${Figure} label="Retailer's profit" value=${money(profit.retailer, currency)} tone=${loss(profit.retailer)}>
         Together you earn ${money(profit.supply_chain, currency)}.
       <//>
-      ${uplift && html`
+      ${uplift && !sellsNothing && html`
         <${Figure} label="Uplift on today's prices" value=${moneyChange(uplift.manufacturer, currency)} tone=${toneOf(uplift.manufacturer)}>
           ${uplift.relative != null && html`${percentChange(uplift.relative)} for the manufacturer.<br />`}
           ${moneyChange(uplift.retailer, currency)} for the retailer.
         <//>`}
-      <${Closeness} quality=${quality} currency=${currency} />
+      ${sellsNothing
+        ? html`<${Figure} label="How close to the best" value="Nothing sells" tone="loss">Check the input, as the warning says.<//>`
+        : html`<${Closeness} quality=${quality} currency=${currency} />`}
     <//>`;
 }
 

@@ -1,11 +1,13 @@
 /** What the form calls the settings that the server's messages name by their paths. */
 export const LABELS = {
+  "current_prices.direct": "Direct price today",
   "instance.contract.dropship": "The retailer takes dropship orders",
   "instance.contract.dropship_share": "Dropship share",
   "instance.contract.max_cover_periods": "Most stock cover",
   "instance.contract.retailer_min_profit": "Retailer's least profit",
   "instance.contract.store_holding_paid_by": "Who pays for store stock",
   "instance.contract.wholesale_price": "Wholesale price",
+  "instance.currency": "Currency",
   "instance.factory.capacity": "Capacity",
   "instance.factory.capacity.max": "Most capacity",
   "instance.factory.capacity.min": "Least capacity",
