@@ -4,7 +4,6 @@ A *kernel* is called from Python, runs without the interpreter's lock, and is ke
 compiled into the kernels that call it, and is plain Python when anything else does. It cannot make arrays.
 """
 
-import math
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -65,10 +64,20 @@ def vectorized(function: FunctionT) -> FunctionT:
     return cast(FunctionT, register_jitable(_nrt=False, fastmath=reordering, **_COMMON)(function))
 
 
+# ln(1 + e^−x) as cubic pieces, to eight decimals. The library's exp and log would be most of a recursion's time.
+_PIECES_A_UNIT = 16
+_KNOTS = np.arange(NEGLIGIBLE * _PIECES_A_UNIT + 2) / _PIECES_A_UNIT
+_HEIGHTS, _SLOPES = np.log1p(np.exp(-_KNOTS)), -1 / (1 + np.exp(_KNOTS)) / _PIECES_A_UNIT
+
+
 @inner
 def soft_max(one: float, other: float, temperature: float) -> float:
     """Eq. (soft-max) for two terms. It is never below their maximum, and equal to it at temperature 0."""
     high, low = (one, other) if one > other else (other, one)
-    if low == -np.inf or high - low >= NEGLIGIBLE * temperature:
+    if not high - low < NEGLIGIBLE * temperature:
         return high
-    return high + temperature * math.log1p(math.exp((low - high) / temperature))
+    apart = (high - low) * _PIECES_A_UNIT / temperature
+    piece = np.uint64(apart)
+    x, start, rise = apart - piece, _SLOPES[piece], _HEIGHTS[piece + np.uint64(1)] - _HEIGHTS[piece]
+    cubic = start + _SLOPES[piece + np.uint64(1)] - 2 * rise
+    return float(high + temperature * (_HEIGHTS[piece] + x * (start + x * (rise - start - cubic + x * cubic))))
