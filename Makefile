@@ -1,18 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
-COMPILED := .venv/compiled
 
 # Tests start many processes, and each would compile its libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint install lock
+.PHONY: run test lint compile install lock
 
 run: install
 	$(BIN)/omniprice serve $(ARGS)
 
 test: install
-	$(MAKE) -j2 lint $(COMPILED)
+	$(MAKE) -j2 lint compile
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(INSTALLED)
@@ -21,7 +20,7 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-install: $(INSTALLED) .venv/current
+install: $(INSTALLED)
 
 $(INSTALLED): requirements-dev.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
@@ -30,14 +29,8 @@ $(INSTALLED): requirements-dev.lock pyproject.toml
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation -e .
 	touch $@
 
-# numba does not notice when a kernel's callee in another file has changed.
-.venv/current: $(INSTALLED) $(shell find solver_core -name '*.py')
-	find solver_core -name '*.nb[ic]' -delete
-	touch $@
-
-$(COMPILED): .venv/current
+compile: $(INSTALLED)
 	$(BIN)/python -c 'import solver_core; solver_core.warm_up()'
-	touch $@
 
 # Needs uv. The runtime lock, which the Docker image installs, is a subset of the development lock.
 LOCK := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate

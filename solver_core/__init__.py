@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from solver_core.schema import Baseline, Instance, InvalidInput, Options, Plan, Request
 from solver_core.schema.outcome import Infeasible, NoPlanFound, Progress
+from solver_core.schema.request import Method
 
 __all__ = [
     "Baseline",
@@ -36,12 +37,16 @@ def solve(
     """
     from solver_core.solving.steps import run
 
-    warm_up()
-    return run(instance, options or Options(), baseline, on_progress, should_stop, threads)
+    options = options or Options()
+    warm_up(options.method)
+    return run(instance, options, baseline, on_progress, should_stop, threads)
 
 
-def warm_up() -> None:
-    """Compile the kernels, or load them from the cache, once. The first solve does so before its clock starts."""
-    from solver_core.solving.steps import compile_kernels
+def warm_up(method: Method | None = None, on_compile: Callable[[], None] = lambda: None) -> None:
+    """Load the kernels that this method needs, or all. The first solve does so before its clock starts.
 
-    compile_kernels()
+    `on_compile` is called first if some must be compiled, which happens once in an installation.
+    """
+    from solver_core.solving.rehearsal import load_kernels
+
+    load_kernels(method not in ("auto", "exact"), on_compile)

@@ -1,73 +1,102 @@
+"""The numbers that steer `auto`. They decide how soon a gap is proven, and never whether the proof holds.
+
+docs/solver.md defines the terms. After changing one, run `python -m benchmarks.solver --only shapes`.
+"""
+
 from typing import NamedTuple
+
+# Temperatures, as shares of a zone's profit in one period.
+HOT = 2e-2  # for the pooled market, whose first multipliers are far off
+WARM = (3e-3, 1e-3)  # the root's. The hard bound at the last is within about 0.01% of the best.
+COLD = 3e-4  # for when that is not enough
+TREE_TEMPERATURES = (1e-4, 1e-3)  # the least and most; between them it is in proportion to the gap asked for
+CUT_TEMPERATURE = 2e-3  # warm enough that nearly every date has an expected lot to fit a cut to
+FAR_FROM_SETTLED = 0.01  # a first gap above this, as a share of all zones' profit, gets a hot stage first
+LEAST_MARGIN = 0.05  # of revenue: the profit scale of a zone that earns little or nothing
 
 
 class Precision(NamedTuple):
-    tolerance: float
-    damping: float
+    tolerance: float  # the descent stops when a step promises less, as a share of all temperatures together
+    damping: float  # the variance of a store's stock that is assumed beyond what shows, in periods' sales squared
 
 
-ROUGH, USUAL, FINE = Precision(0.015, 0.03), Precision(5e-3, 0.01), Precision(1e-7, 1e-4)
-HOT = 2e-2
-WARM = (3e-3, 1e-3)
-COLD = 3e-4
-SHARE_FOR_A_STAGE = 0.4
-LADDER_STEP = 0.02
-LADDER_GROWTH = 0.22
-OUTER_RUNGS = 40
-LONGEST_EXACT_STRETCH = 8
-LEAST_CAPACITY_VARIANCE = 0.01
-LEAST_PROBABILITY = 0.03
-STOCK_CORRELATION = 0.1
-LEAST_MARGIN = 0.05
-REMEMBERED_STEPS = 8
-MOST_DESCENT_STEPS = 60
-WORK_WORTH_A_WORKING_SET = 20_000
+# The descent.
+ROUGH = Precision(0.015, 0.03)  # for a stage that a colder one follows
+USUAL = Precision(5e-3, 0.01)
+FINE = Precision(1e-7, 1e-4)  # for a long and nearly level valley
+REMEMBERED_STEPS = 8  # twice as many save no steps on random shapes
+MOST_DESCENT_STEPS = 60  # after this many, it is better to look at what the working set leaves out
+LEAST_FLATTENING = 0.02  # a step that uses up less of its slope says nothing reliable about the curvature
+MOST_SCALE = 10.0  # the most by which remembered steps may lengthen the next one
+
+# Eq. (curvature).
+LEAST_PROBABILITY = 0.03  # an unlikely choice has little curvature, but a long step can make it likely
+LEAST_CAPACITY_VARIANCE = 0.01  # the same, for a capacity at one end of its range
+STOCK_CORRELATION = 0.1  # a stock's deviation is summed as if all its parts moved together; this share of it counts
+
+# The working set.
+WORK_WORTH_A_WORKING_SET = 20_000  # below this, choosing what to leave out costs more than it saves
+WORKING_SET_REACH = 8.0  # temperatures; e⁻⁸ is a probability of 0.03%
+WIDEST_WORKING_SET = 3e-3  # a hotter stage reaches no farther than this temperature, or it would take in everything
+CRAMPED_REACH = 4.0  # times as far for a cramped store's lots, which otherwise takes twice the rounds
+MAY_BE_MISSED = 0.05  # of all temperatures together: what the decisions left out may add to the bound
 MOST_WORKING_SETS = 5
-MAY_BE_MISSED = 0.05
-WORKING_SET_REACH = 8.0
-SOFTEST_PENALTY = 1e-2
-STIFF_PENALTY = 1.0
-STIFFEST_PENALTY = 1e11
-PENALTY_GROWTH = 1.5
-LEAD_TIMES_TO_A_PERIOD = 0.02
+
+# Eq. (stretch).
+LONGEST_EXACT_STRETCH = 8  # periods; longer ones share the ladder
+LADDER_STEP = 0.02  # of the profit on a unit. The bound loses about 0.01% of a stretch's profit between rungs.
+LADDER_GROWTH = 0.22  # by how much each outer rung's step is longer than the last
+OUTER_RUNGS = 40  # on either side, which reaches several hundred times the profit on a unit
+
+# The pooled market.
+SEASON_MADE_EARLY = 0.05  # about this share of the season's sales waits somewhere, besides what is built ahead
+
+# Eq. (lot-cut).
+USUAL_HOME_DRAW = 0.97  # of the expected one: a little less, so that the likely choices earn no credit
+FIRST_REBATE, MOST_REBATE = 0.5, 0.95  # of a delivery's cost. Roomy lot sizing needs what remains to be positive.
+REBATE_STEP = 0.5  # of the way to the best fit; longer steps swing to and fro
+CUTS_SHARE_OF_GAP = 0.01  # a round that closes less of the gap is the last
+CUTS_PROMISE = 15.0  # and the first must promise this many times as much, since a promise overstates
+MOST_CUT_ROUNDS = 8
+
+# The dive.
+NEARLY_SURE = 0.02  # a probability this near to 0 or 1 counts as a decision
+DIVE_SHARE_OF_GAP = 0.2  # of the gap asked for: a step that loses more is tried the other way too
+LEAST_DIVE_ALLOWANCE = 2e-5  # of the bound, for when the gap asked for is 0
 SECOND_TRIES = 12
-NEARLY_SURE = 0.02
-DIVE_SHARE_OF_GAP = 0.2
-LEAST_DIVE_ALLOWANCE = 2e-5
-ANSWERS_TRIED = 3
-SOFTENING=100
-BAL=1
-ANY=0.5
-TOT=2
-NEIGHBOURING_OPTIONS=5
-REPRICING_PENALTY=0.01
-LEAST_FLATTENING=0.02
-MOST_SCALE=10.0
-OLD=0
-AR=0
-USUAL_HOME_DRAW=0.97
-FIRST_REBATE=0.5
-REBATE_STEP=0.5
-MOST_REBATE=0.95
-GAIN_THAT_PAYS=0.01
-MORE_TRIES=3
-FEWER_TRIES=0.8
-TRIES_A_TURN=(0.25,8)
-FAR_FROM_SETTLED=0.01
-CUTS_SHARE_OF_GAP=0.01
-CUTS_PROMISE=15
-MOST_CUT_ROUNDS=8
-CUT_TEMPERATURE=2e-3
-WORTH_POLISHING=0.1
-DECIDED_OPTION=0.8
-NOHOLD=0
-REPRICING_REST=3
-SHARE_FOR_SEARCH=0.5
-LR=0
-CR=0
-CRAMPED_REACH=4.0
-NR=1
-AG=1
-SC=1
-SEASON_MADE_EARLY=0.05
-WIDEST_WORKING_SET=3e-3
+
+# Eq. (augmented). At a stiffness of 1, moving a row by one zone's typical amount costs half a period's profit.
+SOFTEST_PENALTY = 1e-2  # over zones × periods², so that at first a whole season's lot moves freely
+REPRICING_PENALTY = 1e-2  # over zones². Any softer, and options flip before the zones have adapted to them.
+STIFF_PENALTY = 1.0  # from here on lead times barely move, and a plan that fits is final
+STIFFEST_PENALTY = 1e11  # high enough to buy off a shortage of a millionth of a period's sales
+PENALTY_GROWTH = 1.5  # in each sweep. 1.25 gains 0.02% on random shapes, for 60% more time.
+CONSENT_MOVE = 0.02  # of a zone's effect on a consent row: these rows stiffen first, while options can still give way
+NEIGHBOURING_OPTIONS = 5  # on either side, which is two or three direct prices
+REPRICING_REST = 3  # the most sweeps that are left out after one in which no option changed
+WORTH_POLISHING = 0.1  # of the gap: a plan this near to the best one gets its quantities from a linear program
+
+# The tree.
+LEAST_FRACTION = 0.002  # a probability this near to 0 or 1 is not worth a branch
+SHARE_OF_SPREAD, SHARE_OF_RETAIL = 0.2, 0.04  # first guesses at how far a branch lowers the bound; the rest is learnt
+BRANCHING_CANDIDATES = 8  # of each kind
+DECIDED_OPTION = 0.8  # where every period has an option this likely, a local search is tried under them
+FEW_CHOICES = (
+    20  # HiGHS finishes a node with this few left, and one more for each node visited: a long search is failing
+)
+MOST_CHOICES_FOR_MILP = 80
+SETTLED = 0.01  # of the distance to the cutoff: mixing that gains less than this does not explain the gap
+NODES_FOR_SUPPORT = 20  # HiGHS's, when it looks for a plan among what the relaxation mixes
+MOST_TREE_BYTES = 250e6  # in open nodes; past this the search goes depth first, and past twice this it rests
+TURN = 6_000  # zones × periods × nodes, between the turns of the searches for plans
+
+# The searches that take turns with the tree.
+TRIES_A_TURN = (0.25, 8.0)  # the least and most
+MORE_TRIES, FEWER_TRIES = 3.0, 0.8  # the factors after a try that pays, and after one that does not
+GAIN_THAT_PAYS = 0.01  # of the gap
+FREED_AT_ONCE = 60  # zones × periods, in randomized decomposition
+NODES_FOR_DECOMPOSITION = 50
+
+# Shares of the time left, so that a step ends with something to show where time is short.
+SHARE_FOR_A_STAGE = 0.4
+SHARE_FOR_SEARCH = 0.5

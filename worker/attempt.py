@@ -18,7 +18,7 @@ from storage.records import Cause, NotFound, Status
 from storage.tables import job_documents
 from worker import causes, messages
 from worker.settings import Settings
-from worker.solver_process import Exited, SolverProcess
+from worker.solver_process import WARM_UP_SECONDS, Exited, SolverProcess
 
 log = structlog.get_logger()
 T = TypeVar("T")
@@ -86,11 +86,18 @@ class Attempt:
 
     def _begin(self, solver: SolverProcess, request: bytes) -> None:
         self._solving, self._threads_given, self._news.phase = True, self._threads(), "starting"
-        self._deadline = time.monotonic() + 1.1 * self._claim.time_limit + self._settings.overrun_seconds
+        self._start_the_clock()
         solver.send(messages.Solve(request, self._threads_given))
+
+    def _start_the_clock(self, after: float = 0.0) -> None:
+        self._deadline = time.monotonic() + after + 1.1 * self._claim.time_limit + self._settings.overrun_seconds
 
     def _hear(self, message: object) -> Verdict | None:
         match message:
+            case messages.Compiling():
+                self._start_the_clock(after=WARM_UP_SECONDS)
+            case messages.Ready() if self._solving:
+                self._start_the_clock()
             case messages.Trace(points, phase, best_profit, upper_bound):
                 trace = Document.pack("trace", points)
                 self._news = replace(

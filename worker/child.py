@@ -37,10 +37,10 @@ def main() -> None:
     send = partial(messages.send, outgoing)
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, tasks, send), daemon=True).start()
-    solver_core.warm_up()
+    solver_core.warm_up("auto")
     send(messages.Ready())
     while True:
-        send(_solve(tasks.get()))
+        send(_solve(tasks.get(), send))
 
 
 def _die_before_the_worker() -> None:
@@ -79,10 +79,12 @@ def _listen(incoming: IO[bytes], tasks: queue.SimpleQueue[Task], send: Callable[
         os._exit(0)
 
 
-def _solve(task: Task) -> Ended:
+def _solve(task: Task, send: Callable[[object], None]) -> Ended:
     reporter, plan = task.reporter, None
     try:
         request = parse(solver_core.Request, json.loads(task.request))
+        solver_core.warm_up(request.options.method, on_compile=lambda: send(messages.Compiling()))
+        send(messages.Ready())
         plan = solver_core.solve(
             request.instance,
             request.options,

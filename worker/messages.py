@@ -22,6 +22,10 @@ class Stop:
     """Hand in the best plan now."""
 
 
+class Compiling:
+    """A job's method needs kernels that are not compiled yet. Its time does not count until `Ready`."""
+
+
 class Ready:
     """The kernels are loaded."""
 

@@ -18,7 +18,7 @@ from worker import messages
 log = structlog.get_logger()
 
 _SECRET_PREFIX = "OMNIPRICE_"
-_WARM_UP_SECONDS = 900
+WARM_UP_SECONDS = 900
 # Taken now, since Celery puts the working directory on the path at times. An empty entry means the same.
 _IMPORT_PATH = os.pathsep.join(filter(None, sys.path))
 
@@ -44,7 +44,7 @@ class SolverProcess:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._head = psutil.Process(self._process.pid)
-        self._warm_by = time.monotonic() + _WARM_UP_SECONDS
+        self._warm_by = time.monotonic() + WARM_UP_SECONDS
         self._inbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self.is_warm = False

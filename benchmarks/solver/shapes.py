@@ -1,4 +1,4 @@
-"""Synthetic instances whose shape is drawn at random too: their size, steepness, costs, store room, supply and terms."""
+"""Synthetic instances whose shape is drawn at random too: size, steepness, costs, store room, supply and terms."""
 
 import math
 from contextlib import suppress
@@ -87,7 +87,9 @@ def _add_limits(draw: _Draw, data: Data) -> None:
     for zone in data["zones"]:
         capacity = room * max(zone["market_size"])
         zone["store"]["capacity"] = round(capacity) if capacity < math.inf else None
-        zone["store"]["opening_stock"] = int(min(zone["market_size"][0] * draw.random.uniform(0, 2), capacity) * stocked)
+        zone["store"]["opening_stock"] = int(
+            min(zone["market_size"][0] * draw.random.uniform(0, 2), capacity) * stocked
+        )
     if draw.sometimes(0.3):
         data["contract"]["max_cover_periods"] = round(draw.factor(2, 16, "cover of {:.0f}"))
     if draw.sometimes(0.2, "rationing"):
@@ -95,7 +97,7 @@ def _add_limits(draw: _Draw, data: Data) -> None:
 
 
 def _add_price_rules(draw: _Draw, data: Data) -> None:
-    rules = data["rules"]["direct_price"] = {}
+    rules: Data = data["rules"].setdefault("direct_price", {})
     if draw.sometimes(0.1, "markdowns only"):
         rules["markdown_only"] = True
     if draw.sometimes(0.1, "small price steps"):

@@ -1,6 +1,5 @@
 """Work done in this process."""
 
-import threading
 from collections.abc import Sequence
 
 import interchange
@@ -9,8 +8,7 @@ from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
 from solver_core import Plan, Progress, Request, studies
 from solver_core.estimation import DemandFit, Pooling, fit_demand
-
-_SECONDS_TO_LOAD_FROM_CACHE = 4.0
+from solver_core.schema.request import Method
 
 
 class LocalRunner:
@@ -19,14 +17,14 @@ class LocalRunner:
         self._progress = progress
 
     def solve(self, request: Request) -> Plan:
-        self._warm_up()
+        self._warm_up(request.options.method)
         with self._interrupt:
             return solver_core.solve(
                 request.instance, request.options, self._show, self._should_stop, baseline=request.baseline
             )
 
     def study(self, request: studies.StudyRequest) -> studies.StudyResult:
-        self._warm_up()
+        self._warm_up(request.options.method)
         cells = studies.expand(request)
         outcomes = {cell.index: studies.Outcome("cancelled") for cell in cells}
         with self._interrupt:
@@ -40,16 +38,11 @@ class LocalRunner:
     def fit(self, history: bytes, controls: Sequence[str], pool: Pooling) -> DemandFit:
         return fit_demand(interchange.read_history(history, controls=controls), pool)
 
-    def _warm_up(self) -> None:
+    def _warm_up(self, method: Method) -> None:
         """Before the clock starts, so that compiling costs no solving time."""
-        message = "The first run compiles the solver, which takes about a minute. This is outside the time limit."
-        excuse = threading.Timer(_SECONDS_TO_LOAD_FROM_CACHE, self._progress.say, [message])
-        excuse.start()
-        try:
-            self._progress.update("Loading the solver")
-            solver_core.warm_up()
-        finally:
-            excuse.cancel()
+        message = "The first run compiles the solver, which takes some 20 seconds. This is outside the time limit."
+        self._progress.update("Loading the solver")
+        solver_core.warm_up(method, on_compile=lambda: self._progress.say(message))
 
     def _should_stop(self) -> bool:
         return self._interrupt.requested

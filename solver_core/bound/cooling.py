@@ -1,4 +1,4 @@
-"""Improving the multipliers. Only a working set of decisions near the best takes part; the bound is then taken over all."""
+"""Improving the multipliers. Only a working set of decisions takes part, and the bound is then taken over all."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -130,7 +130,8 @@ def _value_stretch(
 ) -> int:
     """Eq. (stretch). Returns the count of period values."""
     periods, terms, values = len(store.unit_cost), store.terms, work.values
-    start, stop, kind, selling = np.int64(lot.start), np.int64(lot.stop), lot.kind, stretch.selling
+    # Adding 0 widens the dates, so that the callees are compiled for one type only.
+    start, stop, kind, selling = lot.start + 0, lot.stop + 0, lot.kind, stretch.selling
     cost_now, cost_next = store.unit_cost[start], store.unit_cost[stop] if stop < periods else 0.0
     covered = max(min((stop if kind == OPENING else start) + terms.cover, periods), stop)
     carry = work.dates[covered].most_sold - work.dates[stop].most_sold

@@ -105,7 +105,7 @@ class _Memory:
     def direction(self, point: Point, bounded: int) -> Floats:
         """To the quadratic model's minimum. Variables that press against their bound are held there.
 
-        The others in the block move together, so their bounds are kept exactly: a step that is cut off would be useless.
+        The others in the block move together, so their bounds are kept exactly: a step cut off there is useless.
         """
         position, gradient, basis = point.position, point.gradient, self._basis
         held = np.zeros(len(position), dtype=bool)

@@ -33,8 +33,17 @@ class Factory(NamedTuple):
             most = min(most, max(least, in_all))
             production = most if level else min(most, in_all)
             least = least if level or factory.prebuild_periods else most
-        terms = (factory.unit_cost, factory.prebuild_periods, market.prebuild_cost, factory.opening_stock)
-        return cls(*map(float, terms), least, most, production, 2 * float(most_sales.max()) or 1.0, level)  # type: ignore[call-arg]
+        return cls(
+            unit_cost=float(factory.unit_cost),
+            prebuild_periods=float(factory.prebuild_periods),
+            prebuild_cost=float(market.prebuild_cost),
+            opening_stock=float(factory.opening_stock),
+            least_capacity=least,
+            most_capacity=most,
+            most_production=production,
+            busy_period=2 * float(most_sales.max()) or 1.0,
+            level=level,
+        )
 
 
 @inner

@@ -75,7 +75,7 @@ def add_up(
     for z in range(len(zones.stores)):
         total += expected.totals[z].value
         for t in range(len(unit_value)):
-            units = zones.periods[z, t].size + zones.stores[z].opening_stock
+            units = zones.periods[z, t].customers + zones.stores[z].opening_stock
             size += (abs(unit_value[t]) + multipliers.no_returns[z, t]) * units
             size += zones.profit_scale[z] * (1 + multipliers.floor[0])
         for j in range(len(zones.pair)):
@@ -120,7 +120,7 @@ def differentiate(
         store, coldness, drawn, variance = zones.stores[z], 1 / (temperature * zones.profit_scale[z]), 0.0, 0.0
         unsold = store.opening_stock
         for t in range(periods):
-            flow, sales = expected.flows[z, t], max(zones.periods[z, t].most_sales, 0.1 * zones.periods[z, t].size)
+            flow, sales = expected.flows[z, t], max(zones.periods[z, t].most_sales, 0.1 * zones.periods[z, t].customers)
             drawn, variance = drawn + flow.draw, variance + flow.sales_variance
             timing = damping * sales * sales + tuning.STOCK_CORRELATION * flow.stock_deviation * flow.stock_deviation
             gradient.scarcity[t] -= drawn  # Eq. (grad-scarcity)
@@ -139,5 +139,5 @@ def differentiate(
             curvature.agreement[z, j] = (in_zone + in_period + tuning.LEAST_PROBABILITY) * coldness
             for side in range(2):
                 if terms.consent[side, j].can_bind:
-                    gradient.consent[side, j] += expected.advantage[z, j, side].mean  # Eq. (grad-consent)
-                    curvature.consent[side, j] += expected.advantage[z, j, side].mean_square * coldness
+                    gradient.consent[side, j] += expected.advantage[z, j, side].expected  # Eq. (grad-consent)
+                    curvature.consent[side, j] += expected.advantage[z, j, side].expected_square * coldness

@@ -29,7 +29,9 @@ class LotCuts:
         self._made = np.where(earlier >= 0, spare.cumsum()[:, None] - spare.cumsum()[earlier], spare.sum())
         rate = np.where(earlier >= 0, self._rate[earlier], 0.0)
         # By [period, lookback]: the sums over the lags up to it.
-        self._surcharges, self._rebates = (np.pad(x.cumsum(axis=1), ((0, 0), (1, 0))) for x in (rate, rate * self._made))
+        self._surcharges, self._rebates = (
+            np.pad(x.cumsum(axis=1), ((0, 0), (1, 0))) for x in (rate, rate * self._made)
+        )
         self._set_up = self._whole.costs.replenishment
         self._rebate = tuning.FIRST_REBATE * self._set_up
 

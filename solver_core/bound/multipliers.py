@@ -9,7 +9,7 @@ from solver_core.runtime.compiled import Floats, Ints
 
 
 class Multipliers(NamedTuple):
-    """One set serves every domain within its options. A gradient has the same form. Only `agreement` can be negative."""
+    """One set serves every domain within its options. A gradient has the same form. Only `agreement` may be < 0."""
 
     options: Ints  # [option]: indices into the menu's
     scarcity: Floats  # [period]: on the warehouse's closing stock not being negative

@@ -1,6 +1,7 @@
 """The first multipliers, from a market whose zones are pooled into one. It is solved in a moment at any size."""
 
 from dataclasses import fields, replace
+from typing import Any
 
 import numpy as np
 
@@ -30,11 +31,11 @@ def likely_holding_costs(whole: Relaxation) -> list[float]:
 
 
 def pooled(whole: Relaxation, holding_cost: float) -> Relaxation:
-    """One zone with everyone's customers and the mean of their tables, whose store gets a free delivery every period."""
+    """One zone with everyone's customers and the mean of their tables, and a free delivery in every period."""
     menu, market = whole.domain.menu, whole.domain.menu.market
     customers = market.size.sum(axis=1)
     weight = customers / customers.sum() if customers.any() else whole.tables.share
-    tables = {
+    tables: dict[str, Any] = {
         field.name: np.tensordot(weight, table, 1)[None]
         for field in fields(Menu)
         if isinstance(table := getattr(menu, field.name), np.ndarray) and table.ndim == 3

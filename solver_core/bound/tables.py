@@ -22,7 +22,9 @@ PER_CUSTOMER = record_type(
     " over_lower over_higher"  # the retailer's gain over the next lower and higher online price, less a constant
 )
 # `set_up` is what is saved by having no delivery then, so it is 0 where there must be one.
-ZONE_PERIOD = record_type("size response_weight set_up transport_cost usual_home_draw home_credit least_sales most_sales")
+ZONE_PERIOD = record_type(
+    "customers response_weight set_up transport_cost usual_home_draw home_credit least_sales most_sales"
+)
 
 
 class Costs(NamedTuple):
@@ -80,7 +82,7 @@ class Tables:
             over_higher=over_higher,
         )
         self._periods = records(
-            ZONE_PERIOD, market.size.shape, size=market.size, response_weight=market.response_weight
+            ZONE_PERIOD, market.size.shape, customers=market.size, response_weight=market.response_weight
         )
         most_sales = whole.range_of(menu.retail_sales + menu.dropship_sales + menu.direct_demand)[1].sum(axis=0)
         self.factory = Factory.of(market, most_sales)

@@ -13,7 +13,7 @@ from solver_core.bound.roomy import ROOMY_DATE, size_roomy_lots
 from solver_core.runtime.compiled import Flags, Floats, Ints, Records, inner, kernel, record_type, soft_max
 
 ZONE_TOTAL = record_type("value retailer_profit retailer_variance")
-MOMENTS = record_type("mean mean_square")
+MOMENTS = record_type("expected expected_square")
 
 
 class ZoneData(NamedTuple):
@@ -109,7 +109,7 @@ def _value_choices(
     choices.first[0] = 0
     for t in range(periods):
         period = data.periods[z, t]
-        size, weight = period.size, period.response_weight
+        size, weight = period.customers, period.response_weight
         for option in range(data.first_option[t], data.first_option[t + 1]):
             pair, lower, higher = data.pair[option], multipliers.consent[0, option], multipliers.consent[1, option]
             for lead in range(data.leads.shape[2]):
@@ -123,7 +123,9 @@ def _value_choices(
                 value, filled[choice] = value + period.home_credit * under_usual, 0.0  # Eq. (lot-cut)
                 if each.optional_orders > 0:
                     orders = size * each.optional_orders
-                    by_filling = orders * (each.direct_margin - unit_value[t]) - period.home_credit * min(orders, under_usual)
+                    by_filling = orders * (each.direct_margin - unit_value[t]) - period.home_credit * min(
+                        orders, under_usual
+                    )
                     best = soft_max(by_filling, 0.0, choices.temperature)
                     value, filled[choice] = value + best, marginal_of(best - by_filling, choices.temperature)
                 choices.value[choice], choices.sales[choice] = value, size * each.retail_sales
@@ -148,11 +150,11 @@ def _expect(data: ZoneData, z: int, probability: Floats, filled: Floats, expecte
     """The expectations in Eq. (grad-scarcity), Eq. (grad-floor) and Eq. (grad-consent), and their variances."""
     choice, stock, profit, profit_variance = 0, data.stores[z].opening_stock, 0.0, 0.0
     for t in range(data.periods.shape[1]):
-        size, weight, flow = data.periods[z, t].size, data.periods[z, t].response_weight, expected.flows[z, t]
+        size, weight, flow = data.periods[z, t].customers, data.periods[z, t].response_weight, expected.flows[z, t]
         home = retail = square = margin = margin_square = 0.0
         for option in range(data.first_option[t], data.first_option[t + 1]):
             lower, higher = expected.advantage[z, option, 0], expected.advantage[z, option, 1]
-            lower.mean = lower.mean_square = higher.mean = higher.mean_square = 0.0
+            lower.expected = lower.expected_square = higher.expected = higher.expected_square = 0.0
             for lead in range(data.leads.shape[2]):
                 p = probability[choice] if data.leads[z, option, lead] else 0.0
                 if p > 1e-9:
@@ -164,10 +166,10 @@ def _expect(data: ZoneData, z: int, probability: Floats, filled: Floats, expecte
                     margin += p * each.retailer_margin
                     margin_square += p * each.retailer_margin * each.retailer_margin
                     over_lower, over_higher = weight * each.over_lower, weight * each.over_higher
-                    lower.mean += p * over_lower
-                    lower.mean_square += p * over_lower * over_lower
-                    higher.mean += p * over_higher
-                    higher.mean_square += p * over_higher * over_higher
+                    lower.expected += p * over_lower
+                    lower.expected_square += p * over_lower * over_lower
+                    higher.expected += p * over_higher
+                    higher.expected_square += p * over_higher * over_higher
                 choice += data.leads[z, option, lead]
         stock += flow.delivered - size * retail
         flow.draw = flow.delivered + size * home

@@ -45,6 +45,7 @@ def search_domain(
     run.clock.checkpoint()
     final = solve_program(model.program, effort, lambda: run.clock.stopped() or run.proven, take)
     take(final)
+    run.failure = final.failure or run.failure
     if last_tried is not None and model.program.integer.any() and not run.clock.stopped():
         # HiGHS's tolerances can leave a solution slightly infeasible, and its quantities need not be the best.
         offer_best_quantities(run, model.picks(last_tried))

@@ -39,6 +39,7 @@ class Run:
         self.phase = "setup"
         self.best: Evaluation | None = None
         self.bound = math.inf
+        self.failure: str | None = None  # why a step of the search gave no answer, if one did not
         self._rounding = market.money_tolerance
         self._on_change, self._keeps_rules = on_change, keeps_rules
         self._last_report = self.clock.started

@@ -55,12 +55,15 @@ class Finding:
 
     bound: float
     values: Values | None = None
+    failure: str | None = None  # why HiGHS ended without an answer, if it was not told to
 
 
 def run_highs(
     program: Program, effort: Effort, on_finding: Callable[[Finding], None], should_stop: Callable[[], bool]
 ) -> Finding:
-    highs, mixed = _loaded(program, effort), bool(program.integer.any())
+    highs, mixed = highspy.Highs(), bool(program.integer.any())  # type: ignore[no-untyped-call]
+    if not _load(highs, program, effort):
+        return Finding(math.inf, failure="HiGHS refused the program or one of its settings")
     best_bound = math.inf
 
     def poll(event: Any) -> None:
@@ -76,19 +79,23 @@ def run_highs(
         highs.cbMipImprovingSolution.subscribe(
             lambda event: on_finding(Finding(best_bound, np.array(event.data_out.mip_solution)))
         )
-    highs.run()
-    status, info, statuses = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
+    ran, statuses = highs.run(), highspy.HighsModelStatus
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if ran == highspy.HighsStatus.kError:
+        return Finding(best_bound, failure=f"HiGHS failed, with the status '{highs.modelStatusToString(status)}'")
     feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     values = np.array(highs.getSolution().col_value) if feasible else None
     if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible, statuses.kObjectiveBound):
         return Finding(effort.cutoff, values)  # no program here is unbounded
     if status == statuses.kOptimal:
         return Finding(max(-(info.mip_dual_bound if mixed else info.objective_function_value), effort.cutoff), values)
-    return Finding(best_bound, values)
+    if status in (statuses.kTimeLimit, statuses.kInterrupt, statuses.kSolutionLimit):  # the last is the node limit
+        return Finding(best_bound, values)
+    return Finding(best_bound, values, f"HiGHS gave up, with the status '{highs.modelStatusToString(status)}'")
 
 
-def _loaded(program: Program, effort: Effort) -> highspy.Highs:
-    highs, mixed = highspy.Highs(), bool(program.integer.any())  # type: ignore[no-untyped-call]
+def _load(highs: highspy.Highs, program: Program, effort: Effort) -> bool:
+    mixed = bool(program.integer.any())
     settings: dict[str, bool | int | float] = {
         "output_flag": False,
         "threads": 1,
@@ -105,9 +112,8 @@ def _loaded(program: Program, effort: Effort) -> highspy.Highs:
         settings["objective_bound"] = -effort.cutoff
     if effort.light:
         settings |= _LIGHT
-    for name, value in settings.items():
-        highs.setOptionValue(name, value)
-    highs.passModel(
+    answers = [highs.setOptionValue(name, value) for name, value in settings.items()]
+    passed = highs.passModel(
         len(program.low),
         len(program.row_low),
         len(program.coefficient),
@@ -124,4 +130,4 @@ def _loaded(program: Program, effort: Effort) -> highspy.Highs:
         program.coefficient,
         program.integer.astype(np.int32),
     )
-    return highs
+    return highspy.HighsStatus.kError not in (*answers, passed)

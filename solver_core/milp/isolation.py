@@ -1,6 +1,8 @@
-"""Keeps deadlines for HiGHS, which can spend minutes on a large program without looking at the clock.
+"""Runs HiGHS apart from its caller, so that it keeps deadlines and cannot take a plan down with it.
 
-A large program is solved in a fresh process that can be killed. Run as a module, this file is that process.
+A small program gets a thread of its own: HiGHS fixes its number of threads once for each calling thread, and fails
+if the host program has chosen another. A large one gets a process that can be killed, since HiGHS can spend minutes
+on it without looking at the clock. Run as a module, this file is that process.
 """
 
 import math
@@ -10,8 +12,10 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
 from typing import IO
 
 from solver_core.milp.highs import Effort, Finding, Program, run_highs
@@ -19,6 +23,7 @@ from solver_core.milp.highs import Effort, Finding, Program, run_highs
 _LARGE_MIXED = 1_500  # integer variables
 _LARGE_LINEAR = 60_000  # variables that are not fixed
 _POLL_SECONDS = 0.05
+_Deliver = Callable[[tuple[bool, Finding]], None]  # whether it is the last, and a finding
 
 
 def solve_program(
@@ -27,37 +32,77 @@ def solve_program(
     should_stop: Callable[[], bool],
     on_finding: Callable[[Finding], None] = lambda _: None,
 ) -> Finding:
+    """If HiGHS fails or is stopped, what it had found is returned. Both functions are called from this thread."""
     integers, unfixed = int(program.integer.sum()), int((program.low < program.high).sum())
     large = integers > _LARGE_MIXED or unfixed > _LARGE_LINEAR / (10 if integers else 1)
-    return (_run_apart if large else run_highs)(program, effort, on_finding, should_stop)
-
-
-def _run_apart(
-    program: Program, effort: Effort, on_finding: Callable[[Finding], None], should_stop: Callable[[], bool]
-) -> Finding:
-    messages: queue.SimpleQueue[tuple[bool, Finding] | None] = queue.SimpleQueue()
-    child = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
-        start_new_session=True,  # Ctrl-C is for the parent, which keeps the best plan
-    )
-    assert child.stdin and child.stdout  # noqa: PT018
-    talker = threading.Thread(target=_talk, args=(child.stdin, child.stdout, (program, effort), messages.put))
-    talker.start()
-    known = Finding(math.inf)
-    try:
+    messages: queue.SimpleQueue[tuple[bool, Finding]] = queue.SimpleQueue()
+    known, waiting = Finding(math.inf), False
+    with (_in_process if large else _in_thread)(program, effort, messages.put) as go_on:
         while not should_stop():
-            with suppress(queue.Empty):
-                if (message := messages.get(timeout=_POLL_SECONDS)) is None:
-                    raise RuntimeError(f"HiGHS ended with exit code {child.wait()}; it may have run out of memory.")
-                final, finding = message
-                if final:
-                    return finding
-                known = Finding(finding.bound, known.values if finding.values is None else finding.values)
-                on_finding(finding)
-        return known
+            if waiting:
+                go_on()
+            try:
+                last, finding = messages.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                waiting = False
+                continue
+            if last:
+                return replace(known, failure=finding.failure) if finding.failure else finding
+            known, waiting = Finding(finding.bound, known.values if finding.values is None else finding.values), True
+            on_finding(finding)
+    return known
+
+
+def _failed(cause: str) -> tuple[bool, Finding]:
+    return True, Finding(math.inf, failure=cause)
+
+
+@contextmanager
+def _in_thread(program: Program, effort: Effort, deliver: _Deliver) -> Iterator[Callable[[], None]]:
+    """HiGHS waits after each finding until it is told to go on, so that where it is stopped is not left to chance."""
+    turn, stop = threading.Semaphore(0), threading.Event()
+
+    def report(finding: Finding) -> None:
+        if not stop.is_set():
+            deliver((False, finding))
+            turn.acquire()
+
+    def work() -> None:
+        try:
+            deliver((True, run_highs(program, effort, report, stop.is_set)))
+        except Exception as error:
+            deliver(_failed(f"HiGHS raised {type(error).__name__}"))
+
+    thread = threading.Thread(target=work, name="omniprice-highs")
+    thread.start()
+    try:
+        yield turn.release
+    finally:
+        stop.set()
+        turn.release()
+        thread.join()
+
+
+@contextmanager
+def _in_process(program: Program, effort: Effort, deliver: _Deliver) -> Iterator[Callable[[], None]]:
+    try:
+        child = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
+            # Ctrl-C is for the parent, which keeps the best plan. Each platform ignores the other's argument.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+    except OSError as error:
+        deliver(_failed(f"HiGHS's process could not be started ({error.strerror})"))
+        yield lambda: None
+        return
+    talker = threading.Thread(target=_talk, args=(child, (program, effort), deliver))
+    talker.start()
+    try:
+        yield lambda: None
     finally:
         child.kill()
         talker.join()
@@ -65,32 +110,37 @@ def _run_apart(
             pass
 
 
-def _talk(
-    to_child: IO[bytes], from_child: IO[bytes], task: object, deliver: Callable[[tuple[bool, Finding] | None], None]
-) -> None:
-    with suppress(EOFError, OSError, pickle.UnpicklingError):
-        pickle.dump(task, to_child)
-        to_child.flush()
+def _talk(child: subprocess.Popen[bytes], task: object, deliver: _Deliver) -> None:
+    assert child.stdin and child.stdout  # noqa: PT018
+    with suppress(EOFError, OSError, MemoryError, pickle.UnpicklingError):
+        pickle.dump(task, child.stdin)
+        child.stdin.flush()
         while True:
-            deliver(pickle.load(from_child))
-    deliver(None)
+            deliver(pickle.load(child.stdout))
+    child.kill()
+    deliver(_failed(f"HiGHS's process ended with exit code {child.wait()}, perhaps for want of memory"))
 
 
 def _serve() -> None:
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever HiGHS prints stays out of the answers
+    # Nothing that HiGHS prints may get among the answers. And on Windows, a library that loads while a thread is
+    # reading standard input can hang, so the pipe is moved away from there.
+    task, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
 
-    def send(finding: Finding, final: bool = False) -> None:
-        pickle.dump((final, finding), answers)
+    def send(finding: Finding, last: bool = False) -> None:
+        pickle.dump((last, finding), answers)
         answers.flush()
 
-    def die_with_parent() -> None:
-        os.read(0, 1)
-        os._exit(0)
+    program, effort = pickle.load(task)
+    threading.Thread(target=_die_with_parent, args=(task,), daemon=True).start()
+    send(run_highs(program, effort, send, lambda: False), last=True)
 
-    program, effort = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=die_with_parent, daemon=True).start()
-    send(run_highs(program, effort, send, lambda: False), final=True)
+
+def _die_with_parent(pipe: IO[bytes]) -> None:
+    os.read(pipe.fileno(), 1)
+    os._exit(0)
 
 
 if __name__ == "__main__":

@@ -13,35 +13,37 @@ from solver_core.report.baseline import breakdown_of, profit_of, uplift
 from solver_core.report.explanation import binding_limits
 from solver_core.report.notices import notices
 from solver_core.schema import CHANNELS, Options, Plan
-from solver_core.schema.plan import BaselineScore, Explanation, PeriodPlan, Quality, StopReason, relative_gap
+from solver_core.schema.plan import BaselineScore, Explanation, Notice, PeriodPlan, Quality, StopReason, relative_gap
 
 
 @dataclass(frozen=True)
-class Standing:
-    """How a search stands when its best plan is written out."""
+class SearchReport:
+    """What is known of a search when its best plan is written out."""
 
     options: Options
     seconds: float
     bound: float
     unless_proven: StopReason
     baseline: BaselineScore | None
+    failure: str | None
     capacity_value: float | None = None
 
 
-def plan_document(market: Market, plan: Evaluation, standing: Standing) -> Plan:
+def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
     if not plan.valid:
         raise AssertionError(f"A plan failed its audit: {plan.faults} {plan.broken_rules}")
+    quality = _quality(market, plan, search)
     return Plan(
         contract=market.contract,
         capacity=plan.decisions.capacity,
         profit=profit_of(plan),
         breakdown=breakdown_of(plan),
-        quality=_quality(market, plan, standing),
+        quality=quality,
         periods=_periods(market, plan),
-        warnings=notices(market, plan),
-        explanation=Explanation(binding=binding_limits(market, plan), capacity_value=standing.capacity_value),
-        baseline=standing.baseline,
-        uplift=uplift(plan, standing.baseline) if standing.baseline else None,
+        warnings=[*notices(market, plan), *_gap_not_reached(quality, search)],
+        explanation=Explanation(binding=binding_limits(market, plan), capacity_value=search.capacity_value),
+        baseline=search.baseline,
+        uplift=uplift(plan, search.baseline) if search.baseline else None,
     )
 
 
@@ -57,25 +59,55 @@ def bound_to_report(market: Market, bound: float, plan: Evaluation | None) -> fl
     return max(bound, profit) if bound >= profit - OPTIMAL * (plan.revenue + abs(profit)) else None
 
 
-def _quality(market: Market, plan: Evaluation, standing: Standing) -> Quality:
+def _quality(market: Market, plan: Evaluation, search: SearchReport) -> Quality:
     bound, profit, reason = (
-        bound_to_report(market, standing.bound, plan),
+        bound_to_report(market, search.bound, plan),
         plan.manufacturer_profit,
-        standing.unless_proven,
+        search.unless_proven,
     )
     if bound is not None and bound - profit <= max(OPTIMAL * plan.revenue, 1e-9 * abs(profit)):
         reason = "optimal"
-    elif bound is not None and relative_gap(profit, bound) <= standing.options.gap:
+    elif bound is not None and relative_gap(profit, bound) <= search.options.gap:
         reason = "gap_reached"
     return Quality(
-        method=standing.options.method,
-        seconds=standing.seconds,
+        method=search.options.method,
+        seconds=search.seconds,
         stop_reason=reason,
         upper_bound=bound,
         gap=None if bound is None else relative_gap(profit, bound),
         absolute_gap=None if bound is None else bound - profit,
         retailer_regret=plan.retailer_regret,
     )
+
+
+def _gap_not_reached(quality: Quality, search: SearchReport) -> list[Notice]:
+    if quality.stop_reason in ("optimal", "gap_reached"):
+        return []
+    withheld = quality.upper_bound is None and search.bound < math.inf
+    if quality.gap is not None:
+        proven, asked = _percent(quality.gap), _percent(search.options.gap)
+        finding = f"The profit is proven within {proven} of the best, and options.gap asks for {asked}."
+    elif withheld:
+        finding = "The bound came out below this plan's profit, so it is no proof and is withheld."
+    else:
+        finding = "Nothing is proven about how far this plan is from the best."
+    if withheld:
+        remedy = "Check the request for amounts of very different sizes, and try another options.method."
+    elif search.failure:
+        remedy = f"{search.failure}. Solve again with more memory, or with another options.method."
+    elif quality.stop_reason == "cancelled":
+        remedy = "The search was stopped. Solve again, and let it finish."
+    elif search.options.method != "auto":
+        remedy = "Use the method auto, which searches until the gap is proven."
+    elif quality.stop_reason == "time_limit":
+        remedy = "Raise options.time_limit, or accept a larger options.gap."
+    else:
+        remedy = "More time would not close it. Accept a larger options.gap, or use fewer prices."
+    return [Notice(code="gap_not_reached", message=f"{finding} The plan keeps every rule. {remedy}")]
+
+
+def _percent(share: float) -> str:
+    return f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def _periods(market: Market, plan: Evaluation) -> list[PeriodPlan]:

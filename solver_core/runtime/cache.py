@@ -35,8 +35,8 @@ _BUILD = _digest(
 
 
 @cache
-def folders() -> list[Path]:
-    """Each is read, and the first that can be is written. An installation has a subfolder of its own in a shared one."""
+def _folders() -> list[Path]:
+    """All are read. In a shared one, each installation has a subfolder of its own."""
     own = f"kernels-{_digest(str(_PACKAGE))}"
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen) / own]
@@ -47,36 +47,47 @@ def folders() -> list[Path]:
     return found
 
 
-class KernelCache(caching.NullCache):
+def writable_folder() -> Path | None:
+    for folder in _folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    return None
+
+
+class KernelCache(caching.NullCache):  # type: ignore[misc]
     """One file for each signature and processor: a checksum, then the pickled code."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = f"{function.__module__}.{function.__qualname__}"
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        name = self._file_name(sig, target_context.codegen())
-        for folder in folders():
+    def read(self, signature: Any, codegen: Any) -> bytes | None:
+        name = self._file_name(signature, codegen)
+        for folder in _folders():
             with suppress(OSError):
                 content = (folder / name).read_bytes()
                 if content[:32] == _checksum(name, content[32:]):
-                    return compiler.CompileResult._rebuild(target_context, *pickle.loads(content[32:]))
+                    return content[32:]
         return None
 
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        target_context.refresh()
+        code = self.read(sig, target_context.codegen())
+        return code and compiler.CompileResult._rebuild(target_context, *pickle.loads(code))
+
     def save_overload(self, sig: Any, cres: Any) -> None:
-        name, code = self._file_name(sig, cres.codegen), serialize.dumps(cres._reduce())
-        for folder in folders():
+        """The checksum covers a reader who comes in mid-write, a second writer, and a full disk."""
+        if folder := writable_folder():
+            name, code = self._file_name(sig, cres.codegen), serialize.dumps(cres._reduce())
             with suppress(OSError):
-                folder.mkdir(parents=True, exist_ok=True)
-                # The checksum covers a reader who comes in mid-write, and a second writer.
                 (folder / name).write_bytes(_checksum(name, code) + code)
                 for other in folder.glob(f"*{_SUFFIX}"):
                     if not other.name.startswith(_BUILD):
                         other.unlink(missing_ok=True)
-                return
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
-        return f"{_BUILD}-{_digest(self._function, str(signature), codegen.magic_tuple())}{_SUFFIX}"
+        return f"{_BUILD}-{_digest(self._function, str(tuple(signature)), codegen.magic_tuple())}{_SUFFIX}"
 
 
 def _checksum(name: str, code: bytes) -> bytes:

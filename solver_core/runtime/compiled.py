@@ -7,12 +7,11 @@ compiled into the kernels that call it, and is plain Python when anything else d
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import ArrayLike, NDArray
 
-from solver_core.runtime.cache import KernelCache
+from solver_core.runtime.kernels import Kernel
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -28,6 +27,7 @@ _COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 def record_type(floats: str = "", integers: str = "", **others: Any) -> np.dtype[Any]:
     """From the fields' names, with spaces between. Records give a kernel named values and few arguments."""
     fields = [(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()]
+    assert not any(hasattr(np.record, name) for name, _ in fields), "In plain Python, NumPy's attribute would hide it."
     return np.dtype((np.record, np.dtype([*fields, *others.items()], align=True)))
 
 
@@ -39,19 +39,13 @@ def records(dtype: np.dtype[Any], shape: int | tuple[int, ...], /, **fields: Arr
     return filled
 
 
-def _cached(function: FunctionT, allocates: bool) -> FunctionT:
-    compiled = numba.njit(_nrt=allocates, **_COMMON)(function)  # type: ignore[call-overload]
-    compiled._cache = KernelCache(function)
-    return cast(FunctionT, compiled)
-
-
 def kernel(function: FunctionT) -> FunctionT:
-    return _cached(function, allocates=True)
+    return cast(FunctionT, Kernel(function, _nrt=True, **_COMMON))
 
 
 def lean_kernel(function: FunctionT) -> FunctionT:
     """A kernel that makes no arrays, and so skips counting references, which can cost more than its own work."""
-    return _cached(function, allocates=False)
+    return cast(FunctionT, Kernel(function, _nrt=False, **_COMMON))
 
 
 def inner(function: FunctionT) -> FunctionT:

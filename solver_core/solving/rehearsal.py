@@ -1,34 +1,82 @@
-"""Tiny synthetic requests that between them run every kernel, so that solving them compiles it all."""
+"""Finds every kernel that a method calls, by running its steps as plain Python on a tiny synthetic market.
 
-from typing import Any
+Run as a module, this file helps another process to compile them.
+"""
+
+import gc
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+
+from solver_core import tuning
+from solver_core.bound.multipliers import Multipliers
+from solver_core.bound.relaxation import AtTemperature, Relaxation
+from solver_core.bound.tables import Tables
+from solver_core.game.domain import Domain
+from solver_core.game.market import Market
+from solver_core.methods import paper
+from solver_core.methods.auto.pruning import pruned
+from solver_core.methods.auto.search import LocalSearch
+from solver_core.methods.run import Run
+from solver_core.runtime import kernels
+from solver_core.runtime.threads import Threads
+from solver_core.schema import Instance, Options
+
+_RETAIL = {"attraction": 5.0, "price_sensitivity": 0.08}
+_SHIPPED = {**_RETAIL, "lead_time_sensitivity": 0.2}
+_INSTANCE = {
+    "prices": [70, 80],
+    "lead_times": [1],
+    "contract": {"wholesale_price": 55, "dropship_share": 0.2},
+    "factory": {"unit_cost": 32, "holding_cost": 0.15, "capacity": 100},
+    "zones": [
+        {
+            "id": "only",
+            "market_size": [40, 70],
+            "store": {"replenishment_cost": 90, "transport_cost": 1, "holding_cost": 0.4, "online_fulfilment_cost": 3},
+            "delivery": {"base_cost": 4, "expedite_cost": 6},
+            "demand": {"store": _RETAIL, "online": _RETAIL, "direct": _SHIPPED, "dropship": _SHIPPED},
+        }
+    ],
+}
+_loaded: set[bool] = set()
 
 
-def _zone(name: str, **store: float) -> dict[str, Any]:
-    retail = {"attraction": 5.0, "price_sensitivity": 0.08}
-    shipped = {**retail, "lead_time_sensitivity": 0.2}
-    costs = {"replenishment_cost": 90, "transport_cost": 1, "holding_cost": 0.4, "online_fulfilment_cost": 3}
-    return {
-        "id": name,
-        "market_size": [40, 70, 50],
-        "store": costs | store,
-        "delivery": {"base_cost": 4, "expedite_cost": 6},
-        "demand": {"store": retail, "online": retail, "direct": shipped, "dropship": shipped},
-    }
+def load_kernels(with_paper_methods: bool, on_compile: Callable[[], None]) -> None:
+    if not _loaded & {True, with_paper_methods}:
+        with _without_garbage_collection():
+            kernels.load(_rehearse(with_paper_methods), ["-m", __name__, str(with_paper_methods)], on_compile)
+        _loaded.add(with_paper_methods)
 
 
-def _request(method: str, *zones: dict[str, Any]) -> dict[str, Any]:
-    instance = {
-        "prices": [60, 70, 80, 90],
-        "lead_times": [1, 3],
-        "contract": {"wholesale_price": 55, "dropship_share": 0.2},
-        "factory": {"unit_cost": 32, "holding_cost": 0.15, "capacity": 100},
-        "zones": list(zones),
-        "rules": {"direct_price": {"max_changes": 1}},
-    }
-    return {"instance": instance, "options": {"method": method, "time_limit": 3_600}}
+def _rehearse(with_paper_methods: bool) -> kernels.Calls:
+    with kernels.interpreted() as calls, closing(Threads(1)) as threads:
+        run = Run(Market.of(Instance.model_validate(_INSTANCE)), Options(time_limit=3_600), threads)
+        domain = Domain.whole(run.menu)
+        whole, multipliers = Relaxation(Tables(domain), domain, threads, run.clock), Multipliers.zero(domain)
+        soft = AtTemperature(whole, tuning.HOT)
+        options = soft.solution(soft.point(whole.vector(multipliers)).position).likeliest_options()
+        search = LocalSearch(whole, options, multipliers, run.random)
+        search.run(keep_options=False)
+        run.offer(search.decisions())
+        pruned(whole.hard(multipliers), run.profit)
+        if with_paper_methods:
+            paper.rehearse(run)
+    return calls
 
 
-REQUESTS = [
-    _request("auto", _zone("roomy"), _zone("small", capacity=45, opening_stock=10)),
-    *(_request(method, _zone("only")) for method in ("kkt_sa", "kkt_rd")),
-]
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """It would take a tenth of the time of compiling."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+if __name__ == "__main__":
+    with _without_garbage_collection():
+        kernels.compile_unclaimed(_rehearse(sys.argv[1] == "True"))

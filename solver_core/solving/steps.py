@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 from threadpoolctl import ThreadpoolController
 
@@ -20,7 +20,7 @@ from solver_core.methods import auto, exact, paper
 from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu, offer_early_starter, offer_starter
 from solver_core.report.baseline import score_baseline
-from solver_core.report.document import Standing, bound_to_report, plan_document
+from solver_core.report.document import SearchReport, bound_to_report, plan_document
 from solver_core.report.explanation import capacity_value
 from solver_core.report.tidy import tidied, with_least_capacity
 from solver_core.runtime.clock import Stopped
@@ -29,7 +29,6 @@ from solver_core.runtime.threads import Threads
 from solver_core.schema import Baseline, Instance, Options, Plan, Request, TracePoint, parse
 from solver_core.schema.outcome import NoPlanFound, Progress
 from solver_core.schema.plan import BaselineScore, StopReason
-from solver_core.solving.rehearsal import REQUESTS
 
 _SHARE_FOR_BOUND = 0.3  # of the time, in the methods that have no bound of their own
 _GRACE_SECONDS = 0.4  # past the time limit, to explain the plan
@@ -57,13 +56,6 @@ def run(
         return _conclude(solving, reporter)
 
 
-@cache
-def compile_kernels() -> None:
-    for data in REQUESTS:
-        request = parse(Request, data)
-        run(request.instance, request.options, None, None, None, 1)
-
-
 class _Reporter:
     """Turns each change in a run into a `Progress`."""
 
@@ -71,8 +63,8 @@ class _Reporter:
         self.baseline: BaselineScore | None = None
         self._on_progress, self._iterations = on_progress, itertools.count()
 
-    def standing(self, run: Run, unless_proven: StopReason) -> Standing:
-        return Standing(run.options, run.clock.elapsed, run.bound, unless_proven, self.baseline)
+    def search_report(self, run: Run, unless_proven: StopReason) -> SearchReport:
+        return SearchReport(run.options, run.clock.elapsed, run.bound, unless_proven, self.baseline, run.failure)
 
     def __call__(self, run: Run) -> None:
         if self._on_progress is None:
@@ -85,14 +77,14 @@ class _Reporter:
             retailer_profit=run.best.retailer_profit if run.best else None,
             upper_bound=bound_to_report(run.market, run.bound, run.best),
         )
-        snapshot = partial(_write_out, run.market, run.best, self.standing(run, "cancelled")) if run.best else None
+        snapshot = partial(_write_out, run.market, run.best, self.search_report(run, "cancelled")) if run.best else None
         self._on_progress(Progress(point, snapshot))
 
 
-def _write_out(market: Market, plan: Evaluation, standing: Standing) -> Plan:
+def _write_out(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
     """Safe to call from any thread, during the solve or after it."""
     with closing(Threads(1)) as threads:
-        return plan_document(market, tidied(market, plan, threads), standing)
+        return plan_document(market, tidied(market, plan, threads), search)
 
 
 def _search(run: Run, baseline: Baseline | None, reporter: _Reporter) -> None:
@@ -134,6 +126,10 @@ def _conclude(run: Run, reporter: _Reporter) -> Plan:
             raise diagnose(run, auto.solve)
         if run.clock.cancelled:
             raise NoPlanFound("The search was stopped before it had found a plan.")
+        if run.failure:
+            raise NoPlanFound(
+                f"{run.failure}, before there was a plan. Solve again with more memory, or use the method auto."
+            )
         raise NoPlanFound(
             f"The search ended after {run.clock.elapsed:.1f} s with neither a plan nor a proof that there is none. "
             "Raise options.time_limit, use the method auto, or use fewer prices."
@@ -145,6 +141,6 @@ def _conclude(run: Run, reporter: _Reporter) -> Plan:
     plan = with_least_capacity(run, run.best)
     value = capacity_value(run, plan)
     run.report()
-    document = _write_out(run.market, plan, replace(reporter.standing(run, reason), capacity_value=value))
+    document = _write_out(run.market, plan, replace(reporter.search_report(run, reason), capacity_value=value))
     document.quality.seconds = run.clock.elapsed
     return document

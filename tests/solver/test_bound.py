@@ -4,12 +4,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
+from solver_core.bound.cells import Lines, at_cost
+from solver_core.bound.lot_sizing import Store, size_cramped_lots, size_roomy_lots
 
 from benchmarks.solver.families import season
 from solver_core import Infeasible
-from solver_core.bound.cells import Lines, at_cost
 from solver_core.bound.descent import Point, minimize
-from solver_core.bound.lot_sizing import Store, size_cramped_lots, size_roomy_lots
 from solver_core.bound.relaxation import Multipliers, Relaxation, Smoothed
 from solver_core.bound.tables import Tables
 from solver_core.game.domain import Domain

@@ -1,4 +1,4 @@
-"""How a domain is split in two: on the decision that the relaxation is torn over, weighed by what that is worth."""
+"""How a domain is split in two: on a decision that is fractional in the relaxation, weighed by what that is worth."""
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator
@@ -7,27 +7,23 @@ from functools import partial
 
 import numpy as np
 
+from solver_core import tuning
 from solver_core.bound.relaxation import SoftSolution
 from solver_core.game.domain import Domain
 from solver_core.runtime.compiled import Flags, Floats
-
-_DECIDED = 0.002  # a chance this near to 0 or 1 is not worth a branch
-_SHARE_OF_SPREAD = 0.2  # this and the next are first guesses at the bound's fall, which are then learnt
-_SHARE_OF_RETAIL = 0.04
-_CANDIDATES = 8  # of each kind
 
 
 @dataclass(frozen=True)
 class Split:
     decision: tuple[Hashable, ...]  # its kind, and where it is
-    chance: float  # of the first side
-    guess: float  # at the bound's fall on either side, per unit of chance that the side gives up
+    probability: float  # of the first side
+    guess: float  # at the bound's fall on either side, per unit of probability that the side gives up
     side: Callable[[bool], Domain]  # True for the first
 
     @property
     def worth(self) -> float:
         """Roughly what the relaxation gains by mixing the sides."""
-        return self.chance * (1 - self.chance) * self.guess
+        return self.probability * (1 - self.probability) * self.guess
 
 
 class Branching:
@@ -37,17 +33,19 @@ class Branching:
         self._falls: dict[tuple[Hashable, bool], list[float]] = defaultdict(lambda: [0.0, 0.0])
 
     def choose(self, domain: Domain, soft: SoftSolution) -> Split | None:
-        splits = [*option_splits(domain, soft), *delivery_splits(domain, soft), *_lead_splits(domain, soft)]
+        splits = [*option_splits(domain, soft), *_delivery_splits(domain, soft), *_lead_splits(domain, soft)]
         return max(splits, key=self._promise, default=None) or _narrowing_split(domain, soft)
 
     def learn(self, split: Split, first: bool, fall: float) -> None:
-        ratio = min(max(fall, 0.0), 10 * split.guess) / (split.guess * (1 - split.chance if first else split.chance))
+        ratio = min(max(fall, 0.0), 10 * split.guess) / (
+            split.guess * (1 - split.probability if first else split.probability)
+        )
         for key in (split.decision, split.decision[0]):
             self._falls[key, first][0] += ratio
             self._falls[key, first][1] += 1
 
     def _promise(self, split: Split) -> float:
-        promise = split.chance * (1 - split.chance) * split.guess**2
+        promise = split.probability * (1 - split.probability) * split.guess**2
         for first in (True, False):
             total, count = self._falls[split.decision[0], first]
             own_total, own_count = self._falls[split.decision, first]
@@ -55,11 +53,11 @@ class Branching:
         return promise
 
 
-def _most_torn(chance: np.ndarray, weight: np.ndarray | float) -> Iterator[tuple[int, ...]]:
-    torn = np.flatnonzero(np.abs(chance - 0.5) < 0.5 - _DECIDED)
-    doubt = (chance * (1 - chance) * weight).ravel()[torn]
-    for flat in torn[np.argsort(-doubt, kind="stable")[:_CANDIDATES]]:
-        yield tuple(map(int, np.unravel_index(flat, chance.shape)))
+def _most_fractional(probability: np.ndarray, weight: np.ndarray | float) -> Iterator[tuple[int, ...]]:
+    fractional = np.flatnonzero(np.abs(probability - 0.5) < 0.5 - tuning.LEAST_FRACTION)
+    variance = (probability * (1 - probability) * weight).ravel()[fractional]
+    for flat in fractional[np.argsort(-variance, kind="stable")[: tuning.BRANCHING_CANDIDATES]]:
+        yield tuple(map(int, np.unravel_index(flat, probability.shape)))
 
 
 def _side(domain: Domain, period: int, first_side: Flags, first: bool) -> Domain:
@@ -67,7 +65,7 @@ def _side(domain: Domain, period: int, first_side: Flags, first: bool) -> Domain
 
 
 def _narrowing_split(domain: Domain, soft: SoftSolution) -> Split | None:
-    """Where nothing is in doubt, fixing an option still helps: it narrows what a cramped store is thought to sell."""
+    """Where nothing is fractional, fixing an option still helps: it narrows what a cramped store is thought to sell."""
     period, near = int(np.diff(domain.first_option).argmax()), soft.relaxation.domain
     likeliest = domain.options == near.options[np.where(near.period == period, soft.probability.option, -1).argmax()]
     if len(domain.options) == domain.menu.market.periods or not likeliest.any():
@@ -76,20 +74,22 @@ def _narrowing_split(domain: Domain, soft: SoftSolution) -> Split | None:
     return Split(("narrowing", period), 0.9, guess, partial(_side, domain, period, likeliest))
 
 
-def _best_cuts(chance: Floats, trait: Floats) -> tuple[Floats, Floats, Floats]:
+def _best_cuts(probability: Floats, trait: Floats) -> tuple[Floats, Floats, Floats]:
     """Along the last axis, the cut in a trait that explains most of its variance.
 
-    Returns the trait at the cut, the chance of being at or below it, and the difference between the sides' means.
+    Returns the trait at the cut, the probability of being at or below it, and the difference between the sides' means.
     """
     order = np.argsort(trait, axis=-1, kind="stable")
-    chance, trait = np.take_along_axis(chance, order, -1), np.take_along_axis(trait, order, -1)
-    below = np.clip(chance.cumsum(axis=-1), 1e-12, 1 - 1e-12)
-    shortfall = (chance * ((chance * trait).sum(axis=-1, keepdims=True) - trait)).cumsum(axis=-1)
-    can_cut = (np.diff(trait, axis=-1, append=trait[..., -1:]) > 0) & (np.abs(below - 0.5) < 0.5 - _DECIDED)
+    probability, trait = np.take_along_axis(probability, order, -1), np.take_along_axis(trait, order, -1)
+    below = np.clip(probability.cumsum(axis=-1), 1e-12, 1 - 1e-12)
+    shortfall = (probability * ((probability * trait).sum(axis=-1, keepdims=True) - trait)).cumsum(axis=-1)
+    can_cut = (np.diff(trait, axis=-1, append=trait[..., -1:]) > 0) & (
+        np.abs(below - 0.5) < 0.5 - tuning.LEAST_FRACTION
+    )
     apart = can_cut * shortfall / (below * (1 - below))
     cut = (apart * shortfall).argmax(axis=-1, keepdims=True)
-    at, chance, apart = (np.take_along_axis(table, cut, -1)[..., 0] for table in (trait, below, apart))
-    return at, chance * (apart > 0), apart
+    at, probability, apart = (np.take_along_axis(table, cut, -1)[..., 0] for table in (trait, below, apart))
+    return at, probability * (apart > 0), apart
 
 
 def option_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
@@ -99,49 +99,57 @@ def option_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     Options that are alike in both are mixed by the smoothing alone, and nothing is gained by splitting them.
     """
     near, tables = soft.relaxation.domain, soft.relaxation.tables
-    own = np.stack([_SHARE_OF_SPREAD * tables.option_earnings, _SHARE_OF_RETAIL * tables.option_retail_revenue])
+    own = np.stack(
+        [tuning.SHARE_OF_SPREAD * tables.option_earnings, tuning.SHARE_OF_RETAIL * tables.option_retail_revenue]
+    )
     place = (slice(None), near.period, np.arange(len(near.options)) - near.first_option[near.period])
-    chances, traits = np.zeros((2, len(own), len(near.first_option) - 1, place[2].max() + 1))
-    chances[place], traits[place] = soft.probability.option, own[:, near.options]
-    at, chance, apart = _best_cuts(chances, traits)
-    for cut in _most_torn(chance, apart**2):
+    probabilities, traits = np.zeros((2, len(own), len(near.first_option) - 1, place[2].max() + 1))
+    probabilities[place], traits[place] = soft.probability.option, own[:, near.options]
+    at, probability, apart = _best_cuts(probabilities, traits)
+    for cut in _most_fractional(probability, apart**2):
         trait, period = cut
         side = partial(_side, domain, period, own[trait, domain.options] <= at[cut])
-        yield Split((f"option by trait {trait}", period), chance[cut], apart[cut], side)
+        yield Split((f"option by trait {trait}", period), probability[cut], apart[cut], side)
 
 
-def delivery_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
+def _delivery_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     cost = domain.menu.market.replenishment_cost
-    chance = soft.probability.delivery * (domain.may_deliver & ~domain.must_deliver) * (cost > 0)[:, None]
+    probability = soft.probability.delivery * (domain.may_deliver & ~domain.must_deliver) * (cost > 0)[:, None]
 
     def side(zone: int, period: int, first: bool) -> Domain:
         may, must = domain.may_deliver.copy(), domain.must_deliver.copy()
         may[zone, period] = must[zone, period] = first
         return replace(domain, may_deliver=may, must_deliver=must)
 
-    for zone, period in _most_torn(chance, cost[:, None]):
+    for zone, period in _most_fractional(probability, cost[:, None]):
         guess = float(cost[zone]) / 2
-        yield Split(("delivery", zone, period), chance[zone, period], guess, partial(side, zone, period))
+        yield Split(("delivery", zone, period), probability[zone, period], guess, partial(side, zone, period))
 
 
 def _lead_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     """At or below a lead time, or above it."""
-    near, chances = soft.relaxation.domain, soft.probability.lead
+    near, probabilities = soft.relaxation.domain, soft.probability.lead
     per_customer = soft.relaxation.tables.lead_earnings[:, near.pair]
-    usual = (chances * per_customer).sum(axis=2, keepdims=True) / (chances.sum(axis=2, keepdims=True) + 1e-300)
+    usual = (probabilities * per_customer).sum(axis=2, keepdims=True) / (
+        probabilities.sum(axis=2, keepdims=True) + 1e-300
+    )
     below, shortfall = (
         np.add.reduceat(table, near.first_option[:-1], axis=1).cumsum(axis=2)
-        for table in (chances, chances * (usual - per_customer))
+        for table in (probabilities, probabilities * (usual - per_customer))
     )
     last = np.abs(shortfall).argmax(axis=2)
-    chance, shortfall = (np.take_along_axis(table, last[:, :, None], axis=2)[:, :, 0] for table in (below, shortfall))
-    apart = domain.menu.market.size * np.abs(shortfall) / np.maximum(chance * (1 - chance), _DECIDED)
-    guess = _SHARE_OF_SPREAD * apart + 1e-5 * soft.relaxation.tables.profit_scale[:, None]
+    probability, shortfall = (
+        np.take_along_axis(table, last[:, :, None], axis=2)[:, :, 0] for table in (below, shortfall)
+    )
+    apart = (
+        domain.menu.market.size * np.abs(shortfall) / np.maximum(probability * (1 - probability), tuning.LEAST_FRACTION)
+    )
+    guess = tuning.SHARE_OF_SPREAD * apart + 1e-5 * soft.relaxation.tables.profit_scale[:, None]
 
     def side(zone: int, period: int, first: bool) -> Domain:
         leads: Flags = np.ones(domain.leads.shape, dtype=bool)
         leads[zone, domain.period == period] = (np.arange(leads.shape[2]) <= last[zone, period]) == first
         return domain.keeping(np.ones(len(domain.options), dtype=bool), leads)
 
-    for zone, period in _most_torn(chance, guess**2):
-        yield Split(("lead", zone, period), chance[zone, period], guess[zone, period], partial(side, zone, period))
+    for zone, period in _most_fractional(probability, guess**2):
+        yield Split(("lead", zone, period), probability[zone, period], guess[zone, period], partial(side, zone, period))

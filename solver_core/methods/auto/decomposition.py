@@ -4,21 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core import tuning
 from solver_core.bound.cooling import Dual, near_best
 from solver_core.game.supply import Picks
 from solver_core.methods.milp_search import search_domain
 from solver_core.methods.run import Run
 from solver_core.runtime.compiled import Flags
 
-_TEMPERATURE = 1e-3  # decides which other choices are near enough to try
-_CELLS = 60  # zones × periods that are freed at once
-_NODES = 50
-
 
 class Decomposition:
     def __init__(self, run: Run, dual: Dual) -> None:
         self._run, self._whole = run, dual.relaxation.domain
-        self._options, self._leads, _ = near_best(dual.hard, _TEMPERATURE)
+        self._options, self._leads, _ = near_best(dual.hard, tuning.WARM[-1])
         self._only_lead = self._whole.leads.sum(axis=2, keepdims=True) == 1
 
     def improve(self) -> None:
@@ -31,14 +28,16 @@ class Decomposition:
         options = np.isin(whole.options, picks.options) | (self._options & repriced[whole.period])
         domain = replace(whole, may_deliver=picks.deliveries | free, must_deliver=picks.deliveries & ~free)
         gap = run.options.gap / 20
-        search_domain(run, domain.keeping(options, leads), gap=gap, nodes=_NODES, cutoff=run.profit)
+        search_domain(
+            run, domain.keeping(options, leads), gap=gap, nodes=tuning.NODES_FOR_DECOMPOSITION, cutoff=run.profit
+        )
 
     def _part(self) -> tuple[Flags, Flags]:
-        """The [zone, period] cells whose lead times and deliveries are freed, and the periods whose options are."""
+        """The [zone, period]s whose lead times and deliveries are freed, and the periods whose options are."""
         random, (zones, periods) = self._run.random, self._run.market.size.shape
         length = int(random.integers(min(3, periods), periods + 1))
         first = int(random.integers(periods - length + 1))
         window = (np.arange(periods) >= first) & (np.arange(periods) < first + length)
-        chosen = random.permutation(zones) < max(2, _CELLS // length)
+        chosen = random.permutation(zones) < max(2, tuning.FREED_AT_ONCE // length)
         repriced = random.permutation(periods) < random.integers(0, 4)
         return chosen[:, None] & window, repriced

@@ -24,7 +24,9 @@ def round_dual(run: Run, whole: Relaxation, dual: Dual, temperature: float) -> N
         search_from(run, whole, fixed.relaxation.domain.options, fixed.multipliers, keep_options=True)
 
 
-def search_from(run: Run, whole: Relaxation, options: Ints, multipliers: Multipliers, keep_options: bool = False) -> None:
+def search_from(
+    run: Run, whole: Relaxation, options: Ints, multipliers: Multipliers, keep_options: bool = False
+) -> None:
     """Offer the best plan that a local search finds from these options [period]. It keeps them only if it can."""
     search, before = LocalSearch(whole, options, multipliers, run.random), run.profit
     try:
@@ -33,7 +35,12 @@ def search_from(run: Run, whole: Relaxation, options: Ints, multipliers: Multipl
         plan = run.offer(search.decisions())
     if plan is None and keep_options:
         search_from(run, whole, options, multipliers)
-    elif plan and run.bound < math.inf and not run.proven and plan.manufacturer_profit >= before - tuning.WORTH_POLISHING * (run.bound - before):
+    elif (
+        plan
+        and run.bound < math.inf
+        and not run.proven
+        and plan.manufacturer_profit >= before - tuning.WORTH_POLISHING * (run.bound - before)
+    ):
         offer_best_quantities(run, Picks.of(whole.domain.menu, plan.decisions))
 
 

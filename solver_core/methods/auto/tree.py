@@ -16,13 +16,6 @@ from solver_core.methods.auto.rounding import round_dual, search_from
 from solver_core.methods.milp_search import search_domain
 from solver_core.methods.run import Run
 
-_FEW_CHOICES = 20  # at the root; one more with each node visited, since a tree that keeps growing is doing badly
-_MOST_FOR_MILP = 80  # choices
-_SETTLED = 0.01  # of the distance to the cutoff: mixing that gains less than this explains nothing
-_NODES = 20
-_MOST_BYTES = 250e6  # in open nodes; past this the search goes depth first, and past twice this it rests
-_CELLS_A_TURN = 6_000  # zones × periods × nodes
-
 
 @dataclass(frozen=True)
 class _Node:
@@ -48,7 +41,9 @@ class Tree:
         self._visited = 0
         self._bytes = 0
         profit_scale = float(self._whole.tables.profit_scale.sum()) * run.market.periods
-        self._temperature = float(np.clip(0.5 * self._run.options.gap * abs(root.bound) / profit_scale, 1e-4, 1e-3))
+        self._temperature = float(
+            np.clip(0.5 * self._run.options.gap * abs(root.bound) / profit_scale, *tuning.TREE_TEMPERATURES)
+        )
         self._expand(root, root.bound)
 
     @property
@@ -57,8 +52,8 @@ class Tree:
 
     def grow(self) -> None:
         """Visit a turn's worth of nodes."""
-        for _ in range(max(2, _CELLS_A_TURN // self._run.market.size.size)):
-            if self._run.proven or not self.open or self._bytes > 2 * _MOST_BYTES:
+        for _ in range(max(2, tuning.TURN // self._run.market.size.size)):
+            if self._run.proven or not self.open or self._bytes > 2 * tuning.MOST_TREE_BYTES:
                 return
             node = self._deep.pop() if self._deep else heapq.heappop(self._nodes)[2]
             self._bytes -= node.bytes
@@ -81,10 +76,12 @@ class Tree:
             return self._close(bound)
         domain, discarded = pruned(dual.hard, run.good_enough)
         self._closed = max(self._closed, min(discarded, bound))
-        small = domain.empty or domain.open_choices <= min(_FEW_CHOICES + self._visited, _MOST_FOR_MILP)
+        small = domain.empty or domain.open_choices <= min(
+            tuning.FEW_CHOICES + self._visited, tuning.MOST_CHOICES_FOR_MILP
+        )
         split = None if small else self._branching.choose(domain, dual.soft)
         if not small and not polished:
-            settled = split is None or split.worth < _SETTLED * (bound - run.good_enough)
+            settled = split is None or split.worth < tuning.SETTLED * (bound - run.good_enough)
             self._look_for_plans(dual, settled)
             if settled and bound > run.good_enough:
                 # No mixing explains the gap, so the descent may have stopped in a long, nearly level valley.
@@ -95,11 +92,11 @@ class Tree:
         if split is None:
             rest = search_domain(run, domain, gap=run.options.gap / 2, cutoff=run.good_enough)
             return self._close(min(bound, rest))
-        likelier, multipliers = split.chance >= 0.5, dual.multipliers.within(domain)
+        likelier, multipliers = split.probability >= 0.5, dual.multipliers.within(domain)
         other, next_up = (_Node(bound, split, first, multipliers) for first in (not likelier, likelier))
         for node in (other, next_up):
             self._bytes += node.bytes
-            if self._bytes > _MOST_BYTES or (node is next_up and self._worth_plunging(bound)):
+            if self._bytes > tuning.MOST_TREE_BYTES or (node is next_up and self._worth_plunging(bound)):
                 self._deep.append(node)
             else:
                 heapq.heappush(self._nodes, (-bound, -next(self._order), node))
@@ -117,7 +114,9 @@ class Tree:
     def _look_for_plans(self, dual: Dual, settled: bool) -> None:
         """Among the choices that the relaxation mixes: if that gains it little, and ever more rarely otherwise."""
         likeliest, working = dual.soft.likeliest_options(), dual.soft.relaxation.domain
-        decided = dual.soft.probability.option[np.searchsorted(working.options, likeliest)].min() > tuning.DECIDED_OPTION
+        decided = (
+            dual.soft.probability.option[np.searchsorted(working.options, likeliest)].min() > tuning.DECIDED_OPTION
+        )
         if decided and (key := hash(likeliest.tobytes())) not in self._tried:
             self._tried.add(key)
             search_from(self._run, self._whole, likeliest, dual.multipliers, keep_options=True)
@@ -125,11 +124,17 @@ class Tree:
         if not due and not settled:
             return
         mixed = dual.soft.support()
-        if mixed.open_choices > _MOST_FOR_MILP / 2 and settled:
+        if mixed.open_choices > tuning.MOST_CHOICES_FOR_MILP / 2 and settled:
             mixed = mixed.keeping(np.isin(mixed.options, likeliest))
         key = hash((mixed.options.tobytes(), mixed.may_deliver.tobytes(), mixed.must_deliver.tobytes()))
-        if mixed.open_choices <= _MOST_FOR_MILP and key not in self._tried:
+        if mixed.open_choices <= tuning.MOST_CHOICES_FOR_MILP and key not in self._tried:
             self._tried.add(key)
-            search_domain(self._run, mixed, gap=self._run.options.gap / 10, nodes=_NODES, cutoff=self._run.profit)
+            search_domain(
+                self._run,
+                mixed,
+                gap=self._run.options.gap / 10,
+                nodes=tuning.NODES_FOR_SUPPORT,
+                cutoff=self._run.profit,
+            )
         elif due:
             round_dual(self._run, self._whole, dual, self._temperature)

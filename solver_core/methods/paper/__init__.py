@@ -1,5 +1,5 @@
 """The paper's search methods: `hierarchical_sa`, `hierarchical_rd`, `kkt_sa` and `kkt_rd`."""
 
-from solver_core.methods.paper.methods import solve
+from solver_core.methods.paper.methods import rehearse, solve
 
-__all__ = ["solve"]
+__all__ = ["rehearse", "solve"]

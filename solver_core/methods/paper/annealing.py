@@ -93,5 +93,5 @@ def _partner(state: State, tickets: NDArray[np.int64], first: int, draw: float) 
 def _neighbour(state: State, index: int, draw: float) -> int:
     """Another value: the next one up or down, or any."""
     variable = state.variables[index]
-    step = 1 if draw < 0.25 else -1 if draw < 0.5 else 1 + int((2 * draw - 1) * (variable.size - 1))
-    return int(variable.first + (state.values[index] - variable.first + step) % variable.size)
+    step = 1 if draw < 0.25 else -1 if draw < 0.5 else 1 + int((2 * draw - 1) * (variable.count - 1))
+    return int(variable.first + (state.values[index] - variable.first + step) % variable.count)

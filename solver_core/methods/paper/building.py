@@ -30,7 +30,7 @@ def blank_state(menu: Menu, first_order: Floats | None = None) -> State:
         economics=market.economics,
         stores=market.stores,
         periods=records(layout.PERIOD, market.periods, lowest_price=reachable.argmax(axis=1)),
-        cells=records(layout.CELL, market.size.shape, size=market.size, weight=market.response_weight),
+        cells=records(layout.CELL, market.size.shape, customers=market.size, weight=market.response_weight),
         lots=np.zeros(2 * market.periods + 1, layout.LOT),
         prices=market.prices,
         lead_times=market.lead_times,
@@ -54,7 +54,7 @@ def _variables(menu: Menu, reachable: Flags) -> Records:
 
     def block(kind: int, first: ArrayLike, last: ArrayLike, by_zone: bool) -> Records:
         part = np.s_[:] if by_zone else 0
-        fields = {"zone": zone[part], "period": period[part], "first": first, "size": np.subtract(last, first) + 1}
+        fields = {"zone": zone[part], "period": period[part], "first": first, "count": np.subtract(last, first) + 1}
         return records(layout.VARIABLE, zone[part].shape, kind=kind, **fields).ravel()
 
     lowest, highest = reachable.argmax(axis=1), top - reachable[:, ::-1].argmax(axis=1)

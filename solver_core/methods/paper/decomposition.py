@@ -57,11 +57,11 @@ def _shuffled(space: Space, rng: np.random.Generator) -> NDArray[np.int64]:
 def optimize_subsets(state: State, order: NDArray[np.int64], start: int, until: int) -> int:
     """Optimize the subsets of `order` from `start`, until the work reaches `until`. Returns the rest's start."""
     while start < len(order) and state.terms[0].work < until:
-        end, combinations = start + 1, state.variables[order[start]].size
+        end, combinations = start + 1, state.variables[order[start]].count
         while end < min(start + MOST_VARIABLES, len(order)):
-            if combinations * state.variables[order[end]].size > MOST_COMBINATIONS:
+            if combinations * state.variables[order[end]].count > MOST_COMBINATIONS:
                 break
-            end, combinations = end + 1, combinations * state.variables[order[end]].size
+            end, combinations = end + 1, combinations * state.variables[order[end]].count
         _enumerate(state, order[start:end], combinations, until + 10 * SLICE_OF_WORK)
         start = end
     return start
@@ -72,7 +72,7 @@ def _enumerate(state: State, subset: NDArray[np.int64], combinations: int, give_
     """Leave the subset at its best combination. Only near the size limits does `give_up` cut it short, to keep time."""
     chosen = 0
     for index in subset[::-1]:
-        chosen = chosen * state.variables[index].size + state.values[index] - state.variables[index].first
+        chosen = chosen * state.variables[index].count + state.values[index] - state.variables[index].first
     best = score(state)
     for combination in range(combinations):
         if state.terms[0].work >= give_up:
@@ -88,5 +88,5 @@ def _enumerate(state: State, subset: NDArray[np.int64], combinations: int, give_
 def _assign_combination(state: State, subset: NDArray[np.int64], combination: int) -> None:
     for index in subset:
         variable = state.variables[index]
-        assign(state, index, variable.first + combination % variable.size)
-        combination //= variable.size
+        assign(state, index, variable.first + combination % variable.count)
+        combination //= variable.count

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solver_core.methods.paper import plans
-from solver_core.methods.paper.annealing import anneal
+from solver_core.methods.paper.annealing import anneal, metropolis
 from solver_core.methods.paper.building import blank_state
-from solver_core.methods.paper.decomposition import decompose
+from solver_core.methods.paper.decomposition import decompose, optimize_subsets
 from solver_core.methods.paper.first_order import response_table
 from solver_core.methods.paper.space import SLICE_OF_WORK, Space, Values
 from solver_core.methods.paper.state import (
@@ -42,6 +42,14 @@ def solve(run: Run) -> None:
         run.enter(phase)
         search.follow(steps)
         steps = search.steps()
+
+
+def rehearse(run: Run) -> None:
+    """Call each kernel once, for the least work."""
+    blank = blank_state(run.menu)
+    space = Space(blank, LEADER_ANTICIPATING, plans.starting_point(run, blank, run.random))
+    metropolis(space.state, space.free, np.zeros((1, 1)), 1.0, 1.0, 0)
+    optimize_subsets(space.state, space.free, 0, 0)
 
 
 class _Search:

@@ -19,7 +19,7 @@ _SUPPLY_GAP, _SUPPLY_NODES = 1e-5, 50
 def starting_point(run: Run, blank: State, rng: np.random.Generator) -> Ints:
     """Step 1 of Fig. 2: random prices and lead times for both sides, unless the run has a baseline's plan."""
     kind = blank.variables["kind"]
-    first, size = blank.variables["first"], blank.variables["size"]
+    first, size = blank.variables["first"], blank.variables["count"]
     values: Ints = first + rng.integers(size)
     values[kind == layout.DELIVERY] = layout.JUST_IN_TIME
     values[kind == layout.HEADROOM] = layout.FULL_SERVICE

@@ -85,14 +85,17 @@ def _best_option(terms: Record, responses: Responses, cells: Records, direct: in
 @inner
 def _sell(terms: Record, economics: Record, cell: Record) -> None:
     each = trade(economics, cell.store_price, cell.online_price, cell.direct_price, cell.lead_time)
-    orders = cell.size * each.direct_demand
-    cell.retail_sales = cell.size * (each.store_sales + each.online_sales)
-    cell.required = cell.size * each.dropship_demand + terms.least_fill * orders
+    orders = cell.customers * each.direct_demand
+    cell.retail_sales = cell.customers * (each.store_sales + each.online_sales)
+    cell.required = cell.customers * each.dropship_demand + terms.least_fill * orders
     cell.optional = (1 - terms.least_fill) * orders
     cell.optional_revenue = each.direct_margin * cell.optional
-    cell.earnings = cell.size * each.partner_income + each.direct_margin * terms.least_fill * orders
+    cell.earnings = cell.customers * each.partner_income + each.direct_margin * terms.least_fill * orders
     cell.turnover = cell.direct_price * (cell.retail_sales + cell.required + cell.optional)
-    cell.retailer_gain, cell.retailer_margin = cell.size * each.retailer_gain, cell.size * each.retailer_margin
+    cell.retailer_gain, cell.retailer_margin = (
+        cell.customers * each.retailer_gain,
+        cell.customers * each.retailer_margin,
+    )
 
 
 @inner

@@ -43,6 +43,12 @@ def assign_all(state: State, values: Ints) -> None:
 
 
 @lean_kernel
+def current_score(state: State) -> float:
+    """`score`, for Python to call."""
+    return score(state)
+
+
+@inner
 def score(state: State) -> float:
     """The moving side's profit, less a penalty for what it breaks. Remembers the best point that breaks nothing."""
     terms, totals = state.terms[0], state.totals[0]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.methods.paper.scoring import assign_all, score
+from solver_core.methods.paper.scoring import assign_all, current_score
 from solver_core.methods.paper.state import (
     DELIVERY,
     DIRECT_PRICE,
@@ -31,7 +31,7 @@ class Space:
         self.state = blank._replace(**{name: getattr(blank, name).copy() for name in own})
         self._terms = self.state.terms[0]
         self._terms["level"], self._terms["penalty"], self._terms["best_score"] = level, 2.0, -math.inf
-        self.sizes: Ints = blank.variables["size"]
+        self.sizes: Ints = blank.variables["count"]
         self.free = np.flatnonzero(np.isin(blank.variables["kind"], _kinds_moved(blank, level)) & (self.sizes > 1))
         self.load(values)
         self._best_before, self._least_violation = self.best_score, self.violation
@@ -55,7 +55,7 @@ class Space:
         return (self.state.best if self.best_score > -math.inf else self.state.values).copy()
 
     def score(self) -> float:
-        return score(self.state)
+        return current_score(self.state)
 
     def load(self, values: Values) -> None:
         """Work everything out afresh, which also clears the rounding that many moves leave in the totals."""

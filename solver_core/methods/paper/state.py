@@ -19,7 +19,7 @@ NO_DELIVERY, JUST_IN_TIME, EARLIEST = 0, 1, 4
 FULL_SERVICE, HEADROOMS = 4, 9
 
 
-VARIABLE = record_type(integers="kind zone period first size")
+VARIABLE = record_type(integers="kind zone period first count")
 TERMS = record_type(
     "unit_cost holding_cost salvage_value prebuild_periods opening_stock"
     " opening_store_cost least_capacity most_capacity least_fill retailer_floor tolerance"
@@ -33,7 +33,7 @@ ZONE = record_type("supply_cost retailer_holding overflow", "stale")
 # `required` must leave the warehouse; `optional` are the direct orders that may be refused.
 PERIOD = record_type("required optional optional_revenue", "lowest_price  wish online direct option stale")
 CELL = record_type(
-    "size weight"
+    "customers weight"
     " direct_price online_price store_price lead_time"
     " retail_sales required optional optional_revenue earnings turnover retailer_gain retailer_margin"
     " shipped sold_before",

@@ -78,7 +78,9 @@ class LocalSearch:
             # Where time is short, the penalty grows fast enough for a plan to come of it.
             sweeps_left = max((ends - clock.elapsed) * sweeps / max(clock.elapsed - began, 1e-9), 3.0)
             in_time = (tuning.STIFF_PENALTY * 100 / stiffness) ** (1 / sweeps_left)
-            stiffness *= max(tuning.PENALTY_GROWTH ** (1 if moves else 2 if stiffness < tuning.STIFF_PENALTY else 4), in_time)
+            stiffness *= max(
+                tuning.PENALTY_GROWTH ** (1 if moves else 2 if stiffness < tuning.STIFF_PENALTY else 4), in_time
+            )
 
     def decisions(self) -> Decisions | None:
         """The best plan so far that fits."""
@@ -99,7 +101,7 @@ class LocalSearch:
         by_leads = np.sqrt(self._whole.terms.consent["spread"]).ravel() / market.zones
         moves = np.r_[
             np.full(market.periods, draw),
-            tuning.LEAD_TIMES_TO_A_PERIOD * by_leads,
+            tuning.CONSENT_MOVE * by_leads,
             margin + draw * market.retailer_holding_cost.mean(),
         ]
         return np.where(moves > 1e-100, moves, 1.0)

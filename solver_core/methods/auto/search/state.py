@@ -42,7 +42,7 @@ class Outcome(NamedTuple):
 @inner
 def outcome_of(each: Record, period: Record, filled: int) -> Outcome:
     """From a PER_CUSTOMER and a ZONE_PERIOD."""
-    size, weight, optional = period.size, period.response_weight, filled * each.optional_orders
+    size, weight, optional = period.customers, period.response_weight, filled * each.optional_orders
     return Outcome(
         size * (each.income + optional * each.direct_margin),
         size * each.retail_sales,

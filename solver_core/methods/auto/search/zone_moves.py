@@ -159,7 +159,7 @@ def _plan_deliveries(zone: _Zone, plan: Records, trial: Records, scratch: Floats
     for t in range(periods - 1, -1, -1):
         trial[t].lead, trial[t].filled, trial[t].lasts_until = plan[t].lead, plan[t].filled, 0
         if came_from[t, state] != state:
-            trial[t].lasts_until, next_date, state = max(state, next_date), t, np.int64(came_from[t, state])
+            trial[t].lasts_until, next_date, state = max(state, next_date), t, came_from[t, state]
 
 
 @inner
@@ -182,7 +182,11 @@ def _change_leads(zone: _Zone, plan: Records, leads: Flags, score: float, least_
         if t == periods:
             break
         step, option = plan[t], zone.option[t]
-        cost, room, old = retail_cost(zone.store, step, t, unit_value, floor_price), step.room, _outcome(zone, t, step.lead, step.filled)
+        cost, room, old = (
+            retail_cost(zone.store, step, t, unit_value, floor_price),
+            step.room,
+            _outcome(zone, t, step.lead, step.filled),
+        )
         for lead in range(leads.shape[1]):
             may_refuse = zone.per_customer[zone.pair[option], lead].optional_orders > 0
             for filled in range(leads[option, lead] * (1 + may_refuse)):

@@ -8,7 +8,7 @@ import { html, useRef } from "../lib/ui.js";
 
 const WAITING_FOR = {
   queued: "Waiting for a free solver.",
-  warming_up: "Loading the solver. On a new server this takes about a minute, once, outside your time limit.",
+  warming_up: "Loading the solver. On a new server this takes some 20 seconds, once, outside your time limit.",
 };
 
 const isDrawable = (points) => points.some((point) => point.manufacturer_profit != null || point.upper_bound != null);
