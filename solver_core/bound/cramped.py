@@ -4,13 +4,13 @@ Period values are kept in *rows*, each a run of periods at one unit cost, so tha
 of two sums. There is a row for each delivery date, one for the season's end, and one for having no stock.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from solver_core import tuning
-from solver_core.bound.choices import NO_STOCK, Choices, either, marginal_of, note, period_value_and_sales
-from solver_core.bound.lots import ALL_COVER, ALL_ROOM, OPENING, Store
+from solver_core.bound.choices import NO_STOCK, PERIOD_VALUE, Choices, either, marginal_of, note, period_value_and_sales
+from solver_core.bound.lots import ALL_COVER, ALL_ROOM, DATE, OPENING, Store
 from solver_core.bound.surcharge import best_surcharge, rung_cost
 from solver_core.runtime.compiled import Record, Records, inner, record_type, soft_max
 
@@ -18,16 +18,22 @@ from solver_core.runtime.compiled import Record, Records, inner, record_type, so
 STRETCH = record_type("value stocked left", "selling origin")
 # The periods that it spans. Period t is at `origin` + t among the period values.
 ROW = record_type(integers="begin end origin")
-# The best value before a delivery on this date and from it on, and the most that can be sold before it.
-CRAMPED_DATE = record_type("before after most_sold")
 
 
 class Workspace(NamedTuple):
     values: Records  # of PERIOD_VALUE
     stretches: Records  # [lot]
-    dates: Records  # [period + 1]
+    dates: Records  # [period + 1] of DATE
     rows: Records  # [period + 2]
     rungs: Records  # [rung]: rows on a ladder of unit costs, which long stretches share. See `surcharge.py`.
+
+    @classmethod
+    def of(cls, periods: int, lots: int) -> Self:
+        """Large enough for a roomy store too."""
+        rungs = periods + 2 * tuning.OUTER_RUNGS + 1
+        values = (2 * periods + 2 + rungs) * periods + tuning.LONGEST_EXACT_STRETCH * lots
+        sizes = ((values, PERIOD_VALUE), (lots, STRETCH), (periods + 1, DATE), (periods + 2, ROW), (rungs, ROW))
+        return cls(*(np.empty(*size) for size in sizes))
 
 
 @inner

@@ -9,7 +9,7 @@ from solver_core.bound.choices import marginal_of
 from solver_core.bound.factory import Factory, run_factory
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.zones import Expectations, Marginals, ZoneData
-from solver_core.runtime.compiled import Floats, Ints, Records, lean_kernel, record_type, soft_max
+from solver_core.runtime.compiled import Floats, Ints, Records, kernel, record_type, soft_max
 
 # A consent row: the part of it that the zones' tables leave out, the square of how far lead times can move it, and
 # whether some lead times break it.
@@ -26,7 +26,7 @@ class Terms(NamedTuple):
     constant: float  # what the manufacturer pays whatever it chooses
 
 
-@lean_kernel
+@kernel
 def score_options(
     terms: Terms,
     multipliers: Multipliers,
@@ -48,7 +48,7 @@ def score_options(
         by_price[period[j], price[j]] = soft_max(by_price[period[j], price[j]], score[j], temperature)
 
 
-@lean_kernel
+@kernel
 def option_marginals(
     period: Ints, price: Ints, score: Floats, worth_taking: Floats, temperature: float, marginal: Floats
 ) -> None:
@@ -57,7 +57,7 @@ def option_marginals(
         marginal[j] = marginal_of(worth_taking[period[j], price[j]] - score[j], temperature)
 
 
-@lean_kernel
+@kernel
 def add_up(
     terms: Terms,
     zones: ZoneData,
@@ -86,7 +86,7 @@ def add_up(
     return float(total if total == -np.inf else total + _ROUNDING * size)
 
 
-@lean_kernel
+@kernel
 def differentiate(
     terms: Terms,
     zones: ZoneData,

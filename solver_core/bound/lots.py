@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solver_core.game.domain import Domain
-from solver_core.runtime.compiled import Flags, Floats, Ints, Record, Records, inner, lean_kernel, record_type
+from solver_core.runtime.compiled import Flags, Floats, Ints, Record, Records, inner, kernel, record_type
 
 LOT = record_type(start="i2", stop="i2", kind="i2")
 # A lot's kind is what a cramped store has left at its end:
@@ -25,6 +25,12 @@ FLOW = record_type(
     " sales_variance"
     " stock_deviation"  # about the standard deviation of the closing stock, from when deliveries come
 )
+
+
+# The recursions' values by date: of the periods before it, and of a delivery then. A roomy store's delivery has a `run`
+# of periods, which has `reached` a date. A cramped one's has the value from there on, `after`, and the most that can
+# have been sold before it.
+DATE = record_type("before run after most_sold", "reached")
 
 
 class Store(NamedTuple):
@@ -66,7 +72,7 @@ class Lots(NamedTuple):
         return self._replace(first=np.searchsorted(positions, self.first), lots=self.lots.take(positions))
 
 
-@lean_kernel
+@kernel
 def _list_lots(
     stores: Records,
     cramped: Flags,

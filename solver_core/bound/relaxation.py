@@ -1,8 +1,8 @@
 """The bound over one domain, as a function of the multipliers."""
 
 import math
+import threading
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -14,7 +14,7 @@ from solver_core.bound.lagrangian import add_up, differentiate, option_marginals
 from solver_core.bound.lots import FLOW, Lots
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.tables import Costs, Tables
-from solver_core.bound.zones import MOMENTS, ZONE_TOTAL, Expectations, Marginals, solve_zones
+from solver_core.bound.zones import MOMENTS, ZONE_TOTAL, Expectations, Marginals, Scratch, solve_zones
 from solver_core.game.domain import Domain
 from solver_core.game.price_paths import through_each_price
 from solver_core.runtime.clock import Clock
@@ -144,8 +144,7 @@ class AtTemperature:
             flows=np.empty((zones, periods), FLOW),
             advantage=np.empty((zones, options if temperature else 0, 2), MOMENTS),
         )
-        at = (self._multipliers, self._unit_value, temperature)
-        self._solve_zones = partial(solve_zones, relaxation.zones, relaxation.lots, *at, self.marginals, self._expected)
+        self._scratch: dict[int, Scratch] = {}  # by thread
         self._solved: Floats | None = None
         self._value = np.nan
 
@@ -175,6 +174,13 @@ class AtTemperature:
         if vector is not self._solved:
             self.solve(vector)
         return SoftSolution(self._relaxation, self._value, self.marginals, self._expected.flows)
+
+    def _solve_zones(self, first: int, stop: int) -> None:
+        zones, lots, thread = self._relaxation.zones, self._relaxation.lots, threading.get_ident()
+        if thread not in self._scratch:
+            self._scratch[thread] = Scratch.of(zones, lots)
+        at = (self._multipliers, self._unit_value, self._temperature)
+        solve_zones(zones, lots, *at, self.marginals, self._expected, self._scratch[thread], first, stop)
 
     def _choose_options(self) -> float:
         """Eq. (options). Where no rule ties the periods, all of a period's options count as having one price."""

@@ -4,10 +4,7 @@ import numpy as np
 
 from solver_core.bound.choices import NO_STOCK, Choices, either, marginal_of, note, period_value
 from solver_core.bound.lots import Store
-from solver_core.runtime.compiled import Records, inner, record_type, soft_max
-
-# By date: the value of all periods before it; and that of its delivery's run of periods, which has `reached` a date.
-ROOMY_DATE = record_type("before run", "reached")
+from solver_core.runtime.compiled import Records, inner, soft_max
 
 
 @inner

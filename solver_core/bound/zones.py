@@ -1,15 +1,14 @@
 """Each zone's subproblem, Eq. (zone), with the marginals of its decisions and the expectations that gradients need."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver_core import tuning
-from solver_core.bound.choices import PERIOD_VALUE, Choices, choice_marginals, marginal_of
-from solver_core.bound.cramped import CRAMPED_DATE, ROW, STRETCH, Workspace, size_cramped_lots
+from solver_core.bound.choices import Choices, choice_marginals, marginal_of
+from solver_core.bound.cramped import Workspace, size_cramped_lots
 from solver_core.bound.lots import Lots, Store
 from solver_core.bound.multipliers import Multipliers
-from solver_core.bound.roomy import ROOMY_DATE, size_roomy_lots
+from solver_core.bound.roomy import size_roomy_lots
 from solver_core.runtime.compiled import Flags, Floats, Ints, Records, inner, kernel, record_type, soft_max
 
 ZONE_TOTAL = record_type("value retailer_profit retailer_variance")
@@ -44,6 +43,21 @@ class Expectations(NamedTuple):
     advantage: Records  # [zone, option, side] of MOMENTS: the zone's part of each consent row
 
 
+class Scratch(NamedTuple):
+    """What one thread works in. Memory that is never touched costs nothing, so the sizes are generous."""
+
+    first_choice: Ints  # [period + 1]
+    by_choice: Floats  # [value, sales, filled or marginal, choice]
+    unit_cost: Floats  # [period]
+    lot_sizing: Workspace
+
+    @classmethod
+    def of(cls, data: ZoneData, lots: Lots) -> Self:
+        periods, most_lots = data.periods.shape[1], int(np.diff(lots.first).max())
+        by_choice = np.empty((4, data.leads[0].size))
+        return cls(np.empty(periods + 1, np.int64), by_choice, np.empty(periods), Workspace.of(periods, most_lots))
+
+
 @kernel
 def solve_zones(
     data: ZoneData,
@@ -53,23 +67,12 @@ def solve_zones(
     temperature: float,
     marginals: Marginals,
     expected: Expectations,
+    scratch: Scratch,
     first: int,
     stop: int,
 ) -> None:
-    periods, most_choices, most_lots = len(unit_value), data.leads.shape[1] * data.leads.shape[2], 0
-    for z in range(first, stop):
-        most_lots = max(most_lots, lots.first[z + 1] - lots.first[z])
-    first_choice, value, sales = np.empty(periods + 1, np.int64), np.empty(most_choices), np.empty(most_choices)
-    filled, marginal, unit_cost = np.empty(most_choices), np.empty(most_choices), np.empty(periods)
-    rungs = periods + 2 * tuning.OUTER_RUNGS + 1
-    work = Workspace(
-        np.empty((2 * periods + 2 + rungs) * periods + tuning.LONGEST_EXACT_STRETCH * most_lots, PERIOD_VALUE),
-        np.empty(most_lots, STRETCH),
-        np.empty(periods + 1, CRAMPED_DATE),
-        np.empty(periods + 2, ROW),
-        np.empty(rungs, ROW),
-    )
-    roomy_dates = np.empty(periods + 1, ROOMY_DATE)
+    first_choice, by_choice, unit_cost, work = scratch
+    periods, value, sales, filled, marginal = len(unit_value), by_choice[0], by_choice[1], by_choice[2], by_choice[3]
     for z in range(first, stop):
         terms, flows, own = data.stores[z], expected.flows[z], slice(lots.first[z], lots.first[z + 1])
         holding = terms.manufacturer_holding_cost + multipliers.floor[0] * terms.retailer_holding_cost
@@ -86,7 +89,7 @@ def solve_zones(
         if lots.cramped[z]:
             total, count = size_cramped_lots(store, choices, work, data.profit_scale[z])
         else:
-            total, count = size_roomy_lots(store, choices, work.values, roomy_dates)
+            total, count = size_roomy_lots(store, choices, work.values, work.dates)
         expected.totals[z].value = total - holding * periods * terms.opening_stock
         choice_marginals(work.values[:count], choices, marginal)
         _lay_out(data.leads[z], marginal, temperature, marginals.lead[z], marginals.zone_option[z])

@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from solver_core.game.market import DIRECT, DROPSHIP, LEAST_RETAIL_SHARE, ONLINE, STORE, Market
-from solver_core.runtime.compiled import Floats, Record, Records, inner, lean_kernel
+from solver_core.runtime.compiled import Floats, Record, Records, inner, kernel
 
 AmountT = TypeVar("AmountT", float, Floats)
 
@@ -87,7 +87,7 @@ def trade_at(market: Market, store: Floats, online: Floats, direct: Floats, lead
     return Trade(*results)
 
 
-@lean_kernel
+@kernel
 def _trade_each(economics: Records, posted: Floats, results: Floats) -> None:
     for z in range(posted.shape[1]):
         for i in range(posted.shape[2]):

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver_core.game.market import DIRECT, DROPSHIP
 from solver_core.game.menu import Menu
-from solver_core.runtime.compiled import Flags, Floats, Ints, lean_kernel
+from solver_core.runtime.compiled import Flags, Floats, Ints, kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,7 @@ class Domain:
         return replace(self, options=self.options[kept], leads=np.ascontiguousarray(leads[:, kept]))
 
 
-@lean_kernel
+@kernel
 def _extremes(table: Floats, pair: Ints, first_option: Ints, leads: Flags, least: Floats, most: Floats) -> None:
     for z in range(least.shape[0]):
         for t in range(least.shape[1]):

@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver_core.runtime.compiled import Flags, Floats, Ints, inner, lean_kernel, soft_max
+from solver_core.runtime.compiled import Flags, Floats, Ints, inner, kernel, soft_max
 from solver_core.schema.terms import DirectPriceRules
 
 UNLIMITED = -1
@@ -96,7 +96,7 @@ def _recurse(paths: PricePaths, score: Floats, temperature: float) -> tuple[Floa
     return ahead, total, through, so_far
 
 
-@lean_kernel
+@kernel
 def _both_ways(
     paths: PricePaths,
     score: Floats,

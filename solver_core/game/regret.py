@@ -8,7 +8,7 @@ import numpy as np
 
 from solver_core.game.demand import trade
 from solver_core.game.market import STORE, Market
-from solver_core.runtime.compiled import Floats, Record, Records, inner, lean_kernel
+from solver_core.runtime.compiled import Floats, Record, Records, inner, kernel
 from solver_core.runtime.threads import Threads
 
 
@@ -26,7 +26,7 @@ def best_gain(market: Market, direct_price: Floats, lead_time: Floats, threads: 
     return np.asarray(np.einsum("zt,zto->to", market.size, gain).max(axis=1))
 
 
-@lean_kernel
+@kernel
 def _try_online_prices(
     economics: Records,
     prices: Floats,

@@ -21,13 +21,12 @@ def store_response(market: Market, direct: Floats, lead_time: Floats, threads: T
     gain = np.empty((market.zones, len(direct), len(online)))
     store = np.empty(gain.shape, dtype=np.int64)
     direct, lead_time = np.array(direct, dtype=float), np.array(lead_time, dtype=float, order="C")
-    threads.split(
-        lambda first, stop: _respond(
-            market.economics, market.prices, online, direct, lead_time, first, stop, gain, store
-        ),
-        market.zones,
-        10 * gain.size,
-    )
+
+    def respond(first: int, stop: int) -> None:
+        scratch = np.empty((3, len(market.prices)))
+        _respond(market.economics, market.prices, online, direct, lead_time, first, stop, gain, store, scratch)
+
+    threads.split(respond, market.zones, 10 * gain.size)
     return gain, store
 
 
@@ -42,10 +41,10 @@ def _respond(
     stop: int,
     gain: Floats,
     store: Ints,
+    scratch: Floats,
 ) -> None:
     """The logit's weights are taken apart here, so that trying a store price needs no exponential."""
-    store_utility, store_weight = np.empty(len(prices)), np.empty(len(prices))
-    online_weight = np.empty(len(online))
+    store_utility, store_weight, online_weight = scratch[0], scratch[1], scratch[2]
     for z in range(first, stop):
         zone = economics[z]
         for i in range(len(prices)):

@@ -1,7 +1,8 @@
 """Array types, records, and the decorators for compiled code.
 
 A *kernel* is called from Python, runs without the interpreter's lock, and is kept on disk. An *inner* function is
-compiled into the kernels that call it, and is plain Python when anything else does. It cannot make arrays.
+compiled into the kernels that call it, and is plain Python when anything else does.
+Neither can make arrays. That saves counting references, which is slow both to compile and to run.
 """
 
 from collections.abc import Callable
@@ -21,7 +22,7 @@ Records = NDArray[Any]
 FunctionT = TypeVar("FunctionT", bound=Callable[..., Any])
 
 NEGLIGIBLE = 30.0  # a term this many temperatures below the largest adds nothing to a soft maximum
-_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMMON = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def record_type(floats: str = "", integers: str = "", **others: Any) -> np.dtype[Any]:
@@ -40,22 +41,17 @@ def records(dtype: np.dtype[Any], shape: int | tuple[int, ...], /, **fields: Arr
 
 
 def kernel(function: FunctionT) -> FunctionT:
-    return cast(FunctionT, Kernel(function, _nrt=True, **_COMMON))
-
-
-def lean_kernel(function: FunctionT) -> FunctionT:
-    """A kernel that makes no arrays, and so skips counting references, which can cost more than its own work."""
-    return cast(FunctionT, Kernel(function, _nrt=False, **_COMMON))
+    return cast(FunctionT, Kernel(function, **_COMMON))
 
 
 def inner(function: FunctionT) -> FunctionT:
-    return cast(FunctionT, register_jitable(_nrt=False, fastmath=False, **_COMMON)(function))
+    return cast(FunctionT, register_jitable(fastmath=False, **_COMMON)(function))
 
 
 def vectorized(function: FunctionT) -> FunctionT:
     """An inner function whose sums may be reordered, so that it can use vector instructions. No NaN may reach it."""
     reordering = {"reassoc", "contract", "nsz", "nnan", "arcp"}
-    return cast(FunctionT, register_jitable(_nrt=False, fastmath=reordering, **_COMMON)(function))
+    return cast(FunctionT, register_jitable(fastmath=reordering, **_COMMON)(function))
 
 
 # ln(1 + e^−x) as cubic pieces, to eight decimals. The library's exp and log would be most of a recursion's time.

@@ -39,6 +39,7 @@ _INSTANCE = {
         }
     ],
 }
+_LARGEST = ("solve_zones", "_move_zones", "_move_periods")
 _loaded: set[bool] = set()
 
 
@@ -62,7 +63,8 @@ def _rehearse(with_paper_methods: bool) -> kernels.Calls:
         pruned(whole.hard(multipliers), run.profit)
         if with_paper_methods:
             paper.rehearse(run)
-    return calls
+    # The largest go first, so that the processes which share them finish together.
+    return dict(sorted(calls.items(), key=lambda call: call[0].function.__name__ not in _LARGEST))
 
 
 @contextmanager

@@ -17,7 +17,7 @@ def every_combination(name, space, subset):
     """The score of each, the plain way."""
     values, variables = space.state.values.copy(), space.state.variables[subset]
     scores = {}
-    for combination in itertools.product(*(range(v["first"], v["first"] + v["size"]) for v in variables)):
+    for combination in itertools.product(*(range(v["first"], v["first"] + v["count"]) for v in variables)):
         values[subset] = combination
         scores[combination] = fresh_score(name, LEADER_ANTICIPATING, values)
     return scores

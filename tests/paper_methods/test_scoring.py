@@ -149,6 +149,6 @@ def test_price_wishes_reach_every_path_that_keeps_the_rules_and_no_other(rules):
         if not broken_rules(run.market, np.array(path, dtype=float), np.ones((1, 3)))
     }
     values, reached = starting_point(run, blank, np.random.default_rng(0)), set()
-    for values[:3] in itertools.product(*(range(v["first"], v["first"] + v["size"]) for v in blank.variables[:3])):
+    for values[:3] in itertools.product(*(range(v["first"], v["first"] + v["count"]) for v in blank.variables[:3])):
         reached.add(tuple(Space(blank, layout.LEADER_ANTICIPATING, values).state.cells["direct_price"][0]))
     assert reached == allowed

@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.bound.lots import OPENING, Lots
 from solver_core.bound.relaxation import HardSolution
 from solver_core.game.domain import Domain
-from solver_core.runtime.compiled import Floats, lean_kernel
+from solver_core.runtime.compiled import Floats, kernel
 
 
 def pruned(hard: HardSolution, cutoff: float) -> tuple[Domain, float]:
@@ -35,7 +35,7 @@ def pruned(hard: HardSolution, cutoff: float) -> tuple[Domain, float]:
     return narrowed.keeping(option_loss < slack, lead_loss < slack), hard.value - least_discarded
 
 
-@lean_kernel
+@kernel
 def _skipping_losses(by_zone: Lots, loss: Floats, least: Floats, skipping: Floats) -> None:
     """Sets `skipping` [zone, period] to the least that is lost by having no delivery then."""
     first, lots, cramped = by_zone

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from solver_core.methods.paper.scoring import assign, score
 from solver_core.methods.paper.space import SLICE_OF_WORK, Space
 from solver_core.methods.paper.state import State
-from solver_core.runtime.compiled import inner, lean_kernel
+from solver_core.runtime.compiled import inner, kernel
 
 WORSE_BY = 0.2  # at first, a move that loses this much of one period's profit…
 ACCEPTED = 0.5  # …is accepted with this probability
@@ -53,7 +53,7 @@ def _cool(space: Space, rng: np.random.Generator, tickets: NDArray[np.int64], mo
             yield False
 
 
-@lean_kernel
+@kernel
 def metropolis(
     state: State, tickets: NDArray[np.int64], draws: NDArray[np.float64], temperature: float, cooling: float, until: int
 ) -> int:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from solver_core.methods.paper.scoring import assign, score
 from solver_core.methods.paper.space import SLICE_OF_WORK, Space
 from solver_core.methods.paper.state import State
-from solver_core.runtime.compiled import inner, lean_kernel
+from solver_core.runtime.compiled import inner, kernel
 
 MOST_VARIABLES, MOST_COMBINATIONS = 3, 300  # of a subset; one variable alone may have more values
 
@@ -53,7 +53,7 @@ def _shuffled(space: Space, rng: np.random.Generator) -> NDArray[np.int64]:
     return order
 
 
-@lean_kernel
+@kernel
 def optimize_subsets(state: State, order: NDArray[np.int64], start: int, until: int) -> int:
     """Optimize the subsets of `order` from `start`, until the work reaches `until`. Returns the rest's start."""
     while start < len(order) and state.terms[0].work < until:

@@ -13,7 +13,7 @@ from solver_core.methods.paper.state import (
     State,
 )
 from solver_core.methods.paper.stores import plan_deliveries
-from solver_core.runtime.compiled import Ints, inner, lean_kernel
+from solver_core.runtime.compiled import Ints, inner, kernel
 
 
 @inner
@@ -36,13 +36,13 @@ def assign(state: State, index: int, value: int) -> None:
         cell.store, period.stale = value, True
 
 
-@lean_kernel
+@kernel
 def assign_all(state: State, values: Ints) -> None:
     for index in range(len(values)):
         assign(state, index, values[index])
 
 
-@lean_kernel
+@kernel
 def current_score(state: State) -> float:
     """`score`, for Python to call."""
     return score(state)

@@ -7,18 +7,22 @@ from solver_core.methods.auto.search.state import LEAST_GAIN, State, outcome_of,
 from solver_core.runtime.compiled import Floats, Ints, Record, inner, kernel
 
 
-@kernel
 def move_periods(state: State, constants: Floats, group: Ints, order: Ints) -> int:
     """Give each of these periods the best of the options next to its own. Returns the number changed.
 
     `constants` [side, option] is each consent row's slack without the zones. An option can replace only one of its
     own `group`. Afterwards the slack is only an estimate, and the plans must be counted afresh.
     """
+    leads, scratch = np.empty((len(state.plans), 2), np.int64), np.empty((2, len(state.option) + 1))
+    return _move_periods(state, constants, group, order, LEAST_GAIN * state.data.profit_scale.sum(), leads, scratch)
+
+
+@kernel
+def _move_periods(
+    state: State, constants: Floats, group: Ints, order: Ints, least_gain: float, leads: Ints, scratch: Floats
+) -> int:
     data, warehouse, floor, periods = state.data, state.warehouse, state.floor[0], len(state.option)
-    unit_value, more_drawn, moves = np.empty(periods + 1), np.empty(periods + 1), 0
-    leads, least_gain = np.empty((len(state.plans), 2), np.int64), 0.0
-    for z in range(len(state.plans)):
-        least_gain += LEAST_GAIN * data.profit_scale[z]
+    unit_value, more_drawn, moves = scratch[0], scratch[1], 0
     for t in order:
         unit_value[periods] = 0.0
         for u in range(periods - 1, -1, -1):

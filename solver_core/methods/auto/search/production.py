@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from solver_core.bound.factory import Factory
-from solver_core.runtime.compiled import Floats, lean_kernel
+from solver_core.runtime.compiled import Floats, kernel
 
 
 def best_supply(factory: Factory, stock_cost: Floats, wanted: Floats, stiffness: float) -> tuple[Floats, float]:
@@ -40,7 +40,7 @@ def best_supply(factory: Factory, stock_cost: Floats, wanted: Floats, stiffness:
     return supply_at(capacity), capacity
 
 
-@lean_kernel
+@kernel
 def _flexible_supply(
     opening: float, capacity: float, cost: Floats, wanted: Floats, stiffness: float, supply: Floats, scratch: Floats
 ) -> None:

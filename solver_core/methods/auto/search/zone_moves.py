@@ -32,15 +32,21 @@ class _Zone(NamedTuple):
     stock_cost: Floats
 
 
-@kernel
 def move_zones(state: State, order: Ints, improve: bool) -> int:
     """Improve the plans of these zones in turn, and keep the rows' slack in step. Returns the number of moves.
 
     Unless `improve`, the plans are only added to the slack, which does not allow for them yet.
     """
-    data, periods, moves = state.data, len(state.option), 0
+    periods = len(state.option)
     trial, came_from = np.empty(periods, STEP), np.empty((periods, periods + 1), np.int16)
-    scratch = np.empty((4, periods + 1))
+    return _move_zones(state, order, improve, trial, came_from, np.empty((4, periods + 1)))
+
+
+@kernel
+def _move_zones(
+    state: State, order: Ints, improve: bool, trial: Records, came_from: np.ndarray, scratch: Floats
+) -> int:
+    data, periods, moves = state.data, len(state.option), 0
     for z in order:
         plan, least_gain = state.plans[z], LEAST_GAIN * data.profit_scale[z]
         zone = _Zone(
