@@ -33,6 +33,9 @@ class WorkingSet(NamedTuple):
     leads: Flags  # [zone, option, lead]
     lots: Flags  # [lot]
 
+    def widened(self, other: "WorkingSet") -> "WorkingSet":
+        return WorkingSet(self.options | other.options, self.leads | other.leads, self.lots | other.lots)
+
 
 def settle(
     relaxation: Relaxation,
@@ -88,7 +91,7 @@ def cool(
         settled = soft.value > max(enough, whole.tables.worst_profit)
         if settled and missed <= tuning.MAY_BE_MISSED * _in_money(whole, temperature):
             break
-        near = WorkingSet(*(old | new for old, new in zip(near, near_best(hard, temperature), strict=True)))
+        near = near.widened(near_best(hard, temperature))
     assert best is not None
     return best
 

@@ -1,18 +1,35 @@
 import os
+from collections import Counter
+from contextlib import suppress
 
 import pytest
 
 from benchmarks.solver.families import TERMS, season, with_term
-from solver_core import Infeasible, Instance, Options, solve
+from solver_core import Infeasible, Instance, Options, solve, tuning
+from solver_core.bound import cooling
+from solver_core.methods.auto import root, tree
 from tests.support.instances import EXPECTED, case, case_data, random_data, solved
 from tests.support.reference import assert_valid
 
 SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 150))
 
 
+def as_if_large(monkeypatch):
+    """An instance that `exact` can check then takes the road of a large one, and is not just handed to HiGHS."""
+    settings = {"WORK_WORTH_A_WORKING_SET": 0, "WORKING_SET_REACH": 1.0, "CUTS_PROMISE": 0.0}
+    for name, value in (settings | {"FEW_CHOICES": 0, "MOST_CHOICES_FOR_MILP": 0, "SETTLED": 0.0}).items():
+        monkeypatch.setattr(tuning, name, value)
+
+
+def instance_for(seed):
+    return random_data(seed, *((3, 4, 6, 3), (4, 6, 5, 2))[seed % 7 >= 5])
+
+
 @pytest.mark.parametrize("seed", sorted({*range(SEEDS), 174, 297, 1754, 1937}))
-def test_auto_agrees_with_exact(seed):
-    data, gap, trace = random_data(seed, *((3, 4, 6, 3), (4, 6, 5, 2))[seed % 7 == 6]), (0, 0.001)[seed % 2], []
+def test_auto_agrees_with_exact(seed, monkeypatch):
+    data, gap, trace = instance_for(seed), (0, 0.001)[seed % 2], []
+    if seed % 3:
+        as_if_large(monkeypatch)
     try:
         exact = solved(data, method="exact")
     except Infeasible:
@@ -28,6 +45,33 @@ def test_auto_agrees_with_exact(seed):
     assert plan.quality.stop_reason == "optimal" or plan.quality.gap <= gap
     for found in (exact, plan):
         assert_valid(Instance.model_validate(data), found)
+
+
+def test_those_seeds_reach_the_tree_the_pruning_the_cuts_and_wider_working_sets(monkeypatch):
+    as_if_large(monkeypatch)
+    seen, reached = set(), Counter()
+
+    def watch(owner, name, counts=lambda arguments, result: True):
+        function = getattr(owner, name)
+
+        def watched(*arguments):
+            result = function(*arguments)
+            seen.update([name] * counts(arguments, result))
+            return result
+
+        monkeypatch.setattr(owner, name, watched)
+
+    watch(tree.Tree, "_visit")
+    watch(tree, "pruned", lambda given, result: result[0].open_choices < given[0].relaxation.domain.open_choices)
+    watch(root.LotCuts, "relaxation")
+    watch(cooling.WorkingSet, "widened")
+    for seed in (seed for seed in range(60) if seed % 3):
+        seen.clear()
+        with suppress(Infeasible):
+            solved(instance_for(seed), gap=(0, 0.001)[seed % 2])
+        reached.update(seen)
+    assert len(reached) == 4
+    assert min(reached.values()) >= 3, reached
 
 
 @pytest.mark.parametrize("name", [name for name, known in EXPECTED.items() if known["status"] != "infeasible"])
@@ -62,3 +106,28 @@ def test_the_plan_does_not_depend_on_the_number_of_threads():
 
 def test_a_fine_price_list_gets_a_plan_that_the_retailer_consents_to():
     assert solved(season(20, 13, 201, seed=1), gap=0.002, time_limit=120).quality.gap <= 0.002
+
+
+def with_stores(data, paid_by, delivery_cost=1, peak_markets=None):
+    data["contract"]["store_holding_paid_by"] = paid_by
+    for zone in data["zones"]:
+        zone["store"]["replenishment_cost"] *= delivery_cost
+        zone["store"]["capacity"] = peak_markets and round(peak_markets * max(zone["market_size"]))
+    return data
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        with_stores(season(3, 52, 11, seed=0), "retailer", delivery_cost=3),
+        with_stores(season(20, 13, 11, seed=0), "retailer", delivery_cost=3, peak_markets=0.7),
+        with_stores(season(6, 40, 11, seed=1), "manufacturer", delivery_cost=8, peak_markets=3),
+    ],
+    ids=["few zones ship early", "small stores", "long stretches fill the stores"],
+)
+def test_an_awkward_shape_is_proven_within_one_percent_and_planned_before_any_bound(data):
+    trace = []
+    plan = solved(data, on_progress=lambda progress: trace.append(progress.point), gap=0.01)
+    unbounded = max(point.manufacturer_profit or 0 for point in trace if point.upper_bound is None)
+    assert plan.quality.gap <= 0.01
+    assert unbounded >= 0.98 * plan.quality.upper_bound

@@ -1,75 +1,118 @@
 import itertools
-from dataclasses import replace
+import re
+from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
 from scipy.special import logsumexp, softmax
-from solver_core.bound.cells import Lines, at_cost
-from solver_core.bound.lot_sizing import Store, size_cramped_lots, size_roomy_lots
 
 from benchmarks.solver.families import season
-from solver_core import Infeasible
+from solver_core import Infeasible, tuning
+from solver_core.bound.choices import Choices, period_value
+from solver_core.bound.cooling import cool
+from solver_core.bound.cramped import Workspace, size_cramped_lots
 from solver_core.bound.descent import Point, minimize
-from solver_core.bound.relaxation import Multipliers, Relaxation, Smoothed
-from solver_core.bound.tables import Tables
-from solver_core.game.domain import Domain
+from solver_core.bound.lot_cuts import LotCuts
+from solver_core.bound.lots import FLOW, LOT, OPENING, Store
+from solver_core.bound.multipliers import Multipliers
+from solver_core.bound.pooling import first_guess
+from solver_core.bound.relaxation import AtTemperature
+from solver_core.bound.roomy import size_roomy_lots
+from solver_core.bound.tables import ZONE_PERIOD
+from solver_core.game.market import STORE_TERMS
 from solver_core.methods.auto import prove_bound
-from tests.support.instances import case_data, random_data, run_for, solved
-
-
-def whole_relaxation(data):
-    run = run_for(data)
-    domain = Domain.whole(run.menu)
-    return Relaxation(run, Tables(domain), domain)
+from solver_core.runtime.compiled import records
+from solver_core.runtime.kernels import interpreted
+from tests.support.instances import case_data, random_data, run_for, solved, whole_relaxation
 
 
 def any_multipliers(relaxation, random):
-    guess, floored = Multipliers.first_guess(relaxation.tables), relaxation.run.market.retailer_floor is not None
-    return replace(
-        guess,
+    guess, market = first_guess(relaxation), relaxation.domain.menu.market
+    return guess._replace(
         scarcity=guess.scarcity + random.exponential(0.5, guess.scarcity.shape),
-        floor=random.exponential(0.3, 1) * floored,
+        floor=random.exponential(0.3, 1) * (market.retailer_floor is not None),
         consent=random.exponential(1, guess.consent.shape),
-        no_returns=random.exponential(0.2, guess.no_returns.shape) * relaxation.tables.cramped[:, None],
-        agreement=guess.agreement + random.normal(0, 5, guess.agreement.shape),
+        no_returns=random.exponential(0.2, guess.no_returns.shape) * (market.store_opening_stock > 0)[:, None],
+        agreement=random.normal(0, 50, guess.agreement.shape),
     )
+
+
+def first_with_a_plan(instances):
+    for data in instances:
+        with suppress(Infeasible):
+            return data, solved(data, method="exact").profit.manufacturer
+    raise AssertionError("None has a plan.")
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_any_multipliers_give_a_bound(seed):
-    data = random_data(seed) | {"rules": {"min_direct_fill_rate": seed % 3 / 2}}
-    try:
-        optimum = solved(data, method="exact").profit.manufacturer
-    except Infeasible:
-        return
+    rules = {"rules": {"min_direct_fill_rate": seed % 3 / 2}}
+    data, optimum = first_with_a_plan(random_data(seed + 1000 * again) | rules for again in range(9))
     relaxation, random = whole_relaxation(data), np.random.default_rng(seed)
     for _ in range(5):
         multipliers = any_multipliers(relaxation, random)
         hard = relaxation.hard(multipliers).value
         assert hard >= optimum - 1e-6 * abs(optimum)
-        assert Smoothed(relaxation, 1e-2).point(relaxation.vector(multipliers)).value >= hard - 1e-6 * abs(hard)
+        assert AtTemperature(relaxation, 1e-2).solve(relaxation.vector(multipliers)) >= hard - 1e-6 * abs(hard)
+
+
+def settled(relaxation, multipliers):
+    for temperature in (tuning.HOT, *tuning.WARM):
+        dual = cool(relaxation, multipliers, temperature, -np.inf)
+        multipliers = dual.multipliers
+    return dual
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_lot_cuts_lower_the_bound_but_never_below_the_optimum(seed):
+    data = season(1 + seed % 2, 12, 3, seed) | {"lead_times": [1, 5], "rules": {"min_direct_fill_rate": 1 - seed // 4}}
+    data["contract"]["store_holding_paid_by"] = "retailer"
+    data["factory"] |= {"holding_cost": 1, "schedule": ("level", "flexible")[seed % 3 > 0]}
+    for zone in data["zones"]:
+        zone["store"]["replenishment_cost"] *= 4
+    whole, optimum = whole_relaxation(data), solved(data, method="exact").profit.manufacturer
+    uncut = settled(whole, first_guess(whole))
+    cuts, bounds = LotCuts(uncut), []
+    for _ in range(5):
+        dual = settled(cuts.relaxation(), cuts.start)
+        cuts.refit(dual.soft)
+        bounds.append(dual.bound)
+    assert optimum - 1e-6 * abs(optimum) <= min(bounds) < uncut.bound - 0.1 * (uncut.bound - optimum)
+
+
+def test_the_ladder_gives_a_bound_near_that_of_exact_surcharges(monkeypatch):
+    data = season(1, 24, 3, seed=0)
+    data["zones"][0]["store"] |= {"capacity": 1500, "replenishment_cost": 9000, "opening_stock": 300}
+    whole = whole_relaxation(data)
+    multipliers = settled(whole, first_guess(whole)).multipliers
+    with_ladder = whole.hard(multipliers).value
+    monkeypatch.setattr(tuning, "LONGEST_EXACT_STRETCH", 24)
+    with interpreted():
+        exactly = whole.hard(multipliers).value
+    assert exactly < with_ladder <= exactly + 1e-3 * abs(exactly)
 
 
 @pytest.mark.parametrize("name", ["paper-3x5-floor", "rules-replan", "options-5", "options-7"])
-def test_the_gradient_is_the_slope_of_the_value(name):
+@pytest.mark.parametrize("block", Multipliers._fields[1:])
+def test_the_gradient_is_the_slope_of_the_value(name, block):
     relaxation, random = whole_relaxation(case_data(name)), np.random.default_rng(0)
-    smoothed, vector = Smoothed(relaxation, 0.05), relaxation.vector(any_multipliers(relaxation, random))
-    gradient = smoothed.point(vector).gradient
-    for part in range(5):
-        step = np.zeros_like(vector)
-        own = relaxation.parts(step)[part]
-        own[...] = random.normal(0, 1e-4, own.shape)
-        step *= vector != 0
-        slope = (smoothed.point(vector + step).value - smoothed.point(vector - step).value) / 2
-        assert slope == pytest.approx(gradient @ step, abs=1e-3 * np.abs(gradient * step).sum() + 1e-9)
+    smoothed, vector = AtTemperature(relaxation, 0.05), relaxation.vector(any_multipliers(relaxation, random))
+    gradient, step = smoothed.point(vector).gradient, np.zeros_like(vector)
+    own = getattr(relaxation.multipliers(step), block)
+    own[...] = random.normal(0, 1e-4, own.shape)
+    step *= (vector != 0) & (gradient != 0)  # the others are multipliers that the descent leaves at 0
+    slope = (smoothed.solve(vector + step) - smoothed.solve(vector - step)) / 2
+    assert slope == pytest.approx(gradient @ step, abs=1e-3 * np.abs(gradient * step).sum() + 1e-9)
 
 
-def test_a_cell_is_worth_the_soft_maximum_of_its_lines():
+def test_a_period_is_worth_the_soft_maximum_of_its_choices():
     random = np.random.default_rng(0)
     value, sales = random.normal(0, 30, 203), random.uniform(0, 9, 203)
-    lines, own = Lines(np.array([0, 3, 203]), value, sales, 4.0), (value - 2.5 * sales)[3:]
-    assert at_cost(lines, 1, 2.5)[:2] == pytest.approx((4 * logsumexp(own / 4), softmax(own / 4) @ sales[3:]), rel=1e-5)
-    assert at_cost(lines._replace(temperature=0.0), 1, 2.5)[0] == pytest.approx(own.max())
+    choices, own = Choices(np.array([0, 3, 203]), value, sales, 4.0), (value - 2.5 * sales)[3:]
+    expected = (4 * logsumexp(own / 4), softmax(own / 4) @ sales[3:])
+    assert period_value(choices, 1, 2.5)[:2] == pytest.approx(expected, rel=1e-5)
+    assert period_value(choices._replace(temperature=0.0), 1, 2.5)[0] == pytest.approx(own.max())
 
 
 @pytest.mark.parametrize("cramped", [False, True])
@@ -77,30 +120,39 @@ def test_wagner_and_whitins_example_costs_864(cramped):
     sales = np.array([69.0, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56])
     set_up, to_the_end = np.array([85.0, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114]), np.arange(12.0, 0, -1)
     spans = [(start, stop, 0) for start, stop in itertools.combinations(range(13), 2)]
-    spans = [(0, 0, 3), *spans] if cramped else sorted(spans, key=lambda span: span[1])
-    deliveries = np.full(12, np.inf)
-    lots = np.array(spans, dtype=np.int16).T.copy()
+    spans = [(0, 0, OPENING), *spans] if cramped else sorted(spans, key=lambda span: span[1])
     store = Store(
-        *lots, to_the_end, set_up, sales, sales, 0.0, np.inf, 12, np.empty(len(spans)), deliveries, *np.zeros((2, 12))
+        terms=records(STORE_TERMS, 1, capacity=np.inf, cover=12)[0],
+        periods=records(ZONE_PERIOD, 12, set_up=set_up, least_sales=sales, most_sales=sales),
+        unit_cost=to_the_end,
+        lots=np.array(spans, LOT),
+        lot_marginal=np.empty(len(spans)),
+        delivery_marginal=np.full(12, np.inf),
+        flows=np.zeros(12, FLOW),
     )
-    size_lots = size_cramped_lots if cramped else size_roomy_lots
-    assert size_lots(store, Lines(np.arange(13), sales * to_the_end, sales, 0.0))[0] == -864
-    assert np.flatnonzero(deliveries == 0).tolist() == [0, 2, 4, 7, 9, 10]
+    choices, work = Choices(np.arange(13), sales * to_the_end, sales, 0.0), Workspace.of(12, len(spans))
+    with interpreted():
+        if cramped:
+            value, _ = size_cramped_lots(store, choices, work, 1.0)
+        else:
+            value, _ = size_roomy_lots(store, choices, work.values, work.dates)
+    assert value == -864
+    assert np.flatnonzero(store.delivery_marginal == 0).tolist() == [0, 2, 4, 7, 9, 10]
 
 
-def test_the_descent_finds_a_minimum_on_a_bound():
+@pytest.mark.parametrize("block", [1, 4, 12])
+def test_the_descent_finds_a_minimum_on_a_bound(block):
     random = np.random.default_rng(0)
     root = random.normal(size=(12, 12))
-    hessian, target = root @ root.T + np.eye(12), np.r_[0, 0, random.uniform(1, 2, 4), random.normal(size=6)]
+    hessian, target = root @ root.T + np.eye(12), np.r_[0, 0, random.uniform(1, 2, 10)]
     pushing = np.r_[3.0, 1.0, np.zeros(10)]
 
     def at(x):
         slope = hessian @ (x - target)
-        return Point(
-            x, slope @ (x - target) / 2 + pushing @ x, slope + pushing, hessian.diagonal().copy(), np.zeros((2, 3))
-        )
+        value = slope @ (x - target) / 2 + pushing @ x
+        return Point(x, value, slope + pushing, hessian.diagonal().copy(), hessian[:block, :block].copy())
 
-    assert minimize(at, np.ones(12), 6, 1e-14, lambda _: False).position == pytest.approx(target, abs=1e-4)
+    assert minimize(at, np.ones(12), 12, 1e-14, lambda _: False).position == pytest.approx(target, abs=1e-4)
 
 
 def test_opening_stock_that_outlasts_the_season_cannot_be_sold_back():
@@ -110,3 +162,10 @@ def test_opening_stock_that_outlasts_the_season_cannot_be_sold_back():
     run = run_for(data)
     prove_bound(run)
     assert run.bound == pytest.approx(solved(data, gap=0.002).profit.manufacturer, rel=0.003)
+
+
+def test_the_code_cites_the_equations_that_the_docs_label():
+    root = Path(__file__).parents[2]
+    source = "".join(path.read_text(encoding="utf-8") for path in (root / "solver_core").rglob("*.py"))
+    labelled = re.findall(r"\\tag\{([\w-]+)\}", (root / "docs" / "solver.md").read_text(encoding="utf-8"))
+    assert set(re.findall(r"Eq\. \(([\w-]+)\)", source)) == set(labelled)

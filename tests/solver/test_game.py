@@ -5,9 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Decisions, evaluate
 from solver_core.game.price_paths import PricePaths, through_each_price
-from solver_core.game.response import online_choices, store_response
+from solver_core.game.regret import best_gain
+from solver_core.game.response import store_response
+from solver_core.game.supply import Picks, settle
 from solver_core.runtime.threads import Threads
 from tests.support import reference
 from tests.support.instances import CASES, case_data, random_data, run_for, solved
@@ -23,13 +26,50 @@ def test_the_response_is_that_of_trying_every_price(seed):
     instance, lead = market.instance, market.lead_times[0]
     gain, store = store_response(market, market.prices, np.full((market.zones, len(market.prices)), lead), Threads(1))
     for (z, zone), (d, direct), (o, online) in itertools.product(
-        enumerate(instance.zones), enumerate(market.prices), enumerate(online_choices(market))
+        enumerate(instance.zones), enumerate(market.prices), enumerate(market.online_prices)
     ):
         plain = reference.best_cell(instance, zone, online, direct, lead)
         assert (market.prices[store[z, d, o]], gain[z, d, o]) == (
             plain.store_price,
             pytest.approx(plain.gain, abs=0, rel=1e-9),
         )
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_audit_finds_the_gain_of_trying_every_price(seed):
+    data = random_data(seed, prices=12)
+    for zone in data["zones"]:
+        for channel in zone["demand"].values():
+            channel["attraction"] += (0, 900, -60)[seed % 3]
+    run = run_for(data)
+    market, instance = run.market, run.market.instance
+    direct, leads = (
+        run.random.choice(market.prices[:2], market.periods),
+        run.random.choice(market.lead_times, market.size.shape),
+    )
+    plain = [
+        max(
+            sum(
+                zone.market_size[t] * reference.best_cell(instance, zone, online, direct[t], leads[z, t]).gain
+                for z, zone in enumerate(instance.zones)
+            )
+            for online in market.prices
+        )
+        for t in range(market.periods)
+    ]
+    assert best_gain(market, direct, leads, Threads(1)) == pytest.approx(plain, abs=0, rel=1e-8)
+
+
+def test_a_fault_in_the_tabulated_response_fails_the_audit(monkeypatch):
+    def one_price_too_low(*arguments):
+        gain, store = store_response(*arguments)
+        return gain, np.maximum(store - 1, 0)
+
+    monkeypatch.setattr("solver_core.game.menu.store_response", one_price_too_low)
+    run = run_for(case_data("season-5x8"))
+    always, options = np.ones(run.market.size.shape, dtype=bool), Domain.whole(run.menu).first_option[1:] - 1
+    plan = settle(Picks(run.menu, options, np.zeros_like(always, np.int64), always))
+    assert "the retailer gains by other prices" in evaluate(run.market, plan, Threads(1)).faults
 
 
 def test_the_known_margins_of_a_single_store():

@@ -6,6 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from solver_core import Instance, Options, solve
+from solver_core.bound.relaxation import Relaxation
+from solver_core.bound.tables import Tables
+from solver_core.game.domain import Domain
 from solver_core.game.market import Market
 from solver_core.methods.run import Run
 from solver_core.runtime.threads import Threads
@@ -114,6 +117,12 @@ def solved(data, baseline=None, on_progress=None, **options):
 
 def run_for(data, **options):
     return Run(Market.of(Instance.model_validate(data)), Options(**{"time_limit": 240} | options), Threads(1))
+
+
+def whole_relaxation(data):
+    run = run_for(data)
+    domain = Domain.whole(run.menu).within_store_capacity()
+    return Relaxation(Tables(domain), domain, run.threads, run.clock)
 
 
 def example_data():

@@ -1,0 +1,86 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import solver_core
+from solver_core.runtime.compiled import soft_max
+
+# One small kernel, whose callee `soft_max` is in another file.
+SCRIPT = """
+import numpy as np
+from solver_core.game import price_paths
+from solver_core.schema.terms import DirectPriceRules
+paths = price_paths.PricePaths.of(DirectPriceRules(), np.array([1.0, 2.0]), 1)
+best = price_paths.through_each_price(paths, np.array([[3.0, 5.0]]), 0.0)[0]
+print(best, "loaded" if price_paths._both_ways.compiled.stats.cache_hits else "compiled")
+"""
+
+
+@pytest.fixture
+def installed(tmp_path):
+    """A copy of the package, and a function that runs the kernel from it in a new process."""
+    package = tmp_path / "site" / "solver_core"
+    shutil.copytree(Path(solver_core.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+
+    def run(home=tmp_path / "home"):
+        environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+        environment |= {"HOME": str(home), "XDG_CACHE_HOME": str(home / "cache")}
+        done = subprocess.run([sys.executable, "-c", SCRIPT], cwd=package.parent, env=environment, capture_output=True)
+        assert (done.returncode, done.stderr) == (0, b"")
+        return done.stdout.decode().split()
+
+    return package, run
+
+
+def test_a_kernel_is_kept_until_it_is_damaged_or_a_callee_changes(installed):
+    package, run = installed
+    assert [run(), run()] == [["5.0", "compiled"], ["5.0", "loaded"]]
+    (stored,) = package.rglob("*.kernel")
+    content = bytearray(stored.read_bytes())
+    content[len(content) // 2] ^= 1
+    stored.write_bytes(content)
+    assert run() == ["5.0", "compiled"]
+
+    source = package / "runtime" / "compiled.py"
+    source.write_text(source.read_text().replace("        return high\n", "        return min(high, 4.0)\n"))
+    assert run() == ["4.0", "compiled"]
+    assert len(list(package.rglob("*.kernel"))) == 1
+
+
+def test_a_folder_that_cannot_be_written_costs_only_time(installed, tmp_path):
+    package, run = installed
+    (package / "__pycache__").touch()  # permissions would not stop root
+    assert run(home=package / "__pycache__") == ["5.0", "compiled"]
+    assert run() == ["5.0", "compiled"]
+    assert len(list((tmp_path / "home").rglob("*.kernel"))) == 1
+
+
+def test_nothing_is_compiled_after_the_warm_up():
+    code = """
+import gc, solver_core
+from solver_core.runtime.kernels import Kernel
+from tests.support.instances import case_data, solved
+def compiled():
+    return {(k.function.__name__, s) for k in gc.get_objects() if type(k) is Kernel for s in k.compiled.signatures}
+for methods in (["auto", "exact"], ["hierarchical_sa", "hierarchical_rd"]):
+    solver_core.warm_up(methods[0])
+    before = compiled()
+    for name in ("paper-3x5", "options-5", "options-8", "rules-replan", "season-20x13"):
+        for method in methods:
+            solved(case_data(name), method=method, gap=0.001, time_limit=0.5 if method != "auto" else 60)
+    print(sorted(name for name, _ in compiled() - before))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n[]\n"
+
+
+def test_the_soft_maximum_is_the_logarithm_of_a_sum_of_exponentials():
+    apart = np.random.default_rng(0).uniform(0, 70, 500)
+    found = np.array([soft_max(1.0, 1.0 - each, 2.0) for each in apart])
+    assert found == pytest.approx(2 * np.logaddexp(0.5, (1 - apart) / 2), abs=2e-8)
+    assert found.min() >= 1
+    assert [soft_max(-np.inf, other, 2.0) for other in (3.0, -np.inf)] == [3.0, -np.inf]
