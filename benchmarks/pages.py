@@ -10,9 +10,9 @@ def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def with_blocks(page: str, blocks: dict[str, str]) -> str:
-    """The page with what lies between each <!-- name --> and <!-- end --> replaced."""
+    """The page with what lies between each <!-- name --> and <!-- end --> replaced, for the names given."""
     return re.sub(
         r"<!-- (.+?) -->\n(?s:.*?)<!-- end -->",
-        lambda block: f"<!-- {block[1]} -->\n\n{blocks[block[1]]}\n\n<!-- end -->",
+        lambda block: f"<!-- {block[1]} -->\n\n{blocks[block[1]]}\n\n<!-- end -->" if block[1] in blocks else block[0],
         page,
     )

@@ -52,6 +52,7 @@ OUTER_RUNGS = 40  # on either side, which reaches several hundred times the prof
 SEASON_MADE_EARLY = 0.05  # about this share of the season's sales waits somewhere, besides what is built ahead
 
 # Eq. (lot-cut).
+MOST_CUT_RATE = 4.0  # holding costs. A greater scarcity is a real shortage, where a cut would only give credit away.
 USUAL_HOME_DRAW = 0.97  # of the expected one: a little less, so that the likely choices earn no credit
 FIRST_REBATE, MOST_REBATE = 0.5, 0.95  # of a delivery's cost. Roomy lot sizing needs what remains to be positive.
 REBATE_STEP = 0.5  # of the way to the best fit; longer steps swing to and fro

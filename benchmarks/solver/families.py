@@ -104,6 +104,31 @@ def paper_like(zones: int, periods: int, seed: int) -> Data:
     }
 
 
+def awkward(
+    zones: int,
+    periods: int,
+    prices: int,
+    seed: int,
+    *,
+    delivery_cost: float = 1.0,
+    store_holding: float = 1.0,
+    peak_markets: float | None = None,
+    **contract: Any,
+) -> Data:
+    """`season` with these multiples of its costs, and stores that hold this many times their peak market.
+
+    The retailer pays for the stores' stock, unless `contract` says otherwise.
+    """
+    data = season(zones, periods, prices, seed)
+    data["contract"] |= {"store_holding_paid_by": "retailer"} | contract
+    data["factory"]["capacity"] = round(1.1 * data["factory"]["capacity"])
+    for zone in data["zones"]:
+        zone["store"]["replenishment_cost"] *= delivery_cost
+        zone["store"]["holding_cost"] *= store_holding
+        zone["store"]["capacity"] = peak_markets and round(peak_markets * max(zone["market_size"]))
+    return data
+
+
 def with_term(instance: Data, term: str) -> Data:
     """The instance with one of `TERMS`, set so that it binds on the plan that is best without it."""
     changed: Data = copy.deepcopy(instance) | {"rules": {}}

@@ -2,10 +2,15 @@
 
 import math
 import multiprocessing
+import os
+import subprocess
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import psutil
 
@@ -41,6 +46,17 @@ class Solver(ProcessPoolExecutor):
                 peak = max(peak, sum(each.memory_info().rss for each in [self._process, *self._process.children()]))
             if wait([running], timeout=0.05).done:
                 return replace(running.result(), megabytes=peak / 1e6)
+
+
+def first_plan_seconds() -> tuple[float, float]:
+    """`omniprice solve` on the example, from start to end: with no kernels on disk, and then with them."""
+    example, seconds = Path(__file__).parents[2] / "examples" / "rain-jacket.json", []
+    with TemporaryDirectory() as empty:
+        for _ in range(2):
+            began, command = time.monotonic(), [sys.executable, "-m", "omniprice", "solve", str(example)]
+            subprocess.run(command, env=os.environ | {"NUMBA_CACHE_DIR": empty}, capture_output=True, check=True)
+            seconds.append(time.monotonic() - began)
+    return seconds[0], seconds[1]
 
 
 def _warm_up() -> int:

@@ -86,6 +86,73 @@ def targets_table() -> str:
     return markdown_table(["Instance", "Target", "Measured, worst seed"], rows)
 
 
+def _against_annealing(sprint: Trial) -> list[float]:
+    """By seed: how much more `auto` earns, as a share of the annealing's profit. inf where that has no plan."""
+    pairs = zip(sprint.results["auto"], sprint.results["hierarchical_sa"], strict=True)
+    return [
+        (auto.profit - other.profit) / abs(other.profit) if other.profit > -math.inf else math.inf
+        for auto, other in pairs
+    ]
+
+
+def _lead(share: float) -> str:
+    return f"{share:+.2%}" if math.isfinite(share) else "it has no plan" if share > 0 else "no plan"
+
+
+def awkward_table() -> str:
+    leads = {sprint.name: _lead(min(_against_annealing(sprint))) for sprint in trials.AWKWARD_SPRINTS}
+    rows = [
+        [
+            trial.name,
+            f"{trial.gap:.1%} in {trial.limits['auto']:g} s",
+            _percent(_worst(trial, lambda run: run.gap)),
+            f"{_worst(trial, lambda run: run.seconds):.1f}",
+            f"{_worst(trial, lambda run: run.megabytes):,.0f}",
+            leads.get(trial.name, ""),
+        ]
+        for trial in trials.AWKWARD
+    ]
+    sprint = f"Least lead over annealing in {trials.SPRINT_SECONDS} s"
+    return markdown_table(["Zones × periods", "Target", "Worst gap", "Worst s", "Peak MB", sprint], rows)
+
+
+def shapes_table() -> str:
+    shapes, runs, leads = trials.SHAPES, trials.SHAPES.results["auto"], _against_annealing(trials.SHAPE_SPRINTS)
+    gaps, seconds = [run.gap for run in runs], [run.seconds for run in runs]
+    rows = [
+        [
+            "Proven gap",
+            _percent(median(gaps)),
+            _percent(max(gaps)),
+            f"{sum(gap <= shapes.gap for gap in gaps)} reach {shapes.gap:.1%}",
+        ],
+        [
+            "Seconds",
+            f"{median(seconds):.1f}",
+            f"{max(seconds):.1f}",
+            f"{sum(each <= 5 for each in seconds)} take at most 5",
+        ],
+        [
+            f"Lead over annealing in {trials.SPRINT_SECONDS} s",
+            _lead(median(leads)),
+            _lead(min(leads)),
+            f"{sum(lead >= -0.001 for lead in leads)} earn at least 99.9% as much",
+        ],
+    ]
+    return markdown_table(["", "Median", "Worst", f"Of {len(runs)} shapes"], rows)
+
+
+def worst_shapes_table() -> str:
+    runs = trials.SHAPES.results["auto"]
+    worst = sorted(range(len(runs)), key=lambda seed: (max(runs[seed].gap, trials.SHAPES.gap), runs[seed].seconds))[
+        ::-1
+    ]
+    rows = [
+        [str(seed), trials.shape(seed)[0], _percent(runs[seed].gap), f"{runs[seed].seconds:.0f}"] for seed in worst[:5]
+    ]
+    return markdown_table(["Seed", "Shape", "Gap", "Seconds"], rows)
+
+
 def draw_gaps(path: Path) -> None:
     shown = [trials.SMALL[1], trials.SMALL[3], trials.MEDIUM, trials.LARGE]
     figure = Figure(figsize=(11, 3.4), layout="constrained")

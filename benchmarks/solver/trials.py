@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 
-from benchmarks.solver.families import TERMS, Data, paper_like, season, with_term
+from benchmarks.solver.families import TERMS, Data, awkward, paper_like, season, with_term
 from benchmarks.solver.measure import Measurement
+from benchmarks.solver.shapes import random_shape
 from solver_core.schema.request import Method
+
+SPRINT_SECONDS = 2
 
 
 @dataclass
@@ -18,6 +21,10 @@ class Trial:
     gap: float
     limits: dict[Method, float]
     results: dict[Method, list[Measurement]] = field(default_factory=dict)  # by seed
+
+    def sprint(self) -> "Trial":
+        """The same instances, for `auto` and the paper's annealing with the least time that is promised."""
+        return Trial(self.name, self.instance, 0.001, {"auto": SPRINT_SECONDS, "hierarchical_sa": SPRINT_SECONDS})
 
 
 def _limits(auto: float, exact: float, search: float) -> dict[Method, float]:
@@ -41,3 +48,21 @@ TENTH = Trial("50 × 52", partial(season, 50, 52, 41), 0.001, {"auto": 600})
 LARGEST = Trial("500 × 52", partial(season, 500, 52, 41), 0.001, {"auto": 600})
 SIZES = [*SMALL, MEDIUM, LARGE, FINE, TENTH, LARGEST]
 WITH_TERMS = [Trial(term, partial(_termed, term), 0.005, {"auto": 30}) for term in TERMS]
+
+_LUMPY: Data = {"delivery_cost": 10, "store_holding": 4.5, "store_holding_paid_by": "manufacturer"}
+AWKWARD = [
+    Trial(
+        "100 × 26, small stores", partial(awkward, 100, 26, 21, delivery_cost=3, peak_markets=0.72), 0.005, {"auto": 30}
+    ),
+    Trial("20 × 104", partial(awkward, 20, 104, 41), 0.005, {"auto": 30}),
+    Trial("3 × 52, dear deliveries", partial(awkward, 3, 52, 21, delivery_cost=3), 0.005, {"auto": 30}),
+    Trial("10 × 180, cover of 14", partial(awkward, 10, 180, 21, max_cover_periods=14), 0.005, {"auto": 30}),
+    Trial("paper's 30 × 13", partial(paper_like, 30, 13), 0.005, {"auto": 30}),
+    Trial("8 × 13, very dear deliveries", partial(awkward, 8, 13, 21, **_LUMPY), 0.005, {"auto": 30}),
+    Trial("20 × 400", partial(awkward, 20, 400, 41), 0.01, {"auto": 60}),
+    Trial("2,000 × 55", partial(awkward, 2_000, 55, 41), 0.01, {"auto": 300}),
+]
+AWKWARD_SPRINTS = [trial.sprint() for trial in AWKWARD[:-1]]  # the largest takes longer than that to tabulate
+shape = cache(random_shape)
+SHAPES = Trial("random shapes", lambda seed: shape(seed)[1], 0.005, {"auto": 30})
+SHAPE_SPRINTS = SHAPES.sprint()

@@ -15,11 +15,11 @@ from solver_core.runtime.compiled import Floats
 
 
 class LotCuts:
-    """The cuts' multipliers are the scarcities of a settled dual. Their weights are fitted to its lots, in rounds."""
+    """The cuts' multipliers take over from the scarcities of a settled dual. Their weights are fitted in rounds."""
 
     def __init__(self, dual: Dual) -> None:
         self._whole, flows = dual.relaxation, dual.soft.flows
-        self._rate = np.append(dual.multipliers.scarcity[:-1], 0.0)
+        self._rate = np.minimum(dual.multipliers.scarcity, tuning.MOST_CUT_RATE * self._whole.costs.warehouse_holding)
         self.start: Multipliers = dual.multipliers._replace(scarcity=dual.multipliers.scarcity - self._rate)
         self._usual_home_draw = tuning.USUAL_HOME_DRAW * (flows["draw"] - flows["delivered"])
         spare = np.maximum(self._whole.tables.factory.most_production - self._usual_home_draw.sum(axis=0), 0.0)

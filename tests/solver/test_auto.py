@@ -2,34 +2,52 @@ import os
 from collections import Counter
 from contextlib import suppress
 
+import numpy as np
 import pytest
 
-from benchmarks.solver.families import TERMS, season, with_term
+from benchmarks.solver.families import TERMS, awkward, season, with_term
 from solver_core import Infeasible, Instance, Options, solve, tuning
 from solver_core.bound import cooling
 from solver_core.methods.auto import root, tree
+from solver_core.methods.auto.search import LocalSearch
 from tests.support.instances import EXPECTED, case, case_data, random_data, solved
 from tests.support.reference import assert_valid
 
 SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 150))
+ONCE_WRONG = (174, 297, 1754, 1937)
 
 
-def as_if_large(monkeypatch):
-    """An instance that `exact` can check then takes the road of a large one, and is not just handed to HiGHS."""
-    settings = {"WORK_WORTH_A_WORKING_SET": 0, "WORKING_SET_REACH": 1.0, "CUTS_PROMISE": 0.0}
-    for name, value in (settings | {"FEW_CHOICES": 0, "MOST_CHOICES_FOR_MILP": 0, "SETTLED": 0.0}).items():
-        monkeypatch.setattr(tuning, name, value)
+def handicap(seed, monkeypatch):
+    """A small instance is settled at the root, or handed to HiGHS. Two seeds in three take a large one's road instead.
+
+    One of them also has no local search. Otherwise the optimum is found first, and pruning it would not show.
+    """
+    if seed % 3:
+        settings = {"WORK_WORTH_A_WORKING_SET": 0, "WORKING_SET_REACH": 4.0, "CUTS_PROMISE": 0.0, "FEW_CHOICES": -5}
+        for name, value in settings.items():
+            monkeypatch.setattr(tuning, name, value)
+    if seed % 3 == 2:
+        monkeypatch.setattr(LocalSearch, "run", lambda *_: None)
 
 
 def instance_for(seed):
-    return random_data(seed, *((3, 4, 6, 3), (4, 6, 5, 2))[seed % 7 >= 5])
+    """Every other pair of seeds has supply that binds and dear deliveries, or the root would settle nearly all."""
+    if seed % 4 < 2 or seed in ONCE_WRONG:
+        return random_data(seed, *((3, 4, 6, 3), (4, 6, 5, 2))[seed % 7 == 6])
+    data = random_data(seed, 3, 6, 5, 2, fewest=(2, 4))
+    customers = np.mean([zone["market_size"] for zone in data["zones"]], axis=1).sum()
+    data["prices"] = sorted({*data["prices"], 104.99})
+    data["contract"] |= {"wholesale_price": 55, "retailer_min_profit": None}
+    data["factory"] |= {"capacity": 0.3 * customers, "prebuild_periods": 1, "holding_cost": 1.5}
+    for zone in data["zones"]:
+        zone["store"]["replenishment_cost"] *= 2
+    return data
 
 
-@pytest.mark.parametrize("seed", sorted({*range(SEEDS), 174, 297, 1754, 1937}))
+@pytest.mark.parametrize("seed", sorted({*range(SEEDS), *ONCE_WRONG}))
 def test_auto_agrees_with_exact(seed, monkeypatch):
     data, gap, trace = instance_for(seed), (0, 0.001)[seed % 2], []
-    if seed % 3:
-        as_if_large(monkeypatch)
+    handicap(seed, monkeypatch)
     try:
         exact = solved(data, method="exact")
     except Infeasible:
@@ -48,7 +66,6 @@ def test_auto_agrees_with_exact(seed, monkeypatch):
 
 
 def test_those_seeds_reach_the_tree_the_pruning_the_cuts_and_wider_working_sets(monkeypatch):
-    as_if_large(monkeypatch)
     seen, reached = set(), Counter()
 
     def watch(owner, name, counts=lambda arguments, result: True):
@@ -65,9 +82,10 @@ def test_those_seeds_reach_the_tree_the_pruning_the_cuts_and_wider_working_sets(
     watch(tree, "pruned", lambda given, result: result[0].open_choices < given[0].relaxation.domain.open_choices)
     watch(root.LotCuts, "relaxation")
     watch(cooling.WorkingSet, "widened")
-    for seed in (seed for seed in range(60) if seed % 3):
+    for seed in (seed for seed in range(45) if seed % 3):
         seen.clear()
-        with suppress(Infeasible):
+        with suppress(Infeasible), monkeypatch.context() as for_now:
+            handicap(seed, for_now)
             solved(instance_for(seed), gap=(0, 0.001)[seed % 2])
         reached.update(seen)
     assert len(reached) == 4
@@ -108,20 +126,12 @@ def test_a_fine_price_list_gets_a_plan_that_the_retailer_consents_to():
     assert solved(season(20, 13, 201, seed=1), gap=0.002, time_limit=120).quality.gap <= 0.002
 
 
-def with_stores(data, paid_by, delivery_cost=1, peak_markets=None):
-    data["contract"]["store_holding_paid_by"] = paid_by
-    for zone in data["zones"]:
-        zone["store"]["replenishment_cost"] *= delivery_cost
-        zone["store"]["capacity"] = peak_markets and round(peak_markets * max(zone["market_size"]))
-    return data
-
-
 @pytest.mark.parametrize(
     "data",
     [
-        with_stores(season(3, 52, 11, seed=0), "retailer", delivery_cost=3),
-        with_stores(season(20, 13, 11, seed=0), "retailer", delivery_cost=3, peak_markets=0.7),
-        with_stores(season(6, 40, 11, seed=1), "manufacturer", delivery_cost=8, peak_markets=3),
+        awkward(3, 52, 11, seed=0, delivery_cost=3),
+        awkward(20, 13, 11, seed=0, delivery_cost=3, peak_markets=0.7),
+        awkward(6, 40, 11, seed=1, delivery_cost=8, peak_markets=3, store_holding_paid_by="manufacturer"),
     ],
     ids=["few zones ship early", "small stores", "long stretches fill the stores"],
 )

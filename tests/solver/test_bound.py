@@ -68,7 +68,11 @@ def settled(relaxation, multipliers):
 def test_lot_cuts_lower_the_bound_but_never_below_the_optimum(seed):
     data = season(1 + seed % 2, 12, 3, seed) | {"lead_times": [1, 5], "rules": {"min_direct_fill_rate": 1 - seed // 4}}
     data["contract"]["store_holding_paid_by"] = "retailer"
-    data["factory"] |= {"holding_cost": 1, "schedule": ("level", "flexible")[seed % 3 > 0]}
+    data["factory"] |= {
+        "holding_cost": 1,
+        "capacity": 1.3 * data["factory"]["capacity"],
+        "schedule": ("level", "flexible")[seed % 3 > 0],
+    }
     for zone in data["zones"]:
         zone["store"]["replenishment_cost"] *= 4
     whole, optimum = whole_relaxation(data), solved(data, method="exact").profit.manufacturer
@@ -78,12 +82,14 @@ def test_lot_cuts_lower_the_bound_but_never_below_the_optimum(seed):
         dual = settled(cuts.relaxation(), cuts.start)
         cuts.refit(dual.soft)
         bounds.append(dual.bound)
-    assert optimum - 1e-6 * abs(optimum) <= min(bounds) < uncut.bound - 0.1 * (uncut.bound - optimum)
+    assert min(bounds) >= optimum - 1e-6 * abs(optimum)
+    assert min(bounds) < uncut.bound - 0.1 * (uncut.bound - optimum)
 
 
 def test_the_ladder_gives_a_bound_near_that_of_exact_surcharges(monkeypatch):
     data = season(1, 24, 3, seed=0)
-    data["zones"][0]["store"] |= {"capacity": 1500, "replenishment_cost": 9000, "opening_stock": 300}
+    data["zones"][0]["store"] |= {"capacity": round(0.13 * sum(data["zones"][0]["market_size"])), "opening_stock": 30}
+    data["zones"][0]["store"] |= {"replenishment_cost": 50_000, "holding_cost": 0.1}
     whole = whole_relaxation(data)
     multipliers = settled(whole, first_guess(whole)).multipliers
     with_ladder = whole.hard(multipliers).value

@@ -79,7 +79,7 @@ def test_the_plan_outlives_the_process_of_highs():
 
 def test_an_error_in_highs_is_no_proof_and_is_reported(monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", lambda highs: highspy.HighsStatus.kError)
-    plan = solved(case_data("paper-3x5"), method="exact")
+    plan = solved(case_data("paper-1x3"), method="exact")
     assert plan.quality.upper_bound is None
     assert "HiGHS failed" in warning_of(plan).message
 

@@ -25,8 +25,11 @@ def case(name):
     return Instance.model_validate(case_data(name))
 
 
-def random_data(seed, zones=3, periods=4, prices=6, leads=3):
-    """The sizes are the largest to draw. Many of these are odd on purpose, and about one in five is infeasible."""
+def random_data(seed, zones=3, periods=4, prices=6, leads=3, fewest=(1, 1)):
+    """The sizes are the largest to draw, and `fewest` the least zones and periods.
+
+    Many of these are odd on purpose, and about one in five is infeasible.
+    """
     random = np.random.default_rng(seed)
 
     def sometimes(chance):
@@ -35,7 +38,7 @@ def random_data(seed, zones=3, periods=4, prices=6, leads=3):
     def one_of(*values):
         return values[random.integers(len(values))]
 
-    zones, periods = int(random.integers(1, zones + 1)), int(random.integers(1, periods + 1))
+    zones, periods = int(random.integers(fewest[0], zones + 1)), int(random.integers(fewest[1], periods + 1))
     price_list = sorted(random.choice(np.arange(55, 105), random.integers(2, prices + 1), replace=False) + 0.99)
     steepness = one_of(1, 1, 1, 3, 10)
     markets = [_zone(random, f"z{number}", periods, steepness) for number in range(zones)]

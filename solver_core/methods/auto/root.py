@@ -11,6 +11,7 @@ from solver_core.bound.relaxation import HardSolution, Relaxation
 from solver_core.bound.tables import Tables
 from solver_core.game.domain import Domain
 from solver_core.game.supply import Picks
+from solver_core.methods.auto.dive import dive
 from solver_core.methods.auto.rounding import search_from
 from solver_core.methods.milp_search import offer_best_quantities
 from solver_core.methods.run import Run
@@ -58,7 +59,10 @@ def _start(run: Run, whole: Relaxation, holding_cost: float, with_plans: bool) -
     dual = cool(pool, own, tuning.WARM[0], -math.inf, tuning.ROUGH)
     multipliers = unpooled(dual.multipliers, pool, whole)
     if with_plans and dual.bound > -math.inf:
-        search_from(run, whole, dual.soft.likeliest_options(), multipliers)
+        found = search_from(run, whole, dual.soft.likeliest_options(), multipliers)
+        if not found or whole.tables.ties_periods:  # there, the search cannot mend a poor path of direct prices
+            fixed = dive(dual, tuning.WARM[0], -math.inf, math.inf)
+            search_from(run, whole, fixed.soft.likeliest_options(), unpooled(fixed.multipliers, pool, whole))
     multipliers = balanced(multipliers, whole.hard(multipliers))
     hard = whole.hard(multipliers)
     run.prove(hard.bound)

@@ -26,22 +26,22 @@ def round_dual(run: Run, whole: Relaxation, dual: Dual, temperature: float) -> N
 
 def search_from(
     run: Run, whole: Relaxation, options: Ints, multipliers: Multipliers, keep_options: bool = False
-) -> None:
-    """Offer the best plan that a local search finds from these options [period]. It keeps them only if it can."""
+) -> bool:
+    """Offer the best plan that a local search finds from these options [period], and say whether there is one.
+
+    If there is none while the options are kept, the search is run again with them free.
+    """
     search, before = LocalSearch(whole, options, multipliers, run.random), run.profit
     try:
         search.run(keep_options)
-    finally:
+    finally:  # also when the time is up
         plan = run.offer(search.decisions())
-    if plan is None and keep_options:
-        search_from(run, whole, options, multipliers)
-    elif (
-        plan
-        and run.bound < math.inf
-        and not run.proven
-        and plan.manufacturer_profit >= before - tuning.WORTH_POLISHING * (run.bound - before)
-    ):
+    if plan is None:
+        return keep_options and search_from(run, whole, options, multipliers)
+    near_the_best = plan.manufacturer_profit >= before - tuning.WORTH_POLISHING * (run.bound - before)
+    if near_the_best and run.bound < math.inf and not run.proven:
         offer_best_quantities(run, Picks.of(whole.domain.menu, plan.decisions))
+    return True
 
 
 class Restarts:
@@ -53,11 +53,11 @@ class Restarts:
     def improve(self) -> None:
         run, dual, working = self._run, self._dual, self._dual.soft.relaxation.domain
         self._tries += 1
-        if run.best and self._tries % 2:
-            options = Picks.of(working.menu, run.best.decisions).options
-            if np.isin(options, dual.multipliers.options).all():
-                return search_from(run, dual.relaxation, options, dual.multipliers, keep_options=self._tries % 4 == 1)
+        best = Picks.of(working.menu, run.best.decisions).options if run.best and self._tries % 2 else None
+        if best is not None and np.isin(best, dual.multipliers.options).all():
+            search_from(run, dual.relaxation, best, dual.multipliers, keep_options=self._tries % 4 == 1)
+            return
         noise = run.random.gumbel(size=len(working.options))
         drawn = working.best_options(np.log(dual.soft.probability.option + 1e-12) + noise)
         assert drawn is not None
-        return search_from(run, dual.relaxation, working.options[drawn], dual.multipliers)
+        search_from(run, dual.relaxation, working.options[drawn], dual.multipliers)
