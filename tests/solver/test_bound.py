@@ -86,17 +86,21 @@ def test_lot_cuts_lower_the_bound_but_never_below_the_optimum(seed):
     assert min(bounds) < uncut.bound - 0.1 * (uncut.bound - optimum)
 
 
-def test_the_ladder_gives_a_bound_near_that_of_exact_surcharges(monkeypatch):
-    data = season(1, 24, 3, seed=0)
-    data["zones"][0]["store"] |= {"capacity": round(0.13 * sum(data["zones"][0]["market_size"])), "opening_stock": 30}
-    data["zones"][0]["store"] |= {"replenishment_cost": 50_000, "holding_cost": 0.1}
+def test_the_ladder_values_each_stretch_a_little_above_its_exact_surcharge(monkeypatch):
+    data = season(1, 18, 3, seed=0)
+    data["zones"][0]["store"] |= {"capacity": round(0.2 * sum(data["zones"][0]["market_size"])), "opening_stock": 30}
     whole = whole_relaxation(data)
-    multipliers = settled(whole, first_guess(whole)).multipliers
-    with_ladder = whole.hard(multipliers).value
-    monkeypatch.setattr(tuning, "LONGEST_EXACT_STRETCH", 24)
+
+    def best_through_each_stretch():
+        hard = whole.hard(first_guess(whole))
+        return hard.value - hard.loss.lot
+
+    with_ladder = best_through_each_stretch()
+    monkeypatch.setattr(tuning, "LONGEST_EXACT_STRETCH", 18)
     with interpreted():
-        exactly = whole.hard(multipliers).value
-    assert exactly < with_ladder <= exactly + 1e-3 * abs(exactly)
+        above = (with_ladder - best_through_each_stretch()) / whole.tables.profit_scale[0] / 18
+    assert above.min() > -1e-8
+    assert 1e-7 < np.median(above[above > 1e-8]) < 1e-3
 
 
 @pytest.mark.parametrize("name", ["paper-3x5-floor", "rules-replan", "options-5", "options-7"])
