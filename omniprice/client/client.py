@@ -86,7 +86,7 @@ class Client:
         return self._await(Job, job, "plan", params={"format": format}).content
 
     def price_list(self, job: Job | str, format: str = "csv", **erp_names: str) -> bytes:
-        """The plan's direct prices as `csv`, `odoo`, `dynamics` or `sap`, once there is one."""
+        """The plan's direct prices as `csv`, `odoo`, `odoo_pricelist`, `dynamics` or `sap`, once there is one."""
         return self._await(Job, job, "price-list", params={"format": format, **erp_names}).content
 
     def validate(self, request: Document) -> None:

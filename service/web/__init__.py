@@ -29,7 +29,8 @@ class _Assets(StaticFiles):
 
 def install(app: FastAPI) -> None:
     """Serve the page at `/` and its files under `/assets`. They hold no tenant's data, so they need no key."""
-    mimetypes.add_type("text/javascript", ".js")  # some systems say text/plain, which browsers refuse to run
+    for suffix, kind in {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}.items():
+        mimetypes.add_type(kind, suffix)  # Windows' registry may say text/plain, which browsers refuse
 
     @app.get("/", include_in_schema=False)
     async def page() -> FileResponse:

@@ -61,8 +61,8 @@ class _Pool:
                 self.findings.add(obstacle, channel, name)
                 continue
             demand[channel], errors[channel] = self._channel(row, channel)
-            for doubt in filter(None, (self._price_doubt(channel), self._lead_time_doubt(channel))):
-                self.findings.add(doubt, channel, name)
+            for problem in filter(None, (self._price_problem(channel), self._lead_time_problem(channel))):
+                self.findings.add(problem, channel, name)
         return ZoneFit(
             id=name, demand=demand, standard_errors=errors, controls=self._controls(name), fit=self._quality(markets)
         )
@@ -89,14 +89,14 @@ class _Pool:
             dict(zip(model.model_fields, map(_finite, errors), strict=True)),
         )
 
-    def _price_doubt(self, channel: Channel) -> str | None:
+    def _price_problem(self, channel: Channel) -> str | None:
         price = PRICE[channel]
         precise = self.errors.coefficients[price] <= _THIN_ERROR * self.logit.coefficients[price]
         return (
             None if precise and self.panel.offered[:, CHANNELS.index(channel)].sum() >= _THIN_PERIODS else "thin_data"
         )
 
-    def _lead_time_doubt(self, channel: Channel) -> str | None:
+    def _lead_time_problem(self, channel: Channel) -> str | None:
         if channel not in LEAD_TIME or self.logit.free[lead_time := LEAD_TIME[channel]]:
             return None
         if self.estimate.clamped[lead_time]:

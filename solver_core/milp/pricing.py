@@ -36,14 +36,14 @@ def add_pricing(builder: ProgramBuilder, domain: Domain) -> Choices:
     builder.add(builder.rows(domain.menu.market.periods, 1.0, 1.0)[domain.period], taken)
 
     option, zone, lead = np.nonzero(domain.leads.transpose(1, 0, 2))
-    open_cells = domain.leads.sum(axis=2) > 1
-    is_open = open_cells[zone, option]
+    has_a_choice = domain.leads.sum(axis=2) > 1
+    is_open = has_a_choice[zone, option]
     variable = taken[option]  # a zone with one lead time needs no variable of its own
     variable[is_open] = builder.variables(int(is_open.sum()), high=1.0, integer=True)
-    one_lead = np.zeros(open_cells.shape, dtype=np.int64)
-    one_lead[open_cells] = builder.rows(int(open_cells.sum()), 0.0, 0.0)
+    one_lead = np.zeros(has_a_choice.shape, dtype=np.int64)
+    one_lead[has_a_choice] = builder.rows(int(has_a_choice.sum()), 0.0, 0.0)
     builder.add(one_lead[zone, option][is_open], variable[is_open])
-    builder.add(one_lead[open_cells], taken[np.nonzero(open_cells)[1]], -1.0)
+    builder.add(one_lead[has_a_choice], taken[np.nonzero(has_a_choice)[1]], -1.0)
 
     choices = Choices(domain, taken, variable, option, zone, lead, domain.period[option])
     _add_retailer_consent(builder, choices)

@@ -16,7 +16,7 @@ from solver_core.milp.model import Model
 from solver_core.runtime.compiled import Floats
 from solver_core.runtime.threads import Threads
 
-_FEW_CELLS = 120  # zones × periods
+_FEW_ZONE_PERIODS = 120
 _NODES = 200
 
 
@@ -45,7 +45,7 @@ def with_least_capacity(run: Run, plan: Evaluation) -> Evaluation:
     free_capacity = market.factory.schedule == "flexible" and not market.prebuild_cost
     any_day = (market.replenishment_cost == 0)[:, None]
     domain = replace(picks.domain, may_deliver=picks.deliveries | any_day, must_deliver=picks.deliveries & ~any_day)
-    if free_capacity and market.size.size <= _FEW_CELLS:
+    if free_capacity and market.size.size <= _FEW_ZONE_PERIODS:
         everywhere = np.ones_like(picks.deliveries)
         plan = _with_less_capacity(run, plan, replace(domain, may_deliver=everywhere, must_deliver=~everywhere))
         domain = picks_of(market, plan.decisions, run.threads).domain

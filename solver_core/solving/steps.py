@@ -32,7 +32,7 @@ from solver_core.schema.plan import BaselineScore, StopReason
 
 _SHARE_FOR_BOUND = 0.3  # of the time, in the methods that have no bound of their own
 _GRACE_SECONDS = 0.4  # past the time limit, to explain the plan
-_SECONDS_TO_WRITE_A_CELL = 3e-5  # set aside for writing out the plan
+_SECONDS_TO_WRITE_A_ZONE_PERIOD = 3e-5  # set aside for writing out the plan
 _BLAS = ThreadpoolController()
 
 
@@ -49,7 +49,9 @@ def run(
     with closing(Threads(threads or available_cores())) as pool, _BLAS.limit(limits=1):
         reporter = _Reporter(on_progress)
         solving = Run(Market.of(instance), options, pool, started=started, should_stop=should_stop, on_change=reporter)
-        solving.clock.deadline -= min(_SECONDS_TO_WRITE_A_CELL * solving.market.size.size, options.time_limit / 4)
+        solving.clock.deadline -= min(
+            _SECONDS_TO_WRITE_A_ZONE_PERIOD * solving.market.size.size, options.time_limit / 4
+        )
         solving.report()
         with suppress(Stopped, TooManyOptions):
             _search(solving, baseline, reporter)
