@@ -1,4 +1,4 @@
-"""The numbers that steer `auto`. They decide how soon a gap is proven, and never whether the proof holds.
+"""The numbers that steer `auto`. They decide how soon a gap is proven, and not whether the proof holds.
 
 docs/solver.md defines the terms. After changing one, run `python -m benchmarks.solver --only shapes`.
 """
@@ -54,7 +54,7 @@ SEASON_MADE_EARLY = 0.05  # about this share of the season's sales waits somewhe
 # Eq. (lot-cut).
 MOST_CUT_RATE = 4.0  # holding costs. A greater scarcity is a real shortage, where a cut would only give credit away.
 USUAL_HOME_DRAW = 0.97  # of the expected one: a little less, so that the likely choices earn no credit
-FIRST_REBATE, MOST_REBATE = 0.5, 0.95  # of a delivery's cost. Roomy lot sizing needs what remains to be positive.
+FIRST_REBATE, MOST_REBATE = 0.5, 0.95  # of a delivery's cost. Under 1, or Eq. (roomy) would not be a bound.
 REBATE_STEP = 0.5  # of the way to the best fit; longer steps swing to and fro
 CUTS_SHARE_OF_GAP = 0.01  # a round that closes less of the gap is the last
 CUTS_PROMISE = 15.0  # and the first must promise this many times as much, since a promise overstates

@@ -136,7 +136,7 @@ def _value_stretch(
 ) -> int:
     """Eq. (stretch). Returns the count of period values."""
     periods, terms, values = len(store.unit_cost), store.terms, work.values
-    # Adding 0 widens the dates, so that the callees are compiled for one type only.
+    # + 0 casts int16 to int64, so that the callees are compiled for one type only.
     start, stop, kind, selling = lot.start + 0, lot.stop + 0, lot.kind, stretch.selling
     cost_now, cost_next = store.unit_cost[start], store.unit_cost[stop] if stop < periods else 0.0
     covered = max(min((stop if kind == OPENING else start) + terms.cover, periods), stop)
@@ -151,16 +151,19 @@ def _value_stretch(
     fixed_stock = kind >= ALL_ROOM  # then a sale leaves less for the next stretch, rather than needing more
     cost, stretch.origin = cost_next if fixed_stock else cost_now, work.rows[stop if fixed_stock else start].origin
     value, sales = _sums(values, stretch.origin, start, selling)
-    if not low <= sales <= high and selling > start:
-        limit = high if sales > high else low
-        if selling - start > tuning.LONGEST_EXACT_STRETCH and kind != OPENING:
+    limit = min(max(sales, low - terms.tolerance), high + terms.tolerance)  # what the audit allows
+    if limit != sales and selling > start:
+        on_ladder = selling - start > tuning.LONGEST_EXACT_STRETCH and kind != OPENING
+        if on_ladder:
             count = _climb_ladder(choices, work, ladder, stretch, start, cost, limit, count)
         else:
             surcharge = best_surcharge(store.periods, choices, start, selling, cost, limit, sales)
             stretch.origin = count - start
             count = _fill_row(choices, values, count, start, selling, cost + surcharge)
         value, sales = _sums(values, stretch.origin, start, selling)
-        value += (values[stretch.origin + start].cost - cost) * limit
+        surcharge = values[stretch.origin + start].cost - cost
+        # A rung stays where it is when the unit cost moves, so the value's slope is then the limit.
+        value, sales = value + surcharge * limit, limit if on_ladder and surcharge else sales
     for t in range(selling, stop):
         value += values[work.rows[periods + 1].origin + t].value
     stocked = high if fixed_stock else sales + carry

@@ -48,7 +48,7 @@ class Factory(NamedTuple):
 
 @inner
 def run_factory(factory: Factory, unit_value: Floats, temperature: float, supply: Records) -> float:
-    """Its profit is linear in capacity and production, so each is at one of its ends. Sets `supply` if it is warm."""
+    """Its profit is linear in capacity and production, so each is at one end. Sets `supply` if temperature > 0."""
     most, span = factory.most_capacity, factory.most_capacity - factory.least_capacity
     usable = min(factory.most_production / most, 1.0) if most else 0.0
     per_unit = temperature / min(most, factory.busy_period) if most else temperature

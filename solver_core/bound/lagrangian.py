@@ -64,14 +64,14 @@ def add_up(
     multipliers: Multipliers,
     unit_value: Floats,
     expected: Expectations,
-    in_periods: float,
+    options_value: float,
     temperature: float,
     supply: Records,
 ) -> float:
     """The bound. It includes an allowance for rounding, so that terms which cancel cannot pass for a proof."""
     factory = run_factory(terms.factory, unit_value, temperature, supply)
     floor = multipliers.floor[0] * terms.retailer_floor if multipliers.floor[0] else 0.0
-    total, size = in_periods + factory - floor - terms.constant, abs(factory) + abs(floor)
+    total, size = options_value + factory - floor - terms.constant, abs(factory) + abs(floor)
     for z in range(len(zones.stores)):
         total += expected.totals[z].value
         for t in range(len(unit_value)):
@@ -94,7 +94,7 @@ def differentiate(
     expected: Expectations,
     supply: Records,
     temperature: float,
-    in_all: float,
+    shared_temperature: float,
     damping: float,
     gradient: Multipliers,
     curvature: Multipliers,
@@ -102,7 +102,7 @@ def differentiate(
 ) -> None:
     """The gradient is the expected slack of each relaxed constraint, and the curvature is Eq. (curvature).
 
-    `in_all` is the temperature of the subproblems that belong to no zone. `cumulative` [period] is set to the
+    `shared_temperature` is that of the subproblems that belong to no zone. `cumulative` [period] is set to the
     curvature that each scarcity multiplier shares with all later ones.
     """
     periods, options, floored = len(supply), len(zones.pair), terms.retailer_floor > -np.inf
@@ -115,29 +115,36 @@ def differentiate(
             row, taken = terms.consent[side, j], probability.option[j]
             gradient.consent[side, j] = taken * row.constant * row.can_bind
             variance = taken * row.constant * row.constant + tuning.LEAST_PROBABILITY * row.spread
-            curvature.consent[side, j] = variance / in_all + 1e-300
+            curvature.consent[side, j] = variance / shared_temperature + 1e-300
     for z in range(len(zones.stores)):
-        store, coldness, drawn, variance = zones.stores[z], 1 / (temperature * zones.profit_scale[z]), 0.0, 0.0
+        store, inverse_temperature, drawn, variance = (
+            zones.stores[z],
+            1 / (temperature * zones.profit_scale[z]),
+            0.0,
+            0.0,
+        )
         unsold = store.opening_stock
         for t in range(periods):
             flow, sales = expected.flows[z, t], max(zones.periods[z, t].most_sales, 0.1 * zones.periods[z, t].customers)
             drawn, variance = drawn + flow.draw, variance + flow.sales_variance
             timing = damping * sales * sales + tuning.STOCK_CORRELATION * flow.stock_deviation * flow.stock_deviation
             gradient.scarcity[t] -= drawn  # Eq. (grad-scarcity)
-            cumulative[t] += variance * coldness
-            curvature.scarcity[t] += timing * coldness
-            curvature.floor[0] += timing * coldness * (store.retailer_holding_cost * store.retailer_holding_cost + 1e-9)
+            cumulative[t] += variance * inverse_temperature
+            curvature.scarcity[t] += timing * inverse_temperature
+            curvature.floor[0] += (
+                timing * inverse_temperature * (store.retailer_holding_cost * store.retailer_holding_cost + 1e-9)
+            )
             gradient.no_returns[z, t] = flow.delivered if unsold > 0 else 0.0  # Eq. (grad-returns)
             unsold -= zones.periods[z, t].least_sales
             lot = max(max(sales, abs(flow.delivered)), store.opening_stock / periods)
-            curvature.no_returns[z, t] = lot * lot * coldness + 1e-300
+            curvature.no_returns[z, t] = lot * lot * inverse_temperature + 1e-300
         gradient.floor[0] += expected.totals[z].retailer_profit * floored  # Eq. (grad-floor)
-        curvature.floor[0] += expected.totals[z].retailer_variance * coldness
+        curvature.floor[0] += expected.totals[z].retailer_variance * inverse_temperature
         for j in range(options):
             in_zone, in_period = probability.zone_option[z, j], probability.option[j]
             gradient.agreement[z, j] = in_zone - in_period  # Eq. (grad-agreement)
-            curvature.agreement[z, j] = (in_zone + in_period + tuning.LEAST_PROBABILITY) * coldness
+            curvature.agreement[z, j] = (in_zone + in_period + tuning.LEAST_PROBABILITY) * inverse_temperature
             for side in range(2):
                 if terms.consent[side, j].can_bind:
                     gradient.consent[side, j] += expected.advantage[z, j, side].expected  # Eq. (grad-consent)
-                    curvature.consent[side, j] += expected.advantage[z, j, side].expected_square * coldness
+                    curvature.consent[side, j] += expected.advantage[z, j, side].expected_square * inverse_temperature

@@ -29,7 +29,7 @@ class LotCuts:
         self._made = np.where(earlier >= 0, spare.cumsum()[:, None] - spare.cumsum()[earlier], spare.sum())
         rate = np.where(earlier >= 0, self._rate[earlier], 0.0)
         # By [period, lookback]: the sums over the lags up to it.
-        self._surcharges, self._rebates = (
+        self._unit_charges, self._rebates = (
             np.pad(x.cumsum(axis=1), ((0, 0), (1, 0))) for x in (rate, rate * self._made)
         )
         self._set_up = self._whole.costs.replenishment
@@ -38,8 +38,8 @@ class LotCuts:
     def promise(self, soft: SoftSolution) -> float:
         """What the cuts would charge this solution, which is more than they can take off the bound."""
         lookback = self._lookback(self._rebate_for(soft))
-        surcharge, rebate = (self._at(lookback, table) for table in (self._surcharges, self._rebates))
-        return float(np.maximum(surcharge * soft.flows["delivered"] - rebate * soft.probability.delivery, 0.0).sum())
+        unit_charge, rebate = (self._at(lookback, table) for table in (self._unit_charges, self._rebates))
+        return float(np.maximum(unit_charge * soft.flows["delivered"] - rebate * soft.probability.delivery, 0.0).sum())
 
     def refit(self, soft: SoftSolution) -> None:
         """Move each delivery's weights towards those that cut off most of its expected lot."""
@@ -56,8 +56,8 @@ class LotCuts:
         return self._whole.with_costs(
             Costs(
                 warehouse_holding=costs.warehouse_holding - self._rate,
-                replenishment=np.maximum(costs.replenishment - self._at(lookback, self._rebates), 0.0),
-                transport=costs.transport + self._at(lookback, self._surcharges),
+                replenishment=costs.replenishment - self._at(lookback, self._rebates),
+                transport=costs.transport + self._at(lookback, self._unit_charges),
                 usual_home_draw=self._usual_home_draw,
                 home_credit=home_credit,
             )

@@ -94,11 +94,11 @@ def _list_lots(
         for start in range(-1, periods if cramped[z] else -1):  # −1 stands for the opening stock
             if start >= 0 and not may_deliver[z, start]:
                 continue
-            room, fewest, plenty = store.capacity if start >= 0 else store.opening_stock, 0.0, 0.0
+            room, least_sold, most_sold = store.capacity if start >= 0 else store.opening_stock, 0.0, 0.0
             for stop in range(start + 1, periods + 1):
                 if stop > 0:
-                    fewest, plenty = fewest + least[z, stop - 1], plenty + most[z, stop - 1]
-                    if fewest > room + store.tolerance or (0 <= start < stop - cover and least[z, stop - 1] > 0):
+                    least_sold, most_sold = least_sold + least[z, stop - 1], most_sold + most[z, stop - 1]
+                    if least_sold > room + store.tolerance or (0 <= start < stop - cover and least[z, stop - 1] > 0):
                         break
                 if stop < periods and not may_deliver[z, stop]:
                     continue
@@ -106,13 +106,13 @@ def _list_lots(
                 for t in range(stop, min((start if start >= 0 else stop) + cover, periods)):
                     carry += most[z, t]
                 if start < 0:
-                    if stop == periods or plenty + carry >= room - store.tolerance:
+                    if stop == periods or most_sold + carry >= room - store.tolerance:
                         count = _put(lots, count, 0, stop, OPENING)
                 else:
                     count = _put(lots, count, start, stop, NOTHING)
-                    if carry > 0 and fewest + carry <= room:
+                    if carry > 0 and least_sold + carry <= room:
                         count = _put(lots, count, start, stop, ALL_COVER)
-                    if carry > 0 and plenty + carry > room:
+                    if carry > 0 and most_sold + carry > room:
                         count = _put(lots, count, start, stop, ALL_ROOM)
                 if stop < periods and must_deliver[z, stop]:
                     break

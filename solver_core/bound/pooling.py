@@ -69,7 +69,7 @@ def _pooled_market(market: Market, weight: Floats, holding_cost: float, in_store
 
 
 def first_guess(pool: Relaxation) -> Multipliers:
-    """A unit is worth what it costs to make, and the zone and the period each feel half of what an option earns."""
+    """A unit is worth what it costs to make, and each option's earnings are split between the two subproblems."""
     guess, market = Multipliers.zero(pool.domain), pool.domain.menu.market
     factory = market.factory
     guess.scarcity[-1] = max(factory.unit_cost - factory.salvage_value + factory.holding_cost * market.periods / 2, 0)
@@ -87,7 +87,7 @@ def unpooled(multipliers: Multipliers, pool: Relaxation, whole: Relaxation) -> M
 
 
 def balanced(multipliers: Multipliers, hard: HardSolution) -> Multipliers:
-    """Eq. (balance): the agreement multipliers under which every zone feels its share of an option's whole loss."""
+    """Eq. (balance): the agreement multipliers under which every zone bears its share of an option's whole loss."""
     tables = hard.relaxation.tables
     by_zone = np.minimum(hard.loss.zone_option, _HOPELESS * tables.profit_scale[:, None])
     # Where rules tie the periods, an option's loss there includes that of other periods, and is left where it is.

@@ -124,7 +124,7 @@ class AtTemperature:
         self._relaxation, self._temperature, self._damping = relaxation, temperature, damping
         domain, tables = relaxation.domain, relaxation.tables
         (zones, options, _), periods = domain.leads.shape, domain.may_deliver.shape[1]
-        self._in_all = temperature * float(tables.profit_scale.sum())
+        self._shared_temperature = temperature * float(tables.profit_scale.sum())
         self._position, self._gradient, self._curvature = np.empty((3, relaxation.size))
         self._multipliers = relaxation.multipliers(self._position)
         self._derivatives = relaxation.multipliers(self._gradient), relaxation.multipliers(self._curvature)
@@ -155,14 +155,14 @@ class AtTemperature:
         net[-1] += relaxation.domain.menu.market.factory.salvage_value
         net[::-1].cumsum(out=self._unit_value[::-1])  # Eq. (unit-value)
         relaxation.threads.split(self._solve_zones, len(zones.stores), relaxation.work, relaxation.clock.checkpoint)
-        at = (self._multipliers, self._unit_value, self._expected, self._choose_options(), self._in_all)
+        at = (self._multipliers, self._unit_value, self._expected, self._choose_options(), self._shared_temperature)
         self._value = add_up(relaxation.terms, zones, *at, self._supply)
         return self._value
 
     def point(self, vector: Floats) -> Point:
         relaxation, value, cumulative = self._relaxation, self.solve(vector), np.empty(len(self._supply))
         solution = (self.marginals, self._expected, self._supply)
-        temperatures = (self._temperature, self._in_all, self._damping)
+        temperatures = (self._temperature, self._shared_temperature, self._damping)
         differentiate(relaxation.terms, relaxation.zones, *solution, *temperatures, *self._derivatives, cumulative)
         slope, own = self._supply["capacity_slope"], self._curvature[: len(cumulative)]
         block = np.minimum.outer(cumulative, cumulative) + slope[:, None] * slope
@@ -186,12 +186,12 @@ class AtTemperature:
         """Eq. (options). Where no rule ties the periods, all of a period's options count as having one price."""
         domain, score, by_price = self._relaxation.domain, self._score, self._by_price
         place = (domain.period, self._price)
-        score_options(self._relaxation.terms, self._multipliers, *place, self._in_all, score, by_price)
+        score_options(self._relaxation.terms, self._multipliers, *place, self._shared_temperature, score, by_price)
         if self._tied:
-            total, through, _ = through_each_price(domain.menu.paths, by_price, self._in_all)
+            total, through, _ = through_each_price(domain.menu.paths, by_price, self._shared_temperature)
             with np.errstate(invalid="ignore"):
                 by_price = by_price + total - through
         else:
             total = float(by_price.sum())
-        option_marginals(*place, score, by_price, self._in_all, self.marginals.option)
+        option_marginals(*place, score, by_price, self._shared_temperature, self.marginals.option)
         return total
