@@ -81,15 +81,17 @@ def cool(
         working = whole.keeping(*near)
         if working.domain.empty or working.hard(multipliers).value == -np.inf:
             working = whole
-        multipliers, soft = settle(working, multipliers, temperature, enough, precision)
+        before, (multipliers, soft) = multipliers, settle(working, multipliers, temperature, enough, precision)
+        if working is not whole and not soft.value > whole.tables.worst_profit:
+            # The working set holds no plan, so its multipliers have run off, and would never come back.
+            working, (multipliers, soft) = whole, settle(whole, before, temperature, enough, precision)
         hard = whole.hard(multipliers)
         found = Dual(multipliers, hard, soft)
         best = found if best is None or found.bound < best.bound else best
         if found.bound <= enough or whole.clock.hurried:
             break
         missed = hard.value - working.hard(multipliers).value
-        settled = soft.value > max(enough, whole.tables.worst_profit)
-        if settled and missed <= tuning.MAY_BE_MISSED * _in_money(whole, temperature):
+        if soft.value > enough and missed <= tuning.MAY_BE_MISSED * _in_money(whole, temperature):
             break
         near = near.widened(near_best(hard, temperature))
     assert best is not None

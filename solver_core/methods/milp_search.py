@@ -40,7 +40,13 @@ def search_domain(
         on_bound(finding.bound * model.money_unit)
 
     effort = Effort(
-        run.clock.remaining, gap, nodes=nodes, cutoff=cutoff / model.money_unit, seed=run.options.seed, light=not plain
+        run.clock.remaining,
+        gap,
+        nodes=nodes,
+        cutoff=cutoff / model.money_unit,
+        seed=run.options.seed,
+        light=not plain,
+        presolve=model.safe_to_presolve or nodes < Effort.nodes,  # a search with a node limit is only for plans
     )
     run.clock.checkpoint()
     final = solve_program(model.program, effort, lambda: run.clock.stopped() or run.proven, take)

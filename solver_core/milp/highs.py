@@ -47,6 +47,7 @@ class Effort:
     cutoff: float = -math.inf  # solutions that earn no more than this are of no interest
     seed: int = 0
     light: bool = False  # skip the steps that pay off only in a long search
+    presolve: bool = True
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def run_highs(
 
 def _load(highs: highspy.Highs, program: Program, effort: Effort) -> bool:
     mixed = bool(program.integer.any())
-    settings: dict[str, bool | int | float] = {
+    settings: dict[str, bool | int | float | str] = {
         "output_flag": False,
         "threads": 1,
         "time_limit": max(effort.seconds, 1e-3),
@@ -110,6 +111,8 @@ def _load(highs: highspy.Highs, program: Program, effort: Effort) -> bool:
     }
     if mixed and effort.cutoff > -math.inf:
         settings["objective_bound"] = -effort.cutoff
+    if not effort.presolve:
+        settings["presolve"] = "off"
     if effort.light:
         settings |= _LIGHT
     answers = [highs.setOptionValue(name, value) for name, value in settings.items()]

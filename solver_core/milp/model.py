@@ -16,6 +16,7 @@ from solver_core.milp.stores import add_lot_sizing_cuts, add_stores
 from solver_core.runtime.compiled import Flags, Floats, Ints
 
 _SMALLEST_SHARE = 1e-4  # of the warehouse's flows, that its unit may be
+_THIN = 1e-4  # of a zone's unit
 
 
 def _unwanted_supply(market: Market) -> float:
@@ -40,6 +41,10 @@ class Model:
         per_unit = max(market.factory.unit_cost, market.factory.salvage_value)
         in_one_period = max(float(domain.range_of(menu.turnover)[1].max(axis=1).sum()), per_unit * self._unit)
         self.money_unit = (in_one_period or self._unit) / market.zones / 100
+
+        least, most = domain.retail_range
+        # Where a store's choices sell all but the same, HiGHS's presolve can discard the best and report a false bound.
+        self.safe_to_presolve = not ((least < most) & (most - least < _THIN * zone_unit[:, None])).any()
 
         self._choices = add_pricing(builder, domain)
         self._stores = add_stores(builder, self._choices, zone_unit[:, None])

@@ -14,7 +14,7 @@ from tests.support.instances import EXPECTED, case, case_data, random_data, solv
 from tests.support.reference import assert_valid
 
 SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 150))
-ONCE_WRONG = (174, 297, 1754, 1937)
+ONCE_WRONG = (174, 297, 895, 1754, 1937, 2263)
 
 
 def handicap(seed, monkeypatch):
@@ -32,7 +32,7 @@ def handicap(seed, monkeypatch):
 
 def instance_for(seed):
     """Every other pair of seeds has supply that binds and dear deliveries, or the root would settle nearly all."""
-    if seed % 4 < 2 or seed in ONCE_WRONG:
+    if seed % 4 < 2 or seed in (174, 1754):
         return random_data(seed, *((3, 4, 6, 3), (4, 6, 5, 2))[seed % 7 == 6])
     data = random_data(seed, 3, 6, 5, 2, fewest=(2, 4))
     customers = np.mean([zone["market_size"] for zone in data["zones"]], axis=1).sum()
