@@ -70,6 +70,7 @@ SECOND_TRIES = 12
 SOFTEST_PENALTY = 1e-2  # over zones × periods², so that at first a whole season's lot moves freely
 REPRICING_PENALTY = 1e-2  # over zones². Any softer, and options flip before the zones have adapted to them.
 STIFF_PENALTY = 1.0  # from here on lead times barely move, and a plan that fits is final
+PENALTY_THAT_FITS = 1e6  # by here even hundreds of binding rows all hold. A search that is short of time aims for it.
 STIFFEST_PENALTY = 1e11  # high enough to buy off a shortage of a millionth of a period's sales
 PENALTY_GROWTH = 1.5  # in each sweep. 1.25 gains 0.02% on random shapes, for 60% more time.
 CONSENT_MOVE = 0.02  # of a zone's effect on a consent row: these rows stiffen first, while options can still give way

@@ -77,7 +77,7 @@ class LocalSearch:
                 return
             # Where time is short, the penalty grows fast enough for a plan to come of it.
             sweeps_left = max((ends - clock.elapsed) * sweeps / max(clock.elapsed - began, 1e-9), 3.0)
-            in_time = (tuning.STIFF_PENALTY * 100 / stiffness) ** (1 / sweeps_left)
+            in_time = max(tuning.PENALTY_THAT_FITS / stiffness, 100.0) ** (1 / sweeps_left)
             stiffness *= max(
                 tuning.PENALTY_GROWTH ** (1 if moves else 2 if stiffness < tuning.STIFF_PENALTY else 4), in_time
             )
