@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
@@ -85,8 +86,9 @@ def _gap_not_reached(quality: Quality, search: SearchReport) -> list[Notice]:
         return []
     withheld = quality.upper_bound is None and search.bound < math.inf
     if quality.gap is not None:
-        proven, asked = _percent(quality.gap), _percent(search.options.gap)
-        finding = f"The profit is proven within {proven} of the best, and options.gap asks for {asked}."
+        proven = float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(100 * quality.gap))  # never understated
+        asked = 100 * search.options.gap
+        finding = f"The profit is proven within {proven:g}% of the best, and options.gap asks for {asked:g}%."
     elif withheld:
         finding = "The bound came out below this plan's profit, so it is no proof and is withheld."
     else:
@@ -104,10 +106,6 @@ def _gap_not_reached(quality: Quality, search: SearchReport) -> list[Notice]:
     else:
         remedy = "More time would not close it. Accept a larger options.gap, or use fewer prices."
     return [Notice(code="gap_not_reached", message=f"{finding} The plan keeps every rule. {remedy}")]
-
-
-def _percent(share: float) -> str:
-    return f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def _periods(market: Market, plan: Evaluation) -> list[PeriodPlan]:

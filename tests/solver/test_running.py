@@ -1,3 +1,4 @@
+import re
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -122,3 +123,15 @@ def test_the_trace_only_improves_and_each_point_has_its_plan():
     first = next(report for report in reports if report.best_plan)
     assert first.best_plan().profit.manufacturer == profits[0] < profits[-1]
     assert_valid(case("paper-3x5"), first.best_plan())
+
+
+def test_the_warning_rounds_the_proven_gap_up():
+    bounds = []
+    plan = solve(
+        case("paper-3x5"),
+        Options(gap=0.0005),
+        lambda progress: bounds.append(progress.point.upper_bound),
+        should_stop=lambda: any(bounds),
+    )
+    proven, asked = map(float, re.findall(r"([\d.]+)%", warning_of(plan).message))
+    assert (100 * plan.quality.gap <= proven <= 110 * plan.quality.gap, asked) == (True, 0.05)
