@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import IO
 
 import solver_core
+from solver_core.runtime.children import take_the_streams
 from solver_core.schema import parse
 from worker import messages
 from worker.messages import Ended
@@ -33,7 +34,7 @@ class Task:
 
 def main() -> None:
     _die_before_the_worker()
-    incoming, outgoing = _take_the_streams()
+    incoming, outgoing = take_the_streams()
     send = partial(messages.send, outgoing)
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, tasks, send), daemon=True).start()
@@ -49,19 +50,6 @@ def _die_before_the_worker() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
         with suppress(OSError):
             Path("/proc/self/oom_score_adj").write_text("1000")  # when memory runs out, this process goes first
-
-
-def _take_the_streams() -> tuple[IO[bytes], IO[bytes]]:
-    """Move the worker's pipes to where no library finds them.
-
-    What one prints must not end up among the messages. And on Windows, a library that inspects standard input as it
-    loads, as NumPy's and SciPy's BLAS does, would wait for as long as a thread is reading that pipe.
-    """
-    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    with Path(os.devnull).open("rb") as nothing:
-        os.dup2(nothing.fileno(), 0)
-    os.dup2(2, 1)
-    return pipes
 
 
 def _listen(incoming: IO[bytes], tasks: queue.SimpleQueue[Task], send: Callable[[object], None]) -> None:

@@ -13,14 +13,15 @@ from typing import IO
 import psutil
 import structlog
 
+from solver_core.runtime.children import import_path
 from worker import messages
 
 log = structlog.get_logger()
 
 _SECRET_PREFIX = "OMNIPRICE_"
 WARM_UP_SECONDS = 900
-# Taken now, since Celery puts the working directory on the path at times. An empty entry means the same.
-_IMPORT_PATH = os.pathsep.join(filter(None, sys.path))
+# Taken now, since Celery puts the working directory on the path at times.
+_IMPORT_PATH = import_path()
 
 
 @dataclass(frozen=True)

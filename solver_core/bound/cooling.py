@@ -111,4 +111,4 @@ def near_best(hard: HardSolution, temperature: float) -> WorkingSet:
 
 def _in_money(relaxation: Relaxation, temperature: float) -> float:
     """The temperatures of all zones and periods together."""
-    return temperature * float(relaxation.tables.profit_scale.sum()) * relaxation.domain.menu.market.periods
+    return temperature * relaxation.tables.season_profit_scale

@@ -63,6 +63,7 @@ class Tables:
         retail = (market.size.T @ menu.retail_sales.mean(axis=2))[menu.period, menu.pair]
         self.option_retail_revenue: Floats = retail * market.contract.wholesale_price
         self.profit_scale = _profit_scale(menu, earnings.max(axis=2))
+        self.season_profit_scale = float(self.profit_scale.sum()) * market.periods  # of all zones and periods
         self.share: Floats = self.profit_scale / self.profit_scale.sum()
 
         advantage = _advantages(menu)

@@ -15,10 +15,10 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import IO
 
 from solver_core.milp.highs import Effort, Finding, Program, run_highs
+from solver_core.runtime.children import import_path, take_the_streams
 
 _LARGE_MIXED = 1_500  # integer variables
 _LARGE_LINEAR = 60_000  # variables that are not fixed
@@ -90,7 +90,7 @@ def _in_process(program: Program, effort: Effort, deliver: _Deliver) -> Iterator
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
+            env=os.environ | {"PYTHONPATH": import_path(), "OPENBLAS_NUM_THREADS": "1"},
             # Ctrl-C is for the parent, which keeps the best plan. Each platform ignores the other's argument.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
@@ -122,12 +122,7 @@ def _talk(child: subprocess.Popen[bytes], task: object, deliver: _Deliver) -> No
 
 
 def _serve() -> None:
-    # Nothing that HiGHS prints may get among the answers. And on Windows, a library that loads while a thread is
-    # reading standard input can hang, so the pipe is moved away from there.
-    task, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    with Path(os.devnull).open("rb") as nothing:
-        os.dup2(nothing.fileno(), 0)
-    os.dup2(2, 1)
+    task, answers = take_the_streams()
 
     def send(finding: Finding, last: bool = False) -> None:
         pickle.dump((last, finding), answers)

@@ -13,6 +13,7 @@ import numpy as np
 from filelock import FileLock
 
 from solver_core.runtime import cache
+from solver_core.runtime.children import import_path
 from solver_core.runtime.cores import available_cores
 
 _SECONDS_TO_WAIT = 120  # for a process that is compiling the same kernel
@@ -99,7 +100,7 @@ def _claim(name: str, seconds: float) -> Iterator[bool]:
 def _running(arguments: list[str]) -> Iterator[None]:
     """Whatever becomes of the process, its kernels are compiled here if they are not on disk."""
     nowhere = subprocess.DEVNULL
-    path = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    path = {"PYTHONPATH": import_path()}
     command = [sys.executable, "-P", *arguments]
     with subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=os.environ | path) as process:
         try:

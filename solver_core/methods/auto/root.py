@@ -71,8 +71,7 @@ def _start(run: Run, whole: Relaxation, holding_cost: float, with_plans: bool) -
 
 def _temperatures(run: Run, whole: Relaxation) -> list[float]:
     """The farther the first multipliers are from settled, the hotter the start."""
-    in_money = float(whole.tables.profit_scale.sum()) * run.market.periods
-    far = run.best is not None and run.bound - run.profit > tuning.FAR_FROM_SETTLED * in_money
+    far = run.best is not None and run.bound - run.profit > tuning.FAR_FROM_SETTLED * whole.tables.season_profit_scale
     return [tuning.HOT / 2] * far + [*tuning.WARM]
 
 

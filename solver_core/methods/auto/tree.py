@@ -40,7 +40,7 @@ class Tree:
         self._tried: set[int] = set()
         self._visited = 0
         self._bytes = 0
-        profit_scale = float(self._whole.tables.profit_scale.sum()) * run.market.periods
+        profit_scale = self._whole.tables.season_profit_scale
         self._temperature = float(
             np.clip(0.5 * self._run.options.gap * abs(root.bound) / profit_scale, *tuning.TREE_TEMPERATURES)
         )
