@@ -9,8 +9,10 @@ from pydantic import (
     AfterValidator,
     BaseModel,
     ConfigDict,
+    Discriminator,
     Field,
     ModelWrapValidatorHandler,
+    Tag,
     ValidationError,
     model_validator,
 )
@@ -52,11 +54,39 @@ def about(description: str, example: Any, **field: Any) -> Any:
     return Field(description=description, examples=[example], **field)
 
 
+def extension(description: str, example: Any, default: Any = None, **field: Any) -> Any:
+    """A field beyond the paper's game. At its default it is not written, since released clients refuse unknown ones."""
+    return about(description, example, default=default, exclude_if=lambda value: value == default, **field)
+
+
 def json_shape(value: Any) -> str:
     """The tag of the branch that a union takes, so that only that branch's faults are reported."""
     if isinstance(value, dict | BaseModel):
         return "<object>"
     return "<list>" if isinstance(value, list | tuple) else "<number>"
+
+
+AmountT = TypeVar("AmountT", bound=float)
+ByPeriod = Annotated[
+    Annotated[AmountT, Tag("<number>")]
+    | Annotated[list[AmountT], Field(min_length=1, max_length=limits.MAX_PERIODS), Tag("<list>")],
+    Discriminator(
+        json_shape,
+        custom_error_type="by_period",
+        custom_error_message="Give a number, or a list with one for each period.",
+    ),
+]
+
+
+def each_period(given: float | list[float], periods: int) -> list[float]:
+    return given if isinstance(given, list) else [given] * periods
+
+
+def repeated_ids(ids: Iterable[object], listed_as: str, each: str) -> Iterator[Complaint]:
+    first_use: dict[str, int] = {}
+    for i, name in enumerate(ids):
+        if isinstance(name, str) and first_use.setdefault(name, i) != i:
+            yield (listed_as, i, "id"), f"Duplicate of {listed_as}[{first_use[name]}].id: give each {each} its own id."
 
 
 class Fault(BaseModel):

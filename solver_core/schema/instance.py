@@ -5,16 +5,26 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Literal
 
-from pydantic import Field, TypeAdapter, ValidationError
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from solver_core.schema import limits
-from solver_core.schema.base import Complaint, Input, LeadTime, Text, about
+from solver_core.schema.accounts import Account, account_faults, accounts_of
+from solver_core.schema.base import Complaint, Input, LeadTime, Location, Text, about, extension, path_of, repeated_ids
+from solver_core.schema.forecast import Customers
+from solver_core.schema.retailer import Retailer
 from solver_core.schema.terms import Contract, Factory, Prices, Rules, price_list, same_price
 from solver_core.schema.zone import Zone
 
 Channel = Literal["store", "online", "direct", "dropship"]
 CHANNELS: tuple[Channel, ...] = ("store", "online", "direct", "dropship")
 _PRICES: TypeAdapter[Any] = TypeAdapter(Prices)
+_PINNED_DEALS = ("contract", "deals", "pinned")
+_ZONE_LISTS = (
+    ("market_size",),
+    *(("forecast", channel, name) for name in ("units", "price", "lead_time") for channel in CHANNELS),
+    *(("demand", channel, "attraction") for channel in CHANNELS),
+    ("store", "regular_price"),
+)
 
 
 class Period(Input):
@@ -42,9 +52,10 @@ class Instance(Input):
         max_length=limits.MAX_PERIODS,
     )
     prices: Prices = about("The prices that any channel may charge, in money.", {"min": 59.99, "max": 99.99, "step": 2})
-    lead_times: list[LeadTime] = about(
-        "The lead times that may be promised, in any one unit, such as days.",
+    lead_times: list[LeadTime] | None = about(
+        "The lead times that may be promised, in any one unit, such as days. By default the forecasts', or else 1.",
         [1, 2, 5],
+        default=None,
         min_length=1,
         max_length=limits.MAX_LEAD_TIMES,
     )
@@ -52,34 +63,74 @@ class Instance(Input):
     factory: Factory
     zones: list[Zone] = Field(description="The markets.", min_length=1, max_length=limits.MAX_ZONES)
     rules: Rules = Rules()
+    customers: Customers | None = extension(
+        "How customers react, in the zones that give a forecast.", {"elasticity": -2.5}
+    )
+    retailers: list[Retailer] | None = extension(
+        "Without them there is one, with the id 'retailer'.",
+        [{"id": "chain", "pricing": {"behaviour": "uniform"}}],
+        min_length=1,
+        max_length=limits.MAX_RETAILERS,
+    )
 
     @property
     def period_count(self) -> int:
-        return len(self.zones[0].market_size)
+        return self.zones[0].period_count
 
     @property
     def price_list(self) -> list[float]:
         return price_list(self.prices)
 
+    @property
+    def lead_time_list(self) -> list[float]:
+        """The distinct ones, in rising order."""
+        promised = self.lead_times or [
+            each for zone in self.zones if zone.forecast for each in zone.forecast.lead_times
+        ]
+        return sorted(set(promised)) or [1.0]
+
+    @property
+    def ships_to_homes(self) -> bool:
+        """Whether any zone has a direct or dropship channel."""
+        return any(
+            zone.has("direct") or (zone.has("dropship") and account.contract.dropship)
+            for account in self.accounts()
+            for zone in (self.zones[position] for position in account.zones)
+        )
+
+    def accounts(self) -> list[Account]:
+        """Each retailer, with all that it inherits."""
+        return accounts_of(self.retailers, self.zones, self.contract, self.prices)
+
+    def calibrated_zones(self) -> list[Zone]:
+        """The zones, each with the market size and the demand that its forecast stands for."""
+        return [zone.calibrated(self.customers) for zone in self.zones]
+
+    def extensions_used(self) -> Iterator[Location]:
+        """The fields that take the instance beyond the paper's game."""
+        parts: dict[Location, BaseModel] = {(): self, ("contract",): self.contract, ("factory",): self.factory}
+        parts |= {("rules",): self.rules, ("rules", "direct_price"): self.rules.direct_price}
+        parts |= {at: part for i, zone in enumerate(self.zones) for at, part in _parts(("zones", i), zone)}
+        for at, part in parts.items():
+            for name, field in type(part).__pydantic_fields__.items():
+                value = getattr(part, name)
+                if (
+                    not field.exclude_if(value)
+                    if field.exclude_if
+                    else name == "attraction" and isinstance(value, list)
+                ):
+                    yield (*at, name)
+
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
-        zones = _list_at(data, "zones")[: limits.MAX_ZONES]
-        yield from _duplicate_zones(zones)
+        zones, retailers = _list_at(data, "zones")[: limits.MAX_ZONES], _list_at(data, "retailers")
+        yield from repeated_ids((_at(zone, "id") for zone in zones), "zones", "zone")
+        yield from repeated_ids(
+            (_at(each, "id") for each in retailers[: limits.MAX_RETAILERS]), "retailers", "retailer"
+        )
         pinned = _list_at(data, "rules", "direct_price", "pinned")[: limits.MAX_PERIODS]
         yield from _pins_off_the_list(pinned, data.get("prices"))
-        period_count = len(_list_at(zones[0], "market_size")) if zones else 0
-        by_period: dict[tuple[str | int, ...], list[Any]] = {
-            ("periods",): _list_at(data, "periods"),
-            ("rules", "direct_price", "pinned"): pinned,
-            **{("zones", i, "market_size"): _list_at(zone, "market_size") for i, zone in enumerate(zones)},
-        }
-        for location, entries in by_period.items():
-            if period_count and entries and len(entries) != period_count:
-                yield (
-                    location,
-                    f"Has {len(entries)} entries, but zones[0].market_size has {period_count}: "
-                    "give one for each period.",
-                )
+        yield from _unequal_lengths(_lists_by_period(data))
 
     def conflicts(self) -> Iterator[Complaint]:
         periods = self.periods or []
@@ -87,16 +138,57 @@ class Instance(Input):
             start, previous_end = periods[i].start, periods[i - 1].end or periods[i - 1].start
             if start and previous_end and start <= previous_end:
                 yield ("periods", i, "start"), f"Must be after {previous_end}: list periods in order, without overlap."
-        zones, prices, leads = len(self.zones), len(self.price_list), len(set(self.lead_times))
-        cells = zones * self.period_count
+        if any(zone.forecast and zone.customers_with(self.customers).elasticity is None for zone in self.zones):
+            yield (
+                ("customers", "elasticity"),
+                "A forecast needs it: by what percentage would the units change if every price rose 1%, such as -2.5?",
+            )
+        yield from account_faults(self.retailers, self.zones, self.accounts())
+        yield from self._too_large()
+
+    def _too_large(self) -> Iterator[Complaint]:
+        zones, prices, leads = len(self.zones), len(self.price_list), len(self.lead_time_list)
+        if leads > limits.MAX_LEAD_TIMES:
+            yield ("lead_times",), f"The forecasts have more than {limits.MAX_LEAD_TIMES}: list those to choose from."
+        accounts, cells = self.accounts(), zones * self.period_count
+        deals = 1 + max(len(account.offers) for account in accounts)
+        answers = sum(len(account.zones) * len(account.price_list) for account in accounts if account.optimises)
+        each, rest = prices * leads * deals, "lead times" + " × (offers + 1)" * (deals > 1)
         for field, product, size, limit in (
             ("zones", "zones × periods", cells, limits.MAX_ZONE_PERIODS),
-            ("prices", "zones × periods × prices × lead times", cells * prices * leads, limits.MAX_DECISIONS),
-            ("prices", "zones × prices² × lead times", zones * prices**2 * leads, limits.MAX_RESPONSES),
+            ("prices", f"zones × periods × prices × {rest}", cells * each, limits.MAX_DECISIONS),
+            ("prices", f"zones × prices² × {rest}", answers * each, limits.MAX_RESPONSES),
         ):
             if size > limit:
                 yield (field,), f"{product} is {size:,}, and the limit is {limit:,}: use fewer of one of them."
                 return
+
+
+def _parts(at: Location, part: BaseModel) -> Iterator[tuple[Location, BaseModel]]:
+    yield at, part
+    for name, value in part:
+        if isinstance(value, BaseModel):
+            yield from _parts((*at, name), value)
+
+
+def _lists_by_period(data: dict[str, Any]) -> Iterator[tuple[Location, list[Any]]]:
+    """Of unchecked data. The first zone's come first."""
+    for name, most, fields in (
+        ("zones", limits.MAX_ZONES, _ZONE_LISTS),
+        ("retailers", limits.MAX_RETAILERS, (("pricing", "regular_price"), _PINNED_DEALS)),
+    ):
+        for i, entry in enumerate(_list_at(data, name)[:most]):
+            yield from (((name, i, *field), _list_at(entry, *field)) for field in fields)
+    for field in (("periods",), ("rules", "direct_price", "pinned"), ("factory", "availability"), _PINNED_DEALS):
+        yield field, _list_at(data, *field)
+
+
+def _unequal_lengths(lists: Iterator[tuple[Location, list[Any]]]) -> Iterator[Complaint]:
+    given = ((location, len(entries)) for location, entries in lists if entries)
+    first, periods = next(given, ((), 0))
+    for location, count in given:
+        if count != periods:
+            yield location, f"Has {count} entries, but {path_of(first)} has {periods}: give one for each period."
 
 
 def _at(data: Any, *names: str) -> Any:
@@ -108,14 +200,6 @@ def _at(data: Any, *names: str) -> Any:
 def _list_at(data: Any, *names: str) -> list[Any]:
     found = _at(data, *names)
     return list(found) if isinstance(found, list | tuple) else []
-
-
-def _duplicate_zones(zones: list[Any]) -> Iterator[Complaint]:
-    first_use: dict[str, int] = {}
-    for i, zone in enumerate(zones):
-        name = _at(zone, "id")
-        if isinstance(name, str) and first_use.setdefault(name, i) != i:
-            yield ("zones", i, "id"), f"Duplicate of zones[{first_use[name]}].id: give each zone its own id."
 
 
 def _pins_off_the_list(pinned: list[Any], prices: Any) -> Iterator[Complaint]:

@@ -4,9 +4,12 @@ MAX_ZONES = 2_000
 MAX_PERIODS = 400
 MAX_PRICES = 5_000
 MAX_LEAD_TIMES = 60
+MAX_RETAILERS = 100
+MAX_OFFERS = 12  # for one retailer
 MAX_ZONE_PERIODS = 110_000
-MAX_DECISIONS = 50_000_000  # zones × periods × prices × lead times: the size of the solver's arrays
-MAX_RESPONSES = 500_000_000  # zones × prices² × lead times: the work of tabulating the retailer's response
+# In the next two, the deals are the most offers that a retailer has, and one more for having none.
+MAX_DECISIONS = 50_000_000  # zones × periods × prices × lead times × deals: the size of the solver's arrays
+MAX_RESPONSES = 500_000_000  # zones × prices² × lead times × deals: the work of tabulating the retailer's response
 MAX_TIME_LIMIT = 86_400
 MAX_TEXT = 200
 MAX_MONEY = 1e12

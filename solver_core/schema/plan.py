@@ -11,13 +11,14 @@ from solver_core.schema.terms import Contract
 StopReason = Literal["optimal", "gap_reached", "converged", "time_limit", "cancelled"]
 NO_DIRECT_PRICE = "no_direct_price"
 NOTHING_SELLS = "next_to_nothing_sells"
+_BY_RETAILER = "In the request's order. Empty in a plan that the first release stored."
 
 
 class Profit(BaseModel):
     """Profits over the season."""
 
     manufacturer: float = about("In money.", 9825.02)
-    retailer: float = about("In money.", 824.8)
+    retailer: float = about("Of all retailers together, in money.", 824.8)
     supply_chain: float = about("The sum of the two, in money.", 10649.82)
 
 
@@ -37,7 +38,7 @@ class Quality(BaseModel):
     upper_bound: float | None = about("Proven: no plan earns the manufacturer more money. Null if unknown.", 9830.1)
     gap: float | None = about("absolute_gap / max(|upper_bound|, |profit|), a fraction.", 0.0005)
     absolute_gap: float | None = about("upper_bound − the manufacturer's profit, in money.", 5.08)
-    retailer_regret: float = about("Money that the retailer could gain by other prices.", 0.0)
+    retailer_regret: float = about("Money that the retailers who optimise could gain by other prices.", 0.0)
 
 
 class ByChannel(BaseModel):
@@ -61,6 +62,25 @@ class ZonePlan(BaseModel):
     sales: ByChannel
 
 
+class RetailerPeriod(BaseModel):
+    """One retailer in one period."""
+
+    retailer: str = about("The retailer's id.", "chain")
+    online_price: float | None = about("Its price, in money. Null without an online channel.", 75.19)
+    deal: str | None = about("The id of the offer that is run. Null for none.", "cut")
+    wholesale_price: float = about("Money per unit, less the deal's discount.", 48)
+
+
+class RetailerResult(BaseModel):
+    """One retailer over the season."""
+
+    id: str = about("From the request; 'retailer' where it lists none.", "chain")
+    profit: float = about("In money.", 41200.5)
+    trading_margin: float = about("Its profit before closing-stock costs and shortage penalties, in money.", 41650.1)
+    trade_spend: float = about("The discounts and fees that the manufacturer pays it, in money.", 6120.0)
+    breakdown: dict[str, float] = about("Lines that sum to its profit.", {"store_revenue": 27824.8})
+
+
 class PeriodPlan(BaseModel):
     """One period."""
 
@@ -73,7 +93,10 @@ class PeriodPlan(BaseModel):
         "Do not load it in the periods that a no_direct_price warning lists: there it is arbitrary.",
         138,
     )
-    online_price: float | None = about("The retailer's price, in money. Null without an online channel.", 140)
+    online_price: float | None = about(
+        "The retailer's price, in money. Null without an online channel, and where there are several retailers.", 140
+    )
+    retailers: list[RetailerPeriod] = Field(default=[], description=_BY_RETAILER)
     production: float = about("Units made.", 48.0)
     warehouse_stock: float = about("Units in the warehouse at the end of the period.", 170.2)
     zones: list[ZonePlan] = Field(description="In the request's order.")
@@ -88,16 +111,17 @@ class Notice(BaseModel):
 
 
 class BaselineScore(BaseModel):
-    """What today's prices and lead times earn, with the retailer's response and the best supply plan for them."""
+    """What today's prices, lead times and deals earn, with the retailers' response and the best supply plan."""
 
     status: Literal["feasible", "infeasible", "unknown"] = about(
         "'unknown' means that the time ran out with neither a supply plan nor a proof.", "feasible"
     )
     profit: Profit | None = None
     breakdown: Breakdown | None = None
+    retailers: list[RetailerResult] = Field(default=[], description=f"{_BY_RETAILER} Empty too without a profit.")
     gap: float | None = about("How far from the best its supply plan may be, as a fraction.", 0.0, default=None)
     reason: str | None = about("Why there is no profit.", "Supply is 40 units short by period 3.", default=None)
-    keeps_rules: bool = about("Whether it is on the price and lead-time lists and keeps the price rules.", True)
+    keeps_rules: bool = about("Whether it is on the price and lead-time lists and keeps the rules.", True)
     flags: list[Notice] = Field(description="Each way in which it does not.")
 
 
@@ -120,13 +144,19 @@ class BindingLimit(BaseModel):
 
 
 class Explanation(BaseModel):
-    """Why this plan. Marginal values hold prices, lead times and delivery dates fixed."""
+    """Why this plan."""
 
     binding: list[BindingLimit] = Field(description="The rules and limits that bind.")
     capacity_value: float | None = about(
-        "Money that the manufacturer gains from one more unit of capacity per period, with what it builds ahead. "
-        "Null if the time ran out first.",
+        "Money that the manufacturer gains from one more unit of capacity per period, with what it builds ahead, "
+        "at the same prices, deals, lead times and delivery dates. Null if the time ran out first.",
         12.4,
+    )
+    trade_budget_value: float | None = about(
+        "About how much money the manufacturer gains from each further unit of trade budget, when the deals are "
+        "chosen anew. Deals come whole, so this is an average. Null without a budget, or if the time ran out first.",
+        0.35,
+        default=None,
     )
 
 
@@ -138,6 +168,7 @@ class Plan(BaseModel):
     capacity: float = about("Units per period.", 48.0)
     profit: Profit
     breakdown: Breakdown
+    retailers: list[RetailerResult] = Field(default=[], description=_BY_RETAILER)
     quality: Quality
     periods: list[PeriodPlan] = Field(description="In order.")
     warnings: list[Notice] = Field(description="What to check before the plan is used.")

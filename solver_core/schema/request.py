@@ -6,7 +6,20 @@ from typing import Annotated, Literal, cast
 from pydantic import Discriminator, Field, Tag
 
 from solver_core.schema import limits
-from solver_core.schema.base import Complaint, Input, LeadTime, Number, Price, Share, Text, about, json_shape
+from solver_core.schema.base import (
+    Complaint,
+    Input,
+    LeadTime,
+    Number,
+    Price,
+    Share,
+    Text,
+    about,
+    extension,
+    json_shape,
+    path_of,
+)
+from solver_core.schema.deals import NO_DEAL
 from solver_core.schema.instance import Instance
 
 Method = Literal["auto", "exact", "hierarchical_sa", "hierarchical_rd", "kkt_sa", "kkt_rd"]
@@ -28,7 +41,15 @@ class Options(Input):
     )
 
     def conflicts_with(self, instance: Instance) -> Iterator[Complaint]:
-        if self.method.startswith("kkt") and len(instance.zones) > 1:
+        if self.method in ("auto", "exact"):
+            return
+        if field := next(instance.extensions_used(), None):
+            yield (
+                ("instance", *field),
+                f"{self.method} solves only the paper's game, which has no {path_of(field)}: "
+                "set options.method to auto, or leave this field out.",
+            )
+        elif self.method.startswith("kkt") and len(instance.zones) > 1:
             yield (
                 ("options", "method"),
                 f"{self.method} takes one zone, and this instance has {len(instance.zones)}: the retailer's online "
@@ -50,6 +71,9 @@ BaselineLeadTimes = Annotated[
 ]
 
 
+_Calendar = Annotated[list[Text | None], Field(max_length=limits.MAX_PERIODS)]
+
+
 def _is_flat(entries: list[float | list[float]]) -> bool:
     return not any(isinstance(entry, list) for entry in entries)
 
@@ -57,18 +81,28 @@ def _is_flat(entries: list[float | list[float]]) -> bool:
 class Baseline(Input):
     """What the manufacturer does today."""
 
-    direct_prices: list[Price] = about(
-        "The direct price in each period, in money.", [89.99, 89.99, 79.99], min_length=1, max_length=limits.MAX_PERIODS
+    direct_prices: list[Price] | None = about(
+        "The direct price in each period, in money. Required if a zone has a direct or dropship channel.",
+        [89.99, 89.99, 79.99],
+        default=None,
+        min_length=1,
+        max_length=limits.MAX_PERIODS,
     )
-    lead_times: BaselineLeadTimes = about(
+    lead_times: BaselineLeadTimes | None = about(
         "One lead time for all; or one entry for each zone, in a list or by zone id, "
-        "which is a number or a list by period.",
+        "which is a number or a list by period. Required if a zone has a direct or dropship channel.",
         3,
+        default=None,
+    )
+    deals: dict[Text, _Calendar] | None = extension(
+        "By retailer id, the offer that is run in each period, or null for none.",
+        {"chain": [None, "cut", None]},
+        max_length=limits.MAX_RETAILERS,
     )
 
     def lead_time_table(self, instance: Instance) -> list[list[float]]:
         """Lead times by [zone][period]."""
-        given = self.lead_times
+        given = instance.lead_time_list[-1] if self.lead_times is None else self.lead_times
         if isinstance(given, dict):
             by_zone = [given[zone.id] for zone in instance.zones]
         elif isinstance(given, list) and len(instance.zones) == 1 < len(given) and _is_flat(given):
@@ -79,7 +113,11 @@ class Baseline(Input):
 
     def conflicts_with(self, instance: Instance) -> Iterator[Complaint]:
         periods, zones, given = instance.period_count, [zone.id for zone in instance.zones], self.lead_times
-        if len(self.direct_prices) != periods:
+        missing = [name for name in ("direct_prices", "lead_times") if getattr(self, name) is None]
+        for name in missing if instance.ships_to_homes else ():
+            yield ("baseline", name), "This field is required, since a zone has a direct or dropship channel: add it."
+        yield from self._unknown_deals(instance)
+        if self.direct_prices and len(self.direct_prices) != periods:
             yield ("baseline", "direct_prices"), f"Give {periods} prices, one a period, not {len(self.direct_prices)}."
         at = ("baseline", "lead_times")
         if isinstance(given, dict) and (odd := set(given) ^ set(zones)):
@@ -91,6 +129,20 @@ class Baseline(Input):
                 if len(row) != periods:
                     key = zones[i] if isinstance(given, dict) else i
                     yield (*at, key), f"Give a single number, or {periods} lead times, one a period, not {len(row)}."
+
+    def _unknown_deals(self, instance: Instance) -> Iterator[Complaint]:
+        offered = {account.id: [offer.id for offer in account.offers] for account in instance.accounts()}
+        for retailer, calendar in (self.deals or {}).items():
+            at = ("baseline", "deals", retailer)
+            if retailer not in offered:
+                yield at, f"Is not a retailer's id: use one of {', '.join(offered)}."
+            elif len(calendar) != instance.period_count:
+                yield at, f"Give {instance.period_count} entries, one a period, not {len(calendar)}."
+            else:
+                for period, deal in enumerate(calendar):
+                    if deal not in (None, NO_DEAL, *offered[retailer]):
+                        remedy = ", ".join([*offered[retailer], "null for none"])
+                        yield (*at, period), f"Is not one of this retailer's offers: add the offer, or use {remedy}."
 
 
 class Request(Input):
@@ -111,3 +163,8 @@ class Request(Input):
         yield from self.options.conflicts_with(self.instance)
         if self.baseline:
             yield from self.baseline.conflicts_with(self.instance)
+        elif self.instance.rules.retailers_no_worse_off:
+            yield (
+                ("baseline",),
+                "rules.retailers_no_worse_off compares with what is done today: add the baseline, or drop that rule.",
+            )

@@ -6,7 +6,21 @@ from typing import Annotated, Any, Literal, TypeGuard
 from pydantic import Discriminator, Field, Tag
 
 from solver_core.schema import limits
-from solver_core.schema.base import Complaint, Cost, Count, Input, Number, Price, Quantity, Share, about, json_shape
+from solver_core.schema.base import (
+    ByPeriod,
+    Complaint,
+    Cost,
+    Count,
+    Input,
+    Number,
+    Price,
+    Quantity,
+    Share,
+    about,
+    extension,
+    json_shape,
+)
+from solver_core.schema.deals import Deals
 
 
 def _is_amount(value: object) -> TypeGuard[float]:
@@ -75,6 +89,16 @@ class Contract(Input):
     max_cover_periods: Count | None = about(
         "A delivery must be sold within this many periods, its own included.", 3, default=None, ge=1
     )
+    min_fill_rate: Share = extension(
+        "The least share, 0 to 1, of its store and online demand that a store must sell in each period. "
+        "Below 1, stores may run out.",
+        0.9,
+        default=1.0,
+    )
+    shortage_penalty: Cost = extension("Money paid to the retailer for each unit short.", 3, default=0.0)
+    deals: Deals | None = extension(
+        "The trade deals that may be run.", {"offers": [{"id": "cut", "discount": 4}], "max_periods": 2}
+    )
 
 
 class CapacityRange(Input):
@@ -94,12 +118,17 @@ Capacity = Annotated[
 ]
 
 
+Availability = Annotated[Number, Field(ge=0, le=1_000)]
+
+
 class Factory(Input):
     """Production and the central warehouse."""
 
     unit_cost: Cost = about("Money per unit made.", 32)
-    holding_cost: Cost = about("Money per unit held in the warehouse for one period.", 0.15)
-    capacity: Capacity = about("Units per period: a number, or a range to choose from.", 750)
+    holding_cost: Cost | None = about("Money per unit held in the warehouse for one period.", 0.15, default=None)
+    capacity: Capacity | None = about(
+        "Units per period: a number, or a range to choose from; null for no limit.", 750, default=None
+    )
     schedule: Literal["level", "flexible"] = about(
         "'level' makes exactly the capacity in every period; 'flexible' makes up to it.", "flexible", default="flexible"
     )
@@ -108,6 +137,23 @@ class Factory(Input):
     )
     opening_stock: Quantity = about("Units in the warehouse at the start, beside those built ahead.", 0, default=0.0)
     salvage_value: Cost = about("Money per unit left in the warehouse at the end.", 12, default=0.0)
+    availability: ByPeriod[Availability] = extension(
+        "The multiple of the capacity that can be used: 0 in a shutdown, 1.2 with overtime. "
+        "A number, or a list by period.",
+        [1, 0, 1.2],
+        default=1.0,
+    )
+
+    def conflicts(self) -> Iterator[Complaint]:
+        reasons = {
+            "a level schedule makes exactly the capacity": self.schedule == "level",
+            "prebuild_periods counts in periods of capacity": self.prebuild_periods > 0,
+            "with a salvage_value above unit_cost there would be no end to what is worth making": (
+                self.salvage_value > self.unit_cost
+            ),
+        }
+        if self.capacity is None and (reason := next((text for text, holds in reasons.items() if holds), None)):
+            yield ("capacity",), f"Is required here, because {reason}: add it."
 
 
 class DirectPriceRules(Input):
@@ -127,6 +173,9 @@ class DirectPriceRules(Input):
         default=None,
         max_length=limits.MAX_PERIODS,
     )
+    max_undercut: Cost | None = extension(
+        "The most money by which the direct price may be below any store or online price.", 5
+    )
 
 
 class Rules(Input):
@@ -135,4 +184,8 @@ class Rules(Input):
     direct_price: DirectPriceRules = DirectPriceRules()
     min_direct_fill_rate: Share = about(
         "The least share, 0 to 1, of direct orders that is filled in each zone and period.", 1, default=1.0
+    )
+    trade_budget: Cost | None = extension("The most money for all retailers' discounts and deal fees.", 20_000)
+    retailers_no_worse_off: bool = extension(
+        "Each retailer's trading margin is at least what the baseline gives it.", True, default=False
     )

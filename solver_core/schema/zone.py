@@ -1,14 +1,22 @@
 """One zone: its customers, its store and its home deliveries."""
 
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+from pydantic import Field
+
 from solver_core.schema import limits
-from solver_core.schema.base import Cost, Input, Number, Quantity, Text, about
+from solver_core.schema.base import ByPeriod, Complaint, Cost, Input, Number, Price, Quantity, Text, about, extension
+from solver_core.schema.forecast import Customers, Forecast
+
+Utility = Annotated[Number, Field(ge=-limits.MAX_UTILITY, le=limits.MAX_UTILITY)]
 
 
 class RetailDemand(Input):
     """A channel's logit utility: attraction − price_sensitivity × price."""
 
-    attraction: Number = about(
-        "Utility at a price of zero, against 0 for not buying.", 5.9, ge=-limits.MAX_UTILITY, le=limits.MAX_UTILITY
+    attraction: ByPeriod[Utility] = about(
+        "Utility at a price of zero, against 0 for not buying: a number, or a list by period.", 5.9
     )
     price_sensitivity: Number = about("Utility lost per unit of money.", 0.08, gt=0, le=limits.MAX_UTILITY)
 
@@ -31,30 +39,74 @@ class Demand(Input):
 
 
 class Store(Input):
-    """The retailer's store, which the manufacturer keeps stocked for store and online sales."""
+    """The retailer's store, which the manufacturer keeps stocked. A cost that is left out is taken as 0."""
 
-    replenishment_cost: Cost = about("Fixed cost of one delivery to the store, in money.", 280)
-    transport_cost: Cost = about("Money per unit delivered to the store.", 1.2)
-    holding_cost: Cost = about("Money per unit held in the store for one period.", 0.3)
-    online_fulfilment_cost: Cost = about("The retailer's cost per online order, in money.", 3)
+    replenishment_cost: Cost | None = about("Fixed cost of one delivery to the store, in money.", 280, default=None)
+    transport_cost: Cost | None = about("Money per unit delivered to the store.", 1.2, default=None)
+    holding_cost: Cost | None = about("Money per unit held in the store for one period.", 0.3, default=None)
+    online_fulfilment_cost: Cost | None = about("The retailer's cost per online order, in money.", 3, default=None)
     opening_stock: Quantity = about("Units in the store before the first period.", 0, default=0.0)
     capacity: Quantity | None = about("The most units that the store holds; null for no limit.", 900, default=None)
+    regular_price: ByPeriod[Price] | None = extension(
+        "Its price without a deal, if the retailer prices by a rule: a number, or a list by period.", 79.99
+    )
 
 
 class Delivery(Input):
-    """What it costs to ship one direct or dropship order: base_cost + expedite_cost / lead time."""
+    """What it costs to ship one direct or dropship order: base_cost + expedite_cost / lead time. Each defaults to 0."""
 
-    base_cost: Cost = about("Money per order.", 4)
-    expedite_cost: Cost = about("Money per order at a lead time of 1.", 6)
+    base_cost: Cost | None = about("Money per order.", 4, default=None)
+    expedite_cost: Cost | None = about("Money per order at a lead time of 1.", 6, default=None)
 
 
 class Zone(Input):
-    """A market with one store."""
+    """One retailer's customers in a market, with one store. Give market_size and demand, or else a forecast."""
 
     id: Text = about("Unique among the zones.", "north")
-    market_size: list[Quantity] = about(
-        "Potential customers in each period.", [300, 450, 550], min_length=1, max_length=limits.MAX_PERIODS
+    market_size: list[Quantity] | None = about(
+        "Potential customers in each period.",
+        [300, 450, 550],
+        default=None,
+        min_length=1,
+        max_length=limits.MAX_PERIODS,
     )
-    store: Store
-    delivery: Delivery
-    demand: Demand
+    store: Store = Store()
+    delivery: Delivery = Delivery()
+    demand: Demand | None = None
+    forecast: Forecast | None = extension(
+        "What customers would buy without deals or stock-outs.", {"store": {"units": [120, 150, 90], "price": 79.99}}
+    )
+    customers: Customers | None = extension("Where this zone's differ from the instance's.", {"elasticity": -2.2})
+    retailer: Text | None = extension("The id of its retailer. Required where there are several.", "chain")
+
+    @classmethod
+    def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
+        for name in ("market_size", "demand"):
+            if name in data and "forecast" in data:
+                yield (name,), "A forecast takes the place of market_size and demand: remove one or the other."
+            elif name not in data and "forecast" not in data:
+                yield (name,), "This field is required: add it, or give a forecast in place of market_size and demand."
+
+    @property
+    def period_count(self) -> int:
+        return self.forecast.period_count if self.forecast else len(self.market_size or [])
+
+    def has(self, channel: str) -> bool:
+        return getattr(self.forecast or self.demand, channel) is not None
+
+    def customers_with(self, shared: Customers | None) -> Customers:
+        own = {name: value for name, value in self.customers or () if value is not None}
+        return (shared or Customers()).model_copy(update=own)
+
+    def calibrated(self, shared: Customers | None) -> Self:
+        """With the market size and the demand that its forecast stands for, in its place."""
+        if self.forecast is None:
+            return self
+        size, channels = self.forecast.logit(self.customers_with(shared))
+        demand = {
+            name: (ShippedDemand if "lead_time_sensitivity" in fields else RetailDemand).model_construct(**fields)
+            for name, fields in channels.items()
+        }
+        return self.model_copy(
+            update={"market_size": size, "demand": Demand().model_copy(update=demand), "forecast": None}
+        )
