@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from solver_core import Instance, Options, solve
+from solver_core import Instance, Options, Request, solve
 from solver_core.bound.relaxation import Relaxation
 from solver_core.bound.tables import Tables
 from solver_core.game.domain import Domain
@@ -15,6 +15,7 @@ from solver_core.runtime.threads import Threads
 
 CASES = Path(__file__).parents[1] / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
+EXTENDED = json.loads((CASES / "extended" / "expected.json").read_text())
 
 
 def case_data(name):
@@ -23,6 +24,17 @@ def case_data(name):
 
 def case(name):
     return Instance.model_validate(case_data(name))
+
+
+def extended_request(name):
+    """A request's data, in the form that `random_market` gives."""
+    return {"baseline": None} | json.loads((CASES / "extended" / f"{name}.json").read_text())
+
+
+def parsed(request):
+    """The instance and the baseline of a request's data."""
+    request = Request.model_validate(request)
+    return request.instance, request.baseline
 
 
 def random_data(seed, zones=3, periods=4, prices=6, leads=3, fewest=(1, 1)):

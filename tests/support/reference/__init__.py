@@ -1,0 +1,34 @@
+"""The game in plain loops, sharing no code with the solver: the slow twin against which it is checked."""
+
+from tests.support.reference.checking import assert_valid
+from tests.support.reference.enumeration import optimum_by_enumeration
+from tests.support.reference.response import Shelf
+from tests.support.reference.rules import keeps_calendar, keeps_price_rules
+from tests.support.reference.season import Season
+
+__all__ = [
+    "Season",
+    "Shelf",
+    "answers",
+    "assert_valid",
+    "best_cell",
+    "keeps_calendar",
+    "keeps_price_rules",
+    "optimum_by_enumeration",
+]
+
+
+def best_cell(instance, zone, online, direct, lead):
+    """Of the only retailer, in the first period and without a deal."""
+    return _only_shelf(instance, 0, direct).best_cell(instance.zones.index(zone), online, lead)
+
+
+def answers(instance, period, direct, leads):
+    """Of the only retailer, without a deal."""
+    return _only_shelf(instance, period, direct).answers(leads)
+
+
+def _only_shelf(instance, period, direct):
+    season = Season(instance)
+    (seller,) = season.sellers
+    return Shelf(season, seller, period, None, direct)
