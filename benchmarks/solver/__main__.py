@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.pages import with_blocks
 from benchmarks.solver import report
 from benchmarks.solver.measure import Solver, first_plan_seconds
-from benchmarks.solver.trials import AWKWARD, AWKWARD_SPRINTS, SHAPE_SPRINTS, SHAPES, SIZES, WITH_TERMS, Trial
+from benchmarks.solver.trials import AWKWARD, AWKWARD_SPRINTS, MARKETS, SHAPE_SPRINTS, SHAPES, SIZES, WITH_TERMS, Trial
 from solver_core import Options
 from solver_core.runtime.cores import available_cores
 
@@ -19,7 +19,8 @@ def run(trial: Trial, solver: Solver, seeds: int) -> None:
     for seed in range(seeds):
         instance = trial.instance(seed)
         for method, limit in trial.limits.items():
-            found = solver.measure(instance, Options(method=method, time_limit=limit, gap=trial.gap, seed=seed))
+            options = Options(method=method, time_limit=limit, gap=trial.gap, seed=seed)
+            found = solver.measure(instance, options, trial.baseline(seed))
             trial.results.setdefault(method, []).append(found)
             print(
                 f"{trial.name}, seed {seed}, {method}: {found.profit:,.0f}, {found.gap:.3%} in {found.seconds:.2f} s",
@@ -45,8 +46,14 @@ def _awkward(arguments: argparse.Namespace) -> dict[str, str]:
     return {"awkward": report.awkward_table()}
 
 
+def _markets(arguments: argparse.Namespace) -> dict[str, str]:
+    for trial in MARKETS:
+        _run_all([trial], arguments.seeds)
+    return {"markets": report.markets_table()}
+
+
 def _shapes(arguments: argparse.Namespace) -> dict[str, str]:
-    _run_all([SHAPES, SHAPE_SPRINTS], arguments.shapes)
+    _run_all([*SHAPES, SHAPE_SPRINTS], (arguments.shapes + 1) // 2)
     return {"shapes": report.shapes_table(), "worst-shapes": report.worst_shapes_table()}
 
 
@@ -61,14 +68,14 @@ def _run_all(trials: list[Trial], seeds: int) -> None:
             run(trial, solver, seeds)
 
 
-PARTS = {"first-plan": _first_plan, "shapes": _shapes, "awkward": _awkward, "sizes": _sizes}
+PARTS = {"first-plan": _first_plan, "shapes": _shapes, "markets": _markets, "awkward": _awkward, "sizes": _sizes}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.solver", description=__doc__)
     parser.add_argument("--only", choices=PARTS, help="run one part (default: all)")
     parser.add_argument("--seeds", type=int, default=3, help="instances of each family (default: 3)")
-    parser.add_argument("--shapes", type=int, default=100, help="random shapes (default: 100)")
+    parser.add_argument("--shapes", type=int, default=100, help="random shapes, half with retailers (default: 100)")
     parser.add_argument("--docs", type=Path, default=DOCS, help="where to write performance.md and images/")
     arguments, page = parser.parse_args(), (DOCS / "performance.md").read_text(encoding="utf-8")
     arguments.docs.mkdir(parents=True, exist_ok=True)

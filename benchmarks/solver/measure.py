@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from benchmarks.solver.families import Data
-from solver_core import Instance, NoPlanFound, Options, Progress, solve, warm_up
+from solver_core import NoPlanFound, Options, Progress, Request, solve, warm_up
 from solver_core.schema.plan import relative_gap
 
 
@@ -24,7 +24,7 @@ class Measurement:
     profit: float  # −inf without a plan
     bound: float  # inf without one
     seconds: float
-    first_plan: float  # seconds
+    profits: list[tuple[float, float]]  # seconds, and the best plan's profit then
     gaps: list[tuple[float, float]]  # seconds, and the proven gap then
     megabytes: float = 0.0
 
@@ -32,15 +32,27 @@ class Measurement:
     def gap(self) -> float:
         return relative_gap(self.profit, self.bound) if math.isfinite(self.bound - self.profit) else math.inf
 
+    @property
+    def first_plan(self) -> float:
+        return min((seconds for seconds, _ in self.profits), default=math.inf)
+
+    def seconds_to_plan(self, gap: float) -> float:
+        """Until it had a plan that the final bound proves to be within this gap."""
+        bounded = self.profits if math.isfinite(self.bound) else []
+        return min((at for at, profit in bounded if relative_gap(profit, self.bound) <= gap), default=math.inf)
+
+    def seconds_to_prove(self, gap: float) -> float:
+        return min((at for at, proven in [*self.gaps, (self.seconds, self.gap)] if proven <= gap), default=math.inf)
+
 
 class Solver(ProcessPoolExecutor):
     def __init__(self) -> None:
         super().__init__(1, multiprocessing.get_context("spawn"))
         self._process = psutil.Process(self.submit(_warm_up).result())
 
-    def measure(self, instance: Data, options: Options) -> Measurement:
+    def measure(self, instance: Data, options: Options, baseline: Data | None = None) -> Measurement:
         """Peak memory is the resident size of the process and its children, libraries included."""
-        running, peak = self.submit(_solve, instance, options), 0
+        running, peak = self.submit(_solve, {"instance": instance, "options": options, "baseline": baseline}), 0
         while True:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(each.memory_info().rss for each in [self._process, *self._process.children()]))
@@ -64,18 +76,17 @@ def _warm_up() -> int:
     return psutil.Process().pid
 
 
-def _solve(data: Data, options: Options) -> Measurement:
-    instance, first_plan, gaps = Instance.model_validate(data), math.inf, []
+def _solve(data: Data) -> Measurement:
+    request, profits, gaps = Request.model_validate(data), [], []
 
     def note(progress: Progress) -> None:
-        nonlocal first_plan
         if (profit := progress.point.manufacturer_profit) is not None:
-            first_plan = min(first_plan, progress.point.seconds)
+            profits.append((progress.point.seconds, profit))
             if (bound := progress.point.upper_bound) is not None:
                 gaps.append((progress.point.seconds, relative_gap(profit, bound)))
 
     began, profit, bound = time.monotonic(), -math.inf, math.inf
     with suppress(NoPlanFound):
-        plan = solve(instance, options, note)
+        plan = solve(request.instance, request.options, note, baseline=request.baseline)
         profit, bound = plan.profit.manufacturer, plan.quality.upper_bound or math.inf
-    return Measurement(profit, bound, time.monotonic() - began, first_plan, gaps)
+    return Measurement(profit, bound, time.monotonic() - began, profits, gaps)

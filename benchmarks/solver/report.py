@@ -116,39 +116,52 @@ def awkward_table() -> str:
     return markdown_table(["Zones × periods", "Target", "Worst gap", "Worst s", "Peak MB", sprint], rows)
 
 
-def shapes_table() -> str:
-    shapes, runs, leads = trials.SHAPES, trials.SHAPES.results["auto"], _against_annealing(trials.SHAPE_SPRINTS)
-    gaps, seconds = [run.gap for run in runs], [run.seconds for run in runs]
+def markets_table() -> str:
+    def seconds(trial: Trial, figure: Callable[[Measurement], float]) -> str:
+        worst = _worst(trial, figure)
+        return f"{worst:.1f}" if math.isfinite(worst) else f"over {trial.limits['auto']:g}"
+
     rows = [
         [
-            "Proven gap",
-            _percent(median(gaps)),
-            _percent(max(gaps)),
-            f"{sum(gap <= shapes.gap for gap in gaps)} reach {shapes.gap:.1%}",
-        ],
-        [
-            "Seconds",
-            f"{median(seconds):.1f}",
-            f"{max(seconds):.1f}",
-            f"{sum(each <= 5 for each in seconds)} take at most 5",
-        ],
-        [
-            f"Lead over annealing in {trials.SPRINT_SECONDS} s",
-            _lead(median(leads)),
-            _lead(min(leads)),
-            f"{sum(lead >= -0.001 for lead in leads)} earn at least 99.9% as much",
-        ],
+            trial.name,
+            target,
+            seconds(trial, lambda run: run.seconds_to_plan(trials.GOOD_PLAN)),
+            seconds(trial, lambda run: run.seconds_to_prove(0.01)),
+            seconds(trial, lambda run: run.seconds_to_prove(0.005)),
+            _percent(_worst(trial, lambda run: run.gap)),
+            f"{_worst(trial, lambda run: run.megabytes):,.0f}",
+        ]
+        for trial, target in zip(trials.MARKETS, ["0.5% in 10 s", "a good plan in 5 s; 1% in 60 s; 2 GB"], strict=True)
     ]
-    return markdown_table(["", "Median", "Worst", f"Of {len(runs)} shapes"], rows)
+    good = f"Plan within {trials.GOOD_PLAN:.0%} (s)"
+    header = ["Zones × periods", "Target", good, "1% proven (s)", "0.5% proven (s)", "Worst gap", "Peak MB"]
+    return markdown_table(header, rows)
+
+
+def shapes_table() -> str:
+    def rows(shapes: Trial) -> Iterator[list[str]]:
+        gaps, seconds = zip(*((run.gap, run.seconds) for run in shapes.results["auto"]), strict=True)
+        reached = f"{sum(gap <= shapes.gap for gap in gaps)} reach {shapes.gap:.1%}"
+        yield [shapes.name, "Proven gap", _percent(median(gaps)), _percent(max(gaps)), reached]
+        quick = f"{sum(each <= 5 for each in seconds)} take at most 5"
+        yield ["", "Seconds", f"{median(seconds):.1f}", f"{max(seconds):.1f}", quick]
+
+    leads = _against_annealing(trials.SHAPE_SPRINTS)
+    level = f"{sum(lead >= -0.001 for lead in leads)} earn at least 99.9% as much"
+    sprint = ["", f"Lead over annealing in {trials.SPRINT_SECONDS} s", _lead(median(leads)), _lead(min(leads)), level]
+    return markdown_table(
+        ["Shapes", "", "Median", "Worst", f"Of {len(leads)} shapes"],
+        [*rows(trials.PLAIN_SHAPES), sprint, *rows(trials.MARKET_SHAPES)],
+    )
 
 
 def worst_shapes_table() -> str:
-    runs = trials.SHAPES.results["auto"]
-    worst = sorted(range(len(runs)), key=lambda seed: (max(runs[seed].gap, trials.SHAPES.gap), runs[seed].seconds))[
-        ::-1
-    ]
+    runs = [run for pair in zip(*(shapes.results["auto"] for shapes in trials.SHAPES), strict=True) for run in pair]
+    wanted = trials.PLAIN_SHAPES.gap
+    worst = sorted(range(len(runs)), key=lambda seed: (max(runs[seed].gap, wanted), runs[seed].seconds), reverse=True)
     rows = [
-        [str(seed), trials.shape(seed)[0], _percent(runs[seed].gap), f"{runs[seed].seconds:.0f}"] for seed in worst[:5]
+        [str(seed), trials.shape(seed).words, _percent(runs[seed].gap), f"{runs[seed].seconds:.0f}"]
+        for seed in worst[:5]
     ]
     return markdown_table(["Seed", "Shape", "Gap", "Seconds"], rows)
 

@@ -2,13 +2,16 @@
 
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from benchmarks.solver.families import Data, season
-from solver_core import Infeasible, Instance, Options, solve
+from benchmarks.solver.markets import HABITS, customers, fade, offers, share_out
+from solver_core import Baseline, Infeasible, Instance, NoPlanFound, Options, solve
 
 _MOST_ZONE_PERIODS = 6_000
+_USUAL_PRICE, _USUAL_LEAD_TIME = 79.99, 3
 
 
 class _Draw:
@@ -30,25 +33,44 @@ class _Draw:
         return happens
 
 
-def random_shape(seed: int) -> tuple[str, Data]:
-    """A description, and an instance that has a plan. A draw that is proven to have none is drawn again."""
+class Shape(NamedTuple):
+    words: str
+    instance: Data
+    baseline: Data | None
+
+
+def random_shape(seed: int) -> Shape:
+    """Odd seeds stay within the paper's game. A draw that is proven to have no plan is drawn again."""
     for attempt in range(100):
         draw = _Draw(seed, attempt)
-        data = _market(draw, seed)
+        data, baseline = _market(draw, seed), None
         _add_costs(draw, data)
         _add_limits(draw, data)
         _add_price_rules(draw, data)
+        if seed % 2 == 0:
+            _add_retailers(draw, data)
+            _add_shortages(draw, data)
+            baseline = _add_peace_rules(draw, data)
+            _vary_demand(draw, data)
         with suppress(Infeasible):
-            retailer = _any_plan_earns_the_retailer(data)
-            if draw.sometimes(0.15, "retailer's floor"):
-                data["contract"]["retailer_min_profit"] = round(retailer + 0.05 * abs(retailer))
-                _any_plan_earns_the_retailer(data)
-            return ", ".join(draw.words), data
+            with suppress(NoPlanFound):  # such a draw stays, and counts against the solver
+                _add_floor(draw, data, baseline)
+            return Shape(", ".join(draw.words), data, baseline)
     raise AssertionError("No draw had a plan.")
 
 
-def _any_plan_earns_the_retailer(data: Data) -> float:
-    return solve(Instance.model_validate(data), Options(gap=0.1, time_limit=120)).profit.retailer
+def _add_floor(draw: _Draw, data: Data, baseline: Data | None) -> None:
+    """Sometimes, for the first retailer. Either way this raises if there is no plan."""
+
+    def earned_in_any_plan() -> float:
+        today = Baseline.model_validate(baseline) if baseline else None
+        plan = solve(Instance.model_validate(data), Options(gap=0.1, time_limit=120), baseline=today)
+        return plan.retailers[0].profit
+
+    earned = earned_in_any_plan()
+    if draw.sometimes(0.15, "retailer's floor"):
+        data.get("retailers", [data])[0]["contract"]["retailer_min_profit"] = round(earned + 0.05 * abs(earned))
+        earned_in_any_plan()
 
 
 def _market(draw: _Draw, seed: int) -> Data:
@@ -104,3 +126,62 @@ def _add_price_rules(draw: _Draw, data: Data) -> None:
         rules["max_change"] = 4
     if draw.sometimes(0.15):
         rules["max_changes"] = round(draw.factor(1, 6, "{:.0f} price changes"))
+
+
+def _add_retailers(draw: _Draw, data: Data) -> None:
+    periods, count = len(data["zones"][0]["market_size"]), round(draw.factor(1, min(8, len(data["zones"]))))
+    habits = draw.random.integers(len(HABITS), size=count).tolist()
+    share_out(data, habits)
+    draw.words += [f"{habits.count(k)} {habit['behaviour']}" for k, habit in enumerate(HABITS) if k in habits]
+    if draw.sometimes(0.75, "deals"):
+        data["contract"]["deals"] = deals = Data(offers=offers(data)[draw.random.integers(2) :])
+        if draw.sometimes(0.7):
+            deals["max_periods"] = math.ceil(periods * draw.factor(0.1, 0.5, "in {:.0%} of periods"))
+        if draw.sometimes(0.5):
+            deals["min_gap"] = round(draw.factor(1, 4, "{:.0f} apart"))
+        if draw.sometimes(0.6):
+            data["rules"]["trade_budget"] = round(customers(data) * draw.factor(0.05, 1, "budget {:.2f} a customer"))
+
+
+def _add_shortages(draw: _Draw, data: Data) -> None:
+    factory, periods = data["factory"], len(data["zones"][0]["market_size"])
+    if draw.sometimes(0.5):
+        rate, penalty = float(draw.random.choice([0, 0.5, 0.8, 0.95])), float(draw.random.choice([0, 3, 10]))
+        data["contract"] |= {"min_fill_rate": rate, "shortage_penalty": penalty}
+        draw.words.append(f"fill rate {rate:g}, penalty {penalty:g}")
+        if not isinstance(factory["capacity"], dict):
+            factory["capacity"] *= draw.factor(0.5, 1, "supply cut to {:.0%}")
+    if draw.sometimes(0.3, "shutdowns and overtime"):
+        factory["availability"] = [1.0, *draw.random.choice([0, 1, 1.2], periods - 1, p=[0.1, 0.7, 0.2]).tolist()]
+
+
+def _add_peace_rules(draw: _Draw, data: Data) -> Data | None:
+    """The baseline, where a rule needs one."""
+    if draw.sometimes(0.35):
+        data["rules"]["direct_price"]["max_undercut"] = round(draw.factor(2, 12, "undercut of {:.0f}"))
+    if not draw.sometimes(0.25, "no worse off"):
+        return None
+    data["rules"]["retailers_no_worse_off"] = True
+    return {"direct_prices": [_USUAL_PRICE] * len(data["zones"][0]["market_size"]), "lead_times": _USUAL_LEAD_TIME}
+
+
+def _vary_demand(draw: _Draw, data: Data) -> None:
+    if draw.sometimes(0.5):
+        fade(data, draw.factor(0.3, 1.5, "fading by {:.1f}"), draw.random)
+    if draw.sometimes(0.35):
+        elasticity = -draw.factor(1.5, 4, "forecasts with elasticity −{:.1f}")
+        data["customers"] = {"elasticity": elasticity, "switching": 0.4, "loss_per_lead_time": 0.1}
+        for zone in data["zones"]:
+            zone["forecast"] = _forecast(zone.pop("market_size"), zone.pop("demand"))
+
+
+def _forecast(market_size: list[float], demand: Data) -> Data:
+    """What that demand buys at the usual price and lead time."""
+    forecast, odds = Data(), Data()
+    for name, channel in demand.items():
+        waiting = channel.get("lead_time_sensitivity", 0) * _USUAL_LEAD_TIME
+        odds[name] = np.exp(np.array(channel["attraction"]) - channel["price_sensitivity"] * _USUAL_PRICE - waiting)
+        forecast[name] = {"price": _USUAL_PRICE} | ({"lead_time": _USUAL_LEAD_TIME} if waiting else {})
+    for name, channel in forecast.items():
+        channel["units"] = (np.array(market_size) * odds[name] / (1 + sum(odds.values()))).round(1).tolist()
+    return forecast

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 
 from benchmarks.solver.families import TERMS, Data, awkward, paper_like, season, with_term
+from benchmarks.solver.markets import market
 from benchmarks.solver.measure import Measurement
-from benchmarks.solver.shapes import random_shape
+from benchmarks.solver.shapes import Shape, random_shape
 from solver_core.schema.request import Method
 
 SPRINT_SECONDS = 2
@@ -20,6 +21,7 @@ class Trial:
     instance: Callable[[int], Data]  # by seed
     gap: float
     limits: dict[Method, float]
+    baseline: Callable[[int], Data | None] = lambda _: None  # by seed
     results: dict[Method, list[Measurement]] = field(default_factory=dict)  # by seed
 
     def sprint(self) -> "Trial":
@@ -63,6 +65,22 @@ AWKWARD = [
     Trial("2,000 × 55", partial(awkward, 2_000, 55, 41), 0.01, {"auto": 300}),
 ]
 AWKWARD_SPRINTS = [trial.sprint() for trial in AWKWARD[:-1]]  # the largest takes longer than that to tabulate
+
+# The limits are longer than the targets, so that a miss shows how far off it is.
+MARKET = Trial("24 × 13, 3 retailers", partial(market, 24, 13, 21, 3), 0.005, {"auto": 30})
+LARGE_MARKET = Trial("100 × 26, 5 retailers", partial(market, 100, 26, 41, 5), 0.005, {"auto": 120})
+MARKETS = [MARKET, LARGE_MARKET]
+GOOD_PLAN = 0.02  # of the final bound
+
 shape = cache(random_shape)
-SHAPES = Trial("random shapes", lambda seed: shape(seed)[1], 0.005, {"auto": 30})
-SHAPE_SPRINTS = SHAPES.sprint()
+
+
+def _shapes(name: str, first_seed: int) -> Trial:
+    def drawn(number: int) -> Shape:
+        return shape(first_seed + 2 * number)
+
+    return Trial(name, lambda number: drawn(number).instance, 0.005, {"auto": 30}, lambda n: drawn(n).baseline)
+
+
+MARKET_SHAPES, PLAIN_SHAPES = SHAPES = _shapes("With retailers", 0), _shapes("The paper's game", 1)
+SHAPE_SPRINTS = PLAIN_SHAPES.sprint()  # the annealing solves only the paper's game
