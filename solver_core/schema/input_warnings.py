@@ -6,9 +6,12 @@ These checks need only the request and the plan's figures, so they also serve a 
 import math
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
+from solver_core.schema.accounts import Account
+from solver_core.schema.base import each_period
 from solver_core.schema.currencies import currency_notices
-from solver_core.schema.instance import CHANNELS, Instance
+from solver_core.schema.instance import Instance
 from solver_core.schema.plan import NO_DIRECT_PRICE, NOTHING_SELLS, Notice, Plan, relative_change
 from solver_core.schema.zone import RetailDemand, Zone
 
@@ -56,62 +59,95 @@ def is_next_to_nothing(units: float, instance: Instance) -> bool:
 def likely_cause(instance: Instance) -> str:
     """Of selling next to nothing."""
     if not _customers(instance):
+        if any(zone.forecast for zone in instance.zones):
+            return "No forecast has any units: give what customers would buy."
         return "Every market_size is 0: give the potential customers."
     reach = _Reach(instance)
     if not reach.channels:
         return "No zone has a channel: give their demand."
     if dead := reach.dead_channels():
-        return _why_dead(dead[0][2], instance)
+        return _why_dead(dead[0], instance)
     return (
         "Check that instance.prices cover factory.unit_cost and contract.wholesale_price, that customers buy at such "
         "prices (a price_sensitivity is per unit of money, not an elasticity), and that there is factory.capacity."
     )
 
 
+@dataclass(frozen=True)
+class _Channel:
+    zone: Zone  # as given
+    name: str
+    demand: RetailDemand
+    market_size: list[float]
+    shares: list[float]  # by period: the most that it could win
+    feels_direct_price: bool
+
+
 class _Reach:
-    """The most customers that each channel could win: at the lowest price and the shortest lead time, with no rival."""
+    """The most customers that each channel could win: at its lowest price, its best lift or lead time, and no rival."""
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self._price, self._lead_time = instance.price_list[0], min(instance.lead_times)
-        offered = [name for name in CHANNELS if name != "dropship" or instance.contract.dropship]
-        self.channels: list[tuple[Zone, str, RetailDemand]] = [
-            (zone, name, demand)
-            for zone in instance.zones
-            for name in offered
-            if (demand := getattr(zone.demand, name))
-        ]
+        self._direct_price, self._lead_time = instance.price_list[0], instance.lead_time_list[0]
+        zones = instance.calibrated_zones()
+        self.channels = [channel for account in instance.accounts() for channel in self._channels_of(account, zones)]
 
-    def share(self, demand: RetailDemand) -> float:
-        waiting = getattr(demand, "lead_time_sensitivity", 0.0) * self._lead_time
-        return math.exp(min(demand.attraction - demand.price_sensitivity * self._price - waiting, 0.0))
+    def _channels_of(self, account: Account, zones: Sequence[Zone]) -> Iterator[_Channel]:
+        follows = not account.optimises and account.given.pricing.follows_direct > 0
+        lift, listed = max([0.0, *(offer.lift for offer in account.offers)]), account.price_list[0]
+        for z in account.zones:
+            given = self.instance.zones[z]
+            for name, demand in zones[z].demand or ():
+                if not demand or (name == "dropship" and not account.contract.dropship):
+                    continue
+                if name in _SHIPPED:
+                    price, extra = self._direct_price, -demand.lead_time_sensitivity * self._lead_time
+                else:
+                    price, extra = listed if account.optimises else self._least_by_rule(account, given, name), lift
+                extra -= demand.price_sensitivity * price
+                shares = [math.exp(min(attraction + extra, 0.0)) for attraction in each_period(demand.attraction, 1)]
+                size = zones[z].market_size or []
+                shares *= len(size) // len(shares)
+                yield _Channel(given, name, demand, size, shares, follows or name in _SHIPPED)
 
-    def dead_channels(self) -> list[tuple[Zone, str, RetailDemand]]:
-        return [channel for channel in self.channels if self.share(channel[2]) < _NO_CUSTOMERS]
+    def _least_by_rule(self, account: Account, zone: Zone, name: str) -> float:
+        zones, pricing = self.instance.zones, account.given.pricing
+        regular = account.regular_store_price(zone) if name == "store" else account.regular_online_price(zones)
+        discount = max((offer.discount for offer in account.offers), default=0.0)
+        price = min(each_period(regular or 0.0, 1)) - pricing.pass_through * discount
+        return price - pricing.follows_direct * max(price - self._direct_price, 0.0)
 
-    def shipped_by_period(self) -> list[float]:
-        orders = [0.0] * self.instance.period_count
-        for zone, name, demand in self.channels:
-            if name in _SHIPPED and (share := self.share(demand)) >= _NO_CUSTOMERS:
-                orders = [so_far + share * size for so_far, size in zip(orders, zone.market_size, strict=True)]
-        return orders
+    def dead_channels(self) -> list[_Channel]:
+        return [channel for channel in self.channels if max(channel.shares) < _NO_CUSTOMERS]
+
+    def feeling_the_direct_price(self) -> list[float]:
+        """By period, the customers who would pay it, or a shelf price that follows it."""
+        customers = [0.0] * self.instance.period_count
+        for channel in (channel for channel in self.channels if channel.feels_direct_price):
+            for period, (share, size) in enumerate(zip(channel.shares, channel.market_size, strict=True)):
+                customers[period] += share * size if share >= _NO_CUSTOMERS else 0.0
+        return customers
 
 
 def _dead_channels(reach: _Reach) -> Iterator[Notice]:
     if dead := reach.dead_channels():
-        zone, name, demand = dead[0]
+        first = dead[0]
         others = f", nor for {len(dead) - 1} more of the zones' channels" if len(dead) > 1 else ""
         yield Notice(
             code="channel_never_sells",
-            message=f"No listed price wins customers for the {name} channel in zone {zone.id}{others}. "
-            + _why_dead(demand, reach.instance),
+            message=f"No listed price wins customers for the {first.name} channel in zone {first.zone.id}{others}. "
+            + _why_dead(first, reach.instance),
         )
 
 
-def _why_dead(demand: RetailDemand, instance: Instance) -> str:
-    prices, given = instance.price_list, demand.price_sensitivity
-    price = prices[len(prices) // 2]
-    if given <= _HIGHEST_REAL_ELASTICITY and given * price > max(_HIGHEST_REAL_ELASTICITY, 2 * demand.attraction):
+def _why_dead(channel: _Channel, instance: Instance) -> str:
+    if forecast := channel.zone.forecast:
+        if not any(forecast.channels[channel.name].units):
+            return "Its forecast has no units: give them, or leave the channel out."
+        return "Check customers.elasticity, and that the forecast's price is in the money of instance.prices."
+    prices, given = instance.price_list, channel.demand.price_sensitivity
+    price, attraction = prices[len(prices) // 2], max(each_period(channel.demand.attraction, 1))
+    if given <= _HIGHEST_REAL_ELASTICITY and given * price > max(_HIGHEST_REAL_ELASTICITY, 2 * attraction):
         return (
             f"The price_sensitivity of {given:g} is probably an elasticity. Divide it by today's price: at a price "
             f"of {price:.12g}, that gives about {given / price:.2g}."
@@ -120,12 +156,12 @@ def _why_dead(demand: RetailDemand, instance: Instance) -> str:
 
 
 def _undecided_prices(reach: _Reach, prices: Sequence[float]) -> Iterator[Notice]:
-    instance, orders = reach.instance, reach.shipped_by_period()
-    if not any(name in _SHIPPED for _, name, _ in reach.channels):
+    instance, orders = reach.instance, reach.feeling_the_direct_price()
+    if not any(channel.feels_direct_price for channel in reach.channels):
         remedy = "If you do sell directly, add that channel to the zones' demand."
         yield _no_direct_price("no zone has a direct or dropship channel", remedy, instance)
     elif not any(orders):
-        remedy = "Check the demand and the market_size of the zones that have those channels."
+        remedy = "Check the demand and the market_size, or the forecast, of the zones that have those channels."
         yield _no_direct_price("no listed price wins direct or dropship orders", remedy, instance)
     elif periods := list(_strays(instance, prices, orders)):
         more = f" and {len(periods) - 8} more" if len(periods) > 8 else ""
@@ -159,4 +195,4 @@ def _no_direct_price(cause: str, remedy: str, instance: Instance) -> Notice:
 
 
 def _customers(instance: Instance) -> float:
-    return sum(sum(zone.market_size) for zone in instance.zones)
+    return sum(sum(zone.market_size or []) for zone in instance.calibrated_zones())

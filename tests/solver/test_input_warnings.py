@@ -6,7 +6,7 @@ import io
 import pytest
 
 from interchange import read_body, write_plan, write_price_list
-from solver_core import Request, solve
+from solver_core import Instance, Request, solve
 from solver_core.schema.input_warnings import input_warnings, is_reviewed, reviewed
 from solver_core.schema.plan import relative_change
 from tests.support.files import FILES, faults_of, opened, small_request, with_value
@@ -114,6 +114,63 @@ def test_one_such_channel_among_sound_ones_is_named():
     instance = request_with(zones__1__demand__online__price_sensitivity=1.5).instance
     (notice,) = input_warnings(instance, [44.9] * 4, units_sold=500)
     assert "the online channel in zone South. The price_sensitivity of 1.5 is probably an elasticity" in notice.message
+
+
+SHOP = {"store": {"units": [50, 60, 70], "price": 80}}
+
+
+def forecast_notices(forecast, prices=(70, 70, 70), units_sold=150, **fields):
+    """For the smallest request."""
+    data = {"prices": [70, 80], "contract": {"wholesale_price": 50}, "factory": {"unit_cost": 30}}
+    data |= {"customers": {"elasticity": -2.5}, "zones": [{"id": "north", "forecast": forecast}]}
+    return input_warnings(Instance.model_validate(data | fields), prices, units_sold)
+
+
+def direct(units, price=80):
+    return SHOP | {"direct": {"units": units, "price": price, "lead_time": 2}}
+
+
+def test_a_period_without_forecast_orders_decides_no_direct_price():
+    assert forecast_notices(direct([5, 5, 5]), [70, 80, 70]) == []
+    assert [notice.periods for notice in forecast_notices(direct([5, 0, 5]), [70, 80, 70])] == [[2]]
+
+
+@pytest.mark.parametrize(
+    ("forecast", "units_sold", "code", "says"),
+    [
+        (direct([0, 0, 0]), 150, "channel_never_sells", "Its forecast has no units"),
+        ({"direct": direct([5, 5, 5], price=0.8)["direct"]}, 0, "next_to_nothing_sells", "in the money of"),
+        ({"store": {"units": [0, 0, 0], "price": 80}}, 0, "next_to_nothing_sells", "No forecast has any units"),
+    ],
+)
+def test_a_forecast_that_cannot_sell_is_explained_in_its_own_fields(forecast, units_sold, code, says):
+    assert says in messages(forecast_notices(forecast, units_sold=units_sold))[code]
+
+
+@pytest.mark.parametrize(
+    ("retailer", "is_dead"),
+    [
+        ({}, False),
+        ({"pricing": {"behaviour": "optimal"}}, True),
+        ({"pricing": {"behaviour": "optimal"}, "prices": [0.9]}, False),
+        ({"pricing": {"regular_price": 8}}, True),
+        ({"pricing": {"regular_price": 8}, "contract": {"deals": {"offers": [{"id": "cut", "discount": 7}]}}}, False),
+    ],
+)
+def test_a_store_is_judged_at_the_prices_that_its_retailer_may_charge(retailer, is_dead):
+    notices = forecast_notices({"store": SHOP["store"] | {"price": 0.8}}, retailers=[{"id": "chain"} | retailer])
+    assert ("channel_never_sells" in messages(notices)) == is_dead
+
+
+def test_a_retailer_who_follows_the_direct_price_makes_it_count():
+    assert list(messages(forecast_notices(SHOP))) == ["no_direct_price"]
+    follower = {"id": "chain", "pricing": {"follows_direct": 0.5, "min_margin": 0.2}}
+    assert forecast_notices(SHOP, retailers=[follower]) == []
+
+
+def test_a_channel_that_sells_in_one_period_is_alive():
+    instance = request_with(zones__1__demand__online__attraction=[-40, -40, 4, -40]).instance
+    assert input_warnings(instance, [44.9] * 4, units_sold=500) == []
 
 
 @pytest.mark.parametrize(("size", "units", "is_nothing"), [(0, 0, True), (1, 2, False), (1e9, 900, False)])
