@@ -21,16 +21,16 @@ class Cell:
 
 def expand(study: StudyRequest) -> list[Cell]:
     """The cells, always in the same order. The study's reference and callback stay with the study."""
-    return [
-        Cell(index, variant.varied, Request(options=study.options, instance=variant.of(study.instance)))
-        for index, variant in enumerate(study.variants())
-    ]
+    return [Cell(index, variant.varied, study.request_for(variant)) for index, variant in enumerate(study.variants())]
 
 
 def solve_cell(cell: Cell, should_stop: Callable[[], bool] | None = None, threads: int | None = None) -> Outcome:
     """Solve one cell in this process, for a study without a server."""
+    request = cell.request
     try:
-        plan = solve(cell.request.instance, cell.request.options, should_stop=should_stop, threads=threads)
+        plan = solve(
+            request.instance, request.options, baseline=request.baseline, should_stop=should_stop, threads=threads
+        )
     except Infeasible as proof:
         return Outcome(status="infeasible", error=str(proof))
     except NoPlanFound as error:

@@ -1,7 +1,9 @@
 """Rows against each other: differences, and ties within the gaps."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from operator import sub
 
+from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.plan import relative_change
 from solver_core.studies.result import Difference, Row
 
@@ -11,26 +13,36 @@ def at_least(amount: float, other: float) -> bool:
     return amount >= other - 1e-9 * max(abs(amount), abs(other), 1.0)
 
 
+def retailer_profits(row: Row) -> dict[str, float]:
+    """By id. A row that the first release stored has only the total, which is its sole retailer's."""
+    if row.profit and not row.retailers:
+        return {SOLE_RETAILER: row.profit.retailer}
+    return {retailer.id: retailer.profit for retailer in row.retailers}
+
+
+def retailer_named(name: str, row: Row) -> str:
+    return f"the retailer {name}" if len(row.retailers) > 1 else "the retailer"
+
+
 def compare_with(reference: Row, rows: Sequence[Row]) -> None:
     """Fill in the changes of each row that has a plan."""
-    before = _figures(reference)
     for row in rows:
         if row.profit and reference.profit:
             row.change = difference(row, reference)
-            relative = {
-                name: relative_change(step, old) if step is not None and (old := before[name]) else None
-                for name, step in row.change
-            }
-            row.relative_change = Difference(**relative)
+            row.relative_change = difference(row, reference, lambda new, old: relative_change(new - old, old))
 
 
-def difference(row: Row, reference: Row) -> Difference:
+def difference(row: Row, reference: Row, measure: Callable[[float, float], float | None] = sub) -> Difference:
     """Both must have a plan."""
-    before = _figures(reference)
-    steps = {
-        name: None if new is None or (old := before[name]) is None else new - old for name, new in _figures(row).items()
-    }
-    return Difference(**steps)
+
+    def steps(after: Mapping[str, float | None], before: Mapping[str, float | None]) -> dict[str, float | None]:
+        return {
+            name: None if new is None or (old := before.get(name)) is None else measure(new, old)
+            for name, new in after.items()
+        }
+
+    retailers = steps(retailer_profits(row), retailer_profits(reference))
+    return Difference(**steps(_figures(row), _figures(reference)), retailers=retailers)
 
 
 def mark_ties(rows: Sequence[Row]) -> None:

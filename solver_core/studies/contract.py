@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from solver_core.schema.plan import Notice
-from solver_core.studies.comparison import at_least
+from solver_core.studies.comparison import at_least, retailer_named, retailer_profits
+from solver_core.studies.negotiation import Negotiation
 from solver_core.studies.result import Recommended, Row
 
 
@@ -11,11 +12,13 @@ def benchmark_of(rows: Sequence[Row]) -> Row | None:
     return _best((row for row in rows if row.dropship_share is None), "manufacturer")
 
 
-def mark_viable(rows: Sequence[Row], benchmark: Row | None) -> None:
-    least = benchmark.profit if benchmark else None
+def mark_viable(rows: Sequence[Row], benchmark: Row | None, parties: Sequence[str]) -> None:
+    """Each party signs for itself, so one's gain does not make up for another's loss."""
+    least, fallback = (benchmark.profit, retailer_profits(benchmark)) if benchmark else (None, {})
     for row in rows:
         if row.profit:
-            row.viable = at_least(row.profit.retailer, max(least.retailer, 0.0) if least else 0.0) and (
+            earned = retailer_profits(row)
+            row.viable = all(at_least(earned[name], max(fallback.get(name, 0.0), 0.0)) for name in parties) and (
                 least is None or at_least(row.profit.manufacturer, least.manufacturer)
             )
         elif row.status == "infeasible":
@@ -27,19 +30,28 @@ def recommend(rows: Sequence[Row]) -> Recommended:
     return Recommended(manufacturer=_best(viable, "manufacturer"), supply_chain=_best(viable, "supply_chain"))
 
 
-def contract_notes(rows: Sequence[Row], benchmark: Row | None) -> Iterator[Notice]:
+def contract_notes(rows: Sequence[Row], benchmark: Row | None, negotiation: Negotiation) -> Iterator[Notice]:
     """A verdict on all the contracts of a kind waits until each of them is settled."""
+    if negotiation.others:
+        yield Notice(
+            code="some_retailers_only",
+            message=f"Only the terms of {', '.join(negotiation.parties)} are varied, and those of "
+            f"{', '.join(negotiation.others)} stay as they are. To study another's contract, set retailer.",
+        )
     if all(row.status == "infeasible" for row in rows if row.dropship_share is None):
         yield Notice(
             code="no_benchmark",
             message="No row without dropship is feasible, so there is no benchmark: "
             "a row is viable if the retailer does not lose money.",
         )
-    if benchmark and benchmark.profit and not benchmark.viable:
+    if benchmark and not benchmark.viable:
+        earned = retailer_profits(benchmark)
+        loser = min(negotiation.parties, key=earned.__getitem__)
         yield Notice(
             code="benchmark_not_viable",
-            message=f"At the benchmark ({benchmark.name}) the retailer loses {-benchmark.profit.retailer:,.2f}, so it "
-            "may not sign it. Set contract.retailer_min_profit, or consign the stock, for a benchmark that it would.",
+            message=f"At the benchmark ({benchmark.name}) {retailer_named(loser, benchmark)} loses "
+            f"{-earned[loser]:,.2f}, so it may not sign it. "
+            "Set contract.retailer_min_profit, or consign the stock, for a benchmark that it would.",
         )
     if all(row.viable is False for row in rows if row.dropship_share is not None):
         yield Notice(

@@ -4,13 +4,15 @@ from collections.abc import Iterable
 
 from solver_core.schema import CHANNELS, Plan
 from solver_core.schema.plan import ByChannel
-from solver_core.studies.result import Digest, MeanPrices
+from solver_core.studies.result import Digest, MeanPrices, RetailerDigest
 
 
 def digest(plan: Plan) -> Digest:
     cells = [(period, zone) for period in plan.periods for zone in period.zones]
     sales = ByChannel(**{name: sum(getattr(zone.sales, name) for _, zone in cells) for name in CHANNELS})
-    direct_demand = sum(zone.demand.direct for _, zone in cells)
+    demand = ByChannel(**{name: sum(getattr(zone.demand, name) for _, zone in cells) for name in CHANNELS})
+    # A plan does not say whose online price a zone pays.
+    online_price = plan.breakdown.retailer["online_revenue"] / sales.online if sales.online else None
     return Digest(
         profit=plan.profit,
         gap=plan.quality.gap,
@@ -20,14 +22,29 @@ def digest(plan: Plan) -> Digest:
         sales=sales,
         mean_price=MeanPrices(
             store=_mean((zone.store_price, zone.sales.store) for _, zone in cells),
-            online=_mean((period.online_price, zone.sales.online) for period, zone in cells),
+            online=_mean([(online_price, sales.online)]),
             direct=_mean((period.direct_price, zone.sales.direct) for period, zone in cells),
             dropship=_mean((period.direct_price, zone.sales.dropship) for period, zone in cells),
         ),
-        direct_fill_rate=min(sales.direct / direct_demand, 1.0) if direct_demand else None,
+        direct_fill_rate=_fill_rate(sales.direct, demand.direct),
+        retail_fill_rate=_fill_rate(sales.store + sales.online, demand.store + demand.online),
+        trade_spend=sum(retailer.trade_spend for retailer in plan.retailers),
+        retailers=[
+            RetailerDigest(
+                id=retailer.id,
+                profit=retailer.profit,
+                trade_spend=retailer.trade_spend,
+                deal_periods=sum(period.retailers[position].deal is not None for period in plan.periods),
+            )
+            for position, retailer in enumerate(plan.retailers)
+        ],
         mean_lead_time=_mean((zone.lead_time, zone.sales.direct + zone.sales.dropship) for _, zone in cells),
         warnings=[warning.code for warning in plan.warnings],
     )
+
+
+def _fill_rate(sales: float, demand: float) -> float | None:
+    return min(sales / demand, 1.0) if demand else None
 
 
 def _mean(weighted: Iterable[tuple[float | None, float]]) -> float | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from solver_core.schema.plan import Notice
-from solver_core.studies.comparison import at_least
+from solver_core.studies.comparison import at_least, retailer_named, retailer_profits
 from solver_core.studies.request import StudyRequest
 from solver_core.studies.result import Row, StudyResult
 
@@ -39,11 +39,12 @@ def recommendation_notes(study: StudyRequest, result: StudyResult) -> Iterator[N
 def _losses(row: Row, current: Row | None) -> str:
     if not (current and current.profit and row.profit):
         return ""
-    return " and ".join(
-        f"the {side} {today - then:,.2f} less"
-        for side in ("manufacturer", "retailer")
-        if not at_least(then := getattr(row.profit, side), today := getattr(current.profit, side))
-    )
+    before = retailer_profits(current)
+    sides = [
+        ("the manufacturer", row.profit.manufacturer, current.profit.manufacturer),
+        *((retailer_named(name, row), profit, before[name]) for name, profit in retailer_profits(row).items()),
+    ]
+    return " and ".join(f"{side} {today - then:,.2f} less" for side, then, today in sides if not at_least(then, today))
 
 
 def _edge(name: str, value: float | None, tried: Sequence[float], most: float | None) -> Iterator[str]:

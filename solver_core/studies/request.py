@@ -6,12 +6,14 @@ from typing import Annotated, Any
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
-from solver_core.schema import Instance, Options
+from solver_core.schema import Baseline, Instance, Options, Request
 from solver_core.schema.base import MAX_FAULTS, Complaint, Cost, Input, Location, Number, Share, Text, about
-from solver_core.studies.changes import BadChange, Change
+from solver_core.schema.instance import Channel
+from solver_core.studies.changes import BadChange, Change, checked
+from solver_core.studies.negotiation import Negotiation
 from solver_core.studies.result import Kind
-from solver_core.studies.turning import CurrentPrices
-from solver_core.studies.variants import BASE_NAME, Shifts, Variant, contract, contracts, named
+from solver_core.studies.shifts import CurrentPrices
+from solver_core.studies.variants import BASE, Shifts, Variant, contract, contracts, scenario
 
 MAX_CELLS = 1_000
 MAX_CHANGES = 5_000
@@ -19,7 +21,7 @@ MAX_CELL_ZONES = 100_000  # cells × zones
 MAX_CELL_ZONE_PERIODS = 5_000_000  # cells × zones × periods
 
 _FIELDS_OF: dict[Kind, tuple[str, ...]] = {
-    "contract": ("wholesale_prices", "dropship_shares", "include_current"),
+    "contract": ("wholesale_prices", "dropship_shares", "include_current", "retailer"),
     "sensitivity": (
         "attraction_step",
         "price_sensitivity_step",
@@ -29,7 +31,7 @@ _FIELDS_OF: dict[Kind, tuple[str, ...]] = {
     ),
     "scenarios": ("scenarios",),
 }
-_OPT_INS = ("include_current", "both_directions", "current_prices")
+_OPT_INS = ("include_current", "both_directions", "current_prices", "baseline", "retailer")
 _REQUIRED = ("wholesale_prices", "dropship_shares", "scenarios")
 
 
@@ -53,6 +55,15 @@ class StudyRequest(Input):
     )
     options: Options = Options()
     instance: Instance
+    baseline: Baseline | None = Field(
+        description="What is done today. Only the cells with rules.retailers_no_worse_off use it.", default=None
+    )
+    retailer: Text | None = about(
+        "Contract studies: the id of the retailer whose terms to vary. By default all, "
+        "or where their terms differ, those who have the instance's.",
+        "chain",
+        default=None,
+    )
     wholesale_prices: list[Cost] | None = about(
         "Contract studies: the prices to try, in money.", [50, 55, 60], default=None, min_length=1, max_length=MAX_CELLS
     )
@@ -60,7 +71,7 @@ class StudyRequest(Input):
         "Contract studies: the shares, 0 to 1, to try.", [0.1, 0.2], default=None, min_length=1, max_length=MAX_CELLS
     )
     include_current: bool | None = about(
-        "Contract studies: add the instance's own contract as a last row, if it is not among those to try.",
+        "Contract studies: add today's contract as a last row, if it is not among those to try.",
         True,
         default=None,
     )
@@ -99,30 +110,42 @@ class StudyRequest(Input):
         return {name: value for name, value in handler(self).items() if value is not None or name not in _OPT_INS}
 
     @property
-    def current_terms(self) -> tuple[float, float | None]:
-        """The instance's own wholesale price and dropship share, as a row gives them."""
-        terms = self.instance.contract
-        return terms.wholesale_price, terms.dropship_share if terms.dropship else None
+    def negotiation(self) -> Negotiation:
+        return Negotiation.of(self.instance, self.retailer)
+
+    @property
+    def turning_prices(self) -> dict[Channel, float]:
+        return (self.current_prices.by_channel(self.instance) if self.current_prices else None) or {}
+
+    def request_for(self, variant: Variant) -> Request:
+        """Scoring a baseline takes time and no row shows it, so a cell has one only if a rule needs it."""
+        instance = variant.of(self.instance)
+        baseline = self.baseline if instance.rules.retailers_no_worse_off else None
+        return checked(Request, {"options": self.options, "instance": instance, "baseline": baseline})
 
     def variants(self) -> list[Variant]:
         """In the order of the cells and the rows."""
         if self.kind == "contract":
-            return [*contracts(self.wholesale_prices or [], self.dropship_shares or []), *self._added_contracts()]
+            grid = contracts(self.negotiation, self.wholesale_prices or [], self.dropship_shares or [])
+            return [*grid, *self._added_contracts()]
         if self.kind == "scenarios":
-            return [named(BASE_NAME), *(named(scenario.name, scenario.changes) for scenario in self.scenarios or [])]
+            return [BASE, *(scenario(i, each.name, each.changes) for i, each in enumerate(self.scenarios or []))]
         shifts = Shifts(
             2.0 if self.attraction_step is None else self.attraction_step,
             -0.04 if self.price_sensitivity_step is None else self.price_sensitivity_step,
             (2.0, 3.0) if self.lead_time_factors is None else self.lead_time_factors,
             bool(self.both_directions),
-            self.current_prices.by_channel(self.instance) if self.current_prices else {},
+            self.turning_prices,
         )
-        return [named(BASE_NAME), *shifts.variants(self.instance)]
+        return [BASE, *shifts.variants(self.instance)]
 
     def _added_contracts(self) -> list[Variant]:
-        price, share = self.current_terms
+        negotiation = self.negotiation
+        if not (self.include_current and negotiation.today):
+            return []
+        price, share = negotiation.today
         is_tried = price in (self.wholesale_prices or []) and share in (None, *(self.dropship_shares or []))
-        return [contract(price, share)] if self.include_current and not is_tried else []
+        return [] if is_tried else [contract(negotiation, price, share)]
 
     def conflicts(self) -> Iterator[Complaint]:
         # Each check makes the next one safe to run, and cheap.
@@ -132,7 +155,8 @@ class StudyRequest(Input):
         return iter(())
 
     def _field_faults(self) -> Iterator[Complaint]:
-        yield from self.options.conflicts_with(self.instance)
+        unchanged = Request.model_construct(options=self.options, instance=self.instance, baseline=self.baseline)
+        yield from unchanged.conflicts()
         for kind, fields in _FIELDS_OF.items():
             for field in fields:
                 given = getattr(self, field) is not None
@@ -140,16 +164,19 @@ class StudyRequest(Input):
                     yield (field,), f"Belongs to a {kind} study: remove it, or set kind to '{kind}'."
                 elif not given and kind == self.kind and field in _REQUIRED:
                     yield (field,), f"A {kind} study needs this field: add it."
+        if self.kind == "contract" and not (negotiation := self.negotiation).parties:
+            cause = "Is not a retailer's id" if self.retailer else "Is required, since each retailer has its own terms"
+            yield ("retailer",), f"{cause}: use one of {', '.join(negotiation.others)}."
         if not -1 < (self.price_sensitivity_step or 0) <= 1:
             yield ("price_sensitivity_step",), "Must be a fraction above −1, up to 1: write −4% as -0.04."
         elif self.both_directions and self.price_sensitivity_step == 1:
             yield ("price_sensitivity_step",), "Would leave no sensitivity in the other direction: use less than 100%."
-        if self.current_prices and not self.current_prices.by_channel(self.instance):
+        if self.current_prices and self.current_prices.by_channel(self.instance) is None:
             yield ("current_prices", "direct"), "Give today's price here, or as rules.direct_price.current."
         first_use: dict[str, int] = {}
-        for i, scenario in enumerate(self.scenarios or []):
-            if first_use.setdefault(scenario.name, i) != i:
-                yield ("scenarios", i, "name"), f"Duplicate of scenarios[{first_use[scenario.name]}].name: rename one."
+        for i, each in enumerate(self.scenarios or []):
+            if first_use.setdefault(each.name, i) != i:
+                yield ("scenarios", i, "name"), f"Duplicate of scenarios[{first_use[each.name]}].name: rename one."
 
     def _size_faults(self) -> Iterator[Complaint]:
         if self.kind == "contract":
@@ -157,7 +184,7 @@ class StudyRequest(Input):
             cells += len(self._added_contracts())
         else:
             cells = len(self.variants())
-        paths = [change.path for scenario in self.scenarios or [] for change in scenario.changes]
+        paths = [change.path for each in self.scenarios or [] for change in each.changes]
         passes = max(cells, sum("*" in path for path in paths))
         unit = "cells" if passes == cells else "changes with a *"
         zones, periods = len(self.instance.zones), self.instance.period_count
@@ -173,21 +200,23 @@ class StudyRequest(Input):
                 return
 
     def _change_faults(self) -> Iterator[Complaint]:
-        if self.kind == "contract":
-            return  # its values have the types of the fields that they set
-        for i, variant in enumerate(self.variants()[1:]):
+        for variant in self._doubtful_variants():
             try:
-                _refuse_growth(variant.of(self.instance), self.instance)
+                _refuse_growth(self.request_for(variant).instance, self.instance)
             except BadChange as error:
-                yield self._location_of(i, variant, error), str(error)
+                yield self._location_of(variant, error), str(error)
 
-    def _location_of(self, i: int, variant: Variant, error: BadChange) -> Location:
-        if self.kind == "sensitivity":
-            parameter = "price_sensitivity" if variant.turn else variant.changes[0].path.rpartition(".")[2]
-            return ("lead_time_factors" if parameter == "lead_time_sensitivity" else f"{parameter}_step",)
+    def _doubtful_variants(self) -> list[Variant]:
+        """Of the contracts, only a low price can fall under a discount, and only dropship asks more of a baseline."""
+        if self.wholesale_prices and self.dropship_shares:
+            return [contract(self.negotiation, min(self.wholesale_prices), self.dropship_shares[0])]
+        return self.variants()[1:]
+
+    def _location_of(self, variant: Variant, error: BadChange) -> Location:
         if error.index is not None:
-            return "scenarios", i, "changes", error.index, "path"
-        return ("scenarios", i, "changes", 0) if len(variant.changes) == 1 else ("scenarios", i, "changes")
+            return *variant.source, error.index, "path"
+        is_one_change = self.scenarios and len(self.scenarios[int(variant.source[1])].changes) == 1
+        return (*variant.source, 0) if is_one_change else variant.source
 
 
 def _refuse_growth(new: Instance, old: Instance) -> None:

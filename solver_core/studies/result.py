@@ -21,6 +21,15 @@ class MeanPrices(BaseModel):
     dropship: float | None = about("In money.", 138.0)
 
 
+class RetailerDigest(BaseModel):
+    """One retailer over the season."""
+
+    id: str = about("From the request; 'retailer' where it lists none.", "chain")
+    profit: float = about("In money.", 41200.5)
+    trade_spend: float = about("The discounts and fees that it is paid, in money.", 6120.0)
+    deal_periods: int = about("The number of periods in which it has a deal.", 3)
+
+
 class Digest(BaseModel):
     """The few figures of a plan that a study compares. In a row without a plan, they are null."""
 
@@ -35,6 +44,14 @@ class Digest(BaseModel):
     mean_price: MeanPrices | None = None
     direct_fill_rate: float | None = about(
         "Direct sales over direct demand, 0 to 1. Null without such demand.", 1.0, default=None
+    )
+    retail_fill_rate: float | None = about(
+        "Store and online sales over their demand, 0 to 1. Null without such demand.", 0.97, default=None
+    )
+    trade_spend: float | None = about("Discounts and deal fees to all retailers, in money.", 6120.0, default=None)
+    retailers: list[RetailerDigest] = Field(
+        description="In the request's order. Empty without a plan, and in a row that the first release stored.",
+        default=[],
     )
     mean_lead_time: float | None = about(
         "Weighted by direct and dropship sales, in the request's unit. Null without such sales.", 2.4, default=None
@@ -64,10 +81,11 @@ class Difference(BaseModel):
     """A row against the base case or the benchmark. An entry is null where it is not defined."""
 
     manufacturer: float | None = about("Of its profit.", 0.04)
-    retailer: float | None = about("Of its profit.", -0.07)
+    retailer: float | None = about("Of all retailers' profit together.", -0.07)
     supply_chain: float | None = about("Of the two profits together.", 0.03)
     production: float | None = about("Of the units made.", 0.02)
     mean_lead_time: float | None = about("Of the lead time weighted by sales.", -0.1)
+    retailers: dict[str, float | None] = about("Of each retailer's profit, by its id.", {"chain": -0.07}, default={})
 
 
 class Row(Digest, Varied):
@@ -92,7 +110,7 @@ class Row(Digest, Varied):
         description="Contract studies: this row less today's contract, if that has a plan.", default=None
     )
     viable: bool | None = about(
-        "Contract studies: neither side earns less than at the benchmark, and the retailer does not lose money. "
+        "Contract studies: no party earns less than at the benchmark, and no retailer among them loses money. "
         "Null until there is a plan, or a proof that there is none.",
         True,
         default=None,
@@ -121,7 +139,7 @@ class StudyResult(BaseModel):
         description="Contract studies: the manufacturer's best row without dropship, if one is feasible.", default=None
     )
     current: Row | None = Field(
-        description="Contract studies: the row with the instance's own terms, if there is one.", default=None
+        description="Contract studies: the row with today's terms, if there is one.", default=None
     )
     recommended: Recommended | None = Field(description="Contract studies only.", default=None)
     rows: list[Row] = Field(description="The base case comes first; in a contract study, the rows without dropship do.")

@@ -9,7 +9,7 @@ from solver_core.studies.contract import benchmark_of, contract_notes, mark_viab
 from solver_core.studies.recommendation_notes import recommendation_notes
 from solver_core.studies.request import StudyRequest
 from solver_core.studies.result import Outcome, Row, StudyResult, Varied
-from solver_core.studies.turning import turning_notes
+from solver_core.studies.shifts import turning_notes
 
 
 def summarise(study: StudyRequest, outcomes: Mapping[int, Outcome]) -> StudyResult:
@@ -25,8 +25,7 @@ def summarise(study: StudyRequest, outcomes: Mapping[int, Outcome]) -> StudyResu
         _choose_contract(study, result)
     else:
         _compare_with_base(result)
-    if study.current_prices:
-        result.notes += turning_notes(study.current_prices.by_channel(study.instance), rows[0])
+    result.notes += turning_notes(study.turning_prices, rows[0])
     return result
 
 
@@ -38,18 +37,18 @@ def _row(index: int, varied: Varied, outcome: Outcome) -> Row:
 
 
 def _choose_contract(study: StudyRequest, result: StudyResult) -> None:
-    rows = result.rows
+    rows, negotiation = result.rows, study.negotiation
     result.benchmark = benchmark = benchmark_of(rows)
     if benchmark:
         compare_with(benchmark, rows)
-    current = next((row for row in rows if (row.wholesale_price, row.dropship_share) == study.current_terms), None)
+    current = next((row for row in rows if (row.wholesale_price, row.dropship_share) == negotiation.today), None)
     result.current = current
     for row in rows:
         if row.profit and current and current.profit:
             row.change_from_current = difference(row, current)
-    mark_viable(rows, benchmark)
+    mark_viable(rows, benchmark, negotiation.parties)
     result.recommended = recommend(rows)
-    result.notes += [*contract_notes(rows, benchmark), *recommendation_notes(study, result)]
+    result.notes += [*contract_notes(rows, benchmark, negotiation), *recommendation_notes(study, result)]
     best = result.recommended.manufacturer
     result.notes += _tie_notes(
         rows, {"The benchmark": benchmark, "The recommendation": None if best is benchmark else best}

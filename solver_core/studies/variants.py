@@ -1,49 +1,45 @@
 """What each cell of a study varies. Listing the variants is cheap: no instance is built."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 from solver_core.schema import CHANNELS, Instance
+from solver_core.schema.base import Location
 from solver_core.schema.instance import Channel
 from solver_core.studies.changes import Change, changed
+from solver_core.studies.negotiation import Negotiation
 from solver_core.studies.result import Varied
-from solver_core.studies.turning import Turn
+from solver_core.studies.shifts import Shift, shifted
 
-BASE_NAME = "base"
 _LEAST_DIVISOR = 1e-9
 
 
 @dataclass(frozen=True)
 class Variant:
     varied: Varied
-    changes: Sequence[Change] = ()
-    turn: Turn | None = None
-
-    def of(self, instance: Instance) -> Instance:
-        return changed(self.turn.made_in(instance) if self.turn else instance, self.changes)
+    of: Callable[[Instance], Instance]
+    source: Location = ()  # the field of the study that asks for it
 
 
-def named(name: str, changes: Sequence[Change] = ()) -> Variant:
-    return Variant(Varied(name=name), changes)
+BASE = Variant(Varied(name="base"), lambda instance: instance)
 
 
-def contracts(wholesale_prices: Sequence[float], dropship_shares: Sequence[float]) -> Iterator[Variant]:
+def scenario(index: int, name: str, changes: Sequence[Change]) -> Variant:
+    return Variant(Varied(name=name), partial(changed, changes=changes), ("scenarios", index, "changes"))
+
+
+def contracts(negotiation: Negotiation, prices: Sequence[float], shares: Sequence[float]) -> Iterator[Variant]:
     """The rows without dropship come first, so that partial results have their benchmark early."""
-    shares: list[float | None] = [None, *dict.fromkeys(dropship_shares)]
-    return (contract(price, share) for share, price in product(shares, dict.fromkeys(wholesale_prices)))
+    pairs = product([None, *dict.fromkeys(shares)], dict.fromkeys(prices))
+    return (contract(negotiation, price, share) for share, price in pairs)
 
 
-def contract(price: float, share: float | None) -> Variant:
+def contract(negotiation: Negotiation, price: float, share: float | None) -> Variant:
     terms = "no dropship" if share is None else f"dropship share {100 * share:.10g}%"
-    return Variant(
-        Varied(name=f"wholesale price {price:.12g}, {terms}", wholesale_price=price, dropship_share=share),
-        [
-            Change(path="contract.wholesale_price", set=price),
-            Change(path="contract.dropship", set=share is not None),
-            Change(path="contract.dropship_share", set=share or 0.0),
-        ],
-    )
+    varied = Varied(name=f"wholesale price {price:.12g}, {terms}", wholesale_price=price, dropship_share=share)
+    return Variant(varied, partial(negotiation.signed, price, share), ("wholesale_prices",))
 
 
 @dataclass(frozen=True)
@@ -57,27 +53,20 @@ class Shifts:
     current_prices: Mapping[Channel, float]
 
     def variants(self, instance: Instance) -> Iterator[Variant]:
-        channels = [
-            channel
-            for channel in CHANNELS
-            if any(getattr(zone.demand, channel) for zone in instance.zones)
-            and (channel != "dropship" or instance.contract.dropship)
-        ]
+        channels = _channels_of(instance)
         for channel, step in product(channels, self._steps(self.attraction_step)):
-            change = Change(path=f"zones.*.demand.{channel}.attraction", add=step)
-            yield named(f"{channel} attraction {step:+g}", [change])
+            yield _shift(f"{channel} attraction {step:+g}", "attraction_step", Shift(channel, "attraction", step))
         for channel, step in product(channels, self._steps(self.price_sensitivity_step)):
-            name = f"{channel} price sensitivity {100 * step:+g}%"
-            if price := self.current_prices.get(channel):
-                yield Variant(Varied(name=f"{name} at {price:.12g}"), turn=Turn(channel, step, price))
-            else:
-                yield named(name, [Change(path=f"zones.*.demand.{channel}.price_sensitivity", multiply=1 + step)])
+            price = self.current_prices.get(channel)
+            name = f"{channel} price sensitivity {100 * step:+g}%" + (f" at {price:.12g}" if price else "")
+            yield _shift(name, "price_sensitivity_step", Shift(channel, "price_sensitivity", 1 + step, price))
         if shipped := [channel for channel in channels if channel in ("direct", "dropship")]:
             for factors in self._factors(len(shipped)):
                 pairs = list(zip(shipped, factors, strict=True))
-                yield named(
+                yield _shift(
                     "lead-time sensitivity: " + ", ".join(f"{channel} ×{factor:g}" for channel, factor in pairs),
-                    [Change(path=f"zones.*.demand.{n}.lead_time_sensitivity", multiply=factor) for n, factor in pairs],
+                    "lead_time_factors",
+                    *(Shift(channel, "lead_time_sensitivity", factor) for channel, factor in pairs),
                 )
 
     def _steps(self, step: float) -> list[float]:
@@ -87,3 +76,16 @@ class Shifts:
         given = list(product(self.lead_time_factors, repeat=channels))
         inverse = [tuple(1 / factor for factor in factors) for factors in given if min(factors) > _LEAST_DIVISOR]
         return list(dict.fromkeys(given + inverse if self.both_directions else given))
+
+
+def _shift(name: str, field: str, *shifts: Shift) -> Variant:
+    return Variant(Varied(name=name), partial(shifted, shifts=shifts), (field,))
+
+
+def _channels_of(instance: Instance) -> list[Channel]:
+    zones = [(instance.zones[z], account.contract.dropship) for account in instance.accounts() for z in account.zones]
+    return [
+        channel
+        for channel in CHANNELS
+        if any(zone.has(channel) and (channel != "dropship" or takes_dropship) for zone, takes_dropship in zones)
+    ]

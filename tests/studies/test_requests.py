@@ -5,29 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from solver_core.schema import InvalidInput, parse
+from solver_core.schema import parse
 from solver_core.studies import StudyRequest, expand
-
-INSTANCE = json.loads((Path(__file__).parents[1] / "cases" / "paper-3x5.json").read_text())["instance"]
-
-
-def study(kind, instance=INSTANCE, **fields):
-    return parse(StudyRequest, {"kind": kind, "instance": instance, **fields})
-
-
-def scenario(*changes, instance=INSTANCE):
-    return study("scenarios", instance, scenarios=[{"name": "mine", "changes": list(changes)}])
-
-
-def after(*changes, instance=INSTANCE):
-    return expand(scenario(*changes, instance=instance))[1].request.instance
-
-
-def fault(build, *args, **fields):
-    with pytest.raises(InvalidInput) as caught:
-        build(*args, **fields)
-    (only,) = caught.value.faults
-    return only
+from tests.studies.helpers import INSTANCE, after, fault, scenario, study
 
 
 def with_zones(*edits):
@@ -101,7 +81,8 @@ def test_a_change_of_price_sensitivity_turns_demand_on_todays_price(channel, pri
 
 def test_a_study_is_stored_without_the_later_fields_that_it_does_not_use():
     stored = json.loads(study("sensitivity", both_directions=True).model_dump_json())
-    assert stored.keys() & {"include_current", "both_directions", "current_prices"} == {"both_directions"}
+    later = {"include_current", "both_directions", "current_prices", "baseline", "retailer"}
+    assert stored.keys() & later == {"both_directions"}
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,9 @@ import pytest
 
 from solver_core.schema import Plan, parse
 from solver_core.schema.plan import ByChannel, Profit
-from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, digest, summarise
+from solver_core.studies import Digest, Outcome, StudyRequest, digest
 from solver_core.studies.result import MeanPrices
+from tests.studies.helpers import codes, result_of
 
 CASES = Path(__file__).parents[1] / "cases"
 INSTANCE = json.loads((CASES / "paper-3x5.json").read_text())["instance"]
@@ -22,16 +23,6 @@ INFEASIBLE = Outcome("infeasible", error="Supply is short.")
 def earns(manufacturer, retailer, gap=0.0, **figures):
     profit = Profit(manufacturer=manufacturer, retailer=retailer, supply_chain=manufacturer + retailer)
     return Outcome("succeeded", digest=Digest(profit=profit, gap=0.0, absolute_gap=gap, **figures))
-
-
-def result_of(study, *outcomes):
-    result = summarise(study, dict(enumerate(outcomes)))
-    assert StudyResult.model_validate_json(result.model_dump_json()) == result
-    return result
-
-
-def codes(result):
-    return [note.code for note in result.notes]
 
 
 def test_viable_rows_leave_neither_side_worse_off_than_the_benchmark():
@@ -141,6 +132,7 @@ def test_changes_are_against_the_base_case_and_keep_their_sign_over_a_loss():
         "supply_chain": 60,
         "production": -10,
         "mean_lead_time": None,
+        "retailers": {"retailer": 10},
     }
     assert (row.relative_change.manufacturer, row.relative_change.retailer) == (0.5, None)
     assert (infeasible.change, row.viable) == (None, None)
