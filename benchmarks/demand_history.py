@@ -26,7 +26,7 @@ def simulate(instance: Instance, weeks: int, seed: int = 0, shock: float = 0.05)
     random = np.random.default_rng(seed)
     return [
         row
-        for zone in instance.zones
+        for zone in instance.calibrated_zones()
         for week in range(weeks)
         for row in _week(instance, zone, weeks - week, shock, random)
     ]
@@ -43,7 +43,8 @@ def as_csv(rows: list[dict[str, Any]], separator: str = ",") -> str:
 def _week(
     instance: Instance, zone: Zone, weeks_left: int, shock: float, random: np.random.Generator
 ) -> Iterator[dict[str, Any]]:
-    prices, lead_times = instance.price_list, instance.lead_times
+    prices, lead_times = instance.price_list, instance.lead_time_list
+    assert zone.market_size is not None  # it is calibrated
     direct_price, lead_time = prices[random.integers(len(prices))], lead_times[random.integers(len(lead_times))]
     customers = round(zone.market_size[weeks_left % len(zone.market_size)] * random.uniform(0.9, 1.1))
     offers, utilities = [], []
