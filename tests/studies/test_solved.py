@@ -7,6 +7,8 @@ from solver_core import Instance, Options, solve
 from solver_core.schema import parse
 from solver_core.studies import StudyRequest, expand, solve_cell, summarise
 from tests.support.files import FILES
+from tests.support.instances import EXTENDED, extended_request
+from tests.support.markets import checked_plan, plain_market
 
 INSTANCE = json.loads((Path(__file__).parents[1] / "cases" / "paper-1x3.json").read_text())["instance"]
 
@@ -46,3 +48,25 @@ def test_a_recommendation_that_costs_the_retailer_against_today_and_lies_at_the_
     assert best.change.retailer > 0 > best.change_from_current.retailer
     assert best.change_from_current.retailer == pytest.approx(best.profit.retailer - result.current.profit.retailer)
     assert {"worse_than_current", "edge_of_range"} <= {note.code for note in result.notes}
+
+
+def test_rows_of_a_market_have_each_retailers_figures():
+    request = extended_request("no-worse-off")
+    dearer = {"name": "Dearer", "changes": [{"path": "retailers.outlet.contract.wholesale_price", "add": 5}]}
+    base, row = run(kind="scenarios", scenarios=[dearer], options={"gap": 0}, **request).rows
+    plan = checked_plan(request)
+    assert base.profit.manufacturer == pytest.approx(EXTENDED["no-worse-off"]["manufacturer"], abs=0.01)
+    assert [(each.id, each.profit) for each in base.retailers] == [(each.id, each.profit) for each in plan.retailers]
+    deals = [sum(bool(period.retailers[r].deal) for period in plan.periods) for r in (0, 1)]
+    assert [each.deal_periods for each in base.retailers] == deals != [0, 0]
+    assert base.trade_spend == pytest.approx(sum(each.trade_spend for each in plan.retailers))
+    online = [pair for period in plan.periods for pair in zip(period.retailers, period.zones, strict=True)]
+    takings = sum(terms.online_price * zone.sales.online for terms, zone in online)  # each has one zone
+    assert base.mean_price.online == pytest.approx(takings / base.sales.online)
+    assert row.change.retailers["outlet"] < 0
+
+
+def test_a_row_shows_how_far_the_stores_fall_short():
+    short = {"name": "Short", "changes": [{"path": "factory.capacity", "set": 80}]}
+    rows = run(kind="scenarios", scenarios=[short], **plain_market({"min_fill_rate": 0.5})).rows
+    assert [row.retail_fill_rate for row in rows] == pytest.approx([1, 0.8])

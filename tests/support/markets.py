@@ -1,10 +1,39 @@
-"""Draws forecasts, retailers, deals and stock-outs onto a random instance of the paper's game."""
+"""Synthetic requests with forecasts, retailers, deals and stock-outs: a plain one to build on, and random ones."""
 
 import numpy as np
 
-from tests.support.instances import random_data
+from tests.support.instances import parsed, random_data, solved
+from tests.support.reference import assert_valid
 
 SHIPPED = ("direct", "dropship")
+
+
+def checked_plan(request, **options):
+    """The plan for a request's data, once the plain reference has passed it."""
+    instance, baseline = parsed(request)
+    plan = solved(instance, baseline, **options)
+    assert_valid(instance, plan, baseline)
+    return plan
+
+
+def shop(name="north", direct=None, **fields):
+    """A zone that sells 100 a period in its store, and this many directly, all at 80."""
+    forecast = {"store": {"units": [100] * 4, "price": 80}}
+    if direct:
+        forecast["direct"] = {"units": [direct] * 4, "price": 80, "lead_time": 2}
+    return {"id": name, "forecast": forecast} | fields
+
+
+def plain_market(contract=None, factory=None, baseline=None, **fields):
+    """The smallest request, with these additions. Each unit that a store sells earns the manufacturer 20."""
+    instance = {
+        "prices": [70, 75, 80, 85, 90],
+        "contract": {"wholesale_price": 50} | (contract or {}),
+        "factory": {"unit_cost": 30} | (factory or {}),
+        "customers": {"elasticity": -2.5},
+        "zones": [shop()],
+    }
+    return {"instance": instance | fields, "baseline": baseline}
 
 
 def random_market(seed, zones=3, periods=4, prices=6, leads=3, fewest=(1, 1)):

@@ -1,0 +1,126 @@
+"""What a plan says of forecasts, retailers, deals and stock-outs."""
+
+import pytest
+
+from solver_core import InvalidInput, Options, Request, solve
+from solver_core.schema import parse
+from tests.support.instances import extended_request, parsed
+from tests.support.markets import checked_plan, plain_market, shop
+
+FEATURE = {"id": "feature", "fee": 300, "lift": 0.5}
+TODAY = {"direct_prices": [80] * 4, "lead_times": 2}
+
+
+def with_deals(offer=FEATURE, **limits):
+    return {"deals": {"offers": [offer]} | limits}
+
+
+def warnings_of(request):
+    return {notice.code: notice.message for notice in checked_plan(request).warnings}
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_the_smallest_request_sells_its_forecast_and_says_what_was_assumed(method):
+    plan = checked_plan(plain_market(), method=method)
+    assert [plan.profit.manufacturer, plan.profit.retailer] == pytest.approx([400 * 20, 400 * 30])
+    assert plan.capacity == pytest.approx(100)
+    assert [retailer.id for retailer in plan.retailers] == ["retailer"]
+    (assumed,) = (notice.message for notice in plan.warnings if "replenishment_cost" in notice.message)
+    assert "factory.holding_cost" in assumed
+
+
+def test_without_a_direct_channel_a_baseline_needs_only_its_deals():
+    plan = checked_plan(plain_market(with_deals(max_periods=1), baseline={"deals": {"retailer": [None] * 4}}))
+    assert plan.baseline.profit.manufacturer == pytest.approx(400 * 20)
+    assert (plan.baseline.keeps_rules, plan.uplift.manufacturer > 0) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("request_", "path", "periods"),
+    [
+        (plain_market(with_deals(max_periods=1)), "contract.deals.max_periods", None),
+        (plain_market(with_deals(min_gap=1)), "contract.deals.min_gap", None),
+        (plain_market(with_deals(pinned=[None, "none", None, None])), "contract.deals.pinned", [2]),
+        (plain_market(with_deals(), rules={"trade_budget": 700}), "rules.trade_budget", []),
+        (plain_market({"min_fill_rate": 0.8}, {"capacity": 80}), "contract.min_fill_rate", [1, 2, 3, 4]),
+        (
+            plain_market(zones=[shop(direct=200)], rules={"direct_price": {"max_undercut": 0}}),
+            "rules.direct_price.max_undercut",
+            [1, 2, 3, 4],
+        ),
+        (
+            plain_market(zones=[shop(direct=200)], rules={"retailers_no_worse_off": True}, baseline=TODAY),
+            "rules.retailers_no_worse_off",
+            [],
+        ),
+        (
+            plain_market(retailers=[{"id": "chain", "contract": with_deals(max_periods=1)}]),
+            "retailers[0].contract.deals.max_periods",
+            None,
+        ),
+    ],
+)
+def test_a_new_limit_that_binds_is_named(request_, path, periods):
+    binding = {limit.path: limit for limit in checked_plan(request_).explanation.binding}
+    assert f"instance.{path}" in binding
+    assert periods in (None, binding[f"instance.{path}"].periods)
+
+
+def test_limits_that_are_far_off_are_not_named():
+    contract = with_deals(FEATURE | {"fee": 5_000}, max_periods=2, min_gap=1) | {"min_fill_rate": 0.5}
+    rules = {"trade_budget": 50_000, "retailers_no_worse_off": True, "direct_price": {"max_undercut": 30}}
+    today = TODAY | {"direct_prices": [40] * 4}
+    explanation = checked_plan(plain_market(contract, zones=[shop(direct=20)], rules=rules, baseline=today)).explanation
+    assert [limit.path for limit in explanation.binding] == []
+    assert explanation.trade_budget_value == 0
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_the_value_of_the_budget_is_what_one_more_deal_earns_for_its_fee(method):
+    two, three = (
+        checked_plan(plain_market(with_deals(), rules={"trade_budget": fees * 300}), method=method) for fees in (2, 3)
+    )
+    slope = (three.profit.manufacturer - two.profit.manufacturer) / 300
+    assert two.explanation.trade_budget_value == pytest.approx(slope, rel=0.1)
+    assert slope > 1
+    assert checked_plan(plain_market(with_deals()), method=method).explanation.trade_budget_value is None
+
+
+@pytest.mark.parametrize(
+    ("broken", "setting"),
+    [
+        ({"contract": with_deals(max_periods=1)}, "max_periods"),
+        ({"contract": with_deals(min_gap=1)}, "min_gap"),
+        ({"contract": with_deals(pinned=["none", None, None, None])}, "pinned"),
+        ({"rules": {"trade_budget": 599}}, "rules.trade_budget"),
+        ({"rules": {"direct_price": {"max_undercut": 4}}}, "rules.direct_price.max_undercut"),
+    ],
+)
+def test_a_baseline_that_breaks_a_new_rule_is_scored_and_flagged(broken, setting):
+    today = {"direct_prices": [75] * 4, "lead_times": 2, "deals": {"retailer": ["feature", "feature", None, None]}}
+    free = {"contract": with_deals(), "zones": [shop(direct=20)], "baseline": today}
+    usual, flagged = (checked_plan(plain_market(**fields)).baseline for fields in (free, free | broken))
+    assert (usual.keeps_rules, flagged.keeps_rules) == (True, False)
+    assert [setting in flag.message for flag in flagged.flags] == [True]
+    assert flagged.profit.manufacturer == pytest.approx(usual.profit.manufacturer)
+    assert flagged.retailers[0].trade_spend == 600
+
+
+@pytest.mark.parametrize("method", ["hierarchical_sa", "hierarchical_rd", "kkt_sa", "kkt_rd"])
+@pytest.mark.parametrize(
+    ("name", "field"),
+    [
+        ("by-period", "factory.availability"),
+        ("forecast", "customers"),
+        ("uniform", "retailers"),
+        ("undercut", "rules.direct_price.max_undercut"),
+    ],
+)
+def test_the_papers_methods_refuse_what_the_paper_lacks(name, field, method):
+    request = extended_request(name)
+    with pytest.raises(InvalidInput) as refused:
+        parse(Request, request | {"options": {"method": method}})
+    (fault,) = refused.value.faults
+    assert (fault.path, "set options.method to auto" in fault.message) == (f"instance.{field}", True)
+    with pytest.raises(InvalidInput, match=field):
+        solve(parsed(request)[0], Options(method=method))
