@@ -74,13 +74,14 @@ PENALTY_THAT_FITS = 1e6  # by here even hundreds of binding rows all hold. A sea
 STIFFEST_PENALTY = 1e11  # high enough to buy off a shortage of a millionth of a period's sales
 PENALTY_GROWTH = 1.5  # in each sweep. 1.25 gains 0.02% on random shapes, for 60% more time.
 CONSENT_MOVE = 0.02  # of a zone's effect on a consent row: these rows stiffen first, while options can still give way
-NEIGHBOURING_OPTIONS = 5  # on either side, which is two or three direct prices
+NEIGHBOURING_PRICES = 3  # direct prices, on either side
 REPRICING_REST = 3  # the most sweeps that are left out after one in which no option changed
 WORTH_POLISHING = 0.1  # of the gap: a plan this near to the best one gets its quantities from a linear program
 
 # The tree.
 LEAST_FRACTION = 0.002  # a probability this near to 0 or 1 is not worth a branch
 SHARE_OF_SPREAD, SHARE_OF_RETAIL = 0.2, 0.04  # first guesses at how far a branch lowers the bound; the rest is learnt
+DEAL_WEIGHT = 2.0  # a branch on a deal holds at every direct price, so it counts for more than one on earnings
 BRANCHING_CANDIDATES = 8  # of each kind
 DECIDED_OPTION = 0.8  # where every period has an option this likely, a local search is tried under them
 FEW_CHOICES = (

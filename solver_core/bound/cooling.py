@@ -8,7 +8,7 @@ import numpy as np
 from solver_core import tuning
 from solver_core.bound.descent import minimize
 from solver_core.bound.multipliers import Multipliers
-from solver_core.bound.relaxation import AtTemperature, HardSolution, Relaxation, SoftSolution
+from solver_core.bound.relaxation import AtTemperature, HardSolution, OptionLoss, Relaxation, SoftSolution
 from solver_core.runtime.compiled import Flags, Floats
 from solver_core.tuning import Precision
 
@@ -29,7 +29,7 @@ class Dual:
 
 
 class WorkingSet(NamedTuple):
-    options: Flags  # [option]
+    options: Flags  # [retailer, option]
     leads: Flags  # [zone, option, lead]
     lots: Flags  # [lot]
 
@@ -102,11 +102,24 @@ def near_best(hard: HardSolution, temperature: float) -> WorkingSet:
     """The options, lead times and lots whose loss is within a few temperatures."""
     tables, lots, loss = hard.relaxation.tables, hard.relaxation.lots, hard.loss
     reach: Floats = tuning.WORKING_SET_REACH * min(temperature, tuning.WIDEST_WORKING_SET) * tables.profit_scale
-    options = (loss.zone_option <= reach[:, None] / 2).any(axis=0) | (loss.option <= reach.sum() / 2)
-    options |= loss.zone_option.sum(axis=0) + loss.option <= 2 * reach.sum()
     leads = loss.lead <= (loss.zone_option + reach[:, None])[:, :, None]
     lot_reach = np.where(tables.ships_early, np.inf, reach * np.where(tables.cramped, tuning.CRAMPED_REACH, 1.0))
-    return WorkingSet(options, leads, (loss.lot <= np.repeat(lot_reach, np.diff(lots.first))) | lots.shortest)
+    return WorkingSet(
+        _near_options(hard, reach), leads, (loss.lot <= np.repeat(lot_reach, np.diff(lots.first))) | lots.shortest
+    )
+
+
+def _near_options(hard: HardSolution, reach: Floats) -> Flags:
+    """Those near the best in any one subproblem or in all together, and each retailer's best at the same prices."""
+    domain, loss, share = hard.relaxation.domain, hard.loss, hard.relaxation.tables.retailer_share[:, None]
+    (of_price, own), alone = hard.option_loss(), OptionLoss.of(domain, loss.option * share)
+    near = domain.menu.market.by_retailer(loss.zone_option <= reach[:, None] / 2, np.logical_or)
+    near |= (alone.of_price + alone.own / share**2 <= reach.sum() / 2) | (of_price + own / share <= 2 * reach.sum())
+    best = own == 0
+    if domain.menu.market.has_deals:  # a working set must be able to keep the calendars and the budget
+        without_deal = np.where(domain.deal == 0, own, np.inf)
+        best |= (without_deal == domain.at_each_price(np.minimum, without_deal)[:, domain.price]) & (domain.deal == 0)
+    return np.asarray(near | (best & domain.at_each_price(np.logical_or, near).any(axis=0)[domain.price]))
 
 
 def _in_money(relaxation: Relaxation, temperature: float) -> float:

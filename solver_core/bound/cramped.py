@@ -9,13 +9,24 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solver_core import tuning
-from solver_core.bound.choices import NO_STOCK, PERIOD_VALUE, Choices, either, marginal_of, note, period_value_and_sales
-from solver_core.bound.lots import ALL_COVER, ALL_ROOM, DATE, OPENING, Store
+from solver_core.bound.choices import (
+    NO_STOCK,
+    PERIOD_VALUE,
+    Choices,
+    either,
+    ending_empty,
+    marginal_of,
+    note,
+    period_value_and_sales,
+    use_ending_empty,
+)
+from solver_core.bound.lots import ALL_COVER, ALL_ROOM, DATE, EMPTY, OPENING, SOLD_OUT, Store, ends_empty
+from solver_core.bound.roomy import RUN
 from solver_core.bound.surcharge import best_surcharge, rung_cost
 from solver_core.runtime.compiled import Record, Records, inner, record_type, soft_max
 
-# Its stock after the delivery and at its end; where its selling periods end; and the period values that they use.
-STRETCH = record_type("value stocked left", "selling origin")
+# Its stock after the delivery and at its end; its lot's periods; and the period values that they use.
+STRETCH = record_type("value stocked left", "start stop ends_empty origin")
 # The periods that it spans. Period t is at `origin` + t among the period values.
 ROW = record_type(integers="begin end origin")
 
@@ -23,6 +34,7 @@ ROW = record_type(integers="begin end origin")
 class Workspace(NamedTuple):
     values: Records  # of PERIOD_VALUE
     stretches: Records  # [lot]
+    runs: Records  # [lot], for a roomy store
     dates: Records  # [period + 1] of DATE
     rows: Records  # [period + 2]
     rungs: Records  # [rung]: rows on a ladder of unit costs, which long stretches share. See `surcharge.py`.
@@ -31,8 +43,15 @@ class Workspace(NamedTuple):
     def of(cls, periods: int, lots: int) -> Self:
         """Large enough for a roomy store too."""
         rungs = periods + 2 * tuning.OUTER_RUNGS + 1
-        values = (2 * periods + 2 + rungs) * periods + tuning.LONGEST_EXACT_STRETCH * lots
-        sizes = ((values, PERIOD_VALUE), (lots, STRETCH), (periods + 1, DATE), (periods + 2, ROW), (rungs, ROW))
+        values = (3 * periods + 2 + rungs) * periods + tuning.LONGEST_EXACT_STRETCH * lots
+        sizes = (
+            (values, PERIOD_VALUE),
+            (lots, STRETCH),
+            (lots, RUN),
+            (periods + 1, DATE),
+            (periods + 2, ROW),
+            (rungs, ROW),
+        )
         return cls(*(np.empty(*size) for size in sizes))
 
 
@@ -48,23 +67,28 @@ def size_cramped_lots(store: Store, choices: Choices, work: Workspace, profit_sc
     ladder = (lowest, max(tuning.LADDER_STEP * per_unit, (highest - lowest) / periods), highest)
     for index in range(len(lots)):
         lot, stretch = lots[index], work.stretches[index]
-        count = _value_stretch(store, choices, work, ladder, lot, stretch, count)
-        reached = 0.0 if lot.kind == OPENING else dates[lot.start].before
-        dates[lot.stop].before = soft_max(dates[lot.stop].before, reached + stretch.value, temperature)
+        count = _value_stretch(store, choices, work, ladder, lot.kind, stretch, count)
+        reached, end = _before(dates, lot) + stretch.value, dates[lot.stop]
+        end.before = soft_max(end.before, reached, temperature)
+        if stretch.ends_empty and lot.stop < periods and not store.periods[lot.stop].least_sales:
+            end.empty = soft_max(end.empty, reached, temperature)
     total, dates[periods].after = dates[periods].before, 0.0
     for index in range(len(lots) - 1, -1, -1):
-        lot, stretch, delivers = lots[index], work.stretches[index], lots[index].kind != OPENING
-        onward = stretch.value + dates[lot.stop].after
-        marginal = marginal_of(total - onward - (dates[lot.start].before if delivers else 0.0), temperature)
-        store.lot_marginal[index] = marginal
-        if delivers:
+        lot, stretch, end = lots[index], work.stretches[index], dates[lots[index].stop]
+        onward = stretch.value + soft_max(end.after, end.after_empty if stretch.ends_empty else -np.inf, temperature)
+        store.lot_marginal[index] = marginal = marginal_of(total - onward - _before(dates, lot), temperature)
+        if lot.kind == EMPTY:
+            dates[lot.start].after_empty = onward
+        elif lot.kind < OPENING:
             dates[lot.start].after = soft_max(dates[lot.start].after, onward, temperature)
             store.delivery_marginal[lot.start] = either(store.delivery_marginal[lot.start], marginal, temperature)
         if temperature and not marginal:
             continue
-        for t in range(lot.start, lot.stop):
-            used = work.values[(stretch.origin if t < stretch.selling else work.rows[periods + 1].origin) + t]
+        for t in range(lot.start, lot.stop - stretch.ends_empty):
+            used = work.values[stretch.origin + t]
             used.marginal = either(used.marginal, marginal, temperature)
+        if stretch.ends_empty and lot.stop:
+            use_ending_empty(work.values[stretch.origin + lot.stop - 1], marginal, temperature)
         if temperature:
             store.flows[lot.start].delivered += marginal * stretch.stocked
             deviation = stretch.stocked * np.sqrt(max(marginal * (1 - marginal), 0.0)) / 2
@@ -76,11 +100,18 @@ def size_cramped_lots(store: Store, choices: Choices, work: Workspace, profit_sc
 
 
 @inner
+def _before(dates: Records, lot: Record) -> float:
+    return float(
+        dates[lot.start].before if lot.kind < OPENING else dates[lot.start].empty if lot.kind == EMPTY else 0.0
+    )
+
+
+@inner
 def _fill_rows(store: Store, choices: Choices, work: Workspace) -> int:
     """Value the periods that some stretch needs at each date's unit cost. Returns the count of period values."""
     periods, rows, dates, count = len(store.unit_cost), work.rows, work.dates, 0
     for t in range(periods + 1):
-        dates[t].before = dates[t].after = -np.inf
+        dates[t].before = dates[t].after = dates[t].empty = dates[t].after_empty = -np.inf
         dates[t].most_sold = dates[t - 1].most_sold + store.periods[t - 1].most_sales if t else 0.0
     for index in range(periods + 2):
         rows[index].begin, rows[index].end = periods, 0
@@ -88,15 +119,9 @@ def _fill_rows(store: Store, choices: Choices, work: Workspace) -> int:
         work.rungs[index].end = 0
     for index in range(len(store.lots)):
         lot, stretch = store.lots[index], work.stretches[index]
-        if lot.kind == OPENING:
-            stretch.selling = lot.stop if store.terms.opening_stock else 0
-        else:
-            stretch.selling = min(lot.stop, lot.start + store.terms.cover)
-        row = rows[lot.stop if lot.kind >= ALL_ROOM else lot.start]
-        row.begin, row.end = min(row.begin, lot.start), max(row.end, stretch.selling)
-        if stretch.selling < lot.stop:
-            row = rows[periods + 1]
-            row.begin, row.end = min(row.begin, stretch.selling), max(row.end, lot.stop)
+        stretch.start, stretch.stop, stretch.ends_empty = lot.start, lot.stop, ends_empty(lot.kind)
+        row = rows[periods + 1 if lot.kind == EMPTY else lot.stop if lot.kind >= ALL_ROOM else lot.start]
+        row.begin, row.end = min(row.begin, lot.start), max(row.end, lot.stop)
     for index in range(periods + 2):
         row, cost = rows[index], store.unit_cost[index] if index < periods else 0.0 if index == periods else NO_STOCK
         row.origin = count - row.begin
@@ -109,19 +134,23 @@ def _fill_row(choices: Choices, values: Records, count: int, begin: int, end: in
     value_sum = sales_sum = 0.0
     for t in range(begin, end):
         entry = values[count + t - begin]
-        note(entry, t, cost, period_value_and_sales(choices, t, cost), choices.temperature)
+        note(entry, choices, t, cost, period_value_and_sales(choices, t, 0, cost))
         entry.value_sum = value_sum = value_sum + entry.value
         entry.sales_sum = sales_sum = sales_sum + entry.sales
     return count + max(end - begin, 0)
 
 
 @inner
-def _sums(values: Records, origin: int, start: int, stop: int) -> tuple[float, float]:
-    """The value and the sales of a row's periods from `start` up to `stop`."""
-    if stop <= start:
+def _sums(values: Records, origin: int, stretch: Record, temperature: float) -> tuple[float, float]:
+    """The value and the sales of a stretch's periods in one row."""
+    if not stretch.stop:
         return 0.0, 0.0
-    first, last = values[origin + start], values[origin + stop - 1]
-    return last.value_sum - first.value_sum + first.value, last.sales_sum - first.sales_sum + first.sales
+    first, last = values[origin + stretch.start], values[origin + stretch.stop - 1]
+    value, sales = last.value_sum - first.value_sum + first.value, last.sales_sum - first.sales_sum + first.sales
+    if stretch.ends_empty and last.short_value > -np.inf:
+        instead = ending_empty(last, temperature)
+        return value + instead[0] - last.value, sales + instead[1] - last.sales
+    return value, sales
 
 
 @inner
@@ -130,18 +159,23 @@ def _value_stretch(
     choices: Choices,
     work: Workspace,
     ladder: tuple[float, float, float],
-    lot: Record,
+    kind: int,
     stretch: Record,
     count: int,
 ) -> int:
     """Eq. (stretch). Returns the count of period values."""
     periods, terms, values = len(store.unit_cost), store.terms, work.values
-    # + 0 casts int16 to int64, so that the callees are compiled for one type only.
-    start, stop, kind, selling = lot.start + 0, lot.stop + 0, lot.kind, stretch.selling
+    start, stop, temperature = stretch.start, stretch.stop, choices.temperature
+    if kind == EMPTY:
+        stretch.origin, stretch.stocked, stretch.left = work.rows[periods + 1].origin, 0.0, 0.0
+        stretch.value = ending_empty(values[stretch.origin + start], temperature)[0]
+        return count
     cost_now, cost_next = store.unit_cost[start], store.unit_cost[stop] if stop < periods else 0.0
     covered = max(min((stop if kind == OPENING else start) + terms.cover, periods), stop)
     carry = work.dates[covered].most_sold - work.dates[stop].most_sold
-    if kind == OPENING:
+    if kind == SOLD_OUT:
+        low = high = terms.opening_stock
+    elif kind == OPENING:
         low, high = terms.opening_stock - carry if stop < periods else 0.0, terms.opening_stock
     elif kind == ALL_ROOM:
         low, high = terms.capacity - carry, terms.capacity
@@ -150,24 +184,22 @@ def _value_stretch(
         low, high = 0.0, terms.capacity - carry
     fixed_stock = kind >= ALL_ROOM  # then a sale leaves less for the next stretch, rather than needing more
     cost, stretch.origin = cost_next if fixed_stock else cost_now, work.rows[stop if fixed_stock else start].origin
-    value, sales = _sums(values, stretch.origin, start, selling)
+    value, sales = _sums(values, stretch.origin, stretch, temperature)
     limit = min(max(sales, low - terms.tolerance), high + terms.tolerance)  # what the audit allows
-    if limit != sales and selling > start:
-        on_ladder = selling - start > tuning.LONGEST_EXACT_STRETCH and kind != OPENING
+    if limit != sales and stop:
+        on_ladder = stop - start > tuning.LONGEST_EXACT_STRETCH and kind < OPENING
         if on_ladder:
-            count = _climb_ladder(choices, work, ladder, stretch, start, cost, limit, count)
+            count = _climb_ladder(choices, work, ladder, stretch, cost, limit, count)
         else:
-            surcharge = best_surcharge(store.periods, choices, start, selling, cost, limit, sales)
+            surcharge = best_surcharge(store.periods, choices, stretch, cost, limit, sales)
             stretch.origin = count - start
-            count = _fill_row(choices, values, count, start, selling, cost + surcharge)
-        value, sales = _sums(values, stretch.origin, start, selling)
+            count = _fill_row(choices, values, count, start, stop, cost + surcharge)
+        value, sales = _sums(values, stretch.origin, stretch, temperature)
         surcharge = values[stretch.origin + start].cost - cost
         # A rung stays where it is when the unit cost moves, so the value's slope is then the limit.
         value, sales = value + surcharge * limit, limit if on_ladder and surcharge else sales
-    for t in range(selling, stop):
-        value += values[work.rows[periods + 1].origin + t].value
     stocked = high if fixed_stock else sales + carry
-    if kind == OPENING:
+    if kind >= OPENING:
         stretch.value, stretch.stocked = value + cost_next * stocked, 0.0
     else:
         value += (cost_next - cost_now) * (stocked if fixed_stock else carry)
@@ -182,13 +214,12 @@ def _climb_ladder(
     work: Workspace,
     ladder: tuple[float, float, float],
     stretch: Record,
-    start: int,
     cost: float,
     limit: float,
     count: int,
 ) -> int:
     """Point the stretch at the rung that gives it the least value, by bisection. Returns the count of period values."""
-    least, sales = _sums(work.values, stretch.origin, start, stretch.selling)
+    least, sales = _sums(work.values, stretch.origin, stretch, choices.temperature)
     too_much, low, high = sales > limit, 0, len(work.rungs) - 1
     while low <= high:
         middle = (low + high) // 2
@@ -198,7 +229,7 @@ def _climb_ladder(
             if not rung.end:
                 rung.origin, rung.end = count, len(work.dates) - 1
                 count = _fill_row(choices, work.values, count, 0, rung.end, cost + surcharge)
-            value, sales = _sums(work.values, rung.origin, start, stretch.selling)
+            value, sales = _sums(work.values, rung.origin, stretch, choices.temperature)
             if value + surcharge * limit < least:
                 least, stretch.origin = value + surcharge * limit, rung.origin
             upwards = sales > limit

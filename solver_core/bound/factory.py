@@ -20,7 +20,7 @@ class Factory(NamedTuple):
     opening_stock: float
     least_capacity: float
     most_capacity: float
-    most_production: float  # in one period, that could be of any use
+    usable: Floats  # [period]: the availability, less what could be of no use
     busy_period: float  # units; sets how sharply the factory reacts to the value of a unit
     level: bool
 
@@ -28,11 +28,12 @@ class Factory(NamedTuple):
     def of(cls, market: Market, most_sales: Floats) -> Self:
         """With the capacities among which a best plan can be found, given the most that each period can sell."""
         factory, least, most = market.factory, float(market.least_capacity), float(market.most_capacity)
-        production, level, in_all = most, factory.schedule == "level", float(most_sales.sum())
-        if factory.salvage_value - factory.holding_cost <= factory.unit_cost:  # nothing is worth making but to sell
-            most = min(most, max(least, in_all))
-            production = most if level else min(most, in_all)
+        usable, level, in_all = market.availability, factory.schedule == "level", float(most_sales.sum())
+        if factory.salvage_value - market.warehouse_holding_cost <= factory.unit_cost:  # nothing is made but to sell
+            sources = np.append(usable, 0.0 if usable[0] else factory.prebuild_periods)
+            most = min(most, max(least, in_all / sources.min(where=sources > 0, initial=1.0)))
             least = least if level or factory.prebuild_periods else most
+            usable = np.minimum(usable, in_all / most) if least == most > 0 and not level else usable
         return cls(
             unit_cost=float(factory.unit_cost),
             prebuild_periods=float(factory.prebuild_periods),
@@ -40,7 +41,7 @@ class Factory(NamedTuple):
             opening_stock=float(factory.opening_stock),
             least_capacity=least,
             most_capacity=most,
-            most_production=production,
+            usable=usable,
             busy_period=2 * float(most_sales.max()) or 1.0,
             level=level,
         )
@@ -50,13 +51,13 @@ class Factory(NamedTuple):
 def run_factory(factory: Factory, unit_value: Floats, temperature: float, supply: Records) -> float:
     """Its profit is linear in capacity and production, so each is at one end. Sets `supply` if temperature > 0."""
     most, span = factory.most_capacity, factory.most_capacity - factory.least_capacity
-    usable = min(factory.most_production / most, 1.0) if most else 0.0
+    usable = factory.usable
     per_unit = temperature / min(most, factory.busy_period) if most else temperature
     per_capacity = factory.prebuild_periods * unit_value[0] - factory.prebuild_cost
     for t in range(len(unit_value)):
         margin = unit_value[t] - factory.unit_cost
         best = margin if factory.level else soft_max(margin, 0.0, per_unit)
-        per_capacity, supply[t].producing = per_capacity + usable * best, marginal_of(best - margin, per_unit)
+        per_capacity, supply[t].producing = per_capacity + usable[t] * best, marginal_of(best - margin, per_unit)
     per_span = temperature / min(span, factory.busy_period / 4) if span else temperature
     best = soft_max(per_capacity, 0.0, per_span)
     if temperature:
@@ -65,8 +66,8 @@ def run_factory(factory: Factory, unit_value: Floats, temperature: float, supply
         slope = np.sqrt(span * (at_most * (1 - at_most) + tuning.LEAST_CAPACITY_VARIANCE) / per_span)
         for t in range(len(unit_value)):
             own = supply[t]
-            worked += usable * own.producing
-            curvature += usable * capacity * own.producing * (1 - own.producing) / per_unit
+            worked += usable[t] * own.producing
+            curvature += usable[t] * capacity * own.producing * (1 - own.producing) / per_unit
             own.available, own.production_curvature = factory.opening_stock + capacity * worked, curvature
             own.capacity_slope = worked * slope
     return float(unit_value[0] * factory.opening_stock + factory.least_capacity * per_capacity + span * best)

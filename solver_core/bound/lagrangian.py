@@ -5,15 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core import tuning
-from solver_core.bound.choices import marginal_of
 from solver_core.bound.factory import Factory, run_factory
 from solver_core.bound.multipliers import Multipliers
+from solver_core.bound.options import OptionData
 from solver_core.bound.zones import Expectations, Marginals, ZoneData
-from solver_core.runtime.compiled import Floats, Ints, Records, kernel, record_type, soft_max
+from solver_core.game.market import floor_rows
+from solver_core.runtime.compiled import Floats, Records, inner, kernel
 
-# A consent row: the part of it that the zones' tables leave out, the square of how far lead times can move it, and
-# whether some lead times break it.
-CONSENT_ROW = record_type("constant spread", "can_bind")
 _ROUNDING = 1e-13  # of the size of the terms that cancel in the bound
 
 
@@ -21,40 +19,9 @@ class Terms(NamedTuple):
     """What belongs to no zone."""
 
     factory: Factory
-    consent: Records  # [side, option] of CONSENT_ROW
-    retailer_floor: float  # −inf for none
+    options: OptionData
+    floors: Floats  # `Floors.flat`
     constant: float  # what the manufacturer pays whatever it chooses
-
-
-@kernel
-def score_options(
-    terms: Terms,
-    multipliers: Multipliers,
-    period: Ints,
-    price: Ints,
-    temperature: float,
-    score: Floats,
-    by_price: Floats,
-) -> None:
-    """Eq. (options), up to the choice of a path: each option's score, and their soft maximum by [period, price]."""
-    for j in range(len(score)):
-        score[j] = multipliers.consent[0, j] * terms.consent[0, j].constant
-        score[j] += multipliers.consent[1, j] * terms.consent[1, j].constant
-        by_price[period[j], price[j]] = -np.inf
-    for z in range(len(multipliers.agreement)):
-        for j in range(len(score)):
-            score[j] -= multipliers.agreement[z, j]
-    for j in range(len(score)):
-        by_price[period[j], price[j]] = soft_max(by_price[period[j], price[j]], score[j], temperature)
-
-
-@kernel
-def option_marginals(
-    period: Ints, price: Ints, score: Floats, worth_taking: Floats, temperature: float, marginal: Floats
-) -> None:
-    """An option loses by how far its score is under `worth_taking` [period, price]."""
-    for j in range(len(score)):
-        marginal[j] = marginal_of(worth_taking[period[j], price[j]] - score[j], temperature)
 
 
 @kernel
@@ -70,19 +37,25 @@ def add_up(
 ) -> float:
     """The bound. It includes an allowance for rounding, so that terms which cancel cannot pass for a proof."""
     factory = run_factory(terms.factory, unit_value, temperature, supply)
-    floor = multipliers.floor[0] * terms.retailer_floor if multipliers.floor[0] else 0.0
-    total, size = options_value + factory - floor - terms.constant, abs(factory) + abs(floor)
+    total, size, on_floors = options_value + factory - terms.constant, abs(factory) + abs(options_value), 1.0
+    for row in range(len(terms.floors)):
+        if multipliers.floor[row]:
+            floor = multipliers.floor[row] * terms.floors[row]
+            total, size, on_floors = total - floor, size + abs(floor), on_floors + multipliers.floor[row]
+    for row in range(len(multipliers.calendar)):
+        size += multipliers.calendar[row] * len(unit_value)
     for z in range(len(zones.stores)):
         total += expected.totals[z].value
         for t in range(len(unit_value)):
             units = zones.periods[z, t].customers + zones.stores[z].opening_stock
             size += (abs(unit_value[t]) + multipliers.no_returns[z, t]) * units
-            size += zones.profit_scale[z] * (1 + multipliers.floor[0])
+            size += zones.profit_scale[z] * on_floors
         for j in range(len(zones.pair)):
             size += abs(multipliers.agreement[z, j])
     for side in range(2):
-        for j in range(len(zones.pair)):
-            size += multipliers.consent[side, j] * np.sqrt(terms.consent[side, j].spread)
+        for r in range(len(zones.discount)):
+            for j in range(len(zones.pair)):
+                size += multipliers.consent[side, r, j] * np.sqrt(terms.options.consent[side, r, j].spread)
     return float(total if total == -np.inf else total + _ROUNDING * size)
 
 
@@ -105,25 +78,20 @@ def differentiate(
     `shared_temperature` is that of the subproblems that belong to no zone. `cumulative` [period] is set to the
     curvature that each scarcity multiplier shares with all later ones.
     """
-    periods, options, floored = len(supply), len(zones.pair), terms.retailer_floor > -np.inf
-    gradient.floor[0], curvature.floor[0] = -terms.retailer_floor if floored else 0.0, 1e-300
+    periods, options, consent = len(supply), len(zones.pair), terms.options.consent
+    for row in range(len(terms.floors)):
+        gradient.floor[row], curvature.floor[row] = -terms.floors[row], 1e-300
+    _differentiate_options(terms.options, probability.option, shared_temperature, gradient, curvature)
     for t in range(periods):
         gradient.scarcity[t], curvature.scarcity[t] = supply[t].available, 1e-300
         cumulative[t] = supply[t].production_curvature
-    for side in range(2):
-        for j in range(options):
-            row, taken = terms.consent[side, j], probability.option[j]
-            gradient.consent[side, j] = taken * row.constant * row.can_bind
-            variance = taken * row.constant * row.constant + tuning.LEAST_PROBABILITY * row.spread
-            curvature.consent[side, j] = variance / shared_temperature + 1e-300
     for z in range(len(zones.stores)):
-        store, inverse_temperature, drawn, variance = (
+        store, total, inverse_temperature = (
             zones.stores[z],
+            expected.totals[z],
             1 / (temperature * zones.profit_scale[z]),
-            0.0,
-            0.0,
         )
-        unsold = store.opening_stock
+        r, unsold, drawn, variance, by_timing = store.retailer, store.opening_stock, 0.0, 0.0, 0.0
         for t in range(periods):
             flow, sales = expected.flows[z, t], max(zones.periods[z, t].most_sales, 0.1 * zones.periods[z, t].customers)
             drawn, variance = drawn + flow.draw, variance + flow.sales_variance
@@ -131,20 +99,59 @@ def differentiate(
             gradient.scarcity[t] -= drawn  # Eq. (grad-scarcity)
             cumulative[t] += variance * inverse_temperature
             curvature.scarcity[t] += timing * inverse_temperature
-            curvature.floor[0] += (
-                timing * inverse_temperature * (store.retailer_holding_cost * store.retailer_holding_cost + 1e-9)
-            )
+            by_timing += timing
             gradient.no_returns[z, t] = flow.delivered if unsold > 0 else 0.0  # Eq. (grad-returns)
             unsold -= zones.periods[z, t].least_sales
             lot = max(max(sales, abs(flow.delivered)), store.opening_stock / periods)
             curvature.no_returns[z, t] = lot * lot * inverse_temperature + 1e-300
-        gradient.floor[0] += expected.totals[z].retailer_profit * floored  # Eq. (grad-floor)
-        curvature.floor[0] += expected.totals[z].retailer_variance * inverse_temperature
+        profit_row, margin_row, budget_row = floor_rows(r, len(terms.floors))
+        gradient.floor[profit_row] += total.retailer_profit  # Eq. (grad-floor)
+        gradient.floor[margin_row] += total.trading_margin
+        gradient.floor[budget_row] -= total.discounts
+        held, least = store.retailer_holding_cost * store.retailer_holding_cost, 1e-9 * by_timing
+        curvature.floor[profit_row] += (total.margin_variance + held * by_timing + least) * inverse_temperature
+        curvature.floor[margin_row] += (total.margin_variance + least) * inverse_temperature
+        curvature.floor[budget_row] += (total.discounts_variance + least) * inverse_temperature
         for j in range(options):
-            in_zone, in_period = probability.zone_option[z, j], probability.option[j]
+            in_zone, in_period = probability.zone_option[z, j], probability.option[r, j]
             gradient.agreement[z, j] = in_zone - in_period  # Eq. (grad-agreement)
             curvature.agreement[z, j] = (in_zone + in_period + tuning.LEAST_PROBABILITY) * inverse_temperature
             for side in range(2):
-                if terms.consent[side, j].can_bind:
-                    gradient.consent[side, j] += expected.advantage[z, j, side].expected  # Eq. (grad-consent)
-                    curvature.consent[side, j] += expected.advantage[z, j, side].expected_square * inverse_temperature
+                if consent[side, r, j].can_bind:
+                    gradient.consent[side, r, j] += expected.advantage[z, j, side].expected  # Eq. (grad-consent)
+                    curvature.consent[side, r, j] += (
+                        expected.advantage[z, j, side].expected_square * inverse_temperature
+                    )
+    for row in range(len(terms.floors)):
+        if terms.floors[row] == -np.inf:
+            gradient.floor[row] = 0.0
+
+
+@inner
+def _differentiate_options(
+    data: OptionData, probability: Floats, temperature: float, gradient: Multipliers, curvature: Multipliers
+) -> None:
+    """The options' own part: of the consent rows, of the floors through the fees, and all of the calendars' rows."""
+    for r in range(len(probability)):
+        inverse_temperature, fees, variance = 1 / (temperature * data.share[r]), 0.0, 0.0
+        for j in range(probability.shape[1]):
+            taken, fee = probability[r, j], data.options[r, j].fee
+            fees, variance = fees + taken * fee, variance + taken * (1 - taken) * fee * fee
+            for side in range(2):
+                row = data.consent[side, r, j]
+                gradient.consent[side, r, j] = taken * row.constant * row.can_bind
+                square = taken * row.constant * row.constant + tuning.LEAST_PROBABILITY * row.spread
+                curvature.consent[side, r, j] = square * inverse_temperature + 1e-300
+        profit_row, margin_row, budget_row = floor_rows(r, len(gradient.floor))
+        for floor, sign in ((profit_row, 1.0), (margin_row, 1.0), (budget_row, -1.0)):
+            gradient.floor[floor] += sign * fees
+            curvature.floor[floor] += variance * inverse_temperature
+    for i in range(len(data.calendar)):
+        limit, deals, variance = data.calendar[i], 0.0, tuning.LEAST_PROBABILITY
+        for t in range(limit.first, limit.stop):
+            chance = 0.0
+            for j in range(data.first_option[t], data.first_option[t + 1]):
+                chance += probability[limit.retailer, j] * data.options[limit.retailer, j].has_deal
+            deals, variance = deals + chance, variance + chance * (1 - chance)
+        gradient.calendar[i] = limit.most - deals  # Eq. (grad-calendar)
+        curvature.calendar[i] = variance / (temperature * data.share[limit.retailer])

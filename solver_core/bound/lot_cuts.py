@@ -22,7 +22,8 @@ class LotCuts:
         self._rate = np.minimum(dual.multipliers.scarcity, tuning.MOST_CUT_RATE * self._whole.costs.warehouse_holding)
         self.start: Multipliers = dual.multipliers._replace(scarcity=dual.multipliers.scarcity - self._rate)
         self._usual_home_draw = tuning.USUAL_HOME_DRAW * (flows["draw"] - flows["delivered"])
-        spare = np.maximum(self._whole.tables.factory.most_production - self._usual_home_draw.sum(axis=0), 0.0)
+        factory = self._whole.tables.factory
+        spare = np.maximum(factory.most_capacity * factory.usable - self._usual_home_draw.sum(axis=0), 0.0)
         # By [period, lag]: what can be made for the stores in the last `lag` periods, and the rate before those.
         periods = np.arange(len(spare))
         earlier = periods[:, None] - periods - 1

@@ -1,7 +1,7 @@
 """The steps of each zone's lot-sizing recursion.
 
 A *roomy* store opens empty and cannot fill up. Its lots are (delivered at `start`, sold in period `stop` − 1).
-Any other store is *cramped*. Its lots are the stretches from one delivery, at `start`, to the next, at `stop`.
+Any other store is *cramped*. Its lots are the stretches from a delivery, at `start`, up to the next or an empty store.
 """
 
 from typing import NamedTuple, Self
@@ -16,7 +16,10 @@ LOT = record_type(start="i2", stop="i2", kind="i2")
 NOTHING = 0
 ALL_COVER = 1  # as much as the cover allows
 ALL_ROOM = 2  # as much as fits
-OPENING = 3  # what remains of the opening stock; this lot has no delivery
+# The other kinds have no delivery:
+OPENING = 3  # what remains of the opening stock
+SOLD_OUT = 4  # none of the opening stock
+EMPTY = 5  # one period in a store that is empty already
 
 # What a zone's solution moves in one period, as expectations.
 FLOW = record_type(
@@ -27,10 +30,9 @@ FLOW = record_type(
 )
 
 
-# The recursions' values by date: of the periods before it, and of a delivery then. A roomy store's delivery has a `run`
-# of periods, which has `reached` a date. A cramped one's has the value from there on, `after`, and the most that can
-# have been sold before it.
-DATE = record_type("before run after most_sold", "reached")
+# The recursions' values by date: of the periods before it where the store is then `empty`, and from there on. A cramped
+# store also has the values `before` and `after` a delivery then, and the most that can have been sold before it.
+DATE = record_type("empty after_empty before after most_sold")
 
 
 class Store(NamedTuple):
@@ -55,21 +57,25 @@ class Lots(NamedTuple):
         """All that a plan in the domain could use. A roomy store's are ordered by stop, a cramped one's by start."""
         market = domain.menu.market
         first, lots = np.zeros(market.zones + 1, dtype=np.int64), np.empty(0, LOT)
+        sales = (domain.retail_range[0], *domain.wanted_range)
         for _ in ("count", "list"):
             lots = np.empty(first[-1], LOT)
-            _list_lots(
-                market.stores, cramped, domain.may_deliver, domain.must_deliver, *domain.retail_range, first, lots
-            )
+            _list_lots(market.stores, cramped, domain.may_deliver, domain.must_deliver, *sales, first, lots)
         return cls(first, lots, cramped)
 
     @property
     def shortest(self) -> Flags:
         """Those of a delivery in every period, once the opening stock is gone. They need the least supply."""
-        return np.asarray((self.lots["stop"] - self.lots["start"] <= 1) | (self.lots["kind"] == OPENING))
+        return np.asarray((self.lots["stop"] - self.lots["start"] <= 1) | (self.lots["kind"] >= OPENING))
 
     def keeping(self, kept: Flags) -> Self:
         positions = np.flatnonzero(kept)
         return self._replace(first=np.searchsorted(positions, self.first), lots=self.lots.take(positions))
+
+
+@inner
+def ends_empty(kind: int) -> bool:
+    return kind == NOTHING or kind >= SOLD_OUT
 
 
 @kernel
@@ -79,10 +85,12 @@ def _list_lots(
     may_deliver: Flags,
     must_deliver: Flags,
     least: Floats,
+    least_in_full: Floats,
     most: Floats,
     first: Ints,
     lots: Records,
 ) -> None:
+    """The sales are by [zone, period]: the least of a store that may be short, of one that is not, and the most."""
     periods, count = least.shape[1], 0
     for z in range(len(stores)):
         store, cover = stores[z], stores[z].cover
@@ -92,27 +100,36 @@ def _list_lots(
                     if may_deliver[z, start]:
                         count = _put(lots, count, start, t + 1, NOTHING)
         for start in range(-1, periods if cramped[z] else -1):  # −1 stands for the opening stock
+            if start < 0 and not store.opening_stock:
+                count = _put(lots, count, 0, 0, SOLD_OUT)
+                continue
+            if start >= 0 and not least[z, start] and not must_deliver[z, start]:
+                count = _put(lots, count, start, start + 1, EMPTY)
             if start >= 0 and not may_deliver[z, start]:
                 continue
             room, least_sold, most_sold = store.capacity if start >= 0 else store.opening_stock, 0.0, 0.0
-            for stop in range(start + 1, periods + 1):
+            for stop in range(start + 1, (periods if start < 0 else min(start + cover, periods)) + 1):
                 if stop > 0:
-                    least_sold, most_sold = least_sold + least[z, stop - 1], most_sold + most[z, stop - 1]
-                    if least_sold > room + store.tolerance or (0 <= start < stop - cover and least[z, stop - 1] > 0):
+                    if least_sold + least[z, stop - 1] > room + store.tolerance:
                         break
-                if stop < periods and not may_deliver[z, stop]:
-                    continue
-                carry = 0.0  # the most that can be sold after `stop`, within the cover of this delivery or the first
-                for t in range(stop, min((start if start >= 0 else stop) + cover, periods)):
-                    carry += most[z, t]
-                if start < 0:
-                    if stop == periods or most_sold + carry >= room - store.tolerance:
+                    least_sold, most_sold = least_sold + least_in_full[z, stop - 1], most_sold + most[z, stop - 1]
+                refilled = stop == periods or may_deliver[z, stop]
+                if refilled or not least[z, stop]:
+                    if start >= 0:
+                        count = _put(lots, count, start, stop, NOTHING)
+                    elif store.min_fill_rate < 1 and most_sold >= room - store.tolerance:
+                        count = _put(lots, count, 0, stop, SOLD_OUT)
+                if refilled and least_sold <= room + store.tolerance:
+                    carry = (
+                        0.0  # the most that can be sold after `stop`, within the cover of this delivery or the first
+                    )
+                    for t in range(stop, min((start if start >= 0 else stop) + cover, periods)):
+                        carry += most[z, t]
+                    if start < 0 and (stop == periods or most_sold + carry >= room - store.tolerance):
                         count = _put(lots, count, 0, stop, OPENING)
-                else:
-                    count = _put(lots, count, start, stop, NOTHING)
-                    if carry > 0 and least_sold + carry <= room:
+                    if start >= 0 and carry > 0 and least_sold + carry <= room:
                         count = _put(lots, count, start, stop, ALL_COVER)
-                    if carry > 0 and most_sold + carry > room:
+                    if start >= 0 and carry > 0 and most_sold + carry > room:
                         count = _put(lots, count, start, stop, ALL_ROOM)
                 if stop < periods and must_deliver[z, stop]:
                     break

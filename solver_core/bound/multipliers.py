@@ -13,15 +13,17 @@ class Multipliers(NamedTuple):
 
     options: Ints  # [option]: indices into the menu's
     scarcity: Floats  # [period]: on the warehouse's closing stock not being negative
-    floor: Floats  # [1]: on the retailer's floor
-    consent: Floats  # [side, option]: on the retailer's preferring the option to the next lower and higher online price
+    floor: Floats  # on each of `Floors.flat`
+    calendar: Floats  # on each row of the deal calendars
+    consent: Floats  # [side, retailer, option]: on its preferring the option to the next lower and higher online price
     no_returns: Floats  # [zone, period]: on a delivery not being negative, while opening stock may remain
-    agreement: Floats  # [zone, option]: on the zone's taking the same option as the period
+    agreement: Floats  # [zone, option]: on the zone's taking the same option as its retailer
 
     @staticmethod
     def shapes(domain: Domain) -> tuple[tuple[int, ...], ...]:
-        zones, periods, options = *domain.may_deliver.shape, len(domain.options)
-        return (periods,), (1,), (2, options), (zones, periods), (zones, options)
+        market, (retailers, options) = domain.menu.market, domain.open.shape
+        floors, calendar = (2 * retailers + 1,), market.calendars.rows.shape
+        return (market.periods,), floors, calendar, (2, retailers, options), market.size.shape, (market.zones, options)
 
     @classmethod
     def zero(cls, domain: Domain) -> Self:
@@ -31,4 +33,4 @@ class Multipliers(NamedTuple):
         if len(domain.options) == len(self.options):
             return self
         kept = np.searchsorted(self.options, domain.options)
-        return self._replace(options=domain.options, consent=self.consent[:, kept], agreement=self.agreement[:, kept])
+        return self._replace(options=domain.options, consent=self.consent[..., kept], agreement=self.agreement[:, kept])

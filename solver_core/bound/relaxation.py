@@ -4,22 +4,36 @@ import math
 import threading
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from solver_core import tuning
 from solver_core.bound.descent import Point
 from solver_core.bound.factory import SUPPLY
-from solver_core.bound.lagrangian import add_up, differentiate, option_marginals, score_options
+from solver_core.bound.lagrangian import add_up, differentiate
 from solver_core.bound.lots import FLOW, Lots
 from solver_core.bound.multipliers import Multipliers
+from solver_core.bound.options import OptionChooser
 from solver_core.bound.tables import Costs, Tables
 from solver_core.bound.zones import MOMENTS, ZONE_TOTAL, Expectations, Marginals, Scratch, solve_zones
 from solver_core.game.domain import Domain
-from solver_core.game.price_paths import through_each_price
 from solver_core.runtime.clock import Clock
 from solver_core.runtime.compiled import Flags, Floats, Ints, Records
 from solver_core.runtime.threads import Threads
+
+
+class OptionLoss(NamedTuple):
+    """Eq. (option-loss), by [retailer, option]."""
+
+    of_price: Floats  # the least with which its direct price can be had
+    own: Floats  # beyond that
+
+    @classmethod
+    def of(cls, domain: Domain, by_retailer: Floats, shared: Floats | float = 0.0) -> Self:
+        least = domain.at_each_price(np.minimum, by_retailer)[:, domain.price]
+        own = np.subtract(by_retailer, least, out=np.full(least.shape, np.inf), where=by_retailer < np.inf)
+        return cls(least.sum(axis=0, keepdims=True) + shared, own)
 
 
 @dataclass(frozen=True)
@@ -35,6 +49,14 @@ class HardSolution:
         """−inf where it proves that the domain holds no plan."""
         return -np.inf if self.value <= self.relaxation.tables.worst_profit else self.value
 
+    def option_loss(self, by_zone: Floats | None = None) -> OptionLoss:
+        """In all the subproblems together, with the zones' own losses or else these."""
+        domain, in_options = self.relaxation.domain, self.loss.option
+        of_price = domain.at_each_price(np.minimum, in_options)[:1, domain.price]
+        own = domain.menu.market.by_retailer(self.loss.zone_option if by_zone is None else by_zone)
+        own += np.subtract(in_options, of_price, out=np.full(own.shape, np.inf), where=in_options < np.inf)
+        return OptionLoss.of(domain, own, of_price)
+
 
 @dataclass(frozen=True)
 class SoftSolution:
@@ -44,10 +66,12 @@ class SoftSolution:
     flows: Records  # [zone, period] of FLOW
 
     def likeliest_options(self) -> Ints:
-        """[period]: the likeliest path, as indices into the menu's options."""
-        best = self.relaxation.domain.best_options(np.log(self.probability.option + 1e-12))
-        assert best is not None  # a domain holds only options that are on some path
-        return self.relaxation.domain.options[best]
+        """[retailer, period]: as indices into the menu's options."""
+        return self.relaxation.domain.best_options(np.log(self.probability.option + 1e-12))
+
+    def probability_of(self, options: Ints) -> Floats:
+        """Both are by [retailer, period]."""
+        return np.take_along_axis(self.probability.option, np.searchsorted(self.relaxation.domain.options, options), 1)
 
     def support(self) -> Domain:
         """The decisions that have a real chance."""
@@ -95,7 +119,7 @@ class Relaxation:
 
     def vector(self, multipliers: Multipliers) -> Floats:
         own = multipliers.within(self.domain)
-        own = own._replace(consent=own.consent * self.terms.consent["can_bind"])
+        own = own._replace(consent=own.consent * self.terms.options.consent["can_bind"])
         return np.concatenate([block.ravel() for block in own[1:]])
 
     def multipliers(self, vector: Floats) -> Multipliers:
@@ -105,11 +129,13 @@ class Relaxation:
     def updated(self, old: Multipliers, vector: Floats, probability: Floats) -> Multipliers:
         """Only differences within a period matter to agreement, so other options move with the likely ones here."""
         domain, new, own = self.domain, self.multipliers(vector), np.searchsorted(old.options, self.domain.options)
-        if len(own) == len(old.options):
+        if len(own) == len(old.options) and np.array_equal(domain.open, domain.menu.offered[:, domain.options]):
             return new
-        drift = np.add.reduceat((new.agreement - old.agreement[:, own]) * probability, domain.first_option[:-1], axis=1)
+        retailer, moved = domain.menu.market.retailer, new.agreement - old.agreement[:, own]
+        drift = domain.in_each_period(np.add, moved * probability[retailer])
         agreement, consent = old.agreement + drift[:, domain.menu.period[old.options]], old.consent.copy()
-        agreement[:, own], consent[:, own] = new.agreement, new.consent
+        agreement[:, own] = np.where(domain.open[retailer], new.agreement, agreement[:, own])
+        consent[..., own] = new.consent
         return new._replace(options=old.options, consent=consent, agreement=agreement)
 
     def hard(self, multipliers: Multipliers) -> HardSolution:
@@ -128,16 +154,14 @@ class AtTemperature:
         self._position, self._gradient, self._curvature = np.empty((3, relaxation.size))
         self._multipliers = relaxation.multipliers(self._position)
         self._derivatives = relaxation.multipliers(self._gradient), relaxation.multipliers(self._curvature)
-        self._unit_value, self._supply, self._score = np.empty(periods), np.empty(periods, SUPPLY), np.empty(options)
-        self._tied = tables.ties_periods and options > periods
-        self._price = domain.direct * self._tied
-        self._by_price = np.full((periods, domain.menu.paths.allowed.shape[1] if self._tied else 1), -np.inf)
+        self._unit_value, self._supply = np.empty(periods), np.empty(periods, SUPPLY)
+        self._chooser = OptionChooser(domain, relaxation.terms.options, tables.ties_periods, self._shared_temperature)
         self.marginals = Marginals(
             lead=np.empty(domain.leads.shape),
             zone_option=np.empty((zones, options)),
             lot=np.empty(len(relaxation.lots.lots)),
             delivery=np.empty((zones, periods)),
-            option=np.empty(options),
+            option=np.empty(domain.open.shape),
         )
         self._expected = Expectations(
             totals=np.empty(zones, ZONE_TOTAL),
@@ -155,7 +179,8 @@ class AtTemperature:
         net[-1] += relaxation.domain.menu.market.factory.salvage_value
         net[::-1].cumsum(out=self._unit_value[::-1])  # Eq. (unit-value)
         relaxation.threads.split(self._solve_zones, len(zones.stores), relaxation.work, relaxation.clock.checkpoint)
-        at = (self._multipliers, self._unit_value, self._expected, self._choose_options(), self._shared_temperature)
+        options_value = self._chooser.choose(self._multipliers, zones.stores, self.marginals.option)
+        at = (self._multipliers, self._unit_value, self._expected, options_value, self._shared_temperature)
         self._value = add_up(relaxation.terms, zones, *at, self._supply)
         return self._value
 
@@ -181,17 +206,3 @@ class AtTemperature:
             self._scratch[thread] = Scratch.of(zones, lots)
         at = (self._multipliers, self._unit_value, self._temperature)
         solve_zones(zones, lots, *at, self.marginals, self._expected, self._scratch[thread], first, stop)
-
-    def _choose_options(self) -> float:
-        """Eq. (options). Where no rule ties the periods, all of a period's options count as having one price."""
-        domain, score, by_price = self._relaxation.domain, self._score, self._by_price
-        place = (domain.period, self._price)
-        score_options(self._relaxation.terms, self._multipliers, *place, self._shared_temperature, score, by_price)
-        if self._tied:
-            total, through, _ = through_each_price(domain.menu.paths, by_price, self._shared_temperature)
-            with np.errstate(invalid="ignore"):
-                by_price = by_price + total - through
-        else:
-            total = float(by_price.sum())
-        option_marginals(*place, score, by_price, self._shared_temperature, self.marginals.option)
-        return total

@@ -7,8 +7,8 @@ share a ladder of unit costs.
 import numpy as np
 
 from solver_core import tuning
-from solver_core.bound.choices import Choices, period_value_and_sales
-from solver_core.runtime.compiled import Records, inner
+from solver_core.bound.choices import Choices, period_value_and_sales, short_or_not, value_when_short
+from solver_core.runtime.compiled import Record, Records, inner
 
 _MOST_STEPS = 40
 
@@ -25,13 +25,13 @@ def rung_cost(ladder: tuple[float, float, float], rung: int) -> float:
 
 @inner
 def best_surcharge(
-    periods: Records, choices: Choices, start: int, stop: int, cost: float, limit: float, sales: float
+    periods: Records, choices: Choices, stretch: Record, cost: float, limit: float, sales: float
 ) -> float:
     """The one that brings the sales to the limit.
 
     The stretch's value is convex in it, so the search steps to where the tangents at a bracket's ends meet.
     """
-    sign, spread = 1.0 if sales > limit else -1.0, 0.0
+    start, stop, sign, spread = stretch.start, stretch.stop, 1.0 if sales > limit else -1.0, 0.0
     for t in range(start, stop):
         spread += periods[t].most_sales - periods[t].least_sales
     if spread <= 1e-9 * sales:
@@ -42,7 +42,9 @@ def best_surcharge(
     for step in range(_MOST_STEPS):
         value, sales, variance = sign * size * limit, 0.0, 0.0
         for t in range(start, stop):
-            own = period_value_and_sales(choices, t, cost + sign * size)
+            own = period_value_and_sales(choices, t, 0, cost + sign * size)
+            if t == stop - 1 and stretch.ends_empty:
+                own = short_or_not(own, value_when_short(choices, t, cost + sign * size), choices.temperature)
             value, sales, variance = value + own[0], sales + own[1], variance + own[2]
         slope = sign * (limit - sales)
         if value < best_value:

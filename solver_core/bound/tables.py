@@ -6,7 +6,8 @@ import numpy as np
 
 from solver_core import tuning
 from solver_core.bound.factory import Factory
-from solver_core.bound.lagrangian import CONSENT_ROW, Terms
+from solver_core.bound.lagrangian import Terms
+from solver_core.bound.options import CONSENT_ROW, OPTION, OptionData
 from solver_core.bound.zones import ZoneData
 from solver_core.game.domain import Domain
 from solver_core.game.market import TIE
@@ -18,12 +19,12 @@ PER_CUSTOMER = record_type(
     " retail_sales"
     " home_draw"  # the direct and dropship orders that must be filled
     " optional_orders direct_margin"  # those that may be refused, and what each earns
-    " retailer_margin"
+    " retailer_margin retail_margin"  # the second is the part that a shortage cuts
     " over_lower over_higher"  # the retailer's gain over the next lower and higher online price, less a constant
 )
 # `set_up` is what is saved by having no delivery then, so it is 0 where there must be one.
 ZONE_PERIOD = record_type(
-    "customers response_weight set_up transport_cost usual_home_draw home_credit least_sales most_sales"
+    "customers response_weight set_up transport_cost usual_home_draw home_credit least_fill least_sales most_sales"
 )
 
 
@@ -40,13 +41,13 @@ class Costs(NamedTuple):
 class Tables:
     def __init__(self, whole: Domain) -> None:
         self.menu = menu = whole.menu
-        market, fill = menu.market, menu.market.least_fill
+        market, fill = menu.market, menu.market.min_direct_fill_rate
         can_fill_up = market.sum_over_cover(whole.retail_range[1]).max(axis=1) > market.store_capacity
         self.cramped: Flags = can_fill_up | (market.store_opening_stock > 0)
         # Where stock waits in the store for less than in the warehouse, any delivery may come to serve any period.
-        self.ships_early: Flags = ~can_fill_up & (market.manufacturer_holding_cost <= market.factory.holding_cost)
+        self.ships_early: Flags = ~can_fill_up & (market.manufacturer_holding_cost <= market.warehouse_holding_cost)
         self.costs = Costs(
-            np.full(market.periods, float(market.factory.holding_cost)),
+            np.full(market.periods, market.warehouse_holding_cost),
             *(
                 np.broadcast_to(cost[:, None], market.size.shape)
                 for cost in (market.replenishment_cost, market.transport_cost)
@@ -55,16 +56,17 @@ class Tables:
         optional = (1 - fill) * menu.direct_demand
         income = menu.partner_income + fill * menu.direct_demand * menu.direct_margin
         earnings = income + optional * np.maximum(menu.direct_margin - market.factory.unit_cost, 0)
-        earnings -= market.factory.unit_cost * menu.least_draw
+        earnings -= market.factory.unit_cost * (menu.retail_sales + menu.home_draw)
         earnings -= market.transport_cost[:, None, None] * menu.retail_sales
         # What a choice earns where supply is not scarce, before deliveries:
         self.lead_earnings: Floats = earnings  # [zone, pair, lead], per customer
-        self.option_earnings: Floats = (market.size.T @ earnings.max(axis=2))[menu.period, menu.pair]
-        retail = (market.size.T @ menu.retail_sales.mean(axis=2))[menu.period, menu.pair]
-        self.option_retail_revenue: Floats = retail * market.contract.wholesale_price
+        self.option_earnings: Floats = menu.totals(earnings.max(axis=2)) - menu.fee  # [retailer, option]
+        self.option_retail_revenue = menu.totals(menu.retail_sales.mean(axis=2) * market.wholesale_price[:, None])
         self.profit_scale = _profit_scale(menu, earnings.max(axis=2))
         self.season_profit_scale = float(self.profit_scale.sum()) * market.periods  # of all zones and periods
-        self.share: Floats = self.profit_scale / self.profit_scale.sum()
+        by_retailer = market.by_retailer(self.profit_scale)
+        self.retailer_share: Floats = by_retailer / by_retailer.sum()
+        self.share: Floats = self.profit_scale / by_retailer[market.retailer]  # [zone]: of its retailer's
 
         advantage = _advantages(menu)
         usual = np.take_along_axis(advantage, earnings.argmax(axis=2)[None, :, :, None], axis=3)
@@ -75,10 +77,11 @@ class Tables:
             income.shape,
             income=income,
             retail_sales=menu.retail_sales,
-            home_draw=menu.least_draw - menu.retail_sales,
+            home_draw=menu.home_draw,
             optional_orders=optional,
             direct_margin=menu.direct_margin,
             retailer_margin=menu.retailer_margin,
+            retail_margin=menu.retail_margin,
             over_lower=over_lower,
             over_higher=over_higher,
         )
@@ -94,13 +97,15 @@ class Tables:
         periods["set_up"], periods["transport_cost"] = costs.replenishment * ~domain.must_deliver, costs.transport
         periods["usual_home_draw"], periods["home_credit"] = costs.usual_home_draw, costs.home_credit
         periods["least_sales"], periods["most_sales"] = domain.retail_range
-        zones = ZoneData(
-            self.per_customer, periods, market.stores, self.profit_scale, domain.first_option, domain.pair, domain.leads
-        )
+        periods["least_fill"], discount = domain.least_fill, self.menu.discount.take(domain.options, axis=1)
+        layout = (domain.first_option, domain.pair, discount, domain.leads)
+        zones = ZoneData(self.per_customer, periods, market.stores, self.profit_scale, *layout)
+        fee, consent = self.menu.fee[:, domain.options], self._consent.take(domain.options, axis=2)
+        options = records(OPTION, fee.shape, fee=fee, is_open=domain.open, has_deal=domain.deal > 0)
         terms = Terms(
             factory=self.factory,
-            consent=self._consent.take(domain.options, axis=1),
-            retailer_floor=-np.inf if market.retailer_floor is None else float(market.retailer_floor),
+            options=OptionData(options, consent, market.calendars.rows, domain.first_option, self.retailer_share),
+            floors=market.floors.flat,
             constant=market.opening_stock_cost + float(costs.replenishment[domain.must_deliver].sum()),
         )
         return zones, terms
@@ -126,11 +131,15 @@ def _advantages(menu: Menu) -> Floats:
 
 
 def _consent_rows(menu: Menu, advantage: Floats, usual: Floats, share: Floats) -> Records:
-    """[side, option]. The advantages at the zones' usual lead times nearly cancel, so their sum is kept apart."""
-    weight, by_option = menu.market.response_weight.T, (slice(None), menu.period, menu.pair)
-    constant = (weight @ usual)[by_option]
-    spread = (weight**2 @ (np.ptp(advantage, axis=3) ** 2 / share[:, None]))[by_option] + constant**2
-    can_bind = (weight @ advantage.min(axis=3))[by_option] < 0
+    """[side, retailer, option]. The advantages at the zones' usual lead times nearly cancel, so their sum is kept apart."""
+    weight = menu.market.response_weight
+
+    def totals(by_side: Floats, customers: Floats) -> Floats:
+        return menu.totals(by_side.transpose(1, 2, 0), customers).transpose(2, 0, 1)
+
+    constant = totals(usual, weight)
+    spread = totals(np.ptp(advantage, axis=3) ** 2 / share[:, None], weight**2) + constant**2
+    can_bind = (totals(advantage.min(axis=3), weight) < 0) & menu.offered
     return records(CONSENT_ROW, constant.shape, constant=constant, spread=spread, can_bind=can_bind)
 
 
@@ -138,9 +147,10 @@ def _worst_profit(menu: Menu) -> float:
     """Every plan earns more than this, so a bound below it proves that there is none."""
     market, factory = menu.market, menu.market.factory
     periods, customers = market.periods, market.size.sum(axis=1)
-    made = market.most_capacity * (periods + factory.prebuild_periods) + factory.opening_stock
-    at_factory = made * (factory.unit_cost + factory.holding_cost * (periods + factory.prebuild_periods))
+    made = market.most_capacity * market.periods_worked[-1] + factory.opening_stock
+    at_factory = made * (factory.unit_cost + market.warehouse_holding_cost * (periods + factory.prebuild_periods))
     per_unit = market.transport_cost + market.store_holding_cost * (periods + 1) + factory.unit_cost
     in_stores = (customers + market.store_opening_stock) @ per_unit + periods * market.replenishment_cost.sum()
     on_orders = customers @ np.maximum(-menu.direct_margin, 0).max(axis=(1, 2))
-    return -1.01 * float(at_factory + in_stores + on_orders) - 1e-9
+    to_retailers = customers @ market.shortage_penalty + periods * market.fee.max(axis=1).sum()
+    return -1.01 * float(at_factory + in_stores + on_orders + to_retailers) - 1e-9

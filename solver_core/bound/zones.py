@@ -4,14 +4,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver_core.bound.choices import Choices, choice_marginals, marginal_of
+from solver_core.bound.choices import NO_STOCK, Choices, choice_marginals, marginal_of
 from solver_core.bound.cramped import Workspace, size_cramped_lots
 from solver_core.bound.lots import Lots, Store
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.roomy import size_roomy_lots
-from solver_core.runtime.compiled import Flags, Floats, Ints, Records, inner, kernel, record_type, soft_max
+from solver_core.game.market import floor_rows
+from solver_core.runtime.compiled import NEGLIGIBLE, Flags, Floats, Ints, Records, inner, kernel, record_type, soft_max
 
-ZONE_TOTAL = record_type("value retailer_profit retailer_variance")
+ZONE_TOTAL = record_type("value retailer_profit trading_margin margin_variance discounts discounts_variance")
 MOMENTS = record_type("expected expected_square")
 
 
@@ -22,6 +23,7 @@ class ZoneData(NamedTuple):
     profit_scale: Floats  # [zone]: a zone's temperature is in proportion to it
     first_option: Ints  # [period + 1]
     pair: Ints  # [option]
+    discount: Floats  # [retailer, option]
     leads: Flags  # [zone, option, lead]
 
 
@@ -32,7 +34,7 @@ class Marginals(NamedTuple):
     zone_option: Floats  # [zone, option]
     lot: Floats  # [lot]
     delivery: Floats  # [zone, period]
-    option: Floats  # [option]: in the periods' subproblem
+    option: Floats  # [retailer, option]: in the options' subproblem
 
 
 class Expectations(NamedTuple):
@@ -48,14 +50,14 @@ class Scratch(NamedTuple):
 
     first_choice: Ints  # [period + 1]
     by_choice: Floats  # [value, sales, filled or marginal, choice]
-    unit_cost: Floats  # [period]
+    by_period: Floats  # [unit cost or `Choices.short_from`, period]
     lot_sizing: Workspace
 
     @classmethod
     def of(cls, data: ZoneData, lots: Lots) -> Self:
         periods, most_lots = data.periods.shape[1], int(np.diff(lots.first).max())
-        by_choice = np.empty((4, data.leads[0].size))
-        return cls(np.empty(periods + 1, np.int64), by_choice, np.empty(periods), Workspace.of(periods, most_lots))
+        by_choice = np.empty((4, 2 * data.leads[0].size))
+        return cls(np.empty(periods + 1, np.int64), by_choice, np.empty((2, periods)), Workspace.of(periods, most_lots))
 
 
 @kernel
@@ -71,12 +73,14 @@ def solve_zones(
     first: int,
     stop: int,
 ) -> None:
-    first_choice, by_choice, unit_cost, work = scratch
+    first_choice, by_choice, by_period, work = scratch
+    unit_cost, short_from = by_period[0], by_period[1]
     periods, value, sales, filled, marginal = len(unit_value), by_choice[0], by_choice[1], by_choice[2], by_choice[3]
     for z in range(first, stop):
         terms, flows, own = data.stores[z], expected.flows[z], slice(lots.first[z], lots.first[z + 1])
-        holding = terms.manufacturer_holding_cost + multipliers.floor[0] * terms.retailer_holding_cost
-        choices = Choices(first_choice, value, sales, temperature * data.profit_scale[z])
+        holding = terms.manufacturer_holding_cost + multipliers.floor[terms.retailer] * terms.retailer_holding_cost
+        short = len(value) // 2 if terms.min_fill_rate < 1 else 0
+        choices = Choices(first_choice, value, sales, short, short_from, temperature * data.profit_scale[z])
         _value_choices(data, multipliers, unit_value, z, holding, choices, filled)
         for t in range(periods):  # Eq. (unit-cost)
             unit_cost[t] = unit_value[t] + data.periods[z, t].transport_cost + holding * (periods - t)
@@ -89,12 +93,12 @@ def solve_zones(
         if lots.cramped[z]:
             total, count = size_cramped_lots(store, choices, work, data.profit_scale[z])
         else:
-            total, count = size_roomy_lots(store, choices, work.values, work.dates)
+            total, count = size_roomy_lots(store, choices, work.values, work.runs, work.dates)
         expected.totals[z].value = total - holding * periods * terms.opening_stock
         choice_marginals(work.values[:count], choices, marginal)
         _lay_out(data.leads[z], marginal, temperature, marginals.lead[z], marginals.zone_option[z])
         if temperature:
-            _expect(data, z, marginal, filled, expected)
+            _expect(data, z, marginal, short, filled, expected)
 
 
 @inner
@@ -108,19 +112,27 @@ def _value_choices(
     filled: Floats,
 ) -> None:
     """Eq. (choice). Sets `filled` to the probability that a choice fills the direct orders that it may refuse."""
-    periods, choice, floor = len(unit_value), 0, multipliers.floor[0]
+    periods, choice, store, floor = len(unit_value), 0, data.stores[z], multipliers.floor
+    r, (profit_row, margin_row, budget_row) = store.retailer, floor_rows(store.retailer, len(floor))
+    on_margin, penalty = floor[profit_row] + floor[margin_row], (1 - floor[profit_row]) * store.shortage_penalty
     choices.first[0] = 0
     for t in range(periods):
-        period = data.periods[z, t]
-        size, weight = period.customers, period.response_weight
+        period, choices.short_from[t] = data.periods[z, t], np.inf
+        size, weight, missing = period.customers, period.response_weight, 1 - period.least_fill
         for option in range(data.first_option[t], data.first_option[t + 1]):
-            pair, lower, higher = data.pair[option], multipliers.consent[0, option], multipliers.consent[1, option]
+            pair, lower, higher = (
+                data.pair[option],
+                multipliers.consent[0, r, option],
+                multipliers.consent[1, r, option],
+            )
+            on_sales = holding * (periods - t) - floor[budget_row] * data.discount[r, option]
+            lost_with_a_sale = on_sales + store.retail_income - data.discount[r, option] + penalty
             for lead in range(data.leads.shape[2]):
                 if not data.leads[z, option, lead]:
                     continue
                 each = data.per_customer[z, pair, lead]
-                value = each.income - unit_value[t] * each.home_draw + floor * each.retailer_margin
-                value = size * (value + holding * (periods - t) * each.retail_sales) + multipliers.agreement[z, option]
+                value = each.income - unit_value[t] * each.home_draw + on_margin * each.retailer_margin
+                value = size * (value + on_sales * each.retail_sales) + multipliers.agreement[z, option]
                 value += weight * (lower * each.over_lower + higher * each.over_higher)
                 under_usual = max(period.usual_home_draw - size * each.home_draw, 0.0)
                 value, filled[choice] = value + period.home_credit * under_usual, 0.0  # Eq. (lot-cut)
@@ -132,6 +144,14 @@ def _value_choices(
                     best = soft_max(by_filling, 0.0, choices.temperature)
                     value, filled[choice] = value + best, marginal_of(best - by_filling, choices.temperature)
                 choices.value[choice], choices.sales[choice] = value, size * each.retail_sales
+                if choices.short:  # Eq. (short)
+                    twin, units = choice + choices.short, missing * size * each.retail_sales
+                    lost = units * lost_with_a_sale + missing * size * on_margin * each.retail_margin
+                    choices.value[twin], choices.sales[twin] = -NO_STOCK, 0.0
+                    if units > 0:
+                        choices.value[twin], choices.sales[twin] = value - lost, choices.sales[choice] - units
+                        pays_from = (lost - NEGLIGIBLE * choices.temperature) / units
+                        choices.short_from[t] = min(choices.short_from[t], pays_from)
                 choice += 1
         choices.first[t + 1] = choice
 
@@ -149,14 +169,18 @@ def _lay_out(leads: Flags, by_choice: Floats, temperature: float, by_lead: Float
 
 
 @inner
-def _expect(data: ZoneData, z: int, probability: Floats, filled: Floats, expected: Expectations) -> None:
+def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Floats, expected: Expectations) -> None:
     """The expectations in Eq. (grad-scarcity), Eq. (grad-floor) and Eq. (grad-consent), and their variances."""
-    choice, stock, profit, profit_variance = 0, data.stores[z].opening_stock, 0.0, 0.0
+    store, total = data.stores[z], expected.totals[z]
+    choice, stock, beyond_margin = 0, store.opening_stock, 0.0
+    total.trading_margin = total.margin_variance = total.discounts = total.discounts_variance = 0.0
     for t in range(data.periods.shape[1]):
         size, weight, flow = data.periods[z, t].customers, data.periods[z, t].response_weight, expected.flows[z, t]
-        home = retail = square = margin = margin_square = 0.0
+        home = retail = square = margin = margin_square = discounts = discounts_square = unsold = 0.0
+        missing = 1 - data.periods[z, t].least_fill
         for option in range(data.first_option[t], data.first_option[t + 1]):
             lower, higher = expected.advantage[z, option, 0], expected.advantage[z, option, 1]
+            discount = data.discount[store.retailer, option]
             lower.expected = lower.expected_square = higher.expected = higher.expected_square = 0.0
             for lead in range(data.leads.shape[2]):
                 p = probability[choice] if data.leads[z, option, lead] else 0.0
@@ -168,6 +192,15 @@ def _expect(data: ZoneData, z: int, probability: Floats, filled: Floats, expecte
                     square += p * (sure * sure + filled[choice] * optional * (2 * sure + optional))
                     margin += p * each.retailer_margin
                     margin_square += p * each.retailer_margin * each.retailer_margin
+                    discounts += p * discount * each.retail_sales
+                    discounts_square += p * (discount * each.retail_sales) * (discount * each.retail_sales)
+                    if short:
+                        chance = probability[choice + short]
+                        units, lost = missing * each.retail_sales, missing * each.retail_margin
+                        retail, unsold = retail - chance * units, unsold + chance * units
+                        square -= chance * units * (2 * (sure + filled[choice] * optional) - units)
+                        margin, discounts = margin - chance * lost, discounts - chance * discount * units
+                        margin_square -= chance * lost * (2 * each.retailer_margin - lost)
                     over_lower, over_higher = weight * each.over_lower, weight * each.over_higher
                     lower.expected += p * over_lower
                     lower.expected_square += p * over_lower * over_lower
@@ -177,6 +210,9 @@ def _expect(data: ZoneData, z: int, probability: Floats, filled: Floats, expecte
         stock += flow.delivered - size * retail
         flow.draw = flow.delivered + size * home
         flow.sales_variance = size * size * max(square - (home + retail) * (home + retail), 0.0)
-        profit += size * margin - data.stores[z].retailer_holding_cost * stock
-        profit_variance += size * size * max(margin_square - margin * margin, 0.0)
-    expected.totals[z].retailer_profit, expected.totals[z].retailer_variance = profit, profit_variance
+        beyond_margin += store.shortage_penalty * size * unsold - store.retailer_holding_cost * stock
+        total.trading_margin += size * margin
+        total.margin_variance += size * size * max(margin_square - margin * margin, 0.0)
+        total.discounts += size * discounts
+        total.discounts_variance += size * size * max(discounts_square - discounts * discounts, 0.0)
+    total.retailer_profit = total.trading_margin + beyond_margin

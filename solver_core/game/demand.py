@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from solver_core.game.market import DIRECT, DROPSHIP, LEAST_RETAIL_SHARE, ONLINE, STORE, Market
-from solver_core.runtime.compiled import Floats, Record, Records, inner, kernel
+from solver_core.runtime.compiled import Floats, Ints, Record, Records, inner, kernel
 
 AmountT = TypeVar("AmountT", float, Floats)
 
@@ -24,6 +24,7 @@ class Trade(NamedTuple, Generic[AmountT]):
     dropship_fee: AmountT  # per unit
     retailer_gain: AmountT  # what the retailer maximizes
     retailer_margin: AmountT  # the same, less sales too small to count
+    retail_margin: AmountT  # the part of that from store and online sales
     partner_income: AmountT  # the manufacturer's, from retail and dropship sales, before making and delivering them
 
 
@@ -36,9 +37,9 @@ def utility(zone: Record, channel: int, price: float, lead_time: float) -> float
 
 @inner
 def retail_margins(zone: Record, store_price: float, online_price: float) -> tuple[float, float]:
-    """The retailer's, on a unit sold in the store and online. It does not sell at a loss."""
-    online_cost = zone.retail_cost + zone.online_fulfilment_cost
-    return max(store_price - zone.retail_cost, 0.0), max(online_price - online_cost, 0.0)
+    """The retailer's, on a unit sold in the store and online. One who optimises does not sell at a loss."""
+    online_cost, least = zone.retail_cost + zone.online_fulfilment_cost, -math.inf if zone.serves_all else 0.0
+    return max(store_price - zone.retail_cost, least), max(online_price - online_cost, least)
 
 
 @inner
@@ -60,7 +61,8 @@ def trade(zone: Record, store_price: float, online_price: float, direct_price: f
 
     store_margin, online_margin = retail_margins(zone, store_price, online_price)
     margin, fee = margin_and_fee(zone, direct_price, lead_time)
-    store_served, online_served = store * (store_margin > 0), online * (online_margin > 0)
+    store_served = store if store_margin > 0 or zone.serves_all else 0.0
+    online_served = online if online_margin > 0 or zone.serves_all else 0.0
     retail_gain = store_margin * store + online_margin * online
     counts = store_served + online_served >= LEAST_RETAIL_SHARE
     return Trade(
@@ -74,23 +76,42 @@ def trade(zone: Record, store_price: float, online_price: float, direct_price: f
         dropship_fee=fee,
         retailer_gain=retail_gain + fee * dropship,
         retailer_margin=retail_gain * counts + fee * dropship,
+        retail_margin=retail_gain * counts,
         partner_income=zone.retail_income * (store_served + online_served) * counts + (margin - fee) * dropship,
     )
 
 
-def trade_at(market: Market, store: Floats, online: Floats, direct: Floats, lead_time: Floats) -> Trade[Floats]:
-    """The arguments broadcast to [zone, …], which is the shape of each result."""
-    posted = np.stack(np.broadcast_arrays(store, online, direct, lead_time), dtype=float)
-    results = np.empty((len(Trade._fields), *posted.shape[1:]))
-    cases = np.ascontiguousarray(posted).reshape(4, posted.shape[1], -1)
+class Posted(NamedTuple):
+    """What customers see. The fields broadcast to [zone, …]."""
+
+    profile: Ints
+    deal: Ints
+    store_price: Floats
+    online_price: Floats
+    direct_price: Floats
+    lead_time: Floats
+
+
+def trade_at(market: Market, posted: Posted) -> Trade[Floats]:
+    stacked = np.stack(np.broadcast_arrays(*posted), dtype=float)
+    results = np.empty((len(Trade._fields), *stacked.shape[1:]))
+    cases = np.ascontiguousarray(stacked).reshape(len(posted), stacked.shape[1], -1)
     _trade_each(market.economics, cases, results.reshape(len(results), *cases.shape[1:]))
     return Trade(*results)
+
+
+def undercut(posted: Posted, trade: Trade[Floats]) -> Floats:
+    """How far the direct price is below the dearer of the retail prices at which something sells, less rounding."""
+    store = np.where(trade.store_sales >= LEAST_RETAIL_SHARE, posted.store_price, -np.inf)
+    online = np.where(trade.online_sales >= LEAST_RETAIL_SHARE, posted.online_price, -np.inf)
+    return np.maximum(store, online) * (1 - 1e-12) - posted.direct_price
 
 
 @kernel
 def _trade_each(economics: Records, posted: Floats, results: Floats) -> None:
     for z in range(posted.shape[1]):
         for i in range(posted.shape[2]):
-            own = trade(economics[z], posted[0, z, i], posted[1, z, i], posted[2, z, i], posted[3, z, i])
+            zone = economics[z, int(posted[0, z, i]), int(posted[1, z, i])]
+            own = trade(zone, posted[2, z, i], posted[3, z, i], posted[4, z, i], posted[5, z, i])
             for field in range(len(own)):
                 results[field, z, i] = own[field]

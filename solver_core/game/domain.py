@@ -15,35 +15,53 @@ from solver_core.runtime.compiled import Flags, Floats, Ints, kernel
 class Domain:
     menu: Menu
     options: Ints  # [option]: indices into the menu's options, rising
-    leads: Flags  # [zone, option, lead]
-    may_deliver: Flags  # [zone, period]
-    must_deliver: Flags  # [zone, period]
+    open: Flags  # [retailer, option]
+    leads: Flags  # [zone, option, lead]; none where the option is not open to its retailer
+    may_deliver: Flags  # [zone, period], and so are the rest
+    must_deliver: Flags
+    may_run_out: Flags  # to run out is to end the period empty, which allows a shortage in it
+    must_run_out: Flags
 
     @classmethod
     def whole(cls, menu: Menu) -> Self:
-        """Everything, except that a lead time which nobody experiences is the longest."""
+        """All that the rules allow, except that a lead time which nobody experiences is the longest."""
         market = menu.market
-        ships_home = market.has_channel[:, DIRECT] | market.has_channel[:, DROPSHIP]
-        matters = (market.size > 0) & ships_home[:, None]
-        leads = np.repeat(matters[:, menu.period, None], menu.lead_time.shape[2], axis=2)
+        ships_home, busy = market.has_channel[:, DIRECT] | market.has_channel[:, DROPSHIP], market.size > 0
+        leads = np.repeat((busy & ships_home[:, None])[:, menu.period, None], menu.lead_time.shape[2], axis=2)
         leads[:, :, -1] = True
-        everywhere = np.ones(market.size.shape, dtype=bool)
-        return cls(menu, np.arange(len(menu.period)), np.ascontiguousarray(leads), everywhere, ~everywhere)
+        leads &= menu.offered[market.retailer, :, None]
+        nowhere, may_run_out = np.zeros(busy.shape, dtype=bool), busy & (market.min_fill_rate < 1)[:, None]
+        options = np.arange(len(menu.period))
+        whole = cls(menu, options, menu.offered, np.ascontiguousarray(leads), ~nowhere, nowhere, may_run_out, nowhere)
+        if market.max_undercut < np.inf:
+            return whole.keeping(
+                whole.open, (menu.undercut <= market.max_undercut)[:, menu.pair] | ~busy[:, menu.period, None]
+            )
+        return whole.keeping(whole.open) if len(market.calendars.rows) else whole
 
     def within_store_capacity(self) -> Self:
-        """Without the choices that sell more in one period than their store holds."""
+        """Without the choices that must sell more in one period than their store holds."""
         market = self.menu.market
-        limited = np.flatnonzero(self.retail_range[1].max(axis=1) > market.store_capacity)
+        limited = np.flatnonzero(self.wanted_range[1].max(axis=1) > market.store_capacity)
         if not len(limited):
             return self
-        sales = self.menu.retail_sales[limited][:, self.pair] * market.size[limited][:, self.period, None]
-        fits = np.ones(self.leads.shape, dtype=bool)
+        least_share = (market.size * self.least_fill)[limited][:, self.period, None]
+        sales, fits = self.menu.retail_sales[limited][:, self.pair] * least_share, np.ones(self.leads.shape, dtype=bool)
         fits[limited] = sales <= (market.store_capacity + market.store_tolerance)[limited, None, None]
-        return self.keeping(np.ones(len(self.options), dtype=bool), fits)
+        return self.keeping(self.open, fits)
+
+    def among(self, options: Ints) -> Flags:
+        """[retailer, option]: whether it is that retailer's in `options` [retailer, period], which are the menu's."""
+        return np.asarray(options[:, self.period] == self.options)
+
+    def also_in(self, other: "Domain") -> Flags:
+        """[retailer, option]: whether it is open in the other domain."""
+        in_menu = np.zeros(self.menu.offered.shape, dtype=bool)
+        in_menu[:, other.options] = other.open
+        return in_menu[:, self.options]
 
     def only(self, options: Ints) -> Self:
-        """With just these of the menu's options."""
-        return self.keeping(np.isin(self.options, options))
+        return self.keeping(self.among(options))
 
     @cached_property
     def period(self) -> Ints:
@@ -58,9 +76,33 @@ class Domain:
         return self.menu.direct[self.pair]
 
     @cached_property
+    def deal(self) -> Ints:
+        return self.menu.deal[self.pair]
+
+    @cached_property
     def first_option(self) -> Ints:
         """[period + 1]: where each period's options begin."""
         return np.searchsorted(self.period, np.arange(self.menu.market.periods + 1))
+
+    @cached_property
+    def price(self) -> Ints:
+        """[option]: a number for each period's direct price, counting up from 0."""
+        changes = np.zeros(len(self.options), dtype=np.int64)
+        changes[1:] = (self.period[1:] != self.period[:-1]) | (self.direct[1:] != self.direct[:-1])
+        return changes.cumsum()
+
+    @cached_property
+    def first_at_price(self) -> Ints:
+        """[price + 1]: where the options of each begin."""
+        return np.searchsorted(self.price, np.arange(self.price.max(initial=-1) + 2))
+
+    def at_each_price(self, combine: np.ufunc, values: np.ndarray) -> np.ndarray:
+        """From [retailer, option] to [retailer, price]."""
+        return np.asarray(combine.reduceat(values, self.first_at_price[:-1], axis=1))
+
+    def in_each_period(self, combine: np.ufunc, values: np.ndarray) -> np.ndarray:
+        """From [retailer, option] to [retailer, period], in a domain that is not empty."""
+        return np.asarray(combine.reduceat(values, self.first_option[:-1], axis=1))
 
     @property
     def empty(self) -> bool:
@@ -72,14 +114,25 @@ class Domain:
 
     @property
     def open_choices(self) -> int:
-        """How many yes-or-no decisions are left."""
-        (zones, periods), options = self.may_deliver.shape, len(self.options)
-        return int(self.leads.sum() - options * zones + options - periods + self.open_deliveries)
+        """How many yes-or-no decisions are left, beside running out, which mostly follows from the deliveries."""
+        market, options = self.menu.market, self.open.sum(axis=1)
+        leads = self.leads.sum() - options[market.retailer].sum()
+        return int(leads + options.sum() - market.retailers * market.periods + self.open_deliveries)
+
+    @cached_property
+    def least_fill(self) -> Floats:
+        """[zone, period]: the least share of what its retailer wants to sell that a store must sell."""
+        return np.where(self.may_run_out, self.menu.market.min_fill_rate[:, None], 1.0)
+
+    @cached_property
+    def wanted_range(self) -> tuple[Floats, Floats]:
+        """The least and the most that each [zone, period] can sell from a store that is not short."""
+        return self.range_of(self.menu.retail_sales)
 
     @cached_property
     def retail_range(self) -> tuple[Floats, Floats]:
-        """The least and the most that each [zone, period] can sell from its store."""
-        return self.range_of(self.menu.retail_sales)
+        """The same for a store that may be."""
+        return self.wanted_range[0] * self.least_fill, self.wanted_range[1]
 
     def range_of(self, per_customer: Floats) -> tuple[Floats, Floats]:
         """By [zone, period], the extremes of a table of the menu, times the market size."""
@@ -89,28 +142,55 @@ class Domain:
         return least * size, most * size
 
     def by_price(self, values: Floats) -> Floats:
-        """[period, price]: the greatest of `values` [option] at each direct price, or −inf."""
-        table = np.full(self.menu.paths.allowed.shape, -np.inf)
-        np.maximum.at(table, (self.period, self.direct), values)
+        """[period, direct price]: the sum of each retailer's greatest of `values` [retailer, option], or −inf."""
+        table, first = np.full(self.menu.paths.allowed.shape, -np.inf), self.first_at_price[:-1]
+        best = self.at_each_price(np.maximum, np.where(self.open, values, -np.inf))
+        table[self.period[first], self.direct[first]] = best.sum(axis=0)
         return table
 
-    def best_options(self, score: Floats) -> Ints | None:
-        """[period]: the positions of the options with the highest total `score` that the price rules allow."""
+    def best_options(self, score: Floats) -> Ints:
+        """[retailer, period]: the menu's options with a high total of a finite `score` [retailer, option].
+
+        The path of direct prices is the best by itself, and the calendars the best on that path. They break their
+        limits only if that path leaves no other way.
+        """
         path = self.menu.paths.best(self.by_price(score))
-        if path is None:
-            return None
-        on_path = np.where(self.direct == path[self.period], score, -np.inf)
-        return np.asarray(np.lexsort((-on_path, self.period))[self.first_option[:-1]])
+        assert path is not None  # a domain that is not empty holds only options that are on some path
+        score = np.where(self.open & (self.direct == path[self.period]), score, -np.inf)
+        if len((calendars := self.menu.market.calendars).rows):
+            sides = (np.where(side, score, -np.inf) for side in (self.deal > 0, self.deal == 0))
+            dealing = calendars.best(*(self.in_each_period(np.maximum, side) for side in sides))
+            score = np.where(dealing[:, self.period] == (self.deal > 0), score, -np.inf)
+        return self.options[np.lexsort(np.broadcast_arrays(-score, self.period))[:, self.first_option[:-1]]]
 
     def keeping(self, options: Flags, leads: Flags | None = None) -> Self:
-        """Only these options and lead times, less any option that is then of no use to a zone or to the rules."""
-        leads = self.leads if leads is None else self.leads & leads
-        kept = options.copy()
-        kept[options] = leads[:, options].any(axis=2).all(axis=0)
-        if self.menu.paths.ties_periods:
-            open_prices = np.isfinite(self.by_price(np.where(kept, 0.0, -np.inf)))
-            kept &= self.menu.paths.reachable(open_prices)[self.period, self.direct]
-        return replace(self, options=self.options[kept], leads=np.ascontiguousarray(leads[:, kept]))
+        """Only these options [retailer, option] and lead times, less what is then of no use to a zone or the rules."""
+        market, kept = self.menu.market, self.open & options
+        some = kept.any(axis=0)
+        leads = self.leads[:, some] if leads is None else self.leads[:, some] & leads[:, some]
+        kept[:, some] &= market.by_retailer(leads.any(axis=2), np.logical_and)
+        kept = self._consistent(kept) if kept.size else kept
+        left = kept.any(axis=0)
+        kept, leads = np.ascontiguousarray(kept[:, left]), leads[:, left[some]]
+        leads = np.ascontiguousarray(leads if kept.all() else leads & kept[market.retailer, :, None])
+        return replace(self, options=self.options[left], open=kept, leads=leads)
+
+    def _consistent(self, kept: Flags) -> Flags:
+        """Every retailer must have an option at a direct price, that must be on a path, and a deal must have room."""
+        paths, calendars = self.menu.paths, self.menu.market.calendars
+        while True:
+            if paths.ties_periods:
+                open_prices = np.isfinite(self.by_price(np.where(kept, 0.0, -np.inf)))
+                kept = kept & paths.reachable(open_prices)[self.period, self.direct]
+            elif len(kept) > 1:
+                kept = kept & self.at_each_price(np.logical_or, kept).all(axis=0)[self.price]
+            if not len(calendars.rows) or self.empty:
+                return kept
+            certain = ~self.in_each_period(np.logical_or, kept & (self.deal == 0))
+            crowded = kept & (self.deal > 0) & ~calendars.room(certain)[:, self.period]
+            if not crowded.any():
+                return kept
+            kept = kept & ~crowded
 
 
 @kernel

@@ -1,78 +1,121 @@
 """An instance as arrays."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
+from solver_core.game.calendars import Calendars
+from solver_core.game.economics import costs, economics_of, offer_table
 from solver_core.game.price_paths import PricePaths
-from solver_core.runtime.compiled import Floats, Record, Records, inner, record_type, records
-from solver_core.schema import CHANNELS, Instance
-from solver_core.schema.terms import CapacityRange, Contract, Factory
+from solver_core.runtime.compiled import Flags, Floats, Ints, Record, Records, inner, record_type, records
+from solver_core.schema import Instance
+from solver_core.schema.accounts import Account
+from solver_core.schema.terms import CapacityRange, Factory
 
 STORE, ONLINE, DIRECT, DROPSHIP = range(4)
 LEAST_RETAIL_SHARE = 1e-6  # store and online sales under this share of the market count as none
 TIE = 1e-9  # gains this close, relatively, are the same to the retailer
 
-
-# What decides a zone's demand, and each side's margins. A channel that the zone lacks has an attraction of −inf.
-ECONOMICS = record_type(
-    "retail_cost"  # what a unit sold from the store costs the retailer
-    " retail_income"  # and what it brings the manufacturer
-    " online_fulfilment_cost base_cost expedite_cost"
-    " order_holding_cost"  # in the warehouse, of a unit that is shipped to a customer's home
-    " unit_cost dropship_share",
-    attraction=("f8", (len(CHANNELS),)),
-    price_sensitivity=("f8", (len(CHANNELS),)),
-    lead_time_sensitivity=("f8", (len(CHANNELS),)),
-)
 # A store's costs and limits. Every kernel that plans deliveries gets this record whole.
 STORE_TERMS = record_type(
     "replenishment_cost transport_cost manufacturer_holding_cost retailer_holding_cost opening_stock capacity"
-    " tolerance",
-    "cover",
+    " tolerance min_fill_rate"
+    " retail_income shortage_penalty",  # on a unit: what a sale brings without a deal, and what a shortage costs
+    "cover retailer",
 )
+
+
+class Floors(NamedTuple):
+    """Three totals over the season, or the least that each may be. A budget is a floor under the negated spend."""
+
+    profit: Floats  # [retailer]
+    trading_margin: Floats  # [retailer]
+    unspent: float  # −(trade spend)
+
+    @property
+    def flat(self) -> Floats:
+        """In the order of `floor_rows`."""
+        return np.concatenate([self.profit, self.trading_margin, [self.unspent]])
+
+
+@inner
+def floor_rows(retailer: int, rows: int) -> tuple[int, int, int]:
+    """Where a retailer's profit, its trading margin and the trade spend are among so many `Floors.flat`."""
+    return retailer, rows // 2 + retailer, rows - 1
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """The limits are fields of their own, so that a variant with other limits can share the retailer's tables."""
+    """The limits are fields of their own, so that a variant with other limits can share the retailers' tables."""
 
     instance: Instance
-    economics: Records  # [zone] of ECONOMICS
-    prices: Floats  # [price], rising
+    accounts: list[Account]  # [retailer]
+    economics: Records  # [zone, profile, deal] of ECONOMICS
+    profile: Ints  # [period]
+    prices: Floats  # [price]: the direct ones, rising
     lead_times: Floats  # [lead], rising
     size: Floats  # [zone, period]
-    replenishment_cost: Floats  # [zone], and so are the next four
+    retailer: Ints  # [zone], and so are the next seven
+    replenishment_cost: Floats
     transport_cost: Floats
     store_holding_cost: Floats
     store_opening_stock: Floats
     store_capacity: Floats  # inf for no limit
+    cover: Ints  # a delivery is sold within this many periods, its own included
+    min_fill_rate: Floats
+    warehouse_holding_cost: float
+    availability: Floats  # [period]
     least_capacity: float
-    most_capacity: float
-    least_fill: float
-    retailer_floor: float | None
+    most_capacity: float  # where there is no limit, one that serves every customer at once
+    min_direct_fill_rate: float
+    max_undercut: float  # inf for no limit
+    calendars: Calendars
+    floors: Floors  # −inf for none. Those under the trading margins come from the baseline, and are added later.
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
-        stores, capacity = [zone.store for zone in instance.zones], instance.factory.capacity
+        zones, accounts, periods = instance.calibrated_zones(), instance.accounts(), instance.period_count
+        factory, rules, contracts = instance.factory, instance.rules, [account.contract for account in accounts]
+        retailer = np.zeros(len(zones), dtype=np.int64)
+        for account in accounts:
+            retailer[account.zones] = account.position
+        economics, profile = economics_of(instance, zones, accounts, retailer)
+        size = np.array([zone.market_size for zone in zones], dtype=float)
+        availability, capacity = np.full(periods, factory.availability, dtype=float), factory.capacity
+        if capacity is None:
+            ample = float(size.sum() / availability.min(where=availability > 0, initial=1.0))
+            capacity = CapacityRange.model_construct(min=0.0, max=ample)
         return cls(
             instance=instance,
-            economics=_economics(instance),
-            prices=_floats(instance.price_list),
-            lead_times=_floats(sorted(set(instance.lead_times))),
-            size=np.array([zone.market_size for zone in instance.zones], dtype=float),
-            replenishment_cost=_floats(store.replenishment_cost for store in stores),
-            transport_cost=_floats(store.transport_cost for store in stores),
-            store_holding_cost=_floats(store.holding_cost for store in stores),
-            store_opening_stock=_floats(store.opening_stock for store in stores),
-            store_capacity=_floats(np.inf if store.capacity is None else store.capacity for store in stores),
+            accounts=accounts,
+            economics=economics,
+            profile=profile,
+            prices=np.array(instance.price_list, dtype=float),
+            lead_times=np.array(instance.lead_time_list, dtype=float),
+            size=size,
+            retailer=retailer,
+            replenishment_cost=costs(zones, "store", "replenishment_cost"),
+            transport_cost=costs(zones, "store", "transport_cost"),
+            store_holding_cost=costs(zones, "store", "holding_cost"),
+            store_opening_stock=costs(zones, "store", "opening_stock"),
+            store_capacity=np.array([_or(zone.store.capacity, np.inf) for zone in zones]),
+            cover=np.array([min(terms.max_cover_periods or periods, periods) for terms in contracts])[retailer],
+            min_fill_rate=np.array([terms.min_fill_rate for terms in contracts], dtype=float)[retailer],
+            warehouse_holding_cost=_or(factory.holding_cost, 0.0),
+            availability=availability,
             least_capacity=capacity.min if isinstance(capacity, CapacityRange) else capacity,
             most_capacity=capacity.max if isinstance(capacity, CapacityRange) else capacity,
-            least_fill=instance.rules.min_direct_fill_rate,
-            retailer_floor=instance.contract.retailer_min_profit,
+            min_direct_fill_rate=rules.min_direct_fill_rate,
+            max_undercut=_or(rules.direct_price.max_undercut, np.inf),
+            calendars=Calendars.of(accounts, periods),
+            floors=Floors(
+                np.array([_or(terms.retailer_min_profit, -np.inf) for terms in contracts]),
+                np.full(len(accounts), -np.inf),
+                -_or(rules.trade_budget, np.inf),
+            ),
         )
 
     @property
@@ -84,13 +127,37 @@ class Market:
         return int(self.size.shape[1])
 
     @property
-    def online_prices(self) -> Floats:
-        """Those to consider. Without an online channel, one stands for all."""
-        return self.prices if self.has_channel[:, ONLINE].any() else self.prices[-1:]
+    def retailers(self) -> int:
+        return len(self.accounts)
 
-    @property
-    def contract(self) -> Contract:
-        return self.instance.contract
+    @cached_property
+    def zones_of(self) -> list[Ints | slice]:
+        """[retailer]: an index for its zones. A sole retailer's copies nothing."""
+        return (
+            [slice(None)]
+            if self.retailers == 1
+            else [np.flatnonzero(self.retailer == r) for r in range(self.retailers)]
+        )
+
+    def by_retailer(self, by_zone: NDArray[Any], combine: np.ufunc = np.add) -> NDArray[Any]:
+        """From [zone, …] to [retailer, …]."""
+        return np.array([combine.reduce(by_zone[own], axis=0) for own in self.zones_of])
+
+    @cached_property
+    def retail_prices(self) -> list[Floats]:
+        """[retailer]: its own price list, rising."""
+        return [np.array(account.price_list, dtype=float) for account in self.accounts]
+
+    @cached_property
+    def shares_a_price(self) -> Flags:
+        """[zone]: whether its customers see the one price that its retailer sets for all its zones."""
+        uniform = np.array([account.behaviour == "uniform" for account in self.accounts])[self.retailer]
+        return np.asarray(self.has_channel[:, ONLINE] | (uniform & self.has_channel[:, STORE]))
+
+    def online_prices(self, retailer: int) -> Floats:
+        """Those that it considers. A uniform price counts as the online one. If no customer sees it, one will do."""
+        prices = self.retail_prices[retailer]
+        return prices if self.shares_a_price[self.zones_of[retailer]].any() else prices[-1:]
 
     @property
     def factory(self) -> Factory:
@@ -100,23 +167,41 @@ class Market:
     def price_paths(self) -> PricePaths:
         return PricePaths.of(self.instance.rules.direct_price, self.prices, self.periods)
 
-    @property
-    def consigned(self) -> bool:
-        return _consigned(self.contract)
+    @cached_property
+    def discount(self) -> Floats:
+        """[retailer, deal], as is the fee."""
+        return offer_table(self.accounts, "discount")
+
+    @cached_property
+    def fee(self) -> Floats:
+        return offer_table(self.accounts, "fee")
 
     @property
+    def has_deals(self) -> bool:
+        return self.economics.shape[2] > 1
+
+    @cached_property
+    def wholesale_price(self) -> Floats:
+        """[zone], without a deal."""
+        return self._of_contract("wholesale_price")
+
+    @cached_property
+    def shortage_penalty(self) -> Floats:
+        """[zone]."""
+        return self._of_contract("shortage_penalty")
+
+    @cached_property
     def manufacturer_holding_cost(self) -> Floats:
         """[zone]: the manufacturer's part of the cost of holding a unit in the store."""
-        return self.store_holding_cost * self.consigned
+        consigned = np.array([account.contract.store_holding_paid_by == "manufacturer" for account in self.accounts])
+        return np.asarray(self.store_holding_cost * consigned[self.retailer])
 
     @property
     def retailer_holding_cost(self) -> Floats:
-        return self.store_holding_cost * (not self.consigned)
+        return self.store_holding_cost - self.manufacturer_holding_cost
 
-    @property
-    def cover(self) -> int:
-        """A delivery is sold within this many periods, its own included."""
-        return min(self.contract.max_cover_periods or self.periods, self.periods)
+    def _of_contract(self, name: str) -> Floats:
+        return np.array([getattr(account.contract, name) for account in self.accounts], dtype=float)[self.retailer]
 
     @cached_property
     def stores(self) -> Records:
@@ -131,34 +216,44 @@ class Market:
             opening_stock=self.store_opening_stock,
             capacity=self.store_capacity,
             tolerance=self.store_tolerance,
+            min_fill_rate=self.min_fill_rate,
+            retail_income=self.economics["retail_income"][:, 0, 0],
+            shortage_penalty=self.shortage_penalty,
             cover=self.cover,
+            retailer=self.retailer,
         )
 
     @property
     def prebuild_cost(self) -> float:
         """What making and holding the stock built ahead costs, per unit of capacity."""
         ahead = self.factory.prebuild_periods
-        return ahead * self.factory.unit_cost + self.factory.holding_cost * ahead**2 / 2
+        return ahead * self.factory.unit_cost + self.warehouse_holding_cost * ahead**2 / 2
+
+    @property
+    def periods_worked(self) -> Floats:
+        """[period]: the most that a unit of capacity can have made by its end."""
+        return self.factory.prebuild_periods + self.availability.cumsum()
 
     @property
     def opening_stock_cost(self) -> float:
         return self.factory.unit_cost * (self.factory.opening_stock + float(self.store_opening_stock.sum()))
 
-    @property
-    def has_channel(self) -> np.ndarray:
+    @cached_property
+    def has_channel(self) -> Flags:
         """[zone, channel]."""
-        return np.asarray(np.isfinite(self.economics["attraction"]))
+        return np.asarray(np.isfinite(self.economics["attraction"][:, 0, 0]))
 
-    @property
+    @cached_property
     def response_weight(self) -> Floats:
-        """[zone, period]: the customers for whom the retailer sets the online price.
+        """[zone, period]: the customers for whom its retailer sets the online price.
 
-        Where no zone with an online channel has any, each of those zones counts as one customer.
+        Where none of the zones that see that price has any, each of those zones counts as one customer.
         """
-        online = self.has_channel[:, ONLINE]
-        return np.where(self.size[online].any(axis=0), self.size, online[:, None].astype(float))
+        shares = self.shares_a_price[:, None]
+        seen = self.by_retailer(self.size * shares)[self.retailer] > 0
+        return np.where(seen, self.size, shares.astype(float))
 
-    @property
+    @cached_property
     def store_tolerance(self) -> Floats:
         """[zone]: quantities that differ by less than this are equal."""
         return np.asarray(2e-8 * self.size.sum(axis=1) + 1e-13 * self.store_opening_stock)
@@ -173,9 +268,10 @@ class Market:
         return 1e-11 * (1 + float(self.size.sum())) * (float(np.median(self.prices)) + self.factory.unit_cost)
 
     def sum_over_cover(self, by_period: Floats) -> Floats:
-        """For each period of the last axis, the sum over it and the rest of its cover."""
-        total = np.concatenate([np.zeros((*by_period.shape[:-1], 1)), by_period.cumsum(axis=-1)], axis=-1)
-        return np.asarray(total[..., np.minimum(np.arange(self.periods) + self.cover, self.periods)] - total[..., :-1])
+        """For each [zone, period], the sum over it and the rest of its cover."""
+        total = np.concatenate([np.zeros((self.zones, 1)), by_period.cumsum(axis=1)], axis=1)
+        ends = np.minimum(np.arange(self.periods) + self.cover[:, None], self.periods)
+        return np.asarray(total[np.arange(self.zones)[:, None], ends] - total[:, :-1])
 
     def most_stock(self, sales: Floats) -> Floats:
         """[zone, period]: what a store with these sales may hold right after a delivery."""
@@ -188,38 +284,5 @@ def may_stock(store: Record, periods: int, units: float) -> bool:
     return bool(periods <= store.cover and units <= store.capacity + store.tolerance / 2)
 
 
-def _floats(values: Iterable[float]) -> Floats:
-    return np.fromiter(values, dtype=float)
-
-
-def _economics(instance: Instance) -> Records:
-    zones, contract = instance.zones, instance.contract
-    utility = np.zeros((3, len(zones), len(CHANNELS)))
-    utility[0], utility[1] = -np.inf, 1.0
-    for z, zone in enumerate(zones):
-        for c, name in enumerate(CHANNELS):
-            channel = getattr(zone.demand, name)
-            if channel and (name != "dropship" or contract.dropship):
-                waiting = getattr(channel, "lead_time_sensitivity", 0.0)
-                utility[:, z, c] = channel.attraction, channel.price_sensitivity, waiting
-    # On average, a unit that is sold has been in its store for half of that period.
-    holding, consigned = _floats(zone.store.holding_cost / 2 for zone in zones), _consigned(contract)
-    return records(
-        ECONOMICS,
-        len(zones),
-        attraction=utility[0],
-        price_sensitivity=utility[1],
-        lead_time_sensitivity=utility[2],
-        retail_cost=contract.wholesale_price + holding * (not consigned),
-        retail_income=contract.wholesale_price - holding * consigned,
-        online_fulfilment_cost=_floats(zone.store.online_fulfilment_cost for zone in zones),
-        base_cost=_floats(zone.delivery.base_cost for zone in zones),
-        expedite_cost=_floats(zone.delivery.expedite_cost for zone in zones),
-        order_holding_cost=instance.factory.holding_cost / 2,
-        unit_cost=instance.factory.unit_cost,
-        dropship_share=contract.dropship_share,
-    )
-
-
-def _consigned(contract: Contract) -> bool:
-    return contract.store_holding_paid_by == "manufacturer"
+def _or(given: float | None, otherwise: float) -> float:
+    return float(otherwise if given is None else given)

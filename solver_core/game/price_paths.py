@@ -54,6 +54,12 @@ class PricePaths(NamedTuple):
         """[period, price]: on some path that uses only `open_prices`."""
         return np.asarray(np.isfinite(through_each_price(self, np.where(open_prices, 0.0, -np.inf), 0.0)[1]))
 
+    def dearest(self) -> Ints:
+        """The path with the highest prices, where the rules have been checked to admit one."""
+        path = self.best(np.broadcast_to(np.arange(self.allowed.shape[1], dtype=float), self.allowed.shape))
+        assert path is not None
+        return path
+
     def best(self, score: Floats) -> Ints | None:
         """The path with the highest total of `score` [period, price]; None if there is none."""
         score = np.where(self.allowed, score, -np.inf)

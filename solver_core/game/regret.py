@@ -1,4 +1,4 @@
-"""The most that the retailer could gain, for the audit.
+"""The most that a retailer who optimises could gain, for the audit.
 
 The menu is tabulated by `response.py`. This takes another road from the demand model to the same number, so that a
 fault in either one shows as a plan that fails its audit.
@@ -6,49 +6,51 @@ fault in either one shows as a plan that fails its audit.
 
 import numpy as np
 
-from solver_core.game.demand import trade
+from solver_core.game.demand import Posted, trade
 from solver_core.game.market import STORE, Market
-from solver_core.runtime.compiled import Floats, Record, Records, inner, kernel
+from solver_core.runtime.compiled import Floats, Ints, Record, Records, inner, kernel
 from solver_core.runtime.threads import Threads
 
 
-def best_gain(market: Market, direct_price: Floats, lead_time: Floats, threads: Threads) -> Floats:
-    """[period], at these direct prices [period] and lead times [zone, period]."""
-    gain = np.empty((*market.size.shape, len(market.online_prices)))
-    posted = (np.array(direct_price, dtype=float), np.array(lead_time, dtype=float, order="C"))
+def best_gain(market: Market, retailer: int, posted: Posted, threads: Threads) -> Floats:
+    """[period], at the manufacturer's part of what is `posted` by [zone, period]."""
+    zones, online = np.flatnonzero(market.retailer == retailer), market.online_prices(retailer)
+    gain, uniform = (
+        np.empty((len(zones), market.periods, len(online))),
+        market.accounts[retailer].behaviour == "uniform",
+    )
+    given = (posted.profile, posted.deal, posted.direct_price, posted.lead_time)
+    terms, prices = np.stack(np.broadcast_arrays(*given), axis=2, dtype=float), market.retail_prices[retailer]
     threads.split(
         lambda first, stop: _try_online_prices(
-            market.economics, market.prices, market.online_prices, *posted, gain, first, stop
+            market.economics, zones[first:stop], prices, online, uniform, np.ascontiguousarray(terms), gain[first:stop]
         ),
-        market.zones,
+        len(zones),
         50 * gain.size,
     )
-    return np.asarray(np.einsum("zt,zto->to", market.size, gain).max(axis=1))
+    return np.asarray(np.einsum("zt,zto->to", market.size[zones], gain).max(axis=1))
 
 
 @kernel
 def _try_online_prices(
-    economics: Records,
-    prices: Floats,
-    online: Floats,
-    direct: Floats,
-    lead_time: Floats,
-    gain: Floats,
-    first: int,
-    stop: int,
+    economics: Records, zones: Ints, prices: Floats, online: Floats, uniform: bool, terms: Floats, gain: Floats
 ) -> None:
-    for z in range(first, stop):
-        for t in range(len(direct)):
-            twin, store = 0, len(prices) - 1
-            while twin < t and (direct[twin] != direct[t] or lead_time[z, twin] != lead_time[z, t]):
+    for z in range(len(zones)):
+        own = terms[zones[z]]
+        for t in range(len(own)):
+            profile, deal, direct, lead_time = own[t, 0], own[t, 1], own[t, 2], own[t, 3]
+            zone, twin, store = economics[zones[z], int(profile), int(deal)], 0, len(prices) - 1
+            while twin < t and (
+                own[twin, 0] != profile or own[twin, 1] != deal or own[twin, 2] != direct or own[twin, 3] != lead_time
+            ):
                 twin += 1
             for o in range(len(online)):
                 if twin < t:
                     gain[z, t, o] = gain[z, twin, o]
+                elif uniform:
+                    gain[z, t, o] = trade(zone, online[o], online[o], direct, lead_time).retailer_gain
                 else:
-                    gain[z, t, o], store = _best_store_price(
-                        economics[z], prices, online[o], direct[t], lead_time[z, t], store
-                    )
+                    gain[z, t, o], store = _best_store_price(zone, prices, online[o], direct, lead_time, store)
 
 
 @inner

@@ -1,6 +1,7 @@
-"""The retailer's exact response: its best store price in each zone, for every online price."""
+"""A retailer's exact response: its store price in each zone, for every online price that it considers."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,48 +13,78 @@ from solver_core.runtime.threads import Threads
 _SAFE_UTILITY = 150.0  # weights up to e to this can be multiplied without overflow or underflow
 
 
-def store_response(market: Market, direct: Floats, lead_time: Floats, threads: Threads) -> tuple[Floats, Ints]:
-    """The gain per customer and the index of the best store price, each by [zone, case, online choice].
+class Cases(NamedTuple):
+    """What the manufacturer may put before a retailer."""
 
-    A case is a direct price, from `direct` [case], with each zone's lead time, from `lead_time` [zone, case].
-    """
-    online = market.online_prices
-    gain = np.empty((market.zones, len(direct), len(online)))
-    store = np.empty(gain.shape, dtype=np.int64)
-    direct, lead_time = np.array(direct, dtype=float), np.array(lead_time, dtype=float, order="C")
+    profile: Ints  # [case], and so are the next two
+    deal: Ints
+    direct_price: Floats
+    lead_time: Floats  # [zone, case, lead], for all zones of the market
+
+
+class Response(NamedTuple):
+    online_price: Floats  # [case, online], rising
+    store_price: Floats  # [own zone, case, lead, online], as is the next
+    gain: Floats  # per customer; 0 for a retailer who follows a rule
+
+
+def response(market: Market, retailer: int, cases: Cases, threads: Threads) -> Response:
+    account, zones = market.accounts[retailer], np.flatnonzero(market.retailer == retailer)
+    shape = (len(zones), *cases.lead_time.shape[1:])
+    if not account.optimises:
+        store, online = ruled_prices(market.economics[zones[:, None], cases.profile, cases.deal], cases.direct_price)
+        return Response(
+            online[0, :, None], np.broadcast_to(store[:, :, None, None], (*shape, 1)), np.zeros((*shape, 1))
+        )
+    prices, online = market.retail_prices[retailer], market.online_prices(retailer)
+    store, gain = np.empty((*shape, len(online))), np.empty((*shape, len(online)))
+    cases = Cases(*(np.array(field, order="C") for field in cases))
+    uniform = account.behaviour == "uniform"
 
     def respond(first: int, stop: int) -> None:
-        scratch = np.empty((3, len(market.prices)))
-        _respond(market.economics, market.prices, online, direct, lead_time, first, stop, gain, store, scratch)
+        own, scratch = slice(first, stop), np.empty((3, len(prices)))
+        _respond(market.economics, zones[own], prices, online, uniform, cases, gain[own], store[own], scratch)
 
-    threads.split(respond, market.zones, 10 * gain.size)
-    return gain, store
+    threads.split(respond, len(zones), 10 * gain.size)
+    return Response(np.broadcast_to(online, (shape[1], len(online))), store, gain)
+
+
+def ruled_prices(economics: Records, direct_price: Floats) -> tuple[Floats, Floats]:
+    """The store and the online price of a retailer who follows a rule."""
+    store, online = (
+        np.maximum(usual - economics["follows_direct"] * np.maximum(usual - direct_price, 0), economics["least_price"])
+        for usual in (economics["usual_store_price"], economics["usual_online_price"])
+    )
+    return store, online
 
 
 @kernel
 def _respond(
     economics: Records,
+    zones: Ints,
     prices: Floats,
     online: Floats,
-    direct: Floats,
-    lead_time: Floats,
-    first: int,
-    stop: int,
+    uniform: bool,
+    cases: Cases,
     gain: Floats,
-    store: Ints,
+    store: Floats,
     scratch: Floats,
 ) -> None:
     """The logit's weights are taken apart here, so that trying a store price needs no exponential."""
     store_utility, store_weight, online_weight = scratch[0], scratch[1], scratch[2]
-    for z in range(first, stop):
-        zone = economics[z]
-        for i in range(len(prices)):
-            store_utility[i] = utility(zone, STORE, prices[i], 0.0)
-            store_weight[i] = math.exp(min(store_utility[i], _SAFE_UTILITY))
-        for o in range(len(online)):
-            online_weight[o] = math.exp(min(utility(zone, ONLINE, online[o], 0.0), _SAFE_UTILITY))
-        for case in range(len(direct)):
-            price, lead = direct[case], lead_time[z, case]
+    leads, unseen = gain.shape[2], len(prices) - len(online)
+    for z in range(len(zones)):
+        for index in range(len(cases.deal) * leads):
+            case, at = index // leads, index % leads
+            profile, deal = cases.profile[case], cases.deal[case]
+            zone = economics[zones[z], profile, deal]
+            if at == 0 and (case == 0 or profile != cases.profile[case - 1] or deal != cases.deal[case - 1]):
+                for i in range(len(prices)):
+                    store_utility[i] = utility(zone, STORE, prices[i], 0.0)
+                    store_weight[i] = math.exp(min(store_utility[i], _SAFE_UTILITY))
+                for o in range(len(online)):
+                    online_weight[o] = math.exp(min(utility(zone, ONLINE, online[o], 0.0), _SAFE_UTILITY))
+            price, lead = cases.direct_price[case], cases.lead_time[zones[z], case, at]
             direct_utility, dropship_utility = utility(zone, DIRECT, price, lead), utility(zone, DROPSHIP, price, lead)
             fee = margin_and_fee(zone, price, lead)[1]
             top = max(0.0, direct_utility, dropship_utility)
@@ -72,8 +103,12 @@ def _respond(
                 elsewhere = (fee * dropship * kept + online_margin * weight) / total
                 unit = scale / total if safe else max(top, online_utility) + math.log(total)
                 curve = (prices, store_weight if safe else store_utility, safe, unit, zone.retail_cost, elsewhere)
-                best = _last_rising(curve, 1 / zone.price_sensitivity[STORE], best)
-                gain[z, case, o], store[z, case, o] = _peak(curve, best)
+                if uniform:
+                    most, chosen = _gain(curve, unseen + o), unseen + o
+                else:
+                    best = _last_rising(curve, 1 / zone.price_sensitivity[STORE], best)
+                    most, chosen = _peak(curve, best)
+                gain[z, case, at, o], store[z, case, at, o] = most, prices[chosen]
 
 
 GainCurve = tuple[Floats, Floats, bool, float, float, float]

@@ -1,6 +1,6 @@
 """From discrete choices and rough quantities to decisions whose stock balances hold exactly, free of rounding."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
@@ -18,29 +18,45 @@ class Picks:
     """A plan's discrete choices."""
 
     menu: Menu
-    options: Ints  # [period]: indices into the menu's options
+    options: Ints  # [retailer, period]: indices into the menu's options
     leads: Ints  # [zone, period]: indices into its lead times
     deliveries: Flags  # [zone, period]
+    runs_out: Flags  # [zone, period]: where the store must end empty, and may be short
 
     @classmethod
     def of(cls, menu: Menu, plan: Decisions) -> Self:
         """The menu's nearest choices to a plan's. They are the plan's own if the menu has them."""
-        options = menu.nearest_options(plan.direct_price, plan.online_price)
-        leads = np.abs(menu.lead_time[:, menu.pair[options]] - plan.lead_time[:, :, None]).argmin(axis=2)
-        return cls(menu, options, leads, plan.replenishment > 0)
+        market, options = menu.market, menu.nearest_options(plan.direct_price, plan.deal, plan.online_price)
+        lead_times = menu.lead_time[np.arange(market.zones)[:, None], menu.pair[options][market.retailer]]
+        leads = np.abs(lead_times - plan.lead_time[:, :, None]).argmin(axis=2)
+        picks = cls(menu, options, leads, plan.replenishment > 0, (market.min_fill_rate < 1)[:, None])
+        moved = (plan.replenishment - plan.fill_rate * picks.total(menu.retail_sales)).cumsum(axis=1)
+        empty = moved <= (market.store_tolerance - market.store_opening_stock)[:, None]
+        return replace(picks, runs_out=picks.runs_out & empty)
 
     @cached_property
     def pair(self) -> Ints:
+        """[retailer, period]."""
         return self.menu.pair[self.options]
 
     @property
+    def online_price(self) -> Floats:
+        return np.take_along_axis(self.menu.online_price, self.pair, axis=1)
+
+    @property
     def domain(self) -> Domain:
-        leads = np.ascontiguousarray(self.leads[:, :, None] == np.arange(self.menu.lead_time.shape[2]))
-        return Domain(self.menu, self.options, leads, self.deliveries, self.deliveries)
+        menu, options = self.menu, np.unique(self.options)
+        period = menu.period[options]
+        taken = self.options[:, period] == options
+        leads = (self.leads[:, period, None] == np.arange(menu.lead_time.shape[2])) & taken[
+            menu.market.retailer, :, None
+        ]
+        fixed = (self.deliveries, self.deliveries, self.runs_out, self.runs_out)
+        return Domain(menu, options, np.ascontiguousarray(taken), np.ascontiguousarray(leads), *fixed)
 
     def per_customer(self, table: Floats) -> Floats:
         """[zone, period], from a table of the menu."""
-        return np.asarray(table[np.arange(len(table))[:, None], self.pair, self.leads])
+        return np.asarray(table[np.arange(len(table))[:, None], self.pair[self.menu.market.retailer], self.leads])
 
     def total(self, table: Floats) -> Floats:
         return np.asarray(self.per_customer(table) * self.menu.market.size)
@@ -51,6 +67,7 @@ def settle(
     wanted_replenishment: Floats | float = 0.0,
     optional_fill: Floats | float = 0.0,
     capacity: float | None = None,
+    wanted_fill_rate: Floats | float = 1.0,
 ) -> Decisions:
     """Decisions as near to what is wanted as the stores allow, with the best production for them.
 
@@ -58,19 +75,24 @@ def settle(
     the picks may ask for more than the factory or a store can give.
     """
     menu, market = picks.menu, picks.menu.market
-    replenishment = _replenishment(market, picks.total(menu.retail_sales), picks.deliveries, wanted_replenishment)
-    optional = np.clip(optional_fill, 0.0, 1.0)
-    optional = np.where(np.abs(optional - 0.5) > 0.5 - 1e-9, np.round(optional), optional)
-    direct_sales = picks.total(menu.direct_demand) * (1 - (1 - market.least_fill) * (1 - optional))
+    retail_demand = picks.total(menu.retail_sales)
+    fill_rate = _fill_rate(market, retail_demand, picks.runs_out, wanted_fill_rate)
+    sales = fill_rate * retail_demand
+    replenishment = _replenishment(market, sales, picks.deliveries, fill_rate < 1, wanted_replenishment)
+    direct_sales = picks.total(menu.direct_demand) * (
+        1 - (1 - market.min_direct_fill_rate) * (1 - _share(optional_fill))
+    )
     shipped = (replenishment + direct_sales + picks.total(menu.dropship_sales)).sum(axis=0)
     needed = least_capacity_for(market, shipped)
     capacity = float(np.clip(max(capacity or 0.0, needed), market.least_capacity, market.most_capacity))
     return Decisions(
-        direct_price=menu.direct_price[picks.pair],
-        online_price=menu.online_price[picks.pair],
+        direct_price=menu.direct_price[picks.pair[0]],
+        deal=menu.deal[picks.pair],
+        online_price=picks.online_price,
         store_price=picks.per_customer(menu.store_price),
         lead_time=picks.per_customer(menu.lead_time),
         replenishment=replenishment,
+        fill_rate=fill_rate,
         direct_sales=direct_sales,
         production=_production(market, shipped, capacity),
         capacity=capacity,
@@ -78,9 +100,11 @@ def settle(
 
 
 def least_capacity_for(market: Market, shipped: Floats) -> float:
-    """The capacity at which the warehouse can ship this much in each period."""
-    periods_worked = market.factory.prebuild_periods + np.arange(1, market.periods + 1)
-    return float(((shipped.cumsum() - market.factory.opening_stock) / periods_worked).max())
+    """The capacity at which the warehouse can ship this much in each period. It is inf if none can."""
+    missing, worked = shipped.cumsum() - market.factory.opening_stock, market.periods_worked
+    if (missing[worked == 0] > market.warehouse_tolerance / 2).any():
+        return np.inf
+    return float((missing[worked > 0] / worked[worked > 0]).max(initial=-np.inf))
 
 
 def factory_profit(market: Market, shipped: Floats, capacity: float) -> float:
@@ -88,17 +112,33 @@ def factory_profit(market: Market, shipped: Floats, capacity: float) -> float:
     factory, production = market.factory, _production(market, shipped, capacity)
     stock = factory.opening_stock + factory.prebuild_periods * capacity + (production - shipped).cumsum()
     making = factory.unit_cost * production.sum() + market.prebuild_cost * capacity + market.opening_stock_cost
-    return float(factory.salvage_value * stock[-1] - factory.holding_cost * stock.sum() - making)
+    return float(factory.salvage_value * stock[-1] - market.warehouse_holding_cost * stock.sum() - making)
 
 
-def _replenishment(market: Market, sales: Floats, dates: Flags, wanted: Floats | float) -> Floats:
-    """Each delivery lasts until the next, and stays within the store's capacity and cover."""
+def _share(rough: Floats | float) -> Floats:
+    share = np.clip(rough, 0.0, 1.0)
+    return np.where(np.abs(share - 0.5) > 0.5 - 1e-9, np.round(share), share)
+
+
+def _fill_rate(market: Market, demand: Floats, runs_out: Flags, wanted: Floats | float) -> Floats:
+    """A store sells no more in a period than it holds, and no less than is left of its opening stock."""
+    if not runs_out.any():
+        return np.ones(demand.shape)
+    left = market.store_opening_stock[:, None] - demand.cumsum(axis=1) + demand
+    sales = np.maximum(np.minimum(wanted * demand, market.store_capacity[:, None]), left)
+    rate = np.divide(sales, demand, out=np.ones(demand.shape), where=runs_out & (sales < demand))
+    return np.maximum(_share(rate), market.min_fill_rate[:, None])
+
+
+def _replenishment(market: Market, sales: Floats, dates: Flags, short: Flags, wanted: Floats | float) -> Floats:
+    """Each delivery lasts until the next, but not past a shortage, and stays within the store's capacity and cover."""
     periods, opening = market.periods, market.store_opening_stock[:, None]
     sold_before = np.hstack([np.zeros((market.zones, 1)), sales.cumsum(axis=1)])
     upcoming = np.minimum.accumulate(np.where(dates, np.arange(periods), periods)[:, ::-1], axis=1)[:, ::-1]
     next_date = np.hstack([upcoming[:, 1:], np.full((market.zones, 1), periods)])
     least = np.take_along_axis(sold_before, next_date, axis=1) - opening
-    most = sold_before[:, :-1] + market.most_stock(sales) - opening
+    by_next_shortage = np.minimum.accumulate(np.where(short, sold_before[:, 1:], np.inf)[:, ::-1], axis=1)[:, ::-1]
+    most = np.minimum(sold_before[:, :-1] + market.most_stock(sales), by_next_shortage) - opening
     negligible = 0.1 * market.store_tolerance[:, None]
     total = np.minimum(np.broadcast_to(wanted, sales.shape).cumsum(axis=1), most)
     total = np.where(total > np.maximum(least, 0) + negligible, total, least)
@@ -109,11 +149,12 @@ def _replenishment(market: Market, sales: Floats, dates: Flags, wanted: Floats |
 def _production(market: Market, shipped: Floats, capacity: float) -> Floats:
     """As late as possible, except where a unit is worth making for its salvage value alone."""
     factory, periods_held = market.factory, np.arange(market.periods, 0, -1)
-    pays = factory.salvage_value - factory.holding_cost * periods_held > factory.unit_cost
-    regardless = capacity * (pays | (factory.schedule == "level"))
+    pays = factory.salvage_value - market.warehouse_holding_cost * periods_held > factory.unit_cost
+    most = market.availability * capacity
+    regardless = most * (pays | (factory.schedule == "level"))
     short = (shipped - regardless).cumsum() - factory.opening_stock - factory.prebuild_periods * capacity
-    room = np.minimum(capacity - regardless, shipped.sum()).cumsum()  # capped, or a vast capacity swamps the rest
+    room = np.minimum(most - regardless, shipped.sum()).cumsum()  # capped, or a vast capacity swamps the rest
     total = np.maximum.accumulate((short - room)[::-1])[::-1] + room
     extra = np.diff(np.maximum.accumulate(np.maximum(total, 0)), prepend=0.0)
     production = regardless + np.where(extra > 0.01 * market.warehouse_tolerance / market.periods, extra, 0.0)
-    return np.where(production > capacity * (1 - 1e-12), capacity, production)
+    return np.where(production > most * (1 - 1e-12), most, production)

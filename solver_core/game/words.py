@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 from solver_core.game.market import Market
+from solver_core.schema.base import path_of
 
 
 def amount(value: float) -> str:
@@ -36,6 +37,20 @@ def periods_named(periods: Iterable[int]) -> str:
             spans.append([period + 1, period + 1])
     names = [str(first) if first == last else f"{first}–{last}" for first, last in spans]
     return ("period " if len(spans) == 1 and spans[0][0] == spans[0][1] else "periods ") + listing(names, most=8)
+
+
+def retailer_named(market: Market, retailer: int) -> str:
+    return f"retailer {market.accounts[retailer].id}" if market.retailers > 1 else "the retailer"
+
+
+def capitalized(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the ids in it alone."""
+    return text[:1].upper() + text[1:]
+
+
+def term_named(market: Market, retailer: int, name: str) -> str:
+    """The field of the request that sets this term of its contract."""
+    return path_of(market.accounts[retailer].term(name))
 
 
 def zones_named(market: Market, zones: Iterable[int]) -> str:

@@ -1,18 +1,21 @@
 """The cause of an infeasibility that is already proven, found by lifting one limit at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Evaluation
-from solver_core.game.market import DIRECT, DROPSHIP
+from solver_core.game.market import DIRECT, DROPSHIP, Market
 from solver_core.game.menu import Menu
 from solver_core.game.supply import settle
-from solver_core.game.words import amount, listing
+from solver_core.game.words import amount, listing, retailer_named, rounded_up, term_named
 from solver_core.infeasibility.evident import evident_cause, shortage
 from solver_core.methods.run import Run
+from solver_core.methods.starter import offer_starter
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.model import Model
@@ -20,6 +23,8 @@ from solver_core.schema.outcome import Infeasible
 
 _SECONDS = 3.0  # for each question
 _SMALL = 5_000  # choices; up to this many, the least capacity is sought exactly
+_FILL_RATE_STEPS = 20
+Lifted = tuple[dict[str, Any], Callable[[Evaluation], Infeasible]]  # other limits, and the cause if they admit a plan
 
 
 def diagnose(run: Run, find_plan: Callable[[Run], None]) -> Infeasible:
@@ -28,35 +33,108 @@ def diagnose(run: Run, find_plan: Callable[[Run], None]) -> Infeasible:
     evident = evident_cause(Domain.whole(menu))
     if evident and evident.code != "capacity_shortfall":
         return evident
-    ample = menu.with_limits(most_capacity=max(market.most_capacity, float(market.size.sum(axis=0).max())))
-
-    def plan_for(relaxed: Menu) -> Evaluation | None:
+    worked = market.periods_worked
+    for_everyone = max(
+        market.size.sum(axis=0).max(),
+        (market.size.sum(axis=0).cumsum() / worked.clip(1e-300))[worked > 0].max(initial=0),
+    )
+    ample = menu.with_limits(most_capacity=max(market.most_capacity, float(for_everyone)))
+    if evident:
+        return _exact_shortage(run, ample) or evident
+    for limits, cause in _lifted(market):
+        relaxed = menu.with_limits(**limits)
         side = run.aside(relaxed, _SECONDS, gap=0.5)
         with side.clock.at_most(_SECONDS):
             if not evident_cause(Domain.whole(relaxed)):
                 find_plan(side)
-        return side.best
+        if side.best:
+            return cause(side.best)
+    return _exact_shortage(run, ample) or _conflict(market)
 
-    if evident:
-        return _exact_shortage(run, ample) or evident
-    if market.retailer_floor is not None and (plan := plan_for(menu.with_limits(retailer_floor=None))):
-        return Infeasible(
-            "retailer_floor",
-            f"No plan that keeps the other limits earns the retailer its floor of {amount(market.retailer_floor)}.",
-            f"Lower contract.retailer_min_profit (a plan exists in which the retailer earns "
-            f"{amount(plan.retailer_profit)}), or lower contract.wholesale_price.",
-        )
-    if np.isfinite(market.store_capacity).any() and (
-        plan := plan_for(menu.with_limits(store_capacity=np.full(market.zones, np.inf)))
-    ):
-        small = np.flatnonzero(plan.retail_sales.max(axis=1) > market.store_capacity)
-        sizes = [f"{market.instance.zones[z].id} ({amount(plan.retail_sales[z].max())})" for z in small]
-        return Infeasible(
-            "store_capacity",
-            "At all prices that keep the other limits, some store sells more in one period than it holds.",
-            f"Raise store.capacity in {listing(sizes) or 'the smallest stores'}, or relax rules.direct_price.",
-        )
-    return _exact_shortage(run, ample) or _conflict(run)
+
+def with_stock_outs_as_remedy(run: Run, found: Infeasible) -> Infeasible:
+    """Where supply is what fails, add a fill rate at which a plan is found without a search."""
+    market, works, fails = run.market, -1, _FILL_RATE_STEPS
+    shorter = [r for r in range(market.retailers) if market.accounts[r].contract.min_fill_rate > 0]
+    if found.code not in ("capacity_shortfall", "store_capacity", "limits_conflict") or not shorter:
+        return found
+    if not run.menu.retail_sales.any():
+        return found
+    with run.clock.at_most(_SECONDS):
+        while fails - works > 1:
+            step = (works + fails) // 2
+            lower = run.menu.with_limits(min_fill_rate=np.minimum(market.min_fill_rate, step / _FILL_RATE_STEPS))
+            side = run.aside(lower, _SECONDS, gap=0.5)
+            offer_starter(side, lower)
+            works, fails = (step, fails) if side.best else (works, step)
+    terms = listing(list(dict.fromkeys(term_named(market, r, "min_fill_rate") for r in shorter)))
+    how = f"a plan exists with {terms} at {works / _FILL_RATE_STEPS:g}" if works >= 0 else f"a lower {terms} may help"
+    return Infeasible(found.code, found.cause, f"{found.remedy} Or let the stores run out: {how}.")
+
+
+def _lifted(market: Market) -> Iterator[Lifted]:
+    floors, none = market.floors, np.full(market.retailers, -np.inf)
+    if floors.trading_margin.max() > -np.inf:
+        yield {"floors": floors._replace(trading_margin=none)}, partial(_worse_off, market)
+    if floors.profit.max() > -np.inf:
+        yield {"floors": floors._replace(profit=none)}, partial(_under_floor, market)
+    if floors.unspent > -np.inf:
+        yield {"floors": floors._replace(unspent=-np.inf)}, partial(_over_budget, market)
+    if market.max_undercut < np.inf:
+        yield {"max_undercut": np.inf}, partial(_undercutting, market)
+    if np.isfinite(market.store_capacity).any():
+        yield {"store_capacity": np.full(market.zones, np.inf)}, partial(_overflowing, market)
+
+
+def _worse_off(market: Market, plan: Evaluation) -> Infeasible:
+    r = int((market.floors.trading_margin - plan.totals.trading_margin).argmax())
+    return Infeasible(
+        "retailer_worse_off",
+        "No plan that keeps the other limits leaves every retailer as well off as the baseline, supplied in full. "
+        f"That gives {retailer_named(market, r)} a trading margin of {amount(market.floors.trading_margin[r])}.",
+        "Drop rules.retailers_no_worse_off and set contract.retailer_min_profit instead (a plan exists in which it "
+        f"earns {amount(plan.totals.profit[r])}), or relax the limits that keep the baseline from being run.",
+    )
+
+
+def _under_floor(market: Market, plan: Evaluation) -> Infeasible:
+    r = int((market.floors.profit - plan.totals.profit).argmax())
+    who, others = retailer_named(market, r), " and floors" * (np.isfinite(market.floors.profit).sum() > 1)
+    return Infeasible(
+        "retailer_floor",
+        f"No plan that keeps the other limits{others} earns {who} its floor of {amount(market.floors.profit[r])}.",
+        f"Lower {term_named(market, r, 'retailer_min_profit')} (a plan exists in which {who} earns "
+        f"{amount(plan.totals.profit[r])}), or lower {term_named(market, r, 'wholesale_price')}.",
+    )
+
+
+def _over_budget(market: Market, plan: Evaluation) -> Infeasible:
+    return Infeasible(
+        "trade_budget",
+        f"The deals that the other limits call for cost more than the trade budget of {amount(-market.floors.unspent)}.",
+        f"Raise rules.trade_budget (a plan exists that spends {rounded_up(-plan.totals.unspent)}), pin fewer deals, "
+        "or lower what the retailers must earn.",
+    )
+
+
+def _undercutting(market: Market, plan: Evaluation) -> Infeasible:
+    deepest = plan.undercut.max(where=market.size > 0, initial=0.0)
+    return Infeasible(
+        "undercut_limit",
+        f"Every plan that keeps the other limits has a direct price more than {amount(market.max_undercut)} below "
+        "a retailer's.",
+        f"Raise rules.direct_price.max_undercut (a plan exists at {rounded_up(deepest)}), or relax the other limits.",
+    )
+
+
+def _overflowing(market: Market, plan: Evaluation) -> Infeasible:
+    small = np.flatnonzero(plan.retail_sales.max(axis=1) > market.store_capacity)
+    sizes = [f"{market.instance.zones[z].id} ({amount(plan.retail_sales[z].max())})" for z in small]
+    return Infeasible(
+        "store_capacity",
+        "At all prices that keep the other limits, some store sells more in one period than it holds.",
+        f"Raise store.capacity in {listing(sizes) or 'the smallest stores'}, or relax rules.direct_price.",
+    )
 
 
 def _exact_shortage(run: Run, ample: Menu) -> Infeasible | None:
@@ -70,23 +148,25 @@ def _exact_shortage(run: Run, ample: Menu) -> Infeasible | None:
     if found.values is None or side.clock.stopped():
         return None
     picks = replace(model.picks(found.values), deliveries=domain.may_deliver)
-    plan = side.offer(settle(picks))
+    plan = side.offer(settle(picks, wanted_fill_rate=model.decisions(found.values).fill_rate))
     if plan is None:
         return None
     shipped = plan.decisions.replenishment + plan.sales[DIRECT] + plan.sales[DROPSHIP]
     return shortage(run.market, shipped.sum(axis=0).cumsum(), exactly=True)
 
 
-def _conflict(run: Run) -> Infeasible:
-    market = run.market
+def _conflict(market: Market) -> Infeasible:
     limits = {
         "factory.capacity": True,
         "store.capacity": np.isfinite(market.store_capacity).any(),
-        "contract.retailer_min_profit": market.retailer_floor is not None,
+        "contract.retailer_min_profit": market.floors.profit.max() > -np.inf,
+        "rules.retailers_no_worse_off": market.floors.trading_margin.max() > -np.inf,
+        "rules.trade_budget": market.floors.unspent > -np.inf,
+        "contract.deals": len(market.calendars.rows) or not market.calendars.allowed[:, :, 0].all(),
         "rules.direct_price": market.instance.rules.direct_price.model_dump(exclude_defaults=True),
-        "rules.min_direct_fill_rate": market.least_fill > 0,
+        "rules.min_direct_fill_rate": market.min_direct_fill_rate > 0,
     }
-    named = listing([name for name, is_set in limits.items() if is_set])
+    named = listing([name for name, is_set in limits.items() if is_set], most=len(limits))
     return Infeasible(
         "limits_conflict",
         f"No plan keeps all of these at once: {named}.",

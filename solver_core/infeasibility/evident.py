@@ -4,8 +4,18 @@ import numpy as np
 
 from solver_core.game.domain import Domain
 from solver_core.game.market import Market
+from solver_core.game.menu import Menu
 from solver_core.game.price_paths import PricePaths, through_each_price
-from solver_core.game.words import amount, listing, period_name, rounded_up
+from solver_core.game.words import (
+    amount,
+    capitalized,
+    listing,
+    period_name,
+    periods_named,
+    retailer_named,
+    rounded_up,
+    term_named,
+)
 from solver_core.runtime.compiled import Floats
 from solver_core.schema.outcome import Infeasible
 from solver_core.schema.terms import DirectPriceRules
@@ -34,6 +44,21 @@ def check_price_rules(market: Market) -> None:
     )
 
 
+def check_calendars(market: Market) -> None:
+    pinned = ~market.calendars.allowed[:, :, 0]
+    for r in np.flatnonzero((pinned & ~market.calendars.room(pinned)).any(axis=1)):
+        dates, deals = np.flatnonzero(pinned[r]), term_named(market, r, "deals")
+        if len(dates) > market.calendars.max_periods[r]:
+            fault, remedy = "are more than max_periods allows", f"Raise {deals}.max_periods to {len(dates)}"
+        else:
+            fault, remedy = "are closer than min_gap allows", f"Lower {deals}.min_gap to {np.diff(dates).min() - 1}"
+        raise Infeasible(
+            "deal_calendar_conflict",
+            f"The deals that are pinned for {retailer_named(market, r)}, in {periods_named(dates)}, {fault}.",
+            f"{remedy}, or free some periods in {deals}.pinned.",
+        )
+
+
 def check_opening_stock(market: Market) -> None:
     for zone in np.flatnonzero(market.store_opening_stock > market.store_capacity + market.store_tolerance):
         raise Infeasible(
@@ -45,17 +70,27 @@ def check_opening_stock(market: Market) -> None:
 
 
 def evident_cause(domain: Domain) -> Infeasible | None:
-    return _store_too_small(domain) or _supply_short(domain) or _floor_too_high(domain)
+    if domain.empty:
+        return _undercuts(domain.menu)
+    return _store_too_small(domain) or _supply_short(domain) or _floor_too_high(domain) or _budget_too_low(domain)
 
 
 def shortage(market: Market, needed: Floats, exactly: bool) -> Infeasible | None:
     """The cause, if the factory cannot supply what is `needed` by the end of each period."""
-    periods_worked = market.factory.prebuild_periods + np.arange(1, market.periods + 1)
+    periods_worked = market.periods_worked
     supply = market.factory.opening_stock + market.most_capacity * periods_worked
     missing = needed - supply
     if missing.max() <= market.warehouse_tolerance:
         return None
-    worst, first = int((missing / periods_worked).argmax()), int((missing > market.warehouse_tolerance).argmax())
+    if (early := missing.max(where=periods_worked == 0, initial=0.0)) > market.warehouse_tolerance:
+        return Infeasible(
+            "capacity_shortfall",
+            f"The factory is shut in {periods_named(np.flatnonzero(periods_worked == 0))}, and the sales that must be "
+            f"supplied by then take at least {rounded_up(early)} units more than the opening stock.",
+            f"Add at least {rounded_up(early)} units to factory.opening_stock, or raise factory.availability.",
+        )
+    by_capacity = np.divide(missing, periods_worked, out=np.zeros(market.periods), where=periods_worked > 0)
+    worst, first = int(by_capacity.argmax()), int((missing > market.warehouse_tolerance).argmax())
     more, at_least = missing[worst] / periods_worked[worst], "" if exactly else "at least "
     cause = (
         f"Capacity falls short: by the end of {period_name(market, worst)}, the sales that must be supplied take "
@@ -64,7 +99,7 @@ def shortage(market: Market, needed: Floats, exactly: bool) -> Infeasible | None
     )
     if first != worst:
         cause += f" It first runs out in {period_name(market, first)}."
-    rationing = ", or lower rules.min_direct_fill_rate" if market.least_fill > 0 else ""
+    rationing = ", or lower rules.min_direct_fill_rate" if market.min_direct_fill_rate > 0 else ""
     return Infeasible(
         "capacity_shortfall",
         cause,
@@ -93,32 +128,80 @@ def _store_too_small(domain: Domain) -> Infeasible | None:
     )
 
 
-def _most_by_period(domain: Domain, per_customer: Floats) -> Floats:
-    """[period]: the most that a table of the menu can sum to by its end, at prices that keep the rules."""
-    menu = domain.menu
-    score = domain.by_price((menu.market.size.T @ per_customer.max(axis=2))[domain.period, domain.pair])
-    return through_each_price(menu.paths, score, 0.0)[2]
+def _undercuts(menu: Menu) -> Infeasible:
+    """Once the price rules and the calendars have been checked, nothing else can leave a period without options."""
+    market, domain = menu.market, Domain.whole(menu.with_limits(max_undercut=np.inf))
+    depth = menu.undercut.min(axis=2)[:, domain.pair] * (market.size > 0)[:, domain.period]
+    least = np.where(domain.open, market.by_retailer(depth, np.maximum), np.inf)
+    needed = np.full(market.periods, np.inf)
+    np.minimum.at(needed, domain.period, domain.at_each_price(np.minimum, least).max(axis=0)[domain.price])
+    rule, instead = "rules.direct_price.max_undercut", "allow higher direct prices in prices and rules.direct_price"
+    if needed.max() <= market.max_undercut:
+        return Infeasible(
+            "undercut_limit",
+            f"No direct prices and deals keep {rule} together with the other price rules and the deal calendars.",
+            f"Raise {rule}, {instead}, or allow more deals.",
+        )
+    return Infeasible(
+        "undercut_limit",
+        f"In {periods_named(np.flatnonzero(needed > market.max_undercut))}, every allowed direct price is more than "
+        f"{amount(market.max_undercut)} below a retailer's price.",
+        f"Raise {rule} to at least {rounded_up(needed.max())}, or {instead}.",
+    )
+
+
+def _most_by_period(domain: Domain, by_option: Floats) -> Floats:
+    """[period]: the most that amounts by [retailer, menu's option] can sum to by its end, under the price rules."""
+    return through_each_price(domain.menu.paths, domain.by_price(by_option[:, domain.options]), 0.0)[2]
+
+
+def _least_by_period(domain: Domain, per_customer: Floats) -> Floats:
+    return -_most_by_period(domain, -domain.menu.totals(per_customer.min(axis=2)))
 
 
 def _supply_short(domain: Domain) -> Infeasible | None:
     menu, market = domain.menu, domain.menu.market
     opening, (least_retail, most_retail) = market.store_opening_stock[:, None], domain.retail_range
-    needed = -_most_by_period(domain, -menu.least_draw) - np.minimum(opening, most_retail.cumsum(axis=1)).sum(axis=0)
+    needed = _least_by_period(domain, menu.least_draw) - np.minimum(opening, most_retail.cumsum(axis=1)).sum(axis=0)
     if opening.any():
-        shipped_home = -_most_by_period(domain, menu.retail_sales - menu.least_draw)
+        shipped_home = _least_by_period(domain, menu.home_draw)
         needed = np.maximum(needed, shipped_home + np.maximum(least_retail.cumsum(axis=1) - opening, 0).sum(axis=0))
     return shortage(market, needed, exactly=False)
 
 
 def _floor_too_high(domain: Domain) -> Infeasible | None:
-    floor = domain.menu.market.retailer_floor
-    if floor is None:
+    menu, market = domain.menu, domain.menu.market
+    if market.floors.profit.max() == -np.inf:
         return None
-    most = float(_most_by_period(domain, domain.menu.retailer_margin)[-1])
-    if floor <= most + 1e-8 * abs(most):
+    when_short = np.maximum(market.shortage_penalty[:, None, None] * menu.retail_sales - menu.retail_margin, 0.0)
+    per_customer = menu.retailer_margin + (1 - market.min_fill_rate)[:, None, None] * when_short
+    profit = menu.totals(per_customer.max(axis=2)) + menu.fee
+    for r in np.flatnonzero(market.floors.profit > -np.inf):
+        floor, own = market.floors.profit[r], np.arange(market.retailers)[:, None] == r
+        most = float(_most_by_period(domain, profit * own)[-1])
+        if floor > most + 1e-8 * abs(most):
+            terms = [
+                term_named(market, r, name) for name in ("retailer_min_profit", "wholesale_price", "dropship_share")
+            ]
+            return Infeasible(
+                "retailer_floor",
+                f"{capitalized(retailer_named(market, r))} can earn at most {amount(most)} at any allowed prices, "
+                f"and its floor is {amount(floor)}.",
+                f"Lower {terms[0]} or {terms[1]}, or raise {terms[2]}.",
+            )
+    return None
+
+
+def _budget_too_low(domain: Domain) -> Infeasible | None:
+    menu, market, budget = domain.menu, domain.menu.market, -domain.menu.market.floors.unspent
+    if budget == np.inf:
+        return None
+    spend = menu.fee + menu.discount * menu.totals(market.min_fill_rate[:, None] * menu.retail_sales.min(axis=2))
+    least = -float(_most_by_period(domain, -spend)[-1])
+    if least <= budget * (1 + 1e-8):
         return None
     return Infeasible(
-        "retailer_floor",
-        f"The retailer can earn at most {amount(most)} at any allowed prices, and its floor is {amount(floor)}.",
-        "Lower contract.retailer_min_profit or contract.wholesale_price, or raise contract.dropship_share.",
+        "trade_budget",
+        f"The deals that must be run cost at least {amount(least)}, and the trade budget is {amount(budget)}.",
+        f"Raise rules.trade_budget to at least {rounded_up(least)}, or pin fewer deals.",
     )

@@ -9,7 +9,8 @@ import numpy as np
 
 from solver_core.game.evaluate import Decisions, Evaluation, evaluate
 from solver_core.game.market import Market
-from solver_core.game.menu import Menu, full_menu
+from solver_core.game.menu import Menu
+from solver_core.game.tabulating import full_menu
 from solver_core.runtime.clock import Clock
 from solver_core.runtime.threads import Threads
 from solver_core.schema import Options
@@ -40,6 +41,7 @@ class Run:
         self.best: Evaluation | None = None
         self.bound = math.inf
         self.failure: str | None = None  # why a step of the search gave no answer, if one did not
+        self.budget_multiplier: float | None = None  # the trade budget's, in the bound over all plans
         self._rounding = market.money_tolerance
         self._on_change, self._keeps_rules = on_change, keeps_rules
         self._last_report = self.clock.started

@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Decisions
-from solver_core.game.market import Market
+from solver_core.game.market import Market, floor_rows
 from solver_core.game.supply import Picks, settle
 from solver_core.milp.highs import Program
 from solver_core.milp.pricing import add_pricing
 from solver_core.milp.program import ProgramBuilder
 from solver_core.milp.stores import add_lot_sizing_cuts, add_stores
-from solver_core.runtime.compiled import Flags, Floats, Ints
+from solver_core.runtime.compiled import Floats, Ints
 
 _SMALLEST_SHARE = 1e-4  # of the warehouse's flows, that its unit may be
 _THIN = 1e-4  # of a zone's unit
@@ -22,7 +23,7 @@ _THIN = 1e-4  # of a zone's unit
 def _unwanted_supply(market: Market) -> float:
     """About how much passes through the warehouse even if nothing is sold."""
     factory = market.factory
-    if factory.salvage_value - factory.holding_cost > factory.unit_cost:
+    if factory.salvage_value - market.warehouse_holding_cost > factory.unit_cost:
         return factory.opening_stock + market.most_capacity
     return factory.opening_stock + market.least_capacity * (factory.prebuild_periods + (factory.schedule == "level"))
 
@@ -33,7 +34,7 @@ class Model:
     def __init__(self, domain: Domain, cuts: bool = False, checkpoint: Callable[[], None] = lambda: None) -> None:
         self.domain, self._market = domain, domain.menu.market
         menu, market, builder = domain.menu, self._market, ProgramBuilder(checkpoint)
-        busiest = sum(domain.range_of(table)[1] for table in (menu.least_draw, menu.direct_demand))
+        busiest = sum(domain.range_of(table)[1] for table in (menu.retail_sales + menu.home_draw, menu.direct_demand))
         zone_unit = np.maximum(np.max(busiest, axis=1), 1e-6 * market.size.max(axis=1))
         self._unit = max(float(zone_unit.sum()), _SMALLEST_SHARE * _unwanted_supply(market)) or 1.0
         zone_unit = np.where(zone_unit > 0, zone_unit, self._unit)
@@ -51,7 +52,7 @@ class Model:
         if cuts:
             add_lot_sizing_cuts(builder, domain, self._stores)
         self._add_sales(builder, self._add_factory(builder))
-        self._add_retailer_floor(builder)
+        self._add_floors(builder)
         self._builder = builder
         self.program = builder.build(self.money_unit)
 
@@ -60,11 +61,11 @@ class Model:
         market, factory, unit = self._market, self._market.factory, self._unit
         low, high = market.least_capacity, market.most_capacity
         self._capacity = builder.variables(1, low / unit, high / unit)
-        self._production = builder.variables(market.periods, high=high / unit)
+        self._production = builder.variables(market.periods, high=market.availability * high / unit)
         stock = builder.variables(market.periods)
         schedule = builder.rows(market.periods, 0.0 if factory.schedule == "level" else -np.inf, 0.0)
         builder.add(schedule, self._production)
-        builder.add(schedule, self._capacity, -1.0)
+        builder.add(schedule, self._capacity, -market.availability)
         opening = factory.opening_stock / unit * (np.arange(market.periods) == 0)
         balance = builder.rows(market.periods, opening, opening)
         builder.add(balance, stock)
@@ -74,13 +75,13 @@ class Model:
         builder.add(balance, self._stores.replenishment, self._stores.unit / unit)
         builder.earn(self._capacity, -market.prebuild_cost * unit)
         builder.earn(self._production, -factory.unit_cost * unit)
-        builder.earn(stock, -factory.holding_cost * unit)
+        builder.earn(stock, -market.warehouse_holding_cost * unit)
         builder.earn(stock[-1], factory.salvage_value * unit)
         builder.constant -= market.opening_stock_cost
         return balance
 
     def _add_sales(self, builder: ProgramBuilder, balance: Ints) -> None:
-        choices, menu, fill = self._choices, self.domain.menu, self._market.least_fill
+        choices, menu, fill = self._choices, self.domain.menu, self._market.min_direct_fill_rate
         orders, margin = choices.total(menu.direct_demand), choices.per_customer(menu.direct_margin)
         builder.earn(choices.variable, choices.total(menu.partner_income) + fill * orders * margin)
         shipped = choices.total(menu.dropship_sales) + fill * orders
@@ -95,14 +96,41 @@ class Model:
         builder.earn(self._filled, optional * margin[self._rationed])
         builder.add(balance[choices.period[self._rationed]], self._filled, optional / self._unit)
 
-    def _add_retailer_floor(self, builder: ProgramBuilder) -> None:
-        floor, market, stores = self._market.retailer_floor, self._market, self._stores
-        if floor is not None:
-            row = builder.rows(1, low=min(floor / self.money_unit, 1e18))
-            builder.add(
-                row, self._choices.variable, self._choices.total(self.domain.menu.retailer_margin) / self.money_unit
-            )
-            builder.add(row, stores.stock, -market.retailer_holding_cost[:, None] * stores.unit / self.money_unit)
+        short, market = self._stores.shortages, self._market
+        income = market.stores["retail_income"][choices.zone] - self._discount + market.shortage_penalty[choices.zone]
+        builder.earn(short.variable, -short.share * (income * choices.total(menu.retail_sales))[short.choice])
+
+    @cached_property
+    def _discount(self) -> Floats:
+        """[choice]."""
+        return np.asarray(self._market.discount[self._choices.retailer, self.domain.deal[self._choices.option]])
+
+    def _add_floors(self, builder: ProgramBuilder) -> None:
+        """The rows under each retailer's profit and its trading margin, and the trade budget's."""
+        market, menu, choices, short = self._market, self.domain.menu, self._choices, self._stores.shortages
+        floors = market.floors.flat / self.money_unit
+        if not (given := floors > -np.inf).any():
+            return
+        rows = np.zeros(len(floors), dtype=np.int64)
+        rows[given] = builder.rows(int(given.sum()), low=np.minimum(floors[given], 1e18))
+        # Each of these is by retailer.
+        profit, margin, budget = np.array([floor_rows(r, len(floors)) for r in range(market.retailers)]).T
+
+        def add(floor: Ints, variables: Ints, amounts: Floats) -> None:
+            builder.add(rows[floor[given[floor]]], variables[given[floor]], amounts[given[floor]] / self.money_unit)
+
+        units, fees = choices.total(menu.retail_sales), menu.fee[:, self.domain.options]
+        in_full, at_stake = choices.total(menu.retailer_margin), choices.total(menu.retail_margin)
+        for floor, amounts, lost, sign in (
+            (profit, in_full, at_stake - market.shortage_penalty[choices.zone] * units, 1.0),
+            (margin, in_full, at_stake, 1.0),
+            (budget, -self._discount * units, -self._discount * units, -1.0),
+        ):
+            add(floor[choices.retailer], choices.variable, amounts)
+            add(floor[choices.retailer[short.choice]], short.variable, -short.share * lost[short.choice])
+            add(floor[:, None].repeat(fees.shape[1], axis=1), choices.option_variable, sign * fees)
+        holding = np.broadcast_to(market.retailer_holding_cost[:, None] * self._stores.unit, market.size.shape)
+        add(profit[market.retailer, None].repeat(market.periods, axis=1), self._stores.stock, -holding)
 
     def for_least_capacity(self, least_profit: float | None = None) -> Program:
         """The program that seeks the least capacity instead, among the plans that earn at least this."""
@@ -118,15 +146,24 @@ class Model:
         taken = values[choices.variable] > 0.5
         leads = np.zeros(self._market.size.shape, dtype=np.int64)
         leads[choices.zone[taken], choices.period[taken]] = choices.lead[taken]
-        deliveries: Flags = values[stores.delivers] > 0.5
-        return Picks(self.domain.menu, self.domain.options[values[choices.option_variable] > 0.5], leads, deliveries)
+        options = self.domain.options[np.nonzero(values[choices.option_variable] > 0.5)[1]]
+        deliveries, runs_out = values[stores.delivers] > 0.5, values[stores.runs_out] > 0.5
+        return Picks(self.domain.menu, options.reshape(self._market.retailers, -1), leads, deliveries, runs_out)
 
     def decisions(self, values: Floats) -> Decisions:
-        choices, filled = self._choices, np.zeros(self._market.size.shape)
+        choices, short, (filled, missing) = (
+            self._choices,
+            self._stores.shortages,
+            np.zeros((2, *self._market.size.shape)),
+        )
+        np.add.at(
+            missing, (choices.zone[short.choice], choices.period[short.choice]), short.share * values[short.variable]
+        )
         np.add.at(filled, (choices.zone[self._rationed], choices.period[self._rationed]), values[self._filled])
         return settle(
             self.picks(values),
             wanted_replenishment=values[self._stores.replenishment] * self._stores.unit,
             optional_fill=filled,
             capacity=float(values[self._capacity[0]]) * self._unit,
+            wanted_fill_rate=1 - missing,
         )

@@ -1,4 +1,4 @@
-"""The pricing half of the program: one option a period, a lead time in each zone, and the retailer's consent."""
+"""The pricing half of the program: each retailer's option and consent, and a lead time in each zone."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ class Choices:
     """Every (zone, option, lead time) of a domain, ordered by option, with the variable that is 1 if it is taken."""
 
     domain: Domain
-    option_variable: Ints  # [option]
+    option_variable: Ints  # [retailer, option]
     variable: Ints  # [choice], and so are the rest
     option: Ints
     zone: Ints
@@ -29,45 +29,61 @@ class Choices:
     def total(self, table: Floats) -> Floats:
         return np.asarray(self.per_customer(table) * self.domain.menu.market.size[self.zone, self.period])
 
+    @property
+    def retailer(self) -> Ints:
+        return self.domain.menu.market.retailer[self.zone]
+
 
 def add_pricing(builder: ProgramBuilder, domain: Domain) -> Choices:
-    alone = np.diff(domain.first_option)[domain.period] == 1
-    taken = builder.variables(len(domain.options), alone.astype(float), 1.0, integer=True)
-    builder.add(builder.rows(domain.menu.market.periods, 1.0, 1.0)[domain.period], taken)
+    market = domain.menu.market
+    alone = domain.open & (domain.in_each_period(np.add, domain.open.astype(int)) == 1)[:, domain.period]
+    taken = builder.variables(domain.open.shape, alone, domain.open, integer=True)
+    builder.add(builder.rows(market.periods, 1.0, 1.0)[domain.period], taken[0])
+    same_price = builder.rows((market.retailers - 1, len(domain.first_at_price) - 1), 0.0, 0.0)[:, domain.price]
+    builder.add(same_price, taken[1:])
+    builder.add(same_price, taken[0], -1.0)
+    builder.earn(taken, -domain.menu.fee[:, domain.options])
 
     option, zone, lead = np.nonzero(domain.leads.transpose(1, 0, 2))
     has_a_choice = domain.leads.sum(axis=2) > 1
     is_open = has_a_choice[zone, option]
-    variable = taken[option]  # a zone with one lead time needs no variable of its own
+    variable = taken[market.retailer[zone], option]  # a zone with one lead time needs no variable of its own
     variable[is_open] = builder.variables(int(is_open.sum()), high=1.0, integer=True)
     one_lead = np.zeros(has_a_choice.shape, dtype=np.int64)
     one_lead[has_a_choice] = builder.rows(int(has_a_choice.sum()), 0.0, 0.0)
     builder.add(one_lead[zone, option][is_open], variable[is_open])
-    builder.add(one_lead[has_a_choice], taken[np.nonzero(has_a_choice)[1]], -1.0)
+    builder.add(one_lead[has_a_choice], taken[market.retailer][has_a_choice], -1.0)
 
     choices = Choices(domain, taken, variable, option, zone, lead, domain.period[option])
     _add_retailer_consent(builder, choices)
+    for retailer, first, stop, most in market.calendars.rows.tolist():
+        deals = (domain.deal > 0) & (domain.period >= first) & (domain.period < stop)
+        builder.add(builder.rows(1, high=most), taken[retailer, deals])
     if domain.menu.paths.ties_periods:
-        _add_price_rules(builder, domain, taken)
+        _add_price_rules(builder, domain, taken[0])
     return choices
 
 
 def _add_retailer_consent(builder: ProgramBuilder, choices: Choices) -> None:
     """An option holds only under lead times at which no other online price gains the retailer more."""
     domain, menu = choices.domain, choices.domain.menu
-    weight, gain = menu.market.response_weight, menu.retailer_gain
+    market, retailer = menu.market, choices.retailer
     first_choice = np.searchsorted(choices.option, np.arange(len(domain.options) + 1))
-    for option in np.flatnonzero(menu.contested[domain.pair]):
-        pair, own = domain.pair[option], slice(first_choice[option], first_choice[option + 1])
-        rival_gain = gain[:, slice(*menu.rivals[:, pair])]
-        advantage = weight[:, domain.period[option], None, None] * (gain[:, pair, None] - (1 - TIE) * rival_gain)
-        least = np.where(domain.leads[:, option, None], advantage, np.inf).min(axis=2)  # [zone, rival]
+    for r, option in np.argwhere(menu.contested[:, domain.pair] & domain.open):
+        pair, zones = domain.pair[option], np.flatnonzero(market.retailer == r)
+        own = first_choice[option] + np.flatnonzero(retailer[first_choice[option] : first_choice[option + 1]] == r)
+        gain, rival_gain = (
+            menu.retailer_gain[zones, pair, None],
+            menu.retailer_gain[zones, slice(*menu.rivals[:, pair])],
+        )
+        advantage = market.response_weight[zones, domain.period[option], None, None] * (gain - (1 - TIE) * rival_gain)
+        least = np.where(domain.leads[zones, option, None], advantage, np.inf).min(axis=2)  # [own zone, rival]
         for rival in np.flatnonzero(least.sum(axis=0) < 0):
-            shortfall = -least[:, rival].sum()
-            extra = advantage[choices.zone[own], rival, choices.lead[own]] - least[choices.zone[own], rival]
+            shortfall, zone = -least[:, rival].sum(), np.searchsorted(zones, choices.zone[own])
+            extra = advantage[zone, rival, choices.lead[own]] - least[zone, rival]
             row = builder.rows(1, low=0.0)
             builder.add(row, choices.variable[own], np.minimum(extra / shortfall, 1.0))
-            builder.add(row, choices.option_variable[option], -1.0)
+            builder.add(row, choices.option_variable[r, option], -1.0)
 
 
 def _add_price_rules(builder: ProgramBuilder, domain: Domain, taken: Ints) -> None:

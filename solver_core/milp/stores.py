@@ -13,6 +13,15 @@ _LONGEST_CUT = 6  # periods
 
 
 @dataclass(frozen=True)
+class Shortages:
+    """For each choice whose store may be short, a variable that is 1 if it is as short as it may be."""
+
+    choice: Ints
+    variable: Ints
+    share: Floats  # of the choice's retail sales that is then lost
+
+
+@dataclass(frozen=True)
 class Stores:
     """Variables by [zone, period]."""
 
@@ -21,6 +30,8 @@ class Stores:
     replenishment: Ints
     sales: Ints
     stock: Ints
+    runs_out: Ints
+    shortages: Shortages
 
 
 def add_stores(builder: ProgramBuilder, choices: Choices, unit: Floats) -> Stores:
@@ -36,6 +47,8 @@ def add_stores(builder: ProgramBuilder, choices: Choices, unit: Floats) -> Store
         replenishment=builder.variables(shape, high=largest_lot / unit),
         sales=builder.variables(shape, ~varies * least_sales / unit, np.where(varies, np.inf, most_sales / unit)),
         stock=builder.variables(shape, high=np.where(varies, np.inf, np.maximum(capacity - least_sales, 0) / unit)),
+        runs_out=builder.variables(shape, domain.must_run_out, domain.may_run_out, integer=True),
+        shortages=_shortages(builder, choices),
     )
     builder.earn(stores.delivers, -market.replenishment_cost[:, None])
     builder.earn(stores.replenishment, -market.transport_cost[:, None] * unit)
@@ -46,6 +59,8 @@ def add_stores(builder: ProgramBuilder, choices: Choices, unit: Floats) -> Store
     builder.add(sold[varies], stores.sales[varies], -1.0)
     free, amount = varies[choices.zone, choices.period], choices.total(domain.menu.retail_sales) / unit[choices.zone, 0]
     builder.add(sold[choices.zone, choices.period][free], choices.variable[free], amount[free])
+    short = stores.shortages
+    builder.add(sold[choices.zone, choices.period][short.choice], short.variable, -short.share * amount[short.choice])
 
     carried_in = opening / unit * (np.arange(market.periods) == 0)
     balance = builder.rows(shape, carried_in, carried_in)
@@ -66,22 +81,60 @@ def add_stores(builder: ProgramBuilder, choices: Choices, unit: Floats) -> Store
 
     _add_cover(builder, domain, stores)
     _add_need_of_a_delivery(builder, choices, stores)
+    _add_running_out(builder, choices, stores)
     return stores
+
+
+def _shortages(builder: ProgramBuilder, choices: Choices) -> Shortages:
+    domain = choices.domain
+    share = 1 - domain.least_fill[choices.zone, choices.period]
+    varies = np.less(*domain.retail_range)[choices.zone, choices.period]
+    choice = np.flatnonzero(varies & (share * choices.total(domain.menu.retail_sales) > 0))
+    shortages = Shortages(choice, builder.variables(len(choice), high=1.0), share[choice])
+    only_if_taken = builder.rows(len(choice), high=0.0)
+    builder.add(only_if_taken, shortages.variable)
+    builder.add(only_if_taken, choices.variable[choice], -1.0)
+    return shortages
+
+
+def _add_running_out(builder: ProgramBuilder, choices: Choices, stores: Stores) -> None:
+    """A store is short only if it ends the period empty. It then needs a delivery before its next sale."""
+    domain, market, may = choices.domain, choices.domain.menu.market, choices.domain.may_run_out
+    least_sales, most_sales = domain.retail_range
+    only_if_empty = np.zeros(may.shape, dtype=np.int64)
+    only_if_empty[may] = builder.rows(int(may.sum()), high=0.0)
+    builder.add(only_if_empty[may], stores.runs_out[may], -1.0)
+    builder.add(only_if_empty[choices.zone, choices.period][stores.shortages.choice], stores.shortages.variable)
+    unsold = market.store_opening_stock[:, None] - least_sales.cumsum(axis=1)
+    most_stock = np.maximum(
+        unsold, np.minimum(market.sum_over_cover(most_sales) - most_sales, market.store_capacity[:, None])
+    )
+    loose = (1.01 * most_stock / stores.unit + 1e-3)[may]  # so that no range is thin
+    empty = builder.rows(len(loose), high=loose)
+    builder.add(empty, stores.stock[may])
+    builder.add(empty, stores.runs_out[may], loose)
+    zone, period = np.nonzero(
+        may[:, :-1] & (least_sales > 0)[:, 1:] & (domain.may_deliver & ~domain.must_deliver)[:, 1:]
+    )
+    refilled = builder.rows(len(zone), high=0.0)
+    builder.add(refilled, stores.runs_out[zone, period])
+    builder.add(refilled, stores.delivers[zone, period + 1], -1.0)
 
 
 def _add_cover(builder: ProgramBuilder, domain: Domain, stores: Stores) -> None:
     """After a delivery, the stock is sold within the cover. Without one, only opening stock can outlast it."""
     market = domain.menu.market
     zone, period = np.nonzero(domain.may_deliver)
-    last = np.minimum(period + market.cover, market.periods) - 1
+    last = np.minimum(period + market.cover[zone], market.periods) - 1
     unsold = market.store_opening_stock[:, None] - domain.retail_range[0].cumsum(axis=1)
     outlasting = ((unsold > 0) * (1.01 * unsold / stores.unit + 1e-3))[zone, last]  # loose, so that no range is thin
     row = builder.rows(len(zone), high=outlasting)
     builder.add(row, stores.delivers[zone, period], outlasting)
     to_the_end = last == market.periods - 1  # then the rule is that the season ends with an empty store
     builder.add(row, stores.stock[zone, np.where(to_the_end, last, period)])
-    for later in range(1, market.cover if market.cover < market.periods else 0):
-        builder.add(row[~to_the_end], stores.sales[zone[~to_the_end], period[~to_the_end] + later], -1.0)
+    for later in range(1, market.cover[zone][~to_the_end].max(initial=0)):
+        covered = ~to_the_end & (later < market.cover[zone])
+        builder.add(row[covered], stores.sales[zone[covered], period[covered] + later], -1.0)
 
 
 def _add_need_of_a_delivery(builder: ProgramBuilder, choices: Choices, stores: Stores) -> None:
@@ -93,7 +146,7 @@ def _add_need_of_a_delivery(builder: ProgramBuilder, choices: Choices, stores: S
         return market.sum_over_cover(flags[:, ::-1].astype(float))[:, ::-1]
 
     sure = least_sales > 0
-    implied = (sure.cumsum(axis=1) > sure) & (np.arange(market.periods) < market.cover)
+    implied = (sure.cumsum(axis=1) > sure) & (np.arange(market.periods) < market.cover[:, None])
     needed = (market.store_opening_stock[:, None] == 0) & (most_sales > 0) & ~implied
     needed &= within_cover(domain.must_deliver) == 0
     zone, period = np.nonzero(needed)
@@ -101,8 +154,12 @@ def _add_need_of_a_delivery(builder: ProgramBuilder, choices: Choices, stores: S
     row[needed] = builder.rows(len(zone), low=sure[needed].astype(float))
     sells = (needed & ~sure)[choices.zone, choices.period] & (choices.per_customer(domain.menu.retail_sales) > 0)
     builder.add(row[choices.zone, choices.period][sells], choices.variable[sells], -1.0)
-    for age in range(min(market.cover, period.max(initial=-1) + 1)):
-        builder.add(row[needed][period >= age], stores.delivers[zone, period - age][period >= age])
+    short = stores.shortages
+    sells_nothing = sells[short.choice] & (short.share == 1)
+    builder.add(row[choices.zone, choices.period][short.choice[sells_nothing]], short.variable[sells_nothing])
+    ages = np.minimum(market.cover[zone], period + 1)
+    for age in range(ages.max(initial=0)):
+        builder.add(row[needed][age < ages], stores.delivers[zone, period - age][age < ages])
 
 
 def add_lot_sizing_cuts(builder: ProgramBuilder, domain: Domain, stores: Stores) -> None:

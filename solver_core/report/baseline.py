@@ -2,20 +2,26 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from solver_core.game.domain import Domain
-from solver_core.game.evaluate import Evaluation, broken_rules
-from solver_core.game.menu import fixed_menu
+from solver_core.game.evaluate import Evaluation, evaluate
+from solver_core.game.market import Market
+from solver_core.game.menu import Menu
+from solver_core.game.supply import Picks, settle
+from solver_core.game.tabulating import fixed_menu
 from solver_core.infeasibility.diagnosis import diagnose
 from solver_core.infeasibility.evident import evident_cause
 from solver_core.methods.run import Run
+from solver_core.runtime.threads import Threads
 from solver_core.schema import Baseline
-from solver_core.schema.plan import BaselineScore, Breakdown, Notice, Profit, Uplift, relative_change
+from solver_core.schema.plan import BaselineScore, Breakdown, Notice, Profit, RetailerResult, Uplift, relative_change
 
 _SHARE_OF_TIME = 0.25
 _SHARE_OF_GAP = 0.1  # the uplift is a small difference of two profits, so the baseline is solved more closely
+_ROUNDING = 2e-9  # of a trading margin: the retailer's own tie, so that the baseline keeps the floor that it sets
 
 
 def profit_of(plan: Evaluation) -> Profit:
@@ -31,28 +37,67 @@ def breakdown_of(plan: Evaluation) -> Breakdown:
     return Breakdown(manufacturer=manufacturer, retailer=retailer)
 
 
-def score_baseline(run: Run, baseline: Baseline, find_plan: Callable[[Run], None]) -> BaselineScore:
-    """Find the best supply plan for the baseline, and start the run from it if it keeps the rules."""
-    run.enter("baseline")
-    market = run.market
-    direct_price = np.array(baseline.direct_prices)
-    listed = market.prices[np.abs(direct_price[:, None] - market.prices).argmin(axis=1)]
-    direct_price = np.where(np.isclose(direct_price, listed, rtol=1e-12, atol=0), listed, direct_price)
-    lead_time = np.array(baseline.lead_time_table(market.instance))
-    flags = [Notice(code=code, message=text) for code, text in broken_rules(market, direct_price, lead_time).items()]
-    score = BaselineScore(status="unknown", keeps_rules=not flags, flags=flags)
+def retailer_results(market: Market, plan: Evaluation) -> list[RetailerResult]:
+    return [
+        RetailerResult(
+            id=account.id,
+            profit=float(plan.totals.profit[r]) + 0.0,
+            trading_margin=float(plan.totals.trading_margin[r]) + 0.0,
+            trade_spend=float(plan.trade_spend[r]) + 0.0,
+            breakdown={name: float(line[r]) + 0.0 for name, line in plan.lines_by_retailer.items()},
+        )
+        for r, account in enumerate(market.accounts)
+    ]
 
-    menu, seconds = fixed_menu(market, direct_price, lead_time, run.threads), _SHARE_OF_TIME * run.options.time_limit
-    side = run.aside(menu, seconds, run.options.gap * _SHARE_OF_GAP, keeps_rules=False)
+
+def baseline_menu(market: Market, baseline: Baseline, threads: Threads) -> Menu:
+    """The retailers' answers to today's terms. Where it needs no direct prices, they are the highest allowed."""
+    if baseline.direct_prices:
+        direct_price = np.array(baseline.direct_prices)
+        listed = market.prices[np.abs(direct_price[:, None] - market.prices).argmin(axis=1)]
+        direct_price = np.where(np.isclose(direct_price, listed, rtol=1e-12, atol=0), listed, direct_price)
+    else:
+        direct_price = market.prices[market.price_paths.dearest()]
+    deal = np.zeros((market.retailers, market.periods), dtype=np.int64)
+    for r, account in enumerate(market.accounts):
+        numbers = {offer.id: number for number, offer in enumerate(account.offers, 1)}
+        deal[r] = [numbers.get(name or "", 0) for name in (baseline.deals or {}).get(account.id) or [None]]
+    return fixed_menu(market, direct_price, deal, np.array(baseline.lead_time_table(market.instance)), threads)
+
+
+def with_nobody_worse_off(today: Menu) -> Market:
+    """The market with a floor under each retailer's trading margin: what it has today, supplied in full."""
+    margin = np.where(today.offered, today.totals(today.retailer_margin)[:, :, 0] + today.fee, np.inf)
+    by_period = np.minimum.reduceat(margin, np.searchsorted(today.period, np.arange(today.market.periods)), axis=1)
+    floors = by_period.sum(axis=1) - _ROUNDING * np.abs(by_period).sum(axis=1)
+    return replace(today.market, floors=today.market.floors._replace(trading_margin=floors))
+
+
+def score_baseline(run: Run, today: Menu, find_plan: Callable[[Run], None]) -> BaselineScore:
+    """Find the best supply plan for the baseline, and start the run from it if it keeps the rules.
+
+    The planner's rules do not hold it back: it is flagged where it breaks them.
+    """
+    run.enter("baseline")
+    market, seconds = today.market, _SHARE_OF_TIME * run.options.time_limit
+    floors = market.floors._replace(unspent=-np.inf)
+    menu = today.with_limits(floors=floors, max_undercut=np.inf, calendars=market.calendars.unlimited())
+    side, whole = run.aside(menu, seconds, run.options.gap * _SHARE_OF_GAP, keeps_rules=False), Domain.whole(menu)
     with side.clock.at_most(seconds):
-        if evident_cause(Domain.whole(menu)):
+        if evident_cause(whole):
             side.prove(-math.inf)
         else:
             find_plan(side)
+    always, options = np.ones(market.size.shape, dtype=bool), whole.best_options(np.zeros(whole.open.shape))
+    as_run = side.best.decisions if side.best else settle(Picks(menu, options, 0 * always, always, ~always))
+    flags = [
+        Notice(code=code, message=text) for code, text in evaluate(market, as_run, run.threads).broken_rules.items()
+    ]
+    score = BaselineScore(status="unknown", keeps_rules=not flags, flags=flags)
     if side.best:
         run.offer(side.best.decisions)
         score.status, score.profit, score.breakdown = "feasible", profit_of(side.best), breakdown_of(side.best)
-        score.gap = side.gap if side.gap < math.inf else None
+        score.retailers, score.gap = retailer_results(market, side.best), side.gap if side.gap < math.inf else None
     elif side.bound == -math.inf:
         score.status, score.reason = "infeasible", diagnose(side, find_plan).cause
     else:

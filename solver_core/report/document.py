@@ -10,7 +10,7 @@ import numpy as np
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import ONLINE, STORE, Market
 from solver_core.methods.run import OPTIMAL
-from solver_core.report.baseline import breakdown_of, profit_of, uplift
+from solver_core.report.baseline import breakdown_of, profit_of, retailer_results, uplift
 from solver_core.report.explanation import binding_limits
 from solver_core.report.notices import notices
 from solver_core.schema import CHANNELS, Options, Plan
@@ -28,6 +28,7 @@ class SearchReport:
     baseline: BaselineScore | None
     failure: str | None
     capacity_value: float | None = None
+    trade_budget_value: float | None = None
 
 
 def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
@@ -35,14 +36,19 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
         raise AssertionError(f"A plan failed its audit: {plan.faults} {plan.broken_rules}")
     quality = _quality(market, plan, search)
     return Plan(
-        contract=market.contract,
+        contract=market.instance.contract,
         capacity=plan.decisions.capacity,
         profit=profit_of(plan),
         breakdown=breakdown_of(plan),
+        retailers=retailer_results(market, plan),
         quality=quality,
         periods=_periods(market, plan),
-        warnings=[*notices(market, plan), *_gap_not_reached(quality, search)],
-        explanation=Explanation(binding=binding_limits(market, plan), capacity_value=search.capacity_value),
+        warnings=[*notices(market, plan, search.baseline), *_gap_not_reached(quality, search)],
+        explanation=Explanation(
+            binding=binding_limits(market, plan, search.trade_budget_value),
+            capacity_value=search.capacity_value,
+            trade_budget_value=search.trade_budget_value,
+        ),
         baseline=search.baseline,
         uplift=uplift(plan, search.baseline) if search.baseline else None,
     )
@@ -114,7 +120,21 @@ def _periods(market: Market, plan: Evaluation) -> list[PeriodPlan]:
     store_price[~market.has_channel[:, STORE]] = None
     store_stock, warehouse_stock = np.maximum(plan.store_stock, 0.0), np.maximum(plan.warehouse_stock, 0.0)
     tables = (store_price, decisions.lead_time, decisions.replenishment, store_stock, plan.demand, plan.sales)
-    ids, has_online = [zone.id for zone in market.instance.zones], market.has_channel[:, ONLINE].any()
+    ids, has_online = (
+        [zone.id for zone in market.instance.zones],
+        market.by_retailer(market.has_channel[:, ONLINE], np.logical_or),
+    )
+
+    def retailers(period: int) -> list[dict[str, Any]]:
+        return [
+            {
+                "retailer": account.id,
+                "online_price": float(decisions.online_price[r, period]) if has_online[r] else None,
+                "deal": account.offers[deal - 1].id if deal else None,
+                "wholesale_price": float(f"{account.contract.wholesale_price - market.discount[r, deal]:.15g}"),
+            }
+            for r, (account, deal) in enumerate(zip(market.accounts, decisions.deal[:, period], strict=True))
+        ]
 
     def zones(period: int) -> list[dict[str, Any]]:
         columns = (table[..., period].T.tolist() for table in tables)
@@ -137,7 +157,8 @@ def _periods(market: Market, plan: Evaluation) -> list[PeriodPlan]:
                 "period": period + 1,
                 **(dict(calendar[period]) if calendar else {}),
                 "direct_price": float(decisions.direct_price[period]),
-                "online_price": float(decisions.online_price[period]) if has_online else None,
+                "online_price": retailers(period)[0]["online_price"] if market.retailers == 1 else None,
+                "retailers": retailers(period),
                 "production": float(decisions.production[period]),
                 "warehouse_stock": float(warehouse_stock[period]),
                 "zones": zones(period),

@@ -1,6 +1,7 @@
-"""Why this plan: the limits that bind, and what more capacity would be worth."""
+"""Why this plan: the limits that bind, and what more capacity or trade budget would be worth."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,17 +9,21 @@ import numpy as np
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, Market
 from solver_core.game.price_paths import rounding_slack
-from solver_core.game.words import amount, periods_named, zones_named
+from solver_core.game.tabulating import TooManyOptions
+from solver_core.game.words import amount, capitalized, periods_named, retailer_named, zones_named
 from solver_core.methods.run import Run
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.model import Model
 from solver_core.report.tidy import picks_of
+from solver_core.runtime.clock import Stopped
 from solver_core.runtime.compiled import Flags
 from solver_core.schema.plan import BindingLimit
 
 _NUDGE = 1e-5  # of the busiest period's demand
 _NEAR_FLOOR = 1e-3  # prices are discrete, so a floor that binds is rarely met exactly
+_NEAR_MARGIN, _NEAR_BUDGET = 0.01, 0.02  # deals are coarser still
+_SECONDS_FOR_A_MULTIPLIER = 2.0
 
 
 def capacity_value(run: Run, plan: Evaluation) -> float | None:
@@ -41,9 +46,27 @@ def capacity_value(run: Run, plan: Evaluation) -> float | None:
     return float(f"{gain / nudge:.6g}") if abs(gain) > 1e-13 * (plan.revenue + abs(profits[0])) else 0.0
 
 
-def binding_limits(market: Market, plan: Evaluation) -> list[BindingLimit]:
+def trade_budget_value(run: Run, prove_bound: Callable[[Run], None]) -> float | None:
+    """The budget's multiplier in the bound. A method that has none gets a moment to find it."""
+    if run.market.floors.unspent == -np.inf:
+        return None
+    multiplier = run.budget_multiplier
+    if multiplier is None and not run.clock.stopped():
+        with suppress(Stopped, TooManyOptions):
+            side = run.aside(run.menu, _SECONDS_FOR_A_MULTIPLIER, run.options.gap)
+            with side.clock.at_most(_SECONDS_FOR_A_MULTIPLIER):
+                prove_bound(side)
+            multiplier = side.budget_multiplier
+    return None if multiplier is None else round(multiplier, 2)
+
+
+def binding_limits(market: Market, plan: Evaluation, budget_value: float | None) -> list[BindingLimit]:
     limits = []
-    for path, where, what in (*_supply_limits(market, plan), *_price_limits(market, plan)):
+    for path, where, what in (
+        *_supply_limits(market, plan),
+        *_price_limits(market, plan),
+        *_trade_limits(market, plan, budget_value),
+    ):
         if not where.any():
             continue
         periods = np.flatnonzero(where.any(axis=0) if where.ndim == 2 else where).tolist() if where.ndim else []
@@ -64,29 +87,64 @@ def binding_limits(market: Market, plan: Evaluation) -> list[BindingLimit]:
 def _supply_limits(market: Market, plan: Evaluation) -> Iterator[tuple[str, Flags, str]]:
     """Each limit's path, where it binds (everywhere, by period, or by zone and period), and what that means."""
     decisions, tolerance, retail = plan.decisions, market.store_tolerance[:, None], plan.retail_sales
-    at_capacity = decisions.production >= decisions.capacity
-    if market.least_capacity < market.most_capacity:
+    at_capacity = decisions.production >= market.availability * decisions.capacity
+    yield "factory.availability", market.availability == 0, "The factory is shut"
+    at_capacity &= (market.availability > 0) & (market.factory.capacity is not None)
+    if market.least_capacity < market.most_capacity and market.factory.capacity is not None:
         for end, capacity in (("min", market.least_capacity), ("max", market.most_capacity)):
             yield f"factory.capacity.{end}", np.array(decisions.capacity == capacity), f"Capacity is at its {end}imum"
     if market.factory.schedule == "flexible":
         yield "factory.capacity", at_capacity, "Production is at capacity"
     ran_out = at_capacity & (plan.warehouse_stock <= market.warehouse_tolerance)
     yield "factory.capacity", ran_out, "The warehouse is empty despite full production"
-    if market.retailer_floor is not None:
-        slack = plan.retailer_profit - market.retailer_floor
-        near = _NEAR_FLOOR * max(
-            abs(market.retailer_floor), plan.retailer_profit - plan.retailer_lines["store_holding"]
-        )
-        floor = f"The retailer is held at its floor of {amount(market.retailer_floor)}"
-        yield "contract.retailer_min_profit", np.array(slack <= near), floor
+    for r in np.flatnonzero(market.floors.profit > -np.inf):
+        floor, profit = market.floors.profit[r], plan.totals.profit[r]
+        near = _NEAR_FLOOR * max(abs(floor), profit - plan.lines_by_retailer["store_holding"][r])
+        held = f"{capitalized(retailer_named(market, r))} is held at its floor of {amount(floor)}"
+        yield _path(market, r, "retailer_min_profit"), np.array(profit - floor <= near), held
     full = plan.store_stock + retail >= market.store_capacity[:, None] - tolerance
     yield "zones.*.store.capacity", full, "The store is full"
     covered = (decisions.replenishment > 0) & (plan.store_stock + retail >= market.sum_over_cover(retail) - tolerance)
-    before_the_end = np.arange(market.periods) + market.cover < market.periods
-    yield "contract.max_cover_periods", covered & before_the_end, "A delivery is as large as the cover allows"
+    covered &= np.arange(market.periods) + market.cover[:, None] < market.periods
+    yield from _by_term(market, "max_cover_periods", covered, "A delivery is as large as the cover allows")
+    shortest = (plan.short > tolerance) & (decisions.fill_rate <= market.min_fill_rate[:, None] + 1e-7)
+    yield from _by_term(market, "min_fill_rate", shortest, "The store is as short as it may be")
     orders, filled = plan.demand[DIRECT], plan.sales[DIRECT]
-    least = (filled <= market.least_fill * orders + tolerance) & (filled < orders - tolerance)
+    least = (filled <= market.min_direct_fill_rate * orders + tolerance) & (filled < orders - tolerance)
     yield "rules.min_direct_fill_rate", least, "Direct orders are filled at the least rate allowed"
+
+
+def _path(market: Market, retailer: int, term: str) -> str:
+    return ".".join(map(str, market.accounts[retailer].term(term)))
+
+
+def _by_term(market: Market, term: str, where: Flags, what: str) -> Iterator[tuple[str, Flags, str]]:
+    """A limit by zone and period, once for each field of the request that sets it."""
+    paths = np.array([_path(market, r, term) for r in range(market.retailers)])
+    for path in dict.fromkeys(paths.tolist()):
+        yield path, where & (paths == path)[market.retailer, None], what
+
+
+def _trade_limits(market: Market, plan: Evaluation, budget_value: float | None) -> Iterator[tuple[str, Flags, str]]:
+    calendars, dealing, budget = market.calendars, plan.decisions.deal > 0, -market.floors.unspent
+    for r, account in enumerate(market.accounts):
+        who, deals, terms = retailer_named(market, r), _path(market, r, "deals"), account.deals
+        if terms.offers:
+            used_up = terms.max_periods is not None and dealing[r].sum() >= terms.max_periods
+            yield f"{deals}.max_periods", np.array(used_up), f"All the deals allowed with {who} are used"
+            dates, closest = np.flatnonzero(dealing[r]), np.zeros(market.periods, dtype=bool)
+            closest[dates[1:]] = (np.diff(dates) == calendars.min_gap[r] + 1) & (terms.min_gap > 0)
+            yield f"{deals}.min_gap", closest, f"A deal with {who} follows the last as soon as it may"
+            yield f"{deals}.pinned", calendars.allowed[r].sum(axis=1) == 1, f"The calendar of {who} is pinned"
+        if (today := market.floors.trading_margin[r]) > -np.inf:
+            held = plan.totals.trading_margin[r] - today <= _NEAR_MARGIN * abs(today)
+            what = f"{capitalized(who)} is held at today's trading margin of {amount(today)}"
+            yield "rules.retailers_no_worse_off", np.array(held), what
+    if budget < np.inf and market.has_deals:
+        # Deals come whole, so a budget that holds some back may be far from spent.
+        binds = bool(budget_value) or plan.trade_spend.sum() >= (1 - _NEAR_BUDGET) * budget
+        what = f"The trade budget limits the deals: {amount(plan.trade_spend.sum())} of {amount(budget)} is spent"
+        yield "rules.trade_budget", np.array(binds), what
 
 
 def _price_limits(market: Market, plan: Evaluation) -> Iterator[tuple[str, Flags, str]]:
@@ -110,5 +168,12 @@ def _price_limits(market: Market, plan: Evaluation) -> Iterator[tuple[str, Flags
     if rules.max_changes is not None:
         used_up = (np.abs(price - previous) > slack).sum() >= rules.max_changes
         yield f"{path}.max_changes", np.array(used_up), "All the price changes allowed are used"
+    if rules.max_undercut is not None:
+        deepest = plan.undercut.max(axis=0, where=market.size > 0, initial=-np.inf)
+        yield (
+            f"{path}.max_undercut",
+            deepest + price - lower > rules.max_undercut + slack,
+            "The direct price is as far below the retailer's as allowed",
+        )
     if rules.pinned:
         yield f"{path}.pinned", np.array([pin is not None for pin in rules.pinned]), "The direct price is pinned"

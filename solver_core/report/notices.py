@@ -6,9 +6,10 @@ import numpy as np
 
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
-from solver_core.game.words import amount, listing, periods_named, zones_named
+from solver_core.game.words import amount, capitalized, listing, periods_named, retailer_named, zones_named
+from solver_core.report.assumptions import assumptions, taken_from_retailers
 from solver_core.schema.input_warnings import input_warnings
-from solver_core.schema.plan import NOTHING_SELLS, Notice
+from solver_core.schema.plan import NOTHING_SELLS, BaselineScore, Notice
 
 _NOTABLE_HOLDING = 0.05  # of the retailer's margin
 _PROTECTIONS = (
@@ -17,10 +18,11 @@ _PROTECTIONS = (
 )
 
 
-def notices(market: Market, plan: Evaluation) -> list[Notice]:
+def notices(market: Market, plan: Evaluation, baseline: BaselineScore | None) -> list[Notice]:
     first = input_warnings(market.instance, plan.decisions.direct_price.tolist(), float(plan.sales.sum()))
-    checks = (_losses, _early_shipping, _refused_orders, _small_deliveries)
+    checks = (_losses, _early_shipping, _refused_orders, _small_deliveries, assumptions)
     found = [finding for check in checks for finding in check(market, plan)]
+    found += taken_from_retailers(market, plan, baseline) if baseline else ()
     if not any(notice.code == NOTHING_SELLS for notice in first):  # or a longer list would be the wrong advice
         found += _list_ends(market, plan, undecided=[period for notice in first for period in notice.periods])
     return first + [Notice(code=code, message=message) for code, message in found]
@@ -35,23 +37,24 @@ def _losses(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
             "against factory.unit_cost, and whether factory.capacity, prebuild_periods and opening_stock "
             "provide more than can be sold.",
         )
-    if plan.retailer_profit < -rounding:
-        yield (
-            "retailer_loses_money",
-            f"The retailer loses {amount(-plan.retailer_profit)}, because it pays for the stock in its stores. "
-            f"To prevent that, {_PROTECTIONS}.",
-        )
+    for r in np.flatnonzero(plan.totals.profit < -rounding):
+        cause = f"it pays for the stock in its stores. To prevent that, {_PROTECTIONS}"
+        if plan.totals.trading_margin[r] < -rounding:
+            cause = "its rule sets prices below its costs. To prevent that, raise its pricing.min_margin"
+        loss = amount(-plan.totals.profit[r])
+        yield "retailer_loses_money", f"{capitalized(retailer_named(market, r))} loses {loss}, because {cause}."
 
 
 def _early_shipping(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
     delivered = plan.decisions.replenishment > 0
     stock = np.where(delivered.cumsum(axis=1) > 0, plan.store_stock, 0.0)
-    cost = float(market.retailer_holding_cost @ stock.sum(axis=1))
-    if cost > 0 and cost > _NOTABLE_HOLDING * (plan.retailer_profit + cost):
+    cost = market.by_retailer(market.retailer_holding_cost * stock.sum(axis=1))
+    notable = np.flatnonzero((cost > 0) & (cost > _NOTABLE_HOLDING * (plan.totals.profit + cost)))
+    if len(notable):
+        payers = listing([f"{retailer_named(market, r)} pays {amount(cost[r])}" for r in notable])
         yield (
             "ships_early",
-            f"Stores are stocked ahead of need, and the retailer pays {amount(cost)} to hold that stock. "
-            f"To limit that, {_PROTECTIONS}.",
+            f"Stores are stocked ahead of need, and {payers} to hold that stock. To limit that, {_PROTECTIONS}.",
         )
 
 
@@ -69,7 +72,7 @@ def _refused_orders(market: Market, plan: Evaluation) -> Iterator[tuple[str, str
 
 def _small_deliveries(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
     lots = plan.decisions.replenishment
-    margin = market.contract.wholesale_price - market.factory.unit_cost - market.transport_cost
+    margin = market.wholesale_price - market.factory.unit_cost - market.transport_cost
     fixed_cost = market.replenishment_cost[:, None]
     losing = (lots > 0) & (fixed_cost > 0) & (lots * margin[:, None] < fixed_cost)
     if count := int(losing.sum()):
@@ -83,26 +86,33 @@ def _small_deliveries(market: Market, plan: Evaluation) -> Iterator[tuple[str, s
 
 
 def _list_ends(market: Market, plan: Evaluation, undecided: list[int]) -> Iterator[tuple[str, str]]:
-    if len(market.prices) < 2:
-        return
     decisions, shoppers = plan.decisions, market.has_channel.T[:, :, None] & (market.size > 0)
     free = np.array([pin is None for pin in market.instance.rules.direct_price.pinned or [None]])
     free = free & ~np.isin(np.arange(1, market.periods + 1), undecided)
     channels = {
         "direct": (decisions.direct_price, (shoppers[DIRECT] | shoppers[DROPSHIP]) & free),
-        "online": (decisions.online_price, shoppers[ONLINE]),
+        "online": (decisions.online_price[market.retailer], shoppers[ONLINE]),
         "store": (decisions.store_price, shoppers[STORE]),
     }
-    for end, price in (("lowest", market.prices[0]), ("highest", market.prices[-1])):
-        at_end = {name: (posted == price) & seen for name, (posted, seen) in channels.items()}
-        places = [
-            f"the {name} price in {periods_named(np.flatnonzero(where.any(axis=0)))}"
-            for name, where in at_end.items()
-            if where.any()
-        ]
-        if places:
-            yield (
-                "price_at_end_of_list",
-                f"The list's {end} price, {amount(price)}, is {listing(places)}. "
-                "A better price may lie beyond it: extend instance.prices.",
-            )
+    # Each list, with the zones whose retail prices come from it. A rule's come from none.
+    lists = {"instance.prices": (market.prices, np.zeros(market.zones, dtype=bool))}
+    for account, prices in zip(market.accounts, market.retail_prices, strict=True):
+        path = f"instance.retailers[{account.position}].prices" if account.given.prices else "instance.prices"
+        lists.setdefault(path, (prices, np.zeros(market.zones, dtype=bool)))[1][account.zones] = account.optimises
+    for path, (prices, zones) in lists.items():
+        for end, price in (("lowest", prices[0]), ("highest", prices[-1])) if len(prices) > 1 else ():
+            at_end = {
+                name: (posted == price) & seen & (path == "instance.prices" if name == "direct" else zones[:, None])
+                for name, (posted, seen) in channels.items()
+            }
+            places = [
+                f"the {name} price in {periods_named(np.flatnonzero(where.any(axis=0)))}"
+                for name, where in at_end.items()
+                if where.any()
+            ]
+            if places:
+                yield (
+                    "price_at_end_of_list",
+                    f"The list's {end} price, {amount(price)}, is {listing(places)}. "
+                    f"A better price may lie beyond it: extend {path}.",
+                )

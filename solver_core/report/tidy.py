@@ -6,9 +6,9 @@ import numpy as np
 
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Decisions, Evaluation, evaluate
-from solver_core.game.market import ONLINE, Market
-from solver_core.game.menu import fixed_menu
+from solver_core.game.market import Market
 from solver_core.game.supply import Picks
+from solver_core.game.tabulating import fixed_menu
 from solver_core.methods.run import Run
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
@@ -22,7 +22,7 @@ _NODES = 200
 
 def picks_of(market: Market, plan: Decisions, threads: Threads) -> Picks:
     """The plan's choices, in a menu of their own."""
-    return Picks.of(fixed_menu(market, plan.direct_price, plan.lead_time, threads), plan)
+    return Picks.of(fixed_menu(market, plan.direct_price, plan.deal, plan.lead_time, threads), plan)
 
 
 def tidied(market: Market, plan: Evaluation, threads: Threads) -> Evaluation:
@@ -67,24 +67,29 @@ def _if_as_good(candidate: Evaluation, plan: Evaluation) -> Evaluation:
 
 
 def _without_idle_capacity(market: Market, plan: Decisions) -> Decisions:
-    used = max(float(plan.production.max()), market.least_capacity)
-    return replace(plan, capacity=used) if used < plan.capacity and not market.factory.prebuild_periods else plan
+    if market.factory.prebuild_periods or market.factory.schedule == "level":
+        return plan
+    used = float((plan.production / np.where(market.availability > 0, market.availability, 1.0)).max())
+    if (plan.production > market.availability * used).any():  # by rounding
+        used *= 1 + 1e-15
+    used = max(used, market.least_capacity)
+    return replace(plan, capacity=used) if used < plan.capacity else plan
 
 
 def _steady_without_customers(market: Market, plan: Decisions, threads: Threads) -> Decisions:
-    direct_price = _steady_prices(market, plan.direct_price)
-    lead_time = np.take_along_axis(plan.lead_time, _neighbours(market.size > 0), axis=1)
-    picks = picks_of(market, replace(plan, direct_price=direct_price, lead_time=lead_time), threads)
-    no_online_customers = ~market.size[market.has_channel[:, ONLINE]].any(axis=0)
-    highest_answer = np.searchsorted(picks.menu.period, np.arange(market.periods), side="right") - 1
-    picks = replace(picks, options=np.where(no_online_customers, highest_answer, picks.options))
-    return replace(
+    """Where nobody sees them, prices and lead times carry on, no deal is run, and the online price is the highest."""
+    costs_nothing = np.take_along_axis(market.fee, plan.deal, axis=1) == 0
+    idle = (market.by_retailer(market.size) == 0) & market.calendars.allowed[:, :, 0] & costs_nothing
+    unseen = market.by_retailer(market.size * market.shares_a_price[:, None]) == 0
+    plan = replace(
         plan,
-        direct_price=direct_price,
-        lead_time=lead_time,
-        online_price=picks.menu.online_price[picks.pair],
-        store_price=picks.per_customer(picks.menu.store_price),
+        direct_price=_steady_prices(market, plan.direct_price),
+        lead_time=np.take_along_axis(plan.lead_time, _neighbours(market.size > 0), axis=1),
+        deal=np.where(idle, 0, plan.deal),
+        online_price=np.where(unseen, [prices[-1:] for prices in market.retail_prices], plan.online_price),
     )
+    picks = picks_of(market, plan, threads)
+    return replace(plan, online_price=picks.online_price, store_price=picks.per_customer(picks.menu.store_price))
 
 
 def _neighbours(busy: np.ndarray) -> np.ndarray:

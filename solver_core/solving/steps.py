@@ -13,15 +13,15 @@ from threadpoolctl import ThreadpoolController
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import Market
-from solver_core.game.menu import TooManyOptions
-from solver_core.infeasibility.diagnosis import diagnose
-from solver_core.infeasibility.evident import check_opening_stock, check_price_rules, evident_cause
+from solver_core.game.tabulating import TooManyOptions
+from solver_core.infeasibility.diagnosis import diagnose, with_stock_outs_as_remedy
+from solver_core.infeasibility.evident import check_calendars, check_opening_stock, check_price_rules, evident_cause
 from solver_core.methods import auto, exact, paper
 from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu, offer_early_starter, offer_starter
-from solver_core.report.baseline import score_baseline
+from solver_core.report.baseline import baseline_menu, score_baseline, with_nobody_worse_off
 from solver_core.report.document import SearchReport, bound_to_report, plan_document
-from solver_core.report.explanation import capacity_value
+from solver_core.report.explanation import capacity_value, trade_budget_value
 from solver_core.report.tidy import tidied, with_least_capacity
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.cores import available_cores
@@ -91,9 +91,13 @@ def _write_out(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
 
 def _search(run: Run, baseline: Baseline | None, reporter: _Reporter) -> None:
     check_price_rules(run.market)
+    check_calendars(run.market)
     check_opening_stock(run.market)
     if baseline:
-        reporter.baseline = score_baseline(run, baseline, auto.solve)
+        today = baseline_menu(run.market, baseline, run.threads)
+        if run.market.instance.rules.retailers_no_worse_off:
+            run.market = with_nobody_worse_off(today)
+        reporter.baseline = score_baseline(run, today, auto.solve)
     offer_early_starter(run)
     try:
         whole = Domain.whole(run.menu)
@@ -120,12 +124,13 @@ def _search_coarsely(run: Run) -> None:
     with suppress(Stopped):
         auto.solve(side)
     run.offer(side.best.decisions if side.best else None)
+    run.budget_multiplier = side.budget_multiplier
 
 
 def _conclude(run: Run, reporter: _Reporter) -> Plan:
     if run.best is None:
         if run.bound == -math.inf:
-            raise diagnose(run, auto.solve)
+            raise with_stock_outs_as_remedy(run, diagnose(run, auto.solve))
         if run.clock.cancelled:
             raise NoPlanFound("The search was stopped before it had found a plan.")
         if run.failure:
@@ -141,8 +146,9 @@ def _conclude(run: Run, reporter: _Reporter) -> Plan:
     )
     run.clock.deadline += _GRACE_SECONDS
     plan = with_least_capacity(run, run.best)
-    value = capacity_value(run, plan)
+    of_capacity, of_budget = capacity_value(run, plan), trade_budget_value(run, auto.prove_bound)
     run.report()
-    document = _write_out(run.market, plan, replace(reporter.search_report(run, reason), capacity_value=value))
+    search = replace(reporter.search_report(run, reason), capacity_value=of_capacity, trade_budget_value=of_budget)
+    document = _write_out(run.market, plan, search)
     document.quality.seconds = run.clock.elapsed
     return document

@@ -9,6 +9,7 @@ import numpy as np
 
 from solver_core import tuning
 from solver_core.bound.relaxation import SoftSolution
+from solver_core.bound.tables import Tables
 from solver_core.game.domain import Domain
 from solver_core.runtime.compiled import Flags, Floats
 
@@ -60,29 +61,32 @@ def _most_fractional(probability: np.ndarray, weight: np.ndarray | float) -> Ite
         yield tuple(map(int, np.unravel_index(flat, probability.shape)))
 
 
-def _side(domain: Domain, period: int, first_side: Flags, first: bool) -> Domain:
-    return domain.keeping((domain.period != period) | (first_side == first))
+def _side(domain: Domain, retailer: int, period: int, first_side: Flags, first: bool) -> Domain:
+    options = np.ones(domain.open.shape, dtype=bool)
+    options[retailer] = (domain.period != period) | (first_side == first)
+    return domain.keeping(options)
 
 
 def _narrowing_split(domain: Domain, soft: SoftSolution) -> Split | None:
     """Where nothing is fractional, fixing an option still helps: it narrows what a cramped store is thought to sell."""
-    period, near = int(np.diff(domain.first_option).argmax()), soft.relaxation.domain
-    likeliest = domain.options == near.options[np.where(near.period == period, soft.probability.option, -1).argmax()]
-    if len(domain.options) == domain.menu.market.periods or not likeliest.any():
+    count = domain.in_each_period(np.add, domain.open.astype(int))
+    retailer, period = map(int, np.unravel_index(count.argmax(), count.shape))
+    likeliest = domain.open[retailer] & (domain.options == soft.likeliest_options()[retailer, period])
+    if count.max() == 1 or not likeliest.any():
         return None
     guess = 0.01 * float(soft.relaxation.tables.profit_scale.sum())
-    return Split(("narrowing", period), 0.9, guess, partial(_side, domain, period, likeliest))
+    return Split(("narrowing", retailer, period), 0.9, guess, partial(_side, domain, retailer, period, likeliest))
 
 
-def _best_cuts(probability: Floats, trait: Floats) -> tuple[Floats, Floats, Floats]:
-    """Along the last axis, the cut in a trait that explains most of its variance.
+def _best_cuts(probability: Floats, trait: Floats, worth: Floats) -> tuple[Floats, Floats, Floats]:
+    """Along the last axis, the cut in a trait that explains most of the variance in worth.
 
     Returns the trait at the cut, the probability of being at or below it, and the difference between the sides' means.
     """
     order = np.argsort(trait, axis=-1, kind="stable")
-    probability, trait = np.take_along_axis(probability, order, -1), np.take_along_axis(trait, order, -1)
+    probability, trait, worth = (np.take_along_axis(table, order, -1) for table in (probability, trait, worth))
     below = np.clip(probability.cumsum(axis=-1), 1e-12, 1 - 1e-12)
-    shortfall = (probability * ((probability * trait).sum(axis=-1, keepdims=True) - trait)).cumsum(axis=-1)
+    shortfall = np.abs((probability * ((probability * worth).sum(axis=-1, keepdims=True) - worth)).cumsum(axis=-1))
     can_cut = (np.diff(trait, axis=-1, append=trait[..., -1:]) > 0) & (
         np.abs(below - 0.5) < 0.5 - tuning.LEAST_FRACTION
     )
@@ -92,24 +96,37 @@ def _best_cuts(probability: Floats, trait: Floats) -> tuple[Floats, Floats, Floa
     return at, probability * (apart > 0), apart
 
 
+def _traits(tables: Tables) -> tuple[Floats, Floats]:
+    """By [trait, retailer, option]: what options can be told apart by, and the worth that goes with each."""
+    menu, earnings = tables.menu, tuning.SHARE_OF_SPREAD * tables.option_earnings
+    retail = tuning.SHARE_OF_RETAIL * tables.option_retail_revenue
+    traits = [(earnings, earnings), (retail, retail)]
+    if menu.market.has_deals:
+        traits.append((menu.deal[menu.pair], tuning.DEAL_WEIGHT * earnings))
+    if menu.market.retailers > 1:
+        traits.append((menu.direct_price[menu.pair], earnings / tables.retailer_share[:, None]))
+    trait, worth = np.array([np.broadcast_arrays(*pair) for pair in traits]).swapaxes(0, 1)
+    return trait, worth
+
+
 def option_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
-    """By what the options earn, or by how much they sell from stores, which decides what the lots can be.
+    """By the deal, the direct price, what the options earn, or their sales from stores, which decide the lots.
 
     The relaxation is indifferent among what it mixes, so earnings differ only by what the limits used up are worth.
     Options that are alike in both are mixed by the smoothing alone, and nothing is gained by splitting them.
     """
-    near, tables = soft.relaxation.domain, soft.relaxation.tables
-    own = np.stack(
-        [tuning.SHARE_OF_SPREAD * tables.option_earnings, tuning.SHARE_OF_RETAIL * tables.option_retail_revenue]
-    )
-    place = (slice(None), near.period, np.arange(len(near.options)) - near.first_option[near.period])
-    probabilities, traits = np.zeros((2, len(own), len(near.first_option) - 1, place[2].max() + 1))
-    probabilities[place], traits[place] = soft.probability.option, own[:, near.options]
-    at, probability, apart = _best_cuts(probabilities, traits)
+    near, (trait, worth) = soft.relaxation.domain, _traits(soft.relaxation.tables)
+    place = (..., near.period, np.arange(len(near.options)) - near.first_option[near.period])
+    by_period = np.zeros((3, *trait.shape[:2], len(near.first_option) - 1, place[2].max() + 1))
+    for table, own in zip(
+        by_period, (soft.probability.option, trait[..., near.options], worth[..., near.options]), strict=True
+    ):
+        table[place] = own
+    at, probability, apart = _best_cuts(*by_period)
     for cut in _most_fractional(probability, apart**2):
-        trait, period = cut
-        side = partial(_side, domain, period, own[trait, domain.options] <= at[cut])
-        yield Split((f"option by trait {trait}", period), probability[cut], apart[cut], side)
+        kind, retailer, period = cut
+        side = partial(_side, domain, retailer, period, trait[kind, retailer, domain.options] <= at[cut])
+        yield Split((f"option by trait {kind}", retailer, period), probability[cut], apart[cut], side)
 
 
 def _delivery_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
@@ -149,7 +166,7 @@ def _lead_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     def side(zone: int, period: int, first: bool) -> Domain:
         leads: Flags = np.ones(domain.leads.shape, dtype=bool)
         leads[zone, domain.period == period] = (np.arange(leads.shape[2]) <= last[zone, period]) == first
-        return domain.keeping(np.ones(len(domain.options), dtype=bool), leads)
+        return domain.keeping(domain.open, leads)
 
     for zone, period in _most_fractional(probability, guess**2):
         yield Split(("lead", zone, period), probability[zone, period], guess[zone, period], partial(side, zone, period))

@@ -25,7 +25,7 @@ class Decomposition:
         picks, (free, repriced) = Picks.of(whole.menu, run.best.decisions), self._part()
         own_leads = picks.leads[:, whole.period, None] == np.arange(whole.leads.shape[2])
         leads = own_leads | (self._leads & free[:, whole.period, None]) | self._only_lead
-        options = np.isin(whole.options, picks.options) | (self._options & repriced[whole.period])
+        options = whole.among(picks.options) | (self._options & repriced[whole.period])
         domain = replace(whole, may_deliver=picks.deliveries | free, must_deliver=picks.deliveries & ~free)
         gap = run.options.gap / 20
         search_domain(

@@ -1,4 +1,4 @@
-"""From the relaxation's mixture of options to one for each period: fix the surest, let the rest adjust, and repeat."""
+"""From the relaxation's mixture of options to one for each retailer and period: fix the surest, let the rest adjust, and repeat."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def dive(dual: Dual, temperature: float, cutoff: float, allowance: float) -> Dua
 
     second_tries = tuning.SECOND_TRIES
     while dual.bound > cutoff and (domain := _with_surest_fixed(dual)):
-        after = within(domain.only(dual.soft.likeliest_options()) if dual.relaxation.clock.hurried else domain)
+        after = within(domain)
         costly = second_tries > 0 and dual.bound - after.bound > allowance and not dual.relaxation.clock.hurried
         if costly and (split := next(option_splits(dual.relaxation.domain, dual.soft), None)):
             second_tries -= 1
@@ -30,14 +30,15 @@ def dive(dual: Dual, temperature: float, cutoff: float, allowance: float) -> Dua
 
 
 def _with_surest_fixed(dual: Dual) -> Domain | None:
-    """Fixes the periods that are decided, and the surer half of the others."""
+    """Fixes the options that are decided, and the surer half of the others."""
     domain, working = dual.relaxation.domain, dual.soft.relaxation.domain
-    is_open = np.diff(domain.first_option) > 1
+    is_open = domain.in_each_period(np.add, domain.open.astype(int)) > 1
     if not is_open.any():
         return None
     best = dual.soft.likeliest_options()
-    otherwise = 1 - dual.soft.probability.option[np.searchsorted(working.options, best)]
-    fixed, unsure = otherwise < tuning.NEARLY_SURE, np.flatnonzero(is_open & (otherwise >= tuning.NEARLY_SURE))
-    fixed[unsure[np.argsort(otherwise[unsure], kind="stable")[: (len(unsure) + 1) // 2]]] = True
-    still_near = np.isin(domain.options, working.options) & ~fixed[domain.period]
-    return domain.keeping(np.isin(domain.options, best) | still_near)
+    otherwise = 1 - dual.soft.probability_of(best)
+    fixed = (otherwise < tuning.NEARLY_SURE) | dual.relaxation.clock.hurried
+    unsure = np.flatnonzero(is_open & ~fixed)
+    fixed.flat[unsure[np.argsort(otherwise.flat[unsure], kind="stable")[: (len(unsure) + 1) // 2]]] = True
+    narrowed = domain.keeping(domain.among(best) | (domain.also_in(working) & ~fixed[:, domain.period]))
+    return None if narrowed.empty else narrowed

@@ -15,9 +15,9 @@ def pruned(hard: HardSolution, cutoff: float) -> tuple[Domain, float]:
     """The domain without the choices whose plans earn at most `cutoff`, and a bound on the plans discarded."""
     relaxation, loss = hard.relaxation, hard.loss
     domain, lots = relaxation.domain, relaxation.lots
-    option_loss = loss.option + loss.zone_option.sum(axis=0)
+    option_loss = np.add(*hard.option_loss())
     with np.errstate(invalid="ignore"):
-        lead_loss = loss.lead + (option_loss - loss.zone_option)[:, :, None]
+        lead_loss = loss.lead + (option_loss[domain.menu.market.retailer] - loss.zone_option)[:, :, None]
     # A plan's best path in the recursion may leave one of its deliveries unused, and then loses only its cost.
     unused = np.where(lots.cramped[:, None], np.inf, relaxation.costs.replenishment)
     delivery_loss = np.where(domain.may_deliver & ~domain.must_deliver, np.minimum(loss.delivery, unused), 0)
@@ -44,7 +44,7 @@ def _skipping_losses(by_zone: Lots, loss: Floats, least: Floats, skipping: Float
             for t in range(least.shape[1]):
                 skipping[z, t] = np.inf
             for lot in range(first[z], first[z + 1]):
-                for t in range(lots[lot].start + (lots[lot].kind != OPENING), lots[lot].stop):
+                for t in range(lots[lot].start + (lots[lot].kind < OPENING), lots[lot].stop):
                     skipping[z, t] = min(skipping[z, t], loss[lot])
             continue
         lot = first[z]

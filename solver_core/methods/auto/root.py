@@ -38,7 +38,7 @@ def settle_root(run: Run, with_plans: bool) -> Dual | None:
             dual = cool(whole, multipliers, temperatures[0], run.good_enough, precision, hard)
             temperatures = temperatures if run.clock.hurried and len(temperatures) == 1 else temperatures[1:]
         multipliers, hard = dual.multipliers, dual.hard
-        run.prove(dual.bound)
+        _prove(run, multipliers, hard)
         if with_plans and not run.over:
             search_from(run, whole, dual.soft.likeliest_options(), multipliers)
     if dual and not run.over:
@@ -49,8 +49,14 @@ def settle_root(run: Run, with_plans: bool) -> Dual | None:
 
 def tighten(run: Run, dual: Dual, temperature: float) -> Dual:
     dual = cool(dual.relaxation, dual.multipliers, temperature, run.good_enough, hard=dual.hard)
-    run.prove(dual.bound)
+    _prove(run, dual.multipliers, dual.hard)
     return dual
+
+
+def _prove(run: Run, multipliers: Multipliers, hard: HardSolution) -> None:
+    if hard.bound < run.bound or run.budget_multiplier is None:
+        run.budget_multiplier = float(multipliers.floor[-1])
+    run.prove(hard.bound)
 
 
 def _start(run: Run, whole: Relaxation, holding_cost: float, with_plans: bool) -> tuple[Multipliers, HardSolution]:
@@ -65,7 +71,7 @@ def _start(run: Run, whole: Relaxation, holding_cost: float, with_plans: bool) -
             search_from(run, whole, fixed.soft.likeliest_options(), unpooled(fixed.multipliers, pool, whole))
     multipliers = balanced(multipliers, whole.hard(multipliers))
     hard = whole.hard(multipliers)
-    run.prove(hard.bound)
+    _prove(run, multipliers, hard)
     return multipliers, hard
 
 

@@ -17,20 +17,22 @@ from solver_core.runtime.compiled import Ints
 
 
 def round_dual(run: Run, whole: Relaxation, dual: Dual, temperature: float) -> None:
-    """Dive to one option for each period, and search from there."""
+    """Dive to one option for each retailer and period, and search from there."""
     allowance = max(tuning.DIVE_SHARE_OF_GAP * run.options.gap, tuning.LEAST_DIVE_ALLOWANCE) * abs(dual.bound)
     fixed = dive(dual, temperature, run.profit, allowance)
     if fixed.bound > run.profit:
-        search_from(run, whole, fixed.relaxation.domain.options, fixed.multipliers, keep_options=True)
+        search_from(run, whole, fixed.soft.likeliest_options(), fixed.multipliers, keep_options=True)
 
 
 def search_from(
     run: Run, whole: Relaxation, options: Ints, multipliers: Multipliers, keep_options: bool = False
 ) -> bool:
-    """Offer the best plan that a local search finds from these options [period], and say whether there is one.
+    """Offer the best plan that a local search finds from these options [retailer, period], and say whether there is one.
 
     If there is none while the options are kept, the search is run again with them free.
     """
+    if whole.domain.only(options).empty:  # their deals break a calendar's limits
+        return False
     search, before = LocalSearch(whole, options, multipliers, run.random), run.profit
     try:
         search.run(keep_options)
@@ -57,7 +59,6 @@ class Restarts:
         if best is not None and np.isin(best, dual.multipliers.options).all():
             search_from(run, dual.relaxation, best, dual.multipliers, keep_options=self._tries % 4 == 1)
             return
-        noise = run.random.gumbel(size=len(working.options))
+        noise = run.random.gumbel(size=working.open.shape)
         drawn = working.best_options(np.log(dual.soft.probability.option + 1e-12) + noise)
-        assert drawn is not None
-        search_from(run, dual.relaxation, working.options[drawn], dual.multipliers)
+        search_from(run, dual.relaxation, drawn, dual.multipliers)

@@ -113,10 +113,8 @@ class Tree:
 
     def _look_for_plans(self, dual: Dual, settled: bool) -> None:
         """Among the choices that the relaxation mixes: if that gains it little, and ever more rarely otherwise."""
-        likeliest, working = dual.soft.likeliest_options(), dual.soft.relaxation.domain
-        decided = (
-            dual.soft.probability.option[np.searchsorted(working.options, likeliest)].min() > tuning.DECIDED_OPTION
-        )
+        likeliest = dual.soft.likeliest_options()
+        decided = dual.soft.probability_of(likeliest).min() > tuning.DECIDED_OPTION
         if decided and (key := hash(likeliest.tobytes())) not in self._tried:
             self._tried.add(key)
             search_from(self._run, self._whole, likeliest, dual.multipliers, keep_options=True)
@@ -125,8 +123,8 @@ class Tree:
             return
         mixed = dual.soft.support()
         if mixed.open_choices > tuning.MOST_CHOICES_FOR_MILP / 2 and settled:
-            mixed = mixed.keeping(np.isin(mixed.options, likeliest))
-        key = hash((mixed.options.tobytes(), mixed.may_deliver.tobytes(), mixed.must_deliver.tobytes()))
+            mixed = mixed.only(likeliest)
+        key = hash(tuple(part.tobytes() for part in (mixed.options, mixed.open, mixed.may_deliver, mixed.must_deliver)))
         if mixed.open_choices <= tuning.MOST_CHOICES_FOR_MILP and key not in self._tried:
             self._tried.add(key)
             search_domain(

@@ -27,7 +27,7 @@ def blank_state(menu: Menu, first_order: Floats | None = None) -> State:
         terms=_terms(market, paths),
         totals=np.zeros(1, layout.TOTALS),
         zones=np.zeros(market.zones, layout.ZONE),
-        economics=market.economics,
+        economics=np.ascontiguousarray(market.economics[:, 0, 0]),
         stores=market.stores,
         periods=records(layout.PERIOD, market.periods, lowest_price=reachable.argmax(axis=1)),
         cells=records(layout.CELL, market.size.shape, customers=market.size, weight=market.response_weight),
@@ -38,7 +38,7 @@ def blank_state(menu: Menu, first_order: Floats | None = None) -> State:
         responses=Responses(
             np.searchsorted(keys, starts),
             menu.pair,
-            menu.online_price,
+            menu.online_price[0],
             np.ascontiguousarray(menu.retailer_gain),
             np.ascontiguousarray(menu.store_price),
             np.zeros((2, 1, 1)) if first_order is None else np.ascontiguousarray(first_order),
@@ -60,9 +60,9 @@ def _variables(menu: Menu, reachable: Flags) -> Records:
     lowest, highest = reachable.argmax(axis=1), top - reachable[:, ::-1].argmax(axis=1)
     may_keep = (menu.paths.max_changes != UNLIMITED) & (period[0] > 0) & (lowest < highest)
     longest, ships_home = len(market.lead_times) - 1, (has[:, DIRECT] | has[:, DROPSHIP])[:, None]
-    early_pays = (market.factory.holding_cost > market.manufacturer_holding_cost)[:, None]
-    earliest = np.minimum(np.minimum(period + 1, market.cover), np.where(early_pays, layout.EARLIEST, 1))
-    stocked = customers & (has[:, STORE] | has[:, ONLINE])[:, None] & (period > 0) & (market.cover > 1)
+    early_pays = (market.warehouse_holding_cost > market.manufacturer_holding_cost)[:, None]
+    earliest = np.minimum(np.minimum(period + 1, market.cover[:, None]), np.where(early_pays, layout.EARLIEST, 1))
+    stocked = customers & (has[:, STORE] | has[:, ONLINE])[:, None] & (period > 0) & (market.cover > 1)[:, None]
     headrooms = layout.HEADROOMS if market.least_capacity < market.most_capacity else 1
     return np.concatenate(
         [
@@ -87,13 +87,13 @@ def _changes_needed(paths: PricePaths, reachable: Flags) -> NDArray[np.int16]:
 
 
 def _terms(market: Market, paths: PricePaths) -> Records:
-    contract, factory = market.contract, market.factory
+    factory = market.factory
     return records(
         layout.TERMS,
         1,
-        retailer_floor=-np.inf if contract.retailer_min_profit is None else contract.retailer_min_profit,
+        retailer_floor=market.floors.profit[0],
         unit_cost=factory.unit_cost,
-        holding_cost=factory.holding_cost,
+        holding_cost=market.warehouse_holding_cost,
         salvage_value=factory.salvage_value,
         prebuild_periods=factory.prebuild_periods,
         opening_stock=factory.opening_stock,
@@ -101,7 +101,7 @@ def _terms(market: Market, paths: PricePaths) -> Records:
         opening_store_cost=factory.unit_cost * market.store_opening_stock.sum(),
         least_capacity=market.least_capacity,
         most_capacity=market.most_capacity,
-        least_fill=market.least_fill,
+        least_fill=market.min_direct_fill_rate,
         max_changes=market.periods if paths.max_changes == UNLIMITED else paths.max_changes,
         tolerance=1e-3 * market.warehouse_tolerance / market.zones,
     )

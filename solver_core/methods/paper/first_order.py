@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from solver_core.game.demand import trade_at
+from solver_core.game.demand import Posted, trade_at
 from solver_core.game.market import ONLINE, STORE, TIE, Market
 from solver_core.runtime.compiled import Floats
 
@@ -18,7 +18,7 @@ _BISECTIONS = 48
 
 def stationary_prices(market: Market, direct: Floats, lead_time: float) -> Floats:
     """The best continuous prices between the ends of the list, by [store or online, direct price]."""
-    zone, lowest, highest = market.economics[0], market.prices[0], market.prices[-1]
+    zone, lowest, highest = market.economics[0, 0, 0], market.prices[0], market.prices[-1]
     cost = zone.retail_cost + np.array([0.0, zone.online_fulfilment_cost])
     floor = (cost + 1 / zone.price_sensitivity[[STORE, ONLINE]])[:, None]
     low, high = np.zeros(len(direct)), np.maximum(direct, highest)
@@ -44,5 +44,6 @@ def response_table(market: Market, checkpoint: Callable[[], None]) -> Floats:
 
 
 def _gain(market: Market, retail: Floats, direct: Floats, lead_time: float) -> Floats:
-    trade = trade_at(market, retail[STORE, None], retail[ONLINE, None], direct[None], np.array(lead_time))
+    first = np.array(0)  # the paper's game has one profile, and no deals
+    trade = trade_at(market, Posted(first, first, retail[STORE, None], retail[ONLINE], direct, np.array(lead_time)))
     return np.asarray(trade.retailer_gain[0])

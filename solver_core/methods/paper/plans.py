@@ -1,5 +1,7 @@
 """Between the search's variables and the run's plans."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver_core.game.domain import Domain
@@ -46,7 +48,7 @@ def decisions_of(state: State, menu: Menu) -> Decisions:
     sold = lots[lots["sold_in"] >= 0]
     filled = np.bincount(sold["sold_in"], sold["units"], len(periods))
     fill = np.divide(filled, periods["optional"], out=np.zeros(len(periods)), where=filled > 0)
-    picks = Picks(menu, periods["option"], cells["lead"], cells["shipped"] > 0)
+    picks = Picks(menu, periods["option"][None], cells["lead"], cells["shipped"] > 0, np.zeros(cells.shape, bool))
     return settle(picks, cells["shipped"], fill, float(totals["capacity"]))
 
 
@@ -59,7 +61,9 @@ def improve_supply(run: Run) -> None:
         whole = Domain.whole(menu)
         options = np.flatnonzero(whole.direct == direct[whole.period])
         taken = leads[:, menu.period[options], None] == np.arange(len(run.market.lead_times))
-        domain = Domain(menu, options, np.ascontiguousarray(taken), whole.may_deliver, whole.must_deliver)
+        domain = replace(
+            whole, options=options, open=whole.open.take(options, axis=1), leads=np.ascontiguousarray(taken)
+        )
         search_domain(run, domain, gap=_SUPPLY_GAP, nodes=_SUPPLY_NODES)
 
 

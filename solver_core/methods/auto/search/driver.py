@@ -8,32 +8,33 @@ from solver_core import tuning
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.relaxation import Relaxation
 from solver_core.game.evaluate import Decisions
+from solver_core.game.market import Floors
 from solver_core.game.supply import Picks, factory_profit, least_capacity_for, settle
-from solver_core.methods.auto.search.period_moves import move_periods
+from solver_core.methods.auto.search.period_moves import Moves, move_periods
 from solver_core.methods.auto.search.production import best_supply
-from solver_core.methods.auto.search.state import ROW, STEP, ZONE_RESULT, State
+from solver_core.methods.auto.search.state import NEVER_BINDS, ROW, STEP, ZONE_RESULT, State
 from solver_core.methods.auto.search.zone_moves import move_zones
 from solver_core.runtime.compiled import Floats, Ints, Records, records
 
 _TIE = 1e-7  # of a zone's profit in one period
-_NEVER_BINDS = 1e150
+_ROUNDING = 1e-12  # of the season's profit, in a floor's slack
 _STATES_BETWEEN_CHECKS = 5_000_000
 
 
 class LocalSearch:
     def __init__(self, whole: Relaxation, options: Ints, multipliers: Multipliers, random: np.random.Generator) -> None:
-        """It starts from `options` [period], which are indices into the menu's, and stays within the `whole`'s."""
+        """It starts from `options` [retailer, period], which are indices into the menu's, and stays within the `whole`'s."""
         self._whole, self._market, self._random = whole, whole.domain.menu.market, random
-        market, domain, periods, consent = self._market, whole.domain, self._market.periods, whole.terms.consent
-        stock_cost = np.full(periods, float(market.factory.holding_cost))
+        market, domain, periods, consent = self._market, whole.domain, self._market.periods, whole.terms.options.consent
+        stock_cost = np.full(periods, market.warehouse_holding_cost)
         scarcity = multipliers.scarcity + stock_cost - whole.costs.warehouse_holding
         stock_cost[-1] -= market.factory.salvage_value
         consent_multipliers = np.zeros(consent.shape)
         _, own, given = np.intersect1d(domain.options, multipliers.options, assume_unique=True, return_indices=True)
-        consent_multipliers[:, own] = multipliers.consent[:, given]
+        consent_multipliers[..., own] = multipliers.consent[..., given]
         everything = np.r_[scarcity, (consent_multipliers * consent["can_bind"]).ravel(), multipliers.floor]
         self._rows = records(ROW, len(everything), multiplier=everything)
-        self._consent_constants = np.where(consent["can_bind"], consent["constant"], _NEVER_BINDS)
+        self._consent_constants = np.where(consent["can_bind"], consent["constant"], NEVER_BINDS)
         self._state = State(
             data=whole.zones,
             option=np.searchsorted(domain.options, options),
@@ -45,12 +46,12 @@ class LocalSearch:
             ),
             results=np.zeros(market.zones, ZONE_RESULT),
             warehouse=self._rows[:periods],
-            consent=self._rows[periods:-1].reshape(consent.shape),
-            floor=self._rows[-1:],
+            consent=self._rows[periods : periods + consent.size].reshape(consent.shape),
+            floors=self._rows[periods + consent.size :],
             stock_cost=stock_cost,
         )
         # Where rules tie the periods together, a move keeps the direct price.
-        self._group = domain.direct * whole.tables.ties_periods
+        self._moves = Moves.of(whole, 0 if whole.tables.ties_periods else tuning.NEIGHBOURING_PRICES)
         self._unit_stiffness = float(whole.tables.profit_scale.mean()) / self._typical_moves() ** 2
         self._supply, self._capacity = np.zeros(periods), 0.0
         self._best: tuple[Ints, Records, float] | None = None
@@ -59,7 +60,7 @@ class LocalSearch:
     def run(self, keep_options: bool) -> None:
         """Stiffen the penalty until the decisions fit and no move gains."""
         stiffness = tuning.SOFTEST_PENALTY / (self._market.zones * self._market.periods**2)
-        may_reprice = not keep_options and len(self._group) > self._market.periods
+        may_reprice = not keep_options and len(self._whole.domain.options) > self._market.periods
         reprice_from = max(tuning.REPRICING_PENALTY / self._market.zones**2, stiffness) if may_reprice else math.inf
         self._stiffen(stiffness)
         self._count()
@@ -88,22 +89,21 @@ class LocalSearch:
             return None
         (option, plans, capacity), domain = self._best, self._whole.domain
         replenishment = np.diff(plans["delivered"], prepend=0.0)
-        picks = Picks(domain.menu, domain.options[option], plans["lead"], replenishment > 0)
-        return settle(picks, replenishment, plans["filled"], capacity)
+        picks = Picks(domain.menu, domain.options[option], plans["lead"], replenishment > 0, plans["fill_rate"] < 1)
+        return settle(picks, replenishment, plans["filled"], capacity, plans["fill_rate"])
 
     def _typical_moves(self) -> Floats:
         """[row]: about how far one zone's decisions in one period can move it."""
         market, domain = self._market, self._whole.domain
-        each = self._state.data.per_customer[:, domain.pair[self._state.option]]
+        pair, zones = domain.pair[self._state.option[market.retailer]], np.bincount(market.retailer)
+        each = self._state.data.per_customer[np.arange(market.zones)[:, None], pair]
         drawn = each["retail_sales"] + each["home_draw"] + each["optional_orders"]
         draw = float((market.size * drawn.max(axis=2)).mean())
-        margin = (market.size * np.abs(each["retailer_margin"]).max(axis=2)).mean()
-        by_leads = np.sqrt(self._whole.terms.consent["spread"]).ravel() / market.zones
-        moves = np.r_[
-            np.full(market.periods, draw),
-            tuning.CONSENT_MOVE * by_leads,
-            margin + draw * market.retailer_holding_cost.mean(),
-        ]
+        margin = (market.size * np.abs(each["retailer_margin"]).max(axis=2)).mean(axis=1)
+        margin = market.by_retailer(margin + draw * market.retailer_holding_cost) / zones
+        by_leads = np.sqrt(self._whole.terms.options.consent["spread"]) / zones[:, None]
+        spend = (draw * market.discount + market.fee / zones[:, None]).max(axis=1).mean()
+        moves = np.r_[np.full(market.periods, draw), tuning.CONSENT_MOVE * by_leads.ravel(), margin, margin, spend]
         return np.where(moves > 1e-100, moves, 1.0)
 
     def _stiffen(self, stiffness: float) -> None:
@@ -112,7 +112,7 @@ class LocalSearch:
 
     def _reprice(self) -> int:
         order = self._random.permutation(self._market.periods)
-        if moves := move_periods(self._state, self._consent_constants, self._group, order):
+        if moves := move_periods(self._state, self._moves, order):
             self._count()
         return moves
 
@@ -123,12 +123,17 @@ class LocalSearch:
         rows["multiplier"] = np.maximum(rows["multiplier"] - rows["stiffness"] * rows["slack"], 0.0)
         return moves
 
+    @property
+    def _taken(self) -> tuple[Ints, Ints]:
+        return np.arange(self._market.retailers)[:, None], self._state.option
+
     def _count(self) -> None:
         """Work out the rows' slack afresh. An option that is not taken has none, so its multipliers stay."""
-        state, floor = self._state, self._market.retailer_floor
+        state, floors, taken = self._state, self._whole.terms.floors, (slice(None), *self._taken)
         state.warehouse["slack"], state.consent["slack"] = self._supply, 0.0
-        state.consent["slack"][:, state.option] = self._consent_constants[:, state.option]
-        state.floor["slack"] = _NEVER_BINDS if floor is None else -floor
+        state.consent["slack"][taken] = self._consent_constants[taken]
+        self._fees = self._whole.terms.options.options["fee"][self._taken].sum(axis=1)
+        state.floors["slack"] = np.minimum(Floors(self._fees, self._fees, -self._fees.sum()).flat - floors, NEVER_BINDS)
         self._visit(np.arange(self._market.zones), improve=False)
 
     def _visit(self, order: Ints, improve: bool) -> int:
@@ -149,10 +154,11 @@ class LocalSearch:
         """Returns whether the decisions fit together."""
         market, state, shipped = self._market, self._state, np.diff(self._drawn, prepend=0.0)
         needed = max(least_capacity_for(market, shipped), market.least_capacity)
-        if needed > market.most_capacity * (1 + 1e-12) or self._rows["slack"][market.periods :].min() < 0:
+        under_a_floor = state.floors["slack"].min() < -_ROUNDING * self._whole.tables.season_profit_scale
+        if needed > market.most_capacity * (1 + 1e-12) or state.consent["slack"].min() < 0 or under_a_floor:
             return False
         for capacity in sorted({needed, max(needed, self._capacity)}):
-            profit = state.results["value"].sum() + factory_profit(market, shipped, capacity)
+            profit = state.results["value"].sum() - self._fees.sum() + factory_profit(market, shipped, capacity)
             if profit > self.profit:
                 self.profit, self._best = profit, (state.option.copy(), state.plans.copy(), capacity)
         return True
@@ -162,4 +168,5 @@ def _best_leads(fixed: Relaxation, multipliers: Multipliers) -> Ints:
     """[zone, period]: the relaxation's. Where they tie, a store is full, and the one that sells least there fits."""
     domain, loss = fixed.domain, fixed.hard(multipliers).loss.lead
     best = domain.leads & (loss <= loss.min(axis=2, keepdims=True) + _TIE * fixed.tables.profit_scale[:, None, None])
-    return np.asarray(np.where(best, domain.menu.retail_sales[:, domain.pair], np.inf).argmin(axis=2))
+    leads = np.where(best, domain.menu.retail_sales[:, domain.pair], np.inf).argmin(axis=2)
+    return np.asarray(leads[domain.open[domain.menu.market.retailer]].reshape(domain.may_deliver.shape))

@@ -1,102 +1,198 @@
-"""A better option for one period under Eq. (augmented), with every store's delivery dates fixed."""
+"""Better options for one period under Eq. (augmented), with every store's delivery dates fixed."""
+
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver_core import tuning
-from solver_core.methods.auto.search.state import LEAST_GAIN, State, outcome_of, penalty, price, retail_cost
+from solver_core.bound.options import OptionData
+from solver_core.bound.relaxation import Relaxation
+from solver_core.game.market import floor_rows
+from solver_core.methods.auto.search.state import (
+    LEAST_GAIN,
+    NEVER_BINDS,
+    State,
+    floor_prices,
+    gain_of,
+    opening_left,
+    outcome_of,
+    penalty,
+    price,
+    retail_cost,
+)
 from solver_core.runtime.compiled import Floats, Ints, Record, inner, kernel
 
 
-def move_periods(state: State, constants: Floats, group: Ints, order: Ints) -> int:
-    """Give each of these periods the best of the options next to its own. Returns the number changed.
+class Moves(NamedTuple):
+    """What limits them."""
 
-    `constants` [side, option] is each consent row's slack without the zones. An option can replace only one of its
-    own `group`. Afterwards the slack is only an estimate, and the plans must be counted afresh.
+    data: OptionData
+    price: Ints  # [option]: `Domain.price`
+    first_at_price: Ints
+    reach: int  # how many direct prices up or down a move may go
+    max_periods: Ints  # [retailer], as is the next
+    min_gap: Ints
+    zones: Ints  # in the order of their retailers
+    first_zone: Ints  # [retailer + 1]
+
+    @classmethod
+    def of(cls, whole: Relaxation, reach: int) -> Self:
+        domain, market = whole.domain, whole.domain.menu.market
+        zones, calendars = np.argsort(market.retailer, kind="stable"), market.calendars
+        first_zone = np.searchsorted(market.retailer[zones], np.arange(market.retailers + 1))
+        limits = (reach, calendars.max_periods, calendars.min_gap)
+        return cls(whole.terms.options, domain.price, domain.first_at_price, *limits, zones, first_zone)
+
+
+class _Scratch(NamedTuple):
+    unit_value: Floats  # [period + 1]
+    leads: Ints  # [zone, lead or filled]
+    trials: Ints  # [the present or the best, retailer]: twice an option, plus 1 if the zones keep their lead times
+    changes: Floats  # [one retailer's or all, row]: to the draw in each period, and then to the floors' slack
+    consent: Floats  # [side]: the slack under the last trial
+
+
+def move_periods(state: State, moves: Moves, order: Ints) -> int:
+    """In each of these periods, give each retailer its best option, and then all of them a better direct price nearby.
+
+    Returns the number of changes. Afterwards the slack is only an estimate, and the plans must be counted afresh.
     """
-    leads, scratch = np.empty((len(state.plans), 2), np.int64), np.empty((2, len(state.option) + 1))
-    return _move_periods(state, constants, group, order, LEAST_GAIN * state.data.profit_scale.sum(), leads, scratch)
+    (zones, periods), retailers = state.plans.shape, len(state.option)
+    whole_numbers = np.empty((zones, 2), np.int64), np.empty((2, retailers), np.int64)
+    scratch = _Scratch(np.empty(periods + 1), *whole_numbers, np.empty((2, periods + len(state.floors))), np.empty(2))
+    return _move_periods(state, moves, order, LEAST_GAIN * state.data.profit_scale.sum(), scratch)
 
 
 @kernel
-def _move_periods(
-    state: State, constants: Floats, group: Ints, order: Ints, least_gain: float, leads: Ints, scratch: Floats
-) -> int:
-    data, warehouse, floor, periods = state.data, state.warehouse, state.floor[0], len(state.option)
-    unit_value, more_drawn, moves = scratch[0], scratch[1], 0
+def _move_periods(state: State, moves: Moves, order: Ints, least_gain: float, scratch: _Scratch) -> int:
+    warehouse, (retailers, periods), count = state.warehouse, state.option.shape, 0
+    unit_value, trials, changes = scratch.unit_value, scratch.trials, scratch.changes
+    first_option = state.data.first_option
     for t in order:
-        unit_value[periods] = 0.0
-        for u in range(periods - 1, -1, -1):
-            unit_value[u] = unit_value[u + 1] + price(warehouse[u], warehouse[u].slack) - state.stock_cost[u]
-        present = state.option[t]
-        first = max(data.first_option[t], present - tuning.NEIGHBOURING_OPTIONS)
-        best, best_gain = -1, least_gain
-        for trial in range(2 * first, 2 * min(data.first_option[t + 1], present + tuning.NEIGHBOURING_OPTIONS + 1)):
-            if trial // 2 != present and group[trial // 2] == group[present]:
-                gain = _try(state, constants, t, trial // 2, trial % 2, unit_value, best_gain, leads, more_drawn)[0]
-                if gain > best_gain:
-                    best, best_gain = trial, gain
-        if best >= 0:
-            floor.slack += _try(state, constants, t, best // 2, best % 2, unit_value, least_gain, leads, more_drawn)[1]
-            state.option[t], moves = best // 2, moves + 1
-            for u in range(periods):
-                warehouse[u].slack -= more_drawn[u]
-            for z in range(len(state.plans)):
-                state.plans[z, t].lead, state.plans[z, t].filled = leads[z, 0], leads[z, 1]
-    return moves
+        present = moves.price[state.option[0, t]]
+        lowest = max(present - moves.reach, moves.price[first_option[t]])
+        highest = min(present + moves.reach, moves.price[first_option[t + 1] - 1])
+        for turn in range(retailers + 1):  # each retailer alone at the present price, and then all together
+            first, stop = (turn, turn + 1) if turn < retailers else (0, retailers)
+            unit_value[periods], best_gain = 0.0, least_gain
+            for u in range(periods - 1, -1, -1):
+                unit_value[u] = unit_value[u + 1] + price(warehouse[u], warehouse[u].slack) - state.stock_cost[u]
+            for other in range(lowest, highest + 1):
+                if (other == present) == (turn < retailers):
+                    gain = _best_at_price(state, moves, t, other, first, stop, best_gain, scratch)
+                    if gain > best_gain:
+                        best_gain = gain
+                        for r in range(first, stop):
+                            trials[1, r] = trials[0, r]
+            for r in range(first, stop if best_gain > least_gain else first):
+                _try(state, moves, t, r, trials[1, r], scratch)
+                state.option[r, t], count, drawn = trials[1, r] // 2, count + 1, 0.0
+                for u in range(periods):
+                    drawn += changes[0, u]
+                    warehouse[u].slack -= drawn
+                for row in range(len(state.floors)):
+                    state.floors[row].slack += changes[0, periods + row]
+                for z in moves.zones[moves.first_zone[r] : moves.first_zone[r + 1]]:
+                    state.plans[z, t].lead, state.plans[z, t].filled = scratch.leads[z, 0], scratch.leads[z, 1]
+                for side in range(2):
+                    state.consent[side, r, state.option[r, t]].slack = scratch.consent[side]
+    return count
 
 
 @inner
-def _try(
-    state: State,
-    constants: Floats,
-    t: int,
-    option: int,
-    keep_leads: int,
-    unit_value: Floats,
-    to_beat: float,
-    leads: Ints,
-    more_drawn: Floats,
-) -> tuple[float, float]:
-    """The gain of this option, and the retailer's. Each zone keeps its lead time if it can, or takes its best.
+def _best_at_price(
+    state: State, moves: Moves, t: int, at: int, first: int, stop: int, to_beat: float, scratch: _Scratch
+) -> float:
+    """The gain where each of these retailers takes its best other option at this price. Sets the present trials."""
+    trials, changes, total, together = scratch.trials[0], scratch.changes, 0.0, stop - first > 1
+    for r in range(first, stop):
+        trials[r], best, may_deal = -1, -np.inf if together else to_beat, _may_deal(state, moves, r, t)
+        for trial in range(2 * moves.first_at_price[at], 2 * moves.first_at_price[at + 1]):
+            option = moves.data.options[r, trial // 2]
+            if option.is_open and (may_deal or not option.has_deal) and trial // 2 != state.option[r, t]:
+                gain = _try(state, moves, t, r, trial, scratch)
+                if gain > best:
+                    gain -= _curving_of_rows(state, changes[0])
+                    trials[r], best = (trial, gain) if gain > best else (trials[r], best)
+        if trials[r] < 0 or not together:
+            return best if trials[r] >= 0 else -np.inf
+        total += _try(state, moves, t, r, trials[r], scratch)
+        for row in range(changes.shape[1]):
+            changes[1, row] = changes[0, row] + (changes[1, row] if r > first else 0.0)
+    return total - _curving_of_rows(state, changes[1])
 
-    Sets `leads` [zone, lead or filled]; and `more_drawn` [period], unless the gain is no more than `to_beat`.
+
+@inner
+def _may_deal(state: State, moves: Moves, r: int, t: int) -> bool:
+    others = 0
+    for u in range(state.option.shape[1]):
+        if u != t and moves.data.options[r, state.option[r, u]].has_deal:
+            others += 1
+            if abs(u - t) <= moves.min_gap[r]:
+                return False
+    return bool(others < moves.max_periods[r])
+
+
+@inner
+def _try(state: State, moves: Moves, t: int, r: int, trial: int, scratch: _Scratch) -> float:
+    """A trial's gain at the present prices of the warehouse and the floors. Sets the leads and the retailer's changes.
+
+    Each zone keeps its lead time if it should and can, or takes its best.
     """
-    data, present, floor = state.data, state.option[t], state.floor[0]
-    lower, higher, floor_price = state.consent[0, option], state.consent[1, option], price(floor, floor.slack)
-    over_lower, over_higher, gain, retailer = constants[0, option], constants[1, option], 0.0, 0.0
-    for u in range(len(more_drawn)):
-        more_drawn[u] = 0.0
-    for z in range(len(leads)):
-        store, step, period = data.stores[z], state.plans[z, t], data.periods[z, t]
-        cost = retail_cost(store, step, t, unit_value, floor_price)
-        old = chosen = outcome_of(data.per_customer[z, data.pair[present], step.lead], period, step.filled)
+    data, (option, keep_leads), present = state.data, divmod(trial, 2), state.option[r, t]
+    unit_value, leads, changes, periods = scratch.unit_value, scratch.leads, scratch.changes[0], len(state.warehouse)
+    lower, higher = state.consent[0, r, option], state.consent[1, r, option]
+    on_floors, rows = floor_prices(state.floors, r, (0.0, 0.0, 0.0)), floor_rows(r, len(state.floors))
+    over_lower, over_higher = _constant(moves.data.consent[0, r, option]), _constant(moves.data.consent[1, r, option])
+    profit = margin = spend = moves.data.options[r, option].fee - moves.data.options[r, present].fee
+    gain = spend * (on_floors[0] + on_floors[1] - on_floors[2] - 1)
+    for row in range(len(changes)):
+        changes[row] = 0.0
+    for z in moves.zones[moves.first_zone[r] : moves.first_zone[r + 1]]:
+        store, step = data.stores[z], state.plans[z, t]
+        period, left = data.periods[z, t], opening_left(store, state.plans[z], t)
+        cost = retail_cost(store, step, t, unit_value, on_floors[0])
+        each = data.per_customer[z, data.pair[present], step.lead]
+        old = chosen = outcome_of(each, store, period, left, data.discount[r, present], step.filled, step.short)
         best = chosen_gain = -np.inf
         only = step.lead if keep_leads and data.leads[z, option, step.lead] else -1
         for lead in range(max(only, 0), only + 1 if only >= 0 else data.leads.shape[2]):
             if data.leads[z, option, lead]:
                 each = data.per_customer[z, data.pair[option], lead]
                 filled = step.filled if keep_leads else int(each.direct_margin > unit_value[t])
-                new = outcome_of(each, period, filled)
-                retail = new.retail_sales - old.retail_sales
-                own = new.income - old.income - retail * cost - (new.home_draw - old.home_draw) * unit_value[t]
-                own += floor_price * (new.retailer_margin - old.retailer_margin)
+                new = outcome_of(each, store, period, left, data.discount[r, option], filled, step.short)
+                own, retail = gain_of(new, old, cost, unit_value[t], on_floors), new.retail_sales - old.retail_sales
                 if retail > step.room:  # it takes one more delivery
                     own -= store.replenishment_cost + retail * max(unit_value[t] + store.transport_cost - cost, 0.0)
                 priced = own + lower.multiplier * new.over_lower + higher.multiplier * new.over_higher
                 if priced > best:
                     best, chosen, chosen_gain, leads[z, 0], leads[z, 1] = priced, new, own, lead, filled
-        gain, retailer = gain + chosen_gain, retailer + chosen.retailer_margin - old.retailer_margin
+        gain, profit = gain + chosen_gain, profit + chosen.retailer_profit - old.retailer_profit
+        margin, spend = margin + chosen.trading_margin - old.trading_margin, spend + chosen.discounts - old.discounts
         over_lower, over_higher = over_lower + chosen.over_lower, over_higher + chosen.over_higher
-        more_drawn[step.source] += chosen.retail_sales - old.retail_sales
-        more_drawn[t] += chosen.home_draw - old.home_draw
-    gain -= penalty(lower, over_lower) + penalty(higher, over_higher) + _curving(floor, retailer)
+        if step.source < periods:
+            changes[step.source] += chosen.retail_sales - old.retail_sales
+        changes[t] += chosen.home_draw - old.home_draw
+    changes[periods + rows[0]], changes[periods + rows[1]], changes[periods + rows[2]] = profit, margin, -spend
+    scratch.consent[0], scratch.consent[1] = over_lower, over_higher
     for side in range(2):
-        gain += penalty(state.consent[side, present], state.consent[side, present].slack)
-    if gain > to_beat:
-        for u in range(len(state.warehouse)):
-            more_drawn[u] += more_drawn[u - 1] if u else 0.0
-            gain -= _curving(state.warehouse[u], -more_drawn[u])
-    return gain, retailer
+        gain += penalty(state.consent[side, r, present], state.consent[side, r, present].slack)
+    return float(gain - penalty(lower, over_lower) - penalty(higher, over_higher))
+
+
+@inner
+def _constant(consent: Record) -> float:
+    return float(consent.constant if consent.can_bind else NEVER_BINDS)
+
+
+@inner
+def _curving_of_rows(state: State, changes: Floats) -> float:
+    total, drawn, periods = 0.0, 0.0, len(state.warehouse)
+    for u in range(periods):
+        drawn += changes[u]
+        total += _curving(state.warehouse[u], -drawn)
+    for row in range(len(state.floors)):
+        total += _curving(state.floors[row], changes[periods + row])
+    return total
 
 
 @inner

@@ -14,19 +14,19 @@ def best_supply(factory: Factory, stock_cost: Floats, wanted: Floats, stiffness:
     """
     periods, cost = len(wanted), stock_cost.copy()
     cost[-1] += factory.unit_cost
-    worked = factory.prebuild_periods + np.arange(1, periods + 1)
+    worked = factory.prebuild_periods + factory.usable.cumsum()
 
     def supply_at(capacity: float) -> Floats:
         if factory.level:
             return np.asarray(factory.opening_stock + capacity * worked)
         supply, scratch = np.empty(periods), np.empty((4, 5 * periods + 2))
         opening = factory.opening_stock + capacity * factory.prebuild_periods
-        _flexible_supply(opening, min(capacity, factory.most_production), cost, wanted, stiffness, supply, scratch)
+        _flexible_supply(opening, capacity * factory.usable, cost, wanted, stiffness, supply, scratch)
         return supply
 
     def worth_of_more(capacity: float) -> float:
         unit_value = (stiffness * np.maximum(wanted - supply_at(capacity), 0) - stock_cost)[::-1].cumsum()
-        margin = unit_value - factory.unit_cost
+        margin = (unit_value - factory.unit_cost) * factory.usable[::-1]
         in_season = margin.sum() if factory.level else margin[margin > 0].sum()
         return float(factory.prebuild_periods * unit_value[-1] - factory.prebuild_cost + in_season)
 
@@ -42,7 +42,7 @@ def best_supply(factory: Factory, stock_cost: Floats, wanted: Floats, stiffness:
 
 @kernel
 def _flexible_supply(
-    opening: float, capacity: float, cost: Floats, wanted: Floats, stiffness: float, supply: Floats, scratch: Floats
+    opening: float, capacity: Floats, cost: Floats, wanted: Floats, stiffness: float, supply: Floats, scratch: Floats
 ) -> None:
     """A recursion on the least cost so far as a function of the supply so far.
 
@@ -67,9 +67,9 @@ def _flexible_supply(
             if i < rising:
                 x, y = at[i], slope[i]
             elif i < rising + 2:
-                x, y = lowest + capacity * (i - rising), 0.0
+                x, y = lowest + capacity[t] * (i - rising), 0.0
             else:
-                x, y = at[i - 2] + capacity, slope[i - 2]
+                x, y = at[i - 2] + capacity[t], slope[i - 2]
             if last_at < wanted[t] < x:
                 between = last_slope + (y - last_slope) * (wanted[t] - last_at) / (x - last_at)
                 next_at[count], next_slope[count], count = wanted[t], between + cost[t], count + 1
@@ -77,4 +77,4 @@ def _flexible_supply(
             count, last_at, last_slope = count + 1, x, y
         at, slope, next_at, next_slope, corners = next_at, next_slope, at, slope, count
     for t in range(len(supply) - 2, -1, -1):
-        supply[t] = min(max(supply[t], supply[t + 1] - capacity), supply[t + 1])
+        supply[t] = min(max(supply[t], supply[t + 1] - capacity[t + 1]), supply[t + 1])

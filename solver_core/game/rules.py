@@ -1,0 +1,74 @@
+"""The audit's check of the planner's rules. A baseline may break these, and is then flagged."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver_core.game.market import Market
+from solver_core.game.price_paths import rounding_slack
+from solver_core.game.words import amount, capitalized, retailer_named
+from solver_core.runtime.compiled import Floats, Ints
+from solver_core.schema.deals import NO_DEAL
+
+Breach = tuple[str, str]  # a code, and a sentence
+
+
+def price_breaches(market: Market, direct_price: Floats, lead_time: Floats) -> Iterator[Breach]:
+    """How the manufacturer's prices [period] and lead times [zone, period] depart from the lists and the rules."""
+    rules, slack = market.instance.rules.direct_price, rounding_slack(direct_price)
+    steps = np.diff(direct_price, prepend=direct_price[0] if rules.current is None else rules.current)
+    changes = (np.abs(steps) > slack).cumsum()
+    pinned = np.array([np.nan if pin is None else pin for pin in rules.pinned or [None]])
+
+    def limit(value: float | None) -> float:
+        return np.inf if value is None else value
+
+    breaches = {
+        "off_price_list": (
+            np.abs(direct_price[:, None] - market.prices).min(axis=1) > slack,
+            "is not on the price list",
+        ),
+        "below_min": (direct_price < (rules.min or 0.0) - slack, "is below rules.direct_price.min"),
+        "above_max": (direct_price > limit(rules.max) + slack, "is above rules.direct_price.max"),
+        "price_rises": ((steps > slack) & rules.markdown_only, "rises against rules.direct_price.markdown_only"),
+        "step_too_large": (np.abs(steps) > limit(rules.max_change) + slack, "breaks rules.direct_price.max_change"),
+        "too_many_changes": (changes > limit(rules.max_changes), "breaks rules.direct_price.max_changes"),
+        "pin_moved": (np.abs(direct_price - pinned) > slack, "differs from rules.direct_price.pinned"),
+    }
+    for code, (where, how) in breaches.items():
+        if where.any():
+            yield code, f"In period {where.argmax() + 1}, the direct price {how}."
+    if not np.isin(lead_time, market.lead_times).all():
+        yield "off_lead_times", "A lead time is not among those offered."
+
+
+def undercut_breaches(market: Market, undercut: Floats) -> Iterator[Breach]:
+    """`undercut` is by [zone, period]."""
+    deepest = undercut.max(axis=0, where=market.size > 0, initial=-np.inf)
+    for period in np.flatnonzero(deepest > market.max_undercut)[:1]:
+        yield (
+            "undercuts_retailer",
+            f"In period {period + 1}, the direct price is {amount(deepest[period])} below a retailer's, "
+            "which breaks rules.direct_price.max_undercut.",
+        )
+
+
+def calendar_breaches(market: Market, deal: Ints) -> Iterator[Breach]:
+    """`deal` is by [retailer, period]."""
+    for r, account in enumerate(market.accounts):
+        dates, names = np.flatnonzero(deal[r]), [NO_DEAL, *(offer.id for offer in account.offers)]
+        who = retailer_named(market, r)
+        if len(dates) > market.calendars.max_periods[r]:
+            yield (
+                "too_many_deals",
+                f"{capitalized(who)} has {len(dates)} periods with a deal, which breaks deals.max_periods.",
+            )
+        for late in dates[1:][np.diff(dates) <= market.calendars.min_gap[r]][:1]:
+            yield "deals_too_close", f"In period {late + 1}, the deal with {who} breaks deals.min_gap."
+        if deal[r].max() >= len(names):
+            yield "deal_not_offered", f"A deal with {who} is not among its offers."
+            continue
+        for period, pin in enumerate(account.deals.pinned or []):
+            if pin not in (None, names[deal[r, period]]):
+                yield "deal_pin_moved", f"In period {period + 1}, the deal with {who} differs from deals.pinned."
+                break

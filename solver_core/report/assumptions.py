@@ -1,0 +1,134 @@
+"""Warnings where the plan leans on what the model assumes of deals, retailers, forecasts and costs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver_core.game.evaluate import Evaluation
+from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
+from solver_core.game.words import amount, capitalized, listing, periods_named, retailer_named, term_named, zones_named
+from solver_core.runtime.compiled import Floats
+from solver_core.schema import CHANNELS
+from solver_core.schema.plan import BaselineScore
+
+_UNLIKE_THE_FORECAST = 0.1  # an optimising retailer's mean distance from the prices that it is expected to charge
+_FAR_OUTSIDE = 0.2  # below a channel's lowest forecast price, or above its highest
+# A zone's costs, with the channels in which each arises.
+_ZONE_COSTS = {
+    ("store", "replenishment_cost"): [STORE, ONLINE],
+    ("store", "transport_cost"): [STORE, ONLINE],
+    ("store", "holding_cost"): [STORE, ONLINE],
+    ("store", "online_fulfilment_cost"): [ONLINE],
+    ("delivery", "base_cost"): [DIRECT, DROPSHIP],
+    ("delivery", "expedite_cost"): [DIRECT, DROPSHIP],
+}
+
+
+def assumptions(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
+    yield from _endless_deals(market, plan)
+    yield from _shorted_deals(market, plan)
+    if any(zone.forecast for zone in market.instance.zones):
+        decisions, (units, forecast) = plan.decisions, _forecasts(market)
+        retail = decisions.store_price, decisions.online_price[market.retailer]
+        posted = np.stack(np.broadcast_arrays(*retail, decisions.direct_price, decisions.direct_price))
+        yield from _unlikely_retailers(market, plan, posted, forecast, units)
+        yield from _extrapolation(market, posted, forecast, units)
+    yield from _costs_left_out(market)
+
+
+def taken_from_retailers(market: Market, plan: Evaluation, baseline: BaselineScore) -> Iterator[tuple[str, str]]:
+    if baseline.profit is None or market.instance.rules.retailers_no_worse_off:
+        return
+    gain = plan.manufacturer_profit - baseline.profit.manufacturer
+    loss = np.maximum(np.array([result.profit for result in baseline.retailers]) - plan.totals.profit, 0.0)
+    if loss.sum() > gain / 2 > 1e-6 * plan.revenue:
+        losers = listing([f"{retailer_named(market, r)} loses {amount(loss[r])}" for r in np.argsort(-loss) if loss[r]])
+        yield (
+            "uplift_taken_from_retailer",
+            f"Most of the uplift of {amount(gain)} is taken from {'retailers' if (loss > 0).sum() > 1 else 'a retailer'}: "
+            f"against today, {losers}. To prevent that, set rules.retailers_no_worse_off.",
+        )
+
+
+def _endless_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
+    calendars, dealing = market.calendars, plan.decisions.deal > 0
+    free = (calendars.allowed.sum(axis=2) > 1) & (market.by_retailer(market.size) > 0)
+    unlimited = (calendars.max_periods == market.periods) & (calendars.min_gap == 0)
+    for r in np.flatnonzero(unlimited & (free.sum(axis=1) > 1) & (dealing | ~free).all(axis=1)):
+        deals = term_named(market, r, "deals")
+        yield (
+            "deals_in_every_period",
+            f"{capitalized(retailer_named(market, r))} gets a deal in every period that is free, because in the model a "
+            f"deal never wears out and nobody buys ahead. Set {deals}.max_periods or min_gap.",
+        )
+
+
+def _shorted_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
+    short = plan.short * (plan.short > market.store_tolerance[:, None]) * (plan.decisions.deal > 0)[market.retailer]
+    for r, own in enumerate(market.by_retailer(short)):
+        if own.any():
+            yield (
+                "deal_is_shorted",
+                f"{capitalized(retailer_named(market, r))} runs a deal in {periods_named(np.flatnonzero(own))}, and its "
+                f"stores are then {amount(own.sum())} units short. The model counts no harm in that beyond the penalty. "
+                f"Raise {term_named(market, r, 'min_fill_rate')} or {term_named(market, r, 'shortage_penalty')}.",
+            )
+
+
+def _forecasts(market: Market) -> tuple[Floats, Floats]:
+    """The units and the prices, by [channel, zone, period]. Where none are forecast, the units are 0."""
+    units, prices = np.zeros((len(CHANNELS), *market.size.shape)), np.ones((len(CHANNELS), *market.size.shape))
+    for z, zone in enumerate(market.instance.zones):
+        for c, name in enumerate(CHANNELS):
+            if market.has_channel[z, c] and (channel := getattr(zone.forecast, name, None)):
+                units[c, z], prices[c, z] = channel.units, channel.price
+    return units, prices
+
+
+def _unlikely_retailers(
+    market: Market, plan: Evaluation, posted: Floats, forecast: Floats, units: Floats
+) -> Iterator[tuple[str, str]]:
+    """A deal's discount is added back, since the forecast is without deals."""
+    retail, discount = (
+        [STORE, ONLINE],
+        np.take_along_axis(market.discount, plan.decisions.deal, axis=1)[market.retailer],
+    )
+    apart = np.abs((posted[retail] + discount) / forecast[retail] - 1) * units[retail]
+    distance, weight = (market.by_retailer(table.sum(axis=(0, 2))) for table in (apart, units[retail]))
+    for r in np.flatnonzero(distance > _UNLIKE_THE_FORECAST * weight):
+        if market.accounts[r].optimises:
+            yield (
+                "retailer_prices_unlike_forecast",
+                f"{capitalized(retailer_named(market, r))} is taken to optimise, and its prices then differ from the "
+                f"forecast's by {distance[r] / weight[r]:.0%} on average. If the forecast's are what it charges, set "
+                f'retailers[{r}].pricing.behaviour to "rule", or check customers.elasticity.',
+            )
+
+
+def _extrapolation(market: Market, posted: Floats, forecast: Floats, units: Floats) -> Iterator[tuple[str, str]]:
+    lowest = forecast.min(axis=2, keepdims=True, where=units > 0, initial=np.inf)
+    highest = forecast.max(axis=2, keepdims=True, where=units > 0, initial=1e-300)
+    beyond = np.where(units > 0, np.maximum(1 - posted / lowest, posted / highest - 1), 0.0)
+    if (far := beyond > _FAR_OUTSIDE).any():
+        channels = listing([name for name, own in zip(CHANNELS, far, strict=True) if own.any()])
+        yield (
+            "prices_outside_forecast",
+            f"The {channels} prices are up to {beyond.max():.0%} outside the forecast's, in "
+            f"{periods_named(np.flatnonzero(far.any(axis=(0, 1))))}, in "
+            f"{zones_named(market, np.flatnonzero(far.any(axis=(0, 2))))}. Demand there rests on customers.elasticity "
+            "alone. Check it, or keep the prices nearer with prices and rules.direct_price.",
+        )
+
+
+def _costs_left_out(market: Market) -> Iterator[tuple[str, str]]:
+    names = ["factory.holding_cost"] * (market.factory.holding_cost is None)
+    for (part, name), channels in _ZONE_COSTS.items():
+        arises = np.flatnonzero(market.has_channel[:, channels].any(axis=1))
+        if lacking := [z for z in arises if getattr(getattr(market.instance.zones[z], part), name) is None]:
+            names.append(f"{part}.{name}" + f" in {zones_named(market, lacking)}" * (len(lacking) < len(arises)))
+    if names:
+        yield (
+            "costs_taken_as_zero",
+            f"These costs were left out, and taken as 0: {'; '.join(names)}. The profits are too high by what they "
+            "really are. Give each, or 0 where there is none.",
+        )
