@@ -32,7 +32,7 @@ def with_outlet(contract, **fields):
 def test_pinned_deals_that_break_the_calendar(limit, other, method):
     deals = {"offers": [FEATURE], "pinned": ["feature", None, "feature", None], "max_periods": 2, "min_gap": 1}
     found = cause_of(with_outlet({"deals": deals | limit}), method)
-    assert "outlet" in found.cause
+    assert (found.code, "outlet" in found.cause) == ("deal_calendar_conflict", True)
     assert ("pinned" in str(found), next(iter(limit)) in str(found), other in str(found)) == (True, True, False)
     checked_plan(with_outlet({"deals": deals}), method=method)
 
@@ -59,6 +59,17 @@ def test_one_retailers_floor(method):
     assert (found.code, "outlet" in found.cause, "chain" in str(found)) == ("retailer_floor", True, False)
     assert "retailers[1].contract.retailer_min_profit" in found.remedy
     checked_plan(with_outlet({"retailer_min_profit": 12_000}), method=method)
+
+
+def test_two_floors_that_one_budget_cannot_both_meet(method):
+    def market(budget, floor):
+        contract = {"retailer_min_profit": floor, "deals": {"offers": [{"id": "grant", "fee": 300}]}}
+        return plain_market(contract, rules={"trade_budget": budget}, **TWO)
+
+    found = cause_of(market(budget=300, floor=12_100), method)
+    assert found.code == "retailer_floor"
+    checked_plan(market(300, figure_after("earns", found.remedy)), method=method)
+    checked_plan(market(budget=600, floor=12_100), method=method)
 
 
 def test_a_retailer_who_must_be_worse_off(method):

@@ -25,14 +25,56 @@ def test_the_smallest_request_sells_its_forecast_and_says_what_was_assumed(metho
     assert [plan.profit.manufacturer, plan.profit.retailer] == pytest.approx([400 * 20, 400 * 30])
     assert plan.capacity == pytest.approx(100)
     assert [retailer.id for retailer in plan.retailers] == ["retailer"]
-    (assumed,) = (notice.message for notice in plan.warnings if "replenishment_cost" in notice.message)
-    assert "factory.holding_cost" in assumed
+    (assumed,) = plan.warnings
+    assert assumed.code == "costs_taken_as_zero"
+    assert [name in assumed.message for name in ("factory.holding_cost", "delivery.base_cost")] == [True, False]
 
 
 def test_without_a_direct_channel_a_baseline_needs_only_its_deals():
     plan = checked_plan(plain_market(with_deals(max_periods=1), baseline={"deals": {"retailer": [None] * 4}}))
     assert plan.baseline.profit.manufacturer == pytest.approx(400 * 20)
     assert (plan.baseline.keeps_rules, plan.uplift.manufacturer > 0) == (True, True)
+
+
+def featured(capacity):
+    return plain_market(with_deals(pinned=["feature", *["none"] * 3]) | {"min_fill_rate": 0.5}, {"capacity": capacity})
+
+
+def competing(**rules):
+    """Direct sales earn the manufacturer much more than the store's."""
+    zones, customers = [shop(direct=100)], {"elasticity": -1.2, "switching": 0.8}
+    return plain_market({"wholesale_price": 35}, zones=zones, customers=customers, rules=rules, baseline=TODAY)
+
+
+def optimising(prices):
+    return plain_market(
+        {"wholesale_price": 35}, retailers=[{"id": "chain", "prices": prices, "pricing": {"behaviour": "optimal"}}]
+    )
+
+
+def inelastic(**rules):
+    zones, customers = [shop(direct=100)], {"elasticity": -0.8}
+    return plain_market(prices=[80, 90, 120], zones=zones, customers=customers, rules={"direct_price": rules})
+
+
+@pytest.mark.parametrize(
+    ("code", "setting", "exploited", "sound"),
+    [
+        ("deals_in_every_period", "max_periods", plain_market(with_deals()), plain_market(with_deals(max_periods=3))),
+        ("deal_is_shorted", "contract.min_fill_rate", featured(capacity=120), featured(capacity=200)),
+        (
+            "uplift_taken_from_retailer",
+            "rules.retailers_no_worse_off",
+            competing(),
+            competing(retailers_no_worse_off=True),
+        ),
+        ("retailer_prices_unlike_forecast", "pricing.behaviour", optimising([65, 80]), optimising([75, 80])),
+        ("prices_outside_forecast", "rules.direct_price", inelastic(), inelastic(max=90)),
+    ],
+)
+def test_an_optimum_that_exploits_the_model_says_what_to_set(code, setting, exploited, sound):
+    assert setting in warnings_of(exploited)[code]
+    assert code not in warnings_of(sound)
 
 
 @pytest.mark.parametrize(
