@@ -119,7 +119,7 @@ def _near_options(hard: HardSolution, reach: Floats) -> Flags:
     if domain.menu.market.has_deals:  # a working set must be able to keep the calendars and the budget
         without_deal = np.where(domain.deal == 0, own, np.inf)
         best |= (without_deal == domain.at_each_price(np.minimum, without_deal)[:, domain.price]) & (domain.deal == 0)
-    return np.asarray(near | (best & domain.at_each_price(np.logical_or, near).any(axis=0)[domain.price]))
+    return np.asarray(near | (best & domain.at_each_price(np.logical_or, near)[:, domain.price].any(axis=0)))
 
 
 def _in_money(relaxation: Relaxation, temperature: float) -> float:

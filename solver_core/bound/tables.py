@@ -131,7 +131,7 @@ def _advantages(menu: Menu) -> Floats:
 
 
 def _consent_rows(menu: Menu, advantage: Floats, usual: Floats, share: Floats) -> Records:
-    """[side, retailer, option]. The advantages at the zones' usual lead times nearly cancel, so their sum is kept apart."""
+    """[side, retailer, option]. The advantages at the usual lead times nearly cancel, so their sum is kept apart."""
     weight = menu.market.response_weight
 
     def totals(by_side: Floats, customers: Floats) -> Floats:

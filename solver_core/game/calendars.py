@@ -60,9 +60,7 @@ class Calendars(NamedTuple):
         Where no calendar has a finite score, the result breaks the limits.
         """
         dealing = with_deal > without
-        for r in np.unique(
-            self.rows["retailer"][~self.room(dealing).all(axis=1, where=dealing)[self.rows["retailer"]]]
-        ):
+        for r in np.flatnonzero((dealing & ~self.room(dealing)).any(axis=1)):
             found = _best_calendar(with_deal[r], without[r], int(self.max_periods[r]), int(self.min_gap[r]))
             dealing[r] = dealing[r] if found is None else found
         return dealing

@@ -151,26 +151,38 @@ class Domain:
     def best_options(self, score: Floats) -> Ints:
         """[retailer, period]: the menu's options with a high total of a finite `score` [retailer, option].
 
-        The path of direct prices is the best by itself, and the calendars the best on that path. They break their
-        limits only if that path leaves no other way.
+        The path of direct prices is the best by itself, and the calendars the best on that path. Where the path needs
+        more deals than they allow, the calendars go first. If that fails too, the result breaks their limits.
         """
-        path = self.menu.paths.best(self.by_price(score))
+        score, calendars = np.where(self.open, score, -np.inf), self.menu.market.calendars
+        on_path = self._on_best_path(score, score)
+        if len(calendars.rows):
+            if not calendars.hold(dealing := self._best_calendars(on_path)):
+                may_deal = self._best_calendars(score)[:, self.period] | (self.deal == 0)
+                on_path = self._on_best_path(score, np.where(may_deal, score, -np.inf))
+                dealing = self._best_calendars(on_path)
+            on_path = np.where(dealing[:, self.period] == (self.deal > 0), on_path, -np.inf)
+        return self.options[np.lexsort(np.broadcast_arrays(-on_path, self.period))[:, self.first_option[:-1]]]
+
+    def _on_best_path(self, score: Floats, preferred: Floats) -> Floats:
+        """The score with −inf off the best path: by the `preferred` score if that has one, or else by itself."""
+        path = self.menu.paths.best(self.by_price(preferred))
+        path = self.menu.paths.best(self.by_price(score)) if path is None else path
         assert path is not None  # a domain that is not empty holds only options that are on some path
-        score = np.where(self.open & (self.direct == path[self.period]), score, -np.inf)
-        if len((calendars := self.menu.market.calendars).rows):
-            sides = (np.where(side, score, -np.inf) for side in (self.deal > 0, self.deal == 0))
-            dealing = calendars.best(*(self.in_each_period(np.maximum, side) for side in sides))
-            score = np.where(dealing[:, self.period] == (self.deal > 0), score, -np.inf)
-        return self.options[np.lexsort(np.broadcast_arrays(-score, self.period))[:, self.first_option[:-1]]]
+        return np.where(self.direct == path[self.period], score, -np.inf)
+
+    def _best_calendars(self, score: Floats) -> Flags:
+        sides = (np.where(side, score, -np.inf) for side in (self.deal > 0, self.deal == 0))
+        return self.menu.market.calendars.best(*(self.in_each_period(np.maximum, side) for side in sides))
 
     def keeping(self, options: Flags, leads: Flags | None = None) -> Self:
         """Only these options [retailer, option] and lead times, less what is then of no use to a zone or the rules."""
         market, kept = self.menu.market, self.open & options
-        some = kept.any(axis=0)
+        some = np.asarray(kept.any(axis=0))
         leads = self.leads[:, some] if leads is None else self.leads[:, some] & leads[:, some]
         kept[:, some] &= market.by_retailer(leads.any(axis=2), np.logical_and)
         kept = self._consistent(kept) if kept.size else kept
-        left = kept.any(axis=0)
+        left = np.asarray(kept.any(axis=0))
         kept, leads = np.ascontiguousarray(kept[:, left]), leads[:, left[some]]
         leads = np.ascontiguousarray(leads if kept.all() else leads & kept[market.retailer, :, None])
         return replace(self, options=self.options[left], open=kept, leads=leads)
@@ -183,7 +195,7 @@ class Domain:
                 open_prices = np.isfinite(self.by_price(np.where(kept, 0.0, -np.inf)))
                 kept = kept & paths.reachable(open_prices)[self.period, self.direct]
             elif len(kept) > 1:
-                kept = kept & self.at_each_price(np.logical_or, kept).all(axis=0)[self.price]
+                kept = kept & self.at_each_price(np.logical_or, kept)[:, self.price].all(axis=0)
             if not len(calendars.rows) or self.empty:
                 return kept
             certain = ~self.in_each_period(np.logical_or, kept & (self.deal == 0))

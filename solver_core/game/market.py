@@ -139,9 +139,9 @@ class Market:
             else [np.flatnonzero(self.retailer == r) for r in range(self.retailers)]
         )
 
-    def by_retailer(self, by_zone: NDArray[Any], combine: np.ufunc = np.add) -> NDArray[Any]:
+    def by_retailer(self, by_zone: NDArray[Any] | np.bool_, combine: np.ufunc = np.add) -> NDArray[Any]:
         """From [zone, …] to [retailer, …]."""
-        return np.array([combine.reduce(by_zone[own], axis=0) for own in self.zones_of])
+        return np.array([combine.reduce(np.asarray(by_zone)[own], axis=0) for own in self.zones_of])
 
     @cached_property
     def retail_prices(self) -> list[Floats]:
@@ -178,7 +178,7 @@ class Market:
 
     @property
     def has_deals(self) -> bool:
-        return self.economics.shape[2] > 1
+        return bool(self.economics.shape[2] > 1)
 
     @cached_property
     def wholesale_price(self) -> Floats:
@@ -201,7 +201,7 @@ class Market:
         return self.store_holding_cost - self.manufacturer_holding_cost
 
     def _of_contract(self, name: str) -> Floats:
-        return np.array([getattr(account.contract, name) for account in self.accounts], dtype=float)[self.retailer]
+        return np.array([getattr(self.accounts[r].contract, name) for r in self.retailer], dtype=float)
 
     @cached_property
     def stores(self) -> Records:

@@ -38,7 +38,7 @@ def response(market: Market, retailer: int, cases: Cases, threads: Threads) -> R
         )
     prices, online = market.retail_prices[retailer], market.online_prices(retailer)
     store, gain = np.empty((*shape, len(online))), np.empty((*shape, len(online)))
-    cases = Cases(*(np.array(field, order="C") for field in cases))
+    cases = Cases._make(np.array(field, order="C") for field in cases)
     uniform = account.behaviour == "uniform"
 
     def respond(first: int, stop: int) -> None:

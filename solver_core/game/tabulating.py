@@ -71,7 +71,7 @@ def fixed_menu(market: Market, direct_price: Floats, deal: Ints, lead_time: Floa
     cases = Cases(market.profile[period], own_deal, direct_price[period], lead_time[:, period, None])
     arises = (period == periods[:, None]) & taken[:, :, own_deal]
     part = _answered(market, cases, np.arange(len(period)), periods, arises, _best_answers, threads)
-    unrestricted = PricePaths.of(DirectPriceRules(), periods + 1.0, market.periods)
+    unrestricted = PricePaths.of(DirectPriceRules(), np.arange(1.0, market.periods + 1), market.periods)
     return _joined(market, unrestricted, [_tabulated(market, cases, period, periods, part)])
 
 
@@ -109,7 +109,7 @@ def _answered(
         asked = Cases(cases.profile[own], cases.deal[own], cases.direct_price[own], cases.lead_time[:, own])
         online_price, store_price, gain = response(market, r, asked, threads)
         answers = answering(gain, market.response_weight[zones][:, periods], arises[r][:, own])
-        kept = answers.any(axis=0)
+        kept = np.asarray(answers.any(axis=0))
         count[r, own] = kept.sum(axis=1)
         kept[0, 0] |= not kept.any()  # as filler
         case, online = np.nonzero(kept)
@@ -135,7 +135,7 @@ def _answered(
 
 def _tabulated(market: Market, cases: Cases, direct: Ints, periods: Ints, part: _Part) -> dict[str, np.ndarray]:
     """The part's share of each field of `Menu`. `direct` [case] is the direct price's index."""
-    profile, deal, direct_price = (field[part.case] for field in cases[:3])
+    profile, deal, direct_price = cases.profile[part.case], cases.deal[part.case], cases.direct_price[part.case]
     lead_time, online_price = cases.lead_time[:, part.case], part.online_price[market.retailer, :, None]
     posted = Posted(profile[:, None], deal[:, None], part.store_price, online_price, direct_price[:, None], lead_time)
     trade, (period, pair) = trade_at(market, posted), np.nonzero(part.offered.any(axis=0))

@@ -111,7 +111,7 @@ def _under_floor(market: Market, plan: Evaluation) -> Infeasible:
 def _over_budget(market: Market, plan: Evaluation) -> Infeasible:
     return Infeasible(
         "trade_budget",
-        f"The deals that the other limits call for cost more than the trade budget of {amount(-market.floors.unspent)}.",
+        f"The deals that the other limits need cost more than the trade budget of {amount(-market.floors.unspent)}.",
         f"Raise rules.trade_budget (a plan exists that spends {rounded_up(-plan.totals.unspent)}), pin fewer deals, "
         "or lower what the retailers must earn.",
     )

@@ -46,7 +46,7 @@ def check_price_rules(market: Market) -> None:
 
 def check_calendars(market: Market) -> None:
     pinned = ~market.calendars.allowed[:, :, 0]
-    for r in np.flatnonzero((pinned & ~market.calendars.room(pinned)).any(axis=1)):
+    for r in np.flatnonzero((pinned & ~market.calendars.room(pinned)).any(axis=1)).tolist():
         dates, deals = np.flatnonzero(pinned[r]), term_named(market, r, "deals")
         if len(dates) > market.calendars.max_periods[r]:
             fault, remedy = "are more than max_periods allows", f"Raise {deals}.max_periods to {len(dates)}"
@@ -176,7 +176,7 @@ def _floor_too_high(domain: Domain) -> Infeasible | None:
     when_short = np.maximum(market.shortage_penalty[:, None, None] * menu.retail_sales - menu.retail_margin, 0.0)
     per_customer = menu.retailer_margin + (1 - market.min_fill_rate)[:, None, None] * when_short
     profit = menu.totals(per_customer.max(axis=2)) + menu.fee
-    for r in np.flatnonzero(market.floors.profit > -np.inf):
+    for r in np.flatnonzero(market.floors.profit > -np.inf).tolist():
         floor, own = market.floors.profit[r], np.arange(market.retailers)[:, None] == r
         most = float(_most_by_period(domain, profit * own)[-1])
         if floor > most + 1e-8 * abs(most):

@@ -45,8 +45,8 @@ def taken_from_retailers(market: Market, plan: Evaluation, baseline: BaselineSco
         losers = listing([f"{retailer_named(market, r)} loses {amount(loss[r])}" for r in np.argsort(-loss) if loss[r]])
         yield (
             "uplift_taken_from_retailer",
-            f"Most of the uplift of {amount(gain)} is taken from {'retailers' if (loss > 0).sum() > 1 else 'a retailer'}: "
-            f"against today, {losers}. To prevent that, set rules.retailers_no_worse_off.",
+            f"Most of the uplift of {amount(gain)} comes at a retailer's cost: against today, {losers}. "
+            "To prevent that, set rules.retailers_no_worse_off.",
         )
 
 
@@ -54,12 +54,12 @@ def _endless_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]
     calendars, dealing = market.calendars, plan.decisions.deal > 0
     free = (calendars.allowed.sum(axis=2) > 1) & (market.by_retailer(market.size) > 0)
     unlimited = (calendars.max_periods == market.periods) & (calendars.min_gap == 0)
-    for r in np.flatnonzero(unlimited & (free.sum(axis=1) > 1) & (dealing | ~free).all(axis=1)):
+    for r in np.flatnonzero(unlimited & (free.sum(axis=1) > 1) & (dealing | ~free).all(axis=1)).tolist():
         deals = term_named(market, r, "deals")
         yield (
             "deals_in_every_period",
-            f"{capitalized(retailer_named(market, r))} gets a deal in every period that is free, because in the model a "
-            f"deal never wears out and nobody buys ahead. Set {deals}.max_periods or min_gap.",
+            f"{capitalized(retailer_named(market, r))} gets a deal in every period that is free, because in the model "
+            f"a deal never wears out and nobody buys ahead. Set {deals}.max_periods or min_gap.",
         )
 
 
@@ -69,8 +69,8 @@ def _shorted_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]
         if own.any():
             yield (
                 "deal_is_shorted",
-                f"{capitalized(retailer_named(market, r))} runs a deal in {periods_named(np.flatnonzero(own))}, and its "
-                f"stores are then {amount(own.sum())} units short. The model counts no harm in that beyond the penalty. "
+                f"{capitalized(retailer_named(market, r))} runs a deal in {periods_named(np.flatnonzero(own))}, "
+                f"and its stores are then {amount(own.sum())} units short. The model counts no harm but the penalty. "
                 f"Raise {term_named(market, r, 'min_fill_rate')} or {term_named(market, r, 'shortage_penalty')}.",
             )
 
@@ -95,7 +95,7 @@ def _unlikely_retailers(
     )
     apart = np.abs((posted[retail] + discount) / forecast[retail] - 1) * units[retail]
     distance, weight = (market.by_retailer(table.sum(axis=(0, 2))) for table in (apart, units[retail]))
-    for r in np.flatnonzero(distance > _UNLIKE_THE_FORECAST * weight):
+    for r in np.flatnonzero(distance > _UNLIKE_THE_FORECAST * weight).tolist():
         if market.accounts[r].optimises:
             yield (
                 "retailer_prices_unlike_forecast",
@@ -123,7 +123,7 @@ def _extrapolation(market: Market, posted: Floats, forecast: Floats, units: Floa
 def _costs_left_out(market: Market) -> Iterator[tuple[str, str]]:
     names = ["factory.holding_cost"] * (market.factory.holding_cost is None)
     for (part, name), channels in _ZONE_COSTS.items():
-        arises = np.flatnonzero(market.has_channel[:, channels].any(axis=1))
+        arises = np.flatnonzero(market.has_channel[:, channels].any(axis=1)).tolist()
         if lacking := [z for z in arises if getattr(getattr(market.instance.zones[z], part), name) is None]:
             names.append(f"{part}.{name}" + f" in {zones_named(market, lacking)}" * (len(lacking) < len(arises)))
     if names:

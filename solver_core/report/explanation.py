@@ -97,7 +97,7 @@ def _supply_limits(market: Market, plan: Evaluation) -> Iterator[tuple[str, Flag
         yield "factory.capacity", at_capacity, "Production is at capacity"
     ran_out = at_capacity & (plan.warehouse_stock <= market.warehouse_tolerance)
     yield "factory.capacity", ran_out, "The warehouse is empty despite full production"
-    for r in np.flatnonzero(market.floors.profit > -np.inf):
+    for r in np.flatnonzero(market.floors.profit > -np.inf).tolist():
         floor, profit = market.floors.profit[r], plan.totals.profit[r]
         near = _NEAR_FLOOR * max(abs(floor), profit - plan.lines_by_retailer["store_holding"][r])
         held = f"{capitalized(retailer_named(market, r))} is held at its floor of {amount(floor)}"

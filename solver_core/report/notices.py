@@ -37,7 +37,7 @@ def _losses(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
             "against factory.unit_cost, and whether factory.capacity, prebuild_periods and opening_stock "
             "provide more than can be sold.",
         )
-    for r in np.flatnonzero(plan.totals.profit < -rounding):
+    for r in np.flatnonzero(plan.totals.profit < -rounding).tolist():
         cause = f"it pays for the stock in its stores. To prevent that, {_PROTECTIONS}"
         if plan.totals.trading_margin[r] < -rounding:
             cause = "its rule sets prices below its costs. To prevent that, raise its pricing.min_margin"
@@ -49,7 +49,7 @@ def _early_shipping(market: Market, plan: Evaluation) -> Iterator[tuple[str, str
     delivered = plan.decisions.replenishment > 0
     stock = np.where(delivered.cumsum(axis=1) > 0, plan.store_stock, 0.0)
     cost = market.by_retailer(market.retailer_holding_cost * stock.sum(axis=1))
-    notable = np.flatnonzero((cost > 0) & (cost > _NOTABLE_HOLDING * (plan.totals.profit + cost)))
+    notable = np.flatnonzero((cost > 0) & (cost > _NOTABLE_HOLDING * (plan.totals.profit + cost))).tolist()
     if len(notable):
         payers = listing([f"{retailer_named(market, r)} pays {amount(cost[r])}" for r in notable])
         yield (

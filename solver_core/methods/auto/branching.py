@@ -100,7 +100,7 @@ def _traits(tables: Tables) -> tuple[Floats, Floats]:
     """By [trait, retailer, option]: what options can be told apart by, and the worth that goes with each."""
     menu, earnings = tables.menu, tuning.SHARE_OF_SPREAD * tables.option_earnings
     retail = tuning.SHARE_OF_RETAIL * tables.option_retail_revenue
-    traits = [(earnings, earnings), (retail, retail)]
+    traits: list[tuple[np.ndarray, Floats]] = [(earnings, earnings), (retail, retail)]
     if menu.market.has_deals:
         traits.append((menu.deal[menu.pair], tuning.DEAL_WEIGHT * earnings))
     if menu.market.retailers > 1:

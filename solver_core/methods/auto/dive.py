@@ -1,4 +1,4 @@
-"""From the relaxation's mixture of options to one for each retailer and period: fix the surest, let the rest adjust, and repeat."""
+"""From the relaxation's mixture of options to a single choice: fix the surest, let the rest adjust, and repeat."""
 
 import numpy as np
 

@@ -27,7 +27,7 @@ def round_dual(run: Run, whole: Relaxation, dual: Dual, temperature: float) -> N
 def search_from(
     run: Run, whole: Relaxation, options: Ints, multipliers: Multipliers, keep_options: bool = False
 ) -> bool:
-    """Offer the best plan that a local search finds from these options [retailer, period], and say whether there is one.
+    """Offer the best plan that a local search finds from these options [retailer, period]. Returns whether it did.
 
     If there is none while the options are kept, the search is run again with them free.
     """

@@ -23,7 +23,7 @@ _STATES_BETWEEN_CHECKS = 5_000_000
 
 class LocalSearch:
     def __init__(self, whole: Relaxation, options: Ints, multipliers: Multipliers, random: np.random.Generator) -> None:
-        """It starts from `options` [retailer, period], which are indices into the menu's, and stays within the `whole`'s."""
+        """It starts from `options` [retailer, period], which are the menu's, and stays within the `whole`'s."""
         self._whole, self._market, self._random = whole, whole.domain.menu.market, random
         market, domain, periods, consent = self._market, whole.domain, self._market.periods, whole.terms.options.consent
         stock_cost = np.full(periods, market.warehouse_holding_cost)

@@ -51,7 +51,9 @@ def opening_left(store: Record, plan: Records, t: int) -> float:
 
 
 @inner
-def outcome_of(each: Record, store: Record, period: Record, left: float, discount: float, filled: int, short: int) -> Outcome:
+def outcome_of(
+    each: Record, store: Record, period: Record, left: float, discount: float, filled: int, short: int
+) -> Outcome:
     """From a PER_CUSTOMER and a ZONE_PERIOD.
 
     A store that may be short sells no more than it holds, and no less than is `left` of its opening stock.

@@ -87,7 +87,15 @@ def _move_zones(
 @inner
 def _outcome(zone: _Zone, plan: Records, t: int, lead: int, filled: int, short: int) -> Outcome:
     option, left = zone.option[t], opening_left(zone.store, plan, t)
-    return outcome_of(zone.per_customer[zone.pair[option], lead], zone.store, zone.periods[t], left, zone.discount[option], filled, short)
+    return outcome_of(
+        zone.per_customer[zone.pair[option], lead],
+        zone.store,
+        zone.periods[t],
+        left,
+        zone.discount[option],
+        filled,
+        short,
+    )
 
 
 @inner
