@@ -79,7 +79,7 @@ def cool(
     near, best = near_best(hard or whole.hard(multipliers), temperature), None
     for _ in range(tuning.MOST_WORKING_SETS):
         working = whole.keeping(*near)
-        if working.domain.empty or working.hard(multipliers).value == -np.inf:
+        if working.hard(multipliers).value == -np.inf:
             working = whole
         before, (multipliers, soft) = multipliers, settle(working, multipliers, temperature, enough, precision)
         if working is not whole and not soft.value > whole.tables.worst_profit:

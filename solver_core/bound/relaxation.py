@@ -111,7 +111,9 @@ class Relaxation:
         return Relaxation(self.tables, domain, self.threads, self.clock, self.costs)
 
     def keeping(self, options: Flags, leads: Flags, lots: Flags) -> "Relaxation":
-        domain = self.domain.keeping(options, leads)
+        """Itself, where that would leave nothing."""
+        if (domain := self.domain.keeping(options, leads)).empty:
+            return self
         return Relaxation(self.tables, domain, self.threads, self.clock, self.costs, self.lots.keeping(lots))
 
     def with_costs(self, costs: Costs) -> "Relaxation":

@@ -232,7 +232,7 @@ class Market:
     @property
     def periods_worked(self) -> Floats:
         """[period]: the most that a unit of capacity can have made by its end."""
-        return self.factory.prebuild_periods + self.availability.cumsum()
+        return np.asarray(self.factory.prebuild_periods + self.availability.cumsum())
 
     @property
     def opening_stock_cost(self) -> float:

@@ -99,7 +99,7 @@ def _worse_off(market: Market, plan: Evaluation) -> Infeasible:
 
 def _under_floor(market: Market, plan: Evaluation) -> Infeasible:
     r = int((market.floors.profit - plan.totals.profit).argmax())
-    who, others = retailer_named(market, r), " and floors" * (np.isfinite(market.floors.profit).sum() > 1)
+    who, others = retailer_named(market, r), " and floors" if np.isfinite(market.floors.profit).sum() > 1 else ""
     return Infeasible(
         "retailer_floor",
         f"No plan that keeps the other limits{others} earns {who} its floor of {amount(market.floors.profit[r])}.",

@@ -10,7 +10,7 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, Market
 from solver_core.game.price_paths import rounding_slack
 from solver_core.game.tabulating import TooManyOptions
-from solver_core.game.words import amount, capitalized, periods_named, retailer_named, zones_named
+from solver_core.game.words import amount, capitalized, periods_named, retailer_named, term_named, zones_named
 from solver_core.methods.run import Run
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
@@ -101,7 +101,7 @@ def _supply_limits(market: Market, plan: Evaluation) -> Iterator[tuple[str, Flag
         floor, profit = market.floors.profit[r], plan.totals.profit[r]
         near = _NEAR_FLOOR * max(abs(floor), profit - plan.lines_by_retailer["store_holding"][r])
         held = f"{capitalized(retailer_named(market, r))} is held at its floor of {amount(floor)}"
-        yield _path(market, r, "retailer_min_profit"), np.array(profit - floor <= near), held
+        yield term_named(market, r, "retailer_min_profit"), np.array(profit - floor <= near), held
     full = plan.store_stock + retail >= market.store_capacity[:, None] - tolerance
     yield "zones.*.store.capacity", full, "The store is full"
     covered = (decisions.replenishment > 0) & (plan.store_stock + retail >= market.sum_over_cover(retail) - tolerance)
@@ -114,13 +114,9 @@ def _supply_limits(market: Market, plan: Evaluation) -> Iterator[tuple[str, Flag
     yield "rules.min_direct_fill_rate", least, "Direct orders are filled at the least rate allowed"
 
 
-def _path(market: Market, retailer: int, term: str) -> str:
-    return ".".join(map(str, market.accounts[retailer].term(term)))
-
-
 def _by_term(market: Market, term: str, where: Flags, what: str) -> Iterator[tuple[str, Flags, str]]:
     """A limit by zone and period, once for each field of the request that sets it."""
-    paths = np.array([_path(market, r, term) for r in range(market.retailers)])
+    paths = np.array([term_named(market, r, term) for r in range(market.retailers)])
     for path in dict.fromkeys(paths.tolist()):
         yield path, where & (paths == path)[market.retailer, None], what
 
@@ -128,7 +124,7 @@ def _by_term(market: Market, term: str, where: Flags, what: str) -> Iterator[tup
 def _trade_limits(market: Market, plan: Evaluation, budget_value: float | None) -> Iterator[tuple[str, Flags, str]]:
     calendars, dealing, budget = market.calendars, plan.decisions.deal > 0, -market.floors.unspent
     for r, account in enumerate(market.accounts):
-        who, deals, terms = retailer_named(market, r), _path(market, r, "deals"), account.deals
+        who, deals, terms = retailer_named(market, r), term_named(market, r, "deals"), account.deals
         if terms.offers:
             used_up = terms.max_periods is not None and dealing[r].sum() >= terms.max_periods
             yield f"{deals}.max_periods", np.array(used_up), f"All the deals allowed with {who} are used"

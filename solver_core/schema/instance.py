@@ -173,13 +173,14 @@ def _parts(at: Location, part: BaseModel) -> Iterator[tuple[Location, BaseModel]
 
 def _lists_by_period(data: dict[str, Any]) -> Iterator[tuple[Location, list[Any]]]:
     """Of unchecked data. The first zone's come first."""
-    parts: tuple[tuple[str, int, tuple[Location, ...]], ...] = (
+    parts: tuple[tuple[str, int, tuple[tuple[str, ...], ...]], ...] = (
         ("zones", limits.MAX_ZONES, _ZONE_LISTS),
         ("retailers", limits.MAX_RETAILERS, (("pricing", "regular_price"), _PINNED_DEALS)),
     )
     for name, most, fields in parts:
         for i, entry in enumerate(_list_at(data, name)[:most]):
-            yield from (((name, i, *field), _list_at(entry, *field)) for field in fields)
+            for field in fields:
+                yield (name, i, *field), _list_at(entry, *field)
     for field in (("periods",), ("rules", "direct_price", "pinned"), ("factory", "availability"), _PINNED_DEALS):
         yield field, _list_at(data, *field)
 

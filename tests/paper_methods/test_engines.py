@@ -4,11 +4,11 @@ import math
 import numpy as np
 import pytest
 
-from solver_core.game.response import store_response
 from solver_core.methods.paper.annealing import anneal, metropolis, temperature_for
 from solver_core.methods.paper.decomposition import decompose, optimize_subsets, perturbation_size
 from solver_core.methods.paper.state import DELIVERY, DIRECT_PRICE, LEAD_TIME, LEADER_ANTICIPATING, RETAILER
 from tests.paper_methods.spaces import fresh_score, prepared, random_space
+from tests.support.instances import response_to
 
 NO_LIMIT = 2**60
 
@@ -76,6 +76,6 @@ def test_either_search_solves_the_retailers_level(engine):
     space, rng = random_space("paper-3x5", RETAILER)
     assert any(list(engine(space, rng, False)))
     cells = space.state.cells
-    gain, _ = store_response(run.market, cells["direct_price"][0], cells["lead_time"], run.threads)
+    gain, _ = response_to(run.market, cells["direct_price"][0], cells["lead_time"])
     exact = np.einsum("zt,zto->to", run.market.size, gain).max(axis=1).sum()
     assert 0.995 * exact <= space.best_score <= exact + 1e-6

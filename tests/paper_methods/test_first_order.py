@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 from scipy.optimize import differential_evolution, minimize_scalar
 
-from solver_core.game.demand import trade_at
+from solver_core.game.demand import Posted, trade_at
 from solver_core.game.market import Market
-from solver_core.game.response import store_response
 from solver_core.methods.paper.first_order import response_table, stationary_prices
 from tests.paper_methods.spaces import instance_of, new_run, prepared
+from tests.support.instances import response_to
 
 
 def gain(market, store, online, direct, lead_time):
-    return trade_at(market, *(np.array(x, ndmin=2) for x in (store, online, direct, lead_time))).retailer_gain[0]
+    return trade_at(market, Posted(0, 0, np.array(store, ndmin=2), online, direct, lead_time)).retailer_gain[0]
 
 
 @pytest.mark.parametrize(
@@ -61,7 +61,7 @@ def test_rounded_to_the_list_they_gain_what_the_exact_response_does(name):
     market, table = run.market, response_table(run.market, lambda: None)
     assert np.isin(table, market.prices).all()
     for lead, lead_time in enumerate(market.lead_times):
-        exact, _ = store_response(market, market.prices, np.full((1, len(market.prices)), lead_time), run.threads)
+        exact, _ = response_to(market, market.prices, np.full((1, len(market.prices)), lead_time))
         assert gain(market, *table[:, :, lead], market.prices, lead_time) == pytest.approx(
             exact[0].max(axis=1), rel=1e-3
         )

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from solver_core.game.demand import trade_at
-from solver_core.game.evaluate import broken_rules, evaluate
+from solver_core.game.demand import Posted, trade_at
+from solver_core.game.evaluate import evaluate
+from solver_core.game.rules import price_breaches
 from solver_core.methods.paper import state as layout
 from solver_core.methods.paper.factory import chosen_capacity, run_factory
 from solver_core.methods.paper.plans import decisions_of, starting_point
@@ -52,7 +53,7 @@ def test_the_retailer_is_scored_on_its_gain():
     market = prepared("options-5")[0].market
     space, _ = random_space("options-5", layout.RETAILER)
     score, cells = space.score(), space.state.cells
-    trade = trade_at(market, cells["store_price"], cells["online_price"], cells["direct_price"], cells["lead_time"])
+    trade = trade_at(market, Posted(0, 0, *(cells[name] for name in Posted._fields[2:])))
     assert score == pytest.approx((trade.retailer_gain * market.size).sum())
 
 
@@ -146,7 +147,7 @@ def test_price_wishes_reach_every_path_that_keeps_the_rules_and_no_other(rules):
     allowed = {
         path
         for path in itertools.product(prices, repeat=3)
-        if not broken_rules(run.market, np.array(path, dtype=float), np.ones((1, 3)))
+        if not any(price_breaches(run.market, np.array(path, dtype=float), np.ones((1, 3))))
     }
     values, reached = starting_point(run, blank, np.random.default_rng(0)), set()
     for values[:3] in itertools.product(*(range(v["first"], v["first"] + v["count"]) for v in blank.variables[:3])):

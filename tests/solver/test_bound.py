@@ -14,24 +14,27 @@ from solver_core.bound.cooling import cool
 from solver_core.bound.cramped import Workspace, size_cramped_lots
 from solver_core.bound.descent import Point, minimize
 from solver_core.bound.lot_cuts import LotCuts
-from solver_core.bound.lots import FLOW, LOT, OPENING, Store
+from solver_core.bound.lots import FLOW, LOT, SOLD_OUT, Store
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.pooling import first_guess
-from solver_core.bound.relaxation import AtTemperature
+from solver_core.bound.relaxation import AtTemperature, Relaxation
 from solver_core.bound.roomy import size_roomy_lots
-from solver_core.bound.tables import ZONE_PERIOD
+from solver_core.bound.tables import ZONE_PERIOD, Tables
+from solver_core.game.domain import Domain
 from solver_core.game.market import STORE_TERMS
 from solver_core.methods.auto import prove_bound
 from solver_core.runtime.compiled import records
 from solver_core.runtime.kernels import interpreted
-from tests.support.instances import case_data, random_data, run_for, solved, whole_relaxation
+from tests.support.instances import case_data, extended_case, random_data, run_for, solved, whole_relaxation
+from tests.support.markets import plain_market, random_instance, shop
 
 
 def any_multipliers(relaxation, random):
     guess, market = first_guess(relaxation), relaxation.domain.menu.market
     return guess._replace(
         scarcity=guess.scarcity + random.exponential(0.5, guess.scarcity.shape),
-        floor=random.exponential(0.3, 1) * (market.retailer_floor is not None),
+        floor=random.exponential(0.3, guess.floor.shape) * np.isfinite(market.floors.flat),
+        calendar=random.exponential(50, guess.calendar.shape),
         consent=random.exponential(1, guess.consent.shape),
         no_returns=random.exponential(0.2, guess.no_returns.shape) * (market.store_opening_stock > 0)[:, None],
         agreement=random.normal(0, 50, guess.agreement.shape),
@@ -46,9 +49,10 @@ def first_with_a_plan(instances):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_any_multipliers_give_a_bound(seed):
-    rules = {"rules": {"min_direct_fill_rate": seed % 3 / 2}}
-    data, optimum = first_with_a_plan(random_data(seed + 1000 * again) | rules for again in range(9))
+@pytest.mark.parametrize("instance", [random_data, random_instance])
+def test_any_multipliers_give_a_bound(instance, seed):
+    rules = {"rules": {"min_direct_fill_rate": seed % 3 / 2}} if instance is random_data else {}
+    data, optimum = first_with_a_plan(instance(seed + 1000 * again) | rules for again in range(9))
     relaxation, random = whole_relaxation(data), np.random.default_rng(seed)
     for _ in range(5):
         multipliers = any_multipliers(relaxation, random)
@@ -103,10 +107,31 @@ def test_the_ladder_values_each_stretch_a_little_above_its_exact_surcharge(monke
     assert 1e-7 < np.median(above[above > 1e-8]) < 1e-3
 
 
-@pytest.mark.parametrize("name", ["paper-3x5-floor", "rules-replan", "options-5", "options-7"])
+def busy_market(stores):
+    """Retailers with deals, a calendar and floors, and a unit cost at which shortages are near to paying."""
+    data = extended_case("three-retailers")["instance"]
+    deals = {"offers": [{"id": "cut", "discount": 3, "fee": 40, "lift": 0.2}], "max_periods": 1, "min_gap": 1}
+    data["contract"] |= {"deals": deals, "min_fill_rate": 0.5, "shortage_penalty": 1, "retailer_min_profit": 0}
+    data["factory"] |= {"unit_cost": 48, "availability": [1.2, 0, *[1] * (len(data["zones"][0]["market_size"]) - 2)]}
+    for zone in data["zones"]:
+        zone["store"] |= {"opening_stock": 40 * (stores == "cramped"), "capacity": None}
+    return data | {"rules": {"trade_budget": 300}}
+
+
+def with_every_floor(whole):
+    floors = whole.domain.menu.market.floors
+    domain = Domain.whole(whole.domain.menu.with_limits(floors=floors._replace(trading_margin=floors.profit)))
+    return Relaxation(Tables(domain), domain, whole.threads, whole.clock)
+
+
+@pytest.mark.parametrize("name", ["paper-3x5-floor", "rules-replan", "options-5", "options-7", "roomy", "cramped"])
 @pytest.mark.parametrize("block", Multipliers._fields[1:])
 def test_the_gradient_is_the_slope_of_the_value(name, block):
-    relaxation, random = whole_relaxation(case_data(name)), np.random.default_rng(0)
+    relaxation, random = (
+        whole_relaxation(busy_market(name) if name in ("roomy", "cramped") else case_data(name)),
+        np.random.default_rng(0),
+    )
+    relaxation = relaxation if name not in ("roomy", "cramped") else with_every_floor(relaxation)
     smoothed, vector = AtTemperature(relaxation, 0.05), relaxation.vector(any_multipliers(relaxation, random))
     gradient, step = smoothed.point(vector).gradient, np.zeros_like(vector)
     own = getattr(relaxation.multipliers(step), block)
@@ -119,10 +144,10 @@ def test_the_gradient_is_the_slope_of_the_value(name, block):
 def test_a_period_is_worth_the_soft_maximum_of_its_choices():
     random = np.random.default_rng(0)
     value, sales = random.normal(0, 30, 203), random.uniform(0, 9, 203)
-    choices, own = Choices(np.array([0, 3, 203]), value, sales, 4.0), (value - 2.5 * sales)[3:]
+    choices, own = Choices(np.array([0, 3, 203]), value, sales, 0, np.full(2, np.inf), 4.0), (value - 2.5 * sales)[3:]
     expected = (4 * logsumexp(own / 4), softmax(own / 4) @ sales[3:])
-    assert period_value(choices, 1, 2.5)[:2] == pytest.approx(expected, rel=1e-5)
-    assert period_value(choices._replace(temperature=0.0), 1, 2.5)[0] == pytest.approx(own.max())
+    assert period_value(choices, 1, 0, 2.5)[:2] == pytest.approx(expected, rel=1e-5)
+    assert period_value(choices._replace(temperature=0.0), 1, 0, 2.5)[0] == pytest.approx(own.max())
 
 
 @pytest.mark.parametrize("cramped", [False, True])
@@ -130,7 +155,7 @@ def test_wagner_and_whitins_example_costs_864(cramped):
     sales = np.array([69.0, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56])
     set_up, to_the_end = np.array([85.0, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114]), np.arange(12.0, 0, -1)
     spans = [(start, stop, 0) for start, stop in itertools.combinations(range(13), 2)]
-    spans = [(0, 0, OPENING), *spans] if cramped else sorted(spans, key=lambda span: span[1])
+    spans = [(0, 0, SOLD_OUT), *spans] if cramped else sorted(spans, key=lambda span: span[1])
     store = Store(
         terms=records(STORE_TERMS, 1, capacity=np.inf, cover=12)[0],
         periods=records(ZONE_PERIOD, 12, set_up=set_up, least_sales=sales, most_sales=sales),
@@ -140,14 +165,31 @@ def test_wagner_and_whitins_example_costs_864(cramped):
         delivery_marginal=np.full(12, np.inf),
         flows=np.zeros(12, FLOW),
     )
-    choices, work = Choices(np.arange(13), sales * to_the_end, sales, 0.0), Workspace.of(12, len(spans))
+    choices, work = (
+        Choices(np.arange(13), sales * to_the_end, sales, 0, np.full(12, np.inf), 0.0),
+        Workspace.of(12, len(spans)),
+    )
     with interpreted():
         if cramped:
             value, _ = size_cramped_lots(store, choices, work, 1.0)
         else:
-            value, _ = size_roomy_lots(store, choices, work.values, work.dates)
+            value, _ = size_roomy_lots(store, choices, work.values, work.runs, work.dates)
     assert value == -864
     assert np.flatnonzero(store.delivery_marginal == 0).tolist() == [0, 2, 4, 7, 9, 10]
+
+
+@pytest.mark.parametrize("fill_rate", [0, 0.6])
+@pytest.mark.parametrize("store", [{}, {"opening_stock": 150}, {"capacity": 400}])
+def test_the_lot_recursion_is_short_only_where_the_store_is_empty(store, fill_rate):
+    """Every sale loses money, but a shortage then takes another delivery. With one zone, the bound is exact."""
+    zone = shop(store={"replenishment_cost": 300, "holding_cost": 0.1} | store)
+    zone["forecast"]["store"]["units"] = [100, 40, 220, 70]
+    data = plain_market({"min_fill_rate": fill_rate}, {"unit_cost": 55}, zones=[zone])["instance"]
+    data["contract"] |= {"wholesale_price": 50, "shortage_penalty": 1}
+    plan, run = solved(data, method="exact"), run_for(data)
+    prove_bound(run)
+    assert run.bound == pytest.approx(plan.profit.manufacturer, rel=1e-3)
+    assert any(cell.sales.store < 0.99 * cell.demand.store for period in plan.periods for cell in period.zones)
 
 
 @pytest.mark.parametrize("block", [1, 4, 12])

@@ -10,6 +10,7 @@ from solver_core.bound.relaxation import Relaxation
 from solver_core.bound.tables import Tables
 from solver_core.game.domain import Domain
 from solver_core.game.market import Market
+from solver_core.game.response import Cases, response
 from solver_core.methods.run import Run
 from solver_core.runtime.threads import Threads
 
@@ -132,6 +133,13 @@ def solved(data, baseline=None, on_progress=None, **options):
 
 def run_for(data, **options):
     return Run(Market.of(Instance.model_validate(data)), Options(**{"time_limit": 240} | options), Threads(1))
+
+
+def response_to(market, direct_price, lead_time):
+    """In the paper's game: the gain and the store price by [zone, case, online], at lead times by [zone, case]."""
+    first = np.zeros(len(direct_price), dtype=np.int64)
+    _, store_price, gain = response(market, 0, Cases(first, first, direct_price, lead_time[:, :, None]), Threads(1))
+    return gain[:, :, 0], store_price[:, :, 0]
 
 
 def whole_relaxation(data):

@@ -36,6 +36,12 @@ def plain_market(contract=None, factory=None, baseline=None, **fields):
     return {"instance": instance | fields, "baseline": baseline}
 
 
+def random_instance(seed):
+    """The instance of a `random_market`, without the rule that needs its baseline."""
+    instance = random_market(seed)["instance"]
+    return instance | {"rules": instance["rules"] | {"retailers_no_worse_off": False}}
+
+
 def random_market(seed, zones=3, periods=4, prices=6, leads=3, fewest=(1, 1)):
     """A request's data: `random_data`, with any mix of what goes beyond the paper's game."""
     return _MarketDraw(seed, random_data(seed, zones, periods, prices, leads, fewest)).request()
