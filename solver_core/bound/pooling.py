@@ -78,7 +78,8 @@ def first_guess(pool: Relaxation) -> Multipliers:
     guess, market = Multipliers.zero(pool.domain), pool.domain.menu.market
     factory, holding_cost = market.factory, market.warehouse_holding_cost
     guess.scarcity[-1] = max(factory.unit_cost - factory.salvage_value + holding_cost * market.periods / 2, 0)
-    guess.agreement[:] = -(pool.tables.option_earnings / 2 + pool.domain.menu.fee)[:, pool.domain.options]
+    moved = (pool.tables.option_earnings / 2 + pool.domain.menu.fee)[:, pool.domain.options]
+    guess.agreement[:] = -pool.tables.share[:, None] * moved[market.retailer]
     return guess
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -77,19 +78,21 @@ def fixed_menu(market: Market, direct_price: Floats, deal: Ints, lead_time: Floa
 
 def _possible_answers(gain: Floats, weight: Floats, arises: Flags) -> Flags:
     """Those that are not beaten by one other online price under every choice of lead times."""
-    possible = np.repeat(arises[:, :, None], gain.shape[3], axis=2)
-    favourite = np.tensordot(weight, gain, (0, 0)).argmax(axis=3)
-    untried = np.zeros(possible.shape[1:], dtype=bool)
-    untried[np.arange(len(untried))[:, None], favourite] = True
-    by_lead = gain.transpose(2, 0, 1, 3)
+    cases, favourite = np.arange(gain.shape[1]), np.tensordot(weight, gain, (0, 0)).argmax(axis=3)
+    untried = np.zeros((len(cases), gain.shape[3]), dtype=bool)
+    untried[cases[:, None], favourite] = True
+    rival, by_lead = untried.argmax(axis=1), gain.transpose(2, 0, 1, 3)
+    # The first rival beats nearly all, and is quickest against the whole table.
+    advantage = reduce(np.maximum, (own - (1 - TIE) * own[:, cases, rival, None] for own in by_lead))
+    possible = arises[:, :, None] & (np.tensordot(weight, advantage, (0, 0)) >= 0)
+    untried[cases, rival] = False
     while (contested := untried.any(axis=1) & (possible.any(axis=0).sum(axis=1) > 1)).any():
         rival = untried.argmax(axis=1)
         case, online = np.nonzero(possible.any(axis=0) & contested[:, None])
-        theirs = (1 - TIE) * by_lead[:, :, np.arange(len(rival)), rival]
-        advantage = (by_lead[:, :, case, online] - theirs[:, :, case]).max(axis=0)
+        advantage = (by_lead[:, :, case, online] - (1 - TIE) * by_lead[:, :, case, rival[case]]).max(axis=0)
         possible[:, case, online] &= weight.T @ advantage >= 0
-        untried[np.arange(len(rival)), rival] = False
-    return possible
+        untried[cases, rival] = False
+    return np.asarray(possible)
 
 
 def _best_answers(gain: Floats, weight: Floats, arises: Flags) -> Flags:

@@ -16,10 +16,10 @@ _FEW_PRICES = 10
 _SCARCITIES = (0.0, 0.1, 0.25, 0.45, 0.7, 1.3)  # what a unit is worth above its cost, as a share of a middling price
 
 
-def coarse_menu(run: Run) -> Menu:
+def coarse_menu(run: Run, count: int = _FEW_PRICES) -> Menu:
     """The menu of a few direct prices. Its plans are valid, but a bound on it says nothing of the others."""
     market, paths, prices = run.market, run.market.price_paths, np.arange(len(run.market.prices))
-    few = (prices % max(len(prices) // _FEW_PRICES, 1) == 0) | (prices == paths.dearest()[:, None])
+    few = (prices % max(len(prices) // count, 1) == 0) | (prices == paths.dearest()[:, None])
     return full_menu(market, paths._replace(allowed=paths.allowed & few), run.threads, run.clock.checkpoint)
 
 
@@ -29,7 +29,7 @@ def offer_early_starter(run: Run) -> None:
     answers = sum(len(own.zones) * (len(own.price_list) if own.optimises else 1) for own in market.accounts)
     cases = prices * len(market.lead_times) * market.economics[0].size
     if answers * cases > _MANY_RESPONSES and prices > 4 * _FEW_PRICES:
-        offer_starter(run, coarse_menu(run))
+        offer_starter(run, coarse_menu(run, min(_FEW_PRICES, prices // _FEW_PRICES)))
 
 
 def offer_starter(run: Run, menu: Menu) -> None:

@@ -25,7 +25,7 @@ from solver_core.game.market import STORE_TERMS
 from solver_core.methods.auto import prove_bound
 from solver_core.runtime.compiled import records
 from solver_core.runtime.kernels import interpreted
-from tests.support.instances import case_data, extended_case, random_data, run_for, solved, whole_relaxation
+from tests.support.instances import case_data, extended_request, random_data, run_for, solved, whole_relaxation
 from tests.support.markets import plain_market, random_instance, shop
 
 
@@ -109,7 +109,7 @@ def test_the_ladder_values_each_stretch_a_little_above_its_exact_surcharge(monke
 
 def busy_market(stores):
     """Retailers with deals, a calendar and floors, and a unit cost at which shortages are near to paying."""
-    data = extended_case("three-retailers")["instance"]
+    data = extended_request("three-retailers")["instance"]
     deals = {"offers": [{"id": "cut", "discount": 3, "fee": 40, "lift": 0.2}], "max_periods": 1, "min_gap": 1}
     data["contract"] |= {"deals": deals, "min_fill_rate": 0.5, "shortage_penalty": 1, "retailer_min_profit": 0}
     data["factory"] |= {"unit_cost": 48, "availability": [1.2, 0, *[1] * (len(data["zones"][0]["market_size"]) - 2)]}

@@ -233,7 +233,7 @@ def judged_in_a_market(change, contract=None, **fields):
     market = run_for(plain_market(contract, zones=[shop(direct=30)], **fields)["instance"]).market
     given = {"direct_price": [80.0] * 4, "deal": [[0, 1, 0, 0]]}
     direct_price, deal = (np.array(change.get(name, value)) for name, value in given.items())
-    menu, always = fixed_menu(market, direct_price, deal, np.ones((1, 4)), Threads(1)), np.ones((1, 4), dtype=bool)
+    menu, always = fixed_menu(market, direct_price, deal, np.full((1, 4), 2.0), Threads(1)), np.ones((1, 4), dtype=bool)
     plan = settle(Picks(menu, np.arange(4)[None], 0 * always, always, always))
     plan = replace(plan, **{name: value(plan) for name, value in change.items() if callable(value)})
     found = evaluate(market, plan, Threads(1))
