@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -71,25 +72,27 @@ def fixed_menu(market: Market, direct_price: Floats, deal: Ints, lead_time: Floa
     cases = Cases(market.profile[period], own_deal, direct_price[period], lead_time[:, period, None])
     arises = (period == periods[:, None]) & taken[:, :, own_deal]
     part = _answered(market, cases, np.arange(len(period)), periods, arises, _best_answers, threads)
-    unrestricted = PricePaths.of(DirectPriceRules(), periods + 1.0, market.periods)
+    unrestricted = PricePaths.of(DirectPriceRules(), np.arange(1.0, market.periods + 1), market.periods)
     return _joined(market, unrestricted, [_tabulated(market, cases, period, periods, part)])
 
 
 def _possible_answers(gain: Floats, weight: Floats, arises: Flags) -> Flags:
     """Those that are not beaten by one other online price under every choice of lead times."""
-    possible = np.repeat(arises[:, :, None], gain.shape[3], axis=2)
-    favourite = np.tensordot(weight, gain, (0, 0)).argmax(axis=3)
-    untried = np.zeros(possible.shape[1:], dtype=bool)
-    untried[np.arange(len(untried))[:, None], favourite] = True
-    by_lead = gain.transpose(2, 0, 1, 3)
+    cases, favourite = np.arange(gain.shape[1]), np.tensordot(weight, gain, (0, 0)).argmax(axis=3)
+    untried = np.zeros((len(cases), gain.shape[3]), dtype=bool)
+    untried[cases[:, None], favourite] = True
+    rival, by_lead = untried.argmax(axis=1), gain.transpose(2, 0, 1, 3)
+    # The first rival beats nearly all, and is quickest against the whole table.
+    advantage = reduce(np.maximum, (own - (1 - TIE) * own[:, cases, rival, None] for own in by_lead))
+    possible = arises[:, :, None] & (np.tensordot(weight, advantage, (0, 0)) >= 0)
+    untried[cases, rival] = False
     while (contested := untried.any(axis=1) & (possible.any(axis=0).sum(axis=1) > 1)).any():
         rival = untried.argmax(axis=1)
         case, online = np.nonzero(possible.any(axis=0) & contested[:, None])
-        theirs = (1 - TIE) * by_lead[:, :, np.arange(len(rival)), rival]
-        advantage = (by_lead[:, :, case, online] - theirs[:, :, case]).max(axis=0)
+        advantage = (by_lead[:, :, case, online] - (1 - TIE) * by_lead[:, :, case, rival[case]]).max(axis=0)
         possible[:, case, online] &= weight.T @ advantage >= 0
-        untried[np.arange(len(rival)), rival] = False
-    return possible
+        untried[cases, rival] = False
+    return np.asarray(possible)
 
 
 def _best_answers(gain: Floats, weight: Floats, arises: Flags) -> Flags:
@@ -109,7 +112,7 @@ def _answered(
         asked = Cases(cases.profile[own], cases.deal[own], cases.direct_price[own], cases.lead_time[:, own])
         online_price, store_price, gain = response(market, r, asked, threads)
         answers = answering(gain, market.response_weight[zones][:, periods], arises[r][:, own])
-        kept = answers.any(axis=0)
+        kept = np.asarray(answers.any(axis=0))
         count[r, own] = kept.sum(axis=1)
         kept[0, 0] |= not kept.any()  # as filler
         case, online = np.nonzero(kept)
@@ -135,7 +138,7 @@ def _answered(
 
 def _tabulated(market: Market, cases: Cases, direct: Ints, periods: Ints, part: _Part) -> dict[str, np.ndarray]:
     """The part's share of each field of `Menu`. `direct` [case] is the direct price's index."""
-    profile, deal, direct_price = (field[part.case] for field in cases[:3])
+    profile, deal, direct_price = cases.profile[part.case], cases.deal[part.case], cases.direct_price[part.case]
     lead_time, online_price = cases.lead_time[:, part.case], part.online_price[market.retailer, :, None]
     posted = Posted(profile[:, None], deal[:, None], part.store_price, online_price, direct_price[:, None], lead_time)
     trade, (period, pair) = trade_at(market, posted), np.nonzero(part.offered.any(axis=0))

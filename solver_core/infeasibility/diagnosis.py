@@ -99,7 +99,7 @@ def _worse_off(market: Market, plan: Evaluation) -> Infeasible:
 
 def _under_floor(market: Market, plan: Evaluation) -> Infeasible:
     r = int((market.floors.profit - plan.totals.profit).argmax())
-    who, others = retailer_named(market, r), " and floors" * (np.isfinite(market.floors.profit).sum() > 1)
+    who, others = retailer_named(market, r), " and floors" if np.isfinite(market.floors.profit).sum() > 1 else ""
     return Infeasible(
         "retailer_floor",
         f"No plan that keeps the other limits{others} earns {who} its floor of {amount(market.floors.profit[r])}.",
@@ -111,7 +111,7 @@ def _under_floor(market: Market, plan: Evaluation) -> Infeasible:
 def _over_budget(market: Market, plan: Evaluation) -> Infeasible:
     return Infeasible(
         "trade_budget",
-        f"The deals that the other limits call for cost more than the trade budget of {amount(-market.floors.unspent)}.",
+        f"The deals that the other limits need cost more than the trade budget of {amount(-market.floors.unspent)}.",
         f"Raise rules.trade_budget (a plan exists that spends {rounded_up(-plan.totals.unspent)}), pin fewer deals, "
         "or lower what the retailers must earn.",
     )
