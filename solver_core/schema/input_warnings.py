@@ -158,7 +158,7 @@ def _why_dead(channel: _Channel, instance: Instance) -> str:
 def _undecided_prices(reach: _Reach, prices: Sequence[float]) -> Iterator[Notice]:
     instance, orders = reach.instance, reach.feeling_the_direct_price()
     if not any(channel.feels_direct_price for channel in reach.channels):
-        remedy = "If you do sell directly, add that channel to the zones' demand."
+        remedy = "If you do sell directly, add that channel to the zones' demand or forecast."
         yield _no_direct_price("no zone has a direct or dropship channel", remedy, instance)
     elif not any(orders):
         remedy = "Check the demand and the market_size, or the forecast, of the zones that have those channels."

@@ -25,8 +25,8 @@ def test_the_smallest_request_sells_its_forecast_and_says_what_was_assumed(metho
     assert [plan.profit.manufacturer, plan.profit.retailer] == pytest.approx([400 * 20, 400 * 30])
     assert plan.capacity == pytest.approx(100)
     assert [retailer.id for retailer in plan.retailers] == ["retailer"]
-    (assumed,) = plan.warnings
-    assert assumed.code == "costs_taken_as_zero"
+    undecided, assumed = plan.warnings
+    assert (undecided.code, assumed.code) == ("no_direct_price", "costs_taken_as_zero")
     assert [name in assumed.message for name in ("factory.holding_cost", "delivery.base_cost")] == [True, False]
 
 
