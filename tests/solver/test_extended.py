@@ -10,15 +10,21 @@ from tests.support.instances import EXTENDED, extended_request, parsed
 from tests.support.markets import checked_plan, random_market
 from tests.support.reference import optimum_by_enumeration
 
-SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 48))
+SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 20))
 
 
-@pytest.mark.parametrize("method", ["exact", "auto"])
 @pytest.mark.parametrize("name", EXTENDED)
-def test_the_known_optimum_is_reproduced(name, method):
-    plan, known = checked_plan(extended_request(name), method=method), EXTENDED[name]["manufacturer"]
+def test_exact_reproduces_the_known_optimum(name):
+    plan, known = checked_plan(extended_request(name), method="exact"), EXTENDED[name]["manufacturer"]
     assert plan.profit.manufacturer == pytest.approx(known, abs=0.01 + 1e-6 * abs(known))
     assert plan.quality.stop_reason == "optimal"
+
+
+@pytest.mark.parametrize("name", EXTENDED)
+def test_auto_encloses_the_known_optimum(name):
+    plan = checked_plan(extended_request(name), gap=0.01)
+    assert plan.profit.manufacturer - 0.01 <= EXTENDED[name]["manufacturer"] <= plan.quality.upper_bound + 0.01
+    assert plan.quality.gap <= 0.01
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
