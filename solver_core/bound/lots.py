@@ -26,6 +26,7 @@ FLOW = record_type(
     "delivered"
     " draw"  # all that it takes from the warehouse
     " sales_variance"
+    " short stock"  # the probability of a shortage, and the closing stock
     " stock_deviation"  # about the standard deviation of the closing stock, from when deliveries come
 )
 
@@ -60,7 +61,16 @@ class Lots(NamedTuple):
         sales = (domain.retail_range[0], *domain.wanted_range)
         for _ in ("count", "list"):
             lots = np.empty(first[-1], LOT)
-            _list_lots(market.stores, cramped, domain.may_deliver, domain.must_deliver, *sales, first, lots)
+            _list_lots(
+                market.stores,
+                cramped,
+                domain.may_deliver,
+                domain.must_deliver,
+                domain.must_run_out,
+                *sales,
+                first,
+                lots,
+            )
         return cls(first, lots, cramped)
 
     @property
@@ -84,6 +94,7 @@ def _list_lots(
     cramped: Flags,
     may_deliver: Flags,
     must_deliver: Flags,
+    must_run_out: Flags,
     least: Floats,
     least_in_full: Floats,
     most: Floats,
@@ -95,8 +106,10 @@ def _list_lots(
     for z in range(len(stores)):
         store, cover = stores[z], stores[z].cover
         if not cramped[z]:
+            earliest = 0
             for t in range(periods):
-                for start in range(max(t - cover + 1, 0), t + 1):
+                earliest = t if t and must_run_out[z, t - 1] else max(earliest, t - cover + 1)
+                for start in range(earliest, t + 1):
                     if may_deliver[z, start]:
                         count = _put(lots, count, start, t + 1, NOTHING)
         for start in range(-1, periods if cramped[z] else -1):  # −1 stands for the opening stock
@@ -119,7 +132,8 @@ def _list_lots(
                         count = _put(lots, count, start, stop, NOTHING)
                     elif store.min_fill_rate < 1 and most_sold >= room - store.tolerance:
                         count = _put(lots, count, 0, stop, SOLD_OUT)
-                if refilled and least_sold <= room + store.tolerance:
+                runs_out = stop > 0 and must_run_out[z, stop - 1]
+                if refilled and not runs_out and least_sold <= room + store.tolerance:
                     carry = (
                         0.0  # the most that can be sold after `stop`, within the cover of this delivery or the first
                     )
@@ -131,7 +145,7 @@ def _list_lots(
                         count = _put(lots, count, start, stop, ALL_COVER)
                     if start >= 0 and carry > 0 and most_sold + carry > room:
                         count = _put(lots, count, start, stop, ALL_ROOM)
-                if stop < periods and must_deliver[z, stop]:
+                if runs_out or (stop < periods and must_deliver[z, stop]):
                     break
         first[z + 1] = count
 

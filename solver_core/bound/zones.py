@@ -177,7 +177,7 @@ def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Flo
     for t in range(data.periods.shape[1]):
         size, weight, flow = data.periods[z, t].customers, data.periods[z, t].response_weight, expected.flows[z, t]
         home = retail = square = margin = margin_square = discounts = discounts_square = unsold = 0.0
-        missing = 1 - data.periods[z, t].least_fill
+        missing, flow.short = 1 - data.periods[z, t].least_fill, 0.0
         for option in range(data.first_option[t], data.first_option[t + 1]):
             lower, higher = expected.advantage[z, option, 0], expected.advantage[z, option, 1]
             discount = data.discount[store.retailer, option]
@@ -196,6 +196,7 @@ def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Flo
                     discounts_square += p * (discount * each.retail_sales) * (discount * each.retail_sales)
                     if short:
                         chance = probability[choice + short]
+                        flow.short += chance
                         units, lost = missing * each.retail_sales, missing * each.retail_margin
                         retail, unsold = retail - chance * units, unsold + chance * units
                         square -= chance * units * (2 * (sure + filled[choice] * optional) - units)
@@ -208,7 +209,7 @@ def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Flo
                     higher.expected_square += p * over_higher * over_higher
                 choice += data.leads[z, option, lead]
         stock += flow.delivered - size * retail
-        flow.draw = flow.delivered + size * home
+        flow.draw, flow.stock = flow.delivered + size * home, stock
         flow.sales_variance = size * size * max(square - (home + retail) * (home + retail), 0.0)
         beyond_margin += store.shortage_penalty * size * unsold - store.retailer_holding_cost * stock
         total.trading_margin += size * margin

@@ -35,6 +35,7 @@ class Branching:
 
     def choose(self, domain: Domain, soft: SoftSolution) -> Split | None:
         splits = [*option_splits(domain, soft), *_delivery_splits(domain, soft), *_lead_splits(domain, soft)]
+        splits += _shortage_splits(domain, soft)
         return max(splits, key=self._promise, default=None) or _narrowing_split(domain, soft)
 
     def learn(self, split: Split, first: bool, fall: float) -> None:
@@ -141,6 +142,26 @@ def _delivery_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     for zone, period in _most_fractional(probability, cost[:, None]):
         guess = float(cost[zone]) / 2
         yield Split(("delivery", zone, period), probability[zone, period], guess, partial(side, zone, period))
+
+
+def _shortage_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
+    """A store ends the period empty or is not short in it, where the relaxation has it both short and stocked."""
+    undecided = domain.may_run_out & ~domain.must_run_out
+    if not undecided.any():
+        return
+    market, (least, most) = domain.menu.market, domain.retail_range
+    probability = soft.flows["short"] * (undecided & (soft.flows["stock"] > tuning.LEAST_FRACTION * most))
+    guess = tuning.SHARE_OF_RETAIL * (most - least) * (market.wholesale_price + market.shortage_penalty)[:, None]
+
+    def side(zone: int, period: int, first: bool) -> Domain:
+        may, must = domain.may_run_out.copy(), domain.must_run_out.copy()
+        may[zone, period] = must[zone, period] = first
+        return replace(domain, may_run_out=may, must_run_out=must)
+
+    for zone, period in _most_fractional(probability * (guess > 0), guess**2):
+        yield Split(
+            ("shortage", zone, period), probability[zone, period], guess[zone, period], partial(side, zone, period)
+        )
 
 
 def _lead_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:

@@ -27,6 +27,9 @@ class Decomposition:
         leads = own_leads | (self._leads & free[:, whole.period, None]) | self._only_lead
         options = whole.among(picks.options) | (self._options & repriced[whole.period])
         domain = replace(whole, may_deliver=picks.deliveries | free, must_deliver=picks.deliveries & ~free)
+        domain = replace(
+            domain, may_run_out=np.where(free, whole.may_run_out, picks.runs_out), must_run_out=picks.runs_out & ~free
+        )
         gap = run.options.gap / 20
         search_domain(
             run, domain.keeping(options, leads), gap=gap, nodes=tuning.NODES_FOR_DECOMPOSITION, cutoff=run.profit

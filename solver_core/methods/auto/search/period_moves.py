@@ -150,7 +150,7 @@ def _try(state: State, moves: Moves, t: int, r: int, trial: int, scratch: _Scrat
     for z in moves.zones[moves.first_zone[r] : moves.first_zone[r + 1]]:
         store, step = data.stores[z], state.plans[z, t]
         period, left = data.periods[z, t], opening_left(store, state.plans[z], t)
-        cost = retail_cost(store, step, t, unit_value, on_floors[0])
+        cost = retail_cost(store, step, t, periods, unit_value[step.source], on_floors[0])
         each = data.per_customer[z, data.pair[present], step.lead]
         old = chosen = outcome_of(each, store, period, left, data.discount[r, present], step.filled, step.short)
         best = chosen_gain = -np.inf

@@ -121,7 +121,7 @@ def holding_cost(store: Record, floor_price: float) -> float:
 
 
 @inner
-def retail_cost(store: Record, step: Record, t: int, unit_value: Floats, floor_price: float) -> float:
-    """Of one more sale from the store. `unit_value` [period + 1] ends in 0, for stock that is left over."""
-    transport = store.transport_cost if step.source < len(unit_value) - 1 else 0.0
-    return float(unit_value[step.source] + transport + holding_cost(store, floor_price) * (t - step.source))
+def retail_cost(store: Record, step: Record, t: int, periods: int, unit_value: float, floor_price: float) -> float:
+    """Of one more sale from the store. `unit_value` is that at its source, and 0 for stock that is left over."""
+    transport = store.transport_cost if step.source < periods else 0.0
+    return float(unit_value + transport + holding_cost(store, floor_price) * (t - step.source))
