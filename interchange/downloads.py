@@ -33,8 +33,11 @@ def write_request(request: Request) -> Download:
 
 
 def write_template() -> Download:
-    """A small synthetic request as a workbook, to overwrite."""
-    return write_request(Request.model_validate_json((_TEMPLATES / "request.json").read_bytes()))
+    """A small synthetic request as a workbook, to overwrite. It has every sheet, and a guide to them."""
+    from interchange.workbooks.request_writer import request_workbook
+
+    request = Request.model_validate_json((_TEMPLATES / "request.json").read_bytes())
+    return Download(request_workbook(request, whole=True), XLSX, _filename(request.instance, "request.xlsx"))
 
 
 def write_history_template() -> Download:

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 _SUBSCRIPT = re.compile(r'\["[^"]*"\]|\[[0-9*]+\]')
+_RATIOS = ("switching", "loss_per_lead_time", "pass_through", "availability")  # whose bounds do not show it
 
 
 @dataclass
@@ -22,7 +23,8 @@ class Shape:
     choices: dict[str, str] = field(default_factory=dict)  # by their lower-case spelling
     nullable: bool = False
     required: bool = True
-    fraction: bool = False  # at most 1, so that a percent sign makes sense
+    fraction: bool = False  # a share or a ratio, so that a percent sign makes sense
+    needs_items: bool = False  # an empty list is no value of it
     anything: bool = False
 
 
@@ -38,7 +40,9 @@ def fields_of(model: type[BaseModel]) -> dict[str, Shape]:
     for name, info in model.model_fields.items():
         shapes[info.alias or name] = shape = shape_of(info.annotation)
         shape.required = info.is_required()
-        shape.fraction |= _is_fraction(info)
+        _add_bounds(shape, info)
+        if name in _RATIOS:
+            shape.fraction = (shape.items or shape).fraction = True
     return shapes
 
 
@@ -57,7 +61,8 @@ def shape_at(model: type[BaseModel], path: str) -> Shape | None:
 def _add(shape: Shape, annotation: Any) -> None:
     origin, arguments = get_origin(annotation), get_args(annotation)
     if origin is Annotated:
-        shape.fraction |= any(_is_fraction(note) for note in arguments[1:])
+        for note in arguments[1:]:
+            _add_bounds(shape, note)
         _add(shape, arguments[0])
     elif origin in (Union, types.UnionType):
         for branch in arguments:
@@ -78,6 +83,7 @@ def _add(shape: Shape, annotation: Any) -> None:
         shape.anything = True
 
 
-def _is_fraction(note: object) -> bool:
+def _add_bounds(shape: Shape, note: object) -> None:
     notes = note.metadata if isinstance(note, FieldInfo) else [note]
-    return any(getattr(each, "le", None) == 1 for each in notes)
+    shape.fraction |= any(getattr(each, "le", None) == 1 for each in notes)
+    shape.needs_items |= any(getattr(each, "min_length", 0) for each in notes)

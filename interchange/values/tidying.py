@@ -12,6 +12,7 @@ from interchange.values.scalars import Spelling, as_scalar, is_blank
 from interchange.values.shapes import Shape, fields_of, shape_at, shape_of
 from solver_core.schema import Fault, Instance, InvalidInput, limits, parse
 from solver_core.schema.base import MAX_FAULTS, Location, ModelT, path_of
+from solver_core.schema.zone import Zone
 from solver_core.studies.changes import Change
 
 _ANYTHING = Shape(anything=True)
@@ -52,8 +53,10 @@ class _Tidier:
                 self._refuse((*at, _key(key)), "Duplicate key: it is unclear which value is meant. Send it once.")
         if shape.anything:
             return self._unchanged(value, at)
+        if not shape.required and _is_unfilled(value, shape):
+            return None
         if is_blank(value):
-            if shape.required and not shape.nullable:
+            if not shape.nullable:
                 self._refuse(at, "Is empty, and a value is required: fill it in.")
             return None
         if (shape.models or shape.items or shape.values) and (mangling := mangling_of(value)):
@@ -73,14 +76,17 @@ class _Tidier:
             return value
         return scalar.isoformat() if type(scalar) is datetime.date else scalar  # a scenario's `set` holds only JSON
 
-    def _object(self, value: dict[str, Any], shape: Shape, at: Location) -> dict[str, Any] | None:
-        if shape.values:
-            return {key.strip(): self.tidy(item, shape.values, (*at, _key(key))) for key, item in value.items()}
+    def _object(self, value: dict[str, Any], shape: Shape, at: Location) -> dict[str, Any]:
+        if entry := shape.values:
+            if entry.items and entry.items.nullable:  # a calendar with nothing in it
+                value = {key: item for key, item in value.items() if not is_blank(item) and item != []}
+            return {key.strip(): self.tidy(item, entry, (*at, _key(key))) for key, item in value.items()}
         fields = fields_of(shape.models[0])
         if shape.models == [Change]:
             fields = {**fields, "set": _shape_to_set(value.get("path"))}
-        if not shape.required and value and all(key in fields and is_blank(item) for key, item in value.items()):
-            return None  # a mapping tool writes out an optional part with every field empty
+        elif shape.models == [Zone] and _is_unfilled(value.get("forecast"), fields["forecast"]):
+            # These are then required, and a demand without channels is that of a zone that sells nothing.
+            fields = fields | {name: replace(fields[name], required=True) for name in ("demand", "market_size")}
         return {key: self.tidy(item, fields[key], (*at, key)) if key in fields else None for key, item in value.items()}
 
     def _unchanged(self, value: Any, at: Location) -> Any:
@@ -96,6 +102,17 @@ class _Tidier:
             raise InvalidInput(self.faults)
 
 
+def _is_unfilled(value: Any, shape: Shape) -> bool:
+    """A mapping tool writes out the optional parts that it has no data for, with every field empty."""
+    if isinstance(value, list):
+        return not value and shape.needs_items
+    if not isinstance(value, dict):
+        return is_blank(value)
+    models = shape.models or (shape.items.models if shape.items else [])
+    fields = fields_of(models[0]) if models else {}
+    return bool(value) and all(key in fields and _is_unfilled(item, fields[key]) for key, item in value.items())
+
+
 def _key(key: str) -> str:
     return quoted(key)[1:-1]
 
@@ -104,5 +121,5 @@ def _shape_to_set(path: Any) -> Shape:
     """A scenario's new value has the type of the field that its path names."""
     if not isinstance(path, str) or len(path) > limits.MAX_TEXT or not (shape := shape_at(Instance, path)):
         return _ANYTHING
-    fills_a_list = path.strip().endswith("market_size")
+    fills_a_list = path.strip().endswith(("market_size", "units"))
     return replace(shape, nullable=True, scalars={float} if fills_a_list else shape.scalars)

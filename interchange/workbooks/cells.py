@@ -9,6 +9,7 @@ from interchange.errors import TooLarge, quoted
 from interchange.limits import MAX_REQUEST_ROWS, MAX_REQUEST_VALUES
 from interchange.tables.table import Grid, Row, Table, find_table, heading_key, is_total, label_key, place, text_of
 from interchange.values.scalars import is_blank
+from interchange.workbooks.layout import Entry, Form
 from interchange.workbooks.margins import adds_up, is_footnote, is_total_row
 from solver_core.schema import Fault, InvalidInput
 from solver_core.schema.base import MAX_FAULTS, Location, path_of
@@ -32,6 +33,12 @@ class Cell(NamedTuple):
     def text(self) -> str:
         return text_of(self.value)
 
+    def says(self, word: str) -> bool:
+        return label_key(self.value) == word
+
+    def emptied(self) -> "Cell":
+        return self._replace(value=None)
+
     @property
     def place(self) -> str:
         return f"{place(self.sheet)}, {self.missing}" if self.missing else place(self.sheet, self.row, self.column)
@@ -48,21 +55,14 @@ class Faults:
 
 
 class Records:
-    """One sheet's rows by heading. With `by_period`, columns that are headed by a number are periods.
+    """One sheet's rows by heading.
 
-    Footnotes and totals are left out. `names` are those of zones, which may be called Total.
+    Footnotes and totals are left out. A total is told by the form's key. `names` are real entries of that column,
+    even if one is called Total.
     """
 
-    def __init__(
-        self,
-        grid: Grid,
-        headings: Sequence[str],
-        path: str,
-        faults: Faults,
-        *,
-        by_period: bool = False,
-        names: Collection[str] = (),
-    ) -> None:
+    def __init__(self, grid: Grid, form: Form, path: str, faults: Faults, names: Collection[str] = ()) -> None:
+        headings, by_period = form.headings, form.by_period
         self.sheet, self.path, self.faults = grid.sheet or "", path, faults
         _check_size(grid)
         table = find_table(grid, [*headings, "1"] if by_period else headings)
@@ -73,7 +73,7 @@ class Records:
         self._periods = self._period_columns() if by_period else []
         self._read = {*self.columns.values(), *self._periods}
         self.rows = [row for row in self._table.rows if not all(is_blank(row.at(column)) for column in self._read)]
-        self._drop_footer(names)
+        self._drop_footer(self.columns.get(form.key), names)
         self._refuse_unknown_columns(headings)
 
     def cell(self, row: Row, name: str) -> Cell:
@@ -88,8 +88,25 @@ class Records:
     def column(self, name: str) -> list[Cell]:
         return [self.cell(row, name) for row in self.rows]
 
+    def names(self, name: str) -> set[str]:
+        return {label_key(cell.value) for cell in self.column(name) if cell.filled}
+
+    def fields(self, row: Row, entries: Sequence[Entry]) -> dict[str, Any]:
+        """Nested as in a request."""
+        tree: dict[str, Any] = {}
+        for entry in entries:
+            part = tree
+            for name in entry.path[:-1]:
+                part = part.setdefault(name, {})
+            part[entry.path[-1]] = self.cell(row, entry.name)
+        return tree
+
     def periods(self, row: Row) -> list[Cell]:
         return [Cell(row.at(column), self.sheet, row.number, column) for column in self._periods]
+
+    def series(self, row: Row) -> list[Cell] | Cell:
+        """The row's periods, where it must have some."""
+        return self.periods(row) or Cell(None, self.sheet, missing="columns numbered 1, 2, 3 and so on")
 
     def sort_by_number(self, name: str) -> None:
         """Rows may have been sorted by another column. Without this one, they count in the order they stand in."""
@@ -124,8 +141,7 @@ class Records:
                 break
         return [column for _, column in numbered]
 
-    def _drop_footer(self, names: Collection[str]) -> None:
-        key = self.columns.get("zone", self.columns.get("period"))  # in a bare list, 3 after 1 and 2 is no total
+    def _drop_footer(self, key: int | None, names: Collection[str]) -> None:
         rows = self.rows
         for end in range(max(len(rows) - _FOOTER_ROWS, 0), len(rows)):
             if all(

@@ -1,19 +1,39 @@
-"""Where each field of a request stands in its workbook. Settings and zone columns follow the schema by themselves."""
+"""Where each field of a request stands in its workbook. Settings and columns follow the schema by themselves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pydantic import BaseModel
 
 from interchange.values.shapes import Shape, fields_of
 from solver_core.schema import Request
+from solver_core.schema.deals import Offer
+from solver_core.schema.forecast import ShippedForecast
+from solver_core.schema.retailer import Retailer
 from solver_core.schema.zone import ShippedDemand, Zone
 
 SETTINGS, LISTS, PERIODS, ZONES = "Settings", "Lists", "Periods", "Zones"
 DEMAND, MARKET_SIZE, BASELINE_LEAD_TIMES = "Demand", "Market size", "Baseline lead times"
-SHEETS = (SETTINGS, LISTS, PERIODS, ZONES, DEMAND, MARKET_SIZE, BASELINE_LEAD_TIMES)
-NO_CHANNEL = "none"  # a zone that sells nothing says so, since its rows could also have been forgotten
-FREE = "free"  # a null among the pinned prices
+FORECAST, BY_PERIOD, GUIDE = "Forecast", "By period", "How to"
+RETAILERS, RETAILER_PRICES, OFFERS, DEAL_CALENDAR = "Retailers", "Retailer prices", "Offers", "Deal calendar"
+
+NONE = "none"  # no channel, no offer or no limit, where an empty cell could have been forgotten or would inherit
+FREE = "free"  # a null among the pinned prices or deals
+ALL = "all"  # in place of a retailer: the instance's own contract
+VARIES = "by period"  # in place of a number that the sheet of that name gives
+PINNED, BASELINE = "pinned", "baseline"  # the two kinds of deal calendar
+
+# By the name of its column or setting, where each value that may vary by period stands in the instance.
+# A step in brackets is the column of BY_PERIOD that says which entry is meant.
+VARYING = {
+    "factory.availability": ("factory", "availability"),
+    "attraction": ("zones", "[zone]", "demand", "[channel]", "attraction"),
+    "price": ("zones", "[zone]", "forecast", "[channel]", "price"),
+    "lead_time": ("zones", "[zone]", "forecast", "[channel]", "lead_time"),
+    "store.regular_price": ("zones", "[zone]", "store", "regular_price"),
+    "pricing.regular_price": ("retailers", "[retailer]", "pricing", "regular_price"),
+}
+VARYING_KEYS = ("zone", "channel", "retailer")
 
 
 @dataclass(frozen=True)
@@ -29,14 +49,50 @@ class Entry:
         return ".".join(self.path).removeprefix("instance.")
 
 
+@dataclass(frozen=True)
+class Form:
+    """The table on one sheet."""
+
+    headings: Sequence[str]
+    key: str = ""  # the column that a total's row leaves empty. In a bare list, 3 after 1 and 2 is no total
+    by_period: bool = False  # it also has a numbered column for each period
+    told_by: int = 0  # with fewer of the headings, the periods counting as one, the sheet is a planner's own
+
+
 def _entries(model: type[BaseModel], above: tuple[str, ...] = ()) -> Iterator[Entry]:
     for name, shape in fields_of(model).items():
-        if shape.scalars or shape.choices:
+        if (shape.scalars or shape.choices) and name != "id":
             yield Entry((*above, name), shape, model.model_fields[name].description or "")
         for part in shape.models:
             yield from _entries(part, (*above, name))
 
 
+def _names(entries: Sequence[Entry]) -> list[str]:
+    return [entry.name for entry in entries]
+
+
 SETTING_ENTRIES = list(_entries(Request))
-ZONE_ENTRIES = [entry for entry in _entries(Zone) if entry.path[0] in ("store", "delivery")]
+ZONE_ENTRIES = sorted(
+    (entry for entry in _entries(Zone) if entry.path[0] not in ("demand", "forecast")),
+    key=lambda entry: (entry.path[0] == "customers", entry.name == "store.regular_price"),  # the rare ones last
+)
 DEMAND_ENTRIES = list(_entries(ShippedDemand))
+FORECAST_ENTRIES = list(_entries(ShippedForecast))
+RETAILER_ENTRIES = sorted(_entries(Retailer), key=lambda entry: entry.path[0] != "pricing")
+OFFER_ENTRIES = list(_entries(Offer))
+
+FORMS = {
+    SETTINGS: Form(["setting", "value"]),
+    LISTS: Form(["prices", "lead_times"]),
+    PERIODS: Form(["period", "label", "start", "end", "pinned_price", "baseline_price"], "period"),
+    ZONES: Form(["zone", *_names(ZONE_ENTRIES)], "zone"),
+    DEMAND: Form(["zone", "channel", *_names(DEMAND_ENTRIES)], "zone"),
+    MARKET_SIZE: Form(["zone"], "zone", by_period=True),
+    BASELINE_LEAD_TIMES: Form(["zone", "zone_number", "all_periods"], "zone", by_period=True),
+    FORECAST: Form(["zone", "channel", *_names(FORECAST_ENTRIES)], "zone", by_period=True, told_by=4),
+    RETAILERS: Form(["retailer", *_names(RETAILER_ENTRIES)], "retailer", told_by=2),
+    RETAILER_PRICES: Form(["retailer", "price"], told_by=2),
+    OFFERS: Form(["retailer", "offer", *_names(OFFER_ENTRIES)], "offer", told_by=2),
+    DEAL_CALENDAR: Form(["retailer", "calendar"], by_period=True, told_by=2),
+    BY_PERIOD: Form(["field", *VARYING_KEYS], "field", by_period=True, told_by=2),
+}

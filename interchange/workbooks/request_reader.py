@@ -3,27 +3,26 @@
 import re
 from typing import Any
 
-from interchange.limits import MAX_REQUEST_VALUES
-from interchange.tables.table import Grid, heading_key, label_key
-from interchange.tables.workbook_reader import read_workbook
 from interchange.values.dates import order_shared_by
 from interchange.values.numbers import marks_shown_by
 from interchange.values.scalars import Spelling
 from interchange.values.tidying import parse_leniently, texts_in
 from interchange.workbooks import layout
-from interchange.workbooks.cells import Faults, Records, nearest, places_in, values_of
+from interchange.workbooks.cells import Records, places_in, values_of
+from interchange.workbooks.deals_reader import add_deals
+from interchange.workbooks.joining import Roster
+from interchange.workbooks.retailers_reader import add_retailers, list_prices
 from interchange.workbooks.settings_reader import read_settings
-from interchange.workbooks.zones_reader import read_baseline_lead_times, read_zones
+from interchange.workbooks.sheet_finder import RequestSheets
+from interchange.workbooks.varying_reader import add_varying
+from interchange.workbooks.zones_reader import add_zones, read_baseline_lead_times
 from solver_core.schema import Fault, InvalidInput
 from solver_core.schema.base import MAX_FAULTS, ModelT
 
-_OPTIONAL_SHEETS = (layout.PERIODS, layout.BASELINE_LEAD_TIMES)
-_NEARLY = 0.85  # how alike a sheet's name must be to one of ours
-
 
 def read_request(model: type[ModelT], body: bytes, max_bytes: int) -> ModelT:
-    faults = Faults()
-    tree = _gather(_sheets(body, max_bytes), faults)
+    sheets = RequestSheets(body, max_bytes)
+    tree, faults = _gather(sheets), sheets.faults
     data = values_of(tree)
     try:
         request = parse_leniently(model, data, _spelling(data))
@@ -36,30 +35,16 @@ def read_request(model: type[ModelT], body: bytes, max_bytes: int) -> ModelT:
     return request
 
 
-def _sheets(body: bytes, max_bytes: int) -> dict[str, Grid]:
-    """By our name for each. Other sheets are the planner's own, and are not read."""
-    grids = read_workbook(body, max_bytes, MAX_REQUEST_VALUES, lambda name: bool(nearest(name, layout.SHEETS, _NEARLY)))
-    sheets = {name: grid for grid in grids for name in layout.SHEETS if heading_key(grid.sheet) == heading_key(name)}
-    sheets |= {name: grid for grid in grids for name in layout.SHEETS if label_key(grid.sheet) == label_key(name)}
-    for grid in grids:
-        sheets.setdefault(nearest(grid.sheet, layout.SHEETS) or "", grid)
-    if missing := [name for name in layout.SHEETS if name not in sheets and name not in _OPTIONAL_SHEETS]:
-        raise InvalidInput.at("", f"The workbook has no sheet named {', '.join(missing)}: start from the template.")
-    return {name: sheets.get(name, Grid([], name)) for name in layout.SHEETS}
-
-
-def _gather(sheets: dict[str, Grid], faults: Faults) -> dict[str, Any]:
-    tree = read_settings(sheets[layout.SETTINGS], faults)
-    instance, baseline = tree["instance"], tree["baseline"]
-    _add_lists(instance, Records(sheets[layout.LISTS], ["prices", "lead_times"], "instance", faults))
-    headings = ["period", "label", "start", "end", "pinned_price", "baseline_price"]
-    _add_periods(tree, Records(sheets[layout.PERIODS], headings, "instance.periods", faults))
-    instance["zones"] = read_zones(sheets, faults)
-    if by_zone := read_baseline_lead_times(sheets[layout.BASELINE_LEAD_TIMES], instance["zones"], faults):
-        if baseline["lead_times"].filled:
-            message = f"Is also given on the sheet '{layout.BASELINE_LEAD_TIMES}': empty one of the two."
-            faults.add("baseline.lead_times", baseline["lead_times"], message)
-        baseline["lead_times"] = by_zone
+def _gather(sheets: RequestSheets) -> dict[str, Any]:
+    tree = read_settings(sheets.records(layout.SETTINGS, ""))
+    instance = tree["instance"]
+    _add_lists(instance, sheets.records(layout.LISTS, "instance"))
+    _add_periods(tree, sheets.records(layout.PERIODS, "instance.periods"))
+    zones = add_zones(instance, sheets)
+    retailers = add_retailers(instance, sheets, zones)
+    add_deals(tree, sheets, retailers)
+    add_varying(instance, sheets.records(layout.BY_PERIOD, "instance"), {"zone": zones, "retailer": retailers})
+    _add_baseline_lead_times(tree, sheets, zones)
     return tree
 
 
@@ -67,10 +52,7 @@ def _add_lists(instance: dict[str, Any], lists: Records) -> None:
     prices, lead_times = ([cell for cell in lists.column(name) if cell.filled] for name in ("prices", "lead_times"))
     instance["lead_times"] = lead_times or lists.absent("lead_times")
     if prices:
-        if any(cell.filled for cell in instance["prices"].values()):
-            message = f"Prices are also given as a range on the sheet '{layout.SETTINGS}': empty one of the two."
-            lists.faults.add("instance.prices", prices[0], message)
-        instance["prices"] = prices
+        list_prices(instance, prices, "instance", lists.faults)
 
 
 def _add_periods(tree: dict[str, Any], periods: Records) -> None:
@@ -80,11 +62,25 @@ def _add_periods(tree: dict[str, Any], periods: Records) -> None:
         tree["instance"]["periods"] = described
     pins, prices = periods.column("pinned_price"), periods.column("baseline_price")
     if any(pin.filled for pin in pins):
-        pinned = [pin._replace(value=None) if label_key(pin.value) == layout.FREE else pin for pin in pins]
+        pinned = [pin.emptied() if pin.says(layout.FREE) else pin for pin in pins]
         tree["instance"]["rules"]["direct_price"]["pinned"] = pinned
     tree["baseline"]["direct_prices"] = (
         prices if any(price.filled for price in prices) else periods.absent("baseline_price")
     )
+
+
+def _add_baseline_lead_times(tree: dict[str, Any], sheets: RequestSheets, zones: Roster) -> None:
+    baseline = tree["baseline"]
+    for_all = baseline["lead_times"]
+    if by_zone := read_baseline_lead_times(sheets, zones):
+        if for_all.filled:
+            message = f"Is also given on the sheet '{layout.BASELINE_LEAD_TIMES}': empty one of the two."
+            sheets.faults.add("baseline.lead_times", for_all, message)
+        baseline["lead_times"] = by_zone
+    elif for_all.says(layout.NONE):
+        baseline["lead_times"] = for_all.emptied()
+        if not any(values_of(baseline).values()):
+            tree["baseline"] = {}  # with empty fields, it would count as no baseline
 
 
 def _spelling(data: Any) -> Spelling:
@@ -96,7 +92,9 @@ def _spelling(data: Any) -> Spelling:
 
 
 def _placed(fault: Fault, places: dict[str, str]) -> Fault:
-    path = fault.path
+    path, message = fault.path, fault.message
     while path and path not in places:
         path = re.sub(r"(^|[.\[])[^.\[]*$", "", path)
-    return Fault(path=fault.path, message=f"{places[path]}: {fault.message}") if path else fault
+    if message.lower().startswith(f"'{layout.VARIES}' is not a number"):
+        message = f"Has no row on the sheet '{layout.BY_PERIOD}': add one, or write a number here."
+    return Fault(path=fault.path, message=f"{places[path]}: {message}") if path else fault

@@ -1,13 +1,20 @@
 """A request as a workbook that explains itself, and that `read_body` takes back unchanged."""
 
 from itertools import groupby, zip_longest
-from typing import Any
-
-from pydantic import BaseModel
 
 from interchange.workbooks import layout
 from interchange.workbooks.book import TEXT, Book, Column, Formatted, Sheet, date_column, text_column
+from interchange.workbooks.entry_cells import Part, meaning, offer_choices, value
+from interchange.workbooks.guide import add_guide
 from interchange.workbooks.layout import Entry
+from interchange.workbooks.retailers_writer import add_deals, add_retailers
+from interchange.workbooks.zones_writer import (
+    add_baseline_lead_times,
+    add_demand,
+    add_forecast,
+    add_varying,
+    add_zones,
+)
 from solver_core.schema import Instance, Request
 from solver_core.schema.instance import Period
 
@@ -17,62 +24,86 @@ _SECTIONS = {
     "instance": "Product",
     "prices": "Price list, as a range",
     "contract": "Contract with the retailer",
+    "deals": "Limits on deals",
     "factory": "Factory and warehouse",
     "rules": "Guard rails",
+    "customers": "Customers, for a forecast",
     "baseline": "Today's practice",
 }
-_MEANINGS = {  # where the schema's own words speak of JSON
-    "factory.capacity": "Units per period. Or leave this empty, and give the range below for the plan to choose from.",
-    "factory.capacity.min": "Optional. The least capacity that the plan may choose, in units per period.",
-    "factory.capacity.max": "Optional. The most capacity that the plan may choose, in units per period.",
-    "prices.min": f"The lowest price, in money. Or leave these three empty, and list the prices on {layout.LISTS}.",
-    "baseline.lead_times": f"Today's lead time. Or leave this empty, and fill in {layout.BASELINE_LEAD_TIMES}.",
-    "store.capacity": "The most units that the store holds; empty for no limit.",
-}
+_FORECAST_FIELDS = ("customers.",)
+_DEAL_FIELDS = ("contract.deals.", "rules.trade_budget")
+_RETAILER_FIELDS = ("retailer", "store.regular_price")
 
 
-def request_workbook(request: Request) -> bytes:
-    book = Book()
-    _settings(book, request)
-    _lists(book, request.instance)
-    _periods(book, request)
-    _zones(book, request.instance)
-    _demand(book, request.instance)
-    _market_size(book, request.instance)
-    _baseline_lead_times(book, request)
+def request_workbook(request: Request, *, whole: bool = False) -> bytes:
+    """With only the sheets, settings and columns that the request has a use for, unless it is to be `whole`."""
+    book, instance, data = Book(), request.instance, request.model_dump()
+    periods = instance.periods or [Period()] * instance.period_count
+    labels, zones = [period.label for period in periods], data["instance"]["zones"]
+    has_forecast = whole or any(zone.forecast for zone in instance.zones)
+    has_retailers = whole or bool(instance.retailers)
+    has_deals = whole or any(account.contract.deals for account in instance.accounts()) or bool(instance.contract.deals)
+    unused = _FORECAST_FIELDS * (not has_forecast) + _DEAL_FIELDS * (not has_deals)
+    unused += _RETAILER_FIELDS * (not has_retailers)
+
+    def shown(entries: list[Entry], parts: list[Part]) -> list[Entry]:
+        return [
+            entry
+            for entry in entries
+            if not entry.name.startswith(unused) or any(value(part, entry) is not None for part in parts)
+        ]
+
+    if request.baseline and not any(data["baseline"].values()):
+        data["baseline"]["lead_times"] = layout.NONE
+    _settings(book, data, shown(layout.SETTING_ENTRIES, [data]), whole)
+    _lists(book, instance)
+    _periods(book, request, periods)
+    add_zones(book, zones, shown(layout.ZONE_ENTRIES, zones))
+    if whole or any(zone.demand for zone in instance.zones):
+        add_demand(book, zones, labels)
+    if has_forecast:
+        add_forecast(book, zones, labels)
+    add_baseline_lead_times(book, request.baseline, labels)
+    if has_retailers:
+        add_retailers(book, data["instance"], whole)
+    if has_deals or (request.baseline and request.baseline.deals):
+        add_deals(book, request, labels)
+    add_varying(book, data["instance"], labels, whole)
+    if whole:
+        add_guide(book)
     return book.to_bytes()
 
 
-def _settings(book: Book, request: Request) -> None:
-    columns = [text_column("setting", 36), Column("value", 34, is_text=True), text_column("meaning", 88)]
+def _settings(book: Book, request: Part, entries: list[Entry], has_guide: bool) -> None:
+    columns = [text_column("setting", 36), Column("value", 34, is_text=True), text_column("meaning", 104)]
     explanation = (
-        "Change the values here and on the other sheets. An optional value that is left empty takes its default."
+        "Change the values here and on the other sheets. An optional value that is left empty takes its default. "
+        f"For a forecast, retailers or deals, see {'the' if has_guide else 'the template’s'} sheet '{layout.GUIDE}'."
     )
     sheet = Sheet(book, layout.SETTINGS, "Season plan request", explanation, columns)
     sheet.add_header()
-    for section, entries in groupby(sorted(layout.SETTING_ENTRIES, key=_is_technical), _section):
+    for section, group in groupby(sorted(entries, key=_is_technical), _section):
         sheet.add_band(_SECTIONS.get(section, section))
-        for entry in entries:
-            choices = ["yes", "no"] if bool in entry.shape.scalars else list(entry.shape.choices.values())
-            if choices:
-                sheet.worksheet.data_validation(sheet.row, 1, sheet.row, 1, {"validate": "list", "source": choices})
-            value = _value(request, entry)
+        for entry in group:
+            offer_choices(sheet, entry, 1)
+            given = value(request, entry)
             sheet.add_rows(
-                [(entry.name, Formatted(value, TEXT) if str in entry.shape.scalars else value, _meaning(entry))]
+                [(entry.name, Formatted(given, TEXT) if str in entry.shape.scalars else given, meaning(entry))]
             )
 
 
 def _lists(book: Book, instance: Instance) -> None:
+    lead_times = "The lead times that may be promised, in any one unit, such as days. By default the forecasts', or 1."
     columns = [
         Column("prices", 34, note=f"The prices that any channel may charge, unless {layout.SETTINGS} gives a range."),
-        Column("lead_times", 34, note="The lead times that may be promised, in any one unit, such as days."),
+        Column("lead_times", 34, note=lead_times),
     ]
     sheet = Sheet(book, layout.LISTS, "What the plan chooses from", "Two separate lists, one value a row.", columns)
     sheet.add_header(frozen_columns=0)
-    sheet.add_rows(zip_longest(instance.prices if isinstance(instance.prices, list) else [], instance.lead_times))
+    sheet.add_rows(zip_longest(instance.prices if isinstance(instance.prices, list) else [], instance.lead_times or []))
 
 
-def _periods(book: Book, request: Request) -> None:
+def _periods(book: Book, request: Request, periods: list[Period]) -> None:
     columns = [
         Column("period", 10, note="From 1."),
         text_column("label", note="Optional."),
@@ -85,84 +116,15 @@ def _periods(book: Book, request: Request) -> None:
     sheet = Sheet(book, layout.PERIODS, "Periods", explanation, columns)
     sheet.add_header()
     pinned = [pin or layout.FREE for pin in request.instance.rules.direct_price.pinned or []]
-    baseline = request.baseline.direct_prices if request.baseline else []
-    rows = enumerate(zip_longest(_periods_of(request.instance), pinned, baseline), 1)
+    baseline = request.baseline.direct_prices if request.baseline else None
+    rows = enumerate(zip_longest(periods, pinned, baseline or []), 1)
     sheet.add_rows((number, period.label, period.start, period.end, *prices) for number, (period, *prices) in rows)
 
 
-def _zones(book: Book, instance: Instance) -> None:
-    columns = [text_column("zone", note="A name or code."), *map(_column, layout.ZONE_ENTRIES)]
-    sheet = Sheet(book, layout.ZONES, "Zones", "One row for each zone, which has one store.", columns)
-    sheet.add_header()
-    sheet.add_rows((zone.id, *(_value(zone, entry) for entry in layout.ZONE_ENTRIES)) for zone in instance.zones)
-
-
-def _demand(book: Book, instance: Instance) -> None:
-    channel_column = text_column("channel", note="store, online, direct or dropship.")
-    columns = [text_column("zone"), channel_column, *map(_column, layout.DEMAND_ENTRIES)]
-    explanation = "One row for each channel that a zone has. Only direct and dropship have a lead time."
-    sheet = Sheet(book, layout.DEMAND, "Demand, as a fit to sales history gives it", explanation, columns)
-    sheet.add_header(frozen_columns=2)
-    for zone in instance.zones:
-        rows = [
-            (zone.id, channel, *(_value(demand, entry) for entry in layout.DEMAND_ENTRIES))
-            for channel, demand in zone.demand
-            if demand
-        ]
-        sheet.add_rows(rows or [(zone.id, layout.NO_CHANNEL)])
-
-
-def _market_size(book: Book, instance: Instance) -> None:
-    explanation = "Potential customers, buyers or not: one row for each zone, and one numbered column for each period."
-    sheet = Sheet(book, layout.MARKET_SIZE, "Market size", explanation, [text_column("zone"), *_by_period(instance)])
-    sheet.add_header()
-    sheet.add_rows((zone.id, *zone.market_size) for zone in instance.zones)
-
-
-def _baseline_lead_times(book: Book, request: Request) -> None:
-    given = request.baseline.lead_times if request.baseline else None
-    by_zone = dict(enumerate(given, 1)) if isinstance(given, list) else given if isinstance(given, dict) else {}
-    key = (
-        Column("zone_number", 18, note=f"Its place on {layout.ZONES}.")
-        if isinstance(given, list)
-        else text_column("zone")
-    )
-    columns = [key, Column("all_periods"), *_by_period(request.instance)]
-    explanation = "Optional, where they differ by zone: for each zone, one lead time for all periods, or one for each."
-    sheet = Sheet(book, layout.BASELINE_LEAD_TIMES, "Today's lead times", explanation, columns)
-    sheet.add_header()
-    sheet.add_rows(
-        (zone, None, *times) if isinstance(times, list) else (zone, times) for zone, times in by_zone.items()
-    )
-
-
-def _by_period(instance: Instance) -> list[Column]:
-    return [Column(number, 11, note=period.label or "") for number, period in enumerate(_periods_of(instance), 1)]
-
-
-def _periods_of(instance: Instance) -> list[Period]:
-    return instance.periods or [Period()] * instance.period_count
-
-
-def _column(entry: Entry) -> Column:
-    return Column(entry.name, max(len(entry.name) + 3, 20), note=_meaning(entry))
-
-
-def _meaning(entry: Entry) -> str:
-    return ("" if entry.shape.required else "Optional. ") + _MEANINGS.get(entry.name, entry.description)
-
-
 def _section(entry: Entry) -> str:
-    above = entry.path[:-1]
-    return above[1] if len(above) > 1 else "".join(above)
+    """The innermost part above it that has a title."""
+    return next((name for name in reversed(entry.path[:-1]) if name in _SECTIONS), "")
 
 
 def _is_technical(entry: Entry) -> bool:
     return _section(entry) in ("", "options")
-
-
-def _value(part: Any, entry: Entry) -> Any:
-    """None where the request took another branch, such as a capacity range for a capacity."""
-    for name in entry.path:
-        part = getattr(part, name, None)
-    return None if isinstance(part, BaseModel | list | dict) else part

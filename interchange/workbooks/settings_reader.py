@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from interchange.tables.table import Grid, heading_key
+from interchange.tables.table import heading_key
 from interchange.workbooks import layout
-from interchange.workbooks.cells import Cell, Faults, Records, unknown
+from interchange.workbooks.cells import Cell, Records, unknown
 
 
-def read_settings(grid: Grid, faults: Faults) -> dict[str, Any]:
+def read_settings(records: Records) -> dict[str, Any]:
     """A cell for every setting, nested as in a request."""
-    records = Records(grid, ["setting", "value"], "", faults)
     given = _given(records)
     tree: dict[str, Any] = {}
     for entry in layout.SETTING_ENTRIES:

@@ -30,6 +30,7 @@ _PLAIN_MESSAGES = {
     "missing": "This field is required: add it.",
     "finite_number": "NaN and infinity are not allowed: send a finite number.",
     "model_type": "Input should be an object with named fields.",
+    "dict_type": "Input should be an object: give each entry under its id.",
 }
 
 

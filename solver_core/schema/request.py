@@ -81,18 +81,17 @@ def _is_flat(entries: list[float | list[float]]) -> bool:
 class Baseline(Input):
     """What the manufacturer does today."""
 
-    direct_prices: list[Price] | None = about(
+    # Absent fields are not written: a baseline whose fields are all null is read as no baseline.
+    direct_prices: list[Price] | None = extension(
         "The direct price in each period, in money. Required if a zone has a direct or dropship channel.",
         [89.99, 89.99, 79.99],
-        default=None,
         min_length=1,
         max_length=limits.MAX_PERIODS,
     )
-    lead_times: BaselineLeadTimes | None = about(
+    lead_times: BaselineLeadTimes | None = extension(
         "One lead time for all; or one entry for each zone, in a list or by zone id, "
         "which is a number or a list by period. Required if a zone has a direct or dropship channel.",
         3,
-        default=None,
     )
     deals: dict[Text, _Calendar] | None = extension(
         "By retailer id, the offer that is run in each period, or null for none.",

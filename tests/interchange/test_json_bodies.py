@@ -10,24 +10,13 @@ import pytest
 from interchange import TooLarge, Unreadable, read_body
 from solver_core import InvalidInput, Request
 from solver_core.studies import StudyRequest
-from tests.support.files import faults_of, small_request, with_value
+from tests.support.files import as_middleware_sends, faults_of, small_request, with_value
 
 TEXT = json.dumps(with_value(small_request(), "instance.name", "Käse für 5 €"), ensure_ascii=False)
 
 
 def read(data, model=Request):
     return read_body(model, json.dumps(data).encode())
-
-
-def as_middleware_sends(value):
-    if isinstance(value, dict):
-        return {key: as_middleware_sends(item) for key, item in value.items()}
-    if isinstance(value, list):
-        items = [as_middleware_sends(item) for item in value]
-        return items[0] if len(items) == 1 else items
-    if isinstance(value, bool):
-        return str(value).upper()
-    return f"{value:12.3f} " if isinstance(value, int | float) else "" if value is None else value
 
 
 def test_strings_for_numbers_and_collapsed_lists_give_the_clean_request():

@@ -86,7 +86,7 @@ def test_a_workbook_as_people_edit_it_gives_the_clean_request():
     ("sheet", "cell", "value", "path", "cause"),
     [
         ("Zones", "C7", -1, "instance.zones[1].store.transport_cost", "negative"),
-        ("Zones", "B6", None, "instance.zones[0].store.replenishment_cost", "empty"),
+        ("Demand", "D6", None, "instance.zones[0].demand.store.price_sensitivity", "empty"),
         ("Zones", "G6", "#REF!", "instance.zones[0].store.capacity", "not a number"),
         ("Zones", "G6", "=B6*2", "instance.zones[0].store.capacity", "no saved result"),
         ("Zones", "F5", "store.opening_stok", "instance.zones", "Did you mean 'store.opening_stock'"),
@@ -121,9 +121,10 @@ def test_a_misspelt_or_contradictory_setting_is_never_ignored():
 def test_a_deleted_column_or_setting_is_named():
     workbook = opened(TEMPLATE)
     workbook["Periods"].delete_cols(6)
-    workbook["Settings"].delete_rows(setting(workbook, "factory.unit_cost").row)
     faults = faults_of(read_body, Request, saved(workbook))
     assert faults["baseline.direct_prices"].startswith("Sheet 'Periods', column 'baseline_price': ")
+    workbook["Settings"].delete_rows(setting(workbook, "factory.unit_cost").row)
+    faults = faults_of(read_body, Request, saved(workbook))
     assert faults["instance.factory.unit_cost"].startswith("Sheet 'Settings', setting 'factory.unit_cost': ")
 
 
@@ -139,7 +140,7 @@ def test_a_zone_that_was_forgotten_on_another_sheet_is_refused():
 
 def test_a_missing_sheet_is_named():
     workbook = opened(TEMPLATE)
-    del workbook["Demand"]
+    del workbook["Demand"], workbook["Forecast"]
     assert "no sheet named Demand" in faults_of(read_body, Request, saved(workbook))[""]
 
 

@@ -79,8 +79,8 @@ def test_totals_and_footnotes_are_passed_over_on_every_sheet(sheet, cells):
     [
         ("Market size", {"B8": 700, "C8": 5, "D8": 5, "E8": 5}, "cell A8: The row names no zone"),
         ("Market size", {"F5": "W18", "F6": 300, "F7": 200}, "cell F5: Unknown column"),
-        ("Zones", {"A8": "West"}, "cell B8: Is empty"),
-        ("Zones", {"A8": "Total Sports", "B8": 99}, "cell C8: Is empty"),
+        ("Zones", {"A8": "West"}, "cell A8: Has no row on the sheet"),
+        ("Zones", {"A8": "Total Sports", "B8": 99}, "cell A8: Has no row on the sheet"),
         ("Lists", {"B10": "7 days"}, "cell B10: '7 days' is not a number"),
     ],
 )

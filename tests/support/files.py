@@ -37,6 +37,17 @@ def with_value(data, path, value):
     return data
 
 
+def as_middleware_sends(value):
+    if isinstance(value, dict):
+        return {key: as_middleware_sends(item) for key, item in value.items()}
+    if isinstance(value, list):
+        items = [as_middleware_sends(item) for item in value]
+        return items[0] if len(items) == 1 else items
+    if isinstance(value, bool):
+        return str(value).upper()
+    return f"{value:12.3f} " if isinstance(value, int | float) else "" if value is None else value
+
+
 def faults_of(read, *arguments, **options):
     """The messages, by path, with which `read` refuses."""
     with pytest.raises(InvalidInput) as refusal:

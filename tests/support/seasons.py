@@ -19,6 +19,12 @@ def small_season(**fields: Any) -> dict[str, Any]:
     return {"instance": instance, **fields}
 
 
+def trade_season(**fields: Any) -> dict[str, Any]:
+    """Three weeks with forecasts, two retailers, pinned deals and too little capacity, which solve at once."""
+    request: dict[str, Any] = json.loads((ROOT / "tests" / "files" / "two-retailers.json").read_text())
+    return request | fields
+
+
 def infeasible_season() -> dict[str, Any]:
     request = small_season()
     request["instance"]["factory"]["capacity"] = 1

@@ -1,0 +1,45 @@
+"""The template's last sheet: how to add what its example does not have."""
+
+from interchange.workbooks.book import Book, Sheet, text_column
+from interchange.workbooks.layout import GUIDE
+
+_STEPS = {
+    "Add a zone": ["Give it a row on Zones, and rows on Demand and Market size, or else on Forecast."],
+    "Add a period": ["Add a row on Periods, and a numbered column on each sheet that has such columns and any rows."],
+    "Plan from a forecast": [
+        "On Forecast, give each of the zone's channels a row: its price, and its units in each period. "
+        "For example: North, store, 49.90, no lead time, then 120, 150, 160, 90.",
+        "Delete that zone's rows on Demand and Market size.",
+        "On Settings, fill in customers.elasticity: -2.5 if a price rise of 1% loses 2.5% of the units.",
+    ],
+    "Sell through several retailers": [
+        "On Retailers, give each a row. Fill in only how it prices, and where its terms differ from those on Settings.",
+        "On Zones, name each zone's retailer. A city with two retailers is two zones.",
+    ],
+    "Plan trade deals": [
+        "On Offers, give each deal a row: its money off the wholesale price, its fee, and its lift. "
+        "For example: all, feature, 3, 400, 0.5.",
+        "On Settings, limit them with contract.deals.max_periods or rules.trade_budget.",
+        "On Deal calendar, a row 'pinned' fixes the deals that are agreed, and a row 'baseline' has today's.",
+    ],
+    "Let stores run out": ["On Settings, set contract.min_fill_rate below 1, and any contract.shortage_penalty."],
+    "Vary a number by period": [
+        "Empty its cell, and give it a row on By period. For a shutdown in the second of four periods: "
+        "factory.availability, three empty cells, then 1, 0, 1, 1."
+    ],
+    "Add any of this to another workbook": [
+        "Copy the sheet into it, with the rows of Settings and the columns of Zones that you need. "
+        "Sheets that you leave empty can be deleted, but for Settings and Lists."
+    ],
+}
+
+
+def add_guide(book: Book) -> None:
+    explanation = "This sheet is not read."
+    sheet = Sheet(book, GUIDE, "How to", explanation, [text_column("", 40), text_column("", 70)])
+    sheet.worksheet.hide_gridlines(2)
+    for aim, steps in _STEPS.items():
+        sheet.add_band(aim)
+        for step in steps:
+            sheet.add_paragraph(step)
+        sheet.row += 1
