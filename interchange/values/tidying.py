@@ -106,7 +106,7 @@ def _is_unfilled(value: Any, shape: Shape) -> bool:
     """A mapping tool writes out the optional parts that it has no data for, with every field empty."""
     if isinstance(value, list):
         return not value and shape.needs_items
-    if not isinstance(value, dict):
+    if not isinstance(value, dict) or isinstance(value, ObjectWithRepeats):  # a duplicate key may hide a value
         return is_blank(value)
     models = shape.models or (shape.items.models if shape.items else [])
     fields = fields_of(models[0]) if models else {}

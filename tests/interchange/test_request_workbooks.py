@@ -158,9 +158,9 @@ def test_a_workbook_with_too_many_cells_is_refused():
 
 
 def test_a_sheet_with_too_many_rows_is_refused():
-    rows = b"<row><c><v>1</v></c></row>" * 10_000
+    rows = b"<row><c><v>1</v></c></row>" * 20_000
     body = repacked("xl/worksheets/sheet4.xml", lambda xml: xml.replace(b"</sheetData>", rows + b"</sheetData>"))
-    with pytest.raises(TooLarge, match="Sheet 'Zones' has more than the limit of 10,000 rows"):
+    with pytest.raises(TooLarge, match="Sheet 'Zones' has more than the limit of 20,000 rows"):
         read_body(Request, body)
 
 

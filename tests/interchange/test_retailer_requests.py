@@ -108,6 +108,12 @@ def test_a_fault_in_json_names_its_field_and_remedy(path, sent, remedy):
     assert remedy in faults[path.replace(".0", "[0]")]
 
 
+def test_a_duplicate_key_is_refused_even_in_a_part_that_looks_empty():
+    body = json.dumps(with_value(smallest(), "instance.rules.direct_price", "X"))
+    body = body.replace('"X"', '{"max_undercut": 5, "max_undercut": ""}').encode()
+    assert "Duplicate key" in faults_of(read_body, Request, body)["instance.rules.direct_price.max_undercut"]
+
+
 def test_one_retailer_without_deals_gets_no_further_sheets_or_columns():
     def layout(content):
         workbook = opened(content)
