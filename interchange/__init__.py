@@ -4,6 +4,7 @@ from interchange.body import read_body
 from interchange.downloads import (
     Download,
     PlanFormat,
+    write_deal_calendar,
     write_history_template,
     write_plan,
     write_price_list,
@@ -25,6 +26,7 @@ __all__ = [
     "Unreadable",
     "read_body",
     "read_history",
+    "write_deal_calendar",
     "write_history_template",
     "write_plan",
     "write_price_list",

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from importlib.resources import files
 from typing import Literal
 
-from interchange.plan_rows import CSV_HEADINGS, csv_rows
+from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows, retailer_named
+from interchange.plan_rows import PlanRows
 from interchange.price_lists import ErpNames, PriceListFormat, price_list_records
 from interchange.tables.csv_writer import write_csv
 from solver_core.schema import Instance, Plan, Request
@@ -49,7 +50,9 @@ def write_plan(plan: Plan, instance: Instance, format: PlanFormat) -> Download:
     """The plan for people: a formatted workbook, or CSV with a row for each period and zone."""
     plan = reviewed(plan, instance)
     if format == "csv":
-        return Download(write_csv(CSV_HEADINGS, csv_rows(plan)), CSV, _filename(instance, "plan.csv"))
+        rows = PlanRows(plan, instance)
+        content = write_csv(rows.csv_headings, rows.by_zone(rows.csv_headings))
+        return Download(content, CSV, _filename(instance, "plan.csv"))
     from interchange.workbooks.plan_writer import plan_workbook
 
     return Download(plan_workbook(plan, instance), XLSX, _filename(instance, "plan.xlsx"))
@@ -65,5 +68,13 @@ def write_price_list(
     return Download(content, CSV, _filename(instance, ending))
 
 
-def _filename(instance: Instance, ending: str) -> str:
-    return "-".join([*re.findall("[A-Za-z0-9]+", (instance.sku or "")[:40]), ending])
+def write_deal_calendar(plan: Plan, instance: Instance, retailer: str | None = None) -> Download:
+    """Each retailer's deals and net prices by period, or one's, as CSV. Raises `InvalidInput` for an unknown one."""
+    retailer = retailer_named(retailer, instance) if retailer is not None else None
+    content = write_csv(CALENDAR_HEADINGS, calendar_rows(plan, instance, retailer))
+    return Download(content, CSV, _filename(instance, "deal-calendar.csv", retailer))
+
+
+def _filename(instance: Instance, ending: str, retailer: str | None = None) -> str:
+    words = (word for name in (instance.sku, retailer) for word in re.findall("[A-Za-z0-9]+", (name or "")[:40]))
+    return "-".join([*words, ending])

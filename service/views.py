@@ -59,6 +59,7 @@ class JobLinks(BaseModel):
     trace: str = about("Its convergence trace.", f"{_JOB}/trace")
     request: str = about("What was submitted.", f"{_JOB}/request")
     price_list: str = about("Its prices, for an ERP.", f"{_JOB}/price-list")
+    deal_calendar: str = about("Its retailers' deals and net prices.", f"{_JOB}/deal-calendar")
     cancel: str = about("POST here to stop it.", f"{_JOB}/cancel")
 
 

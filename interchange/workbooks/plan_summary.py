@@ -1,5 +1,8 @@
 """The sheets of a plan that justify it: what it earns, how good it is, and why it is as it is."""
 
+from functools import partial
+
+from interchange.trade import allows_stock_outs, has_deals, shortage_in
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
 from solver_core.schema import Instance, Plan
 
@@ -20,7 +23,8 @@ def add_summary(book: Book, plan: Plan, instance: Instance) -> None:
     sheet = Sheet(book, "Summary", instance.name or "Season plan", product + money + size, columns)
     sheet.worksheet.hide_gridlines(2)
     sheet.worksheet.set_portrait()
-    for add_section in (_profits, _warnings, _quality, _terms, _explanation):
+    trade, terms = partial(_trade, instance=instance), partial(_terms, instance=instance)
+    for add_section in (_profits, _warnings, trade, _quality, terms, _explanation):
         before = sheet.row
         add_section(sheet, plan)
         sheet.row += sheet.row > before
@@ -35,12 +39,21 @@ def add_profit_lines(book: Book, plan: Plan) -> None:
     sheet.add_header()
     breakdowns = [plan.breakdown, baseline, plan.uplift.breakdown] if baseline and plan.uplift else [plan.breakdown]
     for side in ("manufacturer", "retailer"):
-        sheet.add_band(side.capitalize())
-        amounts: list[dict[str, float]] = [getattr(breakdown, side) for breakdown in breakdowns]
-        lines = dict.fromkeys(line for by_line in amounts for line in by_line)
-        sheet.add_rows((_words(line), *(by_line.get(line, 0.0) for by_line in amounts)) for line in lines)
-        sheet.add_rows([("Profit", *(float(sum(by_line.values())) for by_line in amounts))], bold=True, top=1)
-        sheet.row += 1
+        _add_lines(sheet, _side(side, plan), [getattr(breakdown, side) for breakdown in breakdowns])
+    for i, retailer in enumerate(plan.retailers if len(plan.retailers) > 1 else []):
+        amounts = [planned := retailer.breakdown]
+        if baseline and plan.baseline:
+            today = plan.baseline.retailers[i].breakdown
+            amounts += [today, {line: planned.get(line, 0.0) - today.get(line, 0.0) for line in planned | today}]
+        _add_lines(sheet, f"Retailer {retailer.id}", amounts)
+
+
+def _add_lines(sheet: Sheet, title: str, amounts: list[dict[str, float]]) -> None:
+    sheet.add_band(title)
+    lines = dict.fromkeys(line for by_line in amounts for line in by_line)
+    sheet.add_rows((_words(line), *(by_line.get(line, 0.0) for by_line in amounts)) for line in lines)
+    sheet.add_rows([("Profit", *(float(sum(by_line.values())) for by_line in amounts))], bold=True, top=1)
+    sheet.row += 1
 
 
 def _profits(sheet: Sheet, plan: Plan) -> None:
@@ -48,7 +61,7 @@ def _profits(sheet: Sheet, plan: Plan) -> None:
     compared = [baseline, plan.uplift] if baseline and plan.uplift else []
     sheet.add_band("Profit", "Plan", *(["Baseline", "Uplift"] if compared else []))
     for side in ("manufacturer", "retailer", "supply_chain"):
-        row = (_words(side), *(getattr(profit, side) for profit in (plan.profit, *compared)))
+        row = (_side(side, plan), *(getattr(profit, side) for profit in (plan.profit, *compared)))
         sheet.add_rows([row], bold=side == "manufacturer")
     if plan.uplift and plan.uplift.relative is not None:
         sheet.add_rows([("The manufacturer's uplift, relative", None, None, Formatted(plan.uplift.relative, PERCENT))])
@@ -62,6 +75,20 @@ def _warnings(sheet: Sheet, plan: Plan) -> None:
         sheet.add_band("Check before use")
     for warning in plan.warnings:
         sheet.add_paragraph(warning.message)
+
+
+def _trade(sheet: Sheet, plan: Plan, instance: Instance) -> None:
+    rows: list[tuple[str, object]] = []
+    if has_deals(instance):
+        rows.append(("Trade spend", sum(retailer.trade_spend for retailer in plan.retailers)))
+        if instance.rules.trade_budget is not None:
+            rows.append(("Trade budget", instance.rules.trade_budget))
+    if allows_stock_outs(instance):
+        shortage = sum(shortage_in(zone) for period in plan.periods for zone in period.zones)
+        rows.append(("Shortage, in units", Formatted(shortage, UNITS)))
+    if rows:
+        sheet.add_band("Deals and stock-outs")
+        sheet.add_rows(rows)
 
 
 def _quality(sheet: Sheet, plan: Plan) -> None:
@@ -80,17 +107,21 @@ def _quality(sheet: Sheet, plan: Plan) -> None:
     sheet.add_rows([("Method", quality.method), ("Seconds of solving", quality.seconds)])
 
 
-def _terms(sheet: Sheet, plan: Plan) -> None:
+def _terms(sheet: Sheet, plan: Plan, instance: Instance) -> None:
     contract = plan.contract
     sheet.add_band("Terms")
-    sheet.add_rows(
-        [
-            ("Wholesale price", contract.wholesale_price),
-            ("Retailer's dropship share", Formatted(contract.dropship_share, PERCENT) if contract.dropship else "none"),
-            ("Store stock is paid for by the", contract.store_holding_paid_by),
-            ("Capacity, in units a period", Formatted(plan.capacity, UNITS)),
-        ]
-    )
+    if instance.retailers:
+        sheet.add_paragraph("Each retailer's terms are on the sheet Retailers.")
+    else:
+        share = Formatted(contract.dropship_share, PERCENT) if contract.dropship else "none"
+        sheet.add_rows(
+            [
+                ("Wholesale price", contract.wholesale_price),
+                ("Retailer's dropship share", share),
+                ("Store stock is paid for by the", contract.store_holding_paid_by),
+            ]
+        )
+    sheet.add_rows([("Capacity, in units a period", Formatted(plan.capacity, UNITS))])
 
 
 def _explanation(sheet: Sheet, plan: Plan) -> None:
@@ -99,10 +130,16 @@ def _explanation(sheet: Sheet, plan: Plan) -> None:
     sheet.add_band("Why this plan")
     if explanation.capacity_value is not None:
         sheet.add_rows([("One more unit of capacity a period is worth", explanation.capacity_value)])
+    if explanation.trade_budget_value is not None:
+        sheet.add_rows([("One more unit of trade budget is worth about", explanation.trade_budget_value)])
     for limit in explanation.binding:
         sheet.add_paragraph(f"{limit.message} ({limit.path.removeprefix('instance.')})")
     if not explanation.binding:
         sheet.add_paragraph("No rule or limit binds.")
+
+
+def _side(side: str, plan: Plan) -> str:
+    return "All retailers" if side == "retailer" and len(plan.retailers) > 1 else _words(side)
 
 
 def _words(name: str) -> str:

@@ -89,6 +89,10 @@ class Client:
         """The plan's direct prices as `csv`, `odoo`, `odoo_pricelist`, `dynamics` or `sap`, once there is one."""
         return self._await(Job, job, "price-list", params={"format": format, **erp_names}).content
 
+    def deal_calendar(self, job: Job | str, retailer: str | None = None) -> bytes:
+        """Each retailer's deals and net prices by period, or one retailer's, as CSV, once there is a plan."""
+        return self._await(Job, job, "deal-calendar", params={} if retailer is None else {"retailer": retailer}).content
+
     def validate(self, request: Document) -> None:
         """Raises `InvalidRequest` if `submit` would. Nothing is queued."""
         self._post("validate", request)

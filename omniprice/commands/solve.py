@@ -26,6 +26,13 @@ ErpName = Annotated[
     list[str] | None,
     typer.Option(metavar="KEY=VALUE", help="What the ERP calls things, as in unit=PC.", rich_help_panel=_FILES),
 ]
+DealCalendar = Annotated[
+    Path | None,
+    typer.Option(dir_okay=False, help="Each retailer's deals, net prices and dates, as CSV.", rich_help_panel=_FILES),
+]
+Retailer = Annotated[
+    str | None, typer.Option(metavar="ID", help="Only this retailer in the deal calendar.", rich_help_panel=_FILES)
+]
 
 
 class SolveCommand(TyperCommand):
@@ -45,6 +52,8 @@ def solve(
     price_list: PriceList = None,
     price_list_format: Erp = "csv",
     erp_name: ErpName = None,
+    deal_calendar: DealCalendar = None,
+    retailer: Retailer = None,
     method: Method = None,
     time_limit: TimeLimit = None,
     gap: Gap = None,
@@ -54,6 +63,7 @@ def solve(
 ) -> None:
     """Plan one season. Ctrl-C stops the search and keeps the best plan."""
     import interchange
+    from interchange.deal_calendar import retailer_named
     from omniprice.commands import files
     from omniprice.commands.exits import plain_endings
     from omniprice.runners import open_runner
@@ -63,15 +73,24 @@ def solve(
 
     files.check_destination(output, "--output", "xlsx", "csv", "json")
     files.check_destination(price_list, "--price-list", "csv", "txt")
+    files.check_destination(deal_calendar, "--deal-calendar", "csv", "txt")
+    if retailer is not None and not deal_calendar:
+        raise typer.BadParameter("It picks the rows of a deal calendar: add --deal-calendar.", param_hint="--retailer")
     with plain_endings() as interrupt:
         erp, names = _erp(price_list_format), _erp_names(erp_name or [])
         parsed = interchange.read_body(Request, files.read_bytes(request))
         parsed = files.with_options(parsed, method=method, time_limit=time_limit, gap=gap, seed=seed)
+        if retailer is not None:
+            retailer = retailer_named(retailer, parsed.instance)  # before the search, which a slip would waste
         with open_runner(server, api_key, quiet, interrupt) as runner:
             plan = runner.solve(parsed)
         try:
             if output:
                 files.save(output, _plan_file(plan, parsed.instance, files.format_of(output)), quiet)
+            if deal_calendar:
+                files.save(
+                    deal_calendar, interchange.write_deal_calendar(plan, parsed.instance, retailer).content, quiet
+                )
             if price_list:
                 prices = interchange.write_price_list(plan, parsed.instance, erp, names)
                 files.save(price_list, prices.content, quiet)

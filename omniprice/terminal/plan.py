@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from rich.console import Console
 from rich.table import Table
 
-from omniprice.terminal.text import count, figure, gap, price, show_list, show_title, show_warnings, table
+from omniprice.terminal.retailers import show_retailers
+from omniprice.terminal.text import count, figure, gap, price, price_span, show_list, show_title, show_warnings, table
 from solver_core.schema import CHANNELS, Instance, Plan
 from solver_core.schema.plan import Explanation, Profit, Quality, ZonePlan
 
@@ -28,6 +29,7 @@ def show_plan(console: Console, plan: Plan, instance: Instance) -> None:
         flags = [baseline.reason, *(flag.message for flag in baseline.flags)]
         show_list(console, "About the baseline", filter(None, flags))
     units = ",.1f" if plan.capacity < 1_000 else ",.0f"  # so that a large chain's figures fit 80 columns
+    show_retailers(console, plan, instance, units)
     console.print("", _periods(plan, units), "", _zones(plan, units), sep="\n")
     if (hidden := len(instance.zones) - _ZONES_SHOWN) > 0:
         console.print(f"and {count(hidden, 'more zone')}. Use --output plan.xlsx for all of them.", style="dim")
@@ -42,7 +44,7 @@ def _profits(plan: Plan, currency: str | None) -> Table:
     rows = [row(f"Profit ({currency})" if currency else "Profit", plan.profit)]
     if plan.uplift and plan.baseline and plan.baseline.profit:
         rows += [row("Baseline", plan.baseline.profit), row("Uplift", plan.uplift, "+,.2f")]
-    return table(["", "Manufacturer", "Retailer", "Together"], rows)
+    return table(["", "Manufacturer", "Retailers" if len(plan.retailers) > 1 else "Retailer", "Together"], rows)
 
 
 def _closeness(quality: Quality) -> str:
@@ -56,18 +58,20 @@ def _closeness(quality: Quality) -> str:
 
 
 def _periods(plan: Plan, units: str) -> Table:
+    has_one_retailer = len(plan.retailers) <= 1
     rows = (
         [
             period.label or str(period.period),
             price(direct_price),
-            price(period.online_price),
+            *[price(period.online_price)] * has_one_retailer,
             *_sales(period.zones, units),
             figure(period.production, units),
             figure(period.warehouse_stock, units),
         ]
         for period, direct_price in zip(plan.periods, plan.direct_prices, strict=True)
     )
-    return table(["Period", "Direct\nprice", "Online\nprice", *_SALES_HEADINGS, "Made", "Closing\nstock"], rows)
+    prices = ["Direct\nprice", *["Online\nprice"] * has_one_retailer]
+    return table(["Period", *prices, *_SALES_HEADINGS, "Made", "Closing\nstock"], rows)
 
 
 def _zones(plan: Plan, units: str) -> Table:
@@ -75,7 +79,7 @@ def _zones(plan: Plan, units: str) -> Table:
     rows = (
         [
             season[0].zone,
-            _span([entry.store_price for entry in season if entry.store_price is not None]),
+            price_span(entry.store_price for entry in season),
             *_sales(season, units),
             str(sum(entry.replenishment > 0 for entry in season)),
         ]
@@ -89,11 +93,9 @@ def _reasons(explanation: Explanation) -> Iterator[str]:
     if explanation.capacity_value is not None:
         worth = figure(explanation.capacity_value, "+,.2f")
         yield f"One more unit of capacity a period is worth {worth}, at the same prices and delivery dates."
+    if explanation.trade_budget_value is not None:
+        yield f"One more unit of trade budget is worth about {figure(explanation.trade_budget_value, '+,.2f')}."
 
 
 def _sales(entries: Sequence[ZonePlan], units: str) -> list[str]:
     return [figure(sum(getattr(entry.sales, channel) for entry in entries), units) for channel in CHANNELS]
-
-
-def _span(prices: Sequence[float]) -> str:
-    return " to ".join(map(price, sorted({min(prices), max(prices)}))) if prices else price(None)

@@ -69,6 +69,11 @@ def price(value: float | None) -> str:
     return figure(value, ",.2f" if value is None or round(value, 2) == value else ",.12g")
 
 
+def price_span(prices: Iterable[float | None]) -> str:
+    given = [each for each in prices if each is not None]
+    return " to ".join(map(price, sorted({min(given), max(given)}))) if given else price(None)
+
+
 def gap(fraction: float) -> str:
     """Rounded up, so that it never claims more than was proven."""
     return f"{math.ceil(round(fraction * 10_000, 9)) / 100:g}%"

@@ -31,6 +31,12 @@ def price_list(plan: Stored, request: Stored, format: PriceListFormat, names: Er
     )
 
 
+def deal_calendar(plan: Stored, request: Stored, retailer: str | None) -> Download:
+    return interchange.write_deal_calendar(
+        Plan.model_validate_json(plan.unpack()), _request(request).instance, retailer
+    )
+
+
 def request_workbook(request: Stored) -> Download:
     return interchange.write_request(_request(request))
 

@@ -1,4 +1,4 @@
-"""What a job holds: its plan, price list, trace and request."""
+"""What a job holds: its plan, price list, deal calendar, trace and request."""
 
 from collections.abc import Callable
 from typing import Annotated, Literal
@@ -17,7 +17,7 @@ from service.offloading import Arguments, T
 from service.presenting import accepted, attachment, documented_202, job_view, json_bytes, stored_json
 from service.problems import Refusal, documented
 from service.views import Job
-from solver_core.schema import Plan, Request, TracePoint
+from solver_core.schema import Plan, Request, TracePoint, limits
 from solver_core.schema.base import about
 from solver_core.schema.input_warnings import is_reviewed
 from storage import documents
@@ -29,6 +29,7 @@ from worker.reporter import MAX_TRACE_POINTS
 router = APIRouter(tags=["jobs"])
 
 _FORMAT = Query(description="The format of the answer.", examples=["xlsx"])
+_RETAILER = Query(description="Only the retailer with this id.", examples=["chain"], max_length=limits.MAX_TEXT)
 _TEXT = {"schema": {"type": "string"}}
 _LIKE_A_PLAN = documented_202(Job, "The job is still pending.") | documented(404, 409, 422)
 _NO_PLAN = {
@@ -86,6 +87,28 @@ async def get_price_list(
     _require_plan(job)
     names = interchange.ErpNames.model_validate(query.model_dump(exclude={"format"}, exclude_unset=True))
     return attachment(await _convert_plan(gateway, job, outgoing.price_list, query.format, names))
+
+
+@router.get(
+    "/jobs/{id}/deal-calendar",
+    response_class=Response,
+    responses={
+        200: {"description": "A row for each retailer and period.", "content": {"text/csv": _TEXT}},
+        **_LIKE_A_PLAN,
+    },
+)
+async def get_deal_calendar(
+    gateway: TheGateway,
+    base_url: BaseUrl,
+    here: ThisUrl,
+    job: OwnJob,
+    retailer: Annotated[str | None, _RETAILER] = None,
+) -> Response:
+    """Each retailer's deals with their dates, net wholesale prices, expected sales and trade spend."""
+    if job.pending:
+        return accepted(job_view(job, base_url, gateway.settings), here)
+    _require_plan(job)
+    return attachment(await _convert_plan(gateway, job, outgoing.deal_calendar, retailer))
 
 
 @router.get("/jobs/{id}/trace", response_model=Trace, responses=documented(404))

@@ -1,12 +1,10 @@
-import csv
-import io
 import json
 
 import pytest
 
 from interchange import ErpNames, write_plan, write_price_list
 from solver_core import Instance, Plan
-from tests.support.files import ROOT, faults_of, opened, with_value
+from tests.support.files import ROOT, csv_records, faults_of, opened, with_value
 
 CASES = ROOT / "tests" / "cases"
 
@@ -44,7 +42,7 @@ def plan(instance):
 
 
 def records(download):
-    return list(csv.DictReader(io.StringIO(download.content.decode("utf-8-sig"))))
+    return csv_records(download.content)
 
 
 def test_the_plans_csv_has_every_zone_and_period_and_sums_to_its_production(plan, instance):

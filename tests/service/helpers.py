@@ -84,6 +84,17 @@ def idle_gateway(folder, peer="127.0.0.1", **settings):
     gateway.database.engine.dispose()
 
 
+def known_part(new, old):
+    """`new` without the fields and the warnings that later releases have added."""
+    if isinstance(old, dict):
+        return {name: known_part(new[name], value) for name, value in old.items()}
+    if isinstance(old, list):
+        if all(isinstance(item, dict) and "code" in item for item in new):
+            new = [item for item in new if item["code"] in {earlier["code"] for earlier in old}]
+        return [known_part(*pair) for pair in zip(new, old, strict=True)]
+    return new
+
+
 def problem(response, status, code):
     assert response.status_code == status, response.text
     assert response.headers["content-type"] == "application/problem+json; charset=utf-8"

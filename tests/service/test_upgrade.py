@@ -6,11 +6,17 @@ from contextlib import closing
 
 import pytest
 
-from tests.service.helpers import ended, idle_gateway, metric
+from tests.service.helpers import ended, idle_gateway, known_part, metric
+from tests.support.files import csv_records, opened
 from tests.support.servers import ROOT, Gateway
 
 RELEASE = ROOT / "tests/service/release_0_1"
 KEYS = "acme:key-a,globex:key-b"
+RELEASED_COLUMNS = (
+    "period,label,start,end,zone,direct_price,online_price,store_price,lead_time,replenishment,store_stock,"
+    "store_sales,online_sales,direct_sales,dropship_sales,store_demand,online_demand,direct_demand,dropship_demand,"
+    "production,warehouse_stock"
+)
 
 
 @pytest.fixture(params=["sqlite", "postgresql"])
@@ -29,15 +35,18 @@ def database_url(kind, request, tmp_path):
     return url
 
 
-def known_part(new, old):
-    """`new` without the fields and the warnings that later releases have added."""
-    if isinstance(old, dict):
-        return {name: known_part(new[name], value) for name, value in old.items()}
-    if isinstance(old, list):
-        if all(isinstance(item, dict) and "code" in item for item in new):
-            new = [item for item in new if item["code"] in {earlier["code"] for earlier in old}]
-        return [known_part(*pair) for pair in zip(new, old, strict=True)]
-    return new
+def assert_a_stored_plan_gives_its_files(client, job_id):
+    def get(route):
+        return client.get(f"/jobs/{job_id}/{route}")
+
+    plan, request = get("plan").json(), get("request").json()
+    rows = csv_records(get("plan?format=csv").content)
+    assert ",".join(rows[0]) == RELEASED_COLUMNS
+    assert [float(row["online_price"]) for row in rows] == [period["online_price"] for period in plan["periods"]]
+    assert opened(get("plan?format=xlsx").content).sheetnames == ["Summary", "Profit", "Periods", "Zones"]
+    assert client.post("/validate", content=get("request?format=xlsx").content).json()["request"] == request
+    calendar = [(row["deal"], float(row["net_wholesale_price"])) for row in csv_records(get("deal-calendar").content)]
+    assert calendar == [("", plan["contract"]["wholesale_price"])] * len(plan["periods"])
 
 
 def test_everything_is_answered_as_before_and_pending_work_ends(kind, database_url):
@@ -52,6 +61,7 @@ def test_everything_is_answered_as_before_and_pending_work_ends(kind, database_u
         again = client.post("/jobs", json=recorded["first_request"], headers={"Idempotency-Key": "first"})
         assert (again.headers["idempotent-replayed"], again.json()["sku"]) == ("true", "KŁ-7")
         assert client.get(f"/jobs/{again.json()['id']}/price-list").text.count("KŁ-7") > 0
+        assert_a_stored_plan_gives_its_files(client, again.json()["id"])
         found = client.get("/jobs?sku=KŁ-7&search=łódź").json()["items"]
         assert [job["reference"] for job in found] == ["queued", "running", "PO-1"]
         assert [study["reference"] for study in client.get("/studies?sku=KŁ-7").json()["items"]] == ["terms"]

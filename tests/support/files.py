@@ -1,5 +1,6 @@
 """Requests, histories and workbooks for the tests of the file formats."""
 
+import csv
 import io
 import json
 import re
@@ -53,6 +54,10 @@ def faults_of(read, *arguments, **options):
     with pytest.raises(InvalidInput) as refusal:
         read(*arguments, **options)
     return {fault.path: fault.message for fault in refusal.value.faults}
+
+
+def csv_records(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
 
 
 def opened(content):
