@@ -17,11 +17,11 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 BINARY = {"schema": {"type": "string", "format": "binary"}}
 
 
-def documented_body(json_schema: dict[str, Any], *file_types: str, example: object = None) -> dict[str, Any]:
+def documented_body(json_schema: dict[str, Any], *file_types: str, examples: object = None) -> dict[str, Any]:
     """A route's `openapi_extra`, since FastAPI does not see a body that is read as a `Body`."""
     content: dict[str, Any] = {"application/json": {"schema": json_schema}} | dict.fromkeys(file_types, BINARY)
-    if example:
-        content["application/json"]["example"] = example
+    if examples:
+        content["application/json"]["examples"] = examples
     if file_types:
         file = {**BINARY["schema"], "description": "A file in any of the other formats."}
         upload = {"type": "object", "properties": {"file": file}, "required": ["file"]}

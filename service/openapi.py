@@ -11,8 +11,9 @@ from solver_core.schema.base import about
 from storage.records import Status
 
 DESCRIPTION = """\
-Plans a season for a manufacturer that sells directly and through a retailer, and proves how close to optimal the
-plan is. Post a request to `/jobs`, then poll the answer's `Location` until it stops answering 202.
+Plans a season for a manufacturer that sells directly and through retailers: prices, trade deals, production and
+deliveries. It proves how close to optimal the plan is. Post a request to `/jobs`, then poll the answer's `Location`
+until it stops answering 202.
 
 Money is in the instance's one currency, quantities are units of the product, and shares are fractions from 0 to 1.
 The schemas show the canonical form. Requests are also taken as middleware sends them: numbers in strings, empty

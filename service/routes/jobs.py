@@ -21,7 +21,7 @@ from storage import cancelling, lookups
 
 router = APIRouter(tags=["jobs"])
 
-_REQUEST = documented_body({"$ref": "#/components/schemas/Request"}, XLSX, example=examples.REQUEST)
+_REQUEST = documented_body({"$ref": "#/components/schemas/Request"}, XLSX, examples=examples.REQUESTS)
 
 
 class JobListing(Listing):

@@ -31,7 +31,7 @@ _PARTIAL = Query(alias="partial", description="Answer 200 at once, with the rows
     status_code=202,
     response_model=Study,
     responses=documented_202(Study, "The study and all its jobs are stored.") | documented(413, 422, 429),
-    openapi_extra=documented_body({"$ref": "#/components/schemas/StudyRequest"}, example=examples.STUDY),
+    openapi_extra=documented_body({"$ref": "#/components/schemas/StudyRequest"}, examples=examples.STUDIES),
 )
 async def submit_study(submitter: TheSubmitter, body: Body) -> Response:
     """Queue a job for each cell. Poll `Location` until it stops answering 202."""

@@ -66,8 +66,8 @@ def test_every_reference_resolves(api, document):
 
 @pytest.mark.parametrize("collection", ["jobs", "studies"])
 def test_the_example_bodies_work_as_they_stand(api, document, collection):
-    body = document["paths"][f"/{collection}"]["post"]["requestBody"]["content"]["application/json"]["example"]
-    assert ended(api, submit(api, body, collection))["status"] == "succeeded"
+    examples = document["paths"][f"/{collection}"]["post"]["requestBody"]["content"]["application/json"]["examples"]
+    assert {ended(api, submit(api, each["value"], collection))["status"] for each in examples.values()} == {"succeeded"}
 
 
 def test_the_docs_page_loads_nothing_from_elsewhere(api):
