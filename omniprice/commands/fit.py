@@ -1,7 +1,8 @@
 """`omniprice fit`."""
 
+import statistics
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -65,21 +66,35 @@ def fit(
 
 
 def _filled(request: "Request", result: "DemandFit") -> "Request":
-    """A zone or a channel that the history cannot tell keeps the demand that it had."""
+    """A zone or a channel that the history cannot tell keeps the demand that it had. A forecast stays too."""
     from omniprice.terminal.text import plain
     from solver_core.schema import InvalidInput, Request, parse
 
     fitted = {zone["id"]: zone["demand"] for zone in result.model_dump()["zones"] if zone["demand"]}
     filled = request.model_dump(exclude_unset=True)
-    zones = filled["instance"]["zones"]
+    zones = [zone for zone in filled["instance"]["zones"] if "forecast" not in zone]
+    if not zones:
+        remedy = "Each gives a forecast, and fitted demand needs a market size: give market_size and demand instead."
+        raise InvalidInput.at("instance.zones", remedy)
     kept = [zone["id"] for zone in zones if zone["id"] not in fitted]
     if len(kept) == len(zones):
         raise InvalidInput.at("instance.zones", "None of them has a fit: use the same zone ids as the history.")
     if kept:
         typer.echo(f"No usable history, so unchanged: {plain(', '.join(kept))}", err=True)
+    if forecast := [zone.id for zone in request.instance.zones if zone.forecast]:
+        typer.echo(f"Planned from a forecast, so unchanged: {plain(', '.join(forecast))}", err=True)
     for zone in zones:
-        zone["demand"] |= fitted.get(zone["id"], {})
+        for channel, demand in fitted.get(zone["id"], {}).items():
+            zone["demand"][channel] = _with_its_season(demand, zone["demand"].get(channel) or {})
     return parse(Request, filled)
+
+
+def _with_its_season(fitted: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:
+    """An attraction by period keeps its ups and downs, around the fitted level."""
+    if not isinstance(season := before.get("attraction"), list):
+        return fitted
+    shift = fitted["attraction"] - statistics.median(season)
+    return fitted | {"attraction": [attraction + shift for attraction in season]}
 
 
 def _request_file(request: "Request", format: str) -> bytes:

@@ -91,6 +91,23 @@ def test_a_fit_fills_a_request(run, where, name):
     assert "unchanged: Nowhere" in result.stderr
 
 
+def test_a_fit_leaves_a_forecast_alone_and_keeps_an_attractions_season(run):
+    request = small_season()
+    seasonal, other = request["instance"]["zones"]
+    seasonal["demand"]["store"]["attraction"] = [5, 5.5, 4.75]
+    forecast = {"id": other["id"], "forecast": {"store": {"units": [9, 8, 7], "price": 79.99}}}
+    request["instance"] |= {"zones": [seasonal, forecast], "customers": {"elasticity": -2}}
+    result = run("fit", HISTORY, "--json", "--into", request, "-o", "a.json")
+    fitted, kept = json.loads(Path("a.json").read_text())["instance"]["zones"]
+
+    level = json.loads(result.stdout)["zones"][0]["demand"]["store"]["attraction"]
+    assert fitted["demand"]["store"]["attraction"] == pytest.approx([level, level + 0.5, level - 0.25])
+    assert (kept, f"forecast, so unchanged: {other['id']}" in result.stderr) == (forecast, True)
+    request["instance"]["zones"] = [forecast]
+    refused = run("fit", HISTORY, "--into", request, "-o", "b.json")
+    assert (refused.exit_code, "Each gives a forecast" in refused.stderr) == (3, True)
+
+
 def test_a_fit_is_shown_with_its_standard_errors(run):
     zone = json.loads(run("fit", HISTORY, "--json").stdout)["zones"][0]
     value, error = (zone[part]["store"]["price_sensitivity"] for part in ("demand", "standard_errors"))
