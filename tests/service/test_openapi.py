@@ -1,5 +1,6 @@
 """The OpenAPI document is complete, and the service keeps to it."""
 
+import json
 import re
 import subprocess
 import sys
@@ -7,6 +8,7 @@ import sys
 import pytest
 
 from tests.service.helpers import contract_study, ended, quick, submit
+from tests.support.files import snippets
 from tests.support.servers import Gateway
 
 # Left out: the two checks on which bodies are accepted. The service takes more spellings than the canonical one
@@ -68,6 +70,11 @@ def test_every_reference_resolves(api, document):
 def test_the_example_bodies_work_as_they_stand(api, document, collection):
     examples = document["paths"][f"/{collection}"]["post"]["requestBody"]["content"]["application/json"]["examples"]
     assert {ended(api, submit(api, each["value"], collection))["status"] for each in examples.values()} == {"succeeded"}
+
+
+def test_the_manuals_smallest_request_is_the_documents(document):
+    examples = document["paths"]["/jobs"]["post"]["requestBody"]["content"]["application/json"]["examples"]
+    assert json.loads(snippets("api.md", "json")[0]) == examples["forecast"]["value"]
 
 
 def test_the_docs_page_loads_nothing_from_elsewhere(api):
