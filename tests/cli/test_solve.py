@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -13,9 +14,9 @@ import pytest
 import interchange
 from interchange import PriceListFormat
 from solver_core.schema import Plan, Request, parse
-from tests.support.files import FILES
+from tests.support.files import FILES, csv_records
 from tests.support.relay import relay
-from tests.support.seasons import ROOT, endless_season, infeasible_season, small_season
+from tests.support.seasons import ROOT, endless_season, infeasible_season, small_season, trade_season
 
 CASES = ROOT / "tests" / "cases"
 
@@ -51,7 +52,21 @@ def test_a_workbook_gives_a_summary_a_plan_file_and_a_price_list(run):
     assert result.exit_code == 0
     for figure in (f"{plan.profit.manufacturer:,.2f}", f"{plan.uplift.manufacturer:+,.2f}", "Proven", "W09", "Cologne"):
         assert figure in result.stdout
+    assert not re.search("deal|trade|pricing", result.stdout, re.IGNORECASE)
     assert (line["pricelist_id"], float(line["fixed_price"])) == ("Web shop", plan.periods[0].direct_price)
+
+
+def test_the_summary_has_each_retailer_and_its_deals_and_one_gets_its_calendar(run):
+    result = run("solve", trade_season(), "-o", "plan.json", "--deal-calendar", "deals.csv", "--retailer", "outlet")
+    plan = Plan.model_validate_json(Path("plan.json").read_bytes())
+    (chain, outlet), today = plan.retailers, plan.baseline.retailers[0]
+    row = next(line.split() for line in result.stdout.splitlines() if line.startswith("Chain "))
+
+    assert row[-4:-1] == [f"{chain.profit:,.2f}", f"{chain.profit - today.profit:+z,.2f}", f"{chain.trade_spend:,.2f}"]
+    assert f"trade spend of {chain.trade_spend + outlet.trade_spend:,.2f}, of a budget of 2,500.00" in result.stdout
+    assert re.search(r"Chain: feature in W11.*, at a net wholesale price of 29\.10", result.stdout)
+    calendar = [(row["retailer"], row["deal"] or None) for row in csv_records(Path("deals.csv").read_bytes())]
+    assert calendar == [("Outlet", period.retailers[1].deal) for period in plan.periods]
 
 
 def test_standard_input_and_a_quiet_run(run):
@@ -91,6 +106,9 @@ def test_a_price_list_that_cannot_be_made_does_not_cost_the_plan(run):
         ([small_season(), "-o", "nowhere/plan.csv"], 2, "no folder"),
         ([small_season(), "--erp-name", "colour=red"], 2, "KEY=VALUE"),
         ([small_season(), "--server", "127.0.0.1"], 2, "must begin with"),
+        ([trade_season(), "--retailer", "Chain"], 2, "--deal-calendar"),
+        ([trade_season(), "--deal-calendar", "deals.csv", "--retailer", "Chian"], 3, "use one of Chain, Outlet"),
+        ([trade_season(), "--method", "hierarchical_sa"], 3, "set options.method to auto"),
         ([small_season(), "--gap", "5"], 3, "options.gap: Must be a fraction"),
         ([small_season(), "--method", "kkt_sa"], 3, "takes one zone"),
         ([small_season(optoins={})], 3, "Did you mean 'options'?"),

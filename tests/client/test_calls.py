@@ -14,7 +14,8 @@ import pytest
 import interchange
 import omniprice
 from solver_core.schema import Request, parse
-from tests.support.seasons import HISTORY, contract_study, endless_season, infeasible_season, small_season
+from tests.support.files import csv_records
+from tests.support.seasons import HISTORY, contract_study, endless_season, infeasible_season, small_season, trade_season
 from tests.support.servers import wait_until
 
 
@@ -43,6 +44,16 @@ def test_a_job_from_submission_to_deletion(client, api):
     with pytest.raises(omniprice.ApiError) as refusal:
         client.get_job(job)
     assert (refusal.value.status, refusal.value.problem["code"]) == (404, "not_found")
+
+
+def test_a_deal_calendar_for_all_retailers_or_for_one(client):
+    job = client.submit(parse(Request, trade_season()))
+    rows, plan = csv_records(client.deal_calendar(job)), client.wait(job)
+
+    assert [row["deal"] or None for row in rows[:3]] == [period.retailers[0].deal for period in plan.periods]
+    assert csv_records(client.deal_calendar(job, "Outlet")) == rows[3:]
+    with pytest.raises(omniprice.InvalidRequest, match="use one of Chain, Outlet"):
+        client.deal_calendar(job, "")
 
 
 def test_every_form_of_a_request_arrives_the_same(client, api, tmp_path):
