@@ -16,7 +16,7 @@ def add_retailers(book: Book, plan: Plan, instance: Instance) -> None:
     today = plan.baseline.retailers if plan.baseline else []
     columns = [text_column("Retailer", 24)]
     for heading in _COMPARED.values():
-        headings = [heading, f"{heading}, baseline", f"{heading}, change"] if today else [heading]
+        headings = [heading, f"{heading}, baseline", f"{heading}, uplift"] if today else [heading]
         columns += [Column(each, 15, MONEY) for each in headings]
     columns += [Column("Periods with a deal", 13), Column("Shortage", 13, UNITS), text_column("Pricing", 12)]
     columns += [Column("Wholesale price", 14, PRICE), Column("Dropship share", 13, PERCENT)]

@@ -32,6 +32,9 @@ Shares = Annotated[str | None, typer.Option(metavar="LIST", help="Such as 0.1,0.
 IncludeCurrent = Annotated[
     bool, typer.Option("--include-current", help="Also plan the request's own contract.", rich_help_panel=_PANEL)
 ]
+Retailer = Annotated[
+    str | None, typer.Option(metavar="ID", help="Vary only this retailer's contract.", rich_help_panel=_PANEL)
+]
 BothDirections = Annotated[
     bool, typer.Option("--both-directions", help="Move each demand figure up and down.", rich_help_panel=_PANEL)
 ]
@@ -53,6 +56,7 @@ def study(
     wholesale_prices: Prices = None,
     dropship_shares: Shares = None,
     include_current: IncludeCurrent = False,
+    retailer: Retailer = None,
     both_directions: BothDirections = False,
     current_prices: CurrentPrices = None,
     method: Method = None,
@@ -71,7 +75,7 @@ def study(
 
     grid = {"wholesale_prices": _numbers(wholesale_prices), "dropship_shares": _numbers(dropship_shares)}
     shifts = files.given({"both_directions": both_directions or None, "current_prices": _by_channel(current_prices)})
-    fields = files.given(grid | {"include_current": include_current or None}) | shifts
+    fields = files.given(grid | {"include_current": include_current or None, "retailer": retailer}) | shifts
     with plain_endings() as interrupt:
         parsed = _read_study(files.read_bytes(request), kind or ("sensitivity" if shifts else None), fields)
         parsed = files.with_options(parsed, method=method, time_limit=time_limit, gap=gap, seed=seed)
@@ -111,7 +115,8 @@ def _read_study(body: bytes, kind: str | None, fields: dict[str, Any]) -> "Study
     if kind or fields:
         plain = read_body(Request, body)
         shared = {"reference": plain.reference, "options": plain.options, "instance": plain.instance}
-        return parse(StudyRequest, {"kind": kind or "contract", **shared, **fields})
+        today = {"baseline": plain.baseline} if plain.instance.rules.retailers_no_worse_off else {}
+        return parse(StudyRequest, {"kind": kind or "contract", **shared, **today, **fields})
     try:
         return read_body(StudyRequest, body)
     except InvalidInput as error:

@@ -8,6 +8,7 @@ from rich.table import Table
 from interchange.trade import Trade, allows_stock_outs, has_deals, has_trade_terms, trades_by_retailer
 from omniprice.terminal.text import count, figure, price, price_span, show_list, table
 from solver_core.schema import Instance, Plan
+from solver_core.schema.plan import PeriodPlan
 
 Seasons = Sequence[Sequence[Trade]]  # by retailer and period
 
@@ -52,6 +53,11 @@ def _deals(season: Sequence[Trade]) -> Iterator[str]:
         yield f"{account.id}: no deal."
     for offer in account.offers:
         if run := [trade for trade in season if trade.deal == offer.id]:
-            periods = ", ".join(trade.period.label or f"period {trade.period.period}" for trade in run)
-            net = price(run[0].net_wholesale_price)
+            periods, net = _named([trade.period for trade in run]), price(run[0].net_wholesale_price)
             yield f"{account.id}: {offer.id} in {periods}, at a net wholesale price of {net}."
+
+
+def _named(periods: Sequence[PeriodPlan]) -> str:
+    if all(period.label for period in periods):
+        return ", ".join(str(period.label) for period in periods)
+    return f"period{'s' * (len(periods) > 1)} {', '.join(str(period.period) for period in periods)}"

@@ -5,14 +5,18 @@ from collections.abc import Iterator
 from rich.console import Console
 from rich.table import Table
 
-from omniprice.terminal.text import count, figure, price, show_list, show_title, show_warnings, table
+from omniprice.terminal.text import count, figure, plain, price, show_list, show_title, show_warnings, table
 from solver_core.schema import Instance
 from solver_core.studies import Row, StudyResult
+
+_RETAILERS_SHOWN = 6  # as columns
 
 
 def show_study(console: Console, result: StudyResult, instance: Instance) -> None:
     show_title(console, instance.name or "Season", f"{result.kind} study", count(len(result.rows), "row"))
     console.print("", _contracts(result) if result.kind == "contract" else _comparison(result), sep="\n")
+    if 1 < len(instance.retailers or []) <= _RETAILERS_SHOWN:
+        console.print("", _by_retailer(result, [account.id for account in instance.accounts()]), sep="\n")
     show_list(console, "Recommended", _recommendations(result))
     show_warnings(console, "Notes", result.notes)
 
@@ -48,6 +52,11 @@ def _comparison(result: StudyResult) -> Table:
         "Lead time\nchange",
     ]
     return table(headings, ([row.name, *_profits(row), *changes(row)] for row in result.rows))
+
+
+def _by_retailer(result: StudyResult, ids: list[str]) -> Table:
+    rows = ([row.name, *(figure(retailer.profit) for retailer in row.retailers)] for row in result.rows if row.profit)
+    return table(["Profit of each retailer", *map(plain, ids)], rows)
 
 
 def _profits(row: Row) -> list[str]:

@@ -7,7 +7,7 @@ import pytest
 import interchange
 from solver_core import studies
 from solver_core.schema import Request
-from tests.support.seasons import HISTORY, contract_study, small_season
+from tests.support.seasons import HISTORY, contract_study, small_season, trade_season
 
 
 def test_a_plain_request_becomes_a_contract_study(run, where):
@@ -55,6 +55,22 @@ def test_scenarios_show_changes_and_infeasible_rows(run):
     assert result.exit_code == 0
     assert float(rows["[weak]"][2].removesuffix("%")) < -30
     assert rows["strike"][0] == "infeasible"
+
+
+def test_one_retailers_contract_is_studied_against_the_requests_baseline(run):
+    request = trade_season()
+    request["instance"]["rules"]["retailers_no_worse_off"] = True
+    request["instance"]["factory"]["capacity"] = 600
+    printed = run(
+        "study", request, "--retailer", "Outlet", "--wholesale-prices", "28", "--dropship-shares", "0.1"
+    ).stdout
+    lines = printed.replace(",", "").splitlines()
+    together = next(line.split()[3] for line in lines if line.split()[:2] == ["28.00", "none"])
+    heading = next(i for i, line in enumerate(lines) if line.startswith("Profit of each retailer"))
+
+    assert lines[heading].split()[-2:] == ["Chain", "Outlet"]
+    assert sum(map(float, lines[heading + 2].split()[-2:])) == pytest.approx(float(together), abs=0.011)
+    assert "Only the terms of Outlet are varied" in printed
 
 
 def test_a_study_without_a_kind_says_how_to_give_one(run):

@@ -102,10 +102,10 @@ def test_the_workbook_compares_each_retailer_with_today(workbook, plan):
     rows = table(workbook["Retailers"])
     for row, planned, today in zip(rows, plan.retailers, plan.baseline.retailers, strict=True):
         assert (row["Retailer"], row["Profit"], row["Profit, baseline"]) == (planned.id, planned.profit, today.profit)
-        assert row["Trading margin, change"] == planned.trading_margin - today.trading_margin
+        assert row["Trading margin, uplift"] == planned.trading_margin - today.trading_margin
     assert [(row["Pricing"], row["Wholesale price"]) for row in rows] == [("rule", 32.1), ("uniform", 30.1)]
     profits = [row[1:] for row in workbook["Profit"].values if row[0] == "Profit"][2:]
-    assert profits == [pytest.approx((row["Profit"], row["Profit, baseline"], row["Profit, change"])) for row in rows]
+    assert profits == [pytest.approx((row["Profit"], row["Profit, baseline"], row["Profit, uplift"])) for row in rows]
 
 
 def test_the_workbooks_sheets_agree_on_trade_spend_and_shortage(workbook, plan):

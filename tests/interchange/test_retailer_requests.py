@@ -6,6 +6,7 @@ import pytest
 
 from interchange import read_body, write_request, write_template
 from solver_core import Request
+from solver_core.studies import StudyRequest
 from tests.support.files import ROOT, as_middleware_sends, faults_of, opened, saved, small_request, with_value
 from tests.support.seasons import trade_season
 
@@ -106,6 +107,21 @@ def test_what_a_mapping_writes_is_read_as_it_is_meant(path, sent, meant):
 def test_a_fault_in_json_names_its_field_and_remedy(path, sent, remedy):
     faults = faults_of(read, with_value(trade_season(), path, sent))
     assert remedy in faults[path.replace(".0", "[0]")]
+
+
+@pytest.mark.parametrize(
+    ("path", "sent", "meant"),
+    [
+        ("retailers.Outlet.contract.deals.offers.cut.discount", "1,5", 1.5),
+        ("retailers.*.contract.min_fill_rate", "95%", 0.95),
+        ("factory.availability[1]", "120%", 1.2),
+        ("zones.South.forecast.*.units", "40", 40),
+        ("contract.deals.pinned", ["", "none", ""], [None, "none", None]),
+    ],
+)
+def test_a_scenarios_value_is_read_as_its_field_is(path, sent, meant):
+    study = trade_season(kind="scenarios", scenarios={"name": "a", "changes": {"path": path, "set": sent}})
+    assert read_body(StudyRequest, json.dumps(study).encode()).scenarios[0].changes[0].set == meant
 
 
 def test_a_duplicate_key_is_refused_even_in_a_part_that_looks_empty():
