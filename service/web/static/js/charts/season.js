@@ -15,13 +15,19 @@ function byPeriod(rows, width, write, series, axis) {
   };
 }
 
-export const pricesChart = (rows, currency, today) => (width) => {
+export const RETAILER_TINTS = ["store", "online", "plum", "olive"];
+
+/** With `retailers`, each has a line. Without, the stores and the online channel have one each. */
+export const pricesChart = (rows, currency, today, retailers) => (width) => {
   const steps = (name, tint, data, lineStyle = { width: 2 }, z = 2) =>
     line(name, tint, data, { step: "middle", showSymbol: rows.length <= 30, symbolSize: 6, lineStyle, z });
-  const series = [
-    steps("Direct and dropship", "direct", rows.map((row) => row.directPrice), { width: 3 }, 5),
+  const retail = retailers?.map(({ id, index, periods }) => steps(id, RETAILER_TINTS[index], periods.map((row) => row.shelfPrice))) ?? [
     steps("Retailer online", "online", rows.map((row) => row.onlinePrice)),
     steps("Stores", "store", rows.map((row) => row.storePrice)),
+  ];
+  const series = [
+    steps(rows.some((row) => row.sales.dropship) ? "Direct and dropship" : "Direct", "direct", rows.map((row) => row.directPrice), { width: 3 }, 5),
+    ...retail,
     { ...steps("Direct today", "line-strong", today ?? [], { type: "dashed", width: 1.5 }, 1), symbol: "none" },
   ];
   return byPeriod(rows, width, (value) => price(value, currency), series, { scale: true, boundaryGap: ["10%", "10%"] });
@@ -31,14 +37,14 @@ export const salesChart = (rows) => (width) => {
   const series = ["direct", "dropship", "online", "store"].map((channel) =>
     bars(words(channel), channel, rows.map((row) => row.sales[channel]), { stack: "sales" }),
   );
-  return byPeriod(rows, width, units, series);
+  return byPeriod(rows, width, units, [...series, bars("Short", "short", rows.map((row) => row.short), { stack: "sales" })]);
 };
 
-export const factoryChart = (rows, capacity) => (width) =>
+export const factoryChart = (rows, capacities) => (width) =>
   byPeriod(rows, width, units, [
     bars("Production", "dropship", rows.map((row) => row.production)),
     line("Warehouse stock", "direct", rows.map((row) => row.warehouseStock), { showSymbol: rows.length === 1 }),
-    line("Capacity", "line-strong", rows.map(() => capacity), { symbol: "none", lineStyle: { type: "dashed", width: 1.5 } }),
+    line("Capacity", "line-strong", capacities, { step: "middle", symbol: "none", lineStyle: { type: "dashed", width: 1.5 } }),
   ]);
 
 export const storesChart = (rows) => (width) =>

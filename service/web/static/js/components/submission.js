@@ -1,8 +1,9 @@
 // What the pages of a job and of a study share: the status, and the buttons in the heading.
 import { editCopy } from "../editor/draft.js";
 import { post, remove } from "../lib/api.js";
-import { moment, seasonFacts } from "../lib/format.js";
+import { moment } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
+import { seasonFacts } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { Dialog } from "./dialog.js";
 import { Icon } from "./icon.js";

@@ -8,19 +8,22 @@ const WHY_IT_ENDED = {
   cancelled: " It was stopped early.",
 };
 
-export function Headline({ plan: { profit, quality, uplift, warnings }, currency }) {
+export function Headline({ plan: { profit, quality, uplift, warnings }, retailers, currency }) {
   const sellsNothing = warnings.some(({ code }) => code === "next_to_nothing_sells");
+  const several = retailers.length > 1;
+  const hasDeals = retailers.some(({ offers }) => offers.length);
   const loss = (value) => (value < 0 ? "loss" : "");
   return html`
     <${Figures}>
       <${Figure} lead label="Manufacturer's profit" value=${money(profit.manufacturer, currency)}>Over the season.<//>
-      <${Figure} label="Retailer's profit" value=${money(profit.retailer, currency)} tone=${loss(profit.retailer)}>
+      <${Figure} label=${several ? "Retailers' profit" : "Retailer's profit"} value=${money(profit.retailer, currency)} tone=${loss(profit.retailer)}>
         Together you earn ${money(profit.supply_chain, currency)}.
       <//>
       ${uplift && !sellsNothing && html`
-        <${Figure} label="Uplift on today's prices" value=${moneyChange(uplift.manufacturer, currency)} tone=${toneOf(uplift.manufacturer)}>
+        <${Figure} label="Uplift on today's prices${hasDeals ? " and deals" : ""}"
+          value=${moneyChange(uplift.manufacturer, currency)} tone=${toneOf(uplift.manufacturer)}>
           ${uplift.relative != null && html`${percentChange(uplift.relative)} for the manufacturer.<br />`}
-          ${moneyChange(uplift.retailer, currency)} for the retailer.
+          ${moneyChange(uplift.retailer, currency)} for the ${several ? "retailers" : "retailer"}.
         <//>`}
       ${sellsNothing
         ? html`<${Figure} label="How close to the best" value="Nothing sells" tone="loss">Check the input, as the warning says.<//>`

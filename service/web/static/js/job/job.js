@@ -8,7 +8,7 @@ import { html, useRef } from "../lib/ui.js";
 import { saveFile } from "./downloads.js";
 import { Plan } from "./plan.js";
 import { EndedSearch, LiveSearch } from "./search.js";
-import { withoutArbitraryPrices } from "./totals.js";
+import { readPlan } from "./totals.js";
 
 export function JobPage({ id }) {
   const path = `jobs/${id}`;
@@ -18,10 +18,10 @@ export function JobPage({ id }) {
     const [request, { points }, plan] = await Promise.all([
       asked.current ?? get(`${path}/request`),
       get(`${path}/trace`),
-      hasPlan(job) ? get(`${path}/plan`).then(withoutArbitraryPrices) : null,
+      hasPlan(job) ? get(`${path}/plan`) : null,
     ]);
     asked.current = request;
-    return { job, request, points, plan };
+    return { job, request, points, plan: plan && readPlan(plan, request.instance) };
   }
   const loading = useLoad(load, [id], ({ job }) => isPending(job));
   const saving = useAction();

@@ -1,23 +1,34 @@
 import { Chart } from "../charts/chart.js";
-import { factoryChart, pricesChart, salesChart, storesChart } from "../charts/season.js";
+import { RETAILER_TINTS, factoryChart, pricesChart, salesChart, storesChart } from "../charts/season.js";
 import { Card } from "../components/layout.js";
 import { Empty, Warnings } from "../components/messages.js";
 import { count, units } from "../lib/format.js";
 import { sum } from "../lib/numbers.js";
+import { inPeriod } from "../lib/season.js";
 import { html, useMemo } from "../lib/ui.js";
+import { DealsCard } from "./deals.js";
 import { DownloadsCard } from "./downloads.js";
 import { Headline } from "./headline.js";
-import { BreakdownCard, ExplanationCard } from "./reasons.js";
+import { ExplanationCard, ManufacturerAccounts, RetailerAccounts } from "./reasons.js";
+import { RetailersCard } from "./retailers.js";
+import { StockOutsCard } from "./stock-outs.js";
 import { PeriodsCard, ZonesCard } from "./tables.js";
-import { byPeriod } from "./totals.js";
+import { byPeriod, byRetailer } from "./totals.js";
 
 export function Plan({ id, plan, request }) {
-  const { currency } = request.instance;
+  const { instance } = request;
+  const { currency, factory } = instance;
   const rows = useMemo(() => byPeriod(plan), [plan]);
+  const retailers = useMemo(() => byRetailer(plan, instance), [plan]);
+  const hasDeals = retailers.some(({ offers }) => offers.length);
   const sold = sum(rows, (row) => sum(Object.values(row.sales)));
   const deliveries = sum(rows, (row) => row.deliveries);
   const hasDirectPrice = rows.some((row) => row.directPrice != null);
   const today = hasDirectPrice ? request.baseline?.direct_prices : null;
+  const apart = retailers.length > 1 && retailers.length <= RETAILER_TINTS.length ? retailers : null;
+  const means = apart ? "A retailer's price is the mean of its stores and online" : `Store ${retailers.length > 1 ? "and online " : ""}prices are the mean over zones`;
+  const capacities = factory.capacity == null ? [] : rows.map((row) => plan.capacity * inPeriod(factory.availability ?? 1, row.index));
+  const capacity = `${factory.capacity == null ? "It needs a capacity of" : "The capacity is"} ${units(plan.capacity)} units a period.`;
   const chart = (title, about, option) => html`
     <${Card} title=${title} about=${about}>
       ${option(0).series.length
@@ -26,26 +37,30 @@ export function Plan({ id, plan, request }) {
     <//>`;
   return html`
     <div class="stack">
-      <${Headline} plan=${plan} currency=${currency} />
+      <${Headline} plan=${plan} retailers=${retailers} currency=${currency} />
       <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} />
-      ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} />`}
+      ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} subject=${hasDeals ? "Today's prices and deals" : "Today's prices"} />`}
+      ${hasDeals && html`<${DealsCard} id=${id} plan=${plan} request=${request} retailers=${retailers} />`}
+      ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} plan=${plan} instance=${instance} retailers=${retailers} />`}
       <div class="pair">
-        ${chart("Prices", "Store prices are the mean over zones, weighted by sales.", pricesChart(rows, currency, today))}
+        ${chart("Prices", `${means}, weighted by sales.`, pricesChart(rows, currency, today, apart))}
         ${chart("Sales by channel", `${units(sold)} units in the season.`, salesChart(rows))}
-        ${chart("Production and warehouse stock", `The capacity is ${units(plan.capacity)} units a period.`, factoryChart(rows, plan.capacity))}
+        ${chart("Production and warehouse stock", capacity, factoryChart(rows, capacities))}
         ${chart("Deliveries and store stock", `${count(deliveries, "delivery", "deliveries")} in the season.`, storesChart(rows))}
       </div>
+      <${StockOutsCard} plan=${plan} instance=${instance} />
       ${plan.explanation && html`<${ExplanationCard} explanation=${plan.explanation} currency=${currency} />`}
-      <${PeriodsCard} plan=${plan} rows=${rows} />
-      <${ZonesCard} plan=${plan} />
+      <${PeriodsCard} plan=${plan} instance=${instance} rows=${rows} />
+      <${ZonesCard} plan=${plan} instance=${instance} />
       <div class="pair">
-        ${["manufacturer", "retailer"].map((side) => html`<${BreakdownCard} plan=${plan} side=${side} currency=${currency} />`)}
+        <${ManufacturerAccounts} plan=${plan} currency=${currency} />
+        <${RetailerAccounts} plan=${plan} retailers=${retailers} currency=${currency} />
       </div>
       <${DownloadsCard} id=${id} hasDirectPrice=${hasDirectPrice} />
     </div>`;
 }
 
-function BaselineFlags({ baseline: { profit, reason, flags } }) {
-  const title = profit ? "Today's prices do not keep the plan's rules" : "Today's prices could not be scored, so there is no uplift";
+function BaselineFlags({ baseline: { profit, reason, flags }, subject }) {
+  const title = `${subject} ${profit ? "do not keep the plan's rules" : "could not be scored, so there is no uplift"}`;
   return html`<${Warnings} tone="info" title=${title} warnings=${reason ? [{ message: reason }, ...flags] : flags} />`;
 }

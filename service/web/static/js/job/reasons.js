@@ -1,8 +1,10 @@
 // Why this plan: what binds, and where the money comes from.
-import { Card, toneOf } from "../components/layout.js";
+import { Card } from "../components/layout.js";
+import { Switch } from "../components/switch.js";
 import { Table } from "../components/table.js";
 import { money, moneyChange, words } from "../lib/format.js";
-import { html } from "../lib/ui.js";
+import { html, useState } from "../lib/ui.js";
+import { changeColumn, column, shows } from "./columns.js";
 
 export function ExplanationCard({ explanation: { binding, capacity_value: worth }, currency }) {
   return html`
@@ -19,27 +21,40 @@ export function ExplanationCard({ explanation: { binding, capacity_value: worth 
     <//>`;
 }
 
-export function BreakdownCard({ plan: { breakdown, profit, baseline, uplift }, side, currency }) {
-  const row = (name, pick) => ({ name, plan: pick({ breakdown, profit }), today: uplift && pick(baseline) });
-  const scale = Math.max(...Object.values(breakdown[side]).map(Math.abs));
-  const shows = (value) => Math.abs(value) >= (scale >= 100 ? 0.5 : 0.005);
-  const lines = Object.keys(breakdown[side])
-    .map((name) => row(words(name), (score) => score.breakdown[side][name] ?? 0))
-    .filter((line) => shows(line.plan) || shows(line.today));
+export function ManufacturerAccounts({ plan, currency }) {
+  const accounts = (score) => score && { lines: score.breakdown.manufacturer, profit: score.profit.manufacturer };
+  return html`<${Accounts} title="The manufacturer's accounts" now=${accounts(plan)} today=${accounts(plan.uplift && plan.baseline)} currency=${currency} />`;
+}
+
+/** Of all retailers together, or of the one that is chosen. */
+export function RetailerAccounts({ plan, retailers, currency }) {
+  const [chosen, choose] = useState("all");
+  function accounts(score) {
+    const one = score?.retailers?.[chosen];
+    return score && { lines: one?.breakdown ?? score.breakdown.retailer, profit: one?.profit ?? score.profit.retailer };
+  }
+  const several = retailers.length > 1;
+  const options = [["all", "All retailers"], ...retailers.map(({ index, id }) => [index, id])];
+  return html`
+    <${Accounts} title=${several ? "The retailers' accounts" : "The retailer's accounts"}
+      now=${accounts(plan)} today=${accounts(plan.uplift && plan.baseline)} currency=${currency}
+      action=${several && html`<${Switch} label="Whose accounts" options=${options} value=${chosen} onChange=${choose} />`} />`;
+}
+
+function Accounts({ title, now, today, currency, action }) {
+  const scale = Math.max(...Object.values(now.lines).map(Math.abs));
+  const lines = Object.keys({ ...now.lines, ...today?.lines })
+    .map((name) => ({ name: words(name), now: now.lines[name] ?? 0, today: today?.lines[name] ?? 0 }))
+    .filter((line) => shows(line.now, scale) || shows(line.today, scale));
   const amount = (value) => money(value, currency, scale);
   const columns = [
     { title: "Line", value: (line) => line.name },
-    { title: "This plan", value: (line) => line.plan, show: amount },
-    uplift && { title: "Today", value: (line) => line.today, show: amount },
-    uplift && {
-      title: "Change",
-      value: (line) => line.plan - line.today,
-      show: (value) => html`<span class=${shows(value) && toneOf(value)}>${moneyChange(value, currency, scale)}</span>`,
-    },
-  ].filter(Boolean);
-  const title = `The ${side}'s accounts`;
+    column("This plan", "now", amount),
+    today && column("Today", "today", amount),
+    today && changeColumn("Change", (line) => line.now - line.today, currency, scale),
+  ];
   return html`
-    <${Card} title=${title}>
-      <${Table} label=${title} columns=${columns} rows=${lines} total=${row("Profit", (score) => score.profit[side])} />
+    <${Card} title=${title} action=${action}>
+      <${Table} label=${title} columns=${columns.filter(Boolean)} rows=${lines} total=${{ name: "Profit", now: now.profit, today: today?.profit }} />
     <//>`;
 }

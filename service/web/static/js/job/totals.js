@@ -1,38 +1,69 @@
-// A plan added up by period and by zone.
+// A plan added up by period, by zone and by retailer.
 import { periodName } from "../lib/format.js";
 import { extent, sum } from "../lib/numbers.js";
+import { CHANNELS, retailersOf } from "../lib/season.js";
 
-export const CHANNELS = ["store", "online", "direct", "dropship"];
+const RETAIL = ["store", "online"];
+const ROUNDING = 1e-4; // of a store's demand: less than this is not a stock-out
 
-/** Where nothing decides the direct price, the API still gives a number, and a lead time. Here both become null. */
-export function withoutArbitraryPrices(plan) {
+/**
+ * The plan as the page shows it. Each zone's entry gains its retailer's online price and the units that it is `short`.
+ * Where nothing decides the direct price, the API still gives a number, and a lead time: here both become null.
+ */
+export function readPlan(plan, instance) {
   const undecided = plan.warnings.find(({ code }) => code === "no_direct_price")?.periods ?? [];
-  const blank = (period) => ({ ...period, direct_price: null, zones: period.zones.map((zone) => ({ ...zone, lead_time: null })) });
-  return { ...plan, periods: plan.periods.map((period) => (undecided.includes(period.period) ? blank(period) : period)) };
+  const owners = new Map(retailersOf(instance).flatMap((retailer) => retailer.zones.map((z) => [z, retailer])));
+  function read(period) {
+    const arbitrary = undecided.includes(period.period);
+    const zones = period.zones.map((entry, z) => {
+      const { index, behaviour, contract } = owners.get(z);
+      const shown = behaviour === "rule" ? rounded : (price) => price;
+      return {
+        ...entry,
+        store_price: shown(entry.store_price),
+        online_price: shown((period.retailers?.[index] ?? period).online_price), // the first release stored no retailers
+        lead_time: arbitrary ? null : entry.lead_time,
+        ...shortage(entry, contract.min_fill_rate ?? 1),
+      };
+    });
+    return { ...period, zones, direct_price: arbitrary ? null : period.direct_price };
+  }
+  return { ...plan, periods: plan.periods.map(read) };
+}
+
+/** A stock-out cuts both channels alike. One that sells nothing otherwise has no margin, and the retailer has closed it. */
+function shortage({ demand, sales }, leastFill) {
+  const open = RETAIL.filter((channel) => sales[channel] > 0);
+  const wanted = sum(open.length || leastFill > 0 ? open : RETAIL, (channel) => demand[channel]);
+  const short = wanted - sales.store - sales.online;
+  return { wanted, short: leastFill < 1 && short > ROUNDING * Math.max(wanted, 1) ? short : 0 };
 }
 
 /** The totals of some of a plan's zone-and-period entries. */
 export function totalsOf(entries) {
-  const shipped = ({ sales }) => sales.direct + sales.dropship;
+  const offered = (channel) => entries.map((entry) => [entry[`${channel}_price`], entry.sales[channel]]);
   return {
     sales: Object.fromEntries(CHANNELS.map((channel) => [channel, sum(entries, (entry) => entry.sales[channel])])),
+    wanted: sum(entries, (entry) => entry.wanted),
+    short: sum(entries, (entry) => entry.short),
     deliveries: entries.filter((entry) => entry.replenishment > 0).length,
     delivered: sum(entries, (entry) => entry.replenishment),
     storeStock: sum(entries, (entry) => entry.store_stock),
     storePrices: extent(entries.map((entry) => entry.store_price)),
-    storePrice: mean(entries, (entry) => entry.store_price, (entry) => entry.sales.store),
-    leadTime: mean(entries, (entry) => entry.lead_time, shipped),
+    storePrice: mean(offered("store")),
+    onlinePrice: mean(offered("online")),
+    shelfPrice: mean(RETAIL.flatMap(offered)),
+    leadTime: mean(entries.map(({ lead_time: time, sales }) => [time, sales.direct + sales.dropship])),
   };
 }
 
-/** For all zones, or for the one at `zoneIndex`. */
-export const byPeriod = (plan, zoneIndex) =>
+/** For all zones, or for those at the positions in `zones`. */
+export const byPeriod = (plan, zones) =>
   plan.periods.map((period, index) => ({
-    ...totalsOf(zoneIndex == null ? period.zones : [period.zones[zoneIndex]]),
+    ...totalsOf(zones?.map((z) => period.zones[z]) ?? period.zones),
     index,
     name: periodName(period, index),
     directPrice: period.direct_price,
-    onlinePrice: period.online_price,
     production: period.production,
     warehouseStock: period.warehouse_stock,
   }));
@@ -44,12 +75,23 @@ export const byZone = (plan) =>
     name: zone,
   }));
 
-/** Weighted, or plain where nothing has weight. A mean of differing values is rounded: it is on no list. */
-function mean(entries, value, weight) {
-  const known = entries.filter((entry) => value(entry) != null);
-  const [least, most] = extent(known.map(value));
+/** Each retailer with its result, today's, and its periods. A plan of the first release has no results. */
+export const byRetailer = (plan, instance) =>
+  retailersOf(instance).map((retailer) => ({
+    ...retailer,
+    result: plan.retailers?.[retailer.index],
+    today: plan.baseline?.retailers?.[retailer.index],
+    periods: byPeriod(plan, retailer.zones).map((row) => ({ ...row, ...plan.periods[row.index].retailers?.[retailer.index] })),
+  }));
+
+/** Of [value, weight] pairs; plain where nothing has weight. */
+function mean(pairs) {
+  const known = pairs.filter(([value]) => value != null);
+  const [least, most] = extent(known.map(([value]) => value));
   if (least === most) return least;
-  const weigh = sum(known, weight) > 0 ? weight : () => 1;
-  const exact = sum(known, (entry) => value(entry) * weigh(entry)) / sum(known, weigh);
-  return Number(exact >= 1 ? exact.toFixed(2) : exact.toPrecision(3));
+  const weigh = known.some(([, weight]) => weight > 0) ? ([, weight]) => weight : () => 1;
+  return rounded(sum(known, (pair) => pair[0] * weigh(pair)) / sum(known, weigh));
 }
+
+/** For a mean, or a rule's price, which is on no list. */
+const rounded = (value) => value && Number(value >= 1 ? value.toFixed(2) : value.toPrecision(3));

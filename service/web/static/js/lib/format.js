@@ -44,8 +44,3 @@ export function duration(seconds) {
   const whole = Math.round(seconds);
   return `${Math.floor(whole / 60)} min ${whole % 60} s`;
 }
-
-/** "5 zones", "8 periods" and the like, for a page's heading. */
-export function seasonFacts({ sku, zones }) {
-  return [sku, count(zones.length, "zone"), count(zones[0].market_size.length, "period")];
-}

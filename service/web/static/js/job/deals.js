@@ -1,0 +1,61 @@
+// The deal calendar, and what it costs against the budget.
+import { Icon } from "../components/icon.js";
+import { Card } from "../components/layout.js";
+import { Failure, Spinner } from "../components/messages.js";
+import { Table } from "../components/table.js";
+import { download } from "../lib/api.js";
+import { money, price } from "../lib/format.js";
+import { useAction } from "../lib/hooks.js";
+import { sum, tidy } from "../lib/numbers.js";
+import { todaysDeals } from "../lib/season.js";
+import { html } from "../lib/ui.js";
+
+export function DealsCard({ id, plan, request: { instance, baseline }, retailers }) {
+  const saving = useAction();
+  const rows = retailers.map((retailer) => ({ ...retailer, todays: todaysDeals(baseline, retailer.id) ?? [] }));
+  const columns = [
+    { title: "Retailer", value: (row) => row.id },
+    ...retailers[0].periods.map(({ name, index }) => ({
+      title: name,
+      text: true,
+      value: (row) => html`<${Slot} period=${row.periods[index]} today=${row.todays[index]} currency=${instance.currency} />`,
+    })),
+  ];
+  const action = html`
+    <button class="button" onClick=${() => saving.run(() => download(`jobs/${id}/deal-calendar`, "deal-calendar.csv"))}>
+      ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download the calendar
+    </button>`;
+  const outlined = rows.some(({ todays }) => todays.some(Boolean)) ? " Today's deals are outlined." : "";
+  return html`
+    <${Card} title="Deal calendar" about="Each deal to run, with its net wholesale price.${outlined}" action=${action}>
+      <${Failure} title="The file could not be made" error=${saving.error} />
+      <div class="calendar"><${Table} label="Deal calendar" columns=${columns} rows=${rows} /></div>
+      <${TradeSpend} retailers=${retailers} budget=${instance.rules.trade_budget} worth=${plan.explanation?.trade_budget_value}
+        currency=${instance.currency} />
+    <//>`;
+}
+
+const Slot = ({ period: { deal, wholesale_price: net }, today, currency }) => html`
+  <div class="slot">
+    ${deal != null && html`<p class="deal"><strong>${deal}</strong> ${price(tidy(net), currency)}</p>`}
+    ${today && html`<p class="deal today"><span class="unseen">Today: </span>${today}</p>`}
+  </div>`;
+
+function TradeSpend({ retailers, budget, worth, currency }) {
+  const spent = (side) => sum(retailers, (retailer) => retailer[side].trade_spend);
+  return html`
+    <div class="trade-spend">
+      <p>
+        Trade spend is <strong>${money(spent("result"), currency)}</strong>
+        ${budget == null ? ", with no budget" : ` of a budget of ${money(budget, currency)}`}.
+        ${retailers[0].today && ` Today's is ${money(spent("today"), currency)}.`}
+      </p>
+      ${budget > 0 && html`<progress aria-label="Budget spent" value=${spent("result")} max=${budget}></progress>`}
+      ${worth != null && html`
+        <p class="muted small">
+          ${worth >= 0.005
+            ? `Each further ${money(1, currency)} of budget would add about ${money(worth, currency)} to the manufacturer's profit.`
+            : "A little more budget would add nothing to the manufacturer's profit."}
+        </p>`}
+    </div>`;
+}

@@ -1,0 +1,41 @@
+// What a request's instance means once its defaults are filled in.
+import { count, periodName } from "./format.js";
+
+export const CHANNELS = ["store", "online", "direct", "dropship"];
+export const SOLE_RETAILER = "retailer";
+export const BEHAVIOURS = { rule: "By a rule", uniform: "One best price", optimal: "Best price in each store" };
+
+/** The fields that have a value. */
+export const given = (fields) => Object.fromEntries(Object.entries(fields ?? {}).filter(([, value]) => value != null));
+
+/** A value that is one number, or a list by period. */
+export const inPeriod = (value, index) => (Array.isArray(value) ? value[index] : value);
+
+export const hasChannel = (zones, ...channels) => zones.some((zone) => channels.some((name) => (zone.forecast ?? zone.demand)[name]));
+
+export function periodNames({ zones: [first], periods }) {
+  const entries = first.market_size ?? Object.values(given(first.forecast))[0].units;
+  return entries.map((_, index) => periodName(periods?.[index], index));
+}
+
+/** Each retailer with all that it inherits. `zones` are positions among the instance's. */
+export function retailersOf(instance) {
+  const listed = instance.retailers ?? [{ id: SOLE_RETAILER }];
+  return listed.map((own, index) => {
+    const zones = [...instance.zones.keys()].filter((z) => listed.length === 1 || instance.zones[z].retailer === own.id);
+    const contract = { ...instance.contract, ...given(own.contract) };
+    const usualBehaviour = zones.every((z) => instance.zones[z].forecast) ? "rule" : "optimal";
+    const behaviour = own.pricing?.behaviour ?? usualBehaviour;
+    return { id: own.id, index, own, zones, contract, offers: contract.deals?.offers ?? [], usualBehaviour, behaviour };
+  });
+}
+
+/** The baseline's offer for each period, with null for none. Undefined where it has no calendar for this retailer. */
+export const todaysDeals = (baseline, id) =>
+  new Map(Object.entries(baseline?.deals ?? {})).get(id)?.map((deal) => (deal === "none" ? null : deal));
+
+/** "5 zones", "8 periods" and the like, for a page's heading. */
+export function seasonFacts(instance) {
+  const { sku, retailers, zones } = instance;
+  return [sku, retailers?.length > 1 && count(retailers.length, "retailer"), count(zones.length, "zone"), count(periodNames(instance).length, "period")];
+}
