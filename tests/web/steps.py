@@ -5,6 +5,10 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from tests.support.files import ROOT
+
+HOSTILE = '<img src=x onerror="window.attacked=1">{a|b}{c}'
+PHONE = {"width": 360, "height": 740}
 _DRAG = """([name, bytes]) => {
     const transfer = new DataTransfer();
     transfer.items.add(new File([new Uint8Array(bytes)], name));
@@ -21,7 +25,22 @@ def open_editor(page, request, url="/"):
     page.goto(url)
     file = {"name": "season.json", "mimeType": "application/json", "buffer": json.dumps(request).encode()}
     page.get_by_label("Drop a workbook or JSON file").set_input_files(file)
-    expect(page.get_by_label("Wholesale price", exact=True)).to_be_visible()
+    expect(page.get_by_label("Unit cost")).to_be_visible()
+
+
+def card(page, title):
+    return page.get_by_role("region", name=title, exact=True)
+
+
+def kettle(**fields):
+    """The example with retailers and deals."""
+    return json.loads((ROOT / "examples" / "kettle.json").read_text()) | fields
+
+
+def assert_fits_and_stays_text(page):
+    assert page.evaluate("document.documentElement.scrollWidth") == page.viewport_size["width"]
+    expect(page.locator("main img")).to_have_count(0)
+    assert page.evaluate("window.attacked") is None
 
 
 def press(page, name):

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import uuid
 from typing import get_args
 
@@ -11,9 +12,19 @@ from playwright.sync_api import expect
 from interchange import PriceListFormat
 from tests.support.files import FILES
 from tests.support.seasons import endless_season, infeasible_season, small_season
-from tests.web.steps import drop, euros, figure, press, rows, save, submit, wait_for_status
-
-HOSTILE = '<img src=x onerror="window.attacked=1">{a|b}{c}'
+from tests.web.steps import (
+    HOSTILE,
+    PHONE,
+    assert_fits_and_stays_text,
+    drop,
+    euros,
+    figure,
+    press,
+    rows,
+    save,
+    submit,
+    wait_for_status,
+)
 
 
 def test_from_the_example_to_a_downloaded_plan(page, api):
@@ -32,6 +43,7 @@ def test_from_the_example_to_a_downloaded_plan(page, api):
     expect(figure(page, "Retailer's profit")).to_have_text(euros(plan["profit"]["retailer"]))
     expect(page.get_by_text("Proven: no plan")).to_be_visible()
     expect(page.locator(".chart:has(canvas)")).to_have_count(5)
+    expect(page.get_by_role("heading", name=re.compile("^(Deal calendar|Retailers|Stock-outs)$"))).to_have_count(0)
     expect(rows(page, "Periods").locator("td:nth-child(2)")).to_have_text(
         [f"{period['direct_price']:.2f}" for period in plan["periods"]]
     )
@@ -102,7 +114,7 @@ def test_hostile_names_stay_text_and_fit_a_phone(page, open_job):
     instance = request["instance"]
     instance |= {"name": HOSTILE + "x" * 140, "currency": HOSTILE}
     instance["zones"][0]["id"] = instance["periods"][0]["label"] = HOSTILE
-    page.set_viewport_size({"width": 360, "height": 740})
+    page.set_viewport_size(PHONE)
     open_job(request)
 
     press(page, HOSTILE)
@@ -111,10 +123,8 @@ def test_hostile_names_stay_text_and_fit_a_phone(page, open_job):
     expect(page.locator(".tooltip strong")).to_have_text(HOSTILE)
     for go_on in (lambda: press(page, "Edit a copy"), lambda: page.goto("/#/jobs"), lambda: None):
         expect(page.get_by_role("table").first).to_contain_text(HOSTILE)
-        assert page.evaluate("document.documentElement.scrollWidth") == 360
-        expect(page.locator("main img")).to_have_count(0)
+        assert_fits_and_stays_text(page)
         go_on()
-    assert page.evaluate("window.attacked") is None
 
 
 def test_an_earlier_plan_is_found_and_deleted(page, api, refusals):

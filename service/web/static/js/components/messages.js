@@ -1,4 +1,4 @@
-import { LABELS } from "../lib/labels.js";
+import { labelOf } from "../lib/labels.js";
 import { html } from "../lib/ui.js";
 import { Icon } from "./icon.js";
 
@@ -12,8 +12,8 @@ export const Notice = ({ tone, title, children }) => html`
 
 /** The server's advice, with each setting named as in the form. */
 export const Advice = ({ text }) =>
-  text.split(/\b([a-z_]+(?:\.[a-z_]+)+)/).map((part) => {
-    const label = LABELS[part] ?? LABELS[`instance.${part}`];
+  text.split(/\b([a-z_]+(?:(?:\[\d+\])?\.[a-z_]+)+)/).map((part, index) => {
+    const label = index % 2 && labelOf(part);
     return label ? html`<span title=${part}>“${label}”</span>` : part;
   });
 

@@ -23,7 +23,13 @@ export const percent = {
     const value = number.read(typed.replace(/%\s*$/, ""));
     return typeof value === "number" ? tidy(value / 100) : value && `${value}%`;
   },
-  explain: (message) => (/\bfraction\b/.test(message) ? "Is out of range: enter a percentage, up to 100." : message),
+  // The server's advice is for fractions.
+  explain(message) {
+    const [range] = /(above 0 and )?below 1\b/.exec(message) ?? [];
+    if (range) return `Is out of range: enter a percentage ${range}00.`;
+    if (/\bfraction\b/.test(message)) return "Is out of range: enter a percentage, up to 100.";
+    return message.replace(/[\d.]+ for (\d+%)/, "$1");
+  },
 };
 
 export const listOf = (item) => ({

@@ -1,101 +1,58 @@
-// The zones, and their demand from sales history.
-import { Dropzone } from "../components/dropzone.js";
+// The zones, and how their customers react.
 import { Card } from "../components/layout.js";
-import { Failure, Notice, Warnings } from "../components/messages.js";
 import { LongTable } from "../components/table.js";
-import { download, post } from "../lib/api.js";
-import { count, percent, significant, units, words } from "../lib/format.js";
-import { useAction } from "../lib/hooks.js";
-import { sum } from "../lib/numbers.js";
+import { percent, precise, price, significant, units, words } from "../lib/format.js";
+import { extent, sum } from "../lib/numbers.js";
+import { CHANNELS } from "../lib/season.js";
 import { html, useMemo, useState } from "../lib/ui.js";
-import { setValue, valueAt } from "./draft.js";
-
-const POOLING = { none: "Fit each zone alone", sensitivities: "Share the sensitivities", all: "Share everything" };
-const NAMES_SHOWN = 5;
+import * as codecs from "./codecs.js";
+import { Field } from "./field.js";
+import { History } from "./history.js";
 
 const sensitivityIn = (channel) => ({
   title: words(channel),
-  value: (zone) => zone.demand[channel]?.price_sensitivity,
+  value: (zone) => zone.demand?.[channel]?.price_sensitivity,
   show: (value) => significant(value, 3),
 });
+const forecastIn = (channel) => ({
+  title: `${words(channel)} forecast`,
+  value: (zone) => zone.forecast?.[channel] && sum(zone.forecast[channel].units),
+  show: (total, zone) => (total == null ? "–" : `${units(total)} at ${range([zone.forecast[channel].price].flat())}`),
+});
+const range = (prices) => [...new Set(extent(prices))].map((value) => price(value)).join(" – ");
+
 const COLUMNS = [
   { title: "Zone", value: (zone) => zone.id },
-  { title: "Customers", value: (zone) => sum(zone.market_size), show: (value) => units(value) },
-  ...["store", "online", "direct", "dropship"].map(sensitivityIn),
+  { title: "Retailer", text: true, value: (zone) => zone.retailer },
+  { title: "Customers", value: (zone) => zone.market_size && sum(zone.market_size), show: (value) => units(value) },
+  ...CHANNELS.map(sensitivityIn),
+  ...CHANNELS.map(forecastIn),
+  { title: "Own elasticity", value: (zone) => zone.customers?.elasticity, show: (value) => precise(value) },
+  { title: "Forecast error", value: (zone) => zone.fit?.holdout_error, show: (value) => percent(value) },
 ];
-const FIT_ERROR = { title: "Forecast error", value: (zone) => zone.fit?.holdout_error, show: (value) => percent(value) };
 
-export function DemandCard({ zones }) {
+export function DemandCard({ instance: { zones } }) {
   const [filled, setFilled] = useState(null);
-  const [settings, setSettings] = useState({ controls: "", pool: "none" });
-  const action = useAction();
-  const rows = useMemo(() => zones.map((zone) => ({ ...zone, fit: filled?.fitted.get(zone.id)?.fit })), [zones, filled]);
-
-  async function fill(file, { controls, pool }) {
-    const query = new URLSearchParams({ pool, ...(controls.trim() && { controls }) });
-    const { zones: fits, warnings } = await post(`demand-fits?${query}`, file);
-    const before = filled?.before ?? valueAt("instance.zones");
-    const fitted = new Map(fits.map((zone) => [zone.id, zone]));
-    // A channel that the history cannot tell keeps the demand that it had.
-    setValue("instance.zones", before.map((zone) => ({ ...zone, demand: { ...zone.demand, ...known(fitted.get(zone.id)?.demand) } })));
-    setFilled({ file, controls: controls.trim(), before, fitted, warnings });
-  }
-  function adjust({ target }) {
-    const next = { ...settings, [target.dataset.setting]: target.value };
-    setSettings(next);
-    if (filled) action.run(() => fill(filled.file, next));
-  }
-  function undo() {
-    setValue("instance.zones", filled.before);
-    setFilled(null);
-  }
-
+  const rows = useMemo(() => zones.map((zone) => ({ ...zone, fit: zone.demand && filled?.fitted.get(zone.id)?.fit })), [zones, filled]);
+  const columns = useMemo(() => COLUMNS.filter(({ value }) => rows.some((row) => value(row) != null)), [rows]);
+  const [hasDemand, hasForecast] = ["demand", "forecast"].map((field) => zones.some((zone) => zone[field]));
+  const about = [
+    hasDemand && "Each zone's customers over the season, and their price sensitivity in each channel.",
+    hasForecast && "A forecast is the season's units without deals or stock-outs, and the price at which they sell.",
+  ];
   return html`
-    <${Card} title="Zones and demand" about="Each zone's customers over the season, and their price sensitivity in each channel.">
-      <${LongTable} label="Zones and demand" search="Find a zone" columns=${filled ? [...COLUMNS, FIT_ERROR] : COLUMNS} rows=${rows} />
-      ${filled && html`<${Filled} ...${filled} onUndo=${undo} />`}
-      <${Failure} title="The history could not be used" error=${action.error} />
-      <${Dropzone} label="Fill the demand from sales history" hint="Drop a CSV, workbook or JSON file here, or choose one"
-        accept=".csv,.txt,.xlsx,.xls,.ods,.json" busy=${action.busy} onFile=${(file) => action.run(() => fill(file, settings))} />
-      <div class="fields">
-        <div class="field">
-          <label for="controls">Other columns that move sales</label>
-          <div class="control">
-            <input id="controls" data-setting="controls" placeholder="Such as promotion" onChange=${adjust} />
-          </div>
-        </div>
-        <div class="field">
-          <label for="pool">Where history is thin</label>
-          <div class="control">
-            <select id="pool" data-setting="pool" onChange=${adjust}>
-              ${Object.entries(POOLING).map(([value, name]) => html`<option value=${value}>${name}</option>`)}
-            </select>
-          </div>
-        </div>
-      </div>
-      <p class="muted small">
-        History has the columns zone, period, channel, price, units and market_size, and may have lead_time.${" "}
-        <button type="button" class="link" onClick=${() => action.run(() => download("templates/history.csv", "history.csv"))}>Get a template</button>
-      </p>
+    <${Card} title="Zones and demand" about=${about.filter(Boolean).join(" ")}>
+      <${LongTable} key=${columns.length} label="Zones and demand" search="Find a zone" columns=${columns} rows=${rows} />
+      ${hasForecast && html`<${Customers} />`}
+      ${hasDemand && html`<${History} filled=${filled} setFilled=${setFilled} />`}
     <//>`;
 }
 
-const known = (demand) => Object.fromEntries(Object.entries(demand ?? {}).filter(([, channel]) => channel));
-
-function Filled({ file, controls, before, fitted, warnings, onUndo }) {
-  const ids = new Set(before.map((zone) => zone.id));
-  const kept = [...ids].filter((id) => !Object.keys(known(fitted.get(id)?.demand)).length);
-  const strangers = [...fitted.keys()].filter((id) => !ids.has(id));
-  return html`
-    <${Notice} tone=${kept.length || strangers.length ? "warn" : "good"}
-      title="Demand of ${ids.size - kept.length} of ${count(ids.size, "zone")} now comes from ${file.name}">
-      ${kept.length > 0 && html`<p>No usable history, so unchanged: ${some(kept)}.</p>`}
-      ${strangers.length > 0 && html`<p>In the history but not in this season, so left out: ${some(strangers)}.</p>`}
-      ${controls && html`<p>It allows for ${controls}. The plan assumes a season without.</p>`}
-      <p>The forecast error is measured on periods that the fit did not see. <button type="button" class="link" onClick=${onUndo}>Undo</button></p>
-    <//>
-    <${Warnings} title="What the history cannot tell" warnings=${warnings} />`;
-}
-
-const some = (names) =>
-  names.slice(0, NAMES_SHOWN).join(", ") + (names.length > NAMES_SHOWN ? ` and ${names.length - NAMES_SHOWN} more` : "");
+const Customers = () => html`
+  <div class="fields">
+    <${Field} path="instance.customers.elasticity" blank="Such as −2.5" hint="The % change in units if every price rose 1%." />
+    <${Field} path="instance.customers.switching" codec=${codecs.percent} unit="%" blank="25"
+      hint="Of those who leave one channel, the share who buy in another." />
+    <${Field} path="instance.customers.loss_per_lead_time" codec=${codecs.percent} unit="%" blank="0"
+      hint="The orders lost to one more unit of lead time." />
+  </div>`;

@@ -1,8 +1,9 @@
 // The request that is being edited. It holds the fields of a job and of every kind of study, under the API's own
 // paths, so that a fault's path names its field. `kind` says which of them are sent.
 import { sum, tidy } from "../lib/numbers.js";
+import { SOLE_RETAILER, given } from "../lib/season.js";
 import { createStore } from "../lib/store.js";
-import { scenarioOf } from "./levers.js";
+import { leversOf, scenarioOf } from "./levers.js";
 
 export const draft = createStore("draft");
 
@@ -15,8 +16,7 @@ const OWN_FIELDS = {
 
 /** Opens the editor on a job's or a study's request. */
 export function edit(request) {
-  const given = Object.fromEntries(Object.entries(request).filter(([, value]) => value != null));
-  draft.set({ kind: "plan", ...suggestedStudies(request), ...given });
+  draft.set({ kind: "plan", ...suggestedStudies(request), ...given(request) });
   location.hash = "#/edit";
 }
 
@@ -33,7 +33,20 @@ const stepsOf = (path) => path.match(/[^.[\]]+/g);
 export const valueAt = (path) => stepsOf(path).reduce((value, step) => value?.[step], draft.get());
 
 export function setValue(path, value) {
-  draft.set(replaced(draft.get(), stepsOf(path), value));
+  const values = draft.get();
+  const inRetailer = path.startsWith("instance.retailers[");
+  const next = replaced(inRetailer ? withRetailers(values) : values, stepsOf(path), value);
+  draft.set(inRetailer ? withoutBareRetailer(next) : next);
+}
+
+// A request lists its only retailer just for as long as something is set for it: the paper's methods refuse the list.
+const RETAILERS = ["instance", "retailers"];
+const withRetailers = (values) => replaced(values, RETAILERS, values.instance.retailers ?? [{ id: SOLE_RETAILER }]);
+
+function withoutBareRetailer(values) {
+  const [{ id, pricing, contract, prices }, ...others] = values.instance.retailers;
+  const isBare = id === SOLE_RETAILER && !others.length && !Object.keys(given({ ...pricing, ...contract, prices })).length;
+  return isBare ? replaced(values, RETAILERS, null) : values;
 }
 
 function replaced(holder, [step, ...rest], value) {
@@ -45,6 +58,7 @@ function replaced(holder, [step, ...rest], value) {
 function suggestedStudies({ instance, baseline }) {
   const today = instance.contract.wholesale_price;
   const step = Number((0.04 * today || 1).toPrecision(1));
+  const levers = leversOf(instance);
   return {
     wholesale_prices: [-2, -1, 0, 1, 2].map((steps) => tidy(today + steps * step)).filter((value) => value >= 0),
     dropship_shares: [0.1, 0.2, 0.3, 0.4],
@@ -54,7 +68,7 @@ function suggestedStudies({ instance, baseline }) {
     lead_time_factors: [2],
     both_directions: true,
     current_prices: { direct: todaysPrice(instance, baseline) },
-    scenarios: [scenarioOf("zones.*.market_size", -20), scenarioOf("zones.*.market_size", 20), scenarioOf("factory.unit_cost", 10)],
+    scenarios: [["Customers", -20], ["Customers", 20], ["Unit cost", 10]].map(([name, percent]) => scenarioOf(levers, name, percent)),
   };
 }
 

@@ -1,15 +1,27 @@
 import { PageHead } from "../components/layout.js";
 import { Empty, Failure, Faults, Notice } from "../components/messages.js";
 import { post } from "../lib/api.js";
-import { count, seasonFacts } from "../lib/format.js";
+import { count } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
-import { html, useEffect, useMemo, useRef } from "../lib/ui.js";
+import { seasonFacts } from "../lib/season.js";
+import { html, useEffect, useMemo, useRef, useState } from "../lib/ui.js";
+import { BaselineCard } from "./baseline.js";
+import { ContractCard } from "./contract.js";
+import { DealsCard } from "./deals.js";
 import { DemandCard } from "./demand.js";
-import { bodyOf, draft } from "./draft.js";
+import { bodyOf, draft, valueAt } from "./draft.js";
 import { faults, unplaced } from "./faults.js";
-import { BaselineCard, GuardRailsCard } from "./rules.js";
+import { RetailersCard } from "./retailers.js";
+import { GuardRailsCard } from "./rules.js";
 import { RunPanel } from "./run.js";
-import { ContractCard, FactoryCard, ProductCard } from "./terms.js";
+import { FactoryCard, ProductCard } from "./terms.js";
+
+/** A season that sets none of these, and has no forecast, starts with the short form. */
+const IN_THE_FULL_FORM = [
+  "retailers", "contract.deals", "contract.min_fill_rate", "contract.shortage_penalty", "factory.availability",
+  "rules.trade_budget", "rules.retailers_no_worse_off", "rules.direct_price.max_undercut",
+];
+const needsFullForm = ({ zones }) => zones.some((zone) => zone.forecast) || IN_THE_FULL_FORM.some((path) => valueAt(`instance.${path}`) != null);
 
 export function EditorPage() {
   const values = draft.use();
@@ -24,6 +36,7 @@ function Editor({ values }) {
   const { instance, kind } = values;
   const form = useRef();
   const action = useAction();
+  const [full, setFull] = useState(() => needsFullForm(instance));
   // One key for one draft, so that sending it again after a lost answer makes no second job.
   const idempotencyKey = useMemo(() => crypto.getRandomValues(new Uint32Array(4)).join("-"), [values]);
   useEffect(() => () => faults.set(null), []);
@@ -56,11 +69,16 @@ function Editor({ values }) {
           <//>
         </aside>
         <div class="stack">
-          <${ContractCard} currency=${currency} />
-          <${FactoryCard} currency=${currency} />
-          <${GuardRailsCard} instance=${instance} currency=${currency} />
+          <${ContractCard} instance=${instance} full=${full}>
+            ${!full && html`
+              <p class="small"><button type="button" class="link" onClick=${() => setFull(true)}>Add deals, stock-outs and more</button></p>`}
+          <//>
+          ${full && html`<${DealsCard} instance=${instance} />`}
+          ${full && html`<${RetailersCard} instance=${instance} />`}
+          <${FactoryCard} currency=${currency} full=${full} />
+          <${GuardRailsCard} currency=${currency} full=${full} />
           <${BaselineCard} instance=${instance} baseline=${values.baseline} />
-          <${DemandCard} zones=${instance.zones} />
+          <${DemandCard} instance=${instance} />
           <${ProductCard} currency=${currency} />
         </div>
       </div>

@@ -8,7 +8,11 @@ export const faults = createStore();
 
 const isWithin = (path, field) => path === field || path.startsWith(`${field}.`) || path.startsWith(`${field}[`);
 
-export const useFaultAt = (field) => faults.use()?.find(({ path }) => isWithin(path, field));
+/** A function from a field to the faults within it. */
+export function useFaultsAt() {
+  const found = faults.use() ?? [];
+  return (field) => found.filter(({ path }) => isWithin(path, field));
+}
 
 /** The faults that no field of `form` shows. */
 export function unplaced(found, form) {

@@ -1,13 +1,15 @@
 // Form fields, each bound to a path of the draft.
-import { LABELS } from "../lib/labels.js";
+import { Options } from "../components/switch.js";
+import { labelOf } from "../lib/labels.js";
+import { inPeriod, periodNames } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { number } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";
-import { check, forget, useFaultAt } from "./faults.js";
+import { check, forget, useFaultsAt } from "./faults.js";
 
-function Labelled({ path, label = LABELS[path], hint, wide, explain = (message) => message, control }) {
-  const fault = useFaultAt(path);
-  const note = `${path}:note`;
+function Labelled({ path, label = labelOf(path), hint, wide, explain = (message) => message, control }) {
+  const [fault] = useFaultsAt()(path);
+  const note = `${encodeURIComponent(path)}:note`; // a retailer's id may have spaces
   return html`
     <div class=${wide ? "field wide" : "field"}>
       <label for=${path}>${label}</label>
@@ -18,9 +20,10 @@ function Labelled({ path, label = LABELS[path], hint, wide, explain = (message) 
     </div>`;
 }
 
-function change(path, value) {
+/** Sets a value that needs no more typing, and has the draft checked. */
+export function change(path, value, set = (next) => setValue(path, next)) {
   forget(path);
-  setValue(path, value);
+  set(value);
   check();
 }
 
@@ -39,17 +42,46 @@ export function Field({ path, value = valueAt(path), onValue = (next) => setValu
   return html`<${Labelled} ...${rest} path=${path} explain=${codec.explain} control=${control} />`;
 }
 
-export function Select({ path, options, ...rest }) {
+/** A menu of [value, name] pairs, of which the first is the default. A value that is none of them stays, to be corrected. */
+export function Select({ path, options, value = valueAt(path), onValue, ...rest }) {
+  const entries = value == null || options.some(([known]) => known === value) ? options : [...options, [value, value]];
+  const chosen = Math.max(entries.findIndex(([known]) => known === value), 0);
   const control = (attributes) => html`
-    <select ...${attributes} value=${valueAt(path) ?? Object.keys(options)[0]} onChange=${({ target }) => change(path, target.value)}>
-      ${Object.entries(options).map(([value, name]) => html`<option value=${value}>${name}</option>`)}
+    <select ...${attributes} value=${String(entries[chosen][0] ?? "")}
+      onChange=${({ target }) => change(path, entries[target.selectedIndex][0], onValue)}>
+      <${Options} options=${entries.map(([known, name]) => [String(known ?? ""), name])} />
     </select>`;
   return html`<${Labelled} ...${rest} path=${path} control=${control} />`;
 }
 
 /** A tick box for the flag at `path`, or for whatever `checked` and `onToggle` stand for. */
-export const Check = ({ path, label = LABELS[path], hint, checked = valueAt(path), onToggle = (on) => change(path, on) }) => html`
+export const Check = ({ path, label = labelOf(path), hint, checked = valueAt(path), onToggle = (on) => change(path, on) }) => html`
   <div class="field check wide">
     <label><input type="checkbox" checked=${Boolean(checked)} onChange=${({ target }) => onToggle(target.checked)} />${label}</label>
     ${hint && html`<p class="hint">${hint}</p>`}
   </div>`;
+
+/** A `Control` for each period. A period that is left empty gets `usual`, and if all are the value is null. */
+export function ByPeriod({ path, legend, Control = Field, value = valueAt(path), onValue = (next) => setValue(path, next), usual = null, ...rest }) {
+  const names = periodNames(valueAt("instance"));
+  const entries = names.map((_, index) => inPeriod(value, index) ?? usual);
+  function set(index, entry) {
+    const next = entries.with(index, entry ?? usual);
+    onValue(next.every((each) => each === usual) ? null : next);
+  }
+  return html`
+    <fieldset>
+      <legend class="unseen">${legend}</legend>
+      <div class="fields compact">
+        ${names.map((name, index) => html`
+          <${Control} ...${rest} path="${path}[${index}]" label=${name} value=${entries[index] === usual ? null : entries[index]}
+            onValue=${(entry) => set(index, entry)} />`)}
+      </div>
+    </fieldset>`;
+}
+
+/** Fields that few seasons need. They start open where `used`. */
+export function Folded({ title, used, children }) {
+  const [open] = useState(Boolean(used));
+  return html`<details open=${open}><summary>${title}</summary><div class="stack tight">${children}</div></details>`;
+}

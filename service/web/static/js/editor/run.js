@@ -65,7 +65,7 @@ export function RunPanel({ kind, currency, busy, children }) {
         <div class="fields halves">
           <${Field} path="options.time_limit" unit="s a plan" blank="60" />
           <${Field} path="options.gap" codec=${percent} unit="%" blank="0.1" />
-          <${Select} path="options.method" options=${METHODS} wide />
+          <${Select} path="options.method" options=${Object.entries(METHODS)} wide />
         </div>
       </details>
       ${children}

@@ -1,17 +1,20 @@
 import { Icon } from "../components/icon.js";
+import { Switch } from "../components/switch.js";
 import { html, useState } from "../lib/ui.js";
 import { number } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";
 import { forget } from "./faults.js";
-import { LEVERS, scenarioOf } from "./levers.js";
+import { leversOf, scenarioOf } from "./levers.js";
 
 /** The list of scenarios, and a line to add one. */
 export function Scenarios() {
-  const [path, setPath] = useState(Object.keys(LEVERS)[0]);
+  const levers = leversOf(valueAt("instance"));
+  const [wanted, setLever] = useState(null);
+  const lever = wanted in levers ? wanted : Object.keys(levers)[0];
   const [typed, setTyped] = useState("-10");
   const scenarios = valueAt("scenarios");
   const percent = number.read(typed);
-  const addition = typeof percent === "number" && scenarioOf(path, percent);
+  const addition = typeof percent === "number" && scenarioOf(levers, lever, percent);
   const isNew = addition && !scenarios.some(({ name }) => name === addition.name);
   function replace(next) {
     forget("scenarios");
@@ -27,11 +30,7 @@ export function Scenarios() {
         </li>`)}
     </ul>
     <div class="new-scenario">
-      <div class="control">
-        <select aria-label="What changes" onChange=${({ target }) => setPath(target.value)}>
-          ${Object.entries(LEVERS).map(([value, name]) => html`<option value=${value}>${name}</option>`)}
-        </select>
-      </div>
+      <${Switch} label="What changes" options=${Object.keys(levers).map((name) => [name, name])} value=${lever} onChange=${setLever} />
       <div class="control">
         <input aria-label="By how many percent" value=${typed} onInput=${({ target }) => setTyped(target.value)} />
         <span class="unit">%</span>

@@ -1,29 +1,15 @@
-// The cards for the contract, the factory and the product.
+// The cards for the factory and the product.
 import { Card } from "../components/layout.js";
 import { html } from "../lib/ui.js";
 import { listOf, number, percent, text } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";
 import { forget } from "./faults.js";
-import { Check, Field, Select } from "./field.js";
+import { ByPeriod, Check, Field, Folded, Select } from "./field.js";
 
-export const ContractCard = ({ currency }) => html`
-  <${Card} title="Contract" about="What you and the retailer have agreed.">
-    <div class="fields">
-      <${Field} path="instance.contract.wholesale_price" unit=${currency}
-        hint="Paid for each unit that the retailer sells." />
-      <${Field} path="instance.contract.dropship_share" codec=${percent} unit="%" blank="0"
-        hint="Of the profit on a dropship sale." />
-      <${Field} path="instance.contract.retailer_min_profit" unit=${currency} blank="No floor"
-        hint="Over the whole season." />
-      <${Select} path="instance.contract.store_holding_paid_by"
-        options=${{ retailer: "Retailer", manufacturer: "Manufacturer (consignment)" }} />
-      <${Field} path="instance.contract.max_cover_periods" unit="periods" blank="The season"
-        hint="A delivery must sell within this time." />
-      <${Check} path="instance.contract.dropship" />
-    </div>
-  <//>`;
+const AVAILABILITY = "instance.factory.availability";
+const SCHEDULES = [["flexible", "Up to capacity"], ["level", "Always at capacity"]];
 
-export function FactoryCard({ currency }) {
+export function FactoryCard({ currency, full }) {
   const capacity = valueAt("instance.factory.capacity");
   const isRange = capacity !== null && typeof capacity === "object";
   function toggle(on) {
@@ -34,15 +20,21 @@ export function FactoryCard({ currency }) {
   return html`
     <${Card} title="Factory" about="Production and the central warehouse.">
       <div class="fields">
-        ${capacities.map((field) => html`<${Field} key=${field} path="instance.factory.${field}" unit="a period" />`)}
-        <${Select} path="instance.factory.schedule" options=${{ flexible: "Up to capacity", level: "Always at capacity" }} />
+        ${capacities.map((field) => html`
+          <${Field} key=${field} path="instance.factory.${field}" unit="a period" blank=${isRange ? "" : "No limit"} />`)}
+        <${Select} path="instance.factory.schedule" options=${SCHEDULES} />
         <${Field} path="instance.factory.prebuild_periods" unit="periods" blank="0" />
         <${Field} path="instance.factory.opening_stock" unit="units" blank="0" />
         <${Field} path="instance.factory.unit_cost" unit=${currency} />
-        <${Field} path="instance.factory.holding_cost" unit=${currency} />
+        <${Field} path="instance.factory.holding_cost" unit=${currency} blank="0" />
         <${Field} path="instance.factory.salvage_value" unit=${currency} blank="0" />
         <${Check} label="Let the plan choose the capacity within a range" checked=${isRange} onToggle=${toggle} />
       </div>
+      ${full && html`
+        <${Folded} title="Shutdowns and overtime" used=${valueAt(AVAILABILITY) != null}>
+          <p class="muted small">The share of the capacity that can be used: 0 in a shutdown, 120 with overtime.</p>
+          <${ByPeriod} path=${AVAILABILITY} legend="Availability" codec=${percent} unit="%" blank="100" usual=${1} />
+        <//>`}
     <//>`;
 }
 
@@ -60,6 +52,7 @@ export const ProductCard = ({ currency }) => html`
             hint="Separated by commas." onValue=${(prices) => setValue("instance.prices", prices ?? [])} />`
         : Object.entries(PRICE_RANGE).map(([end, label]) => html`
             <${Field} path="instance.prices.${end}" label=${label} unit=${currency} />`)}
-      <${Field} path="instance.lead_times" label="Lead times on offer" codec=${listOf(number)} hint="Separated by commas." />
+      <${Field} path="instance.lead_times" label="Lead times on offer" codec=${listOf(number)} blank="The forecast's, or 1"
+        hint="Separated by commas." />
     </div>
   <//>`;

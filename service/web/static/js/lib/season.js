@@ -2,6 +2,7 @@
 import { count, periodName } from "./format.js";
 
 export const CHANNELS = ["store", "online", "direct", "dropship"];
+export const NO_DEAL = "none";
 export const SOLE_RETAILER = "retailer";
 export const BEHAVIOURS = { rule: "By a rule", uniform: "One best price", optimal: "Best price in each store" };
 
@@ -32,7 +33,7 @@ export function retailersOf(instance) {
 
 /** The baseline's offer for each period, with null for none. Undefined where it has no calendar for this retailer. */
 export const todaysDeals = (baseline, id) =>
-  new Map(Object.entries(baseline?.deals ?? {})).get(id)?.map((deal) => (deal === "none" ? null : deal));
+  new Map(Object.entries(baseline?.deals ?? {})).get(id)?.map((deal) => (deal === NO_DEAL ? null : deal));
 
 /** "5 zones", "8 periods" and the like, for a page's heading. */
 export function seasonFacts(instance) {

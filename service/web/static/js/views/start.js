@@ -8,7 +8,6 @@ import { useAction, useTitle } from "../lib/hooks.js";
 import { html } from "../lib/ui.js";
 import { SubmissionTable, useNewest } from "./lists.js";
 
-const EXAMPLE = "assets/examples/rain-jacket.json";
 const RECENT = 5;
 
 /** The server reads the request, so the editor always starts from its canonical form. */
@@ -23,20 +22,22 @@ export function StartPage() {
   const file = useAction();
   const recent = useNewest("jobs", { limit: RECENT }).value?.items ?? [];
   const unfinished = draft.get();
-  const start = (kind) => () => example.run(async () => open(await get(EXAMPLE), kind));
+  const start = (name, kind) => () => example.run(async () => open(await get(`assets/examples/${name}.json`), kind));
   const save = (path, name) => () => file.run(() => download(path, name));
   return html`
     <div class="stack">
       <header class="hero">
-        <h1>Price the season, knowing how your retailer will respond.</h1>
-        <p>Get your direct prices, lead times, production and store deliveries in one plan, with proof of how close it is to the best one possible.</p>
+        <h1>Price the season, knowing how your retailers will respond.</h1>
+        <p>Get your direct prices, trade deals, production and store deliveries in one plan, with proof of how close it is to the best one possible.</p>
       </header>
       <div class="pair">
-        <${Card} title="Try an example" about="A rain jacket's spring season, on synthetic data. You can change every term.">
+        <${Card} title="Try an example" about="Two seasons, on synthetic data. You can change every term.">
           <ul class="starters">
-            <${Starter} name="Plan the rain jacket" about="Prices, production and deliveries, week by week." onClick=${start("plan")} />
-            <${Starter} name="Compare contracts" about="Which wholesale price and dropship share suit both sides." onClick=${start("contract")} />
-            <${Starter} name="Test the demand" about="Which assumptions move the profit most." onClick=${start("sensitivity")} />
+            <${Starter} name="Plan the kettle" about="A forecast, two retailers and a deal calendar." onClick=${start("kettle", "plan")} />
+            <${Starter} name="Plan the rain jacket" about="One retailer, who sets its best prices." onClick=${start("rain-jacket", "plan")} />
+            <${Starter} name="Compare contracts" about="Which wholesale price and dropship share suit both sides."
+              onClick=${start("rain-jacket", "contract")} />
+            <${Starter} name="Test the demand" about="Which assumptions move the profit most." onClick=${start("rain-jacket", "sensitivity")} />
           </ul>
           <${Failure} title="The example could not be opened" error=${example.error} />
         <//>

@@ -1,0 +1,64 @@
+// What is done today: the prices, the lead times and the deal calendar.
+import { Card } from "../components/layout.js";
+import { hasChannel, periodNames, retailersOf, todaysDeals } from "../lib/season.js";
+import { html, useState } from "../lib/ui.js";
+import { offerOptions, setTodaysDeals } from "./deals.js";
+import { setValue } from "./draft.js";
+import { forget } from "./faults.js";
+import { ByPeriod, Check, Field, Select } from "./field.js";
+import { useChosenRetailer } from "./retailers.js";
+
+export function BaselineCard({ instance, baseline }) {
+  const [setAside, setSetAside] = useState(null);
+  const ships = hasChannel(instance.zones, "direct", "dropship");
+  const dealers = retailersOf(instance).filter(({ id, offers }) => offers.length || todaysDeals(baseline, id));
+  const what = dealers.length ? "prices and deals" : "prices";
+  function toggle(on) {
+    forget("baseline");
+    setSetAside(baseline);
+    setValue("baseline", on ? (setAside ?? (ships ? suggestedPrices(instance) : {})) : null);
+  }
+  return html`
+    <${Card} title="Today's ${what}" about="What you would ${dealers.length ? "do" : "charge"} without this plan. The uplift is measured against it.">
+      <${Check} label="Compare the plan with today's ${what}" checked=${Boolean(baseline)} onToggle=${toggle} />
+      ${baseline && (ships || baseline.direct_prices) && html`<${TodaysPrices} instance=${instance} baseline=${baseline} />`}
+      ${baseline && dealers.length > 0 && html`<${TodaysDeals} retailers=${dealers} baseline=${baseline} />`}
+    <//>`;
+}
+
+/** A direct forecast is made at today's prices, so it is the best guess where there is one. */
+function suggestedPrices(instance) {
+  const forecast = instance.zones.map((zone) => zone.forecast?.direct ?? zone.forecast?.dropship).find(Boolean);
+  const price = forecast?.price ?? instance.rules.direct_price.current ?? null;
+  return {
+    direct_prices: Array.isArray(price) ? price : periodNames(instance).map(() => price),
+    lead_times: [forecast?.lead_time ?? instance.lead_times].flat().at(-1),
+  };
+}
+
+function TodaysPrices({ instance, baseline: { direct_prices: prices, lead_times: leadTimes } }) {
+  function setEveryPrice(price) {
+    forget("baseline.direct_prices");
+    setValue("baseline.direct_prices", periodNames(instance).map(() => price));
+  }
+  return html`
+    <div class="fields">
+      <${Field} path="baseline.every_period" label="Today's price in every period" unit=${instance.currency} blank="As below"
+        value=${new Set(prices).size === 1 ? prices[0] : null} onValue=${setEveryPrice} />
+      ${leadTimes != null && typeof leadTimes === "object"
+        ? html`<p class="muted small">Today's lead times are set zone by zone, as in the file.</p>`
+        : html`<${Field} path="baseline.lead_times" label="Today's lead time" />`}
+    </div>
+    <${ByPeriod} path="baseline.direct_prices" legend="Today's direct prices" />`;
+}
+
+const pathOf = ({ id }) => `baseline.deals.${id}`;
+
+function TodaysDeals({ retailers, baseline }) {
+  const [retailer, menu] = useChosenRetailer(retailers, "Whose deals today", pathOf);
+  return html`
+    <div class="spread"><h3>Today's deals</h3>${menu}</div>
+    <${ByPeriod} key=${retailer.index} path=${pathOf(retailer)} legend="Today's deals" Control=${Select}
+      options=${[[null, "None"], ...offerOptions(retailer.offers)]}
+      value=${todaysDeals(baseline, retailer.id) ?? null} onValue=${(calendar) => setTodaysDeals(retailer.id, calendar)} />`;
+}

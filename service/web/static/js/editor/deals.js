@@ -1,0 +1,90 @@
+// The deals on offer, and the limits on their calendar.
+import { Icon } from "../components/icon.js";
+import { Card } from "../components/layout.js";
+import { NO_DEAL, retailersOf, todaysDeals } from "../lib/season.js";
+import { html, useRef } from "../lib/ui.js";
+import { text } from "./codecs.js";
+import { setValue, valueAt } from "./draft.js";
+import { ByPeriod, Field, Folded, Select, change } from "./field.js";
+
+export const offerOptions = (offers) => offers.filter(({ id }) => id != null).map(({ id }) => [id, id]);
+
+export function setTodaysDeals(id, calendar) {
+  const entries = Object.entries({ ...valueAt("baseline.deals"), [id]: calendar }).filter(([, deals]) => deals);
+  setValue("baseline.deals", entries.length ? Object.fromEntries(entries) : null);
+}
+
+export function DealsCard({ instance }) {
+  const retailers = retailersOf(instance);
+  const sharing = retailers.filter(({ own }) => !own.contract?.deals);
+  const whose = sharing.length ? "These offers are for every retailer without its own." : "Each retailer has its own offers, under Retailers.";
+  return html`
+    <${Card} title="Trade deals" about="The plan runs one offer or none in each period. ${instance.retailers?.length > 1 || !sharing.length ? whose : ""}">
+      ${(sharing.length > 0 || instance.contract.deals) && html`
+        <${Deals} path="instance.contract.deals" retailers=${sharing} currency=${instance.currency} />`}
+      ${(retailers.some(({ offers }) => offers.length) || instance.rules.trade_budget != null) && html`
+        <div class="fields">
+          <${Field} path="instance.rules.trade_budget" unit=${instance.currency} blank="No limit" hint="For all discounts and fees." />
+        </div>`}
+    <//>`;
+}
+
+/** The deals at `path`, which `retailers` may be given. `own` ones stay when they are empty, or the contract's would apply. */
+export function Deals({ path, retailers, currency, own }) {
+  const { offers = [], pinned } = valueAt(path) ?? {};
+  function add() {
+    const id = Array.from({ length: offers.length + 1 }, (_, index) => `offer ${index + 1}`).findLast(isFree);
+    change(`${path}.offers`, [...offers, { id }]);
+  }
+  function remove(index) {
+    if (offers.length > 1) change(`${path}.offers`, offers.toSpliced(index, 1));
+    else change(path, own ? { offers: [] } : null);
+  }
+  const isFree = (id) => id != null && id !== NO_DEAL && !offers.some((offer) => offer.id === id);
+  function rename(from, to) {
+    const renamed = (calendar) => calendar?.map((deal) => (deal === from ? to : deal));
+    setValue(`${path}.pinned`, renamed(pinned));
+    for (const { id } of retailers) {
+      const calendar = todaysDeals(valueAt("baseline"), id);
+      if (calendar) setTodaysDeals(id, renamed(calendar));
+    }
+  }
+  return html`
+    ${offers.map((offer, index) => html`
+      <${Offer} key="${index} of ${offers.length}" path="${path}.offers[${index}]" offer=${offer} position=${index + 1} currency=${currency}
+        isFree=${isFree} onRename=${rename} onRemove=${() => remove(index)} />`)}
+    <div class="spread">
+      <p class="muted small">
+        ${offers.length > 0 && "The discount is off each unit's wholesale price. The fee is for each period. A lift of 0.5 raises the odds of a sale by 65%."}
+      </p>
+      <button type="button" class="button" onClick=${add}>Add an offer</button>
+    </div>
+    ${offers.length > 0 && html`
+      <div class="fields">
+        <${Field} path="${path}.max_periods" blank="No limit" hint="For one retailer." />
+        <${Field} path="${path}.min_gap" unit="periods" blank="0" />
+      </div>
+      <${Folded} title="Pin the deal in some periods" used=${pinned?.some(Boolean)}>
+        <${ByPeriod} path="${path}.pinned" legend="Pinned deals" Control=${Select}
+          options=${[[null, "Free"], [NO_DEAL, "No deal"], ...offerOptions(offers)]} />
+      <//>`}`;
+}
+
+function Offer({ path, offer, position, currency, isFree, onRename, onRemove }) {
+  // The calendars keep the last usable name while the one that is typed is empty, or another offer's.
+  const inCalendars = useRef(offer.id);
+  function setId(id) {
+    setValue(`${path}.id`, id);
+    if (!isFree(id)) return;
+    onRename(inCalendars.current, id);
+    inCalendars.current = id;
+  }
+  return html`
+    <div class="offer" role="group" aria-label="Offer ${position}">
+      <${Field} path="${path}.id" label="Offer" codec=${text} onValue=${setId} />
+      <${Field} path="${path}.discount" label="Discount" unit=${currency} blank="0" />
+      <${Field} path="${path}.fee" label="Fee" unit=${currency} blank="0" />
+      <${Field} path="${path}.lift" label="Lift" blank="0" />
+      <button type="button" class="link" aria-label="Remove offer ${position}" title="Remove" onClick=${onRemove}><${Icon} name="remove" /></button>
+    </div>`;
+}

@@ -1,0 +1,117 @@
+"""Retailers, deals, stock-outs and forecasts in the form."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.support.seasons import HISTORY, small_season
+from tests.web.steps import card, drop, kettle, open_editor, press, rows, submit
+
+AT_ONCE = {"gap": 1, "time_limit": 1}  # these tests read the request, not the plan
+
+
+def canonical(api, request):
+    return api.post("/validate", json=request).raise_for_status().json()["request"]
+
+
+def test_edits_reach_the_request_and_all_else_is_kept(page, api):
+    request = kettle(options=AT_ONCE)
+    instance = request["instance"]
+    chain, store = instance["retailers"]
+    chain["pricing"]["regular_price"] = [59.99] * 13
+    store["prices"] = [59.99, 64.99]
+    instance["zones"][0]["customers"] = {"elasticity": -3}
+    instance["zones"][1]["store"]["regular_price"] = 61.99
+    instance["factory"]["availability"] = 1.1
+    open_editor(page, request)
+    deals, retailers = card(page, "Trade deals"), card(page, "Retailers")
+
+    card(page, "Contract").get_by_label("Store demand to fill").fill("90")
+    instance["contract"]["min_fill_rate"] = 0.9
+    deals.get_by_label("Trade budget").fill("30000")
+    instance["rules"]["trade_budget"] = 30000
+    page.get_by_label("Largest undercut").fill("")
+    del instance["rules"]["direct_price"]["max_undercut"]
+    page.get_by_label("Elasticity").fill("−2.5")
+    instance["customers"]["elasticity"] = -2.5
+    page.get_by_role("group", name="Availability").get_by_label("W40").fill("0")
+    instance["factory"]["availability"] = [1.1, 0, *[1.1] * 11]
+    page.get_by_role("group", name="Regular prices").get_by_label("W39").fill("62.99")
+    chain["pricing"]["regular_price"][0] = 62.99
+    retailers.get_by_label("Takes dropship orders").select_option("No")
+    chain["contract"]["dropship"] = False
+
+    deals.get_by_text("Pin the deal").click()
+    deals.get_by_label("W40").select_option("price cut")
+    deals.get_by_label("W41").select_option("No deal")
+    name = deals.get_by_role("group", name="Offer 1").get_by_label("Offer", exact=True)
+    for typed in ("", "leaflet", "leaflet.2"):  # on the way it has no name, and then the other offer's
+        name.fill(typed)
+    instance["contract"]["deals"]["offers"][0]["id"] = "leaflet.2"
+    instance["contract"]["deals"]["pinned"] = [None, "leaflet.2", "none", *[None] * 10]
+    today = request["baseline"]["deals"]
+    today[chain["id"]] = ["leaflet.2" if deal == "price cut" else deal for deal in today[chain["id"]]]
+
+    page.get_by_label("Which retailer").select_option(store["id"])
+    retailers.get_by_label("How it prices").select_option("One best price")
+    store["pricing"]["behaviour"] = "uniform"
+    retailers.get_by_role("group", name="Offer 2").get_by_label("Fee").fill("900")
+    store["contract"]["deals"]["offers"][1]["fee"] = 900
+    page.get_by_label("Whose deals today").select_option(store["id"])
+    page.get_by_role("group", name="Today's deals").get_by_label("W39").select_option("display")
+    today[store["id"]][0] = "display"
+
+    assert api.get(f"{submit(page)}/request").json() == canonical(api, request)
+
+
+def test_a_plain_season_has_the_short_form_and_what_is_taken_back_leaves_no_trace(page, api, refusals):
+    refusals.add(422)
+    request = small_season(options=AT_ONCE | {"method": "hierarchical_rd"})  # which refuses every added field
+    open_editor(page, request)
+    expect(page.get_by_role("heading", level=2)).to_have_text(
+        ["What to run", "Contract", "Factory", "Guard rails", "Today's prices", "Zones and demand", "Product"]
+    )
+    expect(page.get_by_label("Store demand to fill")).to_have_count(0)
+
+    press(page, "Add deals, stock-outs and more")
+    press(page, "Add an offer")
+    page.get_by_label("Discount").fill("3")
+    page.get_by_label("How it prices").select_option("By a rule")
+    page.get_by_label("Regular price").fill("80")
+    page.get_by_label("Regular price").fill("")
+    page.get_by_label("How it prices").select_option("Best price in each store")
+    press(page, "Remove offer 1")
+    assert api.get(f"{submit(page)}/request").json() == canonical(api, request)
+
+
+def test_a_fault_of_a_retailer_is_at_its_field_or_else_in_the_summary(page, refusals):
+    refusals.add(422)
+    open_editor(page, kettle())
+    margin, menu = page.get_by_label("Least margin"), page.get_by_label("Which retailer")
+    margin.fill("100")
+    margin.blur()
+    expect(margin).to_have_accessible_description("Is out of range: enter a percentage below 100.")
+    menu.select_option("Department store")
+    expect(menu).to_contain_text("Electrical chain (to correct)")
+    expect(page.get_by_role("alert")).to_contain_text("retailers[0].pricing.min_margin")
+    menu.select_option("Electrical chain")
+    margin.fill("25")
+
+    press(page, "Remove offer 2")
+    orphan = page.get_by_role("group", name="Today's deals").get_by_label("W40")
+    expect(orphan).to_have_value("leaflet")
+    expect(orphan).to_have_accessible_description(re.compile("Is not one of this retailer's offers"))
+
+
+def test_history_leaves_a_forecast_alone(page, api):
+    request = small_season(options=AT_ONCE)
+    forecast = {"store": {"units": [100, 120, 90], "price": 79.99}}
+    request["instance"]["zones"][1] = {"id": "Cologne", "forecast": forecast, "customers": {"elasticity": -2}}
+    open_editor(page, request)
+    expect(rows(page, "Zones and demand").last).to_contain_text("310 at 79.99")
+    drop(page, "sales.csv", HISTORY.read_bytes())
+    expect(page.get_by_text("Given as a forecast, so unchanged: Cologne.")).to_be_visible()
+
+    before = canonical(api, request)["instance"]["zones"]
+    after = api.get(f"{submit(page)}/request").json()["instance"]["zones"]
+    assert [old == new for old, new in zip(before, after, strict=True)] == [False, True]
