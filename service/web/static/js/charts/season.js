@@ -15,7 +15,9 @@ function byPeriod(rows, width, write, series, axis) {
   };
 }
 
-export const RETAILER_TINTS = ["store", "online", "plum", "olive"];
+export const RETAILER_TINTS = ["plum", "sky", "olive", "clay"];
+
+const shortened = (name) => (name.length > 24 ? `${name.slice(0, 23)}…` : name);
 
 /** With `retailers`, each has a line. Without, the stores and the online channel have one each. */
 export const pricesChart = (rows, currency, today, retailers) => (width) => {
@@ -30,7 +32,9 @@ export const pricesChart = (rows, currency, today, retailers) => (width) => {
     ...retail,
     { ...steps("Direct today", "line-strong", today ?? [], { type: "dashed", width: 1.5 }, 1), symbol: "none" },
   ];
-  return byPeriod(rows, width, (value) => price(value, currency), series, { scale: true, boundaryGap: ["10%", "10%"] });
+  const option = byPeriod(rows, width, (value) => price(value, currency), series, { scale: true, boundaryGap: ["10%", "10%"] });
+  // Retailers' names can fill any number of lines, so their legend turns pages.
+  return retailers ? { ...option, legend: { ...option.legend, type: "scroll", right: 0, formatter: shortened } } : option;
 };
 
 export const salesChart = (rows) => (width) => {

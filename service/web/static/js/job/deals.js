@@ -11,7 +11,6 @@ import { todaysDeals } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 export function DealsCard({ id, plan, request: { instance, baseline }, retailers }) {
-  const saving = useAction();
   const rows = retailers.map((retailer) => ({ ...retailer, todays: todaysDeals(baseline, retailer.id) ?? [] }));
   const columns = [
     { title: "Retailer", value: (row) => row.id },
@@ -21,18 +20,26 @@ export function DealsCard({ id, plan, request: { instance, baseline }, retailers
       value: (row) => html`<${Slot} period=${row.periods[index]} today=${row.todays[index]} currency=${instance.currency} />`,
     })),
   ];
-  const action = html`
-    <button class="button" onClick=${() => saving.run(() => download(`jobs/${id}/deal-calendar`, "deal-calendar.csv"))}>
-      ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download the calendar
-    </button>`;
   const outlined = rows.some(({ todays }) => todays.some(Boolean)) ? " Today's deals are outlined." : "";
   return html`
-    <${Card} title="Deal calendar" about="Each deal to run, with its net wholesale price.${outlined}" action=${action}>
-      <${Failure} title="The file could not be made" error=${saving.error} />
+    <${Card} title="Deal calendar" about="Each deal to run, with its net wholesale price.${outlined}" action=${html`<${SaveCalendar} id=${id} />`}>
       <div class="calendar"><${Table} label="Deal calendar" columns=${columns} rows=${rows} /></div>
       <${TradeSpend} retailers=${retailers} budget=${instance.rules.trade_budget} worth=${plan.explanation?.trade_budget_value}
         currency=${instance.currency} />
     <//>`;
+}
+
+/** Given `retailer`, the file has only that one's deals, so it can be sent there. */
+export function SaveCalendar({ id, retailer }) {
+  const saving = useAction();
+  const query = retailer == null ? "" : `?${new URLSearchParams({ retailer })}`;
+  return html`
+    <div>
+      <button class="button" onClick=${() => saving.run(() => download(`jobs/${id}/deal-calendar${query}`, "deal-calendar.csv"))}>
+        ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download ${query ? "its own" : "the"} calendar
+      </button>
+    </div>
+    <${Failure} title="The file could not be made" error=${saving.error} />`;
 }
 
 const Slot = ({ period: { deal, wholesale_price: net }, today, currency }) => html`

@@ -41,7 +41,7 @@ export function Plan({ id, plan, request }) {
       <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} />
       ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} subject=${hasDeals ? "Today's prices and deals" : "Today's prices"} />`}
       ${hasDeals && html`<${DealsCard} id=${id} plan=${plan} request=${request} retailers=${retailers} />`}
-      ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} plan=${plan} instance=${instance} retailers=${retailers} />`}
+      ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} id=${id} plan=${plan} instance=${instance} retailers=${retailers} />`}
       <div class="pair">
         ${chart("Prices", `${means}, weighted by sales.`, pricesChart(rows, currency, today, apart))}
         ${chart("Sales by channel", `${units(sold)} units in the season.`, salesChart(rows))}
@@ -49,7 +49,7 @@ export function Plan({ id, plan, request }) {
         ${chart("Deliveries and store stock", `${count(deliveries, "delivery", "deliveries")} in the season.`, storesChart(rows))}
       </div>
       <${StockOutsCard} plan=${plan} instance=${instance} />
-      ${plan.explanation && html`<${ExplanationCard} explanation=${plan.explanation} currency=${currency} />`}
+      ${plan.explanation && html`<${ExplanationCard} explanation=${plan.explanation} hasDeals=${hasDeals} currency=${currency} />`}
       <${PeriodsCard} plan=${plan} instance=${instance} rows=${rows} />
       <${ZonesCard} plan=${plan} instance=${instance} />
       <div class="pair">

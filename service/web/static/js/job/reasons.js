@@ -6,7 +6,7 @@ import { money, moneyChange, words } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";
 import { changeColumn, column, shows } from "./columns.js";
 
-export function ExplanationCard({ explanation: { binding, capacity_value: worth }, currency }) {
+export function ExplanationCard({ explanation: { binding, capacity_value: worth }, hasDeals, currency }) {
   return html`
     <${Card} title="Why this plan" about="The rules and limits that it is right up against.">
       <ul class="reasons">
@@ -15,7 +15,7 @@ export function ExplanationCard({ explanation: { binding, capacity_value: worth 
         ${worth != null && html`
           <li>
             One more unit of capacity in each period changes the manufacturer's profit by <strong>${moneyChange(worth, currency)}</strong>,
-            at the same prices and delivery dates.
+            at the same prices${hasDeals && ", deals"} and delivery dates.
           </li>`}
       </ul>
     <//>`;

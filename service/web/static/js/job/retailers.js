@@ -7,8 +7,9 @@ import { sum, tidy } from "../lib/numbers.js";
 import { BEHAVIOURS } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { PERIOD, changeColumn, column, salesColumns } from "./columns.js";
+import { SaveCalendar } from "./deals.js";
 
-export function RetailersCard({ plan, instance, retailers }) {
+export function RetailersCard({ id, plan, instance, retailers }) {
   const [chosen, choose] = useState(null);
   const { currency, rules } = instance;
   const [{ today }] = retailers;
@@ -18,7 +19,7 @@ export function RetailersCard({ plan, instance, retailers }) {
   const summed = (value) => (row) => (row === total ? sum(retailers, value) : value(row));
   const amount = (title, value) => ({ title, value: summed(value), show: (shown) => money(shown, currency, scale) });
   const change = (title, field) => changeColumn(title, summed((row) => row.result[field] - row.today[field]), currency, scale);
-  const opener = (id, row) => (row === total ? id : html`<${Opener} open=${chosen === row} onClick=${() => choose(row)}>${id}<//>`);
+  const opener = (name, row) => (row === total ? name : html`<${Opener} open=${chosen === row} onClick=${() => choose(row)}>${name}<//>`);
   const showsMargin = today && rules.retailers_no_worse_off;
   const columns = [
     { title: "Retailer", value: (row) => row.id, show: opener },
@@ -33,11 +34,15 @@ export function RetailersCard({ plan, instance, retailers }) {
   return html`
     <${Card} title="Retailers" about="${margin}Choose a retailer to see its prices.">
       <${LongTable} label="Retailers" search="Find a retailer" columns=${columns.filter(Boolean)} rows=${retailers} total=${total} />
-      ${chosen && html`<${RetailerDetail} key=${chosen.index} plan=${plan} instance=${instance} retailer=${chosen} />`}
+      ${chosen && html`
+        <${Detail} key=${chosen.index} title=${chosen.id}>
+          <${RetailerPeriods} plan=${plan} instance=${instance} retailer=${chosen} />
+          ${total && chosen.offers.length > 0 && html`<${SaveCalendar} id=${id} retailer=${chosen.id} />`}
+        <//>`}
     <//>`;
 }
 
-function RetailerDetail({ plan, instance, retailer }) {
+function RetailerPeriods({ plan, instance, retailer }) {
   const columns = [
     PERIOD,
     retailer.offers.length > 0 && { ...column("Deal", "deal", (deal) => deal ?? "–"), text: true },
@@ -46,8 +51,5 @@ function RetailerDetail({ plan, instance, retailer }) {
     column("Online price", "onlinePrice", price),
     ...salesColumns(plan, instance, ["store", "online"]),
   ];
-  return html`
-    <${Detail} title=${retailer.id}>
-      <${LongTable} label="The chosen retailer by period" columns=${columns.filter(Boolean)} rows=${retailer.periods} />
-    <//>`;
+  return html`<${LongTable} label="The chosen retailer by period" columns=${columns.filter(Boolean)} rows=${retailer.periods} />`;
 }

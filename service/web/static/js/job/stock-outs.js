@@ -13,11 +13,11 @@ export function StockOutsCard({ plan, instance }) {
   const [short, wanted] = [sum(rows, (row) => row.short), sum(entries, (entry) => entry.wanted)];
   const columns = [
     { title: "Zone", value: (row) => row.zone },
+    instance.retailers?.length > 1 && { title: "Retailer", text: true, value: (row) => instance.zones[row.position].retailer },
     { ...PERIOD, text: true },
     column("Units short", "short", unitsFor(plan)),
     column("Demand", "wanted", unitsFor(plan)),
     { title: "Fill rate", value: (row) => 1 - row.short / row.wanted, show: percent },
-    instance.retailers?.length > 1 && { title: "Retailer", text: true, value: (row) => instance.zones[row.position].retailer },
   ];
   return html`
     <${Card} title="Stock-outs"
