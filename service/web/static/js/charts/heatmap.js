@@ -10,8 +10,11 @@ const LABEL_WIDTH = 52;
 const distinct = (values) => [...new Set(values)].sort((a, b) => (a ?? -1) - (b ?? -1));
 export const sharesIn = (rows) => distinct(rows.map((row) => row.dropship_share));
 
-/** One side's profit by wholesale price and dropship share. Viable contracts are green; `marks(row)` flags a cell. */
-export const contractHeatmap = (rows, side, currency, marks) => (width) => {
+/**
+ * One side's profit by wholesale price and dropship share, with those of `described` in the tooltip.
+ * Viable contracts are green; `marks(row)` flags a cell.
+ */
+export const contractHeatmap = (rows, side, described, currency, marks) => (width) => {
   const prices = distinct(rows.map((row) => row.wholesale_price));
   const shares = sharesIn(rows);
   const roomy = (width - 90) / prices.length > LABEL_WIDTH;
@@ -19,10 +22,10 @@ export const contractHeatmap = (rows, side, currency, marks) => (width) => {
     { shades: VIABLE, rows: rows.filter((row) => row.profit && row.viable) },
     { shades: NOT_VIABLE, rows: rows.filter((row) => row.profit && !row.viable) },
     { shades: [PLAIN_BLOCK, PLAIN_BLOCK], rows: rows.filter((row) => !row.profit) },
-  ].map((group) => ({ ...group, range: rangeOf(group.rows.map((row) => row.profit?.[side] ?? 0)) }));
+  ].map((group) => ({ ...group, range: rangeOf(group.rows.map((row) => side.profit(row) ?? 0)) }));
 
   function cell(row, [least, most]) {
-    const profit = row.profit?.[side] ?? 0;
+    const profit = side.profit(row) ?? 0;
     const dark = row.viable && profit - least > 0.6 * (most - least);
     const figure = row.profit ? short(profit) : row.status === "infeasible" ? "×" : "…";
     const text = [marks(row), roomy || !row.profit ? figure : ""].filter(Boolean).join(" ");
@@ -36,7 +39,7 @@ export const contractHeatmap = (rows, side, currency, marks) => (width) => {
   const named = (name, nameGap) => ({ name, nameGap, nameLocation: "middle", axisLine: { show: false } });
   return {
     grid: { left: 2, right: 2, top: 2, bottom: 2, outerBoundsMode: "same", outerBoundsContain: "all" },
-    tooltip: tooltip("item", ({ data }) => describe(rows[data.row], currency)),
+    tooltip: tooltip("item", ({ data }) => describe(rows[data.row], described, currency)),
     xAxis: { ...nameAxis(prices.map((value) => price(value))), ...named("Wholesale price", 30) },
     yAxis: {
       ...nameAxis(shares.map((share) => (share == null ? "None" : percent(share)))),
@@ -66,8 +69,8 @@ function short(value) {
   return scale ? precise(value / (suffix === "k" ? 1e3 : scale)) + suffix : precise(value);
 }
 
-function describe(row, currency) {
-  const profits = Object.entries(row.profit ?? {}).map(([side, value]) => ({ name: words(side), value: money(value, currency) }));
+function describe(row, sides, currency) {
+  const profits = [...(row.profit ? sides : [])].map(({ name, profit }) => ({ name, value: money(profit(row), currency) }));
   const verdict = row.profit ? (row.viable ? "Viable" : "Not viable") : (row.error ?? words(row.status));
   return { title: words(row.name), lines: [...profits, { name: verdict }] };
 }

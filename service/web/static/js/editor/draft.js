@@ -1,15 +1,15 @@
 // The request that is being edited. It holds the fields of a job and of every kind of study, under the API's own
 // paths, so that a fault's path names its field. `kind` says which of them are sent.
 import { sum, tidy } from "../lib/numbers.js";
-import { SOLE_RETAILER, given } from "../lib/season.js";
+import { SOLE_RETAILER, given, hasChannel } from "../lib/season.js";
 import { createStore } from "../lib/store.js";
 import { leversOf, scenarioOf } from "./levers.js";
 
 export const draft = createStore("draft");
 
 const OWN_FIELDS = {
-  plan: ["baseline"],
-  contract: ["kind", "wholesale_prices", "dropship_shares", "include_current"],
+  plan: [],
+  contract: ["kind", "retailer", "wholesale_prices", "dropship_shares", "include_current"],
   sensitivity: ["kind", "attraction_step", "price_sensitivity_step", "lead_time_factors", "both_directions", "current_prices"],
   scenarios: ["kind", "scenarios"],
 };
@@ -24,7 +24,7 @@ export function edit(request) {
 export const editCopy = (request) => edit({ ...request, reference: null });
 
 export function bodyOf(values, kind = values.kind) {
-  const fields = ["reference", "options", "instance", ...OWN_FIELDS[kind]];
+  const fields = ["reference", "options", "instance", "baseline", ...OWN_FIELDS[kind]];
   return Object.fromEntries(fields.map((field) => [field, values[field]]));
 }
 
@@ -61,13 +61,13 @@ function suggestedStudies({ instance, baseline }) {
   const levers = leversOf(instance);
   return {
     wholesale_prices: [-2, -1, 0, 1, 2].map((steps) => tidy(today + steps * step)).filter((value) => value >= 0),
-    dropship_shares: [0.1, 0.2, 0.3, 0.4],
+    dropship_shares: hasChannel(instance.zones, "dropship") ? [0.1, 0.2, 0.3, 0.4] : [instance.contract.dropship_share],
     include_current: true,
     attraction_step: 0.2,
     price_sensitivity_step: 0.2,
     lead_time_factors: [2],
     both_directions: true,
-    current_prices: { direct: todaysPrice(instance, baseline) },
+    current_prices: instance.zones.some((zone) => zone.demand) ? { direct: todaysPrice(instance, baseline) } : null,
     scenarios: [["Customers", -20], ["Customers", 20], ["Unit cost", 10]].map(([name, percent]) => scenarioOf(levers, name, percent)),
   };
 }

@@ -63,7 +63,7 @@ function Editor({ values }) {
       <${PageHead} title=${instance.name ?? "New season"} facts=${seasonFacts(instance)} />
       <div class="workbench">
         <aside>
-          <${RunPanel} kind=${kind} currency=${currency} busy=${action.busy}>
+          <${RunPanel} kind=${kind} instance=${instance} busy=${action.busy}>
             <${FaultSummary} form=${form} />
             <${Failure} title="It was not started" error=${action.error} />
           <//>

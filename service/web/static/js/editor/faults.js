@@ -27,8 +27,7 @@ export function forget(field) {
 /** Asks the server about the draft as it stands. An answer about an older draft is dropped. */
 export async function check() {
   const asked = draft.get();
-  const asJob = bodyOf(asked.kind === "plan" ? asked : { ...asked, baseline: null }, "plan");
-  const found = await post("validate", asJob).then(() => [], (error) => error.faults);
+  const found = await post("validate", bodyOf(asked, "plan")).then(() => [], (error) => error.faults);
   await betweenClicks(); // the press that left the field may not have ended, and a fault moves what is below it
   const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|reference)\b/.test(path));
   if (asked === draft.get()) faults.set([...found, ...ofStudy]);

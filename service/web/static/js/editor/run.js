@@ -1,27 +1,41 @@
 // The panel that says what to run, and how hard to try.
 import { Card } from "../components/layout.js";
 import { Spinner } from "../components/messages.js";
+import { price } from "../lib/format.js";
+import { retailersOf } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 import { listOf, number, percent } from "./codecs.js";
-import { setValue } from "./draft.js";
+import { setValue, valueAt } from "./draft.js";
 import { faults } from "./faults.js";
 import { Check, Field, Select } from "./field.js";
 import { Scenarios } from "./scenarios.js";
 
-const ContractGrid = ({ currency }) => html`
-  <${Field} path="wholesale_prices" label="Wholesale prices to try" codec=${listOf(number)} unit=${currency} />
+function Parties({ instance }) {
+  const retailers = retailersOf(instance);
+  const terms = new Set(retailers.map(({ contract }) => String([contract.wholesale_price, contract.dropship && contract.dropship_share])));
+  const pays = retailers.find(({ id }) => id === valueAt("retailer"))?.contract.wholesale_price;
+  const options = [[null, terms.size > 1 ? "Those with the contract's terms" : "All retailers"], ...retailers.map(({ id }) => [id, id])];
+  return html`
+    <${Select} path="retailer" label="Whose terms to vary" options=${options}
+      hint=${typeof pays === "number" && `Today it pays ${price(pays, instance.currency)}.`} />`;
+}
+
+const ContractGrid = ({ instance }) => html`
+  ${instance.retailers?.length > 1 && html`<${Parties} instance=${instance} />`}
+  <${Field} path="wholesale_prices" label="Wholesale prices to try" codec=${listOf(number)} unit=${instance.currency} />
   <${Field} path="dropship_shares" label="Dropship shares to try" codec=${listOf(percent)} unit="%"
     hint="Each price is also tried without dropship." />
   <${Check} path="include_current" label="Compare with today's contract" />`;
 
-const SensitivitySteps = ({ currency }) => html`
+const SensitivitySteps = ({ instance: { currency, zones } }) => html`
   <div class="fields halves">
     <${Field} path="attraction_step" label="Attraction" blank="+2" />
     <${Field} path="price_sensitivity_step" label="Price sensitivity" codec=${percent} unit="%" blank="−4" />
     <${Field} path="lead_time_factors" label="Lead-time sensitivity" codec=${listOf(number)} unit="times" blank="2, 3" />
-    <${Field} path="current_prices.direct" unit=${currency} />
-    <${Field} path="current_prices.store" label="Store price today" unit=${currency} blank="The same" />
-    <${Field} path="current_prices.online" label="Online price today" unit=${currency} blank="The same" />
+    ${zones.some((zone) => zone.demand) && html`
+      <${Field} path="current_prices.direct" unit=${currency} />
+      <${Field} path="current_prices.store" label="Store price today" unit=${currency} blank="The same" />
+      <${Field} path="current_prices.online" label="Online price today" unit=${currency} blank="The same" />`}
     <${Check} path="both_directions" label="Try each step up and down" hint="Price sensitivity leaves demand at today's prices as it is." />
   </div>`;
 
@@ -47,7 +61,7 @@ function choose(kind) {
   setValue("kind", kind);
 }
 
-export function RunPanel({ kind, currency, busy, children }) {
+export function RunPanel({ kind, instance, busy, children }) {
   const { Settings } = KINDS[kind];
   return html`
     <${Card} title="What to run">
@@ -59,7 +73,7 @@ export function RunPanel({ kind, currency, busy, children }) {
             <span><strong>${name}</strong><span class="muted small">${about}</span></span>
           </label>`)}
       </fieldset>
-      ${Settings && html`<${Settings} currency=${currency} />`}
+      ${Settings && html`<${Settings} instance=${instance} />`}
       <details>
         <summary>Solver settings</summary>
         <div class="fields halves">

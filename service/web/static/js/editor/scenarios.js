@@ -7,8 +7,8 @@ import { forget } from "./faults.js";
 import { leversOf, scenarioOf } from "./levers.js";
 
 /** The list of scenarios, and a line to add one. */
-export function Scenarios() {
-  const levers = leversOf(valueAt("instance"));
+export function Scenarios({ instance }) {
+  const levers = leversOf(instance);
   const [wanted, setLever] = useState(null);
   const lever = wanted in levers ? wanted : Object.keys(levers)[0];
   const [typed, setTyped] = useState("-10");

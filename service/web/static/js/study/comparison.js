@@ -7,7 +7,7 @@ import { Switch } from "../components/switch.js";
 import { LongTable } from "../components/table.js";
 import { change, money, moneyChange, percentChange, words } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";
-import { OPERATIONS, nameColumn, profitColumn } from "./rows.js";
+import { leadingProfitColumn, nameColumn, operationsColumns, profitColumn, sidesOf } from "./rows.js";
 
 const VIEWS = {
   profit: {
@@ -34,15 +34,18 @@ const BARS_SHOWN = 40;
 
 const changeColumn = (side) => ({
   title: "Change",
-  value: (row) => (row.index ? row.relative_change?.[side] : null),
+  value: (row) => (row.index ? side.change(row.relative_change) : null),
   show: (value) => html`<span class=${toneOf(Math.round(value * 1000))}>${percentChange(value)}</span>`,
 });
 
-export function Comparison({ result, currency, children }) {
+export function Comparison({ result, instance, children }) {
+  const { currency } = instance;
+  const { manufacturer, retailer, each } = sidesOf(instance);
   const isUsersName = (row) => result.kind === "scenarios" && row.index > 0;
   const rows = result.rows.map((row) => (isUsersName(row) ? row : { ...row, name: words(row.name) }));
   const [view, setView] = useState("profit");
-  const { rankedBy, write, measures } = VIEWS[view];
+  const { rankedBy, write } = VIEWS[view];
+  const measures = VIEWS[view].measures.map((measure) => (measure.field === "retailer" ? { ...measure, name: retailer.name } : measure));
   const [base, ...others] = rows;
   const size = (row) => Math.abs(row.change[measures[0].field] ?? 0);
   const compared = others.filter((row) => row.change).sort((one, other) => size(other) - size(one));
@@ -55,13 +58,15 @@ export function Comparison({ result, currency, children }) {
   };
   const columns = [
     nameColumn("Case", (row) => row.name),
-    ...["manufacturer", "retailer"].flatMap((side) => [profitColumn(side, currency), changeColumn(side)]),
-    ...OPERATIONS,
+    leadingProfitColumn(manufacturer, currency),
+    changeColumn(manufacturer),
+    ...[retailer, ...each].flatMap((side) => [profitColumn(side, currency), changeColumn(side)]),
+    ...operationsColumns(instance),
   ];
   return html`
     <${Figures}>
       <${Figure} lead label="Manufacturer's profit in the base case" value=${money(base.profit?.manufacturer, currency)}>
-        ${base.profit ? `The retailer earns ${money(base.profit.retailer, currency)}.` : base.error}
+        ${base.profit ? `The ${each.length ? "retailers earn" : "retailer earns"} ${money(base.profit.retailer, currency)}.` : base.error}
       <//>
       ${extreme("Largest gain", ranked[0], 1)}${extreme("Largest loss", ranked.at(-1), -1)}
     <//>

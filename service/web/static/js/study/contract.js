@@ -6,9 +6,8 @@ import { Switch } from "../components/switch.js";
 import { LongTable } from "../components/table.js";
 import { money, moneyChange, percent, price, words } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";
-import { OPERATIONS, nameColumn, planOf, profitColumn } from "./rows.js";
+import { leadingProfitColumn, nameColumn, operationsColumns, planOf, profitColumn, sidesOf } from "./rows.js";
 
-const SIDES = { manufacturer: "Manufacturer's profit", retailer: "Retailer's profit", supply_chain: "Both together" };
 const ROLES = [
   { mark: "★", label: "Recommended for the manufacturer", of: (result) => result.recommended?.manufacturer },
   { mark: "◆", label: "Recommended for both together", of: (result) => result.recommended?.supply_chain },
@@ -20,34 +19,44 @@ const termsOf = (row, currency) =>
   `${price(row.wholesale_price, currency)}, ${row.dropship_share == null ? "no dropship" : `${percent(row.dropship_share)} share`}`;
 
 const againstToday = (side, currency) => ({
-  title: `${words(side)} against today`,
-  value: (row) => row.change_from_current?.[side],
+  title: `${side.name} against today`,
+  value: (row) => side.change(row.change_from_current),
   show: (value) => html`<span class=${toneOf(value)}>${moneyChange(value, currency)}</span>`,
 });
 
-export function ContractStudy({ result, currency, children }) {
-  const [side, setSide] = useState("manufacturer");
+export function ContractStudy({ result, instance, children }) {
+  const { currency } = instance;
+  const { manufacturer, retailer, together, each } = sidesOf(instance);
+  const sides = [manufacturer, retailer, together, ...each];
+  const titles = ["Manufacturer's profit", each.length ? "Retailers' profit" : "Retailer's profit", "Both together", ...each.map(({ name }) => name)];
+  const [shown, setShown] = useState(0);
+  const viability = each.length
+    ? "neither the manufacturer nor a retailer who signs it earns less than at the benchmark, and no such retailer loses money"
+    : "neither side earns less than at the benchmark, and the retailer does not lose money";
   const { rows } = result;
   const roles = ROLES.filter((role) => !role.optional || role.of(result));
   const marks = (row) => ROLES.filter((role) => role.of(result)?.index === row.index).map((role) => role.mark).join("");
   const columns = [
     nameColumn("Wholesale price and share", (row) => termsOf(row, currency)),
     { title: "Viable", text: true, value: (row) => (row.viable == null ? "–" : row.viable ? "Yes" : "No"), show: (text, row) => `${text} ${marks(row)}` },
-    ...Object.keys(SIDES).map((name) => profitColumn(name, currency)),
-    ...(result.current?.profit ? ["manufacturer", "retailer"].map((name) => againstToday(name, currency)) : []),
-    ...OPERATIONS,
+    leadingProfitColumn(manufacturer, currency),
+    ...[retailer, together].map((side) => profitColumn(side, currency)),
+    ...(result.current?.profit
+      ? [manufacturer, ...(each.length ? each : [retailer])].map((side) => againstToday(side, currency))
+      : each.map((side) => profitColumn(side, currency))),
+    ...operationsColumns(instance),
   ];
   return html`
     <${Figures}>
       ${roles.map((role, index) => html`
-        <${Choice} lead=${index === 0} role=${role} row=${role.of(result)} result=${result} currency=${currency} />`)}
+        <${Choice} lead=${index === 0} role=${role} row=${role.of(result)} result=${result} sides=${[manufacturer, retailer]} currency=${currency} />`)}
     <//>
     ${children}
     <${Card} title="Profit by contract"
-      about="A contract is viable if neither side earns less than at the benchmark, and the retailer does not lose money."
-      action=${html`<${Switch} label="Whose profit" options=${SIDES} value=${side} onChange=${setSide} />`}>
+      about="A contract is viable if ${viability}."
+      action=${html`<${Switch} label="Whose profit" options=${[...titles.entries()]} value=${shown} onChange=${setShown} />`}>
       <${Chart} label="Heat map of profit by wholesale price and dropship share. The table below has the figures."
-        option=${contractHeatmap(rows, side, currency, marks)} height=${Math.min(sharesIn(rows).length * 46 + 56, 900)}
+        option=${contractHeatmap(rows, sides[shown], new Set([manufacturer, retailer, together, sides[shown]]), currency, marks)} height=${Math.min(sharesIn(rows).length * 46 + 56, 900)}
         onPick=${({ row }) => (location.hash = planOf(rows[row]))} />
       <ul class="legend row">
         <li><span class="swatch viable"></span>Viable; darker earns more</li>
@@ -61,18 +70,18 @@ export function ContractStudy({ result, currency, children }) {
     <//>`;
 }
 
-function Choice({ lead, role, row, result, currency }) {
+function Choice({ lead, role, row, result, sides, currency }) {
   const label = `${role.mark} ${role.label}${result.complete || role.optional ? "" : ", so far"}`;
   if (!row) return html`<${Figure} lead=${lead} label=${label} value=${result.complete ? "None" : "–"} />`;
   const [reference, change, name] = result.current?.profit
     ? [result.current, row.change_from_current, "today"]
     : [result.benchmark, row.change, "the benchmark"];
   const earns = (side) => html`
-    ${words(side)} ${money(row.profit[side], currency)}<br />
+    ${side.name} ${money(side.profit(row), currency)}<br />
     ${change && row.index !== reference.index && html`
-      <span class=${toneOf(change[side])}>${moneyChange(change[side], currency, row.profit[side])} against ${name}</span><br />`}`;
+      <span class=${toneOf(side.change(change))}>${moneyChange(side.change(change), currency, side.profit(row))} against ${name}</span><br />`}`;
   return html`
     <${Figure} lead=${lead} label=${label} value=${termsOf(row, currency)}>
-      ${row.profit ? ["manufacturer", "retailer"].map(earns) : html`${words(row.status)}<br />`}<a href=${planOf(row)}>See its plan</a>
+      ${row.profit ? sides.map(earns) : html`${words(row.status)}<br />`}<a href=${planOf(row)}>See its plan</a>
     <//>`;
 }

@@ -1,6 +1,7 @@
 // The columns that every study's table has.
 import { Status } from "../components/submission.js";
-import { fixed, gap, money, units, words } from "../lib/format.js";
+import { fixed, gap, money, percent, units, words } from "../lib/format.js";
+import { retailersOf } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 export const planOf = (row) => `#/jobs/${row.job_id}`;
@@ -11,14 +12,41 @@ export const nameColumn = (title, name) => ({
   show: (text, row) => html`<a href=${planOf(row)}>${text}</a>`,
 });
 
-export const profitColumn = (side, currency) => ({
-  title: words(side),
-  value: (row) => row.profit?.[side],
-  show: (value, row) => (row.profit || side !== "manufacturer" ? money(value, currency) : html`<${Status} status=${row.status} />`),
+/** Each side whose profit a row gives: `profit(row)`, and `change(difference)` for one of the row's differences. */
+export function sidesOf({ retailers }) {
+  const several = retailers?.length > 1;
+  const total = (key, name = words(key)) => ({ name, profit: (row) => row.profit?.[key], change: (difference) => difference?.[key] });
+  const own = ({ id }) => ({
+    name: id,
+    profit: (row) => row.retailers.find((each) => each.id === id)?.profit,
+    change: (difference) => difference?.retailers[id],
+  });
+  return {
+    manufacturer: total("manufacturer"),
+    retailer: total("retailer", several ? "Retailers" : "Retailer"),
+    together: total("supply_chain"),
+    each: several ? retailers.map(own) : [],
+  };
+}
+
+export const profitColumn = ({ name, profit }, currency) => ({ title: name, value: profit, show: (value) => money(value, currency) });
+
+/** A row without a plan has its status in this column. */
+export const leadingProfitColumn = (side, currency) => ({
+  ...profitColumn(side, currency),
+  show: (value, row) => (row.profit ? money(value, currency) : html`<${Status} status=${row.status} />`),
 });
 
-export const OPERATIONS = [
-  { title: "Production", value: (row) => row.production, show: (value) => units(value) },
-  { title: "Lead time", value: (row) => row.mean_lead_time, show: (value) => fixed(value, 2) },
-  { title: "Gap", value: (row) => row.gap, show: (value) => gap(value) },
-];
+export function operationsColumns(instance) {
+  const retailers = retailersOf(instance);
+  const columns = [
+    retailers.some(({ offers }) => offers.length) &&
+      { title: "Trade spend", value: (row) => row.trade_spend, show: (value) => money(value, instance.currency) },
+    retailers.some(({ contract }) => contract.min_fill_rate < 1) &&
+      { title: "Fill rate", value: (row) => row.retail_fill_rate, show: (value) => percent(value) },
+    { title: "Production", value: (row) => row.production, show: (value) => units(value) },
+    { title: "Lead time", value: (row) => row.mean_lead_time, show: (value) => fixed(value, 2) },
+    { title: "Gap", value: (row) => row.gap, show: (value) => gap(value) },
+  ];
+  return columns.filter(Boolean);
+}

@@ -38,7 +38,7 @@ export function StudyPage({ id }) {
           <p class="muted small">${endedCells(study)} of ${study.counts.total} plans made. The rows so far are below.</p>
           <progress aria-label="Plans made" value=${endedCells(study)} max=${study.counts.total}></progress>
         </div>`}
-      <${View} result=${result} currency=${request.instance.currency}>
+      <${View} result=${result} instance=${request.instance}>
         ${!isPending(study) && html`<${Warnings} tone="info" title="Before you decide" warnings=${result.notes} />`}
       <//>
     </div>`;
