@@ -7,7 +7,7 @@ const NEXT_TO_NOTHING = 1e-9; // the axis would scale it up to a full bar
 function byPeriod(rows, width, write, series, axis) {
   const shown = series.filter(({ data }) => data.some((value) => value > NEXT_TO_NOTHING));
   return {
-    ...frame(width),
+    ...frame(width, shown.map(({ name }) => name)),
     tooltip: seriesTooltip(write),
     xAxis: nameAxis(rows.map((row) => row.name)),
     yAxis: valueAxis(axis),
@@ -16,8 +16,6 @@ function byPeriod(rows, width, write, series, axis) {
 }
 
 export const RETAILER_TINTS = ["plum", "sky", "olive", "clay"];
-
-const shortened = (name) => (name.length > 24 ? `${name.slice(0, 23)}…` : name);
 
 /** With `retailers`, each has a line. Without, the stores and the online channel have one each. */
 export const pricesChart = (rows, currency, today, retailers) => (width) => {
@@ -32,9 +30,7 @@ export const pricesChart = (rows, currency, today, retailers) => (width) => {
     ...retail,
     { ...steps("Direct today", "line-strong", today ?? [], { type: "dashed", width: 1.5 }, 1), symbol: "none" },
   ];
-  const option = byPeriod(rows, width, (value) => price(value, currency), series, { scale: true, boundaryGap: ["10%", "10%"] });
-  // Retailers' names can fill any number of lines, so their legend turns pages.
-  return retailers ? { ...option, legend: { ...option.legend, type: "scroll", right: 0, formatter: shortened } } : option;
+  return byPeriod(rows, width, (value) => price(value, currency), series, { scale: true, boundaryGap: ["10%", "10%"] });
 };
 
 export const salesChart = (rows) => (width) => {

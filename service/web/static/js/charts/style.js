@@ -24,11 +24,19 @@ export function theme() {
   };
 }
 
-/** The plot with its legend above it. */
-export const frame = (width) => ({
-  grid: { left: 2, right: 12, top: width < NARROW ? 58 : 40, bottom: 2, outerBoundsMode: "same", outerBoundsContain: "all" },
-  legend: { left: 0, top: 0, padding: [2, 0], itemWidth: 14, itemHeight: 10, itemGap: 14 },
-});
+const shortened = (name) => (name.length > 20 ? `${name.slice(0, 19)}…` : name);
+
+/** The plot with its legend above it. The library leaves no room for a legend that wraps, so its lines are estimated from `names`. */
+export function frame(width, names = []) {
+  let [lines, used] = [1, 0];
+  for (const needed of names.map((name) => 33 + 6.5 * shortened(name).length)) {
+    [lines, used] = used + needed > width ? [lines + 1, needed] : [lines, used + needed];
+  }
+  return {
+    grid: { left: 2, right: 12, top: 14 + 26 * lines, bottom: 2, outerBoundsMode: "same", outerBoundsContain: "all" },
+    legend: { left: 0, top: 0, padding: [2, 0], itemWidth: 14, itemHeight: 10, itemGap: 14, formatter: shortened },
+  };
+}
 
 export const valueAxis = (extra) => ({ type: "value", axisLabel: { formatter: compact }, ...extra });
 

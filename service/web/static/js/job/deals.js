@@ -4,7 +4,7 @@ import { Card } from "../components/layout.js";
 import { Failure, Spinner } from "../components/messages.js";
 import { Table } from "../components/table.js";
 import { download } from "../lib/api.js";
-import { money, price } from "../lib/format.js";
+import { count, money, price } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { sum, tidy } from "../lib/numbers.js";
 import { todaysDeals } from "../lib/season.js";
@@ -20,10 +20,14 @@ export function DealsCard({ id, plan, request: { instance, baseline }, retailers
       value: (row) => html`<${Slot} period=${row.periods[index]} today=${row.todays[index]} currency=${instance.currency} />`,
     })),
   ];
+  const deals = sum(retailers, ({ periods }) => periods.filter(({ deal }) => deal != null).length);
+  const summary = deals ? `${count(deals, "deal")} in the season, shown with the net wholesale price.` : "The plan runs no deal.";
   const outlined = rows.some(({ todays }) => todays.some(Boolean)) ? " Today's deals are outlined." : "";
   return html`
-    <${Card} title="Deal calendar" about="Each deal to run, with its net wholesale price.${outlined}" action=${html`<${SaveCalendar} id=${id} />`}>
-      <div class="calendar"><${Table} label="Deal calendar" columns=${columns} rows=${rows} /></div>
+    <${Card} title="Deal calendar" about="${summary}${outlined}" action=${html`<${SaveCalendar} id=${id} />`}>
+      <div class="calendar" style=${{ "--period": `${85 / plan.periods.length}%` }}>
+        <${Table} label="Deal calendar" columns=${columns} rows=${rows} />
+      </div>
       <${TradeSpend} retailers=${retailers} budget=${instance.rules.trade_budget} worth=${plan.explanation?.trade_budget_value}
         currency=${instance.currency} />
     <//>`;
