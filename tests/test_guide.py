@@ -74,6 +74,15 @@ def test_the_new_plan_starts_from_the_current_stock_and_keeps_the_seasons_rules(
     assert max(steps) <= 6 + 1e-9
 
 
+def test_each_retailer_gets_its_own_deals_and_no_others(names, folder):
+    plan = names["kettle_plan"]
+    for i, retailer in enumerate(plan.retailers):
+        rows = csv.DictReader((folder / f"{retailer.id}.csv").read_text("utf-8-sig").splitlines())
+        deals = [period.retailers[i].deal or "" for period in plan.periods]
+        assert any(deals)
+        assert [(row["retailer"], row["deal"]) for row in rows] == [(retailer.id, deal) for deal in deals]
+
+
 def test_the_commands_end_in_a_price_list_for_the_whole_season(folder):
     for command in snippets("guide.md", "sh")[0].splitlines():
         subprocess.run([sys.executable, "-m", *shlex.split(command)], cwd=folder, check=True, capture_output=True)

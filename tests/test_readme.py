@@ -10,9 +10,8 @@ import zipfile
 
 import pytest
 
-from solver_core import Instance, Plan
+from solver_core import Plan, Request
 from tests.support.files import ROOT
-from tests.support.instances import example_data
 from tests.support.reference import assert_valid
 
 MAKE, CURL, SOLVE = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
@@ -35,11 +34,14 @@ def test_make_knows_the_two_commands():
     assert all(tool in test for tool in ("ruff check", "mypy", "lint-imports", "pytest"))
 
 
-def test_the_curl_gets_a_plan_on_which_both_sides_earn(base_url, folder):
+def test_the_curl_gets_a_plan_with_the_gains_that_are_claimed_and_no_warning(base_url, folder):
     output_of(CURL.replace("http://127.0.0.1:8000", base_url), folder)
     plan = Plan.model_validate_json((folder / "plan.json").read_text())
-    assert_valid(Instance.model_validate(example_data()), plan)
-    assert min(plan.profit.manufacturer, plan.profit.retailer) > 0
+    request = Request.model_validate_json((folder / "examples" / "kettle.json").read_text())
+    assert_valid(request.instance, plan, request.baseline)
+    assert (plan.warnings, plan.baseline.flags) == ([], [])
+    assert round(plan.uplift.relative, 2) == 0.03
+    assert all(new.profit > old.profit for new, old in zip(plan.retailers, plan.baseline.retailers, strict=True))
 
 
 def test_the_example_solves_without_a_server(folder):
@@ -54,7 +56,7 @@ def test_the_wheel_holds_every_source_file_and_runs_alone(folder):
     packages = {name.split("/")[0] for name in shipped if "dist-info" not in name}
     sources = [path for package in packages for path in (ROOT / package).rglob("*") if "__pycache__" not in path.parts]
     assert {path.relative_to(ROOT).as_posix() for path in sources if path.is_file()} <= shipped
-    assert "service/web/examples/rain-jacket.json" in shipped
+    assert {"service/web/examples/kettle.json", "service/web/examples/rain-jacket.json"} <= shipped
 
     # Without `site`, the checkout's own editable install is not on the path.
     paths = os.pathsep.join([str(folder / "site"), sysconfig.get_path("purelib")])

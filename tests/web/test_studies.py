@@ -55,7 +55,7 @@ def test_scenarios_are_added_and_removed(page):
     press(page, "Remove Customers +20%")
     page.get_by_label("What changes").select_option(label="Capacity")
     page.get_by_label("By how many percent").fill("-100")
-    press(page, "Add")
+    page.get_by_role("button", name="Add", exact=True).click()
     submit(page)
     wait_for_status(page, "Done")
 

@@ -9,15 +9,16 @@ export const convergenceChart = (points, currency, until = 0) => (width) => {
   const drawn = until > last.seconds ? [...points, { ...last, seconds: until }] : points;
   const trace = (field) => drawn.filter((point) => point[field] != null).map((point) => [point.seconds, point[field]]);
   const shape = { step: "end", showSymbol: drawn.length < 4 };
+  const series = [
+    line("Best plan so far", "direct", trace("manufacturer_profit"), { ...shape, lineStyle: { width: 3 } }),
+    line("Proven upper bound", "store", trace("upper_bound"), shape),
+  ];
   return {
-    ...frame(width),
+    ...frame(width, series),
     tooltip: seriesTooltip((value) => money(value, currency), (hit) => `After ${duration(hit.value[0])}`),
     xAxis: valueAxis({ min: 0, splitLine: { show: false }, axisLabel: { formatter: (seconds) => `${precise(seconds)} s` } }),
     yAxis: valueAxis({ scale: true, ...nearTheEnd(last) }),
-    series: [
-      line("Best plan so far", "direct", trace("manufacturer_profit"), { ...shape, lineStyle: { width: 3 } }),
-      line("Proven upper bound", "store", trace("upper_bound"), shape),
-    ],
+    series,
   };
 };
 

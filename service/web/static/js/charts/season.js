@@ -7,7 +7,7 @@ const NEXT_TO_NOTHING = 1e-9; // the axis would scale it up to a full bar
 function byPeriod(rows, width, write, series, axis) {
   const shown = series.filter(({ data }) => data.some((value) => value > NEXT_TO_NOTHING));
   return {
-    ...frame(width, shown.map(({ name }) => name)),
+    ...frame(width, shown),
     tooltip: seriesTooltip(write),
     xAxis: nameAxis(rows.map((row) => row.name)),
     yAxis: valueAxis(axis),

@@ -26,10 +26,10 @@ export function theme() {
 
 const shortened = (name) => (name.length > 20 ? `${name.slice(0, 19)}…` : name);
 
-/** The plot with its legend above it. The library leaves no room for a legend that wraps, so its lines are estimated from `names`. */
-export function frame(width, names = []) {
+/** The plot with its legend above it. The library leaves no room for a legend that wraps, so its lines are estimated from `series`. */
+export function frame(width, series = []) {
   let [lines, used] = [1, 0];
-  for (const needed of names.map((name) => 33 + 6.5 * shortened(name).length)) {
+  for (const needed of series.map(({ name }) => 33 + 6.5 * shortened(name).length)) {
     [lines, used] = used + needed > width ? [lines + 1, needed] : [lines, used + needed];
   }
   return {

@@ -16,12 +16,11 @@ import { GuardRailsCard } from "./rules.js";
 import { RunPanel } from "./run.js";
 import { FactoryCard, ProductCard } from "./terms.js";
 
-/** A season that sets none of these, and has no forecast, starts with the short form. */
+/** A season that sets none of these starts with the short form. */
 const IN_THE_FULL_FORM = [
   "retailers", "contract.deals", "contract.min_fill_rate", "contract.shortage_penalty", "factory.availability",
   "rules.trade_budget", "rules.retailers_no_worse_off", "rules.direct_price.max_undercut",
 ];
-const needsFullForm = ({ zones }) => zones.some((zone) => zone.forecast) || IN_THE_FULL_FORM.some((path) => valueAt(`instance.${path}`) != null);
 
 export function EditorPage() {
   const values = draft.use();
@@ -36,7 +35,7 @@ function Editor({ values }) {
   const { instance, kind } = values;
   const form = useRef();
   const action = useAction();
-  const [full, setFull] = useState(() => needsFullForm(instance));
+  const [full, setFull] = useState(() => IN_THE_FULL_FORM.some((path) => valueAt(`instance.${path}`) != null));
   // One key for one draft, so that sending it again after a lost answer makes no second job.
   const idempotencyKey = useMemo(() => crypto.getRandomValues(new Uint32Array(4)).join("-"), [values]);
   useEffect(() => () => faults.set(null), []);

@@ -49,7 +49,8 @@ export function Plan({ id, plan, request }) {
         ${chart("Deliveries and store stock", `${count(deliveries, "delivery", "deliveries")} in the season.`, storesChart(rows))}
       </div>
       <${StockOutsCard} plan=${plan} instance=${instance} />
-      ${plan.explanation && html`<${ExplanationCard} explanation=${plan.explanation} hasDeals=${hasDeals} currency=${currency} />`}
+      ${plan.explanation && html`
+        <${ExplanationCard} explanation=${plan.explanation} hasCapacity=${factory.capacity != null} hasDeals=${hasDeals} currency=${currency} />`}
       <${PeriodsCard} plan=${plan} instance=${instance} rows=${rows} />
       <${ZonesCard} plan=${plan} instance=${instance} />
       <div class="pair">

@@ -6,13 +6,13 @@ import { money, moneyChange, words } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";
 import { changeColumn, column, shows } from "./columns.js";
 
-export function ExplanationCard({ explanation: { binding, capacity_value: worth }, hasDeals, currency }) {
+export function ExplanationCard({ explanation: { binding, capacity_value: worth }, hasCapacity, hasDeals, currency }) {
   return html`
     <${Card} title="Why this plan" about="The rules and limits that it is right up against.">
       <ul class="reasons">
         ${binding.map(({ message }) => html`<li>${message}</li>`)}
         ${!binding.length && html`<li>No rule or limit holds this plan back.</li>`}
-        ${worth != null && html`
+        ${hasCapacity && worth != null && html`
           <li>
             One more unit of capacity in each period changes the manufacturer's profit by <strong>${moneyChange(worth, currency)}</strong>,
             at the same prices${hasDeals && ", deals"} and delivery dates.
