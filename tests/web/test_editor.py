@@ -40,6 +40,7 @@ def test_every_kind_of_field_reaches_the_request(page, api):
     page.get_by_label("Compare the plan with today's prices").check()
     page.get_by_label("Today's price in every period").fill("87.99")
     page.get_by_role("group", name="Today's direct prices").get_by_label("W11").fill("75")
+    page.get_by_label("No retailer is worse off").check()
     request = api.get(f"{submit(page)}/request").json()
     instance = request["instance"]
 
@@ -50,6 +51,7 @@ def test_every_kind_of_field_reaches_the_request(page, api):
     assert instance["rules"]["min_direct_fill_rate"] == 0.57
     assert instance["rules"]["direct_price"]["markdown_only"] is True
     assert instance["rules"]["direct_price"]["pinned"] == [None, 81.99, None]
+    assert instance["rules"]["retailers_no_worse_off"] is True
     assert instance["lead_times"] == [2, 4.5]
 
 

@@ -108,7 +108,7 @@ def test_a_plan_that_was_stored_without_retailers_still_shows(page, api, embedde
 
 
 def test_a_contract_study_varies_one_retailers_terms_and_shows_each_ones_change(page, api):
-    request = kettle(options={"gap": 0.05})
+    request = kettle(options={"gap": 0.2})
     open_editor(page, request)
     page.get_by_label("Contract study").check()
     page.get_by_label("Whose terms to vary").select_option("Electrical chain")

@@ -21,6 +21,8 @@ export function BaselineCard({ instance, baseline }) {
   return html`
     <${Card} title="Today's ${what}" about="What you would ${dealers.length ? "do" : "charge"} without this plan. The uplift is measured against it.">
       <${Check} label="Compare the plan with today's ${what}" checked=${Boolean(baseline)} onToggle=${toggle} />
+      ${(baseline || instance.rules.retailers_no_worse_off) && html`
+        <${Check} path="instance.rules.retailers_no_worse_off" hint="Each keeps at least the trading margin of today's ${what}." />`}
       ${baseline && (ships || baseline.direct_prices) && html`<${TodaysPrices} instance=${instance} baseline=${baseline} />`}
       ${baseline && dealers.length > 0 && html`<${TodaysDeals} retailers=${dealers} baseline=${baseline} />`}
     <//>`;

@@ -19,7 +19,7 @@ import { FactoryCard, ProductCard } from "./terms.js";
 /** A season that sets none of these starts with the short form. */
 const IN_THE_FULL_FORM = [
   "retailers", "contract.deals", "contract.min_fill_rate", "contract.shortage_penalty", "factory.availability",
-  "rules.trade_budget", "rules.retailers_no_worse_off", "rules.direct_price.max_undercut",
+  "rules.trade_budget", "rules.direct_price.max_undercut",
 ];
 
 export function EditorPage() {

@@ -19,7 +19,6 @@ export const GuardRailsCard = ({ currency, full }) => html`
         hint="Below 100, the plan may refuse orders." />
       ${full && html`<${Field} path="${RULES}.max_undercut" unit=${currency} blank="No limit" hint="Below any store or online price." />`}
       <${Check} path="${RULES}.markdown_only" hint="The price never rises." />
-      ${full && html`<${Check} path="instance.rules.retailers_no_worse_off" hint="Each keeps the trading margin of today's prices and deals." />`}
     </div>
     <${Folded} title="Pin the price in some periods" used=${valueAt(`${RULES}.pinned`)?.some(Boolean)}>
       <${ByPeriod} path="${RULES}.pinned" legend="Pinned prices" blank="Free" />
