@@ -7,7 +7,7 @@ import pytest
 import interchange
 from solver_core import studies
 from solver_core.schema import Request
-from tests.support.seasons import HISTORY, contract_study, small_season
+from tests.support.seasons import HISTORY, contract_study, small_season, trade_season
 
 
 def test_a_plain_request_becomes_a_contract_study(run, where):
@@ -57,6 +57,22 @@ def test_scenarios_show_changes_and_infeasible_rows(run):
     assert rows["strike"][0] == "infeasible"
 
 
+def test_one_retailers_contract_is_studied_against_the_requests_baseline(run):
+    request = trade_season()
+    request["instance"]["rules"]["retailers_no_worse_off"] = True
+    request["instance"]["factory"]["capacity"] = 600
+    printed = run(
+        "study", request, "--retailer", "Outlet", "--wholesale-prices", "28", "--dropship-shares", "0.1"
+    ).stdout
+    lines = printed.replace(",", "").splitlines()
+    together = next(line.split()[3] for line in lines if line.split()[:2] == ["28.00", "none"])
+    heading = next(i for i, line in enumerate(lines) if line.startswith("Profit of each retailer"))
+
+    assert lines[heading].split()[-2:] == ["Chain", "Outlet"]
+    assert sum(map(float, lines[heading + 2].split()[-2:])) == pytest.approx(float(together), abs=0.011)
+    assert "Only the terms of Outlet are varied" in printed
+
+
 def test_a_study_without_a_kind_says_how_to_give_one(run):
     result = run("study", small_season())
     assert result.exit_code == 3
@@ -89,6 +105,23 @@ def test_a_fit_fills_a_request(run, where, name):
     assert fitted.demand.model_dump() == json.loads(result.stdout)["zones"][0]["demand"]
     assert unknown.demand.model_dump() == request["instance"]["zones"][1]["demand"]
     assert "unchanged: Nowhere" in result.stderr
+
+
+def test_a_fit_leaves_a_forecast_alone_and_keeps_an_attractions_season(run):
+    request = small_season()
+    seasonal, other = request["instance"]["zones"]
+    seasonal["demand"]["store"]["attraction"] = [5, 5.5, 4.75]
+    forecast = {"id": other["id"], "forecast": {"store": {"units": [9, 8, 7], "price": 79.99}}}
+    request["instance"] |= {"zones": [seasonal, forecast], "customers": {"elasticity": -2}}
+    result = run("fit", HISTORY, "--json", "--into", request, "-o", "a.json")
+    fitted, kept = json.loads(Path("a.json").read_text())["instance"]["zones"]
+
+    level = json.loads(result.stdout)["zones"][0]["demand"]["store"]["attraction"]
+    assert fitted["demand"]["store"]["attraction"] == pytest.approx([level, level + 0.5, level - 0.25])
+    assert (kept, f"forecast, so unchanged: {other['id']}" in result.stderr) == (forecast, True)
+    request["instance"]["zones"] = [forecast]
+    refused = run("fit", HISTORY, "--into", request, "-o", "b.json")
+    assert (refused.exit_code, "Each gives a forecast" in refused.stderr) == (3, True)
 
 
 def test_a_fit_is_shown_with_its_standard_errors(run):

@@ -1,5 +1,6 @@
 """Requests, histories and workbooks for the tests of the file formats."""
 
+import csv
 import io
 import json
 import re
@@ -37,11 +38,26 @@ def with_value(data, path, value):
     return data
 
 
+def as_middleware_sends(value):
+    if isinstance(value, dict):
+        return {key: as_middleware_sends(item) for key, item in value.items()}
+    if isinstance(value, list):
+        items = [as_middleware_sends(item) for item in value]
+        return items[0] if len(items) == 1 else items
+    if isinstance(value, bool):
+        return str(value).upper()
+    return f"{value:12.3f} " if isinstance(value, int | float) else "" if value is None else value
+
+
 def faults_of(read, *arguments, **options):
     """The messages, by path, with which `read` refuses."""
     with pytest.raises(InvalidInput) as refusal:
         read(*arguments, **options)
     return {fault.path: fault.message for fault in refusal.value.faults}
+
+
+def csv_records(content):
+    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig"))))
 
 
 def opened(content):
