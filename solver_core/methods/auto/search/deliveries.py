@@ -1,6 +1,5 @@
 """Eq. (deliveries): a zone's best deliveries for its choices, and if asked its shortages too."""
 
-
 import numpy as np
 
 from solver_core.game.market import may_stock

@@ -65,8 +65,7 @@ def move_periods(state: State, moves: Moves, order: Ints) -> int:
 @kernel
 def _move_periods(state: State, moves: Moves, order: Ints, least_gain: float, scratch: _Scratch) -> int:
     warehouse, (retailers, periods), count = state.warehouse, state.option.shape, 0
-    unit_value, trials, changes = scratch.unit_value, scratch.trials, scratch.changes
-    first_option = state.data.first_option
+    unit_value, trials, first_option = scratch.unit_value, scratch.trials, state.data.first_option
     for t in order:
         present = moves.price[state.option[0, t]]
         lowest = max(present - moves.reach, moves.price[first_option[t]])
@@ -84,18 +83,27 @@ def _move_periods(state: State, moves: Moves, order: Ints, least_gain: float, sc
                         for r in range(first, stop):
                             trials[1, r] = trials[0, r]
             for r in range(first, stop if best_gain > least_gain else first):
-                _try(state, moves, t, r, trials[1, r], scratch)
-                state.option[r, t], count, drawn = trials[1, r] // 2, count + 1, 0.0
-                for u in range(periods):
-                    drawn += changes[0, u]
-                    warehouse[u].slack -= drawn
-                for row in range(len(state.floors)):
-                    state.floors[row].slack += changes[0, periods + row]
-                for z in moves.zones[moves.first_zone[r] : moves.first_zone[r + 1]]:
-                    state.plans[z, t].lead, state.plans[z, t].filled = scratch.leads[z, 0], scratch.leads[z, 1]
-                for side in range(2):
-                    state.consent[side, r, state.option[r, t]].slack = scratch.consent[side]
+                _take(state, moves, t, r, scratch)
+                count += 1
     return count
+
+
+@inner
+def _take(state: State, moves: Moves, t: int, r: int, scratch: _Scratch) -> None:
+    """Make the retailer's best trial its option."""
+    changes, periods, drawn = scratch.changes[0], len(state.warehouse), 0.0
+    _try(state, moves, t, r, scratch.trials[1, r], scratch)
+    state.option[r, t] = scratch.trials[1, r] // 2
+    for u in range(periods):
+        drawn += changes[u]
+        state.warehouse[u].slack -= drawn
+    for row in range(len(state.floors)):
+        state.floors[row].slack += changes[periods + row]
+    for i in range(moves.first_zone[r], moves.first_zone[r + 1]):
+        z = moves.zones[i]
+        state.plans[z, t].lead, state.plans[z, t].filled = scratch.leads[z, 0], scratch.leads[z, 1]
+    for side in range(2):
+        state.consent[side, r, state.option[r, t]].slack = scratch.consent[side]
 
 
 @inner
@@ -147,7 +155,8 @@ def _try(state: State, moves: Moves, t: int, r: int, trial: int, scratch: _Scrat
     gain = spend * (on_floors[0] + on_floors[1] - on_floors[2] - 1)
     for row in range(len(changes)):
         changes[row] = 0.0
-    for z in moves.zones[moves.first_zone[r] : moves.first_zone[r + 1]]:
+    for i in range(moves.first_zone[r], moves.first_zone[r + 1]):
+        z = moves.zones[i]
         store, step = data.stores[z], state.plans[z, t]
         period, left = data.periods[z, t], opening_left(store, state.plans[z], t)
         cost = retail_cost(store, step, t, periods, unit_value[step.source], on_floors[0])

@@ -1,6 +1,5 @@
 """One zone's best lead times, shortages and deliveries under Eq. (augmented), with all else fixed."""
 
-
 import numpy as np
 
 from solver_core.methods.auto.search.deliveries import COVERED, plan_deliveries
@@ -42,7 +41,7 @@ def move_zones(state: State, order: Ints, improve: bool) -> int:
 def _move_zones(
     state: State, order: Ints, improve: bool, trial: Records, came_from: np.ndarray, model: Records, states: Records
 ) -> int:
-    data, periods, moves = state.data, len(state.warehouse), 0
+    data, moves = state.data, 0
     for z in order:
         plan, least_gain = state.plans[z], LEAST_GAIN * data.profit_scale[z]
         zone = Zone(
@@ -60,20 +59,36 @@ def _move_zones(
         )
         if improve:
             count_plan(zone, plan, -1.0)
-        score = score_plan(zone, plan)
+        score, replanned = _replan(zone, plan, improve, least_gain, trial, came_from, model, states)
         if improve:
-            for anew in range(1 + (zone.store.min_fill_rate < 1)):
-                if anew:
-                    score_plan(zone, plan)
-                plan_deliveries(zone, plan, anew, trial, model, states, came_from)
-                tried = score_plan(zone, trial)
-                if tried > score + least_gain:
-                    score, moves = tried, moves + 1
-                    for t in range(periods):
-                        plan[t].lasts_until, plan[t].short = trial[t].lasts_until, trial[t].short
-            moves += _change_choices(zone, plan, data.leads[z], score, least_gain, model)
+            moves += replanned + _change_choices(zone, plan, data.leads[z], score, least_gain, model)
         count_plan(zone, plan, 1.0)
     return moves
+
+
+@inner
+def _replan(
+    zone: Zone,
+    plan: Records,
+    improve: bool,
+    least_gain: float,
+    trial: Records,
+    came_from: np.ndarray,
+    model: Records,
+    states: Records,
+) -> tuple[float, int]:
+    """New deliveries, and then new shortages. Returns the plan's score, and the number of moves."""
+    score, moves = 0.0, 0
+    for anew in range(1 + (improve and zone.store.min_fill_rate < 1)):
+        score = score_plan(zone, plan)
+        if improve:
+            plan_deliveries(zone, plan, anew, trial, model, states, came_from)
+            tried = score_plan(zone, trial)
+            if tried > score + least_gain:
+                score, moves = tried, moves + 1
+                for t in range(len(plan)):
+                    plan[t].lasts_until, plan[t].short = trial[t].lasts_until, trial[t].short
+    return score, moves
 
 
 @inner
