@@ -59,8 +59,10 @@ def study(body: Payload, max_time_limit: float | None) -> tuple[Heading, NewStud
     return heading, NewStudy(request.kind, Document.pack("request", request.model_dump_json()), cells)
 
 
-def validation(body: Payload, max_time_limit: float | None) -> tuple[Heading, str]:
+def validation(body: Payload, max_time_limit: float | None, format: str) -> tuple[Heading, str | interchange.Download]:
     heading, request = _read(Request, body, max_time_limit)
+    if format == "xlsx":
+        return heading, interchange.write_request(request)
     return heading, Validation(valid=True, request=request).model_dump_json()
 
 

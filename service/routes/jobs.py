@@ -1,17 +1,17 @@
 """Submitting, finding, cancelling and deleting jobs."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
 from service import examples, stopping
 from service.addresses import BaseUrl
-from service.bodies import XLSX, Body, documented_body
+from service.bodies import BINARY, XLSX, Body, documented_body
 from service.conversions import incoming
-from service.finding import Listing, OwnJob
+from service.finding import AnyCase, Listing, OwnJob
 from service.gateway import TheGateway
-from service.presenting import accepted, documented_202, job_view, json_bytes
+from service.presenting import accepted, attachment, documented_202, job_view, json_bytes
 from service.problems import Refusal, documented
 from service.submitting import TheSubmitter, check_callback
 from service.tenants import Tenant
@@ -22,6 +22,7 @@ from storage import cancelling, lookups
 router = APIRouter(tags=["jobs"])
 
 _REQUEST = documented_body({"$ref": "#/components/schemas/Request"}, XLSX, examples=examples.REQUESTS)
+_FORMAT = Query(description="The format of the answer.", examples=["xlsx"])
 
 
 class JobListing(Listing):
@@ -43,13 +44,23 @@ async def submit_job(gateway: TheGateway, submitter: TheSubmitter, body: Body) -
     return accepted(job, job.links.plan, receipt.replayed)
 
 
-@router.post("/validate", response_model=Validation, responses=documented(413, 422), openapi_extra=_REQUEST)
-async def validate_request(gateway: TheGateway, tenant: Tenant, body: Body) -> Response:
-    """Check a request without queueing it, and get it back in canonical form."""
+@router.post(
+    "/validate",
+    response_model=Validation,
+    responses={200: {"description": "The request is valid.", "content": {XLSX: BINARY}}, **documented(413, 422)},
+    openapi_extra=_REQUEST,
+)
+async def validate_request(
+    gateway: TheGateway,
+    tenant: Tenant,
+    body: Body,
+    format: Annotated[Literal["json", "xlsx"], _FORMAT, AnyCase] = "json",
+) -> Response:
+    """Check a request without queueing it, and get it back in canonical form or as a workbook."""
     most = gateway.settings.max_time_limit_seconds
-    heading, answer = await gateway.offloader.run(body.likely_size, incoming.validation, body, most)
+    heading, answer = await gateway.offloader.run(body.likely_size, incoming.validation, body, most, format)
     check_callback(heading.callback_url, tenant, gateway)
-    return json_bytes(answer)
+    return json_bytes(answer) if isinstance(answer, str) else attachment(answer)
 
 
 @router.get("/jobs", responses=documented(422))

@@ -16,9 +16,9 @@ _DRAG = """([name, bytes]) => {
 }"""
 
 
-def drop(page, name, content):
+def drop(page, name, content, on="h1"):
     transfer = page.evaluate_handle(_DRAG, [name, list(content)])
-    page.locator(".dropzone").dispatch_event("drop", {"dataTransfer": transfer})
+    page.locator(on).dispatch_event("drop", {"dataTransfer": transfer})
 
 
 def open_editor(page, request, url="/"):

@@ -4,6 +4,7 @@ import { KeyPrompt } from "./components/key-prompt.js";
 import { Empty, Failure } from "./components/messages.js";
 import { draft } from "./editor/draft.js";
 import { EditorPage } from "./editor/editor.js";
+import { IntakePage } from "./intake/intake.js";
 import { JobPage } from "./job/job.js";
 import { apiKey } from "./lib/api.js";
 import { html, render, useErrorBoundary, useLayoutEffect, useRef, useState } from "./lib/ui.js";
@@ -17,6 +18,7 @@ function View({ section, id }) {
   const [error] = useErrorBoundary(console.error);
   if (error) return html`<${Failure} title="This view could not be shown" error=${error} retry=${() => location.reload()} />`;
   if (section === "") return html`<${StartPage} />`;
+  if (section === "season") return html`<${IntakePage} />`;
   if (section === "edit") return html`<${EditorPage} />`;
   if (section === "jobs" && id) return html`<${JobPage} id=${id} />`;
   if (section === "studies" && id) return html`<${StudyPage} id=${id} />`;
@@ -35,7 +37,7 @@ function App() {
     });
   }, []);
   const [section = "", id] = address.match(/[\w-]+/g) ?? [];
-  const current = section === "edit" ? "" : section;
+  const current = ["edit", "season"].includes(section) ? "" : section;
   return html`
     <header class="masthead">
       <div>
@@ -59,7 +61,7 @@ function forgetKey() {
   location.replace(location.pathname);
 }
 
-// A file that misses a drop zone would otherwise be opened in place of the page.
+// A dropped file would otherwise be opened in place of the page.
 for (const type of ["dragover", "drop"]) {
   addEventListener(type, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
 }

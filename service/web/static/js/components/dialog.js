@@ -6,6 +6,7 @@ export function Dialog({ title, confirm, tone = "primary", onConfirm, onDismiss,
   useLayoutEffect(() => dialog.current.showModal(), []);
   function submit(event) {
     event.preventDefault();
+    event.stopPropagation(); // it may be inside another form
     onConfirm(Object.fromEntries(new FormData(event.target)));
   }
   return html`

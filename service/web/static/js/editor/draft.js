@@ -14,9 +14,12 @@ const OWN_FIELDS = {
   scenarios: ["kind", "scenarios"],
 };
 
+/** `origin` is the `file` that a request was built from, with the server's `notes` on it. */
+export const draftOf = (request, origin) => ({ kind: "plan", ...suggestedStudies(request), ...given(request), origin });
+
 /** Opens the editor on a job's or a study's request. */
-export function edit(request) {
-  draft.set({ kind: "plan", ...suggestedStudies(request), ...given(request) });
+export function edit(request, origin) {
+  draft.set(draftOf(request, origin));
   location.hash = "#/edit";
 }
 
@@ -28,9 +31,10 @@ export function bodyOf(values, kind = values.kind) {
   return Object.fromEntries(fields.map((field) => [field, values[field]]));
 }
 
-const stepsOf = (path) => path.match(/[^.[\]]+/g);
+export const stepsOf = (path) => path.match(/[^.[\]]+/g);
 
-export const valueAt = (path) => stepsOf(path).reduce((value, step) => value?.[step], draft.get());
+export const within = (holder, path) => stepsOf(path).reduce((value, step) => value?.[step], holder);
+export const valueAt = (path) => within(draft.get(), path);
 
 export function setValue(path, value) {
   const values = draft.get();
@@ -49,7 +53,7 @@ function withoutBareRetailer(values) {
   return isBare ? replaced(values, RETAILERS, null) : values;
 }
 
-function replaced(holder, [step, ...rest], value) {
+export function replaced(holder, [step, ...rest], value) {
   const inner = rest.length ? replaced(holder?.[step], rest, value) : value;
   return Array.isArray(holder) ? holder.with(Number(step), inner) : { ...holder, [step]: inner };
 }

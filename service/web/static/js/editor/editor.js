@@ -1,6 +1,8 @@
+import { useDrop } from "../components/dropzone.js";
 import { PageHead } from "../components/layout.js";
-import { Empty, Failure, Faults, Notice } from "../components/messages.js";
-import { post } from "../lib/api.js";
+import { Empty, Failure, Faults, Notice, Warnings } from "../components/messages.js";
+import { openFile } from "../intake/files.js";
+import { newIdempotencyKey, post } from "../lib/api.js";
 import { count } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { seasonFacts } from "../lib/season.js";
@@ -9,12 +11,15 @@ import { BaselineCard } from "./baseline.js";
 import { ContractCard } from "./contract.js";
 import { DealsCard } from "./deals.js";
 import { DemandCard } from "./demand.js";
-import { bodyOf, draft, valueAt } from "./draft.js";
-import { faults, unplaced } from "./faults.js";
+import { DownloadButtons } from "./downloads.js";
+import { bodyOf, draft, draftOf, valueAt } from "./draft.js";
+import { faults, showFirstFault, unplaced } from "./faults.js";
 import { RetailersCard } from "./retailers.js";
 import { GuardRailsCard } from "./rules.js";
 import { RunPanel } from "./run.js";
+import { cellOf, sheetsOf } from "./sheets.js";
 import { FactoryCard, ProductCard } from "./terms.js";
+import { commit, undo, useCanUndo } from "./undo.js";
 
 /** A season that sets none of these starts with the short form. */
 const IN_THE_FULL_FORM = [
@@ -24,10 +29,10 @@ const IN_THE_FULL_FORM = [
 
 export function EditorPage() {
   const values = draft.use();
-  if (values) return html`<${Editor} values=${values} />`;
+  if (values) return html`<${Editor} key=${values.origin} values=${values} />`;
   return html`
     <${Empty} title="There is no season to edit yet">
-      <a class="button primary" href="#/">Start from an example or a file</a>
+      <a class="button primary" href="#/">Start from your data or an example</a>
     <//>`;
 }
 
@@ -36,34 +41,53 @@ function Editor({ values }) {
   const form = useRef();
   const action = useAction();
   const [full, setFull] = useState(() => IN_THE_FULL_FORM.some((path) => valueAt(`instance.${path}`) != null));
-  // One key for one draft, so that sending it again after a lost answer makes no second job.
-  const idempotencyKey = useMemo(() => crypto.getRandomValues(new Uint32Array(4)).join("-"), [values]);
+  const idempotencyKey = useMemo(newIdempotencyKey, [values]);
+  const sheets = useMemo(() => sheetsOf(instance), [instance.zones, instance.periods]);
+  const found = faults.use();
+  const inCells = useMemo(
+    () => (found ?? []).map((fault) => ({ ...fault, ...cellOf(instance, sheets, fault.path) })).filter(({ sheet }) => sheet),
+    [found, sheets],
+  );
   useEffect(() => () => faults.set(null), []);
 
-  async function submit() {
-    const collection = kind === "plan" ? "jobs" : "studies";
+  const files = useAction();
+  const onRequest = (file) => (request) => commit(draftOf(request, { file: file.name, notes: [] }));
+  const takeFile = (file) => files.run(() => openFile(file, { into: true, onRequest: onRequest(file) }));
+  useDrop(takeFile);
+  useEffect(() => void (files.error && scrollTo(0, 0)), [files.error]);
+
+  /** Sends the draft somewhere, and shows what is wrong with it at its fields. */
+  async function showingFaults(send) {
     try {
-      const { id } = await post(collection, bodyOf(values), { "Idempotency-Key": idempotencyKey });
-      location.hash = `#/${collection}/${id}`;
+      await send();
     } catch (error) {
       setTimeout(() => showFirstFault(form.current));
       if (!error.faults?.length) throw error;
       faults.set(error.faults);
     }
   }
+  async function submit() {
+    const collection = kind === "plan" ? "jobs" : "studies";
+    const { id } = await post(collection, bodyOf(values), { "Idempotency-Key": idempotencyKey });
+    location.hash = `#/${collection}/${id}`;
+  }
   function onSubmit(event) {
     event.preventDefault();
-    action.run(submit);
+    action.run(() => showingFaults(submit));
   }
   const currency = instance.currency;
 
   return html`
     <form class="stack" ref=${form} noValidate onSubmit=${onSubmit} onKeyDown=${keepEnterInPlace}>
-      <${PageHead} title=${instance.name ?? "New season"} facts=${seasonFacts(instance)} />
+      <${PageHead} title=${instance.name ?? "New season"} facts=${seasonFacts(instance)}>
+        <${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(download))} />
+      <//>
+      <${Failure} title="That did not work" error=${files.error} />
+      ${values.origin && html`<${Origin} ...${values.origin} instance=${instance} />`}
       <div class="workbench">
         <aside>
           <${RunPanel} kind=${kind} instance=${instance} busy=${action.busy}>
-            <${FaultSummary} form=${form} />
+            <${FaultSummary} form=${form} inCells=${inCells} instance=${instance} />
             <${Failure} title="It was not started" error=${action.error} />
           <//>
         </aside>
@@ -77,14 +101,24 @@ function Editor({ values }) {
           <${FactoryCard} currency=${currency} full=${full} />
           <${GuardRailsCard} currency=${currency} full=${full} />
           <${BaselineCard} instance=${instance} baseline=${values.baseline} />
-          <${DemandCard} instance=${instance} />
+          <${DemandCard} instance=${instance} sheets=${sheets} faulty=${inCells} busy=${files.busy} onFile=${takeFile} />
           <${ProductCard} currency=${currency} />
         </div>
       </div>
     </form>`;
 }
 
-/** In a search box or a setting of the fit, Enter confirms that field. It must not start the plan. */
+function Origin({ file, notes, instance }) {
+  const canUndo = useCanUndo();
+  return html`
+    <${Notice} tone="good">
+      <p>The demand comes from ${file}. ${canUndo && html`<button type="button" class="link" onClick=${undo}>Undo</button>`}</p>
+      ${notes.length > 0 && html`
+        <details><summary>What was assumed, and what to check</summary><${Warnings} tone="info" warnings=${notes} instance=${instance} /></details>`}
+    <//>`;
+}
+
+/** In a search box or a cell, Enter confirms that field. It must not start the plan. */
 function keepEnterInPlace(event) {
   const { key, target } = event;
   if (key !== "Enter" || !target.matches("input:not([name], [type=file])")) return;
@@ -93,22 +127,14 @@ function keepEnterInPlace(event) {
   target.focus();
 }
 
-function FaultSummary({ form }) {
+function FaultSummary({ form, inCells, instance }) {
   const found = faults.use() ?? [];
   if (!found.length || !form.current) return null;
-  const elsewhere = unplaced(found, form.current);
+  const elsewhere = unplaced(found, form.current).filter(({ path }) => !inCells.some((cell) => cell.path === path));
   return html`
     <${Notice} tone="bad" title="${count(found.length, "thing")} to correct">
-      ${elsewhere.length > 0 && html`<${Faults} faults=${elsewhere} />`}
+      ${elsewhere.length > 0 && html`<${Faults} faults=${elsewhere} instance=${instance} />`}
       ${elsewhere.length < found.length && html`
         <p><button type="button" class="link" onClick=${() => showFirstFault(form.current)}>Go to the first field</button></p>`}
     <//>`;
-}
-
-function showFirstFault(form) {
-  const field = form?.querySelector('[aria-invalid="true"]');
-  if (!field) form?.querySelector("[role=alert]")?.scrollIntoView({ block: "center" });
-  field?.closest("details")?.setAttribute("open", "");
-  field?.focus({ preventScroll: true });
-  field?.scrollIntoView({ block: "center" });
 }

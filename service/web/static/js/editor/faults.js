@@ -32,3 +32,11 @@ export async function check() {
   const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|reference)\b/.test(path));
   if (asked === draft.get()) faults.set([...found, ...ofStudy]);
 }
+
+export function showFirstFault(form) {
+  const field = form?.querySelector('[aria-invalid="true"]');
+  if (!field) form?.querySelector("[role=alert]")?.scrollIntoView({ block: "center" });
+  field?.closest("details")?.setAttribute("open", "");
+  field?.focus({ preventScroll: true });
+  field?.scrollIntoView({ block: "center" });
+}

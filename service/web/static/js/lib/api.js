@@ -22,24 +22,35 @@ export async function get(path) {
   return (await send(path)).json();
 }
 
-/** Sends a file as it is, and anything else as JSON. */
-export async function post(path, content, headers = {}) {
+/** A file or a form goes as it is, and anything else as JSON. */
+function posting(content, headers = {}) {
+  if (content instanceof FormData) return { method: "POST", body: content, headers };
   const isFile = content instanceof Blob;
   const body = isFile || content === undefined ? content : JSON.stringify(content);
-  const type = isFile ? "application/octet-stream" : "application/json";
-  return (await send(path, { method: "POST", body, headers: { "Content-Type": type, ...headers } })).json();
+  return { method: "POST", body, headers: { "Content-Type": isFile ? "application/octet-stream" : "application/json", ...headers } };
 }
+
+export async function post(path, content, headers) {
+  return (await send(path, posting(content, headers))).json();
+}
+
+/** With one, a request that is sent again after a lost answer makes no second job. */
+export const newIdempotencyKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
 
 export async function remove(path) {
   await send(path, { method: "DELETE" });
 }
 
-/** Saves what `path` answers. A plain link would not carry the key. */
-export async function download(path, fallbackName) {
-  const response = await send(path);
+/** Saves what `path` answers, to `content` if there is any. A plain link would not carry the key. */
+export async function download(path, fallbackName, content) {
+  const response = await send(path, content && posting(content));
   const named = /filename="([^"]+)"/.exec(response.headers.get("Content-Disposition") ?? "");
-  const href = URL.createObjectURL(await response.blob());
-  Object.assign(document.createElement("a"), { href, download: named?.[1] ?? fallbackName }).click();
+  save(await response.blob(), named?.[1] ?? fallbackName);
+}
+
+export function save(blob, name) {
+  const href = URL.createObjectURL(blob);
+  Object.assign(document.createElement("a"), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 

@@ -35,6 +35,8 @@ export const gap = (fraction) =>
   write(fraction, { style: "percent", ...decimals(0, fraction < 0.01 ? 2 : 1), roundingMode: "ceil" });
 
 export const count = (number, one, many = `${one}s`) => `${fixed(number, 0)} ${number === 1 ? one : many}`;
+/** The first few names, and how many more there are. */
+export const some = (names, shown = 5) => names.slice(0, shown).join(", ") + (names.length > shown ? ` and ${names.length - shown} more` : "");
 export const words = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 export const periodName = (period, index) => period?.label ?? `Period ${index + 1}`;
 export const moment = (iso) => new Date(iso).toLocaleString(LOCALE, { dateStyle: "medium", timeStyle: "short" });

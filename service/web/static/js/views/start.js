@@ -1,35 +1,54 @@
-import { Dropzone } from "../components/dropzone.js";
+import { Dropzone, useDrop } from "../components/dropzone.js";
 import { Icon } from "../components/icon.js";
 import { Card } from "../components/layout.js";
 import { Failure, Notice } from "../components/messages.js";
 import { draft, edit } from "../editor/draft.js";
-import { download, get, post } from "../lib/api.js";
+import { canonical, openFile, openTable, pastedFile } from "../intake/files.js";
+import { download, get } from "../lib/api.js";
 import { useAction, useTitle } from "../lib/hooks.js";
-import { html } from "../lib/ui.js";
+import { html, useState } from "../lib/ui.js";
 import { SubmissionTable, useNewest } from "./lists.js";
 
 const RECENT = 5;
-
-/** The server reads the request, so the editor always starts from its canonical form. */
-async function open(content, kind = "plan") {
-  const { request } = await post("validate", content);
-  edit({ ...request, kind });
-}
+const SAMPLE = "Zone\tJan\tFeb\tMar\nNorth\t120\t150\t90\nSouth\t80\t95\t70";
 
 export function StartPage() {
   useTitle("Plan a season");
   const example = useAction();
   const file = useAction();
+  const [opening, setOpening] = useState(null);
   const recent = useNewest("jobs", { limit: RECENT }).value?.items ?? [];
   const unfinished = draft.get();
-  const start = (name, kind) => () => example.run(async () => open(await get(`assets/examples/${name}.json`), kind));
+  const start = (name, kind) => () => example.run(async () => edit({ ...(await canonical(await get(`assets/examples/${name}.json`))), kind }));
   const save = (path, name) => () => file.run(() => download(path, name));
+  function open(chosen, source) {
+    setOpening(source);
+    file.run(() => openFile(chosen, { source, onRequest: edit }));
+  }
+  useDrop(open);
+  const zone = (source, label, hint) => html`
+    <${Dropzone} label=${label} hint=${hint} busy=${file.busy && opening === source} onFile=${(chosen) => open(chosen, source)} />`;
   return html`
     <div class="stack">
       <header class="hero">
         <h1>Price the season, knowing how your retailers will respond.</h1>
-        <p>Get your direct prices, trade deals, production and store deliveries in one plan, with proof of how close it is to the best one possible.</p>
+        <p>Start from your own numbers. Get prices, trade deals, production and store deliveries in one plan.</p>
       </header>
+      <${Failure} title="The file could not be used" error=${file.error} />
+      <div class="pair ways">
+        <${Card} title="I have a forecast" about="Units by zone and period, or just last year's totals.">
+          ${zone("forecast", "Drop your forecast", "A workbook or CSV file. Or choose one.")}
+          <${Paste} />
+        <//>
+        <${Card} title="I have history" about="Past prices and units sold, as your system exports them.">
+          ${zone("history", "Drop your sales history", "Any headings will do: you confirm them next.")}
+          <p class="muted small">
+            Nothing at hand? <button class="link" onClick=${save("assets/examples/rain-jacket-history.csv", "rain-jacket-history.csv")}>Get a synthetic history</button>.
+          </p>
+        <//>
+      </div>
+      ${unfinished && html`
+        <${Notice} tone="info"><p>You were editing <a href="#/edit">${unfinished.instance.name ?? "a season"}</a>. Starting another replaces it.</p><//>`}
       <div class="pair">
         <${Card} title="Try an example" about="Two seasons, on synthetic data. You can change every term.">
           <ul class="starters">
@@ -41,22 +60,32 @@ export function StartPage() {
           </ul>
           <${Failure} title="The example could not be opened" error=${example.error} />
         <//>
-        <${Card} title="Bring your own season" about="Zones, costs and demand for one product.">
-          <${Dropzone} label="Drop a workbook or JSON file" hint="or choose one from your computer" accept=".xlsx,.xls,.ods,.json"
-            busy=${file.busy} onFile=${(chosen) => file.run(() => open(chosen))} />
-          <p class="muted small">
-            No file yet? <button class="link" onClick=${save("templates/request.xlsx", "request.xlsx")}>Get the workbook template</button>.
-          </p>
-          <${Failure} title="The file could not be used" error=${file.error} />
+        <${Card} title="Open a saved season" about="A request that you downloaded, or filled in yourself.">
+          ${zone(undefined, "Drop a workbook or JSON file", "Or choose one.")}
+          <p class="muted small"><button class="link" onClick=${save("templates/request.xlsx", "request.xlsx")}>Get the workbook template</button></p>
         <//>
       </div>
-      ${unfinished && html`
-        <${Notice} tone="info"><p>You were editing <a href="#/edit">${unfinished.instance.name ?? "a season"}</a>. Starting another replaces it.</p><//>`}
       ${recent.length > 0 && html`
         <${Card} title="Recent plans" action=${html`<a href="#/jobs">All plans</a>`}>
           <${SubmissionTable} collection="jobs" items=${recent} />
         <//>`}
     </div>`;
+}
+
+/** A paste goes on at once. What is typed waits for the button. */
+function Paste() {
+  const [typed, setTyped] = useState("");
+  const use = (text) => openTable(pastedFile(text), "forecast");
+  function input({ target, inputType }) {
+    if (inputType === "insertFromPaste" && !typed && target.value.trim()) use(target.value);
+    else setTyped(target.value);
+  }
+  return html`
+    <div class="field">
+      <label for="cells">Or paste cells from Excel, with their headings</label>
+      <div class="control"><textarea id="cells" rows="3" wrap="off" placeholder=${SAMPLE} value=${typed} onInput=${input} /></div>
+    </div>
+    ${typed.trim() && html`<button class="button" onClick=${() => use(typed)}>Use these cells</button>`}`;
 }
 
 const Starter = ({ name, about, onClick }) => html`

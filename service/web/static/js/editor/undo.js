@@ -1,0 +1,25 @@
+// Taking back changes to the zones and periods. Only those since the last change elsewhere: that one would go with them.
+import { draft } from "./draft.js";
+
+const KEPT = 50;
+let earlier = [];
+let latest = null;
+
+const canUndo = () => earlier.length > 0 && latest === draft.get();
+
+export function commit(next) {
+  earlier = [...(canUndo() ? earlier : []), draft.get()].slice(-KEPT);
+  latest = next;
+  draft.set(next);
+}
+
+export function undo() {
+  if (!canUndo()) return;
+  latest = earlier.pop();
+  draft.set(latest);
+}
+
+export function useCanUndo() {
+  draft.use();
+  return canUndo();
+}

@@ -1,0 +1,163 @@
+// From a forecast or a history to a season. The server reads, fits and builds; this page asks and shows.
+import { useDrop } from "../components/dropzone.js";
+import { Card, PageHead } from "../components/layout.js";
+import { Empty, Failure, Notice, Spinner, Waiting, Warnings } from "../components/messages.js";
+import { bodyOf, draft, draftOf, edit } from "../editor/draft.js";
+import { showFirstFault } from "../editor/faults.js";
+import { commit } from "../editor/undo.js";
+import { newIdempotencyKey, post } from "../lib/api.js";
+import { count, some, words } from "../lib/format.js";
+import { useAction, useLoad } from "../lib/hooks.js";
+import { betweenClicks } from "../lib/pointer.js";
+import { html, useRef, useState } from "../lib/ui.js";
+import { Columns, MEANINGS, Products } from "./columns.js";
+import { canonical, intake, openFile } from "./files.js";
+import { FitCard } from "./fit.js";
+import { Questions } from "./questions.js";
+import { previewOf, readingOf, seasonOf, seasonQuery } from "./reading.js";
+
+const choose = (choices) => intake.set({ ...intake.get(), ...choices });
+
+export function IntakePage() {
+  const choices = intake.use();
+  const another = useAction();
+  useDrop((file) => another.run(() => openFile(file, { into: choices?.into, onRequest: edit })));
+  return html`
+    <div class="stack narrow">
+      <${Failure} title="The file could not be used" error=${another.error} />
+      ${choices
+        ? html`<${Intake} key=${choices.file} choices=${choices} />`
+        : html`
+          <${Empty} title="Choose your file again">
+            <p>A browser forgets it when the page is reloaded.</p>
+            <a class="button primary" href="#/">Back to the start</a>
+          <//>`}
+    </div>`;
+}
+
+function Intake({ choices }) {
+  const { file, source, into, columns } = choices;
+  const isHistory = source === "history";
+  // The preview comes with the columns that it was made for, so that no season is asked for with half of a change.
+  const { value: seen, error, retry } = useLoad(async () => ({ columns, preview: await previewOf(choices) }), [columns]);
+  const preview = seen?.preview;
+  const reading = readingOf(choices, preview);
+  const missing = isHistory ? (preview?.missing ?? []) : [];
+  const isReady = error ? !isHistory : seen?.columns === columns && !missing.length;
+  const [mapping, setMapping] = useState(false);
+  const other = isHistory ? "forecast" : "history";
+
+  return html`
+    <${PageHead} title=${`${into ? "Demand" : "A season"} from your ${source}`} facts=${[file.name, preview && count(preview.row_count, "row")]}>
+      <a class="button" href=${into ? "#/edit" : "#/"}>${into ? "Back to the season" : "Choose another file"}</a>
+    <//>
+    ${isHistory && html`<${Failure} title="The file could not be read" error=${error} retry=${error?.passing && retry} />`}
+    ${!seen && !error && html`<${Waiting}>Reading the file…<//>`}
+    ${preview && html`
+      <${Card} key="file" title=${isHistory ? "Check the columns" : "Your table"}
+        about=${isHistory && "Under each heading is a guess at what it holds. Correct any that is wrong."}>
+        <${Columns} preview=${preview} reading=${reading} choices=${choices} onChoose=${(isHistory || mapping) && choose} />
+        <${Products} preview=${preview} reading=${reading} onChoose=${choose} />
+        ${missing.length > 0 && html`
+          <${Notice} tone="warn" title="Still to be found: ${missing.map((meaning) => MEANINGS[meaning]).join(", ")}">
+            Choose it under the heading that holds it. A table without prices can be read as a forecast.
+          <//>`}
+        <p class="row small">
+          ${!isHistory && !mapping && html`<button class="link" onClick=${() => setMapping(true)}>Say which column is which</button>`}
+          <button class="link" onClick=${() => choose({ source: other, columns: {}, answers: {} })}>Read it as ${isHistory ? "a forecast" : "history"} instead</button>
+        </p>
+      <//>`}
+    ${(seen || error) && !missing.length && html`<${Season} key=${source} choices=${choices} reading=${reading} isReady=${isReady} />`}`;
+}
+
+function Season({ choices, reading, isReady }) {
+  const { file, into, answers, keep } = choices;
+  const form = useRef();
+  const last = useRef({});
+  const action = useAction();
+  const [confirmed, setConfirmed] = useState(answers); // a fit takes too long to run at every keystroke
+  const [insisting, setInsisting] = useState(false);
+
+  /** One call and one idempotency key for one set of answers, whether a field or a button asks. */
+  function ask(typed) {
+    const query = seasonQuery({ ...choices, answers: typed }, reading);
+    if (last.current.query !== query) {
+      const answer = seasonOf(query, file, into && bodyOf(draft.get(), "plan"));
+      const asked = (last.current = { query, answer, key: newIdempotencyKey() });
+      answer.catch((error) => error.passing && (asked.query = null));
+    }
+    return last.current.answer;
+  }
+  const query = isReady && seasonQuery({ ...choices, answers: confirmed }, reading);
+  const loading = useLoad(async () => query ? { query, season: await ask(confirmed).finally(betweenClicks) } : loading.value, [query]);
+  const season = loading.value?.season;
+  const isStale = !loading.error && loading.value?.query !== query;
+
+  const isAnswer = ({ path }) => season?.questions.some(({ name }) => name === path);
+  const faults = loading.error?.faults ?? [];
+  const isUnanswered = (name) => !answers[name] && season.questions.some((each) => each.name === name && each.status === "needed");
+  const faultOf = (name) =>
+    (answers[name] === confirmed[name] ? faults.find(({ path }) => path === name)?.message : null) ??
+    (insisting && isUnanswered(name) ? "The plan needs this." : null);
+  const failure = loading.error && !(faults.length && faults.every(isAnswer)) && loading.error;
+
+  const finish = (use) => (event) => {
+    event.preventDefault();
+    const typed = intake.get().answers;
+    setConfirmed(typed);
+    action.run(async () => {
+      const built = await ask(typed).catch(() => null); // `loading` shows why
+      if (built?.request) return use(built);
+      setInsisting(true);
+      setTimeout(() => showFirstFault(form.current), 50);
+    });
+  };
+  const originOf = ({ assumptions, warnings }) => ({ file: file.name, notes: [...assumptions, ...warnings] });
+  async function plan(built) {
+    const { id } = await post("jobs", built.request, { "Idempotency-Key": last.current.key });
+    draft.set(draftOf(await canonical(built.request), originOf(built)));
+    location.hash = `#/jobs/${id}`;
+  }
+  async function review(built) {
+    const request = await canonical(built.request);
+    if (!into) return edit(request, originOf(built));
+    const { instance, baseline } = request;
+    // With questions it is another product's season, and the studies that were set up for this one do not suit it.
+    commit(built.questions.length ? draftOf(request, originOf(built)) : { ...draft.get(), instance, baseline, origin: originOf(built) });
+    location.hash = "#/edit";
+  }
+
+  if (!season) {
+    if (loading.error) return html`<${Failure} title="No season could be made of it" error=${loading.error} />`;
+    return isReady && html`<${Waiting}>${choices.source === "history" ? "Fitting demand to the history…" : "Reading the forecast…"}<//>`;
+  }
+  const { questions, zones, channels, periods } = season;
+  return html`
+    ${season.fit?.summary && season.source === "history" && html`
+      <div key="fit" class=${isStale || failure ? "stale" : ""} aria-busy=${String(isStale)}><${FitCard} fit=${season.fit} /></div>`}
+    <form key="form" ref=${form} noValidate onSubmit=${finish(into ? review : plan)}>
+      <${Card} title=${questions.length ? "What the file cannot tell" : "What changes"}
+        about="${count(zones.length, "zone")} (${some(zones)}) · ${channels.map(words).join(", ")} · ${count(periods.length, "period")}${
+          periods.length ? `, ${periods[0]} to ${periods.at(-1)}` : ""}">
+        <${Questions} questions=${questions} answers=${answers} faultOf=${faultOf} onDone=${() => setConfirmed(intake.get().answers)}
+          onType=${(name, typed) => choose({ answers: { ...intake.get().answers, [name]: typed || null } })} />
+        ${into && !questions.length && html`
+          <div class="field check">
+            <label>
+              <input type="checkbox" checked=${keep} onChange=${({ target }) => choose({ keep: target.checked })} />
+              Keep the zones and channels that the file does not have
+            </label>
+          </div>`}
+        <${Warnings} title="To check" warnings=${season.warnings} />
+        <${Warnings} tone="info" title="What is assumed" warnings=${season.assumptions} />
+        <${Failure} title="No season could be made of it" error=${failure} />
+        <${Failure} title="It was not started" error=${action.error} />
+        <div class="row">
+          <button class="button primary large" aria-disabled=${String(Boolean(action.busy))}>
+            ${(action.busy || isStale) && html`<${Spinner} />`}${into ? "Use it in the season" : "Make the plan"}
+          </button>
+          ${!into && html`<button type="button" class="button large" onClick=${finish(review)}>Edit the season first</button>`}
+        </div>
+      <//>
+    </form>`;
+}
