@@ -8,6 +8,8 @@ from starlette.responses import FileResponse, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
+from interchange.wording import LABELS_FILE
+
 _HERE = Path(__file__).parent
 _HEADERS = {
     "Content-Security-Policy": (
@@ -35,6 +37,10 @@ def install(app: FastAPI) -> None:
     @app.get("/", include_in_schema=False)
     async def page() -> FileResponse:
         return FileResponse(_HERE / "index.html", headers=_HEADERS)
+
+    @app.get("/assets/labels.json", include_in_schema=False)
+    async def labels() -> FileResponse:
+        return FileResponse(LABELS_FILE, headers=_HEADERS)
 
     app.mount("/assets/examples", _Assets(directory=_examples()))
     app.mount("/assets", _Assets(directory=_HERE / "static"))

@@ -1,4 +1,4 @@
-import { labelOf } from "../lib/labels.js";
+import { inPlainWords, placeOf } from "../lib/labels.js";
 import { html } from "../lib/ui.js";
 import { Icon } from "./icon.js";
 
@@ -10,32 +10,26 @@ export const Notice = ({ tone, title, children }) => html`
     <div>${title && html`<strong>${title}</strong>`}${children}</div>
   </div>`;
 
-/** The server's advice, with each setting named as in the form. */
-export const Advice = ({ text }) =>
-  text.split(/\b([a-z_]+(?:(?:\[\d+\])?\.[a-z_]+)+)/).map((part, index) => {
-    const label = index % 2 && labelOf(part);
-    return label ? html`<span title=${part}>“${label}”</span>` : part;
-  });
-
-/** What a plan, a study or a fit has to say. */
-export const Warnings = ({ tone = "warn", title, warnings }) =>
+/** What a plan, a study or a fit has to say. Here and below, `instance` gives the names of the periods and zones. */
+export const Warnings = ({ tone = "warn", title, warnings, instance }) =>
   warnings.length > 0 &&
   html`
     <${Notice} tone=${tone} title=${title}>
-      <ul>${warnings.map(({ message }) => html`<li><${Advice} text=${message} /></li>`)}</ul>
+      <ul>${warnings.map(({ message }) => html`<li>${inPlainWords(message, instance)}</li>`)}</ul>
     <//>`;
 
-export const Faults = ({ faults }) => html`
+export const Faults = ({ faults, instance }) => html`
   <ul>
-    ${faults.slice(0, FAULTS_SHOWN).map(({ path, message }) => html`<li>${path && html`<code>${path}</code>: `}${message}</li>`)}
+    ${faults.slice(0, FAULTS_SHOWN).map(({ path, message }) => html`
+      <li>${path && html`<span title=${path}>${placeOf(path, instance)}</span>: `}${inPlainWords(message, instance)}</li>`)}
     ${faults.length > FAULTS_SHOWN && html`<li>And ${faults.length - FAULTS_SHOWN} more.</li>`}
   </ul>`;
 
-export const Failure = ({ title, error, retry }) =>
+export const Failure = ({ title, error, retry, instance }) =>
   error &&
   html`
     <${Notice} tone="bad" title=${title}>
-      ${error.faults?.length ? html`<${Faults} faults=${error.faults} />` : html`<p>${error.message}</p>`}
+      ${error.faults?.length ? html`<${Faults} faults=${error.faults} instance=${instance} />` : html`<p>${inPlainWords(error.message, instance)}</p>`}
       ${retry && html`<p><button type="button" class="link" onClick=${retry}>Try again</button></p>`}
     <//>`;
 

@@ -1,9 +1,10 @@
 import { Icon } from "../components/icon.js";
-import { Advice, Failure, Placeholder, Spinner } from "../components/messages.js";
+import { Failure, Placeholder, Spinner } from "../components/messages.js";
 import { SubmissionHead, isPending } from "../components/submission.js";
 import { editCopy } from "../editor/draft.js";
 import { get } from "../lib/api.js";
 import { useAction, useLoad } from "../lib/hooks.js";
+import { inPlainWords } from "../lib/labels.js";
 import { html, useRef } from "../lib/ui.js";
 import { saveFile } from "./downloads.js";
 import { Plan } from "./plan.js";
@@ -62,8 +63,8 @@ function NoPlan({ job: { status, error }, request }) {
       <${Icon} name=${tone} />
       <div class="stack tight">
         <h2>${title}</h2>
-        ${error && html`<p><${Advice} text=${error.message} /></p>`}
-        ${error?.remedy && html`<p><strong>What to do.</strong> <${Advice} text=${error.remedy} /></p>`}
+        ${error && html`<p>${inPlainWords(error.message, request.instance)}</p>`}
+        ${error?.remedy && html`<p><strong>What to do.</strong> ${inPlainWords(error.remedy, request.instance)}</p>`}
         <p><button class="button primary" onClick=${() => editCopy(request)}>Change it and try again</button></p>
       </div>
     </section>`;

@@ -1,53 +1,65 @@
-/** What the form calls the settings that the server's messages name by their paths. */
-const LABELS = {
-  "current_prices.direct": "Direct price today",
-  "instance.contract.deals.max_periods": "Most periods with a deal",
-  "instance.contract.deals.min_gap": "Least gap between deals",
-  "instance.contract.dropship": "The retailer takes dropship orders",
-  "instance.contract.dropship_share": "Dropship share",
-  "instance.contract.max_cover_periods": "Most stock cover",
-  "instance.contract.min_fill_rate": "Store demand to fill",
-  "instance.contract.retailer_min_profit": "Retailer's least profit",
-  "instance.contract.shortage_penalty": "Shortage penalty",
-  "instance.contract.store_holding_paid_by": "Who pays for store stock",
-  "instance.contract.wholesale_price": "Wholesale price",
-  "instance.currency": "Currency",
-  "instance.customers.elasticity": "Elasticity",
-  "instance.customers.loss_per_lead_time": "Loss to lead time",
-  "instance.customers.switching": "Switching",
-  "instance.factory.availability": "Shutdowns and overtime",
-  "instance.factory.capacity": "Capacity",
-  "instance.factory.capacity.max": "Most capacity",
-  "instance.factory.capacity.min": "Least capacity",
-  "instance.factory.holding_cost": "Holding cost a period",
-  "instance.factory.opening_stock": "Opening stock",
-  "instance.factory.prebuild_periods": "Built ahead",
-  "instance.factory.salvage_value": "Value of a leftover unit",
-  "instance.factory.schedule": "Schedule",
-  "instance.factory.unit_cost": "Unit cost",
-  "instance.rules.direct_price.current": "Price before the season",
-  "instance.rules.direct_price.markdown_only": "Markdowns only",
-  "instance.rules.direct_price.max": "Highest price",
-  "instance.rules.direct_price.max_change": "Largest step",
-  "instance.rules.direct_price.max_changes": "Most price changes",
-  "instance.rules.direct_price.max_undercut": "Largest undercut",
-  "instance.rules.direct_price.min": "Lowest price",
-  "instance.rules.min_direct_fill_rate": "Direct orders to fill",
-  "instance.rules.retailers_no_worse_off": "No retailer is worse off",
-  "instance.rules.trade_budget": "Trade budget",
-  "options.gap": "Gap to stop at",
-  "options.method": "Method",
-  "options.time_limit": "Time limit",
-  "pricing.behaviour": "How it prices",
-  "pricing.follows_direct": "Follows your price",
-  "pricing.min_margin": "Least margin",
-  "pricing.pass_through": "Pass-through",
-  "pricing.regular_price": "Regular price",
-  "store.capacity": "Store capacity", // in the workbook
-};
+// The server's messages as a planner reads them: the form's names for the API's paths, and the periods' own labels.
+// The workbooks do the same in interchange/wording.py, from the same labels.json. A test holds the two to each other.
+import { periodName, words } from "./format.js";
 
-/** A retailer's own term has the name of the contract's. Messages may leave out "instance". */
+const { fields, phrases } = await (await fetch("assets/labels.json")).json();
+const FIELDS = new Map(Object.entries(fields));
+
+const SPAN = String.raw`\d+(?:–\d+)?`;
+const literal = (text) => text.replace(/[^\w\s"=]/g, "\\$&");
+const PARTS = new RegExp([
+  String.raw`(?<!\w)'[^']*'(?!\w)`, // quoted text is the user's own
+  String.raw`(?<!\w)(${Object.keys(phrases).map(literal).join("|")})(?!\w)`,
+  String.raw`\b([Pp]eriod \d+|[Pp]eriods ${SPAN}(?:, ${SPAN})*(?: and ${SPAN}(?: more)?)?)\b`,
+  String.raw`\b([a-z]+(?:_[a-z]+|\[\d+\]|\.\*|\.[a-z]+)+)(?!\w)`,
+].join("|"), "g");
+const BY_PERIOD = /\b(?:periods|pinned|units|price|lead_time|market_size|attraction|availability|regular_price|direct_prices)\[(\d+)\]/;
+
+/** The name of the longest end of the path that has one, so a retailer's own term is named like the contract's. */
 export function labelOf(path = "") {
-  const shared = path.replace(/^(instance\.)?retailers\[\d+\]\./, "");
-  return LABELS[shared] ?? LABELS[`instance.${shared}`];
+  const steps = path.match(/[a-z_]+/g) ?? [];
+  return steps.map((_, start) => FIELDS.get(steps.slice(start).join("."))).find(Boolean);
+}
+
+/** Without the `instance`, periods keep their numbers. */
+export function inPlainWords(message, instance = {}) {
+  const labels = (instance.periods ?? []).map((period) => period?.label);
+  const own = new Set([...labels, ...[...(instance.zones ?? []), ...(instance.retailers ?? [])].map(({ id }) => id)]);
+  // Some messages give both.
+  const numbered = labels.reduce((text, label, index) => text.replaceAll(`period ${index + 1} (${label})`, `period ${index + 1}`), message);
+  return numbered.replace(PARTS, (text, phrase, periods, path) => {
+    if (phrase) return phrases[phrase];
+    if (own.has(text)) return text;
+    if (periods) return periodsNamed(text, labels);
+    const label = path && labelOf(path);
+    return label ? `“${label}”${ownerOf(path, instance)}` : text;
+  });
+}
+
+/** Where a fault is, such as "Store forecast of zone north, W41". Any path has a name. */
+export function placeOf(path, instance = {}) {
+  const name = labelOf(path) ?? words(path.match(/[^.[\]]+(?=(\[\d+\])*$)/)?.[0] ?? path);
+  const period = BY_PERIOD.exec(path)?.[1];
+  const entries = [...path.matchAll(/(\w+?)s?\[(\d+)\]/g)].filter(([step]) => !BY_PERIOD.test(step) && !ownerOf(step, instance));
+  return [
+    name + ownerOf(path, instance),
+    ...entries.map(([, list, index]) => `${/^(zone|retailer|offer|scenario|change|row)$/.test(list) ? list : "entry"} ${Number(index) + 1}`),
+    ...(period ? [periodName(instance.periods?.[period], Number(period))] : []),
+  ].join(", ");
+}
+
+function ownerOf(path, { zones, retailers }) {
+  const zone = zones?.[/zones\[(\d+)\]/.exec(path)?.[1]];
+  const retailer = retailers?.length > 1 && retailers[/retailers\[(\d+)\]/.exec(path)?.[1]];
+  return zone?.id ? ` of zone ${zone.id}` : retailer?.id ? ` of ${retailer.id}` : "";
+}
+
+/** A label without a letter, such as a week's number, needs the word "period" before it to read as one. */
+function periodsNamed(text, labels) {
+  const [, word, listed] = /(\w+) (.*)/.exec(text);
+  const number = /\d+\b(?! more)/g;
+  const names = (listed.match(number) ?? []).map((found) => labels[found - 1]).filter(Boolean);
+  if (!names.length) return text;
+  const named = listed.replaceAll("–", " to ").replace(number, (found) => labels[found - 1] ?? `period ${found}`);
+  return names.some((name) => /\p{L}/u.test(name)) ? named : `${word} ${named}`;
 }
