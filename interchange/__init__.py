@@ -9,6 +9,7 @@ from interchange.downloads import (
     write_plan,
     write_price_list,
     write_request,
+    write_study,
     write_template,
 )
 from interchange.errors import TooLarge, Unreadable
@@ -31,5 +32,6 @@ __all__ = [
     "write_plan",
     "write_price_list",
     "write_request",
+    "write_study",
     "write_template",
 ]

@@ -9,8 +9,9 @@ from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows, retailer
 from interchange.plan_rows import PlanRows
 from interchange.price_lists import ErpNames, PriceListFormat, price_list_records
 from interchange.tables.csv_writer import write_csv
-from solver_core.schema import Instance, Plan, Request
+from solver_core.schema import Baseline, Instance, Plan, Request
 from solver_core.schema.input_warnings import reviewed
+from solver_core.studies import StudyResult
 
 PlanFormat = Literal["xlsx", "csv"]
 
@@ -46,8 +47,8 @@ def write_history_template() -> Download:
     return Download((_TEMPLATES / "history.csv").read_bytes(), CSV, "history.csv")
 
 
-def write_plan(plan: Plan, instance: Instance, format: PlanFormat) -> Download:
-    """The plan for people: a formatted workbook, or CSV with a row for each period and zone."""
+def write_plan(plan: Plan, instance: Instance, format: PlanFormat, baseline: Baseline | None = None) -> Download:
+    """The plan for people: a workbook, with the `baseline` beside its prices, or CSV with a row a period and zone."""
     plan = reviewed(plan, instance)
     if format == "csv":
         rows = PlanRows(plan, instance)
@@ -55,7 +56,7 @@ def write_plan(plan: Plan, instance: Instance, format: PlanFormat) -> Download:
         return Download(content, CSV, _filename(instance, "plan.csv"))
     from interchange.workbooks.plan_writer import plan_workbook
 
-    return Download(plan_workbook(plan, instance), XLSX, _filename(instance, "plan.xlsx"))
+    return Download(plan_workbook(plan, instance, baseline), XLSX, _filename(instance, "plan.xlsx"))
 
 
 def write_price_list(
@@ -73,6 +74,13 @@ def write_deal_calendar(plan: Plan, instance: Instance, retailer: str | None = N
     retailer = retailer_named(retailer, instance) if retailer is not None else None
     content = write_csv(CALENDAR_HEADINGS, calendar_rows(plan, instance, retailer))
     return Download(content, CSV, _filename(instance, "deal-calendar.csv", retailer))
+
+
+def write_study(result: StudyResult, instance: Instance) -> Download:
+    """A study's result as a workbook for people."""
+    from interchange.workbooks.study_writer import study_workbook
+
+    return Download(study_workbook(result, instance), XLSX, _filename(instance, f"{result.kind}-study.xlsx"))
 
 
 def _filename(instance: Instance, ending: str, retailer: str | None = None) -> str:

@@ -1,7 +1,7 @@
 """What passes between the manufacturer and each retailer in each period: the deal, its cost, and the units short."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from solver_core.schema import Instance, Plan
@@ -46,6 +46,10 @@ class Trade:
     def shortage(self) -> float:
         return _tidy(sum(map(shortage_in, self.zones)))
 
+    def with_deal(self, deal: str | None) -> "Trade":
+        """For its terms. The sales are still the plan's."""
+        return replace(self, offer=_offer_of(self.account, deal))
+
     def trade_spend_in(self, position: int) -> float:
         """In one of its zones. The first has the fee, so that the zones add up."""
         fee = self.offer.fee if position == self.account.zones[0] else 0.0
@@ -84,8 +88,11 @@ def _trades_in(period: PeriodPlan, accounts: Sequence[Account]) -> Iterator[Trad
         yield Trade(accounts[0], period, _NO_OFFER, period.online_price)
         return
     for account, own in zip(accounts, period.retailers, strict=True):
-        offer = next((offer for offer in account.offers if offer.id == own.deal), _NO_OFFER)
-        yield Trade(account, period, offer, own.online_price)
+        yield Trade(account, period, _offer_of(account, own.deal), own.online_price)
+
+
+def _offer_of(account: Account, deal: str | None) -> Offer:
+    return next((offer for offer in account.offers if offer.id == deal), _NO_OFFER)
 
 
 def _retail_sales(zone: ZonePlan) -> float:

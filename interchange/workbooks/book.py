@@ -2,18 +2,24 @@
 
 import datetime
 import io
+import math
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from typing import Any
 
 import xlsxwriter
 
 MONEY, UNITS, PERCENT, TEXT = "#,##0.00", "#,##0.0", "0.00%", "@"
+PRICE = f"{MONEY}####"
+RULED = {"bottom": 1, "bottom_color": "#E0E4EA"}  # paper has no grid to lead the eye along a row
 NAVY, GREY = "#1F3A5F", "#5F6B7A"
 _PALE = "#E8EEF5"
 _MAX_EXACT_INTEGER = 10**15 - 1  # spreadsheets keep 15 digits
 _LINE_HEIGHT = 15
+_A4, _MARGIN = 9, 0.4  # a paper's code, and inches
+_PORTRAIT_PAGE, _LANDSCAPE_PAGE = 130, 190  # the characters across a page at three quarters of their size
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,11 @@ class Column:
     number_format: str = "General"
     note: str = ""
     is_text: bool = False  # left-aligned and wrapped
+    hidden: bool = False
+
+    @property
+    def shown_width(self) -> float:
+        return 0 if self.hidden else self.width
 
 
 @dataclass(frozen=True)
@@ -59,17 +70,39 @@ class Book:
 class Sheet:
     """Written from top to bottom. `row` is the index of the next free row."""
 
-    def __init__(self, book: Book, name: str, title: str, explanation: str, columns: Sequence[Column]) -> None:
+    def __init__(
+        self, book: Book, name: str, title: str, explanation: str, columns: Sequence[Column], portrait: bool = False
+    ) -> None:
         self.book, self.name, self.columns = book, name, columns
+        self.width = sum(column.shown_width for column in columns)
+        self._page_width = _PORTRAIT_PAGE if portrait else _LANDSCAPE_PAGE
         self.worksheet = book.workbook.add_worksheet(name)
-        self.worksheet.set_landscape()
-        self.worksheet.fit_to_pages(1 + len(columns) // 20, 0)
+        self._set_up_page(portrait)
         for i, column in enumerate(columns):
-            self.worksheet.set_column(i, i, column.width, self._style(column, column.number_format))
+            style = self._style(column, column.number_format)
+            self.worksheet.set_column(i, i, column.width, style, {"hidden": column.hidden})
         self._write(0, 0, title, book.style(bold=True, font_size=15, font_color=NAVY))
-        self._write(1, 0, explanation, book.style(font_color=GREY))
         self.worksheet.set_row(0, 24)
+        self.row = 1
+        self._add_across(explanation, font_color=GREY)
         self.row = 3
+
+    def _set_up_page(self, portrait: bool) -> None:
+        if not portrait:
+            self.worksheet.set_landscape()
+        self.worksheet.set_paper(_A4)
+        self.worksheet.set_margins(left=_MARGIN, right=_MARGIN, top=0.5, bottom=0.7)
+        self.worksheet.set_footer("&L&A&RPage &P of &N")
+        self.worksheet.print_across()
+        self._spread_over_pages(repeated_columns=0)
+
+    def _spread_over_pages(self, repeated_columns: int) -> None:
+        """A wide table takes more pages, not smaller print. Each begins with the columns that name its rows."""
+        repeated = sum(column.shown_width for column in self.columns[:repeated_columns])
+        pages = math.ceil((self.width - repeated) / max(self._page_width - repeated, self._page_width / 3))
+        self.worksheet.fit_to_pages(max(pages, 1), 0)
+        if repeated_columns and pages > 1:
+            self.worksheet.repeat_columns(0, repeated_columns - 1)
 
     def add_header(self, frozen_columns: int = 1) -> None:
         if any(column.note for column in self.columns):
@@ -79,6 +112,7 @@ class Sheet:
         self._add_heading_row(headings, bold=True, font_color="white", bg_color=NAVY)
         self.worksheet.freeze_panes(self.row, frozen_columns)
         self.worksheet.repeat_rows(self.row - 1)
+        self._spread_over_pages(frozen_columns)
 
     def add_band(self, *labels: str) -> None:
         """A shaded row that begins a section."""
@@ -96,14 +130,21 @@ class Sheet:
                     self._write(self.row, i, value, styles[i])
             self.row += 1
 
+    def add_title(self, text: str) -> None:
+        """A band with one label, of any length."""
+        self._add_across(text, bold=True, font_color=NAVY, bg_color=_PALE, indent=1)
+
     def add_paragraph(self, text: str) -> None:
-        """Text across all columns."""
-        style, width = (
-            self.book.style(text_wrap=True, align="left", indent=1),
-            sum(column.width for column in self.columns),
-        )
-        self.worksheet.merge_range(self.row, 0, self.row, len(self.columns) - 1, "", style)
-        self.worksheet.set_row(self.row, _height(text, width))
+        self._add_across(text, indent=1)
+
+    def _add_across(self, text: str, **properties: Any) -> None:
+        """Wrapped within the columns of the first page."""
+        edges = accumulate(column.shown_width for column in self.columns)
+        widths = [edge for edge in edges if self.width <= self._page_width or edge <= self._page_width / 2]
+        style = self.book.style(text_wrap=True, align="left", **properties)
+        if len(widths) > 1:
+            self.worksheet.merge_range(self.row, 0, self.row, len(widths) - 1, "", style)
+        self.worksheet.set_row(self.row, _height(text, max(widths, default=self.columns[0].width)))
         self._write(self.row, 0, text, style)
         self.row += 1
 

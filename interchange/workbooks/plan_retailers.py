@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows
 from interchange.trade import Trade, trades_by_retailer
-from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Sheet, text_column
-from interchange.workbooks.plan_columns import PRICE, add_table
+from interchange.workbooks.book import MONEY, PERCENT, PRICE, UNITS, Book, Column, text_column
+from interchange.workbooks.plan_columns import column_for
+from interchange.workbooks.table_sheet import add_table
 from solver_core.schema import Instance, Plan
 from solver_core.schema.plan import RetailerResult
 
@@ -14,28 +15,27 @@ _COMPARED = {"profit": "Profit", "trading_margin": "Trading margin", "trade_spen
 
 def add_retailers(book: Book, plan: Plan, instance: Instance) -> None:
     today = plan.baseline.retailers if plan.baseline else []
-    columns = [text_column("Retailer", 24)]
+    columns = [text_column("Retailer")]
     for heading in _COMPARED.values():
         headings = [heading, f"{heading}, baseline", f"{heading}, uplift"] if today else [heading]
-        columns += [Column(each, 15, MONEY) for each in headings]
-    columns += [Column("Periods with a deal", 13), Column("Shortage", 13, UNITS), text_column("Pricing", 12)]
-    columns += [Column("Wholesale price", 14, PRICE), Column("Dropship share", 13, PERCENT)]
-    columns += [text_column("Store stock is paid for by the", 18)]
+        columns += [Column(each, number_format=MONEY) for each in headings]
+    columns += [Column("Periods with a deal"), Column("Shortage", number_format=UNITS), text_column("Pricing")]
+    columns += [Column("Wholesale price", number_format=PRICE), Column("Dropship share", number_format=PERCENT)]
+    columns += [text_column("Store stock is paid for by the")]
     explanation = "Over the season. The trading margin is the profit before closing-stock costs and shortage penalties."
-    sheet = Sheet(book, "Retailers", "Retailer by retailer", explanation, columns)
-    sheet.add_header()
-    sheet.add_rows(
+    rows = (
         (result.id, *_results(result, today[i] if today else None), *_terms(season))
         for i, (result, season) in enumerate(zip(plan.retailers, trades_by_retailer(plan, instance), strict=True))
     )
+    add_table(book, "Retailers", "Retailer by retailer", explanation, columns, rows, frozen_columns=1, filtered=False)
 
 
 def add_deal_calendar(book: Book, plan: Plan, instance: Instance) -> None:
     explanation = (
         "The discount is paid on each unit that the retailer sells in its stores and online, and the fee once."
     )
-    rows = calendar_rows(plan, instance)
-    add_table(book, "Deal calendar", "Deals and net prices", explanation, CALENDAR_HEADINGS, rows, frozen_columns=1)
+    columns, rows = [*map(column_for, CALENDAR_HEADINGS)], calendar_rows(plan, instance)
+    add_table(book, "Deal calendar", "Deals and net prices", explanation, columns, rows, frozen_columns=1)
 
 
 def _results(result: RetailerResult, today: RetailerResult | None) -> list[float]:

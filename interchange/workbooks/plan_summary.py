@@ -1,8 +1,7 @@
 """The sheets of a plan that justify it: what it earns, how good it is, and why it is as it is."""
 
-from functools import partial
-
 from interchange.trade import allows_stock_outs, has_deals, shortage_in
+from interchange.wording import in_plain_words
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
 from solver_core.schema import Instance, Plan
 
@@ -20,13 +19,11 @@ def add_summary(book: Book, plan: Plan, instance: Instance) -> None:
     product = f"SKU {instance.sku}. " if instance.sku else ""
     money = f"Money is in {instance.currency}. " if instance.currency else ""
     size = f"Zones: {len(instance.zones)}. Periods: {instance.period_count}."
-    sheet = Sheet(book, "Summary", instance.name or "Season plan", product + money + size, columns)
+    sheet = Sheet(book, "Summary", instance.name or "Season plan", product + money + size, columns, portrait=True)
     sheet.worksheet.hide_gridlines(2)
-    sheet.worksheet.set_portrait()
-    trade, terms = partial(_trade, instance=instance), partial(_terms, instance=instance)
-    for add_section in (_profits, _warnings, trade, _quality, terms, _explanation):
+    for add_section in (_profits, _warnings, _trade, _quality, _terms, _explanation):
         before = sheet.row
-        add_section(sheet, plan)
+        add_section(sheet, plan, instance)
         sheet.row += sheet.row > before
 
 
@@ -34,8 +31,7 @@ def add_profit_lines(book: Book, plan: Plan) -> None:
     baseline = plan.baseline.breakdown if plan.baseline and plan.uplift else None
     headings = ["Plan", "Baseline", "Uplift"] if baseline else ["Plan"]
     columns = [text_column("Line", 36), *(Column(heading, 18, MONEY) for heading in headings)]
-    sheet = Sheet(book, "Profit", "Revenue and costs", "Over the season. Costs are negative.", columns)
-    sheet.worksheet.set_portrait()
+    sheet = Sheet(book, "Profit", "Revenue and costs", "Over the season. Costs are negative.", columns, portrait=True)
     sheet.add_header()
     breakdowns = [plan.breakdown, baseline, plan.uplift.breakdown] if baseline and plan.uplift else [plan.breakdown]
     for side in ("manufacturer", "retailer"):
@@ -49,14 +45,14 @@ def add_profit_lines(book: Book, plan: Plan) -> None:
 
 
 def _add_lines(sheet: Sheet, title: str, amounts: list[dict[str, float]]) -> None:
-    sheet.add_band(title)
+    sheet.add_title(title)
     lines = dict.fromkeys(line for by_line in amounts for line in by_line)
     sheet.add_rows((_words(line), *(by_line.get(line, 0.0) for by_line in amounts)) for line in lines)
     sheet.add_rows([("Profit", *(float(sum(by_line.values())) for by_line in amounts))], bold=True, top=1)
     sheet.row += 1
 
 
-def _profits(sheet: Sheet, plan: Plan) -> None:
+def _profits(sheet: Sheet, plan: Plan, instance: Instance) -> None:
     baseline = plan.baseline.profit if plan.baseline else None
     compared = [baseline, plan.uplift] if baseline and plan.uplift else []
     sheet.add_band("Profit", "Plan", *(["Baseline", "Uplift"] if compared else []))
@@ -67,14 +63,14 @@ def _profits(sheet: Sheet, plan: Plan) -> None:
         sheet.add_rows([("The manufacturer's uplift, relative", None, None, Formatted(plan.uplift.relative, PERCENT))])
     if plan.baseline:
         for remark in filter(None, [plan.baseline.reason, *(flag.message for flag in plan.baseline.flags)]):
-            sheet.add_paragraph(f"Baseline: {remark}")
+            sheet.add_paragraph(f"Baseline: {in_plain_words(remark, instance)}")
 
 
-def _warnings(sheet: Sheet, plan: Plan) -> None:
+def _warnings(sheet: Sheet, plan: Plan, instance: Instance) -> None:
     if plan.warnings:
         sheet.add_band("Check before use")
     for warning in plan.warnings:
-        sheet.add_paragraph(warning.message)
+        sheet.add_paragraph(in_plain_words(warning.message, instance))
 
 
 def _trade(sheet: Sheet, plan: Plan, instance: Instance) -> None:
@@ -91,7 +87,7 @@ def _trade(sheet: Sheet, plan: Plan, instance: Instance) -> None:
         sheet.add_rows(rows)
 
 
-def _quality(sheet: Sheet, plan: Plan) -> None:
+def _quality(sheet: Sheet, plan: Plan, instance: Instance) -> None:
     if plan.sells_nothing:  # the proof would lend it a trust that it does not deserve
         return
     quality = plan.quality
@@ -124,7 +120,7 @@ def _terms(sheet: Sheet, plan: Plan, instance: Instance) -> None:
     sheet.add_rows([("Capacity, in units a period", Formatted(plan.capacity, UNITS))])
 
 
-def _explanation(sheet: Sheet, plan: Plan) -> None:
+def _explanation(sheet: Sheet, plan: Plan, instance: Instance) -> None:
     if not (explanation := plan.explanation):
         return
     sheet.add_band("Why this plan")
@@ -133,7 +129,7 @@ def _explanation(sheet: Sheet, plan: Plan) -> None:
     if explanation.trade_budget_value is not None:
         sheet.add_rows([("One more unit of trade budget is worth about", explanation.trade_budget_value)])
     for limit in explanation.binding:
-        sheet.add_paragraph(f"{limit.message} ({limit.path.removeprefix('instance.')})")
+        sheet.add_paragraph(in_plain_words(f"{limit.message} ({limit.path})", instance))
     if not explanation.binding:
         sheet.add_paragraph("No rule or limit binds.")
 

@@ -111,6 +111,10 @@ class Client:
     ) -> StudyResult:
         return read(StudyResult, self._await(Study, study, "result", timeout, on_progress))
 
+    def study_file(self, study: Study | str) -> bytes:
+        """The study's result as a workbook, once it has ended."""
+        return self._await(Study, study, "result", params={"format": "xlsx"}).content
+
     def cancel_study(self, study: Study | str) -> Study:
         """Stop a study. `wait_study` then gives the rows so far."""
         return read(Study, self._transport.send("POST", _path(Study, study, "cancel")))

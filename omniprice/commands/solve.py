@@ -10,7 +10,7 @@ from omniprice.commands.options import ApiKey, AsJson, Gap, Method, Quiet, Seed,
 
 if TYPE_CHECKING:
     from interchange import ErpNames, PriceListFormat
-    from solver_core.schema import Instance, Plan
+    from solver_core.schema import Plan, Request
 
 _FILES = "Files to write"
 
@@ -86,7 +86,7 @@ def solve(
             plan = runner.solve(parsed)
         try:
             if output:
-                files.save(output, _plan_file(plan, parsed.instance, files.format_of(output)), quiet)
+                files.save(output, _plan_file(plan, parsed, files.format_of(output)), quiet)
             if deal_calendar:
                 files.save(
                     deal_calendar, interchange.write_deal_calendar(plan, parsed.instance, retailer).content, quiet
@@ -101,13 +101,13 @@ def solve(
                 show_plan(open_console(), plan, parsed.instance)
 
 
-def _plan_file(plan: "Plan", instance: "Instance", format: str) -> bytes:
+def _plan_file(plan: "Plan", request: "Request", format: str) -> bytes:
     from interchange import write_plan
     from omniprice.commands.files import json_of
 
     if format == "json":
         return json_of(plan)
-    return write_plan(plan, instance, "csv" if format == "csv" else "xlsx").content
+    return write_plan(plan, request.instance, "csv" if format == "csv" else "xlsx", request.baseline).content
 
 
 def _erps() -> "dict[str, PriceListFormat]":

@@ -23,12 +23,17 @@ if TYPE_CHECKING:
 
 _PANEL = "Make a study of a plain request"
 
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", dir_okay=False, help="Write the result as .xlsx or .json.")
+]
 Kind = Annotated[
     Literal["contract", "sensitivity"] | None,
     typer.Option(help="The options below imply their kind.", rich_help_panel=_PANEL),
 ]
 Prices = Annotated[str | None, typer.Option(metavar="LIST", help="Such as 50,55,60.", rich_help_panel=_PANEL)]
-Shares = Annotated[str | None, typer.Option(metavar="LIST", help="Such as 0.1,0.2.", rich_help_panel=_PANEL)]
+Shares = Annotated[
+    str | None, typer.Option(metavar="LIST", help="Such as 0.1,0.2, if a zone has dropship.", rich_help_panel=_PANEL)
+]
 IncludeCurrent = Annotated[
     bool, typer.Option("--include-current", help="Also plan the request's own contract.", rich_help_panel=_PANEL)
 ]
@@ -52,6 +57,7 @@ def study(
     request: Annotated[Path, input_file("A study as JSON, or a plain request as JSON or a workbook.")],
     as_json: AsJson = False,
     quiet: Quiet = False,
+    output: Output = None,
     kind: Kind = None,
     wholesale_prices: Prices = None,
     dropship_shares: Shares = None,
@@ -67,12 +73,14 @@ def study(
     api_key: ApiKey = None,
 ) -> None:
     """Compare contracts, shifts in demand, or scenarios. Ctrl-C keeps the rows so far."""
+    from interchange import write_study
     from omniprice.commands import files
     from omniprice.commands.exits import ExitCode, plain_endings
     from omniprice.runners import open_runner
     from omniprice.terminal.study import show_study
     from omniprice.terminal.text import open_console
 
+    files.check_destination(output, "--output", "xlsx", "json")
     grid = {"wholesale_prices": _numbers(wholesale_prices), "dropship_shares": _numbers(dropship_shares)}
     shifts = files.given({"both_directions": both_directions or None, "current_prices": _by_channel(current_prices)})
     fields = files.given(grid | {"include_current": include_current or None, "retailer": retailer}) | shifts
@@ -85,6 +93,11 @@ def study(
             typer.echo(files.json_of(result), nl=False)
         else:
             show_study(open_console(), result, parsed.instance)
+        if output:  # last, so that a file that cannot be written does not cost the result
+            is_json = files.format_of(output) == "json"
+            files.save(
+                output, files.json_of(result) if is_json else write_study(result, parsed.instance).content, quiet
+            )
     if any(row.profit is None and row.status != "infeasible" for row in result.rows):
         raise typer.Exit(ExitCode.NO_PLAN)
 
@@ -121,8 +134,6 @@ def _read_study(body: bytes, kind: str | None, fields: dict[str, Any]) -> "Study
         return read_body(StudyRequest, body)
     except InvalidInput as error:
         if any(fault.path == "kind" and "required" in fault.message for fault in error.faults):
-            remedy = (
-                "The file names no kind of study: pass --kind sensitivity, or --wholesale-prices and --dropship-shares."
-            )
+            remedy = "The file names no kind of study: pass --kind sensitivity, or --wholesale-prices."
             raise InvalidInput.at("kind", remedy) from None
         raise

@@ -21,7 +21,8 @@ def reviewed_plan(plan: Stored, request: Stored) -> Stored:
 
 def plan_file(plan: Stored, request: Stored, format: PlanFormat) -> tuple[Download, Stored]:
     """The file without its content, and that compressed: the gateway copies what a process answers several times."""
-    file = interchange.write_plan(Plan.model_validate_json(plan.unpack()), _request(request).instance, format)
+    asked = _request(request)
+    file = interchange.write_plan(Plan.model_validate_json(plan.unpack()), asked.instance, format, asked.baseline)
     return replace(file, content=b""), Stored.of(file.content)
 
 
@@ -42,7 +43,20 @@ def request_workbook(request: Stored) -> Download:
 
 
 def study_result(request: Stored, cells: Sequence[CellRecord]) -> StudyResult:
-    return summarise(parse(StudyRequest, json.loads(request.unpack())), dict(enumerate(map(_outcome_of, cells))))
+    return _summary(_study(request), cells)
+
+
+def study_workbook(request: Stored, cells: Sequence[CellRecord]) -> Download:
+    study = _study(request)
+    return interchange.write_study(_summary(study, cells), study.instance)
+
+
+def _study(stored: Stored) -> StudyRequest:
+    return parse(StudyRequest, json.loads(stored.unpack()))
+
+
+def _summary(study: StudyRequest, cells: Sequence[CellRecord]) -> StudyResult:
+    return summarise(study, dict(enumerate(map(_outcome_of, cells))))
 
 
 def _request(stored: Stored) -> Request:

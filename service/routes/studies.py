@@ -1,18 +1,18 @@
 """Studies: each fans out into ordinary jobs, and its result compares them."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Literal
 
 from anyio import to_thread
 from fastapi import APIRouter, Query, Response
 
 from service import examples, stopping
-from service.addresses import BaseUrl
-from service.bodies import Body, documented_body
+from service.addresses import BaseUrl, ThisUrl
+from service.bodies import BINARY, XLSX, Body, documented_body
 from service.conversions import outgoing
-from service.finding import Listing, OwnStudy
+from service.finding import AnyCase, Listing, OwnStudy
 from service.gateway import TheGateway
-from service.presenting import accepted, documented_202, json_bytes, stored_json, study_view
+from service.presenting import accepted, attachment, documented_202, json_bytes, stored_json, study_view
 from service.problems import Refusal, documented
 from service.submitting import TheSubmitter
 from service.tenants import Tenant
@@ -23,6 +23,7 @@ from storage.tables import study_documents
 
 router = APIRouter(tags=["studies"])
 
+_FORMAT = Query(description="The format of the answer.", examples=["xlsx"])
 _PARTIAL = Query(alias="partial", description="Answer 200 at once, with the rows so far.", examples=[True])
 
 
@@ -59,20 +60,29 @@ async def get_study(base_url: BaseUrl, study: OwnStudy) -> Study:
 @router.get(
     "/studies/{id}/result",
     response_model=StudyResult,
-    responses=documented_202(Study, "The study is still pending.") | documented(404, 409, 422),
+    responses={200: {"description": "The result.", "content": {XLSX: BINARY}}}
+    | documented_202(Study, "The study is still pending.")
+    | documented(404, 409, 422),
 )
 async def get_study_result(
-    gateway: TheGateway, base_url: BaseUrl, study: OwnStudy, so_far: Annotated[bool, _PARTIAL] = False
+    gateway: TheGateway,
+    base_url: BaseUrl,
+    here: ThisUrl,
+    study: OwnStudy,
+    so_far: Annotated[bool, _PARTIAL] = False,
+    format: Annotated[Literal["json", "xlsx"], _FORMAT, AnyCase] = "json",
 ) -> Response:
     """A row for each cell, and what they say together. A cancelled study keeps the rows that it has."""
     if study.pending and not so_far:
-        view = study_view(study, base_url)
-        return accepted(view, view.links.result)
+        return accepted(study_view(study, base_url), here)
     request = await to_thread.run_sync(documents.read, gateway.database, study_documents, study.id, "request")
     cells = await to_thread.run_sync(lookups.cells_of, gateway.database, study)
     size = request.least_size + sum(len(cell.digest or b"") for cell in cells)
+    refused = study.status == "failed" and not so_far
+    if format == "xlsx" and not refused:
+        return attachment(await gateway.offloader.run(size, outgoing.study_workbook, request, cells))
     result = await gateway.offloader.run(size, outgoing.study_result, request, cells)
-    if study.status == "failed" and not so_far:
+    if refused:
         cause = next(row.error for row in result.rows if row.error)
         remedy = "Add ?partial=true to see each row's cause."
         raise Refusal(409, "study_failed", f"No cell has an answer. {cause}", job_status="failed", remedy=remedy)

@@ -53,7 +53,7 @@ def contract_notes(rows: Sequence[Row], benchmark: Row | None, negotiation: Nego
             f"{-earned[loser]:,.2f}, so it may not sign it. "
             "Set contract.retailer_min_profit, or consign the stock, for a benchmark that it would.",
         )
-    if all(row.viable is False for row in rows if row.dropship_share is not None):
+    if negotiation.about_dropship and all(row.viable is False for row in rows if row.dropship_share is not None):
         yield Notice(
             code="no_viable_dropship",
             message="No dropship contract is viable: each one is infeasible, leaves the retailer with a loss, "

@@ -1,7 +1,9 @@
-"""What a recommended contract does not show by itself: a loss against today's, and a range that was too narrow."""
+"""What a recommended contract does not show by itself: a loss against today's, and why it is at a range's end."""
 
 from collections.abc import Iterator, Sequence
 
+from solver_core.schema.accounts import Account
+from solver_core.schema.base import each_period
 from solver_core.schema.plan import Notice
 from solver_core.studies.comparison import at_least, retailer_named, retailer_profits
 from solver_core.studies.request import StudyRequest
@@ -15,9 +17,16 @@ def recommendation_notes(study: StudyRequest, result: StudyResult) -> Iterator[N
             message="Today's contract is not among the rows, so nothing says who would gain or lose against it. "
             "Add its terms to those to try, or set include_current.",
         )
+    if study.dropship_shares and not study.has_dropship_channel:
+        yield Notice(
+            code="shares_have_no_effect",
+            message="No zone has a dropship channel, so each price was planned again for every share, to the same "
+            "effect. Leave out dropship_shares.",
+        )
     if any(row.viable is None for row in result.rows):  # a row that is not settled could still win
         return
-    for row in {row.index: row for _, row in result.recommended or () if row}.values():
+    recommended = {row.index: row for _, row in result.recommended or () if row}
+    for row in recommended.values():
         if losses := _losses(row, result.current):
             yield Notice(
                 code="worse_than_current",
@@ -29,11 +38,40 @@ def recommendation_notes(study: StudyRequest, result: StudyResult) -> Iterator[N
             *_edge("dropship share", row.dropship_share, study.dropship_shares or [], most=1),
         ]
         if edges:
+            is_explained = len(edges) == 1 and _absorbed_rise(study, row)  # a wider range would only move it further
+            advice = "" if is_explained else " A better contract may lie beyond: widen the range."
             yield Notice(
                 code="edge_of_range",
-                message=f"The recommendation ({row.name}) has {' and '.join(edges)} that was tried. "
-                "A better contract may lie beyond: widen the range.",
+                message=f"The recommendation ({row.name}) has {' and '.join(edges)} that was tried.{advice}",
             )
+    if cause := next(filter(None, (_absorbed_rise(study, row) for row in recommended.values())), None):
+        yield Notice(code="retailer_absorbs_rise", message=cause)
+
+
+def _absorbed_rise(study: StudyRequest, row: Row) -> str:
+    """Why the highest wholesale price wins, where that is because a party's rule does not pass it on."""
+    tried, parties = study.wholesale_prices or [], study.negotiation.parties
+    if row.wholesale_price is None or not min(tried) < max(tried) <= row.wholesale_price:
+        return ""
+    accounts = (account for account in study.instance.accounts() if account.id in parties and not account.optimises)
+    absorbers = [account.id for account in accounts if min(tried) < _most_absorbed(account, study)]
+    if not absorbers:
+        return ""
+    who = retailer_named(absorbers[0], row) if len(absorbers) == 1 else f"each of {', '.join(absorbers)}"
+    return (
+        f"The highest wholesale price wins because {who} follows a rule: it keeps its shelf prices and absorbs the "
+        "rise, until its margin is down to pricing.min_margin. So the rise costs few sales or none, whereas "
+        "a real retailer may pass it on. Set pricing.min_margin to the margin that it defends, or let it choose its "
+        'prices: set pricing.behaviour to "uniform".'
+    )
+
+
+def _most_absorbed(account: Account, study: StudyRequest) -> float:
+    """The wholesale price above which its least margin lifts even its highest regular price."""
+    zones = study.instance.zones
+    regular = [account.regular_online_price(zones), *(account.regular_store_price(zones[z]) for z in account.zones)]
+    highest = max(max(each_period(price or 0.0, 1)) for price in regular)
+    return highest * (1 - (account.given.pricing.min_margin or 0.0))
 
 
 def _losses(row: Row, current: Row | None) -> str:

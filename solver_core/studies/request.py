@@ -32,7 +32,7 @@ _FIELDS_OF: dict[Kind, tuple[str, ...]] = {
     "scenarios": ("scenarios",),
 }
 _OPT_INS = ("include_current", "both_directions", "current_prices", "baseline", "retailer")
-_REQUIRED = ("wholesale_prices", "dropship_shares", "scenarios")
+_REQUIRED = ("wholesale_prices", "scenarios")
 
 
 class Scenario(Input):
@@ -68,7 +68,11 @@ class StudyRequest(Input):
         "Contract studies: the prices to try, in money.", [50, 55, 60], default=None, min_length=1, max_length=MAX_CELLS
     )
     dropship_shares: list[Share] | None = about(
-        "Contract studies: the shares, 0 to 1, to try.", [0.1, 0.2], default=None, min_length=1, max_length=MAX_CELLS
+        "Contract studies: the shares, 0 to 1, to try. Required if a zone has a dropship channel.",
+        [0.1, 0.2],
+        default=None,
+        min_length=1,
+        max_length=MAX_CELLS,
     )
     include_current: bool | None = about(
         "Contract studies: add today's contract as a last row, if it is not among those to try.",
@@ -111,7 +115,11 @@ class StudyRequest(Input):
 
     @property
     def negotiation(self) -> Negotiation:
-        return Negotiation.of(self.instance, self.retailer)
+        return Negotiation.of(self.instance, self.retailer, about_dropship=bool(self.dropship_shares))
+
+    @property
+    def has_dropship_channel(self) -> bool:
+        return any(zone.has("dropship") for zone in self.instance.zones)
 
     @property
     def turning_prices(self) -> dict[Channel, float]:
@@ -164,6 +172,11 @@ class StudyRequest(Input):
                     yield (field,), f"Belongs to a {kind} study: remove it, or set kind to '{kind}'."
                 elif not given and kind == self.kind and field in _REQUIRED:
                     yield (field,), f"A {kind} study needs this field: add it."
+        if self.kind == "contract" and self.has_dropship_channel and not self.dropship_shares:
+            yield (
+                ("dropship_shares",),
+                "A contract study needs this field, since a zone has a dropship channel: add it.",
+            )
         if self.kind == "contract" and not (negotiation := self.negotiation).parties:
             cause = "Is not a retailer's id" if self.retailer else "Is required, since each retailer has its own terms"
             yield ("retailer",), f"{cause}: use one of {', '.join(negotiation.others)}."
@@ -208,8 +221,10 @@ class StudyRequest(Input):
 
     def _doubtful_variants(self) -> list[Variant]:
         """Of the contracts, only a low price can fall under a discount, and only dropship asks more of a baseline."""
-        if self.wholesale_prices and self.dropship_shares:
-            return [contract(self.negotiation, min(self.wholesale_prices), self.dropship_shares[0])]
+        if self.wholesale_prices:
+            return [
+                contract(self.negotiation, min(self.wholesale_prices), next(iter(self.dropship_shares or []), None))
+            ]
         return self.variants()[1:]
 
     def _location_of(self, variant: Variant, error: BadChange) -> Location:

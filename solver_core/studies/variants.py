@@ -38,7 +38,8 @@ def contracts(negotiation: Negotiation, prices: Sequence[float], shares: Sequenc
 
 def contract(negotiation: Negotiation, price: float, share: float | None) -> Variant:
     terms = "no dropship" if share is None else f"dropship share {100 * share:.10g}%"
-    varied = Varied(name=f"wholesale price {price:.12g}, {terms}", wholesale_price=price, dropship_share=share)
+    name = f"wholesale price {price:.12g}" + f", {terms}" * negotiation.about_dropship
+    varied = Varied(name=name, wholesale_price=price, dropship_share=share)
     return Variant(varied, partial(negotiation.signed, price, share), ("wholesale_prices",))
 
 

@@ -1,0 +1,128 @@
+"""A study's result as a workbook for people."""
+
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+
+from interchange.wording import in_plain_words
+from interchange.workbooks.book import MONEY, PERCENT, PRICE, UNITS, Book, Column, Sheet, text_column
+from interchange.workbooks.table_sheet import add_table
+from solver_core.schema import CHANNELS, Instance
+from solver_core.studies import Row, StudyResult
+
+_TITLES = {"contract": "Contract study", "sensitivity": "Sensitivity study", "scenarios": "Scenarios"}
+_SIDES = {"manufacturer": "Manufacturer", "retailer": "Retailers", "supply_chain": "Together"}
+_CHANGE = f"+{MONEY};-{MONEY};0"
+
+_Entry = tuple[Column, Callable[[Row], object]]
+
+
+def study_workbook(result: StudyResult, instance: Instance) -> bytes:
+    book = Book()
+    _add_summary(book, result, instance)
+    money = f"Over the season, in {instance.currency or 'money'}."
+    _add_rows(book, result, "Profits", money, _profits(result))
+    if len(ids := [retailer.id for retailer in instance.retailers or []]) > 1:
+        _add_rows(book, result, "Retailers", f"Each one's profit. {money}", [*map(_retailers_profit, ids)])
+    _add_rows(
+        book, result, "Operations", "Units in the season. Prices and lead times are weighted by sales.", _OPERATIONS
+    )
+    return book.to_bytes()
+
+
+def _add_summary(book: Book, result: StudyResult, instance: Instance) -> None:
+    columns = [text_column("", 46), *[Column("", 17, MONEY)] * len(_SIDES)]
+    facts = [instance.name, instance.currency and f"Money is in {instance.currency}", f"Plans: {len(result.rows)}"]
+    explanation = ". ".join(filter(None, facts)) + "."
+    sheet = Sheet(book, "Summary", _TITLES[result.kind], explanation, columns, portrait=True)
+    sheet.worksheet.hide_gridlines(2)
+    for role, row in _notable(result).items():
+        if row and row.profit:
+            sheet.add_band(role, *_SIDES.values())
+            sheet.add_rows([(_name(row, result), *(getattr(row.profit, side) for side in _SIDES))])
+            sheet.row += 1
+    if result.notes:
+        sheet.add_band("Before you decide")
+    for note in result.notes:
+        sheet.add_paragraph(in_plain_words(note.message, instance))
+    if unplanned := [row for row in result.rows if row.error]:
+        sheet.row += 1
+        sheet.add_band("Without a plan")
+    for row in unplanned:
+        sheet.add_paragraph(f"{_name(row, result)}: {in_plain_words(row.error or '', instance)}")
+
+
+def _notable(result: StudyResult) -> dict[str, Row | None]:
+    if result.recommended:
+        return {
+            "Recommended for the manufacturer": result.recommended.manufacturer,
+            "Recommended for both together": result.recommended.supply_chain,
+            "Benchmark": result.benchmark,
+            "Today's contract": result.current,
+        }
+    changes = [(row.change.manufacturer, row.index) for row in result.rows if row.change and row.change.manufacturer]
+    (loss, worst), (gain, best) = min(changes, default=(0, 0)), max(changes, default=(0, 0))
+    return {
+        "The base case": result.rows[0],
+        "Largest gain": result.rows[best] if gain > 0 else None,
+        "Largest loss": result.rows[worst] if loss < 0 else None,
+    }
+
+
+def _add_rows(book: Book, result: StudyResult, name: str, explanation: str, entries: Sequence[_Entry]) -> None:
+    columns = [text_column("Contract" if result.kind == "contract" else "Case"), *(column for column, _ in entries)]
+    rows = ([_name(row, result), *(value(row) for _, value in entries)] for row in result.rows)
+    add_table(book, name, name, explanation, columns, rows, frozen_columns=1)
+
+
+def _name(row: Row, result: StudyResult) -> str:
+    is_users = result.kind == "scenarios" and row.index > 0
+    return row.name if is_users else row.name[:1].upper() + row.name[1:]
+
+
+def _figure(heading: str, number_format: str, name: str, part: str | None = None) -> _Entry:
+    """The row's field, or a `part` of it. A row without a plan has none."""
+
+    def value(row: Row) -> object:
+        whole = getattr(row, name)
+        return getattr(whole, part) if part and whole is not None else whole
+
+    return Column(heading, number_format=number_format), value
+
+
+def _profits(result: StudyResult) -> list[_Entry]:
+    is_contract = result.kind == "contract"
+    against = {"change": "the benchmark", "change_from_current": "today"} if is_contract else {"change": "the base"}
+    terms = [
+        _figure("Wholesale price", PRICE, "wholesale_price"),
+        _figure("Dropship share", PERCENT, "dropship_share"),
+        (text_column("Viable"), attrgetter("viable")),
+    ]
+    return [
+        *terms * is_contract,
+        *(_figure(heading, MONEY, "profit", side) for side, heading in _SIDES.items()),
+        *(
+            _figure(f"{_SIDES[side]} against {reference}", _CHANGE, change, side)
+            for change, reference in against.items()
+            for side in ("manufacturer", "retailer")
+        ),
+        _figure("Gap", PERCENT, "gap"),
+        (text_column("Status"), attrgetter("status")),
+    ]
+
+
+def _retailers_profit(name: str) -> _Entry:
+    def profit(row: Row) -> float | None:
+        return next((each.profit for each in row.retailers if each.id == name), None)
+
+    return Column(name, number_format=MONEY), profit
+
+
+_OPERATIONS = [
+    _figure("Production", UNITS, "production"),
+    *(_figure(f"{channel.title()} sales", UNITS, "sales", channel) for channel in CHANNELS),
+    *(_figure(f"{channel.title()} price", MONEY, "mean_price", channel) for channel in CHANNELS),
+    _figure("Lead time", "0.00", "mean_lead_time"),
+    _figure("Trade spend", MONEY, "trade_spend"),
+    _figure("Store fill rate", PERCENT, "retail_fill_rate"),
+    _figure("Direct fill rate", PERCENT, "direct_fill_rate"),
+]
