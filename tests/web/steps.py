@@ -74,3 +74,15 @@ def rows(page, table):
 
 def euros(amount):
     return f"€{amount:,.0f}"
+
+
+def canonical(api, request):
+    return api.post("/validate", json=request).raise_for_status().json()["request"]
+
+
+def paste(page, rows):
+    """Through the browser's own clipboard, with the line ends that Excel writes."""
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    text = "".join("\t".join(map(str, row)) + "\r\n" for row in rows)
+    page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    page.keyboard.press("ControlOrMeta+V")

@@ -5,13 +5,9 @@ import re
 from playwright.sync_api import expect
 
 from tests.support.seasons import HISTORY, small_season
-from tests.web.steps import card, drop, kettle, open_editor, press, rows, submit
+from tests.web.steps import canonical, card, drop, kettle, open_editor, press, rows, submit
 
 AT_ONCE = {"gap": 1, "time_limit": 1}  # these tests read the request, not the plan
-
-
-def canonical(api, request):
-    return api.post("/validate", json=request).raise_for_status().json()["request"]
 
 
 def test_edits_reach_the_request_and_all_else_is_kept(page, api):

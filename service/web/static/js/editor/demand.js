@@ -66,7 +66,9 @@ export function DemandCard({ instance, sheets, faulty, busy, onFile }) {
           </ul>
         <//>`}
       ${instance.zones.some((zone) => zone.forecast) && html`<${Customers} />`}
-      <${Dropzone} label="Take the demand from a file" hint="Drop sales history or a forecast here, or choose one." busy=${busy} onFile=${onFile} />
+      <div class="slim">
+        <${Dropzone} label="Take the demand from a file" hint="Drop sales history or a forecast, or choose one." busy=${busy} onFile=${onFile} />
+      </div>
     <//>`;
 }
 

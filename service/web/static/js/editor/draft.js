@@ -65,7 +65,7 @@ function suggestedStudies({ instance, baseline }) {
   const levers = leversOf(instance);
   return {
     wholesale_prices: [-2, -1, 0, 1, 2].map((steps) => tidy(today + steps * step)).filter((value) => value >= 0),
-    dropship_shares: hasChannel(instance.zones, "dropship") ? [0.1, 0.2, 0.3, 0.4] : [instance.contract.dropship_share],
+    dropship_shares: hasChannel(instance.zones, "dropship") ? [0.1, 0.2, 0.3, 0.4] : null,
     include_current: true,
     attraction_step: 0.2,
     price_sensitivity_step: 0.2,

@@ -1,6 +1,6 @@
 // Form fields, each bound to a path of the draft.
 import { Options } from "../components/switch.js";
-import { labelOf } from "../lib/labels.js";
+import { inPlainWords, labelOf } from "../lib/labels.js";
 import { inPeriod, periodNames } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { number } from "./codecs.js";
@@ -16,7 +16,7 @@ function Labelled({ path, label = labelOf(path), hint, wide, explain = (message)
       <div class="control">
         ${control({ id: path, name: path, "aria-invalid": String(Boolean(fault)), "aria-describedby": note })}
       </div>
-      <p id=${note} class=${fault ? "fault" : "hint"}>${fault ? explain(fault.message) : hint}</p>
+      <p id=${note} class=${fault ? "fault" : "hint"}>${fault ? inPlainWords(explain(fault.message), valueAt("instance")) : hint}</p>
     </div>`;
 }
 

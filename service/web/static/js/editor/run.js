@@ -2,7 +2,7 @@
 import { Card } from "../components/layout.js";
 import { Spinner } from "../components/messages.js";
 import { price } from "../lib/format.js";
-import { retailersOf } from "../lib/season.js";
+import { hasChannel, retailersOf } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 import { listOf, number, percent } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";
@@ -23,8 +23,9 @@ function Parties({ instance }) {
 const ContractGrid = ({ instance }) => html`
   ${instance.retailers?.length > 1 && html`<${Parties} instance=${instance} />`}
   <${Field} path="wholesale_prices" label="Wholesale prices to try" codec=${listOf(number)} unit=${instance.currency} />
-  <${Field} path="dropship_shares" label="Dropship shares to try" codec=${listOf(percent)} unit="%"
-    hint="Each price is also tried without dropship." />
+  ${hasChannel(instance.zones, "dropship") && html`
+    <${Field} path="dropship_shares" label="Dropship shares to try" codec=${listOf(percent)} unit="%"
+      hint="Each price is also tried without dropship." />`}
   <${Check} path="include_current" label="Compare with today's contract" />`;
 
 const SensitivitySteps = ({ instance: { currency, zones } }) => html`

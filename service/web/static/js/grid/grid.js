@@ -121,7 +121,7 @@ class View {
   async goTo(row, column) {
     await this.refresh();
     await this.table.scrollToRow(row, "center", false);
-    await this.table.scrollToColumn(`c${column}`, "middle", false);
+    await this.table.scrollToColumn(`c${column}`, "middle");
     const cell = this.#cell(row, column);
     this.table.getRanges()[0].setBounds(cell, cell);
     this.element.querySelector(".tabulator-tableholder").focus();

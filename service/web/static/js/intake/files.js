@@ -4,12 +4,14 @@ import { createStore } from "../lib/store.js";
 
 /**
  * The table being read: its `file`, its `source` (forecast or history), whether it goes `into` the season being edited,
- * and the planner's choices. Only those: what the server guesses is not kept here.
+ * the `refusal` that it met as a request, and the planner's choices. What the server guesses is not kept here.
  */
 export const intake = createStore();
 
-export function openTable(file, source, into = false) {
-  intake.set({ file, source, into, columns: {}, controls: {}, where: {}, answers: {}, keep: false });
+const WITHIN_A_REQUEST = /^(instance|baseline|options)\./;
+
+export function openTable(file, source, into = false, refusal = null) {
+  intake.set({ file, source, into, refusal, columns: {}, controls: {}, where: {}, answers: {}, keep: false });
   location.hash = "#/season";
 }
 
@@ -19,18 +21,15 @@ export const canonical = async (content) => (await post("validate", content)).re
 
 /** Takes a file of any kind. `source` is what a table is, where the planner has said. */
 export async function openFile(file, { source, into, onRequest }) {
-  const start = await file.slice(0, 64).text();
-  const mayBeRequest = /^\s*\{/.test(start) || /\.(xls[xm]?|ods|json|gz)$/i.test(file.name);
+  const isObject = /^\s*\{/.test(await file.slice(0, 64).text());
   let refusal;
-  if (mayBeRequest) {
+  if (isObject || /\.(xls[xm]?|ods|gz)$/i.test(file.name)) {
     const request = await canonical(file).catch((error) => void (refusal = error));
     if (request) return onRequest(request);
-    if (refusal.status !== 422 || isAboutRequest(refusal)) throw refusal;
+    if (refusal.status !== 422 || refusal.faults.some(({ path }) => WITHIN_A_REQUEST.test(path))) throw refusal;
   }
-  if (source) return openTable(file, source, into);
+  if (source && !isObject) return openTable(file, source, into);
   const { missing } = await post("demand-fits/preview", file).catch((error) => Promise.reject(refusal ?? error));
-  openTable(file, missing.length ? "forecast" : "history", into);
+  if (isObject && missing.length) throw refusal;
+  openTable(file, source ?? (missing.length ? "forecast" : "history"), into, refusal);
 }
-
-/** A fault with a place means that the file was understood as a request. */
-const isAboutRequest = ({ faults }) => faults.some(({ path }) => path);

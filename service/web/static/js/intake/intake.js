@@ -128,7 +128,11 @@ function Season({ choices, reading, isReady }) {
   }
 
   if (!season) {
-    if (loading.error) return html`<${Failure} title="No season could be made of it" error=${loading.error} />`;
+    if (loading.error) {
+      return html`
+        <${Failure} title="No season could be made of it" error=${loading.error} />
+        <${Failure} title="If it is a saved season" error=${choices.refusal} />`;
+    }
     return isReady && html`<${Waiting}>${choices.source === "history" ? "Fitting demand to the history…" : "Reading the forecast…"}<//>`;
   }
   const { questions, zones, channels, periods } = season;

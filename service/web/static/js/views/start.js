@@ -6,7 +6,7 @@ import { draft, edit } from "../editor/draft.js";
 import { canonical, openFile, openTable, pastedFile } from "../intake/files.js";
 import { download, get } from "../lib/api.js";
 import { useAction, useTitle } from "../lib/hooks.js";
-import { html, useState } from "../lib/ui.js";
+import { html, useEffect, useState } from "../lib/ui.js";
 import { SubmissionTable, useNewest } from "./lists.js";
 
 const RECENT = 5;
@@ -26,13 +26,14 @@ export function StartPage() {
     file.run(() => openFile(chosen, { source, onRequest: edit }));
   }
   useDrop(open);
+  useEffect(() => void (file.error && scrollTo(0, 0)), [file.error]);
   const zone = (source, label, hint) => html`
     <${Dropzone} label=${label} hint=${hint} busy=${file.busy && opening === source} onFile=${(chosen) => open(chosen, source)} />`;
   return html`
     <div class="stack">
       <header class="hero">
         <h1>Price the season, knowing how your retailers will respond.</h1>
-        <p>Start from your own numbers. Get prices, trade deals, production and store deliveries in one plan.</p>
+        <p>From your own numbers to prices, trade deals, production and store deliveries.</p>
       </header>
       <${Failure} title="The file could not be used" error=${file.error} />
       <div class="pair ways">
@@ -49,21 +50,19 @@ export function StartPage() {
       </div>
       ${unfinished && html`
         <${Notice} tone="info"><p>You were editing <a href="#/edit">${unfinished.instance.name ?? "a season"}</a>. Starting another replaces it.</p><//>`}
-      <div class="pair">
-        <${Card} title="Try an example" about="Two seasons, on synthetic data. You can change every term.">
-          <ul class="starters">
-            <${Starter} name="Plan the kettle" about="A forecast, two retailers and a deal calendar." onClick=${start("kettle", "plan")} />
-            <${Starter} name="Plan the rain jacket" about="One retailer, who sets its best prices." onClick=${start("rain-jacket", "plan")} />
-            <${Starter} name="Compare contracts" about="Which wholesale price and dropship share suit both sides."
-              onClick=${start("rain-jacket", "contract")} />
-            <${Starter} name="Test the demand" about="Which assumptions move the profit most." onClick=${start("rain-jacket", "sensitivity")} />
-          </ul>
-          <${Failure} title="The example could not be opened" error=${example.error} />
-        <//>
-        <${Card} title="Open a saved season" about="A request that you downloaded, or filled in yourself.">
-          ${zone(undefined, "Drop a workbook or JSON file", "Or choose one.")}
-          <p class="muted small"><button class="link" onClick=${save("templates/request.xlsx", "request.xlsx")}>Get the workbook template</button></p>
-        <//>
+      <${Card} title="Or try an example" about="Two seasons, on synthetic data. You can change every term.">
+        <ul class="starters">
+          <${Starter} name="Plan the kettle" about="A forecast, two retailers and a deal calendar." onClick=${start("kettle", "plan")} />
+          <${Starter} name="Plan the rain jacket" about="One retailer, who sets its best prices." onClick=${start("rain-jacket", "plan")} />
+          <${Starter} name="Compare contracts" about="Which wholesale price and dropship share suit both sides."
+            onClick=${start("rain-jacket", "contract")} />
+          <${Starter} name="Test the demand" about="Which assumptions move the profit most." onClick=${start("rain-jacket", "sensitivity")} />
+        </ul>
+        <${Failure} title="The example could not be opened" error=${example.error} />
+      <//>
+      <div class="spread slim">
+        ${zone(undefined, "Open a saved season", "Drop a workbook or JSON file, or choose one.")}
+        <button class="link small" onClick=${save("templates/request.xlsx", "request.xlsx")}>Get the workbook template</button>
       </div>
       ${recent.length > 0 && html`
         <${Card} title="Recent plans" action=${html`<a href="#/jobs">All plans</a>`}>
