@@ -47,7 +47,9 @@ def test_typing_and_pasting_reach_the_request_and_a_fault_is_at_its_cell(page, a
     sheet(page, "Overview")
     press(page, "Forecast prices, Chain north · Store, W39")
     expect(page.locator(".tabulator-tableholder")).to_be_focused()
-    page.keyboard.type("61.5\t1\n")
+    page.keyboard.type("61.5")
+    page.keyboard.press("Tab")
+    page.keyboard.type("1\n")
     page.keyboard.press("ControlOrMeta+z")
     forecast["store"]["price"] = [61.5, *[59.99] * 12]
 

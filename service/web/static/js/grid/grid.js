@@ -120,15 +120,19 @@ class View {
 
   async goTo(row, column) {
     await this.refresh();
-    await this.table.scrollToRow(row, "center", false);
-    await this.table.scrollToColumn(`c${column}`, "middle");
-    const cell = this.#cell(row, column);
+    const cell = this.#reveal(row, column);
     this.table.getRanges()[0].setBounds(cell, cell);
     this.element.querySelector(".tabulator-tableholder").focus();
   }
 
   #rows = () => this.props.names.map((_, id) => ({ id }));
-  #cell = (row, column) => this.table.getRow(row).getCell(`c${column}`);
+
+  /** Both scroll at once. The column's promise never settles, so neither is awaited. */
+  #reveal(row, column) {
+    this.table.scrollToRow(row, "center", false);
+    this.table.scrollToColumn(`c${column}`, "middle", false);
+    return this.table.getRow(row).getCell(`c${column}`);
+  }
 
   #content(cell, column) {
     const [row, element] = [cell.getData().id, span("")];
@@ -178,7 +182,7 @@ class View {
     else if ((ctrlKey || metaKey) && key === "z") this.props.onUndo();
     else if (key === "F2" || (key.length === 1 && !ctrlKey && !metaKey)) {
       this.#replacing = key !== "F2"; // the key itself then lands in the editor
-      this.#cell(top, left).edit();
+      this.#reveal(top, left).edit();
       this.#replacing = false;
     }
   }

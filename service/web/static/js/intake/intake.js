@@ -18,6 +18,9 @@ import { previewOf, readingOf, seasonOf, seasonQuery } from "./reading.js";
 
 const choose = (choices) => intake.set({ ...intake.get(), ...choices });
 
+/** Whether the server starts a season of its own. It does so too where the file cannot be of the edited season's product. */
+const isNew = ({ questions }) => questions.some(({ name }) => name === "unit_cost");
+
 export function IntakePage() {
   const choices = intake.use();
   const another = useAction();
@@ -122,8 +125,8 @@ function Season({ choices, reading, isReady }) {
     const request = await canonical(built.request);
     if (!into) return edit(request, originOf(built));
     const { instance, baseline } = request;
-    // With questions it is another product's season, and the studies that were set up for this one do not suit it.
-    commit(built.questions.length ? draftOf(request, originOf(built)) : { ...draft.get(), instance, baseline, origin: originOf(built) });
+    // The studies that were set up for this season do not suit a new one.
+    commit(isNew(built) ? draftOf(request, originOf(built)) : { ...draft.get(), instance, baseline, origin: originOf(built) });
     location.hash = "#/edit";
   }
 
@@ -145,7 +148,7 @@ function Season({ choices, reading, isReady }) {
           periods.length ? `, ${periods[0]} to ${periods.at(-1)}` : ""}">
         <${Questions} questions=${questions} answers=${answers} faultOf=${faultOf} onDone=${() => setConfirmed(intake.get().answers)}
           onType=${(name, typed) => choose({ answers: { ...intake.get().answers, [name]: typed || null } })} />
-        ${into && !questions.length && html`
+        ${into && !isNew(season) && html`
           <div class="field check">
             <label>
               <input type="checkbox" checked=${keep} onChange=${({ target }) => choose({ keep: target.checked })} />

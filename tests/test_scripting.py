@@ -1,4 +1,4 @@
-"""docs/guide.md, run as it is written."""
+"""docs/scripting.md, run as it is written."""
 
 import contextlib
 import csv
@@ -22,17 +22,17 @@ def prices_in(path):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("guide")
+    folder = tmp_path_factory.mktemp("scripting")
     shutil.copytree(ROOT / "examples", folder / "examples")
     return folder
 
 
 @pytest.fixture(scope="module")
 def names(folder, base_url):
-    """What the guide's Python leaves behind."""
+    """What the page's Python leaves behind."""
     names = {}
     with contextlib.chdir(folder):
-        exec("\n".join(snippets("guide.md", "python")).replace("http://127.0.0.1:8000", base_url), names)
+        exec("\n".join(snippets("scripting.md", "python")).replace("http://127.0.0.1:8000", base_url), names)
     names["client"].close()
     return names
 
@@ -84,7 +84,7 @@ def test_each_retailer_gets_its_own_deals_and_no_others(names, folder):
 
 
 def test_the_commands_end_in_a_price_list_for_the_whole_season(folder):
-    for command in snippets("guide.md", "sh")[0].splitlines():
+    for command in snippets("scripting.md", "sh")[0].splitlines():
         subprocess.run([sys.executable, "-m", *shlex.split(command)], cwd=folder, check=True, capture_output=True)
     rows = prices_in(folder / "season-prices.csv")
     assert (rows[0][0], rows[-1][1]) == ("2027-03-01", "2027-04-25")
