@@ -1,4 +1,5 @@
 // The frame of the page, and which view each address shows. Addresses are fragments, so the server has one page.
+import { ComparePage } from "./compare/compare.js";
 import { Icon } from "./components/icon.js";
 import { KeyPrompt } from "./components/key-prompt.js";
 import { Empty, Failure } from "./components/messages.js";
@@ -13,12 +14,13 @@ import { StartPage } from "./views/start.js";
 
 const SECTIONS = { "": "New", jobs: "Plans", studies: "Studies" };
 
-function View({ section, id }) {
+function View({ section, id, more }) {
   const [error] = useErrorBoundary(console.error);
   if (error) return html`<${Failure} title="This view could not be shown" error=${error} retry=${() => location.reload()} />`;
   if (section === "") return html`<${StartPage} />`;
   if (section === "edit") return html`<${EditorPage} />`;
   if (section === "jobs" && id) return html`<${JobPage} id=${id} />`;
+  if (section === "compare") return html`<${ComparePage} ids=${id ? [id, ...more] : []} />`;
   if (section === "studies" && id) return html`<${StudyPage} id=${id} />`;
   if (Object.hasOwn(SECTIONS, section)) return html`<${ListPage} collection=${section} />`;
   return html`<${Empty} title="There is no such page"><a class="button" href="#/">Back to the start</a><//>`;
@@ -34,7 +36,7 @@ function App() {
       main.current.focus({ preventScroll: true });
     });
   }, []);
-  const [section = "", id] = address.match(/[\w-]+/g) ?? [];
+  const [section = "", id, ...more] = address.match(/[\w-]+/g) ?? [];
   const current = section === "edit" ? "" : section;
   return html`
     <header class="masthead">
@@ -48,7 +50,7 @@ function App() {
         </nav>
       </div>
     </header>
-    <main ref=${main} tabindex="-1"><${View} key=${address} section=${section} id=${id} /></main>
+    <main ref=${main} tabindex="-1"><${View} key=${address} section=${section} id=${id} more=${more} /></main>
     <${KeyPrompt} />`;
 }
 

@@ -4,7 +4,7 @@ import { theme } from "./style.js";
 // The library is a megabyte, so it loads with the first chart.
 const library = () => import("../../vendor/echarts/echarts.esm.min.js");
 
-/** Draws `option(width)`. `label` says what it shows to those who cannot see it. */
+/** Draws `option(width)`, at a `height` that may also be a function of the width. `label` says what it shows to those who cannot see it. */
 export function Chart({ label, option, height, onPick }) {
   const holder = useRef();
   const [chart, setChart] = useState(null);
@@ -34,5 +34,5 @@ export function Chart({ label, option, height, onPick }) {
     if (onPick) chart.on("click", ({ data }) => onPick(data));
   }, [chart, width, option, height]);
 
-  return html`<div class="chart" ref=${holder} role="img" aria-label=${label} style=${{ height }}></div>`;
+  return html`<div class="chart" ref=${holder} role="img" aria-label=${label} style=${{ height: typeof height === "function" ? height(width) : height }}></div>`;
 }

@@ -3,6 +3,7 @@ import { price, units, words } from "../lib/format.js";
 import { bars, colour, frame, line, nameAxis, seriesTooltip, valueAxis } from "./style.js";
 
 const NEXT_TO_NOTHING = 1e-9; // the axis would scale it up to a full bar
+const PRICE_AXIS = { scale: true, boundaryGap: ["10%", "10%"] };
 
 function byPeriod(rows, width, write, series, axis) {
   const shown = series.filter(({ data }) => data.some((value) => value > NEXT_TO_NOTHING));
@@ -30,7 +31,17 @@ export const pricesChart = (rows, currency, today, retailers) => (width) => {
     ...retail,
     { ...steps("Direct today", "line-strong", today ?? [], { type: "dashed", width: 1.5 }, 1), symbol: "none" },
   ];
-  return byPeriod(rows, width, (value) => price(value, currency), series, { scale: true, boundaryGap: ["10%", "10%"] });
+  return byPeriod(rows, width, (value) => price(value, currency), series, PRICE_AXIS);
+};
+
+/** `pairs` have a row of each plan, or of one. */
+export const comparedPricesChart = (pairs) => (width) => {
+  const series = [["Direct", "direct", "directPrice"], ["Shelf", "store", "shelfPrice"]].flatMap(([name, tint, field]) =>
+    [["a", "dashed"], ["b", "solid"]].map(([side, type]) =>
+      line(`${name} ${side.toUpperCase()}`, tint, pairs.map((pair) => pair[side]?.[field] ?? null), {
+        step: "middle", symbol: pairs.length > 1 ? "none" : "circle", showSymbol: true, lineStyle: { type, width: 2 },
+      })));
+  return byPeriod(pairs, width, (value) => price(value), series, PRICE_AXIS);
 };
 
 export const salesChart = (rows) => (width) => {

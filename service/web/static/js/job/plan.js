@@ -38,8 +38,8 @@ export function Plan({ id, plan, request }) {
   return html`
     <div class="stack">
       <${Headline} plan=${plan} retailers=${retailers} currency=${currency} />
-      <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} />
-      ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} subject=${hasDeals ? "Today's prices and deals" : "Today's prices"} />`}
+      <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} instance=${instance} />
+      ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} instance=${instance} subject=${hasDeals ? "Today's prices and deals" : "Today's prices"} />`}
       ${hasDeals && html`<${DealsCard} id=${id} plan=${plan} request=${request} retailers=${retailers} />`}
       ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} id=${id} plan=${plan} instance=${instance} retailers=${retailers} />`}
       <div class="pair">
@@ -50,7 +50,7 @@ export function Plan({ id, plan, request }) {
       </div>
       <${StockOutsCard} plan=${plan} instance=${instance} />
       ${plan.explanation && html`
-        <${ExplanationCard} explanation=${plan.explanation} hasCapacity=${factory.capacity != null} hasDeals=${hasDeals} currency=${currency} />`}
+        <${ExplanationCard} explanation=${plan.explanation} instance=${instance} hasDeals=${hasDeals} />`}
       <${PeriodsCard} plan=${plan} instance=${instance} rows=${rows} />
       <${ZonesCard} plan=${plan} instance=${instance} />
       <div class="pair">
@@ -61,7 +61,7 @@ export function Plan({ id, plan, request }) {
     </div>`;
 }
 
-function BaselineFlags({ baseline: { profit, reason, flags }, subject }) {
+function BaselineFlags({ baseline: { profit, reason, flags }, instance, subject }) {
   const title = `${subject} ${profit ? "do not keep the plan's rules" : "could not be scored, so there is no uplift"}`;
-  return html`<${Warnings} tone="info" title=${title} warnings=${reason ? [{ message: reason }, ...flags] : flags} />`;
+  return html`<${Warnings} tone="info" title=${title} warnings=${reason ? [{ message: reason }, ...flags] : flags} instance=${instance} />`;
 }

@@ -3,16 +3,18 @@ import { Card } from "../components/layout.js";
 import { Switch } from "../components/switch.js";
 import { Table } from "../components/table.js";
 import { money, moneyChange, words } from "../lib/format.js";
+import { inPlainWords } from "../lib/labels.js";
 import { html, useState } from "../lib/ui.js";
 import { changeColumn, column, shows } from "./columns.js";
 
-export function ExplanationCard({ explanation: { binding, capacity_value: worth }, hasCapacity, hasDeals, currency }) {
+export function ExplanationCard({ explanation: { binding, capacity_value: worth }, instance, hasDeals }) {
+  const { currency, factory } = instance;
   return html`
     <${Card} title="Why this plan" about="The rules and limits that it is right up against.">
       <ul class="reasons">
-        ${binding.map(({ message }) => html`<li>${message}</li>`)}
+        ${binding.map(({ message }) => html`<li>${inPlainWords(message, instance)}</li>`)}
         ${!binding.length && html`<li>No rule or limit holds this plan back.</li>`}
-        ${hasCapacity && worth != null && html`
+        ${factory.capacity != null && worth != null && html`
           <li>
             One more unit of capacity in each period changes the manufacturer's profit by <strong>${moneyChange(worth, currency)}</strong>,
             at the same prices${hasDeals && ", deals"} and delivery dates.

@@ -1,6 +1,6 @@
 // Which contract to sign.
 import { Chart } from "../charts/chart.js";
-import { contractHeatmap, sharesIn } from "../charts/heatmap.js";
+import { contractHeatmap, hasShares, heatmapHeight } from "../charts/heatmap.js";
 import { Card, Figure, Figures, toneOf } from "../components/layout.js";
 import { Switch } from "../components/switch.js";
 import { LongTable } from "../components/table.js";
@@ -11,12 +11,11 @@ import { leadingProfitColumn, nameColumn, operationsColumns, planOf, profitColum
 const ROLES = [
   { mark: "★", label: "Recommended for the manufacturer", of: (result) => result.recommended?.manufacturer },
   { mark: "◆", label: "Recommended for both together", of: (result) => result.recommended?.supply_chain },
-  { mark: "○", label: "Benchmark: best without dropship", of: (result) => result.benchmark },
+  { mark: "○", label: "Benchmark: best without dropship", of: (result) => result.benchmark, needsShares: true },
   { mark: "■", label: "Today's contract", of: (result) => result.current, optional: true },
 ];
 
-const termsOf = (row, currency) =>
-  `${price(row.wholesale_price, currency)}, ${row.dropship_share == null ? "no dropship" : `${percent(row.dropship_share)} share`}`;
+const shareOf = (row) => (row.dropship_share == null ? "no dropship" : `${percent(row.dropship_share)} share`);
 
 const againstToday = (side, currency) => ({
   title: `${side.name} against today`,
@@ -34,10 +33,12 @@ export function ContractStudy({ result, instance, children }) {
     ? "neither the manufacturer nor a retailer who signs it earns less than at the benchmark, and no such retailer loses money"
     : "neither side earns less than at the benchmark, and the retailer does not lose money";
   const { rows } = result;
-  const roles = ROLES.filter((role) => !role.optional || role.of(result));
-  const marks = (row) => ROLES.filter((role) => role.of(result)?.index === row.index).map((role) => role.mark).join("");
+  const withShares = hasShares(rows);
+  const termsOf = (row) => price(row.wholesale_price, currency) + (withShares ? `, ${shareOf(row)}` : "");
+  const roles = ROLES.filter((role) => (!role.optional || role.of(result)) && (withShares || !role.needsShares));
+  const marks = (row) => roles.filter((role) => role.of(result)?.index === row.index).map((role) => role.mark).join("");
   const columns = [
-    nameColumn("Wholesale price and share", (row) => termsOf(row, currency)),
+    nameColumn(withShares ? "Wholesale price and share" : "Wholesale price", termsOf),
     { title: "Viable", text: true, value: (row) => (row.viable == null ? "–" : row.viable ? "Yes" : "No"), show: (text, row) => `${text} ${marks(row)}` },
     leadingProfitColumn(manufacturer, currency),
     ...[retailer, together].map((side) => profitColumn(side, currency)),
@@ -49,14 +50,16 @@ export function ContractStudy({ result, instance, children }) {
   return html`
     <${Figures}>
       ${roles.map((role, index) => html`
-        <${Choice} lead=${index === 0} role=${role} row=${role.of(result)} result=${result} sides=${[manufacturer, retailer]} currency=${currency} />`)}
+        <${Choice} lead=${index === 0} role=${role} row=${role.of(result)} result=${result} sides=${[manufacturer, retailer]}
+          termsOf=${termsOf} currency=${currency} />`)}
     <//>
     ${children}
     <${Card} title="Profit by contract"
-      about="A contract is viable if ${viability}."
+      about="A contract is viable if ${viability}. ${withShares ? "" : "The benchmark is the price that earns the manufacturer most."}"
       action=${html`<${Switch} label="Whose profit" options=${[...titles.entries()]} value=${shown} onChange=${setShown} />`}>
       <${Chart} label="Heat map of profit by wholesale price and dropship share. The table below has the figures."
-        option=${contractHeatmap(rows, sides[shown], new Set([manufacturer, retailer, together, sides[shown]]), currency, marks)} height=${Math.min(sharesIn(rows).length * 46 + 56, 900)}
+        option=${contractHeatmap(rows, sides[shown], new Set([manufacturer, retailer, together, sides[shown]]), currency, marks)}
+        height=${heatmapHeight(rows)}
         onPick=${({ row }) => (location.hash = planOf(rows[row]))} />
       <ul class="legend row">
         <li><span class="swatch viable"></span>Viable; darker earns more</li>
@@ -70,7 +73,7 @@ export function ContractStudy({ result, instance, children }) {
     <//>`;
 }
 
-function Choice({ lead, role, row, result, sides, currency }) {
+function Choice({ lead, role, row, result, sides, termsOf, currency }) {
   const label = `${role.mark} ${role.label}${result.complete || role.optional ? "" : ", so far"}`;
   if (!row) return html`<${Figure} lead=${lead} label=${label} value=${result.complete ? "None" : "–"} />`;
   const [reference, change, name] = result.current?.profit
@@ -81,7 +84,7 @@ function Choice({ lead, role, row, result, sides, currency }) {
     ${change && row.index !== reference.index && html`
       <span class=${toneOf(side.change(change))}>${moneyChange(side.change(change), currency, side.profit(row))} against ${name}</span><br />`}`;
   return html`
-    <${Figure} lead=${lead} label=${label} value=${termsOf(row, currency)}>
+    <${Figure} lead=${lead} label=${label} value=${termsOf(row)}>
       ${row.profit ? sides.map(earns) : html`${words(row.status)}<br />`}<a href=${planOf(row)}>See its plan</a>
     <//>`;
 }

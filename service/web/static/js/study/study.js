@@ -1,8 +1,9 @@
 import { Icon } from "../components/icon.js";
-import { Failure, Placeholder, Warnings } from "../components/messages.js";
+import { Failure, Placeholder, Spinner, Warnings } from "../components/messages.js";
 import { SubmissionHead, isPending } from "../components/submission.js";
 import { download, get } from "../lib/api.js";
 import { useAction, useLoad } from "../lib/hooks.js";
+import { inPlainWords } from "../lib/labels.js";
 import { html, useRef } from "../lib/ui.js";
 import { Comparison } from "./comparison.js";
 import { ContractStudy } from "./contract.js";
@@ -18,18 +19,23 @@ export function StudyPage({ id }) {
     const study = await get(path);
     const [request, result] = await Promise.all([asked.current ?? get(`${path}/request`), get(`${path}/result?partial=true`)]);
     asked.current = request;
-    return { study, request, result };
+    const rows = result.rows.map((row) => ({ ...row, error: row.error && inPlainWords(row.error, request.instance) }));
+    return { study, request, result: { ...result, rows } };
   }
   const loading = useLoad(load, [id], ({ study }) => isPending(study));
   const saving = useAction();
   if (!loading.value) return html`<${Placeholder} what="study" loading=${loading} />`;
 
   const { study, request, result } = loading.value;
+  const save = (format) => saving.run(() => download(`${path}/result?partial=true&format=${format}`, `study.${format}`));
   const View = result.kind === "contract" ? ContractStudy : Comparison;
   return html`
     <div class="stack">
       <${SubmissionHead} path=${path} noun="study" submission=${study} request=${request} facts=${[KIND_NAMES[study.kind]]}>
-        <button class="button" onClick=${() => saving.run(() => download(`${path}/result`, "study.json"))}><${Icon} name="download" />JSON</button>
+        <button class="button" onClick=${() => save("json")}><${Icon} name="download" />JSON</button>
+        <button class="button primary" onClick=${() => save("xlsx")}>
+          ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download the study
+        </button>
       <//>
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
       <${Failure} title="The file could not be made" error=${saving.error} />
@@ -39,7 +45,7 @@ export function StudyPage({ id }) {
           <progress aria-label="Plans made" value=${endedCells(study)} max=${study.counts.total}></progress>
         </div>`}
       <${View} result=${result} instance=${request.instance}>
-        ${!isPending(study) && html`<${Warnings} tone="info" title="Before you decide" warnings=${result.notes} />`}
+        ${!isPending(study) && html`<${Warnings} tone="info" title="Before you decide" warnings=${result.notes} instance=${request.instance} />`}
       <//>
     </div>`;
 }

@@ -36,9 +36,10 @@ export function useNewest(collection, filters) {
   return useLoad(() => get(`${collection}?${query}`), [`${query}`], ({ items }) => items.some(isPending));
 }
 
-export function SubmissionTable({ collection, items }) {
+/** Each name links to `place`/id. */
+export function SubmissionTable({ collection, items, place = collection }) {
   const columns = [
-    { title: "Season", value: (item) => html`<a href="#/${collection}/${item.id}">${item.name ?? "Unnamed season"}</a>` },
+    { title: "Season", value: (item) => html`<a href="#/${place}/${item.id}">${item.name ?? "Unnamed season"}</a>` },
     { title: "Status", text: true, value: (item) => html`<${Status} status=${item.status} />` },
     { title: "Reference", text: true, value: (item) => item.reference ?? "–" },
     ...LISTS[collection].columns,
@@ -47,7 +48,8 @@ export function SubmissionTable({ collection, items }) {
   return html`<${Table} label=${LISTS[collection].title} columns=${columns} rows=${items} />`;
 }
 
-export function ListPage({ collection }) {
+/** With `choosing`, which is { title, place, chosen }, a name links to that place, and the one already chosen is left out. */
+export function ListPage({ collection, choosing }) {
   const [filters, setFilters] = useState({ status: "", search: "" });
   const loading = useNewest(collection, { ...filters, limit: PAGE_SIZE });
   const { title } = LISTS[collection];
@@ -55,18 +57,24 @@ export function ListPage({ collection }) {
   const search = ({ target }) => setFilters({ ...filters, search: target.value.trim() });
   return html`
     <div class="stack">
-      <${PageHead} title=${title}>
+      <${PageHead} title=${choosing?.title ?? title}>
         <div class="control search">
           <input type="search" aria-label="Find by reference, name or SKU" placeholder="Name, SKU or reference" maxlength="200" onInput=${search} />
         </div>
-        <${Switch} label="Status" options=${{ "": "Any status", ...STATUS_NAMES }} value=${filters.status}
-          onChange=${(status) => setFilters({ ...filters, status })} />
+        ${choosing
+          ? html`
+            <${Switch} label="Which plans" options=${{ true: "Single plans", "": "Also those of studies" }} value=${filters.standalone ?? "true"}
+              onChange=${(standalone) => setFilters({ ...filters, standalone })} />`
+          : html`
+            <${Switch} label="Status" options=${{ "": "Any status", ...STATUS_NAMES }} value=${filters.status}
+              onChange=${(status) => setFilters({ ...filters, status })} />
+            ${collection === "jobs" && html`<a class="button" href="#/compare">Compare two</a>`}`}
       <//>
       <section class="card">
         ${!loading.value || loading.error
           ? html`<${Placeholder} what="list" loading=${loading} />`
           : loading.value.items.length
-            ? html`<${Pages} key=${loading.value.next} collection=${collection} first=${loading.value} />`
+            ? html`<${Pages} key=${loading.value.next} collection=${collection} first=${loading.value} choosing=${choosing} />`
             : html`
               <${Empty} title=${filtered ? "Nothing matches" : `No ${title.toLowerCase()} yet`}>
                 ${filtered ? "Try a shorter part of the name, SKU or reference." : html`<a class="button primary" href="#/">Start from an example or a file</a>`}
@@ -75,7 +83,7 @@ export function ListPage({ collection }) {
     </div>`;
 }
 
-function Pages({ collection, first }) {
+function Pages({ collection, first, choosing }) {
   const [older, setOlder] = useState([]);
   const action = useAction();
   const pages = [first, ...older];
@@ -83,7 +91,8 @@ function Pages({ collection, first }) {
   const more = () => action.run(async () => setOlder([...older, await get(collection + new URL(next).search)]));
   return html`
     <div class="stack tight">
-      <${SubmissionTable} collection=${collection} items=${pages.flatMap((page) => page.items)} />
+      <${SubmissionTable} collection=${collection} place=${choosing?.place}
+        items=${pages.flatMap((page) => page.items).filter(({ id }) => id !== choosing?.chosen)} />
       <${Failure} title="Older ones could not be loaded" error=${action.error} />
       ${next && html`<p><button class="button" onClick=${more}>Show older</button></p>`}
     </div>`;

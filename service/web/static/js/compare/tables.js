@@ -1,0 +1,109 @@
+// Two plans side by side. A side is { plan, currency, periods, zones, retailers }, with the totals of job/totals.js.
+import { Card } from "../components/layout.js";
+import { LongTable, Table } from "../components/table.js";
+import { PERIOD, changeColumn } from "../job/columns.js";
+import { change, fixed, gap, money, moneyChange, price, units, words } from "../lib/format.js";
+import { sum } from "../lib/numbers.js";
+import { CHANNELS } from "../lib/season.js";
+import { html } from "../lib/ui.js";
+import { paired } from "./pairs.js";
+
+const sold = (row) => sum(Object.values(row.sales));
+const scaleOf = (a, b) => Math.max(...[a, b].map(({ plan }) => Math.abs(plan.profit.manufacturer)));
+
+/** A column for each plan, unless neither has a value. Where they differ, B's is marked. */
+function both(title, rows, value, write, extra = {}) {
+  const of = (side) => (row) => (row[side] ? value(row[side]) : null);
+  const differs = (row) => row.a && row.b && write(value(row.a)) !== write(value(row.b));
+  if (!rows.some((row) => of("a")(row) || of("b")(row))) return [];
+  return [
+    { ...extra, title: `${title} A`, value: of("a"), show: (shown) => write(shown) },
+    { ...extra, title: `${title} B`, value: of("b"), show: (shown, row) => (differs(row) ? html`<mark>${write(shown)}</mark>` : write(shown)) },
+  ];
+}
+
+export function TotalsCard({ a, b }) {
+  const scale = scaleOf(a, b);
+  const amount = (name, value) => ({
+    name,
+    value,
+    write: (shown, side) => money(shown, side.currency, scale),
+    change: a.currency === b.currency && ((shown) => moneyChange(shown, a.currency, scale)),
+  });
+  const total = (name, value) => ({ name, value: ({ periods }) => sum(periods, value), write: (shown) => fixed(shown, 0), change });
+  const lines = Object.keys({ ...a.plan.breakdown.manufacturer, ...b.plan.breakdown.manufacturer });
+  const rows = [
+    ...lines.map((line) => amount(words(line), ({ plan }) => plan.breakdown.manufacturer[line] ?? 0)),
+    amount(html`<strong>Manufacturer's profit</strong>`, ({ plan }) => plan.profit.manufacturer),
+    ...CHANNELS.map((channel) => total(`${words(channel)} sales, in units`, (row) => row.sales[channel])),
+    total("Units short", (row) => row.short),
+    total("Units made", (row) => row.production),
+    total("Deliveries", (row) => row.deliveries),
+    { name: "Gap", value: ({ plan }) => plan.quality.gap, write: gap },
+  ].filter(({ value }) => value(a) || value(b));
+  const columns = [
+    { title: "Line", value: (row) => row.name },
+    { title: "A", value: (row) => row.write(row.value(a), a) },
+    { title: "B", value: (row) => row.write(row.value(b), b) },
+    { title: "Change", value: (row) => (row.change ? row.change(row.value(b) - row.value(a)) : "") },
+  ];
+  return html`<${Card} title="The manufacturer's season"><${Table} label="Totals" columns=${columns} rows=${rows} /><//>`;
+}
+
+export function PeriodsCard({ a, b, rows }) {
+  const several = a.retailers.length > 1 || b.retailers.length > 1;
+  const deals = (row) => row.deals.map(({ retailer, deal }) => (several ? `${retailer}: ${deal}` : deal)).join("; ");
+  const columns = [
+    PERIOD,
+    ...both("Direct price", rows, (row) => row.directPrice, price),
+    ...both("Shelf price", rows, (row) => row.shelfPrice, price),
+    ...both("Sales", rows, sold, units),
+    ...both("Deals", rows, deals, (text) => text || "–", { text: true }),
+  ];
+  return html`
+    <${Card} title="Periods" about="What differs in B is marked. The shelf price is the mean of stores and online, weighted by sales.">
+      <div class="side-by-side"><${LongTable} label="Periods" columns=${columns} rows=${rows} /></div>
+    <//>`;
+}
+
+export function RetailersCard({ a, b }) {
+  const rows = paired(a.retailers, b.retailers, ({ id }) => id);
+  const amount = (value) => money(value, a.currency === b.currency ? a.currency : null, scaleOf(a, b));
+  const columns = [
+    { title: "Retailer", value: (row) => row.name },
+    ...both("Profit", rows, (row) => row.profit, amount),
+    ...(a.currency === b.currency
+      ? [changeColumn("Change", (row) => (row.a && row.b ? row.b.profit - row.a.profit : null), a.currency, scaleOf(a, b))]
+      : []),
+    ...both("Trade spend", rows, (row) => row.result?.trade_spend, amount),
+  ];
+  return html`<${Card} title="Retailers"><${LongTable} label="Retailers" search="Find a retailer" columns=${columns} rows=${rows} /><//>`;
+}
+
+export function ZonesCard({ a, b }) {
+  const rows = paired(a.zones, b.zones, ({ name }) => name);
+  const columns = [
+    { title: "Zone", value: (row) => row.name },
+    ...both("Sales", rows, sold, units),
+    { title: "Change", value: (row) => (row.a && row.b ? sold(row.b) - sold(row.a) : null), show: (value) => change(value) },
+    ...both("Store price", rows, (row) => row.storePrice, price),
+    ...both("Deliveries", rows, (row) => row.deliveries, (value) => fixed(value, 0)),
+  ];
+  return html`
+    <${Card} title="Zones" about="Over the season, with the store price weighted by sales.">
+      <${LongTable} label="Zones" search="Find a zone" columns=${columns} rows=${rows} />
+    <//>`;
+}
+
+export function InputsCard({ differences }) {
+  const columns = [
+    { title: "Setting", value: (row) => row.name },
+    ...["a", "b"].map((side) => ({ title: side.toUpperCase(), text: true, value: (row) => row[side] })),
+  ];
+  return html`
+    <${Card} title="What differs in the requests">
+      ${differences.length
+        ? html`<div class="side-by-side"><${LongTable} label="Differences" search="Find a setting" columns=${columns} rows=${differences} /></div>`
+        : html`<p class="muted">Nothing: both plans are for the same season and terms.</p>`}
+    <//>`;
+}

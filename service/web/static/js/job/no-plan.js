@@ -1,0 +1,35 @@
+// Why a job ended without a plan, and the ways on from there.
+import { Icon } from "../components/icon.js";
+import { Failure } from "../components/messages.js";
+import { editCopy } from "../editor/draft.js";
+import { useAction } from "../lib/hooks.js";
+import { inPlainWords } from "../lib/labels.js";
+import { html } from "../lib/ui.js";
+import { saveFile } from "./downloads.js";
+
+const ENDINGS = {
+  infeasible: ["warn", "No plan can keep all of these terms"],
+  failed: ["bad", "No plan was made"],
+  cancelled: ["info", "It was stopped before it had a plan"],
+};
+
+export function NoPlan({ job: { id, status, error }, request }) {
+  const saving = useAction();
+  const [tone, title] = ENDINGS[status] ?? ENDINGS.failed;
+  const save = (format, name) => html`
+    <button class="button" onClick=${() => saving.run(() => saveFile(id, "request", format))}><${Icon} name="download" />${name}</button>`;
+  return html`
+    <section class="card ending ${tone}">
+      <${Icon} name=${tone} />
+      <div class="stack tight">
+        <h2>${title}</h2>
+        ${error && html`<p>${inPlainWords(error.message, request.instance)}</p>`}
+        ${error?.remedy && html`<p><strong>What to do.</strong> ${inPlainWords(error.remedy, request.instance)}</p>`}
+        <p class="row">
+          <button class="button primary" onClick=${() => editCopy(request)}>Change it and try again</button>
+          ${save("xlsx", "The request as a workbook")}${save("json", "As JSON")}
+        </p>
+        <${Failure} title="The file could not be made" error=${saving.error} />
+      </div>
+    </section>`;
+}

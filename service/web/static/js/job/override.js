@@ -1,0 +1,67 @@
+// Overriding a price or a deal: the season is planned again with it pinned, and the two plans are compared.
+import { Dialog } from "../components/dialog.js";
+import { Failure } from "../components/messages.js";
+import { Options } from "../components/switch.js";
+import { post } from "../lib/api.js";
+import { periodName } from "../lib/format.js";
+import { useAction } from "../lib/hooks.js";
+import { html, useMemo, useState } from "../lib/ui.js";
+import { decisionsOf, overridden } from "./pins.js";
+
+export function Override({ id, plan, request }) {
+  const decisions = useMemo(() => decisionsOf(plan, request.instance), [plan]);
+  const [open, setOpen] = useState(false);
+  return decisions.length > 0 && html`
+    <button class="button" onClick=${() => setOpen(true)}>Override</button>
+    ${open && html`<${OverrideDialog} id=${id} plan=${plan} request=${request} decisions=${decisions} onDismiss=${() => setOpen(false)} />`}`;
+}
+
+function OverrideDialog({ id, plan, request, decisions, onDismiss }) {
+  const [form, setForm] = useState({ what: 0, from: 0, to: 0, option: null, keep: false });
+  const action = useAction();
+  // One key for one override, so that sending it again after a lost answer makes no second job.
+  const idempotencyKey = useMemo(() => crypto.getRandomValues(new Uint32Array(4)).join("-"), [form]);
+  const { what, from, to, keep } = form;
+  const chosen = decisions[what];
+  const positionOf = (value) => chosen.options.findIndex(([known]) => known === value);
+  const option = form.option ?? Math.max(positionOf(chosen.planned[from]), 0);
+  const now = new Set(chosen.planned.slice(from, to + 1).map((value) => chosen.options[positionOf(value)]?.[1] ?? "none"));
+  const periods = plan.periods.map(periodName);
+  const set = (changes) => setForm({ ...form, ...changes });
+
+  async function submit() {
+    const body = overridden(request, decisions, { chosen, value: chosen.options[option][0], from, to, keep });
+    const job = await post("jobs", body, { "Idempotency-Key": idempotencyKey });
+    location.hash = `#/compare/${id}/${job.id}`;
+  }
+  return html`
+    <${Dialog} title="Override the plan" confirm="See what it costs" onConfirm=${() => action.run(submit)} onDismiss=${onDismiss}>
+      <p class="muted small">This plan stays as it is. A second one is made with your choice, under the same guard rails.</p>
+      <div class="fields halves override">
+        <${Menu} wide label="What to override" names=${decisions.map(({ name }) => name)} value=${what}
+          onChange=${(next) => set({ what: next, option: null })} />
+        <${Menu} label="From" names=${periods} value=${from} onChange=${(next) => set({ from: next, to: Math.max(next, to) })} />
+        <${Menu} label="To" names=${periods} value=${to} onChange=${(next) => set({ from: Math.min(next, from), to: next })} />
+        <${Menu} wide label="Set it to" names=${chosen.options.map(([, name]) => name)} value=${option}
+          onChange=${(next) => set({ option: next })} hint="The plan has: ${[...now].join(", ")}." />
+        <div class="field check wide">
+          <label><input type="checkbox" checked=${keep} onChange=${({ target }) => set({ keep: target.checked })} />Keep all other prices and deals</label>
+          <p class="hint">Otherwise they are planned again around yours.</p>
+        </div>
+      </div>
+      <${Failure} title="It was not started" error=${action.error} instance=${request.instance} />
+    <//>`;
+}
+
+/** Its value is a position among `names`. */
+function Menu({ label, names, value, onChange, hint, wide }) {
+  const id = `override-${label.replaceAll(" ", "-")}`;
+  return html`
+    <div class=${wide ? "field wide" : "field"}>
+      <label for=${id}>${label}</label>
+      <div class="control">
+        <select id=${id} value=${value} onChange=${({ target }) => onChange(target.selectedIndex)}><${Options} options=${[...names.entries()]} /></select>
+      </div>
+      ${hint && html`<p class="hint">${hint}</p>`}
+    </div>`;
+}
