@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 from solver_core.schema import limits
 from solver_core.schema.accounts import Account, account_faults, accounts_of
 from solver_core.schema.base import Complaint, Input, LeadTime, Location, Text, about, extension, path_of, repeated_ids
+from solver_core.schema.evidence import Evidence
 from solver_core.schema.forecast import Customers
 from solver_core.schema.retailer import Retailer
 from solver_core.schema.terms import Contract, Factory, Prices, Rules, price_list, same_price
@@ -72,6 +73,9 @@ class Instance(Input):
         min_length=1,
         max_length=limits.MAX_RETAILERS,
     )
+    evidence: Evidence | None = extension(
+        "What the demand rests on. The plan repeats it beside its proof.", {"periods": 121, "forecast_error": 0.38}
+    )
 
     @property
     def period_count(self) -> int:
@@ -98,6 +102,10 @@ class Instance(Input):
             for zone in (self.zones[position] for position in account.zones)
         )
 
+    @property
+    def has_evidence(self) -> bool:
+        return bool(self.evidence) or any(zone.evidence for zone in self.zones)
+
     def accounts(self) -> list[Account]:
         """Each retailer, with all that it inherits."""
         return accounts_of(self.retailers, self.zones, self.contract, self.prices)
@@ -107,14 +115,14 @@ class Instance(Input):
         return [zone.calibrated(self.customers) for zone in self.zones]
 
     def extensions_used(self) -> Iterator[Location]:
-        """The fields that take the instance beyond the paper's game."""
+        """The fields that take the instance beyond the paper's game. Evidence is no part of any game."""
         parts: dict[Location, BaseModel] = {(): self, ("contract",): self.contract, ("factory",): self.factory}
         parts |= {("rules",): self.rules, ("rules", "direct_price"): self.rules.direct_price}
         parts |= {at: part for i, zone in enumerate(self.zones) for at, part in _parts(("zones", i), zone)}
         for at, part in parts.items():
             for name, field in type(part).__pydantic_fields__.items():
                 value = getattr(part, name)
-                if (
+                if name != "evidence" and (
                     not field.exclude_if(value)
                     if field.exclude_if
                     else name == "attraction" and isinstance(value, list)

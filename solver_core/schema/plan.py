@@ -6,6 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from solver_core.schema.base import about
+from solver_core.schema.evidence import Source
 from solver_core.schema.terms import Contract
 
 StopReason = Literal["optimal", "gap_reached", "converged", "time_limit", "cancelled"]
@@ -160,6 +161,21 @@ class Explanation(BaseModel):
     )
 
 
+class PlanEvidence(BaseModel):
+    """How far to trust the demand. The proof in `quality` takes it as exact."""
+
+    source: Source = about("From the request.", "history")
+    periods: int | None = about("Of history, from the request.", 121)
+    forecast_error: float | None = about("On periods that the fit did not see, as a fraction. Null if unknown.", 0.38)
+    zones_left_out: list[str] = about("The history's zones that the plan lacks.", ["Total"])
+    usual_units: float | None = about("What the channels with a past sold in a mean period. Null for none.", 17100)
+    planned_units: float | None = about("What the plan sells in those, in a mean period.", 18350)
+    message: str = about(
+        "For people, to show beside the proof.",
+        "The proof is about the model only. On periods that it had not seen, its forecast was off by 38%.",
+    )
+
+
 class Plan(BaseModel):
     """The manufacturer's decisions and the retailer's response to them."""
 
@@ -175,6 +191,9 @@ class Plan(BaseModel):
     explanation: Explanation | None = None
     baseline: BaselineScore | None = None
     uplift: Uplift | None = None
+    evidence: PlanEvidence | None = Field(
+        default=None, description="Absent unless the request has evidence.", exclude_if=lambda value: value is None
+    )
 
     @property
     def sells_nothing(self) -> bool:

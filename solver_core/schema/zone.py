@@ -7,6 +7,7 @@ from pydantic import Field
 
 from solver_core.schema import limits
 from solver_core.schema.base import ByPeriod, Complaint, Cost, Input, Number, Price, Quantity, Text, about, extension
+from solver_core.schema.evidence import ZoneEvidence
 from solver_core.schema.forecast import Customers, Forecast
 
 Utility = Annotated[Number, Field(ge=-limits.MAX_UTILITY, le=limits.MAX_UTILITY)]
@@ -78,6 +79,10 @@ class Zone(Input):
     )
     customers: Customers | None = extension("Where this zone's differ from the instance's.", {"elasticity": -2.2})
     retailer: Text | None = extension("The id of its retailer. Required where there are several.", "chain")
+    evidence: ZoneEvidence | None = extension(
+        "The prices and the volume of its past. The plan warns where it leaves them.",
+        {"store": {"lowest_price": 69.99, "highest_price": 89.99, "usual_units": 135}},
+    )
 
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:

@@ -1,0 +1,56 @@
+"""What a file cannot tell, and how it is to be read."""
+
+import datetime
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field
+
+from solver_core.schema import limits
+from solver_core.schema.base import Text, about
+
+PeriodLength = Literal["day", "week", "month", "quarter"]
+
+# Not strict, since they arrive as the text of a query.
+_Money = Annotated[float, Field(ge=0, le=limits.MAX_MONEY, allow_inf_nan=False)]
+_Price = Annotated[float, Field(ge=1e-6, le=limits.MAX_MONEY / 10, allow_inf_nan=False)]
+
+
+class Answers(BaseModel, extra="forbid", frozen=True):
+    """Each takes the place of what the file shows, or of what would be assumed."""
+
+    price: _Price | None = about("Today's price in stores, without a deal, in money.", 49.9, default=None)
+    direct_price: _Price | None = about("Today's price in your own shop, in money.", 54.9, default=None)
+    elasticity: float | None = about(
+        "The percentage of the units that a price rise of 1% loses, with either sign.",
+        -2.5,
+        default=None,
+        ge=-1_000,
+        le=1_000,
+        allow_inf_nan=False,
+    )
+    wholesale_price: _Money | None = about("Money that a retailer pays you for a unit.", 30, default=None)
+    unit_cost: _Money | None = about("Money to make a unit.", 17, default=None)
+    capacity: _Money | None = about("The most units that can be made in a period.", 600, default=None)
+    holding_cost: _Money | None = about("Money to keep a unit in stock for a period.", 0.1, default=None)
+    transport_cost: _Money | None = about("Money to bring a unit to a store.", 0.6, default=None)
+    replenishment_cost: _Money | None = about("The fixed cost of a delivery to a store, in money.", 120, default=None)
+    shipping_cost: _Money | None = about("Money to ship an order to a customer's home.", 4, default=None)
+    lead_time: float | None = about("The days that such an order takes today.", 3, default=None, ge=1e-6, le=1e6)
+    deal_periods: int | None = about(
+        "The most periods in which a retailer has a deal; 0 for no deals.", 3, default=None, ge=0, le=limits.MAX_PERIODS
+    )
+    deal_fee: _Money | None = about("Money paid to a retailer for a period's promotion.", 1500, default=None)
+    periods: int | None = about(
+        "The periods to plan, from history or a year's totals.", 13, default=None, ge=1, le=limits.MAX_PERIODS
+    )
+    period_length: PeriodLength | None = about("Where the file does not show it.", "week", default=None)
+    start: datetime.date | None = about(
+        "The season's first day.",
+        "2027-01-04",
+        default=None,
+        ge=datetime.date(1900, 1, 1),
+        le=datetime.date(9000, 1, 1),
+    )
+    name: Text | None = about("The season's name, for people.", "Spring rain jacket", default=None)
+    sku: Text | None = about("The product's code in the ERP. Price lists need it.", "RJ-200", default=None)
+    currency: Text | None = about("The ISO 4217 code of all money. Price lists need it.", "EUR", default=None)
