@@ -1,9 +1,11 @@
 """Logit demand from sales history. NumPy loads on the first fit, not on import."""
 
 from solver_core.estimation.history import History, Sale
+from solver_core.estimation.options import FitOptions
+from solver_core.estimation.preview import HistoryPreview
 from solver_core.estimation.results import DemandFit, Pooling, ZoneFit
 
-__all__ = ["DemandFit", "History", "Pooling", "Sale", "ZoneFit", "fit_demand"]
+__all__ = ["DemandFit", "FitOptions", "History", "HistoryPreview", "Pooling", "Sale", "ZoneFit", "fit_demand"]
 
 
 def fit_demand(history: History, pool: Pooling = "none") -> DemandFit:

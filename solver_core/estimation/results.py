@@ -5,11 +5,14 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from solver_core.schema.base import about
-from solver_core.schema.instance import Channel
+from solver_core.schema.deals import Offer
+from solver_core.schema.forecast import Customers, Forecast
+from solver_core.schema.instance import Channel, Period
 from solver_core.schema.plan import Notice
+from solver_core.schema.retailer import Behaviour
 from solver_core.schema.zone import RetailDemand, ShippedDemand
 
-Pooling = Literal["none", "sensitivities", "all"]
+Pooling = Literal["none", "partial", "sensitivities", "all"]
 
 
 class ControlEffect(BaseModel):
@@ -31,12 +34,22 @@ class FitQuality(BaseModel):
     holdout_error: float | None = about("That fit's error on them, as a fraction. Null without enough periods.", 0.12)
 
 
+class Seen(BaseModel):
+    """What one channel's history covers, in one zone."""
+
+    min_price: float = about("The lowest price in it, in money.", 59.99)
+    max_price: float = about("The highest.", 89.99)
+    regular_price: float = about("The usual price of late, without promotions.", 79.99)
+    units_per_period: float = about("The mean over the history, promotions included.", 206.5)
+
+
 class ZoneFit(BaseModel):
     """One zone's demand."""
 
     id: str = about("As in the history.", "north")
     demand: dict[Channel, RetailDemand | ShippedDemand] = about(
-        "Pastes into a zone of a request; controls are at 0. A channel that the data cannot tell is left out.",
+        "Pastes into a zone of a request, with controls at their normal values. "
+        "A channel that the data cannot tell is left out.",
         {"store": {"attraction": 6.1, "price_sensitivity": 0.078}},
     )
     standard_errors: dict[Channel, dict[str, float | None]] = about(
@@ -45,6 +58,82 @@ class ZoneFit(BaseModel):
     )
     controls: dict[str, ControlEffect] = Field(description="By name, for each control that could be estimated.")
     fit: FitQuality
+    market_size: float | None = about(
+        "The potential customers in a period, to which demand is relative: the usual number of late.", 380, default=None
+    )
+    seen: dict[Channel, Seen] = Field(default={}, description="For each channel that has rows.")
+    retailer: str | None = about("Its retailer's id, if the fit lists retailers.", "chain", default=None)
+    forecast: Forecast | None = Field(
+        default=None, description="With a horizon. At regular prices, with promotions off. Pastes into a zone."
+    )
+    customers: Customers | None = Field(default=None, description="Goes with the forecast, and pastes likewise.")
+
+
+class FittedContract(BaseModel):
+    """Pastes into a retailer of a request."""
+
+    wholesale_price: float | None = about("The usual one of late, in money.", 52, default=None)
+
+
+class FittedPricing(BaseModel):
+    """Pastes into a retailer of a request."""
+
+    behaviour: Behaviour | None = about("The one that tested best.", "rule", default=None)
+    pass_through: float | None = about("For a retailer who follows a rule.", 1.1, default=None)
+
+
+class RetailerFit(BaseModel):
+    """How one retailer has bought and priced. Without wholesale prices, only its id and its offers are known."""
+
+    id: str = about("As in the history; 'retailer' where it names none.", "chain")
+    contract: FittedContract = FittedContract()
+    pricing: FittedPricing = FittedPricing()
+    pass_through: float | None = about(
+        "The money by which its prices moved for each unit that the wholesale price did.", 1.1, default=None
+    )
+    backtest: dict[Behaviour, float] = about(
+        "Each behaviour's mean relative error in its prices, on periods that the fit did not see.",
+        {"optimal": 0.111, "uniform": 0.12, "rule": 0.092},
+        default={},
+    )
+    offers: list[Offer] = Field(
+        default=[], description="Its past promotions that raised sales, with the usual discounts. No file shows fees."
+    )
+    deal_share: float | None = about("The share of past periods in which it ran one of them.", 0.3, default=None)
+
+
+class Promotion(BaseModel):
+    """A control that is usually off, and what went with it when it was on."""
+
+    id: str = about("The control's name.", "feature")
+    lift: float = about("What it added to the attraction, apart from the price, as in an offer.", 0.63)
+    discount: float | None = about("Money off the wholesale price. Null without wholesale prices.", 0.4)
+    price_cut: float = about("The share by which customers' prices were below the regular ones.", 0.2)
+    share: float = about("The share of the rows in which it was on.", 0.17)
+
+
+class LeftOut(BaseModel):
+    """A zone of the history that has no demand."""
+
+    id: str = about("As in the history.", "Total")
+    reason: str = about("The code of the warning that says why.", "total_zone")
+
+
+class Summary(BaseModel):
+    """The fit over all zones."""
+
+    rows: int = about("Rows that were used.", 9649)
+    rows_skipped: int = about("Rows that were passed over for a blank or n/a.", 3)
+    periods: int = about("Periods that have rows.", 121)
+    first_period: str = about("As in the history.", "2025-01-06")
+    last_period: str = about("Likewise.", "2027-04-26")
+    pool: Pooling = about("What the zones share.", "partial")
+    switching: float | None = about("What stands in for market sizes. Null where the history has them.", 0.25)
+    seasonal: bool = about("Whether a season's shape was taken from the history.", True)
+    elasticity: float | None = about("At regular prices: the zones' mean, weighted by units.", -2.8)
+    error: float | None = about("Sum of |fitted − sold| units, as a fraction of the units sold.", 0.3)
+    holdout_periods: int = about("The latest fifth of the periods, which a second fit did not see.", 24)
+    holdout_error: float | None = about("That fit's error on them, by zone, channel and period.", 0.38)
 
 
 class DemandFit(BaseModel):
@@ -52,3 +141,11 @@ class DemandFit(BaseModel):
 
     zones: list[ZoneFit] = Field(description="In the history's order.")
     warnings: list[Notice] = Field(description="What the data cannot tell, and what to do about it.")
+    summary: Summary | None = None
+    left_out: list[LeftOut] = Field(default=[], description="Zones for which no channel has demand.")
+    periods: list[Period] = Field(default=[], description="With a horizon: those forecast. Pastes into an instance.")
+    retailers: list[RetailerFit] = Field(default=[], description="If the history has retailers or wholesale prices.")
+    promotions: list[Promotion] = Field(default=[], description="Over all zones.")
+    held_controls: dict[str, float | str] = about(
+        "The value at which demand takes each control.", {"promotion": 0, "year": 2026}, default={}
+    )
