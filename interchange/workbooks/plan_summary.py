@@ -100,6 +100,9 @@ def _quality(sheet: Sheet, plan: Plan, instance: Instance) -> None:
                 ("Gap to that bound", Formatted(quality.gap, PERCENT)),
             ]
         )
+    if plan.evidence and plan.evidence.forecast_error is not None:
+        sheet.add_rows([("Forecast error", Formatted(plan.evidence.forecast_error, PERCENT))])
+    sheet.add_paragraph(plan.evidence.message if plan.evidence else "The proof is about the model only.")
     sheet.add_rows([("Method", quality.method), ("Seconds of solving", quality.seconds)])
 
 

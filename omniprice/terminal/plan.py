@@ -24,6 +24,8 @@ def show_plan(console: Console, plan: Plan, instance: Instance) -> None:
     console.print("", _profits(plan, instance.currency), sep="\n")
     if not plan.sells_nothing:  # the proof would lend it a trust that it does not deserve
         console.print("", _closeness(plan.quality), sep="\n")
+        if plan.evidence:
+            console.print(plan.evidence.message)
     show_warnings(console, "Warnings", plan.warnings)
     if baseline := plan.baseline:
         flags = [baseline.reason, *(flag.message for flag in baseline.flags)]

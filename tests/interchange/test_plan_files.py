@@ -4,6 +4,8 @@ import pytest
 
 from interchange import ErpNames, write_plan, write_price_list
 from solver_core import Instance, Plan
+from solver_core.schema import Baseline
+from solver_core.schema.plan import PlanEvidence
 from tests.support.files import ROOT, csv_records, faults_of, opened, with_value
 
 CASES = ROOT / "tests" / "cases"
@@ -58,12 +60,38 @@ def test_the_plans_workbook_carries_its_justification_and_no_formula(plan, insta
     summary = {row[0]: row[1:] for row in workbook["Summary"].values}
     assert summary["Manufacturer"] == (14.5, 10, 4.5)
     assert summary["One more unit of capacity a period is worth"][0] == 2.5
-    assert {"=HYPERLINK(1) loses money.", "At capacity. (factory.capacity)"} <= summary.keys()
+    assert {"=HYPERLINK(1) loses money.", "At capacity. (“Capacity”)"} <= summary.keys()
     assert ("Production", -2, -2, -2) in workbook["Profit"].values
     heading, first, *others = list(workbook["Zones"].values)[3:]
     assert dict(zip(heading, first, strict=True))["Store price"] == plan.periods[0].zones[0].store_price
     assert ("=1+1" in first, len(others)) == (True, 14)
     assert not [cell for sheet in workbook for row in sheet.iter_rows() for cell in row if cell.data_type == "f"]
+
+
+def test_the_first_sheet_has_the_prices_to_load_beside_todays(plan, instance):
+    today = Baseline(direct_prices=[139.99, 138, 138, 138, 130], lead_times=1)
+    first = opened(write_plan(plan, Instance(**instance), "xlsx", today).content).worksheets[0]
+    headings, title, *rows = list(first.values)[3:]
+    assert (headings[3:6], title[0]) == (("Price to load", "Today", "Change"), "Direct price")
+    assert [row[3:6] for row in rows[1::3]] == [(139.99, 138, 1.99), (135, 130, 5)]
+    assert "First read the warning on the sheet Summary." in first["A2"].value
+
+
+def test_every_sheet_prints_large_with_its_headings_on_each_page(plan, instance):
+    for sheet in opened(write_plan(plan, Instance(**instance), "xlsx").content):
+        shown = [each for each in sheet.column_dimensions.values() if not each.hidden]
+        width = sum(each.width * (each.max - each.min + 1) for each in shown)
+        pages = sheet.page_setup.fitToWidth or 1
+        assert width / pages < (140 if sheet.page_setup.orientation == "portrait" else 205)
+        assert sheet.print_title_rows or sheet.title == "Summary"
+        assert sheet.print_title_cols or pages == 1
+
+
+def test_the_forecast_error_stands_with_the_proof(plan, instance):
+    unknown = dict.fromkeys(["periods", "usual_units", "planned_units"])
+    plan.evidence = PlanEvidence(source="history", forecast_error=0.41, zones_left_out=[], message="Off.", **unknown)
+    rows = [row[:2] for row in opened(write_plan(plan, Instance(**instance), "xlsx").content)["Summary"].values]
+    assert rows[rows.index(("How close to optimal", None)) + 2 :][:2] == [("Forecast error", 0.41), ("Off.", None)]
 
 
 def test_equal_prices_are_merged_but_not_across_a_gap(plan, instance):

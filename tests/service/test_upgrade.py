@@ -43,7 +43,7 @@ def assert_a_stored_plan_gives_its_files(client, job_id):
     rows = csv_records(get("plan?format=csv").content)
     assert ",".join(rows[0]) == RELEASED_COLUMNS
     assert [float(row["online_price"]) for row in rows] == [period["online_price"] for period in plan["periods"]]
-    assert opened(get("plan?format=xlsx").content).sheetnames == ["Summary", "Profit", "Periods", "Zones"]
+    assert opened(get("plan?format=xlsx").content).sheetnames == ["Prices", "Summary", "Profit", "Periods", "Zones"]
     assert client.post("/validate", content=get("request?format=xlsx").content).json()["request"] == request
     calendar = [(row["deal"], float(row["net_wholesale_price"])) for row in csv_records(get("deal-calendar").content)]
     assert calendar == [("", plan["contract"]["wholesale_price"])] * len(plan["periods"])

@@ -9,7 +9,8 @@ from typing import get_args
 import openpyxl
 from playwright.sync_api import expect
 
-from interchange import PriceListFormat
+from interchange import PriceListFormat, read_body
+from solver_core.schema import Request
 from tests.support.files import FILES
 from tests.support.seasons import endless_season, infeasible_season, small_season
 from tests.web.steps import (
@@ -101,6 +102,8 @@ def test_an_infeasible_season_says_why_and_can_be_mended(page, api, open_job):
     open_job(infeasible_season() | {"reference": "the ERP's own"})
     wait_for_status(page, "Infeasible")
     expect(page.get_by_text("What to do.").locator("..")).to_contain_text("“Capacity”")
+    expect(page.get_by_text("It first runs out in W09.")).to_be_visible()
+    assert read_body(Request, save(page, "The request as a workbook")[1]).instance.factory.capacity == 1
 
     press(page, "Change it and try again")
     page.get_by_label("Capacity", exact=True).fill("600")

@@ -1,7 +1,8 @@
 from playwright.sync_api import expect
 
+from tests.support.files import opened
 from tests.support.seasons import endless_season, small_season
-from tests.web.steps import euros, figure, open_editor, press, rows, submit, wait_for_status
+from tests.web.steps import euros, figure, open_editor, press, rows, save, submit, wait_for_status
 
 
 def test_a_contract_study_from_its_grid_to_one_cells_plan(page, api):
@@ -20,6 +21,7 @@ def test_a_contract_study_from_its_grid_to_one_cells_plan(page, api):
     )
     expect(figure(page, "Today's contract")).to_have_text("€55, 20% share")
     expect(page.get_by_role("columnheader", name="Retailer against today")).to_be_visible()
+    assert opened(save(page, "Download the study")[1])["Summary"]["B5"].value == best["profit"]["manufacturer"]
     heat_map = page.locator(".chart:has(canvas)")
     top_right = {"x": heat_map.bounding_box()["width"] - 30, "y": 20}
     heat_map.hover(position=top_right)

@@ -37,7 +37,7 @@ function App() {
     });
   }, []);
   const [section = "", id, ...more] = address.match(/[\w-]+/g) ?? [];
-  const current = section === "edit" ? "" : section;
+  const current = { edit: "", compare: "jobs" }[section] ?? section;
   return html`
     <header class="masthead">
       <div>

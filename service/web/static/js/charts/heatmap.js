@@ -46,11 +46,11 @@ export const contractHeatmap = (rows, side, described, currency, marks) => (widt
     const profit = side.profit(row) ?? 0;
     const dark = row.viable && profit - least > 0.6 * (most - least);
     const figure = row.profit ? short(profit) : row.status === "infeasible" ? "×" : "…";
-    const text = [marks(row), figure].filter(Boolean).join(upright ? " " : "\n");
+    const text = [marks(row), figure].filter(Boolean).join(compact && !upright ? "\n" : " ");
     return {
       row: row.index,
       value: [...[across, down].map(({ field, values }) => values.indexOf(row[field])), profit],
-      label: { formatter: () => text, color: dark ? "#fff" : colour("ink"), fontWeight: marks(row) ? 700 : 400 },
+      label: { formatter: () => text, color: dark ? "#fff" : colour("ink"), fontWeight: marks(row) ? 700 : 400, lineHeight: 14 },
     };
   }
 

@@ -12,7 +12,7 @@ import { moment } from "../lib/format.js";
 import { seasonFacts } from "../lib/season.js";
 import { html, useMemo } from "../lib/ui.js";
 import { ListPage } from "../views/lists.js";
-import { differencesOf } from "./inputs.js";
+import { differencesOf, overrideIn } from "./inputs.js";
 import { paired, pairedPeriods } from "./pairs.js";
 import { InputsCard, PeriodsCard, RetailersCard, TotalsCard, ZonesCard } from "./tables.js";
 import { Verdict } from "./verdict.js";
@@ -31,17 +31,17 @@ function TwoJobs({ ids: [one, other] }) {
   if (unready) return html`<${Placeholder} what="plan" loading=${unready} />`;
 
   const unplanned = [first, second].find(({ plan }) => !plan);
-  const isOverride = differences.length > 0 && differences.every(({ isPin }) => isPin) && differences.some(({ b }) => b !== "Free");
+  const override = overrideIn(differences);
   return html`
     <div class="stack">
-      <${PageHead} title=${isOverride ? "A plan and its override" : "Two plans compared"}>
+      <${PageHead} title=${override ? "A plan and its override" : "Two plans compared"}>
         <a class="button" href="#/compare/${other}/${one}">Swap</a>
         <a class="button" href="#/compare/${one}">Compare A with another</a>
       <//>
       <div class="pair"><${Named} letter="A" ...${first} /><${Named} letter="B" ...${second} /></div>
       ${unplanned
         ? html`<${isPending(unplanned.job) ? LiveSearch : NoPlan} ...${unplanned} /><${InputsCard} differences=${differences} />`
-        : html`<${TwoPlans} first=${first} second=${second} differences=${differences} isOverride=${isOverride} />`}
+        : html`<${TwoPlans} first=${first} second=${second} differences=${differences} override=${override} />`}
     </div>`;
 }
 
@@ -54,7 +54,7 @@ const Named = ({ letter, job, request }) => html`
     </div>
   </section>`;
 
-function TwoPlans({ first, second, differences, isOverride }) {
+function TwoPlans({ first, second, differences, override }) {
   const [a, b] = useMemo(() => [first, second].map(sideOf), [first.plan, second.plan]);
   const periods = useMemo(() => pairedPeriods(a.periods, b.periods), [a, b]);
   const unlike = Object.entries({ periods, zones: paired(a.zones, b.zones, ({ name }) => name) })
@@ -62,7 +62,7 @@ function TwoPlans({ first, second, differences, isOverride }) {
     .map(([name]) => name);
   const ownWarnings = (side, other) => side.plan.warnings.filter(({ code }) => !other.plan.warnings.some((warning) => warning.code === code));
   return html`
-    <${Verdict} a=${a} b=${b} isOverride=${isOverride} />
+    <${Verdict} a=${a} b=${b} override=${override} />
     ${unlike.length > 0 && html`
       <${Notice} tone="warn">The plans cover different ${unlike.join(" and ")}, so their totals are not like for like. A dash marks what one of them lacks.<//>`}
     ${a.currency !== b.currency && html`<${Notice} tone="warn">The plans are in different currencies, so their money is not subtracted.<//>`}

@@ -7,6 +7,7 @@ import { paired } from "./pairs.js";
 
 const WITH_IDS = /\b(zone|retailer|offer)s$/;
 const SHARES = /(share|rate|pass_through|follows_direct|min_margin|switching|loss_per_lead_time|forecast_error)$/;
+const FREE = "Free";
 const ENTRIES_SHOWN = 4;
 
 const isObject = (value) => value != null && typeof value === "object" && !Array.isArray(value);
@@ -34,6 +35,12 @@ export function differencesOf(first, second) {
   return [...walk(comparable(first), comparable(second), "request")];
 }
 
+/** "adds" where the second request only adds pins to the first, "moves" where it also changes some, or else null. */
+export function overrideIn(differences) {
+  if (!differences.every(({ isPin }) => isPin) || differences.every(({ b }) => b === FREE)) return null;
+  return differences.every(({ a }) => a === FREE) ? "adds" : "moves";
+}
+
 /** Each retailer with all that it inherits, so that it does not matter where a term is set. */
 function comparable({ instance, baseline }) {
   const retailers = retailersOf(instance).map(({ id, own, contract, behaviour }) =>
@@ -42,7 +49,7 @@ function comparable({ instance, baseline }) {
 }
 
 function written(value, path) {
-  if (value == null) return path.includes(".pinned[") ? "Free" : "Not set";
+  if (value == null) return path.includes(".pinned[") ? FREE : "Not set";
   if (typeof value === "boolean") return value ? "Yes" : "No";
   if (typeof value === "number") return SHARES.test(path) ? percent(value) : precise(value, 8);
   if (typeof value === "string") return path.endsWith(".behaviour") ? BEHAVIOURS[value] : value;

@@ -47,7 +47,10 @@ export function TotalsCard({ a, b }) {
     { title: "B", value: (row) => row.write(row.value(b), b) },
     { title: "Change", value: (row) => (row.change ? row.change(row.value(b) - row.value(a)) : "") },
   ];
-  return html`<${Card} title="The manufacturer's season"><${Table} label="Totals" columns=${columns} rows=${rows} /><//>`;
+  return html`
+    <${Card} title="The manufacturer's season">
+      <div class="side-by-side"><${Table} label="Totals" columns=${columns} rows=${rows} /></div>
+    <//>`;
 }
 
 export function PeriodsCard({ a, b, rows }) {

@@ -1,6 +1,6 @@
-// What matters first: both profits, the uplift, and how close to optimal the plan is.
+// What matters first: both profits, the uplift, how close to optimal the plan is, and how far the model can be trusted.
 import { Figure, Figures, toneOf } from "../components/layout.js";
-import { gap, money, moneyChange, percentChange } from "../lib/format.js";
+import { gap, money, moneyChange, percent, percentChange } from "../lib/format.js";
 import { html } from "../lib/ui.js";
 
 const WHY_IT_ENDED = {
@@ -8,7 +8,7 @@ const WHY_IT_ENDED = {
   cancelled: " It was stopped early.",
 };
 
-export function Headline({ plan: { profit, quality, uplift, warnings }, retailers, currency }) {
+export function Headline({ plan: { profit, quality, uplift, warnings, evidence }, retailers, currency }) {
   const sellsNothing = warnings.some(({ code }) => code === "next_to_nothing_sells");
   const several = retailers.length > 1;
   const hasDeals = retailers.some(({ offers }) => offers.length);
@@ -27,16 +27,20 @@ export function Headline({ plan: { profit, quality, uplift, warnings }, retailer
         <//>`}
       ${sellsNothing
         ? html`<${Figure} label="How close to the best" value="Nothing sells" tone="loss">Check the input, as the warning says.<//>`
-        : html`<${Closeness} quality=${quality} currency=${currency} />`}
+        : html`<${Closeness} quality=${quality} evidence=${evidence} currency=${currency} />`}
     <//>`;
 }
 
-function Closeness({ quality, currency }) {
-  const [verdict, proof] = inPlainWords(quality, currency);
-  return html`<${Figure} label="How close to the best" value=${verdict}>${proof}${WHY_IT_ENDED[quality.stop_reason]}<//>`;
+function Closeness({ quality, evidence, currency }) {
+  const [verdict, proof] = verdictOf(quality, currency);
+  const caveat = !evidence && quality.gap != null && " The proof is about the model only.";
+  return html`
+    <${Figure} label="How close to the best" value=${verdict}>${proof}${WHY_IT_ENDED[quality.stop_reason]}${caveat}<//>
+    ${evidence && html`
+      <${Figure} label="Forecast error" value=${evidence.forecast_error == null ? "Not known" : percent(evidence.forecast_error)}>${evidence.message}<//>`}`;
 }
 
-function inPlainWords({ stop_reason: reason, gap: fraction, absolute_gap: amount }, currency) {
+function verdictOf({ stop_reason: reason, gap: fraction, absolute_gap: amount }, currency) {
   if (reason === "optimal") return ["Optimal", "Proven: no plan earns the manufacturer more."];
   if (fraction == null) return ["Not proven", "The plan keeps every rule, but a better one may exist."];
   const most = money(amount >= 100 ? Math.ceil(amount) : Math.ceil(amount * 100) / 100, currency);
