@@ -7,6 +7,7 @@ import pytest
 import interchange
 from solver_core import studies
 from solver_core.schema import Request
+from tests.support.files import opened
 from tests.support.seasons import HISTORY, contract_study, small_season, trade_season
 
 
@@ -21,7 +22,9 @@ def test_a_plain_request_becomes_a_contract_study(run, where):
 
 
 def test_a_contract_study_names_its_benchmark_and_recommendation(run):
-    printed = run("study", contract_study()).stdout
+    printed = run("study", contract_study(), "--output", "study.xlsx").stdout
+    assert opened(Path("study.xlsx").read_bytes())["Profits"].max_row == 4 + 4
+    assert run("study", contract_study(), "--output", "study.csv").exit_code == 2
     assert "viable, benchmark" in printed
     assert "For the manufacturer: wholesale price" in printed
 

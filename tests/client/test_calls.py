@@ -14,7 +14,7 @@ import pytest
 import interchange
 import omniprice
 from solver_core.schema import Request, parse
-from tests.support.files import csv_records
+from tests.support.files import csv_records, opened
 from tests.support.seasons import HISTORY, contract_study, endless_season, infeasible_season, small_season, trade_season
 from tests.support.servers import wait_until
 
@@ -119,6 +119,7 @@ def test_a_study(client):
 
     assert [(row.wholesale_price, row.dropship_share) for row in result.rows][-1] == (55, 0.2)
     assert client.wait(result.benchmark.job_id).profit == result.benchmark.profit
+    assert opened(client.study_file(study))["Profits"]["E5"].value == result.rows[0].profit.manufacturer
     assert client.get_study(study).counts["succeeded"] == 4
     assert client.cancel_study(study).status == "succeeded"
     assert [found.id for found in client.list_studies(reference=reference)] == [study.id]

@@ -44,6 +44,7 @@ def test_a_large_study_lets_a_job_pass_shows_partial_rows_and_can_be_cancelled(a
     assert reload(api, study)["counts"]["queued"] > 0
 
     assert api.get(study["links"]["result"]).status_code == 202
+    assert api.get(study["links"]["result"], params={"format": "xlsx"}).headers["location"].endswith("?format=xlsx")
     so_far = api.get(study["links"]["result"], params={"partial": True}).json()
     assert not so_far["complete"]
     assert {"succeeded", "queued"} <= {row["status"] for row in so_far["rows"]}

@@ -1,5 +1,6 @@
 """Studies of instances with forecasts, retailers and deals."""
 
+import json
 import math
 
 import pytest
@@ -9,6 +10,7 @@ from solver_core.schema.plan import Profit
 from solver_core.studies import Digest, Outcome, expand
 from solver_core.studies.result import MeanPrices, RetailerDigest
 from tests.studies.helpers import after, codes, fault, result_of, scenario, study
+from tests.support.files import ROOT
 from tests.support.instances import extended_request
 from tests.support.markets import random_market
 from tests.support.reference import Season, Shelf
@@ -241,3 +243,32 @@ def test_the_notes_name_the_retailer_who_loses():
     notes = {note.code: note.message for note in result.notes}
     assert "the retailer outlet loses 4.00" in notes["benchmark_not_viable"]
     assert "earns the retailer outlet 7.00 less." in notes["worse_than_current"]
+
+
+def without_dropship(**pricing):
+    """The kettle, whose department store follows a rule and pays the contract's 39."""
+    instance = json.loads((ROOT / "examples" / "kettle.json").read_text())["instance"] | {"rules": {}}
+    instance["retailers"][1]["pricing"] |= pricing
+    return instance
+
+
+def test_without_a_dropship_channel_each_price_is_planned_once():
+    request = study("contract", without_dropship(), wholesale_prices=[37, 39], include_current=True)
+    assert [cell.varied.name for cell in expand(request)] == ["wholesale price 37", "wholesale price 39"]
+    result = result_of(request)
+    assert (result.current.index, "no_viable_dropship" in codes(result)) == (1, False)
+    as_released = study("contract", without_dropship(), wholesale_prices=[37, 39], dropship_shares=[0])
+    assert (len(expand(as_released)), "shares_have_no_effect" in codes(result_of(as_released))) == (4, True)
+
+
+@pytest.mark.parametrize(
+    ("pricing", "absorbs"), [({}, True), ({"min_margin": 0.5}, False), ({"behaviour": "uniform"}, False)]
+)
+def test_the_notes_say_when_the_highest_price_wins_because_a_rule_absorbs_it(pricing, absorbs):
+    request = study("contract", without_dropship(**pricing), wholesale_prices=[39, 41])
+    outcomes = [earns(100, 30, 20), earns(110, 30, 10)]
+    for outcome in outcomes:
+        outcome.digest.retailers[1].id = "Department store"
+    notes = {note.code: note.message for note in result_of(request, *outcomes).notes}
+    assert ("the retailer Department store follows a rule" in notes.get("retailer_absorbs_rise", "")) == absorbs
+    assert ("widen the range" in notes["edge_of_range"]) != absorbs

@@ -8,8 +8,15 @@ from tests.support.files import ROOT
 
 RAW = re.compile(r"\b[a-z]+(?:_[a-z]|\.[a-z]{2}|\[\d|=[a-z])\S*")
 SPEAKERS = [
-    *(path for part in ("report", "infeasibility", "estimation", "seasons") for path in (ROOT / "solver_core" / part).glob("*.py")),
-    *(ROOT / "solver_core" / "studies" / f"{name}.py" for name in ("contract", "recommendation_notes", "shifts", "summary")),
+    *(
+        path
+        for part in ("report", "infeasibility", "estimation", "seasons")
+        for path in (ROOT / "solver_core" / part).glob("*.py")
+    ),
+    *(
+        ROOT / "solver_core" / "studies" / f"{name}.py"
+        for name in ("contract", "recommendation_notes", "shifts", "summary")
+    ),
     *(ROOT / "solver_core" / name for name in ("game/rules.py", "game/evaluate.py", "solving/steps.py")),
     *(ROOT / "solver_core" / "schema" / name for name in ("input_warnings.py", "currencies.py")),
     ROOT / "worker" / "causes.py",

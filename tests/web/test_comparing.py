@@ -6,9 +6,10 @@ from tests.support.seasons import small_season, trade_season
 from tests.web.steps import HOSTILE, PHONE, assert_fits_and_stays_text, card, euros, figure, press, rows
 
 _DIFFERENCE = """async (cases) => {
-    const [{ Verdict }, { html, render }] = await Promise.all(["compare/verdict", "lib/ui"].map((name) => import(`./assets/js/${name}.js`)));
+    const { Verdict } = await import("./assets/js/compare/verdict.js");
+    const { html, render } = await import("./assets/js/lib/ui.js");
     const side = ([manufacturer, absolute_gap]) =>
-        ({ currency: "EUR", retailers: [], plan: { profit: { manufacturer, retailer: 0 }, quality: { absolute_gap } } });
+        ({ currency: "EUR", retailers: [], plan: { profit: { manufacturer }, quality: { absolute_gap } } });
     return cases.map(([a, b, override]) => {
         const holder = document.createElement("div");
         render(html`<${Verdict} a=${side(a)} b=${side(b)} override=${override} />`, holder);
@@ -42,10 +43,26 @@ def test_an_overridden_price_is_pinned_and_its_cost_is_shown(page, api, open_job
 
     # A difference counts only as far as the gaps prove it.
     cases = {
-        "Too small to tell | €300 here, which is within the plans' gaps: it is at most €400.": ([1000, 100], [700, 500], "adds"),
-        "Too small to tell | −€50 here, which is within the plans' gaps: it is at most €150.": ([1000, 200], [1050, 100], "adds"),
-        "€300 | −30.0% in profit. Allowing for the plans' gaps, it lies between €280 and €400.": ([1000, 100], [700, 20], "adds"),
-        "Too small to tell | +€50 here, which is within the plans' gaps: it lies between −€50 and +€70.": ([1000, 100], [1050, 20], None),
+        "Too small to tell | €300 here, which is within the plans' gaps: it is at most €400.": (
+            [1000, 100],
+            [700, 500],
+            "adds",
+        ),
+        "Too small to tell | −€50 here, which is within the plans' gaps: it is at most €150.": (
+            [1000, 200],
+            [1050, 100],
+            "adds",
+        ),
+        "€300 | −30.0% in profit. Allowing for the plans' gaps, it lies between €280 and €400.": (
+            [1000, 100],
+            [700, 20],
+            "adds",
+        ),
+        "Too small to tell | +€50 here, which is within the plans' gaps: it lies between −€50 and +€70.": (
+            [1000, 100],
+            [1050, 20],
+            None,
+        ),
         "+€50 | Not proven: one of the plans may be far from its best.": ([1000, None], [1050, 0], None),
         "Nothing | Both plans are optimal, and earn the same.": ([1000, 0], [1000, 0], "adds"),
     }

@@ -4,6 +4,7 @@ import { convergenceChart } from "../charts/convergence.js";
 import { Card, Figure, Figures } from "../components/layout.js";
 import { Notice, Waiting } from "../components/messages.js";
 import { duration, gap, money } from "../lib/format.js";
+import { inPlainWords } from "../lib/labels.js";
 import { html, useRef } from "../lib/ui.js";
 
 const WAITING_FOR = {
@@ -46,7 +47,7 @@ export function LiveSearch({ job, points, request }) {
 
 export const EndedSearch = ({ points, quality, currency }) =>
   isDrawable(points) && html`
-    <${Card} title="The search" about="${duration(quality.seconds)} with the ${quality.method} method. The optimum lies between the two lines.">
+    <${Card} title="The search" about="${duration(quality.seconds)} with ${inPlainWords(`the method ${quality.method}`)}. The optimum lies between the two lines.">
       <${Convergence} points=${points} currency=${currency} until=${quality.seconds} />
     <//>`;
 
