@@ -7,20 +7,10 @@ from solver_core.schema.terms import Contract, DirectPriceRules
 from tests.support.files import ROOT
 
 RAW = re.compile(r"\b[a-z]+(?:_[a-z]|\.[a-z]{2}|\[\d|=[a-z])\S*")
+_FOLDERS = ("report", "infeasibility", "estimation", "seasons", "studies", "schema", "game", "solving")
 SPEAKERS = [
-    *(
-        path
-        for part in ("report", "infeasibility", "estimation", "seasons")
-        for path in (ROOT / "solver_core" / part).glob("*.py")
-    ),
-    *(
-        ROOT / "solver_core" / "studies" / f"{name}.py"
-        for name in ("contract", "recommendation_notes", "shifts", "summary")
-    ),
-    *(ROOT / "solver_core" / name for name in ("game/rules.py", "game/evaluate.py", "solving/steps.py")),
-    *(ROOT / "solver_core" / "schema" / name for name in ("input_warnings.py", "currencies.py")),
-    ROOT / "worker" / "causes.py",
-    ROOT / "storage" / "salvage.py",
+    *(path for folder in _FOLDERS for path in (ROOT / "solver_core" / folder).glob("*.py")),
+    *(ROOT / name for name in ("worker/causes.py", "storage/salvage.py", "interchange/price_lists.py")),
 ]
 
 
