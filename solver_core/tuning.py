@@ -88,6 +88,7 @@ FEW_CHOICES = (
     20  # HiGHS finishes a node with this few left, and one more for each node visited: a long search is failing
 )
 MOST_CHOICES_FOR_MILP = 80
+MOST_CHOICES_WITHOUT_A_PLAN = 3_000  # for HiGHS to be asked whether there is any
 SETTLED = 0.01  # of the distance to the cutoff: mixing that gains less than this does not explain the gap
 NODES_FOR_SUPPORT = 20  # HiGHS's, when it looks for a plan among what the relaxation mixes
 MOST_TREE_BYTES = 250e6  # in open nodes; past this the search goes depth first, and past twice this it rests

@@ -9,8 +9,13 @@ from solver_core.game.demand import Posted, Trade, trade_at, undercut
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Floors, Market
 from solver_core.game.regret import best_gain
 from solver_core.game.response import ruled_prices
-from solver_core.game.rules import calendar_breaches, price_breaches, undercut_breaches
-from solver_core.game.words import amount
+from solver_core.game.rules import (
+    budget_breaches,
+    calendar_breaches,
+    margin_breaches,
+    price_breaches,
+    undercut_breaches,
+)
 from solver_core.runtime.compiled import Flags, Floats, Ints
 from solver_core.runtime.threads import Threads
 from solver_core.schema import CHANNELS
@@ -125,14 +130,16 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
             *_unless(content, "the retailer gains by other prices"),
             *_retail_price_faults(market, posted),
             *_unless(_above(totals.profit, market.floors.profit, turnover), "the retailer is under its floor"),
-            *_unless(_above(totals.trading_margin, market.floors.trading_margin, turnover), "a retailer is worse off"),
         ],
         broken_rules=dict(
             [
                 *price_breaches(market, plan.direct_price, plan.lead_time),
                 *undercut_breaches(market, how_far_under),
                 *calendar_breaches(market, plan.deal),
-                *_budget_breaches(market, -totals.unspent),
+                *budget_breaches(market, -totals.unspent),
+                *margin_breaches(
+                    market, totals.trading_margin, _above(totals.trading_margin, market.floors.trading_margin, turnover)
+                ),
             ]
         ),
     )
@@ -202,11 +209,6 @@ def _unless(holds: Flags | np.bool_ | bool, fault: str) -> Iterator[str]:
 
 def _above(total: Floats, floor: Floats, turnover: Floats) -> Flags:
     return np.asarray(total >= floor - np.minimum(1e-9 * turnover, 0.005 + 5e-7 * np.abs(floor)))
-
-
-def _budget_breaches(market: Market, spend: float) -> Iterator[tuple[str, str]]:
-    if spend > -market.floors.unspent * (1 + 1e-8):
-        yield "over_trade_budget", f"The trade spend of {amount(spend)} is over rules.trade_budget."
 
 
 def _factory_faults(market: Market, plan: Decisions, warehouse_stock: Floats) -> Iterator[str]:

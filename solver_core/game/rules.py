@@ -7,7 +7,7 @@ import numpy as np
 from solver_core.game.market import Market
 from solver_core.game.price_paths import rounding_slack
 from solver_core.game.words import amount, capitalized, retailer_named
-from solver_core.runtime.compiled import Floats, Ints
+from solver_core.runtime.compiled import Flags, Floats, Ints
 from solver_core.schema.deals import NO_DEAL
 
 Breach = tuple[str, str]  # a code, and a sentence
@@ -50,6 +50,21 @@ def undercut_breaches(market: Market, undercut: Floats) -> Iterator[Breach]:
             "undercuts_retailer",
             f"In period {period + 1}, the direct price is {amount(deepest[period])} below a retailer's, "
             "which breaks rules.direct_price.max_undercut.",
+        )
+
+
+def budget_breaches(market: Market, spend: float) -> Iterator[Breach]:
+    if not spend <= -market.floors.unspent * (1 + 1e-8):
+        yield "over_trade_budget", f"The trade spend of {amount(spend)} is over rules.trade_budget."
+
+
+def margin_breaches(market: Market, trading_margin: Floats, high_enough: Flags) -> Iterator[Breach]:
+    for r in np.flatnonzero(~high_enough).tolist()[:1]:
+        yield (
+            "retailer_worse_off",
+            f"{capitalized(retailer_named(market, r))} has a trading margin of {amount(trading_margin[r])}, and "
+            f"rules.retailers_no_worse_off asks for {amount(market.floors.trading_margin[r])}: what today's terms "
+            "give it if it is supplied in full.",
         )
 
 

@@ -91,7 +91,7 @@ def score_baseline(run: Run, today: Menu, find_plan: Callable[[Run], None]) -> B
     always, options = np.ones(market.size.shape, dtype=bool), whole.best_options(np.zeros(whole.open.shape))
     as_run = side.best.decisions if side.best else settle(Picks(menu, options, 0 * always, always, ~always))
     flags = [
-        Notice(code=code, message=text) for code, text in evaluate(market, as_run, run.threads).broken_rules.items()
+        Notice(code=code, message=text) for code, text in evaluate(run.market, as_run, run.threads).broken_rules.items()
     ]
     score = BaselineScore(status="unknown", keeps_rules=not flags, flags=flags)
     if side.best:

@@ -24,6 +24,7 @@ _NUDGE = 1e-5  # of the busiest period's demand
 _NEAR_FLOOR = 1e-3  # prices are discrete, so a floor that binds is rarely met exactly
 _NEAR_MARGIN, _NEAR_BUDGET = 0.01, 0.02  # deals are coarser still
 _SECONDS_FOR_A_MULTIPLIER = 2.0
+_MORE_BUDGET = 2e-3  # of revenue
 
 
 def capacity_value(run: Run, plan: Evaluation) -> float | None:
@@ -46,14 +47,21 @@ def capacity_value(run: Run, plan: Evaluation) -> float | None:
     return float(f"{gain / nudge:.6g}") if abs(gain) > 1e-13 * (plan.revenue + abs(profits[0])) else 0.0
 
 
-def trade_budget_value(run: Run, prove_bound: Callable[[Run], None]) -> float | None:
-    """The budget's multiplier in the bound. A method that has none gets a moment to find it."""
-    if run.market.floors.unspent == -np.inf:
+def trade_budget_value(run: Run, plan: Evaluation, prove_bound: Callable[[Run], None]) -> float | None:
+    """The budget's multiplier in the bound. A method that has none gets a moment to find it.
+
+    Where no deal is run by choice, any multiplier that is high enough will do, so it is sought at a larger budget.
+    """
+    market, multiplier = run.market, run.budget_multiplier
+    if market.floors.unspent == -np.inf:
         return None
-    multiplier = run.budget_multiplier
-    if multiplier is None and not run.clock.stopped():
+    by_choice = ((plan.decisions.deal > 0) & market.calendars.allowed[:, :, 0]).any() and plan.trade_spend.any()
+    if multiplier is None or (multiplier > 0 and not by_choice):
+        multiplier, more = None, 0.0 if by_choice else _MORE_BUDGET * plan.revenue
         with suppress(Stopped, TooManyOptions):
-            side = run.aside(run.menu, _SECONDS_FOR_A_MULTIPLIER, run.options.gap)
+            run.clock.checkpoint()
+            menu = run.menu.with_limits(floors=market.floors._replace(unspent=market.floors.unspent - more))
+            side = run.aside(menu, _SECONDS_FOR_A_MULTIPLIER, run.options.gap)
             with side.clock.at_most(_SECONDS_FOR_A_MULTIPLIER):
                 prove_bound(side)
             multiplier = side.budget_multiplier
@@ -138,7 +146,7 @@ def _trade_limits(market: Market, plan: Evaluation, budget_value: float | None) 
             yield "rules.retailers_no_worse_off", np.array(held), what
     if budget < np.inf and market.has_deals:
         # Deals come whole, so a budget that holds some back may be far from spent.
-        binds = bool(budget_value) or plan.trade_spend.sum() >= (1 - _NEAR_BUDGET) * budget
+        binds = bool(budget_value) or plan.trade_spend.sum() > (1 - _NEAR_BUDGET) * budget
         what = f"The trade budget limits the deals: {amount(plan.trade_spend.sum())} of {amount(budget)} is spent"
         yield "rules.trade_budget", np.array(binds), what
 

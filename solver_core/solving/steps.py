@@ -146,7 +146,7 @@ def _conclude(run: Run, reporter: _Reporter) -> Plan:
     )
     run.clock.deadline += _GRACE_SECONDS
     plan = with_least_capacity(run, run.best)
-    of_capacity, of_budget = capacity_value(run, plan), trade_budget_value(run, auto.prove_bound)
+    of_capacity, of_budget = capacity_value(run, plan), trade_budget_value(run, plan, auto.prove_bound)
     run.report()
     search = replace(reporter.search_report(run, reason), capacity_value=of_capacity, trade_budget_value=of_budget)
     document = _write_out(run.market, plan, search)

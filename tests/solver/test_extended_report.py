@@ -166,3 +166,20 @@ def test_the_papers_methods_refuse_what_the_paper_lacks(name, field, method):
     assert (fault.path, "set options.method to auto" in fault.message) == (f"instance.{field}", True)
     with pytest.raises(InvalidInput, match=field):
         solve(parsed(request)[0], Options(method=method))
+
+
+def test_a_budget_of_nothing_is_worth_only_what_a_deal_would_earn():
+    def explained(offer):
+        return checked_plan(plain_market({"deals": {"offers": [offer]}}, rules={"trade_budget": 0})).explanation
+
+    useless, useful = explained({"id": "fee", "fee": 300}), explained({"id": "feature", "fee": 100, "lift": 0.5})
+    assert (useless.trade_budget_value, useless.binding) == (0, [])
+    assert useful.trade_budget_value > 1
+    assert [limit.path for limit in useful.binding] == ["instance.rules.trade_budget"]
+
+
+def test_a_baseline_whose_best_supply_plan_shorts_a_retailer_below_its_floor_is_flagged():
+    contract, rules = {"wholesale_price": 25, "min_fill_rate": 0.5}, {"retailers_no_worse_off": True}
+    plan = checked_plan(plain_market(contract, baseline={}, rules=rules))
+    assert [flag.code for flag in plan.baseline.flags] == ["retailer_worse_off"]
+    assert plan.uplift.manufacturer == pytest.approx(-4 * 50 * 5, abs=0.01)

@@ -9,8 +9,11 @@ from solver_core.methods.auto.decomposition import Decomposition
 from solver_core.methods.auto.root import settle_root, tighten
 from solver_core.methods.auto.rounding import Restarts, round_dual
 from solver_core.methods.auto.tree import Tree
+from solver_core.methods.milp_search import search_domain
 from solver_core.methods.run import Run
 from solver_core.methods.starter import offer_starter
+
+_ANY_GAP = 1e6
 
 
 def solve(run: Run) -> None:
@@ -21,7 +24,9 @@ def solve(run: Run) -> None:
     run.enter("rounding")
     with run.clock.hurry_after(tuning.SHARE_FOR_A_STAGE * run.clock.remaining):
         round_dual(run, dual.relaxation, dual, tuning.WARM[-1])
-    if run.proven:
+    if run.best is None:
+        _ask_for_any_plan(run, dual)
+    if run.over:
         return
     run.enter("bound")
     dual = tighten(run, dual, tuning.COLD)
@@ -43,6 +48,14 @@ def solve(run: Run) -> None:
 def prove_bound(run: Run) -> None:
     """The bound alone, for the methods that have none of their own."""
     settle_root(run, with_plans=False)
+
+
+def _ask_for_any_plan(run: Run, dual: Dual) -> None:
+    """Without a plan the tree can discard next to nothing. On a small program, HiGHS is quicker to find one or none."""
+    domain = dual.relaxation.domain
+    if domain.open_choices <= tuning.MOST_CHOICES_WITHOUT_A_PLAN:
+        with run.clock.at_most(tuning.SHARE_FOR_A_STAGE * run.clock.remaining):
+            search_domain(run, domain, gap=_ANY_GAP, on_bound=run.prove)
 
 
 def _freeze(run: Run, dual: Dual) -> None:
