@@ -79,6 +79,17 @@ def _narrowing_split(domain: Domain, soft: SoftSolution) -> Split | None:
     return Split(("narrowing", retailer, period), 0.9, guess, partial(_side, domain, retailer, period, likeliest))
 
 
+def price_split(domain: Domain, soft: SoftSolution) -> Split | None:
+    """The likeliest direct price or another, in the period with the most. It shows what a rare price was good for."""
+    count = np.bincount(domain.period[domain.first_at_price[:-1]])
+    period, menu = int(count.argmax()), domain.menu
+    likeliest = domain.direct == menu.direct[menu.pair[soft.likeliest_options()[0, period]]]
+    if count[period] == 1 or not likeliest[domain.period == period].any():
+        return None
+    guess = 0.01 * float(soft.relaxation.tables.profit_scale.sum())
+    return Split(("price", period), 0.9, guess, partial(_side, domain, 0, period, likeliest))
+
+
 def _best_cuts(probability: Floats, trait: Floats, worth: Floats) -> tuple[Floats, Floats, Floats]:
     """Along the last axis, the cut in a trait that explains most of the variance in worth.
 

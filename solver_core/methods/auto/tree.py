@@ -10,7 +10,7 @@ import numpy as np
 from solver_core import tuning
 from solver_core.bound.cooling import Dual, cool
 from solver_core.bound.multipliers import Multipliers
-from solver_core.methods.auto.branching import Branching, Split
+from solver_core.methods.auto.branching import Branching, Split, price_split
 from solver_core.methods.auto.pruning import pruned
 from solver_core.methods.auto.rounding import round_dual, search_from
 from solver_core.methods.milp_search import search_domain
@@ -89,6 +89,8 @@ class Tree:
                 return self._expand(dual, min(bound, dual.bound), polished=True)
             if bound <= run.good_enough:
                 return self._close(bound)
+        if polished and split and split.worth < tuning.SETTLED**2 * (bound - run.good_enough) < math.inf:
+            split = price_split(domain, dual.soft) or split
         if split is None:
             rest = search_domain(run, domain, gap=run.options.gap / 2, cutoff=run.good_enough)
             return self._close(min(bound, rest))
