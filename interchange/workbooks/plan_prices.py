@@ -55,8 +55,9 @@ def _explanation(plan: Plan, instance: Instance) -> str:
 
 def _direct(plan: Plan, instance: Instance, baseline: Baseline | None) -> Iterator[_Section]:
     if any(prices := plan.direct_prices):
-        todays = (baseline and baseline.direct_prices) or [instance.rules.direct_price.current] * len(prices)
-        yield "Direct price", [*map(_Posted, prices)], [*map(_Posted, todays)]
+        todays = [*map(_Posted, baseline.direct_prices or [])] if baseline else []
+        before = [_Posted(instance.rules.direct_price.current)] * len(prices)
+        yield "Direct price", [*map(_Posted, prices)], todays or before
 
 
 def _wholesale(plan: Plan, instance: Instance, baseline: Baseline | None) -> Iterator[_Section]:

@@ -92,7 +92,7 @@ def _figure(heading: str, number_format: str, name: str, part: str | None = None
 def _profits(result: StudyResult) -> list[_Entry]:
     is_contract = result.kind == "contract"
     against = {"change": "the benchmark", "change_from_current": "today"} if is_contract else {"change": "the base"}
-    terms = [
+    terms: list[_Entry] = [
         _figure("Wholesale price", PRICE, "wholesale_price"),
         _figure("Dropship share", PERCENT, "dropship_share"),
         (text_column("Viable"), attrgetter("viable")),

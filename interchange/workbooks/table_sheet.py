@@ -43,7 +43,7 @@ def _fitted(column: Column, values: set[object], filtered: bool) -> Column:
     if numbers:
         lengths.append(_length_of(numbers, column.number_format))
     width = min(max([heading, *lengths]), _WIDEST_TEXT) + _PADDING
-    return replace(column, width=width, hidden=not any(values))
+    return replace(column, width=width, hidden=not any(value or value is False for value in values))
 
 
 def _length_of(numbers: Sequence[float], number_format: str) -> int:

@@ -2,7 +2,7 @@
 import { Dialog } from "../components/dialog.js";
 import { Failure } from "../components/messages.js";
 import { Options } from "../components/switch.js";
-import { post } from "../lib/api.js";
+import { newIdempotencyKey, post } from "../lib/api.js";
 import { periodName } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { html, useMemo, useState } from "../lib/ui.js";
@@ -19,8 +19,7 @@ export function Override({ id, plan, request }) {
 function OverrideDialog({ id, plan, request, decisions, onDismiss }) {
   const [form, setForm] = useState({ what: 0, from: 0, to: 0, option: null, keep: false });
   const action = useAction();
-  // One key for one override, so that sending it again after a lost answer makes no second job.
-  const idempotencyKey = useMemo(() => crypto.getRandomValues(new Uint32Array(4)).join("-"), [form]);
+  const idempotencyKey = useMemo(newIdempotencyKey, [form]);
   const { what, from, to, keep } = form;
   const chosen = decisions[what];
   const positionOf = (value) => chosen.options.findIndex(([known]) => known === value);
