@@ -15,6 +15,7 @@ from interchange.errors import TooLarge, Unreadable
 from interchange.history.reader import read_history
 from interchange.limits import MAX_BYTES
 from interchange.price_lists import ErpNames, PriceListFormat
+from interchange.seasons import read_season
 
 __all__ = [
     "MAX_BYTES",
@@ -26,6 +27,7 @@ __all__ = [
     "Unreadable",
     "read_body",
     "read_history",
+    "read_season",
     "write_deal_calendar",
     "write_history_template",
     "write_plan",

@@ -4,6 +4,7 @@ import typer
 
 from omniprice.commands import server
 from omniprice.commands.fit import fit
+from omniprice.commands.season import season
 from omniprice.commands.solve import SolveCommand, solve
 from omniprice.commands.study import study
 
@@ -16,7 +17,7 @@ app = typer.Typer(
 )
 
 app.command(cls=SolveCommand, rich_help_panel="Plan")(solve)
-for command in (study, fit):
+for command in (season, study, fit):
     app.command(rich_help_panel="Plan")(command)
 for operation in (server.serve, server.worker, server.migrate, server.purge):
     app.command(rich_help_panel="Run the service")(operation)

@@ -17,26 +17,46 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 BINARY = {"schema": {"type": "string", "format": "binary"}}
 
 
-def documented_body(json_schema: dict[str, Any], *file_types: str, examples: object = None) -> dict[str, Any]:
+def documented_body(
+    json_schema: dict[str, Any], *file_types: str, examples: object = None, other_parts: dict[str, Any] | None = None
+) -> dict[str, Any]:
     """A route's `openapi_extra`, since FastAPI does not see a body that is read as a `Body`."""
     content: dict[str, Any] = {"application/json": {"schema": json_schema}} | dict.fromkeys(file_types, BINARY)
     if examples:
         content["application/json"]["examples"] = examples
     if file_types:
         file = {**BINARY["schema"], "description": "A file in any of the other formats."}
-        upload = {"type": "object", "properties": {"file": file}, "required": ["file"]}
+        upload = {"type": "object", "properties": {"file": file, **(other_parts or {})}, "required": ["file"]}
         content["multipart/form-data"] = {"schema": upload}
     return {"requestBody": {"required": True, "content": content}}
 
 
 async def _payload(request: Request, gateway: TheGateway) -> Payload:
-    limit, content_type = gateway.settings.max_body_bytes, request.headers.get("content-type")
-    chunks = _capped(request, limit)
+    match await _parts(request, gateway.settings.max_body_bytes):
+        case [(_, file)]:
+            return file
+    # A second part could be a setting that its sender believes to apply.
+    raise interchange.Unreadable("An upload must have exactly one part: send the file, and no other field.")
+
+
+async def _payload_and_request(request: Request, gateway: TheGateway) -> tuple[Payload, Payload | None]:
+    match await _parts(request, gateway.settings.max_body_bytes):
+        case [(_, file)]:
+            return file, None
+        case [("file", file), ("request", into)] | [("request", into), ("file", file)]:
+            return file, into
+    raise interchange.Unreadable("An upload has the part 'file', and may have 'request': put all else in the query.")
+
+
+async def _parts(request: Request, limit: int) -> list[tuple[str, Payload]]:
+    """By name. A body that is not an upload is one part."""
+    content_type, chunks = request.headers.get("content-type"), _capped(request, limit)
     if content_type and content_type.lower().startswith("multipart/form-data"):
-        content, content_type = await _uploaded_file(request, chunks, limit)
+        parts = await _uploaded(request, chunks, limit)
     else:  # whatever it is called: `curl -d` says that JSON is a form
-        content = b"".join([chunk async for chunk in chunks])
-    return Payload(content, content_type, request.headers.get("content-encoding"), limit)
+        parts = [("file", b"".join([chunk async for chunk in chunks]), content_type)]
+    encoding = request.headers.get("content-encoding")
+    return [(name, Payload(content, media_type, encoding, limit)) for name, content, media_type in parts]
 
 
 async def _capped(request: Request, limit: int) -> AsyncGenerator[bytes, None]:
@@ -51,7 +71,9 @@ async def _capped(request: Request, limit: int) -> AsyncGenerator[bytes, None]:
         yield chunk
 
 
-async def _uploaded_file(request: Request, chunks: AsyncGenerator[bytes, None], limit: int) -> tuple[bytes, str | None]:
+async def _uploaded(
+    request: Request, chunks: AsyncGenerator[bytes, None], limit: int
+) -> list[tuple[str, bytes, str | None]]:
     parser = MultiPartParser(request.headers, chunks, max_files=10, max_fields=10, max_part_size=limit)
     parser.spool_max_size = limit  # so that no disk is needed
     try:
@@ -59,15 +81,15 @@ async def _uploaded_file(request: Request, chunks: AsyncGenerator[bytes, None], 
     except (MultiPartException, FormParserError, UnicodeError) as error:
         raise Refusal(400, "bad_request", f"The upload is not valid multipart/form-data: {error}") from None
     try:
-        match [part for _name, part in form.multi_items()]:
-            case [UploadFile() as file]:
-                return await file.read(), file.content_type
-            case [str() as text]:
-                return text.encode(errors="replace"), None
-        # A second part could be a setting that its sender believes to apply.
-        raise interchange.Unreadable("An upload must have exactly one part: send the file, and no other field.")
+        return [
+            (name, await part.read(), part.content_type)
+            if isinstance(part, UploadFile)
+            else (name, part.encode(errors="replace"), None)
+            for name, part in form.multi_items()
+        ]
     finally:
         await form.close()
 
 
 Body = Annotated[Payload, Depends(_payload)]
+BodyAndRequest = Annotated[tuple[Payload, Payload | None], Depends(_payload_and_request)]

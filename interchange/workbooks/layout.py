@@ -8,13 +8,14 @@ from pydantic import BaseModel
 from interchange.values.shapes import Shape, fields_of
 from solver_core.schema import Request
 from solver_core.schema.deals import Offer
+from solver_core.schema.evidence import Seen
 from solver_core.schema.forecast import ShippedForecast
 from solver_core.schema.retailer import Retailer
 from solver_core.schema.zone import ShippedDemand, Zone
 
 SETTINGS, LISTS, PERIODS, ZONES = "Settings", "Lists", "Periods", "Zones"
 DEMAND, MARKET_SIZE, BASELINE_LEAD_TIMES = "Demand", "Market size", "Baseline lead times"
-FORECAST, BY_PERIOD, GUIDE = "Forecast", "By period", "How to"
+FORECAST, EVIDENCE, BY_PERIOD, GUIDE = "Forecast", "Evidence", "By period", "How to"
 RETAILERS, RETAILER_PRICES, OFFERS, DEAL_CALENDAR = "Retailers", "Retailer prices", "Offers", "Deal calendar"
 
 NONE = "none"  # no channel, no offer or no limit, where an empty cell could have been forgotten or would inherit
@@ -73,23 +74,25 @@ def _names(entries: Sequence[Entry]) -> list[str]:
 
 SETTING_ENTRIES = list(_entries(Request))
 ZONE_ENTRIES = sorted(
-    (entry for entry in _entries(Zone) if entry.path[0] not in ("demand", "forecast")),
+    (entry for entry in _entries(Zone) if entry.path[0] not in ("demand", "forecast", "evidence")),
     key=lambda entry: (entry.path[0] == "customers", entry.name == "store.regular_price"),  # the rare ones last
 )
 DEMAND_ENTRIES = list(_entries(ShippedDemand))
 FORECAST_ENTRIES = list(_entries(ShippedForecast))
+EVIDENCE_ENTRIES = list(_entries(Seen))
 RETAILER_ENTRIES = sorted(_entries(Retailer), key=lambda entry: entry.path[0] != "pricing")
 OFFER_ENTRIES = list(_entries(Offer))
 
 FORMS = {
     SETTINGS: Form(["setting", "value"]),
-    LISTS: Form(["prices", "lead_times"]),
+    LISTS: Form(["prices", "lead_times", "zones_left_out"]),
     PERIODS: Form(["period", "label", "start", "end", "pinned_price", "baseline_price"], "period"),
     ZONES: Form(["zone", *_names(ZONE_ENTRIES)], "zone"),
     DEMAND: Form(["zone", "channel", *_names(DEMAND_ENTRIES)], "zone"),
     MARKET_SIZE: Form(["zone"], "zone", by_period=True),
     BASELINE_LEAD_TIMES: Form(["zone", "zone_number", "all_periods"], "zone", by_period=True),
     FORECAST: Form(["zone", "channel", *_names(FORECAST_ENTRIES)], "zone", by_period=True, told_by=4),
+    EVIDENCE: Form(["zone", "channel", *_names(EVIDENCE_ENTRIES)], "zone", told_by=3),
     RETAILERS: Form(["retailer", *_names(RETAILER_ENTRIES)], "retailer", told_by=2),
     RETAILER_PRICES: Form(["retailer", "price"], told_by=2),
     OFFERS: Form(["retailer", "offer", *_names(OFFER_ENTRIES)], "offer", told_by=2),

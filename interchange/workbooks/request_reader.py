@@ -49,7 +49,10 @@ def _gather(sheets: RequestSheets) -> dict[str, Any]:
 
 
 def _add_lists(instance: dict[str, Any], lists: Records) -> None:
-    prices, lead_times = ([cell for cell in lists.column(name) if cell.filled] for name in ("prices", "lead_times"))
+    prices, lead_times, left_out = (
+        [cell for cell in lists.column(name) if cell.filled] for name in layout.FORMS[layout.LISTS].headings
+    )
+    instance["evidence"]["zones_left_out"] = left_out or lists.absent("zones_left_out")
     instance["lead_times"] = lead_times or lists.absent("lead_times")
     if prices:
         list_prices(instance, prices, "instance", lists.faults)

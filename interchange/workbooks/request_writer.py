@@ -1,5 +1,6 @@
 """A request as a workbook that explains itself, and that `read_body` takes back unchanged."""
 
+from collections.abc import Sequence
 from itertools import groupby, zip_longest
 
 from interchange.workbooks import layout
@@ -11,6 +12,7 @@ from interchange.workbooks.retailers_writer import add_deals, add_retailers
 from interchange.workbooks.zones_writer import (
     add_baseline_lead_times,
     add_demand,
+    add_evidence,
     add_forecast,
     add_varying,
     add_zones,
@@ -28,10 +30,12 @@ _SECTIONS = {
     "factory": "Factory and warehouse",
     "rules": "Guard rails",
     "customers": "Customers, for a forecast",
+    "evidence": "What the demand rests on",
     "baseline": "Today's practice",
 }
 _FORECAST_FIELDS = ("customers.",)
 _DEAL_FIELDS = ("contract.deals.", "rules.trade_budget")
+_EVIDENCE_FIELDS = ("evidence.",)
 _RETAILER_FIELDS = ("retailer", "store.regular_price")
 
 
@@ -44,7 +48,7 @@ def request_workbook(request: Request, *, whole: bool = False) -> bytes:
     has_retailers = whole or bool(instance.retailers)
     has_deals = whole or any(account.contract.deals for account in instance.accounts()) or bool(instance.contract.deals)
     unused = _FORECAST_FIELDS * (not has_forecast) + _DEAL_FIELDS * (not has_deals)
-    unused += _RETAILER_FIELDS * (not has_retailers)
+    unused += _RETAILER_FIELDS * (not has_retailers) + _EVIDENCE_FIELDS * (not whole)
 
     def shown(entries: list[Entry], parts: list[Part]) -> list[Entry]:
         return [
@@ -63,6 +67,8 @@ def request_workbook(request: Request, *, whole: bool = False) -> bytes:
         add_demand(book, zones, labels)
     if has_forecast:
         add_forecast(book, zones, labels)
+    if whole or any(zone.evidence for zone in instance.zones):
+        add_evidence(book, zones)
     add_baseline_lead_times(book, request.baseline, labels)
     if has_retailers:
         add_retailers(book, data["instance"], whole)
@@ -98,9 +104,16 @@ def _lists(book: Book, instance: Instance) -> None:
         Column("prices", 34, note=f"The prices that any channel may charge, unless {layout.SETTINGS} gives a range."),
         Column("lead_times", 34, note=lead_times),
     ]
-    sheet = Sheet(book, layout.LISTS, "What the plan chooses from", "Two separate lists, one value a row.", columns)
+    lists: list[Sequence[object]] = [
+        instance.prices if isinstance(instance.prices, list) else [],
+        instance.lead_times or [],
+    ]
+    if instance.evidence and instance.evidence.zones_left_out:
+        columns.append(text_column("zones_left_out", 34, "The history's zones that the season lacks."))
+        lists.append(instance.evidence.zones_left_out)
+    sheet = Sheet(book, layout.LISTS, "What the plan chooses from", "Separate lists, one value a row.", columns)
     sheet.add_header(frozen_columns=0)
-    sheet.add_rows(zip_longest(instance.prices if isinstance(instance.prices, list) else [], instance.lead_times or []))
+    sheet.add_rows(zip_longest(*lists))
 
 
 def _periods(book: Book, request: Request, periods: list[Period]) -> None:

@@ -25,6 +25,9 @@ def add_zones(instance: dict[str, Any], sheets: RequestSheets) -> Roster:
     for i, channel, row, cells in _channels(zones, forecast, layout.FORECAST_ENTRIES):
         if channel:
             entries[i].setdefault("forecast", {})[channel] = {**cells, "units": forecast.series(row)}
+    for i, channel, _, cells in _channels(zones, sheets.records(layout.EVIDENCE, _PATH), layout.EVIDENCE_ENTRIES):
+        if channel:
+            entries[i].setdefault("evidence", {})[channel] = cells
     sizes = sheets.records(layout.MARKET_SIZE, _PATH, names)
     for i, row in zones.one_row_each(sizes):
         entries[i]["market_size"] = sizes.series(row)

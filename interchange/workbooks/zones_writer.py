@@ -54,6 +54,19 @@ def add_forecast(book: Book, zones: list[Part], labels: Labels) -> None:
     )
 
 
+def add_evidence(book: Book, zones: list[Part]) -> None:
+    columns = [*_ZONE_AND_CHANNEL, *map(column, layout.EVIDENCE_ENTRIES)]
+    explanation = "Optional. The prices and the volume of each channel's past. The plan warns where it leaves them."
+    sheet = Sheet(book, layout.EVIDENCE, "What the demand rests on", explanation, columns)
+    sheet.add_header(frozen_columns=2)
+    sheet.add_rows(
+        (zone["id"], name, *values(own, layout.EVIDENCE_ENTRIES))
+        for zone in zones
+        for name, own in zone.get("evidence", {}).items()
+        if own
+    )
+
+
 def add_baseline_lead_times(book: Book, baseline: Baseline | None, labels: Labels) -> None:
     given = baseline.lead_times if baseline else None
     by_zone = dict(enumerate(given, 1)) if isinstance(given, list) else given if isinstance(given, dict) else {}

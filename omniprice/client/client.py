@@ -15,8 +15,10 @@ from omniprice.client.answers import Job, Page, Study, Submission, Trace, read
 from omniprice.client.bodies import Document, body_of
 from omniprice.client.errors import WaitTimeout
 from omniprice.client.transport import Transport, back_off, retry_after
-from solver_core.estimation import DemandFit, Pooling
+from solver_core.estimation import DemandFit, FitOptions, Pooling
 from solver_core.schema import Plan, TracePoint
+from solver_core.schema.evidence import Source
+from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyResult
 
 SubmissionT = TypeVar("SubmissionT", bound=Submission)
@@ -96,6 +98,28 @@ class Client:
     def validate(self, request: Document) -> None:
         """Raises `InvalidRequest` if `submit` would. Nothing is queued."""
         self._post("validate", request)
+
+    def build_season(
+        self,
+        file: Document | Sequence[Mapping[str, Any]],
+        source: Source,
+        *,
+        into: Document | None = None,
+        keep: bool = False,
+        **answers: Any,
+    ) -> Season:
+        """A request from a "forecast" or from "history": a file, or its rows. Without one, see the season's `needs`.
+
+        `answers` are the route's other parameters, such as `unit_cost=17` or `where={"type": "organic"}`.
+        """
+        params: dict[str, Any] = {"source": source, "keep": keep}
+        for name, value in answers.items():
+            if name not in (*Answers.model_fields, *FitOptions.model_fields) or name == "horizon":
+                raise TypeError(f"build_season() got an unexpected keyword argument '{name}'")
+            if value is not None:
+                params[name] = [f"{key}:{item}" for key, item in value.items()] if isinstance(value, Mapping) else value
+        parts = {name: (name, *body_of(part)) for name, part in (("file", file), ("request", into)) if part is not None}
+        return read(Season, self._transport.send("POST", "seasons", params=params, files=parts))
 
     def study(
         self, request: Document, *, timeout: float | None = None, on_progress: Callable[[Study], None] | None = None

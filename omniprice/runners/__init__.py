@@ -6,8 +6,10 @@ from typing import Protocol
 
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
-from solver_core.estimation import DemandFit, Pooling
+from solver_core.estimation import DemandFit, FitOptions, Pooling
 from solver_core.schema import Plan, Request
+from solver_core.schema.evidence import Source
+from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyRequest, StudyResult
 
 
@@ -15,6 +17,10 @@ class Runner(Protocol):
     """After Ctrl-C, `solve` and `study` return what they have so far."""
 
     def solve(self, request: Request) -> Plan: ...
+
+    def season(
+        self, file: bytes, source: Source, answers: Answers, options: FitOptions, into: Request | None, keep: bool
+    ) -> Season: ...
 
     def study(self, request: StudyRequest) -> StudyResult: ...
 

@@ -7,8 +7,10 @@ import solver_core
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
 from solver_core import Plan, Progress, Request, studies
-from solver_core.estimation import DemandFit, Pooling, fit_demand
+from solver_core.estimation import DemandFit, FitOptions, Pooling, fit_demand
+from solver_core.schema.evidence import Source
 from solver_core.schema.request import Method
+from solver_core.seasons import Answers, Season
 
 
 class LocalRunner:
@@ -22,6 +24,11 @@ class LocalRunner:
             return solver_core.solve(
                 request.instance, request.options, self._show, self._should_stop, baseline=request.baseline
             )
+
+    def season(
+        self, file: bytes, source: Source, answers: Answers, options: FitOptions, into: Request | None, keep: bool
+    ) -> Season:
+        return interchange.read_season(file, source, answers, options, into=into, keep=keep)
 
     def study(self, request: studies.StudyRequest) -> studies.StudyResult:
         self._warm_up(request.options.method)

@@ -8,8 +8,10 @@ import typer
 from omniprice import Client, Job, Study
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
-from solver_core.estimation import DemandFit, Pooling
+from solver_core.estimation import DemandFit, FitOptions, Pooling
 from solver_core.schema import Plan, Request
+from solver_core.schema.evidence import Source
+from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyRequest, StudyResult
 
 # A wrong address should be told soon, but a job that is under way is worth waiting out a restart for.
@@ -43,6 +45,12 @@ class RemoteRunner:
             job = self._brisk.submit(request)
             self._progress.say(f"Job {job.id}")
             return self._patient.wait(job, on_progress=watch)
+
+    def season(
+        self, file: bytes, source: Source, answers: Answers, options: FitOptions, into: Request | None, keep: bool
+    ) -> Season:
+        given = answers.model_dump(exclude_none=True) | options.model_dump(exclude_defaults=True)
+        return self._brisk.build_season(file, source, into=into, keep=keep, **given)
 
     def study(self, request: StudyRequest) -> StudyResult:
         def watch(study: Study) -> None:

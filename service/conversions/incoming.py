@@ -6,8 +6,10 @@ from typing import TypeVar
 
 import interchange
 from service.views import Validation
-from solver_core.estimation import Pooling, fit_demand
+from solver_core.estimation import FitOptions, Pooling, fit_demand
 from solver_core.schema import InvalidInput, Request
+from solver_core.schema.evidence import Source
+from solver_core.seasons import Answers
 from solver_core.studies import StudyRequest, expand
 from storage.documents import Document
 from storage.submissions import Work
@@ -73,6 +75,22 @@ def demand_fit(body: Payload, controls: list[str], pool: Pooling) -> str:
         max_bytes=body.max_bytes,
     )
     return fit_demand(history, pool).model_dump_json()
+
+
+def season(
+    body: Payload, into: Payload | None, source: Source, answers: Answers, options: FitOptions, keep: bool
+) -> str:
+    return interchange.read_season(
+        body.content,
+        source,
+        answers,
+        options,
+        into=into and _read(Request, into, None)[1],
+        keep=keep,
+        content_type=body.content_type,
+        content_encoding=body.content_encoding,
+        max_bytes=body.max_bytes,
+    ).model_dump_json()
 
 
 def _read(model: type[RequestT], body: Payload, max_time_limit: float | None) -> tuple[Heading, RequestT]:

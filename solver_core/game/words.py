@@ -1,10 +1,15 @@
 """Numbers and lists as they read in a sentence."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
-from solver_core.game.market import Market
 from solver_core.schema.base import path_of
+
+if TYPE_CHECKING:  # a season is put into words without the numerical libraries
+    from solver_core.game.market import Market
 
 
 def amount(value: float) -> str:

@@ -7,12 +7,13 @@ import numpy as np
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
 from solver_core.game.words import amount, capitalized, listing, periods_named, retailer_named, term_named, zones_named
+from solver_core.report.evidence import Past, forecasts, posted_prices
 from solver_core.runtime.compiled import Floats
 from solver_core.schema import CHANNELS
+from solver_core.schema.forecast import FORECAST_REACH
 from solver_core.schema.plan import BaselineScore
 
 _UNLIKE_THE_FORECAST = 0.1  # an optimising retailer's mean distance from the prices that it is expected to charge
-_FAR_OUTSIDE = 0.2  # below a channel's lowest forecast price, or above its highest
 # A zone's costs, with the channels in which each arises.
 _ZONE_COSTS = {
     ("store", "replenishment_cost"): [STORE, ONLINE],
@@ -28,9 +29,7 @@ def assumptions(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
     yield from _endless_deals(market, plan)
     yield from _shorted_deals(market, plan)
     if any(zone.forecast for zone in market.instance.zones):
-        decisions, (units, forecast) = plan.decisions, _forecasts(market)
-        retail = decisions.store_price, decisions.online_price[market.retailer]
-        posted = np.stack(np.broadcast_arrays(*retail, decisions.direct_price, decisions.direct_price))
+        posted, (units, forecast) = posted_prices(market, plan), forecasts(market)
         yield from _unlikely_retailers(market, plan, posted, forecast, units)
         yield from _extrapolation(market, posted, forecast, units)
     yield from _costs_left_out(market)
@@ -75,16 +74,6 @@ def _shorted_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]
             )
 
 
-def _forecasts(market: Market) -> tuple[Floats, Floats]:
-    """The units and the prices, by [channel, zone, period]. Where none are forecast, the units are 0."""
-    units, prices = np.zeros((len(CHANNELS), *market.size.shape)), np.ones((len(CHANNELS), *market.size.shape))
-    for z, zone in enumerate(market.instance.zones):
-        for c, name in enumerate(CHANNELS):
-            if market.has_channel[z, c] and (channel := getattr(zone.forecast, name, None)):
-                units[c, z], prices[c, z] = channel.units, channel.price
-    return units, prices
-
-
 def _unlikely_retailers(
     market: Market, plan: Evaluation, posted: Floats, forecast: Floats, units: Floats
 ) -> Iterator[tuple[str, str]]:
@@ -106,10 +95,13 @@ def _unlikely_retailers(
 
 
 def _extrapolation(market: Market, posted: Floats, forecast: Floats, units: Floats) -> Iterator[tuple[str, str]]:
+    """Where the prices of the past are known, the plan is held against those instead."""
+    past = Past.of(market)
+    units = units * np.isnan(past.lowest + past.highest)[:, :, None]
     lowest = forecast.min(axis=2, keepdims=True, where=units > 0, initial=np.inf)
     highest = forecast.max(axis=2, keepdims=True, where=units > 0, initial=1e-300)
     beyond = np.where(units > 0, np.maximum(1 - posted / lowest, posted / highest - 1), 0.0)
-    if (far := beyond > _FAR_OUTSIDE).any():
+    if (far := beyond > FORECAST_REACH).any():
         channels = listing([name for name, own in zip(CHANNELS, far, strict=True) if own.any()])
         yield (
             "prices_outside_forecast",

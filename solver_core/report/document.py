@@ -11,6 +11,7 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import ONLINE, STORE, Market
 from solver_core.methods.run import OPTIMAL
 from solver_core.report.baseline import breakdown_of, profit_of, retailer_results, uplift
+from solver_core.report.evidence import plan_evidence
 from solver_core.report.explanation import binding_limits
 from solver_core.report.notices import notices
 from solver_core.schema import CHANNELS, Options, Plan
@@ -51,6 +52,7 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
         ),
         baseline=search.baseline,
         uplift=uplift(plan, search.baseline) if search.baseline else None,
+        evidence=plan_evidence(market, plan),
     )
 
 

@@ -8,6 +8,8 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
 from solver_core.game.words import amount, capitalized, listing, periods_named, retailer_named, zones_named
 from solver_core.report.assumptions import assumptions, taken_from_retailers
+from solver_core.report.evidence import beyond_evidence, supported_prices
+from solver_core.runtime.compiled import Flags, Floats
 from solver_core.schema.input_warnings import input_warnings
 from solver_core.schema.plan import NOTHING_SELLS, BaselineScore, Notice
 
@@ -20,7 +22,7 @@ _PROTECTIONS = (
 
 def notices(market: Market, plan: Evaluation, baseline: BaselineScore | None) -> list[Notice]:
     first = input_warnings(market.instance, plan.decisions.direct_price.tolist(), float(plan.sales.sum()))
-    checks = (_losses, _early_shipping, _refused_orders, _small_deliveries, assumptions)
+    checks = (beyond_evidence, _losses, _early_shipping, _refused_orders, _small_deliveries, assumptions)
     found = [finding for check in checks for finding in check(market, plan)]
     found += taken_from_retailers(market, plan, baseline) if baseline else ()
     if not any(notice.code == NOTHING_SELLS for notice in first):  # or a longer list would be the wrong advice
@@ -111,8 +113,26 @@ def _list_ends(market: Market, plan: Evaluation, undecided: list[int]) -> Iterat
                 if where.any()
             ]
             if places:
-                yield (
-                    "price_at_end_of_list",
-                    f"The list's {end} price, {amount(price)}, is {listing(places)}. "
-                    f"A better price may lie beyond it: extend {path}.",
-                )
+                cells = np.array([at_end[name].any(axis=1) for name in ("store", "online", "direct", "direct")])
+                code, advice = _beyond_the_list(market, path, prices, end, cells & market.has_channel.T)
+                yield code, f"The list's {end} price, {amount(price)}, is {listing(places)}. {advice}"
+
+
+def _beyond_the_list(market: Market, path: str, prices: Floats, end: str, cells: Flags) -> tuple[str, str]:
+    """`cells` are the channels and zones that have this end's price. The evidence of all must leave room for a step."""
+    advice = f"A better price may lie beyond it: extend {path}"
+    if not market.instance.has_evidence:
+        return "price_at_end_of_list", f"{advice}."
+    lowest, highest = supported_prices(market)
+    if end == "lowest":
+        edge = lowest[cells].max()
+        has_room = edge <= 2 * prices[0] - prices[1]
+    else:
+        edge = highest[cells].min()
+        has_room = edge >= 2 * prices[-1] - prices[-2]
+    if has_room:
+        return "price_at_end_of_list", f"{advice} as far as {amount(edge)}, where the evidence ends."
+    return (
+        "price_at_end_of_evidence",
+        "The model might go further, but nothing shows how customers respond there. Only a price test can tell.",
+    )

@@ -8,6 +8,7 @@ from solver_core.schema import limits
 from solver_core.schema.base import ByPeriod, Complaint, Input, LeadTime, Number, Price, Quantity, about, each_period
 
 DEFAULT_SWITCHING = 0.25
+FORECAST_REACH = 0.2  # how far below a forecast's lowest price, or above its highest, an elasticity is trusted
 _NO_ODDS = -30.0  # the logarithm of the odds of a channel that sells nothing
 
 

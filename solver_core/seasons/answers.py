@@ -16,7 +16,7 @@ _Price = Annotated[float, Field(ge=1e-6, le=limits.MAX_MONEY / 10, allow_inf_nan
 
 
 class Answers(BaseModel, extra="forbid", frozen=True):
-    """Each takes the place of what the file shows, or of what would be assumed."""
+    """A season lists those that apply to its file as its questions."""
 
     price: _Price | None = about("Today's price in stores, without a deal, in money.", 49.9, default=None)
     direct_price: _Price | None = about("Today's price in your own shop, in money.", 54.9, default=None)

@@ -1,0 +1,124 @@
+"""`omniprice season`."""
+
+import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from omniprice.commands.options import ApiKey, AsJson, Quiet, Server
+
+if TYPE_CHECKING:
+    from solver_core.seasons import Season
+
+_FILE, _TODAY, _COSTS, _SEASON = "The file", "Today's terms", "Costs and capacity", "The season"
+
+
+def _option(help: str, panel: str, **more: Any) -> Any:
+    return typer.Option(help=help, rich_help_panel=panel, **more)
+
+
+def _file(help: str) -> Any:
+    return _option(help, _FILE, exists=True, dir_okay=False, allow_dash=True)
+
+
+Listed = list[str] | None
+Amount = float | None
+
+
+def season(
+    context: typer.Context,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", dir_okay=False, help="The request, as .xlsx or .json.")
+    ] = None,
+    as_json: AsJson = False,
+    quiet: Quiet = False,
+    forecast: Annotated[Path | None, _file("Units by zone, channel and period, or a year's totals.")] = None,
+    history: Annotated[Path | None, _file("Sales history, as your system exports it.")] = None,
+    columns: Annotated[Listed, _option("Which heading holds what, as in zone:Store.", _FILE, metavar="LIST")] = None,
+    where: Annotated[Listed, _option("Only these rows, as in type:organic.", _FILE, metavar="LIST")] = None,
+    controls: Annotated[Listed, _option("A history's other columns that move sales.", _FILE, metavar="LIST")] = None,
+    pool: Annotated[
+        Literal["none", "partial", "sensitivities", "all"] | None, _option("What a history's zones share.", _FILE)
+    ] = None,
+    switching: Annotated[Amount, _option("Stands in for a history's market sizes.", _FILE)] = None,
+    into: Annotated[Path | None, _file("A request whose terms stay, and whose zones are replaced.")] = None,
+    keep: Annotated[
+        bool, typer.Option("--keep", help="Keep its zones too, and refit them.", rich_help_panel=_FILE)
+    ] = False,
+    price: Annotated[Amount, _option("The shelf price, without a deal.", _TODAY)] = None,
+    direct_price: Annotated[Amount, _option("The price in your own shop.", _TODAY)] = None,
+    wholesale_price: Annotated[Amount, _option("What a retailer pays for a unit.", _TODAY)] = None,
+    elasticity: Annotated[Amount, _option("The percentage of units that a price rise of 1% loses.", _TODAY)] = None,
+    lead_time: Annotated[Amount, _option("The days that a home delivery takes.", _TODAY)] = None,
+    deal_fee: Annotated[Amount, _option("What a retailer gets for a period's promotion.", _TODAY)] = None,
+    unit_cost: Annotated[Amount, _option("To make a unit.", _COSTS)] = None,
+    transport_cost: Annotated[Amount, _option("To bring a unit to a store.", _COSTS)] = None,
+    replenishment_cost: Annotated[Amount, _option("For a delivery to a store, whatever its size.", _COSTS)] = None,
+    holding_cost: Annotated[Amount, _option("To keep a unit in stock for a period.", _COSTS)] = None,
+    shipping_cost: Annotated[Amount, _option("To ship an order home.", _COSTS)] = None,
+    capacity: Annotated[Amount, _option("The most units made in a period.", _COSTS)] = None,
+    periods: Annotated[int | None, _option("How many to plan, from history or totals.", _SEASON)] = None,
+    period_length: Annotated[
+        Literal["day", "week", "month", "quarter"] | None, _option("Where the file does not show it.", _SEASON)
+    ] = None,
+    start: Annotated[datetime.datetime | None, _option("The first day.", _SEASON, formats=["%Y-%m-%d"])] = None,
+    deal_periods: Annotated[int | None, _option("The most periods with a deal; 0 for none.", _SEASON)] = None,
+    name: Annotated[str | None, _option("For people.", _SEASON)] = None,
+    sku: Annotated[str | None, _option("The product's code, for price lists.", _SEASON)] = None,
+    currency: Annotated[str | None, _option("Such as EUR, for price lists.", _SEASON)] = None,
+    server: Server = None,
+    api_key: ApiKey = None,
+) -> None:
+    """Build a request from a forecast or from sales history. It asks for what the file cannot tell."""
+    import interchange
+    from omniprice.commands import files
+    from omniprice.commands.exits import plain_endings
+    from omniprice.runners import open_runner
+    from omniprice.terminal.season import show_season
+    from omniprice.terminal.text import open_console
+    from solver_core.estimation import FitOptions
+    from solver_core.schema import Request, parse
+    from solver_core.seasons import Answers
+
+    if (forecast and history) or not (file := forecast or history):
+        raise typer.BadParameter("Give one file, as --forecast or as --history.")
+    files.check_destination(output, "--output", "xlsx", "json")
+    with plain_endings() as interrupt:
+        answers = parse(Answers, {field: context.params[field] for field in Answers.model_fields})
+        given = {"columns": columns, "where": where, "controls": controls, "pool": pool, "switching": switching}
+        request = interchange.read_body(Request, files.read_bytes(into)) if into else None
+        with open_runner(server, api_key, quiet, interrupt) as runner:
+            built = runner.season(
+                files.read_bytes(file),
+                "history" if history else "forecast",
+                answers,
+                parse(FitOptions, given),
+                request,
+                keep,
+            )
+        if as_json:
+            typer.echo(files.json_of(built), nl=False)
+        else:
+            show_season(open_console(), built)
+        save_season(built, output, quiet)
+
+
+def save_season(built: "Season", output: Path | None, quiet: bool, command: str = "") -> None:
+    """Raises `InvalidInput` with the options that `command` still needs."""
+    from interchange import write_request
+    from omniprice.commands import files
+    from omniprice.terminal.season import option_of
+    from solver_core.schema import Fault, InvalidInput
+
+    if not (request := built.request):
+        raise InvalidInput(
+            [Fault(path=command + option_of(need), message=f"{need.question} {need.typical}") for need in built.needs]
+        )
+    if output:
+        is_json = files.format_of(output) == "json"
+        files.save(
+            output, files.json_of(request, exclude_unset=True) if is_json else write_request(request).content, quiet
+        )
+    elif not quiet:
+        typer.echo("Add --output season.xlsx to keep it, and plan it with: omniprice solve season.xlsx", err=True)

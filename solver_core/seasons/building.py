@@ -1,0 +1,53 @@
+"""From an outlook and the answers to a season."""
+
+from solver_core.estimation import DemandFit
+from solver_core.schema import CHANNELS, Request, parse
+from solver_core.seasons.answers import Answers
+from solver_core.seasons.interview import Interview
+from solver_core.seasons.merging import is_same_product, merged_request, shares_zones
+from solver_core.seasons.outlook import Outlook, series_in
+from solver_core.seasons.results import Season
+from solver_core.seasons.starting import new_request
+from solver_core.seasons.timing import settle_periods
+from solver_core.seasons.zones import settle_prices
+
+
+def build_season(outlook: Outlook, answers: Answers, into: Request | None = None, *, keep: bool = False) -> Season:
+    """A new request, or `into` with this demand. The outlook is used up. Raises `InvalidInput`.
+
+    With `keep`, the zones and channels of `into` stay, unless it has none of the outlook's.
+    """
+    interview = Interview(answers)
+    settle_prices(outlook, interview)
+    keep = keep and into is not None and shares_zones(outlook, into.instance)
+    if into and not keep and not is_same_product(outlook, into.instance):
+        into = None
+        interview.assume(
+            "request_not_used",
+            "The request's prices are far from the file's, so it seems to be another product's. This is a new season.",
+        )
+    settle_periods(outlook, interview, into.instance if into else None)
+    fields = merged_request(outlook, into, keep, interview) if into else new_request(outlook, interview)
+    request = parse(Request, fields) if fields else None
+    zones = request.instance.zones if request else None
+    return Season(
+        request=request,
+        questions=interview.close(),
+        assumptions=interview.assumptions,
+        warnings=[*interview.warnings, *outlook.notices],
+        source=outlook.evidence.source,
+        zones=[zone.id for zone in zones or outlook.zones],
+        channels=[
+            name
+            for name in CHANNELS
+            if (any(z.has(name) for z in zones) if zones else series_in(outlook.zones, [name]))
+        ],
+        periods=[period.label or str(number) for number, period in enumerate(outlook.periods, 1)],
+        fit=outlook.fit and _without_forecasts(outlook.fit),
+    )
+
+
+def _without_forecasts(fit: DemandFit) -> DemandFit:
+    """The request has them, for the season's own periods."""
+    zones = [zone.model_copy(update={"forecast": None}) for zone in fit.zones]
+    return fit.model_copy(update={"zones": zones, "periods": []})

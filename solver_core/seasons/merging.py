@@ -1,0 +1,202 @@
+"""An outlook's demand in a request that already has its terms."""
+
+import statistics
+from collections.abc import Sequence
+
+from solver_core.game.words import amount, listing
+from solver_core.schema import CHANNELS, Instance, InvalidInput, Request
+from solver_core.schema.accounts import SOLE_RETAILER
+from solver_core.seasons.interview import Interview
+from solver_core.seasons.outlook import RETAIL, Outlook, ZoneOutlook, series_in, usual_price
+from solver_core.seasons.starting import todays_shipping
+from solver_core.seasons.zones import Fields, evidence_of, forecast_of, present, settle_customers
+
+_ALIKE = 2.0  # times the other, or that fraction of it
+_DEMAND_FIELDS = ("market_size", "demand", "forecast", "evidence")
+
+
+def shares_zones(outlook: Outlook, instance: Instance) -> bool:
+    return not {_key(zone.id) for zone in outlook.zones}.isdisjoint(_key(zone.id) for zone in instance.zones)
+
+
+def is_same_product(outlook: Outlook, instance: Instance) -> bool:
+    """Whether the request's prices could be those of the outlook's product."""
+    price, shelves = usual_price(series_in(outlook.zones)), series_in(outlook.zones, RETAIL)
+    listed = [price for account in instance.accounts() for price in account.price_list] + instance.price_list
+    has_margin = not shelves or any(
+        each.contract.wholesale_price < usual_price(shelves) for each in instance.accounts()
+    )
+    return not price or (has_margin and min(listed) / _ALIKE <= price <= max(listed) * _ALIKE)
+
+
+def merged_request(outlook: Outlook, request: Request, keep: bool, interview: Interview) -> Fields | None:
+    """With `keep`, the request's zones and channels stay. Otherwise the outlook's take their place."""
+    fields = request.model_dump(exclude_unset=True)
+    instance, before = fields["instance"], {_key(zone["id"]): zone for zone in fields["instance"]["zones"]}
+    pairs = [(zone, before.get(_key(zone.id), {"id": zone.id})) for zone in outlook.zones]
+    if keep:
+        is_history = outlook.evidence.source == "history"
+        pairs = [(new, old) for new, old in pairs if _key(new.id) in before and (_refits(new, old) or not is_history)]
+        if not pairs:
+            raise InvalidInput.at(
+                "instance.zones",
+                "Each gives a forecast, or has no usable history, so keeping them would change nothing: "
+                "replace them with the history's zones instead.",
+            )
+    if forecast := [new for new, old in pairs if not _refits(new, old)]:
+        instance["customers"] = settle_customers(outlook, forecast, interview, request.instance.customers)
+    if not interview.is_complete:
+        return None
+    _note_channels(pairs, keep, interview)
+    _note_market_sizes([old["id"] for new, old in pairs if _refits(new, old) and _scale(new, old) != 1], interview)
+    after = {_key(new.id): _zone(new, old, keep) for new, old in pairs}
+    others = [zone for key, zone in before.items() if key not in after]
+    instance["zones"] = list((before | after).values() if keep else after.values())
+    left_out = [
+        *(outlook.evidence.zones_left_out or []),
+        *(z.id for z in outlook.zones if _key(z.id) not in before and keep),
+    ]
+    instance["evidence"] = outlook.evidence.model_dump(exclude_none=True) | present(zones_left_out=left_out or None)
+    _note_zones(others, [new.id for new, _ in pairs if _key(new.id) not in before], keep, interview)
+    _place_with_retailers(instance, outlook, interview)
+    if fields.get("baseline"):
+        _mend_baseline(fields["baseline"], request, instance, forecast, interview)
+    _note_terms(request.instance, interview)
+    return fields
+
+
+def _key(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def _refits(new: ZoneOutlook, old: Fields) -> bool:
+    """A zone that gives its channels' utilities keeps that form, in which each has a price sensitivity of its own."""
+    return old.get("demand") is not None and any(series.demand for series in new.channels.values())
+
+
+def _channels(zone: Fields) -> Fields:
+    return {name: given for name, given in (zone.get("forecast") or zone.get("demand") or {}).items() if given}
+
+
+def _zone(new: ZoneOutlook, old: Fields, keep: bool) -> Fields:
+    rest = {name: value for name, value in old.items() if name not in _DEMAND_FIELDS}
+    if not _refits(new, old):
+        fields = forecast_of(new)
+        others = {name: given for name, given in (old.get("forecast") or {}).items() if keep}
+        return rest | fields | {"forecast": others | fields["forecast"]}
+    own = _channels(old)
+    fitted: Fields = {
+        name: _with_its_season(series.demand.model_dump(), own.get(name, {}))
+        for name, series in new.channels.items()
+        if series.demand
+    }
+    return rest | present(
+        market_size=[size * _scale(new, old) for size in old["market_size"]],
+        demand={name: given for name, given in own.items() if keep or name in new.channels} | fitted,
+        evidence=evidence_of(new, list(fitted)),
+    )
+
+
+def _with_its_season(fitted: Fields, before: Fields) -> Fields:
+    """An attraction by period keeps its ups and downs, around the fitted level."""
+    if not isinstance(season := before.get("attraction"), list):
+        return fitted
+    shift = fitted["attraction"] - statistics.median(season)
+    return fitted | {"attraction": [attraction + shift for attraction in season]}
+
+
+def _scale(new: ZoneOutlook, old: Fields) -> float:
+    """Of the request's market sizes. Near the history's they are a forecast; far from it, they count something else."""
+    own = statistics.fmean(old["market_size"])
+    if not (own and new.market_size) or (new.counts_customers and 1 / _ALIKE <= new.market_size / own <= _ALIKE):
+        return 1.0
+    return new.market_size / own
+
+
+def _place_with_retailers(instance: Fields, outlook: Outlook, interview: Interview) -> None:
+    """A new zone goes to the retailer that the file names, if the request has it, and else to the first."""
+    if not (retailers := instance.get("retailers")) or len(retailers) == 1:
+        return
+    ids, named = (
+        {_key(each["id"]): each["id"] for each in retailers},
+        {zone.id: zone.retailer for zone in outlook.zones},
+    )
+    strays = []
+    for zone in (zone for zone in instance["zones"] if not zone.get("retailer")):
+        zone["retailer"] = ids.get(key := _key(named[zone["id"]] or ""), retailers[0]["id"])
+        strays += [zone["id"]] * (key not in ids)
+    if strays:
+        interview.assume("retailer_assumed", f"Given to the retailer '{retailers[0]['id']}': {listing(strays)}.")
+    served = {zone["retailer"] for zone in instance["zones"]}
+    instance["retailers"] = [each for each in retailers if each["id"] in served]
+    if idle := [each["id"] for each in retailers if each["id"] not in served]:
+        interview.assume("retailers_removed", f"These retailers have no zone left, and were removed: {listing(idle)}.")
+
+
+def _mend_baseline(
+    baseline: Fields, request: Request, instance: Fields, forecast: Sequence[ZoneOutlook], interview: Interview
+) -> None:
+    """What it gives by zone or by retailer follows the zones and the retailers."""
+    assert request.baseline
+    ids, old_ids = [zone["id"] for zone in instance["zones"]], [zone.id for zone in request.instance.zones]
+    if isinstance(baseline.get("lead_times"), list | dict) and ids != old_ids:
+        known = dict(zip(old_ids, request.baseline.lead_time_table(request.instance), strict=True))
+        baseline["lead_times"] = {name: known.get(name, known[old_ids[0]]) for name in ids}
+    if baseline.get("deals"):
+        retailers = [each["id"] for each in instance.get("retailers") or [{"id": SOLE_RETAILER}]]
+        baseline["deals"] = {name: calendar for name, calendar in baseline["deals"].items() if name in retailers}
+    if not (baseline.get("direct_prices") and baseline.get("lead_times")):
+        today = todays_shipping(forecast, interview)
+        if isinstance(by_zone := today.get("lead_times"), dict):
+            today["lead_times"] = next(iter(by_zone.values())) if set(by_zone) != set(ids) else by_zone
+        baseline |= {name: given for name, given in today.items() if not baseline.get(name)}
+
+
+def _note_channels(pairs: Sequence[tuple[ZoneOutlook, Fields]], keep: bool, interview: Interview) -> None:
+    stay, gone = set[str](), set[str]()
+    for new, old in pairs:
+        for name in _channels(old):
+            series = next((series for channel, series in new.channels.items() if channel == name), None)
+            if series is None:
+                (stay if keep and (_refits(new, old) or old.get("forecast")) else gone).add(name)
+            elif _refits(new, old) and not series.demand:
+                stay.add(name)
+    if gone:
+        names = listing([name for name in CHANNELS if name in gone])
+        interview.assume("channels_removed", f"The request's {names} demand was removed where the file has none.")
+    if stay:
+        names = listing([name for name in CHANNELS if name in stay])
+        interview.assume(
+            "channels_kept",
+            f"The request's own {names} demand stays where the file cannot tell it. It rests on no history: "
+            "check it, or remove it.",
+        )
+
+
+def _note_market_sizes(zones: Sequence[str], interview: Interview) -> None:
+    if zones:
+        interview.assume(
+            "market_sizes_rescaled",
+            f"The market sizes were brought to the history's level, with their highs and lows, in {listing(zones)}. "
+            "The fitted demand is a share of that.",
+        )
+
+
+def _note_zones(others: Sequence[Fields], added: Sequence[str], keep: bool, interview: Interview) -> None:
+    if added:
+        interview.assume("zones_added", f"New from the file, with no costs of their own yet: {listing(added)}.")
+    if others and not keep:
+        interview.assume("zones_removed", f"Not in the file, so removed: {listing([zone['id'] for zone in others])}.")
+    for reason, has_forecast in (("No usable history", False), ("Planned from a forecast", True)) if keep else ():
+        if names := [zone["id"] for zone in others if bool(zone.get("forecast")) == has_forecast]:
+            interview.assume("zones_kept", f"{reason}, so unchanged: {listing(names)}.")
+
+
+def _note_terms(instance: Instance, interview: Interview) -> None:
+    prices = instance.price_list
+    interview.assume(
+        "terms_kept",
+        f"All else is as the request had it, such as the unit cost of {amount(instance.factory.unit_cost)}, the "
+        f"wholesale price of {amount(instance.contract.wholesale_price)}, the prices from {amount(prices[0])} to "
+        f"{amount(prices[-1])}, the capacity and today's prices. Check that they are this product's.",
+    )

@@ -1,0 +1,108 @@
+"""Demand as a forecast table or a fit gives it, before the gaps are filled."""
+
+import statistics
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from solver_core.estimation.results import DemandFit, ZoneFit
+from solver_core.schema import InvalidInput
+from solver_core.schema.base import each_period
+from solver_core.schema.evidence import Evidence, Seen
+from solver_core.schema.forecast import FORECAST_REACH, Customers
+from solver_core.schema.instance import Channel, Period
+from solver_core.schema.plan import Notice
+from solver_core.schema.zone import RetailDemand
+from solver_core.seasons.periods import year_named
+
+RETAIL: tuple[Channel, ...] = ("store", "online")
+SHIPPED: tuple[Channel, ...] = ("direct", "dropship")
+
+
+@dataclass
+class Series:
+    """One channel in one zone."""
+
+    units: list[float]
+    price: float | list[float] | None = None
+    lead_time: float | list[float] | None = None
+    seen: Seen | None = None
+    demand: RetailDemand | None = None  # as fitted
+
+    @property
+    def prices(self) -> list[float]:
+        """By period."""
+        return each_period(self.price or 0.0, len(self.units))
+
+    @property
+    def supported(self) -> tuple[float, float]:
+        """The lowest and the highest price of which anything is known."""
+        seen = self.seen or Seen()
+        return (
+            seen.lowest_price or min(self.prices) * (1 - FORECAST_REACH),
+            seen.highest_price or max(self.prices) * (1 + FORECAST_REACH),
+        )
+
+
+@dataclass
+class ZoneOutlook:
+    id: str
+    channels: dict[Channel, Series]
+    retailer: str | None = None
+    customers: Customers | None = None
+    market_size: float | None = None  # to which the fitted demand is relative
+    counts_customers: bool = False  # the history gave that size. Otherwise it is only a scale
+
+
+@dataclass
+class Outlook:
+    zones: list[ZoneOutlook]
+    periods: list[Period]
+    evidence: Evidence = field(default_factory=lambda: Evidence(source="forecast"))
+    is_year: bool = False  # its first period is a whole year, to be spread over the season
+    notices: list[Notice] = field(default_factory=list)  # from reading the file
+    fit: DemandFit | None = None
+
+
+def series_in(zones: Iterable[ZoneOutlook], channels: Iterable[Channel] = RETAIL + SHIPPED) -> list[Series]:
+    return [zone.channels[name] for zone in zones for name in channels if name in zone.channels]
+
+
+def usual_price(series: Iterable[Series]) -> float:
+    """One of the prices themselves, so that it keeps its ending."""
+    return statistics.median_low(price for each in series for price in each.prices)
+
+
+def outlook_of(fit: DemandFit) -> Outlook:
+    """What the fit cannot forecast goes on at its mean. Where that is everything, the history is a plain forecast."""
+    assert fit.summary  # only a released server's fit has none
+    summary, totals = fit.summary, {zone.id for zone in fit.left_out if zone.reason == "total_zone"}
+    is_fitted, periods = any(zone.forecast for zone in fit.zones), fit.periods
+    zones = [
+        ZoneOutlook(zone.id, channels, zone.retailer, zone.customers, zone.market_size, summary.switching is None)
+        for zone in fit.zones
+        if zone.id not in totals and (channels := dict(_channels(zone, len(periods), is_fitted)))
+    ]
+    if not zones:
+        raise InvalidInput.at("rows", "Nothing was sold in this history: check the column of the units.")
+    kept = {zone.id for zone in zones}
+    left_out = list(dict.fromkeys(zone.id for zone in (*fit.zones, *fit.left_out) if zone.id not in kept))
+    evidence = Evidence(
+        source="history" if is_fitted else "forecast",
+        periods=summary.periods if is_fitted else None,
+        forecast_error=summary.holdout_error if is_fitted else None,
+        zones_left_out=left_out or None,
+    )
+    if is_year := bool(year_named(summary.first_period) and year_named(summary.last_period)):
+        periods = [Period(label=summary.last_period)]
+    return Outlook(zones, periods, evidence, is_year, fit.warnings if is_fitted else [], fit)
+
+
+def _channels(zone: ZoneFit, periods: int, is_fitted: bool) -> Iterator[tuple[Channel, Series]]:
+    for name, past in zone.seen.items():
+        prices = {"lowest_price": past.min_price, "highest_price": past.max_price} if is_fitted else {}
+        seen = Seen(**prices, usual_units=past.units_per_period)
+        if forecast := getattr(zone.forecast, name, None):
+            lead_time = getattr(forecast, "lead_time", None)
+            yield name, Series(forecast.units, forecast.price, lead_time, seen, zone.demand.get(name))
+        elif past.units_per_period:
+            yield name, Series([past.units_per_period] * periods, past.regular_price, seen=seen)

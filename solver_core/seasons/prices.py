@@ -1,0 +1,49 @@
+"""Price lists that stay within the evidence."""
+
+import math
+from collections.abc import Sequence
+
+from solver_core.seasons.outlook import Series, usual_price
+from solver_core.seasons.zones import Fields
+
+_STEPS = 24  # at the most
+_ROUNDING = 1e-9
+
+
+def shared_range(series: Sequence[Series]) -> tuple[float, float]:
+    """The prices that the evidence of every one supports. The first is above the second where there are none."""
+    lowest, highest = zip(*(each.supported for each in series), strict=True)
+    return max(lowest), min(highest)
+
+
+def price_list(series: Sequence[Series], today: Sequence[float] = ()) -> Fields | list[float]:
+    """Round steps from the usual price, so that all keep its ending. Today's prices are always on it."""
+    (lowest, highest), usual = shared_range(series), usual_price(series)
+    if not lowest <= usual <= highest:
+        return sorted({usual, *today})
+    step = _round_step((highest - lowest) / _STEPS, usual)
+    steps = range(math.ceil((lowest - usual) / step - _ROUNDING), math.floor((highest - usual) / step + _ROUNDING) + 1)
+    ladder = [float(f"{usual + count * step:.12g}") for count in steps]
+    if len(ladder) > 1 and set(today) <= set(ladder):
+        return {"min": ladder[0], "max": ladder[-1], "step": step}
+    return sorted({*ladder, *today})
+
+
+def ends_of(prices: Fields | list[float]) -> tuple[float, float]:
+    return (prices["min"], prices["max"]) if isinstance(prices, dict) else (prices[0], prices[-1])
+
+
+def in_coins(money: float, price: float) -> float:
+    """Rounded down to the smallest amount that matters beside this price."""
+    coin = _coin(price)
+    return float(f"{math.floor(money / coin + _ROUNDING) * coin:.12g}")
+
+
+def _coin(price: float) -> float:
+    return 1.0 if price >= 500 else 0.01 if price >= 0.5 else 10.0 ** (math.floor(math.log10(price)) - 2)
+
+
+def _round_step(least: float, price: float) -> float:
+    least = max(least, _coin(price))
+    unit = 10.0 ** math.floor(math.log10(least))
+    return float(f"{next(unit * times for times in (1, 2, 5, 10) if unit * times >= least * (1 - _ROUNDING)):.1g}")

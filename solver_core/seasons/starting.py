@@ -1,0 +1,205 @@
+"""A new request around an outlook."""
+
+import statistics
+from collections.abc import Sequence
+
+from solver_core.estimation.results import RetailerFit
+from solver_core.game.words import amount, listing
+from solver_core.schema.accounts import SOLE_RETAILER
+from solver_core.seasons import deals
+from solver_core.seasons.interview import Interview, label_of
+from solver_core.seasons.outlook import RETAIL, SHIPPED, Outlook, ZoneOutlook, series_in, usual_price
+from solver_core.seasons.prices import ends_of, price_list, shared_range
+from solver_core.seasons.zones import Fields, forecast_of, present, settle_customers
+
+_BEHAVIOURS = {
+    "optimal": "to set the prices that gain it most",
+    "uniform": "to set the one price for all its stores that gains it most",
+}
+
+
+def new_request(outlook: Outlook, interview: Interview) -> Fields | None:
+    """None while an answer is missing. Every question is asked all the same."""
+    zones = outlook.zones
+    customers = settle_customers(outlook, zones, interview, None)
+    retailers = _retailers(outlook)
+    wholesale_prices = _wholesale_prices(outlook, retailers, interview)
+    unit_cost = interview.need("unit_cost", _share_of("the wholesale price", min(wholesale_prices.values()), 0.4, 0.7))
+    costs = _costs(outlook, interview)
+    names = {name: interview.offer(name) for name in ("name", "sku", "currency")}
+    trades = {
+        name: _trade(outlook, own, fitted, wholesale_prices[name] or 0.0)
+        for name, (own, fitted) in retailers.items()
+        if series_in(own, RETAIL)
+    }
+    deals.ask_about_deals(list(trades.values()), interview)
+    if not interview.is_complete:
+        return None
+    _check_margins(list(trades.values()), unit_cost, interview)
+    terms = {name: deals.deals_for(trade, interview) for name, trade in trades.items()}
+    if trades:
+        deals.describe_deals(next(iter(trades.values())), len(trades) - 1, interview)
+    accounts = [
+        {
+            "id": name,
+            "contract": present(wholesale_price=wholesale_prices[name], deals=terms.get(name, (None,))[0]),
+            **_pricing(name, trades.get(name), fitted, interview, is_first=position == 0),
+        }
+        for position, (name, (_, fitted)) in enumerate(retailers.items())
+    ]
+    several = len(accounts) > 1
+    contract = (
+        {"wholesale_price": accounts[0]["contract"]["wholesale_price"]} if several else accounts[0].pop("contract")
+    )
+    store = present(**{name: costs.get(name) for name in ("transport_cost", "replenishment_cost", "holding_cost")})
+    shared = present(store=store or None, delivery=present(base_cost=costs.get("shipping_cost")) or None)
+    baseline = todays_shipping(zones, interview)
+    instance = present(
+        **names,
+        periods=[period.model_dump(exclude_none=True) for period in outlook.periods],
+        prices=_direct_prices(zones, baseline.get("direct_prices", ()), interview),
+        contract=contract,
+        factory=present(unit_cost=unit_cost, holding_cost=costs["holding_cost"], capacity=costs["capacity"]),
+        customers=customers,
+        retailers=accounts if several or accounts[0] != {"id": SOLE_RETAILER} else None,
+        zones=[
+            {"id": zone.id, **present(retailer=_retailer_of(zone) if several else None), **forecast_of(zone), **shared}
+            for zone in zones
+        ],
+        evidence=outlook.evidence.model_dump(exclude_none=True),
+    )
+    # A calendar without deals is written out, since a baseline that is all empty counts as none.
+    calendars = {name: today or [None] * len(outlook.periods) for name, (_, today) in terms.items()}
+    return {"instance": instance, "baseline": baseline | present(deals=calendars or None)}
+
+
+def todays_shipping(zones: Sequence[ZoneOutlook], interview: Interview) -> Fields:
+    """The baseline's direct prices and lead times."""
+    if not (shipped := series_in(zones, SHIPPED)):
+        return {}
+    by_period = list(zip(*(series.prices for series in shipped), strict=True))
+    if any(len(set(prices)) > 1 for prices in by_period):
+        interview.assume(
+            "one_direct_price",
+            "Today's direct and dropship prices differ, and a plan has one for all zones. "
+            "It is compared with the middle one.",
+        )
+    lead_times = {zone.id: (series_in([zone], SHIPPED) or shipped)[0].lead_time for zone in zones}
+    first = shipped[0].lead_time
+    is_shared = not isinstance(first, list) and all(each == first for each in lead_times.values())
+    return {
+        "direct_prices": [statistics.median_low(prices) for prices in by_period],
+        "lead_times": first if is_shared else lead_times,
+    }
+
+
+def _retailer_of(zone: ZoneOutlook) -> str:
+    return zone.retailer or SOLE_RETAILER
+
+
+def _retailers(outlook: Outlook) -> dict[str, tuple[list[ZoneOutlook], RetailerFit | None]]:
+    fitted = {retailer.id: retailer for retailer in (outlook.fit.retailers if outlook.fit else [])}
+    retailers: dict[str, tuple[list[ZoneOutlook], RetailerFit | None]] = {}
+    for zone in outlook.zones:
+        retailers.setdefault(name := _retailer_of(zone), ([], fitted.get(name)))[0].append(zone)
+    return retailers
+
+
+def _wholesale_prices(
+    outlook: Outlook, retailers: dict[str, tuple[list[ZoneOutlook], RetailerFit | None]], interview: Interview
+) -> dict[str, float]:
+    """0 stands for one that is still needed, or that no sale pays."""
+    shown = {name: fitted.contract.wholesale_price if fitted else None for name, (_, fitted) in retailers.items()}
+    if not (shelves := series_in(outlook.zones, RETAIL)):
+        return dict.fromkeys(retailers, 0.0)
+    if None in shown.values():
+        answer = interview.need("wholesale_price", _share_of("the shelf price", usual_price(shelves), 0.5, 0.75))
+        return {name: price or answer or 0.0 for name, price in shown.items()}
+    answer = interview.confirm("wholesale_price", next(iter(shown.values())) if len(shown) == 1 else None)
+    return {name: (price or 0.0) if answer is None else answer for name, price in shown.items()}
+
+
+def _share_of(what: str, price: float, low: float, high: float) -> str:
+    figures = f": {amount(round(low * price, 2))} to {amount(round(high * price, 2))}" if price else ""
+    return f"Often {low:.0%} to {high:.0%} of {what}{figures}."
+
+
+def _costs(outlook: Outlook, interview: Interview) -> dict[str, float | None]:
+    """One that is not given stays out of the request, so that the plan says so too."""
+    names = ["transport_cost", "replenishment_cost"] * bool(series_in(outlook.zones, RETAIL)) + ["holding_cost"]
+    names += ["shipping_cost"] * bool(series_in(outlook.zones, SHIPPED))
+    costs = {name: interview.offer(name) for name in (*names, "capacity")}
+    if lacking := [label_of(name).lower() for name in names if costs[name] is None]:
+        interview.assume(
+            "costs_assumed", f"Taken as 0: the {listing(lacking)}. The profit is too high by what they really are."
+        )
+    if costs["capacity"] is None:
+        interview.assume("capacity_assumed", "The factory can make any amount, and there is no stock at the start.")
+    return costs
+
+
+def _trade(outlook: Outlook, zones: list[ZoneOutlook], fitted: RetailerFit | None, wholesale: float) -> deals.Trade:
+    shelves = series_in(zones, RETAIL)
+    pass_through = fitted.pricing.pass_through if fitted else None
+    promotions, share = deals.past_promotions(outlook.fit, fitted, usual_price(shelves))
+    return deals.Trade(shelves, wholesale, 1.0 if pass_through is None else pass_through, promotions, share)
+
+
+def _check_margins(trades: Sequence[deals.Trade], unit_cost: float, interview: Interview) -> None:
+    if trade := next((each for each in trades if each.wholesale_price >= usual_price(each.shelves)), None):
+        interview.warn(
+            "wholesale_price_too_high",
+            f"The wholesale price of {amount(trade.wholesale_price)} leaves a retailer nothing of the shelf price of "
+            f"{amount(usual_price(trade.shelves))}. Check that both are for the same unit.",
+        )
+    if trade := next((each for each in trades if unit_cost >= each.wholesale_price), None):
+        interview.warn(
+            "unit_cost_too_high",
+            f"The unit cost of {amount(unit_cost)} leaves you nothing of the wholesale price of "
+            f"{amount(trade.wholesale_price)}. Check that both are for the same unit.",
+        )
+
+
+def _pricing(
+    name: str, trade: deals.Trade | None, fitted: RetailerFit | None, interview: Interview, *, is_first: bool
+) -> Fields:
+    """One who optimises needs a price list within the evidence of all its stores. Without one, it follows a rule."""
+    if not trade:
+        return {}
+    behaviour, (lowest, highest) = fitted.pricing.behaviour if fitted else None, shared_range(trade.shelves)
+    if behaviour in _BEHAVIOURS and lowest < highest and lowest <= usual_price(trade.shelves) <= highest:
+        prices = price_list(trade.shelves)
+        interview.assume(
+            "retailer_behaviour",
+            f"'{name}' is taken {_BEHAVIOURS[behaviour]}, which matched its past prices best. It chooses from "
+            f"{' to '.join(map(amount, ends_of(prices)))}, which all its stores have seen.",
+        )
+        return {"pricing": {"behaviour": behaviour}, "prices": prices}
+    if behaviour in _BEHAVIOURS:
+        interview.warn(
+            "behaviour_not_used",
+            f"'{name}' seems {_BEHAVIOURS[behaviour]}, but its stores have seen no range of prices in common. "
+            "So it is taken to keep its regular prices, and to pass discounts on.",
+        )
+    elif is_first:
+        interview.assume(
+            "retailer_behaviour",
+            "A retailer is taken to keep its regular prices, and to take "
+            + (f"{trade.pass_through:.2f} times " if trade.pass_through != 1 else "")
+            + "a deal's discount off them"
+            + (", which matched its past prices best." if behaviour else "."),
+        )
+    return {"pricing": {"behaviour": "rule", "pass_through": trade.pass_through}} if behaviour else {}
+
+
+def _direct_prices(zones: Sequence[ZoneOutlook], today: Sequence[float], interview: Interview) -> Fields | list[float]:
+    """The instance's list. Without a channel of your own nothing is chosen from it, and it has the shelves' prices."""
+    if not (shipped := series_in(zones, SHIPPED)):
+        return price_list(series_in(zones))
+    lowest, highest = ends_of(prices := price_list(shipped, today))
+    span = f"may run from {amount(lowest)} to {amount(highest)}" if lowest < highest else f"stays at {amount(lowest)}"
+    interview.assume(
+        "price_list_assumed",
+        f"Your direct price {span}, since the evidence goes no further. It may change in every period.",
+    )
+    return prices
