@@ -176,3 +176,9 @@ def test_the_help_and_a_wrong_format_list_the_formats(run):
     helped, refused = run("solve", "--help"), run("solve", small_season(), "--price-list-format", "navision")
     assert refused.exit_code == 2
     assert all(name in helped.stdout and name in refused.stderr for name in get_args(PriceListFormat))
+
+
+def test_the_forecast_error_follows_the_proof(run):
+    request = small_season()
+    request["instance"]["evidence"] = {"forecast_error": 0.41}
+    assert re.search(r"Proven .*\nThe proof is about the model only.*41%", run("solve", request).stdout, re.DOTALL)

@@ -29,7 +29,10 @@ def override(page, what, period, value):
 
 
 def test_an_overridden_price_is_pinned_and_its_cost_is_shown(page, api, open_job):
-    first = open_job(small_season(reference="the ERP's own", options={"gap": 0}))
+    request = small_season(reference="the ERP's own", options={"gap": 0})
+    request["instance"]["evidence"] = {"forecast_error": 0.41}
+    first = open_job(request)
+    expect(figure(page, "Forecast error")).to_have_text("41%")
     second = override(page, "Direct price", "W10", "€87.99")
     cost = figure(page, "What the override costs")
     expect(cost).to_be_visible()

@@ -6,7 +6,17 @@ from playwright.sync_api import expect
 
 import interchange
 from solver_core.schema import Request
-from tests.web.steps import HOSTILE, PHONE, assert_fits_and_stays_text, canonical, kettle, open_editor, paste, press, save
+from tests.web.steps import (
+    HOSTILE,
+    PHONE,
+    assert_fits_and_stays_text,
+    canonical,
+    kettle,
+    open_editor,
+    paste,
+    press,
+    save,
+)
 
 
 def sheet(page, title):
