@@ -32,7 +32,7 @@ def label_of(path: str) -> str | None:
 
 def in_plain_words(message: str, instance: Instance) -> str:
     labels = [period.label for period in instance.periods or []]
-    own = {*labels, *(each.id for each in (*instance.zones, *(instance.retailers or [])))}
+    own = {*labels, *(zone.id for zone in instance.zones), *(each.id for each in instance.retailers or [])}
 
     def reword(found: re.Match[str]) -> str:
         text = found[0]
