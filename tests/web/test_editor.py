@@ -4,8 +4,8 @@ from playwright.sync_api import expect
 
 import interchange
 from solver_core.schema import Request, parse
-from tests.support.seasons import HISTORY, small_season
-from tests.web.steps import drop, open_editor, press, rows, submit
+from tests.support.seasons import small_season
+from tests.web.steps import drop, open_editor, press, submit
 
 
 def test_a_dropped_workbook_is_sent_unchanged_after_a_reload(page, api):
@@ -71,26 +71,6 @@ def test_errors_are_shown_at_their_fields(page, api, refusals):
     expect(page.locator(".fault")).to_contain_text("1,250")
     capacity.fill("1250")
     assert api.get(f"{submit(page)}/request").json()["instance"]["factory"]["capacity"] == 1250
-
-
-def test_dropped_history_fills_the_demand_and_can_be_undone(page, api):
-    open_editor(page, small_season())
-    first_zone = rows(page, "Zones and demand").first
-    before = first_zone.text_content()
-    drop(page, "sales.csv", HISTORY.read_bytes())
-    expect(first_zone).not_to_have_text(before)
-    press(page, "Undo")
-    expect(first_zone).to_have_text(before)
-
-    drop(page, "sales.csv", HISTORY.read_bytes())
-    expect(page.get_by_text("Demand of 2 of 2 zones now comes from sales.csv")).to_be_visible()
-    expect(page.get_by_text("so left out: Munich.")).to_be_visible()
-    page.get_by_label("Other columns that move sales").fill("promotion")
-    page.keyboard.press("Enter")
-    expect(page.get_by_text("It allows for promotion.")).to_be_visible()
-
-    fitted = api.post("/demand-fits?controls=promotion", content=HISTORY.read_bytes()).json()["zones"]
-    assert api.get(f"{submit(page)}/request").json()["instance"]["zones"][0]["demand"] == fitted[0]["demand"]
 
 
 def test_a_fault_that_arrives_in_the_middle_of_a_click_does_not_cost_the_click(page, refusals):

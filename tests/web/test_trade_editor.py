@@ -4,8 +4,8 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.seasons import HISTORY, small_season
-from tests.web.steps import canonical, card, drop, kettle, open_editor, press, rows, submit
+from tests.support.seasons import small_season
+from tests.web.steps import canonical, card, kettle, open_editor, press, submit
 
 AT_ONCE = {"gap": 1, "time_limit": 1}  # these tests read the request, not the plan
 
@@ -97,17 +97,3 @@ def test_a_fault_of_a_retailer_is_at_its_field_or_else_in_the_summary(page, refu
     orphan = page.get_by_role("group", name="Today's deals").get_by_label("W40")
     expect(orphan).to_have_value("leaflet")
     expect(orphan).to_have_accessible_description(re.compile("Is not one of this retailer's offers"))
-
-
-def test_history_leaves_a_forecast_alone(page, api):
-    request = small_season(options=AT_ONCE)
-    forecast = {"store": {"units": [100, 120, 90], "price": 79.99}}
-    request["instance"]["zones"][1] = {"id": "Cologne", "forecast": forecast, "customers": {"elasticity": -2}}
-    open_editor(page, request)
-    expect(rows(page, "Zones and demand").last).to_contain_text("310 at 79.99")
-    drop(page, "sales.csv", HISTORY.read_bytes())
-    expect(page.get_by_text("Given as a forecast, so unchanged: Cologne.")).to_be_visible()
-
-    before = canonical(api, request)["instance"]["zones"]
-    after = api.get(f"{submit(page)}/request").json()["instance"]["zones"]
-    assert [old == new for old, new in zip(before, after, strict=True)] == [False, True]

@@ -1,0 +1,148 @@
+"""From a planner's own table to a downloaded plan. Every file is synthetic."""
+
+import io
+import json
+import re
+
+import numpy as np
+import openpyxl
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.files import ROOT, opened
+from tests.support.seasons import small_season
+from tests.web.steps import (
+    HOSTILE,
+    PHONE,
+    assert_fits_and_stays_text,
+    card,
+    drop,
+    figure,
+    open_editor,
+    paste,
+    press,
+    rows,
+    save,
+    submit,
+    wait_for_status,
+)
+
+UNIT_COST = "What does a unit cost you to make?"
+
+
+def tables_in_the_guide():
+    """The forecast and the answers of its first way in."""
+    section = (ROOT / "docs" / "guide.md").read_text().split("## I have a forecast")[1].split("\n## ")[0]
+    tables = (table.splitlines() for table in re.findall(r"(?:^ +\|.*\n)+", section, re.MULTILINE))
+    return [[line.strip(" |").split(" | ") for line in table if "---" not in line] for table in tables]
+
+
+def export():
+    """Two products in three shops, with an elasticity of -3 for the juice. The retailer adds 1.00 to its cost."""
+    random = np.random.default_rng(1)
+    lines = [f"Item;Shop;Week;{HOSTILE.replace(chr(34), '')};Units sold;Cost price;Feature"]
+    for week in range(1, 41):
+        cost, feature = random.choice([1.6, 1.8, 2.0, 2.0, 2.0]), int(week % 5 == 0)
+        for shop, size in (("A", 200), ("B", 300), ("C", 150)):
+            units = random.poisson(size * np.exp(2.0 - cost + 0.5 * feature))
+            lines.append(
+                f"juice;{shop};{week};{cost + 1:.2f};{'n/a' if len(lines) == 9 else units};{cost:.2f};{feature}"
+            )
+            lines.append(f"cider;{shop};{week};{9 + week % 3};{30 - week % 3};5;0")
+    return "\n".join(lines).encode()
+
+
+def downloaded_plan(page, api):
+    """The job's request and plan, once its workbook has been found to hold the plan's profit."""
+    path = submit(page)
+    wait_for_status(page, "Done")
+    plan, book = api.get(f"{path}/plan").json(), opened(save(page, "Download the plan")[1])
+    assert plan["profit"]["manufacturer"] in [cell for row in book["Summary"].values for cell in row]
+    return api.get(f"{path}/request").json(), plan
+
+
+def test_the_guides_forecast_is_pasted_and_becomes_a_plan(page, api, refusals):
+    refusals.add(422)
+    forecast, (_, *answers) = tables_in_the_guide()
+    page.goto("/")
+    page.get_by_label("Or paste cells from Excel").click()
+    paste(page, forecast)
+
+    press(page, "Make the plan")
+    expect(page.get_by_label(answers[0][0])).to_be_focused()
+    expect(page.get_by_label(UNIT_COST)).to_have_accessible_description("The plan needs this.")
+    page.get_by_label(UNIT_COST).fill("cheap")
+    page.keyboard.press("Tab")
+    expect(page.get_by_label(UNIT_COST)).to_have_accessible_description(re.compile("number"))
+    for question, answer in answers:
+        page.get_by_label(question).fill(answer)
+    request, plan = downloaded_plan(page, api)
+
+    instance = request["instance"]
+    assert [period["label"] for period in instance["periods"]] == forecast[0][2:]
+    assert instance["zones"][0]["forecast"]["store"] == {"units": [120, 150, 90], "price": 50}
+    assert (instance["factory"]["unit_cost"], instance["customers"]["elasticity"]) == (17, -2.5)
+    assert request["baseline"]["direct_prices"] == [50] * 3
+    assert plan["uplift"]["manufacturer"] >= 0
+
+
+def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
+    page.set_viewport_size(PHONE)
+    page.goto("/")
+    drop(page, "export.csv", export(), on='[aria-label="I have history"] .dropzone')
+    expect(page.get_by_label("What Shop holds")).to_have_value("zone")
+    expect(page.get_by_label("What Feature holds")).to_have_value("control")
+    page.get_by_label("What <img").select_option("Customer's price")
+    page.get_by_label("Which Item?").select_option("juice")
+
+    fit = card(page, "What the history says")
+    expect(fit).to_contain_text("Left out: 1 row with a blank.")
+    expect(figure(page, "Elasticity")).to_have_text(re.compile(r"−(2\.[7-9]|3\.[0-3])"))
+    expect(figure(page, "Forecast error")).to_have_text(re.compile(r"^\d(\.\d)?%"))
+    expect(rows(page, "Retailer behaviours")).to_contain_text("Used")
+    expect(page.locator(".questions input:visible")).to_have_count(1)
+    assert_fits_and_stays_text(page)
+    page.get_by_label(UNIT_COST).fill("1")
+    request, plan = downloaded_plan(page, api)
+
+    instance = request["instance"]
+    assert [zone["id"] for zone in instance["zones"]] == ["A", "B", "C"]
+    assert instance["contract"]["wholesale_price"] == 2
+    assert instance["zones"][0]["forecast"]["store"]["units"][0] == pytest.approx(200, rel=0.1)
+    assert plan["evidence"]["forecast_error"] < 0.1
+
+
+def test_a_workbook_of_totals_dropped_anywhere_is_a_forecast(page, refusals):
+    refusals.add(422)  # it is tried as a request first
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    for row in (["zone", "period", "price", "units"], ["North", 2026, 49.9, 6000]):
+        book.active.append(row)
+    book.save(content)
+    page.goto("/")
+    drop(page, "totals.xlsx", content.getvalue())
+    for question, answer in (("What does a retailer pay", "30"), (UNIT_COST, "17"), ("If every price rose", "2")):
+        page.get_by_label(question).fill(answer)
+    press(page, "Edit the season first")
+    expect(rows(page, "Zones and demand")).to_contain_text("6,000 at 49.90")
+
+
+def test_history_dropped_on_a_season_leaves_nothing_invented_unnoticed_and_can_be_undone(page):
+    sales = [(70, 220), (80, 165), (90, 116), (74, 198), (84, 140), (78, 171)]
+    history = "\n".join(["zone,period,price,units", *(f"Hamburg,{t},{p},{u}" for t, (p, u) in enumerate(sales, 1))])
+    open_editor(page, small_season())
+    zones = rows(page, "Zones and demand")
+    before = zones.all_text_contents()
+    drop(page, "sales.csv", history.encode())
+    changes = card(page, "What changes")
+    expect(changes).to_contain_text("Not in the file, so removed: Cologne.")
+    changes.get_by_label("Keep the zones and channels").check()
+    expect(changes).to_contain_text("It rests on no history")
+    changes.get_by_label("Keep the zones and channels").uncheck()
+    press(page, "Use it in the season")
+
+    instance = json.loads(save(page, "Download the request: JSON")[1])["instance"]
+    (zone,) = instance["zones"]
+    assert [name for name, channel in zone["demand"].items() if channel] == ["store"]
+    assert instance["contract"]["wholesale_price"] == 55
+    press(page, "Undo")
+    expect(zones).to_have_text(before)
