@@ -49,6 +49,7 @@ def test_auto_agrees_with_exact(seed, monkeypatch):
             checked_plan(request, gap=gap)
         return
     plan = checked_plan(request, on_progress=lambda progress: trace.append(progress.point), gap=gap)
+    assert exact.quality.upper_bound is not None
     rounding = 1e-3 + 1e-7 * abs(exact.profit.manufacturer)
     least_bound = min(point.upper_bound for point in (*trace, plan.quality) if point.upper_bound is not None)
     assert least_bound >= exact.profit.manufacturer - rounding

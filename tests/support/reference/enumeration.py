@@ -13,6 +13,7 @@ from tests.support.reference.rules import keeps_calendar, keeps_price_rules
 from tests.support.reference.season import Season
 
 _NO_UNITS = 1e-8
+_STRICT = {"primal_feasibility_tolerance": 1e-10}  # the default overlooks the floor of a retailer who earns cents
 
 
 def optimum_by_enumeration(instance, baseline=None):
@@ -58,7 +59,7 @@ def _best_supply(books, slack, dates, best):
     Where its answer breaks one of these, both ways are tried.
     """
     rows, amounts = np.array(slack), books.amounts
-    solved = linprog(-books.manufacturer[1:], -rows[:, 1:], rows[:, 0], bounds=(None, None))
+    solved = linprog(-books.manufacturer[1:], -rows[:, 1:], rows[:, 0], bounds=(None, None), options=_STRICT)
     assert solved.status in (0, 2), solved.message  # solved, or infeasible
     fixed = sum(books.season.zones[z].store.replenishment_cost for (_, z), sent in dates.items() if sent)
     if not solved.success or (profit := books.manufacturer[0] - solved.fun - fixed) <= best:
