@@ -20,6 +20,7 @@ from numba.core import caching, compiler, serialize
 
 _PACKAGE = Path(__file__).parents[1]
 _SUFFIX = ".kernel"
+_SOURCES = ("tuning", "runtime", "schema", "game", "bound", "milp", "methods")  # all that a kernel can import
 
 
 def _digest(*parts: object) -> str:
@@ -30,7 +31,11 @@ def _digest(*parts: object) -> str:
 _BUILD = _digest(
     sys.version,
     [version(library) for library in ("numba", "llvmlite", "numpy")],
-    [(path.relative_to(_PACKAGE).as_posix(), path.read_bytes()) for path in sorted(_PACKAGE.rglob("*.py"))],
+    [
+        (path.relative_to(_PACKAGE).as_posix(), path.read_bytes())
+        for path in sorted(_PACKAGE.rglob("*.py"))
+        if path.relative_to(_PACKAGE).parts[0].removesuffix(".py") in _SOURCES
+    ],
 )
 
 
@@ -61,6 +66,8 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = f"{function.__module__}.{function.__qualname__}"
+        if self._function.split(".")[1] not in _SOURCES:
+            raise ValueError(f"A change to {self._function} would go unnoticed: add its folder to _SOURCES.")
 
     def read(self, signature: Any, codegen: Any) -> bytes | None:
         name = self._file_name(signature, codegen)
