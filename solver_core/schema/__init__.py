@@ -3,6 +3,8 @@
 from solver_core.schema.base import Fault, InvalidInput, parse
 from solver_core.schema.instance import CHANNELS, Instance
 from solver_core.schema.plan import Plan, TracePoint
+from solver_core.schema.portfolio import PortfolioRequest
+from solver_core.schema.portfolio_plan import PortfolioPlan
 from solver_core.schema.request import Baseline, Options, Request
 
 __all__ = [
@@ -13,6 +15,8 @@ __all__ = [
     "InvalidInput",
     "Options",
     "Plan",
+    "PortfolioPlan",
+    "PortfolioRequest",
     "Request",
     "TracePoint",
     "parse",

@@ -10,6 +10,10 @@ MAX_ZONE_PERIODS = 110_000
 # In the next two, the deals are the most offers that a retailer has, and one more for having none.
 MAX_DECISIONS = 50_000_000  # zones × periods × prices × lead times × deals: the size of the solver's arrays
 MAX_RESPONSES = 500_000_000  # zones × prices² × lead times × deals: the work of tabulating the retailer's response
+MAX_PRODUCTS = 5_000
+MAX_RESOURCES = 50
+MAX_PORTFOLIO_ZONE_PERIODS = 400_000  # over all products: the size of the plan
+MAX_EXACT_ZONE_PERIODS = 1_000  # the same, where `exact` must hold all products' programs at once
 MAX_TIME_LIMIT = 86_400
 MAX_TEXT = 200
 MAX_MONEY = 1e12

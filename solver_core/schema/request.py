@@ -160,10 +160,14 @@ class Request(Input):
 
     def conflicts(self) -> Iterator[Complaint]:
         yield from self.options.conflicts_with(self.instance)
-        if self.baseline:
-            yield from self.baseline.conflicts_with(self.instance)
-        elif self.instance.rules.retailers_no_worse_off:
-            yield (
-                ("baseline",),
-                "rules.retailers_no_worse_off compares with what is done today: add the baseline, or drop that rule.",
-            )
+        yield from baseline_conflicts(self.baseline, self.instance)
+
+
+def baseline_conflicts(baseline: Baseline | None, instance: Instance) -> Iterator[Complaint]:
+    if baseline:
+        yield from baseline.conflicts_with(instance)
+    elif instance.rules.retailers_no_worse_off:
+        yield (
+            ("baseline",),
+            "rules.retailers_no_worse_off compares with what is done today: add the baseline, or drop that rule.",
+        )

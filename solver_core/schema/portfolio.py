@@ -1,0 +1,140 @@
+"""A request to plan several products together."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from solver_core.schema import limits
+from solver_core.schema.base import ByPeriod, Complaint, Cost, Input, Number, Quantity, Text, about, repeated_ids
+from solver_core.schema.instance import Instance
+from solver_core.schema.request import Baseline, Options, baseline_conflicts
+from solver_core.schema.terms import CapacityRange
+
+Usage = Annotated[Number, Field(ge=0, le=1e9)]
+
+
+class Resource(Input):
+    """A production line, or anything else that products share."""
+
+    id: Text = about("Its name.", "line-1")
+    capacity: ByPeriod[Quantity] = about("In any one unit, such as hours. A number, or a list by period.", 900)
+
+
+class Product(Input):
+    """One product, with all that it would have as a job of its own."""
+
+    instance: Instance
+    baseline: Baseline | None = None
+    usage: dict[Text, Usage] = about(
+        "By resource id, how much of it one unit takes in the period in which it is made.",
+        {"line-1": 1.5},
+        default={},
+        max_length=limits.MAX_RESOURCES,
+    )
+
+    def conflicts(self) -> Iterator[Complaint]:
+        factory = self.instance.factory
+        if self.instance.sku is None:
+            yield ("instance", "sku"), "This field is required in a portfolio: add it."
+        is_range = isinstance(factory.capacity, CapacityRange) and factory.capacity.min < factory.capacity.max
+        if is_range and factory.prebuild_periods and any(self.usage.values()):
+            yield (
+                ("instance", "factory", "capacity"),
+                "What is built ahead uses no resource, so a product that has usage and builds ahead needs a fixed "
+                "capacity: give one number, or set prebuild_periods to 0.",
+            )
+        yield from baseline_conflicts(self.baseline, self.instance)
+
+
+class PortfolioRequest(Input):
+    """A range of products, and the limits that they share."""
+
+    name: Text | None = about("A name for people.", "Spring range", default=None)
+    reference: Text | None = about("The caller's own key, searchable.", "PO-2027-0042", default=None)
+    callback_url: str | None = about(
+        "Gets a signed event when the portfolio ends. The operator must have listed its host.",
+        "https://erp.example/hooks/omniprice",
+        default=None,
+        max_length=2_000,
+    )
+    options: Options = Field(default=Options(), description="For the whole portfolio. The method is auto or exact.")
+    resources: list[Resource] = Field(default=[], description="What they share.", max_length=limits.MAX_RESOURCES)
+    trade_budget: Cost | None = about("The most money for all products' discounts and deal fees.", 50_000, default=None)
+    products: list[Product] = Field(
+        description="All with the same periods and currency.", min_length=1, max_length=limits.MAX_PRODUCTS
+    )
+
+    @property
+    def period_count(self) -> int:
+        return self.products[0].instance.period_count
+
+    @property
+    def has_shared_limits(self) -> bool:
+        return self.trade_budget is not None or any(any(product.usage.values()) for product in self.products)
+
+    @classmethod
+    def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
+        if isinstance(resources := data.get("resources"), list):
+            ids = (each.get("id") if isinstance(each, dict) else getattr(each, "id", None) for each in resources)
+            yield from repeated_ids(ids, "resources", "resource")
+
+    def conflicts(self) -> Iterator[Complaint]:
+        if self.options.method not in ("auto", "exact"):
+            yield ("options", "method"), f"{self.options.method} plans one product: set it to auto, or to exact."
+        for i, resource in enumerate(self.resources):
+            if isinstance(resource.capacity, list) and len(resource.capacity) != self.period_count:
+                yield (
+                    ("resources", i, "capacity"),
+                    f"Has {len(resource.capacity)} entries, but the products have {self.period_count} periods: "
+                    "give one number, or one for each period.",
+                )
+        yield from self._unknown_resources()
+        yield from self._unlike_products()
+        yield from self._too_large()
+
+    def _unknown_resources(self) -> Iterator[Complaint]:
+        known = [resource.id for resource in self.resources]
+        remedy = f"use one of {', '.join(known[:10])}, or add it" if known else "add it"
+        for i, product in enumerate(self.products):
+            for name in product.usage:
+                if name not in known:
+                    yield ("products", i, "usage", name), f"Is not a resource's id: {remedy} to resources."
+
+    def _unlike_products(self) -> Iterator[Complaint]:
+        """A currency or a date that is left out agrees with any."""
+        skus: dict[str | None, int] = {}
+        first_given: dict[object, tuple[int, object]] = {}
+        for i, instance in enumerate(product.instance for product in self.products):
+            at = ("products", i, "instance")
+            if (first := skus.setdefault(instance.sku, i)) != i:
+                yield (*at, "sku"), f"Duplicate of products[{first}].instance.sku: give each product its own sku."
+            if instance.period_count != self.period_count:
+                yield (
+                    (*at, "zones"),
+                    f"Has {instance.period_count} periods, but products[0] has {self.period_count}: "
+                    "give all products the same periods.",
+                )
+                continue
+            shared: dict[tuple[str | int, ...], object] = {("currency",): instance.currency}
+            for t, period in enumerate(instance.periods or []):
+                shared |= {("periods", t, "start"): period.start, ("periods", t, "end"): period.end}
+            for field, value in shared.items():
+                if value is not None and (given := first_given.setdefault(field, (i, value)))[1] != value:
+                    yield (*at, *field), f"Is {value}, but products[{given[0]}] has {given[1]}: make them the same."
+                    break
+
+    def _too_large(self) -> Iterator[Complaint]:
+        cells = self.period_count * sum(len(product.instance.zones) for product in self.products)
+        if cells > limits.MAX_PORTFOLIO_ZONE_PERIODS:
+            yield (
+                ("products",),
+                f"The products' zones × periods come to {cells:,}, and the limit is "
+                f"{limits.MAX_PORTFOLIO_ZONE_PERIODS:,}: split the portfolio, or use fewer zones.",
+            )
+        elif self.options.method == "exact" and self.has_shared_limits and cells > limits.MAX_EXACT_ZONE_PERIODS:
+            yield (
+                ("options", "method"),
+                f"With shared limits, exact takes up to {limits.MAX_EXACT_ZONE_PERIODS:,} zones × periods in all, "
+                f"and this portfolio has {cells:,}: use auto.",
+            )

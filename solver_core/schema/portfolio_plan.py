@@ -1,0 +1,88 @@
+"""The answer for a portfolio: the total, the load on what is shared, and each product's plan."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from solver_core.schema.base import about
+from solver_core.schema.instance import Period
+from solver_core.schema.plan import Notice, Plan, Profit, Quality
+
+
+class ResourceLoad(BaseModel):
+    """One resource. Each list is by period, in the resource's own unit."""
+
+    id: str = about("From the request.", "line-1")
+    capacity: list[float] = about("From the request.", [900, 900, 450])
+    used: list[float] = about("The sum of usage × production.", [812.5, 900, 450])
+    value: list[float | None] = about(
+        "Money that one more unit would earn, with prices, deals and delivery dates fixed. Null if the time ran out.",
+        [0, 0.1, 0.2],
+    )
+    replanned_value: list[float | None] = about(
+        "About how much money each further unit would earn if the portfolio were planned again. Null if unknown.",
+        [0, 6.4, 6.5],
+    )
+
+
+class PortfolioBaseline(BaseModel):
+    """What today's prices and deals earn, with the best supply plan within the shared resources."""
+
+    status: Literal["feasible", "infeasible", "unknown"] = about(
+        "'unknown' means that the time ran out with neither a supply plan nor a proof.", "feasible"
+    )
+    profit: Profit | None = None
+    trade_spend: float | None = about("In money. Null without a profit.", 41000.0, default=None)
+    gap: float | None = about("How far from the best its supply plan may be, as a fraction.", 0.0, default=None)
+    reason: str | None = about("Why there is no profit.", "line-1 is 40 short by period 3.", default=None)
+
+
+class Gain(Profit):
+    """The plan's profits less the baseline's."""
+
+    relative: float | None = about(
+        "The manufacturer's gain as a fraction of |its baseline profit|. Null where that is near 0.", 0.042
+    )
+
+
+class ProductError(BaseModel):
+    """Why a product has no plan."""
+
+    code: str = about("A stable name.", "capacity_shortfall")
+    message: str = about("For people.", "Capacity falls short: by the end of period 3, 40 units are missing.")
+    remedy: str = about("What to change.", "Raise factory.capacity by 14 a period, to 764.")
+
+
+class ProductResult(BaseModel):
+    """One product. All but `plan` is what a table of products needs."""
+
+    sku: str = about("From the request.", "RJ-200")
+    name: str | None = about("From the request.", "Spring rain jacket", default=None)
+    status: Literal["succeeded", "infeasible", "failed", "cancelled"] = about(
+        "Only a product that has succeeded has a plan. With shared limits, all have.", "succeeded"
+    )
+    profit: Profit | None = None
+    uplift: Gain | None = None
+    trade_spend: float | None = about("In money. Null without a plan.", 6120.0, default=None)
+    warnings: list[Notice] = Field(default=[], description="Those of its plan.")
+    error: ProductError | None = None
+    plan: Plan | None = None
+
+
+class PortfolioPlan(BaseModel):
+    """The totals are over the products that have a plan."""
+
+    profit: Profit
+    quality: Quality
+    currency: str | None = about("The products'.", "EUR")
+    periods: list[Period] = Field(description="The labels and dates that the products give.")
+    resources: list[ResourceLoad] = Field(description="In the request's order.")
+    trade_spend: float = about("All products' discounts and deal fees, in money.", 49210.0)
+    trade_budget: float | None = about("From the request.", 50000)
+    trade_budget_value: float | None = about(
+        "About how much money each further unit of budget would earn. Null without a budget, or if unknown.", 0.35
+    )
+    warnings: list[Notice] = Field(description="Those about the whole. Each product has its own.")
+    baseline: PortfolioBaseline | None = Field(default=None, description="Null unless every product has one.")
+    uplift: Gain | None = None
+    products: list[ProductResult] = Field(description="In the request's order.")
