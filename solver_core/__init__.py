@@ -1,8 +1,19 @@
 """The pricing game and its methods. The numerical libraries load on the first solve, not on import."""
 
+import time
 from collections.abc import Callable
 
-from solver_core.schema import Baseline, Instance, InvalidInput, Options, Plan, Request
+from solver_core.schema import (
+    Baseline,
+    Instance,
+    InvalidInput,
+    Options,
+    Plan,
+    PortfolioPlan,
+    PortfolioRequest,
+    Request,
+    TracePoint,
+)
 from solver_core.schema.outcome import Infeasible, NoPlanFound, Progress
 from solver_core.schema.request import Method
 
@@ -14,9 +25,12 @@ __all__ = [
     "NoPlanFound",
     "Options",
     "Plan",
+    "PortfolioPlan",
+    "PortfolioRequest",
     "Progress",
     "Request",
     "solve",
+    "solve_portfolio",
     "warm_up",
 ]
 
@@ -40,6 +54,28 @@ def solve(
     options = options or Options()
     warm_up(options.method)
     return run(instance, options, baseline, on_progress, should_stop, threads)
+
+
+def solve_portfolio(
+    request: PortfolioRequest,
+    on_progress: Callable[[TracePoint], None] = lambda _: None,
+    should_stop: Callable[[], bool] = lambda: False,
+) -> PortfolioPlan:
+    """As `solve`, for several products, one at a time in this process. `portfolios` has the steps for many."""
+    from solver_core import portfolios
+
+    warm_up("auto")
+    body, began, state, answers = request.model_dump_json().encode(), time.monotonic(), None, list[bytes]()
+    while True:
+        elapsed = time.monotonic() - began
+        step = portfolios.advance(body, state, answers, elapsed=elapsed, slots=1, cancelled=should_stop())
+        on_progress(step.point)
+        if step.outcome:
+            pieces = portfolios.whole_plan(step.outcome.summary.model_dump_json().encode(), step.outcome.plans)
+            return PortfolioPlan.model_validate_json(b"".join(pieces))
+        state, answers = step.state, []
+        for task in step.tasks:
+            answers.append(portfolios.perform(task.body, elapsed=time.monotonic() - began, should_stop=should_stop))
 
 
 def warm_up(method: Method | None = None, on_compile: Callable[[], None] = lambda: None) -> None:

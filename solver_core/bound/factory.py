@@ -14,7 +14,7 @@ SUPPLY = record_type("available producing production_curvature capacity_slope")
 
 
 class Factory(NamedTuple):
-    unit_cost: float
+    unit_cost: Floats  # [period], with its charge
     prebuild_periods: float
     prebuild_cost: float  # for each unit of capacity
     opening_stock: float
@@ -35,7 +35,7 @@ class Factory(NamedTuple):
             least = least if level or factory.prebuild_periods else most
             usable = np.minimum(usable, in_all / most) if least == most > 0 and not level else usable
         return cls(
-            unit_cost=float(factory.unit_cost),
+            unit_cost=market.making_cost,
             prebuild_periods=float(factory.prebuild_periods),
             prebuild_cost=float(market.prebuild_cost),
             opening_stock=float(factory.opening_stock),
@@ -55,7 +55,7 @@ def run_factory(factory: Factory, unit_value: Floats, temperature: float, supply
     per_unit = temperature / min(most, factory.busy_period) if most else temperature
     per_capacity = factory.prebuild_periods * unit_value[0] - factory.prebuild_cost
     for t in range(len(unit_value)):
-        margin = unit_value[t] - factory.unit_cost
+        margin = unit_value[t] - factory.unit_cost[t]
         best = margin if factory.level else soft_max(margin, 0.0, per_unit)
         per_capacity, supply[t].producing = per_capacity + usable[t] * best, marginal_of(best - margin, per_unit)
     per_span = temperature / min(span, factory.busy_period / 4) if span else temperature

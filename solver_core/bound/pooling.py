@@ -77,8 +77,8 @@ def first_guess(pool: Relaxation) -> Multipliers:
     """A unit is worth what it costs to make, and each option's earnings are split between the two subproblems."""
     guess, market = Multipliers.zero(pool.domain), pool.domain.menu.market
     factory, holding_cost = market.factory, market.warehouse_holding_cost
-    guess.scarcity[-1] = max(factory.unit_cost - factory.salvage_value + holding_cost * market.periods / 2, 0)
-    moved = (pool.tables.option_earnings / 2 + pool.domain.menu.fee)[:, pool.domain.options]
+    guess.scarcity[-1] = max(market.making_cost.mean() - factory.salvage_value + holding_cost * market.periods / 2, 0)
+    moved = (pool.tables.option_earnings / 2 + (1 + market.spend_charge) * pool.domain.menu.fee)[:, pool.domain.options]
     guess.agreement[:] = -pool.tables.share[:, None] * moved[market.retailer]
     return guess
 

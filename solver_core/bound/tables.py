@@ -55,12 +55,14 @@ class Tables:
         )
         optional = (1 - fill) * menu.direct_demand
         income = menu.partner_income + fill * menu.direct_demand * menu.direct_margin
-        earnings = income + optional * np.maximum(menu.direct_margin - market.factory.unit_cost, 0)
-        earnings -= market.factory.unit_cost * (menu.retail_sales + menu.home_draw)
-        earnings -= market.transport_cost[:, None, None] * menu.retail_sales
+        making, charge = float(market.making_cost.mean()), market.spend_charge
+        earnings = income + optional * np.maximum(menu.direct_margin - making, 0)
+        earnings -= making * (menu.retail_sales + menu.home_draw)
+        per_sale = market.transport_cost[:, None] + charge * market.discount[market.retailer][:, menu.deal]
+        earnings -= per_sale[:, :, None] * menu.retail_sales
         # What a choice earns where supply is not scarce, before deliveries:
         self.lead_earnings: Floats = earnings  # [zone, pair, lead], per customer
-        self.option_earnings: Floats = menu.totals(earnings.max(axis=2)) - menu.fee  # [retailer, option]
+        self.option_earnings: Floats = menu.totals(earnings.max(axis=2)) - (1 + charge) * menu.fee  # [retailer, option]
         self.option_retail_revenue = menu.totals(menu.retail_sales.mean(axis=2) * market.wholesale_price[:, None])
         self.profit_scale = _profit_scale(menu, earnings.max(axis=2))
         self.season_profit_scale = float(self.profit_scale.sum()) * market.periods  # of all zones and periods
@@ -90,7 +92,7 @@ class Tables:
         )
         most_sales = whole.range_of(menu.retail_sales + menu.dropship_sales + menu.direct_demand)[1].sum(axis=0)
         self.factory = Factory.of(market, most_sales)
-        self.ties_periods, self.worst_profit = menu.paths.ties_periods, _worst_profit(menu)
+        self.ties_periods, self.worst_profit = menu.paths.ties_periods, worst_profit(menu)
 
     def for_domain(self, domain: Domain, costs: Costs) -> tuple[ZoneData, Terms]:
         market, periods = self.menu.market, self._periods.copy()
@@ -143,14 +145,17 @@ def _consent_rows(menu: Menu, advantage: Floats, usual: Floats, share: Floats) -
     return records(CONSENT_ROW, constant.shape, constant=constant, spread=spread, can_bind=can_bind)
 
 
-def _worst_profit(menu: Menu) -> float:
+def worst_profit(menu: Menu) -> float:
     """Every plan earns more than this, so a bound below it proves that there is none."""
     market, factory = menu.market, menu.market.factory
     periods, customers = market.periods, market.size.sum(axis=1)
     made = market.most_capacity * market.periods_worked[-1] + factory.opening_stock
-    at_factory = made * (factory.unit_cost + market.warehouse_holding_cost * (periods + factory.prebuild_periods))
+    at_factory = made * (
+        market.making_cost.max() + market.warehouse_holding_cost * (periods + factory.prebuild_periods)
+    )
     per_unit = market.transport_cost + market.store_holding_cost * (periods + 1) + factory.unit_cost
     in_stores = (customers + market.store_opening_stock) @ per_unit + periods * market.replenishment_cost.sum()
     on_orders = customers @ np.maximum(-menu.direct_margin, 0).max(axis=(1, 2))
-    to_retailers = customers @ market.shortage_penalty + periods * market.fee.max(axis=1).sum()
+    fees, discounts = periods * market.fee.max(axis=1).sum(), customers @ market.discount.max(axis=1)[market.retailer]
+    to_retailers = customers @ market.shortage_penalty + fees + market.spend_charge * (fees + discounts)
     return -1.01 * float(at_factory + in_stores + on_orders + to_retailers) - 1e-9

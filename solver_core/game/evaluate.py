@@ -82,6 +82,11 @@ class Evaluation:
         return sum(amount for amount in self.manufacturer_lines.values() if amount > 0)
 
     @property
+    def shipped(self) -> Floats:
+        """[period]: what leaves the warehouse."""
+        return np.asarray((self.decisions.replenishment + self.sales[DIRECT] + self.sales[DROPSHIP]).sum(axis=0))
+
+    @property
     def retail_sales(self) -> Floats:
         return np.asarray(self.sales[STORE] + self.sales[ONLINE])
 
@@ -109,6 +114,7 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
     turnover = np.abs([*lines.values()]).sum(axis=0)
     regret, content = _regret(market, posted, trade, threads)
     how_far_under = undercut(posted, trade)
+    charges = float(market.production_charge @ plan.production + market.spend_charge * trade_spend.sum())
     return Evaluation(
         decisions=plan,
         demand=demand,
@@ -118,7 +124,8 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
         store_stock=store_stock,
         warehouse_stock=warehouse_stock,
         manufacturer_lines=_manufacturer_lines(market, plan, trade, sales, stock_held, warehouse_stock)
-        | {name: -float(paid.sum()) for name, paid in payments.items()},
+        | {name: -float(paid.sum()) for name, paid in payments.items()}
+        | ({"charges": -charges} if charges else {}),
         lines_by_retailer=lines,
         trade_spend=trade_spend,
         totals=totals,

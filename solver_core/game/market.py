@@ -74,6 +74,10 @@ class Market:
     max_undercut: float  # inf for no limit
     calendars: Calendars
     floors: Floors  # −inf for none. Those under the trading margins come from the baseline, and are added later.
+    # What a portfolio charges for the limits that its products share. It lowers the manufacturer's profit, and unlike
+    # a cost it changes nothing for the retailers.
+    production_charge: Floats  # [period]: on a unit made in the season
+    spend_charge: float = 0.0  # on a unit of trade spend
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -116,6 +120,7 @@ class Market:
                 np.full(len(accounts), -np.inf),
                 -_or(rules.trade_budget, np.inf),
             ),
+            production_charge=np.zeros(periods),
         )
 
     @property
@@ -224,6 +229,11 @@ class Market:
         )
 
     @property
+    def making_cost(self) -> Floats:
+        """[period]: of a unit, with its charge."""
+        return self.factory.unit_cost + self.production_charge
+
+    @property
     def prebuild_cost(self) -> float:
         """What making and holding the stock built ahead costs, per unit of capacity."""
         ahead = self.factory.prebuild_periods
@@ -265,7 +275,7 @@ class Market:
     @property
     def money_tolerance(self) -> float:
         """The rounding in a bound, which matters only where next to nothing is earned."""
-        return 1e-11 * (1 + float(self.size.sum())) * (float(np.median(self.prices)) + self.factory.unit_cost)
+        return 1e-11 * (1 + float(self.size.sum())) * float(np.median(self.prices) + self.making_cost.max())
 
     def sum_over_cover(self, by_period: Floats) -> Floats:
         """For each [zone, period], the sum over it and the rest of its cover."""

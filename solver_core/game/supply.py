@@ -94,7 +94,7 @@ def settle(
         replenishment=replenishment,
         fill_rate=fill_rate,
         direct_sales=direct_sales,
-        production=_production(market, shipped, capacity),
+        production=best_production(market, shipped, capacity),
         capacity=capacity,
     )
 
@@ -107,11 +107,11 @@ def least_capacity_for(market: Market, shipped: Floats) -> float:
     return float((missing[worked > 0] / worked[worked > 0]).max(initial=-np.inf))
 
 
-def factory_profit(market: Market, shipped: Floats, capacity: float) -> float:
+def factory_profit(market: Market, shipped: Floats, capacity: float, production: Floats) -> float:
     """Salvage, less the cost of making and holding what is shipped in each period."""
-    factory, production = market.factory, _production(market, shipped, capacity)
+    factory = market.factory
     stock = factory.opening_stock + factory.prebuild_periods * capacity + (production - shipped).cumsum()
-    making = factory.unit_cost * production.sum() + market.prebuild_cost * capacity + market.opening_stock_cost
+    making = market.making_cost @ production + market.prebuild_cost * capacity + market.opening_stock_cost
     return float(factory.salvage_value * stock[-1] - market.warehouse_holding_cost * stock.sum() - making)
 
 
@@ -146,15 +146,17 @@ def _replenishment(market: Market, sales: Floats, dates: Flags, short: Flags, wa
     return np.where(lots > negligible / periods, lots, 0.0)
 
 
-def _production(market: Market, shipped: Floats, capacity: float) -> Floats:
-    """As late as possible, except where a unit is worth making for its salvage value alone."""
+def best_production(market: Market, shipped: Floats, capacity: float) -> Floats:
+    """In the cheapest periods: without charges, as late as possible. Some may pay for their salvage value alone."""
     factory, periods_held = market.factory, np.arange(market.periods, 0, -1)
-    pays = factory.salvage_value - market.warehouse_holding_cost * periods_held > factory.unit_cost
+    loss = market.making_cost + market.warehouse_holding_cost * periods_held - factory.salvage_value
     most = market.availability * capacity
-    regardless = most * (pays | (factory.schedule == "level"))
-    short = (shipped - regardless).cumsum() - factory.opening_stock - factory.prebuild_periods * capacity
-    room = np.minimum(most - regardless, shipped.sum()).cumsum()  # capped, or a vast capacity swamps the rest
-    total = np.maximum.accumulate((short - room)[::-1])[::-1] + room
-    extra = np.diff(np.maximum.accumulate(np.maximum(total, 0)), prepend=0.0)
+    regardless = most * ((loss < 0) | (factory.schedule == "level"))
+    extra = np.minimum(most - regardless, shipped.sum())  # capped, or a vast capacity swamps the rest
+    stock = factory.opening_stock + factory.prebuild_periods * capacity + (regardless + extra - shipped).cumsum()
+    for t in np.argsort(-loss, kind="stable").tolist():
+        if (spare := min(extra[t], stock[t:].min())) > 0:
+            extra[t] -= spare
+            stock[t:] -= spare
     production = regardless + np.where(extra > 0.01 * market.warehouse_tolerance / market.periods, extra, 0.0)
     return np.where(production > most * (1 - 1e-12), most, production)

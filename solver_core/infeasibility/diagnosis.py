@@ -9,7 +9,7 @@ import numpy as np
 
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Evaluation
-from solver_core.game.market import DIRECT, DROPSHIP, Market
+from solver_core.game.market import Market
 from solver_core.game.menu import Menu
 from solver_core.game.supply import settle
 from solver_core.game.words import amount, listing, retailer_named, rounded_up, term_named
@@ -151,8 +151,7 @@ def _exact_shortage(run: Run, ample: Menu) -> Infeasible | None:
     plan = side.offer(settle(picks, wanted_fill_rate=model.decisions(found.values).fill_rate))
     if plan is None:
         return None
-    shipped = plan.decisions.replenishment + plan.sales[DIRECT] + plan.sales[DROPSHIP]
-    return shortage(run.market, shipped.sum(axis=0).cumsum(), exactly=True)
+    return shortage(run.market, plan.shipped.cumsum(), exactly=True)
 
 
 def _conflict(market: Market) -> Infeasible:

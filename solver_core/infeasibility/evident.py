@@ -21,7 +21,13 @@ from solver_core.schema.outcome import Infeasible
 from solver_core.schema.terms import DirectPriceRules
 
 
-def check_price_rules(market: Market) -> None:
+def check_before_tabulating(market: Market) -> None:
+    _check_price_rules(market)
+    _check_calendars(market)
+    _check_opening_stock(market)
+
+
+def _check_price_rules(market: Market) -> None:
     """Names a set of rules that conflict, from which none can be left out."""
 
     def conflict(rules: dict[str, object]) -> bool:
@@ -44,7 +50,7 @@ def check_price_rules(market: Market) -> None:
     )
 
 
-def check_calendars(market: Market) -> None:
+def _check_calendars(market: Market) -> None:
     pinned = ~market.calendars.allowed[:, :, 0]
     for r in np.flatnonzero((pinned & ~market.calendars.room(pinned)).any(axis=1)).tolist():
         dates, deals = np.flatnonzero(pinned[r]), term_named(market, r, "deals")
@@ -59,7 +65,7 @@ def check_calendars(market: Market) -> None:
         )
 
 
-def check_opening_stock(market: Market) -> None:
+def _check_opening_stock(market: Market) -> None:
     for zone in np.flatnonzero(market.store_opening_stock > market.store_capacity + market.store_tolerance):
         raise Infeasible(
             "store_capacity",
@@ -72,7 +78,12 @@ def check_opening_stock(market: Market) -> None:
 def evident_cause(domain: Domain) -> Infeasible | None:
     if domain.empty:
         return _undercuts(domain.menu)
-    return _store_too_small(domain) or _supply_short(domain) or _floor_too_high(domain) or _budget_too_low(domain)
+    return (
+        _store_too_small(domain)
+        or shortage(domain.menu.market, least_shipped(domain), exactly=False)
+        or _floor_too_high(domain)
+        or _budget_too_low(domain)
+    )
 
 
 def shortage(market: Market, needed: Floats, exactly: bool) -> Infeasible | None:
@@ -159,14 +170,22 @@ def _least_by_period(domain: Domain, per_customer: Floats) -> Floats:
     return -_most_by_period(domain, -domain.menu.totals(per_customer.min(axis=2)))
 
 
-def _supply_short(domain: Domain) -> Infeasible | None:
+def least_shipped(domain: Domain) -> Floats:
+    """[period]: no plan takes less from the warehouse by its end."""
     menu, market = domain.menu, domain.menu.market
     opening, (least_retail, most_retail) = market.store_opening_stock[:, None], domain.retail_range
     needed = _least_by_period(domain, menu.least_draw) - np.minimum(opening, most_retail.cumsum(axis=1)).sum(axis=0)
     if opening.any():
         shipped_home = _least_by_period(domain, menu.home_draw)
         needed = np.maximum(needed, shipped_home + np.maximum(least_retail.cumsum(axis=1) - opening, 0).sum(axis=0))
-    return shortage(market, needed, exactly=False)
+    return needed
+
+
+def least_spend(domain: Domain) -> float:
+    """No plan's trade spend is less."""
+    menu, market = domain.menu, domain.menu.market
+    spend = menu.fee + menu.discount * menu.totals(market.min_fill_rate[:, None] * menu.retail_sales.min(axis=2))
+    return -float(_most_by_period(domain, -spend)[-1])
 
 
 def _floor_too_high(domain: Domain) -> Infeasible | None:
@@ -193,12 +212,8 @@ def _floor_too_high(domain: Domain) -> Infeasible | None:
 
 
 def _budget_too_low(domain: Domain) -> Infeasible | None:
-    menu, market, budget = domain.menu, domain.menu.market, -domain.menu.market.floors.unspent
-    if budget == np.inf:
-        return None
-    spend = menu.fee + menu.discount * menu.totals(market.min_fill_rate[:, None] * menu.retail_sales.min(axis=2))
-    least = -float(_most_by_period(domain, -spend)[-1])
-    if least <= budget * (1 + 1e-8):
+    budget = -domain.menu.market.floors.unspent
+    if budget == np.inf or (least := least_spend(domain)) <= budget * (1 + 1e-8):
         return None
     return Infeasible(
         "trade_budget",

@@ -21,6 +21,13 @@ _INDISTINGUISHABLE = 2e-8  # of revenue: a search for a proof stops here
 _QUIET_SECONDS = 0.5
 
 
+def good_enough(profit: float, revenue: float, gap: float) -> float:
+    """The highest bound that proves this profit to be within the gap."""
+    gap *= 1 - 1e-6
+    allowance = profit * gap / (1 - gap) if profit > 0 else -profit * gap
+    return profit + max(allowance, _INDISTINGUISHABLE * revenue, 1e-12 * abs(profit))
+
+
 class Run:
     def __init__(
         self,
@@ -61,9 +68,7 @@ class Run:
         """A bound at or below this proves the best plan to be within the gap that was asked for."""
         if self.best is None:
             return -math.inf
-        profit, gap = self.profit, self.options.gap * (1 - 1e-6)
-        allowance = profit * gap / (1 - gap) if profit > 0 else -profit * gap
-        return profit + max(allowance, _INDISTINGUISHABLE * self.best.revenue, 1e-12 * abs(profit), self._rounding)
+        return max(good_enough(self.profit, self.best.revenue, self.options.gap), self.profit + self._rounding)
 
     @property
     def proven(self) -> bool:

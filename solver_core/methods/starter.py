@@ -49,7 +49,7 @@ def offer_starter(run: Run, menu: Menu) -> None:
     )
     # Deals are left to the search, unless they are pinned, and so is any lead time at which a zone is undercut.
     unwanted = (domain.deal > 0)[:, None] | market.by_retailer(_undercut(domain), np.logical_or)
-    unit_values = market.factory.unit_cost + np.median(market.prices) * np.array(_SCARCITIES)
+    unit_values = market.making_cost.mean() + np.median(market.prices) * np.array(_SCARCITIES)
     tries = [*((income - value * in_full, 1.0) for value in unit_values), (-in_full, 1.0), (retailer, 1.0)]
     for score, fill_rate in tries + [(-least_draw, 0.0)] * bool(market.min_fill_rate.min() < 1):
         run.clock.checkpoint()

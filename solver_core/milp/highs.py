@@ -1,6 +1,7 @@
 """Runs HiGHS on a program. This module loads fast, since a large program gets a process of its own."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -35,6 +36,11 @@ class Program:
     row_index: NDArray[np.int32]
     coefficient: Values
 
+    def losses(self, duals: Values) -> Values:
+        """[variable]: what a unit more of it would cost, at these duals."""
+        variable = np.arange(len(self.low)).repeat(np.diff(self.column_start))
+        return np.bincount(variable, duals[self.row_index] * self.coefficient, len(self.low)) - self.objective
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -48,6 +54,7 @@ class Effort:
     seed: int = 0
     light: bool = False  # skip the steps that pay off only in a long search
     presolve: bool = True
+    interior: bool = False  # start a linear program with the interior point method
 
 
 @dataclass(frozen=True)
@@ -57,6 +64,7 @@ class Finding:
     bound: float
     values: Values | None = None
     failure: str | None = None  # why HiGHS ended without an answer, if it was not told to
+    duals: Values | None = None  # [row], of a linear program's optimum: what a unit more on the row's bound earns
 
 
 def run_highs(
@@ -88,11 +96,40 @@ def run_highs(
     values = np.array(highs.getSolution().col_value) if feasible else None
     if status in (statuses.kInfeasible, statuses.kUnboundedOrInfeasible, statuses.kObjectiveBound):
         return Finding(effort.cutoff, values)  # no program here is unbounded
+    if status == statuses.kOptimal and mixed:
+        return Finding(max(-info.mip_dual_bound, effort.cutoff), values)
     if status == statuses.kOptimal:
-        return Finding(max(-(info.mip_dual_bound if mixed else info.objective_function_value), effort.cutoff), values)
+        duals = -np.array(highs.getSolution().row_dual)
+        return Finding(max(-info.objective_function_value, effort.cutoff), values, duals=duals)
     if status in (statuses.kTimeLimit, statuses.kInterrupt, statuses.kSolutionLimit):  # the last is the node limit
         return Finding(best_bound, values)
     return Finding(best_bound, values, f"HiGHS gave up, with the status '{highs.modelStatusToString(status)}'")
+
+
+def slopes(program: Program, rows: NDArray[np.int64], nudge: float, effort: Effort) -> Values | None:
+    """What a linear program earns from a unit more on each row's upper bound, or None if it is not solved in time.
+
+    Where a bound is exactly used up, its dual is not unique and may be the slope from below. So each is read again
+    with that bound nudged.
+    """
+    highs, ends = highspy.Highs(), time.monotonic() + effort.seconds  # type: ignore[no-untyped-call]
+
+    def solved() -> bool:
+        highs.run()
+        return bool(highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+    if not _load(highs, program, effort) or not solved():
+        return None
+    highs.setOptionValue("solver", "simplex")
+    found = -np.array(highs.getSolution().row_dual)[rows]
+    for i in np.flatnonzero(found > 0):
+        row, low, high = int(rows[i]), program.row_low[rows[i]], program.row_high[rows[i]]
+        highs.changeRowBounds(row, low, high + nudge)
+        if time.monotonic() > ends or not solved():
+            return None
+        found[i] = -highs.getSolution().row_dual[row]
+        highs.changeRowBounds(row, low, high)
+    return np.asarray(np.maximum(found, 0.0))
 
 
 def _load(highs: highspy.Highs, program: Program, effort: Effort) -> bool:
@@ -113,6 +150,8 @@ def _load(highs: highspy.Highs, program: Program, effort: Effort) -> bool:
         settings["objective_bound"] = -effort.cutoff
     if not effort.presolve:
         settings["presolve"] = "off"
+    if effort.interior:
+        settings["solver"] = "ipm"
     if effort.light:
         settings |= _LIGHT
     answers = [highs.setOptionValue(name, value) for name, value in settings.items()]

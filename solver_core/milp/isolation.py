@@ -13,11 +13,15 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import IO
 
-from solver_core.milp.highs import Effort, Finding, Program, run_highs
+import numpy as np
+from numpy.typing import NDArray
+
+from solver_core.milp.highs import Effort, Finding, Program, Values, run_highs, slopes
 from solver_core.runtime.children import import_path, take_the_streams
 
 _LARGE_MIXED = 1_500  # integer variables
@@ -51,6 +55,11 @@ def solve_program(
             known, waiting = Finding(finding.bound, known.values if finding.values is None else finding.values), True
             on_finding(finding)
     return known
+
+
+def slopes_of(program: Program, rows: NDArray[np.int64], nudge: float, effort: Effort) -> Values | None:
+    with ThreadPoolExecutor(1, "omniprice-highs") as thread:
+        return thread.submit(slopes, program, rows, nudge, effort).result()
 
 
 def _failed(cause: str) -> tuple[bool, Finding]:

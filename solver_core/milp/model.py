@@ -39,7 +39,7 @@ class Model:
         self._unit = max(float(zone_unit.sum()), _SMALLEST_SHARE * _unwanted_supply(market)) or 1.0
         zone_unit = np.where(zone_unit > 0, zone_unit, self._unit)
         # By what is really earned: a listed price at which nothing sells can be any size.
-        per_unit = max(market.factory.unit_cost, market.factory.salvage_value)
+        per_unit = max(float(market.making_cost.max()), market.factory.salvage_value)
         in_one_period = max(float(domain.range_of(menu.turnover)[1].max(axis=1).sum()), per_unit * self._unit)
         self.money_unit = (in_one_period or self._unit) / market.zones / 100
 
@@ -74,7 +74,7 @@ class Model:
         builder.add(balance[0], self._capacity, -factory.prebuild_periods)
         builder.add(balance, self._stores.replenishment, self._stores.unit / unit)
         builder.earn(self._capacity, -market.prebuild_cost * unit)
-        builder.earn(self._production, -factory.unit_cost * unit)
+        builder.earn(self._production, -market.making_cost * unit)
         builder.earn(stock, -market.warehouse_holding_cost * unit)
         builder.earn(stock[-1], factory.salvage_value * unit)
         builder.constant -= market.opening_stock_cost
@@ -99,6 +99,10 @@ class Model:
         short, market = self._stores.shortages, self._market
         income = market.stores["retail_income"][choices.zone] - self._discount + market.shortage_penalty[choices.zone]
         builder.earn(short.variable, -short.share * (income * choices.total(menu.retail_sales))[short.choice])
+        if market.spend_charge:
+            charged = market.spend_charge * self._discount * choices.total(menu.retail_sales)
+            builder.earn(choices.variable, -charged)
+            builder.earn(short.variable, short.share * charged[short.choice])
 
     @cached_property
     def _discount(self) -> Floats:
@@ -131,6 +135,21 @@ class Model:
             add(floor[:, None].repeat(fees.shape[1], axis=1), choices.option_variable, sign * fees)
         holding = np.broadcast_to(market.retailer_holding_cost[:, None] * self._stores.unit, market.size.shape)
         add(profit[market.retailer, None].repeat(market.periods, axis=1), self._stores.stock, -holding)
+
+    @property
+    def production(self) -> tuple[Ints, float]:
+        """Its variables [period], and the units that each counts in."""
+        return self._production, self._unit
+
+    @property
+    def trade_spend(self) -> Floats:
+        """[variable]: the money that a unit of it spends."""
+        choices, short, spend = self._choices, self._stores.shortages, np.zeros(len(self.program.objective))
+        discounts = self._discount * choices.total(self.domain.menu.retail_sales)
+        np.add.at(spend, choices.variable, discounts)
+        np.add.at(spend, short.variable, -short.share * discounts[short.choice])
+        np.add.at(spend, choices.option_variable, self.domain.menu.fee[:, self.domain.options])
+        return spend
 
     def for_least_capacity(self, least_profit: float | None = None) -> Program:
         """The program that seeks the least capacity instead, among the plans that earn at least this."""

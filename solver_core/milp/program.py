@@ -45,6 +45,15 @@ class ProgramBuilder:
     def earn(self, variables: ArrayLike, amounts: ArrayLike) -> None:
         self._earnings.append(_flat(variables, amounts))
 
+    def include(self, program: Program, money_unit: float) -> Ints:
+        """Add all of another program, whose objective is in multiples of `money_unit`. Returns its variables."""
+        variables = self.variables(len(program.low), program.low, program.high, program.integer)
+        rows = self.rows(len(program.row_low), program.row_low, program.row_high)
+        self.add(rows[program.row_index], variables.repeat(np.diff(program.column_start)), program.coefficient)
+        self.earn(variables, program.objective * money_unit)
+        self.constant += program.constant * money_unit
+        return variables
+
     def build(self, money_unit: float) -> Program:
         """The program with its objective in multiples of `money_unit`."""
         low, high, integer = _joined(self._variables)

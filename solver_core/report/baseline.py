@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.game.domain import Domain
-from solver_core.game.evaluate import Evaluation, evaluate
+from solver_core.game.evaluate import Decisions, Evaluation, evaluate
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
 from solver_core.game.supply import Picks, settle
@@ -19,8 +19,9 @@ from solver_core.runtime.threads import Threads
 from solver_core.schema import Baseline
 from solver_core.schema.plan import BaselineScore, Breakdown, Notice, Profit, RetailerResult, Uplift, relative_change
 
-_SHARE_OF_TIME = 0.25
-_SHARE_OF_GAP = 0.1  # the uplift is a small difference of two profits, so the baseline is solved more closely
+SHARE_OF_TIME = 0.25
+SHARE_OF_GAP = 0.1  # the uplift is a small difference of two profits, so the baseline is solved more closely
+NO_TIME_FOR_BASELINE = "The time ran out before a supply plan was found for it. Raise options.time_limit."
 _ROUNDING = 2e-9  # of a trading margin: the retailer's own tie, so that the baseline keeps the floor that it sets
 
 
@@ -73,35 +74,45 @@ def with_nobody_worse_off(today: Menu) -> Market:
     return replace(today.market, floors=today.market.floors._replace(trading_margin=floors))
 
 
-def score_baseline(run: Run, today: Menu, find_plan: Callable[[Run], None]) -> BaselineScore:
-    """Find the best supply plan for the baseline, and start the run from it if it keeps the rules.
-
-    The planner's rules do not hold it back: it is flagged where it breaks them.
-    """
-    run.enter("baseline")
-    market, seconds = today.market, _SHARE_OF_TIME * run.options.time_limit
+def without_rules(today: Menu) -> Menu:
+    """The planner's rules do not hold the baseline back: it is flagged where it breaks them."""
+    market = today.market
     floors = market.floors._replace(unspent=-np.inf)
-    menu = today.with_limits(floors=floors, max_undercut=np.inf, calendars=market.calendars.unlimited())
-    side, whole = run.aside(menu, seconds, run.options.gap * _SHARE_OF_GAP, keeps_rules=False), Domain.whole(menu)
+    return today.with_limits(floors=floors, max_undercut=np.inf, calendars=market.calendars.unlimited())
+
+
+def score_baseline(run: Run, today: Menu, find_plan: Callable[[Run], None]) -> BaselineScore:
+    """Find the best supply plan for the baseline, and start the run from it if it keeps the rules."""
+    run.enter("baseline")
+    menu, seconds = without_rules(today), SHARE_OF_TIME * run.options.time_limit
+    side, whole = run.aside(menu, seconds, run.options.gap * SHARE_OF_GAP, keeps_rules=False), Domain.whole(menu)
     with side.clock.at_most(seconds):
         if evident_cause(whole):
             side.prove(-math.inf)
         else:
             find_plan(side)
-    always, options = np.ones(market.size.shape, dtype=bool), whole.best_options(np.zeros(whole.open.shape))
-    as_run = side.best.decisions if side.best else settle(Picks(menu, options, 0 * always, always, ~always))
-    flags = [
-        Notice(code=code, message=text) for code, text in evaluate(run.market, as_run, run.threads).broken_rules.items()
-    ]
-    score = BaselineScore(status="unknown", keeps_rules=not flags, flags=flags)
     if side.best:
         run.offer(side.best.decisions)
-        score.status, score.profit, score.breakdown = "feasible", profit_of(side.best), breakdown_of(side.best)
-        score.retailers, score.gap = retailer_results(market, side.best), side.gap if side.gap < math.inf else None
-    elif side.bound == -math.inf:
+        score = baseline_score(run, side.best.decisions, side.best)
+        score.gap = side.gap if side.gap < math.inf else None
+        return score
+    always, options = np.ones(run.market.size.shape, dtype=bool), whole.best_options(np.zeros(whole.open.shape))
+    score = baseline_score(run, settle(Picks(menu, options, 0 * always, always, ~always)), None)
+    if side.bound == -math.inf:
         score.status, score.reason = "infeasible", diagnose(side, find_plan).cause
     else:
-        score.reason = "The time ran out before a supply plan was found for it. Raise options.time_limit."
+        score.reason = NO_TIME_FOR_BASELINE
+    return score
+
+
+def baseline_score(run: Run, as_run: Decisions, supplied: Evaluation | None) -> BaselineScore:
+    """The rules that today's terms break, and what they earn if they have a supply plan."""
+    broken = evaluate(run.market, as_run, run.threads).broken_rules
+    flags = [Notice(code=code, message=text) for code, text in broken.items()]
+    score = BaselineScore(status="unknown", keeps_rules=not flags, flags=flags)
+    if supplied:
+        score.status, score.profit, score.breakdown = "feasible", profit_of(supplied), breakdown_of(supplied)
+        score.retailers = retailer_results(run.market, supplied)
     return score
 
 

@@ -35,7 +35,7 @@ class SearchReport:
 def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
     if not plan.valid:
         raise AssertionError(f"A plan failed its audit: {plan.faults} {plan.broken_rules}")
-    quality = _quality(market, plan, search)
+    quality = quality_of(plan.manufacturer_profit, plan.revenue, market.money_tolerance, plan.retailer_regret, search)
     return Plan(
         contract=market.instance.contract,
         capacity=plan.decisions.capacity,
@@ -44,7 +44,7 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
         retailers=retailer_results(market, plan),
         quality=quality,
         periods=_periods(market, plan),
-        warnings=[*notices(market, plan, search.baseline), *_gap_not_reached(quality, search)],
+        warnings=[*notices(market, plan, search.baseline), *gap_not_reached(quality, search)],
         explanation=Explanation(
             binding=binding_limits(market, plan, search.trade_budget_value),
             capacity_value=search.capacity_value,
@@ -57,39 +57,42 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
 
 
 def bound_to_report(market: Market, bound: float, plan: Evaluation | None) -> float | None:
+    if plan is None:
+        return bound if math.isfinite(bound) else None
+    return _bound_over(plan.manufacturer_profit, plan.revenue, market.money_tolerance, bound)
+
+
+def _bound_over(profit: float, revenue: float, rounding: float, bound: float) -> float | None:
     """Never below the plan. A bound that is, by more than rounding, is no proof, and is withheld."""
     if not math.isfinite(bound):
         return None
-    if plan is None:
-        return bound
-    profit = plan.manufacturer_profit
-    if abs(bound - profit) <= 2 * market.money_tolerance:
+    if abs(bound - profit) <= 2 * rounding:
         return profit + 0.0
-    return max(bound, profit) if bound >= profit - OPTIMAL * (plan.revenue + abs(profit)) else None
+    return max(bound, profit) if bound >= profit - OPTIMAL * (revenue + abs(profit)) else None
 
 
-def _quality(market: Market, plan: Evaluation, search: SearchReport) -> Quality:
-    bound, profit, reason = (
-        bound_to_report(market, search.bound, plan),
-        plan.manufacturer_profit,
-        search.unless_proven,
-    )
-    if bound is not None and bound - profit <= max(OPTIMAL * plan.revenue, 1e-9 * abs(profit)):
-        reason = "optimal"
-    elif bound is not None and relative_gap(profit, bound) <= search.options.gap:
-        reason = "gap_reached"
+def stop_reason(
+    profit: float, bound: float | None, revenue: float, gap: float, unless_proven: StopReason
+) -> StopReason:
+    if bound is not None and bound - profit <= max(OPTIMAL * revenue, 1e-9 * abs(profit)):
+        return "optimal"
+    return "gap_reached" if bound is not None and relative_gap(profit, bound) <= gap else unless_proven
+
+
+def quality_of(profit: float, revenue: float, rounding: float, regret: float, search: SearchReport) -> Quality:
+    bound = _bound_over(profit, revenue, rounding, search.bound)
     return Quality(
         method=search.options.method,
         seconds=search.seconds,
-        stop_reason=reason,
+        stop_reason=stop_reason(profit, bound, revenue, search.options.gap, search.unless_proven),
         upper_bound=bound,
         gap=None if bound is None else relative_gap(profit, bound),
         absolute_gap=None if bound is None else bound - profit,
-        retailer_regret=plan.retailer_regret,
+        retailer_regret=regret,
     )
 
 
-def _gap_not_reached(quality: Quality, search: SearchReport) -> list[Notice]:
+def gap_not_reached(quality: Quality, search: SearchReport) -> list[Notice]:
     if quality.stop_reason in ("optimal", "gap_reached"):
         return []
     withheld = quality.upper_bound is None and search.bound < math.inf

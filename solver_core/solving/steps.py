@@ -4,9 +4,10 @@ import itertools
 import math
 import time
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from threadpoolctl import ThreadpoolController
 
@@ -15,7 +16,7 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import Market
 from solver_core.game.tabulating import TooManyOptions
 from solver_core.infeasibility.diagnosis import diagnose, with_stock_outs_as_remedy
-from solver_core.infeasibility.evident import check_calendars, check_opening_stock, check_price_rules, evident_cause
+from solver_core.infeasibility.evident import check_before_tabulating, evident_cause
 from solver_core.methods import auto, exact, paper
 from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu, offer_early_starter, offer_starter
@@ -46,7 +47,7 @@ def run(
 ) -> Plan:
     started = time.monotonic()
     parse(Request, {"instance": instance, "options": options, "baseline": baseline})  # they must fit each other
-    with closing(Threads(threads or available_cores())) as pool, _BLAS.limit(limits=1):
+    with closing(Threads(threads or available_cores())) as pool, one_blas_thread():
         reporter = _Reporter(on_progress)
         solving = Run(Market.of(instance), options, pool, started=started, should_stop=should_stop, on_change=reporter)
         solving.clock.deadline -= min(
@@ -56,6 +57,10 @@ def run(
         with suppress(Stopped, TooManyOptions):
             _search(solving, baseline, reporter)
         return _conclude(solving, reporter)
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    return cast(AbstractContextManager[object], _BLAS.limit(limits=1))
 
 
 class _Reporter:
@@ -90,9 +95,7 @@ def _write_out(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
 
 
 def _search(run: Run, baseline: Baseline | None, reporter: _Reporter) -> None:
-    check_price_rules(run.market)
-    check_calendars(run.market)
-    check_opening_stock(run.market)
+    check_before_tabulating(run.market)
     if baseline:
         today = baseline_menu(run.market, baseline, run.threads)
         if run.market.instance.rules.retailers_no_worse_off:

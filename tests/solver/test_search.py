@@ -54,14 +54,16 @@ def test_with_fixed_prices_and_ample_supply_its_deliveries_are_the_best(cover, c
 def test_the_factorys_reply_is_that_of_a_general_solver(seed):
     random, level = np.random.default_rng(seed), seed % 4 == 0
     usable = random.choice([0, 1, 1.2], 6) if seed % 3 else np.ones(6)
-    factory = Factory(2.0, 1.5, 3.2, 1.0, 1.0 if seed % 2 else 4.0, 4.0, usable, 9.0, level)
+    factory = Factory(
+        2.0 + random.uniform(0, 2, 6) * (seed % 5 > 1), 1.5, 3.2, 1.0, 1.0 if seed % 2 else 4.0, 4.0, usable, 9.0, level
+    )
     stock_cost, wanted = np.full(6, 0.1), random.uniform(0, 7, 6).cumsum() + random.uniform(0, 3, 6)
 
     def cost(supply, capacity):
-        made = supply[-1] - factory.opening_stock - factory.prebuild_periods * capacity
+        made = np.diff(supply, prepend=factory.opening_stock + factory.prebuild_periods * capacity)
         short = np.maximum(wanted - supply, 0)
         return (
-            factory.unit_cost * made + factory.prebuild_cost * capacity + stock_cost @ supply + 0.7 * short @ short / 2
+            factory.unit_cost @ made + factory.prebuild_cost * capacity + stock_cost @ supply + 0.7 * short @ short / 2
         )
 
     def by_shares(x):

@@ -9,7 +9,7 @@ from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.relaxation import Relaxation
 from solver_core.game.evaluate import Decisions
 from solver_core.game.market import Floors
-from solver_core.game.supply import Picks, factory_profit, least_capacity_for, settle
+from solver_core.game.supply import Picks, best_production, factory_profit, least_capacity_for, settle
 from solver_core.methods.auto.search.period_moves import Moves, move_periods
 from solver_core.methods.auto.search.production import best_supply
 from solver_core.methods.auto.search.state import NEVER_BINDS, ROW, STEP, ZONE_RESULT, State
@@ -34,6 +34,7 @@ class LocalSearch:
         consent_multipliers[..., own] = multipliers.consent[..., given]
         everything = np.r_[scarcity, (consent_multipliers * consent["can_bind"]).ravel(), multipliers.floor]
         self._rows = records(ROW, len(everything), multiplier=everything)
+        self._rows["charge"][-1] = market.spend_charge
         self._consent_constants = np.where(consent["can_bind"], consent["constant"], NEVER_BINDS)
         self._state = State(
             data=whole.zones,
@@ -157,8 +158,11 @@ class LocalSearch:
         under_a_floor = state.floors["slack"].min() < -_ROUNDING * self._whole.tables.season_profit_scale
         if needed > market.most_capacity * (1 + 1e-12) or state.consent["slack"].min() < 0 or under_a_floor:
             return False
+        before_the_factory = state.results["value"].sum() - (1 + market.spend_charge) * self._fees.sum()
         for capacity in sorted({needed, max(needed, self._capacity)}):
-            profit = state.results["value"].sum() - self._fees.sum() + factory_profit(market, shipped, capacity)
+            profit = before_the_factory + factory_profit(
+                market, shipped, capacity, best_production(market, shipped, capacity)
+            )
             if profit > self.profit:
                 self.profit, self._best = profit, (state.option.copy(), state.plans.copy(), capacity)
         return True

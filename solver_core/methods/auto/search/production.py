@@ -12,8 +12,8 @@ def best_supply(factory: Factory, stock_cost: Floats, wanted: Floats, stiffness:
 
     Each unit supplied costs `stock_cost` [period], and supply under `wanted` [period] costs stiffness × shortfall² / 2.
     """
-    periods, cost = len(wanted), stock_cost.copy()
-    cost[-1] += factory.unit_cost
+    periods, cost = len(wanted), stock_cost + factory.unit_cost
+    cost[:-1] -= factory.unit_cost[1:]
     worked = factory.prebuild_periods + factory.usable.cumsum()
 
     def supply_at(capacity: float) -> Floats:
@@ -26,7 +26,7 @@ def best_supply(factory: Factory, stock_cost: Floats, wanted: Floats, stiffness:
 
     def worth_of_more(capacity: float) -> float:
         unit_value = (stiffness * np.maximum(wanted - supply_at(capacity), 0) - stock_cost)[::-1].cumsum()
-        margin = (unit_value - factory.unit_cost) * factory.usable[::-1]
+        margin = (unit_value - factory.unit_cost[::-1]) * factory.usable[::-1]
         in_season = margin.sum() if factory.level else margin[margin > 0].sum()
         return float(factory.prebuild_periods * unit_value[-1] - factory.prebuild_cost + in_season)
 

@@ -14,7 +14,8 @@ _DECIDED = "lead filled short lasts_until"
 STEP = record_type("fill_rate sold delivered drawn room", f"{_DECIDED} source")
 ZONE_RESULT = record_type("value retailer_profit trading_margin discounts")
 # A constraint that ties zones together: its slack must not be negative. Under `threshold`, slack has a price.
-ROW = record_type("slack multiplier stiffness threshold")
+# The budget's also has the market's `spend_charge`.
+ROW = record_type("slack multiplier stiffness threshold charge")
 NEVER_BINDS = 1e150  # the slack of a row that cannot be broken
 LEAST_GAIN = 1e-9  # of a zone's profit in one period
 
@@ -86,7 +87,7 @@ def floor_prices(floors: Records, retailer: int, added: tuple[float, float, floa
     return (
         price(profit, profit.slack + added[0]),
         price(margin, margin.slack + added[1]),
-        price(budget, budget.slack + added[2]),
+        price(budget, budget.slack + added[2]) + budget.charge,
     )
 
 

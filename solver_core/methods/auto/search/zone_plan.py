@@ -116,9 +116,10 @@ def score_plan(zone: Zone, plan: Records) -> float:
         by_rows += zone.stock_cost[t] * step.drawn - penalty(zone.warehouse[t], zone.warehouse[t].slack - step.drawn)
     for t in range(served, periods):
         plan[t].source, plan[t].room = periods, store.opening_stock + delivered - sold
-    result = zone.result
+    result, rows = zone.result, floor_rows(store.retailer, len(zone.floors))
+    value -= zone.floors[rows[2]].charge * discounts
     result.value, result.retailer_profit, result.trading_margin, result.discounts = value, retailer, margin, discounts
-    rows, totals = floor_rows(store.retailer, len(zone.floors)), totals_of(zone)
+    totals = totals_of(zone)
     for i in range(3):
         by_rows -= penalty(zone.floors[rows[i]], zone.floors[rows[i]].slack + totals[i])
     return float(value + by_rows)

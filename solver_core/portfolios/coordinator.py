@@ -1,0 +1,101 @@
+"""One step of a portfolio: from the stored state and the last round's answers to the next round's tasks."""
+
+import json
+from collections.abc import Sequence
+from typing import Annotated
+
+from pydantic import Field, ValidationError
+
+from solver_core import tuning
+from solver_core.portfolios.errands import AnyErrand, AnyReply, Batch, Failed, Message, Replies, WriteOut
+from solver_core.portfolios.independent import Independent
+from solver_core.portfolios.outline import Outline
+from solver_core.portfolios.steps import Outcome, Step, Task
+from solver_core.portfolios.timing import Timing, batches
+from solver_core.portfolios.together import Together
+from solver_core.schema import TracePoint
+from solver_core.schema.portfolio_plan import ProductError
+from solver_core.solving.steps import one_blas_thread
+
+_LOST = ProductError(
+    code="solver_crashed",
+    message="The process that solved it ended without an answer, each time that it was tried.",
+    remedy="Check the workers' logs and memory.",
+)
+
+
+class State(Message):
+    work: Annotated[Independent | Together, Field(discriminator="kind")]
+    steps: int = 0
+    asked: list[list[list[int]]] = []  # by task and errand, its products
+    seconds: dict[int, float] = {}  # by product, what its last errand took
+    suspects: set[int] = set()  # they were in a task that was lost, so each now gets a task of its own
+
+
+def next_step(
+    request: bytes, stored: bytes | None, answers: Sequence[bytes | None], elapsed: float, slots: int, cancelled: bool
+) -> Step:
+    timing = Timing(elapsed, 0.0, max(slots, 1), cancelled)
+    outline = Outline.of(request)
+    timing.deadline = outline.options.time_limit
+    try:
+        state = State.model_validate_json(stored or b"")
+        replies = _replies(state, answers, cancelled)
+    except ValidationError:  # the start, or an upgrade in mid-search
+        state, replies = State(work=Together.of(outline) if outline.has_shared_limits else Independent()), []
+    phase = state.work.phase
+    with one_blas_thread():
+        result = state.work.advance(outline, replies, timing)
+    profit, retailer_profit, bound = state.work.standing()
+    if isinstance(result, Outcome):
+        total, bound = result.summary.profit, result.summary.quality.upper_bound
+        profit, retailer_profit = total.manufacturer, total.retailer
+    point = TracePoint(
+        iteration=state.steps,
+        seconds=timing.elapsed,
+        phase=phase if isinstance(result, Outcome) else state.work.phase,
+        manufacturer_profit=profit,
+        retailer_profit=retailer_profit,
+        upper_bound=bound,
+    )
+    if isinstance(result, Outcome):
+        return Step(b"", point, outcome=result)
+    grouped = _grouped(state, outline, result, timing.slots)
+    state.steps, state.asked = state.steps + 1, [[errand.products for errand in batch] for batch in grouped]
+    return Step(state.model_dump_json().encode(), point, [_task(outline, batch, timing) for batch in grouped])
+
+
+def _replies(state: State, answers: Sequence[bytes | None], cancelled: bool) -> list[AnyReply]:
+    replies: list[AnyReply] = []
+    for errands, answer in zip(state.asked, answers, strict=True):
+        if answer is not None:
+            replies += Replies.model_validate_json(answer).replies
+        elif len(errands) > 1:
+            state.suspects.update(products := [product for errand in errands for product in errand])
+            state.work.try_again(products)
+        elif not cancelled or state.work.phase == "writing":
+            replies.append(Failed(products=errands[0], status="failed", error=_LOST))
+    state.seconds |= {reply.products[0]: reply.seconds for reply in replies if len(reply.products) == 1}
+    return replies
+
+
+def _grouped(state: State, outline: Outline, errands: list[AnyErrand], slots: int) -> list[list[AnyErrand]]:
+    def likely_seconds(errand: AnyErrand) -> float:
+        zones = outline.zones[errand.products[0]] + tuning.ZONES_IN_OVERHEAD
+        guess = tuning.SECONDS_A_ZONE_PERIOD * zones * outline.shared.periods
+        return guess / 4 if isinstance(errand, WriteOut) else state.seconds.get(errand.products[0], guess)
+
+    def goes_alone(errand: AnyErrand) -> bool:
+        return len(errand.products) > 1 or errand.products[0] in state.suspects
+
+    others = [errand for errand in errands if not goes_alone(errand)]
+    return [[errand] for errand in errands if goes_alone(errand)] + batches(
+        others, [*map(likely_seconds, others)], slots
+    )
+
+
+def _task(outline: Outline, errands: list[AnyErrand], timing: Timing) -> Task:
+    products = {product: json.dumps(outline.products[product]) for errand in errands for product in errand.products}
+    batch = Batch(options=outline.options, deadline=timing.deadline, errands=errands, products=products)
+    seconds = min(sum(errand.seconds for errand in errands), max(timing.left, 0.0))
+    return Task(batch.model_dump_json().encode(), seconds, winds_up=isinstance(errands[0], WriteOut))

@@ -1,0 +1,182 @@
+"""What the coordinator asks of products, and what they reply. A task is a batch of errands."""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from solver_core.schema import Options
+from solver_core.schema.plan import BaselineScore, StopReason
+from solver_core.schema.portfolio_plan import ProductError, ProductResult
+
+
+class Message(BaseModel):
+    model_config: ClassVar[ConfigDict] = ConfigDict(
+        ser_json_bytes="base64", val_json_bytes="base64", ser_json_inf_nan="constants"
+    )
+
+
+class Proposal(Message):
+    """An audited plan for one product, less its production, which the coordinator may time anew."""
+
+    shipped: list[float]  # [period], from the warehouse
+    earnings: float  # the manufacturer's, without the factory and the warehouse
+    spend: float
+    retailer_profit: float
+    keeps_rules: bool  # today's prices and deals need not
+    decisions: bytes
+
+
+class Supply(Message):
+    """What the coordinator knows of a product besides its proposals."""
+
+    availability: list[float]
+    least_capacity: float
+    most_capacity: float
+    level: bool
+    prebuild_periods: float
+    prebuild_cost: float
+    unit_cost: float
+    holding_cost: float
+    salvage_value: float
+    opening_stock: float
+    opening_stock_cost: float
+    has_deals: bool
+    may_vary: bool  # whether its quantities can change while its prices, deals and delivery dates stay
+    # No plan does better than these, or worse than the last.
+    least_shipped: list[float]
+    least_spend: float
+    worst_profit: float
+
+
+class Choice(Message):
+    """A proposal with its production."""
+
+    decisions: bytes
+    production: list[float]
+    capacity: float
+
+
+class Charges(Message):
+    production: list[float]  # [period]
+    spend: float
+
+
+class Allocation(Message):
+    """The most that a product may make and spend."""
+
+    production: list[float]
+    spend: float
+
+
+class Shared(Message):
+    usage: list[list[float]]  # [product, resource]
+    capacity: list[list[float]]  # [resource, period]
+    budget: float  # inf for none
+    periods: int
+
+
+class Errand(Message):
+    products: list[int]
+    seconds: float = 0.0
+
+
+class Solve(Errand):
+    """Plan a product as a job would."""
+
+    kind: Literal["solve"] = "solve"
+
+
+class Propose(Errand):
+    """Plan a product under charges, or within an allocation. With neither, it introduces itself."""
+
+    kind: Literal["propose"] = "propose"
+    today: bool  # at the baseline's prices and deals
+    charges: Charges | None = None
+    allocation: Allocation | None = None
+    start: bytes | None = None  # decisions
+    allowance: float = 0.0  # money that the plan may be short of its bound
+
+
+class SolveJointly(Errand):
+    """Search one program for all products. With charges, what cannot earn a product its cutoff is left out."""
+
+    kind: Literal["jointly"] = "jointly"
+    today: bool
+    shared: Shared
+    gap: float
+    cutoff: float  # on the total
+    charges: list[Charges] = []
+    cutoffs: list[float] = []
+
+
+class Appraise(Errand):
+    """What more of each resource would earn, with prices, deals and delivery dates fixed."""
+
+    kind: Literal["appraise"] = "appraise"
+    shared: Shared
+    decisions: list[bytes]
+
+
+class WriteOut(Errand):
+    kind: Literal["write"] = "write"
+    plan: Choice
+    today: Choice | None  # without it, the product's baseline is scored alone
+    charges: Charges
+    stop_reason: StopReason
+
+
+class Reply(Message):
+    products: list[int]
+    seconds: float = 0.0
+
+
+class Failed(Reply):
+    kind: Literal["failed"] = "failed"
+    status: Literal["infeasible", "failed"]
+    error: ProductError
+
+
+class Proposed(Reply):
+    kind: Literal["proposed"] = "proposed"
+    proposals: list[Proposal]  # the first is the best at what was asked
+    value: float  # of the first, after the charges
+    bound: float  # on that; inf for none
+    supply: Supply | None = None
+
+
+class SolvedJointly(Reply):
+    kind: Literal["jointly"] = "jointly"
+    proposals: list[Proposal]  # by product, or none. Where there is no plan, those that overuse the limits least.
+    bound: float
+
+
+class Appraised(Reply):
+    kind: Literal["appraised"] = "appraised"
+    value: list[float] | None  # as `Limits.most`
+
+
+class Written(Reply):
+    kind: Literal["written"] = "written"
+    result: ProductResult
+    plan: str
+    production: list[float]
+    revenue: float
+    upper_bound: float | None
+    stop_reason: StopReason
+    retailer_regret: float
+    baseline: BaselineScore | None
+
+
+AnyErrand = Annotated[Solve | Propose | SolveJointly | Appraise | WriteOut, Field(discriminator="kind")]
+AnyReply = Annotated[Failed | Proposed | SolvedJointly | Appraised | Written, Field(discriminator="kind")]
+
+
+class Batch(Message):
+    options: Options
+    deadline: float  # in seconds since the portfolio's start; errands that it overtakes get no reply
+    errands: list[AnyErrand]
+    products: dict[int, str]  # as JSON
+
+
+class Replies(Message):
+    replies: list[AnyReply]

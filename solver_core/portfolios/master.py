@@ -1,0 +1,161 @@
+"""Eq. (master): each product mixes its proposals, and all production is timed together within the shared limits."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver_core import tuning
+from solver_core.milp.highs import Effort, Finding, Program
+from solver_core.milp.isolation import solve_program
+from solver_core.milp.program import ProgramBuilder
+from solver_core.portfolios.errands import Proposal, Supply
+from solver_core.portfolios.limits import Limits, SharedRows, linear_effort
+from solver_core.runtime.compiled import Floats, Ints
+
+_DUST = 1e-9  # of a product's busiest period
+_WHOLE = 1 - 1e-7  # a weight above this is 1
+_SECONDS = 600.0  # a linear program takes a small part of the round that it follows; this only ends a hang
+
+
+@dataclass(frozen=True, eq=False)
+class Mix:
+    value: float
+    pools: list[list[Proposal]]
+    weights: list[Floats]  # [product][proposal], as is the next
+    losses: list[Floats]  # what taking it would cost at these prices
+    production: Floats  # [product, period]
+    capacity: Floats  # [product], as are the next two
+    spend: Floats
+    profit: Floats
+    prices: Floats  # as `Limits.most`, and so is the next
+    overuse: Floats
+
+    @property
+    def likeliest(self) -> Ints:
+        return np.array([own.argmax() for own in self.weights])
+
+    @property
+    def sureness(self) -> Floats:
+        return np.array([own.max() for own in self.weights])
+
+
+class Master:
+    def __init__(self, limits: Limits, supplies: list[Supply], pools: list[list[Proposal]]) -> None:
+        self.limits, self.supplies, self.pools = limits, supplies, pools
+        proposals = [proposal for pool in pools for proposal in pool]
+        self._owner = np.repeat(np.arange(len(pools)), [len(pool) for pool in pools])
+        self._first = np.searchsorted(self._owner, np.arange(len(pools)))
+        shipped, self._spend = np.array([each.shipped for each in proposals]), np.array([p.spend for p in proposals])
+        earnings = np.array([each.earnings for each in proposals])
+        unwanted = self._of("opening_stock") + self._of("least_capacity")
+        unit = np.maximum(np.maximum.reduceat(shipped.max(axis=1), self._first), 1e-4 * unwanted)
+        self._unit = np.where(unit > 0, unit, 1.0)
+        self._money_unit = float(np.mean(np.abs(earnings)) + np.mean(self._of("unit_cost") * self._unit)) / 100 or 1.0
+
+        builder = ProgramBuilder(lambda: None)
+        self._weight = builder.variables(len(proposals))
+        builder.add(builder.rows(len(pools), 1.0, 1.0)[self._owner], self._weight)
+        builder.earn(self._weight, earnings)
+        builder.add(
+            self._add_factories(builder)[self._owner], self._weight[:, None], shipped / self._unit[self._owner, None]
+        )
+        self.rows = SharedRows(builder, limits, self._production, self._unit, self._weight, self._spend)
+        self._program = builder.build(self._money_unit)
+
+    def _of(self, name: str) -> Floats:
+        return np.array([getattr(supply, name) for supply in self.supplies], dtype=float)
+
+    def _add_factories(self, builder: ProgramBuilder) -> Ints:
+        """Returns the warehouses' balance rows [product, period]."""
+        unit, availability, level = self._unit, self._of("availability"), self._of("level")[:, None]
+        low, high = self._of("least_capacity") / unit, self._of("most_capacity") / unit
+        # Capacity that costs nothing may as well be the largest.
+        low = np.where(self._of("level") + self._of("prebuild_periods") > 0, low, high)
+        self._capacity, shape = builder.variables(len(unit), low, high), availability.shape
+        self._production = builder.variables(shape, level * availability * low[:, None], availability * high[:, None])
+        self._stock, chosen = builder.variables(shape), np.flatnonzero(low < high)
+        schedule = builder.rows((len(chosen), shape[1]), np.where(level[chosen], 0.0, -np.inf), 0.0)
+        builder.add(schedule, self._production[chosen])
+        builder.add(schedule, self._capacity[chosen, None], -availability[chosen])
+        opening = (self._of("opening_stock") / unit)[:, None] * (np.arange(shape[1]) == 0)
+        balance = builder.rows(shape, opening, opening)
+        builder.add(balance, self._stock)
+        builder.add(balance[:, 1:], self._stock[:, :-1], -1.0)
+        builder.add(balance, self._production, -1.0)
+        builder.add(balance[:, 0], self._capacity, -self._of("prebuild_periods"))
+        builder.earn(self._capacity, -self._of("prebuild_cost") * unit)
+        builder.earn(self._production, -(self._of("unit_cost") * unit)[:, None])
+        builder.earn(self._stock, -(self._of("holding_cost") * unit)[:, None])
+        builder.earn(self._stock[:, -1], self._of("salvage_value") * unit)
+        builder.constant -= float(self._of("opening_stock_cost").sum())
+        return balance
+
+    def mix(self, overuse_cost: Floats | None = None) -> Mix | None:
+        """The best mix. With a cost on each limit's overuse there always is one, and no price is above that cost."""
+        if overuse_cost is None:
+            return self._solve(self._program)
+        return self._solve(self.rows.with_overuse(self._program, overuse_cost / self._money_unit))
+
+    def least_overuse(self) -> Mix | None:
+        return self._solve(self.rows.for_least_overuse(self._program))
+
+    def values(self, seconds: float) -> Floats | None:
+        return self.rows.values(self._program, self._money_unit, seconds)
+
+    def whole_choice(self, mix: Mix, seconds: float) -> Ints | None:
+        """One proposal for each product, such that they fit together, near a mix that does.
+
+        The products that are surest keep their likeliest proposal and its production. The rest take up the difference.
+        """
+        if len(self.pools) <= tuning.FEW_PRODUCTS:
+            return self._best_choice(seconds)
+        choice, sureness = mix.likeliest, mix.sureness
+        next_best = np.array([np.partition(np.append(own, np.inf), 1)[1] for own in mix.losses]) / self._unit
+        order = np.lexsort((next_best, np.minimum(sureness, _WHOLE)))
+        count = max(min(len(order) // 2, 2 * int((sureness < _WHOLE).sum())), tuning.FEW_PRODUCTS)
+        free, settled = np.sort(order[:count]), np.isin(np.arange(len(order)), order[count:])
+        if (sureness[settled] < _WHOLE).any():
+            pools = [[pool[i]] if one else pool for pool, i, one in zip(self.pools, choice, settled, strict=True)]
+            if (rounded := Master(self.limits, self.supplies, pools).mix()) is None:
+                return None
+            mix = rounded
+        left = self.limits.most - self.limits.load(mix.production * settled[:, None], mix.spend * settled)
+        limits = replace(self.limits, usage=self.limits.usage[free], most=np.maximum(left, 0.0))
+        rest = Master(limits, [self.supplies[p] for p in free], [self.pools[p] for p in free])
+        their_mix = rest.mix()
+        if their_mix is None or (theirs := rest.whole_choice(their_mix, seconds)) is None:
+            return None
+        choice[free] = theirs
+        return choice
+
+    def _best_choice(self, seconds: float) -> Ints | None:
+        program = replace(self._program, integer=np.isin(np.arange(len(self._program.low)), self._weight))
+        effort = Effort(seconds, tuning.GAP_OF_A_CHOICE, nodes=tuning.NODES_FOR_A_CHOICE, light=True)
+        values = solve_program(program, effort, lambda: False).values
+        return None if values is None else np.flatnonzero(values[self._weight] > 0.5) - self._first
+
+    def _solve(self, program: Program) -> Mix | None:
+        found = solve_program(program, linear_effort(program, _SECONDS), lambda: False)
+        return None if found.duals is None else self._mix_of(program, found)
+
+    def _mix_of(self, program: Program, found: Finding) -> Mix:
+        assert found.values is not None and found.duals is not None  # noqa: PT018
+        values, unit, money = found.values, self._unit, self._money_unit
+        weights, earned = values[self._weight], self._program.objective * values * money
+        capacity = np.clip(values[self._capacity] * unit, self._of("least_capacity"), self._of("most_capacity"))
+        most, made = self._of("availability") * capacity[:, None], values[self._production] * unit[:, None]
+        full = (made > most - _DUST * np.minimum(unit[:, None], most)) | (self._of("level")[:, None] > 0)
+        at_factory = earned[self._capacity] + (earned[self._production] + earned[self._stock]).sum(axis=1)
+        overuse = values[self.rows.overuse]
+        return Mix(
+            value=found.bound * money,
+            pools=self.pools,
+            weights=np.split(weights, self._first[1:]),
+            losses=np.split(program.losses(found.duals)[self._weight] * money, self._first[1:]),
+            production=np.where(full, most, np.where(made > _DUST * unit[:, None], made, 0.0)),
+            capacity=capacity,
+            spend=np.bincount(self._owner, weights * self._spend),
+            profit=np.bincount(self._owner, earned[self._weight]) + at_factory - self._of("opening_stock_cost"),
+            prices=np.where(found.duals > 1e-9, found.duals, 0.0)[self.rows.index] * money / self.rows.unit,
+            overuse=np.where(overuse > 1e-7, overuse, 0.0) * self.rows.unit,
+        )

@@ -1,0 +1,66 @@
+"""What the coordinator needs of a request. It is read without checking every product again, which takes seconds."""
+
+import json
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+from solver_core.portfolios.errands import Shared
+from solver_core.schema import Instance, Options
+from solver_core.schema.base import each_period
+from solver_core.schema.instance import Period
+
+
+@dataclass(frozen=True)
+class Outline:
+    options: Options
+    products: list[dict[str, Any]]
+    resource_ids: list[str]
+    shared: Shared
+    skus: list[str]
+    zones: list[int]  # [product]: how many
+
+    @classmethod
+    def of(cls, request: bytes) -> Self:
+        data = json.loads(request)
+        products, resources, budget = data["products"], data.get("resources") or [], data.get("trade_budget")
+        periods = Instance.model_validate(products[0]["instance"]).period_count
+        shared = Shared(
+            usage=[[(product.get("usage") or {}).get(each["id"], 0) for each in resources] for product in products],
+            capacity=[each_period(each["capacity"], periods) for each in resources],
+            budget=math.inf if budget is None else budget,
+            periods=periods,
+        )
+        return cls(
+            options=Options.model_validate(data.get("options") or {}),
+            products=products,
+            resource_ids=[each["id"] for each in resources],
+            shared=shared,
+            skus=[product["instance"]["sku"] for product in products],
+            zones=[len(product["instance"]["zones"]) for product in products],
+        )
+
+    @property
+    def has_shared_limits(self) -> bool:
+        return self.shared.budget < math.inf or any(map(any, self.shared.usage))
+
+    @property
+    def baselines(self) -> int:
+        return sum(product.get("baseline") is not None for product in self.products)
+
+    @property
+    def currency(self) -> str | None:
+        return next((code for product in self.products if (code := product["instance"].get("currency"))), None)
+
+    @property
+    def periods(self) -> list[Period]:
+        """Each label and date is that of the first product to give it."""
+        periods: list[dict[str, Any]] = [{} for _ in range(self.shared.periods)]
+        for product in reversed(self.products):
+            for known, given in zip(periods, product["instance"].get("periods") or [], strict=False):
+                known |= {name: value for name, value in given.items() if value is not None}
+        return [Period.model_validate(period) for period in periods]
+
+    def name_of(self, product: int) -> str | None:
+        name: str | None = self.products[product]["instance"].get("name")
+        return name

@@ -1,0 +1,55 @@
+"""A product's plan as it travels between tasks."""
+
+import zlib
+from dataclasses import fields, replace
+
+import numpy as np
+
+from solver_core.game.evaluate import Decisions, Evaluation
+from solver_core.game.market import Market
+from solver_core.game.supply import best_production, factory_profit
+from solver_core.portfolios.errands import Choice, Proposal
+
+
+def proposal_of(market: Market, plan: Evaluation, keeps_rules: bool = True) -> Proposal:
+    """`market` is the one in which the plan was audited, with its charges."""
+    decisions, spend = plan.decisions, float(plan.trade_spend.sum())
+    at_factory = factory_profit(market, plan.shipped, decisions.capacity, decisions.production)
+    overdrawn = np.maximum.accumulate(np.maximum(-plan.warehouse_stock, 0.0))  # within the audit's tolerance
+    flat = np.concatenate([np.ravel(getattr(decisions, field.name)) for field in fields(Decisions)], dtype="<f8")
+    return Proposal(
+        shipped=(plan.shipped - np.diff(overdrawn, prepend=0.0)).tolist(),
+        earnings=plan.manufacturer_profit - at_factory + market.spend_charge * spend,
+        spend=spend,
+        retailer_profit=plan.retailer_profit,
+        keeps_rules=keeps_rules,
+        decisions=zlib.compress(flat.tobytes(), level=1),
+    )
+
+
+def unpacked(market: Market, packed: bytes) -> Decisions:
+    flat = np.frombuffer(zlib.decompress(packed), dtype="<f8").astype(float)
+    rows = np.split(flat[:-1].reshape(-1, market.periods), np.cumsum([1, *[market.retailers] * 2, *[market.zones] * 5]))
+    direct_price, deal, online_price, store_price, lead_time, replenishment, fill_rate, direct_sales, production = rows
+    return Decisions(
+        direct_price=direct_price[0],
+        deal=deal.astype(np.int64),
+        online_price=online_price,
+        store_price=store_price,
+        lead_time=lead_time,
+        replenishment=replenishment,
+        fill_rate=fill_rate,
+        direct_sales=direct_sales,
+        production=production[0],
+        capacity=float(flat[-1]),
+    )
+
+
+def retimed(market: Market, plan: Evaluation) -> Decisions:
+    """With the production that is best in this market."""
+    capacity = float(np.clip(plan.decisions.capacity, market.least_capacity, market.most_capacity))
+    return replace(plan.decisions, production=best_production(market, plan.shipped, capacity), capacity=capacity)
+
+
+def decisions_of(market: Market, choice: Choice) -> Decisions:
+    return replace(unpacked(market, choice.decisions), production=np.array(choice.production), capacity=choice.capacity)

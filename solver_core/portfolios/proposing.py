@@ -1,0 +1,174 @@
+"""One product's own game, under the portfolio's charges or within its allocation."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver_core import tuning
+from solver_core.bound.tables import worst_profit
+from solver_core.game.domain import Domain
+from solver_core.game.evaluate import evaluate
+from solver_core.game.market import Market
+from solver_core.game.menu import Menu
+from solver_core.game.tabulating import TooManyOptions
+from solver_core.infeasibility.diagnosis import diagnose, with_stock_outs_as_remedy
+from solver_core.infeasibility.evident import check_before_tabulating, evident_cause, least_shipped, least_spend
+from solver_core.methods import auto, exact
+from solver_core.methods.run import Run
+from solver_core.methods.starter import coarse_menu
+from solver_core.portfolios.errands import Allocation, Charges, Proposal, Propose, Proposed, Supply
+from solver_core.portfolios.packing import proposal_of, retimed, unpacked
+from solver_core.report.baseline import baseline_menu, with_nobody_worse_off, without_rules
+from solver_core.runtime.clock import Stopped
+from solver_core.runtime.threads import Threads
+from solver_core.schema import Options
+from solver_core.schema.portfolio import Product
+
+
+@dataclass(frozen=True)
+class Workplace:
+    options: Options  # with the errand's time limit
+    pool: Threads
+    threads: int | Callable[[], int]
+    should_stop: Callable[[], bool] | None
+
+
+class Game:
+    """A product's market, and a run in it whose clock covers the whole errand."""
+
+    def __init__(self, product: Product, place: Workplace) -> None:
+        market, self._baseline, self._pool = Market.of(product.instance), product.baseline, place.pool
+        check_before_tabulating(market)
+        if product.instance.rules.retailers_no_worse_off:
+            market = with_nobody_worse_off(self._today(market))
+        self.market, self.is_whole = market, True
+        self.run = Run(market, place.options, place.pool, should_stop=place.should_stop)
+
+    def todays_menu(self) -> Menu:
+        return self._today(replace(self.market, floors=Market.of(self.market.instance).floors))
+
+    def menu(self, today: bool) -> Menu:
+        """Where not all prices fit in memory it has a few, and `is_whole` is false: nothing is then proven."""
+        if today:
+            return without_rules(self.todays_menu())
+        try:
+            return self.run.menu
+        except TooManyOptions:
+            self.is_whole = False
+            return coarse_menu(self.run)
+
+    def proposal(self, side: Run, today: bool) -> Proposal:
+        assert side.best
+        keeps_rules = not today or evaluate(self.market, side.best.decisions, self._pool).valid
+        return proposal_of(side.market, side.best, keeps_rules)
+
+    def _today(self, market: Market) -> Menu:
+        assert self._baseline
+        return baseline_menu(market, self._baseline, self._pool)
+
+
+def under_charges(market: Market, charges: Charges) -> Market:
+    return replace(market, production_charge=np.array(charges.production), spend_charge=charges.spend)
+
+
+def charged(menu: Menu, charges: Charges) -> Menu:
+    return replace(menu, market=under_charges(menu.market, charges))
+
+
+def propose(errand: Propose, product: Product, place: Workplace) -> Proposed:
+    game = Game(product, place)
+    menu = game.menu(errand.today)
+    if errand.charges is None and errand.allocation is None:
+        return _introduce(errand, product, game, menu)
+    menu = charged(menu, errand.charges) if errand.charges else menu
+    menu = _allocated(menu, errand.allocation) if errand.allocation else menu
+    side = game.run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not errand.today)
+    if errand.start:
+        side.offer(retimed(side.market, evaluate(game.market, unpacked(game.market, errand.start), place.pool)))
+    scale = abs(side.profit if side.best else errand.allowance / max(place.options.gap, 1e-4)) + errand.allowance
+    side.options = side.options.model_copy(update={"gap": min(errand.allowance / (scale or 1.0), 0.5)})
+    _search(side)
+    return Proposed(
+        products=errand.products,
+        proposals=[game.proposal(side, errand.today)] if side.best else [],
+        value=side.profit,
+        bound=_bound(game, side),
+    )
+
+
+def _introduce(errand: Propose, product: Product, game: Game, menu: Menu) -> Proposed:
+    """Its best plan alone, and a frugal one, so that the coordinator can fit the products together from the start."""
+    market, run = menu.market, game.run
+    alone = run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not errand.today)
+    _search(alone, exact.solve if run.options.method == "exact" else auto.solve)
+    if alone.best is None:
+        if alone.bound == -math.inf and game.is_whole:
+            raise with_stock_outs_as_remedy(alone, diagnose(alone, auto.solve))
+        raise Stopped
+    proposals, uses_resources = [game.proposal(alone, errand.today)], any(product.usage.values())
+    if run.options.method == "auto" and (uses_resources or alone.best.trade_spend.any()):
+        dear = tuning.FRUGAL_CHARGE * float(np.median(market.prices)) * uses_resources
+        charges = Charges(production=[dear] * market.periods, spend=tuning.FRUGAL_SPEND_CHARGE)
+        frugal = run.aside(charged(menu, charges), math.inf, tuning.FRUGAL_GAP, keeps_rules=not errand.today)
+        _search(frugal)
+        proposals += [game.proposal(frugal, errand.today)] if frugal.best else []
+    return Proposed(
+        products=errand.products,
+        proposals=proposals,
+        value=alone.profit,
+        bound=_bound(game, alone),
+        supply=_supply(menu, game.is_whole),
+    )
+
+
+def _search(run: Run, method: Callable[[Run], None] = auto.solve) -> None:
+    with suppress(Stopped):
+        if evident_cause(Domain.whole(run.menu)):
+            run.prove(-math.inf)
+        else:
+            method(run)
+
+
+def _bound(game: Game, side: Run) -> float:
+    """One below the product's own plan, by more than rounding, is no proof."""
+    holds = side.best is not None and side.bound >= side.profit - 1e-6 * (side.best.revenue + abs(side.profit))
+    return max(side.bound, side.profit) if holds and game.is_whole else math.inf
+
+
+def _allocated(menu: Menu, allocation: Allocation) -> Menu:
+    market, most = menu.market, np.array(allocation.production)
+    menu = menu.with_limits(floors=market.floors._replace(unspent=max(market.floors.unspent, -allocation.spend)))
+    capacity, working = market.most_capacity, market.availability > 0
+    if np.isinf(most).all() or not capacity:
+        return menu
+    if market.factory.schedule == "level":
+        fitting = (most[working] / market.availability[working]).min(initial=capacity)
+        return menu.with_limits(most_capacity=max(float(fitting), market.least_capacity))
+    return menu.with_limits(least_capacity=capacity, availability=np.minimum(market.availability, most / capacity))
+
+
+def _supply(menu: Menu, is_whole: bool) -> Supply:
+    market, factory, whole = menu.market, menu.market.factory, Domain.whole(menu)
+    by_the_end = np.maximum.accumulate(np.maximum(least_shipped(whole), 0.0)) * is_whole
+    rationed = market.min_direct_fill_rate < 1 or market.min_fill_rate.min() < 1
+    return Supply(
+        availability=market.availability.tolist(),
+        least_capacity=market.least_capacity,
+        most_capacity=market.most_capacity,
+        level=factory.schedule == "level",
+        prebuild_periods=factory.prebuild_periods,
+        prebuild_cost=market.prebuild_cost,
+        unit_cost=factory.unit_cost,
+        holding_cost=market.warehouse_holding_cost,
+        salvage_value=factory.salvage_value,
+        opening_stock=factory.opening_stock,
+        opening_stock_cost=market.opening_stock_cost,
+        has_deals=market.has_deals,
+        may_vary=bool(rationed or (market.manufacturer_holding_cost < market.warehouse_holding_cost).any()),
+        least_shipped=np.diff(by_the_end, prepend=0.0).tolist(),
+        least_spend=least_spend(whole) * is_whole,
+        worst_profit=worst_profit(menu),
+    )

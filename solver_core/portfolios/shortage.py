@@ -1,0 +1,73 @@
+"""Which shared limit is short, when, and by how much."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.game.words import amount, listing, periods_named, rounded_up
+from solver_core.portfolios.errands import Proposal, Supply
+from solver_core.portfolios.limits import Limits
+from solver_core.portfolios.master import Master, Mix
+from solver_core.portfolios.outline import Outline
+from solver_core.schema.outcome import Infeasible
+
+_MOST_NAMED = 3
+_PROVEN = 1e-5  # of a product's load: overuse beyond all rounding
+
+
+def evident_shortage(outline: Outline, limits: Limits, supplies: list[Supply]) -> Infeasible | None:
+    """Proven without a search: the limits do not hold even what each product ships and spends at the least."""
+    pools = [[_least(supply)] for supply in supplies]
+    master = Master(limits, supplies, pools)
+    mix = master.least_overuse()
+    if mix is None or not (mix.overuse > _PROVEN * master.rows.unit).any():
+        return None
+    # One limit may relieve another, so an amount is the least only if it is missing with no other limit in force.
+    limit = np.append(np.arange(len(outline.resource_ids)).repeat(limits.periods), len(outline.resource_ids))
+    alone = {}
+    for own in np.unique(limit[mix.overuse > 0])[:_MOST_NAMED].tolist():
+        by_itself = replace(limits, most=np.where(limit == own, limits.most, np.inf))
+        if (found := Master(by_itself, supplies, pools).least_overuse()) and found.overuse.any():
+            alone[own] = found
+    return _cause(outline, limits, alone, "at least") if alone else _cause(outline, limits, _each(limits, mix), "about")
+
+
+def shortage(outline: Outline, master: Master) -> Infeasible:
+    """Where it is proven that there is no plan: what the most frugal of the proposals lack."""
+    mix = master.least_overuse()
+    return _cause(outline, master.limits, _each(master.limits, mix) if mix else {}, "about")
+
+
+def _least(supply: Supply) -> Proposal:
+    shipped, spend = supply.least_shipped, supply.least_spend
+    return Proposal(shipped=shipped, earnings=0, spend=spend, retailer_profit=0, keeps_rules=False, decisions=b"")
+
+
+def _each(limits: Limits, mix: Mix) -> dict[int, Mix]:
+    short = np.append(limits.by_resource(mix.overuse).any(axis=1), mix.overuse[-1])
+    return dict.fromkeys(np.flatnonzero(short)[:_MOST_NAMED].tolist(), mix)
+
+
+def _cause(outline: Outline, limits: Limits, short: dict[int, Mix], how: str) -> Infeasible:
+    """`short` is by resource, with the budget after the last."""
+    causes, remedies = [], []
+    for own, mix in short.items():
+        if own == len(outline.resource_ids):
+            needed = f"{how} {rounded_up(limits.most[-1] + mix.overuse[-1])}"
+            causes.append(f"The deals that must be run cost {needed}, and the budget is {amount(limits.most[-1])}.")
+            remedies.append(f"trade_budget to {needed}")
+            continue
+        name, missing = outline.resource_ids[own], limits.by_resource(mix.overuse)[own]
+        periods = np.flatnonzero((limits.by_resource(mix.prices)[own] > 0) | (missing > 0))
+        there_is = limits.by_resource(limits.most)[own, periods].sum()
+        causes.append(
+            f"Resource {name} is {how} {rounded_up(missing.sum())} short in {periods_named(periods)}: it has "
+            f"{amount(there_is)} then, which does not cover the sales that must be supplied."
+        )
+        remedies.append(f"the capacity of {name} by {how} {rounded_up(missing.sum())} over {periods_named(periods)}")
+    if not short:
+        causes, remedies = ["No plans of the products fit the shared limits together."], ["the shared limits"]
+    only_budget = list(short) == [len(outline.resource_ids)]
+    instead = "pin fewer deals" if only_budget else "allow higher prices, stock-outs or more building ahead"
+    code = "trade_budget" if only_budget else "resource_shortfall"
+    return Infeasible(code, " ".join(causes), f"Raise {listing(remedies)}; or {instead}.")

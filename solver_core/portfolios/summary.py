@@ -1,0 +1,116 @@
+"""The portfolio's plan, from its products'."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.game.words import listing
+from solver_core.portfolios.errands import Written
+from solver_core.portfolios.limits import Limits
+from solver_core.portfolios.outline import Outline
+from solver_core.portfolios.steps import Outcome
+from solver_core.report.document import SearchReport, gap_not_reached, quality_of
+from solver_core.schema.plan import Notice, Profit, StopReason, relative_change
+from solver_core.schema.portfolio_plan import Gain, PortfolioBaseline, PortfolioPlan, ProductResult, ResourceLoad
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the search knows beyond the products' plans. The lists are as `Limits.most`."""
+
+    bound: float | None
+    revenue: float
+    unless_proven: StopReason
+    baseline: PortfolioBaseline | None
+    values: list[float] | None
+    prices: list[float] | None
+    failure: str | None = None
+
+
+def outcome(outline: Outline, products: list[Written | ProductResult], findings: Findings, seconds: float) -> Outcome:
+    """A product without a plan has only its result. The shared limits are audited here, on the plans as written."""
+    written, limits = [each for each in products if isinstance(each, Written)], Limits.of(outline.shared)
+    results = [each.result if isinstance(each, Written) else each for each in products]
+    production = [each.production if isinstance(each, Written) else [0.0] * limits.periods for each in products]
+    load = limits.load(np.array(production), np.array([result.trade_spend or 0.0 for result in results]))
+    if not limits.hold(load):
+        raise AssertionError("A portfolio failed its audit: a shared limit is broken.")
+    profit = total([result.profit for result in results if result.profit])
+    bound = math.inf if findings.bound is None else findings.bound
+    search = SearchReport(outline.options, seconds, bound, findings.unless_proven, None, findings.failure)
+    regret = sum(each.retailer_regret for each in written)
+    quality = quality_of(profit.manufacturer, findings.revenue, 0.0, regret, search)
+    baseline, values, prices = findings.baseline, findings.values, findings.prices
+    summary = PortfolioPlan(
+        profit=profit,
+        quality=quality,
+        currency=outline.currency,
+        periods=outline.periods,
+        resources=list(_loads(outline, limits, load, values, prices)),
+        trade_spend=float(load[-1]),
+        trade_budget=outline.shared.budget if outline.shared.budget < math.inf else None,
+        trade_budget_value=round(prices[-1], 2) if prices and outline.shared.budget < math.inf else None,
+        warnings=[*_warnings(outline, results, baseline), *gap_not_reached(quality, search)],
+        baseline=baseline,
+        uplift=_gain(profit, baseline.profit) if baseline and baseline.profit else None,
+        products=results,
+    )
+    return Outcome(summary, [each.plan.encode() if isinstance(each, Written) else None for each in products])
+
+
+def total(profits: list[Profit]) -> Profit:
+    manufacturer, retailer = (
+        math.fsum(getattr(each, side) for each in profits) for side in ("manufacturer", "retailer")
+    )
+    return Profit(manufacturer=manufacturer, retailer=retailer, supply_chain=manufacturer + retailer)
+
+
+def _gain(profit: Profit, before: Profit) -> Gain:
+    gains = {side: after - getattr(before, side) for side, after in profit}
+    return Gain(**gains, relative=relative_change(gains["manufacturer"], before.manufacturer))
+
+
+def _loads(
+    outline: Outline, limits: Limits, load: np.ndarray, values: list[float] | None, prices: list[float] | None
+) -> Iterator[ResourceLoad]:
+    def figures(vector: np.ndarray, resource: int, digits: int) -> list[float]:
+        return [float(f"{each:.{digits}g}") for each in limits.by_resource(vector)[resource]]
+
+    unknown: list[float | None] = [None] * limits.periods
+    full = load >= limits.most * (1 - 1e-6)
+    for r, name in enumerate(outline.resource_ids):
+        yield ResourceLoad(
+            id=name,
+            capacity=outline.shared.capacity[r],
+            used=figures(load, r, 12),
+            value=unknown if values is None else list(figures(np.array(values) * full, r, 6)),
+            replanned_value=unknown if prices is None else list(figures(np.array(prices), r, 3)),
+        )
+
+
+def _warnings(outline: Outline, results: list[ProductResult], baseline: PortfolioBaseline | None) -> Iterator[Notice]:
+    if left_out := [result.sku for result in results if result.status != "succeeded"]:
+        yield Notice(
+            code="products_without_a_plan",
+            message=f"The totals and the proof leave out what has no plan: {listing(left_out)}. Each says why.",
+        )
+    if warned := [result.sku for result in results if result.warnings]:
+        yield Notice(code="products_with_warnings", message=f"Read the warnings in the plans of {listing(warned)}.")
+    if outline.has_shared_limits and outline.baselines and not (baseline and baseline.profit):
+        why = (
+            f"Today's prices have no supply plan together. {baseline.reason}" if baseline else "Some products lack one."
+        )
+        yield Notice(
+            code="baselines_stand_alone",
+            message=f"The portfolio has no baseline profit. {why} So each product's baseline is scored as if it had "
+            "the shared resources to itself, and its uplift includes what sharing them costs.",
+        )
+    if baseline and (baseline.trade_spend or 0.0) > outline.shared.budget * (1 + 1e-8):
+        yield Notice(
+            code="baseline_over_trade_budget",
+            message="Today's deals cost more than trade_budget, so the uplift is over a plan that is not allowed.",
+        )
+    if unused := [name for r, name in enumerate(outline.resource_ids) if not any(u[r] for u in outline.shared.usage)]:
+        yield Notice(code="resource_unused", message=f"No product uses {listing(unused)}: check the products' usage.")

@@ -1,0 +1,48 @@
+"""How a portfolio's time is shared out, and how errands are grouped into tasks."""
+
+import time
+from dataclasses import dataclass, field
+
+from solver_core import tuning
+from solver_core.portfolios.errands import AnyErrand
+from solver_core.portfolios.outline import Outline
+
+
+@dataclass
+class Timing:
+    """All in seconds since the portfolio's start."""
+
+    at_start: float  # of this step
+    deadline: float
+    slots: int
+    cancelled: bool
+    _began: float = field(default_factory=time.monotonic)
+
+    @property
+    def elapsed(self) -> float:
+        return self.at_start + time.monotonic() - self._began
+
+    @property
+    def left(self) -> float:
+        return self.deadline - self.elapsed
+
+    def share_out(self, outline: Outline, errands: list[AnyErrand], seconds: float) -> None:
+        """Give each its time limit, by its size, so that all are done within about so many seconds."""
+        sizes = [
+            sum(outline.zones[product] + tuning.ZONES_IN_OVERHEAD for product in each.products) for each in errands
+        ]
+        for errand, size in zip(errands, sizes, strict=True):
+            errand.seconds = max(seconds * min(self.slots * size / sum(sizes), 1.0), tuning.LEAST_ERRAND_SECONDS)
+
+
+def batches(errands: list[AnyErrand], likely_seconds: list[float], slots: int) -> list[list[AnyErrand]]:
+    """The longest go first, and tasks shrink towards the end of the round, so that all slots finish together."""
+    grouped: list[list[AnyErrand]] = []
+    left, room = sum(likely_seconds), 0.0
+    for seconds, errand in sorted(zip(likely_seconds, errands, strict=True), key=lambda pair: -pair[0]):
+        if seconds >= room:
+            grouped.append([])
+            room = min(max(left / (2 * slots), tuning.TASK_SECONDS[0]), tuning.TASK_SECONDS[1])
+        grouped[-1].append(errand)
+        left, room = left - seconds, room - seconds
+    return grouped

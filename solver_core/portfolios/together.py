@@ -1,0 +1,185 @@
+"""Products that share limits: the search for today's supply plan, the search for the plan, and writing it out."""
+
+import math
+from typing import Literal
+
+from solver_core import tuning
+from solver_core.portfolios.errands import (
+    AnyErrand,
+    AnyReply,
+    Appraise,
+    Appraised,
+    Charges,
+    Failed,
+    Message,
+    SolveJointly,
+    WriteOut,
+    Written,
+)
+from solver_core.portfolios.outline import Outline
+from solver_core.portfolios.search import Round, Search, Selection
+from solver_core.portfolios.steps import Outcome
+from solver_core.portfolios.summary import Findings, outcome, total
+from solver_core.portfolios.timing import Timing
+from solver_core.report import baseline as baselines
+from solver_core.report.document import stop_reason
+from solver_core.schema.outcome import Infeasible, NoPlanFound
+from solver_core.schema.plan import StopReason, relative_gap
+from solver_core.schema.portfolio_plan import PortfolioBaseline
+
+
+class Ending(Message):
+    reason: StopReason
+    charges: list[Charges]
+    values: list[float] | None
+    written: dict[int, Written] = {}
+
+
+class Together(Message):
+    kind: Literal["together"] = "together"
+    search: Search
+    today: Selection | None = None
+    baseline: PortfolioBaseline | None = None
+    ending: Ending | None = None
+
+    @classmethod
+    def of(cls, outline: Outline) -> "Together":
+        today, gap = outline.baselines == len(outline.skus), outline.options.gap
+        return cls(search=Search(today=today, gap=gap * baselines.SHARE_OF_GAP if today else gap))
+
+    @property
+    def phase(self) -> str:
+        return "writing" if self.ending else "baseline" if self.search.today else self.search.stage
+
+    def standing(self) -> tuple[float | None, float | None, float | None]:
+        """The manufacturer's profit in the best plan, the retailers', and the bound."""
+        best, bound = self.search.best, self.search.bound
+        if self.search.today:
+            return None, None, None
+        if best is None:
+            return None, None, bound if math.isfinite(bound) else None
+        holds = best.profit - 1e-6 * best.revenue <= bound < math.inf
+        return (
+            best.profit,
+            sum(each.retailer_profit for each in best.proposals),
+            max(bound, best.profit) if holds else None,
+        )
+
+    def try_again(self, products: list[int]) -> None:
+        """Whatever is still needed of them is asked again anyway."""
+
+    def advance(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand] | Outcome:
+        if self.ending:
+            return self._collect(outline, replies, timing)
+        cells = sum(outline.zones) * outline.shared.periods
+        to_write = tuning.SECONDS_TO_WRITE[0] * len(outline.skus) + tuning.SECONDS_TO_WRITE[1] * cells
+        limit = outline.options.time_limit
+        if self.search.today:
+            timing.deadline = baselines.SHARE_OF_TIME * limit
+            if errands := self._score_today(outline, replies, timing):
+                return errands
+            replies = []
+        timing.deadline = limit - min(to_write / timing.slots, limit / 3)
+        return self._search(outline, replies, timing) or self._end(outline, timing)
+
+    def _search(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand]:
+        search, step = self.search, Round(self.search, outline, timing.left)
+        introducing = search.stage == "introducing"
+        step.take_in(replies)
+        if introducing and self.today and len(search.records) == len(outline.skus):
+            if all(proposal.keeps_rules for proposal in self.today.proposals):
+                step.offer(self.today.proposals)
+        if timing.cancelled or timing.left <= 0:
+            step.wind_up()
+            return []
+        errands = step.next_errands()
+        if not errands:
+            step.wind_up()
+        share = 1.0 if errands and isinstance(errands[0], SolveJointly) else tuning.SHARE_FOR_A_ROUND
+        timing.share_out(outline, errands, timing.left * share * (2 if search.stage == "introducing" else 1))
+        return errands
+
+    def _score_today(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand]:
+        try:
+            if errands := self._search(outline, replies, timing):
+                return errands
+            self.today, self.baseline = self.search.best, PortfolioBaseline(status="unknown")
+        except Infeasible as proof:
+            self.baseline = PortfolioBaseline(status="infeasible", reason=proof.cause)
+        except NoPlanFound as failure:
+            self.baseline = PortfolioBaseline(status="unknown", reason=str(failure))
+        if self.today:
+            self.baseline.status, bound = "feasible", self.search.bound
+            self.baseline.gap = relative_gap(self.today.profit, bound) if bound < math.inf else None
+        else:
+            self.baseline.reason = self.baseline.reason or baselines.NO_TIME_FOR_BASELINE
+        self.search = Search(today=False, gap=outline.options.gap)
+        return []
+
+    def _end(self, outline: Outline, timing: Timing) -> list[AnyErrand]:
+        search, best, products = self.search, self.search.best, range(len(outline.skus))
+        if best is None or search.centre is None:
+            raise NoPlanFound(
+                f"The search ended after {timing.elapsed:.1f} s with neither plans that fit together nor a proof that "
+                "there are none. Raise options.time_limit or the shared limits, or use fewer prices."
+            )
+        ran_out = timing.left <= tuning.NEARLY_OUT_OF_TIME * outline.options.time_limit
+        otherwise: StopReason = "cancelled" if timing.cancelled else "time_limit" if ran_out else "converged"
+        step, seconds = Round(search, outline, timing.left), max(timing.left, 0.0) + tuning.SECONDS_FOR_VALUES
+        values = step.values(tuning.SECONDS_FOR_VALUES if timing.cancelled else seconds)
+        self.ending = Ending(
+            reason=stop_reason(best.profit, self.standing()[2], best.revenue, search.gap, otherwise),
+            charges=[step.charges(product, search.centre.prices) for product in products],
+            values=None if values is None else values.tolist(),
+        )
+        errands = self._writing(outline, timing)
+        is_small = sum(outline.zones) * outline.shared.periods <= tuning.MOST_APPRAISED_ZONE_PERIODS
+        may_vary = any(record.supply.may_vary for record in search.records.values())
+        if outline.resource_ids and may_vary and is_small and not timing.cancelled:
+            decisions = [proposal.decisions for proposal in best.proposals]
+            errands.append(
+                Appraise(products=list(products), seconds=seconds, shared=outline.shared, decisions=decisions)
+            )
+        return errands
+
+    def _writing(self, outline: Outline, timing: Timing) -> list[AnyErrand]:
+        ending, best, timing.deadline = self.ending, self.search.best, math.inf
+        assert ending and best  # noqa: PT018
+        return [
+            WriteOut(
+                products=[product],
+                seconds=tuning.SECONDS_TO_EXPLAIN,
+                plan=best.choice(product),
+                today=self.today.choice(product) if self.today else None,
+                charges=ending.charges[product],
+                stop_reason=ending.reason,
+            )
+            for product in range(len(outline.skus))
+            if product not in ending.written
+        ]
+
+    def _collect(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand] | Outcome:
+        ending, search, baseline = self.ending, self.search, self.baseline
+        assert ending and search.best and search.centre  # noqa: PT018
+        for reply in replies:
+            match reply:
+                case Written():
+                    ending.written[reply.products[0]] = reply
+                case Appraised():
+                    ending.values = reply.value or ending.values
+                case Failed() if len(reply.products) == 1:
+                    sku, error = outline.skus[reply.products[0]], reply.error
+                    raise NoPlanFound(f"The plan of product {sku} could not be written. {error.message} {error.remedy}")
+        if errands := self._writing(outline, timing):
+            return errands
+        written = [ending.written[product] for product in range(len(outline.skus))]
+        if baseline and self.today:
+            baseline.profit = total(
+                [each.baseline.profit for each in written if each.baseline and each.baseline.profit]
+            )
+            baseline.trade_spend = sum(proposal.spend for proposal in self.today.proposals)
+        prices = search.centre.prices if outline.options.method == "auto" else None
+        revenue, reason = sum(each.revenue for each in written), ending.reason
+        otherwise: StopReason = "converged" if reason in ("optimal", "gap_reached") else reason
+        findings = Findings(search.bound, revenue, otherwise, baseline, ending.values, prices)
+        return outcome(outline, list(written), findings, timing.elapsed)
