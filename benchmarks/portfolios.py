@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.solver.families import Data, season
-from benchmarks.solver.markets import market
+from benchmarks.solver.markets import customers, market
 
 LINES = ("line-1", "line-2")
 
@@ -11,6 +11,8 @@ LINES = ("line-1", "line-2")
 def portfolio(products: int, seed: int, *, zones: int = 10, periods: int = 13, share: float = 0.7) -> Data:
     """`season` products with their own costs, on two lines that have this share of the products' own capacities."""
     instances = [season(zones, periods, 21, 10_000 * seed + number) for number in range(products)]
+    for instance in instances:  # with less, the lines could not supply what the retailer sells at any prices
+        instance["factory"]["capacity"] = round(0.62 * customers(instance) / periods)
     return _on_lines(instances, np.random.default_rng([seed, 14]), share)
 
 

@@ -107,12 +107,14 @@ SHARE_FOR_SEARCH = 0.5
 
 # Portfolios.
 FIRST_GAP = 0.02  # of each product alone, and the widest that any round asks for
-FRUGAL_CHARGE, FRUGAL_SPEND_CHARGE = 0.5, 10.0  # the first is of a middling price; few plans are much more frugal
+FRUGAL_CHARGE, FRUGAL_SPEND_CHARGE = 1.0, 10.0  # the first is of a middling price
 FRUGAL_GAP = 0.3  # any plan under those charges will do
 PULL_OF_THE_CENTRE = 0.3
-REACH_GROWTH = 4.0  # of the prices, in a round whose proposals do not fit
+REACH_GROWTH, MOST_REACH = 3.0, 1e6  # of the prices, while the proposals do not fit
 SHARE_OF_UNSETTLED = 0.25  # the products' own gaps may come to this share of the portfolio's
 SHARE_OF_ALLOWED = 0.75  # or to this share of the gap asked for; the rest is for the prices and for rounding
+NEAR_THE_END = 0.006  # of the profit: with no more than this unsettled, whole plans are chosen in every round
+ROUNDING_THAT_MATTERS = 0.7  # of what is unsettled
 FALL_THAT_COUNTS = 0.05  # of the gap: a round that closes less is idle
 MOST_IDLE_ROUNDS = (5, 10)  # where most of the gap is lost in rounding, and where it is not
 FEWEST_PROPOSALS, PROPOSALS_IN_ALL = 4, 400  # that are kept: for each product, and for all if that is more
@@ -122,7 +124,7 @@ SHARE_FOR_A_CHOICE, SECONDS_FOR_A_CHOICE = 0.03, (0.5, 3.0)  # of the time left;
 TINY_PORTFOLIO = 40  # zones × periods: HiGHS solves it jointly in less time than further rounds would take
 MOST_JOINT_CHOICES = 5_000
 MOST_APPRAISED_ZONE_PERIODS = 30_000
-SHARE_FOR_A_ROUND, SHARE_FOR_PRODUCTS = 0.3, 0.9  # of the time left; the second is where nothing is shared
+SHARE_FOR_A_ROUND = {"introducing": 0.6, "pricing": 0.3, "fitting": 0.3, "jointly": 1.0, "products": 0.9}  # of the rest
 NEARLY_OUT_OF_TIME = 0.1  # of the time limit
 LEAST_ERRAND_SECONDS = 0.3
 TASK_SECONDS = (0.2, 2.0)  # a shorter task is mostly overhead, and a longer one keeps other tenants waiting

@@ -178,7 +178,7 @@ def least_shipped(domain: Domain) -> Floats:
     if opening.any():
         shipped_home = _least_by_period(domain, menu.home_draw)
         needed = np.maximum(needed, shipped_home + np.maximum(least_retail.cumsum(axis=1) - opening, 0).sum(axis=0))
-    return needed
+    return np.asarray(needed)
 
 
 def least_spend(domain: Domain) -> float:

@@ -40,7 +40,7 @@ class Independent(Message):
             if not isinstance(earlier, Written) or _profit(reply) >= _profit(earlier):
                 self.results[reply.products[0]] = reply
         errands: list[AnyErrand] = [Solve(products=[p]) for p in range(len(outline.skus)) if self._is_open(p)]
-        timing.share_out(outline, errands, timing.left * tuning.SHARE_FOR_PRODUCTS)
+        timing.share_out(outline, errands, timing.left * tuning.SHARE_FOR_A_ROUND[self.phase])
         errands = [each for each in errands if each.seconds > 1.5 * self.tried_for.get(each.products[0], 0.0)]
         if errands and timing.left > 0 and not timing.cancelled:
             self.tried_for |= {errand.products[0]: errand.seconds for errand in errands}

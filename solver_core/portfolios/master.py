@@ -154,8 +154,8 @@ class Master:
             losses=np.split(program.losses(found.duals)[self._weight] * money, self._first[1:]),
             production=np.where(full, most, np.where(made > _DUST * unit[:, None], made, 0.0)),
             capacity=capacity,
-            spend=np.bincount(self._owner, weights * self._spend),
-            profit=np.bincount(self._owner, earned[self._weight]) + at_factory - self._of("opening_stock_cost"),
+            spend=np.add.reduceat(weights * self._spend, self._first),
+            profit=np.add.reduceat(earned[self._weight], self._first) + at_factory - self._of("opening_stock_cost"),
             prices=np.where(found.duals > 1e-9, found.duals, 0.0)[self.rows.index] * money / self.rows.unit,
             overuse=np.where(overuse > 1e-7, overuse, 0.0) * self.rows.unit,
         )

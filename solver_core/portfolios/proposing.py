@@ -22,6 +22,7 @@ from solver_core.methods.starter import coarse_menu
 from solver_core.portfolios.errands import Allocation, Charges, Proposal, Propose, Proposed, Supply
 from solver_core.portfolios.packing import proposal_of, retimed, unpacked
 from solver_core.report.baseline import baseline_menu, with_nobody_worse_off, without_rules
+from solver_core.report.document import bound_to_report
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.threads import Threads
 from solver_core.schema import Options
@@ -133,9 +134,8 @@ def _search(run: Run, method: Callable[[Run], None] = auto.solve) -> None:
 
 
 def _bound(game: Game, side: Run) -> float:
-    """One below the product's own plan, by more than rounding, is no proof."""
-    holds = side.best is not None and side.bound >= side.profit - 1e-6 * (side.best.revenue + abs(side.profit))
-    return max(side.bound, side.profit) if holds and game.is_whole else math.inf
+    bound = bound_to_report(side.market, side.bound, side.best)
+    return bound if bound is not None and game.is_whole else math.inf
 
 
 def _allocated(menu: Menu, allocation: Allocation) -> Menu:

@@ -12,17 +12,18 @@ from solver_core.portfolios.errands import (
     Charges,
     Failed,
     Message,
-    SolveJointly,
     WriteOut,
     Written,
 )
+from solver_core.portfolios.ledger import Ledger
 from solver_core.portfolios.outline import Outline
-from solver_core.portfolios.search import Round, Search, Selection
+from solver_core.portfolios.rounds import next_round
+from solver_core.portfolios.search import Search, Selection
 from solver_core.portfolios.steps import Outcome
 from solver_core.portfolios.summary import Findings, outcome, total
 from solver_core.portfolios.timing import Timing
 from solver_core.report import baseline as baselines
-from solver_core.report.document import stop_reason
+from solver_core.report.document import bound_over, stop_reason
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.plan import StopReason, relative_gap
 from solver_core.schema.portfolio_plan import PortfolioBaseline
@@ -58,12 +59,8 @@ class Together(Message):
             return None, None, None
         if best is None:
             return None, None, bound if math.isfinite(bound) else None
-        holds = best.profit - 1e-6 * best.revenue <= bound < math.inf
-        return (
-            best.profit,
-            sum(each.retailer_profit for each in best.proposals),
-            max(bound, best.profit) if holds else None,
-        )
+        retailers = sum(proposal.retailer_profit for proposal in best.proposals)
+        return best.profit, retailers, bound_over(best.profit, best.revenue, 0.0, bound)
 
     def try_again(self, products: list[int]) -> None:
         """Whatever is still needed of them is asked again anyway."""
@@ -83,20 +80,15 @@ class Together(Message):
         return self._search(outline, replies, timing) or self._end(outline, timing)
 
     def _search(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand]:
-        search, step = self.search, Round(self.search, outline, timing.left)
-        introducing = search.stage == "introducing"
-        step.take_in(replies)
-        if introducing and self.today and len(search.records) == len(outline.skus):
-            if all(proposal.keeps_rules for proposal in self.today.proposals):
-                step.offer(self.today.proposals)
-        if timing.cancelled or timing.left <= 0:
-            step.wind_up()
-            return []
-        errands = step.next_errands()
+        ledger, was_introducing = Ledger(self.search, outline, timing.left), self.search.stage == "introducing"
+        ledger.take_in(replies)
+        today = self.today.proposals if self.today and was_introducing and ledger.knows_all else []
+        if today and all(proposal.keeps_rules for proposal in today):
+            ledger.offer(today)
+        errands = [] if timing.cancelled or timing.left <= 0 else next_round(ledger)
         if not errands:
-            step.wind_up()
-        share = 1.0 if errands and isinstance(errands[0], SolveJointly) else tuning.SHARE_FOR_A_ROUND
-        timing.share_out(outline, errands, timing.left * share * (2 if search.stage == "introducing" else 1))
+            ledger.wind_up()
+        timing.share_out(outline, errands, timing.left * tuning.SHARE_FOR_A_ROUND[self.search.stage])
         return errands
 
     def _score_today(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand]:
@@ -125,11 +117,11 @@ class Together(Message):
             )
         ran_out = timing.left <= tuning.NEARLY_OUT_OF_TIME * outline.options.time_limit
         otherwise: StopReason = "cancelled" if timing.cancelled else "time_limit" if ran_out else "converged"
-        step, seconds = Round(search, outline, timing.left), max(timing.left, 0.0) + tuning.SECONDS_FOR_VALUES
-        values = step.values(tuning.SECONDS_FOR_VALUES if timing.cancelled else seconds)
+        ledger, seconds = Ledger(search, outline, timing.left), max(timing.left, 0.0) + tuning.SECONDS_FOR_VALUES
+        values = ledger.master(best.proposals).values(tuning.SECONDS_FOR_VALUES if timing.cancelled else seconds)
         self.ending = Ending(
             reason=stop_reason(best.profit, self.standing()[2], best.revenue, search.gap, otherwise),
-            charges=[step.charges(product, search.centre.prices) for product in products],
+            charges=[ledger.charges(product, search.centre.prices) for product in products],
             values=None if values is None else values.tolist(),
         )
         errands = self._writing(outline, timing)

@@ -59,10 +59,10 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
 def bound_to_report(market: Market, bound: float, plan: Evaluation | None) -> float | None:
     if plan is None:
         return bound if math.isfinite(bound) else None
-    return _bound_over(plan.manufacturer_profit, plan.revenue, market.money_tolerance, bound)
+    return bound_over(plan.manufacturer_profit, plan.revenue, market.money_tolerance, bound)
 
 
-def _bound_over(profit: float, revenue: float, rounding: float, bound: float) -> float | None:
+def bound_over(profit: float, revenue: float, rounding: float, bound: float) -> float | None:
     """Never below the plan. A bound that is, by more than rounding, is no proof, and is withheld."""
     if not math.isfinite(bound):
         return None
@@ -80,7 +80,7 @@ def stop_reason(
 
 
 def quality_of(profit: float, revenue: float, rounding: float, regret: float, search: SearchReport) -> Quality:
-    bound = _bound_over(profit, revenue, rounding, search.bound)
+    bound = bound_over(profit, revenue, rounding, search.bound)
     return Quality(
         method=search.options.method,
         seconds=search.seconds,
