@@ -73,7 +73,9 @@ class SharedRows:
         return replace(program, objective=objective, high=high)
 
     def for_least_overuse(self, program: Program) -> Program:
-        return self.with_overuse(replace(program, objective=0 * program.objective, constant=0.0), 1 / self.unit)
+        """Of equal ones, that which comes last: it shows when a limit runs short."""
+        cost = (1 + 1e-6 * np.arange(len(self.unit))[::-1]) / self.unit
+        return self.with_overuse(replace(program, objective=0 * program.objective, constant=0.0), cost)
 
     def values(self, program: Program, money_unit: float, seconds: float) -> Floats | None:
         """What one more unit of each limit would earn."""

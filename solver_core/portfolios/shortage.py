@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.game.words import amount, listing, periods_named, rounded_up
+from solver_core.game.words import amount, periods_named, rounded_up
 from solver_core.portfolios.errands import Proposal, Supply
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.master import Master, Mix
@@ -64,10 +64,11 @@ def _cause(outline: Outline, limits: Limits, short: dict[int, Mix], how: str) ->
             f"Resource {name} is {how} {rounded_up(missing.sum())} short in {periods_named(periods)}: it has "
             f"{amount(there_is)} then, which does not cover the sales that must be supplied."
         )
-        remedies.append(f"the capacity of {name} by {how} {rounded_up(missing.sum())} over {periods_named(periods)}")
+        more = f"{rounded_up(missing.max())} a period in {periods_named(np.flatnonzero(missing))}"
+        remedies.append(f"the capacity of {name}, for example by {more}")
     if not short:
         causes, remedies = ["No plans of the products fit the shared limits together."], ["the shared limits"]
     only_budget = list(short) == [len(outline.resource_ids)]
     instead = "pin fewer deals" if only_budget else "allow higher prices, stock-outs or more building ahead"
     code = "trade_budget" if only_budget else "resource_shortfall"
-    return Infeasible(code, " ".join(causes), f"Raise {listing(remedies)}; or {instead}.")
+    return Infeasible(code, " ".join(causes), f"Raise {', and '.join(remedies)}; or {instead}.")

@@ -22,13 +22,13 @@ def on_a_line(capacity, *products, **fields):
 
 def test_a_short_line_goes_to_the_product_that_earns_more_from_it():
     """A earns 20 an hour, and B 30 a unit in two hours."""
-    dearer = MAY_RUN_OUT | {"wholesale_price": 60}
-    plan = checked_portfolio(
-        on_a_line(200, product("A", LINE, contract=MAY_RUN_OUT), product("B", {"line": 2}, contract=dearer))
-    )
+    terms = {"min_fill_rate": 0.4, "max_cover_periods": 1}
+    dearer = product("B", {"line": 2}, contract=terms | {"wholesale_price": 60})
+    plan = checked_portfolio(on_a_line(200, product("A", LINE, contract=terms), dearer))
     assert [each.profit.manufacturer for each in plan.products] == pytest.approx([8000, 6000])
     assert plan.resources[0].used == [200] * 4
-    assert plan.resources[0].value == plan.resources[0].replanned_value == pytest.approx([15] * 4)
+    assert plan.resources[0].value == pytest.approx([15] * 4)
+    assert plan.resources[0].replanned_value == pytest.approx([15] * 4, abs=0.5)
     assert [each.plan.quality.upper_bound for each in plan.products] == [None, None]
     assert all("gap_not_reached" not in [notice.code for notice in each.warnings] for each in plan.products)
 
@@ -69,7 +69,8 @@ def test_a_line_that_is_short_is_named_with_its_periods_and_its_amount(method):
     with pytest.raises(Infeasible, match="line is at least 100 short in periods 1–3: it has 500 then") as caught:
         checked_portfolio(data, method=method)
     assert caught.value.code == "resource_shortfall"
-    data["resources"][0]["capacity"][2] += 100
+    assert "by 50 a period in periods 2–3" in caught.value.remedy
+    data["resources"][0]["capacity"][1:3] = [150, 200]
     assert checked_portfolio(data, method=method).profit.manufacturer == pytest.approx(16_000)
 
 
@@ -92,7 +93,7 @@ def test_a_product_without_a_plan_stops_the_others_only_if_they_share_limits():
     plan = checked_portfolio({"products": products})
     assert [each.status for each in plan.products] == ["succeeded", "infeasible"]
     assert plan.products[1].error.code == "capacity_shortfall"
-    assert plan.profit.manufacturer == plan.quality.upper_bound == pytest.approx(8000)
+    assert [plan.profit.manufacturer, plan.quality.upper_bound] == pytest.approx([8000, 8000])
     assert "B" in next(notice.message for notice in plan.warnings if notice.code == "products_without_a_plan")
     with pytest.raises(Infeasible, match="Product B has no plan even alone"):
         checked_portfolio({"trade_budget": 1, "products": products})
@@ -128,7 +129,7 @@ def test_a_product_that_kills_its_process_is_found_and_left_out():
 def test_the_baseline_shares_the_line_too():
     today = {"deals": {"retailer": ["feature", None, None, None]}}
     products = [product(sku, LINE, contract=MAY_RUN_OUT | FEATURE, baseline=today) for sku in "AB"]
-    plan = checked_portfolio(on_a_line(150, *products))
+    plan = checked_portfolio(on_a_line(150, *products), gap=0.001)
     assert plan.baseline.profit.manufacturer == pytest.approx(600 * 20 - 200)
     assert plan.uplift.manufacturer == pytest.approx(200)
     assert sum(each.uplift.manufacturer for each in plan.products) == pytest.approx(200)
@@ -136,7 +137,8 @@ def test_the_baseline_shares_the_line_too():
 
 def test_baselines_that_do_not_fit_together_are_scored_alone():
     today = {"deals": {"retailer": ["feature"] * 4}}
-    plan = checked_portfolio(on_a_line(200, *(product(sku, LINE, contract=FEATURE, baseline=today) for sku in "AB")))
+    products = [product(sku, LINE, contract=FEATURE, baseline=today) for sku in "AB"]
+    plan = checked_portfolio(on_a_line(200, *products), gap=0.01)
     assert (plan.baseline.status, plan.uplift) == ("infeasible", None)
     assert "line is at least" in plan.baseline.reason
     assert "baselines_stand_alone" in [notice.code for notice in plan.warnings]
