@@ -1,4 +1,4 @@
-"""`rediss://`. The Redis of the tests is built without TLS, so it stands behind a terminator, as hosted ones do."""
+"""`rediss://`. The Redis of the tests stands behind a terminator, as hosted ones do."""
 
 import select
 import socket
