@@ -44,8 +44,10 @@ class Model:
         self.money_unit = (in_one_period or self._unit) / market.zones / 100
 
         least, most = domain.retail_range
-        # Where a store's choices sell all but the same, HiGHS's presolve can discard the best and report a false bound.
-        self.safe_to_presolve = not ((least < most) & (most - least < _THIN * zone_unit[:, None])).any()
+        # At a near tie, HiGHS's presolve can discard the best plan and report a false bound. One is a store whose
+        # choices sell all but the same, and another is a floor that today's prices only just keep.
+        near_tie = ((least < most) & (most - least < _THIN * zone_unit[:, None])).any()
+        self.safe_to_presolve = not (near_tie or market.floors.trading_margin.max() > -np.inf)
 
         self._choices = add_pricing(builder, domain)
         self._stores = add_stores(builder, self._choices, zone_unit[:, None])

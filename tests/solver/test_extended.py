@@ -38,7 +38,7 @@ def test_exact_agrees_with_full_enumeration(seed):
         assert checked_plan(request, method="exact").profit.manufacturer == pytest.approx(optimum, rel=1e-7, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", [*range(SEEDS), 3596])  # in the last, the best plan is right at a floor
 def test_auto_agrees_with_exact(seed, monkeypatch):
     request, gap, trace = random_market(seed, fewest=((1, 1), (2, 3))[seed % 4 > 1]), (0, 0.001)[seed % 2], []
     handicap(seed, monkeypatch)
