@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 from tests.support.files import ROOT
 
 HOSTILE = '<img src=x onerror="window.attacked=1">{a|b}{c}'
+DESKTOP = {"width": 1280, "height": 720}
 PHONE = {"width": 360, "height": 740}
 _DRAG = """([name, bytes]) => {
     const transfer = new DataTransfer();
@@ -21,7 +22,7 @@ def drop(page, name, content, on="h1"):
     page.locator(on).dispatch_event("drop", {"dataTransfer": transfer})
 
 
-def open_editor(page, request, url="/"):
+def open_editor(page, request, url="/#/"):
     page.goto(url)
     file = {"name": "season.json", "mimeType": "application/json", "buffer": json.dumps(request).encode()}
     page.get_by_label("Drop a workbook or JSON file").set_input_files(file)

@@ -15,7 +15,8 @@ def test_the_page_runs_only_its_own_scripts(api):
     assert "unsafe" not in policy
 
 
-def test_a_key_is_asked_for_kept_and_forgotten(page, refusals):
+def test_a_key_is_asked_for_kept_and_forgotten(new_page, refusals):
+    page = new_page
     refusals.add(401)
     key = "a-key-for-this-test-only"
     with Gateway(api_keys=f"acme:{key}", concurrency=1) as gateway:
@@ -37,7 +38,9 @@ def test_a_key_is_asked_for_kept_and_forgotten(page, refusals):
         assert page.evaluate("JSON.stringify([sessionStorage, localStorage, document.cookie])").count(key) == 0
 
 
-def test_under_a_path_prefix_and_through_an_outage(page, api, refusals):
+def test_under_a_path_prefix_and_through_an_outage(new_page, api, refusals):
+    page = new_page
+    page.clock.install()
     refusals.add(503)
     paths, outages = [], []
 
@@ -51,10 +54,13 @@ def test_under_a_path_prefix_and_through_an_outage(page, api, refusals):
     with relay(proxy) as url:
         open_editor(page, small_season(), f"{url}/pricing/")
         submit(page)
+        expect(page.get_by_text("The plan could not be loaded")).to_be_visible()
+        page.clock.fast_forward(3_000)  # it tries again by itself
         wait_for_status(page, "Done")
         assert b"Hamburg" in save(page, "The plan: CSV")[1]
 
     assert outages
+    assert [path for path in paths if "tabulator" in path] == []  # it loads with the first grid
     assert [path for path in paths if not path.startswith("/pricing/")] == []
 
 
@@ -67,7 +73,7 @@ def test_a_plan_by_keyboard_alone(page, api):
             page.keyboard.press("Tab")
         raise AssertionError(f"Tab never reaches {target}")
 
-    page.goto("/")
+    page.goto("/#/")
     tab_to(page.get_by_role("button", name="Plan the rain jacket"))
     page.keyboard.press("Enter")
     tab_to(page.get_by_label("Capacity", exact=True))

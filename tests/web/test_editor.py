@@ -10,7 +10,7 @@ from tests.web.steps import drop, open_editor, press, submit
 
 def test_a_dropped_workbook_is_sent_unchanged_after_a_reload(page, api):
     request = parse(Request, small_season(baseline={"direct_prices": [87.99] * 3, "lead_times": [1, [3, 3, 1]]}))
-    page.goto("/")
+    page.goto("/#/")
     drop(page, "season.xlsx", interchange.write_request(request).content)
     page.wait_for_url("**/#/edit")
     page.reload()
@@ -21,7 +21,7 @@ def test_a_dropped_workbook_is_sent_unchanged_after_a_reload(page, api):
 
 def test_a_bad_file_is_explained(page, refusals):
     refusals.add(422)
-    page.goto("/")
+    page.goto("/#/")
     drop(page, "season.json", b'{"instanse": {}}')
     expect(page.get_by_role("alert")).to_contain_text("Did you mean 'instance'?")
 
@@ -82,6 +82,6 @@ def test_a_fault_that_arrives_in_the_middle_of_a_click_does_not_cost_the_click(p
     page.get_by_role("button", name="Make the plan").hover()
     with page.expect_request_finished(lambda request: request.url.endswith("/validate")):
         page.mouse.down()
-    page.wait_for_timeout(200)  # as long as a slow finger stays down
+    page.evaluate("fetch('healthz').then(() => new Promise(requestAnimationFrame))")  # time to show the answer
     page.mouse.up()
     expect(capacity).to_be_focused()

@@ -38,7 +38,6 @@ def test_typing_and_pasting_reach_the_request_and_a_fault_is_at_its_cell(page, a
     request = kettle()
     forecast = request["instance"]["zones"][0]["forecast"]
     open_editor(page, request)
-    assert page.evaluate("performance.getEntries().filter(({name}) => name.includes('tabulator')).length") == 0
 
     sheet(page, "Forecast")
     cell(page, "Chain north · Store", 1).click()

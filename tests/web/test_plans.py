@@ -29,7 +29,7 @@ from tests.web.steps import (
 
 
 def test_from_the_example_to_a_downloaded_plan(page, api):
-    page.goto("/")
+    page.goto("/#/")
     press(page, "Plan the rain jacket")
     page.get_by_label("Dropship share").fill("25")
     page.get_by_text("Solver settings").click()
@@ -59,7 +59,7 @@ def test_from_the_example_to_a_downloaded_plan(page, api):
 
 
 def test_a_plan_that_sells_nothing_says_so_and_shows_no_direct_price(page):
-    page.goto("/")
+    page.goto("/#/")
     drop(page, "season.xlsx", (FILES / "elasticity-2.xlsx").read_bytes())
     submit(page)
     expect(page.get_by_text("is probably an elasticity")).to_be_visible()

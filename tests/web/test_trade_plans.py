@@ -29,7 +29,7 @@ from tests.web.steps import (
 
 
 def test_the_example_shows_its_calendar_its_budget_and_what_each_retailer_gains(page, api):
-    page.goto("/")
+    page.goto("/#/")
     press(page, "Plan the kettle")
     page.get_by_text("Solver settings").click()
     page.get_by_label("Gap to stop at").fill("2")

@@ -64,7 +64,7 @@ def downloaded_plan(page, api):
 def test_the_guides_forecast_is_pasted_and_becomes_a_plan(page, api, refusals):
     refusals.add(422)
     forecast, (_, *answers) = tables_in_the_guide()
-    page.goto("/")
+    page.goto("/#/")
     page.get_by_label("Or paste cells from Excel").click()
     paste(page, forecast)
 
@@ -88,7 +88,7 @@ def test_the_guides_forecast_is_pasted_and_becomes_a_plan(page, api, refusals):
 
 def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     page.set_viewport_size(PHONE)
-    page.goto("/")
+    page.goto("/#/")
     drop(page, "export.csv", export(), on='[aria-label="I have history"] .dropzone')
     expect(page.get_by_label("What Shop holds")).to_have_value("zone")
     expect(page.get_by_label("What Feature holds")).to_have_value("control")
@@ -118,7 +118,7 @@ def test_a_workbook_of_totals_dropped_anywhere_is_a_forecast(page, refusals):
     for row in (["zone", "period", "price", "units"], ["North", 2026, 49.9, 6000]):
         book.active.append(row)
     book.save(content)
-    page.goto("/")
+    page.goto("/#/")
     drop(page, "totals.xlsx", content.getvalue())
     for question, answer in (("What does a retailer pay", "30"), (UNIT_COST, "17"), ("If every price rose", "2")):
         page.get_by_label(question).fill(answer)

@@ -30,7 +30,7 @@ PLACES = {
 
 
 def test_no_message_shows_a_path_and_the_page_words_each_as_the_workbooks_do(page):
-    page.goto("/")
+    page.goto("/#/")
 
     def worded(messages, instance):
         shown, parsed = page.evaluate(_REWORD, ["inPlainWords", messages, instance]), parse(Instance, instance)

@@ -8,6 +8,7 @@ import { useAction } from "../lib/hooks.js";
 import { seasonFacts } from "../lib/season.js";
 import { html, useEffect, useMemo, useRef, useState } from "../lib/ui.js";
 import { BaselineCard } from "./baseline.js";
+import { percent } from "./codecs.js";
 import { ContractCard } from "./contract.js";
 import { DealsCard } from "./deals.js";
 import { DemandCard } from "./demand.js";
@@ -127,13 +128,16 @@ function keepEnterInPlace(event) {
   target.focus();
 }
 
+/** The form takes every fraction as a percentage. */
+const inPercent = ({ path, message }) => ({ path, message: /\bfraction\b/.test(message) ? percent.explain(message) : message });
+
 function FaultSummary({ form, inCells, instance }) {
   const found = faults.use() ?? [];
   if (!found.length || !form.current) return null;
   const elsewhere = unplaced(found, form.current).filter(({ path }) => !inCells.some((cell) => cell.path === path));
   return html`
     <${Notice} tone="bad" title="${count(found.length, "thing")} to correct">
-      ${elsewhere.length > 0 && html`<${Faults} faults=${elsewhere} instance=${instance} />`}
+      ${elsewhere.length > 0 && html`<${Faults} faults=${elsewhere.map(inPercent)} instance=${instance} />`}
       ${elsewhere.length < found.length && html`
         <p><button type="button" class="link" onClick=${() => showFirstFault(form.current)}>Go to the first field</button></p>`}
     <//>`;
