@@ -8,11 +8,14 @@ from solver_core.estimation.results import DemandFit, Pooling, ZoneFit
 __all__ = ["DemandFit", "FitOptions", "History", "HistoryPreview", "Pooling", "Sale", "ZoneFit", "fit_demand"]
 
 
-def fit_demand(history: History, pool: Pooling = "none") -> DemandFit:
+def fit_demand(
+    history: History, pool: Pooling | None = None, *, switching: float | None = None, horizon: int | None = None
+) -> DemandFit:
     """Each zone's demand by maximum likelihood, with warnings about what the data cannot tell.
 
-    With `pool="sensitivities"` the zones share all coefficients but their attractions; with "all", those too.
+    With a `horizon`, or without market sizes, the fit follows the trend and the season, and `pool` is "partial" by
+    default. Otherwise it is "none".
     """
     from solver_core.estimation.fitting import fit
 
-    return fit(history, pool)
+    return fit(history, pool, switching, horizon)

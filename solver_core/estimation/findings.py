@@ -7,6 +7,8 @@ from solver_core.schema.plan import Notice
 _ZONES_NAMED = 8
 _LEFT_OUT = "The channel is left out of demand there, and a request without it sells nothing through it."
 _MESSAGES = {
+    "total_zone": "{zones} seems to be the total of other zones{subject}. A plan with both counts those sales twice. "
+    "{of_totals}",
     "no_customers": "No row has both a price and customers in {zones}, so there is no fit. Add such rows.",
     "never_sold": "The {subject} channel sold nothing in {zones}. " + _LEFT_OUT,
     "price_never_varied": "The {subject} price never varied in {zones}, so the data cannot tell its price "
@@ -32,6 +34,12 @@ _MESSAGES = {
     "changed.",
     "control_no_estimate": "The control '{subject}' has no finite effect in {zones}, as happens when nothing sold "
     "whenever it was set. Those rows tell the fit nothing.",
+    "zone_pooled": "The history of {zones} says little about the {subject} price sensitivity by itself, so that "
+    "comes mostly from the other zones.",
+    "zone_stopped": "There are no rows of late for {zones}, and the forecast takes it that sales there go on as they "
+    "last did. Remove a zone that has closed.",
+    "switching_too_high": "At this switching, no price or deal could reach the past peaks of {zones}. Give a lower "
+    "one, or leave it out.",
     "missing_rows": "The {subject} channel has no row in some periods of {zones}, and is taken as not on offer then. "
     "If it was on offer and sold nothing, add those rows with 0 units: leaving them out biases the fit.",
 }
@@ -44,7 +52,8 @@ _ENDOGENEITY = Notice(
 
 
 class Findings:
-    def __init__(self, could_pool: bool) -> None:
+    def __init__(self, could_pool: bool, drops_totals: bool) -> None:
+        self._of_totals = "It is left out." if drops_totals else "Remove its rows, or those of its parts."
         self._or_pool = ", or pool the zones with pool=sensitivities" if could_pool else ""
         self._zones: dict[tuple[str, str], list[str]] = defaultdict(list)
 
@@ -52,17 +61,22 @@ class Findings:
         """`subject` is a channel or a control."""
         self._zones[code, subject].append(zone)
 
+    def gravest(self) -> dict[str, str]:
+        """The code of each zone's gravest finding."""
+        return {zone: code for (code, _), zones in reversed(self._gravest_first()) for zone in zones}
+
+    def _gravest_first(self) -> list[tuple[tuple[str, str], list[str]]]:
+        return sorted(self._zones.items(), key=lambda finding: list(_MESSAGES).index(finding[0][0]))
+
     def notices(self) -> list[Notice]:
-        gravest_first = sorted(self._zones.items(), key=lambda finding: list(_MESSAGES).index(finding[0][0]))
+        remedies = {"or_pool": self._or_pool, "of_totals": self._of_totals}
         found = [
-            Notice(
-                code=code, message=_MESSAGES[code].format(subject=subject, zones=_list(zones), or_pool=self._or_pool)
-            )
-            for (code, subject), zones in gravest_first
+            Notice(code=code, message=_MESSAGES[code].format(subject=subject, zones=listed(zones), **remedies))
+            for (code, subject), zones in self._gravest_first()
         ]
         return [*found, _ENDOGENEITY]
 
 
-def _list(zones: list[str]) -> str:
+def listed(zones: list[str]) -> str:
     more = f" and {len(zones) - _ZONES_NAMED} more zones" if len(zones) > _ZONES_NAMED else ""
     return ", ".join(zones[:_ZONES_NAMED]) + more

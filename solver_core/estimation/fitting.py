@@ -1,141 +1,120 @@
-"""Fit each pool of zones, and report zone by zone only what the data supports."""
-
-import math
-from dataclasses import replace
+"""One fit, from the history to the answer."""
 
 import numpy as np
 
-from solver_core.estimation.findings import Findings
+from solver_core.estimation.controls import Controls
+from solver_core.estimation.findings import Findings, listed
+from solver_core.estimation.forecasting import customers_of, forecast_of
 from solver_core.estimation.history import History
-from solver_core.estimation.identification import estimate
-from solver_core.estimation.panel import FIRST_CONTROL, LEAD_TIME, PRICE, Floats, Indices, Panel
-from solver_core.estimation.results import ControlEffect, DemandFit, FitQuality, Pooling, ZoneFit
-from solver_core.estimation.uncertainty import holdout_misses, standard_errors
-from solver_core.schema import CHANNELS, limits
-from solver_core.schema.instance import Channel
-from solver_core.schema.zone import RetailDemand, ShippedDemand
+from solver_core.estimation.holdout import Holdout
+from solver_core.estimation.model import Model, Settings
+from solver_core.estimation.panel import Indices, Panel
+from solver_core.estimation.promotions import find_promotions
+from solver_core.estimation.results import DemandFit, LeftOut, Pooling, Summary, ZoneFit
+from solver_core.estimation.retailers import fit_retailers
+from solver_core.estimation.shape import LEAST_CYCLES
+from solver_core.estimation.total_zones import find_totals
+from solver_core.estimation.zones import PoolReport, share_missed
+from solver_core.schema import InvalidInput, limits
+from solver_core.schema.plan import Notice
 
-_THIN_PERIODS = 8  # markets behind a price sensitivity
-_THIN_ERROR = 0.25  # its standard error, as a fraction of it
+_STOPPED = 0.25  # of the history, without a row
 
 
-def fit(history: History, pool: Pooling) -> DemandFit:
+def fit(history: History, pool: Pooling | None, switching: float | None, horizon: int | None) -> DemandFit:
+    _check(history, switching, horizon)
+    forecasts = bool(horizon) or not history.has_sizes
+    pool = pool or ("partial" if forecasts else "none")
     panel = Panel.of(history)
-    zones = np.unique(panel.zone)
-    findings = Findings(could_pool=pool == "none" and len(zones) > 1)
-    for zone in np.setdiff1d(np.arange(len(history.zones)), zones):
+    findings = Findings(could_pool=pool == "none" and np.ptp(panel.zone) > 0, drops_totals=forecasts)
+    panel = _screened(panel, history, findings, forecasts)
+    controls = Controls(history, panel, forecasts)
+    panel = controls.centred(by_zone=pool != "all")
+    settings = Settings(pool, forecasts, history.timeline.cycles, controls.promotions, switching, len(history.zones))
+    model, holdout = Model(panel, settings), Holdout(panel, settings)
+    reports = [PoolReport(each, panel, model, holdout, history, findings) for each in model.pools]
+    zones = {zone: own for report in reports for zone, own in report.zones().items()}
+    if switching:
+        for zone in np.unique(panel.zone[model.placed(panel).no_purchase < 0]):
+            findings.add("switching_too_high", "", history.zones[zone])
+    if horizon:
+        _add_forecasts(zones, panel, model, controls, history.timeline.steps[-1] + 1 + np.arange(horizon), findings)
+    summary = Summary(
+        rows=int(panel.offered.sum()),
+        rows_skipped=history.rows_skipped,
+        periods=len(np.unique(panel.period)),
+        first_period=history.timeline.labels[0],
+        last_period=history.timeline.labels[-1],
+        pool=pool,
+        switching=model.switching,
+        seasonal=bool(model.shape.seasons) or controls.follow_calendar,
+        elasticity=_mean_elasticity(zones, model),
+        error=share_missed(np.concatenate([report.misses for report in reports]), panel.units),
+        holdout_periods=len(np.unique(panel.period[holdout.later])),
+        holdout_error=share_missed(holdout.misses, panel.units[holdout.later]),
+    )
+    told, reasons = {zone.id for zone in zones.values() if zone.demand}, findings.gravest()
+    flat = [_no_season(history)] if horizon and not summary.seasonal else []
+    return DemandFit(
+        zones=list(zones.values()),
+        warnings=[*history.notices, *controls.notices(), *flat, *findings.notices()],
+        summary=summary,
+        left_out=[LeftOut(id=zone, reason=reasons[zone]) for zone in history.zones if zone not in told],
+        periods=history.timeline.following(horizon) if horizon else [],
+        retailers=fit_retailers(history, panel, settings, holdout, zones),
+        promotions=find_promotions(panel, panel.offered, history.controls, controls.promotions, zones),
+        held_controls=controls.normal_values(),
+    )
+
+
+def _check(history: History, switching: float | None, horizon: int | None) -> None:
+    if switching and history.has_sizes:
+        message = "The history has market sizes, which decide it: leave it out, or add 'market_size:' to columns."
+        raise InvalidInput.at("switching", message)
+    if (horizon or 0) * len(history.zones) > limits.MAX_ZONE_PERIODS:
+        message = f"Zones × periods would be past the limit of {limits.MAX_ZONE_PERIODS:,}: forecast fewer periods."
+        raise InvalidInput.at("horizon", message)
+
+
+def _screened(panel: Panel, history: History, findings: Findings, drop_totals: bool) -> Panel:
+    for zone in np.setdiff1d(np.arange(len(history.zones)), panel.zone):
         findings.add("no_customers", "", history.zones[zone])
-    fits = []
-    for members in zones[:, None] if pool == "none" else [zones]:
-        pooled = _Pool(panel.select(np.isin(panel.zone, members)), pool == "all", history, findings)
-        fits += [pooled.report(zone) for zone in members]
-    return DemandFit(zones=fits, warnings=[*history.notices, *findings.notices()])
+    totals = find_totals(panel, history.named_as_totals)
+    for zone, parts in totals.items():
+        named = f" ({listed([history.zones[part] for part in parts])})" if parts else ""
+        findings.add("total_zone", named, history.zones[zone])
+    return panel.select(~np.isin(panel.zone, list(totals))) if drop_totals and totals else panel
 
 
-class _Pool:
-    """Zones that are fitted together."""
-
-    def __init__(self, panel: Panel, as_one_zone: bool, history: History, findings: Findings) -> None:
-        self.history, self.findings = history, findings
-        self.zone_of_market = panel.zone
-        numbered = np.zeros_like(panel.zone) if as_one_zone else np.unique(panel.zone, return_inverse=True)[1]
-        self.panel = replace(panel, zone=numbered)
-        self.estimate = estimate(self.panel)
-        self.logit = self.estimate.logit
-        self.errors = standard_errors(self.logit, self.panel)
-        self.log_likelihood = self.logit.log_likelihood(self.panel)
-        self.misses = np.abs(self.logit.demand(self.panel) - panel.units).sum(axis=1)
-        self.holdout_misses = holdout_misses(self.panel)
-
-    def report(self, zone: int) -> ZoneFit:
-        name, markets = self.history.zones[zone], np.flatnonzero(self.zone_of_market == zone)
-        row = self.panel.zone[markets[0]]
-        demand, errors = {}, {}
-        for c, channel in enumerate(CHANNELS):
-            offered = self.panel.offered[markets, c]
-            if not offered.any():
-                continue
-            if not offered.all():
-                self.findings.add("missing_rows", channel, name)
-            if obstacle := self._obstacle(row, channel):
-                self.findings.add(obstacle, channel, name)
-                continue
-            demand[channel], errors[channel] = self._channel(row, channel)
-            for problem in filter(None, (self._price_problem(channel), self._lead_time_problem(channel))):
-                self.findings.add(problem, channel, name)
-        return ZoneFit(
-            id=name, demand=demand, standard_errors=errors, controls=self._controls(name), fit=self._quality(markets)
-        )
-
-    def _obstacle(self, row: int, channel: Channel) -> str | None:
-        """Why the channel cannot go into a request."""
-        c = CHANNELS.index(channel)
-        if not self.logit.sells[row, c]:
-            return "never_sold"
-        if self.estimate.constant[PRICE[channel]]:
-            return "price_never_varied"
-        values = [self.logit.attractions[row, c], *self.logit.coefficients[_coefficients(channel)]]
-        if self.estimate.drifting[row, c] or not np.abs(values).max() <= limits.MAX_UTILITY:
-            return "no_estimate"
-        effect = self.logit.coefficients[PRICE[channel]] * np.abs(self.panel.features[:, c, PRICE[channel]]).max()
-        return "wrong_sign" if effect < 1e-9 else None
-
-    def _channel(self, row: int, channel: Channel) -> tuple[RetailDemand, dict[str, float | None]]:
-        c, model = CHANNELS.index(channel), ShippedDemand if channel in LEAD_TIME else RetailDemand
-        values = [self.logit.attractions[row, c], *self.logit.coefficients[_coefficients(channel)]]
-        errors = [self.errors.attractions[row, c], *self.errors.coefficients[_coefficients(channel)]]
-        return (
-            model.model_validate(dict(zip(model.model_fields, map(float, values), strict=True))),
-            dict(zip(model.model_fields, map(_finite, errors), strict=True)),
-        )
-
-    def _price_problem(self, channel: Channel) -> str | None:
-        price = PRICE[channel]
-        precise = self.errors.coefficients[price] <= _THIN_ERROR * self.logit.coefficients[price]
-        return (
-            None if precise and self.panel.offered[:, CHANNELS.index(channel)].sum() >= _THIN_PERIODS else "thin_data"
-        )
-
-    def _lead_time_problem(self, channel: Channel) -> str | None:
-        if channel not in LEAD_TIME or self.logit.free[lead_time := LEAD_TIME[channel]]:
-            return None
-        if self.estimate.clamped[lead_time]:
-            return "lead_time_wrong_sign"
-        return "lead_time_never_varied" if self.estimate.constant[lead_time] else "lead_time_confounded"
-
-    def _controls(self, zone: str) -> dict[str, ControlEffect]:
-        effects = {}
-        for i, name in enumerate(self.history.controls, FIRST_CONTROL):
-            if self.estimate.drifting_controls[i - FIRST_CONTROL]:
-                self.findings.add("control_no_estimate", name, zone)
-            elif self.logit.free[i]:
-                error = _finite(self.errors.coefficients[i])
-                effects[name] = ControlEffect(coefficient=self.logit.coefficients[i], standard_error=error)
-            else:
-                code = "control_never_varied" if self.estimate.constant[i] else "control_confounded"
-                self.findings.add(code, name, zone)
-        return effects
-
-    def _quality(self, markets: Indices) -> FitQuality:
-        held_out = markets[~np.isnan(self.holdout_misses[markets])]
-        return FitQuality(
-            periods=len(markets),
-            units=self.panel.units[markets].sum(),
-            log_likelihood=self.log_likelihood[markets].sum(),
-            dispersion=_finite(self.errors.dispersion),
-            error=_share_missed(self.misses[markets], self.panel.units[markets]),
-            holdout_periods=len(held_out),
-            holdout_error=_share_missed(self.holdout_misses[held_out], self.panel.units[held_out]),
-        )
+def _add_forecasts(
+    zones: dict[int, ZoneFit],
+    panel: Panel,
+    model: Model,
+    controls: Controls,
+    periods: Indices,
+    findings: Findings,
+) -> None:
+    shares, ahead = model.regular_shares(), controls.ahead(periods)
+    of_late = panel.period.max() - max(_STOPPED * np.ptp(panel.period), 4)
+    for zone, markets in panel.markets_by_zone().items():
+        if (own := zones[zone]).demand:
+            own.forecast = forecast_of(zone, panel.select(markets), model, periods, ahead, own.market_size or 0.0)
+            own.customers = customers_of(own, shares[zone], model.switching)
+            if panel.period[markets[-1]] < of_late:
+                findings.add("zone_stopped", "", own.id)
 
 
-def _coefficients(channel: Channel) -> list[int]:
-    return [places[channel] for places in (PRICE, LEAD_TIME) if channel in places]
+def _mean_elasticity(zones: dict[int, ZoneFit], model: Model) -> float | None:
+    shares = model.regular_shares()
+    told = [(zone, own) for zone, own in zones.items() if own.demand and own.fit.units]
+    elasticities = [customers_of(own, shares[zone], model.switching).elasticity or 0.0 for zone, own in told]
+    return float(np.average(elasticities, weights=[own.fit.units for _, own in told])) if told else None
 
 
-def _share_missed(misses: Floats, units: Floats) -> float | None:
-    return _finite(misses.sum() / units.sum()) if units.any() else None
-
-
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None
+def _no_season(history: History) -> Notice:
+    timeline = history.timeline
+    cause = "Sales in the history do not repeat from year to year"
+    if not timeline.cycles or timeline.steps[-1] + 1 < LEAST_CYCLES * max(timeline.cycles):
+        cause = "It takes a year and a half of weeks or months to tell a season's shape"
+    message = f"{cause}, so the forecast is the same in every period. If you know of a season, edit the forecast."
+    return Notice(code="no_season", message=message)

@@ -29,9 +29,7 @@ class Logit:
 
     def log_shares(self, panel: Panel) -> tuple[Floats, Floats]:
         """Of [market, channel], and of not buying in each [market]."""
-        utilities = np.where(panel.offered & self.sells[panel.zone], self.utilities(panel), -np.inf)
-        no_purchase = -np.logaddexp.reduce(utilities, axis=1, initial=0.0)
-        return utilities + no_purchase[:, None], no_purchase
+        return log_shares(self.utilities(panel) + panel.offset[:, None], panel.offered & self.sells[panel.zone])
 
     def demand(self, panel: Panel) -> Floats:
         """[market, channel]"""
@@ -65,6 +63,13 @@ class Curvature:
         centred = features - self.offsets[panel.zone]
         self.shared_inverse = _inverse(np.tensordot(centred, weights @ centred, axes=([0, 1], [0, 1])))  # [free, free]
         self.scores = np.einsum("mc,mck->mk", self.residuals, centred)  # [market, free]
+
+
+def log_shares(utilities: Floats, on_offer: Mask) -> tuple[Floats, Floats]:
+    """Of [market, channel], and of not buying in each [market]."""
+    utilities = np.where(on_offer, utilities, -np.inf)
+    no_purchase = -np.logaddexp.reduce(utilities, axis=1, initial=0.0)
+    return utilities + no_purchase[:, None], no_purchase
 
 
 def maximise(panel: Panel, free: Mask) -> tuple[Logit, Logit]:

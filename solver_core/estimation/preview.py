@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from solver_core.estimation.options import FitOptions
 from solver_core.schema.base import about
 
 Meaning = Literal[
@@ -39,7 +40,15 @@ class HistoryPreview(BaseModel):
     headings: list[str] = about("In the file's order.", ["Store", "Week", "Shelf price", "Cartons"])
     rows: list[list[str]] = about("The first rows, as text, a cell for each heading.", [["2", "40", "3.87", "129"]])
     row_count: int = about("Rows under the headings.", 9649)
+    period_count: int | None = about("Distinct periods, if their column is known.", 121)
     columns: dict[Meaning, str] = about("The heading that seems to hold each meaning.", {"zone": "Store"})
     missing: list[Meaning] = about("What a fit needs, and no heading seems to hold.", [])
     controls: list[CandidateControl] = Field(description="Among the other columns.")
     products: list[ProductColumn] = Field(description="Empty where the file holds one product.")
+
+    def options(self) -> FitOptions:
+        """The guess as a fit's parameters: the columns, and the suggested controls."""
+        return FitOptions(
+            columns=[f"{meaning}:{heading}" for meaning, heading in self.columns.items()],
+            controls=[control.heading for control in self.controls if control.suggested],
+        )

@@ -97,7 +97,7 @@ class RetailerFit(BaseModel):
         default={},
     )
     offers: list[Offer] = Field(
-        default=[], description="Its past promotions that raised sales, with the usual discounts. No file shows fees."
+        default=[], description="Its past promotions that had a lift or a discount. No file shows fees."
     )
     deal_share: float | None = about("The share of past periods in which it ran one of them.", 0.3, default=None)
 

@@ -1,14 +1,11 @@
-"""Standard errors that hold when sales vary more than chance allows, and the error on held-out periods."""
+"""Standard errors that hold when sales vary more than chance allows."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.estimation.identification import estimate
 from solver_core.estimation.logit import Curvature, Logit
 from solver_core.estimation.panel import Floats, Panel, totals
-
-_HELD_OUT_ONE_IN = 5
 
 
 @dataclass(frozen=True)
@@ -17,7 +14,6 @@ class StandardErrors:
 
     attractions: Floats  # [zone, channel]
     coefficients: Floats  # [coefficient]
-    dispersion: float
 
 
 def standard_errors(logit: Logit, panel: Panel) -> StandardErrors:
@@ -27,29 +23,27 @@ def standard_errors(logit: Logit, panel: Panel) -> StandardErrors:
     Scaling the textbook errors by the dispersion is safe there, but assumes that all periods are equally noisy.
     """
     curvature = Curvature(logit, panel)
-    observations = int((panel.offered & logit.sells[panel.zone]).sum())
-    spare = observations - int(logit.sells.sum() + logit.free.sum())
-    dispersion = _pearson(logit, panel) / spare if spare > 0 else np.nan
-    inflation, correction = np.maximum(dispersion, 1.0), observations / max(spare, 1)
+    observations, spare = _observations(logit, panel)
+    inflation, correction = np.maximum(dispersion(logit, panel), 1.0), observations / max(spare, 1)
     attractions, shared = (
         np.sqrt(np.maximum(inflation * textbook, correction * sandwich))
         for textbook, sandwich in zip(_textbook(curvature), _sandwich(curvature, panel), strict=True)
     )
     coefficients = np.full(len(logit.free), np.nan)
     coefficients[logit.free] = shared
-    return StandardErrors(attractions, coefficients, dispersion)
+    return StandardErrors(attractions, coefficients)
 
 
-def holdout_misses(panel: Panel) -> Floats:
-    """[market]: units by which a fit to the earlier periods misses the latest fifth. NaN in the other markets."""
-    misses = np.full(len(panel.zone), np.nan)
-    periods = np.unique(panel.period)
-    if held_out := len(periods) // _HELD_OUT_ONE_IN:
-        earlier = panel.period < periods[-held_out]
-        later = ~earlier & np.isin(panel.zone, panel.zone[earlier])
-        test = panel.select(later)
-        misses[later] = np.abs(estimate(panel.select(earlier)).logit.demand(test) - test.units).sum(axis=1)
-    return misses
+def dispersion(logit: Logit, panel: Panel) -> float:
+    """The variance of sales, as a multiple of what chance alone would give."""
+    spare = _observations(logit, panel)[1]
+    return _pearson(logit, panel) / spare if spare > 0 else np.nan
+
+
+def _observations(logit: Logit, panel: Panel) -> tuple[int, int]:
+    """How many there are, and how many more than values to estimate."""
+    observations = int((panel.offered & logit.sells[panel.zone]).sum())
+    return observations, observations - int(logit.sells.sum() + logit.free.sum())
 
 
 def _pearson(logit: Logit, panel: Panel) -> float:

@@ -1,0 +1,43 @@
+"""Past promotions: what each added to sales, and the discount that went with it."""
+
+import numpy as np
+
+from solver_core.estimation.history import Control
+from solver_core.estimation.panel import Floats, Mask, Panel
+from solver_core.estimation.results import Promotion, ZoneFit
+
+_LEAST_CUT = 0.02  # of the price, for a control whose name does not say that it is a promotion
+
+
+def find_promotions(
+    panel: Panel, rows: Mask, controls: list[Control], may_be: Mask, zones: dict[int, ZoneFit]
+) -> list[Promotion]:
+    """Those in these `rows`, by [market, channel]. `may_be` is by control."""
+    plain = panel.offered & ~(panel.controls[:, :, may_be] != 0).any(axis=2)
+    cuts = 1 - panel.prices[rows] / _before(panel, panel.prices, plain)[rows]
+    discounts = (_before(panel, panel.wholesale, plain & ~np.isnan(panel.wholesale)) - panel.wholesale)[rows]
+    own = [zones[zone] for zone in np.unique(panel.zone[rows.any(axis=1)])]
+    found = []
+    for i in np.flatnonzero(may_be):
+        name, values = controls[i].name, panel.controls[:, :, i][rows]
+        effects = [(zone.controls[name].coefficient, zone.fit.units) for zone in own if name in zone.controls]
+        if not (on := values > 0).any() or not any(units for _, units in effects):
+            continue
+        cut, discount = _typical(cuts[on]) or 0.0, _typical(discounts[on])
+        if controls[i].role == "promotion" or cut >= _LEAST_CUT:
+            coefficients, units = zip(*effects, strict=True)
+            lift = np.average(coefficients, weights=units) * np.median(values[on])
+            found.append(Promotion(id=name, lift=lift, discount=discount, price_cut=cut, share=on.mean()))
+    return found
+
+
+def _before(panel: Panel, values: Floats, plain: Mask) -> Floats:
+    """[market, channel]: the zone's value in its latest plain period up to then. NaN before the first."""
+    latest = np.maximum.accumulate(np.where(plain, np.arange(len(plain))[:, None], -1), axis=0)
+    known = (latest >= 0) & (panel.zone[latest] == panel.zone[:, None])
+    return np.where(known, np.take_along_axis(values, latest, axis=0), np.nan)
+
+
+def _typical(values: Floats) -> float | None:
+    known = values[~np.isnan(values)]
+    return float(f"{max(known.mean(), 0.0):.3g}") if len(known) else None

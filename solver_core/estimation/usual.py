@@ -1,0 +1,36 @@
+"""What has been usual of late: regular prices, lead times and market sizes."""
+
+import numpy as np
+
+from solver_core.estimation.panel import Floats, Mask, Panel
+
+_OF_LATE = 13  # periods
+_SETTLED = 3  # periods after which a rise counts as the new usual
+
+
+def usual(values: Floats, plain: Mask | None = None) -> float:
+    """One of these values, which are in order of time. Those that are not `plain` count only if none is."""
+    late = (values[plain] if plain is not None and plain.any() else values)[-_OF_LATE:]
+    middle = np.sort(late)[len(late) // 2]
+    return float(max(middle, late[-1]) if (late[-_SETTLED:] == late[-1]).all() else middle)
+
+
+def regular_features(panel: Panel, promoted: Mask) -> Floats:
+    """[zone, channel, coefficient]: the usual prices and lead times, with every control at its normal value."""
+    regular = np.zeros((panel.zone.max() + 1, *panel.features.shape[1:]))
+    terms = panel.features.shape[2] - panel.controls.shape[2]
+    for zone, markets in panel.markets_by_zone().items():
+        for channel in np.flatnonzero(panel.offered[markets].any(axis=0)):
+            rows = markets[panel.offered[markets, channel]]
+            for term in np.flatnonzero(panel.features[rows, channel, :terms].any(axis=0)):
+                regular[zone, channel, term] = -usual(-panel.features[rows, channel, term], ~promoted[rows, channel])
+    return regular
+
+
+def recency(panel: Panel, cycles: tuple[int, ...]) -> Floats:
+    """[market]: weights that halve with each quarter of the history, or each half year if that is sooner."""
+    half_life = max(min((np.ptp(panel.period) + 1) / 4, max(cycles, default=np.inf) / 2), 6)
+    latest = np.zeros(panel.zone.max() + 1, dtype=np.intp)
+    np.maximum.at(latest, panel.zone, panel.period)
+    weights: Floats = 0.5 ** ((latest[panel.zone] - panel.period) / half_life)
+    return weights
