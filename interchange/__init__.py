@@ -9,12 +9,14 @@ from interchange.downloads import (
     write_plan,
     write_price_list,
     write_request,
+    write_study,
     write_template,
 )
 from interchange.errors import TooLarge, Unreadable
 from interchange.history.reader import read_history
 from interchange.limits import MAX_BYTES
 from interchange.price_lists import ErpNames, PriceListFormat
+from interchange.seasons import read_season
 
 __all__ = [
     "MAX_BYTES",
@@ -26,10 +28,12 @@ __all__ = [
     "Unreadable",
     "read_body",
     "read_history",
+    "read_season",
     "write_deal_calendar",
     "write_history_template",
     "write_plan",
     "write_price_list",
     "write_request",
+    "write_study",
     "write_template",
 ]

@@ -1,9 +1,11 @@
 // The frame of the page, and which view each address shows. Addresses are fragments, so the server has one page.
+import { ComparePage } from "./compare/compare.js";
 import { Icon } from "./components/icon.js";
 import { KeyPrompt } from "./components/key-prompt.js";
 import { Empty, Failure } from "./components/messages.js";
 import { draft } from "./editor/draft.js";
 import { EditorPage } from "./editor/editor.js";
+import { IntakePage } from "./intake/intake.js";
 import { JobPage } from "./job/job.js";
 import { apiKey } from "./lib/api.js";
 import { html, render, useErrorBoundary, useLayoutEffect, useRef, useState } from "./lib/ui.js";
@@ -13,12 +15,14 @@ import { StartPage } from "./views/start.js";
 
 const SECTIONS = { "": "New", jobs: "Plans", studies: "Studies" };
 
-function View({ section, id }) {
+function View({ section, id, more }) {
   const [error] = useErrorBoundary(console.error);
   if (error) return html`<${Failure} title="This view could not be shown" error=${error} retry=${() => location.reload()} />`;
   if (section === "") return html`<${StartPage} />`;
+  if (section === "season") return html`<${IntakePage} />`;
   if (section === "edit") return html`<${EditorPage} />`;
   if (section === "jobs" && id) return html`<${JobPage} id=${id} />`;
+  if (section === "compare") return html`<${ComparePage} ids=${id ? [id, ...more] : []} />`;
   if (section === "studies" && id) return html`<${StudyPage} id=${id} />`;
   if (Object.hasOwn(SECTIONS, section)) return html`<${ListPage} collection=${section} />`;
   return html`<${Empty} title="There is no such page"><a class="button" href="#/">Back to the start</a><//>`;
@@ -34,8 +38,8 @@ function App() {
       main.current.focus({ preventScroll: true });
     });
   }, []);
-  const [section = "", id] = address.match(/[\w-]+/g) ?? [];
-  const current = section === "edit" ? "" : section;
+  const [section = "", id, ...more] = address.match(/[\w-]+/g) ?? [];
+  const current = { edit: "", season: "", compare: "jobs" }[section] ?? section;
   return html`
     <header class="masthead">
       <div>
@@ -48,7 +52,7 @@ function App() {
         </nav>
       </div>
     </header>
-    <main ref=${main} tabindex="-1"><${View} key=${address} section=${section} id=${id} /></main>
+    <main ref=${main} tabindex="-1"><${View} key=${address} section=${section} id=${id} more=${more} /></main>
     <${KeyPrompt} />`;
 }
 
@@ -59,7 +63,7 @@ function forgetKey() {
   location.replace(location.pathname);
 }
 
-// A file that misses a drop zone would otherwise be opened in place of the page.
+// A dropped file would otherwise be opened in place of the page.
 for (const type of ["dragover", "drop"]) {
   addEventListener(type, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
 }
