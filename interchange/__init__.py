@@ -13,7 +13,7 @@ from interchange.downloads import (
     write_template,
 )
 from interchange.errors import TooLarge, Unreadable
-from interchange.history.reader import read_history
+from interchange.history.reader import fit_history, preview_history, read_history
 from interchange.limits import MAX_BYTES
 from interchange.price_lists import ErpNames, PriceListFormat
 from interchange.seasons import read_season
@@ -26,6 +26,8 @@ __all__ = [
     "PriceListFormat",
     "TooLarge",
     "Unreadable",
+    "fit_history",
+    "preview_history",
     "read_body",
     "read_history",
     "read_season",

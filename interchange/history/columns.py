@@ -1,35 +1,30 @@
-"""The history's columns: which is which, which rows are data, and what each cell means."""
+"""The history's columns: which rows are data, and what each cell means."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, TypeVar
 
 from interchange.errors import BadValue, quoted
-from interchange.history.sources import REQUIRED, Source
-from interchange.tables.table import Row, heading_key, is_total, place
+from interchange.history.cells import is_missing
+from interchange.history.layout import AMOUNTS, Layout
+from interchange.tables.table import Row, heading_key, is_total
 from interchange.values.numbers import marks_shown_by
 from interchange.values.scalars import Spelling, as_boolean, as_number, is_blank
-from solver_core.schema import CHANNELS, Fault, InvalidInput, limits
+from solver_core.schema import CHANNELS, limits
 
 T = TypeVar("T")
 
-_ALSO_CALLED = {
-    "zone": ("zone_id", "region"),
-    "period": ("week", "date", "month"),
-    "price": ("unit_price",),
-    "units": ("units_sold", "quantity", "qty"),
-    "lead_time": ("lead_time_days",),
-}
 _LABELS = ("zone", "period", "channel")
-_AMOUNTS = ("price", "units", "market_size")
 
 
 class Columns:
-    def __init__(self, source: Source, controls: Sequence[str]) -> None:
-        self.source = source
-        self.at = _locate(source, controls)
-        self.rows = [i for i, row in enumerate(source.table.rows) if self._is_data(i, row)]
-        numeric = [name for name in self.at if name not in _LABELS]
+    def __init__(self, layout: Layout) -> None:
+        self.layout, self.source = layout, layout.source
+        self.at: dict[str, int] = {str(meaning): column for meaning, column in layout.at.items()} | layout.controls
+        self._labels = [self.at[name] for name in _LABELS if name in self.at]
+        self._amounts = [self.at[name] for name in ("price", "units", "market_size") if name in self.at]
+        self.rows = [i for i in layout.rows if self._is_data(i, self.source.table.rows[i])]
+        numeric = [name for name in self.at if name in AMOUNTS or name in layout.controls]
         self._marks = {name: marks_shown_by(self.texts(name)) for name in numeric}
 
     def cells(self, name: str) -> list[Any]:
@@ -45,15 +40,21 @@ class Columns:
     def name_of(self, position: int) -> str:
         return self.source.name_of(self.rows[position])
 
-    def read(self, name: str, meaning: Callable[[Any], T], only: list[bool] | None = None) -> list[T | None]:
-        """The meaning of each cell; None where it is empty, is refused, or is not among the `only` rows to read."""
-        remembered = lru_cache(maxsize=None, typed=True)(meaning)
+    def read(
+        self,
+        name: str,
+        meaning: Callable[[Any], T],
+        only: list[bool] | None = None,
+        missing: Callable[[Any], bool] = is_missing,
+    ) -> list[T | None]:
+        """The meaning of each cell; None where it is `missing`, is refused, or is not among the `only` rows to read."""
+        remembered = lru_cache(maxsize=None, typed=True)(lambda cell: None if missing(cell) else meaning(cell))
         values: list[T | None] = [None] * len(self.rows)
-        for position, cell in enumerate(self.cells(name)):
+        for position, cell in enumerate(self.cells(name) if name in self.at else ()):
             try:
                 if isinstance(cell, dict | list):
                     raise BadValue("Is a list or an object: give one value.")
-                if not is_blank(cell) and (only is None or only[position]):
+                if only is None or only[position]:
                     values[position] = remembered(cell)
             except BadValue as error:
                 self.refuse(position, name, str(error))
@@ -78,8 +79,10 @@ class Columns:
             return _finite(as_number(cell, spelling, fraction=True))
 
         values = self.read(name, number_or_flag)
-        is_flag = set(values) <= {None, 0.0, 1.0}  # people leave a flag empty for no
-        return [value or 0.0 for value in values] if is_flag else values
+        if not set(values) <= {None, 0.0, 1.0}:
+            return values
+        # People leave a flag empty for no.
+        return [0.0 if is_blank(cell) or cell == "-" else v for cell, v in zip(self.cells(name), values, strict=True)]
 
     def _spelling(self, name: str) -> Spelling:
         """By the column's own numbers where they show a decimal mark, and else by the whole file's."""
@@ -94,12 +97,17 @@ class Columns:
         if not all(map(is_blank, row.cells[self._width :])) and not self.source.table.sheet:
             message = "Has more values than the header has names: put quotes around values that hold the separator."
             self.source.refuse(index, "", None, message)
-        channel = row.at(self.at["channel"])
+        channel = row.at(self.at.get("channel"))
         if self.source.is_json or (isinstance(channel, str) and _is_channel(channel)):
             return True
-        if any(map(is_total, row.cells)) or all(is_blank(row.at(self.at[name])) for name in _LABELS):
+        labels = [row.at(column) for column in self._labels]
+        period = row.at(self.at["period"])
+        if "channel" not in self.at and _has_digit(period) and not _is_total(period):
+            # A zone named 'Total' is kept, for the fit to point out.
+            return not _is_note(row)
+        if any(map(_is_total, (row.at(0), *labels))) or all(map(is_blank, labels)):
             return False
-        return any(letter.isdigit() for name in _AMOUNTS for letter in str(row.at(self.at[name]))) and not _is_note(row)
+        return any(_has_digit(row.at(column)) for column in self._amounts) and not _is_note(row)
 
     @property
     def _width(self) -> int:
@@ -117,6 +125,19 @@ def _is_channel(text: str) -> bool:
     return heading_key(text) in CHANNELS
 
 
+def _is_total(cell: Any) -> bool:
+    return isinstance(cell, str) and _says_total(cell)
+
+
+@lru_cache(maxsize=4096)
+def _says_total(text: str) -> bool:
+    return is_total(text) or text.strip().casefold().endswith(" total")
+
+
+def _has_digit(cell: Any) -> bool:
+    return any(map(str.isdigit, str(cell)))
+
+
 def _is_note(row: Row) -> bool:
     return sum(not is_blank(cell) for cell in row.cells) == 1
 
@@ -125,28 +146,3 @@ def _finite(number: float) -> float:
     if not abs(number) <= limits.MAX_QUANTITY:
         raise BadValue(f"Must be a finite number of at most {limits.MAX_QUANTITY:g}: correct it, or remove the row.")
     return float(number) if abs(number) > 1e-30 else 0.0
-
-
-def _locate(source: Source, controls: Iterable[str]) -> dict[str, int]:
-    table, faults = source.table, []
-    found: dict[str, int] = {}
-    where = "" if source.is_json else place(table.sheet, table.header.number) + ": "
-    present = ", ".join(quoted(heading) for heading in table.header.cells[:20] if not is_blank(heading))
-    for name in (*controls, *REQUIRED, "lead_time"):
-        matches = table.columns_named(name) or [
-            column
-            for other in _ALSO_CALLED.get(name, ())
-            for column in table.columns_named(other)
-            if column not in found.values()
-        ]
-        if len(matches) == 1:
-            found[name] = matches[0]
-        elif matches:
-            message = f"{len(matches)} columns could be {quoted(name)}: give that name to one, and to no other."
-            faults.append(Fault(path="columns", message=where + message))
-        elif name != "lead_time":
-            message = f"The column {quoted(name)} is missing: add it. The columns are {present}."
-            faults.append(Fault(path="columns" if name in REQUIRED else "controls", message=where + message))
-    if faults:
-        raise InvalidInput(faults)
-    return found

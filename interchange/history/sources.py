@@ -1,22 +1,26 @@
 """Find the history's table in a CSV file, a workbook or JSON."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from interchange.charsets import UnknownCharset, decode, guess_charset
 from interchange.errors import TooLarge, Unreadable, quoted
+from interchange.history.headings import CERTAIN, KNOWN, REQUIRED
 from interchange.json_text import ObjectWithRepeats, load_json
 from interchange.limits import MAX_COLUMNS, MAX_HISTORY_VALUES
 from interchange.mangled_json import mangling_of
 from interchange.signatures import is_workbook
 from interchange.tables.csv_reader import find_separator, read_csv
-from interchange.tables.table import Grid, Row, Table, find_table, heading_key, place
+from interchange.tables.table import ROWS_ABOVE_HEADER, Grid, Row, Table, heading_key, place
 from interchange.values.numbers import DecimalMark
+from interchange.values.scalars import is_blank
 from solver_core.schema import Fault, InvalidInput
 from solver_core.schema.base import MAX_FAULTS
+from solver_core.schema.plan import Notice
 
-REQUIRED = ("zone", "period", "channel", "price", "units", "market_size")
+_START = 65_536  # characters
 _NO_HEADER = f"No header was found: add a row with the column names {', '.join(REQUIRED)}."
 # JSON by its start (a title such as [Export] is not one), or by a key under a comment, a code fence or quotes.
 _JSON = re.compile(r"""\A\s*(\{|\[\s*[][{"0-9])|"zone\\*"\s*:""", re.IGNORECASE)
@@ -47,9 +51,30 @@ class Source:
         return f"{'row' if self.table.sheet else 'line'} {self.table.rows[row].number}"
 
 
-def open_source(body: bytes, content_type: str | None, max_bytes: int) -> Source:
+@dataclass(frozen=True)
+class Opened:
+    """A file's sheets, before a table is found on them."""
+
+    grids: list[Grid]
+    is_json: bool = False
+    usual_mark: DecimalMark | None = None
+    guessed_charset: str | None = None
+
+
+def open_source(body: bytes, content_type: str | None, max_bytes: int, named: Sequence[str] = ()) -> Source:
+    """`named` are headings that the table is known to have."""
+    opened = open_grids(body, content_type, max_bytes, [*KNOWN, *named])
+    rows = opened.grids[0].rows if opened.is_json else []
+    table = Table(rows[0], rows[1:]) if rows else _table_in(opened.grids, named)
+    return Source(table, opened.is_json, opened.usual_mark, opened.guessed_charset)
+
+
+def open_grids(body: bytes, content_type: str | None, max_bytes: int, headings: Sequence[str]) -> Opened:
+    """The `headings` that it may have reveal a text file's separator."""
     if is_workbook(body):
-        return Source(_from_workbook(body, max_bytes))
+        from interchange.tables.workbook_reader import read_workbook
+
+        return Opened(read_workbook(body, max_bytes, MAX_HISTORY_VALUES))
     guessed = None
     try:
         text = decode(body, content_type)
@@ -58,35 +83,56 @@ def open_source(body: bytes, content_type: str | None, max_bytes: int) -> Source
             raise
         text = body.decode(guessed)
     if not text.strip():
-        raise Unreadable("The body is empty: send sales history as CSV, a workbook or JSON.")
+        raise Unreadable("The body is empty: send the table as CSV, a workbook or JSON.")
     if _JSON.search(text, endpos=2_000):
-        return Source(_from_json(load_json(text, MAX_HISTORY_VALUES)), True, ".", guessed)
-    separator = find_separator(text, REQUIRED)
-    table = _table_in([read_csv(text, separator, MAX_HISTORY_VALUES)])
-    return Source(table, False, "." if separator == "," else None, guessed)
+        table = _from_json(load_json(text, MAX_HISTORY_VALUES))
+        return Opened([Grid([table.header, *table.rows])], True, ".", guessed)
+    separator = find_separator(text, headings)
+    start = text[:_START].splitlines()[:ROWS_ABOVE_HEADER]
+    if not start or 2 * sum(separator in line for line in start) <= len(start) or all("\t" in line for line in start):
+        separator = max((separator, *"\t;|,"), key=lambda mark: (sum(mark in line for line in start), mark == "\t"))
+    return Opened([read_csv(text, separator, MAX_HISTORY_VALUES)], False, "." if separator == "," else None, guessed)
 
 
-def _from_workbook(body: bytes, max_bytes: int) -> Table:
-    from interchange.tables.workbook_reader import read_workbook
+def charset_notice(source: Source, zones: list[str]) -> list[Notice]:
+    affected = [zone for zone in zones if not zone.isascii()]
+    if not (source.guessed_charset and affected):
+        return []
+    message = (
+        f"The file is not UTF-8 and does not declare its encoding, so it was read as {source.guessed_charset}. "
+        f"If {quoted(affected[0])} is not how that zone is spelt, save the file as UTF-8."
+    )
+    return [Notice(code="encoding_guessed", message=message)]
 
-    return _table_in(read_workbook(body, max_bytes, MAX_HISTORY_VALUES))
 
+def _table_in(grids: list[Grid], named: Sequence[str]) -> Table:
+    known = set(map(heading_key, (*KNOWN, *named)))
+    own = set(map(heading_key, (*CERTAIN, *named)))
 
-def _table_in(grids: list[Grid]) -> Table:
-    tables = [table for grid in grids if (table := find_table(grid, REQUIRED))]
+    def score(row: Row) -> tuple[int, int]:
+        keys = set(map(heading_key, row.cells))
+        return len(own & keys), len(known & keys)
+
+    tables = []
+    for grid in grids:
+        top = grid.rows[:ROWS_ABOVE_HEADER]
+        widths = [sum(not is_blank(cell) for cell in row.cells) for row in top]
+        # A single known word is a title, or data such as the channel 'store'.
+        headed = [i for i, row in enumerate(top) if score(row)[1] > 1]
+        wide = [i for i, width in enumerate(widths) if width > 1 and 2 * width > max(widths)]
+        if headed or wide:
+            first = max(headed, key=lambda i: sum(score(top[i]))) if headed else wide[0]
+            tables.append(Table(top[first], grid.rows[first + 1 :], grid.sheet))
     if not tables:
         raise InvalidInput.at("columns", _NO_HEADER)
-    complete = [table for table in tables if table.rows and _columns_found(table) == len(REQUIRED)]
-    if len(complete) > 1:
-        sheets = " and ".join(quoted(table.sheet) for table in complete[:2])
+    best = max(tables, key=lambda table: (bool(table.rows), score(table.header)))
+    rivals = [table for table in tables if table.rows and score(table.header)[0] == score(best.header)[0]]
+    if len(rivals) > 1 and score(best.header)[0] >= len(REQUIRED):
+        sheets = " and ".join(quoted(table.sheet) for table in rivals[:2])
         raise InvalidInput.at(
             "rows", f"The sheets {sheets} both hold history: put all rows on one, and remove the other."
         )
-    return complete[0] if complete else max(tables, key=_columns_found)
-
-
-def _columns_found(table: Table) -> int:
-    return sum(bool(table.columns_named(name)) for name in REQUIRED)
+    return best
 
 
 def _from_json(data: Any) -> Table:

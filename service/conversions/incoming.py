@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import interchange
+from interchange.history.reader import Sent
 from service.views import Validation
-from solver_core.estimation import FitOptions, Pooling, fit_demand
+from solver_core.estimation import FitOptions
 from solver_core.schema import InvalidInput, Request
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers
@@ -68,15 +69,16 @@ def validation(body: Payload, max_time_limit: float | None, format: str) -> tupl
     return heading, Validation(valid=True, request=request).model_dump_json()
 
 
-def demand_fit(body: Payload, controls: list[str], pool: Pooling) -> str:
-    history = interchange.read_history(
-        body.content,
-        controls=controls,
-        content_type=body.content_type,
-        content_encoding=body.content_encoding,
-        max_bytes=body.max_bytes,
-    )
-    return fit_demand(history, pool).model_dump_json()
+def demand_fit(body: Payload, options: FitOptions) -> str:
+    return interchange.fit_history(body.content, options, **_how_sent(body)).model_dump_json()
+
+
+def history_preview(body: Payload, options: FitOptions) -> str:
+    return interchange.preview_history(body.content, options, **_how_sent(body)).model_dump_json()
+
+
+def _how_sent(body: Payload) -> Sent:
+    return Sent(content_type=body.content_type, content_encoding=body.content_encoding, max_bytes=body.max_bytes)
 
 
 def season(

@@ -46,7 +46,9 @@ def customers_of(fit: ZoneFit, shares: Floats, switching: float | None) -> Custo
     return Customers(
         elasticity=-float(f"{np.clip(elasticity, 1e-6, 1_000):.6g}"),
         switching=float(f"{switching:.6g}"),
-        loss_per_lead_time=min(-math.expm1(-waiting / sum(map(share.__getitem__, shipped))), 0.999) if shipped else None,
+        loss_per_lead_time=min(-math.expm1(-waiting / sum(map(share.__getitem__, shipped))), 0.999)
+        if shipped
+        else None,
     )
 
 

@@ -1,0 +1,174 @@
+"""Which column of a history holds what, and which rows are the product's."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from interchange.errors import quoted
+from interchange.history.cells import is_missing, is_number
+from interchange.history.headings import CERTAIN, GUESSED, REQUIRED, likeness
+from interchange.history.parameters import control_names, pairs_in
+from interchange.history.sources import Source
+from interchange.tables.table import heading_key, label_key, place, text_of
+from solver_core.estimation import FitOptions
+from solver_core.estimation.preview import Meaning
+from solver_core.schema import Fault, InvalidInput
+
+AMOUNTS: tuple[Meaning, ...] = ("price", "units", "market_size", "lead_time", "wholesale_price")
+_SAMPLE = 500  # rows
+_NAMED = 20  # headings or values in a message
+
+
+@dataclass
+class Layout:
+    source: Source
+    rows: list[int]  # indices into the table's
+    at: dict[Meaning, int] = field(default_factory=dict)
+    controls: dict[str, int] = field(default_factory=dict)
+    filters: list[int] = field(default_factory=list)
+    decided: set[str] = field(default_factory=set)  # meanings that `columns` gave a heading, or said to have none
+    guessed: list[Meaning] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, source: Source, options: FitOptions) -> "Layout":
+        """As far as the parameters and the headings tell it for certain."""
+        layout = cls(source, list(range(len(source.table.rows))))
+        for heading, value in pairs_in(options.where, "where").items():
+            layout._keep(heading, value)
+        for name, heading in pairs_in(options.columns, "columns").items():
+            layout._map(name, heading)
+        for name in control_names(options.controls, source.table):
+            layout._add_control(name)
+        if layout.faults:
+            raise InvalidInput(layout.faults)
+        for meaning in (meaning for meaning in CERTAIN if meaning not in layout.decided):
+            layout._find(meaning)
+        return layout
+
+    def guess(self) -> None:
+        """The meanings that are still open, from the headings' words and the cells under them."""
+        for meaning in (meaning for meaning in GUESSED if meaning not in (*self.at, *self.decided)):
+            ranked = [(rank, c) for c in self.unused() if (rank := likeness(self.heading(c), meaning))]
+            if fitting := [c for _, c in sorted(ranked) if meaning not in AMOUNTS or self._holds_numbers(c)]:
+                self.at[meaning] = fitting[0]
+                self.guessed.append(meaning)
+        if "retailer" in self.guessed and "zone" not in (*self.at, *self.decided):
+            self.at["zone"] = self.at["retailer"]
+            self.guessed.append("zone")
+
+    def check(self) -> None:
+        if missing := self.missing():
+            self.guess()
+            pairs = [f"{name}:{self.heading(self.at[name])}" for name in self.guessed]
+            pairs += [f"{name}:…" for name in missing if name not in self.at]
+            names = " and ".join(map(quoted, missing))
+            message = f"The column {names} is missing" if len(missing) == 1 else f"The columns {names} are missing"
+            remedy = "".join(letter if letter.isprintable() else "?" for letter in ",".join(pairs)[:500])
+            self._refuse("columns", f"{message}. {self._present()} Say which holds what, as in columns={remedy}")
+        if self.faults:
+            raise InvalidInput(self.faults)
+
+    def missing(self) -> list[Meaning]:
+        """A history of one zone needs no column for it."""
+        absent = [
+            meaning for meaning in REQUIRED if meaning not in self.at and meaning not in self.decided - {*REQUIRED[1:]}
+        ]
+        if "zone" in absent and "period" in self.at and not self.repeats():
+            absent.remove("zone")
+        return absent
+
+    def repeats(self, *more: int) -> int:
+        """Rows whose zone, period and channel, and whose cells in `more` columns, an earlier row has too."""
+        names: tuple[Meaning, ...] = ("zone", "period", "channel", "retailer")
+        columns = [*(self.at[name] for name in names if name in self.at), *self.year_column(), *more]
+        keys = [key for key in zip(*map(self.texts, columns), strict=True) if all(key[:2])]
+        return len(keys) - len(set(keys))
+
+    def year_column(self) -> list[int]:
+        """If there is one beside the periods."""
+        found = [c for name in ("year", "fiscal year", "jahr") for c in self.source.table.columns_named(name)]
+        return [c for c in found if c not in self.at.values()][:1]
+
+    def unused(self) -> list[int]:
+        taken = {*self.at.values(), *self.controls.values(), *self.filters}
+        return [c for c in range(len(self.source.table.header.cells)) if c not in taken and self.heading(c)]
+
+    def heading(self, column: int) -> str:
+        return text_of(self.source.table.header.at(column))
+
+    def texts(self, column: int) -> list[str]:
+        rows = self.source.table.rows
+        return [cell.strip() if type(cell := rows[i].at(column)) is str else text_of(cell) for i in self.rows]
+
+    def sample(self, column: int) -> Iterator[Any]:
+        """Cells that are filled, from all over the table."""
+        cells = (self.source.table.rows[i].at(column) for i in self.rows[:: len(self.rows) // _SAMPLE + 1])
+        return (cell for cell in cells if not is_missing(cell))
+
+    def _holds_numbers(self, column: int) -> bool:
+        kinds = Counter(map(is_number, self.sample(column)))
+        return kinds[True] > kinds[False]
+
+    def _keep(self, heading: str, value: str) -> None:
+        if (column := self._named(heading, "where")) is None:
+            return
+        texts = self.texts(column)
+        counts = Counter(texts)
+        wanted = {text for text in counts if label_key(text) == label_key(value)}
+        if not wanted:
+            found = ", ".join(quoted(text) for text, _ in counts.most_common(_NAMED))
+            raise InvalidInput.at("where", f"No row has {quoted(value)} under {quoted(heading)}: use one of {found}.")
+        self.rows = [i for i, text in zip(self.rows, texts, strict=True) if text in wanted]
+        self.filters.append(column)
+
+    def _map(self, name: str, heading: str) -> None:
+        meaning = next((meaning for meaning in CERTAIN if heading_key(meaning) == heading_key(name)), None)
+        if meaning is None:
+            raise InvalidInput.at("columns", f"A history has no {quoted(name)}: use {', '.join(CERTAIN)}.")
+        self.decided.add(meaning)
+        if heading and (column := self._named(heading, "columns")) is not None:
+            others = {other for other, taken in self.at.items() if taken == column}
+            if others and others | {meaning} != {"zone", "retailer"}:
+                self._refuse("columns", f"{quoted(heading)} is given two meanings: give it one.")
+            self.at[meaning] = column
+
+    def _add_control(self, name: str) -> None:
+        own = {heading_key(meaning) for meaning in CERTAIN.keys() - self.decided - {"retailer", "wholesale_price"}}
+        if heading_key(name) not in own and (column := self._named(name, "controls")) not in self.at.values():
+            if column is not None:
+                self.controls[name] = column
+        else:
+            raise InvalidInput.at("controls", f"{quoted(name)} is part of the history itself: name only other columns.")
+
+    def _find(self, meaning: Meaning) -> None:
+        """Several columns that tell the time, such as a date and its month, are left to the guess."""
+        table, taken = self.source.table, {*self.at.values(), *self.controls.values()}
+        own = [c for c in table.columns_named(meaning) if c not in taken]
+        found = own or [c for name in CERTAIN[meaning] for c in table.columns_named(name) if c not in taken]
+        if len(found) == 1:
+            self.at[meaning] = found[0]
+        elif own and meaning not in ("retailer", "wholesale_price"):
+            message = f"{len(found)} columns could be {quoted(meaning)}: give that name to one, and to no other."
+            self.decided.add(meaning)
+            self.at[meaning] = found[0]
+            self._refuse("columns", message)
+
+    def _named(self, heading: str, parameter: str) -> int | None:
+        if len(found := self.source.table.columns_named(heading)) == 1:
+            return found[0]
+        if found:
+            self._refuse(parameter, f"{len(found)} columns could be {quoted(heading)}: give that name to only one.")
+        else:
+            self._refuse(parameter, f"The column {quoted(heading)} is missing: check its name. {self._present()}")
+        return None
+
+    def _refuse(self, parameter: str, message: str) -> None:
+        table = self.source.table
+        where = "" if self.source.is_json else place(table.sheet, table.header.number) + ": "
+        self.faults.append(Fault(path=parameter, message=where + message))
+
+    def _present(self) -> str:
+        headings = filter(None, map(text_of, self.source.table.header.cells[:_NAMED]))
+        return f"The headings are {', '.join(map(quoted, headings))}."

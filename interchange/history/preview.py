@@ -1,0 +1,73 @@
+"""A file's first rows, and the guess at its columns, its controls and its products."""
+
+from collections import Counter
+
+from interchange.history.cells import is_number
+from interchange.history.controls import kind_of
+from interchange.history.headings import names_products, role_of, words_in
+from interchange.history.layout import Layout
+from interchange.limits import MAX_CONTROLS, MAX_NAMED_VALUES
+from interchange.tables.table import text_of
+from solver_core.estimation.preview import CandidateControl, HistoryPreview, ProductColumn, ProductValue
+
+_ROWS = 8
+_CELL = 200  # characters
+_MOST_PRODUCTS = 1_000
+_MOST_PRODUCT_COLUMNS = 3
+_CANDIDATES = 12  # columns that are tried for telling products apart
+_OUTCOMES = {"units", "sales", "volume", "qty", "quantity", "revenue", "price", "cost", "spend"}
+
+
+def preview_of(layout: Layout) -> HistoryPreview:
+    table, products = layout.source.table, product_columns(layout)
+    columns = range(len(table.header.cells))
+    return HistoryPreview(
+        headings=[layout.heading(column) for column in columns],
+        rows=[[text_of(table.rows[i].at(column))[:_CELL] for column in columns] for i in layout.rows[:_ROWS]],
+        row_count=len(layout.rows),
+        period_count=len(set(layout.texts(layout.at["period"])) - {""}) if "period" in layout.at else None,
+        columns={meaning: layout.heading(column) for meaning, column in layout.at.items()},
+        missing=[
+            meaning for meaning in layout.missing() if meaning != "zone" or layout.repeats(*products) or not products
+        ],
+        controls=list(candidate_controls(layout, products).values()),
+        products=[ProductColumn(heading=layout.heading(column), values=_values(layout, column)) for column in products],
+    )
+
+
+def candidate_controls(layout: Layout, products: list[int]) -> dict[int, CandidateControl]:
+    """By column. One that counts sales, such as 'Promo units', would explain them by themselves."""
+    found: dict[int, CandidateControl] = {}
+    for column in (column for column in layout.unused() if column not in products):
+        heading, kind = layout.heading(column), kind_of(layout.sample(column))
+        values = len(set(layout.texts(column)))
+        if values > 1 and (kind != "names" or values <= MAX_NAMED_VALUES):
+            role = role_of(heading)
+            likely = kind != "number" if role == "promotion" else role == "calendar" and (kind == "flag" or values <= 2)
+            likely &= not words_in(heading) & _OUTCOMES or values == 2
+            room = sum(control.suggested for control in found.values()) < MAX_CONTROLS
+            found[column] = CandidateControl(heading=heading, kind=kind, suggested=likely and room)
+    return found
+
+
+def product_columns(layout: Layout) -> list[int]:
+    """Those that tell apart the rows of one zone, period and channel."""
+    if "period" not in layout.at or not (repeats := layout.repeats()):
+        return []
+    named = [column for column in layout.unused() if names_products(layout.heading(column))]
+    worded = [column for column in layout.unused() if not any(map(is_number, layout.sample(column)))]
+    worded = [column for column in worded if not role_of(layout.heading(column)) and 20 * repeats > len(layout.rows)]
+    candidates = list(dict.fromkeys([*sorted(named, key=lambda column: column not in worded), *worded]))[:_CANDIDATES]
+    chosen: list[int] = []
+    while repeats and candidates and len(chosen) < _MOST_PRODUCT_COLUMNS:
+        left = {column: layout.repeats(*chosen, column) for column in candidates}
+        if left[best := min(candidates, key=left.__getitem__)] > 0.9 * repeats:
+            break
+        chosen.append(best)
+        repeats = left[best]
+    return chosen
+
+
+def _values(layout: Layout, column: int) -> list[ProductValue]:
+    counts = Counter(filter(None, layout.texts(column)))
+    return [ProductValue(value=value, rows=rows) for value, rows in counts.most_common(_MOST_PRODUCTS)]
