@@ -29,7 +29,7 @@ class Cells:
     def __init__(self, opened: Opened, layout: Layout, rows: list[int]) -> None:
         self.layout, self._table, self._rows = layout, layout.table, rows
         self._source = Source(layout.table, opened.is_json, opened.usual_mark, opened.guessed_charset)
-        self._numeric = [*layout.units, *(layout.at[name] for name in ("price", "lead_time") if name in layout.at)]
+        self._numeric = [*layout.units, *(column for name, column in layout.at.items() if name not in _LABELS)]
         texts = {cell for i in rows for c in self._numeric if isinstance(cell := self._table.rows[i].at(c), str)}
         marks = marks_shown_by(texts)
         mark = marks.copy().pop() if len(marks) == 1 else None

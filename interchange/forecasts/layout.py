@@ -18,6 +18,8 @@ NAMES = {
     "price": ("price", "unit price", "shelf price", "retail price", "regular price", "today's price"),
     "lead_time": ("lead time", "lead time days"),
     "retailer": ("retailer", "account", "chain"),
+    "wholesale_price": ("wholesale price", "trade price"),
+    "unit_cost": ("unit cost", "cost of goods", "cogs"),
 }
 HEADINGS = [name for names in NAMES.values() for name in names]
 _NOT_UNITS = ("note", "comment", "remark", "marketsize", "sku", "product", "item", "article", "average")

@@ -11,7 +11,7 @@ from itertools import pairwise
 from interchange.tables.table import label_key
 from interchange.values.dates import read_date
 from solver_core.schema.instance import Period
-from solver_core.seasons.periods import starting_on
+from solver_core.seasons.periods import starting_on, year_named
 
 _SUBTOTAL = re.compile("[qh]0( 0)?")
 
@@ -35,6 +35,14 @@ def dated(labels: Sequence[str]) -> list[Period]:
     if len({periods[0].end for periods in calendars}) != 1:
         return [Period(label=label) for label in labels]
     return [period.model_copy(update={"label": label}) for period, label in zip(calendars[0], labels, strict=True)]
+
+
+def year_among(labels: Sequence[str]) -> str | None:
+    """The latest, if they are all years. A single label such as 'Last year', or none at all, is one too."""
+    if labels and all(map(year_named, labels)):
+        return max(labels, key=lambda label: year_named(label) or 0)
+    is_plain = len(labels) == 1 and not any(map(str.isdigit, labels[0])) and not _month(labels[0])
+    return labels[0] if is_plain else None
 
 
 def look_like_periods(labels: Sequence[str]) -> bool:

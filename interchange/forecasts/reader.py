@@ -1,13 +1,16 @@
 """Read a forecast, and check what spans its rows."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from statistics import median_low
 
 from interchange.compression import decompress
 from interchange.errors import TooLarge, quoted
 from interchange.forecasts.cells import Cells
+from interchange.forecasts.findings import about_gaps, about_totals
 from interchange.forecasts.layout import HEADINGS, column_named, layout_of, table_in
-from interchange.forecasts.periods import dated, in_order
+from interchange.forecasts.periods import dated, in_order, year_among
 from interchange.forecasts.stopgap import open_grids, pairs_in
 from interchange.limits import MAX_BYTES, MAX_ROWS
 from interchange.tables.table import Table, heading_key, label_key, text_of
@@ -17,7 +20,7 @@ from solver_core.schema.evidence import Seen
 from solver_core.schema.instance import Channel, Period
 from solver_core.schema.plan import Notice
 from solver_core.seasons.outlook import SHIPPED, Outlook, Series, ZoneOutlook
-from solver_core.seasons.periods import year_named
+from solver_core.schema.accounts import SOLE_RETAILER
 
 _SOLE_ZONE = "all"
 _NO_PERIOD = ""
@@ -29,6 +32,27 @@ class _Entry:
     units: float | None
     price: float | None
     lead_time: float | None
+
+
+@dataclass
+class _Terms:
+    """Each row's, where the table has columns for them."""
+
+    wholesale_prices: dict[str, list[float]] = field(default_factory=dict)  # by retailer
+    unit_costs: list[float] = field(default_factory=list)
+
+    def add(self, retailer: str, wholesale_price: float | None, unit_cost: float | None) -> None:
+        if wholesale_price:
+            self.wholesale_prices.setdefault(retailer, []).append(wholesale_price)
+        if unit_cost:
+            self.unit_costs.append(unit_cost)
+
+    def notices(self) -> Iterator[Notice]:
+        given = {"A retailer's wholesale price": self.wholesale_prices.values(), "The unit cost": [self.unit_costs]}
+        for name, lists in given.items():
+            if any(len(set(values)) > 1 for values in lists):
+                message = f"{name} differs from row to row, and a season has one. The middle one is used."
+                yield Notice(code="terms_differ", message=message)
 
 
 _Entries = dict[str, dict[Channel, dict[str, _Entry]]]  # by zone, channel and period
@@ -53,21 +77,30 @@ def read_forecast(
     table = _chosen([table for grid in opened.grids if (table := table_in(grid, named)) and table.rows])
     filters = {column_named(table, heading, "where"): value for heading, value in wanted.items()}
     cells = Cells(opened, layout_of(table, mapping, list(filters)), _rows_with(table, filters))
-    entries, retailers = _entries(cells)
+    entries, retailers, terms = _entries(cells)
     labels = list(dict.fromkeys(label for zone in entries.values() for series in zone.values() for label in series))
     _check_size(len(entries), len(labels))
     labels = labels if cells.layout.across == "period" else in_order(labels)
-    is_year = len(labels) == 1 and bool(year_named(labels[0]) or not any(map(str.isdigit, labels[0])))
+    notices = [*cells.notices(list(entries))]
+    if (year := year_among(labels)) is not None and len(labels) > 1:
+        notices.append(Notice(code="latest_year_used", message=f"Of the years' totals, those of {year} are used."))
+    labels = labels if year is None else [year]
     zones = [
         ZoneOutlook(name, channels, retailers.get(name))
         for name, zone in entries.items()
-        if (channels := dict(_series(zone, labels, is_year)))
+        if (channels := dict(_series(zone, labels, year is not None)))
     ]
     if not zones:
         raise InvalidInput.at("rows", "The forecast has no units: give what customers would buy in each zone.")
-    periods = [Period(label=labels[0] or None)] if is_year else dated(labels)
+    kept = {zone.id for zone in zones}
+    notices += about_gaps(_gaps(entries, zones, labels), [name for name in entries if name not in kept])
     return Outlook(
-        zones, periods, is_year=is_year, notices=[*cells.notices(list(entries)), *_gaps(entries, zones, labels)]
+        zones,
+        dated(labels) if year is None else [Period(label=year or None)],
+        is_year=year is not None,
+        wholesale_prices={name: median_low(prices) for name, prices in terms.wholesale_prices.items()},
+        unit_cost=median_low(terms.unit_costs) if terms.unit_costs else None,
+        notices=[*notices, *about_totals(zones), *terms.notices()],
     )
 
 
@@ -94,28 +127,29 @@ def _rows_with(table: Table, filters: Mapping[int, str]) -> list[int]:
     return rows
 
 
-def _entries(cells: Cells) -> tuple[_Entries, dict[str, str]]:
-    """With each zone's retailer."""
-    entries: _Entries = {}
-    retailers: dict[str, str] = {}
+def _entries(cells: Cells) -> tuple[_Entries, dict[str, str], _Terms]:
+    """With each zone's retailer. A region that several retailers serve is a zone for each."""
+    entries: dict[tuple[str, str], dict[Channel, dict[str, _Entry]]] = {}
+    terms = _Terms()
     for i, names in cells.data_rows():
-        price, lead_time = cells.positive(i, "price"), None
+        price, retailer = cells.positive(i, "price"), names.get("retailer", "")
+        terms.add(retailer or SOLE_RETAILER, cells.positive(i, "wholesale_price"), cells.positive(i, "unit_cost"))
         for column in cells.layout.units:
             own = names | cells.named_by_heading(column)
-            zone, period = own.get("zone", _SOLE_ZONE), own.get("period", _NO_PERIOD)
+            zone, period = own.get("zone", retailer or _SOLE_ZONE), own.get("period", _NO_PERIOD)
             channel = next(name for name in CHANNELS if name == own.get("channel", "store"))
-            if channel in SHIPPED:
-                lead_time = cells.positive(i, "lead_time")
+            lead_time = cells.positive(i, "lead_time") if channel in SHIPPED else None
             entry = _Entry(i, cells.units(i, column), price, lead_time)
-            first = entries.setdefault(zone, {}).setdefault(channel, {}).setdefault(period, entry)
+            first = entries.setdefault((retailer, zone), {}).setdefault(channel, {}).setdefault(period, entry)
             if first is not entry:
                 cells.refuse_repeat(i, first.row, column)
                 break
-            if "retailer" in own and retailers.setdefault(zone, own["retailer"]) != own["retailer"]:
-                cells.refuse(i, "retailer", f"Zone {quoted(zone)} has another retailer above: give each its own zone.")
-                break
     cells.check()
-    return entries, retailers
+    served = Counter(zone for _, zone in entries)
+    ids = {(retailer, zone): f"{retailer}: {zone}" if served[zone] > 1 else zone for retailer, zone in entries}
+    if len(set(ids.values())) < len(ids):
+        raise InvalidInput.at("rows", "Several retailers have a zone of the same name: give each zone its own.")
+    return {ids[key]: zone for key, zone in entries.items()}, {ids[key]: key[0] for key in entries if key[0]}, terms
 
 
 def _check_size(zones: int, periods: int) -> None:
@@ -152,16 +186,12 @@ def _carried(values: list[float | None]) -> float | list[float] | None:
     return filled if len(set(filled)) > 1 else last
 
 
-def _gaps(entries: _Entries, zones: Sequence[ZoneOutlook], labels: Sequence[str]) -> Iterator[Notice]:
-    gaps = [
+def _gaps(entries: _Entries, zones: Sequence[ZoneOutlook], labels: Sequence[str]) -> list[str]:
+    gaps = (
         f"{zone.id} in {label}"
         for zone in zones
         for channel in zone.channels
         for label in labels
         if getattr(entries[zone.id][channel].get(label), "units", None) is None
-    ]
-    if gaps:
-        yield Notice(code="units_missing", message=f"No units are given, so 0 is taken, for {listing(gaps)}.")
-    kept = {zone.id for zone in zones}
-    if empty := [name for name in entries if name not in kept]:
-        yield Notice(code="no_customers", message=f"These zones have no units, and are left out: {listing(empty)}.")
+    )
+    return list(dict.fromkeys(gaps))

@@ -71,10 +71,19 @@ class Sheet:
     """Written from top to bottom. `row` is the index of the next free row."""
 
     def __init__(
-        self, book: Book, name: str, title: str, explanation: str, columns: Sequence[Column], portrait: bool = False
+        self,
+        book: Book,
+        name: str,
+        title: str,
+        explanation: str,
+        columns: Sequence[Column],
+        portrait: bool = False,
+        repeated_columns: int | None = None,
     ) -> None:
+        """Text above a wide table stays within the `repeated_columns`, or its later pages would cut it off."""
         self.book, self.name, self.columns = book, name, columns
         self.width = sum(column.shown_width for column in columns)
+        self._repeated_columns = repeated_columns
         self._page_width = _PORTRAIT_PAGE if portrait else _LANDSCAPE_PAGE
         self.worksheet = book.workbook.add_worksheet(name)
         self._set_up_page(portrait)
@@ -139,8 +148,9 @@ class Sheet:
 
     def _add_across(self, text: str, **properties: Any) -> None:
         """Wrapped within the columns of the first page."""
-        edges = accumulate(column.shown_width for column in self.columns)
-        widths = [edge for edge in edges if self.width <= self._page_width or edge <= self._page_width / 2]
+        widths = list(accumulate(column.shown_width for column in self.columns))
+        if self.width > self._page_width:
+            widths = [edge for edge in widths[: self._repeated_columns] if edge <= self._page_width / 2]
         style = self.book.style(text_wrap=True, align="left", **properties)
         if len(widths) > 1:
             self.worksheet.merge_range(self.row, 0, self.row, len(widths) - 1, "", style)

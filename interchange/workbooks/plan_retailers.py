@@ -21,7 +21,7 @@ def add_retailers(book: Book, plan: Plan, instance: Instance) -> None:
         columns += [Column(each, number_format=MONEY) for each in headings]
     columns += [Column("Periods with a deal"), Column("Shortage", number_format=UNITS), text_column("Pricing")]
     columns += [Column("Wholesale price", number_format=PRICE), Column("Dropship share", number_format=PERCENT)]
-    columns += [text_column("Store stock is paid for by the")]
+    columns += [text_column("Store stock paid by")]
     explanation = "Over the season. The trading margin is the profit before closing-stock costs and shortage penalties."
     rows = (
         (result.id, *_results(result, today[i] if today else None), *_terms(season))

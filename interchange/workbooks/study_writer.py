@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from operator import attrgetter
 
 from interchange.wording import in_plain_words
-from interchange.workbooks.book import MONEY, PERCENT, PRICE, UNITS, Book, Column, Sheet, text_column
+from interchange.workbooks.book import GREY, MONEY, PERCENT, PRICE, UNITS, Book, Column, Formatted, Sheet, text_column
 from interchange.workbooks.table_sheet import add_table
 from solver_core.schema import CHANNELS, Instance
 from solver_core.studies import Row, StudyResult
@@ -12,6 +12,10 @@ from solver_core.studies import Row, StudyResult
 _TITLES = {"contract": "Contract study", "sensitivity": "Sensitivity study", "scenarios": "Scenarios"}
 _SIDES = {"manufacturer": "Manufacturer", "retailer": "Retailers", "supply_chain": "Together"}
 _CHANGE = f"+{MONEY};-{MONEY};0"
+_CONTRACT_WORDS = (
+    "The benchmark is what happens if the two sides cannot agree: your best contract without dropship. A contract is "
+    "viable if no party earns less than there, or loses money. Only viable ones are recommended."
+)
 
 _Entry = tuple[Column, Callable[[Row], object]]
 
@@ -39,7 +43,13 @@ def _add_summary(book: Book, result: StudyResult, instance: Instance) -> None:
         if row and row.profit:
             sheet.add_band(role, *_SIDES.values())
             sheet.add_rows([(_name(row, result), *(getattr(row.profit, side) for side in _SIDES))])
+            if (change := row.change_from_current) and row != result.current:
+                amounts = (Formatted(getattr(change, side), _CHANGE) for side in _SIDES)
+                sheet.add_rows([("Against today", *amounts)], font_color=GREY)
             sheet.row += 1
+    if result.kind == "contract":
+        sheet.add_paragraph(_CONTRACT_WORDS)
+        sheet.row += 1
     if result.notes:
         sheet.add_band("Before you decide")
     for note in result.notes:

@@ -27,7 +27,7 @@ def add_table(
     fitted = [_fitted(column, {row[i] for row in rows}, filtered) for i, column in enumerate(columns)]
     if any(column.hidden for column in fitted):
         explanation += " Empty columns are hidden."
-    sheet = Sheet(book, name, title, explanation, fitted)
+    sheet = Sheet(book, name, title, explanation, fitted, repeated_columns=frozen_columns)
     sheet.add_header(frozen_columns)
     header = sheet.row - 1
     sheet.add_rows(rows, **RULED)

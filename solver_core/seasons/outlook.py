@@ -59,6 +59,8 @@ class Outlook:
     periods: list[Period]
     evidence: Evidence = field(default_factory=lambda: Evidence(source="forecast"))
     is_year: bool = False  # its first period is a whole year, to be spread over the season
+    wholesale_prices: dict[str, float] = field(default_factory=dict)  # by retailer
+    unit_cost: float | None = None
     notices: list[Notice] = field(default_factory=list)  # from reading the file
     fit: DemandFit | None = None
 
@@ -94,7 +96,8 @@ def outlook_of(fit: DemandFit) -> Outlook:
     )
     if is_year := bool(year_named(summary.first_period) and year_named(summary.last_period)):
         periods = [Period(label=summary.last_period)]
-    return Outlook(zones, periods, evidence, is_year, fit.warnings if is_fitted else [], fit)
+    wholesale_prices = {each.id: price for each in fit.retailers if (price := each.contract.wholesale_price)}
+    return Outlook(zones, periods, evidence, is_year, wholesale_prices, None, fit.warnings if is_fitted else [], fit)
 
 
 def _channels(zone: ZoneFit, periods: int, is_fitted: bool) -> Iterator[tuple[Channel, Series]]:

@@ -23,8 +23,8 @@ def new_request(outlook: Outlook, interview: Interview) -> Fields | None:
     zones = outlook.zones
     customers = settle_customers(outlook, zones, interview, None)
     retailers = _retailers(outlook)
-    wholesale_prices = _wholesale_prices(outlook, retailers, interview)
-    unit_cost = interview.need("unit_cost", _share_of("the wholesale price", min(wholesale_prices.values()), 0.4, 0.7))
+    wholesale_prices = _wholesale_prices(outlook, list(retailers), interview)
+    unit_cost = _unit_cost(outlook, min(wholesale_prices.values()), interview)
     costs = _costs(outlook, interview)
     names = {name: interview.offer(name) for name in ("name", "sku", "currency")}
     trades = {
@@ -105,11 +105,9 @@ def _retailers(outlook: Outlook) -> dict[str, tuple[list[ZoneOutlook], RetailerF
     return retailers
 
 
-def _wholesale_prices(
-    outlook: Outlook, retailers: dict[str, tuple[list[ZoneOutlook], RetailerFit | None]], interview: Interview
-) -> dict[str, float]:
+def _wholesale_prices(outlook: Outlook, retailers: Sequence[str], interview: Interview) -> dict[str, float]:
     """0 stands for one that is still needed, or that no sale pays."""
-    shown = {name: fitted.contract.wholesale_price if fitted else None for name, (_, fitted) in retailers.items()}
+    shown = {name: outlook.wholesale_prices.get(name) for name in retailers}
     if not (shelves := series_in(outlook.zones, RETAIL)):
         return dict.fromkeys(retailers, 0.0)
     if None in shown.values():
@@ -117,6 +115,12 @@ def _wholesale_prices(
         return {name: price or answer or 0.0 for name, price in shown.items()}
     answer = interview.confirm("wholesale_price", next(iter(shown.values())) if len(shown) == 1 else None)
     return {name: (price or 0.0) if answer is None else answer for name, price in shown.items()}
+
+
+def _unit_cost(outlook: Outlook, wholesale_price: float, interview: Interview) -> float:
+    if outlook.unit_cost is None:
+        return interview.need("unit_cost", _share_of("the wholesale price", wholesale_price, 0.4, 0.7)) or 0.0
+    return float(interview.confirm("unit_cost", outlook.unit_cost))
 
 
 def _share_of(what: str, price: float, low: float, high: float) -> str:
