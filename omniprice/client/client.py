@@ -15,7 +15,7 @@ from omniprice.client.answers import Job, Page, Study, Submission, Trace, read
 from omniprice.client.bodies import Document, body_of
 from omniprice.client.errors import WaitTimeout
 from omniprice.client.transport import Transport, back_off, retry_after
-from solver_core.estimation import DemandFit, FitOptions, Pooling
+from solver_core.estimation import DemandFit, FitOptions, HistoryPreview, Pooling
 from solver_core.schema import Plan, TracePoint
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
@@ -23,6 +23,7 @@ from solver_core.studies import StudyResult
 
 SubmissionT = TypeVar("SubmissionT", bound=Submission)
 _COLLECTIONS: dict[type[Submission], str] = {Job: "jobs", Study: "studies"}
+Pairs = Mapping[str, str] | Sequence[str]  # such as {"zone": "Store"} or ["zone:Store"]
 
 
 class Client:
@@ -163,12 +164,28 @@ class Client:
         self._transport.send("DELETE", _path(Study, study))
 
     def fit_demand(
-        self, history: Document | Sequence[Mapping[str, Any]], *, controls: Sequence[str] = (), pool: Pooling = "none"
+        self,
+        history: Document | Sequence[Mapping[str, Any]],
+        *,
+        controls: Sequence[str] = (),
+        pool: Pooling | None = None,
+        columns: Pairs = (),
+        where: Pairs = (),
+        switching: float | None = None,
+        horizon: int | None = None,
     ) -> DemandFit:
-        """Each zone's demand from sales history: a file, or its rows."""
-        names = controls if isinstance(controls, str) else ",".join(controls)
-        params = {"pool": pool, **({"controls": names} if names else {})}
+        """Each zone's demand from sales history: a file, or its rows. `columns` is like `{"zone": "Store"}`."""
+        given = {"pool": pool, "switching": switching, "horizon": horizon}
+        params = _listed(controls=controls, columns=columns, where=where)
+        params |= {name: value for name, value in given.items() if value is not None}
         return read(DemandFit, self._post("demand-fits", history, params=params))
+
+    def preview_history(
+        self, history: Document | Sequence[Mapping[str, Any]], *, columns: Pairs = (), where: Pairs = ()
+    ) -> HistoryPreview:
+        """A file's first rows, and a guess at its columns, controls and products."""
+        params = _listed(columns=columns, where=where)
+        return read(HistoryPreview, self._post("demand-fits/preview", history, params=params))
 
     def _post(self, path: str, document: Any, headers: dict[str, str] | None = None, **more: Any) -> httpx.Response:
         content, media_type = body_of(document)
@@ -218,3 +235,12 @@ def _path(kind: type[Submission], which: Submission | str, *route: str) -> str:
     if not (name := _id_of(which)).strip("."):
         raise ValueError(f"Give a {kind.__name__.lower()} or its id.")
     return "/".join((_COLLECTIONS[kind], quote(name, safe=""), *route))
+
+
+def _listed(**given: Pairs) -> dict[str, Any]:
+    """As a query's parameters, without those that are empty."""
+    return {
+        name: [f"{key}:{value}" for key, value in items.items()] if isinstance(items, Mapping) else items
+        for name, items in given.items()
+        if items
+    }

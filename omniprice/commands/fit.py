@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from omniprice.commands.options import ApiKey, AsJson, Quiet, Server, input_file, items_of
+from omniprice.commands.options import ApiKey, AsJson, Quiet, Server, input_file
 
 if TYPE_CHECKING:
     from solver_core.estimation import DemandFit
@@ -18,8 +18,14 @@ Controls = Annotated[
     str | None, typer.Option(metavar="LIST", help="Other columns that move sales, such as promotion,holiday.")
 ]
 Pool = Annotated[
-    Literal["none", "sensitivities", "all"], typer.Option(help="What the zones share, where history is thin.")
+    Literal["none", "partial", "sensitivities", "all"] | None,
+    typer.Option(help="What the zones share, where history is thin."),
 ]
+Columns = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Which heading holds what, as in zone:Store.")]
+Where = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Only these rows, as in type:organic.")]
+Switching = Annotated[float | None, typer.Option(help="Stands in for market sizes.")]
+Horizon = Annotated[int | None, typer.Option(help="Forecast this many periods after the file's last.")]
+Preview = Annotated[bool, typer.Option("--preview", help="Only show the first rows, and a guess at the columns.")]
 Into = Annotated[
     Path | None,
     typer.Option(exists=True, dir_okay=False, help="The request, as JSON or a workbook.", rich_help_panel=_PANEL),
@@ -35,7 +41,12 @@ def fit(
     as_json: AsJson = False,
     quiet: Quiet = False,
     controls: Controls = None,
-    pool: Pool = "none",
+    pool: Pool = None,
+    columns: Columns = None,
+    where: Where = None,
+    switching: Switching = None,
+    horizon: Horizon = None,
+    preview: Preview = False,
     into: Into = None,
     output: Output = None,
     server: Server = None,
@@ -46,23 +57,34 @@ def fit(
     from omniprice.commands import files
     from omniprice.commands.exits import plain_endings
     from omniprice.runners import open_runner
-    from omniprice.terminal.fit import show_fit
+    from omniprice.terminal.fit import show_fit, show_preview
     from omniprice.terminal.text import open_console
-    from solver_core.schema import Request
+    from solver_core.estimation import FitOptions
+    from solver_core.schema import Request, parse
 
+    if preview and into:
+        raise typer.BadParameter("--preview fits nothing: leave it out, or leave out --into.")
     if (into is None) != (output is None):
         raise typer.BadParameter("--into and --output go together: give both.")
     files.check_destination(output, "--output", "json", "xlsx")
     with plain_endings() as interrupt:
+        reading = {"controls": controls and [controls], "columns": columns, "where": where}
+        given = {name: value for name, value in reading.items() if value}
+        options = parse(FitOptions, given | {"pool": pool, "switching": switching, "horizon": horizon})
+        if preview:
+            with open_runner(server, api_key, quiet, interrupt) as runner:
+                seen = runner.preview(files.read_bytes(history), options)
+            return typer.echo(files.json_of(seen), nl=False) if as_json else show_preview(open_console(), seen)
         request = interchange.read_body(Request, files.read_bytes(into)) if into else None
         with open_runner(server, api_key, quiet, interrupt) as runner:
-            result = runner.fit(files.read_bytes(history), items_of(controls), pool)
+            result = runner.fit(files.read_bytes(history), options)
         if as_json:
             typer.echo(files.json_of(result), nl=False)
         else:
             show_fit(open_console(), result)
         if request and output:
             files.save(output, _request_file(_filled(request, result), files.format_of(output)), quiet)
+    return None
 
 
 def _filled(request: "Request", result: "DemandFit") -> "Request":

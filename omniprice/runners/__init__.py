@@ -1,12 +1,12 @@
 """Where a command's work is done: in this process, or on a server."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Protocol
 
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
-from solver_core.estimation import DemandFit, FitOptions, Pooling
+from solver_core.estimation import DemandFit, FitOptions, HistoryPreview
 from solver_core.schema import Plan, Request
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
@@ -24,7 +24,9 @@ class Runner(Protocol):
 
     def study(self, request: StudyRequest) -> StudyResult: ...
 
-    def fit(self, history: bytes, controls: Sequence[str], pool: Pooling) -> DemandFit: ...
+    def fit(self, history: bytes, options: FitOptions) -> DemandFit: ...
+
+    def preview(self, history: bytes, options: FitOptions) -> HistoryPreview: ...
 
 
 @contextlib.contextmanager

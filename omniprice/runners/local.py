@@ -1,13 +1,12 @@
 """Work done in this process."""
 
-from collections.abc import Sequence
 
 import interchange
 import solver_core
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
 from solver_core import Plan, Progress, Request, studies
-from solver_core.estimation import DemandFit, FitOptions, Pooling, fit_demand
+from solver_core.estimation import DemandFit, FitOptions, HistoryPreview
 from solver_core.schema.evidence import Source
 from solver_core.schema.request import Method
 from solver_core.seasons import Answers, Season
@@ -42,8 +41,11 @@ class LocalRunner:
                 outcomes[cell.index] = studies.solve_cell(cell, self._should_stop)
         return studies.summarise(request, outcomes)
 
-    def fit(self, history: bytes, controls: Sequence[str], pool: Pooling) -> DemandFit:
-        return fit_demand(interchange.read_history(history, controls=controls), pool)
+    def fit(self, history: bytes, options: FitOptions) -> DemandFit:
+        return interchange.fit_history(history, options)
+
+    def preview(self, history: bytes, options: FitOptions) -> HistoryPreview:
+        return interchange.preview_history(history, options)
 
     def _warm_up(self, method: Method) -> None:
         """Before the clock starts, so that compiling costs no solving time."""

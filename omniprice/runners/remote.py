@@ -1,14 +1,14 @@
 """Work done on a server."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import typer
 
 from omniprice import Client, Job, Study
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
-from solver_core.estimation import DemandFit, FitOptions, Pooling
+from solver_core.estimation import DemandFit, FitOptions, HistoryPreview
 from solver_core.schema import Plan, Request
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
@@ -63,8 +63,11 @@ class RemoteRunner:
             self._progress.say(f"Study {study.id}")
             return self._patient.wait_study(study, on_progress=watch)
 
-    def fit(self, history: bytes, controls: Sequence[str], pool: Pooling) -> DemandFit:
-        return self._brisk.fit_demand(history, controls=controls, pool=pool)
+    def fit(self, history: bytes, options: FitOptions) -> DemandFit:
+        return self._brisk.fit_demand(history, **options.model_dump())
+
+    def preview(self, history: bytes, options: FitOptions) -> HistoryPreview:
+        return self._brisk.preview_history(history, columns=options.columns, where=options.where)
 
     def _show(self, job: Job, seconds: float) -> None:
         progress = job.progress

@@ -1,26 +1,98 @@
-"""Fitted demand, with its standard errors."""
+"""Fitted demand with its standard errors, and a history's preview."""
 
+import shlex
 from collections.abc import Iterator
 
 from rich.console import Console
 
 from omniprice.terminal.text import count, figure, plain, show_title, show_warnings, table
-from solver_core.estimation import DemandFit, ZoneFit
+from solver_core.estimation import DemandFit, HistoryPreview, ZoneFit
+from solver_core.estimation.results import Promotion, RetailerFit, Summary
 
 _PARAMETERS = ("attraction", "price_sensitivity", "lead_time_sensitivity")
+_BEHAVIOURS = ("optimal", "uniform", "rule")
+_MOST_CONTROLS = 4  # columns beside a zone's errors
+_MOST_PERIODS = 6
+_MOST_PRODUCTS = 8
 
 
 def show_fit(console: Console, fit: DemandFit) -> None:
     show_title(console, "Demand", count(len(fit.zones), "zone"), "standard errors in brackets")
     headings = ["Zone", "Channel", "Attraction", "Price\nsensitivity", "Lead-time\nsensitivity"]
     demand = table(headings, (row for zone in fit.zones for row in _channels(zone)), text_columns=2)
-    controls = list(dict.fromkeys(name for zone in fit.zones for name in zone.controls))
+    controls = list(dict.fromkeys(name for zone in fit.zones for name in zone.controls))[:_MOST_CONTROLS]
     quality = table(
         ["Zone", "Periods", "Error", "Held-out\nerror", *map(plain, controls)],
         (_quality(zone, controls) for zone in fit.zones),
     )
     console.print("", demand, "", quality, sep="\n")
+    if any(zone.forecast for zone in fit.zones):
+        labels = [plain(period.label or "") for period in fit.periods[:_MOST_PERIODS]]
+        headings = ["Forecast", "Channel", "Price", *labels, f"All {len(fit.periods)}"]
+        console.print("", table(headings, (row for zone in fit.zones for row in _forecast(zone)), text_columns=2), sep="\n")
+    if fit.promotions:
+        headings = ["Promotion", "Ran in", "Price cut", "Discount", "Lift"]
+        console.print("", table(headings, map(_promotion, fit.promotions)), sep="\n")
+    if bought := [retailer for retailer in fit.retailers if retailer.contract.wholesale_price]:
+        errors = [f"Price error:\n{behaviour}" for behaviour in _BEHAVIOURS]
+        headings = ["Retailer", "Proposed", "Wholesale\nprice", "Pass-\nthrough", *errors]
+        console.print("", table(headings, map(_retailer, bought), text_columns=2), sep="\n")
+    if fit.summary:
+        console.print("", plain(_in_all(fit.summary)), sep="\n")
     show_warnings(console, "Warnings", fit.warnings)
+
+
+def show_preview(console: Console, preview: HistoryPreview) -> None:
+    show_title(console, "History", count(preview.row_count, "row"))
+    meanings = {control.heading: "control" for control in preview.controls if control.suggested}
+    meanings |= {product.heading: "product" for product in preview.products}
+    meanings |= {heading: meaning for meaning, heading in preview.columns.items()}
+    rows = (
+        [heading, meanings.get(heading, ""), ", ".join(row[i] for row in preview.rows[:3])]
+        for i, heading in enumerate(preview.headings)
+    )
+    console.print("", table(["Heading", "Seems to hold", "First rows"], rows, text_columns=3), "", sep="\n")
+    options = preview.options()
+    flags = ["--columns", ",".join([*options.columns, *(f"{meaning}:…" for meaning in preview.missing)])]
+    flags += ["--controls", ",".join(options.controls)] if options.controls else []
+    for product in preview.products:
+        values = ", ".join(each.value for each in product.values[:_MOST_PRODUCTS])
+        console.print(plain(f"Products under {product.heading}: {values}"))
+        flags += ["--where", f"{product.heading}:{product.values[0].value}"]
+    console.print(plain(f"To fit it so, give: {shlex.join(flags)}"), soft_wrap=True)
+
+
+def _in_all(summary: Summary) -> str:
+    sentences = [f"{count(summary.periods, 'period')}, from {summary.first_period} to {summary.last_period}."]
+    if summary.elasticity is not None:
+        sentences.append(f"The elasticity at regular prices is {summary.elasticity:.2f}.")
+    if summary.holdout_error is not None:
+        unseen = count(summary.holdout_periods, "period")
+        sentences.append(f"The error on the last {unseen}, held out of a second fit, is {summary.holdout_error:.1%}.")
+    return " ".join(sentences)
+
+
+def _forecast(zone: ZoneFit) -> Iterator[list[str]]:
+    channels = [(name, own) for name in zone.seen if (own := getattr(zone.forecast, name, None))]
+    for position, (channel, own) in enumerate(channels):
+        units = (figure(each, ",.0f") for each in (*own.units[:_MOST_PERIODS], sum(own.units)))
+        yield ["" if position else zone.id, channel, figure(own.price, ",.2f"), *units]
+
+
+def _promotion(promotion: Promotion) -> list[str]:
+    shares = (figure(share, ".0%") for share in (promotion.share, promotion.price_cut))
+    return [promotion.id, *shares, figure(promotion.discount, ",.2f"), figure(promotion.lift, ".2f")]
+
+
+def _retailer(retailer: RetailerFit) -> list[str]:
+    errors: dict[str, float] = {str(behaviour): error for behaviour, error in retailer.backtest.items()}
+    return [
+        retailer.id,
+        retailer.pricing.behaviour or "",
+        figure(retailer.contract.wholesale_price, ",.2f"),
+        figure(retailer.pass_through, ".2f"),
+        *(figure(errors.get(behaviour), ".1%") for behaviour in _BEHAVIOURS),
+    ]
 
 
 def _channels(zone: ZoneFit) -> Iterator[list[str]]:
