@@ -8,10 +8,9 @@ from pydantic import TypeAdapter, ValidationError
 
 from interchange.errors import BadValue, quoted
 from interchange.forecasts.layout import Layout
-from interchange.forecasts.stopgap import Opened
+from interchange.history.cells import is_missing
 from interchange.history.columns import channel_index
-from interchange.history.reader import _charset_notice as charset_notice
-from interchange.history.sources import Source
+from interchange.history.sources import Opened, Source, charset_notice
 from interchange.tables.table import is_total, label_key, text_of
 from interchange.values.numbers import marks_shown_by
 from interchange.values.scalars import Spelling, as_number, is_blank
@@ -155,7 +154,7 @@ class Cells:
             ) from None
 
     def _number(self, i: int, name: str, column: int) -> float | None:
-        if is_blank(cell := self._table.rows[i].at(column)):
+        if is_missing(cell := self._table.rows[i].at(column)):
             return None
         try:
             if not 0 <= (number := as_number(cell, self._spelling)) <= limits.MAX_QUANTITY:

@@ -11,7 +11,8 @@ from interchange.forecasts.cells import Cells
 from interchange.forecasts.findings import about_gaps, about_totals
 from interchange.forecasts.layout import HEADINGS, column_named, layout_of, table_in
 from interchange.forecasts.periods import dated, in_order, year_among
-from interchange.forecasts.stopgap import open_grids, pairs_in
+from interchange.history.parameters import pairs_in
+from interchange.history.sources import open_grids
 from interchange.limits import MAX_BYTES, MAX_ROWS
 from interchange.tables.table import Table, heading_key, label_key, text_of
 from solver_core.game.words import listing

@@ -38,6 +38,10 @@ def days_in(periods: Sequence[Period]) -> float | None:
     return sum(lengths) / len(lengths) if lengths else None
 
 
+def holds(period: Period, day: datetime.date) -> bool:
+    return bool(period.start and period.end and period.start <= day <= period.end)
+
+
 def year_named(label: str) -> int | None:
     digits = label.upper().removeprefix("FY").strip()
     return (

@@ -1,10 +1,12 @@
 """Which periods the season has, and the outlook's units in them."""
 
 import datetime
+import math
 import re
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+from solver_core.estimation import History
 from solver_core.schema import Instance, InvalidInput, Request, limits
 from solver_core.schema.instance import Period
 from solver_core.seasons import periods as calendar
@@ -17,11 +19,16 @@ _MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|month")
 _AS_LONG = 1.15  # as February is to March
 
 
-def horizon_for(answers: Answers, into: Request | None) -> int:
-    """The periods that a fit must forecast. A season with a date of its own may begin long after the history."""
-    if _start(answers, into.instance if into else None):
-        return limits.MAX_PERIODS
-    return max(answers.periods or _QUARTER_IN_WEEKS, into.instance.period_count if into else 1)
+def horizon_for(history: History, answers: Answers, into: Request | None) -> int:
+    """The periods that a fit must forecast. A season with a date of its own may begin at any time of the year."""
+    count = into.instance.period_count if into else answers.periods or _QUARTER_IN_WEEKS
+    most = min(limits.MAX_ZONE_PERIODS // len(history.zones), limits.MAX_PERIODS)
+    if count > most:
+        message = f"With the history's {len(history.zones):,} zones, a season has at most {most} periods: plan fewer."
+        raise InvalidInput.at("periods", message)
+    days = calendar.days_in(history.timeline.following(1))
+    is_dated = days and _start(answers, into.instance if into else None)
+    return min(count + math.ceil(calendar.YEAR / days) + 1, most) if days and is_dated else count
 
 
 def settle_periods(outlook: Outlook, interview: Interview, into: Instance | None) -> None:
@@ -100,8 +107,10 @@ def _pick_from_horizon(outlook: Outlook, interview: Interview, into: Instance | 
     if days and not into:
         interview.confirm("start", outlook.periods[0].start)
     if days and start:
-        first = _position(outlook, start, count, interview, is_fixed=bool(into))
+        first = _position(outlook.periods, start, count, interview)
     outlook.periods = outlook.periods[first : first + count]
+    if days and start and not into and not calendar.holds(outlook.periods[0], start):
+        outlook.periods = _in_another_year(start, days, count)
     for series in series_in(outlook.zones):
         series.units = series.units[first : first + count]
         if isinstance(series.price, list):
@@ -110,22 +119,30 @@ def _pick_from_horizon(outlook: Outlook, interview: Interview, into: Instance | 
             series.lead_time = series.lead_time[first : first + count]
 
 
-def _position(outlook: Outlook, start: datetime.date, count: int, interview: Interview, is_fixed: bool) -> int:
-    """Of the forecast period that holds this day."""
-    possible = outlook.periods[: len(outlook.periods) - count + 1]
-    for position, period in enumerate(possible):
-        if period.start and period.end and period.start <= start <= period.end:
-            return position
-    reach = f"{possible[0].start} to {possible[-1].end}"
-    if not is_fixed:
-        raise InvalidInput.at("start", f"The history can forecast a season that begins from {reach}: pick such a day.")
-    if outlook.fit and outlook.fit.summary and outlook.fit.summary.seasonal:
+def _position(periods: Sequence[Period], start: datetime.date, count: int, interview: Interview) -> int:
+    """Of the forecast period that holds this day, or the same day of the year."""
+    following, possible = periods[0].start, periods[: len(periods) - count + 1]
+    assert following
+    years = math.floor((start - following).days / calendar.YEAR)
+    day = start - datetime.timedelta(days=round(years * calendar.YEAR))
+    position = next((t for t, period in enumerate(possible) if calendar.holds(period, day)), None)
+    if position is None:
+        message = f"So long a season can only begin from {following} to {possible[-1].end}: plan fewer periods."
+        raise InvalidInput.at("start", message)
+    if years:
         interview.warn(
-            "season_not_aligned",
-            f"The request begins on {start}, and the history can forecast a season that begins from {reach}. So the "
-            "forecast has the highs and lows of the periods just after the history. Check the dates.",
+            "season_far_from_history",
+            f"The season begins on {start}, and the history ends on {following - datetime.timedelta(days=1)}. The "
+            "forecast has the volume and the prices of that time, with the season's time of year. Check both.",
         )
-    return 0
+    return position
+
+
+def _in_another_year(start: datetime.date, days: float, count: int) -> list[Period]:
+    for length, usual in calendar.DAYS.items():
+        if 1 / _AS_LONG <= days / usual <= _AS_LONG:
+            return calendar.from_day(start, length, count)
+    raise InvalidInput.at("start", f"Periods of {days:.0f} days must begin within a year of the history's end.")
 
 
 def _level(outlook: Outlook, count: int, factor: float, typical: Callable[[list[float]], float]) -> None:
