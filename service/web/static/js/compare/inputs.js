@@ -7,7 +7,7 @@ import { paired } from "./pairs.js";
 
 const WITH_IDS = /\b(zone|retailer|offer)s$/;
 const SHARES = /(share|rate|pass_through|follows_direct|min_margin|switching|loss_per_lead_time|forecast_error)$/;
-const FREE = "Free";
+const FREE = "Not pinned";
 const ENTRIES_SHOWN = 4;
 
 const isObject = (value) => value != null && typeof value === "object" && !Array.isArray(value);

@@ -4,7 +4,7 @@ import { LongTable, Table } from "../components/table.js";
 import { PERIOD, changeColumn } from "../job/columns.js";
 import { change, fixed, gap, money, moneyChange, price, units, words } from "../lib/format.js";
 import { sum } from "../lib/numbers.js";
-import { CHANNELS } from "../lib/season.js";
+import { CHANNELS, retailerName } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 import { paired } from "./pairs.js";
 
@@ -34,7 +34,7 @@ export function TotalsCard({ a, b }) {
   const lines = Object.keys({ ...a.plan.breakdown.manufacturer, ...b.plan.breakdown.manufacturer });
   const rows = [
     ...lines.map((line) => amount(words(line), ({ plan }) => plan.breakdown.manufacturer[line] ?? 0)),
-    amount(html`<strong>Manufacturer's profit</strong>`, ({ plan }) => plan.profit.manufacturer),
+    amount(html`<strong>Profit</strong>`, ({ plan }) => plan.profit.manufacturer),
     ...CHANNELS.map((channel) => total(`${words(channel)} sales, in units`, (row) => row.sales[channel])),
     total("Units short", (row) => row.short),
     total("Units made", (row) => row.production),
@@ -73,7 +73,7 @@ export function RetailersCard({ a, b }) {
   const rows = paired(a.retailers, b.retailers, ({ id }) => id);
   const amount = (value) => money(value, a.currency === b.currency ? a.currency : null, scaleOf(a, b));
   const columns = [
-    { title: "Retailer", value: (row) => row.name },
+    { title: "Retailer", value: (row) => retailerName(row.name) },
     ...both("Profit", rows, (row) => row.profit, amount),
     ...(a.currency === b.currency
       ? [changeColumn("Change", (row) => (row.a && row.b ? row.b.profit - row.a.profit : null), a.currency, scaleOf(a, b))]

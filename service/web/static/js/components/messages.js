@@ -3,6 +3,7 @@ import { html } from "../lib/ui.js";
 import { Icon } from "./icon.js";
 
 const FAULTS_SHOWN = 12;
+const OF_A_TABLE = /^(rows|columns|where|controls)\b/; // such a message names its own line or heading
 
 export const Notice = ({ tone, title, children }) => html`
   <div class="notice ${tone}" role=${tone === "bad" ? "alert" : "status"}>
@@ -21,7 +22,7 @@ export const Warnings = ({ tone = "warn", title, warnings, instance }) =>
 export const Faults = ({ faults, instance }) => html`
   <ul>
     ${faults.slice(0, FAULTS_SHOWN).map(({ path, message }) => html`
-      <li>${path && html`<span title=${path}>${placeOf(path, instance)}</span>: `}${inPlainWords(message, instance)}</li>`)}
+      <li>${path && !OF_A_TABLE.test(path) && html`<span title=${path}>${placeOf(path, instance)}</span>: `}${inPlainWords(message, instance)}</li>`)}
     ${faults.length > FAULTS_SHOWN && html`<li>And ${faults.length - FAULTS_SHOWN} more.</li>`}
   </ul>`;
 

@@ -1,6 +1,6 @@
 // What is done today: the prices, the lead times and the deal calendar.
 import { Card } from "../components/layout.js";
-import { hasChannel, periodNames, retailersOf, todaysDeals } from "../lib/season.js";
+import { periodNames, retailersOf, ships, todaysDeals } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { offerOptions, setTodaysDeals } from "./deals.js";
 import { setValue } from "./draft.js";
@@ -10,20 +10,19 @@ import { useChosenRetailer } from "./retailers.js";
 
 export function BaselineCard({ instance, baseline }) {
   const [setAside, setSetAside] = useState(null);
-  const ships = hasChannel(instance.zones, "direct", "dropship");
   const dealers = retailersOf(instance).filter(({ id, offers }) => offers.length || todaysDeals(baseline, id));
   const what = dealers.length ? "prices and deals" : "prices";
   function toggle(on) {
     forget("baseline");
     setSetAside(baseline);
-    setValue("baseline", on ? (setAside ?? (ships ? suggestedPrices(instance) : {})) : null);
+    setValue("baseline", on ? (setAside ?? (ships(instance) ? suggestedPrices(instance) : {})) : null);
   }
   return html`
     <${Card} title="Today's ${what}" about="What you would ${dealers.length ? "do" : "charge"} without this plan. The uplift is measured against it.">
       <${Check} label="Compare the plan with today's ${what}" checked=${Boolean(baseline)} onToggle=${toggle} />
       ${(baseline || instance.rules.retailers_no_worse_off) && html`
         <${Check} path="instance.rules.retailers_no_worse_off" hint="Each keeps at least the trading margin of today's ${what}." />`}
-      ${baseline && (ships || baseline.direct_prices) && html`<${TodaysPrices} instance=${instance} baseline=${baseline} />`}
+      ${baseline && (ships(instance) || baseline.direct_prices) && html`<${TodaysPrices} instance=${instance} baseline=${baseline} />`}
       ${baseline && dealers.length > 0 && html`<${TodaysDeals} retailers=${dealers} baseline=${baseline} />`}
     <//>`;
 }

@@ -5,7 +5,7 @@ import { openFile } from "../intake/files.js";
 import { newIdempotencyKey, post } from "../lib/api.js";
 import { count } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
-import { seasonFacts } from "../lib/season.js";
+import { seasonFacts, ships } from "../lib/season.js";
 import { html, useEffect, useMemo, useRef, useState } from "../lib/ui.js";
 import { BaselineCard } from "./baseline.js";
 import { percent } from "./codecs.js";
@@ -20,7 +20,7 @@ import { GuardRailsCard } from "./rules.js";
 import { RunPanel } from "./run.js";
 import { cellOf, sheetsOf } from "./sheets.js";
 import { FactoryCard, ProductCard } from "./terms.js";
-import { commit, undo, useCanUndo } from "./undo.js";
+import { commit, isFileLast, undo } from "./undo.js";
 
 /** A season that sets none of these starts with the short form. */
 const IN_THE_FULL_FORM = [
@@ -100,7 +100,7 @@ function Editor({ values }) {
           ${full && html`<${DealsCard} instance=${instance} />`}
           ${full && html`<${RetailersCard} instance=${instance} />`}
           <${FactoryCard} currency=${currency} full=${full} />
-          <${GuardRailsCard} currency=${currency} full=${full} />
+          ${ships(instance) && html`<${GuardRailsCard} currency=${currency} full=${full} />`}
           <${BaselineCard} instance=${instance} baseline=${values.baseline} />
           <${DemandCard} instance=${instance} sheets=${sheets} faulty=${inCells} busy=${files.busy} onFile=${takeFile} />
           <${ProductCard} currency=${currency} />
@@ -110,10 +110,9 @@ function Editor({ values }) {
 }
 
 function Origin({ file, notes, instance }) {
-  const canUndo = useCanUndo();
   return html`
     <${Notice} tone="good">
-      <p>The demand comes from ${file}. ${canUndo && html`<button type="button" class="link" onClick=${undo}>Undo</button>`}</p>
+      <p>The demand comes from ${file}. ${isFileLast() && html`<button type="button" class="link" onClick=${undo}>Undo</button>`}</p>
       ${notes.length > 0 && html`
         <details><summary>What was assumed, and what to check</summary><${Warnings} tone="info" warnings=${notes} instance=${instance} /></details>`}
     <//>`;

@@ -1,9 +1,8 @@
 // One sheet of the draft in a grid, with its buttons.
-import { Dialog } from "../components/dialog.js";
 import { Notice } from "../components/messages.js";
-import { ambiguousAmong, settled, writeCells } from "../grid/clipboard.js";
+import { isInBody, useDoubt } from "../grid/doubt.js";
 import { Grid } from "../grid/grid.js";
-import { openTable, pastedFile } from "../intake/files.js";
+import { openCells } from "../intake/files.js";
 import { count } from "../lib/format.js";
 import { html, useEffect, useRef, useState } from "../lib/ui.js";
 import { text } from "./codecs.js";
@@ -21,7 +20,7 @@ export function SheetEditor({ name, sheet, instance, faulty, target }) {
   const { title, about, corner, noun, items, rows, columns } = sheet;
   const grid = useRef();
   const [refusal, setRefusal] = useState(null);
-  const [doubt, setDoubt] = useState(null);
+  const [doubt, settle] = useDoubt();
   const canUndo = useCanUndo();
   const faults = new Map(faulty.map(({ row, column, message }) => [`${row} ${column}`, message]));
   useEffect(() => void (target && grid.current?.goTo(target.row, target.column)), [target]);
@@ -31,17 +30,17 @@ export function SheetEditor({ name, sheet, instance, faulty, target }) {
     commit(next);
     check();
   }
-  function write(top, left, pasted, thousands) {
-    if (name === "units" && namesItsRows(pasted, columns[left])) return openTable(pastedFile(writeCells(pasted)), "forecast", true);
+  function write(top, left, pasted) {
+    if (name === "units" && namesItsRows(pasted, columns[left])) return settle(pasted, isInBody, (sure) => openCells(sure, true));
     const { cells, problem } = placed(sheet, top, left, pasted);
     if (problem) return setRefusal(problem);
-    const isNumeric = (c) => columns[left + c].codec !== text;
-    const example = ambiguousAmong(cells.flatMap((line) => line.filter((_, c) => isNumeric(c))));
-    if (example && cells.flat().length > 1 && thousands === undefined) return setDoubt({ example, again: (mark) => write(top, left, pasted, mark) });
-    const sure = example && thousands === undefined ? cells : cells.map((line) => line.map((cell, c) => (isNumeric(c) ? settled(cell, thousands) : cell)));
-    const more = top + cells.length - rows.length;
-    const values = more > 0 ? ADD[items](draft.get(), more) : draft.get();
-    apply(written(values, sheetsOf(values.instance)[name], top, left, sure));
+    function put(sure) {
+      const more = top + sure.length - rows.length;
+      const values = more > 0 ? ADD[items](draft.get(), more) : draft.get();
+      apply(written(values, sheetsOf(values.instance)[name], top, left, sure));
+    }
+    if (cells.flat().length === 1) put(cells); // it was typed, and is read as in any other field
+    else settle(cells, (_, c) => columns[left + c].codec !== text, put);
   }
   function add() {
     apply(ADD[items](draft.get(), 1));
@@ -74,7 +73,7 @@ export function SheetEditor({ name, sheet, instance, faulty, target }) {
         <button type="button" class="button" aria-disabled=${String(!canUndo)} onClick=${back}>Undo</button>
       </div>
     </div>
-    ${doubt && html`<${Doubt} ...${doubt} onClose=${() => setDoubt(null)} />`}`;
+    ${doubt}`;
 }
 
 /** A whole table, with its headings and its zones' names, is matched by those names like a file. */
@@ -95,24 +94,4 @@ function placed({ noun, rows, columns }, top, left, pasted) {
     return { problem: `You pasted ${count(cells.length, "row")}, and there is room for ${rows.length - top} from “${rows[top].name}”. ${remedy}` };
   }
   return { cells };
-}
-
-function Doubt({ example, again, onClose }) {
-  const [mark] = example.match(/[.,]/);
-  function answer({ reading }) {
-    onClose();
-    again(reading === "thousands" ? mark : null);
-  }
-  const choice = (value, name, about) => html`
-    <label class="choice">
-      <input type="radio" name="reading" value=${value} required />
-      <span><strong>${name}</strong><span class="muted small">${about}</span></span>
-    </label>`;
-  return html`
-    <${Dialog} title="What does ${example} mean?" confirm="Paste" onConfirm=${answer} onDismiss=${onClose}>
-      <fieldset>
-        ${choice("thousands", settled(example, mark), "The mark separates thousands.")}
-        ${choice("decimals", `${settled(example, null)}0`, "The mark starts the decimals.")}
-      </fieldset>
-    <//>`;
 }

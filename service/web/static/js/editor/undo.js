@@ -19,6 +19,9 @@ export function undo() {
   draft.set(latest);
 }
 
+/** Whether the change to take back is the one that brought in a file. */
+export const isFileLast = () => canUndo() && earlier.at(-1).origin !== latest.origin;
+
 export function useCanUndo() {
   draft.use();
   return canUndo();

@@ -7,7 +7,7 @@ const PLAINLY_DECIMAL = /^-?\d+([.,])(\d{1,2}|\d{4,})$/;
 export function readCells(text) {
   const rows = [[]];
   for (const [, cell, end] of text.replace(/\r\n?/g, "\n").replace(/\n$/, "").matchAll(CELL)) {
-    rows.at(-1).push((/^".*"$/s.test(cell) ? cell.slice(1, -1).replaceAll('""', '"') : cell).trim());
+    rows.at(-1).push((/^"(?:[^"]|"")*"$/.test(cell) ? cell.slice(1, -1).replaceAll('""', '"') : cell).trim());
     if (!end) break;
     if (end === "\n") rows.push([]);
   }

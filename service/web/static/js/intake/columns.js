@@ -5,6 +5,7 @@ import { html } from "../lib/ui.js";
 
 const ROWS_SHOWN = 4;
 const CONTROL = "control";
+const MOVES_SALES = "Also moves sales";
 const IN_A_FORECAST = { zone: "Zone", period: "Period", channel: "Channel", units: "Units", price: "Price", lead_time: "Lead time" };
 export const MEANINGS = {
   ...IN_A_FORECAST,
@@ -31,7 +32,7 @@ export function Columns({ preview, reading, choices, onChoose }) {
     const options = {
       "": isProduct ? "Product" : isHistory ? "Not used" : "As guessed",
       ...(isHistory ? MEANINGS : IN_A_FORECAST),
-      ...(mayControl && { [CONTROL]: "Also moves sales" }),
+      ...(mayControl && { [CONTROL]: MOVES_SALES }),
     };
     return html`<${Switch} label="What ${heading} holds" options=${options} value=${meaningOf(heading)} onChange=${(meaning) => choose(heading, meaning)} />`;
   }
@@ -44,6 +45,12 @@ export function Columns({ preview, reading, choices, onChoose }) {
         <tbody>${preview.rows.slice(0, ROWS_SHOWN).map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</tbody>
       </table>
     </div>`;
+}
+
+/** All the guesses in one line, since a wide table shows only its first columns. */
+export function Meanings({ reading: { columns, controls } }) {
+  const found = [...Object.entries(MEANINGS).map(([meaning, name]) => [name, columns[meaning]]), [MOVES_SALES, controls.join(", ")]];
+  return html`<p class="row small muted">${found.map(([name, heading]) => heading && html`<span>${name}: <strong>${heading}</strong></span>`)}</p>`;
 }
 
 export const Products = ({ preview, reading, onChoose }) =>

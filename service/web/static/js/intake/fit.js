@@ -1,18 +1,18 @@
 // What the history says about customers and retailers, and how well that held on periods that the fit did not see.
 import { Card, Figure, Figures } from "../components/layout.js";
 import { LongTable } from "../components/table.js";
-import { count, fixed, percent, price, some } from "../lib/format.js";
-import { BEHAVIOURS, SOLE_RETAILER } from "../lib/season.js";
+import { count, fixed, percent, precise, some } from "../lib/format.js";
+import { BEHAVIOURS, retailerName } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 const errorOf = ([behaviour, title]) => ({
   title,
   value: ({ backtest }) => backtest[behaviour],
-  show: (error, { pricing }) => (pricing.behaviour === behaviour ? html`<span class="pill good">Used: ${percent(error)}</span>` : percent(error)),
+  show: (error, { pricing }) => (pricing.behaviour === behaviour ? html`<span class="pill good">Closest: ${percent(error)}</span>` : percent(error)),
 });
 
 const RETAILER_COLUMNS = [
-  { title: "Retailer", value: ({ id }) => (id === SOLE_RETAILER ? "Your retailer" : id) },
+  { title: "Retailer", value: ({ id }) => retailerName(id) },
   ...Object.entries(BEHAVIOURS).map(errorOf),
   { title: "Pass-through", value: (retailer) => retailer.pass_through, show: (value) => percent(value) },
 ];
@@ -21,7 +21,7 @@ const PROMOTION_COLUMNS = [
   { title: "Promotion", value: ({ id }) => id },
   { title: "Ran in", value: ({ share }) => share, show: (value) => percent(value) },
   { title: "Price cut", value: (promotion) => promotion.price_cut, show: (value) => percent(value) },
-  { title: "Your discount", value: ({ discount }) => discount, show: (value) => price(value) },
+  { title: "Your discount", value: ({ discount }) => discount, show: (value) => (value < 0.01 ? precise(value, 2) : fixed(value, 2)) },
   { title: "Lift", value: ({ lift }) => lift, show: (value) => fixed(value, 2) },
 ];
 

@@ -9,9 +9,10 @@ import { newIdempotencyKey, post } from "../lib/api.js";
 import { count, some, words } from "../lib/format.js";
 import { useAction, useLoad } from "../lib/hooks.js";
 import { betweenClicks } from "../lib/pointer.js";
+import { LONGEST_NAME } from "../lib/season.js";
 import { html, useRef, useState } from "../lib/ui.js";
-import { Columns, MEANINGS, Products } from "./columns.js";
-import { canonical, intake, openFile } from "./files.js";
+import { Columns, MEANINGS, Meanings, Products } from "./columns.js";
+import { PASTED, canonical, intake, openFile } from "./files.js";
 import { FitCard } from "./fit.js";
 import { Questions } from "./questions.js";
 import { previewOf, readingOf, seasonOf, seasonQuery } from "./reading.js";
@@ -20,6 +21,14 @@ const choose = (choices) => intake.set({ ...intake.get(), ...choices });
 
 /** Whether the server starts a season of its own. It does so too where the file cannot be of the edited season's product. */
 const isNew = ({ questions }) => questions.some(({ name }) => name === "unit_cost");
+
+/** A new season that has no name takes its product's or its file's, so that it can be found among the plans. */
+function named(built, file, where) {
+  const { request } = built;
+  if (!isNew(built) || request.instance.name) return request;
+  const name = Object.values(where).join(", ") || (file.name === PASTED ? "Pasted forecast" : file.name.replace(/(.)\.\w+$/, "$1"));
+  return { ...request, instance: { ...request.instance, name: [...name].slice(0, LONGEST_NAME).join("") } };
+}
 
 export function IntakePage() {
   const choices = intake.use();
@@ -60,6 +69,7 @@ function Intake({ choices }) {
       <${Card} key="file" title=${isHistory ? "Check the columns" : "Your table"}
         about=${isHistory && "Under each heading is a guess at what it holds. Correct any that is wrong."}>
         <${Columns} preview=${preview} reading=${reading} choices=${choices} onChoose=${(isHistory || mapping) && choose} />
+        ${isHistory && html`<${Meanings} reading=${reading} />`}
         <${Products} preview=${preview} reading=${reading} onChoose=${choose} />
         ${missing.length > 0 && html`
           <${Notice} tone="warn" title="Still to be found: ${missing.map((meaning) => MEANINGS[meaning]).join(", ")}">
@@ -80,6 +90,7 @@ function Season({ choices, reading, isReady }) {
   const action = useAction();
   const [confirmed, setConfirmed] = useState(answers); // a fit takes too long to run at every keystroke
   const [insisting, setInsisting] = useState(false);
+  const [hasNews, setHasNews] = useState(false);
 
   /** One call and one idempotency key for one set of answers, whether a field or a button asks. */
   function ask(typed) {
@@ -104,13 +115,18 @@ function Season({ choices, reading, isReady }) {
     (insisting && isUnanswered(name) ? "The plan needs this." : null);
   const failure = loading.error && !(faults.length && faults.every(isAnswer)) && loading.error;
 
+  const toRead = ({ warnings, assumptions }) => [...warnings, ...(into ? assumptions : [])].map(({ message }) => message);
   const finish = (use) => (event) => {
     event.preventDefault();
     const typed = intake.get().answers;
     setConfirmed(typed);
     action.run(async () => {
       const built = await ask(typed).catch(() => null); // `loading` shows why
-      if (built?.request) return use(built);
+      // The last answer may bring a warning, which must not be passed by unread.
+      const isNews = Boolean(built?.request) && toRead(built).some((message) => !toRead(season).includes(message));
+      setHasNews(isNews);
+      if (isNews) return void setTimeout(() => form.current?.querySelector(".notice")?.scrollIntoView({ block: "nearest" }), 50);
+      if (built?.request) return use({ ...built, request: named(built, file, reading.where) });
       setInsisting(true);
       setTimeout(() => showFirstFault(form.current), 50);
     });
@@ -143,7 +159,7 @@ function Season({ choices, reading, isReady }) {
     ${season.fit?.summary && season.source === "history" && html`
       <div key="fit" class=${isStale || failure ? "stale" : ""} aria-busy=${String(isStale)}><${FitCard} fit=${season.fit} /></div>`}
     <form key="form" ref=${form} noValidate onSubmit=${finish(into ? review : plan)}>
-      <${Card} title=${questions.length ? "What the file cannot tell" : "What changes"}
+      <${Card} title=${into && !isNew(season) ? "What changes" : "What the file cannot tell"}
         about="${count(zones.length, "zone")} (${some(zones)}) · ${channels.map(words).join(", ")} · ${count(periods.length, "period")}${
           periods.length ? `, ${periods[0]} to ${periods.at(-1)}` : ""}">
         <${Questions} questions=${questions} answers=${answers} faultOf=${faultOf} onDone=${() => setConfirmed(intake.get().answers)}
@@ -155,10 +171,11 @@ function Season({ choices, reading, isReady }) {
               Keep the zones and channels that the file does not have
             </label>
           </div>`}
-        <${Warnings} title="To check" warnings=${season.warnings} />
-        <${Warnings} tone="info" title="What is assumed" warnings=${season.assumptions} />
+        <${Warnings} title="To check" warnings=${season.warnings} instance=${season.request?.instance} />
+        <${Warnings} tone="info" title="What is assumed" warnings=${season.assumptions} instance=${season.request?.instance} />
         <${Failure} title="No season could be made of it" error=${failure} />
         <${Failure} title="It was not started" error=${action.error} />
+        ${hasNews && html`<p role="alert"><strong>Your answers changed the notes above. Read them, and then go on.</strong></p>`}
         <div class="row">
           <button class="button primary large" aria-disabled=${String(Boolean(action.busy))}>
             ${(action.busy || isStale) && html`<${Spinner} />`}${into ? "Use it in the season" : "Make the plan"}

@@ -4,30 +4,34 @@ import { precise } from "../lib/format.js";
 import { html, useRef } from "../lib/ui.js";
 
 const PERIOD_LENGTHS = { day: "A day", week: "A week", month: "A month", quarter: "A quarter" };
+const WORTH_ASKING = ["direct_price", "deal_fee"]; // they have a default, but a wrong one misleads the plan
 
 /** `faultOf(name)` is what is wrong with an answer. `onType` gets each keystroke, and `onDone` the end of one answer. */
 export function Questions({ questions, ...rest }) {
   // A question stays in front once it is answered, so that nothing moves under the planner's hands.
   const inFront = useRef(new Set()).current;
-  for (const { name, status } of questions) if (status === "needed") inFront.add(name);
+  for (const { name, status } of questions) if (status === "needed" || (status === "assumed" && WORTH_ASKING.includes(name))) inFront.add(name);
   const fields = (isWanted) => questions.filter(isWanted).map((question) => html`<${Question} key=${question.name} ...${question} ...${rest} />`);
   const [front, folded] = [fields(({ name }) => inFront.has(name)), fields(({ name }) => !inFront.has(name))];
   return html`
     ${front.length > 0 && html`<div class="fields questions">${front}</div>`}
     ${folded.length > 0 && html`
-      <details key="rest"><summary>Dates, other costs and the product's name</summary><div class="fields questions">${folded}</div></details>`}`;
+      <details key="rest"><summary>More: other costs, deals, dates and names</summary><div class="fields questions">${folded}</div></details>`}`;
 }
+
+/** The elasticity is asked for as a loss, without its minus. */
+const written = (name, value) => (name === "elasticity" ? precise(Math.abs(value), 2) : precise(value, 6).replaceAll(",", ""));
 
 function Question({ name, question, typical, status, value, answers, faultOf, onType, onDone }) {
   const fault = faultOf(name);
-  const usual = status === "given" || value == null ? "" : typeof value === "number" ? precise(value, 6).replaceAll(",", "") : value;
+  const usual = status === "given" || value == null ? "" : typeof value === "number" ? written(name, value) : value;
   const attributes = {
     id: name, name, value: answers[name] ?? "", "aria-invalid": String(Boolean(fault)), "aria-describedby": `${name}:note`,
     onInput: ({ target }) => onType(name, target.value), onChange: onDone,
   };
   const control = name === "period_length"
     ? html`<select ...${attributes}><${Options} options=${{ "": PERIOD_LENGTHS[usual] ?? "", ...PERIOD_LENGTHS }} /></select>`
-    : html`<input ...${attributes} placeholder=${usual} autocomplete="off" />`;
+    : html`<input ...${attributes} placeholder=${usual || (name === "start" ? "Year-month-day" : "")} autocomplete="off" />`;
   return html`
     <div class="field">
       <label for=${name}>${question}</label>

@@ -7,13 +7,13 @@ import { download } from "../lib/api.js";
 import { count, money, price } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { sum, tidy } from "../lib/numbers.js";
-import { todaysDeals } from "../lib/season.js";
+import { retailerName, todaysDeals } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 export function DealsCard({ id, plan, request: { instance, baseline }, retailers }) {
   const rows = retailers.map((retailer) => ({ ...retailer, todays: todaysDeals(baseline, retailer.id) ?? [] }));
   const columns = [
-    { title: "Retailer", value: (row) => row.id },
+    { title: "Retailer", value: (row) => retailerName(row.id) },
     ...retailers[0].periods.map(({ name, index }) => ({
       title: name,
       text: true,

@@ -1,9 +1,8 @@
 // The decisions of a plan that can be overridden, and the request that pins them.
 import { price } from "../lib/format.js";
-import { NO_DEAL, retailersOf } from "../lib/season.js";
+import { LONGEST_NAME, NO_DEAL, retailersOf } from "../lib/season.js";
 
 const SUFFIX = " (override)";
-const LONGEST_NAME = 200;
 
 /**
  * Each is { name, options, planned, pinned, pin }: its [value, name] pairs, the plan's value and the request's pin in

@@ -4,7 +4,7 @@ import { Card } from "../components/layout.js";
 import { LongTable } from "../components/table.js";
 import { money, price } from "../lib/format.js";
 import { sum, tidy } from "../lib/numbers.js";
-import { BEHAVIOURS } from "../lib/season.js";
+import { BEHAVIOURS, hasChannel, retailerName } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { PERIOD, changeColumn, column, salesColumns } from "./columns.js";
 import { SaveCalendar } from "./deals.js";
@@ -22,7 +22,7 @@ export function RetailersCard({ id, plan, instance, retailers }) {
   const opener = (name, row) => (row === total ? name : html`<${Opener} open=${chosen === row} onClick=${() => choose(row)}>${name}<//>`);
   const showsMargin = today && rules.retailers_no_worse_off;
   const columns = [
-    { title: "Retailer", value: (row) => row.id, show: opener },
+    { title: "Retailer", value: (row) => retailerName(row.id), show: opener },
     amount("Profit", (row) => row.result.profit),
     today && amount("Today", (row) => row.today.profit),
     today && change("Change", "profit"),
@@ -35,7 +35,7 @@ export function RetailersCard({ id, plan, instance, retailers }) {
     <${Card} title="Retailers" about="${margin}Choose a retailer to see its prices.">
       <${LongTable} label="Retailers" search="Find a retailer" columns=${columns.filter(Boolean)} rows=${retailers} total=${total} />
       ${chosen && html`
-        <${Detail} key=${chosen.index} title=${chosen.id}>
+        <${Detail} key=${chosen.index} title=${retailerName(chosen.id)}>
           <${RetailerPeriods} plan=${plan} instance=${instance} retailer=${chosen} />
           ${total && chosen.offers.length > 0 && html`<${SaveCalendar} id=${id} retailer=${chosen.id} />`}
         <//>`}
@@ -48,7 +48,7 @@ function RetailerPeriods({ plan, instance, retailer }) {
     retailer.offers.length > 0 && { ...column("Deal", "deal", (deal) => deal ?? "–"), text: true },
     column("Wholesale price", "wholesale_price", (value) => price(tidy(value))),
     column(retailer.zones.length > 1 ? "Mean store price" : "Store price", "storePrice", price),
-    column("Online price", "onlinePrice", price),
+    hasChannel(instance.zones, "online") && column("Online price", "onlinePrice", price),
     ...salesColumns(plan, instance, ["store", "online"]),
   ];
   return html`<${LongTable} label="The chosen retailer by period" columns=${columns.filter(Boolean)} rows=${retailer.periods} />`;

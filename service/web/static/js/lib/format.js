@@ -12,7 +12,7 @@ function write(value, options) {
 
 const decimals = (least, most = least) => ({ minimumFractionDigits: least, maximumFractionDigits: most });
 const inCurrency = (currency) => (/^[A-Za-z]{3}$/.test(currency ?? "") ? { style: "currency", currency } : {});
-const moneyDigits = (value) => decimals(Math.abs(value) >= 100 || Number.isInteger(value) ? 0 : 2);
+const moneyDigits = (value) => decimals(Math.abs(value) >= 100 || Math.abs(value) < 0.005 || Number.isInteger(value) ? 0 : 2);
 
 /** Small amounts show cents. In a column, `scale` is its largest amount, so that all have the same digits. */
 export const money = (value, currency, scale = value) => write(value, { ...inCurrency(currency), ...moneyDigits(scale) });

@@ -4,6 +4,7 @@ import { count, periodName } from "./format.js";
 export const CHANNELS = ["store", "online", "direct", "dropship"];
 export const NO_DEAL = "none";
 export const SOLE_RETAILER = "retailer";
+export const LONGEST_NAME = 200;
 export const BEHAVIOURS = { rule: "By a rule", uniform: "One best price", optimal: "Best price in each store" };
 
 /** The fields that have a value. */
@@ -14,10 +15,15 @@ export const inPeriod = (value, index) => (Array.isArray(value) ? value[index] :
 
 export const hasChannel = (zones, ...channels) => zones.some((zone) => channels.some((name) => (zone.forecast ?? zone.demand)[name]));
 
+/** Whether any customer pays the direct price. */
+export const ships = ({ zones }) => hasChannel(zones, "direct", "dropship");
+
 export function periodNames({ zones: [first], periods }) {
   const entries = first.market_size ?? Object.values(given(first.forecast))[0].units;
   return entries.map((_, index) => periodName(periods?.[index], index));
 }
+
+export const retailerName = (id) => (id === SOLE_RETAILER ? "Your retailer" : id);
 
 /** Each retailer with all that it inherits. `zones` are positions among the instance's. */
 export function retailersOf(instance) {
