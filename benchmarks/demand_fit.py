@@ -15,7 +15,7 @@ from typing import Any
 
 import xlsxwriter
 
-from benchmarks.demand_history import as_csv, simulate
+from benchmarks.demand_history import as_csv, export, simulate
 from interchange import read_history
 from solver_core import Instance, Request
 from solver_core.estimation import fit_demand
@@ -34,11 +34,17 @@ def main() -> None:
         rows = simulate(_instance(zones), arguments.weeks)
         files = {"CSV": as_csv(rows).encode(), "JSON": json.dumps(rows).encode(), "xlsx": _as_xlsx(rows)}
         for name, body in files.items():
-            read = partial(read_history, body, controls=["promotion"])
-            reading = _seconds(read, arguments.repeats)
-            fitting = _seconds(partial(fit_demand, read()), arguments.repeats)
-            figures = " | ".join(f"{figure:.2f}" for figure in (len(body) / 1e6, reading, fitting, reading + fitting))
-            print(f"| {zones} × {arguments.weeks} | {name} | {figures} |", flush=True)
+            _report(f"{zones} × {arguments.weeks}", name, body, ["promotion"], None, arguments.repeats)
+    for zones in (arguments.zones, 5 * arguments.zones):
+        body = as_csv(export(zones, arguments.weeks, season=0.3)).encode()
+        _report(f"{zones} × {arguments.weeks}", "CSV export", body, [], 13, arguments.repeats)
+
+
+def _report(size: str, name: str, body: bytes, controls: list[str], horizon: int | None, repeats: int) -> None:
+    read = partial(read_history, body, controls=controls, guess=True)
+    reading, fitting = _seconds(read, repeats), _seconds(partial(fit_demand, read(), horizon=horizon), repeats)
+    figures = " | ".join(f"{figure:.2f}" for figure in (len(body) / 1e6, reading, fitting, reading + fitting))
+    print(f"| {size} | {name} | {figures} |", flush=True)
 
 
 def _instance(zones: int) -> Instance:

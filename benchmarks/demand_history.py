@@ -6,8 +6,9 @@ python -m benchmarks.demand_history examples/rain-jacket.json 104 > examples/rai
 import csv
 import datetime
 import io
+import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,37 @@ def simulate(instance: Instance, weeks: int, seed: int = 0, shock: float = 0.05)
         for week in range(weeks)
         for row in _week(instance, zone, weeks - week, shock, random)
     ]
+
+
+def _marked_up(zone: int, cost: float) -> float:
+    return 1.8 + 0.1 * (zone % 3) + 0.6 * cost
+
+
+def export(
+    zones: int,
+    weeks: int,
+    seed: int = 0,
+    *,
+    season: float = 0.0,
+    shelf_price: Callable[[int, float], float] = _marked_up,
+) -> list[dict[str, Any]]:
+    """A retailer's till data, without market sizes. `shelf_price` is by zone and wholesale price."""
+    random = np.random.default_rng(seed)
+    rows = []
+    for week in range(weeks):
+        day, feature = _LAST_WEEK - datetime.timedelta(weeks=weeks - 1 - week), int(random.random() < 0.2)
+        cost = 1.6 if feature else float(random.choice([1.7, 2.0, 2.0, 2.0, 2.2]))
+        for zone in range(zones):
+            price = round(shelf_price(zone, cost), 2)
+            mean = expected_units(zone, price, day, season) * math.exp(PROMOTION_EFFECT * feature)
+            row = {"Store": f"S{zone}", "Date": str(day), "Shelf price": price, "Cartons": int(random.poisson(mean))}
+            rows.append(row | {"Cost price": cost, "Feature": feature})
+    return rows
+
+
+def expected_units(zone: int, price: float, day: datetime.date, season: float = 0.0) -> float:
+    """In an export's week without a feature. The price sensitivity is 1, and `season` is the swing over a year."""
+    return 200 * (1 + zone % 3) * math.exp(3 - price + season * math.sin(2 * math.pi * day.toordinal() / 364))
 
 
 def as_csv(rows: list[dict[str, Any]], separator: str = ",") -> str:

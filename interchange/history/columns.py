@@ -104,7 +104,7 @@ class Columns:
         period = row.at(self.at["period"])
         if "channel" not in self.at and _has_digit(period) and not _is_total(period):
             # A zone named 'Total' is kept, for the fit to point out.
-            return not _is_note(row)
+            return len(row.cells) > max(self._amounts) and not _is_note(row)
         if any(map(_is_total, (row.at(0), *labels))) or all(map(is_blank, labels)):
             return False
         return any(_has_digit(row.at(column)) for column in self._amounts) and not _is_note(row)

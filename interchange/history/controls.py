@@ -26,7 +26,7 @@ def kind_of(cells: Iterable[Any]) -> Kind:
     counts = Counter(cell for cell in cells if not isinstance(cell, dict | list) and not is_missing(cell))
     numbers = {cell for cell in counts if is_number(cell)}
     answers = {yes_or_no(cell) for cell in counts} - {None}
-    words = [c for c in counts if isinstance(c, str) and c not in numbers and yes_or_no(c) is None and c[0] != "="]
+    words = [c for c in counts if c not in numbers and yes_or_no(c) is None and not str(c).startswith("=")]
     mostly_words = 2 * sum(counts[word] for word in words) > counts.total()
     is_coded = len(words) > bool(numbers) and len(answers) < 2 and all(yes_or_no(cell) is False for cell in numbers)
     if mostly_words or is_coded:

@@ -24,8 +24,8 @@ _ID: TypeAdapter[str] = TypeAdapter(Text)
 _SOLE_ZONE = "all"
 
 
-def labels_in(columns: Columns, name: str) -> list[str | None]:
-    return columns.read(name, _label, missing=is_missing_label)
+def labels_in(columns: Columns, name: str, only: list[bool] | None = None) -> list[str | None]:
+    return columns.read(name, _label, only, missing=is_missing_label)
 
 
 def number_zones(
@@ -36,9 +36,12 @@ def number_zones(
     Where several retailers sell in one place in the same period and channel (a row's slot), each has its own zone.
     """
     labels: list[str | None] = labels_in(columns, "zone") if "zone" in columns.at else [_SOLE_ZONE] * len(slots)
-    if any(retailers) and len(set(zip(labels, slots, retailers, strict=True))) > len(
-        set(zip(labels, slots, strict=True))
-    ):
+    rows = {
+        (zone, slot, name)
+        for zone, slot, name in zip(labels, slots, retailers, strict=True)
+        if name and None not in slot
+    }
+    if len(rows) > len({row[:2] for row in rows}):
         pairs = zip(retailers, labels, strict=True)
         labels = [f"{name} {zone}"[: limits.MAX_TEXT] if name and zone else zone for name, zone in pairs]
     counts = Counter(filter(None, labels))
@@ -51,9 +54,9 @@ def number_zones(
     return [number.get(label) for label in labels], [max(alike, key=counts.__getitem__) for alike in spellings.values()]
 
 
-def number_periods(columns: Columns) -> tuple[list[int | None], Timeline | None]:
+def number_periods(columns: Columns, only: list[bool]) -> tuple[list[int | None], Timeline | None]:
     """Each row's period, in order of time where the labels show it, and else in order of first appearance."""
-    labels = _with_years(labels_in(columns, "period"), columns)
+    labels = _with_years(labels_in(columns, "period", only), columns)
     distinct = list(dict.fromkeys(filter(None, labels)))
     moments = _moments(distinct)
     rank = {moment: i for i, moment in enumerate(sorted(set(moments)))}

@@ -54,7 +54,7 @@ class Layout:
             if fitting := [c for _, c in sorted(ranked) if meaning not in AMOUNTS or self._holds_numbers(c)]:
                 self.at[meaning] = fitting[0]
                 self.guessed.append(meaning)
-        if "retailer" in self.guessed and "zone" not in (*self.at, *self.decided):
+        if "retailer" in self.at and "zone" not in (*self.at, *self.decided):
             self.at["zone"] = self.at["retailer"]
             self.guessed.append("zone")
 
@@ -70,18 +70,17 @@ class Layout:
         if self.faults:
             raise InvalidInput(self.faults)
 
-    def missing(self) -> list[Meaning]:
-        """A history of one zone needs no column for it."""
-        absent = [
-            meaning for meaning in REQUIRED if meaning not in self.at and meaning not in self.decided - {*REQUIRED[1:]}
-        ]
-        if "zone" in absent and "period" in self.at and not self.repeats():
+    def missing(self, *products: int) -> list[Meaning]:
+        """A history of one zone needs no column for it, even if it has several `products`."""
+        absent = [meaning for meaning in REQUIRED if meaning not in self.at]
+        if "zone" in absent and ("zone" in self.decided or ("period" in self.at and not self.repeats(*products))):
             absent.remove("zone")
         return absent
 
     def repeats(self, *more: int) -> int:
         """Rows whose zone, period and channel, and whose cells in `more` columns, an earlier row has too."""
         names: tuple[Meaning, ...] = ("zone", "period", "channel", "retailer")
+        names = names if "zone" in self.at else names[:-1]  # or each retailer would pass for the one zone
         columns = [*(self.at[name] for name in names if name in self.at), *self.year_column(), *more]
         keys = [key for key in zip(*map(self.texts, columns), strict=True) if all(key[:2])]
         return len(keys) - len(set(keys))

@@ -4,7 +4,7 @@ from collections import Counter
 
 from interchange.history.cells import is_number
 from interchange.history.controls import kind_of
-from interchange.history.headings import names_products, role_of, words_in
+from interchange.history.headings import CERTAIN, names_products, role_of, words_in
 from interchange.history.layout import Layout
 from interchange.limits import MAX_CONTROLS, MAX_NAMED_VALUES
 from interchange.tables.table import text_of
@@ -26,10 +26,8 @@ def preview_of(layout: Layout) -> HistoryPreview:
         rows=[[text_of(table.rows[i].at(column))[:_CELL] for column in columns] for i in layout.rows[:_ROWS]],
         row_count=len(layout.rows),
         period_count=len(set(layout.texts(layout.at["period"])) - {""}) if "period" in layout.at else None,
-        columns={meaning: layout.heading(column) for meaning, column in layout.at.items()},
-        missing=[
-            meaning for meaning in layout.missing() if meaning != "zone" or layout.repeats(*products) or not products
-        ],
+        columns={meaning: layout.heading(layout.at[meaning]) for meaning in CERTAIN if meaning in layout.at},
+        missing=layout.missing(*products),
         controls=list(candidate_controls(layout, products).values()),
         products=[ProductColumn(heading=layout.heading(column), values=_values(layout, column)) for column in products],
     )
@@ -55,7 +53,8 @@ def product_columns(layout: Layout) -> list[int]:
     if "period" not in layout.at or not (repeats := layout.repeats()):
         return []
     named = [column for column in layout.unused() if names_products(layout.heading(column))]
-    worded = [column for column in layout.unused() if not any(map(is_number, layout.sample(column)))]
+    others = layout.unused() if "zone" in (*layout.at, *layout.decided) else []  # or they may be the zones
+    worded = [column for column in others if not any(map(is_number, layout.sample(column)))]
     worded = [column for column in worded if not role_of(layout.heading(column)) and 20 * repeats > len(layout.rows)]
     candidates = list(dict.fromkeys([*sorted(named, key=lambda column: column not in worded), *worded]))[:_CANDIDATES]
     chosen: list[int] = []

@@ -42,14 +42,16 @@ def history_of(layout: Layout) -> History:
     if "channel" in columns.at:
         values["channel"] = columns.read("channel", channel_index, missing=is_missing_label)
     values["lead_time"] = columns.amounts("lead_time", only=[channel in _SHIPPED for channel in values["channel"]])
-    values["period"], timeline = number_periods(columns)
+    # A row with neither a price nor sales is a channel that was not on offer.
+    offered = [price is not None or bool(units) for price, units in zip(values["price"], values["units"], strict=True)]
+    values["period"], timeline = number_periods(columns, offered)
     retailers = labels_in(columns, "retailer")
     values["zone"], zones = number_zones(
         columns, retailers, list(zip(values["period"], values["channel"], strict=True))
     )
     controls = _controls(columns, layout)
     columns.source.check()
-    rows = _usable(columns, values, controls)
+    rows = _usable(columns, values, controls, [i for i, is_offered in enumerate(offered) if is_offered])
     _check_markets(columns, values, rows)
     if not timeline or not any(values["market_size"][i] for i in rows):
         raise InvalidInput.at("rows", "There are no rows with a price and customers: add some.")
@@ -81,11 +83,11 @@ def _controls(columns: Columns, layout: Layout) -> dict[Control, list[float | No
     return controls
 
 
-def _usable(columns: Columns, values: Values, controls: dict[Control, list[float | None]]) -> list[int]:
+def _usable(
+    columns: Columns, values: Values, controls: dict[Control, list[float | None]], offered: list[int]
+) -> list[int]:
     """The rows without a gap. A few with one are passed over, and many are refused."""
     prices, units, channels, lead_times = (values[name] for name in ("price", "units", "channel", "lead_time"))
-    # A row with neither a price nor sales is a channel that was not on offer.
-    offered = [i for i, price in enumerate(prices) if price is not None or units[i]]
     for i in (i for i in offered if prices[i] == 0):
         if units[i]:
             columns.refuse(i, "price", "Is 0: give the price that was asked, even if nothing sold, or remove the row.")

@@ -87,11 +87,17 @@ def open_grids(body: bytes, content_type: str | None, max_bytes: int, headings: 
     if _JSON.search(text, endpos=2_000):
         table = _from_json(load_json(text, MAX_HISTORY_VALUES))
         return Opened([Grid([table.header, *table.rows])], True, ".", guessed)
-    separator = find_separator(text, headings)
-    start = text[:_START].splitlines()[:ROWS_ABOVE_HEADER]
-    if not start or 2 * sum(separator in line for line in start) <= len(start) or all("\t" in line for line in start):
-        separator = max((separator, *"\t;|,"), key=lambda mark: (sum(mark in line for line in start), mark == "\t"))
+    separator = _separator(text, headings)
     return Opened([read_csv(text, separator, MAX_HISTORY_VALUES)], False, "." if separator == "," else None, guessed)
+
+
+def _separator(text: str, headings: Sequence[str]) -> str:
+    """Where the headings are all strange, it is the mark that most lines have."""
+    revealing, lines = find_separator(text, headings), text[:_START].splitlines()[:ROWS_ABOVE_HEADER]
+    known = set(map(heading_key, headings))
+    if any(len(known & set(map(heading_key, line.split(revealing)))) > 1 for line in lines):
+        return revealing
+    return max("\t;|,", key=lambda mark: (sum(mark in line for line in lines), mark == revealing != ","))
 
 
 def charset_notice(source: Source, zones: list[str]) -> list[Notice]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.estimation.history import Control, History
-from solver_core.estimation.panel import FIRST_CONTROL, Floats, Indices, Panel, ratio, totals
+from solver_core.estimation.panel import FIRST_CONTROL, Floats, Indices, Panel, totals
 from solver_core.estimation.shape import repeats_by
 from solver_core.schema.plan import Notice
 
@@ -99,4 +99,4 @@ class Controls:
         _, earlier, later = np.intersect1d(self._periods + cycle, self._periods, return_indices=True)
         alike = (means[earlier] == means[later]).all(axis=1)
         # With just one year there is nothing to compare, and the name decides.
-        return float(ratio(alike.sum(), np.float64(len(alike)), self._controls[parts[0]].role == "calendar")) - 0.8
+        return float(alike.mean() if len(alike) else self._controls[parts[0]].role == "calendar") - 0.8

@@ -47,7 +47,7 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
         last_period=history.timeline.labels[-1],
         pool=pool,
         switching=model.switching,
-        seasonal=bool(model.shape.seasons) or controls.follow_calendar,
+        seasonal=bool(model.shape.seasons) or controls.follow_calendar or any(map(_varies, zones.values())),
         elasticity=_mean_elasticity(zones, model),
         error=share_missed(np.concatenate([report.misses for report in reports]), panel.units),
         holdout_periods=len(np.unique(panel.period[holdout.later])),
@@ -102,6 +102,11 @@ def _add_forecasts(
             own.customers = customers_of(own, shares[zone], model.switching)
             if panel.period[markets[-1]] < of_late:
                 findings.add("zone_stopped", "", own.id)
+
+
+def _varies(zone: ZoneFit) -> bool:
+    """Its forecast may also follow the season of its market sizes."""
+    return any(own and len(set(own.units)) > 1 for _, own in zone.forecast or ())
 
 
 def _mean_elasticity(zones: dict[int, ZoneFit], model: Model) -> float | None:

@@ -17,7 +17,7 @@ from solver_core.schema.forecast import DEFAULT_SWITCHING
 _ROUNDS = 3
 _BOUNDLESS = 1e3  # a market this many times its peak, in which the logit is a Poisson regression
 _ROOM = 1.25  # a market is at least this many times its peak
-_LEAST_SWITCHING = 0.01
+_LEAST_SWITCHING = 0.001
 _FEW_UNITS = 5.0  # recent sales move a level only if there are more than about this many
 
 
@@ -156,7 +156,7 @@ class Model:
         peaks = self._peaks(panel)
         regular = np.maximum(self._sizes * self.regular_shares().sum(axis=1), 1e-3 * peaks)
         room = ratio(regular, _ROOM * peaks, np.inf)[self.sells.any(axis=1)].min(initial=DEFAULT_SWITCHING)
-        self.switching = self.settings.switching or max(math.floor(room * 200) / 200, _LEAST_SWITCHING)
+        self.switching = self.settings.switching or max(math.floor(room * 1_000) / 1_000, _LEAST_SWITCHING)
         mean = self._padded(ratio(panel.by_zone(panel.units.sum(axis=1)), panel.by_zone(np.ones(len(panel.zone)))))
         self._sizes = np.maximum(regular / self.switching, 1.05 * mean)  # or no attraction could match the mean
 

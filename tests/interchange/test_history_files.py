@@ -44,6 +44,7 @@ def workbook(*sheets):
 FILES = {
     "utf-16 with tabs": as_csv(ROWS, "\t").encode("utf-16"),
     "gzip": gzip.compress(CSV.encode("utf-8-sig")),
+    "tabs after the commas": CSV.replace(",", ",\t"),
     "old line ends": CSV.replace("\n", "\r"),
     "german": respelt(";", price=lambda price: f"{german(price)} €", market_size=german).encode("cp1252"),
     "american": respelt(price=lambda price: f"${price:.2f}", market_size=lambda size: f"{size:,}"),
@@ -119,6 +120,7 @@ def test_a_stray_byte_in_utf8_does_not_split_a_zone_in_two():
         ("a,2,store,5,,10", "rows[1].units", "write 0 if nothing sold"),
         ("a,2,store,5,-1,10", "rows[1].units", "negative"),
         ("a,2,store,0,0,10", "rows[1].price", "even if nothing sold"),
+        ("a,2,store,inf,1,10", "rows[1].price", "finite"),
         ("a,2,store,NaN,1,10", "rows[1].price", "finite"),
         ('a,2,store,5,1,"1,250"', "rows[1].market_size", "ambiguous"),
         ("a,2,store,5,50,1,10", "rows[1]", "more values than the header"),
@@ -153,7 +155,7 @@ def test_a_workbook_of_any_size_is_read_alike(any_size, stray):
 @pytest.mark.parametrize(
     ("body", "path", "message"),
     [
-        (CSV.replace("market_size", "visitors"), "columns", "'market_size' is missing"),
+        (CSV.replace("zone", "depot"), "columns", "'zone' is missing"),
         (CSV.replace("promotion", "promo"), "controls", "'promotion' is missing"),
         (CSV.replace("lead_time", "Price"), "columns", "2 columns could be 'price'"),
         (CSV.splitlines()[0], "rows", "no rows"),
