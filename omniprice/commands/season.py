@@ -55,6 +55,7 @@ def season(
     unit_cost: Annotated[Amount, _option("To make a unit.", _COSTS)] = None,
     transport_cost: Annotated[Amount, _option("To bring a unit to a store.", _COSTS)] = None,
     replenishment_cost: Annotated[Amount, _option("For a delivery to a store, whatever its size.", _COSTS)] = None,
+    cover_periods: Annotated[int | None, _option("The most periods' sales in one delivery.", _COSTS)] = None,
     holding_cost: Annotated[Amount, _option("To keep a unit in stock for a period.", _COSTS)] = None,
     shipping_cost: Annotated[Amount, _option("To ship an order home.", _COSTS)] = None,
     capacity: Annotated[Amount, _option("The most units made in a period.", _COSTS)] = None,

@@ -39,6 +39,9 @@ class Answers(BaseModel, extra="forbid", frozen=True):
     deal_periods: int | None = about(
         "The most periods in which a retailer has a deal; 0 for no deals.", 3, default=None, ge=0, le=limits.MAX_PERIODS
     )
+    cover_periods: int | None = about(
+        "The most periods' sales that a delivery may bring a store.", 4, default=None, ge=1, le=limits.MAX_PERIODS
+    )
     deal_fee: _Money | None = about("Money paid to a retailer for a period's promotion.", 1500, default=None)
     periods: int | None = about(
         "The periods to plan, from history or a year's totals.", 13, default=None, ge=1, le=limits.MAX_PERIODS

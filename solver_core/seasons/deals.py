@@ -1,5 +1,7 @@
 """Deal offers that keep shelf prices within the evidence, and a calendar like the past's."""
 
+import statistics
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -13,9 +15,22 @@ from solver_core.seasons.prices import in_coins
 from solver_core.seasons.zones import Fields
 
 _CUTS = {"Small cut": 0.05, "Medium cut": 0.1, "Deep cut": 0.15}  # of the shelf price
-_DEPTHS = {"": 1.0, ", light": 0.5, ", deep": 1.5}  # of a promotion's usual discount
-_MOST_PROMOTIONS = (limits.MAX_OFFERS - len(_CUTS)) // len(_DEPTHS)
+_DEEP = ", deep"
+_DEEPER = 1.5  # times a promotion's usual discount
+_LEAST_PASS_THROUGH = 0.5  # below it, the retailer must have paid for its cuts itself
+_MOST_PROMOTIONS = (limits.MAX_OFFERS - len(_CUTS)) // 2
 _USUAL_SHARE = 0.25  # of the periods
+
+
+@dataclass(frozen=True)
+class PastDeal:
+    """A promotion that raised sales."""
+
+    id: str
+    lift: float
+    discount: float  # what it takes, at the retailer's pass-through, to lower the shelf price as far as it went
+    discount_shown: float | None  # by the history's wholesale prices
+    share: float  # of the periods
 
 
 @dataclass(frozen=True)
@@ -25,27 +40,46 @@ class Trade:
     shelves: Sequence[Series]
     wholesale_price: float
     pass_through: float
-    promotions: Sequence[Offer]  # of the past, the commonest first
-    deal_share: float  # of the past's periods
+    promotions: Sequence[PastDeal]  # the commonest first
+    deal_share: float  # of the past's periods, in some of which promotions ran together
 
     @property
     def periods(self) -> int:
         return len(self.shelves[0].units)
 
     @property
-    def past_deals(self) -> int:
-        """As many as the past had in so many periods."""
-        return round(self.deal_share * self.periods) if self.promotions else 0
+    def past_deals(self) -> list[str]:
+        """Each as often as the past had it in so many periods."""
+        ids = [each.id for each in self.promotions for _ in range(round(each.share * self.periods))]
+        return ids[: round(self.deal_share * self.periods)]
+
+    @property
+    def rooms(self) -> list[float]:
+        """How far each shelf price can fall within its evidence."""
+        return [min(series.prices) - series.supported[0] for series in self.shelves]
+
+    @property
+    def room(self) -> float:
+        """The least of those. A store that has seen far less than most, such as a new one, must not forbid all deals."""
+        rooms = self.rooms
+        usual = statistics.median_high(rooms)
+        return min(room for room in rooms if room >= min(usual / 2, usual))
 
 
-def past_promotions(fit: DemandFit | None, retailer: RetailerFit | None, price: float) -> tuple[list[Offer], float]:
-    """Those that raised sales, and the share of periods with one. Without wholesale prices, you paid for the cut."""
-    raising = sorted((each for each in (fit.promotions if fit else []) if each.lift > 0), key=lambda each: -each.share)
-    if retailer and retailer.contract.wholesale_price is not None:
-        shares = {each.id: each.share for each in raising}
-        return sorted(retailer.offers, key=lambda offer: -shares.get(offer.id, 0)), retailer.deal_share or 0.0
-    offers = [Offer(id=_name(each.id), discount=max(each.price_cut, 0) * price, lift=each.lift) for each in raising]
-    return offers, (retailer and retailer.deal_share) or min(sum(each.share for each in raising), 1.0)
+def past_promotions(
+    fit: DemandFit | None, retailer: RetailerFit | None, price: float, pass_through: float
+) -> list[PastDeal]:
+    own = {offer.id: offer for offer in retailer.offers} if retailer else None
+    knows_discounts = bool(retailer and retailer.contract.wholesale_price is not None)
+    found = []
+    for each in fit.promotions if fit else []:
+        cut, name = max(each.price_cut, 0) * price, "deal" if each.id == NO_DEAL else each.id[: limits.MAX_TEXT]
+        offer = Offer(id=name, lift=each.lift) if own is None else own.get(name)
+        if offer and offer.lift > 0:
+            shown = offer.discount if knows_discounts else None
+            discount = max(shown or 0.0, cut / max(pass_through, _LEAST_PASS_THROUGH))
+            found.append(PastDeal(name[: limits.MAX_TEXT - len(_DEEP)], offer.lift, discount, shown, each.share))
+    return sorted(found, key=lambda each: -each.share)[:_MOST_PROMOTIONS]
 
 
 def ask_about_deals(trades: Sequence[Trade], interview: Interview) -> None:
@@ -64,12 +98,14 @@ def deals_for(trade: Trade, interview: Interview) -> tuple[Fields | None, list[s
     if not most or not (offers := _offers(trade, answers.deal_fee or 0.0)):
         return None, None
     deals = {"offers": offers, "max_periods": most, "min_gap": int(2 * most - 1 <= periods)}
-    if not (count := min(trade.past_deals, most)):
+    if not (past := trade.past_deals[:most]):
         return deals, None
-    dealing = {(2 * number + 1) * periods // (2 * count) if 2 * count <= periods else -1 for number in range(count)}
-    if -1 in dealing:  # so many that they must reach both ends
-        dealing = {number * (periods - 1) // max(count - 1, 1) for number in range(count)}
-    return deals, [offers[0]["id"] if period in dealing else None for period in range(periods)]
+    count = len(past)
+    if 2 * count <= periods:
+        dealing = [(2 * number + 1) * periods // (2 * count) for number in range(count)]
+    else:  # so many that they must reach both ends
+        dealing = [number * (periods - 1) // max(count - 1, 1) for number in range(count)]
+    return deals, [*map(dict(zip(dealing, past, strict=True)).get, range(periods))]
 
 
 def describe_deals(trade: Trade, others: int, interview: Interview) -> None:
@@ -77,49 +113,54 @@ def describe_deals(trade: Trade, others: int, interview: Interview) -> None:
     if not deals:
         if interview.answers.deal_periods != 0:
             interview.assume(
-                "no_deals", "No deals are on offer, since some store has never been below its price of today."
+                "no_deals", "No deals are on offer, since the stores have never been below their prices of today."
             )
         return
+    thin = sum(room < trade.room for room in trade.rooms)
     offers = listing([f"'{offer['id']}' ({amount(offer['discount'])})" for offer in deals["offers"]], most=12)
     interview.assume(
         "deals_assumed",
         f"These deals are on offer, with the money that each takes off the wholesale price: {offers}. A retailer has "
         f"one in at most {deals['max_periods']} of the {trade.periods} periods"
         + ", and never twice running" * deals["min_gap"]
-        + ". None takes a shelf price below what the evidence supports."
+        + ". None takes a shelf price below what the evidence supports"
+        + (f", except in the {thin} with the least of it." if thin else ".")
         + " The other retailers' are made likewise." * bool(others),
     )
+    for past in trade.promotions:
+        if past.discount > _DEEPER * (past.discount_shown or 0.0):
+            shown = past.discount_shown
+            source = "has no wholesale prices" if shown is None else f"shows only {amount(shown)} off the wholesale price"
+            interview.assume(
+                "deal_funding_assumed",
+                f"You are taken to pay for the whole of the usual price cut in '{past.id}'. The history {source}. If "
+                "the retailer pays for part of it, you earn more in those periods than the plan says.",
+            )
     if trade.promotions and not interview.is_given("deal_fee"):
         interview.assume("deal_fee_assumed", "Promotions are taken to cost no fee, which flatters them. Give the fee.")
+    counts = [f"'{name}' in {count}" for name, count in Counter(filter(None, today or [])).items()]
     interview.assume(
         "todays_deals_assumed",
-        f"The plan is compared with today's prices and '{deals['offers'][0]['id']}' in "
-        f"{sum(map(bool, today))} evenly spaced periods, which is as often as the history had promotions."
+        "The plan is compared with today's prices and with promotions as often as the history had them, evenly "
+        f"spaced: {listing(counts)} of the periods."
         if today
         else "The plan is compared with today's prices, without any deal.",
     )
 
 
 def _usual_limit(trade: Trade) -> int:
-    return max(trade.past_deals if trade.promotions else int(_USUAL_SHARE * trade.periods), 1)
+    return max(len(trade.past_deals) if trade.promotions else int(_USUAL_SHARE * trade.periods), 1)
 
 
 def _offers(trade: Trade, fee: float) -> list[Fields]:
-    """The first is the past's commonest, if it had any."""
+    """No promotion is offered for less than its usual discount, since nothing shows that its lift would stay."""
     price = usual_price(trade.shelves)
-    room = min(min(series.prices) - series.supported[0] for series in trade.shelves)
-    deepest = max(min(room / trade.pass_through if trade.pass_through else 0.0, trade.wholesale_price), 0.0)
-    offers: dict[tuple[float, float], Fields] = {}
-    for past in trade.promotions[:_MOST_PROMOTIONS]:
-        for ending, depth in _DEPTHS.items():
-            discount = in_coins(min(past.discount * depth, deepest), price)
-            offer = {"id": _name(past.id) + ending, "discount": discount, "fee": fee, "lift": round(past.lift, 4)}
-            offers.setdefault((discount, past.lift), offer)
-    for name, cut in _CUTS.items():
-        if discount := in_coins(min(cut * price, deepest), price):
-            offers.setdefault((discount, 0.0), {"id": name, "discount": discount})
-    return list(offers.values())
-
-
-def _name(control: str) -> str:
-    return "promotion" if control == NO_DEAL else control[: limits.MAX_TEXT - 10]
+    deepest = max(min(trade.room / trade.pass_through if trade.pass_through else 0.0, trade.wholesale_price), 0.0)
+    offers = []
+    for past in trade.promotions:
+        names = {in_coins(min(_DEEPER * past.discount, deepest), price): past.id + _DEEP}
+        names[in_coins(min(past.discount, deepest), price)] = past.id
+        offers += [{"id": names[off], "discount": off, "fee": fee, "lift": round(past.lift, 4)} for off in sorted(names)]
+    cuts = {in_coins(min(cut * price, deepest), price): name for name, cut in reversed(_CUTS.items())}
+    taken = {offer["id"] for offer in offers}
+    return offers + [{"id": cuts[off], "discount": off} for off in sorted(cuts) if off and cuts[off] not in taken]

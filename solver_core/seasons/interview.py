@@ -30,6 +30,11 @@ _QUESTIONS = {
         "What does a delivery to a store cost, whatever its size?",
         "The driver's time and the paperwork.",
     ),
+    "cover_periods": (
+        "Most stock cover",
+        "How many periods' sales may one delivery bring a store?",
+        "Up to a month's, and less for fresh food.",
+    ),
     "holding_cost": (
         "Holding cost a period",
         "What does it cost to keep a unit in stock for a period?",

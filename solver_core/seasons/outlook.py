@@ -16,6 +16,8 @@ from solver_core.seasons.periods import year_named
 
 RETAIL: tuple[Channel, ...] = ("store", "online")
 SHIPPED: tuple[Channel, ...] = ("direct", "dropship")
+# These warnings say nothing new where the history is taken as a plain forecast.
+_ABOUT_A_FIT = ("price_never_varied", "prices_may_follow_demand", "no_season")
 
 
 @dataclass
@@ -91,19 +93,24 @@ def outlook_of(fit: DemandFit) -> Outlook:
     evidence = Evidence(
         source="history" if is_fitted else "forecast",
         periods=summary.periods if is_fitted else None,
-        forecast_error=summary.holdout_error if is_fitted else None,
+        forecast_error=_short(summary.holdout_error) if is_fitted else None,
         zones_left_out=left_out or None,
     )
     if is_year := bool(year_named(summary.first_period) and year_named(summary.last_period)):
         periods = [Period(label=summary.last_period)]
     wholesale_prices = {each.id: price for each in fit.retailers if (price := each.contract.wholesale_price)}
-    return Outlook(zones, periods, evidence, is_year, wholesale_prices, None, fit.warnings if is_fitted else [], fit)
+    notices = [notice for notice in fit.warnings if is_fitted or notice.code not in _ABOUT_A_FIT]
+    return Outlook(zones, periods, evidence, is_year, wholesale_prices, None, notices, fit)
+
+
+def _short(figure: float | None) -> float | None:
+    return figure and float(f"{figure:.4g}")
 
 
 def _channels(zone: ZoneFit, periods: int, is_fitted: bool) -> Iterator[tuple[Channel, Series]]:
     for name, past in zone.seen.items():
         prices = {"lowest_price": past.min_price, "highest_price": past.max_price} if is_fitted else {}
-        seen = Seen(**prices, usual_units=past.units_per_period)
+        seen = Seen(**prices, usual_units=_short(past.units_per_period))
         if forecast := getattr(zone.forecast, name, None):
             lead_time = getattr(forecast, "lead_time", None)
             yield name, Series(forecast.units, forecast.price, lead_time, seen, zone.demand.get(name))

@@ -1,12 +1,13 @@
 """Price lists that stay within the evidence."""
 
 import math
+import statistics
 from collections.abc import Sequence
 
 from solver_core.seasons.outlook import Series, usual_price
 from solver_core.seasons.zones import Fields
 
-_STEPS = 24  # at the most
+_STEPS = 30  # at the most
 _ROUNDING = 1e-9
 
 
@@ -16,9 +17,15 @@ def shared_range(series: Sequence[Series]) -> tuple[float, float]:
     return max(lowest), min(highest)
 
 
-def price_list(series: Sequence[Series], today: Sequence[float] = ()) -> Fields | list[float]:
+def usual_range(series: Sequence[Series]) -> tuple[float, float]:
+    """Those that the evidence of a middling one supports."""
+    lowest, highest = zip(*(each.supported for each in series), strict=True)
+    return statistics.median_low(lowest), statistics.median_high(highest)
+
+
+def price_list(series: Sequence[Series], today: Sequence[float] = (), span: tuple[float, float] | None = None) -> Fields | list[float]:
     """Round steps from the usual price, so that all keep its ending. Today's prices are always on it."""
-    (lowest, highest), usual = shared_range(series), usual_price(series)
+    (lowest, highest), usual = span or shared_range(series), usual_price(series)
     if not lowest <= usual <= highest:
         return sorted({usual, *today})
     step = _round_step((highest - lowest) / _STEPS, usual)

@@ -9,9 +9,12 @@ from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.seasons import deals
 from solver_core.seasons.interview import Interview, label_of
 from solver_core.seasons.outlook import RETAIL, SHIPPED, Outlook, ZoneOutlook, series_in, usual_price
-from solver_core.seasons.prices import ends_of, price_list, shared_range
+from solver_core.seasons.periods import DAYS, days_in
+from solver_core.seasons.timing import likely_length
+from solver_core.seasons.prices import ends_of, price_list, shared_range, usual_range
 from solver_core.seasons.zones import Fields, forecast_of, present, settle_customers
 
+_USUAL_COVER = 28  # days
 _BEHAVIOURS = {
     "optimal": "to set the prices that gain it most",
     "uniform": "to set the one price for all its stores that gains it most",
@@ -32,6 +35,7 @@ def new_request(outlook: Outlook, interview: Interview) -> Fields | None:
         for name, (own, fitted) in retailers.items()
         if series_in(own, RETAIL)
     }
+    cover = _cover(outlook, costs, interview) if trades else None
     deals.ask_about_deals(list(trades.values()), interview)
     if not interview.is_complete:
         return None
@@ -58,7 +62,7 @@ def new_request(outlook: Outlook, interview: Interview) -> Fields | None:
         **names,
         periods=[period.model_dump(exclude_none=True) for period in outlook.periods],
         prices=_direct_prices(zones, baseline.get("direct_prices", ()), interview),
-        contract=contract,
+        contract=contract | present(max_cover_periods=cover),
         factory=present(unit_cost=unit_cost, holding_cost=costs["holding_cost"], capacity=costs["capacity"]),
         customers=customers,
         retailers=accounts if several or accounts[0] != {"id": SOLE_RETAILER} else None,
@@ -142,11 +146,22 @@ def _costs(outlook: Outlook, interview: Interview) -> dict[str, float | None]:
     return costs
 
 
+def _cover(outlook: Outlook, costs: dict[str, float | None], interview: Interview) -> int:
+    """Without a limit, a plan may ship the whole season at once, since the retailer pays for the stock."""
+    days = days_in(outlook.periods) or DAYS[interview.answers.period_length or likely_length(outlook)]
+    usual = max(round(_USUAL_COVER / days), 1) if costs["replenishment_cost"] else 1
+    cover: int = interview.offer("cover_periods", usual)
+    if not interview.is_given("cover_periods"):
+        sales = "that period's sales" if cover == 1 else f"the sales of at most {cover} periods"
+        interview.assume("cover_assumed", f"A delivery brings a store {sales}.")
+    return cover
+
+
 def _trade(outlook: Outlook, zones: list[ZoneOutlook], fitted: RetailerFit | None, wholesale: float) -> deals.Trade:
     shelves = series_in(zones, RETAIL)
-    pass_through = fitted.pricing.pass_through if fitted else None
-    promotions, share = deals.past_promotions(outlook.fit, fitted, usual_price(shelves))
-    return deals.Trade(shelves, wholesale, 1.0 if pass_through is None else pass_through, promotions, share)
+    pass_through = 1.0 if not fitted or fitted.pricing.pass_through is None else fitted.pricing.pass_through
+    promotions = deals.past_promotions(outlook.fit, fitted, usual_price(shelves), pass_through)
+    return deals.Trade(shelves, wholesale, pass_through, promotions, (fitted and fitted.deal_share) or 1.0)
 
 
 def _check_margins(trades: Sequence[deals.Trade], unit_cost: float, interview: Interview) -> None:
@@ -199,7 +214,7 @@ def _pricing(
 def _direct_prices(zones: Sequence[ZoneOutlook], today: Sequence[float], interview: Interview) -> Fields | list[float]:
     """The instance's list. Without a channel of your own nothing is chosen from it, and it has the shelves' prices."""
     if not (shipped := series_in(zones, SHIPPED)):
-        return price_list(series_in(zones))
+        return price_list(shelves := series_in(zones), span=usual_range(shelves))
     lowest, highest = ends_of(prices := price_list(shipped, today))
     span = f"may run from {amount(lowest)} to {amount(highest)}" if lowest < highest else f"stays at {amount(lowest)}"
     interview.assume(

@@ -15,7 +15,11 @@ from solver_core.seasons.interview import Interview
 from solver_core.seasons.outlook import Outlook, series_in
 
 _QUARTER_IN_WEEKS = 13
-_MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|month")
+_LABELS: dict[PeriodLength, str] = {
+    "day": "day",
+    "month": "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|month",
+    "quarter": "q",
+}
 _AS_LONG = 1.15  # as February is to March
 
 
@@ -57,10 +61,15 @@ def _start(answers: Answers, into: Instance | None) -> datetime.date | None:
     return (into.periods[0].start if into.periods else None) if into else answers.start
 
 
-def _length(outlook: Outlook, interview: Interview) -> PeriodLength:
+def likely_length(outlook: Outlook) -> PeriodLength:
+    """By the first period's label."""
     label = (outlook.periods[0].label or "").casefold()
-    likely = "quarter" if label.startswith("q") else "month" if outlook.is_year or _MONTH.match(label) else "week"
-    length: PeriodLength = interview.offer("period_length", likely)
+    named = (length for length, start in _LABELS.items() if re.match(start, label))
+    return next(named, "month" if outlook.is_year else "week")
+
+
+def _length(outlook: Outlook, interview: Interview) -> PeriodLength:
+    length: PeriodLength = interview.offer("period_length", likely_length(outlook))
     if not (interview.is_given("period_length") or outlook.is_year):
         interview.assume("period_length_assumed", f"The dates take each period as a {length}.")
     return length
@@ -93,7 +102,7 @@ def _pick_from_horizon(outlook: Outlook, interview: Interview, into: Instance | 
     if into:
         count = into.period_count
     else:
-        count = interview.offer("periods", max(min(_QUARTER_IN_WEEKS, round(calendar.YEAR / (days or 7))), 1))
+        count = interview.offer("periods", max(min(_QUARTER_IN_WEEKS, round(calendar.YEAR / (days or calendar.DAYS[likely_length(outlook)]))), 1))
     wanted = calendar.days_in(into.periods or []) if into else None
     if days and wanted and not 1 / _AS_LONG <= wanted / days <= _AS_LONG:
         _level(outlook, count, wanted / days, statistics.fmean)
@@ -156,4 +165,4 @@ def _level(outlook: Outlook, count: int, factor: float, typical: Callable[[list[
                 given[0] if isinstance(given, list) else given for given in (series.price, series.lead_time)
             )
             if series.seen and series.seen.usual_units:
-                series.seen = series.seen.model_copy(update={"usual_units": series.seen.usual_units * factor})
+                series.seen = series.seen.model_copy(update={"usual_units": float(f"{series.seen.usual_units * factor:.6g}")})

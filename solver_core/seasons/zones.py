@@ -39,7 +39,7 @@ def settle_customers(
     """Of the zones that give a forecast. The answer is the instance's `customers`; `own` is what it already has."""
     fitted = outlook.fit.summary.elasticity if outlook.fit and outlook.fit.summary else None
     if known := fitted or (own.elasticity if own else None):
-        elasticity = interview.confirm("elasticity", round(known, 4))
+        elasticity = interview.confirm("elasticity", float(f"{known:.4g}"))
     else:
         elasticity = interview.need("elasticity")
     if interview.is_given("elasticity"):
