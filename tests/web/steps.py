@@ -65,6 +65,10 @@ def save(page, button):
     return download.value.suggested_filename, Path(download.value.path()).read_bytes()
 
 
+def drafted(page):
+    return json.loads(save(page, "Download the request: JSON")[1])
+
+
 def figure(page, label):
     return page.locator(".figure").filter(has=page.locator("dt", has_text=label)).locator(".value")
 

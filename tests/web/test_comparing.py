@@ -40,7 +40,7 @@ def test_an_overridden_price_is_pinned_and_its_cost_is_shown(page, api, open_job
 
     assert after["periods"][1]["direct_price"] == 87.99 != before["periods"][1]["direct_price"]
     expect(cost).to_have_text(euros(before["profit"]["manufacturer"] - after["profit"]["manufacturer"]))
-    expect(rows(page, "Differences").locator("th, td")).to_have_text(["Pinned prices, W10", "Free", "87.99"])
+    expect(rows(page, "Differences").locator("th, td")).to_have_text(["Pinned prices, W10", "Not pinned", "87.99"])
     expect(rows(page, "Periods").nth(1).locator("mark").first).to_have_text("87.99")
     assert api.get(second).json()["reference"] is None
 
@@ -92,6 +92,6 @@ def test_a_deal_is_overridden_for_one_retailer_and_unlike_plans_are_compared(pag
     page.get_by_role("link", name=HOSTILE + "compared").first.click()
     expect(page.get_by_text("The plans cover different periods and zones")).to_be_visible()
     expect(rows(page, "Periods").locator("th")).to_have_text(["W09", "W10", "W11", "W12"])
-    expect(rows(page, "Retailers").locator("th")).to_have_text(["Chain", "Outlet", "retailer"])
+    expect(rows(page, "Retailers").locator("th")).to_have_text(["Chain", "Outlet", "Your retailer"])
     expect(card(page, "Zones")).to_contain_text(HOSTILE)
     assert_fits_and_stays_text(page)

@@ -1,7 +1,5 @@
 """Zones, periods and the forecast in the grid."""
 
-import json
-
 from playwright.sync_api import expect
 
 import interchange
@@ -11,6 +9,7 @@ from tests.web.steps import (
     PHONE,
     assert_fits_and_stays_text,
     canonical,
+    drafted,
     kettle,
     open_editor,
     paste,
@@ -27,10 +26,6 @@ def cell(page, row, column):
     """In the row with this name, counting the columns from 0."""
     line = page.locator(".tabulator-row").filter(has=page.locator(".name").get_by_text(row, exact=True))
     return line.locator(f'[tabulator-field="c{column}"]')
-
-
-def drafted(page):
-    return json.loads(save(page, "Download the request: JSON")[1])
 
 
 def test_typing_and_pasting_reach_the_request_and_a_fault_is_at_its_cell(page, api, refusals):

@@ -1,7 +1,6 @@
 """From a planner's own table to a downloaded plan. Every file is synthetic."""
 
 import io
-import json
 import re
 
 import numpy as np
@@ -9,13 +8,15 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.files import ROOT, opened
+from tests.support.files import FILES, ROOT, opened
+from tests.support.messages import raw_paths_in
 from tests.support.seasons import small_season
 from tests.web.steps import (
     HOSTILE,
     PHONE,
     assert_fits_and_stays_text,
     card,
+    drafted,
     drop,
     figure,
     open_editor,
@@ -28,6 +29,7 @@ from tests.web.steps import (
 )
 
 UNIT_COST = "What does a unit cost you to make?"
+ANSWERS = {"What does a retailer pay": "30", UNIT_COST: "17", "If every price rose": "2"}
 
 
 def tables_in_the_guide():
@@ -42,7 +44,7 @@ def export():
     random = np.random.default_rng(1)
     lines = [f"Item;Shop;Week;{HOSTILE.replace(chr(34), '')};Units sold;Cost price;Feature"]
     for week in range(1, 41):
-        cost, feature = random.choice([1.6, 1.8, 2.0, 2.0, 2.0]), int(week % 5 == 0)
+        cost, feature = {1: 1.6, 4: 1.8}.get(week % 7, 2.0), int(week % 5 == 0)
         for shop, size in (("A", 200), ("B", 300), ("C", 150)):
             units = random.poisson(size * np.exp(2.0 - cost + 0.5 * feature))
             lines.append(
@@ -50,6 +52,14 @@ def export():
             )
             lines.append(f"cider;{shop};{week};{9 + week % 3};{30 - week % 3};5;0")
     return "\n".join(lines).encode()
+
+
+def short_history(zone, **more):
+    """A store that sells 160 a week, at prices like the template's."""
+    sales = [(40, 220), (45, 165), (50, 116), (42, 198), (48, 135), (44, 175), (52, 99), (46, 155)]
+    lines = [["zone", "period", "price", "units", *more]]
+    lines += [[zone, t + 1, *sold, *(column[t] for column in more.values())] for t, sold in enumerate(sales)]
+    return "\n".join(",".join(map(str, line)) for line in lines).encode()
 
 
 def downloaded_plan(page, api):
@@ -99,17 +109,65 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     expect(fit).to_contain_text("Left out: 1 row with a blank.")
     expect(figure(page, "Elasticity")).to_have_text(re.compile(r"−(2\.[7-9]|3\.[0-3])"))
     expect(figure(page, "Forecast error")).to_have_text(re.compile(r"^\d(\.\d)?%"))
-    expect(rows(page, "Retailer behaviours")).to_contain_text("Used")
-    expect(page.locator(".questions input:visible")).to_have_count(1)
+    expect(rows(page, "Retailer behaviours")).to_contain_text("Closest")
+    expect(page.locator(".questions label:visible")).to_have_text([UNIT_COST, re.compile("to run a promotion")])
     assert_fits_and_stays_text(page)
     page.get_by_label(UNIT_COST).fill("1")
     request, plan = downloaded_plan(page, api)
 
     instance = request["instance"]
-    assert [zone["id"] for zone in instance["zones"]] == ["A", "B", "C"]
+    assert (instance["name"], [zone["id"] for zone in instance["zones"]]) == ("juice", ["A", "B", "C"])
     assert instance["contract"]["wholesale_price"] == 2
     assert instance["zones"][0]["forecast"]["store"]["units"][0] == pytest.approx(200, rel=0.1)
     assert plan["evidence"]["forecast_error"] < 0.1
+    expect(page.get_by_role("table", name="Periods", exact=True).locator("thead th")).to_have_text(
+        ["Period", "Mean store price", "Store sales", "Production", "Warehouse", "Deliveries"]
+    )
+    assert raw_paths_in(page.inner_text("main")) == []
+    assert_fits_and_stays_text(page)
+
+
+@pytest.mark.parametrize(("meaning", "units"), [("separates thousands", 1250), ("starts the decimals", 1.25)])
+def test_a_pasted_number_that_reads_two_ways_is_asked_about(page, meaning, units):
+    page.goto("/#/")
+    page.get_by_label("Or paste cells from Excel").click()
+    paste(page, [["Zone", "Price", "Jan", "Feb"], ["North", 50, "1,250", 900]])
+    page.get_by_label(meaning).check()
+    press(page.get_by_role("dialog"), "Paste")
+    for question, answer in ANSWERS.items():
+        page.get_by_label(question).fill(answer)
+    press(page, "Edit the season first")
+    assert drafted(page)["instance"]["zones"][0]["forecast"]["store"]["units"] == [units, 900]
+
+
+def test_a_history_dropped_anywhere_starts_a_season_and_a_late_warning_is_not_passed_unread(page):
+    page.goto("/#/")
+    drop(page, "lyon.csv", short_history("Lyon"))
+    page.get_by_label(UNIT_COST).fill("17")
+    page.get_by_label("What does a retailer pay").fill("300")
+    press(page, "Edit the season first")
+    expect(page.get_by_role("alert")).to_contain_text("Your answers changed the notes")
+    expect(page.get_by_text("leaves a retailer nothing")).to_be_in_viewport()
+    press(page, "Edit the season first")
+    expect(page.get_by_role("heading", name="lyon", exact=True)).to_be_visible()
+    expect(rows(page, "Zones and demand").locator("th")).to_have_text(["Lyon"])
+    expect(card(page, "Guard rails")).to_have_count(0)  # they are for a direct price
+
+
+def test_history_on_the_template_keeps_its_volume_whatever_its_market_size_and_controls(page, api):
+    page.goto("/#/")
+    drop(page, "template.xlsx", (FILES / "template.xlsx").read_bytes())
+    expect(page.get_by_label("Unit cost")).to_be_visible()
+    drop(page, "sales.csv", short_history("North", market_size=[40_000] * 8, year=[2025] * 4 + [2026] * 4))
+    page.get_by_label("What year holds").select_option("Also moves sales")
+    expect(card(page, "What changes")).to_contain_text("latest value, 2026")
+    expect(card(page, "What changes")).to_contain_text("online, direct and dropship demand was removed")
+    press(page, "Use it in the season")
+    _, plan = downloaded_plan(page, api)
+
+    sales = [zone["sales"] for period in plan["periods"] for zone in period["zones"]]
+    assert {channel for sold in sales for channel, units in sold.items() if units} == {"store"}
+    assert np.mean([sold["store"] for sold in sales]) == pytest.approx(160, rel=0.25)
 
 
 def test_a_workbook_of_totals_dropped_anywhere_is_a_forecast(page, refusals):
@@ -120,7 +178,7 @@ def test_a_workbook_of_totals_dropped_anywhere_is_a_forecast(page, refusals):
     book.save(content)
     page.goto("/#/")
     drop(page, "totals.xlsx", content.getvalue())
-    for question, answer in (("What does a retailer pay", "30"), (UNIT_COST, "17"), ("If every price rose", "2")):
+    for question, answer in ANSWERS.items():
         page.get_by_label(question).fill(answer)
     press(page, "Edit the season first")
     expect(rows(page, "Zones and demand")).to_contain_text("6,000 at 49.90")
@@ -140,7 +198,7 @@ def test_history_dropped_on_a_season_leaves_nothing_invented_unnoticed_and_can_b
     changes.get_by_label("Keep the zones and channels").uncheck()
     press(page, "Use it in the season")
 
-    instance = json.loads(save(page, "Download the request: JSON")[1])["instance"]
+    instance = drafted(page)["instance"]
     (zone,) = instance["zones"]
     assert [name for name, channel in zone["demand"].items() if channel] == ["store"]
     assert instance["contract"]["wholesale_price"] == 55

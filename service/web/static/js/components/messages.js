@@ -3,7 +3,9 @@ import { html } from "../lib/ui.js";
 import { Icon } from "./icon.js";
 
 const FAULTS_SHOWN = 12;
-const OF_A_TABLE = /^(rows|columns|where|controls)\b/; // such a message names its own line or heading
+
+/** A fault in a table's row begins with its line or its cell, which is not the row's number in the path. */
+const needsPlace = (path, message) => path && !(path.startsWith("rows[") && /^(Line \d|Sheet ')/.test(message));
 
 export const Notice = ({ tone, title, children }) => html`
   <div class="notice ${tone}" role=${tone === "bad" ? "alert" : "status"}>
@@ -22,7 +24,7 @@ export const Warnings = ({ tone = "warn", title, warnings, instance }) =>
 export const Faults = ({ faults, instance }) => html`
   <ul>
     ${faults.slice(0, FAULTS_SHOWN).map(({ path, message }) => html`
-      <li>${path && !OF_A_TABLE.test(path) && html`<span title=${path}>${placeOf(path, instance)}</span>: `}${inPlainWords(message, instance)}</li>`)}
+      <li>${needsPlace(path, message) && html`<span title=${path}>${placeOf(path, instance)}</span>: `}${inPlainWords(message, instance)}</li>`)}
     ${faults.length > FAULTS_SHOWN && html`<li>And ${faults.length - FAULTS_SHOWN} more.</li>`}
   </ul>`;
 

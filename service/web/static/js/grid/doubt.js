@@ -33,7 +33,7 @@ function Doubt({ example, again, onClose }) {
     <${Dialog} title="What does ${example} mean?" confirm="Paste" onConfirm=${answer} onDismiss=${onClose}>
       <fieldset>
         ${choice("thousands", settled(example, mark), "The mark separates thousands.")}
-        ${choice("decimals", `${settled(example, null)}0`, "The mark starts the decimals.")}
+        ${choice("decimals", settled(example, null), "The mark starts the decimals.")}
       </fieldset>
     <//>`;
 }

@@ -40,7 +40,7 @@ export function Columns({ preview, reading, choices, onChoose }) {
     <div class="scroller preview" role="group" aria-label="The file's first rows" tabindex="0">
       <table aria-label="The file's first rows">
         <thead>
-          <tr>${preview.headings.map((heading) => html`<th scope="col"><span>${heading}</span>${onChoose && menu(heading)}</th>`)}</tr>
+          <tr>${preview.headings.map((heading) => html`<th scope="col"><span>${heading}</span>${onChoose && heading !== "" && menu(heading)}</th>`)}</tr>
         </thead>
         <tbody>${preview.rows.slice(0, ROWS_SHOWN).map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</tbody>
       </table>
