@@ -10,7 +10,7 @@ from interchange.history.cells import is_missing, is_number
 from interchange.history.headings import CERTAIN, GUESSED, REQUIRED, likeness
 from interchange.history.parameters import control_names, pairs_in
 from interchange.history.sources import Source
-from interchange.tables.table import heading_key, label_key, place, text_of
+from interchange.tables.table import heading_key, is_total, label_key, place, text_of
 from solver_core.estimation import FitOptions
 from solver_core.estimation.preview import Meaning
 from solver_core.schema import Fault, InvalidInput
@@ -102,13 +102,15 @@ class Layout:
         return [cell.strip() if type(cell := rows[i].at(column)) is str else text_of(cell) for i in self.rows]
 
     def sample(self, column: int) -> Iterator[Any]:
-        """Cells that are filled, from all over the table."""
-        cells = (self.source.table.rows[i].at(column) for i in self.rows[:: len(self.rows) // _SAMPLE + 1])
+        """Cells that are filled, from all over the table but its totals."""
+        rows = (self.source.table.rows[i] for i in self.rows[:: len(self.rows) // _SAMPLE + 1])
+        labels = [0, self.at.get("period", 0)]
+        cells = (row.at(column) for row in rows if not any(is_total(row.at(label)) for label in labels))
         return (cell for cell in cells if not is_missing(cell))
 
     def _holds_numbers(self, column: int) -> bool:
         kinds = Counter(map(is_number, self.sample(column)))
-        return kinds[True] > kinds[False]
+        return kinds[True] > kinds[False] or not self.rows
 
     def _keep(self, heading: str, value: str) -> None:
         if (column := self._named(heading, "where")) is None:

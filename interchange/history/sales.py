@@ -29,7 +29,7 @@ _ROWS_NAMED = 5
 _TOTAL = re.compile(r"total|gesamt|^(all|sum|overall|national)\b", re.IGNORECASE)
 _GAPS = {
     "units": "Is empty: write 0 if nothing sold, or remove the row.",
-    "price": "Is empty, 0 or not a finite number: give the price that was asked, even if nothing sold, or remove the row.",
+    "price": "Is empty, 0 or not a finite number: give the price asked, even if nothing sold, or remove the row.",
     "market_size": "Is empty: give the potential customers, buyers or not.",
     "lead_time": "Is empty, though this channel has lead times in other rows: fill it in.",
 }

@@ -11,6 +11,7 @@ from itertools import pairwise
 
 from interchange.history.headings import words_in
 from interchange.values.dates import read_date
+from interchange.values.scalars import Spelling, as_date
 from solver_core.estimation.history import Timeline
 from solver_core.schema import limits
 from solver_core.schema.instance import Period
@@ -50,6 +51,7 @@ def _readings(labels: list[str], cycles: tuple[int, ...]) -> Iterator[list[datet
         partial(read_date, order="day first"),
         partial(read_date, order="month first"),
         lambda label: read_date(f"1 {label}"),  # 'March 2026'
+        lambda label: as_date(float(label) if len(label) == 5 else label, Spelling()),  # a spreadsheet's day number
         *(partial(_in_year, parts=parts) for parts in (12, 52, 4) if parts in cycles),
     ]
     for reading in readings:

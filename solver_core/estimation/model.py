@@ -175,6 +175,6 @@ def _steadying(sold: Floats, fitted: Floats) -> Floats:
     """[market]: negative binomial weights. Real sales stray in proportion to their size, so a peak tells less."""
     weights = np.ones(len(sold))
     for _ in range(3):
-        excess = weights**2 @ ((sold - fitted) ** 2 - fitted) / max(weights**2 @ fitted**2, 1e-200)
+        excess = weights**2 @ ((sold - fitted) ** 2 - fitted) / np.maximum(weights**2 @ fitted**2, 1e-200)
         weights = 1 / (1 + np.clip(excess, 0, 10) * fitted)
     return weights

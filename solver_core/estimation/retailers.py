@@ -21,9 +21,9 @@ def fit_retailers(
     history: History, panel: Panel, settings: Settings, holdout: Holdout, zones: dict[int, ZoneFit]
 ) -> list[RetailerFit]:
     members: dict[str, list[int]] = {}
-    for zone, fit in zones.items():
-        if fit.retailer:
-            members.setdefault(fit.retailer, []).append(zone)
+    for zone, fitted in zones.items():
+        if fitted.retailer:
+            members.setdefault(fitted.retailer, []).append(zone)
     fits = []
     for name, own_zones in members.items():
         markets = np.isin(panel.zone, own_zones)
@@ -52,7 +52,8 @@ def _usual_wholesale(panel: Panel, rows: Mask, promoted: Mask) -> float:
 def _pass_through(panel: Panel, rows: Mask) -> float | None:
     """The slope of its prices on the wholesale price, within each zone and channel."""
     cost, price = (
-        (values - _zone_means(panel, values, rows * 1.0))[rows] for values in (panel.wholesale, panel.prices)
+        (values - _zone_means(panel, values, rows.astype(np.float64)))[rows]
+        for values in (panel.wholesale, panel.prices)
     )
     return float(cost @ price / (cost @ cost)) if np.abs(cost).max() > 1e-9 * panel.wholesale[rows].max() else None
 

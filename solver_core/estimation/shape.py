@@ -51,7 +51,7 @@ def fit_shape(panel: Panel, cycles: tuple[int, ...]) -> Shape:
 def repeats_by(periods: Indices, values: Floats, cycle: int) -> float:
     """Positive if values are more like those one cycle before than chance, or a slow drift, would make them."""
     likeness, pairs = _correlation(periods, values, cycle)
-    drift = np.mean([_correlation(periods, values, lag)[0] for lag in (max(cycle // 4, 1), cycle // 2)])
+    drift = sum(_correlation(periods, values, lag)[0] for lag in (max(cycle // 4, 1), cycle // 2)) / 2
     return float(likeness - max(drift, 0.0) - max(_LEAST_CORRELATION, 2 / np.sqrt(max(pairs, 1))))
 
 
@@ -95,7 +95,7 @@ class _Fit:
         means = ratio(np.bincount(slot, values, cycle).astype(np.float64), count)
         noise = ((values - means[slot]) ** 2).sum() / max(len(values) - np.count_nonzero(count), 1)
         doubt = ratio(noise, count, np.inf)
-        usual = max(np.mean((means**2 - doubt)[count > 0]), 0.0)
+        usual = max(float(np.mean((means**2 - doubt)[count > 0])), 0.0)
         signal = np.maximum(usual, means**2 - 6 * doubt)  # one sharp peak, such as Christmas, among plain periods
         return means * ratio(signal, signal + doubt)
 

@@ -106,7 +106,8 @@ def test_an_unknown_flag_is_not_taken_for_no_and_na_may_be_a_zone():
 
 
 def test_totals_notes_and_weeks_to_come_are_no_part_of_the_history():
-    body = csv(ROWS) + b"S0,2027-03-01,,,,\nS0,Total,,99,,\nGrand total,,,99,,\nPrinted by ERP, page 1"
+    body = csv(ROWS) + b"S0,2027-03-01,,,,\nS0,Total,,99,,4\nGrand total,,,99,,8\nPrinted by ERP, page 1"
+    assert preview_history(body).options().controls == ["Feature"]
     history = read_history(body, columns=[COLUMNS])
     assert (history.zones, history.sales, history.timeline.labels[-1]) == (["S0", "S1"], read(ROWS).sales, "2026-12-14")
 
@@ -140,6 +141,7 @@ def test_one_zone_needs_no_column():
         ("Week ending", "2026-01-04 2026-01-11", [0, 1], (52,), "2026-01-18", "2026-01-12"),
         ("Date", "11/01/2026 12/01/2026 01/01/2027", [0, 1, 2], (12,), "2027-02", "2027-02-01"),
         ("Date", "2026-01-31 2026-02-28 2026-04-30", [0, 1, 3], (12,), "2026-05", "2026-05-01"),
+        ("Date", "46363 46370", [0, 1], (52,), "2026-12-21", "2026-12-21"),
         ("Period", "Q4-2025 Q1-2026", [0, 1], (4,), "2026-04", "2026-04-01"),
         ("Date", "2026-03-13 2026-03-14 2026-03-16", [0, 1, 3], (7, 364), "2026-03-17", "2026-03-17"),
         ("Period", "spring summer", [0, 1], (12, 52), "Period 3", None),
