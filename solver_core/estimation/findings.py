@@ -43,17 +43,21 @@ _MESSAGES = {
     "missing_rows": "The {subject} channel has no row in some periods of {zones}, and is taken as not on offer then. "
     "If it was on offer and sold nothing, add those rows with 0 units: leaving them out biases the fit.",
 }
-_ENDOGENEITY = Notice(
-    code="prices_may_follow_demand",
-    message="If prices were set in response to demand (marked down when sales were slow, or raised at the peak), the "
-    "fit is biased, usually towards too low a price sensitivity and so too high a planned price. Standard errors do "
-    "not show this. Add controls for what drove prices, or check the fit with a price test.",
+_ENDOGENEITY = (
+    "If prices were set in response to demand (marked down when sales were slow, or raised at the peak), the fit is "
+    "biased, usually towards too low a price sensitivity and so too high a planned price. "
 )
 
 
 class Findings:
-    def __init__(self, could_pool: bool, drops_totals: bool) -> None:
-        self._of_totals = "It is left out." if drops_totals else "Remove its rows, or those of its parts."
+    def __init__(self, could_pool: bool, forecasts: bool) -> None:
+        self._of_totals = "It is left out." if forecasts else "Remove its rows, or those of its parts."
+        self._of_bias = (
+            "The forecast error does not show this. Include the columns that drove prices, or run a price test."
+            if forecasts
+            else "Standard errors do not show this. Add controls for what drove prices, or check the fit with a "
+            "price test."
+        )
         self._or_pool = ", or pool the zones with pool=sensitivities" if could_pool else ""
         self._zones: dict[tuple[str, str], list[str]] = defaultdict(list)
 
@@ -74,7 +78,7 @@ class Findings:
             Notice(code=code, message=_MESSAGES[code].format(subject=subject, zones=listed(zones), **remedies))
             for (code, subject), zones in self._gravest_first()
         ]
-        return [*found, _ENDOGENEITY]
+        return [*found, Notice(code="prices_may_follow_demand", message=_ENDOGENEITY + self._of_bias)]
 
 
 def listed(zones: list[str]) -> str:

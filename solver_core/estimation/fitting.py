@@ -26,7 +26,7 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
     forecasts = bool(horizon) or not history.has_sizes
     pool = pool or ("partial" if forecasts else "none")
     panel = Panel.of(history)
-    findings = Findings(could_pool=pool == "none" and bool(np.ptp(panel.zone)), drops_totals=forecasts)
+    findings = Findings(could_pool=pool == "none" and bool(np.ptp(panel.zone)), forecasts=forecasts)
     panel = _screened(panel, history, findings, forecasts)
     controls = Controls(history, panel, forecasts)
     panel = controls.centred(by_zone=pool != "all")
