@@ -45,7 +45,7 @@ def _unidentified(panel: Panel) -> tuple[Mask, Mask]:
     active = (panel.offered & (panel.by_zone(panel.units) > 0)[panel.zone])[:, :, None]
     features = panel.features * active
     means = panel.by_zone(features) / np.maximum(panel.by_zone(active), 1)
-    variation = ((features - means[panel.zone]) * active).reshape(-1, features.shape[2]).T
+    variation = ((features - means[panel.zone]) * active).reshape(-1, features.shape[2]).T.copy()
     negligible = _NO_VARIATION * np.linalg.norm(features, axis=(0, 1))
     constant = np.linalg.norm(variation, axis=1) <= negligible
     confounded = np.zeros_like(constant)

@@ -56,7 +56,7 @@ class Curvature:
         shares = np.exp(logit.log_shares(panel)[0])
         self.residuals = panel.units - panel.size[:, None] * shares  # [market, channel]
         weights = (panel.size[:, None] * shares)[:, :, None] * (np.eye(shares.shape[1]) - shares[:, None, :])
-        features = panel.features[:, :, logit.free]
+        features = panel.features.compress(logit.free, axis=2)
         self.zone_inverse = _inverse(panel.by_zone(weights))  # [zone, channel, channel]
         # How far each attraction moves to make up for a unit of each coefficient: [zone, channel, free]
         self.offsets = self.zone_inverse @ panel.by_zone(weights @ features)

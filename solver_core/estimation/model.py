@@ -103,7 +103,7 @@ class Model:
         if self.settings.forecasts:
             self._fit(panel, "sensitivities")
             self._weights = _steadying(panel.units.sum(axis=1), self.demand(panel).sum(axis=1))
-            self.shape = fit_shape(self._prepared(panel).renumbered(), self.settings.cycles)
+            self.shape = fit_shape(self._prepared(panel), self.settings.cycles)
         for finished in range(_ROUNDS + 1):
             self._fit(panel, self.settings.pool)
             if self.settings.forecasts:

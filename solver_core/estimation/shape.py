@@ -11,6 +11,7 @@ from solver_core.estimation.uncertainty import standard_errors
 
 LEAST_CYCLES = 1.5  # of history, to tell a season from what happened once
 _LEAST_FOR_TREND = 12  # periods
+_MOST_ZONES = 200  # more add time, and little to a shape that all share
 _MOST_WAVES = 4
 _LEAST_CORRELATION = 0.3
 
@@ -32,6 +33,7 @@ class Shape:
 
 def fit_shape(panel: Panel, cycles: tuple[int, ...]) -> Shape:
     """Fitted along with the prices, which often move with the season. Only what the history bears out is kept."""
+    panel = _largest_zones(panel)
     span = np.ptp(panel.period) + 1
     fit = _Fit(panel, len(np.unique(panel.period)) >= _LEAST_FOR_TREND, {})
     candidates = [cycle for cycle in cycles if span >= LEAST_CYCLES * cycle]
@@ -46,6 +48,11 @@ def fit_shape(panel: Panel, cycles: tuple[int, ...]) -> Shape:
     if fit.has_trend and not fit.trend_is_clear():
         fit = _Fit(panel, False, fit.peaks)
     return fit.shape()
+
+
+def _largest_zones(panel: Panel) -> Panel:
+    largest = np.argsort(-panel.by_zone(panel.units.sum(axis=1)), kind="stable")[:_MOST_ZONES]
+    return panel.select(np.isin(panel.zone, largest)).renumbered()
 
 
 def repeats_by(periods: Indices, values: Floats, cycle: int) -> float:
