@@ -21,6 +21,7 @@ from solver_core.schema.plan import Notice
 
 _ID: TypeAdapter[str] = TypeAdapter(Text)
 _LABELS = ("retailer", "zone", "channel", "period")
+_FOOT = 10  # rows, for a total and the notes under it
 _NOTHING = ("-", "–", "—")  # how an accounting format shows 0
 
 
@@ -124,17 +125,14 @@ class Cells:
         return not is_summary
 
     def _adds_up(self, position: int) -> bool:
-        """Whether the last row is the sum of the others."""
-        if position != len(self._rows) - 1:
+        """Whether a row at the table's foot is the sum of those above it."""
+        if position < len(self._rows) - _FOOT:
             return False
+        rows = (self._table.rows[i] for i in self._rows[: position + 1])
         try:
             *others, last = (
-                sum(
-                    as_number(cell, self._spelling)
-                    for c in self.layout.units
-                    if not is_blank(cell := self._table.rows[i].at(c))
-                )
-                for i in self._rows
+                sum(as_number(cell, self._spelling) for c in self.layout.units if not is_missing(cell := row.at(c)))
+                for row in rows
             )
         except BadValue:
             return False

@@ -13,6 +13,7 @@ from interchange.values.dates import read_date
 from solver_core.schema.instance import Period
 from solver_core.seasons.periods import starting_on, year_named
 
+_QUARTERS = (4,)  # no year ends on an earlier number
 _SUBTOTAL = re.compile("[qh]0( 0)?")
 
 
@@ -24,7 +25,7 @@ def in_order(labels: Sequence[str]) -> list[str]:
         return list(labels)
     moments = [_moment(label) for label in labels]
     steps_back = sum(later < earlier for earlier, later in pairwise(moments))
-    if steps_back == 1 and moments[-1] < moments[0] and len(moments[0]) == 1:
+    if steps_back == 1 and moments[-1] < moments[0] and len(moments[0]) == 1 and max(moments) >= _QUARTERS:
         return list(labels)
     return sorted(labels, key=_moment)
 

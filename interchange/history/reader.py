@@ -76,6 +76,3 @@ def _layout(body: bytes, options: FitOptions, sent: Sent) -> Layout:
     if len(source.table.rows) > MAX_ROWS:
         raise TooLarge(f"The history has more than the limit of {MAX_ROWS:,} rows: split it by zone.")
     return Layout.of(source, options)
-
-
-from interchange.history.sources import charset_notice as _charset_notice  # noqa

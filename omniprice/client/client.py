@@ -118,7 +118,7 @@ class Client:
             if name not in (*Answers.model_fields, *FitOptions.model_fields) or name == "horizon":
                 raise TypeError(f"build_season() got an unexpected keyword argument '{name}'")
             if value is not None:
-                params[name] = [f"{key}:{item}" for key, item in value.items()] if isinstance(value, Mapping) else value
+                params |= _listed(**{name: value}) if isinstance(value, Mapping) else {name: value}
         parts = {name: (name, *body_of(part)) for name, part in (("file", file), ("request", into)) if part is not None}
         return read(Season, self._transport.send("POST", "seasons", params=params, files=parts))
 

@@ -54,6 +54,11 @@ def check_destination(path: Path | None, option: str, *formats: str) -> None:
         raise typer.BadParameter(f"There is no folder {path.parent}.", param_hint=option)
 
 
+def save_request(path: Path, request: Request, quiet: bool) -> None:
+    is_json = format_of(path) == "json"
+    save(path, json_of(request, exclude_unset=True) if is_json else interchange.write_request(request).content, quiet)
+
+
 def save(path: Path, content: bytes, quiet: bool) -> None:
     path.write_bytes(content)
     if not quiet:

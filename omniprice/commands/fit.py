@@ -1,16 +1,11 @@
 """`omniprice fit`."""
 
-import statistics
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from omniprice.commands.options import ApiKey, AsJson, Quiet, Server, input_file
-
-if TYPE_CHECKING:
-    from solver_core.estimation import DemandFit
-    from solver_core.schema import Request
 
 _PANEL = "Fill a request's demand"
 
@@ -58,9 +53,10 @@ def fit(
     from omniprice.commands.exits import plain_endings
     from omniprice.runners import open_runner
     from omniprice.terminal.fit import show_fit, show_preview
-    from omniprice.terminal.text import open_console
+    from omniprice.terminal.text import open_console, plain
     from solver_core.estimation import FitOptions
     from solver_core.schema import Request, parse
+    from solver_core.seasons import refit
 
     if preview and into:
         raise typer.BadParameter("--preview fits nothing: leave it out, or leave out --into.")
@@ -83,44 +79,8 @@ def fit(
         else:
             show_fit(open_console(), result)
         if request and output:
-            files.save(output, _request_file(_filled(request, result), files.format_of(output)), quiet)
+            filled, changes = refit(request, result)
+            for change in changes:
+                typer.echo(plain(change.message), err=True)
+            files.save_request(output, filled, quiet)
     return None
-
-
-def _filled(request: "Request", result: "DemandFit") -> "Request":
-    """A zone or a channel that the history cannot tell keeps the demand that it had. A forecast stays too."""
-    from omniprice.terminal.text import plain
-    from solver_core.schema import InvalidInput, Request, parse
-
-    fitted = {zone["id"]: zone["demand"] for zone in result.model_dump()["zones"] if zone["demand"]}
-    filled = request.model_dump(exclude_unset=True)
-    zones = [zone for zone in filled["instance"]["zones"] if "forecast" not in zone]
-    if not zones:
-        remedy = "Each gives a forecast, and fitted demand needs a market size: give market_size and demand instead."
-        raise InvalidInput.at("instance.zones", remedy)
-    kept = [zone["id"] for zone in zones if zone["id"] not in fitted]
-    if len(kept) == len(zones):
-        raise InvalidInput.at("instance.zones", "None of them has a fit: use the same zone ids as the history.")
-    if kept:
-        typer.echo(f"No usable history, so unchanged: {plain(', '.join(kept))}", err=True)
-    if forecast := [zone.id for zone in request.instance.zones if zone.forecast]:
-        typer.echo(f"Planned from a forecast, so unchanged: {plain(', '.join(forecast))}", err=True)
-    for zone in zones:
-        for channel, demand in fitted.get(zone["id"], {}).items():
-            zone["demand"][channel] = _with_its_season(demand, zone["demand"].get(channel) or {})
-    return parse(Request, filled)
-
-
-def _with_its_season(fitted: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:
-    """An attraction by period keeps its ups and downs, around the fitted level."""
-    if not isinstance(season := before.get("attraction"), list):
-        return fitted
-    shift = fitted["attraction"] - statistics.median(season)
-    return fitted | {"attraction": [attraction + shift for attraction in season]}
-
-
-def _request_file(request: "Request", format: str) -> bytes:
-    from interchange import write_request
-    from omniprice.commands.files import json_of
-
-    return json_of(request, exclude_unset=True) if format == "json" else write_request(request).content

@@ -2,14 +2,11 @@
 
 import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from omniprice.commands.options import ApiKey, AsJson, Quiet, Server
-
-if TYPE_CHECKING:
-    from solver_core.seasons import Season
 
 _FILE, _TODAY, _COSTS, _SEASON = "The file", "Today's terms", "Costs and capacity", "The season"
 
@@ -76,10 +73,10 @@ def season(
     from omniprice.commands import files
     from omniprice.commands.exits import plain_endings
     from omniprice.runners import open_runner
-    from omniprice.terminal.season import show_season
+    from omniprice.terminal.season import option_of, show_season
     from omniprice.terminal.text import open_console
     from solver_core.estimation import FitOptions
-    from solver_core.schema import Request, parse
+    from solver_core.schema import Fault, InvalidInput, Request, parse
     from solver_core.seasons import Answers
 
     if (forecast and history) or not (file := forecast or history):
@@ -94,7 +91,7 @@ def season(
                 files.read_bytes(file),
                 "history" if history else "forecast",
                 answers,
-                parse(FitOptions, given),
+                parse(FitOptions, files.given(given)),
                 request,
                 keep,
             )
@@ -102,24 +99,10 @@ def season(
             typer.echo(files.json_of(built), nl=False)
         else:
             show_season(open_console(), built)
-        save_season(built, output, quiet)
-
-
-def save_season(built: "Season", output: Path | None, quiet: bool, command: str = "") -> None:
-    """Raises `InvalidInput` with the options that `command` still needs."""
-    from interchange import write_request
-    from omniprice.commands import files
-    from omniprice.terminal.season import option_of
-    from solver_core.schema import Fault, InvalidInput
-
-    if not (request := built.request):
-        raise InvalidInput(
-            [Fault(path=command + option_of(need), message=f"{need.question} {need.typical}") for need in built.needs]
-        )
-    if output:
-        is_json = files.format_of(output) == "json"
-        files.save(
-            output, files.json_of(request, exclude_unset=True) if is_json else write_request(request).content, quiet
-        )
-    elif not quiet:
-        typer.echo("Add --output season.xlsx to keep it, and plan it with: omniprice solve season.xlsx", err=True)
+        if not built.request:
+            needs = [Fault(path=option_of(need), message=f"{need.question} {need.typical}") for need in built.needs]
+            raise InvalidInput(needs)
+        if output:
+            files.save_request(output, built.request, quiet)
+        elif not quiet:
+            typer.echo("Add --output season.xlsx to keep it, and plan it with: omniprice solve season.xlsx", err=True)

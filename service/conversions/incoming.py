@@ -84,17 +84,9 @@ def _how_sent(body: Payload) -> Sent:
 def season(
     body: Payload, into: Payload | None, source: Source, answers: Answers, options: FitOptions, keep: bool
 ) -> str:
-    return interchange.read_season(
-        body.content,
-        source,
-        answers,
-        options,
-        into=into and _read(Request, into, None)[1],
-        keep=keep,
-        content_type=body.content_type,
-        content_encoding=body.content_encoding,
-        max_bytes=body.max_bytes,
-    ).model_dump_json()
+    request = _read(Request, into, None)[1] if into else None
+    built = interchange.read_season(body.content, source, answers, options, into=request, keep=keep, **_how_sent(body))
+    return built.model_dump_json()
 
 
 def _read(model: type[RequestT], body: Payload, max_time_limit: float | None) -> tuple[Heading, RequestT]:

@@ -85,7 +85,8 @@ def plan_evidence(market: Market, plan: Evaluation) -> PlanEvidence | None:
     stated, usual = _stated(market), Past.of(market).units
     known = ~np.isnan(usual)
     if stated.forecast_error is not None:
-        trust = f"On periods that it had not seen, its forecast was off by {stated.forecast_error:.0%} of the units."
+        error = f"{stated.forecast_error:.0%}" if stated.forecast_error >= 0.01 else "under 1%"
+        trust = f"On periods that it had not seen, its forecast was off by {error} of the units."
     elif stated.source == "forecast":
         trust = "It takes your forecast and your elasticity as exact, and neither was tested against sales."
     else:

@@ -1,11 +1,13 @@
 """From an outlook and the answers to a season."""
 
 from solver_core.estimation import DemandFit
-from solver_core.schema import CHANNELS, Request, parse
+from solver_core.game.words import amount
+from solver_core.schema import CHANNELS, Instance, InvalidInput, Request, parse
+from solver_core.schema.plan import Notice
 from solver_core.seasons.answers import Answers
 from solver_core.seasons.interview import Interview
 from solver_core.seasons.merging import is_same_product, merged_request, shares_zones
-from solver_core.seasons.outlook import Outlook, series_in
+from solver_core.seasons.outlook import Outlook, outlook_of, series_in
 from solver_core.seasons.results import Season
 from solver_core.seasons.starting import new_request
 from solver_core.seasons.timing import settle_periods
@@ -28,6 +30,8 @@ def build_season(outlook: Outlook, answers: Answers, into: Request | None = None
         )
     settle_periods(outlook, interview, into.instance if into else None)
     fields = merged_request(outlook, into, keep, interview) if into else new_request(outlook, interview)
+    if into and fields:
+        _note_terms(into.instance, interview)
     request = parse(Request, fields) if fields else None
     zones = request.instance.zones if request else None
     return Season(
@@ -44,6 +48,24 @@ def build_season(outlook: Outlook, answers: Answers, into: Request | None = None
         ],
         periods=[period.label or str(number) for number, period in enumerate(outlook.periods, 1)],
         fit=outlook.fit and _without_forecasts(outlook.fit),
+    )
+
+
+def refit(request: Request, fit: DemandFit) -> tuple[Request, list[Notice]]:
+    """The request with this fit's demand in those of its zones that give a market size, and what that changed."""
+    if not any(zone.demand and zone.seen for zone in fit.zones):
+        raise InvalidInput.at("instance.zones", "None of them has a fit: see the fit's warnings.")
+    interview = Interview(Answers())
+    return parse(Request, merged_request(outlook_of(fit), request, True, interview)), interview.assumptions
+
+
+def _note_terms(instance: Instance, interview: Interview) -> None:
+    prices = instance.price_list
+    interview.assume(
+        "terms_kept",
+        f"All else is as the request had it, such as the unit cost of {amount(instance.factory.unit_cost)}, the "
+        f"wholesale price of {amount(instance.contract.wholesale_price)}, the prices from {amount(prices[0])} to "
+        f"{amount(prices[-1])}, the capacity and today's prices. Check that they are this product's.",
     )
 
 

@@ -1,15 +1,15 @@
 """An outlook's demand in a request that already has its terms."""
 
-import statistics
 from collections.abc import Sequence
 
-from solver_core.game.words import amount, listing
+from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, Instance, InvalidInput, Request
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.seasons.interview import Interview
 from solver_core.seasons.outlook import RETAIL, Outlook, ZoneOutlook, series_in, usual_price
 from solver_core.seasons.starting import todays_shipping
-from solver_core.seasons.zones import Fields, evidence_of, forecast_of, present, settle_customers
+from solver_core.seasons.utilities import refits, refitted, scale_of
+from solver_core.seasons.zones import Fields, forecast_of, present, settle_customers
 
 _ALIKE = 2.0  # times the other, or that fraction of it
 _DEMAND_FIELDS = ("market_size", "demand", "forecast", "evidence")
@@ -36,19 +36,19 @@ def merged_request(outlook: Outlook, request: Request, keep: bool, interview: In
     pairs = [(zone, before.get(_key(zone.id), {"id": zone.id})) for zone in outlook.zones]
     if keep:
         is_history = outlook.evidence.source == "history"
-        pairs = [(new, old) for new, old in pairs if _key(new.id) in before and (_refits(new, old) or not is_history)]
+        pairs = [(new, old) for new, old in pairs if _key(new.id) in before and (refits(new, old) or not is_history)]
         if not pairs:
             raise InvalidInput.at(
                 "instance.zones",
                 "Each gives a forecast, or has no usable history, so keeping them would change nothing: "
-                "replace them with the history's zones instead.",
+                "build a season with the history's own zones instead.",
             )
-    if forecast := [new for new, old in pairs if not _refits(new, old)]:
+    if forecast := [new for new, old in pairs if not refits(new, old)]:
         instance["customers"] = settle_customers(outlook, forecast, interview, request.instance.customers)
     if not interview.is_complete:
         return None
     _note_channels(pairs, keep, interview)
-    _note_market_sizes([old["id"] for new, old in pairs if _refits(new, old) and _scale(new, old) != 1], interview)
+    _note_market_sizes([old["id"] for new, old in pairs if refits(new, old) and scale_of(new, old) != 1], interview)
     after = {_key(new.id): _zone(new, old, keep) for new, old in pairs}
     others = [zone for key, zone in before.items() if key not in after]
     instance["zones"] = list((before | after).values() if keep else after.values())
@@ -61,17 +61,11 @@ def merged_request(outlook: Outlook, request: Request, keep: bool, interview: In
     _place_with_retailers(instance, outlook, interview)
     if fields.get("baseline"):
         _mend_baseline(fields["baseline"], request, instance, forecast, interview)
-    _note_terms(request.instance, interview)
     return fields
 
 
 def _key(name: str) -> str:
     return " ".join(name.casefold().split())
-
-
-def _refits(new: ZoneOutlook, old: Fields) -> bool:
-    """A zone that gives its channels' utilities keeps that form, in which each has a price sensitivity of its own."""
-    return old.get("demand") is not None and any(series.demand for series in new.channels.values())
 
 
 def _channels(zone: Fields) -> Fields:
@@ -80,37 +74,11 @@ def _channels(zone: Fields) -> Fields:
 
 def _zone(new: ZoneOutlook, old: Fields, keep: bool) -> Fields:
     rest = {name: value for name, value in old.items() if name not in _DEMAND_FIELDS}
-    if not _refits(new, old):
-        fields = forecast_of(new)
-        others = {name: given for name, given in (old.get("forecast") or {}).items() if keep}
-        return rest | fields | {"forecast": others | fields["forecast"]}
-    own = _channels(old)
-    fitted: Fields = {
-        name: _with_its_season(series.demand.model_dump(), own.get(name, {}))
-        for name, series in new.channels.items()
-        if series.demand
-    }
-    return rest | present(
-        market_size=[size * _scale(new, old) for size in old["market_size"]],
-        demand={name: given for name, given in own.items() if keep or name in new.channels} | fitted,
-        evidence=evidence_of(new, list(fitted)),
-    )
-
-
-def _with_its_season(fitted: Fields, before: Fields) -> Fields:
-    """An attraction by period keeps its ups and downs, around the fitted level."""
-    if not isinstance(season := before.get("attraction"), list):
-        return fitted
-    shift = fitted["attraction"] - statistics.median(season)
-    return fitted | {"attraction": [attraction + shift for attraction in season]}
-
-
-def _scale(new: ZoneOutlook, old: Fields) -> float:
-    """Of the request's market sizes. Near the history's they are a forecast; far from it, they count something else."""
-    own = statistics.fmean(old["market_size"])
-    if not (own and new.market_size) or (new.counts_customers and 1 / _ALIKE <= new.market_size / own <= _ALIKE):
-        return 1.0
-    return new.market_size / own
+    if refits(new, old):
+        return rest | refitted(new, old, keep)
+    fields = forecast_of(new)
+    others = {name: given for name, given in (old.get("forecast") or {}).items() if keep}
+    return rest | fields | {"forecast": others | fields["forecast"]}
 
 
 def _place_with_retailers(instance: Fields, outlook: Outlook, interview: Interview) -> None:
@@ -158,8 +126,8 @@ def _note_channels(pairs: Sequence[tuple[ZoneOutlook, Fields]], keep: bool, inte
         for name in _channels(old):
             series = next((series for channel, series in new.channels.items() if channel == name), None)
             if series is None:
-                (stay if keep and (_refits(new, old) or old.get("forecast")) else gone).add(name)
-            elif _refits(new, old) and not series.demand:
+                (stay if keep and (refits(new, old) or old.get("forecast")) else gone).add(name)
+            elif refits(new, old) and not series.demand:
                 stay.add(name)
     if gone:
         names = listing([name for name in CHANNELS if name in gone])
@@ -190,13 +158,3 @@ def _note_zones(others: Sequence[Fields], added: Sequence[str], keep: bool, inte
     for reason, has_forecast in (("No usable history", False), ("Planned from a forecast", True)) if keep else ():
         if names := [zone["id"] for zone in others if bool(zone.get("forecast")) == has_forecast]:
             interview.assume("zones_kept", f"{reason}, so unchanged: {listing(names)}.")
-
-
-def _note_terms(instance: Instance, interview: Interview) -> None:
-    prices = instance.price_list
-    interview.assume(
-        "terms_kept",
-        f"All else is as the request had it, such as the unit cost of {amount(instance.factory.unit_cost)}, the "
-        f"wholesale price of {amount(instance.contract.wholesale_price)}, the prices from {amount(prices[0])} to "
-        f"{amount(prices[-1])}, the capacity and today's prices. Check that they are this product's.",
-    )

@@ -80,7 +80,7 @@ def outlook_of(fit: DemandFit) -> Outlook:
     """What the fit cannot forecast goes on at its mean. Where that is everything, the history is a plain forecast."""
     assert fit.summary  # only a released server's fit has none
     summary, totals = fit.summary, {zone.id for zone in fit.left_out if zone.reason == "total_zone"}
-    is_fitted, periods = any(zone.forecast for zone in fit.zones), fit.periods
+    is_fitted, periods = any(zone.demand for zone in fit.zones), fit.periods or [Period()]
     zones = [
         ZoneOutlook(zone.id, channels, zone.retailer, zone.customers, zone.market_size, summary.switching is None)
         for zone in fit.zones
@@ -111,8 +111,9 @@ def _channels(zone: ZoneFit, periods: int, is_fitted: bool) -> Iterator[tuple[Ch
     for name, past in zone.seen.items():
         prices = {"lowest_price": past.min_price, "highest_price": past.max_price} if is_fitted else {}
         seen = Seen(**prices, usual_units=_short(past.units_per_period))
+        demand = zone.demand.get(name)
         if forecast := getattr(zone.forecast, name, None):
             lead_time = getattr(forecast, "lead_time", None)
-            yield name, Series(forecast.units, forecast.price, lead_time, seen, zone.demand.get(name))
+            yield name, Series(forecast.units, forecast.price, lead_time, seen, demand)
         elif past.units_per_period:
-            yield name, Series([past.units_per_period] * periods, past.regular_price, seen=seen)
+            yield name, Series([past.units_per_period] * periods, past.regular_price, None, seen, demand)

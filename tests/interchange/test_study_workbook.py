@@ -34,6 +34,13 @@ def test_a_contract_studys_workbook_has_its_recommendation_its_notes_and_every_r
     assert [row["Production"] for row in records(workbook["Operations"])] == [40, None, 40, None]
 
 
+def test_a_recommendation_is_shown_against_today():
+    request = study("contract", wholesale_prices=[134], dropship_shares=[0.2], include_current=True)
+    result = result_of(request, earning(100, 10), earning(120, 15), earning(90, 40))
+    summary = list(opened(write_study(result, request.instance).content)["Summary"].values)
+    assert summary[5] == ("Against today", 30, -25, 5)
+
+
 def test_a_scenarios_name_stays_text():
     changes = [{"path": "factory.unit_cost", "add": 1}]
     request = study("scenarios", scenarios=[{"name": "=SUM(A1)", "changes": changes}])

@@ -1,0 +1,55 @@
+"""`omniprice season`, and through it the client's call and the route."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import interchange
+from solver_core import Request
+from tests.support.seasons import HISTORY, small_season
+
+FORECAST = "Area,Kind,W1,W2\nNorth,store,120,150\nNorth,direct,30,45\n"
+TERMS = ("--price", 50, "--wholesale-price", 30, "--unit-cost", 17, "--elasticity", 2.5)
+
+
+def saved(name):
+    return interchange.read_body(Request, Path(name).read_bytes())
+
+
+def test_a_forecast_becomes_a_request_once_every_question_is_answered(run, where):
+    reading = ("season", "--forecast", "-", "--columns", "channel:Kind", "-o", "season.xlsx", *where)
+    asked = run(*reading, *TERMS[:4], input=FORECAST)
+    assert (asked.exit_code, Path("season.xlsx").exists()) == (3, False)
+    assert "--unit-cost: What does a unit cost you to make? Often 40% to 70%" in asked.stderr
+
+    result = run(*reading, *TERMS, "--start", "2027-01-04", "--cover-periods", 2, input=FORECAST)
+    request = saved("season.xlsx")
+    assert "Your own shop is taken to charge 50" in result.stdout
+    assert request.instance.zones[0].forecast.direct.units == [30, 45]
+    assert (str(request.instance.periods[1].end), request.instance.contract.max_cover_periods) == ("2027-01-17", 2)
+
+
+def test_history_goes_into_a_request(run, where):
+    result = run("season", "--history", HISTORY, "--into", small_season(), "--json", "-o", "a.json", *where)
+    season, instance = json.loads(result.stdout), saved("a.json").instance
+    assert season["zones"] == [zone.id for zone in instance.zones] == ["Hamburg", "Cologne", "Munich"]
+    assert instance.evidence.forecast_error == pytest.approx(season["fit"]["summary"]["holdout_error"], rel=1e-3)
+    assert instance.factory.capacity == 600
+
+
+def test_a_bad_answer_is_refused_by_its_name(run, where):
+    result = run("season", "--forecast", "-", *TERMS[:-1], 0, "--columns", "channel:Kind", *where, input=FORECAST)
+    assert (result.exit_code, "elasticity: Must not be 0" in result.stderr) == (3, True)
+    assert run("season", *where).exit_code == 2
+
+
+def test_a_fit_brings_the_requests_market_to_the_historys_size(run):
+    history = "zone,period,channel,price,units,market_size\n" + "".join(
+        f"Hamburg,{t},store,{70 + 5 * (t % 4)},{200 - 30 * (t % 4)},40000\n" for t in range(12)
+    )
+    result = run("fit", "-", "--into", small_season(), "-o", "a.json", input=history)
+    zone = saved("a.json").instance.zones[0]
+    assert sum(zone.market_size) / 3 == pytest.approx(40_000, rel=1e-4)
+    assert zone.evidence.store.usual_units == 155
+    assert "online, direct and dropship demand stays" in result.stderr
