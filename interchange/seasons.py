@@ -26,6 +26,8 @@ def read_season(
     """
     answers, options = answers or Answers(), options or FitOptions()
     if source == "history":
+        if answers.decimal_mark:
+            raise InvalidInput.at("decimal_mark", "Is for a forecast, and a history's prices show it: leave it out.")
         history = read_history(
             body, controls=options.controls, columns=options.columns, where=options.where, guess=True, **sent
         )
@@ -34,5 +36,7 @@ def read_season(
     else:
         for name in (name for name in ("controls", "pool", "switching") if getattr(options, name)):
             raise InvalidInput.at(name, "Is for history, and a forecast is not fitted: leave it out.")
-        outlook = read_forecast(body, columns=options.columns, where=options.where, **sent)
+        outlook = read_forecast(
+            body, columns=options.columns, where=options.where, decimal_mark=answers.decimal_mark, **sent
+        )
     return build_season(outlook, answers, into, keep=keep)

@@ -1,6 +1,7 @@
 """A forecast's cells: which rows are data, what each cell means, and where a fault stands."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -12,7 +13,7 @@ from interchange.history.cells import is_missing
 from interchange.history.columns import channel_index
 from interchange.history.sources import Opened, Source, charset_notice
 from interchange.tables.table import is_total, label_key, text_of
-from interchange.values.numbers import marks_shown_by
+from interchange.values.numbers import DecimalMark, marks_shown_by
 from interchange.values.scalars import Spelling, as_number, is_blank
 from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, InvalidInput, limits
@@ -21,17 +22,18 @@ from solver_core.schema.plan import Notice
 
 _ID: TypeAdapter[str] = TypeAdapter(Text)
 _LABELS = ("retailer", "zone", "channel", "period")
+_TWO_READINGS = re.compile("[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FOOT = 10  # rows, for a total and the notes under it
 _NOTHING = ("-", "–", "—")  # how an accounting format shows 0
 
 
 class Cells:
-    def __init__(self, opened: Opened, layout: Layout, rows: list[int]) -> None:
+    def __init__(self, opened: Opened, layout: Layout, rows: list[int], decimal_mark: DecimalMark | None) -> None:
         self.layout, self._table, self._rows = layout, layout.table, rows
         self._source = Source(layout.table, opened.is_json, opened.usual_mark, opened.guessed_charset)
         self._numeric = [*layout.units, *(column for name, column in layout.at.items() if name not in _LABELS)]
         texts = {cell for i in rows for c in self._numeric if isinstance(cell := self._table.rows[i].at(c), str)}
-        marks = marks_shown_by(texts)
+        marks = {decimal_mark} if decimal_mark else marks_shown_by(texts)
         mark = marks.copy().pop() if len(marks) == 1 else None
         self._spelling = Spelling(point=mark, comma=mark) if marks else Spelling(point=opened.usual_mark)
         self._passed_over: list[str] = []
@@ -158,6 +160,7 @@ class Cells:
             if not 0 <= (number := as_number(cell, self._spelling)) <= limits.MAX_QUANTITY:
                 raise BadValue(f"{quoted(cell)} must be from 0 to {limits.MAX_QUANTITY:g}: correct it.")
         except BadValue as error:
-            self._source.refuse(i, name, column, str(error))
+            hint = " Or give the parameter 'decimal_mark'." * bool(_TWO_READINGS.fullmatch(text_of(cell)))
+            self._source.refuse(i, name, column, f"{error}{hint}")
             return None
         return float(number)

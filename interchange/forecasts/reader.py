@@ -15,6 +15,7 @@ from interchange.history.parameters import pairs_in
 from interchange.history.sources import open_grids
 from interchange.limits import MAX_BYTES, MAX_ROWS
 from interchange.tables.table import Table, heading_key, label_key, text_of
+from interchange.values.numbers import DecimalMark
 from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, InvalidInput, limits
 from solver_core.schema.accounts import SOLE_RETAILER
@@ -64,6 +65,7 @@ def read_forecast(
     *,
     columns: Sequence[str] = (),
     where: Sequence[str] = (),
+    decimal_mark: DecimalMark | None = None,
     content_type: str | None = None,
     content_encoding: str | None = None,
     max_bytes: int = MAX_BYTES,
@@ -77,7 +79,7 @@ def read_forecast(
     opened = open_grids(decompress(body, content_encoding, max_bytes), content_type, max_bytes, [*HEADINGS, *named])
     table = _chosen([table for grid in opened.grids if (table := table_in(grid, named)) and table.rows])
     filters = {column_named(table, heading, "where"): value for heading, value in wanted.items()}
-    cells = Cells(opened, layout_of(table, mapping, list(filters)), _rows_with(table, filters))
+    cells = Cells(opened, layout_of(table, mapping, list(filters)), _rows_with(table, filters), decimal_mark)
     entries, retailers, terms = _entries(cells)
     labels = list(dict.fromkeys(label for zone in entries.values() for series in zone.values() for label in series))
     _check_size(len(entries), len(labels))

@@ -5,6 +5,7 @@ from interchange.wording import in_plain_words
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
 from solver_core.schema import Instance, Plan
 
+_RETAILERS_A_PAGE = 3
 _STOP_REASONS = {
     "optimal": "The plan is proven optimal.",
     "gap_reached": "The search stopped once the plan was proven as close to the optimum as was asked.",
@@ -36,12 +37,15 @@ def add_profit_lines(book: Book, plan: Plan) -> None:
     breakdowns = [plan.breakdown, baseline, plan.uplift.breakdown] if baseline and plan.uplift else [plan.breakdown]
     for side in ("manufacturer", "retailer"):
         _add_lines(sheet, _side(side, plan), [getattr(breakdown, side) for breakdown in breakdowns])
+    page_starts = []
     for i, retailer in enumerate(plan.retailers if len(plan.retailers) > 1 else []):
+        page_starts += [sheet.row] * (i % _RETAILERS_A_PAGE == 0)
         amounts = [planned := retailer.breakdown]
         if baseline and plan.baseline:
             today = plan.baseline.retailers[i].breakdown
             amounts += [today, {line: planned.get(line, 0.0) - today.get(line, 0.0) for line in planned | today}]
         _add_lines(sheet, f"Retailer {retailer.id}", amounts)
+    sheet.worksheet.set_h_pagebreaks(page_starts)
 
 
 def _add_lines(sheet: Sheet, title: str, amounts: list[dict[str, float]]) -> None:

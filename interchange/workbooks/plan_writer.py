@@ -28,7 +28,7 @@ def plan_workbook(plan: Plan, instance: Instance, baseline: Baseline | None) -> 
         add_retailers(book, plan, instance)
     if has_deals(instance):
         add_deal_calendar(book, plan, instance)
-    _add_periods(book, plan, rows, instance.currency or "money")
+    _add_periods(book, plan, rows, instance.currency)
     explanation = "The retailer's prices are its expected response. Demand above sales is orders that go unfilled."
     if has_trade_terms(instance):
         explanation += " A deal's fee is in the trade spend of its retailer's first zone."
@@ -37,8 +37,8 @@ def plan_workbook(plan: Plan, instance: Instance, baseline: Baseline | None) -> 
     return book.to_bytes()
 
 
-def _add_periods(book: Book, plan: Plan, rows: PlanRows, money: str) -> None:
-    explanation = f"Totals over all zones. Prices are in {money}, quantities in units; stock is at the period's end."
+def _add_periods(book: Book, plan: Plan, rows: PlanRows, currency: str | None) -> None:
+    explanation = "Totals over all zones. Stock is at the period's end." + f" Money is in {currency}." * bool(currency)
     headings, columns = rows.period_headings, [*map(column_for, rows.period_headings)]
     sheet = add_table(
         book, "Periods", "Period by period", explanation, columns, rows.by_period(), frozen_columns=2, filtered=False
@@ -46,7 +46,7 @@ def _add_periods(book: Book, plan: Plan, rows: PlanRows, money: str) -> None:
     axis = headings.index("label" if all(period.label for period in plan.periods) else "period")
     prices = [headings.index(name) for name in ["direct_price", *["online_price"] * (len(plan.retailers) <= 1)]]
     sales = [headings.index(f"{channel}_sales") for channel in CHANNELS]
-    charts = {f"Prices ({money})": (prices, _LINES), "Sales (units)": (sales, _BARS)}
+    charts = {f"Prices ({currency})" if currency else "Prices": (prices, _LINES), "Sales (units)": (sales, _BARS)}
     drawn = [
         _chart(sheet, len(plan.periods), title, axis, shown, kind)
         for title, (positions, kind) in charts.items()

@@ -11,7 +11,7 @@ from solver_core.studies import Row, StudyResult
 
 _TITLES = {"contract": "Contract study", "sensitivity": "Sensitivity study", "scenarios": "Scenarios"}
 _SIDES = {"manufacturer": "Manufacturer", "retailer": "Retailers", "supply_chain": "Together"}
-_CHANGE = f"+{MONEY};-{MONEY};0"
+_CHANGE = f"[>=0.005]+{MONEY};[<=-0.005]-{MONEY};\\0"  # rounding noise has no sign
 _CONTRACT_WORDS = (
     "The benchmark is what happens if the two sides cannot agree: your best contract without dropship. A contract is "
     "viable if no party earns less than there, or loses money. Only viable ones are recommended."
@@ -23,7 +23,7 @@ _Entry = tuple[Column, Callable[[Row], object]]
 def study_workbook(result: StudyResult, instance: Instance) -> bytes:
     book = Book()
     _add_summary(book, result, instance)
-    money = f"Over the season, in {instance.currency or 'money'}."
+    money = f"Over the season, in {instance.currency}." if instance.currency else "Over the season."
     _add_rows(book, result, "Profits", money, _profits(result))
     if len(ids := [retailer.id for retailer in instance.retailers or []]) > 1:
         _add_rows(book, result, "Retailers", f"Each one's profit. {money}", [*map(_retailers_profit, ids)])

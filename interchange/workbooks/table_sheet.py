@@ -48,7 +48,7 @@ def _fitted(column: Column, values: set[object], filtered: bool) -> Column:
 
 def _length_of(numbers: Sequence[float], number_format: str) -> int:
     """At most. A spreadsheet shows ### for a number that does not fit."""
-    decimals = number_format.partition(".")[2].partition(";")[0]
+    decimals = number_format.partition(";")[0].rpartition("]")[2].partition(".")[2]
     scale = 100 if "%" in decimals else 1
     if "#" in decimals and all(round(number, 2) == number for number in numbers):
         decimals = decimals.rstrip("#")

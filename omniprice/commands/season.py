@@ -39,6 +39,9 @@ def season(
         Literal["none", "partial", "sensitivities", "all"] | None, _option("What a history's zones share.", _FILE)
     ] = None,
     switching: Annotated[Amount, _option("Stands in for a history's market sizes.", _FILE)] = None,
+    decimal_mark: Annotated[
+        Literal[".", ","] | None, _option("Where a forecast's numbers, such as 1,250, do not show it.", _FILE)
+    ] = None,
     into: Annotated[Path | None, _file("A request whose terms stay, and whose zones are replaced.")] = None,
     keep: Annotated[
         bool, typer.Option("--keep", help="Keep its zones too, and refit them.", rich_help_panel=_FILE)

@@ -108,7 +108,7 @@ def _extrapolation(market: Market, posted: Floats, forecast: Floats, units: Floa
             f"The {channels} prices are up to {beyond.max():.0%} outside the forecast's, in "
             f"{periods_named(np.flatnonzero(far.any(axis=(0, 1))))}, in "
             f"{zones_named(market, np.flatnonzero(far.any(axis=(0, 2))))}. Demand there rests on customers.elasticity "
-            "alone. Check it, or keep the prices nearer with prices and rules.direct_price.",
+            "alone. Check it, or keep the prices nearer with instance.prices and rules.direct_price.",
         )
 
 

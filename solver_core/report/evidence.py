@@ -8,7 +8,7 @@ import numpy as np
 
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import Market
-from solver_core.game.words import amount, listing, periods_named, zones_named
+from solver_core.game.words import listing, periods_named, zones_named
 from solver_core.runtime.compiled import Floats
 from solver_core.schema import CHANNELS
 from solver_core.schema.evidence import Evidence
@@ -134,12 +134,17 @@ def _unseen_volume(market: Market, plan: Evaluation, past: Past) -> Iterator[tup
         where = f" in {zones_named(market, zones)}"
     else:
         return
+    size = "the forecast" if market.instance.zones[zones[0]].forecast else "the market_size"
     yield (
         "volume_unlike_past",
-        f"The plan sells {amount(round(planned[zones].sum(), 1))} units in a mean period{where}, against "
-        f"{amount(round(usual[zones].sum(), 1))} in the past. Unless the time of year or the deals explain that, check "
-        "the forecast or the market_size, and that the periods are as long as the history's.",
+        f"The plan sells {_units(planned[zones].sum())} units in a mean period{where}, against "
+        f"{_units(usual[zones].sum())} in the past. Unless the time of year or the deals, then or now, explain that, "
+        f"check {size}, and that the periods are as long as the history's.",
     )
+
+
+def _units(count: float) -> str:
+    return f"{count:,.0f}" if count >= 10 else f"{count:.2g}"
 
 
 def _differ(planned: Floats, usual: Floats, factor: float) -> Floats:

@@ -67,9 +67,11 @@ def likely_cause(instance: Instance) -> str:
         return "No zone has a channel: give their demand."
     if dead := reach.dead_channels():
         return _why_dead(dead[0], instance)
+    has_utilities = any(zone.demand for zone in instance.zones)
+    unit = " (a price_sensitivity is per unit of money, not an elasticity)" * has_utilities
     return (
-        "Check that instance.prices cover factory.unit_cost and contract.wholesale_price, that customers buy at such "
-        "prices (a price_sensitivity is per unit of money, not an elasticity), and that there is factory.capacity."
+        "Check that the prices in instance.prices cover factory.unit_cost and contract.wholesale_price, that customers "
+        f"buy at such prices{unit}, and that there is factory.capacity."
     )
 
 

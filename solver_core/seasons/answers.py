@@ -54,6 +54,9 @@ class Answers(BaseModel, extra="forbid", frozen=True):
         ge=datetime.date(1900, 1, 1),
         le=datetime.date(9000, 1, 1),
     )
+    decimal_mark: Literal[".", ","] | None = about(
+        "For a forecast whose numbers, such as 1,250, do not show it.", ".", default=None
+    )
     name: Text | None = about("The season's name, for people.", "Spring rain jacket", default=None)
     sku: Text | None = about("The product's code in the ERP. Price lists need it.", "RJ-200", default=None)
     currency: Text | None = about("The ISO 4217 code of all money. Price lists need it.", "EUR", default=None)

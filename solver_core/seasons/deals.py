@@ -60,7 +60,7 @@ class Trade:
 
     @property
     def room(self) -> float:
-        """The least of those. A store that has seen far less than most, such as a new one, must not forbid all deals."""
+        """The least of those. A store with far less than most, such as a new one, must not forbid all deals."""
         rooms = self.rooms
         usual = statistics.median_high(rooms)
         return min(room for room in rooms if room >= min(usual / 2, usual))

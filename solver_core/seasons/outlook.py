@@ -89,7 +89,8 @@ def outlook_of(fit: DemandFit) -> Outlook:
     if not zones:
         raise InvalidInput.at("rows", "Nothing was sold in this history: check the column of the units.")
     kept = {zone.id for zone in zones}
-    left_out = list(dict.fromkeys(zone.id for zone in (*fit.zones, *fit.left_out) if zone.id not in kept))
+    ids = [zone.id for zone in fit.zones] + [zone.id for zone in fit.left_out]
+    left_out = [name for name in dict.fromkeys(ids) if name not in kept]
     evidence = Evidence(
         source="history" if is_fitted else "forecast",
         periods=summary.periods if is_fitted else None,

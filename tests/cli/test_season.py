@@ -1,12 +1,15 @@
 """`omniprice season`, and through it the client's call and the route."""
 
+import inspect
 import json
 from pathlib import Path
 
 import pytest
 
 import interchange
+from omniprice.commands.season import season as season_command
 from solver_core import Request
+from solver_core.seasons import Answers
 from tests.support.seasons import HISTORY, small_season
 
 FORECAST = "Area,Kind,W1,W2\nNorth,store,120,150\nNorth,direct,30,45\n"
@@ -42,6 +45,10 @@ def test_a_bad_answer_is_refused_by_its_name(run, where):
     result = run("season", "--forecast", "-", *TERMS[:-1], 0, "--columns", "channel:Kind", *where, input=FORECAST)
     assert (result.exit_code, "elasticity: Must not be 0" in result.stderr) == (3, True)
     assert run("season", *where).exit_code == 2
+
+
+def test_every_answer_has_an_option():
+    assert Answers.model_fields.keys() <= inspect.signature(season_command).parameters.keys()
 
 
 def test_a_fit_brings_the_requests_market_to_the_historys_size(run):

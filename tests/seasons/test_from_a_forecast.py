@@ -63,6 +63,13 @@ def test_any_layout_gives_the_same_season(table):
     assert (units_of(season), season.periods) == (TWO_ZONES, ["W1", "W2"])
 
 
+def test_a_number_with_two_readings_needs_the_decimal_mark():
+    table = "zone\tW1\tW2\nNorth\t1,250\t900\n"
+    assert "'decimal_mark'" in faults_of(built, table)["rows[0].units"]
+    read = [units_of(built(table, decimal_mark=mark, price=50, **TERMS))["North", "store"][0] for mark in ".,"]
+    assert read == [1250, 1.25]
+
+
 def test_headings_can_be_named_and_one_product_picked():
     table = "Item,Shop,Day,Cases\ntea,A,2027-01-04,5\ntea,A,2027-01-11,6\njam,A,2027-01-04,7\n"
     reading = {"columns": ["zone:Shop,period:Day,units:Cases"], "price": 50, **TERMS}

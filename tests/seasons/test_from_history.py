@@ -8,7 +8,7 @@ import pytest
 from solver_core import Request
 from solver_core.schema import parse
 from tests.seasons.helpers import built, needs, said, units_of
-from tests.support.files import faults_of, small_request
+from tests.support.files import faults_of, small_request, with_value
 from tests.support.markets import checked_plan
 
 MONDAY = datetime.date(2025, 1, 6)
@@ -37,7 +37,7 @@ def store_history(zones=("North", "South"), market_size=400, year=False):
 
 
 def planned(season):
-    return checked_plan(season.request.model_dump(mode="json", exclude_unset=True))
+    return checked_plan(season.request.model_dump(mode="json", exclude_unset=True), gap=0.05)
 
 
 def sold(plan, *channels):
@@ -46,9 +46,13 @@ def sold(plan, *channels):
     return sum(getattr(sales, channel) for sales in cells for channel in channels) / len(cells)
 
 
+def season_of_five_prices():
+    return with_value(small_request(), "instance.prices", [34.9, 39.9, 44.9, 49.9, 54.9])
+
+
 @pytest.fixture
 def template():
-    return parse(Request, small_request())
+    return parse(Request, season_of_five_prices())
 
 
 def test_an_export_needs_only_a_unit_cost_and_fills_in_the_rest():
@@ -128,7 +132,7 @@ def test_channels_that_the_history_lacks_are_removed_from_a_request(template):
 def test_channels_that_are_kept_stay_as_large_and_the_plan_points_them_out(template, market_size):
     plan = planned(built(store_history(market_size=market_size), "history", into=template, keep=True))
     others = ("online", "direct", "dropship")
-    assert 0.5 < sold(plan, *others) / sold(checked_plan(small_request()), *others) < 2
+    assert 0.5 < sold(plan, *others) / sold(checked_plan(season_of_five_prices(), gap=0.05), *others) < 2
     assert "rest on no history" in {notice.code: notice.message for notice in plan.warnings}["demand_without_evidence"]
 
 
@@ -159,7 +163,7 @@ def test_another_products_history_does_not_take_the_requests_costs(template):
     assert (needs(season), "request_not_used" in said(season)) == (["unit_cost"], True)
 
 
-def test_weekly_history_in_a_request_of_months_is_scaled(template):
+def test_weekly_history_in_a_request_of_months_is_scaled():
     request = small_request()
     request["instance"]["periods"] = [{"start": f"2027-0{m}-01", "end": f"2027-0{m}-28"} for m in range(1, 5)]
     history = "\n".join(

@@ -39,7 +39,7 @@ def test_evidence_changes_no_decision_and_stands_beside_the_proof():
         ({"highest_price": 76}, "prices_outside_evidence", "In 1 of 2 zones, the store price is above the highest"),
         ({"lowest_price": 100}, "prices_outside_evidence", "below the lowest that was ever seen there, by up to 20.0%"),
         ({"usual_units": 1000}, "volume_unlike_past", "sells 200 units in a mean period, against 1,100"),
-        ({"usual_units": 33.3}, "volume_unlike_past", "against 133.30"),
+        ({"usual_units": 33.3}, "volume_unlike_past", "against 133 in the past"),
     ],
 )
 def test_a_plan_that_leaves_the_past_says_where(seen, code, words):

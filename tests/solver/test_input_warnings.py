@@ -106,7 +106,7 @@ def test_an_elasticity_typed_as_a_sensitivity_is_named_and_gives_no_percentage()
     assert "about 0.04" in plan.warnings[0].message
     assert plan.uplift.relative is None
     summary = [row[0] for row in opened(write_plan(plan, request.instance, "xlsx").content)["Summary"].values]
-    assert plan.warnings[0].message in summary
+    assert plan.warnings[0].message.replace("price_sensitivity", "“Price sensitivity”") in summary
     assert "The plan is proven optimal." not in summary
 
 
