@@ -52,7 +52,9 @@ def _add_lines(sheet: Sheet, title: str, amounts: list[dict[str, float]]) -> Non
     sheet.add_title(title)
     lines = dict.fromkeys(line for by_line in amounts for line in by_line)
     sheet.add_rows((_words(line), *(by_line.get(line, 0.0) for by_line in amounts)) for line in lines)
-    sheet.add_rows([("Profit", *(float(sum(by_line.values())) for by_line in amounts))], bold=True, top=1)
+    totals = (float(sum(by_line.values())) for by_line in amounts)
+    sheet.worksheet.set_row(sheet.row, 19)  # or the figures touch the rule above them
+    sheet.add_rows([("Profit", *totals)], bold=True, top=1, valign="vcenter")
     sheet.row += 1
 
 
