@@ -35,6 +35,13 @@ class Controls:
     def follow_calendar(self) -> bool:
         return bool(self._cycles)
 
+    @property
+    def count_time(self) -> bool:
+        """Whether one, such as a year, only ever rises or falls. It then stands for the trend."""
+        changes = np.diff(self._means[:, self._held], axis=0)
+        noise = 1e-9 * np.abs(self._normal[self._held])
+        return bool(((changes > noise).any(axis=0) != (changes < -noise).any(axis=0)).any())
+
     def centred(self, by_zone: bool) -> Panel:
         """The panel, with each control counted from its normal value: each zone's own, or else their mean."""
         panel = self._panel

@@ -30,7 +30,15 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
     panel = _screened(panel, history, findings, forecasts)
     controls = Controls(history, panel, forecasts)
     panel = controls.centred(by_zone=pool != "all")
-    settings = Settings(pool, forecasts, history.timeline.cycles, controls.promotions, switching, len(history.zones))
+    settings = Settings(
+        pool,
+        forecasts,
+        not controls.count_time,
+        history.timeline.cycles,
+        controls.promotions,
+        switching,
+        len(history.zones),
+    )
     model, holdout = Model(panel, settings), Holdout(panel, settings)
     reports = [PoolReport(each, panel, model, holdout, history, findings) for each in model.pools]
     zones = {zone: own for report in reports for zone, own in report.zones().items()}

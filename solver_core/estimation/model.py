@@ -17,6 +17,7 @@ from solver_core.schema.forecast import DEFAULT_SWITCHING
 _ROUNDS = 3
 _BOUNDLESS = 1e3  # a market this many times its peak, in which the logit is a Poisson regression
 _ROOM = 1.25  # a market is at least this many times its peak
+_FULLEST = 0.95  # of a market that is the model's own
 _LEAST_SWITCHING = 0.001
 _FEW_UNITS = 5.0  # recent sales move a level only if there are more than about this many
 
@@ -25,6 +26,7 @@ _FEW_UNITS = 5.0  # recent sales move a level only if there are more than about 
 class Settings:
     pool: Pooling
     forecasts: bool  # whether to follow time: the trend, the season and the latest level
+    seeks_trend: bool
     cycles: tuple[int, ...]
     promotions: Mask  # [control]
     switching: float | None
@@ -103,7 +105,7 @@ class Model:
         if self.settings.forecasts:
             self._fit(panel, "sensitivities")
             self._weights = _steadying(panel.units.sum(axis=1), self.demand(panel).sum(axis=1))
-            self.shape = fit_shape(self._prepared(panel), self.settings.cycles)
+            self.shape = fit_shape(self._prepared(panel), self.settings.cycles, self.settings.seeks_trend)
         for finished in range(_ROUNDS + 1):
             self._fit(panel, self.settings.pool)
             if self.settings.forecasts:
@@ -119,7 +121,11 @@ class Model:
                 self._resize(panel)
 
     def _prepared(self, panel: Panel) -> Panel:
-        return self.placed(panel).with_prices(panel.prices * self.price_scale[panel.zone]).weighted(self._weights)
+        placed = self.placed(panel)
+        if self.switching:  # one that was given may leave no room for a peak, which no finite utility then explains
+            within = ratio(_FULLEST * placed.size, placed.units.sum(axis=1), 1.0).clip(max=1.0)
+            placed = replace(placed, units=placed.units * within[:, None])
+        return placed.with_prices(panel.prices * self.price_scale[panel.zone]).weighted(self._weights)
 
     def _fit(self, panel: Panel, pool: Pooling) -> None:
         prepared = self._prepared(panel)

@@ -31,11 +31,11 @@ class Shape:
         return shape
 
 
-def fit_shape(panel: Panel, cycles: tuple[int, ...]) -> Shape:
+def fit_shape(panel: Panel, cycles: tuple[int, ...], seeks_trend: bool) -> Shape:
     """Fitted along with the prices, which often move with the season. Only what the history bears out is kept."""
     panel = _largest_zones(panel)
     span = np.ptp(panel.period) + 1
-    fit = _Fit(panel, len(np.unique(panel.period)) >= _LEAST_FOR_TREND, {})
+    fit = _Fit(panel, seeks_trend and len(np.unique(panel.period)) >= _LEAST_FOR_TREND, {})
     candidates = [cycle for cycle in cycles if span >= LEAST_CYCLES * cycle]
     while candidates:
         margins = {cycle: repeats_by(*fit.surprises, cycle) for cycle in candidates}

@@ -134,6 +134,6 @@ def test_a_fit_is_shown_with_its_standard_errors(run):
 
 
 def test_history_without_a_column_is_refused(run, where):
-    result = run("fit", "-", *where, input="zone,period,channel,price,units\nnorth,1,store,10,5\n")
+    result = run("fit", "-", *where, input="zone,period,channel,units\nnorth,1,store,5\n")
     assert result.exit_code == 3
-    assert "market_size" in result.stderr
+    assert "'price' is missing" in result.stderr

@@ -64,13 +64,32 @@ def test_months_as_a_control_give_the_shape_of_a_single_year():
     assert_forecast_is_true(result, season=0.5, within=0.25)
 
 
+def test_a_year_among_the_controls_stands_for_the_trend():
+    rows = export(zones=2, weeks=130, season=0.3)
+    days = [datetime.date.fromisoformat(row["Date"]) for row in rows]
+    grown = [
+        row
+        | {
+            "Cartons": round(row["Cartons"] * 1.2 ** ((day - days[-1]).days / 365)),
+            "Month": day.month,
+            "Year": day.year,
+        }
+        for row, day in zip(rows, days, strict=True)
+    ]
+    assert fit(grown, controls=["Feature,Month,Year"]).zones[0].controls["Year"].coefficient == pytest.approx(
+        0.22, abs=0.06
+    )
+
+
 def test_the_default_switching_leaves_room_for_the_peaks():
     assert fit(ROWS).summary.switching == 0.25
     rows = [row | {"Cartons": row["Cartons"] * (1 + 99 * row["Feature"])} for row in ROWS]
     for zone in fit(rows).zones:
         peak = max(row["Cartons"] for row in rows if row["Store"] == zone.id)
         assert peak < zone.forecast.store.units[0] / zone.customers.switching < 2 * peak
-    assert "switching_too_high" in warnings_of(fit(rows, switching=0.25))
+    cramped = fit(rows, switching=0.25)
+    assert "switching_too_high" in warnings_of(cramped)
+    assert 2 < cramped.promotions[0].lift < 8
 
 
 def test_a_thin_zone_takes_its_sensitivity_from_the_others_and_keeps_its_level():
