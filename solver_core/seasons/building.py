@@ -6,7 +6,7 @@ from solver_core.schema import CHANNELS, Instance, InvalidInput, Request, parse
 from solver_core.schema.plan import Notice
 from solver_core.seasons.answers import Answers
 from solver_core.seasons.interview import Interview
-from solver_core.seasons.merging import is_same_product, merged_request, shares_zones
+from solver_core.seasons.merging import carry_over_prices, is_same_product, merged_request, shares_zones
 from solver_core.seasons.outlook import Outlook, outlook_of, series_in
 from solver_core.seasons.results import Season
 from solver_core.seasons.starting import new_request
@@ -20,6 +20,8 @@ def build_season(outlook: Outlook, answers: Answers, into: Request | None = None
     With `keep`, the zones and channels of `into` stay, unless it has none of the outlook's.
     """
     interview = Interview(answers)
+    if into and not (answers.price or answers.direct_price):
+        carry_over_prices(outlook, into.instance)
     settle_prices(outlook, interview)
     keep = keep and into is not None and shares_zones(outlook, into.instance)
     if into and not keep and not is_same_product(outlook, into.instance):

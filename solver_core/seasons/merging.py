@@ -19,6 +19,16 @@ def shares_zones(outlook: Outlook, instance: Instance) -> bool:
     return not {_key(zone.id) for zone in outlook.zones}.isdisjoint(_key(zone.id) for zone in instance.zones)
 
 
+def carry_over_prices(outlook: Outlook, instance: Instance) -> None:
+    """A forecast without prices has those of the request's forecast, zone by zone."""
+    before = {_key(zone.id): zone.forecast for zone in instance.zones}
+    for zone in outlook.zones:
+        for name, series in zone.channels.items():
+            if not series.price and (old := getattr(before.get(_key(zone.id)), name, None)):
+                series.price = old.price
+                series.lead_time = series.lead_time or getattr(old, "lead_time", None)
+
+
 def is_same_product(outlook: Outlook, instance: Instance) -> bool:
     """Whether the request's prices could be those of the outlook's product."""
     price, shelves = usual_price(series_in(outlook.zones)), series_in(outlook.zones, RETAIL)

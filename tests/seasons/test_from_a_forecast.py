@@ -144,3 +144,10 @@ def test_a_forecast_goes_into_a_request_whose_terms_stay():
     assert season.request.instance.zones[0].store == request.instance.zones[0].store
     assert {"zones_added", "zones_removed", "channels_removed"} < set(said(season))
     assert "4 periods" in faults_of(built, "zone,price,W1\nNorth,49.9,1\n", into=request)["instance.periods"]
+
+
+def test_new_units_keep_the_prices_of_the_requests_forecast():
+    request = built(WIDE, price=50, direct_price=55, lead_time=2, **TERMS).request
+    forecast = built(WIDE.replace("45", "60"), into=request).request.instance.zones[0].forecast
+    assert forecast.direct.model_dump() == {"units": [30, 60, 20], "price": 55, "lead_time": 2}
+    assert built(WIDE, into=request, price=52).request.instance.zones[0].forecast.store.price == 52
