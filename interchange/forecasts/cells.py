@@ -1,6 +1,7 @@
 """A forecast's cells: which rows are data, what each cell means, and where a fault stands."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -8,12 +9,11 @@ from pydantic import TypeAdapter, ValidationError
 
 from interchange.errors import BadValue, quoted
 from interchange.forecasts.layout import Layout
-from interchange.forecasts.stopgap import Opened
+from interchange.history.cells import is_missing
 from interchange.history.columns import channel_index
-from interchange.history.reader import _charset_notice as charset_notice
-from interchange.history.sources import Source
+from interchange.history.sources import Opened, Source, charset_notice
 from interchange.tables.table import is_total, label_key, text_of
-from interchange.values.numbers import marks_shown_by
+from interchange.values.numbers import DecimalMark, marks_shown_by
 from interchange.values.scalars import Spelling, as_number, is_blank
 from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, InvalidInput, limits
@@ -22,16 +22,18 @@ from solver_core.schema.plan import Notice
 
 _ID: TypeAdapter[str] = TypeAdapter(Text)
 _LABELS = ("retailer", "zone", "channel", "period")
+_TWO_READINGS = re.compile("[1-9][0-9]{0,2}[.,][0-9]{3}")
+_FOOT = 10  # rows, for a total and the notes under it
 _NOTHING = ("-", "–", "—")  # how an accounting format shows 0
 
 
 class Cells:
-    def __init__(self, opened: Opened, layout: Layout, rows: list[int]) -> None:
+    def __init__(self, opened: Opened, layout: Layout, rows: list[int], decimal_mark: DecimalMark | None) -> None:
         self.layout, self._table, self._rows = layout, layout.table, rows
         self._source = Source(layout.table, opened.is_json, opened.usual_mark, opened.guessed_charset)
-        self._numeric = [*layout.units, *(layout.at[name] for name in ("price", "lead_time") if name in layout.at)]
+        self._numeric = [*layout.units, *(column for name, column in layout.at.items() if name not in _LABELS)]
         texts = {cell for i in rows for c in self._numeric if isinstance(cell := self._table.rows[i].at(c), str)}
-        marks = marks_shown_by(texts)
+        marks = {decimal_mark} if decimal_mark else marks_shown_by(texts)
         mark = marks.copy().pop() if len(marks) == 1 else None
         self._spelling = Spelling(point=mark, comma=mark) if marks else Spelling(point=opened.usual_mark)
         self._passed_over: list[str] = []
@@ -125,17 +127,14 @@ class Cells:
         return not is_summary
 
     def _adds_up(self, position: int) -> bool:
-        """Whether the last row is the sum of the others."""
-        if position != len(self._rows) - 1:
+        """Whether a row at the table's foot is the sum of those above it."""
+        if position < len(self._rows) - _FOOT:
             return False
+        rows = (self._table.rows[i] for i in self._rows[: position + 1])
         try:
             *others, last = (
-                sum(
-                    as_number(cell, self._spelling)
-                    for c in self.layout.units
-                    if not is_blank(cell := self._table.rows[i].at(c))
-                )
-                for i in self._rows
+                sum(as_number(cell, self._spelling) for c in self.layout.units if not is_missing(cell := row.at(c)))
+                for row in rows
             )
         except BadValue:
             return False
@@ -155,12 +154,13 @@ class Cells:
             ) from None
 
     def _number(self, i: int, name: str, column: int) -> float | None:
-        if is_blank(cell := self._table.rows[i].at(column)):
+        if is_missing(cell := self._table.rows[i].at(column)):
             return None
         try:
             if not 0 <= (number := as_number(cell, self._spelling)) <= limits.MAX_QUANTITY:
                 raise BadValue(f"{quoted(cell)} must be from 0 to {limits.MAX_QUANTITY:g}: correct it.")
         except BadValue as error:
-            self._source.refuse(i, name, column, str(error))
+            hint = " Or give the parameter 'decimal_mark'." * bool(_TWO_READINGS.fullmatch(text_of(cell)))
+            self._source.refuse(i, name, column, f"{error}{hint}")
             return None
         return float(number)

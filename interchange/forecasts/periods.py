@@ -11,8 +11,9 @@ from itertools import pairwise
 from interchange.tables.table import label_key
 from interchange.values.dates import read_date
 from solver_core.schema.instance import Period
-from solver_core.seasons.periods import starting_on
+from solver_core.seasons.periods import starting_on, year_named
 
+_QUARTERS = (4,)  # no year ends on an earlier number
 _SUBTOTAL = re.compile("[qh]0( 0)?")
 
 
@@ -24,7 +25,7 @@ def in_order(labels: Sequence[str]) -> list[str]:
         return list(labels)
     moments = [_moment(label) for label in labels]
     steps_back = sum(later < earlier for earlier, later in pairwise(moments))
-    if steps_back == 1 and moments[-1] < moments[0] and len(moments[0]) == 1:
+    if steps_back == 1 and moments[-1] < moments[0] and len(moments[0]) == 1 and max(moments) >= _QUARTERS:
         return list(labels)
     return sorted(labels, key=_moment)
 
@@ -35,6 +36,14 @@ def dated(labels: Sequence[str]) -> list[Period]:
     if len({periods[0].end for periods in calendars}) != 1:
         return [Period(label=label) for label in labels]
     return [period.model_copy(update={"label": label}) for period, label in zip(calendars[0], labels, strict=True)]
+
+
+def year_among(labels: Sequence[str]) -> str | None:
+    """The latest, if they are all years. A single label such as 'Last year', or none at all, is one too."""
+    if labels and all(map(year_named, labels)):
+        return max(labels, key=lambda label: year_named(label) or 0)
+    is_plain = len(labels) == 1 and not any(map(str.isdigit, labels[0])) and not _month(labels[0])
+    return labels[0] if is_plain else None
 
 
 def look_like_periods(labels: Sequence[str]) -> bool:

@@ -1,16 +1,11 @@
 """`omniprice fit`."""
 
-import statistics
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
-from omniprice.commands.options import ApiKey, AsJson, Quiet, Server, input_file, items_of
-
-if TYPE_CHECKING:
-    from solver_core.estimation import DemandFit
-    from solver_core.schema import Request
+from omniprice.commands.options import ApiKey, AsJson, Quiet, Server, input_file
 
 _PANEL = "Fill a request's demand"
 
@@ -18,8 +13,14 @@ Controls = Annotated[
     str | None, typer.Option(metavar="LIST", help="Other columns that move sales, such as promotion,holiday.")
 ]
 Pool = Annotated[
-    Literal["none", "sensitivities", "all"], typer.Option(help="What the zones share, where history is thin.")
+    Literal["none", "partial", "sensitivities", "all"] | None,
+    typer.Option(help="What the zones share, where history is thin."),
 ]
+Columns = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Which heading holds what, as in zone:Store.")]
+Where = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Only these rows, as in type:organic.")]
+Switching = Annotated[float | None, typer.Option(help="Stands in for market sizes.")]
+Horizon = Annotated[int | None, typer.Option(help="Forecast this many periods after the file's last.")]
+Preview = Annotated[bool, typer.Option("--preview", help="Only show the first rows, and a guess at the columns.")]
 Into = Annotated[
     Path | None,
     typer.Option(exists=True, dir_okay=False, help="The request, as JSON or a workbook.", rich_help_panel=_PANEL),
@@ -35,7 +36,12 @@ def fit(
     as_json: AsJson = False,
     quiet: Quiet = False,
     controls: Controls = None,
-    pool: Pool = "none",
+    pool: Pool = None,
+    columns: Columns = None,
+    where: Where = None,
+    switching: Switching = None,
+    horizon: Horizon = None,
+    preview: Preview = False,
     into: Into = None,
     output: Output = None,
     server: Server = None,
@@ -46,59 +52,35 @@ def fit(
     from omniprice.commands import files
     from omniprice.commands.exits import plain_endings
     from omniprice.runners import open_runner
-    from omniprice.terminal.fit import show_fit
-    from omniprice.terminal.text import open_console
-    from solver_core.schema import Request
+    from omniprice.terminal.fit import show_fit, show_preview
+    from omniprice.terminal.text import open_console, plain
+    from solver_core.estimation import FitOptions
+    from solver_core.schema import Request, parse
+    from solver_core.seasons import refit
 
+    if preview and into:
+        raise typer.BadParameter("--preview fits nothing: leave it out, or leave out --into.")
     if (into is None) != (output is None):
         raise typer.BadParameter("--into and --output go together: give both.")
     files.check_destination(output, "--output", "json", "xlsx")
     with plain_endings() as interrupt:
+        reading = {"controls": controls and [controls], "columns": columns, "where": where}
+        given = {name: value for name, value in reading.items() if value}
+        options = parse(FitOptions, given | {"pool": pool, "switching": switching, "horizon": horizon})
+        if preview:
+            with open_runner(server, api_key, quiet, interrupt) as runner:
+                seen = runner.preview(files.read_bytes(history), options)
+            return typer.echo(files.json_of(seen), nl=False) if as_json else show_preview(open_console(), seen)
         request = interchange.read_body(Request, files.read_bytes(into)) if into else None
         with open_runner(server, api_key, quiet, interrupt) as runner:
-            result = runner.fit(files.read_bytes(history), items_of(controls), pool)
+            result = runner.fit(files.read_bytes(history), options)
         if as_json:
             typer.echo(files.json_of(result), nl=False)
         else:
             show_fit(open_console(), result)
         if request and output:
-            files.save(output, _request_file(_filled(request, result), files.format_of(output)), quiet)
-
-
-def _filled(request: "Request", result: "DemandFit") -> "Request":
-    """A zone or a channel that the history cannot tell keeps the demand that it had. A forecast stays too."""
-    from omniprice.terminal.text import plain
-    from solver_core.schema import InvalidInput, Request, parse
-
-    fitted = {zone["id"]: zone["demand"] for zone in result.model_dump()["zones"] if zone["demand"]}
-    filled = request.model_dump(exclude_unset=True)
-    zones = [zone for zone in filled["instance"]["zones"] if "forecast" not in zone]
-    if not zones:
-        remedy = "Each gives a forecast, and fitted demand needs a market size: give market_size and demand instead."
-        raise InvalidInput.at("instance.zones", remedy)
-    kept = [zone["id"] for zone in zones if zone["id"] not in fitted]
-    if len(kept) == len(zones):
-        raise InvalidInput.at("instance.zones", "None of them has a fit: use the same zone ids as the history.")
-    if kept:
-        typer.echo(f"No usable history, so unchanged: {plain(', '.join(kept))}", err=True)
-    if forecast := [zone.id for zone in request.instance.zones if zone.forecast]:
-        typer.echo(f"Planned from a forecast, so unchanged: {plain(', '.join(forecast))}", err=True)
-    for zone in zones:
-        for channel, demand in fitted.get(zone["id"], {}).items():
-            zone["demand"][channel] = _with_its_season(demand, zone["demand"].get(channel) or {})
-    return parse(Request, filled)
-
-
-def _with_its_season(fitted: dict[str, Any], before: dict[str, Any]) -> dict[str, Any]:
-    """An attraction by period keeps its ups and downs, around the fitted level."""
-    if not isinstance(season := before.get("attraction"), list):
-        return fitted
-    shift = fitted["attraction"] - statistics.median(season)
-    return fitted | {"attraction": [attraction + shift for attraction in season]}
-
-
-def _request_file(request: "Request", format: str) -> bytes:
-    from interchange import write_request
-    from omniprice.commands.files import json_of
-
-    return json_of(request, exclude_unset=True) if format == "json" else write_request(request).content
+            filled, changes = refit(request, result)
+            for change in changes:
+                typer.echo(plain(change.message), err=True)
+            files.save_request(output, filled, quiet)
+    return None

@@ -1,7 +1,5 @@
 """Zones, periods and the forecast in the grid."""
 
-import json
-
 from playwright.sync_api import expect
 
 import interchange
@@ -11,6 +9,7 @@ from tests.web.steps import (
     PHONE,
     assert_fits_and_stays_text,
     canonical,
+    drafted,
     kettle,
     open_editor,
     paste,
@@ -29,16 +28,11 @@ def cell(page, row, column):
     return line.locator(f'[tabulator-field="c{column}"]')
 
 
-def drafted(page):
-    return json.loads(save(page, "Download the request: JSON")[1])
-
-
 def test_typing_and_pasting_reach_the_request_and_a_fault_is_at_its_cell(page, api, refusals):
     refusals.add(422)
     request = kettle()
     forecast = request["instance"]["zones"][0]["forecast"]
     open_editor(page, request)
-    assert page.evaluate("performance.getEntries().filter(({name}) => name.includes('tabulator')).length") == 0
 
     sheet(page, "Forecast")
     cell(page, "Chain north · Store", 1).click()

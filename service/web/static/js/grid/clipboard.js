@@ -7,7 +7,7 @@ const PLAINLY_DECIMAL = /^-?\d+([.,])(\d{1,2}|\d{4,})$/;
 export function readCells(text) {
   const rows = [[]];
   for (const [, cell, end] of text.replace(/\r\n?/g, "\n").replace(/\n$/, "").matchAll(CELL)) {
-    rows.at(-1).push((/^".*"$/s.test(cell) ? cell.slice(1, -1).replaceAll('""', '"') : cell).trim());
+    rows.at(-1).push((/^"(?:[^"]|"")*"$/.test(cell) ? cell.slice(1, -1).replaceAll('""', '"') : cell).trim());
     if (!end) break;
     if (end === "\n") rows.push([]);
   }
@@ -24,6 +24,6 @@ export function ambiguousAmong(cells) {
   return cells.find((cell) => EITHER_WAY.test(cell) && !decimalMarks.has(EITHER_WAY.exec(cell)[1]));
 }
 
-/** `cell` without doubt: `thousands` is the mark that groups digits, if any does. */
+/** `cell` without doubt, for the server too: `thousands` is the mark that groups digits, if any does. */
 export const settled = (cell, thousands) =>
-  EITHER_WAY.test(cell) ? cell.replace(/[.,]/, (mark) => (mark === thousands ? "" : ".")) : cell;
+  EITHER_WAY.test(cell) ? cell.replace(/([.,])(\d+)/, (_, mark, rest) => (mark === thousands ? rest : `.${rest}0`)) : cell;
