@@ -37,6 +37,12 @@ def names(folder, base_url):
     return names
 
 
+def test_the_export_alone_becomes_a_plan_that_states_its_forecast_error(names):
+    plan = names["first_plan"]
+    assert len(plan.periods) == 4
+    assert plan.evidence.forecast_error == names["built"].fit.summary.holdout_error < 0.15
+
+
 def test_the_fit_finds_the_demand_that_the_history_was_drawn_from(names):
     zones = json.loads((ROOT / "examples" / "rain-jacket.json").read_text())["instance"]["zones"]
     for zone, fitted in zip(zones, names["fit"].zones, strict=True):
