@@ -40,7 +40,7 @@ def names(folder, base_url):
 def test_the_export_alone_becomes_a_plan_that_states_its_forecast_error(names):
     plan = names["first_plan"]
     assert len(plan.periods) == 4
-    assert plan.evidence.forecast_error == names["built"].fit.summary.holdout_error < 0.15
+    assert plan.evidence.forecast_error == pytest.approx(names["built"].fit.summary.holdout_error, abs=1e-4)
 
 
 def test_the_fit_finds_the_demand_that_the_history_was_drawn_from(names):

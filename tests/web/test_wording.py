@@ -44,6 +44,8 @@ def test_no_message_shows_a_path_and_the_page_words_each_as_the_workbooks_do(pag
     instance["zones"][0]["id"] = "min_gap"
     assert worded(list(PLAIN), instance) == [plain or message for message, plain in PLAIN.items()]
     assert page.evaluate(_REWORD, ["placeOf", list(PLACES), instance]) == list(PLACES.values())
+    pin = "instance.retailers[0].contract.deals.pinned[1]"
+    assert page.evaluate(_REWORD, ["placeOf", [pin], instance | {"retailers": None}]) == ["Pinned deals, W40"]
     numbered = instance | {"periods": [{"label": str(week)} for week in range(121, 134)]}
     assert worded(["In periods 2–7."], numbered) == ["In periods 122 to 127."]
     assert worded(["In periods 2–7."], instance | {"periods": None}) == ["In periods 2–7."]

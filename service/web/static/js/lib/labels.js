@@ -40,7 +40,8 @@ export function inPlainWords(message, instance = {}) {
 export function placeOf(path, instance = {}) {
   const name = labelOf(path) ?? words(path.match(/[^.[\]]+(?=(\[\d+\])*$)/)?.[0] ?? path);
   const period = BY_PERIOD.exec(path)?.[1];
-  const entries = [...path.matchAll(/(\w+?)s?\[(\d+)\]/g)].filter(([step]) => !BY_PERIOD.test(step) && !ownerOf(step, instance));
+  const isTheRetailer = (step) => step === "retailers[0]" && instance.zones && !(instance.retailers?.length > 1);
+  const entries = [...path.matchAll(/(\w+?)s?\[(\d+)\]/g)].filter(([step]) => !BY_PERIOD.test(step) && !ownerOf(step, instance) && !isTheRetailer(step));
   return [
     name + ownerOf(path, instance),
     ...entries.map(([, list, index]) => `${/^(zone|retailer|offer|scenario|change|row)$/.test(list) ? list : "entry"} ${Number(index) + 1}`),
