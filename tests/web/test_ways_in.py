@@ -46,7 +46,8 @@ def export():
     for week in range(1, 41):
         cost, feature = {1: 1.6, 4: 1.8}.get(week % 7, 2.0), int(week % 5 == 0)
         for shop, size in (("A", 200), ("B", 300), ("C", 150)):
-            units = random.poisson(size * np.exp(2.0 - cost + 0.5 * feature))
+            odds = np.exp(4 / 3 * (2.0 - cost) + 0.5 * feature) / 3  # a quarter of the customers buy at 3.00
+            units = random.poisson(4 * size * odds / (1 + odds))
             lines.append(
                 f"juice;{shop};{week};{cost + 1:.2f};{'n/a' if len(lines) == 9 else units};{cost:.2f};{feature}"
             )
@@ -128,12 +129,12 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
 
 
 @pytest.mark.parametrize(("meaning", "units"), [("separates thousands", 1250), ("starts the decimals", 1.25)])
-def test_a_pasted_number_that_reads_two_ways_is_asked_about(page, meaning, units):
+def test_a_pasted_number_that_reads_two_ways_is_asked_about(page, refusals, meaning, units):
+    refusals.add(422)
     page.goto("/#/")
     page.get_by_label("Or paste cells from Excel").click()
     paste(page, [["Zone", "Price", "Jan", "Feb"], ["North", 50, "1,250", 900]])
-    page.get_by_label(meaning).check()
-    press(page.get_by_role("dialog"), "Paste")
+    press(page, meaning)
     for question, answer in ANSWERS.items():
         page.get_by_label(question).fill(answer)
     press(page, "Edit the season first")

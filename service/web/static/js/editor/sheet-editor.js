@@ -1,8 +1,9 @@
 // One sheet of the draft in a grid, with its buttons.
 import { Notice } from "../components/messages.js";
-import { isInBody, useDoubt } from "../grid/doubt.js";
+import { writeCells } from "../grid/clipboard.js";
+import { useDoubt } from "../grid/doubt.js";
 import { Grid } from "../grid/grid.js";
-import { openCells } from "../intake/files.js";
+import { openTable, pastedFile } from "../intake/files.js";
 import { count } from "../lib/format.js";
 import { html, useEffect, useRef, useState } from "../lib/ui.js";
 import { text } from "./codecs.js";
@@ -31,7 +32,7 @@ export function SheetEditor({ name, sheet, instance, faulty, target }) {
     check();
   }
   function write(top, left, pasted) {
-    if (name === "units" && namesItsRows(pasted, columns[left])) return settle(pasted, isInBody, (sure) => openCells(sure, true));
+    if (name === "units" && namesItsRows(pasted, columns[left])) return openTable(pastedFile(writeCells(pasted)), "forecast", true);
     const { cells, problem } = placed(sheet, top, left, pasted);
     if (problem) return setRefusal(problem);
     function put(sure) {
@@ -40,7 +41,7 @@ export function SheetEditor({ name, sheet, instance, faulty, target }) {
       apply(written(values, sheetsOf(values.instance)[name], top, left, sure));
     }
     if (cells.flat().length === 1) put(cells); // it was typed, and is read as in any other field
-    else settle(cells, (_, c) => columns[left + c].codec !== text, put);
+    else settle(cells, (c) => columns[left + c].codec !== text, put);
   }
   function add() {
     apply(ADD[items](draft.get(), 1));

@@ -24,6 +24,6 @@ export function ambiguousAmong(cells) {
   return cells.find((cell) => EITHER_WAY.test(cell) && !decimalMarks.has(EITHER_WAY.exec(cell)[1]));
 }
 
-/** `cell` without doubt, for the server too: `thousands` is the mark that groups digits, if any does. */
+/** `cell` without doubt: `thousands` is the mark that groups digits, if any does. */
 export const settled = (cell, thousands) =>
   EITHER_WAY.test(cell) ? cell.replace(/([.,])(\d+)/, (_, mark, rest) => (mark === thousands ? rest : `.${rest}0`)) : cell;

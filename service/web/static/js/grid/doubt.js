@@ -3,20 +3,17 @@ import { Dialog } from "../components/dialog.js";
 import { html, useState } from "../lib/ui.js";
 import { ambiguousAmong, settled } from "./clipboard.js";
 
-/** The dialog to render, and `settle(cells, isNumeric(row, column), use)`, which calls `use` with cells that leave no doubt. */
+/** The dialog to render, and `settle(cells, isNumeric(column), use)`, which calls `use` with cells that leave no doubt. */
 export function useDoubt() {
   const [doubt, setDoubt] = useState(null);
   function settle(cells, isNumeric, use) {
-    const example = ambiguousAmong(cells.flatMap((line, r) => line.filter((_, c) => isNumeric(r, c))));
-    const answer = (thousands) => use(cells.map((line, r) => line.map((cell, c) => (isNumeric(r, c) ? settled(cell, thousands) : cell))));
+    const example = ambiguousAmong(cells.flatMap((line) => line.filter((_, c) => isNumeric(c))));
+    const answer = (thousands) => use(cells.map((line) => line.map((cell, c) => (isNumeric(c) ? settled(cell, thousands) : cell))));
     if (example) setDoubt({ example, again: answer });
     else answer(null);
   }
   return [doubt && html`<${Doubt} ...${doubt} onClose=${() => setDoubt(null)} />`, settle];
 }
-
-/** In a whole table, the first row and the first column hold names. */
-export const isInBody = (row, column) => row > 0 && column > 0;
 
 function Doubt({ example, again, onClose }) {
   const [mark] = example.match(/[.,]/);

@@ -1,5 +1,4 @@
 // Where a planner's file goes: a request to the editor, and a forecast or a history to the page that makes a season of it.
-import { writeCells } from "../grid/clipboard.js";
 import { post } from "../lib/api.js";
 import { createStore } from "../lib/store.js";
 
@@ -11,18 +10,13 @@ export const intake = createStore();
 
 const WITHIN_A_REQUEST = /^(instance|baseline|options)\./;
 
-function openTable(file, source, into = false, refusal = null) {
+export function openTable(file, source, into = false, refusal = null) {
   intake.set({ file, source, into, refusal, columns: {}, controls: {}, where: {}, answers: {}, keep: false });
   location.hash = "#/season";
 }
 
 export const PASTED = "the pasted cells";
-
-export function openCells(cells, into) {
-  // Lines without a tab are the text of a CSV file, whose quotes must stay as they are.
-  const text = cells.some((line) => line.length > 1) ? writeCells(cells) : cells.join("\n");
-  openTable(new File([text], PASTED), "forecast", into);
-}
+export const pastedFile = (text) => new File([text], PASTED);
 
 export const canonical = async (content) => (await post("validate", content)).request;
 

@@ -14,7 +14,7 @@ import { html, useRef, useState } from "../lib/ui.js";
 import { Columns, MEANINGS, Meanings, Products } from "./columns.js";
 import { PASTED, canonical, intake, openFile } from "./files.js";
 import { FitCard } from "./fit.js";
-import { Questions } from "./questions.js";
+import { DecimalMark, Questions, readsTwoWays } from "./questions.js";
 import { previewOf, readingOf, seasonOf, seasonQuery } from "./reading.js";
 
 const choose = (choices) => intake.set({ ...intake.get(), ...choices });
@@ -77,7 +77,7 @@ function Intake({ choices }) {
           <//>`}
         <p class="row small">
           ${!isHistory && !mapping && html`<button class="link" onClick=${() => setMapping(true)}>Say which column is which</button>`}
-          <button class="link" onClick=${() => choose({ source: other, columns: {}, answers: {} })}>Read it as ${isHistory ? "a forecast" : "history"} instead</button>
+          <button class="link" onClick=${() => choose({ source: other, columns: {}, answers: {}, decimalMark: null })}>Read it as ${isHistory ? "a forecast" : "history"} instead</button>
         </p>
       <//>`}
     ${(seen || error) && !missing.length && html`<${Season} key=${source} choices=${choices} reading=${reading} isReady=${isReady} />`}`;
@@ -146,6 +146,8 @@ function Season({ choices, reading, isReady }) {
     location.hash = "#/edit";
   }
 
+  const twoWays = readsTwoWays(faults);
+  if (twoWays) return html`<${DecimalMark} example=${twoWays} onChoose=${(decimalMark) => choose({ decimalMark })} />`;
   if (!season) {
     if (loading.error) {
       return html`

@@ -1,5 +1,7 @@
 // What the file cannot tell. The server says which questions apply, and how to put them.
+import { Card } from "../components/layout.js";
 import { Options } from "../components/switch.js";
+import { settled } from "../grid/clipboard.js";
 import { precise } from "../lib/format.js";
 import { html, useRef } from "../lib/ui.js";
 
@@ -38,4 +40,19 @@ function Question({ name, question, typical, status, value, answers, faultOf, on
       <div class="control">${control}${status === "from_file" && html`<span class="unit">from the file</span>`}</div>
       <p id="${name}:note" class=${fault ? "fault" : "hint"}>${fault ?? typical}</p>
     </div>`;
+}
+
+/** A number like "1,250" that the server could read if it knew the decimal mark. */
+export const readsTwoWays = (faults) =>
+  faults.find(({ message }) => message.includes("'decimal_mark'"))?.message.match(/\d+[.,]\d{3}/)?.[0];
+
+export function DecimalMark({ example, onChoose }) {
+  const [mark, other] = example.includes(",") ? [",", "."] : [".", ","];
+  return html`
+    <${Card} title="What does ${example} mean?" about="The table does not show it. Your answer holds for all its numbers.">
+      <div class="row">
+        <button class="button" onClick=${() => onChoose(other)}>${settled(example, mark)}: the mark separates thousands</button>
+        <button class="button" onClick=${() => onChoose(mark)}>${settled(example, null)}: the mark starts the decimals</button>
+      </div>
+    <//>`;
 }

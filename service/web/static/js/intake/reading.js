@@ -22,14 +22,14 @@ export function readingOf({ source, columns, controls, where }, preview) {
 
 const ownValue = (record, key) => (Object.hasOwn(record, key) ? record[key] : undefined);
 
-export function seasonQuery({ source, into, keep, answers }, { columns, controls, where }) {
+export function seasonQuery({ source, into, keep, answers, decimalMark }, { columns, controls, where }) {
   return String(asQuery([
     ["source", source],
     ...pairs("columns", columns),
     ...pairs("where", where),
     ...controls.map((heading) => ["controls", heading]),
     ...(into && keep ? [["keep", true]] : []),
-    ...Object.entries(given(answers)),
+    ...Object.entries(given({ ...answers, decimal_mark: decimalMark })),
   ]));
 }
 

@@ -1,7 +1,7 @@
 // The columns that every study's table has.
 import { Status } from "../components/submission.js";
 import { fixed, gap, money, percent, units, words } from "../lib/format.js";
-import { retailersOf } from "../lib/season.js";
+import { retailersOf, ships } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 export const planOf = (row) => `#/jobs/${row.job_id}`;
@@ -45,7 +45,7 @@ export function operationsColumns(instance) {
     retailers.some(({ contract }) => contract.min_fill_rate < 1) &&
       { title: "Fill rate", value: (row) => row.retail_fill_rate, show: (value) => percent(value) },
     { title: "Production", value: (row) => row.production, show: (value) => units(value) },
-    { title: "Lead time", value: (row) => row.mean_lead_time, show: (value) => fixed(value, 2) },
+    ships(instance) && { title: "Lead time", value: (row) => row.mean_lead_time, show: (value) => fixed(value, 2) },
     { title: "Gap", value: (row) => row.gap, show: (value) => gap(value) },
   ];
   return columns.filter(Boolean);

@@ -3,9 +3,7 @@ import { Icon } from "../components/icon.js";
 import { Card } from "../components/layout.js";
 import { Failure, Notice } from "../components/messages.js";
 import { draft, edit } from "../editor/draft.js";
-import { readCells } from "../grid/clipboard.js";
-import { isInBody, useDoubt } from "../grid/doubt.js";
-import { canonical, openCells, openFile } from "../intake/files.js";
+import { canonical, openFile, openTable, pastedFile } from "../intake/files.js";
 import { download, get } from "../lib/api.js";
 import { useAction, useTitle } from "../lib/hooks.js";
 import { html, useEffect, useState } from "../lib/ui.js";
@@ -76,19 +74,17 @@ export function StartPage() {
 /** A paste goes on at once. What is typed waits for the button. */
 function Paste() {
   const [typed, setTyped] = useState("");
-  const [doubt, settle] = useDoubt();
-  const use = (text) => settle(readCells(text), isInBody, openCells);
+  const use = (text) => openTable(pastedFile(text), "forecast");
   function input({ target, inputType }) {
-    setTyped(target.value);
     if (inputType === "insertFromPaste" && !typed && target.value.trim()) use(target.value);
+    else setTyped(target.value);
   }
   return html`
     <div class="field">
       <label for="cells">Or paste cells from Excel, with their headings</label>
       <div class="control"><textarea id="cells" rows="3" wrap="off" placeholder=${SAMPLE} value=${typed} onInput=${input} /></div>
     </div>
-    ${typed.trim() && html`<button class="button" onClick=${() => use(typed)}>Use these cells</button>`}
-    ${doubt}`;
+    ${typed.trim() && html`<button class="button" onClick=${() => use(typed)}>Use these cells</button>`}`;
 }
 
 const Starter = ({ name, about, onClick }) => html`
