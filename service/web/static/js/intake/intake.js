@@ -87,6 +87,7 @@ function Season({ choices, reading, isReady }) {
   const { file, into, answers, keep } = choices;
   const form = useRef();
   const last = useRef({});
+  const shown = useRef(new Set()).current;
   const action = useAction();
   const [confirmed, setConfirmed] = useState(answers); // a fit takes too long to run at every keystroke
   const [insisting, setInsisting] = useState(false);
@@ -116,14 +117,15 @@ function Season({ choices, reading, isReady }) {
   const failure = loading.error && !(faults.length && faults.every(isAnswer)) && loading.error;
 
   const toRead = ({ warnings, assumptions }) => [...warnings, ...(into ? assumptions : [])].map(({ message }) => message);
+  if (season) toRead(season).forEach((message) => shown.add(message));
   const finish = (use) => (event) => {
     event.preventDefault();
-    const typed = intake.get().answers;
+    const [typed, known] = [intake.get().answers, new Set(shown)];
     setConfirmed(typed);
     action.run(async () => {
       const built = await ask(typed).catch(() => null); // `loading` shows why
       // The last answer may bring a warning, which must not be passed by unread.
-      const isNews = Boolean(built?.request) && toRead(built).some((message) => !toRead(season).includes(message));
+      const isNews = Boolean(built?.request) && toRead(built).some((message) => !known.has(message));
       setHasNews(isNews);
       if (isNews) return void setTimeout(() => form.current?.querySelector(".notice")?.scrollIntoView({ block: "nearest" }), 50);
       if (built?.request) return use({ ...built, request: named(built, file, reading.where) });
