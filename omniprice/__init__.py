@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from omniprice.client.answers import Job, Study
+    from omniprice.client.answers import Job, Portfolio, Study
     from omniprice.client.client import Client
     from omniprice.client.errors import (
         ApiError,
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
         Unreachable,
         WaitTimeout,
     )
-    from solver_core.schema import Plan
+    from solver_core.schema import Plan, PortfolioPlan
 
 __all__ = [
     "ApiError",
@@ -25,6 +25,8 @@ __all__ = [
     "NoPlan",
     "OmnipriceError",
     "Plan",
+    "Portfolio",
+    "PortfolioPlan",
     "Study",
     "Unreachable",
     "WaitTimeout",

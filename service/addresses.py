@@ -1,6 +1,7 @@
 """The service's address as its caller sees it."""
 
 from typing import Annotated
+from urllib.parse import quote
 
 from fastapi import Depends, Request
 
@@ -11,7 +12,10 @@ async def _base_url(request: Request) -> str:
 
 
 async def _this_url(request: Request) -> str:
-    return str(request.url)
+    """The path is quoted again, since it may hold a SKU."""
+    query = request.scope["query_string"].decode("latin-1")
+    path = quote(request.scope["path"]) + (query and f"?{query}")
+    return f"{request.scope['scheme']}://{request.headers['host']}{path}"
 
 
 BaseUrl = Annotated[str, Depends(_base_url)]

@@ -83,3 +83,15 @@ REQUESTS = {
     "fitted": {"summary": "One retailer, with demand as a fit to history gives it", "value": _FITTED},
 }
 STUDIES = {"contract": {"summary": "Wholesale prices against dropship shares", "value": _CONTRACTS}}
+PORTFOLIOS = {
+    "line": {
+        "summary": "Two products that share a line",
+        "value": {
+            "resources": [{"id": "line-1", "capacity": 300}],
+            "products": [
+                {"instance": {"sku": sku, **_SMALLEST["instance"]}, "usage": {"line-1": usage}}
+                for sku, usage in (("KT-1", 1), ("KT-2", 1.5))
+            ],
+        },
+    }
+}

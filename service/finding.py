@@ -1,4 +1,4 @@
-"""The caller's own jobs and studies, one by one and in pages. A route gets no id except through here."""
+"""The caller's own jobs, studies and portfolios, one by one and in pages. A route gets no id except through here."""
 
 import re
 from collections.abc import Sequence
@@ -8,14 +8,25 @@ from urllib.parse import urlencode
 
 from fastapi import Depends, Path
 from pydantic import BaseModel, BeforeValidator, model_validator
+from starlette.convertors import PathConvertor, register_url_convertor
 
 from service.gateway import TheGateway
+from service.problems import Refusal
 from service.tenants import Tenant
 from solver_core.schema.base import Text, about
 from storage import lookups
-from storage.records import JobRecord, NotFound, Record, Status, StudyRecord
+from storage.records import JobRecord, NotFound, PortfolioRecord, ProductRecord, Record, Status, StudyRecord
 
 _ID = Path(description="As the answer to the submission gave it.", examples=["0b7c1f0e-5d0a-4c1e-9d53-6a2f4e8b7c10"])
+_SKU = Path(description="The product's, percent-encoded.", examples=["RJ-200"])
+
+
+class _AnyText(PathConvertor):
+    regex = "(?s:.+)"  # a SKU may hold slashes and line breaks
+
+
+register_url_convertor("any_text", _AnyText())
+PRODUCT_PATH = "/portfolios/{id}/products/{sku:any_text}"
 
 AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
 
@@ -72,6 +83,19 @@ def _own_study(gateway: TheGateway, tenant: Tenant, id: Annotated[str, _ID]) -> 
     return lookups.find_study(gateway.database, tenant, _checked(id))
 
 
+def _own_portfolio(gateway: TheGateway, tenant: Tenant, id: Annotated[str, _ID]) -> PortfolioRecord:
+    return lookups.find_portfolio(gateway.database, tenant, _checked(id))
+
+
+OwnPortfolio = Annotated[PortfolioRecord, Depends(_own_portfolio)]
+
+
+def _own_product(gateway: TheGateway, portfolio: OwnPortfolio, sku: Annotated[Text, _SKU]) -> ProductRecord:
+    if product := lookups.find_product(gateway.database, portfolio, sku):
+        return product
+    raise Refusal(404, "not_found", "This portfolio has no product with this SKU. Its request lists those that it has.")
+
+
 def _checked(id: str) -> str:
     if not re.fullmatch(r"[0-9a-fA-F-]{36}", id):
         raise NotFound
@@ -80,3 +104,4 @@ def _checked(id: str) -> str:
 
 OwnJob = Annotated[JobRecord, Depends(_own_job)]
 OwnStudy = Annotated[StudyRecord, Depends(_own_study)]
+OwnProduct = Annotated[ProductRecord, Depends(_own_product)]

@@ -54,8 +54,8 @@ class Gateway:
 
     def _purge(self) -> None:
         if days := self.settings.retention_days:
-            jobs, studies = retention.purge(self.database, days)
-            log.info("purged", jobs=jobs, studies=studies)
+            jobs, studies, portfolios = retention.purge(self.database, days)
+            log.info("purged", jobs=jobs, studies=studies, portfolios=portfolios)
 
 
 async def _gateway(request: Request) -> Gateway:

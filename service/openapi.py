@@ -22,6 +22,7 @@ problem documents.
 """
 TAGS = [
     {"name": "jobs", "description": "One request, one plan."},
+    {"name": "portfolios", "description": "Many products that share lines and a trade budget, in one plan."},
     {"name": "studies", "description": "Many plans, compared."},
     {"name": "files", "description": "Demand from sales history, and templates."},
     {"name": "operations", "description": "For load balancers and monitoring."},
@@ -29,7 +30,7 @@ TAGS = [
 
 
 class EventData(BaseModel):
-    """The job or study that has ended."""
+    """The job, study or portfolio that has ended."""
 
     id: str = about("Its id.", "0b7c1f0e-5d0a-4c1e-9d53-6a2f4e8b7c10")
     status: Status = about("How it ended.", "succeeded")
@@ -40,7 +41,7 @@ class EventData(BaseModel):
 class Event(BaseModel):
     """What a callback_url is sent."""
 
-    type: str = about("'job.' or 'study.', and the status.", "job.succeeded")
+    type: str = about("'job.', 'study.' or 'portfolio.', and the status.", "job.succeeded")
     timestamp: datetime = about("When it ended, in UTC.", "2027-01-04T08:00:09Z")
     data: EventData
 
@@ -51,7 +52,7 @@ def ended(
     webhook_timestamp: Annotated[int, Header(description="When this attempt was sent, in seconds since 1970.")],
     webhook_signature: Annotated[str, Header(description="As Standard Webhooks describes, version v1.")],
 ) -> None:
-    """Sent to a request's `callback_url` when its job or study ends, until the answer is 2xx."""
+    """Sent to a request's `callback_url` when its job, study or portfolio ends, until the answer is 2xx."""
 
 
 def install(app: FastAPI) -> None:

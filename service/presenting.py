@@ -1,6 +1,7 @@
 """From stored records to answers."""
 
 from typing import Any
+from urllib.parse import quote
 
 from fastapi import Response
 from fastapi.responses import StreamingResponse
@@ -10,35 +11,50 @@ from interchange import Download
 from service import views
 from service.problems import RETRY_AFTER
 from service.settings import GatewaySettings
+from solver_core.schema.base import ModelT
 from solver_core.schema.plan import relative_gap
 from storage.documents import Stored
-from storage.records import JobRecord, Record, StudyRecord
+from storage.records import JobRecord, PortfolioRecord, Record, SolveRecord, StudyRecord
 
 _POLL_AGAIN_SECONDS = 1
 _ACCEPTED_HEADERS = {
     "Location": {"description": "The absolute URL to poll until it stops answering 202.", "schema": {"type": "string"}},
     **RETRY_AFTER,
 }
+_HEADER_BYTES = 2_500  # enough for any one SKU, and within what proxies take
+LEFT_OUT_HEADERS = {
+    "X-Left-Out-Count": {"description": "How many products the file lacks, if any.", "schema": {"type": "integer"}},
+    "X-Left-Out": {"description": "Their first SKUs, percent-encoded, with commas.", "schema": {"type": "string"}},
+}
 
 
 def job_view(job: JobRecord, base_url: str, settings: GatewaySettings) -> views.Job:
-    link, profit, bound = f"{base_url}/jobs/{job.id}", job.best_profit, job.upper_bound
-    progress = views.JobProgress(
-        phase=job.phase or ("queued" if job.pending else "done"),
-        best_profit=profit,
-        upper_bound=bound,
-        gap=None if profit is None or bound is None else relative_gap(profit, bound),
-        last_heartbeat=job.heartbeat_at,
-        stalled=_is_stalled(job, settings),
-    )
-    links = {name: f"{link}/{name.replace('_', '-')}" for name in views.JobLinks.model_fields} | {"self": link}
     return views.Job(
         **_shared(job),
+        sku=job.sku,
         study_id=job.study_id,
         attempt=job.attempt,
-        progress=progress,
+        progress=views.JobProgress(phase=job.phase or ("queued" if job.pending else "done"), **_figures(job, settings)),
         error=views.JobError(**job.error) if job.error else None,
-        links=views.JobLinks(**links),
+        links=_links(views.JobLinks, f"{base_url}/jobs/{job.id}"),
+    )
+
+
+def portfolio_view(portfolio: PortfolioRecord, base_url: str, settings: GatewaySettings) -> views.Portfolio:
+    progress = views.PortfolioProgress(
+        phase=_phase_of(portfolio),
+        **_figures(portfolio, settings),
+        round=portfolio.round,
+        tasks=portfolio.tasks,
+        tasks_done=portfolio.tasks - portfolio.open_tasks,
+        seconds=round(portfolio.elapsed, 3),
+    )
+    return views.Portfolio(
+        **_shared(portfolio),
+        product_count=portfolio.product_count,
+        progress=progress,
+        error=views.JobError(**portfolio.error) if portfolio.error else None,
+        links=_links(views.PortfolioLinks, f"{base_url}/portfolios/{portfolio.id}"),
     )
 
 
@@ -52,7 +68,8 @@ def study_view(study: StudyRecord, base_url: str) -> views.Study:
         cancel=f"{link}/cancel",
     )
     counts = dict(study.counts.items(), total=sum(study.counts.values()))
-    return views.Study.model_validate({**_shared(study), "kind": study.kind, "counts": counts, "links": links})
+    own = {"sku": study.sku, "kind": study.kind, "counts": counts, "links": links}
+    return views.Study.model_validate(_shared(study) | own)
 
 
 def accepted(view: BaseModel, location: str, replayed: bool = False) -> Response:
@@ -78,7 +95,7 @@ def stored_json(document: Stored) -> Response:
 
 def attachment(download: Download, content: Stored | None = None) -> Response:
     """With `content`, which stands for the download's own, call it off the event loop."""
-    headers = {"Content-Disposition": f'attachment; filename="{download.filename}"'}
+    headers = {"Content-Disposition": f'attachment; filename="{download.filename}"', **_left_out(download)}
     return _in_pieces(list(content.pieces()) if content else [download.content], download.media_type, headers)
 
 
@@ -93,7 +110,39 @@ def _shared(record: Record) -> dict[str, Any]:
     return {name: getattr(record, name) for name in views.Submitted.model_fields}
 
 
-def _is_stalled(job: JobRecord, settings: GatewaySettings) -> bool:
-    if job.status == "running" and job.active_at:
-        return (job.read_at - job.active_at).total_seconds() > settings.lease_seconds / 2
-    return job.status == "queued" and not job.has_workers
+def _links(model: type[ModelT], link: str) -> ModelT:
+    return model(**{name: f"{link}/{name.replace('_', '-')}" for name in model.model_fields} | {"self": link})
+
+
+def _figures(record: SolveRecord, settings: GatewaySettings) -> dict[str, Any]:
+    profit, bound = record.best_profit, record.upper_bound
+    return {
+        "best_profit": profit,
+        "upper_bound": bound,
+        "gap": None if profit is None or bound is None else relative_gap(profit, bound),
+        "last_heartbeat": record.heartbeat_at,
+        "stalled": _is_stalled(record, settings),
+    }
+
+
+def _phase_of(portfolio: PortfolioRecord) -> str:
+    if not portfolio.pending:
+        return "done"
+    return "cancelling" if portfolio.cancel_requested else portfolio.phase or portfolio.step_phase or "queued"
+
+
+def _is_stalled(record: SolveRecord, settings: GatewaySettings) -> bool:
+    if record.status == "running" and record.active_at:
+        return (record.read_at - record.active_at).total_seconds() > settings.lease_seconds / 2
+    return record.pending and not record.has_workers
+
+
+def _left_out(download: Download) -> dict[str, str]:
+    """A file for an ERP has no place to say this itself."""
+    if not download.left_out:
+        return {}
+    skus = ",".join(quote(product.sku, safe="") for product in download.left_out)
+    return {
+        "X-Left-Out-Count": str(len(download.left_out)),
+        "X-Left-Out": f"{skus},"[:_HEADER_BYTES].rpartition(",")[0],
+    }

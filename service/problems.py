@@ -46,7 +46,9 @@ class Problem(BaseModel):
     code: str = about("A stable name for the kind of problem.", "invalid_input")
     detail: str = about("For people.", "instance.factory.unit_cost: Must not be negative: use 0 or more.")
     errors: list[Fault] | None = Field(description="In a 422: each fault.", default=None)
-    job_status: Status | None = about("In a 409 about a plan: how the job ended.", "infeasible", default=None)
+    job_status: Status | None = about(
+        "In a 409 about a plan: how the job, portfolio or product ended.", "infeasible", default=None
+    )
     remedy: str | None = about("In a 409 about a plan: what to change.", "Raise factory.capacity to 44.", default=None)
     request_id: str | None = about("Finds this request in the logs.", "5f0c2a9e41d74b6c", default=None)
 
@@ -100,7 +102,7 @@ def _refusal_for(error: Exception) -> Refusal:
         case Refusal():
             return error
         case NotFound():
-            return Refusal(404, "not_found", "There is no such job or study. It may have been deleted.")
+            return Refusal(404, "not_found", "There is no such job, study or portfolio. It may have been deleted.")
         case InvalidInput():
             return _invalid("invalid_input", error.faults)
         case RequestValidationError():

@@ -1,4 +1,4 @@
-"""What `POST /jobs` and `POST /studies` share: who submits, idempotency, callbacks and the cap on the queue."""
+"""What all submissions share: who submits, idempotency, callbacks and the cap on the queue."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ from service.tenants import Tenant
 from service.webhooks import objection_to
 from solver_core.schema import Fault, InvalidInput
 from storage import submissions
-from storage.records import JobRecord, StudyRecord
+from storage.records import JobRecord, PortfolioRecord, StudyRecord
 from storage.submissions import KeyReused, QueueFull, Receipt, Submission
 
 log = structlog.get_logger()
@@ -57,6 +57,16 @@ class Submitter:
                 submissions.submit_study, database, submission, study.kind, study.request, study.cells, self._max_queued
             )
         log.info("study_accepted", study_id=receipt.record.id, cells=len(study.cells), replayed=receipt.replayed)
+        self.gateway.announce(receipt.new_job_ids)
+        return receipt
+
+    async def submit_portfolio(self, body: Payload) -> Receipt[PortfolioRecord]:
+        offloader = self.gateway.offloader
+        heading, work, by_sku = await offloader.run(body.portfolio_size, incoming.portfolio, body, self._max_time_limit)
+        arguments = self.gateway.database, self._submission(heading), work, by_sku, self._max_queued
+        with self._refusals(new_jobs=1):
+            receipt = await to_thread.run_sync(submissions.submit_portfolio, *arguments)
+        log.info("portfolio_accepted", portfolio_id=receipt.record.id, products=len(by_sku), replayed=receipt.replayed)
         self.gateway.announce(receipt.new_job_ids)
         return receipt
 

@@ -1,25 +1,27 @@
-"""Jobs and studies as callers see them."""
+"""Jobs, studies and portfolios as callers see them."""
 
 from datetime import datetime
 
 from pydantic import BaseModel, Field
 
-from solver_core.schema import Request
+from solver_core.schema import PortfolioRequest, Request
 from solver_core.schema.base import about
 from solver_core.studies.result import Kind, Status
 
 _JOB = "https://omniprice.example/jobs/0b7c1f0e-5d0a-4c1e-9d53-6a2f4e8b7c10"
 _STUDY = "https://omniprice.example/studies/7d9e2b64-31c8-4f7a-b0d2-c5a81e6f4093"
+_PORTFOLIO = "https://omniprice.example/portfolios/3f6a9c52-8e14-4b7d-a0c9-5d2e7b1f8a64"
 
 
 class Submitted(BaseModel):
-    """What jobs and studies share."""
+    """What jobs, studies and portfolios share."""
 
     id: str = about("A UUID.", _JOB.rpartition("/")[2])
     status: Status = about("queued and running are pending; the others are final.", "running")
     reference: str | None = about("The caller's own key.", "PO-2027-0042")
-    name: str | None = about("The instance's name; in a study's job, what was varied.", "Spring rain jacket")
-    sku: str | None = about("The instance's.", "RJ-200")
+    name: str | None = about(
+        "The instance's or the portfolio's; in a study's job, what was varied.", "Spring rain jacket"
+    )
     created_at: datetime = about("When it was accepted, in UTC.", "2027-01-04T08:00:00Z")
     started_at: datetime | None = about("When work, or a job's latest attempt, began.", "2027-01-04T08:00:01Z")
     finished_at: datetime | None = about("When it ended.", "2027-01-04T08:00:09Z")
@@ -66,6 +68,7 @@ class JobLinks(BaseModel):
 class Job(Submitted):
     """One request on its way to a plan."""
 
+    sku: str | None = about("The instance's.", "RJ-200")
     study_id: str | None = about("The study that it is a cell of.", _STUDY.rpartition("/")[2])
     attempt: int = about("How many times a worker has taken it.", 1)
     progress: JobProgress
@@ -98,9 +101,42 @@ class StudyLinks(BaseModel):
 class Study(Submitted):
     """Many jobs, and their comparison. It has failed only if no cell has a plan or a proof that there is none."""
 
+    sku: str | None = about("The instance's.", "RJ-200")
     kind: Kind = about("As requested.", "contract")
     counts: Counts
     links: StudyLinks
+
+
+class PortfolioProgress(JobProgress):
+    """It runs in rounds of tasks, and the figures change after each. Its phase may also be 'cancelling'."""
+
+    round: int = about("Counted from 1, and 0 before the first. How many there will be is not known.", 4)
+    tasks: int = about("In this round.", 24)
+    tasks_done: int = about("Of those.", 9)
+    seconds: float = about("Of its time limit, used until the end of its latest task.", 31.2)
+
+
+class PortfolioLinks(BaseModel):
+    """Absolute URLs."""
+
+    self: str = about("The portfolio.", _PORTFOLIO)
+    plan: str = about("Its plan.", f"{_PORTFOLIO}/plan")
+    summary: str = about("Its plan without the products' own.", f"{_PORTFOLIO}/summary")
+    trace: str = about("Its convergence trace.", f"{_PORTFOLIO}/trace")
+    request: str = about("What was submitted.", f"{_PORTFOLIO}/request")
+    price_list: str = about("All products' prices, for an ERP.", f"{_PORTFOLIO}/price-list")
+    deal_calendar: str = about("All products' deals and net prices.", f"{_PORTFOLIO}/deal-calendar")
+    products: str = about("Add /{sku}/plan, /request, /price-list or /deal-calendar.", f"{_PORTFOLIO}/products")
+    cancel: str = about("POST here to stop it.", f"{_PORTFOLIO}/cancel")
+
+
+class Portfolio(Submitted):
+    """Many products on their way to one plan."""
+
+    product_count: int = about("As requested.", 200)
+    progress: PortfolioProgress
+    error: JobError | None
+    links: PortfolioLinks
 
 
 class JobPage(BaseModel):
@@ -117,8 +153,22 @@ class StudyPage(BaseModel):
     next: str | None = about("The next page, or null after the last.", "https://omniprice.example/studies?cursor=12")
 
 
+class PortfolioPage(BaseModel):
+    """Portfolios, newest first."""
+
+    items: list[Portfolio] = Field(description="This page.")
+    next: str | None = about("The next page, or null after the last.", "https://omniprice.example/portfolios?cursor=9")
+
+
 class Validation(BaseModel):
     """A request that would be accepted. Whether it is feasible is known only once it is solved."""
 
     valid: bool = about("Always true: a request with faults gets a 422.", True)
     request: Request
+
+
+class PortfolioValidation(BaseModel):
+    """A portfolio that would be accepted."""
+
+    valid: bool = about("Always true: a request with faults gets a 422.", True)
+    request: PortfolioRequest

@@ -12,9 +12,9 @@ from storage.clock import now
 from storage.database import Database, take_turns
 from storage.documents import Document
 from storage.endings import end_jobs
-from storage.records import Cause, Status
+from storage.records import Cause, Status, StepKind
 from storage.salvage import end_with_what_there_is
-from storage.tables import job_documents, jobs, studies
+from storage.tables import job_documents, jobs, portfolios, studies
 
 _EXPIRED = sa.select(jobs.c.id).where(jobs.c.status == "running", jobs.c.lease_expires_at < now())
 WORKER_LOST = Cause(
@@ -36,6 +36,8 @@ class Claim:
     time_limit: float
     study_id: str | None
     request_id: str | None
+    portfolio_id: str | None
+    step: StepKind | None
 
     @property
     def is_held(self) -> sa.ColumnElement[bool]:
@@ -59,10 +61,12 @@ class News:
     upper_bound: float | None = None
     trace: Document | None = None
     plan: StoredPlan | None = None
+    answer: Document | None = None  # of a portfolio's task
+    elapsed: float | None = None  # on its portfolio's clock, as a step ends
 
 
 def claim_next(database: Database, lease_seconds: float, max_running: int | None = None) -> Claim | None:
-    """Take the job whose turn it is. Within a tenant, single jobs come first, and studies go cell by cell."""
+    """Take the job whose turn it is. Within a tenant, single jobs come first, then what has come least far."""
     for tenant in _tenants_in_turn(database):
         first = (
             sa.select(jobs.c.number)
@@ -78,14 +82,16 @@ def claim_next(database: Database, lease_seconds: float, max_running: int | None
             .values(status="running", token=uuid.uuid4().hex, attempt=jobs.c.attempt + 1, phase="starting")
             .values(started_at=now(), heartbeat_at=now(), active_at=now(), lease_expires_at=now(lease_seconds))
             .returning(jobs.c.id, jobs.c.token, jobs.c.attempt, jobs.c.time_limit, jobs.c.study_id, jobs.c.request_id)
+            .returning(jobs.c.portfolio_id, jobs.c.step)
         )
         with database.transaction() as connection:
             if max_running and _count_running(connection, tenant) >= max_running:
                 continue
             if row := connection.execute(take).first():
-                if row.study_id:
-                    waiting = sa.update(studies).where(studies.c.id == row.study_id, studies.c.status == "queued")
-                    connection.execute(waiting.values(status="running", started_at=now()))
+                for table, id in ((studies, row.study_id), (portfolios, row.portfolio_id)):
+                    if id:
+                        waiting = sa.update(table).where(table.c.id == id, table.c.status == "queued")
+                        connection.execute(waiting.values(status="running", started_at=now()))
                 return Claim(*row)
     return None
 
@@ -93,23 +99,23 @@ def claim_next(database: Database, lease_seconds: float, max_running: int | None
 def heartbeat(database: Database, claim: Claim, news: News, lease_seconds: float) -> bool:
     """Renew the lease and store the news. Says whether the job is to be cancelled."""
     with database.transaction() as connection:
-        return _record(connection, claim, news, lease_expires_at=now(lease_seconds))
+        return record(connection, claim, news, lease_expires_at=now(lease_seconds))
 
 
-def finish(database: Database, claim: Claim, news: News, status: Status, cause: Cause | None = None) -> None:
+def finish(database: Database, claim: Claim, news: News, status: Status, cause: Cause | None = None) -> list[str]:
+    """Gives the id of the step that this has made due, if any."""
     with database.transaction() as connection:
         # A finished solve's plan stands, even where an earlier attempt was luckier: it is the one with the proof.
-        _record(connection, claim, news, replace_plan=status == "succeeded")
+        record(connection, claim, news, replace_plan=status == "succeeded")
         if status == "failed" and cause:
-            end_with_what_there_is(connection, claim.job_id, cause)
-        else:
-            end_jobs(connection, claim.is_held, status, cause, gap=news.plan.gap if news.plan else None)
+            return end_with_what_there_is(connection, claim.job_id, cause)
+        return end_jobs(connection, claim.is_held, status, cause, gap=news.plan.gap if news.plan else None)
 
 
 def give_up(database: Database, claim: Claim, news: News, cause: Cause | None, max_attempts: int) -> None:
     """Queue the job again. With a cause the attempt has failed, and the job ends with the last that it may have."""
     with database.transaction() as connection:
-        _record(connection, claim, news)
+        record(connection, claim, news)
         _retry(connection, claim.job_id, cause, max_attempts)
 
 
@@ -151,7 +157,8 @@ def _count_running(connection: sa.Connection, tenant: str) -> int:
     return connection.execute(running).scalar_one()
 
 
-def _record(connection: sa.Connection, claim: Claim, news: News, replace_plan: bool = False, **more: Any) -> bool:
+def record(connection: sa.Connection, claim: Claim, news: News, replace_plan: bool = False, **more: Any) -> bool:
+    """Store the news, or raise `LeaseLost`. Says whether the job is to be cancelled."""
     progress = {"phase": news.phase, "best_profit": news.best_profit, "upper_bound": news.upper_bound}
     values = {name: value for name, value in progress.items() if value is not None} | more
     if news.active:
@@ -162,7 +169,10 @@ def _record(connection: sa.Connection, claim: Claim, news: News, replace_plan: b
     ).first()
     if row is None:
         raise LeaseLost
-    new_documents = [news.trace] if news.trace else []
+    if news.elapsed is not None:
+        behind = sa.update(portfolios).where(portfolios.c.id == claim.portfolio_id, portfolios.c.elapsed < news.elapsed)
+        connection.execute(behind.values(elapsed=news.elapsed))
+    new_documents = [document for document in (news.trace, news.answer) if document]
     if news.plan and (replace_plan or row.plan_profit is None or news.plan.profit >= row.plan_profit):
         connection.execute(held.values(plan_profit=news.plan.profit))
         new_documents += news.plan.documents
@@ -173,7 +183,7 @@ def _record(connection: sa.Connection, claim: Claim, news: News, replace_plan: b
 def _retry(connection: sa.Connection, job_id: str, cause: Cause | None, max_attempts: int) -> None:
     """The caller has locked the job's row."""
     this_job = jobs.c.id == job_id
-    job = connection.execute(sa.select(jobs.c.cancel_requested, jobs.c.failures).where(this_job)).one()
+    job = connection.execute(sa.select(jobs.c.cancel_requested, jobs.c.failures, jobs.c.step).where(this_job)).one()
     failures = job.failures + (cause is not None)
     if job.cancel_requested:
         end_jobs(connection, this_job, "cancelled")
@@ -183,4 +193,4 @@ def _retry(connection: sa.Connection, job_id: str, cause: Cause | None, max_atte
     else:
         requeue = sa.update(jobs).where(this_job).values(status="queued", failures=failures, token=None, phase=None)
         connection.execute(requeue.values(error=asdict(cause)) if cause else requeue)
-        counters.add(connection, {("retries", cause.code if cause else "shutdown"): 1})
+        counters.add(connection, {("step_retries" if job.step else "retries", cause.code if cause else "shutdown"): 1})

@@ -1,4 +1,7 @@
-"""Requests, plans, traces and digests: compressed JSON, with the version of its format."""
+"""Requests, plans, traces and digests: compressed JSON, with the version of its format.
+
+While a portfolio runs, its state and its tasks' requests and answers are kept likewise, in the solver's own format.
+"""
 
 import zlib
 from collections.abc import Iterable, Iterator
@@ -11,7 +14,7 @@ from storage.database import Database, upsert
 from storage.errors import SetupError
 from storage.records import NotFound
 
-Kind = Literal["request", "plan", "trace", "digest"]
+Kind = Literal["request", "plan", "trace", "digest", "summary", "state", "answer"]
 
 # Raise this when stored JSON changes its shape, and have `Stored` convert the earlier versions.
 FORMAT_VERSION = 1
@@ -26,8 +29,8 @@ class Document:
     body: bytes
 
     @classmethod
-    def pack(cls, kind: Kind, json: str | bytes) -> Self:
-        return cls(kind, zlib.compress(json.encode() if isinstance(json, str) else json, level=1))
+    def pack(cls, kind: Kind, content: str | bytes) -> Self:
+        return cls(kind, zlib.compress(content.encode() if isinstance(content, str) else content, level=1))
 
 
 @dataclass(frozen=True)

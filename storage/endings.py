@@ -1,14 +1,15 @@
 """The one way in which a job ends, with all that follows from it in the same transaction."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict
 
 import sqlalchemy as sa
 
-from storage import counters, outbox
+from storage import counters, outbox, steps
 from storage.clock import now
 from storage.records import PENDING, Cause, Status
-from storage.tables import jobs, studies
+from storage.tables import jobs, portfolio_documents, portfolios, studies
 
 
 def end_jobs(
@@ -17,8 +18,11 @@ def end_jobs(
     status: Status,
     cause: Cause | None = None,
     gap: float | None = None,
-) -> None:
-    """End those of the jobs that are still pending. No job can pass through here twice."""
+) -> list[str]:
+    """End those of the jobs that are still pending. No job can pass through here twice.
+
+    They may instead be steps of one portfolio. This then gives the id of the step that is now due, if any.
+    """
     end = (
         sa.update(jobs)
         .where(which, jobs.c.status.in_(PENDING))
@@ -26,6 +30,8 @@ def end_jobs(
         .values(best_profit=jobs.c.plan_profit if status in ("succeeded", "cancelled") else None)
     )
     ended = connection.execute(end.returning(jobs)).mappings().all()
+    if ended and ended[0].step:
+        return _close_steps(connection, ended, status, cause)
     for study_id, cells in sorted(Counter(job.study_id for job in ended if job.study_id).items()):
         _close_cells(connection, study_id, cells)
     amounts: dict[counters.Key, float] = {("jobs_finished", status): len(ended)} if ended else {}
@@ -37,6 +43,35 @@ def end_jobs(
         amounts |= counters.observation("wait_seconds", (job.started_at - job.created_at).total_seconds())
         amounts |= counters.observation("gap", gap) if gap is not None else {}
     counters.add(connection, amounts)
+    return []
+
+
+def end_portfolio(
+    connection: sa.Connection, id: str, status: Status, cause: Cause | None = None, plan_profit: float | None = None
+) -> None:
+    """Only the end of an advance leads here, so no other step is pending."""
+    connection.execute(sa.delete(jobs).where(jobs.c.portfolio_id == id))
+    state = (portfolio_documents.c.owner_id == id) & (portfolio_documents.c.kind == "state")
+    connection.execute(sa.delete(portfolio_documents).where(state))
+    end = (
+        sa.update(portfolios)
+        .where(portfolios.c.id == id)
+        .values(status=status, finished_at=now(), phase=None, error=asdict(cause) if cause else None)
+        .values(best_profit=plan_profit, plan_profit=plan_profit)
+    )
+    outbox.announce(connection, "portfolio", connection.execute(end.returning(portfolios)).mappings().one())
+    counters.add(connection, {("portfolios_finished", status): 1})
+
+
+def _close_steps(
+    connection: sa.Connection, ended: Sequence[sa.RowMapping], status: Status, cause: Cause | None
+) -> list[str]:
+    """A portfolio goes on without a task's answer, but not without an advance."""
+    if ended[0].step != "advance":
+        return steps.count_down(connection, ended[0].portfolio_id, len(ended))
+    if status != "succeeded":
+        end_portfolio(connection, ended[0].portfolio_id, status, cause)
+    return []
 
 
 def _close_cells(connection: sa.Connection, study_id: str, count: int) -> None:

@@ -1,22 +1,37 @@
-"""Finding jobs and studies. Every query that starts from a caller's input is scoped to its tenant."""
+"""Finding jobs, studies and portfolios. Every query that starts from a caller's input is scoped to its tenant."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
 from storage import documents, workers
 from storage.clock import now
 from storage.database import Database
-from storage.records import JobRecord, NotFound, Status, StudyRecord
-from storage.tables import job_documents, jobs, studies
+from storage.records import JobRecord, NotFound, PortfolioRecord, ProductRecord, Status, StudyRecord
+from storage.tables import IS_JOB, job_documents, jobs, portfolios, product_documents, products, studies
 from storage.text import searchable
 
-_JOBS = sa.select(*JobRecord.columns(jobs), now().label("read_at"), workers.ANY_ALIVE.label("has_workers"))
+
+def _of_running_steps(value: sa.ColumnElement[Any], label: str) -> sa.Label[Any]:
+    running = sa.select(value).where(jobs.c.portfolio_id == portfolios.c.id, jobs.c.status == "running")
+    return running.scalar_subquery().label(label)
+
+
+_CIRCUMSTANCES = now().label("read_at"), workers.ANY_ALIVE.label("has_workers")
+_JOBS = sa.select(*JobRecord.columns(jobs), *_CIRCUMSTANCES).where(IS_JOB)
 _JOB = _JOBS.where(jobs.c.id == sa.bindparam("id"), jobs.c.tenant == sa.bindparam("tenant"))
 _STUDIES = sa.select(*StudyRecord.columns(studies))
+_PORTFOLIOS = sa.select(
+    *PortfolioRecord.columns(portfolios),
+    *_CIRCUMSTANCES,
+    _of_running_steps(sa.func.max(jobs.c.heartbeat_at), "heartbeat_at"),
+    _of_running_steps(sa.func.max(jobs.c.active_at), "active_at"),
+    _of_running_steps(sa.func.min(jobs.c.phase), "step_phase"),
+)
 
 
 @dataclass(frozen=True)
@@ -112,6 +127,50 @@ def cells_of(database: Database, study: StudyRecord) -> list[CellRecord]:
         CellRecord(job_id, status, error, documents.Stored(version, body).unpack() if body else None)
         for job_id, status, error, version, body in rows
     ]
+
+
+def find_portfolio(database: Database, tenant: str, portfolio_id: str) -> PortfolioRecord:
+    with database.statements() as connection:
+        return read_portfolio(connection, tenant, portfolio_id)
+
+
+def read_portfolio(connection: sa.Connection, tenant: str, portfolio_id: str) -> PortfolioRecord:
+    query = _PORTFOLIOS.where(portfolios.c.id == portfolio_id, portfolios.c.tenant == tenant)
+    if row := connection.execute(query).mappings().first():
+        return PortfolioRecord.of(row)
+    raise NotFound
+
+
+def list_portfolios(database: Database, search: Search) -> list[PortfolioRecord]:
+    """A SKU finds those that hold this product."""
+    query = replace(search, sku=None).narrow(_PORTFOLIOS, portfolios)
+    if search.sku is not None:
+        query = query.where(sa.exists().where(products.c.portfolio_id == portfolios.c.id, products.c.sku == search.sku))
+    with database.statements() as connection:
+        return [PortfolioRecord.of(row) for row in connection.execute(query).mappings()]
+
+
+def find_product(database: Database, portfolio: PortfolioRecord, sku: str) -> ProductRecord | None:
+    query = sa.select(products.c.id, products.c.status, products.c.error)
+    with database.statements() as connection:
+        row = connection.execute(query.where(products.c.portfolio_id == portfolio.id, products.c.sku == sku)).first()
+    return ProductRecord(*row) if row else None
+
+
+def plans_of(database: Database, portfolio: PortfolioRecord) -> list[documents.Stored | None]:
+    """Its products' plans, in the request's order."""
+    plan = (product_documents.c.owner_id == products.c.id) & (product_documents.c.kind == "plan")
+    query = (
+        sa.select(product_documents.c.format_version, product_documents.c.body)
+        .outerjoin_from(products, product_documents, plan)
+        .where(products.c.portfolio_id == portfolio.id)
+        .order_by(products.c.place)
+    )
+    with database.statements() as connection:
+        rows = connection.execute(query).all()
+    if not rows:
+        raise NotFound
+    return [documents.Stored(version, body) if body else None for version, body in rows]
 
 
 def _with_counts(connection: sa.Connection, query: sa.Select[*tuple[object, ...]]) -> list[StudyRecord]:

@@ -1,4 +1,4 @@
-"""Webhook events. One is written in the transaction that ends its job or study, and kept until it is delivered."""
+"""Webhook events. One is written in the transaction that ends its subject, and kept until it is delivered."""
 
 import json
 import uuid
@@ -13,7 +13,7 @@ from storage.clock import now
 from storage.database import Database
 from storage.tables import outbox
 
-_PLACES = {"job": ("jobs", "plan"), "study": ("studies", "result")}
+_PLACES = {"job": ("jobs", "plan"), "study": ("studies", "result"), "portfolio": ("portfolios", "plan")}
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Event:
     attempt: int
 
 
-def announce(connection: sa.Connection, subject: Literal["job", "study"], ended: sa.RowMapping) -> None:
+def announce(connection: sa.Connection, subject: Literal["job", "study", "portfolio"], ended: sa.RowMapping) -> None:
     if not ended.callback_url:
         return
     collection, answer = _PLACES[subject]

@@ -1,4 +1,4 @@
-"""Jobs and studies as the rest of the program sees them."""
+"""Jobs, studies and portfolios as the rest of the program sees them."""
 
 from dataclasses import dataclass, fields
 from datetime import datetime
@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 Status = Literal["queued", "running", "succeeded", "infeasible", "failed", "cancelled"]
 PENDING: tuple[Status, ...] = ("queued", "running")
+StepKind = Literal["advance", "task", "wind_up"]  # the last is a task that a cancel does not stop
 
 
 class NotFound(Exception):
@@ -49,9 +50,9 @@ class Record:
 
 
 @dataclass(frozen=True)
-class JobRecord(Record):
-    study_id: str | None
-    attempt: int
+class SolveRecord(Record):
+    """What is on its way to one plan."""
+
     phase: str | None
     best_profit: float | None
     upper_bound: float | None
@@ -65,6 +66,32 @@ class JobRecord(Record):
     @property
     def has_plan(self) -> bool:
         return self.status in ("succeeded", "cancelled") and self.plan_profit is not None
+
+
+@dataclass(frozen=True)
+class JobRecord(SolveRecord):
+    study_id: str | None
+    attempt: int
+
+
+@dataclass(frozen=True)
+class PortfolioRecord(SolveRecord):
+    """Its heartbeat and its activity are those of its running steps, and None while all wait."""
+
+    product_count: int
+    cancel_requested: bool
+    elapsed: float
+    round: int
+    tasks: int
+    open_tasks: int
+    step_phase: str | None
+
+
+@dataclass(frozen=True)
+class ProductRecord:
+    id: str
+    status: Status | None
+    error: dict[str, str] | None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Deleting what is old, in short transactions, so that the queue goes on meanwhile."""
 
+from collections.abc import Callable
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -7,17 +8,21 @@ import sqlalchemy as sa
 from storage import cancelling
 from storage.clock import now
 from storage.database import Database
-from storage.tables import jobs, studies
+from storage.tables import jobs, portfolios, studies
 
 _BATCH = 200
 
 
-def purge(database: Database, older_than_days: float) -> tuple[int, int]:
-    """How many single jobs and how many studies were deleted. A study's jobs go only with it."""
+def purge(database: Database, older_than_days: float) -> tuple[int, int, int]:
+    """How many single jobs, studies and portfolios were deleted. A study's jobs go only with it."""
     cutoff = now(-older_than_days * 86_400)
     with database.room_to_delete():
         database.require_current_schema()
-        return _purge_jobs(database, cutoff), _purge_studies(database, cutoff)
+        return (
+            _purge_jobs(database, cutoff),
+            _purge_one_by_one(database, cutoff, studies, cancelling.delete),
+            _purge_one_by_one(database, cutoff, portfolios, cancelling.delete_portfolio),
+        )
 
 
 def _purge_jobs(database: Database, cutoff: sa.ColumnElement[datetime]) -> int:
@@ -30,9 +35,11 @@ def _purge_jobs(database: Database, cutoff: sa.ColumnElement[datetime]) -> int:
     return job_count
 
 
-def _purge_studies(database: Database, cutoff: sa.ColumnElement[datetime]) -> int:
+def _purge_one_by_one(
+    database: Database, cutoff: sa.ColumnElement[datetime], table: sa.Table, delete: Callable[[Database, str], None]
+) -> int:
     with database.statements() as connection:
-        old_studies = connection.scalars(sa.select(studies.c.id).where(studies.c.finished_at < cutoff)).all()
-    for study_id in old_studies:
-        cancelling.delete(database, study_id)
-    return len(old_studies)
+        old = connection.scalars(sa.select(table.c.id).where(table.c.finished_at < cutoff)).all()
+    for id in old:
+        delete(database, id)
+    return len(old)

@@ -15,8 +15,8 @@ _CODE = "search_cut_short"
 _WARNINGS = re.compile(rb'("warnings":\[)(\])?')  # in a string, its quotes would be escaped
 
 
-def end_with_what_there_is(connection: sa.Connection, job_id: str, cause: Cause) -> None:
-    """The caller has locked the job's row."""
+def end_with_what_there_is(connection: sa.Connection, job_id: str, cause: Cause) -> list[str]:
+    """The caller has locked the job's row. Answers as `end_jobs` does."""
     message = (
         f"The search was cut short. {cause.message} This is the best plan that it had found: it keeps every rule, "
         f"but a better one may exist. {cause.remedy}"
@@ -29,9 +29,8 @@ def end_with_what_there_is(connection: sa.Connection, job_id: str, cause: Cause)
     ]
     documents.write(connection, job_documents, warned)
     if warned:
-        end_jobs(connection, jobs.c.id == job_id, "succeeded")
-    else:
-        end_jobs(connection, jobs.c.id == job_id, "failed", cause)
+        return end_jobs(connection, jobs.c.id == job_id, "succeeded")
+    return end_jobs(connection, jobs.c.id == job_id, "failed", cause)
 
 
 def _with(warning: object, document: Stored) -> bytes:

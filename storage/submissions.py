@@ -1,18 +1,28 @@
-"""New jobs and studies. Once one of these functions returns, the work is committed."""
+"""New jobs, studies and portfolios. Once one of these functions returns, the work is committed."""
 
 import uuid
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Generic
 
 import sqlalchemy as sa
 
-from storage import documents, lookups
+from storage import documents, lookups, steps
 from storage.clock import now
 from storage.database import Database, take_turns
 from storage.documents import Document
-from storage.records import JobRecord, RecordT, StudyRecord
-from storage.tables import job_documents, jobs, studies, study_documents
+from storage.records import PENDING, JobRecord, PortfolioRecord, RecordT, StudyRecord
+from storage.tables import (
+    IS_JOB,
+    job_documents,
+    jobs,
+    portfolio_documents,
+    portfolios,
+    product_documents,
+    products,
+    studies,
+    study_documents,
+)
 from storage.text import searchable
 
 
@@ -83,6 +93,24 @@ def submit_study(
         return Receipt(lookups.read_study(connection, submission.tenant, study_id), job_ids)
 
 
+def submit_portfolio(
+    database: Database, submission: Submission, work: Work, by_sku: Mapping[str, Document], max_queued: int
+) -> Receipt[PortfolioRecord]:
+    """`by_sku` has each product's request, in order."""
+    id = str(uuid.uuid4())
+    rows = [{"id": f"{id}/{place}", "portfolio_id": id, "place": place, "sku": sku} for place, sku in enumerate(by_sku)]
+    with database.transaction() as connection:
+        if earlier := _admit(connection, portfolios, submission, 1, max_queued):
+            return Receipt(lookups.read_portfolio(connection, submission.tenant, earlier), [])
+        own = _with_search_text(asdict(submission)) | {"product_count": len(rows), "time_limit": work.time_limit}
+        connection.execute(sa.insert(portfolios).values(**own, id=id, status="queued", created_at=now()))
+        documents.write(connection, portfolio_documents, [(id, work.request)])
+        connection.execute(sa.insert(products), rows)
+        documents.write(connection, product_documents, [(f"{id}/{i}", own) for i, own in enumerate(by_sku.values())])
+        first_step = steps.count_down(connection, id, 0)
+        return Receipt(lookups.read_portfolio(connection, submission.tenant, id), first_step)
+
+
 def _admit(
     connection: sa.Connection, table: sa.Table, submission: Submission, new_jobs: int, max_queued: int
 ) -> str | None:
@@ -96,10 +124,17 @@ def _admit(
             if earlier.fingerprint != submission.fingerprint:
                 raise KeyReused
             return str(earlier.id)
-    waiting = sa.select(sa.func.count()).where(jobs.c.status == "queued", jobs.c.tenant == submission.tenant)
-    if connection.execute(waiting).scalar_one() + new_jobs > max_queued:
+    if connection.execute(_places_taken(submission.tenant)).scalar_one() + new_jobs > max_queued:
         raise QueueFull
     return None
+
+
+def _places_taken(tenant: str) -> sa.Select[int]:
+    """A portfolio takes one until it ends, however many of its tasks wait."""
+    count = sa.select(sa.func.count())
+    waiting = count.where(jobs.c.status == "queued", jobs.c.tenant == tenant, IS_JOB)
+    under_way = count.where(portfolios.c.status.in_(PENDING), portfolios.c.tenant == tenant)
+    return sa.select(waiting.scalar_subquery() + under_way.scalar_subquery())
 
 
 def _insert_jobs(connection: sa.Connection, new: Sequence[tuple[dict[str, Any], Work]]) -> None:

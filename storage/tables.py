@@ -1,6 +1,6 @@
 """The schema. A change here needs a migration; a test compares the two.
 
-Transactions lock rows in this order, and so cannot deadlock: jobs, studies, counters.
+Transactions lock rows in this order, and so cannot deadlock: pending jobs, studies or portfolios, counters.
 """
 
 from typing import Any
@@ -21,7 +21,7 @@ metadata = sa.MetaData(
 
 
 def _submission_table(name: str, *more: sa.Column[Any] | sa.Index) -> sa.Table:
-    """What jobs and studies share."""
+    """What jobs, studies and portfolios share."""
     return sa.Table(
         name,
         metadata,
@@ -51,6 +51,16 @@ def _submission_table(name: str, *more: sa.Column[Any] | sa.Index) -> sa.Table:
     )
 
 
+def _progress_columns() -> list[sa.Column[Any]]:
+    return [
+        sa.Column("phase", AnyText),
+        sa.Column("best_profit", sa.Double),
+        sa.Column("upper_bound", sa.Double),
+        sa.Column("plan_profit", sa.Double),  # of the stored plan; null without one
+        sa.Column("error", sa.JSON(none_as_null=True)),
+    ]
+
+
 def _document_table(name: str, owner: sa.Table) -> sa.Table:
     """Large values live apart from the row that is polled."""
     return sa.Table(
@@ -69,10 +79,38 @@ studies = _submission_table(
     sa.Column("open_cells", sa.Integer, nullable=False),
 )
 
+portfolios = _submission_table(
+    "portfolios",
+    sa.Column("product_count", sa.Integer, nullable=False),
+    sa.Column("time_limit", sa.Double, nullable=False),
+    sa.Column("elapsed", sa.Double, nullable=False, default=0),  # the latest second of solving at which a step ended
+    sa.Column("round", sa.Integer, nullable=False, default=0),
+    sa.Column("tasks", sa.Integer, nullable=False, default=0),  # in this round
+    sa.Column("open_tasks", sa.Integer, nullable=False, default=0),
+    *_progress_columns(),
+    sa.Index(None, "tenant", "status"),
+)
+
+products = sa.Table(
+    "products",
+    metadata,
+    sa.Column("id", AnyText, primary_key=True),
+    sa.Column("portfolio_id", AnyText, sa.ForeignKey(portfolios.c.id, ondelete="CASCADE"), nullable=False),
+    sa.Column("place", sa.Integer, nullable=False),
+    sa.Column("sku", AnyText, nullable=False),
+    sa.Column("status", AnyText),  # null until its portfolio has a plan
+    sa.Column("error", sa.JSON(none_as_null=True)),
+    sa.UniqueConstraint("portfolio_id", "sku"),
+)
+
+# The queue. A portfolio's steps are rows here too, but callers never see them.
 jobs = _submission_table(
     "jobs",
     sa.Column("study_id", AnyText, sa.ForeignKey(studies.c.id)),
-    sa.Column("cell", sa.Integer, nullable=False, default=0),  # its place in its study, from 1; 0 for a single job
+    sa.Column("portfolio_id", AnyText, sa.ForeignKey(portfolios.c.id)),
+    sa.Column("step", AnyText),  # what it does for its portfolio
+    # The lowest goes first: 0 for a single job, and from 1 its place in its study or its portfolio's round.
+    sa.Column("cell", sa.Integer, nullable=False, default=0),
     sa.Column("time_limit", sa.Double, nullable=False),
     sa.Column("attempt", sa.Integer, nullable=False, default=0),
     sa.Column("failures", sa.Integer, nullable=False, default=0),  # an attempt that a shutdown ends is not one
@@ -80,19 +118,19 @@ jobs = _submission_table(
     sa.Column("lease_expires_at", Moment),
     sa.Column("heartbeat_at", Moment),
     sa.Column("active_at", Moment),  # when the solver was last seen to use the processor
-    sa.Column("phase", AnyText),
-    sa.Column("best_profit", sa.Double),
-    sa.Column("upper_bound", sa.Double),
-    sa.Column("plan_profit", sa.Double),  # of the stored plan; null without one
-    sa.Column("error", sa.JSON(none_as_null=True)),
+    *_progress_columns(),
     sa.Index(None, "status", "tenant", "cell", "number"),
     sa.Index(None, "tenant", "status", "number"),
     sa.Index(None, "tenant", "started_at"),
     sa.Index(None, "study_id", "cell"),
+    sa.Index(None, "portfolio_id"),
 )
+IS_JOB = jobs.c.portfolio_id.is_(None)
 
 job_documents = _document_table("job_documents", jobs)
 study_documents = _document_table("study_documents", studies)
+portfolio_documents = _document_table("portfolio_documents", portfolios)
+product_documents = _document_table("product_documents", products)
 
 outbox = sa.Table(
     "outbox",

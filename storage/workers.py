@@ -1,4 +1,4 @@
-"""Which workers are alive. Only reports rest on this: each job has a lease of its own."""
+"""Which workers are alive. Only reports and the size of tasks rest on this: each job has a lease of its own."""
 
 import sqlalchemy as sa
 

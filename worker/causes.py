@@ -18,6 +18,9 @@ NO_PLAN = Cause(
     "The search ran out of time, or of moves to try, with neither a plan nor a proof that there is none.",
     "Raise options.time_limit, try another options.method, or loosen the rules.",
 )
+NO_PORTFOLIO_PLAN = Cause(
+    NO_PLAN.code, NO_PLAN.message, "Raise options.time_limit, or loosen the shared limits or the products' rules."
+)
 
 
 def solver_error(message: str) -> Cause:

@@ -8,7 +8,7 @@ import structlog
 
 from storage.database import Database
 from storage.errors import SetupError, Unavailable
-from worker.broker import JOB_QUEUED, celery_app
+from worker.broker import JOB_QUEUED, Publisher, celery_app
 from worker.dispatcher import Dispatcher
 from worker.logs import configure_logging
 from worker.settings import Settings
@@ -25,14 +25,15 @@ def run_worker(concurrency: int | None) -> None:
     configure_logging(settings)
     database = settings.open_database()
     _wait_for(database)
-    dispatcher = Dispatcher(settings, database, concurrency)
+    broker_url = settings.broker_url.get_secret_value()
+    dispatcher = Dispatcher(settings, database, concurrency, Publisher(broker_url).announce)
     # Signals are ours, not Celery's: a shutdown must hand jobs back even while Redis is away.
     signals: list[int] = []
     for number in STOP_SIGNALS:
         signal.signal(number, lambda received, _frame: signals.append(received))
     dispatcher.start()
     Sweeper(settings, database, lambda _job_id: dispatcher.wake()).start()
-    arguments = settings.broker_url.get_secret_value(), dispatcher, settings.poll_seconds
+    arguments = broker_url, dispatcher, settings.poll_seconds
     threading.Thread(target=_consume, args=arguments, name="celery", daemon=True).start()
     while not signals:
         time.sleep(0.1)

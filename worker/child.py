@@ -1,4 +1,4 @@
-"""The solver process. It solves one request after another, knows no database, and dies with its worker."""
+"""The solver process. It carries out one order after another, knows no database, and dies with its worker."""
 
 import ctypes
 import json
@@ -10,12 +10,12 @@ import threading
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import IO
 
 import solver_core
+from solver_core.portfolios import advance, perform
 from solver_core.runtime.children import take_the_streams
 from solver_core.schema import parse
 from worker import messages
@@ -24,24 +24,81 @@ from worker.reporter import Reporter
 
 _PR_SET_PDEATHSIG = 1
 
+Send = Callable[[object], None]
 
-@dataclass
-class Task:
-    request: bytes
-    threads: int
-    reporter: Reporter
+
+class Errand:
+    """An order, and what the worker has said about it since."""
+
+    def __init__(self, order: messages.Order, send: Send) -> None:
+        self._order, self._send = order, send
+        self._reporter = Reporter(send) if isinstance(order, messages.Solve) else None
+        self._stop_requested = False
+        self.threads = 1 if isinstance(order, messages.Advance) else order.threads
+
+    def request_stop(self) -> None:
+        self._stop_requested = True
+        if self._reporter:
+            self._reporter.request_stop()
+
+    def run(self) -> Ended:
+        try:
+            return Ended("stopped" if self._carry_out() else "planned")
+        except solver_core.Infeasible as proof:
+            return Ended("infeasible", proof.code, proof.cause, proof.remedy)
+        except solver_core.NoPlanFound:
+            return Ended("stopped" if self._should_stop() else "no_plan")
+        except MemoryError:
+            return Ended("out_of_memory")
+        except Exception as error:
+            traceback.print_exc()
+            return Ended("error", message=f"{type(error).__name__}: {error}"[:300])
+
+    def _carry_out(self) -> bool:
+        """Says whether it was cut short."""
+        match self._order:
+            case messages.Solve(request) if self._reporter:
+                return self._solve(request, self._reporter)
+            case messages.Perform(task, elapsed):
+                body = perform(task, elapsed=elapsed, should_stop=self._should_stop, threads=lambda: self.threads)
+                self._send(messages.Answer(body))
+                return self._should_stop()
+            case messages.Advance(request, state, answers, elapsed, slots, cancelled):
+                self._send(advance(request, state, answers, elapsed=elapsed, slots=slots, cancelled=cancelled))
+        return False
+
+    def _solve(self, text: bytes, reporter: Reporter) -> bool:
+        plan = None
+        try:
+            request = parse(solver_core.Request, json.loads(text))
+            solver_core.warm_up(request.options.method, on_compile=lambda: self._send(messages.Compiling()))
+            self._send(messages.Ready())
+            plan = solver_core.solve(
+                request.instance,
+                request.options,
+                reporter.on_progress,
+                self._should_stop,
+                baseline=request.baseline,
+                threads=lambda: self.threads,
+            )
+            return plan.quality.stop_reason == "cancelled"
+        finally:
+            reporter.close(plan)
+
+    def _should_stop(self) -> bool:
+        return self._reporter.should_stop if self._reporter else self._stop_requested
 
 
 def main() -> None:
     _die_before_the_worker()
     incoming, outgoing = take_the_streams()
     send = partial(messages.send, outgoing)
-    tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(incoming, tasks, send), daemon=True).start()
+    errands: queue.SimpleQueue[Errand] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(incoming, errands, send), daemon=True).start()
     solver_core.warm_up("auto")
     send(messages.Ready())
     while True:
-        send(_solve(tasks.get(), send))
+        send(errands.get().run())
 
 
 def _die_before_the_worker() -> None:
@@ -52,47 +109,19 @@ def _die_before_the_worker() -> None:
             Path("/proc/self/oom_score_adj").write_text("1000")  # when memory runs out, this process goes first
 
 
-def _listen(incoming: IO[bytes], tasks: queue.SimpleQueue[Task], send: Callable[[object], None]) -> None:
+def _listen(incoming: IO[bytes], errands: queue.SimpleQueue[Errand], send: Send) -> None:
     try:
-        task = None
+        errand = None
         for message in messages.receive(incoming):
-            if isinstance(message, messages.Solve):
-                task = Task(message.request, message.threads, Reporter(send))
-                tasks.put(task)
-            elif task and isinstance(message, messages.UseThreads):
-                task.threads = message.threads
-            elif task and isinstance(message, messages.Stop):
-                task.reporter.request_stop()
+            if isinstance(message, messages.Order):
+                errand = Errand(message, send)
+                errands.put(errand)
+            elif errand and isinstance(message, messages.UseThreads):
+                errand.threads = message.threads
+            elif errand and isinstance(message, messages.Stop):
+                errand.request_stop()
     finally:
         os._exit(0)
-
-
-def _solve(task: Task, send: Callable[[object], None]) -> Ended:
-    reporter, plan = task.reporter, None
-    try:
-        request = parse(solver_core.Request, json.loads(task.request))
-        solver_core.warm_up(request.options.method, on_compile=lambda: send(messages.Compiling()))
-        send(messages.Ready())
-        plan = solver_core.solve(
-            request.instance,
-            request.options,
-            reporter.on_progress,
-            lambda: reporter.should_stop,
-            baseline=request.baseline,
-            threads=lambda: task.threads,
-        )
-        return Ended("stopped" if plan.quality.stop_reason == "cancelled" else "planned")
-    except solver_core.Infeasible as proof:
-        return Ended("infeasible", proof.code, proof.cause, proof.remedy)
-    except solver_core.NoPlanFound:
-        return Ended("stopped" if reporter.should_stop else "no_plan")
-    except MemoryError:
-        return Ended("out_of_memory")
-    except Exception as error:
-        traceback.print_exc()
-        return Ended("error", message=f"{type(error).__name__}: {error}"[:300])
-    finally:
-        reporter.close(plan)
 
 
 if __name__ == "__main__":

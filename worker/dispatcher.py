@@ -4,6 +4,7 @@ import socket
 import threading
 import time
 import uuid
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
@@ -14,18 +15,35 @@ from storage import attempts, workers
 from storage.attempts import Claim
 from storage.database import Database
 from storage.errors import SetupError, Unavailable
+from storage.records import StepKind
 from worker.attempt import Attempt
+from worker.job_attempt import JobAttempt
 from worker.routine import Routine
 from worker.settings import Settings
 from worker.solver_pool import SolverPool
 from worker.solver_process import SolverProcess
+from worker.step_attempts import AdvanceAttempt, TaskAttempt
 
 log = structlog.get_logger()
 
+_ATTEMPTS: dict[StepKind | None, type[Attempt]] = {
+    None: JobAttempt,
+    "advance": AdvanceAttempt,
+    "task": TaskAttempt,
+    "wind_up": TaskAttempt,
+}
+
 
 class Dispatcher:
-    def __init__(self, settings: Settings, database: Database, slots: int | None = None) -> None:
-        self._settings, self._database = settings, database
+    def __init__(
+        self,
+        settings: Settings,
+        database: Database,
+        slots: int | None = None,
+        announce: Callable[[list[str]], None] | None = None,
+    ) -> None:
+        """`announce` tells other workers of the steps that this one has queued."""
+        self._settings, self._database, self._announce = settings, database, announce
         self._id = uuid.uuid4().hex
         self._cores = available_cores()
         self.slots = slots or settings.concurrency or self._cores
@@ -84,11 +102,17 @@ class Dispatcher:
 
     def _run(self, claim: Claim) -> None:
         ids = {"job_id": claim.job_id, "study_id": claim.study_id, "request_id": claim.request_id}
+        structlog.contextvars.clear_contextvars()
+        if claim.step:
+            ids |= {"portfolio_id": claim.portfolio_id, "step": claim.step}
         structlog.contextvars.bind_contextvars(**ids, attempt=claim.attempt)
         solver = None
         try:
             solver = self._solvers.take()
-            Attempt(self._settings, self._database, claim, lambda: self._share_of(claim), self._leave).run(solver)
+            arguments = self._settings, self._database, claim, lambda: self._share_of(claim), self._leave
+            if (queued := _ATTEMPTS[claim.step](*arguments).run(solver)) and self._announce:
+                with suppress(Unavailable):  # more messages than slots would wake nobody
+                    self._announce(queued[: workers.live_slots(self._database)])
         except Exception:
             log.exception("attempt_abandoned")  # its lease runs out, and the sweeper takes over
             time.sleep(self._settings.poll_seconds)

@@ -14,6 +14,30 @@ class Solve:
 
 
 @dataclass(frozen=True)
+class Perform:
+    """One of a portfolio's tasks. It is met with an `Answer`."""
+
+    task: bytes
+    elapsed: float
+    threads: int
+
+
+@dataclass(frozen=True)
+class Advance:
+    """The arguments of `solver_core.portfolios.advance`. It is met with that function's `Step`."""
+
+    request: bytes
+    state: bytes | None
+    answers: list[bytes | None]
+    elapsed: float
+    slots: int
+    cancelled: bool
+
+
+Order = Solve | Perform | Advance
+
+
+@dataclass(frozen=True)
 class UseThreads:
     threads: int
 
@@ -52,8 +76,13 @@ class Trace:
 
 
 @dataclass(frozen=True)
+class Answer:
+    body: bytes
+
+
+@dataclass(frozen=True)
 class Ended:
-    """The last word on a solve. Its plan, if any, came as the checkpoint before."""
+    """The last word on an order. What was found, if anything, came before."""
 
     how: Literal["planned", "stopped", "infeasible", "no_plan", "out_of_memory", "error"]
     code: str = ""

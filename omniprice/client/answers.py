@@ -13,7 +13,7 @@ from solver_core.schema.base import ModelT
 
 
 class Submission(BaseModel):
-    """What jobs and studies share."""
+    """What jobs, studies and portfolios share."""
 
     id: str
     status: str
@@ -58,6 +58,21 @@ class Study(Submission):
 
     kind: str
     counts: dict[str, int] = {}
+
+
+class PortfolioProgress(JobProgress):
+    round: int = 0
+    tasks: int = 0
+    tasks_done: int = 0
+    seconds: float = 0.0
+
+
+class Portfolio(Submission):
+    """A portfolio as it was when it was read."""
+
+    product_count: int
+    progress: PortfolioProgress = PortfolioProgress()
+    error: JobError | None = None
 
 
 class Trace(BaseModel):

@@ -5,24 +5,25 @@ import itertools
 import math
 import time
 import uuid
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Self, TypeVar
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 import httpx
 
-from omniprice.client.answers import Job, Page, Study, Submission, Trace, read
+from omniprice.client.answers import Job, Page, Portfolio, Study, Submission, Trace, read
 from omniprice.client.bodies import Document, body_of
 from omniprice.client.errors import WaitTimeout
 from omniprice.client.transport import Transport, back_off, retry_after
 from solver_core.estimation import DemandFit, FitOptions, Pooling
-from solver_core.schema import Plan, TracePoint
+from solver_core.schema import Plan, PortfolioPlan, TracePoint
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyResult
 
 SubmissionT = TypeVar("SubmissionT", bound=Submission)
-_COLLECTIONS: dict[type[Submission], str] = {Job: "jobs", Study: "studies"}
+_COLLECTIONS: dict[type[Submission], str] = {Job: "jobs", Study: "studies", Portfolio: "portfolios"}
 
 
 class Client:
@@ -98,6 +99,76 @@ class Client:
     def validate(self, request: Document) -> None:
         """Raises `InvalidRequest` if `submit` would. Nothing is queued."""
         self._post("validate", request)
+
+    def solve_portfolio(
+        self, request: Document, *, timeout: float | None = None, on_progress: Callable[[Portfolio], None] | None = None
+    ) -> PortfolioPlan:
+        """Submit a portfolio and wait for its plan."""
+        return self.wait_portfolio(self.submit_portfolio(request), timeout=timeout, on_progress=on_progress)
+
+    def submit_portfolio(self, request: Document, *, idempotency_key: str | None = None) -> Portfolio:
+        return self._create(Portfolio, request, idempotency_key)
+
+    def wait_portfolio(
+        self,
+        portfolio: Portfolio | str,
+        *,
+        summary: bool = False,
+        timeout: float | None = None,
+        on_progress: Callable[[Portfolio], None] | None = None,
+    ) -> PortfolioPlan:
+        """The plan, once there is one. A `summary` leaves out the products' own plans, which are most of its size."""
+        route = "summary" if summary else "plan"
+        return read(PortfolioPlan, self._await(Portfolio, portfolio, route, timeout, on_progress))
+
+    def product_plan(self, portfolio: Portfolio | str, sku: str) -> Plan:
+        """One product's plan, once there is one. Raises `Infeasible` or `NoPlan` with the product's own cause."""
+        return read(Plan, self._await(Portfolio, portfolio, _route_of(sku, "plan")))
+
+    def portfolio_file(self, portfolio: Portfolio | str, format: str = "xlsx", *, sku: str | None = None) -> bytes:
+        """The plan of all products, or of one, as `xlsx` or `csv`."""
+        return self._portfolio_file(portfolio, sku, "plan", {"format": format})
+
+    def portfolio_price_list(
+        self, portfolio: Portfolio | str, format: str = "csv", *, sku: str | None = None, **erp_names: str
+    ) -> bytes:
+        """One price list for all products, or one product's. It warns of products that the file lacks."""
+        return self._portfolio_file(portfolio, sku, "price-list", {"format": format, **erp_names})
+
+    def portfolio_deal_calendar(
+        self, portfolio: Portfolio | str, retailer: str | None = None, *, sku: str | None = None
+    ) -> bytes:
+        return self._portfolio_file(portfolio, sku, "deal-calendar", {} if retailer is None else {"retailer": retailer})
+
+    def portfolio_trace(self, portfolio: Portfolio | str) -> list[TracePoint]:
+        return read(Trace, self._transport.send("GET", _path(Portfolio, portfolio, "trace"))).points
+
+    def cancel_portfolio(self, portfolio: Portfolio | str) -> Portfolio:
+        """Stop a portfolio, which may stay pending while it writes out its best plan. `wait_portfolio` gives that."""
+        return read(Portfolio, self._transport.send("POST", _path(Portfolio, portfolio, "cancel")))
+
+    def get_portfolio(self, portfolio: Portfolio | str) -> Portfolio:
+        return read(Portfolio, self._transport.send("GET", _path(Portfolio, portfolio)))
+
+    def list_portfolios(
+        self,
+        *,
+        status: str | None = None,
+        reference: str | None = None,
+        sku: str | None = None,
+        search: str | None = None,
+        finished_after: datetime.date | str | None = None,
+    ) -> Iterator[Portfolio]:
+        """A `sku` finds those that hold this product."""
+        return self._list(
+            Portfolio, status=status, reference=reference, sku=sku, search=search, finished_after=finished_after
+        )
+
+    def delete_portfolio(self, portfolio: Portfolio | str) -> None:
+        self._transport.send("DELETE", _path(Portfolio, portfolio))
+
+    def validate_portfolio(self, request: Document) -> None:
+        self._post("portfolios/validate", request)
 
     def build_season(
         self,
@@ -175,6 +246,13 @@ class Client:
         headers = {"Content-Type": media_type, **(headers or {})}
         return self._transport.send("POST", path, content=content, headers=headers, **more)
 
+    def _portfolio_file(self, portfolio: Portfolio | str, sku: str | None, route: str, params: dict[str, str]) -> bytes:
+        response = self._await(Portfolio, portfolio, _route_of(sku, route), params=params)
+        if count := response.headers.get("X-Left-Out-Count"):
+            skus = [unquote(each) for each in response.headers.get("X-Left-Out", "").split(",")]
+            warnings.warn(f"The file lacks {count} of the products, among them {skus}.", stacklevel=3)
+        return response.content
+
     def _create(self, kind: type[SubmissionT], request: Document, key: str | None) -> SubmissionT:
         return read(kind, self._post(_COLLECTIONS[kind], request, {"Idempotency-Key": key or str(uuid.uuid4())}))
 
@@ -187,7 +265,7 @@ class Client:
         on_progress: Callable[[SubmissionT], None] | None = None,
         params: dict[str, str] | None = None,
     ) -> httpx.Response:
-        """Asks until the answer is not 202, whose body is the job or the study."""
+        """Asks until the answer is not 202, whose body is what is pending."""
         deadline = math.inf if timeout is None else time.monotonic() + timeout
         for attempt in itertools.count():
             response = self._transport.send("GET", _path(kind, which, route), deadline=deadline, params=params)
@@ -212,6 +290,11 @@ class Client:
 
 def _id_of(which: Submission | str) -> str:
     return which.id if isinstance(which, Submission) else str(which)
+
+
+def _route_of(sku: str | None, route: str) -> str:
+    """Dots are encoded too, or a SKU of only dots would be taken for a step in the path."""
+    return route if sku is None else f"products/{quote(sku, safe='').replace('.', '%2E')}/{route}"
 
 
 def _path(kind: type[Submission], which: Submission | str, *route: str) -> str:

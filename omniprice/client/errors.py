@@ -14,7 +14,7 @@ class Unreachable(OmnipriceError):
 
 
 class WaitTimeout(OmnipriceError, TimeoutError):
-    """The caller's timeout passed. The job or study with this `id` goes on, and can be waited for again."""
+    """The caller's timeout passed. The job, study or portfolio with this `id` goes on, and can be waited for again."""
 
     def __init__(self, id: str) -> None:
         super().__init__(id)

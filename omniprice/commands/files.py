@@ -9,10 +9,11 @@ import typer
 from pydantic import BaseModel
 
 import interchange
-from solver_core.schema import Request, parse
+from omniprice.terminal.text import plain
+from solver_core.schema import PortfolioRequest, Request, parse
 from solver_core.studies import StudyRequest
 
-RequestT = TypeVar("RequestT", Request, StudyRequest)
+RequestT = TypeVar("RequestT", Request, StudyRequest, PortfolioRequest)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -58,3 +59,9 @@ def save(path: Path, content: bytes, quiet: bool) -> None:
     path.write_bytes(content)
     if not quiet:
         typer.echo(f"Wrote {path}", err=True)
+
+
+def save_download(path: Path, download: interchange.Download, quiet: bool) -> None:
+    save(path, download.content, quiet)
+    for product in download.left_out:
+        typer.echo(plain(f"{path} lacks {product.sku}. {product.reason}"), err=True)

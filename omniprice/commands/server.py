@@ -44,13 +44,13 @@ def migrate() -> None:
 def purge(
     older_than_days: Annotated[float, typer.Option(min=0, max=36_500, help="Keep what ended more recently.")],
 ) -> None:
-    """Delete old jobs and studies of every tenant. What has not ended is kept."""
+    """Delete old jobs, studies and portfolios of every tenant. What has not ended is kept."""
     from storage import retention
     from worker.settings import Settings
 
     with _plain_errors():
-        jobs, studies = retention.purge(Settings.load().open_database(), older_than_days)
-    typer.echo(f"Deleted {jobs:,} jobs and {studies:,} studies.")
+        jobs, studies, portfolios = retention.purge(Settings.load().open_database(), older_than_days)
+    typer.echo(f"Deleted {jobs:,} jobs, {studies:,} studies and {portfolios:,} portfolios.")
 
 
 @contextlib.contextmanager

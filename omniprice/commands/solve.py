@@ -10,7 +10,6 @@ from omniprice.commands.options import ApiKey, AsJson, Gap, Method, Quiet, Seed,
 
 if TYPE_CHECKING:
     from interchange import ErpNames, PriceListFormat
-    from solver_core.schema import Plan, Request
 
 _FILES = "Files to write"
 
@@ -45,7 +44,7 @@ class SolveCommand(TyperCommand):
 
 
 def solve(
-    request: Annotated[Path, input_file("The request, as JSON or a workbook.")],
+    request: Annotated[Path, input_file("A request or a portfolio, as JSON or a workbook.")],
     as_json: AsJson = False,
     quiet: Quiet = False,
     output: Output = None,
@@ -61,15 +60,12 @@ def solve(
     server: Server = None,
     api_key: ApiKey = None,
 ) -> None:
-    """Plan one season. Ctrl-C stops the search and keeps the best plan."""
-    import interchange
-    from interchange.deal_calendar import retailer_named
+    """Plan one product's season, or a portfolio's. Ctrl-C stops the search and keeps the best plan."""
     from omniprice.commands import files
     from omniprice.commands.exits import plain_endings
+    from omniprice.commands.solving import subject_of
     from omniprice.runners import open_runner
-    from omniprice.terminal.plan import show_plan
     from omniprice.terminal.text import open_console
-    from solver_core.schema import Request
 
     files.check_destination(output, "--output", "xlsx", "csv", "json")
     files.check_destination(price_list, "--price-list", "csv", "txt")
@@ -78,36 +74,26 @@ def solve(
         raise typer.BadParameter("It picks the rows of a deal calendar: add --deal-calendar.", param_hint="--retailer")
     with plain_endings() as interrupt:
         erp, names = _erp(price_list_format), _erp_names(erp_name or [])
-        parsed = interchange.read_body(Request, files.read_bytes(request))
-        parsed = files.with_options(parsed, method=method, time_limit=time_limit, gap=gap, seed=seed)
+        subject = subject_of(files.read_bytes(request), method=method, time_limit=time_limit, gap=gap, seed=seed)
         if retailer is not None:
-            retailer = retailer_named(retailer, parsed.instance)  # before the search, which a slip would waste
+            retailer = subject.retailer_named(retailer)  # before the search, which a slip would waste
         with open_runner(server, api_key, quiet, interrupt) as runner:
-            plan = runner.solve(parsed)
+            plan = subject.solve(runner)
         try:
-            if output:
-                files.save(output, _plan_file(plan, parsed, files.format_of(output)), quiet)
+            if output and (format := files.format_of(output)) != "json":
+                files.save_download(output, subject.plan_file("csv" if format == "csv" else "xlsx"), quiet)
+            elif output:
+                files.save(output, files.json_of(plan), quiet)
             if deal_calendar:
-                files.save(
-                    deal_calendar, interchange.write_deal_calendar(plan, parsed.instance, retailer).content, quiet
-                )
+                files.save_download(deal_calendar, subject.deal_calendar(retailer), quiet)
             if price_list:
-                prices = interchange.write_price_list(plan, parsed.instance, erp, names)
-                files.save(price_list, prices.content, quiet)
+                files.save_download(price_list, subject.price_list(erp, names), quiet)
         finally:  # a file that cannot be made must not cost the plan
             if as_json:
                 typer.echo(files.json_of(plan), nl=False)
             else:
-                show_plan(open_console(), plan, parsed.instance)
-
-
-def _plan_file(plan: "Plan", request: "Request", format: str) -> bytes:
-    from interchange import write_plan
-    from omniprice.commands.files import json_of
-
-    if format == "json":
-        return json_of(plan)
-    return write_plan(plan, request.instance, "csv" if format == "csv" else "xlsx", request.baseline).content
+                subject.show(open_console())
+        subject.check_complete()
 
 
 def _erps() -> "dict[str, PriceListFormat]":

@@ -1,22 +1,25 @@
 """Where a command's work is done: in this process, or on a server."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
 from solver_core.estimation import DemandFit, FitOptions, Pooling
-from solver_core.schema import Plan, Request
+from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyRequest, StudyResult
 
 
 class Runner(Protocol):
-    """After Ctrl-C, `solve` and `study` return what they have so far."""
+    """After Ctrl-C, `solve`, `portfolio` and `study` return what they have so far."""
 
     def solve(self, request: Request) -> Plan: ...
+
+    def portfolio(self, request: PortfolioRequest, file: Callable[[], bytes]) -> PortfolioPlan:
+        """`file` gives the same request in a form that is short enough to send."""
 
     def season(
         self, file: bytes, source: Source, answers: Answers, options: FitOptions, into: Request | None, keep: bool

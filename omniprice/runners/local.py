@@ -1,6 +1,6 @@
 """Work done in this process."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import interchange
 import solver_core
@@ -8,6 +8,7 @@ from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
 from solver_core import Plan, Progress, Request, studies
 from solver_core.estimation import DemandFit, FitOptions, Pooling, fit_demand
+from solver_core.schema import PortfolioPlan, PortfolioRequest
 from solver_core.schema.evidence import Source
 from solver_core.schema.request import Method
 from solver_core.seasons import Answers, Season
@@ -24,6 +25,13 @@ class LocalRunner:
             return solver_core.solve(
                 request.instance, request.options, self._show, self._should_stop, baseline=request.baseline
             )
+
+    def portfolio(self, request: PortfolioRequest, file: Callable[[], bytes]) -> PortfolioPlan:
+        from omniprice.runners.rounds import solve_portfolio
+
+        self._warm_up(request.options.method)
+        with self._interrupt:
+            return solve_portfolio(request, self._progress, self._should_stop)
 
     def season(
         self, file: bytes, source: Source, answers: Answers, options: FitOptions, into: Request | None, keep: bool

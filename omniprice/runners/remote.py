@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 
 import typer
 
-from omniprice import Client, Job, Study
+from omniprice import Client, Job, Portfolio, Study
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
 from solver_core.estimation import DemandFit, FitOptions, Pooling
-from solver_core.schema import Plan, Request
+from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyRequest, StudyResult
@@ -46,6 +46,17 @@ class RemoteRunner:
             self._progress.say(f"Job {job.id}")
             return self._patient.wait(job, on_progress=watch)
 
+    def portfolio(self, request: PortfolioRequest, file: Callable[[], bytes]) -> PortfolioPlan:
+        def watch(portfolio: Portfolio) -> None:
+            progress = portfolio.progress
+            self._show(portfolio, progress.seconds, (progress.tasks_done, progress.tasks))
+            self._pass_on_interrupt(lambda: self._patient.cancel_portfolio(portfolio))
+
+        with self._interrupt:
+            portfolio = self._brisk.submit_portfolio(file())
+            self._progress.say(f"Portfolio {portfolio.id}")
+            return self._patient.wait_portfolio(portfolio, on_progress=watch)
+
     def season(
         self, file: bytes, source: Source, answers: Answers, options: FitOptions, into: Request | None, keep: bool
     ) -> Season:
@@ -66,7 +77,7 @@ class RemoteRunner:
     def fit(self, history: bytes, controls: Sequence[str], pool: Pooling) -> DemandFit:
         return self._brisk.fit_demand(history, controls=controls, pool=pool)
 
-    def _show(self, job: Job, seconds: float) -> None:
+    def _show(self, job: Job | Portfolio, seconds: float, tasks: tuple[int, int] = (0, 0)) -> None:
         progress = job.progress
         if progress.stalled:
             self._progress.update("No worker is reporting on the job. It goes on once one does.")
@@ -75,7 +86,7 @@ class RemoteRunner:
         elif progress.phase == "warming_up":
             self._progress.update("The server is loading its solver, outside the time limit")
         else:
-            self._progress.search(seconds, progress.best_profit, progress.upper_bound)
+            self._progress.search(seconds, progress.best_profit, progress.upper_bound, tasks)
 
     def _pass_on_interrupt(self, cancel: Callable[[], object]) -> None:
         if self._interrupt.requested and not self._cancelled:

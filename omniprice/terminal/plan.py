@@ -7,7 +7,7 @@ from rich.table import Table
 
 from omniprice.terminal.retailers import show_retailers
 from omniprice.terminal.text import count, figure, gap, price, price_span, show_list, show_title, show_warnings, table
-from solver_core.schema import CHANNELS, Instance, Plan
+from solver_core.schema import CHANNELS, Instance, Plan, PortfolioPlan
 from solver_core.schema.plan import Explanation, Profit, Quality, ZonePlan
 
 _ZONES_SHOWN = 20
@@ -21,9 +21,11 @@ _WHY_IT_ENDED = {
 def show_plan(console: Console, plan: Plan, instance: Instance) -> None:
     size = count(len(instance.zones), "zone"), count(instance.period_count, "period")
     show_title(console, instance.name or "Season plan", instance.sku, *size)
-    console.print("", _profits(plan, instance.currency), sep="\n")
+    console.print(
+        "", profits(plan, instance.currency, "Retailers" if len(plan.retailers) > 1 else "Retailer"), sep="\n"
+    )
     if not plan.sells_nothing:  # the proof would lend it a trust that it does not deserve
-        console.print("", _closeness(plan.quality), sep="\n")
+        console.print("", closeness(plan.quality), sep="\n")
         if plan.evidence:
             console.print(plan.evidence.message)
     show_warnings(console, "Warnings", plan.warnings)
@@ -39,17 +41,17 @@ def show_plan(console: Console, plan: Plan, instance: Instance) -> None:
         show_list(console, "Why this plan", _reasons(plan.explanation))
 
 
-def _profits(plan: Plan, currency: str | None) -> Table:
+def profits(plan: Plan | PortfolioPlan, currency: str | None, retailers: str) -> Table:
     def row(name: str, profit: Profit, spec: str = ",.2f") -> list[str]:
         return [name, *(figure(value, spec) for value in (profit.manufacturer, profit.retailer, profit.supply_chain))]
 
     rows = [row(f"Profit ({currency})" if currency else "Profit", plan.profit)]
     if plan.uplift and plan.baseline and plan.baseline.profit:
         rows += [row("Baseline", plan.baseline.profit), row("Uplift", plan.uplift, "+,.2f")]
-    return table(["", "Manufacturer", "Retailers" if len(plan.retailers) > 1 else "Retailer", "Together"], rows)
+    return table(["", "Manufacturer", retailers, "Together"], rows)
 
 
-def _closeness(quality: Quality) -> str:
+def closeness(quality: Quality) -> str:
     if quality.stop_reason == "optimal":
         verdict = "Proven optimal: no plan earns the manufacturer more."
     elif quality.gap is None:

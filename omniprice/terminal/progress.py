@@ -40,12 +40,16 @@ class ProgressLine:
             self._stage, self._next_log_line = stage, time.monotonic() + _SECONDS_BETWEEN_LOG_LINES
             self.say(line)
 
-    def search(self, seconds: float, profit: float | None, bound: float | None) -> None:
+    def search(
+        self, seconds: float, profit: float | None, bound: float | None, tasks: tuple[int, int] = (0, 0)
+    ) -> None:
+        """`tasks` are those that are done, and all, in a portfolio's round."""
+        so_far = f"{seconds:.0f} s" + (", {} of {} tasks in this round".format(*tasks) if tasks[1] else "")
         if profit is None:
-            self.update("Looking for a first plan", f"{seconds:.0f} s")
+            self.update("Looking for a first plan", so_far)
         else:
             proof = "" if bound is None else f", bound {figure(bound)}, gap {gap(relative_gap(profit, bound))}"
-            self.update("Solving", f"{seconds:.0f} s, best profit {figure(profit)}{proof}")
+            self.update("Solving", f"{so_far}, best profit {figure(profit)}{proof}")
 
     def cells(self, ended: int, total: int) -> None:
         self.update("Studying", f"{ended} of {total} plans made")

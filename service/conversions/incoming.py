@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import interchange
-from service.views import Validation
+from service.views import PortfolioValidation, Validation
 from solver_core.estimation import FitOptions, Pooling, fit_demand
-from solver_core.schema import InvalidInput, Request
+from solver_core.schema import InvalidInput, PortfolioRequest, Request
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers
 from solver_core.studies import StudyRequest, expand
 from storage.documents import Document
 from storage.submissions import Work
 
-RequestT = TypeVar("RequestT", Request, StudyRequest)
+RequestT = TypeVar("RequestT", Request, StudyRequest, PortfolioRequest)
 
 _COMPRESSION = 50  # of a request whose zones are alike
 
@@ -30,6 +30,11 @@ class Payload:
     def likely_size(self) -> int:
         is_compressed = self.content_encoding or self.content.startswith(b"\x1f\x8b")
         return len(self.content) * (_COMPRESSION if is_compressed else 1)
+
+    @property
+    def portfolio_size(self) -> int:
+        """A workbook states once what many products share, so any size may come of it."""
+        return self.likely_size if self.content.lstrip().startswith(b"{") else self.max_bytes * _COMPRESSION
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,25 @@ def study(body: Payload, max_time_limit: float | None) -> tuple[Heading, NewStud
     heading, request = _read(StudyRequest, body, max_time_limit)
     cells = [_work(cell.request, cell.varied.name) for cell in expand(request)]
     return heading, NewStudy(request.kind, Document.pack("request", request.model_dump_json()), cells)
+
+
+def portfolio(body: Payload, max_time_limit: float | None) -> tuple[Heading, Work, dict[str, Document]]:
+    """The last is each product's request as a job of its own, by SKU."""
+    heading, request = _read(PortfolioRequest, body, max_time_limit)
+    by_sku = {}
+    for product in request.products:
+        alone = Request.model_construct(options=request.options, instance=product.instance, baseline=product.baseline)
+        by_sku[str(product.instance.sku)] = Document.pack("request", alone.model_dump_json())
+    return heading, _work(request, heading.name), by_sku
+
+
+def portfolio_validation(
+    body: Payload, max_time_limit: float | None, format: str
+) -> tuple[Heading, str | interchange.Download]:
+    heading, request = _read(PortfolioRequest, body, max_time_limit)
+    if format == "xlsx":
+        return heading, interchange.write_portfolio_request(request)
+    return heading, PortfolioValidation(valid=True, request=request).model_dump_json()
 
 
 def validation(body: Payload, max_time_limit: float | None, format: str) -> tuple[Heading, str | interchange.Download]:
@@ -105,8 +129,11 @@ def _read(model: type[RequestT], body: Payload, max_time_limit: float | None) ->
     )
     # Of the meaning, not the spelling. Without defaults, it stays the same when a release adds a field.
     fingerprint = hashlib.sha256(request.model_dump_json(exclude_defaults=True).encode()).hexdigest()
-    heading = Heading(request.reference, request.instance.name, request.instance.sku, request.callback_url, fingerprint)
-    return heading, _within(max_time_limit, request)
+    if isinstance(request, PortfolioRequest):
+        name, sku = request.name, None
+    else:
+        name, sku = request.instance.name, request.instance.sku
+    return Heading(request.reference, name, sku, request.callback_url, fingerprint), _within(max_time_limit, request)
 
 
 def _within(most: float | None, request: RequestT) -> RequestT:
@@ -119,5 +146,5 @@ def _within(most: float | None, request: RequestT) -> RequestT:
     return request.model_copy(update={"options": request.options.model_copy(update={"time_limit": most})})
 
 
-def _work(request: Request, name: str | None) -> Work:
+def _work(request: Request | PortfolioRequest, name: str | None) -> Work:
     return Work(Document.pack("request", request.model_dump_json()), request.options.time_limit, name)

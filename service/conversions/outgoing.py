@@ -1,45 +1,60 @@
 """From stored documents to files and results."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import interchange
 from interchange import Download, ErpNames, PlanFormat, PriceListFormat
-from solver_core.schema import Plan, Request, parse
+from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request, parse
 from solver_core.schema.input_warnings import reviewed
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
 from storage.documents import Stored
 from storage.lookups import CellRecord
 
 
+@dataclass(frozen=True)
+class StoredPortfolio:
+    summary: Stored
+    plans: Sequence[Stored | None]
+
+    @property
+    def least_size(self) -> int:
+        return self.summary.least_size + sum(len(plan.body) for plan in self.plans if plan)
+
+
 def reviewed_plan(plan: Stored, request: Stored) -> Stored:
-    earlier = Plan.model_validate_json(plan.unpack())
+    earlier = _plan(plan)
     checked = reviewed(earlier, _request(request).instance)
     return plan if checked is earlier else Stored.of(checked.model_dump_json().encode())
 
 
-def plan_file(plan: Stored, request: Stored, format: PlanFormat) -> tuple[Download, Stored]:
+def plan_file(plan: Stored | StoredPortfolio, request: Stored, format: PlanFormat) -> tuple[Download, Stored]:
     """The file without its content, and that compressed: the gateway copies what a process answers several times."""
-    asked = _request(request)
-    file = interchange.write_plan(Plan.model_validate_json(plan.unpack()), asked.instance, format, asked.baseline)
+    if isinstance(plan, StoredPortfolio):
+        file = interchange.write_portfolio_plan(*_portfolio(plan, request), format)
+    else:
+        asked = _request(request)
+        file = interchange.write_plan(_plan(plan), asked.instance, format, asked.baseline)
     return replace(file, content=b""), Stored.of(file.content)
 
 
-def price_list(plan: Stored, request: Stored, format: PriceListFormat, names: ErpNames) -> Download:
-    return interchange.write_price_list(
-        Plan.model_validate_json(plan.unpack()), _request(request).instance, format, names
-    )
+def price_list(plan: Stored | StoredPortfolio, request: Stored, format: PriceListFormat, names: ErpNames) -> Download:
+    if isinstance(plan, StoredPortfolio):
+        return interchange.write_portfolio_price_list(*_portfolio(plan, request), format, names)
+    return interchange.write_price_list(_plan(plan), _request(request).instance, format, names)
 
 
-def deal_calendar(plan: Stored, request: Stored, retailer: str | None) -> Download:
-    return interchange.write_deal_calendar(
-        Plan.model_validate_json(plan.unpack()), _request(request).instance, retailer
-    )
+def deal_calendar(plan: Stored | StoredPortfolio, request: Stored, retailer: str | None) -> Download:
+    if isinstance(plan, StoredPortfolio):
+        return interchange.write_portfolio_deal_calendar(*_portfolio(plan, request), retailer)
+    return interchange.write_deal_calendar(_plan(plan), _request(request).instance, retailer)
 
 
-def request_workbook(request: Stored) -> Download:
-    return interchange.write_request(_request(request))
+def request_workbook(stored: Stored, model: type[Request | PortfolioRequest]) -> Download:
+    if model is PortfolioRequest:
+        return interchange.write_portfolio_request(_portfolio_request(stored))
+    return interchange.write_request(_request(stored))
 
 
 def study_result(request: Stored, cells: Sequence[CellRecord]) -> StudyResult:
@@ -57,6 +72,22 @@ def _study(stored: Stored) -> StudyRequest:
 
 def _summary(study: StudyRequest, cells: Sequence[CellRecord]) -> StudyResult:
     return summarise(study, dict(enumerate(map(_outcome_of, cells))))
+
+
+def _plan(stored: Stored) -> Plan:
+    return Plan.model_validate_json(stored.unpack())
+
+
+def _portfolio(
+    stored: StoredPortfolio, request: Stored
+) -> tuple[PortfolioPlan, PortfolioRequest, Iterator[Plan | None]]:
+    """One product's plan is parsed at a time."""
+    plans = (_plan(plan) if plan else None for plan in stored.plans)
+    return PortfolioPlan.model_validate_json(stored.summary.unpack()), _portfolio_request(request), plans
+
+
+def _portfolio_request(stored: Stored) -> PortfolioRequest:
+    return parse(PortfolioRequest, json.loads(stored.unpack()))
 
 
 def _request(stored: Stored) -> Request:

@@ -20,6 +20,12 @@ router = APIRouter(tags=["operations"])
 _COUNTERS = {  # the label, its values that are shown from the start, and the help
     "jobs_finished": ("status", ("succeeded", "infeasible", "failed", "cancelled"), "Jobs that have ended."),
     "retries": ("cause", ("worker_lost", "solver_crashed", "shutdown"), "Attempts after which a job was queued again."),
+    "portfolios_finished": (
+        "status",
+        ("succeeded", "infeasible", "failed", "cancelled"),
+        "Portfolios that have ended.",
+    ),
+    "step_retries": ("cause", ("worker_lost", "solver_crashed", "shutdown"), "As retries, of portfolios' steps."),
     "webhooks": ("outcome", ("delivered", "retried", "abandoned"), "Attempts to deliver an event."),
 }
 _HISTOGRAMS = {
@@ -39,6 +45,8 @@ class _Snapshot(Collector):
             ("queue_depth", state.pending_jobs["queued"], "Jobs that wait."),
             ("queue_age_seconds", state.longest_wait_seconds, "The age of the oldest job that waits."),
             ("jobs_running", state.pending_jobs["running"], "Jobs that are being solved."),
+            ("portfolios_pending", state.pending_portfolios, "Portfolios that wait or are being solved."),
+            ("steps_running", state.running_steps, "Slots that are working for portfolios."),
             ("worker_slots", state.worker_slots, "Jobs that the living workers can solve at once."),
             ("webhooks_pending", state.pending_webhooks, "Events that are not yet delivered."),
         ):

@@ -15,6 +15,12 @@ def get_request_template() -> Response:
     return attachment(interchange.write_template())
 
 
+@router.get("/templates/portfolio.xlsx", responses={200: {"description": "A workbook.", "content": {XLSX: BINARY}}})
+def get_portfolio_template() -> Response:
+    """A small synthetic portfolio, to overwrite and post to `/portfolios`."""
+    return attachment(interchange.write_portfolio_template())
+
+
 @router.get(
     "/templates/history.csv",
     responses={200: {"description": "A CSV file.", "content": {"text/csv": {"schema": {"type": "string"}}}}},

@@ -1,0 +1,110 @@
+"""The stored documents of a job, of a portfolio or of one of its products, as answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+from anyio import to_thread
+from fastapi import Response
+from fastapi.responses import StreamingResponse
+from pydantic import BaseModel
+
+from service.conversions import outgoing
+from service.conversions.outgoing import StoredPortfolio
+from service.gateway import Gateway
+from service.offloading import Arguments, T
+from service.presenting import accepted, stored_json
+from service.problems import Refusal
+from solver_core.portfolios import whole_plan
+from solver_core.schema import PortfolioRequest, Request
+from solver_core.schema.input_warnings import is_reviewed
+from storage import documents, lookups
+from storage.documents import Stored
+from storage.records import PortfolioRecord, ProductRecord, SolveRecord, Status
+from storage.tables import job_documents, portfolio_documents, product_documents
+
+
+@dataclass(frozen=True)
+class JobDocuments:
+    gateway: Gateway
+    record: SolveRecord
+    view: Callable[[], BaseModel]  # the body of a 202
+    here: str
+
+    subject: ClassVar = "job"
+    request_type: ClassVar[type[Request | PortfolioRequest]] = Request
+
+    def not_yet(self) -> Response | None:
+        """The 202, while the plan is pending. Raises the 409 where there will be none."""
+        if self.record.pending:
+            return accepted(self.view(), self.here)
+        if not self.record.has_plan:
+            raise self._no_plan(self.record.status, self.record.error)
+        return None
+
+    async def read(self, kind: documents.Kind) -> Stored:
+        return await to_thread.run_sync(self._read, kind)
+
+    async def plan_as_json(self) -> Response:
+        plan = await self.read("plan")
+        if not is_reviewed(next(plan.pieces())):
+            request = await self.read("request")
+            plan = await self.gateway.offloader.run(plan.least_size, outgoing.reviewed_plan, plan, request)
+        return await to_thread.run_sync(stored_json, plan)
+
+    async def convert_plan(
+        self, conversion: Callable[[Stored | StoredPortfolio, Stored, *Arguments], T], *arguments: *Arguments
+    ) -> T:
+        plan, request = await self._plan(), await self.read("request")
+        return await self.gateway.offloader.run(plan.least_size, conversion, plan, request, *arguments)
+
+    async def _plan(self) -> Stored | StoredPortfolio:
+        return await self.read("plan")
+
+    def _read(self, kind: documents.Kind) -> Stored:
+        return documents.read(self.gateway.database, job_documents, self.record.id, kind)
+
+    def _no_plan(self, status: Status, error: dict[str, str] | None) -> Refusal:
+        cancelled = f"The {self.subject} was cancelled before it had a plan."
+        cause = error or {"code": "cancelled", "message": cancelled, "remedy": "Submit it again."}
+        detail = f"{cause['message']} {cause['remedy']}"
+        return Refusal(409, cause["code"], detail, job_status=status, remedy=cause["remedy"])
+
+
+@dataclass(frozen=True)
+class PortfolioDocuments(JobDocuments):
+    record: PortfolioRecord
+
+    subject = "portfolio"
+    request_type = PortfolioRequest
+
+    async def plan_as_json(self) -> Response:
+        """One product's plan is unpacked at a time."""
+        stored = await self._plan()
+        summary = await to_thread.run_sync(stored.summary.unpack)
+        plans = (plan.unpack() if plan else None for plan in stored.plans)
+        return StreamingResponse(whole_plan(summary, plans), media_type="application/json")  # type: ignore[arg-type]
+
+    async def _plan(self) -> StoredPortfolio:
+        plans = await to_thread.run_sync(lookups.plans_of, self.gateway.database, self.record)
+        return StoredPortfolio(await self.read("summary"), plans)
+
+    def _read(self, kind: documents.Kind) -> Stored:
+        return documents.read(self.gateway.database, portfolio_documents, self.record.id, kind)
+
+
+@dataclass(frozen=True)
+class ProductDocuments(JobDocuments):
+    """Its record is its portfolio's."""
+
+    product: ProductRecord
+
+    subject = "portfolio"
+
+    def not_yet(self) -> Response | None:
+        if self.product.status and self.product.status != "succeeded":
+            raise self._no_plan(self.product.status, self.product.error)
+        return super().not_yet()
+
+    def _read(self, kind: documents.Kind) -> Stored:
+        return documents.read(self.gateway.database, product_documents, self.product.id, kind)

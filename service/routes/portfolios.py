@@ -1,0 +1,94 @@
+"""Submitting, finding, cancelling and deleting portfolios."""
+
+from functools import partial
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+
+from service import examples, stopping
+from service.addresses import BaseUrl
+from service.bodies import BINARY, XLSX, Body, documented_body
+from service.conversions import incoming
+from service.finding import AnyCase, Listing, OwnPortfolio
+from service.gateway import TheGateway
+from service.presenting import accepted, attachment, documented_202, json_bytes, portfolio_view
+from service.problems import documented
+from service.submitting import TheSubmitter, check_callback
+from service.tenants import Tenant
+from service.views import Portfolio, PortfolioPage, PortfolioValidation
+from solver_core.schema.base import Text, about
+from storage import cancelling, lookups
+
+router = APIRouter(tags=["portfolios"])
+
+_REQUEST = documented_body({"$ref": "#/components/schemas/PortfolioRequest"}, XLSX, examples=examples.PORTFOLIOS)
+_FORMAT = Query(description="The format of the answer.", examples=["xlsx"])
+
+
+class PortfolioListing(Listing):
+    sku: Text | None = about("Only those that hold a product with exactly this SKU.", "RJ-200", default=None)
+    search: Text | None = about("Only those with this in their name or reference, in any case.", "spring", default=None)
+
+
+@router.post(
+    "/portfolios",
+    status_code=202,
+    response_model=Portfolio,
+    responses=documented_202(Portfolio, "It is stored, and will end exactly once.") | documented(413, 422, 429),
+    openapi_extra=_REQUEST,
+)
+async def submit_portfolio(gateway: TheGateway, submitter: TheSubmitter, body: Body) -> Response:
+    """Queue a range of products, as JSON or as a workbook. Poll `Location` until it stops answering 202."""
+    receipt = await submitter.submit_portfolio(body)
+    portfolio = portfolio_view(receipt.record, submitter.base_url, gateway.settings)
+    return accepted(portfolio, portfolio.links.plan, receipt.replayed)
+
+
+@router.post(
+    "/portfolios/validate",
+    response_model=PortfolioValidation,
+    responses={200: {"description": "The request is valid.", "content": {XLSX: BINARY}}, **documented(413, 422)},
+    openapi_extra=_REQUEST,
+)
+async def validate_portfolio(
+    gateway: TheGateway,
+    tenant: Tenant,
+    body: Body,
+    format: Annotated[Literal["json", "xlsx"], _FORMAT, AnyCase] = "json",
+) -> Response:
+    """Check a portfolio without queueing it, and get it back in canonical form or as a workbook."""
+    arguments = body, gateway.settings.max_time_limit_seconds, format
+    heading, answer = await gateway.offloader.run(body.portfolio_size, incoming.portfolio_validation, *arguments)
+    check_callback(heading.callback_url, tenant, gateway)
+    return json_bytes(answer) if isinstance(answer, str) else attachment(answer)
+
+
+@router.get("/portfolios", responses=documented(422))
+def list_portfolios(
+    gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, query: Annotated[PortfolioListing, Query()]
+) -> PortfolioPage:
+    """The caller's portfolios, newest first."""
+    found = lookups.list_portfolios(gateway.database, query.for_tenant(tenant))
+    items = [portfolio_view(portfolio, base_url, gateway.settings) for portfolio in found[: query.limit]]
+    return PortfolioPage(items=items, next=query.next_page(f"{base_url}/portfolios", found))
+
+
+@router.get("/portfolios/{id}", responses=documented(404))
+async def get_portfolio(gateway: TheGateway, base_url: BaseUrl, portfolio: OwnPortfolio) -> Portfolio:
+    """The portfolio's status and progress."""
+    return portfolio_view(portfolio, base_url, gateway.settings)
+
+
+@router.post("/portfolios/{id}/cancel", responses=documented(404))
+async def cancel_portfolio(
+    gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, portfolio: OwnPortfolio
+) -> Portfolio:
+    """Stop the search, and write out the best plan. If that takes over five seconds, the answer is still pending."""
+    look_again = partial(lookups.find_portfolio, gateway.database, tenant, portfolio.id)
+    return portfolio_view(await stopping.wind_up(gateway, portfolio, look_again), base_url, gateway.settings)
+
+
+@router.delete("/portfolios/{id}", status_code=204, responses=documented(404))
+def delete_portfolio(gateway: TheGateway, portfolio: OwnPortfolio) -> None:
+    """Remove the portfolio with its request, its trace and its products' plans. If it is running, it stops."""
+    cancelling.delete_portfolio(gateway.database, portfolio.id)
