@@ -62,10 +62,11 @@ def solve(
 ) -> None:
     """Plan one product's season, or a portfolio's. Ctrl-C stops the search and keeps the best plan."""
     from omniprice.commands import files
-    from omniprice.commands.exits import plain_endings
+    from omniprice.commands.exits import ExitCode, plain_endings
     from omniprice.commands.solving import subject_of
     from omniprice.runners import open_runner
     from omniprice.terminal.text import open_console
+    from solver_core.schema import PortfolioPlan
 
     files.check_destination(output, "--output", "xlsx", "csv", "json")
     files.check_destination(price_list, "--price-list", "csv", "txt")
@@ -93,7 +94,8 @@ def solve(
                 typer.echo(files.json_of(plan), nl=False)
             else:
                 subject.show(open_console())
-        subject.check_complete()
+    if isinstance(plan, PortfolioPlan) and any(product.status == "failed" for product in plan.products):
+        raise typer.Exit(ExitCode.NO_PLAN)
 
 
 def _erps() -> "dict[str, PriceListFormat]":

@@ -13,7 +13,6 @@ from omniprice.commands import files
 from omniprice.runners import Runner
 from omniprice.terminal.plan import show_plan
 from omniprice.terminal.portfolio import show_portfolio
-from solver_core import NoPlanFound
 from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request
 
 
@@ -22,7 +21,7 @@ class OneProduct:
         self._request, self._instance = request, request.instance
 
     def retailer_named(self, name: str) -> str:
-        return retailer_named(name, self._instance)
+        return retailer_named(name, [self._instance])
 
     def solve(self, runner: Runner) -> Plan:
         self._plan = runner.solve(self._request)
@@ -40,16 +39,13 @@ class OneProduct:
     def show(self, console: Console) -> None:
         show_plan(console, self._plan, self._instance)
 
-    def check_complete(self) -> None:
-        """A plan of one product always is."""
-
 
 class ManyProducts:
     def __init__(self, request: PortfolioRequest, file: bytes, has_new_options: bool) -> None:
         self._request, self._file, self._has_new_options = request, file, has_new_options
 
     def retailer_named(self, name: str) -> str:
-        return retailer_named(name, *(product.instance for product in self._request.products))
+        return retailer_named(name, (product.instance for product in self._request.products))
 
     def solve(self, runner: Runner) -> PortfolioPlan:
         self._plan = runner.portfolio(self._request, self._file_to_send)
@@ -66,11 +62,6 @@ class ManyProducts:
 
     def show(self, console: Console) -> None:
         show_portfolio(console, self._plan, self._request.name)
-
-    def check_complete(self) -> None:
-        """As in a study, a proof that there is no plan counts as an answer."""
-        if failed := [product.sku for product in self._plan.products if product.status in ("failed", "cancelled")]:
-            raise NoPlanFound(f"Products with neither a plan nor a proof: {len(failed):,}. The first is {failed[0]}.")
 
     def _plans(self) -> Iterator[Plan | None]:
         return (product.plan for product in self._plan.products)

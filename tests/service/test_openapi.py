@@ -52,7 +52,7 @@ def test_every_field_and_parameter_has_a_description_and_an_example(document):
 def test_operations_have_plain_ids_and_every_error_is_a_problem(document):
     ids = [operation["operationId"] for operation in operations(document)]
     assert len(set(ids)) == len(ids)
-    assert all(re.fullmatch(r"[a-z]+(_[a-z]+){1,2}", name) for name in ids)
+    assert all(re.fullmatch(r"[a-z]+(_[a-z]+){1,3}", name) for name in ids)
     for operation in operations(document):
         assert operation["description"]
         errors = [answer for status, answer in operation["responses"].items() if int(status) >= 400]
@@ -66,7 +66,7 @@ def test_every_reference_resolves(api, document):
     )
 
 
-@pytest.mark.parametrize("collection", ["jobs", "studies"])
+@pytest.mark.parametrize("collection", ["jobs", "studies", "portfolios"])
 def test_the_example_bodies_work_as_they_stand(api, document, collection):
     examples = document["paths"][f"/{collection}"]["post"]["requestBody"]["content"]["application/json"]["examples"]
     assert {ended(api, submit(api, each["value"], collection))["status"] for each in examples.values()} == {"succeeded"}

@@ -11,7 +11,6 @@ from alembic.migration import MigrationContext
 from storage import attempts, cancelling, documents, lookups, outbox, retention, statistics, tables
 from storage.attempts import LeaseLost, News, StoredPlan
 from storage.clock import now
-from storage.database import Database
 from storage.documents import Document
 from storage.errors import SetupError
 from storage.records import Cause, NotFound
@@ -21,20 +20,6 @@ REQUEST = Document.pack("request", "{}")
 WORK = Work(REQUEST, 60, None)
 CRASH = Cause("solver_crashed", "It crashed.", "Report it.")
 HOOK = {"callback_url": "http://127.0.0.1/hook", "base_url": "http://127.0.0.1"}
-
-
-@pytest.fixture(params=["sqlite", "postgresql"])
-def empty_database(request, tmp_path):
-    on_sqlite = request.param == "sqlite"
-    database = Database(f"sqlite:///{tmp_path}/db" if on_sqlite else request.getfixturevalue("postgres").new_database())
-    yield database
-    database.engine.dispose()
-
-
-@pytest.fixture
-def database(empty_database):
-    empty_database.migrate()
-    return empty_database
 
 
 def add_job(database, tenant="a", max_queued=100, **fields):
@@ -248,7 +233,7 @@ def test_purging_takes_only_what_ended_long_ago(database):
             connection.execute(sa.update(table).where(table.c.status == "succeeded").values(finished_at=now(-3e5)))
     recent = add_job(database)
     run_next(database)
-    assert retention.purge(database, older_than_days=2) == (1, 1)
+    assert retention.purge(database, older_than_days=2) == (1, 1, 0)
     for find, gone in ((lookups.find_job, old_job), (lookups.find_study, old_study.record.id)):
         with pytest.raises(NotFound):
             find(database, "a", gone)

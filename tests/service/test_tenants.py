@@ -3,7 +3,7 @@
 import pytest
 from fastapi.routing import iter_route_contexts
 
-from tests.service.helpers import contract_study, idle_gateway, problem, quick, reload, submit
+from tests.service.helpers import contract_study, idle_gateway, problem, quick, quick_portfolio, reload, submit
 from tests.support.servers import Gateway, run_command
 
 KEYS = "acme:acme-old-key, acme:acme:new-key,globex:globex-key"
@@ -38,17 +38,21 @@ def test_every_route_needs_a_key_unless_it_is_listed_as_public(client):
     assert all(client.get(path).is_success for path in ("/", "/healthz", "/readyz", "/docs", "/openapi.json"))
 
 
-def test_another_tenants_job_or_study_is_not_found_on_any_route(client):
+def test_another_tenants_work_is_not_found_on_any_route(client):
     client.headers.update(as_tenant("acme-old-key"))
     own = {"jobs": submit(client, quick()), "studies": submit(client, contract_study(quick()), "studies")}
+    own["portfolios"] = submit(client, quick_portfolio(), "portfolios")
     routes = sorted((route for route in private_routes(client) if "{" in route[1]), key=lambda r: r[0] == "DELETE")
-    urls = [(method, path.format(id=own[path.split("/")[1]]["id"])) for method, path in routes]
+    urls = [
+        (method, path.replace(":any_text", "").format(id=own[path.split("/")[1]]["id"], sku="A"))
+        for method, path in routes
+    ]
     for method, url in urls:
         problem(client.request(method, url, headers=as_tenant("globex-key")), 404, "not_found")
-    for url in ("/jobs", "/studies", own["studies"]["links"]["jobs"]):
+    for url in ("/jobs", "/studies", "/portfolios", "/portfolios?sku=A", own["studies"]["links"]["jobs"]):
         assert client.get(url, headers=as_tenant("globex-key")).json()["items"] == []
     assert "acme" not in client.get("/metrics").text
-    assert [reload(client, submitted)["status"] for submitted in own.values()] == ["queued", "queued"]
+    assert [reload(client, submitted)["status"] for submitted in own.values()] == ["queued"] * 3
     # The same calls do reach them with the tenant's other key.
     assert all(client.request(*call, headers=as_tenant("acme:new-key")).status_code not in (401, 404) for call in urls)
 
