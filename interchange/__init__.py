@@ -1,6 +1,6 @@
 """Every format in and out. Spreadsheet and numerical libraries load when they are used, not on import."""
 
-from interchange.body import read_body
+from interchange.body import read_body, read_job_or_portfolio
 from interchange.downloads import (
     Download,
     PlanFormat,
@@ -15,6 +15,12 @@ from interchange.downloads import (
 from interchange.errors import TooLarge, Unreadable
 from interchange.history.reader import fit_history, preview_history, read_history
 from interchange.limits import MAX_BYTES
+from interchange.portfolios.downloads import (
+    write_portfolio_deal_calendar,
+    write_portfolio_plan,
+    write_portfolio_price_list,
+)
+from interchange.portfolios.planned import LeftOut
 from interchange.price_lists import ErpNames, PriceListFormat
 from interchange.seasons import read_season
 
@@ -22,6 +28,7 @@ __all__ = [
     "MAX_BYTES",
     "Download",
     "ErpNames",
+    "LeftOut",
     "PlanFormat",
     "PriceListFormat",
     "TooLarge",
@@ -30,10 +37,14 @@ __all__ = [
     "preview_history",
     "read_body",
     "read_history",
+    "read_job_or_portfolio",
     "read_season",
     "write_deal_calendar",
     "write_history_template",
     "write_plan",
+    "write_portfolio_deal_calendar",
+    "write_portfolio_plan",
+    "write_portfolio_price_list",
     "write_price_list",
     "write_request",
     "write_study",

@@ -1,13 +1,18 @@
 """The one place where bytes become a request."""
 
+from typing import Any
+
 from interchange.charsets import decode
 from interchange.compression import decompress
 from interchange.json_text import load_json
-from interchange.limits import MAX_BYTES, MAX_REQUEST_VALUES
+from interchange.limits import MAX_BYTES, MAX_PORTFOLIO_VALUES, MAX_REQUEST_VALUES
+from interchange.portfolios.kinds import NOT_A_JOB, NOT_A_PORTFOLIO, is_job, is_portfolio
+from interchange.portfolios.size import check_size_of
 from interchange.signatures import is_workbook
 from interchange.values.numbers import marks_shown_by
 from interchange.values.scalars import Spelling
 from interchange.values.tidying import parse_leniently, texts_in
+from solver_core.schema import InvalidInput, PortfolioRequest, Request
 from solver_core.schema.base import ModelT
 
 
@@ -28,7 +33,30 @@ def read_body(
         from interchange.workbooks.request_reader import read_request
 
         return read_request(model, body, max_bytes)
-    data = load_json(decode(body, content_type), MAX_REQUEST_VALUES)
+    most = MAX_PORTFOLIO_VALUES if model is PortfolioRequest else MAX_REQUEST_VALUES
+    return _from_json(model, load_json(decode(body, content_type), most))
+
+
+def read_job_or_portfolio(
+    body: bytes, *, content_type: str | None = None, content_encoding: str | None = None, max_bytes: int = MAX_BYTES
+) -> Request | PortfolioRequest:
+    """As `read_body`, for a file that may be either."""
+    body = decompress(body, content_encoding, max_bytes)
+    if is_workbook(body):
+        from interchange.workbooks.request_reader import read_request
+
+        return read_request(Request, body, max_bytes)
+    data = load_json(decode(body, content_type), MAX_PORTFOLIO_VALUES)
+    return _from_json(PortfolioRequest, data) if is_portfolio(data) else _from_json(Request, data)
+
+
+def _from_json(model: type[ModelT], data: Any) -> ModelT:
+    if model is PortfolioRequest:
+        if is_job(data):
+            raise InvalidInput.at("products", NOT_A_PORTFOLIO)
+        check_size_of(data)
+    elif is_portfolio(data):
+        raise InvalidInput.at("instance", NOT_A_JOB)
     # In JSON, "135.000" has a decimal point, unless the sender writes decimal commas elsewhere.
     has_decimal_commas = "," in marks_shown_by(text for text in texts_in(data) if "," in text)
     return parse_leniently(model, data, Spelling(point=None if has_decimal_commas else "."))

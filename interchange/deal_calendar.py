@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from interchange.errors import quoted
 from interchange.tables.table import label_key
 from interchange.trade import trades_by_retailer
-from solver_core.schema import Instance, InvalidInput, Plan
+from solver_core.schema import Instance, InvalidInput, Plan, limits
 
 # No shelf prices: the file may go to the retailer, and those are its own to set.
 CALENDAR_HEADINGS = (
@@ -27,10 +27,11 @@ def calendar_rows(plan: Plan, instance: Instance, retailer: str | None = None) -
             yield [account.id, *product, *when, trade.deal, *terms, trade.sales, trade.trade_spend]
 
 
-def retailer_named(name: str, instance: Instance) -> str:
+def retailer_named(name: str, *instances: Instance) -> str:
     """Its id. Letter case matters only where two ids differ in nothing else."""
-    ids = [account.id for account in instance.accounts()]
+    ids = list(dict.fromkeys(account.id for instance in instances for account in instance.accounts()))
     found = [name] if name in ids else [each for each in ids if label_key(each) == label_key(name)]
     if len(found) != 1:
-        raise InvalidInput.at("retailer", f"{quoted(name)} is not a retailer's id: use one of {', '.join(ids)}.")
+        known = ", ".join(ids[: limits.MAX_RETAILERS])
+        raise InvalidInput.at("retailer", f"{quoted(name)} is not a retailer's id: use one of {known}.")
     return found[0]

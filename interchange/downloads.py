@@ -1,15 +1,19 @@
 """The files that are handed out."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib.resources import files
+from itertools import chain
 from typing import Literal
 
 from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows, retailer_named
 from interchange.plan_rows import PlanRows
-from interchange.price_lists import ErpNames, PriceListFormat, price_list_records
+from interchange.portfolios.planned import LeftOut
+from interchange.price_lists import ErpNames, PriceListFormat, missing_for_a_price_list, price_list_records, unfit_prices
 from interchange.tables.csv_writer import write_csv
-from solver_core.schema import Baseline, Instance, Plan, Request
+from solver_core.schema import Baseline, Instance, InvalidInput, Plan, Request
+from solver_core.schema.base import MAX_FAULTS
 from solver_core.schema.input_warnings import reviewed
 from solver_core.studies import StudyResult
 
@@ -17,7 +21,7 @@ PlanFormat = Literal["xlsx", "csv"]
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 CSV = "text/csv; charset=utf-8"
-_TEMPLATES = files("interchange") / "templates"
+TEMPLATES = files("interchange") / "templates"
 
 
 @dataclass(frozen=True)
@@ -25,26 +29,27 @@ class Download:
     content: bytes
     media_type: str
     filename: str  # letters, digits and hyphens, so that it is safe in a header
+    left_out: tuple[LeftOut, ...] = ()  # of a portfolio. A file for an ERP has no place to say so itself
 
 
 def write_request(request: Request) -> Download:
     """The request as a workbook that `read_body` takes back unchanged."""
     from interchange.workbooks.request_writer import request_workbook
 
-    return Download(request_workbook(request), XLSX, _filename(request.instance, "request.xlsx"))
+    return Download(request_workbook(request), XLSX, filename(request.instance.sku, "request.xlsx"))
 
 
 def write_template() -> Download:
     """A small synthetic request as a workbook, to overwrite. It has every sheet, and a guide to them."""
     from interchange.workbooks.request_writer import request_workbook
 
-    request = Request.model_validate_json((_TEMPLATES / "request.json").read_bytes())
-    return Download(request_workbook(request, whole=True), XLSX, _filename(request.instance, "request.xlsx"))
+    request = Request.model_validate_json((TEMPLATES / "request.json").read_bytes())
+    return Download(request_workbook(request, whole=True), XLSX, filename(request.instance.sku, "request.xlsx"))
 
 
 def write_history_template() -> Download:
     """Synthetic sales history for the zones of the request template, to overwrite."""
-    return Download((_TEMPLATES / "history.csv").read_bytes(), CSV, "history.csv")
+    return Download((TEMPLATES / "history.csv").read_bytes(), CSV, "history.csv")
 
 
 def write_plan(plan: Plan, instance: Instance, format: PlanFormat, baseline: Baseline | None = None) -> Download:
@@ -53,36 +58,47 @@ def write_plan(plan: Plan, instance: Instance, format: PlanFormat, baseline: Bas
     if format == "csv":
         rows = PlanRows(plan, instance)
         content = write_csv(rows.csv_headings, rows.by_zone(rows.csv_headings))
-        return Download(content, CSV, _filename(instance, "plan.csv"))
+        return Download(content, CSV, filename(instance.sku, "plan.csv"))
     from interchange.workbooks.plan_writer import plan_workbook
 
-    return Download(plan_workbook(plan, instance, baseline), XLSX, _filename(instance, "plan.xlsx"))
+    return Download(plan_workbook(plan, instance, baseline), XLSX, filename(instance.sku, "plan.xlsx"))
 
 
 def write_price_list(
     plan: Plan, instance: Instance, format: PriceListFormat, names: ErpNames | None = None
 ) -> Download:
     """The direct prices as CSV for an ERP. Raises `InvalidInput` without such prices, a SKU, a currency or dates."""
-    records = price_list_records(reviewed(plan, instance), instance, format, names or ErpNames())
-    content = write_csv(list(records[0]), (list(record.values()) for record in records))
-    ending = "prices.csv" if format == "csv" else f"prices-{format.replace('_', '-')}.csv"
-    return Download(content, CSV, _filename(instance, ending))
+    plan = reviewed(plan, instance)
+    if faults := [*filter(None, [unfit_prices(plan, instance)]), *missing_for_a_price_list(instance)]:
+        raise InvalidInput(faults[:MAX_FAULTS])
+    content, ending = price_list_file([(plan, instance)], format, names)
+    return Download(content, CSV, filename(instance.sku, ending))
 
 
 def write_deal_calendar(plan: Plan, instance: Instance, retailer: str | None = None) -> Download:
     """Each retailer's deals and net prices by period, or one's, as CSV. Raises `InvalidInput` for an unknown one."""
     retailer = retailer_named(retailer, instance) if retailer is not None else None
     content = write_csv(CALENDAR_HEADINGS, calendar_rows(plan, instance, retailer))
-    return Download(content, CSV, _filename(instance, "deal-calendar.csv", retailer))
+    return Download(content, CSV, filename(instance.sku, "deal-calendar.csv", retailer))
 
 
 def write_study(result: StudyResult, instance: Instance) -> Download:
     """A study's result as a workbook for people."""
     from interchange.workbooks.study_writer import study_workbook
 
-    return Download(study_workbook(result, instance), XLSX, _filename(instance, f"{result.kind}-study.xlsx"))
+    return Download(study_workbook(result, instance), XLSX, filename(instance.sku, f"{result.kind}-study.xlsx"))
 
 
-def _filename(instance: Instance, ending: str, retailer: str | None = None) -> str:
-    words = (word for name in (instance.sku, retailer) for word in re.findall("[A-Za-z0-9]+", (name or "")[:40]))
+def price_list_file(
+    products: Iterable[tuple[Plan, Instance]], format: PriceListFormat, names: ErpNames | None
+) -> tuple[bytes, str]:
+    """Its content, and the end of its name."""
+    records = price_list_records(products, format, names or ErpNames())
+    first = next(records)
+    content = write_csv(list(first), (list(record.values()) for record in chain([first], records)))
+    return content, "prices.csv" if format == "csv" else f"prices-{format.replace('_', '-')}.csv"
+
+
+def filename(subject: str | None, ending: str, retailer: str | None = None) -> str:
+    words = (word for name in (subject, retailer) for word in re.findall("[A-Za-z0-9]+", (name or "")[:40]))
     return "-".join([*words, ending])

@@ -4,6 +4,7 @@ MAX_BYTES = 32 * 2**20  # after decompression
 MAX_DEPTH = 32
 MAX_REQUEST_VALUES = 1_000_000
 MAX_REQUEST_ROWS = 20_000  # on one sheet; each zone can have seven values that vary by period
+MAX_PORTFOLIO_VALUES = 3_000_000
 MAX_HISTORY_VALUES = 5_000_000
 MAX_CONTROLS = 20
 MAX_NAMED_VALUES = 60  # of one control: enough for the weeks of a year

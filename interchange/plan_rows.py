@@ -19,6 +19,10 @@ _TRADE_TOTALS = ("trade_spend", "shortage")
 _TRADE = ("retailer", "deal", "net_wholesale_price", *_TRADE_TOTALS)
 
 
+def csv_headings(on_trade: bool) -> tuple[str, ...]:
+    return (*_ZONE, *_SUPPLY, *_TRADE * on_trade)
+
+
 class PlanRows:
     """The columns on trade come last, so that the others stand in the same places in every plan."""
 
@@ -27,7 +31,7 @@ class PlanRows:
         on_trade = has_trade_terms(instance)
         self.period_headings = (*_WHEN, *_PRICES, *_SUPPLY, *_STORE, *_SALES, *_TRADE_TOTALS * on_trade)
         self.zone_headings = (*_ZONE, *_TRADE * on_trade)
-        self.csv_headings = (*_ZONE, *_SUPPLY, *_TRADE * on_trade)
+        self.csv_headings = csv_headings(on_trade)
 
     def by_period(self) -> Iterator[list[object]]:
         for period, direct_price, trades in self._periods:

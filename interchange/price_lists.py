@@ -3,14 +3,14 @@
 import datetime
 import re
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from pydantic import BaseModel
 
-from solver_core.schema import Fault, Instance, InvalidInput, Plan
-from solver_core.schema.base import MAX_FAULTS, Text, about
+from solver_core.schema import Fault, Instance, Plan
+from solver_core.schema.base import Text, about
 from solver_core.schema.currencies import decimals_of, too_fine
 from solver_core.schema.plan import NO_DIRECT_PRICE
 
@@ -43,38 +43,41 @@ class ErpNames(BaseModel):
 class _Line:
     """A price, and the days on which it holds, both ends included."""
 
-    number: int
     sku: str
     currency: str
     price: float
     start: datetime.date
     end: datetime.date
+    number: int = 0  # in the file
 
 
-def price_list_records(plan: Plan, instance: Instance, format: PriceListFormat, names: ErpNames) -> list[Record]:
-    if faults := [*_unfit_prices(plan, instance), *_missing(instance)]:
-        raise InvalidInput(faults[:MAX_FAULTS])
-    return [_FORMATS[format](line, names) for line in _lines(plan, instance)]
+def price_list_records(
+    products: Iterable[tuple[Plan, Instance]], format: PriceListFormat, names: ErpNames
+) -> Iterator[Record]:
+    """Of products that pass the two checks below. Their lines are numbered once through."""
+    lines = (line for plan, instance in products for line in _lines(plan, instance))
+    return (_FORMATS[format](replace(line, number=number), names) for number, line in enumerate(lines, 1))
 
 
-def _unfit_prices(plan: Plan, instance: Instance) -> Iterator[Fault]:
+def unfit_prices(plan: Plan, instance: Instance) -> Fault | None:
     prices, currency = [price for price in plan.direct_prices if price is not None], instance.currency or ""
     if not prices:
         reason = next(warning for warning in plan.warnings if warning.code == NO_DIRECT_PRICE)
-        yield Fault(path="instance.zones", message=reason.message)
+        return Fault(path="instance.zones", message=reason.message)
     # A fraction of a cent can be a real unit price, and has a warning. Cents on a yen are a wrong currency.
-    elif decimals_of(currency) == 0 and (price := too_fine(currency, prices)) is not None:
-        yield Fault(
+    if decimals_of(currency) == 0 and (price := too_fine(currency, prices)) is not None:
+        return Fault(
             path="instance.prices",
             message=f"{currency.upper()} has no decimals, and the plan has the direct price {price:.12g}: "
             "list whole prices or correct the currency, and plan again.",
         )
+    return None
 
 
-def _missing(instance: Instance) -> Iterator[Fault]:
+def missing_for_a_price_list(instance: Instance, at: str = "instance") -> Iterator[Fault]:
     def fault(path: str, need: str) -> Fault:
         return Fault(
-            path=f"instance.{path}", message=f"A price list needs {need}: put that in the request, and plan again."
+            path=f"{at}.{path}", message=f"A price list needs {need}: put that in the request, and plan again."
         )
 
     if not instance.sku:
@@ -100,7 +103,7 @@ def _lines(plan: Plan, instance: Instance) -> list[_Line]:
         if lines and lines[-1].price == price and (start - lines[-1].end).days == 1:
             lines[-1] = replace(lines[-1], end=end)
         else:
-            lines.append(_Line(len(lines) + 1, sku, currency, price, start, end))
+            lines.append(_Line(sku, currency, price, start, end))
     return lines
 
 

@@ -19,7 +19,8 @@ def write_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
 
 def _cell(value: object) -> object:
     if isinstance(value, float):
-        return f"{Decimal(repr(value)).normalize():f}"  # exact, and never with an exponent
+        text = repr(value)  # exact, and never with an exponent
+        return f"{Decimal(text):f}" if "e" in text else text.removesuffix(".0")
     if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
         return f"'{value}"
     return value

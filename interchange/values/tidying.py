@@ -78,7 +78,7 @@ class _Tidier:
 
     def _object(self, value: dict[str, Any], shape: Shape, at: Location) -> dict[str, Any]:
         if entry := shape.values:
-            if entry.items and entry.items.nullable:  # a calendar with nothing in it
+            if not entry.items or entry.items.nullable:  # a resource that is not used, a calendar with nothing in it
                 value = {key: item for key, item in value.items() if not is_blank(item) and item != []}
             return {key.strip(): self.tidy(item, entry, (*at, _key(key))) for key, item in value.items()}
         fields = fields_of(shape.models[0])
@@ -105,7 +105,7 @@ class _Tidier:
 def _is_unfilled(value: Any, shape: Shape) -> bool:
     """A mapping tool writes out the optional parts that it has no data for, with every field empty."""
     if isinstance(value, list):
-        return not value and shape.needs_items
+        return not value and (shape.needs_items or bool(shape.values and not shape.items))
     if not isinstance(value, dict) or isinstance(value, ObjectWithRepeats):  # a duplicate key may hide a value
         return is_blank(value)
     models = shape.models or (shape.items.models if shape.items else [])

@@ -7,7 +7,8 @@ from interchange.trade import Trade, has_deals, trades_by_retailer
 from interchange.workbooks.book import PRICE, RULED, Book, Column, Sheet, date_column, text_column
 from solver_core.schema import Baseline, Instance, Plan
 
-_CHANGE = f"+{PRICE};-{PRICE};"  # a price that stays is left blank, so that the changes stand out
+DIRECT_PRICE = "Direct price"
+CHANGE = f"+{PRICE};-{PRICE};"  # a price that stays is left blank, so that the changes stand out
 
 
 @dataclass(frozen=True)
@@ -15,30 +16,35 @@ class _Posted:
     price: float | None
     deal: str | None = None
 
+    def change_from(self, old: "_Posted") -> float | None:
+        return None if self.price is None or old.price is None else round(self.price - old.price, 9)
+
 
 _Section = tuple[str, list[_Posted], list[_Posted]]  # a title, and by period the plan's and today's
 
 
 def add_prices(book: Book, plan: Plan, instance: Instance, baseline: Baseline | None) -> None:
-    sections = [*_direct(plan, instance, baseline), *_wholesale(plan, instance, baseline)]
     undated, no_deals = not any(period.start for period in plan.periods), not has_deals(instance)
     columns = [
         text_column("Period", 16),
         *(replace(date_column(heading), hidden=undated) for heading in ("From", "To")),
         *(Column(heading, 14, PRICE) for heading in ("Price to load", "Today")),
-        Column("Change", 13, _CHANGE),
+        Column("Change", 13, CHANGE),
         *(replace(text_column(heading, 15), hidden=no_deals) for heading in ("Deal", "Today's deal")),
     ]
     sheet = Sheet(book, "Prices", "Prices to load", _explanation(plan, instance), columns, portrait=True)
     sheet.worksheet.hide_gridlines(2)
     sheet.add_header()
-    for title, planned, todays in sections:
+    for title, planned, todays in price_sections(plan, instance, baseline):
         sheet.add_title(title)
         for period, new, old in zip(plan.periods, planned, todays, strict=True):
-            change = None if new.price is None or old.price is None else round(new.price - old.price, 9)
             when = period.label or f"Period {period.period}", period.start, period.end
-            row = (*when, new.price, old.price, change, new.deal, old.deal)
+            row = (*when, new.price, old.price, new.change_from(old), new.deal, old.deal)
             sheet.add_rows([row], **RULED)
+
+
+def price_sections(plan: Plan, instance: Instance, baseline: Baseline | None) -> list[_Section]:
+    return [*_direct(plan, instance, baseline), *_wholesale(plan, instance, baseline)]
 
 
 def _explanation(plan: Plan, instance: Instance) -> str:
@@ -57,7 +63,7 @@ def _direct(plan: Plan, instance: Instance, baseline: Baseline | None) -> Iterat
     if any(prices := plan.direct_prices):
         todays = [*map(_Posted, baseline.direct_prices or [])] if baseline else []
         before = [_Posted(instance.rules.direct_price.current)] * len(prices)
-        yield "Direct price", [*map(_Posted, prices)], todays or before
+        yield DIRECT_PRICE, [*map(_Posted, prices)], todays or before
 
 
 def _wholesale(plan: Plan, instance: Instance, baseline: Baseline | None) -> Iterator[_Section]:

@@ -3,7 +3,8 @@
 from interchange.trade import allows_stock_outs, has_deals, shortage_in
 from interchange.wording import in_plain_words
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
-from solver_core.schema import Instance, Plan
+from solver_core.schema import Instance, Plan, PortfolioPlan
+from solver_core.schema.plan import PlanEvidence, Quality
 
 _STOP_REASONS = {
     "optimal": "The plan is proven optimal.",
@@ -52,7 +53,7 @@ def _add_lines(sheet: Sheet, title: str, amounts: list[dict[str, float]]) -> Non
     sheet.row += 1
 
 
-def _profits(sheet: Sheet, plan: Plan, instance: Instance) -> None:
+def add_profits(sheet: Sheet, plan: Plan | PortfolioPlan) -> None:
     baseline = plan.baseline.profit if plan.baseline else None
     compared = [baseline, plan.uplift] if baseline and plan.uplift else []
     sheet.add_band("Profit", "Plan", *(["Baseline", "Uplift"] if compared else []))
@@ -61,6 +62,10 @@ def _profits(sheet: Sheet, plan: Plan, instance: Instance) -> None:
         sheet.add_rows([row], bold=side == "manufacturer")
     if plan.uplift and plan.uplift.relative is not None:
         sheet.add_rows([("The manufacturer's uplift, relative", None, None, Formatted(plan.uplift.relative, PERCENT))])
+
+
+def _profits(sheet: Sheet, plan: Plan, instance: Instance) -> None:
+    add_profits(sheet, plan)
     if plan.baseline:
         for remark in filter(None, [plan.baseline.reason, *(flag.message for flag in plan.baseline.flags)]):
             sheet.add_paragraph(f"Baseline: {in_plain_words(remark, instance)}")
@@ -90,7 +95,10 @@ def _trade(sheet: Sheet, plan: Plan, instance: Instance) -> None:
 def _quality(sheet: Sheet, plan: Plan, instance: Instance) -> None:
     if plan.sells_nothing:  # the proof would lend it a trust that it does not deserve
         return
-    quality = plan.quality
+    add_quality(sheet, plan.quality, plan.evidence)
+
+
+def add_quality(sheet: Sheet, quality: Quality, evidence: PlanEvidence | None = None) -> None:
     sheet.add_band("How close to optimal")
     sheet.add_paragraph(_STOP_REASONS[quality.stop_reason])
     if quality.upper_bound is not None:
@@ -100,9 +108,9 @@ def _quality(sheet: Sheet, plan: Plan, instance: Instance) -> None:
                 ("Gap to that bound", Formatted(quality.gap, PERCENT)),
             ]
         )
-    if plan.evidence and plan.evidence.forecast_error is not None:
-        sheet.add_rows([("Forecast error", Formatted(plan.evidence.forecast_error, PERCENT))])
-    sheet.add_paragraph(plan.evidence.message if plan.evidence else "The proof is about the model only.")
+    if evidence and evidence.forecast_error is not None:
+        sheet.add_rows([("Forecast error", Formatted(evidence.forecast_error, PERCENT))])
+    sheet.add_paragraph(evidence.message if evidence else "The proof is about the model only.")
     sheet.add_rows([("Method", quality.method), ("Seconds of solving", quality.seconds)])
 
 
@@ -137,8 +145,9 @@ def _explanation(sheet: Sheet, plan: Plan, instance: Instance) -> None:
         sheet.add_paragraph("No rule or limit binds.")
 
 
-def _side(side: str, plan: Plan) -> str:
-    return "All retailers" if side == "retailer" and len(plan.retailers) > 1 else _words(side)
+def _side(side: str, plan: Plan | PortfolioPlan) -> str:
+    several = isinstance(plan, PortfolioPlan) or len(plan.retailers) > 1
+    return "All retailers" if side == "retailer" and several else _words(side)
 
 
 def _words(name: str) -> str:

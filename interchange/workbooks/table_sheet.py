@@ -21,10 +21,11 @@ def add_table(
     *,
     frozen_columns: int,
     filtered: bool = True,
+    widest: int = _WIDEST_TEXT,
 ) -> Sheet:
     """A column with nothing but blanks and zeros is hidden. It stays in its place, for programs that read the file."""
     rows = list(rows)
-    fitted = [_fitted(column, {row[i] for row in rows}, filtered) for i, column in enumerate(columns)]
+    fitted = [_fitted(column, {row[i] for row in rows}, filtered, widest) for i, column in enumerate(columns)]
     if any(column.hidden for column in fitted):
         explanation += " Empty columns are hidden."
     sheet = Sheet(book, name, title, explanation, fitted, repeated_columns=frozen_columns)
@@ -36,13 +37,13 @@ def add_table(
     return sheet
 
 
-def _fitted(column: Column, values: set[object], filtered: bool) -> Column:
+def _fitted(column: Column, values: set[object], filtered: bool, widest: int) -> Column:
     heading = max(map(len, str(column.heading).split())) + _FILTER_BUTTON * filtered
     numbers = [value for value in values if isinstance(value, int | float)]
     lengths = [len(str(value)) for value in values if isinstance(value, str | datetime.date)]
     if numbers:
         lengths.append(_length_of(numbers, column.number_format))
-    width = min(max([heading, *lengths]), _WIDEST_TEXT) + _PADDING
+    width = min(max([heading, *lengths]), widest) + _PADDING
     return replace(column, width=width, hidden=not any(value or value is False for value in values))
 
 

@@ -1,0 +1,105 @@
+"""A portfolio's plan as a workbook for people. Each product's plan is boiled down to its rows as it passes."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+
+from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows
+from interchange.portfolios.plan_summary import add_products, add_resources, add_summary, period_names
+from interchange.portfolios.planned import Planned, PlannedProducts
+from interchange.wording import in_plain_words
+from interchange.workbooks.book import PRICE, UNITS, Book, Column, date_column, text_column
+from interchange.workbooks.plan_columns import column_for
+from interchange.workbooks.plan_prices import CHANGE, DIRECT_PRICE, price_sections
+from interchange.workbooks.table_sheet import add_table
+from solver_core.schema import PortfolioPlan
+
+Rows = list[Sequence[object]]
+
+_DEAL_HEADINGS = ("sku", *(name for name in CALENDAR_HEADINGS if name not in ("sku", "currency")))
+
+
+def portfolio_plan_workbook(products: PlannedProducts) -> bytes:
+    summary, periods = products.summary, period_names(products.summary, products.request.period_count)
+    prices: Rows = []
+    warnings: Rows = []
+    production: Rows = []
+    deals: Rows = []
+    deliveries: Rows = []
+    for product in products:
+        prices += _prices(product, periods)
+        warnings += ((product.sku, in_plain_words(each.message, product.instance)) for each in product.plan.warnings)
+        production.append((product.sku, product.instance.name, *_units([t.production for t in product.plan.periods])))
+        deals += _deals(product)
+        deliveries += _deliveries(product)
+
+    book = Book()
+    _add_prices(book, summary, prices, len(products.left_out))
+    add_summary(book, products)
+    add_products(book, summary)
+    if remarks := [*((each.sku, each.reason) for each in products.left_out), *warnings]:
+        columns = [text_column("SKU"), text_column("What to check")]
+        explanation = "Why a product has no plan, and then the warnings of those that have one."
+        add_table(book, "Warnings", "Check before use", explanation, columns, remarks, frozen_columns=1, widest=130)
+    if summary.resources:
+        add_resources(book, summary, periods)
+    explanation = "Units made in each period, without those built ahead of the season."
+    _add_units(book, "Production", explanation, "Product", periods, production)
+    if deals:
+        explanation = "The periods with a deal. The discount is paid on each unit sold, and the fee once."
+        columns = [*map(column_for, _DEAL_HEADINGS)]
+        add_table(book, "Deals", "Deals to run", explanation, columns, deals, frozen_columns=2)
+    if deliveries:
+        _add_units(book, "Deliveries", "Units delivered to each zone's store.", "Zone", periods, deliveries)
+    return book.to_bytes()
+
+
+def _prices(product: Planned, names: Sequence[str]) -> Iterator[Sequence[object]]:
+    """Periods that follow each other without a gap or a change are one row."""
+    periods = product.plan.periods
+    stretch = [0]
+    for before, period in pairwise(periods):
+        stretch.append(stretch[-1] + bool(before.end and period.start and (period.start - before.end).days > 1))
+    for title, planned, todays in price_sections(product.plan, product.instance, product.baseline):
+        for (new, old, _), run in groupby(range(len(periods)), lambda t: (planned[t], todays[t], stretch[t])):
+            first, last = (span := list(run))[0], span[-1]
+            if new.price is not None:
+                when = " to ".join(dict.fromkeys((names[first], names[last]))), periods[first].start, periods[last].end
+                posted = new.price, old.price, new.change_from(old), new.deal, old.deal
+                yield product.sku, product.instance.name, title.replace(", less the deal", ""), *when, *posted
+
+
+def _add_prices(book: Book, summary: PortfolioPlan, rows: Rows, left_out: int) -> None:
+    columns = [*map(text_column, ("SKU", "Product", "Price", "Periods")), date_column("From"), date_column("To")]
+    columns += [Column(heading, number_format=PRICE) for heading in ("Price to load", "Today")]
+    columns += [Column("Change", number_format=CHANGE), text_column("Deal"), text_column("Today's deal")]
+    parts = [
+        summary.currency and f"Prices are in {summary.currency}.",
+        "The direct prices come first. A wholesale price is less its deal.",
+        left_out and f"Products that have no plan are left out: {left_out:,} of {len(summary.products):,}.",
+        summary.warnings and "First read the warnings on the sheet Summary.",
+        (left_out or any(product.warnings for product in summary.products)) and "See the sheet Warnings.",
+    ]
+    explanation = " ".join(part for part in parts if isinstance(part, str))
+    rows = sorted(rows, key=lambda row: row[2] != DIRECT_PRICE)
+    add_table(book, "Prices", "Prices to load", explanation, columns, rows, frozen_columns=2)
+
+
+def _deals(product: Planned) -> Iterator[Sequence[object]]:
+    for row in calendar_rows(product.plan, product.instance):
+        if (record := dict(zip(CALENDAR_HEADINGS, row, strict=True)))["deal"] is not None:
+            yield [record[name] for name in _DEAL_HEADINGS]
+
+
+def _deliveries(product: Planned) -> Iterator[Sequence[object]]:
+    for season in zip(*(period.zones for period in product.plan.periods), strict=True):
+        if any(units := [zone.replenishment for zone in season]):
+            yield product.sku, season[0].zone, *_units(units)
+
+
+def _units(by_period: Sequence[float]) -> list[float | None]:
+    return [sum(by_period), *(units or None for units in by_period)]
+
+
+def _add_units(book: Book, name: str, explanation: str, second: str, periods: Sequence[str], rows: Rows) -> None:
+    columns = [text_column("SKU"), text_column(second), *(Column(each, 0, UNITS) for each in ("Total", *periods))]
+    add_table(book, name, name, explanation, columns, rows, frozen_columns=2)
