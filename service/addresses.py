@@ -1,7 +1,7 @@
 """The service's address as its caller sees it."""
 
 from typing import Annotated
-from urllib.parse import quote
+from urllib.parse import unquote
 
 from fastapi import Depends, Request
 
@@ -12,10 +12,10 @@ async def _base_url(request: Request) -> str:
 
 
 async def _this_url(request: Request) -> str:
-    """The path is quoted again, since it may hold a SKU."""
-    query = request.scope["query_string"].decode("latin-1")
-    path = quote(request.scope["path"]) + (query and f"?{query}")
-    return f"{request.scope['scheme']}://{request.headers['host']}{path}"
+    """Its path stays encoded as it came, since it may hold a SKU."""
+    path, query = (request.scope[part].decode("latin-1") for part in ("raw_path", "query_string"))
+    prefix = request.scope["path"].removesuffix(unquote(path))  # what a proxy has stripped
+    return f"{request.scope['scheme']}://{request.headers['host']}{prefix}{path}" + (query and f"?{query}")
 
 
 BaseUrl = Annotated[str, Depends(_base_url)]

@@ -18,9 +18,11 @@ NO_PLAN = Cause(
     "The search ran out of time, or of moves to try, with neither a plan nor a proof that there is none.",
     "Raise options.time_limit, try another options.method, or loosen the rules.",
 )
-NO_PORTFOLIO_PLAN = Cause(
-    NO_PLAN.code, NO_PLAN.message, "Raise options.time_limit, or loosen the shared limits or the products' rules."
-)
+
+
+def no_portfolio_plan(reason: str) -> Cause:
+    """The solver's reason has its own remedy."""
+    return Cause(NO_PLAN.code, reason, "Then submit the portfolio again.")
 
 
 def solver_error(message: str) -> Cause:

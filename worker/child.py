@@ -46,8 +46,8 @@ class Errand:
             return Ended("stopped" if self._carry_out() else "planned")
         except solver_core.Infeasible as proof:
             return Ended("infeasible", proof.code, proof.cause, proof.remedy)
-        except solver_core.NoPlanFound:
-            return Ended("stopped" if self._should_stop() else "no_plan")
+        except solver_core.NoPlanFound as reason:
+            return Ended("stopped" if self._should_stop() else "no_plan", message=str(reason))
         except MemoryError:
             return Ended("out_of_memory")
         except Exception as error:

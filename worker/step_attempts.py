@@ -79,7 +79,9 @@ class AdvanceAttempt(_StepAttempt):
 
     def _verdict_on(self, ended: messages.Ended) -> Verdict:
         if ended.how == "no_plan":
-            return Verdict("cancelled") if self._winding_up else Verdict("failed", causes.NO_PORTFOLIO_PLAN)
+            return (
+                Verdict("cancelled") if self._winding_up else Verdict("failed", causes.no_portfolio_plan(ended.message))
+            )
         return super()._verdict_on(ended)
 
     def _overrun(self) -> Verdict:

@@ -21,7 +21,7 @@ class OneProduct:
         self._request, self._instance = request, request.instance
 
     def retailer_named(self, name: str) -> str:
-        return retailer_named(name, [self._instance])
+        return retailer_named(name, self._instance)
 
     def solve(self, runner: Runner) -> Plan:
         self._plan = runner.solve(self._request)
@@ -45,7 +45,7 @@ class ManyProducts:
         self._request, self._file, self._has_new_options = request, file, has_new_options
 
     def retailer_named(self, name: str) -> str:
-        return retailer_named(name, (product.instance for product in self._request.products))
+        return retailer_named(name, *(product.instance for product in self._request.products))
 
     def solve(self, runner: Runner) -> PortfolioPlan:
         self._plan = runner.portfolio(self._request, self._file_to_send)

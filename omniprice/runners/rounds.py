@@ -1,11 +1,11 @@
 """A portfolio's rounds on this machine: in this process, and in a solver process for each further core."""
 
 import time
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
-from queue import Empty, SimpleQueue
 
 import structlog
 
@@ -23,12 +23,12 @@ _LOOK_SECONDS = 0.05
 @dataclass
 class _Round:
     tasks: Sequence[Task]
-    waiting: SimpleQueue[int] = field(default_factory=SimpleQueue)
+    waiting: deque[int]
     answers: dict[int, bytes | None] = field(default_factory=dict)
 
     def take(self) -> int | None:
-        with suppress(Empty):
-            return self.waiting.get_nowait()
+        with suppress(IndexError):
+            return self.waiting.popleft()
         return None
 
 
@@ -69,9 +69,8 @@ class _Crew:
         self._pool.close()
 
     def answer(self, step: Step) -> list[bytes | None]:
-        round = _Round(step.tasks)
-        for place in range(len(step.tasks)):
-            round.waiting.put(place)
+        places = range(len(step.tasks))
+        round = _Round(step.tasks, deque(places))
         while len(self._solvers) < min(self.size, len(step.tasks)) - 1:
             self._solvers.append(self._pool.take())
         helpers = [self._threads.submit(self._help, solver, round) for solver in self._solvers]
@@ -79,10 +78,10 @@ class _Crew:
             self._perform(step, round, place)
         for helper in helpers:
             helper.result()
-        for place in range(len(step.tasks)):
+        for place in places:
             if place not in round.answers:
                 self._perform(step, round, place)
-        return [round.answers[place] for place in range(len(step.tasks))]
+        return [round.answers[place] for place in places]
 
     def _perform(self, step: Step, round: _Round, place: int) -> None:
         figures = self.elapsed, step.point.manufacturer_profit, step.point.upper_bound
@@ -101,7 +100,7 @@ class _Crew:
         round.answers[place] = answer
 
     def _help(self, solver: SolverProcess, round: _Round) -> None:
-        while solver.is_alive and not round.waiting.empty():
+        while solver.is_alive and round.waiting:
             if not solver.is_warm:
                 solver.receive(_LOOK_SECONDS)
             elif (place := round.take()) is not None and not self._must_stop(round.tasks[place]):

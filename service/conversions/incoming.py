@@ -113,7 +113,7 @@ def season(
         source,
         answers,
         options,
-        into=into and _read(Request, into, None)[1],
+        into=_read(Request, into, None)[1] if into else None,
         keep=keep,
         content_type=body.content_type,
         content_encoding=body.content_encoding,

@@ -9,7 +9,6 @@ from starlette.testclient import TestClient
 from service.app import create_app
 from service.gateway import Gateway
 from service.settings import GatewaySettings
-from tests.support.seasons import small_season
 from tests.support.servers import ROOT, wait_until
 
 EXPECTED = json.loads((ROOT / "tests/cases/expected.json").read_text())
@@ -32,17 +31,12 @@ def endless(time_limit=600):
     return case("season-100x26", gap=0, time_limit=time_limit)
 
 
-def quick_portfolio(skus=("A", "B"), **fields):
-    """Independent products, unless `fields` has resources."""
-    usage = {resource["id"]: 1 for resource in fields.get("resources", [])}
-    return {
-        "products": [{"instance": small_season()["instance"] | {"sku": sku}, "usage": usage} for sku in skus],
-        **fields,
-    }
-
-
 def contract_study(request, prices=(134, 136), shares=(0.1,)):
     return request | {"kind": "contract", "wholesale_prices": list(prices), "dropship_shares": list(shares)}
+
+
+def as_tenant(key):
+    return {"Authorization": f"Bearer {key}"}
 
 
 def submit(client, request, collection="jobs", **options):

@@ -12,6 +12,7 @@ import solver_core
 from solver_core.schema import parse
 from tests.service.helpers import (
     EXPECTED,
+    as_tenant,
     case,
     contract_study,
     ended,
@@ -26,6 +27,7 @@ from tests.service.helpers import (
     when,
     with_a_plan,
 )
+from tests.support.seasons import endless_portfolio
 from tests.support.servers import Gateway, Postgres, Redis, Worker, is_gone, migrated, wait_until
 from worker.broker import Publisher
 
@@ -38,9 +40,9 @@ def stack():
         postgres, broker = servers.enter_context(Postgres()), servers.enter_context(Redis())
         database_url = migrated(postgres.new_database())
         settings = {"database_url": database_url, "broker_url": broker.url, "lease_seconds": LEASE_SECONDS}
-        gateway = servers.enter_context(Gateway(**settings))
+        gateway = servers.enter_context(Gateway(**settings, api_keys="a:key-a,b:key-b"))
         workers = [servers.enter_context(Worker(**settings, concurrency=1, log_level="debug")) for _ in range(2)]
-        yield SimpleNamespace(postgres=postgres, redis=broker, workers=workers, client=gateway.client())
+        yield SimpleNamespace(postgres=postgres, redis=broker, workers=workers, client=gateway.client("key-a"))
 
 
 @pytest.fixture
@@ -50,7 +52,8 @@ def client(stack):
         if worker.process.poll() is not None:
             worker.start()
     yield stack.client
-    jobs = stack.client.get("/jobs?limit=1000").json()["items"]
+    pages = (stack.client.get("/jobs?limit=1000", headers=as_tenant(key)) for key in ("key-a", "key-b"))
+    jobs = [job for page in pages for job in page.json()["items"]]
     assert [job for job in jobs if not job["finished_at"]] == []
     statuses = {job["status"] for job in jobs}
     assert sum(metric(stack.client, "omniprice_jobs_finished_total", status=s) for s in statuses) == len(jobs)
@@ -136,6 +139,29 @@ def test_a_frozen_worker_shows_as_stalled_and_cannot_overwrite_its_successor(sta
     frozen.process.send_signal(signal.SIGCONT)
     wait_until(lambda: job["id"] in jobs_in(frozen, "lease_lost") and is_gone(solver))
     assert reload(client, job) == cancelled
+
+
+def test_a_portfolio_lets_another_tenant_through_and_outlives_a_killed_worker(stack, client):
+    def has_worked_for_it(worker):
+        return any(entry.get("portfolio_id") == portfolio["id"] for entry in log_events(worker, "attempt_ended"))
+
+    portfolio = submit(client, endless_portfolio() | {"options": {"gap": 0.01, "time_limit": 200}}, "portfolios")
+    when(client, portfolio, lambda _: all(map(has_worked_for_it, stack.workers)))
+    job = submit(client, quick(), headers=as_tenant("key-b"))
+    wait_until(lambda: client.get(job["links"]["plan"], headers=as_tenant("key-b")).status_code == 200)
+    victim = stack.workers[0]
+    (solver,) = victim.solvers()
+    solver.suspend()  # so that the worker is sure to hold a step when it dies
+    when(client, portfolio, lambda seen: seen["progress"]["stalled"])
+    victim.kill()
+
+    assert ended(client, portfolio)["status"] == "succeeded"
+    assert metric(client, "omniprice_step_retries_total", cause="worker_lost") == 1
+    plan = client.get(portfolio["links"]["plan"]).json()
+    assert plan["quality"]["gap"] <= 0.01
+    assert plan["profit"]["manufacturer"] == pytest.approx(
+        sum(product["plan"]["profit"]["manufacturer"] for product in plan["products"])
+    )
 
 
 def test_a_killed_workers_job_runs_again_and_leaves_no_orphan(stack, client):

@@ -96,7 +96,8 @@ def test_a_task_that_fails_for_good_has_no_answer_but_an_advance_fails_the_portf
     for _ in range(2):
         assert attempts.reclaim(database, take(database, lease_seconds=-1).job_id, max_attempts=2)
     for _ in range(2):
-        assert answers_for(database, advance := take(database)) == ["answer", None]
+        advance = take(database)
+        assert answers_for(database, advance) == ["answer", None]
         attempts.give_up(database, advance, News(), CRASH, max_attempts=2)
     seen = find(database, id)
     assert (seen.status, seen.best_profit, seen.error["code"], take(database)) == ("failed", None, CRASH.code, None)
@@ -129,7 +130,8 @@ def test_a_cancel_keeps_the_running_tasks_answer_and_winds_up_before_other_jobs(
     assert answers_for(database, advance) == ["so far", None, None]
     begin_round(database, advance, wind_ups=1)
     cancelling.wind_up(database, id)
-    assert not attempts.heartbeat(database, writing := take(database), News(), 60)
+    writing = take(database)
+    assert not attempts.heartbeat(database, writing, News(), 60)
     answer(database, writing)
     conclude(database, take(database), "cancelled")
     assert (find(database, id).status, find(database, id).has_plan, run_next(database)) == ("cancelled", True, job)

@@ -3,7 +3,8 @@
 import pytest
 from fastapi.routing import iter_route_contexts
 
-from tests.service.helpers import contract_study, idle_gateway, problem, quick, quick_portfolio, reload, submit
+from tests.service.helpers import as_tenant, contract_study, idle_gateway, problem, quick, reload, submit
+from tests.support.seasons import small_portfolio
 from tests.support.servers import Gateway, run_command
 
 KEYS = "acme:acme-old-key, acme:acme:new-key,globex:globex-key"
@@ -17,10 +18,6 @@ PUBLIC = {
 def client(tmp_path):
     with idle_gateway(tmp_path, api_keys=KEYS) as client:
         yield client
-
-
-def as_tenant(key):
-    return {"Authorization": f"Bearer {key}"}
 
 
 def private_routes(client):
@@ -41,7 +38,7 @@ def test_every_route_needs_a_key_unless_it_is_listed_as_public(client):
 def test_another_tenants_work_is_not_found_on_any_route(client):
     client.headers.update(as_tenant("acme-old-key"))
     own = {"jobs": submit(client, quick()), "studies": submit(client, contract_study(quick()), "studies")}
-    own["portfolios"] = submit(client, quick_portfolio(), "portfolios")
+    own["portfolios"] = submit(client, small_portfolio("A"), "portfolios")
     routes = sorted((route for route in private_routes(client) if "{" in route[1]), key=lambda r: r[0] == "DELETE")
     urls = [
         (method, path.replace(":any_text", "").format(id=own[path.split("/")[1]]["id"], sku="A"))

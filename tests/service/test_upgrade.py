@@ -6,8 +6,9 @@ from contextlib import closing
 
 import pytest
 
-from tests.service.helpers import ended, idle_gateway, known_part, metric
+from tests.service.helpers import ended, idle_gateway, known_part, metric, submit
 from tests.support.files import csv_records, opened
+from tests.support.seasons import small_portfolio
 from tests.support.servers import ROOT, Gateway
 
 RELEASE = ROOT / "tests/service/release_0_1"
@@ -69,6 +70,8 @@ def test_everything_is_answered_as_before_and_pending_work_ends(kind, database_u
             assert ended(client, {"links": {"self": f"/jobs/{job['id']}"}})["status"] == "succeeded"
         assert metric(client, "omniprice_webhooks_pending") == 1
         assert metric(client, "omniprice_jobs_finished_total", status="succeeded") == 6
+        portfolio = submit(client, small_portfolio("KŁ-7"), "portfolios")
+        assert ended(client, {"links": {"self": f"/portfolios/{portfolio['id']}"}})["status"] == "succeeded"
 
 
 def test_a_sku_that_the_databases_encoding_lacks_is_migrated(postgres, tmp_path):

@@ -1,6 +1,7 @@
 """Requests for the tests of the client, the command line and the page. All are synthetic."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from tests.support.servers import ROOT
@@ -39,3 +40,22 @@ def endless_season() -> dict[str, Any]:
 
 def contract_study(**fields: Any) -> dict[str, Any]:
     return small_season(kind="contract", wholesale_prices=[52, 55], dropship_shares=[0.2], **fields)
+
+
+def small_portfolio(*skus: str, line: float | None = None, **fields: Any) -> dict[str, Any]:
+    """Small seasons, which share a line of this capacity, if any."""
+    return _portfolio(small_season()["instance"], skus, line) | fields
+
+
+def endless_portfolio() -> dict[str, Any]:
+    """Has a plan soon, and no proof of optimality for minutes."""
+    instance = json.loads((ROOT / "tests" / "cases" / "season-5x8.json").read_text())["instance"]
+    skus = [f"P{number}" for number in range(12)]
+    line = 0.7 * len(skus) * instance["factory"]["capacity"]
+    return _portfolio(instance, skus, line) | {"options": {"gap": 0, "time_limit": 200}}
+
+
+def _portfolio(instance: dict[str, Any], skus: Sequence[str], line: float | None) -> dict[str, Any]:
+    resources = [] if line is None else [{"id": "line-1", "capacity": line}]
+    usage = {resource["id"]: 1 for resource in resources}
+    return {"resources": resources, "products": [{"instance": instance | {"sku": sku}, "usage": usage} for sku in skus]}
