@@ -19,6 +19,8 @@ from interchange.portfolios.downloads import (
     write_portfolio_deal_calendar,
     write_portfolio_plan,
     write_portfolio_price_list,
+    write_portfolio_request,
+    write_portfolio_template,
 )
 from interchange.portfolios.planned import LeftOut
 from interchange.price_lists import ErpNames, PriceListFormat
@@ -45,6 +47,8 @@ __all__ = [
     "write_portfolio_deal_calendar",
     "write_portfolio_plan",
     "write_portfolio_price_list",
+    "write_portfolio_request",
+    "write_portfolio_template",
     "write_price_list",
     "write_request",
     "write_study",

@@ -30,9 +30,9 @@ def read_body(
     """
     body = decompress(body, content_encoding, max_bytes)
     if is_workbook(body):
-        from interchange.workbooks.request_reader import read_request
+        from interchange.portfolios.either_workbook import read_as
 
-        return read_request(model, body, max_bytes)
+        return read_as(model, body, max_bytes)
     most = MAX_PORTFOLIO_VALUES if model is PortfolioRequest else MAX_REQUEST_VALUES
     return _from_json(model, load_json(decode(body, content_type), most))
 
@@ -43,9 +43,9 @@ def read_job_or_portfolio(
     """As `read_body`, for a file that may be either."""
     body = decompress(body, content_encoding, max_bytes)
     if is_workbook(body):
-        from interchange.workbooks.request_reader import read_request
+        from interchange.portfolios.either_workbook import read_either
 
-        return read_request(Request, body, max_bytes)
+        return read_either(body, max_bytes)
     data = load_json(decode(body, content_type), MAX_PORTFOLIO_VALUES)
     return _from_json(PortfolioRequest, data) if is_portfolio(data) else _from_json(Request, data)
 

@@ -10,7 +10,13 @@ from typing import Literal
 from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows, retailer_named
 from interchange.plan_rows import PlanRows
 from interchange.portfolios.planned import LeftOut
-from interchange.price_lists import ErpNames, PriceListFormat, missing_for_a_price_list, price_list_records, unfit_prices
+from interchange.price_lists import (
+    ErpNames,
+    PriceListFormat,
+    missing_for_a_price_list,
+    price_list_records,
+    unfit_prices,
+)
 from interchange.tables.csv_writer import write_csv
 from solver_core.schema import Baseline, Instance, InvalidInput, Plan, Request
 from solver_core.schema.base import MAX_FAULTS

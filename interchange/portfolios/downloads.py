@@ -6,7 +6,7 @@
 from collections.abc import Iterable, Iterator
 
 from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows, retailer_named
-from interchange.downloads import CSV, XLSX, Download, PlanFormat, filename, price_list_file
+from interchange.downloads import CSV, TEMPLATES, XLSX, Download, PlanFormat, filename, price_list_file
 from interchange.plan_rows import PlanRows, csv_headings
 from interchange.portfolios.planned import LeftOut, PlannedProducts
 from interchange.price_lists import ErpNames, PriceListFormat, missing_for_a_price_list, unfit_prices
@@ -14,6 +14,21 @@ from interchange.tables.csv_writer import write_csv
 from interchange.trade import has_trade_terms
 from solver_core.schema import Instance, InvalidInput, Plan, PortfolioPlan, PortfolioRequest
 from solver_core.schema.base import MAX_FAULTS
+
+
+def write_portfolio_request(request: PortfolioRequest) -> Download:
+    """The request as a workbook that `read_body` takes back unchanged."""
+    from interchange.portfolios.request_writer import portfolio_workbook
+
+    return Download(portfolio_workbook(request), XLSX, filename(_name(request), "request.xlsx"))
+
+
+def write_portfolio_template() -> Download:
+    """A small synthetic portfolio as a workbook, to overwrite. It has every sheet, and a guide to them."""
+    from interchange.portfolios.request_writer import portfolio_workbook
+
+    request = PortfolioRequest.model_validate_json((TEMPLATES / "portfolio.json").read_bytes())
+    return Download(portfolio_workbook(request, whole=True), XLSX, "portfolio.xlsx")
 
 
 def write_portfolio_plan(

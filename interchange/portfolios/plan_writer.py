@@ -60,7 +60,8 @@ def _prices(product: Planned, names: Sequence[str]) -> Iterator[Sequence[object]
     for before, period in pairwise(periods):
         stretch.append(stretch[-1] + bool(before.end and period.start and (period.start - before.end).days > 1))
     for title, planned, todays in price_sections(product.plan, product.instance, product.baseline):
-        for (new, old, _), run in groupby(range(len(periods)), lambda t: (planned[t], todays[t], stretch[t])):
+        terms = list(zip(planned, todays, stretch, strict=True))
+        for (new, old, _), run in groupby(range(len(periods)), terms.__getitem__):
             first, last = (span := list(run))[0], span[-1]
             if new.price is not None:
                 when = " to ".join(dict.fromkeys((names[first], names[last]))), periods[first].start, periods[last].end

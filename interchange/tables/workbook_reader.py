@@ -18,7 +18,7 @@ from interchange.tables.xlsx_reader import xlsx_sheets
 from interchange.values.scalars import is_blank
 
 _EMPTY_ROW = 0.2  # in cells: a stray format in the last row makes a million of them, which should pass
-_TAGS_PER_VALUE = 2
+_ELEMENTS_PER_VALUE = 2
 
 
 def read_workbook(body: bytes, max_bytes: int, max_values: int, wanted: Callable[[str], bool] = bool) -> list[Grid]:
@@ -56,7 +56,7 @@ def _unpacked(body: bytes, max_unpacked: int, max_values: int) -> dict[str, byte
         for part in parts:
             with archive.open(part) as stream:
                 content = stream.read(part.file_size + 1)  # a size, so that a part cannot unpack past what it declares
-            budget.spend(content.count(b"<") // _TAGS_PER_VALUE)
+            budget.spend((content.count(b"<") - content.count(b"</")) // _ELEMENTS_PER_VALUE)
             contents[part.filename] = content
     return contents
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from interchange.errors import TooLarge, quoted
-from interchange.limits import MAX_REQUEST_ROWS, MAX_REQUEST_VALUES
 from interchange.tables.table import Grid, Row, Table, find_table, heading_key, is_total, label_key, place, text_of
 from interchange.values.scalars import is_blank
 from interchange.workbooks.layout import Entry, Form
@@ -24,6 +23,7 @@ class Cell(NamedTuple):
     row: int | None = None
     column: int | None = None
     missing: str = ""  # the column or the setting that would hold it, where the sheet has no such cell
+    own: bool = False  # in a portfolio, it is one product's and not all products'
 
     @property
     def filled(self) -> bool:
@@ -35,6 +35,10 @@ class Cell(NamedTuple):
 
     def says(self, word: str) -> bool:
         return label_key(self.value) == word
+
+    def overrides(self, other: "Cell") -> bool:
+        """Where both give the same thing in different ways. If neither overrides, that is a fault."""
+        return self.own and not other.own
 
     def emptied(self) -> "Cell":
         return self._replace(value=None)
@@ -49,7 +53,10 @@ class Faults:
     found: list[Fault] = field(default_factory=list)
 
     def add(self, path: str, cell: Cell, message: str) -> None:
-        self.found.append(Fault(path=path, message=f"{cell.place}: {message}"))
+        self.append(Fault(path=path, message=f"{cell.place}: {message}"))
+
+    def append(self, fault: Fault) -> None:
+        self.found.append(fault)
         if len(self.found) >= MAX_FAULTS:
             raise InvalidInput(self.found)
 
@@ -64,7 +71,7 @@ class Records:
     def __init__(self, grid: Grid, form: Form, path: str, faults: Faults, names: Collection[str] = ()) -> None:
         headings, by_period = form.headings, form.by_period
         self.sheet, self.path, self.faults = grid.sheet or "", path, faults
-        _check_size(grid)
+        _check_size(grid, form)
         table = find_table(grid, [*headings, "1"] if by_period else headings)
         if not table and grid.rows:
             faults.add(path, Cell(None, self.sheet), f"Has no header: add a row with {', '.join(headings)}.")
@@ -107,6 +114,15 @@ class Records:
     def series(self, row: Row) -> list[Cell] | Cell:
         """The row's periods, where it must have some."""
         return self.periods(row) or Cell(None, self.sheet, missing="columns numbered 1, 2, 3 and so on")
+
+    def one_or_by_period(self, row: Row, name: str, values: str) -> Cell | list[Cell]:
+        """The cell in the column `name`, or else the row's periods."""
+        for_all, by_period = self.cell(row, name), self.periods(row)
+        if not any(cell.filled for cell in by_period):
+            return for_all
+        if for_all.filled:
+            self.refuse(for_all, f"This row also has {values} by period: empty one or the other.")
+        return by_period
 
     def sort_by_number(self, name: str) -> None:
         """Rows may have been sorted by another column. Without this one, they count in the order they stand in."""
@@ -173,10 +189,10 @@ class Records:
                 self.refuse(self._heading(column), f"{message} To keep it as a note, begin its heading with 'Note'.")
 
 
-def _check_size(grid: Grid) -> None:
+def _check_size(grid: Grid, form: Form) -> None:
     width = max((len(row.cells) for row in grid.rows), default=0)
-    if len(grid.rows) > MAX_REQUEST_ROWS or len(grid.rows) * width > MAX_REQUEST_VALUES:
-        limit = f"{MAX_REQUEST_ROWS:,} rows or {MAX_REQUEST_VALUES:,} cells"
+    if len(grid.rows) > form.max_rows or len(grid.rows) * width > form.max_cells:
+        limit = f"{form.max_rows:,} rows or {form.max_cells:,} cells"
         raise TooLarge(f"{place(grid.sheet)} has more than the limit of {limit}: remove what is not needed.")
 
 
@@ -204,7 +220,7 @@ def values_of(tree: Any) -> Any:
 def places_in(tree: Any) -> dict[str, str]:
     """By path. A list or a group of fields stands where it begins."""
     places: dict[str, str] = {}
-    for location, cell in _cells_in(tree, ()):
+    for location, cell in cells_in(tree):
         places[path_of(location)] = cell.place
         for depth in range(len(location) - 1, 1, -1):
             if (path := path_of(location[:depth])) in places:
@@ -213,9 +229,9 @@ def places_in(tree: Any) -> dict[str, str]:
     return places
 
 
-def _cells_in(tree: Any, at: Location) -> Iterator[tuple[Location, Cell]]:
+def cells_in(tree: Any, at: Location = ()) -> Iterator[tuple[Location, Cell]]:
     if isinstance(tree, Cell):
         yield at, tree
     else:
         for key, branch in tree.items() if isinstance(tree, dict) else enumerate(tree):
-            yield from _cells_in(branch, (*at, key))
+            yield from cells_in(branch, (*at, key))

@@ -1,10 +1,11 @@
 """A request's fields as the columns and cells of its workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from interchange.workbooks import layout
-from interchange.workbooks.book import TEXT, Column, Sheet
+from interchange.workbooks.book import TEXT, Book, Column, Sheet
 from interchange.workbooks.layout import Entry
 
 Part = dict[str, Any]  # of a request, as it is dumped: without the later fields that are at their defaults
@@ -28,6 +29,29 @@ _MEANINGS = {  # where the schema's own words speak of JSON
     "pricing.behaviour": "optimal, uniform (its best single price) or rule. With forecasts, by default rule.",
     "pricing.regular_price": "Its price without a deal, under a rule. By default the forecast's.",
 }
+
+
+@dataclass(frozen=True)
+class RequestTable:
+    """One sheet, before it is written."""
+
+    name: str
+    title: str
+    explanation: str
+    columns: Sequence[Column]
+    rows: Iterable[Sequence[Any]]
+    frozen_columns: int = 1
+    choices: Sequence[Entry] = ()  # the columns that may get a drop-down list
+    rows_with_choices: int = 0
+
+    def add_to(self, book: Book) -> None:
+        sheet = Sheet(book, self.name, self.title, self.explanation, self.columns)
+        sheet.add_header(self.frozen_columns)
+        positions = {each.heading: i for i, each in enumerate(self.columns)}
+        for entry in self.choices:
+            if entry.name in positions:
+                offer_choices(sheet, entry, positions[entry.name], self.rows_with_choices)
+        sheet.add_rows(self.rows)
 
 
 def meaning(entry: Entry) -> str:

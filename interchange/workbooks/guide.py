@@ -1,5 +1,7 @@
 """The template's last sheet: how to add what its example does not have."""
 
+from collections.abc import Mapping, Sequence
+
 from interchange.workbooks.book import Book, Sheet, text_column
 from interchange.workbooks.layout import GUIDE
 
@@ -34,11 +36,11 @@ _STEPS = {
 }
 
 
-def add_guide(book: Book) -> None:
+def add_guide(book: Book, aims: Mapping[str, Sequence[str]] = _STEPS) -> None:
     explanation = "This sheet is not read."
     sheet = Sheet(book, GUIDE, "How to", explanation, [text_column("", 40), text_column("", 70)])
     sheet.worksheet.hide_gridlines(2)
-    for aim, steps in _STEPS.items():
+    for aim, steps in aims.items():
         sheet.add_band(aim)
         for step in steps:
             sheet.add_paragraph(step)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel
 
+from interchange.limits import MAX_REQUEST_ROWS, MAX_REQUEST_VALUES
 from interchange.values.shapes import Shape, fields_of
 from solver_core.schema import Request
 from solver_core.schema.deals import Offer
@@ -58,30 +59,32 @@ class Form:
     key: str = ""  # the column that a total's row leaves empty. In a bare list, 3 after 1 and 2 is no total
     by_period: bool = False  # it also has a numbered column for each period
     told_by: int = 0  # with fewer of the headings, the periods counting as one, the sheet is a planner's own
+    max_rows: int = MAX_REQUEST_ROWS
+    max_cells: int = MAX_REQUEST_VALUES
 
 
-def _entries(model: type[BaseModel], above: tuple[str, ...] = ()) -> Iterator[Entry]:
+def entries_of(model: type[BaseModel], above: tuple[str, ...] = ()) -> Iterator[Entry]:
     for name, shape in fields_of(model).items():
         if (shape.scalars or shape.choices) and name != "id":
             yield Entry((*above, name), shape, model.model_fields[name].description or "")
         for part in shape.models:
-            yield from _entries(part, (*above, name))
+            yield from entries_of(part, (*above, name))
 
 
 def _names(entries: Sequence[Entry]) -> list[str]:
     return [entry.name for entry in entries]
 
 
-SETTING_ENTRIES = list(_entries(Request))
+SETTING_ENTRIES = list(entries_of(Request))
 ZONE_ENTRIES = sorted(
-    (entry for entry in _entries(Zone) if entry.path[0] not in ("demand", "forecast", "evidence")),
+    (entry for entry in entries_of(Zone) if entry.path[0] not in ("demand", "forecast", "evidence")),
     key=lambda entry: (entry.path[0] == "customers", entry.name == "store.regular_price"),  # the rare ones last
 )
-DEMAND_ENTRIES = list(_entries(ShippedDemand))
-FORECAST_ENTRIES = list(_entries(ShippedForecast))
-EVIDENCE_ENTRIES = list(_entries(Seen))
-RETAILER_ENTRIES = sorted(_entries(Retailer), key=lambda entry: entry.path[0] != "pricing")
-OFFER_ENTRIES = list(_entries(Offer))
+DEMAND_ENTRIES = list(entries_of(ShippedDemand))
+FORECAST_ENTRIES = list(entries_of(ShippedForecast))
+EVIDENCE_ENTRIES = list(entries_of(Seen))
+RETAILER_ENTRIES = sorted(entries_of(Retailer), key=lambda entry: entry.path[0] != "pricing")
+OFFER_ENTRIES = list(entries_of(Offer))
 
 FORMS = {
     SETTINGS: Form(["setting", "value"]),

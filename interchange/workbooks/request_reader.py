@@ -1,14 +1,16 @@
 """A request from its workbook. The sheets are gathered into the shape of the JSON, and checked as it is."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
+from interchange.tables.table import Grid
 from interchange.values.dates import order_shared_by
 from interchange.values.numbers import marks_shown_by
 from interchange.values.scalars import Spelling
 from interchange.values.tidying import parse_leniently, texts_in
 from interchange.workbooks import layout
-from interchange.workbooks.cells import Records, places_in, values_of
+from interchange.workbooks.cells import Faults, Records, cells_in, places_in, values_of
 from interchange.workbooks.deals_reader import add_deals
 from interchange.workbooks.joining import Roster
 from interchange.workbooks.retailers_reader import add_retailers, list_prices
@@ -20,23 +22,25 @@ from solver_core.schema import Fault, InvalidInput
 from solver_core.schema.base import MAX_FAULTS, ModelT
 
 
-def read_request(model: type[ModelT], body: bytes, max_bytes: int) -> ModelT:
-    sheets = RequestSheets(body, max_bytes)
-    tree, faults = _gather(sheets), sheets.faults
+def read_request(model: type[ModelT], grids: Mapping[str, Grid]) -> ModelT:
+    sheets = RequestSheets(grids, faults := Faults())
+    sheets.require(layout.SETTINGS, layout.LISTS, layout.ZONES)
+    tree = read_settings(sheets.records(layout.SETTINGS, ""))
+    add_tables(tree, sheets)
     data = values_of(tree)
     try:
-        request = parse_leniently(model, data, _spelling(data))
+        request = parse_leniently(model, data, spelling_of(data))
     except InvalidInput as error:
         explained = {fault.path for fault in faults.found}
         places = places_in(tree)
-        faults.found += [_placed(fault, places) for fault in error.faults if fault.path not in explained]
+        faults.found += [placed(fault, places) for fault in error.faults if fault.path not in explained]
     if faults.found:
         raise InvalidInput(faults.found[:MAX_FAULTS])
     return request
 
 
-def _gather(sheets: RequestSheets) -> dict[str, Any]:
-    tree = read_settings(sheets.records(layout.SETTINGS, ""))
+def add_tables(tree: dict[str, Any], sheets: RequestSheets) -> None:
+    """To the `tree` of one product's settings, all that the other sheets hold."""
     instance = tree["instance"]
     _add_lists(instance, sheets.records(layout.LISTS, "instance"))
     _add_periods(tree, sheets.records(layout.PERIODS, "instance.periods"))
@@ -45,7 +49,6 @@ def _gather(sheets: RequestSheets) -> dict[str, Any]:
     add_deals(tree, sheets, retailers)
     add_varying(instance, sheets.records(layout.BY_PERIOD, "instance"), {"zone": zones, "retailer": retailers})
     _add_baseline_lead_times(tree, sheets, zones)
-    return tree
 
 
 def _add_lists(instance: dict[str, Any], lists: Records) -> None:
@@ -75,8 +78,10 @@ def _add_periods(tree: dict[str, Any], periods: Records) -> None:
 def _add_baseline_lead_times(tree: dict[str, Any], sheets: RequestSheets, zones: Roster) -> None:
     baseline = tree["baseline"]
     for_all = baseline["lead_times"]
-    if by_zone := read_baseline_lead_times(sheets, zones):
-        if for_all.filled:
+    by_zone = read_baseline_lead_times(sheets, zones)
+    first = next(cells_in(by_zone), None)
+    if first and not (for_all.filled and for_all.overrides(first[1])):
+        if for_all.filled and not first[1].overrides(for_all):
             message = f"Is also given on the sheet '{layout.BASELINE_LEAD_TIMES}': empty one of the two."
             sheets.faults.add("baseline.lead_times", for_all, message)
         baseline["lead_times"] = by_zone
@@ -86,7 +91,7 @@ def _add_baseline_lead_times(tree: dict[str, Any], sheets: RequestSheets, zones:
             tree["baseline"] = {}  # with empty fields, it would count as no baseline
 
 
-def _spelling(data: Any) -> Spelling:
+def spelling_of(data: Any) -> Spelling:
     """How numbers and dates that were typed as text are written in this workbook."""
     texts = set(texts_in(data))
     marks = marks_shown_by(texts)
@@ -94,7 +99,7 @@ def _spelling(data: Any) -> Spelling:
     return Spelling(point=mark, comma=mark, day_order=order_shared_by(texts))
 
 
-def _placed(fault: Fault, places: dict[str, str]) -> Fault:
+def placed(fault: Fault, places: dict[str, str]) -> Fault:
     path, message = fault.path, fault.message
     while path and path not in places:
         path = re.sub(r"(^|[.\[])[^.\[]*$", "", path)

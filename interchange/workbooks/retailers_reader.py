@@ -31,7 +31,10 @@ def add_retailers(instance: dict[str, Any], sheets: RequestSheets, zones: Roster
 
 def list_prices(owner: dict[str, Any], prices: list[Cell], path: str, faults: Faults) -> None:
     """Puts a list in the place of the range of the instance or a retailer."""
-    if end := next((cell for cell in owner["prices"].values() if cell.filled), None):
+    ends = [cell for cell in owner["prices"].values() if cell.filled]
+    if any(end.overrides(prices[0]) for end in ends):
+        return
+    if end := next((end for end in ends if not prices[0].overrides(end)), None):
         message = f"Prices are also given as a range on the sheet '{end.sheet}': empty one of the two."
         faults.add(f"{path}.prices", prices[0], message)
     owner["prices"] = prices

@@ -5,10 +5,10 @@ from typing import Any
 
 from interchange.tables.table import label_key
 from interchange.workbooks import layout
-from interchange.workbooks.book import Book, Column, Sheet, text_column
-from interchange.workbooks.entry_cells import Part, column, offer_choices, period_columns, value, values
+from interchange.workbooks.book import Column, text_column
+from interchange.workbooks.entry_cells import Part, RequestTable, column, period_columns, value, values
 from interchange.workbooks.layout import Entry
-from solver_core.schema import Request, limits
+from solver_core.schema import Baseline, Instance, limits
 from solver_core.schema.deals import Deals
 
 _MAX_PERIODS = "contract.deals.max_periods"
@@ -20,41 +20,35 @@ _OWN_NOTES = {
 }
 
 
-def add_retailers(book: Book, instance: Part, whole: bool) -> None:
+def retailer_tables(instance: Part, whole: bool) -> Iterator[RequestTable]:
     retailers, entries = instance.get("retailers", []), layout.RETAILER_ENTRIES
     columns = [text_column("retailer", note="A name or code."), *(column(e, _OWN_NOTES.get(e.name)) for e in entries)]
     explanation = (
         f"One row for each retailer, which its zones name on {layout.ZONES}. "
         f"Where its contract or prices are empty, those on {layout.SETTINGS} hold."
     )
-    sheet = Sheet(book, layout.RETAILERS, "Retailers", explanation, columns)
-    sheet.add_header()
-    for i, entry in enumerate(entries, 1):
-        offer_choices(sheet, entry, i, limits.MAX_RETAILERS)
-    sheet.add_rows((own["id"], *(_own_value(own, entry, instance) for entry in entries)) for own in retailers)
+    rows = ((own["id"], *(_own_value(own, entry, instance) for entry in entries)) for own in retailers)
+    yield RequestTable(layout.RETAILERS, "Retailers", explanation, columns, rows, 1, entries, limits.MAX_RETAILERS)
 
     prices = [(own["id"], price) for own in retailers if isinstance(own["prices"], list) for price in own["prices"]]
     if prices or whole:
         explanation = "Optional. The prices that a retailer may charge, one a row, where it has a list of its own."
         columns = [text_column("retailer"), Column("price")]
-        sheet = Sheet(book, layout.RETAILER_PRICES, "Retailers' own price lists", explanation, columns)
-        sheet.add_header()
-        sheet.add_rows(prices)
+        yield RequestTable(layout.RETAILER_PRICES, "Retailers' own price lists", explanation, columns, prices)
 
 
-def add_deals(book: Book, request: Request, labels: Sequence[str | None]) -> None:
-    retailers, shared = request.instance.retailers or [], request.instance.contract.deals or Deals()
+def deal_tables(instance: Instance, baseline: Baseline | None, labels: Sequence[str | None]) -> Iterator[RequestTable]:
+    retailers, shared = instance.retailers or [], instance.contract.deals or Deals()
     everyone = None if any(label_key(retailer.id) == layout.ALL for retailer in retailers) else layout.ALL
     own = {retailer.id: retailer.contract.deals for retailer in retailers if retailer.contract.deals}
     owner = text_column("retailer", 22, f"Its name, or '{layout.ALL}' for those that have no row of their own.")
 
     offer = text_column("offer", 22, f"A name or code. '{layout.NONE}' gives a retailer no offers.")
     explanation = "The deals to choose from. In each period, the plan runs one of a retailer's offers, or none."
-    sheet = Sheet(book, layout.OFFERS, "Trade deals", explanation, [owner, offer, *map(column, layout.OFFER_ENTRIES)])
-    sheet.add_header(frozen_columns=2)
-    sheet.add_rows(_offer_rows(everyone, shared))
+    columns, rows = [owner, offer, *map(column, layout.OFFER_ENTRIES)], list(_offer_rows(everyone, shared))
     for name, deals in own.items():
-        sheet.add_rows(list(_offer_rows(name, deals)) or [(name, layout.NONE)])
+        rows += list(_offer_rows(name, deals)) or [(name, layout.NONE)]
+    yield RequestTable(layout.OFFERS, "Trade deals", explanation, columns, rows, 2)
 
     kind = text_column("calendar", 28, f"'{layout.PINNED}' binds the plan. '{layout.BASELINE}' is today's, to compare.")
     explanation = (
@@ -62,13 +56,12 @@ def add_deals(book: Book, request: Request, labels: Sequence[str | None]) -> Non
         "and is no deal in a baseline."
     )
     columns = [owner, kind, *period_columns(labels, is_text=True)]
-    sheet = Sheet(book, layout.DEAL_CALENDAR, "Deals that are agreed, and today's", explanation, columns)
-    sheet.add_header(frozen_columns=2)
     # A retailer's empty row keeps it from inheriting the pins.
     pinned = [(name, deals) for name, deals in ((everyone, shared), *own.items()) if deals.pinned or shared.pinned]
-    sheet.add_rows((name, layout.PINNED, *_pins(deals)) for name, deals in pinned)
-    today = request.baseline.deals if request.baseline else None
-    sheet.add_rows((name, layout.BASELINE, *calendar) for name, calendar in (today or {}).items())
+    rows = [(name, layout.PINNED, *_pins(deals)) for name, deals in pinned]
+    today = baseline.deals if baseline else None
+    rows += [(name, layout.BASELINE, *calendar) for name, calendar in (today or {}).items()]
+    yield RequestTable(layout.DEAL_CALENDAR, "Deals that are agreed, and today's", explanation, columns, rows, 2)
 
 
 def _own_value(retailer: Part, entry: Entry, instance: Part) -> Any:

@@ -1,24 +1,28 @@
 """The sheet of settings: one named value a row."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from interchange.tables.table import heading_key
 from interchange.workbooks import layout
-from interchange.workbooks.cells import Cell, Records, unknown
+from interchange.workbooks.cells import Cell, Faults, Records, unknown
 
 
 def read_settings(records: Records) -> dict[str, Any]:
     """A cell for every setting, nested as in a request."""
-    given = _given(records)
+    return nested(setting_cells(records, layout.SETTING_ENTRIES), layout.SETTING_ENTRIES, records.faults)
+
+
+def nested(cells: Mapping[str, Cell], entries: Sequence[layout.Entry], faults: Faults) -> dict[str, Any]:
     tree: dict[str, Any] = {}
-    for entry in layout.SETTING_ENTRIES:
-        absent = Cell(None, records.sheet, missing=f"setting '{entry.name}'")
-        _put(tree, entry.path, given.get(entry.name, absent), records)
+    for entry in entries:
+        _put(tree, entry.path, cells[entry.name], faults)
     return tree
 
 
-def _given(records: Records) -> dict[str, Cell]:
-    names = {heading_key(entry.name): entry.name for entry in layout.SETTING_ENTRIES}
+def setting_cells(records: Records, entries: Sequence[layout.Entry]) -> dict[str, Cell]:
+    """By name, with one for each entry."""
+    names = {heading_key(entry.name): entry.name for entry in entries}
     given: dict[str, Cell] = {}
     for label, value in zip(records.column("setting"), records.column("value"), strict=True):
         name = names.get(heading_key(label.value).removeprefix("instance"))
@@ -29,16 +33,16 @@ def _given(records: Records) -> dict[str, Cell]:
             given[name] = value
         elif value.filled:
             records.refuse(label, f"Duplicate of row {given[name].row}: give {name} once.")
-    return given
+    return {name: Cell(None, records.sheet, missing=f"setting '{name}'") for name in names.values()} | given
 
 
-def _put(tree: dict[str, Any], path: tuple[str, ...], cell: Cell, records: Records) -> None:
+def _put(tree: dict[str, Any], path: tuple[str, ...], cell: Cell, faults: Faults) -> None:
     for depth, name in enumerate(path[:-1], 1):
         if isinstance(whole := tree.get(name), Cell):  # a number or a range, such as the capacity
-            if whole.filled:
-                if cell.filled:
+            if whole.filled and not (cell.filled and cell.overrides(whole)):
+                if cell.filled and not whole.overrides(cell):
                     message = f"Row {whole.row} gives {name} as one number: empty either that or this range."
-                    records.faults.add(".".join(path[:depth]), cell, message)
+                    faults.add(".".join(path[:depth]), cell, message)
                 return
             if not cell.filled:
                 return

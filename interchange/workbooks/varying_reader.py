@@ -48,6 +48,8 @@ def _replace(instance: dict[str, Any], records: Records, row: Row, rosters: dict
     if not isinstance(single, Cell):
         sheet = layout.DEMAND if "demand" in above else layout.FORECAST
         raise _Misplaced("channel", f"The sheet '{sheet}' has no {field} for this zone and channel: correct one.")
-    if single.filled and not single.says(layout.VARIES):
+    if single.filled and not single.says(layout.VARIES) and not label.overrides(single):
+        if single.overrides(label):
+            return
         raise _Misplaced("field", f"Is also given as one number ({single.place}): empty one of the two.")
     part[name] = records.series(row)

@@ -72,9 +72,4 @@ def _channels(
 
 
 def _lead_times(records: Records, row: Row) -> Cell | list[Cell]:
-    for_all, by_period = records.cell(row, "all_periods"), records.periods(row)
-    if not any(cell.filled for cell in by_period):
-        return for_all
-    if for_all.filled:
-        records.refuse(for_all, "This row also has lead times by period: empty one or the other.")
-    return by_period
+    return records.one_or_by_period(row, "all_periods", "lead times")

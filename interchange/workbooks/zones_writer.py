@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from interchange.workbooks import layout
-from interchange.workbooks.book import Book, Column, Sheet, text_column
-from interchange.workbooks.entry_cells import Part, column, period_columns, values
+from interchange.workbooks.book import Column, text_column
+from interchange.workbooks.entry_cells import Part, RequestTable, column, period_columns, values
 from interchange.workbooks.layout import Entry
 from solver_core.schema import Baseline
 
@@ -14,60 +14,48 @@ Labels = Sequence[str | None]  # of the periods
 _ZONE_AND_CHANNEL = (text_column("zone"), text_column("channel", note="store, online, direct or dropship."))
 
 
-def add_zones(book: Book, zones: list[Part], entries: list[Entry]) -> None:
+def zones_table(zones: list[Part], entries: list[Entry]) -> RequestTable:
     columns = [text_column("zone", note="A name or code."), *map(column, entries)]
     explanation = "One row for each zone, which has one store. A cost that is left empty is taken as 0."
-    sheet = Sheet(book, layout.ZONES, "Zones", explanation, columns)
-    sheet.add_header()
-    sheet.add_rows((zone["id"], *values(zone, entries)) for zone in zones)
+    rows = ((zone["id"], *values(zone, entries)) for zone in zones)
+    return RequestTable(layout.ZONES, "Zones", explanation, columns, rows)
 
 
-def add_demand(book: Book, zones: list[Part], labels: Labels) -> None:
+def demand_tables(zones: list[Part], labels: Labels) -> Iterator[RequestTable]:
     zones = [zone for zone in zones if zone["demand"]]
     columns = [*_ZONE_AND_CHANNEL, *map(column, layout.DEMAND_ENTRIES)]
     explanation = "One row for each channel that a zone has. Only direct and dropship have a lead time."
-    sheet = Sheet(book, layout.DEMAND, "Demand, as a fit to sales history gives it", explanation, columns)
-    sheet.add_header(frozen_columns=2)
-    for zone in zones:
-        rows = [(zone["id"], name, *values(own, layout.DEMAND_ENTRIES)) for name, own in zone["demand"].items() if own]
-        sheet.add_rows(rows or [(zone["id"], layout.NONE)])
+    rows = (
+        row
+        for zone in zones
+        for row in _channel_rows(zone, "demand", layout.DEMAND_ENTRIES) or [(zone["id"], layout.NONE)]
+    )
+    yield RequestTable(layout.DEMAND, "Demand, as a fit to sales history gives it", explanation, columns, rows, 2)
 
     explanation = "Potential customers, buyers or not: one row for each zone, and one numbered column for each period."
-    sheet = Sheet(book, layout.MARKET_SIZE, "Market size", explanation, [text_column("zone"), *period_columns(labels)])
-    sheet.add_header()
-    sheet.add_rows((zone["id"], *zone["market_size"]) for zone in zones)
+    columns = [text_column("zone"), *period_columns(labels)]
+    sizes = ((zone["id"], *zone["market_size"]) for zone in zones)
+    yield RequestTable(layout.MARKET_SIZE, "Market size", explanation, columns, sizes)
 
 
-def add_forecast(book: Book, zones: list[Part], labels: Labels) -> None:
+def forecast_table(zones: list[Part], labels: Labels) -> RequestTable:
     columns = [*_ZONE_AND_CHANNEL, *map(column, layout.FORECAST_ENTRIES), *period_columns(labels)]
     explanation = (
         "The units that customers would buy in each period, without deals or stock-outs. "
         f"A zone that has rows here has none on {layout.DEMAND} or {layout.MARKET_SIZE}."
     )
-    sheet = Sheet(book, layout.FORECAST, "Forecast", explanation, columns)
-    sheet.add_header(frozen_columns=2)
-    sheet.add_rows(
-        (zone["id"], name, *values(own, layout.FORECAST_ENTRIES), *own["units"])
-        for zone in zones
-        for name, own in zone.get("forecast", {}).items()
-        if own
-    )
+    rows = (row for zone in zones for row in _channel_rows(zone, "forecast", layout.FORECAST_ENTRIES))
+    return RequestTable(layout.FORECAST, "Forecast", explanation, columns, rows, 2)
 
 
-def add_evidence(book: Book, zones: list[Part]) -> None:
+def evidence_table(zones: list[Part]) -> RequestTable:
     columns = [*_ZONE_AND_CHANNEL, *map(column, layout.EVIDENCE_ENTRIES)]
     explanation = "Optional. The prices and the volume of each channel's past. The plan warns where it leaves them."
-    sheet = Sheet(book, layout.EVIDENCE, "What the demand rests on", explanation, columns)
-    sheet.add_header(frozen_columns=2)
-    sheet.add_rows(
-        (zone["id"], name, *values(own, layout.EVIDENCE_ENTRIES))
-        for zone in zones
-        for name, own in zone.get("evidence", {}).items()
-        if own
-    )
+    rows = (row for zone in zones for row in _channel_rows(zone, "evidence", layout.EVIDENCE_ENTRIES))
+    return RequestTable(layout.EVIDENCE, "What the demand rests on", explanation, columns, rows, 2)
 
 
-def add_baseline_lead_times(book: Book, baseline: Baseline | None, labels: Labels) -> None:
+def lead_times_table(baseline: Baseline | None, labels: Labels) -> RequestTable:
     given = baseline.lead_times if baseline else None
     by_zone = dict(enumerate(given, 1)) if isinstance(given, list) else given if isinstance(given, dict) else {}
     key = (
@@ -77,21 +65,16 @@ def add_baseline_lead_times(book: Book, baseline: Baseline | None, labels: Label
     )
     columns = [key, Column("all_periods"), *period_columns(labels)]
     explanation = "Optional, where they differ by zone: for each zone, one lead time for all periods, or one for each."
-    sheet = Sheet(book, layout.BASELINE_LEAD_TIMES, "Today's lead times", explanation, columns)
-    sheet.add_header()
-    sheet.add_rows(
-        (zone, None, *times) if isinstance(times, list) else (zone, times) for zone, times in by_zone.items()
-    )
+    rows = ((zone, None, *times) if isinstance(times, list) else (zone, times) for zone, times in by_zone.items())
+    return RequestTable(layout.BASELINE_LEAD_TIMES, "Today's lead times", explanation, columns, rows)
 
 
-def add_varying(book: Book, instance: Part, labels: Labels, even_if_empty: bool) -> None:
+def varying_table(instance: Part, labels: Labels) -> RequestTable:
     rows = [
         (field, *map(names.get, layout.VARYING_KEYS), *series)
         for field, path in layout.VARYING.items()
         for names, series in _lists_at(instance, path, {})
     ]
-    if not rows and not even_if_empty:
-        return
     columns = [
         text_column("field", 34, f"One of {', '.join(layout.VARYING)}."),
         text_column("zone", note="For a field of a zone."),
@@ -100,9 +83,12 @@ def add_varying(book: Book, instance: Part, labels: Labels, even_if_empty: bool)
         *period_columns(labels),
     ]
     explanation = f"Each row takes the place of one number on another sheet, whose cell is empty or '{layout.VARIES}'."
-    sheet = Sheet(book, layout.BY_PERIOD, "Values that vary by period", explanation, columns)
-    sheet.add_header(frozen_columns=4)
-    sheet.add_rows(rows)
+    return RequestTable(layout.BY_PERIOD, "Values that vary by period", explanation, columns, rows, 4)
+
+
+def _channel_rows(zone: Part, part: str, entries: Sequence[Entry]) -> list[tuple[Any, ...]]:
+    channels = zone.get(part, {}).items()
+    return [(zone["id"], name, *values(own, entries), *own.get("units", ())) for name, own in channels if own]
 
 
 def _lists_at(part: Any, path: Sequence[str], names: dict[str, str]) -> Iterator[tuple[dict[str, str], list[float]]]:
