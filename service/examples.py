@@ -87,7 +87,7 @@ PORTFOLIOS = {
     "line": {
         "summary": "Two products that share a line",
         "value": {
-            "resources": [{"id": "line-1", "capacity": 300}],
+            "resources": [{"id": "line-1", "capacity": 400}],
             "products": [
                 {"instance": {"sku": sku, **_SMALLEST["instance"]}, "usage": {"line-1": usage}}
                 for sku, usage in (("KT-1", 1), ("KT-2", 1.5))

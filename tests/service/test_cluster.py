@@ -28,7 +28,7 @@ from tests.service.helpers import (
     with_a_plan,
 )
 from tests.support.seasons import endless_portfolio
-from tests.support.servers import Gateway, Postgres, Redis, Worker, is_gone, migrated, wait_until
+from tests.support.servers import Gateway, Postgres, Redis, Worker, is_gone, migrated, send_to_all, wait_until
 from worker.broker import Publisher
 
 LEASE_SECONDS = 4
@@ -149,11 +149,11 @@ def test_a_portfolio_lets_another_tenant_through_and_outlives_a_killed_worker(st
     when(client, portfolio, lambda _: all(map(has_worked_for_it, stack.workers)))
     job = submit(client, quick(), headers=as_tenant("key-b"))
     wait_until(lambda: client.get(job["links"]["plan"], headers=as_tenant("key-b")).status_code == 200)
-    victim = stack.workers[0]
-    (solver,) = victim.solvers()
-    solver.suspend()  # so that the worker is sure to hold a step when it dies
+    solvers = [solver for worker in stack.workers for solver in worker.solvers()]
+    send_to_all(solvers, signal.SIGSTOP)  # so that the worker is sure to hold a step when it dies
     when(client, portfolio, lambda seen: seen["progress"]["stalled"])
-    victim.kill()
+    next(w for w in stack.workers if jobs_in(w, "attempt_started")[-1] != jobs_in(w, "attempt_ended")[-1]).kill()
+    send_to_all(solvers, signal.SIGCONT)
 
     assert ended(client, portfolio)["status"] == "succeeded"
     assert metric(client, "omniprice_step_retries_total", cause="worker_lost") == 1
