@@ -42,6 +42,8 @@ def solve(gateway: Gateway, request: Data) -> Run:
             peak = max(peak, _memory_of(gateway))
             seen = client.get(seen["links"]["self"]).raise_for_status().json()
         seconds = time.monotonic() - began
+        if seen["error"]:
+            raise SystemExit(f"The portfolio has no plan. {seen['error']['message']}")
         quality = client.get(seen["links"]["summary"]).raise_for_status().json()["quality"]
     return Run(seconds, quality["gap"], seen["progress"]["round"], peak)
 
