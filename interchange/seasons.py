@@ -26,7 +26,9 @@ def read_season(
     """
     answers, options = answers or Answers(), options or FitOptions()
     if source == "history":
-        history = read_history(body, controls=options.controls, columns=options.columns, where=options.where, guess=True, **sent)
+        history = read_history(
+            body, controls=options.controls, columns=options.columns, where=options.where, guess=True, **sent
+        )
         horizon = horizon_for(history, answers, into)
         outlook = outlook_of(fit_demand(history, options.pool, switching=options.switching, horizon=horizon))
     else:

@@ -17,11 +17,11 @@ from interchange.limits import MAX_BYTES, MAX_ROWS
 from interchange.tables.table import Table, heading_key, label_key, text_of
 from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, InvalidInput, limits
+from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.evidence import Seen
 from solver_core.schema.instance import Channel, Period
 from solver_core.schema.plan import Notice
 from solver_core.seasons.outlook import SHIPPED, Outlook, Series, ZoneOutlook
-from solver_core.schema.accounts import SOLE_RETAILER
 
 _SOLE_ZONE = "all"
 _NO_PERIOD = ""

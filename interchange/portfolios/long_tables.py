@@ -124,6 +124,7 @@ class LongTable:
                 lacking = next(number for number in range(1, count + 1) if number not in rows)
                 message = f"These rows lack period {lacking}: add a row for it, with 0 if nothing would be sold."
                 records.refuse(records.cell(ordered[0], "period"), message)
+                ordered += ordered[:1] * (count - len(rows))  # so that its length is not a second fault
             if ordered:
                 yield owner, Line(key, min(ordered, key=lambda row: row.number), owner is not None, ordered)
 
@@ -171,7 +172,8 @@ class ProductRecords(Records):
     def _periods_of(self, line: Line) -> list[Cell]:
         if line.by_period:
             return [self._cell(line, row, self.columns[self._layering.amount]) for row in line.by_period]
-        return [self._cell(line, line.row, column) for column in self._periods]
+        sheet, row, own = self.sheet, line.row, line.own
+        return [Cell(row.at(column), sheet, row.number, column, "", own) for column in self._periods]
 
     def _cell(self, line: Line, row: Row, column: int) -> Cell:
         return Cell(row.at(column), self.sheet, row.number, column, "", line.own)

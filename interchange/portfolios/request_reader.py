@@ -45,7 +45,7 @@ class _Faults(Faults):
 
     product: tuple[int, str] | None = None
     explained: set[str] = field(default_factory=set)
-    _said: set[str] = field(default_factory=set)
+    _first_at: dict[str, tuple[int, str] | None] = field(default_factory=dict)
 
     def append(self, fault: Fault) -> None:
         path, message = fault.path, fault.message
@@ -53,9 +53,9 @@ class _Faults(Faults):
             position, sku = self.product
             path, message = f"products[{position}].{path}".removesuffix("."), f"{message} (SKU {quoted(sku)})"
         self.explained.add(path)
-        if fault.message not in self._said:
-            self._said.add(fault.message)
-            super().append(Fault(path=path, message=message))
+        is_first = self._first_at.setdefault(fault.message.partition(": ")[0], self.product) == self.product
+        if (is_first or not self.product) and (own := Fault(path=path, message=message)) not in self.found:
+            super().append(own)
 
 
 class _Products(Records):
@@ -180,6 +180,7 @@ def _usage_columns(grid: Grid, resources: Roster, faults: Faults) -> dict[str, i
             known = (i for name in (found[1], _UNIT.sub("", found[1])) if (i := resources.position(name)) is not None)
             if (i := next(known, None)) is None:
                 faults.add("resources", cell, resources.unknown(found[1]))
+                raise InvalidInput(faults.found)  # it would be refused again as an unknown column
             elif columns.setdefault(resources.entries[i]["id"].text, column) != column:
                 faults.add("resources", cell, "Duplicate of another column for this resource: remove one of the two.")
     return columns

@@ -39,7 +39,8 @@ def texts_in(data: Any) -> Iterator[str]:
         yield data
     elif isinstance(data, dict | list):
         for value in data.values() if isinstance(data, dict) else data:
-            yield from texts_in(value)
+            if type(value) is not float:
+                yield from texts_in(value)
 
 
 class _Tidier:
@@ -64,6 +65,8 @@ class _Tidier:
             return None
         if isinstance(value, list):
             items = shape.items
+            if items and float in items.scalars and set(map(type, value)) == {float}:  # most of a large request
+                return value
             return [self.tidy(item, items, (*at, i)) for i, item in enumerate(value)] if items else value
         if isinstance(value, dict) and (shape.models or shape.values):
             return self._object(value, shape, at)

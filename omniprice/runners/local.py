@@ -1,6 +1,5 @@
 """Work done in this process."""
 
-
 import interchange
 import solver_core
 from omniprice.runners.interrupt import Interrupt

@@ -29,7 +29,9 @@ def show_fit(console: Console, fit: DemandFit) -> None:
     if any(zone.forecast for zone in fit.zones):
         labels = [plain(period.label or "") for period in fit.periods[:_MOST_PERIODS]]
         headings = ["Forecast", "Channel", "Price", *labels, f"All {len(fit.periods)}"]
-        console.print("", table(headings, (row for zone in fit.zones for row in _forecast(zone)), text_columns=2), sep="\n")
+        console.print(
+            "", table(headings, (row for zone in fit.zones for row in _forecast(zone)), text_columns=2), sep="\n"
+        )
     if fit.promotions:
         headings = ["Promotion", "Ran in", "Price cut", "Discount", "Lift"]
         console.print("", table(headings, map(_promotion, fit.promotions)), sep="\n")

@@ -130,7 +130,9 @@ def describe_deals(trade: Trade, others: int, interview: Interview) -> None:
     for past in trade.promotions:
         if past.discount > _DEEPER * (past.discount_shown or 0.0):
             shown = past.discount_shown
-            source = "has no wholesale prices" if shown is None else f"shows only {amount(shown)} off the wholesale price"
+            source = (
+                "has no wholesale prices" if shown is None else f"shows only {amount(shown)} off the wholesale price"
+            )
             interview.assume(
                 "deal_funding_assumed",
                 f"You are taken to pay for the whole of the usual price cut in '{past.id}'. The history {source}. If "
@@ -160,7 +162,9 @@ def _offers(trade: Trade, fee: float) -> list[Fields]:
     for past in trade.promotions:
         names = {in_coins(min(_DEEPER * past.discount, deepest), price): past.id + _DEEP}
         names[in_coins(min(past.discount, deepest), price)] = past.id
-        offers += [{"id": names[off], "discount": off, "fee": fee, "lift": round(past.lift, 4)} for off in sorted(names)]
+        offers += [
+            {"id": names[off], "discount": off, "fee": fee, "lift": round(past.lift, 4)} for off in sorted(names)
+        ]
     cuts = {in_coins(min(cut * price, deepest), price): name for name, cut in reversed(_CUTS.items())}
     taken = {offer["id"] for offer in offers}
     return offers + [{"id": cuts[off], "discount": off} for off in sorted(cuts) if off and cuts[off] not in taken]

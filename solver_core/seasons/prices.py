@@ -23,7 +23,9 @@ def usual_range(series: Sequence[Series]) -> tuple[float, float]:
     return statistics.median_low(lowest), statistics.median_high(highest)
 
 
-def price_list(series: Sequence[Series], today: Sequence[float] = (), span: tuple[float, float] | None = None) -> Fields | list[float]:
+def price_list(
+    series: Sequence[Series], today: Sequence[float] = (), span: tuple[float, float] | None = None
+) -> Fields | list[float]:
     """Round steps from the usual price, so that all keep its ending. Today's prices are always on it."""
     (lowest, highest), usual = span or shared_range(series), usual_price(series)
     if not lowest <= usual <= highest:

@@ -10,8 +10,8 @@ from solver_core.seasons import deals
 from solver_core.seasons.interview import Interview, label_of
 from solver_core.seasons.outlook import RETAIL, SHIPPED, Outlook, ZoneOutlook, series_in, usual_price
 from solver_core.seasons.periods import DAYS, days_in
-from solver_core.seasons.timing import likely_length
 from solver_core.seasons.prices import ends_of, price_list, shared_range, usual_range
+from solver_core.seasons.timing import likely_length
 from solver_core.seasons.zones import Fields, forecast_of, present, settle_customers
 
 _USUAL_COVER = 28  # days

@@ -102,7 +102,10 @@ def _pick_from_horizon(outlook: Outlook, interview: Interview, into: Instance | 
     if into:
         count = into.period_count
     else:
-        count = interview.offer("periods", max(min(_QUARTER_IN_WEEKS, round(calendar.YEAR / (days or calendar.DAYS[likely_length(outlook)]))), 1))
+        count = interview.offer(
+            "periods",
+            max(min(_QUARTER_IN_WEEKS, round(calendar.YEAR / (days or calendar.DAYS[likely_length(outlook)]))), 1),
+        )
     wanted = calendar.days_in(into.periods or []) if into else None
     if days and wanted and not 1 / _AS_LONG <= wanted / days <= _AS_LONG:
         _level(outlook, count, wanted / days, statistics.fmean)
@@ -165,4 +168,6 @@ def _level(outlook: Outlook, count: int, factor: float, typical: Callable[[list[
                 given[0] if isinstance(given, list) else given for given in (series.price, series.lead_time)
             )
             if series.seen and series.seen.usual_units:
-                series.seen = series.seen.model_copy(update={"usual_units": float(f"{series.seen.usual_units * factor:.6g}")})
+                series.seen = series.seen.model_copy(
+                    update={"usual_units": float(f"{series.seen.usual_units * factor:.6g}")}
+                )

@@ -12,7 +12,9 @@ from tests.support.files import faults_of, saved, small_request
 from tests.support.markets import checked_plan
 
 WIDE = "Zone\tChannel\tJan\tFeb\tMar\nNorth\tstore\t120\t150\t90\nNorth\tdirect\t30\t45\t20\nSouth\tstore\t80\t95\t70\n"
-TOTALS = "zone,period,channel,price,units,market_size\nNorth,2026,store,49.9,6000,30000\nNorth,2026,direct,49.9,1500,30000\n"
+TOTALS = (
+    "zone,period,channel,price,units,market_size\nNorth,2026,store,49.9,6000,30000\nNorth,2026,direct,49.9,1500,30000\n"
+)
 TWO_ZONES = {("North", "store"): [1200, 15], ("South", "store"): [8, 9.5]}
 
 

@@ -49,11 +49,17 @@ def test_a_plan_that_leaves_the_past_says_where(seen, code, words):
 
 def test_one_zone_far_from_its_past_is_named_although_the_total_is_not():
     zones = [shop(name, evidence={"store": {"usual_units": units}}) for name, units in (("a", 10), ("b", 190))]
-    assert "100 units in a mean period in zone a, against 10" in warnings_of(plain_market(zones=zones))["volume_unlike_past"]
+    assert (
+        "100 units in a mean period in zone a, against 10"
+        in warnings_of(plain_market(zones=zones))["volume_unlike_past"]
+    )
 
 
 def test_zones_that_were_left_out_are_named():
-    assert "zones East and West" in warnings_of(plain_market(evidence={"zones_left_out": ["East", "West"]}))["zones_left_out"]
+    assert (
+        "zones East and West"
+        in warnings_of(plain_market(evidence={"zones_left_out": ["East", "West"]}))["zones_left_out"]
+    )
 
 
 @pytest.mark.parametrize("highest_seen", [82, 90, 94])

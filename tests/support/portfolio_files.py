@@ -23,7 +23,9 @@ def mixed_portfolio(seed):
     for i, product in enumerate(products):
         instance, baseline = product["instance"], product["baseline"] or {}
         instance["sku"] = f"P{i}"
-        instance["periods"] = draw.choice([None, *[[{"label": f"{name}{t}"} for t in range(PERIODS)] for name in "WWX"]])
+        instance["periods"] = draw.choice(
+            [None, *[[{"label": f"{name}{t}"} for t in range(PERIODS)] for name in "WWX"]]
+        )
         draw.choice(instance["zones"]).setdefault("store", {})["capacity"] = draw.choice([None, 500])
         instance["factory"]["holding_cost"] = draw.choice([None, 0.1, 0.1, 0.2])
         if not isinstance(baseline.get("lead_times"), list) and draw.random() < 0.3:
