@@ -1,7 +1,7 @@
 """A sheet with rows for all products and rows for single ones, and what one product sees of it."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -23,12 +23,12 @@ class Line:
     key: Key
     row: Row
     own: bool
+    size: int  # the values that it stands for
     by_period: Sequence[Row] = ()  # where the sheet has a row for each period. `row` is then the first of them
     over: "Line | None" = None  # whose cells show through the empty ones
 
-    @property
-    def size(self) -> int:
-        return len(self.row.cells) - self.row.cells.count(None) + len(self.by_period)
+    def laid_over(self, other: "Line") -> "Line":
+        return replace(self, over=other, size=max(self.size, other.size))
 
 
 class LongTable:
@@ -68,7 +68,7 @@ class LongTable:
                 if len(below[key]) > 1:  # duplicates stay, to be refused
                     above[key] = below[key] + above[key]
                 else:
-                    above[key] = [Line(key, each.row, True, each.by_period, below[key][0]) for each in above[key]]
+                    above[key] = [each.laid_over(below[key][0]) for each in above[key]]
         merged = above if below.keys() <= above.keys() else below | above  # so a product can have an order of its own
         return [line for lines in merged.values() for line in lines]
 
@@ -77,6 +77,7 @@ class LongTable:
         columns = {name: self.records.columns.get(name) for name in self.layering.key}
         carried = [columns[name] for name in self._carried_down()]
         keys: dict[tuple[Any, ...], Key] = {}
+        periods = len(self.records.periods(Row(0, [])))
         before: tuple[Owner, Row] | None = None
         for owner, row in rows:
             if before and before[0] == owner and any(is_blank(row.at(column)) for column in carried):
@@ -85,7 +86,8 @@ class LongTable:
             if names not in keys:
                 keys[names] = self.layering.key_of(dict(zip(columns, names, strict=True)))
             before = owner, row
-            yield owner, Line(keys[names], row, owner is not None)
+            size = max(len(row.cells) - row.cells.count(None), periods)
+            yield owner, Line(keys[names], row, owner is not None, size)
 
     def _carried_down(self) -> tuple[str, ...]:
         key = self.layering.key
@@ -126,7 +128,8 @@ class LongTable:
                 records.refuse(records.cell(ordered[0], "period"), message)
                 ordered += ordered[:1] * (count - len(rows))  # so that its length is not a second fault
             if ordered:
-                yield owner, Line(key, min(ordered, key=lambda row: row.number), owner is not None, ordered)
+                first = min(ordered, key=lambda row: row.number)
+                yield owner, Line(key, first, owner is not None, len(ordered), ordered)
 
 
 class ProductRecords(Records):

@@ -32,8 +32,8 @@ def add_summary(book: Book, products: PlannedProducts) -> None:
     remarks = [in_plain_words(remark, products.dated(request.products[0].instance)) for remark in remarks]
     if products.left_out:
         remarks.append(f"Products without a plan: {len(products.left_out):,}. The sheet Warnings says why.")
-    if warned := sum(bool(product.warnings) for product in summary.products):
-        remarks.append(f"Products with warnings of their own: {warned:,}. They are on the sheet Warnings.")
+    if any(product.warnings for product in summary.products):
+        remarks.append("The products' own warnings are on the sheet Warnings.")
     if remarks:
         _begin(sheet, "Check before use")
         for remark in remarks:

@@ -73,12 +73,12 @@ def _add_prices(book: Book, summary: PortfolioPlan, rows: Rows, left_out: int) -
     columns = [*map(text_column, ("SKU", "Product", "Price", "Periods")), date_column("From"), date_column("To")]
     columns += [Column(heading, number_format=PRICE) for heading in ("Price to load", "Today")]
     columns += [Column("Change", number_format=CHANGE), text_column("Deal"), text_column("Today's deal")]
+    is_warned = summary.warnings or any(product.warnings for product in summary.products)
     parts = [
         summary.currency and f"Prices are in {summary.currency}.",
         "The direct prices come first. A wholesale price is less its deal.",
         left_out and f"Products that have no plan are left out: {left_out:,} of {len(summary.products):,}.",
-        summary.warnings and "First read the warnings on the sheet Summary.",
-        (left_out or any(product.warnings for product in summary.products)) and "See the sheet Warnings.",
+        (left_out or is_warned) and "First read the warnings on the sheet Summary.",
     ]
     explanation = " ".join(part for part in parts if isinstance(part, str))
     rows = sorted(rows, key=lambda row: row[2] != DIRECT_PRICE)

@@ -60,9 +60,7 @@ def product_sheets(records: Mapping[str, Records], products: Roster, faults: Fau
         found.append(sheets := ProductSheets(tables, _lines_of(product, tables), faults))
         zone_periods += len(sheets.lines[layout.ZONES]) * sheets.period_count
         check_size(len(found), zone_periods)
-        values += sum(
-            max(line.size, line.over.size if line.over else 0) for each in sheets.lines.values() for line in each
-        )
+        values += sum(line.size for lines in sheets.lines.values() for line in lines)
         if values > MAX_PORTFOLIO_VALUES:
             raise TooLarge(
                 "With the shared rows counted for each product, the workbook has more than the limit of "

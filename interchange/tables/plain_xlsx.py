@@ -10,15 +10,24 @@ from collections.abc import Mapping
 from defusedxml.ElementTree import fromstring
 from openpyxl.reader.workbook import WorkbookParser
 from openpyxl.styles.numbers import BUILTIN_FORMATS
+from openpyxl.utils import column_index_from_string
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from interchange.tables.sheets import Sheets, in_percent, is_percent_format
 
 _MAX_COPIED_TEXT = 256 * 2**20
-# Any cell but a number, a text or a flag in the columns A to Z and the first 199,999 rows.
-_ODD_CELL = re.compile(rb'<c[\s/>](?!r="[A-Z]1?[0-9]{1,5}"(?: s="[0-9]+"| t="(?:s|n|b|str|inlineStr)"){0,2} ?/?>)')
+# Rectangles of some five million cells: 26 columns of 200,000 rows, 10 of 500,000, 52 of 100,000, and so on.
+_RECTANGLES = (
+    *(rb"[A-Z]1?[0-9]{1,5}", rb"[A-J][1-4]?[0-9]{1,5}", rb"A?[A-Z][0-9]{1,5}"),
+    *(rb"[A-C]?[A-Z][1-4]?[0-9]{1,4}", rb"[A-S]?[A-Z][0-9]{1,4}"),
+)
+# For each, any cell but a number, a text or a flag within it.
+_ODD_CELLS = [
+    re.compile(rb'<c[\s/>](?!r="%s"(?: s="[0-9]+"| t="(?:s|n|b|str|inlineStr)"){0,2} ?/?>)' % cell)
+    for cell in _RECTANGLES
+]
 _PREFIXED_CELL = re.compile(rb":c[\s/>]")
-_STYLED_CELL = re.compile(rb'<c r="([A-Z])([0-9]+)"(?: t="n")? s="([0-9]+)"')
+_STYLED_CELL = re.compile(rb'<c r="([A-Z]+)([0-9]+)"(?: t="n")? s="([0-9]+)"')
 _WORKBOOK, _STYLES = "xl/workbook.xml", "xl/styles.xml"
 
 
@@ -31,7 +40,7 @@ def is_plain(parts: Mapping[str, bytes]) -> bool:
     if longest_text * sum(part.count(b't="s"') for part in parts.values()) > _MAX_COPIED_TEXT:
         return False
     sheets = (part for part in parts.values() if b"sheetData" in part)
-    return not any(_ODD_CELL.search(sheet) or _PREFIXED_CELL.search(sheet) for sheet in sheets)
+    return not any(all(odd.search(sheet) for odd in _ODD_CELLS) or _PREFIXED_CELL.search(sheet) for sheet in sheets)
 
 
 def plain_sheets(body: bytes, parts: Mapping[str, bytes]) -> Sheets:
@@ -54,7 +63,7 @@ def _cells_in_percent(body: bytes, parts: Mapping[str, bytes]) -> dict[str, list
     workbook.parse()
     return {
         sheet.name: [
-            (int(cell[2]) - 1, ord(cell[1]) - ord("A"))
+            (int(cell[2]) - 1, column_index_from_string(cell[1].decode()) - 1)
             for cell in _STYLED_CELL.finditer(parts[link.Target])
             if int(cell[3]) in styles
         ]

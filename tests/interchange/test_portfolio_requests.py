@@ -255,8 +255,17 @@ def test_a_portfolio_past_a_limit_is_refused_before_its_products_are_checked(mon
         assert "limit of 5 zones × periods" in faults["products"]
 
 
-def test_shared_rows_count_towards_the_limit_for_each_product():
-    products = [SHEETS["Products"][0], *([f"P{i}", 1, 1] for i in range(1_000))]
-    prices = [["prices", "lead_times"], *([price, 1] for price in range(1, 2_000))]
+def test_shared_rows_count_towards_the_limit_for_each_product(monkeypatch):
+    monkeypatch.setattr("interchange.portfolios.product_sheets.MAX_PORTFOLIO_VALUES", 300)
+    assert len(read(Lists=[["prices"], *([price] for price in range(1, 101))]).products) == 2
     with pytest.raises(TooLarge, match="counted for each product"):
-        read(Products=products, Lists=prices)
+        read(Lists=[["prices"], *([price] for price in range(1, 151))])
+
+
+def test_a_percentage_is_noticed_far_to_the_right(any_size):
+    workbook = opened(typed())
+    sheet = workbook["Products"]
+    sheet["AC1"], sheet["AC2"] = "factory.holding_cost", 0.1
+    sheet["AC2"].number_format = "0%"
+    (message,) = faults_of(read_body, PortfolioRequest, saved(workbook)).values()
+    assert message.startswith("Sheet 'Products', cell AC2: Is shown as a percentage")
