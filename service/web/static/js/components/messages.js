@@ -4,6 +4,9 @@ import { Icon } from "./icon.js";
 
 const FAULTS_SHOWN = 12;
 
+/** A fault in a table's row begins with its line or its cell, which is not the row's number in the path. */
+const needsPlace = (path, message) => path && !(path.startsWith("rows[") && /^(Line \d|Sheet ')/.test(message));
+
 export const Notice = ({ tone, title, children }) => html`
   <div class="notice ${tone}" role=${tone === "bad" ? "alert" : "status"}>
     <${Icon} name=${tone} />
@@ -21,7 +24,7 @@ export const Warnings = ({ tone = "warn", title, warnings, instance }) =>
 export const Faults = ({ faults, instance }) => html`
   <ul>
     ${faults.slice(0, FAULTS_SHOWN).map(({ path, message }) => html`
-      <li>${path && html`<span title=${path}>${placeOf(path, instance)}</span>: `}${inPlainWords(message, instance)}</li>`)}
+      <li>${needsPlace(path, message) && html`<span title=${path}>${placeOf(path, instance)}</span>: `}${inPlainWords(message, instance)}</li>`)}
     ${faults.length > FAULTS_SHOWN && html`<li>And ${faults.length - FAULTS_SHOWN} more.</li>`}
   </ul>`;
 
