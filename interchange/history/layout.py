@@ -10,7 +10,7 @@ from interchange.history.cells import is_missing, is_number
 from interchange.history.headings import CERTAIN, GUESSED, REQUIRED, likeness
 from interchange.history.parameters import control_names, pairs_in
 from interchange.history.sources import Source
-from interchange.tables.table import heading_key, label_key, place, text_of
+from interchange.tables.table import heading_key, is_total, label_key, place, text_of
 from solver_core.estimation import FitOptions
 from solver_core.estimation.preview import Meaning
 from solver_core.schema import Fault, InvalidInput
@@ -54,7 +54,7 @@ class Layout:
             if fitting := [c for _, c in sorted(ranked) if meaning not in AMOUNTS or self._holds_numbers(c)]:
                 self.at[meaning] = fitting[0]
                 self.guessed.append(meaning)
-        if "retailer" in self.guessed and "zone" not in (*self.at, *self.decided):
+        if "retailer" in self.at and "zone" not in (*self.at, *self.decided):
             self.at["zone"] = self.at["retailer"]
             self.guessed.append("zone")
 
@@ -70,18 +70,17 @@ class Layout:
         if self.faults:
             raise InvalidInput(self.faults)
 
-    def missing(self) -> list[Meaning]:
-        """A history of one zone needs no column for it."""
-        absent = [
-            meaning for meaning in REQUIRED if meaning not in self.at and meaning not in self.decided - {*REQUIRED[1:]}
-        ]
-        if "zone" in absent and "period" in self.at and not self.repeats():
+    def missing(self, *products: int) -> list[Meaning]:
+        """A history of one zone needs no column for it, even if it has several `products`."""
+        absent = [meaning for meaning in REQUIRED if meaning not in self.at]
+        if "zone" in absent and ("zone" in self.decided or ("period" in self.at and not self.repeats(*products))):
             absent.remove("zone")
         return absent
 
     def repeats(self, *more: int) -> int:
         """Rows whose zone, period and channel, and whose cells in `more` columns, an earlier row has too."""
         names: tuple[Meaning, ...] = ("zone", "period", "channel", "retailer")
+        names = names if "zone" in self.at else names[:-1]  # or each retailer would pass for the one zone
         columns = [*(self.at[name] for name in names if name in self.at), *self.year_column(), *more]
         keys = [key for key in zip(*map(self.texts, columns), strict=True) if all(key[:2])]
         return len(keys) - len(set(keys))
@@ -103,13 +102,15 @@ class Layout:
         return [cell.strip() if type(cell := rows[i].at(column)) is str else text_of(cell) for i in self.rows]
 
     def sample(self, column: int) -> Iterator[Any]:
-        """Cells that are filled, from all over the table."""
-        cells = (self.source.table.rows[i].at(column) for i in self.rows[:: len(self.rows) // _SAMPLE + 1])
+        """Cells that are filled, from all over the table but its totals."""
+        rows = (self.source.table.rows[i] for i in self.rows[:: len(self.rows) // _SAMPLE + 1])
+        labels = [0, self.at.get("period", 0)]
+        cells = (row.at(column) for row in rows if not any(is_total(row.at(label)) for label in labels))
         return (cell for cell in cells if not is_missing(cell))
 
     def _holds_numbers(self, column: int) -> bool:
         kinds = Counter(map(is_number, self.sample(column)))
-        return kinds[True] > kinds[False]
+        return kinds[True] > kinds[False] or not self.rows
 
     def _keep(self, heading: str, value: str) -> None:
         if (column := self._named(heading, "where")) is None:

@@ -6,6 +6,7 @@ from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Form
 from solver_core.schema import Instance, Plan, PortfolioPlan
 from solver_core.schema.plan import PlanEvidence, Quality
 
+_RETAILERS_A_PAGE = 3
 _STOP_REASONS = {
     "optimal": "The plan is proven optimal.",
     "gap_reached": "The search stopped once the plan was proven as close to the optimum as was asked.",
@@ -37,19 +38,24 @@ def add_profit_lines(book: Book, plan: Plan) -> None:
     breakdowns = [plan.breakdown, baseline, plan.uplift.breakdown] if baseline and plan.uplift else [plan.breakdown]
     for side in ("manufacturer", "retailer"):
         _add_lines(sheet, _side(side, plan), [getattr(breakdown, side) for breakdown in breakdowns])
+    page_starts = []
     for i, retailer in enumerate(plan.retailers if len(plan.retailers) > 1 else []):
+        page_starts += [sheet.row] * (i % _RETAILERS_A_PAGE == 0)
         amounts = [planned := retailer.breakdown]
         if baseline and plan.baseline:
             today = plan.baseline.retailers[i].breakdown
             amounts += [today, {line: planned.get(line, 0.0) - today.get(line, 0.0) for line in planned | today}]
         _add_lines(sheet, f"Retailer {retailer.id}", amounts)
+    sheet.worksheet.set_h_pagebreaks(page_starts)
 
 
 def _add_lines(sheet: Sheet, title: str, amounts: list[dict[str, float]]) -> None:
     sheet.add_title(title)
     lines = dict.fromkeys(line for by_line in amounts for line in by_line)
     sheet.add_rows((_words(line), *(by_line.get(line, 0.0) for by_line in amounts)) for line in lines)
-    sheet.add_rows([("Profit", *(float(sum(by_line.values())) for by_line in amounts))], bold=True, top=1)
+    totals = (float(sum(by_line.values())) for by_line in amounts)
+    sheet.worksheet.set_row(sheet.row, 19)  # or the figures touch the rule above them
+    sheet.add_rows([("Profit", *totals)], bold=True, top=1, valign="vcenter")
     sheet.row += 1
 
 

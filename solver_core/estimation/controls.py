@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.estimation.history import Control, History
-from solver_core.estimation.panel import FIRST_CONTROL, Floats, Indices, Panel, ratio, totals
+from solver_core.estimation.panel import FIRST_CONTROL, Floats, Indices, Panel, totals
 from solver_core.estimation.shape import repeats_by
 from solver_core.schema.plan import Notice
 
@@ -34,6 +34,13 @@ class Controls:
     @property
     def follow_calendar(self) -> bool:
         return bool(self._cycles)
+
+    @property
+    def count_time(self) -> bool:
+        """Whether one, such as a year, only ever rises or falls. It then stands for the trend."""
+        changes = np.diff(self._means[:, self._held], axis=0)
+        noise = 1e-9 * np.abs(self._normal[self._held])
+        return bool(((changes > noise).any(axis=0) != (changes < -noise).any(axis=0)).any())
 
     def centred(self, by_zone: bool) -> Panel:
         """The panel, with each control counted from its normal value: each zone's own, or else their mean."""
@@ -99,4 +106,4 @@ class Controls:
         _, earlier, later = np.intersect1d(self._periods + cycle, self._periods, return_indices=True)
         alike = (means[earlier] == means[later]).all(axis=1)
         # With just one year there is nothing to compare, and the name decides.
-        return float(ratio(alike.sum(), np.float64(len(alike)), self._controls[parts[0]].role == "calendar")) - 0.8
+        return float(alike.mean() if len(alike) else self._controls[parts[0]].role == "calendar") - 0.8

@@ -26,11 +26,19 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
     forecasts = bool(horizon) or not history.has_sizes
     pool = pool or ("partial" if forecasts else "none")
     panel = Panel.of(history)
-    findings = Findings(could_pool=pool == "none" and np.ptp(panel.zone) > 0, drops_totals=forecasts)
+    findings = Findings(could_pool=pool == "none" and bool(np.ptp(panel.zone)), forecasts=forecasts)
     panel = _screened(panel, history, findings, forecasts)
     controls = Controls(history, panel, forecasts)
     panel = controls.centred(by_zone=pool != "all")
-    settings = Settings(pool, forecasts, history.timeline.cycles, controls.promotions, switching, len(history.zones))
+    settings = Settings(
+        pool,
+        forecasts,
+        not controls.count_time,
+        history.timeline.cycles,
+        controls.promotions,
+        switching,
+        len(history.zones),
+    )
     model, holdout = Model(panel, settings), Holdout(panel, settings)
     reports = [PoolReport(each, panel, model, holdout, history, findings) for each in model.pools]
     zones = {zone: own for report in reports for zone, own in report.zones().items()}
@@ -47,7 +55,7 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
         last_period=history.timeline.labels[-1],
         pool=pool,
         switching=model.switching,
-        seasonal=bool(model.shape.seasons) or controls.follow_calendar,
+        seasonal=bool(model.shape.seasons) or controls.follow_calendar or any(map(_varies, zones.values())),
         elasticity=_mean_elasticity(zones, model),
         error=share_missed(np.concatenate([report.misses for report in reports]), panel.units),
         holdout_periods=len(np.unique(panel.period[holdout.later])),
@@ -102,6 +110,11 @@ def _add_forecasts(
             own.customers = customers_of(own, shares[zone], model.switching)
             if panel.period[markets[-1]] < of_late:
                 findings.add("zone_stopped", "", own.id)
+
+
+def _varies(zone: ZoneFit) -> bool:
+    """Its forecast may also follow the season of its market sizes."""
+    return any(own and len(set(own.units)) > 1 for _, own in zone.forecast or ())
 
 
 def _mean_elasticity(zones: dict[int, ZoneFit], model: Model) -> float | None:

@@ -11,6 +11,7 @@ from solver_core.estimation.uncertainty import standard_errors
 
 LEAST_CYCLES = 1.5  # of history, to tell a season from what happened once
 _LEAST_FOR_TREND = 12  # periods
+_MOST_ZONES = 200  # more add time, and little to a shape that all share
 _MOST_WAVES = 4
 _LEAST_CORRELATION = 0.3
 
@@ -30,10 +31,11 @@ class Shape:
         return shape
 
 
-def fit_shape(panel: Panel, cycles: tuple[int, ...]) -> Shape:
+def fit_shape(panel: Panel, cycles: tuple[int, ...], seeks_trend: bool) -> Shape:
     """Fitted along with the prices, which often move with the season. Only what the history bears out is kept."""
+    panel = _largest_zones(panel)
     span = np.ptp(panel.period) + 1
-    fit = _Fit(panel, len(np.unique(panel.period)) >= _LEAST_FOR_TREND, {})
+    fit = _Fit(panel, seeks_trend and len(np.unique(panel.period)) >= _LEAST_FOR_TREND, {})
     candidates = [cycle for cycle in cycles if span >= LEAST_CYCLES * cycle]
     while candidates:
         margins = {cycle: repeats_by(*fit.surprises, cycle) for cycle in candidates}
@@ -48,10 +50,15 @@ def fit_shape(panel: Panel, cycles: tuple[int, ...]) -> Shape:
     return fit.shape()
 
 
+def _largest_zones(panel: Panel) -> Panel:
+    largest = np.argsort(-panel.by_zone(panel.units.sum(axis=1)), kind="stable")[:_MOST_ZONES]
+    return panel.select(np.isin(panel.zone, largest)).renumbered()
+
+
 def repeats_by(periods: Indices, values: Floats, cycle: int) -> float:
     """Positive if values are more like those one cycle before than chance, or a slow drift, would make them."""
     likeness, pairs = _correlation(periods, values, cycle)
-    drift = np.mean([_correlation(periods, values, lag)[0] for lag in (max(cycle // 4, 1), cycle // 2)])
+    drift = sum(_correlation(periods, values, lag)[0] for lag in (max(cycle // 4, 1), cycle // 2)) / 2
     return float(likeness - max(drift, 0.0) - max(_LEAST_CORRELATION, 2 / np.sqrt(max(pairs, 1))))
 
 
@@ -95,7 +102,7 @@ class _Fit:
         means = ratio(np.bincount(slot, values, cycle).astype(np.float64), count)
         noise = ((values - means[slot]) ** 2).sum() / max(len(values) - np.count_nonzero(count), 1)
         doubt = ratio(noise, count, np.inf)
-        usual = max(np.mean((means**2 - doubt)[count > 0]), 0.0)
+        usual = max(float(np.mean((means**2 - doubt)[count > 0])), 0.0)
         signal = np.maximum(usual, means**2 - 6 * doubt)  # one sharp peak, such as Christmas, among plain periods
         return means * ratio(signal, signal + doubt)
 
