@@ -1,6 +1,6 @@
 """The stored documents of a job, of a portfolio or of one of its products, as answers."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -22,6 +22,8 @@ from storage import documents, lookups
 from storage.documents import Stored
 from storage.records import PortfolioRecord, ProductRecord, SolveRecord, Status
 from storage.tables import job_documents, portfolio_documents, product_documents
+
+_CHUNK_BYTES = 2**20
 
 
 @dataclass(frozen=True)
@@ -79,11 +81,12 @@ class PortfolioDocuments(JobDocuments):
     request_type = PortfolioRequest
 
     async def plan_as_json(self) -> Response:
-        """One product's plan is unpacked at a time."""
+        """Only a few products' plans are unpacked at a time."""
         stored = await self._plan()
         summary = await to_thread.run_sync(stored.summary.unpack)
         plans = (plan.unpack() if plan else None for plan in stored.plans)
-        return StreamingResponse(whole_plan(summary, plans), media_type="application/json")  # type: ignore[arg-type]
+        pieces = whole_plan(summary, plans)  # type: ignore[arg-type]
+        return StreamingResponse(_gathered(pieces), media_type="application/json")
 
     async def _plan(self) -> StoredPortfolio:
         plans = await to_thread.run_sync(lookups.plans_of, self.gateway.database, self.record)
@@ -99,7 +102,7 @@ class ProductDocuments(JobDocuments):
 
     product: ProductRecord
 
-    subject = "portfolio"
+    subject = "product"
 
     def not_yet(self) -> Response | None:
         if self.product.status and self.product.status != "succeeded":
@@ -108,3 +111,14 @@ class ProductDocuments(JobDocuments):
 
     def _read(self, kind: documents.Kind) -> Stored:
         return documents.read(self.gateway.database, product_documents, self.product.id, kind)
+
+
+def _gathered(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """Each chunk of a streamed answer costs a trip to a thread."""
+    chunk = bytearray()
+    for piece in pieces:
+        chunk += piece
+        if len(chunk) >= _CHUNK_BYTES:
+            yield bytes(chunk)
+            chunk.clear()
+    yield bytes(chunk)

@@ -7,11 +7,14 @@ import sqlalchemy as sa
 
 from storage import documents, steps
 from storage.attempts import Claim, News, record
+from storage.clock import now
 from storage.database import Database
 from storage.documents import Document, Stored
 from storage.endings import end_jobs, end_portfolio
 from storage.records import Cause, NotFound, Status
 from storage.tables import job_documents, jobs, portfolio_documents, portfolios, product_documents, products
+
+_HANDOVER_SECONDS = 0.1  # a pause between two steps is work up to this long, and beyond it a wait
 
 
 @dataclass(frozen=True)
@@ -61,11 +64,16 @@ class Conclusion:
 
 
 def standing_of(database: Database, claim: Claim) -> Standing:
-    query = sa.select(portfolios.c.elapsed, portfolios.c.cancel_requested).where(portfolios.c.id == claim.portfolio_id)
+    """Its clock goes on from the latest time at which any step has ended, so waiting uses up no time limit."""
+    last_end = sa.select(sa.func.max(jobs.c.finished_at)).where(jobs.c.portfolio_id == claim.portfolio_id)
+    query = sa.select(portfolios.c.elapsed, portfolios.c.cancel_requested, last_end.scalar_subquery(), now())
     with database.statements() as connection:
-        if row := connection.execute(query).first():
-            return Standing(*row)
-    raise NotFound
+        row = connection.execute(query.where(portfolios.c.id == claim.portfolio_id)).first()
+    if row is None:
+        raise NotFound
+    elapsed, cancel_requested, ended_at, read_at = row
+    pause = (read_at - ended_at).total_seconds() if ended_at else 0.0
+    return Standing(elapsed + min(max(pause, 0.0), _HANDOVER_SECONDS), cancel_requested)
 
 
 def documents_of(database: Database, claim: Claim) -> dict[str, Stored]:

@@ -18,8 +18,6 @@ _HAND_IN_SECONDS = 10.0  # an answer may hold the only plans of many products
 
 
 class _StepAttempt(Attempt):
-    """A step goes on from the latest time at which any has ended, so no wait counts against the time limit."""
-
     _zero: float | None = None  # of the portfolio's clock, on this machine's
 
     def _read_standing(self) -> rounds.Standing:

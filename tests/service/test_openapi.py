@@ -9,6 +9,7 @@ import pytest
 
 from tests.service.helpers import contract_study, ended, quick, submit
 from tests.support.files import snippets
+from tests.support.seasons import small_portfolio
 from tests.support.servers import Gateway
 
 # Left out: the two checks on which bodies are accepted. The service takes more spellings than the canonical one
@@ -88,16 +89,18 @@ def test_schemathesis_finds_no_server_error_and_no_breach(postgres, tmp_path):
         client = gateway.client("key")
         job = ended(client, submit(client, quick()))
         study = ended(client, submit(client, contract_study(quick(), [135]), "studies"))
+        portfolio = ended(client, submit(client, small_portfolio("A", line=200), "portfolios"))
         # Real ids let it see real plans and results. Callbacks go nowhere, since no host is listed.
         (tmp_path / "schemathesis.toml").write_text(
             "".join(
                 f'[[operations]]\ninclude-path-regex = "^/{collection}/.+/(?!cancel)"\nparameters = {{ id = "{id}" }}\n'
-                for collection, id in (("jobs", job["id"]), ("studies", study["id"]))
+                for collection, id in (("jobs", job["id"]), ("studies", study["id"]), ("portfolios", portfolio["id"]))
             )
         )
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{gateway.url}/openapi.json", "--checks", CHECKS]
         command += ["--phases", "examples,fuzzing", "--max-examples", "10", "--seed", "1", "--header", "X-API-Key: key"]
         command += ["--exclude-method", "DELETE", "--suppress-health-check", "all", "--request-timeout", "60"]
+        command += ["--exclude-path-regex", "^/portfolios/(validate|.*/products/)"]  # the same code as other routes'
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert run.returncode == 0, run.stdout + run.stderr
         assert "request_failed" not in gateway.log

@@ -50,7 +50,7 @@ def small_portfolio(*skus: str, line: float | None = None, **fields: Any) -> dic
 def endless_portfolio() -> dict[str, Any]:
     """Has a plan soon, and no proof of optimality for minutes."""
     instance = json.loads((ROOT / "tests" / "cases" / "season-5x8.json").read_text())["instance"]
-    skus = [f"P{number}" for number in range(12)]
+    skus = [f"P{number}" for number in range(6)]
     line = 0.7 * len(skus) * instance["factory"]["capacity"]
     return _portfolio(instance, skus, line) | {"options": {"gap": 0, "time_limit": 200}}
 
