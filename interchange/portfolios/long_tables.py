@@ -110,7 +110,8 @@ class LongTable:
         self, lines: Iterable[tuple[Owner, Line]], namings: Sequence[Mapping[str, int]]
     ) -> Iterator[tuple[Owner, Line]]:
         records, column = self.records, self.records.columns["period"]
-        numbers = _period_numbers({row.at(column) for row in records.rows}, namings)
+        lines = list(lines)
+        numbers = _period_numbers({line.row.at(column) for _, line in lines}, namings)
         groups: dict[tuple[Owner, Key], dict[int, Row]] = {}
         for owner, line in lines:
             row, rows = line.row, groups.setdefault((owner, line.key), {})
@@ -184,6 +185,9 @@ class ProductRecords(Records):
 
 def _owners(records: Records, products: Roster) -> Iterator[tuple[Owner, Row]]:
     """An empty SKU stands for all products. Where no SKU is ever repeated, one under another could be a merged cell."""
+    for heading, values in records.other_columns() if SKU not in records.columns else ():
+        if any(products.position(text_of(value)) is not None for value in set(values)):
+            records.refuse(heading, f"Has SKUs: name the column '{SKU}', or these rows would hold for all products.")
     labels = records.column(SKU)
     texts = [label.text for label in labels]
     may_be_merged = not any(one and one == other for one, other in pairwise(texts))

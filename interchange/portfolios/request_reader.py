@@ -20,7 +20,7 @@ from interchange.portfolios.layout import (
 )
 from interchange.portfolios.product_sheets import ProductSheets, long_records, product_sheets
 from interchange.portfolios.size import check_size
-from interchange.tables.table import Grid, Row, find_table, text_of
+from interchange.tables.table import Grid, Row, find_table, label_key, text_of
 from interchange.values.tidying import parse_leniently
 from interchange.workbooks import layout
 from interchange.workbooks.cells import Cell, Faults, Records, places_in, values_of
@@ -177,12 +177,20 @@ def _usage_columns(grid: Grid, resources: Roster, faults: Faults) -> dict[str, i
     for column, heading in enumerate(table.header.cells if table else ()):
         if table and (found := _USAGE_HEADING.fullmatch(text_of(heading))):
             cell = Cell(heading, grid.sheet or PRODUCTS, table.header.number, column)
-            known = (i for name in (found[1], _UNIT.sub("", found[1])) if (i := resources.position(name)) is not None)
+            known = (
+                i
+                for name in (found[1], _UNIT.sub("", label_key(found[1])))
+                if (i := resources.position(name)) is not None
+            )
             if (i := next(known, None)) is None:
                 faults.add("resources", cell, resources.unknown(found[1]))
                 raise InvalidInput(faults.found)  # it would be refused again as an unknown column
-            elif columns.setdefault(resources.entries[i]["id"].text, column) != column:
+            if columns.setdefault(resources.entries[i]["id"].text, column) != column:
                 faults.add("resources", cell, "Duplicate of another column for this resource: remove one of the two.")
+    for name in (entry["id"] for entry in resources.entries):
+        if name.filled and name.text not in columns:
+            message = f"No product uses it: on '{PRODUCTS}', add a column {quoted(USAGE + name.text)}."
+            faults.add("resources", name, message)
     return columns
 
 

@@ -134,6 +134,16 @@ class Records:
                 self.refuse(cell, f"Number {expected} is due here: number the rows 1, 2, 3 and so on.")
                 break
 
+    def other_columns(self) -> Iterator[tuple[Cell, list[Any]]]:
+        """The heading and the values of each column that is not read, and does not call itself a note."""
+        rows = self._table.rows
+        for column in range(max((len(row.cells) for row in rows), default=0)):
+            heading = self._heading(column)
+            if column in self._read or heading_key(heading.value).startswith(_REMARKS):
+                continue
+            if not (self._periods and self._is_total_column(column)):
+                yield heading, [value for row in rows if not is_blank(value := row.at(column))]
+
     def refuse(self, cell: Cell, message: str) -> None:
         self.faults.add(self.path, cell, message)
 
@@ -175,18 +185,13 @@ class Records:
 
     def _refuse_unknown_columns(self, headings: Sequence[str]) -> None:
         """A misspelt limit must never be ignored. A column of words with a name of its own is somebody's notes."""
-        rows = self._table.rows
-        for column in range(max((len(row.cells) for row in rows), default=0)):
-            key = heading_key(self._table.header.at(column))
-            if column in self._read or key in map(heading_key, headings) or key.startswith(_REMARKS):
+        for heading, values in self.other_columns():
+            if (key := heading_key(heading.value)) in map(heading_key, headings):
                 continue
-            if self._periods and self._is_total_column(column):
-                continue
-            values = [value for row in rows if not is_blank(value := row.at(column))]
             only_words = all(isinstance(value, str) and any(map(str.isalpha, value)) for value in values)
             if values and (not only_words or nearest(key, headings, cutoff=0.8)):
-                message = unknown("column", self._heading(column).value or "", headings)
-                self.refuse(self._heading(column), f"{message} To keep it as a note, begin its heading with 'Note'.")
+                message = unknown("column", heading.value or "", headings)
+                self.refuse(heading, f"{message} To keep it as a note, begin its heading with 'Note'.")
 
 
 def _check_size(grid: Grid, form: Form) -> None:

@@ -206,7 +206,8 @@ def test_a_shared_forecast_holds_unless_a_product_changes_or_drops_it():
 @pytest.mark.parametrize("names", [(1, 2), (40, 41), (datetime.date(2027, 10, 4), datetime.date(2027, 10, 11))])
 def test_a_forecast_may_have_a_row_for_each_period(names):
     heading, *rows = A_ROW_A_PERIOD
-    assert read(Forecast=[heading, *([*row[:3], names[row[3] - 1], *row[4:]] for row in rows)]) == read()
+    rows = [[*row[:3], names[row[3] - 1], *row[4:]] for row in rows]
+    assert read(Forecast=[heading, *rows, ["Total", None, None, 9, 29]]) == read()
 
 
 def test_its_price_may_then_differ_by_period():
@@ -228,6 +229,8 @@ def test_its_price_may_then_differ_by_period():
         (with_cell("Offers", 1, 1, "outlett"), "'Offers', cell B2", "Did you mean 'outlet'"),
         (with_column("factory.capacty", 5, 5), "'Products', cell F1", "Did you mean 'factory.capacity'"),
         (with_column("currency", "EUR", "USD"), "'Products', cell F3", "but 'A' has EUR"),
+        ({"Offers": [["item", "offer", "fee"], ["A", "cut", 1]]}, "'Offers', cell A1", "Has SKUs"),
+        (plus("Resources", ["oven", 5]), "'Resources', cell A3", "add a column 'usage.oven'"),
         (plus("Products", ["A", 1, 1]), "'Products', cell A4", "Duplicate of row 2"),
         (plus("Products", ["C", 1, 1, 10]), "'Products', cell A4", "Has no rows on 'Forecast'"),
         (plus("Zones", ["all", "West"]), "'Zones', cell B5", "No product is sold here"),
