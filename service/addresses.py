@@ -1,6 +1,7 @@
 """The service's address as its caller sees it."""
 
 from typing import Annotated
+from urllib.parse import unquote
 
 from fastapi import Depends, Request
 
@@ -11,7 +12,10 @@ async def _base_url(request: Request) -> str:
 
 
 async def _this_url(request: Request) -> str:
-    return str(request.url)
+    """Its path stays encoded as it came, since it may hold a SKU."""
+    path, query = (request.scope[part].decode("latin-1") for part in ("raw_path", "query_string"))
+    prefix = request.scope["path"].removesuffix(unquote(path))  # what a proxy has stripped
+    return f"{request.scope['scheme']}://{request.headers['host']}{prefix}{path}" + (query and f"?{query}")
 
 
 BaseUrl = Annotated[str, Depends(_base_url)]

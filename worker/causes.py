@@ -20,6 +20,11 @@ NO_PLAN = Cause(
 )
 
 
+def no_portfolio_plan(reason: str) -> Cause:
+    """The solver's reason has its own remedy."""
+    return Cause(NO_PLAN.code, reason, "Then submit the portfolio again.")
+
+
 def solver_error(message: str) -> Cause:
     return Cause("solver_error", f"The solver met an error ({message}).", _REPORT)
 

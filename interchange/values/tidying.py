@@ -39,7 +39,8 @@ def texts_in(data: Any) -> Iterator[str]:
         yield data
     elif isinstance(data, dict | list):
         for value in data.values() if isinstance(data, dict) else data:
-            yield from texts_in(value)
+            if type(value) is not float:
+                yield from texts_in(value)
 
 
 class _Tidier:
@@ -64,6 +65,8 @@ class _Tidier:
             return None
         if isinstance(value, list):
             items = shape.items
+            if items and float in items.scalars and set(map(type, value)) == {float}:  # most of a large request
+                return value
             return [self.tidy(item, items, (*at, i)) for i, item in enumerate(value)] if items else value
         if isinstance(value, dict) and (shape.models or shape.values):
             return self._object(value, shape, at)
@@ -78,7 +81,7 @@ class _Tidier:
 
     def _object(self, value: dict[str, Any], shape: Shape, at: Location) -> dict[str, Any]:
         if entry := shape.values:
-            if entry.items and entry.items.nullable:  # a calendar with nothing in it
+            if not entry.items or entry.items.nullable:  # a resource that is not used, a calendar with nothing in it
                 value = {key: item for key, item in value.items() if not is_blank(item) and item != []}
             return {key.strip(): self.tidy(item, entry, (*at, _key(key))) for key, item in value.items()}
         fields = fields_of(shape.models[0])
@@ -105,7 +108,7 @@ class _Tidier:
 def _is_unfilled(value: Any, shape: Shape) -> bool:
     """A mapping tool writes out the optional parts that it has no data for, with every field empty."""
     if isinstance(value, list):
-        return not value and shape.needs_items
+        return not value and (shape.needs_items or bool(shape.values and not shape.items))
     if not isinstance(value, dict) or isinstance(value, ObjectWithRepeats):  # a duplicate key may hide a value
         return is_blank(value)
     models = shape.models or (shape.items.models if shape.items else [])

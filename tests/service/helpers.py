@@ -35,6 +35,10 @@ def contract_study(request, prices=(134, 136), shares=(0.1,)):
     return request | {"kind": "contract", "wholesale_prices": list(prices), "dropship_shares": list(shares)}
 
 
+def as_tenant(key):
+    return {"Authorization": f"Bearer {key}"}
+
+
 def submit(client, request, collection="jobs", **options):
     response = client.post(f"/{collection}", json=request, **options)
     assert response.status_code == 202, response.text
