@@ -85,7 +85,7 @@ class PortfolioDocuments(JobDocuments):
         stored = await self._plan()
         summary = await to_thread.run_sync(stored.summary.unpack)
         plans = (plan.unpack() if plan else None for plan in stored.plans)
-        pieces = whole_plan(summary, plans)  # type: ignore[arg-type]
+        pieces = whole_plan(summary, plans)
         return StreamingResponse(_gathered(pieces), media_type="application/json")
 
     async def _plan(self) -> StoredPortfolio:

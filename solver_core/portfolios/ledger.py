@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core import tuning
+from solver_core.portfolios.choosing import choose
 from solver_core.portfolios.errands import AnyReply, Charges, Failed, Proposal, Proposed, SolvedJointly, Supply
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.master import Master, Mix
@@ -94,7 +95,7 @@ class Ledger:
     def offer_a_choice(self, master: Master, mix: Mix) -> None:
         if self.search.best is None or mix.value > self.search.best.profit:
             seconds = float(np.clip(tuning.SHARE_FOR_A_CHOICE * self._seconds_left, *tuning.SECONDS_FOR_A_CHOICE))
-            if (choice := master.whole_choice(mix, seconds)) is not None:
+            if (choice := choose(master, mix, seconds)) is not None:
                 self.offer([pool[i] for pool, i in zip(master.pools, choice, strict=True)])
 
     def wind_up(self) -> None:

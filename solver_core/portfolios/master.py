@@ -13,7 +13,6 @@ from solver_core.portfolios.limits import Limits, SharedRows, linear_effort
 from solver_core.runtime.compiled import Floats, Ints
 
 _DUST = 1e-9  # of a product's busiest period
-_WHOLE = 1 - 1e-7  # a weight above this is 1
 _SECONDS = 600.0  # a linear program takes a small part of the round that it follows; this only ends a hang
 
 
@@ -90,6 +89,12 @@ class Master:
         builder.constant -= float(self._of("opening_stock_cost").sum())
         return balance
 
+    def mix_taking(self, taken: dict[int, int]) -> Mix | None:
+        """The best mix in which each of these products takes this of its proposals."""
+        low = self._program.low.copy()
+        low[self._weight[[self._first[product] + proposal for product, proposal in taken.items()]]] = 1.0
+        return self._solve(replace(self._program, low=low))
+
     def mix(self, overuse_cost: Floats | None = None) -> Mix | None:
         """The best mix. With a cost on each limit's overuse there always is one, and no price is above that cost."""
         if overuse_cost is None:
@@ -102,33 +107,8 @@ class Master:
     def values(self, seconds: float) -> Floats | None:
         return self.rows.values(self._program, self._money_unit, seconds)
 
-    def whole_choice(self, mix: Mix, seconds: float) -> Ints | None:
-        """One proposal for each product, such that they fit together, near a mix that does.
-
-        The products that are surest keep their likeliest proposal and its production. The rest take up the difference.
-        """
-        if len(self.pools) <= tuning.FEW_PRODUCTS:
-            return self._best_choice(seconds)
-        choice, sureness = mix.likeliest, mix.sureness
-        next_best = np.array([np.partition(np.append(own, np.inf), 1)[1] for own in mix.losses]) / self._unit
-        order = np.lexsort((next_best, np.minimum(sureness, _WHOLE)))
-        count = max(min(len(order) // 2, 2 * int((sureness < _WHOLE).sum())), tuning.FEW_PRODUCTS)
-        free, settled = np.sort(order[:count]), np.isin(np.arange(len(order)), order[count:])
-        if (sureness[settled] < _WHOLE).any():
-            pools = [[pool[i]] if one else pool for pool, i, one in zip(self.pools, choice, settled, strict=True)]
-            if (rounded := Master(self.limits, self.supplies, pools).mix()) is None:
-                return None
-            mix = rounded
-        left = self.limits.most - self.limits.load(mix.production * settled[:, None], mix.spend * settled)
-        limits = replace(self.limits, usage=self.limits.usage[free], most=np.maximum(left, 0.0))
-        rest = Master(limits, [self.supplies[p] for p in free], [self.pools[p] for p in free])
-        their_mix = rest.mix()
-        if their_mix is None or (theirs := rest.whole_choice(their_mix, seconds)) is None:
-            return None
-        choice[free] = theirs
-        return choice
-
-    def _best_choice(self, seconds: float) -> Ints | None:
+    def whole_choice(self, seconds: float) -> Ints | None:
+        """By HiGHS: one proposal for each product, such that they fit together."""
         program = replace(self._program, integer=np.isin(np.arange(len(self._program.low)), self._weight))
         effort = Effort(seconds, tuning.GAP_OF_A_CHOICE, nodes=tuning.NODES_FOR_A_CHOICE, light=True)
         values = solve_program(program, effort, lambda: False).values

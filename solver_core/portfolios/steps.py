@@ -1,6 +1,6 @@
 """What passes between a portfolio's coordinator and whoever runs its tasks. It loads no numerical library."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from solver_core.schema import PortfolioPlan, TracePoint
@@ -33,7 +33,7 @@ class Step:
     outcome: Outcome | None = None
 
 
-def whole_plan(summary: bytes, plans: Sequence[bytes | None]) -> Iterator[bytes]:
+def whole_plan(summary: bytes, plans: Iterable[bytes | None]) -> Iterator[bytes]:
     """The JSON of an outcome's summary, in pieces, with each product's plan in its place."""
     *before_each, rest = summary.split(b'"plan":null')  # in a string, its quotes would be escaped
     for text, plan in zip(before_each, plans, strict=True):

@@ -155,7 +155,7 @@ def test_a_cancel_keeps_the_best_plan_so_far():
 
 
 def test_many_products_are_rounded_to_plans_that_fit(monkeypatch):
-    monkeypatch.setattr(tuning, "FEW_PRODUCTS", 3)
+    monkeypatch.setattr(tuning, "PRODUCTS_FOR_A_DIVE", 7)
     random, zones = np.random.default_rng(0), [shop(direct=60)]
     products = [
         product(f"P{i}", {"line": random.uniform(0.5, 2)}, factory={"unit_cost": random.uniform(20, 45)}, zones=zones)

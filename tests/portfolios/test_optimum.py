@@ -34,7 +34,8 @@ def test_auto_agrees_with_exact(seed, monkeypatch):
     request, trace, is_large = random_portfolio(seed), [], seed % 3 > 0
     if is_large:
         monkeypatch.setattr(rounds, "MAX_EXACT_ZONE_PERIODS", 0)
-        monkeypatch.setattr(tuning, "FEW_PRODUCTS", seed % 3)
+        monkeypatch.setattr(tuning, "FEW_PRODUCTS", 0)
+        monkeypatch.setattr(tuning, "PRODUCTS_FOR_A_DIVE", (2, 24)[seed % 3 - 1])
     try:
         exact = checked_portfolio(request, method="exact")
     except Infeasible:
