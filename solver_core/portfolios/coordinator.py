@@ -70,10 +70,12 @@ def _replies(state: State, answers: Sequence[bytes | None], cancelled: bool) -> 
     for errands, answer in zip(state.asked, answers, strict=True):
         if answer is not None:
             replies += Replies.model_validate_json(answer).replies
+        elif cancelled and state.work.phase != "writing":
+            continue  # dropped, not lost
         elif len(errands) > 1:
             state.suspects.update(products := [product for errand in errands for product in errand])
             state.work.try_again(products)
-        elif not cancelled or state.work.phase == "writing":
+        else:
             replies.append(Failed(products=errands[0], status="failed", error=_LOST))
     state.seconds |= {reply.products[0]: reply.seconds for reply in replies if len(reply.products) == 1}
     return replies

@@ -110,6 +110,11 @@ class Together(Message):
 
     def _end(self, outline: Outline, timing: Timing) -> list[AnyErrand]:
         search, best, products = self.search, self.search.best, range(len(outline.skus))
+        if (known := len(search.records)) < len(products):
+            raise NoPlanFound(
+                f"The search ended after {timing.elapsed:.1f} s, when {known:,} of the {len(products):,} products "
+                "had a first plan. Raise options.time_limit, or add workers."
+            )
         if best is None or search.centre is None:
             raise NoPlanFound(
                 f"The search ended after {timing.elapsed:.1f} s with neither plans that fit together nor a proof that "
@@ -159,9 +164,10 @@ class Together(Message):
                     ending.written[reply.products[0]] = reply
                 case Appraised():
                     ending.values = reply.value or ending.values
-                case Failed() if len(reply.products) == 1:
-                    sku, error = outline.skus[reply.products[0]], reply.error
-                    raise NoPlanFound(f"The plan of product {sku} could not be written. {error.message} {error.remedy}")
+        for reply in replies:
+            if isinstance(reply, Failed) and len(reply.products) == 1 and reply.products[0] not in ending.written:
+                sku, error = outline.skus[reply.products[0]], reply.error
+                raise NoPlanFound(f"The plan of product {sku} could not be written. {error.message} {error.remedy}")
         if errands := self._writing(outline, timing):
             return errands
         written = [ending.written[product] for product in range(len(outline.skus))]
