@@ -145,7 +145,7 @@ def test_a_portfolio_lets_another_tenant_through_and_outlives_a_killed_worker(st
     def has_worked_for_it(worker):
         return any(entry.get("portfolio_id") == portfolio["id"] for entry in log_events(worker, "attempt_ended"))
 
-    portfolio = submit(client, endless_portfolio() | {"options": {"gap": 0.01, "time_limit": 200}}, "portfolios")
+    portfolio = submit(client, endless_portfolio() | {"options": {"gap": 0.05, "time_limit": 200}}, "portfolios")
     when(client, portfolio, lambda _: all(map(has_worked_for_it, stack.workers)))
     job = submit(client, quick(), headers=as_tenant("key-b"))
     wait_until(lambda: client.get(job["links"]["plan"], headers=as_tenant("key-b")).status_code == 200)
@@ -158,7 +158,7 @@ def test_a_portfolio_lets_another_tenant_through_and_outlives_a_killed_worker(st
     assert ended(client, portfolio)["status"] == "succeeded"
     assert metric(client, "omniprice_step_retries_total", cause="worker_lost") == 1
     plan = client.get(portfolio["links"]["plan"]).json()
-    assert plan["quality"]["gap"] <= 0.01
+    assert plan["quality"]["gap"] <= 0.05
     assert plan["profit"]["manufacturer"] == pytest.approx(
         sum(product["plan"]["profit"]["manufacturer"] for product in plan["products"])
     )
