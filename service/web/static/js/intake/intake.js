@@ -14,7 +14,7 @@ import { html, useRef, useState } from "../lib/ui.js";
 import { Columns, MEANINGS, Meanings, Products } from "./columns.js";
 import { PASTED, canonical, intake, openFile } from "./files.js";
 import { FitCard } from "./fit.js";
-import { Questions } from "./questions.js";
+import { DecimalMark, Questions, readsTwoWays } from "./questions.js";
 import { previewOf, readingOf, seasonOf, seasonQuery } from "./reading.js";
 
 const choose = (choices) => intake.set({ ...intake.get(), ...choices });
@@ -77,7 +77,7 @@ function Intake({ choices }) {
           <//>`}
         <p class="row small">
           ${!isHistory && !mapping && html`<button class="link" onClick=${() => setMapping(true)}>Say which column is which</button>`}
-          <button class="link" onClick=${() => choose({ source: other, columns: {}, answers: {} })}>Read it as ${isHistory ? "a forecast" : "history"} instead</button>
+          <button class="link" onClick=${() => choose({ source: other, columns: {}, answers: {}, decimalMark: null })}>Read it as ${isHistory ? "a forecast" : "history"} instead</button>
         </p>
       <//>`}
     ${(seen || error) && !missing.length && html`<${Season} key=${source} choices=${choices} reading=${reading} isReady=${isReady} />`}`;
@@ -87,6 +87,7 @@ function Season({ choices, reading, isReady }) {
   const { file, into, answers, keep } = choices;
   const form = useRef();
   const last = useRef({});
+  const shown = useRef(new Set()).current;
   const action = useAction();
   const [confirmed, setConfirmed] = useState(answers); // a fit takes too long to run at every keystroke
   const [insisting, setInsisting] = useState(false);
@@ -116,14 +117,15 @@ function Season({ choices, reading, isReady }) {
   const failure = loading.error && !(faults.length && faults.every(isAnswer)) && loading.error;
 
   const toRead = ({ warnings, assumptions }) => [...warnings, ...(into ? assumptions : [])].map(({ message }) => message);
+  if (season) toRead(season).forEach((message) => shown.add(message));
   const finish = (use) => (event) => {
     event.preventDefault();
-    const typed = intake.get().answers;
+    const [typed, known] = [intake.get().answers, new Set(shown)];
     setConfirmed(typed);
     action.run(async () => {
       const built = await ask(typed).catch(() => null); // `loading` shows why
       // The last answer may bring a warning, which must not be passed by unread.
-      const isNews = Boolean(built?.request) && toRead(built).some((message) => !toRead(season).includes(message));
+      const isNews = Boolean(built?.request) && toRead(built).some((message) => !known.has(message));
       setHasNews(isNews);
       if (isNews) return void setTimeout(() => form.current?.querySelector(".notice")?.scrollIntoView({ block: "nearest" }), 50);
       if (built?.request) return use({ ...built, request: named(built, file, reading.where) });
@@ -146,6 +148,8 @@ function Season({ choices, reading, isReady }) {
     location.hash = "#/edit";
   }
 
+  const twoWays = readsTwoWays(faults);
+  if (twoWays) return html`<${DecimalMark} example=${twoWays} onChoose=${(decimalMark) => choose({ decimalMark })} />`;
   if (!season) {
     if (loading.error) {
       return html`
