@@ -21,7 +21,7 @@ _DEAL_HEADINGS = ("sku", *(name for name in CALENDAR_HEADINGS if name not in ("s
 def portfolio_plan_workbook(products: PlannedProducts) -> bytes:
     summary, periods = products.summary, period_names(products.summary, products.request.period_count)
     prices: Rows = []
-    warnings: Rows = []
+    warnings: list[tuple[str, str]] = []
     production: Rows = []
     deals: Rows = []
     deliveries: Rows = []
@@ -37,9 +37,7 @@ def portfolio_plan_workbook(products: PlannedProducts) -> bytes:
     add_summary(book, products)
     add_products(book, summary)
     if remarks := [*((each.sku, each.reason) for each in products.left_out), *warnings]:
-        columns = [text_column("SKU"), text_column("What to check")]
-        explanation = "Why a product has no plan, and then the warnings of those that have one."
-        add_table(book, "Warnings", "Check before use", explanation, columns, remarks, frozen_columns=1, widest=130)
+        _add_warnings(book, remarks)
     if summary.resources:
         add_resources(book, summary, periods)
     explanation = "Units made in each period, without those built ahead of the season."
@@ -83,6 +81,13 @@ def _add_prices(book: Book, summary: PortfolioPlan, rows: Rows, left_out: int) -
     explanation = " ".join(part for part in parts if isinstance(part, str))
     rows = sorted(rows, key=lambda row: row[2] != DIRECT_PRICE)
     add_table(book, "Prices", "Prices to load", explanation, columns, rows, frozen_columns=2)
+
+
+def _add_warnings(book: Book, rows: Sequence[tuple[str, str]]) -> None:
+    columns = [text_column("SKU"), text_column("What to check")]
+    explanation = "Why a product has no plan, and then the warnings of those that have one."
+    sheet = add_table(book, "Warnings", "Check before use", explanation, columns, rows, frozen_columns=1, widest=130)
+    sheet.fit_last_rows([text for _, text in rows], 1)
 
 
 def _deals(product: Planned) -> Iterator[Sequence[object]]:

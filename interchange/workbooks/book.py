@@ -139,6 +139,11 @@ class Sheet:
                     self._write(self.row, i, value, styles[i])
             self.row += 1
 
+    def fit_last_rows(self, texts: Sequence[str], column: int) -> None:
+        """Makes each tall enough for its text in that column."""
+        for row, text in enumerate(texts, self.row - len(texts)):
+            self.worksheet.set_row(row, _height(text, self.columns[column].width))
+
     def add_title(self, text: str) -> None:
         """A band with one label, of any length."""
         self._add_across(text, bold=True, font_color=NAVY, bg_color=_PALE, indent=1)

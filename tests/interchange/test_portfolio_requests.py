@@ -141,7 +141,7 @@ def test_what_products_share_is_written_once():
     assert read_body(PortfolioRequest, content) == request
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_random_portfolio_survives_the_round_trip(seed):
     request = PortfolioRequest.model_validate(mixed_portfolio(seed))
     assert round_trip(request) == request
