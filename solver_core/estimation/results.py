@@ -34,7 +34,7 @@ class FitQuality(BaseModel):
     holdout_error: float | None = about("That fit's error on them, as a fraction. Null without enough periods.", 0.12)
 
 
-class Seen(BaseModel):
+class ChannelPast(BaseModel):
     """What one channel's history covers, in one zone."""
 
     min_price: float = about("The lowest price in it, in money.", 59.99)
@@ -61,7 +61,7 @@ class ZoneFit(BaseModel):
     market_size: float | None = about(
         "The potential customers in a period, to which demand is relative: the usual number of late.", 380, default=None
     )
-    seen: dict[Channel, Seen] = Field(default={}, description="For each channel that has rows.")
+    seen: dict[Channel, ChannelPast] = Field(default={}, description="For each channel that has rows.")
     retailer: str | None = about("Its retailer's id, if the fit lists retailers.", "chain", default=None)
     forecast: Forecast | None = Field(
         default=None, description="With a horizon. At regular prices, with promotions off. Pastes into a zone."

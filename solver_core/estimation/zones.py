@@ -10,7 +10,7 @@ from solver_core.estimation.history import History
 from solver_core.estimation.holdout import Holdout
 from solver_core.estimation.model import Model, Pool
 from solver_core.estimation.panel import FIRST_CONTROL, LEAD_TIME, PRICE, Floats, Indices, Panel
-from solver_core.estimation.results import ControlEffect, FitQuality, Seen, ZoneFit
+from solver_core.estimation.results import ControlEffect, FitQuality, ChannelPast, ZoneFit
 from solver_core.estimation.uncertainty import dispersion, standard_errors
 from solver_core.estimation.usual import usual
 from solver_core.schema import CHANNELS, limits
@@ -70,9 +70,9 @@ class PoolReport:
             retailer=self.history.retailers[zone] if self.history.retailers else None,
         )
 
-    def _seen(self, zone: int, c: int, markets: Indices) -> Seen:
+    def _seen(self, zone: int, c: int, markets: Indices) -> ChannelPast:
         prices = -self.panel.features[markets, c, c]
-        return Seen(
+        return ChannelPast(
             min_price=prices.min(),
             max_price=prices.max(),
             regular_price=-self.model.regular[zone, c, c],
