@@ -12,7 +12,7 @@ run: install
 
 test: install
 	$(MAKE) -j2 lint compile
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -4,6 +4,8 @@ import numpy as np
 
 from benchmarks.solver.families import Data, season
 from benchmarks.solver.markets import customers, market
+from benchmarks.solver.shapes import random_shape
+from solver_core import Baseline, Instance, Options, solve
 
 LINES = ("line-1", "line-2")
 
@@ -34,3 +36,27 @@ def _on_lines(instances: list[Data], random: np.random.Generator, share: float) 
         for line, each in usage.items():
             capacity[line] += share * each * instance["factory"]["capacity"]
     return {"resources": [{"id": line, "capacity": round(capacity[line])} for line in LINES], "products": products}
+
+
+def random_shapes(seed: int) -> Data:
+    """Up to 30 products with the traits of `random_shape`, on lines that have most of what they would use alone."""
+    random = np.random.default_rng([seed, 15])
+    count, periods = (
+        round(float(np.exp(random.uniform(np.log(low), np.log(high))))) for low, high in ((2, 30), (4, 26))
+    )
+    lines, products, spend = [f"line-{number + 1}" for number in range(random.integers(1, 5))], [], 0.0
+    load = dict.fromkeys(lines, np.zeros(periods))
+    for number in range(count):
+        shape = random_shape(1_000 * seed + number, size=(int(random.integers(1, 13)), periods))
+        instance = shape.instance | {"sku": f"P{number + 1:04}"}
+        baseline = Baseline.model_validate(shape.baseline) if shape.baseline else None
+        alone = solve(Instance.model_validate(instance), Options(gap=0.05), baseline=baseline)
+        if instance["factory"]["prebuild_periods"]:
+            instance["factory"]["capacity"] = alone.capacity
+        usage = {line: round(random.uniform(0.5, 2), 2) for line in random.choice(lines, 2).tolist()}
+        products.append({"instance": instance, "baseline": shape.baseline, "usage": usage})
+        production = np.array([period.production for period in alone.periods])
+        load = {line: total + usage.get(line, 0) * production for line, total in load.items()}
+        spend += sum(retailer.trade_spend for retailer in alone.retailers)
+    resources = [{"id": line, "capacity": round(random.uniform(0.8, 1) * total.max())} for line, total in load.items()]
+    return {"resources": resources, "trade_budget": round(spend * random.uniform(0.3, 1)), "products": products}

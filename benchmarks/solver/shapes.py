@@ -39,11 +39,11 @@ class Shape(NamedTuple):
     baseline: Data | None
 
 
-def random_shape(seed: int) -> Shape:
-    """Odd seeds stay within the paper's game. A draw that is proven to have no plan is drawn again."""
+def random_shape(seed: int, size: tuple[int, int] | None = None) -> Shape:
+    """Odd seeds stay within the paper's game. A draw without a plan is drawn again. `size` is zones and periods."""
     for attempt in range(100):
         draw = _Draw(seed, attempt)
-        data, baseline = _market(draw, seed), None
+        data, baseline = _market(draw, seed, size), None
         _add_costs(draw, data)
         _add_limits(draw, data)
         _add_price_rules(draw, data)
@@ -73,9 +73,10 @@ def _add_floor(draw: _Draw, data: Data, baseline: Data | None) -> None:
         earned_in_any_plan()
 
 
-def _market(draw: _Draw, seed: int) -> Data:
+def _market(draw: _Draw, seed: int, size: tuple[int, int] | None) -> Data:
     periods = round(draw.factor(4, 200))
     zones = round(draw.factor(2, min(300, _MOST_ZONE_PERIODS / periods)))
+    zones, periods = size or (zones, periods)
     draw.words.append(f"{zones} × {periods}")
     data = season(zones, periods, int(draw.random.choice([11, 21, 41])), seed)
     steepness = draw.factor(0.7, 8, "{:.1f}× as steep")

@@ -15,6 +15,8 @@ from solver_core.report.document import SearchReport, gap_not_reached, quality_o
 from solver_core.schema.plan import Notice, Profit, StopReason, relative_change
 from solver_core.schema.portfolio_plan import Gain, PortfolioBaseline, PortfolioPlan, ProductResult, ResourceLoad
 
+_NEARLY_FULL = 0.98  # whole plans rarely use up a resource that holds them back
+
 
 @dataclass(frozen=True)
 class Findings:
@@ -79,14 +81,14 @@ def _loads(
         return [float(f"{each:.{digits}g}") for each in limits.by_resource(vector)[resource]]
 
     unknown: list[float | None] = [None] * limits.periods
-    full = load >= limits.most * (1 - 1e-6)
+    full, nearly_full = load >= limits.most * (1 - 1e-6), load >= limits.most * _NEARLY_FULL
     for r, name in enumerate(outline.resource_ids):
         yield ResourceLoad(
             id=name,
             capacity=outline.shared.capacity[r],
             used=figures(load, r, 12),
             value=unknown if values is None else list(figures(np.array(values) * full, r, 6)),
-            replanned_value=unknown if prices is None else list(figures(np.array(prices), r, 3)),
+            replanned_value=unknown if prices is None else list(figures(np.array(prices) * nearly_full, r, 3)),
         )
 
 

@@ -104,15 +104,15 @@ class PortfolioRequest(Input):
     def _unlike_products(self) -> Iterator[Complaint]:
         """A currency or a date that is left out agrees with any."""
         skus: dict[str | None, int] = {}
-        first_given: dict[object, tuple[int, object]] = {}
+        first_given: dict[object, tuple[str | None, object]] = {}
         for i, instance in enumerate(product.instance for product in self.products):
             at = ("products", i, "instance")
-            if (first := skus.setdefault(instance.sku, i)) != i:
-                yield (*at, "sku"), f"Duplicate of products[{first}].instance.sku: give each product its own sku."
+            if skus.setdefault(instance.sku, i) != i:
+                yield (*at, "sku"), f"An earlier product has the SKU '{instance.sku}' too: give each its own."
             if instance.period_count != self.period_count:
                 yield (
                     (*at, "zones"),
-                    f"Has {instance.period_count} periods, but products[0] has {self.period_count}: "
+                    f"Has {instance.period_count} periods, but the first product has {self.period_count}: "
                     "give all products the same periods.",
                 )
                 continue
@@ -120,8 +120,8 @@ class PortfolioRequest(Input):
             for t, period in enumerate(instance.periods or []):
                 shared |= {("periods", t, "start"): period.start, ("periods", t, "end"): period.end}
             for field, value in shared.items():
-                if value is not None and (given := first_given.setdefault(field, (i, value)))[1] != value:
-                    yield (*at, *field), f"Is {value}, but products[{given[0]}] has {given[1]}: make them the same."
+                if value is not None and (given := first_given.setdefault(field, (instance.sku, value)))[1] != value:
+                    yield (*at, *field), f"Is {value}, but product '{given[0]}' has {given[1]}: make them the same."
                     break
 
     def _too_large(self) -> Iterator[Complaint]:

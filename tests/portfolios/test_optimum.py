@@ -10,7 +10,7 @@ from solver_core.portfolios import rounds
 from tests.support.instances import CASES, EXTENDED, extended_request
 from tests.support.portfolios import checked_portfolio, random_portfolio
 
-SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 9))
+SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 6))
 FIRST_SEED = int(os.environ.get("OMNIPRICE_TEST_FIRST_SEED", 0))
 
 

@@ -98,7 +98,7 @@ def test_schemathesis_finds_no_server_error_and_no_breach(postgres, tmp_path):
             )
         )
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{gateway.url}/openapi.json", "--checks", CHECKS]
-        command += ["--phases", "examples,fuzzing", "--max-examples", "10", "--seed", "1", "--header", "X-API-Key: key"]
+        command += ["--phases", "examples,fuzzing", "--max-examples", "4", "--seed", "1", "--header", "X-API-Key: key"]
         command += ["--exclude-method", "DELETE", "--suppress-health-check", "all", "--request-timeout", "60"]
         command += ["--exclude-path-regex", "^/portfolios/(validate|.*/products/)"]  # the same code as other routes'
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

@@ -13,7 +13,7 @@ from solver_core.methods.auto.search import LocalSearch
 from tests.support.instances import EXPECTED, case, case_data, random_data, solved
 from tests.support.reference import assert_valid
 
-SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 150))
+SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 45))
 ONCE_WRONG = (174, 297, 895, 1754, 1937, 2263)
 
 

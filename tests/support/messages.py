@@ -7,7 +7,7 @@ from solver_core.schema.terms import Contract, DirectPriceRules
 from tests.support.files import ROOT
 
 RAW = re.compile(r"\b[a-z]+(?:_[a-z]|\.[a-z]{2}|\[\d|=[a-z])\S*")
-_FOLDERS = ("report", "infeasibility", "estimation", "seasons", "studies", "schema", "solving")
+_FOLDERS = ("report", "infeasibility", "estimation", "seasons", "studies", "schema", "solving", "portfolios")
 SPEAKERS = [
     *(path for folder in _FOLDERS for path in (ROOT / "solver_core" / folder).glob("*.py")),
     *(ROOT / "solver_core" / "game" / name for name in ("rules.py", "evaluate.py")),
