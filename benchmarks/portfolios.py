@@ -48,7 +48,7 @@ def random_shapes(seed: int) -> Data:
     load = dict.fromkeys(lines, np.zeros(periods))
     for number in range(count):
         shape = random_shape(1_000 * seed + number, size=(int(random.integers(1, 13)), periods))
-        instance = shape.instance | {"sku": f"P{number + 1:04}"}
+        instance: Data = shape.instance | {"sku": f"P{number + 1:04}"}
         baseline = Baseline.model_validate(shape.baseline) if shape.baseline else None
         alone = solve(Instance.model_validate(instance), Options(gap=0.05), baseline=baseline)
         if instance["factory"]["prebuild_periods"]:

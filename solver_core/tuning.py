@@ -113,7 +113,9 @@ PULL_OF_THE_CENTRE = 0.3
 REACH_GROWTH, MOST_REACH = 3.0, 1e6  # of the prices, while the proposals do not fit
 SHARE_OF_UNSETTLED = 0.25  # the products' own gaps may come to this share of the portfolio's
 SHARE_OF_ALLOWED = 0.75  # or to this share of the gap asked for; the rest is for the prices and for rounding
-NEAR_THE_END = 0.006  # of the profit: with no more than this unsettled, whole plans are chosen in every round
+# Whole plans are chosen in every round once this share of the profit is unsettled, for few products and for many,
+# or once time is left for only so many rounds.
+NEAR_THE_END, FEW_ROUNDS = (0.015, 0.006), 2.5
 ROUNDING_THAT_MATTERS = 0.7  # of what is unsettled
 FALL_THAT_COUNTS = 0.05  # of the gap: a round that closes less is idle
 MOST_IDLE_ROUNDS = (5, 10)  # where most of the gap is lost in rounding, and where it is not
@@ -123,6 +125,7 @@ HELD_BACK = (0.02, 0.1)  # of a typical product's load
 GAP_OF_A_CHOICE, NODES_FOR_A_CHOICE = 1e-5, 300
 SHARE_FOR_A_CHOICE, SECONDS_FOR_A_CHOICE = 0.03, (0.5, 3.0)  # of the time left; the least and most
 TINY_PORTFOLIO = 40  # zones × periods: HiGHS solves it jointly in less time than further rounds would take
+SMALL_PORTFOLIO = 400  # and it is asked to, once rounds close no more of the gap
 MOST_JOINT_CHOICES = 5_000
 MOST_APPRAISED_ZONE_PERIODS = 30_000
 SHARE_FOR_A_ROUND = {"introducing": 0.6, "pricing": 0.3, "fitting": 0.3, "jointly": 1.0, "products": 0.9}  # of the rest
@@ -131,4 +134,5 @@ LEAST_ERRAND_SECONDS = 0.3
 TASK_SECONDS = (0.2, 2.0)  # a shorter task is mostly overhead, and a longer one keeps other tenants waiting
 SECONDS_A_ZONE_PERIOD, ZONES_IN_OVERHEAD = 4e-4, 10  # a first guess at an errand's time
 SECONDS_TO_WRITE = (0.03, 1e-4)  # for each product, and for each zone and period
-SECONDS_TO_EXPLAIN, SECONDS_FOR_VALUES, SECONDS_FOR_A_CAUSE = 4.0, 2.0, 3.0
+SHARE_FOR_WRITING = (0.03, 0.33)  # of the time limit; the least and most
+SECONDS_FOR_VALUES, SECONDS_FOR_A_CAUSE = 2.0, 3.0

@@ -77,7 +77,7 @@ class Shared(Message):
 
 class Errand(Message):
     products: list[int]
-    seconds: float = 0.0
+    seconds: float = 0.0  # its time limit
 
 
 class Solve(Errand):
@@ -91,6 +91,7 @@ class Propose(Errand):
 
     kind: Literal["propose"] = "propose"
     today: bool  # at the baseline's prices and deals
+    scores_baseline: bool = False  # as it introduces itself, and as if it shared nothing
     charges: Charges | None = None
     allocation: Allocation | None = None
     start: bytes | None = None  # decisions
@@ -120,7 +121,7 @@ class Appraise(Errand):
 class WriteOut(Errand):
     kind: Literal["write"] = "write"
     plan: Choice
-    today: Choice | None  # without it, the product's baseline is scored alone
+    today: Choice | BaselineScore | None  # its part of the portfolio's baseline, or else its own
     charges: Charges
     stop_reason: StopReason
 
@@ -141,7 +142,9 @@ class Proposed(Reply):
     proposals: list[Proposal]  # the first is the best at what was asked
     value: float  # of the first, after the charges
     bound: float  # on that; inf for none
+    is_proven: bool = False  # as closely as was asked
     supply: Supply | None = None
+    baseline: BaselineScore | None = None
 
 
 class SolvedJointly(Reply):

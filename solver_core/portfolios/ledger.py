@@ -13,14 +13,15 @@ from solver_core.portfolios.master import Master, Mix
 from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.search import Answer, Centre, Record, Search, Selection
 from solver_core.portfolios.shortage import evident_shortage, shortage
+from solver_core.portfolios.timing import Timing
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 
 _ROUNDING = 2e-8  # of a limit, and well within the audit's tolerance
 
 
 class Ledger:
-    def __init__(self, search: Search, outline: Outline, seconds_left: float) -> None:
-        self.search, self.outline, self._seconds_left = search, outline, seconds_left
+    def __init__(self, search: Search, outline: Outline, timing: Timing) -> None:
+        self.search, self.outline, self._timing = search, outline, timing
         self.limits, self.products = Limits.of(outline.shared), range(len(outline.skus))
 
     @property
@@ -30,6 +31,11 @@ class Ledger:
     @property
     def records(self) -> list[Record]:
         return [self.search.records[product] for product in self.products]
+
+    @property
+    def has_few_rounds_left(self) -> bool:
+        a_round = sum(record.seconds for record in self.records) / min(self._timing.slots, len(self.products))
+        return self._timing.left < tuning.FEW_ROUNDS * a_round
 
     @property
     def _supplies(self) -> list[Supply]:
@@ -94,7 +100,7 @@ class Ledger:
 
     def offer_a_choice(self, master: Master, mix: Mix) -> None:
         if self.search.best is None or mix.value > self.search.best.profit:
-            seconds = float(np.clip(tuning.SHARE_FOR_A_CHOICE * self._seconds_left, *tuning.SECONDS_FOR_A_CHOICE))
+            seconds = float(np.clip(tuning.SHARE_FOR_A_CHOICE * self._timing.left, *tuning.SECONDS_FOR_A_CHOICE))
             if (choice := choose(master, mix, seconds)) is not None:
                 self.offer([pool[i] for pool, i in zip(master.pools, choice, strict=True)])
 
@@ -124,8 +130,12 @@ class Ledger:
         if reply.supply:
             free = Charges(production=[0.0] * self.limits.periods, spend=0.0)
             alone = Answer(charges=free, value=reply.value, bound=reply.bound)
-            search.records[product] = Record(supply=reply.supply, pool=[], alone=alone, latest=alone)
+            search.records[product] = Record(
+                supply=reply.supply, pool=[], alone=alone, latest=alone, baseline=reply.baseline
+            )
         record = search.records[product]
+        # A search that is too short for a bound is wasted, however little time is left.
+        record.seconds = reply.seconds * (2 if reply.bound == math.inf else 1.5 if reply.is_proven else 0.9)
         if search.stage == "pricing":
             charges = self.charges(product, search.asked)
             record.latest = Answer(

@@ -21,7 +21,7 @@ from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu
 from solver_core.portfolios.errands import Allocation, Charges, Proposal, Propose, Proposed, Supply
 from solver_core.portfolios.packing import proposal_of, retimed, unpacked
-from solver_core.report.baseline import baseline_menu, with_nobody_worse_off, without_rules
+from solver_core.report.baseline import baseline_menu, score_baseline, with_nobody_worse_off, without_rules
 from solver_core.report.document import bound_to_report
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.threads import Threads
@@ -97,13 +97,18 @@ def propose(errand: Propose, product: Product, place: Workplace) -> Proposed:
         proposals=[game.proposal(side, errand.today)] if side.best else [],
         value=side.profit,
         bound=_bound(game, side),
+        is_proven=side.proven,
     )
 
 
 def _introduce(errand: Propose, product: Product, game: Game, menu: Menu) -> Proposed:
     """Its best plan alone, and a frugal one, so that the coordinator can fit the products together from the start."""
     market, run = menu.market, game.run
+    baseline = (
+        score_baseline(run, game.todays_menu(), auto.solve) if errand.scores_baseline and product.baseline else None
+    )
     alone = run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not errand.today)
+    alone.offer(run.best.decisions if run.best else None)
     _search(alone, exact.solve if run.options.method == "exact" else auto.solve)
     if alone.best is None:
         if alone.bound == -math.inf and game.is_whole:
@@ -122,6 +127,7 @@ def _introduce(errand: Propose, product: Product, game: Game, menu: Menu) -> Pro
         value=alone.profit,
         bound=_bound(game, alone),
         supply=_supply(menu, game.is_whole),
+        baseline=baseline,
     )
 
 

@@ -14,7 +14,6 @@ from solver_core.portfolios.ledger import Ledger
 from solver_core.portfolios.master import Mix
 from solver_core.portfolios.search import Centre
 from solver_core.runtime.compiled import Floats
-from solver_core.schema.limits import MAX_EXACT_ZONE_PERIODS
 from solver_core.schema.outcome import NoPlanFound
 
 
@@ -22,7 +21,10 @@ def next_round(ledger: Ledger) -> list[AnyErrand]:
     """It is empty once there is nothing left to try."""
     search = ledger.search
     if not ledger.knows_all:
-        return [Propose(products=[each], today=search.today) for each in ledger.products if each not in search.records]
+        unknown = [product for product in ledger.products if product not in search.records]
+        return [
+            Propose(products=[each], today=search.today, scores_baseline=search.scores_baselines) for each in unknown
+        ]
     if ledger.outline.options.method == "exact":
         return [] if search.stage == "jointly" else _jointly(ledger, -math.inf)
     while not search.proven:
@@ -57,7 +59,10 @@ class _Round:
 
     def errands(self) -> list[AnyErrand] | None:
         ledger, search, mix, unsettled = self._ledger, self._search, self._mix, self._unsettled
-        near_the_end = unsettled <= max(self._allowed, tuning.NEAR_THE_END * abs(mix.value)) or search.idle_rounds > 0
+        near = max(
+            self._allowed, tuning.NEAR_THE_END[len(ledger.products) > tuning.PRODUCTS_FOR_A_DIVE] * abs(mix.value)
+        )
+        near_the_end = unsettled <= near or search.idle_rounds > 0 or ledger.has_few_rounds_left
         if self._fits and (search.best is None or near_the_end):
             ledger.offer_a_choice(self._master, mix)
         if search.proven:
@@ -71,7 +76,7 @@ class _Round:
         is_stuck = search.idle_rounds >= 2 or (rounding_matters and cells <= tuning.TINY_PORTFOLIO)
         gap = search.bound - search.best.profit if search.best else math.inf
         is_news = search.gap_when_joint is None or gap < search.gap_when_joint / 2
-        if cells <= MAX_EXACT_ZONE_PERIODS and is_stuck and is_news:
+        if cells <= tuning.SMALL_PORTFOLIO and is_stuck and is_news:
             search.gap_when_joint = gap
             return _jointly(ledger, search.good_enough)
         if search.idle_rounds >= tuning.MOST_IDLE_ROUNDS[not rounding_matters]:
@@ -131,11 +136,11 @@ class _Round:
 
     def _proposals(self, allowance: float) -> list[Propose]:
         """Each product starts from its likeliest plan, with its share of what all may be short of their bounds."""
-        mix, today = self._mix, self._search.today
-        size = np.maximum(np.abs(mix.profit), np.abs([record.latest.value for record in self._ledger.records]))
+        mix, today, records = self._mix, self._search.today, self._ledger.records
+        size = np.maximum(np.abs(mix.profit), np.abs([record.latest.value for record in records]))
         size += size.mean() / 10 + 1e-300
         shares = size * min(allowance / size.sum(), tuning.FIRST_GAP)
         return [
-            Propose(products=[product], today=today, start=pool[i].decisions, allowance=share)
-            for product, (pool, i, share) in enumerate(zip(mix.pools, mix.likeliest, shares, strict=True))
+            Propose(products=[p], seconds=records[p].seconds, today=today, start=pool[i].decisions, allowance=share)
+            for p, (pool, i, share) in enumerate(zip(mix.pools, mix.likeliest, shares, strict=True))
         ]

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver_core.methods.run import good_enough
 from solver_core.portfolios.errands import Charges, Choice, Message, Proposal, Supply
+from solver_core.schema.plan import BaselineScore
 
 
 class Answer(Message):
@@ -28,6 +29,8 @@ class Record(Message):
     pool: list[Proposal]
     alone: Answer
     latest: Answer
+    baseline: BaselineScore | None  # its own, where the portfolio has none
+    seconds: float = 0.0  # the least that its next search is given
 
     def bound_under(self, charges: Charges) -> float:
         return min(answer.bound for answer in (self.alone, self.latest) if answer.holds_under(charges))
@@ -68,6 +71,7 @@ class Centre(Message):
 class Search(Message):
     today: bool  # whether the prices and deals are the baselines'
     gap: float
+    scores_baselines: bool = False
     records: dict[int, Record] = {}
     stage: Literal["introducing", "pricing", "fitting", "jointly"] = "introducing"
     asked: list[float] = []  # the prices of the last round that had any

@@ -27,12 +27,14 @@ class Timing:
         return self.deadline - self.elapsed
 
     def share_out(self, outline: Outline, errands: list[AnyErrand], seconds: float) -> None:
-        """Give each its time limit, by its size, so that all are done within about so many seconds."""
+        """Raise each one's time limit to its share, by its size, of a round of so many seconds."""
         sizes = [
             sum(outline.zones[product] + tuning.ZONES_IN_OVERHEAD for product in each.products) for each in errands
         ]
+        total = sum(sizes)
         for errand, size in zip(errands, sizes, strict=True):
-            errand.seconds = max(seconds * min(self.slots * size / sum(sizes), 1.0), tuning.LEAST_ERRAND_SECONDS)
+            share = seconds * min(self.slots * size / total, 1.0)
+            errand.seconds = max(errand.seconds, share, tuning.LEAST_ERRAND_SECONDS)
 
 
 def batches(errands: list[AnyErrand], likely_seconds: list[float], slots: int) -> list[list[AnyErrand]]:

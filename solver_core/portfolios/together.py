@@ -46,7 +46,9 @@ class Together(Message):
     @classmethod
     def of(cls, outline: Outline) -> "Together":
         today, gap = outline.baselines == len(outline.skus), outline.options.gap
-        return cls(search=Search(today=today, gap=gap * baselines.SHARE_OF_GAP if today else gap))
+        return cls(
+            search=Search(today=today, gap=gap * baselines.SHARE_OF_GAP if today else gap, scores_baselines=not today)
+        )
 
     @property
     def phase(self) -> str:
@@ -76,11 +78,12 @@ class Together(Message):
             if errands := self._score_today(outline, replies, timing):
                 return errands
             replies = []
-        timing.deadline = limit - min(to_write / timing.slots, limit / 3)
+        least, most = (share * limit for share in tuning.SHARE_FOR_WRITING)
+        timing.deadline = limit - min(max(to_write / timing.slots, least), most)
         return self._search(outline, replies, timing) or self._end(outline, timing)
 
     def _search(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand]:
-        ledger, was_introducing = Ledger(self.search, outline, timing.left), self.search.stage == "introducing"
+        ledger, was_introducing = Ledger(self.search, outline, timing), self.search.stage == "introducing"
         ledger.take_in(replies)
         today = self.today.proposals if self.today and was_introducing and ledger.knows_all else []
         if today and all(proposal.keeps_rules for proposal in today):
@@ -105,7 +108,7 @@ class Together(Message):
             self.baseline.gap = relative_gap(self.today.profit, bound) if bound < math.inf else None
         else:
             self.baseline.reason = self.baseline.reason or baselines.NO_TIME_FOR_BASELINE
-        self.search = Search(today=False, gap=outline.options.gap)
+        self.search = Search(today=False, gap=outline.options.gap, scores_baselines=self.today is None)
         return []
 
     def _end(self, outline: Outline, timing: Timing) -> list[AnyErrand]:
@@ -122,7 +125,10 @@ class Together(Message):
             )
         ran_out = timing.left <= tuning.NEARLY_OUT_OF_TIME * outline.options.time_limit
         otherwise: StopReason = "cancelled" if timing.cancelled else "time_limit" if ran_out else "converged"
-        ledger, seconds = Ledger(search, outline, timing.left), max(timing.left, 0.0) + tuning.SECONDS_FOR_VALUES
+        ledger, seconds = (
+            Ledger(search, outline, timing),
+            max(_left_in_all(outline, timing), tuning.SECONDS_FOR_VALUES),
+        )
         values = ledger.master(best.proposals).values(tuning.SECONDS_FOR_VALUES if timing.cancelled else seconds)
         self.ending = Ending(
             reason=stop_reason(best.profit, self.standing()[2], best.revenue, search.gap, otherwise),
@@ -142,18 +148,19 @@ class Together(Message):
     def _writing(self, outline: Outline, timing: Timing) -> list[AnyErrand]:
         ending, best, timing.deadline = self.ending, self.search.best, math.inf
         assert ending and best  # noqa: PT018
-        return [
+        errands: list[AnyErrand] = [
             WriteOut(
                 products=[product],
-                seconds=tuning.SECONDS_TO_EXPLAIN,
                 plan=best.choice(product),
-                today=self.today.choice(product) if self.today else None,
+                today=self.today.choice(product) if self.today else self.search.records[product].baseline,
                 charges=ending.charges[product],
                 stop_reason=ending.reason,
             )
             for product in range(len(outline.skus))
             if product not in ending.written
         ]
+        timing.share_out(outline, errands, 0.0 if timing.cancelled else _left_in_all(outline, timing))
+        return errands
 
     def _collect(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand] | Outcome:
         ending, search, baseline = self.ending, self.search, self.baseline
@@ -181,3 +188,7 @@ class Together(Message):
         otherwise: StopReason = "converged" if reason in ("optimal", "gap_reached") else reason
         findings = Findings(search.bound, revenue, otherwise, baseline, ending.values, prices)
         return outcome(outline, list(written), findings, timing.elapsed)
+
+
+def _left_in_all(outline: Outline, timing: Timing) -> float:
+    return outline.options.time_limit - timing.elapsed

@@ -7,10 +7,10 @@ from dataclasses import replace
 from solver_core.game.evaluate import evaluate
 from solver_core.game.tabulating import TooManyOptions
 from solver_core.methods import auto
-from solver_core.portfolios.errands import Solve, WriteOut, Written
+from solver_core.portfolios.errands import Choice, Solve, WriteOut, Written
 from solver_core.portfolios.packing import decisions_of
 from solver_core.portfolios.proposing import Game, Workplace, under_charges
-from solver_core.report.baseline import baseline_score, score_baseline, without_rules
+from solver_core.report.baseline import baseline_score, without_rules
 from solver_core.report.document import SearchReport, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
 from solver_core.report.tidy import tidied
@@ -32,7 +32,7 @@ def write_out(errand: WriteOut, product: Product, place: Workplace) -> Written:
     game = Game(product, place)
     market, run = game.market, game.run
     plan = tidied(market, evaluate(market, decisions_of(market, errand.plan), place.pool), place.pool)
-    search = SearchReport(run.options, 0.0, math.inf, errand.stop_reason, _baseline(errand, product, game), None)
+    search = SearchReport(run.options, 0.0, math.inf, errand.stop_reason, _baseline(errand, game), None)
     # More of its own capacity or budget is worth only what is left after the charges on what it then takes.
     run.market = under_charges(market, errand.charges)
     search = replace(search, capacity_value=capacity_value(run, plan))
@@ -44,13 +44,10 @@ def write_out(errand: WriteOut, product: Product, place: Workplace) -> Written:
     return _written(errand.products, product, document)
 
 
-def _baseline(errand: WriteOut, product: Product, game: Game) -> BaselineScore | None:
-    if product.baseline is None:
-        return None
-    today = game.todays_menu()
-    if errand.today is None:
-        return score_baseline(game.run, today, auto.solve)
-    market = without_rules(today).market
+def _baseline(errand: WriteOut, game: Game) -> BaselineScore | None:
+    if not isinstance(errand.today, Choice):
+        return errand.today
+    market = without_rules(game.todays_menu()).market
     supplied = evaluate(market, decisions_of(market, errand.today), game.run.threads)
     if supplied.faults:
         raise AssertionError(f"The baseline's plan failed its audit: {supplied.faults}")

@@ -228,7 +228,7 @@ def test_its_price_may_then_differ_by_period():
         (with_cell("Offers", 1, 3, 6.5), "'Offers', cell D2", "above the wholesale price"),
         (with_cell("Offers", 1, 1, "outlett"), "'Offers', cell B2", "Did you mean 'outlet'"),
         (with_column("factory.capacty", 5, 5), "'Products', cell F1", "Did you mean 'factory.capacity'"),
-        (with_column("currency", "EUR", "USD"), "'Products', cell F3", "but 'A' has EUR"),
+        (with_column("currency", "EUR", "USD"), "'Products', cell F3", "but product 'A' has EUR"),
         ({"Offers": [["item", "offer", "fee"], ["A", "cut", 1]]}, "'Offers', cell A1", "Has SKUs"),
         (plus("Resources", ["oven", 5]), "'Resources', cell A3", "add a column 'usage.oven'"),
         (plus("Products", ["A", 1, 1]), "'Products', cell A4", "Duplicate of row 2"),

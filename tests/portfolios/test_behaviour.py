@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver_core import Infeasible, InvalidInput, NoPlanFound, PortfolioRequest, portfolios, tuning
-from solver_core.portfolios import rounds, writing
+from solver_core.portfolios import writing
 from solver_core.schema import parse
 from tests.support.markets import shop
 from tests.support.portfolios import checked_portfolio, product
@@ -76,7 +76,7 @@ def test_a_line_that_is_short_is_named_with_its_periods_and_its_amount(method):
 
 def test_a_shortage_that_only_prices_show_is_proven(monkeypatch):
     """Alone a store may be empty, but the retailer's floor needs three quarters of its sales."""
-    monkeypatch.setattr(rounds, "MAX_EXACT_ZONE_PERIODS", 0)
+    monkeypatch.setattr(tuning, "SMALL_PORTFOLIO", 0)
     contract = MAY_RUN_OUT | {"retailer_min_profit": 9000}
     with pytest.raises(Infeasible, match=r"line is about 40(\.0\d)? short in periods 1–4"):
         checked_portfolio(on_a_line(140, *(product(sku, LINE, contract=contract) for sku in "AB")), gap=0.001)

@@ -6,7 +6,6 @@ import os
 import pytest
 
 from solver_core import Infeasible, tuning
-from solver_core.portfolios import rounds
 from tests.support.instances import CASES, EXTENDED, extended_request
 from tests.support.portfolios import checked_portfolio, random_portfolio
 
@@ -33,7 +32,7 @@ def test_auto_agrees_with_exact(seed, monkeypatch):
     """Two seeds in three take a large portfolio's road, so that the joint program cannot hide a fault in it."""
     request, trace, is_large = random_portfolio(seed), [], seed % 3 > 0
     if is_large:
-        monkeypatch.setattr(rounds, "MAX_EXACT_ZONE_PERIODS", 0)
+        monkeypatch.setattr(tuning, "SMALL_PORTFOLIO", 0)
         monkeypatch.setattr(tuning, "FEW_PRODUCTS", 0)
         monkeypatch.setattr(tuning, "PRODUCTS_FOR_A_DIVE", (2, 24)[seed % 3 - 1])
     try:
