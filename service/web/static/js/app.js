@@ -9,24 +9,29 @@ import { IntakePage } from "./intake/intake.js";
 import { JobPage } from "./job/job.js";
 import { apiKey } from "./lib/api.js";
 import { html, render, useErrorBoundary, useLayoutEffect, useRef, useState } from "./lib/ui.js";
+import { PortfolioEditor } from "./portfolio/editor.js";
+import { PortfolioPage } from "./portfolio/portfolio.js";
 import { StudyPage } from "./study/study.js";
 import { ListPage } from "./views/lists.js";
 import { StartPage } from "./views/start.js";
 
-const SECTIONS = { "": "New", jobs: "Plans", studies: "Studies" };
+const SECTIONS = { "": "New", jobs: "Plans", studies: "Studies", portfolios: "Portfolios" };
 
-function View({ section, id, more }) {
+function View({ section, id, more, sku }) {
   const [error] = useErrorBoundary(console.error);
   if (error) return html`<${Failure} title="This view could not be shown" error=${error} retry=${() => location.reload()} />`;
   if (section === "") return html`<${StartPage} />`;
   if (section === "season") return html`<${IntakePage} />`;
-  if (section === "edit") return html`<${EditorPage} />`;
+  if (section === "edit") return html`<${FormPage} />`;
+  if (section === "portfolios" && id) return html`<${PortfolioPage} id=${id} sku=${sku} />`;
   if (section === "jobs" && id) return html`<${JobPage} id=${id} />`;
   if (section === "compare") return html`<${ComparePage} ids=${id ? [id, ...more] : []} />`;
   if (section === "studies" && id) return html`<${StudyPage} id=${id} />`;
   if (Object.hasOwn(SECTIONS, section)) return html`<${ListPage} collection=${section} />`;
   return html`<${Empty} title="There is no such page"><a class="button" href="#/">Back to the start</a><//>`;
 }
+
+const FormPage = () => html`<${draft.use()?.kind === "portfolio" ? PortfolioEditor : EditorPage} />`;
 
 function App() {
   const [address, setAddress] = useState(location.hash);
@@ -38,7 +43,10 @@ function App() {
       main.current.focus({ preventScroll: true });
     });
   }, []);
-  const [section = "", id, ...more] = address.match(/[\w-]+/g) ?? [];
+  // A product opens within its portfolio's view, which so keeps the place in its table.
+  const [view, query] = address.split("?");
+  const [section = "", id, ...more] = view.match(/[\w-]+/g) ?? [];
+  const sku = new URLSearchParams(query).get("sku");
   const current = { edit: "", season: "", compare: "jobs" }[section] ?? section;
   return html`
     <header class="masthead">
@@ -52,7 +60,7 @@ function App() {
         </nav>
       </div>
     </header>
-    <main ref=${main} tabindex="-1"><${View} key=${address} section=${section} id=${id} more=${more} /></main>
+    <main ref=${main} tabindex="-1"><${View} key=${view} section=${section} id=${id} more=${more} sku=${sku} /></main>
     <${KeyPrompt} />`;
 }
 

@@ -1,4 +1,4 @@
-// What the pages of a job and of a study share: the status, and the buttons in the heading.
+// What the pages of a job, a study and a portfolio share: the status, and the buttons in the heading.
 import { editCopy } from "../editor/draft.js";
 import { post, remove } from "../lib/api.js";
 import { moment } from "../lib/format.js";
@@ -27,8 +27,13 @@ export function Status({ status }) {
   return html`<span class="pill ${tone}">${name}</span>`;
 }
 
-/** `path` is the job's or study's own, and `noun` is what the page calls it. */
-export function SubmissionHead({ path, noun, submission, request, facts = [], children }) {
+/** The heading of a job or a study. */
+export const SeasonHead = ({ request, facts, ...rest }) => html`
+  <${SubmissionHead} ...${rest} title=${request.instance.name ?? rest.submission.reference ?? "Unnamed season"}
+    facts=${[...facts, rest.submission.reference, ...seasonFacts(request.instance)]} onCopy=${() => editCopy(request)} />`;
+
+/** `path` is the submission's own, and `noun` is what the page calls it. */
+export function SubmissionHead({ path, noun, submission, title, facts, onCopy, children }) {
   const action = useAction();
   const [stopping, setStopping] = useState(false);
   const [asking, setAsking] = useState(false);
@@ -39,18 +44,18 @@ export function SubmissionHead({ path, noun, submission, request, facts = [], ch
   }
   const busy = stopping || action.busy;
   return html`
-    <${PageHead} title=${request.instance.name ?? submission.reference ?? "Unnamed season"}
+    <${PageHead} title=${title}
       badge=${html`<span class="badge" role="status"><${Status} status=${submission.status} /></span>`}
-      facts=${[...facts, submission.reference, ...seasonFacts(request.instance), moment(submission.created_at)]}>
+      facts=${[...facts, moment(submission.created_at)]}>
       ${isPending(submission)
         ? html`
           <button key="stop" class="button" aria-disabled=${String(Boolean(busy))} onClick=${stop}>
-            ${busy ? html`<${Spinner} />` : html`<${Icon} name="stop" />`}Stop and keep the ${noun === "plan" ? "best plan" : "rows so far"}
+            ${busy ? html`<${Spinner} />` : html`<${Icon} name="stop" />`}Stop and keep the ${noun === "study" ? "rows so far" : "best plan"}
           </button>`
         : html`
           ${!submission.study_id && html`
             <button class="button" aria-label="Delete" title="Delete" onClick=${() => setAsking(true)}><${Icon} name="remove" /></button>`}
-          <button class="button" onClick=${() => editCopy(request)}><${Icon} name="edit" />Edit a copy</button>
+          <button class="button" onClick=${() => action.run(onCopy)}>${action.busy ? html`<${Spinner} />` : html`<${Icon} name="edit" />`}Edit a copy</button>
           ${children}`}
     <//>
     <${Failure} title="That did not work" error=${action.error} />

@@ -33,15 +33,15 @@ export function Table({ label, columns, rows, total, order, onSort }) {
 }
 
 /** A table for many rows: sorted by any column, shown a page at a time and, given `search`, searched by name. */
-export function LongTable({ label, search, columns, rows, total }) {
+export function LongTable({ label, search, columns, rows, total, firstOrder = null }) {
   const [query, setQuery] = useState("");
-  const [order, setOrder] = useState(null);
+  const [order, setOrder] = useState(firstOrder);
   const [wanted, setPage] = useState(0);
   const found = useMemo(() => sorted(matching(rows, columns[0], query), columns, order), [rows, query, order]);
   const last = Math.max(Math.ceil(found.length / PAGE_SIZE) - 1, 0);
   const page = Math.min(wanted, last);
   const shown = found.slice(page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
-  const long = rows.length > PAGE_SIZE;
+  const long = rows.length > PAGE_SIZE || query !== ""; // a filter may shorten the rows while a search is in force
 
   function sortBy(index) {
     const usual = alignment(columns[index], index) ? "descending" : "ascending";

@@ -1,7 +1,7 @@
 // The request that is being edited. It holds the fields of a job and of every kind of study, under the API's own
-// paths, so that a fault's path names its field. `kind` says which of them are sent.
+// paths, so that a fault's path names its field. `kind` says which of them are sent. A portfolio is a kind of its own.
 import { sum, tidy } from "../lib/numbers.js";
-import { SOLE_RETAILER, given, hasChannel } from "../lib/season.js";
+import { SOLE_RETAILER, commonTo, given, hasChannel } from "../lib/season.js";
 import { createStore } from "../lib/store.js";
 import { leversOf, scenarioOf } from "./levers.js";
 
@@ -15,9 +15,10 @@ const OWN_FIELDS = {
 };
 
 /** `origin` is the `file` that a request was built from, with the server's `notes` on it. */
-export const draftOf = (request, origin) => ({ kind: "plan", ...suggestedStudies(request), ...given(request), origin });
+export const draftOf = (request, origin) =>
+  request.products ? { kind: "portfolio", ...request } : { kind: "plan", ...suggestedStudies(request), ...given(request), origin };
 
-/** Opens the editor on a job's or a study's request. */
+/** Opens the editor on the request of a job, a study or a portfolio. */
 export function edit(request, origin) {
   draft.set(draftOf(request, origin));
   location.hash = "#/edit";
@@ -27,9 +28,22 @@ export function edit(request, origin) {
 export const editCopy = (request) => edit({ ...request, reference: null });
 
 export function bodyOf(values, kind = values.kind) {
+  if (values.products) return withoutNulls({ ...values, kind: null, callback_url: null });
   const fields = ["reference", "options", "instance", "baseline", ...OWN_FIELDS[kind]];
   return Object.fromEntries(fields.map((field) => [field, values[field]]));
 }
+
+/** A null field has its default anyway, and thousands of products' would count against the limits of a request. */
+function withoutNulls(value) {
+  if (Array.isArray(value)) return value.map(withoutNulls);
+  if (value === null || typeof value !== "object") return value;
+  return Object.fromEntries(Object.entries(given(value)).map(([name, inner]) => [name, withoutNulls(inner)]));
+}
+
+export const validatorOf = (values) => (values.products ? "portfolios/validate" : "validate");
+
+/** What names the draft's periods and zones. */
+export const draftedSeason = () => valueAt("instance") ?? commonTo(valueAt("products"));
 
 export const stepsOf = (path) => path.match(/[^.[\]]+/g);
 

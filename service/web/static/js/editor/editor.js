@@ -13,8 +13,8 @@ import { ContractCard } from "./contract.js";
 import { DealsCard } from "./deals.js";
 import { DemandCard } from "./demand.js";
 import { DownloadButtons } from "./downloads.js";
-import { bodyOf, draft, draftOf, valueAt } from "./draft.js";
-import { faults, showFirstFault, unplaced } from "./faults.js";
+import { bodyOf, draft, draftOf, edit, valueAt } from "./draft.js";
+import { faults, showFirstFault, showingFaults, unplaced } from "./faults.js";
 import { RetailersCard } from "./retailers.js";
 import { GuardRailsCard } from "./rules.js";
 import { RunPanel } from "./run.js";
@@ -30,7 +30,7 @@ const IN_THE_FULL_FORM = [
 
 export function EditorPage() {
   const values = draft.use();
-  if (values) return html`<${Editor} key=${values.origin} values=${values} />`;
+  if (values?.instance) return html`<${Editor} key=${values.origin} values=${values} />`;
   return html`
     <${Empty} title="There is no season to edit yet">
       <a class="button primary" href="#/">Start from your data or an example</a>
@@ -52,21 +52,11 @@ function Editor({ values }) {
   useEffect(() => () => faults.set(null), []);
 
   const files = useAction();
-  const onRequest = (file) => (request) => commit(draftOf(request, { file: file.name, notes: [] }));
+  const onRequest = (file) => (request) => (request.products ? edit(request) : commit(draftOf(request, { file: file.name, notes: [] })));
   const takeFile = (file) => files.run(() => openFile(file, { into: true, onRequest: onRequest(file) }));
   useDrop(takeFile);
   useEffect(() => void (files.error && scrollTo(0, 0)), [files.error]);
 
-  /** Sends the draft somewhere, and shows what is wrong with it at its fields. */
-  async function showingFaults(send) {
-    try {
-      await send();
-    } catch (error) {
-      setTimeout(() => showFirstFault(form.current));
-      if (!error.faults?.length) throw error;
-      faults.set(error.faults);
-    }
-  }
   async function submit() {
     const collection = kind === "plan" ? "jobs" : "studies";
     const { id } = await post(collection, bodyOf(values), { "Idempotency-Key": idempotencyKey });
@@ -74,14 +64,14 @@ function Editor({ values }) {
   }
   function onSubmit(event) {
     event.preventDefault();
-    action.run(() => showingFaults(submit));
+    action.run(() => showingFaults(form, submit));
   }
   const currency = instance.currency;
 
   return html`
     <form class="stack" ref=${form} noValidate onSubmit=${onSubmit} onKeyDown=${keepEnterInPlace}>
       <${PageHead} title=${instance.name ?? "New season"} facts=${seasonFacts(instance)}>
-        <${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(download))} />
+        <${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(form, download))} />
       <//>
       <${Failure} title="That did not work" error=${files.error} />
       ${values.origin && html`<${Origin} ...${values.origin} instance=${instance} />`}
@@ -130,7 +120,7 @@ function keepEnterInPlace(event) {
 /** The form takes every fraction as a percentage. */
 const inPercent = ({ path, message }) => ({ path, message: /\bfraction\b/.test(message) ? percent.explain(message) : message });
 
-function FaultSummary({ form, inCells, instance }) {
+export function FaultSummary({ form, inCells = [], instance }) {
   const found = faults.use() ?? [];
   if (!found.length || !form.current) return null;
   const elsewhere = unplaced(found, form.current).filter(({ path }) => !inCells.some((cell) => cell.path === path));

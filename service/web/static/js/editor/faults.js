@@ -2,7 +2,7 @@
 import { post } from "../lib/api.js";
 import { betweenClicks } from "../lib/pointer.js";
 import { createStore } from "../lib/store.js";
-import { bodyOf, draft } from "./draft.js";
+import { bodyOf, draft, validatorOf } from "./draft.js";
 
 export const faults = createStore();
 
@@ -27,10 +27,23 @@ export function forget(field) {
 /** Asks the server about the draft as it stands. An answer about an older draft is dropped. */
 export async function check() {
   const asked = draft.get();
-  const found = await post("validate", bodyOf(asked, "plan")).then(() => [], (error) => error.faults);
+  // A portfolio's form changes no product, so one stands for all.
+  const body = bodyOf({ ...asked, products: asked.products?.slice(0, 1) }, "plan");
+  const found = await post(validatorOf(asked), body).then(() => [], (error) => error.faults);
   await betweenClicks(); // the press that left the field may not have ended, and a fault moves what is below it
-  const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|reference)\b/.test(path));
+  const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|reference|name|resources|trade_budget|products)\b/.test(path));
   if (asked === draft.get()) faults.set([...found, ...ofStudy]);
+}
+
+/** Sends the draft somewhere, and shows what is wrong with it at the fields of `form`. */
+export async function showingFaults(form, send) {
+  try {
+    await send();
+  } catch (error) {
+    setTimeout(() => showFirstFault(form.current));
+    if (!error.faults?.length) throw error;
+    faults.set(error.faults);
+  }
 }
 
 export function showFirstFault(form) {

@@ -4,7 +4,7 @@ import { inPlainWords, labelOf } from "../lib/labels.js";
 import { inPeriod, periodNames } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { number } from "./codecs.js";
-import { setValue, valueAt } from "./draft.js";
+import { draftedSeason, setValue, valueAt } from "./draft.js";
 import { check, forget, useFaultsAt } from "./faults.js";
 
 function Labelled({ path, label = labelOf(path), hint, wide, explain = (message) => message, control }) {
@@ -16,7 +16,7 @@ function Labelled({ path, label = labelOf(path), hint, wide, explain = (message)
       <div class="control">
         ${control({ id: path, name: path, "aria-invalid": String(Boolean(fault)), "aria-describedby": note })}
       </div>
-      <p id=${note} class=${fault ? "fault" : "hint"}>${fault ? inPlainWords(explain(fault.message), valueAt("instance")) : hint}</p>
+      <p id=${note} class=${fault ? "fault" : "hint"}>${fault ? inPlainWords(explain(fault.message), draftedSeason()) : hint}</p>
     </div>`;
 }
 
@@ -63,7 +63,7 @@ export const Check = ({ path, label = labelOf(path), hint, checked = valueAt(pat
 
 /** A `Control` for each period. A period that is left empty gets `usual`, and if all are the value is null. */
 export function ByPeriod({ path, legend, Control = Field, value = valueAt(path), onValue = (next) => setValue(path, next), usual = null, ...rest }) {
-  const names = periodNames(valueAt("instance"));
+  const names = periodNames(draftedSeason());
   const entries = names.map((_, index) => inPeriod(value, index) ?? usual);
   function set(index, entry) {
     const next = entries.with(index, entry ?? usual);

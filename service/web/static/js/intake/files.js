@@ -1,4 +1,4 @@
-// Where a planner's file goes: a request to the editor, and a forecast or a history to the page that makes a season of it.
+// Where a planner's file goes: a request or a portfolio to its form, and a forecast or a history to the page that makes a season of it.
 import { post } from "../lib/api.js";
 import { createStore } from "../lib/store.js";
 
@@ -18,14 +18,25 @@ export function openTable(file, source, into = false, refusal = null) {
 export const PASTED = "the pasted cells";
 export const pastedFile = (text) => new File([text], PASTED);
 
-export const canonical = async (content) => (await post("validate", content)).request;
+export const canonical = async (content, route = "validate") => (await post(route, content)).request;
+
+const saysPortfolio = ({ faults }) => faults.some(({ message }) => message.includes("send it to /portfolios"));
+
+/** The portfolio in a file that met `refusal` as one product's request, if it is one. A large one is refused unread. */
+async function portfolioIn(file, refusal) {
+  if (![413, 422].includes(refusal.status)) return null;
+  return canonical(file, "portfolios/validate").catch((error) => {
+    const isPortfolio = saysPortfolio(refusal) || (refusal.status === 413 && error.faults.some(({ path }) => path.startsWith("products[")));
+    if (isPortfolio) throw error;
+  });
+}
 
 /** Takes a file of any kind. `source` is what a table is, where the planner has said. */
 export async function openFile(file, { source, into, onRequest }) {
   const isObject = /^\s*\{/.test(await file.slice(0, 64).text());
   let refusal;
   if (isObject || /\.(xls[xm]?|ods|gz)$/i.test(file.name)) {
-    const request = await canonical(file).catch((error) => void (refusal = error));
+    const request = (await canonical(file).catch((error) => void (refusal = error))) ?? (await portfolioIn(file, refusal));
     if (request) return onRequest(request);
     if (refusal.status !== 422 || refusal.faults.some(({ path }) => WITHIN_A_REQUEST.test(path))) throw refusal;
   }

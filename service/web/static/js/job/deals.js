@@ -10,7 +10,7 @@ import { sum, tidy } from "../lib/numbers.js";
 import { retailerName, todaysDeals } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
-export function DealsCard({ id, plan, request: { instance, baseline }, retailers }) {
+export function DealsCard({ path, plan, request: { instance, baseline }, retailers, sharesBudget }) {
   const rows = retailers.map((retailer) => ({ ...retailer, todays: todaysDeals(baseline, retailer.id) ?? [] }));
   const columns = [
     { title: "Retailer", value: (row) => retailerName(row.id) },
@@ -22,24 +22,25 @@ export function DealsCard({ id, plan, request: { instance, baseline }, retailers
   ];
   const deals = sum(retailers, ({ periods }) => periods.filter(({ deal }) => deal != null).length);
   const summary = deals ? `${count(deals, "deal")} in the season, shown with the net wholesale price.` : "The plan runs no deal.";
+  const spent = (side) => sum(retailers, (retailer) => retailer[side].trade_spend);
   const outlined = rows.some(({ todays }) => todays.some(Boolean)) ? " Today's deals are outlined." : "";
   return html`
-    <${Card} title="Deal calendar" about="${summary}${outlined}" action=${html`<${SaveCalendar} id=${id} />`}>
+    <${Card} title="Deal calendar" about="${summary}${outlined}" action=${html`<${SaveCalendar} path=${path} />`}>
       <div class="calendar" style=${{ "--period": `${85 / plan.periods.length}%` }}>
         <${Table} label="Deal calendar" columns=${columns} rows=${rows} />
       </div>
-      <${TradeSpend} retailers=${retailers} budget=${instance.rules.trade_budget} worth=${plan.explanation?.trade_budget_value}
-        currency=${instance.currency} />
+      <${TradeSpend} spent=${spent("result")} today=${retailers[0].today && spent("today")} budget=${instance.rules.trade_budget}
+        sharesBudget=${sharesBudget} worth=${plan.explanation?.trade_budget_value} currency=${instance.currency} />
     <//>`;
 }
 
 /** Given `retailer`, the file has only that one's deals, so it can be sent there. */
-export function SaveCalendar({ id, retailer }) {
+export function SaveCalendar({ path, retailer }) {
   const saving = useAction();
   const query = retailer == null ? "" : `?${new URLSearchParams({ retailer })}`;
   return html`
     <div>
-      <button class="button" onClick=${() => saving.run(() => download(`jobs/${id}/deal-calendar${query}`, "deal-calendar.csv"))}>
+      <button class="button" onClick=${() => saving.run(() => download(`${path}/deal-calendar${query}`, "deal-calendar.csv"))}>
         ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download ${query ? "its own" : "the"} calendar
       </button>
     </div>
@@ -52,16 +53,16 @@ const Slot = ({ period: { deal, wholesale_price: net }, today, currency }) => ht
     ${today && html`<p class="deal today"><span class="unseen">Today: </span>${today}</p>`}
   </div>`;
 
-function TradeSpend({ retailers, budget, worth, currency }) {
-  const spent = (side) => sum(retailers, (retailer) => retailer[side].trade_spend);
+export function TradeSpend({ spent, today, budget, sharesBudget, worth, currency }) {
+  const unlimited = sharesBudget ? ", out of the portfolio's budget" : ", with no budget";
   return html`
     <div class="trade-spend">
       <p>
-        Trade spend is <strong>${money(spent("result"), currency)}</strong>
-        ${budget == null ? ", with no budget" : ` of a budget of ${money(budget, currency)}`}.
-        ${retailers[0].today && ` Today's is ${money(spent("today"), currency)}.`}
+        Trade spend is <strong>${money(spent, currency)}</strong>
+        ${budget == null ? unlimited : ` of a budget of ${money(budget, currency)}`}.
+        ${today != null && ` Today's is ${money(today, currency)}.`}
       </p>
-      ${budget > 0 && html`<progress aria-label="Budget spent" value=${spent("result")} max=${budget}></progress>`}
+      ${budget > 0 && html`<progress aria-label="Budget spent" value=${spent} max=${budget}></progress>`}
       ${worth != null && html`
         <p class="muted small">
           ${worth >= 0.005

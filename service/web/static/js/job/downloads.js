@@ -1,7 +1,8 @@
 import { Icon } from "../components/icon.js";
 import { Card } from "../components/layout.js";
-import { Failure, Spinner } from "../components/messages.js";
+import { Failure, Notice, Spinner } from "../components/messages.js";
 import { download } from "../lib/api.js";
+import { count, fixed } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { createStore } from "../lib/store.js";
 import { html, useState } from "../lib/ui.js";
@@ -18,6 +19,14 @@ const GROUPS = [
     about: "Your prices with their dates, to import.",
     route: "price-list",
     formats: { csv: "CSV", odoo_pricelist: "Odoo", odoo: "Odoo rules", dynamics: "Dynamics 365", sap: "SAP" },
+    lacking: "It has only products with a plan and a direct price.",
+  },
+  {
+    title: "Deal calendar",
+    about: "Every deal, by product, retailer and period.",
+    route: "deal-calendar",
+    formats: { csv: "CSV" },
+    lacking: "It has only products with a plan.",
   },
   {
     title: "The request",
@@ -39,9 +48,24 @@ const ERP_NAMES = {
 };
 const erpNames = createStore("erp-names");
 
-export function saveFile(id, route, format) {
+export function saveFile(path, route, format) {
+  const query = route === "deal-calendar" ? [] : [["format", format]];
   const names = route === "price-list" ? Object.entries(erpNames.get() ?? {}).filter(([, name]) => name.trim()) : [];
-  return download(`jobs/${id}/${route}?${new URLSearchParams([["format", format], ...names])}`, `${route}.${format}`);
+  return download(`${path}/${route}?${new URLSearchParams([...query, ...names])}`, `${route}.${format}`);
+}
+
+/** The button in a plan's heading. */
+export const SavePlan = ({ path, saving }) => html`
+  <button class="button primary" onClick=${() => saving.run(() => saveFile(path, "plan", "xlsx"))}>
+    ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download the plan
+  </button>`;
+
+function LeftOut({ group: { title, lacking }, count: number, skus }) {
+  const unnamed = number - skus.length;
+  return html`
+    <${Notice} tone="warn" title="The ${title.toLowerCase()} leaves out ${count(number, "product")}">
+      <p>${skus.join(", ")}${unnamed > 0 && ` and ${fixed(unnamed, 0)} more`}. ${lacking}</p>
+    <//>`;
 }
 
 function ErpNames() {
@@ -61,14 +85,17 @@ function ErpNames() {
     </details>`;
 }
 
-export function DownloadsCard({ id, hasDirectPrice }) {
+/** `without` are the routes that are not offered. */
+export function DownloadsCard({ path, without }) {
   const action = useAction();
   const [last, setLast] = useState(null);
-  function button({ title, route }, [format, name]) {
-    const label = `${title}: ${name}`;
+  const [leftOut, setLeftOut] = useState(null);
+  function button(group, [format, name]) {
+    const label = `${group.title}: ${name}`;
     function save() {
       setLast(label);
-      action.run(() => saveFile(id, route, format));
+      setLeftOut(null);
+      action.run(async () => setLeftOut({ group, ...(await saveFile(path, group.route, format)) }));
     }
     return html`
       <button class="button" aria-label=${label} onClick=${save}>
@@ -78,13 +105,14 @@ export function DownloadsCard({ id, hasDirectPrice }) {
   return html`
     <${Card} title="Downloads">
       <ul class="reasons">
-        ${GROUPS.filter(({ route }) => hasDirectPrice || route !== "price-list").map((group) => html`
+        ${GROUPS.filter(({ route }) => !without.includes(route)).map((group) => html`
           <li class="spread">
             <div><h3>${group.title}</h3><p class="muted small">${group.about}</p></div>
             <div class="row">${Object.entries(group.formats).map((format) => button(group, format))}</div>
           </li>`)}
       </ul>
-      ${hasDirectPrice && html`<${ErpNames} />`}
+      ${leftOut?.count > 0 && html`<${LeftOut} ...${leftOut} />`}
+      ${!without.includes("price-list") && html`<${ErpNames} />`}
       <${Failure} title="The file could not be made" error=${action.error} />
     <//>`;
 }

@@ -8,10 +8,9 @@ const WHY_IT_ENDED = {
   cancelled: " It was stopped early.",
 };
 
-export function Headline({ plan: { profit, quality, uplift, warnings, evidence }, retailers, currency }) {
+/** `several` is whether there is more than one retailer. */
+export function Headline({ plan: { profit, quality, uplift, warnings, evidence }, several, hasDeals, currency, shared }) {
   const sellsNothing = warnings.some(({ code }) => code === "next_to_nothing_sells");
-  const several = retailers.length > 1;
-  const hasDeals = retailers.some(({ offers }) => offers.length);
   const loss = (value) => (value < 0 ? "loss" : "");
   return html`
     <${Figures}>
@@ -27,15 +26,20 @@ export function Headline({ plan: { profit, quality, uplift, warnings, evidence }
         <//>`}
       ${sellsNothing
         ? html`<${Figure} label="How close to the best" value="Nothing sells" tone="loss">Check the input, as the warning says.<//>`
-        : html`<${Closeness} quality=${quality} evidence=${evidence} currency=${currency} />`}
+        : html`<${Closeness} quality=${quality} evidence=${evidence} currency=${currency} shared=${shared} />`}
     <//>`;
 }
 
-function Closeness({ quality, evidence, currency }) {
-  const [verdict, proof] = verdictOf(quality, currency);
+function Closeness({ quality, evidence, currency, shared }) {
+  const [verdict, proof] = verdictOf(shared?.quality ?? quality, currency);
   const caveat = !evidence && quality.gap != null && " The proof is about the model only.";
   return html`
-    <${Figure} label="How close to the best" value=${verdict}>${proof}${WHY_IT_ENDED[quality.stop_reason]}${caveat}<//>
+    ${shared
+      ? html`
+        <${Figure} label="How close the portfolio is to the best" value=${verdict}>
+          This product shares its limits with others, so the proof is <a href=${shared.link}>the portfolio's</a>, for their total.
+        <//>`
+      : html`<${Figure} label="How close to the best" value=${verdict}>${proof}${WHY_IT_ENDED[quality.stop_reason]}${caveat}<//>`}
     ${evidence && html`
       <${Figure} label="Forecast error" value=${evidence.forecast_error == null ? "Not known" : percent(evidence.forecast_error)}>${evidence.message}<//>`}`;
 }

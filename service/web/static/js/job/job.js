@@ -1,9 +1,8 @@
-import { Icon } from "../components/icon.js";
-import { Failure, Placeholder, Spinner } from "../components/messages.js";
-import { SubmissionHead, isPending } from "../components/submission.js";
+import { Failure, Placeholder } from "../components/messages.js";
+import { SeasonHead, isPending } from "../components/submission.js";
 import { useAction } from "../lib/hooks.js";
 import { html } from "../lib/ui.js";
-import { saveFile } from "./downloads.js";
+import { SavePlan } from "./downloads.js";
 import { useJob } from "./load.js";
 import { NoPlan } from "./no-plan.js";
 import { Override } from "./override.js";
@@ -16,23 +15,23 @@ export function JobPage({ id }) {
   if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
 
   const { job, request, points, plan } = loading.value;
+  const { currency } = request.instance;
+  const path = `jobs/${id}`;
   return html`
     <div class="stack">
-      <${SubmissionHead} path="jobs/${id}" noun="plan" submission=${job} request=${request}
+      <${SeasonHead} path=${path} noun="plan" submission=${job} request=${request}
         facts=${job.study_id ? [html`<a href="#/studies/${job.study_id}">Part of a study</a>`, job.name] : []}>
         ${plan && html`
           <${Override} id=${id} plan=${plan} request=${request} />
           <a class="button" href="#/compare/${id}">Compare</a>
-          <button class="button primary" onClick=${() => saving.run(() => saveFile(id, "plan", "xlsx"))}>
-            ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download the plan
-          </button>`}
+          <${SavePlan} path=${path} saving=${saving} />`}
       <//>
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
       <${Failure} title="The file could not be made" error=${saving.error} />
-      ${isPending(job) && html`<${LiveSearch} job=${job} points=${points} request=${request} />`}
+      ${isPending(job) && html`<${LiveSearch} progress=${job.progress} points=${points} options=${request.options} currency=${currency} />`}
       ${plan && html`
-        <${Plan} id=${id} plan=${plan} request=${request} />
-        <${EndedSearch} points=${points} quality=${plan.quality} currency=${request.instance.currency} />`}
-      ${!isPending(job) && !plan && html`<${NoPlan} job=${job} request=${request} />`}
+        <${Plan} path=${path} plan=${plan} request=${request} />
+        <${EndedSearch} points=${points} quality=${plan.quality} currency=${currency} />`}
+      ${!isPending(job) && !plan && html`<${NoPlan} path=${path} status=${job.status} error=${job.error} request=${request} />`}
     </div>`;
 }

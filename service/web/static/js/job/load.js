@@ -4,7 +4,7 @@ import { useLoad } from "../lib/hooks.js";
 import { useRef } from "../lib/ui.js";
 import { readPlan } from "./totals.js";
 
-const hasPlan = ({ status, progress }) => status === "succeeded" || (status === "cancelled" && progress.best_profit != null);
+export const hasPlan = ({ status, progress }) => status === "succeeded" || (status === "cancelled" && progress.best_profit != null);
 
 /** Loads { job, request, points, plan }, and again until the job has ended. */
 export function useJob(id) {

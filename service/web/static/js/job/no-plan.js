@@ -1,4 +1,4 @@
-// Why a job ended without a plan, and the ways on from there.
+// Why a job, a portfolio or one of its products ended without a plan, and the ways on from there.
 import { Icon } from "../components/icon.js";
 import { Failure } from "../components/messages.js";
 import { editCopy } from "../editor/draft.js";
@@ -13,20 +13,21 @@ const ENDINGS = {
   cancelled: ["info", "It was stopped before it had a plan"],
 };
 
-export function NoPlan({ job: { id, status, error }, request }) {
+/** `instance` names the periods and zones. */
+export function NoPlan({ path, status, error, request, instance = request.instance, change = "Change it and try again" }) {
   const saving = useAction();
   const [tone, title] = ENDINGS[status] ?? ENDINGS.failed;
   const save = (format, name) => html`
-    <button class="button" onClick=${() => saving.run(() => saveFile(id, "request", format))}><${Icon} name="download" />${name}</button>`;
+    <button class="button" onClick=${() => saving.run(() => saveFile(path, "request", format))}><${Icon} name="download" />${name}</button>`;
   return html`
     <section class="card ending ${tone}">
       <${Icon} name=${tone} />
       <div class="stack tight">
         <h2>${title}</h2>
-        ${error && html`<p>${inPlainWords(error.message, request.instance)}</p>`}
-        ${error?.remedy && html`<p><strong>What to do.</strong> ${inPlainWords(error.remedy, request.instance)}</p>`}
+        ${error && html`<p>${inPlainWords(error.message, instance)}</p>`}
+        ${error?.remedy && html`<p><strong>What to do.</strong> ${inPlainWords(error.remedy, instance)}</p>`}
         <p class="row">
-          <button class="button primary" onClick=${() => editCopy(request)}>Change it and try again</button>
+          <button class="button primary" onClick=${() => editCopy(request)}>${change}</button>
           ${save("xlsx", "The request as a workbook")}${save("json", "As JSON")}
         </p>
         <${Failure} title="The file could not be made" error=${saving.error} />

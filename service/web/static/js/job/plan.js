@@ -15,7 +15,8 @@ import { StockOutsCard } from "./stock-outs.js";
 import { PeriodsCard, ZonesCard } from "./tables.js";
 import { byPeriod, byRetailer } from "./totals.js";
 
-export function Plan({ id, plan, request }) {
+/** `path` is where its documents are. `shared` is { link, quality, budget }, of a portfolio whose limits it shares. */
+export function Plan({ path, plan, request, shared }) {
   const { instance } = request;
   const { currency, factory } = instance;
   const rows = useMemo(() => byPeriod(plan), [plan]);
@@ -37,11 +38,11 @@ export function Plan({ id, plan, request }) {
     <//>`;
   return html`
     <div class="stack">
-      <${Headline} plan=${plan} retailers=${retailers} currency=${currency} />
+      <${Headline} plan=${plan} several=${retailers.length > 1} hasDeals=${hasDeals} currency=${currency} shared=${shared} />
       <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} instance=${instance} />
       ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} instance=${instance} subject=${hasDeals ? "Today's prices and deals" : "Today's prices"} />`}
-      ${hasDeals && html`<${DealsCard} id=${id} plan=${plan} request=${request} retailers=${retailers} />`}
-      ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} id=${id} plan=${plan} instance=${instance} retailers=${retailers} />`}
+      ${hasDeals && html`<${DealsCard} path=${path} plan=${plan} request=${request} retailers=${retailers} sharesBudget=${shared?.budget != null} />`}
+      ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} path=${path} plan=${plan} instance=${instance} retailers=${retailers} />`}
       <div class="pair">
         ${chart("Prices", `${means}, weighted by sales.`, pricesChart(rows, currency, today, apart))}
         ${chart("Sales by channel", `${units(sold)} units in the season.`, salesChart(rows))}
@@ -57,7 +58,7 @@ export function Plan({ id, plan, request }) {
         <${ManufacturerAccounts} plan=${plan} currency=${currency} />
         <${RetailerAccounts} plan=${plan} retailers=${retailers} currency=${currency} />
       </div>
-      <${DownloadsCard} id=${id} hasDirectPrice=${hasDirectPrice} />
+      <${DownloadsCard} path=${path} without=${hasDirectPrice ? ["deal-calendar"] : ["deal-calendar", "price-list"]} />
     </div>`;
 }
 

@@ -9,7 +9,7 @@ import { html, useState } from "../lib/ui.js";
 import { PERIOD, changeColumn, column, salesColumns } from "./columns.js";
 import { SaveCalendar } from "./deals.js";
 
-export function RetailersCard({ id, plan, instance, retailers }) {
+export function RetailersCard({ path, plan, instance, retailers }) {
   const [chosen, choose] = useState(null);
   const { currency, rules } = instance;
   const [{ today }] = retailers;
@@ -37,7 +37,7 @@ export function RetailersCard({ id, plan, instance, retailers }) {
       ${chosen && html`
         <${Detail} key=${chosen.index} title=${retailerName(chosen.id)}>
           <${RetailerPeriods} plan=${plan} instance=${instance} retailer=${chosen} />
-          ${total && chosen.offers.length > 0 && html`<${SaveCalendar} id=${id} retailer=${chosen.id} />`}
+          ${total && chosen.offers.length > 0 && html`<${SaveCalendar} path=${path} retailer=${chosen.id} />`}
         <//>`}
     <//>`;
 }

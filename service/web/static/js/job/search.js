@@ -7,7 +7,7 @@ import { duration, gap, money } from "../lib/format.js";
 import { inPlainWords } from "../lib/labels.js";
 import { html, useRef } from "../lib/ui.js";
 
-const WAITING_FOR = {
+export const WAITING_FOR = {
   queued: "Waiting for a free solver.",
   warming_up: "Loading the solver. On a new server this takes some 20 seconds, once, outside your time limit.",
 };
@@ -17,16 +17,17 @@ const isDrawable = (points) => points.some((point) => point.manufacturer_profit 
 const Convergence = ({ points, currency, until }) => html`
   <${Chart} label="The best profit and the proven upper bound over time" option=${convergenceChart(points, currency, until)} />`;
 
-export function LiveSearch({ job, points, request }) {
-  const { currency } = request.instance;
-  const { progress } = job;
-  const limit = request.options.time_limit;
-  const seconds = Math.min(useSecondsSince(points.at(-1), progress.stalled), limit);
+/** `children` say what is being done, where more is known than the trace. Without `hasTotal`, there is no profit before the end. */
+export function LiveSearch({ progress, points, options, currency, hasTotal = true, children }) {
+  const limit = options.time_limit;
+  const counted = useSecondsSince(points.at(-1), progress.stalled);
+  const seconds = Math.min(progress.seconds ?? counted, limit);
   return html`
     <${Figures}>
-      <${Figure} lead label="Best profit so far" value=${money(progress.best_profit, currency)}>The manufacturer's, over the season.<//>
-      <${Figure} label="Proven upper bound" value=${money(progress.upper_bound, currency)}>No plan can earn more.<//>
-      <${Figure} label="Gap" value=${gap(progress.gap)}>The search ends at ${gap(request.options.gap)}.<//>
+      ${hasTotal && html`
+        <${Figure} lead label="Best profit so far" value=${money(progress.best_profit, currency)}>The manufacturer's, over the season.<//>
+        <${Figure} label="Proven upper bound" value=${money(progress.upper_bound, currency)}>No plan can earn more.<//>
+        <${Figure} label="Gap" value=${gap(progress.gap)}>The search ends at ${gap(options.gap)}.<//>`}
       <${Figure} label="Time" value=${duration(seconds)}>
         Of at most ${duration(limit)}.<progress aria-label="Time used" value=${seconds} max=${limit}></progress>
       <//>
@@ -35,14 +36,13 @@ export function LiveSearch({ job, points, request }) {
       <${Notice} tone="warn" title="No worker is reporting on this job">
         The job is not lost: it goes on when a worker takes it up. If this lasts, tell whoever runs the server.
       <//>`}
-    <${Card} title="The search" about="The best plan rises and the bound falls. The optimum lies between them.">
-      ${isDrawable(points)
-        ? html`<${Convergence} points=${points} currency=${currency} until=${seconds} />`
-        : html`
-          <${Waiting}>
-            ${WAITING_FOR[progress.phase] ?? "Looking for a first plan."}
-          <//>`}
-    <//>`;
+    ${children}
+    ${(isDrawable(points) || !children) && html`
+      <${Card} title="The search" about="The best plan rises and the bound falls. The optimum lies between them.">
+        ${isDrawable(points)
+          ? html`<${Convergence} points=${points} currency=${currency} until=${seconds} />`
+          : html`<${Waiting}>${WAITING_FOR[progress.phase] ?? "Looking for a first plan."}<//>`}
+      <//>`}`;
 }
 
 export const EndedSearch = ({ points, quality, currency }) =>

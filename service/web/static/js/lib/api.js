@@ -41,11 +41,16 @@ export async function remove(path) {
   await send(path, { method: "DELETE" });
 }
 
-/** Saves what `path` answers, to `content` if there is any. A plain link would not carry the key. */
+/**
+ * Saves what `path` answers, to `content` if there is any. A plain link would not carry the key.
+ * Gives the products that a portfolio's file lacks: their `count`, and the first `skus`.
+ */
 export async function download(path, fallbackName, content) {
   const response = await send(path, content && posting(content));
   const named = /filename="([^"]+)"/.exec(response.headers.get("Content-Disposition") ?? "");
   save(await response.blob(), named?.[1] ?? fallbackName);
+  const skus = response.headers.get("X-Left-Out")?.split(",").filter(Boolean).map(decodeURIComponent) ?? [];
+  return { count: Number(response.headers.get("X-Left-Out-Count")), skus };
 }
 
 export function save(blob, name) {

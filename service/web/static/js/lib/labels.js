@@ -44,7 +44,7 @@ export function placeOf(path, instance = {}) {
   const entries = [...path.matchAll(/(\w+?)s?\[(\d+)\]/g)].filter(([step]) => !BY_PERIOD.test(step) && !ownerOf(step, instance) && !isTheRetailer(step));
   return [
     name + ownerOf(path, instance),
-    ...entries.map(([, list, index]) => `${/^(zone|retailer|offer|scenario|change|row)$/.test(list) ? list : "entry"} ${Number(index) + 1}`),
+    ...entries.map(([, list, index]) => `${/^(product|resource|zone|retailer|offer|scenario|change|row)$/.test(list) ? list : "entry"} ${Number(index) + 1}`),
     ...(period ? [periodName(instance.periods?.[period], Number(period))] : []),
   ].join(", ");
 }

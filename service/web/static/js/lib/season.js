@@ -18,8 +18,8 @@ export const hasChannel = (zones, ...channels) => zones.some((zone) => channels.
 /** Whether any customer pays the direct price. */
 export const ships = ({ zones }) => hasChannel(zones, "direct", "dropship");
 
-export function periodNames({ zones: [first], periods }) {
-  const entries = first.market_size ?? Object.values(given(first.forecast))[0].units;
+export function periodNames({ zones: [first] = [], periods }) {
+  const entries = first ? (first.market_size ?? Object.values(given(first.forecast))[0].units) : periods;
   return entries.map((_, index) => periodName(periods?.[index], index));
 }
 
@@ -40,6 +40,16 @@ export function retailersOf(instance) {
 /** The baseline's offer for each period, with null for none. Undefined where it has no calendar for this retailer. */
 export const todaysDeals = (baseline, id) =>
   new Map(Object.entries(baseline?.deals ?? {})).get(id)?.map((deal) => (deal === NO_DEAL ? null : deal));
+
+/** What a portfolio's products have in common, in the place of an instance. Any of them may leave it out. */
+export function commonTo(products) {
+  const instances = products.map(({ instance }) => instance);
+  const periods = instances.find((each) => each.periods?.some(({ label }) => label))?.periods;
+  return {
+    currency: instances.find((each) => each.currency)?.currency,
+    periods: periods ?? periodNames(instances[0]).map(() => ({})),
+  };
+}
 
 /** "5 zones", "8 periods" and the like, for a page's heading. */
 export function seasonFacts(instance) {

@@ -1,6 +1,6 @@
 import { Icon } from "../components/icon.js";
 import { Failure, Placeholder, Spinner, Warnings } from "../components/messages.js";
-import { SubmissionHead, isPending } from "../components/submission.js";
+import { SeasonHead, isPending } from "../components/submission.js";
 import { download, get } from "../lib/api.js";
 import { useAction, useLoad } from "../lib/hooks.js";
 import { inPlainWords } from "../lib/labels.js";
@@ -31,7 +31,7 @@ export function StudyPage({ id }) {
   const View = result.kind === "contract" ? ContractStudy : Comparison;
   return html`
     <div class="stack">
-      <${SubmissionHead} path=${path} noun="study" submission=${study} request=${request} facts=${[KIND_NAMES[study.kind]]}>
+      <${SeasonHead} path=${path} noun="study" submission=${study} request=${request} facts=${[KIND_NAMES[study.kind]]}>
         <button class="button" onClick=${() => save("json")}><${Icon} name="download" />JSON</button>
         <button class="button primary" onClick=${() => save("xlsx")}>
           ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download the study

@@ -1,25 +1,33 @@
-// Earlier plans and studies.
+// Earlier plans, studies and portfolios.
 import { PageHead } from "../components/layout.js";
 import { Empty, Failure, Placeholder } from "../components/messages.js";
 import { STATUS_NAMES, Status, isPending } from "../components/submission.js";
 import { Switch } from "../components/switch.js";
 import { Table } from "../components/table.js";
 import { get } from "../lib/api.js";
-import { gap, moment, money } from "../lib/format.js";
+import { fixed, gap, moment, money, words } from "../lib/format.js";
 import { useAction, useLoad } from "../lib/hooks.js";
 import { html, useState } from "../lib/ui.js";
+import { PortfolioWays } from "../portfolio/ways.js";
 import { KIND_NAMES, endedCells } from "../study/study.js";
 
 const PAGE_SIZE = 25;
+
+const STANDING = [
+  { title: "Manufacturer's profit", value: ({ progress }) => money(progress.best_profit) },
+  { title: "Gap", value: ({ progress }) => gap(progress.gap) },
+];
 
 const LISTS = {
   jobs: {
     title: "Plans",
     filters: { standalone: true },
-    columns: [
-      { title: "Manufacturer's profit", value: (job) => money(job.progress.best_profit) },
-      { title: "Gap", value: (job) => gap(job.progress.gap) },
-    ],
+    columns: STANDING,
+  },
+  portfolios: {
+    title: "Portfolios",
+    subject: "portfolio",
+    columns: [{ title: "Products", value: (portfolio) => fixed(portfolio.product_count, 0) }, ...STANDING],
   },
   studies: {
     title: "Studies",
@@ -38,8 +46,9 @@ export function useNewest(collection, filters) {
 
 /** Each name links to `place`/id. */
 export function SubmissionTable({ collection, items, place = collection }) {
+  const { subject = "season" } = LISTS[collection];
   const columns = [
-    { title: "Season", value: (item) => html`<a href="#/${place}/${item.id}">${item.name ?? "Unnamed season"}</a>` },
+    { title: words(subject), value: (item) => html`<a href="#/${place}/${item.id}">${item.name ?? `Unnamed ${subject}`}</a>` },
     { title: "Status", text: true, value: (item) => html`<${Status} status=${item.status} />` },
     { title: "Reference", text: true, value: (item) => item.reference ?? "–" },
     ...LISTS[collection].columns,
@@ -80,6 +89,7 @@ export function ListPage({ collection, choosing }) {
                 ${filtered ? "Try a shorter part of the name, SKU or reference." : html`<a class="button primary" href="#/">Start from an example or a file</a>`}
               <//>`}
       </section>
+      ${collection === "portfolios" && html`<${PortfolioWays} />`}
     </div>`;
 }
 

@@ -7,6 +7,7 @@ import { canonical, openFile, openTable, pastedFile } from "../intake/files.js";
 import { download, get } from "../lib/api.js";
 import { useAction, useTitle } from "../lib/hooks.js";
 import { html, useEffect, useState } from "../lib/ui.js";
+import { PortfolioWays } from "../portfolio/ways.js";
 import { SubmissionTable, useNewest } from "./lists.js";
 
 const RECENT = 5;
@@ -17,7 +18,6 @@ export function StartPage() {
   const example = useAction();
   const file = useAction();
   const [opening, setOpening] = useState(null);
-  const recent = useNewest("jobs", { limit: RECENT }).value?.items ?? [];
   const unfinished = draft.get();
   const start = (name, kind) => () => example.run(async () => edit({ ...(await canonical(await get(`assets/examples/${name}.json`))), kind }));
   const save = (path, name) => () => file.run(() => download(path, name));
@@ -49,7 +49,7 @@ export function StartPage() {
         <//>
       </div>
       ${unfinished && html`
-        <${Notice} tone="info"><p>You were editing <a href="#/edit">${unfinished.instance.name ?? "a season"}</a>. Starting another replaces it.</p><//>`}
+        <${Notice} tone="info"><p>You were editing <a href="#/edit">${unfinished.instance ? (unfinished.instance.name ?? "a season") : (unfinished.name ?? "a portfolio")}</a>. Starting another replaces it.</p><//>`}
       <${Card} title="Or try an example" about="Two seasons, on synthetic data. You can change every term.">
         <ul class="starters">
           <${Starter} name="Plan the kettle" about="A forecast, two retailers and a deal calendar." onClick=${start("kettle", "plan")} />
@@ -61,14 +61,21 @@ export function StartPage() {
         <${Failure} title="The example could not be opened" error=${example.error} />
       <//>
       <div class="spread slim">
-        ${zone(undefined, "Open a saved season", "Drop a workbook or JSON file, or choose one.")}
+        ${zone(undefined, "Open a saved season or portfolio", "Drop a workbook or JSON file, or choose one.")}
         <button class="link small" onClick=${save("templates/request.xlsx", "request.xlsx")}>Get the workbook template</button>
       </div>
-      ${recent.length > 0 && html`
-        <${Card} title="Recent plans" action=${html`<a href="#/jobs">All plans</a>`}>
-          <${SubmissionTable} collection="jobs" items=${recent} />
-        <//>`}
+      <${PortfolioWays} />
+      <${Recent} collection="jobs" plural="plans" />
+      <${Recent} collection="portfolios" plural="portfolios" />
     </div>`;
+}
+
+function Recent({ collection, plural }) {
+  const items = useNewest(collection, { limit: RECENT }).value?.items ?? [];
+  return items.length > 0 && html`
+    <${Card} title="Recent ${plural}" action=${html`<a href="#/${collection}">All ${plural}</a>`}>
+      <${SubmissionTable} collection=${collection} items=${items} />
+    <//>`;
 }
 
 /** A paste goes on at once. What is typed waits for the button. */

@@ -1,0 +1,29 @@
+// A shared line's load over time and, on the same periods below it, what more capacity would earn.
+import { units } from "../lib/format.js";
+import { bars, frame, line, nameAxis, tooltip, valueAxis } from "./style.js";
+
+const AXIS_WIDTH = 44;
+
+export const loadChart = (rows, hasWorth, amount) => (width) => {
+  const names = rows.map((row) => row.name);
+  const series = [
+    bars("Used", "dropship", rows.map((row) => row.used)),
+    line("Capacity", "night", rows.map((row) => row.capacity), { step: "middle", symbol: "rect", symbolSize: [14, 2], showSymbol: true, lineStyle: { width: 1.5 } }),
+    ...(hasWorth ? [bars("One more unit earns", "store", rows.map((row) => row.worth), { xAxisIndex: 1, yAxisIndex: 1 })] : []),
+  ];
+  const { grid: { top }, legend } = frame(width, series);
+  const plots = hasWorth ? [{ top, bottom: 112 }, { height: 64, bottom: 24 }] : [{ top, bottom: 24 }];
+  function describe([{ dataIndex }]) {
+    const { name, used, capacity, worth, worthAsPlanned } = rows[dataIndex];
+    const figures = { Used: units(used), Capacity: units(capacity), "One more unit, planned again": amount(worth), "One more unit, as planned": amount(worthAsPlanned) };
+    return { title: name, lines: Object.entries(figures).map(([label, value]) => ({ name: label, value })) };
+  }
+  return {
+    legend,
+    grid: plots.map((plot) => ({ left: AXIS_WIDTH, right: 12, ...plot })),
+    tooltip: tooltip("axis", describe),
+    xAxis: plots.map((_, gridIndex) => ({ ...nameAxis(names, { show: gridIndex === plots.length - 1 }), gridIndex })),
+    yAxis: plots.map((_, gridIndex) => valueAxis({ gridIndex, splitNumber: gridIndex ? 2 : 4 })),
+    series,
+  };
+};

@@ -1,0 +1,105 @@
+// A portfolio before it is planned: what it holds, and the limits that its products share.
+import { useDrop } from "../components/dropzone.js";
+import { Card, PageHead } from "../components/layout.js";
+import { Failure, Spinner } from "../components/messages.js";
+import { LongTable } from "../components/table.js";
+import { percent, text } from "../editor/codecs.js";
+import { DownloadButtons } from "../editor/downloads.js";
+import { bodyOf, draft, edit, setValue } from "../editor/draft.js";
+import { FaultSummary } from "../editor/editor.js";
+import { faults, showingFaults } from "../editor/faults.js";
+import { ByPeriod, Check, Field, change } from "../editor/field.js";
+import { openFile } from "../intake/files.js";
+import { newIdempotencyKey, post } from "../lib/api.js";
+import { count, precise, price } from "../lib/format.js";
+import { useAction } from "../lib/hooks.js";
+import { commonTo, retailersOf } from "../lib/season.js";
+import { html, useEffect, useMemo, useRef } from "../lib/ui.js";
+import { portfolioFacts, productColumn } from "./products.js";
+
+export function PortfolioEditor() {
+  const values = draft.use();
+  const { products, resources } = values;
+  const form = useRef();
+  const action = useAction();
+  const files = useAction();
+  const idempotencyKey = useMemo(newIdempotencyKey, [values]);
+  const common = useMemo(() => commonTo(products), [products]);
+  useEffect(() => () => faults.set(null), [products]);
+  useDrop((file) => files.run(() => openFile(file, { onRequest: edit })));
+  useEffect(() => void (files.error && scrollTo(0, 0)), [files.error]);
+
+  async function submit() {
+    const { id } = await post("portfolios", bodyOf(values), { "Idempotency-Key": idempotencyKey });
+    location.hash = `#/portfolios/${id}`;
+  }
+  function onSubmit(event) {
+    event.preventDefault();
+    action.run(() => showingFaults(form, submit));
+  }
+  return html`
+    <div class="stack">
+      <${PageHead} title=${values.name ?? "New portfolio"} facts=${portfolioFacts(products.length, { resources, ...common })}>
+        ${files.busy && html`<${Spinner} />`}
+        <${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(form, download))} />
+      <//>
+      <${Failure} title="That did not work" error=${files.error} />
+      <form class="workbench" ref=${form} noValidate onSubmit=${onSubmit}>
+        <aside>
+          <${Card} title="Plan them together" about="For the most profit in total.">
+            <div class="fields halves">
+              <${Field} path="name" label="Name" codec=${text} wide />
+              <${Field} path="options.time_limit" unit="s" blank="60" hint="For all products. A large range needs minutes." />
+              <${Field} path="options.gap" codec=${percent} unit="%" blank="0.1" hint="How close to the best is close enough." />
+            </div>
+            <${FaultSummary} form=${form} instance=${common} />
+            <${Failure} title="It was not started" error=${action.error} />
+            <button class="button primary large" aria-disabled=${String(Boolean(action.busy))}>
+              ${action.busy && html`<${Spinner} />`}Plan the portfolio
+            </button>
+          <//>
+        </aside>
+        <${Card} title="What the products share" about=${!resources.length && "They share no line. Add lines in the workbook, on the sheet Resources."}>
+          <div class="fields">
+            <${Field} path="trade_budget" unit=${common.currency} blank="No limit" hint="For all products' discounts and deal fees." />
+          </div>
+          ${resources.map((resource, index) => html`
+            <${Capacity} path="resources[${index}].capacity" resource=${resource} products=${products} periods=${common.periods} />`)}
+        <//>
+      </form>
+      <${Contents} products=${products} resources=${resources} currency=${common.currency} />
+    </div>`;
+}
+
+const usageOf = ({ usage }, id) => (Object.hasOwn(usage, id) && usage[id]) || null;
+
+function Capacity({ path, resource: { id, capacity }, products, periods }) {
+  const varies = Array.isArray(capacity);
+  const users = products.filter((product) => usageOf(product, id)).length;
+  const toggle = (on) => change(path, on ? periods.map(() => capacity) : capacity[0]);
+  return html`
+    <div class="detail stack tight" role="group" aria-label=${id}>
+      <div><h3>${id}</h3><p class="muted small">Used by ${count(users, "product")}.</p></div>
+      ${varies
+        ? html`<${ByPeriod} path=${path} legend="Capacity of ${id}" onValue=${(next) => setValue(path, next ?? periods.map(() => null))} />`
+        : html`<div class="fields"><${Field} path=${path} label="Capacity" unit="a period" /></div>`}
+      <${Check} label="Its capacity differs by period" checked=${varies} onToggle=${toggle} />
+    </div>`;
+}
+
+function Contents({ products, resources, currency }) {
+  const rows = useMemo(() => products.map((product) => ({ ...product, sku: product.instance.sku, name: product.instance.name })), [products]);
+  const yesOrNo = (title, has) => ({ title, text: true, value: (row) => (has(row) ? "Yes" : "No") });
+  const columns = [
+    productColumn(),
+    { title: "Zones", value: ({ instance }) => instance.zones.length },
+    { title: "Unit cost", value: ({ instance }) => instance.factory.unit_cost, show: (value) => price(value, currency) },
+    ...resources.map(({ id }) => ({ title: `Use of ${id}`, value: (row) => usageOf(row, id), show: (value) => precise(value) })),
+    yesOrNo("Deals on offer", ({ instance }) => retailersOf(instance).some(({ offers }) => offers.length)),
+    yesOrNo("Today's prices given", ({ baseline }) => baseline),
+  ];
+  return html`
+    <${Card} title="Products" about="To change one, download the request as a workbook, change it there, and drop it on this page.">
+      <${LongTable} label="Products" search="Find a product" columns=${columns} rows=${rows} />
+    <//>`;
+}

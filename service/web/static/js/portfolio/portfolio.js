@@ -1,0 +1,88 @@
+// A portfolio that has been submitted: its progress, its plan, or why it has none.
+import { Card } from "../components/layout.js";
+import { Failure, Placeholder, Warnings } from "../components/messages.js";
+import { SubmissionHead, isPending } from "../components/submission.js";
+import { editCopy } from "../editor/draft.js";
+import { TradeSpend } from "../job/deals.js";
+import { DownloadsCard, SavePlan } from "../job/downloads.js";
+import { Headline } from "../job/headline.js";
+import { hasPlan } from "../job/load.js";
+import { NoPlan } from "../job/no-plan.js";
+import { EndedSearch } from "../job/search.js";
+import { get } from "../lib/api.js";
+import { useAction, useLoad } from "../lib/hooks.js";
+import { commonTo } from "../lib/season.js";
+import { html, useEffect, useRef } from "../lib/ui.js";
+import { ProductPage } from "./product.js";
+import { ProductsCard, portfolioFacts } from "./products.js";
+import { Progress } from "./progress.js";
+import { Resources } from "./resources.js";
+
+/** Loads { portfolio, points } with its `summary` or, until there is one, its `request`, which can be tens of megabytes. */
+function usePortfolio(path) {
+  const asked = useRef();
+  async function load() {
+    const portfolio = await get(path);
+    const [{ points }, summary, request] = await Promise.all([
+      get(`${path}/trace`),
+      hasPlan(portfolio) ? get(`${path}/summary`) : null,
+      hasPlan(portfolio) ? null : (asked.current ?? get(`${path}/request`)),
+    ]);
+    asked.current = request;
+    return { portfolio, points, summary, request };
+  }
+  return useLoad(load, [path], ({ portfolio }) => isPending(portfolio));
+}
+
+/** With `sku`, that product is shown. The table of products stays, hidden, so that the way back leads to the same rows. */
+export function PortfolioPage({ id, sku }) {
+  const path = `portfolios/${id}`;
+  const loading = usePortfolio(path);
+  const table = useRef();
+  useEffect(() => () => sku != null && table.current?.scrollIntoView(), [sku]);
+  if (!loading.value) return html`<${Placeholder} what="portfolio" loading=${loading} />`;
+
+  const { portfolio, points, summary } = loading.value;
+  const showsProduct = Boolean(summary) && sku != null;
+  return html`
+    <div class="stack">
+      ${showsProduct ? html`<${ProductPage} portfolio=${portfolio} summary=${summary} sku=${sku} />` : html`<${Overview} path=${path} loading=${loading} />`}
+      ${summary && html`<div ref=${table} hidden=${showsProduct}><${ProductsCard} link="#/${path}" summary=${summary} /></div>`}
+      ${summary && !showsProduct && html`
+        <${DownloadsCard} path=${path} without=${summary.trade_spend > 0 || summary.trade_budget != null ? [] : ["deal-calendar"]} />
+        ${points.length > 1 && html`<${EndedSearch} points=${points} quality=${summary.quality} currency=${summary.currency} />`}`}
+    </div>`;
+}
+
+function Overview({ path, loading }) {
+  const { portfolio, points, summary, request } = loading.value;
+  const { name, reference, status, error, progress } = portfolio;
+  const saving = useAction();
+  const common = summary ?? { resources: request.resources, ...commonTo(request.products) };
+  return html`
+    <${SubmissionHead} path=${path} noun="portfolio" submission=${portfolio} title=${name ?? reference ?? "Unnamed portfolio"}
+      facts=${[reference, ...portfolioFacts(portfolio.product_count, common)]} onCopy=${async () => editCopy(request ?? (await get(`${path}/request`)))}>
+      ${summary && html`<${SavePlan} path=${path} saving=${saving} />`}
+    <//>
+    <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
+    <${Failure} title="The file could not be made" error=${saving.error} />
+    ${isPending(portfolio) && html`<${Progress} progress=${progress} points=${points} request=${request} />`}
+    ${summary && html`<${Totals} summary=${summary} />`}
+    ${!isPending(portfolio) && !summary && html`<${NoPlan} path=${path} status=${status} error=${error} request=${request} instance=${common} />`}`;
+}
+
+function Totals({ summary }) {
+  const { currency, baseline, trade_spend: spent, trade_budget: budget } = summary;
+  const hasDeals = spent > 0 || baseline?.trade_spend > 0;
+  const isExplained = summary.warnings.some(({ code }) => code === "baselines_stand_alone");
+  return html`
+    <${Headline} plan=${summary} several hasDeals=${hasDeals} currency=${currency} />
+    <${Warnings} title="Check before you use this plan" warnings=${summary.warnings} instance=${summary} />
+    ${baseline?.reason && !isExplained && html`
+      <${Warnings} tone="info" title="Today's prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason }]} instance=${summary} />`}
+    ${(hasDeals || budget != null) && html`
+      <${Card} title="Trade spend">
+        <${TradeSpend} spent=${spent} today=${baseline?.trade_spend} budget=${budget} worth=${summary.trade_budget_value} currency=${currency} />
+      <//>`}
+    <${Resources} summary=${summary} />`;
+}

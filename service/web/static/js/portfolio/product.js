@@ -1,0 +1,46 @@
+// One product of a portfolio, in the view of a job's plan.
+import { Icon } from "../components/icon.js";
+import { PageHead } from "../components/layout.js";
+import { Empty, Failure, Placeholder } from "../components/messages.js";
+import { editCopy } from "../editor/draft.js";
+import { SavePlan } from "../job/downloads.js";
+import { NoPlan } from "../job/no-plan.js";
+import { Plan } from "../job/plan.js";
+import { readPlan } from "../job/totals.js";
+import { get } from "../lib/api.js";
+import { useAction, useLoad } from "../lib/hooks.js";
+import { seasonFacts } from "../lib/season.js";
+import { html } from "../lib/ui.js";
+
+const BY_ITSELF = "Edit it as a season of its own";
+
+export function ProductPage({ portfolio, summary, sku }) {
+  const link = `#/portfolios/${portfolio.id}`;
+  const product = summary.products.find((each) => each.sku === sku);
+  if (product) return html`<${Product} key=${sku} portfolio=${portfolio} summary=${summary} product=${product} link=${link} />`;
+  return html`<${Empty} title="The portfolio has no such product"><a class="button" href=${link}>Back to the portfolio</a><//>`;
+}
+
+function Product({ portfolio, summary, product: { sku, name, status, error }, link }) {
+  const path = `portfolios/${portfolio.id}/products/${encodeURIComponent(sku)}`;
+  const saving = useAction();
+  async function load() {
+    const [request, plan] = await Promise.all([get(`${path}/request`), status === "succeeded" ? get(`${path}/plan`) : null]);
+    return { request, plan: plan && readPlan(plan, request.instance) };
+  }
+  const loading = useLoad(load, [path]);
+  if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
+
+  const { request, plan } = loading.value;
+  const hasLimits = summary.trade_budget != null || summary.resources.length > 0;
+  const shared = hasLimits && plan?.quality.upper_bound == null ? { link, quality: summary.quality, budget: summary.trade_budget } : null;
+  return html`
+    <${PageHead} title=${name ?? sku} facts=${[html`<a href=${link}>Part of ${portfolio.name ?? "a portfolio"}</a>`, ...seasonFacts(request.instance)]}>
+      ${plan && !shared && html`<button class="button" onClick=${() => editCopy(request)}><${Icon} name="edit" />${BY_ITSELF}</button>`}
+      ${plan && html`<${SavePlan} path=${path} saving=${saving} />`}
+    <//>
+    <${Failure} title="The file could not be made" error=${saving.error} />
+    ${plan
+      ? html`<${Plan} path=${path} plan=${plan} request=${request} shared=${shared} />`
+      : html`<${NoPlan} path=${path} status=${status} error=${error} request=${request} change=${BY_ITSELF} />`}`;
+}
