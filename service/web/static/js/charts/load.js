@@ -1,10 +1,10 @@
 // A shared line's load over time and, on the same periods below it, what more capacity would earn.
-import { units } from "../lib/format.js";
+import { money, units } from "../lib/format.js";
 import { bars, frame, line, nameAxis, tooltip, valueAxis } from "./style.js";
 
 const AXIS_WIDTH = 44;
 
-export const loadChart = (rows, hasWorth, amount) => (width) => {
+export const loadChart = (rows, hasWorth, amount, currency) => (width) => {
   const names = rows.map((row) => row.name);
   const series = [
     bars("Used", "dropship", rows.map((row) => row.used)),
@@ -23,7 +23,7 @@ export const loadChart = (rows, hasWorth, amount) => (width) => {
     grid: plots.map((plot) => ({ left: AXIS_WIDTH, right: 12, ...plot })),
     tooltip: tooltip("axis", describe),
     xAxis: plots.map((_, gridIndex) => ({ ...nameAxis(names, { show: gridIndex === plots.length - 1 }), gridIndex })),
-    yAxis: plots.map((_, gridIndex) => valueAxis({ gridIndex, splitNumber: gridIndex ? 2 : 4 })),
+    yAxis: [valueAxis({ splitNumber: 4 }), valueAxis({ gridIndex: 1, splitNumber: 2, axisLabel: { formatter: (value) => money(value, currency) } })].slice(0, plots.length),
     series,
   };
 };

@@ -4,6 +4,7 @@ import { Spinner } from "../components/messages.js";
 import { price } from "../lib/format.js";
 import { hasChannel, retailersOf } from "../lib/season.js";
 import { html } from "../lib/ui.js";
+import { attractiveness } from "../study/rows.js";
 import { listOf, number, percent } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";
 import { faults } from "./faults.js";
@@ -28,9 +29,11 @@ const ContractGrid = ({ instance }) => html`
       hint="Each price is also tried without dropship." />`}
   <${Check} path="include_current" label="Compare with today's contract" />`;
 
+const attractionHint = (step) => typeof step === "number" && `Makes a channel ${attractiveness(step)}.`;
+
 const SensitivitySteps = ({ instance: { currency, zones } }) => html`
   <div class="fields halves">
-    <${Field} path="attraction_step" label="Attraction" blank="+2" />
+    <${Field} path="attraction_step" label="Attraction" blank="+2" hint=${attractionHint(valueAt("attraction_step") ?? 2)} />
     <${Field} path="price_sensitivity_step" label="Price sensitivity" codec=${percent} unit="%" blank="−4" />
     <${Field} path="lead_time_factors" label="Lead-time sensitivity" codec=${listOf(number)} unit="times" blank="2, 3" />
     ${zones.some((zone) => zone.demand) && html`

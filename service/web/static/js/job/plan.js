@@ -51,7 +51,7 @@ export function Plan({ path, plan, request, shared }) {
       </div>
       <${StockOutsCard} plan=${plan} instance=${instance} />
       ${plan.explanation && html`
-        <${ExplanationCard} explanation=${plan.explanation} instance=${instance} hasDeals=${hasDeals} />`}
+        <${ExplanationCard} explanation=${plan.explanation} instance=${instance} hasDeals=${hasDeals} shared=${shared} />`}
       <${PeriodsCard} plan=${plan} instance=${instance} rows=${rows} />
       <${ZonesCard} plan=${plan} instance=${instance} />
       <div class="pair">

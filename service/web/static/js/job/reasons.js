@@ -7,16 +7,17 @@ import { inPlainWords } from "../lib/labels.js";
 import { html, useState } from "../lib/ui.js";
 import { changeColumn, column, shows } from "./columns.js";
 
-export function ExplanationCard({ explanation: { binding, capacity_value: worth }, instance, hasDeals }) {
+export function ExplanationCard({ explanation: { binding, capacity_value: worth }, instance, hasDeals, shared }) {
   const { currency, factory } = instance;
   return html`
     <${Card} title="Why this plan" about="The rules and limits that it is right up against.">
       <ul class="reasons">
         ${binding.map(({ message }) => html`<li>${inPlainWords(message, instance)}</li>`)}
-        ${!binding.length && html`<li>No rule or limit holds this plan back.</li>`}
+        ${shared && html`<li>It leaves room for the other products within <a href=${shared.link}>the limits that they share</a>.</li>`}
+        ${!binding.length && !shared && html`<li>No rule or limit holds this plan back.</li>`}
         ${factory.capacity != null && worth != null && html`
           <li>
-            One more unit of capacity in each period changes the manufacturer's profit by <strong>${moneyChange(worth, currency)}</strong>,
+            One more unit of ${shared && "its own "}capacity in each period changes the manufacturer's profit by <strong>${moneyChange(worth, currency)}</strong>,
             at the same prices${hasDeals && ", deals"} and delivery dates.
           </li>`}
       </ul>

@@ -38,7 +38,8 @@ export function inPlainWords(message, instance = {}) {
 
 /** Where a fault is, such as "Store forecast of zone north, W41". Any path has a name. */
 export function placeOf(path, instance = {}) {
-  const name = labelOf(path) ?? words(path.match(/[^.[\]]+(?=(\[\d+\])*$)/)?.[0] ?? path);
+  const resource = /^products\[\d+\]\.usage\.(.+)/.exec(path)?.[1];
+  const name = (resource ? `Use of ${resource}` : labelOf(path)) ?? words(path.match(/[^.[\]]+(?=(\[\d+\])*$)/)?.[0] ?? path);
   const period = BY_PERIOD.exec(path)?.[1];
   const isTheRetailer = (step) => step === "retailers[0]" && instance.zones && !(instance.retailers?.length > 1);
   const entries = [...path.matchAll(/(\w+?)s?\[(\d+)\]/g)].filter(([step]) => !BY_PERIOD.test(step) && !ownerOf(step, instance) && !isTheRetailer(step));

@@ -33,7 +33,7 @@ function Product({ portfolio, summary, product: { sku, name, status, error }, li
 
   const { request, plan } = loading.value;
   const hasLimits = summary.trade_budget != null || summary.resources.length > 0;
-  const shared = hasLimits && plan?.quality.upper_bound == null ? { link, quality: summary.quality, budget: summary.trade_budget } : null;
+  const shared = hasLimits && plan?.quality.upper_bound == null ? { link: `${link}/proof`, quality: summary.quality, budget: summary.trade_budget } : null;
   return html`
     <${PageHead} title=${name ?? sku} facts=${[html`<a href=${link}>Part of ${portfolio.name ?? "a portfolio"}</a>`, ...seasonFacts(request.instance)]}>
       ${plan && !shared && html`<button class="button" onClick=${() => editCopy(request)}><${Icon} name="edit" />${BY_ITSELF}</button>`}

@@ -10,7 +10,7 @@ import { extent, sum } from "../lib/numbers.js";
 import { html, useMemo, useState } from "../lib/ui.js";
 
 const SIDE_BY_SIDE = 4;
-const FULL = 0.999;
+const FULL = 0.99;
 const LEAST_WORTH = 0.005;
 
 function read({ id, capacity, used, value, replanned_value: replanned }, periods) {
@@ -32,7 +32,7 @@ export function Resources({ summary: { resources, periods, currency } }) {
   return lines.length > 0 && html`
     <div class="pair">
       ${lines.map((line) => html`
-        <${Card} title="Load on ${line.id}" about="${percent(line.load)} used over the season, and full in ${line.full} of ${count(line.rows.length, "period")}.">
+        <${Card} title="Load on ${line.id}" about="${percent(line.load)} used over the season, and at least ${percent(FULL)} in ${line.full} of ${count(line.rows.length, "period")}.">
           <${Line} line=${line} currency=${currency} />
         <//>`)}
     </div>`;
@@ -44,7 +44,7 @@ function ManyLines({ lines, currency }) {
     column("Line", "id", (id) => html`<${Opener} open=${chosen?.id === id} onClick=${() => choose(lines.find((line) => line.id === id))}>${id}<//>`),
     column("One more unit earns up to", "worth", (value) => money(value, currency, 0.5)),
     column("Used", "load", percent),
-    column("Periods full", "full", String),
+    column(`Periods at ${percent(FULL)} or more`, "full", String),
   ];
   return html`
     <${Card} title="Load on the lines" about="Choose one to see it by period.">
@@ -64,7 +64,7 @@ function Line({ line: { id, rows, worth }, currency }) {
   ];
   return html`
     <${Chart} label="The load on ${id} against its capacity, by period. The table below has the figures."
-      option=${loadChart(rows, worth >= LEAST_WORTH, amount)} height="20rem" />
+      option=${loadChart(rows, worth >= LEAST_WORTH, amount, currency)} height="20rem" />
     <p class="small">
       ${worth == null && "What more capacity would earn is not known."}
       ${worth != null && worth < LEAST_WORTH && "A little more capacity would earn nothing."}

@@ -7,7 +7,7 @@ import { Switch } from "../components/switch.js";
 import { LongTable } from "../components/table.js";
 import { change, money, moneyChange, percentChange, words } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";
-import { leadingProfitColumn, nameColumn, operationsColumns, profitColumn, sidesOf } from "./rows.js";
+import { attractiveness, leadingProfitColumn, nameColumn, operationsColumns, profitColumn, sidesOf } from "./rows.js";
 
 const VIEWS = {
   profit: {
@@ -32,6 +32,9 @@ const VIEWS = {
 const VIEW_NAMES = Object.fromEntries(Object.entries(VIEWS).map(([key, { name }]) => [key, name]));
 const BARS_SHOWN = 40;
 
+const ATTRACTION = /attraction ([-+][\d.e+-]+)$/;
+const caseName = (name) => words(name.replace(ATTRACTION, (_, step) => attractiveness(Number(step))));
+
 const changeColumn = (side) => ({
   title: "Change",
   value: (row) => (row.index ? side.change(row.relative_change) : null),
@@ -42,7 +45,7 @@ export function Comparison({ result, instance, children }) {
   const { currency } = instance;
   const { manufacturer, retailer, each } = sidesOf(instance);
   const isUsersName = (row) => result.kind === "scenarios" && row.index > 0;
-  const rows = result.rows.map((row) => (isUsersName(row) ? row : { ...row, name: words(row.name) }));
+  const rows = result.rows.map((row) => (isUsersName(row) ? row : { ...row, name: caseName(row.name) }));
   const [view, setView] = useState("profit");
   const { rankedBy, write } = VIEWS[view];
   const measures = VIEWS[view].measures.map((measure) => (measure.field === "retailer" ? { ...measure, name: retailer.name } : measure));
@@ -78,6 +81,10 @@ export function Comparison({ result, instance, children }) {
         ? html`<${Chart} label="Tornado chart of the changes. The table below has the figures." height=${shown.length * 42 + 70}
             option=${tornadoChart(shown, measures, (value) => write(value, currency))} />`
         : html`<${Empty}>The chart needs plans for the base case and for one other.<//>`}
+      ${result.kind === "sensitivity" && html`
+        <p class="muted small">
+          A channel that is 10% more attractive has 10% more buyers, at the same prices, for each customer who buys elsewhere or not at all.
+        </p>`}
     <//>
     <${Card} title="All cases" about="Choose one to see its plan.">
       <${LongTable} label="All cases" search="Find a case" columns=${columns} rows=${rows} />

@@ -1,10 +1,17 @@
 // The columns that every study's table has.
 import { Status } from "../components/submission.js";
-import { fixed, gap, money, percent, units, words } from "../lib/format.js";
+import { fixed, gap, money, percent, precise, units, words } from "../lib/format.js";
 import { retailersOf, ships } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 export const planOf = (row) => `#/jobs/${row.job_id}`;
+
+/** What a step in attraction does to the odds that a customer chooses the channel, such as "22% more attractive". */
+export function attractiveness(step) {
+  const factor = Math.exp(step);
+  if (factor >= 2) return `${precise(factor, 2)} times as attractive`;
+  return `${precise(100 * Math.abs(factor - 1), 2)}% ${step < 0 ? "less" : "more"} attractive`;
+}
 
 export const nameColumn = (title, name) => ({
   title,
