@@ -89,15 +89,20 @@ def test_a_product_without_a_plan_says_why_and_a_price_list_says_that_it_lacks_i
     expect(page.get_by_label("Which products")).to_have_value("unplanned")
 
 
-def test_a_running_portfolio_shows_its_progress_and_keeps_its_best_plan_when_stopped(page, refusals):
+def test_a_running_portfolio_shows_its_progress_and_keeps_its_best_plan_when_stopped(page, api, refusals):
     refusals.add(422)
     request = endless_portfolio()
+    request["products"] = request["products"][:3]
+    request["resources"][0]["capacity"] /= 2
     page.goto("/#/")
     drop(page, "range.json", json.dumps(request).encode())
-    plan_it(page)
-    expect(card(page, "What it is doing")).to_contain_text("Round")
-    expect(figure(page, "Best profit so far")).not_to_have_text("–")
-    press(page, "Stop and keep the best plan")
-    wait_for_status(page, "Stopped")
+    path = plan_it(page)
+    try:
+        expect(card(page, "What it is doing")).to_contain_text("Round")
+        expect(figure(page, "Best profit so far")).not_to_have_text("–")
+        press(page, "Stop and keep the best plan")
+        wait_for_status(page, "Stopped")
+    finally:
+        api.post(f"{path}/cancel")
     expect(rows(page, "Products")).to_have_count(len(request["products"]))
     expect(page.locator(".figures")).to_contain_text("It was stopped early.")

@@ -15,7 +15,7 @@ export const loadChart = (rows, hasWorth, amount, currency) => (width) => {
   const plots = hasWorth ? [{ top, bottom: 112 }, { height: 64, bottom: 24 }] : [{ top, bottom: 24 }];
   function describe([{ dataIndex }]) {
     const { name, used, capacity, worth, worthAsPlanned } = rows[dataIndex];
-    const figures = { Used: units(used), Capacity: units(capacity), "One more unit, planned again": amount(worth), "One more unit, as planned": amount(worthAsPlanned) };
+    const figures = { Used: units(used), Capacity: units(capacity), "One more unit, planned again": amount(worth), "One more unit, this plan": amount(worthAsPlanned) };
     return { title: name, lines: Object.entries(figures).map(([label, value]) => ({ name: label, value })) };
   }
   return {

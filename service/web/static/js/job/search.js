@@ -20,8 +20,8 @@ const Convergence = ({ points, currency, until }) => html`
 /** `children` say what is being done, where more is known than the trace. Without `hasTotal`, there is no profit before the end. */
 export function LiveSearch({ progress, points, options, currency, hasTotal = true, children }) {
   const limit = options.time_limit;
-  const counted = useSecondsSince(points.at(-1), progress.stalled);
-  const seconds = Math.min(progress.seconds ?? counted, limit);
+  const latest = progress.seconds == null ? points.at(-1) : progress; // a portfolio reports its own time
+  const seconds = Math.min(useSecondsSince(latest, progress.stalled || progress.phase in WAITING_FOR), limit);
   return html`
     <${Figures}>
       ${hasTotal && html`
@@ -52,9 +52,9 @@ export const EndedSearch = ({ points, quality, currency }) =>
     <//>`;
 
 /** Seconds of solving, counted on from the latest point: the server's clock may not be this browser's. */
-function useSecondsSince(point, stalled) {
+function useSecondsSince(point, paused) {
   const seen = useRef();
-  if (!point || stalled) return point?.seconds ?? 0;
+  if (!point || paused) return point?.seconds ?? 0;
   if (seen.current?.seconds !== point.seconds) seen.current = { seconds: point.seconds, at: performance.now() };
   return point.seconds + (performance.now() - seen.current.at) / 1000;
 }

@@ -43,6 +43,7 @@ export function PortfolioPage({ id, sku }) {
   if (!loading.value) return html`<${Placeholder} what="portfolio" loading=${loading} />`;
 
   const { portfolio, points, summary } = loading.value;
+  const hasRounds = points.filter((point) => point.upper_bound != null).length > 1;
   const showsProduct = Boolean(summary) && sku != null;
   return html`
     <div class="stack">
@@ -50,7 +51,7 @@ export function PortfolioPage({ id, sku }) {
       ${summary && html`<div ref=${table} hidden=${showsProduct}><${ProductsCard} link="#/${path}" summary=${summary} /></div>`}
       ${summary && !showsProduct && html`
         <${DownloadsCard} path=${path} without=${summary.trade_spend > 0 || summary.trade_budget != null ? [] : ["deal-calendar"]} />
-        ${points.length > 1 && html`<${EndedSearch} points=${points} quality=${summary.quality} currency=${summary.currency} />`}`}
+        ${hasRounds && html`<${EndedSearch} points=${points} quality=${summary.quality} currency=${summary.currency} />`}`}
     </div>`;
 }
 

@@ -2,7 +2,7 @@
 import { Card } from "../components/layout.js";
 import { Spinner } from "../components/messages.js";
 import { LiveSearch, WAITING_FOR } from "../job/search.js";
-import { fixed } from "../lib/format.js";
+import { count, fixed } from "../lib/format.js";
 import { commonTo } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
@@ -28,7 +28,7 @@ export function Progress({ progress, points, request }) {
         <p class="doing" role="status"><${Spinner} />${DOING[phase] ?? "Planning."}</p>
         ${tasks > 0 && html`
           <progress aria-label="This round" value=${done} max=${tasks}></progress>
-          <p class="muted small">Round ${round}: ${fixed(done, 0)} of ${fixed(tasks, 0)} done.</p>`}
+          <p class="muted small">Round ${round}: ${fixed(done, 0)} of ${count(tasks, "task")} done.</p>`}
       <//>
     <//>`;
 }

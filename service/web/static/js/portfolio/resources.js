@@ -59,8 +59,8 @@ function Line({ line: { id, rows, worth }, currency }) {
     PERIOD,
     column("Used", "used", units),
     column("Capacity", "capacity", units),
-    column("Planned again", "worth", amount),
-    column("As planned", "worthAsPlanned", amount),
+    column("One more, planned again", "worth", amount),
+    column("One more, this plan", "worthAsPlanned", amount),
   ];
   return html`
     <${Chart} label="The load on ${id} against its capacity, by period. The table below has the figures."
