@@ -5,8 +5,7 @@ import { Card, PageHead } from "../components/layout.js";
 import { Notice, Placeholder, Warnings } from "../components/messages.js";
 import { Status, isPending } from "../components/submission.js";
 import { useJob } from "../job/load.js";
-import { NoPlan } from "../job/no-plan.js";
-import { LiveSearch } from "../job/search.js";
+import { Unplanned } from "../job/unplanned.js";
 import { byPeriod, byRetailer, byZone } from "../job/totals.js";
 import { moment } from "../lib/format.js";
 import { seasonFacts } from "../lib/season.js";
@@ -40,7 +39,7 @@ function TwoJobs({ ids: [one, other] }) {
       <//>
       <div class="pair"><${Named} letter="A" ...${first} /><${Named} letter="B" ...${second} /></div>
       ${unplanned
-        ? html`<${isPending(unplanned.job) ? LiveSearch : NoPlan} ...${unplanned} /><${InputsCard} differences=${differences} />`
+        ? html`<${Unplanned} ...${unplanned} /><${InputsCard} differences=${differences} />`
         : html`<${TwoPlans} first=${first} second=${second} differences=${differences} override=${override} />`}
     </div>`;
 }

@@ -20,14 +20,13 @@ export const pastedFile = (text) => new File([text], PASTED);
 
 export const canonical = async (content, route = "validate") => (await post(route, content)).request;
 
-const saysPortfolio = ({ faults }) => faults.some(({ message }) => message.includes("send it to /portfolios"));
+const pointsTo = (route, { faults }) => faults.some(({ message }) => message.includes(`send it to /${route}`));
 
 /** The portfolio in a file that met `refusal` as one product's request, if it is one. A large one is refused unread. */
 async function portfolioIn(file, refusal) {
   if (![413, 422].includes(refusal.status)) return null;
   return canonical(file, "portfolios/validate").catch((error) => {
-    const isPortfolio = saysPortfolio(refusal) || (refusal.status === 413 && error.faults.some(({ path }) => path.startsWith("products[")));
-    if (isPortfolio) throw error;
+    if (refusal.status === 413 ? !pointsTo("jobs", error) : pointsTo("portfolios", refusal)) throw error;
   });
 }
 

@@ -1,13 +1,13 @@
 import { Failure, Placeholder } from "../components/messages.js";
-import { SeasonHead, isPending } from "../components/submission.js";
+import { SeasonHead } from "../components/submission.js";
 import { useAction } from "../lib/hooks.js";
 import { html } from "../lib/ui.js";
 import { SavePlan } from "./downloads.js";
 import { useJob } from "./load.js";
-import { NoPlan } from "./no-plan.js";
 import { Override } from "./override.js";
 import { Plan } from "./plan.js";
-import { EndedSearch, LiveSearch } from "./search.js";
+import { EndedSearch } from "./search.js";
+import { Unplanned } from "./unplanned.js";
 
 export function JobPage({ id }) {
   const loading = useJob(id);
@@ -28,10 +28,9 @@ export function JobPage({ id }) {
       <//>
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
       <${Failure} title="The file could not be made" error=${saving.error} />
-      ${isPending(job) && html`<${LiveSearch} progress=${job.progress} points=${points} options=${request.options} currency=${currency} />`}
       ${plan && html`
         <${Plan} path=${path} plan=${plan} request=${request} />
         <${EndedSearch} points=${points} quality=${plan.quality} currency=${currency} />`}
-      ${!isPending(job) && !plan && html`<${NoPlan} path=${path} status=${job.status} error=${job.error} request=${request} />`}
+      ${!plan && html`<${Unplanned} ...${loading.value} />`}
     </div>`;
 }
