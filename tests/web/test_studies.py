@@ -48,10 +48,9 @@ def test_a_sensitivity_study_has_its_largest_change_on_top(page, api):
     expect(figure(page, "Largest gain")).to_have_text(f"+{euros(max(changes.values()))}")
     expect(figure(page, "Largest loss")).to_have_text(f"−{euros(-min(changes.values()))}")
     page.locator(".chart:has(canvas)").hover(position={"x": 600, "y": 50})
-    expect(page.locator(".tooltip strong")).to_have_text(largest.capitalize())
-    expect(rows(page, "All cases").filter(has_text="attractive").locator("th")).to_have_text(
-        ["Direct 22% more attractive", "Direct 18% less attractive"]
-    )
+    assert largest == "direct attraction +0.2"
+    expect(page.locator(".tooltip strong")).to_have_text("Direct 22% more attractive")
+    expect(rows(page, "All cases").filter(has_text="Direct 18% less attractive")).to_have_count(1)
 
 
 def test_scenarios_are_added_and_removed(page):

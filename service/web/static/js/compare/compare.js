@@ -3,7 +3,7 @@ import { Chart } from "../charts/chart.js";
 import { comparedPricesChart } from "../charts/season.js";
 import { Card, PageHead } from "../components/layout.js";
 import { Notice, Placeholder, Warnings } from "../components/messages.js";
-import { Status, isPending } from "../components/submission.js";
+import { Status } from "../components/submission.js";
 import { useJob } from "../job/load.js";
 import { Unplanned } from "../job/unplanned.js";
 import { byPeriod, byRetailer, byZone } from "../job/totals.js";
