@@ -1,17 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
+PIP_INSTALL ?= $(BIN)/pip install
 
 # Tests start many processes, and each would compile its libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint compile install lock
+.PHONY: run test pytest lint compile install lock
 
 run: install
 	$(BIN)/omniprice serve $(ARGS)
 
 test: install
-	$(MAKE) -j2 lint compile
+	$(MAKE) -j2 lint pytest
+
+pytest: compile
 	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 lint: $(INSTALLED)
@@ -25,7 +28,7 @@ install: $(INSTALLED)
 $(INSTALLED): requirements-dev.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-compile -r requirements-dev.lock
+	$(PIP_INSTALL) --quiet --no-compile --no-deps -r requirements-dev.lock
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation -e .
 	touch $@
 

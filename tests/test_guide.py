@@ -7,6 +7,7 @@ from tests.support.files import ROOT
 
 def test_every_name_that_the_guide_quotes_is_on_the_page():
     scripts = "".join(path.read_text() for path in (ROOT / "service" / "web" / "static" / "js").rglob("*.js"))
+    scripts += (ROOT / "interchange" / "labels.json").read_text()  # the names of the form's fields
     names = re.findall("“(.+?)”", (ROOT / "docs" / "guide.md").read_text())
     assert len(names) > 20
     assert [name for name in names if not re.search(rf'[">}}]\s*{re.escape(name)}\s*["<]', scripts)] == []

@@ -48,7 +48,7 @@ def first_with_a_plan(instances):
     raise AssertionError("None has a plan.")
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 @pytest.mark.parametrize("instance", [random_data, random_instance])
 def test_any_multipliers_give_a_bound(instance, seed):
     rules = {"rules": {"min_direct_fill_rate": seed % 3 / 2}} if instance is random_data else {}

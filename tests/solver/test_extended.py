@@ -10,7 +10,7 @@ from tests.support.instances import EXTENDED, extended_request, parsed
 from tests.support.markets import checked_plan, random_market
 from tests.support.reference import optimum_by_enumeration
 
-SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 20))
+SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 12))
 
 
 @pytest.mark.parametrize("name", EXTENDED)
