@@ -12,13 +12,15 @@ from pathlib import Path
 import psutil
 
 from benchmarks.pages import markdown_table, with_blocks
-from benchmarks.portfolios import portfolio
+from benchmarks.portfolios import portfolio, random_shapes
 from benchmarks.solver.families import Data
+from solver_core import Infeasible, PortfolioRequest, solve_portfolio
 from tests.support.servers import ROOT, Gateway, Postgres, Redis, Worker, migrated, wait_until
 
 GAP = 0.005
 TIME_LIMIT = 3_600  # long enough that the gap decides
 _MORE = 10
+_SHAPES = 8
 
 
 @dataclass(frozen=True)
@@ -112,11 +114,24 @@ def _workers(arguments: argparse.Namespace) -> dict[str, str]:
     return {"portfolio-workers": markdown_table(["One-core workers", "Time", "Gap", "Rounds", "Speed"], rows)}
 
 
+def _shapes(_: argparse.Namespace) -> dict[str, str]:
+    rows = []
+    for seed in range(_SHAPES):
+        request = PortfolioRequest.model_validate(random_shapes(seed) | {"options": {"gap": GAP, "time_limit": 40}})
+        size = [str(each) for each in (seed, len(request.products), len(request.resources), request.period_count)]
+        try:
+            quality = solve_portfolio(request).quality
+            rows.append([*size, "none" if quality.gap is None else f"{quality.gap:.2%}", f"{quality.seconds:.0f} s"])
+        except Infeasible:
+            rows.append([*size, "proven infeasible", ""])
+    return {"portfolio-shapes": markdown_table(["Seed", "Products", "Lines", "Periods", "Gap", "Time"], rows)}
+
+
 def _gigabytes(run: Run) -> str:
     return f"{run.peak_bytes / 1e9:.1f} GB"
 
 
-PARTS = {"target": _target, "growth": _growth, "workers": _workers}
+PARTS = {"target": _target, "growth": _growth, "workers": _workers, "shapes": _shapes}
 
 
 def main() -> None:

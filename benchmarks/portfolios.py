@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.solver.families import Data, season
-from benchmarks.solver.markets import customers, market
+from benchmarks.solver.markets import customers
 from benchmarks.solver.shapes import random_shape
 from solver_core import Baseline, Instance, Options, solve
 
@@ -16,13 +16,6 @@ def portfolio(products: int, seed: int, *, zones: int = 10, periods: int = 13, s
     for instance in instances:  # with less, the lines could not supply what the retailer sells at any prices
         instance["factory"]["capacity"] = round(0.62 * customers(instance) / periods)
     return _on_lines(instances, np.random.default_rng([seed, 14]), share)
-
-
-def with_deals(products: int, seed: int) -> Data:
-    """`market` products, whose trade budgets are pooled and halved."""
-    instances = [market(10, 13, 21, 3, 10_000 * seed + number) for number in range(products)]
-    budget = sum(instance["rules"].pop("trade_budget") for instance in instances) / 2
-    return _on_lines(instances, np.random.default_rng([seed, 14]), 0.8) | {"trade_budget": budget}
 
 
 def _on_lines(instances: list[Data], random: np.random.Generator, share: float) -> Data:
