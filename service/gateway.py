@@ -54,7 +54,8 @@ class Gateway:
 
     def _purge(self) -> None:
         if days := self.settings.retention_days:
-            jobs, studies, portfolios = retention.purge(self.database, days)
+            jobs, studies = retention.purge(self.database, days)
+            portfolios = retention.purge_portfolios(self.database, days)
             log.info("purged", jobs=jobs, studies=studies, portfolios=portfolios)
 
 
