@@ -45,6 +45,10 @@ class Outline:
         return self.shared.budget < math.inf or any(map(any, self.shared.usage))
 
     @property
+    def zone_periods(self) -> int:
+        return sum(self.zones) * self.shared.periods
+
+    @property
     def baselines(self) -> int:
         return sum(product.get("baseline") is not None for product in self.products)
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -43,18 +44,21 @@ class Game:
     def __init__(self, product: Product, place: Workplace) -> None:
         market, self._baseline, self._pool = Market.of(product.instance), product.baseline, place.pool
         check_before_tabulating(market)
+        self._as_requested = market
         if product.instance.rules.retailers_no_worse_off:
-            market = with_nobody_worse_off(self._today(market))
+            market = with_nobody_worse_off(self.todays_menu)
         self.market, self.is_whole = market, True
         self.run = Run(market, place.options, place.pool, should_stop=place.should_stop)
 
+    @cached_property
     def todays_menu(self) -> Menu:
-        return self._today(replace(self.market, floors=Market.of(self.market.instance).floors))
+        assert self._baseline
+        return baseline_menu(self._as_requested, self._baseline, self._pool)
 
     def menu(self, today: bool) -> Menu:
         """Where not all prices fit in memory it has a few, and `is_whole` is false: nothing is then proven."""
         if today:
-            return without_rules(self.todays_menu())
+            return without_rules(self.todays_menu)
         try:
             return self.run.menu
         except TooManyOptions:
@@ -65,10 +69,6 @@ class Game:
         assert side.best
         keeps_rules = not today or evaluate(self.market, side.best.decisions, self._pool).valid
         return proposal_of(side.market, side.best, keeps_rules)
-
-    def _today(self, market: Market) -> Menu:
-        assert self._baseline
-        return baseline_menu(market, self._baseline, self._pool)
 
 
 def under_charges(market: Market, charges: Charges) -> Market:
@@ -105,7 +105,7 @@ def _introduce(errand: Propose, product: Product, game: Game, menu: Menu) -> Pro
     """Its best plan alone, and a frugal one, so that the coordinator can fit the products together from the start."""
     market, run = menu.market, game.run
     baseline = (
-        score_baseline(run, game.todays_menu(), auto.solve) if errand.scores_baseline and product.baseline else None
+        score_baseline(run, game.todays_menu, auto.solve) if errand.scores_baseline and product.baseline else None
     )
     alone = run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not errand.today)
     alone.offer(run.best.decisions if run.best else None)

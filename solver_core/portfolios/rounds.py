@@ -72,7 +72,7 @@ class _Round:
         ledger.prune(mix)
 
         rounding_matters = self._fits and lost > tuning.ROUNDING_THAT_MATTERS * unsettled
-        cells = sum(ledger.outline.zones) * ledger.limits.periods
+        cells = ledger.outline.zone_periods
         is_stuck = search.idle_rounds >= 2 or (rounding_matters and cells <= tuning.TINY_PORTFOLIO)
         gap = search.bound - search.best.profit if search.best else math.inf
         is_news = search.gap_when_joint is None or gap < search.gap_when_joint / 2

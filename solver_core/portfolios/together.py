@@ -70,8 +70,7 @@ class Together(Message):
     def advance(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand] | Outcome:
         if self.ending:
             return self._collect(outline, replies, timing)
-        cells = sum(outline.zones) * outline.shared.periods
-        to_write = tuning.SECONDS_TO_WRITE[0] * len(outline.skus) + tuning.SECONDS_TO_WRITE[1] * cells
+        to_write = tuning.SECONDS_TO_WRITE[0] * len(outline.skus) + tuning.SECONDS_TO_WRITE[1] * outline.zone_periods
         limit = outline.options.time_limit
         if self.search.today:
             timing.deadline = baselines.SHARE_OF_TIME * limit
@@ -136,7 +135,7 @@ class Together(Message):
             values=None if values is None else values.tolist(),
         )
         errands = self._writing(outline, timing)
-        is_small = sum(outline.zones) * outline.shared.periods <= tuning.MOST_APPRAISED_ZONE_PERIODS
+        is_small = outline.zone_periods <= tuning.MOST_APPRAISED_ZONE_PERIODS
         may_vary = any(record.supply.may_vary for record in search.records.values())
         if outline.resource_ids and may_vary and is_small and not timing.cancelled:
             decisions = [proposal.decisions for proposal in best.proposals]

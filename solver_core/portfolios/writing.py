@@ -47,7 +47,7 @@ def write_out(errand: WriteOut, product: Product, place: Workplace) -> Written:
 def _baseline(errand: WriteOut, game: Game) -> BaselineScore | None:
     if not isinstance(errand.today, Choice):
         return errand.today
-    market = without_rules(game.todays_menu()).market
+    market = without_rules(game.todays_menu).market
     supplied = evaluate(market, decisions_of(market, errand.today), game.run.threads)
     if supplied.faults:
         raise AssertionError(f"The baseline's plan failed its audit: {supplied.faults}")
