@@ -13,6 +13,8 @@ from solver_core.schema import (
     PortfolioRequest,
     Request,
     TracePoint,
+    Uncertainty,
+    parse,
 )
 from solver_core.schema.outcome import Infeasible, NoPlanFound, Progress
 from solver_core.schema.request import Method
@@ -29,8 +31,10 @@ __all__ = [
     "PortfolioRequest",
     "Progress",
     "Request",
+    "Uncertainty",
     "solve",
     "solve_portfolio",
+    "solve_request",
     "warm_up",
 ]
 
@@ -42,6 +46,7 @@ def solve(
     should_stop: Callable[[], bool] | None = None,
     *,
     baseline: Baseline | None = None,
+    uncertainty: Uncertainty | None = None,
     threads: int | Callable[[], int] | None = None,
 ) -> Plan:
     """The audited Stackelberg plan. Raises `Infeasible` with a proof's cause, or `NoPlanFound`.
@@ -49,11 +54,22 @@ def solve(
     `should_stop` is asked often, so it must be cheap. Once it says yes, the best plan so far is returned.
     `threads` defaults to the cores that this process may use; a function is asked again before each parallel step.
     """
+    parts = {"instance": instance, "options": options, "baseline": baseline, "uncertainty": uncertainty}
+    return solve_request(parse(Request, parts), on_progress, should_stop, threads=threads)
+
+
+def solve_request(
+    request: Request,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    *,
+    threads: int | Callable[[], int] | None = None,
+) -> Plan:
+    """As `solve`, for a whole request."""
     from solver_core.solving.steps import run
 
-    options = options or Options()
-    warm_up(options.method)
-    return run(instance, options, baseline, on_progress, should_stop, threads)
+    warm_up(request.options.method)
+    return run(request, on_progress, should_stop, threads)
 
 
 def solve_portfolio(

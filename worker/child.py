@@ -73,13 +73,8 @@ class Errand:
             request = parse(solver_core.Request, json.loads(text))
             solver_core.warm_up(request.options.method, on_compile=lambda: self._send(messages.Compiling()))
             self._send(messages.Ready())
-            plan = solver_core.solve(
-                request.instance,
-                request.options,
-                reporter.on_progress,
-                self._should_stop,
-                baseline=request.baseline,
-                threads=lambda: self.threads,
+            plan = solver_core.solve_request(
+                request, reporter.on_progress, self._should_stop, threads=lambda: self.threads
             )
             return plan.quality.stop_reason == "cancelled"
         finally:

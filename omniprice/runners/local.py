@@ -22,9 +22,7 @@ class LocalRunner:
     def solve(self, request: Request) -> Plan:
         self._warm_up(request.options.method)
         with self._interrupt:
-            return solver_core.solve(
-                request.instance, request.options, self._show, self._should_stop, baseline=request.baseline
-            )
+            return solver_core.solve_request(request, self._show, self._should_stop)
 
     def portfolio(self, request: PortfolioRequest, file: Callable[[], bytes]) -> PortfolioPlan:
         from omniprice.runners.rounds import solve_portfolio

@@ -73,7 +73,7 @@ class Market:
     min_direct_fill_rate: float
     max_undercut: float  # inf for no limit
     calendars: Calendars
-    floors: Floors  # −inf for none. Those under the trading margins come from the baseline, and are added later.
+    floors: Floors  # −inf for none. The trading margins' may be raised later, to the baseline's.
     # What a portfolio charges for the limits that its products share. It lowers the manufacturer's profit, and unlike
     # a cost it changes nothing for the retailers.
     production_charge: Floats  # [period]: on a unit made in the season
@@ -117,7 +117,7 @@ class Market:
             calendars=Calendars.of(accounts, periods),
             floors=Floors(
                 np.array([_or(terms.retailer_min_profit, -np.inf) for terms in contracts]),
-                np.full(len(accounts), -np.inf),
+                np.array([_or(terms.retailer_min_trading_margin, -np.inf) for terms in contracts]),
                 -_or(rules.trade_budget, np.inf),
             ),
             production_charge=np.zeros(periods),

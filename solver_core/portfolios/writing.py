@@ -15,7 +15,7 @@ from solver_core.report.document import SearchReport, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
 from solver_core.report.tidy import tidied
 from solver_core.runtime.clock import Stopped
-from solver_core.schema import Plan
+from solver_core.schema import Plan, Request
 from solver_core.schema.plan import BaselineScore
 from solver_core.schema.portfolio import Product
 from solver_core.schema.portfolio_plan import Gain, ProductResult
@@ -23,7 +23,12 @@ from solver_core.solving import steps
 
 
 def solve_alone(errand: Solve, product: Product, place: Workplace) -> Written:
-    plan = steps.run(product.instance, place.options, product.baseline, None, place.should_stop, place.threads)
+    plan = steps.run(
+        Request(instance=product.instance, options=place.options, baseline=product.baseline),
+        None,
+        place.should_stop,
+        place.threads,
+    )
     return _written(errand.products, product, plan)
 
 

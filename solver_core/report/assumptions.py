@@ -36,7 +36,7 @@ def assumptions(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
 
 
 def taken_from_retailers(market: Market, plan: Evaluation, baseline: BaselineScore) -> Iterator[tuple[str, str]]:
-    if baseline.profit is None or market.instance.rules.retailers_no_worse_off:
+    if baseline.profit is None or market.floors.trading_margin.min() > -np.inf:
         return
     gain = plan.manufacturer_profit - baseline.profit.manufacturer
     loss = np.maximum(np.array([result.profit for result in baseline.retailers]) - plan.totals.profit, 0.0)

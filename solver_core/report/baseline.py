@@ -39,11 +39,13 @@ def breakdown_of(plan: Evaluation) -> Breakdown:
 
 
 def retailer_results(market: Market, plan: Evaluation) -> list[RetailerResult]:
+    floors = market.floors.trading_margin
     return [
         RetailerResult(
             id=account.id,
             profit=float(plan.totals.profit[r]) + 0.0,
             trading_margin=float(plan.totals.trading_margin[r]) + 0.0,
+            min_trading_margin=float(floors[r]) if floors[r] > -np.inf else None,
             trade_spend=float(plan.trade_spend[r]) + 0.0,
             breakdown={name: float(line[r]) + 0.0 for name, line in plan.lines_by_retailer.items()},
         )
@@ -71,13 +73,14 @@ def with_nobody_worse_off(today: Menu) -> Market:
     margin = np.where(today.offered, today.totals(today.retailer_margin)[:, :, 0] + today.fee, np.inf)
     by_period = np.minimum.reduceat(margin, np.searchsorted(today.period, np.arange(today.market.periods)), axis=1)
     floors = by_period.sum(axis=1) - _ROUNDING * np.abs(by_period).sum(axis=1)
+    floors = np.maximum(floors, today.market.floors.trading_margin)
     return replace(today.market, floors=today.market.floors._replace(trading_margin=floors))
 
 
 def without_rules(today: Menu) -> Menu:
     """The planner's rules do not hold the baseline back: it is flagged where it breaks them."""
     market = today.market
-    floors = market.floors._replace(unspent=-np.inf)
+    floors = market.floors._replace(unspent=-np.inf, trading_margin=np.full(market.retailers, -np.inf))
     return today.with_limits(floors=floors, max_undercut=np.inf, calendars=market.calendars.unlimited())
 
 

@@ -6,6 +6,7 @@ from solver_core.schema.plan import Plan, TracePoint
 from solver_core.schema.portfolio import PortfolioRequest
 from solver_core.schema.portfolio_plan import PortfolioPlan
 from solver_core.schema.request import Baseline, Options, Request
+from solver_core.schema.risk import Uncertainty
 
 __all__ = [
     "CHANNELS",
@@ -19,5 +20,6 @@ __all__ = [
     "PortfolioRequest",
     "Request",
     "TracePoint",
+    "Uncertainty",
     "parse",
 ]

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Annotated, Any, ClassVar, Self, TypeVar
 
 from pydantic import (
@@ -45,6 +46,7 @@ Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Count = Annotated[int, Field(ge=0, le=2**31 - 1)]
 Price = Annotated[Number, Field(ge=limits.SMALLEST_POSITIVE, le=limits.MAX_MONEY)]
 Cost = Annotated[Number, Field(ge=0, le=limits.MAX_MONEY)]
+Earnings = Annotated[Number, Field(ge=-1e27, le=1e27)]
 Quantity = Annotated[Number, Field(ge=0, le=limits.MAX_QUANTITY)]
 LeadTime = Annotated[Number, Field(ge=limits.SMALLEST_POSITIVE, le=1e6)]
 Share = Annotated[Number, Field(ge=0, le=1)]
@@ -58,6 +60,11 @@ def about(description: str, example: Any, **field: Any) -> Any:
 def extension(description: str, example: Any, default: Any = None, **field: Any) -> Any:
     """A field beyond the paper's game. At its default it is not written, since released clients refuse unknown ones."""
     return about(description, example, default=default, exclude_if=lambda value: value == default, **field)
+
+
+def absent_unless(condition: str) -> Any:
+    """A part that most documents lack, and that is then not written."""
+    return Field(default=None, description=f"Absent unless {condition}.", exclude_if=lambda value: value is None)
 
 
 def json_shape(value: Any) -> str:
@@ -144,7 +151,7 @@ class Input(BaseModel):
             model = handler(known)
         except ValidationError as error:
             raise _as_error([*complaints, *_complaints_of(error)]) from None
-        if complaints := complaints or list(model.conflicts()):
+        if complaints := complaints or list(islice(model.conflicts(), MAX_FAULTS)):
             raise _as_error(complaints)
         return model
 
@@ -154,8 +161,17 @@ def parse(model: type[ModelT], data: Any) -> ModelT:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        faults = [Fault(path=path_of(location), message=message) for location, message in _complaints_of(error)]
-        raise InvalidInput(faults) from None
+        raise InvalidInput(_faults(_complaints_of(error))) from None
+
+
+def refuse(complaints: Iterable[Complaint]) -> None:
+    """Raises `InvalidInput` if there are any."""
+    if faults := _faults(complaints):
+        raise InvalidInput(faults)
+
+
+def _faults(complaints: Iterable[Complaint]) -> list[Fault]:
+    return [Fault(path=path_of(at), message=message) for at, message in islice(complaints, MAX_FAULTS)]
 
 
 def path_of(location: Location) -> str:

@@ -87,7 +87,7 @@ class Forecast(Input):
         assert customers.elasticity is not None  # the instance has checked
         periods, switching = self.period_count, customers.switching or DEFAULT_SWITCHING
         totals = [sum(units) for units in zip(*(channel.units for channel in self.channels.values()), strict=True)]
-        sensitivity = -customers.elasticity / (self._mean_price() * (1 - switching))
+        sensitivity = -customers.elasticity / (self.mean_price() * (1 - switching))
         demand = {}
         for name, channel in self.channels.items():
             demand[name] = own = dict[str, Any](price_sensitivity=sensitivity)
@@ -103,7 +103,7 @@ class Forecast(Input):
             ]
         return [total / switching for total in totals], demand
 
-    def _mean_price(self) -> float:
+    def mean_price(self) -> float:
         """Weighted by units, unless there are none."""
         units = [each for channel in self.channels.values() for each in channel.units]
         prices = [each for channel in self.channels.values() for each in each_period(channel.price, self.period_count)]

@@ -138,7 +138,7 @@ class Instance(Input):
         )
         pinned = _list_at(data, "rules", "direct_price", "pinned")[: limits.MAX_PERIODS]
         yield from _pins_off_the_list(pinned, data.get("prices"))
-        yield from _unequal_lengths(_lists_by_period(data))
+        yield from _unequal_lengths(lists_by_period(data))
 
     def conflicts(self) -> Iterator[Complaint]:
         periods = self.periods or []
@@ -179,7 +179,7 @@ def _parts(at: Location, part: BaseModel) -> Iterator[tuple[Location, BaseModel]
             yield from _parts((*at, name), value)
 
 
-def _lists_by_period(data: dict[str, Any]) -> Iterator[tuple[Location, list[Any]]]:
+def lists_by_period(data: dict[str, Any]) -> Iterator[tuple[Location, list[Any]]]:
     """Of unchecked data. The first zone's come first."""
     parts: tuple[tuple[str, int, tuple[tuple[str, ...], ...]], ...] = (
         ("zones", limits.MAX_ZONES, _ZONE_LISTS),

@@ -5,8 +5,10 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from solver_core.schema.base import about
+from solver_core.schema.base import about, absent_unless, extension
 from solver_core.schema.evidence import Source
+from solver_core.schema.review import Review
+from solver_core.schema.risk import Risk
 from solver_core.schema.terms import Contract
 
 StopReason = Literal["optimal", "gap_reached", "converged", "time_limit", "cancelled"]
@@ -78,6 +80,7 @@ class RetailerResult(BaseModel):
     id: str = about("From the request; 'retailer' where it lists none.", "chain")
     profit: float = about("In money.", 41200.5)
     trading_margin: float = about("Its profit before closing-stock costs and shortage penalties, in money.", 41650.1)
+    min_trading_margin: float | None = extension("The least that the rules allow. Absent without one.", 41000.0)
     trade_spend: float = about("The discounts and fees that the manufacturer pays it, in money.", 6120.0)
     breakdown: dict[str, float] = about("Lines that sum to its profit.", {"store_revenue": 27824.8})
 
@@ -191,9 +194,9 @@ class Plan(BaseModel):
     explanation: Explanation | None = None
     baseline: BaselineScore | None = None
     uplift: Uplift | None = None
-    evidence: PlanEvidence | None = Field(
-        default=None, description="Absent unless the request has evidence.", exclude_if=lambda value: value is None
-    )
+    evidence: PlanEvidence | None = absent_unless("the request has evidence")
+    risk: Risk | None = absent_unless("the request has uncertainty, and the job ended in the usual way")
+    review: Review | None = absent_unless("it plans the rest of a season")
 
     @property
     def sells_nothing(self) -> bool:

@@ -8,7 +8,8 @@ from pydantic import Field
 from solver_core.schema import limits
 from solver_core.schema.base import ByPeriod, Complaint, Cost, Input, Number, Quantity, Text, about, repeated_ids
 from solver_core.schema.instance import Instance
-from solver_core.schema.request import Baseline, Options, baseline_conflicts
+from solver_core.schema.request import Baseline, Options, baseline_conflicts, uncertainty_conflicts
+from solver_core.schema.risk import Uncertainty
 from solver_core.schema.terms import CapacityRange
 
 Usage = Annotated[Number, Field(ge=0, le=1e9)]
@@ -61,6 +62,11 @@ class PortfolioRequest(Input):
     options: Options = Field(default=Options(), description="For the whole portfolio. The method is auto or exact.")
     resources: list[Resource] = Field(default=[], description="What they share.", max_length=limits.MAX_RESOURCES)
     trade_budget: Cost | None = about("The most money for all products' discounts and deal fees.", 50_000, default=None)
+    uncertainty: Uncertainty | None = about(
+        "With it, the portfolio and each product gain their risk. The season's factor is the same for all products.",
+        {"season": 0.15, "zone": 0.1, "period": 0.2},
+        default=None,
+    )
     products: list[Product] = Field(
         description="All with the same periods and currency.", min_length=1, max_length=limits.MAX_PRODUCTS
     )
@@ -91,6 +97,7 @@ class PortfolioRequest(Input):
                 )
         yield from self._unknown_resources()
         yield from self._unlike_products()
+        yield from uncertainty_conflicts(self.uncertainty, all(product.baseline for product in self.products))
         yield from self._too_large()
 
     def _unknown_resources(self) -> Iterator[Complaint]:
@@ -125,6 +132,8 @@ class PortfolioRequest(Input):
                     break
 
     def _too_large(self) -> Iterator[Complaint]:
+        if self.uncertainty and self.uncertainty.draws > (most := limits.MAX_PORTFOLIO_DRAWS // len(self.products)):
+            yield ("uncertainty", "draws"), f"With this many products the limit is {most:,}: lower it."
         cells = self.period_count * sum(len(product.instance.zones) for product in self.products)
         if cells > limits.MAX_PORTFOLIO_ZONE_PERIODS:
             yield (

@@ -4,9 +4,10 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from solver_core.schema.base import about
+from solver_core.schema.base import about, absent_unless
 from solver_core.schema.instance import Period
 from solver_core.schema.plan import Notice, Plan, Profit, Quality
+from solver_core.schema.risk import Risk
 
 
 class ResourceLoad(BaseModel):
@@ -85,4 +86,5 @@ class PortfolioPlan(BaseModel):
     warnings: list[Notice] = Field(description="Those about the whole. Each product has its own.")
     baseline: PortfolioBaseline | None = Field(default=None, description="Null unless every product has one.")
     uplift: Gain | None = None
+    risk: Risk | None = absent_unless("the request has uncertainty")
     products: list[ProductResult] = Field(description="In the request's order.")

@@ -15,12 +15,15 @@ from solver_core.schema.base import (
     Share,
     Text,
     about,
+    absent_unless,
     extension,
     json_shape,
     path_of,
 )
 from solver_core.schema.deals import NO_DEAL
 from solver_core.schema.instance import Instance
+from solver_core.schema.review import Review
+from solver_core.schema.risk import Uncertainty
 
 Method = Literal["auto", "exact", "hierarchical_sa", "hierarchical_rd", "kkt_sa", "kkt_rd"]
 
@@ -157,10 +160,23 @@ class Request(Input):
     options: Options = Options()
     instance: Instance
     baseline: Baseline | None = None
+    uncertainty: Uncertainty | None = extension(
+        "With it, the plan gains its risk and a hedge.", {"season": 0.15, "zone": 0.1, "period": 0.2}
+    )
+    review: Review | None = absent_unless("it plans the rest of a season")
 
     def conflicts(self) -> Iterator[Complaint]:
         yield from self.options.conflicts_with(self.instance)
         yield from baseline_conflicts(self.baseline, self.instance)
+        yield from uncertainty_conflicts(self.uncertainty, bool(self.baseline))
+
+
+def uncertainty_conflicts(uncertainty: Uncertainty | None, has_baseline: bool) -> Iterator[Complaint]:
+    if uncertainty and uncertainty.price_sensitivity and not has_baseline:
+        yield (
+            ("uncertainty", "price_sensitivity"),
+            "It varies how customers react when prices leave today's: add the baseline, or leave this field out.",
+        )
 
 
 def baseline_conflicts(baseline: Baseline | None, instance: Instance) -> Iterator[Complaint]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from solver_core.schema.base import ByPeriod, Complaint, Cost, Count, Input, Number, Price, Share, Text, about
+from solver_core.schema.base import ByPeriod, Complaint, Cost, Count, Earnings, Input, Number, Price, Share, Text, about
 from solver_core.schema.deals import Deals
 from solver_core.schema.terms import Prices
 
@@ -56,8 +56,8 @@ class OwnTerms(Input):
     store_holding_paid_by: Literal["retailer", "manufacturer"] | None = about(
         "Who pays for stock in its stores; 'manufacturer' is consignment.", "manufacturer", default=None
     )
-    retailer_min_profit: Number | None = about(
-        "The least that it must earn over the season, in money.", 0, default=None, ge=-1e27, le=1e27
+    retailer_min_profit: Earnings | None = about(
+        "The least that it must earn over the season, in money.", 0, default=None
     )
     max_cover_periods: Count | None = about(
         "A delivery must be sold within this many periods, its own included.", 3, default=None, ge=1
@@ -66,6 +66,9 @@ class OwnTerms(Input):
         "The least share, 0 to 1, of its demand that each of its stores must sell in each period.", 0.9, default=None
     )
     shortage_penalty: Cost | None = about("Money paid to it for each unit short.", 3, default=None)
+    retailer_min_trading_margin: Earnings | None = about(
+        "The least that it must earn before closing-stock costs and shortage penalties, in money.", 41_000, default=None
+    )
     deals: Deals | None = about(
         "Replaces the instance's deals whole.", {"offers": [{"id": "cut", "discount": 4}]}, default=None
     )

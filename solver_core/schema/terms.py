@@ -11,6 +11,7 @@ from solver_core.schema.base import (
     Complaint,
     Cost,
     Count,
+    Earnings,
     Input,
     Number,
     Price,
@@ -83,8 +84,8 @@ class Contract(Input):
     store_holding_paid_by: Literal["retailer", "manufacturer"] = about(
         "Who pays for stock in stores; 'manufacturer' is consignment.", "manufacturer", default="retailer"
     )
-    retailer_min_profit: Number | None = about(
-        "The least that the retailer must earn over the season, in money.", 0, default=None, ge=-1e27, le=1e27
+    retailer_min_profit: Earnings | None = about(
+        "The least that the retailer must earn over the season, in money.", 0, default=None
     )
     max_cover_periods: Count | None = about(
         "A delivery must be sold within this many periods, its own included.", 3, default=None, ge=1
@@ -96,6 +97,11 @@ class Contract(Input):
         default=1.0,
     )
     shortage_penalty: Cost = extension("Money paid to the retailer for each unit short.", 3, default=0.0)
+    retailer_min_trading_margin: Earnings | None = extension(
+        "The least that it must earn before closing-stock costs and shortage penalties, in money. "
+        "Planning again sets it, in place of rules.retailers_no_worse_off.",
+        41_000,
+    )
     deals: Deals | None = extension(
         "The trade deals that may be run.", {"offers": [{"id": "cut", "discount": 4}], "max_periods": 2}
     )

@@ -27,7 +27,7 @@ from solver_core.report.tidy import tidied, with_least_capacity
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.cores import available_cores
 from solver_core.runtime.threads import Threads
-from solver_core.schema import Baseline, Instance, Options, Plan, Request, TracePoint, parse
+from solver_core.schema import Baseline, Plan, Request, TracePoint
 from solver_core.schema.outcome import NoPlanFound, Progress
 from solver_core.schema.plan import BaselineScore, StopReason
 
@@ -38,15 +38,12 @@ _BLAS = ThreadpoolController()
 
 
 def run(
-    instance: Instance,
-    options: Options,
-    baseline: Baseline | None,
+    request: Request,
     on_progress: Callable[[Progress], None] | None,
     should_stop: Callable[[], bool] | None,
     threads: int | Callable[[], int] | None,
 ) -> Plan:
-    started = time.monotonic()
-    parse(Request, {"instance": instance, "options": options, "baseline": baseline})  # they must fit each other
+    started, instance, options, baseline = time.monotonic(), request.instance, request.options, request.baseline
     with closing(Threads(threads or available_cores())) as pool, one_blas_thread():
         reporter = _Reporter(on_progress)
         solving = Run(Market.of(instance), options, pool, started=started, should_stop=should_stop, on_change=reporter)
@@ -56,7 +53,7 @@ def run(
         solving.report()
         with suppress(Stopped, TooManyOptions):
             _search(solving, baseline, reporter)
-        return _conclude(solving, reporter)
+        return _conclude(solving, reporter).model_copy(update={"review": request.review})
 
 
 def one_blas_thread() -> AbstractContextManager[object]:

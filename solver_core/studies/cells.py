@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from solver_core import Infeasible, NoPlanFound, solve
+from solver_core import Infeasible, NoPlanFound, solve_request
 from solver_core.schema import Request
 from solver_core.studies.plan_digest import digest
 from solver_core.studies.request import StudyRequest
@@ -26,11 +26,8 @@ def expand(study: StudyRequest) -> list[Cell]:
 
 def solve_cell(cell: Cell, should_stop: Callable[[], bool] | None = None, threads: int | None = None) -> Outcome:
     """Solve one cell in this process, for a study without a server."""
-    request = cell.request
     try:
-        plan = solve(
-            request.instance, request.options, baseline=request.baseline, should_stop=should_stop, threads=threads
-        )
+        plan = solve_request(cell.request, should_stop=should_stop, threads=threads)
     except Infeasible as proof:
         return Outcome(status="infeasible", error=str(proof))
     except NoPlanFound as error:

@@ -103,7 +103,9 @@ def test_a_product_without_a_plan_stops_the_others_only_if_they_share_limits():
 
 def test_a_product_that_fails_leaves_the_others_their_plans(monkeypatch):
     solve = writing.steps.run
-    monkeypatch.setattr(writing.steps, "run", lambda one, *rest: 1 / 0 if one.sku == "A" else solve(one, *rest))
+    monkeypatch.setattr(
+        writing.steps, "run", lambda one, *rest: 1 / 0 if one.instance.sku == "A" else solve(one, *rest)
+    )
     plan = checked_portfolio({"products": [product("A"), product("B")]})
     assert [(each.status, each.error and each.error.code) for each in plan.products] == [
         ("failed", "solver_error"),

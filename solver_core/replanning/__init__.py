@@ -1,0 +1,6 @@
+"""Planning again in mid-season: from a request, its plan and what has been sold to a request for the rest."""
+
+from solver_core.replanning.actuals import ActualSale, Replan
+from solver_core.replanning.rest import next_request
+
+__all__ = ["ActualSale", "Replan", "next_request"]

@@ -1,0 +1,130 @@
+"""The request for the rest of a season. Each limit on the whole season becomes what is left of it."""
+
+from functools import reduce
+from itertools import pairwise
+from operator import getitem
+from typing import Any
+
+import numpy as np
+
+from solver_core.replanning.actuals import Replan
+from solver_core.replanning.books import Floats
+from solver_core.replanning.so_far import SoFar
+from solver_core.schema import Instance, InvalidInput, Plan, Request, parse
+from solver_core.schema.accounts import Account
+from solver_core.schema.base import refuse
+from solver_core.schema.deals import NO_DEAL
+from solver_core.schema.forecast import Forecast
+from solver_core.schema.instance import lists_by_period
+from solver_core.schema.terms import same_price
+from solver_core.schema.zone import Zone
+from solver_core.studies.changes import BadChange, changed, tidied
+
+Json = dict[str, Any]
+
+
+def next_request(request: Request, plan: Plan, replan: Replan) -> Request:
+    """`plan` is that of `request`. Raises `InvalidInput` where `replan` does not fit them."""
+    refuse(replan.conflicts_with(request.instance))
+    so_far = SoFar(request, plan, replan)
+    try:
+        instance = changed(parse(Instance, _instance(so_far, plan)), replan.changes)
+    except BadChange as error:
+        raise InvalidInput.at("changes" if error.index is None else f"changes[{error.index}]", str(error)) from None
+    return parse(
+        Request,
+        {
+            "reference": replan.reference or request.reference,
+            "callback_url": replan.callback_url or request.callback_url,
+            "options": replan.options or request.options,
+            "instance": instance,
+            "baseline": _first_plan_kept(so_far, plan),
+            "uncertainty": request.uncertainty,
+            "review": so_far.review(),
+        },
+    )
+
+
+def _instance(so_far: SoFar, plan: Plan) -> Json:
+    instance, done = so_far.request.instance, so_far.done
+    rest: Any = instance.model_dump() | {"periods": so_far.periods, "lead_times": instance.lead_time_list}
+    for (*within, name), entries in list(lists_by_period(rest)):
+        if entries:
+            reduce(getitem, within, rest)[name] = entries[done:]
+    for z, (zone, before) in enumerate(zip(rest["zones"], instance.zones, strict=True)):
+        zone["store"]["opening_stock"] = float(so_far.store_stock[z])
+        _scale_demand(zone, float(so_far.demand_change[z]))
+        _keep_price_sensitivity(zone, before, instance)
+    capacity = None if instance.factory.capacity is None else plan.capacity
+    rest["factory"] |= {"capacity": capacity, "prebuild_periods": 0, "opening_stock": so_far.warehouse_stock}
+    rest["rules"]["direct_price"] |= _price_rules(instance, [period.direct_price for period in plan.periods[:done]])
+    rest["rules"]["retailers_no_worse_off"] = False
+    if (budget := instance.rules.trade_budget) is not None:
+        planned, actual = so_far.planned.trade_spend, so_far.actual.trade_spend
+        rest["rules"]["trade_budget"] = max(max(budget, planned.sum()) - actual[:, :done].sum(), 0.0)
+    for account in so_far.keeper.accounts:
+        contract = rest["retailers"][account.position]["contract"] if instance.retailers else rest["contract"]
+        contract |= _floors(so_far, plan, account.position)
+        if account.offers:
+            contract["deals"] = _deals(account, [bool(deal) for deal in so_far.keeper.deals[account.position]], done)
+    return dict(rest)
+
+
+def _scale_demand(zone: Json, factor: float) -> None:
+    def scaled(units: list[float]) -> list[float]:
+        return units if factor == 1 else [tidied(each * factor) for each in units]
+
+    if "forecast" not in zone:
+        zone["market_size"] = scaled(zone["market_size"])
+    for channel in filter(None, zone.get("forecast", {}).values()):
+        channel["units"] = scaled(channel["units"])
+
+
+def _keep_price_sensitivity(zone: Json, before: Zone, instance: Instance) -> None:
+    """An elasticity is stated at the forecast's mean price, and the periods that are left may have another."""
+    if before.forecast and (elasticity := before.customers_with(instance.customers).elasticity):
+        ratio = Forecast.model_validate(zone["forecast"]).mean_price() / before.forecast.mean_price()
+        if abs(ratio - 1) > 1e-13:
+            zone["customers"] = zone.get("customers", {}) | {"elasticity": tidied(elasticity * ratio)}
+
+
+def _price_rules(instance: Instance, charged: list[float]) -> Json:
+    rules = instance.rules.direct_price
+    used = sum(not same_price(*step) for step in pairwise([rules.current or charged[0], *charged]))
+    return {"current": charged[-1], "max_changes": None if rules.max_changes is None else rules.max_changes - used}
+
+
+def _floors(so_far: SoFar, plan: Plan, retailer: int) -> Json:
+    """The plan may have met a floor only to within rounding, and the same must do for the rest of it."""
+    floors, planned, done = {}, so_far.planned, so_far.done
+    if (least := so_far.keeper.accounts[retailer].contract.retailer_min_profit) is not None:
+        earned = so_far.actual.retailer_profit[retailer, :done].sum()
+        floors["retailer_min_profit"] = min(least, planned.retailer_profit[retailer].sum()) - earned
+    if plan.retailers and (today := plan.retailers[retailer].min_trading_margin) is not None:
+        # Today's terms would have met other demand too. So the retailer keeps its lead over them, not a sum of money.
+        lead = max(plan.retailers[retailer].trading_margin - today, 0.0)
+        margin: Floats = so_far.keeper.by_retailer(planned.zone_margin * so_far.demand_change[:, None]) + planned.fees
+        floors["retailer_min_trading_margin"] = margin[retailer, done:].sum() - lead
+    return floors
+
+
+def _deals(account: Account, dealing: list[bool], done: int) -> Json:
+    deals, dates = account.deals, np.flatnonzero(dealing[:done]).tolist()
+    free_from = dates[-1] + deals.min_gap + 1 if dates else 0
+    pins = [NO_DEAL if t < free_from else pin for t, pin in enumerate(deals.pinned or [None] * len(dealing))][done:]
+    most = None if deals.max_periods is None else deals.max_periods - len(dates)
+    return deals.model_dump() | {"max_periods": most, "pinned": pins if any(pins) else None}
+
+
+def _first_plan_kept(so_far: SoFar, plan: Plan) -> Json:
+    keeper, done = so_far.keeper, so_far.done
+    deals = {
+        account.id: [deal and deal.id for deal in keeper.deals[account.position][done:]]
+        for account in keeper.accounts
+        if account.offers
+    }
+    return {
+        "direct_prices": [period.direct_price for period in plan.periods[done:]],
+        "lead_times": dict(zip(so_far.ids, keeper.planned("lead_time")[:, done:].tolist(), strict=True)),
+        "deals": deals or None,
+    }

@@ -1,0 +1,131 @@
+"""The season so far: the plan's books beside the real ones, the stock that is left, and the demand now expected."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solver_core.game.words import amount, listing
+from solver_core.replanning.actuals import Replan
+from solver_core.replanning.books import Bookkeeper, Books, Floats
+from solver_core.replanning.learning import Belief, sold_out
+from solver_core.schema import CHANNELS, Plan, Request
+from solver_core.schema.instance import Period
+from solver_core.schema.review import PeriodReview, Review, Takings, ZoneReview
+
+
+class SoFar:
+    def __init__(self, request: Request, plan: Plan, replan: Replan) -> None:
+        self.request, self.replan, self.done = request, replan, replan.done
+        self.keeper = keeper = Bookkeeper(request.instance, plan)
+        self.ids, last = [zone.id for zone in request.instance.zones], self.done - 1
+        sales, position = keeper.sales.copy(), {name: z for z, name in enumerate(self.ids)}
+        for sale in replan.sales:
+            sales[CHANNELS.index(sale.channel), position[sale.zone], sale.period - 1] = sale.units
+        self.planned, self.actual = keeper.books(keeper.sales), keeper.books(sales)
+        self.store_stock = np.array([*map(replan.store_stock.get, self.ids, self.actual.store_stock[:, last])])
+        counted = replan.warehouse_stock
+        self.warehouse_stock = max(float(self.actual.warehouse_stock[last]), 0.0) if counted is None else counted
+        self.sold_as_planned = _same(sales, keeper.sales)
+        self.sold_out = sold_out(self.planned, self.actual, keeper.planned("replenishment"))[:, : self.done]
+
+        before = Belief.behind(request)
+        telling = np.pad(~self.sold_out, ((0, 0), (0, len(plan.periods) - self.done)))
+        self.belief = before.after(self.planned, self.actual, telling)
+        if replan.update_demand and not self.sold_as_planned:
+            self.belief = self.belief.updated()
+        change = self.belief.demand_factor / before.demand_factor
+        self.demand_change: Floats = change.round(4).clip(1e-4)  # [zone]; rounded, so that the new forecast is legible
+
+    @property
+    def went_as_planned(self) -> bool:
+        planned = np.append(self.planned.store_stock[:, self.done - 1], self.planned.warehouse_stock[self.done - 1])
+        return self.sold_as_planned and _same(np.append(self.store_stock, self.warehouse_stock), planned)
+
+    @property
+    def periods(self) -> list[Period]:
+        """The plan's. One without a label gets its number in the season, which a later plan would not show."""
+        instance, first = self.request.instance, self.request.review.periods_done if self.request.review else 0
+        return [
+            period if period.label or period.start else period.model_copy(update={"label": f"Period {number}"})
+            for number, period in enumerate(instance.periods or [Period()] * instance.period_count, first + 1)
+        ]
+
+    def review(self) -> Review:
+        earlier = self.request.review
+        periods = (earlier.periods if earlier else []) + [
+            PeriodReview(**dict(period), planned=_takings(self.planned, t), actual=_takings(self.actual, t))
+            for t, period in enumerate(self.periods[: self.done])
+        ]
+        planned, actual = _total([each.planned for each in periods]), _total([each.actual for each in periods])
+        return Review(
+            periods_done=len(periods),
+            planned=planned,
+            actual=actual,
+            periods=periods,
+            zones=list(self._zones()),
+            message=" ".join(self._in_words(len(periods), planned, actual)),
+        )
+
+    def _zones(self) -> Iterator[ZoneReview]:
+        earlier = {zone.zone: zone for zone in self.request.review.zones} if self.request.review else {}
+        planned, actual = (books.sales[..., : self.done].sum(axis=(0, 2)) for books in (self.planned, self.actual))
+        deliveries = self.keeper.planned("replenishment") if self.went_as_planned and not self.replan.changes else None
+        for z, name in enumerate(self.ids):
+            before = earlier.get(name) or ZoneReview(zone=name, planned_units=0, actual_units=0)
+            yield ZoneReview(
+                zone=name,
+                planned_units=before.planned_units + planned[z],
+                actual_units=before.actual_units + actual[z],
+                demand_factor=self.belief.demand_factor[z],
+                seen_factor=self.belief.seen_factor[z],
+                seen_weight=self.belief.seen_weight[z],
+                stock_due=None if deliveries is None else self._stock_due(z, deliveries[z], before.stock_due),
+            )
+
+    def _stock_due(self, zone: int, deliveries: Floats, earlier: list[float] | None) -> list[float] | None:
+        sold, periods = self.planned.sales[:2, zone].sum(axis=0).cumsum(), len(deliveries)
+        cover = self.keeper.accounts[self.keeper.retailer[zone]].contract.max_cover_periods or periods
+        due = np.array(earlier if earlier and len(earlier) == periods else [0.0] * periods)
+        for t in np.flatnonzero(deliveries[: self.done]).tolist():
+            end = min(t + cover, periods) - 1
+            due[end] = max(due[end], sold[t] + self.planned.store_stock[zone, t])
+        due = np.maximum.accumulate(np.maximum(np.minimum(due, sold) - sold[self.done - 1], 0.0))[self.done :]
+        return due.tolist() if due[-1] > 1e-9 * sold[-1] else None
+
+    def _in_words(self, periods: int, planned: Takings, actual: Takings) -> Iterator[str]:
+        yield (
+            f"In {'the first period' if periods == 1 else f'{periods} periods'}, {actual.units:,.0f} units were sold "
+            f"against {planned.units:,.0f} planned, and the manufacturer earned {actual.profit:,.0f} "
+            f"against {planned.profit:,.0f}."
+        )
+        left = self.planned.sales[..., self.done :].sum(axis=(0, 2))
+        if not left.any() or _same(self.demand_change, 1.0):
+            yield "The demand that is left stays as it was."
+        else:
+            change, by_zone = self.demand_change @ left / left.sum() - 1, self.demand_change - 1
+            spread = f" (from {by_zone.min():+.1%} to {by_zone.max():+.1%} by zone)" * (len(by_zone) > 1)
+            yield f"The demand that is left is {'raised' if change > 0 else 'lowered'} by {abs(change):.1%}{spread}."
+        if ran_out := [self.ids[z] for z in np.flatnonzero(self.sold_out.any(axis=1))]:
+            yield f"The periods in which the store sold out early say nothing of demand, in {listing(ran_out)}."
+        if self.replan.warehouse_stock is None and (missing := -self.actual.warehouse_stock[self.done - 1]) >= 1:
+            yield (
+                f"{amount(round(missing))} units more were sold than the plan had made, so the warehouse is taken to "
+                "be empty. If it is not, give the stock that was counted."
+            )
+
+
+def _same(one: Floats, other: Floats | float) -> bool:
+    return bool(np.allclose(one, other, rtol=1e-9, atol=1e-9))
+
+
+def _takings(books: Books, period: int) -> Takings:
+    return Takings(
+        units=books.sales[..., period].sum(),
+        profit=books.profit[period],
+        retailer_profit=books.retailer_profit[:, period].sum(),
+        trade_spend=books.trade_spend[:, period].sum(),
+    )
+
+
+def _total(takings: list[Takings]) -> Takings:
+    return Takings(**{name: sum(getattr(each, name) for each in takings) for name in Takings.model_fields})

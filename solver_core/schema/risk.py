@@ -1,0 +1,94 @@
+"""How uncertain demand is, and what a plan is then likely to earn."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import BaseModel, Field
+
+from solver_core.schema import limits
+from solver_core.schema.base import Complaint, Input, Number, about
+
+Variation = Annotated[Number, Field(ge=0)]
+
+
+class Uncertainty(Input):
+    """How far demand may be from the forecast. Each of the four is a standard deviation, as a fraction of the mean."""
+
+    season: Variation = about("Of the whole season's demand, in all zones alike.", 0.15, default=0.0)
+    zone: Variation = about("Of one zone's demand, over the whole season.", 0.1, default=0.0)
+    period: Variation = about("Of one zone's demand in one period.", 0.2, default=0.0)
+    price_sensitivity: Variation = about(
+        "Of how strongly customers react when prices leave the baseline's. It needs a baseline.", 0.2, default=0.0
+    )
+    draws: int = about("How many seasons to simulate.", 2_000, default=2_000, ge=1, le=limits.MAX_DRAWS)
+
+    def conflicts(self) -> Iterator[Complaint]:
+        for name in ("season", "zone", "period", "price_sensitivity"):
+            if getattr(self, name) > limits.MAX_VARIATION:
+                yield (name,), f"Must be a fraction of at most {limits.MAX_VARIATION}: write 20% as 0.2."
+
+    @property
+    def of_size(self) -> float:
+        """The three factors on a market size, taken together."""
+        return math.sqrt(math.prod(1 + each**2 for each in (self.season, self.zone, self.period)) - 1)
+
+
+class Spread(BaseModel):
+    """An amount of money, over the simulated seasons."""
+
+    mean: float = about("The average.", 9410.5)
+    p10: float = about("One season in ten is below this.", 8120.0)
+    p50: float = about("Half of the seasons are below this.", 9580.2)
+    p90: float = about("Nine seasons in ten are below this.", 10390.7)
+
+
+class Advantage(Spread):
+    """What the manufacturer earns more with one plan than with another, when both meet the same demand."""
+
+    chance_of_gain: float = about("The share of the seasons in which it is above 0.", 0.97)
+
+
+class Histogram(BaseModel):
+    """Bars of equal width. The first and the last also count the few seasons that lie beyond them."""
+
+    edges: list[float] = about("In money, rising: one more than there are bars.", [-100, 0, 100, 200])
+    shares: list[float] = about("The share of the seasons in each bar.", [0.03, 0.55, 0.42])
+
+
+class Prospects(BaseModel):
+    """What the simulated seasons bring."""
+
+    profit: Spread = Field(description="The manufacturer's.")
+    retailer_profit: Spread = Field(description="Of all retailers together.")
+    trade_spend: Spread
+    fill_rate: float = about("All units sold over all units demanded.", 0.93)
+    uplift: Advantage | None = Field(
+        description="Over the baseline, which is hedged if the plan is. Null without a baseline that has a profit."
+    )
+    profit_histogram: Histogram
+    uplift_histogram: Histogram | None
+    stock_out_chance: dict[str, list[float]] = about(
+        "By zone id and period, the share of the seasons in which its store runs out. Empty for a whole portfolio.",
+        {"north": [0.02, 0.46, 0.0]},
+    )
+    message: str = about("For people.", "In 8 seasons out of 10, the manufacturer earns from 8,120 to 10,400.")
+
+
+class Hedge(Prospects):
+    """The plan's prices, deals and delivery dates, with the quantities that earn most on average."""
+
+    gain: Advantage = Field(description="Over the plan as it stands.")
+    production: list[float] = about("Units made in each period.", [520.0, 480.0, 0.0])
+    order_up_to: dict[str, list[float | None]] = about(
+        "By zone id and period, the units up to which its store is filled. Null where there is no delivery date.",
+        {"north": [310.5, None, 120.0]},
+    )
+
+
+class Risk(BaseModel):
+    """The plan under the request's uncertainty. These are estimates from a simulation, and no part of the proof."""
+
+    draws: int = about("The seasons simulated: fewer than were asked for if the time ran out.", 2_000)
+    as_planned: Prospects = Field(description="Each delivery fills its store up to the stock that the plan has then.")
+    hedged: Hedge | None = Field(description="Null in a portfolio.")
