@@ -69,7 +69,7 @@ def solve_request(
     from solver_core.solving.steps import run
 
     warm_up(request.options.method)
-    return run(request, on_progress, should_stop, threads)
+    return run(request, on_progress, should_stop, threads)[0]
 
 
 def solve_portfolio(

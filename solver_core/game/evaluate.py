@@ -51,6 +51,7 @@ class Evaluation:
     undercut: Floats  # how far the direct price is below the retailer's
     store_stock: Floats  # at the period's end
     warehouse_stock: Floats  # [period], at its end
+    shipped: Floats  # [period]: what leaves the warehouse
     manufacturer_lines: dict[str, float]
     lines_by_retailer: dict[str, Floats]  # each by [retailer]
     trade_spend: Floats  # [retailer]
@@ -80,11 +81,6 @@ class Evaluation:
     def revenue(self) -> float:
         """The manufacturer's."""
         return sum(amount for amount in self.manufacturer_lines.values() if amount > 0)
-
-    @property
-    def shipped(self) -> Floats:
-        """[period]: what leaves the warehouse."""
-        return np.asarray((self.decisions.replenishment + self.sales[DIRECT] + self.sales[DROPSHIP]).sum(axis=0))
 
     @property
     def retail_sales(self) -> Floats:
@@ -123,6 +119,7 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
         undercut=how_far_under,
         store_stock=store_stock,
         warehouse_stock=warehouse_stock,
+        shipped=shipped,
         manufacturer_lines=_manufacturer_lines(market, plan, trade, sales, stock_held, warehouse_stock)
         | {name: -float(paid.sum()) for name, paid in payments.items()}
         | ({"charges": -charges} if charges else {}),
@@ -233,6 +230,7 @@ def _store_faults(market: Market, plan: Decisions, retail: Floats, short: Floats
     yield from _unless(stock >= -tolerance, "a store runs out")
     yield from _unless(stock + retail <= market.store_capacity[:, None] + tolerance, "a store is over its capacity")
     yield from _unless(sold_in_time | (plan.replenishment == 0), "a delivery is not sold within its cover")
+    yield from _unless(retail.cumsum(axis=1) >= market.least_sold - tolerance, "opening stock outlasts its cover")
     yield from _unless(plan.fill_rate <= 1, "retail sales exceed demand")
     yield from _unless(plan.fill_rate >= market.min_fill_rate[:, None], "a store is under its fill rate")
     yield from _unless((short <= tolerance) | (stock <= tolerance), "a store is short with stock on its shelves")

@@ -66,6 +66,7 @@ class Market:
     store_capacity: Floats  # inf for no limit
     cover: Ints  # a delivery is sold within this many periods, its own included
     min_fill_rate: Floats
+    least_sold: Floats  # [zone, period]: from the store, by the period's end. Only the rest of a season has any.
     warehouse_holding_cost: float
     availability: Floats  # [period]
     least_capacity: float
@@ -108,6 +109,7 @@ class Market:
             store_capacity=np.array([_or(zone.store.capacity, np.inf) for zone in zones]),
             cover=np.array([min(terms.max_cover_periods or periods, periods) for terms in contracts])[retailer],
             min_fill_rate=np.array([terms.min_fill_rate for terms in contracts], dtype=float)[retailer],
+            least_sold=np.zeros(size.shape),
             warehouse_holding_cost=_or(factory.holding_cost, 0.0),
             availability=availability,
             least_capacity=capacity.min if isinstance(capacity, CapacityRange) else capacity,

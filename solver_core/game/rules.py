@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.game.market import Market
 from solver_core.game.price_paths import rounding_slack
-from solver_core.game.words import amount, capitalized, retailer_named
+from solver_core.game.words import amount, capitalized, margin_floor_named, retailer_named
 from solver_core.runtime.compiled import Flags, Floats, Ints
 from solver_core.schema.deals import NO_DEAL
 
@@ -63,8 +63,8 @@ def margin_breaches(market: Market, trading_margin: Floats, high_enough: Flags) 
         yield (
             "retailer_worse_off",
             f"{capitalized(retailer_named(market, r))} has a trading margin of {amount(trading_margin[r])}, and "
-            f"rules.retailers_no_worse_off asks for {amount(market.floors.trading_margin[r])}: what today's terms "
-            "give it if it is supplied in full.",
+            f"{margin_floor_named(market, r)} asks for {amount(market.floors.trading_margin[r])}, which counts on "
+            "its being supplied in full.",
         )
 
 

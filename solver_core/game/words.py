@@ -58,6 +58,13 @@ def term_named(market: Market, retailer: int, name: str) -> str:
     return path_of(market.accounts[retailer].term(name))
 
 
+def margin_floor_named(market: Market, retailer: int) -> str:
+    """The field of the request that puts the floor under its trading margin."""
+    if market.accounts[retailer].contract.retailer_min_trading_margin == market.floors.trading_margin[retailer]:
+        return term_named(market, retailer, "retailer_min_trading_margin")
+    return "rules.retailers_no_worse_off"
+
+
 def zones_named(market: Market, zones: Iterable[int]) -> str:
     names = [market.instance.zones[zone].id for zone in zones]
     return ("zone " if len(names) == 1 else "zones ") + listing(names)

@@ -12,7 +12,7 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
 from solver_core.game.supply import settle
-from solver_core.game.words import amount, listing, retailer_named, rounded_up, term_named
+from solver_core.game.words import amount, listing, margin_floor_named, retailer_named, rounded_up, term_named
 from solver_core.infeasibility.evident import evident_cause, shortage
 from solver_core.methods.run import Run
 from solver_core.methods.starter import offer_starter
@@ -90,9 +90,9 @@ def _worse_off(market: Market, plan: Evaluation) -> Infeasible:
     r = int((market.floors.trading_margin - plan.totals.trading_margin).argmax())
     return Infeasible(
         "retailer_worse_off",
-        "No plan that keeps the other limits leaves every retailer as well off as the baseline, supplied in full. "
+        "No plan that keeps the other limits leaves every retailer as well off as today's terms, supplied in full. "
         f"That gives {retailer_named(market, r)} a trading margin of {amount(market.floors.trading_margin[r])}.",
-        "Drop rules.retailers_no_worse_off and set contract.retailer_min_profit instead (a plan exists in which it "
+        f"Drop {margin_floor_named(market, r)} and set contract.retailer_min_profit instead (a plan exists in which it "
         f"earns {amount(plan.totals.profit[r])}), or relax the limits that keep the baseline from being run.",
     )
 
@@ -159,7 +159,8 @@ def _conflict(market: Market) -> Infeasible:
         "factory.capacity": True,
         "store.capacity": np.isfinite(market.store_capacity).any(),
         "contract.retailer_min_profit": market.floors.profit.max() > -np.inf,
-        "rules.retailers_no_worse_off": market.floors.trading_margin.max() > -np.inf,
+        margin_floor_named(market, int(market.floors.trading_margin.argmax())): market.floors.trading_margin.max()
+        > -np.inf,
         "rules.trade_budget": market.floors.unspent > -np.inf,
         "contract.deals": len(market.calendars.rows) or not market.calendars.allowed[:, :, 0].all(),
         "rules.direct_price": market.instance.rules.direct_price.model_dump(exclude_defaults=True),

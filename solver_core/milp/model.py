@@ -45,9 +45,11 @@ class Model:
 
         least, most = domain.retail_range
         # At a near tie, HiGHS's presolve can discard the best plan and report a false bound. One is a store whose
-        # choices sell all but the same, and another is a floor that today's prices only just keep.
+        # choices sell all but the same, and another is a limit that the baseline only just keeps.
         near_tie = ((least < most) & (most - least < _THIN * zone_unit[:, None])).any()
-        self.safe_to_presolve = not (near_tie or market.floors.trading_margin.max() > -np.inf)
+        self.safe_to_presolve = not (
+            near_tie or market.floors.trading_margin.max() > -np.inf or market.least_sold.any()
+        )
 
         self._choices = add_pricing(builder, domain)
         self._stores = add_stores(builder, self._choices, zone_unit[:, None])

@@ -80,6 +80,7 @@ def add_stores(builder: ProgramBuilder, choices: Choices, unit: Floats) -> Store
     builder.add(room, stores.sales[can_overflow])
 
     _add_cover(builder, domain, stores)
+    _add_least_sold(builder, domain, stores)
     _add_need_of_a_delivery(builder, choices, stores)
     _add_running_out(builder, choices, stores)
     return stores
@@ -135,6 +136,18 @@ def _add_cover(builder: ProgramBuilder, domain: Domain, stores: Stores) -> None:
     for later in range(1, market.cover[zone][~to_the_end].max(initial=0)):
         covered = ~to_the_end & (later < market.cover[zone])
         builder.add(row[covered], stores.sales[zone[covered], period[covered] + later], -1.0)
+
+
+def _add_least_sold(builder: ProgramBuilder, domain: Domain, stores: Stores) -> None:
+    """The cover of deliveries that were made before the first period."""
+    market = domain.menu.market
+    least = market.least_sold - market.store_tolerance[:, None] / 2
+    zone, period = np.nonzero(
+        (least > domain.retail_range[0].cumsum(axis=1)) & (np.diff(market.least_sold, prepend=0) > 0)
+    )
+    row, earlier = np.nonzero(np.arange(market.periods) <= period[:, None])
+    sold = builder.rows(len(zone), low=(least / stores.unit)[zone, period])
+    builder.add(sold[row], stores.sales[zone[row], earlier])
 
 
 def _add_need_of_a_delivery(builder: ProgramBuilder, choices: Choices, stores: Stores) -> None:

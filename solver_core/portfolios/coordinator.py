@@ -98,6 +98,12 @@ def _grouped(state: State, outline: Outline, errands: list[AnyErrand], slots: in
 
 def _task(outline: Outline, errands: list[AnyErrand], timing: Timing) -> Task:
     products = {product: json.dumps(outline.products[product]) for errand in errands for product in errand.products}
-    batch = Batch(options=outline.options, deadline=timing.deadline, errands=errands, products=products)
+    batch = Batch(
+        options=outline.options,
+        uncertainty=outline.uncertainty,
+        deadline=timing.deadline,
+        errands=errands,
+        products=products,
+    )
     seconds = min(sum(errand.seconds for errand in errands), max(timing.left, 0.0))
     return Task(batch.model_dump_json().encode(), seconds, winds_up=isinstance(errands[0], WriteOut))

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from solver_core.schema import Options
+from solver_core.schema import Options, Uncertainty
 from solver_core.schema.plan import BaselineScore, StopReason
 from solver_core.schema.portfolio_plan import ProductError, ProductResult
 
@@ -168,6 +168,7 @@ class Written(Reply):
     stop_reason: StopReason
     retailer_regret: float
     baseline: BaselineScore | None
+    sample: bytes | None = None  # what it earned in each draw
 
 
 AnyErrand = Annotated[Solve | Propose | SolveJointly | Appraise | WriteOut, Field(discriminator="kind")]
@@ -176,6 +177,7 @@ AnyReply = Annotated[Failed | Proposed | SolvedJointly | Appraised | Written, Fi
 
 class Batch(Message):
     options: Options
+    uncertainty: Uncertainty | None = None
     deadline: float  # in seconds since the portfolio's start; errands that it overtakes get no reply
     errands: list[AnyErrand]
     products: dict[int, str]  # as JSON

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from solver_core.portfolios.errands import Shared
-from solver_core.schema import Instance, Options
+from solver_core.schema import Instance, Options, Uncertainty
 from solver_core.schema.base import each_period
 from solver_core.schema.instance import Period
 
@@ -14,6 +14,7 @@ from solver_core.schema.instance import Period
 @dataclass(frozen=True)
 class Outline:
     options: Options
+    uncertainty: Uncertainty | None
     products: list[dict[str, Any]]
     resource_ids: list[str]
     shared: Shared
@@ -33,6 +34,7 @@ class Outline:
         )
         return cls(
             options=Options.model_validate(data.get("options") or {}),
+            uncertainty=Uncertainty.model_validate(given) if (given := data.get("uncertainty")) is not None else None,
             products=products,
             resource_ids=[each["id"] for each in resources],
             shared=shared,

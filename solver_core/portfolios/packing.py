@@ -9,6 +9,7 @@ from solver_core.game.evaluate import Decisions, Evaluation
 from solver_core.game.market import Market
 from solver_core.game.supply import best_production, factory_profit
 from solver_core.portfolios.errands import Choice, Proposal
+from solver_core.risk.figures import Sample
 
 
 def proposal_of(market: Market, plan: Evaluation, keeps_rules: bool = True) -> Proposal:
@@ -43,6 +44,20 @@ def unpacked(market: Market, packed: bytes) -> Decisions:
         production=production[0],
         capacity=float(flat[-1]),
     )
+
+
+def packed_sample(sample: Sample) -> bytes:
+    """In single precision, which is far finer than a simulation, since every product's is kept until the end."""
+    return np.array(sample, dtype="<f4").tobytes()
+
+
+def total_sample(packed: list[bytes]) -> Sample:
+    """Over the draws that all products had time for."""
+    samples = [np.frombuffer(each, dtype="<f4").reshape(len(Sample._fields), -1) for each in packed]
+    total = np.zeros(min(sample.shape for sample in samples))
+    for sample in samples:
+        total += sample[:, : total.shape[1]]
+    return Sample._make(total)
 
 
 def retimed(market: Market, plan: Evaluation) -> Decisions:

@@ -26,13 +26,14 @@ from solver_core.report.baseline import baseline_menu, score_baseline, with_nobo
 from solver_core.report.document import bound_to_report
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.threads import Threads
-from solver_core.schema import Options
+from solver_core.schema import Options, Uncertainty
 from solver_core.schema.portfolio import Product
 
 
 @dataclass(frozen=True)
 class Workplace:
     options: Options  # with the errand's time limit
+    uncertainty: Uncertainty | None
     pool: Threads
     threads: int | Callable[[], int]
     should_stop: Callable[[], bool] | None
@@ -105,7 +106,7 @@ def _introduce(errand: Propose, product: Product, game: Game, menu: Menu) -> Pro
     """Its best plan alone, and a frugal one, so that the coordinator can fit the products together from the start."""
     market, run = menu.market, game.run
     baseline = (
-        score_baseline(run, game.todays_menu, auto.solve) if errand.scores_baseline and product.baseline else None
+        score_baseline(run, game.todays_menu, auto.solve)[0] if errand.scores_baseline and product.baseline else None
     )
     alone = run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not errand.today)
     alone.offer(run.best.decisions if run.best else None)

@@ -10,10 +10,14 @@ from solver_core.game.words import listing
 from solver_core.portfolios.errands import Written
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.outline import Outline
+from solver_core.portfolios.packing import total_sample
 from solver_core.portfolios.steps import Outcome
 from solver_core.report.document import SearchReport, gap_not_reached, quality_of
+from solver_core.risk.assessment import cut_short
+from solver_core.risk.figures import TODAY, prospects
 from solver_core.schema.plan import Notice, Profit, StopReason, relative_change
 from solver_core.schema.portfolio_plan import Gain, PortfolioBaseline, PortfolioPlan, ProductResult, ResourceLoad
+from solver_core.schema.risk import Prospects, Risk
 
 _NEARLY_FULL = 0.98  # whole plans rarely use up a resource that holds them back
 
@@ -45,6 +49,7 @@ def outcome(outline: Outline, products: list[Written | ProductResult], findings:
     regret = sum(each.retailer_regret for each in written)
     quality = quality_of(profit.manufacturer, findings.revenue, 0.0, regret, search)
     baseline, values, prices = findings.baseline, findings.values, findings.prices
+    risk = _risk(written, bool(baseline and baseline.profit)) if outline.uncertainty else None
     summary = PortfolioPlan(
         profit=profit,
         quality=quality,
@@ -57,8 +62,11 @@ def outcome(outline: Outline, products: list[Written | ProductResult], findings:
         warnings=[*_warnings(outline, results, baseline), *gap_not_reached(quality, search)],
         baseline=baseline,
         uplift=_gain(profit, baseline.profit) if baseline and baseline.profit else None,
+        risk=risk,
         products=results,
     )
+    if risk and outline.uncertainty:
+        summary.warnings += cut_short(risk, outline.uncertainty)
     return Outcome(summary, [each.plan.encode() if isinstance(each, Written) else None for each in products])
 
 
@@ -67,6 +75,14 @@ def total(profits: list[Profit]) -> Profit:
         math.fsum(getattr(each, side) for each in profits) for side in ("manufacturer", "retailer")
     )
     return Profit(manufacturer=manufacturer, retailer=retailer, supply_chain=manufacturer + retailer)
+
+
+def _risk(written: list[Written], has_baseline: bool) -> Risk:
+    sample = total_sample([each.sample for each in written if each.sample])
+    if not has_baseline:
+        sample.baseline_profit[:] = np.nan
+    as_planned = Prospects(**prospects(sample, TODAY), stock_out_chance={})
+    return Risk(draws=len(sample.profit), as_planned=as_planned, hedged=None)
 
 
 def _gain(profit: Profit, before: Profit) -> Gain:

@@ -44,7 +44,7 @@ def answer(
             options = batch.options.model_copy(update={"time_limit": min(errand.seconds, deadline - began)})
             products = [parse(Product, json.loads(batch.products[index])) for index in errand.products]
             with suppress(Stopped, NoPlanFound):
-                reply = _reply(errand, products, Workplace(options, pool, threads, stops))
+                reply = _reply(errand, products, Workplace(options, batch.uncertainty, pool, threads, stops))
                 reply.seconds = time.monotonic() - began
                 replies.append(reply)
     return Replies(replies=replies).model_dump_json().encode()

@@ -24,6 +24,7 @@ from solver_core.portfolios.summary import Findings, outcome, total
 from solver_core.portfolios.timing import Timing
 from solver_core.report import baseline as baselines
 from solver_core.report.document import bound_over, stop_reason
+from solver_core.risk.assessment import likely_seconds
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.plan import StopReason, relative_gap
 from solver_core.schema.portfolio_plan import PortfolioBaseline
@@ -71,6 +72,9 @@ class Together(Message):
         if self.ending:
             return self._collect(outline, replies, timing)
         to_write = tuning.SECONDS_TO_WRITE[0] * len(outline.skus) + tuning.SECONDS_TO_WRITE[1] * outline.zone_periods
+        to_write += (
+            likely_seconds(outline.uncertainty, outline.zone_periods, hedges=False) if outline.uncertainty else 0
+        )
         limit = outline.options.time_limit
         if self.search.today:
             timing.deadline = baselines.SHARE_OF_TIME * limit

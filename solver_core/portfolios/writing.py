@@ -4,17 +4,19 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from solver_core.game.evaluate import evaluate
+from solver_core.game.evaluate import Evaluation, evaluate
 from solver_core.game.tabulating import TooManyOptions
 from solver_core.methods import auto
 from solver_core.portfolios.errands import Choice, Solve, WriteOut, Written
-from solver_core.portfolios.packing import decisions_of
+from solver_core.portfolios.packing import decisions_of, packed_sample
 from solver_core.portfolios.proposing import Game, Workplace, under_charges
-from solver_core.report.baseline import baseline_score, without_rules
+from solver_core.report.baseline import baseline_score, supplied_in_full, without_rules
 from solver_core.report.document import SearchReport, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
 from solver_core.report.tidy import tidied
-from solver_core.runtime.clock import Stopped
+from solver_core.risk.assessment import Today, add_risk, likely_seconds
+from solver_core.risk.draws import Seasons
+from solver_core.risk.figures import Sample
 from solver_core.schema import Plan, Request
 from solver_core.schema.plan import BaselineScore
 from solver_core.schema.portfolio import Product
@@ -23,43 +25,50 @@ from solver_core.solving import steps
 
 
 def solve_alone(errand: Solve, product: Product, place: Workplace) -> Written:
-    plan = steps.run(
-        Request(instance=product.instance, options=place.options, baseline=product.baseline),
-        None,
-        place.should_stop,
-        place.threads,
+    request = Request(
+        instance=product.instance, options=place.options, baseline=product.baseline, uncertainty=place.uncertainty
     )
-    return _written(errand.products, product, plan)
+    plan, sample = steps.run(request, None, place.should_stop, place.threads, errand.products[0])
+    return _written(errand.products, product, plan, sample)
 
 
 def write_out(errand: WriteOut, product: Product, place: Workplace) -> Written:
     """The proof is the portfolio's, so the product's own plan has no bound."""
     game = Game(product, place)
-    market, run = game.market, game.run
+    market, run, sample = game.market, game.run, None
     plan = tidied(market, evaluate(market, decisions_of(market, errand.plan), place.pool), place.pool)
-    search = SearchReport(run.options, 0.0, math.inf, errand.stop_reason, _baseline(errand, game), None)
+    score, supplied = _baseline(errand, game)
+    search = SearchReport(run.options, 0.0, math.inf, errand.stop_reason, score, None, seeks_proof=False)
     # More of its own capacity or budget is worth only what is left after the charges on what it then takes.
     run.market = under_charges(market, errand.charges)
-    search = replace(search, capacity_value=capacity_value(run, plan))
-    with suppress(Stopped, TooManyOptions):
+    for_risk = likely_seconds(place.uncertainty, market.size.size, hedges=False) if place.uncertainty else 0.0
+    with run.clock.at_most(run.clock.remaining - for_risk), suppress(TooManyOptions):
+        search = replace(search, capacity_value=capacity_value(run, plan))
         search = replace(search, trade_budget_value=trade_budget_value(run, plan, auto.prove_bound))
     document = plan_document(market, plan, search)
+    if place.uncertainty:
+        today = (
+            Today(supplied.decisions if supplied else supplied_in_full(game.todays_menu), supplied)
+            if product.baseline
+            else None
+        )
+        seasons = Seasons(place.uncertainty, place.options.seed, errand.products[0])
+        sample = add_risk(document, market, plan, today, seasons, run.clock)
     document.quality.seconds = run.clock.elapsed
-    document.warnings = [notice for notice in document.warnings if notice.code != "gap_not_reached"]
-    return _written(errand.products, product, document)
+    return _written(errand.products, product, document, sample)
 
 
-def _baseline(errand: WriteOut, game: Game) -> BaselineScore | None:
+def _baseline(errand: WriteOut, game: Game) -> tuple[BaselineScore | None, Evaluation | None]:
     if not isinstance(errand.today, Choice):
-        return errand.today
+        return errand.today, None
     market = without_rules(game.todays_menu).market
     supplied = evaluate(market, decisions_of(market, errand.today), game.run.threads)
     if supplied.faults:
         raise AssertionError(f"The baseline's plan failed its audit: {supplied.faults}")
-    return baseline_score(game.run, supplied.decisions, supplied)
+    return baseline_score(game.run, supplied.decisions, supplied), supplied
 
 
-def _written(products: list[int], product: Product, plan: Plan) -> Written:
+def _written(products: list[int], product: Product, plan: Plan, sample: Sample | None) -> Written:
     assert product.instance.sku
     return Written(
         products=products,
@@ -79,4 +88,5 @@ def _written(products: list[int], product: Product, plan: Plan) -> Written:
         stop_reason=plan.quality.stop_reason,
         retailer_regret=plan.quality.retailer_regret,
         baseline=plan.baseline,
+        sample=packed_sample(sample) if sample else None,
     )

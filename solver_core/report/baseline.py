@@ -18,6 +18,7 @@ from solver_core.methods.run import Run
 from solver_core.runtime.threads import Threads
 from solver_core.schema import Baseline
 from solver_core.schema.plan import BaselineScore, Breakdown, Notice, Profit, RetailerResult, Uplift, relative_change
+from solver_core.schema.review import Review
 
 SHARE_OF_TIME = 0.25
 SHARE_OF_GAP = 0.1  # the uplift is a small difference of two profits, so the baseline is solved more closely
@@ -77,6 +78,20 @@ def with_nobody_worse_off(today: Menu) -> Market:
     return replace(today.market, floors=today.market.floors._replace(trading_margin=floors))
 
 
+def with_stock_due(market: Market, review: Review, today: Menu, threads: Threads) -> Market:
+    """The market in which earlier deliveries keep their cover. If the earlier plan's own prices no longer sell that
+    much, the request was edited since, and is taken as it is.
+    """
+    due = {zone.zone: zone.stock_due for zone in review.zones if len(zone.stock_due or ()) == market.periods}
+    if not due:
+        return market
+    least_sold = np.array([due.get(zone.id) or [0.0] * market.periods for zone in market.instance.zones])
+    sold = evaluate(market, supplied_in_full(today), threads).retail_sales.cumsum(axis=1)
+    if (sold < least_sold - market.store_tolerance[:, None]).any():
+        return market
+    return replace(market, least_sold=np.minimum(least_sold, sold))
+
+
 def without_rules(today: Menu) -> Menu:
     """The planner's rules do not hold the baseline back: it is flagged where it breaks them."""
     market = today.market
@@ -84,8 +99,15 @@ def without_rules(today: Menu) -> Menu:
     return today.with_limits(floors=floors, max_undercut=np.inf, calendars=market.calendars.unlimited())
 
 
-def score_baseline(run: Run, today: Menu, find_plan: Callable[[Run], None]) -> BaselineScore:
-    """Find the best supply plan for the baseline, and start the run from it if it keeps the rules."""
+def supplied_in_full(today: Menu) -> Decisions:
+    """Today's terms with a delivery in every period, whether or not the factory can supply that."""
+    menu = without_rules(today)
+    whole, always = Domain.whole(menu), np.ones(menu.market.size.shape, dtype=bool)
+    return settle(Picks(menu, whole.best_options(np.zeros(whole.open.shape)), 0 * always, always, ~always))
+
+
+def score_baseline(run: Run, today: Menu, find_plan: Callable[[Run], None]) -> tuple[BaselineScore, Evaluation | None]:
+    """The baseline's score and its best supply plan, from which the run starts if it keeps the rules."""
     run.enter("baseline")
     menu, seconds = without_rules(today), SHARE_OF_TIME * run.options.time_limit
     side, whole = run.aside(menu, seconds, run.options.gap * SHARE_OF_GAP, keeps_rules=False), Domain.whole(menu)
@@ -98,14 +120,13 @@ def score_baseline(run: Run, today: Menu, find_plan: Callable[[Run], None]) -> B
         run.offer(side.best.decisions)
         score = baseline_score(run, side.best.decisions, side.best)
         score.gap = side.gap if side.gap < math.inf else None
-        return score
-    always, options = np.ones(run.market.size.shape, dtype=bool), whole.best_options(np.zeros(whole.open.shape))
-    score = baseline_score(run, settle(Picks(menu, options, 0 * always, always, ~always)), None)
+        return score, side.best
+    score = baseline_score(run, supplied_in_full(today), None)
     if side.bound == -math.inf:
         score.status, score.reason = "infeasible", diagnose(side, find_plan).cause
     else:
         score.reason = NO_TIME_FOR_BASELINE
-    return score
+    return score, None
 
 
 def baseline_score(run: Run, as_run: Decisions, supplied: Evaluation | None) -> BaselineScore:

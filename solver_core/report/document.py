@@ -16,6 +16,7 @@ from solver_core.report.explanation import binding_limits
 from solver_core.report.notices import notices
 from solver_core.schema import CHANNELS, Options, Plan
 from solver_core.schema.plan import BaselineScore, Explanation, Notice, PeriodPlan, Quality, StopReason, relative_gap
+from solver_core.schema.review import Review
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,8 @@ class SearchReport:
     unless_proven: StopReason
     baseline: BaselineScore | None
     failure: str | None
+    seeks_proof: bool = True  # a product's plan does not, where the proof is its portfolio's
+    review: Review | None = None
     capacity_value: float | None = None
     trade_budget_value: float | None = None
 
@@ -53,6 +56,7 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
         baseline=search.baseline,
         uplift=uplift(plan, search.baseline) if search.baseline else None,
         evidence=plan_evidence(market, plan),
+        review=search.review,
     )
 
 
@@ -93,7 +97,7 @@ def quality_of(profit: float, revenue: float, rounding: float, regret: float, se
 
 
 def gap_not_reached(quality: Quality, search: SearchReport) -> list[Notice]:
-    if quality.stop_reason in ("optimal", "gap_reached"):
+    if quality.stop_reason in ("optimal", "gap_reached") or not search.seeks_proof:
         return []
     withheld = quality.upper_bound is None and search.bound < math.inf
     if quality.gap is not None:

@@ -10,7 +10,15 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, Market
 from solver_core.game.price_paths import rounding_slack
 from solver_core.game.tabulating import TooManyOptions
-from solver_core.game.words import amount, capitalized, periods_named, retailer_named, term_named, zones_named
+from solver_core.game.words import (
+    amount,
+    capitalized,
+    margin_floor_named,
+    periods_named,
+    retailer_named,
+    term_named,
+    zones_named,
+)
 from solver_core.methods.run import Run
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
@@ -143,7 +151,7 @@ def _trade_limits(market: Market, plan: Evaluation, budget_value: float | None) 
         if (today := market.floors.trading_margin[r]) > -np.inf:
             held = plan.totals.trading_margin[r] - today <= _NEAR_MARGIN * abs(today)
             what = f"{capitalized(who)} is held at today's trading margin of {amount(today)}"
-            yield "rules.retailers_no_worse_off", np.array(held), what
+            yield margin_floor_named(market, r), np.array(held), what
     if budget < np.inf and market.has_deals:
         # Deals come whole, so a budget that holds some back may be far from spent.
         binds = bool(budget_value) or plan.trade_spend.sum() > (1 - _NEAR_BUDGET) * budget

@@ -195,7 +195,7 @@ class Plan(BaseModel):
     baseline: BaselineScore | None = None
     uplift: Uplift | None = None
     evidence: PlanEvidence | None = absent_unless("the request has evidence")
-    risk: Risk | None = absent_unless("the request has uncertainty, and the job ended in the usual way")
+    risk: Risk | None = absent_unless("the request has uncertainty")
     review: Review | None = absent_unless("it plans the rest of a season")
 
     @property

@@ -18,9 +18,12 @@ from solver_core.methods import paper
 from solver_core.methods.auto.pruning import pruned
 from solver_core.methods.auto.search import LocalSearch
 from solver_core.methods.run import Run
+from solver_core.risk.draws import Seasons
+from solver_core.risk.hedge import MeanProfit
+from solver_core.risk.simulator import Simulator
 from solver_core.runtime import kernels
 from solver_core.runtime.threads import Threads
-from solver_core.schema import Instance, Options
+from solver_core.schema import Instance, Options, Uncertainty
 
 _RETAIL = {"attraction": 5.0, "price_sensitivity": 0.08}
 _SHIPPED = {**_RETAIL, "lead_time_sensitivity": 0.2}
@@ -61,10 +64,20 @@ def _rehearse(with_paper_methods: bool) -> kernels.Calls:
         search.run(keep_options=False)
         run.offer(search.decisions())
         pruned(whole.hard(multipliers), run.profit)
+        _rehearse_risk(run)
         if with_paper_methods:
             paper.rehearse(run)
     # The largest go first, so that the processes which share them finish together.
     return dict(sorted(calls.items(), key=lambda call: call[0].function.__name__ not in _LARGEST))
+
+
+def _rehearse_risk(run: Run) -> None:
+    assert run.best
+    simulator = Simulator(run.market, run.best, None)
+    (draws,) = Seasons(Uncertainty(draws=1), seed=0).for_figures(simulator.dates.shape)
+    simulator.run(draws, [simulator.as_planned])
+    mean = MeanProfit(simulator, [draws], 0 * simulator.as_planned.levels, run.clock)
+    mean.with_slopes(mean.best)
 
 
 @contextmanager

@@ -20,18 +20,29 @@ from solver_core.infeasibility.evident import check_before_tabulating, evident_c
 from solver_core.methods import auto, exact, paper
 from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu, offer_early_starter, offer_starter
-from solver_core.report.baseline import baseline_menu, score_baseline, with_nobody_worse_off
+from solver_core.report.baseline import (
+    baseline_menu,
+    score_baseline,
+    supplied_in_full,
+    with_nobody_worse_off,
+    with_stock_due,
+)
 from solver_core.report.document import SearchReport, bound_to_report, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
 from solver_core.report.tidy import tidied, with_least_capacity
+from solver_core.risk.assessment import Today, add_risk, likely_seconds
+from solver_core.risk.draws import Seasons
+from solver_core.risk.figures import Sample
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.cores import available_cores
 from solver_core.runtime.threads import Threads
-from solver_core.schema import Baseline, Plan, Request, TracePoint
+from solver_core.schema import Plan, Request, TracePoint
 from solver_core.schema.outcome import NoPlanFound, Progress
 from solver_core.schema.plan import BaselineScore, StopReason
+from solver_core.schema.review import Review
 
 _SHARE_FOR_BOUND = 0.3  # of the time, in the methods that have no bound of their own
+_SHARE_FOR_RISK = 0.4  # of the time limit, at most, is kept from the search
 _GRACE_SECONDS = 0.4  # past the time limit, to explain the plan
 _SECONDS_TO_WRITE_A_ZONE_PERIOD = 3e-5  # set aside for writing out the plan
 _BLAS = ThreadpoolController()
@@ -42,18 +53,28 @@ def run(
     on_progress: Callable[[Progress], None] | None,
     should_stop: Callable[[], bool] | None,
     threads: int | Callable[[], int] | None,
-) -> Plan:
-    started, instance, options, baseline = time.monotonic(), request.instance, request.options, request.baseline
+    product: int | None = None,
+) -> tuple[Plan, Sample | None]:
+    """The plan, and what it earned in each draw of its risk. A portfolio's `product` gets no hedge."""
+    started, options, uncertainty = time.monotonic(), request.options, request.uncertainty
     with closing(Threads(threads or available_cores())) as pool, one_blas_thread():
-        reporter = _Reporter(on_progress)
-        solving = Run(Market.of(instance), options, pool, started=started, should_stop=should_stop, on_change=reporter)
-        solving.clock.deadline -= min(
-            _SECONDS_TO_WRITE_A_ZONE_PERIOD * solving.market.size.size, options.time_limit / 4
-        )
+        reporter, market = _Reporter(on_progress, request.review), Market.of(request.instance)
+        solving = Run(market, options, pool, started=started, should_stop=should_stop, on_change=reporter)
+        end = solving.clock.deadline
+        to_write = min(_SECONDS_TO_WRITE_A_ZONE_PERIOD * market.size.size, options.time_limit / 4)
+        for_risk = likely_seconds(uncertainty, market.size.size, hedges=product is None) if uncertainty else 0.0
+        solving.clock.deadline -= to_write + min(for_risk, _SHARE_FOR_RISK * options.time_limit)
         solving.report()
         with suppress(Stopped, TooManyOptions):
-            _search(solving, baseline, reporter)
-        return _conclude(solving, reporter).model_copy(update={"review": request.review})
+            _search(solving, request, reporter)
+        plan, document = _conclude(solving, reporter)
+        sample, solving.clock.deadline = None, end - to_write / 4
+        if uncertainty:
+            solving.enter("risk")
+            seasons = Seasons(uncertainty, options.seed, product)
+            sample = add_risk(document, solving.market, plan, reporter.today, seasons, solving.clock)
+        document.quality.seconds = solving.clock.elapsed
+        return document, sample
 
 
 def one_blas_thread() -> AbstractContextManager[object]:
@@ -63,12 +84,15 @@ def one_blas_thread() -> AbstractContextManager[object]:
 class _Reporter:
     """Turns each change in a run into a `Progress`."""
 
-    def __init__(self, on_progress: Callable[[Progress], None] | None) -> None:
+    def __init__(self, on_progress: Callable[[Progress], None] | None, review: Review | None) -> None:
         self.baseline: BaselineScore | None = None
-        self._on_progress, self._iterations = on_progress, itertools.count()
+        self.today: Today | None = None
+        self._on_progress, self._review, self._iterations = on_progress, review, itertools.count()
 
     def search_report(self, run: Run, unless_proven: StopReason) -> SearchReport:
-        return SearchReport(run.options, run.clock.elapsed, run.bound, unless_proven, self.baseline, run.failure)
+        return SearchReport(
+            run.options, run.clock.elapsed, run.bound, unless_proven, self.baseline, run.failure, review=self._review
+        )
 
     def __call__(self, run: Run) -> None:
         if self._on_progress is None:
@@ -91,13 +115,16 @@ def _write_out(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
         return plan_document(market, tidied(market, plan, threads), search)
 
 
-def _search(run: Run, baseline: Baseline | None, reporter: _Reporter) -> None:
+def _search(run: Run, request: Request, reporter: _Reporter) -> None:
     check_before_tabulating(run.market)
-    if baseline:
-        today = baseline_menu(run.market, baseline, run.threads)
+    if request.baseline:
+        today = baseline_menu(run.market, request.baseline, run.threads)
         if run.market.instance.rules.retailers_no_worse_off:
             run.market = with_nobody_worse_off(today)
-        reporter.baseline = score_baseline(run, today, auto.solve)
+        if request.review:
+            run.market = with_stock_due(run.market, request.review, today, run.threads)
+        reporter.baseline, supplied = score_baseline(run, today, auto.solve)
+        reporter.today = Today(supplied.decisions if supplied else supplied_in_full(today), supplied)
     offer_early_starter(run)
     try:
         whole = Domain.whole(run.menu)
@@ -127,7 +154,7 @@ def _search_coarsely(run: Run) -> None:
     run.budget_multiplier = side.budget_multiplier
 
 
-def _conclude(run: Run, reporter: _Reporter) -> Plan:
+def _conclude(run: Run, reporter: _Reporter) -> tuple[Evaluation, Plan]:
     if run.best is None:
         if run.bound == -math.inf:
             raise with_stock_outs_as_remedy(run, diagnose(run, auto.solve))
@@ -149,6 +176,5 @@ def _conclude(run: Run, reporter: _Reporter) -> Plan:
     of_capacity, of_budget = capacity_value(run, plan), trade_budget_value(run, plan, auto.prove_bound)
     run.report()
     search = replace(reporter.search_report(run, reason), capacity_value=of_capacity, trade_budget_value=of_budget)
-    document = _write_out(run.market, plan, search)
-    document.quality.seconds = run.clock.elapsed
-    return document
+    plan = tidied(run.market, plan, run.threads)
+    return plan, plan_document(run.market, plan, search)

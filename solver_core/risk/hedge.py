@@ -1,0 +1,99 @@
+"""The search for the production and the levels with the highest mean profit over a sample of draws."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from solver_core.game.simulation import Demand, Quantities, total_with_slopes
+from solver_core.risk.draws import Draws, Seasons
+from solver_core.risk.room import Room, with_safety_stock
+from solver_core.risk.simulator import Simulator
+from solver_core.runtime.clock import Clock, Stopped
+from solver_core.runtime.compiled import Floats
+
+SAMPLE_ZONE_PERIODS = 2_000_000
+SAMPLE_DRAWS = 100, 50_000
+STEPS = 150
+RAMP = 0.2
+STARTS = (0.5, 1.0, 2.0)
+PROD = 1.0
+
+
+class MeanProfit:
+    """Over one sample, with the quantities as one vector. It leaves out a constant, and remembers the best it saw."""
+
+    def __init__(self, simulator: Simulator, sample: Iterable[Draws], ramps: Floats, clock: Clock) -> None:
+        self._simulator, self._clock, self._sample = simulator, clock, list[Demand]()
+        for draws in sample:
+            clock.checkpoint()
+            self._sample.append(simulator.demand(draws, simulator.rates(draws.sensitivity)))
+        steepness = simulator.terms.steepness
+        self._terms = simulator.terms._replace(steepness=np.divide(1, ramps, out=steepness.copy(), where=ramps > 0))
+        self.best, self.highest = self.vector(simulator.as_planned), -np.inf
+
+    def vector(self, quantities: Quantities) -> Floats:
+        return np.concatenate([quantities.production, quantities.levels[self._simulator.dates]])
+
+    def quantities(self, vector: Floats) -> Quantities:
+        dates = self._simulator.dates
+        levels = np.zeros(dates.shape)
+        levels[dates] = vector[len(dates) :]
+        return Quantities(vector[: len(dates)], levels)
+
+    def with_slopes(self, vector: Floats) -> tuple[float, Floats]:
+        self._clock.checkpoint()
+        simulator, quantities, slopes = self._simulator, self.quantities(vector), self.quantities(0 * vector)
+        room = simulator.record(1), np.empty((2, simulator.market.zones))
+        total = sum(total_with_slopes(self._terms, quantities, demand, *room, slopes) for demand in self._sample)
+        draws, unit_cost = sum(len(demand.orders) for demand in self._sample), simulator.market.factory.unit_cost
+        profit = total / draws - unit_cost * quantities.production.sum()
+        if profit > self.highest:
+            self.best, self.highest = vector, profit
+        return profit, self.vector(Quantities(slopes.production / draws - unit_cost, slopes.levels / draws))
+
+
+def best_hedge(simulator: Simulator, seasons: Seasons, clock: Clock) -> tuple[Quantities, bool]:
+    """The best that was found, and whether the search ended before the time did."""
+    uncertainty, planned, mean = seasons.uncertainty, simulator.as_planned, None
+    variation = float(np.hypot(uncertainty.of_size, uncertainty.price_sensitivity / 4))
+    if not variation or not simulator.expected.demand.any():
+        return planned, True
+    with suppress(Stopped):
+        clock.checkpoint()
+        room = Room.of(simulator, uncertainty)
+        count = int(np.clip(SAMPLE_ZONE_PERIODS // planned.levels.size, *SAMPLE_DRAWS))
+        ramps = RAMP * min(variation, 1.0) * simulator.plan.decisions.replenishment.T
+        mean = MeanProfit(simulator, seasons.for_search(planned.levels.shape, count), ramps, clock)
+        for start in (planned, *(with_safety_stock(simulator, uncertainty, room, each) for each in STARTS)):
+            mean.with_slopes(mean.vector(start))
+        _climb(mean, simulator, room, variation)
+        return room.nearest(mean.quantities(mean.best)), True
+    return mean.quantities(mean.best) if mean else planned, False
+
+
+def _climb(mean: MeanProfit, simulator: Simulator, room: Room, variation: float) -> None:
+    """The profit curves less in a quantity whose demand varies more, so each is scaled by the root of that."""
+    planned, start, first = simulator.as_planned, mean.best, mean.highest
+    usual = float((simulator.expected.retail + simulator.expected.orders).sum() / simulator.market.periods) or 1.0
+    sizes = mean.vector(Quantities(np.full_like(planned.production, usual * PROD), planned.levels))
+    scale, money = (
+        variation * np.sqrt(sizes * usual),
+        variation * (simulator.plan.revenue / simulator.market.periods or 1.0),
+    )
+    least, most = mean.vector(room.least), mean.vector(room.most)
+
+    def loss(step: Floats) -> tuple[float, Floats]:
+        profit, slopes = mean.with_slopes(np.clip(start + step * scale, least, most))
+        return (first - profit) / money, -slopes * scale / money
+
+    bounds = Bounds((least - start) / scale, (most - start) / scale)
+    minimize(
+        loss,
+        0 * start,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=bounds,
+        options={"maxfun": STEPS, "maxcor": 20, "ftol": 1e-8, "gtol": 1e-7},
+    )

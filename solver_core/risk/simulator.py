@@ -1,0 +1,147 @@
+"""One plan's prices, deals and delivery dates, run with any quantities against any draws."""
+
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver_core.game.demand import Posted, trade_at
+from solver_core.game.evaluate import Evaluation
+from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
+from solver_core.game.simulation import Demand, Quantities, Record, Terms, run_draws
+from solver_core.risk.draws import Draws
+from solver_core.runtime.compiled import Floats
+
+ScalarT = TypeVar("ScalarT", bound=np.generic)
+_A_STEP = 1e100  # as a ramp's steepness
+
+
+class Rates(NamedTuple):
+    """What the expected customers buy and pay, by [sensitivity factor, period, zone]."""
+
+    demand: Floats  # in all channels
+    retail: Floats  # what the retailer would sell from the store
+    retail_margin: Floats  # the retailer's, on each unit of that
+    orders: Floats
+    order_income: Floats
+    dropship_fees: Floats
+
+
+class Results(NamedTuple):
+    """By draw, but for the last."""
+
+    profit: Floats
+    retailer_profit: Floats
+    trade_spend: Floats
+    sold: Floats
+    demanded: Floats
+    stock_outs: Floats  # [period, zone]: in how many of the draws
+
+
+class Simulator:
+    """Its tables are by [period, zone], since a season is run period by period."""
+
+    def __init__(self, market: Market, plan: Evaluation, today: Posted | None) -> None:
+        decisions, factory = plan.decisions, market.factory
+        self.market, self.plan, self._posted = market, plan, decisions.posted(market)
+        self._today = None if today is None or all(map(np.array_equal, self._posted, today)) else today
+        self._trade, self.dates = trade_at(market, self._posted), _by_period(decisions.replenishment > 0)
+        economics = market.economics[np.arange(market.zones)[:, None], market.profile, self._posted.deal]
+        online_cost = economics["retail_cost"] + economics["online_fulfilment_cost"]
+        self._margins = self._posted.store_price - economics["retail_cost"], self._posted.online_price - online_cost
+        orders = plan.demand[DIRECT]
+        self._accepted = np.divide(decisions.direct_sales, orders, out=np.ones(orders.shape), where=orders > 0)
+        self._discount = _by_period(market.discount[market.retailer[:, None], self._posted.deal])
+        self._fees = float(np.take_along_axis(market.fee, decisions.deal, axis=1).sum())
+        levels = _by_period(np.maximum(plan.store_stock, 0.0) + plan.retail_sales) * self.dates
+        self.as_planned = Quantities(np.array(decisions.production, dtype=float), levels)
+        self.terms = Terms(
+            sale=_by_period(economics["retail_income"] + market.shortage_penalty[:, None]),
+            delivery=market.replenishment_cost * self.dates,
+            steepness=np.full(self.dates.shape, _A_STEP),
+            least_lot=0.05 * market.store_tolerance / market.periods + 1e-90,
+            transport=market.transport_cost,
+            store_holding=market.manufacturer_holding_cost,
+            store_opening_stock=market.store_opening_stock,
+            opening_stock=float(factory.opening_stock + factory.prebuild_periods * decisions.capacity),
+            warehouse_holding=market.warehouse_holding_cost,
+            salvage=float(factory.salvage_value),
+        )
+        self.expected = self._rates(np.array(self._trade[:4])[..., None, :] * market.size[:, None])
+
+    def rates(self, sensitivity: Floats) -> Rates:
+        """A factor on the sensitivities, with demand at today's prices unchanged, is one on the step from those."""
+        posted, today = self._posted, self._today
+        if today is None or (sensitivity == 1).all():
+            return self.expected
+
+        def felt(price: Floats, todays: Floats) -> Floats:
+            return np.asarray(todays[..., None, :] + sensitivity[:, None] * (price - todays)[..., None, :])
+
+        as_felt = posted._replace(
+            deal=posted.deal[:, None],
+            store_price=felt(posted.store_price, today.store_price),
+            online_price=felt(posted.online_price, today.online_price),
+            direct_price=felt(posted.direct_price, today.direct_price),
+            lead_time=posted.lead_time[:, None],
+        )
+        return self._rates(np.array(trade_at(self.market, as_felt)[:4]) * self.market.size[:, None])
+
+    def _rates(self, demand: Floats) -> Rates:
+        """`demand` is by [channel, zone, factor, period]. The retailer serves the channels that it does in the plan."""
+        trade = self._trade
+        store, online = (
+            demand[STORE] * (trade.store_sales > 0)[:, None],
+            demand[ONLINE] * (trade.online_sales > 0)[:, None],
+        )
+        orders, fees = (
+            demand[DIRECT] * self._accepted[:, None] + demand[DROPSHIP],
+            trade.dropship_fee[:, None] * demand[DROPSHIP],
+        )
+        margin, retail = store * self._margins[0][:, None] + online * self._margins[1][:, None], store + online
+        np.divide(margin, retail, out=margin, where=retail > 0)
+        tables = demand.sum(axis=0), retail, margin, orders, trade.direct_margin[:, None] * orders - fees, fees
+        return Rates(*(np.ascontiguousarray(table.transpose(1, 2, 0)) for table in tables))
+
+    def demand(self, draws: Draws, rates: Rates) -> Demand:
+        return Demand(
+            draws.size * rates.retail, _over_zones(draws, rates.orders), _over_zones(draws, rates.order_income)
+        )
+
+    def run(self, draws: Draws, policies: list[Quantities]) -> list[Results]:
+        market, rates = self.market, self.rates(draws.sensitivity)
+        demand, fees = self.demand(draws, rates), _over_zones(draws, rates.dropship_fees)
+        demanded, count = _over_zones(draws, rates.demand).sum(axis=1), len(draws.size)
+        fixed_costs = self._fees + market.prebuild_cost * self.plan.decisions.capacity + market.opening_stock_cost
+        fixed_costs = fixed_costs + demand.retail.sum(axis=1) @ market.shortage_penalty
+        record, results = self.record(count), []
+        for quantities in policies:
+            run_draws(self.terms, quantities, demand, record, profit := np.empty(count))
+            short, stock = np.maximum(-record.left, 0.0), np.maximum(record.left, 0.0)
+            sold = demand.retail - short
+            retailer_profit = (sold * rates.retail_margin).sum(axis=(1, 2)) + (record.filled * fees).sum(axis=1)
+            retailer_profit += (
+                short.sum(axis=1) @ market.shortage_penalty - stock.sum(axis=1) @ market.retailer_holding_cost
+            )
+            results.append(
+                Results(
+                    profit=profit - fixed_costs - market.factory.unit_cost * quantities.production.sum(),
+                    retailer_profit=retailer_profit + self._fees,
+                    trade_spend=np.tensordot(sold, self._discount) + self._fees,
+                    sold=sold.sum(axis=(1, 2)) + (record.filled * demand.orders).sum(axis=1),
+                    demanded=demanded,
+                    stock_outs=(short > 2 * market.store_tolerance).sum(axis=0, dtype=float),
+                )
+            )
+        return results
+
+    def record(self, draws: int) -> Record:
+        return Record(*np.empty((2, draws, *self.dates.shape)), *np.empty((2, draws, self.market.periods)))
+
+
+def _by_period(by_zone: NDArray[ScalarT]) -> NDArray[ScalarT]:
+    return np.ascontiguousarray(by_zone.T)
+
+
+def _over_zones(draws: Draws, rate: Floats) -> Floats:
+    return np.ascontiguousarray(np.einsum("dtz,dtz->dt", draws.size, np.broadcast_to(rate, draws.size.shape)))
