@@ -84,9 +84,7 @@ SHARE_OF_SPREAD, SHARE_OF_RETAIL = 0.2, 0.04  # first guesses at how far a branc
 DEAL_WEIGHT = 2.0  # a branch on a deal holds at every direct price, so it counts for more than one on earnings
 BRANCHING_CANDIDATES = 8  # of each kind
 DECIDED_OPTION = 0.8  # where every period has an option this likely, a local search is tried under them
-FEW_CHOICES = (
-    20  # HiGHS finishes a node with this few left, and one more for each node visited: a long search is failing
-)
+FEW_CHOICES = 20  # HiGHS finishes a node with this few left, and one more for each node visited
 MOST_CHOICES_FOR_MILP = 80
 MOST_CHOICES_WITHOUT_A_PLAN = 3_000  # for HiGHS to be asked whether there is any
 SETTLED = 0.01  # of the distance to the cutoff: mixing that gains less than this does not explain the gap

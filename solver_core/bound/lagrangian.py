@@ -86,11 +86,8 @@ def differentiate(
         gradient.scarcity[t], curvature.scarcity[t] = supply[t].available, 1e-300
         cumulative[t] = supply[t].production_curvature
     for z in range(len(zones.stores)):
-        store, total, inverse_temperature = (
-            zones.stores[z],
-            expected.totals[z],
-            1 / (temperature * zones.profit_scale[z]),
-        )
+        store, total = zones.stores[z], expected.totals[z]
+        inverse_temperature = 1 / (temperature * zones.profit_scale[z])
         r, unsold, drawn, variance, by_timing = store.retailer, store.opening_stock, 0.0, 0.0, 0.0
         for t in range(periods):
             flow, sales = expected.flows[z, t], max(zones.periods[z, t].most_sales, 0.1 * zones.periods[z, t].customers)

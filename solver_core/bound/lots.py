@@ -134,9 +134,7 @@ def _list_lots(
                         count = _put(lots, count, 0, stop, SOLD_OUT)
                 runs_out = stop > 0 and must_run_out[z, stop - 1]
                 if refilled and not runs_out and least_sold <= room + store.tolerance:
-                    carry = (
-                        0.0  # the most that can be sold after `stop`, within the cover of this delivery or the first
-                    )
+                    carry = 0.0  # the most sold after `stop`, within the cover of this delivery or the first
                     for t in range(stop, min((start if start >= 0 else stop) + cover, periods)):
                         carry += most[z, t]
                     if start < 0 and (stop == periods or most_sold + carry >= room - store.tolerance):

@@ -68,6 +68,7 @@ def _pooled_market(market: Market, weight: Floats, holding_cost: float, in_store
         store_capacity=nothing + np.inf,
         cover=np.ones(market.retailers, dtype=np.int64),
         min_fill_rate=market.min_fill_rate[first_zone],
+        least_sold=market.by_retailer(market.least_sold),
         warehouse_holding_cost=holding_cost,
         max_undercut=np.inf,
     )

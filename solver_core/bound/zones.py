@@ -120,11 +120,8 @@ def _value_choices(
         period, choices.short_from[t] = data.periods[z, t], np.inf
         size, weight, missing = period.customers, period.response_weight, 1 - period.least_fill
         for option in range(data.first_option[t], data.first_option[t + 1]):
-            pair, lower, higher = (
-                data.pair[option],
-                multipliers.consent[0, r, option],
-                multipliers.consent[1, r, option],
-            )
+            pair = data.pair[option]
+            lower, higher = multipliers.consent[0, r, option], multipliers.consent[1, r, option]
             on_sales = holding * (periods - t) - floor[budget_row] * data.discount[r, option]
             lost_with_a_sale = on_sales + store.retail_income - data.discount[r, option] + penalty
             for lead in range(data.leads.shape[2]):

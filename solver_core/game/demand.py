@@ -5,8 +5,9 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from solver_core.game.market import DIRECT, DROPSHIP, LEAST_RETAIL_SHARE, ONLINE, STORE, Market
+from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
 from solver_core.runtime.compiled import Floats, Ints, Record, Records, inner, kernel
+from solver_core.schema.instance import LEAST_RETAIL_SHARE
 
 AmountT = TypeVar("AmountT", float, Floats)
 

@@ -16,7 +16,6 @@ from solver_core.schema.accounts import Account
 from solver_core.schema.terms import CapacityRange, Factory
 
 STORE, ONLINE, DIRECT, DROPSHIP = range(4)
-LEAST_RETAIL_SHARE = 1e-6  # store and online sales under this share of the market count as none
 TIE = 1e-9  # gains this close, relatively, are the same to the retailer
 
 # A store's costs and limits. Every kernel that plans deliveries gets this record whole.

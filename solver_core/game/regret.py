@@ -15,10 +15,8 @@ from solver_core.runtime.threads import Threads
 def best_gain(market: Market, retailer: int, posted: Posted, threads: Threads) -> Floats:
     """[period], at the manufacturer's part of what is `posted` by [zone, period]."""
     zones, online = np.flatnonzero(market.retailer == retailer), market.online_prices(retailer)
-    gain, uniform = (
-        np.empty((len(zones), market.periods, len(online))),
-        market.accounts[retailer].behaviour == "uniform",
-    )
+    gain = np.empty((len(zones), market.periods, len(online)))
+    uniform = market.accounts[retailer].behaviour == "uniform"
     given = (posted.profile, posted.deal, posted.direct_price, posted.lead_time)
     terms, prices = np.stack(np.broadcast_arrays(*given), axis=2, dtype=float), market.retail_prices[retailer]
     threads.split(

@@ -48,7 +48,6 @@ class Effort:
 
     seconds: float
     relative_gap: float = 0.0
-    absolute_gap: float = 1e-7
     nodes: int = 2**31 - 1
     cutoff: float = -math.inf  # solutions that earn no more than this are of no interest
     seed: int = 0
@@ -139,7 +138,7 @@ def _load(highs: highspy.Highs, program: Program, effort: Effort) -> bool:
         "threads": 1,
         "time_limit": max(effort.seconds, 1e-3),
         "mip_rel_gap": effort.relative_gap,
-        "mip_abs_gap": effort.absolute_gap,
+        "mip_abs_gap": 1e-7,
         "mip_max_nodes": effort.nodes,
         "mip_feasibility_tolerance": 1e-7,
         "primal_feasibility_tolerance": 1e-7 if mixed else 1e-9,

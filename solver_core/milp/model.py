@@ -10,6 +10,7 @@ from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Decisions
 from solver_core.game.market import Market, floor_rows
 from solver_core.game.supply import Picks, settle
+from solver_core.milp.factory import Factories, add_factories
 from solver_core.milp.highs import Program
 from solver_core.milp.pricing import add_pricing
 from solver_core.milp.program import ProgramBuilder
@@ -55,34 +56,13 @@ class Model:
         self._stores = add_stores(builder, self._choices, zone_unit[:, None])
         if cuts:
             add_lot_sizing_cuts(builder, domain, self._stores)
-        self._add_sales(builder, self._add_factory(builder))
+        self._warehouse = add_factories(builder, Factories.of(market), np.array([self._unit]))
+        builder.add(self._warehouse.balance, self._stores.replenishment, self._stores.unit / self._unit)
+        self._add_sales(builder, self._warehouse.balance[0])
+        builder.earn(self.trade_spend[0], -market.spend_charge * self.trade_spend[1])
         self._add_floors(builder)
         self._builder = builder
         self.program = builder.build(self.money_unit)
-
-    def _add_factory(self, builder: ProgramBuilder) -> Ints:
-        """Returns the warehouse's balance rows, to which what leaves it is added."""
-        market, factory, unit = self._market, self._market.factory, self._unit
-        low, high = market.least_capacity, market.most_capacity
-        self._capacity = builder.variables(1, low / unit, high / unit)
-        self._production = builder.variables(market.periods, high=market.availability * high / unit)
-        stock = builder.variables(market.periods)
-        schedule = builder.rows(market.periods, 0.0 if factory.schedule == "level" else -np.inf, 0.0)
-        builder.add(schedule, self._production)
-        builder.add(schedule, self._capacity, -market.availability)
-        opening = factory.opening_stock / unit * (np.arange(market.periods) == 0)
-        balance = builder.rows(market.periods, opening, opening)
-        builder.add(balance, stock)
-        builder.add(balance[1:], stock[:-1], -1.0)
-        builder.add(balance, self._production, -1.0)
-        builder.add(balance[0], self._capacity, -factory.prebuild_periods)
-        builder.add(balance, self._stores.replenishment, self._stores.unit / unit)
-        builder.earn(self._capacity, -market.prebuild_cost * unit)
-        builder.earn(self._production, -market.making_cost * unit)
-        builder.earn(stock, -market.warehouse_holding_cost * unit)
-        builder.earn(stock[-1], factory.salvage_value * unit)
-        builder.constant -= market.opening_stock_cost
-        return balance
 
     def _add_sales(self, builder: ProgramBuilder, balance: Ints) -> None:
         choices, menu, fill = self._choices, self.domain.menu, self._market.min_direct_fill_rate
@@ -103,10 +83,6 @@ class Model:
         short, market = self._stores.shortages, self._market
         income = market.stores["retail_income"][choices.zone] - self._discount + market.shortage_penalty[choices.zone]
         builder.earn(short.variable, -short.share * (income * choices.total(menu.retail_sales))[short.choice])
-        if market.spend_charge:
-            charged = market.spend_charge * self._discount * choices.total(menu.retail_sales)
-            builder.earn(choices.variable, -charged)
-            builder.earn(short.variable, short.share * charged[short.choice])
 
     @cached_property
     def _discount(self) -> Floats:
@@ -129,31 +105,28 @@ class Model:
 
         units, fees = choices.total(menu.retail_sales), menu.fee[:, self.domain.options]
         in_full, at_stake = choices.total(menu.retailer_margin), choices.total(menu.retail_margin)
-        for floor, amounts, lost, sign in (
-            (profit, in_full, at_stake - market.shortage_penalty[choices.zone] * units, 1.0),
-            (margin, in_full, at_stake, 1.0),
-            (budget, -self._discount * units, -self._discount * units, -1.0),
-        ):
-            add(floor[choices.retailer], choices.variable, amounts)
+        for floor, lost in ((profit, at_stake - market.shortage_penalty[choices.zone] * units), (margin, at_stake)):
+            add(floor[choices.retailer], choices.variable, in_full)
             add(floor[choices.retailer[short.choice]], short.variable, -short.share * lost[short.choice])
-            add(floor[:, None].repeat(fees.shape[1], axis=1), choices.option_variable, sign * fees)
+            add(floor[:, None].repeat(fees.shape[1], axis=1), choices.option_variable, fees)
+        spenders, spend = self.trade_spend
+        add(np.full(len(spend), budget[0]), spenders, -spend)
         holding = np.broadcast_to(market.retailer_holding_cost[:, None] * self._stores.unit, market.size.shape)
         add(profit[market.retailer, None].repeat(market.periods, axis=1), self._stores.stock, -holding)
 
     @property
     def production(self) -> tuple[Ints, float]:
         """Its variables [period], and the units that each counts in."""
-        return self._production, self._unit
+        return self._warehouse.production[0], self._unit
 
-    @property
-    def trade_spend(self) -> Floats:
-        """[variable]: the money that a unit of it spends."""
-        choices, short, spend = self._choices, self._stores.shortages, np.zeros(len(self.program.objective))
-        discounts = self._discount * choices.total(self.domain.menu.retail_sales)
-        np.add.at(spend, choices.variable, discounts)
-        np.add.at(spend, short.variable, -short.share * discounts[short.choice])
-        np.add.at(spend, choices.option_variable, self.domain.menu.fee[:, self.domain.options])
-        return spend
+    @cached_property
+    def trade_spend(self) -> tuple[Ints, Floats]:
+        """Variables, some more than once, and the money that a unit of each spends."""
+        choices, short, menu = self._choices, self._stores.shortages, self.domain.menu
+        discounts = self._discount * choices.total(menu.retail_sales)
+        variables = np.r_[choices.variable, short.variable, choices.option_variable.ravel()]
+        spend = np.r_[discounts, -short.share * discounts[short.choice], menu.fee[:, self.domain.options].ravel()]
+        return variables[spend != 0], spend[spend != 0]
 
     def for_least_capacity(self, least_profit: float | None = None) -> Program:
         """The program that seeks the least capacity instead, among the plans that earn at least this."""
@@ -161,7 +134,7 @@ class Model:
             row = self._builder.rows(1, low=least_profit / self.money_unit - self.program.constant)
             self._builder.add(row, np.arange(len(self.program.objective)), self.program.objective)
         objective = np.zeros_like(self.program.objective)
-        objective[self._capacity] = -1.0
+        objective[self._warehouse.capacity] = -1.0
         return replace(self._builder.build(self.money_unit), objective=objective, constant=0.0)
 
     def picks(self, values: Floats) -> Picks:
@@ -174,11 +147,8 @@ class Model:
         return Picks(self.domain.menu, options.reshape(self._market.retailers, -1), leads, deliveries, runs_out)
 
     def decisions(self, values: Floats) -> Decisions:
-        choices, short, (filled, missing) = (
-            self._choices,
-            self._stores.shortages,
-            np.zeros((2, *self._market.size.shape)),
-        )
+        choices, short = self._choices, self._stores.shortages
+        filled, missing = np.zeros((2, *self._market.size.shape))
         np.add.at(
             missing, (choices.zone[short.choice], choices.period[short.choice]), short.share * values[short.variable]
         )
@@ -187,6 +157,6 @@ class Model:
             self.picks(values),
             wanted_replenishment=values[self._stores.replenishment] * self._stores.unit,
             optional_fill=filled,
-            capacity=float(values[self._capacity[0]]) * self._unit,
+            capacity=float(values[self._warehouse.capacity[0]]) * self._unit,
             wanted_fill_rate=1 - missing,
         )

@@ -42,7 +42,7 @@ def add_pricing(builder: ProgramBuilder, domain: Domain) -> Choices:
     same_price = builder.rows((market.retailers - 1, len(domain.first_at_price) - 1), 0.0, 0.0)[:, domain.price]
     builder.add(same_price, taken[1:])
     builder.add(same_price, taken[0], -1.0)
-    builder.earn(taken, -(1 + market.spend_charge) * domain.menu.fee[:, domain.options])
+    builder.earn(taken, -domain.menu.fee[:, domain.options])
 
     option, zone, lead = np.nonzero(domain.leads.transpose(1, 0, 2))
     has_a_choice = domain.leads.sum(axis=2) > 1

@@ -13,9 +13,9 @@ from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.steps import Outcome, Step, Task
 from solver_core.portfolios.timing import Timing, batches
 from solver_core.portfolios.together import Together
+from solver_core.runtime.threads import one_blas_thread
 from solver_core.schema import TracePoint
 from solver_core.schema.portfolio_plan import ProductError
-from solver_core.solving.steps import one_blas_thread
 
 _LOST = ProductError(
     code="solver_crashed",

@@ -29,17 +29,7 @@ class Proposal(Message):
 class Supply(Message):
     """What the coordinator knows of a product besides its proposals."""
 
-    availability: list[float]
-    least_capacity: float
-    most_capacity: float
-    level: bool
-    prebuild_periods: float
-    prebuild_cost: float
-    unit_cost: float
-    holding_cost: float
-    salvage_value: float
-    opening_stock: float
-    opening_stock_cost: float
+    factory: dict[str, float | list[float]]  # its part of `milp.factory.Factories`
     has_deals: bool
     may_vary: bool  # whether its quantities can change while its prices, deals and delivery dates stay
     # No plan does better than these, or worse than the last.

@@ -33,9 +33,10 @@ class Joint:
         self.money_unit = float(np.mean([model.money_unit for model in self.models]))
         self._variables = [builder.include(model.program, model.money_unit) for model in self.models]
         production = np.array([own[model.production[0]] for own, model in self._parts])
-        spend = np.concatenate([model.trade_spend for model in self.models])
+        spenders = np.concatenate([own[model.trade_spend[0]] for own, model in self._parts])
+        spend = np.concatenate([model.trade_spend[1] for model in self.models])
         units = np.array([model.production[1] for model in self.models])
-        self.rows = SharedRows(builder, limits, production, units, np.concatenate(self._variables), spend)
+        self.rows = SharedRows(builder, limits, production, units, spenders, spend)
         self.program = builder.build(self.money_unit)
 
     @property

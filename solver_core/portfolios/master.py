@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver_core import tuning
+from solver_core.milp.factory import Factories, add_factories
 from solver_core.milp.highs import Effort, Finding, Program
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.program import ProgramBuilder
@@ -38,6 +39,13 @@ class Mix:
         return np.array([own.max() for own in self.weights])
 
 
+def _factories_of(supplies: list[Supply]) -> Factories:
+    """Capacity that costs nothing may as well be the largest."""
+    terms = Factories._make(np.array([supply.factory[name] for supply in supplies]) for name in Factories._fields)
+    is_free = terms.level + terms.prebuild_periods == 0
+    return terms._replace(least_capacity=np.where(is_free, terms.most_capacity, terms.least_capacity))
+
+
 class Master:
     def __init__(self, limits: Limits, supplies: list[Supply], pools: list[list[Proposal]]) -> None:
         self.limits, self.supplies, self.pools = limits, supplies, pools
@@ -46,48 +54,24 @@ class Master:
         self._first = np.searchsorted(self._owner, np.arange(len(pools)))
         shipped, self._spend = np.array([each.shipped for each in proposals]), np.array([p.spend for p in proposals])
         earnings = np.array([each.earnings for each in proposals])
-        unwanted = self._of("opening_stock") + self._of("least_capacity")
+        self._factories = factories = _factories_of(supplies)
+        unwanted = factories.opening_stock + factories.least_capacity * (
+            factories.level + factories.prebuild_periods > 0
+        )
         unit = np.maximum(np.maximum.reduceat(shipped.max(axis=1), self._first), 1e-4 * unwanted)
         self._unit = np.where(unit > 0, unit, 1.0)
-        self._money_unit = float(np.mean(np.abs(earnings)) + np.mean(self._of("unit_cost") * self._unit)) / 100 or 1.0
+        self._money_unit = (
+            float(np.mean(np.abs(earnings)) + np.mean(factories.making_cost[:, 0] * self._unit)) / 100 or 1.0
+        )
 
         builder = ProgramBuilder(lambda: None)
         self._weight = builder.variables(len(proposals))
         builder.add(builder.rows(len(pools), 1.0, 1.0)[self._owner], self._weight)
         builder.earn(self._weight, earnings)
-        builder.add(
-            self._add_factories(builder)[self._owner], self._weight[:, None], shipped / self._unit[self._owner, None]
-        )
+        self._capacity, self._production, self._stock, balance = add_factories(builder, factories, self._unit)
+        builder.add(balance[self._owner], self._weight[:, None], shipped / self._unit[self._owner, None])
         self.rows = SharedRows(builder, limits, self._production, self._unit, self._weight, self._spend)
         self._program = builder.build(self._money_unit)
-
-    def _of(self, name: str) -> Floats:
-        return np.array([getattr(supply, name) for supply in self.supplies], dtype=float)
-
-    def _add_factories(self, builder: ProgramBuilder) -> Ints:
-        """Returns the warehouses' balance rows [product, period]."""
-        unit, availability, level = self._unit, self._of("availability"), self._of("level")[:, None]
-        low, high = self._of("least_capacity") / unit, self._of("most_capacity") / unit
-        # Capacity that costs nothing may as well be the largest.
-        low = np.where(self._of("level") + self._of("prebuild_periods") > 0, low, high)
-        self._capacity, shape = builder.variables(len(unit), low, high), availability.shape
-        self._production = builder.variables(shape, level * availability * low[:, None], availability * high[:, None])
-        self._stock, chosen = builder.variables(shape), np.flatnonzero(low < high)
-        schedule = builder.rows((len(chosen), shape[1]), np.where(level[chosen], 0.0, -np.inf), 0.0)
-        builder.add(schedule, self._production[chosen])
-        builder.add(schedule, self._capacity[chosen, None], -availability[chosen])
-        opening = (self._of("opening_stock") / unit)[:, None] * (np.arange(shape[1]) == 0)
-        balance = builder.rows(shape, opening, opening)
-        builder.add(balance, self._stock)
-        builder.add(balance[:, 1:], self._stock[:, :-1], -1.0)
-        builder.add(balance, self._production, -1.0)
-        builder.add(balance[:, 0], self._capacity, -self._of("prebuild_periods"))
-        builder.earn(self._capacity, -self._of("prebuild_cost") * unit)
-        builder.earn(self._production, -(self._of("unit_cost") * unit)[:, None])
-        builder.earn(self._stock, -(self._of("holding_cost") * unit)[:, None])
-        builder.earn(self._stock[:, -1], self._of("salvage_value") * unit)
-        builder.constant -= float(self._of("opening_stock_cost").sum())
-        return balance
 
     def mix_taking(self, taken: dict[int, int]) -> Mix | None:
         """The best mix in which each of these products takes this of its proposals."""
@@ -120,11 +104,11 @@ class Master:
 
     def _mix_of(self, program: Program, found: Finding) -> Mix:
         assert found.values is not None and found.duals is not None  # noqa: PT018
-        values, unit, money = found.values, self._unit, self._money_unit
+        values, unit, money, factories = found.values, self._unit, self._money_unit, self._factories
         weights, earned = values[self._weight], self._program.objective * values * money
-        capacity = np.clip(values[self._capacity] * unit, self._of("least_capacity"), self._of("most_capacity"))
-        most, made = self._of("availability") * capacity[:, None], values[self._production] * unit[:, None]
-        full = (made > most - _DUST * np.minimum(unit[:, None], most)) | (self._of("level")[:, None] > 0)
+        capacity = np.clip(values[self._capacity] * unit, factories.least_capacity, factories.most_capacity)
+        most, made = factories.availability * capacity[:, None], values[self._production] * unit[:, None]
+        full = (made > most - _DUST * np.minimum(unit[:, None], most)) | (factories.level[:, None] > 0)
         at_factory = earned[self._capacity] + (earned[self._production] + earned[self._stock]).sum(axis=1)
         overuse = values[self.rows.overuse]
         return Mix(
@@ -135,7 +119,7 @@ class Master:
             production=np.where(full, most, np.where(made > _DUST * unit[:, None], made, 0.0)),
             capacity=capacity,
             spend=np.add.reduceat(weights * self._spend, self._first),
-            profit=np.add.reduceat(earned[self._weight], self._first) + at_factory - self._of("opening_stock_cost"),
+            profit=np.add.reduceat(earned[self._weight], self._first) + at_factory - factories.opening_stock_cost,
             prices=np.where(found.duals > 1e-9, found.duals, 0.0)[self.rows.index] * money / self.rows.unit,
             overuse=np.where(overuse > 1e-7, overuse, 0.0) * self.rows.unit,
         )

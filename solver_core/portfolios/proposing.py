@@ -20,6 +20,7 @@ from solver_core.infeasibility.evident import check_before_tabulating, evident_c
 from solver_core.methods import auto, exact
 from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu
+from solver_core.milp.factory import Factories
 from solver_core.portfolios.errands import Allocation, Charges, Proposal, Propose, Proposed, Supply
 from solver_core.portfolios.packing import proposal_of, retimed, unpacked
 from solver_core.report.baseline import baseline_menu, score_baseline, with_nobody_worse_off, without_rules
@@ -158,21 +159,11 @@ def _allocated(menu: Menu, allocation: Allocation) -> Menu:
 
 
 def _supply(menu: Menu, is_whole: bool) -> Supply:
-    market, factory, whole = menu.market, menu.market.factory, Domain.whole(menu)
+    market, whole = menu.market, Domain.whole(menu)
     by_the_end = np.maximum.accumulate(np.maximum(least_shipped(whole), 0.0)) * is_whole
     rationed = market.min_direct_fill_rate < 1 or market.min_fill_rate.min() < 1
     return Supply(
-        availability=market.availability.tolist(),
-        least_capacity=market.least_capacity,
-        most_capacity=market.most_capacity,
-        level=factory.schedule == "level",
-        prebuild_periods=factory.prebuild_periods,
-        prebuild_cost=market.prebuild_cost,
-        unit_cost=factory.unit_cost,
-        holding_cost=market.warehouse_holding_cost,
-        salvage_value=factory.salvage_value,
-        opening_stock=factory.opening_stock,
-        opening_stock_cost=market.opening_stock_cost,
+        factory={name: terms[0].tolist() for name, terms in Factories.of(market)._asdict().items()},
         has_deals=market.has_deals,
         may_vary=bool(rationed or (market.manufacturer_holding_cost < market.warehouse_holding_cost).any()),
         least_shipped=np.diff(by_the_end, prepend=0.0).tolist(),

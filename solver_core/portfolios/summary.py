@@ -32,7 +32,6 @@ class Findings:
     baseline: PortfolioBaseline | None
     values: list[float] | None
     prices: list[float] | None
-    failure: str | None = None
 
 
 def outcome(outline: Outline, products: list[Written | ProductResult], findings: Findings, seconds: float) -> Outcome:
@@ -45,7 +44,7 @@ def outcome(outline: Outline, products: list[Written | ProductResult], findings:
         raise AssertionError("A portfolio failed its audit: a shared limit is broken.")
     profit = total([result.profit for result in results if result.profit])
     bound = math.inf if findings.bound is None else findings.bound
-    search = SearchReport(outline.options, seconds, bound, findings.unless_proven, None, findings.failure)
+    search = SearchReport(outline.options, seconds, bound, findings.unless_proven, None, None)
     regret = sum(each.retailer_regret for each in written)
     quality = quality_of(profit.manufacturer, findings.revenue, 0.0, regret, search)
     baseline, values, prices = findings.baseline, findings.values, findings.prices

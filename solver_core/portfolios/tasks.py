@@ -21,13 +21,12 @@ from solver_core.portfolios.errands import (
 )
 from solver_core.portfolios.proposing import Workplace
 from solver_core.runtime.clock import Stopped
-from solver_core.runtime.threads import Threads
+from solver_core.runtime.threads import Threads, one_blas_thread
 from solver_core.schema import parse
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.portfolio import Product
 from solver_core.schema.portfolio_plan import ProductError
 from solver_core.solving.rehearsal import load_kernels
-from solver_core.solving.steps import one_blas_thread
 
 
 def answer(

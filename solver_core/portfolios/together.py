@@ -128,10 +128,8 @@ class Together(Message):
             )
         ran_out = timing.left <= tuning.NEARLY_OUT_OF_TIME * outline.options.time_limit
         otherwise: StopReason = "cancelled" if timing.cancelled else "time_limit" if ran_out else "converged"
-        ledger, seconds = (
-            Ledger(search, outline, timing),
-            max(_left_in_all(outline, timing), tuning.SECONDS_FOR_VALUES),
-        )
+        ledger = Ledger(search, outline, timing)
+        seconds = max(_left_in_all(outline, timing), tuning.SECONDS_FOR_VALUES)
         values = ledger.master(best.proposals).values(tuning.SECONDS_FOR_VALUES if timing.cancelled else seconds)
         self.ending = Ending(
             reason=stop_reason(best.profit, self.standing()[2], best.revenue, search.gap, otherwise),

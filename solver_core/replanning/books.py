@@ -11,15 +11,16 @@ from numpy.typing import NDArray
 
 from solver_core.schema import CHANNELS, Instance, Plan
 from solver_core.schema.deals import Offer
+from solver_core.schema.instance import LEAST_RETAIL_SHARE
 
 Floats = NDArray[np.float64]
-_LEAST_RETAIL_SHARE = 1e-6  # as in the game
 
 
 @dataclass(frozen=True)
 class Books:
     sales: Floats  # [channel, zone, period]
     store_stock: Floats  # [zone, period], at its end
+    short: Floats  # [zone, period]: as the plan has it, since sales do not show a shortage
     warehouse_stock: Floats  # [period], likewise. It is negative where more was sold than there was.
     profit: Floats  # [period]: the manufacturer's, with a unit's cost counted when it is sold
     zone_margin: Floats  # [zone, period]: the retailer's trading margin, without the deals' fees
@@ -67,7 +68,8 @@ class Bookkeeper:
         dropship_fees = (
             self._of_contract("dropship_share") * np.maximum(direct_margin - factory.unit_cost, 0) * sales[3]
         )
-        penalties = self._of_contract("shortage_penalty") * self._planned_shortage(retail_margin)
+        short = self._planned_shortage(retail_margin)
+        penalties = self._of_contract("shortage_penalty") * short
 
         lots = self.planned("replenishment")
         delivering = self._cost("store.transport_cost") * (lots + np.diff(sent_besides, prepend=0.0))
@@ -80,6 +82,7 @@ class Bookkeeper:
         return Books(
             sales=sales,
             store_stock=store_stock,
+            short=short,
             warehouse_stock=warehouse,
             profit=profit,
             zone_margin=zone_margin,
@@ -92,12 +95,11 @@ class Bookkeeper:
         return np.array([by_zone[account.zones].sum(axis=0) for account in self.accounts])
 
     def _planned_shortage(self, retail_margin: Floats) -> Floats:
-        """Sales do not show a shortage, so it is taken to be the plan's."""
         serves_all = np.array([not account.optimises for account in self.accounts])[self.retailer, None]
         demand = np.array([self.planned(f"demand.{channel}") for channel in CHANNELS[:2]])
         wanted = (demand * ((retail_margin > 0) | serves_all)).sum(axis=0)
         size = np.array([zone.market_size for zone in self.instance.calibrated_zones()])
-        return np.asarray(np.maximum(wanted * (wanted >= _LEAST_RETAIL_SHARE * size) - self.sales[:2].sum(axis=0), 0))
+        return np.asarray(np.maximum(wanted * (wanted >= LEAST_RETAIL_SHARE * size) - self.sales[:2].sum(axis=0), 0))
 
     def _deals(self, retailer: int) -> list[Offer | None]:
         """A plan that the first release stored lists no retailers, and has no deals."""

@@ -1,15 +1,28 @@
 """What the sales so far say of the demand that is left: a credibility estimate, by zone and over all zones."""
 
+import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from solver_core.replanning.books import Books, Floats
+from solver_core.replanning.books import Floats
 from solver_core.schema import Request, Uncertainty
 
 USUAL_UNCERTAINTY = Uncertainty(season=0.15, zone=0.1, period=0.2)  # for a request that states none
-_LAST_UNIT = 0.5  # whole units are sold, and the plan's are not whole
+_ROUNDS = 8
+_chance_above = np.vectorize(lambda deviations: math.erfc(deviations / math.sqrt(2)) / 2, otypes=[float])
+
+
+class Observed(NamedTuple):
+    """Units by [zone, period], over the periods that are done."""
+
+    expected: Floats  # in all channels, by the plan
+    seen: Floats
+    expected_in_store: Floats  # the part of each that comes from the store's stock
+    seen_in_store: Floats
+    sold_out: NDArray[np.bool_]  # then the store's demand was at least what was seen
 
 
 @dataclass(frozen=True)
@@ -30,27 +43,35 @@ class Belief:
         demand, seen, weight = np.array(figures, dtype=float).T
         return cls(demand, seen, weight, stated)
 
-    def after(self, planned: Books, actual: Books, telling: np.ndarray) -> Self:
-        """With the sales where `telling`, by [zone, period]. Each counts by the inverse of its variance."""
-        forecast, sold = planned.sales.sum(axis=0) / self.demand_factor[:, None], actual.sales.sum(axis=0)
-        # Besides the period's own factor, there is the chance in how many of few customers buy.
-        weight_of_a_unit = (telling & (forecast > 0)) / (1 + self.uncertainty.period**2 * forecast)
+    def after(self, observed: Observed) -> Self:
+        """What a sold-out store missed depends on the estimate, and the estimate on that, so the two take turns.
+
+        Without that, stores that are stocked to the forecast could only ever show it to be too high.
+        """
+        belief, out = self, observed.sold_out
+        for _ in range(_ROUNDS if out.any() else 1):
+            mean = observed.expected_in_store * (belief.demand_factor / self.demand_factor)[:, None]
+            demand = observed.seen.copy()
+            demand[out] += _mean_excess(mean[out], observed.seen_in_store[out], self.uncertainty.period)
+            belief = self._having_seen(observed.expected / self.demand_factor[:, None], demand)
+        return belief
+
+    def _having_seen(self, forecast: Floats, demand: Floats) -> Self:
+        """Eq. (credibility). A period's ratio varies by its own factor, and by the chance in how many customers buy."""
+        cv = self.uncertainty
+        weight_of_a_unit = (forecast > 0) / (1 + cv.period**2 * forecast)
         weight = self.seen_weight + (weight_of_a_unit * forecast).sum(axis=1)
-        total = self.seen_weight * self.seen_factor + (weight_of_a_unit * sold).sum(axis=1)
+        total = self.seen_weight * self.seen_factor + (weight_of_a_unit * demand).sum(axis=1)
         seen = np.divide(total, weight, out=np.ones_like(total), where=weight > 1e-6)
-        return replace(self, seen_factor=seen, seen_weight=weight)
-
-    def updated(self) -> Self:
-        """Eq. (credibility)."""
-        surprise, zone_variance = self.seen_factor - 1, self.uncertainty.zone**2
-        weight, season_variance = self.seen_weight / (1 + zone_variance * self.seen_weight), self.uncertainty.season**2
-        common = season_variance * (weight @ surprise) / (1 + season_variance * weight.sum())
-        return replace(self, demand_factor=1 + common + zone_variance * weight * (surprise - common))
+        of_zone = weight / (1 + cv.zone**2 * weight)
+        common = cv.season**2 * (of_zone @ (seen - 1)) / (1 + cv.season**2 * of_zone.sum())
+        factor = 1 + common + cv.zone**2 * of_zone * (seen - 1 - common)
+        return replace(self, demand_factor=np.maximum(factor, 1e-9), seen_factor=seen, seen_weight=weight)
 
 
-def sold_out(planned: Books, actual: Books, deliveries: Floats) -> np.ndarray:
-    """[zone, period]: the store sold all that it had, and that was less than planned. Its demand is then unknown."""
-    opening = planned.store_stock[:, :1] + planned.retail_sales[:, :1] - deliveries[:, :1]
-    had = np.hstack([opening, actual.store_stock[:, :-1]]) + deliveries
-    sold = actual.retail_sales
-    return np.asarray((np.abs(had - sold) <= _LAST_UNIT) & (sold < planned.retail_sales - _LAST_UNIT))
+def _mean_excess(mean: Floats, least: Floats, variation: float) -> Floats:
+    """By how much a lognormal with this mean is expected to exceed `least`, given that it does."""
+    spread = math.sqrt(math.log1p(variation**2)) or 1e-9
+    deviations = np.log(np.maximum(least, 1e-100) / np.maximum(mean, 1e-100)) / spread + spread / 2
+    deviations = np.minimum(deviations, 20.0)  # beyond this, the chances underflow
+    return np.asarray(mean * _chance_above(deviations - spread) / _chance_above(deviations) - least).clip(0.0)

@@ -1,16 +1,20 @@
 """The season so far: the plan's books beside the real ones, the stock that is left, and the demand now expected."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solver_core.game.words import amount, listing
 from solver_core.replanning.actuals import Replan
 from solver_core.replanning.books import Bookkeeper, Books, Floats
-from solver_core.replanning.learning import Belief, sold_out
+from solver_core.replanning.learning import Belief, Observed
 from solver_core.schema import CHANNELS, Plan, Request
 from solver_core.schema.instance import Period
 from solver_core.schema.review import PeriodReview, Review, Takings, ZoneReview
+
+_HALF_A_UNIT = 0.5  # whole units are sold, and the plan's are not whole
 
 
 class SoFar:
@@ -18,28 +22,48 @@ class SoFar:
         self.request, self.replan, self.done = request, replan, replan.done
         self.keeper = keeper = Bookkeeper(request.instance, plan)
         self.ids, last = [zone.id for zone in request.instance.zones], self.done - 1
-        sales, position = keeper.sales.copy(), {name: z for z, name in enumerate(self.ids)}
+        reported, position = np.full(keeper.sales.shape, np.nan), {name: z for z, name in enumerate(self.ids)}
         for sale in replan.sales:
-            sales[CHANNELS.index(sale.channel), position[sale.zone], sale.period - 1] = sale.units
-        self.planned, self.actual = keeper.books(keeper.sales), keeper.books(sales)
+            reported[CHANNELS.index(sale.channel), position[sale.zone], sale.period - 1] = sale.units
+        self.planned = keeper.books(keeper.sales)
+        self.actual = keeper.books(np.where(np.isnan(reported), keeper.sales, reported))
         self.store_stock = np.array([*map(replan.store_stock.get, self.ids, self.actual.store_stock[:, last])])
         counted = replan.warehouse_stock
         self.warehouse_stock = max(float(self.actual.warehouse_stock[last]), 0.0) if counted is None else counted
-        self.sold_as_planned = _same(sales, keeper.sales)
-        self.sold_out = sold_out(self.planned, self.actual, keeper.planned("replenishment"))[:, : self.done]
 
+        has_news = bool((np.abs(self.actual.sales - keeper.sales) > _HALF_A_UNIT).any())
+        self.observed = self._observed(~np.isnan(reported[:2]).all(axis=0) & has_news)
         before = Belief.behind(request)
-        telling = np.pad(~self.sold_out, ((0, 0), (0, len(plan.periods) - self.done)))
-        self.belief = before.after(self.planned, self.actual, telling)
-        if replan.update_demand and not self.sold_as_planned:
-            self.belief = self.belief.updated()
+        self.belief = before.after(self.observed)
+        if not (replan.update_demand and has_news):
+            self.belief = replace(self.belief, demand_factor=before.demand_factor)
         change = self.belief.demand_factor / before.demand_factor
         self.demand_change: Floats = change.round(4).clip(1e-4)  # [zone]; rounded, so that the new forecast is legible
+
+    def _observed(self, is_reported: NDArray[np.bool_]) -> Observed:
+        """`is_reported` is of the store's sales, by [zone, period]. Elsewhere even the shortage was as planned."""
+        planned, actual, zones = self.planned, self.actual, self.request.instance.zones
+        before = np.hstack([[[zone.store.opening_stock] for zone in zones], actual.store_stock[:, :-1]])
+        left = before + self.keeper.planned("replenishment") - actual.retail_sales
+        # A store that sold more than it was to get had other stock, unless even the plan left it short.
+        sold_out = (left <= _HALF_A_UNIT) & ((left >= -_HALF_A_UNIT) | (planned.short > _HALF_A_UNIT))
+        is_counted = np.array([name in self.replan.store_stock for name in self.ids])
+        sold_out[is_counted, self.done - 1] = self.store_stock[is_counted] <= _HALF_A_UNIT
+        unseen = planned.short * ~is_reported
+        tables = (
+            planned.sales.sum(axis=0) + planned.short,
+            actual.sales.sum(axis=0) + unseen,
+            planned.retail_sales + planned.short,
+            actual.retail_sales,
+            sold_out & is_reported & (planned.retail_sales + planned.short > 0),
+        )
+        return Observed._make(table[:, : self.done] for table in tables)
 
     @property
     def went_as_planned(self) -> bool:
         planned = np.append(self.planned.store_stock[:, self.done - 1], self.planned.warehouse_stock[self.done - 1])
-        return self.sold_as_planned and _same(np.append(self.store_stock, self.warehouse_stock), planned)
+        stock = np.append(self.store_stock, self.warehouse_stock)
+        return _same(self.actual.sales, self.planned.sales) and _same(stock, planned)
 
     @property
     def periods(self) -> list[Period]:
@@ -105,8 +129,8 @@ class SoFar:
             change, by_zone = self.demand_change @ left / left.sum() - 1, self.demand_change - 1
             spread = f" (from {by_zone.min():+.1%} to {by_zone.max():+.1%} by zone)" * (len(by_zone) > 1)
             yield f"The demand that is left is {'raised' if change > 0 else 'lowered'} by {abs(change):.1%}{spread}."
-        if ran_out := [self.ids[z] for z in np.flatnonzero(self.sold_out.any(axis=1))]:
-            yield f"The periods in which the store sold out early say nothing of demand, in {listing(ran_out)}."
+        if ran_out := [self.ids[z] for z in np.flatnonzero(self.observed.sold_out.any(axis=1))]:
+            yield f"Where a store sold out, demand is taken to be above its sales: in {listing(ran_out)}."
         if self.replan.warehouse_stock is None and (missing := -self.actual.warehouse_stock[self.done - 1]) >= 1:
             yield (
                 f"{amount(round(missing))} units more were sold than the plan had made, so the warehouse is taken to "

@@ -129,10 +129,8 @@ def _periods(market: Market, plan: Evaluation) -> list[PeriodPlan]:
     store_price[~market.has_channel[:, STORE]] = None
     store_stock, warehouse_stock = np.maximum(plan.store_stock, 0.0), np.maximum(plan.warehouse_stock, 0.0)
     tables = (store_price, decisions.lead_time, decisions.replenishment, store_stock, plan.demand, plan.sales)
-    ids, has_online = (
-        [zone.id for zone in market.instance.zones],
-        market.by_retailer(market.has_channel[:, ONLINE], np.logical_or),
-    )
+    ids = [zone.id for zone in market.instance.zones]
+    has_online = market.by_retailer(market.has_channel[:, ONLINE], np.logical_or)
 
     def retailers(period: int) -> list[dict[str, Any]]:
         return [

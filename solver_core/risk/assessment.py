@@ -19,7 +19,7 @@ from solver_core.schema.plan import Notice
 from solver_core.schema.risk import Hedge, Prospects, Risk
 
 _SECONDS_A_DRAWN_ZONE_PERIOD = 3e-7  # to run the figures' draws
-_SECONDS_TO_HEDGE = 3.0, 2e-4  # and more for each zone and period
+_SECONDS_TO_HEDGE = 3.0, 3e-4  # and more for each zone and period
 _SHARE_FOR_HEDGING = 0.6  # of the time, where there is not enough for everything
 _NOTABLE_LOSS = 0.02  # of the retailers' profit
 

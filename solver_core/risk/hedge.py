@@ -13,12 +13,12 @@ from solver_core.risk.simulator import Simulator
 from solver_core.runtime.clock import Clock, Stopped
 from solver_core.runtime.compiled import Floats
 
-SAMPLE_ZONE_PERIODS = 2_000_000
-SAMPLE_DRAWS = 100, 50_000
-STEPS = 150
-RAMP = 0.2
-STARTS = (0.5, 1.0, 2.0)
-PROD = 1.0
+# Tried on random shapes: four times the sample and the steps gain under 0.05% of the profit.
+_SAMPLE_WORK = 1_500_000  # draws × periods × zones
+_ZONES_IN_OVERHEAD = 10
+_SAMPLE_DRAWS = 100, 50_000  # the least and most
+_MOST_STEPS = 200
+_STARTS = 0.5, 1.0, 2.0, 4.0  # standard deviations of safety stock
 
 
 class MeanProfit:
@@ -62,11 +62,11 @@ def best_hedge(simulator: Simulator, seasons: Seasons, clock: Clock) -> tuple[Qu
         return planned, True
     with suppress(Stopped):
         clock.checkpoint()
-        room = Room.of(simulator, uncertainty)
-        count = int(np.clip(SAMPLE_ZONE_PERIODS // planned.levels.size, *SAMPLE_DRAWS))
-        ramps = RAMP * min(variation, 1.0) * simulator.plan.decisions.replenishment.T
-        mean = MeanProfit(simulator, seasons.for_search(planned.levels.shape, count), ramps, clock)
-        for start in (planned, *(with_safety_stock(simulator, uncertainty, room, each) for each in STARTS)):
+        room, (periods, zones) = Room.of(simulator, uncertainty), planned.levels.shape
+        count = int(np.clip(_SAMPLE_WORK // (periods * (zones + _ZONES_IN_OVERHEAD)), *_SAMPLE_DRAWS))
+        ramps = min(variation, 1.0) * simulator.plan.decisions.replenishment.T
+        mean = MeanProfit(simulator, seasons.for_search((periods, zones), count), ramps, clock)
+        for start in (planned, *(with_safety_stock(simulator, uncertainty, room, each) for each in _STARTS)):
             mean.with_slopes(mean.vector(start))
         _climb(mean, simulator, room, variation)
         return room.nearest(mean.quantities(mean.best)), True
@@ -77,7 +77,7 @@ def _climb(mean: MeanProfit, simulator: Simulator, room: Room, variation: float)
     """The profit curves less in a quantity whose demand varies more, so each is scaled by the root of that."""
     planned, start, first = simulator.as_planned, mean.best, mean.highest
     usual = float((simulator.expected.retail + simulator.expected.orders).sum() / simulator.market.periods) or 1.0
-    sizes = mean.vector(Quantities(np.full_like(planned.production, usual * PROD), planned.levels))
+    sizes = mean.vector(Quantities(np.full_like(planned.production, usual / 3), planned.levels))
     scale, money = (
         variation * np.sqrt(sizes * usual),
         variation * (simulator.plan.revenue / simulator.market.periods or 1.0),
@@ -95,5 +95,5 @@ def _climb(mean: MeanProfit, simulator: Simulator, room: Room, variation: float)
         jac=True,
         method="L-BFGS-B",
         bounds=bounds,
-        options={"maxfun": STEPS, "maxcor": 20, "ftol": 1e-8, "gtol": 1e-7},
+        options={"maxfun": _MOST_STEPS, "maxcor": 20, "ftol": 1e-8, "gtol": 1e-7},
     )

@@ -3,10 +3,23 @@
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from functools import cache
 from itertools import pairwise
+from typing import cast
+
+from threadpoolctl import ThreadpoolController
 
 _WORK_WORTH_A_THREAD = 40_000  # inner-loop steps; under this, handing over costs more than it saves
 _WORK_BETWEEN_CHECKS = 50_000_000
+
+
+_libraries = cache(ThreadpoolController)  # found on first use, when NumPy's and SciPy's are loaded
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """The matrices are small, and the cores may be shared with other solves."""
+    return cast(AbstractContextManager[object], _libraries().limit(limits=1))
 
 
 class Threads:

@@ -18,6 +18,7 @@ from solver_core.schema.zone import Zone
 
 Channel = Literal["store", "online", "direct", "dropship"]
 CHANNELS: tuple[Channel, ...] = ("store", "online", "direct", "dropship")
+LEAST_RETAIL_SHARE = 1e-6  # store and online sales under this share of the market count as none
 _PRICES: TypeAdapter[Any] = TypeAdapter(Prices)
 _PINNED_DEALS = ("contract", "deals", "pinned")
 _ZONE_LISTS = (

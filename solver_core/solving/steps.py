@@ -4,12 +4,9 @@ import itertools
 import math
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, closing, suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
-from typing import cast
-
-from threadpoolctl import ThreadpoolController
 
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Evaluation
@@ -35,7 +32,7 @@ from solver_core.risk.draws import Seasons
 from solver_core.risk.figures import Sample
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.cores import available_cores
-from solver_core.runtime.threads import Threads
+from solver_core.runtime.threads import Threads, one_blas_thread
 from solver_core.schema import Plan, Request, TracePoint
 from solver_core.schema.outcome import NoPlanFound, Progress
 from solver_core.schema.plan import BaselineScore, StopReason
@@ -45,7 +42,6 @@ _SHARE_FOR_BOUND = 0.3  # of the time, in the methods that have no bound of thei
 _SHARE_FOR_RISK = 0.4  # of the time limit, at most, is kept from the search
 _GRACE_SECONDS = 0.4  # past the time limit, to explain the plan
 _SECONDS_TO_WRITE_A_ZONE_PERIOD = 3e-5  # set aside for writing out the plan
-_BLAS = ThreadpoolController()
 
 
 def run(
@@ -75,10 +71,6 @@ def run(
             sample = add_risk(document, solving.market, plan, reporter.today, seasons, solving.clock)
         document.quality.seconds = solving.clock.elapsed
         return document, sample
-
-
-def one_blas_thread() -> AbstractContextManager[object]:
-    return cast(AbstractContextManager[object], _BLAS.limit(limits=1))
 
 
 class _Reporter:

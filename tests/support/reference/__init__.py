@@ -4,6 +4,7 @@ from tests.support.reference.checking import assert_valid
 from tests.support.reference.enumeration import optimum_by_enumeration
 from tests.support.reference.response import Shelf
 from tests.support.reference.rules import keeps_calendar, keeps_price_rules
+from tests.support.reference.running import run_season
 from tests.support.reference.season import Season
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "keeps_calendar",
     "keeps_price_rules",
     "optimum_by_enumeration",
+    "run_season",
 ]
 
 

@@ -58,6 +58,8 @@ class Books:
         account = Account(*(fees + sum(figures) for figures in zip(*zones, strict=True)))
         if floor is not None:
             self.slack["retailer's floor"].append(account.profit - floor * one)
+        if (least := seller.contract.retailer_min_trading_margin) is not None:
+            self.slack["least margin"].append(account.trading_margin - (least - 1e-8 * abs(least)) * one)
         if margin_today is not None:
             self.slack["no worse off"].append(account.trading_margin - (margin_today - 1e-8 * abs(margin_today)) * one)
         return account

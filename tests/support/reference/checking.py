@@ -9,7 +9,7 @@ from tests.support.reference.rules import keeps_calendar, keeps_price_rules
 from tests.support.reference.season import Season
 
 
-def assert_valid(instance, plan, baseline=None):
+def assert_valid(instance, plan, baseline=None, by_retailer=True):
     """The plan keeps every constraint, each retailer prices as it would, and the figures are right."""
     season, rows = Season(instance), plan.periods
     tiny, path = 1e-7 * (1 + sum(sum(zone.size) for zone in season.zones)), [row.direct_price for row in rows]
@@ -27,7 +27,7 @@ def assert_valid(instance, plan, baseline=None):
     lots = [[shown.replenishment for shown in row.zones] for row in rows]
     filled = [[shown.sales.direct for shown in row.zones] for row in rows]
     amounts = Quantities(1.0, plan.capacity, [row.production for row in rows], lots, filled, short)
-    _check_books(plan, Books(season, trade, margins_today(season, instance, baseline), amounts), tiny)
+    _check_books(plan, Books(season, trade, margins_today(season, instance, baseline), amounts), tiny, by_retailer)
 
 
 def _checked_prices(shelf, row, terms):
@@ -68,7 +68,7 @@ def _checked_shortage(shown, cell, size, tiny):
     return short
 
 
-def _check_books(plan, books, tiny):
+def _check_books(plan, books, tiny, by_retailer):
     season, money = books.season, tiny * books.season.prices[-1]
     shown_stock, manufacturer = {t: row.warehouse_stock for t, row in enumerate(plan.periods)}, books.manufacturer
     for (t, z), spare in books.spare_cover.items():
@@ -76,12 +76,12 @@ def _check_books(plan, books, tiny):
         if plan.periods[t].zones[z].replenishment > 0:
             manufacturer -= season.zones[z].store.replenishment_cost
             assert spare >= -10 * tiny, "cover"
-    in_money = ("trade budget", "retailer's floor", "no worse off")
+    in_money = ("trade budget", "retailer's floor", "no worse off", "least margin")
     for limit, slack in books.slack.items():
         assert min(slack, default=0) >= (-money if limit in in_money else -10 * tiny), limit
     assert shown_stock == pytest.approx(books.stock, rel=1e-9, abs=tiny)
     profits = [manufacturer, sum(account.profit for account in books.accounts)]
     assert [plan.profit.manufacturer, plan.profit.retailer] == pytest.approx(profits, rel=1e-9, abs=money)
-    for shown, seller, account in zip(plan.retailers, season.sellers, books.accounts, strict=True):
+    for shown, seller, account in zip(plan.retailers, season.sellers, books.accounts, strict=by_retailer):
         assert shown.id == seller.id
         assert [shown.profit, shown.trading_margin, shown.trade_spend] == pytest.approx(account, rel=1e-9, abs=money)

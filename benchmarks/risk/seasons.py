@@ -1,0 +1,124 @@
+"""Simulated seasons, in which a planner keeps the first plan or plans again after every period.
+
+Demand is one draw of the request's uncertainty, and the planner sees only the sales and the stock. Whatever was
+decided in each period is joined into one plan, which is run against that draw as any plan's risk is.
+"""
+
+from contextlib import closing, suppress
+from dataclasses import fields, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver_core import Infeasible, NoPlanFound, Plan, Request, solve_request
+from solver_core.game.evaluate import Decisions, Evaluation, evaluate
+from solver_core.game.market import Market
+from solver_core.game.simulation import Quantities, run_draws
+from solver_core.replanning import ActualSale, Replan, next_request
+from solver_core.replanning.books import Bookkeeper
+from solver_core.risk.draws import Draws, Seasons
+from solver_core.risk.simulator import Simulator
+from solver_core.runtime.threads import Threads
+from solver_core.schema import CHANNELS
+from solver_core.studies.changes import Change
+
+_LET_STORES_RUN_OUT = [Change(path="contract.min_fill_rate", set=0), Change(path="rules.min_direct_fill_rate", set=0)]
+
+
+class Policy(NamedTuple):
+    replans: bool
+    hedges: bool = False
+    updates_demand: bool = True
+
+
+def profit_of(request: Request, policy: Policy, season: int, first_plan: Plan | None = None) -> float:
+    """The manufacturer's. A plan that cannot be supplied is made again with stock-outs allowed, as its remedy says."""
+    assert request.uncertainty
+    market, draws = Market.of(request.instance), request.uncertainty.model_copy(update={"draws": 1})
+    demand = next(Seasons(draws, seed=1_000 + season).for_figures(market.size.T.shape))
+    plan, began = first_plan or _solved(request, policy), 0
+    decisions, quantities = _decisions(request, plan), _quantities(plan, policy)
+    for now in range(1, market.periods if policy.replans else 0):
+        actuals = _actuals(_simulator(market, decisions), quantities, demand, began, now)
+        for changes in ([], _LET_STORES_RUN_OUT):
+            replan = actuals.model_copy(update={"update_demand": policy.updates_demand, "changes": changes})
+            with suppress(Infeasible, NoPlanFound):
+                rest = next_request(request, plan, replan)
+                plan, request, began = _solved(rest, policy), rest, now
+                break
+        else:
+            continue
+        decisions = _joined(decisions, _decisions(request, plan), now)
+        pairs = zip(quantities, _quantities(plan, policy), strict=True)
+        quantities = Quantities._make(np.concatenate([past[:now], future]) for past, future in pairs)
+    return float(_simulator(market, decisions).run(demand, [quantities])[0].profit[0])
+
+
+def evaluation_of(request: Request, plan: Plan) -> Evaluation:
+    return _simulator(Market.of(request.instance), _decisions(request, plan)).plan
+
+
+def _joined(past: Decisions, future: Decisions, now: int) -> Decisions:
+    names = (field.name for field in fields(Decisions) if field.name != "capacity")
+    tables: dict[str, Any] = {
+        name: np.hstack([getattr(past, name)[..., :now], getattr(future, name)]) for name in names
+    }
+    return replace(past, **tables)
+
+
+def _solved(request: Request, policy: Policy) -> Plan:
+    return solve_request(request if policy.hedges else request.model_copy(update={"uncertainty": None}), threads=1)
+
+
+def _simulator(market: Market, decisions: Decisions) -> Simulator:
+    with closing(Threads(1)) as threads:
+        return Simulator(market, evaluate(market, decisions, threads), None)
+
+
+def _decisions(request: Request, plan: Plan) -> Decisions:
+    """The direct sales are those of the first forecast, so that the share of orders accepted is the plan's."""
+    keeper, periods = Bookkeeper(request.instance, plan), plan.periods
+    learnt = np.array([[zone.demand_factor] for zone in request.review.zones]) if request.review else 1.0
+    numbers = [[None, *account.offers] for account in keeper.accounts]
+    return Decisions(
+        direct_price=np.array([period.direct_price for period in periods]),
+        deal=np.array([[own.index(deal) for deal in deals] for own, deals in zip(numbers, keeper.deals, strict=True)]),
+        online_price=np.array([[each.online_price or 0.0 for each in period.retailers] for period in periods]).T,
+        store_price=keeper.planned("store_price"),
+        lead_time=keeper.planned("lead_time"),
+        replenishment=keeper.planned("replenishment"),
+        fill_rate=np.ones(keeper.sales.shape[1:]),
+        direct_sales=keeper.sales[2] / learnt,
+        production=np.array([period.production for period in periods]),
+        capacity=plan.capacity,
+    )
+
+
+def _quantities(plan: Plan, policy: Policy) -> Quantities:
+    if policy.hedges and plan.risk and (hedge := plan.risk.hedged):
+        levels = [[level or 0.0 for level in row] for row in zip(*hedge.order_up_to.values(), strict=True)]
+        return Quantities(np.array(hedge.production), np.array(levels))
+    levels = [
+        [(zone.store_stock + zone.sales.store + zone.sales.online) * (zone.replenishment > 0) for zone in period.zones]
+        for period in plan.periods
+    ]
+    return Quantities(np.array([period.production for period in plan.periods]), np.array(levels))
+
+
+def _actuals(simulator: Simulator, quantities: Quantities, draws: Draws, began: int, now: int) -> Replan:
+    """What the planner reports of the periods from `began` up to `now`."""
+    demand, record = simulator.demand(draws, simulator.expected), simulator.record(1)
+    run_draws(simulator.terms, quantities, demand, record, np.empty(1))
+    served = 1 - np.maximum(-record.left[0], 0) / np.maximum(demand.retail[0], 1e-300)
+    shares = [served, served, *[np.broadcast_to(record.filled[0, :, None], served.shape)] * 2]
+    sales = simulator.plan.sales * (np.array(shares) * draws.size[0]).transpose(0, 2, 1)
+    ids, shipped = [zone.id for zone in simulator.market.instance.zones], (record.filled * record.wanted)[0, :now].sum()
+    return Replan(
+        periods_done=now - began,
+        sales=[
+            ActualSale(zone=ids[z], period=t + 1, channel=CHANNELS[c], units=max(units, 0.0))
+            for (c, z, t), units in np.ndenumerate(sales[..., began:now])
+        ],
+        warehouse_stock=max(simulator.terms.opening_stock + quantities.production[:now].sum() - shipped, 0.0),
+        store_stock=dict(zip(ids, np.maximum(record.left[0, now - 1], 0.0).tolist(), strict=True)),
+    )

@@ -1,0 +1,176 @@
+"""The request for the rest of a season, and what its plan and the first plan's start come to together."""
+
+import os
+
+import pytest
+
+from benchmarks.risk.seasons import Policy, profit_of
+from solver_core import Infeasible, Request, solve_request
+from solver_core.replanning import Replan, next_request
+from solver_core.schema import parse
+from tests.support.files import faults_of
+from tests.support.instances import extended_request
+from tests.support.markets import plain_market, random_market, shop
+from tests.support.reference import assert_valid
+
+SEEDS = range(int(os.environ.get("OMNIPRICE_TEST_SEEDS", "14")))
+
+
+def planned(data, **options):
+    request = parse(Request, data | {"options": options})
+    return request, solve_request(request)
+
+
+def rest_of(request, plan, **actuals):
+    return next_request(request, plan, parse(Replan, actuals))
+
+
+def sold(units, zone="north", channel="store"):
+    return [{"zone": zone, "period": t, "channel": channel, "units": each} for t, each in enumerate(units, 1)]
+
+
+def joined(first, rest, done):
+    """As one plan for the whole season, with the figures that the review and the new plan add up to."""
+    profit, so_far = rest.profit.model_copy(), rest.review.actual
+    profit.manufacturer, profit.retailer = profit.manufacturer + so_far.profit, profit.retailer + so_far.retailer_profit
+    profit.supply_chain = profit.manufacturer + profit.retailer
+    periods, capacity = first.periods[:done] + rest.periods, max(first.capacity, rest.capacity)
+    return first.model_copy(update={"periods": periods, "capacity": capacity, "profit": profit, "retailers": []})
+
+
+# In mixed-3 the best plan for the last periods alone would leave an earlier delivery unsold past its cover.
+@pytest.mark.parametrize("data", [extended_request("mixed-3"), *(random_market(s, fewest=(1, 3)) for s in SEEDS)])
+def test_as_planned_the_first_plans_start_and_the_new_plan_keep_every_rule(data):
+    try:
+        first_request, first = request, plan = planned(data, gap=0.002)
+    except Infeasible:
+        return
+    whole = first
+    for done in (1, 2):
+        request = rest_of(request, plan, periods_done=1)
+        plan = solve_request(request)
+        whole = joined(whole, plan, done)
+        assert_valid(request.instance, plan, request.baseline)
+        assert_valid(first_request.instance, whole, first_request.baseline, by_retailer=False)
+        assert plan.review == request.review
+        assert plan.review.actual == plan.review.planned
+        rounding = 1e-6 * (1 + abs(first.profit.manufacturer))
+        assert whole.profit.manufacturer <= first.quality.upper_bound + rounding
+        assert whole.profit.manufacturer >= first.profit.manufacturer - (plan.quality.absolute_gap + rounding)
+        assert plan.baseline.status == "feasible"
+
+
+def test_what_was_used_is_taken_off_each_limit():
+    deals = {"offers": [{"id": "cut", "discount": 2, "fee": 50}], "max_periods": 2, "min_gap": 2}
+    contract = {"deals": deals | {"pinned": ["cut", None, None, None]}, "retailer_min_profit": 5_000}
+    rules = {"trade_budget": 900, "direct_price": {"current": 90, "max_changes": 2, "pinned": [85, None, None, 80]}}
+    factory = {"capacity": {"min": 0, "max": 500}, "prebuild_periods": 1, "availability": [1, 1, 0.5, 1]}
+    request, plan = planned(plain_market(contract, factory, rules=rules, zones=[shop(direct=50)]))
+    rest = rest_of(request, plan, sales=sold([60]), update_demand=False)
+    instance, first = rest.instance, plan.periods[0].zones[0]
+    assert dict(instance.rules.direct_price).items() >= {"current": 85, "max_changes": 1}.items()
+    assert instance.rules.direct_price.pinned == [None, None, 80]
+    assert (instance.contract.deals.max_periods, instance.contract.deals.pinned) == (1, ["none", "none", None])
+    assert instance.rules.trade_budget == pytest.approx(900 - 50 - 2 * 60)
+    assert instance.contract.retailer_min_profit == pytest.approx(5_000 - 50 - (78 - 48) * 60)
+    assert (instance.factory.capacity, instance.factory.prebuild_periods) == (plan.capacity, 0)
+    assert instance.factory.availability == [1, 0.5, 1]
+    assert instance.zones[0].store.opening_stock == pytest.approx(first.replenishment - 60)
+    assert instance.zones[0].forecast.store.units == [100] * 3
+    assert [period.label for period in instance.periods] == ["Period 2", "Period 3", "Period 4"]
+    assert rest.baseline.direct_prices == [period.direct_price for period in plan.periods[1:]]
+    assert rest.review.planned.profit - rest.review.actual.profit == pytest.approx((first.sales.store - 60) * (48 - 30))
+
+
+def test_stock_is_what_the_sales_leave_unless_it_was_counted():
+    request, plan = planned(plain_market({"max_cover_periods": 1}, {"opening_stock": 400}))
+    more = rest_of(request, plan, sales=sold([130])).instance
+    assert (more.factory.opening_stock, more.zones[0].store.opening_stock) == pytest.approx((270, 0))
+    counted = rest_of(request, plan, sales=sold([130]), warehouse_stock=7, store_stock={"north": 3}).instance
+    assert (counted.factory.opening_stock, counted.zones[0].store.opening_stock) == (7, 3)
+    assert "600 units more were sold" in rest_of(request, plan, sales=sold([1_000])).review.message
+
+
+def test_demand_moves_towards_what_was_seen_and_two_steps_end_where_one_does():
+    request, plan = planned(plain_market({"max_cover_periods": 1}, zones=[shop(), shop("south")]))
+
+    def factors(rest):
+        return [zone.forecast.store.units[0] / 100 for zone in rest.instance.zones]
+
+    one_step = rest_of(request, plan, sales=sold([150, 130]) + sold([120, 80], "south"))
+    weight = 2 * 100 / (1 + 0.2**2 * 100)
+    of_zone = 1 / (0.1**2 + 1 / weight)
+    common = of_zone * 0.4 / (1 / 0.15**2 + 2 * of_zone)
+    expected = [1 + common + 0.1**2 * of_zone * (seen - common) for seen in (0.4, 0)]
+    assert factors(one_step) == pytest.approx(expected, abs=1e-4)
+    half_way = rest_of(request, plan, sales=sold([150]) + sold([120], "south"))
+    second = rest_of(half_way, solve_request(half_way), sales=sold([130]) + sold([80], "south"))
+    assert factors(second) == pytest.approx(expected, abs=1e-3)
+    assert (second.review.periods_done, second.review.actual.units, second.review.zones[0].actual_units) == (
+        2,
+        480,
+        280,
+    )
+    assert factors(rest_of(request, plan, sales=sold([100.3, 100]))) == [1, 1]
+    assert 0 < factors(rest_of(request, plan, sales=sold([0, 0, 0])))[0] < 0.6
+    # North sold all that it had, so its demand was higher. A counted stock shows that it did not.
+    ran_out = {"sales": sold([100]) + sold([99], "south")}
+    assert factors(rest_of(request, plan, **ran_out))[0] > 1.03
+    assert factors(rest_of(request, plan, **ran_out, store_stock={"north": 20}))[0] < 1
+
+
+def test_customers_react_to_prices_as_before_where_the_mean_price_changes():
+    zone = {"id": "north", "forecast": {"store": {"units": [300, 100, 50, 50], "price": [90, 80, 70, 70]}}}
+    request, plan = planned(plain_market(zones=[zone]))
+    before, after = (each.instance.calibrated_zones()[0] for each in (request, rest_of(request, plan, periods_done=2)))
+    assert after.demand.store.price_sensitivity == pytest.approx(before.demand.store.price_sensitivity)
+    assert after.demand.store.attraction == pytest.approx(before.demand.store.attraction[2:])
+
+
+def test_no_retailer_need_be_worse_off_when_demand_falls():
+    request, plan = planned(extended_request("no-worse-off"))
+    halved = [
+        {"zone": zone.zone, "period": 1, "channel": channel, "units": units / 2}
+        for zone in plan.periods[0].zones
+        for channel, units in zone.sales
+    ]
+    rest = rest_of(request, plan, sales=halved)
+    new_plan = solve_request(rest)
+    assert new_plan.baseline.keeps_rules
+    for new, kept, first in zip(new_plan.retailers, new_plan.baseline.retailers, plan.retailers, strict=True):
+        lead = first.trading_margin - first.min_trading_margin
+        assert new.min_trading_margin == pytest.approx(kept.trading_margin - lead, rel=1e-6)
+
+
+def test_changes_make_room_for_demand_that_cannot_be_met():
+    request, plan = planned(plain_market(factory={"capacity": 100}))
+    with pytest.raises(Infeasible, match="min_fill_rate"):
+        solve_request(rest_of(request, plan, sales=sold([150])))
+    changes = [{"path": "contract.min_fill_rate", "set": 0.5}]
+    assert solve_request(rest_of(request, plan, sales=sold([150]), changes=changes)).periods[0].production == 100
+
+
+def test_bad_actuals_name_their_field():
+    request, plan = planned(plain_market())
+
+    def faults(**actuals):
+        return faults_of(rest_of, request, plan, **actuals)
+
+    assert "at most 3" in faults(periods_done=4)["periods_done"]
+    assert list(faults()) == ["periods_done"]
+    assert list(faults(periods_done=1, sales=sold([1, 2]) + sold([3]))) == ["sales[1].period", "sales[2]"]
+    assert list(faults(sales=sold([1], "x") + sold([1], channel="direct"), store_stock={"y": 1})) == [
+        "sales[0].zone",
+        "sales[1].channel",
+        "store_stock.y",
+    ]
+    assert list(faults(periods_done=1, changes=[{"path": "factory.speed", "set": 1}])) == ["changes[0]"]
+
+
+def test_planning_again_each_period_earns_more_than_keeping_the_first_plan():
+    stores = {"replenishment_cost": 60, "holding_cost": 0.5}
+    zones = [shop(name, direct=40, store=stores) for name in ("north", "south")]
+    data = plain_market({"max_cover_periods": 2}, {"holding_cost": 0.3}, zones=zones)
+    request = parse(Request, data | {"uncertainty": {"season": 0.3, "zone": 0.1, "period": 0.1}})
+    kept, again = (sum(profit_of(request, Policy(replans), season) for season in range(8)) for replans in (False, True))
+    assert again > 1.05 * kept
