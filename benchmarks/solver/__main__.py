@@ -37,7 +37,7 @@ def _sizes(arguments: argparse.Namespace) -> dict[str, str]:
         _run_all(group, arguments.seeds)
     (arguments.docs / "images").mkdir(parents=True, exist_ok=True)
     report.draw_gaps(arguments.docs / "images" / "gap-against-time.png")
-    return {"targets": report.targets_table(), "methods": report.methods_table(), "terms": report.terms_table()}
+    return {"targets": report.targets_table(), "methods": report.methods_table()}
 
 
 def _awkward(arguments: argparse.Namespace) -> dict[str, str]:

@@ -42,14 +42,6 @@ def methods_table() -> str:
     return markdown_table(header, [row for trial in trials.SIZES for row in rows(trial)])
 
 
-def terms_table() -> str:
-    rows = [
-        [trial.name, _percent(_worst(trial, lambda run: run.gap)), f"{_worst(trial, lambda run: run.seconds):.2f}"]
-        for trial in trials.WITH_TERMS
-    ]
-    return markdown_table(["20 × 13 with", "Worst gap", "Worst s"], rows)
-
-
 def targets_table() -> str:
     def outcome(*some: Trial) -> str:
         runs = [run for trial in some for run in trial.results["auto"]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
@@ -18,6 +19,7 @@ _SAMPLE_WORK = 1_500_000  # draws × periods × zones
 _ZONES_IN_OVERHEAD = 10
 _SAMPLE_DRAWS = 100, 50_000  # the least and most
 _MOST_STEPS = 200
+_DUST = 1e-7  # of the largest quantity. A delivery of next to nothing would still cost its fixed cost.
 _STARTS = 0.5, 1.0, 2.0, 4.0  # standard deviations of safety stock
 
 
@@ -45,8 +47,8 @@ class MeanProfit:
     def with_slopes(self, vector: Floats) -> tuple[float, Floats]:
         self._clock.checkpoint()
         simulator, quantities, slopes = self._simulator, self.quantities(vector), self.quantities(0 * vector)
-        room = simulator.record(1), np.empty((2, simulator.market.zones))
-        total = sum(total_with_slopes(self._terms, quantities, demand, *room, slopes) for demand in self._sample)
+        scratch = simulator.record(1), np.empty((2, simulator.market.zones))
+        total = sum(total_with_slopes(self._terms, quantities, demand, *scratch, slopes) for demand in self._sample)
         draws, unit_cost = sum(len(demand.orders) for demand in self._sample), simulator.market.factory.unit_cost
         profit = total / draws - unit_cost * quantities.production.sum()
         if profit > self.highest:
@@ -56,32 +58,33 @@ class MeanProfit:
 
 def best_hedge(simulator: Simulator, seasons: Seasons, clock: Clock) -> tuple[Quantities, bool]:
     """The best that was found, and whether the search ended before the time did."""
-    uncertainty, planned, mean = seasons.uncertainty, simulator.as_planned, None
-    variation = float(np.hypot(uncertainty.of_size, uncertainty.price_sensitivity / 4))
+    uncertainty, planned = seasons.uncertainty, simulator.as_planned
+    variation = float(np.hypot(uncertainty.of_size, uncertainty.price_sensitivity / 4))  # roughly, of a zone's demand
     if not variation or not simulator.expected.demand.any():
         return planned, True
-    with suppress(Stopped):
-        clock.checkpoint()
-        room, (periods, zones) = Room.of(simulator, uncertainty), planned.levels.shape
-        count = int(np.clip(_SAMPLE_WORK // (periods * (zones + _ZONES_IN_OVERHEAD)), *_SAMPLE_DRAWS))
-        ramps = min(variation, 1.0) * simulator.plan.decisions.replenishment.T
+    periods, zones = planned.levels.shape
+    count = int(np.clip(_SAMPLE_WORK // (periods * (zones + _ZONES_IN_OVERHEAD)), *_SAMPLE_DRAWS))
+    ramps, finished = min(variation, 1.0) * simulator.plan.decisions.replenishment.T, False
+    try:
         mean = MeanProfit(simulator, seasons.for_search((periods, zones), count), ramps, clock)
+    except Stopped:
+        return planned, False
+    room = Room.of(simulator, uncertainty)
+    with suppress(Stopped):
         for start in (planned, *(with_safety_stock(simulator, uncertainty, room, each) for each in _STARTS)):
             mean.with_slopes(mean.vector(start))
         _climb(mean, simulator, room, variation)
-        return room.nearest(mean.quantities(mean.best)), True
-    return mean.quantities(mean.best) if mean else planned, False
+        finished = True
+    without_dust = (own * (own > _DUST * own.max()) for own in mean.quantities(mean.best))
+    return room.nearest(Quantities._make(without_dust)), finished
 
 
 def _climb(mean: MeanProfit, simulator: Simulator, room: Room, variation: float) -> None:
     """The profit curves less in a quantity whose demand varies more, so each is scaled by the root of that."""
-    planned, start, first = simulator.as_planned, mean.best, mean.highest
-    usual = float((simulator.expected.retail + simulator.expected.orders).sum() / simulator.market.periods) or 1.0
-    sizes = mean.vector(Quantities(np.full_like(planned.production, usual / 3), planned.levels))
-    scale, money = (
-        variation * np.sqrt(sizes * usual),
-        variation * (simulator.plan.revenue / simulator.market.periods or 1.0),
-    )
+    planned, periods, start, first = simulator.as_planned, simulator.market.periods, mean.best, mean.highest
+    usual = float((simulator.expected.retail + simulator.expected.orders).sum() / periods) or 1.0
+    sizes = mean.vector(Quantities(np.full(periods, usual / 3), planned.levels))
+    scale, money = variation * np.sqrt(sizes * usual), variation * (simulator.plan.revenue / periods or 1.0)
     least, most = mean.vector(room.least), mean.vector(room.most)
 
     def loss(step: Floats) -> tuple[float, Floats]:
@@ -89,11 +92,5 @@ def _climb(mean: MeanProfit, simulator: Simulator, room: Room, variation: float)
         return (first - profit) / money, -slopes * scale / money
 
     bounds = Bounds((least - start) / scale, (most - start) / scale)
-    minimize(
-        loss,
-        0 * start,
-        jac=True,
-        method="L-BFGS-B",
-        bounds=bounds,
-        options={"maxfun": _MOST_STEPS, "maxcor": 20, "ftol": 1e-8, "gtol": 1e-7},
-    )
+    options: Any = {"maxfun": _MOST_STEPS, "maxcor": 20, "ftol": 1e-8, "gtol": 1e-7}
+    minimize(loss, 0 * start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)

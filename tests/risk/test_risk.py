@@ -153,7 +153,7 @@ def test_a_portfolios_products_share_the_seasons_factor_and_no_other(shared):
     products = [product(sku, {"line": 1} if shared else None, baseline=TODAY) for sku in "ABCD"]
 
     def widths(uncertainty):
-        plan = checked_portfolio(shared | {"products": products, "uncertainty": uncertainty})
+        plan = checked_portfolio(shared | {"products": products, "uncertainty": uncertainty}, gap=0.05)
         whole, own = plan.risk.as_planned, [each.plan.risk.as_planned for each in plan.products]
         assert whole.profit.mean == pytest.approx(sum(each.profit.mean for each in own))
         assert (plan.risk.hedged, plan.risk.draws, whole.uplift.mean) == (None, 2_000, pytest.approx(0, abs=1e-3))
