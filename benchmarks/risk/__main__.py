@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.pages import markdown_table, with_blocks
-from benchmarks.risk.seasons import Policy, evaluation_of, profit_of
+from benchmarks.risk.seasons import Policy, evaluation_of, profits_of
 from benchmarks.solver.families import Data, season
 from benchmarks.solver.markets import market
 from benchmarks.solver.shapes import random_shape
@@ -102,11 +102,10 @@ def _seasons(arguments: argparse.Namespace) -> dict[str, str]:
             "5 × 8": _request(season(5, 8, 21, 0), time_limit=10),
             "6 × 8, 3 retailers": _request(market(6, 8, 11, 3, 0), time_limit=10),
         }.items():
-            first, seasons = solve_request(request), range(arguments.seasons)
             request = request.model_copy(update={"uncertainty": USUAL.model_copy(update={"draws": 200})})
-            kept, cells = np.array([profit_of(request, Policy(replans=False), each, first) for each in seasons]), []
+            kept, cells = profits_of(request, Policy(replans=False), arguments.seasons), []
             for policy in _POLICIES.values():
-                gains = (np.array([profit_of(request, policy, each, first) for each in seasons]) - kept) / kept.mean()
+                gains = (profits_of(request, policy, arguments.seasons) - kept) / kept.mean()
                 error = gains.std(ddof=1) / len(gains) ** 0.5
                 cells.append(f"{gains.mean():+.1%} ± {error:.1%} ({(gains > 0).sum()})")
                 print(name, policy, cells[-1], file=sys.stderr)

@@ -18,6 +18,7 @@ from solver_core.replanning import ActualSale, Replan, next_request
 from solver_core.replanning.books import Bookkeeper
 from solver_core.risk.draws import Draws, Seasons
 from solver_core.risk.simulator import Simulator
+from solver_core.runtime.compiled import Floats
 from solver_core.runtime.threads import Threads
 from solver_core.schema import CHANNELS
 from solver_core.studies.changes import Change
@@ -31,12 +32,22 @@ class Policy(NamedTuple):
     updates_demand: bool = True
 
 
-def profit_of(request: Request, policy: Policy, season: int, first_plan: Plan | None = None) -> float:
-    """The manufacturer's. A plan that cannot be supplied is made again with stock-outs allowed, as its remedy says."""
+def profits_of(request: Request, policy: Policy, seasons: int) -> Floats:
+    """The manufacturer's, in each of so many seasons. Every policy gets the same ones, which no hedge has seen."""
     assert request.uncertainty
-    market, draws = Market.of(request.instance), request.uncertainty.model_copy(update={"draws": 1})
-    demand = next(Seasons(draws, seed=1_000 + season).for_figures(market.size.T.shape))
-    plan, began = first_plan or _solved(request, policy), 0
+    draws = Seasons(request.uncertainty.model_copy(update={"draws": seasons}), seed=request.options.seed + 1)
+    batches, plan = (
+        draws.for_figures((request.instance.period_count, len(request.instance.zones))),
+        _solved(request, policy),
+    )
+    return np.array(
+        [_profit(request, plan, policy, Draws(size[None], np.ones(1))) for each in batches for size in each.size]
+    )
+
+
+def _profit(request: Request, plan: Plan, policy: Policy, demand: Draws) -> float:
+    """A plan that cannot be supplied is made again with stock-outs allowed, as its remedy says."""
+    market, began = Market.of(request.instance), 0
     decisions, quantities = _decisions(request, plan), _quantities(plan, policy)
     for now in range(1, market.periods if policy.replans else 0):
         actuals = _actuals(_simulator(market, decisions), quantities, demand, began, now)

@@ -48,11 +48,15 @@ class Bookkeeper:
         return np.array([[read(zone) or 0.0 for zone in period.zones] for period in self.plan.periods]).T
 
     def books(self, sales: Floats) -> Books:
-        """Production and deliveries went as planned. A store that sold more than it got had the rest sent to it."""
+        """Production and deliveries went as planned, unless a store then sold more than it had, or overflowed."""
         factory, periods, extra = self.instance.factory, self.plan.periods, (sales - self.sales).cumsum(axis=2)
         retail, warehouse_holding = sales[:2].sum(axis=0), factory.holding_cost or 0.0
         left = self.planned("store_stock") - extra[:2].sum(axis=0)
-        store_stock, sent_besides = np.maximum(left, 0.0), np.maximum(-left, 0.0)
+        room = np.array(
+            [[np.inf if zone.store.capacity is None else zone.store.capacity] for zone in self.instance.zones]
+        )
+        store_stock = np.clip(left, 0.0, room)
+        sent_besides = store_stock - left
         warehouse = [period.warehouse_stock for period in periods] - (extra[2:].sum(axis=0) + sent_besides).sum(axis=0)
 
         discount, fees = (self._of_deals(field) for field in ("discount", "fee"))

@@ -57,7 +57,7 @@ class Belief:
         return belief
 
     def _having_seen(self, forecast: Floats, demand: Floats) -> Self:
-        """Eq. (credibility). A period's ratio varies by its own factor, and by the chance in how many customers buy."""
+        """Eq. (credibility) in docs/risk.md. Sales vary by the period's factor, and by how many customers come."""
         cv = self.uncertainty
         weight_of_a_unit = (forecast > 0) / (1 + cv.period**2 * forecast)
         weight = self.seen_weight + (weight_of_a_unit * forecast).sum(axis=1)

@@ -108,7 +108,7 @@ def _hedge(simulator: Simulator, outcomes: list[_Outcome], as_planned: Sample, b
     market, sample, quantities = simulator.market, _sample(outcomes), outcomes[0].quantities
     figures, gain = prospects(sample, f"{baseline_name} (also hedged)"), advantage(sample.profit, as_planned.profit)
     more = quantities.production.sum() - simulator.as_planned.production.sum()
-    making = f", and makes {abs(more):,.0f} units {'more' if more > 0 else 'fewer'}" * bool(round(more))
+    making = f", and makes {abs(more):,.0f} units {'more' if more > 0 else 'fewer'}" * bool(abs(more) >= 2)
     figures["message"] = (
         f"The hedge adds {money(gain.mean)} on average{making}. {figures['message']}"
         if gain.mean > 0

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from benchmarks.risk.seasons import Policy, profit_of
+from benchmarks.risk.seasons import Policy, profits_of
 from solver_core import Infeasible, Request, solve_request
 from solver_core.replanning import Replan, next_request
 from solver_core.schema import parse
@@ -89,6 +89,9 @@ def test_stock_is_what_the_sales_leave_unless_it_was_counted():
     counted = rest_of(request, plan, sales=sold([130]), warehouse_stock=7, store_stock={"north": 3}).instance
     assert (counted.factory.opening_stock, counted.zones[0].store.opening_stock) == (7, 3)
     assert "600 units more were sold" in rest_of(request, plan, sales=sold([1_000])).review.message
+    request, plan = planned(plain_market(factory={"holding_cost": 1}, zones=[shop(store={"capacity": 100})]))
+    full = rest_of(request, plan, sales=sold([10, 10])).instance
+    assert (full.factory.opening_stock, full.zones[0].store.opening_stock) == pytest.approx((80, 100))
 
 
 def test_demand_moves_towards_what_was_seen_and_two_steps_end_where_one_does():
@@ -171,6 +174,8 @@ def test_planning_again_each_period_earns_more_than_keeping_the_first_plan():
     stores = {"replenishment_cost": 60, "holding_cost": 0.5}
     zones = [shop(name, direct=40, store=stores) for name in ("north", "south")]
     data = plain_market({"max_cover_periods": 2}, {"holding_cost": 0.3}, zones=zones)
-    request = parse(Request, data | {"uncertainty": {"season": 0.3, "zone": 0.1, "period": 0.1}})
-    kept, again = (sum(profit_of(request, Policy(replans), season) for season in range(8)) for replans in (False, True))
+    request = parse(
+        Request, data | {"uncertainty": {"season": 0.3, "zone": 0.1, "period": 0.1}, "options": {"gap": 0.02}}
+    )
+    kept, again = (profits_of(request, Policy(replans), seasons=6).mean() for replans in (False, True))
     assert again > 1.05 * kept

@@ -219,5 +219,6 @@ def test_opening_stock_that_outlasts_the_season_cannot_be_sold_back():
 def test_the_code_cites_the_equations_that_the_docs_label():
     root = Path(__file__).parents[2]
     source = "".join(path.read_text(encoding="utf-8") for path in (root / "solver_core").rglob("*.py"))
-    labelled = re.findall(r"\\tag\{([\w-]+)\}", (root / "docs" / "solver.md").read_text(encoding="utf-8"))
+    docs = "".join(path.read_text(encoding="utf-8") for path in (root / "docs").glob("*.md"))
+    labelled = re.findall(r"\\tag\{([\w-]+)\}", docs)
     assert set(re.findall(r"Eq\. \(([\w-]+)\)", source)) == set(labelled)
