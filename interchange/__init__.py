@@ -1,10 +1,12 @@
 """Every format in and out. Spreadsheet and numerical libraries load when they are used, not on import."""
 
+from interchange.actuals.reader import read_replan
 from interchange.body import read_body, read_job_or_portfolio
 from interchange.downloads import (
     Download,
     PlanFormat,
     write_deal_calendar,
+    write_hedge,
     write_history_template,
     write_plan,
     write_price_list,
@@ -40,8 +42,10 @@ __all__ = [
     "read_body",
     "read_history",
     "read_job_or_portfolio",
+    "read_replan",
     "read_season",
     "write_deal_calendar",
+    "write_hedge",
     "write_history_template",
     "write_plan",
     "write_portfolio_deal_calendar",

@@ -9,9 +9,7 @@ from interchange.limits import MAX_BYTES, MAX_PORTFOLIO_VALUES, MAX_REQUEST_VALU
 from interchange.portfolios.kinds import NOT_A_JOB, NOT_A_PORTFOLIO, is_job, is_portfolio
 from interchange.portfolios.size import check_size_of
 from interchange.signatures import is_workbook
-from interchange.values.numbers import marks_shown_by
-from interchange.values.scalars import Spelling
-from interchange.values.tidying import parse_leniently, texts_in
+from interchange.values.tidying import parse_leniently, spelling_of_json
 from solver_core.schema import InvalidInput, PortfolioRequest, Request
 from solver_core.schema.base import ModelT
 
@@ -57,6 +55,4 @@ def _from_json(model: type[ModelT], data: Any) -> ModelT:
         check_size_of(data)
     elif is_portfolio(data):
         raise InvalidInput.at("instance", NOT_A_JOB)
-    # In JSON, "135.000" has a decimal point, unless the sender writes decimal commas elsewhere.
-    has_decimal_commas = "," in marks_shown_by(text for text in texts_in(data) if "," in text)
-    return parse_leniently(model, data, Spelling(point=None if has_decimal_commas else "."))
+    return parse_leniently(model, data, spelling_of_json(data))

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Literal
 
 from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows, retailer_named
+from interchange.hedge_rows import HEDGE_HEADINGS, hedge_rows
 from interchange.plan_rows import PlanRows
 from interchange.portfolios.planned import LeftOut
 from interchange.price_lists import (
@@ -68,6 +69,18 @@ def write_plan(plan: Plan, instance: Instance, format: PlanFormat, baseline: Bas
     from interchange.workbooks.plan_writer import plan_workbook
 
     return Download(plan_workbook(plan, instance, baseline), XLSX, filename(instance.sku, "plan.xlsx"))
+
+
+def write_hedge(plan: Plan, instance: Instance, format: PlanFormat) -> Download:
+    """The hedged production and stock levels beside the plan's own. Raises `InvalidInput` if the plan has no hedge."""
+    if not (plan.risk and plan.risk.hedged):
+        raise InvalidInput.at("uncertainty", "This plan has no hedge: add uncertainty to its request, and plan again.")
+    if format == "csv":
+        content = write_csv(HEDGE_HEADINGS, hedge_rows(plan, instance, plan.risk.hedged))
+        return Download(content, CSV, filename(instance.sku, "hedge.csv"))
+    from interchange.workbooks.plan_hedge import hedge_workbook
+
+    return Download(hedge_workbook(plan, instance, plan.risk.hedged), XLSX, filename(instance.sku, "hedge.xlsx"))
 
 
 def write_price_list(

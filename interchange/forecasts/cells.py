@@ -8,7 +8,7 @@ from functools import cache
 from pydantic import TypeAdapter, ValidationError
 
 from interchange.errors import BadValue, quoted
-from interchange.forecasts.layout import Layout
+from interchange.forecasts.layout import FORECAST, Layout
 from interchange.history.cells import is_missing
 from interchange.history.columns import channel_index
 from interchange.history.sources import Opened, Source, charset_notice
@@ -30,7 +30,7 @@ _NOTHING = ("-", "–", "—")  # how an accounting format shows 0
 class Cells:
     def __init__(self, opened: Opened, layout: Layout, rows: list[int], decimal_mark: DecimalMark | None) -> None:
         self.layout, self._table, self._rows = layout, layout.table, rows
-        self._source = Source(layout.table, opened.is_json, opened.usual_mark, opened.guessed_charset)
+        self._source = Source(layout.table, FORECAST, opened.is_json, opened.usual_mark, opened.guessed_charset)
         self._numeric = [*layout.units, *(column for name, column in layout.at.items() if name not in _LABELS)]
         texts = {cell for i in rows for c in self._numeric if isinstance(cell := self._table.rows[i].at(c), str)}
         marks = {decimal_mark} if decimal_mark else marks_shown_by(texts)

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from interchange.errors import quoted
 from interchange.forecasts.periods import look_like_periods, strangers_among
+from interchange.history.headings import Vocabulary
 from interchange.tables.table import ROWS_ABOVE_HEADER, Grid, Table, heading_key, is_total, place, text_of
 from interchange.values.scalars import is_blank
 from solver_core.schema import CHANNELS, InvalidInput
@@ -22,6 +23,7 @@ NAMES = {
     "unit_cost": ("unit cost", "cost of goods", "cogs"),
 }
 HEADINGS = [name for names in NAMES.values() for name in names]
+FORECAST = Vocabulary("forecast", ("zone", "period", "units"), dict(NAMES), {}, {})
 _NOT_UNITS = ("note", "comment", "remark", "marketsize", "sku", "product", "item", "article", "average")
 _SAMPLE = 200  # rows
 

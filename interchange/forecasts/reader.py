@@ -4,16 +4,16 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from statistics import median_low
+from typing import Unpack
 
-from interchange.compression import decompress
 from interchange.errors import TooLarge, quoted
 from interchange.forecasts.cells import Cells
 from interchange.forecasts.findings import about_gaps, about_totals
-from interchange.forecasts.layout import HEADINGS, column_named, layout_of, table_in
+from interchange.forecasts.layout import FORECAST, HEADINGS, column_named, layout_of, table_in
 from interchange.forecasts.periods import dated, in_order, year_among
 from interchange.history.parameters import pairs_in
-from interchange.history.sources import open_grids
-from interchange.limits import MAX_BYTES, MAX_ROWS
+from interchange.history.sources import Sent, open_grids
+from interchange.limits import MAX_ROWS
 from interchange.tables.table import Table, heading_key, label_key, text_of
 from interchange.values.numbers import DecimalMark
 from solver_core.game.words import listing
@@ -66,9 +66,7 @@ def read_forecast(
     columns: Sequence[str] = (),
     where: Sequence[str] = (),
     decimal_mark: DecimalMark | None = None,
-    content_type: str | None = None,
-    content_encoding: str | None = None,
-    max_bytes: int = MAX_BYTES,
+    **sent: Unpack[Sent],
 ) -> Outlook:
     """Units by zone, channel and period, long or wide, or a year's totals. `columns` and `where` are as for history.
 
@@ -76,7 +74,7 @@ def read_forecast(
     """
     mapping, wanted = pairs_in(columns, "columns"), pairs_in(where, "where")
     named = [*filter(None, mapping.values()), *wanted]
-    opened = open_grids(decompress(body, content_encoding, max_bytes), content_type, max_bytes, [*HEADINGS, *named])
+    opened = open_grids(body, FORECAST, named, sent)
     table = _chosen([table for grid in opened.grids if (table := table_in(grid, named)) and table.rows])
     filters = {column_named(table, heading, "where"): value for heading, value in wanted.items()}
     cells = Cells(opened, layout_of(table, mapping, list(filters)), _rows_with(table, filters), decimal_mark)

@@ -20,7 +20,7 @@ _LABELS = ("zone", "period", "channel")
 class Columns:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.source = layout, layout.source
-        self.at: dict[str, int] = {str(meaning): column for meaning, column in layout.at.items()} | layout.controls
+        self.at: dict[str, int] = layout.at | layout.controls
         self._labels = [self.at[name] for name in _LABELS if name in self.at]
         self._amounts = [self.at[name] for name in ("price", "units", "market_size") if name in self.at]
         self.rows = [i for i in layout.rows if self._is_data(i, self.source.table.rows[i])]
@@ -60,12 +60,12 @@ class Columns:
                 self.refuse(position, name, str(error))
         return values
 
-    def amounts(self, name: str, only: list[bool] | None = None) -> list[float | None]:
-        spelling = self._spelling(name)
+    def amounts(self, name: str, only: list[bool] | None = None, *, signed: bool = False) -> list[float | None]:
+        spelling, remedy = self._spelling(name), " Leave returns out of the units." * (name == "units")
 
         def amount(cell: Any) -> float:
-            if (number := _finite(as_number(cell, spelling))) < 0:
-                raise BadValue(f"{quoted(cell)} is negative: use 0 or more. Leave returns out of the units.")
+            if (number := _finite(as_number(cell, spelling))) < 0 and not signed:
+                raise BadValue(f"{quoted(cell)} is negative: use 0 or more.{remedy}")
             return number
 
         return self.read(name, amount, only)

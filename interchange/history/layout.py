@@ -1,21 +1,20 @@
 """Which column of a history holds what, and which rows are the product's."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from interchange.errors import quoted
 from interchange.history.cells import is_missing, is_number
-from interchange.history.headings import CERTAIN, GUESSED, REQUIRED, likeness
+from interchange.history.headings import Vocabulary
 from interchange.history.parameters import control_names, pairs_in
-from interchange.history.sources import Source
+from interchange.history.sources import Sent, Source, open_source
 from interchange.tables.table import heading_key, is_total, label_key, place, text_of
 from solver_core.estimation import FitOptions
-from solver_core.estimation.preview import Meaning
 from solver_core.schema import Fault, InvalidInput
 
-AMOUNTS: tuple[Meaning, ...] = ("price", "units", "market_size", "lead_time", "wholesale_price")
+AMOUNTS = ("price", "units", "market_size", "lead_time", "wholesale_price", "stock")
 _SAMPLE = 500  # rows
 _NAMED = 20  # headings or values in a message
 
@@ -24,33 +23,36 @@ _NAMED = 20  # headings or values in a message
 class Layout:
     source: Source
     rows: list[int]  # indices into the table's
-    at: dict[Meaning, int] = field(default_factory=dict)
+    at: dict[str, int] = field(default_factory=dict)
     controls: dict[str, int] = field(default_factory=dict)
     filters: list[int] = field(default_factory=list)
     decided: set[str] = field(default_factory=set)  # meanings that `columns` gave a heading, or said to have none
-    guessed: list[Meaning] = field(default_factory=list)
+    guessed: list[str] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
 
     @classmethod
-    def of(cls, source: Source, options: FitOptions) -> "Layout":
+    def of(cls, body: bytes, vocabulary: Vocabulary, options: FitOptions, sent: Sent) -> "Layout":
         """As far as the parameters and the headings tell it for certain."""
+        mapping, wanted = pairs_in(options.columns, "columns"), pairs_in(options.where, "where")
+        source = open_source(body, vocabulary, [*filter(None, mapping.values()), *wanted], sent)
         layout = cls(source, list(range(len(source.table.rows))))
-        for heading, value in pairs_in(options.where, "where").items():
-            layout._keep(heading, value)
-        for name, heading in pairs_in(options.columns, "columns").items():
+        for heading, value in wanted.items():
+            layout.keep(heading, value)
+        for name, heading in mapping.items():
             layout._map(name, heading)
         for name in control_names(options.controls, source.table):
             layout._add_control(name)
         if layout.faults:
             raise InvalidInput(layout.faults)
-        for meaning in (meaning for meaning in CERTAIN if meaning not in layout.decided):
+        for meaning in (meaning for meaning in source.vocabulary.certain if meaning not in layout.decided):
             layout._find(meaning)
         return layout
 
     def guess(self) -> None:
         """The meanings that are still open, from the headings' words and the cells under them."""
-        for meaning in (meaning for meaning in GUESSED if meaning not in (*self.at, *self.decided)):
-            ranked = [(rank, c) for c in self.unused() if (rank := likeness(self.heading(c), meaning))]
+        vocabulary = self.source.vocabulary
+        for meaning in (meaning for meaning in vocabulary.likely if meaning not in (*self.at, *self.decided)):
+            ranked = [(rank, c) for c in self.unused() if (rank := vocabulary.likeness(self.heading(c), meaning))]
             if fitting := [c for _, c in sorted(ranked) if meaning not in AMOUNTS or self._holds_numbers(c)]:
                 self.at[meaning] = fitting[0]
                 self.guessed.append(meaning)
@@ -58,8 +60,8 @@ class Layout:
             self.at["zone"] = self.at["retailer"]
             self.guessed.append("zone")
 
-    def check(self) -> None:
-        if missing := self.missing():
+    def check(self, also_missing: Sequence[str] = ()) -> None:
+        if missing := list(dict.fromkeys([*also_missing, *self.missing()])):
             self.guess()
             pairs = [f"{name}:{self.heading(self.at[name])}" for name in self.guessed]
             pairs += [f"{name}:…" for name in missing if name not in self.at]
@@ -70,16 +72,16 @@ class Layout:
         if self.faults:
             raise InvalidInput(self.faults)
 
-    def missing(self, *products: int) -> list[Meaning]:
+    def missing(self, *products: int) -> list[str]:
         """A history of one zone needs no column for it, even if it has several `products`."""
-        absent = [meaning for meaning in REQUIRED if meaning not in self.at]
+        absent = [meaning for meaning in self.source.vocabulary.required if meaning not in self.at]
         if "zone" in absent and ("zone" in self.decided or ("period" in self.at and not self.repeats(*products))):
             absent.remove("zone")
         return absent
 
     def repeats(self, *more: int) -> int:
         """Rows whose zone, period and channel, and whose cells in `more` columns, an earlier row has too."""
-        names: tuple[Meaning, ...] = ("zone", "period", "channel", "retailer")
+        names: tuple[str, ...] = ("zone", "period", "channel", "retailer")
         names = names if "zone" in self.at else names[:-1]  # or each retailer would pass for the one zone
         columns = [*(self.at[name] for name in names if name in self.at), *self.year_column(), *more]
         keys = [key for key in zip(*map(self.texts, columns), strict=True) if all(key[:2])]
@@ -112,7 +114,7 @@ class Layout:
         kinds = Counter(map(is_number, self.sample(column)))
         return kinds[True] > kinds[False] or not self.rows
 
-    def _keep(self, heading: str, value: str) -> None:
+    def keep(self, heading: str, value: str) -> None:
         if (column := self._named(heading, "where")) is None:
             return
         texts = self.texts(column)
@@ -125,9 +127,10 @@ class Layout:
         self.filters.append(column)
 
     def _map(self, name: str, heading: str) -> None:
-        meaning = next((meaning for meaning in CERTAIN if heading_key(meaning) == heading_key(name)), None)
+        subject, meanings = self.source.vocabulary.subject, self.source.vocabulary.certain
+        meaning = next((meaning for meaning in meanings if heading_key(meaning) == heading_key(name)), None)
         if meaning is None:
-            raise InvalidInput.at("columns", f"A history has no {quoted(name)}: use {', '.join(CERTAIN)}.")
+            raise InvalidInput.at("columns", f"A {subject} has no {quoted(name)}: use {', '.join(meanings)}.")
         self.decided.add(meaning)
         if heading and (column := self._named(heading, "columns")) is not None:
             others = {other for other, taken in self.at.items() if taken == column}
@@ -136,18 +139,20 @@ class Layout:
             self.at[meaning] = column
 
     def _add_control(self, name: str) -> None:
-        own = {heading_key(meaning) for meaning in CERTAIN.keys() - self.decided - {"retailer", "wholesale_price"}}
+        meanings = self.source.vocabulary.certain.keys() - self.decided - {"retailer", "wholesale_price"}
+        own = set(map(heading_key, meanings))
         if heading_key(name) not in own and (column := self._named(name, "controls")) not in self.at.values():
             if column is not None:
                 self.controls[name] = column
         else:
             raise InvalidInput.at("controls", f"{quoted(name)} is part of the history itself: name only other columns.")
 
-    def _find(self, meaning: Meaning) -> None:
+    def _find(self, meaning: str) -> None:
         """Several columns that tell the time, such as a date and its month, are left to the guess."""
         table, taken = self.source.table, {*self.at.values(), *self.controls.values()}
         own = [c for c in table.columns_named(meaning) if c not in taken]
-        found = own or [c for name in CERTAIN[meaning] for c in table.columns_named(name) if c not in taken]
+        names = self.source.vocabulary.certain[meaning]
+        found = own or [c for name in names for c in table.columns_named(name) if c not in taken]
         if len(found) == 1:
             self.at[meaning] = found[0]
         elif own and meaning not in ("retailer", "wholesale_price"):

@@ -1,14 +1,15 @@
 """A file's first rows, and the guess at its columns, its controls and its products."""
 
 from collections import Counter
+from typing import get_args
 
 from interchange.history.cells import is_number
 from interchange.history.controls import kind_of
-from interchange.history.headings import CERTAIN, names_products, role_of, words_in
+from interchange.history.headings import names_products, role_of
 from interchange.history.layout import Layout
 from interchange.limits import MAX_CONTROLS, MAX_NAMED_VALUES
-from interchange.tables.table import text_of
-from solver_core.estimation.preview import CandidateControl, HistoryPreview, ProductColumn, ProductValue
+from interchange.tables.table import text_of, words_in
+from solver_core.estimation.preview import CandidateControl, HistoryPreview, Meaning, ProductColumn, ProductValue
 
 _ROWS = 8
 _CELL = 200  # characters
@@ -21,13 +22,14 @@ _OUTCOMES = {"units", "sales", "volume", "qty", "quantity", "revenue", "price", 
 def preview_of(layout: Layout) -> HistoryPreview:
     table, products = layout.source.table, product_columns(layout)
     columns = range(len(table.header.cells))
+    meanings, missing = get_args(Meaning), layout.missing(*products)
     return HistoryPreview(
         headings=[layout.heading(column) for column in columns],
         rows=[[text_of(table.rows[i].at(column))[:_CELL] for column in columns] for i in layout.rows[:_ROWS]],
         row_count=len(layout.rows),
         period_count=len(set(layout.texts(layout.at["period"])) - {""}) if "period" in layout.at else None,
-        columns={meaning: layout.heading(layout.at[meaning]) for meaning in CERTAIN if meaning in layout.at},
-        missing=layout.missing(*products),
+        columns={meaning: layout.heading(layout.at[meaning]) for meaning in meanings if meaning in layout.at},
+        missing=[meaning for meaning in meanings if meaning in missing],
         controls=list(candidate_controls(layout, products).values()),
         products=[ProductColumn(heading=layout.heading(column), values=_values(layout, column)) for column in products],
     )

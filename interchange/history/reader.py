@@ -2,31 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypedDict, Unpack
+from typing import Unpack
 
-from interchange.compression import decompress
-from interchange.errors import TooLarge, quoted
+from interchange.errors import quoted
+from interchange.history.headings import HISTORY
 from interchange.history.layout import Layout
-from interchange.history.parameters import pairs_in
 from interchange.history.preview import candidate_controls, preview_of
 from interchange.history.sales import history_of
-from interchange.history.sources import open_source
-from interchange.limits import MAX_BYTES, MAX_ROWS
+from interchange.history.sources import Sent as Sent
 from solver_core.estimation import DemandFit, FitOptions, History, HistoryPreview, fit_demand
 from solver_core.schema.plan import Notice
 
 
-class Sent(TypedDict, total=False):
-    """How the bytes arrived."""
-
-    content_type: str | None
-    content_encoding: str | None
-    max_bytes: int
-
-
 def preview_history(body: bytes, options: FitOptions | None = None, **sent: Unpack[Sent]) -> HistoryPreview:
     """The first rows of any table, and a guess at the columns that `options` leaves open."""
-    layout = _layout(body, options or FitOptions(), sent)
+    layout = Layout.of(body, HISTORY, options or FitOptions(), sent)
     layout.guess()
     return preview_of(layout)
 
@@ -44,7 +34,9 @@ def read_history(
 
     Raises `solver_core.InvalidInput`, `TooLarge` or `Unreadable`.
     """
-    layout = _layout(body, FitOptions(controls=list(controls), columns=list(columns), where=list(where)), sent)
+    layout = Layout.of(
+        body, HISTORY, FitOptions(controls=list(controls), columns=list(columns), where=list(where)), sent
+    )
     if guess:
         layout.guess()
     guesses = [f"{quoted(layout.heading(layout.at[name]))} as {name.replace('_', ' ')}" for name in layout.guessed]
@@ -66,13 +58,3 @@ def fit_history(
     given = options or FitOptions()
     history = read_history(body, controls=given.controls, columns=given.columns, where=given.where, guess=guess, **sent)
     return fit_demand(history, given.pool, switching=given.switching, horizon=given.horizon)
-
-
-def _layout(body: bytes, options: FitOptions, sent: Sent) -> Layout:
-    max_bytes = sent.get("max_bytes", MAX_BYTES)
-    named = [*filter(None, pairs_in(options.columns, "columns").values()), *pairs_in(options.where, "where")]
-    content = decompress(body, sent.get("content_encoding"), max_bytes)
-    source = open_source(content, sent.get("content_type"), max_bytes, named)
-    if len(source.table.rows) > MAX_ROWS:
-        raise TooLarge(f"The history has more than the limit of {MAX_ROWS:,} rows: split it by zone.")
-    return Layout.of(source, options)

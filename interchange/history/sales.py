@@ -129,14 +129,14 @@ def _check_markets(columns: Columns, values: Values, rows: list[int]) -> None:
         first_of_channel: dict[int, int] = {}
         for i in own:
             if (first := first_of_channel.setdefault(values["channel"][i], i)) != i:
-                _refuse_duplicate(columns, i, first)
+                refuse_duplicate(columns, i, first)
                 break
         else:
             _share_size(columns, values, own, any_size[market])
     columns.source.check()
 
 
-def _refuse_duplicate(columns: Columns, position: int, first: int) -> None:
+def refuse_duplicate(columns: Columns, position: int, first: int) -> None:
     layout = columns.layout
     if not columns.source.faults and (products := product_columns(layout)):
         found = [value for value, _ in Counter(filter(None, layout.texts(products[0]))).most_common(_ROWS_NAMED)]

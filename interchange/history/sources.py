@@ -3,13 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 from interchange.charsets import UnknownCharset, decode, guess_charset
+from interchange.compression import decompress
 from interchange.errors import TooLarge, Unreadable, quoted
-from interchange.history.headings import CERTAIN, KNOWN, REQUIRED
+from interchange.history.headings import Vocabulary
 from interchange.json_text import ObjectWithRepeats, load_json
-from interchange.limits import MAX_COLUMNS, MAX_HISTORY_VALUES
+from interchange.limits import MAX_BYTES, MAX_COLUMNS, MAX_HISTORY_VALUES, MAX_ROWS
 from interchange.mangled_json import mangling_of
 from interchange.signatures import is_workbook
 from interchange.tables.csv_reader import find_separator, read_csv
@@ -21,14 +22,22 @@ from solver_core.schema.base import MAX_FAULTS
 from solver_core.schema.plan import Notice
 
 _START = 65_536  # characters
-_NO_HEADER = f"No header was found: add a row with the column names {', '.join(REQUIRED)}."
 # JSON by its start (a title such as [Export] is not one), or by a key under a comment, a code fence or quotes.
 _JSON = re.compile(r"""\A\s*(\{|\[\s*[][{"0-9])|"zone\\*"\s*:""", re.IGNORECASE)
+
+
+class Sent(TypedDict, total=False):
+    """How the bytes arrived."""
+
+    content_type: str | None
+    content_encoding: str | None
+    max_bytes: int
 
 
 @dataclass(frozen=True)
 class Source:
     table: Table
+    vocabulary: Vocabulary
     is_json: bool = False
     usual_mark: DecimalMark | None = None  # how to read '1.250' in this format, if the file itself does not show it
     guessed_charset: str | None = None
@@ -61,34 +70,41 @@ class Opened:
     guessed_charset: str | None = None
 
 
-def open_source(body: bytes, content_type: str | None, max_bytes: int, named: Sequence[str] = ()) -> Source:
+def open_source(body: bytes, vocabulary: Vocabulary, named: Sequence[str], sent: Sent) -> Source:
     """`named` are headings that the table is known to have."""
-    opened = open_grids(body, content_type, max_bytes, [*KNOWN, *named])
+    opened = open_grids(body, vocabulary, named, sent)
     rows = opened.grids[0].rows if opened.is_json else []
-    table = Table(rows[0], rows[1:]) if rows else _table_in(opened.grids, named)
-    return Source(table, opened.is_json, opened.usual_mark, opened.guessed_charset)
+    table = Table(rows[0], rows[1:]) if rows else _table_in(opened.grids, vocabulary, named)
+    if len(table.rows) > MAX_ROWS:
+        raise TooLarge(f"The {vocabulary.subject} has more than the limit of {MAX_ROWS:,} rows: split it by zone.")
+    return Source(table, vocabulary, opened.is_json, opened.usual_mark, opened.guessed_charset)
 
 
-def open_grids(body: bytes, content_type: str | None, max_bytes: int, headings: Sequence[str]) -> Opened:
-    """The `headings` that it may have reveal a text file's separator."""
+def open_grids(body: bytes, vocabulary: Vocabulary, named: Sequence[str], sent: Sent) -> Opened:
+    max_bytes = sent.get("max_bytes", MAX_BYTES)
+    body = decompress(body, sent.get("content_encoding"), max_bytes)
     if is_workbook(body):
         from interchange.tables.workbook_reader import read_workbook
 
         return Opened(read_workbook(body, max_bytes, MAX_HISTORY_VALUES))
     guessed = None
     try:
-        text = decode(body, content_type)
+        text = decode(body, sent.get("content_type"))
     except UnknownCharset:
         if not (guessed := guess_charset(body)):
             raise
         text = body.decode(guessed)
     if not text.strip():
         raise Unreadable("The body is empty: send the table as CSV, a workbook or JSON.")
-    if _JSON.search(text, endpos=2_000):
-        table = _from_json(load_json(text, MAX_HISTORY_VALUES))
+    if looks_like_json(text):
+        table = _from_json(load_json(text, MAX_HISTORY_VALUES), vocabulary)
         return Opened([Grid([table.header, *table.rows])], True, ".", guessed)
-    separator = _separator(text, headings)
+    separator = _separator(text, [*vocabulary.known, *named])
     return Opened([read_csv(text, separator, MAX_HISTORY_VALUES)], False, "." if separator == "," else None, guessed)
+
+
+def looks_like_json(text: str) -> bool:
+    return bool(_JSON.search(text, endpos=2_000))
 
 
 def _separator(text: str, headings: Sequence[str]) -> str:
@@ -111,9 +127,9 @@ def charset_notice(source: Source, zones: list[str]) -> list[Notice]:
     return [Notice(code="encoding_guessed", message=message)]
 
 
-def _table_in(grids: list[Grid], named: Sequence[str]) -> Table:
-    known = set(map(heading_key, (*KNOWN, *named)))
-    own = set(map(heading_key, (*CERTAIN, *named)))
+def _table_in(grids: list[Grid], vocabulary: Vocabulary, named: Sequence[str]) -> Table:
+    known = set(map(heading_key, (*vocabulary.known, *named)))
+    own = set(map(heading_key, (*vocabulary.certain, *named)))
 
     def score(row: Row) -> tuple[int, int]:
         keys = set(map(heading_key, row.cells))
@@ -130,26 +146,27 @@ def _table_in(grids: list[Grid], named: Sequence[str]) -> Table:
             first = max(headed, key=lambda i: sum(score(top[i]))) if headed else wide[0]
             tables.append(Table(top[first], grid.rows[first + 1 :], grid.sheet))
     if not tables:
-        raise InvalidInput.at("columns", _NO_HEADER)
+        required = ", ".join(vocabulary.required)
+        raise InvalidInput.at("columns", f"No header was found: add a row with the column names {required}.")
     best = max(tables, key=lambda table: (bool(table.rows), score(table.header)))
     rivals = [table for table in tables if table.rows and score(table.header)[0] == score(best.header)[0]]
-    if len(rivals) > 1 and score(best.header)[0] >= len(REQUIRED):
+    if len(rivals) > 1 and score(best.header)[0] >= len(vocabulary.required):
         sheets = " and ".join(quoted(table.sheet) for table in rivals[:2])
         raise InvalidInput.at(
-            "rows", f"The sheets {sheets} both hold history: put all rows on one, and remove the other."
+            "rows", f"The sheets {sheets} both hold a {vocabulary.subject}: put all rows on one, and remove the other."
         )
     return best
 
 
-def _from_json(data: Any) -> Table:
-    records = _records(data)
+def _from_json(data: Any, vocabulary: Vocabulary) -> Table:
+    records = _records(data, vocabulary)
     names = list(dict.fromkeys(name for record in records for name in record))
     if len(names) > MAX_COLUMNS or len(names) * len(records) > MAX_HISTORY_VALUES:
         raise TooLarge(f"The rows have more than the limit of {MAX_COLUMNS} fields, or {MAX_HISTORY_VALUES:,} in all.")
     return Table(Row(0, names), [Row(i, [record.get(name) for name in names]) for i, record in enumerate(records)])
 
 
-def _records(data: Any) -> list[dict[str, Any]]:
+def _records(data: Any, vocabulary: Vocabulary) -> list[dict[str, Any]]:
     """A list of rows, bare or in an envelope such as {"rows": [...]} or OData's {"d": {"results": [...]}}."""
     while isinstance(data, dict) and "zone" not in map(heading_key, data):
         _refuse_repeats(data, "")
@@ -162,7 +179,8 @@ def _records(data: Any) -> list[dict[str, Any]]:
     if mangling := mangling_of(records[0] if isinstance(records, list) and records else records):
         raise InvalidInput.at("rows", mangling)
     if not isinstance(records, list) or not records or not all(isinstance(record, dict) for record in records):
-        raise InvalidInput.at("rows", f"Send a list of one or more objects, each with {', '.join(REQUIRED)}.")
+        required = ", ".join(vocabulary.required)
+        raise InvalidInput.at("rows", f"Send a list of one or more objects, each with {required}.")
     for i, record in enumerate(records):
         _refuse_repeats(record, f"rows[{i}]")
     return records

@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 
-from interchange.history.headings import words_in
+from interchange.tables.table import words_in
 from interchange.values.dates import read_date
 from interchange.values.scalars import Spelling, as_date
 from solver_core.estimation.history import Timeline

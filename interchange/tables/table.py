@@ -11,6 +11,7 @@ from interchange.values.scalars import as_text, is_blank
 
 ROWS_ABOVE_HEADER = 50
 _REMARK = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")  # as in 'Price (EUR)'
+_WORD = re.compile(r"[A-ZÄÖÜ]+(?![a-zäöü])|[^\W\d_][^\W\d_A-Z]*")
 _TOTAL = re.compile(r"(grand |sub)?(totals?|totale|totaal|sum|summe|gesamt)\b")
 
 
@@ -60,6 +61,11 @@ def heading_key(heading: Any) -> str:
 def label_key(label: Any) -> str:
     """The same for spellings of a name that look alike to a person."""
     return " ".join(unicodedata.normalize("NFKC", text_of(label)).casefold().split()).removesuffix(".")
+
+
+def words_in(heading: Any) -> set[str]:
+    """The same for 'AveragePrice', 'average_price' and 'AVERAGE PRICE'."""
+    return {word.casefold() for word in _WORD.findall(text_of(heading)[:200])}
 
 
 def text_of(cell: Any) -> str:

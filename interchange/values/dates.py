@@ -58,6 +58,12 @@ def order_shared_by(texts: Iterable[str]) -> DayOrder | None:
     return "day first" if day_first else "month first"
 
 
+def month_named(text: str) -> int | None:
+    """If its one word is the name of a month."""
+    words = re.findall(r"[^\W\d_]+", text)
+    return _last_month(words[0]) if len(words) == 1 and len(words[0]) <= len("septiembre") else None
+
+
 def _read(text: str, order: DayOrder | None) -> datetime.date | None:
     if found := _ODATA.fullmatch(text):
         minutes = int(found[2]) * 60 + int(found[2][0] + found[3]) if found[2] else 0
@@ -98,13 +104,18 @@ def _year_last(found: re.Match[str], order: DayOrder | None) -> datetime.date:
 
 
 def _with_month_name(text: str) -> datetime.date | None:
-    words = re.findall("[a-z]+", unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower())
-    months = [i for word in words for i, names in enumerate(_MONTHS, 1) if word.startswith(tuple(names.split()))]
     numbers = re.findall("[0-9]+", text)
-    if not months or len(numbers) != 2:
+    if len(numbers) != 2 or not (month := _last_month(text)):
         return None
     day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-    return datetime.date(_full_year(year), months[-1], int(day))  # the last: 'mardi' and 'martes' are weekdays
+    return datetime.date(_full_year(year), month, int(day))
+
+
+def _last_month(text: str) -> int | None:
+    """The last, since 'mardi' and 'martes' are weekdays."""
+    words = re.findall("[a-z]+", unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower())
+    months = [i for word in words for i, names in enumerate(_MONTHS, 1) if word.startswith(tuple(names.split()))]
+    return months[-1] if months else None
 
 
 def _full_year(digits: str) -> int:

@@ -8,6 +8,7 @@ from typing import Any
 from interchange.errors import BadValue, quoted
 from interchange.json_text import ObjectWithRepeats
 from interchange.mangled_json import mangling_of
+from interchange.values.numbers import marks_shown_by
 from interchange.values.scalars import Spelling, as_scalar, is_blank
 from interchange.values.shapes import Shape, fields_of, shape_at, shape_of
 from solver_core.schema import Fault, Instance, InvalidInput, limits, parse
@@ -31,6 +32,12 @@ def parse_leniently(model: type[ModelT], data: Any, spelling: Spelling) -> Model
     if tidier.faults:
         raise InvalidInput(tidier.faults)
     return parsed
+
+
+def spelling_of_json(data: Any) -> Spelling:
+    """There, "135.000" has a decimal point, unless the sender writes decimal commas elsewhere."""
+    has_decimal_commas = "," in marks_shown_by(text for text in texts_in(data) if "," in text)
+    return Spelling(point=None if has_decimal_commas else ".")
 
 
 def texts_in(data: Any) -> Iterator[str]:

@@ -5,7 +5,7 @@ from interchange.workbooks.book import MONEY, PRICE, UNITS, Column, date_column,
 
 def column_for(name: str) -> Column:
     heading = "SKU" if name == "sku" else name.replace("_", " ").capitalize()
-    if name in ("label", "currency", "sku", "deal", "zone", "retailer"):
+    if name in ("label", "currency", "sku", "deal", "zone", "retailer", "quantity"):
         return text_column(heading)
     if name in ("start", "end"):
         return date_column(heading)

@@ -160,7 +160,7 @@ def test_a_workbook_of_any_size_is_read_alike(any_size, stray):
         (CSV.replace("lead_time", "Price"), "columns", "2 columns could be 'price'"),
         (CSV.splitlines()[0], "rows", "no rows"),
         ("Dear colleague", "columns", "No header"),
-        (workbook(ROWS[:4], ROWS[4:8]), "rows", "both hold history"),
+        (workbook(ROWS[:4], ROWS[4:8]), "rows", "both hold a history"),
         ('[{"zone": "a", "zone": "b"}]', "rows[0]", "Duplicate key"),
         ("[1, 2]", "rows", "list of one or more objects"),
     ],

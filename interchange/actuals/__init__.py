@@ -1,0 +1,1 @@
+"""What has been sold since a plan began, for planning again."""

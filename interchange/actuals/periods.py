@@ -1,0 +1,161 @@
+"""Which of a plan's periods a row of sales falls in: by its label, or else its date, or else its number."""
+
+import datetime
+from collections.abc import Collection, Mapping
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from interchange.actuals.spans import Span, days_missing, span_of, spans_from, spans_of
+from interchange.errors import BadValue, quoted
+from interchange.period_labels import Count, Unit, count_in, day_named, readings_of, unit_named
+from interchange.tables.table import label_key
+from solver_core.schema import Request
+from solver_core.schema.instance import Period
+
+EARLIER = 0
+
+
+class When(NamedTuple):
+    label: str
+    year: int | None = None  # from a column of its own
+
+
+class Periods:
+    """A file's periods beside those of a plan, whose season may have begun with an earlier plan."""
+
+    def __init__(self, request: Request, given: Collection[When], heading: str = "", done: int | None = None) -> None:
+        self.count = request.instance.period_count
+        self._own = request.instance.periods or [Period()] * self.count
+        self._season: list[Period] = [*(request.review.periods if request.review else ()), *self._own]
+        self._before = len(self._season) - self.count
+        self._spans = spans_of(self._own)
+        self._labelled = [count_in(period.label or "") for period in self._season]
+        self._covered = self._read_days(given, heading)
+        counts = {when: count for when in given if when not in self._covered and (count := _count(when, heading))}
+        self._covered |= {when: span for when, count in counts.items() if (span := span_of(count))}
+        self._by_label = self._match_labels(given)
+        self._by_number = self._match_numbers(counts, done)
+
+    def number_of(self, when: When) -> int:
+        """As in the plan: `EARLIER` before it, and above `count` after it. Raises `BadValue`."""
+        if when in self._by_label:
+            return self._by_label[when]
+        if when in self._covered and self._spans:
+            return self._by_date(when)
+        if when in self._by_number:
+            return self._by_number[when]
+        if self._spans and any(readings_of([when.label], ())):
+            day_named(when.label, None)  # says so if the day and the month could be either way round
+        raise BadValue(f"{quoted(when.label)} is not a period of the plan. {self.described}")
+
+    def moment(self, when: When) -> datetime.date:
+        """For the order of the rows within a period."""
+        return self._covered[when].end if when in self._covered else datetime.date.min
+
+    def days_missing(self, number: int) -> list[datetime.date]:
+        """Of a period that is given in parts, such as days, those which the file does not reach."""
+        if not self._spans:
+            return []
+        period = self._spans[number - 1]
+        in_parts = any(period.holds(span.start) and not span.is_like(period) for span in self._covered.values())
+        return days_missing(period, set(self._covered.values())) if in_parts else []
+
+    def name(self, number: int) -> str:
+        label = self._own[number - 1].label
+        return quoted(label) if label else f"period {number}"
+
+    @property
+    def described(self) -> str:
+        days = f", from {self._spans[0].start} to {self._spans[-1].end}" if self._spans else ", without dates"
+        remedy = "label, a date in it or its number" if self._spans else "label or its number"
+        counted = f", of which the plan's first is {self._before + 1} in the season" * bool(self._before)
+        return f"The plan has {self.name(1)} to {self.name(self.count)}{days}: name each by its {remedy}{counted}."
+
+    def _read_days(self, given: Collection[When], heading: str) -> dict[When, Span]:
+        dates = [when for when in given if any(readings_of([when.label], ()))]
+        readings = sorted({tuple(days) for days in readings_of([when.label for when in dates], ())}, key=self._oddity)
+        if not (dates and readings and self._spans):
+            return {}
+        if len(readings) > 1 and self._oddity(readings[0]) == self._oddity(readings[1]):
+            return {}
+        spans = spans_from(set(readings[0]), heading, self._spans)
+        return {when: spans[day] for when, day in zip(dates, readings[0], strict=True)}
+
+    def _oddity(self, days: tuple[datetime.date, ...]) -> tuple[bool, int, int]:
+        """To settle 03/04/2027: the periods' own first days are likeliest, and then days that lie close together."""
+        within = {day for day in days if self._spans and self._spans[0].start <= day <= self._spans[-1].end}
+        starts = {span.start for span in self._spans}
+        reach = (max(days) - min(days)).days if days else 0
+        return not within, not within <= starts, reach
+
+    def _by_date(self, when: When) -> int:
+        own = self._covered[when]
+        for number, period in enumerate(self._spans, 1):
+            if period.holds(own.middle) and (own.is_like(period) or all(map(period.holds, own))):
+                return number
+        if own.middle < self._spans[0].start and (own.end < self._spans[0].start or own.is_like(self._spans[0])):
+            return EARLIER
+        if own.middle > self._spans[-1].end:
+            return self.count + 1
+        if not any(own.start <= period.end and period.start <= own.end for period in self._spans):
+            return EARLIER  # in a pause between two periods, of which the plan says nothing
+        raise BadValue(
+            f"{quoted(when.label)} runs from {own.start} to {own.end}, which is not within one period of the plan: "
+            "export the sales by day, or by the plan's periods."
+        )
+
+    def _match_labels(self, given: Collection[When]) -> dict[When, int]:
+        order = [*range(self._before, len(self._season)), *range(self._before)]
+        index = {label_key(self._season[t].label): t for t in reversed(order) if self._season[t].label}
+        found = {when: (index[key], when.year) for when in given if (key := label_key(when.label)) in index}
+        return self._of_latest_year(found, [count and count.number for count in self._labelled])
+
+    def _match_numbers(self, counts: Mapping[When, Count], done: int | None) -> dict[When, int]:
+        """By the number in a period's name, such as its week's; or else counted from the season's first period."""
+        if not counts:
+            return {}
+        unit, given = next(iter(counts.values())).unit, {count.number for count in counts.values()}
+        names = self._numbers(unit)
+        index = {number: t for t, number in enumerate(names) if number is not None}
+        has_years = any(count.year for count in counts.values())
+        leads_up = (names[0] or 0) - 1 in given
+        is_plain = not unit and 1 in given and max(given) <= len(names) and all(c and c.unit for c in self._labelled)
+        if not has_years and (is_plain or not (leads_up or given & index.keys())):
+            if max(given) > len(names) and index:
+                return {}
+            index = {number: number - 1 for number in given}
+        elif not index:
+            return {}
+        found = {when: (index.get(count.number, -1), count.year) for when, count in counts.items()}
+        numbers = self._of_latest_year(found, names)
+        if done == max(given) and done not in numbers.values() and not has_years:
+            self._by_label = {}  # they count the periods that are done, and so begin with this plan
+            return {when: count.number for when, count in counts.items()}
+        return numbers
+
+    def _numbers(self, unit: Unit | None) -> list[int | None]:
+        """What each period of the season is called in this unit."""
+        if all(count and (not unit or count.unit in (None, unit)) for count in self._labelled):
+            return [count and count.number for count in self._labelled]
+        spans = spans_of(self._season)
+        if not spans or spans[0].unit != unit or unit not in ("week", "month"):
+            return [None] * len(self._season)
+        return [span.middle.isocalendar().week if unit == "week" else span.middle.month for span in spans]
+
+    def _of_latest_year(self, found: Mapping[When, tuple[int, int | None]], names: list[int | None]) -> dict[When, int]:
+        """From positions in the season to numbers in the plan. The same week of an earlier year is `EARLIER`."""
+        new_years = [0, *accumulate((later or 0) < (earlier or 0) for earlier, later in pairwise(names))]
+        began = {when: year - new_years[t] for when, (t, year) in found.items() if year and 0 <= t < len(names)}
+        by_dates = self._spans[0].start.year - new_years[self._before] if self._spans else 0
+        latest = max([by_dates, *began.values()])
+        return {
+            when: max(t + 1 - self._before, EARLIER) if began.get(when, latest) == latest else EARLIER
+            for when, (t, _) in found.items()
+        }
+
+
+def _count(when: When, heading: str) -> Count | None:
+    if not (count := count_in(when.label, unit_named(heading))):
+        return None
+    is_a_month = count.year and not count.unit and not any(map(str.isalpha, when.label))  # 2027-03
+    return Count(count.number, "month" if is_a_month else count.unit, count.year or when.year)
