@@ -31,5 +31,6 @@ STEPS = {
         "Give every product a baseline_price on Products, and fill in baseline.lead_times on Settings. "
         "Today's deals are the rows 'baseline' on Deal calendar."
     ],
+    "See the risk": ["On Settings, fill in uncertainty.season, uncertainty.zone and uncertainty.period."],
     "Add anything else": ["The sheets are those of one product's request. Its template explains them."],
 }

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from interchange.portfolios.planned import PlannedProducts
 from interchange.wording import in_plain_words
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
+from interchange.workbooks.plan_risk import add_risk_in_words
 from interchange.workbooks.plan_summary import add_profits, add_quality
 from interchange.workbooks.table_sheet import add_table
 from solver_core.schema import PortfolioPlan
@@ -38,6 +39,9 @@ def add_summary(book: Book, products: PlannedProducts) -> None:
         _begin(sheet, "Check before use")
         for remark in remarks:
             sheet.add_paragraph(remark)
+    if summary.risk:
+        sheet.row += 1
+        add_risk_in_words(sheet, summary.risk)
     _trade(sheet, summary)
     if summary.resources:
         _begin(sheet, "Resources", "Used", "Load", "Full periods")

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
+from operator import itemgetter
 
 from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows
 from interchange.portfolios.plan_summary import add_products, add_resources, add_summary, period_names
 from interchange.portfolios.planned import Planned, PlannedProducts
 from interchange.wording import in_plain_words
-from interchange.workbooks.book import PRICE, UNITS, Book, Column, date_column, text_column
+from interchange.workbooks.book import CHANCE, PRICE, UNITS, WHOLE, Book, Column, date_column, text_column
 from interchange.workbooks.plan_columns import column_for
 from interchange.workbooks.plan_prices import CHANGE, DIRECT_PRICE, price_sections
+from interchange.workbooks.plan_risk import SPREAD_HEADINGS, add_risk
 from interchange.workbooks.table_sheet import add_table
 from solver_core.schema import PortfolioPlan
 
@@ -25,12 +27,14 @@ def portfolio_plan_workbook(products: PlannedProducts) -> bytes:
     production: Rows = []
     deals: Rows = []
     deliveries: Rows = []
+    risks: Rows = []
     for product in products:
         prices += _prices(product, periods)
         warnings += ((product.sku, in_plain_words(each.message, product.instance)) for each in product.plan.warnings)
         production.append((product.sku, product.instance.name, *_units([t.production for t in product.plan.periods])))
         deals += _deals(product)
         deliveries += _deliveries(product)
+        risks += _risk(product, periods)
 
     book = Book()
     _add_prices(book, summary, prices, len(products.left_out))
@@ -38,6 +42,9 @@ def portfolio_plan_workbook(products: PlannedProducts) -> bytes:
     add_products(book, summary)
     if remarks := [*((each.sku, each.reason) for each in products.left_out), *warnings]:
         _add_warnings(book, remarks)
+    if summary.risk:
+        add_risk(book, summary.risk, summary.currency)
+        _add_risks(book, risks)
     if summary.resources:
         add_resources(book, summary, periods)
     explanation = "Units made in each period, without those built ahead of the season."
@@ -88,6 +95,30 @@ def _add_warnings(book: Book, rows: Sequence[tuple[str, str]]) -> None:
     explanation = "Why a product has no plan, and then the warnings of those that have one."
     sheet = add_table(book, "Warnings", "Check before use", explanation, columns, rows, frozen_columns=1, widest=130)
     sheet.fit_last_rows([text for _, text in rows], 1)
+
+
+def _risk(product: Planned, periods: Sequence[str]) -> Iterator[Sequence[object]]:
+    if product.plan.risk:
+        own = product.plan.risk.as_planned
+        chances = (
+            (chance, f"{zone}, {period}")
+            for zone, by_period in own.stock_out_chance.items()
+            for period, chance in zip(periods, by_period, strict=True)
+            if chance
+        )
+        worst = max(chances, key=itemgetter(0), default=(None, None))
+        profit = own.profit.mean, own.profit.p10, own.profit.p50, own.profit.p90
+        uplift = (own.uplift.mean, own.uplift.chance_of_gain) if own.uplift else (None, None)
+        yield product.sku, product.instance.name, *profit, *uplift, own.fill_rate, *worst
+
+
+def _add_risks(book: Book, rows: Rows) -> None:
+    columns = [text_column("SKU"), text_column("Product")]
+    columns += [Column(each, number_format=WHOLE) for each in (*SPREAD_HEADINGS, "Average uplift")]
+    columns += [Column(each, number_format=CHANCE) for each in ("Chance of a gain", "Demand that is met")]
+    columns += [Column("Highest chance of a stock-out", number_format=CHANCE), text_column("Where")]
+    explanation = "The manufacturer's profit over the simulated seasons. The products' ranges do not add up."
+    add_table(book, "Risk by product", "Risk, product by product", explanation, columns, rows, frozen_columns=2)
 
 
 def _deals(product: Planned) -> Iterator[Sequence[object]]:

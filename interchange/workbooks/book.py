@@ -11,10 +11,10 @@ from typing import Any
 
 import xlsxwriter
 
-MONEY, UNITS, PERCENT, TEXT = "#,##0.00", "#,##0.0", "0.00%", "@"
-PRICE = f"{MONEY}####"
-RULED = {"bottom": 1, "bottom_color": "#E0E4EA"}  # paper has no grid to lead the eye along a row
-NAVY, GREY = "#1F3A5F", "#5F6B7A"
+MONEY, UNITS, WHOLE, PERCENT, TEXT = "#,##0.00", "#,##0.0", "#,##0", "0.00%", "@"
+PRICE, CHANCE = f"{MONEY}####", "0.0%"
+NAVY, GREY, RULE = "#1F3A5F", "#5F6B7A", "#E0E4EA"
+RULED = {"bottom": 1, "bottom_color": RULE}  # paper has no grid to lead the eye along a row
 _PALE = "#E8EEF5"
 _MAX_EXACT_INTEGER = 10**15 - 1  # spreadsheets keep 15 digits
 _LINE_HEIGHT = 15

@@ -25,6 +25,9 @@ _STEPS = {
         "On Deal calendar, a row 'pinned' fixes the deals that are agreed, and a row 'baseline' has today's.",
     ],
     "Let stores run out": ["On Settings, set contract.min_fill_rate below 1, and any contract.shortage_penalty."],
+    "See the risk, and get a hedge": [
+        "On Settings, fill in uncertainty.season, uncertainty.zone and uncertainty.period: for example 0.15, 0.1, 0.2."
+    ],
     "Vary a number by period": [
         "Empty its cell, and give it a row on By period. For a shutdown in the second of four periods: "
         "factory.availability, three empty cells, then 1, 0, 1, 1."

@@ -12,12 +12,14 @@ from solver_core.schema.deals import Offer
 from solver_core.schema.evidence import Seen
 from solver_core.schema.forecast import ShippedForecast
 from solver_core.schema.retailer import Retailer
+from solver_core.schema.review import PeriodReview, ZoneReview
 from solver_core.schema.zone import ShippedDemand, Zone
 
 SETTINGS, LISTS, PERIODS, ZONES = "Settings", "Lists", "Periods", "Zones"
 DEMAND, MARKET_SIZE, BASELINE_LEAD_TIMES = "Demand", "Market size", "Baseline lead times"
 FORECAST, EVIDENCE, BY_PERIOD, GUIDE = "Forecast", "Evidence", "By period", "How to"
 RETAILERS, RETAILER_PRICES, OFFERS, DEAL_CALENDAR = "Retailers", "Retailer prices", "Offers", "Deal calendar"
+PERIODS_DONE, ZONES_SO_FAR = "Periods done", "Zones so far"
 
 NONE = "none"  # no channel, no offer or no limit, where an empty cell could have been forgotten or would inherit
 FREE = "free"  # a null among the pinned prices or deals
@@ -85,6 +87,8 @@ FORECAST_ENTRIES = list(entries_of(ShippedForecast))
 EVIDENCE_ENTRIES = list(entries_of(Seen))
 RETAILER_ENTRIES = sorted(entries_of(Retailer), key=lambda entry: entry.path[0] != "pricing")
 OFFER_ENTRIES = list(entries_of(Offer))
+PERIOD_DONE_ENTRIES = list(entries_of(PeriodReview))
+ZONE_SO_FAR_ENTRIES = list(entries_of(ZoneReview))
 
 FORMS = {
     SETTINGS: Form(["setting", "value"]),
@@ -101,4 +105,6 @@ FORMS = {
     OFFERS: Form(["retailer", "offer", *_names(OFFER_ENTRIES)], "offer", told_by=2),
     DEAL_CALENDAR: Form(["retailer", "calendar"], by_period=True, told_by=2),
     BY_PERIOD: Form(["field", *VARYING_KEYS], "field", by_period=True, told_by=2),
+    PERIODS_DONE: Form(_names(PERIOD_DONE_ENTRIES), told_by=5),
+    ZONES_SO_FAR: Form(_names(ZONE_SO_FAR_ENTRIES), by_period=True, told_by=3),
 }

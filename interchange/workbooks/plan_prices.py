@@ -53,10 +53,11 @@ def _explanation(plan: Plan, instance: Instance) -> str:
     parts = [
         product and f"{product}.",
         instance.currency and f"Prices are in {instance.currency}.",
+        plan.review and "Today's prices are those of the plan that this one replaces.",
         warnings and f"First read {warnings} on the sheet Summary.",
         "The retailer sets the shelf prices: those that the plan expects are on the sheet Zones.",
     ]
-    return " ".join(filter(None, parts))
+    return " ".join(part for part in parts if part and isinstance(part, str))
 
 
 def _direct(plan: Plan, instance: Instance, baseline: Baseline | None) -> Iterator[_Section]:

@@ -3,6 +3,7 @@
 from interchange.trade import allows_stock_outs, has_deals, shortage_in
 from interchange.wording import in_plain_words
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
+from interchange.workbooks.plan_risk import add_risk_in_words
 from solver_core.schema import Instance, Plan, PortfolioPlan
 from solver_core.schema.plan import PlanEvidence, Quality
 
@@ -23,7 +24,7 @@ def add_summary(book: Book, plan: Plan, instance: Instance) -> None:
     size = f"Zones: {len(instance.zones)}. Periods: {instance.period_count}."
     sheet = Sheet(book, "Summary", instance.name or "Season plan", product + money + size, columns, portrait=True)
     sheet.worksheet.hide_gridlines(2)
-    for add_section in (_profits, _warnings, _trade, _quality, _terms, _explanation):
+    for add_section in (_profits, _warnings, _review, _risk, _trade, _quality, _terms, _explanation):
         before = sheet.row
         add_section(sheet, plan, instance)
         sheet.row += sheet.row > before
@@ -82,6 +83,17 @@ def _warnings(sheet: Sheet, plan: Plan, instance: Instance) -> None:
         sheet.add_band("Check before use")
     for warning in plan.warnings:
         sheet.add_paragraph(in_plain_words(warning.message, instance))
+
+
+def _review(sheet: Sheet, plan: Plan, instance: Instance) -> None:
+    if plan.review:
+        sheet.add_band("The season so far")
+        sheet.add_paragraph(f"{plan.review.message} The other figures here are for the periods that are left.".strip())
+
+
+def _risk(sheet: Sheet, plan: Plan, instance: Instance) -> None:
+    if plan.risk:
+        add_risk_in_words(sheet, plan.risk)
 
 
 def _trade(sheet: Sheet, plan: Plan, instance: Instance) -> None:

@@ -14,6 +14,7 @@ from interchange.workbooks.cells import Faults, Records, cells_in, places_in, va
 from interchange.workbooks.deals_reader import add_deals
 from interchange.workbooks.joining import Roster
 from interchange.workbooks.retailers_reader import add_retailers, list_prices
+from interchange.workbooks.review_sheets import add_review
 from interchange.workbooks.settings_reader import read_settings
 from interchange.workbooks.sheet_finder import RequestSheets
 from interchange.workbooks.varying_reader import add_varying
@@ -27,6 +28,7 @@ def read_request(model: type[ModelT], grids: Mapping[str, Grid]) -> ModelT:
     sheets.require(layout.SETTINGS, layout.LISTS, layout.ZONES)
     tree = read_settings(sheets.records(layout.SETTINGS, ""))
     add_tables(tree, sheets)
+    add_review(tree["review"], sheets)
     data = values_of(tree)
     try:
         request = parse_leniently(model, data, spelling_of(data))

@@ -10,6 +10,7 @@ from interchange.workbooks.entry_cells import Part, RequestTable, meaning, offer
 from interchange.workbooks.guide import add_guide
 from interchange.workbooks.layout import Entry
 from interchange.workbooks.retailers_writer import deal_tables, retailer_tables
+from interchange.workbooks.review_sheets import review_tables
 from interchange.workbooks.zones_writer import (
     demand_tables,
     evidence_table,
@@ -34,25 +35,31 @@ _SECTIONS = {
     "customers": "Customers, for a forecast",
     "evidence": "What the demand rests on",
     "baseline": "Today's practice",
+    "uncertainty": "How far demand may be from the forecast",
+    "review": "The season so far, as the replan wrote it",
 }
 _FORECAST_FIELDS = ("customers.",)
 _DEAL_FIELDS = ("contract.deals.", "rules.trade_budget")
-_EVIDENCE_FIELDS = ("evidence.",)
+_RARE_FIELDS = ("evidence.", "contract.retailer_min_trading_margin")
+_REVIEW_FIELDS = ("review.",)
 _RETAILER_FIELDS = ("retailer", "store.regular_price")
 
 
 def request_workbook(request: Request, *, whole: bool = False) -> bytes:
     """With only the sheets, settings and columns that the request has a use for, unless it is to be `whole`."""
     book, data = Book(), dumped(request)
-    unused = () if whole else unused_fields(request.instance)
+    unused = _REVIEW_FIELDS + (() if whole else unused_fields(request.instance))
     settings = [(entry, value(data, entry)) for entry in _shown(layout.SETTING_ENTRIES, [data], unused)]
     explanation = (
         "Change the values here and on the other sheets. An optional value that is left empty takes its default. "
         f"For a forecast, retailers or deals, see {'the' if whole else 'the template’s'} sheet '{layout.GUIDE}'."
     )
-    add_settings(book, "Season plan request", explanation, sorted(settings, key=lambda each: _is_technical(each[0])))
+    add_settings(book, "Season plan request", explanation, sorted(settings, key=lambda each: _place(each[0])))
     for table in request_tables(request.instance, request.baseline, data["instance"], whole):
         table.add_to(book)
+    if request.review:
+        for table in review_tables(data["review"], request.instance.period_count):
+            table.add_to(book)
     if whole:
         add_guide(book)
     return book.to_bytes()
@@ -67,7 +74,7 @@ def dumped(request: Request | Product) -> Part:
 
 def unused_fields(instance: Instance) -> tuple[str, ...]:
     """How the names of the settings and columns begin that it has no use for, unless they hold a value."""
-    unused = _FORECAST_FIELDS * (not any(zone.forecast for zone in instance.zones)) + _EVIDENCE_FIELDS
+    unused = _FORECAST_FIELDS * (not any(zone.forecast for zone in instance.zones)) + _RARE_FIELDS
     return unused + _DEAL_FIELDS * (not _has_deals(instance)) + _RETAILER_FIELDS * (not instance.retailers)
 
 
@@ -157,5 +164,6 @@ def _section(entry: Entry) -> str:
     return next((name for name in reversed(entry.path[:-1]) if name in _SECTIONS), "")
 
 
-def _is_technical(entry: Entry) -> bool:
-    return _section(entry) in ("", "options")
+def _place(entry: Entry) -> tuple[bool, bool]:
+    """What a planner seldom changes comes last."""
+    return _section(entry) == "review", _section(entry) in ("", "options")

@@ -1,0 +1,43 @@
+"""The sheet of a replan that sets the season so far against its plans."""
+
+from interchange.workbooks.book import MONEY, NAVY, RULED, UNITS, WHOLE, Book, Column, Formatted, Sheet, text_column
+from interchange.workbooks.charts import BARS, CHART_ROWS, chart_of, place_charts
+from solver_core.schema.review import Review, Takings
+
+_PLANNED = "#B4C3D6"
+_CHANGE = "+0.0%;-0.0%;0.0%"
+_UNITS = ("Units, planned", "Units, actual", "Difference")
+_AMOUNTS = {"profit": "Profit", "retailer_profit": "Retailers' profit", "trade_spend": "Trade spend"}
+
+
+def add_review(book: Book, review: Review) -> None:
+    amounts = [name for name in _AMOUNTS if getattr(review.planned, name) or getattr(review.actual, name)]
+    headings = [f"{_AMOUNTS[name]}, {kind}" for name in amounts for kind in ("planned", "actual")]
+    columns = [text_column("", 22), *(Column("", 14, each) for each in (UNITS, UNITS, _CHANGE))]
+    columns += [Column("", 18, MONEY)] * max(len(headings), 2)
+    sheet = Sheet(book, "Review", "Plan against actual", review.message, columns)
+    sheet.worksheet.hide_gridlines(2)
+    chart_row = sheet.row
+    sheet.row += CHART_ROWS * bool(review.periods)
+
+    def row(name: str, planned: Takings, actual: Takings) -> list[object]:
+        money = (getattr(takings, amount) for amount in amounts for takings in (planned, actual))
+        return [name, *_compared(planned.units, actual.units), *money]
+
+    sheet.add_band("Period", *_UNITS, *headings)
+    rows = range(sheet.row, sheet.row + len(review.periods))
+    numbered = enumerate(review.periods, 1)
+    sheet.add_rows((row(str(t.label or t.start or f"Period {n}"), t.planned, t.actual) for n, t in numbered), **RULED)
+    sheet.add_rows([row("So far", review.planned, review.actual)], bold=True)
+    sheet.row += 1
+    sheet.add_band("Zone", *_UNITS, "Demand left, against the first plan's")
+    for zone in review.zones:
+        change = Formatted(zone.demand_factor - 1, _CHANGE)
+        sheet.add_rows([(zone.zone, *_compared(zone.planned_units, zone.actual_units), change)], **RULED)
+    shown = {"Units sold": 1} | ({"The manufacturer's profit": 4} if "profit" in amounts else {})
+    charts = (chart_of(sheet, title, BARS, rows, 0, {c: _PLANNED, c + 1: NAVY}, WHOLE) for title, c in shown.items())
+    place_charts(sheet, chart_row, *(charts if rows else ()))
+
+
+def _compared(planned: float, actual: float) -> tuple[float, float, float | None]:
+    return planned, actual, round(actual / planned - 1, 9) if planned else None
