@@ -26,6 +26,7 @@ from interchange.portfolios.downloads import (
 )
 from interchange.portfolios.planned import LeftOut
 from interchange.price_lists import ErpNames, PriceListFormat
+from interchange.sales_tables.sources import Sent
 from interchange.seasons import read_season
 
 __all__ = [
@@ -35,6 +36,7 @@ __all__ = [
     "LeftOut",
     "PlanFormat",
     "PriceListFormat",
+    "Sent",
     "TooLarge",
     "Unreadable",
     "fit_history",

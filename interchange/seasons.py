@@ -3,11 +3,14 @@
 from typing import Unpack
 
 from interchange.forecasts.reader import read_forecast
-from interchange.history.reader import Sent, read_history
+from interchange.history.reader import read_history
+from interchange.sales_tables.sources import Sent
+from interchange.values.numbers import EITHER_MARK
 from solver_core.estimation import FitOptions, fit_demand
-from solver_core.schema import InvalidInput, Request
+from solver_core.schema import Fault, InvalidInput, Request
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season, build_season, horizon_for, outlook_of
+from solver_core.seasons.outlook import Outlook
 
 
 def read_season(
@@ -25,18 +28,38 @@ def read_season(
     Raises `solver_core.InvalidInput`, `TooLarge` or `Unreadable`.
     """
     answers, options = answers or Answers(), options or FitOptions()
-    if source == "history":
-        if answers.decimal_mark:
-            raise InvalidInput.at("decimal_mark", "Is for a forecast, and a history's prices show it: leave it out.")
-        history = read_history(
-            body, controls=options.controls, columns=options.columns, where=options.where, guess=True, **sent
+    try:
+        outlook = (
+            _fitted(body, answers, options, into, sent)
+            if source == "history"
+            else _stated(body, answers, options, sent)
         )
-        horizon = horizon_for(history, answers, into)
-        outlook = outlook_of(fit_demand(history, options.pool, switching=options.switching, horizon=horizon))
-    else:
-        for name in (name for name in ("controls", "pool", "switching") if getattr(options, name)):
-            raise InvalidInput.at(name, "Is for history, and a forecast is not fitted: leave it out.")
-        outlook = read_forecast(
-            body, columns=options.columns, where=options.where, decimal_mark=answers.decimal_mark, **sent
-        )
+    except InvalidInput as error:
+        raise InvalidInput([*map(_with_hint, error.faults)]) from None
     return build_season(outlook, answers, into, keep=keep)
+
+
+def _fitted(body: bytes, answers: Answers, options: FitOptions, into: Request | None, sent: Sent) -> Outlook:
+    history = read_history(
+        body,
+        controls=options.controls,
+        columns=options.columns,
+        where=options.where,
+        guess=True,
+        decimal_mark=answers.decimal_mark,
+        **sent,
+    )
+    horizon = horizon_for(history, answers, into)
+    return outlook_of(fit_demand(history, options.pool, switching=options.switching, horizon=horizon))
+
+
+def _stated(body: bytes, answers: Answers, options: FitOptions, sent: Sent) -> Outlook:
+    for name in (name for name in ("controls", "pool", "switching") if getattr(options, name)):
+        raise InvalidInput.at(name, "Is for history, and a forecast is not fitted: leave it out.")
+    return read_forecast(body, columns=options.columns, where=options.where, decimal_mark=answers.decimal_mark, **sent)
+
+
+def _with_hint(fault: Fault) -> Fault:
+    """Only a season's reading has this parameter."""
+    hint = " Or give the parameter 'decimal_mark'." * (EITHER_MARK in fault.message)
+    return Fault(path=fault.path, message=fault.message + hint)

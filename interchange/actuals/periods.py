@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from interchange.actuals.spans import Span, days_missing, span_of, spans_from, spans_of
 from interchange.errors import BadValue, quoted
-from interchange.period_labels import Count, Unit, count_in, day_named, readings_of, unit_named
+from interchange.sales_tables.period_labels import Count, Unit, count_in, day_named, readings_of, unit_named
 from interchange.tables.table import label_key
 from solver_core.schema import Request
 from solver_core.schema.instance import Period

@@ -1,26 +1,28 @@
 """From a body's bytes to a replan: its JSON, or a file of actual sales."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from interchange.actuals.periods import EARLIER, Periods, When
 from interchange.actuals.sales import SALES, replan_fields
 from interchange.charsets import UnknownCharset, decode
 from interchange.compression import decompress
 from interchange.errors import BadValue, quoted
-from interchange.history.layout import Layout
-from interchange.history.sources import Sent, looks_like_json
 from interchange.json_text import load_json
 from interchange.limits import MAX_BYTES, MAX_HISTORY_VALUES
+from interchange.sales_tables.layout import Layout
+from interchange.sales_tables.sources import Sent, looks_like_json
 from interchange.signatures import is_workbook
 from interchange.tables.table import text_of
 from interchange.values.tidying import parse_leniently, spelling_of_json
 from solver_core.estimation import FitOptions
-from solver_core.replanning import Replan
 from solver_core.schema import InvalidInput, Request
 from solver_core.schema.base import Complaint, refuse
+
+if TYPE_CHECKING:
+    from solver_core.replanning import Replan
 
 
 def read_replan(
@@ -33,14 +35,16 @@ def read_replan(
     content_encoding: str | None = None,
     max_bytes: int = MAX_BYTES,
     **fields: Any,
-) -> Replan:
+) -> "Replan":
     """How the plan of `request` has gone. Those of a `Replan`'s `fields` that are not None replace the body's.
 
     Raises `solver_core.InvalidInput`, `TooLarge` or `Unreadable`.
     """
+    from solver_core.replanning import Replan  # it loads NumPy
+
     given = {name: value for name, value in fields.items() if value is not None}
     body = decompress(body, content_encoding, max_bytes)
-    if (data := _as_replan(body, content_type)) is not None:
+    if (data := _as_replan(body, content_type, Replan.model_fields)) is not None:
         if columns or where:
             message = "Is for a file of sales, and this is a replan's JSON: leave it out, or send the rows alone."
             raise InvalidInput.at("columns" if columns else "where", message)
@@ -56,7 +60,7 @@ def read_replan(
     return parse_leniently(Replan, read | given | {"store_stock": stock}, spelling)
 
 
-def _as_replan(body: bytes, content_type: str | None) -> dict[str, Any] | None:
+def _as_replan(body: bytes, content_type: str | None, fields: Iterable[str]) -> dict[str, Any] | None:
     """None for a table, which may be JSON too: a list of rows, bare or in an envelope."""
     with suppress(UnknownCharset):
         if is_workbook(body):
@@ -65,7 +69,7 @@ def _as_replan(body: bytes, content_type: str | None) -> dict[str, Any] | None:
             return {}
         if looks_like_json(text) or text.startswith('"{'):
             data = load_json(text, MAX_HISTORY_VALUES)
-            if isinstance(data, dict) and (data.keys() & Replan.model_fields or not _has_rows(data)):
+            if isinstance(data, dict) and (data.keys() & fields or not _has_rows(data)):
                 return data
     return None
 

@@ -8,12 +8,11 @@ from typing import Any
 from interchange.actuals.periods import EARLIER, Periods, When
 from interchange.actuals.zones import Zones
 from interchange.errors import BadValue, quoted
-from interchange.history.cells import is_missing_label
-from interchange.history.columns import Columns, channel_index
-from interchange.history.headings import HISTORY, Vocabulary, names_products
-from interchange.history.labels import labels_in
-from interchange.history.layout import Layout
-from interchange.history.sales import refuse_duplicate
+from interchange.sales_tables.cells import EMPTY, channel_index, is_missing_label
+from interchange.sales_tables.columns import Columns
+from interchange.sales_tables.headings import HISTORY, Vocabulary, names_products
+from interchange.sales_tables.layout import Layout
+from interchange.sales_tables.products import refuse_duplicate
 from interchange.tables.table import label_key, text_of
 from solver_core.schema import CHANNELS, Instance, InvalidInput, Request
 from solver_core.seasons.periods import year_named
@@ -61,7 +60,7 @@ def _settle(layout: Layout, instance: Instance) -> None:
     layout.guess()
     for meaning in {"units", "stock"}.intersection(layout.guessed):
         heading = layout.heading(layout.at[meaning])
-        for rival in map(layout.heading, layout.unused()):
+        for rival in map(layout.heading, layout.likely_columns(meaning)):
             if SALES.likeness(rival, meaning) == SALES.likeness(heading, meaning):
                 message = f"Both {quoted(heading)} and {quoted(rival)} could hold the {meaning}: say which, as in"
                 raise InvalidInput.at("columns", f"{message} columns={quoted(f'{meaning}:{heading}')[1:-1]}")
@@ -81,7 +80,7 @@ def _whens(columns: Columns) -> list[When]:
     rows, year = columns.source.table.rows, next(iter(columns.layout.year_column()), None)
     return [
         When(label or "", None if year is None else year_named(text_of(rows[i].at(year))))
-        for i, label in zip(columns.rows, labels_in(columns, "period"), strict=True)
+        for i, label in zip(columns.rows, columns.labels("period"), strict=True)
     ]
 
 
@@ -94,7 +93,7 @@ def _numbers(columns: Columns, whens: list[When], periods: Periods) -> list[int]
                 numbers[when] = periods.number_of(when)
             except BadValue as error:
                 numbers[when] = EARLIER
-                columns.refuse(i, "period", str(error) if when.label else "Is empty: fill it in, or remove the row.")
+                columns.refuse(i, "period", str(error) if when.label else EMPTY)
     columns.source.check()
     if not any(EARLIER < number <= periods.count for number in numbers.values()):
         labels = [quoted(when.label) for when in numbers]
@@ -108,7 +107,7 @@ def _group(
 ) -> _Sold:
     """A row without units went as planned, and so counts for nothing."""
     given = [each is not None for each in units]
-    names, retailers = labels_in(columns, "zone", given), labels_in(columns, "retailer", given)
+    names, retailers = columns.labels("zone", given), columns.labels("retailer", given)
     channels = columns.read("channel", channel_index, given, missing=is_missing_label)
     columns.source.check()
     zones, first_given = Zones(instance), dict[object, int]()

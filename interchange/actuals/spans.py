@@ -6,8 +6,7 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-from interchange.forecasts.periods import dated
-from interchange.period_labels import DAY, Count, Unit, names_last_days, unit_named
+from interchange.sales_tables.period_labels import DAY, Count, Unit, dated, names_last_days, unit_named
 from solver_core.schema.instance import Period
 from solver_core.seasons.periods import DAYS, from_day
 

@@ -3,6 +3,7 @@
 import difflib
 
 from interchange.errors import BadValue, quoted
+from interchange.sales_tables.cells import EMPTY
 from interchange.tables.table import is_total, label_key
 from solver_core.schema import Instance
 from solver_core.schema.zone import Zone
@@ -17,7 +18,7 @@ class Zones:
     def named(self, name: str | None, retailer: str | None) -> Zone | None:
         """None for a total, and for a zone that the history had and the plan left out. Raises `BadValue`."""
         if not name:
-            raise BadValue("Is empty: fill it in, or remove the row.")
+            raise BadValue(EMPTY)
         # A place that several retailers serve is a zone for each, named as a history or a forecast names it.
         for each in [*([f"{retailer} {name}", f"{retailer}: {name}"] if retailer else []), name]:
             if zone := self._by_id.get(each) or self._by_key.get(_key(each)):

@@ -1,41 +1,31 @@
 """A forecast's cells: which rows are data, what each cell means, and where a fault stands."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from pydantic import TypeAdapter, ValidationError
-
 from interchange.errors import BadValue, quoted
-from interchange.forecasts.layout import FORECAST, Layout
-from interchange.history.cells import is_missing
-from interchange.history.columns import channel_index
-from interchange.history.sources import Opened, Source, charset_notice
-from interchange.tables.table import is_total, label_key, text_of
-from interchange.values.numbers import DecimalMark, marks_shown_by
-from interchange.values.scalars import Spelling, as_number, is_blank
+from interchange.forecasts.layout import Layout
+from interchange.sales_tables.cells import EMPTY, as_label, channel_index, is_missing, names_a_total
+from interchange.sales_tables.sources import Source
+from interchange.tables.table import label_key, text_of
+from interchange.values.numbers import marks_shown_by
+from interchange.values.scalars import as_number, is_blank
 from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, InvalidInput, limits
-from solver_core.schema.base import Text
 from solver_core.schema.plan import Notice
 
-_ID: TypeAdapter[str] = TypeAdapter(Text)
 _LABELS = ("retailer", "zone", "channel", "period")
-_TWO_READINGS = re.compile("[1-9][0-9]{0,2}[.,][0-9]{3}")
 _FOOT = 10  # rows, for a total and the notes under it
 _NOTHING = ("-", "–", "—")  # how an accounting format shows 0
 
 
 class Cells:
-    def __init__(self, opened: Opened, layout: Layout, rows: list[int], decimal_mark: DecimalMark | None) -> None:
-        self.layout, self._table, self._rows = layout, layout.table, rows
-        self._source = Source(layout.table, FORECAST, opened.is_json, opened.usual_mark, opened.guessed_charset)
+    def __init__(self, source: Source, layout: Layout, rows: list[int]) -> None:
+        self.layout, self._source, self._table, self._rows = layout, source, layout.table, rows
         self._numeric = [*layout.units, *(column for name, column in layout.at.items() if name not in _LABELS)]
         texts = {cell for i in rows for c in self._numeric if isinstance(cell := self._table.rows[i].at(c), str)}
-        marks = {decimal_mark} if decimal_mark else marks_shown_by(texts)
-        mark = marks.copy().pop() if len(marks) == 1 else None
-        self._spelling = Spelling(point=mark, comma=mark) if marks else Spelling(point=opened.usual_mark)
+        self._spelling = source.spelling(marks_shown_by(texts))
         self._passed_over: list[str] = []
         self._spellings: dict[tuple[str, str], str] = {}
         self._label = cache(self._read_label)
@@ -103,19 +93,17 @@ class Cells:
         if headings := self.layout.passed_over:
             message = f"Not taken for periods, being unlike the other headings: {listing(list(map(quoted, headings)))}."
             yield Notice(code="columns_passed_over", message=message)
-        yield from charset_notice(self._source, list(zones))
+        yield from self._source.charset_notices(zones)
 
     def _is_data(self, position: int, labels: list[str]) -> bool:
         """Not a total, a footnote, a row of units or a repeated header."""
         i = self._rows[position]
         row, header = self._table.rows[i], self._table.header
-        if not self._table.sheet and not all(map(is_blank, row.cells[len(header.cells) :])):
-            message = "Has more values than the header has names: put quotes around values that hold the separator."
-            self._source.refuse(i, "", None, message)
+        self._source.check_width(i)
         amounts = [text_of(row.at(column)) for column in self.layout.units]
         if [text_of(cell) for cell in row.cells] == [text_of(cell) for cell in header.cells]:
             return False
-        is_summary = any(is_total(text) or text.casefold().endswith(" total") for text in (*labels, text_of(row.at(0))))
+        is_summary = any(map(names_a_total, (*labels, row.at(0))))
         if not any(map(str.isdigit, "".join(amounts))):
             is_summary |= sum(not is_blank(cell) for cell in row.cells) == 1 or not any(labels)
         elif not any(labels) and labels:
@@ -143,15 +131,10 @@ class Cells:
     def _read_label(self, name: str, text: str) -> str:
         """In the first spelling that the file has of it."""
         if not text:
-            raise BadValue("Is empty: fill it in, or remove the row.")
+            raise BadValue(EMPTY)
         if name == "channel":
             return CHANNELS[channel_index(text)]
-        try:
-            return self._spellings.setdefault((name, label_key(text)), _ID.validate_python(text))
-        except ValidationError:
-            raise BadValue(
-                f"{quoted(text)} is not a name: use up to {limits.MAX_TEXT} characters, without control characters."
-            ) from None
+        return self._spellings.setdefault((name, label_key(text)), as_label(text))
 
     def _number(self, i: int, name: str, column: int) -> float | None:
         if is_missing(cell := self._table.rows[i].at(column)):
@@ -160,7 +143,6 @@ class Cells:
             if not 0 <= (number := as_number(cell, self._spelling)) <= limits.MAX_QUANTITY:
                 raise BadValue(f"{quoted(cell)} must be from 0 to {limits.MAX_QUANTITY:g}: correct it.")
         except BadValue as error:
-            hint = " Or give the parameter 'decimal_mark'." * bool(_TWO_READINGS.fullmatch(text_of(cell)))
-            self._source.refuse(i, name, column, f"{error}{hint}")
+            self._source.refuse(i, name, column, str(error))
             return None
         return float(number)

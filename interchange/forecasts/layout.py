@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from interchange.errors import quoted
 from interchange.forecasts.periods import look_like_periods, strangers_among
-from interchange.history.headings import Vocabulary
+from interchange.sales_tables.headings import Vocabulary
+from interchange.sales_tables.parameters import headings_of
 from interchange.tables.table import ROWS_ABOVE_HEADER, Grid, Table, heading_key, is_total, place, text_of
 from interchange.values.scalars import is_blank
 from solver_core.schema import CHANNELS, InvalidInput
@@ -61,7 +62,7 @@ def table_in(grid: Grid, named: Sequence[str]) -> Table | None:
 def column_named(table: Table, heading: str, parameter: str) -> int:
     if len(found := table.columns_named(heading)) != 1:
         cause = "Several columns are" if found else "No column is"
-        raise InvalidInput.at(parameter, f"{cause} named {quoted(heading)}. {_present(table)}")
+        raise InvalidInput.at(parameter, f"{cause} named {quoted(heading)}. {headings_of(table)}")
     return found[0]
 
 
@@ -84,7 +85,7 @@ def layout_of(table: Table, mapping: Mapping[str, str], filters: Sequence[int]) 
         raise InvalidInput.at(
             "columns",
             f"{_where(table)}No column holds the units: name one 'units', or give each period a column. "
-            + _present(table),
+            + headings_of(table),
         )
     if "period" in at:
         return Layout(table, at, numbers, "zone")
@@ -151,9 +152,3 @@ def _check_labels(table: Table, labels: Sequence[str]) -> None:
 
 def _where(table: Table) -> str:
     return f"{place(table.sheet, table.header.number)}: " if table.header.number else ""
-
-
-def _present(table: Table) -> str:
-    return (
-        f"The columns are {', '.join(quoted(text_of(cell)) for cell in table.header.cells[:20] if not is_blank(cell))}."
-    )

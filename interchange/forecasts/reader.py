@@ -1,22 +1,22 @@
 """Read a forecast, and check what spans its rows."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from statistics import median_low
 from typing import Unpack
 
-from interchange.errors import TooLarge, quoted
+from interchange.errors import TooLarge
 from interchange.forecasts.cells import Cells
 from interchange.forecasts.findings import about_gaps, about_totals
 from interchange.forecasts.layout import FORECAST, HEADINGS, column_named, layout_of, table_in
-from interchange.forecasts.periods import dated, in_order, year_among
-from interchange.history.parameters import pairs_in
-from interchange.history.sources import Sent, open_grids
+from interchange.forecasts.periods import in_order, year_among
 from interchange.limits import MAX_ROWS
-from interchange.tables.table import Table, heading_key, label_key, text_of
+from interchange.sales_tables.parameters import pairs_in, rows_with
+from interchange.sales_tables.period_labels import dated
+from interchange.sales_tables.sources import Sent, Source, open_grids
+from interchange.tables.table import Table, heading_key
 from interchange.values.numbers import DecimalMark
-from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, InvalidInput, limits
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.evidence import Seen
@@ -77,7 +77,10 @@ def read_forecast(
     opened = open_grids(body, FORECAST, named, sent)
     table = _chosen([table for grid in opened.grids if (table := table_in(grid, named)) and table.rows])
     filters = {column_named(table, heading, "where"): value for heading, value in wanted.items()}
-    cells = Cells(opened, layout_of(table, mapping, list(filters)), _rows_with(table, filters), decimal_mark)
+    rows = list(range(len(table.rows)))
+    for column, value in filters.items():
+        rows = rows_with(table, rows, column, value)
+    cells = Cells(Source(opened, table, decimal_mark), layout_of(table, mapping, list(filters)), rows)
     entries, retailers, terms = _entries(cells)
     labels = list(dict.fromkeys(label for zone in entries.values() for series in zone.values() for label in series))
     _check_size(len(entries), len(labels))
@@ -117,15 +120,6 @@ def _chosen(tables: Sequence[Table]) -> Table:
     if len(table.rows) > MAX_ROWS:
         raise TooLarge(f"The forecast has more than the limit of {MAX_ROWS:,} rows: send one product at a time.")
     return table
-
-
-def _rows_with(table: Table, filters: Mapping[int, str]) -> list[int]:
-    rows = list(range(len(table.rows)))
-    for column, value in filters.items():
-        found = list(dict.fromkeys(quoted(text_of(table.rows[i].at(column))) for i in rows[:1_000]))
-        if not (rows := [i for i in rows if label_key(table.rows[i].at(column)) == label_key(value)]):
-            raise InvalidInput.at("where", f"No row has {quoted(value)} there: use {listing(found)}.")
-    return rows
 
 
 def _entries(cells: Cells) -> tuple[_Entries, dict[str, str], _Terms]:

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 from interchange.errors import quoted
-from interchange.history.cells import is_missing, is_number, yes_or_no
-from interchange.history.columns import Columns
-from interchange.history.headings import role_of
 from interchange.limits import MAX_NAMED_VALUES
+from interchange.sales_tables.cells import is_missing, is_number, yes_or_no
+from interchange.sales_tables.columns import Columns
+from interchange.sales_tables.headings import role_of
 from interchange.tables.table import heading_key, label_key, text_of
 from interchange.values.scalars import is_blank
 from solver_core.estimation.history import Control

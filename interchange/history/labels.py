@@ -2,30 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
-
-from interchange.errors import BadValue, quoted
-from interchange.history.cells import is_missing_label
-from interchange.history.columns import Columns
 from interchange.history.timeline import timeline_of
+from interchange.sales_tables.columns import Columns
+from interchange.sales_tables.period_labels import count_in, numbers_in, readings_of
 from interchange.tables.table import label_key, text_of
-from interchange.values.dates import order_shared_by, read_date
-from interchange.values.scalars import as_text
 from solver_core.estimation.history import Timeline
 from solver_core.schema import InvalidInput, limits
-from solver_core.schema.base import Text
 
-_ID: TypeAdapter[str] = TypeAdapter(Text)
 _SOLE_ZONE = "all"
-
-
-def labels_in(columns: Columns, name: str, only: list[bool] | None = None) -> list[str | None]:
-    return columns.read(name, _label, only, missing=is_missing_label)
 
 
 def number_zones(
@@ -35,7 +23,7 @@ def number_zones(
 
     Where several retailers sell in one place in the same period and channel (a row's slot), each has its own zone.
     """
-    labels: list[str | None] = labels_in(columns, "zone") if "zone" in columns.at else [_SOLE_ZONE] * len(slots)
+    labels: list[str | None] = columns.labels("zone") if "zone" in columns.at else [_SOLE_ZONE] * len(slots)
     rows = {
         (zone, slot, name)
         for zone, slot, name in zip(labels, slots, retailers, strict=True)
@@ -56,7 +44,7 @@ def number_zones(
 
 def number_periods(columns: Columns, only: list[bool]) -> tuple[list[int | None], Timeline | None]:
     """Each row's period, in order of time where the labels show it, and else in order of first appearance."""
-    labels = _with_years(labels_in(columns, "period", only), columns)
+    labels = _with_years(columns.labels("period", only), columns)
     distinct = list(dict.fromkeys(filter(None, labels)))
     moments = _moments(distinct)
     rank = {moment: i for i, moment in enumerate(sorted(set(moments)))}
@@ -84,34 +72,15 @@ def _with_years(labels: list[str | None], columns: Columns) -> list[str | None]:
 
 def _moments(labels: list[str]) -> list[Any]:
     # Dates that could all be either way round are a month's first days, or very few: not worth refusing.
-    day_order = order_shared_by(labels) or "day first"
-    readings: list[Callable[[str], Any]] = [
-        lambda label: read_date(label, day_order),
-        lambda label: read_date(f"1 {label}"),  # 'March 2026'
-        _whole_number,
-    ]
-    for reading in readings:
-        with suppress(ValueError):
-            return [reading(label) for label in labels]
+    if days := next(readings_of(labels, ()), None):
+        return days
+    counts = [count for label in labels if (count := count_in(label))]
+    if len(counts) == len(labels) and all(count.year and count.unit == "month" for count in counts):
+        return [(count.year, count.number) for count in counts]
+    with suppress(ValueError):
+        return [int(label.removesuffix(".0")) for label in labels]
     keys = [label_key(label) for label in labels]
     if len({re.sub("[0-9]+", "0", key) for key in keys}) == 1:  # one pattern, such as 2026-W09 or KW 9/2026
-        return [_year_first(key) for key in keys]
+        return [numbers_in(key) for key in keys]
     first_use = {key: i for i, key in enumerate(dict.fromkeys(keys))}
     return [first_use[key] for key in keys]
-
-
-def _year_first(label: str) -> tuple[int, ...]:
-    return tuple(map(int, sorted(re.findall("[0-9]+", label), key=lambda digits: len(digits) != 4)))
-
-
-def _whole_number(label: str) -> int:
-    return int(label.removesuffix(".0"))
-
-
-def _label(cell: Any) -> str:
-    try:
-        return _ID.validate_python(as_text(cell.strip() if isinstance(cell, str) else cell))
-    except ValidationError:
-        raise BadValue(
-            f"{quoted(cell)} is not a name: use up to {limits.MAX_TEXT} characters, without control characters."
-        ) from None

@@ -3,19 +3,17 @@
 from collections import Counter
 from typing import get_args
 
-from interchange.history.cells import is_number
 from interchange.history.controls import kind_of
-from interchange.history.headings import names_products, role_of
-from interchange.history.layout import Layout
 from interchange.limits import MAX_CONTROLS, MAX_NAMED_VALUES
+from interchange.sales_tables.headings import role_of
+from interchange.sales_tables.layout import Layout
+from interchange.sales_tables.products import product_columns
 from interchange.tables.table import text_of, words_in
 from solver_core.estimation.preview import CandidateControl, HistoryPreview, Meaning, ProductColumn, ProductValue
 
 _ROWS = 8
 _CELL = 200  # characters
 _MOST_PRODUCTS = 1_000
-_MOST_PRODUCT_COLUMNS = 3
-_CANDIDATES = 12  # columns that are tried for telling products apart
 _OUTCOMES = {"units", "sales", "volume", "qty", "quantity", "revenue", "price", "cost", "spend"}
 
 
@@ -48,25 +46,6 @@ def candidate_controls(layout: Layout, products: list[int]) -> dict[int, Candida
             room = sum(control.suggested for control in found.values()) < MAX_CONTROLS
             found[column] = CandidateControl(heading=heading, kind=kind, suggested=likely and room)
     return found
-
-
-def product_columns(layout: Layout) -> list[int]:
-    """Those that tell apart the rows of one zone, period and channel."""
-    if "period" not in layout.at or not (repeats := layout.repeats()):
-        return []
-    named = [column for column in layout.unused() if names_products(layout.heading(column))]
-    others = layout.unused() if "zone" in (*layout.at, *layout.decided) else []  # or they may be the zones
-    worded = [column for column in others if not any(map(is_number, layout.sample(column)))]
-    worded = [column for column in worded if not role_of(layout.heading(column)) and 20 * repeats > len(layout.rows)]
-    candidates = list(dict.fromkeys([*sorted(named, key=lambda column: column not in worded), *worded]))[:_CANDIDATES]
-    chosen: list[int] = []
-    while repeats and candidates and len(chosen) < _MOST_PRODUCT_COLUMNS:
-        left = {column: layout.repeats(*chosen, column) for column in candidates}
-        if left[best := min(candidates, key=left.__getitem__)] > 0.9 * repeats:
-            break
-        chosen.append(best)
-        repeats = left[best]
-    return chosen
 
 
 def _values(layout: Layout, column: int) -> list[ProductValue]:

@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import Unpack
 
 from interchange.errors import quoted
-from interchange.history.headings import HISTORY
-from interchange.history.layout import Layout
 from interchange.history.preview import candidate_controls, preview_of
 from interchange.history.sales import history_of
-from interchange.history.sources import Sent as Sent
+from interchange.sales_tables.headings import HISTORY
+from interchange.sales_tables.layout import Layout
+from interchange.sales_tables.sources import Sent as Sent
+from interchange.values.numbers import DecimalMark
 from solver_core.estimation import DemandFit, FitOptions, History, HistoryPreview, fit_demand
 from solver_core.schema.plan import Notice
 
@@ -28,15 +29,15 @@ def read_history(
     columns: Sequence[str] = (),
     where: Sequence[str] = (),
     guess: bool = False,
+    decimal_mark: DecimalMark | None = None,
     **sent: Unpack[Sent],
 ) -> History:
     """Sales history from CSV, a workbook or JSON. With `guess`, it is read as its preview proposes.
 
     Raises `solver_core.InvalidInput`, `TooLarge` or `Unreadable`.
     """
-    layout = Layout.of(
-        body, HISTORY, FitOptions(controls=list(controls), columns=list(columns), where=list(where)), sent
-    )
+    options = FitOptions(controls=list(controls), columns=list(columns), where=list(where))
+    layout = Layout.of(body, HISTORY, options, sent, decimal_mark)
     if guess:
         layout.guess()
     guesses = [f"{quoted(layout.heading(layout.at[name]))} as {name.replace('_', ' ')}" for name in layout.guessed]

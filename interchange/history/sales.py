@@ -2,19 +2,17 @@
 
 import math
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from interchange.errors import quoted
-from interchange.history.cells import is_missing_label
-from interchange.history.columns import Columns, channel_index
 from interchange.history.controls import read_control
-from interchange.history.labels import labels_in, number_periods, number_zones
-from interchange.history.layout import Layout
-from interchange.history.preview import product_columns
-from interchange.history.sources import charset_notice
+from interchange.history.labels import number_periods, number_zones
 from interchange.limits import MAX_CONTROL_VALUES
+from interchange.sales_tables.cells import EMPTY, channel_index, is_missing_label
+from interchange.sales_tables.columns import Columns
+from interchange.sales_tables.layout import Layout
+from interchange.sales_tables.products import refuse_duplicate
 from solver_core.estimation import History, Sale
 from solver_core.estimation.history import Control
 from solver_core.schema import CHANNELS, InvalidInput
@@ -27,6 +25,12 @@ _SOLE_RETAILER = "retailer"
 _MOST_SKIPPED = 0.25  # of the rows
 _ROWS_NAMED = 5
 _TOTAL = re.compile(r"total|gesamt|^(all|sum|overall|national)\b", re.IGNORECASE)
+_MEAN_PRICES = Notice(
+    code="price_from_revenue",
+    message="No column holds the price, so it is taken as revenue / units. Periods without sales then have no price "
+    "and are passed over, and errors in the units make customers look more sensitive to price than they are. "
+    "Give the prices that were asked, if you have them.",
+)
 _GAPS = {
     "units": "Is empty: write 0 if nothing sold, or remove the row.",
     "price": "Is empty, 0 or not a finite number: give the price asked, even if nothing sold, or remove the row.",
@@ -38,6 +42,9 @@ _GAPS = {
 def history_of(layout: Layout) -> History:
     columns = Columns(layout)
     values: Values = {name: columns.amounts(name) for name in ("price", "units", "market_size", "wholesale_price")}
+    if from_revenue := "price" not in columns.at:
+        takings = zip(columns.amounts("revenue"), values["units"], strict=True)
+        values["price"] = [revenue / units if revenue and units else None for revenue, units in takings]
     values["channel"] = [0] * len(columns.rows)
     if "channel" in columns.at:
         values["channel"] = columns.read("channel", channel_index, missing=is_missing_label)
@@ -45,7 +52,7 @@ def history_of(layout: Layout) -> History:
     # A row with neither a price nor sales is a channel that was not on offer.
     offered = [price is not None or bool(units) for price, units in zip(values["price"], values["units"], strict=True)]
     values["period"], timeline = number_periods(columns, offered)
-    retailers = labels_in(columns, "retailer")
+    retailers = columns.labels("retailer")
     values["zone"], zones = number_zones(
         columns, retailers, list(zip(values["period"], values["channel"], strict=True))
     )
@@ -68,7 +75,7 @@ def history_of(layout: Layout) -> History:
         list(controls),
         sales,
         timeline,
-        notices=[*charset_notice(columns.source, zones), *_skipped(columns, rows)],
+        notices=[*columns.source.charset_notices(zones), *_skipped(columns, rows), *[_MEAN_PRICES] * from_revenue],
         retailers=_retailers(len(zones), sales, [retailers[i] for i in rows]) if has_retailers else [],
         wholesale_prices=wholesale if any(wholesale) else [],
         named_as_totals=[zone for zone, name in enumerate(zones) if _TOTAL.search(name)],
@@ -106,7 +113,8 @@ def _usable(
     if len(gaps) > _MOST_SKIPPED * len(offered):
         many = f" {len(gaps):,} of {len(offered):,} rows have a gap, which is too many to pass over."
         for i, name in sorted(gaps.items()):
-            columns.refuse(i, name, _GAPS.get(name, "Is empty: fill it in, or remove the row.") + many)
+            name = "revenue" if name == "price" and name not in columns.at else name
+            columns.refuse(i, name, _GAPS.get(name, EMPTY) + many)
     columns.source.check()
     return [i for i in offered if i not in gaps]
 
@@ -134,17 +142,6 @@ def _check_markets(columns: Columns, values: Values, rows: list[int]) -> None:
         else:
             _share_size(columns, values, own, any_size[market])
     columns.source.check()
-
-
-def refuse_duplicate(columns: Columns, position: int, first: int) -> None:
-    layout = columns.layout
-    if not columns.source.faults and (products := product_columns(layout)):
-        found = [value for value, _ in Counter(filter(None, layout.texts(products[0]))).most_common(_ROWS_NAMED)]
-        heading = layout.heading(products[0])
-        message = f"The column {quoted(heading)} tells several products apart, such as {', '.join(map(quoted, found))}"
-        raise InvalidInput.at("where", f"{message}. Pick one, as in where={quoted(f'{heading}:{found[0]}')[1:-1]}")
-    message = f"Duplicate of {columns.name_of(first)}: give one row for each zone, period and channel."
-    columns.refuse(position, "channel" if "channel" in columns.at else "period", message)
 
 
 def _share_size(columns: Columns, values: Values, rows: list[int], otherwise: float) -> None:

@@ -4,27 +4,22 @@ import datetime
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 from itertools import pairwise
 
-from interchange.tables.table import words_in
-from interchange.values.dates import read_date
-from interchange.values.scalars import Spelling, as_date
+from interchange.sales_tables.period_labels import DAY, Unit, names_last_days, readings_of, unit_named
 from solver_core.estimation.history import Timeline
 from solver_core.schema import limits
 from solver_core.schema.instance import Period
 
-_DAY = datetime.timedelta(days=1)
 _CYCLES_OF_DAYS = {1: (7, 364), 7: (52,), 14: (26,), 28: (13,)}
 _CYCLES_OF_MONTHS = {1: (12,), 2: (6,), 3: (4,), 6: (2,), 12: ()}
-_CYCLES_BY_NAME = {
-    (52,): "week wk w kw cw woche semaine semana",
-    (12,): "month m monat mois mes",
-    (4,): "quarter q",
-    (7, 364): "day d",
-    (): "year fy jahr",
+_CYCLES_BY_UNIT: dict[Unit | None, tuple[int, ...]] = {
+    "week": (52,),
+    "month": (12,),
+    "quarter": (4,),
+    "day": (7, 364),
+    "year": (),
 }
 _UNNAMED_CYCLES = (12, 52)
 _SPARSEST = 20  # periods for each one that has rows; beyond that, the labels do not count time
@@ -32,10 +27,9 @@ _SPARSEST = 20  # periods for each one that has rows; beyond that, the labels do
 
 def timeline_of(labels: list[str], heading: str) -> Timeline:
     """`labels` are in order of time. Where they can be read in several ways, the one with the fewest gaps holds."""
-    words = words_in(heading) | words_in(labels[0])
-    cycles = next((cycles for cycles, names in _CYCLES_BY_NAME.items() if words & set(names.split())), _UNNAMED_CYCLES)
-    ends = bool(words & {"end", "ending", "ended"})
-    readings = list(_readings(labels, cycles))
+    unit, ends = unit_named(heading, labels[0]), names_last_days(heading)
+    cycles = _CYCLES_BY_UNIT.get(unit, _UNNAMED_CYCLES)
+    readings = list(readings_of(labels, [unit] if unit else ["month", "week"]))
     dated = [_by_months(labels, days) for days in readings] + [_by_days(labels, days, ends) for days in readings]
     candidates = [each for each in (*dated, _by_number(labels, heading, cycles)) if each and _is_sound(each.steps)]
     plain = Timeline(labels, list(range(len(labels))), cycles, partial(_numbered, "Period {}", len(labels), 1))
@@ -46,41 +40,17 @@ def _is_sound(steps: list[int]) -> bool:
     return all(later > earlier for earlier, later in pairwise(steps)) and steps[-1] < _SPARSEST * len(steps)
 
 
-def _readings(labels: list[str], cycles: tuple[int, ...]) -> Iterator[list[datetime.date]]:
-    readings: list[Callable[[str], datetime.date]] = [
-        partial(read_date, order="day first"),
-        partial(read_date, order="month first"),
-        lambda label: read_date(f"1 {label}"),  # 'March 2026'
-        lambda label: as_date(float(label) if len(label) == 5 else label, Spelling()),  # a spreadsheet's day number
-        *(partial(_in_year, parts=parts) for parts in (12, 52, 4) if parts in cycles),
-    ]
-    for reading in readings:
-        with suppress(ValueError, OverflowError):
-            days = [reading(label) for label in labels]
-            if all(1900 < day.year < 3000 for day in days):
-                yield days
-
-
-def _in_year(label: str, parts: int) -> datetime.date:
-    """The first day of '2026-W09', 'Q1 2026' or '202603', in a year of so many parts."""
-    numbers = [label[:4], label[4:]] if len(label) == 6 and label.isdecimal() else re.findall("[0-9]+", label)
-    year, number = map(int, sorted(numbers, key=lambda digits: len(digits) != 4))
-    if parts == 52:
-        return datetime.date.fromisocalendar(year, number, 1)
-    return datetime.date(year, (number - 1) * (12 // parts) + 1, 1)
-
-
 def _by_months(labels: list[str], days: list[datetime.date]) -> Timeline | None:
     months = [12 * day.year + day.month - 1 for day in days]
     length = _usual_gap(months)
-    if length not in _CYCLES_OF_MONTHS or len({0 if (day + _DAY).day == 1 else day.day for day in days}) > 1:
+    if length not in _CYCLES_OF_MONTHS or len({0 if (day + DAY).day == 1 else day.day for day in days}) > 1:
         return None
-    last = months[-1] - (length - 1 if (days[-1] + _DAY).day == 1 else 0)  # a quarter may be named by its last day
+    last = months[-1] - (length - 1 if (days[-1] + DAY).day == 1 else 0)  # a quarter may be named by its last day
 
     def following(count: int) -> list[Period]:
         later = (divmod(last + length * step, 12) for step in range(1, count + 2))
         starts = [datetime.date(year, month + 1, 1) for year, month in later]
-        return [Period(label=f"{start:%Y-%m}", start=start, end=end - _DAY) for start, end in pairwise(starts)]
+        return [Period(label=f"{start:%Y-%m}", start=start, end=end - DAY) for start, end in pairwise(starts)]
 
     return Timeline(labels, [(month - months[0]) // length for month in months], _CYCLES_OF_MONTHS[length], following)
 
@@ -92,10 +62,10 @@ def _by_days(labels: list[str], days: list[datetime.date], are_last_days: bool) 
     names_weeks = length == 7 and len(re.findall("[0-9]+", labels[-1])) == 2 and "w" in labels[-1].casefold()
 
     def following(count: int) -> list[Period]:
-        named = [days[-1] + length * step * _DAY for step in range(1, count + 1)]
-        starts = [day - (length - 1) * are_last_days * _DAY for day in named]
+        named = [days[-1] + length * step * DAY for step in range(1, count + 1)]
+        starts = [day - (length - 1) * are_last_days * DAY for day in named]
         return [
-            Period(label=f"{day:%G-W%V}" if names_weeks else str(day), start=start, end=start + (length - 1) * _DAY)
+            Period(label=f"{day:%G-W%V}" if names_weeks else str(day), start=start, end=start + (length - 1) * DAY)
             for day, start in zip(named, starts, strict=True)
         ]
 

@@ -10,6 +10,7 @@ from interchange.errors import BadValue, quoted
 
 DecimalMark = Literal[".", ","]
 
+EITHER_MARK = "could be a thousands separator or a decimal mark"
 _MAX_LENGTH = 64
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|RON|TRY|BRL|MXN|ZAR|KRW|SGD|HKD|AED"
 _CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[€£¥₹₩₽₺₪₫฿₴₱]|{_CODES}|kr\.?|zł|Kč|Ft|Fr\.|Rs\.?|元|円)"
@@ -66,8 +67,8 @@ def _refuse_if_ambiguous(parts: re.Match[str]) -> DecimalMark:
     if _EITHER_WAY.fullmatch(digits) and not parts["exponent"]:
         whole, rest = digits[:-4], digits[-3:]
         raise BadValue(
-            f"{quoted(parts.string)} is ambiguous: the {'comma' if ',' in digits else 'point'} could be a thousands "
-            f"separator or a decimal mark. Write {whole}{rest} or {whole}.{rest}0."
+            f"{quoted(parts.string)} is ambiguous: the {'comma' if ',' in digits else 'point'} {EITHER_MARK}. "
+            f"Write {whole}{rest} or {whole}.{rest}0."
         )
     return "," if "," in digits else "."
 

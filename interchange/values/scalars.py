@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from interchange.errors import BadValue, quoted
 from interchange.json_text import SpeltNumber
@@ -26,6 +26,12 @@ class Spelling:
     point: DecimalMark | None = None  # the decimal mark by which to read '1.250'
     comma: DecimalMark | None = None  # and '1,250'
     day_order: DayOrder | None = None
+
+    @classmethod
+    def by(cls, marks: set[DecimalMark], day_order: DayOrder | None = None) -> Self:
+        """Where its other numbers show these decimal marks. Both show as little as none."""
+        mark = next(iter(marks)) if len(marks) == 1 else None
+        return cls(mark, mark, day_order)
 
 
 class Percentage(float):

@@ -20,6 +20,7 @@ _MEANINGS = {  # where the schema's own words speak of JSON
     "prices.min": f"The lowest price, in money. Or leave these three empty, and list the prices on {layout.LISTS}.",
     "baseline.lead_times": f"Today's lead time, or '{layout.NONE}' if nothing is shipped home. "
     f"Or fill in {layout.BASELINE_LEAD_TIMES}.",
+    "uncertainty.season": "The standard deviation of the whole season's demand, as a fraction: 0.15. Likewise below.",
     "store.capacity": "The most units that the store holds; empty for no limit.",
     "store.regular_price": "Its price without a deal, if the retailer prices by a rule.",
     "retailer": f"Its name on {layout.RETAILERS}, where there are several.",

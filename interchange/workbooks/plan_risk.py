@@ -15,13 +15,13 @@ def add_risk_in_words(sheet: Sheet, risk: Risk) -> None:
     sheet.add_band("When demand is not as forecast")
     sheet.add_paragraph(risk.as_planned.message)
     if risk.hedged:
-        sheet.add_paragraph(f"{risk.hedged.message} Its quantities are on the sheet Hedge.")
+        sheet.add_paragraph(f"{risk.hedged.message} The hedged quantities are on the sheet Hedge.")
 
 
 def add_risk(book: Book, risk: Risk, currency: str | None) -> None:
     explanation = f"From {risk.draws:,} simulated seasons. These are estimates, and no part of the proof."
     explanation += f" Money is in {currency}." * bool(currency)
-    columns = [text_column("", 36), *[Column("", 16, WHOLE)] * 5]
+    columns = [text_column("", 36), *[Column("", 18, WHOLE)] * 5]
     sheet = Sheet(book, "Risk", "What the plan is likely to earn", explanation, columns, portrait=True)
     sheet.worksheet.hide_gridlines(2)
     chart_row = sheet.row
@@ -29,8 +29,10 @@ def add_risk(book: Book, risk: Risk, currency: str | None) -> None:
     for title, prospects in _cases(risk).items():
         _add_prospects(sheet, title, prospects)
     own = risk.as_planned
-    subject = "uplift over the baseline" if own.uplift_histogram else "profit"
-    _add_histogram(sheet, subject, own.uplift_histogram or own.profit_histogram, chart_row)
+    if own.uplift_histogram and len(own.uplift_histogram.shares) > 1:  # one bar is an uplift that never varies
+        _add_histogram(sheet, "uplift over the baseline", own.uplift_histogram, chart_row)
+    else:
+        _add_histogram(sheet, "profit", own.profit_histogram, chart_row)
 
 
 def add_stock_outs(book: Book, risk: Risk, periods: Sequence[str]) -> None:
@@ -86,6 +88,6 @@ def _add_histogram(sheet: Sheet, subject: str, histogram: Histogram, chart_row: 
     points = [{"fill": {"color": ORANGE if low < 0 else BLUE}} for (low, _), _ in bars]
     title = f"The manufacturer's {subject}: the share of the seasons"
     chart = chart_of(sheet, title, BARS, rows, 1, {3: BLUE}, "0%", gap=10, points=points)
-    chart.set_x_axis({"name": "From", "name_font": {"bold": False}, "num_format": money})
+    chart.set_x_axis({"name": "Each bar's lower end", "name_font": {"bold": False}, "num_format": money})
     chart.set_legend({"none": True})
     place_charts(sheet, chart_row, chart, across=1)

@@ -96,9 +96,7 @@ def _add_baseline_lead_times(tree: dict[str, Any], sheets: RequestSheets, zones:
 def spelling_of(data: Any) -> Spelling:
     """How numbers and dates that were typed as text are written in this workbook."""
     texts = set(texts_in(data))
-    marks = marks_shown_by(texts)
-    mark = marks.pop() if len(marks) == 1 else None
-    return Spelling(point=mark, comma=mark, day_order=order_shared_by(texts))
+    return Spelling.by(marks_shown_by(texts), order_shared_by(texts))
 
 
 def placed(fault: Fault, places: dict[str, str]) -> Fault:

@@ -35,8 +35,8 @@ _SECTIONS = {
     "customers": "Customers, for a forecast",
     "evidence": "What the demand rests on",
     "baseline": "Today's practice",
-    "uncertainty": "How far demand may be from the forecast",
-    "review": "The season so far, as the replan wrote it",
+    "uncertainty": "Uncertain demand",
+    "review": "The season so far",
 }
 _FORECAST_FIELDS = ("customers.",)
 _DEAL_FIELDS = ("contract.deals.", "rules.trade_budget")

@@ -1,14 +1,16 @@
 """The parameters that say how to read a table: `columns`, `where` and `controls`."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from interchange.errors import quoted
 from interchange.limits import MAX_CONTROLS
-from interchange.tables.table import Table, heading_key, label_key
+from interchange.tables.table import Table, heading_key, label_key, text_of
 from solver_core.schema import InvalidInput
 
 _NEXT_PAIR = re.compile(r",(?=[^,:]{1,200}:)")  # any other comma belongs to a heading or a value
+_NAMED = 20  # headings or values in a message
 _EXAMPLES = {"columns": "zone:Store,units:Cartons", "where": "type:organic"}
 
 
@@ -32,3 +34,19 @@ def control_names(items: Sequence[str], table: Table) -> list[str]:
     if len(names) > MAX_CONTROLS:
         raise InvalidInput.at("controls", f"There are more than the limit of {MAX_CONTROLS} controls: name fewer.")
     return list(names.values())
+
+
+def rows_with(table: Table, rows: Sequence[int], column: int, value: str) -> list[int]:
+    """Those of the `rows` that `where` keeps."""
+    texts = [cell.strip() if type(cell := table.rows[i].at(column)) is str else text_of(cell) for i in rows]
+    counts = Counter(texts)
+    if not (wanted := {text for text in counts if label_key(text) == label_key(value)}):
+        heading, found = text_of(table.header.at(column)), (quoted(text) for text, _ in counts.most_common(_NAMED))
+        message = f"No row has {quoted(value)} under {quoted(heading)}: use one of {', '.join(found)}."
+        raise InvalidInput.at("where", message)
+    return [i for i, text in zip(rows, texts, strict=True) if text in wanted]
+
+
+def headings_of(table: Table) -> str:
+    """For a message about a column that was not found."""
+    return f"The headings are {', '.join(map(quoted, filter(None, map(text_of, table.header.cells[:_NAMED]))))}."

@@ -1,22 +1,22 @@
-"""Find the history's table in a CSV file, a workbook or JSON."""
+"""Find the table in a CSV file, a workbook or JSON."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
 from interchange.charsets import UnknownCharset, decode, guess_charset
 from interchange.compression import decompress
 from interchange.errors import TooLarge, Unreadable, quoted
-from interchange.history.headings import Vocabulary
 from interchange.json_text import ObjectWithRepeats, load_json
 from interchange.limits import MAX_BYTES, MAX_COLUMNS, MAX_HISTORY_VALUES, MAX_ROWS
 from interchange.mangled_json import mangling_of
+from interchange.sales_tables.headings import Vocabulary
 from interchange.signatures import is_workbook
 from interchange.tables.csv_reader import find_separator, read_csv
 from interchange.tables.table import ROWS_ABOVE_HEADER, Grid, Row, Table, heading_key, place
 from interchange.values.numbers import DecimalMark
-from interchange.values.scalars import is_blank
+from interchange.values.scalars import Spelling, is_blank
 from solver_core.schema import Fault, InvalidInput
 from solver_core.schema.base import MAX_FAULTS
 from solver_core.schema.plan import Notice
@@ -35,17 +35,25 @@ class Sent(TypedDict, total=False):
 
 
 @dataclass(frozen=True)
-class Source:
-    table: Table
-    vocabulary: Vocabulary
+class Opened:
+    """A file's sheets, before a table is found on them."""
+
+    grids: list[Grid]
     is_json: bool = False
     usual_mark: DecimalMark | None = None  # how to read '1.250' in this format, if the file itself does not show it
     guessed_charset: str | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    file: Opened
+    table: Table
+    decimal_mark: DecimalMark | None = None  # as the sender states it
     faults: list[Fault] = field(default_factory=list)
 
     def refuse(self, row: int, name: str, column: int | None, message: str) -> None:
         """Note a fault in the table's row of this index. `check` raises them."""
-        where = "" if self.is_json else place(self.table.sheet, self.table.rows[row].number, column) + ": "
+        where = "" if self.file.is_json else place(self.table.sheet, self.table.rows[row].number, column) + ": "
         self.faults.append(Fault(path=f"rows[{row}].{name}".rstrip("."), message=where + message))
         if len(self.faults) >= MAX_FAULTS:
             self.check()
@@ -55,29 +63,42 @@ class Source:
             raise InvalidInput(self.faults)
 
     def name_of(self, row: int) -> str:
-        if self.is_json:
+        if self.file.is_json:
             return f"rows[{row}]"
         return f"{'row' if self.table.sheet else 'line'} {self.table.rows[row].number}"
 
+    def check_width(self, row: int) -> None:
+        if not self.table.sheet and not all(map(is_blank, self.table.rows[row].cells[len(self.table.header.cells) :])):
+            message = "Has more values than the header has names: put quotes around values that hold the separator."
+            self.refuse(row, "", None, message)
 
-@dataclass(frozen=True)
-class Opened:
-    """A file's sheets, before a table is found on them."""
+    def spelling(self, shown: set[DecimalMark]) -> Spelling:
+        """For numbers beside others that have `shown` these decimal marks."""
+        if self.decimal_mark:
+            return Spelling.by({self.decimal_mark})
+        if not shown:
+            return Spelling(point=self.file.usual_mark)
+        return Spelling(point=".") if self.file.is_json and shown == {"."} else Spelling.by(shown)
 
-    grids: list[Grid]
-    is_json: bool = False
-    usual_mark: DecimalMark | None = None
-    guessed_charset: str | None = None
+    def charset_notices(self, zones: Iterable[str]) -> Iterator[Notice]:
+        if (charset := self.file.guessed_charset) and (zone := next((z for z in zones if not z.isascii()), None)):
+            message = (
+                f"The file is not UTF-8 and does not declare its encoding, so it was read as {charset}. "
+                f"If {quoted(zone)} is not how that zone is spelt, save the file as UTF-8."
+            )
+            yield Notice(code="encoding_guessed", message=message)
 
 
-def open_source(body: bytes, vocabulary: Vocabulary, named: Sequence[str], sent: Sent) -> Source:
+def open_source(
+    body: bytes, vocabulary: Vocabulary, named: Sequence[str], decimal_mark: DecimalMark | None, sent: Sent
+) -> Source:
     """`named` are headings that the table is known to have."""
-    opened = open_grids(body, vocabulary, named, sent)
-    rows = opened.grids[0].rows if opened.is_json else []
-    table = Table(rows[0], rows[1:]) if rows else _table_in(opened.grids, vocabulary, named)
+    file = open_grids(body, vocabulary, named, sent)
+    rows = file.grids[0].rows if file.is_json else []
+    table = Table(rows[0], rows[1:]) if rows else _table_in(file.grids, vocabulary, named)
     if len(table.rows) > MAX_ROWS:
         raise TooLarge(f"The {vocabulary.subject} has more than the limit of {MAX_ROWS:,} rows: split it by zone.")
-    return Source(table, vocabulary, opened.is_json, opened.usual_mark, opened.guessed_charset)
+    return Source(file, table, decimal_mark)
 
 
 def open_grids(body: bytes, vocabulary: Vocabulary, named: Sequence[str], sent: Sent) -> Opened:
@@ -114,17 +135,6 @@ def _separator(text: str, headings: Sequence[str]) -> str:
     if any(len(known & set(map(heading_key, line.split(revealing)))) > 1 for line in lines):
         return revealing
     return max("\t;|,", key=lambda mark: (sum(mark in line for line in lines), mark == revealing != ","))
-
-
-def charset_notice(source: Source, zones: list[str]) -> list[Notice]:
-    affected = [zone for zone in zones if not zone.isascii()]
-    if not (source.guessed_charset and affected):
-        return []
-    message = (
-        f"The file is not UTF-8 and does not declare its encoding, so it was read as {source.guessed_charset}. "
-        f"If {quoted(affected[0])} is not how that zone is spelt, save the file as UTF-8."
-    )
-    return [Notice(code="encoding_guessed", message=message)]
 
 
 def _table_in(grids: list[Grid], vocabulary: Vocabulary, named: Sequence[str]) -> Table:

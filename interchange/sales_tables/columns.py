@@ -1,13 +1,13 @@
-"""The history's columns: which rows are data, and what each cell means."""
+"""A table's columns: which rows are data, and what each cell means."""
 
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, TypeVar
 
 from interchange.errors import BadValue, quoted
-from interchange.history.cells import is_missing
-from interchange.history.layout import AMOUNTS, Layout
-from interchange.tables.table import Row, heading_key, is_total
+from interchange.sales_tables.cells import as_label, is_missing, is_missing_label, names_a_total
+from interchange.sales_tables.layout import AMOUNTS, Layout
+from interchange.tables.table import Row, heading_key
 from interchange.values.numbers import marks_shown_by
 from interchange.values.scalars import Spelling, as_boolean, as_number, is_blank
 from solver_core.schema import CHANNELS, limits
@@ -22,7 +22,7 @@ class Columns:
         self.layout, self.source = layout, layout.source
         self.at: dict[str, int] = layout.at | layout.controls
         self._labels = [self.at[name] for name in _LABELS if name in self.at]
-        self._amounts = [self.at[name] for name in ("price", "units", "market_size") if name in self.at]
+        self._amounts = [self.at[name] for name in ("price", "revenue", "units", "market_size") if name in self.at]
         self.rows = [i for i in layout.rows if self._is_data(i, self.source.table.rows[i])]
         numeric = [name for name in self.at if name in AMOUNTS or name in layout.controls]
         self._marks = {name: marks_shown_by(self.texts(name)) for name in numeric}
@@ -60,6 +60,9 @@ class Columns:
                 self.refuse(position, name, str(error))
         return values
 
+    def labels(self, name: str, only: list[bool] | None = None) -> list[str | None]:
+        return self.read(name, as_label, only, missing=is_missing_label)
+
     def amounts(self, name: str, only: list[bool] | None = None, *, signed: bool = False) -> list[float | None]:
         spelling, remedy = self._spelling(name), " Leave returns out of the units." * (name == "units")
 
@@ -86,52 +89,27 @@ class Columns:
 
     def _spelling(self, name: str) -> Spelling:
         """By the column's own numbers where they show a decimal mark, and else by the whole file's."""
-        marks = self._marks.get(name) or set().union(*self._marks.values())
-        if not marks:
-            return Spelling(point=self.source.usual_mark)
-        mark = next(iter(marks)) if len(marks) == 1 else None
-        return Spelling(point=mark, comma=None if self.source.is_json and mark == "." else mark)
+        return self.source.spelling(self._marks.get(name) or set().union(*self._marks.values()))
 
     def _is_data(self, index: int, row: Row) -> bool:
         """Not a row of units, a repeated header, a total or a footnote."""
-        if not all(map(is_blank, row.cells[self._width :])) and not self.source.table.sheet:
-            message = "Has more values than the header has names: put quotes around values that hold the separator."
-            self.source.refuse(index, "", None, message)
+        self.source.check_width(index)
         channel = row.at(self.at.get("channel"))
-        if self.source.is_json or (isinstance(channel, str) and _is_channel(channel)):
+        if self.source.file.is_json or (isinstance(channel, str) and _is_channel(channel)):
             return True
         labels = [row.at(column) for column in self._labels]
         period = row.at(self.at["period"])
-        if "channel" not in self.at and _has_digit(period) and not _is_total(period):
+        if "channel" not in self.at and _has_digit(period) and not names_a_total(period):
             # A zone named 'Total' is kept, for the fit to point out.
             return len(row.cells) > max(self._amounts) and not _is_note(row)
-        if any(map(_is_total, (row.at(0), *labels))) or all(map(is_blank, labels)):
+        if any(map(names_a_total, (row.at(0), *labels))) or all(map(is_blank, labels)):
             return False
         return any(_has_digit(row.at(column)) for column in self._amounts) and not _is_note(row)
-
-    @property
-    def _width(self) -> int:
-        return len(self.source.table.header.cells)
-
-
-def channel_index(cell: Any) -> int:
-    if (key := heading_key(cell)) not in CHANNELS:
-        raise BadValue(f"{quoted(cell)} is not a channel: use {', '.join(CHANNELS)}.")
-    return CHANNELS.index(key)
 
 
 @lru_cache(maxsize=64)
 def _is_channel(text: str) -> bool:
     return heading_key(text) in CHANNELS
-
-
-def _is_total(cell: Any) -> bool:
-    return isinstance(cell, str) and _says_total(cell)
-
-
-@lru_cache(maxsize=4096)
-def _says_total(text: str) -> bool:
-    return is_total(text) or text.strip().casefold().endswith(" total")
 
 
 def _has_digit(cell: Any) -> bool:

@@ -8,8 +8,10 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from interchange.tables.table import words_in
-from interchange.values.dates import DayOrder, month_named, read_date
+from interchange.values.dates import DayOrder, month_named, order_shared_by, read_date
 from interchange.values.scalars import Spelling, as_date
+from solver_core.schema.instance import Period
+from solver_core.seasons.periods import starting_on
 
 Unit = Literal["week", "month", "quarter", "day", "year"]
 
@@ -72,15 +74,43 @@ def day_named(label: str, order: DayOrder | None) -> datetime.date:
 
 def readings_of(labels: Sequence[str], units: Iterable[Unit]) -> Iterator[list[datetime.date]]:
     """Each way to read all as days. A label that counts within a year without saying what may count these `units`."""
-    readings: list[Callable[[str], datetime.date]] = [partial(day_named, order="day first")]
-    if not any("." in label for label in labels):
-        readings.append(partial(day_named, order="month first"))
+    usual: list[DayOrder] = ["day first"] if any("." in label for label in labels) else ["day first", "month first"]
+    orders = [shown] if (shown := order_shared_by(labels)) else usual
+    readings: list[Callable[[str], datetime.date]] = [partial(day_named, order=order) for order in orders]
     readings += [partial(_first_day, unit=unit) for unit in units]
     for reading in readings:
         with suppress(ValueError, OverflowError):
             days = [reading(label) for label in labels]
             if all(1900 < day.year < 3000 for day in days):
                 yield days
+
+
+def first_days(labels: Sequence[str]) -> Iterator[list[datetime.date]]:
+    """Each way to read all as the first days of periods, from nothing but the labels."""
+    if all(map(_shows_its_unit, labels)):
+        for days in readings_of(labels, ["month"]):
+            ends_months = all((day + DAY).day == 1 for day in days)
+            yield [day.replace(day=1) for day in days] if ends_months else days
+
+
+def dated(labels: Sequence[str]) -> list[Period]:
+    """With dates where the labels can mean only one regular calendar."""
+    calendars = [periods for days in first_days(labels) if (periods := starting_on(days))]
+    if len({periods[0].end for periods in calendars}) != 1:
+        return [Period(label=label) for label in labels]
+    return [period.model_copy(update={"label": label}) for period, label in zip(calendars[0], labels, strict=True)]
+
+
+def numbers_in(label: str) -> tuple[int, ...]:
+    """The year first, so that labels of one pattern sort by time."""
+    return tuple(map(int, sorted(re.findall("[0-9]+", label), key=lambda digits: len(digits) != 4)))
+
+
+def _shows_its_unit(label: str) -> bool:
+    """'P03 2027' and '202703' need not be months, and 46482 may be a number of units."""
+    if label.isdecimal():
+        return len(label) == 8
+    return not (count := count_in(label)) or bool(count.unit) or not any(map(str.isalpha, label))
 
 
 def _first_day(label: str, unit: Unit) -> datetime.date:

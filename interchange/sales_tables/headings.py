@@ -57,6 +57,8 @@ HISTORY = Vocabulary(
         "price": "shelf_price retail_price selling_price sell_price price verkaufspreis preis prix precio prezzo prijs",
         "units": "units qty quantity total_volume volume sold cartons cases packs pieces move menge absatz "
         "stück quantité unidades cantidad aantal demand sales",
+        "revenue": "revenue turnover net_sales sales_value sales_amount sales_eur sales_usd sales_gbp dollars "
+        "umsatz omzet chiffre_affaires",
         "period": "date week period month wk day quarter datum woche kw monat semaine mois fecha semana mes year",
         "channel": "channel kanal canal",
         "zone": "zone store shop outlet branch location site region market geography city area territory state country "
@@ -67,6 +69,7 @@ HISTORY = Vocabulary(
         "price": "competitor comp rival cost total index discount reduction cut change",
         "units": "price value revenue amount dollars eur usd gbp cost share stock inventory returned per",
         "zone": "size share type",
+        "revenue": "competitor comp rival cost share index units qty quantity volume",
     },
 )
 _ROLES: dict[Role, str] = {

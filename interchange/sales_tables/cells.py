@@ -1,0 +1,69 @@
+"""What kind of thing one cell holds."""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from interchange.errors import BadValue, quoted
+from interchange.tables.table import heading_key, is_total
+from interchange.values.scalars import as_boolean, as_text, is_blank
+from solver_core.schema import CHANNELS, limits
+from solver_core.schema.base import Text
+
+EMPTY = "Is empty: fill it in, or remove the row."
+_ID: TypeAdapter[str] = TypeAdapter(Text)
+_NO_LABEL = ("n/a", "#n/a", "n.a.", "null", "\\n", "#nv")  # 'NA' may be North America
+_NO_VALUE = (*_NO_LABEL, "na", "<na>", "nan", "#div/0!", "k.a.", "-", "--", "–", "—", ".", "?")
+_NUMBER = re.compile(
+    r"(?:[A-Z]{3} ?|[^\w\s]{1,2} ?)?[0-9][0-9.,'’\s]*(?:[eE][-+]?[0-9]+)?(?:[A-Z]{3}|[^\w\s]|kr\.?|zł)?"
+)
+
+
+def is_missing(cell: Any) -> bool:
+    """Empty, or a word for a value that is not known."""
+    return is_blank(cell) or cell != cell or (isinstance(cell, str) and cell.strip().casefold() in _NO_VALUE)
+
+
+def is_missing_label(cell: Any) -> bool:
+    return is_blank(cell) or (isinstance(cell, str) and cell.strip().casefold() in _NO_LABEL)
+
+
+def is_number(cell: Any) -> bool:
+    """By its looks: reading it may still fail."""
+    if isinstance(cell, str):
+        return len(cell) < 64 and bool(_NUMBER.fullmatch(cell.strip()))
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def yes_or_no(cell: Any) -> bool | None:
+    try:
+        return as_boolean(cell)
+    except BadValue:
+        return None
+
+
+def as_label(cell: Any) -> str:
+    try:
+        return _ID.validate_python(as_text(cell.strip() if isinstance(cell, str) else cell))
+    except ValidationError:
+        raise BadValue(
+            f"{quoted(cell)} is not a name: use up to {limits.MAX_TEXT} characters, without control characters."
+        ) from None
+
+
+def channel_index(cell: Any) -> int:
+    if (key := heading_key(cell)) not in CHANNELS:
+        raise BadValue(f"{quoted(cell)} is not a channel: use {', '.join(CHANNELS)}.")
+    return CHANNELS.index(key)
+
+
+def names_a_total(cell: Any) -> bool:
+    """As in a pivot table: 'Total', or 'North Total'."""
+    return isinstance(cell, str) and _says_total(cell)
+
+
+@lru_cache(maxsize=4096)
+def _says_total(text: str) -> bool:
+    return is_total(text) or text.strip().casefold().endswith(" total")
