@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from interchange.actuals.spans import Span, days_missing, span_of, spans_from, spans_of
 from interchange.errors import BadValue, quoted
-from interchange.sales_tables.period_labels import Count, Unit, count_in, day_named, readings_of, unit_named
+from interchange.sales_tables.period_labels import Count, Unit, count_in, day_named, is_fiscal, readings_of, unit_named
 from interchange.tables.table import label_key
 from solver_core.schema import Request
 from solver_core.schema.instance import Period
@@ -32,7 +32,9 @@ class Periods:
         self._labelled = [count_in(period.label or "") for period in self._season]
         self._covered = self._read_days(given, heading)
         counts = {when: count for when in given if when not in self._covered and (count := _count(when, heading))}
-        self._covered |= {when: span for when, count in counts.items() if (span := span_of(count))}
+        self._covered |= {
+            when: span for when, count in counts.items() if (span := span_of(count)) and not is_fiscal(when.label)
+        }
         self._by_label = self._match_labels(given)
         self._by_number = self._match_numbers(counts, done)
 
@@ -52,13 +54,13 @@ class Periods:
         """For the order of the rows within a period."""
         return self._covered[when].end if when in self._covered else datetime.date.min
 
-    def days_missing(self, number: int) -> list[datetime.date]:
-        """Of a period that is given in parts, such as days, those which the file does not reach."""
+    def days_missing(self, number: int, given: Collection[When]) -> list[datetime.date]:
+        """Of a period that is `given` in parts, such as days, those which the parts do not reach."""
         if not self._spans:
             return []
-        period = self._spans[number - 1]
-        in_parts = any(period.holds(span.start) and not span.is_like(period) for span in self._covered.values())
-        return days_missing(period, set(self._covered.values())) if in_parts else []
+        period, covered = self._spans[number - 1], {self._covered[when] for when in given if when in self._covered}
+        in_parts = any(period.holds(span.start) and not span.is_like(period) for span in covered)
+        return days_missing(period, covered) if in_parts else []
 
     def name(self, number: int) -> str:
         label = self._own[number - 1].label
@@ -72,21 +74,21 @@ class Periods:
         return f"The plan has {self.name(1)} to {self.name(self.count)}{days}: name each by its {remedy}{counted}."
 
     def _read_days(self, given: Collection[When], heading: str) -> dict[When, Span]:
-        dates = [when for when in given if any(readings_of([when.label], ()))]
-        readings = sorted({tuple(days) for days in readings_of([when.label for when in dates], ())}, key=self._oddity)
-        if not (dates and readings and self._spans):
+        dates = [when for when in given if self._spans and any(readings_of([when.label], ()))]
+        readings = sorted(
+            {tuple(days) for days in readings_of([when.label for when in dates], ()) if days}, key=self._oddity
+        )
+        if not readings:
             return {}
         if len(readings) > 1 and self._oddity(readings[0]) == self._oddity(readings[1]):
             return {}
         spans = spans_from(set(readings[0]), heading, self._spans)
         return {when: spans[day] for when, day in zip(dates, readings[0], strict=True)}
 
-    def _oddity(self, days: tuple[datetime.date, ...]) -> tuple[bool, int, int]:
+    def _oddity(self, days: tuple[datetime.date, ...]) -> tuple[bool, bool, datetime.timedelta]:
         """To settle 03/04/2027: the periods' own first days are likeliest, and then days that lie close together."""
-        within = {day for day in days if self._spans and self._spans[0].start <= day <= self._spans[-1].end}
-        starts = {span.start for span in self._spans}
-        reach = (max(days) - min(days)).days if days else 0
-        return not within, not within <= starts, reach
+        within = {day for day in days if self._spans[0].start <= day <= self._spans[-1].end}
+        return not within, not within <= {span.start for span in self._spans}, max(days) - min(days)
 
     def _by_date(self, when: When) -> int:
         own = self._covered[when]
@@ -114,24 +116,25 @@ class Periods:
         """By the number in a period's name, such as its week's; or else counted from the season's first period."""
         if not counts:
             return {}
-        unit, given = next(iter(counts.values())).unit, {count.number for count in counts.values()}
-        names = self._numbers(unit)
+        names, given = self._numbers(next(iter(counts.values())).unit), {count.number for count in counts.values()}
         index = {number: t for t, number in enumerate(names) if number is not None}
         has_years = any(count.year for count in counts.values())
-        leads_up = (names[0] or 0) - 1 in given
-        is_plain = not unit and 1 in given and max(given) <= len(names) and all(c and c.unit for c in self._labelled)
-        if not has_years and (is_plain or not (leads_up or given & index.keys())):
-            if max(given) > len(names) and index:
-                return {}
-            index = {number: number - 1 for number in given}
-        elif not index:
-            return {}
-        found = {when: (index.get(count.number, -1), count.year) for when, count in counts.items()}
+        if not has_years and not self._are_names(counts.values(), names):
+            index = {number: number - 1 for number in given} if max(given) <= len(names) or not index else {}
+        found = {when: (index.get(count.number, -1), count.year) for when, count in counts.items() if index}
         numbers = self._of_latest_year(found, names)
-        if done == max(given) and done not in numbers.values() and not has_years:
-            self._by_label = {}  # they count the periods that are done, and so begin with this plan
+        if done == max(given) and done not in numbers.values() and not has_years:  # then they begin with this plan
+            self._by_label.clear()
             return {when: count.number for when, count in counts.items()}
         return numbers
+
+    def _are_names(self, counts: Collection[Count], names: list[int | None]) -> bool:
+        """So they are if they reach the season or lead up to it, but for a bare 1, 2, 3 beside weeks or months."""
+        given = {count.number for count in counts}
+        is_bare = not any(count.unit for count in counts) and all(each and each.unit for each in self._labelled)
+        if is_bare and 1 in given and max(given) <= len(names):
+            return False
+        return bool(given & {*names, (names[0] or 0) - 1})
 
     def _numbers(self, unit: Unit | None) -> list[int | None]:
         """What each period of the season is called in this unit."""

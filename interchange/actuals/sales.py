@@ -43,7 +43,10 @@ def replan_fields(layout: Layout, request: Request, done: int | None) -> dict[st
     wanted = [EARLIER < number <= (done or number) for number in numbers]
     units = columns.amounts("units", wanted, signed=True)
     sold = _group(columns, request.instance, whens, numbers, units)
-    done = _periods_done(periods, sold, units, done)
+    reached = {
+        when for when, is_read, each in zip(whens, wanted, units, strict=True) if each is not None or not is_read
+    }
+    done = _periods_done(periods, reached, sold, units, done)
     sales = []
     for (zone, number, channel), rows in sold.items():
         if number <= done:
@@ -68,12 +71,9 @@ def _settle(layout: Layout, instance: Instance) -> None:
         heading = layout.heading(column)
         if names_products(heading) and label_key(instance.sku) in map(label_key, set(layout.texts(column))):
             layout.keep(heading, instance.sku or "")
-    if "zone" not in layout.at:
-        if len(instance.zones) == 1:
-            layout.decided.add("zone")
-        else:
-            layout.check(also_missing=["zone"])
-    layout.check()
+    if len(instance.zones) == 1:
+        layout.decided.add("zone")
+    layout.check(also_missing=["zone"] * ("zone" not in layout.at and len(instance.zones) > 1))
 
 
 def _whens(columns: Columns) -> list[When]:
@@ -113,13 +113,9 @@ def _group(
     zones, first_given = Zones(instance), dict[object, int]()
     sold: _Sold = defaultdict(list)
     for i in (i for i, is_given in enumerate(given) if is_given):
-        try:
-            zone = zones.named(names[i], retailers[i]) if "zone" in columns.at else instance.zones[0]
-        except BadValue as error:
-            if units[i]:
-                columns.refuse(i, "zone", str(error))
-            continue
-        if zone is None:
+        if not (zone := zones.named(names[i], retailers[i]) if "zone" in columns.at else instance.zones[0]):
+            if units[i] and (fault := zones.fault_in(names[i])):
+                columns.refuse(i, "zone", fault)
             continue
         own = [channel for channel in CHANNELS if zone.has(channel)]
         index = channels[i]
@@ -137,15 +133,17 @@ def _group(
     return sold
 
 
-def _periods_done(periods: Periods, sold: _Sold, units: list[float | None], given: int | None) -> int:
+def _periods_done(
+    periods: Periods, reached: set[When], sold: _Sold, units: list[float | None], given: int | None
+) -> int:
     """Up to the last period with sales, or the one before it if the file ends in the middle of it."""
     if not (numbers := sorted({number for _, number, _ in sold})):
         raise InvalidInput.at("rows", "The file has no units in the periods that are done: add them.")
     last = min(numbers[-1], periods.count)
-    if not given and len(numbers) > 1 and periods.days_missing(last):
+    if not given and len(numbers) > 1 and periods.days_missing(last, reached):
         last -= 1
     for number in {numbers[0], last}:
-        if number <= last and (days := periods.days_missing(number)):
+        if number <= last and (days := periods.days_missing(number, reached)):
             missing = f"{days[0]} to {days[-1]}" if days[1:] else days[0]
             raise InvalidInput.at(
                 "rows",

@@ -11,6 +11,7 @@ from solver_core.schema.instance import Period
 from solver_core.seasons.periods import DAYS, from_day
 
 _LIKE = 0.8  # the shorter of two spans over the longer, from which they are of one kind: February and March
+_WEEKEND = 2 * DAY
 
 
 class Span(NamedTuple):
@@ -65,12 +66,10 @@ def spans_from(days: Collection[datetime.date], heading: str, periods: Sequence[
     holders = [next((period for period in periods if period.holds(day)), None) for day in ordered]
     held = [period for period in holders if period]
     unit = unit_named(heading)
-    if (gaps or unit == "month") and any(all((day + shift * DAY).day == 1 for day in days) for shift in (0, 1)):
-        months = {day: _one("month", day.replace(day=1)) for day in days}
-        if min(gaps, default=0) < 2 * DAYS["month"]:
-            return months
-    one_a_period = len(set(held)) == len(held) and all(gap >= _LIKE * held[0].length for gap in gaps if held)
-    if one_a_period and (gaps or unit in (None, *(period.unit for period in held))):
+    are_first_or_last = any(all((day + shift * DAY).day == 1 for day in days) for shift in (0, 1))
+    if are_first_or_last and (gaps or unit == "month") and min(gaps, default=0) < 2 * DAYS["month"]:
+        return {day: _one("month", day.replace(day=1)) for day in days}
+    if not held or _one_a_period(ordered, held, unit):
         return {day: period or Span(day, day) for day, period in zip(ordered, holders, strict=True)}
     if not any(gap % 7 for gap in gaps) and (gaps or unit == "week"):
         are_last = names_last_days(heading) or all((day - periods[0].start).days % 7 == 6 for day in days)
@@ -85,6 +84,14 @@ def days_missing(period: Span, covered: Collection[Span]) -> list[datetime.date]
     if whole.length < 7:  # too short to show any day off but Sunday
         open_on |= set(range(6))
     return [day for day in period.days() if not whole.holds(day) and day.weekday() in open_on]
+
+
+def _one_a_period(days: Sequence[datetime.date], held: Sequence[Span], unit: Unit | None) -> bool:
+    """`held` has the period of each day that is in one. A lone date is its period's if it begins or ends that."""
+    if len(days) > 1:
+        gap = min(later - earlier for earlier, later in pairwise(days))
+        return len(set(held)) == len(held) and gap.days >= _LIKE * held[0].length
+    return unit == held[0].unit if unit else days[0] == held[0].start or held[0].end - days[0] <= _WEEKEND
 
 
 def _one(unit: Unit, start: datetime.date) -> Span:

@@ -87,7 +87,7 @@ def readings_of(labels: Sequence[str], units: Iterable[Unit]) -> Iterator[list[d
 
 def first_days(labels: Sequence[str]) -> Iterator[list[datetime.date]]:
     """Each way to read all as the first days of periods, from nothing but the labels."""
-    if all(map(_shows_its_unit, labels)):
+    if all(map(_shows_its_days, labels)):
         for days in readings_of(labels, ["month"]):
             ends_months = all((day + DAY).day == 1 for day in days)
             yield [day.replace(day=1) for day in days] if ends_months else days
@@ -106,11 +106,17 @@ def numbers_in(label: str) -> tuple[int, ...]:
     return tuple(map(int, sorted(re.findall("[0-9]+", label), key=lambda digits: len(digits) != 4)))
 
 
-def _shows_its_unit(label: str) -> bool:
+def is_fiscal(label: str) -> bool:
+    """Its year may then begin on any day."""
+    return bool(words_in(label) & {"fy", "fiscal"})
+
+
+def _shows_its_days(label: str) -> bool:
     """'P03 2027' and '202703' need not be months, and 46482 may be a number of units."""
     if label.isdecimal():
         return len(label) == 8
-    return not (count := count_in(label)) or bool(count.unit) or not any(map(str.isalpha, label))
+    count = count_in(label)
+    return not is_fiscal(label) and (not count or bool(count.unit) or not words_in(label))
 
 
 def _first_day(label: str, unit: Unit) -> datetime.date:

@@ -91,6 +91,7 @@ def test_the_file_of_the_last_replan_is_not_counted_twice_unless_the_periods_don
         (days(0, 13), (2, {1: 28, 2: 77})),
         (days(0, 9), (1, {1: 28})),
         (days(0, 7), (1, {1: 28})),
+        (days(0, 0), (1, {1: 1})),
         (days(0, 5), (1, {1: 21})),
         (days(0, 13, closed=(5, 6)), (2, {1: 15, 2: 40})),
         (days(-2, 6), (1, {1: 42})),
@@ -105,6 +106,8 @@ def test_days_are_summed_and_a_half_finished_period_is_not_done(dates, expected)
     [
         (file_of("date", days(0, 2)), DATED, {}, "rows", "only a part of 'W14', and lacks 2027-04-08 to 2027-04-10"),
         (file_of("day", days(0, 0)), DATED, {}, "rows", "only a part of 'W14'"),
+        (file_of("date", days(2, 2)), DATED, {}, "rows", "only a part of 'W14'"),
+        (file_of("date", days(0, 2)) + b"\nNorth,2027-04-11,", DATED, {}, "rows", "only a part of 'W14'"),
         (file_of("date", days(3, 13)), DATED, {}, "rows", "lacks 2027-04-05 to 2027-04-07"),
         (file_of("date", days(0, 9)), DATED, {"periods_done": 2}, "rows", "only a part of 'W15'"),
         (file_of("week", ["2026-W14", "2026-W15"]), DATED, {}, "rows", "from 2027-04-05 to 2027-05-02"),
