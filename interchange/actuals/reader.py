@@ -67,7 +67,7 @@ def _as_replan(body: bytes, content_type: str | None, fields: Iterable[str]) -> 
             return None
         if not (text := decode(body, content_type).strip()):
             return {}
-        if looks_like_json(text) or text.startswith('"{'):
+        if looks_like_json(text):
             data = load_json(text, MAX_HISTORY_VALUES)
             if isinstance(data, dict) and (data.keys() & fields or not _has_rows(data)):
                 return data

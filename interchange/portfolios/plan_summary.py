@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from interchange.portfolios.planned import PlannedProducts
 from interchange.wording import in_plain_words
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
+from interchange.workbooks.plan_columns import money_in
 from interchange.workbooks.plan_risk import add_risk_in_words
-from interchange.workbooks.plan_summary import add_profits, add_quality
+from interchange.workbooks.plan_summary import add_profits, add_quality, summary_sheet
 from interchange.workbooks.table_sheet import add_table
 from solver_core.schema import PortfolioPlan
 from solver_core.schema.portfolio_plan import ProductResult, ResourceLoad
@@ -14,18 +15,10 @@ from solver_core.schema.portfolio_plan import ProductResult, ResourceLoad
 _FULL = 1 - 1e-6
 
 
-def period_names(summary: PortfolioPlan, count: int) -> list[str]:
-    labels = [period.label for period in summary.periods] or [None] * count
-    return [label or f"Period {number}" for number, label in enumerate(labels, 1)]
-
-
 def add_summary(book: Book, products: PlannedProducts) -> None:
     summary, request = products.summary, products.request
-    columns = [text_column("", 52), *[Column("", 18, MONEY)] * 3]
-    money = f"Money is in {summary.currency}. " if summary.currency else ""
     size = f"Products: {len(summary.products):,}. Periods: {request.period_count}."
-    sheet = Sheet(book, "Summary", request.name or "Portfolio plan", money + size, columns, portrait=True)
-    sheet.worksheet.hide_gridlines(2)
+    sheet = summary_sheet(book, request.name or "Portfolio plan", money_in(summary.currency) + size)
     add_profits(sheet, summary)
     remarks = [warning.message for warning in summary.warnings]
     if summary.baseline and summary.baseline.reason:

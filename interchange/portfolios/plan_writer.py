@@ -5,11 +5,11 @@ from itertools import groupby, pairwise
 from operator import itemgetter
 
 from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows
-from interchange.portfolios.plan_summary import add_products, add_resources, add_summary, period_names
+from interchange.portfolios.plan_summary import add_products, add_resources, add_summary
 from interchange.portfolios.planned import Planned, PlannedProducts
 from interchange.wording import in_plain_words
 from interchange.workbooks.book import CHANCE, PRICE, UNITS, WHOLE, Book, Column, date_column, text_column
-from interchange.workbooks.plan_columns import column_for
+from interchange.workbooks.plan_columns import column_for, period_names
 from interchange.workbooks.plan_prices import CHANGE, DIRECT_PRICE, price_sections
 from interchange.workbooks.plan_risk import SPREAD_HEADINGS, add_risk
 from interchange.workbooks.table_sheet import add_table
@@ -21,7 +21,7 @@ _DEAL_HEADINGS = ("sku", *(name for name in CALENDAR_HEADINGS if name not in ("s
 
 
 def portfolio_plan_workbook(products: PlannedProducts) -> bytes:
-    summary, periods = products.summary, period_names(products.summary, products.request.period_count)
+    summary, periods = products.summary, period_names(products.dated(products.request.products[0].instance))
     prices: Rows = []
     warnings: list[tuple[str, str]] = []
     production: Rows = []

@@ -23,7 +23,7 @@ from solver_core.schema.plan import Notice
 
 _START = 65_536  # characters
 # JSON by its start (a title such as [Export] is not one), or by a key under a comment, a code fence or quotes.
-_JSON = re.compile(r"""\A\s*(\{|\[\s*[][{"0-9])|"zone\\*"\s*:""", re.IGNORECASE)
+_JSON = re.compile(r"""\A\s*(\{|\[\s*[][{"0-9])|"(zone|periods_done)\\*"\s*:""", re.IGNORECASE)
 
 
 class Sent(TypedDict, total=False):

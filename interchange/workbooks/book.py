@@ -79,6 +79,7 @@ class Sheet:
         columns: Sequence[Column],
         portrait: bool = False,
         repeated_columns: int | None = None,
+        gridlines: bool = True,
     ) -> None:
         """Text above a wide table stays within the `repeated_columns`, or its later pages would cut it off."""
         self.book, self.name, self.columns = book, name, columns
@@ -87,6 +88,8 @@ class Sheet:
         self._page_width = _PORTRAIT_PAGE if portrait else _LANDSCAPE_PAGE
         self.worksheet = book.workbook.add_worksheet(name)
         self._set_up_page(portrait)
+        if not gridlines:
+            self.worksheet.hide_gridlines(2)
         for i, column in enumerate(columns):
             style = self._style(column, column.number_format)
             self.worksheet.set_column(i, i, column.width, style, {"hidden": column.hidden})

@@ -41,8 +41,7 @@ _STEPS = {
 
 def add_guide(book: Book, aims: Mapping[str, Sequence[str]] = _STEPS) -> None:
     explanation = "This sheet is not read."
-    sheet = Sheet(book, GUIDE, "How to", explanation, [text_column("", 40), text_column("", 70)])
-    sheet.worksheet.hide_gridlines(2)
+    sheet = Sheet(book, GUIDE, "How to", explanation, [text_column("", 40), text_column("", 70)], gridlines=False)
     for aim, steps in aims.items():
         sheet.add_band(aim)
         for step in steps:

@@ -1,6 +1,7 @@
-"""The columns of a plan's rows, each formatted by its name."""
+"""How a plan's sheets name and format their columns, periods and money."""
 
 from interchange.workbooks.book import MONEY, PRICE, UNITS, Column, date_column, text_column
+from solver_core.schema import Instance
 
 
 def column_for(name: str) -> Column:
@@ -14,3 +15,13 @@ def column_for(name: str) -> Column:
     if name in ("fee", "trade_spend"):
         return Column(heading, number_format=MONEY)
     return Column(heading, number_format=PRICE if name.endswith(("price", "discount")) else UNITS)
+
+
+def period_names(instance: Instance) -> list[str]:
+    labels = [period.label for period in instance.periods or []] or [None] * instance.period_count
+    return [label or f"Period {number}" for number, label in enumerate(labels, 1)]
+
+
+def money_in(currency: str | None) -> str:
+    """A sentence to put before others."""
+    return f"Money is in {currency}. " if currency else ""

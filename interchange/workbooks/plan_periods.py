@@ -3,7 +3,7 @@
 from interchange.plan_rows import PlanRows
 from interchange.workbooks.book import Book
 from interchange.workbooks.charts import COLOURS, LINES, STACKED_BARS, chart_of, place_charts
-from interchange.workbooks.plan_columns import column_for
+from interchange.workbooks.plan_columns import column_for, money_in
 from interchange.workbooks.table_sheet import add_table
 from solver_core.schema import CHANNELS, Plan
 
@@ -11,7 +11,7 @@ _ROWS_ABOVE_CHARTS = 12
 
 
 def add_periods(book: Book, plan: Plan, rows: PlanRows, currency: str | None) -> None:
-    explanation = "Totals over all zones. Stock is at the period's end." + f" Money is in {currency}." * bool(currency)
+    explanation = f"Totals over all zones. {money_in(currency)}Stock is at the period's end."
     headings, columns = rows.period_headings, [*map(column_for, rows.period_headings)]
     sheet = add_table(
         book, "Periods", "Period by period", explanation, columns, rows.by_period(), frozen_columns=2, filtered=False

@@ -32,8 +32,9 @@ def add_prices(book: Book, plan: Plan, instance: Instance, baseline: Baseline | 
         Column("Change", 13, CHANGE),
         *(replace(text_column(heading, 15), hidden=no_deals) for heading in ("Deal", "Today's deal")),
     ]
-    sheet = Sheet(book, "Prices", "Prices to load", _explanation(plan, instance), columns, portrait=True)
-    sheet.worksheet.hide_gridlines(2)
+    sheet = Sheet(
+        book, "Prices", "Prices to load", _explanation(plan, instance), columns, portrait=True, gridlines=False
+    )
     sheet.add_header()
     for title, planned, todays in price_sections(plan, instance, baseline):
         sheet.add_title(title)

@@ -15,8 +15,7 @@ def add_review(book: Book, review: Review) -> None:
     headings = [f"{_AMOUNTS[name]}, {kind}" for name in amounts for kind in ("planned", "actual")]
     columns = [text_column("", 22), *(Column("", 14, each) for each in (UNITS, UNITS, _CHANGE))]
     columns += [Column("", 18, MONEY)] * max(len(headings), 2)
-    sheet = Sheet(book, "Review", "Plan against actual", review.message, columns)
-    sheet.worksheet.hide_gridlines(2)
+    sheet = Sheet(book, "Review", "Plan against actual", review.message, columns, gridlines=False)
     chart_row = sheet.row
     sheet.row += CHART_ROWS * bool(review.periods)
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from interchange.workbooks.book import CHANCE, RULED, WHOLE, Book, Column, Formatted, Sheet, text_column
 from interchange.workbooks.charts import BARS, BLUE, CHART_ROWS, ORANGE, chart_of, place_charts
+from interchange.workbooks.plan_columns import money_in
 from interchange.workbooks.table_sheet import add_table
 from solver_core.schema.risk import Advantage, Hedge, Histogram, Prospects, Risk
 
@@ -19,11 +20,11 @@ def add_risk_in_words(sheet: Sheet, risk: Risk) -> None:
 
 
 def add_risk(book: Book, risk: Risk, currency: str | None) -> None:
-    explanation = f"From {risk.draws:,} simulated seasons. These are estimates, and no part of the proof."
-    explanation += f" Money is in {currency}." * bool(currency)
+    explanation = (
+        f"{money_in(currency)}These are estimates from {risk.draws:,} simulated seasons, and no part of the proof."
+    )
     columns = [text_column("", 36), *[Column("", 18, WHOLE)] * 5]
-    sheet = Sheet(book, "Risk", "What the plan is likely to earn", explanation, columns, portrait=True)
-    sheet.worksheet.hide_gridlines(2)
+    sheet = Sheet(book, "Risk", "What the plan is likely to earn", explanation, columns, portrait=True, gridlines=False)
     chart_row = sheet.row
     sheet.row += CHART_ROWS
     for title, prospects in _cases(risk).items():

@@ -3,6 +3,7 @@
 from interchange.trade import allows_stock_outs, has_deals, shortage_in
 from interchange.wording import in_plain_words
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
+from interchange.workbooks.plan_columns import money_in
 from interchange.workbooks.plan_risk import add_risk_in_words
 from solver_core.schema import Instance, Plan, PortfolioPlan
 from solver_core.schema.plan import PlanEvidence, Quality
@@ -18,16 +19,19 @@ _STOP_REASONS = {
 
 
 def add_summary(book: Book, plan: Plan, instance: Instance) -> None:
-    columns = [text_column("", 52), *[Column("", 18, MONEY)] * 3]
     product = f"SKU {instance.sku}. " if instance.sku else ""
-    money = f"Money is in {instance.currency}. " if instance.currency else ""
     size = f"Zones: {len(instance.zones)}. Periods: {instance.period_count}."
-    sheet = Sheet(book, "Summary", instance.name or "Season plan", product + money + size, columns, portrait=True)
-    sheet.worksheet.hide_gridlines(2)
+    sheet = summary_sheet(book, instance.name or "Season plan", product + money_in(instance.currency) + size)
     for add_section in (_profits, _warnings, _review, _risk, _trade, _quality, _terms, _explanation):
         before = sheet.row
         add_section(sheet, plan, instance)
         sheet.row += sheet.row > before
+
+
+def summary_sheet(book: Book, title: str, explanation: str) -> Sheet:
+    """With a column of words and three of money. A portfolio's and a study's are alike."""
+    columns = [text_column("", 52), *[Column("", 18, MONEY)] * 3]
+    return Sheet(book, "Summary", title, explanation, columns, portrait=True, gridlines=False)
 
 
 def add_profit_lines(book: Book, plan: Plan) -> None:

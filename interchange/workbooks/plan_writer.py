@@ -3,6 +3,7 @@
 from interchange.plan_rows import PlanRows
 from interchange.trade import has_deals, has_trade_terms
 from interchange.workbooks.book import Book
+from interchange.workbooks.plan_columns import period_names
 from interchange.workbooks.plan_hedge import add_hedge
 from interchange.workbooks.plan_periods import add_periods, add_zones
 from interchange.workbooks.plan_prices import add_prices
@@ -22,7 +23,7 @@ def plan_workbook(plan: Plan, instance: Instance, baseline: Baseline | None) -> 
     add_profit_lines(book, plan)
     if plan.risk:
         add_risk(book, plan.risk, instance.currency)
-        add_stock_outs(book, plan.risk, [period.label or f"Period {period.period}" for period in plan.periods])
+        add_stock_outs(book, plan.risk, period_names(instance))
         if plan.risk.hedged:
             add_hedge(book, plan, instance, plan.risk.hedged)
     if has_trade_terms(instance):

@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from operator import attrgetter
 
 from interchange.wording import in_plain_words
-from interchange.workbooks.book import GREY, MONEY, PERCENT, PRICE, UNITS, Book, Column, Formatted, Sheet, text_column
+from interchange.workbooks.book import GREY, MONEY, PERCENT, PRICE, UNITS, Book, Column, Formatted, text_column
+from interchange.workbooks.plan_columns import money_in
+from interchange.workbooks.plan_summary import summary_sheet
 from interchange.workbooks.table_sheet import add_table
 from solver_core.schema import CHANNELS, Instance
 from solver_core.studies import Row, StudyResult
@@ -34,11 +36,8 @@ def study_workbook(result: StudyResult, instance: Instance) -> bytes:
 
 
 def _add_summary(book: Book, result: StudyResult, instance: Instance) -> None:
-    columns = [text_column("", 46), *[Column("", 17, MONEY)] * len(_SIDES)]
-    facts = [instance.name, instance.currency and f"Money is in {instance.currency}", f"Plans: {len(result.rows)}"]
-    explanation = ". ".join(filter(None, facts)) + "."
-    sheet = Sheet(book, "Summary", _TITLES[result.kind], explanation, columns, portrait=True)
-    sheet.worksheet.hide_gridlines(2)
+    name = f"{instance.name}. " if instance.name else ""
+    sheet = summary_sheet(book, _TITLES[result.kind], f"{name}{money_in(instance.currency)}Plans: {len(result.rows)}.")
     for role, row in _notable(result).items():
         if row and row.profit:
             sheet.add_band(role, *_SIDES.values())

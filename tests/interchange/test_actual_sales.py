@@ -128,6 +128,7 @@ def test_days_are_summed_and_a_half_finished_period_is_not_done(dates, expected)
         (b"zone,week,sku,units\nNorth,14,A,5\nNorth,14,B,6", DATED, {}, "where", "where=sku:A"),
         (b'{"period_done": 1}', DATED, {}, "period_done", "periods_done"),
         (b'{"sales": [{"zone": "North", "period": "W9", "units": 1}]}', DATED, {}, "sales[0].period", "'W14' to 'W17'"),
+        (json.dumps('{"periods_done": 1}').encode(), DATED, {}, "rows", "encoded twice"),
         (b"", DATED, {}, "periods_done", "required"),
     ],
 )

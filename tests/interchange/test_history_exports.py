@@ -7,7 +7,7 @@ from functools import partial
 import pytest
 
 from benchmarks.demand_history import as_csv, export
-from interchange import preview_history, read_history
+from interchange import preview_history, read_history, read_season
 from solver_core.estimation import DemandFit, FitOptions
 from tests.support.files import faults_of
 
@@ -45,6 +45,27 @@ def test_the_columns_are_guessed(header):
     preview = preview_history("\n".join(["Sales export", header, *lines]).encode())
     assert preview.columns == dict(zip(("zone", "period", "price", "units", "wholesale_price"), headings, strict=False))
     assert (preview.missing, preview.options().controls, preview.row_count) == ([], [], 3)
+
+
+def test_revenue_stands_in_for_a_price_that_no_column_holds():
+    text = "Store,Week,Units,Net sales\n1,1,10,25\n1,2,0,0\n1,3,4,12\n"
+    assert preview_history(text.encode()).missing == []
+    history = read_history(text.encode(), guess=True)
+    assert [sale.price for sale in history.sales] == [2.5, 3]
+    assert "price_from_revenue" in [notice.code for notice in history.notices]
+    priced = text.replace("sales", "sales,Shelf price").replace("25", "25,7").replace("12", "12,8")
+    assert [sale.price for sale in read_history(priced.encode(), guess=True).sales] == [7, 8]
+
+
+def test_a_season_s_history_can_state_its_decimal_mark():
+    body = b"zone;period;price;units\na;1;5;1.250\na;2;6;1.100\n"
+    assert "'decimal_mark'" in faults_of(read_season, body, "history")["rows[0].units"]
+    assert [read_history(body, decimal_mark=mark).sales[0].units for mark in ".,"] == [1.25, 1250]
+
+
+def test_days_with_points_are_not_taken_for_months():
+    body = b"zone;date;price;units\na;05.01.2026;5;1\na;06.01.2026;6;1\na;07.01.2026;6;1\n"
+    assert read_history(body).timeline.following(1)[0].start == datetime.date(2026, 1, 8)
 
 
 def test_a_guess_reads_what_the_preview_proposes_and_says_so():

@@ -143,8 +143,13 @@ def test_a_fault_in_a_workbook_names_its_sheet_and_cell(any_size, cell):
     assert faults_of(read, body)["rows[1].promotion"].startswith("Sheet 'Sheet1', cell H5: ")
 
 
-@pytest.mark.parametrize("stray", ["A1", "Z9000", "XFD1048576"])
+@pytest.mark.parametrize(
+    ("any_size", "stray"),
+    [("small", "A1"), ("large", "A1"), ("large", "Z9000"), ("large", "XFD1048576")],
+    indirect=["any_size"],
+)
 def test_a_workbook_of_any_size_is_read_alike(any_size, stray):
+    """The last cell is beyond the quick reader, so that case tries the other one too."""
     numbered = [row | {"zone": len(row["zone"]) + (row["zone"] == "North")} for row in ROWS]
     book = opened(workbook([row | {"period": datetime.date.fromisoformat(row["period"])} for row in numbered]))
     book["Sheet1"].insert_cols(1)

@@ -57,6 +57,7 @@ def test_the_plans_csv_has_every_zone_and_period_and_sums_to_its_production(plan
 
 def test_the_plans_workbook_carries_its_justification_and_no_formula(plan, instance):
     workbook = opened(write_plan(plan, Instance(**instance), "xlsx").content)
+    assert workbook.sheetnames == ["Prices", "Summary", "Profit", "Periods", "Zones"]
     summary = {row[0]: row[1:] for row in workbook["Summary"].values}
     assert summary["Manufacturer"] == (14.5, 10, 4.5)
     assert summary["One more unit of capacity a period is worth"][0] == 2.5

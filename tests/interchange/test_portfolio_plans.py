@@ -7,11 +7,13 @@ import pytest
 
 import solver_core
 from interchange import (
+    read_body,
     write_deal_calendar,
     write_plan,
     write_portfolio_deal_calendar,
     write_portfolio_plan,
     write_portfolio_price_list,
+    write_portfolio_request,
     write_price_list,
 )
 from solver_core.schema import PortfolioRequest
@@ -19,6 +21,7 @@ from solver_core.schema.portfolio_plan import ResourceLoad
 from tests.support.files import csv_records, faults_of, opened
 from tests.support.portfolio_files import small_portfolio
 
+UNCERTAINTY = {"season": 0.15, "period": 0.2, "draws": 100}
 PLANNED = ["=A", "B", "shops only"]
 
 
@@ -35,7 +38,9 @@ def portfolio():
     for zone in shops["zones"]:
         del zone["forecast"]["direct"]
     starved["factory"]["capacity"] = 1
-    request = PortfolioRequest.model_validate({"products": products, "options": {"gap": 0.05}})
+    request = PortfolioRequest.model_validate(
+        {"products": products, "options": {"gap": 0.05}, "uncertainty": UNCERTAINTY}
+    )
     return solver_core.solve_portfolio(request), request
 
 
@@ -134,6 +139,13 @@ def test_the_workbook_begins_with_the_prices_and_adds_up(portfolio):
     periods = plan.products[1].plan.periods
     assert table(workbook["Production"])[1]["W16"] == periods[2].production
     assert table(workbook["Deliveries"])[3]["Total"] == pytest.approx(sum(t.zones[1].replenishment for t in periods))
+    assert plan.risk.as_planned.message in [row[0] for row in workbook["Summary"].values]
+    whole = next(row[1] for row in workbook["Risk"].values if row[0] == "The manufacturer's profit")
+    assert sum(row["Average"] for row in table(workbook["Risk by product"])) == pytest.approx(whole)
+
+
+def test_the_uncertainty_survives_the_requests_workbook(portfolio):
+    assert read_body(PortfolioRequest, write_portfolio_request(portfolio[1]).content) == portfolio[1]
 
 
 @pytest.mark.parametrize(

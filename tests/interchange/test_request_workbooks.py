@@ -6,6 +6,7 @@ import pytest
 
 from interchange import TooLarge, Unreadable, read_body, write_request, write_template
 from solver_core import Request
+from solver_core.schema import Uncertainty
 from tests.support.files import ROOT, faults_of, opened, saved, small_request, with_value
 
 CASES = [*sorted((ROOT / "tests" / "cases").glob("options-*.json")), ROOT / "tests" / "cases" / "rules-replan.json"]
@@ -49,17 +50,25 @@ def test_a_case_survives_the_round_trip(case):
         ("instance.periods.0", {"label": "zone", "start": "1900-01-01"}),
         ("instance.periods", None),
         ("instance.zones.0.demand", {}),
-        *[("instance.zones.1.id", name) for name in ("=1+1", "007", "north", "Total", "<r>&</r>", "a\r\nb", "#N/A")],
+        ("uncertainty", {"season": 0.15, "price_sensitivity": 0.2, "draws": 500}),
+        ("instance.contract.retailer_min_trading_margin", -12.5),
+        ("instance.zones.1.id", "north"),
+        ("instance.zones.1.id", "Total"),
     ],
 )
-def test_an_unusual_value_survives_the_round_trip(any_size, path, value):
+def test_an_unusual_value_survives_the_round_trip(path, value):
     request = Request.model_validate(with_value(small_request(), path, value))
     assert round_trip(request) == request
 
 
-def test_a_zone_named_like_a_formula_stays_text():
-    request = Request.model_validate(with_value(small_request(), "instance.zones.0.id", "=1+1"))
-    cells = [cell for sheet in opened(write_request(request).content) for row in sheet.iter_rows() for cell in row]
+def test_odd_names_and_values_stay_what_they_are_for_either_reader(any_size):
+    data = with_value(small_request(), "instance.periods.0.start", "1900-01-01")
+    data["options"] = {"seed": 2**63 - 1, "gap": 0.1 + 0.2, "anticipate": False}
+    names = ("=1+1", "007", "<r>&</r>", "a\r\nb", "#N/A")
+    data["instance"]["zones"] = [data["instance"]["zones"][0] | {"id": name} for name in names]
+    content = write_request(request := Request.model_validate(data)).content
+    assert read_body(Request, content) == request
+    cells = [cell for sheet in opened(content) for row in sheet.iter_rows() for cell in row]
     assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
 
 
@@ -79,7 +88,8 @@ def test_a_workbook_as_people_edit_it_gives_the_clean_request():
     sizes.append(["Total", "=SUM(B6:B7)"])
     sizes.title = "market_size"
     workbook.create_sheet("My sums", 0)["A1"] = "=1/0"
-    assert read_body(Request, saved(workbook)) == CLEAN
+    setting(workbook, "uncertainty.zone").value = "10%"
+    assert read_body(Request, saved(workbook)) == CLEAN.model_copy(update={"uncertainty": Uncertainty(zone=0.1)})
 
 
 @pytest.mark.parametrize(
