@@ -18,6 +18,10 @@ from solver_core.schema import CHANNELS, Instance, InvalidInput, Request
 from solver_core.seasons.periods import year_named
 
 _AS_IN_HISTORY = ("units", "period", "channel", "zone", "retailer")
+_NOT_CLOSING_STOCK = (
+    "opening start beginning received delivered ordered warehouse dc value eur usd gbp out days weeks cover safety "
+    "code number no"
+)
 SALES = Vocabulary(
     subject="file of sales",
     required=("zone", "period", "units"),
@@ -27,7 +31,7 @@ SALES = Vocabulary(
     | {"units": f"{HISTORY.likely['units']} actual actuals"},
     unlike=HISTORY.unlike
     | {"units": f"{HISTORY.unlike['units']} plan planned forecast budget target ly"}
-    | {"stock": "opening start beginning warehouse dc value eur usd gbp out days weeks cover safety code number no"},
+    | {"stock": _NOT_CLOSING_STOCK},
 )
 
 _Sold = dict[tuple[str, int, str], list[int]]  # the rows of each zone, period and channel
@@ -61,7 +65,9 @@ def replan_fields(layout: Layout, request: Request, done: int | None) -> dict[st
 def _settle(layout: Layout, instance: Instance) -> None:
     """Nobody confirms the guess at the columns here, so two that are equally likely are refused."""
     layout.guess()
-    for meaning in {"units", "stock"}.intersection(layout.guessed):
+    if "stock" in layout.guessed and {text_of(cell) for cell in layout.sample(layout.at["stock"])} <= {"0", "1"}:
+        del layout.at["stock"]  # a flag, such as 'In stock'
+    for meaning in sorted({"units", "stock"}.intersection(layout.guessed, layout.at)):
         heading = layout.heading(layout.at[meaning])
         for rival in map(layout.heading, layout.likely_columns(meaning)):
             if SALES.likeness(rival, meaning) == SALES.likeness(heading, meaning):

@@ -160,6 +160,11 @@ def test_a_workbook_of_one_zone_needs_no_column_for_it_and_its_stock_is_the_last
     assert (replan.done, [sale.units for sale in replan.sales], replan.store_stock) == (1, [11], {"North": 94})
 
 
+@pytest.mark.parametrize(("heading", "cell"), [("In stock", 1), ("Opening stock", 40), ("Stock received", 40)])
+def test_other_columns_on_stock_are_not_the_closing_stock(heading, cell):
+    assert read_replan(f"zone,week,units,{heading}\nNorth,14,5,{cell}".encode(), DATED).store_stock == {}
+
+
 def test_json_is_a_replan_or_rows():
     sales = [{"zone": "North", "period": when, "units": "5,5"} for when in ("1", "w15", "2027-04-20")]
     assert by_period(json.dumps({"sales": sales}).encode()) == (3, {1: 5.5, 2: 5.5, 3: 5.5})
