@@ -32,8 +32,9 @@ def add_prices(book: Book, plan: Plan, instance: Instance, baseline: Baseline | 
         Column("Change", 13, CHANGE),
         *(replace(text_column(heading, 15), hidden=no_deals) for heading in ("Deal", "Today's deal")),
     ]
-    sheet = Sheet(book, "Prices", "Prices to load", _explanation(plan, instance), columns, portrait=True)
-    sheet.worksheet.hide_gridlines(2)
+    sheet = Sheet(
+        book, "Prices", "Prices to load", _explanation(plan, instance), columns, portrait=True, gridlines=False
+    )
     sheet.add_header()
     for title, planned, todays in price_sections(plan, instance, baseline):
         sheet.add_title(title)
@@ -53,10 +54,11 @@ def _explanation(plan: Plan, instance: Instance) -> str:
     parts = [
         product and f"{product}.",
         instance.currency and f"Prices are in {instance.currency}.",
+        plan.review and "Today's prices are those of the plan that this one replaces.",
         warnings and f"First read {warnings} on the sheet Summary.",
         "The retailer sets the shelf prices: those that the plan expects are on the sheet Zones.",
     ]
-    return " ".join(filter(None, parts))
+    return " ".join(part for part in parts if part and isinstance(part, str))
 
 
 def _direct(plan: Plan, instance: Instance, baseline: Baseline | None) -> Iterator[_Section]:
