@@ -12,10 +12,21 @@ from service.middleware.local_only import LocalOnly
 from service.middleware.proxies import PublicAddress
 from service.middleware.request_log import RequestLog
 from service.queries import check_query
-from service.routes import demand_fits, documents, health, jobs, metrics, portfolios, seasons, studies, templates
+from service.routes import (
+    demand_fits,
+    documents,
+    health,
+    jobs,
+    metrics,
+    portfolios,
+    replans,
+    seasons,
+    studies,
+    templates,
+)
 from service.tenants import authenticate
 
-_BEHIND_THE_KEY = (jobs, portfolios, documents, studies, seasons, demand_fits, templates, metrics)
+_BEHIND_THE_KEY = (jobs, replans, portfolios, documents, studies, seasons, demand_fits, templates, metrics)
 
 
 def create_app(gateway: Gateway) -> FastAPI:

@@ -75,12 +75,28 @@ _DEALS = {
     },
     "baseline": {"direct_prices": [54.99, 54.99, 54.99], "lead_times": 3, "deals": {"chain": [None, "cut", None]}},
 }
+_UNCERTAIN = {
+    **_SMALLEST,
+    "baseline": {"direct_prices": [54.99, 54.99, 54.99], "lead_times": 3},
+    "uncertainty": {"season": 0.15, "zone": 0.1, "period": 0.2, "price_sensitivity": 0.2},
+}
 _CONTRACTS = {"kind": "contract", "wholesale_prices": [50, 55, 60], "dropship_shares": [0.1, 0.2], **_FITTED}
 
 REQUESTS = {
     "forecast": {"summary": "The smallest request: a forecast and an elasticity", "value": _SMALLEST},
     "deals": {"summary": "Two retailers, trade deals and stock-outs, against today's calendar", "value": _DEALS},
+    "uncertain": {"summary": "With uncertain demand, for the plan's risk and a hedge", "value": _UNCERTAIN},
     "fitted": {"summary": "One retailer, with demand as a fit to history gives it", "value": _FITTED},
+}
+REPLANS = {
+    "sales": {
+        "summary": "After one period of any of the example jobs",
+        "value": {"periods_done": 1, "sales": [{"zone": "north", "period": 1, "channel": "store", "units": 131}]},
+    },
+    "stock": {
+        "summary": "Sales went as planned, and the stock was counted",
+        "value": {"periods_done": 2, "warehouse_stock": 40, "store_stock": {"north": 15}},
+    },
 }
 STUDIES = {"contract": {"summary": "Wholesale prices against dropship shares", "value": _CONTRACTS}}
 PORTFOLIOS = {

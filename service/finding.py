@@ -7,11 +7,12 @@ from typing import Annotated
 from urllib.parse import urlencode
 
 from fastapi import Depends, Path
-from pydantic import BaseModel, BeforeValidator, model_validator
+from pydantic import BeforeValidator
 from starlette.convertors import PathConvertor, register_url_convertor
 
 from service.gateway import TheGateway
 from service.problems import Refusal
+from service.queries import Parameters
 from service.tenants import Tenant
 from solver_core.schema.base import Text, about
 from storage import lookups
@@ -42,7 +43,7 @@ def _read_moment(text: str) -> datetime:
         raise ValueError("Give a date or a time in ISO 8601, such as 2027-01-04 or 2027-01-04T08:00:00Z.") from None
 
 
-class Listing(BaseModel):
+class Listing(Parameters):
     """The query of a list."""
 
     status: Annotated[Status | None, AnyCase] = about("Only those with this status.", "succeeded", default=None)
@@ -56,11 +57,6 @@ class Listing(BaseModel):
     )
     limit: int = about("The most items on a page.", 20, default=50, ge=1, le=1_000)
     cursor: int | None = about("Where the page begins. Take it from `next`.", 812, default=None, ge=0, le=2**53)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _without_blanks(cls, query: dict[str, object]) -> dict[str, object]:
-        return {name: value for name, value in query.items() if value != ""}
 
     def for_tenant(self, tenant: str) -> lookups.Search:
         """Asks for one more than the page holds, which tells whether there is a next one."""

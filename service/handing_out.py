@@ -41,7 +41,7 @@ class JobDocuments:
         if self.record.pending:
             return accepted(self.view(), self.here)
         if not self.record.has_plan:
-            raise self._no_plan(self.record.status, self.record.error)
+            raise no_plan(self.subject, self.record.status, self.record.error)
         return None
 
     async def read(self, kind: documents.Kind) -> Stored:
@@ -65,12 +65,6 @@ class JobDocuments:
 
     def _read(self, kind: documents.Kind) -> Stored:
         return documents.read(self.gateway.database, job_documents, self.record.id, kind)
-
-    def _no_plan(self, status: Status, error: dict[str, str] | None) -> Refusal:
-        cancelled = f"The {self.subject} was cancelled before it had a plan."
-        cause = error or {"code": "cancelled", "message": cancelled, "remedy": "Submit it again."}
-        detail = f"{cause['message']} {cause['remedy']}"
-        return Refusal(409, cause["code"], detail, job_status=status, remedy=cause["remedy"])
 
 
 @dataclass(frozen=True)
@@ -106,11 +100,19 @@ class ProductDocuments(JobDocuments):
 
     def not_yet(self) -> Response | None:
         if self.product.status and self.product.status != "succeeded":
-            raise self._no_plan(self.product.status, self.product.error)
+            raise no_plan(self.subject, self.product.status, self.product.error)
         return super().not_yet()
 
     def _read(self, kind: documents.Kind) -> Stored:
         return documents.read(self.gateway.database, product_documents, self.product.id, kind)
+
+
+def no_plan(subject: str, status: Status, error: dict[str, str] | None) -> Refusal:
+    """The 409 for what has ended without a plan."""
+    cancelled = f"The {subject} was cancelled before it had a plan."
+    cause = error or {"code": "cancelled", "message": cancelled, "remedy": "Submit it again."}
+    detail = f"{cause['message']} {cause['remedy']}"
+    return Refusal(409, cause["code"], detail, job_status=status, remedy=cause["remedy"])
 
 
 def _gathered(pieces: Iterable[bytes]) -> Iterator[bytes]:

@@ -4,7 +4,9 @@ from datetime import datetime
 from typing import Annotated, Any
 
 from fastapi import FastAPI, Header
+from fastapi.openapi.constants import REF_TEMPLATE
 from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
 
 from service.problems import Problem
 from solver_core.schema.base import about
@@ -66,9 +68,12 @@ def install(app: FastAPI) -> None:
 
 
 def _complete(document: dict[str, Any], needs_key: bool) -> dict[str, Any]:
+    from solver_core.replanning import Replan
+
     schemas = document["components"]["schemas"]
-    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
-    schemas.update(problem.pop("$defs"), Problem=problem)
+    # No route takes or gives these through FastAPI.
+    _, more = models_json_schema([(Problem, "validation"), (Replan, "validation")], ref_template=REF_TEMPLATE)
+    schemas.update(more["$defs"] | schemas)
     # FastAPI gives every operation with a parameter a 422 of its own shape, which this service never sends.
     for path in (*document["paths"].values(), *document["webhooks"].values()):
         for operation in path.values():

@@ -33,6 +33,7 @@ def job_view(job: JobRecord, base_url: str, settings: GatewaySettings) -> views.
         **_shared(job),
         sku=job.sku,
         study_id=job.study_id,
+        parent_id=job.parent_id,
         attempt=job.attempt,
         progress=views.JobProgress(phase=job.phase or ("queued" if job.pending else "done"), **_figures(job, settings)),
         error=views.JobError(**job.error) if job.error else None,

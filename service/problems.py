@@ -27,7 +27,7 @@ _MEANINGS = {
     401: "`unauthorized`: the API key is missing or unknown.",
     403: "`foreign_host` or `foreign_origin`: a server without keys answers only its own address and page.",
     404: "`not_found`: it does not exist, or it is another tenant's.",
-    409: "There will be no such answer. `code`, `detail` and `remedy` give the cause.",
+    409: "There is no plan to answer with, or to replace. `code`, `detail` and `remedy` give the cause.",
     413: "`too_large`: the body is past the limit on size or nesting that `detail` names.",
     422: "`invalid_input`, `unreadable` or `idempotency_key_reused`. `errors` lists each fault by its path.",
     429: "`queue_full`: the tenant has too many jobs waiting. Try again after `Retry-After`.",

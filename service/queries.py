@@ -7,10 +7,20 @@ from fastapi import Request
 from fastapi.dependencies.utils import get_flat_params
 from fastapi.params import Header, Path
 from fastapi.routing import APIRoute
+from pydantic import BaseModel, model_validator
 
 from solver_core.schema import InvalidInput
 
 _ALIKE = 0.8  # as 'refrence' is to 'reference'
+
+
+class Parameters(BaseModel):
+    """A route's query. A parameter that is left blank counts as not given."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, query: dict[str, object]) -> dict[str, object]:
+        return {name: value for name, value in query.items() if value not in ("", [""])}
 
 
 async def check_query(request: Request) -> None:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated
+from functools import partial
+from typing import Annotated, Any
 
 import structlog
 from anyio import to_thread
@@ -11,15 +12,16 @@ from fastapi import Depends, Header
 
 from service.addresses import BaseUrl
 from service.conversions import incoming
-from service.conversions.incoming import Heading, Payload
+from service.conversions.incoming import Heading, Parent, Payload
 from service.gateway import Gateway, TheGateway
 from service.problems import Refusal
 from service.tenants import Tenant
 from service.webhooks import objection_to
 from solver_core.schema import Fault, InvalidInput
-from storage import submissions
+from storage import documents, submissions
 from storage.records import JobRecord, PortfolioRecord, StudyRecord
-from storage.submissions import KeyReused, QueueFull, Receipt, Submission
+from storage.submissions import KeyReused, QueueFull, Receipt, Submission, Work
+from storage.tables import job_documents
 
 log = structlog.get_logger()
 
@@ -41,12 +43,14 @@ class Submitter:
 
     async def submit_job(self, body: Payload) -> Receipt[JobRecord]:
         heading, work = await self.gateway.offloader.run(body.likely_size, incoming.job, body, self._max_time_limit)
-        arguments = self.gateway.database, self._submission(heading), work, self._max_queued
-        with self._refusals(new_jobs=1):
-            receipt = await to_thread.run_sync(submissions.submit_job, *arguments)
-        log.info("job_accepted", job_id=receipt.record.id, replayed=receipt.replayed)
-        self.gateway.announce(receipt.new_job_ids)
-        return receipt
+        return await self._store_job(heading, work)
+
+    async def submit_replan(self, job: JobRecord, body: Payload, fields: dict[str, Any]) -> Receipt[JobRecord]:
+        parent = await to_thread.run_sync(self._as_parent, job)
+        size = body.likely_size + parent.request.least_size + parent.plan.least_size
+        arguments = body, fields, parent, self._max_time_limit
+        heading, work = await self.gateway.offloader.run(size, incoming.replan, *arguments)
+        return await self._store_job(heading, work, parent.id)
 
     async def submit_study(self, body: Payload) -> Receipt[StudyRecord]:
         # However small its body, a study may have a thousand cells.
@@ -69,6 +73,20 @@ class Submitter:
         log.info("portfolio_accepted", portfolio_id=receipt.record.id, products=len(by_sku), replayed=receipt.replayed)
         self.gateway.announce(receipt.new_job_ids)
         return receipt
+
+    async def _store_job(self, heading: Heading, work: Work, parent_id: str | None = None) -> Receipt[JobRecord]:
+        arguments = self.gateway.database, self._submission(heading), work, self._max_queued, parent_id
+        with self._refusals(new_jobs=1):
+            receipt = await to_thread.run_sync(submissions.submit_job, *arguments)
+        log.info("job_accepted", job_id=receipt.record.id, replayed=receipt.replayed)
+        self.gateway.announce(receipt.new_job_ids)
+        return receipt
+
+    def _as_parent(self, job: JobRecord) -> Parent:
+        """A callback that the operator has since ruled out is left behind, or the job could never be planned again."""
+        read = partial(documents.read, self.gateway.database, job_documents, job.id)
+        is_allowed = job.callback_url and not objection_to(job.callback_url, self.tenant, self.gateway.settings)
+        return Parent(job.id, read("request"), read("plan"), job.callback_url if is_allowed else None)
 
     @property
     def _max_time_limit(self) -> float | None:

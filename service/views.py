@@ -62,6 +62,8 @@ class JobLinks(BaseModel):
     request: str = about("What was submitted.", f"{_JOB}/request")
     price_list: str = about("Its prices, for an ERP.", f"{_JOB}/price-list")
     deal_calendar: str = about("Its retailers' deals and net prices.", f"{_JOB}/deal-calendar")
+    hedge: str = about("Its hedged production and store levels, if its request has uncertainty.", f"{_JOB}/hedge")
+    replans: str = about("POST what was sold here, to plan the rest of the season again.", f"{_JOB}/replans")
     cancel: str = about("POST here to stop it.", f"{_JOB}/cancel")
 
 
@@ -70,6 +72,7 @@ class Job(Submitted):
 
     sku: str | None = about("The instance's.", "RJ-200")
     study_id: str | None = about("The study that it is a cell of.", _STUDY.rpartition("/")[2])
+    parent_id: str | None = about("The job whose plan it replaces.", "5c2e8a17-9b40-4d6f-8e31-a7f0c4d92b58")
     attempt: int = about("How many times a worker has taken it.", 1)
     progress: JobProgress
     error: JobError | None

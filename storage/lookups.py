@@ -79,10 +79,14 @@ def read_job(connection: sa.Connection, tenant: str, job_id: str) -> JobRecord:
     return JobRecord.of(row)
 
 
-def list_jobs(database: Database, search: Search, study_id: str | None, standalone: bool) -> list[JobRecord]:
+def list_jobs(
+    database: Database, search: Search, study_id: str | None, standalone: bool, parent_id: str | None = None
+) -> list[JobRecord]:
     query = search.narrow(_JOBS, jobs)
     if study_id is not None:
         query = query.where(jobs.c.study_id == study_id)
+    if parent_id is not None:
+        query = query.where(jobs.c.parent_id == parent_id)
     if standalone:
         query = query.where(jobs.c.cell == 0)
     with database.statements() as connection:

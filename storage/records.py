@@ -71,6 +71,8 @@ class SolveRecord(Record):
 @dataclass(frozen=True)
 class JobRecord(SolveRecord):
     study_id: str | None
+    parent_id: str | None
+    callback_url: str | None
     attempt: int
 
 

@@ -69,12 +69,14 @@ class Receipt(Generic[RecordT]):
         return not self.new_job_ids
 
 
-def submit_job(database: Database, submission: Submission, work: Work, max_queued: int) -> Receipt[JobRecord]:
+def submit_job(
+    database: Database, submission: Submission, work: Work, max_queued: int, parent_id: str | None = None
+) -> Receipt[JobRecord]:
     with database.transaction() as connection:
         if earlier := _admit(connection, jobs, submission, 1, max_queued):
             return Receipt(lookups.read_job(connection, submission.tenant, earlier), [])
         job_id = str(uuid.uuid4())
-        _insert_jobs(connection, [({**asdict(submission), "id": job_id}, work)])
+        _insert_jobs(connection, [({**asdict(submission), "id": job_id, "parent_id": parent_id}, work)])
         return Receipt(lookups.read_job(connection, submission.tenant, job_id), [job_id])
 
 

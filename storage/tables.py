@@ -109,6 +109,7 @@ jobs = _submission_table(
     sa.Column("study_id", AnyText, sa.ForeignKey(studies.c.id)),
     sa.Column("portfolio_id", AnyText, sa.ForeignKey(portfolios.c.id)),
     sa.Column("step", AnyText),  # what it does for its portfolio
+    sa.Column("parent_id", AnyText, index=True),  # the job whose plan it replaces, which may have been deleted since
     # The lowest goes first: 0 for a single job, and from 1 its place in its study or its portfolio's round.
     sa.Column("cell", sa.Integer, nullable=False, default=0),
     sa.Column("time_limit", sa.Double, nullable=False),

@@ -1,18 +1,21 @@
 """From a body to what is stored or answered."""
 
 import hashlib
+import json
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
 
 import interchange
 from interchange.history.reader import Sent
 from service.views import PortfolioValidation, Validation
 from solver_core.estimation import FitOptions
-from solver_core.schema import InvalidInput, PortfolioRequest, Request
+from solver_core.schema import InvalidInput, Options, Plan, PortfolioRequest, Request, parse
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers
 from solver_core.studies import StudyRequest, expand
-from storage.documents import Document
+from storage.documents import Document, Stored
 from storage.submissions import Work
 
 RequestT = TypeVar("RequestT", Request, StudyRequest, PortfolioRequest)
@@ -50,6 +53,16 @@ class Heading:
 
 
 @dataclass(frozen=True)
+class Parent:
+    """The job whose plan is replaced."""
+
+    id: str
+    request: Stored
+    plan: Stored
+    callback_url: str | None
+
+
+@dataclass(frozen=True)
 class NewStudy:
     kind: str
     request: Document
@@ -59,6 +72,18 @@ class NewStudy:
 def job(body: Payload, max_time_limit: float | None) -> tuple[Heading, Work]:
     heading, request = _read(Request, body, max_time_limit)
     return heading, _work(request, heading.name)
+
+
+def replan(body: Payload, fields: dict[str, Any], parent: Parent, max_time_limit: float | None) -> tuple[Heading, Work]:
+    """`fields` are the query's. The job takes over what the operator's limits still allow of its parent's settings."""
+    from solver_core.replanning import next_request  # it loads NumPy
+
+    before = parse(Request, json.loads(parent.request.unpack()))
+    asked = interchange.read_replan(body.content, before, **fields, **_how_sent(body))
+    inherited = {"callback_url": parent.callback_url, "options": _lowered(before.options, max_time_limit)}
+    plan = Plan.model_validate_json(parent.plan.unpack())
+    request = _within(max_time_limit, next_request(before.model_copy(update=inherited), plan, asked))
+    return _heading(request, _fingerprint(asked, parent.id)), _work(request, request.instance.name)
 
 
 def study(body: Payload, max_time_limit: float | None) -> tuple[Heading, NewStudy]:
@@ -72,7 +97,12 @@ def portfolio(body: Payload, max_time_limit: float | None) -> tuple[Heading, Wor
     heading, request = _read(PortfolioRequest, body, max_time_limit)
     by_sku = {}
     for product in request.products:
-        alone = Request.model_construct(options=request.options, instance=product.instance, baseline=product.baseline)
+        alone = Request.model_construct(
+            options=request.options,
+            instance=product.instance,
+            baseline=product.baseline,
+            uncertainty=request.uncertainty,
+        )
         by_sku[str(product.instance.sku)] = Document.pack("request", alone.model_dump_json())
     return heading, _work(request, heading.name), by_sku
 
@@ -114,20 +144,21 @@ def season(
 
 
 def _read(model: type[RequestT], body: Payload, max_time_limit: float | None) -> tuple[Heading, RequestT]:
-    request = interchange.read_body(
-        model,
-        body.content,
-        content_type=body.content_type,
-        content_encoding=body.content_encoding,
-        max_bytes=body.max_bytes,
-    )
-    # Of the meaning, not the spelling. Without defaults, it stays the same when a release adds a field.
-    fingerprint = hashlib.sha256(request.model_dump_json(exclude_defaults=True).encode()).hexdigest()
+    request = interchange.read_body(model, body.content, **_how_sent(body))
+    return _heading(request, _fingerprint(request)), _within(max_time_limit, request)
+
+
+def _fingerprint(body: BaseModel, parent_id: str = "") -> str:
+    """Of the meaning, not the spelling. Without defaults, it stays the same when a release adds a field."""
+    return hashlib.sha256((parent_id + body.model_dump_json(exclude_defaults=True)).encode()).hexdigest()
+
+
+def _heading(request: Request | StudyRequest | PortfolioRequest, fingerprint: str) -> Heading:
     if isinstance(request, PortfolioRequest):
         name, sku = request.name, None
     else:
         name, sku = request.instance.name, request.instance.sku
-    return Heading(request.reference, name, sku, request.callback_url, fingerprint), _within(max_time_limit, request)
+    return Heading(request.reference, name, sku, request.callback_url, fingerprint)
 
 
 def _within(most: float | None, request: RequestT) -> RequestT:
@@ -137,7 +168,11 @@ def _within(most: float | None, request: RequestT) -> RequestT:
     if "time_limit" in request.options.model_fields_set:
         message = f"This server allows {most:g} s: ask for less, or have OMNIPRICE_MAX_TIME_LIMIT_SECONDS raised."
         raise InvalidInput.at("options.time_limit", message)
-    return request.model_copy(update={"options": request.options.model_copy(update={"time_limit": most})})
+    return request.model_copy(update={"options": _lowered(request.options, most)})
+
+
+def _lowered(options: Options, most: float | None) -> Options:
+    return options.model_copy(update={"time_limit": min(options.time_limit, most or options.time_limit)})
 
 
 def _work(request: Request | PortfolioRequest, name: str | None) -> Work:

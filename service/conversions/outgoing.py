@@ -51,6 +51,11 @@ def deal_calendar(plan: Stored | StoredPortfolio, request: Stored, retailer: str
     return interchange.write_deal_calendar(_plan(plan), _request(request).instance, retailer)
 
 
+def hedge(plan: Stored | StoredPortfolio, request: Stored, format: PlanFormat) -> Download:
+    assert isinstance(plan, Stored)  # a portfolio has no hedge, and no route to one
+    return interchange.write_hedge(_plan(plan), _request(request).instance, format)
+
+
 def request_workbook(stored: Stored, model: type[Request | PortfolioRequest]) -> Download:
     if model is PortfolioRequest:
         return interchange.write_portfolio_request(_portfolio_request(stored))

@@ -153,6 +153,19 @@ _add_routes("product", PRODUCT_PATH, _of_product)
 
 
 @router.get(
+    "/jobs/{id}/hedge",
+    tags=["jobs"],
+    response_class=Response,
+    responses={200: {"description": "A file.", "content": {"text/csv": _TEXT, XLSX: BINARY}}, **_like_a_plan(Job)},
+)
+async def get_hedge(
+    held: Annotated[JobDocuments, Depends(_of_job)], format: Annotated[Literal["csv", "xlsx"], _FORMAT, AnyCase] = "csv"
+) -> Response:
+    """The hedged production and store levels. The request must have `uncertainty`."""
+    return held.not_yet() or attachment(await held.convert_plan(outgoing.hedge, format))
+
+
+@router.get(
     "/portfolios/{id}/summary", tags=["portfolios"], response_model=PortfolioPlan, responses=_like_a_plan(Portfolio)
 )
 async def get_portfolio_summary(held: _OfPortfolio) -> Response:

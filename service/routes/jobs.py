@@ -27,6 +27,7 @@ _FORMAT = Query(description="The format of the answer.", examples=["xlsx"])
 
 class JobListing(Listing):
     study_id: Text | None = about("Only this study's jobs.", "7d9e2b64-31c8-4f7a-b0d2-c5a81e6f4093", default=None)
+    parent_id: Text | None = about("Only this job's replans.", "5c2e8a17-9b40-4d6f-8e31-a7f0c4d92b58", default=None)
     standalone: bool = about("Leave out the jobs of studies.", True, default=False)
 
 
@@ -66,7 +67,9 @@ async def validate_request(
 @router.get("/jobs", responses=documented(422))
 def list_jobs(gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, query: Annotated[JobListing, Query()]) -> JobPage:
     """The caller's jobs, newest first."""
-    found = lookups.list_jobs(gateway.database, query.for_tenant(tenant), query.study_id, query.standalone)
+    found = lookups.list_jobs(
+        gateway.database, query.for_tenant(tenant), query.study_id, query.standalone, query.parent_id
+    )
     items = [job_view(job, base_url, gateway.settings) for job in found[: query.limit]]
     return JobPage(items=items, next=query.next_page(f"{base_url}/jobs", found))
 

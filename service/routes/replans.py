@@ -1,0 +1,51 @@
+"""Planning the rest of a season again."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from service import examples
+from service.bodies import XLSX, Body, documented_body
+from service.finding import OwnJob
+from service.handing_out import no_plan
+from service.presenting import accepted, documented_202, job_view
+from service.problems import Refusal, documented
+from service.queries import Parameters
+from service.submitting import TheSubmitter
+from service.views import Job
+from solver_core.schema.base import about
+
+router = APIRouter(tags=["jobs"])
+
+
+class ReplanQuery(Parameters):
+    """What a file of sales cannot say. Each of the first four stands for the JSON body's field of that name."""
+
+    periods_done: int | None = about("How many periods are over. By default, up to the last sales.", 2, default=None)
+    warehouse_stock: float | None = about("Units now. By default, what the plan and sales leave.", 640, default=None)
+    update_demand: bool | None = about("False keeps the remaining demand as it was.", True, default=None)
+    reference: str | None = about("By default, that of the plan that is replaced.", "PO-2027-0042", default=None)
+    columns: list[str] = about("Which heading holds what. By default it is guessed.", ["zone:Store"], default=[])
+    where: list[str] = about("Only the rows with these values.", ["sku:RJ-200"], default=[])
+
+
+@router.post(
+    "/jobs/{id}/replans",
+    status_code=202,
+    response_model=Job,
+    responses=documented_202(Job, "The new job is stored.") | documented(404, 409, 413, 422, 429),
+    openapi_extra=documented_body({"$ref": "#/components/schemas/Replan"}, "text/csv", XLSX, examples=examples.REPLANS),
+)
+async def submit_replan(
+    submitter: TheSubmitter, parent: OwnJob, body: Body, query: Annotated[ReplanQuery, Query()]
+) -> Response:
+    """Queue a job for the periods that this job's plan has left, given what was sold: as JSON, or as a file of sales."""
+    if parent.pending:
+        remedy = "Wait for it to end, or cancel it to keep its best plan so far."
+        detail = f"This job has no plan to replace yet. {remedy}"
+        raise Refusal(409, "job_pending", detail, job_status=parent.status, remedy=remedy)
+    if not parent.has_plan:
+        raise no_plan("job", parent.status, parent.error)
+    receipt = await submitter.submit_replan(parent, body, query.model_dump())
+    job = job_view(receipt.record, submitter.base_url, submitter.gateway.settings)
+    return accepted(job, job.links.plan, receipt.replayed)
