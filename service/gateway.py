@@ -10,7 +10,6 @@ from service.offloading import Offloader
 from service.settings import GatewaySettings
 from service.webhooks import Courier
 from storage import retention
-from worker.broker import Publisher
 from worker.dispatcher import Dispatcher
 from worker.routine import Routine
 from worker.sweeper import Sweeper
@@ -24,7 +23,11 @@ class Gateway:
     def __init__(self, settings: GatewaySettings) -> None:
         self.settings = settings
         self.database = settings.open_database()
-        self.publisher = Publisher(settings.broker_url.get_secret_value()) if settings.broker_url else None
+        self.publisher = None
+        if settings.broker_url:
+            from worker.broker import Publisher  # Celery is slow to load, and the embedded server needs none of it
+
+            self.publisher = Publisher(settings.broker_url.get_secret_value())
         self.offloader = Offloader()
         self._dispatcher = None if self.publisher else Dispatcher(settings, self.database)
         self._routines: list[Routine] = [Sweeper(settings, self.database, lambda job_id: self.announce([job_id]))]

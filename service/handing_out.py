@@ -19,7 +19,7 @@ from solver_core.portfolios import whole_plan
 from solver_core.schema import PortfolioRequest, Request
 from solver_core.schema.input_warnings import is_reviewed
 from storage import documents, lookups
-from storage.documents import Stored
+from storage.packing import Kind, Stored
 from storage.records import PortfolioRecord, ProductRecord, SolveRecord, Status
 from storage.tables import job_documents, portfolio_documents, product_documents
 
@@ -44,14 +44,14 @@ class JobDocuments:
             raise no_plan(self.subject, self.record.status, self.record.error)
         return None
 
-    async def read(self, kind: documents.Kind) -> Stored:
+    async def read(self, kind: Kind) -> Stored:
         return await to_thread.run_sync(self._read, kind)
 
     async def plan_as_json(self) -> Response:
         plan = await self.read("plan")
         if not is_reviewed(next(plan.pieces())):
             request = await self.read("request")
-            plan = await self.gateway.offloader.run(plan.least_size, outgoing.reviewed_plan, plan, request)
+            plan = await self.gateway.offloader.run(plan.least_size, outgoing.with_newer_warnings, plan, request)
         return await to_thread.run_sync(stored_json, plan)
 
     async def convert_plan(
@@ -63,7 +63,7 @@ class JobDocuments:
     async def _plan(self) -> Stored | StoredPortfolio:
         return await self.read("plan")
 
-    def _read(self, kind: documents.Kind) -> Stored:
+    def _read(self, kind: Kind) -> Stored:
         return documents.read(self.gateway.database, job_documents, self.record.id, kind)
 
 
@@ -86,7 +86,7 @@ class PortfolioDocuments(JobDocuments):
         plans = await to_thread.run_sync(lookups.plans_of, self.gateway.database, self.record)
         return StoredPortfolio(await self.read("summary"), plans)
 
-    def _read(self, kind: documents.Kind) -> Stored:
+    def _read(self, kind: Kind) -> Stored:
         return documents.read(self.gateway.database, portfolio_documents, self.record.id, kind)
 
 
@@ -103,7 +103,7 @@ class ProductDocuments(JobDocuments):
             raise no_plan(self.subject, self.product.status, self.product.error)
         return super().not_yet()
 
-    def _read(self, kind: documents.Kind) -> Stored:
+    def _read(self, kind: Kind) -> Stored:
         return documents.read(self.gateway.database, product_documents, self.product.id, kind)
 
 

@@ -13,7 +13,7 @@ from service.problems import RETRY_AFTER
 from service.settings import GatewaySettings
 from solver_core.schema.base import ModelT
 from solver_core.schema.plan import relative_gap
-from storage.documents import Stored
+from storage.packing import Stored
 from storage.records import JobRecord, PortfolioRecord, Record, SolveRecord, StudyRecord
 
 _POLL_AGAIN_SECONDS = 1

@@ -1,17 +1,22 @@
-"""Refuses a query that would be misread. Other parameters pass, since proxies and middleware add their own."""
+"""How a route reads its query, and what it refuses there."""
 
 from difflib import get_close_matches
-from typing import Any, get_origin
+from typing import Annotated, Any, Literal, get_origin
 
-from fastapi import Request
+from fastapi import Query, Request
 from fastapi.dependencies.utils import get_flat_params
 from fastapi.params import Header, Path
 from fastapi.routing import APIRoute
-from pydantic import BaseModel, model_validator
+from pydantic import BaseModel, BeforeValidator, model_validator
 
 from solver_core.schema import InvalidInput
+from solver_core.schema.base import about
 
 _ALIKE = 0.8  # as 'refrence' is to 'reference'
+
+AnyCase = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+FORMAT = Query(description="The format of the answer.", examples=["xlsx"])
+JsonOrWorkbook = Annotated[Literal["json", "xlsx"], FORMAT, AnyCase]
 
 
 class Parameters(BaseModel):
@@ -23,8 +28,15 @@ class Parameters(BaseModel):
         return {name: value for name, value in query.items() if value not in ("", [""])}
 
 
+class TableQuery(Parameters):
+    """How to read a file of sales."""
+
+    columns: list[str] = about("Which heading holds what. By default it is guessed.", ["zone:Store"], default=[])
+    where: list[str] = about("Only the rows with these values.", ["type:conventional"], default=[])
+
+
 async def check_query(request: Request) -> None:
-    """Ignored, a misspelt or repeated filter would answer with other jobs than the caller asked for."""
+    """Refuses a misspelt or repeated parameter. Others pass, since proxies and middleware add their own."""
     if not (query := request.query_params):
         return
     known = _parameters_of(request.scope["route"])

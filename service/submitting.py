@@ -1,7 +1,6 @@
 """What all submissions share: who submits, idempotency, callbacks and the cap on the queue."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
@@ -19,8 +18,8 @@ from service.tenants import Tenant
 from service.webhooks import objection_to
 from solver_core.schema import Fault, InvalidInput
 from storage import documents, submissions
-from storage.records import JobRecord, PortfolioRecord, StudyRecord
-from storage.submissions import KeyReused, QueueFull, Receipt, Submission, Work
+from storage.records import JobRecord, PortfolioRecord, RecordT, StudyRecord
+from storage.submissions import KeyReused, QueueFull, Receipt, Submission
 from storage.tables import job_documents
 
 log = structlog.get_logger()
@@ -43,42 +42,43 @@ class Submitter:
 
     async def submit_job(self, body: Payload) -> Receipt[JobRecord]:
         heading, work = await self.gateway.offloader.run(body.likely_size, incoming.job, body, self._max_time_limit)
-        return await self._store_job(heading, work)
+        return await self._store("job", heading, partial(submissions.submit_job, work=work))
 
     async def submit_replan(self, job: JobRecord, body: Payload, fields: dict[str, Any]) -> Receipt[JobRecord]:
         parent = await to_thread.run_sync(self._as_parent, job)
         size = body.likely_size + parent.request.least_size + parent.plan.least_size
         arguments = body, fields, parent, self._max_time_limit
         heading, work = await self.gateway.offloader.run(size, incoming.replan, *arguments)
-        return await self._store_job(heading, work, parent.id)
+        return await self._store("job", heading, partial(submissions.submit_job, work=work, parent_id=job.id))
 
     async def submit_study(self, body: Payload) -> Receipt[StudyRecord]:
         # However small its body, a study may have a thousand cells.
         heading, study = await self.gateway.offloader.run_apart(incoming.study, body, self._max_time_limit)
-        database, submission = self.gateway.database, self._submission(heading)
-        with self._refusals(new_jobs=len(study.cells)):
-            receipt = await to_thread.run_sync(
-                submissions.submit_study, database, submission, study.kind, study.request, study.cells, self._max_queued
-            )
-        log.info("study_accepted", study_id=receipt.record.id, cells=len(study.cells), replayed=receipt.replayed)
-        self.gateway.announce(receipt.new_job_ids)
-        return receipt
+        submit = partial(submissions.submit_study, kind=study.kind, request=study.request, cells=study.cells)
+        return await self._store("study", heading, submit, cells=len(study.cells))
 
     async def submit_portfolio(self, body: Payload) -> Receipt[PortfolioRecord]:
         offloader = self.gateway.offloader
         heading, work, by_sku = await offloader.run(body.portfolio_size, incoming.portfolio, body, self._max_time_limit)
-        arguments = self.gateway.database, self._submission(heading), work, by_sku, self._max_queued
-        with self._refusals(new_jobs=1):
-            receipt = await to_thread.run_sync(submissions.submit_portfolio, *arguments)
-        log.info("portfolio_accepted", portfolio_id=receipt.record.id, products=len(by_sku), replayed=receipt.replayed)
-        self.gateway.announce(receipt.new_job_ids)
-        return receipt
+        submit = partial(submissions.submit_portfolio, work=work, by_sku=by_sku)
+        return await self._store("portfolio", heading, submit, products=len(by_sku))
 
-    async def _store_job(self, heading: Heading, work: Work, parent_id: str | None = None) -> Receipt[JobRecord]:
-        arguments = self.gateway.database, self._submission(heading), work, self._max_queued, parent_id
-        with self._refusals(new_jobs=1):
-            receipt = await to_thread.run_sync(submissions.submit_job, *arguments)
-        log.info("job_accepted", job_id=receipt.record.id, replayed=receipt.replayed)
+    async def _store(
+        self, subject: str, heading: Heading, submit: Callable[..., Receipt[RecordT]], **logged: int
+    ) -> Receipt[RecordT]:
+        database, most = self.gateway.database, self.gateway.settings.max_queued_jobs
+        try:
+            receipt = await to_thread.run_sync(partial(submit, database, self._submission(heading), max_queued=most))
+        except KeyReused:
+            fault = Fault(path="Idempotency-Key", message=_KEY_REUSED)
+            raise Refusal(422, "idempotency_key_reused", _KEY_REUSED, errors=[fault]) from None
+        except QueueFull as full:
+            limit = f"A tenant may have {most:,} jobs queued (OMNIPRICE_MAX_QUEUED_JOBS)"
+            if full.new_jobs > most:  # waiting would not help
+                raise InvalidInput.at("", f"{limit}, and this study has {full.new_jobs:,}: split it.") from None
+            detail = f"{limit}, and {full.new_jobs:,} more would pass that limit: wait, or cancel some."
+            raise Refusal(429, "queue_full", detail, {"Retry-After": "10"}) from None
+        log.info(f"{subject}_accepted", **{f"{subject}_id": receipt.record.id}, **logged, replayed=receipt.replayed)
         self.gateway.announce(receipt.new_job_ids)
         return receipt
 
@@ -91,10 +91,6 @@ class Submitter:
     @property
     def _max_time_limit(self) -> float | None:
         return self.gateway.settings.max_time_limit_seconds
-
-    @property
-    def _max_queued(self) -> int:
-        return self.gateway.settings.max_queued_jobs
 
     def _submission(self, heading: Heading) -> Submission:
         check_callback(heading.callback_url, self.tenant, self.gateway)
@@ -109,20 +105,6 @@ class Submitter:
             callback_url=heading.callback_url,
             base_url=self.base_url if heading.callback_url else None,
         )
-
-    @contextmanager
-    def _refusals(self, new_jobs: int) -> Iterator[None]:
-        try:
-            yield
-        except KeyReused:
-            fault = Fault(path="Idempotency-Key", message=_KEY_REUSED)
-            raise Refusal(422, "idempotency_key_reused", _KEY_REUSED, errors=[fault]) from None
-        except QueueFull:
-            limit = f"A tenant may have {self._max_queued:,} jobs queued (OMNIPRICE_MAX_QUEUED_JOBS)"
-            if new_jobs > self._max_queued:  # waiting would not help
-                raise InvalidInput.at("", f"{limit}, and this study has {new_jobs:,}: split it.") from None
-            detail = f"{limit}, and {new_jobs:,} more would pass that limit: wait, or cancel some."
-            raise Refusal(429, "queue_full", detail, {"Retry-After": "10"}) from None
 
 
 def check_callback(url: str | None, tenant: str, gateway: Gateway) -> None:

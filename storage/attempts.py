@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from storage import counters, documents
 from storage.clock import now
 from storage.database import Database, take_turns
-from storage.documents import Document
 from storage.endings import end_jobs
+from storage.packing import Document
 from storage.records import Cause, Status, StepKind
 from storage.salvage import end_with_what_there_is
 from storage.tables import job_documents, jobs, portfolios, studies
@@ -19,8 +19,8 @@ from storage.tables import job_documents, jobs, portfolios, studies
 _EXPIRED = sa.select(jobs.c.id).where(jobs.c.status == "running", jobs.c.lease_expires_at < now())
 WORKER_LOST = Cause(
     "worker_lost",
-    "The worker stopped answering while it solved this job.",
-    "Check the workers' logs and memory, then submit the job again.",
+    "The worker stopped answering in the middle of its work.",
+    "Check the workers' logs and memory, then submit the request again.",
 )
 
 

@@ -14,8 +14,8 @@ from sqlalchemy import exc
 from sqlalchemy.dialects import postgresql, sqlite
 
 import migrations
-from storage import postgres
-from storage.errors import SetupError, Unavailable, is_read_only, meaning_of
+from storage.driver_errors import is_read_only, meaning_of
+from storage.errors import SetupError, Unavailable
 from storage.sqlite_file import SqliteFile
 
 if TYPE_CHECKING:
@@ -33,7 +33,12 @@ class Database:
     def __init__(self, url: str | sa.URL, timeout_seconds: float = TIMEOUT_SECONDS) -> None:
         url = _checked(url)
         self._file = SqliteFile(url, **_ENGINE) if url.get_backend_name() == "sqlite" else None
-        self.engine = self._file.engine if self._file else postgres.create_engine(url, timeout_seconds, **_ENGINE)
+        if self._file:
+            self.engine = self._file.engine
+        else:
+            from storage import postgres  # its driver takes a tenth of a second to load
+
+            self.engine = postgres.create_engine(url, timeout_seconds, **_ENGINE)
         sa.event.listen(self.engine, "handle_error", _reconnect_if_read_only)
         self._timeout_seconds = timeout_seconds
         # SQLite has one writer. Threads wait here, which is quicker than in its sleeping busy handler.
@@ -63,6 +68,8 @@ class Database:
             if self._file:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
+                from storage import postgres
+
                 timeouts = math.inf if may_take_long else _TIMEOUTS_IN_A_TRANSACTION
                 postgres.begin(connection, timeouts * self._timeout_seconds)
                 self._outage = None  # the others need not wait for this one's locks

@@ -2,14 +2,16 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import sqlalchemy as sa
 
 from storage import counters, outbox, steps
 from storage.clock import now
-from storage.records import PENDING, Cause, Status
+from storage.records import NO_PLAN_FOUND, PENDING, Cause, Status
 from storage.tables import jobs, portfolio_documents, portfolios, studies
+
+_ADVANCE_FAILED = "The step that coordinates the products failed, so neither the portfolio nor any product has a plan."
 
 
 def end_jobs(
@@ -69,6 +71,8 @@ def _close_steps(
     """A portfolio goes on without a task's answer, but not without an advance."""
     if ended[0].step != "advance":
         return steps.count_down(connection, ended[0].portfolio_id, len(ended))
+    if status == "failed" and cause and cause.code != NO_PLAN_FOUND:
+        cause = replace(cause, message=f"{_ADVANCE_FAILED} {cause.message}")
     if status != "succeeded":
         end_portfolio(connection, ended[0].portfolio_id, status, cause)
     return []

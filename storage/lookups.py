@@ -2,18 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
 
-from storage import documents, workers
+from storage import workers
 from storage.clock import now
 from storage.database import Database
-from storage.records import JobRecord, NotFound, PortfolioRecord, ProductRecord, Status, StudyRecord
+from storage.packing import Stored
+from storage.records import CellRecord, JobRecord, NotFound, PortfolioRecord, ProductRecord, Record, Status, StudyRecord
 from storage.tables import IS_JOB, job_documents, jobs, portfolios, product_documents, products, studies
 from storage.text import searchable
+
+
+def _columns_of(record: type[Record], table: sa.Table) -> list[sa.Column[Any]]:
+    return [table.c[field.name] for field in fields(record) if field.name in table.c]
 
 
 def _of_running_steps(value: sa.ColumnElement[Any], label: str) -> sa.Label[Any]:
@@ -22,11 +27,11 @@ def _of_running_steps(value: sa.ColumnElement[Any], label: str) -> sa.Label[Any]
 
 
 _CIRCUMSTANCES = now().label("read_at"), workers.ANY_ALIVE.label("has_workers")
-_JOBS = sa.select(*JobRecord.columns(jobs), *_CIRCUMSTANCES).where(IS_JOB)
+_JOBS = sa.select(*_columns_of(JobRecord, jobs), *_CIRCUMSTANCES).where(IS_JOB)
 _JOB = _JOBS.where(jobs.c.id == sa.bindparam("id"), jobs.c.tenant == sa.bindparam("tenant"))
-_STUDIES = sa.select(*StudyRecord.columns(studies))
+_STUDIES = sa.select(*_columns_of(StudyRecord, studies))
 _PORTFOLIOS = sa.select(
-    *PortfolioRecord.columns(portfolios),
+    *_columns_of(PortfolioRecord, portfolios),
     *_CIRCUMSTANCES,
     _of_running_steps(sa.func.max(jobs.c.heartbeat_at), "heartbeat_at"),
     _of_running_steps(sa.func.max(jobs.c.active_at), "active_at"),
@@ -59,14 +64,6 @@ class Search:
         return query.order_by(table.c.number.desc()).limit(self.limit)
 
 
-@dataclass(frozen=True)
-class CellRecord:
-    job_id: str
-    status: Status
-    error: dict[str, str] | None
-    digest: bytes | None
-
-
 def find_job(database: Database, tenant: str, job_id: str) -> JobRecord:
     with database.statements() as connection:
         return read_job(connection, tenant, job_id)
@@ -76,7 +73,7 @@ def read_job(connection: sa.Connection, tenant: str, job_id: str) -> JobRecord:
     row = connection.execute(_JOB, {"id": job_id, "tenant": tenant}).mappings().first()
     if row is None:
         raise NotFound
-    return JobRecord.of(row)
+    return JobRecord(**row)
 
 
 def list_jobs(
@@ -90,7 +87,7 @@ def list_jobs(
     if standalone:
         query = query.where(jobs.c.cell == 0)
     with database.statements() as connection:
-        return [JobRecord.of(row) for row in connection.execute(query).mappings()]
+        return [JobRecord(**row) for row in connection.execute(query).mappings()]
 
 
 def find_study(database: Database, tenant: str, study_id: str) -> StudyRecord:
@@ -128,7 +125,7 @@ def cells_of(database: Database, study: StudyRecord) -> list[CellRecord]:
     if not rows:
         raise NotFound
     return [
-        CellRecord(job_id, status, error, documents.Stored(version, body).unpack() if body else None)
+        CellRecord(job_id, status, error, Stored(version, body).unpack() if body else None)
         for job_id, status, error, version, body in rows
     ]
 
@@ -141,7 +138,7 @@ def find_portfolio(database: Database, tenant: str, portfolio_id: str) -> Portfo
 def read_portfolio(connection: sa.Connection, tenant: str, portfolio_id: str) -> PortfolioRecord:
     query = _PORTFOLIOS.where(portfolios.c.id == portfolio_id, portfolios.c.tenant == tenant)
     if row := connection.execute(query).mappings().first():
-        return PortfolioRecord.of(row)
+        return PortfolioRecord(**row)
     raise NotFound
 
 
@@ -151,7 +148,7 @@ def list_portfolios(database: Database, search: Search) -> list[PortfolioRecord]
     if search.sku is not None:
         query = query.where(sa.exists().where(products.c.portfolio_id == portfolios.c.id, products.c.sku == search.sku))
     with database.statements() as connection:
-        return [PortfolioRecord.of(row) for row in connection.execute(query).mappings()]
+        return [PortfolioRecord(**row) for row in connection.execute(query).mappings()]
 
 
 def find_product(database: Database, portfolio: PortfolioRecord, sku: str) -> ProductRecord | None:
@@ -161,7 +158,7 @@ def find_product(database: Database, portfolio: PortfolioRecord, sku: str) -> Pr
     return ProductRecord(*row) if row else None
 
 
-def plans_of(database: Database, portfolio: PortfolioRecord) -> list[documents.Stored | None]:
+def plans_of(database: Database, portfolio: PortfolioRecord) -> list[Stored | None]:
     """Its products' plans, in the request's order."""
     plan = (product_documents.c.owner_id == products.c.id) & (product_documents.c.kind == "plan")
     query = (
@@ -174,7 +171,7 @@ def plans_of(database: Database, portfolio: PortfolioRecord) -> list[documents.S
         rows = connection.execute(query).all()
     if not rows:
         raise NotFound
-    return [documents.Stored(version, body) if body else None for version, body in rows]
+    return [Stored(version, body) if body else None for version, body in rows]
 
 
 def _with_counts(connection: sa.Connection, query: sa.Select[*tuple[object, ...]]) -> list[StudyRecord]:
@@ -187,4 +184,4 @@ def _with_counts(connection: sa.Connection, query: sa.Select[*tuple[object, ...]
     )
     for study_id, status, count in connection.execute(by_status):
         counts[study_id][status] = count
-    return [StudyRecord.of(row, counts=counts[row.id]) for row in rows]
+    return [StudyRecord(**row, counts=counts[row.id]) for row in rows]

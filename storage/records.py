@@ -1,13 +1,14 @@
 """Jobs, studies and portfolios as the rest of the program sees them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal, Self, TypeVar
+from typing import Literal, TypeVar
 
-import sqlalchemy as sa
+from storage.packing import Document
 
 Status = Literal["queued", "running", "succeeded", "infeasible", "failed", "cancelled"]
 PENDING: tuple[Status, ...] = ("queued", "running")
+NO_PLAN_FOUND = "no_plan_found"  # the one cause of a failure that is no breakdown
 StepKind = Literal["advance", "task", "wind_up"]  # the last is a task that a cancel does not stop
 
 
@@ -25,6 +26,15 @@ class Cause:
 
 
 @dataclass(frozen=True)
+class Work:
+    """What there is to solve."""
+
+    request: Document
+    time_limit: float
+    name: str | None
+
+
+@dataclass(frozen=True)
 class Record:
     number: int
     id: str
@@ -39,14 +49,6 @@ class Record:
     @property
     def pending(self) -> bool:
         return self.status in PENDING
-
-    @classmethod
-    def columns(cls, table: sa.Table) -> list[sa.Column[Any]]:
-        return [table.c[field.name] for field in fields(cls) if field.name in table.c]
-
-    @classmethod
-    def of(cls, row: sa.RowMapping, **more: Any) -> Self:
-        return cls(**row, **more)
 
 
 @dataclass(frozen=True)
@@ -100,6 +102,14 @@ class ProductRecord:
 class StudyRecord(Record):
     kind: str
     counts: dict[Status, int]
+
+
+@dataclass(frozen=True)
+class CellRecord:
+    job_id: str
+    status: Status
+    error: dict[str, str] | None
+    digest: bytes | None
 
 
 RecordT = TypeVar("RecordT", bound=Record)

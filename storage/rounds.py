@@ -9,8 +9,8 @@ from storage import documents, steps
 from storage.attempts import Claim, News, record
 from storage.clock import now
 from storage.database import Database
-from storage.documents import Document, Stored
 from storage.endings import end_jobs, end_portfolio
+from storage.packing import Document, Stored
 from storage.records import Cause, NotFound, Status
 from storage.tables import job_documents, jobs, portfolio_documents, portfolios, product_documents, products
 

@@ -6,8 +6,8 @@ import re
 import sqlalchemy as sa
 
 from storage import documents
-from storage.documents import Document, Stored
 from storage.endings import end_jobs
+from storage.packing import Document, Stored
 from storage.records import Cause
 from storage.tables import job_documents, jobs
 

@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from storage import documents, lookups, steps
 from storage.clock import now
 from storage.database import Database, take_turns
-from storage.documents import Document
-from storage.records import PENDING, JobRecord, PortfolioRecord, RecordT, StudyRecord
+from storage.packing import Document
+from storage.records import PENDING, JobRecord, PortfolioRecord, RecordT, StudyRecord, Work
 from storage.tables import (
     IS_JOB,
     job_documents,
@@ -31,7 +31,10 @@ class KeyReused(Exception):
 
 
 class QueueFull(Exception):
-    """The tenant would have more jobs waiting than it may."""
+    """With these, the tenant would have more jobs waiting than it may."""
+
+    def __init__(self, new_jobs: int) -> None:
+        self.new_jobs = new_jobs
 
 
 @dataclass(frozen=True)
@@ -47,13 +50,6 @@ class Submission:
     request_id: str | None = None
     callback_url: str | None = None
     base_url: str | None = None
-
-
-@dataclass(frozen=True)
-class Work:
-    request: Document
-    time_limit: float
-    name: str | None
 
 
 @dataclass(frozen=True)
@@ -127,7 +123,7 @@ def _admit(
                 raise KeyReused
             return str(earlier.id)
     if connection.execute(_places_taken(submission.tenant)).scalar_one() + new_jobs > max_queued:
-        raise QueueFull
+        raise QueueFull(new_jobs)
     return None
 
 

@@ -1,6 +1,6 @@
 """Why a job failed, in words for whoever submitted it."""
 
-from storage.records import Cause
+from storage.records import NO_PLAN_FOUND, Cause
 
 _LESS_MEMORY = "Give the worker more memory or a lower concurrency, or use fewer zones, periods or prices."
 _REPORT = "Try another options.method, and report the request with the worker's log."
@@ -12,9 +12,10 @@ OVERRUN = Cause(
     "The solver overran its time limit and was stopped, with neither a plan nor a proof that there is none.",
     "Raise options.time_limit, or try another options.method.",
 )
+HUNG = Cause(OVERRUN.code, "The solver hung, and was stopped.", _REPORT)
 NOT_STARTED = Cause("solver_not_started", "The solver did not finish loading.", "Check the worker's log.")
 NO_PLAN = Cause(
-    "no_plan_found",
+    NO_PLAN_FOUND,
     "The search ran out of time, or of moves to try, with neither a plan nor a proof that there is none.",
     "Raise options.time_limit, try another options.method, or loosen the rules.",
 )
@@ -22,7 +23,7 @@ NO_PLAN = Cause(
 
 def no_portfolio_plan(reason: str) -> Cause:
     """The solver's reason has its own remedy."""
-    return Cause(NO_PLAN.code, reason, "Then submit the portfolio again.")
+    return Cause(NO_PLAN_FOUND, reason, "Then submit the portfolio again.")
 
 
 def solver_error(message: str) -> Cause:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from storage import documents
 from storage.attempts import StoredPlan
-from storage.documents import Document
+from storage.packing import Document
 from storage.tables import job_documents
 from worker import causes, messages
 from worker.attempt import Attempt, Verdict

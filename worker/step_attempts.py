@@ -7,7 +7,7 @@ from pydantic_core import from_json, to_json
 from solver_core.portfolios import Outcome, Step
 from solver_core.schema import TracePoint
 from storage import documents, rounds, workers
-from storage.documents import Document, Stored
+from storage.packing import Document, Stored
 from storage.records import Cause
 from storage.tables import job_documents
 from worker import causes, messages
@@ -83,7 +83,7 @@ class AdvanceAttempt(_StepAttempt):
         return super()._verdict_on(ended)
 
     def _overrun(self) -> Verdict:
-        return Verdict("failed", causes.OVERRUN)
+        return Verdict("failed", causes.HUNG)
 
     def _finish(self, verdict: Verdict) -> list[str]:
         if (step := self._step) is None:

@@ -15,8 +15,8 @@ from solver_core.schema import InvalidInput, Options, Plan, PortfolioRequest, Re
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers
 from solver_core.studies import StudyRequest, expand
-from storage.documents import Document, Stored
-from storage.submissions import Work
+from storage.packing import Document, Stored
+from storage.records import Work
 
 RequestT = TypeVar("RequestT", Request, StudyRequest, PortfolioRequest)
 

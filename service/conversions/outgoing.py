@@ -9,8 +9,8 @@ from interchange import Download, ErpNames, PlanFormat, PriceListFormat
 from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request, parse
 from solver_core.schema.input_warnings import reviewed
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
-from storage.documents import Stored
-from storage.lookups import CellRecord
+from storage.packing import Stored
+from storage.records import CellRecord
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class StoredPortfolio:
         return self.summary.least_size + sum(len(plan.body) for plan in self.plans if plan)
 
 
-def reviewed_plan(plan: Stored, request: Stored) -> Stored:
+def with_newer_warnings(plan: Stored, request: Stored) -> Stored:
     earlier = _plan(plan)
     checked = reviewed(earlier, _request(request).instance)
     return plan if checked is earlier else Stored.of(checked.model_dump_json().encode())

@@ -12,7 +12,7 @@ import interchange
 from service.addresses import BaseUrl, ThisUrl
 from service.bodies import BINARY, XLSX
 from service.conversions import outgoing
-from service.finding import PRODUCT_PATH, AnyCase, OwnJob, OwnPortfolio, OwnProduct
+from service.finding import PRODUCT_PATH, OwnJob, OwnPortfolio, OwnProduct
 from service.gateway import TheGateway
 from service.handing_out import JobDocuments, PortfolioDocuments, ProductDocuments
 from service.presenting import (
@@ -25,6 +25,7 @@ from service.presenting import (
     stored_json,
 )
 from service.problems import documented
+from service.queries import FORMAT, AnyCase, JsonOrWorkbook
 from service.views import Job, Portfolio
 from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request, TracePoint, limits
 from solver_core.schema.base import about
@@ -33,7 +34,6 @@ from worker.reporter import MAX_TRACE_POINTS
 
 router = APIRouter()
 
-_FORMAT = Query(description="The format of the answer.", examples=["xlsx"])
 _RETAILER = Query(description="Only the retailer with this id.", examples=["chain"], max_length=limits.MAX_TEXT)
 _TEXT = {"schema": {"type": "string"}}
 
@@ -84,7 +84,7 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
     )
     async def plan(
         held: Annotated[JobDocuments, Depends(find)],
-        format: Annotated[Literal["json", "xlsx", "csv"], _FORMAT, AnyCase] = "json",
+        format: Annotated[Literal["json", "xlsx", "csv"], FORMAT, AnyCase] = "json",
     ) -> Response:
         """The plan of what has succeeded, or the best that was found before a cancel."""
         if wait := held.not_yet():
@@ -126,7 +126,7 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
     )
     async def request(
         held: Annotated[JobDocuments, Depends(find)],
-        format: Annotated[Literal["json", "xlsx"], _FORMAT, AnyCase] = "json",
+        format: JsonOrWorkbook = "json",
     ) -> Response:
         """What was submitted, in canonical form. Either format can be submitted again: a product's as a job."""
         stored = await held.read("request")
@@ -159,7 +159,7 @@ _add_routes("product", PRODUCT_PATH, _of_product)
     responses={200: {"description": "A file.", "content": {"text/csv": _TEXT, XLSX: BINARY}}, **_like_a_plan(Job)},
 )
 async def get_hedge(
-    held: Annotated[JobDocuments, Depends(_of_job)], format: Annotated[Literal["csv", "xlsx"], _FORMAT, AnyCase] = "csv"
+    held: Annotated[JobDocuments, Depends(_of_job)], format: Annotated[Literal["csv", "xlsx"], FORMAT, AnyCase] = "csv"
 ) -> Response:
     """The hedged production and store levels. The request must have `uncertainty`."""
     return held.not_yet() or attachment(await held.convert_plan(outgoing.hedge, format))

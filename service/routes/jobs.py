@@ -1,7 +1,7 @@
 """Submitting, finding, cancelling and deleting jobs."""
 
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
@@ -9,10 +9,12 @@ from service import examples, stopping
 from service.addresses import BaseUrl
 from service.bodies import BINARY, XLSX, Body, documented_body
 from service.conversions import incoming
-from service.finding import AnyCase, Listing, OwnJob
+from service.finding import OwnJob
 from service.gateway import TheGateway
+from service.listing import Listing
 from service.presenting import accepted, attachment, documented_202, job_view, json_bytes
 from service.problems import Refusal, documented
+from service.queries import AnyCase, JsonOrWorkbook
 from service.submitting import TheSubmitter, check_callback
 from service.tenants import Tenant
 from service.views import Job, JobPage, Validation
@@ -21,13 +23,13 @@ from storage import cancelling, lookups
 
 router = APIRouter(tags=["jobs"])
 
+_Id = Annotated[Text, AnyCase]
 _REQUEST = documented_body({"$ref": "#/components/schemas/Request"}, XLSX, examples=examples.REQUESTS)
-_FORMAT = Query(description="The format of the answer.", examples=["xlsx"])
 
 
 class JobListing(Listing):
-    study_id: Text | None = about("Only this study's jobs.", "7d9e2b64-31c8-4f7a-b0d2-c5a81e6f4093", default=None)
-    parent_id: Text | None = about("Only this job's replans.", "5c2e8a17-9b40-4d6f-8e31-a7f0c4d92b58", default=None)
+    study_id: _Id | None = about("Only this study's jobs.", "7d9e2b64-31c8-4f7a-b0d2-c5a81e6f4093", default=None)
+    parent_id: _Id | None = about("Only this job's replans.", "5c2e8a17-9b40-4d6f-8e31-a7f0c4d92b58", default=None)
     standalone: bool = about("Leave out the jobs of studies.", True, default=False)
 
 
@@ -55,7 +57,7 @@ async def validate_request(
     gateway: TheGateway,
     tenant: Tenant,
     body: Body,
-    format: Annotated[Literal["json", "xlsx"], _FORMAT, AnyCase] = "json",
+    format: JsonOrWorkbook = "json",
 ) -> Response:
     """Check a request without queueing it, and get it back in canonical form or as a workbook."""
     most = gateway.settings.max_time_limit_seconds

@@ -1,7 +1,7 @@
 """Submitting, finding, cancelling and deleting portfolios."""
 
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
@@ -9,10 +9,12 @@ from service import examples, stopping
 from service.addresses import BaseUrl
 from service.bodies import BINARY, XLSX, Body, documented_body
 from service.conversions import incoming
-from service.finding import AnyCase, Listing, OwnPortfolio
+from service.finding import OwnPortfolio
 from service.gateway import TheGateway
+from service.listing import Listing
 from service.presenting import accepted, attachment, documented_202, json_bytes, portfolio_view
 from service.problems import documented
+from service.queries import JsonOrWorkbook
 from service.submitting import TheSubmitter, check_callback
 from service.tenants import Tenant
 from service.views import Portfolio, PortfolioPage, PortfolioValidation
@@ -22,7 +24,6 @@ from storage import cancelling, lookups
 router = APIRouter(tags=["portfolios"])
 
 _REQUEST = documented_body({"$ref": "#/components/schemas/PortfolioRequest"}, XLSX, examples=examples.PORTFOLIOS)
-_FORMAT = Query(description="The format of the answer.", examples=["xlsx"])
 
 
 class PortfolioListing(Listing):
@@ -54,7 +55,7 @@ async def validate_portfolio(
     gateway: TheGateway,
     tenant: Tenant,
     body: Body,
-    format: Annotated[Literal["json", "xlsx"], _FORMAT, AnyCase] = "json",
+    format: JsonOrWorkbook = "json",
 ) -> Response:
     """Check a portfolio without queueing it, and get it back in canonical form or as a workbook."""
     arguments = body, gateway.settings.max_time_limit_seconds, format

@@ -10,7 +10,7 @@ from service.finding import OwnJob
 from service.handing_out import no_plan
 from service.presenting import accepted, documented_202, job_view
 from service.problems import Refusal, documented
-from service.queries import Parameters
+from service.queries import TableQuery
 from service.submitting import TheSubmitter
 from service.views import Job
 from solver_core.schema.base import about
@@ -18,15 +18,13 @@ from solver_core.schema.base import about
 router = APIRouter(tags=["jobs"])
 
 
-class ReplanQuery(Parameters):
-    """What a file of sales cannot say. Each of the first four stands for the JSON body's field of that name."""
+class ReplanQuery(TableQuery):
+    """What a file of sales cannot say. Each stands for the JSON body's field of that name."""
 
     periods_done: int | None = about("How many periods are over. By default, up to the last sales.", 2, default=None)
     warehouse_stock: float | None = about("Units now. By default, what the plan and sales leave.", 640, default=None)
     update_demand: bool | None = about("False keeps the remaining demand as it was.", True, default=None)
     reference: str | None = about("By default, that of the plan that is replaced.", "PO-2027-0042", default=None)
-    columns: list[str] = about("Which heading holds what. By default it is guessed.", ["zone:Store"], default=[])
-    where: list[str] = about("Only the rows with these values.", ["sku:RJ-200"], default=[])
 
 
 @router.post(
@@ -39,7 +37,7 @@ class ReplanQuery(Parameters):
 async def submit_replan(
     submitter: TheSubmitter, parent: OwnJob, body: Body, query: Annotated[ReplanQuery, Query()]
 ) -> Response:
-    """Queue a job for the periods that this job's plan has left, given what was sold: as JSON, or as a file of sales."""
+    """Queue a job for the periods that this job's plan has left, given what was sold, as JSON or in a file."""
     if parent.pending:
         remedy = "Wait for it to end, or cancel it to keep its best plan so far."
         detail = f"This job has no plan to replace yet. {remedy}"

@@ -6,10 +6,10 @@ from fastapi import APIRouter, Query, Response
 
 from service.bodies import BINARY, XLSX, BodyAndRequest, documented_body
 from service.conversions import incoming
-from service.finding import AnyCase
 from service.gateway import TheGateway
 from service.presenting import json_bytes
 from service.problems import documented
+from service.queries import AnyCase, TableQuery
 from solver_core.estimation import FitOptions, Pooling
 from solver_core.schema import parse
 from solver_core.schema.base import about
@@ -27,10 +27,8 @@ _ROWS = {
 _INTO = {**BINARY["schema"], "description": "A request to put the demand into, as JSON or a workbook."}
 
 
-class SeasonQuery(Answers, extra="ignore"):
+class SeasonQuery(TableQuery, Answers, extra="ignore"):
     source: Annotated[Source, AnyCase] = about("What the file holds.", "forecast")
-    columns: list[str] = about("Which heading holds what. By default it is guessed.", ["zone:Store"], default=[])
-    where: list[str] = about("Only the rows with these values.", ["type:conventional"], default=[])
     controls: list[str] = about("Other columns of a history that move sales.", ["promotion"], default=[])
     pool: Annotated[Pooling, AnyCase] | None = about("What a history's zones share.", "partial", default=None)
     switching: float | None = about("Stands in for a history's market sizes.", 0.25, default=None)

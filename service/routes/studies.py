@@ -1,7 +1,7 @@
 """Studies: each fans out into ordinary jobs, and its result compares them."""
 
 from functools import partial
-from typing import Annotated, Literal
+from typing import Annotated
 
 from anyio import to_thread
 from fastapi import APIRouter, Query, Response
@@ -10,10 +10,12 @@ from service import examples, stopping
 from service.addresses import BaseUrl, ThisUrl
 from service.bodies import BINARY, XLSX, Body, documented_body
 from service.conversions import outgoing
-from service.finding import AnyCase, Listing, OwnStudy
+from service.finding import OwnStudy
 from service.gateway import TheGateway
+from service.listing import Listing
 from service.presenting import accepted, attachment, documented_202, json_bytes, stored_json, study_view
 from service.problems import Refusal, documented
+from service.queries import JsonOrWorkbook
 from service.submitting import TheSubmitter
 from service.tenants import Tenant
 from service.views import Study, StudyPage
@@ -23,7 +25,6 @@ from storage.tables import study_documents
 
 router = APIRouter(tags=["studies"])
 
-_FORMAT = Query(description="The format of the answer.", examples=["xlsx"])
 _PARTIAL = Query(alias="partial", description="Answer 200 at once, with the rows so far.", examples=[True])
 
 
@@ -70,7 +71,7 @@ async def get_study_result(
     here: ThisUrl,
     study: OwnStudy,
     so_far: Annotated[bool, _PARTIAL] = False,
-    format: Annotated[Literal["json", "xlsx"], _FORMAT, AnyCase] = "json",
+    format: JsonOrWorkbook = "json",
 ) -> Response:
     """A row for each cell, and what they say together. A cancelled study keeps the rows that it has."""
     if study.pending and not so_far:

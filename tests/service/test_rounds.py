@@ -6,7 +6,7 @@ import pytest
 
 from storage import attempts, cancelling, lookups, outbox, retention, rounds, statistics, tables
 from storage.attempts import LeaseLost, News
-from storage.documents import Document
+from storage.packing import Document
 from storage.records import Cause, NotFound
 from storage.submissions import QueueFull, Submission, submit_portfolio
 from tests.service.test_storage import CRASH, HOOK, REQUEST, WORK, add_job, at_once, count, run_next
@@ -101,6 +101,8 @@ def test_a_task_that_fails_for_good_has_no_answer_but_an_advance_fails_the_portf
         attempts.give_up(database, advance, News(), CRASH, max_attempts=2)
     seen = find(database, id)
     assert (seen.status, seen.best_profit, seen.error["code"], take(database)) == ("failed", None, CRASH.code, None)
+    assert seen.error["message"].startswith("The step that coordinates the products failed")
+    assert seen.error["message"].endswith("It crashed. Attempts made: 2.")
 
 
 def test_steps_are_not_jobs_and_hold_up_no_job(database):

@@ -11,10 +11,10 @@ from alembic.migration import MigrationContext
 from storage import attempts, cancelling, documents, lookups, outbox, retention, statistics, tables
 from storage.attempts import LeaseLost, News, StoredPlan
 from storage.clock import now
-from storage.documents import Document
 from storage.errors import SetupError
-from storage.records import Cause, NotFound
-from storage.submissions import KeyReused, QueueFull, Submission, Work, submit_job, submit_study
+from storage.packing import Document
+from storage.records import Cause, NotFound, Work
+from storage.submissions import KeyReused, QueueFull, Submission, submit_job, submit_study
 
 REQUEST = Document.pack("request", "{}")
 WORK = Work(REQUEST, 60, None)
