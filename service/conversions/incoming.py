@@ -83,7 +83,8 @@ def replan(body: Payload, fields: dict[str, Any], parent: Parent, max_time_limit
     inherited = {"callback_url": parent.callback_url, "options": _lowered(before.options, max_time_limit)}
     plan = Plan.model_validate_json(parent.plan.unpack())
     request = _within(max_time_limit, next_request(before.model_copy(update=inherited), plan, asked))
-    return _heading(request, _fingerprint(asked, parent.id)), _work(request, request.instance.name)
+    fingerprint = _fingerprint(asked.model_copy(update={"periods_done": asked.done}), parent.id)
+    return _heading(request, fingerprint), _work(request, request.instance.name)
 
 
 def study(body: Payload, max_time_limit: float | None) -> tuple[Heading, NewStudy]:

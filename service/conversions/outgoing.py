@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import interchange
 from interchange import Download, ErpNames, PlanFormat, PriceListFormat
-from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request, parse
+from solver_core.schema import InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
 from solver_core.schema.input_warnings import reviewed
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
 from storage.packing import Stored
@@ -51,9 +51,12 @@ def deal_calendar(plan: Stored | StoredPortfolio, request: Stored, retailer: str
     return interchange.write_deal_calendar(_plan(plan), _request(request).instance, retailer)
 
 
-def hedge(plan: Stored | StoredPortfolio, request: Stored, format: PlanFormat) -> Download:
-    assert isinstance(plan, Stored)  # a portfolio has no hedge, and no route to one
-    return interchange.write_hedge(_plan(plan), _request(request).instance, format)
+def hedge(plan: Stored, request: Stored, format: PlanFormat) -> Download:
+    made, asked = _plan(plan), _request(request)
+    if asked.uncertainty and not made.risk:
+        message = "The job was cut short before it came to the hedge: submit its request again, and let it finish."
+        raise InvalidInput.at("uncertainty", message)
+    return interchange.write_hedge(made, asked.instance, format)
 
 
 def request_workbook(stored: Stored, model: type[Request | PortfolioRequest]) -> Download:

@@ -162,7 +162,10 @@ async def get_hedge(
     held: Annotated[JobDocuments, Depends(_of_job)], format: Annotated[Literal["csv", "xlsx"], FORMAT, AnyCase] = "csv"
 ) -> Response:
     """The hedged production and store levels. The request must have `uncertainty`."""
-    return held.not_yet() or attachment(await held.convert_plan(outgoing.hedge, format))
+    if wait := held.not_yet():
+        return wait
+    plan, request = await held.read("plan"), await held.read("request")
+    return attachment(await held.gateway.offloader.run(plan.least_size, outgoing.hedge, plan, request, format))
 
 
 @router.get(

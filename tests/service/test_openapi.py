@@ -67,15 +67,23 @@ def test_every_reference_resolves(api, document):
     )
 
 
+def examples_of(document, path):
+    examples = document["paths"][path]["post"]["requestBody"]["content"]["application/json"]["examples"]
+    return [example["value"] for example in examples.values()]
+
+
 @pytest.mark.parametrize("collection", ["jobs", "studies", "portfolios"])
 def test_the_example_bodies_work_as_they_stand(api, document, collection):
-    examples = document["paths"][f"/{collection}"]["post"]["requestBody"]["content"]["application/json"]["examples"]
-    assert {ended(api, submit(api, each["value"], collection))["status"] for each in examples.values()} == {"succeeded"}
+    done = [ended(api, submit(api, body, collection)) for body in examples_of(document, f"/{collection}")]
+    if collection == "jobs":
+        replans = examples_of(document, "/jobs/{id}/replans")
+        done += [ended(api, submit(api, body, f"jobs/{job['id']}/replans")) for job in done for body in replans]
+    assert {each["status"] for each in done} == {"succeeded"}
 
 
-def test_the_manuals_smallest_request_is_the_documents(document):
-    examples = document["paths"]["/jobs"]["post"]["requestBody"]["content"]["application/json"]["examples"]
-    assert json.loads(snippets("api.md", "json")[0]) == examples["forecast"]["value"]
+def test_the_manuals_bodies_are_the_documents(document):
+    firsts = [examples_of(document, path)[0] for path in ("/jobs", "/jobs/{id}/replans")]
+    assert list(map(json.loads, snippets("api.md", "json")[:2])) == firsts
 
 
 def test_the_docs_page_loads_nothing_from_elsewhere(api):

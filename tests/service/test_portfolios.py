@@ -9,6 +9,7 @@ from tests.support.files import csv_records, opened
 from tests.support.seasons import endless_portfolio, infeasible_season, small_portfolio, small_season
 
 ODD_SKU = "a/b/plan?c#100% Ł\n,."
+UNCERTAINTY = {"season": 0.1, "draws": 100}
 
 
 def product_url(portfolio, sku, route):
@@ -17,7 +18,9 @@ def product_url(portfolio, sku, route):
 
 @pytest.fixture(scope="module")
 def shared(api):
-    return ended(api, submit(api, small_portfolio("A", ODD_SKU, line=350, name="Spring"), "portfolios"))
+    return ended(
+        api, submit(api, small_portfolio("A", ODD_SKU, line=350, name="Spring", uncertainty=UNCERTAINTY), "portfolios")
+    )
 
 
 def test_the_plan_is_its_summary_with_each_products_plan_in_place(api, shared):
@@ -32,6 +35,7 @@ def test_the_plan_is_its_summary_with_each_products_plan_in_place(api, shared):
     assert (shared["status"], shared["name"], shared["product_count"]) == ("succeeded", "Spring", 2)
     assert progress["best_profit"] == last["manufacturer_profit"] == plan["profit"]["manufacturer"]
     assert progress["upper_bound"] == plan["quality"]["upper_bound"]
+    assert all(each["risk"]["as_planned"] for each in (summary, *(product["plan"] for product in plan["products"])))
     problem(api.get(product_url(shared, "a", "plan")), 404, "not_found")
 
 
@@ -51,6 +55,7 @@ def test_a_request_comes_back_as_it_went_and_a_products_is_a_job(api, shared):
     assert api.post("/portfolios/validate", content=workbook).json()["request"] == request
     alone = api.post("/validate", content=api.get(product_url(shared, ODD_SKU, "request")).content)
     assert alone.json()["request"]["instance"] == request["products"][1]["instance"]
+    assert alone.json()["request"]["uncertainty"].items() >= UNCERTAINTY.items()
     assert api.post("/portfolios/validate", content=api.get("/templates/portfolio.xlsx").content).is_success
 
 

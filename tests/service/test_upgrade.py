@@ -50,6 +50,14 @@ def assert_a_stored_plan_gives_its_files(client, job_id):
     assert calendar == [("", plan["contract"]["wholesale_price"])] * len(plan["periods"])
 
 
+def assert_a_stored_plan_can_be_replaced(client, job_id):
+    replan = submit(client, {"periods_done": 1}, f"jobs/{job_id}/replans")
+    ended(client, {"links": {"self": f"/jobs/{replan['id']}"}})
+    old, new = (client.get(f"/jobs/{id}/plan").json() for id in (job_id, replan["id"]))
+    assert (replan["parent_id"], len(new["periods"])) == (job_id, len(old["periods"]) - 1)
+    assert new["review"]["actual"]["units"] == pytest.approx(sum(old["periods"][0]["zones"][0]["sales"].values()))
+
+
 def test_everything_is_answered_as_before_and_pending_work_ends(kind, database_url):
     recorded = json.loads((RELEASE / f"{kind}.json").read_text("utf-8"))
     with Gateway(database_url=database_url, api_keys=KEYS, public_url="http://omniprice.example") as gateway:
@@ -70,6 +78,8 @@ def test_everything_is_answered_as_before_and_pending_work_ends(kind, database_u
             assert ended(client, {"links": {"self": f"/jobs/{job['id']}"}})["status"] == "succeeded"
         assert metric(client, "omniprice_webhooks_pending") == 1
         assert metric(client, "omniprice_jobs_finished_total", status="succeeded") == 6
+        assert {job["parent_id"] for job in client.get("/jobs").json()["items"]} == {None}
+        assert_a_stored_plan_can_be_replaced(client, again.json()["id"])
         portfolio = submit(client, small_portfolio("KŁ-7"), "portfolios")
         assert ended(client, {"links": {"self": f"/portfolios/{portfolio['id']}"}})["status"] == "succeeded"
 
