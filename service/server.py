@@ -9,9 +9,6 @@ from ipaddress import ip_address
 import structlog
 import uvicorn
 
-from service.app import create_app
-from service.gateway import Gateway
-from service.settings import GatewaySettings
 from storage.errors import SetupError
 from worker.logs import configure_logging
 from worker.signals import STOP_SIGNALS
@@ -20,8 +17,13 @@ log = structlog.get_logger()
 
 
 def run_gateway(host: str, port: int) -> None:
+    gc.disable()  # a fifth of the start would go on walking what is being imported
+    from service.app import create_app
+    from service.gateway import Gateway
+    from service.settings import GatewaySettings
+
     settings = GatewaySettings.load()
-    configure_logging(settings)
+    configure_logging(settings.log_level, settings.log_format)
     listener = _listen(host, port, anywhere=bool(settings.api_keys) or settings.allow_unauthenticated)
     os.environ["PYTHONSAFEPATH"] = "1"  # or anyio would start its processes with the working directory on the path
     gateway = Gateway(settings)
@@ -39,13 +41,11 @@ def run_gateway(host: str, port: int) -> None:
         timeout_graceful_shutdown=5,
     )
     gc.freeze()  # or each full collection, which stalls every request, would walk all that was imported
+    gc.enable()
     address = f"[{host}]" if ":" in host else host
     database = gateway.database.engine.url.set(query={}).render_as_string(hide_password=True)
     log.info("serving", url=f"http://{address}:{listener.getsockname()[1]}", database=database)
-    _serve(uvicorn.Server(config), listener, gateway)
-
-
-def _serve(server: uvicorn.Server, listener: socket.socket, gateway: Gateway) -> None:
+    server = uvicorn.Server(config)
     for number in STOP_SIGNALS:  # uvicorn raises the signal again once it has stopped
         signal.signal(number, server.handle_exit)
     gateway.start()

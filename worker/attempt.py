@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import structlog
 
+from solver_core.runtime.children import Exited
 from storage import attempts
 from storage.attempts import Claim, LeaseLost, News
 from storage.database import Database
@@ -17,7 +18,7 @@ from storage.errors import Unavailable
 from storage.records import Cause, NotFound, Status
 from worker import causes, messages
 from worker.settings import Settings
-from worker.solver_process import WARM_UP_SECONDS, Exited, SolverProcess
+from worker.solver_process import WARM_UP_SECONDS, SolverProcess
 
 log = structlog.get_logger()
 T = TypeVar("T")

@@ -22,7 +22,7 @@ def run_worker(concurrency: int | None) -> None:
     settings = Settings.load()
     if settings.broker_url is None:
         raise SetupError("Set OMNIPRICE_BROKER_URL to a Redis URL. Without one, `omniprice serve` needs no worker.")
-    configure_logging(settings)
+    configure_logging(settings.log_level, settings.log_format)
     database = settings.open_database()
     _wait_for(database)
     broker_url = settings.broker_url.get_secret_value()

@@ -1,30 +1,17 @@
 """The solver process. It carries out one order after another, knows no database, and dies with its worker."""
 
-import ctypes
+import gc
 import json
-import os
 import queue
-import signal
-import sys
-import threading
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
-from pathlib import Path
-from typing import IO
 
 import solver_core
 from solver_core.portfolios import advance, perform
-from solver_core.runtime.children import take_the_streams
+from solver_core.runtime.children import Parent, Send
 from solver_core.schema import parse
 from worker import messages
 from worker.messages import Ended
 from worker.reporter import Reporter
-
-_PR_SET_PDEATHSIG = 1
-
-Send = Callable[[object], None]
 
 
 class Errand:
@@ -85,38 +72,26 @@ class Errand:
 
 
 def main() -> None:
-    _die_before_the_worker()
-    incoming, outgoing = take_the_streams()
-    send = partial(messages.send, outgoing)
+    parent = Parent()
     errands: queue.SimpleQueue[Errand] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(incoming, errands, send), daemon=True).start()
+    latest: Errand | None = None
+
+    def hear(message: object) -> None:
+        nonlocal latest
+        if isinstance(message, messages.Order):
+            errands.put(latest := Errand(message, parent.send))
+        elif latest and isinstance(message, messages.UseThreads):
+            latest.threads = message.threads
+        elif latest and isinstance(message, messages.Stop):
+            latest.request_stop()
+
+    parent.listen(hear)
+    gc.disable()  # loading makes much that lasts, and little garbage
     solver_core.warm_up("auto")
-    send(messages.Ready())
+    gc.enable()
+    parent.send(messages.Ready())
     while True:
-        send(errands.get().run())
-
-
-def _die_before_the_worker() -> None:
-    if sys.platform == "linux":
-        # The end of standard input says the same, but a kernel that holds the GIL would delay that.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        with suppress(OSError):
-            Path("/proc/self/oom_score_adj").write_text("1000")  # when memory runs out, this process goes first
-
-
-def _listen(incoming: IO[bytes], errands: queue.SimpleQueue[Errand], send: Send) -> None:
-    try:
-        errand = None
-        for message in messages.receive(incoming):
-            if isinstance(message, messages.Order):
-                errand = Errand(message, send)
-                errands.put(errand)
-            elif errand and isinstance(message, messages.UseThreads):
-                errand.threads = message.threads
-            elif errand and isinstance(message, messages.Stop):
-                errand.request_stop()
-    finally:
-        os._exit(0)
+        parent.send(errands.get().run())
 
 
 if __name__ == "__main__":

@@ -6,14 +6,12 @@ import sys
 import structlog
 from structlog.typing import Processor
 
-from worker.settings import Settings
-
 # httpx would log callback URLs, which may hold a token. The others repeat what our own events say.
 _TALKATIVE = ("httpx", "httpcore", "celery", "kombu", "alembic", "uvicorn", "python_multipart")
 
 
-def configure_logging(settings: Settings) -> None:
-    as_text = settings.log_format == "text" if settings.log_format else sys.stderr.isatty()
+def configure_logging(level: str, format: str | None) -> None:
+    as_text = format == "text" if format else sys.stderr.isatty()
     renderer: Processor = structlog.dev.ConsoleRenderer(colors=sys.stderr.isatty())
     details: list[Processor] = [
         structlog.contextvars.merge_contextvars,
@@ -24,7 +22,7 @@ def configure_logging(settings: Settings) -> None:
     structlog.configure(
         processors=[*details, structlog.stdlib.ProcessorFormatter.wrap_for_formatter],
         logger_factory=structlog.stdlib.LoggerFactory(),
-        wrapper_class=structlog.make_filtering_bound_logger(settings.log_level),
+        wrapper_class=structlog.make_filtering_bound_logger(level),
         cache_logger_on_first_use=True,
     )
     handler = logging.StreamHandler()
@@ -33,7 +31,7 @@ def configure_logging(settings: Settings) -> None:
             foreign_pre_chain=details, processor=renderer if as_text else structlog.processors.JSONRenderer()
         )
     )
-    logging.basicConfig(handlers=[handler], level=settings.log_level.upper(), force=True)
+    logging.basicConfig(handlers=[handler], level=level.upper(), force=True)
     logging.captureWarnings(True)
     for name in _TALKATIVE:
         logging.getLogger(name).setLevel(max(logging.WARNING, logging.root.level))

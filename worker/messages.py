@@ -1,10 +1,7 @@
-"""What a worker and its solver process say to each other, as pickles on the child's standard streams."""
+"""What a worker and its solver process say to each other."""
 
-import pickle
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from typing import IO, Literal
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -88,15 +85,3 @@ class Ended:
     code: str = ""
     message: str = ""
     remedy: str = ""
-
-
-def send(stream: IO[bytes], message: object) -> None:
-    pickle.dump(message, stream)
-    stream.flush()
-
-
-def receive(stream: IO[bytes]) -> Iterator[object]:
-    """Until the other side has gone."""
-    with suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            yield pickle.load(stream)

@@ -11,11 +11,12 @@ import structlog
 
 from omniprice.terminal.progress import ProgressLine
 from solver_core.portfolios import Step, Task, advance, perform
+from solver_core.runtime.children import Exited
 from solver_core.runtime.cores import available_cores
 from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest
 from worker import messages
 from worker.solver_pool import SolverPool
-from worker.solver_process import Exited, SolverProcess
+from worker.solver_process import SolverProcess
 
 _LOOK_SECONDS = 0.05
 

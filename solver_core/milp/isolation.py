@@ -6,23 +6,18 @@ on it without looking at the clock. Run as a module, this file is that process.
 """
 
 import math
-import os
-import pickle
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solver_core.milp.highs import Effort, Finding, Program, Values, run_highs, slopes
-from solver_core.runtime.children import import_path, take_the_streams
+from solver_core.runtime.children import Child, Exited, Parent
 
 _LARGE_MIXED = 1_500  # integer variables
 _LARGE_LINEAR = 60_000  # variables that are not fixed
@@ -94,57 +89,27 @@ def _in_thread(program: Program, effort: Effort, deliver: _Deliver) -> Iterator[
 
 @contextmanager
 def _in_process(program: Program, effort: Effort, deliver: _Deliver) -> Iterator[Callable[[], None]]:
-    try:
-        child = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": import_path(), "OPENBLAS_NUM_THREADS": "1"},
-            # Ctrl-C is for the parent, which keeps the best plan. Each platform ignores the other's argument.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
-    except OSError as error:
-        deliver(_failed(f"HiGHS's process could not be started ({error.strerror})"))
-        yield lambda: None
-        return
-    talker = threading.Thread(target=_talk, args=(child, (program, effort), deliver))
-    talker.start()
-    try:
-        yield lambda: None
-    finally:
-        child.kill()
-        talker.join()
-        with suppress(OSError), child:  # closes the pipes and reaps it
-            pass
+    def hear(message: tuple[bool, Finding] | Exited) -> None:
+        if isinstance(message, Exited):
+            message = _failed(f"HiGHS's process ended with exit code {message.code}, perhaps for want of memory")
+        deliver(message)
 
-
-def _talk(child: subprocess.Popen[bytes], task: object, deliver: _Deliver) -> None:
-    assert child.stdin and child.stdout  # noqa: PT018
-    with suppress(EOFError, OSError, MemoryError, pickle.UnpicklingError):
-        pickle.dump(task, child.stdin)
-        child.stdin.flush()
-        while True:
-            deliver(pickle.load(child.stdout))
-    child.kill()
-    deliver(_failed(f"HiGHS's process ended with exit code {child.wait()}, perhaps for want of memory"))
+    with ExitStack() as afterwards:
+        try:
+            child = Child(__name__, {"OPENBLAS_NUM_THREADS": "1"}, hear)
+            afterwards.callback(child.kill)
+            child.send((program, effort))
+        except OSError as error:
+            deliver(_failed(f"HiGHS's process could not be started ({error.strerror})"))
+        yield lambda: None
 
 
 def _serve() -> None:
-    task, answers = take_the_streams()
-
-    def send(finding: Finding, last: bool = False) -> None:
-        pickle.dump((last, finding), answers)
-        answers.flush()
-
-    program, effort = pickle.load(task)
-    threading.Thread(target=_die_with_parent, args=(task,), daemon=True).start()
-    send(run_highs(program, effort, send, lambda: False), last=True)
-
-
-def _die_with_parent(pipe: IO[bytes]) -> None:
-    os.read(pipe.fileno(), 1)
-    os._exit(0)
+    tasks: queue.SimpleQueue[tuple[Program, Effort]] = queue.SimpleQueue()
+    parent = Parent()
+    parent.listen(tasks.put)
+    last = run_highs(*tasks.get(), lambda finding: parent.send((False, finding)), lambda: False)
+    parent.send((True, last))
 
 
 if __name__ == "__main__":
