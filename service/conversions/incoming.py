@@ -76,7 +76,7 @@ def job(body: Payload, max_time_limit: float | None) -> tuple[Heading, Work]:
 
 def replan(body: Payload, fields: dict[str, Any], parent: Parent, max_time_limit: float | None) -> tuple[Heading, Work]:
     """`fields` are the query's. The job takes over what the operator's limits still allow of its parent's settings."""
-    from solver_core.replanning import next_request  # it loads NumPy
+    from solver_core.replanning import next_request  # it loads NumPy, which other conversions do without
 
     before = parse(Request, json.loads(parent.request.unpack()))
     asked = interchange.read_replan(body.content, before, **fields, **_how_sent(body))

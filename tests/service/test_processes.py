@@ -58,6 +58,7 @@ def test_large_documents_are_converted_outside_the_gateway(gateway, job):
         for call in (
             lambda: client.get(job["links"]["plan"], params=XLSX),
             lambda: client.post("/validate", json=case("season-100x26")),
+            lambda: client.post(job["links"]["replans"], json={"periods_done": 12}),
         ):
             assert call().is_success
             processes = psutil.Process(gateway.process.pid).children()

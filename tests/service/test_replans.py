@@ -40,8 +40,9 @@ def second(api, first):
 
 @pytest.fixture(scope="module")
 def finish(api, first):
-    """Plays the worker of an idle gateway, with the first job's plan."""
-    plan = StoredPlan([Document.pack("plan", api.get(first["links"]["plan"]).content)], 1.0, 0.0)
+    """Plays the worker of an idle gateway, with the first job's plan as it was before its risk."""
+    checkpoint = api.get(first["links"]["plan"]).json() | {"risk": None}
+    plan = StoredPlan([Document.pack("plan", json.dumps(checkpoint))], 1.0, 0.0)
 
     def finish(client, status="succeeded", cause=None):
         database = client.app.state.gateway.database
@@ -114,6 +115,17 @@ def test_a_file_with_its_query_is_the_same_replan_as_the_json(tmp_path, finish):
             assert [fault["path"] for fault in refusal["errors"]] == list(bad)
 
 
+def test_a_salvaged_plan_keeps_its_review_and_can_be_replaced(api, second, tmp_path):
+    plan = api.get(second["links"]["plan"])
+    with idle_gateway(tmp_path) as client:
+        job, database = submit(client, request_of(api, second)), client.app.state.gateway.database
+        news = News(plan=StoredPlan([Document.pack("plan", plan.content)], 1.0, 0.0))
+        attempts.give_up(database, attempts.claim_next(database, 60), news, Cause("solver_crashed", "", ""), 1)
+        salvaged = client.get(job["links"]["plan"]).json()
+        assert (salvaged["warnings"].pop(0)["code"], salvaged) == ("search_cut_short", plan.json())
+        assert request_of(client, replan(client, job, {"periods_done": 1}))["review"]["periods_done"] == 2
+
+
 def test_only_a_plan_can_be_replaced(tmp_path, finish):
     with idle_gateway(tmp_path) as client:
         cancelled, infeasible, queued = (submit(client, SEASON) for _ in range(3))
@@ -124,6 +136,7 @@ def test_only_a_plan_can_be_replaced(tmp_path, finish):
         client.post(queued["links"]["cancel"])
         problem(client.post(queued["links"]["replans"], json=SOLD), 409, "cancelled")
         assert replan(client, cancelled)["status"] == "queued"
+        assert "cut short" in problem(client.get(cancelled["links"]["hedge"]), 422, "invalid_input")["detail"]
 
 
 def test_the_operators_limits_hold_also_where_they_are_newer_than_the_parent(tmp_path, finish):

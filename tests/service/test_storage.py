@@ -54,7 +54,7 @@ def count(database, table):
         return connection.scalar(sa.select(sa.func.count()).select_from(table))
 
 
-def test_the_migrations_make_the_schema_and_can_be_repeated(empty_database):
+def test_the_migrations_make_the_schema_can_be_repeated_and_leave_a_later_releases_alone(empty_database):
     with pytest.raises(SetupError, match="omniprice migrate"):
         empty_database.require_current_schema()
     empty_database.migrate()
@@ -62,13 +62,10 @@ def test_the_migrations_make_the_schema_and_can_be_repeated(empty_database):
     empty_database.require_current_schema()
     with empty_database.statements() as connection:
         assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
-
-
-def test_a_later_releases_database_is_left_alone(database):
-    with database.transaction() as connection:
+    with empty_database.transaction() as connection:
         connection.execute(sa.text("UPDATE alembic_version SET version_num = '9999'"))
     with pytest.raises(SetupError, match="later release"):
-        database.migrate()
+        empty_database.migrate()
 
 
 def test_a_transaction_that_fails_leaves_nothing(database):

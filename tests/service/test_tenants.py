@@ -5,7 +5,7 @@ from fastapi.routing import iter_route_contexts
 
 from tests.service.helpers import as_tenant, contract_study, idle_gateway, problem, quick, reload, submit
 from tests.support.seasons import small_portfolio
-from tests.support.servers import Gateway, run_command
+from tests.support.servers import run_command
 
 KEYS = "acme:acme-old-key, acme:acme:new-key,globex:globex-key"
 PUBLIC = {
@@ -56,15 +56,6 @@ def test_another_tenants_work_is_not_found_on_any_route(client):
 
 def test_a_key_is_found_beside_an_api_managers_own_token(client):
     assert client.get("/jobs", headers=as_tenant("someone-elses-jwt") | {"X-API-Key": "globex-key"}).is_success
-
-
-def test_keys_are_never_logged():
-    with Gateway(api_keys=KEYS, log_level="debug") as gateway, gateway.client("globex-key") as client:
-        submit(client, quick())
-        client.get("/jobs?key=acme-old-key", headers={"Authorization": "Bearer wrong-key"})
-        gateway.stop()
-        assert '"tenant": "globex"' in gateway.log
-        assert "-key" not in gateway.log
 
 
 @pytest.mark.parametrize(

@@ -60,7 +60,8 @@ def assert_a_stored_plan_can_be_replaced(client, job_id):
 
 def test_everything_is_answered_as_before_and_pending_work_ends(kind, database_url):
     recorded = json.loads((RELEASE / f"{kind}.json").read_text("utf-8"))
-    with Gateway(database_url=database_url, api_keys=KEYS, public_url="http://omniprice.example") as gateway:
+    settings = {"api_keys": KEYS, "public_url": "http://omniprice.example", "concurrency": 1}
+    with Gateway(database_url=database_url, **settings) as gateway:
         for key, answers in recorded["answers"].items():
             with gateway.client(key) as client:
                 for path, old in answers.items():

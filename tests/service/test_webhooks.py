@@ -49,7 +49,7 @@ def receiver():
 @pytest.fixture(scope="module")
 def gateway(receiver):
     hooks = {"webhook_hosts": receiver.host, "webhook_secret": f"{SHARED},b:{OWN}", "webhook_retry_seconds": "0,0"}
-    with Gateway(api_keys="a:key-a,b:key-b", **hooks) as gateway:
+    with Gateway(api_keys="a:key-a,b:key-b", concurrency=1, log_level="debug", **hooks) as gateway:
         yield gateway
 
 
@@ -100,6 +100,16 @@ def test_a_receiver_that_hangs_holds_up_only_its_own_tenant(gateway, receiver):
     assert len(receiver.hanging) < 12  # it did not wait for its turn behind them
     receiver.released.set()
     wait_until(lambda: metric(slow, "omniprice_webhooks_pending") == 0)
+
+
+def test_neither_keys_nor_callback_urls_are_logged(gateway, receiver):
+    client = gateway.client("key-b")
+    client.get("/jobs?key=key-a", headers={"Authorization": "Bearer key-wrong"})
+    submit(client, quick(callback_url=f"http://{receiver.host}/key-of-the-hook"))
+    calls_to(receiver, "/key-of-the-hook")
+    wait_until(lambda: metric(client, "omniprice_webhooks_pending") == 0)
+    assert '"tenant": "b"' in gateway.log
+    assert "key-" not in gateway.log
 
 
 @pytest.mark.parametrize(

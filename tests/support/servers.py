@@ -20,6 +20,7 @@ import psutil
 T = TypeVar("T")
 
 ROOT = Path(__file__).parents[2]
+_MEMORY = Path("/dev/shm")
 
 
 def wait_until(condition: Callable[[], T | None], seconds: float = 120, what: str = "the condition") -> T:
@@ -84,8 +85,8 @@ class Server:
     stop_signal = signal.SIGTERM
     process: subprocess.Popen[bytes]
 
-    def __init__(self) -> None:
-        self.folder = Path(tempfile.mkdtemp(prefix="omniprice-test-"))
+    def __init__(self, parent: Path | None = None) -> None:
+        self.folder = Path(tempfile.mkdtemp(prefix="omniprice-test-", dir=parent))
         self._log_path = self.folder / "log"
 
     def __enter__(self) -> Self:
@@ -132,7 +133,9 @@ class Postgres(Server):
     stop_signal = signal.SIGINT  # a fast shutdown, which does not wait for clients
 
     def __init__(self, durable: bool = False) -> None:
-        super().__init__()
+        # Each database is some 300 files, which a disk can take a second to delete.
+        has_room = _MEMORY.is_dir() and shutil.disk_usage(_MEMORY).free > 2**31
+        super().__init__(_MEMORY if has_room and not durable else None)
         self.port, self._durable = free_port(), durable
         self._programs = Path(installed("initdb")).resolve().parent
         self._as_user: dict[str, Any] = {"cwd": self.folder}
