@@ -152,10 +152,14 @@ def test_logs_and_metrics_follow_a_job(api, embedded):
     assert api.get("/readyz").json()["status"] == "ready"
 
 
-def test_the_integration_guides_commands_end_in_a_price_list(base_url, tmp_path):
-    commands = snippets("integration.md", "sh")[0]
+def test_the_integration_guides_commands_end_in_a_price_list_and_a_replan(api, base_url, tmp_path):
+    commands = "\n".join(snippets("integration.md", "sh"))
+    (tmp_path / "sales.csv").write_text("zone,period,units\nHamburg,1,40\n")
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     environment = {"PATH": os.environ["PATH"], "URL": base_url, "KEY": ""}
-    subprocess.run(["sh", "-ec", commands], cwd=tmp_path, env=environment, check=True)
+    run = subprocess.run(["sh", "-ec", commands], cwd=tmp_path, env=environment, check=True, stdout=subprocess.PIPE)
+    replan = json.loads(run.stdout)
+    api.delete(replan["links"]["self"])
+    assert replan["parent_id"] == json.loads((tmp_path / "job.json").read_text())["id"]
     price = json.loads((tmp_path / "plan.json").read_text())["periods"][0]["direct_price"]
     assert str(price) in (tmp_path / "prices.csv").read_text()
