@@ -11,10 +11,10 @@ from alembic.migration import MigrationContext
 from storage import attempts, cancelling, documents, lookups, outbox, retention, statistics, tables
 from storage.attempts import LeaseLost, News, StoredPlan
 from storage.clock import now
-from storage.documents import Document
 from storage.errors import SetupError
-from storage.records import Cause, NotFound
-from storage.submissions import KeyReused, QueueFull, Submission, Work, submit_job, submit_study
+from storage.packing import Document
+from storage.records import Cause, NotFound, Work
+from storage.submissions import KeyReused, QueueFull, Submission, submit_job, submit_study
 
 REQUEST = Document.pack("request", "{}")
 WORK = Work(REQUEST, 60, None)
@@ -54,7 +54,7 @@ def count(database, table):
         return connection.scalar(sa.select(sa.func.count()).select_from(table))
 
 
-def test_the_migrations_make_the_schema_and_can_be_repeated(empty_database):
+def test_the_migrations_make_the_schema_can_be_repeated_and_leave_a_later_releases_alone(empty_database):
     with pytest.raises(SetupError, match="omniprice migrate"):
         empty_database.require_current_schema()
     empty_database.migrate()
@@ -62,13 +62,10 @@ def test_the_migrations_make_the_schema_and_can_be_repeated(empty_database):
     empty_database.require_current_schema()
     with empty_database.statements() as connection:
         assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
-
-
-def test_a_later_releases_database_is_left_alone(database):
-    with database.transaction() as connection:
+    with empty_database.transaction() as connection:
         connection.execute(sa.text("UPDATE alembic_version SET version_num = '9999'"))
     with pytest.raises(SetupError, match="later release"):
-        database.migrate()
+        empty_database.migrate()
 
 
 def test_a_transaction_that_fails_leaves_nothing(database):
