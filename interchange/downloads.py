@@ -21,7 +21,7 @@ from interchange.price_lists import (
 from interchange.tables.csv_writer import write_csv
 from solver_core.schema import Baseline, Instance, InvalidInput, Plan, Request
 from solver_core.schema.base import MAX_FAULTS
-from solver_core.schema.input_warnings import reviewed
+from solver_core.schema.input_warnings import with_current_warnings
 from solver_core.studies import StudyResult
 
 PlanFormat = Literal["xlsx", "csv"]
@@ -61,7 +61,7 @@ def write_history_template() -> Download:
 
 def write_plan(plan: Plan, instance: Instance, format: PlanFormat, baseline: Baseline | None = None) -> Download:
     """The plan for people: a workbook, with the `baseline` beside its prices, or CSV with a row a period and zone."""
-    plan = reviewed(plan, instance)
+    plan = with_current_warnings(plan, instance)
     if format == "csv":
         rows = PlanRows(plan, instance)
         content = write_csv(rows.csv_headings, rows.by_zone(rows.csv_headings))
@@ -87,7 +87,7 @@ def write_price_list(
     plan: Plan, instance: Instance, format: PriceListFormat, names: ErpNames | None = None
 ) -> Download:
     """The direct prices as CSV for an ERP. Raises `InvalidInput` without such prices, a SKU, a currency or dates."""
-    plan = reviewed(plan, instance)
+    plan = with_current_warnings(plan, instance)
     if faults := [*filter(None, [unfit_prices(plan, instance)]), *missing_for_a_price_list(instance)]:
         raise InvalidInput(faults[:MAX_FAULTS])
     content, ending = price_list_file([(plan, instance)], format, names)

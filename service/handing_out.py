@@ -17,7 +17,7 @@ from service.presenting import accepted, stored_json
 from service.problems import Refusal
 from solver_core.portfolios import whole_plan
 from solver_core.schema import PortfolioRequest, Request
-from solver_core.schema.input_warnings import is_reviewed
+from solver_core.schema.input_warnings import has_current_warnings
 from storage import documents, lookups
 from storage.packing import Kind, Stored
 from storage.records import PortfolioRecord, ProductRecord, SolveRecord, Status
@@ -49,7 +49,7 @@ class JobDocuments:
 
     async def plan_as_json(self) -> Response:
         plan = await self.read("plan")
-        if not is_reviewed(next(plan.pieces())):
+        if not has_current_warnings(next(plan.pieces())):
             request = await self.read("request")
             plan = await self.gateway.offloader.run(plan.least_size, outgoing.with_newer_warnings, plan, request)
         return await to_thread.run_sync(stored_json, plan)

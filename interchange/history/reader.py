@@ -9,7 +9,7 @@ from interchange.history.preview import candidate_controls, preview_of
 from interchange.history.sales import history_of
 from interchange.sales_tables.headings import HISTORY
 from interchange.sales_tables.layout import Layout
-from interchange.sales_tables.sources import Sent as Sent
+from interchange.sales_tables.sources import Sent
 from interchange.values.numbers import DecimalMark
 from solver_core.estimation import DemandFit, FitOptions, History, HistoryPreview, fit_demand
 from solver_core.schema.plan import Notice

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from interchange.wording import in_plain_words
 from solver_core.schema import Baseline, Instance, Plan, PortfolioPlan, PortfolioRequest
-from solver_core.schema.input_warnings import reviewed
+from solver_core.schema.input_warnings import with_current_warnings
 from solver_core.schema.instance import Period
 from solver_core.schema.portfolio_plan import ProductResult
 
@@ -43,7 +43,7 @@ class PlannedProducts:
             if plan is None:
                 self.left_out.append(LeftOut(result.sku, why_no_plan(result, instance)))
                 continue
-            plan = reviewed(plan, product.instance)
+            plan = with_current_warnings(plan, product.instance)
             days = zip(plan.periods, instance.periods or [], strict=True)
             periods = [period.model_copy(update=dict(dates)) for period, dates in days]
             yield Planned(result.sku, instance, product.baseline, plan.model_copy(update={"periods": periods}))

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 import interchange
-from interchange.history.reader import Sent
+from interchange import Sent
 from service.views import PortfolioValidation, Validation
 from solver_core.estimation import FitOptions
 from solver_core.schema import InvalidInput, Options, Plan, PortfolioRequest, Request, parse

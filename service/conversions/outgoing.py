@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import interchange
 from interchange import Download, ErpNames, PlanFormat, PriceListFormat
 from solver_core.schema import InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
-from solver_core.schema.input_warnings import reviewed
+from solver_core.schema.input_warnings import with_current_warnings
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
 from storage.packing import Stored
 from storage.records import CellRecord
@@ -25,7 +25,7 @@ class StoredPortfolio:
 
 def with_newer_warnings(plan: Stored, request: Stored) -> Stored:
     earlier = _plan(plan)
-    checked = reviewed(earlier, _request(request).instance)
+    checked = with_current_warnings(earlier, _request(request).instance)
     return plan if checked is earlier else Stored.of(checked.model_dump_json().encode())
 
 

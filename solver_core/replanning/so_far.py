@@ -127,7 +127,7 @@ class SoFar:
             yield "The demand that is left stays as it was."
         else:
             change, by_zone = self.demand_change @ left / left.sum() - 1, self.demand_change - 1
-            spread = f" (from {by_zone.min():+.1%} to {by_zone.max():+.1%} by zone)" * (len(by_zone) > 1)
+            spread = f" (from {by_zone.min():+.1%} to {by_zone.max():+.1%} by zone)" * bool(np.ptp(by_zone) >= 0.001)
             yield f"The demand that is left is {'raised' if change > 0 else 'lowered'} by {abs(change):.1%}{spread}."
         if ran_out := [self.ids[z] for z in np.flatnonzero(self.observed.sold_out.any(axis=1))]:
             yield f"Where a store sold out, demand is taken to be above its sales: in {listing(ran_out)}."

@@ -33,7 +33,7 @@ def input_warnings(instance: Instance, direct_prices: Sequence[float], units_sol
     return [*found, *undecided, *currency_notices(instance.currency, posted)]
 
 
-def reviewed(plan: Plan, instance: Instance) -> Plan:
+def with_current_warnings(plan: Plan, instance: Instance) -> Plan:
     """The plan with the warnings that it lacks, and no uplift in percent of nothing. If it needs neither, itself."""
     units = sum(sum(vars(zone.sales).values()) for period in plan.periods for zone in period.zones)
     known = {warning.code for warning in plan.warnings}
@@ -46,7 +46,7 @@ def reviewed(plan: Plan, instance: Instance) -> Plan:
     return plan
 
 
-def is_reviewed(plan_json: bytes) -> bool:
+def has_current_warnings(plan_json: bytes) -> bool:
     """Whether a stored plan has had today's checks. Parsing a large one to find out would take seconds."""
     return bool(re.match(rb'\{"checks": ?%d,' % Plan.model_fields["checks"].default, plan_json))
 

@@ -7,7 +7,7 @@ import pytest
 
 from interchange import read_body, write_plan, write_price_list
 from solver_core import Instance, Request, solve
-from solver_core.schema.input_warnings import input_warnings, is_reviewed, reviewed
+from solver_core.schema.input_warnings import has_current_warnings, input_warnings, with_current_warnings
 from solver_core.schema.plan import relative_change
 from tests.support.files import FILES, faults_of, opened, small_request, with_value
 
@@ -38,8 +38,8 @@ def test_an_ordinary_plan_has_no_such_warning():
     plan = solved(request)
     assert plan.direct_prices == [period.direct_price for period in plan.periods]
     assert input_warnings(request.instance, plan.direct_prices, units_sold=500) == []
-    assert reviewed(plan, request.instance) is plan
-    assert is_reviewed(plan.model_dump_json().encode())
+    assert with_current_warnings(plan, request.instance) is plan
+    assert has_current_warnings(plan.model_dump_json().encode())
     assert plan.uplift.relative == pytest.approx(plan.uplift.manufacturer / plan.baseline.profit.manufacturer)
 
 
