@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.estimation.logit import Logit
 from solver_core.estimation.panel import Floats, Panel, ratio
-from solver_core.estimation.uncertainty import dispersion
+from solver_core.estimation.standard_errors import dispersion
 
 _SPREAD = (0.1, 0.5)  # the least and the most by which zones are taken to differ, as a fraction
 _LONGEST_STEP = 0.5

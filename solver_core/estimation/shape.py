@@ -7,7 +7,7 @@ import numpy as np
 from solver_core.estimation.identification import estimate
 from solver_core.estimation.logit import Logit
 from solver_core.estimation.panel import Floats, Indices, Panel, ratio, totals
-from solver_core.estimation.uncertainty import standard_errors
+from solver_core.estimation.standard_errors import standard_errors
 
 LEAST_CYCLES = 1.5  # of history, to tell a season from what happened once
 _LEAST_FOR_TREND = 12  # periods

@@ -11,7 +11,7 @@ from solver_core.estimation.holdout import Holdout
 from solver_core.estimation.model import Model, Pool
 from solver_core.estimation.panel import FIRST_CONTROL, LEAD_TIME, PRICE, Floats, Indices, Panel
 from solver_core.estimation.results import ChannelPast, ControlEffect, FitQuality, ZoneFit
-from solver_core.estimation.uncertainty import dispersion, standard_errors
+from solver_core.estimation.standard_errors import dispersion, standard_errors
 from solver_core.estimation.usual import usual
 from solver_core.schema import CHANNELS, limits
 from solver_core.schema.instance import Channel
