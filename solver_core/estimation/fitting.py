@@ -14,6 +14,7 @@ from solver_core.estimation.results import DemandFit, LeftOut, Pooling, Summary,
 from solver_core.estimation.retailers import fit_retailers
 from solver_core.estimation.shape import LEAST_CYCLES
 from solver_core.estimation.total_zones import find_totals
+from solver_core.estimation.uncertainty import propose_uncertainty
 from solver_core.estimation.zones import PoolReport, share_missed
 from solver_core.schema import InvalidInput, limits
 from solver_core.schema.plan import Notice
@@ -63,6 +64,7 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
     )
     told, reasons = {zone.id for zone in zones.values() if zone.demand}, findings.gravest()
     flat = [_no_season(history)] if horizon and not summary.seasonal else []
+    uncertainty, note = propose_uncertainty(panel, model, holdout, reports, [z for z in zones if zones[z].demand])
     return DemandFit(
         zones=list(zones.values()),
         warnings=[*history.notices, *controls.notices(), *flat, *findings.notices()],
@@ -72,6 +74,8 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
         retailers=fit_retailers(history, panel, settings, holdout, zones),
         promotions=find_promotions(panel, panel.offered, history.controls, controls.promotions, zones),
         held_controls=controls.normal_values(),
+        uncertainty=uncertainty,
+        uncertainty_note=note,
     )
 
 

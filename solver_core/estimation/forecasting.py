@@ -21,7 +21,7 @@ def forecast_of(zone: int, past: Panel, model: Model, periods: Indices, controls
     ahead = past.select(np.full(len(periods), -1))
     features = np.tile(model.regular[zone], (len(periods), 1, 1))
     features[:, :, FIRST_CONTROL:] = controls[:, None, :]
-    sizes = _sizes_ahead(past, periods, model.settings.cycles, size) if model.switching is None else ahead.size
+    sizes = sizes_ahead(past, periods, model.settings.cycles, size) if model.switching is None else ahead.size
     ahead = replace(ahead, period=periods, size=sizes, features=features, offered=np.tile(offered, (len(periods), 1)))
     units = model.demand(ahead).clip(max=limits.MAX_QUANTITY)
     channels: dict[str, dict[str, Any]] = {}
@@ -52,7 +52,7 @@ def customers_of(fit: ZoneFit, shares: Floats, switching: float | None) -> Custo
     )
 
 
-def _sizes_ahead(past: Panel, periods: Indices, cycles: tuple[int, ...], usual: float) -> Floats:
+def sizes_ahead(past: Panel, periods: Indices, cycles: tuple[int, ...], usual: float) -> Floats:
     """As a year before, if the history's market sizes repeat, and else the usual one."""
     margins = {cycle: repeats_by(past.period, np.log(past.size), cycle) for cycle in cycles}
     if not margins or margins[cycle := max(margins, key=margins.__getitem__)] <= 0:

@@ -10,6 +10,7 @@ from solver_core.schema.forecast import Customers, Forecast
 from solver_core.schema.instance import Channel, Period
 from solver_core.schema.plan import Notice
 from solver_core.schema.retailer import Behaviour
+from solver_core.schema.risk import Uncertainty
 from solver_core.schema.zone import RetailDemand, ShippedDemand
 
 Pooling = Literal["none", "partial", "sensitivities", "all"]
@@ -148,4 +149,10 @@ class DemandFit(BaseModel):
     promotions: list[Promotion] = Field(default=[], description="Over all zones.")
     held_controls: dict[str, float | str] = about(
         "The value at which demand takes each control.", {"promotion": 0, "year": 2026}, default={}
+    )
+    uncertainty: Uncertainty | None = Field(
+        default=None, description="Pastes into a request; its price_sensitivity needs a baseline. Null if untold."
+    )
+    uncertainty_note: str = about(
+        "For people: what it rests on, or why there is none.", "The uncertainty comes from the errors…", default=""
     )

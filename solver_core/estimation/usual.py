@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver_core.estimation.panel import Floats, Mask, Panel
+from solver_core.estimation.panel import Floats, Indices, Mask, Panel
 
 _OF_LATE = 13  # periods
 _SETTLED = 3  # periods after which a rise counts as the new usual
@@ -27,10 +27,14 @@ def regular_features(panel: Panel, promoted: Mask) -> Floats:
     return regular
 
 
+def half_life(periods: Indices, cycles: tuple[int, ...]) -> float:
+    """Of a period's weight in the level: a quarter of the history, or half a year if that is sooner."""
+    return float(max(min((np.ptp(periods) + 1) / 4, max(cycles, default=np.inf) / 2), 6))
+
+
 def recency(panel: Panel, cycles: tuple[int, ...]) -> Floats:
-    """[market]: weights that halve with each quarter of the history, or each half year if that is sooner."""
-    half_life = max(min((np.ptp(panel.period) + 1) / 4, max(cycles, default=np.inf) / 2), 6)
+    """[market]: weights that are 1 in each zone's latest period."""
     latest = np.zeros(panel.zone.max() + 1, dtype=np.intp)
     np.maximum.at(latest, panel.zone, panel.period)
-    weights: Floats = 0.5 ** ((latest[panel.zone] - panel.period) / half_life)
+    weights: Floats = 0.5 ** ((latest[panel.zone] - panel.period) / half_life(panel.period, cycles))
     return weights

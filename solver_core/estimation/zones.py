@@ -9,7 +9,7 @@ from solver_core.estimation.findings import Findings
 from solver_core.estimation.history import History
 from solver_core.estimation.holdout import Holdout
 from solver_core.estimation.model import Model, Pool
-from solver_core.estimation.panel import FIRST_CONTROL, LEAD_TIME, PRICE, Floats, Indices, Panel
+from solver_core.estimation.panel import FIRST_CONTROL, LEAD_TIME, PRICE, Floats, Indices, Panel, ratio
 from solver_core.estimation.results import ChannelPast, ControlEffect, FitQuality, ZoneFit
 from solver_core.estimation.standard_errors import dispersion, standard_errors
 from solver_core.estimation.usual import usual
@@ -42,6 +42,12 @@ class PoolReport:
 
     def zones(self) -> dict[int, ZoneFit]:
         return {zone: self._zone(zone, markets) for zone, markets in self.panel.markets_by_zone().items()}
+
+    @property
+    def sensitivity_errors(self) -> Floats:
+        """[channel]: the standard error of what the zones share, as a fraction of it. NaN where there is none."""
+        channels = len(self.panel.channels)
+        return ratio(self.errors.coefficients[:channels], self.logit.coefficients[:channels], np.nan)
 
     def _zone(self, zone: int, markets: Indices) -> ZoneFit:
         name, row = self.history.zones[zone], self.pool.panel.zone[markets[0]]

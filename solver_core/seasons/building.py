@@ -11,7 +11,7 @@ from solver_core.seasons.outlook import Outlook, outlook_of, series_in
 from solver_core.seasons.results import Season
 from solver_core.seasons.starting import new_request
 from solver_core.seasons.timing import settle_periods
-from solver_core.seasons.zones import settle_prices
+from solver_core.seasons.zones import Fields, settle_prices
 
 
 def build_season(outlook: Outlook, answers: Answers, into: Request | None = None, *, keep: bool = False) -> Season:
@@ -34,7 +34,7 @@ def build_season(outlook: Outlook, answers: Answers, into: Request | None = None
     fields = merged_request(outlook, into, keep, interview) if into else new_request(outlook, interview)
     if into and fields:
         _note_terms(into.instance, interview)
-    request = parse(Request, fields) if fields else None
+    request = _with_uncertainty(fields, outlook, interview) if fields else None
     zones = request.instance.zones if request else None
     return Season(
         request=request,
@@ -57,8 +57,26 @@ def refit(request: Request, fit: DemandFit) -> tuple[Request, list[Notice]]:
     """The request with this fit's demand in those of its zones that give a market size, and what that changed."""
     if not any(zone.demand and zone.seen for zone in fit.zones):
         raise InvalidInput.at("instance.zones", "None of them has a fit: see the fit's warnings.")
-    interview = Interview(Answers())
-    return parse(Request, merged_request(outlook_of(fit), request, True, interview)), interview.assumptions
+    interview, outlook = Interview(Answers()), outlook_of(fit)
+    fields = merged_request(outlook, request, True, interview)
+    assert fields  # zones that are refitted raise no question
+    return _with_uncertainty(fields, outlook, interview), interview.assumptions
+
+
+def _with_uncertainty(fields: Fields, outlook: Outlook, interview: Interview) -> Request:
+    """A request's own uncertainty was about the demand that it had, so the fit's takes its place."""
+    if not outlook.uncertainty:
+        return parse(Request, fields)
+    own, proposed = fields.get("uncertainty") or {}, outlook.uncertainty.model_dump(exclude={"draws"})
+    if not fields.get("baseline"):
+        del proposed["price_sensitivity"]
+    interview.assume(
+        "uncertainty_assumed",
+        f"From the fit's errors, demand is taken to stray by about {proposed['season']:.0%} over the whole season, "
+        f"{proposed['zone']:.0%} more in a zone, and {proposed['period']:.0%} more in one zone and period."
+        + " That replaces the request's own uncertainty." * bool(own),
+    )
+    return parse(Request, fields | {"uncertainty": own | proposed})
 
 
 def _note_terms(instance: Instance, interview: Interview) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from solver_core.estimation.results import DemandFit, ZoneFit
-from solver_core.schema import InvalidInput
+from solver_core.schema import InvalidInput, Uncertainty
 from solver_core.schema.base import each_period
 from solver_core.schema.evidence import Evidence, Seen
 from solver_core.schema.forecast import FORECAST_REACH, Customers
@@ -65,6 +65,7 @@ class Outlook:
     unit_cost: float | None = None
     notices: list[Notice] = field(default_factory=list)  # from reading the file
     fit: DemandFit | None = None
+    uncertainty: Uncertainty | None = None
 
 
 def series_in(zones: Iterable[ZoneOutlook], channels: Iterable[Channel] = RETAIL + SHIPPED) -> list[Series]:
@@ -101,7 +102,7 @@ def outlook_of(fit: DemandFit) -> Outlook:
         periods = [Period(label=summary.last_period)]
     wholesale_prices = {each.id: price for each in fit.retailers if (price := each.contract.wholesale_price)}
     notices = [notice for notice in fit.warnings if is_fitted or notice.code not in _ABOUT_A_FIT]
-    return Outlook(zones, periods, evidence, is_year, wholesale_prices, None, notices, fit)
+    return Outlook(zones, periods, evidence, is_year, wholesale_prices, None, notices, fit, None if is_year else fit.uncertainty)
 
 
 def _short(figure: float | None) -> float | None:

@@ -159,6 +159,9 @@ def _in_another_year(start: datetime.date, days: float, count: int) -> list[Peri
 
 def _level(outlook: Outlook, count: int, factor: float, typical: Callable[[list[float]], float]) -> None:
     """The same in each of `count` periods, which are `factor` times as long as the outlook's."""
+    if outlook.uncertainty and factor > 1:  # in a longer period, more of the errors cancel
+        period = round(outlook.uncertainty.period / math.sqrt(factor), 3)
+        outlook.uncertainty = outlook.uncertainty.model_copy(update={"period": period})
     for zone in outlook.zones:
         zone.market_size = zone.market_size and zone.market_size * factor
         for series in zone.channels.values():
