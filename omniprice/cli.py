@@ -4,8 +4,10 @@ import typer
 
 from omniprice.commands import server
 from omniprice.commands.fit import fit
+from omniprice.commands.plan_options import PlanCommand
+from omniprice.commands.replan import replan
 from omniprice.commands.season import season
-from omniprice.commands.solve import SolveCommand, solve
+from omniprice.commands.solve import solve
 from omniprice.commands.study import study
 
 app = typer.Typer(
@@ -16,7 +18,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-app.command(cls=SolveCommand, rich_help_panel="Plan")(solve)
+for planning in (solve, replan):
+    app.command(cls=PlanCommand, rich_help_panel="Plan")(planning)
 for command in (season, study, fit):
     app.command(rich_help_panel="Plan")(command)
 for operation in (server.serve, server.worker, server.migrate, server.purge):

@@ -48,6 +48,7 @@ class Job(Submission):
     """A job as it was when it was read."""
 
     study_id: str | None = None
+    parent_id: str | None = None
     attempt: int = 0
     progress: JobProgress = JobProgress()
     error: JobError | None = None

@@ -13,11 +13,11 @@ from urllib.parse import quote, unquote
 import httpx
 
 from omniprice.client.answers import Job, Page, Portfolio, Study, Submission, Trace, read
-from omniprice.client.bodies import Document, body_of
+from omniprice.client.bodies import Document, Table, body_of, replan_body
 from omniprice.client.errors import WaitTimeout
 from omniprice.client.transport import Transport, back_off, retry_after
 from solver_core.estimation import DemandFit, FitOptions, HistoryPreview, Pooling
-from solver_core.schema import Plan, PortfolioPlan, TracePoint
+from solver_core.schema import Plan, PortfolioPlan, Request, TracePoint
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyResult
@@ -58,12 +58,51 @@ class Client:
         """The plan, once there is one. Raises `Infeasible`, `NoPlan` or `WaitTimeout`."""
         return read(Plan, self._await(Job, job, "plan", timeout, on_progress))
 
+    def replan(
+        self,
+        job: Job | str,
+        sales: Table | None = None,
+        *,
+        timeout: float | None = None,
+        on_progress: Callable[[Job], None] | None = None,
+        **more: Any,
+    ) -> Plan:
+        """Plan the rest of a job's season again, and wait for that plan. It takes what `submit_replan` does."""
+        return self.wait(self.submit_replan(job, sales, **more), timeout=timeout, on_progress=on_progress)
+
+    def submit_replan(
+        self,
+        job: Job | str,
+        sales: Table | None = None,
+        *,
+        periods_done: int | None = None,
+        warehouse_stock: float | None = None,
+        store_stock: Mapping[str, float] | None = None,
+        update_demand: bool | None = None,
+        changes: Sequence[Mapping[str, Any]] | None = None,
+        options: Mapping[str, Any] | None = None,
+        reference: str | None = None,
+        columns: Pairs = (),
+        where: Pairs = (),
+        idempotency_key: str | None = None,
+    ) -> Job:
+        """Queue a job for the periods that are left. `sales` is a file, its rows, or a replan's whole JSON."""
+        body = replan_body(sales, _given(store_stock=store_stock, changes=changes, options=options))
+        params = _listed(columns=columns, where=where) | _given(
+            periods_done=periods_done, warehouse_stock=warehouse_stock, update_demand=update_demand, reference=reference
+        )
+        return read(Job, self._post(_path(Job, job, "replans"), body, _once(idempotency_key), params=params))
+
     def cancel(self, job: Job | str) -> Job:
         """Stop a job. `wait` then gives its best plan so far."""
         return read(Job, self._transport.send("POST", _path(Job, job, "cancel")))
 
     def get_job(self, job: Job | str) -> Job:
         return read(Job, self._transport.send("GET", _path(Job, job)))
+
+    def get_request(self, job: Job | str) -> Request:
+        """What the job plans. For a replan, that is the request that the server made."""
+        return read(Request, self._transport.send("GET", _path(Job, job, "request")))
 
     def list_jobs(
         self,
@@ -73,11 +112,11 @@ class Client:
         sku: str | None = None,
         search: str | None = None,
         finished_after: datetime.date | str | None = None,
+        parent_id: Job | str | None = None,
     ) -> Iterator[Job]:
         """Newest first. Pages are fetched as they are needed. A time without a zone is in UTC."""
-        return self._list(
-            Job, status=status, reference=reference, sku=sku, search=search, finished_after=finished_after
-        )
+        filters = {"status": status, "reference": reference, "sku": sku, "search": search}
+        return self._list(Job, **filters, finished_after=finished_after, parent_id=parent_id and _id_of(parent_id))
 
     def delete(self, job: Job | str) -> None:
         self._transport.send("DELETE", _path(Job, job))
@@ -89,13 +128,17 @@ class Client:
         """The plan as `xlsx` or `csv`, once there is one."""
         return self._await(Job, job, "plan", params={"format": format}).content
 
+    def hedge(self, job: Job | str, format: str = "csv") -> bytes:
+        """The hedged production and stock levels as `csv` or `xlsx`. The request must have `uncertainty`."""
+        return self._await(Job, job, "hedge", params={"format": format}).content
+
     def price_list(self, job: Job | str, format: str = "csv", **erp_names: str) -> bytes:
         """The plan's direct prices as `csv`, `odoo`, `odoo_pricelist`, `dynamics` or `sap`, once there is one."""
         return self._await(Job, job, "price-list", params={"format": format, **erp_names}).content
 
     def deal_calendar(self, job: Job | str, retailer: str | None = None) -> bytes:
         """Each retailer's deals and net prices by period, or one retailer's, as CSV, once there is a plan."""
-        return self._await(Job, job, "deal-calendar", params={} if retailer is None else {"retailer": retailer}).content
+        return self._await(Job, job, "deal-calendar", params=_given(retailer=retailer)).content
 
     def validate(self, request: Document) -> None:
         """Raises `InvalidRequest` if `submit` would. Nothing is queued."""
@@ -139,7 +182,7 @@ class Client:
     def portfolio_deal_calendar(
         self, portfolio: Portfolio | str, retailer: str | None = None, *, sku: str | None = None
     ) -> bytes:
-        return self._portfolio_file(portfolio, sku, "deal-calendar", {} if retailer is None else {"retailer": retailer})
+        return self._portfolio_file(portfolio, sku, "deal-calendar", _given(retailer=retailer))
 
     def portfolio_trace(self, portfolio: Portfolio | str) -> list[TracePoint]:
         return read(Trace, self._transport.send("GET", _path(Portfolio, portfolio, "trace"))).points
@@ -173,7 +216,7 @@ class Client:
 
     def build_season(
         self,
-        file: Document | Sequence[Mapping[str, Any]],
+        file: Table,
         source: Source,
         *,
         into: Document | None = None,
@@ -236,7 +279,7 @@ class Client:
 
     def fit_demand(
         self,
-        history: Document | Sequence[Mapping[str, Any]],
+        history: Table,
         *,
         controls: Sequence[str] = (),
         pool: Pooling | None = None,
@@ -246,13 +289,12 @@ class Client:
         horizon: int | None = None,
     ) -> DemandFit:
         """Each zone's demand from sales history: a file, or its rows. `columns` is like `{"zone": "Store"}`."""
-        given = {"pool": pool, "switching": switching, "horizon": horizon}
         params = _listed(controls=controls, columns=columns, where=where)
-        params |= {name: value for name, value in given.items() if value is not None}
+        params |= _given(pool=pool, switching=switching, horizon=horizon)
         return read(DemandFit, self._post("demand-fits", history, params=params))
 
     def preview_history(
-        self, history: Document | Sequence[Mapping[str, Any]], *, columns: Pairs = (), where: Pairs = ()
+        self, history: Table, *, columns: Pairs = (), where: Pairs = ()
     ) -> HistoryPreview:
         """A file's first rows, and a guess at its columns, controls and products."""
         params = _listed(columns=columns, where=where)
@@ -271,7 +313,7 @@ class Client:
         return response.content
 
     def _create(self, kind: type[SubmissionT], request: Document, key: str | None) -> SubmissionT:
-        return read(kind, self._post(_COLLECTIONS[kind], request, {"Idempotency-Key": key or str(uuid.uuid4())}))
+        return read(kind, self._post(_COLLECTIONS[kind], request, _once(key)))
 
     def _await(
         self,
@@ -296,7 +338,7 @@ class Client:
         return response
 
     def _list(self, kind: type[SubmissionT], **filters: object) -> Iterator[SubmissionT]:
-        params = httpx.QueryParams({name: str(value) for name, value in filters.items() if value is not None})
+        params = httpx.QueryParams({name: str(value) for name, value in _given(**filters).items()})
         while True:
             page = read(Page, self._transport.send("GET", _COLLECTIONS[kind], params=params))
             yield from map(kind.model_validate, page.items)
@@ -318,6 +360,15 @@ def _path(kind: type[Submission], which: Submission | str, *route: str) -> str:
     if not (name := _id_of(which)).strip("."):
         raise ValueError(f"Give a {kind.__name__.lower()} or its id.")
     return "/".join((_COLLECTIONS[kind], quote(name, safe=""), *route))
+
+
+def _once(key: str | None) -> dict[str, str]:
+    """The header with which a retry makes no second job."""
+    return {"Idempotency-Key": key or str(uuid.uuid4())}
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _listed(**given: Pairs) -> dict[str, Any]:

@@ -1,19 +1,18 @@
 """Requests from files, and results to files."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import typer
 from pydantic import BaseModel
 
 import interchange
+from interchange.charsets import decode
 from omniprice.terminal.text import plain
-from solver_core.schema import PortfolioRequest, Request, parse
-from solver_core.studies import StudyRequest
-
-RequestT = TypeVar("RequestT", Request, StudyRequest, PortfolioRequest)
+from solver_core.schema import InvalidInput, Plan, Request
+from solver_core.schema.instance import Period
 
 
 def read_bytes(path: Path) -> bytes:
@@ -24,19 +23,40 @@ def read_bytes(path: Path) -> bytes:
         return file.read(interchange.MAX_BYTES + 1)
 
 
-def with_options(request: RequestT, **options: Any) -> RequestT:
-    """The request with the options that the command line gave, checked as if the file had them."""
-    if not (changed := given(options)):
-        return request
-    return parse(type(request), {**fields_of(request), "options": {**fields_of(request.options), **changed}})
+def read_planned(request_path: Path, plan_path: Path) -> tuple[Request, Plan]:
+    """A request and its plan. A plan may be larger than any request, so it is read whole."""
+    request = interchange.read_job_or_portfolio(read_bytes(request_path))
+    if not isinstance(request, Request):
+        raise InvalidInput.at("", "A portfolio cannot be planned again as a whole: give one product's request.")
+    try:
+        plan = Plan.model_validate_json(decode(plan_path.read_bytes(), None))
+    except (ValueError, interchange.Unreadable):
+        raise InvalidInput.at("--plan", "Is not a plan as JSON: give the file that -o plan.json wrote.") from None
+    if differing := next(_differences(request, plan), None):
+        remedy = "If replan made the plan, give the request that its --save-request wrote."
+        raise InvalidInput.at("--plan", f"Is not this request's plan: their {differing} differ. {remedy}")
+    return request, plan
+
+
+def _differences(request: Request, plan: Plan) -> Iterator[str]:
+    instance, accounts = request.instance, request.instance.accounts()
+    periods = instance.periods or [Period()] * instance.period_count
+    if [(each.label, each.start) for each in plan.periods] != [(each.label, each.start) for each in periods]:
+        yield "periods"
+    if any([each.zone for each in period.zones] != [zone.id for zone in instance.zones] for period in plan.periods):
+        yield "zones"
+    if plan.review != request.review:
+        yield "sales so far"
+    if plan.contract.wholesale_price != instance.contract.wholesale_price:
+        yield "wholesale prices"
+    offered = {(account.id, deal) for account in accounts for deal in (None, *(each.id for each in account.offers))}
+    run = {(terms.retailer, terms.deal) for period in plan.periods for terms in period.retailers}
+    if not run <= offered or len(plan.retailers or [None]) != len(accounts):
+        yield "retailers or deals"
 
 
 def given(values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
-
-
-def fields_of(model: BaseModel) -> dict[str, Any]:
-    return {name: getattr(model, name) for name in model.model_fields_set}
 
 
 def json_of(model: BaseModel, *, exclude_unset: bool = False) -> bytes:
@@ -47,12 +67,15 @@ def format_of(path: Path) -> str:
     return path.suffix.lower().removeprefix(".")
 
 
-def check_destination(path: Path | None, option: str, *formats: str) -> None:
-    """Before the work is done, so that none is lost to a slip in the file's name."""
-    if path and formats and format_of(path) not in formats:
+def destination(name: Path | str | None, option: str, *formats: str) -> Path | None:
+    """Checked before the work is done, so that none is lost to a slip in the file's name."""
+    if name is None:
+        return None
+    if format_of(path := Path(name)) not in formats:
         raise typer.BadParameter(f"The name must end in .{' or .'.join(formats)}.", param_hint=option)
-    if path and not path.parent.is_dir():
+    if not path.parent.is_dir():
         raise typer.BadParameter(f"There is no folder {path.parent}.", param_hint=option)
+    return path
 
 
 def save_request(path: Path, request: Request, quiet: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from omniprice.commands.options import ApiKey, AsJson, Quiet, Server, input_file
+from omniprice.commands.options import ApiKey, AsJson, Columns, Quiet, Server, Where, input_file
 
 _PANEL = "Fill a request's demand"
 
@@ -16,8 +16,6 @@ Pool = Annotated[
     Literal["none", "partial", "sensitivities", "all"] | None,
     typer.Option(help="What the zones share, where history is thin."),
 ]
-Columns = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Which heading holds what, as in zone:Store.")]
-Where = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Only these rows, as in type:organic.")]
 Switching = Annotated[float | None, typer.Option(help="Stands in for market sizes.")]
 Horizon = Annotated[int | None, typer.Option(help="Forecast this many periods after the file's last.")]
 Preview = Annotated[bool, typer.Option("--preview", help="Only show the first rows, and a guess at the columns.")]
@@ -62,7 +60,7 @@ def fit(
         raise typer.BadParameter("--preview fits nothing: leave it out, or leave out --into.")
     if (into is None) != (output is None):
         raise typer.BadParameter("--into and --output go together: give both.")
-    files.check_destination(output, "--output", "json", "xlsx")
+    files.destination(output, "--output", "json", "xlsx")
     with plain_endings() as interrupt:
         reading = {"controls": controls and [controls], "columns": columns, "where": where}
         given = {name: value for name, value in reading.items() if value}

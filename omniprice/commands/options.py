@@ -9,6 +9,12 @@ _SERVER = "Server"
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
+Columns = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Which heading holds what, as in zone:Store.")]
+Where = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Only these rows, as in type:organic.")]
+Uncertainty = Annotated[
+    str | None,
+    typer.Option(metavar="LIST", help="How far demand may stray, as in season=0.15,zone=0.1,period=0.2; or none."),
+]
 
 Method = Annotated[
     str | None,
@@ -35,3 +41,13 @@ def input_file(what: str) -> Any:
 def items_of(listed: str | None) -> list[str]:
     """The entries of an option such as `50,55,60`."""
     return [item.strip() for item in (listed or "").split(",") if item.strip()]
+
+
+def numbers_by_name(listed: str | None, unnamed: str = "") -> dict[str, float] | None:
+    """Those of an option such as `direct=85.99,store=79.99`. None if one is no number, or a name comes twice."""
+    pairs = [item.rpartition("=") for item in items_of(listed)]
+    try:
+        numbers = {name.strip() or unnamed: float(number) for name, _, number in pairs}
+    except ValueError:
+        return None
+    return numbers if len(numbers) == len(pairs) else None

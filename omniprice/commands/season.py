@@ -84,7 +84,7 @@ def season(
 
     if (forecast and history) or not (file := forecast or history):
         raise typer.BadParameter("Give one file, as --forecast or as --history.")
-    files.check_destination(output, "--output", "xlsx", "json")
+    files.destination(output, "--output", "xlsx", "json")
     with plain_endings() as interrupt:
         answers = parse(Answers, {field: context.params[field] for field in Answers.model_fields})
         given = {"columns": columns, "where": where, "controls": controls, "pool": pool, "switching": switching}

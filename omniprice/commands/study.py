@@ -14,8 +14,10 @@ from omniprice.commands.options import (
     Seed,
     Server,
     TimeLimit,
+    Uncertainty,
     input_file,
     items_of,
+    numbers_by_name,
 )
 
 if TYPE_CHECKING:
@@ -54,7 +56,9 @@ CurrentPrices = Annotated[
 
 
 def study(
+    context: typer.Context,
     request: Annotated[Path, input_file("A study as JSON, or a plain request as JSON or a workbook.")],
+    uncertainty: Uncertainty = None,
     as_json: AsJson = False,
     quiet: Quiet = False,
     output: Output = None,
@@ -76,17 +80,18 @@ def study(
     from interchange import write_study
     from omniprice.commands import files
     from omniprice.commands.exits import ExitCode, plain_endings
+    from omniprice.commands.overrides import overridden
     from omniprice.runners import open_runner
     from omniprice.terminal.study import show_study
     from omniprice.terminal.text import open_console
 
-    files.check_destination(output, "--output", "xlsx", "json")
+    files.destination(output, "--output", "xlsx", "json")
     grid = {"wholesale_prices": _numbers(wholesale_prices), "dropship_shares": _numbers(dropship_shares)}
     shifts = files.given({"both_directions": both_directions or None, "current_prices": _by_channel(current_prices)})
     fields = files.given(grid | {"include_current": include_current or None, "retailer": retailer}) | shifts
     with plain_endings() as interrupt:
         parsed = _read_study(files.read_bytes(request), kind or ("sensitivity" if shifts else None), fields)
-        parsed = files.with_options(parsed, method=method, time_limit=time_limit, gap=gap, seed=seed)
+        parsed = overridden(parsed, context.params)
         with open_runner(server, api_key, quiet, interrupt) as runner:
             result = runner.study(parsed)
         if as_json:
@@ -110,12 +115,7 @@ def _numbers(listed: str | None) -> list[float] | None:
 
 
 def _by_channel(listed: str | None) -> dict[str, float] | None:
-    pairs = [item.rpartition("=") for item in items_of(listed)]
-    try:
-        prices = {channel.strip() or "direct": float(price) for channel, _, price in pairs}
-    except ValueError:
-        prices = {}
-    if len(prices) != len(pairs):
+    if (prices := numbers_by_name(listed, unnamed="direct")) is None:
         raise typer.BadParameter(f"{listed!r} is not one price for each channel, such as direct=85.99,store=79.99.")
     return prices or None
 
@@ -127,9 +127,8 @@ def _read_study(body: bytes, kind: str | None, fields: dict[str, Any]) -> "Study
 
     if kind or fields:
         plain = read_body(Request, body)
-        shared = {"reference": plain.reference, "options": plain.options, "instance": plain.instance}
-        today = {"baseline": plain.baseline} if plain.instance.rules.retailers_no_worse_off else {}
-        return parse(StudyRequest, {"kind": kind or "contract", **shared, **today, **fields})
+        shared = {name: getattr(plain, name) for name in ("reference", "options", "instance", "baseline", "uncertainty")}
+        return parse(StudyRequest, {"kind": kind or "contract", **files.given(shared), **fields})
     try:
         return read_body(StudyRequest, body)
     except InvalidInput as error:

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
@@ -11,6 +11,9 @@ from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyRequest, StudyResult
+
+if TYPE_CHECKING:
+    from omniprice.runners.remote import RemoteRunner
 
 
 class Runner(Protocol):
@@ -34,13 +37,19 @@ class Runner(Protocol):
 
 @contextlib.contextmanager
 def open_runner(server: str | None, api_key: str | None, quiet: bool, interrupt: Interrupt) -> Iterator[Runner]:
-    with ProgressLine(quiet) as progress:
-        if server is None:
-            from omniprice.runners.local import LocalRunner
+    if server is None:
+        from omniprice.runners.local import LocalRunner
 
+        with ProgressLine(quiet) as progress:
             yield LocalRunner(progress, interrupt)
-        else:
-            from omniprice.runners.remote import RemoteRunner
+    else:
+        with open_remote_runner(server, api_key, quiet, interrupt) as runner:
+            yield runner
 
-            with contextlib.closing(RemoteRunner(server, api_key, progress, interrupt)) as runner:
-                yield runner
+
+@contextlib.contextmanager
+def open_remote_runner(server: str, api_key: str | None, quiet: bool, interrupt: Interrupt) -> Iterator["RemoteRunner"]:
+    from omniprice.runners.remote import RemoteRunner
+
+    with ProgressLine(quiet) as progress, contextlib.closing(RemoteRunner(server, api_key, progress, interrupt)) as runner:
+        yield runner

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 
 import typer
+from pydantic import BaseModel
 
 from omniprice import Client, Job, Portfolio, Study
 from omniprice.runners.interrupt import Interrupt
@@ -35,16 +36,15 @@ class RemoteRunner:
         self._patient.close()
 
     def solve(self, request: Request) -> Plan:
-        began = time.monotonic()
-
-        def watch(job: Job) -> None:
-            self._show(job, time.monotonic() - began)
-            self._pass_on_interrupt(lambda: self._patient.cancel(job))
-
         with self._interrupt:
-            job = self._brisk.submit(request)
-            self._progress.say(f"Job {job.id}")
-            return self._patient.wait(job, on_progress=watch)
+            return self._plan_of(self._brisk.submit(request))
+
+    def replan(self, job_id: str, season_so_far: Callable[[Request], BaseModel]) -> tuple[Request, Plan]:
+        """The new job's request and its plan. `season_so_far` makes the body from the old job's request."""
+        body = season_so_far(self._brisk.get_request(job_id))
+        with self._interrupt:
+            plan = self._plan_of(job := self._brisk.submit_replan(job_id, body))
+        return self._patient.get_request(job), plan
 
     def portfolio(self, request: PortfolioRequest, file: Callable[[], bytes]) -> PortfolioPlan:
         def watch(portfolio: Portfolio) -> None:
@@ -79,6 +79,16 @@ class RemoteRunner:
 
     def preview(self, history: bytes, options: FitOptions) -> HistoryPreview:
         return self._brisk.preview_history(history, columns=options.columns, where=options.where)
+
+    def _plan_of(self, job: Job) -> Plan:
+        began = time.monotonic()
+
+        def watch(job: Job) -> None:
+            self._show(job, time.monotonic() - began)
+            self._pass_on_interrupt(lambda: self._patient.cancel(job))
+
+        self._progress.say(f"Job {job.id}")
+        return self._patient.wait(job, on_progress=watch)
 
     def _show(self, job: Job | Portfolio, seconds: float, tasks: tuple[int, int] = (0, 0)) -> None:
         progress = job.progress

@@ -41,6 +41,12 @@ def show_fit(console: Console, fit: DemandFit) -> None:
         console.print("", table(headings, map(_retailer, bought), text_columns=2), sep="\n")
     if fit.summary:
         console.print("", plain(_in_all(fit.summary)), sep="\n")
+    if proposed := fit.uncertainty:
+        figures = ",".join(f"{name}={value:g}" for name, value in proposed if name != "draws")
+        console.print("", fit.uncertainty_note, sep="\n")
+        console.print(f"To plan with it: --uncertainty {figures}", soft_wrap=True)
+    elif fit.uncertainty_note:
+        console.print("", fit.uncertainty_note, sep="\n")
     show_warnings(console, "Warnings", fit.warnings)
 
 

@@ -6,6 +6,7 @@ from rich.console import Console
 from rich.table import Table
 
 from omniprice.terminal.retailers import show_retailers
+from omniprice.terminal.risk import show_review, show_risk
 from omniprice.terminal.text import count, figure, gap, price, price_span, show_list, show_title, show_warnings, table
 from solver_core.schema import CHANNELS, Instance, Plan, PortfolioPlan
 from solver_core.schema.plan import Explanation, Profit, Quality, ZonePlan
@@ -21,17 +22,20 @@ _WHY_IT_ENDED = {
 def show_plan(console: Console, plan: Plan, instance: Instance) -> None:
     size = count(len(instance.zones), "zone"), count(instance.period_count, "period")
     show_title(console, instance.name or "Season plan", instance.sku, *size)
-    console.print(
-        "", profits(plan, instance.currency, "Retailers" if len(plan.retailers) > 1 else "Retailer"), sep="\n"
-    )
+    retailers = "Retailers" if len(plan.retailers) > 1 else "Retailer"
+    console.print("", profits(plan, instance.currency, retailers), sep="\n")
     if not plan.sells_nothing:  # the proof would lend it a trust that it does not deserve
         console.print("", closeness(plan.quality), sep="\n")
         if plan.evidence:
             console.print(plan.evidence.message)
     show_warnings(console, "Warnings", plan.warnings)
+    if plan.review:
+        show_review(console, plan.review)
+    if plan.risk:
+        show_risk(console, plan.risk, [period.label or f"period {period.period}" for period in plan.periods])
     if baseline := plan.baseline:
         flags = [baseline.reason, *(flag.message for flag in baseline.flags)]
-        show_list(console, "About the baseline", filter(None, flags))
+        show_list(console, "About keeping the earlier plan" if plan.review else "About the baseline", filter(None, flags))
     units = ",.1f" if plan.capacity < 1_000 else ",.0f"  # so that a large chain's figures fit 80 columns
     show_retailers(console, plan, instance, units)
     console.print("", _periods(plan, units), "", _zones(plan, units), sep="\n")
@@ -47,7 +51,8 @@ def profits(plan: Plan | PortfolioPlan, currency: str | None, retailers: str) ->
 
     rows = [row(f"Profit ({currency})" if currency else "Profit", plan.profit)]
     if plan.uplift and plan.baseline and plan.baseline.profit:
-        rows += [row("Baseline", plan.baseline.profit), row("Uplift", plan.uplift, "+,.2f")]
+        baseline = "Keeping the earlier plan" if isinstance(plan, Plan) and plan.review else "Baseline"
+        rows += [row(baseline, plan.baseline.profit), row("Uplift", plan.uplift, "+,.2f")]
     return table(["", "Manufacturer", retailers, "Together"], rows)
 
 

@@ -6,6 +6,7 @@ from rich.console import Console
 from rich.table import Table
 
 from omniprice.terminal.plan import closeness, profits
+from omniprice.terminal.risk import show_risk
 from omniprice.terminal.text import count, figure, show_list, show_title, show_warnings, table
 from solver_core.schema import PortfolioPlan
 from solver_core.schema.portfolio_plan import ProductResult, ResourceLoad
@@ -18,6 +19,8 @@ def show_portfolio(console: Console, plan: PortfolioPlan, name: str | None) -> N
     show_title(console, name or "Portfolio", count(len(plan.products), "product"))
     console.print("", profits(plan, plan.currency, "Retailers"), "", closeness(plan.quality), sep="\n")
     show_warnings(console, "Warnings", plan.warnings)
+    if plan.risk:
+        show_risk(console, plan.risk)
     if plan.baseline and plan.baseline.reason:
         show_list(console, "About the baseline", [plan.baseline.reason])
     show_list(console, "Without a plan", _failures(plan.products), "bold red")

@@ -8,6 +8,7 @@ from rich.table import Table
 from omniprice.terminal.text import count, figure, plain, price, show_list, show_title, show_warnings, table
 from solver_core.schema import Instance
 from solver_core.studies import Row, StudyResult
+from solver_core.studies.result import RiskDigest
 
 _RETAILERS_SHOWN = 6  # as columns
 
@@ -17,6 +18,8 @@ def show_study(console: Console, result: StudyResult, instance: Instance) -> Non
     console.print("", _contracts(result) if result.kind == "contract" else _comparison(result), sep="\n")
     if 1 < len(instance.retailers or []) <= _RETAILERS_SHOWN:
         console.print("", _by_retailer(result, [account.id for account in instance.accounts()]), sep="\n")
+    if any(row.risk for row in result.rows):
+        console.print("", _ranges(result), sep="\n")
     show_list(console, "Recommended", _recommendations(result))
     show_warnings(console, "Notes", result.notes)
 
@@ -57,6 +60,15 @@ def _comparison(result: StudyResult) -> Table:
 def _by_retailer(result: StudyResult, ids: list[str]) -> Table:
     rows = ([row.name, *(figure(retailer.profit) for retailer in row.retailers)] for row in result.rows if row.profit)
     return table(["Profit of each retailer", *map(plain, ids)], rows)
+
+
+def _ranges(result: StudyResult) -> Table:
+    def amounts(risk: RiskDigest) -> Iterator[str]:
+        profit, hedged = risk.profit, risk.hedged_profit and risk.hedged_profit.mean
+        return (figure(amount, ",.0f") for amount in (profit.p10, profit.mean, profit.p90, hedged))
+
+    headings = ["Manufacturer's profit\nunder uncertainty", "1 in 10\nbelow", "Mean", "1 in 10\nabove", "Mean,\nhedged"]
+    return table(headings, ([row.name, *amounts(row.risk)] for row in result.rows if row.risk))
 
 
 def _profits(row: Row) -> list[str]:

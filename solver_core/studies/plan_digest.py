@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from solver_core.schema import CHANNELS, Plan
 from solver_core.schema.plan import ByChannel
-from solver_core.studies.result import Digest, MeanPrices, RetailerDigest
+from solver_core.studies.result import Digest, MeanPrices, RetailerDigest, RiskDigest
+from solver_core.schema.risk import Risk
 
 
 def digest(plan: Plan) -> Digest:
@@ -40,7 +41,12 @@ def digest(plan: Plan) -> Digest:
         ],
         mean_lead_time=_mean((zone.lead_time, zone.sales.direct + zone.sales.dropship) for _, zone in cells),
         warnings=[warning.code for warning in plan.warnings],
+        risk=_ranges(plan.risk) if plan.risk else None,
     )
+
+
+def _ranges(risk: Risk) -> RiskDigest:
+    return RiskDigest(profit=risk.as_planned.profit, hedged_profit=risk.hedged.profit if risk.hedged else None)
 
 
 def _fill_rate(sales: float, demand: float) -> float | None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
+from pydantic import Field
 
-from solver_core.schema import Baseline, Instance, Options, Request
-from solver_core.schema.base import MAX_FAULTS, Complaint, Cost, Input, Location, Number, Share, Text, about
+from solver_core.schema import Baseline, Instance, Options, Request, Uncertainty
+from solver_core.schema.base import MAX_FAULTS, Complaint, Cost, Input, Location, Number, Share, Text, about, extension
 from solver_core.schema.instance import Channel
 from solver_core.studies.changes import BadChange, Change, checked
 from solver_core.studies.negotiation import Negotiation
@@ -31,7 +31,6 @@ _FIELDS_OF: dict[Kind, tuple[str, ...]] = {
     ),
     "scenarios": ("scenarios",),
 }
-_OPT_INS = ("include_current", "both_directions", "current_prices", "baseline", "retailer")
 _REQUIRED = ("wholesale_prices", "scenarios")
 
 
@@ -55,14 +54,17 @@ class StudyRequest(Input):
     )
     options: Options = Options()
     instance: Instance
-    baseline: Baseline | None = Field(
-        description="What is done today. Only the cells with rules.retailers_no_worse_off use it.", default=None
+    baseline: Baseline | None = extension(
+        "What is done today. Only rules.retailers_no_worse_off and uncertainty.price_sensitivity use it.",
+        {"direct_prices": [89.99, 89.99, 79.99], "lead_times": 3},
     )
-    retailer: Text | None = about(
+    uncertainty: Uncertainty | None = extension(
+        "With it, each row gains the range of its profit.", {"season": 0.15, "zone": 0.1, "period": 0.2}
+    )
+    retailer: Text | None = extension(
         "Contract studies: the id of the retailer whose terms to vary. By default all, "
         "or where their terms differ, those who have the instance's.",
         "chain",
-        default=None,
     )
     wholesale_prices: list[Cost] | None = about(
         "Contract studies: the prices to try, in money.", [50, 55, 60], default=None, min_length=1, max_length=MAX_CELLS
@@ -74,10 +76,8 @@ class StudyRequest(Input):
         min_length=1,
         max_length=MAX_CELLS,
     )
-    include_current: bool | None = about(
-        "Contract studies: add today's contract as a last row, if it is not among those to try.",
-        True,
-        default=None,
+    include_current: bool | None = extension(
+        "Contract studies: add today's contract as a last row, if it is not among those to try.", True
     )
     attraction_step: Number | None = about(
         "Sensitivity studies: the utility added to each channel's attraction. By default 2.", 2, default=None
@@ -93,13 +93,13 @@ class StudyRequest(Input):
         default=None,
         max_length=20,
     )
-    both_directions: bool | None = about(
-        "Sensitivity studies: also take each step the other way, and divide by each factor.", True, default=None
+    both_directions: bool | None = extension(
+        "Sensitivity studies: also take each step the other way, and divide by each factor.", True
     )
-    current_prices: CurrentPrices | None = Field(
-        description="Sensitivity studies: a change of price sensitivity keeps demand at these prices as it is. "
+    current_prices: CurrentPrices | None = extension(
+        "Sensitivity studies: a change of price sensitivity keeps demand at these prices as it is. "
         "Without them, it also shifts the level of demand.",
-        default=None,
+        {"direct": 85.99},
     )
     scenarios: list[Scenario] | None = Field(
         description="Scenario studies: each is compared with the unchanged instance.",
@@ -107,11 +107,6 @@ class StudyRequest(Input):
         min_length=1,
         max_length=MAX_CELLS - 1,
     )
-
-    @model_serializer(mode="wrap")
-    def _leave_out_unused_opt_ins(self, handler: SerializerFunctionWrapHandler) -> Any:
-        """A release that lacks these fields refuses them even as null, and must still read any other study."""
-        return {name: value for name, value in handler(self).items() if value is not None or name not in _OPT_INS}
 
     @property
     def negotiation(self) -> Negotiation:
@@ -126,10 +121,11 @@ class StudyRequest(Input):
         return (self.current_prices.by_channel(self.instance) if self.current_prices else None) or {}
 
     def request_for(self, variant: Variant) -> Request:
-        """Scoring a baseline takes time and no row shows it, so a cell has one only if a rule needs it."""
-        instance = variant.of(self.instance)
-        baseline = self.baseline if instance.rules.retailers_no_worse_off else None
-        return checked(Request, {"options": self.options, "instance": instance, "baseline": baseline})
+        """Scoring a baseline takes time and no row shows it, so a cell has one only where it is needed."""
+        instance, uncertainty = variant.of(self.instance), self.uncertainty
+        is_needed = instance.rules.retailers_no_worse_off or (uncertainty and uncertainty.price_sensitivity)
+        fields = {"options": self.options, "instance": instance, "uncertainty": uncertainty}
+        return checked(Request, fields | {"baseline": self.baseline if is_needed else None})
 
     def variants(self) -> list[Variant]:
         """In the order of the cells and the rows."""
@@ -163,8 +159,8 @@ class StudyRequest(Input):
         return iter(())
 
     def _field_faults(self) -> Iterator[Complaint]:
-        unchanged = Request.model_construct(options=self.options, instance=self.instance, baseline=self.baseline)
-        yield from unchanged.conflicts()
+        shared = {name: getattr(self, name) for name in ("options", "instance", "baseline", "uncertainty")}
+        yield from Request.model_construct(**shared).conflicts()
         for kind, fields in _FIELDS_OF.items():
             for field in fields:
                 given = getattr(self, field) is not None

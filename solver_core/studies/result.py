@@ -5,8 +5,9 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from solver_core.schema.base import about
+from solver_core.schema.base import about, absent_unless
 from solver_core.schema.plan import ByChannel, Notice, Profit
+from solver_core.schema.risk import Spread
 
 Kind = Literal["contract", "sensitivity", "scenarios"]
 Status = Literal["queued", "running", "succeeded", "infeasible", "failed", "cancelled"]
@@ -28,6 +29,13 @@ class RetailerDigest(BaseModel):
     profit: float = about("In money.", 41200.5)
     trade_spend: float = about("The discounts and fees that it is paid, in money.", 6120.0)
     deal_periods: int = about("The number of periods in which it has a deal.", 3)
+
+
+class RiskDigest(BaseModel):
+    """The manufacturer's profit over the simulated seasons."""
+
+    profit: Spread = Field(description="With the plan's own quantities.")
+    hedged_profit: Spread | None = Field(description="With those of its hedge.")
 
 
 class Digest(BaseModel):
@@ -57,6 +65,7 @@ class Digest(BaseModel):
         "Weighted by direct and dropship sales, in the request's unit. Null without such sales.", 2.4, default=None
     )
     warnings: list[str] = about("The codes of the plan's warnings.", ["retailer_loses_money"], default=[])
+    risk: RiskDigest | None = absent_unless("the study has uncertainty")
 
 
 @dataclass(frozen=True)

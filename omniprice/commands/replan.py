@@ -1,0 +1,88 @@
+"""`omniprice replan`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from omniprice.commands import options, plan_options
+
+if TYPE_CHECKING:
+    from solver_core.replanning import Replan
+    from solver_core.schema import Request
+
+
+def _so_far(help: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel="The season so far", **more)
+
+
+def replan(
+    context: typer.Context,
+    request_or_job: Annotated[str, typer.Argument(help="The request's file, with --plan; or a job's id, with --server.")],
+    plan: Annotated[Path | None, _so_far("The request's plan, as JSON.", exists=True, dir_okay=False)] = None,
+    sales: Annotated[
+        Path | None, _so_far("What was sold, as CSV, a workbook or JSON.", exists=True, dir_okay=False, allow_dash=True)
+    ] = None,
+    periods_done: Annotated[int | None, _so_far("How many are over. By default, up to the last sales.")] = None,
+    warehouse_stock: Annotated[float | None, _so_far("Units now. By default, what the plan and sales leave.")] = None,
+    keep_demand: Annotated[bool, _so_far("Do not move the remaining demand towards the sales.", "--keep-demand")] = False,
+    columns: options.Columns = None,
+    where: options.Where = None,
+    as_json: options.AsJson = False,
+    quiet: options.Quiet = False,
+    output: plan_options.Output = None,
+    save_request: plan_options.SaveRequest = None,
+    hedge: plan_options.Hedge = None,
+    price_list: plan_options.PriceList = None,
+    price_list_format: plan_options.Erp = "csv",
+    erp_name: plan_options.ErpName = None,
+    deal_calendar: plan_options.DealCalendar = None,
+    retailer: plan_options.Retailer = None,
+    method: options.Method = None,
+    time_limit: options.TimeLimit = None,
+    gap: options.Gap = None,
+    seed: options.Seed = None,
+    server: options.Server = None,
+    api_key: options.ApiKey = None,
+) -> None:
+    """Plan the rest of a season again, from what has been sold."""
+    import interchange
+    from omniprice.commands import files
+    from omniprice.commands.exits import plain_endings
+    from omniprice.commands.outputs import Outputs
+    from omniprice.commands.overrides import overridden
+    from omniprice.runners import open_remote_runner, open_runner
+    from solver_core.replanning import next_request
+
+    def season_so_far(request: "Request") -> "Replan":
+        outputs.check_against(request)
+        read = interchange.read_replan(
+            files.read_bytes(sales) if sales else b"{}",
+            request,
+            columns=columns or (),
+            where=where or (),
+            periods_done=periods_done,
+            warehouse_stock=warehouse_stock,
+            update_demand=False if keep_demand else None,
+        )
+        before = request.model_copy(update={"options": read.options}) if read.options else request
+        after = overridden(before, context.params)
+        return read if after is before else read.model_copy(update={"options": after.options})
+
+    if not sales and periods_done is None:
+        raise typer.BadParameter("Give --sales FILE, or --periods-done if all went as planned.")
+    with plain_endings() as interrupt:
+        outputs = Outputs(context.params)
+        if plan:
+            request, earlier = files.read_planned(Path(request_or_job), plan)
+            rest = next_request(request, earlier, season_so_far(request))
+            with open_runner(server, api_key, quiet, interrupt) as runner:
+                new_plan = runner.solve(rest)
+        elif server and request_or_job.strip(".") and not Path(request_or_job).is_file():
+            with open_remote_runner(server, api_key, quiet, interrupt) as remote:
+                rest, new_plan = remote.replan(request_or_job, season_so_far)
+        else:
+            raise typer.BadParameter("Give a request and its --plan, or a job's id and its --server.")
+        outputs.deliver(rest, new_plan)
+        if plan and not (save_request or quiet):
+            typer.echo("To plan again from this plan, keep it and its request: --output and --save-request.", err=True)
