@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from storage import documents, lookups, steps
 from storage.clock import now
 from storage.database import Database, take_turns
-from storage.documents import Document
-from storage.records import PENDING, JobRecord, PortfolioRecord, RecordT, StudyRecord
+from storage.packing import Document
+from storage.records import PENDING, JobRecord, PortfolioRecord, RecordT, StudyRecord, Work
 from storage.tables import (
     IS_JOB,
     job_documents,
@@ -31,7 +31,10 @@ class KeyReused(Exception):
 
 
 class QueueFull(Exception):
-    """The tenant would have more jobs waiting than it may."""
+    """With these, the tenant would have more jobs waiting than it may."""
+
+    def __init__(self, new_jobs: int) -> None:
+        self.new_jobs = new_jobs
 
 
 @dataclass(frozen=True)
@@ -50,13 +53,6 @@ class Submission:
 
 
 @dataclass(frozen=True)
-class Work:
-    request: Document
-    time_limit: float
-    name: str | None
-
-
-@dataclass(frozen=True)
 class Receipt(Generic[RecordT]):
     """The record is read before the commit: after it, nothing may fail and make the caller believe in a refusal."""
 
@@ -69,12 +65,14 @@ class Receipt(Generic[RecordT]):
         return not self.new_job_ids
 
 
-def submit_job(database: Database, submission: Submission, work: Work, max_queued: int) -> Receipt[JobRecord]:
+def submit_job(
+    database: Database, submission: Submission, work: Work, max_queued: int, parent_id: str | None = None
+) -> Receipt[JobRecord]:
     with database.transaction() as connection:
         if earlier := _admit(connection, jobs, submission, 1, max_queued):
             return Receipt(lookups.read_job(connection, submission.tenant, earlier), [])
         job_id = str(uuid.uuid4())
-        _insert_jobs(connection, [({**asdict(submission), "id": job_id}, work)])
+        _insert_jobs(connection, [({**asdict(submission), "id": job_id, "parent_id": parent_id}, work)])
         return Receipt(lookups.read_job(connection, submission.tenant, job_id), [job_id])
 
 
@@ -125,7 +123,7 @@ def _admit(
                 raise KeyReused
             return str(earlier.id)
     if connection.execute(_places_taken(submission.tenant)).scalar_one() + new_jobs > max_queued:
-        raise QueueFull
+        raise QueueFull(new_jobs)
     return None
 
 
