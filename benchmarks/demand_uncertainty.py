@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.schema import Uncertainty
 from solver_core.estimation import History, Sale, fit_demand
 from solver_core.estimation.history import Timeline
+from solver_core.schema import Uncertainty
 from solver_core.schema.instance import Period
 
 Floats = NDArray[np.float64]
@@ -42,11 +42,13 @@ class World:
             self.units * (1 + np.arange(self.zones) % 3) / 2,
             np.exp(_PRICES[-1] - prices + self.swing * np.sin(2 * np.pi * np.arange(weeks) / 52)),
         )
-        mean *= _factors(random, self.season, weeks)[seasons] * _factors(random, self.zone, self.zones, weeks)[:, seasons]
+        mean *= (
+            _factors(random, self.season, weeks)[seasons] * _factors(random, self.zone, self.zones, weeks)[:, seasons]
+        )
         mean *= _factors(random, self.shock, weeks) * _factors(random, self.period, self.zones, weeks)
         sold = random.poisson(mean).astype(np.float64)
         sales = [
-            Sale(zone, week, 0, prices[week], sold[zone, week], math.inf, 0.0, ())
+            Sale(zone, week, 0, float(prices[week]), float(sold[zone, week]), math.inf, 0.0, ())
             for zone, week in np.ndindex(self.zones, self.weeks)
         ]
         steps = list(range(self.weeks))
@@ -57,7 +59,8 @@ class World:
         """The four figures proposed, and how much of the next season is in their range: in all, by zone and by week."""
         history, sold = self.draw(seed)
         fit = fit_demand(history, horizon=SEASON)
-        assert (proposed := fit.uncertainty)
+        proposed = fit.uncertainty
+        assert proposed
         stores = [zone.forecast.store if zone.forecast else None for zone in fit.zones]
         forecast = np.array([store.units if store else [0.0] * SEASON for store in stores])
         figures = [proposed.season, proposed.zone, proposed.period, proposed.price_sensitivity]

@@ -293,9 +293,7 @@ class Client:
         params |= _given(pool=pool, switching=switching, horizon=horizon)
         return read(DemandFit, self._post("demand-fits", history, params=params))
 
-    def preview_history(
-        self, history: Table, *, columns: Pairs = (), where: Pairs = ()
-    ) -> HistoryPreview:
+    def preview_history(self, history: Table, *, columns: Pairs = (), where: Pairs = ()) -> HistoryPreview:
         """A file's first rows, and a guess at its columns, controls and products."""
         params = _listed(columns=columns, where=where)
         return read(HistoryPreview, self._post("demand-fits/preview", history, params=params))

@@ -1,17 +1,19 @@
-"""Requests from files, and results to files."""
+"""Requests from files, and results to files and to standard output."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import typer
 from pydantic import BaseModel
+from rich.console import Console
 
 import interchange
 from interchange.charsets import decode
-from omniprice.terminal.text import plain
+from omniprice.terminal.text import open_console, plain
 from solver_core.schema import InvalidInput, Plan, Request
+from solver_core.schema.base import ModelT
 from solver_core.schema.instance import Period
 
 
@@ -61,6 +63,13 @@ def given(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def json_of(model: BaseModel, *, exclude_unset: bool = False) -> bytes:
     return model.model_dump_json(indent=2, exclude_unset=exclude_unset).encode() + b"\n"
+
+
+def print_result(result: ModelT, show: Callable[[Console, ModelT], None], as_json: bool) -> None:
+    if as_json:
+        typer.echo(json_of(result), nl=False)
+    else:
+        show(open_console(), result)
 
 
 def format_of(path: Path) -> str:

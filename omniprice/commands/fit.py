@@ -51,7 +51,7 @@ def fit(
     from omniprice.commands.exits import plain_endings
     from omniprice.runners import open_runner
     from omniprice.terminal.fit import show_fit, show_preview
-    from omniprice.terminal.text import open_console, plain
+    from omniprice.terminal.text import plain
     from solver_core.estimation import FitOptions
     from solver_core.schema import Request, parse
     from solver_core.seasons import refit
@@ -62,23 +62,19 @@ def fit(
         raise typer.BadParameter("--into and --output go together: give both.")
     files.destination(output, "--output", "json", "xlsx")
     with plain_endings() as interrupt:
-        reading = {"controls": controls and [controls], "columns": columns, "where": where}
-        given = {name: value for name, value in reading.items() if value}
-        options = parse(FitOptions, given | {"pool": pool, "switching": switching, "horizon": horizon})
+        reading = {"controls": [controls] if controls else [], "columns": columns, "where": where}
+        options = parse(FitOptions, reading | {"pool": pool, "switching": switching, "horizon": horizon})
         if preview:
             with open_runner(server, api_key, quiet, interrupt) as runner:
                 seen = runner.preview(files.read_bytes(history), options)
-            return typer.echo(files.json_of(seen), nl=False) if as_json else show_preview(open_console(), seen)
+            files.print_result(seen, show_preview, as_json)
+            return
         request = interchange.read_body(Request, files.read_bytes(into)) if into else None
         with open_runner(server, api_key, quiet, interrupt) as runner:
             result = runner.fit(files.read_bytes(history), options)
-        if as_json:
-            typer.echo(files.json_of(result), nl=False)
-        else:
-            show_fit(open_console(), result)
+        files.print_result(result, show_fit, as_json)
         if request and output:
             filled, changes = refit(request, result)
             for change in changes:
                 typer.echo(plain(change.message), err=True)
             files.save_request(output, filled, quiet)
-    return None

@@ -14,7 +14,6 @@ from interchange.deal_calendar import retailer_named
 from omniprice.commands import files
 from omniprice.terminal.plan import show_plan
 from omniprice.terminal.portfolio import show_portfolio
-from omniprice.terminal.text import open_console
 from solver_core.schema import InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
 
 
@@ -22,7 +21,7 @@ class _Writers(NamedTuple):
     plan: Callable[[PlanFormat], Download]
     price_list: Callable[[PriceListFormat, ErpNames], Download]
     deal_calendar: Callable[[str | None], Download]
-    summary: Callable[[Console], None]
+    summary: Callable[[Console, Any], None]
 
 
 class Outputs:
@@ -60,7 +59,7 @@ class Outputs:
             partial(interchange.write_plan, plan, instance, baseline=request.baseline),
             partial(interchange.write_price_list, plan, instance),
             partial(interchange.write_deal_calendar, plan, instance),
-            partial(show_plan, plan=plan, instance=instance),
+            partial(show_plan, instance=instance),
         )
         self._deliver(request, plan, writers)
 
@@ -70,7 +69,7 @@ class Outputs:
             partial(interchange.write_portfolio_plan, plan, request, plans),
             partial(interchange.write_portfolio_price_list, plan, request, plans),
             partial(interchange.write_portfolio_deal_calendar, plan, request, plans),
-            partial(show_portfolio, plan=plan, name=request.name),
+            partial(show_portfolio, name=request.name),
         )
         self._deliver(request, plan, writers)
 
@@ -91,10 +90,7 @@ class Outputs:
             if self._price_list:
                 save_download(self._price_list, write.price_list(self._erp, self._erp_names))
         finally:  # a file that cannot be made must not cost the plan
-            if self._as_json:
-                typer.echo(files.json_of(plan), nl=False)
-            else:
-                write.summary(open_console())
+            files.print_result(plan, write.summary, self._as_json)
 
 
 def _table_format(path: Path) -> PlanFormat:

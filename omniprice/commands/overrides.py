@@ -25,7 +25,9 @@ def overridden(request: RequestT, given: Mapping[str, Any]) -> RequestT:
 def _figures(listed: str) -> dict[str, float]:
     figures = numbers_by_name(listed)
     if not figures or not figures.keys() <= Uncertainty.model_fields.keys():
-        message = f"Write none, or NAME=NUMBER as in season=0.15,zone=0.1, for any of {', '.join(Uncertainty.model_fields)}."
+        message = (
+            f"Write none, or NAME=NUMBER as in season=0.15,zone=0.1, for any of {', '.join(Uncertainty.model_fields)}."
+        )
         raise typer.BadParameter(message, param_hint="--uncertainty")
     return {name: int(value) if value.is_integer() else value for name, value in figures.items()}
 

@@ -18,14 +18,18 @@ def _so_far(help: str, *names: str, **more: Any) -> Any:
 
 def replan(
     context: typer.Context,
-    request_or_job: Annotated[str, typer.Argument(help="The request's file, with --plan; or a job's id, with --server.")],
+    request_or_job: Annotated[
+        str, typer.Argument(help="The request's file, with --plan; or a job's id, with --server.")
+    ],
     plan: Annotated[Path | None, _so_far("The request's plan, as JSON.", exists=True, dir_okay=False)] = None,
     sales: Annotated[
         Path | None, _so_far("What was sold, as CSV, a workbook or JSON.", exists=True, dir_okay=False, allow_dash=True)
     ] = None,
     periods_done: Annotated[int | None, _so_far("How many are over. By default, up to the last sales.")] = None,
     warehouse_stock: Annotated[float | None, _so_far("Units now. By default, what the plan and sales leave.")] = None,
-    keep_demand: Annotated[bool, _so_far("Do not move the remaining demand towards the sales.", "--keep-demand")] = False,
+    keep_demand: Annotated[
+        bool, _so_far("Do not move the remaining demand towards the sales.", "--keep-demand")
+    ] = False,
     columns: options.Columns = None,
     where: options.Where = None,
     as_json: options.AsJson = False,
@@ -73,16 +77,17 @@ def replan(
         raise typer.BadParameter("Give --sales FILE, or --periods-done if all went as planned.")
     with plain_endings() as interrupt:
         outputs = Outputs(context.params)
-        if plan:
+        is_file = Path(request_or_job).is_file()
+        if plan and is_file:
             request, earlier = files.read_planned(Path(request_or_job), plan)
             rest = next_request(request, earlier, season_so_far(request))
             with open_runner(server, api_key, quiet, interrupt) as runner:
                 new_plan = runner.solve(rest)
-        elif server and request_or_job.strip(".") and not Path(request_or_job).is_file():
+        elif server and not (plan or is_file) and request_or_job.strip("."):
             with open_remote_runner(server, api_key, quiet, interrupt) as remote:
                 rest, new_plan = remote.replan(request_or_job, season_so_far)
         else:
-            raise typer.BadParameter("Give a request and its --plan, or a job's id and its --server.")
+            raise typer.BadParameter("Give the file of a request and its --plan, or a job's id and its --server.")
         outputs.deliver(rest, new_plan)
         if plan and not (save_request or quiet):
             typer.echo("To plan again from this plan, keep it and its request: --output and --save-request.", err=True)

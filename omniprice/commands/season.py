@@ -77,7 +77,6 @@ def season(
     from omniprice.commands.exits import plain_endings
     from omniprice.runners import open_runner
     from omniprice.terminal.season import option_of, show_season
-    from omniprice.terminal.text import open_console
     from solver_core.estimation import FitOptions
     from solver_core.schema import Fault, InvalidInput, Request, parse
     from solver_core.seasons import Answers
@@ -94,14 +93,11 @@ def season(
                 files.read_bytes(file),
                 "history" if history else "forecast",
                 answers,
-                parse(FitOptions, files.given(given)),
+                parse(FitOptions, given),
                 request,
                 keep,
             )
-        if as_json:
-            typer.echo(files.json_of(built), nl=False)
-        else:
-            show_season(open_console(), built)
+        files.print_result(built, show_season, as_json)
         if not built.request:
             needs = [Fault(path=option_of(need), message=f"{need.question} {need.typical}") for need in built.needs]
             raise InvalidInput(needs)

@@ -1,5 +1,6 @@
 """`omniprice study`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -83,7 +84,6 @@ def study(
     from omniprice.commands.overrides import overridden
     from omniprice.runners import open_runner
     from omniprice.terminal.study import show_study
-    from omniprice.terminal.text import open_console
 
     files.destination(output, "--output", "xlsx", "json")
     grid = {"wholesale_prices": _numbers(wholesale_prices), "dropship_shares": _numbers(dropship_shares)}
@@ -94,15 +94,11 @@ def study(
         parsed = overridden(parsed, context.params)
         with open_runner(server, api_key, quiet, interrupt) as runner:
             result = runner.study(parsed)
-        if as_json:
-            typer.echo(files.json_of(result), nl=False)
-        else:
-            show_study(open_console(), result, parsed.instance)
+        files.print_result(result, partial(show_study, instance=parsed.instance), as_json)
         if output:  # last, so that a file that cannot be written does not cost the result
             is_json = files.format_of(output) == "json"
-            files.save(
-                output, files.json_of(result) if is_json else write_study(result, parsed.instance).content, quiet
-            )
+            content = files.json_of(result) if is_json else write_study(result, parsed.instance).content
+            files.save(output, content, quiet)
     if any(row.profit is None and row.status != "infeasible" for row in result.rows):
         raise typer.Exit(ExitCode.NO_PLAN)
 
@@ -127,8 +123,10 @@ def _read_study(body: bytes, kind: str | None, fields: dict[str, Any]) -> "Study
 
     if kind or fields:
         plain = read_body(Request, body)
-        shared = {name: getattr(plain, name) for name in ("reference", "options", "instance", "baseline", "uncertainty")}
-        return parse(StudyRequest, {"kind": kind or "contract", **files.given(shared), **fields})
+        shared = {
+            name: getattr(plain, name) for name in ("reference", "options", "instance", "baseline", "uncertainty")
+        }
+        return parse(StudyRequest, {"kind": kind or "contract", **shared, **fields})
     try:
         return read_body(StudyRequest, body)
     except InvalidInput as error:

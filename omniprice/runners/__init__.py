@@ -51,5 +51,8 @@ def open_runner(server: str | None, api_key: str | None, quiet: bool, interrupt:
 def open_remote_runner(server: str, api_key: str | None, quiet: bool, interrupt: Interrupt) -> Iterator["RemoteRunner"]:
     from omniprice.runners.remote import RemoteRunner
 
-    with ProgressLine(quiet) as progress, contextlib.closing(RemoteRunner(server, api_key, progress, interrupt)) as runner:
+    with (
+        ProgressLine(quiet) as progress,
+        contextlib.closing(RemoteRunner(server, api_key, progress, interrupt)) as runner,
+    ):
         yield runner

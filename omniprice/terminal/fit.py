@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from rich.console import Console
 
-from omniprice.terminal.text import count, figure, plain, show_title, show_warnings, table
+from omniprice.terminal.text import count, figure, plain, show, show_title, show_warnings, table
 from solver_core.estimation import DemandFit, HistoryPreview, ZoneFit
 from solver_core.estimation.results import Promotion, RetailerFit, Summary
 
@@ -25,28 +25,26 @@ def show_fit(console: Console, fit: DemandFit) -> None:
         ["Zone", "Periods", "Error", "Held-out\nerror", *map(plain, controls)],
         (_quality(zone, controls) for zone in fit.zones),
     )
-    console.print("", demand, "", quality, sep="\n")
+    show(console, demand, "", quality)
     if any(zone.forecast for zone in fit.zones):
         labels = [plain(period.label or "") for period in fit.periods[:_MOST_PERIODS]]
         headings = ["Forecast", "Channel", "Price", *labels, f"All {len(fit.periods)}"]
-        console.print(
-            "", table(headings, (row for zone in fit.zones for row in _forecast(zone)), text_columns=2), sep="\n"
-        )
+        show(console, table(headings, (row for zone in fit.zones for row in _forecast(zone)), text_columns=2))
     if fit.promotions:
         headings = ["Promotion", "Ran in", "Price cut", "Discount", "Lift"]
-        console.print("", table(headings, map(_promotion, fit.promotions)), sep="\n")
+        show(console, table(headings, map(_promotion, fit.promotions)))
     if bought := [retailer for retailer in fit.retailers if retailer.contract.wholesale_price]:
         errors = [f"Price error:\n{behaviour}" for behaviour in _BEHAVIOURS]
         headings = ["Retailer", "Proposed", "Wholesale\nprice", "Pass-\nthrough", *errors]
-        console.print("", table(headings, map(_retailer, bought), text_columns=2), sep="\n")
+        show(console, table(headings, map(_retailer, bought), text_columns=2))
     if fit.summary:
-        console.print("", plain(_in_all(fit.summary)), sep="\n")
+        show(console, plain(_in_all(fit.summary)))
     if proposed := fit.uncertainty:
         figures = ",".join(f"{name}={value:g}" for name, value in proposed if name != "draws")
-        console.print("", fit.uncertainty_note, sep="\n")
+        show(console, fit.uncertainty_note)
         console.print(f"To plan with it: --uncertainty {figures}", soft_wrap=True)
     elif fit.uncertainty_note:
-        console.print("", fit.uncertainty_note, sep="\n")
+        show(console, fit.uncertainty_note)
     show_warnings(console, "Warnings", fit.warnings)
 
 
@@ -59,7 +57,7 @@ def show_preview(console: Console, preview: HistoryPreview) -> None:
         [heading, meanings.get(heading, ""), ", ".join(row[i] for row in preview.rows[:3])]
         for i, heading in enumerate(preview.headings)
     )
-    console.print("", table(["Heading", "Seems to hold", "First rows"], rows, text_columns=3), "", sep="\n")
+    show(console, table(["Heading", "Seems to hold", "First rows"], rows, text_columns=3), "")
     options = preview.options()
     flags = ["--columns", ",".join([*options.columns, *(f"{meaning}:…" for meaning in preview.missing)])]
     flags += ["--controls", ",".join(options.controls)] if options.controls else []

@@ -7,7 +7,19 @@ from rich.table import Table
 
 from omniprice.terminal.retailers import show_retailers
 from omniprice.terminal.risk import show_review, show_risk
-from omniprice.terminal.text import count, figure, gap, price, price_span, show_list, show_title, show_warnings, table
+from omniprice.terminal.text import (
+    count,
+    figure,
+    gap,
+    price,
+    price_span,
+    show,
+    show_hidden,
+    show_list,
+    show_title,
+    show_warnings,
+    table,
+)
 from solver_core.schema import CHANNELS, Instance, Plan, PortfolioPlan
 from solver_core.schema.plan import Explanation, Profit, Quality, ZonePlan
 
@@ -23,9 +35,9 @@ def show_plan(console: Console, plan: Plan, instance: Instance) -> None:
     size = count(len(instance.zones), "zone"), count(instance.period_count, "period")
     show_title(console, instance.name or "Season plan", instance.sku, *size)
     retailers = "Retailers" if len(plan.retailers) > 1 else "Retailer"
-    console.print("", profits(plan, instance.currency, retailers), sep="\n")
+    show(console, profits(plan, instance.currency, retailers))
     if not plan.sells_nothing:  # the proof would lend it a trust that it does not deserve
-        console.print("", closeness(plan.quality), sep="\n")
+        show(console, closeness(plan.quality))
         if plan.evidence:
             console.print(plan.evidence.message)
     show_warnings(console, "Warnings", plan.warnings)
@@ -35,12 +47,13 @@ def show_plan(console: Console, plan: Plan, instance: Instance) -> None:
         show_risk(console, plan.risk, [period.label or f"period {period.period}" for period in plan.periods])
     if baseline := plan.baseline:
         flags = [baseline.reason, *(flag.message for flag in baseline.flags)]
-        show_list(console, "About keeping the earlier plan" if plan.review else "About the baseline", filter(None, flags))
+        show_list(
+            console, "About keeping the earlier plan" if plan.review else "About the baseline", filter(None, flags)
+        )
     units = ",.1f" if plan.capacity < 1_000 else ",.0f"  # so that a large chain's figures fit 80 columns
     show_retailers(console, plan, instance, units)
-    console.print("", _periods(plan, units), "", _zones(plan, units), sep="\n")
-    if (hidden := len(instance.zones) - _ZONES_SHOWN) > 0:
-        console.print(f"and {count(hidden, 'more zone')}. Use --output plan.xlsx for all of them.", style="dim")
+    show(console, _periods(plan, units), "", _zones(plan, units))
+    show_hidden(console, len(instance.zones) - _ZONES_SHOWN, "zone")
     if plan.explanation:
         show_list(console, "Why this plan", _reasons(plan.explanation))
 

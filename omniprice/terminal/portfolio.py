@@ -7,7 +7,7 @@ from rich.table import Table
 
 from omniprice.terminal.plan import closeness, profits
 from omniprice.terminal.risk import show_risk
-from omniprice.terminal.text import count, figure, show_list, show_title, show_warnings, table
+from omniprice.terminal.text import count, figure, show, show_hidden, show_list, show_title, show_warnings, table
 from solver_core.schema import PortfolioPlan
 from solver_core.schema.portfolio_plan import ProductResult, ResourceLoad
 
@@ -17,7 +17,7 @@ _FULL = 1 - 1e-6
 
 def show_portfolio(console: Console, plan: PortfolioPlan, name: str | None) -> None:
     show_title(console, name or "Portfolio", count(len(plan.products), "product"))
-    console.print("", profits(plan, plan.currency, "Retailers"), "", closeness(plan.quality), sep="\n")
+    show(console, profits(plan, plan.currency, "Retailers"), "", closeness(plan.quality))
     show_warnings(console, "Warnings", plan.warnings)
     if plan.risk:
         show_risk(console, plan.risk)
@@ -26,13 +26,12 @@ def show_portfolio(console: Console, plan: PortfolioPlan, name: str | None) -> N
     show_list(console, "Without a plan", _failures(plan.products), "bold red")
     if plan.resources:
         headings = ["Resource", "Used", "Capacity", "Load", "Periods\nfull", "One more unit\nearns up to"]
-        console.print("", table(headings, map(_load, plan.resources)), sep="\n")
+        show(console, table(headings, map(_load, plan.resources)))
     if plan.trade_budget is not None:
-        console.print("", _budget(plan), sep="\n")
+        show(console, _budget(plan))
     if planned := [product for product in plan.products if product.profit]:
-        console.print("", _products(planned), sep="\n")
-    if (hidden := len(planned) - _PRODUCTS_SHOWN) > 0:
-        console.print(f"and {count(hidden, 'more product')}. Use --output plan.xlsx for all of them.", style="dim")
+        show(console, _products(planned))
+    show_hidden(console, len(planned) - _PRODUCTS_SHOWN, "product")
 
 
 def _failures(products: Sequence[ProductResult]) -> Iterator[str]:

@@ -6,7 +6,7 @@ from rich.console import Console
 from rich.table import Table
 
 from interchange.trade import Trade, allows_stock_outs, has_deals, has_trade_terms, trades_by_retailer
-from omniprice.terminal.text import count, figure, price, price_span, show_list, table
+from omniprice.terminal.text import figure, price, price_span, show, show_hidden, show_list, table
 from solver_core.schema import Instance, Plan
 from solver_core.schema.plan import PeriodPlan
 
@@ -19,9 +19,8 @@ def show_retailers(console: Console, plan: Plan, instance: Instance, units: str)
     if not has_trade_terms(instance):
         return
     seasons = trades_by_retailer(plan, instance)
-    console.print("", _results(plan, instance, seasons, units), sep="\n")
-    if (hidden := len(seasons) - _RETAILERS_SHOWN) > 0:
-        console.print(f"and {count(hidden, 'more retailer')}. Use --output plan.xlsx for all of them.", style="dim")
+    show(console, _results(plan, instance, seasons, units))
+    show_hidden(console, len(seasons) - _RETAILERS_SHOWN, "retailer")
     if has_deals(instance):
         spend, budget = sum(retailer.trade_spend for retailer in plan.retailers), instance.rules.trade_budget
         title = f"Deals: trade spend of {figure(spend)}" + (

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from rich.console import Console
 from rich.text import Text
 
-from omniprice.terminal.text import count, figure, plain, show_list, table
+from omniprice.terminal.text import count, figure, plain, show, show_list, table
+from solver_core.game.words import listing
 from solver_core.schema.review import PeriodReview, Review
 from solver_core.schema.risk import Histogram, Prospects, Risk
 
@@ -24,7 +25,7 @@ def show_risk(console: Console, risk: Risk, period_names: Sequence[str] = ()) ->
     subject = "uplift" if planned.uplift_histogram else "profit"
     histogram = planned.uplift_histogram or planned.profit_histogram
     if len(histogram.shares) > 1:
-        console.print("", f"Seasons by the manufacturer's {subject}, as planned", sep="\n", style="dim")
+        show(console, f"Seasons by the manufacturer's {subject}, as planned", style="dim")
         for line in _chart(histogram, console.width, _ASCII_BLOCKS if console.options.ascii_only else _BLOCKS):
             console.print(line, no_wrap=True)
 
@@ -36,20 +37,20 @@ def show_review(console: Console, review: Review) -> None:
         return [period.label or str(period.start), *(figure(amount, ",.0f") for amount in amounts)]
 
     headings = ["Period", "Units\nplanned", "Units\nsold", "Profit\nplanned", "Profit\nearned"]
-    console.print("", Text("The season so far", "bold"), plain(review.message), sep="\n")
-    console.print("", table(headings, map(row, review.periods[-_PERIODS_SHOWN:])), sep="\n")
+    show(console, Text("The season so far", "bold"), plain(review.message))
+    show(console, table(headings, map(row, review.periods[-_PERIODS_SHOWN:])))
 
 
 def _stock_outs(prospects: Prospects, period_names: Sequence[str]) -> Iterator[str]:
     """Each store's worst period, for the stores that fare worst."""
     worst = [(max(chances), zone, chances) for zone, chances in prospects.stock_out_chance.items()]
     places = [
-        f"{zone} in {period_names[chances.index(chance)]} ({chance:.0%} of the seasons)"
+        f"{zone} ({period_names[chances.index(chance)]}, in {chance:.0%} of the seasons)"
         for chance, zone, chances in heapq.nlargest(_STORES_NAMED, worst, key=lambda each: each[0])
         if chance >= 0.01
     ]
     if places:
-        yield f"Stores are most likely to run out at {', '.join(places)}."
+        yield f"Stores are most likely to run out in {listing(places)}."
 
 
 def _chart(histogram: Histogram, most_columns: int, blocks: str) -> Iterator[Text]:

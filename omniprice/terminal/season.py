@@ -14,12 +14,8 @@ def show_season(console: Console, season: Season) -> None:
     show_title(
         console, f"Season from {_SOURCES[season.source]}", count(len(season.zones), "zone"), span, *season.channels
     )
-    if (
-        season.source == "history"
-        and season.fit
-        and (summary := season.fit.summary)
-        and summary.holdout_error is not None
-    ):
+    summary = season.fit.summary if season.fit and season.source == "history" else None
+    if summary and summary.holdout_error is not None:
         error = figure(summary.holdout_error, ".0%")
         console.print(f"On {count(summary.holdout_periods, 'period')} that the fit did not see, it was off by {error}.")
     shown = [each for each in season.questions if each.status == "from_file" and each.value is not None]

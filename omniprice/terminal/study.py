@@ -5,7 +5,17 @@ from collections.abc import Iterator
 from rich.console import Console
 from rich.table import Table
 
-from omniprice.terminal.text import count, figure, plain, price, show_list, show_title, show_warnings, table
+from omniprice.terminal.text import (
+    count,
+    figure,
+    plain,
+    price,
+    show,
+    show_list,
+    show_title,
+    show_warnings,
+    table,
+)
 from solver_core.schema import Instance
 from solver_core.studies import Row, StudyResult
 from solver_core.studies.result import RiskDigest
@@ -15,11 +25,11 @@ _RETAILERS_SHOWN = 6  # as columns
 
 def show_study(console: Console, result: StudyResult, instance: Instance) -> None:
     show_title(console, instance.name or "Season", f"{result.kind} study", count(len(result.rows), "row"))
-    console.print("", _contracts(result) if result.kind == "contract" else _comparison(result), sep="\n")
+    show(console, _contracts(result) if result.kind == "contract" else _comparison(result))
     if 1 < len(instance.retailers or []) <= _RETAILERS_SHOWN:
-        console.print("", _by_retailer(result, [account.id for account in instance.accounts()]), sep="\n")
+        show(console, _by_retailer(result, [account.id for account in instance.accounts()]))
     if any(row.risk for row in result.rows):
-        console.print("", _ranges(result), sep="\n")
+        show(console, _ranges(result))
     show_list(console, "Recommended", _recommendations(result))
     show_warnings(console, "Notes", result.notes)
 
@@ -64,7 +74,7 @@ def _by_retailer(result: StudyResult, ids: list[str]) -> Table:
 
 def _ranges(result: StudyResult) -> Table:
     def amounts(risk: RiskDigest) -> Iterator[str]:
-        profit, hedged = risk.profit, risk.hedged_profit and risk.hedged_profit.mean
+        profit, hedged = risk.profit, risk.hedged_profit.mean if risk.hedged_profit else None
         return (figure(amount, ",.0f") for amount in (profit.p10, profit.mean, profit.p90, hedged))
 
     headings = ["Manufacturer's profit\nunder uncertainty", "1 in 10\nbelow", "Mean", "1 in 10\nabove", "Mean,\nhedged"]

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -40,6 +40,17 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, text_column
     return made
 
 
+def show(console: Console, *parts: RenderableType, style: str = "") -> None:
+    """Each on its own line, after an empty one."""
+    console.print("", *parts, sep="\n", style=style)
+
+
+def show_hidden(console: Console, number: int, noun: str) -> None:
+    """Under a table that leaves out so many rows."""
+    if number > 0:
+        console.print(f"and {count(number, f'more {noun}')}. Use --output plan.xlsx for all of them.", style="dim")
+
+
 def show_title(console: Console, title: str, *facts: str | None) -> None:
     console.print(Text.assemble((plain(title), "bold"), (plain("".join(f", {fact}" for fact in facts if fact)), "dim")))
 
@@ -51,7 +62,7 @@ def show_list(console: Console, title: str, lines: Iterable[str], style: str = "
     for line in lines:
         items.add_row("-", plain(line))
     if items.row_count:
-        console.print("", Text(title, style), items, sep="\n")
+        show(console, Text(title, style), items)
 
 
 def show_warnings(console: Console, title: str, warnings: Iterable[Notice]) -> None:

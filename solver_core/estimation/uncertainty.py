@@ -64,8 +64,8 @@ def propose_uncertainty(
         price_sensitivity=_tidy(_doubt_in_sensitivity(panel, model, holdout.model, reports, known)),
     )
     note = (
-        f"The uncertainty comes from the errors on the last {len(np.unique(unseen.period))} periods, and the season's from the errors in "
-        f"the totals of {len(errors)} stretches of {length} periods."
+        f"The uncertainty comes from the errors on the last {len(np.unique(unseen.period))} periods. The season's "
+        f"figure also rests on earlier ones: {len(errors)} totals of {length} periods each."
     )
     if not model.settings.forecasts:
         note += " It takes the market sizes as known: raise it by your own doubt about them."

@@ -35,19 +35,18 @@ def build_season(outlook: Outlook, answers: Answers, into: Request | None = None
     if into and fields:
         _note_terms(into.instance, interview)
     request = _with_uncertainty(fields, outlook, interview) if fields else None
-    zones = request.instance.zones if request else None
+    if request:
+        channels = [name for name in CHANNELS if any(zone.has(name) for zone in request.instance.zones)]
+    else:
+        channels = [name for name in CHANNELS if series_in(outlook.zones, [name])]
     return Season(
         request=request,
         questions=interview.close(),
         assumptions=interview.assumptions,
         warnings=[*interview.warnings, *outlook.notices],
         source=outlook.evidence.source,
-        zones=[zone.id for zone in zones or outlook.zones],
-        channels=[
-            name
-            for name in CHANNELS
-            if (any(z.has(name) for z in zones) if zones else series_in(outlook.zones, [name]))
-        ],
+        zones=[zone.id for zone in (request.instance.zones if request else outlook.zones)],
+        channels=channels,
         periods=[period.label or str(number) for number, period in enumerate(outlook.periods, 1)],
         fit=outlook.fit and _without_forecasts(outlook.fit),
     )
@@ -74,7 +73,8 @@ def _with_uncertainty(fields: Fields, outlook: Outlook, interview: Interview) ->
         "uncertainty_assumed",
         f"From the fit's errors, demand is taken to stray by about {proposed['season']:.0%} over the whole season, "
         f"{proposed['zone']:.0%} more in a zone, and {proposed['period']:.0%} more in one zone and period."
-        + " That replaces the request's own uncertainty." * bool(own),
+        + " That replaces the request's own uncertainty."
+        * bool(own),
     )
     return parse(Request, fields | {"uncertainty": own | proposed})
 

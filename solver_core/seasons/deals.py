@@ -105,7 +105,8 @@ def deals_for(trade: Trade, interview: Interview) -> tuple[Fields | None, list[s
         dealing = [(2 * number + 1) * periods // (2 * count) for number in range(count)]
     else:  # so many that they must reach both ends
         dealing = [number * (periods - 1) // max(count - 1, 1) for number in range(count)]
-    return deals, [*map(dict(zip(dealing, past, strict=True)).get, range(periods))]
+    calendar = dict(zip(dealing, past, strict=True))
+    return deals, [calendar.get(period) for period in range(periods)]
 
 
 def describe_deals(trade: Trade, others: int, interview: Interview) -> None:

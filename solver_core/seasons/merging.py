@@ -95,14 +95,13 @@ def _place_with_retailers(instance: Fields, outlook: Outlook, interview: Intervi
     """A new zone goes to the retailer that the file names, if the request has it, and else to the first."""
     if not (retailers := instance.get("retailers")) or len(retailers) == 1:
         return
-    ids, named = (
-        {_key(each["id"]): each["id"] for each in retailers},
-        {zone.id: zone.retailer for zone in outlook.zones},
-    )
+    ids = {_key(each["id"]): each["id"] for each in retailers}
+    named = {zone.id: zone.retailer for zone in outlook.zones}
     strays = []
     for zone in (zone for zone in instance["zones"] if not zone.get("retailer")):
-        zone["retailer"] = ids.get(key := _key(named[zone["id"]] or ""), retailers[0]["id"])
-        strays += [zone["id"]] * (key not in ids)
+        if (key := _key(named[zone["id"]] or "")) not in ids:
+            strays.append(zone["id"])
+        zone["retailer"] = ids.get(key, retailers[0]["id"])
     if strays:
         interview.assume("retailer_assumed", f"Given to the retailer '{retailers[0]['id']}': {listing(strays)}.")
     served = {zone["retailer"] for zone in instance["zones"]}

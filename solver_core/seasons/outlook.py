@@ -102,7 +102,9 @@ def outlook_of(fit: DemandFit) -> Outlook:
         periods = [Period(label=summary.last_period)]
     wholesale_prices = {each.id: price for each in fit.retailers if (price := each.contract.wholesale_price)}
     notices = [notice for notice in fit.warnings if is_fitted or notice.code not in _ABOUT_A_FIT]
-    return Outlook(zones, periods, evidence, is_year, wholesale_prices, None, notices, fit, None if is_year else fit.uncertainty)
+    return Outlook(
+        zones, periods, evidence, is_year, wholesale_prices, None, notices, fit, None if is_year else fit.uncertainty
+    )
 
 
 def _short(figure: float | None) -> float | None:

@@ -2,6 +2,7 @@
 
 import calendar
 import datetime
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -44,11 +45,7 @@ def holds(period: Period, day: datetime.date) -> bool:
 
 def year_named(label: str) -> int | None:
     digits = label.upper().removeprefix("FY").strip()
-    return (
-        int(digits)
-        if digits.isascii() and digits.isdecimal() and len(digits) == 4 and "1990" <= digits <= "2100"
-        else None
-    )
+    return int(digits) if re.fullmatch("[0-9]{4}", digits) and 1990 <= int(digits) <= 2100 else None
 
 
 def _later(day: datetime.date, length: PeriodLength, steps: int) -> datetime.date:

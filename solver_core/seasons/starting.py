@@ -1,6 +1,7 @@
 """A new request around an outlook."""
 
 import statistics
+from collections import defaultdict
 from collections.abc import Sequence
 
 from solver_core.estimation.results import RetailerFit
@@ -103,10 +104,10 @@ def _retailer_of(zone: ZoneOutlook) -> str:
 
 def _retailers(outlook: Outlook) -> dict[str, tuple[list[ZoneOutlook], RetailerFit | None]]:
     fitted = {retailer.id: retailer for retailer in (outlook.fit.retailers if outlook.fit else [])}
-    retailers: dict[str, tuple[list[ZoneOutlook], RetailerFit | None]] = {}
+    zones: dict[str, list[ZoneOutlook]] = defaultdict(list)
     for zone in outlook.zones:
-        retailers.setdefault(name := _retailer_of(zone), ([], fitted.get(name)))[0].append(zone)
-    return retailers
+        zones[_retailer_of(zone)].append(zone)
+    return {name: (own, fitted.get(name)) for name, own in zones.items()}
 
 
 def _wholesale_prices(outlook: Outlook, retailers: Sequence[str], interview: Interview) -> dict[str, float]:

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from solver_core.schema import CHANNELS, Plan
 from solver_core.schema.plan import ByChannel
-from solver_core.studies.result import Digest, MeanPrices, RetailerDigest, RiskDigest
 from solver_core.schema.risk import Risk
+from solver_core.studies.result import Digest, MeanPrices, RetailerDigest, RiskDigest
 
 
 def digest(plan: Plan) -> Digest:

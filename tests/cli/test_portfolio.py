@@ -25,8 +25,9 @@ def test_a_workbook_gives_a_summary_and_one_price_list(run, where):
 def test_a_product_without_a_plan_is_named_in_the_summary_and_beside_the_file(run):
     request = small_portfolio("A")
     request["products"].append({"instance": infeasible_season()["instance"] | {"sku": "B"}})
-    result = run("solve", request, "--deal-calendar", "deals.csv", "--quiet")
+    result = run("solve", request, "--deal-calendar", "deals.csv", "--quiet", "--uncertainty", "season=0.2,draws=100")
     assert result.exit_code == 0
+    assert "100 simulated seasons" in result.stdout
     assert "B: infeasible. Capacity" in result.stdout
     assert result.stderr.startswith("deals.csv lacks B.")
 

@@ -16,7 +16,7 @@ from interchange import PriceListFormat
 from solver_core.schema import Plan, Request, parse
 from tests.support.files import FILES, csv_records
 from tests.support.relay import relay
-from tests.support.seasons import ROOT, endless_season, infeasible_season, small_season, trade_season
+from tests.support.seasons import ROOT, endless_season, infeasible_season, small_portfolio, small_season, trade_season
 
 CASES = ROOT / "tests" / "cases"
 
@@ -26,7 +26,9 @@ def test_help_loads_nothing_heavy():
     result = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.rpartition("|")[2].strip() for line in result.stderr.splitlines()}
 
-    assert all(name in result.stdout for name in ("solve", "study", "fit", "serve", "worker", "migrate", "purge"))
+    assert all(
+        name in result.stdout for name in ("solve", "replan", "study", "fit", "serve", "worker", "migrate", "purge")
+    )
     assert "typer" in loaded
     assert not loaded & {"numpy", "pydantic", "httpx", "fastapi", "sqlalchemy", "solver_core"}
 
@@ -112,6 +114,11 @@ def test_a_price_list_that_cannot_be_made_does_not_cost_the_plan(run):
         ([small_season(), "--gap", "5"], 3, "options.gap: Must be a fraction"),
         ([small_season(), "--method", "kkt_sa"], 3, "takes one zone"),
         ([small_season(optoins={})], 3, "Did you mean 'options'?"),
+        ([small_season(), "--hedge", "hedge.csv"], 3, "no hedge without uncertainty"),
+        ([small_portfolio("A"), "--hedge", "hedge.csv"], 3, "A portfolio has no hedge"),
+        ([small_season(), "--uncertainty", "0.2"], 2, "NAME=NUMBER"),
+        ([small_season(), "--uncertainty", "season=15"], 3, "write 20% as 0.2"),
+        ([small_season(), "--uncertainty", "season=nan"], 3, "uncertainty.season"),
         ([ROOT / "Makefile"], 3, "JSON"),
     ],
 )

@@ -108,6 +108,11 @@ def test_a_fit_fills_a_request(run, where, name):
     assert fitted.demand.model_dump() == json.loads(result.stdout)["zones"][0]["demand"]
     assert unknown.demand.model_dump() == request["instance"]["zones"][1]["demand"]
     assert "unchanged: Nowhere" in result.stderr
+    assert (
+        interchange.read_body(Request, Path(name).read_bytes()).uncertainty.period
+        == json.loads(result.stdout)["uncertainty"]["period"]
+        > 0
+    )
 
 
 def test_a_fit_leaves_a_forecast_alone_and_keeps_an_attractions_season(run):

@@ -13,6 +13,7 @@ import pytest
 
 import interchange
 import omniprice
+from solver_core.replanning import Replan
 from solver_core.schema import Request, parse
 from tests.support.files import csv_records, opened
 from tests.support.seasons import HISTORY, contract_study, endless_season, infeasible_season, small_season, trade_season
@@ -44,6 +45,30 @@ def test_a_job_from_submission_to_deletion(client, api):
     with pytest.raises(omniprice.ApiError) as refusal:
         client.get_job(job)
     assert (refusal.value.status, refusal.value.problem["code"]) == (404, "not_found")
+
+
+def test_a_season_is_planned_again_from_rows_a_file_or_a_model(client):
+    job = client.submit(small_season(uncertainty={"season": 0.2, "draws": 100}))
+    hedged = client.wait(job).risk.hedged
+    assert float(csv_records(client.hedge(job))[0]["hedged"]) == pytest.approx(hedged.production[0], abs=1e-5)
+    assert client.hedge(job, "xlsx").startswith(b"PK")
+
+    rows, file = [{"zone": "Hamburg", "period": 2, "units": 31}], b"Shop;Week;Sold\nHamburg;W10;31"
+    plan = client.replan(job, rows, warehouse_stock=7, store_stock={"Cologne": 5})
+    (first,) = client.list_jobs(parent_id=job)
+    request = client.get_request(first)
+    assert (first.parent_id, plan.review, [period.label for period in plan.periods]) == (
+        job.id,
+        request.review,
+        ["W11"],
+    )
+    assert (request.instance.factory.opening_stock, request.instance.zones[1].store.opening_stock) == (7, 5)
+    for sales, more in ((rows, {}), (file, {"columns": {"units": "Sold"}}), (Replan(sales=rows), {})):
+        again = client.cancel(client.submit_replan(job, sales, **more))
+        assert client.get_request(again).review.actual == plan.review.actual
+    assert client.get_request(client.cancel(client.submit_replan(job, periods_done=1))).instance.period_count == 2
+    with pytest.raises(TypeError, match="give the sales as rows"):
+        client.replan(job, file, store_stock={})
 
 
 def test_a_deal_calendar_for_all_retailers_or_for_one(client):

@@ -7,7 +7,7 @@ import pytest
 
 from solver_core import Request
 from solver_core.schema import parse
-from tests.seasons.helpers import built, needs, said, units_of
+from tests.seasons.helpers import TERMS, built, needs, said, units_of
 from tests.support.files import faults_of, small_request, with_value
 from tests.support.markets import checked_plan
 
@@ -37,7 +37,7 @@ def store_history(zones=("North", "South"), market_size=400, year=False):
 
 
 def planned(season):
-    return checked_plan(season.request.model_dump(mode="json", exclude_unset=True), gap=0.05)
+    return checked_plan(season.request.model_dump(mode="json", exclude_unset=True, exclude={"uncertainty"}), gap=0.05)
 
 
 def sold(plan, *channels):
@@ -70,6 +70,8 @@ def test_an_export_needs_only_a_unit_cost_and_fills_in_the_rest():
     assert (feature.id, feature.discount) == ("Feature", pytest.approx(0.4, abs=0.011))
     assert season.request.baseline.deals["Big"].count("Feature") == 2
     assert instance.evidence.forecast_error < 0.02
+    assert season.request.uncertainty == season.fit.uncertainty
+    assert season.request.uncertainty.of_size < 0.02
     seen = instance.zones[0].evidence.store
     assert (seen.lowest_price, seen.highest_price) == (2.6, 3)
 
@@ -172,3 +174,16 @@ def test_weekly_history_in_a_request_of_months_is_scaled():
     )
     season = built(history, "history", into=parse(Request, request))
     assert units_of(season)["Lyon", "store"] == pytest.approx([4 * 165] * 4, rel=0.05)
+    assert season.request.uncertainty.period == pytest.approx(season.fit.uncertainty.period / 2, abs=1e-3)
+
+
+def test_only_a_historys_uncertainty_replaces_a_requests_and_its_price_sensitivity_needs_a_baseline():
+    request = season_of_five_prices() | {"baseline": None, "uncertainty": {"season": 0.9, "draws": 50}}
+    season = built(store_history(), "history", into=parse(Request, request))
+    assert season.fit.uncertainty.price_sensitivity > 0
+    assert season.request.uncertainty == season.fit.uncertainty.model_copy(update={"price_sensitivity": 0, "draws": 50})
+    assert "replaces the request's own" in said(season)["uncertainty_assumed"]
+
+    forecast = "zone,price,Jan,Feb,Mar,Apr\nNorth,45,100,120,90,80"
+    assert built(forecast, into=parse(Request, request), elasticity=2).request.uncertainty.season == 0.9
+    assert built(forecast, **TERMS).request.uncertainty is None

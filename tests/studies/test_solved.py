@@ -4,11 +4,12 @@ from pathlib import Path
 import pytest
 
 from solver_core import Instance, Options, solve
-from solver_core.schema import parse
+from solver_core.schema import InvalidInput, parse
 from solver_core.studies import StudyRequest, expand, solve_cell, summarise
 from tests.support.files import FILES
 from tests.support.instances import extended_request
 from tests.support.markets import checked_plan, plain_market
+from tests.support.seasons import small_season
 
 INSTANCE = json.loads((Path(__file__).parents[1] / "cases" / "paper-1x3.json").read_text())["instance"]
 
@@ -27,6 +28,21 @@ def test_rows_match_the_same_instances_solved_singly_within_their_gaps():
         optimum = solve(instance, Options(method="exact", gap=0)).profit.manufacturer
         assert row.profit.manufacturer == pytest.approx(optimum, abs=row.absolute_gap + 0.01)
         assert (row.sales.dropship > 0) == (row.dropship_share is not None)
+
+
+def test_rows_have_the_range_of_their_profit_and_a_baseline_only_for_the_price_sensitivity():
+    weak = {"name": "Weak", "changes": [{"path": "zones.*.market_size", "multiply": 0.5}]}
+    fields = plain_market({}) | {"kind": "scenarios", "scenarios": [weak], "uncertainty": {"season": 0.2, "draws": 200}}
+    base, row = run(**fields).rows
+    assert base.risk.profit.p10 < base.risk.profit.mean < base.risk.hedged_profit.mean + 1e-9
+    assert row.risk.profit.mean == pytest.approx(base.risk.profit.mean / 2, rel=0.05)
+
+    request = small_season(kind="sensitivity", baseline={"direct_prices": [87.99] * 3, "lead_times": 3})
+    for uncertainty, has_baseline in (({"season": 0.2}, False), ({"price_sensitivity": 0.2}, True)):
+        cell = expand(parse(StudyRequest, request | {"uncertainty": uncertainty}))[1]
+        assert bool(cell.request.baseline) == has_baseline
+    with pytest.raises(InvalidInput, match="add the baseline"):
+        parse(StudyRequest, request | {"uncertainty": {"price_sensitivity": 0.2}, "baseline": None})
 
 
 def test_an_infeasible_cell_is_a_row_with_its_cause():
