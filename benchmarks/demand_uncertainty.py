@@ -1,6 +1,6 @@
 """Whether the fit's uncertainty is the one that drew a synthetic history, and how often its 80% range holds.
 
-python -m benchmarks.demand_uncertainty [--histories 100]
+python -m benchmarks.demand_uncertainty [--histories 200]
 """
 
 import argparse
@@ -97,7 +97,7 @@ _WORLDS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--histories", type=int, default=100)
+    parser.add_argument("--histories", type=int, default=200)
     histories = parser.parse_args().histories
     print("| History | `season` | `zone` | `period` | `price_sensitivity` | In range: total | zone | week |")
     print("|---" * 8 + "|")

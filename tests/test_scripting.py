@@ -10,7 +10,9 @@ import sys
 from itertools import pairwise
 
 import pytest
+from typer.testing import CliRunner
 
+from omniprice.cli import app
 from tests.support.files import ROOT, opened, snippets
 
 
@@ -69,12 +71,13 @@ def test_the_price_list_gives_each_period_its_price_once(names, folder):
 
 
 def test_the_new_plan_starts_from_the_current_stock_and_keeps_the_seasons_rules(names):
-    now, new = names["now"], names["new_plan"].periods
+    old, new = names["plan"].periods[:2], names["new_plan"].periods
     assert [period.label for period in new] == ["W11", "W12", "W13", "W14", "W15", "W16"]
-    for before, after in zip(now.zones, new[0].zones, strict=True):
-        sold = after.sales.store + after.sales.online
-        assert after.store_stock == pytest.approx(before.store_stock + after.replenishment - sold, abs=1e-4)
-    season = [*names["charged"], *(period.direct_price for period in new)]
+    hamburg, then = new[0].zones[0], old[1].zones[0]
+    opening = hamburg.store_stock - hamburg.replenishment + hamburg.sales.store + hamburg.sales.online
+    assert opening == pytest.approx(then.store_stock + then.sales.store - 70, abs=1e-4)
+    current = names["request"]["instance"]["rules"]["direct_price"]["current"]
+    season = [current, *(period.direct_price for period in (*old, *new))]
     steps = [abs(after - before) for before, after in pairwise(season) if after != before]
     assert len(steps) <= 3
     assert max(steps) <= 6 + 1e-9
@@ -89,8 +92,10 @@ def test_each_retailer_gets_its_own_deals_and_no_others(names, folder):
         assert [(row["retailer"], row["deal"]) for row in rows] == [(retailer.id, deal) for deal in deals]
 
 
-def test_the_commands_end_in_a_price_list_for_the_whole_season(folder):
+def test_the_commands_give_a_price_list_for_the_whole_season_and_a_plan_for_its_rest(folder, monkeypatch):
+    monkeypatch.chdir(folder)
     for command in snippets("scripting.md", "sh")[0].splitlines():
-        subprocess.run([sys.executable, "-m", *shlex.split(command)], cwd=folder, check=True, capture_output=True)
+        assert CliRunner().invoke(app, shlex.split(command)[1:], catch_exceptions=False).exit_code == 0
+    assert (folder / "rest.xlsx").exists()
     rows = prices_in(folder / "season-prices.csv")
     assert (rows[0][0], rows[-1][1]) == ("2027-03-01", "2027-04-25")

@@ -56,7 +56,8 @@ def propose_uncertainty(
     zone = float(np.average([*map(_zones_variance, stretches)], weights=[len(each.sold) for each in stretches]))
     # The zones' and the periods' own factors do not quite cancel in a season's total.
     explained = _concentration(totals(unseen.expected, unseen.zone)) * (zone + period * (1 + zone) / length)
-    season = math.expm1(max(min(_variance_ahead(errors), 10.0) - math.log1p(explained), 0.0))
+    has_trend = bool(model.shape.trend or holdout.model.shape.trend)
+    season = math.expm1(max(min(_variance_ahead(errors, has_trend), 10.0) - math.log1p(explained), 0.0))
     proposal = Uncertainty(
         season=_tidy(math.sqrt(season)),
         zone=_tidy(math.sqrt(zone)),
@@ -140,9 +141,14 @@ def _errors_of_stretches(sales: _Sales, unseen: _Sales, model: Model) -> list[fl
     return errors
 
 
-def _variance_ahead(errors: list[float]) -> float:
-    """Widened as Student's t is, so that a range from so few errors still holds the next one 8 times in 10."""
-    return float(np.mean(np.square(errors)) * (stdtrit(len(errors), 0.9) / ndtri(0.9)) ** 2)
+def _variance_ahead(errors: list[float], has_trend: bool) -> float:
+    """Widened as Student's t is, so that a range from so few errors still holds the next one 8 times in 10.
+
+    A trend was fitted to these same stretches, for which Akaike's final prediction error makes up.
+    """
+    freedom = max(len(errors) - has_trend, 1)
+    variance = np.mean(np.square(errors)) * (len(errors) + has_trend) / freedom
+    return float(variance * (stdtrit(freedom, 0.9) / ndtri(0.9)) ** 2)
 
 
 def _doubt_in_sensitivity(panel: Panel, model: Model, earlier: Model, reports: list[PoolReport], known: Mask) -> float:

@@ -11,7 +11,7 @@ def test_each_snippet_ends_with_a_plan(base_url, tmp_path, monkeypatch):
     (tmp_path / "examples" / "rain-jacket.json").write_text(json.dumps(small_season()))
     monkeypatch.chdir(tmp_path)
     names = {}
-    first, second, third = snippets("client.md", "python")
-    for snippet in (first, second, third):
+    first, second = snippets("client.md", "python")
+    for snippet in (first, second):
         exec(snippet.replace("http://127.0.0.1:8000", base_url), names)
         assert names.pop("plan").profit.manufacturer > 0
