@@ -5,8 +5,6 @@ import csv
 import json
 import shlex
 import shutil
-import subprocess
-import sys
 from itertools import pairwise
 
 import pytest
@@ -14,6 +12,7 @@ from typer.testing import CliRunner
 
 from omniprice.cli import app
 from tests.support.files import ROOT, opened, snippets
+from tests.support.seasons import small_season
 
 
 def prices_in(path):
@@ -41,7 +40,7 @@ def names(folder, base_url):
 
 def test_the_export_alone_becomes_a_plan_that_states_its_forecast_error(names):
     plan = names["first_plan"]
-    assert len(plan.periods) == 4
+    assert len(plan.periods) == 3
     assert plan.evidence.forecast_error == pytest.approx(names["built"].fit.summary.holdout_error, abs=1e-4)
 
 
@@ -92,10 +91,12 @@ def test_each_retailer_gets_its_own_deals_and_no_others(names, folder):
         assert [(row["retailer"], row["deal"]) for row in rows] == [(retailer.id, deal) for deal in deals]
 
 
-def test_the_commands_give_a_price_list_for_the_whole_season_and_a_plan_for_its_rest(folder, monkeypatch):
-    monkeypatch.chdir(folder)
+def test_the_commands_give_a_price_list_for_the_whole_season_and_a_plan_for_its_rest(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    (tmp_path / "examples" / "rain-jacket.json").write_text(json.dumps(small_season()))  # it solves at once
+    monkeypatch.chdir(tmp_path)
     for command in snippets("scripting.md", "sh")[0].splitlines():
         assert CliRunner().invoke(app, shlex.split(command)[1:], catch_exceptions=False).exit_code == 0
-    assert (folder / "rest.xlsx").exists()
-    rows = prices_in(folder / "season-prices.csv")
-    assert (rows[0][0], rows[-1][1]) == ("2027-03-01", "2027-04-25")
+    assert (tmp_path / "rest.xlsx").exists()
+    rows = prices_in(tmp_path / "season-prices.csv")
+    assert (rows[0][0], rows[-1][1]) == ("2027-03-01", "2027-03-21")

@@ -33,7 +33,8 @@ def read_planned(request_path: Path, plan_path: Path) -> tuple[Request, Plan]:
     try:
         plan = Plan.model_validate_json(decode(plan_path.read_bytes(), None))
     except (ValueError, interchange.Unreadable):
-        raise InvalidInput.at("--plan", "Is not a plan as JSON: give the file that -o plan.json wrote.") from None
+        remedy = "give the file that -o plan.json wrote, unchanged"
+        raise InvalidInput.at("--plan", f"Is not a plan as JSON: {remedy}.") from None
     if differing := next(_differences(request, plan), None):
         remedy = "If replan made the plan, give the request that its --save-request wrote."
         raise InvalidInput.at("--plan", f"Is not this request's plan: their {differing} differ. {remedy}")

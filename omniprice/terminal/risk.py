@@ -45,7 +45,7 @@ def _stock_outs(prospects: Prospects, period_names: Sequence[str]) -> Iterator[s
     """Each store's worst period, for the stores that fare worst."""
     worst = [(max(chances), zone, chances) for zone, chances in prospects.stock_out_chance.items()]
     places = [
-        f"{zone} ({period_names[chances.index(chance)]}, in {chance:.0%} of the seasons)"
+        f"zone {zone} ({period_names[chances.index(chance)]}, in {chance:.0%} of the seasons)"
         for chance, zone, chances in heapq.nlargest(_STORES_NAMED, worst, key=lambda each: each[0])
         if chance >= 0.01
     ]

@@ -146,7 +146,7 @@ def _variance_ahead(errors: list[float], has_trend: bool) -> float:
 
     A trend was fitted to these same stretches, for which Akaike's final prediction error makes up.
     """
-    freedom = max(len(errors) - has_trend, 1)
+    freedom = max(len(errors) - has_trend, 2)  # with fewer, the range would be too wide to plan with
     variance = np.mean(np.square(errors)) * (len(errors) + has_trend) / freedom
     return float(variance * (stdtrit(freedom, 0.9) / ndtri(0.9)) ** 2)
 

@@ -10,10 +10,11 @@ from tests.support.files import csv_records
 from tests.support.seasons import endless_portfolio, infeasible_season, small_portfolio
 
 
-def test_a_workbook_gives_a_summary_and_one_price_list(run, where):
+def test_a_workbook_gives_a_summary_and_one_price_list(run, base_url):
     request = parse(PortfolioRequest, small_portfolio("A", "[red]B", line=350))
     Path("range.xlsx").write_bytes(interchange.write_portfolio_request(request).content)
-    result = run("solve", "range.xlsx", "-o", "plan.json", "--price-list", "prices.csv", "--method", "exact", *where)
+    files = ["-o", "plan.json", "--price-list", "prices.csv"]
+    result = run("solve", "range.xlsx", *files, "--method", "exact", "--server", base_url)
     plan = PortfolioPlan.model_validate_json(Path("plan.json").read_bytes())
 
     assert (result.exit_code, plan.quality.method) == (0, "exact")

@@ -33,7 +33,7 @@ def test_a_flag_sets_the_uncertainty_and_the_summary_has_the_range_and_the_hedge
     for text in (risk.as_planned.message, risk.hedged.message, "manufacturer's uplift", "█"):
         assert text in printed
     zone, chances = max(risk.as_planned.stock_out_chance.items(), key=lambda item: max(item[1]))
-    assert f"run out in {zone} (W{9 + chances.index(max(chances)):02}, in {max(chances):.0%}" in printed
+    assert f"run out in zone {zone} (W{9 + chances.index(max(chances)):02}, in {max(chances):.0%}" in printed
     assert float(csv_records(Path("hedge.csv").read_bytes())[0]["hedged"]) == pytest.approx(risk.hedged.production[0])
     assert Path("plan.csv").exists()
     assert "risk" not in json.loads(run("solve", request, "--uncertainty", "none", "--json").stdout)

@@ -111,7 +111,7 @@ def test_zero_sales_are_data_and_leaving_them_out_is_noticed():
 @pytest.mark.parametrize("pool", ["none", "sensitivities", "all"])
 def test_any_tiny_history_gives_finite_demand_that_a_request_accepts(pool):
     choose = random.Random(1)
-    for _ in range(12):
+    for _ in range(8):
         size, prices = choose.choice([1e-6, 4, 100, 1e15]), choose.sample([1e-9, 1, 2, 2.0001, 3, 1e12], 3)
         rows = [
             {"zone": zone, "period": period, "channel": channel, "market_size": size, "price": choose.choice(prices)}

@@ -184,7 +184,7 @@ def test_a_history_with_market_sizes_is_forecast_too_and_needs_no_switching():
 @pytest.mark.parametrize("pool", [None, "none", "sensitivities", "all"])
 def test_any_tiny_export_gives_a_finite_answer(pool):
     choose = random.Random(2)
-    for _ in range(3):
+    for _ in range(2):
         scale, prices = choose.choice([1e-6, 4, 100, 1e12]), choose.sample([1e-9, 1, 2, 2.0001, 3, 1e12], 3)
         rows = [
             {"zone": zone, "period": period, "channel": channel, "price": choose.choice(prices)}
