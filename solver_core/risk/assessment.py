@@ -19,7 +19,7 @@ from solver_core.schema.plan import Notice
 from solver_core.schema.risk import Hedge, Prospects, Risk
 
 _SECONDS_A_DRAWN_ZONE_PERIOD = 3e-7  # to run the figures' draws
-_SECONDS_TO_HEDGE = 3.0, 2e-4  # and more for each zone and period
+_SECONDS_TO_HEDGE = 3.0, 3e-4  # and more for each zone and period
 _SHARE_FOR_HEDGING = 0.6  # of the time, where there is not enough for everything
 _NOTABLE_LOSS = 0.02  # of the retailers' profit
 
@@ -108,7 +108,7 @@ def _hedge(simulator: Simulator, outcomes: list[_Outcome], as_planned: Sample, b
     market, sample, quantities = simulator.market, _sample(outcomes), outcomes[0].quantities
     figures, gain = prospects(sample, f"{baseline_name} (also hedged)"), advantage(sample.profit, as_planned.profit)
     more = quantities.production.sum() - simulator.as_planned.production.sum()
-    making = f", and makes {abs(more):,.0f} units {'more' if more > 0 else 'fewer'}" * bool(round(more))
+    making = f", and makes {abs(more):,.0f} units {'more' if more > 0 else 'fewer'}" * bool(abs(more) >= 2)
     figures["message"] = (
         f"The hedge adds {money(gain.mean)} on average{making}. {figures['message']}"
         if gain.mean > 0
