@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from omniprice.commands.options import ApiKey, AsJson, Quiet, Server, input_file
+from omniprice.commands.options import ApiKey, AsJson, Columns, Quiet, Server, Where, input_file
 
 _PANEL = "Fill a request's demand"
 
@@ -16,8 +16,6 @@ Pool = Annotated[
     Literal["none", "partial", "sensitivities", "all"] | None,
     typer.Option(help="What the zones share, where history is thin."),
 ]
-Columns = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Which heading holds what, as in zone:Store.")]
-Where = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Only these rows, as in type:organic.")]
 Switching = Annotated[float | None, typer.Option(help="Stands in for market sizes.")]
 Horizon = Annotated[int | None, typer.Option(help="Forecast this many periods after the file's last.")]
 Preview = Annotated[bool, typer.Option("--preview", help="Only show the first rows, and a guess at the columns.")]
@@ -53,7 +51,7 @@ def fit(
     from omniprice.commands.exits import plain_endings
     from omniprice.runners import open_runner
     from omniprice.terminal.fit import show_fit, show_preview
-    from omniprice.terminal.text import open_console, plain
+    from omniprice.terminal.text import plain
     from solver_core.estimation import FitOptions
     from solver_core.schema import Request, parse
     from solver_core.seasons import refit
@@ -62,25 +60,21 @@ def fit(
         raise typer.BadParameter("--preview fits nothing: leave it out, or leave out --into.")
     if (into is None) != (output is None):
         raise typer.BadParameter("--into and --output go together: give both.")
-    files.check_destination(output, "--output", "json", "xlsx")
+    files.destination(output, "--output", "json", "xlsx")
     with plain_endings() as interrupt:
-        reading = {"controls": controls and [controls], "columns": columns, "where": where}
-        given = {name: value for name, value in reading.items() if value}
-        options = parse(FitOptions, given | {"pool": pool, "switching": switching, "horizon": horizon})
+        reading = {"controls": [controls] if controls else [], "columns": columns, "where": where}
+        options = parse(FitOptions, reading | {"pool": pool, "switching": switching, "horizon": horizon})
         if preview:
             with open_runner(server, api_key, quiet, interrupt) as runner:
                 seen = runner.preview(files.read_bytes(history), options)
-            return typer.echo(files.json_of(seen), nl=False) if as_json else show_preview(open_console(), seen)
+            files.print_result(seen, show_preview, as_json)
+            return
         request = interchange.read_body(Request, files.read_bytes(into)) if into else None
         with open_runner(server, api_key, quiet, interrupt) as runner:
             result = runner.fit(files.read_bytes(history), options)
-        if as_json:
-            typer.echo(files.json_of(result), nl=False)
-        else:
-            show_fit(open_console(), result)
+        files.print_result(result, show_fit, as_json)
         if request and output:
             filled, changes = refit(request, result)
             for change in changes:
                 typer.echo(plain(change.message), err=True)
             files.save_request(output, filled, quiet)
-    return None

@@ -77,14 +77,13 @@ def season(
     from omniprice.commands.exits import plain_endings
     from omniprice.runners import open_runner
     from omniprice.terminal.season import option_of, show_season
-    from omniprice.terminal.text import open_console
     from solver_core.estimation import FitOptions
     from solver_core.schema import Fault, InvalidInput, Request, parse
     from solver_core.seasons import Answers
 
     if (forecast and history) or not (file := forecast or history):
         raise typer.BadParameter("Give one file, as --forecast or as --history.")
-    files.check_destination(output, "--output", "xlsx", "json")
+    files.destination(output, "--output", "xlsx", "json")
     with plain_endings() as interrupt:
         answers = parse(Answers, {field: context.params[field] for field in Answers.model_fields})
         given = {"columns": columns, "where": where, "controls": controls, "pool": pool, "switching": switching}
@@ -94,14 +93,11 @@ def season(
                 files.read_bytes(file),
                 "history" if history else "forecast",
                 answers,
-                parse(FitOptions, files.given(given)),
+                parse(FitOptions, given),
                 request,
                 keep,
             )
-        if as_json:
-            typer.echo(files.json_of(built), nl=False)
-        else:
-            show_season(open_console(), built)
+        files.print_result(built, show_season, as_json)
         if not built.request:
             needs = [Fault(path=option_of(need), message=f"{need.question} {need.typical}") for need in built.needs]
             raise InvalidInput(needs)
