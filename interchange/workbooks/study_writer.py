@@ -1,7 +1,9 @@
 """A study's result as a workbook for people."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from operator import attrgetter
+from typing import cast
 
 from interchange.wording import in_plain_words
 from interchange.workbooks.book import GREY, MONEY, PERCENT, PRICE, UNITS, Book, Column, Formatted, text_column
@@ -32,6 +34,8 @@ def study_workbook(result: StudyResult, instance: Instance) -> bytes:
     _add_rows(
         book, result, "Operations", "Units in the season. Prices and lead times are weighted by sales.", _OPERATIONS
     )
+    if any(row.risk for row in result.rows):
+        _add_rows(book, result, "Risk", f"The manufacturer's profit when demand is not as forecast. {money}", _RISK)
     return book.to_bytes()
 
 
@@ -88,12 +92,11 @@ def _name(row: Row, result: StudyResult) -> str:
     return row.name if is_users else row.name[:1].upper() + row.name[1:]
 
 
-def _figure(heading: str, number_format: str, name: str, part: str | None = None) -> _Entry:
-    """The row's field, or a `part` of it. A row without a plan has none."""
+def _figure(heading: str, number_format: str, *path: str) -> _Entry:
+    """A field of the row, or of one of its parts. A row without a plan has none."""
 
     def value(row: Row) -> object:
-        whole = getattr(row, name)
-        return getattr(whole, part) if part and whole is not None else whole
+        return reduce(lambda whole, part: getattr(whole, part, None), path, cast(object, row))
 
     return Column(heading, number_format=number_format), value
 
@@ -126,6 +129,11 @@ def _retailers_profit(name: str) -> _Entry:
     return Column(name, number_format=MONEY), profit
 
 
+_RISK = [
+    _figure(f"{policy}: {figure}", MONEY, "risk", name, statistic)
+    for name, policy in (("profit", "As planned"), ("hedged_profit", "Hedged"))
+    for statistic, figure in (("mean", "average"), ("p10", "1 in 10 is below"), ("p90", "1 in 10 is above"))
+]
 _OPERATIONS = [
     _figure("Production", UNITS, "production"),
     *(_figure(f"{channel.title()} sales", UNITS, "sales", channel) for channel in CHANNELS),

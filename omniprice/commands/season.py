@@ -40,7 +40,7 @@ def season(
     ] = None,
     switching: Annotated[Amount, _option("Stands in for a history's market sizes.", _FILE)] = None,
     decimal_mark: Annotated[
-        Literal[".", ","] | None, _option("Where a forecast's numbers, such as 1,250, do not show it.", _FILE)
+        Literal[".", ","] | None, _option("Where the file's numbers, such as 1,250, do not show it.", _FILE)
     ] = None,
     into: Annotated[Path | None, _file("A request whose terms stay, and whose zones are replaced.")] = None,
     keep: Annotated[

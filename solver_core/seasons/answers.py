@@ -55,7 +55,7 @@ class Answers(BaseModel, extra="forbid", frozen=True):
         le=datetime.date(9000, 1, 1),
     )
     decimal_mark: Literal[".", ","] | None = about(
-        "For a forecast whose numbers, such as 1,250, do not show it.", ".", default=None
+        "For a file whose numbers, such as 1,250, do not show it.", ".", default=None
     )
     name: Text | None = about("The season's name, for people.", "Spring rain jacket", default=None)
     sku: Text | None = about("The product's code in the ERP. Price lists need it.", "RJ-200", default=None)

@@ -5,9 +5,9 @@ from tests.studies.helpers import result_of, study
 from tests.support.files import opened
 
 
-def earning(manufacturer, retailer):
+def earning(manufacturer, retailer, **more):
     profit = Profit(manufacturer=manufacturer, retailer=retailer, supply_chain=manufacturer + retailer)
-    return Outcome("succeeded", digest=Digest(profit=profit, gap=0, absolute_gap=0, production=40))
+    return Outcome("succeeded", digest=Digest(profit=profit, gap=0, absolute_gap=0, production=40, **more))
 
 
 def records(sheet):
@@ -17,8 +17,9 @@ def records(sheet):
 
 def test_a_contract_studys_workbook_has_its_recommendation_its_notes_and_every_row():
     request = study("contract", wholesale_prices=[134, 137], dropship_shares=[0.2])
+    risk = {"profit": {"mean": 90, "p10": 70, "p50": 92, "p90": 105}, "hedged_profit": None}
     closed = Outcome("infeasible", error="Raise factory.capacity.")
-    result = result_of(request, earning(100, 10), closed, earning(120, 15), Outcome("queued"))
+    result = result_of(request, earning(100, 10, risk=risk), closed, earning(120, 15), Outcome("queued"))
     download = write_study(result, request.instance)
     workbook = opened(download.content)
     summary = list(workbook["Summary"].values)
@@ -32,6 +33,7 @@ def test_a_contract_studys_workbook_has_its_recommendation_its_notes_and_every_r
     assert [row["Manufacturer against the benchmark"] for row in profits] == [0, None, 20, None]
     assert [row["Viable"] for row in profits] == ["yes", "no", "yes", None]
     assert [row["Production"] for row in records(workbook["Operations"])] == [40, None, 40, None]
+    assert [row["As planned: 1 in 10 is below"] for row in records(workbook["Risk"])] == [70, None, None, None]
 
 
 def test_a_recommendation_is_shown_against_today():
