@@ -67,9 +67,9 @@ def best_hedge(simulator: Simulator, seasons: Seasons, clock: Clock) -> tuple[Qu
     ramps, finished = min(variation, 1.0) * simulator.plan.decisions.replenishment.T, False
     try:
         mean = MeanProfit(simulator, seasons.for_search((periods, zones), count), ramps, clock)
+        room = Room.of(simulator, uncertainty, clock.checkpoint)
     except Stopped:
         return planned, False
-    room = Room.of(simulator, uncertainty)
     with suppress(Stopped):
         for start in (planned, *(with_safety_stock(simulator, uncertainty, room, each) for each in _STARTS)):
             mean.with_slopes(mean.vector(start))

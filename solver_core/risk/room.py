@@ -1,6 +1,7 @@
 """The quantities among which a hedge may choose, and the textbook's choice among them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
 
@@ -27,14 +28,14 @@ class Room:
     most: Quantities
 
     @classmethod
-    def of(cls, simulator: Simulator, uncertainty: Uncertainty) -> Self:
+    def of(cls, simulator: Simulator, uncertainty: Uncertainty, checkpoint: Callable[[], None] = lambda: None) -> Self:
         market, planned, factory = simulator.market, simulator.as_planned, simulator.market.factory
         is_level = factory.schedule == "level"
         capacity = simulator.plan.decisions.capacity if is_level or factory.prebuild_periods else market.most_capacity
         production = market.availability * capacity
         if factory.capacity is None:
             production = np.where(market.availability > 0, np.inf, 0.0)
-        levels = np.minimum(_most_sold_within_cover(simulator, uncertainty), market.store_capacity)
+        levels = np.minimum(_most_sold_within_cover(simulator, uncertainty, checkpoint), market.store_capacity)
         least = Quantities(planned.production * is_level, np.zeros(levels.shape))
         return cls(least, Quantities(production, np.maximum(levels, planned.levels)))
 
@@ -74,23 +75,24 @@ def _variance(uncertainty: Uncertainty, total: Floats, squares: Floats) -> Float
     return (lasting - 1) * total**2 + lasting * uncertainty.period**2 * squares
 
 
-def _most_sold_within_cover(simulator: Simulator, uncertainty: Uncertainty) -> Floats:
+def _most_sold_within_cover(simulator: Simulator, uncertainty: Uncertainty, checkpoint: Callable[[], None]) -> Floats:
     """[period, zone], on delivery dates. At each sensitivity, the sum is taken to be lognormal."""
     market, dates = simulator.market, simulator.dates
     count = _SENSITIVITIES if uncertainty.price_sensitivity else 1
     factors = lognormal(uncertainty.price_sensitivity, ndtri((np.arange(count) + 0.5) / count))
     parts = np.array_split(factors, min(math.ceil(count * dates.size / _ZONE_PERIODS_AT_ONCE), count))
-    sums = [
-        [market.sum_over_cover(retail.T**power).T[dates] for power in (1, 2)]
-        for part in parts
-        for retail in simulator.rates(part).retail
-    ]
+    sums = []
+    for part in parts:
+        checkpoint()
+        by_zone = simulator.rates(part).retail.transpose(0, 2, 1)
+        sums += [[market.sum_over_cover(retail**power).T[dates] for power in (1, 2)] for retail in by_zone]
     total, squares = np.maximum(np.array(sums).transpose(1, 0, 2), [[[1e-100]], [[0.0]]])
     spread = np.sqrt(np.log1p(_variance(uncertainty, total, np.minimum(squares, total**2)) / total**2)) + 1e-12
     median = np.log(total) - spread**2 / 2
     each = median + spread * ndtri(_PERCENTILE)
     low, high = each.min(axis=0), each.max(axis=0)
     for _ in range(_HALVINGS if len(each) > 1 else 0):
+        checkpoint()
         middle = (low + high) / 2
         is_under = ndtr((middle - median) / spread).mean(axis=0) < _PERCENTILE
         low, high = np.where(is_under, middle, low), np.where(is_under, high, middle)
