@@ -1,8 +1,12 @@
+// The ways in which a file reaches the page: dropped, chosen or pasted.
 import { html, useLayoutEffect, useRef, useState } from "../lib/ui.js";
+import { Labelled } from "./controls.js";
 import { Icon } from "./icon.js";
-import { Spinner } from "./messages.js";
 
 const ACCEPTED = ".csv,.tsv,.txt,.xlsx,.xlsm,.xls,.ods,.json";
+
+export const PASTED = "the pasted cells";
+export const pastedFile = (text) => new File([text], PASTED);
 
 /** Takes a file that is dropped on the page, outside any drop zone. */
 export function useDrop(onFile) {
@@ -33,8 +37,21 @@ export function Dropzone({ label, hint, busy, onFile }) {
   return html`
     <label class=${over ? "dropzone over" : "dropzone"} ondragover=${hover} ondragleave=${hover} ondrop=${drop}>
       <input class="unseen" type="file" accept=${ACCEPTED} onChange=${choose} />
-      ${busy ? html`<${Spinner} />` : html`<${Icon} name="upload" />`}
+      <${Icon} name="upload" busy=${busy} />
       <strong>${busy ? "Reading the file…" : label}</strong>
       <span class="muted small">${hint}</span>
     </label>`;
+}
+
+/** Takes cells as a file. A paste goes on at once, and what is typed waits for the button. */
+export function Paste({ sample, onFile }) {
+  const [typed, setTyped] = useState("");
+  function input({ target, inputType }) {
+    if (inputType === "insertFromPaste" && !typed && target.value.trim()) onFile(pastedFile(target.value));
+    else setTyped(target.value);
+  }
+  return html`
+    <${Labelled} id="cells" label="Or paste cells from Excel, with their headings" control=${(attributes) => html`
+      <textarea ...${attributes} rows="3" wrap="off" placeholder=${sample} value=${typed} onInput=${input} />`} />
+    ${typed.trim() && html`<button type="button" class="button" onClick=${() => onFile(pastedFile(typed))}>Use these cells</button>`}`;
 }

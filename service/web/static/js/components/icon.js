@@ -15,4 +15,7 @@ const PATHS = {
   leave: "M10 5H5v14h5m0-7h10m-4-4 4 4-4 4",
 };
 
-export const Icon = ({ name }) => html`<svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=${PATHS[name]} /></svg>`;
+export const Spinner = () => html`<span class="spinner" aria-hidden="true"></span>`;
+
+export const Icon = ({ name, busy }) =>
+  busy ? html`<${Spinner} />` : html`<svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=${PATHS[name]} /></svg>`;

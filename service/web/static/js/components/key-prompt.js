@@ -1,5 +1,6 @@
 import { keyQuestion } from "../lib/api.js";
 import { html } from "../lib/ui.js";
+import { Labelled } from "./controls.js";
 import { Dialog } from "./dialog.js";
 import { Notice } from "./messages.js";
 
@@ -11,13 +12,8 @@ export function KeyPrompt() {
       onConfirm=${({ key }) => question.answer(key.trim())} onDismiss=${() => question.answer(null)}>
       <p class="muted">This server keeps each team's plans apart. Whoever runs it can give you a key.</p>
       ${question.refused && html`<${Notice} tone="bad">That key was not accepted. Check it and try again.<//>`}
-      <div class="field">
-        <label for="api-key">API key</label>
-        <div class="control">
-          <input id="api-key" name="key" type="password" autocomplete="current-password" required
-            pattern="[ -~]+" title="Letters, digits and punctuation, without accents" />
-        </div>
-        <p class="hint">It is kept in this tab only, until you close it.</p>
-      </div>
+      <${Labelled} id="key" label="API key" hint="It is kept in this tab only, until you close it." control=${(attributes) => html`
+        <input ...${attributes} type="password" autocomplete="current-password" required
+          pattern="[ -~]+" title="Letters, digits and punctuation, without accents" />`} />
     <//>`;
 }

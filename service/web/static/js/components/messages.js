@@ -1,6 +1,6 @@
 import { inPlainWords, placeOf } from "../lib/labels.js";
 import { html } from "../lib/ui.js";
-import { Icon } from "./icon.js";
+import { Icon, Spinner } from "./icon.js";
 
 const FAULTS_SHOWN = 12;
 
@@ -35,8 +35,6 @@ export const Failure = ({ title, error, retry, instance }) =>
       ${error.faults?.length ? html`<${Faults} faults=${error.faults} instance=${instance} />` : html`<p>${inPlainWords(error.message, instance)}</p>`}
       ${retry && html`<p><button type="button" class="link" onClick=${retry}>Try again</button></p>`}
     <//>`;
-
-export const Spinner = () => html`<span class="spinner" aria-hidden="true"></span>`;
 
 export const Empty = ({ title, children }) => html`<div class="empty">${title && html`<h2>${title}</h2>`}${children}</div>`;
 

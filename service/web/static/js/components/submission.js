@@ -8,7 +8,7 @@ import { html, useState } from "../lib/ui.js";
 import { Dialog } from "./dialog.js";
 import { Icon } from "./icon.js";
 import { PageHead } from "./layout.js";
-import { Failure, Spinner } from "./messages.js";
+import { Failure } from "./messages.js";
 
 const STATUSES = {
   queued: ["plain", "Queued"],
@@ -50,12 +50,12 @@ export function SubmissionHead({ path, noun, submission, title, facts, onCopy, c
       ${isPending(submission)
         ? html`
           <button key="stop" class="button" aria-disabled=${String(Boolean(busy))} onClick=${stop}>
-            ${busy ? html`<${Spinner} />` : html`<${Icon} name="stop" />`}Stop and keep the ${noun === "study" ? "rows so far" : "best plan"}
+            <${Icon} name="stop" busy=${busy} />Stop and keep the ${noun === "study" ? "rows so far" : "best plan"}
           </button>`
         : html`
           ${!submission.study_id && html`
             <button class="button" aria-label="Delete" title="Delete" onClick=${() => setAsking(true)}><${Icon} name="remove" /></button>`}
-          <button class="button" onClick=${() => action.run(onCopy)}>${action.busy ? html`<${Spinner} />` : html`<${Icon} name="edit" />`}Edit a copy</button>
+          <button class="button" onClick=${() => action.run(onCopy)}><${Icon} name="edit" busy=${action.busy} />Edit a copy</button>
           ${children}`}
     <//>
     <${Failure} title="That did not work" error=${action.error} />

@@ -8,9 +8,9 @@ import { inPlainWords } from "../lib/labels.js";
 import { extent, sum } from "../lib/numbers.js";
 import { CHANNELS } from "../lib/season.js";
 import { html, useMemo, useState } from "../lib/ui.js";
-import * as codecs from "./codecs.js";
 import { Field } from "./field.js";
 import { SheetEditor } from "./sheet-editor.js";
+import * as codecs from "./codecs.js";
 
 /** A cell may hold text that only the server can read, such as "79,99". */
 const ifPlain = (values, summary) => (values.every((value) => typeof value === "number") ? summary(values) : "…");

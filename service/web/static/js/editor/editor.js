@@ -1,20 +1,18 @@
 import { useDrop } from "../components/dropzone.js";
 import { PageHead } from "../components/layout.js";
-import { Empty, Failure, Faults, Notice, Warnings } from "../components/messages.js";
+import { Empty, Failure, Notice, Warnings } from "../components/messages.js";
 import { openFile } from "../intake/files.js";
-import { newIdempotencyKey, post } from "../lib/api.js";
-import { count } from "../lib/format.js";
-import { useAction } from "../lib/hooks.js";
+import { useFileAction } from "../lib/hooks.js";
 import { seasonFacts, ships } from "../lib/season.js";
 import { html, useEffect, useMemo, useRef, useState } from "../lib/ui.js";
 import { BaselineCard } from "./baseline.js";
-import { percent } from "./codecs.js";
 import { ContractCard } from "./contract.js";
 import { DealsCard } from "./deals.js";
 import { DemandCard } from "./demand.js";
 import { DownloadButtons } from "./downloads.js";
-import { bodyOf, draft, draftOf, edit, valueAt } from "./draft.js";
-import { faults, showFirstFault, showingFaults, unplaced } from "./faults.js";
+import { draft, draftOf, edit, valueAt } from "./draft.js";
+import { faults, showingFaults } from "./faults.js";
+import { FaultSummary, useSubmit } from "./form.js";
 import { RetailersCard } from "./retailers.js";
 import { GuardRailsCard } from "./rules.js";
 import { RunPanel } from "./run.js";
@@ -39,10 +37,10 @@ export function EditorPage() {
 
 function Editor({ values }) {
   const { instance, kind } = values;
+  const { currency } = instance;
   const form = useRef();
-  const action = useAction();
+  const action = useSubmit(form, values);
   const [full, setFull] = useState(() => IN_THE_FULL_FORM.some((path) => valueAt(`instance.${path}`) != null));
-  const idempotencyKey = useMemo(newIdempotencyKey, [values]);
   const sheets = useMemo(() => sheetsOf(instance), [instance.zones, instance.periods]);
   const found = faults.use();
   const inCells = useMemo(
@@ -51,25 +49,13 @@ function Editor({ values }) {
   );
   useEffect(() => () => faults.set(null), []);
 
-  const files = useAction();
+  const files = useFileAction();
   const onRequest = (file) => (request) => (request.products ? edit(request) : commit(draftOf(request, { file: file.name, notes: [] })));
   const takeFile = (file) => files.run(() => openFile(file, { into: true, onRequest: onRequest(file) }));
   useDrop(takeFile);
-  useEffect(() => void (files.error && scrollTo(0, 0)), [files.error]);
-
-  async function submit() {
-    const collection = kind === "plan" ? "jobs" : "studies";
-    const { id } = await post(collection, bodyOf(values), { "Idempotency-Key": idempotencyKey });
-    location.hash = `#/${collection}/${id}`;
-  }
-  function onSubmit(event) {
-    event.preventDefault();
-    action.run(() => showingFaults(form, submit));
-  }
-  const currency = instance.currency;
 
   return html`
-    <form class="stack" ref=${form} noValidate onSubmit=${onSubmit} onKeyDown=${keepEnterInPlace}>
+    <form class="stack" ref=${form} noValidate onSubmit=${action.onSubmit} onKeyDown=${keepEnterInPlace}>
       <${PageHead} title=${instance.name ?? "New season"} facts=${seasonFacts(instance)}>
         <${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(form, download))} />
       <//>
@@ -115,19 +101,4 @@ function keepEnterInPlace(event) {
   event.preventDefault();
   target.blur();
   target.focus();
-}
-
-/** The form takes every fraction as a percentage. */
-const inPercent = ({ path, message }) => ({ path, message: /\bfraction\b/.test(message) ? percent.explain(message) : message });
-
-export function FaultSummary({ form, inCells = [], instance }) {
-  const found = faults.use() ?? [];
-  if (!found.length || !form.current) return null;
-  const elsewhere = unplaced(found, form.current).filter(({ path }) => !inCells.some((cell) => cell.path === path));
-  return html`
-    <${Notice} tone="bad" title="${count(found.length, "thing")} to correct">
-      ${elsewhere.length > 0 && html`<${Faults} faults=${elsewhere.map(inPercent)} instance=${instance} />`}
-      ${elsewhere.length < found.length && html`
-        <p><button type="button" class="link" onClick=${() => showFirstFault(form.current)}>Go to the first field</button></p>`}
-    <//>`;
 }

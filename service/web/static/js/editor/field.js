@@ -1,5 +1,5 @@
 // Form fields, each bound to a path of the draft.
-import { Options } from "../components/switch.js";
+import { Labelled, Options, Tick } from "../components/controls.js";
 import { inPlainWords, labelOf } from "../lib/labels.js";
 import { inPeriod, periodNames } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
@@ -7,17 +7,9 @@ import { number } from "./codecs.js";
 import { draftedSeason, setValue, valueAt } from "./draft.js";
 import { check, forget, useFaultsAt } from "./faults.js";
 
-function Labelled({ path, label = labelOf(path), hint, wide, explain = (message) => message, control }) {
+function AtPath({ path, label = labelOf(path), explain = (message) => message, ...rest }) {
   const [fault] = useFaultsAt()(path);
-  const note = `${encodeURIComponent(path)}:note`; // a retailer's id may have spaces
-  return html`
-    <div class=${wide ? "field wide" : "field"}>
-      <label for=${path}>${label}</label>
-      <div class="control">
-        ${control({ id: path, name: path, "aria-invalid": String(Boolean(fault)), "aria-describedby": note })}
-      </div>
-      <p id=${note} class=${fault ? "fault" : "hint"}>${fault ? inPlainWords(explain(fault.message), draftedSeason()) : hint}</p>
-    </div>`;
+  return html`<${Labelled} ...${rest} id=${path} label=${label} fault=${fault && inPlainWords(explain(fault.message), draftedSeason())} />`;
 }
 
 /** Sets a value that needs no more typing, and has the draft checked. */
@@ -28,7 +20,7 @@ export function change(path, value, set = (next) => setValue(path, next)) {
 }
 
 /** A text field for the value at `path`, or for whatever `value` and `onValue` stand for. */
-export function Field({ path, value = valueAt(path), onValue = (next) => setValue(path, next), codec = number, unit, blank, ...rest }) {
+export function Field({ path, value = valueAt(path), onValue = (next) => setValue(path, next), codec = number, blank, ...rest }) {
   const [typed, setTyped] = useState(null); // while it has the focus, "1." must not turn into "1"
   function type({ target }) {
     setTyped(target.value);
@@ -37,9 +29,8 @@ export function Field({ path, value = valueAt(path), onValue = (next) => setValu
   }
   const control = (attributes) => html`
     <input ...${attributes} value=${typed ?? codec.write(value)} placeholder=${blank} autocomplete="off"
-      onInput=${type} onChange=${check} onBlur=${() => setTyped(null)} />
-    ${unit && html`<span class="unit">${unit}</span>`}`;
-  return html`<${Labelled} ...${rest} path=${path} explain=${codec.explain} control=${control} />`;
+      onInput=${type} onChange=${check} onBlur=${() => setTyped(null)} />`;
+  return html`<${AtPath} ...${rest} path=${path} explain=${codec.explain} control=${control} />`;
 }
 
 /** A menu of [value, name] pairs, of which the first is the default. A value that is none of them stays, to be corrected. */
@@ -51,15 +42,12 @@ export function Select({ path, options, value = valueAt(path), onValue, ...rest 
       onChange=${({ target }) => change(path, entries[target.selectedIndex][0], onValue)}>
       <${Options} options=${entries.map(([known, name]) => [String(known ?? ""), name])} />
     </select>`;
-  return html`<${Labelled} ...${rest} path=${path} control=${control} />`;
+  return html`<${AtPath} ...${rest} path=${path} control=${control} />`;
 }
 
 /** A tick box for the flag at `path`, or for whatever `checked` and `onToggle` stand for. */
-export const Check = ({ path, label = labelOf(path), hint, checked = valueAt(path), onToggle = (on) => change(path, on) }) => html`
-  <div class="field check wide">
-    <label><input type="checkbox" checked=${Boolean(checked)} onChange=${({ target }) => onToggle(target.checked)} />${label}</label>
-    ${hint && html`<p class="hint">${hint}</p>`}
-  </div>`;
+export const Check = ({ path, label = labelOf(path), hint, checked = valueAt(path), onToggle = (on) => change(path, on) }) =>
+  html`<${Tick} label=${label} hint=${hint} checked=${checked} onToggle=${onToggle} />`;
 
 /** A `Control` for each period. A period that is left empty gets `usual`, and if all are the value is null. */
 export function ByPeriod({ path, legend, Control = Field, value = valueAt(path), onValue = (next) => setValue(path, next), usual = null, ...rest }) {

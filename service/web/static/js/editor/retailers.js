@@ -1,6 +1,6 @@
 // How each retailer prices, and where its terms and deals are its own.
+import { Switch } from "../components/controls.js";
 import { Card } from "../components/layout.js";
-import { Switch } from "../components/switch.js";
 import { count } from "../lib/format.js";
 import { BEHAVIOURS, given, retailersOf } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";

@@ -1,6 +1,6 @@
 // The panel that says what to run, and how hard to try.
+import { Radio, SubmitButton } from "../components/controls.js";
 import { Card } from "../components/layout.js";
-import { Spinner } from "../components/messages.js";
 import { price } from "../lib/format.js";
 import { hasChannel, retailersOf } from "../lib/season.js";
 import { html } from "../lib/ui.js";
@@ -72,10 +72,7 @@ export function RunPanel({ kind, instance, busy, children }) {
       <fieldset>
         <legend class="unseen">What to run</legend>
         ${Object.entries(KINDS).map(([value, { name, about }]) => html`
-          <label class="choice">
-            <input type="radio" name="kind" checked=${kind === value} onChange=${() => choose(value)} />
-            <span><strong>${name}</strong><span class="muted small">${about}</span></span>
-          </label>`)}
+          <${Radio} name="kind" title=${name} about=${about} checked=${kind === value} onChange=${() => choose(value)} />`)}
       </fieldset>
       ${Settings && html`<${Settings} instance=${instance} />`}
       <details>
@@ -87,8 +84,6 @@ export function RunPanel({ kind, instance, busy, children }) {
         </div>
       </details>
       ${children}
-      <button class="button primary large" aria-disabled=${String(Boolean(busy))}>
-        ${busy && html`<${Spinner} />`}${kind === "plan" ? "Make the plan" : "Run the study"}
-      </button>
+      <${SubmitButton} busy=${busy}>${kind === "plan" ? "Make the plan" : "Run the study"}<//>
     <//>`;
 }

@@ -1,5 +1,5 @@
+import { Switch } from "../components/controls.js";
 import { Icon } from "../components/icon.js";
-import { Switch } from "../components/switch.js";
 import { html, useState } from "../lib/ui.js";
 import { number } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";

@@ -1,9 +1,10 @@
 // One sheet of the draft in a grid, with its buttons.
+import { pastedFile } from "../components/dropzone.js";
 import { Notice } from "../components/messages.js";
 import { writeCells } from "../grid/clipboard.js";
 import { useDoubt } from "../grid/doubt.js";
 import { Grid } from "../grid/grid.js";
-import { openTable, pastedFile } from "../intake/files.js";
+import { openTable } from "../intake/files.js";
 import { count } from "../lib/format.js";
 import { html, useEffect, useRef, useState } from "../lib/ui.js";
 import { text } from "./codecs.js";

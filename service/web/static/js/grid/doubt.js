@@ -1,4 +1,5 @@
 // Excel copies a number as it shows it, and only the planner knows whether "1,250" has thousands or decimals.
+import { Radio } from "../components/controls.js";
 import { Dialog } from "../components/dialog.js";
 import { html, useState } from "../lib/ui.js";
 import { ambiguousAmong, settled } from "./clipboard.js";
@@ -21,16 +22,11 @@ function Doubt({ example, again, onClose }) {
     onClose();
     again(reading === "thousands" ? mark : null);
   }
-  const choice = (value, name, about) => html`
-    <label class="choice">
-      <input type="radio" name="reading" value=${value} required />
-      <span><strong>${name}</strong><span class="muted small">${about}</span></span>
-    </label>`;
   return html`
     <${Dialog} title="What does ${example} mean?" confirm="Paste" onConfirm=${answer} onDismiss=${onClose}>
       <fieldset>
-        ${choice("thousands", settled(example, mark), "The mark separates thousands.")}
-        ${choice("decimals", settled(example, null), "The mark starts the decimals.")}
+        <${Radio} name="reading" value="thousands" required title=${settled(example, mark)} about="The mark separates thousands." />
+        <${Radio} name="reading" value="decimals" required title=${settled(example, null)} about="The mark starts the decimals." />
       </fieldset>
     <//>`;
 }

@@ -1,5 +1,5 @@
 // The file's first rows, with what each column is taken to mean.
-import { Switch } from "../components/switch.js";
+import { Switch } from "../components/controls.js";
 import { count } from "../lib/format.js";
 import { html } from "../lib/ui.js";
 

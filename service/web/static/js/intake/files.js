@@ -8,15 +8,14 @@ import { createStore } from "../lib/store.js";
  */
 export const intake = createStore();
 
+export const choose = (choices) => intake.set({ ...intake.get(), ...choices });
+
 const WITHIN_A_REQUEST = /^(instance|baseline|options)\./;
 
 export function openTable(file, source, into = false, refusal = null) {
   intake.set({ file, source, into, refusal, columns: {}, controls: {}, where: {}, answers: {}, keep: false });
   location.hash = "#/season";
 }
-
-export const PASTED = "the pasted cells";
-export const pastedFile = (text) => new File([text], PASTED);
 
 export const canonical = async (content, route = "validate") => (await post(route, content)).request;
 

@@ -1,6 +1,6 @@
 // What the file cannot tell. The server says which questions apply, and how to put them.
+import { Labelled, Options } from "../components/controls.js";
 import { Card } from "../components/layout.js";
-import { Options } from "../components/switch.js";
 import { settled } from "../grid/clipboard.js";
 import { precise } from "../lib/format.js";
 import { html, useRef } from "../lib/ui.js";
@@ -25,21 +25,13 @@ export function Questions({ questions, ...rest }) {
 const written = (name, value) => (name === "elasticity" ? precise(Math.abs(value), 2) : precise(value, 6).replaceAll(",", ""));
 
 function Question({ name, question, typical, status, value, answers, faultOf, onType, onDone }) {
-  const fault = faultOf(name);
   const usual = status === "given" || value == null ? "" : typeof value === "number" ? written(name, value) : value;
-  const attributes = {
-    id: name, name, value: answers[name] ?? "", "aria-invalid": String(Boolean(fault)), "aria-describedby": `${name}:note`,
-    onInput: ({ target }) => onType(name, target.value), onChange: onDone,
-  };
-  const control = name === "period_length"
-    ? html`<select ...${attributes}><${Options} options=${{ "": PERIOD_LENGTHS[usual] ?? "", ...PERIOD_LENGTHS }} /></select>`
-    : html`<input ...${attributes} placeholder=${usual || (name === "start" ? "Year-month-day" : "")} autocomplete="off" />`;
+  const answer = { value: answers[name] ?? "", onInput: ({ target }) => onType(name, target.value), onChange: onDone };
+  const control = (attributes) => name === "period_length"
+    ? html`<select ...${attributes} ...${answer}><${Options} options=${{ "": PERIOD_LENGTHS[usual] ?? "", ...PERIOD_LENGTHS }} /></select>`
+    : html`<input ...${attributes} ...${answer} placeholder=${usual || (name === "start" ? "Year-month-day" : "")} autocomplete="off" />`;
   return html`
-    <div class="field">
-      <label for=${name}>${question}</label>
-      <div class="control">${control}${status === "from_file" && html`<span class="unit">from the file</span>`}</div>
-      <p id="${name}:note" class=${fault ? "fault" : "hint"}>${fault ?? typical}</p>
-    </div>`;
+    <${Labelled} id=${name} label=${question} hint=${typical} fault=${faultOf(name)} unit=${status === "from_file" && "from the file"} control=${control} />`;
 }
 
 /** A number like "1,250" that the server could read if it knew the decimal mark. */

@@ -1,11 +1,9 @@
 // The deal calendar, and what it costs against the budget.
-import { Icon } from "../components/icon.js";
+import { SaveButton } from "../components/controls.js";
 import { Card } from "../components/layout.js";
-import { Failure, Spinner } from "../components/messages.js";
 import { Table } from "../components/table.js";
 import { download } from "../lib/api.js";
 import { count, money, price } from "../lib/format.js";
-import { useAction } from "../lib/hooks.js";
 import { sum, tidy } from "../lib/numbers.js";
 import { retailerName, todaysDeals } from "../lib/season.js";
 import { html } from "../lib/ui.js";
@@ -36,15 +34,9 @@ export function DealsCard({ path, plan, request: { instance, baseline }, retaile
 
 /** Given `retailer`, the file has only that one's deals, so it can be sent there. */
 export function SaveCalendar({ path, retailer }) {
-  const saving = useAction();
   const query = retailer == null ? "" : `?${new URLSearchParams({ retailer })}`;
-  return html`
-    <div>
-      <button class="button" onClick=${() => saving.run(() => download(`${path}/deal-calendar${query}`, "deal-calendar.csv"))}>
-        ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download ${query ? "its own" : "the"} calendar
-      </button>
-    </div>
-    <${Failure} title="The file could not be made" error=${saving.error} />`;
+  const save = () => download(`${path}/deal-calendar${query}`, "deal-calendar.csv");
+  return html`<div class="row"><${SaveButton} save=${save}>Download ${query ? "its own" : "the"} calendar<//></div>`;
 }
 
 const Slot = ({ period: { deal, wholesale_price: net }, today, currency }) => html`

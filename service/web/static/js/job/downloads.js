@@ -1,6 +1,7 @@
+import { Labelled, SaveButton } from "../components/controls.js";
 import { Icon } from "../components/icon.js";
 import { Card } from "../components/layout.js";
-import { Failure, Notice, Spinner } from "../components/messages.js";
+import { Failure, Notice } from "../components/messages.js";
 import { download } from "../lib/api.js";
 import { count, fixed } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
@@ -55,10 +56,7 @@ export function saveFile(path, route, format) {
 }
 
 /** The button in a plan's heading. */
-export const SavePlan = ({ path, saving }) => html`
-  <button class="button primary" onClick=${() => saving.run(() => saveFile(path, "plan", "xlsx"))}>
-    ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download the plan
-  </button>`;
+export const SavePlan = ({ path }) => html`<${SaveButton} primary save=${() => saveFile(path, "plan", "xlsx")}>Download the plan<//>`;
 
 function LeftOut({ group: { title, lacking }, count: number, skus }) {
   const unnamed = number - skus.length;
@@ -75,12 +73,8 @@ function ErpNames() {
       <summary>What your ERP calls things, for the price lists</summary>
       <div class="fields">
         ${Object.entries(ERP_NAMES).map(([key, label]) => html`
-          <div class="field">
-            <label for=${key}>${label}</label>
-            <div class="control">
-              <input id=${key} value=${names[key] ?? ""} onInput=${({ target }) => erpNames.set({ ...names, [key]: target.value })} />
-            </div>
-          </div>`)}
+          <${Labelled} id=${key} label=${label} control=${(attributes) => html`
+            <input ...${attributes} value=${names[key] ?? ""} onInput=${({ target }) => erpNames.set({ ...names, [key]: target.value })} />`} />`)}
       </div>
     </details>`;
 }
@@ -99,7 +93,7 @@ export function DownloadsCard({ path, without }) {
     }
     return html`
       <button class="button" aria-label=${label} onClick=${save}>
-        ${action.busy && last === label ? html`<${Spinner} />` : html`<${Icon} name="download" />`}${name}
+        <${Icon} name="download" busy=${action.busy && last === label} />${name}
       </button>`;
   }
   return html`

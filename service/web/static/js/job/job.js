@@ -1,6 +1,5 @@
 import { Failure, Placeholder } from "../components/messages.js";
 import { SeasonHead } from "../components/submission.js";
-import { useAction } from "../lib/hooks.js";
 import { html } from "../lib/ui.js";
 import { SavePlan } from "./downloads.js";
 import { useJob } from "./load.js";
@@ -11,7 +10,6 @@ import { Unplanned } from "./unplanned.js";
 
 export function JobPage({ id }) {
   const loading = useJob(id);
-  const saving = useAction();
   if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
 
   const { job, request, points, plan } = loading.value;
@@ -24,10 +22,9 @@ export function JobPage({ id }) {
         ${plan && html`
           <${Override} id=${id} plan=${plan} request=${request} />
           <a class="button" href="#/compare/${id}">Compare</a>
-          <${SavePlan} path=${path} saving=${saving} />`}
+          <${SavePlan} path=${path} />`}
       <//>
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
-      <${Failure} title="The file could not be made" error=${saving.error} />
       ${plan && html`
         <${Plan} path=${path} plan=${plan} request=${request} />
         <${EndedSearch} points=${points} quality=${plan.quality} currency=${currency} />`}

@@ -1,8 +1,7 @@
 // Why a job, a portfolio or one of its products ended without a plan, and the ways on from there.
+import { SaveButton } from "../components/controls.js";
 import { Icon } from "../components/icon.js";
-import { Failure } from "../components/messages.js";
 import { editCopy } from "../editor/draft.js";
-import { useAction } from "../lib/hooks.js";
 import { inPlainWords } from "../lib/labels.js";
 import { html } from "../lib/ui.js";
 import { saveFile } from "./downloads.js";
@@ -15,10 +14,8 @@ const ENDINGS = {
 
 /** `instance` names the periods and zones. */
 export function NoPlan({ path, status, error, request, instance = request.instance, change = "Change it and try again" }) {
-  const saving = useAction();
   const [tone, title] = ENDINGS[status] ?? ENDINGS.failed;
-  const save = (format, name) => html`
-    <button class="button" onClick=${() => saving.run(() => saveFile(path, "request", format))}><${Icon} name="download" />${name}</button>`;
+  const save = (format, name) => html`<${SaveButton} save=${() => saveFile(path, "request", format)}>${name}<//>`;
   return html`
     <section class="card ending ${tone}">
       <${Icon} name=${tone} />
@@ -26,11 +23,10 @@ export function NoPlan({ path, status, error, request, instance = request.instan
         <h2>${title}</h2>
         ${error && html`<p>${inPlainWords(error.message, instance)}</p>`}
         ${error?.remedy && html`<p><strong>What to do.</strong> ${inPlainWords(error.remedy, instance)}</p>`}
-        <p class="row">
+        <div class="row">
           <button class="button primary" onClick=${() => editCopy(request)}>${change}</button>
           ${save("xlsx", "The request as a workbook")}${save("json", "As JSON")}
-        </p>
-        <${Failure} title="The file could not be made" error=${saving.error} />
+        </div>
       </div>
     </section>`;
 }

@@ -1,7 +1,7 @@
 // Overriding a price or a deal: the season is planned again with it pinned, and the two plans are compared.
+import { Menu, Tick } from "../components/controls.js";
 import { Dialog } from "../components/dialog.js";
 import { Failure } from "../components/messages.js";
-import { Options } from "../components/switch.js";
 import { newIdempotencyKey, post } from "../lib/api.js";
 import { periodName } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
@@ -37,30 +37,15 @@ function OverrideDialog({ id, plan, request, decisions, onDismiss }) {
     <${Dialog} title="Override the plan" confirm="See what it costs" onConfirm=${() => action.run(submit)} onDismiss=${onDismiss}>
       <p class="muted small">This plan stays as it is. A second one is made with your choice, under the same guard rails.</p>
       <div class="fields halves override">
-        <${Menu} wide label="What to override" names=${decisions.map(({ name }) => name)} value=${what}
+        <${Menu} wide id="what" label="What to override" names=${decisions.map(({ name }) => name)} value=${what}
           onChange=${(next) => set({ what: next, option: null })} />
-        <${Menu} label="From" names=${periods} value=${from} onChange=${(next) => set({ from: next, to: Math.max(next, to) })} />
-        <${Menu} label="To" names=${periods} value=${to} onChange=${(next) => set({ from: Math.min(next, from), to: next })} />
-        <${Menu} wide label="Set it to" names=${chosen.options.map(([, name]) => name)} value=${option}
+        <${Menu} id="from" label="From" names=${periods} value=${from} onChange=${(next) => set({ from: next, to: Math.max(next, to) })} />
+        <${Menu} id="to" label="To" names=${periods} value=${to} onChange=${(next) => set({ from: Math.min(next, from), to: next })} />
+        <${Menu} wide id="option" label="Set it to" names=${chosen.options.map(([, name]) => name)} value=${option}
           onChange=${(next) => set({ option: next })} hint="The plan has: ${[...now].join(", ")}." />
-        <div class="field check wide">
-          <label><input type="checkbox" checked=${keep} onChange=${({ target }) => set({ keep: target.checked })} />Keep all other prices and deals</label>
-          <p class="hint">Otherwise they are planned again around yours.</p>
-        </div>
+        <${Tick} label="Keep all other prices and deals" hint="Otherwise they are planned again around yours." checked=${keep}
+          onToggle=${(on) => set({ keep: on })} />
       </div>
       <${Failure} title="It was not started" error=${action.error} instance=${request.instance} />
     <//>`;
-}
-
-/** Its value is a position among `names`. */
-function Menu({ label, names, value, onChange, hint, wide }) {
-  const id = `override-${label.replaceAll(" ", "-")}`;
-  return html`
-    <div class=${wide ? "field wide" : "field"}>
-      <label for=${id}>${label}</label>
-      <div class="control">
-        <select id=${id} value=${value} onChange=${({ target }) => onChange(target.selectedIndex)}><${Options} options=${[...names.entries()]} /></select>
-      </div>
-      ${hint && html`<p class="hint">${hint}</p>`}
-    </div>`;
 }

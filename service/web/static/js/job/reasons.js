@@ -1,6 +1,6 @@
 // Why this plan: what binds, and where the money comes from.
+import { Switch } from "../components/controls.js";
 import { Card } from "../components/layout.js";
-import { Switch } from "../components/switch.js";
 import { Table } from "../components/table.js";
 import { money, moneyChange, words } from "../lib/format.js";
 import { inPlainWords } from "../lib/labels.js";

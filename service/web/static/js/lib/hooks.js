@@ -51,6 +51,13 @@ export function useAction() {
   return { ...state, run };
 }
 
+/** The same for opening or saving a file, whose error is shown at the top of the page. */
+export function useFileAction() {
+  const action = useAction();
+  useEffect(() => void (action.error && scrollTo(0, 0)), [action.error]);
+  return action;
+}
+
 export function useTitle(title) {
   useEffect(() => {
     document.title = `${title} · omniprice`;

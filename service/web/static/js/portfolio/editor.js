@@ -1,18 +1,19 @@
 // A portfolio before it is planned: what it holds, and the limits that its products share.
+import { SubmitButton } from "../components/controls.js";
 import { useDrop } from "../components/dropzone.js";
+import { Spinner } from "../components/icon.js";
 import { Card, PageHead } from "../components/layout.js";
-import { Failure, Spinner } from "../components/messages.js";
+import { Failure } from "../components/messages.js";
 import { LongTable } from "../components/table.js";
 import { percent, text } from "../editor/codecs.js";
 import { DownloadButtons } from "../editor/downloads.js";
-import { bodyOf, draft, edit, setValue } from "../editor/draft.js";
-import { FaultSummary } from "../editor/editor.js";
+import { draft, edit, setValue } from "../editor/draft.js";
 import { faults, showingFaults } from "../editor/faults.js";
 import { ByPeriod, Check, Field, change } from "../editor/field.js";
+import { FaultSummary, useSubmit } from "../editor/form.js";
 import { openFile } from "../intake/files.js";
-import { newIdempotencyKey, post } from "../lib/api.js";
 import { count, precise, price } from "../lib/format.js";
-import { useAction } from "../lib/hooks.js";
+import { useFileAction } from "../lib/hooks.js";
 import { commonTo, retailersOf } from "../lib/season.js";
 import { html, useEffect, useMemo, useRef } from "../lib/ui.js";
 import { portfolioFacts, productColumn } from "./products.js";
@@ -21,22 +22,11 @@ export function PortfolioEditor() {
   const values = draft.use();
   const { products, resources } = values;
   const form = useRef();
-  const action = useAction();
-  const files = useAction();
-  const idempotencyKey = useMemo(newIdempotencyKey, [values]);
+  const action = useSubmit(form, values);
+  const files = useFileAction();
   const common = useMemo(() => commonTo(products), [products]);
   useEffect(() => () => faults.set(null), [products]);
   useDrop((file) => files.run(() => openFile(file, { onRequest: edit })));
-  useEffect(() => void (files.error && scrollTo(0, 0)), [files.error]);
-
-  async function submit() {
-    const { id } = await post("portfolios", bodyOf(values), { "Idempotency-Key": idempotencyKey });
-    location.hash = `#/portfolios/${id}`;
-  }
-  function onSubmit(event) {
-    event.preventDefault();
-    action.run(() => showingFaults(form, submit));
-  }
   return html`
     <div class="stack">
       <${PageHead} title=${values.name ?? "New portfolio"} facts=${portfolioFacts(products.length, { resources, ...common })}>
@@ -44,7 +34,7 @@ export function PortfolioEditor() {
         <${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(form, download))} />
       <//>
       <${Failure} title="That did not work" error=${files.error} />
-      <form class="workbench" ref=${form} noValidate onSubmit=${onSubmit}>
+      <form class="workbench" ref=${form} noValidate onSubmit=${action.onSubmit}>
         <aside>
           <${Card} title="Plan them together" about="For the most profit in total.">
             <div class="fields halves">
@@ -54,9 +44,7 @@ export function PortfolioEditor() {
             </div>
             <${FaultSummary} form=${form} instance=${common} />
             <${Failure} title="It was not started" error=${action.error} />
-            <button class="button primary large" aria-disabled=${String(Boolean(action.busy))}>
-              ${action.busy && html`<${Spinner} />`}Plan the portfolio
-            </button>
+            <${SubmitButton} busy=${action.busy}>Plan the portfolio<//>
           <//>
         </aside>
         <${Card} title="What the products share" about=${!resources.length && "They share no line. Add lines in the workbook, on the sheet Resources."}>

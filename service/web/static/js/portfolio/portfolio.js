@@ -10,7 +10,7 @@ import { hasPlan } from "../job/load.js";
 import { NoPlan } from "../job/no-plan.js";
 import { EndedSearch } from "../job/search.js";
 import { get } from "../lib/api.js";
-import { useAction, useLoad } from "../lib/hooks.js";
+import { useLoad } from "../lib/hooks.js";
 import { commonTo } from "../lib/season.js";
 import { html, useEffect, useRef } from "../lib/ui.js";
 import { ProductPage } from "./product.js";
@@ -58,15 +58,13 @@ export function PortfolioPage({ id, sku }) {
 function Overview({ path, loading }) {
   const { portfolio, points, summary, request } = loading.value;
   const { name, reference, status, error, progress } = portfolio;
-  const saving = useAction();
   const common = summary ?? { resources: request.resources, ...commonTo(request.products) };
   return html`
     <${SubmissionHead} path=${path} noun="portfolio" submission=${portfolio} title=${name ?? reference ?? "Unnamed portfolio"}
       facts=${[reference, ...portfolioFacts(portfolio.product_count, common)]} onCopy=${async () => editCopy(request ?? (await get(`${path}/request`)))}>
-      ${summary && html`<${SavePlan} path=${path} saving=${saving} />`}
+      ${summary && html`<${SavePlan} path=${path} />`}
     <//>
     <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
-    <${Failure} title="The file could not be made" error=${saving.error} />
     ${isPending(portfolio) && html`<${Progress} progress=${progress} points=${points} request=${request} />`}
     ${summary && html`<${Totals} summary=${summary} />`}
     ${!isPending(portfolio) && !summary && html`<${NoPlan} path=${path} status=${status} error=${error} request=${request} instance=${common} />`}`;

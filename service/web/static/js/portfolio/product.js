@@ -1,14 +1,14 @@
 // One product of a portfolio, in the view of a job's plan.
 import { Icon } from "../components/icon.js";
 import { PageHead } from "../components/layout.js";
-import { Empty, Failure, Placeholder } from "../components/messages.js";
+import { Empty, Placeholder } from "../components/messages.js";
 import { editCopy } from "../editor/draft.js";
 import { SavePlan } from "../job/downloads.js";
 import { NoPlan } from "../job/no-plan.js";
 import { Plan } from "../job/plan.js";
 import { readPlan } from "../job/totals.js";
 import { get } from "../lib/api.js";
-import { useAction, useLoad } from "../lib/hooks.js";
+import { useLoad } from "../lib/hooks.js";
 import { seasonFacts } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
@@ -23,7 +23,6 @@ export function ProductPage({ portfolio, summary, sku }) {
 
 function Product({ portfolio, summary, product: { sku, name, status, error }, link }) {
   const path = `portfolios/${portfolio.id}/products/${encodeURIComponent(sku)}`;
-  const saving = useAction();
   async function load() {
     const [request, plan] = await Promise.all([get(`${path}/request`), status === "succeeded" ? get(`${path}/plan`) : null]);
     return { request, plan: plan && readPlan(plan, request.instance) };
@@ -37,9 +36,8 @@ function Product({ portfolio, summary, product: { sku, name, status, error }, li
   return html`
     <${PageHead} title=${name ?? sku} facts=${[html`<a href=${link}>Part of ${portfolio.name ?? "a portfolio"}</a>`, ...seasonFacts(request.instance)]}>
       ${plan && !shared && html`<button class="button" onClick=${() => editCopy(request)}><${Icon} name="edit" />${BY_ITSELF}</button>`}
-      ${plan && html`<${SavePlan} path=${path} saving=${saving} />`}
+      ${plan && html`<${SavePlan} path=${path} />`}
     <//>
-    <${Failure} title="The file could not be made" error=${saving.error} />
     ${plan
       ? html`<${Plan} path=${path} plan=${plan} request=${request} shared=${shared} />`
       : html`<${NoPlan} path=${path} status=${status} error=${error} request=${request} change=${BY_ITSELF} />`}`;

@@ -1,7 +1,7 @@
 // The table of a portfolio's products.
+import { Switch } from "../components/controls.js";
 import { Card, toneOf } from "../components/layout.js";
 import { Status } from "../components/submission.js";
-import { Switch } from "../components/switch.js";
 import { LongTable } from "../components/table.js";
 import { changeColumn } from "../job/columns.js";
 import { count, fixed, money, percentChange } from "../lib/format.js";

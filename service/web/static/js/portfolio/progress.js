@@ -1,6 +1,6 @@
 // What a running portfolio is doing.
+import { Spinner } from "../components/icon.js";
 import { Card } from "../components/layout.js";
-import { Spinner } from "../components/messages.js";
 import { LiveSearch, WAITING_FOR } from "../job/search.js";
 import { count, fixed } from "../lib/format.js";
 import { commonTo } from "../lib/season.js";

@@ -1,9 +1,9 @@
 // Sensitivity and scenario studies: each row against the base case.
 import { Chart } from "../charts/chart.js";
 import { tornadoChart } from "../charts/tornado.js";
+import { Switch } from "../components/controls.js";
 import { Card, Figure, Figures, toneOf } from "../components/layout.js";
 import { Empty } from "../components/messages.js";
-import { Switch } from "../components/switch.js";
 import { LongTable } from "../components/table.js";
 import { change, money, moneyChange, percentChange, words } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";

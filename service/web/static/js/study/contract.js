@@ -1,8 +1,8 @@
 // Which contract to sign.
 import { Chart } from "../charts/chart.js";
 import { contractHeatmap, hasShares, heatmapHeight } from "../charts/heatmap.js";
+import { Switch } from "../components/controls.js";
 import { Card, Figure, Figures, toneOf } from "../components/layout.js";
-import { Switch } from "../components/switch.js";
 import { LongTable } from "../components/table.js";
 import { money, moneyChange, percent, price, words } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";

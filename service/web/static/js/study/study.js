@@ -1,8 +1,8 @@
-import { Icon } from "../components/icon.js";
-import { Failure, Placeholder, Spinner, Warnings } from "../components/messages.js";
+import { SaveButton } from "../components/controls.js";
+import { Failure, Placeholder, Warnings } from "../components/messages.js";
 import { SeasonHead, isPending } from "../components/submission.js";
 import { download, get } from "../lib/api.js";
-import { useAction, useLoad } from "../lib/hooks.js";
+import { useLoad } from "../lib/hooks.js";
 import { inPlainWords } from "../lib/labels.js";
 import { html, useRef } from "../lib/ui.js";
 import { Comparison } from "./comparison.js";
@@ -23,22 +23,18 @@ export function StudyPage({ id }) {
     return { study, request, result: { ...result, rows } };
   }
   const loading = useLoad(load, [id], ({ study }) => isPending(study));
-  const saving = useAction();
   if (!loading.value) return html`<${Placeholder} what="study" loading=${loading} />`;
 
   const { study, request, result } = loading.value;
-  const save = (format) => saving.run(() => download(`${path}/result?partial=true&format=${format}`, `study.${format}`));
+  const save = (format) => () => download(`${path}/result?partial=true&format=${format}`, `study.${format}`);
   const View = result.kind === "contract" ? ContractStudy : Comparison;
   return html`
     <div class="stack">
       <${SeasonHead} path=${path} noun="study" submission=${study} request=${request} facts=${[KIND_NAMES[study.kind]]}>
-        <button class="button" onClick=${() => save("json")}><${Icon} name="download" />JSON</button>
-        <button class="button primary" onClick=${() => save("xlsx")}>
-          ${saving.busy ? html`<${Spinner} />` : html`<${Icon} name="download" />`}Download the study
-        </button>
+        <${SaveButton} save=${save("json")}>JSON<//>
+        <${SaveButton} primary save=${save("xlsx")}>Download the study<//>
       <//>
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
-      <${Failure} title="The file could not be made" error=${saving.error} />
       ${isPending(study) && html`
         <div class="stack tight">
           <p class="muted small">${endedCells(study)} of ${study.counts.total} plans made. The rows so far are below.</p>

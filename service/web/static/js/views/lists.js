@@ -1,8 +1,8 @@
 // Earlier plans, studies and portfolios.
+import { Switch } from "../components/controls.js";
 import { PageHead } from "../components/layout.js";
 import { Empty, Failure, Placeholder } from "../components/messages.js";
 import { STATUS_NAMES, Status, isPending } from "../components/submission.js";
-import { Switch } from "../components/switch.js";
 import { Table } from "../components/table.js";
 import { get } from "../lib/api.js";
 import { fixed, gap, moment, money, words } from "../lib/format.js";

@@ -1,12 +1,12 @@
-import { Dropzone, useDrop } from "../components/dropzone.js";
+import { Dropzone, Paste, useDrop } from "../components/dropzone.js";
 import { Icon } from "../components/icon.js";
 import { Card } from "../components/layout.js";
 import { Failure, Notice } from "../components/messages.js";
 import { draft, edit } from "../editor/draft.js";
-import { canonical, openFile, openTable, pastedFile } from "../intake/files.js";
+import { canonical, openFile, openTable } from "../intake/files.js";
 import { download, get } from "../lib/api.js";
-import { useAction, useTitle } from "../lib/hooks.js";
-import { html, useEffect, useState } from "../lib/ui.js";
+import { useAction, useFileAction, useTitle } from "../lib/hooks.js";
+import { html, useState } from "../lib/ui.js";
 import { PortfolioWays } from "../portfolio/ways.js";
 import { SubmissionTable, useNewest } from "./lists.js";
 
@@ -16,7 +16,7 @@ const SAMPLE = "Zone\tJan\tFeb\tMar\nNorth\t120\t150\t90\nSouth\t80\t95\t70";
 export function StartPage() {
   useTitle("Plan a season");
   const example = useAction();
-  const file = useAction();
+  const file = useFileAction();
   const [opening, setOpening] = useState(null);
   const unfinished = draft.get();
   const start = (name, kind) => () => example.run(async () => edit({ ...(await canonical(await get(`assets/examples/${name}.json`))), kind }));
@@ -26,7 +26,6 @@ export function StartPage() {
     file.run(() => openFile(chosen, { source, onRequest: edit }));
   }
   useDrop(open);
-  useEffect(() => void (file.error && scrollTo(0, 0)), [file.error]);
   const zone = (source, label, hint) => html`
     <${Dropzone} label=${label} hint=${hint} busy=${file.busy && opening === source} onFile=${(chosen) => open(chosen, source)} />`;
   return html`
@@ -39,7 +38,7 @@ export function StartPage() {
       <div class="pair ways">
         <${Card} title="I have a forecast" about="Units by zone and period, or just last year's totals.">
           ${zone("forecast", "Drop your forecast", "A workbook or CSV file. Or choose one.")}
-          <${Paste} />
+          <${Paste} sample=${SAMPLE} onFile=${(pasted) => openTable(pasted, "forecast")} />
         <//>
         <${Card} title="I have history" about="Past prices and units sold, as your system exports them.">
           ${zone("history", "Drop your sales history", "Any headings will do: you confirm them next.")}
@@ -76,22 +75,6 @@ function Recent({ collection, plural }) {
     <${Card} title="Recent ${plural}" action=${html`<a href="#/${collection}">All ${plural}</a>`}>
       <${SubmissionTable} collection=${collection} items=${items} />
     <//>`;
-}
-
-/** A paste goes on at once. What is typed waits for the button. */
-function Paste() {
-  const [typed, setTyped] = useState("");
-  const use = (text) => openTable(pastedFile(text), "forecast");
-  function input({ target, inputType }) {
-    if (inputType === "insertFromPaste" && !typed && target.value.trim()) use(target.value);
-    else setTyped(target.value);
-  }
-  return html`
-    <div class="field">
-      <label for="cells">Or paste cells from Excel, with their headings</label>
-      <div class="control"><textarea id="cells" rows="3" wrap="off" placeholder=${SAMPLE} value=${typed} onInput=${input} /></div>
-    </div>
-    ${typed.trim() && html`<button class="button" onClick=${() => use(typed)}>Use these cells</button>`}`;
 }
 
 const Starter = ({ name, about, onClick }) => html`

@@ -1,0 +1,42 @@
+// What the form of a season and that of a portfolio share: sending the draft, and the summary of its faults.
+import { Faults, Notice } from "../components/messages.js";
+import { newIdempotencyKey, post } from "../lib/api.js";
+import { count } from "../lib/format.js";
+import { useAction } from "../lib/hooks.js";
+import { html, useMemo } from "../lib/ui.js";
+import { percent } from "./codecs.js";
+import { bodyOf } from "./draft.js";
+import { faults, showFirstFault, showingFaults, unplaced } from "./faults.js";
+
+const COLLECTIONS = { plan: "jobs", portfolio: "portfolios" };
+
+/** Gives { busy, error, onSubmit }. What was started takes the form's place. */
+export function useSubmit(form, values) {
+  const action = useAction();
+  const idempotencyKey = useMemo(newIdempotencyKey, [values]);
+  async function send() {
+    const collection = COLLECTIONS[values.kind] ?? "studies";
+    const { id } = await post(collection, bodyOf(values), { "Idempotency-Key": idempotencyKey });
+    location.hash = `#/${collection}/${id}`;
+  }
+  function onSubmit(event) {
+    event.preventDefault();
+    action.run(() => showingFaults(form, send));
+  }
+  return { ...action, onSubmit };
+}
+
+/** The form takes every fraction as a percentage. */
+const inPercent = ({ path, message }) => ({ path, message: /\bfraction\b/.test(message) ? percent.explain(message) : message });
+
+export function FaultSummary({ form, inCells = [], instance }) {
+  const found = faults.use() ?? [];
+  if (!found.length || !form.current) return null;
+  const elsewhere = unplaced(found, form.current).filter(({ path }) => !inCells.some((cell) => cell.path === path));
+  return html`
+    <${Notice} tone="bad" title="${count(found.length, "thing")} to correct">
+      ${elsewhere.length > 0 && html`<${Faults} faults=${elsewhere.map(inPercent)} instance=${instance} />`}
+      ${elsewhere.length < found.length && html`
+        <p><button type="button" class="link" onClick=${() => showFirstFault(form.current)}>Go to the first field</button></p>`}
+    <//>`;
+}

@@ -1,0 +1,132 @@
+// The questions that a table leaves open, and the season that the server makes of it with their answers.
+import { Tick } from "../components/controls.js";
+import { PASTED } from "../components/dropzone.js";
+import { Spinner } from "../components/icon.js";
+import { Card } from "../components/layout.js";
+import { Failure, Waiting, Warnings } from "../components/messages.js";
+import { bodyOf, draft, draftOf, edit } from "../editor/draft.js";
+import { showFirstFault } from "../editor/faults.js";
+import { commit } from "../editor/undo.js";
+import { newIdempotencyKey, post } from "../lib/api.js";
+import { count, some, words } from "../lib/format.js";
+import { useAction, useLoad } from "../lib/hooks.js";
+import { betweenClicks } from "../lib/pointer.js";
+import { LONGEST_NAME } from "../lib/season.js";
+import { html, useRef, useState } from "../lib/ui.js";
+import { canonical, choose, intake } from "./files.js";
+import { FitCard } from "./fit.js";
+import { DecimalMark, Questions, readsTwoWays } from "./questions.js";
+import { seasonOf, seasonQuery } from "./reading.js";
+
+/** Whether the server starts a season of its own. It does so too where the file cannot be of the edited season's product. */
+const isNew = ({ questions }) => questions.some(({ name }) => name === "unit_cost");
+
+/** A new season that has no name takes its product's or its file's, so that it can be found among the plans. */
+function named(built, file, where) {
+  const { request } = built;
+  if (!isNew(built) || request.instance.name) return request;
+  const name = Object.values(where).join(", ") || (file.name === PASTED ? "Pasted forecast" : file.name.replace(/(.)\.\w+$/, "$1"));
+  return { ...request, instance: { ...request.instance, name: [...name].slice(0, LONGEST_NAME).join("") } };
+}
+
+export function Season({ choices, reading, isReady }) {
+  const { file, into, answers, keep } = choices;
+  const form = useRef();
+  const last = useRef({});
+  const shown = useRef(new Set()).current;
+  const action = useAction();
+  const [confirmed, setConfirmed] = useState(answers); // a fit takes too long to run at every keystroke
+  const [insisting, setInsisting] = useState(false);
+  const [hasNews, setHasNews] = useState(false);
+
+  /** One call and one idempotency key for one set of answers, whether a field or a button asks. */
+  function ask(typed) {
+    const query = seasonQuery({ ...choices, answers: typed }, reading);
+    if (last.current.query !== query) {
+      const answer = seasonOf(query, file, into && bodyOf(draft.get(), "plan"));
+      const asked = (last.current = { query, answer, key: newIdempotencyKey() });
+      answer.catch((error) => error.passing && (asked.query = null));
+    }
+    return last.current.answer;
+  }
+  const query = isReady && seasonQuery({ ...choices, answers: confirmed }, reading);
+  const loading = useLoad(async () => query ? { query, season: await ask(confirmed).finally(betweenClicks) } : loading.value, [query]);
+  const season = loading.value?.season;
+  const isStale = !loading.error && loading.value?.query !== query;
+
+  const isAnswer = ({ path }) => season?.questions.some(({ name }) => name === path);
+  const faults = loading.error?.faults ?? [];
+  const isUnanswered = (name) => !answers[name] && season.questions.some((each) => each.name === name && each.status === "needed");
+  const faultOf = (name) =>
+    (answers[name] === confirmed[name] ? faults.find(({ path }) => path === name)?.message : null) ??
+    (insisting && isUnanswered(name) ? "The plan needs this." : null);
+  const failure = loading.error && !(faults.length && faults.every(isAnswer)) && loading.error;
+
+  const toRead = ({ warnings, assumptions }) => [...warnings, ...(into ? assumptions : [])].map(({ message }) => message);
+  if (season) toRead(season).forEach((message) => shown.add(message));
+  const finish = (use) => (event) => {
+    event.preventDefault();
+    const [typed, known] = [intake.get().answers, new Set(shown)];
+    setConfirmed(typed);
+    action.run(async () => {
+      const built = await ask(typed).catch(() => null); // `loading` shows why
+      // The last answer may bring a warning, which must not be passed by unread.
+      const isNews = Boolean(built?.request) && toRead(built).some((message) => !known.has(message));
+      setHasNews(isNews);
+      if (isNews) return void setTimeout(() => form.current?.querySelector(".notice")?.scrollIntoView({ block: "nearest" }), 50);
+      if (built?.request) return use({ ...built, request: named(built, file, reading.where) });
+      setInsisting(true);
+      setTimeout(() => showFirstFault(form.current), 50);
+    });
+  };
+  const originOf = ({ assumptions, warnings }) => ({ file: file.name, notes: [...assumptions, ...warnings] });
+  async function plan(built) {
+    const { id } = await post("jobs", built.request, { "Idempotency-Key": last.current.key });
+    draft.set(draftOf(await canonical(built.request), originOf(built)));
+    location.hash = `#/jobs/${id}`;
+  }
+  async function review(built) {
+    const request = await canonical(built.request);
+    if (!into) return edit(request, originOf(built));
+    const { instance, baseline } = request;
+    // The studies that were set up for this season do not suit a new one.
+    commit(isNew(built) ? draftOf(request, originOf(built)) : { ...draft.get(), instance, baseline, origin: originOf(built) });
+    location.hash = "#/edit";
+  }
+
+  const twoWays = readsTwoWays(faults);
+  if (twoWays) return html`<${DecimalMark} example=${twoWays} onChoose=${(decimalMark) => choose({ decimalMark })} />`;
+  if (!season) {
+    if (loading.error) {
+      return html`
+        <${Failure} title="No season could be made of it" error=${loading.error} />
+        <${Failure} title="If it is a saved season" error=${choices.refusal} />`;
+    }
+    return isReady && html`<${Waiting}>${choices.source === "history" ? "Fitting demand to the history…" : "Reading the forecast…"}<//>`;
+  }
+  const { questions, zones, channels, periods } = season;
+  return html`
+    ${season.fit?.summary && season.source === "history" && html`
+      <div key="fit" class=${isStale || failure ? "stale" : ""} aria-busy=${String(isStale)}><${FitCard} fit=${season.fit} /></div>`}
+    <form key="form" ref=${form} noValidate onSubmit=${finish(into ? review : plan)}>
+      <${Card} title=${into && !isNew(season) ? "What changes" : "What the file cannot tell"}
+        about="${count(zones.length, "zone")} (${some(zones)}) · ${channels.map(words).join(", ")} · ${count(periods.length, "period")}${
+          periods.length ? `, ${periods[0]} to ${periods.at(-1)}` : ""}">
+        <${Questions} questions=${questions} answers=${answers} faultOf=${faultOf} onDone=${() => setConfirmed(intake.get().answers)}
+          onType=${(name, typed) => choose({ answers: { ...intake.get().answers, [name]: typed || null } })} />
+        ${into && !isNew(season) && html`
+          <${Tick} label="Keep the zones and channels that the file does not have" checked=${keep} onToggle=${(on) => choose({ keep: on })} />`}
+        <${Warnings} title="To check" warnings=${season.warnings} instance=${season.request?.instance} />
+        <${Warnings} tone="info" title="What is assumed" warnings=${season.assumptions} instance=${season.request?.instance} />
+        <${Failure} title="No season could be made of it" error=${failure} />
+        <${Failure} title="It was not started" error=${action.error} />
+        ${hasNews && html`<p role="alert"><strong>Your answers changed the notes above. Read them, and then go on.</strong></p>`}
+        <div class="row">
+          <button class="button primary large" aria-disabled=${String(Boolean(action.busy))}>
+            ${(action.busy || isStale) && html`<${Spinner} />`}${into ? "Use it in the season" : "Make the plan"}
+          </button>
+          ${!into && html`<button type="button" class="button large" onClick=${finish(review)}>Edit the season first</button>`}
+        </div>
+      <//>
+    </form>`;
+}
