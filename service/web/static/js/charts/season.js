@@ -6,7 +6,7 @@ const NEXT_TO_NOTHING = 1e-9; // the axis would scale it up to a full bar
 const PRICE_AXIS = { scale: true, boundaryGap: ["10%", "10%"] };
 
 function byPeriod(rows, width, write, series, axis) {
-  const shown = series.filter(({ data }) => data.some((value) => value > NEXT_TO_NOTHING));
+  const shown = series.filter(({ data }) => data.some((value) => Math.abs(value) > NEXT_TO_NOTHING));
   return {
     ...frame(width, shown),
     tooltip: seriesTooltip(write),
@@ -18,8 +18,8 @@ function byPeriod(rows, width, write, series, axis) {
 
 export const RETAILER_TINTS = ["plum", "sky", "olive", "clay"];
 
-/** With `retailers`, each has a line. Without, the stores and the online channel have one each. */
-export const pricesChart = (rows, currency, today, retailers) => (width) => {
+/** `baseline` is { name, prices }. With `retailers`, each has a line. Without, the stores and the online channel have one each. */
+export const pricesChart = (rows, currency, baseline, retailers) => (width) => {
   const steps = (name, tint, data, lineStyle = { width: 2 }, z = 2) =>
     line(name, tint, data, { step: "middle", showSymbol: rows.length <= 30, symbolSize: 6, lineStyle, z });
   const retail = retailers?.map(({ id, index, periods }) => steps(id, RETAILER_TINTS[index], periods.map((row) => row.shelfPrice))) ?? [
@@ -29,7 +29,7 @@ export const pricesChart = (rows, currency, today, retailers) => (width) => {
   const series = [
     steps(rows.some((row) => row.sales.dropship) ? "Direct and dropship" : "Direct", "direct", rows.map((row) => row.directPrice), { width: 3 }, 5),
     ...retail,
-    { ...steps("Direct today", "line-strong", today ?? [], { type: "dashed", width: 1.5 }, 1), symbol: "none" },
+    { ...steps(baseline.name, "line-strong", baseline.prices, { type: "dashed", width: 1.5 }, 1), symbol: "none" },
   ];
   return byPeriod(rows, width, (value) => price(value, currency), series, PRICE_AXIS);
 };
@@ -56,6 +56,20 @@ export const factoryChart = (rows, capacities) => (width) =>
     bars("Production", "dropship", rows.map((row) => row.production)),
     line("Warehouse stock", "direct", rows.map((row) => row.warehouseStock), { showSymbol: rows.length === 1 }),
     line("Capacity", "line-strong", capacities, { step: "middle", symbol: "none", lineStyle: { type: "dashed", width: 1.5 } }),
+  ]);
+
+export const hedgeChart = (rows) => (width) =>
+  byPeriod(rows, width, units, [
+    bars("As planned", "dropship", rows.map((row) => row.planned)),
+    bars("Hedged", "direct", rows.map((row) => row.hedged), { barGap: "8%" }),
+  ]);
+
+/** A whole season: rows that are done have `planned` and `actual`, and the others have `ahead`. */
+export const reviewChart = (rows, write, aheadName) => (width) =>
+  byPeriod(rows, width, write, [
+    line("Planned", "night", rows.map((row) => row.planned), { showSymbol: true, symbolSize: 6, lineStyle: { width: 1.5 } }),
+    bars("Actual", "store", rows.map((row) => row.actual), { stack: "season" }),
+    bars(aheadName, "dropship", rows.map((row) => row.ahead), { stack: "season" }),
   ]);
 
 export const storesChart = (rows) => (width) =>

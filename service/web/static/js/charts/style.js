@@ -71,7 +71,7 @@ export function tooltip(trigger, describe) {
 export const seriesTooltip = (write, title = (hit) => hit.name) =>
   tooltip("axis", (hits) => ({
     title: title(hits[0]),
-    lines: hits.map((hit) => ({ name: hit.seriesName, value: write([hit.value].flat().at(-1)), tint: hit.color })),
+    lines: hits.filter((hit) => hit.value != null).map((hit) => ({ name: hit.seriesName, value: write([hit.value].flat().at(-1)), tint: hit.color })),
   }));
 
 function element(tag, ...children) {

@@ -6,7 +6,7 @@ import { BEHAVIOURS, periodNames, retailersOf } from "../lib/season.js";
 import { paired } from "./pairs.js";
 
 const WITH_IDS = /\b(zone|retailer|offer)s$/;
-const SHARES = /(share|rate|pass_through|follows_direct|min_margin|switching|loss_per_lead_time|forecast_error)$/;
+const SHARES = /(share|rate|pass_through|follows_direct|min_margin|switching|loss_per_lead_time|forecast_error|uncertainty\.(?!draws)\w+)$/;
 const FREE = "Not pinned";
 const ENTRIES_SHOWN = 4;
 
@@ -42,10 +42,10 @@ export function overrideIn(differences) {
 }
 
 /** Each retailer with all that it inherits, so that it does not matter where a term is set. */
-function comparable({ instance, baseline }) {
+function comparable({ instance, baseline, uncertainty }) {
   const retailers = retailersOf(instance).map(({ id, own, contract, behaviour }) =>
     ({ id, contract, prices: own.prices, pricing: { pass_through: 1, follows_direct: 0, ...own.pricing, behaviour } }));
-  return { instance: { ...instance, name: null, contract: null, retailers, periods: periodNames(instance) }, baseline };
+  return { instance: { ...instance, name: null, contract: null, retailers, periods: periodNames(instance) }, baseline, uncertainty };
 }
 
 function written(value, path) {

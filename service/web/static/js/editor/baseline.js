@@ -1,6 +1,6 @@
 // What is done today: the prices, the lead times and the deal calendar.
 import { Card } from "../components/layout.js";
-import { periodNames, retailersOf, ships, todaysDeals } from "../lib/season.js";
+import { baselineWords, periodNames, retailersOf, ships, todaysDeals } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { offerOptions, setTodaysDeals } from "./deals.js";
 import { setValue } from "./draft.js";
@@ -8,22 +8,25 @@ import { forget } from "./faults.js";
 import { ByPeriod, Check, Field, Select } from "./field.js";
 import { useChosenRetailer } from "./retailers.js";
 
-export function BaselineCard({ instance, baseline }) {
+export function BaselineCard({ values }) {
+  const { instance, baseline } = values;
+  const { whose } = baselineWords(values);
   const [setAside, setSetAside] = useState(null);
   const dealers = retailersOf(instance).filter(({ id, offers }) => offers.length || todaysDeals(baseline, id));
-  const what = dealers.length ? "prices and deals" : "prices";
+  const title = `${whose} ${dealers.length ? "prices and deals" : "prices"}`;
+  const what = title.toLowerCase();
   function toggle(on) {
     forget("baseline");
     setSetAside(baseline);
     setValue("baseline", on ? (setAside ?? (ships(instance) ? suggestedPrices(instance) : {})) : null);
   }
   return html`
-    <${Card} title="Today's ${what}" about="What you would ${dealers.length ? "do" : "charge"} without this plan. The uplift is measured against it.">
-      <${Check} label="Compare the plan with today's ${what}" checked=${Boolean(baseline)} onToggle=${toggle} />
+    <${Card} title=${title} about="What you would ${dealers.length ? "do" : "charge"} without this plan. The uplift is measured against it.">
+      <${Check} label="Compare the plan with ${what}" checked=${Boolean(baseline)} onToggle=${toggle} />
       ${(baseline || instance.rules.retailers_no_worse_off) && html`
-        <${Check} path="instance.rules.retailers_no_worse_off" hint="Each keeps at least the trading margin of today's ${what}." />`}
-      ${baseline && (ships(instance) || baseline.direct_prices) && html`<${TodaysPrices} instance=${instance} baseline=${baseline} />`}
-      ${baseline && dealers.length > 0 && html`<${TodaysDeals} retailers=${dealers} baseline=${baseline} />`}
+        <${Check} path="instance.rules.retailers_no_worse_off" hint="Each keeps at least the trading margin of ${what}." />`}
+      ${baseline && (ships(instance) || baseline.direct_prices) && html`<${TodaysPrices} instance=${instance} baseline=${baseline} whose=${whose} />`}
+      ${baseline && dealers.length > 0 && html`<${TodaysDeals} retailers=${dealers} baseline=${baseline} whose=${whose} />`}
     <//>`;
 }
 
@@ -37,29 +40,29 @@ function suggestedPrices(instance) {
   };
 }
 
-function TodaysPrices({ instance, baseline: { direct_prices: prices, lead_times: leadTimes } }) {
+function TodaysPrices({ instance, baseline: { direct_prices: prices, lead_times: leadTimes }, whose }) {
   function setEveryPrice(price) {
     forget("baseline.direct_prices");
     setValue("baseline.direct_prices", periodNames(instance).map(() => price));
   }
   return html`
     <div class="fields">
-      <${Field} path="baseline.every_period" label="Today's price in every period" unit=${instance.currency} blank="As below"
+      <${Field} path="baseline.every_period" label="${whose} price in every period" unit=${instance.currency} blank="As below"
         value=${new Set(prices).size === 1 ? prices[0] : null} onValue=${setEveryPrice} />
       ${leadTimes != null && typeof leadTimes === "object"
-        ? html`<p class="muted small">Today's lead times are set zone by zone, as in the file.</p>`
-        : html`<${Field} path="baseline.lead_times" label="Today's lead time" />`}
+        ? html`<p class="muted small">${whose} lead times are set zone by zone, as in the file.</p>`
+        : html`<${Field} path="baseline.lead_times" label="${whose} lead time" />`}
     </div>
-    <${ByPeriod} path="baseline.direct_prices" legend="Today's direct prices" />`;
+    <${ByPeriod} path="baseline.direct_prices" legend="${whose} direct prices" />`;
 }
 
 const pathOf = ({ id }) => `baseline.deals.${id}`;
 
-function TodaysDeals({ retailers, baseline }) {
+function TodaysDeals({ retailers, baseline, whose }) {
   const [retailer, menu] = useChosenRetailer(retailers, "Whose deals today", pathOf);
   return html`
-    <div class="spread"><h3>Today's deals</h3>${menu}</div>
-    <${ByPeriod} key=${retailer.index} path=${pathOf(retailer)} legend="Today's deals" Control=${Select}
+    <div class="spread"><h3>${whose} deals</h3>${menu}</div>
+    <${ByPeriod} key=${retailer.index} path=${pathOf(retailer)} legend="${whose} deals" Control=${Select}
       options=${[[null, "None"], ...offerOptions(retailer.offers)]}
       value=${todaysDeals(baseline, retailer.id) ?? null} onValue=${(calendar) => setTodaysDeals(retailer.id, calendar)} />`;
 }

@@ -27,7 +27,8 @@ export const percent = {
   explain(message) {
     const [range] = /(above 0 and )?below 1\b/.exec(message) ?? [];
     if (range) return `Is out of range: enter a percentage ${range}00.`;
-    if (/\bfraction\b/.test(message)) return "Is out of range: enter a percentage, up to 100.";
+    const [, most = 1] = /fraction of at most (\d+)/.exec(message) ?? [];
+    if (/\bfraction\b/.test(message)) return `Is out of range: enter a percentage, up to ${100 * most}.`;
     return message.replace(/[\d.]+ for (\d+%)/, "$1");
   },
 };

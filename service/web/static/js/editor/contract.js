@@ -2,6 +2,7 @@
 import { Card } from "../components/layout.js";
 import { html } from "../lib/ui.js";
 import { number, percent } from "./codecs.js";
+import { valueAt } from "./draft.js";
 import { Check, Field, Select } from "./field.js";
 
 const HOLDERS = [["retailer", "Retailer"], ["manufacturer", "Manufacturer (consignment)"]];
@@ -16,6 +17,8 @@ export function Terms({ path, shared, currency, full }) {
       ${field("wholesale_price", { unit: currency, hint: "Paid for each unit that the retailer sells." })}
       ${field("dropship_share", { codec: percent, unit: "%", blank: "0", hint: "Of the profit on a dropship sale." })}
       ${field("retailer_min_profit", { unit: currency, blank: "No floor", hint: "Over the whole season." })}
+      ${valueAt(`${path}.retailer_min_trading_margin`) !== undefined &&
+        field("retailer_min_trading_margin", { unit: currency, blank: "No floor", hint: "What is left of “No retailer is worse off”." })}
       <${Select} path="${path}.store_holding_paid_by" options=${shared ? [INHERITED, ...HOLDERS] : HOLDERS} />
       ${field("max_cover_periods", { unit: "periods", blank: "The season", hint: "A delivery must sell within this time." })}
       ${full && field("min_fill_rate", { codec: percent, unit: "%", blank: "100", hint: "Below 100, a store may run out." })}

@@ -8,7 +8,7 @@ import { leversOf, scenarioOf } from "./levers.js";
 export const draft = createStore("draft");
 
 const OWN_FIELDS = {
-  plan: [],
+  plan: ["uncertainty", "review"], // a study would wait for the risk of each of its plans, and show none of it
   contract: ["kind", "retailer", "wholesale_prices", "dropship_shares", "include_current"],
   sensitivity: ["kind", "attraction_step", "price_sensitivity_step", "lead_time_factors", "both_directions", "current_prices"],
   scenarios: ["kind", "scenarios"],

@@ -36,7 +36,7 @@ export function EditorPage() {
 }
 
 function Editor({ values }) {
-  const { instance, kind } = values;
+  const { instance } = values;
   const { currency } = instance;
   const form = useRef();
   const action = useSubmit(form, values);
@@ -63,7 +63,7 @@ function Editor({ values }) {
       ${values.origin && html`<${Origin} ...${values.origin} instance=${instance} />`}
       <div class="workbench">
         <aside>
-          <${RunPanel} kind=${kind} instance=${instance} busy=${action.busy}>
+          <${RunPanel} values=${values} busy=${action.busy}>
             <${FaultSummary} form=${form} inCells=${inCells} instance=${instance} />
             <${Failure} title="It was not started" error=${action.error} />
           <//>
@@ -77,7 +77,7 @@ function Editor({ values }) {
           ${full && html`<${RetailersCard} instance=${instance} />`}
           <${FactoryCard} currency=${currency} full=${full} />
           ${ships(instance) && html`<${GuardRailsCard} currency=${currency} full=${full} />`}
-          <${BaselineCard} instance=${instance} baseline=${values.baseline} />
+          <${BaselineCard} values=${values} />
           <${DemandCard} instance=${instance} sheets=${sheets} faulty=${inCells} busy=${files.busy} onFile=${takeFile} />
           <${ProductCard} currency=${currency} />
         </div>

@@ -31,7 +31,7 @@ export async function check() {
   const body = bodyOf({ ...asked, products: asked.products?.slice(0, 1) }, "plan");
   const found = await post(validatorOf(asked), body).then(() => [], (error) => error.faults);
   await betweenClicks(); // the press that left the field may not have ended, and a fault moves what is below it
-  const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|reference|name|resources|trade_budget|products)\b/.test(path));
+  const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|uncertainty|review|reference|name|resources|trade_budget|products)\b/.test(path));
   if (asked === draft.get()) faults.set([...found, ...ofStudy]);
 }
 

@@ -10,6 +10,7 @@ import { setValue, valueAt } from "./draft.js";
 import { faults } from "./faults.js";
 import { Check, Field, Select } from "./field.js";
 import { Scenarios } from "./scenarios.js";
+import { Uncertainty } from "./uncertainty.js";
 
 function Parties({ instance }) {
   const retailers = retailersOf(instance);
@@ -65,7 +66,7 @@ function choose(kind) {
   setValue("kind", kind);
 }
 
-export function RunPanel({ kind, instance, busy, children }) {
+export function RunPanel({ values: { kind, instance, baseline, uncertainty }, busy, children }) {
   const { Settings } = KINDS[kind];
   return html`
     <${Card} title="What to run">
@@ -74,7 +75,9 @@ export function RunPanel({ kind, instance, busy, children }) {
         ${Object.entries(KINDS).map(([value, { name, about }]) => html`
           <${Radio} name="kind" title=${name} about=${about} checked=${kind === value} onChange=${() => choose(value)} />`)}
       </fieldset>
-      ${Settings && html`<${Settings} instance=${instance} />`}
+      ${Settings
+        ? html`<${Settings} instance=${instance} />`
+        : html`<${Uncertainty} uncertainty=${uncertainty} hasBaseline=${Boolean(baseline)} />`}
       <details>
         <summary>Solver settings</summary>
         <div class="fields halves">

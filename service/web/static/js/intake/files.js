@@ -10,7 +10,7 @@ export const intake = createStore();
 
 export const choose = (choices) => intake.set({ ...intake.get(), ...choices });
 
-const WITHIN_A_REQUEST = /^(instance|baseline|options)\./;
+const WITHIN_A_REQUEST = /^(instance|baseline|options|uncertainty|review)\./;
 
 export function openTable(file, source, into = false, refusal = null) {
   intake.set({ file, source, into, refusal, columns: {}, controls: {}, where: {}, answers: {}, keep: false });

@@ -88,9 +88,9 @@ export function Season({ choices, reading, isReady }) {
   async function review(built) {
     const request = await canonical(built.request);
     if (!into) return edit(request, originOf(built));
-    const { instance, baseline } = request;
+    const { instance, baseline, uncertainty } = request;
     // The studies that were set up for this season do not suit a new one.
-    commit(isNew(built) ? draftOf(request, originOf(built)) : { ...draft.get(), instance, baseline, origin: originOf(built) });
+    commit(isNew(built) ? draftOf(request, originOf(built)) : { ...draft.get(), instance, baseline, uncertainty, origin: originOf(built) });
     location.hash = "#/edit";
   }
 

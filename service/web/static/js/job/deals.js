@@ -5,30 +5,31 @@ import { Table } from "../components/table.js";
 import { download } from "../lib/api.js";
 import { count, money, price } from "../lib/format.js";
 import { sum, tidy } from "../lib/numbers.js";
-import { retailerName, todaysDeals } from "../lib/season.js";
+import { baselineWords, retailerName, todaysDeals } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 export function DealsCard({ path, plan, request: { instance, baseline }, retailers, sharesBudget }) {
   const rows = retailers.map((retailer) => ({ ...retailer, todays: todaysDeals(baseline, retailer.id) ?? [] }));
+  const { short, whose } = baselineWords(plan);
   const columns = [
     { title: "Retailer", value: (row) => retailerName(row.id) },
     ...retailers[0].periods.map(({ name, index }) => ({
       title: name,
       text: true,
-      value: (row) => html`<${Slot} period=${row.periods[index]} today=${row.todays[index]} currency=${instance.currency} />`,
+      value: (row) => html`<${Slot} period=${row.periods[index]} today=${row.todays[index]} name=${short} currency=${instance.currency} />`,
     })),
   ];
   const deals = sum(retailers, ({ periods }) => periods.filter(({ deal }) => deal != null).length);
-  const summary = deals ? `${count(deals, "deal")} in the season, shown with the net wholesale price.` : "The plan runs no deal.";
+  const summary = deals ? `${count(deals, "deal")}, shown with the net wholesale price.` : "The plan runs no deal.";
   const spent = (side) => sum(retailers, (retailer) => retailer[side].trade_spend);
-  const outlined = rows.some(({ todays }) => todays.some(Boolean)) ? " Today's deals are outlined." : "";
+  const outlined = rows.some(({ todays }) => todays.some(Boolean)) ? ` ${whose} deals are outlined.` : "";
   return html`
     <${Card} title="Deal calendar" about="${summary}${outlined}" action=${html`<${SaveCalendar} path=${path} />`}>
       <div class="calendar" style=${{ "--period": `${85 / plan.periods.length}%` }}>
         <${Table} label="Deal calendar" columns=${columns} rows=${rows} />
       </div>
       <${TradeSpend} spent=${spent("result")} today=${retailers[0].today && spent("today")} budget=${instance.rules.trade_budget}
-        sharesBudget=${sharesBudget} worth=${plan.explanation?.trade_budget_value} currency=${instance.currency} />
+        whose=${whose} sharesBudget=${sharesBudget} worth=${plan.explanation?.trade_budget_value} currency=${instance.currency} />
     <//>`;
 }
 
@@ -39,20 +40,20 @@ export function SaveCalendar({ path, retailer }) {
   return html`<div class="row"><${SaveButton} save=${save}>Download ${query ? "its own" : "the"} calendar<//></div>`;
 }
 
-const Slot = ({ period: { deal, wholesale_price: net }, today, currency }) => html`
+const Slot = ({ period: { deal, wholesale_price: net }, today, name, currency }) => html`
   <div class="slot">
     ${deal != null && html`<p class="deal"><strong>${deal}</strong> ${price(tidy(net), currency)}</p>`}
-    ${today && html`<p class="deal today"><span class="unseen">Today: </span>${today}</p>`}
+    ${today && html`<p class="deal today"><span class="unseen">${name}: </span>${today}</p>`}
   </div>`;
 
-export function TradeSpend({ spent, today, budget, sharesBudget, worth, currency }) {
+export function TradeSpend({ spent, today, whose = "Today's", budget, sharesBudget, worth, currency }) {
   const unlimited = sharesBudget ? ", out of the portfolio's budget" : ", with no budget";
   return html`
     <div class="trade-spend">
       <p>
         Trade spend is <strong>${money(spent, currency)}</strong>
         ${budget == null ? unlimited : ` of a budget of ${money(budget, currency)}`}.
-        ${today != null && ` Today's is ${money(today, currency)}.`}
+        ${today != null && ` ${whose} is ${money(today, currency)}.`}
       </p>
       ${budget > 0 && html`<progress aria-label="Budget spent" value=${spent} max=${budget}></progress>`}
       ${worth != null && html`

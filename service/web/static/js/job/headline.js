@@ -8,18 +8,18 @@ const WHY_IT_ENDED = {
   cancelled: " It was stopped early.",
 };
 
-/** `several` is whether there is more than one retailer. */
-export function Headline({ plan: { profit, quality, uplift, warnings, evidence }, several, hasDeals, currency, shared }) {
+/** `several` is whether there is more than one retailer, and `baseline` names what the uplift is measured against. */
+export function Headline({ plan: { profit, quality, uplift, warnings, evidence, review }, several, baseline, currency, shared }) {
   const sellsNothing = warnings.some(({ code }) => code === "next_to_nothing_sells");
   const loss = (value) => (value < 0 ? "loss" : "");
   return html`
     <${Figures}>
-      <${Figure} lead label="Manufacturer's profit" value=${money(profit.manufacturer, currency)}>Over the season.<//>
+      <${Figure} lead label="Manufacturer's profit" value=${money(profit.manufacturer, currency)}>Over ${review ? "the periods that are left" : "the season"}.<//>
       <${Figure} label=${several ? "Retailers' profit" : "Retailer's profit"} value=${money(profit.retailer, currency)} tone=${loss(profit.retailer)}>
         Together you earn ${money(profit.supply_chain, currency)}.
       <//>
       ${uplift && !sellsNothing && html`
-        <${Figure} label="Uplift on today's prices${hasDeals ? " and deals" : ""}"
+        <${Figure} label="Uplift on ${baseline}"
           value=${moneyChange(uplift.manufacturer, currency)} tone=${toneOf(uplift.manufacturer)}>
           ${uplift.relative != null && html`${percentChange(uplift.relative)} for the manufacturer.<br />`}
           ${moneyChange(uplift.retailer, currency)} for the ${several ? "retailers" : "retailer"}.

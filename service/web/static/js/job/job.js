@@ -1,6 +1,7 @@
 import { Failure, Placeholder } from "../components/messages.js";
 import { SeasonHead } from "../components/submission.js";
 import { html } from "../lib/ui.js";
+import { AskForRisk } from "../risk/risk.js";
 import { SavePlan } from "./downloads.js";
 import { useJob } from "./load.js";
 import { Override } from "./override.js";
@@ -26,7 +27,9 @@ export function JobPage({ id }) {
       <//>
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
       ${plan && html`
-        <${Plan} path=${path} plan=${plan} request=${request} />
+        <${Plan} path=${path} plan=${plan} request=${request}>
+          ${!plan.risk && html`<${AskForRisk} loadRequest=${() => request} />`}
+        <//>
         <${EndedSearch} points=${points} quality=${plan.quality} currency=${currency} />`}
       ${!plan && html`<${Unplanned} ...${loading.value} />`}
     </div>`;

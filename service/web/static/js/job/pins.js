@@ -31,12 +31,12 @@ export function decisionsOf(plan, instance) {
  * The request with `chosen` at `value` in the periods `from` to `to`. With `keep`, all else is pinned as it was planned.
  * It has no reference and no callback, so an ERP does not mistake it for its own job.
  */
-export function overridden({ options, baseline, instance }, decisions, { chosen, value, from, to, keep }) {
+export function overridden({ reference, callback_url: callback, instance, ...rest }, decisions, { chosen, value, from, to, keep }) {
   const pinsOf = (decision) => decision.planned.map((planned, period) =>
     decision === chosen && period >= from && period <= to ? value : keep ? planned : (decision.pinned?.[period] ?? null));
   const pinned = (keep ? decisions : [chosen]).reduce((given, decision) => decision.pin(given, pinsOf(decision)), instance);
   const name = [...(instance.name ?? "Unnamed season").replace(SUFFIX, "")].slice(0, LONGEST_NAME - SUFFIX.length).join("");
-  return { options, baseline, instance: { ...pinned, name: name + SUFFIX } };
+  return { ...rest, instance: { ...pinned, name: name + SUFFIX } };
 }
 
 /** A listed retailer gets the deals as its own, since the contract's may be other retailers' too. */

@@ -4,8 +4,12 @@ import { Card } from "../components/layout.js";
 import { Empty, Warnings } from "../components/messages.js";
 import { count, units } from "../lib/format.js";
 import { sum } from "../lib/numbers.js";
-import { inPeriod } from "../lib/season.js";
+import { baselineWords, inPeriod } from "../lib/season.js";
 import { html, useMemo } from "../lib/ui.js";
+import { ReviewCard } from "../replan/review.js";
+import { HedgeCard } from "../risk/hedge.js";
+import { RiskCard } from "../risk/risk.js";
+import { RunOutsCard } from "../risk/run-outs.js";
 import { DealsCard } from "./deals.js";
 import { DownloadsCard } from "./downloads.js";
 import { Headline } from "./headline.js";
@@ -15,17 +19,21 @@ import { StockOutsCard } from "./stock-outs.js";
 import { PeriodsCard, ZonesCard } from "./tables.js";
 import { byPeriod, byRetailer } from "./totals.js";
 
-/** `path` is where its documents are. `shared` is { link, quality, budget }, of a portfolio whose limits it shares. */
-export function Plan({ path, plan, request, shared }) {
+/**
+ * `path` is where its documents are. `shared` is { link, quality, budget }, of a portfolio whose limits it shares.
+ * `children` come under the first figures.
+ */
+export function Plan({ path, plan, request, shared, children }) {
   const { instance } = request;
   const { currency, factory } = instance;
   const rows = useMemo(() => byPeriod(plan), [plan]);
   const retailers = useMemo(() => byRetailer(plan, instance), [plan]);
   const hasDeals = retailers.some(({ offers }) => offers.length);
+  const baseline = baselineWords(plan, hasDeals);
   const sold = sum(rows, (row) => sum(Object.values(row.sales)));
   const deliveries = sum(rows, (row) => row.deliveries);
   const hasDirectPrice = rows.some((row) => row.directPrice != null);
-  const today = hasDirectPrice ? request.baseline?.direct_prices : null;
+  const before = { name: plan.review ? "Direct, earlier plan" : "Direct today", prices: (hasDirectPrice && request.baseline?.direct_prices) || [] };
   const apart = retailers.length > 1 && retailers.length <= RETAILER_TINTS.length ? retailers : null;
   const means = apart ? "A retailer's price is the mean of its stores and online" : `Store ${retailers.length > 1 ? "and online " : ""}prices are the mean over zones`;
   const capacities = factory.capacity == null ? [] : rows.map((row) => plan.capacity * inPeriod(factory.availability ?? 1, row.index));
@@ -38,18 +46,23 @@ export function Plan({ path, plan, request, shared }) {
     <//>`;
   return html`
     <div class="stack">
-      <${Headline} plan=${plan} several=${retailers.length > 1} hasDeals=${hasDeals} currency=${currency} shared=${shared} />
+      <${Headline} plan=${plan} several=${retailers.length > 1} baseline=${baseline.name} currency=${currency} shared=${shared} />
+      ${children}
       <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} instance=${instance} />
-      ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} instance=${instance} subject=${hasDeals ? "Today's prices and deals" : "Today's prices"} />`}
+      ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} instance=${instance} subject="${baseline.whose} prices${hasDeals ? " and deals" : ""}" />`}
+      ${plan.review && html`<${ReviewCard} plan=${plan} rows=${rows} currency=${currency} />`}
+      ${plan.risk && html`<${RiskCard} risk=${plan.risk} baseline=${baseline.name} currency=${currency} />`}
       ${hasDeals && html`<${DealsCard} path=${path} plan=${plan} request=${request} retailers=${retailers} sharesBudget=${shared?.budget != null} />`}
       ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} path=${path} plan=${plan} instance=${instance} retailers=${retailers} />`}
       <div class="pair">
-        ${chart("Prices", `${means}, weighted by sales.`, pricesChart(rows, currency, today, apart))}
-        ${chart("Sales by channel", `${units(sold)} units in the season.`, salesChart(rows))}
+        ${chart("Prices", `${means}, weighted by sales.`, pricesChart(rows, currency, before, apart))}
+        ${chart("Sales by channel", `${units(sold)} units in all.`, salesChart(rows))}
         ${chart("Production and warehouse stock", capacity, factoryChart(rows, capacities))}
-        ${chart("Deliveries and store stock", `${count(deliveries, "delivery", "deliveries")} in the season.`, storesChart(rows))}
+        ${chart("Deliveries and store stock", `${count(deliveries, "delivery", "deliveries")} in all.`, storesChart(rows))}
       </div>
       <${StockOutsCard} plan=${plan} instance=${instance} />
+      ${plan.risk && html`<${RunOutsCard} plan=${plan} instance=${instance} />`}
+      ${plan.risk?.hedged?.gain.mean > 0 && html`<${HedgeCard} path=${path} plan=${plan} baseline=${baseline.name} currency=${currency} />`}
       ${plan.explanation && html`
         <${ExplanationCard} explanation=${plan.explanation} instance=${instance} hasDeals=${hasDeals} shared=${shared} />`}
       <${PeriodsCard} plan=${plan} instance=${instance} rows=${rows} />

@@ -4,6 +4,7 @@ import { Card } from "../components/layout.js";
 import { Table } from "../components/table.js";
 import { money, moneyChange, words } from "../lib/format.js";
 import { inPlainWords } from "../lib/labels.js";
+import { baselineWords } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { changeColumn, column, shows } from "./columns.js";
 
@@ -25,26 +26,28 @@ export function ExplanationCard({ explanation: { binding, capacity_value: worth 
 }
 
 export function ManufacturerAccounts({ plan, currency }) {
-  const accounts = (score) => score && { lines: score.breakdown.manufacturer, profit: score.profit.manufacturer };
-  return html`<${Accounts} title="The manufacturer's accounts" now=${accounts(plan)} today=${accounts(plan.uplift && plan.baseline)} currency=${currency} />`;
+  const accounts = (score) => ({ lines: score.breakdown.manufacturer, profit: score.profit.manufacturer });
+  return html`<${Accounts} title="The manufacturer's accounts" plan=${plan} accounts=${accounts} currency=${currency} />`;
 }
 
 /** Of all retailers together, or of the one that is chosen. */
 export function RetailerAccounts({ plan, retailers, currency }) {
   const [chosen, choose] = useState("all");
   function accounts(score) {
-    const one = score?.retailers?.[chosen];
-    return score && { lines: one?.breakdown ?? score.breakdown.retailer, profit: one?.profit ?? score.profit.retailer };
+    const one = score.retailers?.[chosen];
+    return { lines: one?.breakdown ?? score.breakdown.retailer, profit: one?.profit ?? score.profit.retailer };
   }
   const several = retailers.length > 1;
   const options = [["all", "All retailers"], ...retailers.map(({ index, id }) => [index, id])];
   return html`
     <${Accounts} title=${several ? "The retailers' accounts" : "The retailer's accounts"}
-      now=${accounts(plan)} today=${accounts(plan.uplift && plan.baseline)} currency=${currency}
+      plan=${plan} accounts=${accounts} currency=${currency}
       action=${several && html`<${Switch} label="Whose accounts" options=${options} value=${chosen} onChange=${choose} />`} />`;
 }
 
-function Accounts({ title, now, today, currency, action }) {
+/** `accounts(score)` gives the { lines, profit } of the plan or of its baseline. */
+function Accounts({ title, plan, accounts, currency, action }) {
+  const [now, today] = [accounts(plan), plan.uplift && accounts(plan.baseline)];
   const scale = Math.max(...Object.values(now.lines).map(Math.abs));
   const lines = Object.keys({ ...now.lines, ...today?.lines })
     .map((name) => ({ name: words(name), now: now.lines[name] ?? 0, today: today?.lines[name] ?? 0 }))
@@ -53,7 +56,7 @@ function Accounts({ title, now, today, currency, action }) {
   const columns = [
     { title: "Line", value: (line) => line.name },
     column("This plan", "now", amount),
-    today && column("Today", "today", amount),
+    today && column(baselineWords(plan).short, "today", amount),
     today && changeColumn("Change", (line) => line.now - line.today, currency, scale),
   ];
   return html`

@@ -4,7 +4,7 @@ import { Card } from "../components/layout.js";
 import { LongTable } from "../components/table.js";
 import { money, price } from "../lib/format.js";
 import { sum, tidy } from "../lib/numbers.js";
-import { BEHAVIOURS, hasChannel, retailerName } from "../lib/season.js";
+import { BEHAVIOURS, baselineWords, hasChannel, retailerName } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { PERIOD, changeColumn, column, salesColumns } from "./columns.js";
 import { SaveCalendar } from "./deals.js";
@@ -24,7 +24,7 @@ export function RetailersCard({ path, plan, instance, retailers }) {
   const columns = [
     { title: "Retailer", value: (row) => retailerName(row.id), show: opener },
     amount("Profit", (row) => row.result.profit),
-    today && amount("Today", (row) => row.today.profit),
+    today && amount(baselineWords(plan).short, (row) => row.today.profit),
     today && change("Change", "profit"),
     showsMargin && change("Change in trading margin", "trading_margin"),
     hasDeals && amount("Trade spend", (row) => row.result.trade_spend),

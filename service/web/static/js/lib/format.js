@@ -30,6 +30,9 @@ export const compact = (value) => write(value, { notation: "compact", maximumSig
 export const percent = (fraction) => write(fraction, { style: "percent", ...decimals(0, 1) });
 export const percentChange = (fraction) =>
   write(fraction, { style: "percent", ...decimals(1), signDisplay: "exceptZero" });
+/** In whole percent. What is only likely, or only unlikely, is never rounded to a certainty. */
+export const chance = (fraction) =>
+  write(fraction > 0 && fraction < 1 ? Math.min(Math.max(fraction, 0.01), 0.99) : fraction, { style: "percent", ...decimals(0) });
 /** Rounded up, so that it never claims more than was proven. */
 export const gap = (fraction) =>
   write(fraction, { style: "percent", ...decimals(0, fraction < 0.01 ? 2 : 1), roundingMode: "ceil" });

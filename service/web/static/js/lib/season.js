@@ -37,6 +37,12 @@ export function retailersOf(instance) {
   });
 }
 
+/** What the page calls the baseline of a request or a plan. In the rest of a season, it is to keep the earlier plan. */
+export const baselineWords = ({ review }, hasDeals) =>
+  review
+    ? { name: "keeping the earlier plan", short: "Earlier plan", whose: "The earlier plan's" }
+    : { name: `today's prices${hasDeals ? " and deals" : ""}`, short: "Today", whose: "Today's" };
+
 /** The baseline's offer for each period, with null for none. Undefined where it has no calendar for this retailer. */
 export const todaysDeals = (baseline, id) =>
   new Map(Object.entries(baseline?.deals ?? {})).get(id)?.map((deal) => (deal === NO_DEAL ? null : deal));

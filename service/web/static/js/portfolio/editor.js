@@ -11,6 +11,7 @@ import { draft, edit, setValue } from "../editor/draft.js";
 import { faults, showingFaults } from "../editor/faults.js";
 import { ByPeriod, Check, Field, change } from "../editor/field.js";
 import { FaultSummary, useSubmit } from "../editor/form.js";
+import { Uncertainty } from "../editor/uncertainty.js";
 import { openFile } from "../intake/files.js";
 import { count, precise, price } from "../lib/format.js";
 import { useFileAction } from "../lib/hooks.js";
@@ -42,6 +43,7 @@ export function PortfolioEditor() {
               <${Field} path="options.time_limit" unit="s" blank="60" hint="For all products. A large range needs minutes." />
               <${Field} path="options.gap" codec=${percent} unit="%" blank="0.1" hint="How close to the best is close enough." />
             </div>
+            <${Uncertainty} uncertainty=${values.uncertainty} hasBaseline=${products.every(({ baseline }) => baseline)} />
             <${FaultSummary} form=${form} instance=${common} />
             <${Failure} title="It was not started" error=${action.error} />
             <${SubmitButton} busy=${action.busy}>Plan the portfolio<//>

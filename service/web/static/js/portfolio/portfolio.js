@@ -11,8 +11,9 @@ import { NoPlan } from "../job/no-plan.js";
 import { EndedSearch } from "../job/search.js";
 import { get } from "../lib/api.js";
 import { useLoad } from "../lib/hooks.js";
-import { commonTo } from "../lib/season.js";
+import { baselineWords, commonTo } from "../lib/season.js";
 import { html, useEffect, useRef } from "../lib/ui.js";
+import { AskForRisk, RiskCard } from "../risk/risk.js";
 import { ProductPage } from "./product.js";
 import { ProductsCard, portfolioFacts } from "./products.js";
 import { Progress } from "./progress.js";
@@ -59,26 +60,30 @@ function Overview({ path, loading }) {
   const { portfolio, points, summary, request } = loading.value;
   const { name, reference, status, error, progress } = portfolio;
   const common = summary ?? { resources: request.resources, ...commonTo(request.products) };
+  const loadRequest = async () => request ?? get(`${path}/request`);
   return html`
     <${SubmissionHead} path=${path} noun="portfolio" submission=${portfolio} title=${name ?? reference ?? "Unnamed portfolio"}
-      facts=${[reference, ...portfolioFacts(portfolio.product_count, common)]} onCopy=${async () => editCopy(request ?? (await get(`${path}/request`)))}>
+      facts=${[reference, ...portfolioFacts(portfolio.product_count, common)]} onCopy=${async () => editCopy(await loadRequest())}>
       ${summary && html`<${SavePlan} path=${path} />`}
     <//>
     <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
     ${isPending(portfolio) && html`<${Progress} progress=${progress} points=${points} request=${request} />`}
-    ${summary && html`<${Totals} summary=${summary} />`}
+    ${summary && html`<${Totals} summary=${summary} loadRequest=${loadRequest} />`}
     ${!isPending(portfolio) && !summary && html`<${NoPlan} path=${path} status=${status} error=${error} request=${request} instance=${common} />`}`;
 }
 
-function Totals({ summary }) {
+function Totals({ summary, loadRequest }) {
   const { currency, baseline, trade_spend: spent, trade_budget: budget } = summary;
   const hasDeals = spent > 0 || baseline?.trade_spend > 0;
+  const { name } = baselineWords(summary, hasDeals);
   const isExplained = summary.warnings.some(({ code }) => code === "baselines_stand_alone");
   return html`
-    <${Headline} plan=${summary} several hasDeals=${hasDeals} currency=${currency} />
+    <${Headline} plan=${summary} several baseline=${name} currency=${currency} />
+    ${!summary.risk && html`<${AskForRisk} loadRequest=${loadRequest} />`}
     <${Warnings} title="Check before you use this plan" warnings=${summary.warnings} instance=${summary} />
     ${baseline?.reason && !isExplained && html`
       <${Warnings} tone="info" title="Today's prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason }]} instance=${summary} />`}
+    ${summary.risk && html`<${RiskCard} risk=${summary.risk} baseline=${name} currency=${currency} />`}
     ${(hasDeals || budget != null) && html`
       <${Card} title="Trade spend">
         <${TradeSpend} spent=${spent} today=${baseline?.trade_spend} budget=${budget} worth=${summary.trade_budget_value} currency=${currency} />

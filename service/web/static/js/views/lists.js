@@ -13,6 +13,8 @@ import { KIND_NAMES, endedCells } from "../study/study.js";
 
 const PAGE_SIZE = 25;
 
+const REPLAN = html` <span class="muted small">Planned again</span>`;
+
 const STANDING = [
   { title: "Manufacturer's profit", value: ({ progress }) => money(progress.best_profit) },
   { title: "Gap", value: ({ progress }) => gap(progress.gap) },
@@ -48,7 +50,7 @@ export function useNewest(collection, filters) {
 export function SubmissionTable({ collection, items, place = collection }) {
   const { subject = "season" } = LISTS[collection];
   const columns = [
-    { title: words(subject), value: (item) => html`<a href="#/${place}/${item.id}">${item.name ?? `Unnamed ${subject}`}</a>` },
+    { title: words(subject), value: (item) => html`<a href="#/${place}/${item.id}">${item.name ?? `Unnamed ${subject}`}</a>${item.parent_id && REPLAN}` },
     { title: "Status", text: true, value: (item) => html`<${Status} status=${item.status} />` },
     { title: "Reference", text: true, value: (item) => item.reference ?? "–" },
     ...LISTS[collection].columns,

@@ -1,0 +1,29 @@
+// How far demand may be from the forecast.
+import { html, useState } from "../lib/ui.js";
+import { percent } from "./codecs.js";
+import { Check, Field, change } from "./field.js";
+
+export const USUAL_UNCERTAINTY = { season: 0.15, zone: 0.1, period: 0.2 };
+
+/** Without a baseline there are no prices for customers' reaction to be measured from. */
+export function Uncertainty({ uncertainty, hasBaseline }) {
+  const [setAside, setSetAside] = useState(null);
+  function toggle(on) {
+    setSetAside(uncertainty);
+    change("uncertainty", on ? (setAside ?? USUAL_UNCERTAINTY) : null);
+  }
+  const isUsual = Object.entries(USUAL_UNCERTAINTY).every(([name, usual]) => uncertainty?.[name] === usual);
+  const field = (name) => html`<${Field} path="uncertainty.${name}" codec=${percent} unit="%" blank="0" />`;
+  return html`
+    <${Check} label="What if demand is not as forecast?" checked=${Boolean(uncertainty)} onToggle=${toggle} />
+    ${uncertainty && html`
+      <p class="muted small">
+        By how much is the forecast typically off? One time in three, it is off by more.${" "}
+        ${!isUsual && html`
+          <button type="button" class="link" onClick=${() => change("uncertainty", { ...uncertainty, ...USUAL_UNCERTAINTY })}>Use the usual values</button>`}
+      </p>
+      <div class="fields halves">
+        ${Object.keys(USUAL_UNCERTAINTY).map(field)}
+        ${(hasBaseline || Boolean(uncertainty.price_sensitivity)) && field("price_sensitivity")}
+      </div>`}`;
+}

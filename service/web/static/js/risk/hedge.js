@@ -1,0 +1,71 @@
+// The hedge against the plan: what each is likely to bring, and their quantities.
+import { Chart } from "../charts/chart.js";
+import { hedgeChart } from "../charts/season.js";
+import { SaveButton, Switch } from "../components/controls.js";
+import { Card } from "../components/layout.js";
+import { Table } from "../components/table.js";
+import { saveFile } from "../job/downloads.js";
+import { chance, change, money, moneyChange, percent, periodName, units } from "../lib/format.js";
+import { roughly, sum } from "../lib/numbers.js";
+import { html, useState } from "../lib/ui.js";
+
+export function HedgeCard({ path, plan, baseline, currency }) {
+  const { gain } = plan.risk.hedged;
+  const save = (format) => () => saveFile(path, "hedge", format);
+  return html`
+    <${Card} title="The hedge"
+      about="The same prices, deals and delivery dates, with the quantities that earn the manufacturer most on average. It earns more than the plan in ${chance(gain.chance_of_gain)} of the seasons."
+      action=${html`<div class="row"><${SaveButton} save=${save("xlsx")}>Download the hedge<//><${SaveButton} save=${save("csv")}>As CSV<//></div>`}>
+      <div class="pair">
+        <${Outcomes} plan=${plan} baseline=${baseline} currency=${currency} />
+        <${Quantities} plan=${plan} />
+      </div>
+    <//>`;
+}
+
+function Outcomes({ plan: { risk: { as_planned: planned, hedged }, periods }, baseline, currency }) {
+  const scale = Math.abs(hedged.profit.mean);
+  const amount = (name, of) => ({
+    name, of, write: (value) => money(roughly(value), currency, scale), writeChange: (value) => moneyChange(roughly(value), currency, scale),
+  });
+  const share = (name, of, write) => ({ name, of, write, writeChange: (value) => `${change(100 * value, 1)} points` });
+  const rows = [
+    amount("Profit, on average", ({ profit }) => profit.mean),
+    amount("1 season in 10 is below", ({ profit }) => profit.p10),
+    amount("1 season in 10 is above", ({ profit }) => profit.p90),
+    amount("Retailers' profit, on average", ({ retailer_profit: profit }) => profit.mean),
+    share("Fill rate", ({ fill_rate: rate }) => rate, percent),
+    planned.uplift && hedged.uplift && share(`Chance to beat ${baseline}`, ({ uplift }) => uplift.chance_of_gain, chance),
+    { name: "Units made", of: ({ production = periods.map((period) => period.production) }) => sum(production), write: units, writeChange: change },
+  ];
+  const columns = [
+    { title: "Over the season", value: (row) => row.name },
+    { title: "As planned", value: (row) => row.write(row.of(planned)) },
+    { title: "Hedged", value: (row) => row.write(row.of(hedged)) },
+    { title: "Change", value: (row) => row.writeChange(row.of(hedged) - row.of(planned)) },
+  ];
+  return html`
+    <div class="stack tight side-by-side">
+      <${Table} label="The hedge against the plan" columns=${columns} rows=${rows.filter(Boolean)} />
+      ${hedged.uplift && html`<p class="muted small">The hedge is compared with ${baseline}, hedged likewise.</p>`}
+    </div>`;
+}
+
+/** The production, or the stock that one store is filled up to on each of its delivery dates. */
+function Quantities({ plan: { risk: { hedged }, periods } }) {
+  const [chosen, choose] = useState("production");
+  const zones = periods[0].zones.map(({ zone }) => zone);
+  const stores = [...zones.entries()].filter(([, id]) => hedged.order_up_to[id].some((level) => level != null));
+  const rows = periods.map((period, t) => {
+    const name = periodName(period, t);
+    if (chosen === "production") return { name, planned: period.production, hedged: hedged.production[t] };
+    const [{ store_stock: left, sales }, level] = [period.zones[chosen], hedged.order_up_to[zones[chosen]][t]];
+    return { name, planned: level == null ? null : left + sales.store + sales.online, hedged: level };
+  });
+  const options = [["production", "Production"], ...stores.map(([z, id]) => [z, `Stock after a delivery: ${id}`])];
+  return html`
+    <div class="stack tight">
+      <${Switch} label="Which quantities" options=${options} value=${chosen} onChange=${choose} />
+      <${Chart} label="The plan's and the hedge's units by period. The download has the figures." option=${hedgeChart(rows)} height="16rem" />
+    </div>`;
+}
