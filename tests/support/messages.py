@@ -7,9 +7,9 @@ from solver_core.schema.terms import Contract, DirectPriceRules
 from tests.support.files import ROOT
 
 RAW = re.compile(r"\b[a-z]+(?:_[a-z]|\.[a-z]{2}|\[\d|=[a-z])\S*")
-_FOLDERS = ("report", "infeasibility", "estimation", "seasons", "studies", "schema", "solving", "portfolios")
+_FOLDERS = "report infeasibility estimation seasons studies schema solving portfolios replanning risk"
 SPEAKERS = [
-    *(path for folder in _FOLDERS for path in (ROOT / "solver_core" / folder).glob("*.py")),
+    *(path for folder in _FOLDERS.split() for path in (ROOT / "solver_core" / folder).glob("*.py")),
     *(ROOT / "solver_core" / "game" / name for name in ("rules.py", "evaluate.py")),
     *(ROOT / name for name in ("worker/causes.py", "storage/salvage.py", "interchange/price_lists.py")),
 ]

@@ -23,7 +23,6 @@ const BY_PERIOD = {
   "baseline.direct_prices": lastOf,
   "baseline.lead_times.*": lastOf,
   "baseline.deals.*": nothing,
-  "review.zones.*.stock_due": lastOf,
 };
 
 /** `holder`, with `change` made to each list that `steps` lead to. */

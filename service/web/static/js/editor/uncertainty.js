@@ -18,7 +18,7 @@ export function Uncertainty({ uncertainty, hasBaseline }) {
     <${Check} label="What if demand is not as forecast?" checked=${Boolean(uncertainty)} onToggle=${toggle} />
     ${uncertainty && html`
       <p class="muted small">
-        By how much is the forecast typically off? One time in three, it is off by more.${" "}
+        Say how far off the forecast may be. About one time in three, it should be off by more.${" "}
         ${!isUsual && html`
           <button type="button" class="link" onClick=${() => change("uncertainty", { ...uncertainty, ...USUAL_UNCERTAINTY })}>Use the usual values</button>`}
       </p>

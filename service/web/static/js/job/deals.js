@@ -10,13 +10,13 @@ import { html } from "../lib/ui.js";
 
 export function DealsCard({ path, plan, request: { instance, baseline }, retailers, sharesBudget }) {
   const rows = retailers.map((retailer) => ({ ...retailer, todays: todaysDeals(baseline, retailer.id) ?? [] }));
-  const { short, whose } = baselineWords(plan);
+  const { column, whose } = baselineWords(plan);
   const columns = [
     { title: "Retailer", value: (row) => retailerName(row.id) },
     ...retailers[0].periods.map(({ name, index }) => ({
       title: name,
       text: true,
-      value: (row) => html`<${Slot} period=${row.periods[index]} today=${row.todays[index]} name=${short} currency=${instance.currency} />`,
+      value: (row) => html`<${Slot} period=${row.periods[index]} today=${row.todays[index]} name=${column} currency=${instance.currency} />`,
     })),
   ];
   const deals = sum(retailers, ({ periods }) => periods.filter(({ deal }) => deal != null).length);

@@ -51,7 +51,7 @@ export function Plan({ path, plan, request, shared, children }) {
       <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} instance=${instance} />
       ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} instance=${instance} subject="${baseline.whose} prices${hasDeals ? " and deals" : ""}" />`}
       ${plan.review && html`<${ReviewCard} plan=${plan} rows=${rows} currency=${currency} />`}
-      ${plan.risk && html`<${RiskCard} risk=${plan.risk} baseline=${baseline.name} currency=${currency} />`}
+      ${plan.risk && html`<${RiskCard} plan=${plan} currency=${currency} />`}
       ${hasDeals && html`<${DealsCard} path=${path} plan=${plan} request=${request} retailers=${retailers} sharesBudget=${shared?.budget != null} />`}
       ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} path=${path} plan=${plan} instance=${instance} retailers=${retailers} />`}
       <div class="pair">
@@ -62,7 +62,7 @@ export function Plan({ path, plan, request, shared, children }) {
       </div>
       <${StockOutsCard} plan=${plan} instance=${instance} />
       ${plan.risk && html`<${RunOutsCard} plan=${plan} instance=${instance} />`}
-      ${plan.risk?.hedged?.gain.mean > 0 && html`<${HedgeCard} path=${path} plan=${plan} baseline=${baseline.name} currency=${currency} />`}
+      ${plan.risk?.hedged?.gain.mean > 0 && html`<${HedgeCard} path=${path} plan=${plan} currency=${currency} />`}
       ${plan.explanation && html`
         <${ExplanationCard} explanation=${plan.explanation} instance=${instance} hasDeals=${hasDeals} shared=${shared} />`}
       <${PeriodsCard} plan=${plan} instance=${instance} rows=${rows} />

@@ -56,7 +56,7 @@ function Accounts({ title, plan, accounts, currency, action }) {
   const columns = [
     { title: "Line", value: (line) => line.name },
     column("This plan", "now", amount),
-    today && column(baselineWords(plan).short, "today", amount),
+    today && column(baselineWords(plan).column, "today", amount),
     today && changeColumn("Change", (line) => line.now - line.today, currency, scale),
   ];
   return html`

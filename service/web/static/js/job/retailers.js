@@ -24,7 +24,7 @@ export function RetailersCard({ path, plan, instance, retailers }) {
   const columns = [
     { title: "Retailer", value: (row) => retailerName(row.id), show: opener },
     amount("Profit", (row) => row.result.profit),
-    today && amount(baselineWords(plan).short, (row) => row.today.profit),
+    today && amount(baselineWords(plan).column, (row) => row.today.profit),
     today && change("Change", "profit"),
     showsMargin && change("Change in trading margin", "trading_margin"),
     hasDeals && amount("Trade spend", (row) => row.result.trade_spend),

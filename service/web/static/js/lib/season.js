@@ -40,8 +40,8 @@ export function retailersOf(instance) {
 /** What the page calls the baseline of a request or a plan. In the rest of a season, it is to keep the earlier plan. */
 export const baselineWords = ({ review }, hasDeals) =>
   review
-    ? { name: "keeping the earlier plan", short: "Earlier plan", whose: "The earlier plan's" }
-    : { name: `today's prices${hasDeals ? " and deals" : ""}`, short: "Today", whose: "Today's" };
+    ? { name: "keeping the earlier plan", column: "Earlier plan", whose: "The earlier plan's" }
+    : { name: `today's prices${hasDeals ? " and deals" : ""}`, column: "Today", whose: "Today's" };
 
 /** The baseline's offer for each period, with null for none. Undefined where it has no calendar for this retailer. */
 export const todaysDeals = (baseline, id) =>

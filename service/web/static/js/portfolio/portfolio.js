@@ -75,15 +75,14 @@ function Overview({ path, loading }) {
 function Totals({ summary, loadRequest }) {
   const { currency, baseline, trade_spend: spent, trade_budget: budget } = summary;
   const hasDeals = spent > 0 || baseline?.trade_spend > 0;
-  const { name } = baselineWords(summary, hasDeals);
   const isExplained = summary.warnings.some(({ code }) => code === "baselines_stand_alone");
   return html`
-    <${Headline} plan=${summary} several baseline=${name} currency=${currency} />
+    <${Headline} plan=${summary} several baseline=${baselineWords(summary, hasDeals).name} currency=${currency} />
     ${!summary.risk && html`<${AskForRisk} loadRequest=${loadRequest} />`}
     <${Warnings} title="Check before you use this plan" warnings=${summary.warnings} instance=${summary} />
     ${baseline?.reason && !isExplained && html`
       <${Warnings} tone="info" title="Today's prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason }]} instance=${summary} />`}
-    ${summary.risk && html`<${RiskCard} risk=${summary.risk} baseline=${name} currency=${currency} />`}
+    ${summary.risk && html`<${RiskCard} plan=${summary} currency=${currency} />`}
     ${(hasDeals || budget != null) && html`
       <${Card} title="Trade spend">
         <${TradeSpend} spent=${spent} today=${baseline?.trade_spend} budget=${budget} worth=${summary.trade_budget_value} currency=${currency} />

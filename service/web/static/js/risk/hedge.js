@@ -6,40 +6,40 @@ import { Card } from "../components/layout.js";
 import { Table } from "../components/table.js";
 import { saveFile } from "../job/downloads.js";
 import { chance, change, money, moneyChange, percent, periodName, units } from "../lib/format.js";
-import { roughly, sum } from "../lib/numbers.js";
+import { sum } from "../lib/numbers.js";
+import { baselineWords } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 
-export function HedgeCard({ path, plan, baseline, currency }) {
+export function HedgeCard({ path, plan, currency }) {
   const { gain } = plan.risk.hedged;
   const save = (format) => () => saveFile(path, "hedge", format);
   return html`
     <${Card} title="The hedge"
       about="The same prices, deals and delivery dates, with the quantities that earn the manufacturer most on average. It earns more than the plan in ${chance(gain.chance_of_gain)} of the seasons."
-      action=${html`<div class="row"><${SaveButton} save=${save("xlsx")}>Download the hedge<//><${SaveButton} save=${save("csv")}>As CSV<//></div>`}>
+      action=${html`<div class="row"><${SaveButton} save=${save("xlsx")}>Download the hedge<//><${SaveButton} save=${save("csv")}>CSV<//></div>`}>
       <div class="pair">
-        <${Outcomes} plan=${plan} baseline=${baseline} currency=${currency} />
+        <${Outcomes} plan=${plan} currency=${currency} />
         <${Quantities} plan=${plan} />
       </div>
     <//>`;
 }
 
-function Outcomes({ plan: { risk: { as_planned: planned, hedged }, periods }, baseline, currency }) {
+function Outcomes({ plan, currency }) {
+  const { risk: { as_planned: planned, hedged }, periods } = plan;
   const scale = Math.abs(hedged.profit.mean);
-  const amount = (name, of) => ({
-    name, of, write: (value) => money(roughly(value), currency, scale), writeChange: (value) => moneyChange(roughly(value), currency, scale),
-  });
-  const share = (name, of, write) => ({ name, of, write, writeChange: (value) => `${change(100 * value, 1)} points` });
+  const amount = (name, of) => ({ name, of, write: (value) => money(value, currency, scale), writeChange: (value) => moneyChange(value, currency, scale) });
+  const share = (name, of, write) => ({ name, of, write, writeChange: (value) => `${change(100 * value, 1)} pts` });
   const rows = [
     amount("Profit, on average", ({ profit }) => profit.mean),
     amount("1 season in 10 is below", ({ profit }) => profit.p10),
     amount("1 season in 10 is above", ({ profit }) => profit.p90),
     amount("Retailers' profit, on average", ({ retailer_profit: profit }) => profit.mean),
     share("Fill rate", ({ fill_rate: rate }) => rate, percent),
-    planned.uplift && hedged.uplift && share(`Chance to beat ${baseline}`, ({ uplift }) => uplift.chance_of_gain, chance),
+    planned.uplift && hedged.uplift && share("Chance of an uplift", ({ uplift }) => uplift.chance_of_gain, chance),
     { name: "Units made", of: ({ production = periods.map((period) => period.production) }) => sum(production), write: units, writeChange: change },
   ];
   const columns = [
-    { title: "Over the season", value: (row) => row.name },
+    { title: "Outcome", value: (row) => row.name },
     { title: "As planned", value: (row) => row.write(row.of(planned)) },
     { title: "Hedged", value: (row) => row.write(row.of(hedged)) },
     { title: "Change", value: (row) => row.writeChange(row.of(hedged) - row.of(planned)) },
@@ -47,7 +47,7 @@ function Outcomes({ plan: { risk: { as_planned: planned, hedged }, periods }, ba
   return html`
     <div class="stack tight side-by-side">
       <${Table} label="The hedge against the plan" columns=${columns} rows=${rows.filter(Boolean)} />
-      ${hedged.uplift && html`<p class="muted small">The hedge is compared with ${baseline}, hedged likewise.</p>`}
+      ${hedged.uplift && html`<p class="muted small">Its uplift is on ${baselineWords(plan).name}, hedged likewise.</p>`}
     </div>`;
 }
 

@@ -8,6 +8,7 @@ import { USUAL_UNCERTAINTY } from "../editor/uncertainty.js";
 import { chance, fixed, money, moneyChange, percent } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { roughly } from "../lib/numbers.js";
+import { baselineWords } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 /** Opens the form on a copy of the request, with the usual uncertainty unless it has its own. */
@@ -22,8 +23,10 @@ export function AskForRisk({ loadRequest }) {
     <${Failure} title="That did not work" error=${error} />`;
 }
 
-/** `baseline` is what the uplift is measured against, in words. */
-export function RiskCard({ risk: { draws, as_planned: planned, hedged }, baseline, currency }) {
+/** `plan` may be a portfolio's. */
+export function RiskCard({ plan, currency }) {
+  const { draws, as_planned: planned, hedged } = plan.risk;
+  const baseline = baselineWords(plan).name;
   const { profit, uplift } = planned;
   const amount = (value) => money(roughly(value), currency);
   const gain = (value) => moneyChange(roughly(value), currency);
@@ -32,15 +35,16 @@ export function RiskCard({ risk: { draws, as_planned: planned, hedged }, baselin
     ? [`The uplift on ${baseline}`, spreadChart(planned.uplift_histogram, uplift, gain)]
     : ["The manufacturer's profit", spreadChart(planned.profit_histogram, profit, amount)];
   return html`
-    <${Card} title="If demand is not as forecast" about="Estimated from ${fixed(draws, 0)} simulated seasons. This is no part of the proof.">
+    <${Card} title="If demand is not as forecast"
+      about="Estimates from ${fixed(draws, 0)} simulated seasons. A weak season leaves stock unsold, and a strong one runs out.">
       <div class="pair">
         <dl class="figures outlook">
           <${Figure} label="Likely profit" value=${amount(profit.mean)}>
             On average. In 8 seasons out of 10, from ${amount(profit.p10)} to ${amount(profit.p90)}.
           <//>
           ${uplift && html`
-            <${Figure} label="Chance to beat ${baseline}" value=${isSame ? "No difference" : chance(uplift.chance_of_gain)}>
-              ${isSame ? "Both earn the same in every season." : `In 8 seasons out of 10, the uplift is from ${gain(uplift.p10)} to ${gain(uplift.p90)}.`}
+            <${Figure} label="Chance to beat ${plan.review ? "the earlier plan" : baseline}" value=${isSame ? "No difference" : chance(uplift.chance_of_gain)}>
+              ${isSame ? "Both earn the same in every season." : `In 8 seasons out of 10, the uplift is from ${amount(uplift.p10)} to ${amount(uplift.p90)}.`}
             <//>`}
           <${Figure} label="Fill rate" value=${percent(planned.fill_rate)}>The share of the demand that is met.<//>
           ${hedged && html`

@@ -19,7 +19,7 @@ export function RunOutsCard({ plan: { risk, periods }, instance }) {
     [chances],
   );
   if (!rows.length) return null;
-  const total = rows.length > 1 && { id: "The average store", byPeriod: periods.map((_, t) => sum(rows, (row) => row.byPeriod[t]) / rows.length) };
+  const total = rows.length > 1 && { id: "Average", byPeriod: periods.map((_, t) => sum(rows, (row) => row.byPeriod[t]) / rows.length) };
   const columns = [
     { title: "Zone", value: (row) => row.id },
     { title: "Periods out", value: (row) => sum(row.byPeriod), show: (value) => fixed(value, 1) },
