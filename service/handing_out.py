@@ -19,7 +19,7 @@ from solver_core.portfolios import whole_plan
 from solver_core.schema import PortfolioRequest, Request
 from solver_core.schema.input_warnings import is_reviewed
 from storage import documents, lookups
-from storage.documents import Stored
+from storage.packing import Kind, Stored
 from storage.records import PortfolioRecord, ProductRecord, SolveRecord, Status
 from storage.tables import job_documents, portfolio_documents, product_documents
 
@@ -41,17 +41,17 @@ class JobDocuments:
         if self.record.pending:
             return accepted(self.view(), self.here)
         if not self.record.has_plan:
-            raise self._no_plan(self.record.status, self.record.error)
+            raise no_plan(self.subject, self.record.status, self.record.error)
         return None
 
-    async def read(self, kind: documents.Kind) -> Stored:
+    async def read(self, kind: Kind) -> Stored:
         return await to_thread.run_sync(self._read, kind)
 
     async def plan_as_json(self) -> Response:
         plan = await self.read("plan")
         if not is_reviewed(next(plan.pieces())):
             request = await self.read("request")
-            plan = await self.gateway.offloader.run(plan.least_size, outgoing.reviewed_plan, plan, request)
+            plan = await self.gateway.offloader.run(plan.least_size, outgoing.with_newer_warnings, plan, request)
         return await to_thread.run_sync(stored_json, plan)
 
     async def convert_plan(
@@ -63,14 +63,8 @@ class JobDocuments:
     async def _plan(self) -> Stored | StoredPortfolio:
         return await self.read("plan")
 
-    def _read(self, kind: documents.Kind) -> Stored:
+    def _read(self, kind: Kind) -> Stored:
         return documents.read(self.gateway.database, job_documents, self.record.id, kind)
-
-    def _no_plan(self, status: Status, error: dict[str, str] | None) -> Refusal:
-        cancelled = f"The {self.subject} was cancelled before it had a plan."
-        cause = error or {"code": "cancelled", "message": cancelled, "remedy": "Submit it again."}
-        detail = f"{cause['message']} {cause['remedy']}"
-        return Refusal(409, cause["code"], detail, job_status=status, remedy=cause["remedy"])
 
 
 @dataclass(frozen=True)
@@ -92,7 +86,7 @@ class PortfolioDocuments(JobDocuments):
         plans = await to_thread.run_sync(lookups.plans_of, self.gateway.database, self.record)
         return StoredPortfolio(await self.read("summary"), plans)
 
-    def _read(self, kind: documents.Kind) -> Stored:
+    def _read(self, kind: Kind) -> Stored:
         return documents.read(self.gateway.database, portfolio_documents, self.record.id, kind)
 
 
@@ -106,11 +100,19 @@ class ProductDocuments(JobDocuments):
 
     def not_yet(self) -> Response | None:
         if self.product.status and self.product.status != "succeeded":
-            raise self._no_plan(self.product.status, self.product.error)
+            raise no_plan(self.subject, self.product.status, self.product.error)
         return super().not_yet()
 
-    def _read(self, kind: documents.Kind) -> Stored:
+    def _read(self, kind: Kind) -> Stored:
         return documents.read(self.gateway.database, product_documents, self.product.id, kind)
+
+
+def no_plan(subject: str, status: Status, error: dict[str, str] | None) -> Refusal:
+    """The 409 for what has ended without a plan."""
+    cancelled = f"The {subject} was cancelled before it had a plan."
+    cause = error or {"code": "cancelled", "message": cancelled, "remedy": "Submit it again."}
+    detail = f"{cause['message']} {cause['remedy']}"
+    return Refusal(409, cause["code"], detail, job_status=status, remedy=cause["remedy"])
 
 
 def _gathered(pieces: Iterable[bytes]) -> Iterator[bytes]:

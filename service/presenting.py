@@ -13,7 +13,7 @@ from service.problems import RETRY_AFTER
 from service.settings import GatewaySettings
 from solver_core.schema.base import ModelT
 from solver_core.schema.plan import relative_gap
-from storage.documents import Stored
+from storage.packing import Stored
 from storage.records import JobRecord, PortfolioRecord, Record, SolveRecord, StudyRecord
 
 _POLL_AGAIN_SECONDS = 1
@@ -33,6 +33,7 @@ def job_view(job: JobRecord, base_url: str, settings: GatewaySettings) -> views.
         **_shared(job),
         sku=job.sku,
         study_id=job.study_id,
+        parent_id=job.parent_id,
         attempt=job.attempt,
         progress=views.JobProgress(phase=job.phase or ("queued" if job.pending else "done"), **_figures(job, settings)),
         error=views.JobError(**job.error) if job.error else None,

@@ -9,8 +9,8 @@ from interchange import Download, ErpNames, PlanFormat, PriceListFormat
 from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request, parse
 from solver_core.schema.input_warnings import reviewed
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
-from storage.documents import Stored
-from storage.lookups import CellRecord
+from storage.packing import Stored
+from storage.records import CellRecord
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class StoredPortfolio:
         return self.summary.least_size + sum(len(plan.body) for plan in self.plans if plan)
 
 
-def reviewed_plan(plan: Stored, request: Stored) -> Stored:
+def with_newer_warnings(plan: Stored, request: Stored) -> Stored:
     earlier = _plan(plan)
     checked = reviewed(earlier, _request(request).instance)
     return plan if checked is earlier else Stored.of(checked.model_dump_json().encode())
@@ -49,6 +49,11 @@ def deal_calendar(plan: Stored | StoredPortfolio, request: Stored, retailer: str
     if isinstance(plan, StoredPortfolio):
         return interchange.write_portfolio_deal_calendar(*_portfolio(plan, request), retailer)
     return interchange.write_deal_calendar(_plan(plan), _request(request).instance, retailer)
+
+
+def hedge(plan: Stored | StoredPortfolio, request: Stored, format: PlanFormat) -> Download:
+    assert isinstance(plan, Stored)  # a portfolio has no hedge, and no route to one
+    return interchange.write_hedge(_plan(plan), _request(request).instance, format)
 
 
 def request_workbook(stored: Stored, model: type[Request | PortfolioRequest]) -> Download:
