@@ -25,8 +25,9 @@ from service.routes import (
     templates,
 )
 from service.tenants import authenticate
+from service.web import previews
 
-_BEHIND_THE_KEY = (jobs, replans, portfolios, documents, studies, seasons, demand_fits, templates, metrics)
+_BEHIND_THE_KEY = (jobs, replans, portfolios, documents, studies, seasons, demand_fits, templates, metrics, previews)
 
 
 def create_app(gateway: Gateway) -> FastAPI:

@@ -1,4 +1,4 @@
-"""The planner's page: static files that use the public API and nothing else."""
+"""The planner's page: static files that use the public API, and the two routes in `previews`."""
 
 import mimetypes
 from pathlib import Path

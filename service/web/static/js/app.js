@@ -11,6 +11,7 @@ import { apiKey } from "./lib/api.js";
 import { html, render, useErrorBoundary, useLayoutEffect, useRef, useState } from "./lib/ui.js";
 import { PortfolioEditor } from "./portfolio/editor.js";
 import { PortfolioPage } from "./portfolio/portfolio.js";
+import { ReplanPage } from "./replan/replan.js";
 import { StudyPage } from "./study/study.js";
 import { ListPage } from "./views/lists.js";
 import { StartPage } from "./views/start.js";
@@ -25,6 +26,7 @@ function View({ section, id, more, sku }) {
   if (section === "edit") return html`<${FormPage} />`;
   if (section === "portfolios" && id) return html`<${PortfolioPage} id=${id} sku=${sku} />`;
   if (section === "jobs" && id) return html`<${JobPage} id=${id} />`;
+  if (section === "replan" && id) return html`<${ReplanPage} id=${id} />`;
   if (section === "compare") return html`<${ComparePage} ids=${id ? [id, ...more] : []} />`;
   if (section === "studies" && id) return html`<${StudyPage} id=${id} />`;
   if (Object.hasOwn(SECTIONS, section)) return html`<${ListPage} collection=${section} />`;
@@ -47,7 +49,7 @@ function App() {
   const [view, query] = address.split("?");
   const [section = "", id, ...more] = view.match(/[\w-]+/g) ?? [];
   const sku = new URLSearchParams(query).get("sku");
-  const current = { edit: "", season: "", compare: "jobs" }[section] ?? section;
+  const current = { edit: "", season: "", compare: "jobs", replan: "jobs" }[section] ?? section;
   return html`
     <header class="masthead">
       <div>

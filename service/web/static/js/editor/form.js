@@ -27,7 +27,7 @@ export function useSubmit(form, values) {
 }
 
 /** The form takes every fraction as a percentage. */
-const inPercent = ({ path, message }) => ({ path, message: /\bfraction\b/.test(message) ? percent.explain(message) : message });
+export const inPercent = ({ path, message }) => ({ path, message: message.replace(/[^.]*\bfraction\b.*/, (advice) => ` ${percent.explain(advice)}`).trim() });
 
 export function FaultSummary({ form, inCells = [], instance }) {
   const found = faults.use() ?? [];

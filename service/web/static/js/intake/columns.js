@@ -6,24 +6,26 @@ import { html } from "../lib/ui.js";
 const ROWS_SHOWN = 4;
 const CONTROL = "control";
 const MOVES_SALES = "Also moves sales";
-const IN_A_FORECAST = { zone: "Zone", period: "Period", channel: "Channel", units: "Units", price: "Price", lead_time: "Lead time" };
+const IN_ANY = { zone: "Zone", period: "Period", channel: "Channel", units: "Units" };
+/** By what the table is. */
 export const MEANINGS = {
-  ...IN_A_FORECAST,
-  price: "Customer's price",
-  wholesale_price: "Wholesale price",
-  retailer: "Retailer",
-  market_size: "Potential customers",
+  forecast: { ...IN_ANY, price: "Price", lead_time: "Lead time" },
+  history: {
+    ...IN_ANY, price: "Customer's price", lead_time: "Lead time", wholesale_price: "Wholesale price", retailer: "Retailer", market_size: "Potential customers",
+  },
+  sales: { ...IN_ANY, retailer: "Retailer", stock: "Closing stock" },
 };
 
 /** `onChoose` gets the part of the planner's choices that changed. Without it, the rows are only shown. */
 export function Columns({ preview, reading, choices, onChoose }) {
   const isHistory = choices.source === "history";
+  const meanings = MEANINGS[choices.source];
   const meaningOf = (heading) =>
     Object.keys(reading.columns).find((meaning) => reading.columns[meaning] === heading) ?? (reading.controls.includes(heading) ? CONTROL : "");
   function choose(heading, meaning) {
     // An empty heading tells the server that no column has this meaning, so that it does not guess one.
     const freed = Object.entries(reading.columns).map(([known, taken]) => [known, taken === heading ? "" : taken]);
-    const columns = { ...Object.fromEntries(freed), ...(Object.hasOwn(MEANINGS, meaning) && { [meaning]: heading }) };
+    const columns = { ...Object.fromEntries(freed), ...(Object.hasOwn(meanings, meaning) && { [meaning]: heading }) };
     onChoose({ columns, controls: { ...choices.controls, [heading]: meaning === CONTROL } });
   }
   function menu(heading) {
@@ -31,7 +33,7 @@ export function Columns({ preview, reading, choices, onChoose }) {
     const mayControl = isHistory && (meaningOf(heading) || preview.controls.some((column) => column.heading === heading));
     const options = {
       "": isProduct ? "Product" : isHistory ? "Not used" : "As guessed",
-      ...(isHistory ? MEANINGS : IN_A_FORECAST),
+      ...meanings,
       ...(mayControl && { [CONTROL]: MOVES_SALES }),
     };
     return html`<${Switch} label="What ${heading} holds" options=${options} value=${meaningOf(heading)} onChange=${(meaning) => choose(heading, meaning)} />`;
@@ -49,7 +51,7 @@ export function Columns({ preview, reading, choices, onChoose }) {
 
 /** All the guesses in one line, since a wide table shows only its first columns. */
 export function Meanings({ reading: { columns, controls } }) {
-  const found = [...Object.entries(MEANINGS).map(([meaning, name]) => [name, columns[meaning]]), [MOVES_SALES, controls.join(", ")]];
+  const found = [...Object.entries(MEANINGS.history).map(([meaning, name]) => [name, columns[meaning]]), [MOVES_SALES, controls.join(", ")]];
   return html`<p class="row small muted">${found.map(([name, heading]) => heading && html`<span>${name}: <strong>${heading}</strong></span>`)}</p>`;
 }
 

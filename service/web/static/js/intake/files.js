@@ -10,31 +10,22 @@ export const intake = createStore();
 
 export const choose = (choices) => intake.set({ ...intake.get(), ...choices });
 
-const WITHIN_A_REQUEST = /^(instance|baseline|options|uncertainty|review)\./;
+const WITHIN_A_REQUEST = /^(instance|baseline|options|uncertainty|review)\.|^(products|resources|trade_budget)\b/;
 
 export function openTable(file, source, into = false, refusal = null) {
   intake.set({ file, source, into, refusal, columns: {}, controls: {}, where: {}, answers: {}, keep: false });
   location.hash = "#/season";
 }
 
-export const canonical = async (content, route = "validate") => (await post(route, content)).request;
-
-const pointsTo = (route, { faults }) => faults.some(({ message }) => message.includes(`send it to /${route}`));
-
-/** The portfolio in a file that met `refusal` as one product's request, if it is one. A large one is refused unread. */
-async function portfolioIn(file, refusal) {
-  if (![413, 422].includes(refusal.status)) return null;
-  return canonical(file, "portfolios/validate").catch((error) => {
-    if (refusal.status === 413 ? !pointsTo("jobs", error) : pointsTo("portfolios", refusal)) throw error;
-  });
-}
+/** The request of a season or a portfolio, from a file or an object, with its defaults filled in. */
+export const canonical = (content) => post("preview", content);
 
 /** Takes a file of any kind. `source` is what a table is, where the planner has said. */
 export async function openFile(file, { source, into, onRequest }) {
   const isObject = /^\s*\{/.test(await file.slice(0, 64).text());
   let refusal;
   if (isObject || /\.(xls[xm]?|ods|gz)$/i.test(file.name)) {
-    const request = (await canonical(file).catch((error) => void (refusal = error))) ?? (await portfolioIn(file, refusal));
+    const request = await canonical(file).catch((error) => void (refusal = error));
     if (request) return onRequest(request);
     if (refusal.status !== 422 || refusal.faults.some(({ path }) => WITHIN_A_REQUEST.test(path))) throw refusal;
   }

@@ -53,7 +53,7 @@ function Intake({ choices }) {
         ${isHistory && html`<${Meanings} reading=${reading} />`}
         <${Products} preview=${preview} reading=${reading} onChoose=${choose} />
         ${missing.length > 0 && html`
-          <${Notice} tone="warn" title="Still to be found: ${missing.map((meaning) => MEANINGS[meaning]).join(", ")}">
+          <${Notice} tone="warn" title="Still to be found: ${missing.map((meaning) => MEANINGS.history[meaning]).join(", ")}">
             Choose it under the heading that holds it. A table without prices can be read as a forecast.
           <//>`}
         <p class="row small">

@@ -3,16 +3,18 @@ import { post } from "../lib/api.js";
 import { given } from "../lib/season.js";
 
 const pairs = (name, chosen) => Object.entries(chosen).map(([key, value]) => [name, `${key}:${value}`]);
-const asQuery = (entries) => new URLSearchParams(entries);
 
-export const previewOf = ({ file, columns }) => post(`demand-fits/preview?${asQuery(pairs("columns", columns))}`, file);
+export const previewOf = ({ file, columns }) => post(`demand-fits/preview?${new URLSearchParams(pairs("columns", columns))}`, file);
 
-/** The planner's choices over the server's guesses. A forecast's columns are left to the server, which knows its layouts. */
-export function readingOf({ source, columns, controls, where }, preview) {
+/**
+ * The planner's choices over the server's guesses. Only a history's columns are guessed ahead: the server knows the layouts of the others.
+ * Of several products, that with the `sku` is taken, or else the commonest.
+ */
+export function readingOf({ source, columns, controls, where }, preview, sku) {
   const isHistory = source === "history";
   const products = preview?.products ?? [];
   const candidates = isHistory ? (preview?.controls ?? []) : [];
-  const among = (values, chosen) => values.find(({ value }) => value === chosen) ?? values[0];
+  const among = (values, chosen) => values.find(({ value }) => value === chosen) ?? values.find(({ value }) => value.toLowerCase() === sku?.toLowerCase()) ?? values[0];
   return {
     columns: { ...(isHistory && preview?.columns), ...columns },
     controls: candidates.filter(({ heading, suggested }) => ownValue(controls, heading) ?? suggested).map(({ heading }) => heading),
@@ -22,12 +24,13 @@ export function readingOf({ source, columns, controls, where }, preview) {
 
 const ownValue = (record, key) => (Object.hasOwn(record, key) ? record[key] : undefined);
 
-export function seasonQuery({ source, into, keep, answers, decimalMark }, { columns, controls, where }) {
-  return String(asQuery([
+export const tableQuery = ({ columns, where }) => [...pairs("columns", columns), ...pairs("where", where)];
+
+export function seasonQuery({ source, into, keep, answers, decimalMark }, reading) {
+  return String(new URLSearchParams([
     ["source", source],
-    ...pairs("columns", columns),
-    ...pairs("where", where),
-    ...controls.map((heading) => ["controls", heading]),
+    ...tableQuery(reading),
+    ...reading.controls.map((heading) => ["controls", heading]),
     ...(into && keep ? [["keep", true]] : []),
     ...Object.entries(given({ ...answers, decimal_mark: decimalMark })),
   ]));

@@ -1,6 +1,10 @@
+import { useDrop } from "../components/dropzone.js";
 import { Failure, Placeholder } from "../components/messages.js";
 import { SeasonHead } from "../components/submission.js";
 import { html } from "../lib/ui.js";
+import { LaterPlans } from "../replan/links.js";
+import { canPlanAgain } from "../replan/replan.js";
+import { takeSales } from "../replan/report.js";
 import { AskForRisk } from "../risk/risk.js";
 import { SavePlan } from "./downloads.js";
 import { useJob } from "./load.js";
@@ -11,22 +15,28 @@ import { Unplanned } from "./unplanned.js";
 
 export function JobPage({ id }) {
   const loading = useJob(id);
+  useDrop((file) => takeSales(id, file));
   if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
 
   const { job, request, points, plan } = loading.value;
   const { currency } = request.instance;
   const path = `jobs/${id}`;
+  const facts = [
+    ...(job.study_id ? [html`<a href="#/studies/${job.study_id}">Part of a study</a>`, job.name] : []),
+    job.parent_id && html`<a href="#/jobs/${job.parent_id}">Follows an earlier plan</a>`,
+  ];
   return html`
     <div class="stack">
-      <${SeasonHead} path=${path} noun="plan" submission=${job} request=${request}
-        facts=${job.study_id ? [html`<a href="#/studies/${job.study_id}">Part of a study</a>`, job.name] : []}>
+      <${SeasonHead} path=${path} noun="plan" submission=${job} request=${request} facts=${facts}>
         ${plan && html`
           <${Override} id=${id} plan=${plan} request=${request} />
           <a class="button" href="#/compare/${id}">Compare</a>
+          ${canPlanAgain(plan) && html`<a class="button" href="#/replan/${id}" title="From the actual sales so far">Plan again</a>`}
           <${SavePlan} path=${path} />`}
       <//>
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
       ${plan && html`
+        <${LaterPlans} id=${id} />
         <${Plan} path=${path} plan=${plan} request=${request}>
           ${!plan.risk && html`<${AskForRisk} loadRequest=${() => request} />`}
         <//>

@@ -12,8 +12,8 @@ const ENDINGS = {
   cancelled: ["info", "It was stopped before it had a plan"],
 };
 
-/** `instance` names the periods and zones. */
-export function NoPlan({ path, status, error, request, instance = request.instance, change = "Change it and try again" }) {
+/** `instance` names the periods and zones. `children` are the ways on, if not by editing a copy. */
+export function NoPlan({ path, status, error, request, instance = request.instance, change = "Change it and try again", children }) {
   const [tone, title] = ENDINGS[status] ?? ENDINGS.failed;
   const save = (format, name) => html`<${SaveButton} save=${() => saveFile(path, "request", format)}>${name}<//>`;
   return html`
@@ -23,8 +23,9 @@ export function NoPlan({ path, status, error, request, instance = request.instan
         <h2>${title}</h2>
         ${error && html`<p>${inPlainWords(error.message, instance)}</p>`}
         ${error?.remedy && html`<p><strong>What to do.</strong> ${inPlainWords(error.remedy, instance)}</p>`}
+        ${request.review && html`<p class="muted">${request.review.message}</p>`}
         <div class="row">
-          <button class="button primary" onClick=${() => editCopy(request)}>${change}</button>
+          ${children || html`<button class="button primary" onClick=${() => editCopy(request)}>${change}</button>`}
           ${save("xlsx", "The request as a workbook")}${save("json", "As JSON")}
         </div>
       </div>

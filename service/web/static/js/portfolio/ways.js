@@ -8,7 +8,7 @@ import { html } from "../lib/ui.js";
 
 export function PortfolioWays() {
   const action = useAction();
-  const example = async () => edit(await canonical(await get("assets/examples/kitchen-range.json"), "portfolios/validate"));
+  const example = async () => edit(await canonical(await get("assets/examples/kitchen-range.json")));
   const template = () => download("templates/portfolio.xlsx", "portfolio.xlsx");
   return html`
     <p class="muted small">

@@ -22,7 +22,7 @@ export function ReviewCard({ plan: { review, profit }, rows, currency }) {
       <p>${review.message} With this plan, the whole season earns <strong>${amount(review.actual.profit + profit.manufacturer)}</strong>.</p>
       <div class="pair">
         ${chart("Units sold", reviewChart(sold, units, "This plan"))}
-        ${chart("The manufacturer's profit", reviewChart(earned, amount, "This plan, on average"))}
+        ${chart("The manufacturer's profit", reviewChart(earned, amount, "This plan's mean"))}
       </div>
     <//>`;
 }

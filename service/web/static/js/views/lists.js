@@ -13,7 +13,7 @@ import { KIND_NAMES, endedCells } from "../study/study.js";
 
 const PAGE_SIZE = 25;
 
-const REPLAN = html` <span class="muted small">Planned again</span>`;
+const REPLAN = html` <span class="pill info">Replan</span>`;
 
 const STANDING = [
   { title: "Manufacturer's profit", value: ({ progress }) => money(progress.best_profit) },

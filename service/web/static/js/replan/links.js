@@ -1,0 +1,38 @@
+// From one of a season's plans to the others.
+import { Notice } from "../components/messages.js";
+import { Status } from "../components/submission.js";
+import { get } from "../lib/api.js";
+import { moment } from "../lib/format.js";
+import { useLoad } from "../lib/hooks.js";
+import { html } from "../lib/ui.js";
+import { planAgain } from "./report.js";
+
+const SHOWN = 5;
+const STOCK_OUTS = { name: "Allow stock-outs", fields: { storeFill: "50", directFill: "50" } };
+const NO_FLOORS = { name: "Drop the retailers' floors", fields: { dropFloors: true } };
+const OLD_DEMAND = { name: "Keep demand as it was", fields: { keepDemand: true } };
+/** By the code of what makes a replan infeasible. */
+const REMEDIES = {
+  capacity_shortfall: [STOCK_OUTS],
+  store_capacity: [STOCK_OUTS],
+  retailer_floor: [NO_FLOORS],
+  retailer_worse_off: [NO_FLOORS],
+  limits_conflict: [STOCK_OUTS, NO_FLOORS],
+};
+
+export function LaterPlans({ id }) {
+  const items = useLoad(() => get(`jobs?parent_id=${id}&limit=${SHOWN}`), [id]).value?.items ?? [];
+  return items.length > 0 && html`
+    <${Notice} tone="info" title="The rest of this season was planned again">
+      <ul>${items.map((job) => html`<li><a href="#/jobs/${job.id}">On ${moment(job.created_at)}</a> <${Status} status=${job.status} /></li>`)}</ul>
+    <//>`;
+}
+
+/** For a replan without a plan. Each leads back to its form, so that the next try follows the same earlier plan. */
+export function WaysOn({ job: { parent_id: parent, status, error }, review }) {
+  const hasMoved = status === "infeasible" && review.zones.some((zone) => zone.demand_factor !== 1);
+  const ways = [...(REMEDIES[error?.code] ?? []), ...(hasMoved ? [OLD_DEMAND] : [])];
+  return html`
+    <button class="button primary" onClick=${() => planAgain(parent)}>Change it and try again</button>
+    ${ways.map(({ name, fields }) => html`<button class="button" onClick=${() => planAgain(parent, fields)}>${name}</button>`)}`;
+}

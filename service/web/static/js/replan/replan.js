@@ -1,0 +1,98 @@
+// The form for planning the rest of a season again.
+import { Labelled, Menu, SubmitButton, Tick } from "../components/controls.js";
+import { useDrop } from "../components/dropzone.js";
+import { Card, PageHead } from "../components/layout.js";
+import { Empty, Failure, Placeholder } from "../components/messages.js";
+import { showFirstFault } from "../editor/faults.js";
+import { Folded } from "../editor/field.js";
+import { inPercent } from "../editor/form.js";
+import { useJob } from "../job/load.js";
+import { newIdempotencyKey, post } from "../lib/api.js";
+import { count, periodName } from "../lib/format.js";
+import { useAction } from "../lib/hooks.js";
+import { inPlainWords, labelOf } from "../lib/labels.js";
+import { hasChannel, retailersOf, ships } from "../lib/season.js";
+import { html, useEffect, useMemo, useRef } from "../lib/ui.js";
+import { amend, changesOf, fieldOf, replanOf, report, reportOn, takeSales } from "./report.js";
+import { SalesCard, useSales } from "./sales.js";
+
+export const canPlanAgain = (plan) => plan?.periods.length > 1;
+
+export function ReplanPage({ id }) {
+  const loading = useJob(id);
+  if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
+  const { job, request, plan } = loading.value;
+  const back = html`<a class="button" href="#/jobs/${id}">Back to the plan</a>`;
+  if (!canPlanAgain(plan)) return html`<${Empty} title=${plan ? "This plan has only one period, so none would be left" : "There is no plan to replace"}>${back}<//>`;
+  return html`
+    <div class="stack narrow">
+      <${PageHead} title="Plan the rest of the season" facts=${[job.name, job.reference]}>${back}<//>
+      <${Report} id=${id} plan=${plan} instance=${request.instance} />
+    </div>`;
+}
+
+function Report({ id, plan, instance }) {
+  report.use();
+  useDrop((file) => takeSales(id, file));
+  const entered = reportOn(id);
+  const sales = useSales(entered, instance);
+  const form = useRef();
+  const action = useAction();
+  const idempotencyKey = useMemo(newIdempotencyKey, [entered]);
+  const sent = useRef();
+  const error = sent.current === entered ? action.error : null; // an edit takes its faults away
+  const done = entered.done ?? sales.read?.periods_done ?? 0;
+  const set = (fields) => amend(id, fields);
+
+  async function send() {
+    sent.current = entered;
+    const job = await post(`jobs/${id}/replans`, replanOf(entered, instance, sales.read), { "Idempotency-Key": idempotencyKey });
+    location.hash = `#/jobs/${job.id}`;
+  }
+  function onSubmit(event) {
+    event.preventDefault();
+    if (sales.error) showFirstFault(form.current.parentElement);
+    else if (sales.isFresh) action.run(send);
+  }
+  useEffect(() => void (error && showFirstFault(form.current)), [error]);
+
+  const faults = (error?.faults ?? []).map((fault) => ({ ...inPercent(fault), field: fieldOf(fault.path, entered, instance) }));
+  const faultOf = (field) => faults.filter((fault) => fault.field === field).map(({ message }) => inPlainWords(message, instance))[0];
+  const typed = (field, { blank, ...rest }) => html`
+    <${Labelled} ...${rest} id=${field} fault=${faultOf(field)} control=${(attributes) => html`
+      <input ...${attributes} value=${entered[field]} placeholder=${blank} autocomplete="off" onInput=${({ target }) => set({ [field]: target.value })} />`} />`;
+  const names = plan.periods.slice(0, -1).map((period, t) => `${t + 1}, up to ${periodName(period, t)}`);
+  return html`
+    <${SalesCard} entered=${entered} sales=${sales} plan=${plan} instance=${instance} />
+    <form ref=${form} noValidate onSubmit=${onSubmit}>
+      <${Card} title="Where the season stands" about="The earlier plan stays as it is. The new one starts from the stock and the budget that are left.">
+        <div class="fields">
+          <${Menu} id="done" label="Periods done" names=${[entered.file ? "As in the file" : "Choose", ...names]} value=${done}
+            onChange=${(periods) => set({ done: periods || null })} fault=${faultOf("done")}
+            hint=${done > 0 && `That leaves ${count(plan.periods.length - done, "period")} to plan.`} />
+          ${typed("stock", { label: "Warehouse stock now", unit: "units", hint: "If you have counted it. Otherwise it follows from the sales." })}
+          <${Tick} label="Keep demand as it was" hint="Otherwise the forecast moves towards what was sold." checked=${entered.keepDemand}
+            onToggle=${(keepDemand) => set({ keepDemand })} />
+        </div>
+        <${Folded} title="Change the terms for the rest" used=${changesOf(entered, instance).length}>
+          <${Terms} instance=${instance} plan=${plan} typed=${typed} dropFloors=${entered.dropFloors} onFloors=${(dropFloors) => set({ dropFloors })} />
+        <//>
+        ${!(faults.length && faults.every(({ field }) => field)) && html`
+          <${Failure} title="It was not started" error=${faults.length ? { faults } : error} instance=${instance} />`}
+        <div class="row"><${SubmitButton} busy=${action.busy || !sales.isFresh}>Make the new plan<//></div>
+      <//>
+    </form>`;
+}
+
+/** What can make room for demand that has outgrown the plan. `typed(field, props)` gives a text field of the report. */
+function Terms({ instance, plan, typed, dropFloors, onFloors }) {
+  const hasFloors = retailersOf(instance).some(({ contract, index }) => (contract.retailer_min_profit ?? plan.retailers?.[index]?.min_trading_margin) != null);
+  const share = (field, path, hint) => typed(field, { label: labelOf(path), unit: "%", blank: "Same", hint });
+  return html`
+    <div class="fields">
+      ${hasChannel(instance.zones, "store", "online") && share("storeFill", "min_fill_rate", "Below 100, a store may run out.")}
+      ${ships(instance) && share("directFill", "min_direct_fill_rate", "Below 100, the plan may refuse orders.")}
+      ${typed("capacity", { label: "Capacity", unit: "a period", blank: "Same" })}
+      ${hasFloors && html`<${Tick} label="Drop the retailers' floors" hint="They may then earn less than they were promised." checked=${dropFloors} onToggle=${onFloors} />`}
+    </div>`;
+}

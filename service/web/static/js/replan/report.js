@@ -1,0 +1,52 @@
+// What the planner reports of a plan so far, and the replan that is made of it.
+import { number, percent } from "../editor/codecs.js";
+import { tableQuery } from "../intake/reading.js";
+import { post } from "../lib/api.js";
+import { given } from "../lib/season.js";
+import { createStore } from "../lib/store.js";
+
+/** It outlives the form, so that a replan that turns out infeasible can be corrected without the file being given again. */
+export const report = createStore();
+
+const NO_FILE = { file: null, columns: {}, where: {}, done: null };
+const BLANK = { ...NO_FILE, stock: "", keepDemand: false, storeFill: "", directFill: "", capacity: "", dropFloors: false };
+
+export const reportOn = (id) => (report.get()?.id === id ? report.get() : { ...BLANK, id });
+export const amend = (id, fields) => report.set({ ...reportOn(id), ...fields });
+
+/** Opens the form for planning the job `id` again. */
+export function planAgain(id, fields) {
+  amend(id, fields);
+  location.hash = `#/replan/${id}`;
+}
+
+export const takeSales = (id, file) => planAgain(id, { ...NO_FILE, file });
+
+/** The file, as the body of a replan. */
+export const readSales = ({ id, file, done }, reading) =>
+  post(`jobs/${id}/replans/preview?${new URLSearchParams([...tableQuery(reading), ["periods_done", done ?? ""]])}`, file);
+
+/** Each is a change of the API, with the `field` of the report that it comes from. */
+export function changesOf({ storeFill, directFill, capacity, dropFloors }, { retailers }) {
+  const contracts = ["contract", ...(retailers ? ["retailers.*.contract"] : [])];
+  const floors = contracts.flatMap((path) => [`${path}.retailer_min_profit`, `${path}.retailer_min_trading_margin`]);
+  const typed = [
+    { field: "storeFill", path: `${contracts.at(-1)}.min_fill_rate`, set: percent.read(storeFill) },
+    { field: "directFill", path: "rules.min_direct_fill_rate", set: percent.read(directFill) },
+    { field: "capacity", path: "factory.capacity", set: number.read(capacity) },
+  ];
+  return [...typed.filter(({ set }) => set != null), ...(dropFloors ? floors.map((path) => ({ path, unset: true })) : [])];
+}
+
+/** The field of the report that a fault's `path` leads to, if any. */
+export function fieldOf(path, entered, instance) {
+  const [, index] = /^changes\[(\d+)\]/.exec(path) ?? [];
+  return changesOf(entered, instance)[index]?.field ?? { periods_done: "done", warehouse_stock: "stock" }[path];
+}
+
+/** `read` is what `readSales` gave, if there is a file. What the planner has entered takes the place of the file's own. */
+export const replanOf = (entered, instance, read) => ({
+  ...read,
+  ...given({ periods_done: entered.done, warehouse_stock: number.read(entered.stock), update_demand: entered.keepDemand ? false : null }),
+  changes: [...changesOf(entered, instance).map(({ field, ...change }) => change), ...(read?.changes ?? [])],
+});
