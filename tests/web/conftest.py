@@ -22,6 +22,7 @@ NO_BROWSER = (
 _FORGET = """async () => {
     (await import("./assets/js/editor/draft.js")).draft.set(null);
     (await import("./assets/js/intake/files.js")).intake.set(null);
+    (await import("./assets/js/replan/report.js")).report.set(null);
 }"""
 
 

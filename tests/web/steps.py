@@ -1,6 +1,7 @@
 """What a planner does on the page."""
 
 import json
+import re
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -50,8 +51,8 @@ def press(page, name):
 
 def submit(page):
     """The API path of what was started."""
-    page.get_by_role("button", name="Make the plan").or_(page.get_by_role("button", name="Run the study")).click()
-    page.wait_for_url(lambda url: "#/jobs/" in url or "#/studies/" in url)
+    press(page, re.compile("Make the (new )?plan|Run the study|Plan the portfolio"))
+    page.wait_for_url(re.compile("#/(jobs|studies|portfolios)/"))
     return page.url.partition("#")[2]
 
 
@@ -79,6 +80,11 @@ def rows(page, table):
 
 def euros(amount):
     return f"€{amount:,.0f}"
+
+
+def roughly(amount):
+    """As the page writes what was simulated."""
+    return euros(float(f"{amount:.4g}"))
 
 
 def canonical(api, request):

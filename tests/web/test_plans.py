@@ -131,10 +131,10 @@ def test_hostile_names_stay_text_and_fit_a_phone(page, open_job):
 
 
 def test_an_earlier_plan_is_found_and_deleted(page, api, refusals):
-    reference = f"PO {uuid.uuid4()} & co"
-    job, _ = (api.post("/jobs", json=small_season(reference=name)).json() for name in (reference, "another"))
+    reference = f"PO ŁÓDŹ {uuid.uuid4()} & co"
+    job, _ = (api.post("/jobs", json=infeasible_season() | {"reference": name}).json() for name in (reference, "other"))
     page.goto("/#/jobs")
-    page.get_by_label("Find by reference").fill(reference)
+    page.get_by_label("Find by reference").fill(reference[3:].lower())
     expect(rows(page, "Plans")).to_have_count(1)
     page.get_by_role("link", name="Small season").click()
     press(page, "Delete")

@@ -16,16 +16,11 @@ from tests.web.steps import (
     figure,
     press,
     rows,
+    roughly,
     save,
+    submit,
     wait_for_status,
 )
-
-
-def plan_it(page):
-    """The API path of what was started."""
-    press(page, "Plan the portfolio")
-    page.wait_for_url("**/#/portfolios/*")
-    return page.url.partition("#")[2]
 
 
 def test_a_dropped_workbook_is_checked_corrected_and_planned_and_opens_each_product(page, api, refusals):
@@ -44,7 +39,7 @@ def test_a_dropped_workbook_is_checked_corrected_and_planned_and_opens_each_prod
 
     drop(page, "range.xlsx", workbook)
     expect(rows(page, "Products")).to_have_count(2)
-    plan_it(page)
+    submit(page)
     wait_for_status(page, "Infeasible")
     expect(page.locator(".ending")).to_contain_text("Raise the capacity of line-1")
     press(page, "Change it and try again")
@@ -52,7 +47,8 @@ def test_a_dropped_workbook_is_checked_corrected_and_planned_and_opens_each_prod
     press(page, "Plan the portfolio")
     expect(page.get_by_label("Capacity", exact=True)).to_have_attribute("aria-invalid", "true")
     page.get_by_label("Capacity", exact=True).fill("350")
-    path = plan_it(page)
+    page.get_by_label("What if demand is not as forecast?").check()
+    path = submit(page)
 
     wait_for_status(page, "Done")
     summary = api.get(f"{path}/summary").json()
@@ -60,11 +56,13 @@ def test_a_dropped_workbook_is_checked_corrected_and_planned_and_opens_each_prod
     assert set(line["capacity"]) == {350}
     expect(figure(page, "Manufacturer's profit")).to_contain_text(f"{summary['profit']['manufacturer']:,.0f}")
     expect(card(page, "Load on line-1")).to_contain_text(f"{max(line['replanned_value']):.2f}, if you plan again")
+    expect(figure(page, "Likely profit")).to_have_text(roughly(summary["risk"]["as_planned"]["profit"]["mean"]))
     proof = figure(page, "How close to the best").inner_text()
     assert_fits_and_stays_text(page)
 
     page.get_by_role("link", name=odd).click()
     expect(figure(page, "How close the portfolio is")).to_have_text(proof)
+    expect(rows(page, "Chance of running out")).to_have_count(2)
     expect(page.get_by_role("button", name="Override")).to_have_count(0)
     assert json.loads(save(page, "The plan: JSON")[1]) == api.get(f"{path}/plan").json()["products"][1]["plan"]
     page.get_by_role("link", name="the portfolio's", exact=True).click()
@@ -89,14 +87,13 @@ def test_a_product_without_a_plan_says_why_and_a_price_list_says_that_it_lacks_i
     expect(page.get_by_label("Which products")).to_have_value("unplanned")
 
 
-def test_a_running_portfolio_shows_its_progress_and_keeps_its_best_plan_when_stopped(page, api, refusals):
-    refusals.add(422)
+def test_a_running_portfolio_shows_its_progress_and_keeps_its_best_plan_when_stopped(page, api):
     request = endless_portfolio()
     request["products"] = request["products"][:3]
     request["resources"][0]["capacity"] /= 2
     page.goto("/#/")
     drop(page, "range.json", json.dumps(request).encode())
-    path = plan_it(page)
+    path = submit(page)
     try:
         expect(card(page, "What it is doing")).to_contain_text("Round")
         expect(figure(page, "Best profit so far")).not_to_have_text("–")

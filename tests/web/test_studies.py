@@ -2,11 +2,11 @@ from playwright.sync_api import expect
 
 from tests.support.files import opened
 from tests.support.seasons import endless_season, small_season
-from tests.web.steps import euros, figure, open_editor, press, rows, save, submit, wait_for_status
+from tests.web.steps import euros, figure, open_editor, press, roughly, rows, save, submit, wait_for_status
 
 
 def test_a_contract_study_from_its_grid_to_one_cells_plan(page, api):
-    open_editor(page, small_season())
+    open_editor(page, small_season(uncertainty={"season": 0.1}))
     page.get_by_label("Contract study").check()
     page.get_by_label("Wholesale prices to try").fill("52, 55")
     page.get_by_label("Dropship shares to try").fill("20")
@@ -15,6 +15,7 @@ def test_a_contract_study_from_its_grid_to_one_cells_plan(page, api):
     result = api.get(f"{study}/result").json()
     best = result["recommended"]["manufacturer"]
 
+    assert "uncertainty" not in api.get(f"{study}/request").json()
     expect(figure(page, "Recommended for the manufacturer")).to_contain_text(euros(best["wholesale_price"]))
     expect(rows(page, "All contracts").locator("td:nth-child(2)")).to_contain_text(
         ["Yes" if row["viable"] else "No" for row in result["rows"]]
@@ -53,19 +54,22 @@ def test_a_sensitivity_study_has_its_largest_change_on_top(page, api):
     expect(rows(page, "All cases").filter(has_text="Direct 18% less attractive")).to_have_count(1)
 
 
-def test_scenarios_are_added_and_removed(page):
-    open_editor(page, small_season())
+def test_scenarios_are_added_and_removed_and_show_their_risk(page, api):
+    open_editor(page, small_season(uncertainty={"season": 0.1, "draws": 50}))
     page.get_by_role("radio", name="Scenarios").check()
+    page.get_by_label("What if demand is not as forecast?").check()
     press(page, "Remove Customers +20%")
     page.get_by_label("What changes").select_option(label="Capacity")
     page.get_by_label("By how many percent").fill("-100")
     page.get_by_role("button", name="Add", exact=True).click()
-    submit(page)
+    study = submit(page)
     wait_for_status(page, "Done")
 
     table = rows(page, "All cases")
     expect(table.locator("th")).to_have_text(["Base", "Customers −20%", "Unit cost +10%", "Capacity −100%"])
     expect(table.last).to_contain_text("Infeasible")
+    base = api.get(f"{study}/result").json()["rows"][0]
+    expect(table.first).to_contain_text(roughly(base["risk"]["profit"]["p10"]))
 
 
 def test_a_stopped_study_keeps_its_rows_and_warns_about_them(page, api):

@@ -5,14 +5,13 @@ import re
 from playwright.sync_api import expect
 
 from tests.support.seasons import small_season
-from tests.web.steps import canonical, card, kettle, open_editor, press, submit
-
-AT_ONCE = {"gap": 1, "time_limit": 1}  # these tests read the request, not the plan
+from tests.web.steps import canonical, card, drafted, kettle, open_editor, press
 
 
 def test_edits_reach_the_request_and_all_else_is_kept(page, api):
-    request = kettle(options=AT_ONCE)
+    request = kettle(uncertainty={"zone": 0.2, "draws": 500})
     instance = request["instance"]
+    instance["contract"]["retailer_min_trading_margin"] = 1000
     chain, store = instance["retailers"]
     chain["pricing"]["regular_price"] = [59.99] * 13
     store["prices"] = [59.99, 64.99]
@@ -24,6 +23,8 @@ def test_edits_reach_the_request_and_all_else_is_kept(page, api):
 
     card(page, "Contract").get_by_label("Store demand to fill").fill("90")
     instance["contract"]["min_fill_rate"] = 0.9
+    card(page, "Contract").get_by_label("Least trading margin").fill("2000")
+    instance["contract"]["retailer_min_trading_margin"] = 2000
     deals.get_by_label("Trade budget").fill("30000")
     instance["rules"]["trade_budget"] = 30000
     page.get_by_label("Largest undercut").fill("")
@@ -57,12 +58,12 @@ def test_edits_reach_the_request_and_all_else_is_kept(page, api):
     page.get_by_role("group", name="Today's deals").get_by_label("W39").select_option("display")
     today[store["id"]][0] = "display"
 
-    assert api.get(f"{submit(page)}/request").json() == canonical(api, request)
+    assert canonical(api, drafted(page)) == canonical(api, request)
 
 
 def test_a_plain_season_has_the_short_form_and_what_is_taken_back_leaves_no_trace(page, api, refusals):
     refusals.add(422)
-    request = small_season(options=AT_ONCE | {"method": "hierarchical_rd"})  # which refuses every added field
+    request = small_season(options={"method": "hierarchical_rd"})  # which refuses every added field
     open_editor(page, request)
     expect(page.get_by_role("heading", level=2)).to_have_text(
         ["What to run", "Contract", "Factory", "Guard rails", "Today's prices", "Zones and demand", "Product"]
@@ -77,7 +78,9 @@ def test_a_plain_season_has_the_short_form_and_what_is_taken_back_leaves_no_trac
     page.get_by_label("Regular price").fill("")
     page.get_by_label("How it prices").select_option("Best price in each store")
     press(page, "Remove offer 1")
-    assert api.get(f"{submit(page)}/request").json() == canonical(api, request)
+    for on in (True, False):
+        page.get_by_label("What if demand").set_checked(on)
+    assert canonical(api, drafted(page)) == canonical(api, request)
 
 
 def test_a_fault_of_a_retailer_is_at_its_field_or_else_in_the_summary(page, refusals):

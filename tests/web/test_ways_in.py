@@ -120,6 +120,8 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     assert (instance["name"], [zone["id"] for zone in instance["zones"]]) == ("juice", ["A", "B", "C"])
     assert instance["contract"]["wholesale_price"] == 2
     assert instance["zones"][0]["forecast"]["store"]["units"][0] == pytest.approx(200, rel=0.1)
+    assert 0 < request["uncertainty"]["period"] < 0.15
+    expect(figure(page, "Likely profit")).to_be_visible()
     assert plan["evidence"]["forecast_error"] < 0.1
     expect(page.get_by_role("table", name="Periods", exact=True).locator("thead th")).to_have_text(
         ["Period", "Mean store price", "Store sales", "Production", "Warehouse", "Deliveries"]

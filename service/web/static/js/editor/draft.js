@@ -8,7 +8,7 @@ import { leversOf, scenarioOf } from "./levers.js";
 export const draft = createStore("draft");
 
 const OWN_FIELDS = {
-  plan: ["uncertainty", "review"], // a study would wait for the risk of each of its plans, and show none of it
+  plan: ["review"],
   contract: ["kind", "retailer", "wholesale_prices", "dropship_shares", "include_current"],
   sensitivity: ["kind", "attraction_step", "price_sensitivity_step", "lead_time_factors", "both_directions", "current_prices"],
   scenarios: ["kind", "scenarios"],
@@ -27,9 +27,13 @@ export function edit(request, origin) {
 /** The same, without the reference: a what-if must not turn up when an ERP looks for its own job. */
 export const editCopy = (request) => edit({ ...request, reference: null });
 
+/** A study simulates each of its plans, which takes much longer. So it has the uncertainty only where that was asked of a study. */
+export const hasRisk = (values, kind = values.kind) => Boolean(values.uncertainty) && (!isStudy(kind) || values.riskInStudies);
+export const isStudy = (kind) => kind !== "plan" && kind !== "portfolio";
+
 export function bodyOf(values, kind = values.kind) {
   if (values.products) return withoutNulls({ ...values, kind: null, callback_url: null });
-  const fields = ["reference", "options", "instance", "baseline", ...OWN_FIELDS[kind]];
+  const fields = ["reference", "options", "instance", "baseline", ...(hasRisk(values, kind) ? ["uncertainty"] : []), ...OWN_FIELDS[kind]];
   return Object.fromEntries(fields.map((field) => [field, values[field]]));
 }
 
@@ -73,13 +77,14 @@ export function replaced(holder, [step, ...rest], value) {
 }
 
 /** Wholesale prices in round steps of about 4% around today's, errors of a fifth in demand, and the usual worries. */
-function suggestedStudies({ instance, baseline }) {
+function suggestedStudies({ kind, instance, baseline, uncertainty }) {
   const today = instance.contract.wholesale_price;
   const step = Number((0.04 * today || 1).toPrecision(1));
   const levers = leversOf(instance);
   return {
     wholesale_prices: [-2, -1, 0, 1, 2].map((steps) => tidy(today + steps * step)).filter((value) => value >= 0),
     dropship_shares: hasChannel(instance.zones, "dropship") ? [0.1, 0.2, 0.3, 0.4] : null,
+    riskInStudies: Boolean(kind && uncertainty),
     include_current: true,
     attraction_step: 0.2,
     price_sensitivity_step: 0.2,

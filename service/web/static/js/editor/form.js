@@ -5,17 +5,15 @@ import { count } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { html, useMemo } from "../lib/ui.js";
 import { percent } from "./codecs.js";
-import { bodyOf } from "./draft.js";
+import { bodyOf, isStudy } from "./draft.js";
 import { faults, showFirstFault, showingFaults, unplaced } from "./faults.js";
-
-const COLLECTIONS = { plan: "jobs", portfolio: "portfolios" };
 
 /** Gives { busy, error, onSubmit }. What was started takes the form's place. */
 export function useSubmit(form, values) {
   const action = useAction();
   const idempotencyKey = useMemo(newIdempotencyKey, [values]);
   async function send() {
-    const collection = COLLECTIONS[values.kind] ?? "studies";
+    const collection = isStudy(values.kind) ? "studies" : values.products ? "portfolios" : "jobs";
     const { id } = await post(collection, bodyOf(values), { "Idempotency-Key": idempotencyKey });
     location.hash = `#/${collection}/${id}`;
   }

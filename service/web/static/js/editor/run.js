@@ -66,7 +66,8 @@ function choose(kind) {
   setValue("kind", kind);
 }
 
-export function RunPanel({ values: { kind, instance, baseline, uncertainty }, busy, children }) {
+export function RunPanel({ values, busy, children }) {
+  const { kind, instance, baseline } = values;
   const { Settings } = KINDS[kind];
   return html`
     <${Card} title="What to run">
@@ -75,9 +76,8 @@ export function RunPanel({ values: { kind, instance, baseline, uncertainty }, bu
         ${Object.entries(KINDS).map(([value, { name, about }]) => html`
           <${Radio} name="kind" title=${name} about=${about} checked=${kind === value} onChange=${() => choose(value)} />`)}
       </fieldset>
-      ${Settings
-        ? html`<${Settings} instance=${instance} />`
-        : html`<${Uncertainty} uncertainty=${uncertainty} hasBaseline=${Boolean(baseline)} />`}
+      ${Settings && html`<${Settings} instance=${instance} />`}
+      <${Uncertainty} values=${values} hasBaseline=${Boolean(baseline)} />
       <details>
         <summary>Solver settings</summary>
         <div class="fields halves">

@@ -1,22 +1,26 @@
 // How far demand may be from the forecast.
 import { html, useState } from "../lib/ui.js";
 import { percent } from "./codecs.js";
+import { hasRisk, isStudy, setValue } from "./draft.js";
 import { Check, Field, change } from "./field.js";
 
 export const USUAL_UNCERTAINTY = { season: 0.15, zone: 0.1, period: 0.2 };
 
 /** Without a baseline there are no prices for customers' reaction to be measured from. */
-export function Uncertainty({ uncertainty, hasBaseline }) {
+export function Uncertainty({ values, hasBaseline }) {
+  const { kind, uncertainty } = values;
   const [setAside, setSetAside] = useState(null);
   function toggle(on) {
     setSetAside(uncertainty);
-    change("uncertainty", on ? (setAside ?? USUAL_UNCERTAINTY) : null);
+    if (isStudy(kind)) setValue("riskInStudies", on);
+    if (on || !isStudy(kind)) change("uncertainty", on ? (uncertainty ?? setAside ?? USUAL_UNCERTAINTY) : null);
   }
   const isUsual = Object.entries(USUAL_UNCERTAINTY).every(([name, usual]) => uncertainty?.[name] === usual);
   const field = (name) => html`<${Field} path="uncertainty.${name}" codec=${percent} unit="%" blank="0" />`;
   return html`
-    <${Check} label="What if demand is not as forecast?" checked=${Boolean(uncertainty)} onToggle=${toggle} />
-    ${uncertainty && html`
+    <${Check} label="What if demand is not as forecast?" hint=${isStudy(kind) && "Each plan then takes some seconds more."}
+      checked=${hasRisk(values)} onToggle=${toggle} />
+    ${hasRisk(values) && html`
       <p class="muted small">
         Say how far off the forecast may be. About one time in three, it should be off by more.${" "}
         ${!isUsual && html`

@@ -43,7 +43,7 @@ export function PortfolioEditor() {
               <${Field} path="options.time_limit" unit="s" blank="60" hint="For all products. A large range needs minutes." />
               <${Field} path="options.gap" codec=${percent} unit="%" blank="0.1" hint="How close to the best is close enough." />
             </div>
-            <${Uncertainty} uncertainty=${values.uncertainty} hasBaseline=${products.every(({ baseline }) => baseline)} />
+            <${Uncertainty} values=${values} hasBaseline=${products.every(({ baseline }) => baseline)} />
             <${FaultSummary} form=${form} instance=${common} />
             <${Failure} title="It was not started" error=${action.error} />
             <${SubmitButton} busy=${action.busy}>Plan the portfolio<//>

@@ -7,7 +7,7 @@ import { Empty } from "../components/messages.js";
 import { LongTable } from "../components/table.js";
 import { change, money, moneyChange, percentChange, words } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";
-import { attractiveness, leadingProfitColumn, nameColumn, operationsColumns, profitColumn, sidesOf } from "./rows.js";
+import { attractiveness, leadingProfitColumn, nameColumn, operationsColumns, profitColumn, riskColumns, sidesOf } from "./rows.js";
 
 const VIEWS = {
   profit: {
@@ -64,6 +64,7 @@ export function Comparison({ result, instance, children }) {
     leadingProfitColumn(manufacturer, currency),
     changeColumn(manufacturer),
     ...[retailer, ...each].flatMap((side) => [profitColumn(side, currency), changeColumn(side)]),
+    ...riskColumns(rows, currency),
     ...operationsColumns(instance),
   ];
   return html`

@@ -6,7 +6,7 @@ import { Card, Figure, Figures, toneOf } from "../components/layout.js";
 import { LongTable } from "../components/table.js";
 import { money, moneyChange, percent, price, words } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";
-import { leadingProfitColumn, nameColumn, operationsColumns, planOf, profitColumn, sidesOf } from "./rows.js";
+import { leadingProfitColumn, nameColumn, operationsColumns, planOf, profitColumn, riskColumns, sidesOf } from "./rows.js";
 
 const ROLES = [
   { mark: "★", label: "Recommended for the manufacturer", of: (result) => result.recommended?.manufacturer },
@@ -45,6 +45,7 @@ export function ContractStudy({ result, instance, children }) {
     ...(result.current?.profit
       ? [manufacturer, ...(each.length ? each : [retailer])].map((side) => againstToday(side, currency))
       : each.map((side) => profitColumn(side, currency))),
+    ...riskColumns(rows, currency),
     ...operationsColumns(instance),
   ];
   return html`

@@ -1,6 +1,7 @@
 // The columns that every study's table has.
 import { Status } from "../components/submission.js";
 import { fixed, gap, money, percent, precise, units, words } from "../lib/format.js";
+import { roughly } from "../lib/numbers.js";
 import { retailersOf, ships } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
@@ -43,6 +44,17 @@ export const leadingProfitColumn = (side, currency) => ({
   ...profitColumn(side, currency),
   show: (value, row) => (row.profit ? money(value, currency) : html`<${Status} status=${row.status} />`),
 });
+
+/** The manufacturer's, where the study has uncertainty. */
+export function riskColumns(rows, currency) {
+  const amount = (title, of) => ({ title, value: ({ risk }) => risk && of(risk), show: (value) => money(value && roughly(value), currency) });
+  const columns = [
+    amount("Likely profit", ({ profit }) => profit.mean),
+    amount("1 in 10 is below", ({ profit }) => profit.p10),
+    amount("Likely, if hedged", ({ hedged_profit: profit }) => profit?.mean),
+  ];
+  return rows.some(({ risk }) => risk) ? columns : [];
+}
 
 export function operationsColumns(instance) {
   const retailers = retailersOf(instance);
