@@ -46,7 +46,8 @@ def refusals():
 
 @contextlib.contextmanager
 def _new_tab(browser, base_url):
-    with browser.new_context(base_url=base_url, viewport=DESKTOP) as context:
+    """Without motion, since a spinner is drawn sixty times a second while a test waits."""
+    with browser.new_context(base_url=base_url, viewport=DESKTOP, reduced_motion="reduce") as context:
         context.set_default_timeout(PATIENCE_MS)
         yield context.new_page()
 
