@@ -8,17 +8,20 @@ from typing import Any
 from interchange.actuals.periods import EARLIER, Periods, When
 from interchange.actuals.zones import Zones
 from interchange.errors import BadValue, quoted
-from interchange.history.cells import is_missing_label
-from interchange.history.columns import Columns, channel_index
-from interchange.history.headings import HISTORY, Vocabulary, names_products
-from interchange.history.labels import labels_in
-from interchange.history.layout import Layout
-from interchange.history.sales import refuse_duplicate
+from interchange.sales_tables.cells import EMPTY, channel_index, is_missing_label
+from interchange.sales_tables.columns import Columns
+from interchange.sales_tables.headings import HISTORY, Vocabulary, names_products
+from interchange.sales_tables.layout import Layout
+from interchange.sales_tables.products import refuse_duplicate
 from interchange.tables.table import label_key, text_of
 from solver_core.schema import CHANNELS, Instance, InvalidInput, Request
 from solver_core.seasons.periods import year_named
 
 _AS_IN_HISTORY = ("units", "period", "channel", "zone", "retailer")
+_NOT_CLOSING_STOCK = (
+    "opening start beginning received delivered ordered warehouse dc value eur usd gbp out days weeks cover safety "
+    "code number no"
+)
 SALES = Vocabulary(
     subject="file of sales",
     required=("zone", "period", "units"),
@@ -28,7 +31,7 @@ SALES = Vocabulary(
     | {"units": f"{HISTORY.likely['units']} actual actuals"},
     unlike=HISTORY.unlike
     | {"units": f"{HISTORY.unlike['units']} plan planned forecast budget target ly"}
-    | {"stock": "opening start beginning warehouse dc value eur usd gbp out days weeks cover safety code number no"},
+    | {"stock": _NOT_CLOSING_STOCK},
 )
 
 _Sold = dict[tuple[str, int, str], list[int]]  # the rows of each zone, period and channel
@@ -44,7 +47,10 @@ def replan_fields(layout: Layout, request: Request, done: int | None) -> dict[st
     wanted = [EARLIER < number <= (done or number) for number in numbers]
     units = columns.amounts("units", wanted, signed=True)
     sold = _group(columns, request.instance, whens, numbers, units)
-    done = _periods_done(periods, sold, units, done)
+    reached = {
+        when for when, is_read, each in zip(whens, wanted, units, strict=True) if each is not None or not is_read
+    }
+    done = _periods_done(periods, reached, sold, units, done)
     sales = []
     for (zone, number, channel), rows in sold.items():
         if number <= done:
@@ -59,9 +65,11 @@ def replan_fields(layout: Layout, request: Request, done: int | None) -> dict[st
 def _settle(layout: Layout, instance: Instance) -> None:
     """Nobody confirms the guess at the columns here, so two that are equally likely are refused."""
     layout.guess()
-    for meaning in {"units", "stock"}.intersection(layout.guessed):
+    if "stock" in layout.guessed and {text_of(cell) for cell in layout.sample(layout.at["stock"])} <= {"0", "1"}:
+        del layout.at["stock"]  # a flag, such as 'In stock'
+    for meaning in sorted({"units", "stock"}.intersection(layout.guessed, layout.at)):
         heading = layout.heading(layout.at[meaning])
-        for rival in map(layout.heading, layout.unused()):
+        for rival in map(layout.heading, layout.likely_columns(meaning)):
             if SALES.likeness(rival, meaning) == SALES.likeness(heading, meaning):
                 message = f"Both {quoted(heading)} and {quoted(rival)} could hold the {meaning}: say which, as in"
                 raise InvalidInput.at("columns", f"{message} columns={quoted(f'{meaning}:{heading}')[1:-1]}")
@@ -69,19 +77,16 @@ def _settle(layout: Layout, instance: Instance) -> None:
         heading = layout.heading(column)
         if names_products(heading) and label_key(instance.sku) in map(label_key, set(layout.texts(column))):
             layout.keep(heading, instance.sku or "")
-    if "zone" not in layout.at:
-        if len(instance.zones) == 1:
-            layout.decided.add("zone")
-        else:
-            layout.check(also_missing=["zone"])
-    layout.check()
+    if len(instance.zones) == 1:
+        layout.decided.add("zone")
+    layout.check(also_missing=["zone"] * ("zone" not in layout.at and len(instance.zones) > 1))
 
 
 def _whens(columns: Columns) -> list[When]:
     rows, year = columns.source.table.rows, next(iter(columns.layout.year_column()), None)
     return [
         When(label or "", None if year is None else year_named(text_of(rows[i].at(year))))
-        for i, label in zip(columns.rows, labels_in(columns, "period"), strict=True)
+        for i, label in zip(columns.rows, columns.labels("period"), strict=True)
     ]
 
 
@@ -94,7 +99,7 @@ def _numbers(columns: Columns, whens: list[When], periods: Periods) -> list[int]
                 numbers[when] = periods.number_of(when)
             except BadValue as error:
                 numbers[when] = EARLIER
-                columns.refuse(i, "period", str(error) if when.label else "Is empty: fill it in, or remove the row.")
+                columns.refuse(i, "period", str(error) if when.label else EMPTY)
     columns.source.check()
     if not any(EARLIER < number <= periods.count for number in numbers.values()):
         labels = [quoted(when.label) for when in numbers]
@@ -108,19 +113,15 @@ def _group(
 ) -> _Sold:
     """A row without units went as planned, and so counts for nothing."""
     given = [each is not None for each in units]
-    names, retailers = labels_in(columns, "zone", given), labels_in(columns, "retailer", given)
+    names, retailers = columns.labels("zone", given), columns.labels("retailer", given)
     channels = columns.read("channel", channel_index, given, missing=is_missing_label)
     columns.source.check()
     zones, first_given = Zones(instance), dict[object, int]()
     sold: _Sold = defaultdict(list)
     for i in (i for i, is_given in enumerate(given) if is_given):
-        try:
-            zone = zones.named(names[i], retailers[i]) if "zone" in columns.at else instance.zones[0]
-        except BadValue as error:
-            if units[i]:
-                columns.refuse(i, "zone", str(error))
-            continue
-        if zone is None:
+        if not (zone := zones.named(names[i], retailers[i]) if "zone" in columns.at else instance.zones[0]):
+            if units[i] and (fault := zones.fault_in(names[i])):
+                columns.refuse(i, "zone", fault)
             continue
         own = [channel for channel in CHANNELS if zone.has(channel)]
         index = channels[i]
@@ -138,15 +139,17 @@ def _group(
     return sold
 
 
-def _periods_done(periods: Periods, sold: _Sold, units: list[float | None], given: int | None) -> int:
+def _periods_done(
+    periods: Periods, reached: set[When], sold: _Sold, units: list[float | None], given: int | None
+) -> int:
     """Up to the last period with sales, or the one before it if the file ends in the middle of it."""
     if not (numbers := sorted({number for _, number, _ in sold})):
         raise InvalidInput.at("rows", "The file has no units in the periods that are done: add them.")
     last = min(numbers[-1], periods.count)
-    if not given and len(numbers) > 1 and periods.days_missing(last):
+    if not given and len(numbers) > 1 and periods.days_missing(last, reached):
         last -= 1
     for number in {numbers[0], last}:
-        if number <= last and (days := periods.days_missing(number)):
+        if number <= last and (days := periods.days_missing(number, reached)):
             missing = f"{days[0]} to {days[-1]}" if days[1:] else days[0]
             raise InvalidInput.at(
                 "rows",

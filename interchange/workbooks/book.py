@@ -11,10 +11,10 @@ from typing import Any
 
 import xlsxwriter
 
-MONEY, UNITS, PERCENT, TEXT = "#,##0.00", "#,##0.0", "0.00%", "@"
-PRICE = f"{MONEY}####"
-RULED = {"bottom": 1, "bottom_color": "#E0E4EA"}  # paper has no grid to lead the eye along a row
-NAVY, GREY = "#1F3A5F", "#5F6B7A"
+MONEY, UNITS, WHOLE, PERCENT, TEXT = "#,##0.00", "#,##0.0", "#,##0", "0.00%", "@"
+PRICE, CHANCE = f"{MONEY}####", "0.0%"
+NAVY, GREY, RULE = "#1F3A5F", "#5F6B7A", "#E0E4EA"
+RULED = {"bottom": 1, "bottom_color": RULE}  # paper has no grid to lead the eye along a row
 _PALE = "#E8EEF5"
 _MAX_EXACT_INTEGER = 10**15 - 1  # spreadsheets keep 15 digits
 _LINE_HEIGHT = 15
@@ -79,6 +79,7 @@ class Sheet:
         columns: Sequence[Column],
         portrait: bool = False,
         repeated_columns: int | None = None,
+        gridlines: bool = True,
     ) -> None:
         """Text above a wide table stays within the `repeated_columns`, or its later pages would cut it off."""
         self.book, self.name, self.columns = book, name, columns
@@ -87,6 +88,8 @@ class Sheet:
         self._page_width = _PORTRAIT_PAGE if portrait else _LANDSCAPE_PAGE
         self.worksheet = book.workbook.add_worksheet(name)
         self._set_up_page(portrait)
+        if not gridlines:
+            self.worksheet.hide_gridlines(2)
         for i, column in enumerate(columns):
             style = self._style(column, column.number_format)
             self.worksheet.set_column(i, i, column.width, style, {"hidden": column.hidden})

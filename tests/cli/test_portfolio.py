@@ -10,10 +10,11 @@ from tests.support.files import csv_records
 from tests.support.seasons import endless_portfolio, infeasible_season, small_portfolio
 
 
-def test_a_workbook_gives_a_summary_and_one_price_list(run, where):
+def test_a_workbook_gives_a_summary_and_one_price_list(run, base_url):
     request = parse(PortfolioRequest, small_portfolio("A", "[red]B", line=350))
     Path("range.xlsx").write_bytes(interchange.write_portfolio_request(request).content)
-    result = run("solve", "range.xlsx", "-o", "plan.json", "--price-list", "prices.csv", "--method", "exact", *where)
+    files = ["-o", "plan.json", "--price-list", "prices.csv"]
+    result = run("solve", "range.xlsx", *files, "--method", "exact", "--server", base_url)
     plan = PortfolioPlan.model_validate_json(Path("plan.json").read_bytes())
 
     assert (result.exit_code, plan.quality.method) == (0, "exact")
@@ -25,8 +26,9 @@ def test_a_workbook_gives_a_summary_and_one_price_list(run, where):
 def test_a_product_without_a_plan_is_named_in_the_summary_and_beside_the_file(run):
     request = small_portfolio("A")
     request["products"].append({"instance": infeasible_season()["instance"] | {"sku": "B"}})
-    result = run("solve", request, "--deal-calendar", "deals.csv", "--quiet")
+    result = run("solve", request, "--deal-calendar", "deals.csv", "--quiet", "--uncertainty", "season=0.2,draws=100")
     assert result.exit_code == 0
+    assert "100 simulated seasons" in result.stdout
     assert "B: infeasible. Capacity" in result.stdout
     assert result.stderr.startswith("deals.csv lacks B.")
 

@@ -91,6 +91,7 @@ def test_the_file_of_the_last_replan_is_not_counted_twice_unless_the_periods_don
         (days(0, 13), (2, {1: 28, 2: 77})),
         (days(0, 9), (1, {1: 28})),
         (days(0, 7), (1, {1: 28})),
+        (days(0, 0), (1, {1: 1})),
         (days(0, 5), (1, {1: 21})),
         (days(0, 13, closed=(5, 6)), (2, {1: 15, 2: 40})),
         (days(-2, 6), (1, {1: 42})),
@@ -105,6 +106,8 @@ def test_days_are_summed_and_a_half_finished_period_is_not_done(dates, expected)
     [
         (file_of("date", days(0, 2)), DATED, {}, "rows", "only a part of 'W14', and lacks 2027-04-08 to 2027-04-10"),
         (file_of("day", days(0, 0)), DATED, {}, "rows", "only a part of 'W14'"),
+        (file_of("date", days(2, 2)), DATED, {}, "rows", "only a part of 'W14'"),
+        (file_of("date", days(0, 2)) + b"\nNorth,2027-04-11,", DATED, {}, "rows", "only a part of 'W14'"),
         (file_of("date", days(3, 13)), DATED, {}, "rows", "lacks 2027-04-05 to 2027-04-07"),
         (file_of("date", days(0, 9)), DATED, {"periods_done": 2}, "rows", "only a part of 'W15'"),
         (file_of("week", ["2026-W14", "2026-W15"]), DATED, {}, "rows", "from 2027-04-05 to 2027-05-02"),
@@ -125,6 +128,7 @@ def test_days_are_summed_and_a_half_finished_period_is_not_done(dates, expected)
         (b"zone,week,sku,units\nNorth,14,A,5\nNorth,14,B,6", DATED, {}, "where", "where=sku:A"),
         (b'{"period_done": 1}', DATED, {}, "period_done", "periods_done"),
         (b'{"sales": [{"zone": "North", "period": "W9", "units": 1}]}', DATED, {}, "sales[0].period", "'W14' to 'W17'"),
+        (json.dumps('{"periods_done": 1}').encode(), DATED, {}, "rows", "encoded twice"),
         (b"", DATED, {}, "periods_done", "required"),
     ],
 )
@@ -154,6 +158,11 @@ def test_a_workbook_of_one_zone_needs_no_column_for_it_and_its_stock_is_the_last
         workbook.active.append([day, -1 if i == 3 else 2, 100 - i])
     replan = read_replan(saved(workbook), request, columns=["period:Tag,units:Kisten"])
     assert (replan.done, [sale.units for sale in replan.sales], replan.store_stock) == (1, [11], {"North": 94})
+
+
+@pytest.mark.parametrize(("heading", "cell"), [("In stock", 1), ("Opening stock", 40), ("Stock received", 40)])
+def test_other_columns_on_stock_are_not_the_closing_stock(heading, cell):
+    assert read_replan(f"zone,week,units,{heading}\nNorth,14,5,{cell}".encode(), DATED).store_stock == {}
 
 
 def test_json_is_a_replan_or_rows():
