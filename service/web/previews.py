@@ -34,7 +34,9 @@ async def preview_request(gateway: TheGateway, body: Body) -> Response:
 
 
 @router.post("/jobs/{id}/replans/preview")
-async def preview_sales(gateway: TheGateway, job: OwnJob, body: Body, query: Annotated[SalesQuery, Query()]) -> Response:
+async def preview_sales(
+    gateway: TheGateway, job: OwnJob, body: Body, query: Annotated[SalesQuery, Query()]
+) -> Response:
     """A file of sales as the body of a replan. Unlike the file, that can carry `changes`."""
     request = await to_thread.run_sync(documents.read, gateway.database, job_documents, job.id, "request")
     size = body.likely_size + request.least_size

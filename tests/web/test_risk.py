@@ -54,7 +54,9 @@ def test_a_plan_is_asked_for_its_risk_and_shows_its_range_its_stock_outs_and_its
         zone, chances = max(risk[name]["stock_out_chance"].items(), key=lambda entry: sum(entry[1]))
         worst = rows(page, "Chance of running out").first
         expect(worst.locator("th")).to_have_text(zone)
-        shown = [f"{min(chance, 0.99) + 1e-9 if chance < 1 else 1:.0%}" if chance >= 0.005 else "–" for chance in chances]
+        shown = [
+            f"{min(chance, 0.99) + 1e-9 if chance < 1 else 1:.0%}" if chance >= 0.005 else "–" for chance in chances
+        ]
         expect(worst.locator(".heat")).to_have_text(shown)
 
     page.get_by_label("Which quantities", exact=True).select_option(label="Stock after a delivery: North")

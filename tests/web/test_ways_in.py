@@ -114,14 +114,15 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     expect(page.locator(".questions label:visible")).to_have_text([UNIT_COST, re.compile("to run a promotion")])
     assert_fits_and_stays_text(page)
     page.get_by_label(UNIT_COST).fill("1")
+    press(page, "Edit the season first")
+    assert 0 < float(page.get_by_label("A zone in one period").input_value()) < 15
+    page.get_by_label("What if demand is not as forecast?").uncheck()
     request, plan = downloaded_plan(page, api)
 
     instance = request["instance"]
     assert (instance["name"], [zone["id"] for zone in instance["zones"]]) == ("juice", ["A", "B", "C"])
     assert instance["contract"]["wholesale_price"] == 2
     assert instance["zones"][0]["forecast"]["store"]["units"][0] == pytest.approx(200, rel=0.1)
-    assert 0 < request["uncertainty"]["period"] < 0.15
-    expect(figure(page, "Likely profit")).to_be_visible()
     assert plan["evidence"]["forecast_error"] < 0.1
     expect(page.get_by_role("table", name="Periods", exact=True).locator("thead th")).to_have_text(
         ["Period", "Mean store price", "Store sales", "Production", "Warehouse", "Deliveries"]

@@ -1,5 +1,5 @@
 // A plan over time. `rows` are the period totals of job/totals.js.
-import { price, units, words } from "../lib/format.js";
+import { percent, price, units, words } from "../lib/format.js";
 import { bars, colour, frame, line, nameAxis, seriesTooltip, valueAxis } from "./style.js";
 
 const NEXT_TO_NOTHING = 1e-9; // the axis would scale it up to a full bar
@@ -63,6 +63,9 @@ export const hedgeChart = (rows) => (width) =>
     bars("As planned", "dropship", rows.map((row) => row.planned)),
     bars("Hedged", "direct", rows.map((row) => row.hedged), { barGap: "8%" }),
   ]);
+
+export const runOutsChart = (rows) => (width) =>
+  byPeriod(rows, width, percent, [bars("The average store", "hot", rows.map((row) => row.chance))], { splitNumber: 3, axisLabel: { formatter: percent } });
 
 /** A whole season: rows that are done have `planned` and `actual`, and the others have `ahead`. */
 export const reviewChart = (rows, write, aheadName) => (width) =>
