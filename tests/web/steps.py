@@ -84,7 +84,7 @@ def euros(amount):
 
 def roughly(amount):
     """As the page writes what was simulated."""
-    return euros(float(f"{amount:.4g}"))
+    return euros(amount if abs(amount) < 1000 else float(f"{amount:.4g}"))
 
 
 def canonical(api, request):

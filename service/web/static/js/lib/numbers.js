@@ -7,8 +7,8 @@ export function extent(values) {
   return [known.reduce((a, b) => Math.min(a, b)), known.reduce((a, b) => Math.max(a, b))];
 }
 
-/** To four figures: a simulation knows no more. */
-export const roughly = (value) => Number(value.toPrecision(4));
+/** Money to four figures: a simulation knows no more. A smaller amount is rounded as it is written, and not twice. */
+export const roughly = (value) => (Math.abs(value) < 1000 ? value : Number(value.toPrecision(4)));
 
 /** Without binary rounding: 7, never 7.000000000000001. */
 export const tidy = (value) => Number(value.toPrecision(12));
