@@ -114,6 +114,9 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     expect(page.locator(".questions label:visible")).to_have_text([UNIT_COST, re.compile("to run a promotion")])
     assert_fits_and_stays_text(page)
     page.get_by_label(UNIT_COST).fill("1")
+    press(page, "Edit the season first")
+    assert 0 < float(page.get_by_label("A zone in one period").input_value()) < 15
+    page.get_by_label("What if demand is not as forecast?").uncheck()
     request, plan = downloaded_plan(page, api)
 
     instance = request["instance"]

@@ -1,7 +1,11 @@
+import { useDrop } from "../components/dropzone.js";
 import { Failure, Placeholder } from "../components/messages.js";
 import { SeasonHead } from "../components/submission.js";
-import { useAction } from "../lib/hooks.js";
 import { html } from "../lib/ui.js";
+import { LaterPlans } from "../replan/links.js";
+import { canPlanAgain } from "../replan/replan.js";
+import { takeSales } from "../replan/report.js";
+import { AskForRisk } from "../risk/risk.js";
 import { SavePlan } from "./downloads.js";
 import { useJob } from "./load.js";
 import { Override } from "./override.js";
@@ -11,25 +15,31 @@ import { Unplanned } from "./unplanned.js";
 
 export function JobPage({ id }) {
   const loading = useJob(id);
-  const saving = useAction();
+  useDrop((file) => takeSales(id, file));
   if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
 
   const { job, request, points, plan } = loading.value;
   const { currency } = request.instance;
   const path = `jobs/${id}`;
+  const facts = [
+    ...(job.study_id ? [html`<a href="#/studies/${job.study_id}">Part of a study</a>`, job.name] : []),
+    job.parent_id && html`<a href="#/jobs/${job.parent_id}">Follows an earlier plan</a>`,
+  ];
   return html`
     <div class="stack">
-      <${SeasonHead} path=${path} noun="plan" submission=${job} request=${request}
-        facts=${job.study_id ? [html`<a href="#/studies/${job.study_id}">Part of a study</a>`, job.name] : []}>
+      <${SeasonHead} path=${path} noun="plan" submission=${job} request=${request} facts=${facts}>
         ${plan && html`
           <${Override} id=${id} plan=${plan} request=${request} />
           <a class="button" href="#/compare/${id}">Compare</a>
-          <${SavePlan} path=${path} saving=${saving} />`}
+          ${canPlanAgain(plan) && html`<a class="button" href="#/replan/${id}" title="From the actual sales so far">Plan again</a>`}
+          <${SavePlan} path=${path} />`}
       <//>
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
-      <${Failure} title="The file could not be made" error=${saving.error} />
       ${plan && html`
-        <${Plan} path=${path} plan=${plan} request=${request} />
+        <${LaterPlans} id=${id} />
+        <${Plan} path=${path} plan=${plan} request=${request}>
+          ${!plan.risk && html`<${AskForRisk} loadRequest=${() => request} />`}
+        <//>
         <${EndedSearch} points=${points} quality=${plan.quality} currency=${currency} />`}
       ${!plan && html`<${Unplanned} ...${loading.value} />`}
     </div>`;

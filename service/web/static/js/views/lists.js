@@ -1,8 +1,8 @@
 // Earlier plans, studies and portfolios.
+import { Switch } from "../components/controls.js";
 import { PageHead } from "../components/layout.js";
 import { Empty, Failure, Placeholder } from "../components/messages.js";
 import { STATUS_NAMES, Status, isPending } from "../components/submission.js";
-import { Switch } from "../components/switch.js";
 import { Table } from "../components/table.js";
 import { get } from "../lib/api.js";
 import { fixed, gap, moment, money, words } from "../lib/format.js";
@@ -12,6 +12,8 @@ import { PortfolioWays } from "../portfolio/ways.js";
 import { KIND_NAMES, endedCells } from "../study/study.js";
 
 const PAGE_SIZE = 25;
+
+const REPLAN = html` <span class="pill info">Replan</span>`;
 
 const STANDING = [
   { title: "Manufacturer's profit", value: ({ progress }) => money(progress.best_profit) },
@@ -48,7 +50,7 @@ export function useNewest(collection, filters) {
 export function SubmissionTable({ collection, items, place = collection }) {
   const { subject = "season" } = LISTS[collection];
   const columns = [
-    { title: words(subject), value: (item) => html`<a href="#/${place}/${item.id}">${item.name ?? `Unnamed ${subject}`}</a>` },
+    { title: words(subject), value: (item) => html`<a href="#/${place}/${item.id}">${item.name ?? `Unnamed ${subject}`}</a>${item.parent_id && REPLAN}` },
     { title: "Status", text: true, value: (item) => html`<${Status} status=${item.status} />` },
     { title: "Reference", text: true, value: (item) => item.reference ?? "–" },
     ...LISTS[collection].columns,
