@@ -90,8 +90,8 @@ def _worse_off(market: Market, plan: Evaluation) -> Infeasible:
     r = int((market.floors.trading_margin - plan.totals.trading_margin).argmax())
     return Infeasible(
         "retailer_worse_off",
-        "No plan that keeps the other limits leaves every retailer as well off as today's terms, supplied in full. "
-        f"That gives {retailer_named(market, r)} a trading margin of {amount(market.floors.trading_margin[r])}.",
+        "No plan that keeps the other limits gives every retailer the trading margin that it is promised. "
+        f"For {retailer_named(market, r)} that is {amount(market.floors.trading_margin[r])}.",
         f"Drop {margin_floor_named(market, r)} and set contract.retailer_min_profit instead (a plan exists in which it "
         f"earns {amount(plan.totals.profit[r])}), or relax the limits that keep the baseline from being run.",
     )

@@ -101,9 +101,11 @@ def _floors(so_far: SoFar, plan: Plan, retailer: int) -> Json:
         earned = so_far.actual.retailer_profit[retailer, :done].sum()
         floors["retailer_min_profit"] = min(least, planned.retailer_profit[retailer].sum()) - earned
     if plan.retailers and (today := plan.retailers[retailer].min_trading_margin) is not None:
-        # Today's terms would have met other demand too. So the retailer keeps its lead over them, not a sum of money.
+        # Lower demand would have cost it as much under today's terms. Higher demand may be more than can be supplied.
         lead = max(plan.retailers[retailer].trading_margin - today, 0.0)
-        margin: Floats = so_far.keeper.by_retailer(planned.zone_margin * so_far.demand_change[:, None]) + planned.fees
+        margin: Floats = (
+            so_far.keeper.by_retailer(planned.zone_margin * so_far.demand_change.clip(max=1)[:, None]) + planned.fees
+        )
         floors["retailer_min_trading_margin"] = margin[retailer, done:].sum() - lead
     return floors
 

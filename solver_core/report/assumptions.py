@@ -36,7 +36,7 @@ def assumptions(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
 
 
 def taken_from_retailers(market: Market, plan: Evaluation, baseline: BaselineScore) -> Iterator[tuple[str, str]]:
-    if baseline.profit is None or market.floors.trading_margin.min() > -np.inf:
+    if baseline.profit is None or market.instance.rules.retailers_no_worse_off:
         return
     gain = plan.manufacturer_profit - baseline.profit.manufacturer
     loss = np.maximum(np.array([result.profit for result in baseline.retailers]) - plan.totals.profit, 0.0)
@@ -44,7 +44,7 @@ def taken_from_retailers(market: Market, plan: Evaluation, baseline: BaselineSco
         losers = listing([f"{retailer_named(market, r)} loses {amount(loss[r])}" for r in np.argsort(-loss) if loss[r]])
         yield (
             "uplift_taken_from_retailer",
-            f"Most of the uplift of {amount(gain)} comes at a retailer's cost: against today, {losers}. "
+            f"Most of the uplift of {amount(gain)} comes at a retailer's cost: against the baseline, {losers}. "
             "To prevent that, set rules.retailers_no_worse_off.",
         )
 

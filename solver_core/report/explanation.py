@@ -148,9 +148,9 @@ def _trade_limits(market: Market, plan: Evaluation, budget_value: float | None) 
             closest[dates[1:]] = (np.diff(dates) == calendars.min_gap[r] + 1) & (terms.min_gap > 0)
             yield f"{deals}.min_gap", closest, f"A deal with {who} follows the last as soon as it may"
             yield f"{deals}.pinned", calendars.allowed[r].sum(axis=1) == 1, f"The calendar of {who} is pinned"
-        if (today := market.floors.trading_margin[r]) > -np.inf:
-            held = plan.totals.trading_margin[r] - today <= _NEAR_MARGIN * abs(today)
-            what = f"{capitalized(who)} is held at today's trading margin of {amount(today)}"
+        if (least := market.floors.trading_margin[r]) > -np.inf:
+            held = plan.totals.trading_margin[r] - least <= _NEAR_MARGIN * abs(least)
+            what = f"{capitalized(who)} is held at its least trading margin of {amount(least)}"
             yield margin_floor_named(market, r), np.array(held), what
     if budget < np.inf and market.has_deals:
         # Deals come whole, so a budget that holds some back may be far from spent.

@@ -145,6 +145,14 @@ def test_no_retailer_need_be_worse_off_when_demand_falls():
         assert new.min_trading_margin == pytest.approx(kept.trading_margin - lead, rel=1e-6)
 
 
+def test_higher_demand_does_not_raise_what_a_retailer_is_owed():
+    data = plain_market({"min_fill_rate": 0.5}, {"capacity": 100}, {}, rules={"retailers_no_worse_off": True})
+    request, plan = planned(data)
+    assert solve_request(rest_of(request, plan, sales=sold([150]))).retailers[0].min_trading_margin == pytest.approx(
+        9_000
+    )
+
+
 def test_changes_make_room_for_demand_that_cannot_be_met():
     request, plan = planned(plain_market(factory={"capacity": 100}))
     with pytest.raises(Infeasible, match="min_fill_rate"):
