@@ -12,6 +12,7 @@ from interchange import Sent
 from service.views import PortfolioValidation, Validation
 from solver_core.estimation import FitOptions
 from solver_core.schema import InvalidInput, Options, Plan, PortfolioRequest, Request, parse
+from solver_core.schema.base import refuse
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers
 from solver_core.studies import StudyRequest, expand
@@ -130,6 +131,18 @@ def demand_fit(body: Payload, options: FitOptions) -> str:
 
 def history_preview(body: Payload, options: FitOptions) -> str:
     return interchange.preview_history(body.content, options, **_how_sent(body)).model_dump_json()
+
+
+def request_preview(body: Payload, max_time_limit: float | None) -> str:
+    request = interchange.read_job_or_portfolio(body.content, **_how_sent(body))
+    return request.model_copy(update={"options": _lowered(request.options, max_time_limit)}).model_dump_json()
+
+
+def replan_preview(body: Payload, request: Stored, fields: dict[str, Any]) -> str:
+    before = parse(Request, json.loads(request.unpack()))
+    asked = interchange.read_replan(body.content, before, **fields, **_how_sent(body))
+    refuse(asked.conflicts_with(before.instance))
+    return asked.model_copy(update={"periods_done": asked.done}).model_dump_json(exclude_none=True)
 
 
 def _how_sent(body: Payload) -> Sent:

@@ -34,7 +34,7 @@ class Today(NamedTuple):
 @dataclass
 class _Outcome:
     quantities: Quantities
-    sample: Floats  # [field of Sample but the last, draw]
+    sample: Floats  # [figure, draw]: those of a `Sample`, without the baseline's profit
     stock_outs: Floats
 
 
@@ -59,11 +59,9 @@ def add_risk(
         own.append(hedge)
         finished &= in_time
     outcomes = _run(simulators, policies, seasons, clock)
-    # A hedge that the fresh draws do not bear out gives way to its plan.
-    planned, hedged = (
-        [own[0] for own in outcomes],
-        [max(own, key=lambda each: each.sample[0].mean()) for own in outcomes],
-    )
+    planned = [own[0] for own in outcomes]
+    # A hedge that earns less than its plan on the fresh draws gives way to it.
+    hedged = [max(own, key=lambda each: each.sample[0].mean()) for own in outcomes]
     name, sample = "the earlier plan" if document.review else TODAY, _sample(planned)
     document.risk = risk = Risk(
         draws=len(sample.profit),

@@ -28,7 +28,7 @@ class Rates(NamedTuple):
 
 
 class Results(NamedTuple):
-    """By draw, but for the last."""
+    """Each is by draw, except for the stock-outs."""
 
     profit: Floats
     retailer_profit: Floats
@@ -70,7 +70,7 @@ class Simulator:
         self.expected = self._rates(np.array(self._trade[:4])[..., None, :] * market.size[:, None])
 
     def rates(self, sensitivity: Floats) -> Rates:
-        """A factor on the sensitivities, with demand at today's prices unchanged, is one on the step from those."""
+        """Customers who are twice as sensitive act as the usual ones would if prices had moved twice as far."""
         posted, today = self._posted, self._today
         if today is None or (sensitivity == 1).all():
             return self.expected
@@ -90,14 +90,10 @@ class Simulator:
     def _rates(self, demand: Floats) -> Rates:
         """`demand` is by [channel, zone, factor, period]. The retailer serves the channels that it does in the plan."""
         trade = self._trade
-        store, online = (
-            demand[STORE] * (trade.store_sales > 0)[:, None],
-            demand[ONLINE] * (trade.online_sales > 0)[:, None],
-        )
-        orders, fees = (
-            demand[DIRECT] * self._accepted[:, None] + demand[DROPSHIP],
-            trade.dropship_fee[:, None] * demand[DROPSHIP],
-        )
+        store = demand[STORE] * (trade.store_sales > 0)[:, None]
+        online = demand[ONLINE] * (trade.online_sales > 0)[:, None]
+        orders = demand[DIRECT] * self._accepted[:, None] + demand[DROPSHIP]
+        fees = trade.dropship_fee[:, None] * demand[DROPSHIP]
         margin, retail = store * self._margins[0][:, None] + online * self._margins[1][:, None], store + online
         np.divide(margin, retail, out=margin, where=retail > 0)
         tables = demand.sum(axis=0), retail, margin, orders, trade.direct_margin[:, None] * orders - fees, fees
@@ -120,9 +116,8 @@ class Simulator:
             short, stock = np.maximum(-record.left, 0.0), np.maximum(record.left, 0.0)
             sold = demand.retail - short
             retailer_profit = (sold * rates.retail_margin).sum(axis=(1, 2)) + (record.filled * fees).sum(axis=1)
-            retailer_profit += (
-                short.sum(axis=1) @ market.shortage_penalty - stock.sum(axis=1) @ market.retailer_holding_cost
-            )
+            retailer_profit += short.sum(axis=1) @ market.shortage_penalty
+            retailer_profit -= stock.sum(axis=1) @ market.retailer_holding_cost
             results.append(
                 Results(
                     profit=profit - fixed_costs - market.factory.unit_cost * quantities.production.sum(),
