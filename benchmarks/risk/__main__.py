@@ -121,7 +121,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.risk", description=__doc__)
     parser.add_argument("--only", choices=PARTS, help="run one part (default: all)")
     parser.add_argument("--shapes", type=int, default=30, help="random shapes to hedge (default: 30)")
-    parser.add_argument("--seasons", type=int, default=20, help="seasons to simulate for each instance (default: 20)")
+    parser.add_argument("--seasons", type=int, default=24, help="seasons to simulate for each instance (default: 24)")
     arguments, page = parser.parse_args(), ROOT / "docs" / "performance.md"
     warm_up("auto")
     for part in [arguments.only] if arguments.only else PARTS:
