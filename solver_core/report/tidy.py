@@ -33,6 +33,13 @@ def tidied(market: Market, plan: Evaluation, threads: Threads) -> Evaluation:
     return plan if decisions is plan.decisions else _if_as_good(evaluate(market, decisions, threads), plan)
 
 
+def unchanged_unless_better(run: Run, plan: Evaluation, today: Evaluation | None) -> Evaluation:
+    """Today's plan, if it keeps the rules and the other is ahead only by rounding. Nobody moves a deal for nothing."""
+    if today is None or not _is_as_good(today, plan):
+        return plan
+    return _if_as_good(evaluate(run.market, today.decisions, run.threads), plan)
+
+
 def with_least_capacity(run: Run, plan: Evaluation) -> Evaluation:
     """Of the equally good plans with these prices and lead times, the one that needs the least capacity.
 
@@ -62,8 +69,11 @@ def _with_less_capacity(run: Run, plan: Evaluation, domain: Domain) -> Evaluatio
 
 
 def _if_as_good(candidate: Evaluation, plan: Evaluation) -> Evaluation:
-    as_good = candidate.manufacturer_profit >= plan.manufacturer_profit - 1e-10 * plan.revenue
-    return candidate if candidate.valid and as_good else plan
+    return candidate if candidate.valid and _is_as_good(candidate, plan) else plan
+
+
+def _is_as_good(candidate: Evaluation, plan: Evaluation) -> bool:
+    return candidate.manufacturer_profit >= plan.manufacturer_profit - 1e-10 * plan.revenue
 
 
 def _without_idle_capacity(market: Market, plan: Decisions) -> Decisions:

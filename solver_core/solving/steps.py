@@ -26,7 +26,7 @@ from solver_core.report.baseline import (
 )
 from solver_core.report.document import SearchReport, bound_to_report, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
-from solver_core.report.tidy import tidied, with_least_capacity
+from solver_core.report.tidy import tidied, unchanged_unless_better, with_least_capacity
 from solver_core.risk.assessment import Today, add_risk, likely_seconds
 from solver_core.risk.draws import Seasons
 from solver_core.risk.figures import Sample
@@ -164,7 +164,8 @@ def _conclude(run: Run, reporter: _Reporter) -> tuple[Evaluation, Plan]:
         "cancelled" if run.clock.cancelled else "time_limit" if run.clock.remaining <= 0 else "converged"
     )
     run.clock.deadline += _GRACE_SECONDS
-    plan = with_least_capacity(run, run.best)
+    plan = unchanged_unless_better(run, run.best, reporter.today.supplied if reporter.today else None)
+    plan = with_least_capacity(run, plan)
     of_capacity, of_budget = capacity_value(run, plan), trade_budget_value(run, plan, auto.prove_bound)
     run.report()
     search = replace(reporter.search_report(run, reason), capacity_value=of_capacity, trade_budget_value=of_budget)

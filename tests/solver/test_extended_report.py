@@ -183,3 +183,12 @@ def test_a_baseline_whose_best_supply_plan_shorts_a_retailer_below_its_floor_is_
     plan = checked_plan(plain_market(contract, baseline={}, rules=rules))
     assert [flag.code for flag in plan.baseline.flags] == ["retailer_worse_off"]
     assert plan.uplift.manufacturer == pytest.approx(-4 * 50 * 5, abs=0.01)
+
+
+@pytest.mark.parametrize(("discount", "period"), [(0.61, 1), (1.3, 1), (1.3, 3), (2.7, 3)])
+def test_a_deal_stays_where_it_is_today_if_moving_it_gains_nothing(discount, period):
+    zone = {"id": "north", "forecast": {"store": {"units": [101.3] * 4, "price": 80}}}
+    today = ["feature" if t == period else None for t in range(4)]
+    deals = with_deals({"id": "feature", "discount": discount, "lift": 0.5}, max_periods=1)
+    plan = checked_plan(plain_market(deals, zones=[zone], baseline={"deals": {"retailer": today}}))
+    assert [each.retailers[0].deal for each in plan.periods] == today
