@@ -34,5 +34,5 @@ class Zones:
 
 
 def _key(name: str) -> str:
-    """A spreadsheet turns the store 007 into 7."""
-    return name.lstrip("0") if name.isdecimal() else label_key(name)
+    """A spreadsheet turns the store 007 into 7, and our CSV files write the zone +north as '+north."""
+    return name.lstrip("0") if name.isdecimal() else label_key(name.removeprefix("'"))

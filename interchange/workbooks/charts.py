@@ -20,6 +20,7 @@ def chart_of(
     axis: int,
     colours: Mapping[int, str],
     number_format: str = "General",
+    from_zero: bool = False,
     **series: Any,
 ) -> Any:
     """Of these `rows` under their headings, with a series for each column that has a colour."""
@@ -37,7 +38,7 @@ def chart_of(
     chart.set_title({"name": title, "name_font": {"size": 12}})
     chart.set_legend({"position": "bottom"})
     grid = {"visible": True, "line": {"color": RULE}}
-    chart.set_y_axis({"num_format": number_format, "major_gridlines": grid})
+    chart.set_y_axis({"num_format": number_format, "major_gridlines": grid, "min": 0 if from_zero else None})
     return chart
 
 

@@ -13,7 +13,8 @@ _AMOUNTS = {"profit": "Profit", "retailer_profit": "Retailers' profit", "trade_s
 def add_review(book: Book, review: Review) -> None:
     amounts = [name for name in _AMOUNTS if getattr(review.planned, name) or getattr(review.actual, name)]
     headings = [f"{_AMOUNTS[name]}, {kind}" for name in amounts for kind in ("planned", "actual")]
-    columns = [text_column("", 22), *(Column("", 14, each) for each in (UNITS, UNITS, _CHANGE))]
+    width = min(max([22, *(len(zone.zone) + 2 for zone in review.zones)]), 50)
+    columns = [text_column("", width), *(Column("", 14, each) for each in (UNITS, UNITS, _CHANGE))]
     columns += [Column("", 18, MONEY)] * max(len(headings), 2)
     sheet = Sheet(book, "Review", "Plan against actual", review.message, columns, gridlines=False)
     chart_row = sheet.row
@@ -34,7 +35,11 @@ def add_review(book: Book, review: Review) -> None:
         change = Formatted(zone.demand_factor - 1, _CHANGE)
         sheet.add_rows([(zone.zone, *_compared(zone.planned_units, zone.actual_units), change)], **RULED)
     shown = {"Units sold": 1} | ({"The manufacturer's profit": 4} if "profit" in amounts else {})
-    charts = (chart_of(sheet, title, BARS, rows, 0, {c: _PLANNED, c + 1: NAVY}, WHOLE) for title, c in shown.items())
+    has_loss = any(min(t.planned.profit, t.actual.profit) < 0 for t in review.periods)
+    charts = (  # left to itself, the axis starts just under the lowest bar, and a small miss looks like a large one
+        chart_of(sheet, title, BARS, rows, 0, {c: _PLANNED, c + 1: NAVY}, WHOLE, from_zero=c == 1 or not has_loss)
+        for title, c in shown.items()
+    )
     place_charts(sheet, chart_row, *(charts if rows else ()))
 
 

@@ -136,6 +136,12 @@ def test_what_cannot_be_matched_is_refused_with_its_place(body, request_, option
     assert words in faults_of(read_replan, body, request_, **options)[path]
 
 
+def test_a_zone_is_known_as_our_own_csv_files_write_it():
+    zone = small_request()["instance"]["zones"][0] | {"id": "+North"}
+    request = Request.model_validate({"instance": small_request()["instance"] | {"zones": [zone]}})
+    assert [sale.zone for sale in read_replan(b"zone,week,units\n'+North,14,3", request).sales] == ["+North"]
+
+
 def test_an_export_is_read_as_it_comes():
     text = (
         "Absatz je Filiale\n\nFiliale;Datum;Artikel;Kanal;Umsatz (€);Menge;Endbestand\n"

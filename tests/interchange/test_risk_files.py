@@ -56,7 +56,9 @@ def test_the_workbook_gives_the_risk_in_words_figures_and_a_chart(first):
 
 def test_a_replans_files_have_the_review_and_the_periods_that_are_left(again):
     request, plan = again
-    rows = by_first_cell(opened(write_plan(plan, request.instance, "xlsx", request.baseline).content)["Review"])
+    sheet = opened(write_plan(plan, request.instance, "xlsx", request.baseline).content)["Review"]
+    assert [chart.y_axis.scaling.min for chart in sheet._charts] == [0, 0]
+    rows = by_first_cell(sheet)
     assert rows["W14"][:2] == rows["So far"][:2] == (plan.review.planned.units, plan.review.actual.units)
     assert rows["North"][1] == plan.review.zones[0].actual_units
     prices = csv_records(write_price_list(plan, request.instance, "csv").content)
