@@ -69,9 +69,9 @@ def replan(
             warehouse_stock=warehouse_stock,
             update_demand=False if keep_demand else None,
         )
-        before = request.model_copy(update={"options": read.options}) if read.options else request
+        before = request.model_copy(update={"options": read.options_over(request.options)}) if read.options else request
         after = overridden(before, context.params)
-        return read if after is before else read.model_copy(update={"options": after.options})
+        return read if after is request else read.model_copy(update={"options": after.options})
 
     if not sales and periods_done is None:
         raise typer.BadParameter("Give --sales FILE, or --periods-done if all went as planned.")

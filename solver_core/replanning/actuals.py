@@ -47,13 +47,16 @@ class Replan(Input):
     changes: list[Change] = Field(
         default=[], description="Edits to the new instance, as in a study's scenario.", max_length=_MAX_CHANGES
     )
-    options: Options | None = Field(default=None, description="By default, those of the plan that is replaced.")
+    options: Options | None = Field(default=None, description="Each by default as in the plan that is replaced.")
     reference: Text | None = about("By default, that of the plan that is replaced.", "PO-2027-0042", default=None)
     callback_url: str | None = about("Likewise.", "https://erp.example/hooks/omniprice", default=None, max_length=2_000)
 
     @property
     def done(self) -> int:
         return self.periods_done or max(sale.period for sale in self.sales)
+
+    def options_over(self, earlier: Options) -> Options:
+        return earlier.model_copy(update=self.options.model_dump(exclude_unset=True)) if self.options else earlier
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.periods_done is None and not self.sales:

@@ -36,7 +36,7 @@ def next_request(request: Request, plan: Plan, replan: Replan) -> Request:
         {
             "reference": replan.reference or request.reference,
             "callback_url": replan.callback_url or request.callback_url,
-            "options": replan.options or request.options,
+            "options": replan.options_over(request.options),
             "instance": instance,
             "baseline": _first_plan_kept(so_far, plan),
             "uncertainty": request.uncertainty,

@@ -133,8 +133,8 @@ class SoFar:
             yield f"Where a store sold out, demand is taken to be above its sales: in {listing(ran_out)}."
         if self.replan.warehouse_stock is None and (missing := -self.actual.warehouse_stock[self.done - 1]) >= 1:
             yield (
-                f"{amount(round(missing))} units more were sold than the plan had made, so the warehouse is taken to "
-                "be empty. If it is not, give the stock that was counted."
+                f"Some stores or orders took {amount(round(missing))} units more than the plan had for them, so the "
+                "warehouse is taken to be empty. If it is not, give the stock that was counted."
             )
 
 

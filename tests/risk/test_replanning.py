@@ -82,13 +82,19 @@ def test_what_was_used_is_taken_off_each_limit():
     assert rest.review.planned.profit - rest.review.actual.profit == pytest.approx((first.sales.store - 60) * (48 - 30))
 
 
+def test_options_that_are_left_out_stay_as_they_were():
+    request, plan = planned(plain_market(), gap=0.02, seed=5, time_limit=9)
+    options = rest_of(request, plan, periods_done=1, options={"seed": 0, "time_limit": 3}).options
+    assert (options.gap, options.seed, options.time_limit) == (0.02, 0, 3)
+
+
 def test_stock_is_what_the_sales_leave_unless_it_was_counted():
     request, plan = planned(plain_market({"max_cover_periods": 1}, {"opening_stock": 400}))
     more = rest_of(request, plan, sales=sold([130])).instance
     assert (more.factory.opening_stock, more.zones[0].store.opening_stock) == pytest.approx((270, 0))
     counted = rest_of(request, plan, sales=sold([130]), warehouse_stock=7, store_stock={"north": 3}).instance
     assert (counted.factory.opening_stock, counted.zones[0].store.opening_stock) == (7, 3)
-    assert "600 units more were sold" in rest_of(request, plan, sales=sold([1_000])).review.message
+    assert "took 600 units more" in rest_of(request, plan, sales=sold([1_000])).review.message
     request, plan = planned(plain_market(factory={"holding_cost": 1}, zones=[shop(store={"capacity": 100})]))
     full = rest_of(request, plan, sales=sold([10, 10])).instance
     assert (full.factory.opening_stock, full.zones[0].store.opening_stock) == pytest.approx((80, 100))
