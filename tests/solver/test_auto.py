@@ -141,3 +141,13 @@ def test_an_awkward_shape_is_proven_within_one_percent_and_planned_before_any_bo
     unbounded = max(point.manufacturer_profit or 0 for point in trace if point.upper_bound is None)
     assert plan.quality.gap <= 0.01
     assert unbounded >= 0.98 * plan.quality.upper_bound
+
+
+def test_a_market_that_has_a_plan_only_zone_by_zone_gets_a_close_bound():
+    """Pooled into one zone with one lead time, it is infeasible."""
+    data = case_data("paper-3x5")
+    data["factory"]["capacity"] = 40
+    data["contract"] |= {"wholesale_price": 134, "dropship_share": 0.3}
+    plan = solved(data, gap=0.05, time_limit=20)
+    assert plan.quality.stop_reason == "gap_reached"
+    assert plan.quality.upper_bound >= 7_443

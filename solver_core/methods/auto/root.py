@@ -64,6 +64,9 @@ def _start(run: Run, whole: Relaxation, holding_cost: float, with_plans: bool) -
     own, _ = settle(pool, first_guess(pool), tuning.HOT, precision=tuning.ROUGH)
     dual = cool(pool, own, tuning.WARM[0], -math.inf, tuning.ROUGH)
     multipliers = unpooled(dual.multipliers, pool, whole)
+    if dual.bound == -math.inf and whole.hard(balanced(multipliers, whole.hard(multipliers))).bound > -math.inf:
+        # Only the pooled market is known to have no plan. Its multipliers have run off, and would never come back.
+        multipliers = unpooled(first_guess(pool), pool, whole)
     if with_plans and dual.bound > -math.inf:
         found = search_from(run, whole, dual.soft.likeliest_options(), multipliers)
         if not found or whole.tables.ties_periods:  # there, the search cannot mend a poor path of direct prices
