@@ -157,8 +157,10 @@ def about_contracts(study: StudyResult) -> Iterator[Claim]:
 
 def _trend(claim: str, rows: list[Row], side: str, direction: int) -> Claim:
     amounts = [getattr(profit(row), side) for row in rows]
-    against = sum(direction * (after - before) <= 0 for before, after in pairwise(amounts))
-    steps = f"but {against} of the {len(amounts) - 1} steps go the other way" if against else "at every step"
+    is_tie = [side == "manufacturer" and after.index in before.tied_with for before, after in pairwise(rows)]
+    against = sum(direction * (b - a) <= 0 and not tie for (a, b), tie in zip(pairwise(amounts), is_tie, strict=True))
+    steps = "at every step" + " that is larger than the plans' gaps" * any(is_tie)
+    steps = f"but {against} of the {len(amounts) - 1} steps go the other way" if against else steps
     return Claim(claim, f"From {money(amounts[0])} to {money(amounts[-1])}, {steps}.", not against)
 
 
