@@ -72,9 +72,7 @@ class Together(Message):
         if self.ending:
             return self._collect(outline, replies, timing)
         to_write = tuning.SECONDS_TO_WRITE[0] * len(outline.skus) + tuning.SECONDS_TO_WRITE[1] * outline.zone_periods
-        to_write += (
-            likely_seconds(outline.uncertainty, outline.zone_periods, hedges=False) if outline.uncertainty else 0
-        )
+        to_write += likely_seconds(outline.uncertainty, outline.zone_periods, hedges=False)
         limit = outline.options.time_limit
         if self.search.today:
             timing.deadline = baselines.SHARE_OF_TIME * limit

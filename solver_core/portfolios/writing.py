@@ -10,11 +10,11 @@ from solver_core.methods import auto
 from solver_core.portfolios.errands import Choice, Solve, WriteOut, Written
 from solver_core.portfolios.packing import decisions_of, packed_sample
 from solver_core.portfolios.proposing import Game, Workplace, under_charges
-from solver_core.report.baseline import baseline_score, supplied_in_full, without_rules
+from solver_core.report.baseline import baseline_score, without_rules
 from solver_core.report.document import SearchReport, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
 from solver_core.report.tidy import tidied
-from solver_core.risk.assessment import Today, add_risk, likely_seconds
+from solver_core.risk.assessment import add_risk, likely_seconds
 from solver_core.risk.draws import Seasons
 from solver_core.risk.figures import Sample
 from solver_core.schema import Plan, Request
@@ -41,17 +41,13 @@ def write_out(errand: WriteOut, product: Product, place: Workplace) -> Written:
     search = SearchReport(run.options, 0.0, math.inf, errand.stop_reason, score, None, seeks_proof=False)
     # More of its own capacity or budget is worth only what is left after the charges on what it then takes.
     run.market = under_charges(market, errand.charges)
-    for_risk = likely_seconds(place.uncertainty, market.size.size, hedges=False) if place.uncertainty else 0.0
+    for_risk = likely_seconds(place.uncertainty, market.size.size, hedges=False)
     with run.clock.at_most(run.clock.remaining - for_risk), suppress(TooManyOptions):
         search = replace(search, capacity_value=capacity_value(run, plan))
         search = replace(search, trade_budget_value=trade_budget_value(run, plan, auto.prove_bound))
     document = plan_document(market, plan, search)
     if place.uncertainty:
-        today = (
-            Today(supplied.decisions if supplied else supplied_in_full(game.todays_menu), supplied)
-            if product.baseline
-            else None
-        )
+        today = steps.today_for_risk(game.todays_menu, supplied) if product.baseline else None
         seasons = Seasons(place.uncertainty, place.options.seed, errand.products[0])
         sample = add_risk(document, market, plan, today, seasons, run.clock)
     document.quality.seconds = run.clock.elapsed

@@ -38,7 +38,9 @@ class _Outcome:
     stock_outs: Floats
 
 
-def likely_seconds(uncertainty: Uncertainty, zone_periods: int, hedges: bool) -> float:
+def likely_seconds(uncertainty: Uncertainty | None, zone_periods: int, hedges: bool) -> float:
+    if uncertainty is None:
+        return 0.0
     to_hedge = _SECONDS_TO_HEDGE[0] + _SECONDS_TO_HEDGE[1] * zone_periods
     return _SECONDS_A_DRAWN_ZONE_PERIOD * zone_periods * uncertainty.draws + to_hedge * hedges
 

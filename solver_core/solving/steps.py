@@ -11,6 +11,7 @@ from functools import partial
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import Market
+from solver_core.game.menu import Menu
 from solver_core.game.tabulating import TooManyOptions
 from solver_core.infeasibility.diagnosis import diagnose, with_stock_outs_as_remedy
 from solver_core.infeasibility.evident import check_before_tabulating, evident_cause
@@ -58,7 +59,7 @@ def run(
         solving = Run(market, options, pool, started=started, should_stop=should_stop, on_change=reporter)
         end = solving.clock.deadline
         to_write = min(_SECONDS_TO_WRITE_A_ZONE_PERIOD * market.size.size, options.time_limit / 4)
-        for_risk = likely_seconds(uncertainty, market.size.size, hedges=product is None) if uncertainty else 0.0
+        for_risk = likely_seconds(uncertainty, market.size.size, hedges=product is None)
         solving.clock.deadline -= to_write + min(for_risk, _SHARE_FOR_RISK * options.time_limit)
         solving.report()
         with suppress(Stopped, TooManyOptions):
@@ -107,6 +108,11 @@ def _write_out(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
         return plan_document(market, tidied(market, plan, threads), search)
 
 
+def today_for_risk(menu: Menu, supplied: Evaluation | None) -> Today:
+    """A baseline that cannot be supplied still has prices."""
+    return Today(supplied.decisions if supplied else supplied_in_full(menu), supplied)
+
+
 def _search(run: Run, request: Request, reporter: _Reporter) -> None:
     check_before_tabulating(run.market)
     if request.baseline:
@@ -116,7 +122,7 @@ def _search(run: Run, request: Request, reporter: _Reporter) -> None:
         if request.review:
             run.market = with_stock_due(run.market, request.review, today, run.threads)
         reporter.baseline, supplied = score_baseline(run, today, auto.solve)
-        reporter.today = Today(supplied.decisions if supplied else supplied_in_full(today), supplied)
+        reporter.today = today_for_risk(today, supplied)
     offer_early_starter(run)
     try:
         whole = Domain.whole(run.menu)
