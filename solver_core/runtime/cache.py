@@ -7,42 +7,25 @@ code wherever a callee or a named tuple had changed in another file. It also rai
 import hashlib
 import os
 import pickle
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 import platformdirs
 from numba.core import caching, compiler, serialize
 
+from solver_core.runtime import fingerprint
+
 _PACKAGE = Path(__file__).parents[1]
 _SUFFIX = ".kernel"
-_SOURCES = ("tuning", "runtime", "schema", "game", "bound", "milp", "methods")  # all that a kernel can import
-
-
-def _digest(*parts: object) -> str:
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
-
-
-# Read on import, with the modules themselves: an upgrade under a running process must not relabel its kernels.
-_BUILD = _digest(
-    sys.version,
-    [version(library) for library in ("numba", "llvmlite", "numpy")],
-    [
-        (path.relative_to(_PACKAGE).as_posix(), path.read_bytes())
-        for path in sorted(_PACKAGE.rglob("*.py"))
-        if path.relative_to(_PACKAGE).parts[0].removesuffix(".py") in _SOURCES
-    ],
-)
 
 
 @cache
 def _folders() -> list[Path]:
     """All are read. In a shared one, each installation has a subfolder of its own."""
-    own = f"kernels-{_digest(str(_PACKAGE))}"
+    own = f"kernels-{fingerprint.digest(str(_PACKAGE))}"
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return [Path(chosen) / own]
     found = [_PACKAGE / "__pycache__" / "kernels"]
@@ -65,9 +48,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
     """One file for each signature and processor: a checksum, then the pickled code."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = f"{function.__module__}.{function.__qualname__}"
-        if self._function.split(".")[1] not in _SOURCES:
-            raise ValueError(f"A change to {self._function} would go unnoticed: add its folder to _SOURCES.")
+        self._function = function
 
     def read(self, signature: Any, codegen: Any) -> bytes | None:
         name = self._file_name(signature, codegen)
@@ -90,11 +71,26 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
             with suppress(OSError):
                 (folder / name).write_bytes(_checksum(name, code) + code)
                 for other in folder.glob(f"*{_SUFFIX}"):
-                    if not other.name.startswith(_BUILD):
+                    if _is_stale(other.name, name):
                         other.unlink(missing_ok=True)
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
-        return f"{_BUILD}-{_digest(self._function, str(tuple(signature)), codegen.magic_tuple())}{_SUFFIX}"
+        """The module, the kernel, the version of its code, and the variant for these types and this processor."""
+        layouts = [list(fingerprint.named_layouts(argument)) for argument in signature]
+        version = fingerprint.digest(fingerprint.of_code(self._function), layouts)
+        variant = fingerprint.digest(str(tuple(signature)), codegen.magic_tuple())
+        return f"{self._function.__module__}-{self._function.__name__}-{version}-{variant}{_SUFFIX}"
+
+
+def _is_stale(name: str, saved: str) -> bool:
+    """Whether the file holds another version of the kernel just saved, or a kernel that the source has lost."""
+    module, kernel, version, *_ = *name.split("-"), "", ""
+    if saved.startswith(f"{module}-{kernel}-"):
+        return not saved.startswith(f"{module}-{kernel}-{version}-")
+    try:
+        return f"def {kernel}(".encode() not in (_PACKAGE.parent / f"{module.replace('.', '/')}.py").read_bytes()
+    except FileNotFoundError:
+        return True
 
 
 def _checksum(name: str, code: bytes) -> bytes:

@@ -12,6 +12,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import ArrayLike, NDArray
 
+from solver_core.runtime import fingerprint
 from solver_core.runtime.kernels import Kernel
 
 Floats = NDArray[np.float64]
@@ -45,13 +46,18 @@ def kernel(function: FunctionT) -> FunctionT:
 
 
 def inner(function: FunctionT) -> FunctionT:
-    return cast(FunctionT, register_jitable(fastmath=False, **_COMMON)(function))
+    return _register(function, fastmath=False, **_COMMON)
 
 
 def vectorized(function: FunctionT) -> FunctionT:
     """An inner function whose sums may be reordered, so that it can use vector instructions. No NaN may reach it."""
     reordering = {"reassoc", "contract", "nsz", "nnan", "arcp"}
-    return cast(FunctionT, register_jitable(fastmath=reordering, **_COMMON)(function))
+    return _register(function, fastmath=reordering, **_COMMON)
+
+
+def _register(function: FunctionT, **options: Any) -> FunctionT:
+    fingerprint.compile_options[function] = options
+    return cast(FunctionT, register_jitable(**options)(function))
 
 
 # ln(1 + e^−x) as cubic pieces, to eight decimals. The library's exp and log would be most of a recursion's time.

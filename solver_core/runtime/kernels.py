@@ -12,7 +12,7 @@ import numba
 import numpy as np
 from filelock import FileLock
 
-from solver_core.runtime import cache
+from solver_core.runtime import cache, fingerprint
 from solver_core.runtime.children import import_path
 from solver_core.runtime.cores import available_cores
 
@@ -25,6 +25,7 @@ class Kernel:
 
     def __init__(self, function: Callable[..., Any], **options: Any) -> None:
         self.function, self.compiled = function, numba.njit(**options)(function)
+        fingerprint.compile_options[function] = options
         self._cache = self.compiled._cache = cache.KernelCache(function)
 
     def __call__(self, *arguments: Any) -> Any:

@@ -27,10 +27,11 @@ def installed(tmp_path):
     package = tmp_path / "site" / "solver_core"
     shutil.copytree(Path(solver_core.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
 
-    def run(home=tmp_path / "home"):
+    def run(home=tmp_path / "home", first=""):
         environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
         environment |= {"HOME": str(home), "XDG_CACHE_HOME": str(home / "cache")}
-        done = subprocess.run([sys.executable, "-c", SCRIPT], cwd=package.parent, env=environment, capture_output=True)
+        command = [sys.executable, "-c", first + SCRIPT]
+        done = subprocess.run(command, cwd=package.parent, env=environment, capture_output=True)
         assert (done.returncode, done.stderr) == (0, b"")
         return done.stdout.decode().split()
 
@@ -46,10 +47,28 @@ def test_a_kernel_is_kept_until_it_is_damaged_or_a_callee_changes(installed):
     stored.write_bytes(content)
     assert run() == ["5.0", "compiled"]
 
+    for unread in ("tuning.py", "schema/terms.py", "game/price_paths.py"):
+        (package / unread).write_text(f"# A line that moves the rest.\n{(package / unread).read_text()}\nUNREAD = 1\n")
+    assert run() == ["5.0", "loaded"]
+
+    lost = ["solver_core.game.price_paths-lost-0-0", "solver_core.lost-_both_ways-0-0", "older-layout"]
+    kept = stored.with_name("solver_core.game.response-_respond-0-0.kernel")
+    for path in (kept, *(stored.with_name(f"{name}.kernel") for name in lost)):
+        path.touch()
     source = package / "runtime" / "compiled.py"
     source.write_text(source.read_text().replace("        return high\n", "        return min(high, 4.0)\n"))
     assert run() == ["4.0", "compiled"]
-    assert len(list(package.rglob("*.kernel"))) == 1
+    assert (kept.exists(), stored.exists(), len(list(package.rglob("*.kernel")))) == (True, False, 2)
+
+
+def test_an_upgrade_under_a_running_process_does_not_relabel_its_kernels(installed):
+    _, run = installed
+    upgrade = """
+import pathlib, solver_core.game.price_paths
+source = pathlib.Path("solver_core/runtime/compiled.py")
+source.write_text(source.read_text().replace("  return high\\n", "  return min(high, 4.0)\\n"))
+"""
+    assert [run(first=upgrade), run()] == [["5.0", "compiled"], ["4.0", "compiled"]]
 
 
 def test_a_folder_that_cannot_be_written_costs_only_time(installed, tmp_path):
