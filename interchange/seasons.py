@@ -9,8 +9,8 @@ from interchange.values.numbers import EITHER_MARK
 from solver_core.estimation import FitOptions, fit_demand
 from solver_core.schema import Fault, InvalidInput, Request
 from solver_core.schema.evidence import Source
-from solver_core.seasons import Answers, Season, build_season, horizon_for, outlook_of
-from solver_core.seasons.outlook import Outlook
+from solver_core.seasons import Answers, Season, build_season, forecast_from_fit, horizon_for
+from solver_core.seasons.demand_forecast import DemandForecast
 
 
 def read_season(
@@ -39,7 +39,7 @@ def read_season(
     return build_season(outlook, answers, into, keep=keep)
 
 
-def _fitted(body: bytes, answers: Answers, options: FitOptions, into: Request | None, sent: Sent) -> Outlook:
+def _fitted(body: bytes, answers: Answers, options: FitOptions, into: Request | None, sent: Sent) -> DemandForecast:
     history = read_history(
         body,
         controls=options.controls,
@@ -50,10 +50,10 @@ def _fitted(body: bytes, answers: Answers, options: FitOptions, into: Request | 
         **sent,
     )
     horizon = horizon_for(history, answers, into)
-    return outlook_of(fit_demand(history, options.pool, switching=options.switching, horizon=horizon))
+    return forecast_from_fit(fit_demand(history, options.pool, switching=options.switching, horizon=horizon))
 
 
-def _stated(body: bytes, answers: Answers, options: FitOptions, sent: Sent) -> Outlook:
+def _stated(body: bytes, answers: Answers, options: FitOptions, sent: Sent) -> DemandForecast:
     for name in (name for name in ("controls", "pool", "switching") if getattr(options, name)):
         raise InvalidInput.at(name, "Is for history, and a forecast is not fitted: leave it out.")
     return read_forecast(body, columns=options.columns, where=options.where, decimal_mark=answers.decimal_mark, **sent)

@@ -99,6 +99,6 @@ def warm_up(method: Method | None = None, on_compile: Callable[[], None] = lambd
 
     `on_compile` is called first if some must be compiled, which happens once in an installation.
     """
-    from solver_core.solving.rehearsal import load_kernels
+    from solver_core.solving.warm_up import load_kernels
 
     load_kernels(method not in ("auto", "exact"), on_compile)

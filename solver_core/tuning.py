@@ -38,13 +38,13 @@ STOCK_CORRELATION = 0.1  # a stock's deviation is summed as if all its parts mov
 WORK_WORTH_A_WORKING_SET = 20_000  # below this, choosing what to leave out costs more than it saves
 WORKING_SET_REACH = 8.0  # temperatures; e⁻⁸ is a probability of 0.03%
 WIDEST_WORKING_SET = 3e-3  # a hotter stage reaches no farther than this temperature, or it would take in everything
-CRAMPED_REACH = 4.0  # times as far for a cramped store's lots, which otherwise takes twice the rounds
+BOUNDED_INVENTORY_REACH = 4.0  # times as far for such a store's lots, which otherwise takes twice the rounds
 MAY_BE_MISSED = 0.05  # of all temperatures together: what the decisions left out may add to the bound
 MOST_WORKING_SETS = 5
 
-# Eq. (stretch).
-LONGEST_EXACT_STRETCH = 8  # periods; longer ones share the ladder
-LADDER_STEP = 0.02  # of the profit on a unit. The bound loses about 0.01% of a stretch's profit between rungs.
+# Eq. (cycle).
+LONGEST_EXACT_CYCLE = 8  # periods; longer ones share the ladder
+LADDER_STEP = 0.02  # of the profit on a unit. The bound loses about 0.01% of a cycle's profit between rungs.
 LADDER_GROWTH = 0.22  # by how much each outer rung's step is longer than the last
 OUTER_RUNGS = 40  # on either side, which reaches several hundred times the profit on a unit
 
@@ -54,7 +54,7 @@ SEASON_MADE_EARLY = 0.05  # about this share of the season's sales waits somewhe
 # Eq. (lot-cut).
 MOST_CUT_RATE = 4.0  # holding costs. A greater scarcity is a real shortage, where a cut would only give credit away.
 USUAL_HOME_DRAW = 0.97  # of the expected one: a little less, so that the likely choices earn no credit
-FIRST_REBATE, MOST_REBATE = 0.5, 0.95  # of a delivery's cost. Under 1, or Eq. (roomy) would not be a bound.
+FIRST_REBATE, MOST_REBATE = 0.5, 0.95  # of a delivery's cost. Under 1, or Eq. (uncapacitated) would not be a bound.
 REBATE_STEP = 0.5  # of the way to the best fit; longer steps swing to and fro
 CUTS_SHARE_OF_GAP = 0.01  # a round that closes less of the gap is the last
 CUTS_PROMISE = 15.0  # and the first must promise this many times as much, since a promise overstates
@@ -73,7 +73,7 @@ STIFF_PENALTY = 1.0  # from here on lead times barely move, and a plan that fits
 PENALTY_THAT_FITS = 1e6  # by here even hundreds of binding rows all hold. A search that is short of time aims for it.
 STIFFEST_PENALTY = 1e11  # high enough to buy off a shortage of a millionth of a period's sales
 PENALTY_GROWTH = 1.5  # in each sweep. 1.25 gains 0.02% on random shapes, for 60% more time.
-CONSENT_MOVE = 0.02  # of a zone's effect on a consent row: these rows stiffen first, while options can still give way
+INCENTIVE_MOVE = 0.02  # of a zone's effect on such a row: these stiffen first, while options can still give way
 NEIGHBOURING_PRICES = 3  # direct prices, on either side
 REPRICING_REST = 3  # the most sweeps that are left out after one in which no option changed
 WORTH_POLISHING = 0.1  # of the gap: a plan this near to the best one gets its quantities from a linear program
@@ -105,10 +105,10 @@ SHARE_FOR_SEARCH = 0.5
 
 # Portfolios.
 FIRST_GAP = 0.02  # of each product alone, and the widest that any round asks for
-FRUGAL_CHARGE, FRUGAL_SPEND_CHARGE = 1.0, 10.0  # the first is of a middling price
-FRUGAL_GAP = 0.3  # any plan under those charges will do
+FRUGAL_DUAL_PRICE, FRUGAL_SPEND_DUAL_PRICE = 1.0, 10.0  # the first is of a middling price
+FRUGAL_GAP = 0.3  # any plan under those dual prices will do
 PULL_OF_THE_CENTRE = 0.3
-REACH_GROWTH, MOST_REACH = 3.0, 1e6  # of the prices, while the proposals do not fit
+REACH_GROWTH, MOST_REACH = 3.0, 1e6  # of the prices, while the columns do not fit
 SHARE_OF_UNSETTLED = 0.25  # the products' own gaps may come to this share of the portfolio's
 SHARE_OF_ALLOWED = 0.75  # or to this share of the gap asked for; the rest is for the prices and for rounding
 # Whole plans are chosen in every round once this share of the profit is unsettled, for few products and for many,
@@ -117,8 +117,8 @@ NEAR_THE_END, FEW_ROUNDS = (0.015, 0.006), 2.5
 ROUNDING_THAT_MATTERS = 0.7  # of what is unsettled
 FALL_THAT_COUNTS = 0.05  # of the gap: a round that closes less is idle
 MOST_IDLE_ROUNDS = (5, 10)  # where most of the gap is lost in rounding, and where it is not
-FEWEST_PROPOSALS, PROPOSALS_IN_ALL = 4, 400  # that are kept: for each product, and for all if that is more
-FEW_PRODUCTS, PRODUCTS_FOR_A_DIVE = 6, 24  # HiGHS chooses the proposals of so few. For more, it takes many seconds.
+FEWEST_COLUMNS, COLUMNS_IN_ALL = 4, 400  # that are kept: for each product, and for all if that is more
+FEW_PRODUCTS, PRODUCTS_FOR_A_DIVE = 6, 24  # HiGHS chooses the columns of so few. For more, it takes many seconds.
 HELD_BACK = (0.02, 0.1)  # of a typical product's load
 GAP_OF_A_CHOICE, NODES_FOR_A_CHOICE = 1e-5, 300
 SHARE_FOR_A_CHOICE, SECONDS_FOR_A_CHOICE = 0.03, (0.5, 3.0)  # of the time left; the least and most
@@ -128,9 +128,9 @@ MOST_JOINT_CHOICES = 5_000
 MOST_APPRAISED_ZONE_PERIODS = 30_000
 SHARE_FOR_A_ROUND = {"introducing": 0.6, "pricing": 0.3, "fitting": 0.3, "jointly": 1.0, "products": 0.9}  # of the rest
 NEARLY_OUT_OF_TIME = 0.1  # of the time limit
-LEAST_ERRAND_SECONDS = 0.3
+LEAST_SUBPROBLEM_SECONDS = 0.3
 TASK_SECONDS = (0.2, 2.0)  # a shorter task is mostly overhead, and a longer one keeps other tenants waiting
-SECONDS_A_ZONE_PERIOD, ZONES_IN_OVERHEAD = 4e-4, 10  # a first guess at an errand's time
+SECONDS_A_ZONE_PERIOD, ZONES_IN_OVERHEAD = 4e-4, 10  # a first guess at a subproblem's time
 SECONDS_TO_WRITE = (0.03, 1e-4)  # for each product, and for each zone and period
 SHARE_FOR_WRITING = (0.03, 0.33)  # of the time limit; the least and most
 SECONDS_FOR_VALUES, SECONDS_FOR_A_CAUSE = 2.0, 3.0

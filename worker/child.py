@@ -14,7 +14,7 @@ from worker.messages import Ended
 from worker.reporter import Reporter
 
 
-class Errand:
+class Assignment:
     """An order, and what the worker has said about it since."""
 
     def __init__(self, order: messages.Order, send: Send) -> None:
@@ -73,13 +73,13 @@ class Errand:
 
 def main() -> None:
     parent = Parent()
-    errands: queue.SimpleQueue[Errand] = queue.SimpleQueue()
-    latest: Errand | None = None
+    assignments: queue.SimpleQueue[Assignment] = queue.SimpleQueue()
+    latest: Assignment | None = None
 
     def hear(message: object) -> None:
         nonlocal latest
         if isinstance(message, messages.Order):
-            errands.put(latest := Errand(message, parent.send))
+            assignments.put(latest := Assignment(message, parent.send))
         elif latest and isinstance(message, messages.UseThreads):
             latest.threads = message.threads
         elif latest and isinstance(message, messages.Stop):
@@ -91,7 +91,7 @@ def main() -> None:
     gc.enable()
     parent.send(messages.Ready())
     while True:
-        parent.send(errands.get().run())
+        parent.send(assignments.get().run())
 
 
 if __name__ == "__main__":

@@ -19,7 +19,7 @@ class JobAttempt(Attempt):
 
     def _keep(self, message: object) -> None:
         match message:
-            case messages.Trace(points, phase, best_profit, upper_bound):
+            case messages.TraceSoFar(points, phase, best_profit, upper_bound):
                 trace = Document.pack("trace", points)
                 self._news = replace(
                     self._news, trace=trace, phase=phase, best_profit=best_profit, upper_bound=upper_bound

@@ -63,7 +63,7 @@ class Checkpoint:
 
 
 @dataclass(frozen=True)
-class Trace:
+class TraceSoFar:
     """The whole trace so far, as JSON, and its last point."""
 
     points: bytes

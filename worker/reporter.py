@@ -10,7 +10,7 @@ from pydantic_core import to_json
 from solver_core import Plan, Progress
 from solver_core.schema import TracePoint
 from solver_core.studies import digest
-from worker.messages import Checkpoint, Trace
+from worker.messages import Checkpoint, TraceSoFar
 
 MAX_TRACE_POINTS = 1_000
 _REPORT_SECONDS = 0.25
@@ -92,7 +92,7 @@ class Reporter:
             latest, points = self._latest, self._trace.points()
         if latest and latest is not self._traced:
             self._traced, last = latest, latest.point
-            self._send(Trace(to_json({"points": points}), last.phase, last.manufacturer_profit, last.upper_bound))
+            self._send(TraceSoFar(to_json({"points": points}), last.phase, last.manufacturer_profit, last.upper_bound))
 
     def _send_checkpoint(self) -> None:
         best, stored = self._best, self._checkpointed

@@ -14,8 +14,8 @@ from benchmarks.solver.markets import market
 from benchmarks.solver.shapes import random_shape
 from solver_core import Progress, Request, Uncertainty, solve_request, warm_up
 from solver_core.game.market import Market
+from solver_core.risk.bounds import QuantityBounds, with_safety_stock
 from solver_core.risk.draws import Seasons
-from solver_core.risk.room import Room, with_safety_stock
 from solver_core.risk.simulator import Simulator
 
 ROOT = Path(__file__).parents[2]
@@ -46,8 +46,8 @@ def _gains(request: Request) -> list[float]:
     plan = solve_request(request)
     assert plan.risk and plan.risk.hedged  # noqa: PT018
     simulator = Simulator(Market.of(request.instance), evaluation_of(request, plan), None)
-    room, hedged = Room.of(simulator, USUAL), plan.risk.hedged.profit.mean
-    policies = [with_safety_stock(simulator, USUAL, room, deviations) for deviations in _SERVICE_LEVELS.values()]
+    bounds, hedged = QuantityBounds.of(simulator, USUAL), plan.risk.hedged.profit.mean
+    policies = [with_safety_stock(simulator, USUAL, bounds, deviations) for deviations in _SERVICE_LEVELS.values()]
     batches = Seasons(USUAL, request.options.seed).for_figures(simulator.dates.shape)
     textbook = np.hstack([[each.profit for each in simulator.run(draws, policies)] for draws in batches])
     means, as_planned = textbook[:, : plan.risk.draws].mean(axis=1), plan.risk.as_planned.profit.mean

@@ -118,12 +118,12 @@ def _quantities(plan: Plan, policy: Policy) -> Quantities:
 
 def _actuals(simulator: Simulator, quantities: Quantities, draws: Draws, began: int, now: int) -> Replan:
     """What the planner reports of the periods from `began` up to `now`."""
-    demand, record = simulator.demand(draws, simulator.expected), simulator.record(1)
-    run_draws(simulator.terms, quantities, demand, record, np.empty(1))
-    served = 1 - np.maximum(-record.left[0], 0) / np.maximum(demand.retail[0], 1e-300)
-    shares = [served, served, *[np.broadcast_to(record.filled[0, :, None], served.shape)] * 2]
+    demand, log = simulator.demand(draws, simulator.expected), simulator.log(1)
+    run_draws(simulator.terms, quantities, demand, log, np.empty(1))
+    served = 1 - np.maximum(-log.left[0], 0) / np.maximum(demand.retail[0], 1e-300)
+    shares = [served, served, *[np.broadcast_to(log.filled[0, :, None], served.shape)] * 2]
     sales = simulator.plan.sales * (np.array(shares) * draws.size[0]).transpose(0, 2, 1)
-    ids, shipped = [zone.id for zone in simulator.market.instance.zones], (record.filled * record.wanted)[0, :now].sum()
+    ids, shipped = [zone.id for zone in simulator.market.instance.zones], (log.filled * log.wanted)[0, :now].sum()
     return Replan(
         periods_done=now - began,
         sales=[
@@ -131,5 +131,5 @@ def _actuals(simulator: Simulator, quantities: Quantities, draws: Draws, began: 
             for (c, z, t), units in np.ndenumerate(sales[..., began:now])
         ],
         warehouse_stock=max(simulator.terms.opening_stock + quantities.production[:now].sum() - shipped, 0.0),
-        store_stock=dict(zip(ids, np.maximum(record.left[0, now - 1], 0.0).tolist(), strict=True)),
+        store_stock=dict(zip(ids, np.maximum(log.left[0, now - 1], 0.0).tolist(), strict=True)),
     )

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from interchange.errors import quoted
 from solver_core.game.words import listing
 from solver_core.schema.plan import Notice
-from solver_core.seasons.outlook import ZoneOutlook
+from solver_core.seasons.demand_forecast import ZoneForecast
 
 _ROUNDING = 1e-3  # of a total
 
@@ -19,7 +19,7 @@ def about_gaps(gaps: Sequence[str], empty_zones: Sequence[str]) -> Iterator[Noti
         yield Notice(code="no_customers", message=message)
 
 
-def about_totals(zones: Sequence[ZoneOutlook]) -> Iterator[Notice]:
+def about_totals(zones: Sequence[ZoneForecast]) -> Iterator[Notice]:
     """A row that is labelled as a total was passed over. This one could also be a large zone, so it stays."""
     units = {zone.id: [*map(sum, zip(*(each.units for each in zone.channels.values()), strict=True))] for zone in zones}
     largest = max(units, key=lambda name: sum(units[name]))

@@ -22,7 +22,7 @@ from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.evidence import Seen
 from solver_core.schema.instance import Channel, Period
 from solver_core.schema.plan import Notice
-from solver_core.seasons.outlook import SHIPPED, Outlook, Series, ZoneOutlook
+from solver_core.seasons.demand_forecast import SHIPPED, DemandForecast, Series, ZoneForecast
 
 _SOLE_ZONE = "all"
 _NO_PERIOD = ""
@@ -67,7 +67,7 @@ def read_forecast(
     where: Sequence[str] = (),
     decimal_mark: DecimalMark | None = None,
     **sent: Unpack[Sent],
-) -> Outlook:
+) -> DemandForecast:
     """Units by zone, channel and period, long or wide, or a year's totals. `columns` and `where` are as for history.
 
     Raises `solver_core.InvalidInput`, `TooLarge` or `Unreadable`.
@@ -90,7 +90,7 @@ def read_forecast(
         notices.append(Notice(code="latest_year_used", message=f"Of the years' totals, those of {year} are used."))
     labels = labels if year is None else [year]
     zones = [
-        ZoneOutlook(name, channels, retailers.get(name))
+        ZoneForecast(name, channels, retailers.get(name))
         for name, zone in entries.items()
         if (channels := dict(_series(zone, labels, year is not None)))
     ]
@@ -98,7 +98,7 @@ def read_forecast(
         raise InvalidInput.at("rows", "The forecast has no units: give what customers would buy in each zone.")
     kept = {zone.id for zone in zones}
     notices += about_gaps(_gaps(entries, zones, labels), [name for name in entries if name not in kept])
-    return Outlook(
+    return DemandForecast(
         zones,
         dated(labels) if year is None else [Period(label=year or None)],
         is_year=year is not None,
@@ -181,7 +181,7 @@ def _carried(values: list[float | None]) -> float | list[float] | None:
     return filled if len(set(filled)) > 1 else last
 
 
-def _gaps(entries: _Entries, zones: Sequence[ZoneOutlook], labels: Sequence[str]) -> list[str]:
+def _gaps(entries: _Entries, zones: Sequence[ZoneForecast], labels: Sequence[str]) -> list[str]:
     gaps = (
         f"{zone.id} in {label}"
         for zone in zones

@@ -40,15 +40,15 @@ class Choices(NamedTuple):
 
 
 @inner
-def marginal_of(loss: float, temperature: float) -> float:
+def marginal_of(reduced_cost: float, temperature: float) -> float:
     """Eq. (marginal), from how much less the solutions with some decision are worth than all solutions.
 
-    It is the decision's probability, or at temperature 0 the loss itself. A loss of NaN, from −inf less −inf,
+    It is the decision's probability, or at temperature 0 the reduced cost itself. NaN, from −inf less −inf,
     means that the decision is impossible.
     """
     if temperature:
-        return math.exp(-loss / temperature) if loss < NEGLIGIBLE * temperature else 0.0
-    return loss if loss == loss else np.inf
+        return math.exp(-reduced_cost / temperature) if reduced_cost < NEGLIGIBLE * temperature else 0.0
+    return reduced_cost if reduced_cost == reduced_cost else np.inf
 
 
 @inner
@@ -58,9 +58,9 @@ def either(one: float, other: float, temperature: float) -> float:
 
 
 @vectorized
-def _weight(loss: float) -> float:
-    """e^−loss, to five digits where it matters. Unlike the library's exp, it can be done for many choices at once."""
-    x = (loss if loss < NEGLIGIBLE else NEGLIGIBLE) / 64
+def _weight(reduced_cost: float) -> float:
+    """exp(−reduced_cost), to five digits where it matters. Unlike the library's, it suits vector instructions."""
+    x = (reduced_cost if reduced_cost < NEGLIGIBLE else NEGLIGIBLE) / 64
     root = 1 - x * (1 - x * (1 / 2 - x * (1 / 6 - x / 24)))
     for _ in range(6):
         root *= root
@@ -159,8 +159,8 @@ def choice_marginals(period_values: Records, choices: Choices, marginal: Floats)
             stop = np.uint64(choices.first[entry.period + 1] + offset)
             if not temperature and own < np.inf:
                 for choice in range(first, stop):
-                    loss = own + top - value[choice] + cost * sales[choice]
-                    marginal[choice] = loss if loss < marginal[choice] else marginal[choice]
+                    reduced_cost = own + top - value[choice] + cost * sales[choice]
+                    marginal[choice] = reduced_cost if reduced_cost < marginal[choice] else marginal[choice]
             elif temperature and own > 1e-9:
                 for choice in range(first, stop):
                     marginal[choice] += own * _weight((top - value[choice] + cost * sales[choice]) / temperature)

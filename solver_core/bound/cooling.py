@@ -8,7 +8,7 @@ import numpy as np
 from solver_core import tuning
 from solver_core.bound.descent import minimize
 from solver_core.bound.multipliers import Multipliers
-from solver_core.bound.relaxation import AtTemperature, HardSolution, OptionLoss, Relaxation, SoftSolution
+from solver_core.bound.relaxation import AtTemperature, HardSolution, OptionReducedCost, Relaxation, SoftSolution
 from solver_core.runtime.compiled import Flags, Floats
 from solver_core.tuning import Precision
 
@@ -99,21 +99,29 @@ def cool(
 
 
 def near_best(hard: HardSolution, temperature: float) -> WorkingSet:
-    """The options, lead times and lots whose loss is within a few temperatures."""
-    tables, lots, loss = hard.relaxation.tables, hard.relaxation.lots, hard.loss
+    """The options, lead times and lots whose reduced cost is within a few temperatures."""
+    tables, lots, reduced_cost = hard.relaxation.tables, hard.relaxation.lots, hard.reduced_cost
     reach: Floats = tuning.WORKING_SET_REACH * min(temperature, tuning.WIDEST_WORKING_SET) * tables.profit_scale
-    leads = loss.lead <= (loss.zone_option + reach[:, None])[:, :, None]
-    lot_reach = np.where(tables.ships_early, np.inf, reach * np.where(tables.cramped, tuning.CRAMPED_REACH, 1.0))
+    leads = reduced_cost.lead <= (reduced_cost.zone_option + reach[:, None])[:, :, None]
+    lot_reach = np.where(
+        tables.ships_early, np.inf, reach * np.where(tables.bounded_inventory, tuning.BOUNDED_INVENTORY_REACH, 1.0)
+    )
     return WorkingSet(
-        _near_options(hard, reach), leads, (loss.lot <= np.repeat(lot_reach, np.diff(lots.first))) | lots.shortest
+        _near_options(hard, reach),
+        leads,
+        (reduced_cost.lot <= np.repeat(lot_reach, np.diff(lots.first))) | lots.shortest,
     )
 
 
 def _near_options(hard: HardSolution, reach: Floats) -> Flags:
     """Those near the best in any one subproblem or in all together, and each retailer's best at the same prices."""
-    domain, loss, share = hard.relaxation.domain, hard.loss, hard.relaxation.tables.retailer_share[:, None]
-    (of_price, own), alone = hard.option_loss(), OptionLoss.of(domain, loss.option * share)
-    near = domain.menu.market.by_retailer(loss.zone_option <= reach[:, None] / 2, np.logical_or)
+    domain, reduced_cost, share = (
+        hard.relaxation.domain,
+        hard.reduced_cost,
+        hard.relaxation.tables.retailer_share[:, None],
+    )
+    (of_price, own), alone = hard.option_reduced_cost(), OptionReducedCost.of(domain, reduced_cost.option * share)
+    near = domain.menu.market.by_retailer(reduced_cost.zone_option <= reach[:, None] / 2, np.logical_or)
     near |= (alone.of_price + alone.own / share**2 <= reach.sum() / 2) | (of_price + own / share <= 2 * reach.sum())
     best = own == 0
     if domain.menu.market.has_deals:  # a working set must be able to keep the calendars and the budget

@@ -13,8 +13,8 @@ from solver_core.runtime.compiled import Floats, Records, inner, record_type, so
 SUPPLY = record_type("available producing production_curvature capacity_slope")
 
 
-class Factory(NamedTuple):
-    unit_cost: Floats  # [period], with its charge
+class FactoryTerms(NamedTuple):
+    unit_cost: Floats  # [period], with its dual price
     prebuild_periods: float
     prebuild_cost: float  # for each unit of capacity
     opening_stock: float
@@ -48,7 +48,7 @@ class Factory(NamedTuple):
 
 
 @inner
-def run_factory(factory: Factory, unit_value: Floats, temperature: float, supply: Records) -> float:
+def run_factory(factory: FactoryTerms, unit_value: Floats, temperature: float, supply: Records) -> float:
     """Its profit is linear in capacity and production, so each is at one end. Sets `supply` if temperature > 0."""
     most, span = factory.most_capacity, factory.most_capacity - factory.least_capacity
     usable = factory.usable

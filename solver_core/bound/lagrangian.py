@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core import tuning
-from solver_core.bound.factory import Factory, run_factory
+from solver_core.bound.factory import FactoryTerms, run_factory
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.options import OptionData
 from solver_core.bound.zones import Expectations, Marginals, ZoneData
@@ -15,10 +15,10 @@ from solver_core.runtime.compiled import Floats, Records, inner, kernel
 _ROUNDING = 1e-13  # of the size of the terms that cancel in the bound
 
 
-class Terms(NamedTuple):
+class SharedTerms(NamedTuple):
     """What belongs to no zone."""
 
-    factory: Factory
+    factory: FactoryTerms
     options: OptionData
     floors: Floats  # `Floors.flat`
     constant: float  # what the manufacturer pays whatever it chooses
@@ -26,7 +26,7 @@ class Terms(NamedTuple):
 
 @kernel
 def add_up(
-    terms: Terms,
+    terms: SharedTerms,
     zones: ZoneData,
     multipliers: Multipliers,
     unit_value: Floats,
@@ -51,17 +51,17 @@ def add_up(
             size += (abs(unit_value[t]) + multipliers.no_returns[z, t]) * units
             size += zones.profit_scale[z] * on_floors
         for j in range(len(zones.pair)):
-            size += abs(multipliers.agreement[z, j])
+            size += abs(multipliers.linking[z, j])
     for side in range(2):
         for r in range(len(zones.discount)):
             for j in range(len(zones.pair)):
-                size += multipliers.consent[side, r, j] * np.sqrt(terms.options.consent[side, r, j].spread)
+                size += multipliers.incentive[side, r, j] * np.sqrt(terms.options.incentive[side, r, j].spread)
     return float(total if total == -np.inf else total + _ROUNDING * size)
 
 
 @kernel
 def differentiate(
-    terms: Terms,
+    terms: SharedTerms,
     zones: ZoneData,
     probability: Marginals,
     expected: Expectations,
@@ -78,7 +78,7 @@ def differentiate(
     `shared_temperature` is that of the subproblems that belong to no zone. `cumulative` [period] is set to the
     curvature that each scarcity multiplier shares with all later ones.
     """
-    periods, options, consent = len(supply), len(zones.pair), terms.options.consent
+    periods, options, incentive = len(supply), len(zones.pair), terms.options.incentive
     for row in range(len(terms.floors)):
         gradient.floor[row], curvature.floor[row] = -terms.floors[row], 1e-300
     _differentiate_options(terms.options, probability.option, shared_temperature, gradient, curvature)
@@ -111,12 +111,12 @@ def differentiate(
         curvature.floor[budget_row] += (total.discounts_variance + least) * inverse_temperature
         for j in range(options):
             in_zone, in_period = probability.zone_option[z, j], probability.option[r, j]
-            gradient.agreement[z, j] = in_zone - in_period  # Eq. (grad-agreement)
-            curvature.agreement[z, j] = (in_zone + in_period + tuning.LEAST_PROBABILITY) * inverse_temperature
+            gradient.linking[z, j] = in_zone - in_period  # Eq. (grad-linking)
+            curvature.linking[z, j] = (in_zone + in_period + tuning.LEAST_PROBABILITY) * inverse_temperature
             for side in range(2):
-                if consent[side, r, j].can_bind:
-                    gradient.consent[side, r, j] += expected.advantage[z, j, side].expected  # Eq. (grad-consent)
-                    curvature.consent[side, r, j] += (
+                if incentive[side, r, j].can_bind:
+                    gradient.incentive[side, r, j] += expected.advantage[z, j, side].expected  # Eq. (grad-incentive)
+                    curvature.incentive[side, r, j] += (
                         expected.advantage[z, j, side].expected_square * inverse_temperature
                     )
     for row in range(len(terms.floors)):
@@ -128,17 +128,17 @@ def differentiate(
 def _differentiate_options(
     data: OptionData, probability: Floats, temperature: float, gradient: Multipliers, curvature: Multipliers
 ) -> None:
-    """The options' own part: of the consent rows, of the floors through the fees, and all of the calendars' rows."""
+    """The options' own part: of the incentive rows, of the floors through the fees, and all of the calendars' rows."""
     for r in range(len(probability)):
         inverse_temperature, fees, variance = 1 / (temperature * data.share[r]), 0.0, 0.0
         for j in range(probability.shape[1]):
             taken, fee = probability[r, j], data.options[r, j].fee
             fees, variance = fees + taken * fee, variance + taken * (1 - taken) * fee * fee
             for side in range(2):
-                row = data.consent[side, r, j]
-                gradient.consent[side, r, j] = taken * row.constant * row.can_bind
+                row = data.incentive[side, r, j]
+                gradient.incentive[side, r, j] = taken * row.constant * row.can_bind
                 square = taken * row.constant * row.constant + tuning.LEAST_PROBABILITY * row.spread
-                curvature.consent[side, r, j] = square * inverse_temperature + 1e-300
+                curvature.incentive[side, r, j] = square * inverse_temperature + 1e-300
         profit_row, margin_row, budget_row = floor_rows(r, len(gradient.floor))
         for floor, sign in ((profit_row, 1.0), (margin_row, 1.0), (budget_row, -1.0)):
             gradient.floor[floor] += sign * fees

@@ -1,7 +1,8 @@
 """The steps of each zone's lot-sizing recursion.
 
-A *roomy* store opens empty and cannot fill up. Its lots are (delivered at `start`, sold in period `stop` − 1).
-Any other store is *cramped*. Its lots are the stretches from a delivery, at `start`, up to the next or an empty store.
+An *uncapacitated* store opens empty and cannot fill up. Its lots are (delivered at `start`, sold in period `stop` − 1).
+Any other store has *bounded inventory*. Its lots are replenishment cycles: from a delivery, at `start`, up to the
+next or an empty store.
 """
 
 from typing import NamedTuple, Self
@@ -12,7 +13,7 @@ from solver_core.game.domain import Domain
 from solver_core.runtime.compiled import Flags, Floats, Ints, Record, Records, inner, kernel, record_type
 
 LOT = record_type(start="i2", stop="i2", kind="i2")
-# A lot's kind is what a cramped store has left at its end:
+# A lot's kind is what a bounded-inventory store has left at its end:
 NOTHING = 0
 ALL_COVER = 1  # as much as the cover allows
 ALL_ROOM = 2  # as much as fits
@@ -31,12 +32,12 @@ FLOW = record_type(
 )
 
 
-# The recursions' values by date: of the periods before it where the store is then `empty`, and from there on. A cramped
-# store also has the values `before` and `after` a delivery then, and the most that can have been sold before it.
+# The recursions' values by date: of the periods before it where the store is then `empty`, and from there on.
+# Bounded inventory adds the values `before` and `after` a delivery then, and the most that can be sold before it.
 DATE = record_type("empty after_empty before after most_sold")
 
 
-class Store(NamedTuple):
+class StoreLots(NamedTuple):
     """One zone's lot sizing, and the arrays for its results."""
 
     terms: Record  # of `Market.stores`
@@ -51,11 +52,11 @@ class Store(NamedTuple):
 class Lots(NamedTuple):
     first: Ints  # [zone + 1]: where each zone's lots begin
     lots: Records  # [lot] of LOT
-    cramped: Flags  # [zone]
+    bounded_inventory: Flags  # [zone]
 
     @classmethod
-    def of(cls, domain: Domain, cramped: Flags) -> Self:
-        """All that a plan in the domain could use. A roomy store's are ordered by stop, a cramped one's by start."""
+    def of(cls, domain: Domain, bounded_inventory: Flags) -> Self:
+        """All that a plan in the domain could use. They are ordered by stop, or with bounded inventory by start."""
         market = domain.menu.market
         first, lots = np.zeros(market.zones + 1, dtype=np.int64), np.empty(0, LOT)
         sales = (domain.retail_range[0], *domain.wanted_range)
@@ -63,7 +64,7 @@ class Lots(NamedTuple):
             lots = np.empty(first[-1], LOT)
             _list_lots(
                 market.stores,
-                cramped,
+                bounded_inventory,
                 domain.may_deliver,
                 domain.must_deliver,
                 domain.must_run_out,
@@ -71,7 +72,7 @@ class Lots(NamedTuple):
                 first,
                 lots,
             )
-        return cls(first, lots, cramped)
+        return cls(first, lots, bounded_inventory)
 
     @property
     def shortest(self) -> Flags:
@@ -91,7 +92,7 @@ def ends_empty(kind: int) -> bool:
 @kernel
 def _list_lots(
     stores: Records,
-    cramped: Flags,
+    bounded_inventory: Flags,
     may_deliver: Flags,
     must_deliver: Flags,
     must_run_out: Flags,
@@ -105,14 +106,14 @@ def _list_lots(
     periods, count = least.shape[1], 0
     for z in range(len(stores)):
         store, cover = stores[z], stores[z].cover
-        if not cramped[z]:
+        if not bounded_inventory[z]:
             earliest = 0
             for t in range(periods):
                 earliest = t if t and must_run_out[z, t - 1] else max(earliest, t - cover + 1)
                 for start in range(earliest, t + 1):
                     if may_deliver[z, start]:
                         count = _put(lots, count, start, t + 1, NOTHING)
-        for start in range(-1, periods if cramped[z] else -1):  # −1 stands for the opening stock
+        for start in range(-1, periods if bounded_inventory[z] else -1):  # −1 stands for the opening stock
             if start < 0 and not store.opening_stock:
                 count = _put(lots, count, 0, 0, SOLD_OUT)
                 continue

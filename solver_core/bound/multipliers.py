@@ -9,15 +9,17 @@ from solver_core.runtime.compiled import Floats, Ints
 
 
 class Multipliers(NamedTuple):
-    """One set serves every domain within its options. A gradient has the same form. Only `agreement` may be < 0."""
+    """One set serves every domain within its options. A gradient has the same form. Only `linking` may be < 0."""
 
     options: Ints  # [option]: indices into the menu's
     scarcity: Floats  # [period]: on the warehouse's closing stock not being negative
     floor: Floats  # on each of `Floors.flat`
     calendar: Floats  # on each row of the deal calendars
-    consent: Floats  # [side, retailer, option]: on its preferring the option to the next lower and higher online price
+    incentive: (
+        Floats  # [side, retailer, option]: on its preferring the option to the next lower and higher online price
+    )
     no_returns: Floats  # [zone, period]: on a delivery not being negative, while opening stock may remain
-    agreement: Floats  # [zone, option]: on the zone's taking the same option as its retailer
+    linking: Floats  # [zone, option]: on the zone's taking the same option as its retailer
 
     @staticmethod
     def shapes(domain: Domain) -> tuple[tuple[int, ...], ...]:
@@ -33,4 +35,4 @@ class Multipliers(NamedTuple):
         if len(domain.options) == len(self.options):
             return self
         kept = np.searchsorted(self.options, domain.options)
-        return self._replace(options=domain.options, consent=self.consent[..., kept], agreement=self.agreement[:, kept])
+        return self._replace(options=domain.options, incentive=self.incentive[..., kept], linking=self.linking[:, kept])

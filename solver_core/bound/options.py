@@ -11,16 +11,16 @@ from solver_core.game.market import floor_rows
 from solver_core.game.price_paths import through_each_price
 from solver_core.runtime.compiled import Floats, Ints, Records, kernel, record_type, soft_max
 
-# A consent row: the part of it that the zones' tables leave out, the square of how far lead times can move it, and
+# An incentive row: the part of it that the zones' tables leave out, the square of how far lead times can move it, and
 # whether some lead times break it.
-CONSENT_ROW = record_type("constant spread", "can_bind")
+INCENTIVE_ROW = record_type("constant spread", "can_bind")
 # One retailer's view of an option.
 OPTION = record_type("fee", "is_open has_deal")
 
 
 class OptionData(NamedTuple):
     options: Records  # [retailer, option] of OPTION
-    consent: Records  # [side, retailer, option] of CONSENT_ROW
+    incentive: Records  # [side, retailer, option] of INCENTIVE_ROW
     calendar: Records  # of `calendars.CALENDAR_ROW`
     first_option: Ints  # [period + 1]
     share: Floats  # [retailer]: of the temperature
@@ -76,7 +76,7 @@ def _score_options(
         for j in range(score.shape[1]):
             score[r, j] = on_fee * data.options[r, j].fee if data.options[r, j].is_open else -np.inf
             for side in range(2):
-                score[r, j] += multipliers.consent[side, r, j] * data.consent[side, r, j].constant
+                score[r, j] += multipliers.incentive[side, r, j] * data.incentive[side, r, j].constant
     for i in range(len(data.calendar)):
         row, own = data.calendar[i], multipliers.calendar[i]
         constant += own * row.most
@@ -85,7 +85,7 @@ def _score_options(
     for z in range(len(stores)):
         r = stores[z].retailer
         for j in range(score.shape[1]):
-            score[r, j] -= multipliers.agreement[z, j]
+            score[r, j] -= multipliers.linking[z, j]
     for t in range(len(by_price)):
         for column in range(by_price.shape[1]):
             by_price[t, column] = -np.inf
@@ -110,12 +110,12 @@ def _option_marginals(
     worth_taking: Floats,
     marginal: Floats,
 ) -> None:
-    """A price loses by how far its score is under `worth_taking`, and an option by that and its own loss."""
+    """A price loses by how far its score is under `worth_taking`, and an option by that and its own reduced cost."""
     for p in range(prices.shape[1]):
-        loss = worth_taking[prices[2, p], prices[3, p]]
+        reduced_cost = worth_taking[prices[2, p], prices[3, p]]
         for r in range(len(score)):
-            loss -= at_price[r, p]
+            reduced_cost -= at_price[r, p]
         for r in range(len(score)):
             weight = 1 / share[r] if temperature else 1.0
             for j in range(prices[0, p], prices[1, p]):
-                marginal[r, j] = marginal_of(loss + weight * (at_price[r, p] - score[r, j]), temperature)
+                marginal[r, j] = marginal_of(reduced_cost + weight * (at_price[r, p] - score[r, j]), temperature)

@@ -7,14 +7,14 @@ import numpy as np
 
 from solver_core import tuning
 from solver_core.bound.multipliers import Multipliers
-from solver_core.bound.relaxation import HardSolution, OptionLoss, Relaxation
+from solver_core.bound.relaxation import HardSolution, OptionReducedCost, Relaxation
 from solver_core.bound.tables import Tables
 from solver_core.game.domain import Domain
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
 from solver_core.runtime.compiled import Floats
 
-_HOPELESS = 100.0  # of a zone's profit in one period: a loss beyond this, or an infinite one, counts as this
+_HOPELESS = 100.0  # of a zone's profit in one period: a reduced cost beyond this, or an infinite one, counts as this
 
 
 def likely_holding_costs(whole: Relaxation) -> list[float]:
@@ -79,29 +79,34 @@ def first_guess(pool: Relaxation) -> Multipliers:
     guess, market = Multipliers.zero(pool.domain), pool.domain.menu.market
     factory, holding_cost = market.factory, market.warehouse_holding_cost
     guess.scarcity[-1] = max(market.making_cost.mean() - factory.salvage_value + holding_cost * market.periods / 2, 0)
-    moved = (pool.tables.option_earnings / 2 + (1 + market.spend_charge) * pool.domain.menu.fee)[:, pool.domain.options]
-    guess.agreement[:] = -pool.tables.share[:, None] * moved[market.retailer]
+    moved = (pool.tables.option_earnings / 2 + (1 + market.spend_dual_price) * pool.domain.menu.fee)[
+        :, pool.domain.options
+    ]
+    guess.linking[:] = -pool.tables.share[:, None] * moved[market.retailer]
     return guess
 
 
 def unpooled(multipliers: Multipliers, pool: Relaxation, whole: Relaxation) -> Multipliers:
-    """The same unit values in the real market, with each zone's share of the agreement multipliers."""
+    """The same unit values in the real market, with each zone's share of the linking multipliers."""
     return multipliers._replace(
         scarcity=multipliers.scarcity + whole.costs.warehouse_holding - pool.costs.warehouse_holding,
         no_returns=np.zeros(whole.domain.may_deliver.shape),
-        agreement=whole.tables.share[:, None] * multipliers.agreement[whole.domain.menu.market.retailer],
+        linking=whole.tables.share[:, None] * multipliers.linking[whole.domain.menu.market.retailer],
     )
 
 
 def balanced(multipliers: Multipliers, hard: HardSolution) -> Multipliers:
-    """Eq. (balance): the agreement multipliers under which every zone bears its share of an option's whole loss."""
+    """Eq. (balance): the linking multipliers under which each zone bears its share of an option's reduced cost."""
     tables, domain = hard.relaxation.tables, hard.relaxation.domain
     market, share = domain.menu.market, tables.retailer_share[:, None]
-    by_zone = np.minimum(hard.loss.zone_option, _HOPELESS * tables.profit_scale[:, None])
-    if tables.ties_periods:  # an option's loss in their subproblem includes that of other periods, and stays there
-        loss, part = OptionLoss.of(domain, np.where(domain.open, market.by_retailer(by_zone), np.inf)), 1.0
+    by_zone = np.minimum(hard.reduced_cost.zone_option, _HOPELESS * tables.profit_scale[:, None])
+    if tables.ties_periods:  # in the options' subproblem, a reduced cost then includes other periods', and stays there
+        reduced_cost, part = (
+            OptionReducedCost.of(domain, np.where(domain.open, market.by_retailer(by_zone), np.inf)),
+            1.0,
+        )
     else:
-        loss, part = hard.option_loss(by_zone), 0.5
-    in_zones = part * (loss.own + share * loss.of_price)
+        reduced_cost, part = hard.option_reduced_cost(by_zone), 0.5
+    in_zones = part * (reduced_cost.own + share * reduced_cost.of_price)
     change = by_zone - tables.share[:, None] * in_zones[market.retailer]
-    return multipliers._replace(agreement=multipliers.agreement + np.where(np.isfinite(change), change, 0.0))
+    return multipliers._replace(linking=multipliers.linking + np.where(np.isfinite(change), change, 0.0))

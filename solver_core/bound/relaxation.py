@@ -23,8 +23,8 @@ from solver_core.runtime.compiled import Flags, Floats, Ints, Records
 from solver_core.runtime.threads import Threads
 
 
-class OptionLoss(NamedTuple):
-    """Eq. (option-loss), by [retailer, option]."""
+class OptionReducedCost(NamedTuple):
+    """Eq. (option-reduced-cost), by [retailer, option]."""
 
     of_price: Floats  # the least with which its direct price can be had
     own: Floats  # beyond that
@@ -38,24 +38,24 @@ class OptionLoss(NamedTuple):
 
 @dataclass(frozen=True)
 class HardSolution:
-    """At temperature 0. A decision's loss is how far the value falls if its own subproblem must take it."""
+    """At temperature 0. A decision's reduced cost is how far the value falls if its own subproblem must take it."""
 
     relaxation: "Relaxation"
     value: float
-    loss: Marginals
+    reduced_cost: Marginals
 
     @property
     def bound(self) -> float:
         """−inf where it proves that the domain holds no plan."""
         return -np.inf if self.value <= self.relaxation.tables.worst_profit else self.value
 
-    def option_loss(self, by_zone: Floats | None = None) -> OptionLoss:
-        """In all the subproblems together, with the zones' own losses or else these."""
-        domain, in_options = self.relaxation.domain, self.loss.option
+    def option_reduced_cost(self, by_zone: Floats | None = None) -> OptionReducedCost:
+        """In all the subproblems together, with the zones' own reduced costs or else these."""
+        domain, in_options = self.relaxation.domain, self.reduced_cost.option
         of_price = domain.at_each_price(np.minimum, in_options)[:1, domain.price]
-        own = domain.menu.market.by_retailer(self.loss.zone_option if by_zone is None else by_zone)
+        own = domain.menu.market.by_retailer(self.reduced_cost.zone_option if by_zone is None else by_zone)
         own += np.subtract(in_options, of_price, out=np.full(own.shape, np.inf), where=in_options < np.inf)
-        return OptionLoss.of(domain, own, of_price)
+        return OptionReducedCost.of(domain, own, of_price)
 
 
 @dataclass(frozen=True)
@@ -97,14 +97,14 @@ class Relaxation:
         lots: Lots | None = None,
     ) -> None:
         self.tables, self.domain, self.threads, self.clock = tables, domain, threads, clock
-        self.costs, self.lots = costs or tables.costs, lots or Lots.of(domain, tables.cramped)
+        self.costs, self.lots = costs or tables.costs, lots or Lots.of(domain, tables.bounded_inventory)
         self.zones, self.terms = tables.for_domain(domain, self.costs)
         shapes = Multipliers.shapes(domain)
         ends = [0, *accumulate(map(math.prod, shapes))]
         self._blocks = [(slice(*span), shape) for span, shape in zip(pairwise(ends), shapes, strict=True)]
         self.size, self.bounded = ends[-1], ends[-2]  # the leading entries of a vector are never negative
         choices = int(domain.leads.sum())
-        per_lot = (20 + choices / domain.may_deliver.size) * (1 + 3 * tables.cramped.mean())
+        per_lot = (20 + choices / domain.may_deliver.size) * (1 + 3 * tables.bounded_inventory.mean())
         self.work = 4 * choices + len(self.lots.lots) * per_lot  # about the inner-loop steps of one solve
 
     def over(self, domain: Domain) -> "Relaxation":
@@ -121,7 +121,7 @@ class Relaxation:
 
     def vector(self, multipliers: Multipliers) -> Floats:
         own = multipliers.within(self.domain)
-        own = own._replace(consent=own.consent * self.terms.options.consent["can_bind"])
+        own = own._replace(incentive=own.incentive * self.terms.options.incentive["can_bind"])
         return np.concatenate([block.ravel() for block in own[1:]])
 
     def multipliers(self, vector: Floats) -> Multipliers:
@@ -129,16 +129,16 @@ class Relaxation:
         return Multipliers(self.domain.options, *[vector[span].reshape(shape) for span, shape in self._blocks])
 
     def updated(self, old: Multipliers, vector: Floats, probability: Floats) -> Multipliers:
-        """Only differences within a period matter to agreement, so other options move with the likely ones here."""
+        """Only differences within a period matter to linking, so other options move with the likely ones here."""
         domain, new, own = self.domain, self.multipliers(vector), np.searchsorted(old.options, self.domain.options)
         if len(own) == len(old.options) and np.array_equal(domain.open, domain.menu.offered[:, domain.options]):
             return new
-        retailer, moved = domain.menu.market.retailer, new.agreement - old.agreement[:, own]
+        retailer, moved = domain.menu.market.retailer, new.linking - old.linking[:, own]
         drift = domain.in_each_period(np.add, moved * probability[retailer])
-        agreement, consent = old.agreement + drift[:, domain.menu.period[old.options]], old.consent.copy()
-        agreement[:, own] = np.where(domain.open[retailer], new.agreement, agreement[:, own])
-        consent[..., own] = new.consent
-        return new._replace(options=old.options, consent=consent, agreement=agreement)
+        linking, incentive = old.linking + drift[:, domain.menu.period[old.options]], old.incentive.copy()
+        linking[:, own] = np.where(domain.open[retailer], new.linking, linking[:, own])
+        incentive[..., own] = new.incentive
+        return new._replace(options=old.options, incentive=incentive, linking=linking)
 
     def hard(self, multipliers: Multipliers) -> HardSolution:
         solver = AtTemperature(self, 0.0)
@@ -178,7 +178,7 @@ class AtTemperature:
         relaxation, zones, market = self._relaxation, self._relaxation.zones, self._relaxation.domain.menu.market
         self._solved, self._position[:] = vector, vector
         on_budget = self._multipliers.floor[-1]
-        self._multipliers.floor[-1] += market.spend_charge  # to the subproblems, the two are alike
+        self._multipliers.floor[-1] += market.spend_dual_price  # to the subproblems, the two are alike
         net = self._multipliers.scarcity - relaxation.costs.warehouse_holding
         net[-1] += market.factory.salvage_value
         net[::-1].cumsum(out=self._unit_value[::-1])  # Eq. (unit-value)

@@ -1,6 +1,6 @@
-"""The multiplier κ of Eq. (stretch), which is added to the unit cost so that a stretch's sales fit its store.
+"""The multiplier κ of Eq. (cycle), which is added to the unit cost so that a cycle's sales fit its store.
 
-Any κ of the right sign gives a bound. A short stretch gets the best one. Long stretches are too many for that, and
+Any κ of the right sign gives a bound. A short cycle gets the best one. Long cycles are too many for that, and
 share a ladder of unit costs.
 """
 
@@ -24,14 +24,12 @@ def rung_cost(ladder: tuple[float, float, float], rung: int) -> float:
 
 
 @inner
-def best_surcharge(
-    periods: Records, choices: Choices, stretch: Record, cost: float, limit: float, sales: float
-) -> float:
+def best_surcharge(periods: Records, choices: Choices, cycle: Record, cost: float, limit: float, sales: float) -> float:
     """The one that brings the sales to the limit.
 
-    The stretch's value is convex in it, so the search steps to where the tangents at a bracket's ends meet.
+    The cycle's value is convex in it, so the search steps to where the tangents at a bracket's ends meet.
     """
-    start, stop, sign, spread = stretch.start, stretch.stop, 1.0 if sales > limit else -1.0, 0.0
+    start, stop, sign, spread = cycle.start, cycle.stop, 1.0 if sales > limit else -1.0, 0.0
     for t in range(start, stop):
         spread += periods[t].most_sales - periods[t].least_sales
     if spread <= 1e-9 * sales:
@@ -43,7 +41,7 @@ def best_surcharge(
         value, sales, variance = sign * size * limit, 0.0, 0.0
         for t in range(start, stop):
             own = period_value_and_sales(choices, t, 0, cost + sign * size)
-            if t == stop - 1 and stretch.ends_empty:
+            if t == stop - 1 and cycle.ends_empty:
                 own = short_or_not(own, value_when_short(choices, t, cost + sign * size), choices.temperature)
             value, sales, variance = value + own[0], sales + own[1], variance + own[2]
         slope = sign * (limit - sales)

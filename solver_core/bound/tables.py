@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core import tuning
-from solver_core.bound.factory import Factory
-from solver_core.bound.lagrangian import Terms
-from solver_core.bound.options import CONSENT_ROW, OPTION, OptionData
+from solver_core.bound.factory import FactoryTerms
+from solver_core.bound.lagrangian import SharedTerms
+from solver_core.bound.options import INCENTIVE_ROW, OPTION, OptionData
 from solver_core.bound.zones import ZoneData
 from solver_core.game.domain import Domain
 from solver_core.game.market import TIE
@@ -43,7 +43,7 @@ class Tables:
         self.menu = menu = whole.menu
         market, fill = menu.market, menu.market.min_direct_fill_rate
         can_fill_up = market.sum_over_cover(whole.retail_range[1]).max(axis=1) > market.store_capacity
-        self.cramped: Flags = can_fill_up | (market.store_opening_stock > 0)
+        self.bounded_inventory: Flags = can_fill_up | (market.store_opening_stock > 0)
         # Where stock waits in the store for less than in the warehouse, any delivery may come to serve any period.
         self.ships_early: Flags = ~can_fill_up & (market.manufacturer_holding_cost <= market.warehouse_holding_cost)
         self.costs = Costs(
@@ -55,7 +55,7 @@ class Tables:
         )
         optional = (1 - fill) * menu.direct_demand
         income = menu.partner_income + fill * menu.direct_demand * menu.direct_margin
-        making, charge = float(market.making_cost.mean()), market.spend_charge
+        making, charge = float(market.making_cost.mean()), market.spend_dual_price
         earnings = income + optional * np.maximum(menu.direct_margin - making, 0)
         earnings -= making * (menu.retail_sales + menu.home_draw)
         per_sale = market.transport_cost[:, None] + charge * market.discount[market.retailer][:, menu.deal]
@@ -72,7 +72,7 @@ class Tables:
 
         advantage = _advantages(menu)
         usual = np.take_along_axis(advantage, earnings.argmax(axis=2)[None, :, :, None], axis=3)
-        self._consent = _consent_rows(menu, advantage, usual[..., 0], self.share)
+        self._incentive = _incentive_rows(menu, advantage, usual[..., 0], self.share)
         over_lower, over_higher = advantage - usual
         self.per_customer = records(
             PER_CUSTOMER,
@@ -91,10 +91,10 @@ class Tables:
             ZONE_PERIOD, market.size.shape, customers=market.size, response_weight=market.response_weight
         )
         most_sales = whole.range_of(menu.retail_sales + menu.dropship_sales + menu.direct_demand)[1].sum(axis=0)
-        self.factory = Factory.of(market, most_sales)
+        self.factory = FactoryTerms.of(market, most_sales)
         self.ties_periods, self.worst_profit = menu.paths.ties_periods, worst_profit(menu)
 
-    def for_domain(self, domain: Domain, costs: Costs) -> tuple[ZoneData, Terms]:
+    def for_domain(self, domain: Domain, costs: Costs) -> tuple[ZoneData, SharedTerms]:
         market, periods = self.menu.market, self._periods.copy()
         periods["set_up"], periods["transport_cost"] = costs.replenishment * ~domain.must_deliver, costs.transport
         periods["usual_home_draw"], periods["home_credit"] = costs.usual_home_draw, costs.home_credit
@@ -102,11 +102,11 @@ class Tables:
         periods["least_fill"], discount = domain.least_fill, self.menu.discount.take(domain.options, axis=1)
         layout = (domain.first_option, domain.pair, discount, domain.leads)
         zones = ZoneData(self.per_customer, periods, market.stores, self.profit_scale, *layout)
-        fee, consent = self.menu.fee[:, domain.options], self._consent.take(domain.options, axis=2)
+        fee, incentive = self.menu.fee[:, domain.options], self._incentive.take(domain.options, axis=2)
         options = records(OPTION, fee.shape, fee=fee, is_open=domain.open, has_deal=domain.deal > 0)
-        terms = Terms(
+        terms = SharedTerms(
             factory=self.factory,
-            options=OptionData(options, consent, market.calendars.rows, domain.first_option, self.retailer_share),
+            options=OptionData(options, incentive, market.calendars.rows, domain.first_option, self.retailer_share),
             floors=market.floors.flat,
             constant=market.opening_stock_cost + float(costs.replenishment[domain.must_deliver].sum()),
         )
@@ -132,7 +132,7 @@ def _advantages(menu: Menu) -> Floats:
     return np.stack([gain - (1 - TIE) * gain[:, rival] for rival in neighbours])
 
 
-def _consent_rows(menu: Menu, advantage: Floats, usual: Floats, share: Floats) -> Records:
+def _incentive_rows(menu: Menu, advantage: Floats, usual: Floats, share: Floats) -> Records:
     """[side, retailer, option]. The advantages at the usual lead times nearly cancel, so their sum is kept apart."""
     weight = menu.market.response_weight
 
@@ -142,7 +142,7 @@ def _consent_rows(menu: Menu, advantage: Floats, usual: Floats, share: Floats) -
     constant = totals(usual, weight)
     spread = totals(np.ptp(advantage, axis=3) ** 2 / share[:, None], weight**2) + constant**2
     can_bind = (totals(advantage.min(axis=3), weight) < 0) & menu.offered
-    return records(CONSENT_ROW, constant.shape, constant=constant, spread=spread, can_bind=can_bind)
+    return records(INCENTIVE_ROW, constant.shape, constant=constant, spread=spread, can_bind=can_bind)
 
 
 def worst_profit(menu: Menu) -> float:
@@ -157,5 +157,5 @@ def worst_profit(menu: Menu) -> float:
     in_stores = (customers + market.store_opening_stock) @ per_unit + periods * market.replenishment_cost.sum()
     on_orders = customers @ np.maximum(-menu.direct_margin, 0).max(axis=(1, 2))
     fees, discounts = periods * market.fee.max(axis=1).sum(), customers @ market.discount.max(axis=1)[market.retailer]
-    to_retailers = customers @ market.shortage_penalty + fees + market.spend_charge * (fees + discounts)
+    to_retailers = customers @ market.shortage_penalty + fees + market.spend_dual_price * (fees + discounts)
     return -1.01 * float(at_factory + in_stores + on_orders + to_retailers) - 1e-9

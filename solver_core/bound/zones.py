@@ -4,11 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from solver_core.bound.bounded_inventory import Workspace, size_bounded_inventory_lots
 from solver_core.bound.choices import NO_STOCK, Choices, choice_marginals, marginal_of
-from solver_core.bound.cramped import Workspace, size_cramped_lots
-from solver_core.bound.lots import Lots, Store
+from solver_core.bound.lots import Lots, StoreLots
 from solver_core.bound.multipliers import Multipliers
-from solver_core.bound.roomy import size_roomy_lots
+from solver_core.bound.uncapacitated import size_uncapacitated_lots
 from solver_core.game.market import floor_rows
 from solver_core.runtime.compiled import NEGLIGIBLE, Flags, Floats, Ints, Records, inner, kernel, record_type, soft_max
 
@@ -42,7 +42,7 @@ class Expectations(NamedTuple):
 
     totals: Records  # [zone] of ZONE_TOTAL
     flows: Records  # [zone, period] of `lots.FLOW`
-    advantage: Records  # [zone, option, side] of MOMENTS: the zone's part of each consent row
+    advantage: Records  # [zone, option, side] of MOMENTS: the zone's part of each incentive row
 
 
 class Scratch(NamedTuple):
@@ -87,13 +87,13 @@ def solve_zones(
             unit_cost[t] -= multipliers.no_returns[z, t]
             marginals.delivery[z, t] = 0.0 if temperature else np.inf
             flows[t].delivered = flows[t].stock_deviation = 0.0
-        store = Store(
+        store = StoreLots(
             terms, data.periods[z], unit_cost, lots.lots[own], marginals.lot[own], marginals.delivery[z], flows
         )
-        if lots.cramped[z]:
-            total, count = size_cramped_lots(store, choices, work, data.profit_scale[z])
+        if lots.bounded_inventory[z]:
+            total, count = size_bounded_inventory_lots(store, choices, work, data.profit_scale[z])
         else:
-            total, count = size_roomy_lots(store, choices, work.values, work.runs, work.dates)
+            total, count = size_uncapacitated_lots(store, choices, work.values, work.runs, work.dates)
         expected.totals[z].value = total - holding * periods * terms.opening_stock
         choice_marginals(work.values[:count], choices, marginal)
         _lay_out(data.leads[z], marginal, temperature, marginals.lead[z], marginals.zone_option[z])
@@ -121,7 +121,7 @@ def _value_choices(
         size, weight, missing = period.customers, period.response_weight, 1 - period.least_fill
         for option in range(data.first_option[t], data.first_option[t + 1]):
             pair = data.pair[option]
-            lower, higher = multipliers.consent[0, r, option], multipliers.consent[1, r, option]
+            lower, higher = multipliers.incentive[0, r, option], multipliers.incentive[1, r, option]
             on_sales = holding * (periods - t) - floor[budget_row] * data.discount[r, option]
             lost_with_a_sale = on_sales + store.retail_income - data.discount[r, option] + penalty
             for lead in range(data.leads.shape[2]):
@@ -129,7 +129,7 @@ def _value_choices(
                     continue
                 each = data.per_customer[z, pair, lead]
                 value = each.income - unit_value[t] * each.home_draw + on_margin * each.retailer_margin
-                value = size * (value + on_sales * each.retail_sales) + multipliers.agreement[z, option]
+                value = size * (value + on_sales * each.retail_sales) + multipliers.linking[z, option]
                 value += weight * (lower * each.over_lower + higher * each.over_higher)
                 under_usual = max(period.usual_home_draw - size * each.home_draw, 0.0)
                 value, filled[choice] = value + period.home_credit * under_usual, 0.0  # Eq. (lot-cut)
@@ -167,7 +167,7 @@ def _lay_out(leads: Flags, by_choice: Floats, temperature: float, by_lead: Float
 
 @inner
 def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Floats, expected: Expectations) -> None:
-    """The expectations in Eq. (grad-scarcity), Eq. (grad-floor) and Eq. (grad-consent), and their variances."""
+    """The expectations in Eq. (grad-scarcity), Eq. (grad-floor) and Eq. (grad-incentive), and their variances."""
     store, total = data.stores[z], expected.totals[z]
     choice, stock, beyond_margin = 0, store.opening_stock, 0.0
     total.trading_margin = total.margin_variance = total.discounts = total.discounts_variance = 0.0

@@ -7,7 +7,7 @@ from solver_core.estimation.findings import Findings, listed
 from solver_core.estimation.forecasting import customers_of, forecast_of
 from solver_core.estimation.history import History
 from solver_core.estimation.holdout import Holdout
-from solver_core.estimation.model import Model, Settings
+from solver_core.estimation.model import DemandModel, FitSettings
 from solver_core.estimation.panel import Indices, Panel
 from solver_core.estimation.promotions import find_promotions
 from solver_core.estimation.results import DemandFit, LeftOut, Pooling, Summary, ZoneFit
@@ -31,7 +31,7 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
     panel = _screened(panel, history, findings, forecasts)
     controls = Controls(history, panel, forecasts)
     panel = controls.centred(by_zone=pool != "all")
-    settings = Settings(
+    settings = FitSettings(
         pool,
         forecasts,
         not controls.count_time,
@@ -40,7 +40,7 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
         switching,
         len(history.zones),
     )
-    model, holdout = Model(panel, settings), Holdout(panel, settings)
+    model, holdout = DemandModel(panel, settings), Holdout(panel, settings)
     reports = [PoolReport(each, panel, model, holdout, history, findings) for each in model.pools]
     zones = {zone: own for report in reports for zone, own in report.zones().items()}
     if switching:
@@ -101,7 +101,7 @@ def _screened(panel: Panel, history: History, findings: Findings, drop_totals: b
 def _add_forecasts(
     zones: dict[int, ZoneFit],
     panel: Panel,
-    model: Model,
+    model: DemandModel,
     controls: Controls,
     periods: Indices,
     findings: Findings,
@@ -121,7 +121,7 @@ def _varies(zone: ZoneFit) -> bool:
     return any(own and len(set(own.units)) > 1 for _, own in zone.forecast or ())
 
 
-def _mean_elasticity(zones: dict[int, ZoneFit], model: Model) -> float | None:
+def _mean_elasticity(zones: dict[int, ZoneFit], model: DemandModel) -> float | None:
     shares = model.regular_shares()
     told = [(zone, own) for zone, own in zones.items() if own.demand and own.fit.units]
     elasticities = [customers_of(own, shares[zone], model.switching).elasticity or 0.0 for zone, own in told]

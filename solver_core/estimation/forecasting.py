@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.estimation.model import Model
+from solver_core.estimation.model import DemandModel
 from solver_core.estimation.panel import FIRST_CONTROL, LEAD_TIME, Floats, Indices, Panel
 from solver_core.estimation.results import ZoneFit
 from solver_core.estimation.shape import repeats_by
@@ -15,7 +15,9 @@ from solver_core.schema.forecast import Customers, Forecast
 from solver_core.schema.zone import ShippedDemand
 
 
-def forecast_of(zone: int, past: Panel, model: Model, periods: Indices, controls: Floats, size: float) -> Forecast:
+def forecast_of(
+    zone: int, past: Panel, model: DemandModel, periods: Indices, controls: Floats, size: float
+) -> Forecast:
     """At regular prices, in every channel that sold. `controls` is by [period, control]."""
     offered = past.offered.any(axis=0) & model.sells[zone]
     ahead = past.select(np.full(len(periods), -1))

@@ -9,8 +9,8 @@ from solver_core.estimation.identification import Estimate, estimate
 from solver_core.estimation.logit import log_shares
 from solver_core.estimation.panel import Floats, Indices, Mask, Panel, ratio
 from solver_core.estimation.results import Pooling
-from solver_core.estimation.sensitivities import Leanings
-from solver_core.estimation.shape import Shape, fit_shape
+from solver_core.estimation.sensitivities import RandomEffects
+from solver_core.estimation.shape import Seasonality, fit_shape
 from solver_core.estimation.usual import recency, regular_features
 from solver_core.schema.forecast import DEFAULT_SWITCHING
 
@@ -23,7 +23,7 @@ _FEW_UNITS = 5.0  # recent sales move a level only if there are more than about 
 
 
 @dataclass(frozen=True)
-class Settings:
+class FitSettings:
     pool: Pooling
     forecasts: bool  # whether to follow time: the trend, the season and the latest level
     seeks_trend: bool
@@ -47,16 +47,16 @@ class Pool:
     estimate: Estimate
 
 
-class Model:
+class DemandModel:
     """A logit for each zone. Arrays are by zone, as the history numbers them."""
 
-    def __init__(self, panel: Panel, settings: Settings) -> None:
+    def __init__(self, panel: Panel, settings: FitSettings) -> None:
         self.settings = settings
         by_channel = (settings.zones, len(panel.channels))
         self.sells, self.attractions = np.zeros(by_channel, dtype=np.bool_), np.zeros(by_channel)
         self.coefficients = np.zeros((settings.zones, panel.features.shape[2]))
         self.regular = self._padded(regular_features(panel, settings.promoted(panel)))
-        self.shape, self.leanings = Shape(), Leanings.none(by_channel)
+        self.shape, self.random_effects = Seasonality(), RandomEffects.none(by_channel)
         self.switching: float | None = None
         self._sizes = np.zeros(settings.zones)  # where the history has none
         self._weights = np.ones(len(panel.zone))
@@ -73,7 +73,7 @@ class Model:
     @property
     def price_scale(self) -> Floats:
         """[zone, channel]: its price sensitivity, as a multiple of its pool's coefficient."""
-        return self._unit_scale * np.exp(self.leanings.own)
+        return self._unit_scale * np.exp(self.random_effects.own)
 
     def placed(self, panel: Panel) -> Panel:
         """With the trend and the season: in the market sizes if those are the model's own, or else in the utility."""
@@ -101,7 +101,7 @@ class Model:
         return float(self._sizes[zone])
 
     def _refine(self, panel: Panel) -> None:
-        """The weights, the shape, the sizes and the zones' leanings each depend on the fit, so they take turns."""
+        """The weights, the seasonality, the sizes and the random effects each depend on the fit, so they take turns."""
         if self.settings.forecasts:
             self._fit(panel, "sensitivities")
             self._weights = _steadying(panel.units.sum(axis=1), self.demand(panel).sum(axis=1))
@@ -141,9 +141,9 @@ class Model:
 
     def _lean(self, zones: Indices) -> None:
         (pool,) = self.pools
-        before = self.leanings
+        before = self.random_effects
         after = replace(before, own=before.own[zones]).improved(pool.estimate.logit, pool.panel)
-        before.own[zones], before.doubt[zones], before.borrowed[zones] = after.own, after.doubt, after.borrowed
+        before.own[zones], before.variance[zones], before.borrowed[zones] = after.own, after.variance, after.borrowed
 
     def _follow_level(self, panel: Panel, fitted: Floats) -> None:
         """Moves each attraction to where recent sales put it."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver_core.estimation.history import History
 from solver_core.estimation.holdout import Holdout
-from solver_core.estimation.model import Model, Settings
+from solver_core.estimation.model import DemandModel, FitSettings
 from solver_core.estimation.panel import Floats, Indices, Mask, Panel, ratio, totals
 from solver_core.estimation.promotions import find_promotions
 from solver_core.estimation.results import FittedContract, FittedPricing, RetailerFit, ZoneFit
@@ -18,7 +18,7 @@ _STEPS = 40
 
 
 def fit_retailers(
-    history: History, panel: Panel, settings: Settings, holdout: Holdout, zones: dict[int, ZoneFit]
+    history: History, panel: Panel, settings: FitSettings, holdout: Holdout, zones: dict[int, ZoneFit]
 ) -> list[RetailerFit]:
     members: dict[str, list[int]] = {}
     for zone, fitted in zones.items():
@@ -63,7 +63,7 @@ def _zone_means(panel: Panel, values: Floats, weights: Floats) -> Floats:
     return ratio(panel.by_zone(np.nan_to_num(values) * weights), panel.by_zone(weights), np.nan)[panel.zone]
 
 
-def _backtest(panel: Panel, rows: Mask, earlier: Mask, later: Mask, model: Model) -> dict[Behaviour, float]:
+def _backtest(panel: Panel, rows: Mask, earlier: Mask, later: Mask, model: DemandModel) -> dict[Behaviour, float]:
     """All behaviours are scored on the same rows: the later ones for which each has an answer."""
     past = rows & earlier[:, None]
     if not past.any():
@@ -86,7 +86,7 @@ def _backtest(panel: Panel, rows: Mask, earlier: Mask, later: Mask, model: Model
     return {name: float(np.abs(own / test.prices[tested] - 1).mean()) for name, own in prices.items()}
 
 
-def _best_prices(panel: Panel, rows: Mask, labels: Indices, model: Model) -> Floats:
+def _best_prices(panel: Panel, rows: Mask, labels: Indices, model: DemandModel) -> Floats:
     """The retailer's most profitable prices for these rows, where those with one label share a price.
 
     At the optimum, a margin is 1/β above what the retailer earns from the zone's average potential customer.
@@ -113,7 +113,7 @@ def _proposal(fit: RetailerFit) -> FittedPricing:
 
 
 def _add_offers(
-    fit: RetailerFit, panel: Panel, rows: Mask, history: History, settings: Settings, zones: dict[int, ZoneFit]
+    fit: RetailerFit, panel: Panel, rows: Mask, history: History, settings: FitSettings, zones: dict[int, ZoneFit]
 ) -> None:
     promotions = find_promotions(panel, rows, history.controls, settings.promotions, zones)
     useful = [each for each in promotions if (each.lift > 0 or each.discount) and abs(each.lift) <= 1_000]

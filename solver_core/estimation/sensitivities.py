@@ -13,18 +13,18 @@ _LONGEST_STEP = 0.5
 
 
 @dataclass(frozen=True)
-class Leanings:
+class RandomEffects:
     """By [zone, channel]."""
 
     own: Floats  # the logarithm of the zone's elasticity over the shared one
-    doubt: Floats  # its variance
+    variance: Floats  # its variance
     borrowed: Floats  # the share of it that comes from the other zones
 
     @classmethod
-    def none(cls, shape: tuple[int, ...]) -> "Leanings":
+    def none(cls, shape: tuple[int, ...]) -> "RandomEffects":
         return cls(np.zeros(shape), np.zeros(shape), np.zeros(shape))
 
-    def improved(self, logit: Logit, panel: Panel) -> "Leanings":
+    def improved(self, logit: Logit, panel: Panel) -> "RandomEffects":
         """One Newton step of an empirical Bayes estimate, from the shared fit to prices that are scaled by these."""
         shares = np.exp(logit.log_shares(panel)[0])
         fitted = panel.size[:, None] * shares
@@ -41,7 +41,7 @@ class Leanings:
         prior = 1 / _spread(alone, precision) ** 2
         step = (alone * precision / (precision + prior) - self.own).clip(-_LONGEST_STEP, _LONGEST_STEP)
         compared = (panel.by_zone(panel.units) > 0).sum(axis=0) > 1
-        return Leanings(
+        return RandomEffects(
             (self.own + step) * compared, compared / (precision + prior), compared * prior / (precision + prior)
         )
 

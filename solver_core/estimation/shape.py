@@ -17,7 +17,7 @@ _LEAST_CORRELATION = 0.3
 
 
 @dataclass(frozen=True)
-class Shape:
+class Seasonality:
     """The logarithm of a factor on sales, which is 0 in an average season at the history's end."""
 
     last: int = 0
@@ -31,7 +31,7 @@ class Shape:
         return shape
 
 
-def fit_shape(panel: Panel, cycles: tuple[int, ...], seeks_trend: bool) -> Shape:
+def fit_shape(panel: Panel, cycles: tuple[int, ...], seeks_trend: bool) -> Seasonality:
     """Fitted along with the prices, which often move with the season. Only what the history bears out is kept."""
     panel = _largest_zones(panel)
     span = np.ptp(panel.period) + 1
@@ -81,7 +81,7 @@ class _Fit:
         self.panel = replace(
             panel,
             features=np.concatenate([panel.features, terms[:, None, :] * panel.offered[:, :, None]], axis=2),
-            offset=Shape(seasons=peaks).at(panel.period),
+            offset=Seasonality(seasons=peaks).at(panel.period),
         )
         self.estimate = estimate(self.panel)
         self.logit: Logit = self.estimate.logit
@@ -101,25 +101,25 @@ class _Fit:
         count = np.bincount(slot, minlength=cycle).astype(np.float64)
         means = ratio(np.bincount(slot, values, cycle).astype(np.float64), count)
         noise = ((values - means[slot]) ** 2).sum() / max(len(values) - np.count_nonzero(count), 1)
-        doubt = ratio(noise, count, np.inf)
-        usual = max(float(np.mean((means**2 - doubt)[count > 0])), 0.0)
-        signal = np.maximum(usual, means**2 - 6 * doubt)  # one sharp peak, such as Christmas, among plain periods
-        return means * ratio(signal, signal + doubt)
+        variance = ratio(noise, count, np.inf)
+        usual = max(float(np.mean((means**2 - variance)[count > 0])), 0.0)
+        signal = np.maximum(usual, means**2 - 6 * variance)  # one sharp peak, such as Christmas, among plain periods
+        return means * ratio(signal, signal + variance)
 
     def trend_is_clear(self) -> bool:
         error = standard_errors(self.logit, self.panel).coefficients[self.first]
         return bool(abs(self.logit.coefficients[self.first]) > 2 * error)
 
-    def shape(self) -> Shape:
+    def shape(self) -> Seasonality:
         if self.estimate.drifting_controls[self.first - self.panel.features.shape[2] :].any():
-            return Shape()
+            return Seasonality()
         trend, *rest = self.logit.coefficients[self.first :]
         seasons = {}
         for cycle, peaks in self.peaks.items():
             waves = _waves(cycle)
             season, rest = peaks + waves @ rest[: waves.shape[1]], rest[waves.shape[1] :]
             seasons[cycle] = season - np.log(np.exp(season).mean())
-        return Shape(self.last, float(trend), seasons)
+        return Seasonality(self.last, float(trend), seasons)
 
 
 def _waves(cycle: int) -> Floats:

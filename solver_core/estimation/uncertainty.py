@@ -8,7 +8,7 @@ from scipy.special import ndtri, stdtrit
 
 from solver_core.estimation.forecasting import sizes_ahead
 from solver_core.estimation.holdout import Holdout
-from solver_core.estimation.model import Model
+from solver_core.estimation.model import DemandModel
 from solver_core.estimation.panel import Floats, Indices, Mask, Panel, ratio, totals
 from solver_core.estimation.shape import LEAST_CYCLES
 from solver_core.estimation.usual import half_life, usual
@@ -35,7 +35,7 @@ class _Sales:
 
 
 def propose_uncertainty(
-    panel: Panel, model: Model, holdout: Holdout, reports: list[PoolReport], zones: list[int]
+    panel: Panel, model: DemandModel, holdout: Holdout, reports: list[PoolReport], zones: list[int]
 ) -> tuple[Uncertainty | None, str]:
     """For these zones, and a note on what it rests on or why there is none."""
     if not zones:
@@ -62,7 +62,7 @@ def propose_uncertainty(
         season=_tidy(math.sqrt(season)),
         zone=_tidy(math.sqrt(zone)),
         period=_tidy(math.sqrt(period)),
-        price_sensitivity=_tidy(_doubt_in_sensitivity(panel, model, holdout.model, reports, known)),
+        price_sensitivity=_tidy(_sensitivity_variation(panel, model, holdout.model, reports, known)),
     )
     note = (
         f"The uncertainty comes from the errors on the last {len(np.unique(unseen.period))} periods. The season's "
@@ -73,7 +73,7 @@ def propose_uncertainty(
     return proposal, note
 
 
-def _with_sizes_foreseen(panel: Panel, holdout: Holdout, model: Model) -> Panel:
+def _with_sizes_foreseen(panel: Panel, holdout: Holdout, model: DemandModel) -> Panel:
     """A forecast does not know the market sizes to come, so their errors count too."""
     if not model.settings.forecasts or model.switching is not None:
         return panel
@@ -118,7 +118,7 @@ def _zones_variance(unseen: _Sales) -> float:
     return max((1 + between) / (1 + noise) - 1, 0.0)
 
 
-def _errors_of_stretches(sales: _Sales, unseen: _Sales, model: Model) -> list[float]:
+def _errors_of_stretches(sales: _Sales, unseen: _Sales, model: DemandModel) -> list[float]:
     """The logarithm of each stretch's sales over a forecast at the level of the sales before it.
 
     The unseen periods hold one draw of the season's factor, or two. The earlier stretches are further draws.
@@ -151,7 +151,9 @@ def _variance_ahead(errors: list[float], has_trend: bool) -> float:
     return float(variance * (stdtrit(freedom, 0.9) / ndtri(0.9)) ** 2)
 
 
-def _doubt_in_sensitivity(panel: Panel, model: Model, earlier: Model, reports: list[PoolReport], known: Mask) -> float:
+def _sensitivity_variation(
+    panel: Panel, model: DemandModel, earlier: DemandModel, reports: list[PoolReport], known: Mask
+) -> float:
     """By chance, a fifth more data moves an estimate by half its standard error. Twice its move is a second opinion."""
     now, before = (each.coefficients[panel.zone, : len(panel.channels)] for each in (model, earlier))
     errors = np.zeros_like(now)

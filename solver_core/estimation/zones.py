@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.estimation.findings import Findings
 from solver_core.estimation.history import History
 from solver_core.estimation.holdout import Holdout
-from solver_core.estimation.model import Model, Pool
+from solver_core.estimation.model import DemandModel, Pool
 from solver_core.estimation.panel import FIRST_CONTROL, LEAD_TIME, PRICE, Floats, Indices, Panel, ratio
 from solver_core.estimation.results import ChannelPast, ControlEffect, FitQuality, ZoneFit
 from solver_core.estimation.standard_errors import dispersion, standard_errors
@@ -26,7 +26,7 @@ class PoolReport:
     """Markets are counted within the pool."""
 
     def __init__(
-        self, pool: Pool, panel: Panel, model: Model, holdout: Holdout, history: History, findings: Findings
+        self, pool: Pool, panel: Panel, model: DemandModel, holdout: Holdout, history: History, findings: Findings
     ) -> None:
         self.history, self.findings, self.model, self.pool = history, findings, model, pool
         self.panel = panel.select(pool.markets)
@@ -104,7 +104,7 @@ class PoolReport:
         c, kind = CHANNELS.index(channel), ShippedDemand if channel in LEAD_TIME else RetailDemand
         values = self._values(zone, channel)
         errors = [self.errors.attractions[row, c], *self.errors.coefficients[_coefficients(channel)]]
-        own = values[1] * math.sqrt(self.model.leanings.doubt[zone, c])  # from how far the zone is like the others
+        own = values[1] * math.sqrt(self.model.random_effects.variance[zone, c])
         errors[0] = math.hypot(errors[0], own * self.model.regular[zone, c, c])
         errors[1] = math.hypot(errors[1] * self.model.price_scale[zone, c], own)
         return (
@@ -117,7 +117,7 @@ class PoolReport:
         precise = self.errors.coefficients[c] <= _THIN_ERROR * self.logit.coefficients[c]
         if not precise or self._rows[c] < _THIN_PERIODS:
             return "thin_data"
-        return "zone_pooled" if self.model.leanings.borrowed[zone, c] > _MOSTLY else None
+        return "zone_pooled" if self.model.random_effects.borrowed[zone, c] > _MOSTLY else None
 
     def _lead_time_problem(self, channel: Channel) -> str | None:
         if channel not in LEAD_TIME or self.logit.free[lead_time := LEAD_TIME[channel]]:

@@ -110,7 +110,7 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
     turnover = np.abs([*lines.values()]).sum(axis=0)
     regret, content = _regret(market, posted, trade, threads)
     how_far_under = undercut(posted, trade)
-    charges = float(market.production_charge @ plan.production + market.spend_charge * trade_spend.sum())
+    charges = float(market.production_dual_price @ plan.production + market.spend_dual_price * trade_spend.sum())
     return Evaluation(
         decisions=plan,
         demand=demand,

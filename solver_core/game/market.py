@@ -76,8 +76,8 @@ class Market:
     floors: Floors  # −inf for none. The trading margins' may be raised later, to the baseline's.
     # What a portfolio charges for the limits that its products share. It lowers the manufacturer's profit, and unlike
     # a cost it changes nothing for the retailers.
-    production_charge: Floats  # [period]: on a unit made in the season
-    spend_charge: float = 0.0  # on a unit of trade spend
+    production_dual_price: Floats  # [period]: on a unit made in the season
+    spend_dual_price: float = 0.0  # on a unit of trade spend
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -121,7 +121,7 @@ class Market:
                 np.array([_or(terms.retailer_min_trading_margin, -np.inf) for terms in contracts]),
                 -_or(rules.trade_budget, np.inf),
             ),
-            production_charge=np.zeros(periods),
+            production_dual_price=np.zeros(periods),
         )
 
     @property
@@ -231,8 +231,8 @@ class Market:
 
     @property
     def making_cost(self) -> Floats:
-        """[period]: of a unit, with its charge."""
-        return self.factory.unit_cost + self.production_charge
+        """[period]: of a unit, with its dual price."""
+        return self.factory.unit_cost + self.production_dual_price
 
     @property
     def prebuild_cost(self) -> float:

@@ -147,7 +147,7 @@ def _replenishment(market: Market, sales: Floats, dates: Flags, short: Flags, wa
 
 
 def best_production(market: Market, shipped: Floats, capacity: float) -> Floats:
-    """In the cheapest periods: without charges, as late as possible. Some may pay for their salvage value alone."""
+    """In the cheapest periods: without dual prices, as late as possible. Some may pay for their salvage value alone."""
     factory, periods_held = market.factory, np.arange(market.periods, 0, -1)
     loss = market.making_cost + market.warehouse_holding_cost * periods_held - factory.salvage_value
     most = market.availability * capacity

@@ -36,7 +36,7 @@ class Program:
     row_index: NDArray[np.int32]
     coefficient: Values
 
-    def losses(self, duals: Values) -> Values:
+    def reduced_costs(self, duals: Values) -> Values:
         """[variable]: what a unit more of it would cost, at these duals."""
         variable = np.arange(len(self.low)).repeat(np.diff(self.column_start))
         return np.bincount(variable, duals[self.row_index] * self.coefficient, len(self.low)) - self.objective

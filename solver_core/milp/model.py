@@ -59,7 +59,7 @@ class Model:
         self._warehouse = add_factories(builder, Factories.of(market), np.array([self._unit]))
         builder.add(self._warehouse.balance, self._stores.replenishment, self._stores.unit / self._unit)
         self._add_sales(builder, self._warehouse.balance[0])
-        builder.earn(self.trade_spend[0], -market.spend_charge * self.trade_spend[1])
+        builder.earn(self.trade_spend[0], -market.spend_dual_price * self.trade_spend[1])
         self._add_floors(builder)
         self._builder = builder
         self.program = builder.build(self.money_unit)

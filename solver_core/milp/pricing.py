@@ -1,4 +1,4 @@
-"""The pricing half of the program: each retailer's option and consent, and a lead time in each zone."""
+"""The pricing half of the program: the retailers' options, incentive compatibility, and each zone's lead time."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from solver_core.runtime.compiled import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Choices:
+class ChoiceVariables:
     """Every (zone, option, lead time) of a domain, ordered by option, with the variable that is 1 if it is taken."""
 
     domain: Domain
@@ -34,7 +34,7 @@ class Choices:
         return self.domain.menu.market.retailer[self.zone]
 
 
-def add_pricing(builder: ProgramBuilder, domain: Domain) -> Choices:
+def add_pricing(builder: ProgramBuilder, domain: Domain) -> ChoiceVariables:
     market = domain.menu.market
     alone = domain.open & (domain.in_each_period(np.add, domain.open.astype(int)) == 1)[:, domain.period]
     taken = builder.variables(domain.open.shape, alone, domain.open, integer=True)
@@ -54,8 +54,8 @@ def add_pricing(builder: ProgramBuilder, domain: Domain) -> Choices:
     builder.add(one_lead[zone, option][is_open], variable[is_open])
     builder.add(one_lead[has_a_choice], taken[market.retailer][has_a_choice], -1.0)
 
-    choices = Choices(domain, taken, variable, option, zone, lead, domain.period[option])
-    _add_retailer_consent(builder, choices)
+    choices = ChoiceVariables(domain, taken, variable, option, zone, lead, domain.period[option])
+    _add_incentive_compatibility(builder, choices)
     for retailer, first, stop, most in market.calendars.rows.tolist():
         deals = (domain.deal > 0) & (domain.period >= first) & (domain.period < stop)
         builder.add(builder.rows(1, high=most), taken[retailer, deals])
@@ -64,7 +64,7 @@ def add_pricing(builder: ProgramBuilder, domain: Domain) -> Choices:
     return choices
 
 
-def _add_retailer_consent(builder: ProgramBuilder, choices: Choices) -> None:
+def _add_incentive_compatibility(builder: ProgramBuilder, choices: ChoiceVariables) -> None:
     """An option holds only under lead times at which no other online price gains the retailer more."""
     domain, menu = choices.domain, choices.domain.menu
     market, retailer = menu.market, choices.retailer

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.game.domain import Domain
-from solver_core.milp.pricing import Choices
+from solver_core.milp.pricing import ChoiceVariables
 from solver_core.milp.program import ProgramBuilder
 from solver_core.runtime.compiled import Floats, Ints
 
@@ -34,7 +34,7 @@ class Stores:
     shortages: Shortages
 
 
-def add_stores(builder: ProgramBuilder, choices: Choices, unit: Floats) -> Stores:
+def add_stores(builder: ProgramBuilder, choices: ChoiceVariables, unit: Floats) -> Stores:
     domain, market = choices.domain, choices.domain.menu.market
     shape, (least_sales, most_sales) = market.size.shape, domain.retail_range
     opening, capacity = market.store_opening_stock[:, None], market.store_capacity[:, None]
@@ -86,7 +86,7 @@ def add_stores(builder: ProgramBuilder, choices: Choices, unit: Floats) -> Store
     return stores
 
 
-def _shortages(builder: ProgramBuilder, choices: Choices) -> Shortages:
+def _shortages(builder: ProgramBuilder, choices: ChoiceVariables) -> Shortages:
     domain = choices.domain
     share = 1 - domain.least_fill[choices.zone, choices.period]
     varies = np.less(*domain.retail_range)[choices.zone, choices.period]
@@ -98,7 +98,7 @@ def _shortages(builder: ProgramBuilder, choices: Choices) -> Shortages:
     return shortages
 
 
-def _add_running_out(builder: ProgramBuilder, choices: Choices, stores: Stores) -> None:
+def _add_running_out(builder: ProgramBuilder, choices: ChoiceVariables, stores: Stores) -> None:
     """A store is short only if it ends the period empty. It then needs a delivery before its next sale."""
     domain, market, may = choices.domain, choices.domain.menu.market, choices.domain.may_run_out
     least_sales, most_sales = domain.retail_range
@@ -150,7 +150,7 @@ def _add_least_sold(builder: ProgramBuilder, domain: Domain, stores: Stores) -> 
     builder.add(sold[row], stores.sales[zone[row], earlier])
 
 
-def _add_need_of_a_delivery(builder: ProgramBuilder, choices: Choices, stores: Stores) -> None:
+def _add_need_of_a_delivery(builder: ProgramBuilder, choices: ChoiceVariables, stores: Stores) -> None:
     """A store that opens empty sells only after a delivery. Otherwise a tiny sale passes within the tolerances."""
     domain, market = choices.domain, choices.domain.menu.market
     least_sales, most_sales = domain.retail_range

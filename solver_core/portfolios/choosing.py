@@ -1,4 +1,4 @@
-"""From a mix that fits to one proposal for each product, such that they still fit."""
+"""From a mix that fits to one column for each product, such that they still fit."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ _WHOLE = 1 - 1e-7  # a weight above this is 1
 
 
 def choose(master: Master, mix: Mix, seconds: float) -> Ints | None:
-    """[product]: its proposal. `seconds` is for HiGHS."""
+    """[product]: its column. `seconds` is for HiGHS."""
     if len(master.pools) <= tuning.FEW_PRODUCTS:
         choice = master.whole_choice(seconds)
         return _dive(master, mix) if choice is None else choice
@@ -38,15 +38,15 @@ def _dive(master: Master, mix: Mix) -> Ints | None:
 
 
 def _dive_from(master: Master, mix: Mix, taken: dict[int, int]) -> Ints | None:
-    """One product after another takes a whole proposal, and the rest take up the difference. Adds to `taken`."""
+    """One product after another takes a whole column, and the rest take up the difference. Adds to `taken`."""
     while len(mixed := np.flatnonzero(mix.sureness < _WHOLE)):
         product = int(mixed[((1 - mix.sureness) * np.abs(mix.profit))[mixed].argmax()])
         tried: dict[int, Mix] = {}
-        for proposal in np.lexsort((mix.losses[product], -mix.weights[product])).tolist():
-            if tried and not mix.weights[product][proposal]:
+        for column in np.lexsort((mix.reduced_costs[product], -mix.weights[product])).tolist():
+            if tried and not mix.weights[product][column]:
                 break
-            if found := master.mix_taking(taken | {product: proposal}):
-                tried[proposal] = found
+            if found := master.mix_taking(taken | {product: column}):
+                tried[column] = found
         if not tried:
             return None
         taken[product], mix = max(tried.items(), key=lambda each: each[1].value)
@@ -54,9 +54,9 @@ def _dive_from(master: Master, mix: Mix, taken: dict[int, int]) -> Ints | None:
 
 
 def _set_the_surest_aside(master: Master, mix: Mix, seconds: float) -> Ints | None:
-    """At least half of the products keep their likeliest proposal and its production, which leaves a smaller choice."""
+    """At least half of the products keep their likeliest column and its production, which leaves a smaller choice."""
     choice, sureness, limits = mix.likeliest, mix.sureness, master.limits
-    next_best = np.array([np.partition(np.append(own, np.inf), 1)[1] for own in mix.losses])
+    next_best = np.array([np.partition(np.append(own, np.inf), 1)[1] for own in mix.reduced_costs])
     order = np.lexsort((next_best / (np.abs(mix.profit) + 1e-9), np.minimum(sureness, _WHOLE)))
     count = max(min(len(order) // 2, 2 * int((sureness < _WHOLE).sum())), tuning.PRODUCTS_FOR_A_DIVE)
     free, aside = np.sort(order[:count]), np.isin(np.arange(len(order)), order[count:])

@@ -7,12 +7,12 @@ from typing import Annotated
 from pydantic import Field, ValidationError
 
 from solver_core import tuning
-from solver_core.portfolios.errands import AnyErrand, AnyReply, Batch, Failed, Message, Replies, WriteOut
+from solver_core.portfolios.dantzig_wolfe import DantzigWolfe
 from solver_core.portfolios.independent import Independent
 from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.steps import Outcome, Step, Task
+from solver_core.portfolios.subproblems import AnyReply, AnySubproblem, Batch, Failed, Message, Replies, WriteOut
 from solver_core.portfolios.timing import Timing, batches
-from solver_core.portfolios.together import Together
 from solver_core.runtime.threads import one_blas_thread
 from solver_core.schema import TracePoint
 from solver_core.schema.portfolio_plan import ProductError
@@ -24,11 +24,11 @@ _LOST = ProductError(
 )
 
 
-class State(Message):
-    work: Annotated[Independent | Together, Field(discriminator="kind")]
+class CoordinatorState(Message):
+    work: Annotated[Independent | DantzigWolfe, Field(discriminator="kind")]
     steps: int = 0
-    asked: list[list[list[int]]] = []  # by task and errand, its products
-    seconds: dict[int, float] = {}  # by product, what its last errand took
+    asked: list[list[list[int]]] = []  # by task and subproblem, its products
+    seconds: dict[int, float] = {}  # by product, what its last subproblem took
     suspects: set[int] = set()  # they were in a task that was lost, so each now gets a task of its own
 
 
@@ -39,10 +39,13 @@ def next_step(
     outline = Outline.of(request)
     timing.deadline = outline.options.time_limit
     try:
-        state = State.model_validate_json(stored or b"")
+        state = CoordinatorState.model_validate_json(stored or b"")
         replies = _replies(state, answers, cancelled)
     except ValidationError:  # the start, or an upgrade in mid-search
-        state, replies = State(work=Together.of(outline) if outline.has_shared_limits else Independent()), []
+        state, replies = (
+            CoordinatorState(work=DantzigWolfe.of(outline) if outline.has_shared_limits else Independent()),
+            [],
+        )
     phase = state.work.phase
     with one_blas_thread():
         result = state.work.advance(outline, replies, timing)
@@ -61,49 +64,53 @@ def next_step(
     if isinstance(result, Outcome):
         return Step(b"", point, outcome=result)
     grouped = _grouped(state, outline, result, timing.slots)
-    state.steps, state.asked = state.steps + 1, [[errand.products for errand in batch] for batch in grouped]
+    state.steps, state.asked = state.steps + 1, [[subproblem.products for subproblem in batch] for batch in grouped]
     return Step(state.model_dump_json().encode(), point, [_task(outline, batch, timing) for batch in grouped])
 
 
-def _replies(state: State, answers: Sequence[bytes | None], cancelled: bool) -> list[AnyReply]:
+def _replies(state: CoordinatorState, answers: Sequence[bytes | None], cancelled: bool) -> list[AnyReply]:
     replies: list[AnyReply] = []
-    for errands, answer in zip(state.asked, answers, strict=True):
+    for subproblems, answer in zip(state.asked, answers, strict=True):
         if answer is not None:
             replies += Replies.model_validate_json(answer).replies
         elif cancelled and state.work.phase != "writing":
             continue  # dropped, not lost
-        elif len(errands) > 1:
-            state.suspects.update(products := [product for errand in errands for product in errand])
+        elif len(subproblems) > 1:
+            state.suspects.update(products := [product for subproblem in subproblems for product in subproblem])
             state.work.try_again(products)
         else:
-            replies.append(Failed(products=errands[0], status="failed", error=_LOST))
+            replies.append(Failed(products=subproblems[0], status="failed", error=_LOST))
     state.seconds |= {reply.products[0]: reply.seconds for reply in replies if len(reply.products) == 1}
     return replies
 
 
-def _grouped(state: State, outline: Outline, errands: list[AnyErrand], slots: int) -> list[list[AnyErrand]]:
-    def likely_seconds(errand: AnyErrand) -> float:
-        zones = outline.zones[errand.products[0]] + tuning.ZONES_IN_OVERHEAD
+def _grouped(
+    state: CoordinatorState, outline: Outline, subproblems: list[AnySubproblem], slots: int
+) -> list[list[AnySubproblem]]:
+    def likely_seconds(subproblem: AnySubproblem) -> float:
+        zones = outline.zones[subproblem.products[0]] + tuning.ZONES_IN_OVERHEAD
         guess = tuning.SECONDS_A_ZONE_PERIOD * zones * outline.shared.periods
-        return guess / 4 if isinstance(errand, WriteOut) else state.seconds.get(errand.products[0], guess)
+        return guess / 4 if isinstance(subproblem, WriteOut) else state.seconds.get(subproblem.products[0], guess)
 
-    def goes_alone(errand: AnyErrand) -> bool:
-        return len(errand.products) > 1 or errand.products[0] in state.suspects
+    def goes_alone(subproblem: AnySubproblem) -> bool:
+        return len(subproblem.products) > 1 or subproblem.products[0] in state.suspects
 
-    others = [errand for errand in errands if not goes_alone(errand)]
-    return [[errand] for errand in errands if goes_alone(errand)] + batches(
+    others = [subproblem for subproblem in subproblems if not goes_alone(subproblem)]
+    return [[subproblem] for subproblem in subproblems if goes_alone(subproblem)] + batches(
         others, [*map(likely_seconds, others)], slots
     )
 
 
-def _task(outline: Outline, errands: list[AnyErrand], timing: Timing) -> Task:
-    products = {product: json.dumps(outline.products[product]) for errand in errands for product in errand.products}
+def _task(outline: Outline, subproblems: list[AnySubproblem], timing: Timing) -> Task:
+    products = {
+        product: json.dumps(outline.products[product]) for subproblem in subproblems for product in subproblem.products
+    }
     batch = Batch(
         options=outline.options,
         uncertainty=outline.uncertainty,
         deadline=timing.deadline,
-        errands=errands,
+        subproblems=subproblems,
         products=products,
     )
-    seconds = min(sum(errand.seconds for errand in errands), max(timing.left, 0.0))
-    return Task(batch.model_dump_json().encode(), seconds, winds_up=isinstance(errands[0], WriteOut))
+    seconds = min(sum(subproblem.seconds for subproblem in subproblems), max(timing.left, 0.0))
+    return Task(batch.model_dump_json().encode(), seconds, winds_up=isinstance(subproblems[0], WriteOut))

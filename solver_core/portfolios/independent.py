@@ -4,10 +4,10 @@ import math
 from typing import Literal
 
 from solver_core import tuning
-from solver_core.portfolios.errands import AnyErrand, AnyReply, Failed, Message, Solve, Written
 from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.steps import Outcome
-from solver_core.portfolios.summary import Findings, outcome, total
+from solver_core.portfolios.subproblems import AnyReply, AnySubproblem, Failed, Message, SolveAlone, Written
+from solver_core.portfolios.summary import SearchFindings, outcome, total
 from solver_core.portfolios.timing import Timing
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.plan import StopReason, relative_gap
@@ -32,19 +32,21 @@ class Independent(Message):
     def standing(self) -> tuple[float | None, float | None, float | None]:
         return None, None, None
 
-    def advance(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand] | Outcome:
+    def advance(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem] | Outcome:
         """What is not proven in its share of the time starts again with what the others have left."""
         for reply in replies:
             assert isinstance(reply, Written | Failed)
             earlier = self.results.get(reply.products[0])
             if not isinstance(earlier, Written) or _profit(reply) >= _profit(earlier):
                 self.results[reply.products[0]] = reply
-        errands: list[AnyErrand] = [Solve(products=[p]) for p in range(len(outline.skus)) if self._is_open(p)]
-        timing.share_out(outline, errands, timing.left * tuning.SHARE_FOR_A_ROUND[self.phase])
-        errands = [each for each in errands if each.seconds > 1.5 * self.tried_for.get(each.products[0], 0.0)]
-        if errands and timing.left > 0 and not timing.cancelled:
-            self.tried_for |= {errand.products[0]: errand.seconds for errand in errands}
-            return errands
+        subproblems: list[AnySubproblem] = [
+            SolveAlone(products=[p]) for p in range(len(outline.skus)) if self._is_open(p)
+        ]
+        timing.share_out(outline, subproblems, timing.left * tuning.SHARE_FOR_A_ROUND[self.phase])
+        subproblems = [each for each in subproblems if each.seconds > 1.5 * self.tried_for.get(each.products[0], 0.0)]
+        if subproblems and timing.left > 0 and not timing.cancelled:
+            self.tried_for |= {subproblem.products[0]: subproblem.seconds for subproblem in subproblems}
+            return subproblems
         return self._outcome(outline, timing)
 
     def try_again(self, products: list[int]) -> None:
@@ -67,7 +69,7 @@ class Independent(Message):
         bound = None if None in bounds else math.fsum(bound or 0.0 for bound in bounds)
         baseline = _baseline(written) if outline.baselines == len(products) else None
         nothing = [0.0] * (len(outline.resource_ids) * outline.shared.periods + 1)
-        findings = Findings(bound, sum(each.revenue for each in written), reason, baseline, nothing, nothing)
+        findings = SearchFindings(bound, sum(each.revenue for each in written), reason, baseline, nothing, nothing)
         return outcome(outline, products, findings, timing.elapsed)
 
     def _result(self, outline: Outline, product: int, cancelled: bool) -> Written | ProductResult:

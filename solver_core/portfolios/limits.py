@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.milp.highs import Effort, Program
 from solver_core.milp.isolation import slopes_of
 from solver_core.milp.program import ProgramBuilder
-from solver_core.portfolios.errands import Charges, Shared
+from solver_core.portfolios.subproblems import DualPrices, Shared
 from solver_core.runtime.compiled import Floats, Ints
 
 _NUDGE = 1e-5  # of a typical product's load
@@ -38,8 +38,8 @@ class Limits:
         """Of all that there is, at these prices."""
         return float(prices[prices > 0] @ self.most[prices > 0])
 
-    def charges(self, product: int, prices: Floats) -> Charges:
-        return Charges(production=(self.usage[product] @ self.by_resource(prices)).tolist(), spend=float(prices[-1]))
+    def dual_prices(self, product: int, prices: Floats) -> DualPrices:
+        return DualPrices(production=(self.usage[product] @ self.by_resource(prices)).tolist(), spend=float(prices[-1]))
 
     def hold(self, load: Floats) -> bool:
         """The audit of the shared limits."""

@@ -1,4 +1,4 @@
-"""Eq. (master): each product mixes its proposals, and all production is timed together within the shared limits."""
+"""Eq. (master): each product mixes its columns, and all production is timed together within the shared limits."""
 
 from dataclasses import dataclass, replace
 
@@ -9,8 +9,8 @@ from solver_core.milp.factory import Factories, add_factories
 from solver_core.milp.highs import Effort, Finding, Program
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.program import ProgramBuilder
-from solver_core.portfolios.errands import Proposal, Supply
 from solver_core.portfolios.limits import Limits, SharedRows, linear_effort
+from solver_core.portfolios.subproblems import Column, Supply
 from solver_core.runtime.compiled import Floats, Ints
 
 _DUST = 1e-9  # of a product's busiest period
@@ -20,9 +20,9 @@ _SECONDS = 600.0  # a linear program takes a small part of the round that it fol
 @dataclass(frozen=True, eq=False)
 class Mix:
     value: float
-    pools: list[list[Proposal]]
-    weights: list[Floats]  # [product][proposal], as is the next
-    losses: list[Floats]  # what taking it would cost at these prices
+    pools: list[list[Column]]
+    weights: list[Floats]  # [product][column], as is the next
+    reduced_costs: list[Floats]  # what taking it would cost at these prices
     production: Floats  # [product, period]
     capacity: Floats  # [product], as are the next two
     spend: Floats
@@ -47,13 +47,13 @@ def _factories_of(supplies: list[Supply]) -> Factories:
 
 
 class Master:
-    def __init__(self, limits: Limits, supplies: list[Supply], pools: list[list[Proposal]]) -> None:
+    def __init__(self, limits: Limits, supplies: list[Supply], pools: list[list[Column]]) -> None:
         self.limits, self.supplies, self.pools = limits, supplies, pools
-        proposals = [proposal for pool in pools for proposal in pool]
+        columns = [column for pool in pools for column in pool]
         self._owner = np.repeat(np.arange(len(pools)), [len(pool) for pool in pools])
         self._first = np.searchsorted(self._owner, np.arange(len(pools)))
-        shipped, self._spend = np.array([each.shipped for each in proposals]), np.array([p.spend for p in proposals])
-        earnings = np.array([each.earnings for each in proposals])
+        shipped, self._spend = np.array([each.shipped for each in columns]), np.array([p.spend for p in columns])
+        earnings = np.array([each.earnings for each in columns])
         self._factories = factories = _factories_of(supplies)
         unwanted = factories.opening_stock + factories.least_capacity * (
             factories.level + factories.prebuild_periods > 0
@@ -65,7 +65,7 @@ class Master:
         )
 
         builder = ProgramBuilder(lambda: None)
-        self._weight = builder.variables(len(proposals))
+        self._weight = builder.variables(len(columns))
         builder.add(builder.rows(len(pools), 1.0, 1.0)[self._owner], self._weight)
         builder.earn(self._weight, earnings)
         self._capacity, self._production, self._stock, balance = add_factories(builder, factories, self._unit)
@@ -74,9 +74,9 @@ class Master:
         self._program = builder.build(self._money_unit)
 
     def mix_taking(self, taken: dict[int, int]) -> Mix | None:
-        """The best mix in which each of these products takes this of its proposals."""
+        """The best mix in which each of these products takes this of its columns."""
         low = self._program.low.copy()
-        low[self._weight[[self._first[product] + proposal for product, proposal in taken.items()]]] = 1.0
+        low[self._weight[[self._first[product] + column for product, column in taken.items()]]] = 1.0
         return self._solve(replace(self._program, low=low))
 
     def mix(self, overuse_cost: Floats | None = None) -> Mix | None:
@@ -92,7 +92,7 @@ class Master:
         return self.rows.values(self._program, self._money_unit, seconds)
 
     def whole_choice(self, seconds: float) -> Ints | None:
-        """By HiGHS: one proposal for each product, such that they fit together."""
+        """By HiGHS: one column for each product, such that they fit together."""
         program = replace(self._program, integer=np.isin(np.arange(len(self._program.low)), self._weight))
         effort = Effort(seconds, tuning.GAP_OF_A_CHOICE, nodes=tuning.NODES_FOR_A_CHOICE, light=True)
         values = solve_program(program, effort, lambda: False).values
@@ -115,7 +115,7 @@ class Master:
             value=found.bound * money,
             pools=self.pools,
             weights=np.split(weights, self._first[1:]),
-            losses=np.split(program.losses(found.duals)[self._weight] * money, self._first[1:]),
+            reduced_costs=np.split(program.reduced_costs(found.duals)[self._weight] * money, self._first[1:]),
             production=np.where(full, most, np.where(made > _DUST * unit[:, None], made, 0.0)),
             capacity=capacity,
             spend=np.add.reduceat(weights * self._spend, self._first),

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any, Self
 
-from solver_core.portfolios.errands import Shared
+from solver_core.portfolios.subproblems import Shared
 from solver_core.schema import Instance, Options, Uncertainty
 from solver_core.schema.base import each_period
 from solver_core.schema.instance import Period

@@ -8,19 +8,19 @@ import numpy as np
 from solver_core.game.evaluate import Decisions, Evaluation
 from solver_core.game.market import Market
 from solver_core.game.supply import best_production, factory_profit
-from solver_core.portfolios.errands import Choice, Proposal
+from solver_core.portfolios.subproblems import Choice, Column
 from solver_core.risk.figures import Sample
 
 
-def proposal_of(market: Market, plan: Evaluation, keeps_rules: bool = True) -> Proposal:
-    """`market` is the one in which the plan was audited, with its charges."""
+def column_of(market: Market, plan: Evaluation, keeps_rules: bool = True) -> Column:
+    """`market` is the one in which the plan was audited, with its dual prices."""
     decisions, spend = plan.decisions, float(plan.trade_spend.sum())
     at_factory = factory_profit(market, plan.shipped, decisions.capacity, decisions.production)
     overdrawn = np.maximum.accumulate(np.maximum(-plan.warehouse_stock, 0.0))  # within the audit's tolerance
     flat = np.concatenate([np.ravel(getattr(decisions, field.name)) for field in fields(Decisions)], dtype="<f8")
-    return Proposal(
+    return Column(
         shipped=(plan.shipped - np.diff(overdrawn, prepend=0.0)).tolist(),
-        earnings=plan.manufacturer_profit - at_factory + market.spend_charge * spend,
+        earnings=plan.manufacturer_profit - at_factory + market.spend_dual_price * spend,
         spend=spend,
         retailer_profit=plan.retailer_profit,
         keeps_rules=keeps_rules,

@@ -6,46 +6,46 @@ from typing import Literal
 import numpy as np
 
 from solver_core.methods.run import good_enough
-from solver_core.portfolios.errands import Charges, Choice, Message, Proposal, Supply
+from solver_core.portfolios.subproblems import Choice, Column, DualPrices, Message, Supply
 from solver_core.schema.plan import BaselineScore
 
 
-class Answer(Message):
-    """How a product fared under some charges. The bound holds under any that are no lower."""
+class PricingResult(Message):
+    """How a product fared under some dual prices. The bound holds under any that are no lower."""
 
-    charges: Charges
+    dual_prices: DualPrices
     value: float
     bound: float
 
-    def holds_under(self, charges: Charges) -> bool:
-        own = self.charges
-        return own.spend <= charges.spend and bool(np.less_equal(own.production, charges.production).all())
+    def holds_under(self, dual_prices: DualPrices) -> bool:
+        own = self.dual_prices
+        return own.spend <= dual_prices.spend and bool(np.less_equal(own.production, dual_prices.production).all())
 
 
-class Record(Message):
+class ProductRecord(Message):
     """What is known of one product."""
 
     supply: Supply
-    pool: list[Proposal]
-    alone: Answer
-    latest: Answer
+    pool: list[Column]
+    alone: PricingResult
+    latest: PricingResult
     baseline: BaselineScore | None  # its own, where the portfolio has none
     seconds: float = 0.0  # the least that its next search is given
 
-    def bound_under(self, charges: Charges) -> float:
-        return min(answer.bound for answer in (self.alone, self.latest) if answer.holds_under(charges))
+    def bound_under(self, dual_prices: DualPrices) -> float:
+        return min(answer.bound for answer in (self.alone, self.latest) if answer.holds_under(dual_prices))
 
-    def add(self, proposal: Proposal) -> None:
+    def add(self, column: Column) -> None:
         """Of those that ship and spend the same, only the best is kept."""
-        alike = [other for other in self.pool if (other.shipped, other.spend) == (proposal.shipped, proposal.spend)]
-        if all(other.earnings < proposal.earnings for other in alike):
-            self.pool = [*(other for other in self.pool if other not in alike), proposal]
+        alike = [other for other in self.pool if (other.shipped, other.spend) == (column.shipped, column.spend)]
+        if all(other.earnings < column.earnings for other in alike):
+            self.pool = [*(other for other in self.pool if other not in alike), column]
 
 
 class Selection(Message):
-    """A proposal for each product, with production that keeps the shared limits."""
+    """A column for each product, with production that keeps the shared limits."""
 
-    proposals: list[Proposal]
+    columns: list[Column]
     production: list[list[float]]
     capacity: list[float]
     profit: float
@@ -53,14 +53,14 @@ class Selection(Message):
     @property
     def revenue(self) -> float:
         """Roughly."""
-        return sum(abs(proposal.earnings) for proposal in self.proposals)
+        return sum(abs(column.earnings) for column in self.columns)
 
     def choice(self, product: int) -> Choice:
-        decisions = self.proposals[product].decisions
+        decisions = self.columns[product].decisions
         return Choice(decisions=decisions, production=self.production[product], capacity=self.capacity[product])
 
 
-class Centre(Message):
+class StabilityCentre(Message):
     """The best prices so far."""
 
     prices: list[float]
@@ -68,17 +68,17 @@ class Centre(Message):
     bounds: list[float]  # [product]
 
 
-class Search(Message):
+class PriceSearch(Message):
     today: bool  # whether the prices and deals are the baselines'
     gap: float
     scores_baselines: bool = False
-    records: dict[int, Record] = {}
+    records: dict[int, ProductRecord] = {}
     stage: Literal["introducing", "pricing", "fitting", "jointly"] = "introducing"
     asked: list[float] = []  # the prices of the last round that had any
-    centre: Centre | None = None
+    centre: StabilityCentre | None = None
     bound: float = math.inf
     best: Selection | None = None
-    reach: float = 1.0  # how far the next prices may be above the centre's
+    reach: float = 1.0  # how far the next prices may be above the stability centre's
     fittings: int = 0
     open_gap: float = math.inf  # when it last fell
     idle_rounds: int = 0  # since then

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.game.words import amount, periods_named, rounded_up
-from solver_core.portfolios.errands import Proposal, Supply
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.master import Master, Mix
 from solver_core.portfolios.outline import Outline
+from solver_core.portfolios.subproblems import Column, Supply
 from solver_core.schema.outcome import Infeasible
 
 _MOST_NAMED = 3
@@ -33,14 +33,14 @@ def evident_shortage(outline: Outline, limits: Limits, supplies: list[Supply]) -
 
 
 def shortage(outline: Outline, master: Master) -> Infeasible:
-    """Where it is proven that there is no plan: what the most frugal of the proposals lack."""
+    """Where it is proven that there is no plan: what the most frugal of the columns lack."""
     mix = master.least_overuse()
     return _cause(outline, master.limits, _each(master.limits, mix) if mix else {}, "about")
 
 
-def _least(supply: Supply) -> Proposal:
+def _least(supply: Supply) -> Column:
     shipped, spend = supply.least_shipped, supply.least_spend
-    return Proposal(shipped=shipped, earnings=0, spend=spend, retailer_profit=0, keeps_rules=False, decisions=b"")
+    return Column(shipped=shipped, earnings=0, spend=spend, retailer_profit=0, keeps_rules=False, decisions=b"")
 
 
 def _each(limits: Limits, mix: Mix) -> dict[int, Mix]:

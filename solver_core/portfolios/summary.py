@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.game.words import listing
-from solver_core.portfolios.errands import Written
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.packing import total_sample
 from solver_core.portfolios.steps import Outcome
+from solver_core.portfolios.subproblems import Written
 from solver_core.report.document import SearchReport, gap_not_reached, quality_of
 from solver_core.risk.assessment import cut_short
 from solver_core.risk.figures import TODAY, prospects
@@ -23,7 +23,7 @@ _NEARLY_FULL = 0.98  # whole plans rarely use up a resource that holds them back
 
 
 @dataclass(frozen=True)
-class Findings:
+class SearchFindings:
     """What the search knows beyond the products' plans. The lists are as `Limits.most`."""
 
     bound: float | None
@@ -34,7 +34,9 @@ class Findings:
     prices: list[float] | None
 
 
-def outcome(outline: Outline, products: list[Written | ProductResult], findings: Findings, seconds: float) -> Outcome:
+def outcome(
+    outline: Outline, products: list[Written | ProductResult], findings: SearchFindings, seconds: float
+) -> Outcome:
     """A product without a plan has only its result. The shared limits are audited here, on the plans as written."""
     written, limits = [each for each in products if isinstance(each, Written)], Limits.of(outline.shared)
     results = [each.result if isinstance(each, Written) else each for each in products]

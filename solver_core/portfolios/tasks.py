@@ -1,4 +1,4 @@
-"""Running one task: its errands in turn, each with only its own products in memory."""
+"""Running one task: its subproblems in turn, each with only its own products in memory."""
 
 import json
 import time
@@ -6,27 +6,27 @@ import traceback
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from solver_core.portfolios import joint, proposing, writing
-from solver_core.portfolios.errands import (
-    AnyErrand,
+from solver_core.portfolios import joint, pricing, writing
+from solver_core.portfolios.pricing import TaskContext
+from solver_core.portfolios.subproblems import (
     AnyReply,
+    AnySubproblem,
     Appraise,
     Batch,
     Failed,
-    Propose,
+    GenerateColumns,
     Replies,
-    Solve,
+    SolveAlone,
     SolveJointly,
     WriteOut,
 )
-from solver_core.portfolios.proposing import Workplace
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.threads import Threads, one_blas_thread
 from solver_core.schema import parse
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.portfolio import Product
 from solver_core.schema.portfolio_plan import ProductError
-from solver_core.solving.rehearsal import load_kernels
+from solver_core.solving.warm_up import load_kernels
 
 
 def answer(
@@ -36,39 +36,39 @@ def answer(
     batch, replies = Batch.model_validate_json(task), []
     deadline = time.monotonic() + batch.deadline - elapsed
     with closing(Threads(threads)) as pool, one_blas_thread():
-        for errand in batch.errands:
-            began, stops = time.monotonic(), None if isinstance(errand, WriteOut) else should_stop
+        for subproblem in batch.subproblems:
+            began, stops = time.monotonic(), None if isinstance(subproblem, WriteOut) else should_stop
             if began >= deadline or (stops and stops()):
                 continue
-            options = batch.options.model_copy(update={"time_limit": min(errand.seconds, deadline - began)})
-            products = [parse(Product, json.loads(batch.products[index])) for index in errand.products]
+            options = batch.options.model_copy(update={"time_limit": min(subproblem.seconds, deadline - began)})
+            products = [parse(Product, json.loads(batch.products[index])) for index in subproblem.products]
             with suppress(Stopped, NoPlanFound):
-                reply = _reply(errand, products, Workplace(options, batch.uncertainty, pool, threads, stops))
+                reply = _reply(subproblem, products, TaskContext(options, batch.uncertainty, pool, threads, stops))
                 reply.seconds = time.monotonic() - began
                 replies.append(reply)
     return Replies(replies=replies).model_dump_json().encode()
 
 
-def _reply(errand: AnyErrand, products: list[Product], place: Workplace) -> AnyReply:
+def _reply(subproblem: AnySubproblem, products: list[Product], context: TaskContext) -> AnyReply:
     try:
-        match errand:
-            case Solve():
-                return writing.solve_alone(errand, products[0], place)
-            case Propose():
-                return proposing.propose(errand, products[0], place)
+        match subproblem:
+            case SolveAlone():
+                return writing.solve_alone(subproblem, products[0], context)
+            case GenerateColumns():
+                return pricing.generate_columns(subproblem, products[0], context)
             case SolveJointly():
-                return joint.solve(errand, products, place)
+                return joint.solve(subproblem, products, context)
             case Appraise():
-                return joint.appraise(errand, products, place)
+                return joint.appraise(subproblem, products, context)
             case WriteOut():
-                return writing.write_out(errand, products[0], place)
+                return writing.write_out(subproblem, products[0], context)
     except Infeasible as proof:
         error = ProductError(code=proof.code, message=proof.cause, remedy=proof.remedy)
-        return Failed(products=errand.products, status="infeasible", error=error)
+        return Failed(products=subproblem.products, status="infeasible", error=error)
     except (Stopped, NoPlanFound, MemoryError):  # after the last, the process is not fit to go on
         raise
     except Exception as fault:  # one product's must not cost the others their plans
         traceback.print_exc()
         message = f"The solver failed with {type(fault).__name__}: {fault}"[:300]
         error = ProductError(code="solver_error", message=message, remedy="Report it, with this product's request.")
-        return Failed(products=errand.products, status="failed", error=error)
+        return Failed(products=subproblem.products, status="failed", error=error)

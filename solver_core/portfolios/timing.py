@@ -1,11 +1,11 @@
-"""How a portfolio's time is shared out, and how errands are grouped into tasks."""
+"""How a portfolio's time is shared out, and how subproblems are grouped into tasks."""
 
 import time
 from dataclasses import dataclass, field
 
 from solver_core import tuning
-from solver_core.portfolios.errands import AnyErrand
 from solver_core.portfolios.outline import Outline
+from solver_core.portfolios.subproblems import AnySubproblem
 
 
 @dataclass
@@ -26,25 +26,25 @@ class Timing:
     def left(self) -> float:
         return self.deadline - self.elapsed
 
-    def share_out(self, outline: Outline, errands: list[AnyErrand], seconds: float) -> None:
+    def share_out(self, outline: Outline, subproblems: list[AnySubproblem], seconds: float) -> None:
         """Raise each one's time limit to its share, by its size, of a round of so many seconds."""
         sizes = [
-            sum(outline.zones[product] + tuning.ZONES_IN_OVERHEAD for product in each.products) for each in errands
+            sum(outline.zones[product] + tuning.ZONES_IN_OVERHEAD for product in each.products) for each in subproblems
         ]
         total = sum(sizes)
-        for errand, size in zip(errands, sizes, strict=True):
+        for subproblem, size in zip(subproblems, sizes, strict=True):
             share = seconds * min(self.slots * size / total, 1.0)
-            errand.seconds = max(errand.seconds, share, tuning.LEAST_ERRAND_SECONDS)
+            subproblem.seconds = max(subproblem.seconds, share, tuning.LEAST_SUBPROBLEM_SECONDS)
 
 
-def batches(errands: list[AnyErrand], likely_seconds: list[float], slots: int) -> list[list[AnyErrand]]:
+def batches(subproblems: list[AnySubproblem], likely_seconds: list[float], slots: int) -> list[list[AnySubproblem]]:
     """The longest go first, and tasks shrink towards the end of the round, so that all slots finish together."""
-    grouped: list[list[AnyErrand]] = []
+    grouped: list[list[AnySubproblem]] = []
     left, room = sum(likely_seconds), 0.0
-    for seconds, errand in sorted(zip(likely_seconds, errands, strict=True), key=lambda pair: -pair[0]):
+    for seconds, subproblem in sorted(zip(likely_seconds, subproblems, strict=True), key=lambda pair: -pair[0]):
         if seconds >= room:
             grouped.append([])
             room = min(max(left / (2 * slots), tuning.TASK_SECONDS[0]), tuning.TASK_SECONDS[1])
-        grouped[-1].append(errand)
+        grouped[-1].append(subproblem)
         left, room = left - seconds, room - seconds
     return grouped

@@ -7,9 +7,9 @@ from dataclasses import replace
 from solver_core.game.evaluate import Evaluation, evaluate
 from solver_core.game.tabulating import TooManyOptions
 from solver_core.methods import auto
-from solver_core.portfolios.errands import Choice, Solve, WriteOut, Written
 from solver_core.portfolios.packing import decisions_of, packed_sample
-from solver_core.portfolios.proposing import Game, Workplace, under_charges
+from solver_core.portfolios.pricing import Game, TaskContext, under_dual_prices
+from solver_core.portfolios.subproblems import Choice, SolveAlone, WriteOut, Written
 from solver_core.report.baseline import baseline_score, without_rules
 from solver_core.report.document import SearchReport, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
@@ -24,41 +24,41 @@ from solver_core.schema.portfolio_plan import Gain, ProductResult
 from solver_core.solving import steps
 
 
-def solve_alone(errand: Solve, product: Product, place: Workplace) -> Written:
+def solve_alone(subproblem: SolveAlone, product: Product, context: TaskContext) -> Written:
     request = Request(
-        instance=product.instance, options=place.options, baseline=product.baseline, uncertainty=place.uncertainty
+        instance=product.instance, options=context.options, baseline=product.baseline, uncertainty=context.uncertainty
     )
-    plan, sample = steps.run(request, None, place.should_stop, place.threads, errand.products[0])
-    return _written(errand.products, product, plan, sample)
+    plan, sample = steps.run(request, None, context.should_stop, context.threads, subproblem.products[0])
+    return _written(subproblem.products, product, plan, sample)
 
 
-def write_out(errand: WriteOut, product: Product, place: Workplace) -> Written:
+def write_out(subproblem: WriteOut, product: Product, context: TaskContext) -> Written:
     """The proof is the portfolio's, so the product's own plan has no bound."""
-    game = Game(product, place)
+    game = Game(product, context)
     market, run, sample = game.market, game.run, None
-    plan = tidied(market, evaluate(market, decisions_of(market, errand.plan), place.pool), place.pool)
-    score, supplied = _baseline(errand, game)
-    search = SearchReport(run.options, 0.0, math.inf, errand.stop_reason, score, None, seeks_proof=False)
-    # More of its own capacity or budget is worth only what is left after the charges on what it then takes.
-    run.market = under_charges(market, errand.charges)
-    for_risk = likely_seconds(place.uncertainty, market.size.size, hedges=False)
+    plan = tidied(market, evaluate(market, decisions_of(market, subproblem.plan), context.pool), context.pool)
+    score, supplied = _baseline(subproblem, game)
+    search = SearchReport(run.options, 0.0, math.inf, subproblem.stop_reason, score, None, seeks_proof=False)
+    # More of its own capacity or budget is worth only what is left after the dual prices on what it then takes.
+    run.market = under_dual_prices(market, subproblem.dual_prices)
+    for_risk = likely_seconds(context.uncertainty, market.size.size, hedges=False)
     with run.clock.at_most(run.clock.remaining - for_risk), suppress(TooManyOptions):
         search = replace(search, capacity_value=capacity_value(run, plan))
         search = replace(search, trade_budget_value=trade_budget_value(run, plan, auto.prove_bound))
     document = plan_document(market, plan, search)
-    if place.uncertainty:
+    if context.uncertainty:
         today = steps.today_for_risk(game.todays_menu, supplied) if product.baseline else None
-        seasons = Seasons(place.uncertainty, place.options.seed, errand.products[0])
+        seasons = Seasons(context.uncertainty, context.options.seed, subproblem.products[0])
         sample = add_risk(document, market, plan, today, seasons, run.clock)
     document.quality.seconds = run.clock.elapsed
-    return _written(errand.products, product, document, sample)
+    return _written(subproblem.products, product, document, sample)
 
 
-def _baseline(errand: WriteOut, game: Game) -> tuple[BaselineScore | None, Evaluation | None]:
-    if not isinstance(errand.today, Choice):
-        return errand.today, None
+def _baseline(subproblem: WriteOut, game: Game) -> tuple[BaselineScore | None, Evaluation | None]:
+    if not isinstance(subproblem.today, Choice):
+        return subproblem.today, None
     market = without_rules(game.todays_menu).market
-    supplied = evaluate(market, decisions_of(market, errand.today), game.run.threads)
+    supplied = evaluate(market, decisions_of(market, subproblem.today), game.run.threads)
     if supplied.faults:
         raise AssertionError(f"The baseline's plan failed its audit: {supplied.faults}")
     return baseline_score(game.run, supplied.decisions, supplied), supplied

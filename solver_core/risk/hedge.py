@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from solver_core.game.simulation import Demand, Quantities, total_with_slopes
+from solver_core.game.simulation import DrawnDemand, Quantities, total_with_slopes
+from solver_core.risk.bounds import QuantityBounds, with_safety_stock
 from solver_core.risk.draws import Draws, Seasons
-from solver_core.risk.room import Room, with_safety_stock
 from solver_core.risk.simulator import Simulator
 from solver_core.runtime.clock import Clock, Stopped
 from solver_core.runtime.compiled import Floats
@@ -27,7 +27,7 @@ class MeanProfit:
     """Over one sample, with the quantities as one vector. It leaves out a constant, and remembers the best it saw."""
 
     def __init__(self, simulator: Simulator, sample: Iterable[Draws], ramps: Floats, clock: Clock) -> None:
-        self._simulator, self._clock, self._sample = simulator, clock, list[Demand]()
+        self._simulator, self._clock, self._sample = simulator, clock, list[DrawnDemand]()
         for draws in sample:
             clock.checkpoint()
             self._sample.append(simulator.demand(draws, simulator.rates(draws.sensitivity)))
@@ -47,7 +47,7 @@ class MeanProfit:
     def with_slopes(self, vector: Floats) -> tuple[float, Floats]:
         self._clock.checkpoint()
         simulator, quantities, slopes = self._simulator, self.quantities(vector), self.quantities(0 * vector)
-        scratch = simulator.record(1), np.empty((2, simulator.market.zones))
+        scratch = simulator.log(1), np.empty((2, simulator.market.zones))
         total = sum(total_with_slopes(self._terms, quantities, demand, *scratch, slopes) for demand in self._sample)
         draws, unit_cost = sum(len(demand.orders) for demand in self._sample), simulator.market.factory.unit_cost
         profit = total / draws - unit_cost * quantities.production.sum()
@@ -67,30 +67,30 @@ def best_hedge(simulator: Simulator, seasons: Seasons, clock: Clock) -> tuple[Qu
     ramps, finished = min(variation, 1.0) * simulator.plan.decisions.replenishment.T, False
     try:
         mean = MeanProfit(simulator, seasons.for_search((periods, zones), count), ramps, clock)
-        room = Room.of(simulator, uncertainty, clock.checkpoint)
+        bounds = QuantityBounds.of(simulator, uncertainty, clock.checkpoint)
     except Stopped:
         return planned, False
     with suppress(Stopped):
-        for start in (planned, *(with_safety_stock(simulator, uncertainty, room, each) for each in _STARTS)):
+        for start in (planned, *(with_safety_stock(simulator, uncertainty, bounds, each) for each in _STARTS)):
             mean.with_slopes(mean.vector(start))
-        _climb(mean, simulator, room, variation)
+        _climb(mean, simulator, bounds, variation)
         finished = True
     without_dust = (own * (own > _DUST * own.max()) for own in mean.quantities(mean.best))
-    return room.nearest(Quantities._make(without_dust)), finished
+    return bounds.nearest(Quantities._make(without_dust)), finished
 
 
-def _climb(mean: MeanProfit, simulator: Simulator, room: Room, variation: float) -> None:
+def _climb(mean: MeanProfit, simulator: Simulator, bounds: QuantityBounds, variation: float) -> None:
     """The profit curves less in a quantity whose demand varies more, so each is scaled by the root of that."""
     planned, periods, start, first = simulator.as_planned, simulator.market.periods, mean.best, mean.highest
     usual = float((simulator.expected.retail + simulator.expected.orders).sum() / periods) or 1.0
     sizes = mean.vector(Quantities(np.full(periods, usual / 3), planned.levels))
     scale, money = variation * np.sqrt(sizes * usual), variation * (simulator.plan.revenue / periods or 1.0)
-    least, most = mean.vector(room.least), mean.vector(room.most)
+    least, most = mean.vector(bounds.least), mean.vector(bounds.most)
 
     def loss(step: Floats) -> tuple[float, Floats]:
         profit, slopes = mean.with_slopes(np.clip(start + step * scale, least, most))
         return (first - profit) / money, -slopes * scale / money
 
-    bounds = Bounds((least - start) / scale, (most - start) / scale)
+    scaled = Bounds((least - start) / scale, (most - start) / scale)
     options: Any = {"maxfun": _MOST_STEPS, "maxcor": 20, "ftol": 1e-8, "gtol": 1e-7}
-    minimize(loss, 0 * start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    minimize(loss, 0 * start, jac=True, method="L-BFGS-B", bounds=scaled, options=options)

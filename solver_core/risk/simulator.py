@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from solver_core.game.demand import Posted, trade_at
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
-from solver_core.game.simulation import Demand, Quantities, Record, Terms, run_draws
+from solver_core.game.simulation import DrawnDemand, Quantities, RunLog, UnitMargins, run_draws
 from solver_core.risk.draws import Draws
 from solver_core.runtime.compiled import Floats
 
@@ -55,7 +55,7 @@ class Simulator:
         self._fees = float(np.take_along_axis(market.fee, decisions.deal, axis=1).sum())
         levels = _by_period(np.maximum(plan.store_stock, 0.0) + plan.retail_sales) * self.dates
         self.as_planned = Quantities(np.array(decisions.production, dtype=float), levels)
-        self.terms = Terms(
+        self.terms = UnitMargins(
             sale=_by_period(economics["retail_income"] + market.shortage_penalty[:, None]),
             delivery=market.replenishment_cost * self.dates,
             steepness=np.full(self.dates.shape, _A_STEP),
@@ -99,8 +99,8 @@ class Simulator:
         tables = demand.sum(axis=0), retail, margin, orders, trade.direct_margin[:, None] * orders - fees, fees
         return Rates(*(np.ascontiguousarray(table.transpose(1, 2, 0)) for table in tables))
 
-    def demand(self, draws: Draws, rates: Rates) -> Demand:
-        return Demand(
+    def demand(self, draws: Draws, rates: Rates) -> DrawnDemand:
+        return DrawnDemand(
             draws.size * rates.retail, _over_zones(draws, rates.orders), _over_zones(draws, rates.order_income)
         )
 
@@ -110,12 +110,12 @@ class Simulator:
         demanded, count = _over_zones(draws, rates.demand).sum(axis=1), len(draws.size)
         fixed_costs = self._fees + market.prebuild_cost * self.plan.decisions.capacity + market.opening_stock_cost
         fixed_costs = fixed_costs + demand.retail.sum(axis=1) @ market.shortage_penalty
-        record, results = self.record(count), []
+        log, results = self.log(count), []
         for quantities in policies:
-            run_draws(self.terms, quantities, demand, record, profit := np.empty(count))
-            short, stock = np.maximum(-record.left, 0.0), np.maximum(record.left, 0.0)
+            run_draws(self.terms, quantities, demand, log, profit := np.empty(count))
+            short, stock = np.maximum(-log.left, 0.0), np.maximum(log.left, 0.0)
             sold = demand.retail - short
-            retailer_profit = (sold * rates.retail_margin).sum(axis=(1, 2)) + (record.filled * fees).sum(axis=1)
+            retailer_profit = (sold * rates.retail_margin).sum(axis=(1, 2)) + (log.filled * fees).sum(axis=1)
             retailer_profit += short.sum(axis=1) @ market.shortage_penalty
             retailer_profit -= stock.sum(axis=1) @ market.retailer_holding_cost
             results.append(
@@ -123,15 +123,15 @@ class Simulator:
                     profit=profit - fixed_costs - market.factory.unit_cost * quantities.production.sum(),
                     retailer_profit=retailer_profit + self._fees,
                     trade_spend=np.tensordot(sold, self._discount) + self._fees,
-                    sold=sold.sum(axis=(1, 2)) + (record.filled * demand.orders).sum(axis=1),
+                    sold=sold.sum(axis=(1, 2)) + (log.filled * demand.orders).sum(axis=1),
                     demanded=demanded,
                     stock_outs=(short > 2 * market.store_tolerance).sum(axis=0, dtype=float),
                 )
             )
         return results
 
-    def record(self, draws: int) -> Record:
-        return Record(*np.empty((2, draws, *self.dates.shape)), *np.empty((2, draws, self.market.periods)))
+    def log(self, draws: int) -> RunLog:
+        return RunLog(*np.empty((2, draws, *self.dates.shape)), *np.empty((2, draws, self.market.periods)))
 
 
 def _by_period(by_zone: NDArray[ScalarT]) -> NDArray[ScalarT]:

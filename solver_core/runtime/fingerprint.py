@@ -66,7 +66,7 @@ def _describe(value: Any, seen: list[FunctionType]) -> object:
         return repr(value)
     if kind is FunctionType and value in compile_options:
         return _describe_function(value, seen)
-    if isinstance(value, np.ufunc) and vars(np).get(value.__name__) is value:
+    if isinstance(value, np.ufunc) and any(value is each for each in vars(np).values()):
         return f"numpy.{value.__name__}"
     if hasattr(value, "__qualname__") and str(value.__module__).partition(".")[0] in _LIBRARIES:
         return _name(value)

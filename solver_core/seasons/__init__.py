@@ -2,8 +2,21 @@
 
 from solver_core.seasons.answers import Answers
 from solver_core.seasons.building import build_season, refit
-from solver_core.seasons.outlook import Outlook, outlook_of
+from solver_core.seasons.demand_forecast import DemandForecast, forecast_from_fit
 from solver_core.seasons.results import Question, Season
 from solver_core.seasons.timing import horizon_for
 
-__all__ = ["Answers", "Outlook", "Question", "Season", "build_season", "horizon_for", "outlook_of", "refit"]
+Outlook, outlook_of = DemandForecast, forecast_from_fit  # the names under which they were released
+
+__all__ = [
+    "Answers",
+    "DemandForecast",
+    "Outlook",
+    "Question",
+    "Season",
+    "build_season",
+    "forecast_from_fit",
+    "horizon_for",
+    "outlook_of",
+    "refit",
+]

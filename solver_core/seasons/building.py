@@ -1,54 +1,56 @@
-"""From an outlook and the answers to a season."""
+"""From a demand forecast and the answers to a season."""
 
 from solver_core.estimation import DemandFit
 from solver_core.game.words import amount
 from solver_core.schema import CHANNELS, Instance, InvalidInput, Request, parse
 from solver_core.schema.plan import Notice
 from solver_core.seasons.answers import Answers
-from solver_core.seasons.interview import Interview
+from solver_core.seasons.assumptions import Assumptions
+from solver_core.seasons.demand_forecast import DemandForecast, forecast_from_fit, series_in
 from solver_core.seasons.merging import carry_over_prices, is_same_product, merged_request, shares_zones
-from solver_core.seasons.outlook import Outlook, outlook_of, series_in
 from solver_core.seasons.results import Season
 from solver_core.seasons.starting import new_request
 from solver_core.seasons.timing import settle_periods
 from solver_core.seasons.zones import Fields, settle_prices
 
 
-def build_season(outlook: Outlook, answers: Answers, into: Request | None = None, *, keep: bool = False) -> Season:
-    """A new request, or `into` with this demand. The outlook is used up. Raises `InvalidInput`.
+def build_season(
+    forecast: DemandForecast, answers: Answers, into: Request | None = None, *, keep: bool = False
+) -> Season:
+    """A new request, or `into` with this demand. The demand forecast is used up. Raises `InvalidInput`.
 
-    With `keep`, the zones and channels of `into` stay, unless it has none of the outlook's.
+    With `keep`, the zones and channels of `into` stay, unless it has none of the demand forecast's.
     """
-    interview = Interview(answers)
+    assumptions = Assumptions(answers)
     if into and not (answers.price or answers.direct_price):
-        carry_over_prices(outlook, into.instance)
-    settle_prices(outlook, interview)
-    keep = keep and into is not None and shares_zones(outlook, into.instance)
-    if into and not keep and not is_same_product(outlook, into.instance):
+        carry_over_prices(forecast, into.instance)
+    settle_prices(forecast, assumptions)
+    keep = keep and into is not None and shares_zones(forecast, into.instance)
+    if into and not keep and not is_same_product(forecast, into.instance):
         into = None
-        interview.assume(
+        assumptions.assume(
             "request_not_used",
             "The request's prices are far from the file's, so it seems to be another product's. This is a new season.",
         )
-    settle_periods(outlook, interview, into.instance if into else None)
-    fields = merged_request(outlook, into, keep, interview) if into else new_request(outlook, interview)
+    settle_periods(forecast, assumptions, into.instance if into else None)
+    fields = merged_request(forecast, into, keep, assumptions) if into else new_request(forecast, assumptions)
     if into and fields:
-        _note_terms(into.instance, interview)
-    request = _with_uncertainty(fields, outlook, interview) if fields else None
+        _note_terms(into.instance, assumptions)
+    request = _with_uncertainty(fields, forecast, assumptions) if fields else None
     if request:
         channels = [name for name in CHANNELS if any(zone.has(name) for zone in request.instance.zones)]
     else:
-        channels = [name for name in CHANNELS if series_in(outlook.zones, [name])]
+        channels = [name for name in CHANNELS if series_in(forecast.zones, [name])]
     return Season(
         request=request,
-        questions=interview.close(),
-        assumptions=interview.assumptions,
-        warnings=[*interview.warnings, *outlook.notices],
-        source=outlook.evidence.source,
-        zones=[zone.id for zone in (request.instance.zones if request else outlook.zones)],
+        questions=assumptions.close(),
+        assumptions=assumptions.made,
+        warnings=[*assumptions.warnings, *forecast.notices],
+        source=forecast.evidence.source,
+        zones=[zone.id for zone in (request.instance.zones if request else forecast.zones)],
         channels=channels,
-        periods=[period.label or str(number) for number, period in enumerate(outlook.periods, 1)],
-        fit=outlook.fit and _without_forecasts(outlook.fit),
+        periods=[period.label or str(number) for number, period in enumerate(forecast.periods, 1)],
+        fit=forecast.fit and _without_forecasts(forecast.fit),
     )
 
 
@@ -56,20 +58,20 @@ def refit(request: Request, fit: DemandFit) -> tuple[Request, list[Notice]]:
     """The request with this fit's demand in those of its zones that give a market size, and what that changed."""
     if not any(zone.demand and zone.seen for zone in fit.zones):
         raise InvalidInput.at("instance.zones", "None of them has a fit: see the fit's warnings.")
-    interview, outlook = Interview(Answers()), outlook_of(fit)
-    fields = merged_request(outlook, request, True, interview)
+    assumptions, forecast = Assumptions(Answers()), forecast_from_fit(fit)
+    fields = merged_request(forecast, request, True, assumptions)
     assert fields  # zones that are refitted raise no question
-    return _with_uncertainty(fields, outlook, interview), interview.assumptions
+    return _with_uncertainty(fields, forecast, assumptions), assumptions.made
 
 
-def _with_uncertainty(fields: Fields, outlook: Outlook, interview: Interview) -> Request:
+def _with_uncertainty(fields: Fields, forecast: DemandForecast, assumptions: Assumptions) -> Request:
     """A request's own uncertainty was about the demand that it had, so the fit's takes its place."""
-    if not outlook.uncertainty:
+    if not forecast.uncertainty:
         return parse(Request, fields)
-    own, proposed = fields.get("uncertainty") or {}, outlook.uncertainty.model_dump(exclude={"draws"})
+    own, proposed = fields.get("uncertainty") or {}, forecast.uncertainty.model_dump(exclude={"draws"})
     if not fields.get("baseline"):
         del proposed["price_sensitivity"]
-    interview.assume(
+    assumptions.assume(
         "uncertainty_assumed",
         f"From the fit's errors, demand is taken to stray by about {proposed['season']:.0%} over the whole season, "
         f"{proposed['zone']:.0%} more in a zone, and {proposed['period']:.0%} more in one zone and period."
@@ -79,9 +81,9 @@ def _with_uncertainty(fields: Fields, outlook: Outlook, interview: Interview) ->
     return parse(Request, fields | {"uncertainty": own | proposed})
 
 
-def _note_terms(instance: Instance, interview: Interview) -> None:
+def _note_terms(instance: Instance, assumptions: Assumptions) -> None:
     prices = instance.price_list
-    interview.assume(
+    assumptions.assume(
         "terms_kept",
         f"All else is as the request had it, such as the unit cost of {amount(instance.factory.unit_cost)}, the "
         f"wholesale price of {amount(instance.contract.wholesale_price)}, the prices from {amount(prices[0])} to "

@@ -9,8 +9,8 @@ from solver_core.estimation.results import DemandFit, RetailerFit
 from solver_core.game.words import amount, listing
 from solver_core.schema import limits
 from solver_core.schema.deals import NO_DEAL, Offer
-from solver_core.seasons.interview import Interview
-from solver_core.seasons.outlook import Series, usual_price
+from solver_core.seasons.assumptions import Assumptions
+from solver_core.seasons.demand_forecast import Series, usual_price
 from solver_core.seasons.prices import in_coins
 from solver_core.seasons.zones import Fields
 
@@ -34,7 +34,7 @@ class PastDeal:
 
 
 @dataclass(frozen=True)
-class Trade:
+class RetailerBusiness:
     """One retailer's business."""
 
     shelves: Sequence[Series]
@@ -82,18 +82,18 @@ def past_promotions(
     return sorted(found, key=lambda each: -each.share)[:_MOST_PROMOTIONS]
 
 
-def ask_about_deals(trades: Sequence[Trade], interview: Interview) -> None:
+def ask_about_deals(trades: Sequence[RetailerBusiness], assumptions: Assumptions) -> None:
     if not trades:
         return
-    if interview.offer("deal_periods", max(map(_usual_limit, trades))) and any(trade.promotions for trade in trades):
-        interview.offer(
+    if assumptions.offer("deal_periods", max(map(_usual_limit, trades))) and any(trade.promotions for trade in trades):
+        assumptions.offer(
             "deal_fee", 0, "For the advertisement or the display, apart from the discount. No file shows it."
         )
 
 
-def deals_for(trade: Trade, interview: Interview) -> tuple[Fields | None, list[str | None] | None]:
+def deals_for(trade: RetailerBusiness, assumptions: Assumptions) -> tuple[Fields | None, list[str | None] | None]:
     """The contract's deals, and today's calendar."""
-    answers, periods = interview.answers, trade.periods
+    answers, periods = assumptions.answers, trade.periods
     most = min(_usual_limit(trade) if answers.deal_periods is None else answers.deal_periods, periods)
     if not most or not (offers := _offers(trade, answers.deal_fee or 0.0)):
         return None, None
@@ -109,17 +109,17 @@ def deals_for(trade: Trade, interview: Interview) -> tuple[Fields | None, list[s
     return deals, [calendar.get(period) for period in range(periods)]
 
 
-def describe_deals(trade: Trade, others: int, interview: Interview) -> None:
-    deals, today = deals_for(trade, interview)
+def describe_deals(trade: RetailerBusiness, others: int, assumptions: Assumptions) -> None:
+    deals, today = deals_for(trade, assumptions)
     if not deals:
-        if interview.answers.deal_periods != 0:
-            interview.assume(
+        if assumptions.answers.deal_periods != 0:
+            assumptions.assume(
                 "no_deals", "No deals are on offer, since the stores have never been below their prices of today."
             )
         return
     thin = sum(room < trade.room for room in trade.rooms)
     offers = listing([f"'{offer['id']}' ({amount(offer['discount'])})" for offer in deals["offers"]], most=12)
-    interview.assume(
+    assumptions.assume(
         "deals_assumed",
         f"These deals are on offer, with the money that each takes off the wholesale price: {offers}. A retailer has "
         f"one in at most {deals['max_periods']} of the {trade.periods} periods"
@@ -134,15 +134,17 @@ def describe_deals(trade: Trade, others: int, interview: Interview) -> None:
             source = (
                 "has no wholesale prices" if shown is None else f"shows only {amount(shown)} off the wholesale price"
             )
-            interview.assume(
+            assumptions.assume(
                 "deal_funding_assumed",
                 f"You are taken to pay for the whole of the usual price cut in '{past.id}'. The history {source}. If "
                 "the retailer pays for part of it, you earn more in those periods than the plan says.",
             )
-    if trade.promotions and not interview.is_given("deal_fee"):
-        interview.assume("deal_fee_assumed", "Promotions are taken to cost no fee, which flatters them. Give the fee.")
+    if trade.promotions and not assumptions.is_given("deal_fee"):
+        assumptions.assume(
+            "deal_fee_assumed", "Promotions are taken to cost no fee, which flatters them. Give the fee."
+        )
     counts = [f"'{name}' in {count}" for name, count in Counter(filter(None, today or [])).items()]
-    interview.assume(
+    assumptions.assume(
         "todays_deals_assumed",
         "The plan is compared with today's prices and with promotions as often as the history had them, evenly "
         f"spaced: {listing(counts)} of the periods."
@@ -151,11 +153,11 @@ def describe_deals(trade: Trade, others: int, interview: Interview) -> None:
     )
 
 
-def _usual_limit(trade: Trade) -> int:
+def _usual_limit(trade: RetailerBusiness) -> int:
     return max(len(trade.past_deals) if trade.promotions else int(_USUAL_SHARE * trade.periods), 1)
 
 
-def _offers(trade: Trade, fee: float) -> list[Fields]:
+def _offers(trade: RetailerBusiness, fee: float) -> list[Fields]:
     """No promotion is offered for less than its usual discount, since nothing shows that its lift would stay."""
     price = usual_price(trade.shelves)
     deepest = max(min(trade.room / trade.pass_through if trade.pass_through else 0.0, trade.wholesale_price), 0.0)

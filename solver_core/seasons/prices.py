@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Sequence
 
-from solver_core.seasons.outlook import Series, usual_price
+from solver_core.seasons.demand_forecast import Series, usual_price
 from solver_core.seasons.zones import Fields
 
 _STEPS = 30  # at the most

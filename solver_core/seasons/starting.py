@@ -1,4 +1,4 @@
-"""A new request around an outlook."""
+"""A new request around a demand forecast."""
 
 import statistics
 from collections import defaultdict
@@ -8,8 +8,8 @@ from solver_core.estimation.results import RetailerFit
 from solver_core.game.words import amount, listing
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.seasons import deals
-from solver_core.seasons.interview import Interview, label_of
-from solver_core.seasons.outlook import RETAIL, SHIPPED, Outlook, ZoneOutlook, series_in, usual_price
+from solver_core.seasons.assumptions import Assumptions, label_of
+from solver_core.seasons.demand_forecast import RETAIL, SHIPPED, DemandForecast, ZoneForecast, series_in, usual_price
 from solver_core.seasons.periods import DAYS, days_in
 from solver_core.seasons.prices import ends_of, price_list, shared_range, usual_range
 from solver_core.seasons.timing import likely_length
@@ -22,33 +22,33 @@ _BEHAVIOURS = {
 }
 
 
-def new_request(outlook: Outlook, interview: Interview) -> Fields | None:
+def new_request(forecast: DemandForecast, assumptions: Assumptions) -> Fields | None:
     """None while an answer is missing. Every question is asked all the same."""
-    zones = outlook.zones
-    customers = settle_customers(outlook, zones, interview, None)
-    retailers = _retailers(outlook)
-    wholesale_prices = _wholesale_prices(outlook, list(retailers), interview)
-    unit_cost = _unit_cost(outlook, min(wholesale_prices.values()), interview)
-    costs = _costs(outlook, interview)
-    names = {name: interview.offer(name) for name in ("name", "sku", "currency")}
+    zones = forecast.zones
+    customers = settle_customers(forecast, zones, assumptions, None)
+    retailers = _retailers(forecast)
+    wholesale_prices = _wholesale_prices(forecast, list(retailers), assumptions)
+    unit_cost = _unit_cost(forecast, min(wholesale_prices.values()), assumptions)
+    costs = _costs(forecast, assumptions)
+    names = {name: assumptions.offer(name) for name in ("name", "sku", "currency")}
     trades = {
-        name: _trade(outlook, own, fitted, wholesale_prices[name] or 0.0)
+        name: _trade(forecast, own, fitted, wholesale_prices[name] or 0.0)
         for name, (own, fitted) in retailers.items()
         if series_in(own, RETAIL)
     }
-    cover = _cover(outlook, costs, interview) if trades else None
-    deals.ask_about_deals(list(trades.values()), interview)
-    if not interview.is_complete:
+    cover = _cover(forecast, costs, assumptions) if trades else None
+    deals.ask_about_deals(list(trades.values()), assumptions)
+    if not assumptions.is_complete:
         return None
-    _check_margins(list(trades.values()), unit_cost, interview)
-    terms = {name: deals.deals_for(trade, interview) for name, trade in trades.items()}
+    _check_margins(list(trades.values()), unit_cost, assumptions)
+    terms = {name: deals.deals_for(trade, assumptions) for name, trade in trades.items()}
     if trades:
-        deals.describe_deals(next(iter(trades.values())), len(trades) - 1, interview)
+        deals.describe_deals(next(iter(trades.values())), len(trades) - 1, assumptions)
     accounts = [
         {
             "id": name,
             "contract": present(wholesale_price=wholesale_prices[name], deals=terms.get(name, (None,))[0]),
-            **_pricing(name, trades.get(name), fitted, interview, is_first=position == 0),
+            **_pricing(name, trades.get(name), fitted, assumptions, is_first=position == 0),
         }
         for position, (name, (_, fitted)) in enumerate(retailers.items())
     ]
@@ -58,11 +58,11 @@ def new_request(outlook: Outlook, interview: Interview) -> Fields | None:
     )
     store = present(**{name: costs.get(name) for name in ("transport_cost", "replenishment_cost", "holding_cost")})
     shared = present(store=store or None, delivery=present(base_cost=costs.get("shipping_cost")) or None)
-    baseline = todays_shipping(zones, interview)
+    baseline = todays_shipping(zones, assumptions)
     instance = present(
         **names,
-        periods=[period.model_dump(exclude_none=True) for period in outlook.periods],
-        prices=_direct_prices(zones, baseline.get("direct_prices", ()), interview),
+        periods=[period.model_dump(exclude_none=True) for period in forecast.periods],
+        prices=_direct_prices(zones, baseline.get("direct_prices", ()), assumptions),
         contract=contract | present(max_cover_periods=cover),
         factory=present(unit_cost=unit_cost, holding_cost=costs["holding_cost"], capacity=costs["capacity"]),
         customers=customers,
@@ -71,20 +71,20 @@ def new_request(outlook: Outlook, interview: Interview) -> Fields | None:
             {"id": zone.id, **present(retailer=_retailer_of(zone) if several else None), **forecast_of(zone), **shared}
             for zone in zones
         ],
-        evidence=outlook.evidence.model_dump(exclude_none=True),
+        evidence=forecast.evidence.model_dump(exclude_none=True),
     )
     # A calendar without deals is written out, since a baseline that is all empty counts as none.
-    calendars = {name: today or [None] * len(outlook.periods) for name, (_, today) in terms.items()}
+    calendars = {name: today or [None] * len(forecast.periods) for name, (_, today) in terms.items()}
     return {"instance": instance, "baseline": baseline | present(deals=calendars or None)}
 
 
-def todays_shipping(zones: Sequence[ZoneOutlook], interview: Interview) -> Fields:
+def todays_shipping(zones: Sequence[ZoneForecast], assumptions: Assumptions) -> Fields:
     """The baseline's direct prices and lead times."""
     if not (shipped := series_in(zones, SHIPPED)):
         return {}
     by_period = list(zip(*(series.prices for series in shipped), strict=True))
     if any(len(set(prices)) > 1 for prices in by_period):
-        interview.assume(
+        assumptions.assume(
             "one_direct_price",
             "Today's direct and dropship prices differ, and a plan has one for all zones. "
             "It is compared with the middle one.",
@@ -98,34 +98,34 @@ def todays_shipping(zones: Sequence[ZoneOutlook], interview: Interview) -> Field
     }
 
 
-def _retailer_of(zone: ZoneOutlook) -> str:
+def _retailer_of(zone: ZoneForecast) -> str:
     return zone.retailer or SOLE_RETAILER
 
 
-def _retailers(outlook: Outlook) -> dict[str, tuple[list[ZoneOutlook], RetailerFit | None]]:
-    fitted = {retailer.id: retailer for retailer in (outlook.fit.retailers if outlook.fit else [])}
-    zones: dict[str, list[ZoneOutlook]] = defaultdict(list)
-    for zone in outlook.zones:
+def _retailers(forecast: DemandForecast) -> dict[str, tuple[list[ZoneForecast], RetailerFit | None]]:
+    fitted = {retailer.id: retailer for retailer in (forecast.fit.retailers if forecast.fit else [])}
+    zones: dict[str, list[ZoneForecast]] = defaultdict(list)
+    for zone in forecast.zones:
         zones[_retailer_of(zone)].append(zone)
     return {name: (own, fitted.get(name)) for name, own in zones.items()}
 
 
-def _wholesale_prices(outlook: Outlook, retailers: Sequence[str], interview: Interview) -> dict[str, float]:
+def _wholesale_prices(forecast: DemandForecast, retailers: Sequence[str], assumptions: Assumptions) -> dict[str, float]:
     """0 stands for one that is still needed, or that no sale pays."""
-    shown = {name: outlook.wholesale_prices.get(name) for name in retailers}
-    if not (shelves := series_in(outlook.zones, RETAIL)):
+    shown = {name: forecast.wholesale_prices.get(name) for name in retailers}
+    if not (shelves := series_in(forecast.zones, RETAIL)):
         return dict.fromkeys(retailers, 0.0)
     if None in shown.values():
-        answer = interview.need("wholesale_price", _share_of("the shelf price", usual_price(shelves), 0.5, 0.75))
+        answer = assumptions.need("wholesale_price", _share_of("the shelf price", usual_price(shelves), 0.5, 0.75))
         return {name: price or answer or 0.0 for name, price in shown.items()}
-    answer = interview.confirm("wholesale_price", next(iter(shown.values())) if len(shown) == 1 else None)
+    answer = assumptions.confirm("wholesale_price", next(iter(shown.values())) if len(shown) == 1 else None)
     return {name: (price or 0.0) if answer is None else answer for name, price in shown.items()}
 
 
-def _unit_cost(outlook: Outlook, wholesale_price: float, interview: Interview) -> float:
-    if outlook.unit_cost is None:
-        return interview.need("unit_cost", _share_of("the wholesale price", wholesale_price, 0.4, 0.7)) or 0.0
-    return float(interview.confirm("unit_cost", outlook.unit_cost))
+def _unit_cost(forecast: DemandForecast, wholesale_price: float, assumptions: Assumptions) -> float:
+    if forecast.unit_cost is None:
+        return assumptions.need("unit_cost", _share_of("the wholesale price", wholesale_price, 0.4, 0.7)) or 0.0
+    return float(assumptions.confirm("unit_cost", forecast.unit_cost))
 
 
 def _share_of(what: str, price: float, low: float, high: float) -> str:
@@ -133,47 +133,49 @@ def _share_of(what: str, price: float, low: float, high: float) -> str:
     return f"Often {low:.0%} to {high:.0%} of {what}{figures}."
 
 
-def _costs(outlook: Outlook, interview: Interview) -> dict[str, float | None]:
+def _costs(forecast: DemandForecast, assumptions: Assumptions) -> dict[str, float | None]:
     """One that is not given stays out of the request, so that the plan says so too."""
-    names = ["transport_cost", "replenishment_cost"] * bool(series_in(outlook.zones, RETAIL)) + ["holding_cost"]
-    names += ["shipping_cost"] * bool(series_in(outlook.zones, SHIPPED))
-    costs = {name: interview.offer(name) for name in (*names, "capacity")}
+    names = ["transport_cost", "replenishment_cost"] * bool(series_in(forecast.zones, RETAIL)) + ["holding_cost"]
+    names += ["shipping_cost"] * bool(series_in(forecast.zones, SHIPPED))
+    costs = {name: assumptions.offer(name) for name in (*names, "capacity")}
     if lacking := [label_of(name).lower() for name in names if costs[name] is None]:
-        interview.assume(
+        assumptions.assume(
             "costs_assumed", f"Taken as 0: the {listing(lacking)}. The profit is too high by what they really are."
         )
     if costs["capacity"] is None:
-        interview.assume("capacity_assumed", "The factory can make any amount, and there is no stock at the start.")
+        assumptions.assume("capacity_assumed", "The factory can make any amount, and there is no stock at the start.")
     return costs
 
 
-def _cover(outlook: Outlook, costs: dict[str, float | None], interview: Interview) -> int:
+def _cover(forecast: DemandForecast, costs: dict[str, float | None], assumptions: Assumptions) -> int:
     """Without a limit, a plan may ship the whole season at once, since the retailer pays for the stock."""
-    days = days_in(outlook.periods) or DAYS[interview.answers.period_length or likely_length(outlook)]
+    days = days_in(forecast.periods) or DAYS[assumptions.answers.period_length or likely_length(forecast)]
     usual = max(round(_USUAL_COVER / days), 1) if costs["replenishment_cost"] else 1
-    cover: int = interview.offer("cover_periods", usual)
-    if not interview.is_given("cover_periods"):
+    cover: int = assumptions.offer("cover_periods", usual)
+    if not assumptions.is_given("cover_periods"):
         sales = "that period's sales" if cover == 1 else f"the sales of at most {cover} periods"
-        interview.assume("cover_assumed", f"A delivery brings a store {sales}.")
+        assumptions.assume("cover_assumed", f"A delivery brings a store {sales}.")
     return cover
 
 
-def _trade(outlook: Outlook, zones: list[ZoneOutlook], fitted: RetailerFit | None, wholesale: float) -> deals.Trade:
+def _trade(
+    forecast: DemandForecast, zones: list[ZoneForecast], fitted: RetailerFit | None, wholesale: float
+) -> deals.RetailerBusiness:
     shelves = series_in(zones, RETAIL)
     pass_through = 1.0 if not fitted or fitted.pricing.pass_through is None else fitted.pricing.pass_through
-    promotions = deals.past_promotions(outlook.fit, fitted, usual_price(shelves), pass_through)
-    return deals.Trade(shelves, wholesale, pass_through, promotions, (fitted and fitted.deal_share) or 1.0)
+    promotions = deals.past_promotions(forecast.fit, fitted, usual_price(shelves), pass_through)
+    return deals.RetailerBusiness(shelves, wholesale, pass_through, promotions, (fitted and fitted.deal_share) or 1.0)
 
 
-def _check_margins(trades: Sequence[deals.Trade], unit_cost: float, interview: Interview) -> None:
+def _check_margins(trades: Sequence[deals.RetailerBusiness], unit_cost: float, assumptions: Assumptions) -> None:
     if trade := next((each for each in trades if each.wholesale_price >= usual_price(each.shelves)), None):
-        interview.warn(
+        assumptions.warn(
             "wholesale_price_too_high",
             f"The wholesale price of {amount(trade.wholesale_price)} leaves a retailer nothing of the shelf price of "
             f"{amount(usual_price(trade.shelves))}. Check that both are for the same unit.",
         )
     if trade := next((each for each in trades if unit_cost >= each.wholesale_price), None):
-        interview.warn(
+        assumptions.warn(
             "unit_cost_too_high",
             f"The unit cost of {amount(unit_cost)} leaves you nothing of the wholesale price of "
             f"{amount(trade.wholesale_price)}. Check that both are for the same unit.",
@@ -181,7 +183,12 @@ def _check_margins(trades: Sequence[deals.Trade], unit_cost: float, interview: I
 
 
 def _pricing(
-    name: str, trade: deals.Trade | None, fitted: RetailerFit | None, interview: Interview, *, is_first: bool
+    name: str,
+    trade: deals.RetailerBusiness | None,
+    fitted: RetailerFit | None,
+    assumptions: Assumptions,
+    *,
+    is_first: bool,
 ) -> Fields:
     """One who optimises needs a price list within the evidence of all its stores. Without one, it follows a rule."""
     if not trade:
@@ -189,20 +196,20 @@ def _pricing(
     behaviour, (lowest, highest) = fitted.pricing.behaviour if fitted else None, shared_range(trade.shelves)
     if behaviour in _BEHAVIOURS and lowest < highest and lowest <= usual_price(trade.shelves) <= highest:
         prices = price_list(trade.shelves)
-        interview.assume(
+        assumptions.assume(
             "retailer_behaviour",
             f"'{name}' is taken {_BEHAVIOURS[behaviour]}, which matched its past prices best. It chooses from "
             f"{' to '.join(map(amount, ends_of(prices)))}, which all its stores have seen.",
         )
         return {"pricing": {"behaviour": behaviour}, "prices": prices}
     if behaviour in _BEHAVIOURS:
-        interview.warn(
+        assumptions.warn(
             "behaviour_not_used",
             f"'{name}' seems {_BEHAVIOURS[behaviour]}, but its stores have seen no range of prices in common. "
             "So it is taken to keep its regular prices, and to pass discounts on.",
         )
     elif is_first:
-        interview.assume(
+        assumptions.assume(
             "retailer_behaviour",
             "A retailer is taken to keep its regular prices, and to take "
             + (f"{trade.pass_through:.2f} times " if trade.pass_through != 1 else "")
@@ -212,13 +219,15 @@ def _pricing(
     return {"pricing": {"behaviour": "rule", "pass_through": trade.pass_through}} if behaviour else {}
 
 
-def _direct_prices(zones: Sequence[ZoneOutlook], today: Sequence[float], interview: Interview) -> Fields | list[float]:
+def _direct_prices(
+    zones: Sequence[ZoneForecast], today: Sequence[float], assumptions: Assumptions
+) -> Fields | list[float]:
     """The instance's list. Without a channel of your own nothing is chosen from it, and it has the shelves' prices."""
     if not (shipped := series_in(zones, SHIPPED)):
         return price_list(shelves := series_in(zones), span=usual_range(shelves))
     lowest, highest = ends_of(prices := price_list(shipped, today))
     span = f"may run from {amount(lowest)} to {amount(highest)}" if lowest < highest else f"stays at {amount(lowest)}"
-    interview.assume(
+    assumptions.assume(
         "price_list_assumed",
         f"Your direct price {span}, since the evidence goes no further. It may change in every period.",
     )

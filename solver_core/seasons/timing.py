@@ -1,4 +1,4 @@
-"""Which periods the season has, and the outlook's units in them."""
+"""Which periods the season has, and the demand forecast's units in them."""
 
 import datetime
 import math
@@ -11,8 +11,8 @@ from solver_core.schema import Instance, InvalidInput, Request, limits
 from solver_core.schema.instance import Period
 from solver_core.seasons import periods as calendar
 from solver_core.seasons.answers import Answers, PeriodLength
-from solver_core.seasons.interview import Interview
-from solver_core.seasons.outlook import Outlook, series_in
+from solver_core.seasons.assumptions import Assumptions
+from solver_core.seasons.demand_forecast import DemandForecast, series_in
 
 _QUARTER_IN_WEEKS = 13
 _LABELS: dict[PeriodLength, str] = {
@@ -35,25 +35,25 @@ def horizon_for(history: History, answers: Answers, into: Request | None) -> int
     return min(count + math.ceil(calendar.YEAR / days) + 1, most) if days and is_dated else count
 
 
-def settle_periods(outlook: Outlook, interview: Interview, into: Instance | None) -> None:
-    if outlook.is_year:
-        _spread_the_year(outlook, interview, into)
-    elif outlook.fit:
-        _pick_from_horizon(outlook, interview, into)
-    elif into and into.period_count != len(outlook.periods):
+def settle_periods(forecast: DemandForecast, assumptions: Assumptions, into: Instance | None) -> None:
+    if forecast.is_year:
+        _spread_the_year(forecast, assumptions, into)
+    elif forecast.fit:
+        _pick_from_horizon(forecast, assumptions, into)
+    elif into and into.period_count != len(forecast.periods):
         raise InvalidInput.at(
             "instance.periods",
-            f"The request has {into.period_count} periods, and the forecast has {len(outlook.periods)}: "
+            f"The request has {into.period_count} periods, and the forecast has {len(forecast.periods)}: "
             "give both the same, or start a new season from the forecast.",
         )
     if into:
-        outlook.periods = into.periods or [Period()] * into.period_count
-    elif not outlook.periods[0].start and (start := interview.offer("start")):
-        dated = calendar.from_day(start, _length(outlook, interview), len(outlook.periods))
-        own_labels = not (outlook.is_year or outlook.fit)
-        outlook.periods = [
+        forecast.periods = into.periods or [Period()] * into.period_count
+    elif not forecast.periods[0].start and (start := assumptions.offer("start")):
+        dated = calendar.from_day(start, _length(forecast, assumptions), len(forecast.periods))
+        own_labels = not (forecast.is_year or forecast.fit)
+        forecast.periods = [
             new.model_copy(update={"label": old.label}) if own_labels else new
-            for old, new in zip(outlook.periods, dated, strict=True)
+            for old, new in zip(forecast.periods, dated, strict=True)
         ]
 
 
@@ -61,55 +61,58 @@ def _start(answers: Answers, into: Instance | None) -> datetime.date | None:
     return (into.periods[0].start if into.periods else None) if into else answers.start
 
 
-def likely_length(outlook: Outlook) -> PeriodLength:
+def likely_length(forecast: DemandForecast) -> PeriodLength:
     """By the first period's label."""
-    label = (outlook.periods[0].label or "").casefold()
+    label = (forecast.periods[0].label or "").casefold()
     named = (length for length, start in _LABELS.items() if re.match(start, label))
-    return next(named, "month" if outlook.is_year else "week")
+    return next(named, "month" if forecast.is_year else "week")
 
 
-def _length(outlook: Outlook, interview: Interview) -> PeriodLength:
-    length: PeriodLength = interview.offer("period_length", likely_length(outlook))
-    if not (interview.is_given("period_length") or outlook.is_year):
-        interview.assume("period_length_assumed", f"The dates take each period as a {length}.")
+def _length(forecast: DemandForecast, assumptions: Assumptions) -> PeriodLength:
+    length: PeriodLength = assumptions.offer("period_length", likely_length(forecast))
+    if not (assumptions.is_given("period_length") or forecast.is_year):
+        assumptions.assume("period_length_assumed", f"The dates take each period as a {length}.")
     return length
 
 
-def _spread_the_year(outlook: Outlook, interview: Interview, into: Instance | None) -> None:
-    year = calendar.year_named(outlook.periods[0].label or "")
+def _spread_the_year(forecast: DemandForecast, assumptions: Assumptions, into: Instance | None) -> None:
+    year = calendar.year_named(forecast.periods[0].label or "")
     if into:
         count, days = into.period_count, calendar.days_in(into.periods or [])
-        days = days or calendar.DAYS[_length(outlook, interview)]
+        days = days or calendar.DAYS[_length(forecast, assumptions)]
     else:
-        length = _length(outlook, interview)
+        length = _length(forecast, assumptions)
         days = calendar.DAYS[length]
-        count = interview.offer("periods", round(calendar.YEAR / days))
-        if start := interview.offer("start", year and datetime.date(year + 1, 1, 1)):
-            outlook.periods = calendar.from_day(start, length, count)
+        count = assumptions.offer("periods", round(calendar.YEAR / days))
+        if start := assumptions.offer("start", year and datetime.date(year + 1, 1, 1)):
+            forecast.periods = calendar.from_day(start, length, count)
         else:
-            outlook.periods = calendar.numbered(length, count)
+            forecast.periods = calendar.numbered(length, count)
     parts = calendar.YEAR / days
-    _level(outlook, count, 1 / parts, lambda units: units[0])
-    interview.assume(
+    _level(forecast, count, 1 / parts, lambda units: units[0])
+    assumptions.assume(
         "year_spread_evenly",
         f"The units are taken as a year's totals, and each period sells 1/{parts:.3g} of them, with no growth and no "
         "high season. If yours has one, give the units by period.",
     )
 
 
-def _pick_from_horizon(outlook: Outlook, interview: Interview, into: Instance | None) -> None:
-    days, start = calendar.days_in(outlook.periods), _start(interview.answers, into)
+def _pick_from_horizon(forecast: DemandForecast, assumptions: Assumptions, into: Instance | None) -> None:
+    days, start = calendar.days_in(forecast.periods), _start(assumptions.answers, into)
     if into:
         count = into.period_count
     else:
-        count = interview.offer(
+        count = assumptions.offer(
             "periods",
-            max(min(_QUARTER_IN_WEEKS, round(calendar.YEAR / (days or calendar.DAYS[likely_length(outlook)]))), 1),
+            max(
+                min(_QUARTER_IN_WEEKS, round(calendar.YEAR / (days or calendar.DAYS[likely_length(forecast)]))),
+                1,
+            ),
         )
     wanted = calendar.days_in(into.periods or []) if into else None
     if days and wanted and not 1 / _AS_LONG <= wanted / days <= _AS_LONG:
-        _level(outlook, count, wanted / days, statistics.fmean)
-        interview.assume(
+        _level(forecast, count, wanted / days, statistics.fmean)
+        assumptions.assume(
             "periods_rescaled",
             f"The history's periods have {days:.0f} days and the request's have {wanted:.0f}, so the history's mean "
             f"volume is multiplied by {wanted / days:.3g}.",
@@ -117,13 +120,13 @@ def _pick_from_horizon(outlook: Outlook, interview: Interview, into: Instance | 
         return
     first = 0
     if days and not into:
-        interview.confirm("start", outlook.periods[0].start)
+        assumptions.confirm("start", forecast.periods[0].start)
     if days and start:
-        first = _position(outlook.periods, start, count, interview)
-    outlook.periods = outlook.periods[first : first + count]
-    if days and start and not into and not calendar.holds(outlook.periods[0], start):
-        outlook.periods = _in_another_year(start, days, count)
-    for series in series_in(outlook.zones):
+        first = _position(forecast.periods, start, count, assumptions)
+    forecast.periods = forecast.periods[first : first + count]
+    if days and start and not into and not calendar.holds(forecast.periods[0], start):
+        forecast.periods = _in_another_year(start, days, count)
+    for series in series_in(forecast.zones):
         series.units = series.units[first : first + count]
         if isinstance(series.price, list):
             series.price = series.price[first : first + count]
@@ -131,7 +134,7 @@ def _pick_from_horizon(outlook: Outlook, interview: Interview, into: Instance | 
             series.lead_time = series.lead_time[first : first + count]
 
 
-def _position(periods: Sequence[Period], start: datetime.date, count: int, interview: Interview) -> int:
+def _position(periods: Sequence[Period], start: datetime.date, count: int, assumptions: Assumptions) -> int:
     """Of the forecast period that holds this day, or the same day of the year."""
     following, possible = periods[0].start, periods[: len(periods) - count + 1]
     assert following
@@ -142,7 +145,7 @@ def _position(periods: Sequence[Period], start: datetime.date, count: int, inter
         message = f"So long a season can only begin from {following} to {possible[-1].end}: plan fewer periods."
         raise InvalidInput.at("start", message)
     if years:
-        interview.warn(
+        assumptions.warn(
             "season_far_from_history",
             f"The season begins on {start}, and the history ends on {following - datetime.timedelta(days=1)}. The "
             "forecast has the volume and the prices of that time, with the season's time of year. Check both.",
@@ -157,12 +160,12 @@ def _in_another_year(start: datetime.date, days: float, count: int) -> list[Peri
     raise InvalidInput.at("start", f"Periods of {days:.0f} days must begin within a year of the history's end.")
 
 
-def _level(outlook: Outlook, count: int, factor: float, typical: Callable[[list[float]], float]) -> None:
-    """The same in each of `count` periods, which are `factor` times as long as the outlook's."""
-    if outlook.uncertainty and factor > 1:  # in a longer period, more of the errors cancel
-        period = round(outlook.uncertainty.period / math.sqrt(factor), 3)
-        outlook.uncertainty = outlook.uncertainty.model_copy(update={"period": period})
-    for zone in outlook.zones:
+def _level(forecast: DemandForecast, count: int, factor: float, typical: Callable[[list[float]], float]) -> None:
+    """The same in each of `count` periods, which are `factor` times as long as the demand forecast's."""
+    if forecast.uncertainty and factor > 1:  # in a longer period, more of the errors cancel
+        period = round(forecast.uncertainty.period / math.sqrt(factor), 3)
+        forecast.uncertainty = forecast.uncertainty.model_copy(update={"period": period})
+    for zone in forecast.zones:
         zone.market_size = zone.market_size and zone.market_size * factor
         for series in zone.channels.values():
             units = typical(series.units) * factor

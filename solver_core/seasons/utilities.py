@@ -5,19 +5,19 @@ import statistics
 
 from solver_core.schema import limits
 from solver_core.schema.base import each_period
-from solver_core.seasons.outlook import ZoneOutlook, usual_price
+from solver_core.seasons.demand_forecast import ZoneForecast, usual_price
 from solver_core.seasons.zones import Fields, evidence_of, present
 
 _ALIKE = 2.0  # times the other, or that fraction of it
 _LARGEST_SHARE = 0.9
 
 
-def refits(new: ZoneOutlook, old: Fields) -> bool:
+def refits(new: ZoneForecast, old: Fields) -> bool:
     """Such a zone keeps its form, in which each channel has a price sensitivity of its own."""
     return old.get("demand") is not None and any(series.demand for series in new.channels.values())
 
 
-def scale_of(new: ZoneOutlook, old: Fields) -> float:
+def scale_of(new: ZoneForecast, old: Fields) -> float:
     """Of the request's market sizes. Near the history's they are a forecast; far from it, they count something else."""
     own = statistics.fmean(old["market_size"])
     if not (own and new.market_size) or (new.counts_customers and 1 / _ALIKE <= new.market_size / own <= _ALIKE):
@@ -25,7 +25,7 @@ def scale_of(new: ZoneOutlook, old: Fields) -> float:
     return new.market_size / own
 
 
-def refitted(new: ZoneOutlook, old: Fields, keep: bool) -> Fields:
+def refitted(new: ZoneForecast, old: Fields, keep: bool) -> Fields:
     """The zone's fields for its demand. With `keep`, the channels that the history lacks stay."""
     own, scale = {name: given for name, given in old["demand"].items() if given}, scale_of(new, old)
     fitted: Fields = {

@@ -1,6 +1,7 @@
 """What a portfolio's plan says, on products plain enough to work out by hand."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -196,3 +197,13 @@ def test_products_that_do_not_go_together_are_refused(change, path):
     with pytest.raises(InvalidInput) as caught:
         parse(PortfolioRequest, data)
     assert [fault.path for fault in caught.value.faults] == [path]
+
+
+def test_a_round_that_a_release_stored_goes_on():
+    stored = json.loads(Path(__file__).with_name("released_round.json").read_text())
+    request = (Path(__file__).parents[1] / "cases/portfolios/portfolio.json").read_bytes()
+    state, old_answers = json.dumps(stored["state"]).encode(), [json.dumps(each).encode() for each in stored["answers"]]
+    new_answers = [portfolios.perform(json.dumps(task).encode(), elapsed=0) for task in stored["tasks"]]
+    for answers in (old_answers, new_answers):
+        step = portfolios.advance(request, state, answers, elapsed=0, slots=1)
+        assert (step.point.iteration, step.point.upper_bound < stored["state"]["work"]["search"]["bound"]) == (2, True)

@@ -122,7 +122,7 @@ def test_the_plan_does_not_depend_on_the_number_of_threads():
     assert (one.periods, one.quality.upper_bound) == (three.periods, three.quality.upper_bound)
 
 
-def test_a_fine_price_list_gets_a_plan_that_the_retailer_consents_to():
+def test_a_fine_price_list_gets_an_incentive_compatible_plan():
     assert solved(season(20, 13, 201, seed=1), gap=0.002, time_limit=120).quality.gap <= 0.002
 
 
@@ -133,7 +133,7 @@ def test_a_fine_price_list_gets_a_plan_that_the_retailer_consents_to():
         awkward(20, 13, 11, seed=0, delivery_cost=3, peak_markets=0.7),
         awkward(6, 40, 11, seed=1, delivery_cost=8, peak_markets=3, store_holding_paid_by="manufacturer"),
     ],
-    ids=["few zones ship early", "small stores", "long stretches fill the stores"],
+    ids=["few zones ship early", "small stores", "long cycles fill the stores"],
 )
 def test_an_awkward_shape_is_proven_within_one_percent_and_planned_before_any_bound(data):
     trace = []

@@ -9,17 +9,17 @@ from scipy.special import logsumexp, softmax
 
 from benchmarks.solver.families import season
 from solver_core import Infeasible, tuning
+from solver_core.bound.bounded_inventory import Workspace, size_bounded_inventory_lots
 from solver_core.bound.choices import Choices, period_value
 from solver_core.bound.cooling import cool
-from solver_core.bound.cramped import Workspace, size_cramped_lots
 from solver_core.bound.descent import Point, minimize
 from solver_core.bound.lot_cuts import LotCuts
-from solver_core.bound.lots import FLOW, LOT, SOLD_OUT, Store
+from solver_core.bound.lots import FLOW, LOT, SOLD_OUT, StoreLots
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.pooling import first_guess
 from solver_core.bound.relaxation import AtTemperature, Relaxation
-from solver_core.bound.roomy import size_roomy_lots
 from solver_core.bound.tables import ZONE_PERIOD, Tables
+from solver_core.bound.uncapacitated import size_uncapacitated_lots
 from solver_core.game.domain import Domain
 from solver_core.game.market import STORE_TERMS
 from solver_core.methods.auto import prove_bound
@@ -35,9 +35,9 @@ def any_multipliers(relaxation, random):
         scarcity=guess.scarcity + random.exponential(0.5, guess.scarcity.shape),
         floor=random.exponential(0.3, guess.floor.shape) * np.isfinite(market.floors.flat),
         calendar=random.exponential(50, guess.calendar.shape),
-        consent=random.exponential(1, guess.consent.shape),
+        incentive=random.exponential(1, guess.incentive.shape),
         no_returns=random.exponential(0.2, guess.no_returns.shape) * (market.store_opening_stock > 0)[:, None],
-        agreement=random.normal(0, 50, guess.agreement.shape),
+        linking=random.normal(0, 50, guess.linking.shape),
     )
 
 
@@ -90,19 +90,19 @@ def test_lot_cuts_lower_the_bound_but_never_below_the_optimum(seed):
     assert min(bounds) < uncut.bound - 0.1 * (uncut.bound - optimum)
 
 
-def test_the_ladder_values_each_stretch_a_little_above_its_exact_surcharge(monkeypatch):
+def test_the_ladder_values_each_cycle_a_little_above_its_exact_surcharge(monkeypatch):
     data = season(1, 18, 3, seed=0)
     data["zones"][0]["store"] |= {"capacity": round(0.2 * sum(data["zones"][0]["market_size"])), "opening_stock": 30}
     whole = whole_relaxation(data)
 
-    def best_through_each_stretch():
+    def best_through_each_cycle():
         hard = whole.hard(first_guess(whole))
-        return hard.value - hard.loss.lot
+        return hard.value - hard.reduced_cost.lot
 
-    with_ladder = best_through_each_stretch()
-    monkeypatch.setattr(tuning, "LONGEST_EXACT_STRETCH", 18)
+    with_ladder = best_through_each_cycle()
+    monkeypatch.setattr(tuning, "LONGEST_EXACT_CYCLE", 18)
     with interpreted():
-        above = (with_ladder - best_through_each_stretch()) / whole.tables.profit_scale[0] / 18
+        above = (with_ladder - best_through_each_cycle()) / whole.tables.profit_scale[0] / 18
     assert above.min() > -1e-8
     assert 1e-7 < np.median(above[above > 1e-8]) < 1e-3
 
@@ -114,7 +114,7 @@ def busy_market(stores):
     data["contract"] |= {"deals": deals, "min_fill_rate": 0.5, "shortage_penalty": 1, "retailer_min_profit": 0}
     data["factory"] |= {"unit_cost": 48, "availability": [1.2, 0, *[1] * (len(data["zones"][0]["market_size"]) - 2)]}
     for zone in data["zones"]:
-        zone["store"] |= {"opening_stock": 40 * (stores == "cramped"), "capacity": None}
+        zone["store"] |= {"opening_stock": 40 * (stores == "bounded_inventory"), "capacity": None}
     return data | {"rules": {"trade_budget": 300}}
 
 
@@ -124,14 +124,16 @@ def with_every_floor(whole):
     return Relaxation(Tables(domain), domain, whole.threads, whole.clock)
 
 
-@pytest.mark.parametrize("name", ["paper-3x5-floor", "rules-replan", "options-5", "options-7", "roomy", "cramped"])
+@pytest.mark.parametrize(
+    "name", ["paper-3x5-floor", "rules-replan", "options-5", "options-7", "uncapacitated", "bounded_inventory"]
+)
 @pytest.mark.parametrize("block", Multipliers._fields[1:])
 def test_the_gradient_is_the_slope_of_the_value(name, block):
     relaxation, random = (
-        whole_relaxation(busy_market(name) if name in ("roomy", "cramped") else case_data(name)),
+        whole_relaxation(busy_market(name) if name in ("uncapacitated", "bounded_inventory") else case_data(name)),
         np.random.default_rng(0),
     )
-    relaxation = relaxation if name not in ("roomy", "cramped") else with_every_floor(relaxation)
+    relaxation = relaxation if name not in ("uncapacitated", "bounded_inventory") else with_every_floor(relaxation)
     smoothed, vector = AtTemperature(relaxation, 0.05), relaxation.vector(any_multipliers(relaxation, random))
     gradient, step = smoothed.point(vector).gradient, np.zeros_like(vector)
     own = getattr(relaxation.multipliers(step), block)
@@ -150,13 +152,13 @@ def test_a_period_is_worth_the_soft_maximum_of_its_choices():
     assert period_value(choices._replace(temperature=0.0), 1, 0, 2.5)[0] == pytest.approx(own.max())
 
 
-@pytest.mark.parametrize("cramped", [False, True])
-def test_wagner_and_whitins_example_costs_864(cramped):
+@pytest.mark.parametrize("bounded_inventory", [False, True])
+def test_wagner_and_whitins_example_costs_864(bounded_inventory):
     sales = np.array([69.0, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56])
     set_up, to_the_end = np.array([85.0, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114]), np.arange(12.0, 0, -1)
     spans = [(start, stop, 0) for start, stop in itertools.combinations(range(13), 2)]
-    spans = [(0, 0, SOLD_OUT), *spans] if cramped else sorted(spans, key=lambda span: span[1])
-    store = Store(
+    spans = [(0, 0, SOLD_OUT), *spans] if bounded_inventory else sorted(spans, key=lambda span: span[1])
+    store = StoreLots(
         terms=records(STORE_TERMS, 1, capacity=np.inf, cover=12)[0],
         periods=records(ZONE_PERIOD, 12, set_up=set_up, least_sales=sales, most_sales=sales),
         unit_cost=to_the_end,
@@ -170,10 +172,10 @@ def test_wagner_and_whitins_example_costs_864(cramped):
         Workspace.of(12, len(spans)),
     )
     with interpreted():
-        if cramped:
-            value, _ = size_cramped_lots(store, choices, work, 1.0)
+        if bounded_inventory:
+            value, _ = size_bounded_inventory_lots(store, choices, work, 1.0)
         else:
-            value, _ = size_roomy_lots(store, choices, work.values, work.runs, work.dates)
+            value, _ = size_uncapacitated_lots(store, choices, work.values, work.runs, work.dates)
     assert value == -864
     assert np.flatnonzero(store.delivery_marginal == 0).tolist() == [0, 2, 4, 7, 9, 10]
 

@@ -7,7 +7,7 @@ from scipy.optimize import minimize
 
 from benchmarks.solver.families import season
 from solver_core import Infeasible
-from solver_core.bound.factory import Factory
+from solver_core.bound.factory import FactoryTerms
 from solver_core.bound.pooling import first_guess
 from solver_core.game.evaluate import evaluate
 from solver_core.methods.auto.search import LocalSearch
@@ -54,7 +54,7 @@ def test_with_fixed_prices_and_ample_supply_its_deliveries_are_the_best(cover, c
 def test_the_factorys_reply_is_that_of_a_general_solver(seed):
     random, level = np.random.default_rng(seed), seed % 4 == 0
     usable = random.choice([0, 1, 1.2], 6) if seed % 3 else np.ones(6)
-    factory = Factory(
+    factory = FactoryTerms(
         2.0 + random.uniform(0, 2, 6) * (seed % 5 > 1), 1.5, 3.2, 1.0, 1.0 if seed % 2 else 4.0, 4.0, usable, 9.0, level
     )
     stock_cost, wanted = np.full(6, 0.1), random.uniform(0, 7, 6).cumsum() + random.uniform(0, 3, 6)

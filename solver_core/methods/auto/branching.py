@@ -69,7 +69,7 @@ def _side(domain: Domain, retailer: int, period: int, first_side: Flags, first: 
 
 
 def _narrowing_split(domain: Domain, soft: SoftSolution) -> Split | None:
-    """Where nothing is fractional, fixing an option still helps: it narrows what a cramped store is thought to sell."""
+    """Where nothing is fractional, fixing an option still helps: it narrows the sales of a bounded inventory."""
     count = domain.in_each_period(np.add, domain.open.astype(int))
     retailer, period = map(int, np.unravel_index(count.argmax(), count.shape))
     likeliest = domain.open[retailer] & (domain.options == soft.likeliest_options()[retailer, period])

@@ -27,7 +27,7 @@ class _Node:
     @property
     def bytes(self) -> int:
         """Roughly, with the domain that its split holds."""
-        return 2 * (self.multipliers.agreement.nbytes + self.multipliers.no_returns.nbytes) + 3_000
+        return 2 * (self.multipliers.linking.nbytes + self.multipliers.no_returns.nbytes) + 3_000
 
 
 class Tree:

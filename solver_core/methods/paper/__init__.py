@@ -1,5 +1,5 @@
 """The paper's search methods: `hierarchical_sa`, `hierarchical_rd`, `kkt_sa` and `kkt_rd`."""
 
-from solver_core.methods.paper.methods import rehearse, solve
+from solver_core.methods.paper.methods import solve, warm_up
 
-__all__ = ["rehearse", "solve"]
+__all__ = ["solve", "warm_up"]

@@ -44,7 +44,7 @@ def solve(run: Run) -> None:
         steps = search.steps()
 
 
-def rehearse(run: Run) -> None:
+def warm_up(run: Run) -> None:
     """Call each kernel once, for the least work."""
     blank = blank_state(run.menu)
     space = Space(blank, LEADER_ANTICIPATING, plans.starting_point(run, blank, run.random))

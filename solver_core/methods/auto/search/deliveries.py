@@ -9,7 +9,7 @@ from solver_core.methods.auto.search.state import (
     holding_cost,
     penalty,
 )
-from solver_core.methods.auto.search.zone_plan import Zone, curving, model_rows, outcome_in, totals_of
+from solver_core.methods.auto.search.zone_plan import ZoneState, curving, model_rows, outcome_in, totals_of
 from solver_core.runtime.compiled import Record, Records, inner, record_type
 
 # The recursion's state is the number of periods whose sales have been delivered. Of those periods: what they sell, the
@@ -21,7 +21,7 @@ COVERED = record_type("sold needed saved_now cut loss best saved", "must_run_out
 
 @inner
 def plan_deliveries(
-    zone: Zone, plan: Records, anew: int, trial: Records, model: Records, states: Records, came_from: np.ndarray
+    zone: ZoneState, plan: Records, anew: int, trial: Records, model: Records, states: Records, came_from: np.ndarray
 ) -> None:
     """Set `trial` to the plan with the best deliveries. The plan is the one that was last scored.
 
@@ -80,7 +80,7 @@ def _worth(ahead: Record, unit_value: float, saved: float) -> float:
 
 
 @inner
-def _begin(zone: Zone, plan: Records, anew: int, model: Records, states: Records) -> float:
+def _begin(zone: ZoneState, plan: Records, anew: int, model: Records, states: Records) -> float:
     """Fill in the states. Returns the cost of holding a unit in the store."""
     store, periods = zone.store, len(plan)
     on_floors = floor_prices(zone.floors, store.retailer, totals_of(zone))

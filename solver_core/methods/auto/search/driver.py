@@ -12,7 +12,7 @@ from solver_core.game.market import Floors
 from solver_core.game.supply import Picks, best_production, factory_profit, least_capacity_for, settle
 from solver_core.methods.auto.search.period_moves import Moves, move_periods
 from solver_core.methods.auto.search.production import best_supply
-from solver_core.methods.auto.search.state import NEVER_BINDS, ROW, STEP, ZONE_RESULT, State
+from solver_core.methods.auto.search.state import NEVER_BINDS, ROW, STEP, ZONE_RESULT, SearchState
 from solver_core.methods.auto.search.zone_moves import move_zones
 from solver_core.runtime.compiled import Floats, Ints, Records, records
 
@@ -25,18 +25,23 @@ class LocalSearch:
     def __init__(self, whole: Relaxation, options: Ints, multipliers: Multipliers, random: np.random.Generator) -> None:
         """It starts from `options` [retailer, period], which are the menu's, and stays within the `whole`'s."""
         self._whole, self._market, self._random = whole, whole.domain.menu.market, random
-        market, domain, periods, consent = self._market, whole.domain, self._market.periods, whole.terms.options.consent
+        market, domain, periods, incentive = (
+            self._market,
+            whole.domain,
+            self._market.periods,
+            whole.terms.options.incentive,
+        )
         stock_cost = np.full(periods, market.warehouse_holding_cost)
         scarcity = multipliers.scarcity + stock_cost - whole.costs.warehouse_holding
         stock_cost[-1] -= market.factory.salvage_value
-        consent_multipliers = np.zeros(consent.shape)
+        incentive_multipliers = np.zeros(incentive.shape)
         _, own, given = np.intersect1d(domain.options, multipliers.options, assume_unique=True, return_indices=True)
-        consent_multipliers[..., own] = multipliers.consent[..., given]
-        everything = np.r_[scarcity, (consent_multipliers * consent["can_bind"]).ravel(), multipliers.floor]
+        incentive_multipliers[..., own] = multipliers.incentive[..., given]
+        everything = np.r_[scarcity, (incentive_multipliers * incentive["can_bind"]).ravel(), multipliers.floor]
         self._rows = records(ROW, len(everything), multiplier=everything)
-        self._rows["charge"][-1] = market.spend_charge
-        self._consent_constants = np.where(consent["can_bind"], consent["constant"], NEVER_BINDS)
-        self._state = State(
+        self._rows["dual_price"][-1] = market.spend_dual_price
+        self._incentive_constants = np.where(incentive["can_bind"], incentive["constant"], NEVER_BINDS)
+        self._state = SearchState(
             data=whole.zones,
             option=np.searchsorted(domain.options, options),
             plans=records(
@@ -47,8 +52,8 @@ class LocalSearch:
             ),
             results=np.zeros(market.zones, ZONE_RESULT),
             warehouse=self._rows[:periods],
-            consent=self._rows[periods : periods + consent.size].reshape(consent.shape),
-            floors=self._rows[periods + consent.size :],
+            incentive=self._rows[periods : periods + incentive.size].reshape(incentive.shape),
+            floors=self._rows[periods + incentive.size :],
             stock_cost=stock_cost,
         )
         # Where rules tie the periods together, a move keeps the direct price.
@@ -102,9 +107,9 @@ class LocalSearch:
         draw = float((market.size * drawn.max(axis=2)).mean())
         margin = (market.size * np.abs(each["retailer_margin"]).max(axis=2)).mean(axis=1)
         margin = market.by_retailer(margin + draw * market.retailer_holding_cost) / zones
-        by_leads = np.sqrt(self._whole.terms.options.consent["spread"]) / zones[:, None]
+        by_leads = np.sqrt(self._whole.terms.options.incentive["spread"]) / zones[:, None]
         spend = (draw * market.discount + market.fee / zones[:, None]).max(axis=1).mean()
-        moves = np.r_[np.full(market.periods, draw), tuning.CONSENT_MOVE * by_leads.ravel(), margin, margin, spend]
+        moves = np.r_[np.full(market.periods, draw), tuning.INCENTIVE_MOVE * by_leads.ravel(), margin, margin, spend]
         return np.where(moves > 1e-100, moves, 1.0)
 
     def _stiffen(self, stiffness: float) -> None:
@@ -131,8 +136,8 @@ class LocalSearch:
     def _count(self) -> None:
         """Work out the rows' slack afresh. An option that is not taken has none, so its multipliers stay."""
         state, floors, taken = self._state, self._whole.terms.floors, (slice(None), *self._taken)
-        state.warehouse["slack"], state.consent["slack"] = self._supply, 0.0
-        state.consent["slack"][taken] = self._consent_constants[taken]
+        state.warehouse["slack"], state.incentive["slack"] = self._supply, 0.0
+        state.incentive["slack"][taken] = self._incentive_constants[taken]
         self._fees = self._whole.terms.options.options["fee"][self._taken].sum(axis=1)
         state.floors["slack"] = np.minimum(Floors(self._fees, self._fees, -self._fees.sum()).flat - floors, NEVER_BINDS)
         self._visit(np.arange(self._market.zones), improve=False)
@@ -156,9 +161,9 @@ class LocalSearch:
         market, state, shipped = self._market, self._state, np.diff(self._drawn, prepend=0.0)
         needed = max(least_capacity_for(market, shipped), market.least_capacity)
         under_a_floor = state.floors["slack"].min() < -_ROUNDING * self._whole.tables.season_profit_scale
-        if needed > market.most_capacity * (1 + 1e-12) or state.consent["slack"].min() < 0 or under_a_floor:
+        if needed > market.most_capacity * (1 + 1e-12) or state.incentive["slack"].min() < 0 or under_a_floor:
             return False
-        before_the_factory = state.results["value"].sum() - (1 + market.spend_charge) * self._fees.sum()
+        before_the_factory = state.results["value"].sum() - (1 + market.spend_dual_price) * self._fees.sum()
         for capacity in sorted({needed, max(needed, self._capacity)}):
             profit = before_the_factory + factory_profit(
                 market, shipped, capacity, best_production(market, shipped, capacity)
@@ -170,7 +175,9 @@ class LocalSearch:
 
 def _best_leads(fixed: Relaxation, multipliers: Multipliers) -> Ints:
     """[zone, period]: the relaxation's. Where they tie, a store is full, and the one that sells least there fits."""
-    domain, loss = fixed.domain, fixed.hard(multipliers).loss.lead
-    best = domain.leads & (loss <= loss.min(axis=2, keepdims=True) + _TIE * fixed.tables.profit_scale[:, None, None])
+    domain, reduced_cost = fixed.domain, fixed.hard(multipliers).reduced_cost.lead
+    best = domain.leads & (
+        reduced_cost <= reduced_cost.min(axis=2, keepdims=True) + _TIE * fixed.tables.profit_scale[:, None, None]
+    )
     leads = np.where(best, domain.menu.retail_sales[:, domain.pair], np.inf).argmin(axis=2)
     return np.asarray(leads[domain.open[domain.menu.market.retailer]].reshape(domain.may_deliver.shape))

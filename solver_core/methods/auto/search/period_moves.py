@@ -10,7 +10,7 @@ from solver_core.game.market import floor_rows
 from solver_core.methods.auto.search.state import (
     LEAST_GAIN,
     NEVER_BINDS,
-    State,
+    SearchState,
     floor_prices,
     gain_of,
     opening_left,
@@ -48,10 +48,10 @@ class _Scratch(NamedTuple):
     leads: Ints  # [zone, lead or filled]
     trials: Ints  # [the present or the best, retailer]: twice an option, plus 1 if the zones keep their lead times
     changes: Floats  # [one retailer's or all, row]: to the draw in each period, and then to the floors' slack
-    consent: Floats  # [side]: the slack under the last trial
+    incentive: Floats  # [side]: the slack under the last trial
 
 
-def move_periods(state: State, moves: Moves, order: Ints) -> int:
+def move_periods(state: SearchState, moves: Moves, order: Ints) -> int:
     """In each of these periods, give each retailer its best option, and then all of them a better direct price nearby.
 
     Returns the number of changes. Afterwards the slack is only an estimate, and the plans must be counted afresh.
@@ -63,7 +63,7 @@ def move_periods(state: State, moves: Moves, order: Ints) -> int:
 
 
 @kernel
-def _move_periods(state: State, moves: Moves, order: Ints, least_gain: float, scratch: _Scratch) -> int:
+def _move_periods(state: SearchState, moves: Moves, order: Ints, least_gain: float, scratch: _Scratch) -> int:
     warehouse, (retailers, periods), count = state.warehouse, state.option.shape, 0
     unit_value, trials, first_option = scratch.unit_value, scratch.trials, state.data.first_option
     for t in order:
@@ -89,7 +89,7 @@ def _move_periods(state: State, moves: Moves, order: Ints, least_gain: float, sc
 
 
 @inner
-def _take(state: State, moves: Moves, t: int, r: int, scratch: _Scratch) -> None:
+def _take(state: SearchState, moves: Moves, t: int, r: int, scratch: _Scratch) -> None:
     """Make the retailer's best trial its option."""
     changes, periods, drawn = scratch.changes[0], len(state.warehouse), 0.0
     _try(state, moves, t, r, scratch.trials[1, r], scratch)
@@ -103,12 +103,12 @@ def _take(state: State, moves: Moves, t: int, r: int, scratch: _Scratch) -> None
         z = moves.zones[i]
         state.plans[z, t].lead, state.plans[z, t].filled = scratch.leads[z, 0], scratch.leads[z, 1]
     for side in range(2):
-        state.consent[side, r, state.option[r, t]].slack = scratch.consent[side]
+        state.incentive[side, r, state.option[r, t]].slack = scratch.incentive[side]
 
 
 @inner
 def _best_at_price(
-    state: State, moves: Moves, t: int, at: int, first: int, stop: int, to_beat: float, scratch: _Scratch
+    state: SearchState, moves: Moves, t: int, at: int, first: int, stop: int, to_beat: float, scratch: _Scratch
 ) -> float:
     """The gain where each of these retailers takes its best other option at this price. Sets the present trials."""
     trials, changes, total, together = scratch.trials[0], scratch.changes, 0.0, stop - first > 1
@@ -130,7 +130,7 @@ def _best_at_price(
 
 
 @inner
-def _may_deal(state: State, moves: Moves, r: int, t: int) -> bool:
+def _may_deal(state: SearchState, moves: Moves, r: int, t: int) -> bool:
     others = 0
     for u in range(state.option.shape[1]):
         if u != t and moves.data.options[r, state.option[r, u]].has_deal:
@@ -141,16 +141,19 @@ def _may_deal(state: State, moves: Moves, r: int, t: int) -> bool:
 
 
 @inner
-def _try(state: State, moves: Moves, t: int, r: int, trial: int, scratch: _Scratch) -> float:
+def _try(state: SearchState, moves: Moves, t: int, r: int, trial: int, scratch: _Scratch) -> float:
     """A trial's gain at the present prices of the warehouse and the floors. Sets the leads and the retailer's changes.
 
     Each zone keeps its lead time if it should and can, or takes its best.
     """
     data, (option, keep_leads), present = state.data, divmod(trial, 2), state.option[r, t]
     unit_value, leads, changes, periods = scratch.unit_value, scratch.leads, scratch.changes[0], len(state.warehouse)
-    lower, higher = state.consent[0, r, option], state.consent[1, r, option]
+    lower, higher = state.incentive[0, r, option], state.incentive[1, r, option]
     on_floors, rows = floor_prices(state.floors, r, (0.0, 0.0, 0.0)), floor_rows(r, len(state.floors))
-    over_lower, over_higher = _constant(moves.data.consent[0, r, option]), _constant(moves.data.consent[1, r, option])
+    over_lower, over_higher = (
+        _constant(moves.data.incentive[0, r, option]),
+        _constant(moves.data.incentive[1, r, option]),
+    )
     profit = margin = spend = moves.data.options[r, option].fee - moves.data.options[r, present].fee
     gain = spend * (on_floors[0] + on_floors[1] - on_floors[2] - 1)
     for row in range(len(changes)):
@@ -182,19 +185,19 @@ def _try(state: State, moves: Moves, t: int, r: int, trial: int, scratch: _Scrat
             changes[step.source] += chosen.retail_sales - old.retail_sales
         changes[t] += chosen.home_draw - old.home_draw
     changes[periods + rows[0]], changes[periods + rows[1]], changes[periods + rows[2]] = profit, margin, -spend
-    scratch.consent[0], scratch.consent[1] = over_lower, over_higher
+    scratch.incentive[0], scratch.incentive[1] = over_lower, over_higher
     for side in range(2):
-        gain += penalty(state.consent[side, r, present], state.consent[side, r, present].slack)
+        gain += penalty(state.incentive[side, r, present], state.incentive[side, r, present].slack)
     return float(gain - penalty(lower, over_lower) - penalty(higher, over_higher))
 
 
 @inner
-def _constant(consent: Record) -> float:
-    return float(consent.constant if consent.can_bind else NEVER_BINDS)
+def _constant(incentive: Record) -> float:
+    return float(incentive.constant if incentive.can_bind else NEVER_BINDS)
 
 
 @inner
-def _curving_of_rows(state: State, changes: Floats) -> float:
+def _curving_of_rows(state: SearchState, changes: Floats) -> float:
     total, drawn, periods = 0.0, 0.0, len(state.warehouse)
     for u in range(periods):
         drawn += changes[u]

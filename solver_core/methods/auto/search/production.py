@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from solver_core.bound.factory import Factory
+from solver_core.bound.factory import FactoryTerms
 from solver_core.runtime.compiled import Floats, kernel
 
 
-def best_supply(factory: Factory, stock_cost: Floats, wanted: Floats, stiffness: float) -> tuple[Floats, float]:
+def best_supply(factory: FactoryTerms, stock_cost: Floats, wanted: Floats, stiffness: float) -> tuple[Floats, float]:
     """The supply by the end of each period, and the capacity.
 
     Each unit supplied costs `stock_cost` [period], and supply under `wanted` [period] costs stiffness × shortfall² / 2.

@@ -14,24 +14,24 @@ _DECIDED = "lead filled short lasts_until"
 STEP = record_type("fill_rate sold delivered drawn room", f"{_DECIDED} source")
 ZONE_RESULT = record_type("value retailer_profit trading_margin discounts")
 # A constraint that ties zones together: its slack must not be negative. Under `threshold`, slack has a price.
-# The budget's also has the market's `spend_charge`.
-ROW = record_type("slack multiplier stiffness threshold charge")
+# The budget's also has the market's `spend_dual_price`.
+ROW = record_type("slack multiplier stiffness threshold dual_price")
 NEVER_BINDS = 1e150  # the slack of a row that cannot be broken
 LEAST_GAIN = 1e-9  # of a zone's profit in one period
 
 
-class State(NamedTuple):
+class SearchState(NamedTuple):
     data: ZoneData
     option: Ints  # [retailer, period]: positions among the data's options
     plans: Records  # [zone, period] of STEP
     results: Records  # [zone] of ZONE_RESULT
     warehouse: Records  # [period] of ROW
-    consent: Records  # [side, retailer, option] of ROW
+    incentive: Records  # [side, retailer, option] of ROW
     floors: Records  # of ROW, in the order of `Floors.flat`
     stock_cost: Floats  # [period]: of a unit in the warehouse at its end
 
 
-class Outcome(NamedTuple):
+class ChoiceOutcome(NamedTuple):
     """Of one choice, for all of a zone's customers in a period."""
 
     income: float
@@ -54,7 +54,7 @@ def opening_left(store: Record, plan: Records, t: int) -> float:
 @inner
 def outcome_of(
     each: Record, store: Record, period: Record, left: float, discount: float, filled: int, short: int
-) -> Outcome:
+) -> ChoiceOutcome:
     """From a PER_CUSTOMER and a ZONE_PERIOD.
 
     A store that may be short sells no more than it holds, and no less than is `left` of its opening stock.
@@ -66,7 +66,7 @@ def outcome_of(
         sales = min(max(period.least_fill * wanted, 0.0 if short else store.capacity, left), wanted)
         rate = sales / wanted
     penalties, margin = (wanted - sales) * store.shortage_penalty, size * (margin - (1 - rate) * each.retail_margin)
-    return Outcome(
+    return ChoiceOutcome(
         size * income - (wanted - sales) * (store.retail_income - discount) - penalties,
         sales,
         size * (each.home_draw + optional),
@@ -87,15 +87,15 @@ def floor_prices(floors: Records, retailer: int, added: tuple[float, float, floa
     return (
         price(profit, profit.slack + added[0]),
         price(margin, margin.slack + added[1]),
-        price(budget, budget.slack + added[2]) + budget.charge,
+        price(budget, budget.slack + added[2]) + budget.dual_price,
     )
 
 
 @inner
 def gain_of(
-    new: Outcome, old: Outcome, retail_cost: float, unit_value: float, on_floors: tuple[float, float, float]
+    new: ChoiceOutcome, old: ChoiceOutcome, retail_cost: float, unit_value: float, on_floors: tuple[float, float, float]
 ) -> float:
-    """Of a change of choice, at the rows' present prices, and but for the retailer's consent."""
+    """Of a change of choice, at the rows' present prices, and but for incentive compatibility."""
     gain = new.income - old.income - (new.retail_sales - old.retail_sales) * retail_cost
     gain += on_floors[0] * (new.retailer_profit - old.retailer_profit) - (new.home_draw - old.home_draw) * unit_value
     return (

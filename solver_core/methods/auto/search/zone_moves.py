@@ -6,17 +6,17 @@ from solver_core.methods.auto.search.deliveries import COVERED, plan_deliveries
 from solver_core.methods.auto.search.state import (
     LEAST_GAIN,
     STEP,
-    State,
+    SearchState,
     floor_prices,
     gain_of,
     retail_cost,
 )
 from solver_core.methods.auto.search.zone_plan import (
     DRAWING,
-    Zone,
-    consent_penalty,
+    ZoneState,
     count_plan,
     curving,
+    incentive_penalty,
     model_rows,
     outcome_in,
     score_plan,
@@ -25,7 +25,7 @@ from solver_core.methods.auto.search.zone_plan import (
 from solver_core.runtime.compiled import Flags, Ints, Records, inner, kernel
 
 
-def move_zones(state: State, order: Ints, improve: bool) -> int:
+def move_zones(state: SearchState, order: Ints, improve: bool) -> int:
     """Improve the plans of these zones in turn, and keep the rows' slack in step. Returns the number of moves.
 
     Unless `improve`, the plans are only added to the slack, which does not allow for them yet.
@@ -39,12 +39,18 @@ def move_zones(state: State, order: Ints, improve: bool) -> int:
 
 @kernel
 def _move_zones(
-    state: State, order: Ints, improve: bool, trial: Records, came_from: np.ndarray, model: Records, states: Records
+    state: SearchState,
+    order: Ints,
+    improve: bool,
+    trial: Records,
+    came_from: np.ndarray,
+    model: Records,
+    states: Records,
 ) -> int:
     data, moves = state.data, 0
     for z in order:
         plan, least_gain = state.plans[z], LEAST_GAIN * data.profit_scale[z]
-        zone = Zone(
+        zone = ZoneState(
             data.stores[z],
             data.per_customer[z],
             data.periods[z],
@@ -53,7 +59,7 @@ def _move_zones(
             data.discount[data.stores[z].retailer],
             state.option[data.stores[z].retailer],
             state.warehouse,
-            state.consent,
+            state.incentive,
             state.floors,
             state.stock_cost,
         )
@@ -68,7 +74,7 @@ def _move_zones(
 
 @inner
 def _replan(
-    zone: Zone,
+    zone: ZoneState,
     plan: Records,
     improve: bool,
     least_gain: float,
@@ -92,7 +98,9 @@ def _replan(
 
 
 @inner
-def _change_choices(zone: Zone, plan: Records, leads: Flags, score: float, least_gain: float, model: Records) -> int:
+def _change_choices(
+    zone: ZoneState, plan: Records, leads: Flags, score: float, least_gain: float, model: Records
+) -> int:
     """Try in each period the choices that a quadratic model of the score favours. Returns the number taken."""
     store, periods, moves, stale, on_floors = zone.store, len(plan), 0, True, (0.0, 0.0, 0.0)
     for t in range(periods + 1):
@@ -114,7 +122,7 @@ def _change_choices(zone: Zone, plan: Records, leads: Flags, score: float, least
                 new = outcome_in(zone, plan, t, lead, filled, short)
                 retail, home = new.retail_sales - old.retail_sales, new.home_draw - old.home_draw
                 gain = gain_of(new, old, cost, model[t].unit_value, on_floors) - splitting * (short > step.short)
-                gain += consent_penalty(zone, t, old) - consent_penalty(zone, t, new)
+                gain += incentive_penalty(zone, t, old) - incentive_penalty(zone, t, new)
                 gain -= curving(model[t], retail + home, 0.5)  # it errs on the hopeful side
                 if gain > least_gain and retail <= room + store.tolerance:
                     kept, stale = (step.lead, step.filled, step.short), True

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.game.market import floor_rows, may_stock
 from solver_core.methods.auto.search.state import (
-    Outcome,
+    ChoiceOutcome,
     opening_left,
     outcome_of,
     penalty,
@@ -19,7 +19,7 @@ from solver_core.runtime.compiled import Floats, Ints, Record, Records, inner, r
 DRAWING = record_type("unit_value prices curvature free_units stiffness")
 
 
-class Zone(NamedTuple):
+class ZoneState(NamedTuple):
     store: Record
     per_customer: Records  # [pair, lead]
     periods: Records
@@ -28,13 +28,13 @@ class Zone(NamedTuple):
     discount: Floats
     option: Ints  # [period]
     warehouse: Records
-    consent: Records
+    incentive: Records
     floors: Records
     stock_cost: Floats
 
 
 @inner
-def outcome_in(zone: Zone, plan: Records, t: int, lead: int, filled: int, short: int) -> Outcome:
+def outcome_in(zone: ZoneState, plan: Records, t: int, lead: int, filled: int, short: int) -> ChoiceOutcome:
     option, left = zone.option[t], opening_left(zone.store, plan, t)
     return outcome_of(
         zone.per_customer[zone.pair[option], lead],
@@ -48,36 +48,36 @@ def outcome_in(zone: Zone, plan: Records, t: int, lead: int, filled: int, short:
 
 
 @inner
-def totals_of(zone: Zone) -> tuple[float, float, float]:
+def totals_of(zone: ZoneState) -> tuple[float, float, float]:
     """What the plan that was last scored adds to the floors' rows."""
     return zone.result.retailer_profit, zone.result.trading_margin, -zone.result.discounts
 
 
 @inner
-def count_plan(zone: Zone, plan: Records, sign: float) -> None:
+def count_plan(zone: ZoneState, plan: Records, sign: float) -> None:
     """Add the zone's plan to the rows, or take it out."""
     r = zone.store.retailer
     for t in range(len(plan)):
         own = outcome_in(zone, plan, t, plan[t].lead, plan[t].filled, plan[t].short)
         zone.warehouse[t].slack -= sign * plan[t].drawn
-        zone.consent[0, r, zone.option[t]].slack += sign * own.over_lower
-        zone.consent[1, r, zone.option[t]].slack += sign * own.over_higher
+        zone.incentive[0, r, zone.option[t]].slack += sign * own.over_lower
+        zone.incentive[1, r, zone.option[t]].slack += sign * own.over_higher
     rows, totals = floor_rows(r, len(zone.floors)), totals_of(zone)
     for i in range(3):
         zone.floors[rows[i]].slack += sign * totals[i]
 
 
 @inner
-def consent_penalty(zone: Zone, t: int, own: Outcome) -> float:
+def incentive_penalty(zone: ZoneState, t: int, own: ChoiceOutcome) -> float:
     lower, higher = (
-        zone.consent[0, zone.store.retailer, zone.option[t]],
-        zone.consent[1, zone.store.retailer, zone.option[t]],
+        zone.incentive[0, zone.store.retailer, zone.option[t]],
+        zone.incentive[1, zone.store.retailer, zone.option[t]],
     )
     return penalty(lower, lower.slack + own.over_lower) + penalty(higher, higher.slack + own.over_higher)
 
 
 @inner
-def score_plan(zone: Zone, plan: Records) -> float:
+def score_plan(zone: ZoneState, plan: Records) -> float:
     """The zone's part of Eq. (augmented), or −inf if the store cannot keep to the plan. Fills in what follows.
 
     A delivery ends with the first shortage, and the rest of it comes in the period after that.
@@ -90,7 +90,7 @@ def score_plan(zone: Zone, plan: Records) -> float:
         margin, discounts, plan[t].fill_rate = margin + own.trading_margin, discounts + own.discounts, own.fill_rate
         plan[t].sold = sold = sold + own.retail_sales
         plan[t].drawn = shipped_home = shipped_home + own.home_draw
-        by_rows -= consent_penalty(zone, t, own)
+        by_rows -= incentive_penalty(zone, t, own)
     delivered, served, planned = 0.0, 0, 0
     for t in range(periods):
         step, planned = plan[t], max(planned, plan[t].lasts_until)
@@ -117,7 +117,7 @@ def score_plan(zone: Zone, plan: Records) -> float:
     for t in range(served, periods):
         plan[t].source, plan[t].room = periods, store.opening_stock + delivered - sold
     result, rows = zone.result, floor_rows(store.retailer, len(zone.floors))
-    value -= zone.floors[rows[2]].charge * discounts
+    value -= zone.floors[rows[2]].dual_price * discounts
     result.value, result.retailer_profit, result.trading_margin, result.discounts = value, retailer, margin, discounts
     totals = totals_of(zone)
     for i in range(3):
@@ -126,7 +126,7 @@ def score_plan(zone: Zone, plan: Records) -> float:
 
 
 @inner
-def model_rows(zone: Zone, plan: Records, model: Records) -> None:
+def model_rows(zone: ZoneState, plan: Records, model: Records) -> None:
     """Fill in a DRAWING for each period, and one for the season's end, around the plan that was last scored."""
     end = model[len(plan)]
     end.unit_value, end.prices, end.curvature, end.free_units = 0.0, 0.0, 0.0, np.inf

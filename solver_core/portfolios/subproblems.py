@@ -1,4 +1,4 @@
-"""What the coordinator asks of products, and what they reply. A task is a batch of errands."""
+"""What the coordinator asks of products, and what they reply. A task is a batch of subproblems."""
 
 from typing import Annotated, ClassVar, Literal
 
@@ -8,15 +8,23 @@ from solver_core.schema import Options, Uncertainty
 from solver_core.schema.plan import BaselineScore, StopReason
 from solver_core.schema.portfolio_plan import ProductError, ProductResult
 
+# A portfolio that is under way is stored in these types, under the keys that the releases wrote.
+_STORED_AS = {"subproblems": "errands", "columns": "proposals", "dual_prices": "charges"}
+
 
 class Message(BaseModel):
     model_config: ClassVar[ConfigDict] = ConfigDict(
-        ser_json_bytes="base64", val_json_bytes="base64", ser_json_inf_nan="constants"
+        alias_generator=lambda name: _STORED_AS.get(name, name),
+        validate_by_name=True,
+        serialize_by_alias=True,
+        ser_json_bytes="base64",
+        val_json_bytes="base64",
+        ser_json_inf_nan="constants",
     )
 
 
-class Proposal(Message):
-    """An audited plan for one product, less its production, which the coordinator may time anew."""
+class Column(Message):
+    """An audited plan for one product, less its production, which the master program times anew."""
 
     shipped: list[float]  # [period], from the warehouse
     earnings: float  # the manufacturer's, without the factory and the warehouse
@@ -27,7 +35,7 @@ class Proposal(Message):
 
 
 class Supply(Message):
-    """What the coordinator knows of a product besides its proposals."""
+    """What the coordinator knows of a product besides its columns."""
 
     factory: dict[str, float | list[float]]  # its part of `milp.factory.Factories`
     has_deals: bool
@@ -39,14 +47,16 @@ class Supply(Message):
 
 
 class Choice(Message):
-    """A proposal with its production."""
+    """A column with its production."""
 
     decisions: bytes
     production: list[float]
     capacity: float
 
 
-class Charges(Message):
+class DualPrices(Message):
+    """What a product pays for the shared limits, on a unit made and on a unit of trade spend."""
+
     production: list[float]  # [period]
     spend: float
 
@@ -65,42 +75,42 @@ class Shared(Message):
     periods: int
 
 
-class Errand(Message):
+class Subproblem(Message):
     products: list[int]
     seconds: float = 0.0  # its time limit
 
 
-class Solve(Errand):
+class SolveAlone(Subproblem):
     """Plan a product as a job would."""
 
     kind: Literal["solve"] = "solve"
 
 
-class Propose(Errand):
-    """Plan a product under charges, or within an allocation. With neither, it introduces itself."""
+class GenerateColumns(Subproblem):
+    """Plan a product under dual prices, or within an allocation. With neither, it introduces itself."""
 
     kind: Literal["propose"] = "propose"
     today: bool  # at the baseline's prices and deals
     scores_baseline: bool = False  # as it introduces itself, and as if it shared nothing
-    charges: Charges | None = None
+    dual_prices: DualPrices | None = None
     allocation: Allocation | None = None
     start: bytes | None = None  # decisions
     allowance: float = 0.0  # money that the plan may be short of its bound
 
 
-class SolveJointly(Errand):
-    """Search one program for all products. With charges, what cannot earn a product its cutoff is left out."""
+class SolveJointly(Subproblem):
+    """Search one program for all products. With dual prices, what cannot earn a product its cutoff is left out."""
 
     kind: Literal["jointly"] = "jointly"
     today: bool
     shared: Shared
     gap: float
     cutoff: float  # on the total
-    charges: list[Charges] = []
+    dual_prices: list[DualPrices] = []
     cutoffs: list[float] = []
 
 
-class Appraise(Errand):
+class Appraise(Subproblem):
     """What more of each resource would earn, with prices, deals and delivery dates fixed."""
 
     kind: Literal["appraise"] = "appraise"
@@ -108,11 +118,11 @@ class Appraise(Errand):
     decisions: list[bytes]
 
 
-class WriteOut(Errand):
+class WriteOut(Subproblem):
     kind: Literal["write"] = "write"
     plan: Choice
     today: Choice | BaselineScore | None  # its part of the portfolio's baseline, or else its own
-    charges: Charges
+    dual_prices: DualPrices
     stop_reason: StopReason
 
 
@@ -127,10 +137,10 @@ class Failed(Reply):
     error: ProductError
 
 
-class Proposed(Reply):
+class ColumnsGenerated(Reply):
     kind: Literal["proposed"] = "proposed"
-    proposals: list[Proposal]  # the first is the best at what was asked
-    value: float  # of the first, after the charges
+    columns: list[Column]  # the first is the best at what was asked
+    value: float  # of the first, after the dual prices
     bound: float  # on that; inf for none
     is_proven: bool = False  # as closely as was asked
     supply: Supply | None = None
@@ -139,7 +149,7 @@ class Proposed(Reply):
 
 class SolvedJointly(Reply):
     kind: Literal["jointly"] = "jointly"
-    proposals: list[Proposal]  # by product, or none. Where there is no plan, those that overuse the limits least.
+    columns: list[Column]  # by product, or none. Where there is no plan, those that overuse the limits least.
     bound: float
 
 
@@ -161,15 +171,17 @@ class Written(Reply):
     sample: bytes | None = None  # what it earned in each draw
 
 
-AnyErrand = Annotated[Solve | Propose | SolveJointly | Appraise | WriteOut, Field(discriminator="kind")]
-AnyReply = Annotated[Failed | Proposed | SolvedJointly | Appraised | Written, Field(discriminator="kind")]
+AnySubproblem = Annotated[
+    SolveAlone | GenerateColumns | SolveJointly | Appraise | WriteOut, Field(discriminator="kind")
+]
+AnyReply = Annotated[Failed | ColumnsGenerated | SolvedJointly | Appraised | Written, Field(discriminator="kind")]
 
 
 class Batch(Message):
     options: Options
     uncertainty: Uncertainty | None = None
-    deadline: float  # in seconds since the portfolio's start; errands that it overtakes get no reply
-    errands: list[AnyErrand]
+    deadline: float  # in seconds since the portfolio's start; subproblems that it overtakes get no reply
+    subproblems: list[AnySubproblem]
     products: dict[int, str]  # as JSON
 
 

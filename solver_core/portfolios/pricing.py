@@ -1,4 +1,4 @@
-"""One product's own game, under the portfolio's charges or within its allocation."""
+"""One product's own game, under the portfolio's dual prices or within its allocation."""
 
 import math
 from collections.abc import Callable
@@ -21,8 +21,8 @@ from solver_core.methods import auto, exact
 from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu
 from solver_core.milp.factory import Factories
-from solver_core.portfolios.errands import Allocation, Charges, Proposal, Propose, Proposed, Supply
-from solver_core.portfolios.packing import proposal_of, retimed, unpacked
+from solver_core.portfolios.packing import column_of, retimed, unpacked
+from solver_core.portfolios.subproblems import Allocation, Column, ColumnsGenerated, DualPrices, GenerateColumns, Supply
 from solver_core.report.baseline import baseline_menu, score_baseline, with_nobody_worse_off, without_rules
 from solver_core.report.document import bound_to_report
 from solver_core.runtime.clock import Stopped
@@ -32,8 +32,8 @@ from solver_core.schema.portfolio import Product
 
 
 @dataclass(frozen=True)
-class Workplace:
-    options: Options  # with the errand's time limit
+class TaskContext:
+    options: Options  # with the subproblem's time limit
     uncertainty: Uncertainty | None
     pool: Threads
     threads: int | Callable[[], int]
@@ -41,16 +41,16 @@ class Workplace:
 
 
 class Game:
-    """A product's market, and a run in it whose clock covers the whole errand."""
+    """A product's market, and a run in it whose clock covers the whole subproblem."""
 
-    def __init__(self, product: Product, place: Workplace) -> None:
-        market, self._baseline, self._pool = Market.of(product.instance), product.baseline, place.pool
+    def __init__(self, product: Product, context: TaskContext) -> None:
+        market, self._baseline, self._pool = Market.of(product.instance), product.baseline, context.pool
         check_before_tabulating(market)
         self._as_requested = market
         if product.instance.rules.retailers_no_worse_off:
             market = with_nobody_worse_off(self.todays_menu)
         self.market, self.is_whole = market, True
-        self.run = Run(market, place.options, place.pool, should_stop=place.should_stop)
+        self.run = Run(market, context.options, context.pool, should_stop=context.should_stop)
 
     @cached_property
     def todays_menu(self) -> Menu:
@@ -67,65 +67,71 @@ class Game:
             self.is_whole = False
             return coarse_menu(self.run)
 
-    def proposal(self, side: Run, today: bool) -> Proposal:
+    def column(self, side: Run, today: bool) -> Column:
         assert side.best
         keeps_rules = not today or evaluate(self.market, side.best.decisions, self._pool).valid
-        return proposal_of(side.market, side.best, keeps_rules)
+        return column_of(side.market, side.best, keeps_rules)
 
 
-def under_charges(market: Market, charges: Charges) -> Market:
-    return replace(market, production_charge=np.array(charges.production), spend_charge=charges.spend)
+def under_dual_prices(market: Market, dual_prices: DualPrices) -> Market:
+    return replace(market, production_dual_price=np.array(dual_prices.production), spend_dual_price=dual_prices.spend)
 
 
-def charged(menu: Menu, charges: Charges) -> Menu:
-    return replace(menu, market=under_charges(menu.market, charges))
+def with_dual_prices(menu: Menu, dual_prices: DualPrices) -> Menu:
+    return replace(menu, market=under_dual_prices(menu.market, dual_prices))
 
 
-def propose(errand: Propose, product: Product, place: Workplace) -> Proposed:
-    game = Game(product, place)
-    menu = game.menu(errand.today)
-    if errand.charges is None and errand.allocation is None:
-        return _introduce(errand, product, game, menu)
-    menu = charged(menu, errand.charges) if errand.charges else menu
-    menu = _allocated(menu, errand.allocation) if errand.allocation else menu
-    side = game.run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not errand.today)
-    if errand.start:
-        side.offer(retimed(side.market, evaluate(game.market, unpacked(game.market, errand.start), place.pool)))
-    scale = abs(side.profit if side.best else errand.allowance / max(place.options.gap, 1e-4)) + errand.allowance
-    side.options = side.options.model_copy(update={"gap": min(errand.allowance / (scale or 1.0), 0.5)})
+def generate_columns(subproblem: GenerateColumns, product: Product, context: TaskContext) -> ColumnsGenerated:
+    game = Game(product, context)
+    menu = game.menu(subproblem.today)
+    if subproblem.dual_prices is None and subproblem.allocation is None:
+        return _introduce(subproblem, product, game, menu)
+    menu = with_dual_prices(menu, subproblem.dual_prices) if subproblem.dual_prices else menu
+    menu = _allocated(menu, subproblem.allocation) if subproblem.allocation else menu
+    side = game.run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not subproblem.today)
+    if subproblem.start:
+        side.offer(retimed(side.market, evaluate(game.market, unpacked(game.market, subproblem.start), context.pool)))
+    scale = (
+        abs(side.profit if side.best else subproblem.allowance / max(context.options.gap, 1e-4)) + subproblem.allowance
+    )
+    side.options = side.options.model_copy(update={"gap": min(subproblem.allowance / (scale or 1.0), 0.5)})
     _search(side)
-    return Proposed(
-        products=errand.products,
-        proposals=[game.proposal(side, errand.today)] if side.best else [],
+    return ColumnsGenerated(
+        products=subproblem.products,
+        columns=[game.column(side, subproblem.today)] if side.best else [],
         value=side.profit,
         bound=_bound(game, side),
         is_proven=side.proven,
     )
 
 
-def _introduce(errand: Propose, product: Product, game: Game, menu: Menu) -> Proposed:
+def _introduce(subproblem: GenerateColumns, product: Product, game: Game, menu: Menu) -> ColumnsGenerated:
     """Its best plan alone, and a frugal one, so that the coordinator can fit the products together from the start."""
     market, run = menu.market, game.run
     baseline = (
-        score_baseline(run, game.todays_menu, auto.solve)[0] if errand.scores_baseline and product.baseline else None
+        score_baseline(run, game.todays_menu, auto.solve)[0]
+        if subproblem.scores_baseline and product.baseline
+        else None
     )
-    alone = run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not errand.today)
+    alone = run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not subproblem.today)
     alone.offer(run.best.decisions if run.best else None)
     _search(alone, exact.solve if run.options.method == "exact" else auto.solve)
     if alone.best is None:
         if alone.bound == -math.inf and game.is_whole:
             raise with_stock_outs_as_remedy(alone, diagnose(alone, auto.solve))
         raise Stopped
-    proposals, uses_resources = [game.proposal(alone, errand.today)], any(product.usage.values())
+    columns, uses_resources = [game.column(alone, subproblem.today)], any(product.usage.values())
     if run.options.method == "auto" and (uses_resources or alone.best.trade_spend.any()):
-        dear = tuning.FRUGAL_CHARGE * float(np.median(market.prices)) * uses_resources
-        charges = Charges(production=[dear] * market.periods, spend=tuning.FRUGAL_SPEND_CHARGE)
-        frugal = run.aside(charged(menu, charges), math.inf, tuning.FRUGAL_GAP, keeps_rules=not errand.today)
+        dear = tuning.FRUGAL_DUAL_PRICE * float(np.median(market.prices)) * uses_resources
+        dual_prices = DualPrices(production=[dear] * market.periods, spend=tuning.FRUGAL_SPEND_DUAL_PRICE)
+        frugal = run.aside(
+            with_dual_prices(menu, dual_prices), math.inf, tuning.FRUGAL_GAP, keeps_rules=not subproblem.today
+        )
         _search(frugal)
-        proposals += [game.proposal(frugal, errand.today)] if frugal.best else []
-    return Proposed(
-        products=errand.products,
-        proposals=proposals,
+        columns += [game.column(frugal, subproblem.today)] if frugal.best else []
+    return ColumnsGenerated(
+        products=subproblem.products,
+        columns=columns,
         value=alone.profit,
         bound=_bound(game, alone),
         supply=_supply(menu, game.is_whole),

@@ -1,4 +1,4 @@
-"""What the products' replies add to a search: proposals, the bound, the best plan, or a proof that there is none."""
+"""What the products' replies add to a search: columns, the bound, the best plan, or a proof that there is none."""
 
 import math
 from dataclasses import replace
@@ -7,20 +7,28 @@ import numpy as np
 
 from solver_core import tuning
 from solver_core.portfolios.choosing import choose
-from solver_core.portfolios.errands import AnyReply, Charges, Failed, Proposal, Proposed, SolvedJointly, Supply
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.master import Master, Mix
 from solver_core.portfolios.outline import Outline
-from solver_core.portfolios.search import Answer, Centre, Record, Search, Selection
+from solver_core.portfolios.search import PriceSearch, PricingResult, ProductRecord, Selection, StabilityCentre
 from solver_core.portfolios.shortage import evident_shortage, shortage
+from solver_core.portfolios.subproblems import (
+    AnyReply,
+    Column,
+    ColumnsGenerated,
+    DualPrices,
+    Failed,
+    SolvedJointly,
+    Supply,
+)
 from solver_core.portfolios.timing import Timing
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 
 _ROUNDING = 2e-8  # of a limit, and well within the audit's tolerance
 
 
-class Ledger:
-    def __init__(self, search: Search, outline: Outline, timing: Timing) -> None:
+class ColumnPool:
+    def __init__(self, search: PriceSearch, outline: Outline, timing: Timing) -> None:
         self.search, self.outline, self._timing = search, outline, timing
         self.limits, self.products = Limits.of(outline.shared), range(len(outline.skus))
 
@@ -29,7 +37,7 @@ class Ledger:
         return len(self.search.records) == len(self.products)
 
     @property
-    def records(self) -> list[Record]:
+    def records(self) -> list[ProductRecord]:
         return [self.search.records[product] for product in self.products]
 
     @property
@@ -41,62 +49,66 @@ class Ledger:
     def _supplies(self) -> list[Supply]:
         return [record.supply for record in self.records]
 
-    def master(self, only: list[Proposal] | None = None) -> Master:
-        pools = [[proposal] for proposal in only] if only else [record.pool for record in self.records]
+    def master(self, only: list[Column] | None = None) -> Master:
+        pools = [[column] for column in only] if only else [record.pool for record in self.records]
         return Master(self.limits, self._supplies, pools)
 
-    def charges(self, product: int, prices: list[float]) -> Charges:
-        charges = self.limits.charges(product, np.array(prices))
-        return charges if self.search.records[product].supply.has_deals else charges.model_copy(update={"spend": 0.0})
+    def dual_prices(self, product: int, prices: list[float]) -> DualPrices:
+        dual_prices = self.limits.dual_prices(product, np.array(prices))
+        return (
+            dual_prices
+            if self.search.records[product].supply.has_deals
+            else dual_prices.model_copy(update={"spend": 0.0})
+        )
 
     def take_in(self, replies: list[AnyReply]) -> None:
         """Raises `Infeasible`, or `NoPlanFound` if a product has failed."""
-        search, together = self.search, dict[int, Proposal]()
+        search, together = self.search, dict[int, Column]()
         for reply in replies:
             match reply:
                 case Failed() if search.stage == "introducing":
                     raise self._fault_of(reply)
-                case Proposed() if reply.proposals:
+                case ColumnsGenerated() if reply.columns:
                     self._note(reply)
-                    together[reply.products[0]] = reply.proposals[0]
+                    together[reply.products[0]] = reply.columns[0]
                 case SolvedJointly():
-                    together, search.bound = dict(enumerate(reply.proposals)), min(search.bound, reply.bound)
+                    together, search.bound = dict(enumerate(reply.columns)), min(search.bound, reply.bound)
         if not self.knows_all:
             return
         if search.stage in ("introducing", "pricing"):
             self.take_bound()
-        proposals = [together[product] for product in self.products] if len(together) == len(self.products) else None
-        self._check_feasible(proposals if search.stage == "jointly" else None)
-        if proposals and search.stage != "pricing":
-            self.offer(proposals)
+        columns = [together[product] for product in self.products] if len(together) == len(self.products) else None
+        self._check_feasible(columns if search.stage == "jointly" else None)
+        if columns and search.stage != "pricing":
+            self.offer(columns)
 
     def take_bound(self) -> None:
         """Eq. (portfolio-bound), at the prices last asked."""
         search, records = self.search, self.records
         prices = search.asked or [0.0] * len(self.limits.most)
-        bounds = [record.bound_under(self.charges(product, prices)) for product, record in enumerate(records)]
+        bounds = [record.bound_under(self.dual_prices(product, prices)) for product, record in enumerate(records)]
         worth = self.limits.worth(np.array(prices))
         search.bound = min(search.bound, math.fsum(bounds) + worth * (1 + 1e-13))
         value = worth + sum(
             own if own < math.inf else each.latest.value for each, own in zip(records, bounds, strict=True)
         )
         if search.centre is None or value < search.centre.value:
-            search.centre = Centre(prices=prices, value=value, bounds=bounds)
+            search.centre = StabilityCentre(prices=prices, value=value, bounds=bounds)
 
-    def offer(self, proposals: list[Proposal]) -> None:
-        """Keep these proposals if they fit together, and earn the most so far."""
-        search, master = self.search, self.master(proposals)
+    def offer(self, columns: list[Column]) -> None:
+        """Keep these columns if they fit together, and earn the most so far."""
+        search, master = self.search, self.master(columns)
         rounded = replace(self.limits, most=self.limits.most * (1 + _ROUNDING))
         mix = master.mix() or Master(rounded, master.supplies, master.pools).mix()
         if mix and (search.best is None or mix.profit.sum() > search.best.profit):
             search.best = Selection(
-                proposals=proposals,
+                columns=columns,
                 production=mix.production.tolist(),
                 capacity=mix.capacity.tolist(),
                 profit=float(mix.profit.sum()),
             )
-            for record, proposal in zip(self.records, proposals, strict=True):
-                record.add(proposal)
+            for record, column in zip(self.records, columns, strict=True):
+                record.add(column)
 
     def offer_a_choice(self, master: Master, mix: Mix) -> None:
         if self.search.best is None or mix.value > self.search.best.profit:
@@ -105,19 +117,19 @@ class Ledger:
                 self.offer([pool[i] for pool, i in zip(master.pools, choice, strict=True)])
 
     def wind_up(self) -> None:
-        """Make what can be made of the proposals so far."""
+        """Make what can be made of the columns so far."""
         if self.knows_all and not self.search.proven and (mix := (master := self.master()).mix()):
             self.offer_a_choice(master, mix)
 
     def prune(self, mix: Mix) -> None:
-        """Each product keeps what the mix and the best plan take, its most frugal proposal, and the nearest others."""
-        kept, best = max(tuning.FEWEST_PROPOSALS, tuning.PROPOSALS_IN_ALL // len(self.products)), self.search.best
+        """Each product keeps what the mix and the best plan take, its most frugal column, and the nearest others."""
+        kept, best = max(tuning.FEWEST_COLUMNS, tuning.COLUMNS_IN_ALL // len(self.products)), self.search.best
         for product, (record, pool) in enumerate(zip(self.records, mix.pools, strict=True)):
             keep = mix.weights[product] > 0
-            keep[np.argsort(mix.losses[product], kind="stable")[:kept]] = True
-            keep[np.argmin([sum(proposal.shipped) for proposal in pool])] = True
-            taken = best.proposals[product] if best else None
-            record.pool = [proposal for proposal, stays in zip(pool, keep, strict=True) if stays or proposal == taken]
+            keep[np.argsort(mix.reduced_costs[product], kind="stable")[:kept]] = True
+            keep[np.argmin([sum(column.shipped) for column in pool])] = True
+            taken = best.columns[product] if best else None
+            record.pool = [column for column, stays in zip(pool, keep, strict=True) if stays or column == taken]
 
     def _fault_of(self, reply: Failed) -> Exception:
         error, sku = reply.error, self.outline.skus[reply.products[0]]
@@ -125,27 +137,27 @@ class Ledger:
             return Infeasible(error.code, f"Product {sku} has no plan even alone. {error.message}", error.remedy)
         return NoPlanFound(f"Product {sku} could not be planned. {error.message} {error.remedy}")
 
-    def _note(self, reply: Proposed) -> None:
+    def _note(self, reply: ColumnsGenerated) -> None:
         search, product = self.search, reply.products[0]
         if reply.supply:
-            free = Charges(production=[0.0] * self.limits.periods, spend=0.0)
-            alone = Answer(charges=free, value=reply.value, bound=reply.bound)
-            search.records[product] = Record(
+            free = DualPrices(production=[0.0] * self.limits.periods, spend=0.0)
+            alone = PricingResult(dual_prices=free, value=reply.value, bound=reply.bound)
+            search.records[product] = ProductRecord(
                 supply=reply.supply, pool=[], alone=alone, latest=alone, baseline=reply.baseline
             )
         record = search.records[product]
         # A search that is too short for a bound is wasted, however little time is left.
         record.seconds = reply.seconds * (2 if reply.bound == math.inf else 1.5 if reply.is_proven else 0.9)
         if search.stage == "pricing":
-            charges = self.charges(product, search.asked)
-            record.latest = Answer(
-                charges=charges, value=reply.value, bound=min(reply.bound, record.bound_under(charges))
+            dual_prices = self.dual_prices(product, search.asked)
+            record.latest = PricingResult(
+                dual_prices=dual_prices, value=reply.value, bound=min(reply.bound, record.bound_under(dual_prices))
             )
-            record.alone = record.latest if record.latest.holds_under(record.alone.charges) else record.alone
-        for proposal in reply.proposals:
-            record.add(proposal)
+            record.alone = record.latest if record.latest.holds_under(record.alone.dual_prices) else record.alone
+        for column in reply.columns:
+            record.add(column)
 
-    def _check_feasible(self, least_over: list[Proposal] | None) -> None:
+    def _check_feasible(self, least_over: list[Column] | None) -> None:
         """Every plan earns more than the products' worst profits, so a bound under them proves that there is none."""
         search, supplies = self.search, self._supplies
         proven = search.best is None and search.bound <= sum(supply.worst_profit for supply in supplies)

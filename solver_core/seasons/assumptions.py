@@ -51,10 +51,10 @@ _QUESTIONS = {
 }
 
 
-class Interview:
+class Assumptions:
     def __init__(self, answers: Answers) -> None:
         self.answers = answers
-        self.assumptions: list[Notice] = []
+        self.made: list[Notice] = []
         self.warnings: list[Notice] = []
         self._asked: dict[str, Question] = {}
 
@@ -74,7 +74,7 @@ class Interview:
         return getattr(self.answers, name) is not None
 
     def assume(self, code: str, message: str) -> None:
-        self.assumptions.append(Notice(code=code, message=message))
+        self.made.append(Notice(code=code, message=message))
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code=code, message=message))

@@ -46,7 +46,7 @@ class Series:
 
 
 @dataclass
-class ZoneOutlook:
+class ZoneForecast:
     id: str
     channels: dict[Channel, Series]
     retailer: str | None = None
@@ -56,8 +56,8 @@ class ZoneOutlook:
 
 
 @dataclass
-class Outlook:
-    zones: list[ZoneOutlook]
+class DemandForecast:
+    zones: list[ZoneForecast]
     periods: list[Period]
     evidence: Evidence = field(default_factory=lambda: Evidence(source="forecast"))
     is_year: bool = False  # its first period is a whole year, to be spread over the season
@@ -68,7 +68,7 @@ class Outlook:
     uncertainty: Uncertainty | None = None
 
 
-def series_in(zones: Iterable[ZoneOutlook], channels: Iterable[Channel] = RETAIL + SHIPPED) -> list[Series]:
+def series_in(zones: Iterable[ZoneForecast], channels: Iterable[Channel] = RETAIL + SHIPPED) -> list[Series]:
     return [zone.channels[name] for zone in zones for name in channels if name in zone.channels]
 
 
@@ -77,13 +77,13 @@ def usual_price(series: Iterable[Series]) -> float:
     return statistics.median_low(price for each in series for price in each.prices)
 
 
-def outlook_of(fit: DemandFit) -> Outlook:
+def forecast_from_fit(fit: DemandFit) -> DemandForecast:
     """What the fit cannot forecast goes on at its mean. Where that is everything, the history is a plain forecast."""
     assert fit.summary  # only a released server's fit has none
     summary, totals = fit.summary, {zone.id for zone in fit.left_out if zone.reason == "total_zone"}
     is_fitted, periods = any(zone.demand for zone in fit.zones), fit.periods or [Period()]
     zones = [
-        ZoneOutlook(zone.id, channels, zone.retailer, zone.customers, zone.market_size, summary.switching is None)
+        ZoneForecast(zone.id, channels, zone.retailer, zone.customers, zone.market_size, summary.switching is None)
         for zone in fit.zones
         if zone.id not in totals and (channels := dict(_channels(zone, len(periods), is_fitted)))
     ]
@@ -102,7 +102,7 @@ def outlook_of(fit: DemandFit) -> Outlook:
         periods = [Period(label=summary.last_period)]
     wholesale_prices = {each.id: price for each in fit.retailers if (price := each.contract.wholesale_price)}
     notices = [notice for notice in fit.warnings if is_fitted or notice.code not in _ABOUT_A_FIT]
-    return Outlook(
+    return DemandForecast(
         zones, periods, evidence, is_year, wholesale_prices, None, notices, fit, None if is_year else fit.uncertainty
     )
 

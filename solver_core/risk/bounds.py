@@ -21,7 +21,7 @@ _HALVINGS = 10
 
 
 @dataclass(frozen=True)
-class Room:
+class QuantityBounds:
     """The plan's own quantities are always within it."""
 
     least: Quantities
@@ -43,7 +43,9 @@ class Room:
         return Quantities(*map(np.clip, quantities, self.least, self.most))
 
 
-def with_safety_stock(simulator: Simulator, uncertainty: Uncertainty, room: Room, deviations: float) -> Quantities:
+def with_safety_stock(
+    simulator: Simulator, uncertainty: Uncertainty, bounds: QuantityBounds, deviations: float
+) -> Quantities:
     """The textbook's: each level is raised by so many standard deviations of the demand until the next delivery.
 
     The warehouse holds as many of its own orders' in reserve. What both take is made just in time, where there is room.
@@ -54,7 +56,7 @@ def with_safety_stock(simulator: Simulator, uncertainty: Uncertainty, room: Room
         goes_on = ~dates[t + 1] if t + 1 < len(dates) else False
         until_next[:, t] = simulator.expected.retail[0, t] ** [[1], [2]] + until_next[:, t + 1] * goes_on
     safety = deviations * np.sqrt(_variance(uncertainty, *until_next[:, :-1])) * dates
-    levels = room.nearest(planned._replace(levels=planned.levels + safety)).levels
+    levels = bounds.nearest(planned._replace(levels=planned.levels + safety)).levels
     latest = np.maximum.accumulate(np.arange(len(dates))[:, None] * dates, axis=0)
     in_stores = np.take_along_axis(levels - planned.levels, latest, axis=0).sum(axis=1)
     orders = simulator.expected.orders[0].sum(axis=1)
@@ -62,9 +64,9 @@ def with_safety_stock(simulator: Simulator, uncertainty: Uncertainty, room: Room
     wanted = planned.production.cumsum() + reserve
     production, made = np.zeros(len(dates)), 0.0
     for t in range(len(dates) - 2, -1, -1):  # what a period cannot make is made earlier
-        wanted[t] = max(wanted[t], wanted[t + 1] - room.most.production[t + 1])
+        wanted[t] = max(wanted[t], wanted[t + 1] - bounds.most.production[t + 1])
     for t in range(len(dates)):
-        production[t] = min(max(wanted[t] - made, room.least.production[t]), room.most.production[t])
+        production[t] = min(max(wanted[t] - made, bounds.least.production[t]), bounds.most.production[t])
         made += production[t]
     return Quantities(production, levels)
 

@@ -49,11 +49,11 @@ _loaded: set[bool] = set()
 def load_kernels(with_paper_methods: bool, on_compile: Callable[[], None]) -> None:
     if not _loaded & {True, with_paper_methods}:
         with _without_garbage_collection():
-            kernels.load(_rehearse(with_paper_methods), ["-m", __name__, str(with_paper_methods)], on_compile)
+            kernels.load(_trace_calls(with_paper_methods), ["-m", __name__, str(with_paper_methods)], on_compile)
         _loaded.add(with_paper_methods)
 
 
-def _rehearse(with_paper_methods: bool) -> kernels.Calls:
+def _trace_calls(with_paper_methods: bool) -> kernels.Calls:
     with kernels.interpreted() as calls, closing(Threads(1)) as threads:
         run = Run(Market.of(Instance.model_validate(_INSTANCE)), Options(time_limit=3_600), threads)
         domain = Domain.whole(run.menu)
@@ -64,14 +64,14 @@ def _rehearse(with_paper_methods: bool) -> kernels.Calls:
         search.run(keep_options=False)
         run.offer(search.decisions())
         pruned(whole.hard(multipliers), run.profit)
-        _rehearse_risk(run)
+        _trace_risk(run)
         if with_paper_methods:
-            paper.rehearse(run)
+            paper.warm_up(run)
     # The largest go first, so that the processes which share them finish together.
     return dict(sorted(calls.items(), key=lambda call: call[0].function.__name__ not in _LARGEST))
 
 
-def _rehearse_risk(run: Run) -> None:
+def _trace_risk(run: Run) -> None:
     assert run.best
     simulator = Simulator(run.market, run.best, None)
     (draws,) = Seasons(Uncertainty(draws=1), seed=0).for_figures(simulator.dates.shape)
@@ -94,4 +94,4 @@ def _without_garbage_collection() -> Iterator[None]:
 
 if __name__ == "__main__":
     with _without_garbage_collection():
-        kernels.compile_unclaimed(_rehearse(sys.argv[1] == "True"))
+        kernels.compile_unclaimed(_trace_calls(sys.argv[1] == "True"))

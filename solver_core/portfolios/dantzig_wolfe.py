@@ -4,23 +4,23 @@ import math
 from typing import Literal
 
 from solver_core import tuning
-from solver_core.portfolios.errands import (
-    AnyErrand,
+from solver_core.portfolios.column_pool import ColumnPool
+from solver_core.portfolios.outline import Outline
+from solver_core.portfolios.rounds import next_round
+from solver_core.portfolios.search import PriceSearch, Selection
+from solver_core.portfolios.steps import Outcome
+from solver_core.portfolios.subproblems import (
     AnyReply,
+    AnySubproblem,
     Appraise,
     Appraised,
-    Charges,
+    DualPrices,
     Failed,
     Message,
     WriteOut,
     Written,
 )
-from solver_core.portfolios.ledger import Ledger
-from solver_core.portfolios.outline import Outline
-from solver_core.portfolios.rounds import next_round
-from solver_core.portfolios.search import Search, Selection
-from solver_core.portfolios.steps import Outcome
-from solver_core.portfolios.summary import Findings, outcome, total
+from solver_core.portfolios.summary import SearchFindings, outcome, total
 from solver_core.portfolios.timing import Timing
 from solver_core.report import baseline as baselines
 from solver_core.report.document import bound_over, stop_reason
@@ -32,23 +32,25 @@ from solver_core.schema.portfolio_plan import PortfolioBaseline
 
 class Ending(Message):
     reason: StopReason
-    charges: list[Charges]
+    dual_prices: list[DualPrices]
     values: list[float] | None
     written: dict[int, Written] = {}
 
 
-class Together(Message):
+class DantzigWolfe(Message):
     kind: Literal["together"] = "together"
-    search: Search
+    search: PriceSearch
     today: Selection | None = None
     baseline: PortfolioBaseline | None = None
     ending: Ending | None = None
 
     @classmethod
-    def of(cls, outline: Outline) -> "Together":
+    def of(cls, outline: Outline) -> "DantzigWolfe":
         today, gap = outline.baselines == len(outline.skus), outline.options.gap
         return cls(
-            search=Search(today=today, gap=gap * baselines.SHARE_OF_GAP if today else gap, scores_baselines=not today)
+            search=PriceSearch(
+                today=today, gap=gap * baselines.SHARE_OF_GAP if today else gap, scores_baselines=not today
+            )
         )
 
     @property
@@ -62,13 +64,13 @@ class Together(Message):
             return None, None, None
         if best is None:
             return None, None, bound if math.isfinite(bound) else None
-        retailers = sum(proposal.retailer_profit for proposal in best.proposals)
+        retailers = sum(column.retailer_profit for column in best.columns)
         return best.profit, retailers, bound_over(best.profit, best.revenue, 0.0, bound)
 
     def try_again(self, products: list[int]) -> None:
         """Whatever is still needed of them is asked again anyway."""
 
-    def advance(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand] | Outcome:
+    def advance(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem] | Outcome:
         if self.ending:
             return self._collect(outline, replies, timing)
         to_write = tuning.SECONDS_TO_WRITE[0] * len(outline.skus) + tuning.SECONDS_TO_WRITE[1] * outline.zone_periods
@@ -76,29 +78,29 @@ class Together(Message):
         limit = outline.options.time_limit
         if self.search.today:
             timing.deadline = baselines.SHARE_OF_TIME * limit
-            if errands := self._score_today(outline, replies, timing):
-                return errands
+            if subproblems := self._score_today(outline, replies, timing):
+                return subproblems
             replies = []
         least, most = (share * limit for share in tuning.SHARE_FOR_WRITING)
         timing.deadline = limit - min(max(to_write / timing.slots, least), most)
         return self._search(outline, replies, timing) or self._end(outline, timing)
 
-    def _search(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand]:
-        ledger, was_introducing = Ledger(self.search, outline, timing), self.search.stage == "introducing"
-        ledger.take_in(replies)
-        today = self.today.proposals if self.today and was_introducing and ledger.knows_all else []
-        if today and all(proposal.keeps_rules for proposal in today):
-            ledger.offer(today)
-        errands = [] if timing.cancelled or timing.left <= 0 else next_round(ledger)
-        if not errands:
-            ledger.wind_up()
-        timing.share_out(outline, errands, timing.left * tuning.SHARE_FOR_A_ROUND[self.search.stage])
-        return errands
+    def _search(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem]:
+        column_pool, was_introducing = ColumnPool(self.search, outline, timing), self.search.stage == "introducing"
+        column_pool.take_in(replies)
+        today = self.today.columns if self.today and was_introducing and column_pool.knows_all else []
+        if today and all(column.keeps_rules for column in today):
+            column_pool.offer(today)
+        subproblems = [] if timing.cancelled or timing.left <= 0 else next_round(column_pool)
+        if not subproblems:
+            column_pool.wind_up()
+        timing.share_out(outline, subproblems, timing.left * tuning.SHARE_FOR_A_ROUND[self.search.stage])
+        return subproblems
 
-    def _score_today(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand]:
+    def _score_today(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem]:
         try:
-            if errands := self._search(outline, replies, timing):
-                return errands
+            if subproblems := self._search(outline, replies, timing):
+                return subproblems
             self.today, self.baseline = self.search.best, PortfolioBaseline(status="unknown")
         except Infeasible as proof:
             self.baseline = PortfolioBaseline(status="infeasible", reason=proof.cause)
@@ -109,10 +111,10 @@ class Together(Message):
             self.baseline.gap = relative_gap(self.today.profit, bound) if bound < math.inf else None
         else:
             self.baseline.reason = self.baseline.reason or baselines.NO_TIME_FOR_BASELINE
-        self.search = Search(today=False, gap=outline.options.gap, scores_baselines=self.today is None)
+        self.search = PriceSearch(today=False, gap=outline.options.gap, scores_baselines=self.today is None)
         return []
 
-    def _end(self, outline: Outline, timing: Timing) -> list[AnyErrand]:
+    def _end(self, outline: Outline, timing: Timing) -> list[AnySubproblem]:
         search, best, products = self.search, self.search.best, range(len(outline.skus))
         if (known := len(search.records)) < len(products):
             raise NoPlanFound(
@@ -126,42 +128,42 @@ class Together(Message):
             )
         ran_out = timing.left <= tuning.NEARLY_OUT_OF_TIME * outline.options.time_limit
         otherwise: StopReason = "cancelled" if timing.cancelled else "time_limit" if ran_out else "converged"
-        ledger = Ledger(search, outline, timing)
+        column_pool = ColumnPool(search, outline, timing)
         seconds = max(_left_in_all(outline, timing), tuning.SECONDS_FOR_VALUES)
-        values = ledger.master(best.proposals).values(tuning.SECONDS_FOR_VALUES if timing.cancelled else seconds)
+        values = column_pool.master(best.columns).values(tuning.SECONDS_FOR_VALUES if timing.cancelled else seconds)
         self.ending = Ending(
             reason=stop_reason(best.profit, self.standing()[2], best.revenue, search.gap, otherwise),
-            charges=[ledger.charges(product, search.centre.prices) for product in products],
+            dual_prices=[column_pool.dual_prices(product, search.centre.prices) for product in products],
             values=None if values is None else values.tolist(),
         )
-        errands = self._writing(outline, timing)
+        subproblems = self._writing(outline, timing)
         is_small = outline.zone_periods <= tuning.MOST_APPRAISED_ZONE_PERIODS
         may_vary = any(record.supply.may_vary for record in search.records.values())
         if outline.resource_ids and may_vary and is_small and not timing.cancelled:
-            decisions = [proposal.decisions for proposal in best.proposals]
-            errands.append(
+            decisions = [column.decisions for column in best.columns]
+            subproblems.append(
                 Appraise(products=list(products), seconds=seconds, shared=outline.shared, decisions=decisions)
             )
-        return errands
+        return subproblems
 
-    def _writing(self, outline: Outline, timing: Timing) -> list[AnyErrand]:
+    def _writing(self, outline: Outline, timing: Timing) -> list[AnySubproblem]:
         ending, best, timing.deadline = self.ending, self.search.best, math.inf
         assert ending and best  # noqa: PT018
-        errands: list[AnyErrand] = [
+        subproblems: list[AnySubproblem] = [
             WriteOut(
                 products=[product],
                 plan=best.choice(product),
                 today=self.today.choice(product) if self.today else self.search.records[product].baseline,
-                charges=ending.charges[product],
+                dual_prices=ending.dual_prices[product],
                 stop_reason=ending.reason,
             )
             for product in range(len(outline.skus))
             if product not in ending.written
         ]
-        timing.share_out(outline, errands, 0.0 if timing.cancelled else _left_in_all(outline, timing))
-        return errands
+        timing.share_out(outline, subproblems, 0.0 if timing.cancelled else _left_in_all(outline, timing))
+        return subproblems
 
-    def _collect(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnyErrand] | Outcome:
+    def _collect(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem] | Outcome:
         ending, search, baseline = self.ending, self.search, self.baseline
         assert ending and search.best and search.centre  # noqa: PT018
         for reply in replies:
@@ -174,18 +176,18 @@ class Together(Message):
             if isinstance(reply, Failed) and len(reply.products) == 1 and reply.products[0] not in ending.written:
                 sku, error = outline.skus[reply.products[0]], reply.error
                 raise NoPlanFound(f"The plan of product {sku} could not be written. {error.message} {error.remedy}")
-        if errands := self._writing(outline, timing):
-            return errands
+        if subproblems := self._writing(outline, timing):
+            return subproblems
         written = [ending.written[product] for product in range(len(outline.skus))]
         if baseline and self.today:
             baseline.profit = total(
                 [each.baseline.profit for each in written if each.baseline and each.baseline.profit]
             )
-            baseline.trade_spend = sum(proposal.spend for proposal in self.today.proposals)
+            baseline.trade_spend = sum(column.spend for column in self.today.columns)
         prices = search.centre.prices if outline.options.method == "auto" else None
         revenue, reason = sum(each.revenue for each in written), ending.reason
         otherwise: StopReason = "converged" if reason in ("optimal", "gap_reached") else reason
-        findings = Findings(search.bound, revenue, otherwise, baseline, ending.values, prices)
+        findings = SearchFindings(search.bound, revenue, otherwise, baseline, ending.values, prices)
         return outcome(outline, list(written), findings, timing.elapsed)
 
 

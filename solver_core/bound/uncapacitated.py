@@ -1,4 +1,4 @@
-"""Lot sizing in a store that opens empty and cannot fill up: Eq. (roomy), forwards and then backwards."""
+"""Lot sizing in a store that opens empty and cannot fill up: Eq. (uncapacitated), forwards and then backwards."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from solver_core.bound.choices import (
     period_value,
     use_ending_empty,
 )
-from solver_core.bound.lots import Store
+from solver_core.bound.lots import StoreLots
 from solver_core.runtime.compiled import Records, inner, record_type, soft_max
 
 # A lot's values. Of the periods before its own: where its delivery begins to serve now, and where it serves at all.
@@ -22,8 +22,8 @@ RUN = record_type("begun reached or_earlier onward")
 
 
 @inner
-def size_roomy_lots(
-    store: Store, choices: Choices, values: Records, runs: Records, dates: Records
+def size_uncapacitated_lots(
+    store: StoreLots, choices: Choices, values: Records, runs: Records, dates: Records
 ) -> tuple[float, int]:
     """The zone's value, and how many of `values` were used: one for each lot, then one for each period without stock.
 
@@ -55,7 +55,7 @@ def size_roomy_lots(
 
 
 @inner
-def _go_back(store: Store, temperature: float, values: Records, runs: Records, dates: Records) -> None:
+def _go_back(store: StoreLots, temperature: float, values: Records, runs: Records, dates: Records) -> None:
     periods, lots = len(store.unit_cost), store.lots
     total, after_empty, lot, later = dates[periods].empty, 0.0, len(lots) - 1, len(lots) - 1
     for t in range(periods - 1, -1, -1):
@@ -86,7 +86,7 @@ def _go_back(store: Store, temperature: float, values: Records, runs: Records, d
 
 
 @inner
-def _add_stock_deviation(store: Store, values: Records) -> None:
+def _add_stock_deviation(store: StoreLots, values: Records) -> None:
     """A period's sales are in the stock of an earlier date if they were delivered by then, which has a probability."""
     lots, delivered_by = store.lots, 0.0
     for lot in range(len(lots) - 1):
