@@ -58,6 +58,7 @@ class Assignment:
         plan = None
         try:
             request = parse(solver_core.Request, json.loads(text))
+            reporter.instance = request.instance
             solver_core.warm_up(request.options.method, on_compile=lambda: self._send(messages.Compiling()))
             self._send(messages.Ready())
             plan = solver_core.solve_request(

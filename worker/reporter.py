@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from pydantic_core import to_json
 
-from solver_core import Plan, Progress
+from solver_core import Instance, Plan, Progress
 from solver_core.schema import TracePoint
 from solver_core.studies import digest
 from worker.messages import Checkpoint, TraceSoFar
@@ -52,6 +52,7 @@ class Reporter:
         self._woken = threading.Event()
         self._stop_requested = self._closing = False
         self.should_stop = False
+        self.instance: Instance | None = None  # once the request is read
         self._thread = threading.Thread(target=self._report, daemon=True)
         self._thread.start()
 
@@ -72,7 +73,7 @@ class Reporter:
         self._thread.join()
         self._send_trace()
         if plan:
-            self._send(_checkpoint_of(plan))
+            self._send(_checkpoint_of(plan, self.instance))
 
     def _report(self) -> None:
         while True:
@@ -103,7 +104,7 @@ class Reporter:
             plan = best.best_plan()
             # A checkpoint is served only if the job is cut short.
             quality = plan.quality.model_copy(update={"stop_reason": "cancelled"})
-            self._send(_checkpoint_of(plan.model_copy(update={"quality": quality})))
+            self._send(_checkpoint_of(plan.model_copy(update={"quality": quality}), self.instance))
         except Exception:
             traceback.print_exc()  # the solve goes on, and its final plan is audited on its own
         self._checkpoint_due = time.monotonic() + _REST_PER_CHECKPOINT * (time.monotonic() - began)
@@ -113,6 +114,6 @@ def _figures(progress: Progress) -> tuple[float | None, float | None]:
     return progress.point.manufacturer_profit, progress.point.upper_bound
 
 
-def _checkpoint_of(plan: Plan) -> Checkpoint:
-    quality = plan.quality
-    return Checkpoint(to_json(plan), to_json(digest(plan)), plan.profit.manufacturer, quality.upper_bound, quality.gap)
+def _checkpoint_of(plan: Plan, instance: Instance | None) -> Checkpoint:
+    quality, figures = plan.quality, digest(plan, instance)
+    return Checkpoint(to_json(plan), to_json(figures), plan.profit.manufacturer, quality.upper_bound, quality.gap)

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver_core import Infeasible, NoPlanFound, Plan, Request, solve_request
+from solver_core.accounting import PlanAccounts
 from solver_core.game.evaluate import Decisions, Evaluation, evaluate
 from solver_core.game.market import Market
 from solver_core.game.simulation import Quantities, run_draws
 from solver_core.replanning import ActualSale, Replan, next_request
-from solver_core.replanning.books import Bookkeeper
 from solver_core.risk.draws import Draws, Seasons
 from solver_core.risk.simulator import Simulator
 from solver_core.runtime.compiled import Floats
@@ -88,19 +88,18 @@ def _simulator(market: Market, decisions: Decisions) -> Simulator:
 
 def _decisions(request: Request, plan: Plan) -> Decisions:
     """The direct sales are those of the first forecast, so that the share of orders accepted is the plan's."""
-    keeper, periods = Bookkeeper(request.instance, plan), plan.periods
+    accounts, periods = PlanAccounts(request.instance, plan), plan.periods
     learnt = np.array([[zone.demand_factor] for zone in request.review.zones]) if request.review else 1.0
-    numbers = [[None, *account.offers] for account in keeper.accounts]
     return Decisions(
         direct_price=np.array([period.direct_price for period in periods]),
-        deal=np.array([[own.index(deal) for deal in deals] for own, deals in zip(numbers, keeper.deals, strict=True)]),
-        online_price=np.array([[each.online_price or 0.0 for each in period.retailers] for period in periods]).T,
-        store_price=keeper.planned("store_price"),
-        lead_time=keeper.planned("lead_time"),
-        replenishment=keeper.planned("replenishment"),
-        fill_rate=np.ones(keeper.sales.shape[1:]),
-        direct_sales=keeper.sales[2] / learnt,
-        production=np.array([period.production for period in periods]),
+        deal=accounts.deal,
+        online_price=accounts.online_price,
+        store_price=accounts.planned("store_price"),
+        lead_time=accounts.planned("lead_time"),
+        replenishment=accounts.planned("replenishment"),
+        fill_rate=np.ones(accounts.rates.shape),
+        direct_sales=accounts.volumes.direct / learnt,
+        production=accounts.volumes.production,
         capacity=plan.capacity,
     )
 

@@ -153,7 +153,8 @@ def worst_profit(menu: Menu) -> float:
     at_factory = made * (
         market.making_cost.max() + market.warehouse_holding_cost * (periods + factory.prebuild_periods)
     )
-    per_unit = market.transport_cost + market.store_holding_cost * (periods + 1) + factory.unit_cost
+    in_store = market.manufacturer_holding_cost + market.retailer_holding_cost
+    per_unit = market.transport_cost + in_store * (periods + 1) + factory.unit_cost
     in_stores = (customers + market.store_opening_stock) @ per_unit + periods * market.replenishment_cost.sum()
     on_orders = customers @ np.maximum(-menu.direct_margin, 0).max(axis=(1, 2))
     fees, discounts = periods * market.fee.max(axis=1).sum(), customers @ market.discount.max(axis=1)[market.retailer]

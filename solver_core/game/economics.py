@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solver_core.accounting import CostTable, Rates
 from solver_core.runtime.compiled import Floats, Ints, Records, record_type, records
 from solver_core.schema import CHANNELS, Instance
 from solver_core.schema.accounts import Account
@@ -25,26 +26,12 @@ ECONOMICS = record_type(
 _STORE_PRICE, _ONLINE_PRICE = len(CHANNELS), len(CHANNELS) + 1
 
 
-def offer_table(accounts: Sequence[Account], field: str) -> Floats:
-    """[retailer, deal]. Deal 0 is having none, and deal k is the retailer's k-th offer, if it has so many."""
-    table = np.zeros((len(accounts), 1 + max(len(account.offers) for account in accounts)))
-    for r, account in enumerate(accounts):
-        table[r, 1 : 1 + len(account.offers)] = [getattr(offer, field) for offer in account.offers]
-    return table
-
-
-def costs(zones: Sequence[Zone], part: str, name: str) -> Floats:
-    """[zone]. One that is left out is 0."""
-    return np.array([getattr(getattr(zone, part), name) or 0.0 for zone in zones], dtype=float)
-
-
-def economics_of(
-    instance: Instance, zones: Sequence[Zone], accounts: Sequence[Account], retailer: Ints
-) -> tuple[Records, Ints]:
+def economics_of(costs: CostTable, zones: Sequence[Zone]) -> tuple[Records, Ints]:
     """ECONOMICS by [zone, profile, deal], and each period's profile. `zones` are calibrated.
 
     Periods that differ only in their market sizes have one *profile*, and share all tables per customer.
     """
+    instance, accounts = costs.instance, costs.accounts
     by_period, sensitivity = _by_period(instance, zones, accounts)
     first_with: dict[bytes, int] = {}
     alike = [first_with.setdefault(by_period[:, t].tobytes(), t) for t in range(by_period.shape[1])]
@@ -52,16 +39,12 @@ def economics_of(
     by_profile = by_period[:, firsts, None]
 
     def of_retailer(values: Sequence[float]) -> Floats:
-        return np.array(values, dtype=float)[retailer, None, None]
+        return np.array(values, dtype=float)[costs.retailer, None, None]
 
-    def of_zone(part: str, name: str) -> Floats:
-        return costs(zones, part, name)[:, None, None]
-
-    discount, lift = (offer_table(accounts, field)[retailer, None] for field in ("discount", "lift"))
-    contracts, rules = [account.contract for account in accounts], [account.given.pricing for account in accounts]
-    wholesale = of_retailer([contract.wholesale_price for contract in contracts]) - discount
-    consigned = of_retailer([contract.store_holding_paid_by == "manufacturer" for contract in contracts])
-    holding = of_zone("store", "holding_cost") / 2  # on average, a unit sold was in its store for half of the period
+    lift, rules = costs.of_offers("lift")[costs.retailer, None], [account.given.pricing for account in accounts]
+    by_deal = Rates(costs, deal=np.arange(lift.shape[2]))  # with deals in place of periods
+    discount = by_deal.discount[:, None]
+    wholesale = costs.of_contract("wholesale_price")[:, None] - discount
     passed_on = of_retailer([rule.pass_through for rule in rules]) * discount
     economics = records(
         ECONOMICS,
@@ -69,14 +52,14 @@ def economics_of(
         attraction=by_profile[..., : len(CHANNELS)] + lift[..., None] * np.isin(CHANNELS, ("store", "online")),
         price_sensitivity=sensitivity[0, :, None, None],
         lead_time_sensitivity=sensitivity[1, :, None, None],
-        retail_cost=wholesale + holding * (1 - consigned),
-        retail_income=wholesale - holding * consigned,
-        online_fulfilment_cost=of_zone("store", "online_fulfilment_cost"),
-        base_cost=of_zone("delivery", "base_cost"),
-        expedite_cost=of_zone("delivery", "expedite_cost"),
+        retail_cost=-by_deal.per_unit("retailer", "store")[:, None],
+        retail_income=by_deal.per_unit("manufacturer", "store")[:, None],
+        online_fulfilment_cost=by_deal.online_extra_cost()[:, None],
+        base_cost=costs.of_zone("delivery.base_cost")[:, None],
+        expedite_cost=costs.of_zone("delivery.expedite_cost")[:, None],
         order_holding_cost=(instance.factory.holding_cost or 0.0) / 2,
         unit_cost=instance.factory.unit_cost,
-        dropship_share=of_retailer([contract.dropship_share for contract in contracts]),
+        dropship_share=costs.of_contract("dropship_share")[:, None],
         usual_store_price=by_profile[..., _STORE_PRICE] - passed_on,
         usual_online_price=by_profile[..., _ONLINE_PRICE] - passed_on,
         follows_direct=of_retailer([rule.follows_direct for rule in rules]),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.accounting import ProfitAndLoss, Rates, Volumes
 from solver_core.game.demand import Posted, Trade, trade_at, undercut
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Floors, Market
 from solver_core.game.regret import best_gain
@@ -40,6 +41,9 @@ class Decisions:
     def posted(self, market: Market) -> Posted:
         deal, online_price = self.deal[market.retailer], self.online_price[market.retailer]
         return Posted(market.profile, deal, self.store_price, online_price, self.direct_price, self.lead_time)
+
+    def rates(self, market: Market) -> Rates:
+        return Rates(market.costs, *self.posted(market)[1:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,18 +103,29 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
     warehouse_stock = opening + (plan.production - shipped).cumsum()
     store_stock[np.abs(store_stock) < _ROUNDING * market.store_tolerance[:, None]] = 0.0
     warehouse_stock[np.abs(warehouse_stock) < _ROUNDING * market.warehouse_tolerance] = 0.0
-    stock_held = (store_stock + retail / 2).sum(axis=1)
 
-    payments = _payments(market, plan, retail, short)
-    lines = _retailer_lines(market, posted, trade, sales, stock_held) | payments
-    profit, nothing = np.sum([*lines.values()], axis=0), np.zeros(market.retailers)
-    closing_cost = market.by_retailer(market.retailer_holding_cost * store_stock.sum(axis=1))
-    trade_spend = payments.get("trade_discounts", nothing) + payments.get("deal_fees", nothing)
-    totals = Floors(profit, profit + closing_cost - payments.get("shortage_penalties", nothing), -trade_spend.sum())
+    volumes = Volumes(
+        *(sales[STORE], sales[ONLINE], sales[DIRECT], sales[DROPSHIP]),
+        short=short,
+        delivered=plan.replenishment,
+        deliveries=(plan.replenishment > 0).astype(float),
+        store_stock=store_stock,
+        production=plan.production,
+        warehouse_stock=warehouse_stock,
+        capacity=plan.capacity,
+    )
+    money = ProfitAndLoss(plan.rates(market), volumes)
+
+    def by_retailer(table: Floats) -> Floats:
+        return market.by_retailer(table.sum(axis=1))
+
+    lines = {name: by_retailer(line) for name, line in money.retailers.items()}
+    trade_spend = by_retailer(money.trade_spend)
+    totals = Floors(by_retailer(money.retailer_profit), by_retailer(money.trading_margin), -trade_spend.sum())
     turnover = np.abs([*lines.values()]).sum(axis=0)
     regret, content = _regret(market, posted, trade, threads)
     how_far_under = undercut(posted, trade)
-    charges = float(market.production_dual_price @ plan.production + market.spend_dual_price * trade_spend.sum())
+    at_dual_prices = float(market.production_dual_price @ plan.production + market.spend_dual_price * trade_spend.sum())
     return Evaluation(
         decisions=plan,
         demand=demand,
@@ -120,9 +135,8 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
         store_stock=store_stock,
         warehouse_stock=warehouse_stock,
         shipped=shipped,
-        manufacturer_lines=_manufacturer_lines(market, plan, trade, sales, stock_held, warehouse_stock)
-        | {name: -float(paid.sum()) for name, paid in payments.items()}
-        | ({"charges": -charges} if charges else {}),
+        manufacturer_lines={name: float(line.sum()) for name, line in money.manufacturer.items()}
+        | ({"dual_prices": -at_dual_prices} if at_dual_prices else {}),
         lines_by_retailer=lines,
         trade_spend=trade_spend,
         totals=totals,
@@ -147,54 +161,6 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
             ]
         ),
     )
-
-
-def _payments(market: Market, plan: Decisions, retail: Floats, short: Floats) -> dict[str, Floats]:
-    """To each retailer, beyond the paper's game. A line that the contracts do not provide for is left out."""
-    lines, retailers = {}, np.arange(market.retailers)[:, None]
-    if market.has_deals:
-        lines["trade_discounts"] = (market.discount[retailers, plan.deal] * market.by_retailer(retail)).sum(axis=1)
-        lines["deal_fees"] = market.fee[retailers, plan.deal].sum(axis=1)
-    if any(account.contract.shortage_penalty for account in market.accounts):
-        lines["shortage_penalties"] = market.by_retailer(market.shortage_penalty * short.sum(axis=1))
-    return lines
-
-
-def _manufacturer_lines(
-    market: Market, plan: Decisions, trade: Trade[Floats], sales: Floats, stock_held: Floats, warehouse_stock: Floats
-) -> dict[str, float]:
-    factory, shipped_home, holding_cost = market.factory, sales[DIRECT] + sales[DROPSHIP], market.warehouse_holding_cost
-    built_ahead = factory.prebuild_periods * plan.capacity
-    lines = {
-        "wholesale_revenue": market.wholesale_price @ (sales[STORE] + sales[ONLINE]).sum(axis=1),
-        "direct_revenue": (plan.direct_price * sales[DIRECT]).sum(),
-        "dropship_revenue": (plan.direct_price * sales[DROPSHIP]).sum(),
-        "salvage": factory.salvage_value * warehouse_stock[-1],
-        "production": -factory.unit_cost * (plan.production.sum() + built_ahead),
-        "opening_stock": -market.opening_stock_cost,
-        "home_delivery": -((plan.direct_price - trade.direct_margin - holding_cost / 2) * shipped_home).sum(),
-        "dropship_fees": -(trade.dropship_fee * sales[DROPSHIP]).sum(),
-        "store_deliveries": -market.replenishment_cost @ (plan.replenishment > 0).sum(axis=1),
-        "store_transport": -market.transport_cost @ plan.replenishment.sum(axis=1),
-        "prebuild_holding": -holding_cost * factory.prebuild_periods * built_ahead / 2,
-        "warehouse_holding": -holding_cost * warehouse_stock.sum() - holding_cost / 2 * shipped_home.sum(),
-        "store_holding": -market.manufacturer_holding_cost @ stock_held,
-    }
-    return {name: float(amount) for name, amount in lines.items()}
-
-
-def _retailer_lines(
-    market: Market, posted: Posted, trade: Trade[Floats], sales: Floats, stock_held: Floats
-) -> dict[str, Floats]:
-    by_zone = {
-        "store_revenue": (posted.store_price * sales[STORE]).sum(axis=1),
-        "online_revenue": (posted.online_price * sales[ONLINE]).sum(axis=1),
-        "dropship_fees": (trade.dropship_fee * sales[DROPSHIP]).sum(axis=1),
-        "wholesale_cost": -market.wholesale_price * (sales[STORE] + sales[ONLINE]).sum(axis=1),
-        "online_fulfilment": -market.economics["online_fulfilment_cost"][:, 0, 0] * sales[ONLINE].sum(axis=1),
-        "store_holding": -market.retailer_holding_cost * stock_held,
-    }
-    return dict(zip(by_zone, market.by_retailer(np.stack([*by_zone.values()], axis=1)).T, strict=True))
 
 
 def _regret(market: Market, posted: Posted, trade: Trade[Floats], threads: Threads) -> tuple[float, bool]:

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from solver_core.accounting import CostTable, Rates
 from solver_core.game.calendars import Calendars
-from solver_core.game.economics import costs, economics_of, offer_table
+from solver_core.game.economics import economics_of
 from solver_core.game.price_paths import PricePaths
 from solver_core.runtime.compiled import Flags, Floats, Ints, Record, Records, inner, record_type, records
 from solver_core.schema import Instance
@@ -51,16 +52,18 @@ class Market:
     """The limits are fields of their own, so that a variant with other limits can share the retailers' tables."""
 
     instance: Instance
-    accounts: list[Account]  # [retailer]
+    costs: CostTable
     economics: Records  # [zone, profile, deal] of ECONOMICS
     profile: Ints  # [period]
     prices: Floats  # [price]: the direct ones, rising
     lead_times: Floats  # [lead], rising
     size: Floats  # [zone, period]
-    retailer: Ints  # [zone], and so are the next seven
+    retailer: Ints  # [zone], and so are the next nine
     replenishment_cost: Floats
     transport_cost: Floats
-    store_holding_cost: Floats
+    manufacturer_holding_cost: Floats  # its part of the cost of holding a unit in the store
+    retailer_holding_cost: Floats
+    shortage_penalty: Floats
     store_opening_stock: Floats
     store_capacity: Floats  # inf for no limit
     cover: Ints  # a delivery is sold within this many periods, its own included
@@ -81,12 +84,10 @@ class Market:
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
-        zones, accounts, periods = instance.calibrated_zones(), instance.accounts(), instance.period_count
+        zones, costs, periods = instance.calibrated_zones(), CostTable(instance), instance.period_count
+        accounts, retailer, rates = costs.accounts, costs.retailer, Rates(costs, deal=np.array([0]))
         factory, rules, contracts = instance.factory, instance.rules, [account.contract for account in accounts]
-        retailer = np.zeros(len(zones), dtype=np.int64)
-        for account in accounts:
-            retailer[account.zones] = account.position
-        economics, profile = economics_of(instance, zones, accounts, retailer)
+        economics, profile = economics_of(costs, zones)
         size = np.array([zone.market_size for zone in zones], dtype=float)
         availability, capacity = np.full(periods, factory.availability, dtype=float), factory.capacity
         if capacity is None:
@@ -94,17 +95,19 @@ class Market:
             capacity = CapacityRange.model_construct(min=0.0, max=ample)
         return cls(
             instance=instance,
-            accounts=accounts,
+            costs=costs,
             economics=economics,
             profile=profile,
             prices=np.array(instance.price_list, dtype=float),
             lead_times=np.array(instance.lead_time_list, dtype=float),
             size=size,
             retailer=retailer,
-            replenishment_cost=costs(zones, "store", "replenishment_cost"),
-            transport_cost=costs(zones, "store", "transport_cost"),
-            store_holding_cost=costs(zones, "store", "holding_cost"),
-            store_opening_stock=costs(zones, "store", "opening_stock"),
+            replenishment_cost=rates.cost_by_zone("manufacturer", "deliveries"),
+            transport_cost=rates.cost_by_zone("manufacturer", "delivered"),
+            manufacturer_holding_cost=rates.cost_by_zone("manufacturer", "store_stock"),
+            retailer_holding_cost=rates.cost_by_zone("retailer", "store_stock"),
+            shortage_penalty=rates.cost_by_zone("manufacturer", "short"),
+            store_opening_stock=costs.of_zone("store.opening_stock").ravel(),
             store_capacity=np.array([_or(zone.store.capacity, np.inf) for zone in zones]),
             cover=np.array([min(terms.max_cover_periods or periods, periods) for terms in contracts])[retailer],
             min_fill_rate=np.array([terms.min_fill_rate for terms in contracts], dtype=float)[retailer],
@@ -123,6 +126,11 @@ class Market:
             ),
             production_dual_price=np.zeros(periods),
         )
+
+    @property
+    def accounts(self) -> list[Account]:
+        """[retailer]."""
+        return self.costs.accounts
 
     @property
     def zones(self) -> int:
@@ -176,11 +184,11 @@ class Market:
     @cached_property
     def discount(self) -> Floats:
         """[retailer, deal], as is the fee."""
-        return offer_table(self.accounts, "discount")
+        return self.costs.of_offers("discount")
 
     @cached_property
     def fee(self) -> Floats:
-        return offer_table(self.accounts, "fee")
+        return self.costs.of_offers("fee")
 
     @property
     def has_deals(self) -> bool:
@@ -189,25 +197,7 @@ class Market:
     @cached_property
     def wholesale_price(self) -> Floats:
         """[zone], without a deal."""
-        return self._of_contract("wholesale_price")
-
-    @cached_property
-    def shortage_penalty(self) -> Floats:
-        """[zone]."""
-        return self._of_contract("shortage_penalty")
-
-    @cached_property
-    def manufacturer_holding_cost(self) -> Floats:
-        """[zone]: the manufacturer's part of the cost of holding a unit in the store."""
-        consigned = np.array([account.contract.store_holding_paid_by == "manufacturer" for account in self.accounts])
-        return np.asarray(self.store_holding_cost * consigned[self.retailer])
-
-    @property
-    def retailer_holding_cost(self) -> Floats:
-        return self.store_holding_cost - self.manufacturer_holding_cost
-
-    def _of_contract(self, name: str) -> Floats:
-        return np.array([getattr(self.accounts[r].contract, name) for r in self.retailer], dtype=float)
+        return np.array([self.accounts[r].contract.wholesale_price for r in self.retailer], dtype=float)
 
     @cached_property
     def stores(self) -> Records:

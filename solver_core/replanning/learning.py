@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from solver_core.replanning.books import Floats
+from solver_core.accounting.costs import Floats
 from solver_core.schema import Request, Uncertainty
 
 USUAL_UNCERTAINTY = Uncertainty(season=0.15, zone=0.1, period=0.2)  # for a request that states none

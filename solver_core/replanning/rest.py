@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from solver_core.replanning.actuals import Replan
-from solver_core.replanning.books import Floats
 from solver_core.replanning.so_far import SoFar
 from solver_core.schema import Instance, InvalidInput, Plan, Request, parse
 from solver_core.schema.accounts import Account
@@ -60,13 +59,13 @@ def _instance(so_far: SoFar, plan: Plan) -> Json:
     rest["rules"]["direct_price"] |= _price_rules(instance, [period.direct_price for period in plan.periods[:done]])
     rest["rules"]["retailers_no_worse_off"] = False
     if (budget := instance.rules.trade_budget) is not None:
-        planned, actual = so_far.planned.trade_spend, so_far.actual.trade_spend
+        planned, actual = so_far.planned_money.trade_spend, so_far.actual_money.trade_spend
         rest["rules"]["trade_budget"] = max(max(budget, planned.sum()) - actual[:, :done].sum(), 0.0)
-    for account in so_far.keeper.accounts:
+    for account in so_far.accounts.costs.accounts:
         contract = rest["retailers"][account.position]["contract"] if instance.retailers else rest["contract"]
-        contract |= _floors(so_far, plan, account.position)
+        contract |= _floors(so_far, plan, account)
         if account.offers:
-            contract["deals"] = _deals(account, [bool(deal) for deal in so_far.keeper.deals[account.position]], done)
+            contract["deals"] = _deals(account, (so_far.accounts.deal[account.position] > 0).tolist(), done)
     return dict(rest)
 
 
@@ -94,19 +93,17 @@ def _price_rules(instance: Instance, charged: list[float]) -> Json:
     return {"current": charged[-1], "max_changes": None if rules.max_changes is None else rules.max_changes - used}
 
 
-def _floors(so_far: SoFar, plan: Plan, retailer: int) -> Json:
+def _floors(so_far: SoFar, plan: Plan, account: Account) -> Json:
     """The plan may have met a floor only to within rounding, and the same must do for the rest of it."""
-    floors, planned, done = {}, so_far.planned, so_far.done
-    if (least := so_far.keeper.accounts[retailer].contract.retailer_min_profit) is not None:
-        earned = so_far.actual.retailer_profit[retailer, :done].sum()
-        floors["retailer_min_profit"] = min(least, planned.retailer_profit[retailer].sum()) - earned
-    if plan.retailers and (today := plan.retailers[retailer].min_trading_margin) is not None:
+    floors, planned, done, own = {}, so_far.planned_money, so_far.done, account.zones
+    if (least := account.contract.retailer_min_profit) is not None:
+        earned = so_far.actual_money.retailer_profit[own, :done].sum()
+        floors["retailer_min_profit"] = min(least, planned.retailer_profit[own].sum()) - earned
+    if plan.retailers and (today := plan.retailers[account.position].min_trading_margin) is not None:
         # Lower demand would have cost it as much under today's terms. Higher demand may be more than can be supplied.
-        lead = max(plan.retailers[retailer].trading_margin - today, 0.0)
-        margin: Floats = (
-            so_far.keeper.by_retailer(planned.zone_margin * so_far.demand_change.clip(max=1)[:, None]) + planned.fees
-        )
-        floors["retailer_min_trading_margin"] = margin[retailer, done:].sum() - lead
+        lead, fees = max(plan.retailers[account.position].trading_margin - today, 0.0), planned.rates.fees
+        margin = (planned.trading_margin - fees) * so_far.demand_change.clip(max=1)[:, None] + fees
+        floors["retailer_min_trading_margin"] = margin[own, done:].sum() - lead
     return floors
 
 
@@ -119,14 +116,14 @@ def _deals(account: Account, dealing: list[bool], done: int) -> Json:
 
 
 def _first_plan_kept(so_far: SoFar, plan: Plan) -> Json:
-    keeper, done = so_far.keeper, so_far.done
+    accounts, done = so_far.accounts, so_far.done
     deals = {
-        account.id: [deal and deal.id for deal in keeper.deals[account.position][done:]]
-        for account in keeper.accounts
+        account.id: [deal and deal.id for deal in accounts.offers_run(account.position)[done:]]
+        for account in accounts.costs.accounts
         if account.offers
     }
     return {
         "direct_prices": [period.direct_price for period in plan.periods[done:]],
-        "lead_times": dict(zip(so_far.ids, keeper.planned("lead_time")[:, done:].tolist(), strict=True)),
+        "lead_times": dict(zip(so_far.ids, accounts.planned("lead_time")[:, done:].tolist(), strict=True)),
         "deals": deals or None,
     }

@@ -1,14 +1,16 @@
-"""The season so far: the plan's books beside the real ones, the stock that is left, and the demand now expected."""
+"""The season so far: the plan's accounts beside the real ones, the stock that is left, and the demand now expected."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solver_core.accounting import PlanAccounts, ProfitAndLoss, Volumes
+from solver_core.accounting.costs import Floats
 from solver_core.game.words import amount, listing
 from solver_core.replanning.actuals import Replan
-from solver_core.replanning.books import Bookkeeper, Books, Floats
 from solver_core.replanning.learning import Belief, Observed
 from solver_core.schema import CHANNELS, Plan, Request
 from solver_core.schema.instance import Period
@@ -20,18 +22,20 @@ _HALF_A_UNIT = 0.5  # whole units are sold, and the plan's are not whole
 class SoFar:
     def __init__(self, request: Request, plan: Plan, replan: Replan) -> None:
         self.request, self.replan, self.done = request, replan, replan.done
-        self.keeper = keeper = Bookkeeper(request.instance, plan)
+        self.accounts = PlanAccounts(request.instance, plan)
+        self.planned = planned = self.accounts.volumes
         self.ids, last = [zone.id for zone in request.instance.zones], self.done - 1
-        reported, position = np.full(keeper.sales.shape, np.nan), {name: z for z, name in enumerate(self.ids)}
+        reported, position = np.full(planned.sales.shape, np.nan), {name: z for z, name in enumerate(self.ids)}
         for sale in replan.sales:
             reported[CHANNELS.index(sale.channel), position[sale.zone], sale.period - 1] = sale.units
-        self.planned = keeper.books(keeper.sales)
-        self.actual = keeper.books(np.where(np.isnan(reported), keeper.sales, reported))
+        self.actual = self._with_sales(np.where(np.isnan(reported), planned.sales, reported))
+        stock_held = self.actual._replace(warehouse_stock=np.maximum(self.actual.warehouse_stock, 0.0))
+        self.planned_money, self.actual_money = self.accounts.money, ProfitAndLoss(self.accounts.rates, stock_held)
         self.store_stock = np.array([*map(replan.store_stock.get, self.ids, self.actual.store_stock[:, last])])
         counted = replan.warehouse_stock
         self.warehouse_stock = max(float(self.actual.warehouse_stock[last]), 0.0) if counted is None else counted
 
-        has_news = bool((np.abs(self.actual.sales - keeper.sales) > _HALF_A_UNIT).any())
+        has_news = bool((np.abs(self.actual.sales - planned.sales) > _HALF_A_UNIT).any())
         self.observed = self._observed(~np.isnan(reported[:2]).all(axis=0) & has_news)
         before = Belief.behind(request)
         self.belief = before.after(self.observed)
@@ -40,11 +44,28 @@ class SoFar:
         change = self.belief.demand_factor / before.demand_factor
         self.demand_change: Floats = change.round(4).clip(1e-4)  # [zone]; rounded, so that the new forecast is legible
 
+    def _with_sales(self, sales: Floats) -> Volumes:
+        """Production and deliveries went as planned, unless a store then sold more than it had, or overflowed.
+
+        The warehouse's stock is negative where more was sold than there was. Sales do not show a shortage.
+        """
+        planned, stores = self.planned, [zone.store for zone in self.request.instance.zones]
+        extra = (sales - planned.sales).cumsum(axis=2)
+        left = planned.store_stock - extra[:2].sum(axis=0)
+        store_stock = np.clip(left, 0.0, [[np.inf if store.capacity is None else store.capacity] for store in stores])
+        sent_besides = store_stock - left
+        return planned._replace(
+            **dict(zip(CHANNELS, sales, strict=True)),
+            delivered=planned.delivered + np.diff(sent_besides, prepend=0.0),
+            store_stock=store_stock,
+            warehouse_stock=planned.warehouse_stock - (extra[2:].sum(axis=0) + sent_besides).sum(axis=0),
+        )
+
     def _observed(self, is_reported: NDArray[np.bool_]) -> Observed:
         """`is_reported` is of the store's sales, by [zone, period]. Elsewhere even the shortage was as planned."""
         planned, actual, zones = self.planned, self.actual, self.request.instance.zones
         before = np.hstack([[[zone.store.opening_stock] for zone in zones], actual.store_stock[:, :-1]])
-        left = before + self.keeper.planned("replenishment") - actual.retail_sales
+        left = before + planned.delivered - actual.retail_sales
         # A store that sold more than it was to get had other stock, unless even the plan left it short.
         sold_out = (left <= _HALF_A_UNIT) & ((left >= -_HALF_A_UNIT) | (planned.short > _HALF_A_UNIT))
         is_counted = np.array([name in self.replan.store_stock for name in self.ids])
@@ -76,9 +97,10 @@ class SoFar:
 
     def review(self) -> Review:
         earlier = self.request.review
+        by_period = zip(self.periods, _takings(self.planned_money), _takings(self.actual_money), strict=True)
         periods = (earlier.periods if earlier else []) + [
-            PeriodReview(**dict(period), planned=_takings(self.planned, t), actual=_takings(self.actual, t))
-            for t, period in enumerate(self.periods[: self.done])
+            PeriodReview(**dict(period), planned=planned, actual=actual)
+            for period, planned, actual in islice(by_period, self.done)
         ]
         planned, actual = _total([each.planned for each in periods]), _total([each.actual for each in periods])
         return Review(
@@ -92,8 +114,8 @@ class SoFar:
 
     def _zones(self) -> Iterator[ZoneReview]:
         earlier = {zone.zone: zone for zone in self.request.review.zones} if self.request.review else {}
-        planned, actual = (books.sales[..., : self.done].sum(axis=(0, 2)) for books in (self.planned, self.actual))
-        deliveries = self.keeper.planned("replenishment") if self.went_as_planned and not self.replan.changes else None
+        planned, actual = (own.sales[..., : self.done].sum(axis=(0, 2)) for own in (self.planned, self.actual))
+        deliveries = self.planned.delivered if self.went_as_planned and not self.replan.changes else None
         for z, name in enumerate(self.ids):
             before = earlier.get(name) or ZoneReview(zone=name, planned_units=0, actual_units=0)
             yield ZoneReview(
@@ -108,7 +130,8 @@ class SoFar:
 
     def _stock_due(self, zone: int, deliveries: Floats, earlier: list[float] | None) -> list[float] | None:
         sold, periods = self.planned.sales[:2, zone].sum(axis=0).cumsum(), len(deliveries)
-        cover = self.keeper.accounts[self.keeper.retailer[zone]].contract.max_cover_periods or periods
+        costs = self.accounts.costs
+        cover = costs.accounts[costs.retailer[zone]].contract.max_cover_periods or periods
         due = np.array(earlier if earlier and len(earlier) == periods else [0.0] * periods)
         for t in np.flatnonzero(deliveries[: self.done]).tolist():
             end = min(t + cover, periods) - 1
@@ -127,7 +150,7 @@ class SoFar:
             yield "The demand that is left stays as it was."
         else:
             change, by_zone = self.demand_change @ left / left.sum() - 1, self.demand_change - 1
-            spread = f" (from {by_zone.min():+.1%} to {by_zone.max():+.1%} by zone)" * bool(np.ptp(by_zone) >= 0.001)
+            spread = f" (from {by_zone.min():+.1%} to {by_zone.max():+.1%} by zone)" if np.ptp(by_zone) >= 0.001 else ""
             yield f"The demand that is left is {'raised' if change > 0 else 'lowered'} by {abs(change):.1%}{spread}."
         if ran_out := [self.ids[z] for z in np.flatnonzero(self.observed.sold_out.any(axis=1))]:
             yield f"Where a store sold out, demand is taken to be above its sales: in {listing(ran_out)}."
@@ -142,13 +165,12 @@ def _same(one: Floats, other: Floats | float) -> bool:
     return bool(np.allclose(one, other, rtol=1e-9, atol=1e-9))
 
 
-def _takings(books: Books, period: int) -> Takings:
-    return Takings(
-        units=books.sales[..., period].sum(),
-        profit=books.profit[period],
-        retailer_profit=books.retailer_profit[:, period].sum(),
-        trade_spend=books.trade_spend[:, period].sum(),
-    )
+def _takings(money: ProfitAndLoss) -> Iterator[Takings]:
+    """By period."""
+    units, profit = money.volumes.sales.sum(axis=(0, 1)), money.profit_on_sales
+    retailers, spend = money.retailer_profit.sum(axis=0), money.trade_spend.sum(axis=0)
+    for t in range(len(units)):
+        yield Takings(units=units[t], profit=profit[t], retailer_profit=retailers[t], trade_spend=spend[t])
 
 
 def _total(takings: list[Takings]) -> Takings:

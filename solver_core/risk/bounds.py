@@ -86,7 +86,7 @@ def _most_sold_within_cover(simulator: Simulator, uncertainty: Uncertainty, chec
     sums = []
     for part in parts:
         checkpoint()
-        by_zone = simulator.rates(part).retail.transpose(0, 2, 1)
+        by_zone = simulator.sales_at(part).retail.transpose(0, 2, 1)
         sums += [[market.sum_over_cover(retail**power).T[dates] for power in (1, 2)] for retail in by_zone]
     total, squares = np.maximum(np.array(sums).transpose(1, 0, 2), [[[1e-100]], [[0.0]]])
     spread = np.sqrt(np.log1p(_variance(uncertainty, total, np.minimum(squares, total**2)) / total**2)) + 1e-12

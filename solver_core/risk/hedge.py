@@ -30,7 +30,7 @@ class MeanProfit:
         self._simulator, self._clock, self._sample = simulator, clock, list[DrawnDemand]()
         for draws in sample:
             clock.checkpoint()
-            self._sample.append(simulator.demand(draws, simulator.rates(draws.sensitivity)))
+            self._sample.append(simulator.demand(draws, simulator.sales_at(draws.sensitivity)))
         steepness = simulator.terms.steepness
         self._terms = simulator.terms._replace(steepness=np.divide(1, ramps, out=steepness.copy(), where=ramps > 0))
         self.best, self.highest = self.vector(simulator.as_planned), -np.inf

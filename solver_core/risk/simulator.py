@@ -5,18 +5,20 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from solver_core.accounting.rates import Side
 from solver_core.game.demand import Posted, trade_at
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
 from solver_core.game.simulation import DrawnDemand, Quantities, RunLog, UnitMargins, run_draws
 from solver_core.risk.draws import Draws
 from solver_core.runtime.compiled import Floats
+from solver_core.schema import CHANNELS
 
 ScalarT = TypeVar("ScalarT", bound=np.generic)
 _A_STEP = 1e100  # as a ramp's steepness
 
 
-class Rates(NamedTuple):
+class ExpectedSales(NamedTuple):
     """What the expected customers buy and pay, by [sensitivity factor, period, zone]."""
 
     demand: Floats  # in all channels
@@ -46,17 +48,15 @@ class Simulator:
         self.market, self.plan, self._posted = market, plan, decisions.posted(market)
         self._today = None if today is None or all(map(np.array_equal, self._posted, today)) else today
         self._trade, self.dates = trade_at(market, self._posted), _by_period(decisions.replenishment > 0)
-        economics = market.economics[np.arange(market.zones)[:, None], market.profile, self._posted.deal]
-        online_cost = economics["retail_cost"] + economics["online_fulfilment_cost"]
-        self._margins = self._posted.store_price - economics["retail_cost"], self._posted.online_price - online_cost
+        self._rates = rates = decisions.rates(market)
         orders = plan.demand[DIRECT]
         self._accepted = np.divide(decisions.direct_sales, orders, out=np.ones(orders.shape), where=orders > 0)
-        self._discount = _by_period(market.discount[market.retailer[:, None], self._posted.deal])
-        self._fees = float(np.take_along_axis(market.fee, decisions.deal, axis=1).sum())
+        self._discount, self._fees = _by_period(rates.discount), float(rates.fees.sum())
+        self._fixed_costs = -rates.over_season("period") - rates.over_season("capacity") * decisions.capacity
         levels = _by_period(np.maximum(plan.store_stock, 0.0) + plan.retail_sales) * self.dates
         self.as_planned = Quantities(np.array(decisions.production, dtype=float), levels)
         self.terms = UnitMargins(
-            sale=_by_period(economics["retail_income"] + market.shortage_penalty[:, None]),
+            sale=_by_period(rates.per_unit("manufacturer", "store") - rates.per_unit("manufacturer", "short")),
             delivery=market.replenishment_cost * self.dates,
             steepness=np.full(self.dates.shape, _A_STEP),
             least_lot=0.05 * market.store_tolerance / market.periods + 1e-90,
@@ -67,9 +67,9 @@ class Simulator:
             warehouse_holding=market.warehouse_holding_cost,
             salvage=float(factory.salvage_value),
         )
-        self.expected = self._rates(np.array(self._trade[:4])[..., None, :] * market.size[:, None])
+        self.expected = self._sales_from(np.array(self._trade[:4])[..., None, :] * market.size[:, None])
 
-    def rates(self, sensitivity: Floats) -> Rates:
+    def sales_at(self, sensitivity: Floats) -> ExpectedSales:
         """Customers who are twice as sensitive act as the usual ones would if prices had moved twice as far."""
         posted, today = self._posted, self._today
         if today is None or (sensitivity == 1).all():
@@ -85,37 +85,38 @@ class Simulator:
             direct_price=felt(posted.direct_price, today.direct_price),
             lead_time=posted.lead_time[:, None],
         )
-        return self._rates(np.array(trade_at(self.market, as_felt)[:4]) * self.market.size[:, None])
+        return self._sales_from(np.array(trade_at(self.market, as_felt)[:4]) * self.market.size[:, None])
 
-    def _rates(self, demand: Floats) -> Rates:
+    def _sales_from(self, demand: Floats) -> ExpectedSales:
         """`demand` is by [channel, zone, factor, period]. The retailer serves the channels that it does in the plan."""
-        trade = self._trade
-        store = demand[STORE] * (trade.store_sales > 0)[:, None]
-        online = demand[ONLINE] * (trade.online_sales > 0)[:, None]
-        orders = demand[DIRECT] * self._accepted[:, None] + demand[DROPSHIP]
-        fees = trade.dropship_fee[:, None] * demand[DROPSHIP]
-        margin, retail = store * self._margins[0][:, None] + online * self._margins[1][:, None], store + online
-        np.divide(margin, retail, out=margin, where=retail > 0)
-        tables = demand.sum(axis=0), retail, margin, orders, trade.direct_margin[:, None] * orders - fees, fees
-        return Rates(*(np.ascontiguousarray(table.transpose(1, 2, 0)) for table in tables))
+        served = np.broadcast_arrays(self._trade.store_sales > 0, self._trade.online_sales > 0, self._accepted, 1.0)
+        sales = demand * np.array(served)[:, :, None]
 
-    def demand(self, draws: Draws, rates: Rates) -> DrawnDemand:
+        def earned(side: Side, *channels: int) -> Floats:
+            return np.asarray(sum(sales[c] * self._rates.per_unit(side, CHANNELS[c])[:, None] for c in channels))
+
+        margin, retail = earned("retailer", STORE, ONLINE), sales[STORE] + sales[ONLINE]
+        np.divide(margin, retail, out=margin, where=retail > 0)
+        orders = sales[DIRECT] + sales[DROPSHIP], earned("manufacturer", DIRECT, DROPSHIP), earned("retailer", DROPSHIP)
+        tables = demand.sum(axis=0), retail, margin, *orders
+        return ExpectedSales(*(np.ascontiguousarray(table.transpose(1, 2, 0)) for table in tables))
+
+    def demand(self, draws: Draws, sales: ExpectedSales) -> DrawnDemand:
         return DrawnDemand(
-            draws.size * rates.retail, _over_zones(draws, rates.orders), _over_zones(draws, rates.order_income)
+            draws.size * sales.retail, _over_zones(draws, sales.orders), _over_zones(draws, sales.order_income)
         )
 
     def run(self, draws: Draws, policies: list[Quantities]) -> list[Results]:
-        market, rates = self.market, self.rates(draws.sensitivity)
-        demand, fees = self.demand(draws, rates), _over_zones(draws, rates.dropship_fees)
-        demanded, count = _over_zones(draws, rates.demand).sum(axis=1), len(draws.size)
-        fixed_costs = self._fees + market.prebuild_cost * self.plan.decisions.capacity + market.opening_stock_cost
-        fixed_costs = fixed_costs + demand.retail.sum(axis=1) @ market.shortage_penalty
+        market, sales = self.market, self.sales_at(draws.sensitivity)
+        demand, fees = self.demand(draws, sales), _over_zones(draws, sales.dropship_fees)
+        demanded, count = _over_zones(draws, sales.demand).sum(axis=1), len(draws.size)
+        fixed_costs = self._fixed_costs + demand.retail.sum(axis=1) @ market.shortage_penalty
         log, results = self.log(count), []
         for quantities in policies:
             run_draws(self.terms, quantities, demand, log, profit := np.empty(count))
             short, stock = np.maximum(-log.left, 0.0), np.maximum(log.left, 0.0)
             sold = demand.retail - short
-            retailer_profit = (sold * rates.retail_margin).sum(axis=(1, 2)) + (log.filled * fees).sum(axis=1)
+            retailer_profit = (sold * sales.retail_margin).sum(axis=(1, 2)) + (log.filled * fees).sum(axis=1)
             retailer_profit += short.sum(axis=1) @ market.shortage_penalty
             retailer_profit -= stock.sum(axis=1) @ market.retailer_holding_cost
             results.append(

@@ -32,4 +32,5 @@ def solve_cell(cell: Cell, should_stop: Callable[[], bool] | None = None, thread
         return Outcome(status="infeasible", error=str(proof))
     except NoPlanFound as error:
         return Outcome(status="cancelled" if should_stop and should_stop() else "failed", error=str(error))
-    return Outcome(status="cancelled" if plan.quality.stop_reason == "cancelled" else "succeeded", digest=digest(plan))
+    stopped = plan.quality.stop_reason == "cancelled"
+    return Outcome(status="cancelled" if stopped else "succeeded", digest=digest(plan, cell.request.instance))

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterable
 
-from solver_core.schema import CHANNELS, Plan
+from solver_core.schema import CHANNELS, Instance, Plan
 from solver_core.schema.plan import ByChannel
 from solver_core.schema.risk import Risk
 from solver_core.studies.result import Digest, MeanPrices, RetailerDigest, RiskDigest
 
 
-def digest(plan: Plan) -> Digest:
+def digest(plan: Plan, instance: Instance | None = None) -> Digest:
+    """Without the instance, a channel that the retailer closed cannot be told from a stock-out."""
     cells = [(period, zone) for period in plan.periods for zone in period.zones]
     sales = ByChannel(**{name: sum(getattr(zone.sales, name) for _, zone in cells) for name in CHANNELS})
     demand = ByChannel(**{name: sum(getattr(zone.demand, name) for _, zone in cells) for name in CHANNELS})
+    wanted = _wanted(plan, instance) if instance else demand.store + demand.online
     # A plan does not say whose online price a zone pays.
     online_price = plan.breakdown.retailer["online_revenue"] / sales.online if sales.online else None
     return Digest(
@@ -28,7 +30,7 @@ def digest(plan: Plan) -> Digest:
             dropship=_mean((period.direct_price, zone.sales.dropship) for period, zone in cells),
         ),
         direct_fill_rate=_fill_rate(sales.direct, demand.direct),
-        retail_fill_rate=_fill_rate(sales.store + sales.online, demand.store + demand.online),
+        retail_fill_rate=_fill_rate(sales.store + sales.online, wanted),
         trade_spend=sum(retailer.trade_spend for retailer in plan.retailers),
         retailers=[
             RetailerDigest(
@@ -43,6 +45,12 @@ def digest(plan: Plan) -> Digest:
         warnings=[warning.code for warning in plan.warnings],
         risk=_ranges(plan.risk) if plan.risk else None,
     )
+
+
+def _wanted(plan: Plan, instance: Instance) -> float:
+    from solver_core.accounting import PlanAccounts  # which loads NumPy
+
+    return float(PlanAccounts(instance, plan).wanted.sum())
 
 
 def _ranges(risk: Risk) -> RiskDigest:
