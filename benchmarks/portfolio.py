@@ -19,12 +19,13 @@ from tests.support.servers import ROOT, Gateway, Postgres, Redis, Worker, migrat
 
 GAP = 0.005
 TIME_LIMIT = 3_600  # long enough that the gap decides
+_PAGE = "performance-portfolios.md"
 _MORE = 10
 _SHAPES = 8
 
 
 @dataclass(frozen=True)
-class Run:
+class PortfolioRun:
     seconds: float  # from sending the request until the plan is stored
     gap: float
     rounds: int
@@ -34,7 +35,7 @@ class Run:
         return [f"{self.seconds:.0f} s", f"{self.gap:.2%}", str(self.rounds)]
 
 
-def solve(gateway: Gateway, request: Data) -> Run:
+def solve(gateway: Gateway, request: Data) -> PortfolioRun:
     began, peak = time.monotonic(), 0
     with gateway.client() as client:
         answer = client.post("/portfolios", json=request, timeout=600)
@@ -47,7 +48,7 @@ def solve(gateway: Gateway, request: Data) -> Run:
         if seen["error"]:
             raise SystemExit(f"The portfolio has no plan. {seen['error']['message']}")
         quality = client.get(seen["links"]["summary"]).raise_for_status().json()["quality"]
-    return Run(seconds, quality["gap"], seen["progress"]["round"], peak)
+    return PortfolioRun(seconds, quality["gap"], seen["progress"]["round"], peak)
 
 
 def _memory_of(gateway: Gateway) -> int:
@@ -71,13 +72,13 @@ def _warm_up(gateway: Gateway, slots: int) -> None:
         wait_until(lambda: client.get(answer.headers["location"]).status_code != 202, seconds=600)
 
 
-def _embedded(products: int, seed: int) -> Run:
+def _embedded(products: int, seed: int) -> PortfolioRun:
     with Gateway(concurrency=2) as gateway:
         _warm_up(gateway, 2)
         return solve(gateway, _request(products, seed))
 
 
-def _on_workers(count: int, request: Data) -> Run:
+def _on_workers(count: int, request: Data) -> PortfolioRun:
     """Each has a core to itself. PostgreSQL, Redis and the gateway share those cores."""
     cores = psutil.Process().cpu_affinity()
     with ExitStack() as servers:
@@ -127,7 +128,7 @@ def _shapes(_: argparse.Namespace) -> dict[str, str]:
     return {"portfolio-shapes": markdown_table(["Seed", "Products", "Lines", "Periods", "Gap", "Time"], rows)}
 
 
-def _gigabytes(run: Run) -> str:
+def _gigabytes(run: PortfolioRun) -> str:
     return f"{run.peak_bytes / 1e9:.1f} GB"
 
 
@@ -139,13 +140,13 @@ def main() -> None:
     parser.add_argument("--only", choices=PARTS, help="run one part (default: all)")
     parser.add_argument("--products", type=int, default=200, help=f"growth also takes {_MORE} times as many (200)")
     parser.add_argument("--seeds", type=int, default=3, help="portfolios for the target (default: 3)")
-    parser.add_argument("--docs", type=Path, default=ROOT / "docs", help="where to write performance.md")
-    arguments, page = parser.parse_args(), (ROOT / "docs" / "performance.md").read_text(encoding="utf-8")
+    parser.add_argument("--docs", type=Path, default=ROOT / "docs", help=f"where to write {_PAGE}")
+    arguments, page = parser.parse_args(), (ROOT / "docs" / _PAGE).read_text(encoding="utf-8")
     arguments.docs.mkdir(parents=True, exist_ok=True)
     for part in [arguments.only] if arguments.only else PARTS:
         blocks = PARTS[part](arguments)
         page = with_blocks(page, blocks)
-        (arguments.docs / "performance.md").write_text(page, encoding="utf-8")
+        (arguments.docs / _PAGE).write_text(page, encoding="utf-8")
         print(*blocks.values(), sep="\n\n", end="\n\n", flush=True)
 
 

@@ -7,7 +7,7 @@ import traceback
 
 import solver_core
 from solver_core.portfolios import advance, perform
-from solver_core.runtime.children import Parent, Send
+from solver_core.runtime.children import ParentProcess, Send
 from solver_core.schema import parse
 from worker import messages
 from worker.messages import Ended
@@ -73,7 +73,7 @@ class Assignment:
 
 
 def main() -> None:
-    parent = Parent()
+    parent = ParentProcess()
     assignments: queue.SimpleQueue[Assignment] = queue.SimpleQueue()
     latest: Assignment | None = None
 

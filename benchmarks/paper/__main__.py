@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.pages import with_blocks
 from benchmarks.paper import claims, method_figures, study_figures, tables
-from benchmarks.paper.experiments import ROOT, Results, run_all
+from benchmarks.paper.experiments import ROOT, Experiments, run_all
 from solver_core import warm_up
 
 
@@ -38,7 +38,7 @@ def main() -> None:
     publish(results, run, arguments.docs)
 
 
-def publish(results: Results, run: str, docs: Path) -> None:
+def publish(results: Experiments, run: str, docs: Path) -> None:
     """Draw the figures, and replace each block of paper.md that lies between <!-- name --> and <!-- end -->."""
     images = docs / "images"
     images.mkdir(parents=True, exist_ok=True)

@@ -33,7 +33,7 @@ _SEARCH_PHASES = ("alternation", "single_level")
 
 
 @dataclass(frozen=True)
-class Trial:
+class MethodRun:
     plan: Plan
     trace: list[TracePoint]  # of the paper's methods, from the start of the search: they have no bound in the paper
 
@@ -47,18 +47,18 @@ def case(name: str) -> dict[str, Any]:
     return instance
 
 
-def run_trial(instance: dict[str, Any], options: Options) -> Trial:
+def run_trial(instance: dict[str, Any], options: Options) -> MethodRun:
     trace: list[TracePoint] = []
     plan = solve(parse(Instance, instance), options, lambda progress: trace.append(progress.point), threads=1)
     start = next((i for i, point in enumerate(trace) if point.phase in _SEARCH_PHASES), 0)
-    return Trial(plan, trace[start:])
+    return MethodRun(plan, trace[start:])
 
 
 def proven_optimum() -> Plan:
     return solve(parse(Instance, case("paper-1x3")), Options(method="exact", gap=0))
 
 
-def compare_methods(pool: Executor, seeds: int) -> dict[tuple[Method, bool], list[Trial]]:
+def compare_methods(pool: Executor, seeds: int) -> dict[tuple[Method, bool], list[MethodRun]]:
     """Table 1 and Fig. 3."""
     instance = case("paper-1x3")
     pending = {
@@ -83,7 +83,7 @@ def resized(zones: int, periods: int) -> dict[str, Any]:
     return instance | {"zones": repeated, "factory": factory}
 
 
-def time_methods(pool: Executor, seeds: int) -> dict[tuple[int, int], dict[Method, list[Trial]]]:
+def time_methods(pool: Executor, seeds: int) -> dict[tuple[int, int], dict[Method, list[MethodRun]]]:
     """Fig. 4. The paper's methods run until they converge, and `auto` until it has proven its default gap."""
 
     def options(method: Method) -> list[Options]:
@@ -119,10 +119,10 @@ def _study(pool: Executor, **fields: Any) -> StudyResult:
 
 
 @dataclass(frozen=True)
-class Results:
+class Experiments:
     optimum: Plan  # of the 1 × 3 instance
-    methods: dict[tuple[Method, bool], list[Trial]]
-    timings: dict[tuple[int, int], dict[Method, list[Trial]]]
+    methods: dict[tuple[Method, bool], list[MethodRun]]
+    timings: dict[tuple[int, int], dict[Method, list[MethodRun]]]
     contracts: StudyResult
     contract_seconds: float
     under: StudyResult
@@ -130,7 +130,7 @@ class Results:
     sensitivity: StudyResult
 
 
-def run_all(pool: Executor, seeds: int, announce: Callable[[str], None]) -> Results:
+def run_all(pool: Executor, seeds: int, announce: Callable[[str], None]) -> Experiments:
     announce("Table 1 and Fig. 3")
     methods = compare_methods(pool, seeds)
     announce("Fig. 4")
@@ -144,4 +144,4 @@ def run_all(pool: Executor, seeds: int, announce: Callable[[str], None]) -> Resu
     announce("Figs. 8 to 10")
     sensitivity = sensitivity_study(pool)
     optimum = pool.submit(proven_optimum).result()
-    return Results(optimum, methods, timings, contracts, contract_seconds, under, over, sensitivity)
+    return Experiments(optimum, methods, timings, contracts, contract_seconds, under, over, sensitivity)

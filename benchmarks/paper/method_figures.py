@@ -5,19 +5,19 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
-from benchmarks.paper.experiments import TIMED, Results
+from benchmarks.paper.experiments import TIMED, Experiments
 from benchmarks.paper.readings import cut_short, median_seconds
 from benchmarks.paper.style import MANUFACTURER, MUTED, RETAILER, SIDES, SUPPLY_CHAIN, new_figure, save
 
 _SEEDS_SHOWN = 6
 
 
-def draw(results: Results, images: Path) -> None:
+def draw(results: Experiments, images: Path) -> None:
     save(_convergence(results), images, "convergence")
     save(_time_against_size(results), images, "time")
 
 
-def _convergence(results: Results) -> Figure:
+def _convergence(results: Experiments) -> Figure:
     figure, axes = new_figure(2, 4, 5.2, sharex=True, sharey="row")
     runs = {method: trials for (method, anticipate), trials in results.methods.items() if anticipate}
     for column, (method, trials) in zip(axes.T, runs.items(), strict=True):
@@ -40,7 +40,7 @@ def _convergence(results: Results) -> Figure:
     return figure
 
 
-def _time_against_size(results: Results) -> Figure:
+def _time_against_size(results: Experiments) -> Figure:
     figure, plot = new_figure(1, 1, 3.8)
     # Each zone and period has a lead time, a delivery and a store price; each period, a direct and an online price.
     decisions = [3 * zones * periods + 2 * periods for zones, periods in results.timings]

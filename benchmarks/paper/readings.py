@@ -2,7 +2,7 @@
 
 from statistics import mean, median
 
-from benchmarks.paper.experiments import Trial
+from benchmarks.paper.experiments import MethodRun
 from solver_core.schema.plan import Profit
 from solver_core.studies import Row, StudyResult
 
@@ -10,15 +10,15 @@ PAPER_PRICE, PAPER_SHARE = 135, 0.2  # the paper's choice of W and θ
 PRICE_UNDER, PRICE_OVER = 137, 133  # its W under too little capacity, and under too much
 
 
-def mean_profit(trials: list[Trial]) -> float:
+def mean_profit(trials: list[MethodRun]) -> float:
     return mean(trial.plan.profit.manufacturer for trial in trials)
 
 
-def median_seconds(trials: list[Trial]) -> float:
+def median_seconds(trials: list[MethodRun]) -> float:
     return median(trial.seconds for trial in trials)
 
 
-def cut_short(trials: list[Trial]) -> bool:
+def cut_short(trials: list[MethodRun]) -> bool:
     return any(trial.plan.quality.stop_reason == "time_limit" for trial in trials)
 
 

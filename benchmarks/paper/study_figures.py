@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from benchmarks.paper.claims import MEASURES
-from benchmarks.paper.experiments import OVER, UNDER, WHOLESALE_PRICES, Results
+from benchmarks.paper.experiments import OVER, UNDER, WHOLESALE_PRICES, Experiments
 from benchmarks.paper.readings import (
     PAPER_PRICE,
     PRICE_OVER,
@@ -25,7 +25,7 @@ from solver_core.studies import Row, StudyResult
 _WHOLESALE_PRICE, _SHARE = "Wholesale price W", "Dropship share θ"
 
 
-def draw(results: Results, images: Path) -> None:
+def draw(results: Experiments, images: Path) -> None:
     save(_contracts(results.contracts), images, "contracts")
     save(_capacity(results), images, "capacity")
     for name, parameter in (
@@ -60,7 +60,7 @@ def _contracts(study: StudyResult) -> Figure:
     return figure
 
 
-def _capacity(results: Results) -> Figure:
+def _capacity(results: Experiments) -> Figure:
     figure, axes = new_figure(2, 2, 7.5, sharey="row")
     cases = (("Under", UNDER, results.under, PRICE_UNDER), ("Over", OVER, results.over, PRICE_OVER))
     for (levels, changes), (name, capacity, study, price) in zip(axes.T, cases, strict=True):

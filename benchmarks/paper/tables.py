@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from statistics import mean, stdev
 
 from benchmarks.pages import markdown_table
-from benchmarks.paper.claims import Claim
-from benchmarks.paper.experiments import TIMED, Results
+from benchmarks.paper.claims import PaperClaim
+from benchmarks.paper.experiments import TIMED, Experiments
 from benchmarks.paper.readings import cut_short, mean_profit, median_seconds, money, percent
 
 
-def methods_table(results: Results) -> str:
+def methods_table(results: Experiments) -> str:
     optimum = results.optimum.profit
     rows = [["Proven optimum (`exact`)", "", _pair(optimum.manufacturer, optimum.retailer), "", "", "", "", ""]]
     for (method, anticipate), trials in results.methods.items():
@@ -32,19 +32,19 @@ def methods_table(results: Results) -> str:
     return markdown_table(header, rows)
 
 
-def sizes_table(results: Results) -> str:
+def sizes_table(results: Experiments) -> str:
     rows = []
     for (zones, periods), by_method in results.timings.items():
         bound = min(trial.plan.quality.upper_bound or float("inf") for trial in by_method["auto"])
         row = [f"{zones} × {periods}"]
         for trials in by_method.values():
             shortfall = percent(1 - mean_profit(trials) / bound, sign="", decimals=2)
-            row.append(f"{median_seconds(trials):.1f} s{' (time limit)' * cut_short(trials)}, {shortfall}")
+            row.append(f"{median_seconds(trials):.1f} s{' (time limit)' if cut_short(trials) else ''}, {shortfall}")
         rows.append(row)
     return markdown_table(["Zones × periods", *(f"`{method}`" for method in TIMED)], rows)
 
 
-def gaps_table(results: Results) -> str:
+def gaps_table(results: Experiments) -> str:
     studies = {
         "Fig. 6": results.contracts,
         "Fig. 7, under-production": results.under,
@@ -63,7 +63,7 @@ def gaps_table(results: Results) -> str:
     return markdown_table(["Study", "Cells", "Proven infeasible", "Proven within 0.1%", "Largest gap"], rows)
 
 
-def claims_table(claims: Iterable[Claim]) -> str:
+def claims_table(claims: Iterable[PaperClaim]) -> str:
     verdicts = {True: "**Holds**", False: "**Differs**", None: "Cannot be checked"}
     return markdown_table(["The paper", "Here", "Verdict"], ([c.paper, c.ours, verdicts[c.holds]] for c in claims))
 

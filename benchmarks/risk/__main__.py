@@ -1,4 +1,4 @@
-"""Measures the hedge and planning again, and writes the figures into docs/performance.md."""
+"""Measures the hedge and planning again, and writes the figures into docs/performance-risk.md."""
 
 import argparse
 import sys
@@ -122,7 +122,7 @@ def main() -> None:
     parser.add_argument("--only", choices=PARTS, help="run one part (default: all)")
     parser.add_argument("--shapes", type=int, default=30, help="random shapes to hedge (default: 30)")
     parser.add_argument("--seasons", type=int, default=24, help="seasons to simulate for each instance (default: 24)")
-    arguments, page = parser.parse_args(), ROOT / "docs" / "performance.md"
+    arguments, page = parser.parse_args(), ROOT / "docs" / "performance-risk.md"
     warm_up("auto")
     for part in [arguments.only] if arguments.only else PARTS:
         blocks = PARTS[part](arguments)

@@ -33,13 +33,13 @@ class _Draw:
         return happens
 
 
-class Shape(NamedTuple):
+class RandomShape(NamedTuple):
     words: str
     instance: Data
     baseline: Data | None
 
 
-def random_shape(seed: int, size: tuple[int, int] | None = None) -> Shape:
+def random_shape(seed: int, size: tuple[int, int] | None = None) -> RandomShape:
     """Odd seeds stay within the paper's game. A draw without a plan is drawn again. `size` is zones and periods."""
     for attempt in range(100):
         draw = _Draw(seed, attempt)
@@ -55,7 +55,7 @@ def random_shape(seed: int, size: tuple[int, int] | None = None) -> Shape:
         with suppress(Infeasible):
             with suppress(NoPlanFound):  # such a draw stays, and counts against the solver
                 _add_floor(draw, data, baseline)
-            return Shape(", ".join(draw.words), data, baseline)
+            return RandomShape(", ".join(draw.words), data, baseline)
     raise AssertionError("No draw had a plan.")
 
 

@@ -15,9 +15,7 @@ class Multipliers(NamedTuple):
     scarcity: Floats  # [period]: on the warehouse's closing stock not being negative
     floor: Floats  # on each of `Floors.flat`
     calendar: Floats  # on each row of the deal calendars
-    incentive: (
-        Floats  # [side, retailer, option]: on its preferring the option to the next lower and higher online price
-    )
+    incentive: Floats  # [side, retailer, option]: on its preferring the option to the next lower and higher price
     no_returns: Floats  # [zone, period]: on a delivery not being negative, while opening stock may remain
     linking: Floats  # [zone, option]: on the zone's taking the same option as its retailer
 

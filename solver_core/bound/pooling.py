@@ -27,7 +27,9 @@ def likely_holding_costs(whole: Relaxation) -> list[float]:
     in_last_store = in_stores[order[room >= waiting]].min(initial=np.inf)
     if in_last_store < in_warehouse:
         return [float(in_last_store), in_warehouse]
-    return [in_warehouse] + [float(in_stores.min())] * bool(in_stores.min() < in_warehouse and room[-1] > waiting / 4)
+    if in_stores.min() < in_warehouse and room[-1] > waiting / 4:
+        return [in_warehouse, float(in_stores.min())]
+    return [in_warehouse]
 
 
 def pooled(whole: Relaxation, holding_cost: float) -> Relaxation:

@@ -51,7 +51,9 @@ def offer_starter(run: Run, menu: Menu) -> None:
     unwanted = (domain.deal > 0)[:, None] | market.by_retailer(_undercut(domain), np.logical_or)
     unit_values = market.making_cost.mean() + np.median(market.prices) * np.array(_SCARCITIES)
     tries = [*((income - value * in_full, 1.0) for value in unit_values), (-in_full, 1.0), (retailer, 1.0)]
-    for score, fill_rate in tries + [(-least_draw, 0.0)] * bool(market.min_fill_rate.min() < 1):
+    if market.min_fill_rate.min() < 1:
+        tries.append((-least_draw, 0.0))
+    for score, fill_rate in tries:
         run.clock.checkpoint()
         score = score - unwanted * np.ptp(score) * market.size.size
         options = domain.best_options(score.max(axis=2))

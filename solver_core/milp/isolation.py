@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver_core.milp.highs import Effort, Finding, Program, Values, run_highs, slopes
-from solver_core.runtime.children import Child, Exited, Parent
+from solver_core.runtime.children import Child, Exited, ParentProcess
 
 _LARGE_MIXED = 1_500  # integer variables
 _LARGE_LINEAR = 60_000  # variables that are not fixed
@@ -106,7 +106,7 @@ def _in_process(program: Program, effort: Effort, deliver: _Deliver) -> Iterator
 
 def _serve() -> None:
     tasks: queue.SimpleQueue[tuple[Program, Effort]] = queue.SimpleQueue()
-    parent = Parent()
+    parent = ParentProcess()
     parent.listen(tasks.put)
     last = run_highs(*tasks.get(), lambda finding: parent.send((False, finding)), lambda: False)
     parent.send((True, last))

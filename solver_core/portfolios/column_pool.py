@@ -10,7 +10,7 @@ from solver_core.portfolios.choosing import choose
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.master import Master, Mix
 from solver_core.portfolios.outline import Outline
-from solver_core.portfolios.search import PriceSearch, PricingResult, ProductRecord, Selection, StabilityCentre
+from solver_core.portfolios.search import PriceSearch, PricingResult, ProductState, Selection, StabilityCentre
 from solver_core.portfolios.shortage import evident_shortage, shortage
 from solver_core.portfolios.subproblems import (
     AnyReply,
@@ -37,7 +37,7 @@ class ColumnPool:
         return len(self.search.records) == len(self.products)
 
     @property
-    def records(self) -> list[ProductRecord]:
+    def records(self) -> list[ProductState]:
         return [self.search.records[product] for product in self.products]
 
     @property
@@ -142,7 +142,7 @@ class ColumnPool:
         if reply.supply:
             free = DualPrices(production=[0.0] * self.limits.periods, spend=0.0)
             alone = PricingResult(dual_prices=free, value=reply.value, bound=reply.bound)
-            search.records[product] = ProductRecord(
+            search.records[product] = ProductState(
                 supply=reply.supply, pool=[], alone=alone, latest=alone, baseline=reply.baseline
             )
         record = search.records[product]

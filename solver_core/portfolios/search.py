@@ -22,7 +22,7 @@ class PricingResult(Message):
         return own.spend <= dual_prices.spend and bool(np.less_equal(own.production, dual_prices.production).all())
 
 
-class ProductRecord(Message):
+class ProductState(Message):
     """What is known of one product."""
 
     supply: Supply
@@ -72,7 +72,7 @@ class PriceSearch(Message):
     today: bool  # whether the prices and deals are the baselines'
     gap: float
     scores_baselines: bool = False
-    records: dict[int, ProductRecord] = {}
+    records: dict[int, ProductState] = {}
     stage: Literal["introducing", "pricing", "fitting", "jointly"] = "introducing"
     asked: list[float] = []  # the prices of the last round that had any
     centre: StabilityCentre | None = None

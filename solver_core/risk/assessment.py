@@ -108,7 +108,7 @@ def _hedge(simulator: Simulator, outcomes: list[_Outcome], as_planned: Sample, b
     market, sample, quantities = simulator.market, _sample(outcomes), outcomes[0].quantities
     figures, gain = prospects(sample, f"{baseline_name} (also hedged)"), advantage(sample.profit, as_planned.profit)
     more = quantities.production.sum() - simulator.as_planned.production.sum()
-    making = f", and makes {abs(more):,.0f} units {'more' if more > 0 else 'fewer'}" * bool(abs(more) >= 2)
+    making = f", and makes {abs(more):,.0f} units {'more' if more > 0 else 'fewer'}" if abs(more) >= 2 else ""
     figures["message"] = (
         f"The hedge adds {money(gain.mean)} on average{making}. {figures['message']}"
         if gain.mean > 0
@@ -125,7 +125,7 @@ def _hedge(simulator: Simulator, outcomes: list[_Outcome], as_planned: Sample, b
 
 
 def cut_short(risk: Risk, uncertainty: Uncertainty, hedged_in_time: bool = True) -> list[Notice]:
-    findings = ["The search for the hedge was stopped early, so a better one may exist."] * (not hedged_in_time)
+    findings = [] if hedged_in_time else ["The search for the hedge was stopped early, so a better one may exist."]
     if risk.draws < uncertainty.draws:
         findings.append(f"The risk rests on only {risk.draws:,} of the {uncertainty.draws:,} seasons asked for.")
     remedy = "Raise options.time_limit, and let the job finish."

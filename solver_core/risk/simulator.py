@@ -29,7 +29,7 @@ class ExpectedSales(NamedTuple):
     dropship_fees: Floats
 
 
-class Results(NamedTuple):
+class DrawResults(NamedTuple):
     """Each is by draw, except for the stock-outs."""
 
     profit: Floats
@@ -106,7 +106,7 @@ class Simulator:
             draws.size * sales.retail, _over_zones(draws, sales.orders), _over_zones(draws, sales.order_income)
         )
 
-    def run(self, draws: Draws, policies: list[Quantities]) -> list[Results]:
+    def run(self, draws: Draws, policies: list[Quantities]) -> list[DrawResults]:
         market, sales = self.market, self.sales_at(draws.sensitivity)
         demand, fees = self.demand(draws, sales), _over_zones(draws, sales.dropship_fees)
         demanded, count = _over_zones(draws, sales.demand).sum(axis=1), len(draws.size)
@@ -120,7 +120,7 @@ class Simulator:
             retailer_profit += short.sum(axis=1) @ market.shortage_penalty
             retailer_profit -= stock.sum(axis=1) @ market.retailer_holding_cost
             results.append(
-                Results(
+                DrawResults(
                     profit=profit - fixed_costs - market.factory.unit_cost * quantities.production.sum(),
                     retailer_profit=retailer_profit + self._fees,
                     trade_spend=np.tensordot(sold, self._discount) + self._fees,

@@ -97,7 +97,7 @@ class Child:
             on_message(Exited(self._process.returncode))
 
 
-class Parent:
+class ParentProcess:
     """The child's end."""
 
     def __init__(self) -> None:

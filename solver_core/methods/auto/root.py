@@ -81,7 +81,7 @@ def _start(run: Run, whole: Relaxation, holding_cost: float, with_plans: bool) -
 def _temperatures(run: Run, whole: Relaxation) -> list[float]:
     """The farther the first multipliers are from settled, the hotter the start."""
     far = run.best is not None and run.bound - run.profit > tuning.FAR_FROM_SETTLED * whole.tables.season_profit_scale
-    return [tuning.HOT / 2] * far + [*tuning.WARM]
+    return [tuning.HOT / 2, *tuning.WARM] if far else [*tuning.WARM]
 
 
 def _with_lot_cuts(run: Run, dual: Dual) -> Dual:

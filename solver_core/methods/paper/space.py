@@ -92,4 +92,5 @@ def _kinds_moved(state: State, level: int) -> list[int]:
         return [ONLINE_PRICE, STORE_PRICE]
     # A retailer that can gain nothing is indifferent, and then the online price is the manufacturer's to choose.
     indifferent = level == LEADER_ANTICIPATING and (state.responses.gain.min(axis=2) == 0).all(axis=0).any()
-    return [DIRECT_PRICE, LEAD_TIME, DELIVERY, HEADROOM] + [ONLINE_PRICE] * bool(indifferent)
+    moves = [DIRECT_PRICE, LEAD_TIME, DELIVERY, HEADROOM]
+    return [*moves, ONLINE_PRICE] if indifferent else moves
