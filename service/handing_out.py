@@ -15,6 +15,7 @@ from service.gateway import Gateway
 from service.offloading import Arguments, T
 from service.presenting import accepted, stored_json
 from service.problems import Refusal
+from service.views import JobError
 from solver_core.portfolios import whole_plan
 from solver_core.schema import PortfolioRequest, Request
 from solver_core.schema.input_warnings import has_current_warnings
@@ -110,9 +111,9 @@ class ProductDocuments(JobDocuments):
 def no_plan(subject: str, status: Status, error: dict[str, str] | None) -> Refusal:
     """The 409 for what has ended without a plan."""
     cancelled = f"The {subject} was cancelled before it had a plan."
-    cause = error or {"code": "cancelled", "message": cancelled, "remedy": "Submit it again."}
-    detail = f"{cause['message']} {cause['remedy']}"
-    return Refusal(409, cause["code"], detail, job_status=status, remedy=cause["remedy"])
+    cause = JobError(**error or {"code": "cancelled", "message": cancelled, "remedy": "Submit it again."})
+    remedy = cause.marked("remedy")
+    return Refusal(409, cause.code, f"{cause.marked()} {remedy}", job_status=status, remedy=remedy)
 
 
 def _gathered(pieces: Iterable[bytes]) -> Iterator[bytes]:

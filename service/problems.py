@@ -8,7 +8,7 @@ import structlog
 from anyio import BrokenWorkerProcess
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
-from pydantic import BaseModel, Field
+from pydantic import Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import Match
@@ -16,6 +16,7 @@ from starlette.routing import Match
 from interchange import TooLarge, Unreadable
 from solver_core.schema import Fault, InvalidInput
 from solver_core.schema.base import about
+from solver_core.schema.wording import Worded, either, wording_of
 from storage.errors import SetupError, Unavailable
 from storage.records import NotFound, Status
 
@@ -37,7 +38,7 @@ _MEANINGS = {
 RETRY_AFTER = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}, "example": 2}}
 
 
-class Problem(BaseModel):
+class Problem(Worded):
     """An error, after RFC 9457."""
 
     type: str = about("A URI that names the kind of problem.", "urn:omniprice:problem:invalid_input")
@@ -45,11 +46,13 @@ class Problem(BaseModel):
     status: int = about("The HTTP status.", 422)
     code: str = about("A stable name for the kind of problem.", "invalid_input")
     detail: str = about("For people.", "instance.factory.unit_cost: Must not be negative: use 0 or more.")
+    detail_wording: str = wording_of("detail", "Must not be negative: use 0 or more.")
     errors: list[Fault] | None = Field(description="In a 422: each fault.", default=None)
     job_status: Status | None = about(
         "In a 409 about a plan: how the job, portfolio or product ended.", "infeasible", default=None
     )
     remedy: str | None = about("In a 409 about a plan: what to change.", "Raise factory.capacity to 44.", default=None)
+    remedy_wording: str | None = wording_of("remedy", "Raise “Capacity” to 44.", None)
     request_id: str | None = about("Finds this request in the logs.", "5f0c2a9e41d74b6c", default=None)
 
 
@@ -140,4 +143,4 @@ def _allowed_methods(request: Request) -> str:
 
 def _invalid(code: str, faults: list[Fault]) -> Refusal:
     more = f" ({len(faults) - 1} more in errors.)" if len(faults) > 1 else ""
-    return Refusal(422, code, f"{InvalidInput(faults[:1])}{more}", errors=faults)
+    return Refusal(422, code, either(f"{InvalidInput(faults[:1])}{more}", faults[0].wording), errors=faults)

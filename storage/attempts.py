@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import sqlalchemy as sa
@@ -192,5 +192,5 @@ def _retry(connection: sa.Connection, job_id: str, cause: Cause | None, max_atte
         end_with_what_there_is(connection, job_id, final)
     else:
         requeue = sa.update(jobs).where(this_job).values(status="queued", failures=failures, token=None, phase=None)
-        connection.execute(requeue.values(error=asdict(cause)) if cause else requeue)
+        connection.execute(requeue.values(error=cause.document()) if cause else requeue)
         counters.add(connection, {("step_retries" if job.step else "retries", cause.code if cause else "shutdown"): 1})

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import sqlalchemy as sa
 
@@ -28,7 +28,7 @@ def end_jobs(
     end = (
         sa.update(jobs)
         .where(which, jobs.c.status.in_(PENDING))
-        .values(status=status, finished_at=now(), token=None, phase=None, error=asdict(cause) if cause else None)
+        .values(status=status, finished_at=now(), token=None, phase=None, error=cause.document() if cause else None)
         .values(best_profit=jobs.c.plan_profit if status in ("succeeded", "cancelled") else None)
     )
     ended = connection.execute(end.returning(jobs)).mappings().all()
@@ -58,7 +58,7 @@ def end_portfolio(
     end = (
         sa.update(portfolios)
         .where(portfolios.c.id == id)
-        .values(status=status, finished_at=now(), phase=None, error=asdict(cause) if cause else None)
+        .values(status=status, finished_at=now(), phase=None, error=cause.document() if cause else None)
         .values(best_profit=plan_profit, plan_profit=plan_profit)
     )
     outbox.announce(connection, "portfolio", connection.execute(end.returning(portfolios)).mappings().one())

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, TypeVar
 
+from solver_core.schema.portfolio_plan import ProductError
 from storage.packing import Document
 
 Status = Literal["queued", "running", "succeeded", "infeasible", "failed", "cancelled"]
@@ -18,11 +19,15 @@ class NotFound(Exception):
 
 @dataclass(frozen=True)
 class Cause:
-    """Why a job has no plan."""
+    """Why a job has no plan. Its texts may be marked for both readers."""
 
     code: str
     message: str
     remedy: str
+
+    def document(self) -> dict[str, str]:
+        """As it is stored and answered."""
+        return ProductError(code=self.code, message=self.message, remedy=self.remedy).model_dump()
 
 
 @dataclass(frozen=True)

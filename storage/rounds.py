@@ -1,7 +1,7 @@
 """What an advance reads, and what it leaves: a portfolio's next round, or its plan."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 import sqlalchemy as sa
 
@@ -127,7 +127,7 @@ def conclude(database: Database, claim: Claim, news: News, report: Report, end: 
         in_order = sa.select(products.c.id).where(products.c.portfolio_id == portfolio.id).order_by(products.c.place)
         ends = dict(zip(connection.scalars(in_order).all(), end.products, strict=True))
         rows = [
-            {"which": id, "status": its.status, "error": its.cause and asdict(its.cause)} for id, its in ends.items()
+            {"which": id, "status": its.status, "error": its.cause and its.cause.document()} for id, its in ends.items()
         ]
         connection.execute(sa.update(products).where(products.c.id == sa.bindparam("which")), rows)
         documents.write(connection, product_documents, [(id, its.plan) for id, its in ends.items() if its.plan])

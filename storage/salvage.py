@@ -5,6 +5,7 @@ import re
 
 import sqlalchemy as sa
 
+from solver_core.schema.plan import Notice
 from storage import documents
 from storage.endings import end_jobs
 from storage.packing import Document, Stored
@@ -21,7 +22,7 @@ def end_with_what_there_is(connection: sa.Connection, job_id: str, cause: Cause)
         f"The search was cut short. {cause.message} This is the best plan that it had found: it keeps every rule, "
         f"but a better one may exist. {cause.remedy}"
     )
-    warnings = {"plan": {"code": _CODE, "message": message}, "digest": _CODE}
+    warnings = {"plan": Notice(code=_CODE, message=message).model_dump(exclude={"periods"}), "digest": _CODE}
     stored = sa.select(job_documents).where(job_documents.c.owner_id == job_id, job_documents.c.kind.in_(warnings))
     warned = [
         (job_id, Document.pack(row.kind, _with(warnings[row.kind], Stored(row.format_version, row.body))))

@@ -1,23 +1,24 @@
 """Why a job failed, in words for whoever submitted it."""
 
+from solver_core.schema.wording import named
 from storage.records import NO_PLAN_FOUND, Cause
 
 _LESS_MEMORY = "Give the worker more memory or a lower concurrency, or use fewer zones, periods or prices."
-_REPORT = "Try another options.method, and report the request with the worker's log."
+_REPORT = f"Try another {named('options.method')}, and report the request with the worker's log."
 _SIGKILL = 9
 
 OUT_OF_MEMORY = Cause("out_of_memory", "The solver ran out of memory.", _LESS_MEMORY)
 OVERRUN = Cause(
     "time_limit_overrun",
     "The solver overran its time limit and was stopped, with neither a plan nor a proof that there is none.",
-    "Raise options.time_limit, or try another options.method.",
+    f"Raise {named('options.time_limit')}, or try another {named('options.method')}.",
 )
 HUNG = Cause(OVERRUN.code, "The solver hung, and was stopped.", _REPORT)
 NOT_STARTED = Cause("solver_not_started", "The solver did not finish loading.", "Check the worker's log.")
 NO_PLAN = Cause(
     NO_PLAN_FOUND,
     "The search ran out of time, or of moves to try, with neither a plan nor a proof that there is none.",
-    "Raise options.time_limit, try another options.method, or loosen the rules.",
+    f"Raise {named('options.time_limit')}, try another {named('options.method')}, or loosen the rules.",
 )
 
 

@@ -32,9 +32,9 @@ class Assignment:
         try:
             return Ended("stopped" if self._carry_out() else "planned")
         except solver_core.Infeasible as proof:
-            return Ended("infeasible", proof.code, proof.cause, proof.remedy)
+            return Ended("infeasible", proof.code, proof.marked_cause, proof.marked_remedy)
         except solver_core.NoPlanFound as reason:
-            return Ended("stopped" if self._should_stop() else "no_plan", message=str(reason))
+            return Ended("stopped" if self._should_stop() else "no_plan", message=reason.marked)
         except MemoryError:
             return Ended("out_of_memory")
         except Exception as error:

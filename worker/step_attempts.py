@@ -108,7 +108,7 @@ class AdvanceAttempt(_StepAttempt):
         products = [
             rounds.ProductEnd(
                 product.status,
-                Cause(**product.error.model_dump()) if product.error else None,
+                Cause(error.code, error.marked(), error.marked("remedy")) if (error := product.error) else None,
                 Document.pack("plan", plan) if plan else None,
             )
             for product, plan in zip(summary.products, outcome.plans, strict=True)

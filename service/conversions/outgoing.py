@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 import interchange
 from interchange import Download, ErpNames, PlanFormat, PriceListFormat
+from service.views import JobError
 from solver_core.schema import InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
 from solver_core.schema.input_warnings import with_current_warnings
+from solver_core.schema.wording import versions
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
 from storage.packing import Stored
 from storage.records import CellRecord
@@ -104,5 +106,7 @@ def _request(stored: Stored) -> Request:
 
 def _outcome_of(cell: CellRecord) -> Outcome:
     digest = Digest.model_validate_json(cell.digest) if cell.digest else None
-    error = f"{cell.error['message']} {cell.error['remedy']}" if cell.error else None
-    return Outcome(cell.status, cell.job_id, digest, error)
+    if not cell.error:
+        return Outcome(cell.status, cell.job_id, digest)
+    cause = JobError(**cell.error)
+    return Outcome(cell.status, cell.job_id, digest, *versions(f"{cause.marked()} {cause.marked('remedy')}"))

@@ -84,7 +84,7 @@ async def get_study_result(
         return attachment(await gateway.offloader.run(size, outgoing.study_workbook, request, cells))
     result = await gateway.offloader.run(size, outgoing.study_result, request, cells)
     if refused:
-        cause = next(row.error for row in result.rows if row.error)
+        cause = next(row.marked("error") for row in result.rows if row.error)
         remedy = "Add ?partial=true to see each row's cause."
         raise Refusal(409, "study_failed", f"No cell has an answer. {cause}", job_status="failed", remedy=remedy)
     return json_bytes(result.model_dump_json())

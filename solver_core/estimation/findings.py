@@ -3,8 +3,10 @@
 from collections import defaultdict
 
 from solver_core.schema.plan import Notice
+from solver_core.schema.wording import either, named
 
 _ZONES_NAMED = 8
+_POOLED = either("pool=sensitivities", "“Share the sensitivities”")
 _LEFT_OUT = "The channel is left out of demand there, and a request without it sells nothing through it."
 _MESSAGES = {
     "total_zone": "{zones} seems to be the total of other zones{subject}. A plan with both counts those sales twice. "
@@ -16,7 +18,7 @@ _MESSAGES = {
     "wrong_sign": "The {subject} price sensitivity has the wrong sign in {zones}: sales did not fall as the price "
     f"rose. {_LEFT_OUT} Add a control for what else moved sales, such as the season{{or_pool}}.",
     "no_estimate": "No finite {subject} demand fits {zones} best, as happens when a channel sold only at its lowest "
-    f"price, or the market size leaves nobody who did not buy. {_LEFT_OUT} Check market_size, or add periods"
+    f"price, or the market size leaves nobody who did not buy. {_LEFT_OUT} Check {named('market_size')}, or add periods"
     "{or_pool}.",
     "thin_data": "The data is thin in {zones}: the {subject} price sensitivity has a standard error above a quarter "
     "of its value, or too few periods to tell. Add periods with different prices{or_pool}.",
@@ -58,7 +60,7 @@ class Findings:
             else "Standard errors do not show this. Add controls for what drove prices, or check the fit with a "
             "price test."
         )
-        self._or_pool = ", or pool the zones with pool=sensitivities" if could_pool else ""
+        self._or_pool = f", or pool the zones with {_POOLED}" if could_pool else ""
         self._zones: dict[tuple[str, str], list[str]] = defaultdict(list)
 
     def add(self, code: str, subject: str, zone: str) -> None:

@@ -6,9 +6,10 @@ import numpy as np
 
 from solver_core.game.market import Market
 from solver_core.game.price_paths import rounding_slack
-from solver_core.game.words import amount, capitalized, margin_floor_named, retailer_named
+from solver_core.game.words import amount, capitalized, margin_floor_named, periods_named, retailer_named
 from solver_core.runtime.compiled import Flags, Floats, Ints
 from solver_core.schema.deals import NO_DEAL
+from solver_core.schema.wording import named
 
 Breach = tuple[str, str]  # a code, and a sentence
 
@@ -28,16 +29,22 @@ def price_breaches(market: Market, direct_price: Floats, lead_time: Floats) -> I
             np.abs(direct_price[:, None] - market.prices).min(axis=1) > slack,
             "is not on the price list",
         ),
-        "below_min": (direct_price < (rules.min or 0.0) - slack, "is below rules.direct_price.min"),
-        "above_max": (direct_price > limit(rules.max) + slack, "is above rules.direct_price.max"),
-        "price_rises": ((steps > slack) & rules.markdown_only, "rises against rules.direct_price.markdown_only"),
-        "step_too_large": (np.abs(steps) > limit(rules.max_change) + slack, "breaks rules.direct_price.max_change"),
-        "too_many_changes": (changes > limit(rules.max_changes), "breaks rules.direct_price.max_changes"),
-        "pin_moved": (np.abs(direct_price - pinned) > slack, "differs from rules.direct_price.pinned"),
+        "below_min": (direct_price < (rules.min or 0.0) - slack, f"is below {named('rules.direct_price.min')}"),
+        "above_max": (direct_price > limit(rules.max) + slack, f"is above {named('rules.direct_price.max')}"),
+        "price_rises": (
+            (steps > slack) & rules.markdown_only,
+            f"rises against {named('rules.direct_price.markdown_only')}",
+        ),
+        "step_too_large": (
+            np.abs(steps) > limit(rules.max_change) + slack,
+            f"breaks {named('rules.direct_price.max_change')}",
+        ),
+        "too_many_changes": (changes > limit(rules.max_changes), f"breaks {named('rules.direct_price.max_changes')}"),
+        "pin_moved": (np.abs(direct_price - pinned) > slack, f"differs from {named('rules.direct_price.pinned')}"),
     }
     for code, (where, how) in breaches.items():
         if where.any():
-            yield code, f"In period {where.argmax() + 1}, the direct price {how}."
+            yield code, f"In {periods_named(market, [int(where.argmax())])}, the direct price {how}."
     if not np.isin(lead_time, market.lead_times).all():
         yield "off_lead_times", "A lead time is not among those offered."
 
@@ -48,14 +55,14 @@ def undercut_breaches(market: Market, undercut: Floats) -> Iterator[Breach]:
     for period in np.flatnonzero(deepest > market.max_undercut)[:1]:
         yield (
             "undercuts_retailer",
-            f"In period {period + 1}, the direct price is {amount(deepest[period])} below a retailer's, "
-            "which breaks rules.direct_price.max_undercut.",
+            f"In {periods_named(market, [int(period)])}, the direct price is {amount(deepest[period])} below a "
+            f"retailer's, which breaks {named('rules.direct_price.max_undercut')}.",
         )
 
 
 def budget_breaches(market: Market, spend: float) -> Iterator[Breach]:
     if not spend <= -market.floors.unspent * (1 + 1e-8):
-        yield "over_trade_budget", f"The trade spend of {amount(spend)} is over rules.trade_budget."
+        yield "over_trade_budget", f"The trade spend of {amount(spend)} is over {named('rules.trade_budget')}."
 
 
 def margin_breaches(market: Market, trading_margin: Floats, high_enough: Flags) -> Iterator[Breach]:
@@ -76,14 +83,20 @@ def calendar_breaches(market: Market, deal: Ints) -> Iterator[Breach]:
         if len(dates) > market.calendars.max_periods[r]:
             yield (
                 "too_many_deals",
-                f"{capitalized(who)} has {len(dates)} periods with a deal, which breaks deals.max_periods.",
+                f"{capitalized(who)} has {len(dates)} periods with a deal, which breaks {named('deals.max_periods')}.",
             )
         for late in dates[1:][np.diff(dates) <= market.calendars.min_gap[r]][:1]:
-            yield "deals_too_close", f"In period {late + 1}, the deal with {who} breaks deals.min_gap."
+            yield (
+                "deals_too_close",
+                f"In {periods_named(market, [int(late)])}, the deal with {who} breaks {named('deals.min_gap')}.",
+            )
         if deal[r].max() >= len(names):
             yield "deal_not_offered", f"A deal with {who} is not among its offers."
             continue
         for period, pin in enumerate(account.deals.pinned or []):
             if pin not in (None, names[deal[r, period]]):
-                yield "deal_pin_moved", f"In period {period + 1}, the deal with {who} differs from deals.pinned."
+                yield (
+                    "deal_pin_moved",
+                    f"In {periods_named(market, [period])}, the deal with {who} differs from {named('deals.pinned')}.",
+                )
                 break

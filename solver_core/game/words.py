@@ -7,9 +7,11 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from solver_core.schema.base import path_of
+from solver_core.schema.wording import either, named
 
 if TYPE_CHECKING:  # a season is put into words without the numerical libraries
     from solver_core.game.market import Market
+    from solver_core.schema.instance import Period
 
 
 def amount(value: float) -> str:
@@ -28,20 +30,33 @@ def listing(items: Sequence[str], most: int = 5) -> str:
 
 
 def period_name(market: Market, period: int) -> str:
-    label = market.instance.periods[period].label if market.instance.periods else None
-    return f"period {period + 1}" + (f" ({label})" if label else "")
+    """For a program it has both the number and the label."""
+    label, name = market.instance.period_label(period), periods_named(market, [period])
+    return either(f"{name} ({label})", name) if label else name
 
 
-def periods_named(periods: Iterable[int]) -> str:
-    """Indices 0, 1, 2 and 5 read as "periods 1–3 and 6"."""
+def periods_named(market: Market, periods: Iterable[int]) -> str:
+    return spans_named(market.instance.periods or [], periods)
+
+
+def spans_named(calendar: Sequence[Period], periods: Iterable[int]) -> str:
+    """Indices 0, 1, 2 and 5 read as "periods 1–3 and 6", and for a planner as "W39 to W41 and W44"."""
     spans: list[list[int]] = []
     for period in periods:
         if spans and spans[-1][1] == period:
             spans[-1][1] += 1
         else:
             spans.append([period + 1, period + 1])
-    names = [str(first) if first == last else f"{first}–{last}" for first, last in spans]
-    return ("period " if len(spans) == 1 and spans[0][0] == spans[0][1] else "periods ") + listing(names, most=8)
+    ends = [sorted(set(span)) for span in spans]
+    word = "period" if sum(map(len, ends)) == 1 else "periods"
+    numbered = f"{word} {listing(['–'.join(map(str, span)) for span in ends], most=8)}"
+    labels = {end: calendar[end - 1].label for span in ends for end in span if calendar}
+    if not any(labels.values()):
+        return numbered
+    labelled = listing([" to ".join(labels[end] or f"period {end}" for end in span) for span in ends], most=8)
+    # A label without a letter, such as a week's number, needs the word before it to read as a period.
+    has_letters = any(letter.isalpha() for label in labels.values() for letter in label or "")
+    return either(numbered, labelled if has_letters else f"{word} {labelled}")
 
 
 def retailer_named(market: Market, retailer: int) -> str:
@@ -53,16 +68,23 @@ def capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def term_named(market: Market, retailer: int, name: str) -> str:
-    """The field of the request that sets this term of its contract."""
-    return path_of(market.accounts[retailer].term(name))
+def term_named(market: Market, retailer: int, path: str) -> str:
+    """The field of the request that sets this term of its contract, such as deals.min_gap."""
+    name, *within = path.split(".")
+    at = market.accounts[retailer].term(name)
+    return named(path_of((*at, *within)), of=owner(market, retailer) if at[0] == "retailers" else "")
+
+
+def owner(market: Market, retailer: int) -> str:
+    """Whose field it is, where that needs saying."""
+    return market.accounts[retailer].id if market.retailers > 1 else ""
 
 
 def margin_floor_named(market: Market, retailer: int) -> str:
     """The field of the request that puts the floor under its trading margin."""
     if market.accounts[retailer].contract.retailer_min_trading_margin == market.floors.trading_margin[retailer]:
         return term_named(market, retailer, "retailer_min_trading_margin")
-    return "rules.retailers_no_worse_off"
+    return named("rules.retailers_no_worse_off")
 
 
 def zones_named(market: Market, zones: Iterable[int]) -> str:

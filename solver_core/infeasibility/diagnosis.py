@@ -20,6 +20,7 @@ from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.model import Model
 from solver_core.schema.outcome import Infeasible
+from solver_core.schema.wording import named
 
 _SECONDS = 3.0  # for each question
 _SMALL = 5_000  # choices; up to this many, the least capacity is sought exactly
@@ -69,7 +70,7 @@ def with_stock_outs_as_remedy(run: Run, found: Infeasible) -> Infeasible:
             works, fails = (step, fails) if side.best else (works, step)
     terms = listing(list(dict.fromkeys(term_named(market, r, "min_fill_rate") for r in shorter)))
     how = f"a plan exists with {terms} at {works / _FILL_RATE_STEPS:g}" if works >= 0 else f"a lower {terms} may help"
-    return Infeasible(found.code, found.cause, f"{found.remedy} Or let the stores run out: {how}.")
+    return Infeasible(found.code, found.marked_cause, f"{found.marked_remedy} Or let the stores run out: {how}.")
 
 
 def _lifted(market: Market) -> Iterator[Lifted]:
@@ -92,8 +93,9 @@ def _worse_off(market: Market, plan: Evaluation) -> Infeasible:
         "retailer_worse_off",
         "No plan that keeps the other limits gives every retailer the trading margin that it is promised. "
         f"For {retailer_named(market, r)} that is {amount(market.floors.trading_margin[r])}.",
-        f"Drop {margin_floor_named(market, r)} and set contract.retailer_min_profit instead (a plan exists in which it "
-        f"earns {amount(plan.totals.profit[r])}), or relax the limits that keep the baseline from being run.",
+        f"Drop {margin_floor_named(market, r)} and set {named('contract.retailer_min_profit')} instead (a plan exists "
+        f"in which it earns {amount(plan.totals.profit[r])}), or relax the limits that keep the baseline from being "
+        "run.",
     )
 
 
@@ -112,8 +114,8 @@ def _over_budget(market: Market, plan: Evaluation) -> Infeasible:
     return Infeasible(
         "trade_budget",
         f"The deals that the other limits need cost more than the trade budget of {amount(-market.floors.unspent)}.",
-        f"Raise rules.trade_budget (a plan exists that spends {rounded_up(-plan.totals.unspent)}), pin fewer deals, "
-        "or lower what the retailers must earn.",
+        f"Raise {named('rules.trade_budget')} (a plan exists that spends {rounded_up(-plan.totals.unspent)}), pin "
+        "fewer deals, or lower what the retailers must earn.",
     )
 
 
@@ -123,7 +125,8 @@ def _undercutting(market: Market, plan: Evaluation) -> Infeasible:
         "undercut_limit",
         f"Every plan that keeps the other limits has a direct price more than {amount(market.max_undercut)} below "
         "a retailer's.",
-        f"Raise rules.direct_price.max_undercut (a plan exists at {rounded_up(deepest)}), or relax the other limits.",
+        f"Raise {named('rules.direct_price.max_undercut')} (a plan exists at {rounded_up(deepest)}), or relax the "
+        "other limits.",
     )
 
 
@@ -133,7 +136,8 @@ def _overflowing(market: Market, plan: Evaluation) -> Infeasible:
     return Infeasible(
         "store_capacity",
         "At all prices that keep the other limits, some store sells more in one period than it holds.",
-        f"Raise store.capacity in {listing(sizes) or 'the smallest stores'}, or relax rules.direct_price.",
+        f"Raise {named('store.capacity')} in {listing(sizes) or 'the smallest stores'}, or relax "
+        f"{named('rules.direct_price')}.",
     )
 
 
@@ -156,19 +160,19 @@ def _exact_shortage(run: Run, ample: Menu) -> Infeasible | None:
 
 def _conflict(market: Market) -> Infeasible:
     limits = {
-        "factory.capacity": True,
-        "store.capacity": np.isfinite(market.store_capacity).any(),
-        "contract.retailer_min_profit": market.floors.profit.max() > -np.inf,
+        named("factory.capacity"): True,
+        named("store.capacity"): np.isfinite(market.store_capacity).any(),
+        named("contract.retailer_min_profit"): market.floors.profit.max() > -np.inf,
         margin_floor_named(market, int(market.floors.trading_margin.argmax())): market.floors.trading_margin.max()
         > -np.inf,
-        "rules.trade_budget": market.floors.unspent > -np.inf,
-        "contract.deals": len(market.calendars.rows) or not market.calendars.allowed[:, :, 0].all(),
-        "rules.direct_price": market.instance.rules.direct_price.model_dump(exclude_defaults=True),
-        "rules.min_direct_fill_rate": market.min_direct_fill_rate > 0,
+        named("rules.trade_budget"): market.floors.unspent > -np.inf,
+        named("contract.deals"): len(market.calendars.rows) or not market.calendars.allowed[:, :, 0].all(),
+        named("rules.direct_price"): market.instance.rules.direct_price.model_dump(exclude_defaults=True),
+        named("rules.min_direct_fill_rate"): market.min_direct_fill_rate > 0,
     }
-    named = listing([name for name, is_set in limits.items() if is_set], most=len(limits))
+    names = listing([name for name, is_set in limits.items() if is_set], most=len(limits))
     return Infeasible(
         "limits_conflict",
-        f"No plan keeps all of these at once: {named}.",
-        "Raise factory.capacity, or relax one or more of the others.",
+        f"No plan keeps all of these at once: {names}.",
+        f"Raise {named('factory.capacity')}, or relax one or more of the others.",
     )

@@ -19,6 +19,7 @@ from solver_core.game.words import (
 from solver_core.runtime.compiled import Floats
 from solver_core.schema.outcome import Infeasible
 from solver_core.schema.terms import DirectPriceRules
+from solver_core.schema.wording import either, named
 
 
 def check_before_tabulating(market: Market) -> None:
@@ -40,12 +41,13 @@ def _check_price_rules(market: Market) -> None:
     for name in list(rules):
         others = {other: value for other, value in rules.items() if other != name}
         rules = others if conflict(others) else rules
-    named = [
-        f"rules.direct_price.{name}" + (f" ({value:g})" if _is_number(value) else "") for name, value in rules.items()
+    names = [
+        named(f"rules.direct_price.{name}") + (f" ({value:g})" if _is_number(value) else "")
+        for name, value in rules.items()
     ]
     raise Infeasible(
         "price_rules_conflict",
-        f"No sequence of direct prices from the price list keeps {listing(named, most=7)}.",
+        f"No sequence of direct prices from the price list keeps {listing(names, most=7)}.",
         "Relax or remove one of these rules, or add prices to the list.",
     )
 
@@ -53,15 +55,17 @@ def _check_price_rules(market: Market) -> None:
 def _check_calendars(market: Market) -> None:
     pinned = ~market.calendars.allowed[:, :, 0]
     for r in np.flatnonzero((pinned & ~market.calendars.room(pinned)).any(axis=1)).tolist():
-        dates, deals = np.flatnonzero(pinned[r]), term_named(market, r, "deals")
+        dates = np.flatnonzero(pinned[r])
         if len(dates) > market.calendars.max_periods[r]:
-            fault, remedy = "are more than max_periods allows", f"Raise {deals}.max_periods to {len(dates)}"
+            fault = f"are more than {named('max_periods')} allows"
+            remedy = f"Raise {term_named(market, r, 'deals.max_periods')} to {len(dates)}"
         else:
-            fault, remedy = "are closer than min_gap allows", f"Lower {deals}.min_gap to {np.diff(dates).min() - 1}"
+            fault = f"are closer than {named('min_gap')} allows"
+            remedy = f"Lower {term_named(market, r, 'deals.min_gap')} to {np.diff(dates).min() - 1}"
         raise Infeasible(
             "deal_calendar_conflict",
-            f"The deals that are pinned for {retailer_named(market, r)}, in {periods_named(dates)}, {fault}.",
-            f"{remedy}, or free some periods in {deals}.pinned.",
+            f"The deals that are pinned for {retailer_named(market, r)}, in {periods_named(market, dates)}, {fault}.",
+            f"{remedy}, or free some periods in {term_named(market, r, 'deals.pinned')}.",
         )
 
 
@@ -71,8 +75,12 @@ def _check_opening_stock(market: Market) -> None:
             "store_capacity",
             f"The store in zone {market.instance.zones[zone].id} opens with {amount(market.store_opening_stock[zone])} "
             f"units but holds only {amount(market.store_capacity[zone])}.",
-            f"Raise zones[{zone}].store.capacity, or lower its opening_stock.",
+            f"Raise {_store_capacity_named(market, zone)}, or lower its {either('opening_stock', 'opening stock')}.",
         )
+
+
+def _store_capacity_named(market: Market, zone: int | np.integer) -> str:
+    return named(f"zones[{zone}].store.capacity", of=f"zone {market.instance.zones[zone].id}")
 
 
 def evident_cause(domain: Domain) -> Infeasible | None:
@@ -96,9 +104,10 @@ def shortage(market: Market, needed: Floats, exactly: bool) -> Infeasible | None
     if (early := missing.max(where=periods_worked == 0, initial=0.0)) > market.warehouse_tolerance:
         return Infeasible(
             "capacity_shortfall",
-            f"The factory is shut in {periods_named(np.flatnonzero(periods_worked == 0))}, and the sales that must be "
-            f"supplied by then take at least {rounded_up(early)} units more than the opening stock.",
-            f"Add at least {rounded_up(early)} units to factory.opening_stock, or raise factory.availability.",
+            f"The factory is shut in {periods_named(market, np.flatnonzero(periods_worked == 0))}, and the sales that "
+            f"must be supplied by then take at least {rounded_up(early)} units more than the opening stock.",
+            f"Add at least {rounded_up(early)} units to {named('factory.opening_stock')}, or raise "
+            f"{named('factory.availability')}.",
         )
     by_capacity = np.divide(missing, periods_worked, out=np.zeros(market.periods), where=periods_worked > 0)
     worst, first = int(by_capacity.argmax()), int((missing > market.warehouse_tolerance).argmax())
@@ -110,13 +119,13 @@ def shortage(market: Market, needed: Floats, exactly: bool) -> Infeasible | None
     )
     if first != worst:
         cause += f" It first runs out in {period_name(market, first)}."
-    rationing = ", or lower rules.min_direct_fill_rate" if market.min_direct_fill_rate > 0 else ""
+    rationing = f", or lower {named('rules.min_direct_fill_rate')}" if market.min_direct_fill_rate > 0 else ""
     return Infeasible(
         "capacity_shortfall",
         cause,
-        f"Raise factory.capacity by {at_least}{rounded_up(more)} a period, to "
+        f"Raise {named('factory.capacity')} by {at_least}{rounded_up(more)} a period, to "
         f"{rounded_up(market.most_capacity + more)}; or add {at_least}{rounded_up(missing.max())} units to "
-        f"factory.opening_stock, the shortfall at its widest; or allow higher prices{rationing}.",
+        f"{named('factory.opening_stock')}, the shortfall at its widest; or allow higher prices{rationing}.",
     )
 
 
@@ -135,7 +144,7 @@ def _store_too_small(domain: Domain) -> Infeasible | None:
         "store_capacity",
         f"The store in zone {market.instance.zones[zone].id} holds {amount(market.store_capacity[zone])} units, but "
         f"sells at least {amount(least[zone, period])} in {period_name(market, period)} at any allowed price.{others}",
-        f"Raise zones[{zone}].store.capacity to at least {rounded_up(least[zone, period])}.",
+        f"Raise {_store_capacity_named(market, zone)} to at least {rounded_up(least[zone, period])}.",
     )
 
 
@@ -146,7 +155,8 @@ def _undercuts(menu: Menu) -> Infeasible:
     least = np.where(domain.open, market.by_retailer(depth, np.maximum), np.inf)
     needed = np.full(market.periods, np.inf)
     np.minimum.at(needed, domain.period, domain.at_each_price(np.minimum, least).max(axis=0)[domain.price])
-    rule, instead = "rules.direct_price.max_undercut", "allow higher direct prices in prices and rules.direct_price"
+    rule = named("rules.direct_price.max_undercut")
+    instead = f"allow higher direct prices in {named('prices')} and {named('rules.direct_price')}"
     if needed.max() <= market.max_undercut:
         return Infeasible(
             "undercut_limit",
@@ -155,8 +165,8 @@ def _undercuts(menu: Menu) -> Infeasible:
         )
     return Infeasible(
         "undercut_limit",
-        f"In {periods_named(np.flatnonzero(needed > market.max_undercut))}, every allowed direct price is more than "
-        f"{amount(market.max_undercut)} below a retailer's price.",
+        f"In {periods_named(market, np.flatnonzero(needed > market.max_undercut))}, every allowed direct price is "
+        f"more than {amount(market.max_undercut)} below a retailer's price.",
         f"Raise {rule} to at least {rounded_up(needed.max())}, or {instead}.",
     )
 
@@ -218,5 +228,5 @@ def _budget_too_low(domain: Domain) -> Infeasible | None:
     return Infeasible(
         "trade_budget",
         f"The deals that must be run cost at least {amount(least)}, and the trade budget is {amount(budget)}.",
-        f"Raise rules.trade_budget to at least {rounded_up(least)}, or pin fewer deals.",
+        f"Raise {named('rules.trade_budget')} to at least {rounded_up(least)}, or pin fewer deals.",
     )

@@ -134,8 +134,10 @@ class ColumnPool:
     def _fault_of(self, reply: Failed) -> Exception:
         error, sku = reply.error, self.outline.skus[reply.products[0]]
         if reply.status == "infeasible":
-            return Infeasible(error.code, f"Product {sku} has no plan even alone. {error.message}", error.remedy)
-        return NoPlanFound(f"Product {sku} could not be planned. {error.message} {error.remedy}")
+            return Infeasible(
+                error.code, f"Product {sku} has no plan even alone. {error.marked()}", error.marked("remedy")
+            )
+        return NoPlanFound(f"Product {sku} could not be planned. {error.marked()} {error.marked('remedy')}")
 
     def _note(self, reply: ColumnsGenerated) -> None:
         search, product = self.search, reply.products[0]

@@ -28,6 +28,7 @@ from solver_core.risk.assessment import likely_seconds
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.plan import StopReason, relative_gap
 from solver_core.schema.portfolio_plan import PortfolioBaseline
+from solver_core.schema.wording import named
 
 
 class Ending(Message):
@@ -103,14 +104,14 @@ class DantzigWolfe(Message):
                 return subproblems
             self.today, self.baseline = self.search.best, PortfolioBaseline(status="unknown")
         except Infeasible as proof:
-            self.baseline = PortfolioBaseline(status="infeasible", reason=proof.cause)
+            self.baseline = PortfolioBaseline(status="infeasible", reason=proof.marked_cause)
         except NoPlanFound as failure:
-            self.baseline = PortfolioBaseline(status="unknown", reason=str(failure))
+            self.baseline = PortfolioBaseline(status="unknown", reason=failure.marked)
         if self.today:
             self.baseline.status, bound = "feasible", self.search.bound
             self.baseline.gap = relative_gap(self.today.profit, bound) if bound < math.inf else None
         else:
-            self.baseline.reason = self.baseline.reason or baselines.NO_TIME_FOR_BASELINE
+            self.baseline.say("reason", self.baseline.marked("reason") or baselines.NO_TIME_FOR_BASELINE)
         self.search = PriceSearch(today=False, gap=outline.options.gap, scores_baselines=self.today is None)
         return []
 
@@ -119,12 +120,12 @@ class DantzigWolfe(Message):
         if (known := len(search.records)) < len(products):
             raise NoPlanFound(
                 f"The search ended after {timing.elapsed:.1f} s, when {known:,} of the {len(products):,} products "
-                "had a first plan. Raise options.time_limit, or add workers."
+                f"had a first plan. Raise {named('options.time_limit')}, or add workers."
             )
         if best is None or search.centre is None:
             raise NoPlanFound(
                 f"The search ended after {timing.elapsed:.1f} s with neither plans that fit together nor a proof that "
-                "there are none. Raise options.time_limit or the shared limits, or use fewer prices."
+                f"there are none. Raise {named('options.time_limit')} or the shared limits, or use fewer prices."
             )
         ran_out = timing.left <= tuning.NEARLY_OUT_OF_TIME * outline.options.time_limit
         otherwise: StopReason = "cancelled" if timing.cancelled else "time_limit" if ran_out else "converged"
@@ -175,7 +176,9 @@ class DantzigWolfe(Message):
         for reply in replies:
             if isinstance(reply, Failed) and len(reply.products) == 1 and reply.products[0] not in ending.written:
                 sku, error = outline.skus[reply.products[0]], reply.error
-                raise NoPlanFound(f"The plan of product {sku} could not be written. {error.message} {error.remedy}")
+                raise NoPlanFound(
+                    f"The plan of product {sku} could not be written. {error.marked()} {error.marked('remedy')}"
+                )
         if subproblems := self._writing(outline, timing):
             return subproblems
         written = [ending.written[product] for product in range(len(outline.skus))]

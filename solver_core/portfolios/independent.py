@@ -12,11 +12,12 @@ from solver_core.portfolios.timing import Timing
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.plan import StopReason, relative_gap
 from solver_core.schema.portfolio_plan import PortfolioBaseline, ProductError, ProductResult
+from solver_core.schema.wording import named
 
 _NO_TIME = ProductError(
     code="no_plan",
     message="The search ended with neither a plan for it nor a proof that there is none.",
-    remedy="Raise options.time_limit, or plan it as a job of its own.",
+    remedy=f"Raise {named('options.time_limit')}, or plan it as a job of its own.",
 )
 
 
@@ -90,10 +91,10 @@ def _profit(reply: Written | Failed) -> float:
 def _no_plan(results: list[ProductResult]) -> Exception:
     first = next((result for result in results if result.status != "infeasible"), results[0])
     error = first.error or _NO_TIME
-    cause = f"No product has a plan. Product {first.sku}: {error.message}"
+    cause = f"No product has a plan. Product {first.sku}: {error.marked()}"
     if first.status == "infeasible":
-        return Infeasible(error.code, cause, error.remedy)
-    return NoPlanFound(f"{cause} {error.remedy}")
+        return Infeasible(error.code, cause, error.marked("remedy"))
+    return NoPlanFound(f"{cause} {error.marked('remedy')}")
 
 
 def _baseline(written: list[Written]) -> PortfolioBaseline:
@@ -101,7 +102,7 @@ def _baseline(written: list[Written]) -> PortfolioBaseline:
     for status in ("infeasible", "unknown"):
         for sku, score in scores.items():
             if score.status == status:
-                return PortfolioBaseline(status=score.status, reason=f"Product {sku}: {score.reason}")
+                return PortfolioBaseline(status=score.status, reason=f"Product {sku}: {score.marked('reason')}")
     profits = [score.profit for score in scores.values() if score.profit]
     gaps, profit = [score.gap for score in scores.values()], total(profits)
     short = sum(abs(own.manufacturer) * (gap or 0.0) for own, gap in zip(profits, gaps, strict=True))

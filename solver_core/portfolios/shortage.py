@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.game.words import amount, periods_named, rounded_up
+from solver_core.game.words import amount, rounded_up, spans_named
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.master import Master, Mix
 from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.subproblems import Column, Supply
 from solver_core.schema.outcome import Infeasible
+from solver_core.schema.wording import named
 
 _MOST_NAMED = 3
 _PROVEN = 1e-5  # of a product's load: overuse beyond all rounding
@@ -50,21 +51,21 @@ def _each(limits: Limits, mix: Mix) -> dict[int, Mix]:
 
 def _cause(outline: Outline, limits: Limits, short: dict[int, Mix], how: str) -> Infeasible:
     """`short` is by resource, with the budget after the last."""
-    causes, remedies = [], []
+    causes, remedies, calendar = [], [], outline.periods
     for own, mix in short.items():
         if own == len(outline.resource_ids):
             needed = f"{how} {rounded_up(limits.most[-1] + mix.overuse[-1])}"
             causes.append(f"The deals that must be run cost {needed}, and the budget is {amount(limits.most[-1])}.")
-            remedies.append(f"trade_budget to {needed}")
+            remedies.append(f"{named('trade_budget')} to {needed}")
             continue
         name, missing = outline.resource_ids[own], limits.by_resource(mix.overuse)[own]
         periods = np.flatnonzero((limits.by_resource(mix.prices)[own] > 0) | (missing > 0))
         there_is = limits.by_resource(limits.most)[own, periods].sum()
         causes.append(
-            f"Resource {name} is {how} {rounded_up(missing.sum())} short in {periods_named(periods)}: it has "
+            f"Resource {name} is {how} {rounded_up(missing.sum())} short in {spans_named(calendar, periods)}: it has "
             f"{amount(there_is)} then, which does not cover the sales that must be supplied."
         )
-        more = f"{rounded_up(missing.max())} a period in {periods_named(np.flatnonzero(missing))}"
+        more = f"{rounded_up(missing.max())} a period in {spans_named(calendar, np.flatnonzero(missing))}"
         remedies.append(f"the capacity of {name}, for example by {more}")
     if not short:
         causes, remedies = ["No plans of the products fit the shared limits together."], ["the shared limits"]

@@ -18,6 +18,7 @@ from solver_core.risk.figures import TODAY, prospects
 from solver_core.schema.plan import Notice, Profit, StopReason, relative_change
 from solver_core.schema.portfolio_plan import Gain, PortfolioBaseline, PortfolioPlan, ProductResult, ResourceLoad
 from solver_core.schema.risk import Prospects, Risk
+from solver_core.schema.wording import named
 
 _NEARLY_FULL = 0.98  # whole plans rarely use up a resource that holds them back
 
@@ -119,7 +120,9 @@ def _warnings(outline: Outline, results: list[ProductResult], baseline: Portfoli
         yield Notice(code="products_with_warnings", message=f"Read the warnings in the plans of {listing(warned)}.")
     if outline.has_shared_limits and outline.baselines and not (baseline and baseline.profit):
         why = (
-            f"Today's prices have no supply plan together. {baseline.reason}" if baseline else "Some products lack one."
+            f"Today's prices have no supply plan together. {baseline.marked('reason')}"
+            if baseline
+            else "Some products lack one."
         )
         yield Notice(
             code="baselines_stand_alone",
@@ -129,7 +132,8 @@ def _warnings(outline: Outline, results: list[ProductResult], baseline: Portfoli
     if baseline and (baseline.trade_spend or 0.0) > outline.shared.budget * (1 + 1e-8):
         yield Notice(
             code="baseline_over_trade_budget",
-            message="Today's deals cost more than trade_budget, so the uplift is over a plan that is not allowed.",
+            message=f"Today's deals cost more than {named('trade_budget')}, so the uplift is over a plan that is not "
+            "allowed.",
         )
     if unused := [name for r, name in enumerate(outline.resource_ids) if not any(u[r] for u in outline.shared.usage)]:
         yield Notice(code="resource_unused", message=f"No product uses {listing(unused)}: check the products' usage.")

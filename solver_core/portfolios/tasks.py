@@ -63,7 +63,7 @@ def _reply(subproblem: AnySubproblem, products: list[Product], context: TaskCont
             case WriteOut():
                 return writing.write_out(subproblem, products[0], context)
     except Infeasible as proof:
-        error = ProductError(code=proof.code, message=proof.cause, remedy=proof.remedy)
+        error = ProductError(code=proof.code, message=proof.marked_cause, remedy=proof.marked_remedy)
         return Failed(products=subproblem.products, status="infeasible", error=error)
     except (Stopped, NoPlanFound, MemoryError):  # after the last, the process is not fit to go on
         raise

@@ -35,7 +35,10 @@ class Replan(Input):
         default=[], description="In any order.", max_length=len(CHANNELS) * limits.MAX_ZONE_PERIODS
     )
     warehouse_stock: Quantity | None = about(
-        "Units in the warehouse now. By default, what the plan and the sales leave.", 640, default=None
+        "Units in the warehouse now. By default, what the plan and the sales leave.",
+        640,
+        default=None,
+        label="Warehouse stock now",
     )
     store_stock: dict[Text, Quantity] = about(
         "By zone id, the units in its store now. By default, likewise.",

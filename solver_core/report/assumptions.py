@@ -1,28 +1,31 @@
 """Warnings where the plan leans on what the model assumes of deals, retailers, forecasts and costs."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 import numpy as np
 
 from solver_core.game.evaluate import Evaluation
-from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
-from solver_core.game.words import amount, capitalized, listing, periods_named, retailer_named, term_named, zones_named
+from solver_core.game.market import ONLINE, STORE, Market
+from solver_core.game.words import (
+    amount,
+    capitalized,
+    listing,
+    owner,
+    periods_named,
+    retailer_named,
+    term_named,
+    zones_named,
+)
 from solver_core.report.evidence import Past, forecasts, posted_prices
 from solver_core.runtime.compiled import Floats
-from solver_core.schema import CHANNELS
+from solver_core.schema import CHANNELS, Instance
+from solver_core.schema.fields import declarations
 from solver_core.schema.forecast import FORECAST_REACH
 from solver_core.schema.plan import BaselineScore
+from solver_core.schema.wording import choice, named
 
 _UNLIKE_THE_FORECAST = 0.1  # an optimising retailer's mean distance from the prices that it is expected to charge
-# A zone's costs, with the channels in which each arises.
-_ZONE_COSTS = {
-    ("store", "replenishment_cost"): [STORE, ONLINE],
-    ("store", "transport_cost"): [STORE, ONLINE],
-    ("store", "holding_cost"): [STORE, ONLINE],
-    ("store", "online_fulfilment_cost"): [ONLINE],
-    ("delivery", "base_cost"): [DIRECT, DROPSHIP],
-    ("delivery", "expedite_cost"): [DIRECT, DROPSHIP],
-}
 
 
 def assumptions(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
@@ -45,7 +48,7 @@ def taken_from_retailers(market: Market, plan: Evaluation, baseline: BaselineSco
         yield (
             "uplift_taken_from_retailer",
             f"Most of the uplift of {amount(gain)} comes at a retailer's cost: against the baseline, {losers}. "
-            "To prevent that, set rules.retailers_no_worse_off.",
+            f"To prevent that, set {named('rules.retailers_no_worse_off')}.",
         )
 
 
@@ -54,11 +57,11 @@ def _endless_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]
     free = (calendars.allowed.sum(axis=2) > 1) & (market.by_retailer(market.size) > 0)
     unlimited = (calendars.max_periods == market.periods) & (calendars.min_gap == 0)
     for r in np.flatnonzero(unlimited & (free.sum(axis=1) > 1) & (dealing | ~free).all(axis=1)).tolist():
-        deals = term_named(market, r, "deals")
         yield (
             "deals_in_every_period",
             f"{capitalized(retailer_named(market, r))} gets a deal in every period that is free, because in the model "
-            f"a deal never wears out and nobody buys ahead. Set {deals}.max_periods or min_gap.",
+            f"a deal never wears out and nobody buys ahead. Set {term_named(market, r, 'deals.max_periods')} or "
+            f"{named('min_gap')}.",
         )
 
 
@@ -68,9 +71,10 @@ def _shorted_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]
         if own.any():
             yield (
                 "deal_is_shorted",
-                f"{capitalized(retailer_named(market, r))} runs a deal in {periods_named(np.flatnonzero(own))}, "
-                f"and its stores are then {amount(own.sum())} units short. The model counts no harm but the penalty. "
-                f"Raise {term_named(market, r, 'min_fill_rate')} or {term_named(market, r, 'shortage_penalty')}.",
+                f"{capitalized(retailer_named(market, r))} runs a deal in "
+                f"{periods_named(market, np.flatnonzero(own))}, and its stores are then {amount(own.sum())} units "
+                f"short. The model counts no harm but the penalty. Raise {term_named(market, r, 'min_fill_rate')} or "
+                f"{term_named(market, r, 'shortage_penalty')}.",
             )
 
 
@@ -84,11 +88,12 @@ def _unlikely_retailers(
     distance, weight = (market.by_retailer(table.sum(axis=(0, 2))) for table in (apart, units[retail]))
     for r in np.flatnonzero(distance > _UNLIKE_THE_FORECAST * weight).tolist():
         if market.accounts[r].optimises:
+            behaviour = named(f"retailers[{r}].pricing.behaviour", of=owner(market, r))
             yield (
                 "retailer_prices_unlike_forecast",
                 f"{capitalized(retailer_named(market, r))} is taken to optimise, and its prices then differ from the "
                 f"forecast's by {distance[r] / weight[r]:.0%} on average. If the forecast's are what it charges, set "
-                f'retailers[{r}].pricing.behaviour to "rule", or check customers.elasticity.',
+                f"{behaviour} to {choice('pricing.behaviour', 'rule')}, or check {named('customers.elasticity')}.",
             )
 
 
@@ -104,18 +109,26 @@ def _extrapolation(market: Market, posted: Floats, forecast: Floats, units: Floa
         yield (
             "prices_outside_forecast",
             f"The {channels} prices are up to {beyond.max():.0%} outside the forecast's, in "
-            f"{periods_named(np.flatnonzero(far.any(axis=(0, 1))))}, in "
-            f"{zones_named(market, np.flatnonzero(far.any(axis=(0, 2))))}. Demand there rests on customers.elasticity "
-            "alone. Check it, or keep the prices nearer with instance.prices and rules.direct_price.",
+            f"{periods_named(market, np.flatnonzero(far.any(axis=(0, 1))))}, in "
+            f"{zones_named(market, np.flatnonzero(far.any(axis=(0, 2))))}. Demand there rests on "
+            f"{named('customers.elasticity')} alone. Check it, or keep the prices nearer with "
+            f"{named('instance.prices')} and {named('rules.direct_price')}.",
         )
 
 
 def _costs_left_out(market: Market) -> Iterator[tuple[str, str]]:
-    names = ["factory.holding_cost"] * (market.factory.holding_cost is None)
-    for (part, name), channels in _ZONE_COSTS.items():
+    names, instance = [], market.instance
+    for whole, field in declarations(Instance).items():
+        if not field.cost_of:
+            continue
+        path = whole.removeprefix("zones.*.")
+        if path == whole:
+            names += [named(path)] if attrgetter(path)(instance) is None else []
+            continue
+        channels = [c for c, channel in enumerate(CHANNELS) if channel in field.cost_of]
         arises = np.flatnonzero(market.has_channel[:, channels].any(axis=1)).tolist()
-        if lacking := [z for z in arises if getattr(getattr(market.instance.zones[z], part), name) is None]:
-            names.append(f"{part}.{name}" + f" in {zones_named(market, lacking)}" * (len(lacking) < len(arises)))
+        if lacking := [z for z in arises if attrgetter(path)(instance.zones[z]) is None]:
+            names.append(named(path) if lacking == arises else f"{named(path)} in {zones_named(market, lacking)}")
     if names:
         yield (
             "costs_taken_as_zero",

@@ -19,10 +19,11 @@ from solver_core.runtime.threads import Threads
 from solver_core.schema import Baseline
 from solver_core.schema.plan import BaselineScore, Breakdown, Notice, Profit, RetailerResult, Uplift, relative_change
 from solver_core.schema.review import Review
+from solver_core.schema.wording import named
 
 SHARE_OF_TIME = 0.25
 SHARE_OF_GAP = 0.1  # the uplift is a small difference of two profits, so the baseline is solved more closely
-NO_TIME_FOR_BASELINE = "The time ran out before a supply plan was found for it. Raise options.time_limit."
+NO_TIME_FOR_BASELINE = f"The time ran out before a supply plan was found for it. Raise {named('options.time_limit')}."
 _ROUNDING = 2e-9  # of a trading margin: the retailer's own tie, so that the baseline keeps the floor that it sets
 
 
@@ -123,9 +124,10 @@ def score_baseline(run: Run, today: Menu, find_plan: Callable[[Run], None]) -> t
         return score, side.best
     score = baseline_score(run, supplied_in_full(today), None)
     if side.bound == -math.inf:
-        score.status, score.reason = "infeasible", diagnose(side, find_plan).cause
+        score.status = "infeasible"
+        score.say("reason", diagnose(side, find_plan).marked_cause)
     else:
-        score.reason = NO_TIME_FOR_BASELINE
+        score.say("reason", NO_TIME_FOR_BASELINE)
     return score, None
 
 

@@ -17,6 +17,7 @@ from solver_core.report.notices import notices
 from solver_core.schema import CHANNELS, Options, Plan
 from solver_core.schema.plan import BaselineScore, Explanation, Notice, PeriodPlan, Quality, StopReason, relative_gap
 from solver_core.schema.review import Review
+from solver_core.schema.wording import method_named, named
 
 
 @dataclass(frozen=True)
@@ -103,23 +104,25 @@ def gap_not_reached(quality: Quality, search: SearchReport) -> list[Notice]:
     if quality.gap is not None:
         proven = float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(100 * quality.gap))  # never understated
         asked = 100 * search.options.gap
-        finding = f"The profit is proven within {proven:g}% of the best, and options.gap asks for {asked:g}%."
+        finding = (
+            f"The profit is proven within {proven:g}% of the best, and {named('options.gap')} asks for {asked:g}%."
+        )
     elif withheld:
         finding = "The bound came out below this plan's profit, so it is no proof and is withheld."
     else:
         finding = "Nothing is proven about how far this plan is from the best."
     if withheld:
-        remedy = "Check the request for amounts of very different sizes, and try another options.method."
+        remedy = f"Check the request for amounts of very different sizes, and try another {named('options.method')}."
     elif search.failure:
-        remedy = f"{search.failure}. Solve again with more memory, or with another options.method."
+        remedy = f"{search.failure}. Solve again with more memory, or with another {named('options.method')}."
     elif quality.stop_reason == "cancelled":
         remedy = "The search was stopped. Solve again, and let it finish."
     elif search.options.method != "auto":
-        remedy = "Use the method auto, which searches until the gap is proven."
+        remedy = f"Use the method {method_named('auto')}, which searches until the gap is proven."
     elif quality.stop_reason == "time_limit":
-        remedy = "Raise options.time_limit, or accept a larger options.gap."
+        remedy = f"Raise {named('options.time_limit')}, or accept a larger {named('options.gap')}."
     else:
-        remedy = "More time would not close it. Accept a larger options.gap, or use fewer prices."
+        remedy = f"More time would not close it. Accept a larger {named('options.gap')}, or use fewer prices."
     return [Notice(code="gap_not_reached", message=f"{finding} The plan keeps every rule. {remedy}")]
 
 

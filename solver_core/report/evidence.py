@@ -14,6 +14,7 @@ from solver_core.schema import CHANNELS
 from solver_core.schema.evidence import Evidence
 from solver_core.schema.forecast import FORECAST_REACH
 from solver_core.schema.plan import PlanEvidence
+from solver_core.schema.wording import named
 
 _ROUNDING = 1e-3  # of a price, which a rule does not round
 _UNLIKE_IN_ALL, _UNLIKE_IN_A_ZONE = 1.5, 3.0  # times the usual volume, or that fraction of it
@@ -119,9 +120,10 @@ def _unseen_prices(market: Market, plan: Evaluation, past: Past) -> Iterator[tup
             yield (
                 "prices_outside_evidence",
                 f"In {len(zones)} of {market.zones} zones, the {channels} price is {side} that was ever seen there, "
-                f"by up to {beyond[outside].max():.1%}: in {periods_named(np.flatnonzero(outside.any(axis=(0, 1))))}, "
-                f"in {zones_named(market, zones)}. Nothing shows how customers respond to such prices. Narrow "
-                "instance.prices or the deals' discounts, or test those prices first.",
+                f"by up to {beyond[outside].max():.1%}: in "
+                f"{periods_named(market, np.flatnonzero(outside.any(axis=(0, 1))))}, in {zones_named(market, zones)}. "
+                f"Nothing shows how customers respond to such prices. Narrow {named('instance.prices')} or the deals' "
+                "discounts, or test those prices first.",
             )
 
 
@@ -134,7 +136,7 @@ def _unseen_volume(market: Market, plan: Evaluation, past: Past) -> Iterator[tup
         where = f" in {zones_named(market, zones)}"
     else:
         return
-    size = "the forecast" if market.instance.zones[zones[0]].forecast else "the market_size"
+    size = "the forecast" if market.instance.zones[zones[0]].forecast else f"the {named('market_size')}"
     yield (
         "volume_unlike_past",
         f"The plan sells {_units(planned[zones].sum())} units in a mean period{where}, against "

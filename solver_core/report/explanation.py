@@ -10,15 +10,7 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, Market
 from solver_core.game.price_paths import rounding_slack
 from solver_core.game.tabulating import TooManyOptions
-from solver_core.game.words import (
-    amount,
-    capitalized,
-    margin_floor_named,
-    periods_named,
-    retailer_named,
-    term_named,
-    zones_named,
-)
+from solver_core.game.words import amount, capitalized, margin_floor_named, periods_named, retailer_named, zones_named
 from solver_core.methods.run import Run
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
@@ -26,7 +18,9 @@ from solver_core.milp.model import Model
 from solver_core.report.tidy import picks_of
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.compiled import Flags
+from solver_core.schema.base import path_of
 from solver_core.schema.plan import BindingLimit
+from solver_core.schema.wording import versions
 
 _NUDGE = 1e-5  # of the busiest period's demand
 _NEAR_FLOOR = 1e-3  # prices are discrete, so a floor that binds is rarely met exactly
@@ -87,7 +81,7 @@ def binding_limits(market: Market, plan: Evaluation, budget_value: float | None)
             continue
         periods = np.flatnonzero(where.any(axis=0) if where.ndim == 2 else where).tolist() if where.ndim else []
         zones = np.flatnonzero(where.any(axis=1)).tolist() if where.ndim == 2 else []
-        place = f" in {periods_named(periods)}" if periods else ""
+        place = f" in {periods_named(market, periods)}" if periods else ""
         place += f", in {zones_named(market, zones)}" if zones else ""
         limits.append(
             BindingLimit(
@@ -117,7 +111,7 @@ def _supply_limits(market: Market, plan: Evaluation) -> Iterator[tuple[str, Flag
         floor, profit = market.floors.profit[r], plan.totals.profit[r]
         near = _NEAR_FLOOR * max(abs(floor), profit - plan.lines_by_retailer["store_holding"][r])
         held = f"{capitalized(retailer_named(market, r))} is held at its floor of {amount(floor)}"
-        yield term_named(market, r, "retailer_min_profit"), np.array(profit - floor <= near), held
+        yield path_of(market.accounts[r].term("retailer_min_profit")), np.array(profit - floor <= near), held
     full = plan.store_stock + retail >= market.store_capacity[:, None] - tolerance
     yield "zones.*.store.capacity", full, "The store is full"
     covered = (decisions.replenishment > 0) & (plan.store_stock + retail >= market.sum_over_cover(retail) - tolerance)
@@ -132,7 +126,7 @@ def _supply_limits(market: Market, plan: Evaluation) -> Iterator[tuple[str, Flag
 
 def _by_term(market: Market, term: str, where: Flags, what: str) -> Iterator[tuple[str, Flags, str]]:
     """A limit by zone and period, once for each field of the request that sets it."""
-    paths = np.array([term_named(market, r, term) for r in range(market.retailers)])
+    paths = np.array([path_of(account.term(term)) for account in market.accounts])
     for path in dict.fromkeys(paths.tolist()):
         yield path, where & (paths == path)[market.retailer, None], what
 
@@ -140,7 +134,7 @@ def _by_term(market: Market, term: str, where: Flags, what: str) -> Iterator[tup
 def _trade_limits(market: Market, plan: Evaluation, budget_value: float | None) -> Iterator[tuple[str, Flags, str]]:
     calendars, dealing, budget = market.calendars, plan.decisions.deal > 0, -market.floors.unspent
     for r, account in enumerate(market.accounts):
-        who, deals, terms = retailer_named(market, r), term_named(market, r, "deals"), account.deals
+        who, deals, terms = retailer_named(market, r), path_of(account.term("deals")), account.deals
         if terms.offers:
             used_up = terms.max_periods is not None and dealing[r].sum() >= terms.max_periods
             yield f"{deals}.max_periods", np.array(used_up), f"All the deals allowed with {who} are used"
@@ -151,7 +145,7 @@ def _trade_limits(market: Market, plan: Evaluation, budget_value: float | None) 
         if (least := market.floors.trading_margin[r]) > -np.inf:
             held = plan.totals.trading_margin[r] - least <= _NEAR_MARGIN * abs(least)
             what = f"{capitalized(who)} is held at its least trading margin of {amount(least)}"
-            yield margin_floor_named(market, r), np.array(held), what
+            yield versions(margin_floor_named(market, r))[0], np.array(held), what
     if budget < np.inf and market.has_deals:
         # Deals come whole, so a budget that holds some back may be far from spent.
         binds = bool(budget_value) or plan.trade_spend.sum() > (1 - _NEAR_BUDGET) * budget

@@ -6,17 +6,19 @@ import numpy as np
 
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
-from solver_core.game.words import amount, capitalized, listing, periods_named, retailer_named, zones_named
+from solver_core.game.words import amount, capitalized, listing, owner, periods_named, retailer_named, zones_named
 from solver_core.report.assumptions import assumptions, taken_from_retailers
 from solver_core.report.evidence import beyond_evidence, supported_prices
 from solver_core.runtime.compiled import Flags, Floats
 from solver_core.schema.input_warnings import input_warnings
 from solver_core.schema.plan import NOTHING_SELLS, BaselineScore, Notice
+from solver_core.schema.wording import choice, named
 
 _NOTABLE_HOLDING = 0.05  # of the retailer's margin
 _PROTECTIONS = (
-    "set contract.retailer_min_profit, contract.max_cover_periods or store.capacity, or set "
-    'contract.store_holding_paid_by to "manufacturer"'
+    f"set {named('contract.retailer_min_profit')}, {named('contract.max_cover_periods')} or "
+    f"{named('store.capacity')}, or set {named('contract.store_holding_paid_by')} to "
+    f"{choice('store_holding_paid_by', 'manufacturer')}"
 )
 
 
@@ -35,14 +37,14 @@ def _losses(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
     if plan.manufacturer_profit < -rounding:
         yield (
             "manufacturer_loses_money",
-            f"The manufacturer loses {amount(-plan.manufacturer_profit)}. Check contract.wholesale_price and prices "
-            "against factory.unit_cost, and whether factory.capacity, prebuild_periods and opening_stock "
-            "provide more than can be sold.",
+            f"The manufacturer loses {amount(-plan.manufacturer_profit)}. Check {named('contract.wholesale_price')} "
+            f"and {named('prices')} against {named('factory.unit_cost')}, and whether {named('factory.capacity')}, "
+            f"{named('prebuild_periods')} and {named('opening_stock')} provide more than can be sold.",
         )
     for r in np.flatnonzero(plan.totals.profit < -rounding).tolist():
         cause = f"it pays for the stock in its stores. To prevent that, {_PROTECTIONS}"
         if plan.totals.trading_margin[r] < -rounding:
-            cause = "its rule sets prices below its costs. To prevent that, raise its pricing.min_margin"
+            cause = f"its rule sets prices below its costs. To prevent that, raise its {named('pricing.min_margin')}"
         loss = amount(-plan.totals.profit[r])
         yield "retailer_loses_money", f"{capitalized(retailer_named(market, r))} loses {loss}, because {cause}."
 
@@ -67,8 +69,8 @@ def _refused_orders(market: Market, plan: Evaluation) -> Iterator[tuple[str, str
         yield (
             "direct_orders_refused",
             f"{amount(refused.sum())} of {amount(plan.demand[DIRECT].sum())} direct orders are refused, in "
-            f"{periods_named(periods)}. A direct price that is posted but not honoured may serve only to draw "
-            "customers from the stores. Raise rules.min_direct_fill_rate to prevent that.",
+            f"{periods_named(market, periods)}. A direct price that is posted but not honoured may serve only to draw "
+            f"customers from the stores. Raise {named('rules.min_direct_fill_rate')} to prevent that.",
         )
 
 
@@ -81,9 +83,9 @@ def _small_deliveries(market: Market, plan: Evaluation) -> Iterator[tuple[str, s
         yield (
             "delivery_below_cost",
             f"{'One delivery earns' if count == 1 else f'{count} deliveries earn'} less than "
-            f"store.replenishment_cost, in {zones_named(market, np.flatnonzero(losing.any(axis=1)))}, because every "
-            "retail sale must be supplied. Raise contract.wholesale_price or contract.max_cover_periods, "
-            "or leave out the zone's store and online channels.",
+            f"{named('store.replenishment_cost')}, in {zones_named(market, np.flatnonzero(losing.any(axis=1)))}, "
+            f"because every retail sale must be supplied. Raise {named('contract.wholesale_price')} or "
+            f"{named('contract.max_cover_periods')}, or leave out the zone's store and online channels.",
         )
 
 
@@ -97,18 +99,20 @@ def _list_ends(market: Market, plan: Evaluation, undecided: list[int]) -> Iterat
         "store": (decisions.store_price, shoppers[STORE]),
     }
     # Each list, with the zones whose retail prices come from it. A rule's come from none.
-    lists = {"instance.prices": (market.prices, np.zeros(market.zones, dtype=bool))}
+    shared = named("instance.prices")
+    lists = {shared: (market.prices, np.zeros(market.zones, dtype=bool))}
     for account, prices in zip(market.accounts, market.retail_prices, strict=True):
-        path = f"instance.retailers[{account.position}].prices" if account.given.prices else "instance.prices"
+        own = named(f"instance.retailers[{account.position}].prices", of=owner(market, account.position))
+        path = own if account.given.prices else shared
         lists.setdefault(path, (prices, np.zeros(market.zones, dtype=bool)))[1][account.zones] = account.optimises
     for path, (prices, zones) in lists.items():
         for end, price in (("lowest", prices[0]), ("highest", prices[-1])) if len(prices) > 1 else ():
             at_end = {
-                name: (posted == price) & seen & (path == "instance.prices" if name == "direct" else zones[:, None])
+                name: (posted == price) & seen & (path == shared if name == "direct" else zones[:, None])
                 for name, (posted, seen) in channels.items()
             }
             places = [
-                f"the {name} price in {periods_named(np.flatnonzero(where.any(axis=0)))}"
+                f"the {name} price in {periods_named(market, np.flatnonzero(where.any(axis=0)))}"
                 for name, where in at_end.items()
                 if where.any()
             ]

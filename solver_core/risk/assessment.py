@@ -17,6 +17,7 @@ from solver_core.runtime.compiled import Floats
 from solver_core.schema import Plan, Uncertainty
 from solver_core.schema.plan import Notice
 from solver_core.schema.risk import Hedge, Prospects, Risk
+from solver_core.schema.wording import named
 
 _SECONDS_A_DRAWN_ZONE_PERIOD = 3e-7  # to run the figures' draws
 _SECONDS_TO_HEDGE = 3.0, 3e-4  # and more for each zone and period
@@ -128,7 +129,7 @@ def cut_short(risk: Risk, uncertainty: Uncertainty, hedged_in_time: bool = True)
     findings = [] if hedged_in_time else ["The search for the hedge was stopped early, so a better one may exist."]
     if risk.draws < uncertainty.draws:
         findings.append(f"The risk rests on only {risk.draws:,} of the {uncertainty.draws:,} seasons asked for.")
-    remedy = "Raise options.time_limit, and let the job finish."
+    remedy = f"Raise {named('options.time_limit')}, and let the job finish."
     return [Notice(code="risk_cut_short", message=" ".join([*findings, remedy]))] if findings else []
 
 
@@ -139,6 +140,6 @@ def _at_retailers_cost(risk: Risk) -> list[Notice]:
     message = (
         f"The hedge costs the retailers {money(loss)} on average, in stock that they hold or sales that they lose. "
         "It is chosen for the manufacturer alone, and is not held to their floors. To limit that, set "
-        "contract.max_cover_periods, contract.shortage_penalty or store.capacity."
+        f"{named('contract.max_cover_periods')}, {named('contract.shortage_penalty')} or {named('store.capacity')}."
     )
     return [Notice(code="hedge_costs_retailers", message=message)]

@@ -7,6 +7,7 @@ from solver_core.schema.base import Complaint, Location
 from solver_core.schema.deals import Deals, Offer
 from solver_core.schema.retailer import Behaviour, Retailer
 from solver_core.schema.terms import Contract, PriceRange, price_list
+from solver_core.schema.wording import named
 from solver_core.schema.zone import Zone
 
 SOLE_RETAILER = "retailer"
@@ -107,6 +108,6 @@ def _missing_regular_prices(account: Account, zones: Sequence[Zone]) -> Iterator
             yield (
                 at,
                 f"A retailer who follows a rule needs a regular price for the store in zone {zones[z].id}: "
-                f"add it here, or in zones[{z}].store.regular_price.",
+                f"add it here, or in {named(f'zones[{z}].store.regular_price', of=f'zone {zones[z].id}')}.",
             )
             return

@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Annotated, Any, ClassVar, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -20,10 +20,17 @@ from pydantic import (
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
 from solver_core.schema import limits
+from solver_core.schema.fields import BY_PERIOD, Declaration, Unit, describe_fields
+from solver_core.schema.wording import Worded, either, versions, wording_of, write_as_fraction
 
 Location = tuple[str | int, ...]
 Complaint = tuple[Location, str]
 ModelT = TypeVar("ModelT", bound=BaseModel)
+
+Channel = Literal["store", "online", "direct", "dropship"]
+RETAIL: tuple[Channel, ...] = ("store", "online")  # supplied from the store
+SHIPPED: tuple[Channel, ...] = ("direct", "dropship")  # from the warehouse
+CHANNELS = RETAIL + SHIPPED
 
 MAX_FAULTS = 100
 _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -44,17 +51,21 @@ def _storable(text: str) -> str:
 Text = Annotated[str, Field(min_length=1, max_length=limits.MAX_TEXT), AfterValidator(_storable)]
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Count = Annotated[int, Field(ge=0, le=2**31 - 1)]
-Price = Annotated[Number, Field(ge=limits.SMALLEST_POSITIVE, le=limits.MAX_MONEY)]
-Cost = Annotated[Number, Field(ge=0, le=limits.MAX_MONEY)]
-Earnings = Annotated[Number, Field(ge=-1e27, le=1e27)]
-Quantity = Annotated[Number, Field(ge=0, le=limits.MAX_QUANTITY)]
+Price = Annotated[Number, Field(ge=limits.SMALLEST_POSITIVE, le=limits.MAX_MONEY), Unit.MONEY]
+Cost = Annotated[Number, Field(ge=0, le=limits.MAX_MONEY), Unit.MONEY]
+Earnings = Annotated[Number, Field(ge=-1e27, le=1e27), Unit.MONEY]
+Quantity = Annotated[Number, Field(ge=0, le=limits.MAX_QUANTITY), Unit.UNITS]
 LeadTime = Annotated[Number, Field(ge=limits.SMALLEST_POSITIVE, le=1e6)]
-Share = Annotated[Number, Field(ge=0, le=1)]
+Share = Annotated[Number, Field(ge=0, le=1), Unit.FRACTION]
 
 
 def about(description: str, example: Any, **field: Any) -> Any:
-    """A field with what the OpenAPI document says of it."""
-    return Field(description=description, examples=[example], **field)
+    """A field with what the OpenAPI document says of it, and with the parts of its `Declaration` that are given."""
+    declared = {name: field.pop(name) for name in ("label", "unit", "choices", "cost_of") if name in field}
+    info = Field(description=description, examples=[example], **field)
+    if declared:
+        info.metadata.append(Declaration(**declared))
+    return info
 
 
 def extension(description: str, example: Any, default: Any = None, **field: Any) -> Any:
@@ -83,6 +94,7 @@ ByPeriod = Annotated[
         custom_error_type="by_period",
         custom_error_message="Give a number, or a list with one for each period.",
     ),
+    BY_PERIOD,
 ]
 
 
@@ -94,14 +106,16 @@ def repeated_ids(ids: Iterable[object], listed_as: str, each: str) -> Iterator[C
     first_use: dict[str, int] = {}
     for i, name in enumerate(ids):
         if isinstance(name, str) and first_use.setdefault(name, i) != i:
-            yield (listed_as, i, "id"), f"Duplicate of {listed_as}[{first_use[name]}].id: give each {each} its own id."
+            first = either(f"{listed_as}[{first_use[name]}].id", f"{each} {first_use[name] + 1}")
+            yield (listed_as, i, "id"), f"Duplicate of {first}: give each {each} its own id."
 
 
-class Fault(BaseModel):
+class Fault(Worded):
     """One thing that is wrong with the input."""
 
     path: str = about("Where the fault is.", "instance.zones[0].market_size")
     message: str = about("What is wrong, and what to do about it.", "Has 2 periods, but zones[0] has 3.")
+    wording: str = wording_of("message", "Has 2 periods, but zone north has 3.")
 
 
 class InvalidInput(ValueError):
@@ -122,7 +136,7 @@ class InvalidInput(ValueError):
 class Input(BaseModel):
     """An immutable part of a request. Null stands for an optional field's default; an unknown field is a fault."""
 
-    model_config: ClassVar[ConfigDict] = ConfigDict(extra="forbid", frozen=True)
+    model_config: ClassVar[ConfigDict] = ConfigDict(extra="forbid", frozen=True, json_schema_extra=describe_fields)
 
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
@@ -198,7 +212,9 @@ def _complaints_of(error: ValidationError) -> Iterator[Complaint]:
     for detail in error.errors(include_url=False, include_input=False)[:MAX_FAULTS]:
         context, kind = detail.get("ctx", {}), detail["type"]
         message = _PLAIN_MESSAGES.get(kind, detail["msg"].removeprefix("Value error, "))
-        if kind == "too_short":
+        if kind == "invalid":
+            message = either(message, context["wording"])
+        elif kind == "too_short":
             message = "The list is empty: give at least one entry."
         elif kind == "too_long":
             message = f"The list has more than the limit of {context['max_length']:,} entries: shorten it."
@@ -207,13 +223,14 @@ def _complaints_of(error: ValidationError) -> Iterator[Complaint]:
         elif kind == "greater_than_equal" and context["ge"] == 0:
             message = "Must not be negative: use 0 or more."
         elif kind == "less_than_equal" and context["le"] == 1:
-            message = "Must be a fraction from 0 to 1: write 20% as 0.2."
+            message = write_as_fraction("Must be a fraction from 0 to 1: write 20% as 0.2.", ", up to 100")
         yield detail["loc"], message
 
 
 def _as_error(complaints: Sequence[Complaint]) -> ValidationError:
-    details = [
-        InitErrorDetails(type=PydanticCustomError("invalid", "{message}", {"message": message}), loc=at, input=None)
-        for at, message in complaints[:MAX_FAULTS]
-    ]
+    details = []
+    for at, marked in complaints[:MAX_FAULTS]:
+        message, wording = versions(marked)
+        error = PydanticCustomError("invalid", "{message}", {"wording": wording, "message": message})
+        details.append(InitErrorDetails(type=error, loc=at, input=None))
     return ValidationError.from_exception_data("input", details)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from iso4217 import Currency
 
 from solver_core.schema.plan import Notice
+from solver_core.schema.wording import named
 
 
 def currency_notices(currency: str | None, prices: Iterable[float]) -> Iterator[Notice]:
@@ -15,14 +16,15 @@ def currency_notices(currency: str | None, prices: Iterable[float]) -> Iterator[
         letters = re.sub("[^A-Z]", "", currency.upper())
         yield Notice(
             code="unknown_currency",
-            message="instance.currency is not an ISO 4217 code, so an ERP may not know it. "
+            message=f"{named('instance.currency')} is not an ISO 4217 code, so an ERP may not know it. "
             f"Use one, such as {letters if _entry(letters) else 'EUR'}.",
         )
     elif (price := too_fine(currency, prices)) is not None:
         yield Notice(
             code="price_finer_than_currency",
             message=f"The direct price {price:.12g} has more decimals than {currency.upper()}, which has "
-            f"{decimals_of(currency) or 'none'}, so an ERP may round it. Check instance.currency and instance.prices.",
+            f"{decimals_of(currency) or 'none'}, so an ERP may round it. Check {named('instance.currency')} and "
+            f"{named('instance.prices')}.",
         )
 
 

@@ -1,9 +1,11 @@
 """The trade deals that a contract offers, and the limits on their calendar."""
 
 from collections.abc import Iterator
+from typing import Annotated
 
 from solver_core.schema import limits
 from solver_core.schema.base import Complaint, Cost, Count, Input, Number, Text, about, repeated_ids
+from solver_core.schema.fields import BY_PERIOD, Unit
 
 NO_DEAL = "none"
 
@@ -11,7 +13,7 @@ NO_DEAL = "none"
 class Offer(Input):
     """A deal that can be run with a retailer for one period."""
 
-    id: Text = about("Unique among this retailer's offers, and not 'none'.", "feature")
+    id: Text = about("Unique among this retailer's offers, and not 'none'.", "feature", label="Offer")
     discount: Cost = about("Money off the wholesale price of each unit sold in that period.", 8, default=0.0)
     fee: Cost = about("Money paid to the retailer for running it.", 1500, default=0.0)
     lift: Number = about(
@@ -33,13 +35,22 @@ class Deals(Input):
     offers: list[Offer] = about(
         "The deals to choose from.", [{"id": "cut", "discount": 4}], default=[], max_length=limits.MAX_OFFERS
     )
-    max_periods: Count | None = about("The most periods with a deal.", 4, default=None)
-    min_gap: Count = about("The least periods without a deal between two deals.", 1, default=0)
-    pinned: list[Text | None] | None = about(
+    max_periods: Count | None = about(
+        "The most periods with a deal.", 4, default=None, label="Most periods with a deal"
+    )
+    min_gap: Count = about(
+        "The least periods without a deal between two deals.",
+        1,
+        default=0,
+        label="Least gap between deals",
+        unit=Unit.PERIODS,
+    )
+    pinned: Annotated[list[Text | None], BY_PERIOD] | None = about(
         "For each period, an offer's id, 'none', or null to leave it free.",
         [None, "none", "cut"],
         default=None,
         max_length=limits.MAX_PERIODS,
+        label="Pinned deals",
     )
 
     def conflicts(self) -> Iterator[Complaint]:

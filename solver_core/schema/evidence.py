@@ -5,6 +5,7 @@ from typing import Literal
 
 from solver_core.schema import limits
 from solver_core.schema.base import Complaint, Count, Input, Number, Price, Quantity, Text, about
+from solver_core.schema.wording import named
 
 Source = Literal["history", "forecast"]
 
@@ -29,13 +30,20 @@ class Evidence(Input):
 class Seen(Input):
     """One channel's past in one zone."""
 
-    lowest_price: Price | None = about("The lowest price that was asked, in money.", 69.99, default=None)
-    highest_price: Price | None = about("The highest price that was asked, in money.", 89.99, default=None)
+    lowest_price: Price | None = about(
+        "The lowest price that was asked, in money.", 69.99, default=None, label="Lowest price seen"
+    )
+    highest_price: Price | None = about(
+        "The highest price that was asked, in money.", 89.99, default=None, label="Highest price seen"
+    )
     usual_units: Quantity | None = about("The mean units sold in a period, deals included.", 135, default=None)
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.lowest_price and self.highest_price and self.highest_price < self.lowest_price:
-            yield ("highest_price",), f"Is below lowest_price ({self.lowest_price:g}): correct one of the two."
+            yield (
+                ("highest_price",),
+                f"Is below {named('lowest_price')} ({self.lowest_price:g}): correct one of the two.",
+            )
 
 
 class ZoneEvidence(Input):

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Annotated, Any
 
 from solver_core.schema import limits
 from solver_core.schema.base import ByPeriod, Complaint, Input, LeadTime, Number, Price, Quantity, about, each_period
+from solver_core.schema.fields import BY_PERIOD, Unit
+from solver_core.schema.wording import write_as_fraction
 
 DEFAULT_SWITCHING = 0.25
 FORECAST_REACH = 0.2  # how far below a forecast's lowest price, or above its highest, an elasticity is trusted
@@ -26,27 +28,38 @@ class Customers(Input):
         f"By default {DEFAULT_SWITCHING}.",
         0.4,
         default=None,
+        unit=Unit.FRACTION,
     )
     loss_per_lead_time: Number | None = about(
         "The share of a small channel's orders that one more unit of lead time loses. By default 0.",
         0.05,
         default=None,
         ge=0,
+        label="Loss to lead time",
+        unit=Unit.FRACTION,
     )
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.elasticity is not None and self.elasticity > -1e-6:
             yield ("elasticity",), "Must be negative: write -2.5 if a price rise of 1% loses 2.5% of the units."
         if self.switching is not None and not 1e-6 <= self.switching <= 1 - 1e-6:
-            yield ("switching",), "Must be above 0 and below 1: write 25% as 0.25."
+            yield (
+                ("switching",),
+                write_as_fraction("Must be above 0 and below 1: write 25% as 0.25.", " above 0 and below 100"),
+            )
         if self.loss_per_lead_time is not None and self.loss_per_lead_time >= 1:
-            yield ("loss_per_lead_time",), "Must be a fraction below 1: write 5% as 0.05."
+            yield (
+                ("loss_per_lead_time",),
+                write_as_fraction("Must be a fraction below 1: write 5% as 0.05.", " below 100"),
+            )
 
 
 class RetailForecast(Input):
     """What customers would buy in one channel, without deals or stock-outs."""
 
-    units: list[Quantity] = about("In each period.", [120, 150, 90], min_length=1, max_length=limits.MAX_PERIODS)
+    units: Annotated[list[Quantity], BY_PERIOD] = about(
+        "In each period.", [120, 150, 90], min_length=1, max_length=limits.MAX_PERIODS, label="{} forecast"
+    )
     price: ByPeriod[Price] = about("The price at which they would, in money: a number, or a list by period.", 79.99)
 
 

@@ -9,13 +9,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from solver_core.schema.accounts import Account
-from solver_core.schema.base import each_period
+from solver_core.schema.base import SHIPPED, each_period
 from solver_core.schema.currencies import currency_notices
 from solver_core.schema.instance import Instance
 from solver_core.schema.plan import NO_DIRECT_PRICE, NOTHING_SELLS, Notice, Plan, relative_change
+from solver_core.schema.wording import either, named
 from solver_core.schema.zone import RetailDemand, Zone
 
-_SHIPPED = ("direct", "dropship")
 _FEW_CUSTOMERS = 1e-3  # of the market
 _NO_CUSTOMERS = 1e-6  # of the market
 _HIGHEST_REAL_ELASTICITY = 10
@@ -61,17 +61,18 @@ def likely_cause(instance: Instance) -> str:
     if not _customers(instance):
         if any(zone.forecast for zone in instance.zones):
             return "No forecast has any units: give what customers would buy."
-        return "Every market_size is 0: give the potential customers."
+        return f"Every {named('market_size')} is 0: give the potential customers."
     reach = _Reach(instance)
     if not reach.channels:
         return "No zone has a channel: give their demand."
     if dead := reach.dead_channels():
         return _why_dead(dead[0], instance)
     has_utilities = any(zone.demand for zone in instance.zones)
-    unit = " (a price_sensitivity is per unit of money, not an elasticity)" * has_utilities
+    unit = f" (a {named('price_sensitivity')} is per unit of money, not an elasticity)" if has_utilities else ""
     return (
-        "Check that the prices in instance.prices cover factory.unit_cost and contract.wholesale_price, that customers "
-        f"buy at such prices{unit}, and that there is factory.capacity."
+        f"Check that the prices in {named('instance.prices')} cover {named('factory.unit_cost')} and "
+        f"{named('contract.wholesale_price')}, that customers buy at such prices{unit}, and that there is "
+        f"{named('factory.capacity')}."
     )
 
 
@@ -102,7 +103,7 @@ class _Reach:
             for name, demand in zones[z].demand or ():
                 if not demand or (name == "dropship" and not account.contract.dropship):
                     continue
-                if name in _SHIPPED:
+                if name in SHIPPED:
                     price, extra = self._direct_price, -demand.lead_time_sensitivity * self._lead_time
                 else:
                     price, extra = listed if account.optimises else self._least_by_rule(account, given, name), lift
@@ -110,7 +111,7 @@ class _Reach:
                 shares = [math.exp(min(attraction + extra, 0.0)) for attraction in each_period(demand.attraction, 1)]
                 size = zones[z].market_size or []
                 shares *= len(size) // len(shares)
-                yield _Channel(given, name, demand, size, shares, follows or name in _SHIPPED)
+                yield _Channel(given, name, demand, size, shares, follows or name in SHIPPED)
 
     def _least_by_rule(self, account: Account, zone: Zone, name: str) -> float:
         zones, pricing = self.instance.zones, account.given.pricing
@@ -146,15 +147,21 @@ def _why_dead(channel: _Channel, instance: Instance) -> str:
     if forecast := channel.zone.forecast:
         if not any(forecast.channels[channel.name].units):
             return "Its forecast has no units: give them, or leave the channel out."
-        return "Check customers.elasticity, and that the forecast's price is in the money of instance.prices."
+        return (
+            f"Check {named('customers.elasticity')}, and that the forecast's price is in the money of "
+            f"{named('instance.prices')}."
+        )
     prices, given = instance.price_list, channel.demand.price_sensitivity
     price, attraction = prices[len(prices) // 2], max(each_period(channel.demand.attraction, 1))
     if given <= _HIGHEST_REAL_ELASTICITY and given * price > max(_HIGHEST_REAL_ELASTICITY, 2 * attraction):
         return (
-            f"The price_sensitivity of {given:g} is probably an elasticity. Divide it by today's price: at a price "
-            f"of {price:.12g}, that gives about {given / price:.2g}."
+            f"The {named('price_sensitivity')} of {given:g} is probably an elasticity. Divide it by today's price: at "
+            f"a price of {price:.12g}, that gives about {given / price:.2g}."
         )
-    return "Check attraction against price_sensitivity × price, and that both are in the money of instance.prices."
+    return (
+        f"Check attraction against {named('price_sensitivity')} × price, and that both are in the money of "
+        f"{named('instance.prices')}."
+    )
 
 
 def _undecided_prices(reach: _Reach, prices: Sequence[float]) -> Iterator[Notice]:
@@ -163,15 +170,19 @@ def _undecided_prices(reach: _Reach, prices: Sequence[float]) -> Iterator[Notice
         remedy = "If you do sell directly, add that channel to the zones' demand or forecast."
         yield _no_direct_price("no zone has a direct or dropship channel", remedy, instance)
     elif not any(orders):
-        remedy = "Check the demand and the market_size, or the forecast, of the zones that have those channels."
+        remedy = (
+            f"Check the demand and the {named('market_size')}, or the forecast, of the zones that have those channels."
+        )
         yield _no_direct_price("no listed price wins direct or dropship orders", remedy, instance)
     elif periods := list(_strays(instance, prices, orders)):
         more = f" and {len(periods) - 8} more" if len(periods) > 8 else ""
+        numbers = f"{'periods' if len(periods) > 1 else 'period'} {', '.join(map(str, periods[:8]))}"
+        labels = ", ".join(instance.period_label(period - 1) or f"period {period}" for period in periods[:8])
         yield Notice(
             code=NO_DIRECT_PRICE,
-            message=f"Nothing decides the direct price in period{'s' * (len(periods) > 1)} "
-            f"{', '.join(map(str, periods[:8]))}{more}, for want of direct and dropship customers, so a price list "
-            "leaves those days out. To have a price there, set rules.direct_price.pinned.",
+            message=f"Nothing decides the direct price in {either(numbers, labels)}{more}, for want of direct and "
+            "dropship customers, so a price list leaves those days out. To have a price there, set "
+            f"{named('rules.direct_price.pinned')}.",
             periods=periods,
         )
 

@@ -3,38 +3,34 @@
 import datetime
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, Literal
+from functools import cache
+from typing import Annotated, Any
 
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from solver_core.schema import limits
 from solver_core.schema.accounts import Account, account_faults, accounts_of
+from solver_core.schema.base import CHANNELS as CHANNELS
+from solver_core.schema.base import Channel as Channel
 from solver_core.schema.base import Complaint, Input, LeadTime, Location, Text, about, extension, path_of, repeated_ids
 from solver_core.schema.evidence import Evidence
+from solver_core.schema.fields import BY_PERIOD, declarations
 from solver_core.schema.forecast import Customers
 from solver_core.schema.retailer import Retailer
 from solver_core.schema.terms import Contract, Factory, Prices, Rules, price_list, same_price
+from solver_core.schema.wording import named
 from solver_core.schema.zone import Zone
 
-Channel = Literal["store", "online", "direct", "dropship"]
-CHANNELS: tuple[Channel, ...] = ("store", "online", "direct", "dropship")
 LEAST_RETAIL_SHARE = 1e-6  # store and online sales under this share of the market count as none
 _PRICES: TypeAdapter[Any] = TypeAdapter(Prices)
-_PINNED_DEALS = ("contract", "deals", "pinned")
-_ZONE_LISTS = (
-    ("market_size",),
-    *(("forecast", channel, name) for name in ("units", "price", "lead_time") for channel in CHANNELS),
-    *(("demand", channel, "attraction") for channel in CHANNELS),
-    ("store", "regular_price"),
-)
 
 
 class Period(Input):
     """What a period is called, and its dates. Price lists need the dates."""
 
     label: Text | None = about("A name for people.", "W01", default=None)
-    start: datetime.date | None = about("The first day.", "2027-01-04", default=None)
-    end: datetime.date | None = about("The last day, included.", "2027-01-10", default=None)
+    start: datetime.date | None = about("The first day.", "2027-01-04", default=None, label="First day")
+    end: datetime.date | None = about("The last day, included.", "2027-01-10", default=None, label="Last day")
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.start and self.end and self.end < self.start:
@@ -45,21 +41,24 @@ class Instance(Input):
     """One product's season."""
 
     name: Text | None = about("A name for people.", "Spring rain jacket", default=None)
-    sku: Text | None = about("The product's code in the ERP. Price lists need it.", "RJ-200", default=None)
+    sku: Text | None = about("The product's code in the ERP. Price lists need it.", "RJ-200", default=None, label="SKU")
     currency: Text | None = about("The ISO 4217 code of all money. Price lists need it.", "EUR", default=None)
-    periods: list[Period] | None = about(
+    periods: Annotated[list[Period], BY_PERIOD] | None = about(
         "One entry for each period.",
         [{"label": "W01", "start": "2027-01-04", "end": "2027-01-10"}],
         default=None,
         max_length=limits.MAX_PERIODS,
     )
-    prices: Prices = about("The prices that any channel may charge, in money.", {"min": 59.99, "max": 99.99, "step": 2})
+    prices: Prices = about(
+        "The prices that any channel may charge, in money.", {"min": 59.99, "max": 99.99, "step": 2}, label="Price list"
+    )
     lead_times: list[LeadTime] | None = about(
         "The lead times that may be promised, in any one unit, such as days. By default the forecasts', or else 1.",
         [1, 2, 5],
         default=None,
         min_length=1,
         max_length=limits.MAX_LEAD_TIMES,
+        label="Lead times on offer",
     )
     contract: Contract
     factory: Factory
@@ -102,6 +101,9 @@ class Instance(Input):
             for account in self.accounts()
             for zone in (self.zones[position] for position in account.zones)
         )
+
+    def period_label(self, period: int) -> str | None:
+        return self.periods[period].label if self.periods else None
 
     @property
     def has_evidence(self) -> bool:
@@ -162,7 +164,7 @@ class Instance(Input):
         accounts, cells = self.accounts(), zones * self.period_count
         deals = 1 + max(len(account.offers) for account in accounts)
         answers = sum(len(account.zones) * len(account.price_list) for account in accounts if account.optimises)
-        each, rest = prices * leads * deals, "lead times" + " × (offers + 1)" * (deals > 1)
+        each, rest = prices * leads * deals, "lead times × (offers + 1)" if deals > 1 else "lead times"
         for field, product, size, limit in (
             ("zones", "zones × periods", cells, limits.MAX_ZONE_PERIODS),
             ("prices", f"zones × periods × prices × {rest}", cells * each, limits.MAX_DECISIONS),
@@ -182,16 +184,19 @@ def _parts(at: Location, part: BaseModel) -> Iterator[tuple[Location, BaseModel]
 
 def lists_by_period(data: dict[str, Any]) -> Iterator[tuple[Location, list[Any]]]:
     """Of unchecked data. The first zone's come first."""
-    parts: tuple[tuple[str, int, tuple[tuple[str, ...], ...]], ...] = (
-        ("zones", limits.MAX_ZONES, _ZONE_LISTS),
-        ("retailers", limits.MAX_RETAILERS, (("pricing", "regular_price"), _PINNED_DEALS)),
-    )
-    for name, most, fields in parts:
+    for name, most, model in (("zones", limits.MAX_ZONES, Zone), ("retailers", limits.MAX_RETAILERS, Retailer)):
         for i, entry in enumerate(_list_at(data, name)[:most]):
-            for field in fields:
+            for field in _by_period(model):
                 yield (name, i, *field), _list_at(entry, *field)
-    for field in (("periods",), ("rules", "direct_price", "pinned"), ("factory", "availability"), _PINNED_DEALS):
+    for field in _by_period(Instance):
         yield field, _list_at(data, *field)
+
+
+@cache
+def _by_period(model: type[BaseModel]) -> list[tuple[str, ...]]:
+    """Those that must be lists come first, since they say how many periods there are."""
+    fields = sorted(declarations(model).items(), key=lambda entry: entry[1].is_number)
+    return [tuple(path.split(".")) for path, field in fields if field.by_period and "*" not in path]
 
 
 def _unequal_lengths(lists: Iterator[tuple[Location, list[Any]]]) -> Iterator[Complaint]:
@@ -199,7 +204,8 @@ def _unequal_lengths(lists: Iterator[tuple[Location, list[Any]]]) -> Iterator[Co
     first, periods = next(given, ((), 0))
     for location, count in given:
         if count != periods:
-            yield location, f"Has {count} entries, but {path_of(first)} has {periods}: give one for each period."
+            other = named(path_of(first), of="the first zone" if first[:2] == ("zones", 0) else "")
+            yield location, f"Has {count} entries, but {other} has {periods}: give one for each period."
 
 
 def _at(data: Any, *names: str) -> Any:

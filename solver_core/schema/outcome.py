@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from solver_core.schema.plan import Plan, TracePoint
+from solver_core.schema.wording import versions
 
 
 @dataclass(frozen=True)
@@ -18,8 +19,9 @@ class Infeasible(Exception):
     """Proven: no plan satisfies the instance."""
 
     def __init__(self, code: str, cause: str, remedy: str) -> None:
-        super().__init__(code, cause, remedy)
-        self.code, self.cause, self.remedy = code, cause, remedy
+        self.code, self.cause, self.remedy = code, versions(cause)[0], versions(remedy)[0]
+        self.marked_cause, self.marked_remedy, self.marked = cause, remedy, f"{cause} {remedy}"  # for both readers
+        super().__init__(code, self.cause, self.remedy)
 
     def __str__(self) -> str:
         return f"{self.cause} {self.remedy}"
@@ -27,3 +29,7 @@ class Infeasible(Exception):
 
 class NoPlanFound(Exception):
     """The search ended, or was stopped, with neither a plan nor a proof that there is none."""
+
+    def __init__(self, reason: str = "") -> None:
+        super().__init__(versions(reason)[0])
+        self.marked = reason

@@ -10,6 +10,7 @@ from solver_core.schema.evidence import Source
 from solver_core.schema.review import Review
 from solver_core.schema.risk import Risk
 from solver_core.schema.terms import Contract
+from solver_core.schema.wording import Worded, wording_of
 
 StopReason = Literal["optimal", "gap_reached", "converged", "time_limit", "cancelled"]
 NO_DIRECT_PRICE = "no_direct_price"
@@ -106,15 +107,16 @@ class PeriodPlan(BaseModel):
     zones: list[ZonePlan] = Field(description="In the request's order.")
 
 
-class Notice(BaseModel):
+class Notice(Worded):
     """Something that a planner should know, with the setting to change."""
 
     code: str = about("A stable name.", "retailer_loses_money")
     message: str = about("For people.", "The retailer loses 828.90. Set contract.retailer_min_profit to prevent it.")
+    wording: str = wording_of("message", "The retailer loses 828.90. Set “Retailer's least profit” to prevent it.")
     periods: list[int] = about("In no_direct_price: the periods, counted from 1. Otherwise empty.", [3], default=[])
 
 
-class BaselineScore(BaseModel):
+class BaselineScore(Worded):
     """What today's prices, lead times and deals earn, with the retailers' response and the best supply plan."""
 
     status: Literal["feasible", "infeasible", "unknown"] = about(
@@ -125,6 +127,7 @@ class BaselineScore(BaseModel):
     retailers: list[RetailerResult] = Field(default=[], description=f"{_BY_RETAILER} Empty too without a profit.")
     gap: float | None = about("How far from the best its supply plan may be, as a fraction.", 0.0, default=None)
     reason: str | None = about("Why there is no profit.", "Supply is 40 units short by period 3.", default=None)
+    reason_wording: str | None = wording_of("reason", "Supply is 40 units short by W03.", None)
     keeps_rules: bool = about("Whether it is on the price and lead-time lists and keeps the rules.", True)
     flags: list[Notice] = Field(description="Each way in which it does not.")
 
@@ -138,11 +141,12 @@ class Uplift(Profit):
     breakdown: Breakdown
 
 
-class BindingLimit(BaseModel):
+class BindingLimit(Worded):
     """A rule or limit that the plan is right up against."""
 
     path: str = about("The field of the request.", "instance.factory.capacity")
     message: str = about("For people.", "Production is at capacity in periods 3 to 5.")
+    wording: str = wording_of("message", "Production is at capacity in W03 to W05.")
     periods: list[int] = about("Where it binds, counted from 1. Empty for a limit on the whole season.", [3, 4, 5])
     zones: list[str] = about("Where it binds. Empty for a limit on all zones.", ["north"])
 

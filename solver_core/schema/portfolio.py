@@ -11,6 +11,7 @@ from solver_core.schema.instance import Instance
 from solver_core.schema.request import Baseline, Options, baseline_conflicts, uncertainty_conflicts
 from solver_core.schema.risk import Uncertainty
 from solver_core.schema.terms import CapacityRange
+from solver_core.schema.wording import method_named, named
 
 Usage = Annotated[Number, Field(ge=0, le=1e9)]
 
@@ -43,7 +44,7 @@ class Product(Input):
             yield (
                 ("instance", "factory", "capacity"),
                 "What is built ahead uses no resource, so a product that has usage and builds ahead needs a fixed "
-                "capacity: give one number, or set prebuild_periods to 0.",
+                f"capacity: give one number, or set {named('prebuild_periods')} to 0.",
             )
         yield from baseline_conflicts(self.baseline, self.instance)
 
@@ -87,7 +88,8 @@ class PortfolioRequest(Input):
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.options.method not in ("auto", "exact"):
-            yield ("options", "method"), f"{self.options.method} plans one product: set it to auto, or to exact."
+            method, auto, exact = map(method_named, (self.options.method, "auto", "exact"))
+            yield ("options", "method"), f"{method} plans one product: set it to {auto}, or to {exact}."
         for i, resource in enumerate(self.resources):
             if isinstance(resource.capacity, list) and len(resource.capacity) != self.period_count:
                 yield (
@@ -145,5 +147,5 @@ class PortfolioRequest(Input):
             yield (
                 ("options", "method"),
                 f"With shared limits, exact takes up to {limits.MAX_EXACT_ZONE_PERIODS:,} zones × periods in all, "
-                f"and this portfolio has {cells:,}: use auto.",
+                f"and this portfolio has {cells:,}: use {method_named('auto')}.",
             )

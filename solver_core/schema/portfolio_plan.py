@@ -8,6 +8,7 @@ from solver_core.schema.base import about, absent_unless
 from solver_core.schema.instance import Period
 from solver_core.schema.plan import Notice, Plan, Profit, Quality
 from solver_core.schema.risk import Risk
+from solver_core.schema.wording import Worded, wording_of
 
 
 class ResourceLoad(BaseModel):
@@ -26,7 +27,7 @@ class ResourceLoad(BaseModel):
     )
 
 
-class PortfolioBaseline(BaseModel):
+class PortfolioBaseline(Worded):
     """What today's prices and deals earn, with the best supply plan within the shared resources."""
 
     status: Literal["feasible", "infeasible", "unknown"] = about(
@@ -36,6 +37,7 @@ class PortfolioBaseline(BaseModel):
     trade_spend: float | None = about("In money. Null without a profit.", 41000.0, default=None)
     gap: float | None = about("How far from the best its supply plan may be, as a fraction.", 0.0, default=None)
     reason: str | None = about("Why there is no profit.", "line-1 is 40 short by period 3.", default=None)
+    reason_wording: str | None = wording_of("reason", "line-1 is 40 short by W03.", None)
 
 
 class Gain(Profit):
@@ -46,12 +48,14 @@ class Gain(Profit):
     )
 
 
-class ProductError(BaseModel):
+class ProductError(Worded):
     """Why a product has no plan."""
 
     code: str = about("A stable name.", "capacity_shortfall")
     message: str = about("For people.", "Capacity falls short: by the end of period 3, 40 units are missing.")
     remedy: str = about("What to change.", "Raise factory.capacity by 14 a period, to 764.")
+    wording: str = wording_of("message", "Capacity falls short: by the end of W03, 40 units are missing.")
+    remedy_wording: str = wording_of("remedy", "Raise “Capacity” by 14 a period, to 764.")
 
 
 class ProductResult(BaseModel):

@@ -21,20 +21,33 @@ from solver_core.schema.base import (
     path_of,
 )
 from solver_core.schema.deals import NO_DEAL
+from solver_core.schema.fields import BY_PERIOD
 from solver_core.schema.instance import Instance
 from solver_core.schema.review import Review
 from solver_core.schema.risk import Uncertainty
+from solver_core.schema.wording import method_named, named
 
 Method = Literal["auto", "exact", "hierarchical_sa", "hierarchical_rd", "kkt_sa", "kkt_rd"]
+_METHODS = {
+    "auto": "Automatic",
+    "exact": "Exact",
+    "hierarchical_sa": "Hierarchical, annealing",
+    "hierarchical_rd": "Hierarchical, decomposition",
+    "kkt_sa": "KKT, annealing",
+    "kkt_rd": "KKT, decomposition",
+}
 
 
 class Options(Input):
     """How to solve."""
 
-    method: Method = about("The solution method.", "auto", default="auto")
+    method: Method = about("The solution method.", "auto", default="auto", choices=_METHODS)
     time_limit: Number = about("Seconds of solving, set-up included.", 60, default=60.0, gt=0, le=limits.MAX_TIME_LIMIT)
     gap: Share = about(
-        "Stop once the plan is proven within this fraction of the optimum; 0 asks for a proof.", 0.001, default=0.001
+        "Stop once the plan is proven within this fraction of the optimum; 0 asks for a proof.",
+        0.001,
+        default=0.001,
+        label="Gap to stop at",
     )
     seed: int = about("Seeds the random choices of the search.", 0, default=0, ge=0, le=2**63 - 1)
     anticipate: bool = about(
@@ -49,21 +62,21 @@ class Options(Input):
         if field := next(instance.extensions_used(), None):
             yield (
                 ("instance", *field),
-                f"{self.method} solves only the paper's game, which has no {path_of(field)}: "
-                "set options.method to auto, or leave this field out.",
+                f"{method_named(self.method)} solves only the paper's game, which has no {named(path_of(field))}: "
+                f"set {named('options.method')} to {method_named('auto')}, or leave this field out.",
             )
         elif self.method.startswith("kkt") and len(instance.zones) > 1:
             yield (
                 ("options", "method"),
-                f"{self.method} takes one zone, and this instance has {len(instance.zones)}: the retailer's online "
-                "price ties zones together, so its first-order conditions no longer reduce to one equation. "
-                "Use auto, or a hierarchical method.",
+                f"{method_named(self.method)} takes one zone, and this instance has {len(instance.zones)}: the "
+                "retailer's online price ties zones together, so its first-order conditions no longer reduce to one "
+                f"equation. Use {method_named('auto')}, or a hierarchical method.",
             )
 
 
 _OneOrByPeriod = Annotated[
     Annotated[LeadTime, Tag("<number>")]
-    | Annotated[list[LeadTime], Field(max_length=limits.MAX_PERIODS), Tag("<list>")],
+    | Annotated[list[LeadTime], Field(max_length=limits.MAX_PERIODS), Tag("<list>"), BY_PERIOD],
     Discriminator(json_shape, custom_error_type="lead_times", custom_error_message="Give a number or a list."),
 ]
 BaselineLeadTimes = Annotated[
@@ -74,7 +87,7 @@ BaselineLeadTimes = Annotated[
 ]
 
 
-_Calendar = Annotated[list[Text | None], Field(max_length=limits.MAX_PERIODS)]
+_Calendar = Annotated[list[Text | None], Field(max_length=limits.MAX_PERIODS), BY_PERIOD]
 
 
 def _is_flat(entries: list[float | list[float]]) -> bool:
@@ -85,21 +98,24 @@ class Baseline(Input):
     """What the manufacturer does today."""
 
     # Absent fields are not written: a baseline whose fields are all null is read as no baseline.
-    direct_prices: list[Price] | None = extension(
+    direct_prices: Annotated[list[Price], BY_PERIOD] | None = extension(
         "The direct price in each period, in money. Required if a zone has a direct or dropship channel.",
         [89.99, 89.99, 79.99],
         min_length=1,
         max_length=limits.MAX_PERIODS,
+        label="Today's direct prices",
     )
     lead_times: BaselineLeadTimes | None = extension(
         "One lead time for all; or one entry for each zone, in a list or by zone id, "
         "which is a number or a list by period. Required if a zone has a direct or dropship channel.",
         3,
+        label="Today's lead time",
     )
     deals: dict[Text, _Calendar] | None = extension(
         "By retailer id, the offer that is run in each period, or null for none.",
         {"chain": [None, "cut", None]},
         max_length=limits.MAX_RETAILERS,
+        label="Today's deals",
     )
 
     def lead_time_table(self, instance: Instance) -> list[list[float]]:
@@ -150,7 +166,9 @@ class Baseline(Input):
 class Request(Input):
     """One plan to make."""
 
-    reference: Text | None = about("The caller's own key, searchable.", "PO-2027-0042", default=None)
+    reference: Text | None = about(
+        "The caller's own key, searchable.", "PO-2027-0042", default=None, label="Your reference"
+    )
     callback_url: str | None = about(
         "Gets a signed event when the job ends. The operator must have listed its host.",
         "https://erp.example/hooks/omniprice",
@@ -185,5 +203,6 @@ def baseline_conflicts(baseline: Baseline | None, instance: Instance) -> Iterato
     elif instance.rules.retailers_no_worse_off:
         yield (
             ("baseline",),
-            "rules.retailers_no_worse_off compares with what is done today: add the baseline, or drop that rule.",
+            f"{named('rules.retailers_no_worse_off')} compares with what is done today: add the baseline, or drop "
+            "that rule.",
         )

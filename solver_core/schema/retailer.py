@@ -1,11 +1,15 @@
 """A retailer: how it sets its prices, and where its terms differ from the instance's contract."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import TYPE_CHECKING, Any, Literal, Optional
 
-from solver_core.schema.base import ByPeriod, Complaint, Cost, Count, Earnings, Input, Number, Price, Share, Text, about
-from solver_core.schema.deals import Deals
-from solver_core.schema.terms import Prices
+from pydantic import create_model
+from pydantic.fields import FieldInfo
+
+from solver_core.schema.base import ByPeriod, Complaint, Input, Number, Price, Share, Text, about
+from solver_core.schema.fields import Unit
+from solver_core.schema.terms import Contract, Prices
+from solver_core.schema.wording import either, named, write_as_fraction
 
 Behaviour = Literal["optimal", "uniform", "rule"]
 
@@ -19,58 +23,60 @@ class Pricing(Input):
         "By default 'rule' if all its zones give a forecast, and otherwise 'optimal'.",
         "rule",
         default=None,
+        label="How it prices",
+        choices={"rule": "By a rule", "uniform": "One best price", "optimal": "Best price in each store"},
     )
     regular_price: ByPeriod[Price] | None = about(
         "Its price without a deal: a number, or a list by period. By default the forecast's.", 79.99, default=None
     )
     pass_through: Number = about(
-        "The money that it takes off its price for each unit of a deal's discount.", 1.2, default=1.0, ge=0, le=1_000
+        "The money that it takes off its price for each unit of a deal's discount.",
+        1.2,
+        default=1.0,
+        ge=0,
+        le=1_000,
+        label="Pass-through",
+        unit=Unit.FRACTION,
     )
     follows_direct: Share = about(
-        "The share, 0 to 1, of the way that it follows a lower direct price down.", 0.5, default=0.0
+        "The share, 0 to 1, of the way that it follows a lower direct price down.",
+        0.5,
+        default=0.0,
+        label="Follows your price",
     )
     min_margin: Share | None = about(
         "The least share of its price, below 1, that it keeps after the wholesale price. "
         "By default 0; required with follows_direct.",
         0.2,
         default=None,
+        label="Least margin",
     )
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.follows_direct and self.min_margin is None:
             yield (
                 ("min_margin",),
-                "Is required with follows_direct, or the plan would walk the retailer's price down to its cost: "
-                "add it, such as 0.2 for 20%.",
+                f"Is required with {named('follows_direct')}, or the plan would walk the retailer's price down to its "
+                f"cost: add it, such as {either('0.2 for ', '')}20%.",
             )
         if (self.min_margin or 0) > 1 - 1e-6:
-            yield ("min_margin",), "Must be a fraction below 1: write 20% as 0.2."
+            yield ("min_margin",), write_as_fraction("Must be a fraction below 1: write 20% as 0.2.", " below 100")
 
 
-class OwnTerms(Input):
-    """The fields of the instance's contract that differ for one retailer. Null inherits."""
+def _null_inherits(term: FieldInfo) -> Any:
+    info = FieldInfo(default=None, description=term.description, examples=term.examples)
+    info.metadata = list(term.metadata)
+    return Optional[term.annotation], info  # noqa: UP045
 
-    wholesale_price: Cost | None = about("Money that it pays per unit that it sells.", 52, default=None)
-    dropship_share: Share | None = about("Its share, 0 to 1, of the profit on a dropship sale.", 0.2, default=None)
-    dropship: bool | None = about("Whether it takes dropship orders at all.", True, default=None)
-    store_holding_paid_by: Literal["retailer", "manufacturer"] | None = about(
-        "Who pays for stock in its stores; 'manufacturer' is consignment.", "manufacturer", default=None
-    )
-    retailer_min_profit: Earnings | None = about(
-        "The least that it must earn over the season, in money.", 0, default=None
-    )
-    max_cover_periods: Count | None = about(
-        "A delivery must be sold within this many periods, its own included.", 3, default=None, ge=1
-    )
-    min_fill_rate: Share | None = about(
-        "The least share, 0 to 1, of its demand that each of its stores must sell in each period.", 0.9, default=None
-    )
-    shortage_penalty: Cost | None = about("Money paid to it for each unit short.", 3, default=None)
-    retailer_min_trading_margin: Earnings | None = about(
-        "The least that it must earn before closing-stock costs and shortage penalties, in money.", 41_000, default=None
-    )
-    deals: Deals | None = about(
-        "Replaces the instance's deals whole.", {"offers": [{"id": "cut", "discount": 4}]}, default=None
+
+if TYPE_CHECKING:  # the type checker cannot follow fields that are made at run time
+    OwnTerms = Contract
+else:
+    OwnTerms = create_model(
+        "OwnTerms",
+        __base__=Input,
+        __doc__="The terms that differ for one retailer. Null inherits; its deals replace the instance's whole.",
+        **{name: _null_inherits(term) for name, term in Contract.model_fields.items()},
     )
 
 
@@ -78,8 +84,11 @@ class Retailer(Input):
     """Retailers share the direct price, the factory and the warehouse. They do not compete with each other."""
 
     id: Text = about("Unique among the retailers.", "chain")
-    contract: OwnTerms = OwnTerms()
+    contract: OwnTerms = OwnTerms.model_validate({})
     pricing: Pricing = Pricing()
     prices: Prices | None = about(
-        "The prices that it may charge, in money. By default the instance's.", [69.99, 74.99, 79.99], default=None
+        "The prices that it may charge, in money. By default the instance's.",
+        [69.99, 74.99, 79.99],
+        default=None,
+        label="Price list",
     )

@@ -8,25 +8,35 @@ from pydantic import BaseModel, Field
 
 from solver_core.schema import limits
 from solver_core.schema.base import Complaint, Input, Number, about
+from solver_core.schema.fields import Unit
+from solver_core.schema.wording import write_as_fraction
 
-Variation = Annotated[Number, Field(ge=0)]
+Variation = Annotated[Number, Field(ge=0), Unit.FRACTION]
 
 
 class Uncertainty(Input):
     """How far demand may be from the forecast. Each of the four is a standard deviation, as a fraction of the mean."""
 
-    season: Variation = about("Of the whole season's demand, in all zones alike.", 0.15, default=0.0)
-    zone: Variation = about("Of one zone's demand, over the whole season.", 0.1, default=0.0)
-    period: Variation = about("Of one zone's demand in one period.", 0.2, default=0.0)
-    price_sensitivity: Variation = about(
-        "Of how strongly customers react when prices leave the baseline's. It needs a baseline.", 0.2, default=0.0
+    season: Variation = about(
+        "Of the whole season's demand, in all zones alike.", 0.15, default=0.0, label="The whole season"
     )
-    draws: int = about("How many seasons to simulate.", 2_000, default=2_000, ge=1, le=limits.MAX_DRAWS)
+    zone: Variation = about("Of one zone's demand, over the whole season.", 0.1, default=0.0, label="One zone")
+    period: Variation = about("Of one zone's demand in one period.", 0.2, default=0.0, label="A zone in one period")
+    price_sensitivity: Variation = about(
+        "Of how strongly customers react when prices leave the baseline's. It needs a baseline.",
+        0.2,
+        default=0.0,
+        label="Reaction to price",
+    )
+    draws: int = about(
+        "How many seasons to simulate.", 2_000, default=2_000, ge=1, le=limits.MAX_DRAWS, label="Simulated seasons"
+    )
 
     def conflicts(self) -> Iterator[Complaint]:
         for name in ("season", "zone", "period", "price_sensitivity"):
             if getattr(self, name) > limits.MAX_VARIATION:
-                yield (name,), f"Must be a fraction of at most {limits.MAX_VARIATION}: write 20% as 0.2."
+                advice = f"Must be a fraction of at most {limits.MAX_VARIATION}: write 20% as 0.2."
+                yield (name,), write_as_fraction(advice, f", up to {100 * limits.MAX_VARIATION}")
 
     @property
     def of_size(self) -> float:

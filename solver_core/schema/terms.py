@@ -7,6 +7,7 @@ from pydantic import Discriminator, Field, Tag
 
 from solver_core.schema import limits
 from solver_core.schema.base import (
+    CHANNELS,
     ByPeriod,
     Complaint,
     Cost,
@@ -22,6 +23,8 @@ from solver_core.schema.base import (
     json_shape,
 )
 from solver_core.schema.deals import Deals
+from solver_core.schema.fields import BY_PERIOD, Declaration, Unit
+from solver_core.schema.wording import named
 
 
 def _is_amount(value: object) -> TypeGuard[float]:
@@ -35,9 +38,9 @@ def _count(low: float, high: float, step: float) -> int:
 class PriceRange(Input):
     """Evenly spaced prices, from min up to and including max."""
 
-    min: Price = about("The lowest price, in money.", 59.99)
-    max: Price = about("The highest price, in money.", 99.99)
-    step: Price = about("The distance between prices, in money.", 2)
+    min: Price = about("The lowest price, in money.", 59.99, label="Price list from")
+    max: Price = about("The highest price, in money.", 99.99, label="Price list to")
+    step: Price = about("The distance between prices, in money.", 2, label="In steps of")
 
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
@@ -45,7 +48,7 @@ class PriceRange(Input):
         if not (_is_amount(low) and _is_amount(high) and _is_amount(step) and step >= limits.SMALLEST_POSITIVE):
             return
         if high < low:
-            yield ("max",), f"Is below min ({low:g}), so the price list is empty: raise it."
+            yield ("max",), f"Is below {named('min', within=cls)} ({low:g}), so the price list is empty: raise it."
         elif (count := _count(low, high, step)) > limits.MAX_PRICES:
             yield (
                 ("step",),
@@ -80,42 +83,64 @@ class Contract(Input):
 
     wholesale_price: Cost = about("Money that the retailer pays per unit that it sells.", 55)
     dropship_share: Share = about("The retailer's share, 0 to 1, of the profit on a dropship sale.", 0.2, default=0.0)
-    dropship: bool = about("Whether the retailer takes dropship orders at all.", True, default=True)
+    dropship: bool = about(
+        "Whether the retailer takes dropship orders at all.",
+        True,
+        default=True,
+        label="The retailer takes dropship orders",
+    )
     store_holding_paid_by: Literal["retailer", "manufacturer"] = about(
-        "Who pays for stock in stores; 'manufacturer' is consignment.", "manufacturer", default="retailer"
+        "Who pays for stock in stores; 'manufacturer' is consignment.",
+        "manufacturer",
+        default="retailer",
+        label="Who pays for store stock",
+        choices={"retailer": "Retailer", "manufacturer": "Manufacturer (consignment)"},
     )
     retailer_min_profit: Earnings | None = about(
-        "The least that the retailer must earn over the season, in money.", 0, default=None
+        "The least that the retailer must earn over the season, in money.",
+        0,
+        default=None,
+        label="Retailer's least profit",
     )
     max_cover_periods: Count | None = about(
-        "A delivery must be sold within this many periods, its own included.", 3, default=None, ge=1
+        "A delivery must be sold within this many periods, its own included.",
+        3,
+        default=None,
+        ge=1,
+        label="Most stock cover",
+        unit=Unit.PERIODS,
     )
     min_fill_rate: Share = extension(
         "The least share, 0 to 1, of its store and online demand that a store must sell in each period. "
         "Below 1, stores may run out.",
         0.9,
         default=1.0,
+        label="Store demand to fill",
     )
     shortage_penalty: Cost = extension("Money paid to the retailer for each unit short.", 3, default=0.0)
     retailer_min_trading_margin: Earnings | None = extension(
         "The least that it must earn before closing-stock costs and shortage penalties, in money. "
         "Planning again sets it, in place of rules.retailers_no_worse_off.",
         41_000,
+        label="Least trading margin",
     )
     deals: Deals | None = extension(
-        "The trade deals that may be run.", {"offers": [{"id": "cut", "discount": 4}], "max_periods": 2}
+        "The trade deals that may be run.",
+        {"offers": [{"id": "cut", "discount": 4}], "max_periods": 2},
+        label="Trade deals",
     )
 
 
 class CapacityRange(Input):
     """The plan chooses the capacity within this range."""
 
-    min: Quantity = about("Units per period.", 0)
-    max: Quantity = about("Units per period.", 1000)
+    min: Quantity = about("Units per period.", 0, label="Least capacity")
+    max: Quantity = about("Units per period.", 1000, label="Most capacity")
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.max < self.min:
-            yield ("max",), f"Is below min ({self.min:g}): raise it, or lower min."
+            least = named("min", within=CapacityRange)
+            yield ("max",), f"Is below {least} ({self.min:g}): raise it, or lower {least}."
 
 
 Capacity = Annotated[
@@ -124,37 +149,56 @@ Capacity = Annotated[
 ]
 
 
-Availability = Annotated[Number, Field(ge=0, le=1_000)]
+Availability = Annotated[Number, Field(ge=0, le=1_000), Unit.FRACTION]
 
 
 class Factory(Input):
     """Production and the central warehouse."""
 
     unit_cost: Cost = about("Money per unit made.", 32)
-    holding_cost: Cost | None = about("Money per unit held in the warehouse for one period.", 0.15, default=None)
+    holding_cost: Cost | None = about(
+        "Money per unit held in the warehouse for one period.",
+        0.15,
+        default=None,
+        label="Holding cost a period",
+        cost_of=CHANNELS,
+    )
     capacity: Capacity | None = about(
         "Units per period: a number, or a range to choose from; null for no limit.", 750, default=None
     )
     schedule: Literal["level", "flexible"] = about(
-        "'level' makes exactly the capacity in every period; 'flexible' makes up to it.", "flexible", default="flexible"
+        "'level' makes exactly the capacity in every period; 'flexible' makes up to it.",
+        "flexible",
+        default="flexible",
+        choices={"flexible": "Up to capacity", "level": "Always at capacity"},
     )
     prebuild_periods: Number = about(
-        "Periods of production at full capacity before the season.", 2, default=0.0, ge=0, le=10_000
+        "Periods of production at full capacity before the season.",
+        2,
+        default=0.0,
+        ge=0,
+        le=10_000,
+        label="Built ahead",
+        unit=Unit.PERIODS,
     )
     opening_stock: Quantity = about("Units in the warehouse at the start, beside those built ahead.", 0, default=0.0)
-    salvage_value: Cost = about("Money per unit left in the warehouse at the end.", 12, default=0.0)
+    salvage_value: Cost = about(
+        "Money per unit left in the warehouse at the end.", 12, default=0.0, label="Value of a leftover unit"
+    )
     availability: ByPeriod[Availability] = extension(
         "The multiple of the capacity that can be used: 0 in a shutdown, 1.2 with overtime. "
         "A number, or a list by period.",
         [1, 0, 1.2],
         default=1.0,
+        label="Shutdowns and overtime",
     )
 
     def conflicts(self) -> Iterator[Complaint]:
+        salvage, cost = named("salvage_value"), named("unit_cost")
         reasons = {
             "a level schedule makes exactly the capacity": self.schedule == "level",
-            "prebuild_periods counts in periods of capacity": self.prebuild_periods > 0,
-            "with a salvage_value above unit_cost there would be no end to what is worth making": (
+            f"{named('prebuild_periods')} counts in periods of capacity": self.prebuild_periods > 0,
+            f"with a {salvage} above {cost} there would be no end to what is worth making": (
                 self.salvage_value > self.unit_cost
             ),
         }
@@ -166,32 +210,46 @@ class DirectPriceRules(Input):
     """Guard rails on the manufacturer's own price."""
 
     current: Price | None = about(
-        "The price before the first period, in money; the rules apply to the step from it.", 89.99, default=None
+        "The price before the first period, in money; the rules apply to the step from it.",
+        89.99,
+        default=None,
+        label="Price before the season",
     )
-    min: Cost | None = about("The lowest price allowed, in money.", 69.99, default=None)
-    max: Cost | None = about("The highest price allowed, in money.", 95.99, default=None)
-    markdown_only: bool = about("The price never rises.", True, default=False)
-    max_change: Cost | None = about("The largest step from one period to the next, in money.", 4, default=None)
-    max_changes: Count | None = about("The most price changes in the season.", 2, default=None)
-    pinned: list[Price | None] | None = about(
+    min: Cost | None = about("The lowest price allowed, in money.", 69.99, default=None, label="Lowest price")
+    max: Cost | None = about("The highest price allowed, in money.", 95.99, default=None, label="Highest price")
+    markdown_only: bool = about("The price never rises.", True, default=False, label="Markdowns only")
+    max_change: Cost | None = about(
+        "The largest step from one period to the next, in money.", 4, default=None, label="Largest step"
+    )
+    max_changes: Count | None = about(
+        "The most price changes in the season.", 2, default=None, label="Most price changes"
+    )
+    pinned: Annotated[list[Price | None], BY_PERIOD] | None = about(
         "For each period, a price from the list, or null to leave it free.",
         [89.99, None, None],
         default=None,
         max_length=limits.MAX_PERIODS,
+        label="Pinned prices",
     )
     max_undercut: Cost | None = extension(
-        "The most money by which the direct price may be below any store or online price.", 5
+        "The most money by which the direct price may be below any store or online price.", 5, label="Largest undercut"
     )
 
 
 class Rules(Input):
     """The planner's guard rails."""
 
-    direct_price: DirectPriceRules = DirectPriceRules()
+    direct_price: Annotated[DirectPriceRules, Declaration("Guard rails")] = DirectPriceRules()
     min_direct_fill_rate: Share = about(
-        "The least share, 0 to 1, of direct orders that is filled in each zone and period.", 1, default=1.0
+        "The least share, 0 to 1, of direct orders that is filled in each zone and period.",
+        1,
+        default=1.0,
+        label="Direct orders to fill",
     )
     trade_budget: Cost | None = extension("The most money for all retailers' discounts and deal fees.", 20_000)
     retailers_no_worse_off: bool = extension(
-        "Each retailer's trading margin is at least what the baseline gives it.", True, default=False
+        "Each retailer's trading margin is at least what the baseline gives it.",
+        True,
+        default=False,
+        label="No retailer is worse off",
     )

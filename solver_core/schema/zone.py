@@ -6,9 +6,24 @@ from typing import Annotated, Any, Self
 from pydantic import Field
 
 from solver_core.schema import limits
-from solver_core.schema.base import ByPeriod, Complaint, Cost, Input, Number, Price, Quantity, Text, about, extension
+from solver_core.schema.base import (
+    RETAIL,
+    SHIPPED,
+    ByPeriod,
+    Complaint,
+    Cost,
+    Input,
+    Number,
+    Price,
+    Quantity,
+    Text,
+    about,
+    extension,
+)
 from solver_core.schema.evidence import ZoneEvidence
+from solver_core.schema.fields import BY_PERIOD
 from solver_core.schema.forecast import Customers, Forecast
+from solver_core.schema.wording import named
 
 Utility = Annotated[Number, Field(ge=-limits.MAX_UTILITY, le=limits.MAX_UTILITY)]
 
@@ -26,7 +41,12 @@ class ShippedDemand(RetailDemand):
     """A channel that ships from the warehouse, whose utility also falls with the lead time."""
 
     lead_time_sensitivity: Number = about(
-        "Utility lost per unit of lead time.", 0.2, default=0.0, ge=0, le=limits.MAX_UTILITY
+        "Utility lost per unit of lead time.",
+        0.2,
+        default=0.0,
+        ge=0,
+        le=limits.MAX_UTILITY,
+        label="Lead-time sensitivity",
     )
 
 
@@ -42,12 +62,34 @@ class Demand(Input):
 class Store(Input):
     """The retailer's store, which the manufacturer keeps stocked. A cost that is left out is taken as 0."""
 
-    replenishment_cost: Cost | None = about("Fixed cost of one delivery to the store, in money.", 280, default=None)
-    transport_cost: Cost | None = about("Money per unit delivered to the store.", 1.2, default=None)
-    holding_cost: Cost | None = about("Money per unit held in the store for one period.", 0.3, default=None)
-    online_fulfilment_cost: Cost | None = about("The retailer's cost per online order, in money.", 3, default=None)
-    opening_stock: Quantity = about("Units in the store before the first period.", 0, default=0.0)
-    capacity: Quantity | None = about("The most units that the store holds; null for no limit.", 900, default=None)
+    replenishment_cost: Cost | None = about(
+        "Fixed cost of one delivery to the store, in money.",
+        280,
+        default=None,
+        label="Store delivery cost",
+        cost_of=RETAIL,
+    )
+    transport_cost: Cost | None = about("Money per unit delivered to the store.", 1.2, default=None, cost_of=RETAIL)
+    holding_cost: Cost | None = about(
+        "Money per unit held in the store for one period.",
+        0.3,
+        default=None,
+        label="Store holding cost",
+        cost_of=RETAIL,
+    )
+    online_fulfilment_cost: Cost | None = about(
+        "The retailer's cost per online order, in money.",
+        3,
+        default=None,
+        label="Online order cost",
+        cost_of=["online"],
+    )
+    opening_stock: Quantity = about(
+        "Units in the store before the first period.", 0, default=0.0, label="Store opening stock"
+    )
+    capacity: Quantity | None = about(
+        "The most units that the store holds; null for no limit.", 900, default=None, label="Store capacity"
+    )
     regular_price: ByPeriod[Price] | None = extension(
         "Its price without a deal, if the retailer prices by a rule: a number, or a list by period.", 79.99
     )
@@ -56,15 +98,17 @@ class Store(Input):
 class Delivery(Input):
     """What it costs to ship one direct or dropship order: base_cost + expedite_cost / lead time. Each defaults to 0."""
 
-    base_cost: Cost | None = about("Money per order.", 4, default=None)
-    expedite_cost: Cost | None = about("Money per order at a lead time of 1.", 6, default=None)
+    base_cost: Cost | None = about("Money per order.", 4, default=None, label="Home delivery cost", cost_of=SHIPPED)
+    expedite_cost: Cost | None = about(
+        "Money per order at a lead time of 1.", 6, default=None, label="Express delivery cost", cost_of=SHIPPED
+    )
 
 
 class Zone(Input):
     """One retailer's customers in a market, with one store. Give market_size and demand, or else a forecast."""
 
-    id: Text = about("Unique among the zones.", "north")
-    market_size: list[Quantity] | None = about(
+    id: Text = about("Unique among the zones.", "north", label="Name")
+    market_size: Annotated[list[Quantity], BY_PERIOD] | None = about(
         "Potential customers in each period.",
         [300, 450, 550],
         default=None,
@@ -88,9 +132,16 @@ class Zone(Input):
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
         for name in ("market_size", "demand"):
             if name in data and "forecast" in data:
-                yield (name,), "A forecast takes the place of market_size and demand: remove one or the other."
+                yield (
+                    (name,),
+                    f"A forecast takes the place of {named('market_size')} and demand: remove one or the other.",
+                )
             elif name not in data and "forecast" not in data:
-                yield (name,), "This field is required: add it, or give a forecast in place of market_size and demand."
+                yield (
+                    (name,),
+                    f"This field is required: add it, or give a forecast in place of {named('market_size')} and "
+                    "demand.",
+                )
 
     @property
     def period_count(self) -> int:

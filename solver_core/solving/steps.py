@@ -38,6 +38,7 @@ from solver_core.schema import Plan, Request, TracePoint
 from solver_core.schema.outcome import NoPlanFound, Progress
 from solver_core.schema.plan import BaselineScore, StopReason
 from solver_core.schema.review import Review
+from solver_core.schema.wording import method_named, named
 
 _SHARE_FOR_BOUND = 0.3  # of the time, in the methods that have no bound of their own
 _SHARE_FOR_RISK = 0.4  # of the time limit, at most, is kept from the search
@@ -160,11 +161,12 @@ def _conclude(run: Run, reporter: _Reporter) -> tuple[Evaluation, Plan]:
             raise NoPlanFound("The search was stopped before it had found a plan.")
         if run.failure:
             raise NoPlanFound(
-                f"{run.failure}, before there was a plan. Solve again with more memory, or use the method auto."
+                f"{run.failure}, before there was a plan. Solve again with more memory, or use the method "
+                f"{method_named('auto')}."
             )
         raise NoPlanFound(
             f"The search ended after {run.clock.elapsed:.1f} s with neither a plan nor a proof that there is none. "
-            "Raise options.time_limit, use the method auto, or use fewer prices."
+            f"Raise {named('options.time_limit')}, use the method {method_named('auto')}, or use fewer prices."
         )
     reason: StopReason = (
         "cancelled" if run.clock.cancelled else "time_limit" if run.clock.remaining <= 0 else "converged"

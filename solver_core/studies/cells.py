@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from solver_core import Infeasible, NoPlanFound, solve_request
 from solver_core.schema import Request
+from solver_core.schema.wording import versions
 from solver_core.studies.plan_digest import digest
 from solver_core.studies.request import StudyRequest
 from solver_core.studies.result import Outcome, Varied
@@ -29,8 +30,8 @@ def solve_cell(cell: Cell, should_stop: Callable[[], bool] | None = None, thread
     try:
         plan = solve_request(cell.request, should_stop=should_stop, threads=threads)
     except Infeasible as proof:
-        return Outcome(status="infeasible", error=str(proof))
+        return Outcome("infeasible", None, None, *versions(proof.marked))
     except NoPlanFound as error:
-        return Outcome(status="cancelled" if should_stop and should_stop() else "failed", error=str(error))
+        return Outcome("cancelled" if should_stop and should_stop() else "failed", None, None, *versions(error.marked))
     stopped = plan.quality.stop_reason == "cancelled"
     return Outcome(status="cancelled" if stopped else "succeeded", digest=digest(plan, cell.request.instance))

@@ -8,6 +8,7 @@ from pydantic import BaseModel, JsonValue, ModelWrapValidatorHandler, model_vali
 
 from solver_core.schema import Instance, InvalidInput, parse
 from solver_core.schema.base import Complaint, Input, ModelT, Number, Text, about
+from solver_core.schema.wording import named
 from solver_core.studies.paths import Absent, BadPath, Step, Walk, steps_of
 
 
@@ -63,7 +64,7 @@ def checked(model: type[ModelT], edited: Any, prefix: str = "") -> ModelT:
         return parse(model, edited)
     except InvalidInput as error:
         first = error.faults[0]
-        raise BadChange(f"Would leave {prefix}{first.path} invalid. {first.message}") from None
+        raise BadChange(f"Would leave {named(prefix + first.path)} invalid. {first.marked()}") from None
 
 
 def tidied(number: float) -> float:

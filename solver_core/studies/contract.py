@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from solver_core.schema.plan import Notice
+from solver_core.schema.wording import named
 from solver_core.studies.comparison import at_least, retailer_named, retailer_profits
 from solver_core.studies.negotiation import Negotiation
+from solver_core.studies.request import StudyRequest
 from solver_core.studies.result import Recommended, Row
 
 
@@ -36,7 +38,8 @@ def contract_notes(rows: Sequence[Row], benchmark: Row | None, negotiation: Nego
         yield Notice(
             code="some_retailers_only",
             message=f"Only the terms of {', '.join(negotiation.parties)} are varied, and those of "
-            f"{', '.join(negotiation.others)} stay as they are. To study another's contract, set retailer.",
+            f"{', '.join(negotiation.others)} stay as they are. To study another's contract, set "
+            f"{named('retailer', within=StudyRequest)}.",
         )
     if all(row.status == "infeasible" for row in rows if row.dropship_share is None):
         yield Notice(
@@ -51,7 +54,7 @@ def contract_notes(rows: Sequence[Row], benchmark: Row | None, negotiation: Nego
             code="benchmark_not_viable",
             message=f"At the benchmark ({benchmark.name}) {retailer_named(loser, benchmark)} loses "
             f"{-earned[loser]:,.2f}, so it may not sign it. "
-            "Set contract.retailer_min_profit, or consign the stock, for a benchmark that it would.",
+            f"Set {named('contract.retailer_min_profit')}, or consign the stock, for a benchmark that it would.",
         )
     if negotiation.about_dropship and all(row.viable is False for row in rows if row.dropship_share is not None):
         yield Notice(

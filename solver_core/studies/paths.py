@@ -8,7 +8,9 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from solver_core.schema import Instance
 from solver_core.schema.accounts import SOLE_RETAILER
+from solver_core.schema.fields import declarations
 from solver_core.schema.forecast import DEFAULT_SWITCHING
 from solver_core.schema.retailer import Retailer
 
@@ -18,13 +20,15 @@ Step = str | int
 
 _WITH_IDS = ("zones", "retailers", "offers")
 _INHERITING = ("zones", "retailers")  # their entries inherit the instance's fields of the same name
-_BY_PERIOD = ("attraction", "availability", "price", "lead_time", "regular_price")
+_FIELDS = [(path.rpartition(".")[2], field) for path, field in declarations(Instance).items()]
+_BY_PERIOD = {name for name, field in _FIELDS if field.by_period and field.is_number}
 _ONLY_BY_NAME = "regular_price"  # `store.*` stands for a store's costs and stock
 _NULL_MEANS: dict[Step, Any] = {
     "retailers": [Retailer(id=SOLE_RETAILER)],
     "switching": DEFAULT_SWITCHING,
     "loss_per_lead_time": 0.0,
     "min_margin": 0.0,
+    **{name: 0.0 for name, field in _FIELDS if field.cost_of},
 }
 
 
@@ -59,7 +63,7 @@ class Walk:
     def _edit(self, node: Any, steps: Sequence[Step], name: Step, inherited: Any) -> Any:
         """A copy of `node`, which is called `name`, with the change made at `steps` below it."""
         if node is None:
-            node = _meaning_of_null(name) if inherited is None else inherited
+            node = _NULL_MEANS.get(name) if inherited is None else inherited
         elif name == "deals":  # a retailer's own replace the instance's whole
             inherited = None
         if not steps:
@@ -91,10 +95,6 @@ class Walk:
             return [node] * self.periods
         state = "is not set" if node is None else "is a single value"
         raise Absent(f"'{name}' {state}, so it has no '{step}': end the path at '{name}'.")
-
-
-def _meaning_of_null(name: Step) -> Any:
-    return 0.0 if str(name).endswith("_cost") else _NULL_MEANS.get(name)
 
 
 def _field(node: Any, name: Step) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from solver_core.schema.accounts import Account
 from solver_core.schema.base import each_period
 from solver_core.schema.plan import Notice
+from solver_core.schema.wording import choice, named
 from solver_core.studies.comparison import at_least, retailer_named, retailer_profits
 from solver_core.studies.request import StudyRequest
 from solver_core.studies.result import Row, StudyResult
@@ -15,13 +16,13 @@ def recommendation_notes(study: StudyRequest, result: StudyResult) -> Iterator[N
         yield Notice(
             code="current_not_compared",
             message="Today's contract is not among the rows, so nothing says who would gain or lose against it. "
-            "Add its terms to those to try, or set include_current.",
+            f"Add its terms to those to try, or set {named('include_current', within=StudyRequest)}.",
         )
     if study.dropship_shares and not study.has_dropship_channel:
         yield Notice(
             code="shares_have_no_effect",
             message="No zone has a dropship channel, so each price was planned again for every share, to the same "
-            "effect. Leave out dropship_shares.",
+            f"effect. Leave out {named('dropship_shares', within=StudyRequest)}.",
         )
     if any(row.viable is None for row in result.rows):  # a row that is not settled could still win
         return
@@ -60,9 +61,9 @@ def _absorbed_rise(study: StudyRequest, row: Row) -> str:
     who = retailer_named(absorbers[0], row) if len(absorbers) == 1 else f"each of {', '.join(absorbers)}"
     return (
         f"The highest wholesale price wins because {who} follows a rule: it keeps its shelf prices and absorbs the "
-        "rise, until its margin is down to pricing.min_margin. So the rise costs few sales or none, whereas "
-        "a real retailer may pass it on. Set pricing.min_margin to the margin that it defends, or let it choose its "
-        'prices: set pricing.behaviour to "uniform".'
+        f"rise, until its margin is down to {named('pricing.min_margin')}. So the rise costs few sales or none, "
+        f"whereas a real retailer may pass it on. Set {named('pricing.min_margin')} to the margin that it defends, or "
+        f"let it choose its prices: set {named('pricing.behaviour')} to {choice('pricing.behaviour', 'uniform')}."
     )
 
 

@@ -8,7 +8,9 @@ from pydantic import Field
 
 from solver_core.schema import Baseline, Instance, Options, Request, Uncertainty
 from solver_core.schema.base import MAX_FAULTS, Complaint, Cost, Input, Location, Number, Share, Text, about, extension
+from solver_core.schema.fields import Unit
 from solver_core.schema.instance import Channel
+from solver_core.schema.wording import either, named, write_as_fraction
 from solver_core.studies.changes import BadChange, Change, checked
 from solver_core.studies.negotiation import Negotiation
 from solver_core.studies.result import Kind
@@ -65,9 +67,15 @@ class StudyRequest(Input):
         "Contract studies: the id of the retailer whose terms to vary. By default all, "
         "or where their terms differ, those who have the instance's.",
         "chain",
+        label="Whose terms to vary",
     )
     wholesale_prices: list[Cost] | None = about(
-        "Contract studies: the prices to try, in money.", [50, 55, 60], default=None, min_length=1, max_length=MAX_CELLS
+        "Contract studies: the prices to try, in money.",
+        [50, 55, 60],
+        default=None,
+        min_length=1,
+        max_length=MAX_CELLS,
+        label="Wholesale prices to try",
     )
     dropship_shares: list[Share] | None = about(
         "Contract studies: the shares, 0 to 1, to try. Required if a zone has a dropship channel.",
@@ -75,26 +83,37 @@ class StudyRequest(Input):
         default=None,
         min_length=1,
         max_length=MAX_CELLS,
+        label="Dropship shares to try",
     )
     include_current: bool | None = extension(
-        "Contract studies: add today's contract as a last row, if it is not among those to try.", True
+        "Contract studies: add today's contract as a last row, if it is not among those to try.",
+        True,
+        label="Compare with today's contract",
     )
     attraction_step: Number | None = about(
-        "Sensitivity studies: the utility added to each channel's attraction. By default 2.", 2, default=None
+        "Sensitivity studies: the utility added to each channel's attraction. By default 2.",
+        2,
+        default=None,
+        label="Attraction",
     )
     price_sensitivity_step: Number | None = about(
         "Sensitivity studies: the fraction by which each channel's price sensitivity changes. By default −0.04.",
         -0.04,
         default=None,
+        label="Price sensitivity",
+        unit=Unit.FRACTION,
     )
     lead_time_factors: list[Annotated[Number, Field(ge=0)]] | None = about(
         "Sensitivity studies: factors for the two lead-time sensitivities, in each combination. By default 2 and 3.",
         [2, 3],
         default=None,
         max_length=20,
+        label="Lead-time sensitivity",
     )
     both_directions: bool | None = extension(
-        "Sensitivity studies: also take each step the other way, and divide by each factor.", True
+        "Sensitivity studies: also take each step the other way, and divide by each factor.",
+        True,
+        label="Try each step up and down",
     )
     current_prices: CurrentPrices | None = extension(
         "Sensitivity studies: a change of price sensitivity keeps demand at these prices as it is. "
@@ -177,15 +196,17 @@ class StudyRequest(Input):
             cause = "Is not a retailer's id" if self.retailer else "Is required, since each retailer has its own terms"
             yield ("retailer",), f"{cause}: use one of {', '.join(negotiation.others)}."
         if not -1 < (self.price_sensitivity_step or 0) <= 1:
-            yield ("price_sensitivity_step",), "Must be a fraction above −1, up to 1: write −4% as -0.04."
+            advice = "Must be a fraction above −1, up to 1: write −4% as -0.04."
+            yield ("price_sensitivity_step",), write_as_fraction(advice, " above −100, up to 100")
         elif self.both_directions and self.price_sensitivity_step == 1:
             yield ("price_sensitivity_step",), "Would leave no sensitivity in the other direction: use less than 100%."
         if self.current_prices and self.current_prices.by_channel(self.instance) is None:
-            yield ("current_prices", "direct"), "Give today's price here, or as rules.direct_price.current."
+            yield ("current_prices", "direct"), f"Give today's price here, or as {named('rules.direct_price.current')}."
         first_use: dict[str, int] = {}
         for i, each in enumerate(self.scenarios or []):
             if first_use.setdefault(each.name, i) != i:
-                yield ("scenarios", i, "name"), f"Duplicate of scenarios[{first_use[each.name]}].name: rename one."
+                first = either(f"scenarios[{first_use[each.name]}].name", f"scenario {first_use[each.name] + 1}")
+                yield ("scenarios", i, "name"), f"Duplicate of {first}: rename one."
 
     def _size_faults(self) -> Iterator[Complaint]:
         if self.kind == "contract":

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field
 from solver_core.schema.base import about, absent_unless
 from solver_core.schema.plan import ByChannel, Notice, Profit
 from solver_core.schema.risk import Spread
+from solver_core.schema.wording import Worded, wording_of
 
 Kind = Literal["contract", "sensitivity", "scenarios"]
 Status = Literal["queued", "running", "succeeded", "infeasible", "failed", "cancelled"]
@@ -76,6 +77,7 @@ class Outcome:
     job_id: str | None = None
     digest: Digest | None = None
     error: str | None = None
+    error_wording: str | None = None
 
 
 class Varied(BaseModel):
@@ -97,7 +99,7 @@ class Difference(BaseModel):
     retailers: dict[str, float | None] = about("Of each retailer's profit, by its id.", {"chain": -0.07}, default={})
 
 
-class Row(Digest, Varied):
+class Row(Digest, Varied, Worded):
     """One cell of the study."""
 
     index: int = about("Its place in rows, counted from 0.", 3)
@@ -106,6 +108,7 @@ class Row(Digest, Varied):
     )
     status: Status = about("The job's status.", "succeeded")
     error: str | None = about("Why it is infeasible or failed.", "Supply is 40 units short by period 3.")
+    error_wording: str | None = wording_of("error", "Supply is 40 units short by W03.", None)
     change: Difference | None = Field(
         description="This row less the base case, or less a contract study's benchmark, in each figure's own unit.",
         default=None,

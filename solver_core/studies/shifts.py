@@ -8,6 +8,7 @@ from solver_core.schema import CHANNELS, Instance
 from solver_core.schema.base import Input, Price, about, each_period
 from solver_core.schema.instance import Channel
 from solver_core.schema.plan import Notice
+from solver_core.schema.wording import either, named
 from solver_core.schema.zone import Zone
 from solver_core.studies.changes import checked, tidied
 from solver_core.studies.result import Row
@@ -23,10 +24,13 @@ class CurrentPrices(Input):
     """
 
     direct: Price | None = about(
-        "In money; dropship has it too. By default rules.direct_price.current.", 85.99, default=None
+        "In money; dropship has it too. By default rules.direct_price.current.",
+        85.99,
+        default=None,
+        label="Direct price today",
     )
-    store: Price | None = about("In money.", 79.99, default=None)
-    online: Price | None = about("In money.", 79.99, default=None)
+    store: Price | None = about("In money.", 79.99, default=None, label="Store price today")
+    online: Price | None = about("In money.", 79.99, default=None, label="Online price today")
 
     def by_channel(self, instance: Instance) -> dict[Channel, float] | None:
         """For the channels that some zone has without a forecast. Null where no price is known."""
@@ -95,8 +99,9 @@ def turning_notes(prices: Mapping[Channel, float], base: Row) -> Iterator[Notice
         if price and abs(price - prices[channel]) > _NEAR * price
     ]
     if far:
+        direct = either("current_prices.direct", named("direct", within=CurrentPrices))
         yield Notice(
             code="far_from_current_prices",
             message=f"The base plan is far from today's prices: {', and '.join(far)}. So a change of price sensitivity "
-            "also shifts the level of its demand. Check today's prices, starting with current_prices.direct.",
+            f"also shifts the level of its demand. Check today's prices, starting with {direct}.",
         )

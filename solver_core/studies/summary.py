@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from solver_core.schema.input_warnings import is_next_to_nothing, likely_cause
 from solver_core.schema.plan import NOTHING_SELLS, Notice
+from solver_core.schema.wording import method_named, named
 from solver_core.studies.comparison import compare_with, difference, mark_ties
 from solver_core.studies.contract import benchmark_of, contract_notes, mark_viable, recommend
 from solver_core.studies.recommendation_notes import recommendation_notes
@@ -31,9 +32,8 @@ def summarise(study: StudyRequest, outcomes: Mapping[int, Outcome]) -> StudyResu
 
 def _row(index: int, varied: Varied, outcome: Outcome) -> Row:
     figures = dict(outcome.digest or {})
-    return Row(
-        index=index, job_id=outcome.job_id, status=outcome.status, error=outcome.error, **dict(varied), **figures
-    )
+    ending = {name: value for name, value in vars(outcome).items() if name != "digest"}
+    return Row(index=index, **ending, **dict(varied), **figures)
 
 
 def _choose_contract(study: StudyRequest, result: StudyResult) -> None:
@@ -79,8 +79,9 @@ def _coverage_notes(rows: Sequence[Row], study: StudyRequest) -> Iterator[Notice
     if loose := sum(row.profit is not None and (row.gap is None or row.gap > wanted) for row in rows):
         yield Notice(
             code="gap_not_reached",
-            message=f"{loose} of {len(rows)} rows are not proven within options.gap, so they may earn the manufacturer "
-            "more than they show. Use the auto method, with a longer options.time_limit.",
+            message=f"{loose} of {len(rows)} rows are not proven within {named('options.gap')}, so they may earn the "
+            f"manufacturer more than they show. Use the {method_named('auto')} method, with a longer "
+            f"{named('options.time_limit')}.",
         )
 
 
@@ -89,7 +90,7 @@ def _tie_notes(rows: Sequence[Row], notable: Mapping[str, Row | None]) -> Iterat
     tied = sum(bool(row.tied_with) for row in rows)
     if not tied:
         return
-    named = "".join(
+    names = "".join(
         f" {role} ({row.name}) is tied with: {_names(rows, row.tied_with)}."
         for role, row in notable.items()
         if row and row.tied_with
@@ -97,7 +98,7 @@ def _tie_notes(rows: Sequence[Row], notable: Mapping[str, Row | None]) -> Iterat
     yield Notice(
         code="tied",
         message=f"{tied} rows are tied with another: the manufacturer's profits differ by no more than their gaps."
-        f"{named} A lower options.gap may tell them apart.",
+        f"{names} A lower {named('options.gap')} may tell them apart.",
     )
 
 
