@@ -124,23 +124,37 @@ def with_every_floor(whole):
     return Relaxation(Tables(domain), domain, whole.threads, whole.clock)
 
 
+BUSY_MARKETS = ("uncapacitated", "bounded_inventory")
+EVERY_MARKET = ("paper-3x5-floor", "rules-replan", "options-5", "options-7", *BUSY_MARKETS)
+MARKETS_THAT_HAVE = {
+    "scarcity": EVERY_MARKET,
+    "floor": ("paper-3x5-floor", *BUSY_MARKETS),
+    "calendar": BUSY_MARKETS,
+    "incentive": ("paper-3x5-floor", "options-7", *BUSY_MARKETS),
+    "no_returns": ("options-5", "options-7", "bounded_inventory"),
+    "linking": EVERY_MARKET,
+}
+
+
 @pytest.mark.parametrize(
-    "name", ["paper-3x5-floor", "rules-replan", "options-5", "options-7", "uncapacitated", "bounded_inventory"]
+    ("block", "name"), [(block, name) for block in Multipliers._fields[1:] for name in MARKETS_THAT_HAVE[block]]
 )
-@pytest.mark.parametrize("block", Multipliers._fields[1:])
-def test_the_gradient_is_the_slope_of_the_value(name, block):
-    relaxation, random = (
-        whole_relaxation(busy_market(name) if name in ("uncapacitated", "bounded_inventory") else case_data(name)),
-        np.random.default_rng(0),
-    )
-    relaxation = relaxation if name not in ("uncapacitated", "bounded_inventory") else with_every_floor(relaxation)
-    smoothed, vector = AtTemperature(relaxation, 0.05), relaxation.vector(any_multipliers(relaxation, random))
+def test_the_gradient_is_the_slope_of_the_value(block, name):
+    is_busy, random = name in BUSY_MARKETS, np.random.default_rng(0)
+    relaxation = with_every_floor(whole_relaxation(busy_market(name))) if is_busy else whole_relaxation(case_data(name))
+    multipliers = any_multipliers(relaxation, random)
+    # A return is ruled out by a multiplier only while opening stock may remain.
+    least_sales, opening_stock = relaxation.domain.retail_range[0], relaxation.domain.menu.market.store_opening_stock
+    multipliers.no_returns[least_sales.cumsum(axis=1) - least_sales >= opening_stock[:, None]] = 0
+    smoothed, vector = AtTemperature(relaxation, 0.05), relaxation.vector(multipliers)
     gradient, step = smoothed.point(vector).gradient, np.zeros_like(vector)
     own = getattr(relaxation.multipliers(step), block)
     own[...] = random.normal(0, 1e-4, own.shape)
-    step *= (vector != 0) & (gradient != 0)  # the others are multipliers that the descent leaves at 0
+    step[vector == 0] = 0  # the market lacks these constraints
     slope = (smoothed.solve(vector + step) - smoothed.solve(vector - step)) / 2
-    assert slope == pytest.approx(gradient @ step, abs=1e-3 * np.abs(gradient * step).sum() + 1e-9)
+    tolerance = 1e-3 * np.abs(gradient * step).sum()
+    assert abs(slope) > 2 * tolerance > 0  # so a gradient of 0 would fail
+    assert slope == pytest.approx(gradient @ step, abs=tolerance)
 
 
 def test_a_period_is_worth_the_soft_maximum_of_its_choices():

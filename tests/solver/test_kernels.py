@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -8,7 +9,10 @@ import numpy as np
 import pytest
 
 import solver_core
+from solver_core.runtime.cache import writable_folder
 from solver_core.runtime.compiled import soft_max
+
+ROOT = Path(solver_core.__file__).parents[1]
 
 # One small kernel, whose callee `soft_max` is in another file.
 SCRIPT = """
@@ -25,7 +29,7 @@ print(best, "loaded" if price_paths._both_ways.compiled.stats.cache_hits else "c
 def installed(tmp_path):
     """A copy of the package, and a function that runs the kernel from it in a new process."""
     package = tmp_path / "site" / "solver_core"
-    shutil.copytree(Path(solver_core.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "solver_core", package, ignore=shutil.ignore_patterns("__pycache__"))
 
     def run(home=tmp_path / "home", first=""):
         environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
@@ -79,22 +83,64 @@ def test_a_folder_that_cannot_be_written_costs_only_time(installed, tmp_path):
     assert len(list((tmp_path / "home").rglob("*.kernel"))) == 1
 
 
-def test_nothing_is_compiled_after_the_warm_up():
-    code = """
-import gc, solver_core
+AFTER_THE_WARM_UP = """
+import gc, importlib, json, pkgutil, solver_core
+from solver_core import Options, PortfolioRequest, Request, Uncertainty, solve, solve_portfolio
 from solver_core.runtime.kernels import Kernel
-from tests.support.instances import case_data, solved
-def compiled():
-    return {(k.function.__name__, s) for k in gc.get_objects() if type(k) is Kernel for s in k.compiled.signatures}
-for methods in (["auto", "exact"], ["hierarchical_sa", "hierarchical_rd"]):
-    solver_core.warm_up(methods[0])
-    before = compiled()
-    for name in ("paper-3x5", "options-5", "options-8", "rules-replan", "season-20x13"):
-        for method in methods:
-            solved(case_data(name), method=method, gap=0.001, time_limit=0.5 if method != "auto" else 60)
-    print(sorted(name for name, _ in compiled() - before))
+from tests.support.instances import CASES, case, extended_request
+
+for module in pkgutil.walk_packages(solver_core.__path__, "solver_core."):
+    importlib.import_module(module.name)
+kernels = [each for each in gc.get_objects() if type(each) is Kernel]
+
+def signatures():
+    return {kernel.function.__name__: len(kernel.compiled.signatures) for kernel in kernels}
+
+solver_core.warm_up("auto")
+found = {"warm": signatures()}
+for name in ("paper-3x5", "options-5", "options-8", "rules-replan", "season-20x13"):
+    solve(case(name), Options(gap=0.005))
+solve(case("paper-1x3"), Options(method="exact"))
+risk = Uncertainty(season=0.15, zone=0.1, period=0.2, draws=50)
+for name in ("deals-budget", "three-retailers", "stock-outs", "no-worse-off", "by-period"):
+    request = Request.model_validate(extended_request(name))
+    assert solve(request.instance, Options(gap=0.01), baseline=request.baseline, uncertainty=risk).risk
+portfolio = json.loads((CASES / "portfolios" / "portfolio-budget.json").read_text())
+solve_portfolio(PortfolioRequest.model_validate(portfolio | {"options": {"gap": 0.05}}))
+found["solved"] = signatures()
+
+solver_core.warm_up()
+found["warm for the paper"] = signatures()
+for method in ("hierarchical_sa", "hierarchical_rd", "kkt_sa", "kkt_rd"):
+    solve(case("paper-1x3"), Options(method=method, gap=0))
+for name in ("options-5", "options-8", "rules-replan"):
+    solve(case(name), Options(method="hierarchical_rd", gap=0.02))
+found["solved as the paper does"] = signatures()
+print(json.dumps(found))
 """
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n[]\n"
+
+
+def test_the_warm_up_loads_every_kernel_and_no_solve_compiles_another():
+    found = json.loads(subprocess.check_output([sys.executable, "-c", AFTER_THE_WARM_UP], cwd=ROOT))
+    assert found["solved"] == found["warm"]
+    assert found["solved as the paper does"] == found["warm for the paper"]
+    assert set(found["warm for the paper"].values()) == {1}
+
+
+def test_an_edit_to_the_schema_or_the_evaluator_compiles_nothing(tmp_path):
+    solver_core.warm_up()
+    package = tmp_path / "solver_core"
+    shutil.copytree(ROOT / "solver_core", package, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(writable_folder(), package / "__pycache__" / "kernels")
+    for path in (*package.glob("schema/*.py"), package / "game" / "evaluate.py"):
+        source = path.read_text(encoding="utf-8")
+        path.write_text(f"# A line that moves the rest.\n{source}\ndef added(): ...\n", encoding="utf-8")
+    code = (
+        "import sys, solver_core; solver_core.warm_up(None, lambda: sys.exit('compiling')); print(solver_core.__file__)"
+    )
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, env=environment, text=True)
+    assert Path(loaded.strip()).parent.samefile(package)
 
 
 def test_the_soft_maximum_is_the_logarithm_of_a_sum_of_exponentials():
