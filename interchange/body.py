@@ -28,7 +28,7 @@ def read_body(
     """
     body = decompress(body, content_encoding, max_bytes)
     if is_workbook(body):
-        from interchange.portfolios.either_workbook import read_as
+        from interchange.requests.reader import read_as
 
         return read_as(model, body, max_bytes)
     most = MAX_PORTFOLIO_VALUES if model is PortfolioRequest else MAX_REQUEST_VALUES
@@ -41,7 +41,7 @@ def read_job_or_portfolio(
     """As `read_body`, for a file that may be either."""
     body = decompress(body, content_encoding, max_bytes)
     if is_workbook(body):
-        from interchange.portfolios.either_workbook import read_either
+        from interchange.requests.reader import read_either
 
         return read_either(body, max_bytes)
     data = load_json(decode(body, content_type), MAX_PORTFOLIO_VALUES)

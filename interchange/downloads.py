@@ -41,14 +41,14 @@ class Download:
 
 def write_request(request: Request) -> Download:
     """The request as a workbook that `read_body` takes back unchanged."""
-    from interchange.workbooks.request_writer import request_workbook
+    from interchange.requests.writer import request_workbook
 
     return Download(request_workbook(request), XLSX, filename(request.instance.sku, "request.xlsx"))
 
 
 def write_template() -> Download:
     """A small synthetic request as a workbook, to overwrite. It has every sheet, and a guide to them."""
-    from interchange.workbooks.request_writer import request_workbook
+    from interchange.requests.writer import request_workbook
 
     request = Request.model_validate_json((TEMPLATES / "request.json").read_bytes())
     return Download(request_workbook(request, whole=True), XLSX, filename(request.instance.sku, "request.xlsx"))

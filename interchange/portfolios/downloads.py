@@ -18,14 +18,14 @@ from solver_core.schema.base import MAX_FAULTS
 
 def write_portfolio_request(request: PortfolioRequest) -> Download:
     """The request as a workbook that `read_body` takes back unchanged."""
-    from interchange.portfolios.request_writer import portfolio_workbook
+    from interchange.requests.writer import portfolio_workbook
 
     return Download(portfolio_workbook(request), XLSX, filename(_name(request), "request.xlsx"))
 
 
 def write_portfolio_template() -> Download:
     """A small synthetic portfolio as a workbook, to overwrite. It has every sheet, and a guide to them."""
-    from interchange.portfolios.request_writer import portfolio_workbook
+    from interchange.requests.writer import portfolio_workbook
 
     request = PortfolioRequest.model_validate_json((TEMPLATES / "portfolio.json").read_bytes())
     return Download(portfolio_workbook(request, whole=True), XLSX, "portfolio.xlsx")

@@ -259,7 +259,7 @@ def test_a_portfolio_past_a_limit_is_refused_before_its_products_are_checked(mon
 
 
 def test_shared_rows_count_towards_the_limit_for_each_product(monkeypatch):
-    monkeypatch.setattr("interchange.portfolios.product_sheets.MAX_PORTFOLIO_VALUES", 300)
+    monkeypatch.setattr("interchange.requests.product_sheets.MAX_PORTFOLIO_VALUES", 300)
     assert len(read(Lists=[["prices"], *([price] for price in range(1, 101))]).products) == 2
     with pytest.raises(TooLarge, match="counted for each product"):
         read(Lists=[["prices"], *([price] for price in range(1, 151))])

@@ -1,0 +1,95 @@
+"""The fields of a request that hold one value each. They follow the schema, as settings and as columns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel
+
+from interchange.values.shapes import Shape, fields_of
+from interchange.workbooks.book import TEXT, Column
+from solver_core.schema import PortfolioRequest, Request
+from solver_core.schema.portfolio import Product
+
+Part = dict[str, Any]  # of a request, as it is dumped: without the later fields that are at their defaults
+
+NONE = "none"  # no channel, no offer or no limit, where an empty cell could have been forgotten or would inherit
+FREE = "free"  # a null among the pinned prices or deals
+ALL = "all"  # in place of a retailer or a SKU: what they share
+VARIES = "by period"  # in place of a number that the sheet of that name gives
+PINNED, BASELINE = "pinned", "baseline"  # the two kinds of deal calendar
+SKU, TODAYS_PRICE, USAGE = "sku", "baseline_price", "usage."
+
+# By the name of its column or setting, where each value that may vary by period stands in the instance.
+# A step in brackets is the column of the sheet By period that says which entry is meant.
+VARYING = {
+    "factory.availability": ("factory", "availability"),
+    "attraction": ("zones", "[zone]", "demand", "[channel]", "attraction"),
+    "price": ("zones", "[zone]", "forecast", "[channel]", "price"),
+    "lead_time": ("zones", "[zone]", "forecast", "[channel]", "lead_time"),
+    "store.regular_price": ("zones", "[zone]", "store", "regular_price"),
+    "pricing.regular_price": ("retailers", "[retailer]", "pricing", "regular_price"),
+}
+VARYING_KEYS = ("zone", "channel", "retailer")
+
+_MEANINGS = {  # where the schema's own words speak of JSON
+    "factory.capacity": "Units per period; empty for no limit. Or give the range below for the plan to choose from.",
+    "factory.capacity.min": "Optional. The least capacity that the plan may choose, in units per period.",
+    "factory.capacity.max": "Optional. The most capacity that the plan may choose, in units per period.",
+    "factory.availability": "The multiple of the capacity that can be used; by default 1. Or give it on By period.",
+    "contract.min_fill_rate": "The least share of its demand that a store must sell. Below 1, stores may run out.",
+    "prices.min": "The lowest price, in money. Or leave these three empty, and list the prices on Lists.",
+    "baseline.lead_times": "Today's lead time, or 'none' if nothing is shipped home. Or fill in Baseline lead times.",
+    "uncertainty.season": "The standard deviation of the whole season's demand, as a fraction: 0.15. Likewise below.",
+    "store.capacity": "The most units that the store holds; empty for no limit.",
+    "store.regular_price": "Its price without a deal, if the retailer prices by a rule.",
+    "retailer": "Its name on Retailers, where there are several.",
+    "attraction": "Utility at a price of zero, against 0 for not buying.",
+    "price": "The price at which they would buy these units, in money.",
+    "lead_time": "The lead time at which they would. Only for direct and dropship.",
+    "pricing.behaviour": "optimal, uniform (its best single price) or rule. With forecasts, by default rule.",
+    "pricing.regular_price": "Its price without a deal, under a rule. By default the forecast's.",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    path: tuple[str, ...]
+    shape: Shape
+    meaning: str
+
+    @property
+    def is_text(self) -> bool:
+        return str in self.shape.scalars
+
+    @property
+    def column(self) -> Column:
+        width = max(len(self.name) + 3, 20)
+        return Column(self.name, width, TEXT if self.is_text else "General", self.meaning, self.is_text)
+
+    def value_in(self, part: Part) -> Any:
+        """None where the request took another branch, such as a capacity range for a capacity."""
+        found: Any = part
+        for name in self.path:
+            found = found.get(name) if isinstance(found, dict) else None
+        if isinstance(found, list) and self.name in VARYING:
+            return VARIES
+        return None if isinstance(found, list | dict) else found
+
+
+def entries_of(model: type[BaseModel], above: tuple[str, ...] = ()) -> Iterator[Entry]:
+    for field, shape in fields_of(model).items():
+        path = (*above, field)
+        if (shape.scalars or shape.choices) and field != "id":
+            name = ".".join(path).removeprefix("instance.")
+            meaning = _MEANINGS.get(name, model.model_fields[field].description or "")
+            yield Entry(name, path, shape, meaning if shape.required else f"Optional. {meaning}")
+        for part in shape.models:
+            yield from entries_of(part, path)
+
+
+JOB_ENTRIES = list(entries_of(Request))
+PORTFOLIO_ENTRIES = list(entries_of(PortfolioRequest))
+PRODUCT_ENTRIES = list(entries_of(Product))
+SHARED_ENTRIES = [entry for entry in PRODUCT_ENTRIES if entry.name not in (SKU, "name")]
