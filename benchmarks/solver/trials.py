@@ -7,7 +7,7 @@ from functools import cache, partial
 from benchmarks.solver.families import TERMS, Data, awkward, paper_like, season, with_term
 from benchmarks.solver.markets import market
 from benchmarks.solver.measure import Measurement
-from benchmarks.solver.shapes import Shape, random_shape
+from benchmarks.solver.shapes import RandomShape, random_shape
 from solver_core.schema.request import Method
 
 SPRINT_SECONDS = 2
@@ -76,7 +76,7 @@ shape = cache(random_shape)
 
 
 def _shapes(name: str, first_seed: int) -> Trial:
-    def drawn(number: int) -> Shape:
+    def drawn(number: int) -> RandomShape:
         return shape(first_seed + 2 * number)
 
     return Trial(name, lambda number: drawn(number).instance, 0.005, {"auto": 30}, lambda n: drawn(n).baseline)
