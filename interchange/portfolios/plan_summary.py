@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 from interchange.portfolios.planned import PlannedProducts
-from interchange.wording import in_plain_words
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
 from interchange.workbooks.plan_columns import money_in
 from interchange.workbooks.plan_risk import add_risk_in_words
@@ -20,10 +19,9 @@ def add_summary(book: Book, products: PlannedProducts) -> None:
     size = f"Products: {len(summary.products):,}. Periods: {request.period_count}."
     sheet = summary_sheet(book, request.name or "Portfolio plan", money_in(summary.currency) + size)
     add_profits(sheet, summary)
-    remarks = [warning.message for warning in summary.warnings]
+    remarks = [warning.wording for warning in summary.warnings]
     if summary.baseline and summary.baseline.reason:
-        remarks.append(f"Baseline: {summary.baseline.reason}")
-    remarks = [in_plain_words(remark, products.dated(request.products[0].instance)) for remark in remarks]
+        remarks.append(f"Baseline: {summary.baseline.reason_wording}")
     if products.left_out:
         remarks.append(f"Products without a plan: {len(products.left_out):,}. The sheet Warnings says why.")
     if any(product.warnings for product in summary.products):

@@ -7,7 +7,6 @@ from operator import itemgetter
 from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows
 from interchange.portfolios.plan_summary import add_products, add_resources, add_summary
 from interchange.portfolios.planned import Planned, PlannedProducts
-from interchange.wording import in_plain_words
 from interchange.workbooks.book import CHANCE, PRICE, UNITS, WHOLE, Book, Column, date_column, text_column
 from interchange.workbooks.plan_columns import column_for, period_names
 from interchange.workbooks.plan_prices import CHANGE, DIRECT_PRICE, price_sections
@@ -30,7 +29,7 @@ def portfolio_plan_workbook(products: PlannedProducts) -> bytes:
     risks: Rows = []
     for product in products:
         prices += _prices(product, periods)
-        warnings += ((product.sku, in_plain_words(each.message, product.instance)) for each in product.plan.warnings)
+        warnings += ((product.sku, each.wording) for each in product.plan.warnings)
         production.append((product.sku, product.instance.name, *_units([t.production for t in product.plan.periods])))
         deals += _deals(product)
         deliveries += _deliveries(product)

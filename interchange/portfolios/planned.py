@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from interchange.wording import in_plain_words
 from solver_core.schema import Baseline, Instance, Plan, PortfolioPlan, PortfolioRequest
 from solver_core.schema.input_warnings import with_current_warnings
 from solver_core.schema.instance import Period
@@ -41,7 +40,7 @@ class PlannedProducts:
         for result, product, plan in zip(self.summary.products, self.request.products, self._plans, strict=True):
             instance = self.dated(product.instance)
             if plan is None:
-                self.left_out.append(LeftOut(result.sku, why_no_plan(result, instance)))
+                self.left_out.append(LeftOut(result.sku, why_no_plan(result)))
                 continue
             plan = with_current_warnings(plan, product.instance)
             days = zip(plan.periods, instance.periods or [], strict=True)
@@ -57,6 +56,6 @@ class PlannedProducts:
         return instance.model_copy(update={"currency": instance.currency or self.summary.currency, "periods": periods})
 
 
-def why_no_plan(result: ProductResult, instance: Instance) -> str:
-    cause = [result.error.message, result.error.remedy] if result.error else []
-    return in_plain_words(" ".join([_NO_PLAN.get(result.status, "It has no plan."), *cause]), instance)
+def why_no_plan(result: ProductResult) -> str:
+    cause = [result.error.wording, result.error.remedy_wording] if result.error else []
+    return " ".join([_NO_PLAN.get(result.status, "It has no plan."), *cause])

@@ -10,10 +10,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from solver_core.schema import Uncertainty
+from solver_core.schema.fields import Unit, declarations
 
 _SUBSCRIPT = re.compile(r'\["[^"]*"\]|\[[0-9*]+\]')
-_RATIOS = ("switching", "loss_per_lead_time", "pass_through", "availability")  # whose bounds do not show it
 
 
 @dataclass
@@ -43,7 +42,7 @@ def fields_of(model: type[BaseModel]) -> dict[str, Shape]:
         shapes[info.alias or name] = shape = shape_of(info.annotation)
         shape.required = info.is_required()
         _add_bounds(shape, info)
-        if name in _RATIOS or (model is Uncertainty and float in shape.scalars):
+        if declarations(model)[name].unit == Unit.FRACTION:
             shape.fraction = (shape.items or shape).fraction = True
     return shapes
 

@@ -1,12 +1,12 @@
 """The sheets of a plan that justify it: what it earns, how good it is, and why it is as it is."""
 
 from interchange.trade import allows_stock_outs, has_deals, shortage_in
-from interchange.wording import in_plain_words
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
 from interchange.workbooks.plan_columns import money_in
 from interchange.workbooks.plan_risk import add_risk_in_words
 from solver_core.schema import Instance, Plan, PortfolioPlan
 from solver_core.schema.plan import PlanEvidence, Quality
+from solver_core.schema.wording import named, versions
 
 _RETAILERS_A_PAGE = 3
 _STOP_REASONS = {
@@ -78,15 +78,15 @@ def add_profits(sheet: Sheet, plan: Plan | PortfolioPlan) -> None:
 def _profits(sheet: Sheet, plan: Plan, instance: Instance) -> None:
     add_profits(sheet, plan)
     if plan.baseline:
-        for remark in filter(None, [plan.baseline.reason, *(flag.message for flag in plan.baseline.flags)]):
-            sheet.add_paragraph(f"Baseline: {in_plain_words(remark, instance)}")
+        for remark in filter(None, [plan.baseline.reason_wording, *(flag.wording for flag in plan.baseline.flags)]):
+            sheet.add_paragraph(f"Baseline: {remark}")
 
 
 def _warnings(sheet: Sheet, plan: Plan, instance: Instance) -> None:
     if plan.warnings:
         sheet.add_band("Check before use")
     for warning in plan.warnings:
-        sheet.add_paragraph(in_plain_words(warning.message, instance))
+        sheet.add_paragraph(warning.wording)
 
 
 def _review(sheet: Sheet, plan: Plan, instance: Instance) -> None:
@@ -162,7 +162,7 @@ def _explanation(sheet: Sheet, plan: Plan, instance: Instance) -> None:
     if explanation.trade_budget_value is not None:
         sheet.add_rows([("One more unit of trade budget is worth about", explanation.trade_budget_value)])
     for limit in explanation.binding:
-        sheet.add_paragraph(in_plain_words(f"{limit.message} ({limit.path})", instance))
+        sheet.add_paragraph(f"{limit.wording} ({versions(named(limit.path))[1]})")
     if not explanation.binding:
         sheet.add_paragraph("No rule or limit binds.")
 

@@ -5,7 +5,6 @@ from functools import reduce
 from operator import attrgetter
 from typing import cast
 
-from interchange.wording import in_plain_words
 from interchange.workbooks.book import GREY, MONEY, PERCENT, PRICE, UNITS, Book, Column, Formatted, text_column
 from interchange.workbooks.plan_columns import money_in
 from interchange.workbooks.plan_summary import summary_sheet
@@ -56,12 +55,12 @@ def _add_summary(book: Book, result: StudyResult, instance: Instance) -> None:
     if result.notes:
         sheet.add_band("Before you decide")
     for note in result.notes:
-        sheet.add_paragraph(in_plain_words(note.message, instance))
+        sheet.add_paragraph(note.wording)
     if unplanned := [row for row in result.rows if row.error]:
         sheet.row += 1
         sheet.add_band("Without a plan")
     for row in unplanned:
-        sheet.add_paragraph(f"{_name(row, result)}: {in_plain_words(row.error or '', instance)}")
+        sheet.add_paragraph(f"{_name(row, result)}: {row.error_wording or ''}")
 
 
 def _notable(result: StudyResult) -> dict[str, Row | None]:

@@ -4,11 +4,13 @@ import mimetypes
 from pathlib import Path
 
 from fastapi import FastAPI
-from starlette.responses import FileResponse, Response
+from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
-from interchange.wording import LABELS_FILE
+from solver_core.schema import PortfolioRequest, Request
+from solver_core.schema.fields import declarations
+from solver_core.studies import StudyRequest
 
 _HERE = Path(__file__).parent
 _HEADERS = {
@@ -38,9 +40,12 @@ def install(app: FastAPI) -> None:
     async def page() -> FileResponse:
         return FileResponse(_HERE / "index.html", headers=_HEADERS)
 
-    @app.get("/assets/labels.json", include_in_schema=False)
-    async def labels() -> FileResponse:
-        return FileResponse(LABELS_FILE, headers=_HEADERS)
+    @app.get("/assets/fields.json", include_in_schema=False)
+    async def fields() -> JSONResponse:
+        declared = declarations(Request) | declarations(StudyRequest) | declarations(PortfolioRequest)
+        # A product's fields are those of a request.
+        own = {path: vars(field) for path, field in declared.items() if not path.startswith("products.")}
+        return JSONResponse(own, headers=_HEADERS)
 
     app.mount("/assets/examples", _Assets(directory=_examples()))
     app.mount("/assets", _Assets(directory=_HERE / "static"))

@@ -7,6 +7,7 @@ from pydantic import Field
 from solver_core.schema import CHANNELS, Instance, Options, limits
 from solver_core.schema.base import Complaint, Input, Quantity, Text, about
 from solver_core.schema.instance import Channel
+from solver_core.schema.wording import named
 from solver_core.studies.changes import Change
 
 _MAX_CHANGES = 100
@@ -68,7 +69,10 @@ class Replan(Input):
         first_given: dict[object, int] = {}
         for i, sale in enumerate(self.sales):
             if self.periods_done and sale.period > self.periods_done:
-                yield ("sales", i, "period"), f"Only {self.periods_done} are done: remove it, or raise periods_done."
+                yield (
+                    ("sales", i, "period"),
+                    f"Only {self.periods_done} are done: remove it, or raise {named('periods_done', within=Replan)}.",
+                )
             elif (first := first_given.setdefault((sale.zone, sale.period, sale.channel), i)) != i:
                 yield ("sales", i), f"Entry {first + 1} has the same zone, period and channel: add the two together."
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 from solver_core.schema import limits
 from solver_core.schema.base import Complaint, Count, Input, Number, Price, Quantity, Text, about
+from solver_core.schema.fields import Unit
 from solver_core.schema.wording import named
 
 Source = Literal["history", "forecast"]
@@ -21,6 +22,7 @@ class Evidence(Input):
         default=None,
         ge=0,
         le=limits.MAX_QUANTITY,
+        unit=Unit.FRACTION,
     )
     zones_left_out: list[Text] | None = about(
         "The history's zones that the season lacks.", ["Total"], default=None, min_length=1, max_length=limits.MAX_ZONES

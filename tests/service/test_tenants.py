@@ -9,7 +9,7 @@ from tests.support.servers import run_command
 
 KEYS = "acme:acme-old-key, acme:acme:new-key,globex:globex-key"
 PUBLIC = {
-    *("/", "/assets", "/assets/examples", "/assets/labels.json", "/healthz", "/readyz"),
+    *("/", "/assets", "/assets/examples", "/assets/fields.json", "/healthz", "/readyz"),
     *("/docs", "/docs/oauth2-redirect", "/openapi.json", "/static-offline-docs"),
 }
 

@@ -3,7 +3,6 @@
 import ast
 import re
 
-from solver_core.schema.terms import Contract, DirectPriceRules
 from tests.support.files import ROOT
 
 RAW = re.compile(r"\b[a-z]+(?:_[a-z]|\.[a-z]{2}|\[\d|=[a-z])\S*")
@@ -16,31 +15,40 @@ SPEAKERS = [
 
 
 def sentences():
-    """With the paths that are put together as a message is made."""
-    yield from (f"Check retailers[1].contract.{name}." for name in Contract.model_fields)
-    yield from (f"Check rules.direct_price.{name}." for name in DirectPriceRules.model_fields)
-    for path in SPEAKERS:
-        yield from (text for text in _texts(ast.parse(path.read_text(encoding="utf-8"))) if _is_said(text))
+    """Without the parts that only a program gets."""
+    return [(path.name, text) for path in SPEAKERS for text in _texts(_tree(path)) if " " in text]
+
+
+def fields_named():
+    """The paths that messages name, where they are a request's and are written out."""
+    calls = (node for path in SPEAKERS for node in ast.walk(_tree(path)) if _called(node) in ("named", "term_named"))
+    given = (call.args[-1] for call in calls if not call.keywords)
+    return {path.value for path in given if isinstance(path, ast.Constant)}
 
 
 def raw_paths_in(text):
     return RAW.findall(re.sub(r"(?<!\w)'[^']*'(?!\w)|\{\w+\}", "", text))
 
 
-def _is_said(text):
-    return " " in text or re.fullmatch(r"[a-z_]+(\.[a-z_*]+)+", text)
+def _tree(path):
+    return ast.parse(path.read_text(encoding="utf-8"))
+
+
+def _called(node):
+    return isinstance(node, ast.Call) and getattr(node.func, "id", "")
 
 
 def _texts(node):
     """Docstrings and the descriptions of fields are for programmers."""
     is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-    if is_docstring or (isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("about", "Field", "extension")):
+    if is_docstring or _called(node) in ("about", "Field", "extension"):
         return
-    if isinstance(node, ast.Constant) and isinstance(node.value, str):
+    if _called(node) == "either":
+        yield from _texts(node.args[1])
+    elif isinstance(node, ast.Constant) and isinstance(node.value, str):
         yield node.value
     elif isinstance(node, ast.JoinedStr):
-        text = "".join(part.value if isinstance(part, ast.Constant) else "1" for part in node.values)
-        yield re.sub(r"\b1(?=\.(max_periods|min_gap|pinned))", "contract.deals", text)
+        yield "".join(part.value if isinstance(part, ast.Constant) else "1" for part in node.values)
         yield from (text for part in node.values if isinstance(part, ast.FormattedValue) for text in _texts(part.value))
     else:
         yield from (text for child in ast.iter_child_nodes(node) for text in _texts(child))

@@ -61,7 +61,7 @@ def test_errors_are_shown_at_their_fields(page, api, refusals):
     share, capacity = page.get_by_label("Dropship share"), page.get_by_label("Capacity", exact=True)
     share.fill("120")
     share.blur()
-    expect(share).to_have_accessible_description("Is out of range: enter a percentage, up to 100.")
+    expect(share).to_have_accessible_description("Is out of range: enter a percentage, up to 100%.")
     share.fill("20")
     expect(share).to_have_attribute("aria-invalid", "false")
 

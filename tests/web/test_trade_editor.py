@@ -89,7 +89,7 @@ def test_a_fault_of_a_retailer_is_at_its_field_or_else_in_the_summary(page, refu
     margin, menu = page.get_by_label("Least margin"), page.get_by_label("Which retailer")
     margin.fill("100")
     margin.blur()
-    expect(margin).to_have_accessible_description("Is out of range: enter a percentage below 100.")
+    expect(margin).to_have_accessible_description("Is out of range: enter a percentage below 100%.")
     menu.select_option("Department store")
     expect(menu).to_contain_text("Electrical chain (to correct)")
     expect(page.get_by_role("alert")).to_contain_text("Least margin of Electrical chain: Is out of range")

@@ -65,8 +65,8 @@ function TwoPlans({ first, second, differences, override }) {
     ${unlike.length > 0 && html`
       <${Notice} tone="warn">The plans cover different ${unlike.join(" and ")}, so their totals are not like for like. A dash marks what one of them lacks.<//>`}
     ${a.currency !== b.currency && html`<${Notice} tone="warn">The plans are in different currencies, so their money is not subtracted.<//>`}
-    <${Warnings} title="Only A has these warnings" warnings=${ownWarnings(a, b)} instance=${first.request.instance} />
-    <${Warnings} title="Only B has these warnings" warnings=${ownWarnings(b, a)} instance=${second.request.instance} />
+    <${Warnings} title="Only A has these warnings" warnings=${ownWarnings(a, b)} />
+    <${Warnings} title="Only B has these warnings" warnings=${ownWarnings(b, a)} />
     <div class="pair">
       <div class="stack">
         <${InputsCard} differences=${differences} />

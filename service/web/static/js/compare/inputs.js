@@ -1,12 +1,11 @@
 // How two requests differ.
 import { count, percent, precise, words } from "../lib/format.js";
-import { placeOf } from "../lib/labels.js";
+import { fieldAt, placeOf } from "../lib/labels.js";
 import { extent, sum } from "../lib/numbers.js";
-import { BEHAVIOURS, periodNames, retailersOf } from "../lib/season.js";
+import { periodNames, retailersOf } from "../lib/season.js";
 import { paired } from "./pairs.js";
 
 const WITH_IDS = /\b(zone|retailer|offer)s$/;
-const SHARES = /(share|rate|pass_through|follows_direct|min_margin|switching|loss_per_lead_time|forecast_error|uncertainty\.(?!draws)\w+)$/;
 const FREE = "Not pinned";
 const ENTRIES_SHOWN = 4;
 
@@ -51,8 +50,8 @@ function comparable({ instance, baseline, uncertainty }) {
 function written(value, path) {
   if (value == null) return path.includes(".pinned[") ? FREE : "Not set";
   if (typeof value === "boolean") return value ? "Yes" : "No";
-  if (typeof value === "number") return SHARES.test(path) ? percent(value) : precise(value, 8);
-  if (typeof value === "string") return path.endsWith(".behaviour") ? BEHAVIOURS[value] : value;
+  if (typeof value === "number") return fieldAt(path).unit === "fraction" ? percent(value) : precise(value, 8);
+  if (typeof value === "string") return fieldAt(path).choices?.[value] ?? value;
   if (!Array.isArray(value)) return Object.entries(value).map(([field, entry]) => `${field} ${written(entry, field)}`).join(", ");
   const entries = value.filter((entry) => entry != null);
   if (/(units|market_size)$/.test(path)) return `${precise(sum(entries), 6)} in all`;

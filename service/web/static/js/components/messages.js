@@ -1,4 +1,4 @@
-import { inPlainWords, placeOf } from "../lib/labels.js";
+import { placeOf, worded } from "../lib/labels.js";
 import { html } from "../lib/ui.js";
 import { Icon, Spinner } from "./icon.js";
 
@@ -13,18 +13,19 @@ export const Notice = ({ tone, title, children }) => html`
     <div>${title && html`<strong>${title}</strong>`}${children}</div>
   </div>`;
 
-/** What a plan, a study or a fit has to say. Here and below, `instance` gives the names of the periods and zones. */
-export const Warnings = ({ tone = "warn", title, warnings, instance }) =>
+/** What a plan, a study or a fit has to say. */
+export const Warnings = ({ tone = "warn", title, warnings }) =>
   warnings.length > 0 &&
   html`
     <${Notice} tone=${tone} title=${title}>
-      <ul>${warnings.map(({ message }) => html`<li>${inPlainWords(message, instance)}</li>`)}</ul>
+      <ul>${warnings.map((warning) => html`<li>${worded(warning)}</li>`)}</ul>
     <//>`;
 
+/** `instance` gives the names of the periods and zones. */
 export const Faults = ({ faults, instance }) => html`
   <ul>
-    ${faults.slice(0, FAULTS_SHOWN).map(({ path, message }) => html`
-      <li>${needsPlace(path, message) && html`<span title=${path}>${placeOf(path, instance)}</span>: `}${inPlainWords(message, instance)}</li>`)}
+    ${faults.slice(0, FAULTS_SHOWN).map(({ path, message, wording = message }) => html`
+      <li>${needsPlace(path, message) && html`<span title=${path}>${placeOf(path, instance)}</span>: `}${wording}</li>`)}
     ${faults.length > FAULTS_SHOWN && html`<li>And ${faults.length - FAULTS_SHOWN} more.</li>`}
   </ul>`;
 
@@ -32,7 +33,7 @@ export const Failure = ({ title, error, retry, instance }) =>
   error &&
   html`
     <${Notice} tone="bad" title=${title}>
-      ${error.faults?.length ? html`<${Faults} faults=${error.faults} instance=${instance} />` : html`<p>${inPlainWords(error.message, instance)}</p>`}
+      ${error.faults?.length ? html`<${Faults} faults=${error.faults} instance=${instance} />` : html`<p>${error.message}</p>`}
       ${retry && html`<p><button type="button" class="link" onClick=${retry}>Try again</button></p>`}
     <//>`;
 

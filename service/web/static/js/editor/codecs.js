@@ -23,14 +23,6 @@ export const percent = {
     const value = number.read(typed.replace(/%\s*$/, ""));
     return typeof value === "number" ? tidy(value / 100) : value && `${value}%`;
   },
-  // The server's advice is for fractions.
-  explain(message) {
-    const [range] = /(above 0 and )?below 1\b/.exec(message) ?? [];
-    if (range) return `Is out of range: enter a percentage ${range}00.`;
-    const [, most = 1] = /fraction of at most (\d+)/.exec(message) ?? [];
-    if (/\bfraction\b/.test(message)) return `Is out of range: enter a percentage, up to ${100 * most}.`;
-    return message.replace(/[\d.]+ for (\d+%)/, "$1");
-  },
 };
 
 export const listOf = (item) => ({
@@ -39,5 +31,4 @@ export const listOf = (item) => ({
     const values = typed.split(/[\s,;]+/).map(item.read).filter((value) => value != null);
     return values.length ? values : null;
   },
-  explain: item.explain,
 });

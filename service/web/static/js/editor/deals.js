@@ -21,16 +21,16 @@ export function DealsCard({ instance }) {
   return html`
     <${Card} title="Trade deals" about="The plan runs one offer or none in each period. ${instance.retailers?.length > 1 || !sharing.length ? whose : ""}">
       ${(sharing.length > 0 || instance.contract.deals) && html`
-        <${Deals} path="instance.contract.deals" retailers=${sharing} currency=${instance.currency} />`}
+        <${Deals} path="instance.contract.deals" retailers=${sharing} />`}
       ${(retailers.some(({ offers }) => offers.length) || instance.rules.trade_budget != null) && html`
         <div class="fields">
-          <${Field} path="instance.rules.trade_budget" unit=${instance.currency} blank="No limit" hint="For all discounts and fees." />
+          <${Field} path="instance.rules.trade_budget" blank="No limit" hint="For all discounts and fees." />
         </div>`}
     <//>`;
 }
 
 /** The deals at `path`, which `retailers` may be given. `own` ones stay when they are empty, or the contract's would apply. */
-export function Deals({ path, retailers, currency, own }) {
+export function Deals({ path, retailers, own }) {
   const { offers = [], pinned } = valueAt(path) ?? {};
   function add() {
     const id = Array.from({ length: offers.length + 1 }, (_, index) => `offer ${index + 1}`).findLast(isFree);
@@ -51,7 +51,7 @@ export function Deals({ path, retailers, currency, own }) {
   }
   return html`
     ${offers.map((offer, index) => html`
-      <${Offer} key="${index} of ${offers.length}" path="${path}.offers[${index}]" offer=${offer} position=${index + 1} currency=${currency}
+      <${Offer} key="${index} of ${offers.length}" path="${path}.offers[${index}]" offer=${offer} position=${index + 1}
         isFree=${isFree} onRename=${rename} onRemove=${() => remove(index)} />`)}
     <div class="spread">
       <p class="muted small">
@@ -62,15 +62,15 @@ export function Deals({ path, retailers, currency, own }) {
     ${offers.length > 0 && html`
       <div class="fields">
         <${Field} path="${path}.max_periods" blank="No limit" hint="For one retailer." />
-        <${Field} path="${path}.min_gap" unit="periods" blank="0" />
+        <${Field} path="${path}.min_gap" blank="0" />
       </div>
       <${Folded} title="Pin the deal in some periods" used=${pinned?.some(Boolean)}>
-        <${ByPeriod} path="${path}.pinned" legend="Pinned deals" Control=${Select}
+        <${ByPeriod} path="${path}.pinned" Control=${Select}
           options=${[[null, "Free"], [NO_DEAL, "No deal"], ...offerOptions(offers)]} />
       <//>`}`;
 }
 
-function Offer({ path, offer, position, currency, isFree, onRename, onRemove }) {
+function Offer({ path, offer, position, isFree, onRename, onRemove }) {
   // The calendars keep the last usable name while the one that is typed is empty, or another offer's.
   const inCalendars = useRef(offer.id);
   function setId(id) {
@@ -81,10 +81,10 @@ function Offer({ path, offer, position, currency, isFree, onRename, onRemove }) 
   }
   return html`
     <div class="offer" role="group" aria-label="Offer ${position}">
-      <${Field} path="${path}.id" label="Offer" codec=${text} onValue=${setId} />
-      <${Field} path="${path}.discount" label="Discount" unit=${currency} blank="0" />
-      <${Field} path="${path}.fee" label="Fee" unit=${currency} blank="0" />
-      <${Field} path="${path}.lift" label="Lift" blank="0" />
+      <${Field} path="${path}.id" codec=${text} onValue=${setId} />
+      <${Field} path="${path}.discount" blank="0" />
+      <${Field} path="${path}.fee" blank="0" />
+      <${Field} path="${path}.lift" blank="0" />
       <button type="button" class="link" aria-label="Remove offer ${position}" title="Remove" onClick=${onRemove}><${Icon} name="remove" /></button>
     </div>`;
 }

@@ -4,13 +4,11 @@ import { Card } from "../components/layout.js";
 import { Notice } from "../components/messages.js";
 import { LongTable } from "../components/table.js";
 import { precise, price, significant, units, words } from "../lib/format.js";
-import { inPlainWords } from "../lib/labels.js";
 import { extent, sum } from "../lib/numbers.js";
 import { CHANNELS } from "../lib/season.js";
 import { html, useMemo, useState } from "../lib/ui.js";
 import { Field } from "./field.js";
 import { SheetEditor } from "./sheet-editor.js";
-import * as codecs from "./codecs.js";
 
 /** A cell may hold text that only the server can read, such as "79,99". */
 const ifPlain = (values, summary) => (values.every((value) => typeof value === "number") ? summary(values) : "…");
@@ -61,7 +59,7 @@ export function DemandCard({ instance, sheets, faulty, busy, onFile }) {
               <li>
                 <button type="button" class="link" aria-invalid="true" onClick=${() => setPlace({ ...fault })}>
                   ${cellName(sheets[fault.sheet], fault)}
-                </button>: ${inPlainWords(fault.message, instance)}
+                </button>: ${fault.wording}
               </li>`)}
           </ul>
         <//>`}
@@ -88,8 +86,8 @@ function Overview({ zones }) {
 const Customers = () => html`
   <div class="fields">
     <${Field} path="instance.customers.elasticity" blank="Such as −2.5" hint="The % change in units if every price rose 1%." />
-    <${Field} path="instance.customers.switching" codec=${codecs.percent} unit="%" blank="25"
+    <${Field} path="instance.customers.switching" blank="25"
       hint="Of those who leave one channel, the share who buy in another." />
-    <${Field} path="instance.customers.loss_per_lead_time" codec=${codecs.percent} unit="%" blank="0"
+    <${Field} path="instance.customers.loss_per_lead_time" blank="0"
       hint="The orders lost to one more unit of lead time." />
   </div>`;

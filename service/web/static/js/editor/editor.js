@@ -37,7 +37,6 @@ export function EditorPage() {
 
 function Editor({ values }) {
   const { instance } = values;
-  const { currency } = instance;
   const form = useRef();
   const action = useSubmit(form, values);
   const [full, setFull] = useState(() => IN_THE_FULL_FORM.some((path) => valueAt(`instance.${path}`) != null));
@@ -60,7 +59,7 @@ function Editor({ values }) {
         <${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(form, download))} />
       <//>
       <${Failure} title="That did not work" error=${files.error} />
-      ${values.origin && html`<${Origin} ...${values.origin} instance=${instance} />`}
+      ${values.origin && html`<${Origin} ...${values.origin} />`}
       <div class="workbench">
         <aside>
           <${RunPanel} values=${values} busy=${action.busy}>
@@ -75,22 +74,22 @@ function Editor({ values }) {
           <//>
           ${full && html`<${DealsCard} instance=${instance} />`}
           ${full && html`<${RetailersCard} instance=${instance} />`}
-          <${FactoryCard} currency=${currency} full=${full} />
-          ${ships(instance) && html`<${GuardRailsCard} currency=${currency} full=${full} />`}
+          <${FactoryCard} full=${full} />
+          ${ships(instance) && html`<${GuardRailsCard} full=${full} />`}
           <${BaselineCard} values=${values} />
           <${DemandCard} instance=${instance} sheets=${sheets} faulty=${inCells} busy=${files.busy} onFile=${takeFile} />
-          <${ProductCard} currency=${currency} />
+          <${ProductCard} />
         </div>
       </div>
     </form>`;
 }
 
-function Origin({ file, notes, instance }) {
+function Origin({ file, notes }) {
   return html`
     <${Notice} tone="good">
       <p>The demand comes from ${file}. ${isFileLast() && html`<button type="button" class="link" onClick=${undo}>Undo</button>`}</p>
       ${notes.length > 0 && html`
-        <details><summary>What was assumed, and what to check</summary><${Warnings} tone="info" warnings=${notes} instance=${instance} /></details>`}
+        <details><summary>What was assumed, and what to check</summary><${Warnings} tone="info" warnings=${notes} /></details>`}
     <//>`;
 }
 

@@ -1,15 +1,15 @@
 // Form fields, each bound to a path of the draft.
 import { Labelled, Options, Tick } from "../components/controls.js";
-import { inPlainWords, labelOf } from "../lib/labels.js";
+import { fieldAt, labelOf } from "../lib/labels.js";
 import { inPeriod, periodNames } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
-import { number } from "./codecs.js";
+import { number, percent } from "./codecs.js";
 import { draftedSeason, setValue, valueAt } from "./draft.js";
 import { check, forget, useFaultsAt } from "./faults.js";
 
-function AtPath({ path, label = labelOf(path), explain = (message) => message, ...rest }) {
+function AtPath({ path, label = labelOf(path), ...rest }) {
   const [fault] = useFaultsAt()(path);
-  return html`<${Labelled} ...${rest} id=${path} label=${label} fault=${fault && inPlainWords(explain(fault.message), draftedSeason())} />`;
+  return html`<${Labelled} ...${rest} id=${path} label=${label} fault=${fault?.wording} />`;
 }
 
 /** Sets a value that needs no more typing, and has the draft checked. */
@@ -19,8 +19,15 @@ export function change(path, value, set = (next) => setValue(path, next)) {
   check();
 }
 
+export const codecAt = (path) => (fieldAt(path).unit === "fraction" ? percent : number);
+
+function unitAt(path) {
+  const { unit } = fieldAt(path);
+  return unit === "money" ? draftedSeason().currency : unit === "fraction" ? "%" : unit;
+}
+
 /** A text field for the value at `path`, or for whatever `value` and `onValue` stand for. */
-export function Field({ path, value = valueAt(path), onValue = (next) => setValue(path, next), codec = number, blank, ...rest }) {
+export function Field({ path, value = valueAt(path), onValue = (next) => setValue(path, next), codec = codecAt(path), unit = unitAt(path), blank, ...rest }) {
   const [typed, setTyped] = useState(null); // while it has the focus, "1." must not turn into "1"
   function type({ target }) {
     setTyped(target.value);
@@ -30,11 +37,11 @@ export function Field({ path, value = valueAt(path), onValue = (next) => setValu
   const control = (attributes) => html`
     <input ...${attributes} value=${typed ?? codec.write(value)} placeholder=${blank} autocomplete="off"
       onInput=${type} onChange=${check} onBlur=${() => setTyped(null)} />`;
-  return html`<${AtPath} ...${rest} path=${path} explain=${codec.explain} control=${control} />`;
+  return html`<${AtPath} ...${rest} path=${path} unit=${unit} control=${control} />`;
 }
 
 /** A menu of [value, name] pairs, of which the first is the default. A value that is none of them stays, to be corrected. */
-export function Select({ path, options, value = valueAt(path), onValue, ...rest }) {
+export function Select({ path, options = Object.entries(fieldAt(path).choices), value = valueAt(path), onValue, ...rest }) {
   const entries = value == null || options.some(([known]) => known === value) ? options : [...options, [value, value]];
   const chosen = Math.max(entries.findIndex(([known]) => known === value), 0);
   const control = (attributes) => html`
@@ -50,7 +57,7 @@ export const Check = ({ path, label = labelOf(path), hint, checked = valueAt(pat
   html`<${Tick} label=${label} hint=${hint} checked=${checked} onToggle=${onToggle} />`;
 
 /** A `Control` for each period. A period that is left empty gets `usual`, and if all are the value is null. */
-export function ByPeriod({ path, legend, Control = Field, value = valueAt(path), onValue = (next) => setValue(path, next), usual = null, ...rest }) {
+export function ByPeriod({ path, legend = labelOf(path), Control = Field, value = valueAt(path), onValue = (next) => setValue(path, next), usual = null, ...rest }) {
   const names = periodNames(draftedSeason());
   const entries = names.map((_, index) => inPeriod(value, index) ?? usual);
   function set(index, entry) {
@@ -62,7 +69,7 @@ export function ByPeriod({ path, legend, Control = Field, value = valueAt(path),
       <legend class="unseen">${legend}</legend>
       <div class="fields compact">
         ${names.map((name, index) => html`
-          <${Control} ...${rest} path="${path}[${index}]" label=${name} value=${entries[index] === usual ? null : entries[index]}
+          <${Control} unit=${null} ...${rest} path="${path}[${index}]" label=${name} value=${entries[index] === usual ? null : entries[index]}
             onValue=${(entry) => set(index, entry)} />`)}
       </div>
     </fieldset>`;

@@ -4,7 +4,6 @@ import { newIdempotencyKey, post } from "../lib/api.js";
 import { count } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { html, useMemo } from "../lib/ui.js";
-import { percent } from "./codecs.js";
 import { bodyOf, isStudy } from "./draft.js";
 import { faults, showFirstFault, showingFaults, unplaced } from "./faults.js";
 
@@ -24,16 +23,13 @@ export function useSubmit(form, values) {
   return { ...action, onSubmit };
 }
 
-/** The form takes every fraction as a percentage. */
-export const inPercent = ({ path, message }) => ({ path, message: message.replace(/[^.]*\bfraction\b.*/, (advice) => ` ${percent.explain(advice)}`).trim() });
-
 export function FaultSummary({ form, inCells = [], instance }) {
   const found = faults.use() ?? [];
   if (!found.length || !form.current) return null;
   const elsewhere = unplaced(found, form.current).filter(({ path }) => !inCells.some((cell) => cell.path === path));
   return html`
     <${Notice} tone="bad" title="${count(found.length, "thing")} to correct">
-      ${elsewhere.length > 0 && html`<${Faults} faults=${elsewhere.map(inPercent)} instance=${instance} />`}
+      ${elsewhere.length > 0 && html`<${Faults} faults=${elsewhere} instance=${instance} />`}
       ${elsewhere.length < found.length && html`
         <p><button type="button" class="link" onClick=${() => showFirstFault(form.current)}>Go to the first field</button></p>`}
     <//>`;

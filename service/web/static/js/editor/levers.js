@@ -1,5 +1,10 @@
+import { FIELDS } from "../lib/labels.js";
 import { tidy } from "../lib/numbers.js";
 import { retailersOf } from "../lib/season.js";
+
+const COSTS = FIELDS.filter(([, { cost_of }]) => cost_of.length).map(([path, { label }]) => [label, path.replace("instance.", "")]);
+
+const isSet = (holder, [step, ...rest]) => (step === "*" ? holder.some((each) => isSet(each, rest)) : step ? isSet(holder?.[step], rest) : Boolean(holder));
 
 /** The path of each figure that the page's scenarios can scale in this season. The API takes any path. */
 export function leversOf(instance) {
@@ -10,8 +15,7 @@ export function leversOf(instance) {
     Capacity: factory.capacity != null && "factory.capacity",
     "Unit cost": "factory.unit_cost",
     "Wholesale price": `${contracts}.wholesale_price`,
-    "Store delivery cost": "zones.*.store.replenishment_cost",
-    "Home delivery cost": "zones.*.delivery.base_cost",
+    ...Object.fromEntries(COSTS.filter(([, path]) => isSet(instance, path.split(".")))),
     Elasticity: zones.some((zone) => zone.forecast) && "zones.*.customers.elasticity",
     "Lift of deals": retailersOf(instance).some(({ offers }) => offers.length) && `${contracts}.deals.offers.*.lift`,
     "Trade budget": rules.trade_budget != null && "rules.trade_budget",

@@ -1,29 +1,15 @@
 // Adding, removing and renaming zones and periods, with everything else in the draft that counts or names them.
+import { FIELDS } from "../lib/labels.js";
 import { CHANNELS, SOLE_RETAILER, periodNames } from "../lib/season.js";
 
 const DAY_MS = 86_400_000;
 const isRecord = (value) => value != null && typeof value === "object" && !Array.isArray(value);
-const lastOf = (list) => list.at(-1);
-const nothing = () => null;
 
-/** Every list by period, and what a new period gets in it. */
-const BY_PERIOD = {
-  "instance.periods": nextPeriod,
-  "instance.zones.*.market_size": lastOf,
-  "instance.zones.*.forecast.*.units": lastOf,
-  "instance.zones.*.forecast.*.price": lastOf,
-  "instance.zones.*.forecast.*.lead_time": lastOf,
-  "instance.zones.*.demand.*.attraction": lastOf,
-  "instance.zones.*.store.regular_price": lastOf,
-  "instance.retailers.*.pricing.regular_price": lastOf,
-  "instance.retailers.*.contract.deals.pinned": nothing,
-  "instance.contract.deals.pinned": nothing,
-  "instance.rules.direct_price.pinned": nothing,
-  "instance.factory.availability": () => 1,
-  "baseline.direct_prices": lastOf,
-  "baseline.lead_times.*": lastOf,
-  "baseline.deals.*": nothing,
-};
+/** What a new period gets in a list by period. */
+function addedTo(path, { has_blanks: hasBlanks, default: usual }) {
+  if (path === "instance.periods") return nextPeriod;
+  return (list) => (hasBlanks ? null : (usual ?? list.at(-1)));
+}
 
 /** `holder`, with `change` made to each list that `steps` lead to. */
 function withLists(holder, [step, ...rest], change) {
@@ -34,7 +20,8 @@ function withLists(holder, [step, ...rest], change) {
 }
 
 const withEachByPeriod = (values, change) =>
-  Object.entries(BY_PERIOD).reduce((next, [path, added]) => withLists(next, path.split("."), (list) => change(list, added)), values);
+  FIELDS.filter(([, field]) => field.by_period)
+    .reduce((next, [path, field]) => withLists(next, path.split("."), (list) => change(list, addedTo(path, field))), values);
 
 const grown = (list, more, added) => Array.from({ length: more }).reduce((longer) => [...longer, added(longer)], list);
 

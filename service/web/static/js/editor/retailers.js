@@ -4,7 +4,6 @@ import { Card } from "../components/layout.js";
 import { count } from "../lib/format.js";
 import { BEHAVIOURS, given, retailersOf } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
-import { percent } from "./codecs.js";
 import { Terms } from "./contract.js";
 import { Deals } from "./deals.js";
 import { check, useFaultsAt } from "./faults.js";
@@ -33,13 +32,13 @@ export function RetailersCard({ instance }) {
     <${Card} title=${menu ? "Retailers" : "Retailer"} action=${menu}
       about=${menu ? `${retailer.id} has ${count(retailer.zones.length, "zone")}.` : "How it sets its store and online prices."}>
       <div class="stack tight" key=${retailer.index}>
-        <${Pricing} path="${pathOf(retailer)}.pricing" retailer=${retailer} currency=${instance.currency} />
+        <${Pricing} path="${pathOf(retailer)}.pricing" retailer=${retailer} />
         ${hasOwnTerms && html`<${OwnTerms} path="${pathOf(retailer)}.contract" retailer=${retailer} instance=${instance} />`}
       </div>
     <//>`;
 }
 
-function Pricing({ path, retailer: { own, behaviour, usualBehaviour }, currency }) {
+function Pricing({ path, retailer: { own, behaviour, usualBehaviour } }) {
   const others = Object.entries(BEHAVIOURS).filter(([name]) => name !== usualBehaviour);
   const regular = own.pricing?.regular_price;
   const byRule = behaviour === "rule";
@@ -48,16 +47,16 @@ function Pricing({ path, retailer: { own, behaviour, usualBehaviour }, currency 
       <${Select} path="${path}.behaviour" options=${[[null, BEHAVIOURS[usualBehaviour]], ...others]}
         value=${behaviour === usualBehaviour ? null : behaviour} />
       ${byRule && html`
-        <${Field} path="${path}.regular_price" unit=${currency} value=${Array.isArray(regular) ? null : regular}
+        <${Field} path="${path}.regular_price" value=${Array.isArray(regular) ? null : regular}
           blank=${Array.isArray(regular) ? "As below" : usualBehaviour === "rule" ? "Forecast" : ""} hint="Without a deal." />
-        <${Field} path="${path}.pass_through" codec=${percent} unit="%" blank="100" hint="Of a deal's discount, off its price." />
-        <${Field} path="${path}.follows_direct" codec=${percent} unit="%" blank="0" hint="Of the way down to a lower direct price." />
-        <${Field} path="${path}.min_margin" codec=${percent} unit="%" blank="0" hint="Of its price, after the wholesale price." />`}
+        <${Field} path="${path}.pass_through" blank="100" hint="Of a deal's discount, off its price." />
+        <${Field} path="${path}.follows_direct" blank="0" hint="Of the way down to a lower direct price." />
+        <${Field} path="${path}.min_margin" blank="0" hint="Of its price, after the wholesale price." />`}
     </div>
     ${byRule && Array.isArray(regular) && html`<${ByPeriod} path="${path}.regular_price" legend="Regular prices" />`}`;
 }
 
-function OwnTerms({ path, retailer, instance: { contract, currency } }) {
+function OwnTerms({ path, retailer, instance: { contract } }) {
   const { deals, ...terms } = given(retailer.own.contract);
   const [setAside, setSetAside] = useState(null);
   function toggle(on) {
@@ -66,8 +65,8 @@ function OwnTerms({ path, retailer, instance: { contract, currency } }) {
   }
   return html`
     <${Folded} title="Its own terms" used=${Object.keys(terms).length}>
-      <${Terms} path=${path} shared=${contract} currency=${currency} full />
+      <${Terms} path=${path} shared=${contract} full />
     <//>
     <${Check} label="It has its own deals" checked=${Boolean(deals)} onToggle=${toggle} />
-    ${deals && html`<${Deals} path="${path}.deals" retailers=${[retailer]} currency=${currency} own />`}`;
+    ${deals && html`<${Deals} path="${path}.deals" retailers=${[retailer]} own />`}`;
 }

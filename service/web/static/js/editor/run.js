@@ -2,6 +2,7 @@
 import { Radio, SubmitButton } from "../components/controls.js";
 import { Card } from "../components/layout.js";
 import { price } from "../lib/format.js";
+import { fieldAt } from "../lib/labels.js";
 import { hasChannel, retailersOf } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 import { attractiveness } from "../study/rows.js";
@@ -18,30 +19,30 @@ function Parties({ instance }) {
   const pays = retailers.find(({ id }) => id === valueAt("retailer"))?.contract.wholesale_price;
   const options = [[null, terms.size > 1 ? "Those with the contract's terms" : "All retailers"], ...retailers.map(({ id }) => [id, id])];
   return html`
-    <${Select} path="retailer" label="Whose terms to vary" options=${options}
+    <${Select} path="retailer" options=${options}
       hint=${typeof pays === "number" && `Today it pays ${price(pays, instance.currency)}.`} />`;
 }
 
 const ContractGrid = ({ instance }) => html`
   ${instance.retailers?.length > 1 && html`<${Parties} instance=${instance} />`}
-  <${Field} path="wholesale_prices" label="Wholesale prices to try" codec=${listOf(number)} unit=${instance.currency} />
+  <${Field} path="wholesale_prices" codec=${listOf(number)} />
   ${hasChannel(instance.zones, "dropship") && html`
-    <${Field} path="dropship_shares" label="Dropship shares to try" codec=${listOf(percent)} unit="%"
+    <${Field} path="dropship_shares" codec=${listOf(percent)}
       hint="Each price is also tried without dropship." />`}
-  <${Check} path="include_current" label="Compare with today's contract" />`;
+  <${Check} path="include_current" />`;
 
 const attractionHint = (step) => typeof step === "number" && `Makes a channel ${attractiveness(step)}.`;
 
-const SensitivitySteps = ({ instance: { currency, zones } }) => html`
+const SensitivitySteps = ({ instance: { zones } }) => html`
   <div class="fields halves">
-    <${Field} path="attraction_step" label="Attraction" blank="+2" hint=${attractionHint(valueAt("attraction_step") ?? 2)} />
-    <${Field} path="price_sensitivity_step" label="Price sensitivity" codec=${percent} unit="%" blank="−4" />
-    <${Field} path="lead_time_factors" label="Lead-time sensitivity" codec=${listOf(number)} unit="times" blank="2, 3" />
+    <${Field} path="attraction_step" blank="+2" hint=${attractionHint(valueAt("attraction_step") ?? 2)} />
+    <${Field} path="price_sensitivity_step" blank="−4" />
+    <${Field} path="lead_time_factors" codec=${listOf(number)} unit="times" blank="2, 3" />
     ${zones.some((zone) => zone.demand) && html`
-      <${Field} path="current_prices.direct" unit=${currency} />
-      <${Field} path="current_prices.store" label="Store price today" unit=${currency} blank="The same" />
-      <${Field} path="current_prices.online" label="Online price today" unit=${currency} blank="The same" />`}
-    <${Check} path="both_directions" label="Try each step up and down" hint="Price sensitivity leaves demand at today's prices as it is." />
+      <${Field} path="current_prices.direct" />
+      <${Field} path="current_prices.store" blank="The same" />
+      <${Field} path="current_prices.online" blank="The same" />`}
+    <${Check} path="both_directions" hint="Price sensitivity leaves demand at today's prices as it is." />
   </div>`;
 
 const KINDS = {
@@ -51,14 +52,8 @@ const KINDS = {
   scenarios: { name: "Scenarios", about: "What if the season goes otherwise.", Settings: Scenarios },
 };
 
-const METHODS = {
-  auto: "Automatic (recommended)",
-  exact: "Exact (small seasons)",
-  hierarchical_sa: "Hierarchical, annealing",
-  hierarchical_rd: "Hierarchical, decomposition",
-  kkt_sa: "KKT, annealing (one zone)",
-  kkt_rd: "KKT, decomposition (one zone)",
-};
+const ADVICE = { auto: " (recommended)", exact: " (small seasons)", kkt_sa: " (one zone)", kkt_rd: " (one zone)" };
+const METHODS = Object.entries(fieldAt("options.method").choices).map(([method, label]) => [method, label + (ADVICE[method] ?? "")]);
 
 /** Each kind sends other fields, so the faults of the last one no longer apply. */
 function choose(kind) {
@@ -82,8 +77,8 @@ export function RunPanel({ values, busy, children }) {
         <summary>Solver settings</summary>
         <div class="fields halves">
           <${Field} path="options.time_limit" unit="s a plan" blank="60" />
-          <${Field} path="options.gap" codec=${percent} unit="%" blank="0.1" />
-          <${Select} path="options.method" options=${Object.entries(METHODS)} wide />
+          <${Field} path="options.gap" blank="0.1" />
+          <${Select} path="options.method" options=${METHODS} wide />
         </div>
       </details>
       ${children}

@@ -24,7 +24,7 @@ export function SheetEditor({ name, sheet, instance, faulty, target }) {
   const [refusal, setRefusal] = useState(null);
   const [doubt, settle] = useDoubt();
   const canUndo = useCanUndo();
-  const faults = new Map(faulty.map(({ row, column, message }) => [`${row} ${column}`, message]));
+  const faults = new Map(faulty.map(({ row, column, wording }) => [`${row} ${column}`, wording]));
   useEffect(() => void (target && grid.current?.goTo(target.row, target.column)), [target]);
 
   function apply(next) {

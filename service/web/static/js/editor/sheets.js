@@ -4,17 +4,16 @@
 // a `name` and the `index` of its item. A column has a `title`, a `codec`, and for a row: the `path` within the item,
 // and optionally its own `get(item, row)` and `set(item, row, value)`.
 import { words } from "../lib/format.js";
-import { labelOf } from "../lib/labels.js";
+import { FIELDS, labelOf } from "../lib/labels.js";
 import { CHANNELS, given, inPeriod, periodNames } from "../lib/season.js";
 import { number, text } from "./codecs.js";
 import { replaced, stepsOf, within } from "./draft.js";
+import { codecAt } from "./field.js";
 import { withZones } from "./reshape.js";
 
 const SHIPPED = ["direct", "dropship"];
-const COSTS = [
-  "store.replenishment_cost", "store.transport_cost", "store.holding_cost", "store.online_fulfilment_cost", "store.opening_stock",
-  "store.capacity", "delivery.base_cost", "delivery.expedite_cost",
-];
+const ZONE = "instance.zones.*.";
+const STORE_AND_DELIVERY = FIELDS.filter(([path, { by_period }]) => !by_period && ["store.", "delivery."].some((part) => path.startsWith(ZONE + part)));
 
 const field = (title, path, codec = number) => ({ title, codec, path: () => path });
 
@@ -80,13 +79,13 @@ export function sheetsOf(instance) {
         field("Name", "id", text),
         field("Retailer", "retailer", text),
         ...(hasForecast ? [channelsColumn(names), field("Own elasticity", "customers.elasticity")] : []),
-        ...COSTS.map((path) => field(labelOf(path), path)),
+        ...STORE_AND_DELIVERY.map(([path, { label }]) => field(label, path.slice(ZONE.length), codecAt(path))),
       ],
     },
     periods: {
       title: "Periods", noun: "period", corner: "Period", items: "periods", rows: names.map((name, index) => ({ name, index })),
       about: "Price lists need the dates, written like 2027-01-04. A new period starts with the last one's forecast.",
-      columns: [field("Label", "label", text), field("First day", "start", text), field("Last day", "end", text)],
+      columns: ["label", "start", "end"].map((name) => field(labelOf(`periods.${name}`), name, text)),
     },
   };
   return Object.fromEntries(Object.entries(sheets).filter(([, { rows }]) => rows.length));

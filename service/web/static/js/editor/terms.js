@@ -1,15 +1,14 @@
 // The cards for the factory and the product.
 import { Card } from "../components/layout.js";
 import { html } from "../lib/ui.js";
-import { listOf, number, percent, text } from "./codecs.js";
+import { listOf, number, text } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";
 import { forget } from "./faults.js";
 import { ByPeriod, Check, Field, Folded, Select } from "./field.js";
 
 const AVAILABILITY = "instance.factory.availability";
-const SCHEDULES = [["flexible", "Up to capacity"], ["level", "Always at capacity"]];
 
-export function FactoryCard({ currency, full }) {
+export function FactoryCard({ full }) {
   const capacity = valueAt("instance.factory.capacity");
   const isRange = capacity !== null && typeof capacity === "object";
   function toggle(on) {
@@ -22,37 +21,34 @@ export function FactoryCard({ currency, full }) {
       <div class="fields">
         ${capacities.map((field) => html`
           <${Field} key=${field} path="instance.factory.${field}" unit="a period" blank=${isRange ? "" : "No limit"} />`)}
-        <${Select} path="instance.factory.schedule" options=${SCHEDULES} />
-        <${Field} path="instance.factory.prebuild_periods" unit="periods" blank="0" />
-        <${Field} path="instance.factory.opening_stock" unit="units" blank="0" />
-        <${Field} path="instance.factory.unit_cost" unit=${currency} />
-        <${Field} path="instance.factory.holding_cost" unit=${currency} blank="0" />
-        <${Field} path="instance.factory.salvage_value" unit=${currency} blank="0" />
+        <${Select} path="instance.factory.schedule" />
+        <${Field} path="instance.factory.prebuild_periods" blank="0" />
+        <${Field} path="instance.factory.opening_stock" blank="0" />
+        <${Field} path="instance.factory.unit_cost" />
+        <${Field} path="instance.factory.holding_cost" blank="0" />
+        <${Field} path="instance.factory.salvage_value" blank="0" />
         <${Check} label="Let the plan choose the capacity within a range" checked=${isRange} onToggle=${toggle} />
       </div>
       ${full && html`
         <${Folded} title="Shutdowns and overtime" used=${valueAt(AVAILABILITY) != null}>
           <p class="muted small">The share of the capacity that can be used: 0 in a shutdown, 120 with overtime.</p>
-          <${ByPeriod} path=${AVAILABILITY} legend="Availability" codec=${percent} unit="%" blank="100" usual=${1} />
+          <${ByPeriod} path=${AVAILABILITY} legend="Availability" unit="%" blank="100" usual=${1} />
         <//>`}
     <//>`;
 }
 
-const PRICE_RANGE = { min: "Price list from", max: "Price list to", step: "In steps of" };
-
-export const ProductCard = ({ currency }) => html`
+export const ProductCard = () => html`
   <${Card} title="Product" about="Every channel's price comes from the price list. Price lists for an ERP need the SKU and the currency.">
     <div class="fields">
-      <${Field} path="instance.name" label="Name" codec=${text} wide />
-      <${Field} path="instance.sku" label="SKU" codec=${text} />
-      <${Field} path="instance.currency" label="Currency" codec=${text} blank="Such as EUR" />
-      <${Field} path="reference" label="Your reference" codec=${text} hint="To find the plan again." />
+      <${Field} path="instance.name" codec=${text} wide />
+      <${Field} path="instance.sku" codec=${text} />
+      <${Field} path="instance.currency" codec=${text} blank="Such as EUR" />
+      <${Field} path="reference" codec=${text} hint="To find the plan again." />
       ${Array.isArray(valueAt("instance.prices"))
-        ? html`<${Field} path="instance.prices" label="Price list" codec=${listOf(number)} unit=${currency} wide
+        ? html`<${Field} path="instance.prices" codec=${listOf(number)} wide
             hint="Separated by commas." onValue=${(prices) => setValue("instance.prices", prices ?? [])} />`
-        : Object.entries(PRICE_RANGE).map(([end, label]) => html`
-            <${Field} path="instance.prices.${end}" label=${label} unit=${currency} />`)}
-      <${Field} path="instance.lead_times" label="Lead times on offer" codec=${listOf(number)} blank="The forecast's, or 1"
+        : ["min", "max", "step"].map((end) => html`<${Field} path="instance.prices.${end}" />`)}
+      <${Field} path="instance.lead_times" codec=${listOf(number)} blank="The forecast's, or 1"
         hint="Separated by commas." />
     </div>
   <//>`;

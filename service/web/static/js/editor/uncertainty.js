@@ -1,6 +1,5 @@
 // How far demand may be from the forecast.
 import { html, useState } from "../lib/ui.js";
-import { percent } from "./codecs.js";
 import { hasRisk, isStudy, setValue } from "./draft.js";
 import { Check, Field, change } from "./field.js";
 
@@ -16,7 +15,7 @@ export function Uncertainty({ values, hasBaseline }) {
     if (on || !isStudy(kind)) change("uncertainty", on ? (uncertainty ?? setAside ?? USUAL_UNCERTAINTY) : null);
   }
   const isUsual = Object.entries(USUAL_UNCERTAINTY).every(([name, usual]) => uncertainty?.[name] === usual);
-  const field = (name) => html`<${Field} path="uncertainty.${name}" codec=${percent} unit="%" blank="0" />`;
+  const field = (name) => html`<${Field} path="uncertainty.${name}" blank="0" />`;
   return html`
     <${Check} label="What if demand is not as forecast?" hint=${isStudy(kind) && "Each plan then takes some seconds more."}
       checked=${hasRisk(values)} onToggle=${toggle} />

@@ -116,8 +116,8 @@ export function Season({ choices, reading, isReady }) {
           onType=${(name, typed) => choose({ answers: { ...intake.get().answers, [name]: typed || null } })} />
         ${into && !isNew(season) && html`
           <${Tick} label="Keep the zones and channels that the file does not have" checked=${keep} onToggle=${(on) => choose({ keep: on })} />`}
-        <${Warnings} title="To check" warnings=${season.warnings} instance=${season.request?.instance} />
-        <${Warnings} tone="info" title="What is assumed" warnings=${season.assumptions} instance=${season.request?.instance} />
+        <${Warnings} title="To check" warnings=${season.warnings} />
+        <${Warnings} tone="info" title="What is assumed" warnings=${season.assumptions} />
         <${Failure} title="No season could be made of it" error=${failure} />
         <${Failure} title="It was not started" error=${action.error} />
         ${hasNews && html`<p role="alert"><strong>Your answers changed the notes above. Read them, and then go on.</strong></p>`}

@@ -2,7 +2,7 @@
 import { SaveButton } from "../components/controls.js";
 import { Icon } from "../components/icon.js";
 import { editCopy } from "../editor/draft.js";
-import { inPlainWords } from "../lib/labels.js";
+import { worded } from "../lib/labels.js";
 import { html } from "../lib/ui.js";
 import { saveFile } from "./downloads.js";
 
@@ -12,8 +12,8 @@ const ENDINGS = {
   cancelled: ["info", "It was stopped before it had a plan"],
 };
 
-/** `instance` names the periods and zones. `children` are the ways on, if not by editing a copy. */
-export function NoPlan({ path, status, error, request, instance = request.instance, change = "Change it and try again", children }) {
+/** `children` are the ways on, if not by editing a copy. */
+export function NoPlan({ path, status, error, request, change = "Change it and try again", children }) {
   const [tone, title] = ENDINGS[status] ?? ENDINGS.failed;
   const save = (format, name) => html`<${SaveButton} save=${() => saveFile(path, "request", format)}>${name}<//>`;
   return html`
@@ -21,8 +21,8 @@ export function NoPlan({ path, status, error, request, instance = request.instan
       <${Icon} name=${tone} />
       <div class="stack tight">
         <h2>${title}</h2>
-        ${error && html`<p>${inPlainWords(error.message, instance)}</p>`}
-        ${error?.remedy && html`<p><strong>What to do.</strong> ${inPlainWords(error.remedy, instance)}</p>`}
+        ${error && html`<p>${worded(error)}</p>`}
+        ${error?.remedy && html`<p><strong>What to do.</strong> ${worded(error, "remedy")}</p>`}
         ${request.review && html`<p class="muted">${request.review.message}</p>`}
         <div class="row">
           ${children || html`<button class="button primary" onClick=${() => editCopy(request)}>${change}</button>`}

@@ -48,8 +48,8 @@ export function Plan({ path, plan, request, shared, children }) {
     <div class="stack">
       <${Headline} plan=${plan} several=${retailers.length > 1} baseline=${baseline.name} currency=${currency} shared=${shared} />
       ${children}
-      <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} instance=${instance} />
-      ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} instance=${instance} subject="${baseline.whose} prices${hasDeals ? " and deals" : ""}" />`}
+      <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} />
+      ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} subject="${baseline.whose} prices${hasDeals ? " and deals" : ""}" />`}
       ${plan.review && html`<${ReviewCard} plan=${plan} rows=${rows} currency=${currency} />`}
       ${plan.risk && html`<${RiskCard} plan=${plan} currency=${currency} />`}
       ${hasDeals && html`<${DealsCard} path=${path} plan=${plan} request=${request} retailers=${retailers} sharesBudget=${shared?.budget != null} />`}
@@ -75,7 +75,7 @@ export function Plan({ path, plan, request, shared, children }) {
     </div>`;
 }
 
-function BaselineFlags({ baseline: { profit, reason, flags }, instance, subject }) {
+function BaselineFlags({ baseline: { profit, reason, reason_wording: wording, flags }, subject }) {
   const title = `${subject} ${profit ? "do not keep the plan's rules" : "could not be scored, so there is no uplift"}`;
-  return html`<${Warnings} tone="info" title=${title} warnings=${reason ? [{ message: reason }, ...flags] : flags} instance=${instance} />`;
+  return html`<${Warnings} tone="info" title=${title} warnings=${reason ? [{ message: reason, wording }, ...flags] : flags} />`;
 }

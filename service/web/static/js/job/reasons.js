@@ -3,7 +3,7 @@ import { Switch } from "../components/controls.js";
 import { Card } from "../components/layout.js";
 import { Table } from "../components/table.js";
 import { money, moneyChange, words } from "../lib/format.js";
-import { inPlainWords } from "../lib/labels.js";
+import { worded } from "../lib/labels.js";
 import { baselineWords } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { changeColumn, column, shows } from "./columns.js";
@@ -13,7 +13,7 @@ export function ExplanationCard({ explanation: { binding, capacity_value: worth 
   return html`
     <${Card} title="Why this plan" about="The rules and limits that it is right up against.">
       <ul class="reasons">
-        ${binding.map(({ message }) => html`<li>${inPlainWords(message, instance)}</li>`)}
+        ${binding.map((limit) => html`<li>${worded(limit)}</li>`)}
         ${shared && html`<li>It leaves room for the other products within <a href=${shared.link}>the limits that they share</a>.</li>`}
         ${!binding.length && !shared && html`<li>No rule or limit holds this plan back.</li>`}
         ${factory.capacity != null && worth != null && html`

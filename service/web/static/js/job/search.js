@@ -4,7 +4,7 @@ import { convergenceChart } from "../charts/convergence.js";
 import { Card, Figure, Figures } from "../components/layout.js";
 import { Notice, Waiting } from "../components/messages.js";
 import { duration, gap, money } from "../lib/format.js";
-import { inPlainWords } from "../lib/labels.js";
+import { fieldAt } from "../lib/labels.js";
 import { html, useRef } from "../lib/ui.js";
 
 export const WAITING_FOR = {
@@ -47,7 +47,7 @@ export function LiveSearch({ progress, points, options, currency, hasTotal = tru
 
 export const EndedSearch = ({ points, quality, currency }) =>
   isDrawable(points) && html`
-    <${Card} title="The search" about="${duration(quality.seconds)} with ${inPlainWords(`the method ${quality.method}`)}. The optimum lies between the two lines.">
+    <${Card} title="The search" about="${duration(quality.seconds)} with the method “${fieldAt("options.method").choices[quality.method]}”. The optimum lies between the two lines.">
       <${Convergence} points=${points} currency=${currency} until=${quality.seconds} />
     <//>`;
 

@@ -8,7 +8,7 @@ export const keyQuestion = createStore();
 /** A problem document from the server, or a failure to reach it (status 0). */
 class Problem extends Error {
   constructor(status, document) {
-    super(document.detail ?? document.title ?? `The server answered ${status}.`);
+    super(document.detail_wording ?? document.detail ?? document.title ?? `The server answered ${status}.`);
     this.status = status;
     this.faults = document.errors ?? [];
   }

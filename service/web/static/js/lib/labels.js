@@ -1,67 +1,38 @@
-// The server's messages as a planner reads them: the form's names for the API's paths, and the periods' own labels.
-// The workbooks do the same in interchange/wording.py, from the same labels.json. A test holds the two to each other.
+// A request's fields as the server declares them, and its messages as it words them for a planner.
 import { periodName, words } from "./format.js";
 
-const { fields, phrases } = await (await fetch("assets/labels.json")).json();
-const FIELDS = new Map(Object.entries(fields));
+/** [path, { label, unit, choices, cost_of, by_period, is_number, has_blanks, default }], where * stands for each entry. */
+export const FIELDS = Object.entries(await (await fetch("assets/fields.json")).json());
 
-const SPAN = String.raw`\d+(?:–\d+)?`;
-const literal = (text) => text.replace(/[^\w\s"=]/g, "\\$&");
-const PARTS = new RegExp([
-  String.raw`(?<!\w)'[^']*'(?!\w)`, // quoted text is the user's own
-  String.raw`(?<!\w)(${Object.keys(phrases).map(literal).join("|")})(?!\w)`,
-  String.raw`\b([Pp]eriod \d+|[Pp]eriods ${SPAN}(?:, ${SPAN})*(?: and ${SPAN}(?: more)?)?)\b`,
-  String.raw`\b([a-z]+(?:_[a-z]+|\[\d+\]|\.\*|\.[a-z]+)+)(?!\w)`,
-].join("|"), "g");
-const BY_PERIOD = /\b(?:periods|pinned|units|price|lead_time|market_size|attraction|availability|regular_price|direct_prices)\[(\d+)\]/;
+const namesIn = (path) => path.split(/\.|\[\d+\]/).filter((name) => !["", "*", "instance"].includes(name));
+const BY_NAMES = new Map(FIELDS.toReversed().map(([path, field]) => [namesIn(path).join("."), field]));
 
-/** The name of the longest end of the path that has one, so a retailer's own term is named like the contract's. */
-export function labelOf(path = "") {
-  const steps = path.match(/[a-z_]+/g) ?? [];
-  return steps.map((_, start) => FIELDS.get(steps.slice(start).join("."))).find(Boolean);
+/** By the longest end of the path that is declared, so that a product's field is found like a job's. */
+export function fieldAt(path = "") {
+  const names = namesIn(path);
+  return names.map((_, start) => BY_NAMES.get(names.slice(start).join("."))).find(Boolean) ?? {};
 }
 
-/** Without the `instance`, periods keep their numbers. */
-export function inPlainWords(message, instance = {}) {
-  const labels = (instance.periods ?? []).map((period) => period?.label);
-  const own = new Set([...labels, ...[...(instance.zones ?? []), ...(instance.retailers ?? [])].map(({ id }) => id)]);
-  // Some messages give both.
-  const numbered = labels.reduce((text, label, index) => text.replaceAll(`period ${index + 1} (${label})`, `period ${index + 1}`), message);
-  return numbered.replace(PARTS, (text, phrase, periods, path) => {
-    if (phrase) return phrases[phrase];
-    if (own.has(text)) return text;
-    if (periods) return periodsNamed(text, labels);
-    const label = path && labelOf(path);
-    return label ? `“${label}”${ownerOf(path, instance)}` : text;
-  });
-}
+export const labelOf = (path) => fieldAt(path).label;
+
+/** The `message`, or the text of this `name`. What earlier releases stored has only the API's words. */
+export const worded = (said, name) => (name ? (said[`${name}_wording`] ?? said[name]) : (said.wording ?? said.message));
 
 /** Where a fault is, such as "Store forecast of zone north, W41". Any path has a name. */
 export function placeOf(path, instance = {}) {
   const resource = /^products\[\d+\]\.usage\.(.+)/.exec(path)?.[1];
   const name = (resource ? `Use of ${resource}` : labelOf(path)) ?? words(path.match(/[^.[\]]+(?=(\[\d+\])*$)/)?.[0] ?? path);
-  const period = BY_PERIOD.exec(path)?.[1];
   const isTheRetailer = (step) => step === "retailers[0]" && instance.zones && !(instance.retailers?.length > 1);
-  const entries = [...path.matchAll(/(\w+?)s?\[(\d+)\]/g)].filter(([step]) => !BY_PERIOD.test(step) && !ownerOf(step, instance) && !isTheRetailer(step));
-  return [
-    name + ownerOf(path, instance),
-    ...entries.map(([, list, index]) => `${/^(product|resource|zone|retailer|offer|scenario|change|row)$/.test(list) ? list : "entry"} ${Number(index) + 1}`),
-    ...(period ? [periodName(instance.periods?.[period], Number(period))] : []),
-  ].join(", ");
+  const entries = [...path.matchAll(/(\w+?)s?\[(\d+)\]/g)].map(({ 0: step, 1: list, 2: entry, index }) => {
+    if (fieldAt(path.slice(0, index) + step).by_period) return periodName(instance.periods?.[entry], Number(entry));
+    if (ownerOf(step, instance) || isTheRetailer(step)) return null;
+    return `${/^(product|resource|zone|retailer|offer|scenario|change|row)$/.test(list) ? list : "entry"} ${Number(entry) + 1}`;
+  });
+  return [name + ownerOf(path, instance), ...entries].filter(Boolean).join(", ");
 }
 
 function ownerOf(path, { zones, retailers }) {
   const zone = zones?.[/zones\[(\d+)\]/.exec(path)?.[1]];
   const retailer = retailers?.length > 1 && retailers[/retailers\[(\d+)\]/.exec(path)?.[1]];
   return zone?.id ? ` of zone ${zone.id}` : retailer?.id ? ` of ${retailer.id}` : "";
-}
-
-/** A label without a letter, such as a week's number, needs the word "period" before it to read as one. */
-function periodsNamed(text, labels) {
-  const [, word, listed] = /(\w+) (.*)/.exec(text);
-  const number = /\d+\b(?! more)/g;
-  const names = (listed.match(number) ?? []).map((found) => labels[found - 1]).filter(Boolean);
-  if (!names.length) return text;
-  const named = listed.replaceAll("–", " to ").replace(number, (found) => labels[found - 1] ?? `period ${found}`);
-  return names.some((name) => /\p{L}/u.test(name)) ? named : `${word} ${named}`;
 }

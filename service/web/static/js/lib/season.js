@@ -1,11 +1,12 @@
 // What a request's instance means once its defaults are filled in.
 import { count, periodName } from "./format.js";
+import { fieldAt } from "./labels.js";
 
 export const CHANNELS = ["store", "online", "direct", "dropship"];
 export const NO_DEAL = "none";
 export const SOLE_RETAILER = "retailer";
 export const LONGEST_NAME = 200;
-export const BEHAVIOURS = { rule: "By a rule", uniform: "One best price", optimal: "Best price in each store" };
+export const BEHAVIOURS = fieldAt("retailers.pricing.behaviour").choices;
 
 /** The fields that have a value. */
 export const given = (fields) => Object.fromEntries(Object.entries(fields ?? {}).filter(([, value]) => value != null));

@@ -5,7 +5,7 @@ import { Spinner } from "../components/icon.js";
 import { Card, PageHead } from "../components/layout.js";
 import { Failure } from "../components/messages.js";
 import { LongTable } from "../components/table.js";
-import { percent, text } from "../editor/codecs.js";
+import { text } from "../editor/codecs.js";
 import { DownloadButtons } from "../editor/downloads.js";
 import { draft, edit, setValue } from "../editor/draft.js";
 import { faults, showingFaults } from "../editor/faults.js";
@@ -39,9 +39,9 @@ export function PortfolioEditor() {
         <aside>
           <${Card} title="Plan them together" about="For the most profit in total.">
             <div class="fields halves">
-              <${Field} path="name" label="Name" codec=${text} wide />
+              <${Field} path="name" codec=${text} wide />
               <${Field} path="options.time_limit" unit="s" blank="60" hint="For all products. A large range needs minutes." />
-              <${Field} path="options.gap" codec=${percent} unit="%" blank="0.1" hint="How close to the best is close enough." />
+              <${Field} path="options.gap" blank="0.1" hint="How close to the best is close enough." />
             </div>
             <${Uncertainty} values=${values} hasBaseline=${products.every(({ baseline }) => baseline)} />
             <${FaultSummary} form=${form} instance=${common} />
@@ -51,7 +51,7 @@ export function PortfolioEditor() {
         </aside>
         <${Card} title="What the products share" about=${!resources.length && "They share no line. Add lines in the workbook, on the sheet Resources."}>
           <div class="fields">
-            <${Field} path="trade_budget" unit=${common.currency} blank="No limit" hint="For all products' discounts and deal fees." />
+            <${Field} path="trade_budget" blank="No limit" hint="For all products' discounts and deal fees." />
           </div>
           ${resources.map((resource, index) => html`
             <${Capacity} path="resources[${index}].capacity" resource=${resource} products=${products} periods=${common.periods} />`)}
@@ -72,7 +72,7 @@ function Capacity({ path, resource: { id, capacity }, products, periods }) {
       <div><h3>${id}</h3><p class="muted small">Used by ${count(users, "product")}.</p></div>
       ${varies
         ? html`<${ByPeriod} path=${path} legend="Capacity of ${id}" onValue=${(next) => setValue(path, next ?? periods.map(() => null))} />`
-        : html`<div class="fields"><${Field} path=${path} label="Capacity" unit="a period" /></div>`}
+        : html`<div class="fields"><${Field} path=${path} unit="a period" /></div>`}
       <${Check} label="Its capacity differs by period" checked=${varies} onToggle=${toggle} />
     </div>`;
 }

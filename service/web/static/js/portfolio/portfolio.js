@@ -69,7 +69,7 @@ function Overview({ path, loading }) {
     <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
     ${isPending(portfolio) && html`<${Progress} progress=${progress} points=${points} request=${request} />`}
     ${summary && html`<${Totals} summary=${summary} loadRequest=${loadRequest} />`}
-    ${!isPending(portfolio) && !summary && html`<${NoPlan} path=${path} status=${status} error=${error} request=${request} instance=${common} />`}`;
+    ${!isPending(portfolio) && !summary && html`<${NoPlan} path=${path} status=${status} error=${error} request=${request} />`}`;
 }
 
 function Totals({ summary, loadRequest }) {
@@ -79,9 +79,9 @@ function Totals({ summary, loadRequest }) {
   return html`
     <${Headline} plan=${summary} several baseline=${baselineWords(summary, hasDeals).name} currency=${currency} />
     ${!summary.risk && html`<${AskForRisk} loadRequest=${loadRequest} />`}
-    <${Warnings} title="Check before you use this plan" warnings=${summary.warnings} instance=${summary} />
+    <${Warnings} title="Check before you use this plan" warnings=${summary.warnings} />
     ${baseline?.reason && !isExplained && html`
-      <${Warnings} tone="info" title="Today's prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason }]} instance=${summary} />`}
+      <${Warnings} tone="info" title="Today's prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason, wording: baseline.reason_wording }]} />`}
     ${summary.risk && html`<${RiskCard} plan=${summary} currency=${currency} />`}
     ${(hasDeals || budget != null) && html`
       <${Card} title="Trade spend">

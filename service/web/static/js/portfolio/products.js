@@ -5,7 +5,7 @@ import { Status } from "../components/submission.js";
 import { LongTable } from "../components/table.js";
 import { changeColumn } from "../job/columns.js";
 import { count, fixed, money, percentChange } from "../lib/format.js";
-import { inPlainWords } from "../lib/labels.js";
+import { worded } from "../lib/labels.js";
 import { html, useMemo, useState } from "../lib/ui.js";
 
 const FILTERS = {
@@ -43,7 +43,7 @@ export function ProductsCard({ link, summary }) {
     groups.warned.length + groups.unplanned.length > 0 && {
       title: "Warnings",
       value: (row) => (row.profit ? row.warnings.length : Number.MAX_SAFE_INTEGER),
-      show: (_, row) => html`<${Remarks} key=${row.sku} product=${row} summary=${summary} />`,
+      show: (_, row) => html`<${Remarks} key=${row.sku} product=${row} />`,
     },
   ];
   return html`
@@ -63,13 +63,12 @@ const upliftColumns = (currency, scale) => [
   },
 ];
 
-function Remarks({ product: { profit, error, warnings }, summary }) {
-  const plain = (message) => inPlainWords(message, summary);
-  if (!profit) return html`<p class="remarks">${error ? plain(error.message) : "It was stopped before this product had a plan."}</p>`;
+function Remarks({ product: { profit, error, warnings } }) {
+  if (!profit) return html`<p class="remarks">${error ? worded(error) : "It was stopped before this product had a plan."}</p>`;
   if (!warnings.length) return "–";
   return html`
     <details class="remarks">
       <summary>${count(warnings.length, "warning")}</summary>
-      <ul>${warnings.map(({ message }) => html`<li>${plain(message)}</li>`)}</ul>
+      <ul>${warnings.map((warning) => html`<li>${worded(warning)}</li>`)}</ul>
     </details>`;
 }

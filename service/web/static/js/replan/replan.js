@@ -5,12 +5,11 @@ import { Card, PageHead } from "../components/layout.js";
 import { Empty, Failure, Placeholder } from "../components/messages.js";
 import { showFirstFault } from "../editor/faults.js";
 import { Folded } from "../editor/field.js";
-import { inPercent } from "../editor/form.js";
 import { useJob } from "../job/load.js";
 import { newIdempotencyKey, post } from "../lib/api.js";
 import { count, periodName } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
-import { inPlainWords, labelOf } from "../lib/labels.js";
+import { labelOf } from "../lib/labels.js";
 import { hasChannel, retailersOf, ships } from "../lib/season.js";
 import { html, useEffect, useMemo, useRef } from "../lib/ui.js";
 import { amend, changesOf, fieldOf, replanOf, report, reportOn, takeSales } from "./report.js";
@@ -56,8 +55,8 @@ function Report({ id, plan, instance }) {
   }
   useEffect(() => void (error && showFirstFault(form.current)), [error]);
 
-  const faults = (error?.faults ?? []).map((fault) => ({ ...inPercent(fault), field: fieldOf(fault.path, entered, instance) }));
-  const faultOf = (field) => faults.filter((fault) => fault.field === field).map(({ message }) => inPlainWords(message, instance))[0];
+  const faults = (error?.faults ?? []).map((fault) => ({ ...fault, field: fieldOf(fault.path, entered, instance) }));
+  const faultOf = (field) => faults.find((fault) => fault.field === field)?.wording;
   const typed = (field, { blank, ...rest }) => html`
     <${Labelled} ...${rest} id=${field} fault=${faultOf(field)} control=${(attributes) => html`
       <input ...${attributes} value=${entered[field]} placeholder=${blank} autocomplete="off" onInput=${({ target }) => set({ [field]: target.value })} />`} />`;
@@ -90,8 +89,8 @@ function Terms({ instance, plan, typed, dropFloors, onFloors }) {
   const share = (field, path, hint) => typed(field, { label: labelOf(path), unit: "%", blank: "Same", hint });
   return html`
     <div class="fields">
-      ${hasChannel(instance.zones, "store", "online") && share("storeFill", "min_fill_rate", "Below 100, a store may run out.")}
-      ${ships(instance) && share("directFill", "min_direct_fill_rate", "Below 100, the plan may refuse orders.")}
+      ${hasChannel(instance.zones, "store", "online") && share("storeFill", "contract.min_fill_rate", "Below 100, a store may run out.")}
+      ${ships(instance) && share("directFill", "rules.min_direct_fill_rate", "Below 100, the plan may refuse orders.")}
       ${typed("capacity", { label: "Capacity", unit: "a period", blank: "Same" })}
       ${hasFloors && html`<${Tick} label="Drop the retailers' floors" hint="They may then earn less than they were promised." checked=${dropFloors} onToggle=${onFloors} />`}
     </div>`;

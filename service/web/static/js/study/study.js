@@ -3,7 +3,7 @@ import { Failure, Placeholder, Warnings } from "../components/messages.js";
 import { SeasonHead, isPending } from "../components/submission.js";
 import { download, get } from "../lib/api.js";
 import { useLoad } from "../lib/hooks.js";
-import { inPlainWords } from "../lib/labels.js";
+import { worded } from "../lib/labels.js";
 import { html, useRef } from "../lib/ui.js";
 import { Comparison } from "./comparison.js";
 import { ContractStudy } from "./contract.js";
@@ -19,7 +19,7 @@ export function StudyPage({ id }) {
     const study = await get(path);
     const [request, result] = await Promise.all([asked.current ?? get(`${path}/request`), get(`${path}/result?partial=true`)]);
     asked.current = request;
-    const rows = result.rows.map((row) => ({ ...row, error: row.error && inPlainWords(row.error, request.instance) }));
+    const rows = result.rows.map((row) => ({ ...row, error: worded(row, "error") }));
     return { study, request, result: { ...result, rows } };
   }
   const loading = useLoad(load, [id], ({ study }) => isPending(study));
@@ -41,7 +41,7 @@ export function StudyPage({ id }) {
           <progress aria-label="Plans made" value=${endedCells(study)} max=${study.counts.total}></progress>
         </div>`}
       <${View} result=${result} instance=${request.instance}>
-        ${!isPending(study) && html`<${Warnings} tone="info" title="Before you decide" warnings=${result.notes} instance=${request.instance} />`}
+        ${!isPending(study) && html`<${Warnings} tone="info" title="Before you decide" warnings=${result.notes} />`}
       <//>
     </div>`;
 }
