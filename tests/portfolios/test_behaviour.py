@@ -206,4 +206,5 @@ def test_a_round_that_a_release_stored_goes_on():
     new_answers = [portfolios.perform(json.dumps(task).encode(), elapsed=0) for task in stored["tasks"]]
     for answers in (old_answers, new_answers):
         step = portfolios.advance(request, state, answers, elapsed=0, slots=1)
-        assert (step.point.iteration, step.point.upper_bound < stored["state"]["work"]["search"]["bound"]) == (2, True)
+        records = json.loads(step.state)["work"]["search"]["records"].values()
+        assert (step.point.iteration, [len(record["pool"]) for record in records]) == (2, [3, 3, 3])
