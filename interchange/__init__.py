@@ -9,6 +9,11 @@ from interchange.downloads import (
     write_hedge,
     write_history_template,
     write_plan,
+    write_portfolio_deal_calendar,
+    write_portfolio_plan,
+    write_portfolio_price_list,
+    write_portfolio_request,
+    write_portfolio_template,
     write_price_list,
     write_request,
     write_study,
@@ -17,15 +22,8 @@ from interchange.downloads import (
 from interchange.errors import TooLarge, Unreadable
 from interchange.history.reader import fit_history, preview_history, read_history
 from interchange.limits import MAX_BYTES
-from interchange.portfolios.downloads import (
-    write_portfolio_deal_calendar,
-    write_portfolio_plan,
-    write_portfolio_price_list,
-    write_portfolio_request,
-    write_portfolio_template,
-)
-from interchange.portfolios.planned import LeftOut
 from interchange.price_lists import ErpNames, PriceListFormat
+from interchange.results.planned import LeftOut
 from interchange.sales_tables.sources import Sent
 from interchange.seasons import read_season
 

@@ -1,27 +1,19 @@
-"""The files that are handed out."""
+"""The files that are handed out.
+
+A portfolio's `plans` have an entry for each product of its request, None for one without a plan. One is held at a time.
+"""
 
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib.resources import files
-from itertools import chain
 from typing import Literal
 
-from interchange.deal_calendar import CALENDAR_HEADINGS, calendar_rows, retailer_named
-from interchange.hedge_rows import HEDGE_HEADINGS, hedge_rows
-from interchange.plan_rows import PlanRows
-from interchange.portfolios.planned import LeftOut
-from interchange.price_lists import (
-    ErpNames,
-    PriceListFormat,
-    missing_for_a_price_list,
-    price_list_records,
-    unfit_prices,
-)
+from interchange.price_lists import ErpNames, PriceListFormat, price_list_records
+from interchange.results.planned import LeftOut, Planned, PlannedPortfolio, PlannedProduct, retailer_named
+from interchange.results.table import csv_of
 from interchange.tables.csv_writer import write_csv
-from solver_core.schema import Baseline, Instance, InvalidInput, Plan, Request
-from solver_core.schema.base import MAX_FAULTS
-from solver_core.schema.input_warnings import with_current_warnings
+from solver_core.schema import Baseline, Instance, InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request
 from solver_core.studies import StudyResult
 
 PlanFormat = Literal["xlsx", "csv"]
@@ -54,6 +46,21 @@ def write_template() -> Download:
     return Download(request_workbook(request, whole=True), XLSX, filename(request.instance.sku, "request.xlsx"))
 
 
+def write_portfolio_request(request: PortfolioRequest) -> Download:
+    """The request as a workbook that `read_body` takes back unchanged."""
+    from interchange.requests.writer import portfolio_workbook
+
+    return Download(portfolio_workbook(request), XLSX, filename(request.name or "portfolio", "request.xlsx"))
+
+
+def write_portfolio_template() -> Download:
+    """A small synthetic portfolio as a workbook, to overwrite. It has every sheet, and a guide to them."""
+    from interchange.requests.writer import portfolio_workbook
+
+    request = PortfolioRequest.model_validate_json((TEMPLATES / "portfolio.json").read_bytes())
+    return Download(portfolio_workbook(request, whole=True), XLSX, "portfolio.xlsx")
+
+
 def write_history_template() -> Download:
     """Synthetic sales history for the zones of the request template, to overwrite."""
     return Download((TEMPLATES / "history.csv").read_bytes(), CSV, "history.csv")
@@ -61,44 +68,55 @@ def write_history_template() -> Download:
 
 def write_plan(plan: Plan, instance: Instance, format: PlanFormat, baseline: Baseline | None = None) -> Download:
     """The plan for people: a workbook, with the `baseline` beside its prices, or CSV with a row a period and zone."""
-    plan = with_current_warnings(plan, instance)
-    if format == "csv":
-        rows = PlanRows(plan, instance)
-        content = write_csv(rows.csv_headings, rows.by_zone(rows.csv_headings))
-        return Download(content, CSV, filename(instance.sku, "plan.csv"))
-    from interchange.workbooks.plan_writer import plan_workbook
-
-    return Download(plan_workbook(plan, instance, baseline), XLSX, filename(instance.sku, "plan.xlsx"))
+    return plan_file(PlannedProduct(plan, instance, baseline), format)
 
 
-def write_hedge(plan: Plan, instance: Instance, format: PlanFormat) -> Download:
-    """The hedged production and stock levels beside the plan's own. Raises `InvalidInput` if the plan has no hedge."""
-    if not (plan.risk and plan.risk.hedged):
-        raise InvalidInput.at("uncertainty", "This plan has no hedge: add uncertainty to its request, and plan again.")
-    if format == "csv":
-        content = write_csv(HEDGE_HEADINGS, hedge_rows(plan, instance, plan.risk.hedged))
-        return Download(content, CSV, filename(instance.sku, "hedge.csv"))
-    from interchange.workbooks.plan_hedge import hedge_workbook
-
-    return Download(hedge_workbook(plan, instance, plan.risk.hedged), XLSX, filename(instance.sku, "hedge.xlsx"))
+def write_portfolio_plan(
+    summary: PortfolioPlan, request: PortfolioRequest, plans: Iterable[Plan | None], format: PlanFormat
+) -> Download:
+    """For people: a workbook, or CSV with a row for each product, period and zone."""
+    return plan_file(PlannedPortfolio(summary, request, plans), format)
 
 
 def write_price_list(
     plan: Plan, instance: Instance, format: PriceListFormat, names: ErpNames | None = None
 ) -> Download:
     """The direct prices as CSV for an ERP. Raises `InvalidInput` without such prices, a SKU, a currency or dates."""
-    plan = with_current_warnings(plan, instance)
-    if faults := [*filter(None, [unfit_prices(plan, instance)]), *missing_for_a_price_list(instance)]:
-        raise InvalidInput(faults[:MAX_FAULTS])
-    content, ending = price_list_file([(plan, instance)], format, names)
-    return Download(content, CSV, filename(instance.sku, ending))
+    return price_list_file(PlannedProduct(plan, instance), format, names)
+
+
+def write_portfolio_price_list(
+    summary: PortfolioPlan,
+    request: PortfolioRequest,
+    plans: Iterable[Plan | None],
+    format: PriceListFormat,
+    names: ErpNames | None = None,
+) -> Download:
+    """All direct prices as CSV for an ERP. Raises `InvalidInput` without any, or without a currency or dates."""
+    return price_list_file(PlannedPortfolio(summary, request, plans), format, names)
 
 
 def write_deal_calendar(plan: Plan, instance: Instance, retailer: str | None = None) -> Download:
     """Each retailer's deals and net prices by period, or one's, as CSV. Raises `InvalidInput` for an unknown one."""
-    retailer = retailer_named(retailer, instance) if retailer is not None else None
-    content = write_csv(CALENDAR_HEADINGS, calendar_rows(plan, instance, retailer))
-    return Download(content, CSV, filename(instance.sku, "deal-calendar.csv", retailer))
+    return deal_calendar_file(PlannedProduct(plan, instance), retailer)
+
+
+def write_portfolio_deal_calendar(
+    summary: PortfolioPlan, request: PortfolioRequest, plans: Iterable[Plan | None], retailer: str | None = None
+) -> Download:
+    """All products' deals and net prices, or those for one retailer. Raises `InvalidInput` for an unknown one."""
+    return deal_calendar_file(PlannedPortfolio(summary, request, plans), retailer)
+
+
+def write_hedge(plan: Plan, instance: Instance, format: PlanFormat) -> Download:
+    """The hedged production and stock levels beside the plan's own. Raises `InvalidInput` if the plan has no hedge."""
+    from interchange.results.quantities import hedge
+    from interchange.workbooks.table_sheet import workbook_of
+
+    if not (plan.risk and plan.risk.hedged):
+        raise InvalidInput.at("uncertainty", "This plan has no hedge: add uncertainty to its request, and plan again.")
+    table = hedge(planned := PlannedProduct(plan, instance), plan.risk.hedged)
+    return _download(planned, csv_of([table]) if format == "csv" else workbook_of(table), f"hedge.{format}")
 
 
 def write_study(result: StudyResult, instance: Instance) -> Download:
@@ -108,14 +126,35 @@ def write_study(result: StudyResult, instance: Instance) -> Download:
     return Download(study_workbook(result, instance), XLSX, filename(instance.sku, f"{result.kind}-study.xlsx"))
 
 
-def price_list_file(
-    products: Iterable[tuple[Plan, Instance]], format: PriceListFormat, names: ErpNames | None
-) -> tuple[bytes, str]:
-    """Its content, and the end of its name."""
-    records = price_list_records(products, format, names or ErpNames())
-    first = next(records)
-    content = write_csv(list(first), (list(record.values()) for record in chain([first], records)))
-    return content, "prices.csv" if format == "csv" else f"prices-{format.replace('_', '-')}.csv"
+def plan_file(planned: Planned, format: PlanFormat) -> Download:
+    if format == "csv":
+        from interchange.results.quantities import all_zones_by_period
+
+        return _download(planned, csv_of(all_zones_by_period(planned)), "plan.csv")
+    from interchange.workbooks.plan_writer import plan_workbook
+
+    return _download(planned, plan_workbook(planned), "plan.xlsx")
+
+
+def price_list_file(planned: Planned, format: PriceListFormat, names: ErpNames | None) -> Download:
+    records = price_list_records(planned, format, names or ErpNames())
+    content = write_csv(list(records[0]), (list(record.values()) for record in records))
+    return _download(planned, content, "prices.csv" if format == "csv" else f"prices-{format.replace('_', '-')}.csv")
+
+
+def deal_calendar_file(planned: Planned, retailer: str | None) -> Download:
+    from interchange.results.quantities import deal_calendar
+
+    calendars = (deal_calendar(product) for product in planned)
+    if retailer is not None:
+        retailer = retailer_named(retailer, *planned.instances)
+        calendars = (table.where([id == retailer for id in table["retailer"].values]) for table in calendars)
+    return _download(planned, csv_of(calendars), "deal-calendar.csv", retailer)
+
+
+def _download(planned: Planned, content: bytes, ending: str, retailer: str | None = None) -> Download:
+    media_type = CSV if ending.endswith(".csv") else XLSX
+    return Download(content, media_type, filename(planned.subject, ending, retailer), tuple(planned.left_out))
 
 
 def filename(subject: str | None, ending: str, retailer: str | None = None) -> str:

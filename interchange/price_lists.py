@@ -3,14 +3,15 @@
 import datetime
 import re
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
 from pydantic import BaseModel
 
-from solver_core.schema import Fault, Instance, Plan
-from solver_core.schema.base import Text, about
+from interchange.results.planned import LeftOut, Planned, PlannedProduct
+from solver_core.schema import Fault, Instance, InvalidInput, Plan
+from solver_core.schema.base import MAX_FAULTS, Text, about
 from solver_core.schema.currencies import decimals_of, too_fine
 from solver_core.schema.plan import NO_DIRECT_PRICE
 
@@ -51,15 +52,28 @@ class _Line:
     number: int = 0  # in the file
 
 
-def price_list_records(
-    products: Iterable[tuple[Plan, Instance]], format: PriceListFormat, names: ErpNames
-) -> Iterator[Record]:
-    """Of products that pass the two checks below. Their lines are numbered once through."""
-    lines = (line for plan, instance in products for line in _lines(plan, instance))
-    return (_FORMATS[format](replace(line, number=number), names) for number, line in enumerate(lines, 1))
+def price_list_records(planned: Planned, format: PriceListFormat, names: ErpNames) -> list[Record]:
+    """A portfolio's products without a price to load are left out. The others' lines are numbered once through."""
+    if isinstance(planned, PlannedProduct):
+        unfit = _unfit_prices(planned.plan, planned.instance)
+        faults = [*filter(None, [unfit]), *_missing(planned.instance, "instance")]
+    else:
+        faults = [*_missing(planned.instance, "products[0].instance")]
+    if faults:
+        raise InvalidInput(faults[:MAX_FAULTS])
+    lines: list[_Line] = []
+    for product in planned:
+        if fault := _unfit_prices(product.plan, product.instance):
+            planned.left_out.append(LeftOut(str(product.instance.sku), fault.message))
+        else:
+            lines += _lines(product.plan, product.instance)
+    if not lines:
+        first = planned.left_out[0]
+        raise InvalidInput.at("products", f"No product has a direct price to load. {first.sku}: {first.reason}")
+    return [_FORMATS[format](replace(line, number=number), names) for number, line in enumerate(lines, 1)]
 
 
-def unfit_prices(plan: Plan, instance: Instance) -> Fault | None:
+def _unfit_prices(plan: Plan, instance: Instance) -> Fault | None:
     prices, currency = [price for price in plan.direct_prices if price is not None], instance.currency or ""
     if not prices:
         reason = next(warning for warning in plan.warnings if warning.code == NO_DIRECT_PRICE)
@@ -74,7 +88,7 @@ def unfit_prices(plan: Plan, instance: Instance) -> Fault | None:
     return None
 
 
-def missing_for_a_price_list(instance: Instance, at: str = "instance") -> Iterator[Fault]:
+def _missing(instance: Instance, at: str) -> Iterator[Fault]:
     def fault(path: str, need: str) -> Fault:
         return Fault(
             path=f"{at}.{path}", message=f"A price list needs {need}: put that in the request, and plan again."

@@ -10,7 +10,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import BaseModel
 
 from service.conversions import outgoing
-from service.conversions.outgoing import StoredPortfolio
+from service.conversions.outgoing import StoredPlan, StoredPortfolio
 from service.gateway import Gateway
 from service.offloading import Arguments, T
 from service.presenting import accepted, stored_json
@@ -55,13 +55,17 @@ class JobDocuments:
             plan = await self.gateway.offloader.run(plan.least_size, outgoing.with_newer_warnings, plan, request)
         return await to_thread.run_sync(stored_json, plan)
 
+    async def tables(self) -> Stored:
+        plan, request = await self.read("plan"), await self.read("request")
+        return await self.gateway.offloader.run(plan.least_size, outgoing.product_tables, plan, request)
+
     async def convert_plan(
-        self, conversion: Callable[[Stored | StoredPortfolio, Stored, *Arguments], T], *arguments: *Arguments
+        self, conversion: Callable[[StoredPlan, Stored, *Arguments], T], *arguments: *Arguments
     ) -> T:
         plan, request = await self._plan(), await self.read("request")
         return await self.gateway.offloader.run(plan.least_size, conversion, plan, request, *arguments)
 
-    async def _plan(self) -> Stored | StoredPortfolio:
+    async def _plan(self) -> StoredPlan:
         return await self.read("plan")
 
     def _read(self, kind: Kind) -> Stored:
@@ -82,6 +86,10 @@ class PortfolioDocuments(JobDocuments):
         plans = (plan.unpack() if plan else None for plan in stored.plans)
         pieces = whole_plan(summary, plans)
         return StreamingResponse(_gathered(pieces), media_type="application/json")
+
+    async def tables(self) -> Stored:
+        summary = await self.read("summary")
+        return await self.gateway.offloader.run(summary.least_size, outgoing.portfolio_tables, summary)
 
     async def _plan(self) -> StoredPortfolio:
         plans = await to_thread.run_sync(lookups.plans_of, self.gateway.database, self.record)

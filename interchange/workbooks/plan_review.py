@@ -18,7 +18,7 @@ def add_review(book: Book, review: Review) -> None:
     columns += [Column("", 18, MONEY)] * max(len(headings), 2)
     sheet = Sheet(book, "Review", "Plan against actual", review.message, columns, gridlines=False)
     chart_row = sheet.row
-    sheet.row += CHART_ROWS * bool(review.periods)
+    sheet.row += CHART_ROWS if review.periods else 0
 
     def row(name: str, planned: Takings, actual: Takings) -> list[object]:
         money = (getattr(takings, amount) for amount in amounts for takings in (planned, actual))

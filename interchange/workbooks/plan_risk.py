@@ -3,20 +3,13 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from interchange.results import table
+from interchange.results.planned import money_in
+from interchange.results.portfolios import SPREAD
 from interchange.workbooks.book import CHANCE, RULED, WHOLE, Book, Column, Formatted, Sheet, text_column
 from interchange.workbooks.charts import BARS, BLUE, CHART_ROWS, ORANGE, chart_of, place_charts
-from interchange.workbooks.plan_columns import money_in
 from interchange.workbooks.table_sheet import add_table
 from solver_core.schema.risk import Advantage, Hedge, Histogram, Prospects, Risk
-
-SPREAD_HEADINGS = ("Average", "1 in 10 below", "Half below", "1 in 10 above")
-
-
-def add_risk_in_words(sheet: Sheet, risk: Risk) -> None:
-    sheet.add_band("When demand is not as forecast")
-    sheet.add_paragraph(risk.as_planned.message)
-    if risk.hedged:
-        sheet.add_paragraph(f"{risk.hedged.message} The hedged quantities are on the sheet Hedge.")
 
 
 def add_risk(book: Book, risk: Risk, currency: str | None) -> None:
@@ -47,9 +40,11 @@ def add_stock_outs(book: Book, risk: Risk, periods: Sequence[str]) -> None:
     ]
     if not rows:
         return
-    columns = [text_column("Zone"), text_column("Quantities"), *(Column(each, 0, "0%") for each in periods)]
-    explanation = "The share of the simulated seasons in which a store runs out in a period."
-    sheet = add_table(book, "Stock-outs", "Where stores run out", explanation, columns, rows, frozen_columns=2)
+    zones, titles, *by_period = zip(*rows, strict=True)
+    columns = [table.Column("Zone", "text", zones), table.Column("Quantities", "text", titles)]
+    columns += [table.Column(name, "share", chances) for name, chances in zip(periods, by_period, strict=True)]
+    about = "The share of the simulated seasons in which a store runs out in a period."
+    sheet = add_table(book, table.Table("Stock-outs", columns, "Where stores run out", about, 2), {"share": "0%"})
     shades = {"min_type": "num", "min_value": 0, "min_color": "#FFFFFF", "max_type": "num", "max_value": 1}
     rule = {"type": "2_color_scale", "max_color": ORANGE, **shades}
     sheet.worksheet.conditional_format(sheet.row - len(rows), 2, sheet.row - 1, len(columns) - 1, rule)
@@ -63,16 +58,16 @@ def _add_prospects(sheet: Sheet, title: str, prospects: Prospects) -> None:
     is_hedge = isinstance(prospects, Hedge)
     spreads = {
         "The manufacturer's profit": prospects.profit,
-        f"Uplift over the {'hedged ' * is_hedge}baseline": prospects.uplift,
+        "Uplift over the hedged baseline" if is_hedge else "Uplift over the baseline": prospects.uplift,
         "Gain over the plan as it stands": prospects.gain if isinstance(prospects, Hedge) else None,
         "The retailers' profit": prospects.retailer_profit,
         "Trade spend": prospects.trade_spend if prospects.trade_spend.mean else None,
     }
-    sheet.add_band(title, *SPREAD_HEADINGS, "Chance of a gain" * bool(prospects.uplift or is_hedge))
+    sheet.add_band(title, *SPREAD.values(), "Chance of a gain" if prospects.uplift or is_hedge else "")
     for name, spread in spreads.items():
         if spread:
             chance = Formatted(spread.chance_of_gain, CHANCE) if isinstance(spread, Advantage) else None
-            sheet.add_rows([(name, spread.mean, spread.p10, spread.p50, spread.p90, chance)])
+            sheet.add_rows([(name, *(getattr(spread, field) for field in SPREAD), chance)])
     sheet.add_rows([("Demand that is met", Formatted(prospects.fill_rate, CHANCE))])
     sheet.row += 1
 

@@ -1,44 +1,74 @@
-"""A sheet that is one table of results, with its columns as narrow as their contents allow, so that it prints large."""
+"""Result tables in a workbook. A table's own sheet has columns as narrow as their contents, so that it prints large."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from interchange.workbooks.book import RULED, Book, Column, Sheet
+from interchange.results.table import Medium, Table, Unit
+from interchange.workbooks.book import MONEY, PERCENT, PRICE, RULED, TEXT, UNITS, Book, Column, Formatted, Sheet
 
+_FORMATS: dict[Unit, str] = {
+    "text": TEXT,
+    "date": "yyyy-mm-dd",
+    "count": "General",
+    "time": "General",
+    "units": UNITS,
+    "money": MONEY,
+    "money_change": MONEY,
+    "price": PRICE,
+    "mean_price": PRICE,
+    "price_change": f"+{PRICE};-{PRICE};",  # a price that stays is left blank, so that the changes stand out
+    "share": PERCENT,
+    "share_change": PERCENT,
+}
 _PADDING = 3  # the indent, and some air
 _FILTER_BUTTON = 1
 _WIDEST_TEXT = 40  # longer text wraps
 
 
+def sheet_columns(table: Table, formats: Mapping[Unit, str] | None = None) -> list[Column]:
+    """`formats` replace the usual number formats of their units."""
+    formats = {**_FORMATS, **(formats or {})}
+    return [Column(each.label, number_format=formats[each.unit], is_text=each.unit == "text") for each in table.columns]
+
+
 def add_table(
     book: Book,
-    name: str,
-    title: str,
-    explanation: str,
-    columns: Sequence[Column],
-    rows: Iterable[Sequence[object]],
+    table: Table,
+    formats: Mapping[Unit, str] | None = None,
     *,
-    frozen_columns: int,
     filtered: bool = True,
     widest: int = _WIDEST_TEXT,
 ) -> Sheet:
     """A column with nothing but blanks and zeros is hidden. It stays in its place, for programs that read the file."""
-    rows = list(rows)
-    fitted = [_fitted(column, {row[i] for row in rows}, filtered, widest) for i, column in enumerate(columns)]
-    if any(column.hidden for column in fitted):
-        explanation += " Empty columns are hidden."
-    sheet = Sheet(book, name, title, explanation, fitted, repeated_columns=frozen_columns)
-    sheet.add_header(frozen_columns)
+    table = table.shown_in(Medium.WORKBOOK)
+    pairs = zip(sheet_columns(table, formats), table.columns, strict=True)
+    columns = [_fitted(column, set(declared.values), filtered, widest) for column, declared in pairs]
+    about = f"{table.about} Empty columns are hidden." if any(column.hidden for column in columns) else table.about
+    sheet = Sheet(book, table.name, table.title, about, columns, repeated_columns=table.key_columns)
+    sheet.add_header(table.key_columns)
     header = sheet.row - 1
-    sheet.add_rows(rows, **RULED)
+    sheet.add_rows(table.rows(), **RULED)
     if filtered:
         sheet.worksheet.autofilter(header, 0, sheet.row - 1, len(columns) - 1)
     return sheet
 
 
+def workbook_of(table: Table) -> bytes:
+    add_table(book := Book(), table)
+    return book.to_bytes()
+
+
+def add_section(sheet: Sheet, table: Table, formats: Mapping[Unit, str] | None = None) -> None:
+    """Under a band of its headings, on a sheet that holds more."""
+    table = table.shown_in(Medium.WORKBOOK)
+    number_formats = [column.number_format for column in sheet_columns(table, formats)]
+    sheet.add_band(*(column.label for column in table.columns))
+    sheet.add_rows([*map(Formatted, row, number_formats)] for row in table.rows())
+
+
 def _fitted(column: Column, values: set[object], filtered: bool, widest: int) -> Column:
-    heading = max(map(len, str(column.heading).split())) + _FILTER_BUTTON * filtered
+    heading = max(map(len, str(column.heading).split())) + (_FILTER_BUTTON if filtered else 0)
     numbers = [value for value in values if isinstance(value, int | float)]
     lengths = [len(str(value)) for value in values if isinstance(value, str | datetime.date)]
     if numbers:

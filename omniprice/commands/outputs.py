@@ -1,27 +1,17 @@
 """What `solve` and `replan` make of a plan: the files that were asked for, and a summary or the JSON."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, cast, get_args
+from typing import Any, cast, get_args
 
 import typer
-from rich.console import Console
 
-import interchange
-from interchange import Download, ErpNames, PlanFormat, PriceListFormat
-from interchange.deal_calendar import retailer_named
+from interchange import ErpNames, PlanFormat, PriceListFormat, downloads
+from interchange.results.planned import Planned, PlannedProduct, retailer_named
 from omniprice.commands import files
 from omniprice.terminal.plan import show_plan
-from omniprice.terminal.portfolio import show_portfolio
-from solver_core.schema import InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
-
-
-class _Writers(NamedTuple):
-    plan: Callable[[PlanFormat], Download]
-    price_list: Callable[[PriceListFormat, ErpNames], Download]
-    deal_calendar: Callable[[str | None], Download]
-    summary: Callable[[Console, Any], None]
+from solver_core.schema import InvalidInput, PortfolioRequest, Request, parse
 
 
 class Outputs:
@@ -53,44 +43,25 @@ class Outputs:
             remedy = "add it to the request, or solve with --uncertainty season=0.15,zone=0.1,period=0.2"
             raise InvalidInput.at("--hedge", f"There is no hedge without uncertainty: {remedy}.")
 
-    def deliver(self, request: Request, plan: Plan) -> None:
-        instance = request.instance
-        writers = _Writers(
-            partial(interchange.write_plan, plan, instance, baseline=request.baseline),
-            partial(interchange.write_price_list, plan, instance),
-            partial(interchange.write_deal_calendar, plan, instance),
-            partial(show_plan, instance=instance),
-        )
-        self._deliver(request, plan, writers)
-
-    def deliver_portfolio(self, request: PortfolioRequest, plan: PortfolioPlan) -> None:
-        plans = [product.plan for product in plan.products]
-        writers = _Writers(
-            partial(interchange.write_portfolio_plan, plan, request, plans),
-            partial(interchange.write_portfolio_price_list, plan, request, plans),
-            partial(interchange.write_portfolio_deal_calendar, plan, request, plans),
-            partial(show_portfolio, name=request.name),
-        )
-        self._deliver(request, plan, writers)
-
-    def _deliver(self, request: Request | PortfolioRequest, plan: Plan | PortfolioPlan, write: _Writers) -> None:
+    def deliver(self, request: Request | PortfolioRequest, planned: Planned) -> None:
         save, save_download = (partial(each, quiet=self._quiet) for each in (files.save, files.save_download))
         try:
             if self._request:
                 save(self._request, files.json_of(request, exclude_unset=True))
             for path in self._plans:
                 if files.format_of(path) == "json":
-                    save(path, files.json_of(plan))
+                    save(path, files.json_of(planned.plan))
                 else:
-                    save_download(path, write.plan(_table_format(path)))
+                    save_download(path, downloads.plan_file(planned, _table_format(path)))
             if self._deal_calendar:
-                save_download(self._deal_calendar, write.deal_calendar(self._retailer))
-            if self._hedge and isinstance(plan, Plan) and isinstance(request, Request):
-                save_download(self._hedge, interchange.write_hedge(plan, request.instance, _table_format(self._hedge)))
+                save_download(self._deal_calendar, downloads.deal_calendar_file(planned, self._retailer))
+            if self._hedge and isinstance(planned, PlannedProduct):
+                hedge = downloads.write_hedge(planned.plan, planned.instance, _table_format(self._hedge))
+                save_download(self._hedge, hedge)
             if self._price_list:
-                save_download(self._price_list, write.price_list(self._erp, self._erp_names))
+                save_download(self._price_list, downloads.price_list_file(planned, self._erp, self._erp_names))
         finally:  # a file that cannot be made must not cost the plan
-            files.print_result(plan, write.summary, self._as_json)
+            files.print_result(planned.plan, lambda console, _: show_plan(console, planned), self._as_json)
 
 
 def _table_format(path: Path) -> PlanFormat:

@@ -51,6 +51,7 @@ def replan(
 ) -> None:
     """Plan the rest of a season again, from what has been sold."""
     import interchange
+    from interchange.results.planned import PlannedProduct
     from omniprice.commands import files
     from omniprice.commands.exits import plain_endings
     from omniprice.commands.outputs import Outputs
@@ -88,6 +89,6 @@ def replan(
                 rest, new_plan = remote.replan(request_or_job, season_so_far)
         else:
             raise typer.BadParameter("Give the file of a request and its --plan, or a job's id and its --server.")
-        outputs.deliver(rest, new_plan)
+        outputs.deliver(rest, PlannedProduct(new_plan, rest.instance, rest.baseline))
         if plan and not (save_request or quiet):
             typer.echo("To plan again from this plan, keep it and its request: --output and --save-request.", err=True)

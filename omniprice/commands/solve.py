@@ -34,6 +34,7 @@ def solve(
 ) -> None:
     """Plan one product's season, or a portfolio's. Ctrl-C stops the search and keeps the best plan."""
     from interchange import read_job_or_portfolio
+    from interchange.results.planned import Planned, PlannedPortfolio, PlannedProduct
     from omniprice.commands import files
     from omniprice.commands.exits import ExitCode, plain_endings
     from omniprice.commands.outputs import Outputs
@@ -45,15 +46,15 @@ def solve(
         outputs, file = Outputs(context.params), files.read_bytes(request)
         asked = overridden(written := read_job_or_portfolio(file), context.params)
         outputs.check_against(asked)
-        if isinstance(asked, Request):
-            with open_runner(server, api_key, quiet, interrupt) as runner:
-                plan = runner.solve(asked)
-            outputs.deliver(asked, plan)
-            return
+        planned: Planned
         with open_runner(server, api_key, quiet, interrupt) as runner:
-            portfolio = runner.portfolio(asked, lambda: file if asked is written else _in_the_form_of(file, asked))
-        outputs.deliver_portfolio(asked, portfolio)
-    if any(product.status == "failed" for product in portfolio.products):
+            if isinstance(asked, Request):
+                planned = PlannedProduct(runner.solve(asked), asked.instance, asked.baseline)
+            else:
+                plan = runner.portfolio(asked, lambda: file if asked is written else _in_the_form_of(file, asked))
+                planned = PlannedPortfolio(plan, asked, [product.plan for product in plan.products])
+        outputs.deliver(asked, planned)
+    if isinstance(planned, PlannedPortfolio) and any(product.status == "failed" for product in planned.plan.products):
         raise typer.Exit(ExitCode.NO_PLAN)
 
 

@@ -1,75 +1,81 @@
-"""A plan in one screen: what matters first, then its periods and zones."""
+"""A job's or a portfolio's plan in one screen: what matters first, and then its tables."""
 
 from collections.abc import Iterator, Sequence
 
 from rich.console import Console
-from rich.table import Table
 
-from omniprice.terminal.retailers import show_retailers
+from interchange.results import portfolios, profits, quantities
+from interchange.results.columns import net_price
+from interchange.results.planned import Planned, PlannedProduct, has_deals, has_trade_terms, period_names
 from omniprice.terminal.risk import show_review, show_risk
-from omniprice.terminal.text import (
-    count,
-    figure,
-    gap,
-    price,
-    price_span,
-    show,
-    show_hidden,
-    show_list,
-    show_title,
-    show_warnings,
-    table,
-)
-from solver_core.schema import CHANNELS, Instance, Plan, PortfolioPlan
-from solver_core.schema.plan import Explanation, Profit, Quality, ZonePlan
+from omniprice.terminal.tables import show_table
+from omniprice.terminal.text import count, figure, gap, price, show, show_list, show_title, show_warnings
+from solver_core.schema import Plan, PortfolioPlan
+from solver_core.schema.plan import Explanation, Quality
+from solver_core.schema.portfolio_plan import ProductResult
 
-_ZONES_SHOWN = 20
-_SALES_HEADINGS = [f"{channel.title()}\nsales" for channel in CHANNELS]
+_ROWS_SHOWN = 20
 _WHY_IT_ENDED = {
     "time_limit": " The time ran out: a longer --time-limit may do better.",
     "cancelled": " Stopped early.",
 }
 
 
-def show_plan(console: Console, plan: Plan, instance: Instance) -> None:
-    size = count(len(instance.zones), "zone"), count(instance.period_count, "period")
-    show_title(console, instance.name or "Season plan", instance.sku, *size)
-    retailers = "Retailers" if len(plan.retailers) > 1 else "Retailer"
-    show(console, profits(plan, instance.currency, retailers))
-    if not plan.sells_nothing:  # the proof would lend it a trust that it does not deserve
-        show(console, closeness(plan.quality))
-        if plan.evidence:
-            console.print(plan.evidence.message)
+def show_plan(console: Console, planned: Planned) -> None:
+    plan, instance = planned.plan, planned.instance
+    own = plan if isinstance(plan, Plan) else None
+    if isinstance(planned, PlannedProduct):
+        title, facts = instance.name or "Season plan", [instance.sku, count(len(instance.zones), "zone")]
+    else:
+        title, facts = planned.request.name or "Portfolio", [count(len(planned.instances), "product")]
+    money = instance.currency and f"in {instance.currency}"
+    show_title(console, title, *facts, count(instance.period_count, "period"), money)
+    show_table(console, profits.profits(plan))
+    if not (own and own.sells_nothing):  # the proof would lend it a trust that it does not deserve
+        show(console, _closeness(plan.quality))
+        if own and own.evidence:
+            console.print(own.evidence.message)
     show_warnings(console, "Warnings", plan.warnings)
-    if plan.review:
-        show_review(console, plan.review)
+    if own and own.review:
+        show_review(console, own.review)
     if plan.risk:
-        show_risk(console, plan.risk, [period.label or f"period {period.period}" for period in plan.periods])
-    if baseline := plan.baseline:
-        flags = [baseline.reason, *(flag.message for flag in baseline.flags)]
-        show_list(
-            console, "About keeping the earlier plan" if plan.review else "About the baseline", filter(None, flags)
-        )
-    units = ",.1f" if plan.capacity < 1_000 else ",.0f"  # so that a large chain's figures fit 80 columns
-    show_retailers(console, plan, instance, units)
-    show(console, _periods(plan, units), "", _zones(plan, units))
-    show_hidden(console, len(instance.zones) - _ZONES_SHOWN, "zone")
+        show_risk(console, plan.risk, period_names(instance))
+    baseline = "keeping the earlier plan" if own and own.review else "the baseline"
+    show_list(console, f"About {baseline}", (remark for remark, _ in profits.baseline_remarks(plan)))
+    if isinstance(planned, PlannedProduct):
+        _show_product(console, planned)
+    else:
+        _show_products(console, planned.plan)
+
+
+def _show_product(console: Console, product: PlannedProduct) -> None:
+    plan, instance = product.plan, product.instance
+    if has_trade_terms(instance):
+        show_table(console, profits.retailers(product), _ROWS_SHOWN, "retailer")
+    if has_deals(instance):
+        spend = sum(retailer.trade_spend for retailer in plan.retailers)
+        show_list(console, f"Deals: {_spend(spend, instance.rules.trade_budget)}", _deals(product))
+    show_table(console, quantities.periods(product))
+    show_table(console, quantities.zones(product), _ROWS_SHOWN, "zone")
     if plan.explanation:
         show_list(console, "Why this plan", _reasons(plan.explanation))
 
 
-def profits(plan: Plan | PortfolioPlan, currency: str | None, retailers: str) -> Table:
-    def row(name: str, profit: Profit, spec: str = ",.2f") -> list[str]:
-        return [name, *(figure(value, spec) for value in (profit.manufacturer, profit.retailer, profit.supply_chain))]
+def _show_products(console: Console, plan: PortfolioPlan) -> None:
+    def rank(product: ProductResult) -> list[float]:
+        """By uplift where there is one, and then by profit."""
+        return [-each.manufacturer if each else float("inf") for each in (product.uplift, product.profit)]
 
-    rows = [row(f"Profit ({currency})" if currency else "Profit", plan.profit)]
-    if plan.uplift and plan.baseline and plan.baseline.profit:
-        baseline = "Keeping the earlier plan" if isinstance(plan, Plan) and plan.review else "Baseline"
-        rows += [row(baseline, plan.baseline.profit), row("Uplift", plan.uplift, "+,.2f")]
-    return table(["", "Manufacturer", retailers, "Together"], rows)
+    show_list(console, "Without a plan", _failures(plan.products), "bold red")
+    if plan.resources:
+        show_table(console, portfolios.resources(plan))
+    if plan.trade_budget is not None:
+        show(console, f"Deals: {_spend(plan.trade_spend, plan.trade_budget)}.", *_budget_value(plan.trade_budget_value))
+    table = portfolios.products(plan).sorted_by([*map(rank, plan.products)])
+    show_table(console, table.where([profit is not None for profit in table["profit"].values]), _ROWS_SHOWN, "product")
 
 
-def closeness(quality: Quality) -> str:
+def _closeness(quality: Quality) -> str:
     if quality.stop_reason == "optimal":
         verdict = "Proven optimal: no plan earns the manufacturer more."
     elif quality.gap is None:
@@ -79,35 +85,28 @@ def closeness(quality: Quality) -> str:
     return f"{verdict}{_WHY_IT_ENDED.get(quality.stop_reason, '')} ({quality.method}, {quality.seconds:.1f} s)"
 
 
-def _periods(plan: Plan, units: str) -> Table:
-    has_one_retailer = len(plan.retailers) <= 1
-    rows = (
-        [
-            period.label or str(period.period),
-            price(direct_price),
-            *[price(period.online_price)] * has_one_retailer,
-            *_sales(period.zones, units),
-            figure(period.production, units),
-            figure(period.warehouse_stock, units),
-        ]
-        for period, direct_price in zip(plan.periods, plan.direct_prices, strict=True)
-    )
-    prices = ["Direct\nprice", *["Online\nprice"] * has_one_retailer]
-    return table(["Period", *prices, *_SALES_HEADINGS, "Made", "Closing\nstock"], rows)
+def _spend(amount: float, budget: float | None) -> str:
+    return f"trade spend of {figure(amount)}" + ("" if budget is None else f", of a budget of {figure(budget)}")
 
 
-def _zones(plan: Plan, units: str) -> Table:
-    by_zone = zip(*(period.zones[:_ZONES_SHOWN] for period in plan.periods), strict=True)
-    rows = (
-        [
-            season[0].zone,
-            price_span(entry.store_price for entry in season),
-            *_sales(season, units),
-            str(sum(entry.replenishment > 0 for entry in season)),
-        ]
-        for season in by_zone
-    )
-    return table(["Zone", "Store price", *_SALES_HEADINGS, "Deliveries"], rows)
+def _deals(product: PlannedProduct) -> Iterator[str]:
+    names = period_names(product.instance)
+    for retailer, run in zip(product.retailers[:_ROWS_SHOWN], product.offers_run, strict=False):
+        if retailer.offers and not any(run):
+            yield f"{retailer.id}: no deal."
+        for offer in retailer.offers:
+            if periods := ", ".join(name for name, its in zip(names, run, strict=True) if its == offer):
+                net = price(net_price(retailer, offer))
+                yield f"{retailer.id}: {offer.id} in {periods}, at a net wholesale price of {net}."
+
+
+def _failures(products: Sequence[ProductResult]) -> Iterator[str]:
+    failed = [product for product in products if product.status != "succeeded"]
+    for product in failed[:_ROWS_SHOWN]:
+        cause = f" {product.error.message} {product.error.remedy}" if product.error else ""
+        yield f"{product.sku}: {product.status}.{cause}"
+    if (hidden := len(failed) - _ROWS_SHOWN) > 0:
+        yield f"And {count(hidden, 'more product')}."
 
 
 def _reasons(explanation: Explanation) -> Iterator[str]:
@@ -115,9 +114,9 @@ def _reasons(explanation: Explanation) -> Iterator[str]:
     if explanation.capacity_value is not None:
         worth = figure(explanation.capacity_value, "+,.2f")
         yield f"One more unit of capacity a period is worth {worth}, at the same prices and delivery dates."
-    if explanation.trade_budget_value is not None:
-        yield f"One more unit of trade budget is worth about {figure(explanation.trade_budget_value, '+,.2f')}."
+    yield from _budget_value(explanation.trade_budget_value)
 
 
-def _sales(entries: Sequence[ZonePlan], units: str) -> list[str]:
-    return [figure(sum(getattr(entry.sales, channel) for entry in entries), units) for channel in CHANNELS]
+def _budget_value(value: float | None) -> Iterator[str]:
+    if value is not None:
+        yield f"One more unit of trade budget is worth about {figure(value, '+,.2f')}."

@@ -45,12 +45,6 @@ def show(console: Console, *parts: RenderableType, style: str = "") -> None:
     console.print("", *parts, sep="\n", style=style)
 
 
-def show_hidden(console: Console, number: int, noun: str) -> None:
-    """Under a table that leaves out so many rows."""
-    if number > 0:
-        console.print(f"and {count(number, f'more {noun}')}. Use --output plan.xlsx for all of them.", style="dim")
-
-
 def show_title(console: Console, title: str, *facts: str | None) -> None:
     console.print(Text.assemble((plain(title), "bold"), (plain("".join(f", {fact}" for fact in facts if fact)), "dim")))
 
@@ -80,15 +74,10 @@ def price(value: float | None) -> str:
     return figure(value, ",.2f" if value is None or round(value, 2) == value else ",.12g")
 
 
-def price_span(prices: Iterable[float | None]) -> str:
-    given = [each for each in prices if each is not None]
-    return " to ".join(map(price, sorted({min(given), max(given)}))) if given else price(None)
-
-
 def gap(fraction: float) -> str:
     """Rounded up, so that it never claims more than was proven."""
     return f"{math.ceil(round(fraction * 10_000, 9)) / 100:g}%"
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + "s" * (number != 1)
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -1,11 +1,13 @@
 """From stored documents to files and results."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import interchange
-from interchange import Download, ErpNames, PlanFormat, PriceListFormat
+from interchange import Download, ErpNames, PlanFormat, PriceListFormat, downloads
+from interchange.results import page
+from interchange.results.planned import Planned, PlannedPortfolio, PlannedProduct
 from service.views import JobError
 from solver_core.schema import InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
 from solver_core.schema.input_warnings import with_current_warnings
@@ -25,32 +27,37 @@ class StoredPortfolio:
         return self.summary.least_size + sum(len(plan.body) for plan in self.plans if plan)
 
 
+StoredPlan = Stored | StoredPortfolio
+
+
 def with_newer_warnings(plan: Stored, request: Stored) -> Stored:
     earlier = _plan(plan)
     checked = with_current_warnings(earlier, _request(request).instance)
     return plan if checked is earlier else Stored.of(checked.model_dump_json().encode())
 
 
-def plan_file(plan: Stored | StoredPortfolio, request: Stored, format: PlanFormat) -> tuple[Download, Stored]:
+def plan_file(plan: StoredPlan, request: Stored, format: PlanFormat) -> tuple[Download, Stored]:
     """The file without its content, and that compressed: the gateway copies what a process answers several times."""
-    if isinstance(plan, StoredPortfolio):
-        file = interchange.write_portfolio_plan(*_portfolio(plan, request), format)
-    else:
-        asked = _request(request)
-        file = interchange.write_plan(_plan(plan), asked.instance, format, asked.baseline)
+    file = downloads.plan_file(_planned(plan, request), format)
     return replace(file, content=b""), Stored.of(file.content)
 
 
-def price_list(plan: Stored | StoredPortfolio, request: Stored, format: PriceListFormat, names: ErpNames) -> Download:
-    if isinstance(plan, StoredPortfolio):
-        return interchange.write_portfolio_price_list(*_portfolio(plan, request), format, names)
-    return interchange.write_price_list(_plan(plan), _request(request).instance, format, names)
+def price_list(plan: StoredPlan, request: Stored, format: PriceListFormat, names: ErpNames) -> Download:
+    return downloads.price_list_file(_planned(plan, request), format, names)
 
 
-def deal_calendar(plan: Stored | StoredPortfolio, request: Stored, retailer: str | None) -> Download:
-    if isinstance(plan, StoredPortfolio):
-        return interchange.write_portfolio_deal_calendar(*_portfolio(plan, request), retailer)
-    return interchange.write_deal_calendar(_plan(plan), _request(request).instance, retailer)
+def deal_calendar(plan: StoredPlan, request: Stored, retailer: str | None) -> Download:
+    return downloads.deal_calendar_file(_planned(plan, request), retailer)
+
+
+def product_tables(plan: Stored, request: Stored) -> Stored:
+    tables = page.product_tables(PlannedProduct(_plan(plan), _request(request).instance))
+    return Stored.of(tables.model_dump_json().encode())
+
+
+def portfolio_tables(summary: Stored) -> Stored:
+    tables = page.portfolio_tables(PortfolioPlan.model_validate_json(summary.unpack()))
+    return Stored.of(tables.model_dump_json().encode())
 
 
 def hedge(plan: Stored, request: Stored, format: PlanFormat) -> Download:
@@ -88,12 +95,13 @@ def _plan(stored: Stored) -> Plan:
     return Plan.model_validate_json(stored.unpack())
 
 
-def _portfolio(
-    stored: StoredPortfolio, request: Stored
-) -> tuple[PortfolioPlan, PortfolioRequest, Iterator[Plan | None]]:
-    """One product's plan is parsed at a time."""
-    plans = (_plan(plan) if plan else None for plan in stored.plans)
-    return PortfolioPlan.model_validate_json(stored.summary.unpack()), _portfolio_request(request), plans
+def _planned(stored: StoredPlan, request: Stored) -> Planned:
+    if isinstance(stored, StoredPortfolio):
+        plans = (_plan(plan) if plan else None for plan in stored.plans)  # one is parsed at a time
+        summary = PortfolioPlan.model_validate_json(stored.summary.unpack())
+        return PlannedPortfolio(summary, _portfolio_request(request), plans)
+    asked = _request(request)
+    return PlannedProduct(_plan(stored), asked.instance, asked.baseline)
 
 
 def _portfolio_request(stored: Stored) -> PortfolioRequest:

@@ -1,4 +1,4 @@
-"""What a job, a portfolio and each of its products hold: a plan, a price list, a deal calendar and a request."""
+"""What a job, a portfolio and each of its products hold: a plan, its tables and files, and a request."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,6 +9,7 @@ from fastapi import APIRouter, Depends, Query, Response
 from pydantic import BaseModel, Field
 
 import interchange
+from interchange.results.page import ShownTables
 from service.addresses import BaseUrl, ThisUrl
 from service.bodies import BINARY, XLSX
 from service.conversions import outgoing
@@ -92,6 +93,11 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
         if format == "json":
             return await held.plan_as_json()
         return await to_thread.run_sync(attachment, *await held.convert_plan(outgoing.plan_file, format))
+
+    @get(f"{path}/tables", name=f"{name}_tables", response_model=ShownTables, responses=like_a_plan)
+    async def tables(held: Annotated[JobDocuments, Depends(find)]) -> Response:
+        """The plan added up as the web page shows it. Each column has its label and its unit."""
+        return held.not_yet() or await to_thread.run_sync(stored_json, await held.tables())
 
     @get(
         f"{path}/price-list",

@@ -66,7 +66,9 @@ def test_a_season_is_planned_again_and_again_from_the_files_that_were_written(ru
     missed = first.periods[0].zones[0].sales.store - 5
     assert second.review.planned.units - second.review.actual.units == pytest.approx(missed)
     assert second.review.message in words(result.stdout)
-    assert f"Keeping the earlier plan {second.baseline.profit.manufacturer:,.2f}" in words(result.stdout)
+    profits = f"Manufacturer {second.profit.manufacturer:,.2f} {second.baseline.profit.manufacturer:,.2f}"
+    assert profits in words(result.stdout)
+    assert ("Earlier" in result.stdout, "Today" in result.stdout) == (True, False)
     assert json.loads(Path("rest.json").read_text())["options"]["seed"] == 3
 
     last = run("replan", "rest.json", "--plan", "second.json", "--periods-done", 1, "--json")

@@ -64,7 +64,7 @@ def test_the_summary_has_each_retailer_and_its_deals_and_one_gets_its_calendar(r
     (chain, outlet), today = plan.retailers, plan.baseline.retailers[0]
     row = next(line.split() for line in result.stdout.splitlines() if line.startswith("Chain "))
 
-    assert row[-4:-1] == [f"{chain.profit:,.2f}", f"{chain.profit - today.profit:+z,.2f}", f"{chain.trade_spend:,.2f}"]
+    assert row[-5:-2] == [f"{chain.profit:,.2f}", f"{chain.profit - today.profit:+z,.2f}", f"{chain.trade_spend:,.2f}"]
     assert f"trade spend of {chain.trade_spend + outlet.trade_spend:,.2f}, of a budget of 2,500.00" in result.stdout
     assert re.search(r"Chain: feature in W11.*, at a net wholesale price of 29\.10", result.stdout)
     calendar = [(row["retailer"], row["deal"] or None) for row in csv_records(Path("deals.csv").read_bytes())]
@@ -161,11 +161,17 @@ def test_ctrl_c_keeps_the_best_plan(tmp_path, where):
     assert Plan.model_validate_json(printed).quality.stop_reason == "cancelled"
 
 
+def sum_of_store_sales(period):
+    return sum(zone.sales.store for zone in period.zones)
+
+
 def test_without_a_direct_channel_there_is_no_direct_price_and_no_price_list(run):
     result = run("solve", FILES / "store-only.xlsx", "--price-list", "prices.csv")
     assert (result.exit_code, Path("prices.csv").exists()) == (3, False)
     assert "no zone has a direct or dropship channel" in result.stderr
-    assert next(line for line in result.stdout.splitlines() if line.startswith("W01")).split()[1] == "-"
+    first = Plan.model_validate_json(run("solve", FILES / "store-only.xlsx", "--json").stdout).periods[0]
+    row = next(line for line in result.stdout.splitlines() if line.startswith("W01")).split()
+    assert row[1:] == [f"{units:.1f}" for units in (first.production, first.warehouse_stock, sum_of_store_sales(first))]
 
 
 def test_a_plan_that_sells_nothing_is_not_called_optimal(run):

@@ -57,7 +57,7 @@ def test_scenarios_show_changes_and_infeasible_rows(run):
 
     assert result.exit_code == 0
     assert float(rows["[weak]"][2].removesuffix("%")) < -30
-    assert rows["strike"][0] == "infeasible"
+    assert rows["strike"][-1] == "infeasible"
 
 
 def test_one_retailers_contract_is_studied_against_the_requests_baseline(run):

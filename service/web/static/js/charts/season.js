@@ -1,5 +1,6 @@
-// A plan over time. `rows` are the period totals of job/totals.js.
+// A plan over time. `rows` are those of its table of periods.
 import { percent, price, units, words } from "../lib/format.js";
+import { roundedPrice } from "../lib/numbers.js";
 import { bars, colour, frame, line, nameAxis, seriesTooltip, valueAxis } from "./style.js";
 
 const NEXT_TO_NOTHING = 1e-9; // the axis would scale it up to a full bar
@@ -10,7 +11,7 @@ function byPeriod(rows, width, write, series, axis) {
   return {
     ...frame(width, shown),
     tooltip: seriesTooltip(write),
-    xAxis: nameAxis(rows.map((row) => row.name)),
+    xAxis: nameAxis(rows.map((row) => row.period)),
     yAxis: valueAxis(axis),
     series: shown,
   };
@@ -22,12 +23,12 @@ export const RETAILER_TINTS = ["plum", "sky", "olive", "clay"];
 export const pricesChart = (rows, currency, baseline, retailers) => (width) => {
   const steps = (name, tint, data, lineStyle = { width: 2 }, z = 2) =>
     line(name, tint, data, { step: "middle", showSymbol: rows.length <= 30, symbolSize: 6, lineStyle, z });
-  const retail = retailers?.map(({ id, index, periods }) => steps(id, RETAILER_TINTS[index], periods.map((row) => row.shelfPrice))) ?? [
-    steps("Retailer online", "online", rows.map((row) => row.onlinePrice)),
-    steps("Stores", "store", rows.map((row) => row.storePrice)),
+  const retail = retailers?.map(({ id, index, periods }) => steps(id, RETAILER_TINTS[index], periods.map((row) => roundedPrice(row.shelf_price)))) ?? [
+    steps("Retailer online", "online", rows.map((row) => roundedPrice(row.mean_online_price))),
+    steps("Stores", "store", rows.map((row) => roundedPrice(row.store_price))),
   ];
   const series = [
-    steps(rows.some((row) => row.sales.dropship) ? "Direct and dropship" : "Direct", "direct", rows.map((row) => row.directPrice), { width: 3 }, 5),
+    steps(rows.some((row) => row.dropship_sales) ? "Direct and dropship" : "Direct", "direct", rows.map((row) => row.direct_price), { width: 3 }, 5),
     ...retail,
     { ...steps(baseline.name, "line-strong", baseline.prices, { type: "dashed", width: 1.5 }, 1), symbol: "none" },
   ];
@@ -36,9 +37,10 @@ export const pricesChart = (rows, currency, baseline, retailers) => (width) => {
 
 /** `pairs` have a row of each plan, or of one. */
 export const comparedPricesChart = (pairs) => (width) => {
-  const series = [["Direct", "direct", "directPrice"], ["Shelf", "store", "shelfPrice"]].flatMap(([name, tint, field]) =>
+  const prices = [["Direct", "direct", (row) => row.direct_price], ["Shelf", "store", (row) => roundedPrice(row.shelf_price)]];
+  const series = prices.flatMap(([name, tint, value]) =>
     [["a", "dashed"], ["b", "solid"]].map(([side, type]) =>
-      line(`${name} ${side.toUpperCase()}`, tint, pairs.map((pair) => pair[side]?.[field] ?? null), {
+      line(`${name} ${side.toUpperCase()}`, tint, pairs.map((pair) => (pair[side] ? value(pair[side]) : null)), {
         step: "middle", symbol: pairs.length > 1 ? "none" : "circle", showSymbol: true, lineStyle: { type, width: 2 },
       })));
   return byPeriod(pairs, width, (value) => price(value), series, PRICE_AXIS);
@@ -46,15 +48,15 @@ export const comparedPricesChart = (pairs) => (width) => {
 
 export const salesChart = (rows) => (width) => {
   const series = ["direct", "dropship", "online", "store"].map((channel) =>
-    bars(words(channel), channel, rows.map((row) => row.sales[channel]), { stack: "sales" }),
+    bars(words(channel), channel, rows.map((row) => row[`${channel}_sales`]), { stack: "sales" }),
   );
-  return byPeriod(rows, width, units, [...series, bars("Short", "short", rows.map((row) => row.short), { stack: "sales" })]);
+  return byPeriod(rows, width, units, [...series, bars("Short", "short", rows.map((row) => row.shortage), { stack: "sales" })]);
 };
 
 export const factoryChart = (rows, capacities) => (width) =>
   byPeriod(rows, width, units, [
     bars("Production", "dropship", rows.map((row) => row.production)),
-    line("Warehouse stock", "direct", rows.map((row) => row.warehouseStock), { showSymbol: rows.length === 1 }),
+    line("Warehouse stock", "direct", rows.map((row) => row.warehouse_stock), { showSymbol: rows.length === 1 }),
     line("Capacity", "line-strong", capacities, { step: "middle", symbol: "none", lineStyle: { type: "dashed", width: 1.5 } }),
   ]);
 
@@ -77,6 +79,6 @@ export const reviewChart = (rows, write, aheadName) => (width) =>
 
 export const storesChart = (rows) => (width) =>
   byPeriod(rows, width, units, [
-    bars("Delivered", "store", rows.map((row) => row.delivered), { itemStyle: { color: colour("store"), opacity: 0.75 } }),
-    line("Stock in stores", "night", rows.map((row) => row.storeStock), { showSymbol: rows.length === 1 }),
+    bars("Delivered", "store", rows.map((row) => row.replenishment), { itemStyle: { color: colour("store"), opacity: 0.75 } }),
+    line("Stock in stores", "night", rows.map((row) => row.store_stock), { showSymbol: rows.length === 1 }),
   ]);

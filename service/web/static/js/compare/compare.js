@@ -5,7 +5,6 @@ import { Card, PageHead } from "../components/layout.js";
 import { Notice, Placeholder, Warnings } from "../components/messages.js";
 import { Status } from "../components/submission.js";
 import { useJob } from "../job/load.js";
-import { byPeriod, byRetailer, byZone } from "../job/totals.js";
 import { Unplanned } from "../job/unplanned.js";
 import { moment } from "../lib/format.js";
 import { seasonFacts } from "../lib/season.js";
@@ -56,7 +55,7 @@ const Named = ({ letter, job, request }) => html`
 function TwoPlans({ first, second, differences, override }) {
   const [a, b] = useMemo(() => [first, second].map(sideOf), [first.plan, second.plan]);
   const periods = useMemo(() => pairedPeriods(a.periods, b.periods), [a, b]);
-  const unlike = Object.entries({ periods, zones: paired(a.zones, b.zones, ({ name }) => name) })
+  const unlike = Object.entries({ periods, zones: paired(a.zones, b.zones, ({ zone }) => zone) })
     .filter(([, pairs]) => pairs.some((pair) => !pair.a || !pair.b))
     .map(([name]) => name);
   const ownWarnings = (side, other) => side.plan.warnings.filter(({ code }) => !other.plan.warnings.some((warning) => warning.code === code));
@@ -81,12 +80,9 @@ function TwoPlans({ first, second, differences, override }) {
     <${ZonesCard} a=${a} b=${b} />`;
 }
 
-function sideOf({ plan, request: { instance } }) {
-  const periods = byPeriod(plan).map((row) => {
-    const { start, retailers = [] } = plan.periods[row.index];
-    return { ...row, start, deals: retailers.filter(({ deal }) => deal != null) };
-  });
-  // A plan of the first release has only the total, which is its sole retailer's.
-  const retailers = byRetailer(plan, instance).map((retailer) => ({ ...retailer, profit: retailer.result?.profit ?? plan.profit.retailer }));
-  return { plan, currency: instance.currency?.toUpperCase(), periods, retailers, zones: byZone(plan) };
+function sideOf({ plan, tables, request: { instance } }) {
+  const deals = tables.deal_calendar.rows.filter(({ deal }) => deal != null);
+  const periods = tables.periods.rows.map((row) => ({ ...row, deals: deals.filter((each) => each.period_index === row.index) }));
+  const [retailers, zones, lines] = [tables.retailers, tables.zones, tables.profitLines[0]].map(({ rows }) => rows);
+  return { plan, currency: instance.currency?.toUpperCase(), periods, retailers, zones, lines };
 }

@@ -13,8 +13,8 @@ export function pairedPeriods(first, second) {
     const [ours, theirs] = [first, second].map((rows) => new Set(rows.map((row) => row[field]).filter(Boolean)));
     return ours.size === first.length && theirs.size === second.length && [...ours].some((key) => theirs.has(key));
   };
-  const field = ["start", "name"].find(matches) ?? "index";
+  const field = ["start", "period"].find(matches) ?? "index";
   const pairs = paired(first, second, (row) => row[field]);
   if (field === "start") pairs.sort((one, other) => one.name.localeCompare(other.name));
-  return pairs.map(({ a, b }, index) => ({ a, b, index, name: [...new Set([a?.name, b?.name].filter(Boolean))].join(" / ") }));
+  return pairs.map(({ a, b }, index) => ({ a, b, index, period: [...new Set([a?.period, b?.period].filter(Boolean))].join(" / ") }));
 }

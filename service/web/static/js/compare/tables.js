@@ -1,14 +1,13 @@
-// Two plans side by side. A side is { plan, currency, periods, zones, retailers }, with the totals of job/totals.js.
+// Two plans side by side. A side is { plan, currency, periods, zones, retailers, lines }, with the rows of its tables.
 import { Card } from "../components/layout.js";
 import { LongTable, Table } from "../components/table.js";
-import { PERIOD, changeColumn } from "../job/columns.js";
+import { changeIn } from "../job/columns.js";
 import { change, fixed, gap, money, moneyChange, price, units, words } from "../lib/format.js";
-import { sum } from "../lib/numbers.js";
-import { CHANNELS, retailerName } from "../lib/season.js";
+import { roundedPrice, sum } from "../lib/numbers.js";
+import { CHANNELS, retailerName, unitsSold } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 import { paired } from "./pairs.js";
 
-const sold = (row) => sum(Object.values(row.sales));
 const scaleOf = (a, b) => Math.max(...[a, b].map(({ plan }) => Math.abs(plan.profit.manufacturer)));
 
 /** A column for each plan, unless neither has a value. Where they differ, B's is marked. */
@@ -31,12 +30,12 @@ export function TotalsCard({ a, b }) {
     change: a.currency === b.currency && ((shown) => moneyChange(shown, a.currency, scale)),
   });
   const total = (name, value) => ({ name, value: ({ periods }) => sum(periods, value), write: (shown) => fixed(shown, 0), change });
-  const lines = Object.keys({ ...a.plan.breakdown.manufacturer, ...b.plan.breakdown.manufacturer });
+  const lines = [...new Set([...a.lines, ...b.lines].map(({ line }) => line))];
   const rows = [
-    ...lines.map((line) => amount(words(line), ({ plan }) => plan.breakdown.manufacturer[line] ?? 0)),
+    ...lines.map((line) => amount(line, (side) => side.lines.find((row) => row.line === line)?.plan ?? 0)),
     amount(html`<strong>Profit</strong>`, ({ plan }) => plan.profit.manufacturer),
-    ...CHANNELS.map((channel) => total(`${words(channel)} sales, in units`, (row) => row.sales[channel])),
-    total("Units short", (row) => row.short),
+    ...CHANNELS.map((channel) => total(`${words(channel)} sales, in units`, (row) => row[`${channel}_sales`])),
+    total("Units short", (row) => row.shortage),
     total("Units made", (row) => row.production),
     total("Deliveries", (row) => row.deliveries),
     { name: "Gap", value: ({ plan }) => plan.quality.gap, write: gap },
@@ -57,10 +56,10 @@ export function PeriodsCard({ a, b, rows }) {
   const several = a.retailers.length > 1 || b.retailers.length > 1;
   const deals = (row) => row.deals.map(({ retailer, deal }) => (several ? `${retailer}: ${deal}` : deal)).join("; ");
   const columns = [
-    PERIOD,
-    ...both("Direct price", rows, (row) => row.directPrice, price),
-    ...both("Shelf price", rows, (row) => row.shelfPrice, price),
-    ...both("Sales", rows, sold, units),
+    { title: "Period", value: (row) => row.index, show: (_, row) => row.period },
+    ...both("Direct price", rows, (row) => row.direct_price, price),
+    ...both("Shelf price", rows, (row) => roundedPrice(row.shelf_price), price),
+    ...both("Sales", rows, unitsSold, units),
     ...both("Deals", rows, deals, (text) => text || "–", { text: true }),
   ];
   return html`
@@ -70,26 +69,29 @@ export function PeriodsCard({ a, b, rows }) {
 }
 
 export function RetailersCard({ a, b }) {
-  const rows = paired(a.retailers, b.retailers, ({ id }) => id);
+  const rows = paired(a.retailers, b.retailers, ({ retailer }) => retailer);
   const amount = (value) => money(value, a.currency === b.currency ? a.currency : null, scaleOf(a, b));
+  const gain = {
+    title: "Change",
+    value: (row) => (row.a && row.b ? row.b.profit - row.a.profit : null),
+    show: (value) => changeIn(value, a.currency, scaleOf(a, b)),
+  };
   const columns = [
     { title: "Retailer", value: (row) => retailerName(row.name) },
     ...both("Profit", rows, (row) => row.profit, amount),
-    ...(a.currency === b.currency
-      ? [changeColumn("Change", (row) => (row.a && row.b ? row.b.profit - row.a.profit : null), a.currency, scaleOf(a, b))]
-      : []),
-    ...both("Trade spend", rows, (row) => row.result?.trade_spend, amount),
+    ...(a.currency === b.currency ? [gain] : []),
+    ...both("Trade spend", rows, (row) => row.trade_spend, amount),
   ];
   return html`<${Card} title="Retailers"><${LongTable} label="Retailers" search="Find a retailer" columns=${columns} rows=${rows} /><//>`;
 }
 
 export function ZonesCard({ a, b }) {
-  const rows = paired(a.zones, b.zones, ({ name }) => name);
+  const rows = paired(a.zones, b.zones, ({ zone }) => zone);
   const columns = [
     { title: "Zone", value: (row) => row.name },
-    ...both("Sales", rows, sold, units),
-    { title: "Change", value: (row) => (row.a && row.b ? sold(row.b) - sold(row.a) : null), show: (value) => change(value) },
-    ...both("Store price", rows, (row) => row.storePrice, price),
+    ...both("Sales", rows, unitsSold, units),
+    { title: "Change", value: (row) => (row.a && row.b ? unitsSold(row.b) - unitsSold(row.a) : null), show: (value) => change(value) },
+    ...both("Store price", rows, (row) => roundedPrice(row.store_price), price),
     ...both("Deliveries", rows, (row) => row.deliveries, (value) => fixed(value, 0)),
   ];
   return html`

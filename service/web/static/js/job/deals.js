@@ -4,31 +4,31 @@ import { Card } from "../components/layout.js";
 import { Table } from "../components/table.js";
 import { download } from "../lib/api.js";
 import { count, money, price } from "../lib/format.js";
-import { sum, tidy } from "../lib/numbers.js";
+import { sum } from "../lib/numbers.js";
 import { baselineWords, retailerName, todaysDeals } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
-export function DealsCard({ path, plan, request: { instance, baseline }, retailers, sharesBudget }) {
+export function DealsCard({ path, plan, tables, request: { instance, baseline }, retailers, sharesBudget }) {
   const rows = retailers.map((retailer) => ({ ...retailer, todays: todaysDeals(baseline, retailer.id) ?? [] }));
   const { column, whose } = baselineWords(plan);
   const columns = [
     { title: "Retailer", value: (row) => retailerName(row.id) },
-    ...retailers[0].periods.map(({ name, index }) => ({
-      title: name,
+    ...retailers[0].periods.map(({ period }, index) => ({
+      title: period,
       text: true,
       value: (row) => html`<${Slot} period=${row.periods[index]} today=${row.todays[index]} name=${column} currency=${instance.currency} />`,
     })),
   ];
   const deals = sum(retailers, ({ periods }) => periods.filter(({ deal }) => deal != null).length);
   const summary = deals ? `${count(deals, "deal")}, shown with the net wholesale price.` : "The plan runs no deal.";
-  const spent = (side) => sum(retailers, (retailer) => retailer[side].trade_spend);
+  const total = tables.retailers.total ?? tables.retailers.rows[0];
   const outlined = rows.some(({ todays }) => todays.some(Boolean)) ? ` ${whose} deals are outlined.` : "";
   return html`
     <${Card} title="Deal calendar" about="${summary}${outlined}" action=${html`<${SaveCalendar} path=${path} />`}>
       <div class="calendar" style=${{ "--period": `${85 / plan.periods.length}%` }}>
         <${Table} label="Deal calendar" columns=${columns} rows=${rows} />
       </div>
-      <${TradeSpend} spent=${spent("result")} today=${retailers[0].today && spent("today")} budget=${instance.rules.trade_budget}
+      <${TradeSpend} spent=${total.trade_spend} today=${total.trade_spend_baseline} budget=${instance.rules.trade_budget}
         whose=${whose} sharesBudget=${sharesBudget} worth=${plan.explanation?.trade_budget_value} currency=${instance.currency} />
     <//>`;
 }
@@ -40,9 +40,9 @@ export function SaveCalendar({ path, retailer }) {
   return html`<div class="row"><${SaveButton} save=${save}>Download ${query ? "its own" : "the"} calendar<//></div>`;
 }
 
-const Slot = ({ period: { deal, wholesale_price: net }, today, name, currency }) => html`
+const Slot = ({ period: { deal, net_wholesale_price: net }, today, name, currency }) => html`
   <div class="slot">
-    ${deal != null && html`<p class="deal"><strong>${deal}</strong> ${price(tidy(net), currency)}</p>`}
+    ${deal != null && html`<p class="deal"><strong>${deal}</strong> ${price(net, currency)}</p>`}
     ${today && html`<p class="deal today"><span class="unseen">${name}: </span>${today}</p>`}
   </div>`;
 

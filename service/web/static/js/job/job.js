@@ -18,7 +18,7 @@ export function JobPage({ id }) {
   useDrop((file) => takeSales(id, file));
   if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
 
-  const { job, request, points, plan } = loading.value;
+  const { job, request, points, plan, tables } = loading.value;
   const { currency } = request.instance;
   const path = `jobs/${id}`;
   const facts = [
@@ -29,7 +29,7 @@ export function JobPage({ id }) {
     <div class="stack">
       <${SeasonHead} path=${path} noun="plan" submission=${job} request=${request} facts=${facts}>
         ${plan && html`
-          <${Override} id=${id} plan=${plan} request=${request} />
+          <${Override} id=${id} plan=${plan} tables=${tables} request=${request} />
           <a class="button" href="#/compare/${id}">Compare</a>
           ${canPlanAgain(plan) && html`<a class="button" href="#/replan/${id}" title="From the actual sales so far">Plan again</a>`}
           <${SavePlan} path=${path} />`}
@@ -37,7 +37,7 @@ export function JobPage({ id }) {
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
       ${plan && html`
         <${LaterPlans} id=${id} />
-        <${Plan} path=${path} plan=${plan} request=${request}>
+        <${Plan} path=${path} plan=${plan} tables=${tables} request=${request}>
           ${!plan.risk && html`<${AskForRisk} loadRequest=${() => request} />`}
         <//>
         <${EndedSearch} points=${points} quality=${plan.quality} currency=${currency} />`}

@@ -2,23 +2,29 @@ import { isPending } from "../components/submission.js";
 import { get } from "../lib/api.js";
 import { useLoad } from "../lib/hooks.js";
 import { useRef } from "../lib/ui.js";
-import { readPlan } from "./totals.js";
+import { loadTables } from "./columns.js";
 
 export const hasPlan = ({ status, progress }) => status === "succeeded" || (status === "cancelled" && progress.best_profit != null);
 
-/** Loads { job, request, points, plan }, and again until the job has ended. */
+/** Of a job, or of a portfolio's product. */
+export async function loadPlan(path) {
+  const [plan, tables] = await Promise.all([get(`${path}/plan`), loadTables(path)]);
+  return { plan, tables };
+}
+
+/** Loads { job, request, points, plan, tables }, and again until the job has ended. */
 export function useJob(id) {
   const path = `jobs/${id}`;
   const asked = useRef();
   async function load() {
     const job = await get(path);
-    const [request, { points }, plan] = await Promise.all([
+    const [request, { points }, planned] = await Promise.all([
       asked.current ?? get(`${path}/request`),
       get(`${path}/trace`),
-      hasPlan(job) ? get(`${path}/plan`) : null,
+      hasPlan(job) ? loadPlan(path) : null,
     ]);
     asked.current = request;
-    return { job, request, points, plan: plan && readPlan(plan, request.instance) };
+    return { job, request, points, ...planned };
   }
   return useLoad(load, [id], ({ job }) => isPending(job));
 }

@@ -8,8 +8,8 @@ import { useAction } from "../lib/hooks.js";
 import { html, useMemo, useState } from "../lib/ui.js";
 import { decisionsOf, overridden } from "./pins.js";
 
-export function Override({ id, plan, request }) {
-  const decisions = useMemo(() => decisionsOf(plan, request.instance), [plan]);
+export function Override({ id, plan, tables, request }) {
+  const decisions = useMemo(() => decisionsOf(plan, tables, request.instance), [plan]);
   const [open, setOpen] = useState(false);
   return decisions.length > 0 && html`
     <button class="button" onClick=${() => setOpen(true)}>Override</button>

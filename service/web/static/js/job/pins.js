@@ -8,7 +8,7 @@ const SUFFIX = " (override)";
  * Each is { name, options, planned, pinned, pin }: its [value, name] pairs, the plan's value and the request's pin in
  * each period, and a function from an instance and new pins to the instance that has them.
  */
-export function decisionsOf(plan, instance) {
+export function decisionsOf(plan, tables, instance) {
   const retailers = retailersOf(instance);
   const deals = retailers.filter(({ offers }) => offers.length).map(({ id, index, offers, contract }) => ({
     name: retailers.length > 1 ? `Deal with ${id}` : "Deal",
@@ -20,7 +20,7 @@ export function decisionsOf(plan, instance) {
   const direct = {
     name: "Direct price",
     options: listed(instance.prices).map((value) => [value, price(value, instance.currency)]),
-    planned: plan.periods.map((period) => period.direct_price),
+    planned: tables.periods.rows.map((row) => row.direct_price),
     pinned: instance.rules.direct_price.pinned,
     pin: (given, pinned) => ({ ...given, rules: { ...given.rules, direct_price: { ...given.rules.direct_price, pinned } } }),
   };

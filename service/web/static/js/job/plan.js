@@ -4,7 +4,7 @@ import { Card } from "../components/layout.js";
 import { Empty, Warnings } from "../components/messages.js";
 import { count, units } from "../lib/format.js";
 import { sum } from "../lib/numbers.js";
-import { baselineWords, inPeriod } from "../lib/season.js";
+import { baselineWords, inPeriod, retailersOf, unitsSold } from "../lib/season.js";
 import { html, useMemo } from "../lib/ui.js";
 import { ReviewCard } from "../replan/review.js";
 import { HedgeCard } from "../risk/hedge.js";
@@ -13,26 +13,27 @@ import { RunOutsCard } from "../risk/run-outs.js";
 import { DealsCard } from "./deals.js";
 import { DownloadsCard } from "./downloads.js";
 import { Headline } from "./headline.js";
-import { ExplanationCard, ManufacturerAccounts, RetailerAccounts } from "./reasons.js";
+import { Accounts, ExplanationCard } from "./reasons.js";
 import { RetailersCard } from "./retailers.js";
-import { StockOutsCard } from "./stock-outs.js";
-import { PeriodsCard, ZonesCard } from "./tables.js";
-import { byPeriod, byRetailer } from "./totals.js";
+import { PeriodsCard, StockOutsCard, ZonesCard } from "./tables.js";
 
 /**
  * `path` is where its documents are. `shared` is { link, quality, budget }, of a portfolio whose limits it shares.
  * `children` come under the first figures.
  */
-export function Plan({ path, plan, request, shared, children }) {
+export function Plan({ path, plan, tables, request, shared, children }) {
   const { instance } = request;
   const { currency, factory } = instance;
-  const rows = useMemo(() => byPeriod(plan), [plan]);
-  const retailers = useMemo(() => byRetailer(plan, instance), [plan]);
+  const { rows } = tables.periods;
+  const retailers = useMemo(
+    () => retailersOf(instance).map((each) => ({ ...each, periods: tables.deal_calendar.rows.filter((row) => row.retailer === each.id) })),
+    [tables],
+  );
   const hasDeals = retailers.some(({ offers }) => offers.length);
   const baseline = baselineWords(plan, hasDeals);
-  const sold = sum(rows, (row) => sum(Object.values(row.sales)));
+  const sold = sum(rows, unitsSold);
   const deliveries = sum(rows, (row) => row.deliveries);
-  const hasDirectPrice = rows.some((row) => row.directPrice != null);
+  const hasDirectPrice = rows.some((row) => row.direct_price != null);
   const before = { name: plan.review ? "Direct, earlier plan" : "Direct today", prices: (hasDirectPrice && request.baseline?.direct_prices) || [] };
   const apart = retailers.length > 1 && retailers.length <= RETAILER_TINTS.length ? retailers : null;
   const means = apart ? "A retailer's price is the mean of its stores and online" : `Store ${retailers.length > 1 ? "and online " : ""}prices are the mean over zones`;
@@ -52,24 +53,24 @@ export function Plan({ path, plan, request, shared, children }) {
       ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} subject="${baseline.whose} prices${hasDeals ? " and deals" : ""}" />`}
       ${plan.review && html`<${ReviewCard} plan=${plan} rows=${rows} currency=${currency} />`}
       ${plan.risk && html`<${RiskCard} plan=${plan} currency=${currency} />`}
-      ${hasDeals && html`<${DealsCard} path=${path} plan=${plan} request=${request} retailers=${retailers} sharesBudget=${shared?.budget != null} />`}
-      ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} path=${path} plan=${plan} instance=${instance} retailers=${retailers} />`}
+      ${hasDeals && html`<${DealsCard} path=${path} plan=${plan} tables=${tables} request=${request} retailers=${retailers} sharesBudget=${shared?.budget != null} />`}
+      ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} path=${path} tables=${tables} instance=${instance} retailers=${retailers} />`}
       <div class="pair">
         ${chart("Prices", `${means}, weighted by sales.`, pricesChart(rows, currency, before, apart))}
         ${chart("Sales by channel", `${units(sold)} units in all.`, salesChart(rows))}
         ${chart("Production and warehouse stock", capacity, factoryChart(rows, capacities))}
         ${chart("Deliveries and store stock", `${count(deliveries, "delivery", "deliveries")} in all.`, storesChart(rows))}
       </div>
-      <${StockOutsCard} plan=${plan} instance=${instance} />
+      <${StockOutsCard} table=${tables.stock_outs} />
       ${plan.risk && html`<${RunOutsCard} plan=${plan} instance=${instance} />`}
-      ${plan.risk?.hedged?.gain.mean > 0 && html`<${HedgeCard} path=${path} plan=${plan} currency=${currency} />`}
+      ${plan.risk?.hedged?.gain.mean > 0 && html`<${HedgeCard} path=${path} plan=${plan} table=${tables.hedge} currency=${currency} />`}
       ${plan.explanation && html`
         <${ExplanationCard} explanation=${plan.explanation} instance=${instance} hasDeals=${hasDeals} shared=${shared} />`}
-      <${PeriodsCard} plan=${plan} instance=${instance} rows=${rows} />
-      <${ZonesCard} plan=${plan} instance=${instance} />
+      <${PeriodsCard} tables=${tables} instance=${instance} />
+      <${ZonesCard} tables=${tables} instance=${instance} />
       <div class="pair">
-        <${ManufacturerAccounts} plan=${plan} currency=${currency} />
-        <${RetailerAccounts} plan=${plan} retailers=${retailers} currency=${currency} />
+        <${Accounts} title="The manufacturer's accounts" tables=${tables.profitLines.slice(0, 1)} currency=${currency} />
+        <${Accounts} title="The ${retailers.length > 1 ? "retailers'" : "retailer's"} accounts" tables=${tables.profitLines.slice(1)} currency=${currency} />
       </div>
       <${DownloadsCard} path=${path} without=${hasDirectPrice ? ["deal-calendar"] : ["deal-calendar", "price-list"]} />
     </div>`;

@@ -2,11 +2,10 @@
 import { Switch } from "../components/controls.js";
 import { Card } from "../components/layout.js";
 import { Table } from "../components/table.js";
-import { money, moneyChange, words } from "../lib/format.js";
+import { money, moneyChange } from "../lib/format.js";
 import { worded } from "../lib/labels.js";
-import { baselineWords } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
-import { changeColumn, column, shows } from "./columns.js";
+import { columnsOf, scaleOf, shows } from "./columns.js";
 
 export function ExplanationCard({ explanation: { binding, capacity_value: worth }, instance, hasDeals, shared }) {
   const { currency, factory } = instance;
@@ -25,42 +24,15 @@ export function ExplanationCard({ explanation: { binding, capacity_value: worth 
     <//>`;
 }
 
-export function ManufacturerAccounts({ plan, currency }) {
-  const accounts = (score) => ({ lines: score.breakdown.manufacturer, profit: score.profit.manufacturer });
-  return html`<${Accounts} title="The manufacturer's accounts" plan=${plan} accounts=${accounts} currency=${currency} />`;
-}
-
-/** Of all retailers together, or of the one that is chosen. */
-export function RetailerAccounts({ plan, retailers, currency }) {
-  const [chosen, choose] = useState("all");
-  function accounts(score) {
-    const one = score.retailers?.[chosen];
-    return { lines: one?.breakdown ?? score.breakdown.retailer, profit: one?.profit ?? score.profit.retailer };
-  }
-  const several = retailers.length > 1;
-  const options = [["all", "All retailers"], ...retailers.map(({ index, id }) => [index, id])];
+/** `tables` are profit lines, of which one can be chosen. */
+export function Accounts({ title, tables, currency }) {
+  const [chosen, choose] = useState(0);
+  const table = tables[chosen];
+  const scale = scaleOf(table, "money");
+  const lines = table.rows.filter((line) => shows(line.plan, scale) || shows(line.baseline, scale));
+  const options = tables.map(({ name }, index) => [index, name]);
   return html`
-    <${Accounts} title=${several ? "The retailers' accounts" : "The retailer's accounts"}
-      plan=${plan} accounts=${accounts} currency=${currency}
-      action=${several && html`<${Switch} label="Whose accounts" options=${options} value=${chosen} onChange=${choose} />`} />`;
-}
-
-/** `accounts(score)` gives the { lines, profit } of the plan or of its baseline. */
-function Accounts({ title, plan, accounts, currency, action }) {
-  const [now, today] = [accounts(plan), plan.uplift && accounts(plan.baseline)];
-  const scale = Math.max(...Object.values(now.lines).map(Math.abs));
-  const lines = Object.keys({ ...now.lines, ...today?.lines })
-    .map((name) => ({ name: words(name), now: now.lines[name] ?? 0, today: today?.lines[name] ?? 0 }))
-    .filter((line) => shows(line.now, scale) || shows(line.today, scale));
-  const amount = (value) => money(value, currency, scale);
-  const columns = [
-    { title: "Line", value: (line) => line.name },
-    column("This plan", "now", amount),
-    today && column(baselineWords(plan).column, "today", amount),
-    today && changeColumn("Change", (line) => line.now - line.today, currency, scale),
-  ];
-  return html`
-    <${Card} title=${title} action=${action}>
-      <${Table} label=${title} columns=${columns.filter(Boolean)} rows=${lines} total=${{ name: "Profit", now: now.profit, today: today?.profit }} />
+    <${Card} title=${title} action=${tables.length > 1 && html`<${Switch} label="Whose accounts" options=${options} value=${chosen} onChange=${choose} />`}>
+      <${Table} label=${title} columns=${columnsOf(table, currency)} rows=${lines} total=${table.total} />
     <//>`;
 }

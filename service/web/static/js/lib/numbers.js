@@ -10,5 +10,8 @@ export function extent(values) {
 /** Money to four figures: a simulation knows no more. A smaller amount is rounded as it is written, and not twice. */
 export const roughly = (value) => (Math.abs(value) < 1000 ? value : Number(value.toPrecision(4)));
 
+/** For a mean, or a rule's price, which is on no list. */
+export const roundedPrice = (value) => value && Number(value >= 1 ? value.toFixed(2) : value.toPrecision(3));
+
 /** Without binary rounding: 7, never 7.000000000000001. */
 export const tidy = (value) => Number(value.toPrecision(12));

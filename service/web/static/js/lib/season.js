@@ -16,6 +16,9 @@ export const inPeriod = (value, index) => (Array.isArray(value) ? value[index] :
 
 export const hasChannel = (zones, ...channels) => zones.some((zone) => channels.some((name) => (zone.forecast ?? zone.demand)[name]));
 
+/** In a row of one of a plan's tables. */
+export const unitsSold = (row) => CHANNELS.reduce((total, channel) => total + row[`${channel}_sales`], 0);
+
 /** Whether any customer pays the direct price. */
 export const ships = ({ zones }) => hasChannel(zones, "direct", "dropship");
 

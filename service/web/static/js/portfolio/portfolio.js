@@ -3,6 +3,7 @@ import { Card } from "../components/layout.js";
 import { Failure, Placeholder, Warnings } from "../components/messages.js";
 import { SubmissionHead, isPending } from "../components/submission.js";
 import { editCopy } from "../editor/draft.js";
+import { loadTables } from "../job/columns.js";
 import { TradeSpend } from "../job/deals.js";
 import { DownloadsCard, SavePlan } from "../job/downloads.js";
 import { Headline } from "../job/headline.js";
@@ -19,18 +20,19 @@ import { ProductsCard, portfolioFacts } from "./products.js";
 import { Progress } from "./progress.js";
 import { Resources } from "./resources.js";
 
-/** Loads { portfolio, points } with its `summary` or, until there is one, its `request`, which can be tens of megabytes. */
+/** Loads { portfolio, points } with its `summary` and `tables` or, until there is one, its `request`, which can be tens of megabytes. */
 function usePortfolio(path) {
   const asked = useRef();
   async function load() {
     const portfolio = await get(path);
-    const [{ points }, summary, request] = await Promise.all([
+    const [{ points }, summary, tables, request] = await Promise.all([
       get(`${path}/trace`),
       hasPlan(portfolio) ? get(`${path}/summary`) : null,
+      hasPlan(portfolio) ? loadTables(path) : null,
       hasPlan(portfolio) ? null : (asked.current ?? get(`${path}/request`)),
     ]);
     asked.current = request;
-    return { portfolio, points, summary, request };
+    return { portfolio, points, summary, tables, request };
   }
   return useLoad(load, [path], ({ portfolio }) => isPending(portfolio));
 }
@@ -43,13 +45,13 @@ export function PortfolioPage({ id, sku }) {
   useEffect(() => () => sku != null && table.current?.scrollIntoView(), [sku]);
   if (!loading.value) return html`<${Placeholder} what="portfolio" loading=${loading} />`;
 
-  const { portfolio, points, summary } = loading.value;
+  const { portfolio, points, summary, tables } = loading.value;
   const hasRounds = points.filter((point) => point.upper_bound != null).length > 1;
   const showsProduct = Boolean(summary) && sku != null;
   return html`
     <div class="stack">
       ${showsProduct ? html`<${ProductPage} portfolio=${portfolio} summary=${summary} sku=${sku} />` : html`<${Overview} path=${path} loading=${loading} />`}
-      ${summary && html`<div ref=${table} hidden=${showsProduct}><${ProductsCard} link="#/${path}" summary=${summary} /></div>`}
+      ${summary && html`<div ref=${table} hidden=${showsProduct}><${ProductsCard} link="#/${path}" summary=${summary} table=${tables.products} /></div>`}
       ${summary && !showsProduct && html`
         <${DownloadsCard} path=${path} without=${summary.trade_spend > 0 || summary.trade_budget != null ? [] : ["deal-calendar"]} />
         ${hasRounds && html`<${EndedSearch} points=${points} quality=${summary.quality} currency=${summary.currency} />`}`}
@@ -57,7 +59,7 @@ export function PortfolioPage({ id, sku }) {
 }
 
 function Overview({ path, loading }) {
-  const { portfolio, points, summary, request } = loading.value;
+  const { portfolio, points, summary, tables, request } = loading.value;
   const { name, reference, status, error, progress } = portfolio;
   const common = summary ?? { resources: request.resources, ...commonTo(request.products) };
   const loadRequest = async () => request ?? get(`${path}/request`);
@@ -68,11 +70,11 @@ function Overview({ path, loading }) {
     <//>
     <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
     ${isPending(portfolio) && html`<${Progress} progress=${progress} points=${points} request=${request} />`}
-    ${summary && html`<${Totals} summary=${summary} loadRequest=${loadRequest} />`}
+    ${summary && html`<${Totals} summary=${summary} tables=${tables} loadRequest=${loadRequest} />`}
     ${!isPending(portfolio) && !summary && html`<${NoPlan} path=${path} status=${status} error=${error} request=${request} />`}`;
 }
 
-function Totals({ summary, loadRequest }) {
+function Totals({ summary, tables, loadRequest }) {
   const { currency, baseline, trade_spend: spent, trade_budget: budget } = summary;
   const hasDeals = spent > 0 || baseline?.trade_spend > 0;
   const isExplained = summary.warnings.some(({ code }) => code === "baselines_stand_alone");
@@ -87,5 +89,5 @@ function Totals({ summary, loadRequest }) {
       <${Card} title="Trade spend">
         <${TradeSpend} spent=${spent} today=${baseline?.trade_spend} budget=${budget} worth=${summary.trade_budget_value} currency=${currency} />
       <//>`}
-    <${Resources} summary=${summary} />`;
+    <${Resources} tables=${tables} currency=${currency} />`;
 }

@@ -4,9 +4,9 @@ import { PageHead } from "../components/layout.js";
 import { Empty, Placeholder } from "../components/messages.js";
 import { editCopy } from "../editor/draft.js";
 import { SavePlan } from "../job/downloads.js";
+import { loadPlan } from "../job/load.js";
 import { NoPlan } from "../job/no-plan.js";
 import { Plan } from "../job/plan.js";
-import { readPlan } from "../job/totals.js";
 import { get } from "../lib/api.js";
 import { useLoad } from "../lib/hooks.js";
 import { seasonFacts } from "../lib/season.js";
@@ -24,13 +24,13 @@ export function ProductPage({ portfolio, summary, sku }) {
 function Product({ portfolio, summary, product: { sku, name, status, error }, link }) {
   const path = `portfolios/${portfolio.id}/products/${encodeURIComponent(sku)}`;
   async function load() {
-    const [request, plan] = await Promise.all([get(`${path}/request`), status === "succeeded" ? get(`${path}/plan`) : null]);
-    return { request, plan: plan && readPlan(plan, request.instance) };
+    const [request, planned] = await Promise.all([get(`${path}/request`), status === "succeeded" ? loadPlan(path) : null]);
+    return { request, ...planned };
   }
   const loading = useLoad(load, [path]);
   if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
 
-  const { request, plan } = loading.value;
+  const { request, plan, tables } = loading.value;
   const hasLimits = summary.trade_budget != null || summary.resources.length > 0;
   const shared = hasLimits && plan?.quality.upper_bound == null ? { link: `${link}/proof`, quality: summary.quality, budget: summary.trade_budget } : null;
   return html`
@@ -39,6 +39,6 @@ function Product({ portfolio, summary, product: { sku, name, status, error }, li
       ${plan && html`<${SavePlan} path=${path} />`}
     <//>
     ${plan
-      ? html`<${Plan} path=${path} plan=${plan} request=${request} shared=${shared} />`
+      ? html`<${Plan} path=${path} plan=${plan} tables=${tables} request=${request} shared=${shared} />`
       : html`<${NoPlan} path=${path} status=${status} error=${error} request=${request} change=${BY_ITSELF} />`}`;
 }

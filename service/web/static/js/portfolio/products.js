@@ -1,10 +1,10 @@
 // The table of a portfolio's products.
 import { Switch } from "../components/controls.js";
-import { Card, toneOf } from "../components/layout.js";
+import { Card } from "../components/layout.js";
 import { Status } from "../components/submission.js";
 import { LongTable } from "../components/table.js";
-import { changeColumn } from "../job/columns.js";
-import { count, fixed, money, percentChange } from "../lib/format.js";
+import { columnsOf } from "../job/columns.js";
+import { count, fixed } from "../lib/format.js";
 import { worded } from "../lib/labels.js";
 import { html, useMemo, useState } from "../lib/ui.js";
 
@@ -26,42 +26,31 @@ export const productColumn = (linkTo) => ({
   show: (_, { sku, name }) => html`${linkTo ? html`<a href=${linkTo(sku)}>${sku}</a>` : sku} <span class="muted">${name}</span>`,
 });
 
-export function ProductsCard({ link, summary }) {
+export function ProductsCard({ link, summary, table }) {
   const { products, currency } = summary;
   const [filter, setFilter] = useState("all");
-  const groups = useMemo(() => Object.fromEntries(Object.entries(FILTERS).map(([key, [, holds]]) => [key, products.filter(holds)])), [products]);
+  const groups = useMemo(() => {
+    const rows = table.rows.map((row) => ({ ...row, name: products[row.index].name, product: products[row.index] }));
+    return Object.fromEntries(Object.entries(FILTERS).map(([key, [, holds]]) => [key, rows.filter(({ product }) => holds(product))]));
+  }, [table]);
   const options = Object.entries(groups).filter(([, rows]) => rows.length).map(([key, rows]) => [key, `${FILTERS[key][0]} (${fixed(rows.length, 0)})`]);
-  const scale = Math.max(...products.map(({ profit }) => Math.abs(profit?.manufacturer ?? 0)));
-  const amount = (value) => money(value, currency, scale);
-  const hasUplift = products.some(({ uplift }) => uplift);
-  const columns = [
-    productColumn((sku) => `${link}?${new URLSearchParams({ sku })}`),
-    ...(hasUplift ? upliftColumns(currency, scale) : []),
-    { title: "Profit", value: (row) => row.profit?.manufacturer, show: (value, row) => (row.profit ? amount(value) : html`<${Status} status=${row.status} />`) },
-    { title: "Retailers' profit", value: (row) => row.profit?.retailer, show: amount },
-    summary.trade_spend > 0 && { title: "Trade spend", value: (row) => row.trade_spend, show: amount },
-    groups.warned.length + groups.unplanned.length > 0 && {
-      title: "Warnings",
-      value: (row) => (row.profit ? row.warnings.length : Number.MAX_SAFE_INTEGER),
-      show: (_, row) => html`<${Remarks} key=${row.sku} product=${row} />`,
+  const profit = columnsOf(table, currency).find(({ name }) => name === "profit");
+  const columns = columnsOf(table, currency, {
+    sku: productColumn((sku) => `${link}?${new URLSearchParams({ sku })}`),
+    profit: { show: (value, row) => (value == null ? html`<${Status} status=${row.product.status} />` : profit.show(value, row)) },
+    warnings: {
+      value: (row) => (row.profit == null ? Number.MAX_SAFE_INTEGER : (row.warnings ?? 0)),
+      show: (_, row) => html`<${Remarks} key=${row.sku} product=${row.product} />`,
     },
-  ];
+  });
+  const index = Math.max(columns.findIndex(({ name }) => name === "uplift"), 1);
   return html`
     <${Card} title="Products" about="Choose one to see its plan. Profit and uplift are the manufacturer's."
       action=${options.length > 1 && html`<${Switch} label="Which products" options=${options} value=${filter} onChange=${setFilter} />`}>
-      <${LongTable} label="Products" search="Find a product" columns=${columns.filter(Boolean)} rows=${groups[filter]}
-        firstOrder=${{ index: 1, direction: "descending" }} />
+      <${LongTable} label="Products" search="Find a product" columns=${columns} rows=${groups[filter]}
+        firstOrder=${{ index, direction: "descending" }} />
     <//>`;
 }
-
-const upliftColumns = (currency, scale) => [
-  changeColumn("Uplift", (row) => row.uplift?.manufacturer, currency, scale),
-  {
-    title: "In percent",
-    value: (row) => row.uplift?.relative,
-    show: (value) => html`<span class=${toneOf(Math.round(value * 1000))}>${percentChange(value)}</span>`,
-  },
-];
 
 function Remarks({ product: { profit, error, warnings } }) {
   if (!profit) return html`<p class="remarks">${error ? worded(error) : "It was stopped before this product had a plan."}</p>`;

@@ -3,16 +3,16 @@ import { Chart } from "../charts/chart.js";
 import { reviewChart } from "../charts/season.js";
 import { Card } from "../components/layout.js";
 import { money, periodName, units } from "../lib/format.js";
-import { sum } from "../lib/numbers.js";
+import { unitsSold } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 /** `rows` are the period totals of the plan. */
 export function ReviewCard({ plan: { review, profit }, rows, currency }) {
   const season = (field, ahead) => [
-    ...review.periods.map((period, index) => ({ name: periodName(period, index), planned: period.planned[field], actual: period.actual[field] })),
-    ...rows.map((row) => ({ name: row.name, ahead: ahead(row) })),
+    ...review.periods.map((period, index) => ({ period: periodName(period, index), planned: period.planned[field], actual: period.actual[field] })),
+    ...rows.map((row) => ({ period: row.period, ahead: ahead(row) })),
   ];
-  const sold = season("units", (row) => sum(Object.values(row.sales)));
+  const sold = season("units", unitsSold);
   const earned = season("profit", () => profit.manufacturer / rows.length); // a plan has its profit only as a total
   const amount = (value) => money(value, currency);
   const chart = (title, option) => html`

@@ -5,12 +5,12 @@ import { SaveButton, Switch } from "../components/controls.js";
 import { Card } from "../components/layout.js";
 import { Table } from "../components/table.js";
 import { saveFile } from "../job/downloads.js";
-import { chance, change, money, moneyChange, percent, periodName, units } from "../lib/format.js";
+import { chance, change, money, moneyChange, percent, units } from "../lib/format.js";
 import { sum } from "../lib/numbers.js";
 import { baselineWords } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 
-export function HedgeCard({ path, plan, currency }) {
+export function HedgeCard({ path, plan, table, currency }) {
   const { gain } = plan.risk.hedged;
   const save = (format) => () => saveFile(path, "hedge", format);
   return html`
@@ -19,7 +19,7 @@ export function HedgeCard({ path, plan, currency }) {
       action=${html`<div class="row"><${SaveButton} save=${save("xlsx")}>Download the hedge<//><${SaveButton} save=${save("csv")}>CSV<//></div>`}>
       <div class="pair">
         <${Outcomes} plan=${plan} currency=${currency} />
-        <${Quantities} plan=${plan} />
+        <${Quantities} table=${table} />
       </div>
     <//>`;
 }
@@ -52,17 +52,12 @@ function Outcomes({ plan, currency }) {
 }
 
 /** The production, or the stock that one store is filled up to on each of its delivery dates. */
-function Quantities({ plan: { risk: { hedged }, periods } }) {
-  const [chosen, choose] = useState("production");
-  const zones = periods[0].zones.map(({ zone }) => zone);
-  const stores = [...zones.entries()].filter(([, id]) => hedged.order_up_to[id].some((level) => level != null));
-  const rows = periods.map((period, t) => {
-    const name = periodName(period, t);
-    if (chosen === "production") return { name, planned: period.production, hedged: hedged.production[t] };
-    const [{ store_stock: left, sales }, level] = [period.zones[chosen], hedged.order_up_to[zones[chosen]][t]];
-    return { name, planned: level == null ? null : left + sales.store + sales.online, hedged: level };
-  });
-  const options = [["production", "Production"], ...stores.map(([z, id]) => [z, `Stock after a delivery: ${id}`])];
+function Quantities({ table }) {
+  const [chosen, choose] = useState(0);
+  const places = [...new Set(table.rows.map(({ zone }) => zone))]; // the factory's rows come first, and have no zone
+  const [production, own] = [null, places[chosen]].map((place) => table.rows.filter(({ zone }) => zone === place));
+  const rows = production.map(({ period, period_index: t }) => own.find((row) => row.period_index === t) ?? { period });
+  const options = places.map((zone, index) => [index, zone == null ? "Production" : `Stock after a delivery: ${zone}`]);
   return html`
     <div class="stack tight">
       <${Switch} label="Which quantities" options=${options} value=${chosen} onChange=${choose} />

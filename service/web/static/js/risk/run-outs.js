@@ -24,7 +24,7 @@ export function RunOutsCard({ plan: { risk, periods }, instance }) {
     [chances],
   );
   if (!rows.length) return null;
-  const average = periods.map((period, t) => ({ t, name: periodName(period, t), chance: sum(rows, (row) => row.byPeriod[t]) / rows.length }));
+  const average = periods.map((period, t) => ({ t, period: periodName(period, t), chance: sum(rows, (row) => row.byPeriod[t]) / rows.length }));
   const total = rows.length > 1 && { id: "Average", byPeriod: average.map((period) => period.chance) };
   // Of both quantities, so that the columns stay where they are.
   const stores = [risk.as_planned, risk.hedged].flatMap((prospects) => Object.values(prospects?.stock_out_chance ?? {}));
@@ -33,7 +33,7 @@ export function RunOutsCard({ plan: { risk, periods }, instance }) {
   const columns = [
     { title: "Zone", value: (row) => row.id },
     { title: "Periods out", value: (row) => sum(row.byPeriod), show: (value) => fixed(value, 1) },
-    ...atRisk.map(({ t, name }) => ({ title: name, value: (row) => row.byPeriod[t], show: (value) => html`<${Heat} value=${value} />` })),
+    ...atRisk.map(({ t, period }) => ({ title: period, value: (row) => row.byPeriod[t], show: (value) => html`<${Heat} value=${value} />` })),
   ];
   return html`
     <${Card} title="Where stores may run out" about="The chance in each period. “Periods out” is how many a store can expect in the season.${omitted}"

@@ -1,0 +1,130 @@
+"""What is handed out: a range of products with their plans. A job is a range of one."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from interchange.errors import quoted
+from interchange.tables.table import label_key
+from solver_core.schema import Baseline, Instance, InvalidInput, Plan, PortfolioPlan, PortfolioRequest, limits
+from solver_core.schema.accounts import Account
+from solver_core.schema.deals import Offer
+from solver_core.schema.input_warnings import with_current_warnings
+from solver_core.schema.instance import Period
+from solver_core.schema.portfolio_plan import ProductResult
+
+if TYPE_CHECKING:
+    from solver_core.accounting import PlanAccounts
+
+_NO_PLAN = {"infeasible": "No plan is possible.", "cancelled": "It was cancelled before it had a plan."}
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A product that a file lacks."""
+
+    sku: str
+    reason: str
+
+
+class PlannedProduct:
+    def __init__(self, plan: Plan, instance: Instance, baseline: Baseline | None = None) -> None:
+        self.plan, self.instance, self.baseline = with_current_warnings(plan, instance), instance, baseline
+        self.subject, self.instances = instance.sku, [instance]
+        self.left_out: list[LeftOut] = []
+
+    def __iter__(self) -> Iterator["PlannedProduct"]:
+        yield self
+
+    @property
+    def retailers(self) -> list[Account]:
+        return self.accounts.costs.accounts
+
+    @cached_property
+    def offers_run(self) -> list[list[Offer | None]]:
+        """By retailer and period."""
+        return [self.accounts.offers_run(retailer.position) for retailer in self.retailers]
+
+    @cached_property
+    def accounts(self) -> "PlanAccounts":
+        from solver_core.accounting import PlanAccounts  # it loads NumPy
+
+        return PlanAccounts(self.instance, self.plan)
+
+
+class PlannedPortfolio:
+    """Holds one product's plan at a time: together they can be too large. `plans` has None for a product without one.
+
+    `plan` is the summary. `instance` is the first product's, which gives the periods and the currency of all.
+    """
+
+    def __init__(self, summary: PortfolioPlan, request: PortfolioRequest, plans: Iterable[Plan | None]) -> None:
+        self.plan, self.request, self._plans = summary, request, plans
+        self.subject, self.instances = request.name or "portfolio", [each.instance for each in request.products]
+        self.instance = self._dated(self.instances[0])
+        self.left_out: list[LeftOut] = []
+
+    def __iter__(self) -> Iterator[PlannedProduct]:
+        """The products that have a plan. The others are then in `left_out`."""
+        self.left_out = []
+        for result, product, plan in zip(self.plan.products, self.request.products, self._plans, strict=True):
+            instance = self._dated(product.instance)
+            if plan is None:
+                self.left_out.append(LeftOut(result.sku, _why_no_plan(result)))
+                continue
+            plan = with_current_warnings(plan, product.instance)
+            days = zip(plan.periods, instance.periods or [], strict=True)
+            periods = [period.model_copy(update=dict(dates)) for period, dates in days]
+            yield PlannedProduct(plan.model_copy(update={"periods": periods}), instance, product.baseline)
+
+    def _dated(self, instance: Instance) -> Instance:
+        """Where a product gives no currency, label or date of its own, it has the portfolio's."""
+        undated = [Period()] * instance.period_count
+        periods = [
+            shared.model_copy(update={name: value for name, value in own if value is not None})
+            for shared, own in zip(self.plan.periods or undated, instance.periods or undated, strict=True)
+        ]
+        return instance.model_copy(update={"currency": instance.currency or self.plan.currency, "periods": periods})
+
+
+Planned = PlannedProduct | PlannedPortfolio
+
+
+def has_deals(instance: Instance) -> bool:
+    return any(retailer.offers for retailer in instance.accounts())
+
+
+def allows_stock_outs(instance: Instance) -> bool:
+    return any(retailer.contract.min_fill_rate < 1 for retailer in instance.accounts())
+
+
+def has_trade_terms(instance: Instance) -> bool:
+    """Without listed retailers, deals or stock-outs, none of them is worth a column."""
+    return bool(instance.retailers) or has_deals(instance) or allows_stock_outs(instance)
+
+
+def retailer_named(name: str, *instances: Instance) -> str:
+    """Its id. Letter case matters only where two ids differ in nothing else."""
+    ids = list(dict.fromkeys(retailer.id for instance in instances for retailer in instance.accounts()))
+    found = [name] if name in ids else [each for each in ids if label_key(each) == label_key(name)]
+    if len(found) != 1:
+        known = ", ".join(ids[: limits.MAX_RETAILERS])
+        raise InvalidInput.at("retailer", f"{quoted(name)} is not a retailer's id: use one of {known}.")
+    return found[0]
+
+
+def period_names(season: Instance | PortfolioPlan) -> list[str]:
+    periods = season.periods or ([Period()] * season.period_count if isinstance(season, Instance) else [])
+    labels = [period.label for period in periods]
+    return [label or f"Period {number}" for number, label in enumerate(labels, 1)]
+
+
+def money_in(currency: str | None) -> str:
+    """A sentence to put before others."""
+    return f"Money is in {currency}. " if currency else ""
+
+
+def _why_no_plan(result: ProductResult) -> str:
+    cause = [result.error.wording, result.error.remedy_wording] if result.error else []
+    return " ".join([_NO_PLAN.get(result.status, "It has no plan."), *cause])

@@ -1,0 +1,154 @@
+"""A plan's prices and quantities: by period, by zone and by retailer."""
+
+from collections.abc import Iterator
+
+from interchange.results.columns import RETAIL, Columns, tidy, when
+from interchange.results.planned import Planned, PlannedProduct, has_trade_terms, money_in
+from interchange.results.table import Column, Medium, Table, pluck
+from solver_core.schema.risk import Hedge
+
+
+def periods(product: PlannedProduct) -> Table:
+    rows = Columns(product, "period")
+    online_price = rows.shelf_price("Online price", "online")
+    if rows.has_several_retailers:  # each has its own
+        online_price = Column("Online price", "price", pluck(product.plan.periods, "online_price"), Medium.FILES)
+    columns = [
+        *rows.when(),
+        rows.direct_price(),
+        rows.shelf_price("Store price", "store").only(Medium.PAGE | Medium.CHARTS),
+        online_price,
+        rows.shelf_price("Mean online price", "online").only(Medium.CHARTS),
+        rows.shelf_price("Shelf price", *RETAIL).only(Medium.CHARTS),
+        *rows.factory(),
+        rows.replenishment().only(~Medium.SCREENS),
+        rows.store_stock().only(~Medium.SCREENS),
+        *rows.sales(),
+        rows.trade_spend().only(Medium.FILES).in_files_if(rows.has_trade_terms),
+        rows.shortage().only(~Medium.TERMINAL).in_files_if(rows.has_trade_terms),
+        rows.deliveries().only(~Medium.TERMINAL),
+    ]
+    about = f"Totals over all zones. {money_in(product.instance.currency)}Stock is at the period's end."
+    return Table("Periods", columns, "Period by period", about, key_columns=2)
+
+
+def zones(product: PlannedProduct) -> Table:
+    rows = Columns(product, "zone")
+    columns = [
+        rows.zone(),
+        rows.retailer().only(Medium.PAGE).on_screen_if(rows.has_several_retailers),
+        rows.price_range("Store price", "store"),
+        rows.shelf_price("Store price", "store").only(Medium.CHARTS),
+        rows.lead_time().only(Medium.PAGE),
+        *rows.sales(),
+        rows.shortage().only(Medium.PAGE),
+        rows.deliveries(),
+        rows.replenishment().only(Medium.PAGE),
+    ]
+    return Table("Zones", columns, total_label="All zones")
+
+
+def zones_by_period(product: PlannedProduct, with_trade: bool) -> Table:
+    """The columns on trade come last, so that the others stand in the same places in every plan's file."""
+    rows = Columns(product, "period", "zone")
+    trade = rows.retailer(), rows.deal(), rows.net_wholesale_price(), rows.trade_spend()
+    columns = [
+        *rows.when(),
+        rows.zone().only(~Medium.SCREENS),
+        rows.direct_price().only(Medium.FILES),
+        rows.shelf_price("Online price", "online").only(Medium.FILES),
+        rows.shelf_price("Store price", "store"),
+        rows.lead_time(),
+        rows.replenishment(),
+        rows.store_stock(),
+        *rows.sales(),
+        *rows.demand(),
+        *(column.only(Medium.CSV) for column in rows.factory()),
+        *(column.only(Medium.FILES).in_files_if(with_trade) for column in trade),
+        rows.shortage().in_files_if(with_trade),
+    ]
+    about = "The retailer's prices are its expected response. Demand above sales is orders that go unfilled."
+    if with_trade:
+        about += " A deal's fee is in the trade spend of its retailer's first zone."
+    return Table("Zones", columns, "Zone by zone", about, key_columns=5)
+
+
+def all_zones_by_period(planned: Planned) -> Iterator[Table]:
+    """Each product's, with the same columns."""
+    with_trade = any(map(has_trade_terms, planned.instances))
+    for product in planned:
+        table = zones_by_period(product, with_trade)
+        sku = Column("SKU", "text", [product.instance.sku] * len(table))
+        yield table if product is planned else table.led_by(sku)
+
+
+def stock_outs(product: PlannedProduct) -> Table:
+    rows = Columns(product, "period", "zone")
+    shortage, wanted = rows.shortage(), rows.total(rows.accounts.wanted)
+    filled = [1 - short / units if short else 1.0 for short, units in zip(shortage.values, wanted, strict=True)]
+    columns = [
+        rows.zone(),
+        rows.retailer().on_screen_if(rows.has_several_retailers),
+        *rows.when(),
+        shortage,
+        Column("Demand", "units", wanted),
+        Column("Fill rate", "share", filled),
+    ]
+    share = sum(shortage.values) / (sum(wanted) or 1)
+    about = f"That is {share:.1%} of the season's store and online demand. Those sales are lost."
+    return Table("Stock-outs", columns, about=about).where(rows.total(rows.accounts.stock_outs))
+
+
+def deal_calendar(product: PlannedProduct) -> Table:
+    """Periods without a deal have their rows too, since they say when the full price holds again."""
+    rows, instance = Columns(product, "retailer", "period"), product.instance
+    offers = rows.offers()
+    wholesale_prices = rows.of_retailer(pluck(product.retailers, "contract.wholesale_price"))
+    # Not in the file, which may go to the retailer: shelf prices are its own to set.
+    shelf = [rows.shelf_price("Store price", "store"), rows.shelf_price("Online price", "online")]
+    columns = [
+        rows.retailer().only(~Medium.SCREENS),
+        rows.constant("SKU", instance.sku).only(Medium.FILES),
+        rows.constant("Currency", instance.currency and instance.currency.upper()).only(Medium.FILES),
+        *rows.when(),
+        rows.deal(),
+        Column("Wholesale price", "price", wholesale_prices, Medium.FILES),
+        Column("Discount", "price", [offer.discount if offer else 0.0 for offer in offers], Medium.FILES),
+        rows.net_wholesale_price(),
+        *(column.only(~Medium.FILES) for column in (*shelf, *rows.sales(RETAIL), rows.shortage())),
+        rows.shelf_price("Shelf price", *RETAIL).only(Medium.CHARTS),
+        Column("Fee", "money", [offer.fee if offer else 0.0 for offer in offers], Medium.FILES),
+        Column("Expected sales", "units", tidy(rows.total(rows.volumes.retail_sales)), Medium.FILES),
+        rows.trade_spend().only(Medium.FILES),
+    ]
+    about = "The discount is paid on each unit that the retailer sells in its stores and online, and the fee once."
+    return Table("Deal calendar", columns, "Deals and net prices", about)
+
+
+def hedge(product: PlannedProduct, hedged: Hedge) -> Table:
+    """The production of each period, and then each store's level on each of its delivery dates."""
+    plan, instance = product.plan, product.instance
+
+    def entries() -> Iterator[tuple[str, str | None, int, float, float]]:
+        for t, units in enumerate(hedged.production):
+            yield "production", None, t, units, plan.periods[t].production
+        for z, zone in enumerate(instance.zones):
+            for t, level in enumerate(hedged.order_up_to.get(zone.id, ())):
+                if level is not None:
+                    own = plan.periods[t].zones[z]
+                    yield "order_up_to", zone.id, t, level, own.store_stock + own.sales.store + own.sales.online
+
+    quantities, zone_ids, indexes, new, old = zip(*entries(), strict=True)
+    units = {"Hedged": new, "Planned": old, "Difference": [a - b for a, b in zip(new, old, strict=True)]}
+    columns = [
+        Column("SKU", "text", [instance.sku] * len(new), Medium.FILES),
+        Column("Quantity", "text", quantities),
+        Column("Zone", "text", zone_ids),
+        *when(product, indexes),
+        *(Column(label, "units", [round(each, 6) + 0.0 for each in values]) for label, values in units.items()),
+    ]
+    about = (
+        "In units: the production of each period, and the level up to which each store is filled on each of its "
+        f"delivery dates. {hedged.message}"
+    )
+    return Table("Hedge", columns, "The quantities that earn most on average", about, key_columns=3)
