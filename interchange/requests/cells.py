@@ -61,7 +61,7 @@ class Faults:
         self.append(Fault(path=path, message=f"{cell.place}: {message}"))
 
     def append(self, fault: Fault) -> None:
-        path, message = fault.path, fault.message
+        path, message = fault.path, fault.marked()
         if self.product:
             position, sku = self.product
             path, message = f"products[{position}].{path}".removesuffix("."), f"{message} (SKU {quoted(sku)})"
@@ -108,10 +108,10 @@ def places_in(tree: Any) -> dict[str, str]:
 
 def placed(fault: Fault, places: dict[str, str]) -> Fault:
     """One of the schema's, at the nearest of the `places_in` its tree."""
-    path, message = fault.path, fault.message
+    path, message = fault.path, fault.marked()
     while path and path not in places:
         path = re.sub(r"(^|[.\[])[^.\[]*$", "", path)
-    if message.lower().startswith(f"'{VARIES}' is not a number"):
+    if fault.message.lower().startswith(f"'{VARIES}' is not a number"):
         message = f"Has no row on the sheet '{BY_PERIOD}': add one, or write a number here."
     return Fault(path=fault.path, message=f"{places[path]}: {message}") if path else fault
 

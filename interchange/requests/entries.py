@@ -1,5 +1,6 @@
 """The fields of a request that hold one value each. They follow the schema, as settings and as columns."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,8 @@ from pydantic import BaseModel
 
 from interchange.values.shapes import Shape, fields_of
 from interchange.workbooks.book import TEXT, Column
-from solver_core.schema import PortfolioRequest, Request
+from solver_core.schema import Instance, PortfolioRequest, Request
+from solver_core.schema.fields import declarations
 from solver_core.schema.portfolio import Product
 
 Part = dict[str, Any]  # of a request, as it is dumped: without the later fields that are at their defaults
@@ -20,16 +22,17 @@ VARIES = "by period"  # in place of a number that the sheet of that name gives
 PINNED, BASELINE = "pinned", "baseline"  # the two kinds of deal calendar
 SKU, TODAYS_PRICE, USAGE = "sku", "baseline_price", "usage."
 
-# By the name of its column or setting, where each value that may vary by period stands in the instance.
-# A step in brackets is the column of the sheet By period that says which entry is meant.
-VARYING = {
-    "factory.availability": ("factory", "availability"),
-    "attraction": ("zones", "[zone]", "demand", "[channel]", "attraction"),
-    "price": ("zones", "[zone]", "forecast", "[channel]", "price"),
-    "lead_time": ("zones", "[zone]", "forecast", "[channel]", "lead_time"),
-    "store.regular_price": ("zones", "[zone]", "store", "regular_price"),
-    "pricing.regular_price": ("retailers", "[retailer]", "pricing", "regular_price"),
-}
+
+def _varying() -> Iterator[tuple[str, tuple[str, ...]]]:
+    paths = [path for path, field in declarations(Instance).items() if field.by_period and field.is_number]
+    for path in sorted(paths, key=lambda path: (path.startswith("retailers"), ".*.store." in path)):  # the rare last
+        keyed = re.sub(r"(\w+)s\.\*", r"\1s.[\1]", re.sub(r"(demand|forecast)\.\w+", r"\1.[channel]", path))
+        yield keyed.rpartition("].")[2], tuple(keyed.split("."))
+
+
+# By the name of its column or setting, where each value that may vary by period stands in the instance, such as
+# ("zones", "[zone]", "store", "regular_price"). A step in brackets is the column of By period that names the entry.
+VARYING = dict(_varying())
 VARYING_KEYS = ("zone", "channel", "retailer")
 
 _MEANINGS = {  # where the schema's own words speak of JSON

@@ -26,7 +26,6 @@ from solver_core.schema import Fault, InvalidInput
 _USAGE_HEADING = re.compile(r"usage(?:\s*[.:]\s*|[\s_]+)(.+)", re.IGNORECASE | re.DOTALL)
 _UNIT = re.compile(r"\s*[(\[][^()\[\]]*[)\]]$")
 _OF_A_PRODUCT = re.compile(r"products\[(\d+)\]\.?(.*)", re.DOTALL)
-_ANOTHER_PRODUCT = re.compile(r"products\[(\d+)\](?!\.)")
 _NONE_IS_DEFAULT = {entry.name for entry in SHARED_ENTRIES if not entry.is_text and entry.path[0] == "instance"}
 
 
@@ -55,18 +54,17 @@ class PortfolioCells:
         """The schema's, each at its cell."""
         faults, places = self._faults, dict[int, dict[str, str]]()
         for fault in found:
-            message = _ANOTHER_PRODUCT.sub(lambda other: self._sku_at(int(other[1])) or other[0], fault.message)
             if within := _OF_A_PRODUCT.fullmatch(fault.path):
                 if (i := int(within[1])) not in places:
                     places[i] = places_in(self._product(i))
-                own = placed(Fault(path=within[2], message=message), places[i])
+                own = placed(fault.model_copy(update={"path": within[2]}), places[i])
                 faults.product = i, self._skus[i].text
-                if own.message == message:  # no one cell holds it
-                    own = Fault(path=own.path, message=f"{self._skus[i].place}: {message}")
+                if own.message == fault.message:  # no one cell holds it
+                    own = Fault(path=own.path, message=f"{self._skus[i].place}: {fault.marked()}")
                 faults.append(own)
                 faults.product = None
             else:
-                faults.append(placed(Fault(path=fault.path, message=message), places_in(self._whole)))
+                faults.append(placed(fault, places_in(self._whole)))
 
     def _require_skus(self) -> None:
         """No other sheet can be read without them."""
@@ -100,9 +98,6 @@ class PortfolioCells:
         if shared and not own.filled and (shared.filled or own.missing):
             return shared
         return own.emptied() if name in _NONE_IS_DEFAULT and isinstance(own.value, str) and own.says(NONE) else own
-
-    def _sku_at(self, i: int) -> str | None:
-        return quoted(self._skus[i].text) if i < len(self._skus) else None
 
 
 def _resources(records: Records) -> Roster:

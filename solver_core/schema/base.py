@@ -78,6 +78,11 @@ def absent_unless(condition: str) -> Any:
     return Field(default=None, description=f"Absent unless {condition}.", exclude_if=lambda value: value is None)
 
 
+def callback_of(subject: str) -> Any:
+    description = f"Gets a signed event when the {subject} ends. The operator must have listed its host."
+    return about(description, "https://erp.example/hooks/omniprice", default=None, max_length=2_000)
+
+
 def json_shape(value: Any) -> str:
     """The tag of the branch that a union takes, so that only that branch's faults are reported."""
     if isinstance(value, dict | BaseModel):

@@ -6,7 +6,18 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from solver_core.schema import limits
-from solver_core.schema.base import ByPeriod, Complaint, Cost, Input, Number, Quantity, Text, about, repeated_ids
+from solver_core.schema.base import (
+    ByPeriod,
+    Complaint,
+    Cost,
+    Input,
+    Number,
+    Quantity,
+    Text,
+    about,
+    callback_of,
+    repeated_ids,
+)
 from solver_core.schema.instance import Instance
 from solver_core.schema.request import Baseline, Options, baseline_conflicts, uncertainty_conflicts
 from solver_core.schema.risk import Uncertainty
@@ -54,12 +65,7 @@ class PortfolioRequest(Input):
 
     name: Text | None = about("A name for people.", "Spring range", default=None)
     reference: Text | None = about("The caller's own key, searchable.", "PO-2027-0042", default=None)
-    callback_url: str | None = about(
-        "Gets a signed event when the portfolio ends. The operator must have listed its host.",
-        "https://erp.example/hooks/omniprice",
-        default=None,
-        max_length=2_000,
-    )
+    callback_url: str | None = callback_of("portfolio")
     options: Options = Field(default=Options(), description="For the whole portfolio. The method is auto or exact.")
     resources: list[Resource] = Field(default=[], description="What they share.", max_length=limits.MAX_RESOURCES)
     trade_budget: Cost | None = about("The most money for all products' discounts and deal fees.", 50_000, default=None)

@@ -16,6 +16,7 @@ from solver_core.schema.base import (
     Text,
     about,
     absent_unless,
+    callback_of,
     extension,
     json_shape,
     path_of,
@@ -169,12 +170,7 @@ class Request(Input):
     reference: Text | None = about(
         "The caller's own key, searchable.", "PO-2027-0042", default=None, label="Your reference"
     )
-    callback_url: str | None = about(
-        "Gets a signed event when the job ends. The operator must have listed its host.",
-        "https://erp.example/hooks/omniprice",
-        default=None,
-        max_length=2_000,
-    )
+    callback_url: str | None = callback_of("job")
     options: Options = Options()
     instance: Instance
     baseline: Baseline | None = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from solver_core.estimation.results import DemandFit, ZoneFit
 from solver_core.schema import InvalidInput, Uncertainty
-from solver_core.schema.base import each_period
+from solver_core.schema.base import RETAIL, SHIPPED, each_period
 from solver_core.schema.evidence import Evidence, Seen
 from solver_core.schema.forecast import FORECAST_REACH, Customers
 from solver_core.schema.instance import Channel, Period
@@ -14,8 +14,6 @@ from solver_core.schema.plan import Notice
 from solver_core.schema.zone import RetailDemand
 from solver_core.seasons.periods import year_named
 
-RETAIL: tuple[Channel, ...] = ("store", "online")
-SHIPPED: tuple[Channel, ...] = ("direct", "dropship")
 # These warnings say nothing new where the history is taken as a plain forecast.
 _ABOUT_A_FIT = ("price_never_varied", "prices_may_follow_demand", "no_season")
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, Instance, InvalidInput, Request
 from solver_core.schema.accounts import SOLE_RETAILER
+from solver_core.schema.base import RETAIL
 from solver_core.seasons.assumptions import Assumptions
-from solver_core.seasons.demand_forecast import RETAIL, DemandForecast, ZoneForecast, series_in, usual_price
+from solver_core.seasons.demand_forecast import DemandForecast, ZoneForecast, series_in, usual_price
 from solver_core.seasons.starting import todays_shipping
 from solver_core.seasons.utilities import refits, refitted, scale_of
 from solver_core.seasons.zones import Fields, forecast_of, present, settle_customers

@@ -7,9 +7,10 @@ from collections.abc import Sequence
 from solver_core.estimation.results import RetailerFit
 from solver_core.game.words import amount, listing
 from solver_core.schema.accounts import SOLE_RETAILER
+from solver_core.schema.base import RETAIL, SHIPPED
 from solver_core.seasons import deals
 from solver_core.seasons.assumptions import Assumptions, label_of
-from solver_core.seasons.demand_forecast import RETAIL, SHIPPED, DemandForecast, ZoneForecast, series_in, usual_price
+from solver_core.seasons.demand_forecast import DemandForecast, ZoneForecast, series_in, usual_price
 from solver_core.seasons.periods import DAYS, days_in
 from solver_core.seasons.prices import ends_of, price_list, shared_range, usual_range
 from solver_core.seasons.timing import likely_length
@@ -135,8 +136,8 @@ def _share_of(what: str, price: float, low: float, high: float) -> str:
 
 def _costs(forecast: DemandForecast, assumptions: Assumptions) -> dict[str, float | None]:
     """One that is not given stays out of the request, so that the plan says so too."""
-    names = ["transport_cost", "replenishment_cost"] * bool(series_in(forecast.zones, RETAIL)) + ["holding_cost"]
-    names += ["shipping_cost"] * bool(series_in(forecast.zones, SHIPPED))
+    names = ["transport_cost", "replenishment_cost"] if series_in(forecast.zones, RETAIL) else []
+    names += ["holding_cost", "shipping_cost"] if series_in(forecast.zones, SHIPPED) else ["holding_cost"]
     costs = {name: assumptions.offer(name) for name in (*names, "capacity")}
     if lacking := [label_of(name).lower() for name in names if costs[name] is None]:
         assumptions.assume(

@@ -5,9 +5,10 @@ from typing import Any
 
 from solver_core.game.words import amount, listing
 from solver_core.schema import InvalidInput
+from solver_core.schema.base import RETAIL, SHIPPED
 from solver_core.schema.forecast import DEFAULT_SWITCHING, Customers
 from solver_core.seasons.assumptions import Assumptions
-from solver_core.seasons.demand_forecast import RETAIL, SHIPPED, DemandForecast, ZoneForecast, series_in, usual_price
+from solver_core.seasons.demand_forecast import DemandForecast, ZoneForecast, series_in, usual_price
 
 Fields = dict[str, Any]  # part of a request, as in JSON
 

@@ -7,7 +7,19 @@ from typing import Annotated
 from pydantic import Field
 
 from solver_core.schema import Baseline, Instance, Options, Request, Uncertainty
-from solver_core.schema.base import MAX_FAULTS, Complaint, Cost, Input, Location, Number, Share, Text, about, extension
+from solver_core.schema.base import (
+    MAX_FAULTS,
+    Complaint,
+    Cost,
+    Input,
+    Location,
+    Number,
+    Share,
+    Text,
+    about,
+    callback_of,
+    extension,
+)
 from solver_core.schema.fields import Unit
 from solver_core.schema.instance import Channel
 from solver_core.schema.wording import either, named, write_as_fraction
@@ -48,12 +60,7 @@ class StudyRequest(Input):
 
     kind: Kind = about("What to vary: the contract, the demand parameters, or what the scenarios say.", "contract")
     reference: Text | None = about("The caller's own key, searchable.", "Contract 2027", default=None)
-    callback_url: str | None = about(
-        "Gets a signed event when the study ends. The operator must have listed its host.",
-        "https://erp.example/hooks/omniprice",
-        default=None,
-        max_length=2_000,
-    )
+    callback_url: str | None = callback_of("study")
     options: Options = Options()
     instance: Instance
     baseline: Baseline | None = extension(

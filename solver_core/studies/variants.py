@@ -6,7 +6,7 @@ from functools import partial
 from itertools import product
 
 from solver_core.schema import CHANNELS, Instance
-from solver_core.schema.base import Location
+from solver_core.schema.base import SHIPPED, Location
 from solver_core.schema.instance import Channel
 from solver_core.studies.changes import Change, changed
 from solver_core.studies.negotiation import Negotiation
@@ -38,7 +38,7 @@ def contracts(negotiation: Negotiation, prices: Sequence[float], shares: Sequenc
 
 def contract(negotiation: Negotiation, price: float, share: float | None) -> Variant:
     terms = "no dropship" if share is None else f"dropship share {100 * share:.10g}%"
-    name = f"wholesale price {price:.12g}" + f", {terms}" * negotiation.about_dropship
+    name = f"wholesale price {price:.12g}" + (f", {terms}" if negotiation.about_dropship else "")
     varied = Varied(name=name, wholesale_price=price, dropship_share=share)
     return Variant(varied, partial(negotiation.signed, price, share), ("wholesale_prices",))
 
@@ -61,7 +61,7 @@ class Shifts:
             price = self.current_prices.get(channel)
             name = f"{channel} price sensitivity {100 * step:+g}%" + (f" at {price:.12g}" if price else "")
             yield _shift(name, "price_sensitivity_step", Shift(channel, "price_sensitivity", 1 + step, price))
-        if shipped := [channel for channel in channels if channel in ("direct", "dropship")]:
+        if shipped := [channel for channel in channels if channel in SHIPPED]:
             for factors in self._factors(len(shipped)):
                 pairs = list(zip(shipped, factors, strict=True))
                 yield _shift(
