@@ -42,7 +42,7 @@ def install(app: FastAPI) -> None:
 
     @app.get("/assets/fields.json", include_in_schema=False)
     async def fields() -> JSONResponse:
-        declared = declarations(Request) | declarations(StudyRequest) | declarations(PortfolioRequest)
+        declared = declarations(PortfolioRequest) | declarations(StudyRequest) | declarations(Request)
         # A product's fields are those of a request.
         own = {path: vars(field) for path, field in declared.items() if not path.startswith("products.")}
         return JSONResponse(own, headers=_HEADERS)

@@ -75,8 +75,7 @@ def _with_uncertainty(fields: Fields, forecast: DemandForecast, assumptions: Ass
         "uncertainty_assumed",
         f"From the fit's errors, demand is taken to stray by about {proposed['season']:.0%} over the whole season, "
         f"{proposed['zone']:.0%} more in a zone, and {proposed['period']:.0%} more in one zone and period."
-        + " That replaces the request's own uncertainty."
-        * bool(own),
+        + (" That replaces the request's own uncertainty." if own else ""),
     )
     return parse(Request, fields | {"uncertainty": own | proposed})
 

@@ -123,10 +123,10 @@ def describe_deals(trade: RetailerBusiness, others: int, assumptions: Assumption
         "deals_assumed",
         f"These deals are on offer, with the money that each takes off the wholesale price: {offers}. A retailer has "
         f"one in at most {deals['max_periods']} of the {trade.periods} periods"
-        + ", and never twice running" * deals["min_gap"]
+        + (", and never twice running" if deals["min_gap"] else "")
         + ". None takes a shelf price below what the evidence supports"
         + (f", except in the {thin} with the least of it." if thin else ".")
-        + " The other retailers' are made likewise." * bool(others),
+        + (" The other retailers' are made likewise." if others else ""),
     )
     for past in trade.promotions:
         if past.discount > _DEEPER * (past.discount_shown or 0.0):
