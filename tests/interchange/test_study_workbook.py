@@ -18,7 +18,7 @@ def records(sheet):
 def test_a_contract_studys_workbook_has_its_recommendation_its_notes_and_every_row():
     request = study("contract", wholesale_prices=[134, 137], dropship_shares=[0.2])
     risk = {"profit": {"mean": 90, "p10": 70, "p50": 92, "p90": 105}, "hedged_profit": None}
-    closed = Outcome("infeasible", error="Raise factory.capacity.")
+    closed = Outcome("infeasible", error="Raise factory.capacity.", error_wording="Raise “Capacity”.")
     result = result_of(request, earning(100, 10, risk=risk), closed, earning(120, 15), Outcome("queued"))
     download = write_study(result, request.instance)
     workbook = opened(download.content)
