@@ -77,7 +77,7 @@ def _unfit_prices(plan: Plan, instance: Instance) -> Fault | None:
     prices, currency = [price for price in plan.direct_prices if price is not None], instance.currency or ""
     if not prices:
         reason = next(warning for warning in plan.warnings if warning.code == NO_DIRECT_PRICE)
-        return Fault(path="instance.zones", message=reason.message)
+        return Fault(path="instance.zones", message=reason.marked())
     # A fraction of a cent can be a real unit price, and has a warning. Cents on a yen are a wrong currency.
     if decimals_of(currency) == 0 and (price := too_fine(currency, prices)) is not None:
         return Fault(
