@@ -13,7 +13,7 @@ from solver_core.schema.base import Text
 from storage import lookups
 from storage.records import JobRecord, NotFound, PortfolioRecord, ProductRecord, StudyRecord
 
-_ID = Path(description="As the answer to the submission gave it.", examples=["0b7c1f0e-5d0a-4c1e-9d53-6a2f4e8b7c10"])
+ID = Path(description="As the answer to the submission gave it.", examples=["0b7c1f0e-5d0a-4c1e-9d53-6a2f4e8b7c10"])
 _SKU = Path(description="The product's, percent-encoded.", examples=["RJ-200"])
 
 
@@ -25,16 +25,16 @@ register_url_convertor("any_text", _AnyText())
 PRODUCT_PATH = "/portfolios/{id}/products/{sku:any_text}"
 
 
-def _own_job(gateway: TheGateway, tenant: Tenant, id: Annotated[str, _ID]) -> JobRecord:
-    return lookups.find_job(gateway.database, tenant, _checked(id))
+def _own_job(gateway: TheGateway, tenant: Tenant, id: Annotated[str, ID]) -> JobRecord:
+    return lookups.find_job(gateway.database, tenant, checked_id(id))
 
 
-def _own_study(gateway: TheGateway, tenant: Tenant, id: Annotated[str, _ID]) -> StudyRecord:
-    return lookups.find_study(gateway.database, tenant, _checked(id))
+def _own_study(gateway: TheGateway, tenant: Tenant, id: Annotated[str, ID]) -> StudyRecord:
+    return lookups.find_study(gateway.database, tenant, checked_id(id))
 
 
-def _own_portfolio(gateway: TheGateway, tenant: Tenant, id: Annotated[str, _ID]) -> PortfolioRecord:
-    return lookups.find_portfolio(gateway.database, tenant, _checked(id))
+def _own_portfolio(gateway: TheGateway, tenant: Tenant, id: Annotated[str, ID]) -> PortfolioRecord:
+    return lookups.find_portfolio(gateway.database, tenant, checked_id(id))
 
 
 OwnPortfolio = Annotated[PortfolioRecord, Depends(_own_portfolio)]
@@ -46,7 +46,7 @@ def _own_product(gateway: TheGateway, portfolio: OwnPortfolio, sku: Annotated[Te
     raise Refusal(404, "not_found", "This portfolio has no product with this SKU. Its request lists those that it has.")
 
 
-def _checked(id: str) -> str:
+def checked_id(id: str) -> str:
     if not re.fullmatch(r"[0-9a-fA-F-]{36}", id):
         raise NotFound
     return id.lower()

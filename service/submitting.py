@@ -1,10 +1,12 @@
 """What all submissions share: who submits, idempotency, callbacks and the cap on the queue."""
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVarTuple
 
+import sqlalchemy as sa
 import structlog
 from anyio import to_thread
 from fastapi import Depends, Header
@@ -12,17 +14,20 @@ from fastapi import Depends, Header
 from service.addresses import BaseUrl
 from service.conversions import incoming
 from service.conversions.incoming import Heading, Parent, Payload
+from service.finding import ID, checked_id
 from service.gateway import Gateway, TheGateway
 from service.problems import Refusal
+from service.starting import earlier_plans
 from service.tenants import Tenant
 from service.webhooks import objection_to
 from solver_core.schema import Fault, InvalidInput
-from storage import documents, submissions
-from storage.records import JobRecord, PortfolioRecord, RecordT, StudyRecord
+from storage import documents, lookups, submissions
+from storage.records import JobRecord, NotFound, PortfolioRecord, RecordT, StudyRecord
 from storage.submissions import KeyReused, QueueFull, Receipt, Submission
-from storage.tables import job_documents
+from storage.tables import job_documents, jobs, portfolios, studies
 
 log = structlog.get_logger()
+PartsT = TypeVarTuple("PartsT")
 
 _KEY_REUSED = "This Idempotency-Key was first sent with another body: use a new key for a new request."
 _KEY = Header(
@@ -41,7 +46,7 @@ class Submitter:
     idempotency_key: str | None
 
     async def submit_job(self, body: Payload) -> Receipt[JobRecord]:
-        heading, work = await self.gateway.offloader.run(body.likely_size, incoming.job, body, self._max_time_limit)
+        heading, work = await self._converted(incoming.job, body, body.likely_size, jobs)
         return await self._store("job", heading, partial(submissions.submit_job, work=work))
 
     async def submit_replan(self, job: JobRecord, body: Payload, fields: dict[str, Any]) -> Receipt[JobRecord]:
@@ -53,15 +58,29 @@ class Submitter:
 
     async def submit_study(self, body: Payload) -> Receipt[StudyRecord]:
         # However small its body, a study may have a thousand cells.
-        heading, study = await self.gateway.offloader.run_apart(incoming.study, body, self._max_time_limit)
+        heading, study = await self._converted(incoming.study, body, sys.maxsize, studies)
         submit = partial(submissions.submit_study, kind=study.kind, request=study.request, cells=study.cells)
         return await self._store("study", heading, submit, cells=len(study.cells))
 
     async def submit_portfolio(self, body: Payload) -> Receipt[PortfolioRecord]:
-        offloader = self.gateway.offloader
-        heading, work, by_sku = await offloader.run(body.portfolio_size, incoming.portfolio, body, self._max_time_limit)
+        heading, work, by_sku = await self._converted(incoming.portfolio, body, body.portfolio_size, portfolios)
         submit = partial(submissions.submit_portfolio, work=work, by_sku=by_sku)
         return await self._store("portfolio", heading, submit, products=len(by_sku))
+
+    def first_submitted(self, table: sa.Table) -> str | None:
+        """The id of what this key first made. A repeat gets that, even if what it names has been deleted since."""
+        return lookups.first_with_key(self.gateway.database, table, self.tenant, self.idempotency_key)
+
+    async def _converted(
+        self, convert: Callable[..., tuple[Heading, *PartsT]], body: Payload, size: int, table: sa.Table
+    ) -> tuple[Heading, *PartsT]:
+        """Only the body tells which plan it starts from, so it is then read again with that plan."""
+        converted = await self.gateway.offloader.run(size, convert, body, self._max_time_limit, None)
+        start_from = converted[0].start_from
+        if start_from is None or await to_thread.run_sync(self.first_submitted, table) is not None:
+            return converted
+        earlier = await to_thread.run_sync(earlier_plans, self.gateway.database, self.tenant, start_from)
+        return await self.gateway.offloader.run(size + earlier.least_size, convert, body, self._max_time_limit, earlier)
 
     async def _store(
         self, subject: str, heading: Heading, submit: Callable[..., Receipt[RecordT]], **logged: int
@@ -122,3 +141,18 @@ async def _submitter(
 
 
 TheSubmitter = Annotated[Submitter, Depends(_submitter)]
+
+
+def _parent(submitter: TheSubmitter, id: Annotated[str, ID]) -> JobRecord | Receipt[JobRecord]:
+    """The job to plan again. If it has been deleted since this key planned it again, the first answer."""
+    find = partial(lookups.find_job, submitter.gateway.database, submitter.tenant)
+    try:
+        return find(checked_id(id))
+    except NotFound:
+        first_id = submitter.first_submitted(jobs)
+        if first_id is None or (first := find(first_id)).parent_id != checked_id(id):
+            raise
+        return Receipt(first, [])
+
+
+ParentOrFirstAnswer = Annotated[JobRecord | Receipt[JobRecord], Depends(_parent)]

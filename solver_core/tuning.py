@@ -102,10 +102,14 @@ NODES_FOR_DECOMPOSITION = 50
 # Shares of the time left, so that a step ends with something to show where time is short.
 SHARE_FOR_A_STAGE = 0.4
 SHARE_FOR_SEARCH = 0.5
+SHARE_FOR_A_START = 0.15  # to supply an earlier plan's prices and deals anew
+SHARE_OF_GAP_FOR_A_START = 0.1
 
 # Portfolios.
 FIRST_GAP = 0.02  # of each product alone, and the widest that any round asks for
 FRUGAL_DUAL_PRICE, FRUGAL_SPEND_DUAL_PRICE = 1.0, 10.0  # the first is of a middling price
+FIRST_SECONDS = 0.5, 4.0  # for a product that shares nothing: the least, and so many times its likely time
+SECONDS_WITHOUT_SEARCH = 30.0  # for a product's first plans, which take a small part of a second at usual sizes
 FRUGAL_GAP = 0.3  # any plan under those dual prices will do
 PULL_OF_THE_CENTRE = 0.3
 REACH_GROWTH, MOST_REACH = 3.0, 1e6  # of the prices, while the columns do not fit
@@ -126,7 +130,8 @@ TINY_PORTFOLIO = 40  # zones × periods: HiGHS solves it jointly in less time th
 SMALL_PORTFOLIO = 400  # and it is asked to, once rounds close no more of the gap
 MOST_JOINT_CHOICES = 5_000
 MOST_APPRAISED_ZONE_PERIODS = 30_000
-SHARE_FOR_A_ROUND = {"introducing": 0.6, "pricing": 0.3, "fitting": 0.3, "jointly": 1.0, "products": 0.9}  # of the rest
+# Of the time left.
+SHARE_FOR_A_ROUND = {"introducing": 0.6, "pricing": 0.3, "fitting": 0.3, "jointly": 1.0, "products": 0.9}
 NEARLY_OUT_OF_TIME = 0.1  # of the time limit
 LEAST_SUBPROBLEM_SECONDS = 0.3
 TASK_SECONDS = (0.2, 2.0)  # a shorter task is mostly overhead, and a longer one keeps other tenants waiting

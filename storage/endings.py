@@ -68,10 +68,14 @@ def end_portfolio(
 def _close_steps(
     connection: sa.Connection, ended: Sequence[sa.RowMapping], status: Status, cause: Cause | None
 ) -> list[str]:
-    """A portfolio goes on without a task's answer, but not without an advance."""
+    """A portfolio goes on without a task's answer. After an advance has failed, one more ends it with what it has."""
     if ended[0].step != "advance":
         return steps.count_down(connection, ended[0].portfolio_id, len(ended))
     if status == "failed" and cause and cause.code != NO_PLAN_FOUND:
+        has_a_search = (portfolios.c.id == ended[0].portfolio_id) & (portfolios.c.round > 0)
+        first_failure = sa.update(portfolios).where(has_a_search, portfolios.c.error.is_(None))
+        if connection.execute(first_failure.values(error=cause.document())).rowcount:
+            return steps.count_down(connection, ended[0].portfolio_id, 0)
         cause = replace(cause, message=f"{_ADVANCE_FAILED} {cause.message}")
     if status != "succeeded":
         end_portfolio(connection, ended[0].portfolio_id, status, cause)

@@ -76,6 +76,15 @@ def read_job(connection: sa.Connection, tenant: str, job_id: str) -> JobRecord:
     return JobRecord(**row)
 
 
+def first_with_key(database: Database, table: sa.Table, tenant: str, idempotency_key: str | None) -> str | None:
+    """The id of what the tenant first submitted under this key."""
+    if idempotency_key is None:
+        return None
+    query = sa.select(table.c.id).where(table.c.tenant == tenant, table.c.idempotency_key == idempotency_key)
+    with database.statements() as connection:
+        return connection.scalars(query).first()
+
+
 def list_jobs(
     database: Database, search: Search, study_id: str | None, standalone: bool, parent_id: str | None = None
 ) -> list[JobRecord]:
@@ -159,10 +168,14 @@ def find_product(database: Database, portfolio: PortfolioRecord, sku: str) -> Pr
 
 
 def plans_of(database: Database, portfolio: PortfolioRecord) -> list[Stored | None]:
-    """Its products' plans, in the request's order."""
+    return [*plans_by_sku(database, portfolio).values()]
+
+
+def plans_by_sku(database: Database, portfolio: PortfolioRecord) -> dict[str, Stored | None]:
+    """Its products' plans by SKU, in the request's order."""
     plan = (product_documents.c.owner_id == products.c.id) & (product_documents.c.kind == "plan")
     query = (
-        sa.select(product_documents.c.format_version, product_documents.c.body)
+        sa.select(products.c.sku, product_documents.c.format_version, product_documents.c.body)
         .outerjoin_from(products, product_documents, plan)
         .where(products.c.portfolio_id == portfolio.id)
         .order_by(products.c.place)
@@ -171,7 +184,7 @@ def plans_of(database: Database, portfolio: PortfolioRecord) -> list[Stored | No
         rows = connection.execute(query).all()
     if not rows:
         raise NotFound
-    return [Stored(version, body) if body else None for version, body in rows]
+    return {sku: Stored(version, body) if body else None for sku, version, body in rows}
 
 
 def _with_counts(connection: sa.Connection, query: sa.Select[*tuple[object, ...]]) -> list[StudyRecord]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal, TypeVar
+from typing import Literal, Self, TypeVar
 
 from solver_core.schema.portfolio_plan import ProductError
 from storage.packing import Document
@@ -24,6 +24,10 @@ class Cause:
     code: str
     message: str
     remedy: str
+
+    @classmethod
+    def of(cls, error: ProductError) -> Self:
+        return cls(error.code, error.marked(), error.marked("remedy"))
 
     def document(self) -> dict[str, str]:
         """As it is stored and answered."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import sqlalchemy as sa
 
+from solver_core.schema.portfolio_plan import ProductError
 from storage import documents, steps
 from storage.attempts import Claim, News, record
 from storage.clock import now
@@ -23,6 +24,7 @@ class Standing:
 
     elapsed: float
     cancel_requested: bool
+    failure: Cause | None  # of an earlier advance
 
 
 @dataclass(frozen=True)
@@ -66,14 +68,16 @@ class Conclusion:
 def standing_of(database: Database, claim: Claim) -> Standing:
     """Its clock goes on from the latest time at which any step has ended, so waiting uses up no time limit."""
     last_end = sa.select(sa.func.max(jobs.c.finished_at)).where(jobs.c.portfolio_id == claim.portfolio_id)
-    query = sa.select(portfolios.c.elapsed, portfolios.c.cancel_requested, last_end.scalar_subquery(), now())
+    own = portfolios.c.elapsed, portfolios.c.cancel_requested, portfolios.c.error
+    query = sa.select(*own, last_end.scalar_subquery(), now())
     with database.statements() as connection:
         row = connection.execute(query.where(portfolios.c.id == claim.portfolio_id)).first()
     if row is None:
         raise NotFound
-    elapsed, cancel_requested, ended_at, read_at = row
+    elapsed, cancel_requested, error, ended_at, read_at = row
     pause = (read_at - ended_at).total_seconds() if ended_at else 0.0
-    return Standing(elapsed + min(max(pause, 0.0), _HANDOVER_SECONDS), cancel_requested)
+    failure = Cause.of(ProductError(**error)) if error else None
+    return Standing(elapsed + min(max(pause, 0.0), _HANDOVER_SECONDS), cancel_requested, failure)
 
 
 def documents_of(database: Database, claim: Claim) -> dict[str, Stored]:

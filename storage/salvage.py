@@ -16,13 +16,17 @@ _CODE = "search_cut_short"
 _WARNINGS = re.compile(rb'("warnings":\[)(\])?')  # in a string, its quotes would be escaped
 
 
-def end_with_what_there_is(connection: sa.Connection, job_id: str, cause: Cause) -> list[str]:
-    """The caller has locked the job's row. Answers as `end_jobs` does."""
+def cut_short(cause: Cause) -> Notice:
     message = (
         f"The search was cut short. {cause.message} This is the best plan that it had found: it keeps every rule, "
         f"but a better one may exist. {cause.remedy}"
     )
-    warnings = {"plan": Notice(code=_CODE, message=message).model_dump(exclude={"periods"}), "digest": _CODE}
+    return Notice(code=_CODE, message=message)
+
+
+def end_with_what_there_is(connection: sa.Connection, job_id: str, cause: Cause) -> list[str]:
+    """The caller has locked the job's row. Answers as `end_jobs` does."""
+    warnings = {"plan": cut_short(cause).model_dump(exclude={"periods"}), "digest": _CODE}
     stored = sa.select(job_documents).where(job_documents.c.owner_id == job_id, job_documents.c.kind.in_(warnings))
     warned = [
         (job_id, Document.pack(row.kind, _with(warnings[row.kind], Stored(row.format_version, row.body))))

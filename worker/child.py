@@ -50,8 +50,12 @@ class Assignment:
                 body = perform(task, elapsed=elapsed, should_stop=self._should_stop, threads=lambda: self.threads)
                 self._send(messages.Answer(body))
                 return self._should_stop()
-            case messages.Advance(request, state, answers, elapsed, slots, cancelled):
-                self._send(advance(request, state, answers, elapsed=elapsed, slots=slots, cancelled=cancelled))
+            case messages.Advance(request, state, answers, elapsed, slots, cancelled, gives_up):
+                self._send(
+                    advance(
+                        request, state, answers, elapsed=elapsed, slots=slots, cancelled=cancelled, gives_up=gives_up
+                    )
+                )
         return False
 
     def _solve(self, text: bytes, reporter: Reporter) -> bool:

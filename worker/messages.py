@@ -29,6 +29,7 @@ class Advance:
     elapsed: float
     slots: int
     cancelled: bool
+    gives_up: bool
 
 
 Order = Solve | Perform | Advance

@@ -6,7 +6,7 @@ from pydantic_core import from_json, to_json
 
 from solver_core.portfolios import Outcome, Step
 from solver_core.schema import TracePoint
-from storage import documents, rounds, workers
+from storage import documents, rounds, salvage, workers
 from storage.packing import Document, Stored
 from storage.records import Cause
 from storage.tables import job_documents
@@ -56,9 +56,11 @@ class AdvanceAttempt(_StepAttempt):
     _trace: Stored | None = None
     _step: Step | None = None
     _winding_up = False
+    _failure: Cause | None = None  # of an earlier advance
 
     def _order(self, threads: int) -> messages.Advance:
-        self._winding_up = self._read_standing().cancel_requested
+        standing = self._read_standing()
+        self._winding_up, self._failure = standing.cancel_requested, standing.failure
         stored = rounds.documents_of(self._database, self._claim)
         self._trace = stored.get("trace")
         slots = workers.live_slots(self._database)
@@ -69,6 +71,7 @@ class AdvanceAttempt(_StepAttempt):
             elapsed=self._elapsed(),
             slots=max(min(slots, self._settings.max_running_jobs or slots), 1),
             cancelled=self._winding_up,
+            gives_up=self._failure is not None,
         )
 
     def _keep(self, message: object) -> None:
@@ -77,9 +80,8 @@ class AdvanceAttempt(_StepAttempt):
 
     def _verdict_on(self, ended: messages.Ended) -> Verdict:
         if ended.how == "no_plan":
-            return (
-                Verdict("cancelled") if self._winding_up else Verdict("failed", causes.no_portfolio_plan(ended.message))
-            )
+            cause = self._failure or causes.no_portfolio_plan(ended.message)
+            return Verdict("cancelled") if self._winding_up else Verdict("failed", cause)
         return super()._verdict_on(ended)
 
     def _overrun(self) -> Verdict:
@@ -105,10 +107,12 @@ class AdvanceAttempt(_StepAttempt):
 
     def _conclusion(self, outcome: Outcome) -> rounds.Conclusion:
         summary = outcome.summary
+        if self._failure:
+            summary.warnings.insert(0, salvage.cut_short(self._failure))
         products = [
             rounds.ProductEnd(
                 product.status,
-                Cause(error.code, error.marked(), error.marked("remedy")) if (error := product.error) else None,
+                Cause.of(product.error) if product.error else None,
                 Document.pack("plan", plan) if plan else None,
             )
             for product, plan in zip(summary.products, outcome.plans, strict=True)

@@ -83,6 +83,8 @@ class Entry:
 
 def entries_of(model: type[BaseModel], above: tuple[str, ...] = ()) -> Iterator[Entry]:
     for field, shape in fields_of(model).items():
+        if field in ("start_from", "start"):  # a workbook states the season, not where its search begins
+            continue
         path = (*above, field)
         if (shape.scalars or shape.choices) and field != "id":
             name = ".".join(path).removeprefix("instance.")

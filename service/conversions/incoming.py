@@ -14,6 +14,7 @@ from solver_core.estimation import FitOptions
 from solver_core.schema import InvalidInput, Options, Plan, PortfolioRequest, Request, parse
 from solver_core.schema.base import refuse
 from solver_core.schema.evidence import Source
+from solver_core.schema.start import Start, with_start
 from solver_core.seasons import Answers
 from solver_core.studies import StudyRequest, expand
 from storage.packing import Document, Stored
@@ -51,6 +52,7 @@ class Heading:
     sku: str | None
     callback_url: str | None
     fingerprint: str
+    start_from: str | None
 
 
 @dataclass(frozen=True)
@@ -64,14 +66,35 @@ class Parent:
 
 
 @dataclass(frozen=True)
+class EarlierPlans:
+    """Those that a request's `start_from` names, by SKU."""
+
+    plans: dict[str | None, Stored]
+    of_a_job: bool = False
+
+    @property
+    def least_size(self) -> int:
+        return sum(plan.least_size for plan in self.plans.values())
+
+    def start_for(self, sku: str | None) -> Start | None:
+        return Start.of(Plan.model_validate_json(self.plans[sku].unpack())) if sku in self.plans else None
+
+    def put_into(self, request: RequestT) -> RequestT:
+        """A job may start from another job whatever their SKUs."""
+        if self.of_a_job and not isinstance(request, PortfolioRequest):
+            return with_start(request, lambda _: self.start_for(next(iter(self.plans))))
+        return with_start(request, self.start_for)
+
+
+@dataclass(frozen=True)
 class NewStudy:
     kind: str
     request: Document
     cells: list[Work]
 
 
-def job(body: Payload, max_time_limit: float | None) -> tuple[Heading, Work]:
-    heading, request = _read(Request, body, max_time_limit)
+def job(body: Payload, max_time_limit: float | None, earlier: EarlierPlans | None) -> tuple[Heading, Work]:
+    heading, request = _read(Request, body, max_time_limit, earlier)
     return heading, _work(request, heading.name)
 
 
@@ -88,15 +111,17 @@ def replan(body: Payload, fields: dict[str, Any], parent: Parent, max_time_limit
     return _heading(request, fingerprint), _work(request, request.instance.name)
 
 
-def study(body: Payload, max_time_limit: float | None) -> tuple[Heading, NewStudy]:
-    heading, request = _read(StudyRequest, body, max_time_limit)
+def study(body: Payload, max_time_limit: float | None, earlier: EarlierPlans | None) -> tuple[Heading, NewStudy]:
+    heading, request = _read(StudyRequest, body, max_time_limit, earlier)
     cells = [_work(cell.request, cell.varied.name) for cell in expand(request)]
     return heading, NewStudy(request.kind, Document.pack("request", request.model_dump_json()), cells)
 
 
-def portfolio(body: Payload, max_time_limit: float | None) -> tuple[Heading, Work, dict[str, Document]]:
+def portfolio(
+    body: Payload, max_time_limit: float | None, earlier: EarlierPlans | None
+) -> tuple[Heading, Work, dict[str, Document]]:
     """The last is each product's request as a job of its own, by SKU."""
-    heading, request = _read(PortfolioRequest, body, max_time_limit)
+    heading, request = _read(PortfolioRequest, body, max_time_limit, earlier)
     by_sku = {}
     for product in request.products:
         alone = Request.model_construct(
@@ -104,6 +129,7 @@ def portfolio(body: Payload, max_time_limit: float | None) -> tuple[Heading, Wor
             instance=product.instance,
             baseline=product.baseline,
             uncertainty=request.uncertainty,
+            start=product.start,
         )
         by_sku[str(product.instance.sku)] = Document.pack("request", alone.model_dump_json())
     return heading, _work(request, heading.name), by_sku
@@ -157,9 +183,12 @@ def season(
     return built.model_dump_json()
 
 
-def _read(model: type[RequestT], body: Payload, max_time_limit: float | None) -> tuple[Heading, RequestT]:
+def _read(
+    model: type[RequestT], body: Payload, max_time_limit: float | None, earlier: EarlierPlans | None = None
+) -> tuple[Heading, RequestT]:
     request = interchange.read_body(model, body.content, **_how_sent(body))
-    return _heading(request, _fingerprint(request)), _within(max_time_limit, request)
+    heading, request = _heading(request, _fingerprint(request)), _within(max_time_limit, request)
+    return heading, earlier.put_into(request) if earlier else request
 
 
 def _fingerprint(body: BaseModel, parent_id: str = "") -> str:
@@ -172,7 +201,7 @@ def _heading(request: Request | StudyRequest | PortfolioRequest, fingerprint: st
         name, sku = request.name, None
     else:
         name, sku = request.instance.name, request.instance.sku
-    return Heading(request.reference, name, sku, request.callback_url, fingerprint)
+    return Heading(request.reference, name, sku, request.callback_url, fingerprint, request.start_from)
 
 
 def _within(most: float | None, request: RequestT) -> RequestT:

@@ -6,14 +6,14 @@ from fastapi import APIRouter, Query, Response
 
 from service import examples
 from service.bodies import XLSX, Body, documented_body
-from service.finding import OwnJob
 from service.handing_out import no_plan
 from service.presenting import accepted, documented_202, job_view
 from service.problems import Refusal, documented
 from service.queries import TableQuery
-from service.submitting import TheSubmitter
+from service.submitting import ParentOrFirstAnswer, TheSubmitter
 from service.views import Job
 from solver_core.schema.base import about
+from storage.records import JobRecord
 
 router = APIRouter(tags=["jobs"])
 
@@ -35,15 +35,22 @@ class ReplanQuery(TableQuery):
     openapi_extra=documented_body({"$ref": "#/components/schemas/Replan"}, "text/csv", XLSX, examples=examples.REPLANS),
 )
 async def submit_replan(
-    submitter: TheSubmitter, parent: OwnJob, body: Body, query: Annotated[ReplanQuery, Query()]
+    submitter: TheSubmitter, parent: ParentOrFirstAnswer, body: Body, query: Annotated[ReplanQuery, Query()]
 ) -> Response:
     """Queue a job for the periods that this job's plan has left, given what was sold, as JSON or in a file."""
+    if isinstance(parent, JobRecord):
+        _require_a_plan(parent)
+        receipt = await submitter.submit_replan(parent, body, query.model_dump())
+    else:
+        receipt = parent
+    job = job_view(receipt.record, submitter.base_url, submitter.gateway.settings)
+    return accepted(job, job.links.plan, receipt.replayed)
+
+
+def _require_a_plan(parent: JobRecord) -> None:
     if parent.pending:
         remedy = "Wait for it to end, or cancel it to keep its best plan so far."
         detail = f"This job has no plan to replace yet. {remedy}"
         raise Refusal(409, "job_pending", detail, job_status=parent.status, remedy=remedy)
     if not parent.has_plan:
         raise no_plan("job", parent.status, parent.error)
-    receipt = await submitter.submit_replan(parent, body, query.model_dump())
-    job = job_view(receipt.record, submitter.base_url, submitter.gateway.settings)
-    return accepted(job, job.links.plan, receipt.replayed)

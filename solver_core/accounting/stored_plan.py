@@ -37,8 +37,8 @@ class PlanAccounts:
         """[retailer, period]: 0 for none, or else the offer's number."""
         deal = np.zeros((len(self.costs.accounts), len(self.plan.periods)), dtype=np.int64)
         for r, account in enumerate(self.costs.accounts):
-            if numbers := {offer.id: k for k, offer in enumerate(account.offers, 1)}:
-                deal[r] = [numbers.get(period.retailers[r].deal or "", 0) for period in self.plan.periods]
+            if account.offers:
+                deal[r] = account.deal_numbers(period.retailers[r].deal for period in self.plan.periods)
         return deal
 
     def offers_run(self, retailer: int) -> list[Offer | None]:

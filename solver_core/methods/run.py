@@ -46,6 +46,7 @@ class Run:
         self.clock.on_look = self._report_if_quiet
         self.phase = "setup"
         self.best: Evaluation | None = None
+        self.start: Decisions | None = None  # an earlier plan, which need not keep the rules
         self.bound = math.inf
         self.failure: str | None = None  # why a step of the search gave no answer, if one did not
         self.budget_multiplier: float | None = None  # the trade budget's, in the bound over all plans

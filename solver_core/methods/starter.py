@@ -32,8 +32,11 @@ def offer_early_starter(run: Run) -> None:
         offer_starter(run, coarse_menu(run, min(_FEW_PRICES, prices // _FEW_PRICES)))
 
 
-def offer_starter(run: Run, menu: Menu) -> None:
-    """One lead time everywhere and a delivery in every period, at the best prices for ever scarcer supply."""
+def offer_starter(run: Run, menu: Menu, least: bool = False) -> None:
+    """One lead time everywhere and a delivery in every period, at the best prices for ever scarcer supply.
+
+    With `least`, it ships as little as it can.
+    """
     market, domain = run.market, Domain.whole(menu)
     if domain.empty:
         return
@@ -53,7 +56,7 @@ def offer_starter(run: Run, menu: Menu) -> None:
     tries = [*((income - value * in_full, 1.0) for value in unit_values), (-in_full, 1.0), (retailer, 1.0)]
     if market.min_fill_rate.min() < 1:
         tries.append((-least_draw, 0.0))
-    for score, fill_rate in tries:
+    for score, fill_rate in [(-least_draw, 0.0)] if least else tries:
         run.clock.checkpoint()
         score = score - unwanted * np.ptp(score) * market.size.size
         options = domain.best_options(score.max(axis=2))

@@ -19,16 +19,18 @@ def advance(
     elapsed: float,
     slots: int,
     cancelled: bool = False,
+    gives_up: bool = False,
 ) -> Step:
     """The next step. Raises `Infeasible` with a proof's cause, or `NoPlanFound`.
 
     `request` is the JSON of a valid `PortfolioRequest`. `state` is the last step's, or None at the start. `answers`
     are to its tasks, in their order, with None for one that was dropped or that failed for good. `elapsed` is the
     seconds since the start, and `slots` is how many tasks can run at once. Once `cancelled`, all tasks wind up.
+    After a step has failed, `gives_up` ends the search with the best plan that the state holds.
     """
     from solver_core.portfolios.coordinator import next_step
 
-    return next_step(request, state, answers, elapsed, slots, cancelled)
+    return next_step(request, state, answers, elapsed, slots, cancelled, gives_up)
 
 
 def perform(

@@ -25,6 +25,7 @@ from solver_core.portfolios.timing import Timing
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 
 _ROUNDING = 2e-8  # of a limit, and well within the audit's tolerance
+_TIE = 1e-10  # of revenue: the earlier plan stays unless the other is ahead by more
 
 
 class ColumnPool:
@@ -75,10 +76,12 @@ class ColumnPool:
                     together, search.bound = dict(enumerate(reply.columns)), min(search.bound, reply.bound)
         if not self.knows_all:
             return
-        if search.stage in ("introducing", "pricing"):
+        if search.stage in ("starting", "introducing", "pricing"):
             self.take_bound()
         columns = [together[product] for product in self.products] if len(together) == len(self.products) else None
         self._check_feasible(columns if search.stage == "jointly" else None)
+        if search.stage in ("starting", "introducing") and any(record.start for record in self.records):
+            self.offer([record.start or record.pool[0] for record in self.records])
         if columns and search.stage != "pricing":
             self.offer(columns)
 
@@ -100,7 +103,7 @@ class ColumnPool:
         search, master = self.search, self.master(columns)
         rounded = replace(self.limits, most=self.limits.most * (1 + _ROUNDING))
         mix = master.mix() or Master(rounded, master.supplies, master.pools).mix()
-        if mix and (search.best is None or mix.profit.sum() > search.best.profit):
+        if mix and (search.best is None or mix.profit.sum() > search.best.profit + _TIE * search.best.revenue):
             search.best = Selection(
                 columns=columns,
                 production=mix.production.tolist(),
@@ -145,7 +148,7 @@ class ColumnPool:
             free = DualPrices(production=[0.0] * self.limits.periods, spend=0.0)
             alone = PricingResult(dual_prices=free, value=reply.value, bound=reply.bound)
             search.records[product] = ProductState(
-                supply=reply.supply, pool=[], alone=alone, latest=alone, baseline=reply.baseline
+                supply=reply.supply, pool=[], alone=alone, latest=alone, baseline=reply.baseline, start=reply.start
             )
         record = search.records[product]
         # A search that is too short for a bound is wasted, however little time is left.
@@ -156,7 +159,7 @@ class ColumnPool:
                 dual_prices=dual_prices, value=reply.value, bound=min(reply.bound, record.bound_under(dual_prices))
             )
             record.alone = record.latest if record.latest.holds_under(record.alone.dual_prices) else record.alone
-        for column in reply.columns:
+        for column in [*reply.columns, reply.start] if reply.start else reply.columns:
             record.add(column)
 
     def _check_feasible(self, least_over: list[Column] | None) -> None:

@@ -6,12 +6,11 @@ from typing import Annotated
 
 from pydantic import Field, ValidationError
 
-from solver_core import tuning
 from solver_core.portfolios.dantzig_wolfe import DantzigWolfe
 from solver_core.portfolios.independent import Independent
 from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.steps import Outcome, Step, Task
-from solver_core.portfolios.subproblems import AnyReply, AnySubproblem, Batch, Failed, Message, Replies, WriteOut
+from solver_core.portfolios.subproblems import AnyReply, AnySubproblem, Batch, Failed, Message, Replies
 from solver_core.portfolios.timing import Timing, batches
 from solver_core.runtime.threads import one_blas_thread
 from solver_core.schema import TracePoint
@@ -33,9 +32,15 @@ class CoordinatorState(Message):
 
 
 def next_step(
-    request: bytes, stored: bytes | None, answers: Sequence[bytes | None], elapsed: float, slots: int, cancelled: bool
+    request: bytes,
+    stored: bytes | None,
+    answers: Sequence[bytes | None],
+    elapsed: float,
+    slots: int,
+    cancelled: bool,
+    gives_up: bool,
 ) -> Step:
-    timing = Timing(elapsed, 0.0, max(slots, 1), cancelled)
+    timing = Timing(elapsed, 0.0, max(slots, 1), cancelled or gives_up, gives_up)
     outline = Outline.of(request)
     timing.deadline = outline.options.time_limit
     try:
@@ -46,7 +51,7 @@ def next_step(
             CoordinatorState(work=DantzigWolfe.of(outline) if outline.has_shared_limits else Independent()),
             [],
         )
-    phase = state.work.phase
+    phase, timing.is_first_step = state.work.phase, state.steps == 0
     with one_blas_thread():
         result = state.work.advance(outline, replies, timing)
     profit, retailer_profit, bound = state.work.standing()
@@ -73,14 +78,15 @@ def _replies(state: CoordinatorState, answers: Sequence[bytes | None], cancelled
     for subproblems, answer in zip(state.asked, answers, strict=True):
         if answer is not None:
             replies += Replies.model_validate_json(answer).replies
-        elif cancelled and state.work.phase != "writing":
+        elif cancelled and state.work.phase not in ("starting", "writing"):
             continue  # dropped, not lost
         elif len(subproblems) > 1:
             state.suspects.update(products := [product for subproblem in subproblems for product in subproblem])
             state.work.try_again(products)
         else:
             replies.append(Failed(products=subproblems[0], status="failed", error=_LOST))
-    state.seconds |= {reply.products[0]: reply.seconds for reply in replies if len(reply.products) == 1}
+    if state.work.phase != "starting":
+        state.seconds |= {reply.products[0]: reply.seconds for reply in replies if len(reply.products) == 1}
     return replies
 
 
@@ -88,9 +94,8 @@ def _grouped(
     state: CoordinatorState, outline: Outline, subproblems: list[AnySubproblem], slots: int
 ) -> list[list[AnySubproblem]]:
     def likely_seconds(subproblem: AnySubproblem) -> float:
-        zones = outline.zones[subproblem.products[0]] + tuning.ZONES_IN_OVERHEAD
-        guess = tuning.SECONDS_A_ZONE_PERIOD * zones * outline.shared.periods
-        return guess / 4 if isinstance(subproblem, WriteOut) else state.seconds.get(subproblem.products[0], guess)
+        guess = outline.likely_seconds(subproblem.products[0])
+        return guess / 4 if subproblem.winds_up else state.seconds.get(subproblem.products[0], guess)
 
     def goes_alone(subproblem: AnySubproblem) -> bool:
         return len(subproblem.products) > 1 or subproblem.products[0] in state.suspects
@@ -113,4 +118,4 @@ def _task(outline: Outline, subproblems: list[AnySubproblem], timing: Timing) ->
         products=products,
     )
     seconds = min(sum(subproblem.seconds for subproblem in subproblems), max(timing.left, 0.0))
-    return Task(batch.model_dump_json().encode(), seconds, winds_up=isinstance(subproblems[0], WriteOut))
+    return Task(batch.model_dump_json().encode(), seconds, winds_up=subproblems[0].winds_up)

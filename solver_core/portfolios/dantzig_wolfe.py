@@ -1,4 +1,4 @@
-"""Products that share limits: the search for today's supply plan, the search for the plan, and writing it out."""
+"""Products that share limits: a first plan, the search for today's supply plan, that for the plan, and writing it."""
 
 import math
 from typing import Literal
@@ -16,6 +16,7 @@ from solver_core.portfolios.subproblems import (
     Appraised,
     DualPrices,
     Failed,
+    GenerateColumns,
     Message,
     WriteOut,
     Written,
@@ -41,6 +42,8 @@ class Ending(Message):
 class DantzigWolfe(Message):
     kind: Literal["together"] = "together"
     search: PriceSearch
+    first: PriceSearch | None = None  # of plans that took no search. It stands in until the search has one of its own.
+    has_started: bool = True
     today: Selection | None = None
     baseline: PortfolioBaseline | None = None
     ending: Ending | None = None
@@ -51,22 +54,29 @@ class DantzigWolfe(Message):
         return cls(
             search=PriceSearch(
                 today=today, gap=gap * baselines.SHARE_OF_GAP if today else gap, scores_baselines=not today
-            )
+            ),
+            first=PriceSearch(today=False, gap=gap, stage="starting"),
+            has_started=False,
         )
 
     @property
     def phase(self) -> str:
+        if not self.has_started:
+            return "starting"
         return "writing" if self.ending else "baseline" if self.search.today else self.search.stage
 
     def standing(self) -> tuple[float | None, float | None, float | None]:
         """The manufacturer's profit in the best plan, the retailers', and the bound."""
-        best, bound = self.search.best, self.search.bound
-        if self.search.today:
-            return None, None, None
+        best, bound = self._leading.best, math.inf if self.search.today else self.search.bound
         if best is None:
             return None, None, bound if math.isfinite(bound) else None
         retailers = sum(column.retailer_profit for column in best.columns)
         return best.profit, retailers, bound_over(best.profit, best.revenue, 0.0, bound)
+
+    @property
+    def _leading(self) -> PriceSearch:
+        has_a_plan = self.search.best and not self.search.today
+        return self.first if self.first and not has_a_plan else self.search
 
     def try_again(self, products: list[int]) -> None:
         """Whatever is still needed of them is asked again anyway."""
@@ -74,6 +84,12 @@ class DantzigWolfe(Message):
     def advance(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem] | Outcome:
         if self.ending:
             return self._collect(outline, replies, timing)
+        if self.first and not self.has_started:
+            if subproblems := self._start(self.first, outline, replies, timing):
+                return subproblems
+            replies = []
+        if timing.gives_up:
+            return self._end(outline, timing)
         to_write = tuning.SECONDS_TO_WRITE[0] * len(outline.skus) + tuning.SECONDS_TO_WRITE[1] * outline.zone_periods
         to_write += likely_seconds(outline.uncertainty, outline.zone_periods, hedges=False)
         limit = outline.options.time_limit
@@ -86,9 +102,29 @@ class DantzigWolfe(Message):
         timing.deadline = limit - min(max(to_write / timing.slots, least), most)
         return self._search(outline, replies, timing) or self._end(outline, timing)
 
+    def _start(
+        self, first: PriceSearch, outline: Outline, replies: list[AnyReply], timing: Timing
+    ) -> list[AnySubproblem]:
+        """One round without a search, so that there is a plan however soon the search ends."""
+        if timing.is_first_step and not timing.cancelled:
+            timing.deadline, products = math.inf, range(len(outline.skus))
+            seconds = tuning.SECONDS_WITHOUT_SEARCH
+            return [GenerateColumns(products=[p], seconds=seconds, today=False, without_search=True) for p in products]
+        self.has_started = True
+        if not timing.gives_up:
+            column_pool = ColumnPool(first, outline, timing)
+            column_pool.take_in(replies)
+            column_pool.wind_up()
+        if first.best is None:
+            self.first = None
+        return []
+
     def _search(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem]:
         column_pool, was_introducing = ColumnPool(self.search, outline, timing), self.search.stage == "introducing"
         column_pool.take_in(replies)
+        if self.first and self.first.best and not self.search.today and column_pool.knows_all:
+            column_pool.offer(self.first.best.columns)
+            self.first = None if self.search.best else self.first
         today = self.today.columns if self.today and was_introducing and column_pool.knows_all else []
         if today and all(column.keeps_rules for column in today):
             column_pool.offer(today)
@@ -100,13 +136,15 @@ class DantzigWolfe(Message):
 
     def _score_today(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem]:
         try:
-            if subproblems := self._search(outline, replies, timing):
+            if subproblems := self._search(outline.without_budget(), replies, timing):
                 return subproblems
             self.today, self.baseline = self.search.best, PortfolioBaseline(status="unknown")
         except Infeasible as proof:
             self.baseline = PortfolioBaseline(status="infeasible", reason=proof.marked_cause)
         except NoPlanFound as failure:
             self.baseline = PortfolioBaseline(status="unknown", reason=failure.marked)
+        if self.today and self.first and all(column.keeps_rules for column in self.today.columns):
+            ColumnPool(self.first, outline, timing).offer(self.today.columns)
         if self.today:
             self.baseline.status, bound = "feasible", self.search.bound
             self.baseline.gap = relative_gap(self.today.profit, bound) if bound < math.inf else None
@@ -116,6 +154,10 @@ class DantzigWolfe(Message):
         return []
 
     def _end(self, outline: Outline, timing: Timing) -> list[AnySubproblem]:
+        if self.search.today:  # the coordinator gave up before the search for the plan began
+            self.baseline = PortfolioBaseline(status="unknown", reason=baselines.NO_TIME_FOR_BASELINE)
+            self.search = PriceSearch(today=False, gap=outline.options.gap)
+        self.search, self.first = self._leading.model_copy(update={"bound": self.search.bound}), None
         search, best, products = self.search, self.search.best, range(len(outline.skus))
         if (known := len(search.records)) < len(products):
             raise NoPlanFound(
@@ -131,7 +173,8 @@ class DantzigWolfe(Message):
         otherwise: StopReason = "cancelled" if timing.cancelled else "time_limit" if ran_out else "converged"
         column_pool = ColumnPool(search, outline, timing)
         seconds = max(_left_in_all(outline, timing), tuning.SECONDS_FOR_VALUES)
-        values = column_pool.master(best.columns).values(tuning.SECONDS_FOR_VALUES if timing.cancelled else seconds)
+        seconds = tuning.SECONDS_FOR_VALUES if timing.cancelled else seconds
+        values = None if timing.gives_up else column_pool.master(best.columns).values(seconds)
         self.ending = Ending(
             reason=stop_reason(best.profit, self.standing()[2], best.revenue, search.gap, otherwise),
             dual_prices=[column_pool.dual_prices(product, search.centre.prices) for product in products],
@@ -187,7 +230,7 @@ class DantzigWolfe(Message):
                 [each.baseline.profit for each in written if each.baseline and each.baseline.profit]
             )
             baseline.trade_spend = sum(column.spend for column in self.today.columns)
-        prices = search.centre.prices if outline.options.method == "auto" else None
+        prices = search.centre.prices if outline.options.method == "auto" and search.stage != "starting" else None
         revenue, reason = sum(each.revenue for each in written), ending.reason
         otherwise: StopReason = "converged" if reason in ("optimal", "gap_reached") else reason
         findings = SearchFindings(search.bound, revenue, otherwise, baseline, ending.values, prices)

@@ -9,6 +9,8 @@ from solver_core.portfolios.steps import Outcome
 from solver_core.portfolios.subproblems import AnyReply, AnySubproblem, Failed, Message, SolveAlone, Written
 from solver_core.portfolios.summary import SearchFindings, outcome, total
 from solver_core.portfolios.timing import Timing
+from solver_core.report.baseline import SHARE_OF_TIME
+from solver_core.risk.assessment import likely_seconds
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.plan import StopReason, relative_gap
 from solver_core.schema.portfolio_plan import PortfolioBaseline, ProductError, ProductResult
@@ -25,6 +27,7 @@ class Independent(Message):
     kind: Literal["independent"] = "independent"
     results: dict[int, Written | Failed] = {}
     tried_for: dict[int, float] = {}  # seconds
+    hurried: set[int] = set()  # their short first round may have cut the baseline or the risk short
 
     @property
     def phase(self) -> str:
@@ -34,16 +37,22 @@ class Independent(Message):
         return None, None, None
 
     def advance(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem] | Outcome:
-        """What is not proven in its share of the time starts again with what the others have left."""
+        """The first round is short, so that all soon have a plan. What is not proven starts again with more time."""
         for reply in replies:
             assert isinstance(reply, Written | Failed)
-            earlier = self.results.get(reply.products[0])
-            if not isinstance(earlier, Written) or _profit(reply) >= _profit(earlier):
+            earlier, time_limit = self.results.get(reply.products[0]), self.tried_for.get(reply.products[0], 0.0)
+            if earlier or reply.seconds < SHARE_OF_TIME * time_limit:
+                self.hurried.discard(reply.products[0])
+            if not isinstance(earlier, Written) or _profit(reply) >= _profit(earlier) or _is_proven(reply):
                 self.results[reply.products[0]] = reply
         subproblems: list[AnySubproblem] = [
             SolveAlone(products=[p]) for p in range(len(outline.skus)) if self._is_open(p)
         ]
         timing.share_out(outline, subproblems, timing.left * tuning.SHARE_FOR_A_ROUND[self.phase])
+        for each in subproblems if timing.is_first_step else ():
+            if (short := _first_seconds(outline, each.products[0])) < each.seconds / 3:
+                each.seconds = short
+                self.hurried.add(each.products[0])
         subproblems = [each for each in subproblems if each.seconds > 1.5 * self.tried_for.get(each.products[0], 0.0)]
         if subproblems and timing.left > 0 and not timing.cancelled:
             self.tried_for |= {subproblem.products[0]: subproblem.seconds for subproblem in subproblems}
@@ -56,7 +65,9 @@ class Independent(Message):
 
     def _is_open(self, product: int) -> bool:
         result = self.results.get(product)
-        return result is None or (isinstance(result, Written) and result.stop_reason == "time_limit")
+        if isinstance(result, Written):
+            return result.stop_reason == "time_limit" or product in self.hurried
+        return result is None
 
     def _outcome(self, outline: Outline, timing: Timing) -> Outcome:
         products = [self._result(outline, product, timing.cancelled) for product in range(len(outline.skus))]
@@ -82,6 +93,16 @@ class Independent(Message):
         if cancelled:
             return ProductResult(sku=sku, name=name, status="cancelled")
         return ProductResult(sku=sku, name=name, status="failed", error=_NO_TIME)
+
+
+def _first_seconds(outline: Outline, product: int) -> float:
+    least, times = tuning.FIRST_SECONDS
+    for_risk = likely_seconds(outline.uncertainty, outline.zones[product] * outline.shared.periods, hedges=False)
+    return max(least, times * (outline.likely_seconds(product) + for_risk))
+
+
+def _is_proven(reply: Written | Failed) -> bool:
+    return isinstance(reply, Written) and reply.stop_reason in ("optimal", "gap_reached")
 
 
 def _profit(reply: Written | Failed) -> float:

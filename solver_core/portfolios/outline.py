@@ -2,9 +2,10 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from solver_core import tuning
 from solver_core.portfolios.subproblems import Shared
 from solver_core.schema import Instance, Options, Uncertainty
 from solver_core.schema.base import each_period
@@ -41,6 +42,14 @@ class Outline:
             skus=[product["instance"]["sku"] for product in products],
             zones=[len(product["instance"]["zones"]) for product in products],
         )
+
+    def without_budget(self) -> Self:
+        """A budget does not hold the baseline back: it is flagged where it spends more."""
+        return replace(self, shared=self.shared.model_copy(update={"budget": math.inf}))
+
+    def likely_seconds(self, product: int) -> float:
+        """A first guess at the time of one of its subproblems."""
+        return tuning.SECONDS_A_ZONE_PERIOD * (self.zones[product] + tuning.ZONES_IN_OVERHEAD) * self.shared.periods
 
     @property
     def has_shared_limits(self) -> bool:

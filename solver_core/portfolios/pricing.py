@@ -19,11 +19,18 @@ from solver_core.infeasibility.diagnosis import diagnose, with_stock_outs_as_rem
 from solver_core.infeasibility.evident import check_before_tabulating, evident_cause, least_shipped, least_spend
 from solver_core.methods import auto, exact
 from solver_core.methods.run import Run
-from solver_core.methods.starter import coarse_menu
+from solver_core.methods.starter import coarse_menu, offer_starter
+from solver_core.methods.warm_start import warm_start
 from solver_core.milp.factory import Factories
 from solver_core.portfolios.packing import column_of, retimed, unpacked
 from solver_core.portfolios.subproblems import Allocation, Column, ColumnsGenerated, DualPrices, GenerateColumns, Supply
-from solver_core.report.baseline import baseline_menu, score_baseline, with_nobody_worse_off, without_rules
+from solver_core.report.baseline import (
+    baseline_menu,
+    score_baseline,
+    supplied_in_full,
+    with_nobody_worse_off,
+    without_rules,
+)
 from solver_core.report.document import bound_to_report
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.threads import Threads
@@ -84,6 +91,8 @@ def with_dual_prices(menu: Menu, dual_prices: DualPrices) -> Menu:
 def generate_columns(subproblem: GenerateColumns, product: Product, context: TaskContext) -> ColumnsGenerated:
     game = Game(product, context)
     menu = game.menu(subproblem.today)
+    if subproblem.without_search:
+        return _first_columns(subproblem, product, game, menu)
     if subproblem.dual_prices is None and subproblem.allocation is None:
         return _introduce(subproblem, product, game, menu)
     menu = with_dual_prices(menu, subproblem.dual_prices) if subproblem.dual_prices else menu
@@ -105,6 +114,32 @@ def generate_columns(subproblem: GenerateColumns, product: Product, context: Tas
     )
 
 
+def _first_columns(subproblem: GenerateColumns, product: Product, game: Game, menu: Menu) -> ColumnsGenerated:
+    """The plans that take no search: the one to start from, today's, a plain one and two frugal ones."""
+    market, run, threads = game.market, game.run, game.run.threads
+    start = warm_start(market, product.start, threads)
+    earlier = run.offer(start.decisions) if start else None
+    plans = [earlier, run.offer(supplied_in_full(game.todays_menu)) if product.baseline else None]
+    columns = [column_of(market, plan) for plan in plans if plan]
+    for own, least in ((menu, False), (with_dual_prices(menu, _frugal_prices(product, market)), False), (menu, True)):
+        side = run.aside(own, math.inf, tuning.FIRST_GAP)
+        offer_starter(side, own, least)
+        columns += [game.column(side, today=False)] if side.best else []
+    return ColumnsGenerated(
+        products=subproblem.products,
+        columns=columns,
+        value=0.0,
+        bound=math.inf,
+        supply=_supply(menu, game.is_whole) if columns else None,
+        start=columns[0] if earlier else None,
+    )
+
+
+def _frugal_prices(product: Product, market: Market) -> DualPrices:
+    dear = tuning.FRUGAL_DUAL_PRICE * float(np.median(market.prices)) if any(product.usage.values()) else 0.0
+    return DualPrices(production=[dear] * market.periods, spend=tuning.FRUGAL_SPEND_DUAL_PRICE)
+
+
 def _introduce(subproblem: GenerateColumns, product: Product, game: Game, menu: Menu) -> ColumnsGenerated:
     """Its best plan alone, and a frugal one, so that the coordinator can fit the products together from the start."""
     market, run = menu.market, game.run
@@ -115,18 +150,18 @@ def _introduce(subproblem: GenerateColumns, product: Product, game: Game, menu: 
     )
     alone = run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not subproblem.today)
     alone.offer(run.best.decisions if run.best else None)
+    start = None if subproblem.today else warm_start(market, product.start, run.threads)
+    if earlier := start.supplied_anew(run, auto.solve) if start else None:
+        alone.offer(earlier.decisions)
     _search(alone, exact.solve if run.options.method == "exact" else auto.solve)
     if alone.best is None:
         if alone.bound == -math.inf and game.is_whole:
             raise with_stock_outs_as_remedy(alone, diagnose(alone, auto.solve))
         raise Stopped
-    columns, uses_resources = [game.column(alone, subproblem.today)], any(product.usage.values())
-    if run.options.method == "auto" and (uses_resources or alone.best.trade_spend.any()):
-        dear = tuning.FRUGAL_DUAL_PRICE * float(np.median(market.prices)) * uses_resources
-        dual_prices = DualPrices(production=[dear] * market.periods, spend=tuning.FRUGAL_SPEND_DUAL_PRICE)
-        frugal = run.aside(
-            with_dual_prices(menu, dual_prices), math.inf, tuning.FRUGAL_GAP, keeps_rules=not subproblem.today
-        )
+    columns = [game.column(alone, subproblem.today)]
+    if run.options.method == "auto" and (any(product.usage.values()) or alone.best.trade_spend.any()):
+        dear = with_dual_prices(menu, _frugal_prices(product, market))
+        frugal = run.aside(dear, math.inf, tuning.FRUGAL_GAP, keeps_rules=not subproblem.today)
         _search(frugal)
         columns += [game.column(frugal, subproblem.today)] if frugal.best else []
     return ColumnsGenerated(
@@ -136,6 +171,7 @@ def _introduce(subproblem: GenerateColumns, product: Product, game: Game, menu: 
         bound=_bound(game, alone),
         supply=_supply(menu, game.is_whole),
         baseline=baseline,
+        start=column_of(market, earlier) if earlier else None,
     )
 
 

@@ -30,6 +30,7 @@ class ProductState(Message):
     alone: PricingResult
     latest: PricingResult
     baseline: BaselineScore | None  # its own, where the portfolio has none
+    start: Column | None = None  # the plan that it was to start from
     seconds: float = 0.0  # the least that its next search is given
 
     def bound_under(self, dual_prices: DualPrices) -> float:
@@ -73,7 +74,7 @@ class PriceSearch(Message):
     gap: float
     scores_baselines: bool = False
     records: dict[int, ProductState] = {}
-    stage: Literal["introducing", "pricing", "fitting", "jointly"] = "introducing"
+    stage: Literal["starting", "introducing", "pricing", "fitting", "jointly"] = "introducing"
     asked: list[float] = []  # the prices of the last round that had any
     centre: StabilityCentre | None = None
     bound: float = math.inf

@@ -79,6 +79,11 @@ class Subproblem(Message):
     products: list[int]
     seconds: float = 0.0  # its time limit
 
+    @property
+    def winds_up(self) -> bool:
+        """Whether the portfolio needs it to end with a plan, so that neither a cancel nor the time limit stops it."""
+        return False
+
 
 class SolveAlone(Subproblem):
     """Plan a product as a job would."""
@@ -91,11 +96,16 @@ class GenerateColumns(Subproblem):
 
     kind: Literal["propose"] = "propose"
     today: bool  # at the baseline's prices and deals
+    without_search: bool = False  # it introduces itself with the plans that take none
     scores_baseline: bool = False  # as it introduces itself, and as if it shared nothing
     dual_prices: DualPrices | None = None
     allocation: Allocation | None = None
     start: bytes | None = None  # decisions
     allowance: float = 0.0  # money that the plan may be short of its bound
+
+    @property
+    def winds_up(self) -> bool:
+        return self.without_search
 
 
 class SolveJointly(Subproblem):
@@ -125,6 +135,10 @@ class WriteOut(Subproblem):
     dual_prices: DualPrices
     stop_reason: StopReason
 
+    @property
+    def winds_up(self) -> bool:
+        return True
+
 
 class Reply(Message):
     products: list[int]
@@ -144,6 +158,7 @@ class ColumnsGenerated(Reply):
     bound: float  # on that; inf for none
     is_proven: bool = False  # as closely as was asked
     supply: Supply | None = None
+    start: Column | None = None  # the plan that it was to start from, if that keeps its rules
     baseline: BaselineScore | None = None
 
 

@@ -37,7 +37,7 @@ def answer(
     deadline = time.monotonic() + batch.deadline - elapsed
     with closing(Threads(threads)) as pool, one_blas_thread():
         for subproblem in batch.subproblems:
-            began, stops = time.monotonic(), None if isinstance(subproblem, WriteOut) else should_stop
+            began, stops = time.monotonic(), None if subproblem.winds_up else should_stop
             if began >= deadline or (stops and stops()):
                 continue
             options = batch.options.model_copy(update={"time_limit": min(subproblem.seconds, deadline - began)})

@@ -16,6 +16,8 @@ class Timing:
     deadline: float
     slots: int
     cancelled: bool
+    gives_up: bool  # the last step failed, so this one solves nothing and ends with what there is
+    is_first_step: bool = False
     _began: float = field(default_factory=time.monotonic)
 
     @property

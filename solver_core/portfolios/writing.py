@@ -26,7 +26,11 @@ from solver_core.solving import steps
 
 def solve_alone(subproblem: SolveAlone, product: Product, context: TaskContext) -> Written:
     request = Request(
-        instance=product.instance, options=context.options, baseline=product.baseline, uncertainty=context.uncertainty
+        instance=product.instance,
+        options=context.options,
+        baseline=product.baseline,
+        uncertainty=context.uncertainty,
+        start=product.start,
     )
     plan, sample = steps.run(request, None, context.should_stop, context.threads, subproblem.products[0])
     return _written(subproblem.products, product, plan, sample)

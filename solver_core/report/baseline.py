@@ -65,8 +65,7 @@ def baseline_menu(market: Market, baseline: Baseline, threads: Threads) -> Menu:
         direct_price = market.prices[market.price_paths.dearest()]
     deal = np.zeros((market.retailers, market.periods), dtype=np.int64)
     for r, account in enumerate(market.accounts):
-        numbers = {offer.id: number for number, offer in enumerate(account.offers, 1)}
-        deal[r] = [numbers.get(name or "", 0) for name in (baseline.deals or {}).get(account.id) or [None]]
+        deal[r] = account.deal_numbers((baseline.deals or {}).get(account.id) or [None])
     return fixed_menu(market, direct_price, deal, np.array(baseline.lead_time_table(market.instance)), threads)
 
 

@@ -33,11 +33,11 @@ def tidied(market: Market, plan: Evaluation, threads: Threads) -> Evaluation:
     return plan if decisions is plan.decisions else _if_as_good(evaluate(market, decisions, threads), plan)
 
 
-def unchanged_unless_better(run: Run, plan: Evaluation, today: Evaluation | None) -> Evaluation:
-    """Today's plan, if it keeps the rules and the other is ahead only by rounding. Nobody moves a deal for nothing."""
-    if today is None or not _is_as_good(today, plan):
+def unchanged_unless_better(run: Run, plan: Evaluation, earlier: Evaluation | None) -> Evaluation:
+    """An earlier plan, if it keeps the rules and the other is ahead only by rounding. Nobody moves for nothing."""
+    if earlier is None or not _is_as_good(earlier, plan):
         return plan
-    return _if_as_good(evaluate(run.market, today.decisions, run.threads), plan)
+    return _if_as_good(evaluate(run.market, earlier.decisions, run.threads), plan)
 
 
 def with_least_capacity(run: Run, plan: Evaluation) -> Evaluation:

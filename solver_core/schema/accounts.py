@@ -1,6 +1,6 @@
 """Each retailer with its zones and all that it inherits, and the checks that need both."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from solver_core.schema.base import Complaint, Location
@@ -42,6 +42,11 @@ class Account:
     @property
     def offers(self) -> list[Offer]:
         return self.deals.offers
+
+    def deal_numbers(self, ids: Iterable[str | None]) -> list[int]:
+        """Its offers count from 1. Anything else is 0, for no deal."""
+        numbers: dict[str | None, int] = {offer.id: number for number, offer in enumerate(self.offers, 1)}
+        return [numbers.get(id, 0) for id in ids]
 
     def term(self, name: str) -> Location:
         """Where in the instance a field of its contract comes from."""

@@ -21,6 +21,7 @@ from solver_core.schema.base import (
 from solver_core.schema.instance import Instance
 from solver_core.schema.request import Baseline, Options, baseline_conflicts, uncertainty_conflicts
 from solver_core.schema.risk import Uncertainty
+from solver_core.schema.start import Start, start_field, start_from_field
 from solver_core.schema.terms import CapacityRange
 from solver_core.schema.wording import method_named, named
 
@@ -45,6 +46,7 @@ class Product(Input):
         default={},
         max_length=limits.MAX_RESOURCES,
     )
+    start: Start | None = start_field()
 
     def conflicts(self) -> Iterator[Complaint]:
         factory = self.instance.factory
@@ -74,6 +76,7 @@ class PortfolioRequest(Input):
         {"season": 0.15, "zone": 0.1, "period": 0.2},
         default=None,
     )
+    start_from: Text | None = start_from_field()
     products: list[Product] = Field(
         description="All with the same periods and currency.", min_length=1, max_length=limits.MAX_PRODUCTS
     )

@@ -26,6 +26,7 @@ from solver_core.schema.fields import BY_PERIOD
 from solver_core.schema.instance import Instance
 from solver_core.schema.review import Review
 from solver_core.schema.risk import Uncertainty
+from solver_core.schema.start import Start, start_field, start_from_field
 from solver_core.schema.wording import method_named, named
 
 Method = Literal["auto", "exact", "hierarchical_sa", "hierarchical_rd", "kkt_sa", "kkt_rd"]
@@ -177,6 +178,8 @@ class Request(Input):
     uncertainty: Uncertainty | None = extension(
         "With it, the plan gains its risk and a hedge.", {"season": 0.15, "zone": 0.1, "period": 0.2}
     )
+    start_from: Text | None = start_from_field()
+    start: Start | None = start_field()
     review: Review | None = absent_unless("it plans the rest of a season")
 
     def conflicts(self) -> Iterator[Complaint]:

@@ -18,6 +18,7 @@ from solver_core.infeasibility.evident import check_before_tabulating, evident_c
 from solver_core.methods import auto, exact, paper
 from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu, offer_early_starter, offer_starter
+from solver_core.methods.warm_start import warm_start
 from solver_core.report.baseline import (
     baseline_menu,
     score_baseline,
@@ -81,6 +82,7 @@ class _Reporter:
     def __init__(self, on_progress: Callable[[Progress], None] | None, review: Review | None) -> None:
         self.baseline: BaselineScore | None = None
         self.today: Today | None = None
+        self.start: Evaluation | None = None  # the plan to start from, if it keeps the rules
         self._on_progress, self._review, self._iterations = on_progress, review, itertools.count()
 
     def search_report(self, run: Run, unless_proven: StopReason) -> SearchReport:
@@ -116,12 +118,17 @@ def today_for_risk(menu: Menu, supplied: Evaluation | None) -> Today:
 
 def _search(run: Run, request: Request, reporter: _Reporter) -> None:
     check_before_tabulating(run.market)
-    if request.baseline:
-        today = baseline_menu(run.market, request.baseline, run.threads)
-        if run.market.instance.rules.retailers_no_worse_off:
-            run.market = with_nobody_worse_off(today)
-        if request.review:
-            run.market = with_stock_due(run.market, request.review, today, run.threads)
+    today = baseline_menu(run.market, request.baseline, run.threads) if request.baseline else None
+    if today and run.market.instance.rules.retailers_no_worse_off:
+        run.market = with_nobody_worse_off(today)
+    if today and request.review:
+        run.market = with_stock_due(run.market, request.review, today, run.threads)
+    if start := warm_start(run.market, request.start, run.threads):
+        run.start = start.decisions
+        reporter.start = run.offer(start.decisions)
+        if supplied := start.supplied_anew(run, auto.solve):
+            reporter.start = run.offer(supplied.decisions)
+    if today:
         reporter.baseline, supplied = score_baseline(run, today, auto.solve)
         reporter.today = today_for_risk(today, supplied)
     offer_early_starter(run)
@@ -173,7 +180,7 @@ def _conclude(run: Run, reporter: _Reporter) -> tuple[Evaluation, Plan]:
     )
     run.clock.deadline += _GRACE_SECONDS
     plan = unchanged_unless_better(run, run.best, reporter.today.supplied if reporter.today else None)
-    plan = with_least_capacity(run, plan)
+    plan = with_least_capacity(run, unchanged_unless_better(run, plan, reporter.start))
     of_capacity, of_budget = capacity_value(run, plan), trade_budget_value(run, plan, auto.prove_bound)
     run.report()
     search = replace(reporter.search_report(run, reason), capacity_value=of_capacity, trade_budget_value=of_budget)

@@ -22,6 +22,7 @@ from solver_core.schema.base import (
 )
 from solver_core.schema.fields import Unit
 from solver_core.schema.instance import Channel
+from solver_core.schema.start import Start, start_field, start_from_field
 from solver_core.schema.wording import either, named, write_as_fraction
 from solver_core.studies.changes import BadChange, Change, checked
 from solver_core.studies.negotiation import Negotiation
@@ -70,6 +71,8 @@ class StudyRequest(Input):
     uncertainty: Uncertainty | None = extension(
         "With it, each row gains the range of its profit.", {"season": 0.15, "zone": 0.1, "period": 0.2}
     )
+    start_from: Text | None = start_from_field()
+    start: Start | None = start_field()
     retailer: Text | None = extension(
         "Contract studies: the id of the retailer whose terms to vary. By default all, "
         "or where their terms differ, those who have the instance's.",
@@ -150,7 +153,7 @@ class StudyRequest(Input):
         """Scoring a baseline takes time and no row shows it, so a cell has one only where it is needed."""
         instance, uncertainty = variant.of(self.instance), self.uncertainty
         is_needed = instance.rules.retailers_no_worse_off or (uncertainty and uncertainty.price_sensitivity)
-        fields = {"options": self.options, "instance": instance, "uncertainty": uncertainty}
+        fields = {"options": self.options, "instance": instance, "uncertainty": uncertainty, "start": self.start}
         return checked(Request, fields | {"baseline": self.baseline if is_needed else None})
 
     def variants(self) -> list[Variant]:

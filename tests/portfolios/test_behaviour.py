@@ -150,11 +150,52 @@ def test_baselines_that_do_not_fit_together_are_scored_alone():
 
 def test_a_cancel_keeps_the_best_plan_so_far():
     data, trace = on_a_line(150, *(product(sku, LINE, contract=MAY_RUN_OUT | FEATURE) for sku in "AB")), []
-    plan = checked_portfolio(data, trace.append, lambda: len(trace) > 1)
+    plan = checked_portfolio(data, trace.append, lambda: len(trace) > 2)
     assert plan.quality.stop_reason == "cancelled"
     assert plan.profit.manufacturer <= 12_000 <= plan.quality.upper_bound
     with pytest.raises(NoPlanFound):
         checked_portfolio(data, should_stop=lambda: True)
+
+
+def with_baselines(capacity, **fields):
+    today = {"deals": {"retailer": ["feature", None, "feature", None]}}
+    products = [product(sku, LINE, contract=MAY_RUN_OUT | FEATURE, baseline=today) for sku in "AB"]
+    return on_a_line(capacity, *products, **fields)
+
+
+@pytest.mark.parametrize("capacity", [150, 1_000])
+@pytest.mark.parametrize("steps", [1, 2, 3])
+def test_a_stop_at_any_step_keeps_a_plan(capacity, steps):
+    trace = []
+    plan = checked_portfolio(with_baselines(capacity), trace.append, lambda: len(trace) >= steps)
+    assert plan.profit.manufacturer > 0
+    assert trace[1].manufacturer_profit <= plan.profit.manufacturer + 1e-6
+
+
+def test_the_shortest_time_limit_gives_a_plan():
+    plan = checked_portfolio(with_baselines(150), time_limit=1e-6)
+    assert (plan.quality.stop_reason, plan.quality.upper_bound, plan.trade_budget_value) == ("time_limit", None, None)
+
+
+@pytest.mark.parametrize("failing_step", [2, 3])
+def test_a_coordinator_that_gives_up_ends_with_the_plan_that_it_has(failing_step):
+    request = PortfolioRequest.model_validate(with_baselines(150, options={"gap": 0})).model_dump_json().encode()
+    step, profits = portfolios.advance(request, None, [], elapsed=0, slots=1), []
+    while not step.outcome:
+        answers = [portfolios.perform(task.body, elapsed=0) for task in step.tasks]
+        profits.append(step.point.manufacturer_profit)
+        step = portfolios.advance(
+            request, step.state, answers, elapsed=0, slots=1, gives_up=len(profits) >= failing_step
+        )
+    assert len(profits) == failing_step + 1
+    assert step.outcome.summary.profit.manufacturer == pytest.approx(profits[failing_step - 1])
+
+
+def test_a_baseline_over_the_budget_is_scored_and_flagged():
+    plan = checked_portfolio(with_baselines(1_000, trade_budget=150))
+    assert (plan.baseline.status, plan.baseline.trade_spend, plan.trade_spend) == ("feasible", 400, 100)
+    assert plan.uplift.manufacturer < 0
+    assert "baseline_over_trade_budget" in [notice.code for notice in plan.warnings]
 
 
 def test_many_products_are_rounded_to_plans_that_fit(monkeypatch):

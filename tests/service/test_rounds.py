@@ -89,14 +89,15 @@ def test_a_portfolio_ends_once_and_leaves_only_its_documents(database):
     assert {count(database, table) for table in (tables.jobs, tables.products, tables.product_documents)} == {0}
 
 
-def test_a_task_that_fails_for_good_has_no_answer_but_an_advance_fails_the_portfolio(database):
+def test_a_task_that_fails_for_good_has_no_answer_and_an_advance_gets_one_more_to_end_with_what_there_is(database):
     id = add_portfolio(database)
     begin_round(database, take(database), tasks=2)
     answer(database, take(database))
     for _ in range(2):
         assert attempts.reclaim(database, take(database, lease_seconds=-1).job_id, max_attempts=2)
-    for _ in range(2):
+    for failure in (None, None, CRASH.code, CRASH.code):
         advance = take(database)
+        assert getattr(rounds.standing_of(database, advance).failure, "code", None) == failure
         assert answers_for(database, advance) == ["answer", None]
         attempts.give_up(database, advance, News(), CRASH, max_attempts=2)
     seen = find(database, id)

@@ -46,6 +46,9 @@ def test_another_tenants_work_is_not_found_on_any_route(client):
     ]
     for method, url in urls:
         problem(client.request(method, url, headers=as_tenant("globex-key")), 404, "not_found")
+    for source in ("jobs", "portfolios"):
+        refused = client.post("/jobs", json=quick(start_from=own[source]["id"]), headers=as_tenant("globex-key"))
+        assert refused.json()["errors"][0]["message"].startswith("You have no job or portfolio with this id")
     for url in ("/jobs", "/studies", "/portfolios", "/portfolios?sku=A", own["studies"]["links"]["jobs"]):
         assert client.get(url, headers=as_tenant("globex-key")).json()["items"] == []
     assert "acme" not in client.get("/metrics").text

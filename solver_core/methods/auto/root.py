@@ -31,6 +31,9 @@ def settle_root(run: Run, with_plans: bool) -> Dual | None:
         offer_best_quantities(run, Picks.of(run.menu, run.best.decisions))
     starts += [_start(run, whole, cost, with_plans=False) for cost in others if not run.over]
     multipliers, hard = min(starts, key=lambda start: start[1].value)
+    if with_plans and run.start and not run.over:
+        earlier = domain.among(Picks.of(run.menu, run.start).options)
+        search_from(run, whole, domain.best_options(earlier.astype(float)), multipliers)
     dual, temperatures = None, _temperatures(run, whole)
     while temperatures and not run.over:
         precision = tuning.ROUGH if len(temperatures) > 1 else tuning.USUAL
