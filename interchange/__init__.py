@@ -1,6 +1,5 @@
 """Every format in and out. Spreadsheet and numerical libraries load when they are used, not on import."""
 
-from interchange.actuals.reader import read_replan
 from interchange.body import read_body, read_job_or_portfolio
 from interchange.downloads import (
     Download,
@@ -20,12 +19,11 @@ from interchange.downloads import (
     write_template,
 )
 from interchange.errors import TooLarge, Unreadable
-from interchange.history.reader import fit_history, preview_history, read_history
 from interchange.limits import MAX_BYTES
 from interchange.price_lists import ErpNames, PriceListFormat
 from interchange.results.planned import LeftOut
-from interchange.sales_tables.sources import Sent
-from interchange.seasons import read_season
+from interchange.sales.entry_points import fit_history, preview_history, read_history, read_replan, read_season
+from interchange.sales.sources import Sent
 
 __all__ = [
     "MAX_BYTES",

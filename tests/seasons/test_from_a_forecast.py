@@ -73,7 +73,7 @@ def test_a_number_with_two_readings_needs_the_decimal_mark():
 def test_headings_can_be_named_and_one_product_picked():
     table = "Item,Shop,Day,Cases\ntea,A,2027-01-04,5\ntea,A,2027-01-11,6\njam,A,2027-01-04,7\n"
     reading = {"columns": ["zone:Shop,period:Day,units:Cases"], "price": 50, **TERMS}
-    assert "as in 'Item:tea'" in faults_of(built, table, **reading)["rows[2]"]
+    assert "where=Item:tea" in faults_of(built, table, **reading)["where"]
     season = built(table, where=["Item:tea"], **reading)
     assert units_of(season) == {("A", "store"): [5, 6]}
     assert season.request.instance.periods[-1].end == datetime.date(2027, 1, 17)

@@ -3,42 +3,41 @@
 import datetime
 from collections.abc import Collection, Mapping
 from itertools import accumulate, pairwise
-from typing import NamedTuple
 
-from interchange.actuals.spans import Span, days_missing, span_of, spans_from, spans_of
 from interchange.errors import BadValue, quoted
-from interchange.sales_tables.period_labels import Count, Unit, count_in, day_named, is_fiscal, readings_of, unit_named
+from interchange.sales import period_labels as labelled
+from interchange.sales.period_labels import PeriodLabel, PeriodNumber, Unit, days_in, number_in
+from interchange.sales.spans import Span, days_missing, span_of, spans_from, spans_of
 from interchange.tables.table import label_key
 from solver_core.schema import Request
 from solver_core.schema.instance import Period
 
 EARLIER = 0
+_Positions = Mapping[PeriodLabel, tuple[int, int | None]]  # in the season, with the year
 
 
-class When(NamedTuple):
-    label: str
-    year: int | None = None  # from a column of its own
-
-
-class Periods:
+class PlanPeriods:
     """A file's periods beside those of a plan, whose season may have begun with an earlier plan."""
 
-    def __init__(self, request: Request, given: Collection[When], heading: str = "", done: int | None = None) -> None:
+    def __init__(self, request: Request, given: list[PeriodLabel], heading: str = "", done: int | None = None) -> None:
+        unit = labelled.unit_named(heading)
         self.count = request.instance.period_count
         self._own = request.instance.periods or [Period()] * self.count
         self._season: list[Period] = [*(request.review.periods if request.review else ()), *self._own]
         self._before = len(self._season) - self.count
         self._spans = spans_of(self._own)
-        self._labelled = [count_in(period.label or "") for period in self._season]
+        self._labelled = [number_in(period.label or "") for period in self._season]
         self._covered = self._read_days(given, heading)
-        counts = {when: count for when in given if when not in self._covered and (count := _count(when, heading))}
+        counts = {when: count for when in given if when not in self._covered and (count := _count(when, unit))}
         self._covered |= {
-            when: span for when, count in counts.items() if (span := span_of(count)) and not is_fiscal(when.label)
+            when: span
+            for when, count in counts.items()
+            if (span := span_of(count)) and not labelled.is_fiscal(when.text)
         }
         self._by_label = self._match_labels(given)
         self._by_number = self._match_numbers(counts, done)
 
-    def number_of(self, when: When) -> int:
+    def number_of(self, when: PeriodLabel) -> int:
         """As in the plan: `EARLIER` before it, and above `count` after it. Raises `BadValue`."""
         if when in self._by_label:
             return self._by_label[when]
@@ -46,15 +45,15 @@ class Periods:
             return self._by_date(when)
         if when in self._by_number:
             return self._by_number[when]
-        if self._spans and any(readings_of([when.label], ())):
-            day_named(when.label, None)  # says so if the day and the month could be either way round
-        raise BadValue(f"{quoted(when.label)} is not a period of the plan. {self.described}")
+        if self._spans and len(ways := sorted({str(day) for (day,) in days_in([when.text])})) > 1:
+            raise BadValue(f"{quoted(when.text)} is ambiguous: write {' or '.join(ways)}.")
+        raise BadValue(f"{quoted(when.text)} is not a period of the plan. {self.described}")
 
-    def moment(self, when: When) -> datetime.date:
+    def moment(self, when: PeriodLabel) -> datetime.date:
         """For the order of the rows within a period."""
         return self._covered[when].end if when in self._covered else datetime.date.min
 
-    def days_missing(self, number: int, given: Collection[When]) -> list[datetime.date]:
+    def days_missing(self, number: int, given: Collection[PeriodLabel]) -> list[datetime.date]:
         """Of a period that is `given` in parts, such as days, those which the parts do not reach."""
         if not self._spans:
             return []
@@ -70,27 +69,23 @@ class Periods:
     def described(self) -> str:
         days = f", from {self._spans[0].start} to {self._spans[-1].end}" if self._spans else ", without dates"
         remedy = "label, a date in it or its number" if self._spans else "label or its number"
-        counted = f", of which the plan's first is {self._before + 1} in the season" * bool(self._before)
+        counted = f", of which the plan's first is {self._before + 1} in the season" if self._before else ""
         return f"The plan has {self.name(1)} to {self.name(self.count)}{days}: name each by its {remedy}{counted}."
 
-    def _read_days(self, given: Collection[When], heading: str) -> dict[When, Span]:
-        dates = [when for when in given if self._spans and any(readings_of([when.label], ()))]
-        readings = sorted(
-            {tuple(days) for days in readings_of([when.label for when in dates], ()) if days}, key=self._oddity
-        )
-        if not readings:
+    def _read_days(self, given: list[PeriodLabel], heading: str) -> dict[PeriodLabel, Span]:
+        dates = [when for when in given if self._spans and any(days_in([when.text]))]
+        ways = sorted({tuple(days) for days in days_in([when.text for when in dates]) if days}, key=self._oddity)
+        if not ways or (len(ways) > 1 and self._oddity(ways[0]) == self._oddity(ways[1])):
             return {}
-        if len(readings) > 1 and self._oddity(readings[0]) == self._oddity(readings[1]):
-            return {}
-        spans = spans_from(set(readings[0]), heading, self._spans)
-        return {when: spans[day] for when, day in zip(dates, readings[0], strict=True)}
+        spans = spans_from(set(ways[0]), labelled.unit_named(heading), labelled.names_last_days(heading), self._spans)
+        return {when: spans[day] for when, day in zip(dates, ways[0], strict=True)}
 
-    def _oddity(self, days: tuple[datetime.date, ...]) -> tuple[bool, bool, datetime.timedelta]:
+    def _oddity(self, days: Collection[datetime.date]) -> tuple[bool, bool, datetime.timedelta]:
         """To settle 03/04/2027: the periods' own first days are likeliest, and then days that lie close together."""
         within = {day for day in days if self._spans[0].start <= day <= self._spans[-1].end}
         return not within, not within <= {span.start for span in self._spans}, max(days) - min(days)
 
-    def _by_date(self, when: When) -> int:
+    def _by_date(self, when: PeriodLabel) -> int:
         own = self._covered[when]
         for number, period in enumerate(self._spans, 1):
             if period.holds(own.middle) and (own.is_like(period) or all(map(period.holds, own))):
@@ -102,17 +97,17 @@ class Periods:
         if not any(own.start <= period.end and period.start <= own.end for period in self._spans):
             return EARLIER  # in a pause between two periods, of which the plan says nothing
         raise BadValue(
-            f"{quoted(when.label)} runs from {own.start} to {own.end}, which is not within one period of the plan: "
+            f"{quoted(when.text)} runs from {own.start} to {own.end}, which is not within one period of the plan: "
             "export the sales by day, or by the plan's periods."
         )
 
-    def _match_labels(self, given: Collection[When]) -> dict[When, int]:
+    def _match_labels(self, given: Collection[PeriodLabel]) -> dict[PeriodLabel, int]:
         order = [*range(self._before, len(self._season)), *range(self._before)]
         index = {label_key(self._season[t].label): t for t in reversed(order) if self._season[t].label}
-        found = {when: (index[key], when.year) for when in given if (key := label_key(when.label)) in index}
+        found = {when: (index[key], when.year) for when in given if (key := label_key(when.text)) in index}
         return self._of_latest_year(found, [count and count.number for count in self._labelled])
 
-    def _match_numbers(self, counts: Mapping[When, Count], done: int | None) -> dict[When, int]:
+    def _match_numbers(self, counts: Mapping[PeriodLabel, PeriodNumber], done: int | None) -> dict[PeriodLabel, int]:
         """By the number in a period's name, such as its week's; or else counted from the season's first period."""
         if not counts:
             return {}
@@ -128,7 +123,7 @@ class Periods:
             return {when: count.number for when, count in counts.items()}
         return numbers
 
-    def _are_names(self, counts: Collection[Count], names: list[int | None]) -> bool:
+    def _are_names(self, counts: Collection[PeriodNumber], names: list[int | None]) -> bool:
         """So they are if they reach the season or lead up to it, but for a bare 1, 2, 3 beside weeks or months."""
         given = {count.number for count in counts}
         is_bare = not any(count.unit for count in counts) and all(each and each.unit for each in self._labelled)
@@ -145,7 +140,7 @@ class Periods:
             return [None] * len(self._season)
         return [span.middle.isocalendar().week if unit == "week" else span.middle.month for span in spans]
 
-    def _of_latest_year(self, found: Mapping[When, tuple[int, int | None]], names: list[int | None]) -> dict[When, int]:
+    def _of_latest_year(self, found: _Positions, names: list[int | None]) -> dict[PeriodLabel, int]:
         """From positions in the season to numbers in the plan. The same week of an earlier year is `EARLIER`."""
         new_years = [0, *accumulate((later or 0) < (earlier or 0) for earlier, later in pairwise(names))]
         began = {when: year - new_years[t] for when, (t, year) in found.items() if year and 0 <= t < len(names)}
@@ -157,8 +152,8 @@ class Periods:
         }
 
 
-def _count(when: When, heading: str) -> Count | None:
-    if not (count := count_in(when.label, unit_named(heading))):
+def _count(when: PeriodLabel, unit: Unit | None) -> PeriodNumber | None:
+    if not (count := number_in(when.text, unit)):
         return None
-    is_a_month = count.year and not count.unit and not any(map(str.isalpha, when.label))  # 2027-03
-    return Count(count.number, "month" if is_a_month else count.unit, count.year or when.year)
+    is_a_month = count.year and not count.unit and not any(map(str.isalpha, when.text))  # 2027-03
+    return PeriodNumber(count.number, "month" if is_a_month else count.unit, count.year or when.year)

@@ -6,7 +6,8 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
-from interchange.sales_tables.period_labels import DAY, Count, Unit, dated, names_last_days, unit_named
+from interchange.sales.calendar import calendar_of
+from interchange.sales.period_labels import DAY, PeriodLabel, PeriodNumber, Unit
 from solver_core.schema.instance import Period
 from solver_core.seasons.periods import DAYS, from_day
 
@@ -43,7 +44,9 @@ class Span(NamedTuple):
 def spans_of(periods: Sequence[Period]) -> list[Span]:
     """From their dates, or else from labels that are dates. Empty if one has neither."""
     if not all(period.start for period in periods) and all(period.label for period in periods):
-        periods = dated([period.label or "" for period in periods])
+        calendar = calendar_of([PeriodLabel(each.label or "") for each in periods], "")
+        if calendar.is_sure and calendar.steps == list(range(len(periods))):
+            periods = list(map(calendar.period, calendar.steps))
     starts = [period.start for period in periods if period.start and period.start.year < 9000]
     if len(starts) < max(len(periods), 2):
         return []
@@ -51,7 +54,7 @@ def spans_of(periods: Sequence[Period]) -> list[Span]:
     return [Span(start, own.end or then - DAY) for own, start, then in zip(periods, starts, following, strict=True)]
 
 
-def span_of(count: Count) -> Span | None:
+def span_of(count: PeriodNumber) -> Span | None:
     """Of a week, month or quarter with its year."""
     with suppress(ValueError, OverflowError):
         if count.unit and count.unit != "year":
@@ -59,20 +62,21 @@ def span_of(count: Count) -> Span | None:
     return None
 
 
-def spans_from(days: Collection[datetime.date], heading: str, periods: Sequence[Span]) -> dict[datetime.date, Span]:
+def spans_from(
+    days: Collection[datetime.date], unit: Unit | None, are_last: bool, periods: Sequence[Span]
+) -> dict[datetime.date, Span]:
     """A date may stand for its day, its week or its month. The gaps between the dates tell which."""
     ordered = sorted(days)
     gaps = {(later - earlier).days for earlier, later in pairwise(ordered)}
     holders = [next((period for period in periods if period.holds(day)), None) for day in ordered]
     held = [period for period in holders if period]
-    unit = unit_named(heading)
     are_first_or_last = any(all((day + shift * DAY).day == 1 for day in days) for shift in (0, 1))
     if are_first_or_last and (gaps or unit == "month") and min(gaps, default=0) < 2 * DAYS["month"]:
         return {day: _one("month", day.replace(day=1)) for day in days}
     if not held or _one_a_period(ordered, held, unit):
         return {day: period or Span(day, day) for day, period in zip(ordered, holders, strict=True)}
     if not any(gap % 7 for gap in gaps) and (gaps or unit == "week"):
-        are_last = names_last_days(heading) or all((day - periods[0].start).days % 7 == 6 for day in days)
+        are_last = are_last or all((day - periods[0].start).days % 7 == 6 for day in days)
         return {day: _one("week", day - 6 * are_last * DAY) for day in days}
     return {day: Span(day, day) for day in days}
 

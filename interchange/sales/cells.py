@@ -1,24 +1,22 @@
 """What kind of thing one cell holds."""
 
 import re
-from functools import lru_cache
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from interchange.errors import BadValue, quoted
-from interchange.tables.table import heading_key, is_total
-from interchange.values.scalars import as_boolean, as_text, is_blank
+from interchange.tables.table import heading_key
+from interchange.values.scalars import Spelling, as_boolean, as_number, as_text, is_blank
 from solver_core.schema import CHANNELS, limits
 from solver_core.schema.base import Text
 
 EMPTY = "Is empty: fill it in, or remove the row."
 _ID: TypeAdapter[str] = TypeAdapter(Text)
+_DASHES = ("-", "--", "–", "—")  # how an accounting format shows 0
 _NO_LABEL = ("n/a", "#n/a", "n.a.", "null", "\\n", "#nv")  # 'NA' may be North America
-_NO_VALUE = (*_NO_LABEL, "na", "<na>", "nan", "#div/0!", "k.a.", "-", "--", "–", "—", ".", "?")
-_NUMBER = re.compile(
-    r"(?:[A-Z]{3} ?|[^\w\s]{1,2} ?)?[0-9][0-9.,'’\s]*(?:[eE][-+]?[0-9]+)?(?:[A-Z]{3}|[^\w\s]|kr\.?|zł)?"
-)
+_NO_VALUE = (*_NO_LABEL, *_DASHES, "na", "<na>", "nan", "#div/0!", "k.a.", ".", "?")
+_NUMBER = re.compile(r"([A-Z]{3} ?|[^\w\s]{1,2} ?)?[0-9][0-9.,'’\s]*([eE][-+]?[0-9]+)?([A-Z]{3}|[^\w\s]|kr\.?|zł)?")
 
 
 def is_missing(cell: Any) -> bool:
@@ -30,11 +28,19 @@ def is_missing_label(cell: Any) -> bool:
     return is_blank(cell) or (isinstance(cell, str) and cell.strip().casefold() in _NO_LABEL)
 
 
+def is_dash(cell: Any) -> bool:
+    return isinstance(cell, str) and cell.strip() in _DASHES
+
+
 def is_number(cell: Any) -> bool:
     """By its looks: reading it may still fail."""
     if isinstance(cell, str):
         return len(cell) < 64 and bool(_NUMBER.fullmatch(cell.strip()))
     return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def has_digit(cell: Any) -> bool:
+    return any(map(str.isdigit, str(cell)))
 
 
 def yes_or_no(cell: Any) -> bool | None:
@@ -44,7 +50,9 @@ def yes_or_no(cell: Any) -> bool | None:
         return None
 
 
-def as_label(cell: Any) -> str:
+def as_label(cell: Any) -> str | None:
+    if is_missing_label(cell):
+        return None
     try:
         return _ID.validate_python(as_text(cell.strip() if isinstance(cell, str) else cell))
     except ValidationError:
@@ -53,17 +61,15 @@ def as_label(cell: Any) -> str:
         ) from None
 
 
-def channel_index(cell: Any) -> int:
-    if (key := heading_key(cell)) not in CHANNELS:
+def as_channel(cell: Any) -> str | None:
+    if not is_missing_label(cell) and heading_key(cell) not in CHANNELS:
         raise BadValue(f"{quoted(cell)} is not a channel: use {', '.join(CHANNELS)}.")
-    return CHANNELS.index(key)
+    return None if is_missing_label(cell) else heading_key(cell)
 
 
-def names_a_total(cell: Any) -> bool:
-    """As in a pivot table: 'Total', or 'North Total'."""
-    return isinstance(cell, str) and _says_total(cell)
-
-
-@lru_cache(maxsize=4096)
-def _says_total(text: str) -> bool:
-    return is_total(text) or text.strip().casefold().endswith(" total")
+def as_figure(cell: Any, spelling: Spelling, *, is_control: bool = False) -> float | None:
+    if is_missing(cell):
+        return None
+    if not abs(number := as_number(cell, spelling, fraction=is_control)) <= limits.MAX_QUANTITY:
+        raise BadValue(f"Must be a finite number of at most {limits.MAX_QUANTITY:g}: correct it, or remove the row.")
+    return float(number) if abs(number) > 1e-30 else 0.0

@@ -1,1 +1,0 @@
-"""What has been sold since a plan began, for planning again."""

@@ -1,1 +1,0 @@
-"""Forecast tables, long or wide, from CSV, a paste, a workbook or JSON."""

@@ -1,1 +1,0 @@
-"""Sales history from CSV, xlsx or JSON."""

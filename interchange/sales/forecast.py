@@ -1,0 +1,144 @@
+"""From the long table to a demand forecast."""
+
+from collections import Counter
+from statistics import median_low
+
+import numpy as np
+
+from interchange.errors import quoted
+from interchange.sales.cells import EMPTY, has_digit
+from interchange.sales.coded import Coded, Floats, groups_of
+from interchange.sales.table import KEYS, SOLE_ZONE, SalesTable
+from interchange.values.dates import month_named
+from solver_core.game.words import listing
+from solver_core.schema import InvalidInput, limits
+from solver_core.schema.accounts import SOLE_RETAILER
+from solver_core.schema.evidence import Seen
+from solver_core.schema.instance import Channel, Period
+from solver_core.seasons.demand_forecast import SHIPPED, DemandForecast, Series, ZoneForecast
+from solver_core.seasons.periods import year_named
+
+_POSITIVE = ("price", "lead_time", "wholesale_price", "unit_cost")
+
+
+def forecast_of(table: SalesTable) -> DemandForecast:
+    """Units by zone, channel and period, or a year's totals."""
+    table.read_places()
+    periods, is_year = _periods(table)
+    table.read_figures("units", "price", "wholesale_price", "unit_cost")
+    table.read_figures("lead_time", only=table.labels["channel"].test(SHIPPED.__contains__))
+    table.frame.check()
+    for role in KEYS:
+        table.refuse(table.lacks(role), role, EMPTY)
+    for role in _POSITIVE:
+        outside = (table.figures[role] < 1e-6) | (table.figures[role] > 1e11)
+        table.refuse(outside, role, "Must be above 0 and at most 1e11: correct it, or leave it empty.")
+    table.refuse_duplicates()
+    table.labels["zone"] = _zone_ids(table)
+    _check_size(len(table.labels["zone"].values), len(periods))
+    if rows := sorted(row for reason in ("total", "note") for row in table.reading.rows.get(reason, ())):
+        table.frame.notice("rows_passed_over", f"Taken for totals or notes: {listing([f'row {row}' for row in rows])}.")
+    forecast = DemandForecast(_zones(table, periods, is_year), periods, is_year=is_year)
+    forecast.wholesale_prices, forecast.unit_cost = _terms(table)
+    forecast.notices = table.reading.notices
+    return forecast
+
+
+def _periods(table: SalesTable) -> tuple[list[Period], bool]:
+    """Of several years' totals, the latest. A single label such as 'Last year', or none at all, is a year too."""
+    calendar, own = table.read_calendar()
+    labels = [label for _, label in own]
+    if len(labels) > 1 and all(map(year_named, labels)):
+        table.frame.notice("latest_year_used", f"Of the years' totals, those of {labels[-1]} are used.")
+        table.leave_out(table.labels["period"].test(lambda at: at is not None and at < len(labels) - 1), "earlier")
+        table.labels["period"], labels = table.labels["period"].map(lambda at: at and 0), labels[-1:]
+    if len(labels) == 1 and (year_named(labels[0]) or not (has_digit(labels[0]) or month_named(labels[0]))):
+        table.reading.calendar = "A year's totals."
+        return [Period(label=labels[0] or None)], True
+    is_dated = calendar.is_sure and len(own) > 1 and own[-1][0] - own[0][0] == len(own) - 1
+    return [calendar.period(step, label) if is_dated else Period(label=label) for step, label in own], False
+
+
+def _zone_ids(table: SalesTable) -> Coded:
+    """A region that several retailers serve is a zone for each."""
+    places = Coded.joined(table.labels["retailer"], table.labels["zone"])
+    served = Counter(zone for _, zone in places.values)
+    ids = [
+        f"{retailer}: {zone}" if zone and served[zone] > 1 else zone or retailer or SOLE_ZONE
+        for retailer, zone in places.values
+    ]
+    if len(set(ids)) < len(ids):
+        raise InvalidInput.at("rows", "Several retailers have a zone of the same name: give each zone its own.")
+    return Coded(ids, places.codes)
+
+
+def _check_size(zones: int, periods: int) -> None:
+    sizes = {
+        "zones": (zones, limits.MAX_ZONES),
+        "periods": (periods, limits.MAX_PERIODS),
+        "zones × periods": (zones * periods, limits.MAX_ZONE_PERIODS),
+    }
+    for what, (size, limit) in sizes.items():
+        if size > limit:
+            raise InvalidInput.at("rows", f"The forecast has {size:,} {what}, and the limit is {limit:,}: merge some.")
+
+
+def _terms(table: SalesTable) -> tuple[dict[str, float], float | None]:
+    """Each retailer's wholesale price, and the unit cost."""
+
+    def middle(name: str, figures: Floats) -> float | None:
+        known = figures[~np.isnan(figures)].tolist()
+        message = f"{name} differs from row to row, and a season has one. The middle one is used."
+        if len(set(known)) > 1:
+            table.frame.notice("terms_differ", message)
+        return median_low(known) if known else None
+
+    retailers, wholesale = table.labels["retailer"], table.figures["wholesale_price"]
+    prices = {
+        retailer or SOLE_RETAILER: price
+        for code, retailer in enumerate(retailers.values)
+        if (price := middle("A retailer's wholesale price", wholesale[retailers.codes == code]))
+    }
+    return prices, middle("The unit cost", table.figures["unit_cost"])
+
+
+def _zones(table: SalesTable, periods: list[Period], is_year: bool) -> list[ZoneForecast]:
+    """A channel without any units is not there, nor is such a zone."""
+    labels = table.labels
+    series, firsts = groups_of(labels["zone"].codes, labels["channel"].codes)
+    grids = np.full((3, len(firsts), len(periods)), np.nan)
+    at = labels["period"].numbers().astype(np.intp)
+    grids[:, series, at] = [table.figures[name] for name in ("units", "price", "lead_time")]
+    zones: dict[str, ZoneForecast] = {}
+    gaps: list[str] = []
+    for first, units, prices, lead_times in zip(firsts, *grids, strict=True):
+        name = labels["zone"][first]
+        zone = zones.setdefault(name, ZoneForecast(name, {}, labels["retailer"][first]))
+        if any(sold := np.nan_to_num(units).tolist()):
+            seen = Seen(usual_units=sold[0]) if is_year else None
+            channel: Channel = labels["channel"][first] or "store"
+            zone.channels[channel] = Series(sold, _carried(prices), _carried(lead_times), seen)
+            gaps += [f"{name} in {periods[t].label}" for t in np.flatnonzero(np.isnan(units))]
+    if not (kept := [zone for zone in zones.values() if zone.channels]):
+        raise InvalidInput.at("rows", "The forecast has no units: give what customers would buy in each zone.")
+    if gaps := list(dict.fromkeys(gaps)):
+        table.frame.notice("units_missing", f"No units are given, so 0 is taken, for {listing(gaps)}.")
+    if empty := [name for name, zone in zones.items() if not zone.channels]:
+        table.frame.notice("no_customers", f"These zones have no units, and are left out: {listing(empty)}.")
+    by_zone = np.zeros((len(zones), len(periods)))
+    np.add.at(by_zone, labels["zone"].codes[firsts], np.nan_to_num(grids[0]))
+    if len(kept) > 2 and np.allclose(2 * by_zone[largest := by_zone.sum(axis=1).argmax()], by_zone.sum(axis=0), 1e-3):
+        cause = (
+            f"Zone {quoted(labels['zone'].values[largest])} sells as much as all the others together, in every period."
+        )
+        table.frame.notice("total_zone", f"{cause} If it is their total, remove it, or every unit is planned twice.")
+    return kept
+
+
+def _carried(figures: Floats) -> float | list[float] | None:
+    """An empty cell has the value before it. One number stands for all, where they are the same."""
+    values: list[float] = np.nan_to_num(figures).tolist()
+    if (last := next(filter(None, values), None)) is None:
+        return None
+    filled = [last := value or last for value in values]
+    return filled if len(set(filled)) > 1 else last
