@@ -13,9 +13,10 @@ from interchange.values.dates import month_named
 from solver_core.game.words import listing
 from solver_core.schema import InvalidInput, limits
 from solver_core.schema.accounts import SOLE_RETAILER
+from solver_core.schema.base import SHIPPED
 from solver_core.schema.evidence import Seen
 from solver_core.schema.instance import Channel, Period
-from solver_core.seasons.demand_forecast import SHIPPED, DemandForecast, Series, ZoneForecast
+from solver_core.seasons.demand_forecast import DemandForecast, Series, ZoneForecast
 from solver_core.seasons.periods import year_named
 
 _POSITIVE = ("price", "lead_time", "wholesale_price", "unit_cost")

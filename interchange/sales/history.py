@@ -14,8 +14,8 @@ from solver_core.estimation import History, Sale
 from solver_core.estimation.history import Control, Timeline
 from solver_core.schema import CHANNELS, InvalidInput, limits
 from solver_core.schema.accounts import SOLE_RETAILER
+from solver_core.schema.base import SHIPPED
 from solver_core.schema.instance import Period
-from solver_core.seasons.demand_forecast import SHIPPED
 
 _MOST_SKIPPED = 0.25  # of the rows
 _TOTAL = re.compile(r"total|gesamt|^(all|sum|overall|national)\b", re.IGNORECASE)

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 
 from solver_core.estimation.results import DemandFit, ZoneFit
 from solver_core.schema import InvalidInput, Uncertainty
-from solver_core.schema.base import RETAIL, each_period
-from solver_core.schema.base import SHIPPED as SHIPPED
+from solver_core.schema.base import RETAIL, SHIPPED, each_period
 from solver_core.schema.evidence import Evidence, Seen
 from solver_core.schema.forecast import FORECAST_REACH, Customers
 from solver_core.schema.instance import Channel, Period
