@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from interchange.values.shapes import Shape, fields_of
-from interchange.workbooks.book import TEXT, Column
+from interchange.workbooks.book import TEXT, SheetColumn
 from solver_core.schema import Instance, PortfolioRequest, Request
 from solver_core.schema.fields import declarations
 from solver_core.schema.portfolio import Product
@@ -67,9 +67,9 @@ class Entry:
         return str in self.shape.scalars
 
     @property
-    def column(self) -> Column:
+    def column(self) -> SheetColumn:
         width = max(len(self.name) + 3, 20)
-        return Column(self.name, width, TEXT if self.is_text else "General", self.meaning, self.is_text)
+        return SheetColumn(self.name, width, TEXT if self.is_text else "General", self.meaning, self.is_text)
 
     def value_in(self, part: Part) -> Any:
         """None where the request took another branch, such as a capacity range for a capacity."""

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from interchange.requests.entries import ALL, PRODUCT_ENTRIES, SKU, TODAYS_PRICE, VARYING, Entry, entries_of
 from interchange.tables.table import label_key
-from interchange.workbooks.book import TEXT, Column, date_column, text_column
+from interchange.workbooks.book import TEXT, SheetColumn, date_column, text_column
 from solver_core.schema import limits
 from solver_core.schema.deals import Offer
 from solver_core.schema.evidence import Seen
@@ -32,11 +32,11 @@ class Form:
     explanation: str
     path: str  # in the request, where faults in its layout are reported
     _: KW_ONLY
-    key: Sequence[Column] = ()  # the columns that say what a row is about
+    key: Sequence[SheetColumn] = ()  # the columns that say what a row is about
     entries: Sequence[Entry] = ()  # the schema's fields, a column each
-    others: Sequence[Column] = ()
+    others: Sequence[SheetColumn] = ()
     notes: Mapping[str, str] = field(default_factory=dict)  # by heading, in place of an entry's meaning
-    period: Column | None = None  # what each numbered column is like, if it has one for each period
+    period: SheetColumn | None = None  # what each numbered column is like, if it has one for each period
     total_in: str = ""  # the column that a total's row leaves empty. In a bare list, 3 after 1 and 2 is no total
     told_by: int = 0  # with fewer of the headings, the periods counting as one, the sheet is a planner's own
     rows_with_choices: int = 0  # that get drop-down lists
@@ -49,7 +49,7 @@ class Form:
         return self.name
 
     @cached_property
-    def columns(self) -> dict[str, Column]:
+    def columns(self) -> dict[str, SheetColumn]:
         """By heading. One of the `others` takes the place of an entry's."""
         columns = (*self.key, *(entry.column for entry in self.entries), *self.others)
         return {str(each.heading): replace(each, note=self.notes.get(str(each.heading), each.note)) for each in columns}
@@ -74,22 +74,22 @@ class Form:
 
 
 _NAME = "A name or code."
-_NUMBERS = Column("", 11)
+_NUMBERS = SheetColumn("", 11)
 _ZONE_AND_CHANNEL = (text_column("zone"), text_column("channel", note="store, online, direct or dropship."))
 _DEALS_OWNER = text_column("retailer", 22, "Its name, or 'all' for those that have no row of their own.")
 _LEAD_TIMES = "The lead times that may be promised, in any one unit, such as days. By default the forecasts', or 1."
 _BY_A_REPLAN = "The replan wrote this, and the next replan builds on it. Leave it as it is."
 
 # The writer gives it a job's title or a portfolio's.
-SETTINGS = Form("Settings", "", "", "", others=[text_column("setting", 36), Column("value", 34, is_text=True)])
+SETTINGS = Form("Settings", "", "", "", others=[text_column("setting", 36), SheetColumn("value", 34, is_text=True)])
 LISTS = Form(
     "Lists",
     "What the plan chooses from",
     "Separate lists, one value a row.",
     "instance",
     others=[
-        Column("prices", 34, note="The prices that any channel may charge, unless Settings gives a range."),
-        Column("lead_times", 34, note=_LEAD_TIMES),
+        SheetColumn("prices", 34, note="The prices that any channel may charge, unless Settings gives a range."),
+        SheetColumn("lead_times", 34, note=_LEAD_TIMES),
         text_column("zones_left_out", 34, "The history's zones that the season lacks."),
     ],
     overrides="columns",
@@ -99,13 +99,13 @@ PERIODS = Form(
     "Periods",
     "One row for each period. All but the number is optional; price lists need the dates.",
     "instance.periods",
-    key=[Column("period", 10, note="From 1.")],
+    key=[SheetColumn("period", 10, note="From 1.")],
     others=[
         text_column("label", note="Optional."),
         date_column("start", "The first day."),
         date_column("end", "The last day, included."),
-        Column("pinned_price", 22, note="A listed price to fix the direct price at; empty or 'free' if not."),
-        Column("baseline_price", 22, note="Today's direct price, to compare the plan with."),
+        SheetColumn("pinned_price", 22, note="A listed price to fix the direct price at; empty or 'free' if not."),
+        SheetColumn("baseline_price", 22, note="Today's direct price, to compare the plan with."),
     ],
     total_in="period",
     overrides="cells",
@@ -174,8 +174,8 @@ BASELINE_LEAD_TIMES = Form(
     "Today's lead times",
     "Optional, where they differ by zone: for each zone, one lead time for all periods, or one for each.",
     "baseline.lead_times",
-    key=[text_column("zone"), Column("zone_number", 18, note="Its place on Zones.")],
-    others=[Column("all_periods")],
+    key=[text_column("zone"), SheetColumn("zone_number", 18, note="Its place on Zones.")],
+    others=[SheetColumn("all_periods")],
     period=_NUMBERS,
     total_in="zone",
 )
@@ -204,7 +204,7 @@ RETAILER_PRICES = Form(
     "Optional. The prices that a retailer may charge, one a row, where it has a list of its own.",
     "instance.retailers",
     key=[text_column("retailer")],
-    others=[Column("price")],
+    others=[SheetColumn("price")],
     told_by=2,
 )
 OFFERS = Form(
@@ -268,7 +268,7 @@ PRODUCTS = Form(
     "Where its cell is empty, that setting holds.",
     "products",
     entries=PRODUCT_ENTRIES,
-    others=[Column(TODAYS_PRICE, 20, note="Optional. Today's direct price. Or give it on Periods.")],
+    others=[SheetColumn(TODAYS_PRICE, 20, note="Optional. Today's direct price. Or give it on Periods.")],
     notes={SKU: "Its code in the ERP."},
     total_in=SKU,
     rows_with_choices=limits.MAX_PRODUCTS,
@@ -280,7 +280,7 @@ RESOURCES = Form(
     "On Products, each resource has a column 'usage.' and its name.",
     "resources",
     key=[text_column("resource", note=_NAME)],
-    others=[Column("capacity", note="In every period.")],
+    others=[SheetColumn("capacity", note="In every period.")],
     period=_NUMBERS,
     told_by=2,
 )

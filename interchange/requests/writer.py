@@ -26,7 +26,7 @@ from interchange.requests.factoring import Factoring, usual
 from interchange.requests.forms import Form
 from interchange.requests.product_rows import Tables, Values, by_heading, filled, product_tables, review_tables
 from interchange.tables.table import label_key
-from interchange.workbooks.book import TEXT, Book, Column, Formatted, Sheet, text_column
+from interchange.workbooks.book import TEXT, Book, Formatted, Sheet, SheetColumn, text_column
 from solver_core.schema import Instance, PortfolioRequest, Request
 from solver_core.schema.portfolio import Product
 
@@ -151,7 +151,7 @@ def _in_use(settings: Iterable[tuple[Entry, Any]], unused: tuple[str, ...]) -> l
     return [(entry, value) for entry, value in settings if value is not None or not entry.name.startswith(unused)]
 
 
-def _columns(form: Form, products: Iterable[list[Values]]) -> list[Column]:
+def _columns(form: Form, products: Iterable[list[Values]]) -> list[SheetColumn]:
     """Two are there only for a product that fills them, and a zone's number then takes the place of its id."""
     headings: list[str] = []
     for rows in products:
@@ -172,7 +172,7 @@ def _add_products(
     columns = [form.columns[name] for name in always]
     for resource in request.resources:
         width = min(max(len(resource.id) + 9, 20), 60)
-        columns.append(Column(USAGE + resource.id, width, note="How much of it one unit takes."))
+        columns.append(SheetColumn(USAGE + resource.id, width, note="How much of it one unit takes."))
     columns += [column for name, column in form.columns.items() if name in used and name not in always]
     _add_table(book, form, columns, rows, first)
     if request.resources or whole:
@@ -184,7 +184,7 @@ def _add_products(
         _add_table(book, form, list(form.columns.values()), by_heading(form, capacities), first)
 
 
-def _add_table(book: Book, form: Form, columns: list[Column], rows: Sequence[Values], season: Instance) -> None:
+def _add_table(book: Book, form: Form, columns: list[SheetColumn], rows: Sequence[Values], season: Instance) -> None:
     headings = [column.heading for column in columns]
     frozen = sum(heading in (SKU, *form.key_names) for heading in headings) or min(len(form.entries), 1)
     if period := form.period:

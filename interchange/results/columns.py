@@ -7,7 +7,7 @@ import numpy as np
 
 from interchange.results.planned import PlannedProduct, has_trade_terms, period_names
 from interchange.results.rows import Grid, Rows
-from interchange.results.table import Column, Medium, Unit, pluck
+from interchange.results.table import Medium, ResultColumn, Unit, pluck
 from solver_core.schema import CHANNELS
 from solver_core.schema.accounts import Account
 from solver_core.schema.deals import Offer
@@ -15,7 +15,7 @@ from solver_core.schema.deals import Offer
 RETAIL = ("store", "online")
 
 
-class Columns(Rows):
+class PlanColumns(Rows):
     def __init__(self, product: PlannedProduct, *keys: str) -> None:
         super().__init__(product.accounts, *keys)
         self.accounts, self.volumes = product.accounts, product.accounts.volumes
@@ -26,24 +26,24 @@ class Columns(Rows):
     def has(self, *channels: str) -> bool:
         return any(zone.has(channel) for zone in self.instance.zones for channel in channels)
 
-    def constant(self, label: str, value: str | None) -> Column:
-        return Column(label, "text", [value] * len(self.zones))
+    def constant(self, label: str, value: str | None) -> ResultColumn:
+        return ResultColumn(label, "text", [value] * len(self.zones))
 
-    def zone(self) -> Column:
+    def zone(self) -> ResultColumn:
         cells = zip(self.zones, self.periods, strict=True)
-        return Column("Zone", "text", [self.plan.periods[t].zones[z].zone for z, t in cells])
+        return ResultColumn("Zone", "text", [self.plan.periods[t].zones[z].zone for z, t in cells])
 
-    def retailer(self) -> Column:
-        return Column("Retailer", "text", self.of_retailer(pluck(self.product.retailers, "id")))
+    def retailer(self) -> ResultColumn:
+        return ResultColumn("Retailer", "text", self.of_retailer(pluck(self.product.retailers, "id")))
 
-    def when(self) -> list[Column]:
+    def when(self) -> list[ResultColumn]:
         return when(self.product, self.periods)
 
-    def direct_price(self) -> Column:
+    def direct_price(self) -> ResultColumn:
         prices = self.of_period(self.plan.direct_prices)
-        return Column("Direct price", "price", prices).on_screen_if(self.has("direct", "dropship"))
+        return ResultColumn("Direct price", "price", prices).on_screen_if(self.has("direct", "dropship"))
 
-    def shelf_price(self, label: str, *channels: str) -> Column:
+    def shelf_price(self, label: str, *channels: str) -> ResultColumn:
         """Weighted by sales."""
         prices = [*map(self._prices, channels)]
         means = self.mean(*zip(prices, (getattr(self.volumes, channel) for channel in channels), strict=True))
@@ -51,20 +51,22 @@ class Columns(Rows):
         is_listed = not varies and all(retailer.optimises for retailer in self.product.retailers)
         unit: Unit = "price" if is_listed else "mean_price"
         caption = f"Mean {label.lower()}" if varies else ""
-        return Column(label, unit, means, caption=caption).on_screen_if(self.has(*channels))
+        return ResultColumn(label, unit, means, caption=caption).on_screen_if(self.has(*channels))
 
-    def price_range(self, label: str, channel: str) -> Column:
+    def price_range(self, label: str, channel: str) -> ResultColumn:
         extents = self.extent(self._prices(channel))
-        return Column(f"{label} range", "price_range", extents, Medium.SCREENS, label).on_screen_if(self.has(channel))
+        return ResultColumn(f"{label} range", "price_range", extents, Medium.SCREENS, label).on_screen_if(
+            self.has(channel)
+        )
 
-    def lead_time(self) -> Column:
+    def lead_time(self) -> ResultColumn:
         """Weighted by sales."""
         undecided = [price is None for price in self.plan.direct_prices]  # then nothing decides the lead time either
         promised = np.where(undecided, np.nan, self.accounts.planned("lead_time"))
         times = self.mean((promised, self.volumes.direct + self.volumes.dropship))
-        return Column("Lead time", "time", times).on_screen_if(self.has("direct", "dropship"))
+        return ResultColumn("Lead time", "time", times).on_screen_if(self.has("direct", "dropship"))
 
-    def factory(self) -> list[Column]:
+    def factory(self) -> list[ResultColumn]:
         """Only in each period's first row, so that the columns can be summed."""
 
         def once(field: str) -> list[float | None]:
@@ -72,45 +74,49 @@ class Columns(Rows):
             return [units if z == 0 else None for z, units in zip(self.zones, by_period, strict=True)]
 
         return [
-            Column("Production", "units", once("production")),
-            Column("Warehouse stock", "units", once("warehouse_stock")),
+            ResultColumn("Production", "units", once("production"), caption="Units made"),
+            ResultColumn("Warehouse stock", "units", once("warehouse_stock")),
         ]
 
-    def replenishment(self) -> Column:
-        return Column("Replenishment", "units", self.total(self.volumes.delivered), caption="Units delivered")
+    def replenishment(self) -> ResultColumn:
+        return ResultColumn("Replenishment", "units", self.total(self.volumes.delivered), caption="Units delivered")
 
-    def deliveries(self) -> Column:
-        return Column("Deliveries", "count", self.total(self.volumes.deliveries), ~Medium.FILES)
+    def deliveries(self) -> ResultColumn:
+        return ResultColumn("Deliveries", "count", self.total(self.volumes.deliveries), ~Medium.FILES)
 
-    def store_stock(self) -> Column:
-        return Column("Store stock", "units", self.total(self.volumes.store_stock), caption="Closing stock")
+    def store_stock(self) -> ResultColumn:
+        return ResultColumn("Store stock", "units", self.total(self.volumes.store_stock), caption="Closing stock")
 
-    def sales(self, channels: Sequence[str] = CHANNELS) -> list[Column]:
+    def sales(self, channels: Sequence[str] = CHANNELS) -> list[ResultColumn]:
         return [self._of_channel("sales", channel).on_screen_if(self.has(channel)) for channel in channels]
 
-    def demand(self) -> list[Column]:
+    def demand(self) -> list[ResultColumn]:
         return [self._of_channel("demand", channel).only(Medium.FILES) for channel in CHANNELS]
 
-    def shortage(self) -> Column:
+    def shortage(self) -> ResultColumn:
         units = tidy(self.total(self.volumes.short))
-        return Column("Shortage", "units", units, caption="Units short").on_screen_if(self.accounts.stock_outs.any())
+        return ResultColumn("Shortage", "units", units, caption="Units short").on_screen_if(
+            self.accounts.stock_outs.any()
+        )
 
-    def trade_spend(self) -> Column:
-        return Column("Trade spend", "money", tidy(self.total(self.accounts.money.trade_spend)))
+    def trade_spend(self) -> ResultColumn:
+        return ResultColumn("Trade spend", "money", tidy(self.total(self.accounts.money.trade_spend)))
 
     def offers(self) -> list[Offer | None]:
         return [self.product.offers_run[r][t] for r, t in zip(self.retailers, self.periods, strict=True)]
 
-    def deal(self) -> Column:
+    def deal(self) -> ResultColumn:
         deals = pluck(self.offers(), "id")
-        return Column("Deal", "text", deals).on_screen_if(any(deals))
+        return ResultColumn("Deal", "text", deals).on_screen_if(any(deals))
 
-    def net_wholesale_price(self) -> Column:
+    def net_wholesale_price(self) -> ResultColumn:
         prices = [*map(net_price, self.of_retailer(self.product.retailers), self.offers())]
-        return Column("Net wholesale price", "price", prices, caption="Wholesale price")
+        return ResultColumn("Net wholesale price", "price", prices, caption="Wholesale price")
 
-    def _of_channel(self, figure: str, channel: str) -> Column:
-        return Column(f"{channel.title()} {figure}", "units", self.total(self.accounts.planned(f"{figure}.{channel}")))
+    def _of_channel(self, figure: str, channel: str) -> ResultColumn:
+        return ResultColumn(
+            f"{channel.title()} {figure}", "units", self.total(self.accounts.planned(f"{figure}.{channel}"))
+        )
 
     def _prices(self, channel: str) -> Grid:
         online = self.accounts.online_price[self.accounts.costs.retailer]
@@ -118,16 +124,16 @@ class Columns(Rows):
         return np.where(prices > 0, prices, np.nan)
 
 
-def when(product: PlannedProduct, periods: Sequence[int]) -> list[Column]:
+def when(product: PlannedProduct, periods: Sequence[int]) -> list[ResultColumn]:
     """Files give a period's number, label and dates, and screens its name."""
     own, names = [product.plan.periods[t] for t in periods], period_names(product.instance)
     return [
-        Column("Period", "text", [names[t] for t in periods], Medium.SCREENS),
-        Column("Period index", "count", periods, Medium.CHARTS),
-        Column("Period", "count", pluck(own, "period"), Medium.FILES),
-        Column("Label", "text", pluck(own, "label"), Medium.FILES),
-        Column("Start", "date", pluck(own, "start"), Medium.FILES | Medium.CHARTS),
-        Column("End", "date", pluck(own, "end"), Medium.FILES),
+        ResultColumn("Period", "text", [names[t] for t in periods], Medium.SCREENS),
+        ResultColumn("Period index", "count", periods, Medium.CHARTS),
+        ResultColumn("Period", "count", pluck(own, "period"), Medium.FILES),
+        ResultColumn("Label", "text", pluck(own, "label"), Medium.FILES),
+        ResultColumn("Start", "date", pluck(own, "start"), Medium.FILES | Medium.CHARTS),
+        ResultColumn("End", "date", pluck(own, "end"), Medium.FILES),
     ]
 
 

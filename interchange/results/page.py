@@ -1,11 +1,12 @@
 """The tables that the web page shows, as JSON."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from pydantic import BaseModel, Field
 
 from interchange.results.planned import PlannedProduct
-from interchange.results.table import Medium, Table, Unit
+from interchange.results.table import Medium, ResultTable, Unit
 from solver_core.schema import PortfolioPlan
 from solver_core.schema.base import about
 
@@ -41,32 +42,36 @@ class ShownTables(BaseModel):
 def portfolio_tables(summary: PortfolioPlan) -> ShownTables:
     from interchange.results import portfolios  # it loads NumPy
 
-    tables = {
-        "products": portfolios.products(summary),
-        "resources": portfolios.resources(summary),
-        "resources_by_period": portfolios.resources_by_period(summary),
-    }
-    return ShownTables(tables={name: _shown(table) for name, table in tables.items()}, profit_lines=[])
+    return _shown_tables(
+        [],
+        products=portfolios.products(summary),
+        resources=portfolios.resources(summary),
+        resources_by_period=portfolios.resources_by_period(summary),
+    )
 
 
-def product_tables(planned: PlannedProduct) -> ShownTables:
+def product_tables(product: PlannedProduct) -> ShownTables:
     from interchange.results import profits, quantities  # they load NumPy
 
-    tables = {
-        "periods": quantities.periods(planned),
-        "zones": quantities.zones(planned),
-        "zones_by_period": quantities.zones_by_period(planned, with_trade=False),
-        "stock_outs": quantities.stock_outs(planned),
-        "retailers": profits.retailers(planned),
-        "deal_calendar": quantities.deal_calendar(planned),
-    }
-    if planned.plan.risk and planned.plan.risk.hedged:
-        tables["hedge"] = quantities.hedge(planned, planned.plan.risk.hedged)
-    lines = [*map(_shown, profits.profit_lines(planned.plan))]
-    return ShownTables(tables={name: _shown(table) for name, table in tables.items()}, profit_lines=lines)
+    hedged = product.plan.risk.hedged if product.plan.risk else None
+    return _shown_tables(
+        profits.profit_lines(product.plan),
+        periods=quantities.periods(product),
+        zones=quantities.zones(product),
+        zones_by_period=quantities.zones_by_period(product, with_trade=False),
+        stock_outs=quantities.stock_outs(product),
+        retailers=profits.retailers(product),
+        deal_calendar=quantities.deal_calendar(product),
+        hedge=quantities.hedge(product, hedged) if hedged else None,
+    )
 
 
-def _shown(table: Table) -> ShownTable:
+def _shown_tables(profit_lines: Iterable[ResultTable], **tables: ResultTable | None) -> ShownTables:
+    shown = {name: _shown(table) for name, table in tables.items() if table is not None}
+    return ShownTables(tables=shown, profit_lines=[*map(_shown, profit_lines)])
+
+
+def _shown(table: ResultTable) -> ShownTable:
     table = table.shown_in(Medium.PAGE | Medium.CHARTS)
     columns = [
         ShownColumn(name=each.name, label=each.caption or each.label, unit=each.unit, shown=Medium.PAGE in each.media)

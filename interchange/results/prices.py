@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from interchange.results.columns import net_price
 from interchange.results.planned import PlannedProduct, has_deals, period_names
-from interchange.results.table import Table, Unit, columns_of
+from interchange.results.table import ResultTable, Unit, columns_of
 from solver_core.schema.accounts import Account
 from solver_core.schema.deals import Offer
 
@@ -27,7 +27,7 @@ class _Posted(NamedTuple):
     deal: str | None = None
 
 
-def prices(product: PlannedProduct) -> Iterator[Table]:
+def prices(product: PlannedProduct) -> Iterator[ResultTable]:
     """The direct price and each wholesale price, by period. Each table has its price's name as its title."""
     periods, names = product.plan.periods, period_names(product.instance)
     for title, planned, todays in (*_direct(product), *_wholesale(product)):
@@ -35,10 +35,10 @@ def prices(product: PlannedProduct) -> Iterator[Table]:
             (name, period.start, period.end, new.price, old.price, _change(new, old), new.deal, old.deal)
             for name, period, new, old in zip(names, periods, planned, todays, strict=True)
         ]
-        yield Table("Prices", columns_of({"Period": "text", **_UNITS}, rows), title)
+        yield ResultTable("Prices", columns_of({"Period": "text", **_UNITS}, rows), title)
 
 
-def price_runs(product: PlannedProduct) -> Table:
+def price_runs(product: PlannedProduct) -> ResultTable:
     """All of them in one table. Periods that follow each other without a gap or a change are one row."""
     gaps = (bool(a.end and b.start and (b.start - a.end).days > 1) for a, b in pairwise(product.plan.periods))
     gaps_so_far = [*accumulate(gaps, initial=0)]
@@ -50,7 +50,7 @@ def price_runs(product: PlannedProduct) -> Table:
             if terms[0] is not None:
                 rows.append((*subject, " to ".join(dict.fromkeys((names[0], names[-1]))), starts[0], ends[-1], *terms))
     units: dict[str, Unit] = {"SKU": "text", "Product": "text", "Price": "text", "Periods": "text"}
-    return Table("Prices", columns_of(units | _UNITS, rows), "Prices to load", key_columns=2)
+    return ResultTable("Prices", columns_of(units | _UNITS, rows), "Prices to load", key_columns=2)
 
 
 def _direct(product: PlannedProduct) -> Iterator[tuple[str, list[_Posted], list[_Posted]]]:

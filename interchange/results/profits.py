@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from interchange.results.columns import Columns
+from interchange.results.columns import PlanColumns
 from interchange.results.planned import PlannedProduct, has_deals
-from interchange.results.table import Column, Medium, Table, differences, pluck
+from interchange.results.table import Medium, ResultColumn, ResultTable, differences, pluck
 from solver_core.schema import Plan, PortfolioPlan
 from solver_core.schema.plan import BaselineScore
 from solver_core.schema.wording import versions
 
 
-def profits(plan: Plan | PortfolioPlan) -> Table:
+def profits(plan: Plan | PortfolioPlan) -> ResultTable:
     sides = {"manufacturer": "Manufacturer", "retailer": _retailers_name(plan), "supply_chain": "Supply chain"}
     today = plan.baseline.profit if plan.baseline else None
     scores = [plan.profit, today, plan.uplift] if today and plan.uplift else [plan.profit]
     amounts = _compared(plan, [[getattr(score, side) for side in sides] for score in scores])
-    return Table("Profit", [Column("Profit", "text", [*sides.values()]), *amounts])
+    return ResultTable("Profit", [ResultColumn("Profit", "text", [*sides.values()]), *amounts])
 
 
 def baseline_remarks(plan: Plan | PortfolioPlan) -> list[tuple[str, str]]:
@@ -26,14 +26,14 @@ def baseline_remarks(plan: Plan | PortfolioPlan) -> list[tuple[str, str]]:
     return [versions(remark) for remark in (baseline.marked("reason"), *(flag.marked() for flag in flags)) if remark]
 
 
-def profit_lines(plan: Plan) -> Iterator[Table]:
+def profit_lines(plan: Plan) -> Iterator[ResultTable]:
     """The manufacturer's, all retailers' together, and each retailer's if there are several."""
 
-    def table(name: str, breakdowns: Sequence[Mapping[str, float]]) -> Table:
+    def table(name: str, breakdowns: Sequence[Mapping[str, float]]) -> ResultTable:
         lines = dict.fromkeys(line for breakdown in breakdowns for line in breakdown)
-        labels = Column("Line", "text", [line.replace("_", " ").capitalize() for line in lines])
+        labels = ResultColumn("Line", "text", [line.replace("_", " ").capitalize() for line in lines])
         amounts = _compared(plan, [[breakdown.get(line, 0.0) for line in lines] for breakdown in breakdowns])
-        return Table(name, [labels, *amounts], total_label="Profit")
+        return ResultTable(name, [labels, *amounts], total_label="Profit")
 
     scores = [plan, plan.baseline, plan.uplift] if plan.baseline and plan.uplift else [plan]
     yield table("Manufacturer", pluck(scores, "breakdown.manufacturer"))
@@ -46,22 +46,22 @@ def profit_lines(plan: Plan) -> Iterator[Table]:
         yield table(f"Retailer {retailer.id}", breakdowns)
 
 
-def retailers(product: PlannedProduct) -> Table:
-    rows, plan, instance = Columns(product, "retailer"), product.plan, product.instance
+def retailers(product: PlannedProduct) -> ResultTable:
+    rows, plan, instance = PlanColumns(product, "retailer"), product.plan, product.instance
     today = plan.baseline.retailers if plan.baseline else []
     contracts = [retailer.contract for retailer in product.retailers]
     shares = [contract.dropship_share if contract.dropship else "none" for contract in contracts]
 
-    def compared(label: str, field: str, change: str) -> list[Column]:
+    def compared(label: str, field: str, change: str) -> list[ResultColumn]:
         # A plan of the first release has only the total profit, which is its sole retailer's.
         planned = pluck(plan.retailers, field) or [plan.profit.retailer if field == "profit" else None]
         if not today:
-            return [Column(label, "money", planned)]
+            return [ResultColumn(label, "money", planned)]
         before = pluck(today, field)
         return [
-            Column(label, "money", planned),
-            Column(f"{label}, baseline", "money", before, ~Medium.TERMINAL, _baseline_name(plan)),
-            Column(f"{label}, uplift", "money_change", differences(planned, before), caption=change),
+            ResultColumn(label, "money", planned),
+            ResultColumn(f"{label}, baseline", "money", before, ~Medium.TERMINAL, _baseline_name(plan)),
+            ResultColumn(f"{label}, uplift", "money_change", differences(planned, before), caption=change),
         ]
 
     *margins, margin_change = compared("Trading margin", "trading_margin", "Change in trading margin")
@@ -74,25 +74,27 @@ def retailers(product: PlannedProduct) -> Table:
         margin_change.only(~Medium.TERMINAL).on_screen_if(today and instance.rules.retailers_no_worse_off),
         spend.on_screen_if(has_deals(instance)),
         *(column.only(~Medium.SCREENS) for column in spend_changes),
-        Column("Periods with a deal", "count", [sum(map(bool, run)) for run in product.offers_run], ~Medium.SCREENS),
+        ResultColumn(
+            "Periods with a deal", "count", [sum(map(bool, run)) for run in product.offers_run], ~Medium.SCREENS
+        ),
         rows.shortage(),
-        Column("Pricing", "text", pluck(product.retailers, "behaviour"), caption="How it prices"),
-        Column("Wholesale price", "price", pluck(contracts, "wholesale_price"), Medium.FILES),
-        Column("Dropship share", "share", shares, Medium.FILES),
-        Column("Store stock paid by", "text", pluck(contracts, "store_holding_paid_by"), Medium.FILES),
+        ResultColumn("Pricing", "text", pluck(product.retailers, "behaviour"), caption="How it prices"),
+        ResultColumn("Wholesale price", "price", pluck(contracts, "wholesale_price"), Medium.FILES),
+        ResultColumn("Dropship share", "share", shares, Medium.FILES),
+        ResultColumn("Store stock paid by", "text", pluck(contracts, "store_holding_paid_by"), Medium.FILES),
     ]
     about = "Over the season. The trading margin is the profit before closing-stock costs and shortage penalties."
     total_label = "All retailers" if rows.has_several_retailers else None
-    return Table("Retailers", columns, "Retailer by retailer", about, total_label=total_label)
+    return ResultTable("Retailers", columns, "Retailer by retailer", about, total_label=total_label)
 
 
-def _compared(plan: Plan | PortfolioPlan, amounts: Sequence[Sequence[float]]) -> list[Column]:
+def _compared(plan: Plan | PortfolioPlan, amounts: Sequence[Sequence[float]]) -> list[ResultColumn]:
     """`amounts` are the plan's and, if it has a baseline, the baseline's and the uplift."""
     planned, *others = amounts
-    columns = [Column("Plan", "money", planned, caption="This plan")]
+    columns = [ResultColumn("Plan", "money", planned, caption="This plan")]
     if others:
-        columns.append(Column("Baseline", "money", others[0], caption=_baseline_name(plan)))
-        columns.append(Column("Uplift", "money_change", others[1], caption="Change"))
+        columns.append(ResultColumn("Baseline", "money", others[0], caption=_baseline_name(plan)))
+        columns.append(ResultColumn("Uplift", "money_change", others[1], caption="Change"))
     return columns
 
 

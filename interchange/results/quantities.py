@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 
-from interchange.results.columns import RETAIL, Columns, tidy, when
+from interchange.results.columns import RETAIL, PlanColumns, tidy, when
 from interchange.results.planned import Planned, PlannedProduct, has_trade_terms, money_in
-from interchange.results.table import Column, Medium, Table, pluck
+from interchange.results.table import Medium, ResultColumn, ResultTable, pluck
 from solver_core.schema.risk import Hedge
 
 
-def periods(product: PlannedProduct) -> Table:
-    rows = Columns(product, "period")
+def periods(product: PlannedProduct) -> ResultTable:
+    rows = PlanColumns(product, "period")
     online_price = rows.shelf_price("Online price", "online")
     if rows.has_several_retailers:  # each has its own
-        online_price = Column("Online price", "price", pluck(product.plan.periods, "online_price"), Medium.FILES)
+        online_price = ResultColumn("Online price", "price", pluck(product.plan.periods, "online_price"), Medium.FILES)
     columns = [
         *rows.when(),
         rows.direct_price(),
@@ -29,11 +29,11 @@ def periods(product: PlannedProduct) -> Table:
         rows.deliveries().only(~Medium.TERMINAL),
     ]
     about = f"Totals over all zones. {money_in(product.instance.currency)}Stock is at the period's end."
-    return Table("Periods", columns, "Period by period", about, key_columns=2)
+    return ResultTable("Periods", columns, "Period by period", about, key_columns=2)
 
 
-def zones(product: PlannedProduct) -> Table:
-    rows = Columns(product, "zone")
+def zones(product: PlannedProduct) -> ResultTable:
+    rows = PlanColumns(product, "zone")
     columns = [
         rows.zone(),
         rows.retailer().only(Medium.PAGE).on_screen_if(rows.has_several_retailers),
@@ -45,12 +45,12 @@ def zones(product: PlannedProduct) -> Table:
         rows.deliveries(),
         rows.replenishment().only(Medium.PAGE),
     ]
-    return Table("Zones", columns, total_label="All zones")
+    return ResultTable("Zones", columns, total_label="All zones")
 
 
-def zones_by_period(product: PlannedProduct, with_trade: bool) -> Table:
+def zones_by_period(product: PlannedProduct, with_trade: bool) -> ResultTable:
     """The columns on trade come last, so that the others stand in the same places in every plan's file."""
-    rows = Columns(product, "period", "zone")
+    rows = PlanColumns(product, "period", "zone")
     trade = rows.retailer(), rows.deal(), rows.net_wholesale_price(), rows.trade_spend()
     columns = [
         *rows.when(),
@@ -70,20 +70,20 @@ def zones_by_period(product: PlannedProduct, with_trade: bool) -> Table:
     about = "The retailer's prices are its expected response. Demand above sales is orders that go unfilled."
     if with_trade:
         about += " A deal's fee is in the trade spend of its retailer's first zone."
-    return Table("Zones", columns, "Zone by zone", about, key_columns=5)
+    return ResultTable("Zones", columns, "Zone by zone", about, key_columns=5)
 
 
-def all_zones_by_period(planned: Planned) -> Iterator[Table]:
+def all_zones_by_period(planned: Planned) -> Iterator[ResultTable]:
     """Each product's, with the same columns."""
     with_trade = any(map(has_trade_terms, planned.instances))
     for product in planned:
         table = zones_by_period(product, with_trade)
-        sku = Column("SKU", "text", [product.instance.sku] * len(table))
+        sku = ResultColumn("SKU", "text", [product.instance.sku] * len(table))
         yield table if product is planned else table.led_by(sku)
 
 
-def stock_outs(product: PlannedProduct) -> Table:
-    rows = Columns(product, "period", "zone")
+def stock_outs(product: PlannedProduct) -> ResultTable:
+    rows = PlanColumns(product, "period", "zone")
     shortage, wanted = rows.shortage(), rows.total(rows.accounts.wanted)
     filled = [1 - short / units if short else 1.0 for short, units in zip(shortage.values, wanted, strict=True)]
     columns = [
@@ -91,17 +91,17 @@ def stock_outs(product: PlannedProduct) -> Table:
         rows.retailer().on_screen_if(rows.has_several_retailers),
         *rows.when(),
         shortage,
-        Column("Demand", "units", wanted),
-        Column("Fill rate", "share", filled),
+        ResultColumn("Demand", "units", wanted),
+        ResultColumn("Fill rate", "share", filled),
     ]
     share = sum(shortage.values) / (sum(wanted) or 1)
     about = f"That is {share:.1%} of the season's store and online demand. Those sales are lost."
-    return Table("Stock-outs", columns, about=about).where(rows.total(rows.accounts.stock_outs))
+    return ResultTable("Stock-outs", columns, about=about).where(rows.total(rows.accounts.stock_outs))
 
 
-def deal_calendar(product: PlannedProduct) -> Table:
+def deal_calendar(product: PlannedProduct) -> ResultTable:
     """Periods without a deal have their rows too, since they say when the full price holds again."""
-    rows, instance = Columns(product, "retailer", "period"), product.instance
+    rows, instance = PlanColumns(product, "retailer", "period"), product.instance
     offers = rows.offers()
     wholesale_prices = rows.of_retailer(pluck(product.retailers, "contract.wholesale_price"))
     # Not in the file, which may go to the retailer: shelf prices are its own to set.
@@ -112,20 +112,20 @@ def deal_calendar(product: PlannedProduct) -> Table:
         rows.constant("Currency", instance.currency and instance.currency.upper()).only(Medium.FILES),
         *rows.when(),
         rows.deal(),
-        Column("Wholesale price", "price", wholesale_prices, Medium.FILES),
-        Column("Discount", "price", [offer.discount if offer else 0.0 for offer in offers], Medium.FILES),
+        ResultColumn("Wholesale price", "price", wholesale_prices, Medium.FILES),
+        ResultColumn("Discount", "price", [offer.discount if offer else 0.0 for offer in offers], Medium.FILES),
         rows.net_wholesale_price(),
         *(column.only(~Medium.FILES) for column in (*shelf, *rows.sales(RETAIL), rows.shortage())),
         rows.shelf_price("Shelf price", *RETAIL).only(Medium.CHARTS),
-        Column("Fee", "money", [offer.fee if offer else 0.0 for offer in offers], Medium.FILES),
-        Column("Expected sales", "units", tidy(rows.total(rows.volumes.retail_sales)), Medium.FILES),
+        ResultColumn("Fee", "money", [offer.fee if offer else 0.0 for offer in offers], Medium.FILES),
+        ResultColumn("Expected sales", "units", tidy(rows.total(rows.volumes.retail_sales)), Medium.FILES),
         rows.trade_spend().only(Medium.FILES),
     ]
     about = "The discount is paid on each unit that the retailer sells in its stores and online, and the fee once."
-    return Table("Deal calendar", columns, "Deals and net prices", about)
+    return ResultTable("Deal calendar", columns, "Deals and net prices", about)
 
 
-def hedge(product: PlannedProduct, hedged: Hedge) -> Table:
+def hedge(product: PlannedProduct, hedged: Hedge) -> ResultTable:
     """The production of each period, and then each store's level on each of its delivery dates."""
     plan, instance = product.plan, product.instance
 
@@ -141,14 +141,14 @@ def hedge(product: PlannedProduct, hedged: Hedge) -> Table:
     quantities, zone_ids, indexes, new, old = zip(*entries(), strict=True)
     units = {"Hedged": new, "Planned": old, "Difference": [a - b for a, b in zip(new, old, strict=True)]}
     columns = [
-        Column("SKU", "text", [instance.sku] * len(new), Medium.FILES),
-        Column("Quantity", "text", quantities),
-        Column("Zone", "text", zone_ids),
+        ResultColumn("SKU", "text", [instance.sku] * len(new), Medium.FILES),
+        ResultColumn("Quantity", "text", quantities),
+        ResultColumn("Zone", "text", zone_ids),
         *when(product, indexes),
-        *(Column(label, "units", [round(each, 6) + 0.0 for each in values]) for label, values in units.items()),
+        *(ResultColumn(label, "units", [round(each, 6) + 0.0 for each in values]) for label, values in units.items()),
     ]
     about = (
         "In units: the production of each period, and the level up to which each store is filled on each of its "
         f"delivery dates. {hedged.message}"
     )
-    return Table("Hedge", columns, "The quantities that earn most on average", about, key_columns=3)
+    return ResultTable("Hedge", columns, "The quantities that earn most on average", about, key_columns=3)

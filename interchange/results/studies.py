@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from interchange.results.table import Column, Medium, Table, Unit, pluck
+from interchange.results.table import Medium, ResultColumn, ResultTable, Unit, pluck
 from solver_core.schema import CHANNELS, Instance
 from solver_core.studies import Row, StudyResult
 
@@ -11,20 +11,20 @@ _RELATIVE = {"manufacturer": "Manuf.", "retailer": "Retailer", "production": "Ma
 _STATISTICS = {"mean": "average", "p10": "1 in 10 is below", "p90": "1 in 10 is above"}
 
 
-def study_tables(result: StudyResult, instance: Instance) -> Iterator[Table]:
+def study_tables(result: StudyResult, instance: Instance) -> Iterator[ResultTable]:
     is_contract, money = result.kind == "contract", "Over the season."
     if instance.currency:
         money = f"Over the season, in {instance.currency}."
     names = [name_of(row, result) for row in result.rows]
 
-    def table(name: str, about: str, columns: list[Column], caption: str = "") -> Table:
-        key = Column("Contract" if is_contract else "Case", "text", names, caption=caption)
-        return Table(name, [key.on_screen_if(caption or not is_contract), *columns], name, about)
+    def table(name: str, about: str, columns: list[ResultColumn], caption: str = "") -> ResultTable:
+        key = ResultColumn("Contract" if is_contract else "Case", "text", names, caption=caption)
+        return ResultTable(name, [key.on_screen_if(caption or not is_contract), *columns], name, about)
 
     yield table("Profits", money, _profits(result))
     if len(ids := pluck(instance.retailers or [], "id")) > 1:
         profits = [{each.id: each.profit for each in row.retailers} for row in result.rows]
-        columns = [Column(id, "money", [by_id.get(id) for by_id in profits]) for id in ids]
+        columns = [ResultColumn(id, "money", [by_id.get(id) for by_id in profits]) for id in ids]
         yield table("Retailers", f"Each one's profit. {money}", columns, "Profit of each retailer")
     yield table("Operations", "Units in the season. Prices and lead times are weighted by sales.", _operations(result))
     if any(row.risk for row in result.rows):
@@ -37,12 +37,12 @@ def name_of(row: Row, result: StudyResult) -> str:
     return row.name if is_users else row.name[:1].upper() + row.name[1:]
 
 
-def _field(result: StudyResult, label: str, unit: Unit, path: str, media: Medium = Medium.FILES) -> Column:
-    return Column(label, unit, pluck(result.rows, path), media)
+def _field(result: StudyResult, label: str, unit: Unit, path: str, media: Medium = Medium.FILES) -> ResultColumn:
+    return ResultColumn(label, unit, pluck(result.rows, path), media)
 
 
-def _profits(result: StudyResult) -> list[Column]:
-    def changes(field: str, reference: str) -> Iterator[Column]:
+def _profits(result: StudyResult) -> list[ResultColumn]:
+    def changes(field: str, reference: str) -> Iterator[ResultColumn]:
         for side in ("manufacturer", "retailer"):
             yield _field(result, f"{SIDES[side]} against {reference}", "money_change", f"{field}.{side}")
 
@@ -56,7 +56,7 @@ def _profits(result: StudyResult) -> list[Column]:
     if result.kind != "contract":
         relative = [row.relative_change if row.index else None for row in result.rows]
         percents = (
-            Column(f"{label} change", "share_change", pluck(relative, field), Medium.TERMINAL)
+            ResultColumn(f"{label} change", "share_change", pluck(relative, field), Medium.TERMINAL)
             for field, label in _RELATIVE.items()
         )
         return [*profits[:2], profits[2].only(Medium.FILES), *changes("change", "the base"), *percents, *ending]
@@ -64,17 +64,17 @@ def _profits(result: StudyResult) -> list[Column]:
     return [
         _field(result, "Wholesale price", "price", "wholesale_price", Medium.ALL),
         _field(result, "Dropship share", "share", "dropship_share"),
-        Column("Dropship", "share", ["none" if share is None else share for share in shares], Medium.TERMINAL),
+        ResultColumn("Dropship", "share", ["none" if share is None else share for share in shares], Medium.TERMINAL),
         _field(result, "Viable", "text", "viable"),
         *profits,
         *changes("change", "the benchmark"),
         *changes("change_from_current", "today"),
         *ending,
-        Column("", "text", [*map(roles, result.rows)], Medium.TERMINAL),
+        ResultColumn("", "text", [*map(roles, result.rows)], Medium.TERMINAL),
     ]
 
 
-def _operations(result: StudyResult) -> list[Column]:
+def _operations(result: StudyResult) -> list[ResultColumn]:
     return [
         _field(result, "Production", "units", "production"),
         *(_field(result, f"{channel.title()} sales", "units", f"sales.{channel}") for channel in CHANNELS),
@@ -86,7 +86,7 @@ def _operations(result: StudyResult) -> list[Column]:
     ]
 
 
-def _risk(result: StudyResult) -> list[Column]:
+def _risk(result: StudyResult) -> list[ResultColumn]:
     """A terminal has room for the hedge's average only."""
     return [
         _field(result, f"{policy}: {words}", "money", f"risk.{field}.{statistic}", Medium.ALL).on_screen_if(

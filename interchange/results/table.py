@@ -39,8 +39,8 @@ class Medium(Flag):
 
 
 @dataclass(frozen=True)
-class Column:
-    """In a file, its label and its place are a released layout. `caption` is a screen's plainer word for it."""
+class ResultColumn:
+    """In a file, its label and its place are a released layout. `caption` is a screen's word for it."""
 
     label: str
     unit: Unit
@@ -53,22 +53,22 @@ class Column:
         """What programs call it: its heading in a CSV file, and its key on the page."""
         return re.sub(r"\W+", "_", self.label.lower())
 
-    def only(self, media: Medium) -> "Column":
+    def only(self, media: Medium) -> "ResultColumn":
         return replace(self, media=self.media & media)
 
-    def in_files_if(self, condition: object) -> "Column":
+    def in_files_if(self, condition: object) -> "ResultColumn":
         return self if condition else self.only(~Medium.FILES)
 
-    def on_screen_if(self, condition: object) -> "Column":
+    def on_screen_if(self, condition: object) -> "ResultColumn":
         return self if condition else self.only(~Medium.SCREENS)
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     """`name`, `title` and `about` are its sheet's. The first `key_columns` name a row, and stay in view there."""
 
     name: str
-    columns: Sequence[Column]
+    columns: Sequence[ResultColumn]
     title: str = ""
     about: str = ""
     key_columns: int = 1
@@ -77,10 +77,10 @@ class Table:
     def __len__(self) -> int:
         return len(self.columns[0].values)
 
-    def __getitem__(self, name: str) -> Column:
+    def __getitem__(self, name: str) -> ResultColumn:
         return {column.name: column for column in reversed(self.columns)}[name]
 
-    def shown_in(self, media: Medium) -> "Table":
+    def shown_in(self, media: Medium) -> "ResultTable":
         return replace(self, columns=[column for column in self.columns if column.media & media])
 
     def rows(self) -> Iterator[tuple[Any, ...]]:
@@ -91,29 +91,29 @@ class Table:
         sums = (sum(filter(None, each.values)) if each.unit in _ADDITIVE else None for each in self.columns[1:])
         return [self.total_label, *sums] if self.total_label else []
 
-    def where(self, kept: Sequence[object]) -> "Table":
+    def where(self, kept: Sequence[object]) -> "ResultTable":
         return self.taking([*compress(range(len(self)), kept)])
 
-    def sorted_by(self, keys: Sequence[Any]) -> "Table":
+    def sorted_by(self, keys: Sequence[Any]) -> "ResultTable":
         return self.taking(sorted(range(len(self)), key=keys.__getitem__))
 
-    def taking(self, rows: Sequence[int]) -> "Table":
+    def taking(self, rows: Sequence[int]) -> "ResultTable":
         return replace(self, columns=[replace(each, values=[each.values[i] for i in rows]) for each in self.columns])
 
-    def led_by(self, *columns: Column) -> "Table":
+    def led_by(self, *columns: ResultColumn) -> "ResultTable":
         """With these columns first, in place of any of the same label."""
         labels = {column.label for column in columns}
         return replace(self, columns=[*columns, *(each for each in self.columns if each.label not in labels)])
 
 
-def stacked(tables: Sequence[Table]) -> Table:
+def stacked(tables: Sequence[ResultTable]) -> ResultTable:
     """One table under another, such as each product's. They have the same columns."""
     alike = zip(*(table.columns for table in tables), strict=True)
     columns = [replace(same[0], values=[*chain.from_iterable(each.values for each in same)]) for same in alike]
     return replace(tables[0], columns=columns)
 
 
-def csv_of(tables: Iterable[Table]) -> bytes:
+def csv_of(tables: Iterable[ResultTable]) -> bytes:
     """One table under another, holding one at a time. They have the same columns."""
     shown = (table.shown_in(Medium.CSV) for table in tables)
     first = next(shown)
@@ -121,9 +121,9 @@ def csv_of(tables: Iterable[Table]) -> bytes:
     return write_csv([column.name for column in first.columns], rows)
 
 
-def columns_of(units: Mapping[str, Unit], rows: Sequence[Sequence[Any]]) -> list[Column]:
+def columns_of(units: Mapping[str, Unit], rows: Sequence[Sequence[Any]]) -> list[ResultColumn]:
     """From rows that have a value for each label in `units`."""
-    return [Column(label, unit, [row[i] for row in rows]) for i, (label, unit) in enumerate(units.items())]
+    return [ResultColumn(label, unit, [row[i] for row in rows]) for i, (label, unit) in enumerate(units.items())]
 
 
 def pluck(items: Iterable[object], path: str) -> list[Any]:

@@ -23,7 +23,7 @@ _PORTRAIT_PAGE, _LANDSCAPE_PAGE = 130, 190  # the characters across a page at th
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     heading: str | int
     width: float = 14
     number_format: str = "General"
@@ -76,7 +76,7 @@ class Sheet:
         name: str,
         title: str,
         explanation: str,
-        columns: Sequence[Column],
+        columns: Sequence[SheetColumn],
         portrait: bool = False,
         repeated_columns: int | None = None,
         gridlines: bool = True,
@@ -176,7 +176,7 @@ class Sheet:
             self._write(self.row, i, text, self.book.style(**_alignment(column), text_wrap=True, **properties))
         self.row += 1
 
-    def _style(self, column: Column, number_format: str, **emphasis: Any) -> Any:
+    def _style(self, column: SheetColumn, number_format: str, **emphasis: Any) -> Any:
         return self.book.style(num_format=number_format, text_wrap=column.is_text, **_alignment(column), **emphasis)
 
     def _write(self, row: int, column: int, value: Any, style: Any) -> None:
@@ -199,13 +199,13 @@ def _height(text: str, width: float) -> int:
     return _LINE_HEIGHT * max(len(textwrap.wrap(text, int(width) - 1)), 1) + 3
 
 
-def _alignment(column: Column) -> dict[str, Any]:
+def _alignment(column: SheetColumn) -> dict[str, Any]:
     return {"align": "left" if column.is_text else "right", "indent": 1}
 
 
-def text_column(heading: str, width: float = 18, note: str = "") -> Column:
-    return Column(heading, width, TEXT, note, is_text=True)
+def text_column(heading: str, width: float = 18, note: str = "") -> SheetColumn:
+    return SheetColumn(heading, width, TEXT, note, is_text=True)
 
 
-def date_column(heading: str, note: str = "") -> Column:
-    return Column(heading, 14, "yyyy-mm-dd", note)
+def date_column(heading: str, note: str = "") -> SheetColumn:
+    return SheetColumn(heading, 14, "yyyy-mm-dd", note)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from interchange.results.planned import PlannedPortfolio, PlannedProduct, has_deals
 from interchange.results.prices import DIRECT_PRICE, prices
-from interchange.results.table import Table, stacked
+from interchange.results.table import ResultTable, stacked
 from interchange.workbooks.book import RULED, Book, Sheet
 from interchange.workbooks.table_sheet import add_table, sheet_columns
 
@@ -35,7 +35,7 @@ def add_prices(book: Book, product: PlannedProduct) -> None:
         sheet.add_rows(table.rows(), **RULED)
 
 
-def add_price_runs(book: Book, portfolio: PlannedPortfolio, runs: Sequence[Table]) -> None:
+def add_price_runs(book: Book, portfolio: PlannedPortfolio, runs: Sequence[ResultTable]) -> None:
     summary, left_out, table = portfolio.plan, len(portfolio.left_out), stacked(runs)
     is_warned = summary.warnings or any(product.warnings for product in summary.products)
     about = _sentences(

@@ -1,6 +1,17 @@
 """The sheet of a replan that sets the season so far against its plans."""
 
-from interchange.workbooks.book import MONEY, NAVY, RULED, UNITS, WHOLE, Book, Column, Formatted, Sheet, text_column
+from interchange.workbooks.book import (
+    MONEY,
+    NAVY,
+    RULED,
+    UNITS,
+    WHOLE,
+    Book,
+    Formatted,
+    Sheet,
+    SheetColumn,
+    text_column,
+)
 from interchange.workbooks.charts import BARS, CHART_ROWS, chart_of, place_charts
 from solver_core.schema.review import Review, Takings
 
@@ -14,8 +25,8 @@ def add_review(book: Book, review: Review) -> None:
     amounts = [name for name in _AMOUNTS if getattr(review.planned, name) or getattr(review.actual, name)]
     headings = [f"{_AMOUNTS[name]}, {kind}" for name in amounts for kind in ("planned", "actual")]
     width = min(max([22, *(len(zone.zone) + 2 for zone in review.zones)]), 50)
-    columns = [text_column("", width), *(Column("", 14, each) for each in (UNITS, UNITS, _CHANGE))]
-    columns += [Column("", 18, MONEY)] * max(len(headings), 2)
+    columns = [text_column("", width), *(SheetColumn("", 14, each) for each in (UNITS, UNITS, _CHANGE))]
+    columns += [SheetColumn("", 18, MONEY)] * max(len(headings), 2)
     sheet = Sheet(book, "Review", "Plan against actual", review.message, columns, gridlines=False)
     chart_row = sheet.row
     sheet.row += CHART_ROWS if review.periods else 0

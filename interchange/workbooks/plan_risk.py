@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from interchange.results import table
 from interchange.results.planned import money_in
 from interchange.results.portfolios import SPREAD
-from interchange.workbooks.book import CHANCE, RULED, WHOLE, Book, Column, Formatted, Sheet, text_column
+from interchange.results.table import ResultColumn, ResultTable
+from interchange.workbooks.book import CHANCE, RULED, WHOLE, Book, Formatted, Sheet, SheetColumn, text_column
 from interchange.workbooks.charts import BARS, BLUE, CHART_ROWS, ORANGE, chart_of, place_charts
 from interchange.workbooks.table_sheet import add_table
 from solver_core.schema.risk import Advantage, Hedge, Histogram, Prospects, Risk
@@ -16,7 +16,7 @@ def add_risk(book: Book, risk: Risk, currency: str | None) -> None:
     explanation = (
         f"{money_in(currency)}These are estimates from {risk.draws:,} simulated seasons, and no part of the proof."
     )
-    columns = [text_column("", 36), *[Column("", 18, WHOLE)] * 5]
+    columns = [text_column("", 36), *[SheetColumn("", 18, WHOLE)] * 5]
     sheet = Sheet(book, "Risk", "What the plan is likely to earn", explanation, columns, portrait=True, gridlines=False)
     chart_row = sheet.row
     sheet.row += CHART_ROWS
@@ -41,10 +41,10 @@ def add_stock_outs(book: Book, risk: Risk, periods: Sequence[str]) -> None:
     if not rows:
         return
     zones, titles, *by_period = zip(*rows, strict=True)
-    columns = [table.Column("Zone", "text", zones), table.Column("Quantities", "text", titles)]
-    columns += [table.Column(name, "share", chances) for name, chances in zip(periods, by_period, strict=True)]
+    columns = [ResultColumn("Zone", "text", zones), ResultColumn("Quantities", "text", titles)]
+    columns += [ResultColumn(name, "share", chances) for name, chances in zip(periods, by_period, strict=True)]
     about = "The share of the simulated seasons in which a store runs out in a period."
-    sheet = add_table(book, table.Table("Stock-outs", columns, "Where stores run out", about, 2), {"share": "0%"})
+    sheet = add_table(book, ResultTable("Stock-outs", columns, "Where stores run out", about, 2), {"share": "0%"})
     shades = {"min_type": "num", "min_value": 0, "min_color": "#FFFFFF", "max_type": "num", "max_value": 1}
     rule = {"type": "2_color_scale", "max_color": ORANGE, **shades}
     sheet.worksheet.conditional_format(sheet.row - len(rows), 2, sheet.row - 1, len(columns) - 1, rule)

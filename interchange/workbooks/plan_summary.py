@@ -2,7 +2,7 @@
 
 from interchange.results import portfolios, profits
 from interchange.results.planned import Planned, PlannedProduct, allows_stock_outs, has_deals, money_in
-from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Column, Formatted, Sheet, text_column
+from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Formatted, Sheet, SheetColumn, text_column
 from interchange.workbooks.table_sheet import add_section
 from solver_core.schema import Plan, PortfolioPlan
 from solver_core.schema.wording import named, versions
@@ -34,7 +34,7 @@ def add_summary(book: Book, planned: Planned) -> None:
 
 def summary_sheet(book: Book, title: str, explanation: str) -> Sheet:
     """With a column of words and three of money. A study's is alike."""
-    columns = [text_column("", 52), *[Column("", 18, MONEY)] * 3]
+    columns = [text_column("", 52), *[SheetColumn("", 18, MONEY)] * 3]
     return Sheet(book, "Summary", title, explanation, columns, portrait=True, gridlines=False)
 
 

@@ -12,7 +12,7 @@ from interchange.results.planned import (
     has_trade_terms,
     period_names,
 )
-from interchange.results.table import Table, columns_of, stacked
+from interchange.results.table import ResultTable, columns_of, stacked
 from interchange.workbooks.book import CHANCE, WHOLE, Book, Sheet
 from interchange.workbooks.charts import COLOURS, LINES, STACKED_BARS, chart_of, place_charts
 from interchange.workbooks.plan_prices import add_price_runs, add_prices
@@ -59,7 +59,7 @@ def _add_portfolio(book: Book, portfolio: PlannedPortfolio) -> None:
     """Each product's plan is boiled down to its rows as it passes."""
     summary, warnings = portfolio.plan, []
     last_sheets = portfolios.production, portfolios.deals, portfolios.deliveries
-    tables: dict[object, list[Table]] = defaultdict(list)
+    tables: dict[object, list[ResultTable]] = defaultdict(list)
     for product in portfolio:
         for table_of in (prices.price_runs, portfolios.risk, *last_sheets):
             tables[table_of].append(table_of(product))
@@ -71,7 +71,7 @@ def _add_portfolio(book: Book, portfolio: PlannedPortfolio) -> None:
     if remarks := [*((each.sku, each.reason) for each in portfolio.left_out), *warnings]:
         about = "Why a product has no plan, and then the warnings of those that have one."
         columns = columns_of({"SKU": "text", "What to check": "text"}, remarks)
-        table = Table("Warnings", columns, "Check before use", about)
+        table = ResultTable("Warnings", columns, "Check before use", about)
         add_table(book, table, widest=130).fit_last_rows([text for _, text in remarks], 1)
     if summary.risk:
         add_risk(book, summary.risk, summary.currency)

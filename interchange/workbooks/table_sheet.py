@@ -4,8 +4,8 @@ import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from interchange.results.table import Medium, Table, Unit
-from interchange.workbooks.book import MONEY, PERCENT, PRICE, RULED, TEXT, UNITS, Book, Column, Formatted, Sheet
+from interchange.results.table import Medium, ResultTable, Unit
+from interchange.workbooks.book import MONEY, PERCENT, PRICE, RULED, TEXT, UNITS, Book, Formatted, Sheet, SheetColumn
 
 _FORMATS: dict[Unit, str] = {
     "text": TEXT,
@@ -26,15 +26,18 @@ _FILTER_BUTTON = 1
 _WIDEST_TEXT = 40  # longer text wraps
 
 
-def sheet_columns(table: Table, formats: Mapping[Unit, str] | None = None) -> list[Column]:
+def sheet_columns(table: ResultTable, formats: Mapping[Unit, str] | None = None) -> list[SheetColumn]:
     """`formats` replace the usual number formats of their units."""
     formats = {**_FORMATS, **(formats or {})}
-    return [Column(each.label, number_format=formats[each.unit], is_text=each.unit == "text") for each in table.columns]
+    return [
+        SheetColumn(column.label, number_format=formats[column.unit], is_text=column.unit == "text")
+        for column in table.columns
+    ]
 
 
 def add_table(
     book: Book,
-    table: Table,
+    table: ResultTable,
     formats: Mapping[Unit, str] | None = None,
     *,
     filtered: bool = True,
@@ -54,12 +57,12 @@ def add_table(
     return sheet
 
 
-def workbook_of(table: Table) -> bytes:
+def workbook_of(table: ResultTable) -> bytes:
     add_table(book := Book(), table)
     return book.to_bytes()
 
 
-def add_section(sheet: Sheet, table: Table, formats: Mapping[Unit, str] | None = None) -> None:
+def add_section(sheet: Sheet, table: ResultTable, formats: Mapping[Unit, str] | None = None) -> None:
     """Under a band of its headings, on a sheet that holds more."""
     table = table.shown_in(Medium.WORKBOOK)
     number_formats = [column.number_format for column in sheet_columns(table, formats)]
@@ -67,7 +70,7 @@ def add_section(sheet: Sheet, table: Table, formats: Mapping[Unit, str] | None =
     sheet.add_rows([*map(Formatted, row, number_formats)] for row in table.rows())
 
 
-def _fitted(column: Column, values: set[object], filtered: bool, widest: int) -> Column:
+def _fitted(column: SheetColumn, values: set[object], filtered: bool, widest: int) -> SheetColumn:
     heading = max(map(len, str(column.heading).split())) + (_FILTER_BUTTON if filtered else 0)
     numbers = [value for value in values if isinstance(value, int | float)]
     lengths = [len(str(value)) for value in values if isinstance(value, str | datetime.date)]

@@ -12,7 +12,7 @@ from solver_core.schema import TracePoint
 from solver_core.schema.base import ModelT
 
 
-class Submission(BaseModel):
+class Accepted(BaseModel):
     """What jobs, studies and portfolios share."""
 
     id: str
@@ -44,7 +44,7 @@ class JobError(BaseModel):
     remedy: str | None = None
 
 
-class Job(Submission):
+class Job(Accepted):
     """A job as it was when it was read."""
 
     study_id: str | None = None
@@ -54,7 +54,7 @@ class Job(Submission):
     error: JobError | None = None
 
 
-class Study(Submission):
+class Study(Accepted):
     """A study as it was when it was read. `counts` has the number of its jobs in each status, and their total."""
 
     kind: str
@@ -68,7 +68,7 @@ class PortfolioProgress(JobProgress):
     seconds: float = 0.0
 
 
-class Portfolio(Submission):
+class Portfolio(Accepted):
     """A portfolio as it was when it was read."""
 
     product_count: int
@@ -76,7 +76,7 @@ class Portfolio(Submission):
     error: JobError | None = None
 
 
-class Trace(BaseModel):
+class TracePoints(BaseModel):
     points: list[TracePoint]
 
 

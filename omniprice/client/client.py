@@ -12,7 +12,7 @@ from urllib.parse import quote, unquote
 
 import httpx
 
-from omniprice.client.answers import Job, Page, Portfolio, Study, Submission, Trace, read
+from omniprice.client.answers import Accepted, Job, Page, Portfolio, Study, TracePoints, read
 from omniprice.client.bodies import Document, Table, body_of, replan_body
 from omniprice.client.errors import WaitTimeout
 from omniprice.client.transport import Transport, back_off, retry_after
@@ -22,8 +22,8 @@ from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyResult
 
-SubmissionT = TypeVar("SubmissionT", bound=Submission)
-_COLLECTIONS: dict[type[Submission], str] = {Job: "jobs", Study: "studies", Portfolio: "portfolios"}
+SubmissionT = TypeVar("SubmissionT", bound=Accepted)
+_COLLECTIONS: dict[type[Accepted], str] = {Job: "jobs", Study: "studies", Portfolio: "portfolios"}
 Pairs = Mapping[str, str] | Sequence[str]  # such as {"zone": "Store"} or ["zone:Store"]
 
 
@@ -122,7 +122,7 @@ class Client:
         self._transport.send("DELETE", _path(Job, job))
 
     def trace(self, job: Job | str) -> list[TracePoint]:
-        return read(Trace, self._transport.send("GET", _path(Job, job, "trace"))).points
+        return read(TracePoints, self._transport.send("GET", _path(Job, job, "trace"))).points
 
     def plan_file(self, job: Job | str, format: str = "xlsx") -> bytes:
         """The plan as `xlsx` or `csv`, once there is one."""
@@ -185,7 +185,7 @@ class Client:
         return self._portfolio_file(portfolio, sku, "deal-calendar", _given(retailer=retailer))
 
     def portfolio_trace(self, portfolio: Portfolio | str) -> list[TracePoint]:
-        return read(Trace, self._transport.send("GET", _path(Portfolio, portfolio, "trace"))).points
+        return read(TracePoints, self._transport.send("GET", _path(Portfolio, portfolio, "trace"))).points
 
     def cancel_portfolio(self, portfolio: Portfolio | str) -> Portfolio:
         """Stop a portfolio, which may stay pending while it writes out its best plan. `wait_portfolio` gives that."""
@@ -345,8 +345,8 @@ class Client:
             params = httpx.URL(page.next).params  # only the query: the key goes to no address but the caller's
 
 
-def _id_of(which: Submission | str) -> str:
-    return which.id if isinstance(which, Submission) else str(which)
+def _id_of(which: Accepted | str) -> str:
+    return which.id if isinstance(which, Accepted) else str(which)
 
 
 def _route_of(sku: str | None, route: str) -> str:
@@ -354,7 +354,7 @@ def _route_of(sku: str | None, route: str) -> str:
     return route if sku is None else f"products/{quote(sku, safe='').replace('.', '%2E')}/{route}"
 
 
-def _path(kind: type[Submission], which: Submission | str, *route: str) -> str:
+def _path(kind: type[Accepted], which: Accepted | str, *route: str) -> str:
     if not (name := _id_of(which)).strip("."):
         raise ValueError(f"Give a {kind.__name__.lower()} or its id.")
     return "/".join((_COLLECTIONS[kind], quote(name, safe=""), *route))

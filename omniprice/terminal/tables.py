@@ -5,7 +5,7 @@ from typing import Any
 
 from rich.console import Console
 
-from interchange.results.table import Medium, Table, Unit
+from interchange.results.table import Medium, ResultTable, Unit
 from omniprice.terminal import text
 from omniprice.terminal.text import figure, price
 
@@ -19,21 +19,24 @@ _FIGURES: dict[Unit, str] = {
     "share": ".1%",
     "share_change": "+.1%",
 }
-_WHOLE_UNITS_FROM = 10_000  # so that a large chain's figures fit 80 columns
-_HEADING_WIDTH = 10
+_WHOLE_UNITS_FROM = 1_000  # so that a large chain's figures fit 80 columns
 
 
-def show_table(console: Console, table: Table, most_rows: int | None = None, noun: str = "row") -> None:
+def show_table(console: Console, table: ResultTable, most_rows: int | None = None, noun: str = "row") -> None:
     table, hidden = table.shown_in(Medium.TERMINAL), len(table) - (most_rows or len(table))
     largest = max((value or 0 for each in table.columns if each.unit == "units" for value in each.values), default=0)
     specs: dict[Unit, str] = {**_FIGURES, "units": ",.1f" if largest < _WHOLE_UNITS_FROM else ",.0f"}
     headings = [text.plain(each.caption or each.label) for each in table.columns]
-    wrapped = [textwrap.fill(heading, _HEADING_WIDTH, break_long_words=False) for heading in headings[1:]]
+    wrapped = [_in_two_lines(heading) for heading in headings[1:]]
     cells = ([_written(value, each.unit, specs) for value in each.values[:most_rows]] for each in table.columns)
     names = next((i for i, each in enumerate(table.columns) if each.unit != "text"), len(headings))
     text.show(console, text.table([headings[0], *wrapped], zip(*cells, strict=True), text_columns=names))
     if hidden > 0:
         console.print(f"and {text.count(hidden, f'more {noun}')}. Use --output plan.xlsx for all of them.", style="dim")
+
+
+def _in_two_lines(heading: str) -> str:
+    return textwrap.fill(heading, max(2 * len(heading) // 3, 1), break_long_words=False)
 
 
 def _written(value: Any, unit: Unit, specs: dict[Unit, str]) -> str:

@@ -18,7 +18,7 @@ def test_a_workbook_gives_a_summary_and_one_price_list(run, base_url):
     plan = PortfolioPlan.model_validate_json(Path("plan.json").read_bytes())
 
     assert (result.exit_code, plan.quality.method) == (0, "exact")
-    for text in (f"{plan.profit.manufacturer:,.2f}", "Proven", "line-1", "1,050.0", "[red]B"):
+    for text in (f"{plan.profit.manufacturer:,.2f}", "Proven", "line-1", "1,050", "[red]B"):
         assert text in result.stdout
     assert {row["sku"] for row in csv_records(Path("prices.csv").read_bytes())} == {"A", "[red]B"}
 

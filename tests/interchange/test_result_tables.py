@@ -8,7 +8,7 @@ from rich.console import Console
 import interchange
 from interchange.results import page, quantities
 from interchange.results.planned import PlannedPortfolio, PlannedProduct
-from interchange.results.table import Column, Table, csv_of
+from interchange.results.table import ResultColumn, ResultTable, csv_of
 from interchange.workbooks.table_sheet import workbook_of
 from omniprice.terminal.tables import show_table
 from solver_core import Plan, PortfolioPlan, PortfolioRequest, Request, solve_request
@@ -37,7 +37,9 @@ def short():
 
 
 def test_one_declaration_reaches_the_csv_file_the_workbook_and_the_terminal():
-    table = Table("Returns", [Column("Zone", "text", ["=North"]), Column("Refunds paid", "money", [1234.5])])
+    table = ResultTable(
+        "Returns", [ResultColumn("Zone", "text", ["=North"]), ResultColumn("Refunds paid", "money", [1234.5])]
+    )
     show_table(Console(file=(printed := io.StringIO())), table)
     headings, (zone, refunds) = list(opened(workbook_of(table))["Returns"].rows)[3:]
 
