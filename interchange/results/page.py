@@ -26,8 +26,8 @@ class ShownTable(BaseModel):
     name: str = about("For people.", "Periods")
     about: str = about("What it holds, for people. It may be empty.", "Totals over all zones.")
     columns: list[ShownColumn] = Field(description="In order.")
-    rows: list[tuple[Any, ...]] = Field(description="In order.")
-    total: list[Any] = Field(description="The row of totals. Empty for a table without one.")
+    rows: list[tuple[Any, ...]] = about("In order.", [["North", 949.9]])
+    total: list[Any] = about("The row of totals. Empty for a table without one.", ["All zones", 2363.0])
 
 
 class ShownTables(BaseModel):
