@@ -24,7 +24,7 @@ class ShownTable(BaseModel):
     """Rows with a value for each column, which is null where there is none."""
 
     name: str = about("For people.", "Periods")
-    about: str = about("What it holds, for people. It may be empty.", "Totals over all zones.")
+    description: str = about("What it holds, for people. It may be empty.", "Totals over all zones.")
     columns: list[ShownColumn] = Field(description="In order.")
     rows: list[tuple[Any, ...]] = about("In order.", [["North", 949.9]])
     total: list[Any] = about("The row of totals. Empty for a table without one.", ["All zones", 2363.0])
@@ -77,4 +77,6 @@ def _shown(table: ResultTable) -> ShownTable:
         ShownColumn(name=each.name, label=each.caption or each.label, unit=each.unit, shown=Medium.PAGE in each.media)
         for each in table.columns
     ]
-    return ShownTable(name=table.name, about=table.about, columns=columns, rows=[*table.rows()], total=table.total())
+    return ShownTable(
+        name=table.name, description=table.about, columns=columns, rows=[*table.rows()], total=table.total()
+    )

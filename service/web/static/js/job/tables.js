@@ -22,6 +22,6 @@ export const ZonesCard = ({ tables, instance }) => html`
   <//>`;
 
 export const StockOutsCard = ({ table }) => table.rows.length > 0 && html`
-  <${Card} title="Stock-outs" about="Stores end ${units(sum(table.rows, (row) => row.shortage))} units short. ${table.about}">
+  <${Card} title="Stock-outs" about="Stores end ${units(sum(table.rows, (row) => row.shortage))} units short. ${table.description}">
     <${ResultTable} table=${table} search="Find a zone's stock-outs" />
   <//>`;
