@@ -18,6 +18,7 @@ from solver_core.schema import (
 )
 from solver_core.schema.outcome import Infeasible, NoPlanFound, Progress
 from solver_core.schema.request import Method
+from solver_core.schema.start import refuse_an_id
 
 __all__ = [
     "Baseline",
@@ -68,7 +69,7 @@ def solve_request(
     """As `solve`, for a whole request."""
     from solver_core.solving.steps import run
 
-    _refuse_an_id(request.start_from)
+    refuse_an_id(request.start_from)
     warm_up(request.options.method)
     return run(request, on_progress, should_stop, threads)[0]
 
@@ -81,7 +82,6 @@ def solve_portfolio(
     """As `solve`, for several products, one at a time in this process. `portfolios` has the steps for many."""
     from solver_core import portfolios
 
-    _refuse_an_id(request.start_from)
     warm_up("auto")
     body, began, state, answers = request.model_dump_json().encode(), time.monotonic(), None, list[bytes]()
     while True:
@@ -94,11 +94,6 @@ def solve_portfolio(
         state, answers = step.state, []
         for task in step.tasks:
             answers.append(portfolios.perform(task.body, elapsed=time.monotonic() - began, should_stop=should_stop))
-
-
-def _refuse_an_id(start_from: str | None) -> None:
-    if start_from:
-        raise InvalidInput.at("start_from", "Only a server can look up an id: send it to one, or give the plan itself.")
 
 
 def warm_up(method: Method | None = None, on_compile: Callable[[], None] = lambda: None) -> None:

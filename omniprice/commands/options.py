@@ -11,6 +11,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tabl
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
 Columns = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Which heading holds what, as in zone:Store.")]
 Where = Annotated[list[str] | None, typer.Option(metavar="LIST", help="Only these rows, as in type:organic.")]
+StartFrom = Annotated[
+    str | None,
+    typer.Option(metavar="PLAN", help="Start the search from this plan: its JSON file, or its id on the server."),
+]
 Uncertainty = Annotated[
     str | None,
     typer.Option(metavar="LIST", help="How far demand may stray, as in season=0.15,zone=0.1,period=0.2; or none."),

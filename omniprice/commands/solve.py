@@ -15,6 +15,7 @@ def solve(
     context: typer.Context,
     request: Annotated[Path, options.input_file("A request or a portfolio, as JSON or a workbook.")],
     uncertainty: options.Uncertainty = None,
+    start_from: options.StartFrom = None,
     as_json: options.AsJson = False,
     quiet: options.Quiet = False,
     output: plan_options.Output = None,
@@ -59,10 +60,10 @@ def solve(
 
 
 def _in_the_form_of(file: bytes, request: "PortfolioRequest") -> bytes:
-    """A workbook stays one: it states once what JSON would repeat for each product."""
+    """A workbook stays one: it states once what JSON would repeat for each product. But it holds no start."""
     from interchange import write_portfolio_request
     from interchange.signatures import is_workbook
 
-    if is_workbook(file):
+    if is_workbook(file) and not request.start_from and not any(product.start for product in request.products):
         return write_portfolio_request(request).content
     return request.model_dump_json(exclude_unset=True).encode()

@@ -14,6 +14,7 @@ from omniprice.commands.options import (
     Quiet,
     Seed,
     Server,
+    StartFrom,
     TimeLimit,
     Uncertainty,
     input_file,
@@ -60,6 +61,7 @@ def study(
     context: typer.Context,
     request: Annotated[Path, input_file("A study as JSON, or a plain request as JSON or a workbook.")],
     uncertainty: Uncertainty = None,
+    start_from: StartFrom = None,
     as_json: AsJson = False,
     quiet: Quiet = False,
     output: Output = None,
@@ -124,7 +126,8 @@ def _read_study(body: bytes, kind: str | None, fields: dict[str, Any]) -> "Study
     if kind or fields:
         plain = read_body(Request, body)
         shared = {
-            name: getattr(plain, name) for name in ("reference", "options", "instance", "baseline", "uncertainty")
+            name: getattr(plain, name)
+            for name in ("reference", "options", "instance", "baseline", "uncertainty", "start_from", "start")
         }
         return parse(StudyRequest, {"kind": kind or "contract", **shared, **fields})
     try:

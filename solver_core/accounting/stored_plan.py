@@ -55,15 +55,19 @@ class PlanAccounts:
         ]
         return np.array(rows, dtype=float).T
 
-    def rates_with(self, deal: Ints) -> Rates:
-        """At the plan's prices, and these deals by [retailer, period]."""
-        retailer, direct_price = self.costs.retailer, np.array([period.direct_price for period in self.plan.periods])
-        prices = self.planned("store_price"), self.online_price[retailer], direct_price, self.planned("lead_time")
-        return Rates(self.costs, deal[retailer], *prices)
+    @cached_property
+    def direct_price(self) -> Floats:
+        """[period]."""
+        return np.array([period.direct_price for period in self.plan.periods])
+
+    def rates_with(self, deal: Ints, store_price: Floats, online_price: Floats) -> Rates:
+        """At other deals [retailer, period] and shelf prices [zone, period]."""
+        own = self.direct_price, self.planned("lead_time")
+        return Rates(self.costs, deal[self.costs.retailer], store_price, online_price, *own)
 
     @cached_property
     def rates(self) -> Rates:
-        return self.rates_with(self.deal)
+        return self.rates_with(self.deal, self.planned("store_price"), self.online_price[self.costs.retailer])
 
     @cached_property
     def wanted(self) -> Floats:

@@ -10,6 +10,7 @@ from solver_core.portfolios.subproblems import Shared
 from solver_core.schema import Instance, Options, Uncertainty
 from solver_core.schema.base import each_period
 from solver_core.schema.instance import Period
+from solver_core.schema.start import refuse_an_id
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Outline:
     @classmethod
     def of(cls, request: bytes) -> Self:
         data = json.loads(request)
+        refuse_an_id(data.get("start_from"))
         products, resources, budget = data["products"], data.get("resources") or [], data.get("trade_budget")
         periods = Instance.model_validate(products[0]["instance"]).period_count
         shared = Shared(

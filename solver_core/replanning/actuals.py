@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from pydantic import Field
 
 from solver_core.schema import CHANNELS, Instance, Options, limits
-from solver_core.schema.base import Complaint, Input, Quantity, Text, about
+from solver_core.schema.accounts import Account
+from solver_core.schema.base import Complaint, Cost, Input, Quantity, Text, about, extension
+from solver_core.schema.deals import NO_DEAL
 from solver_core.schema.instance import Channel
 from solver_core.schema.wording import named
 from solver_core.studies.changes import Change
@@ -20,6 +22,19 @@ class ActualSale(Input):
     period: int = about("As in the plan that is replaced, counted from 1.", 1, ge=1, le=limits.MAX_PERIODS)
     channel: Channel = about("Where it was sold.", "store", default="store")
     units: Quantity = about("Units sold.", 131)
+    price: Cost | None = extension("The mean price that customers paid. It shows which deal was run.", 74.99)
+    promoted: bool | None = extension("Whether it had a leaflet, a display or the like. Likewise.", False)
+
+
+class DealRun(Input):
+    """The deal that a retailer really ran in one period."""
+
+    retailer: Text | None = about("Its id. Required where there are several.", "chain", default=None)
+    period: int = about("As in the plan that is replaced, counted from 1.", 3, ge=1, le=limits.MAX_PERIODS)
+    deal: Text | None = about("The offer's id, or null for none.", "cut", default=None)
+
+    def is_with(self, account: Account) -> bool:
+        return self.retailer in (None, account.id)
 
 
 class Replan(Input):
@@ -47,6 +62,13 @@ class Replan(Input):
         default={},
         max_length=limits.MAX_ZONES,
     )
+    deals_run: list[DealRun] = extension(
+        "Where they were not as planned. It overrides what the sales show.",
+        [{"retailer": "chain", "period": 3, "deal": None}],
+        default=[],
+        max_length=limits.MAX_RETAILERS * limits.MAX_PERIODS,
+    )
+    deals_from_file: bool = extension("Read the deals that were run from the sales' prices and promotions.", True, True)
     update_demand: bool = about("Move the remaining demand towards what has been seen.", True, default=True)
     changes: list[Change] = Field(
         default=[], description="Edits to the new instance, as in a study's scenario.", max_length=_MAX_CHANGES
@@ -90,6 +112,18 @@ class Replan(Input):
                     ("sales", i, "channel"),
                     f"Zone '{sale.zone}' has no {sale.channel} channel: name one that it has.",
                 )
+        yield from self._unknown_deals(instance.accounts())
         for name in self.store_stock:
             if name not in zones:
                 yield ("store_stock", name), no_such_zone
+
+    def _unknown_deals(self, accounts: list[Account]) -> Iterator[Complaint]:
+        for i, run in enumerate(self.deals_run):
+            named = [account for account in accounts if run.is_with(account)]
+            if len(named) != 1:
+                ids = ", ".join(account.id for account in accounts)
+                yield ("deals_run", i, "retailer"), f"Give the id of one of the plan's retailers: {ids}."
+            elif run.deal not in (offers := [*(offer.id for offer in named[0].offers), NO_DEAL]) and run.deal:
+                yield ("deals_run", i, "deal"), f"Is not one of this retailer's offers: use {', '.join(offers)}."
+            elif run.period > self.done:
+                yield ("deals_run", i, "period"), f"Only {self.done} periods are done: remove it, or pin that deal."

@@ -12,6 +12,9 @@ from solver_core.schema import Request, Uncertainty
 
 USUAL_UNCERTAINTY = Uncertainty(season=0.15, zone=0.1, period=0.2)  # for a request that states none
 _ROUNDS = 8
+# In any period, demand may move to a new level with this chance, and by about this share.
+_CHANCE_OF_A_SHIFT, _SHIFT = 0.02, 0.3
+_COMMON_NOISE = 0.08  # by which all zones may stray together for one period, as with the weather
 _chance_above = np.vectorize(lambda deviations: math.erfc(deviations / math.sqrt(2)) / 2, otypes=[float])
 
 
@@ -33,6 +36,7 @@ class Belief:
     seen_factor: Floats
     seen_weight: Floats
     uncertainty: Uncertainty
+    periods_seen: int
 
     @classmethod
     def behind(cls, request: Request) -> Self:
@@ -41,7 +45,7 @@ class Belief:
         figures = [(own.demand_factor or 1, own.seen_factor, own.seen_weight) if own else (1, 1, 0) for own in known]
         stated = request.uncertainty if request.uncertainty and request.uncertainty.of_size else USUAL_UNCERTAINTY
         demand, seen, weight = np.array(figures, dtype=float).T
-        return cls(demand, seen, weight, stated)
+        return cls(demand, seen, weight, stated, request.review.periods_done if request.review else 0)
 
     def after(self, observed: Observed) -> Self:
         """What a sold-out store missed depends on the estimate, and the estimate on that, so the two take turns.
@@ -58,15 +62,30 @@ class Belief:
 
     def _having_seen(self, forecast: Floats, demand: Floats) -> Self:
         """Eq. (credibility) in docs/risk.md. Sales vary by the period's factor, and by how many customers come."""
-        cv = self.uncertainty
-        weight_of_a_unit = (forecast > 0) / (1 + cv.period**2 * forecast)
-        weight = self.seen_weight + (weight_of_a_unit * forecast).sum(axis=1)
-        total = self.seen_weight * self.seen_factor + (weight_of_a_unit * demand).sum(axis=1)
-        seen = np.divide(total, weight, out=np.ones_like(total), where=weight > 1e-6)
+        cv, seen, weight = self.uncertainty, self.seen_factor, self.seen_weight
+        weights = forecast / (1 + cv.period**2 * forecast)
+        ratios = np.divide(demand, forecast, out=np.ones_like(demand), where=forecast > 0)
+        for own_weight, ratio in zip(weights.T, ratios.T, strict=True):
+            shift = _chance_of_a_shift(ratio - seen, weight, own_weight) * _SHIFT**2
+            weight = weight / (1 + shift * weight) + own_weight
+            seen = seen + (ratio - seen) * np.divide(own_weight, weight, out=np.zeros_like(weight), where=weight > 1e-6)
+        periods = self.periods_seen + forecast.shape[1]
+        of_season = cv.season**2 + (periods - 1) * _CHANCE_OF_A_SHIFT * _SHIFT**2
         of_zone = weight / (1 + cv.zone**2 * weight)
-        common = cv.season**2 * (of_zone @ (seen - 1)) / (1 + cv.season**2 * of_zone.sum())
-        factor = 1 + common + cv.zone**2 * of_zone * (seen - 1 - common)
-        return replace(self, demand_factor=np.maximum(factor, 1e-9), seen_factor=seen, seen_weight=weight)
+        common = of_season * (of_zone @ (seen - 1)) / (1 + of_season * of_zone.sum())
+        factor = np.maximum(1 + common + cv.zone**2 * of_zone * (seen - 1 - common), 1e-9)
+        return replace(self, demand_factor=factor, seen_factor=seen, seen_weight=weight, periods_seen=periods)
+
+
+def _chance_of_a_shift(surprise: Floats, weight: Floats, own_weight: Floats) -> float:
+    """By Bayes's rule, from one period's surprise in each zone, and the weights of its past and of this period."""
+    precision = weight * own_weight / np.maximum(weight + own_weight, 1e-100)
+    if precision.sum() < 1e-6:
+        return _CHANCE_OF_A_SHIFT
+    mean, usual = precision @ surprise / precision.sum(), 1 / precision.sum() + _COMMON_NOISE**2
+    shifted = usual + _SHIFT**2
+    odds_against = math.sqrt(shifted / usual) * math.exp(mean**2 / 2 * (1 / shifted - 1 / usual))
+    return _CHANCE_OF_A_SHIFT / (_CHANCE_OF_A_SHIFT + (1 - _CHANCE_OF_A_SHIFT) * odds_against)
 
 
 def _mean_excess(mean: Floats, least: Floats, variation: float) -> Floats:

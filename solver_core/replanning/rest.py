@@ -65,7 +65,7 @@ def _instance(so_far: SoFar, plan: Plan) -> Json:
         contract = rest["retailers"][account.position]["contract"] if instance.retailers else rest["contract"]
         contract |= _floors(so_far, plan, account)
         if account.offers:
-            contract["deals"] = _deals(account, (so_far.accounts.deal[account.position] > 0).tolist(), done)
+            contract["deals"] = _deals(account, (so_far.as_run.deal[account.position] > 0).tolist(), done)
     return dict(rest)
 
 
@@ -111,7 +111,7 @@ def _deals(account: Account, dealing: list[bool], done: int) -> Json:
     deals, dates = account.deals, np.flatnonzero(dealing[:done]).tolist()
     free_from = dates[-1] + deals.min_gap + 1 if dates else 0
     pins = [NO_DEAL if t < free_from else pin for t, pin in enumerate(deals.pinned or [None] * len(dealing))][done:]
-    most = None if deals.max_periods is None else deals.max_periods - len(dates)
+    most = None if deals.max_periods is None else max(deals.max_periods - len(dates), 0)
     return deals.model_dump() | {"max_periods": most, "pinned": pins if any(pins) else None}
 
 

@@ -11,12 +11,14 @@ from solver_core.accounting import PlanAccounts, ProfitAndLoss, Volumes
 from solver_core.accounting.costs import Floats
 from solver_core.game.words import amount, listing
 from solver_core.replanning.actuals import Replan
+from solver_core.replanning.as_run import AsRun
 from solver_core.replanning.learning import Belief, Observed
 from solver_core.schema import CHANNELS, Plan, Request
 from solver_core.schema.instance import Period
 from solver_core.schema.review import PeriodReview, Review, Takings, ZoneReview
 
 _HALF_A_UNIT = 0.5  # whole units are sold, and the plan's are not whole
+_LEAST_CHANGE = 0.0025  # in demand: less is not worth a new forecast
 
 
 class SoFar:
@@ -28,20 +30,22 @@ class SoFar:
         reported, position = np.full(planned.sales.shape, np.nan), {name: z for z, name in enumerate(self.ids)}
         for sale in replan.sales:
             reported[CHANNELS.index(sale.channel), position[sale.zone], sale.period - 1] = sale.units
-        self.actual = self._with_sales(np.where(np.isnan(reported), planned.sales, reported))
+        self.as_run = AsRun(self.accounts, replan)
+        self._expected = self.as_run.expected_sales
+        self.actual = self._with_sales(np.where(np.isnan(reported), self._expected, reported))
         stock_held = self.actual._replace(warehouse_stock=np.maximum(self.actual.warehouse_stock, 0.0))
-        self.planned_money, self.actual_money = self.accounts.money, ProfitAndLoss(self.accounts.rates, stock_held)
+        self.planned_money, self.actual_money = self.accounts.money, ProfitAndLoss(self.as_run.rates, stock_held)
         self.store_stock = np.array([*map(replan.store_stock.get, self.ids, self.actual.store_stock[:, last])])
         counted = replan.warehouse_stock
         self.warehouse_stock = max(float(self.actual.warehouse_stock[last]), 0.0) if counted is None else counted
 
-        has_news = bool((np.abs(self.actual.sales - planned.sales) > _HALF_A_UNIT).any())
+        has_news = bool((np.abs(self.actual.sales - self._expected) > _HALF_A_UNIT).any())
         self.observed = self._observed(~np.isnan(reported[:2]).all(axis=0) & has_news)
         before = Belief.behind(request)
         self.belief = before.after(self.observed)
-        if not (replan.update_demand and has_news):
-            self.belief = replace(self.belief, demand_factor=before.demand_factor)
         change = self.belief.demand_factor / before.demand_factor
+        if not (replan.update_demand and has_news and np.abs(change - 1).max() > _LEAST_CHANGE):
+            self.belief, change = replace(self.belief, demand_factor=before.demand_factor), np.ones(len(change))
         self.demand_change: Floats = change.round(4).clip(1e-4)  # [zone]; rounded, so that the new forecast is legible
 
     def _with_sales(self, sales: Floats) -> Volumes:
@@ -66,17 +70,19 @@ class SoFar:
         planned, actual, zones = self.planned, self.actual, self.request.instance.zones
         before = np.hstack([[[zone.store.opening_stock] for zone in zones], actual.store_stock[:, :-1]])
         left = before + planned.delivered - actual.retail_sales
-        # A store that sold more than it was to get had other stock, unless even the plan left it short.
-        sold_out = (left <= _HALF_A_UNIT) & ((left >= -_HALF_A_UNIT) | (planned.short > _HALF_A_UNIT))
+        # Sales that use up the stock are also what the plan expects, so a sell-out needs more: a count, or that the
+        # plan itself left the store short.
+        short = planned.short * ~self.as_run.differs
+        sold_out = (left <= _HALF_A_UNIT) & (short > _HALF_A_UNIT)
         is_counted = np.array([name in self.replan.store_stock for name in self.ids])
         sold_out[is_counted, self.done - 1] = self.store_stock[is_counted] <= _HALF_A_UNIT
-        unseen = planned.short * ~is_reported
+        expected_in_store = self._expected[:2].sum(axis=0) + short
         tables = (
-            planned.sales.sum(axis=0) + planned.short,
-            actual.sales.sum(axis=0) + unseen,
-            planned.retail_sales + planned.short,
+            self._expected.sum(axis=0) + short,
+            actual.sales.sum(axis=0) + short * ~is_reported,
+            expected_in_store,
             actual.retail_sales,
-            sold_out & is_reported & (planned.retail_sales + planned.short > 0),
+            sold_out & is_reported & (expected_in_store > 0),
         )
         return Observed._make(table[:, : self.done] for table in tables)
 
@@ -84,7 +90,7 @@ class SoFar:
     def went_as_planned(self) -> bool:
         planned = np.append(self.planned.store_stock[:, self.done - 1], self.planned.warehouse_stock[self.done - 1])
         stock = np.append(self.store_stock, self.warehouse_stock)
-        return _same(self.actual.sales, self.planned.sales) and _same(stock, planned)
+        return _same(self.actual.sales, self.planned.sales) and _same(stock, planned) and not self.as_run.differs.any()
 
     @property
     def periods(self) -> list[Period]:
@@ -145,6 +151,7 @@ class SoFar:
             f"against {planned.units:,.0f} planned, and the manufacturer earned {actual.profit:,.0f} "
             f"against {planned.profit:,.0f}."
         )
+        yield from self.as_run.in_words([period.label or str(period.start) for period in self.periods])
         left = self.planned.sales[..., self.done :].sum(axis=(0, 2))
         if not left.any() or _same(self.demand_change, 1.0):
             yield "The demand that is left stays as it was."

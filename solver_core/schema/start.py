@@ -100,6 +100,11 @@ def with_start(request: InputT, start_for: Callable[[str | None], Start | None])
     return request.model_copy(update={**changes, "start_from": None})
 
 
+def refuse_an_id(start_from: str | None) -> None:
+    if start_from:
+        raise InvalidInput.at("start_from", "Only a server can look up an id: send it to one, or give the plan itself.")
+
+
 def start_from_field() -> Any:
     return extension(
         "The id of an ended job or portfolio. The search starts from its plan, which is copied into `start`.",

@@ -195,3 +195,13 @@ def test_the_forecast_error_follows_the_proof(run):
     request = small_season()
     request["instance"]["evidence"] = {"forecast_error": 0.41}
     assert re.search(r"Proven .*\nThe proof is about the model only.*41%", run("solve", request).stdout, re.DOTALL)
+
+
+@pytest.mark.parametrize("data", [small_season(), small_portfolio("A", "B", line=350)], ids=["job", "portfolio"])
+def test_a_search_starts_from_a_plans_file(run, data):
+    first = json.loads(run("solve", data, "--json", "--gap", "0.001", "-o", "first.json").stdout)
+    again = run("solve", data, "--json", "--gap", "0.9", "--start-from", "first.json", "--save-request", "again.json")
+    assert json.loads(again.stdout)["profit"]["manufacturer"] >= first["profit"]["manufacturer"] - 1e-6
+    assert '"start"' in re.sub(r'"start": ?"', "", Path("again.json").read_text())
+    assert "Is not a plan" in run("solve", data, "--start-from", "again.json").stderr
+    assert "Only a server" in run("solve", data, "--start-from", "no-such-file").stderr

@@ -2,6 +2,7 @@
 
 import os
 
+import numpy as np
 import pytest
 
 from benchmarks.risk.seasons import Policy, profits_of
@@ -107,12 +108,14 @@ def test_demand_moves_towards_what_was_seen_and_two_steps_end_where_one_does():
         return [zone.forecast.store.units[0] / 100 for zone in rest.instance.zones]
 
     one_step = rest_of(request, plan, sales=sold([150, 130]) + sold([120, 80], "south"))
-    weight = 2 * 100 / (1 + 0.2**2 * 100)
+    expected = factors(one_step)
+    assert 1 < expected[1] < expected[0] < 1.4
+    weight = 100 / (1 + 0.2**2 * 100)
     of_zone = 1 / (0.1**2 + 1 / weight)
-    common = of_zone * 0.4 / (1 / 0.15**2 + 2 * of_zone)
-    expected = [1 + common + 0.1**2 * of_zone * (seen - common) for seen in (0.4, 0)]
-    assert factors(one_step) == pytest.approx(expected, abs=1e-4)
+    common = of_zone * 0.7 / (1 / 0.15**2 + 2 * of_zone)
+    by_hand = [1 + common + 0.1**2 * of_zone * (seen - common) for seen in (0.5, 0.2)]
     half_way = rest_of(request, plan, sales=sold([150]) + sold([120], "south"))
+    assert factors(half_way) == pytest.approx(by_hand, abs=1e-4)
     second = rest_of(half_way, solve_request(half_way), sales=sold([130]) + sold([80], "south"))
     assert factors(second) == pytest.approx(expected, abs=1e-3)
     assert (second.review.periods_done, second.review.actual.units, second.review.zones[0].actual_units) == (
@@ -122,10 +125,60 @@ def test_demand_moves_towards_what_was_seen_and_two_steps_end_where_one_does():
     )
     assert factors(rest_of(request, plan, sales=sold([100.3, 100]))) == [1, 1]
     assert 0 < factors(rest_of(request, plan, sales=sold([0, 0, 0])))[0] < 0.6
-    # North sold all that it had, so its demand was higher. A counted stock shows that it did not.
+    # North sold all that it had, as was planned. Only a count shows that it ran out.
     ran_out = {"sales": sold([100]) + sold([99], "south")}
-    assert factors(rest_of(request, plan, **ran_out))[0] > 1.03
-    assert factors(rest_of(request, plan, **ran_out, store_stock={"north": 20}))[0] < 1
+    assert factors(rest_of(request, plan, **ran_out)) == [1, 1]
+    assert factors(rest_of(request, plan, **ran_out, store_stock={"north": 0}))[0] > 1.03
+
+
+@pytest.mark.parametrize(
+    ("lately", "noise", "least", "most"),
+    [(700, 0, 700, 760), (700, 0.1, 640, 820), (1001, 0, 1000, 1000), (1000, 0.1, 920, 1080)],
+)
+def test_demand_follows_a_lasting_change_of_level(lately, noise, least, most):
+    zone = {"id": "north", "forecast": {"store": {"units": [1000] * 52, "price": 80}}}
+    request, plan = planned(plain_market({"max_cover_periods": 1}, zones=[zone]))
+    for seed in range(5):
+        units = np.repeat([1000, lately], [28, 12]) * np.random.default_rng(seed).normal(1, noise, 40)
+        assert (
+            least
+            <= rest_of(request, plan, sales=sold(units.tolist())).instance.zones[0].forecast.store.units[0]
+            <= most
+        )
+
+
+FEATURE_IN_PERIOD_2 = {
+    "offers": [{"id": "feature", "discount": 10, "fee": 500, "lift": 0.8}, {"id": "cut", "discount": 5}],
+    "max_periods": 1,
+    "pinned": ["none", "feature", None, None],
+}
+
+
+@pytest.mark.parametrize(
+    ("reported", "fields", "deal"),
+    [
+        ({"price": 80, "promoted": False}, {}, None),
+        ({"price": 79.5}, {}, None),
+        ({"promoted": False}, {}, None),
+        ({}, {"deals_run": [{"period": 2, "deal": None}]}, None),
+        ({"price": 75, "promoted": False}, {}, "cut"),
+        ({"price": 70}, {}, "feature"),
+        ({"price": 50}, {}, "feature"),  # the wholesale price, which no deal puts on the shelf
+        ({"price": 80}, {"deals_from_file": False}, "feature"),
+    ],
+)
+def test_the_deal_that_was_really_run_is_booked(reported, fields, deal):
+    request, plan = planned(plain_market({"deals": FEATURE_IN_PERIOD_2}, rules={"trade_budget": 9_000}))
+    sales = sold([100, 100])
+    sales[1] |= reported
+    rest = rest_of(request, plan, sales=sales, **fields)
+    spend = {None: 0, "cut": 500, "feature": 1_500}[deal]
+    assert (rest.review.actual.trade_spend, rest.instance.rules.trade_budget) == pytest.approx((spend, 9_000 - spend))
+    assert rest.instance.contract.deals.max_periods == (0 if deal else 1)
+    assert (rest.instance.zones[0].forecast.store.units == [100, 100]) == (deal is None)
+    assert ("in place of 'feature' in Period 2" in rest.review.message) == (deal != "feature")
+    if deal is None:
+        assert (rest.review.actual.profit, rest.review.actual.retailer_profit) == pytest.approx((4_000, 6_000))
 
 
 def test_customers_react_to_prices_as_before_where_the_mean_price_changes():
@@ -180,6 +233,12 @@ def test_bad_actuals_name_their_field():
         "sales[0].zone",
         "sales[1].channel",
         "store_stock.y",
+    ]
+    run = [{"retailer": "x", "period": 1}, {"period": 1, "deal": "x"}, {"period": 2}]
+    assert list(faults(periods_done=1, deals_run=run)) == [
+        "deals_run[0].retailer",
+        "deals_run[1].deal",
+        "deals_run[2].period",
     ]
     assert list(faults(periods_done=1, changes=[{"path": "factory.speed", "set": 1}])) == ["changes[0]"]
 
