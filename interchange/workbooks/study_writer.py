@@ -35,7 +35,7 @@ def _add_summary(book: Book, result: StudyResult, instance: Instance) -> None:
                 amounts = (Formatted(getattr(change, side), _CHANGE) for side in SIDES)
                 sheet.add_rows([("Against today", *amounts)], font_color=GREY)
             sheet.row += 1
-    if result.kind == "contract":
+    if result.kind == "contract" and all(note.code != "viable_against_today" for note in result.notes):
         sheet.add_paragraph(_CONTRACT_WORDS)
         sheet.row += 1
     if result.notes:

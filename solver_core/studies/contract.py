@@ -14,13 +14,13 @@ def benchmark_of(rows: Sequence[Row]) -> Row | None:
     return _best((row for row in rows if row.dropship_share is None), "manufacturer")
 
 
-def mark_viable(rows: Sequence[Row], benchmark: Row | None, parties: Sequence[str]) -> None:
+def mark_viable(rows: Sequence[Row], fallback: Row | None, parties: Sequence[str]) -> None:
     """Each party signs for itself, so one's gain does not make up for another's loss."""
-    least, fallback = (benchmark.profit, retailer_profits(benchmark)) if benchmark else (None, {})
+    least, otherwise = (fallback.profit, retailer_profits(fallback)) if fallback else (None, {})
     for row in rows:
         if row.profit:
             earned = retailer_profits(row)
-            row.viable = all(at_least(earned[name], max(fallback.get(name, 0.0), 0.0)) for name in parties) and (
+            row.viable = all(at_least(earned[name], max(otherwise.get(name, 0.0), 0.0)) for name in parties) and (
                 least is None or at_least(row.profit.manufacturer, least.manufacturer)
             )
         elif row.status == "infeasible":
@@ -32,7 +32,7 @@ def recommend(rows: Sequence[Row]) -> Recommended:
     return Recommended(manufacturer=_best(viable, "manufacturer"), supply_chain=_best(viable, "supply_chain"))
 
 
-def contract_notes(rows: Sequence[Row], benchmark: Row | None, negotiation: Negotiation) -> Iterator[Notice]:
+def contract_notes(rows: Sequence[Row], fallback: Row | None, negotiation: Negotiation) -> Iterator[Notice]:
     """A verdict on all the contracts of a kind waits until each of them is settled."""
     if negotiation.others:
         yield Notice(
@@ -41,18 +41,26 @@ def contract_notes(rows: Sequence[Row], benchmark: Row | None, negotiation: Nego
             f"{', '.join(negotiation.others)} stay as they are. To study another's contract, set "
             f"{named('retailer', within=StudyRequest)}.",
         )
-    if all(row.status == "infeasible" for row in rows if row.dropship_share is None):
+    is_today = fallback is not None and (fallback.wholesale_price, fallback.dropship_share) == negotiation.today
+    against = "today's contract" if negotiation.has_a_rule and is_today else "the benchmark"
+    if against != "the benchmark":
+        yield Notice(
+            code="viable_against_today",
+            message="A retailer who follows a rule passes a change in the wholesale price on, as it does a discount. "
+            "A contract is viable if it leaves no party worse off than today's does.",
+        )
+    elif all(row.status == "infeasible" for row in rows if row.dropship_share is None):
         yield Notice(
             code="no_benchmark",
             message="No row without dropship is feasible, so there is no benchmark: "
             "a row is viable if the retailer does not lose money.",
         )
-    if benchmark and not benchmark.viable:
-        earned = retailer_profits(benchmark)
+    if fallback and not fallback.viable:
+        earned = retailer_profits(fallback)
         loser = min(negotiation.parties, key=earned.__getitem__)
         yield Notice(
             code="benchmark_not_viable",
-            message=f"At the benchmark ({benchmark.name}) {retailer_named(loser, benchmark)} loses "
+            message=f"At {against} ({fallback.name}) {retailer_named(loser, fallback)} loses "
             f"{-earned[loser]:,.2f}, so it may not sign it. "
             f"Set {named('contract.retailer_min_profit')}, or consign the stock, for a benchmark that it would.",
         )
@@ -60,7 +68,7 @@ def contract_notes(rows: Sequence[Row], benchmark: Row | None, negotiation: Nego
         yield Notice(
             code="no_viable_dropship",
             message="No dropship contract is viable: each one is infeasible, leaves the retailer with a loss, "
-            "or earns one side less than the benchmark. Try other wholesale prices or shares.",
+            f"or earns one side less than {against}. Try other wholesale prices or shares.",
         )
 
 

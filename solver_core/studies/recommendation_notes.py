@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from solver_core.schema.accounts import Account
-from solver_core.schema.base import each_period
 from solver_core.schema.plan import Notice
 from solver_core.schema.wording import choice, named
 from solver_core.studies.comparison import at_least, retailer_named, retailer_profits
@@ -50,29 +48,20 @@ def recommendation_notes(study: StudyRequest, result: StudyResult) -> Iterator[N
 
 
 def _absorbed_rise(study: StudyRequest, row: Row) -> str:
-    """Why the highest wholesale price wins, where that is because a party's rule does not pass it on."""
+    """Why the highest wholesale price wins, where that is because a party's rule does not pass all of it on."""
     tried, parties = study.wholesale_prices or [], study.negotiation.parties
     if row.wholesale_price is None or not min(tried) < max(tried) <= row.wholesale_price:
         return ""
     accounts = (account for account in study.instance.accounts() if account.id in parties and not account.optimises)
-    absorbers = [account.id for account in accounts if min(tried) < _most_absorbed(account, study)]
+    absorbers = [account.id for account in accounts if account.given.pricing.pass_through < 1]
     if not absorbers:
         return ""
     who = retailer_named(absorbers[0], row) if len(absorbers) == 1 else f"each of {', '.join(absorbers)}"
     return (
-        f"The highest wholesale price wins because {who} follows a rule: it keeps its shelf prices and absorbs the "
-        f"rise, until its margin is down to {named('pricing.min_margin')}. So the rise costs few sales or none, "
-        f"whereas a real retailer may pass it on. Set {named('pricing.min_margin')} to the margin that it defends, or "
-        f"let it choose its prices: set {named('pricing.behaviour')} to {choice('pricing.behaviour', 'uniform')}."
+        f"The highest wholesale price wins where {who} follows a rule that passes on only part of a rise, and "
+        f"absorbs the rest. A real retailer may pass it all on. To study that, set {named('pricing.pass_through')} to "
+        f"1, or let it choose its prices: set {named('pricing.behaviour')} to {choice('pricing.behaviour', 'uniform')}."
     )
-
-
-def _most_absorbed(account: Account, study: StudyRequest) -> float:
-    """The wholesale price above which its least margin lifts even its highest regular price."""
-    zones = study.instance.zones
-    regular = [account.regular_online_price(zones), *(account.regular_store_price(zones[z]) for z in account.zones)]
-    highest = max(max(each_period(price or 0.0, 1)) for price in regular)
-    return highest * (1 - (account.given.pricing.min_margin or 0.0))
 
 
 def _losses(row: Row, current: Row | None) -> str:

@@ -123,6 +123,7 @@ class Row(Digest, Varied, Worded):
     )
     viable: bool | None = about(
         "Contract studies: no party earns less than at the benchmark, and no retailer among them loses money. "
+        "Where one follows a rule, today's contract takes the benchmark's place if it is among the rows. "
         "Null until there is a plan, or a proof that there is none.",
         True,
         default=None,

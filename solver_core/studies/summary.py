@@ -46,9 +46,12 @@ def _choose_contract(study: StudyRequest, result: StudyResult) -> None:
     for row in rows:
         if row.profit and current and current.profit:
             row.change_from_current = difference(row, current)
-    mark_viable(rows, benchmark, negotiation.parties)
+    # The benchmark takes it that the manufacturer can name any wholesale price. A rule would accept any, so its
+    # retailer's answer to a worse contract is to keep today's.
+    fallback = current if negotiation.has_a_rule and current and current.profit else benchmark
+    mark_viable(rows, fallback, negotiation.parties)
     result.recommended = recommend(rows)
-    result.notes += [*contract_notes(rows, benchmark, negotiation), *recommendation_notes(study, result)]
+    result.notes += [*contract_notes(rows, fallback, negotiation), *recommendation_notes(study, result)]
     best = result.recommended.manufacturer
     result.notes += _tie_notes(
         rows, {"The benchmark": benchmark, "The recommendation": None if best is benchmark else best}

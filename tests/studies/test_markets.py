@@ -5,14 +5,15 @@ import math
 
 import pytest
 
+from solver_core import solve_request
 from solver_core.schema import Request, parse
 from solver_core.schema.plan import Profit
-from solver_core.studies import Digest, Outcome, expand
+from solver_core.studies import Digest, Outcome, expand, solve_cell, summarise
 from solver_core.studies.result import MeanPrices, RetailerDigest
 from tests.studies.helpers import after, codes, fault, result_of, scenario, study
 from tests.support.files import ROOT
 from tests.support.instances import extended_request
-from tests.support.markets import random_market
+from tests.support.markets import plain_market, random_market
 from tests.support.reference import Season, Shelf
 
 FORECAST = extended_request("forecast")["instance"]
@@ -238,7 +239,8 @@ def test_one_partys_gain_does_not_make_up_for_anothers_loss(retailer, is_viable)
 
 
 def test_the_notes_name_the_retailer_who_loses():
-    request = contract_study(SHARED, include_current=True)
+    optimisers = [each | {"pricing": {"behaviour": "uniform"}} for each in SHARED["retailers"]]
+    request = contract_study(SHARED | {"retailers": optimisers}, include_current=True)
     result = result_of(request, earns(100, 30, -4), earns(120, 50, 15), earns(110, 30, 22))
     notes = {note.code: note.message for note in result.notes}
     assert "the retailer outlet loses 4.00" in notes["benchmark_not_viable"]
@@ -262,13 +264,30 @@ def test_without_a_dropship_channel_each_price_is_planned_once():
 
 
 @pytest.mark.parametrize(
-    ("pricing", "absorbs"), [({}, True), ({"min_margin": 0.5}, False), ({"behaviour": "uniform"}, False)]
+    ("pricing", "absorbs"),
+    [({"pass_through": 0.5}, True), ({"pass_through": 1}, False), ({"behaviour": "uniform"}, False)],
 )
 def test_the_notes_say_when_the_highest_price_wins_because_a_rule_absorbs_it(pricing, absorbs):
     request = study("contract", without_dropship(**pricing), wholesale_prices=[39, 41])
-    outcomes = [earns(100, 30, 20), earns(110, 30, 10)]
+    outcomes = [earns(100, 30, 20), earns(110, 30, 20)]
     for outcome in outcomes:
         outcome.digest.retailers[1].id = "Department store"
     notes = {note.code: note.message for note in result_of(request, *outcomes).notes}
     assert ("the retailer Department store follows a rule" in notes.get("retailer_absorbs_rise", "")) == absorbs
     assert ("widen the range" in notes["edge_of_range"]) != absorbs
+
+
+@pytest.mark.parametrize("channels", [["store"], ["store", "online"]])
+def test_a_rule_passes_a_new_wholesale_price_on_and_nobody_is_asked_to_sign_for_less_than_today(channels):
+    zone = {"id": "north", "forecast": {name: {"units": [100, 100], "price": [80, 70]} for name in channels}}
+    request = study("contract", plain_market(zones=[zone])["instance"], wholesale_prices=[45, 50, 55, 70])
+    cells = expand(request)
+    first = solve_request(cells[2].request).periods
+    assert [period.zones[0].store_price for period in first] == [85, 75]
+    assert [period.online_price for period in first] == ([85, 75] if "online" in channels else [None, None])
+
+    result = summarise(request, {cell.index: solve_cell(cell) for cell in cells})
+    assert result.benchmark.profit.manufacturer > result.current.profit.manufacturer
+    assert [row.viable for row in result.rows] == [False, True, False, False]
+    assert (result.recommended.manufacturer, result.recommended.supply_chain) == (result.current, result.current)
+    assert "viable_against_today" in codes(result)
