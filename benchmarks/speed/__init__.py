@@ -1,0 +1,1 @@
+"""A short check of the working tree's speed against a commit's."""
