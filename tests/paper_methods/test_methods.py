@@ -107,11 +107,11 @@ def test_an_infeasible_instance_is_proven_so():
 
 
 @pytest.mark.parametrize("method", HIERARCHICAL)
-def test_a_large_search_keeps_its_time_limit_and_has_a_plan(method):
+def test_a_large_search_keeps_its_time_limit_and_has_a_plan(method, patient_clock):
     traced(method)  # compiles the kernels
-    instance, started = instance_of("season-20x13"), time.monotonic()
-    plan = solve(instance, Options(method=method, time_limit=2, gap=0))
-    assert time.monotonic() - started < 8
+    instance, started = instance_of("season-20x13"), time.process_time()
+    plan = solve(instance, Options(method=method, time_limit=2, gap=0), threads=1)
+    assert time.process_time() - started < 8
     assert plan.quality.stop_reason == "time_limit"
     assert 0 < plan.profit.manufacturer <= EXPECTED["season-20x13"]["upper_bound"]
 

@@ -135,7 +135,7 @@ def test_the_seed_decides_the_figures_and_the_search_sees_other_draws(small_samp
     assert [figures_saw.mean(), figures_saw.std()] == pytest.approx([1, seasons.uncertainty.of_size], abs=0.01)
 
 
-def test_the_time_limit_cuts_the_draws_short_and_the_plan_says_so():
+def test_the_time_limit_cuts_the_draws_short_and_the_plan_says_so(patient_clock):
     plan = planned(plain_market(zones=[shop(f"z{i}") for i in range(400)]), USUAL | {"draws": 10**6}, time_limit=1)[1]
     assert 0 < plan.risk.draws < 10**6
     assert "risk_cut_short" in codes(plan)

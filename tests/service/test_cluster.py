@@ -27,7 +27,7 @@ from tests.service.helpers import (
     when,
     with_a_plan,
 )
-from tests.support.seasons import endless_portfolio
+from tests.support.seasons import endless_portfolio, small_portfolio
 from tests.support.servers import Gateway, Postgres, Redis, Worker, is_gone, migrated, send_to_all, wait_until
 from worker.broker import Publisher
 
@@ -141,27 +141,57 @@ def test_a_frozen_worker_shows_as_stalled_and_cannot_overwrite_its_successor(sta
     assert reload(client, job) == cancelled
 
 
-def test_a_portfolio_lets_another_tenant_through_and_outlives_a_killed_worker(stack, client):
-    def has_worked_for_it(worker):
-        return any(entry.get("portfolio_id") == portfolio["id"] for entry in log_events(worker, "attempt_ended"))
+def steps_in(worker, event, portfolio):
+    return [entry for entry in log_events(worker, event) if entry.get("portfolio_id") == portfolio["id"]]
 
-    portfolio = submit(client, endless_portfolio() | {"options": {"gap": 0.05, "time_limit": 200}}, "portfolios")
-    when(client, portfolio, lambda _: all(map(has_worked_for_it, stack.workers)))
-    job = submit(client, quick(), headers=as_tenant("key-b"))
-    wait_until(lambda: client.get(job["links"]["plan"], headers=as_tenant("key-b")).status_code == 200)
-    solvers = [solver for worker in stack.workers for solver in worker.solvers()]
-    send_to_all(solvers, signal.SIGSTOP)  # so that the worker is sure to hold a step when it dies
-    when(client, portfolio, lambda seen: seen["progress"]["stalled"])
-    next(w for w in stack.workers if jobs_in(w, "attempt_started")[-1] != jobs_in(w, "attempt_ended")[-1]).kill()
+
+def kill_a_worker_that_holds_a_step(stack, portfolio):
+    """The solvers must be stopped, so that it cannot end the step first. They then go on."""
+
+    def holds_a_step(worker):
+        return len(steps_in(worker, "attempt_started", portfolio)) > len(steps_in(worker, "attempt_ended", portfolio))
+
+    when(stack.client, portfolio, lambda seen: seen["progress"]["stalled"])
+    solvers = solvers_in(stack)
+    wait_until(lambda: next(filter(holds_a_step, stack.workers), None)).kill()
     send_to_all(solvers, signal.SIGCONT)
 
-    assert ended(client, portfolio)["status"] == "succeeded"
-    assert metric(client, "omniprice_step_retries_total", cause="worker_lost") == 1
+
+def solvers_in(stack):
+    return [solver for worker in stack.workers for solver in wait_until(worker.solvers)]
+
+
+def lost_steps(client):
+    return metric(client, "omniprice_step_retries_total", cause="worker_lost")
+
+
+def test_a_portfolio_lets_another_tenant_through_and_outlives_a_killed_worker(stack, client):
+    """It never ends by itself, since a worker can take any time to warm up."""
+    lost_before, request = lost_steps(client), endless_portfolio() | {"options": {"gap": 0, "time_limit": 3_000}}
+    portfolio = submit(client, request, "portfolios")
+    when(client, portfolio, lambda _: all(steps_in(worker, "attempt_ended", portfolio) for worker in stack.workers))
+    job = submit(client, quick(), headers=as_tenant("key-b"))
+    wait_until(lambda: client.get(job["links"]["plan"], headers=as_tenant("key-b")).status_code == 200)
+    send_to_all(solvers_in(stack), signal.SIGSTOP)
+    kill_a_worker_that_holds_a_step(stack, portfolio)
+
+    wait_until(lambda: lost_steps(client) > lost_before)
+    when(client, portfolio, lambda seen: (seen["progress"]["gap"] or 1) <= 0.05)
+    client.post(portfolio["links"]["cancel"])
+    assert (ended(client, portfolio)["status"], lost_steps(client)) == ("cancelled", lost_before + 1)
     plan = client.get(portfolio["links"]["plan"]).json()
     assert plan["quality"]["gap"] <= 0.05
     assert plan["profit"]["manufacturer"] == pytest.approx(
         sum(product["plan"]["profit"]["manufacturer"] for product in plan["products"])
     )
+
+
+def test_a_portfolio_that_loses_a_step_still_succeeds(stack, client):
+    lost_before = lost_steps(client)
+    send_to_all(solvers_in(stack), signal.SIGSTOP)
+    portfolio = submit(client, small_portfolio("A", "B"), "portfolios")
+    kill_a_worker_that_holds_a_step(stack, portfolio)
+    assert (ended(client, portfolio)["status"], lost_steps(client)) == ("succeeded", lost_before + 1)
 
 
 def test_a_killed_workers_job_runs_again_and_leaves_no_orphan(stack, client):

@@ -75,7 +75,7 @@ def test_periods_that_are_a_millionth_of_the_busiest(seed, optimum, method):
     assert (plan.profit.manufacturer, plan.quality.upper_bound) == pytest.approx((optimum, optimum), abs=0.02)
 
 
-def test_a_menu_too_large_for_memory_leaves_a_plan_without_a_bound(method):
+def test_a_menu_too_large_for_memory_leaves_a_plan_without_a_bound(method, patient_clock):
     data = season(20, 52, 201, seed=0)
     data["contract"] = {"wholesale_price": 500}
     assert solved(data, method=method, time_limit=4).quality.upper_bound is None
