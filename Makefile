@@ -2,17 +2,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/installed
 PIP_INSTALL ?= $(BIN)/pip install
+AGAINST ?= HEAD
 
 # Tests start many processes, and each would compile its libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test pytest lint compile install lock
+.PHONY: run test quick speed pytest lint compile install lock
 
 run: install
 	$(BIN)/omniprice serve $(ARGS)
 
 test: install
 	$(MAKE) -j2 lint pytest
+
+quick: $(INSTALLED)
+	$(BIN)/pytest --quick -n auto --maxprocesses 4 --dist worksteal -q -rfE $(ARGS)
+
+speed: compile
+	$(BIN)/python -m benchmarks.speed $(AGAINST) $(ARGS)
 
 pytest: compile
 	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
