@@ -44,10 +44,12 @@ def test_the_curl_gets_a_plan_with_the_gains_that_are_claimed_and_no_warning(bas
     assert all(new.profit > old.profit for new, old in zip(plan.retailers, plan.baseline.retailers, strict=True))
 
 
+@pytest.mark.slow
 def test_the_example_solves_without_a_server(folder):
     assert "Proven within" in output_of(SOLVE.replace(".venv/bin", sysconfig.get_path("scripts")), folder)
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_every_source_file_and_runs_alone(folder):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(folder.glob("*.whl"))) as wheel:

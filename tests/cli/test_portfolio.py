@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import interchange
 from solver_core.schema import PortfolioPlan, PortfolioRequest, parse
 from tests.support.files import csv_records
@@ -33,6 +35,7 @@ def test_a_product_without_a_plan_is_named_in_the_summary_and_beside_the_file(ru
     assert result.stderr.startswith("deals.csv lacks B.")
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_plan(tmp_path):
     (tmp_path / "request.json").write_text(json.dumps(endless_portfolio()))
     command = [sys.executable, "-m", "omniprice", "solve", tmp_path / "request.json", "--json"]

@@ -23,6 +23,7 @@ def words(text):
     return " ".join(text.split())
 
 
+@pytest.mark.slow
 def test_a_flag_sets_the_uncertainty_and_the_summary_has_the_range_and_the_hedge(run):
     request = small_season(baseline=TODAY, uncertainty={"season": 0.9, "draws": 200})
     files = ["-o", "plan.json", "-o", "plan.csv", "--hedge", "hedge.csv", "--save-request", "asked.json"]

@@ -149,6 +149,7 @@ def test_a_servers_refusals_have_their_own_exit_codes(run, answer, code, message
     assert message in result.stderr
 
 
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_plan(tmp_path, where):
     (tmp_path / "request.json").write_text(json.dumps(endless_season()))
     command = [sys.executable, "-m", "omniprice", "solve", tmp_path / "request.json", "--json", *where]

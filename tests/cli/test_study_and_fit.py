@@ -60,6 +60,7 @@ def test_scenarios_show_changes_and_infeasible_rows(run):
     assert rows["strike"][-1] == "infeasible"
 
 
+@pytest.mark.slow
 def test_one_retailers_contract_is_studied_against_the_requests_baseline(run):
     request = trade_season()
     request["instance"]["rules"]["retailers_no_worse_off"] = True

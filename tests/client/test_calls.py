@@ -20,6 +20,7 @@ from tests.support.seasons import HISTORY, contract_study, endless_season, infea
 from tests.support.servers import wait_until
 
 
+@pytest.mark.slow
 def test_importing_the_client_loads_neither_solver_nor_service():
     heavy = {"numpy", "numba", "highspy", "scipy", "fastapi", "sqlalchemy", "celery", "openpyxl", "service", "worker"}
     code = "import sys; from omniprice import *; Client('http://127.0.0.1:8000'); print(*sys.modules)"

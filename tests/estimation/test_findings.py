@@ -107,6 +107,7 @@ def test_zero_sales_are_data_and_leaving_them_out_is_noticed():
     assert dropped.zones[0].demand["dropship"].price_sensitivity < kept.zones[0].demand["dropship"].price_sensitivity
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("pool", ["none", "sensitivities", "all"])
 def test_any_tiny_history_gives_finite_demand_that_a_request_accepts(pool):

@@ -47,6 +47,7 @@ def test_simulated_demand_is_recovered():
     assert 0 < zone.fit.holdout_error < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("customers", "shock"), [(30, 0), (20_000, 0.1)], ids=["many zeros", "overdispersed"])
 def test_standard_errors_match_the_spread_of_the_estimates(customers, shock):
     instance = alike(30, customers)

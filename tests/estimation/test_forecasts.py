@@ -180,6 +180,7 @@ def test_a_history_with_market_sizes_is_forecast_too_and_needs_no_switching():
     assert "market sizes" in faults_of(lambda _: fit(rows, switching=0.2), None)["switching"]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("pool", [None, "none", "sensitivities", "all"])
 def test_any_tiny_export_gives_a_finite_answer(pool):

@@ -13,6 +13,7 @@ def proposed(world, **options):
     return fit_demand(world.draw(seed=0)[0], **options).uncertainty
 
 
+@pytest.mark.slow
 def test_known_factors_are_recovered_and_the_range_holds_about_8_times_in_10():
     trials = np.array([World(zones=10, weeks=65).trial(seed) for seed in range(16)])
     season, zone, period = np.median(trials[:, :3], axis=0)

@@ -143,6 +143,7 @@ def test_a_fault_in_a_workbook_names_its_sheet_and_cell(any_size, cell):
     assert faults_of(read, body)["rows[1].promotion"].startswith("Sheet 'Sheet1', cell H5: ")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("any_size", "stray"),
     [("small", "A1"), ("large", "A1"), ("large", "Z9000"), ("large", "XFD1048576")],

@@ -177,6 +177,7 @@ def test_brackets_in_text_are_not_nesting():
     assert read(with_value(small_request(), "instance.name", name)).instance.name == name
 
 
+@pytest.mark.slow
 def test_any_value_in_any_field_is_read_or_refused_in_printable_words():
     junk = [
         None,

@@ -215,6 +215,7 @@ def test_its_price_may_then_differ_by_period():
     assert request.products[1].instance.zones[0].forecast.store.price == [12, 11]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changed", "place", "cause"),
     [

@@ -36,6 +36,7 @@ def test_a_case_survives_the_round_trip(case):
     assert round_trip(request) == request
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "value"),
     [
@@ -92,6 +93,7 @@ def test_a_workbook_as_people_edit_it_gives_the_clean_request():
     assert read_body(Request, saved(workbook)) == CLEAN.model_copy(update={"uncertainty": Uncertainty(zone=0.1)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sheet", "cell", "value", "path", "cause"),
     [
@@ -167,6 +169,7 @@ def test_a_workbook_with_too_many_cells_is_refused():
         read_body(Request, body)
 
 
+@pytest.mark.slow
 def test_a_sheet_with_too_many_rows_is_refused():
     rows = b"<row><c><v>1</v></c></row>" * 20_000
     body = repacked("xl/worksheets/sheet4.xml", lambda xml: xml.replace(b"</sheetData>", rows + b"</sheetData>"))

@@ -39,6 +39,7 @@ def assert_survives(data):
     assert read_body(Request, request.model_dump_json().encode()) == request
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.stem)
 def test_a_case_survives_the_workbook_and_its_canonical_json(case):
     assert_survives(json.loads(case.read_text()))
@@ -169,6 +170,7 @@ def test_a_released_workbook_may_have_its_own_sheets_under_our_later_names():
     assert read_body(Request, saved(workbook)) == read_body(Request, released)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sheet", "cell", "value", "cause"),
     [

@@ -33,6 +33,7 @@ def phases(trace):
     return [phase for phase, _ in itertools.groupby(point.phase for point in trace)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ALL)
 def test_each_method_comes_within_one_percent_on_every_small_case_that_it_takes(method):
     for name in SMALL:
@@ -42,6 +43,7 @@ def test_each_method_comes_within_one_percent_on_every_small_case_that_it_takes(
             assert optimum - 0.01 * abs(optimum) <= run.profit <= optimum + 0.01, name
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ALL)
 def test_one_seed_gives_one_path_and_one_plan(method):
     def path(trace):
@@ -76,12 +78,14 @@ def test_another_seed_starts_elsewhere():
     assert first_profit(1) != first_profit(2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", HIERARCHICAL)
 @pytest.mark.parametrize("name", ["paper-3x5-under-production", "paper-3x5-rationed"])
 def test_the_alternation_alone_ends_with_a_plan_even_when_supply_is_tight(name, method):
     assert searched(instance_of(name), method, anticipate=False).best.valid
 
 
+@pytest.mark.slow
 def test_an_indifferent_retailer_posts_the_online_price_that_the_manufacturer_needs():
     """It has no margin, and only a low online price draws off the direct orders that cannot be supplied."""
     terms = {"contract": {"wholesale_price": 150, "dropship": False}, "factory": {"capacity": 4}}
@@ -101,11 +105,13 @@ def test_a_baseline_is_the_starting_point():
     assert solve(instance_of("paper-1x3"), options, baseline=baseline).uplift.manufacturer >= -1e-6
 
 
+@pytest.mark.slow
 def test_an_infeasible_instance_is_proven_so():
     with pytest.raises(Infeasible):
         solve(instance_of("paper-3x5-starved"), Options(method="hierarchical_rd"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", HIERARCHICAL)
 def test_a_large_search_keeps_its_time_limit_and_has_a_plan(method, patient_clock):
     traced(method)  # compiles the kernels
@@ -116,6 +122,7 @@ def test_a_large_search_keeps_its_time_limit_and_has_a_plan(method, patient_cloc
     assert 0 < plan.profit.manufacturer <= EXPECTED["season-20x13"]["upper_bound"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", HIERARCHICAL)
 def test_a_stopped_search_keeps_its_best_plan(method):
     trace = []

@@ -16,6 +16,7 @@ from solver_core.methods.paper.space import Space
 from tests.paper_methods.spaces import SMALL, fresh_score, instance_of, prepare, prepared, random_space
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SMALL)
 def test_the_score_after_each_move_is_that_of_a_full_recomputation(name):
     levels = [layout.RETAILER, layout.LEADER_AT_FIXED_PRICES, layout.LEADER_ANTICIPATING]
@@ -26,6 +27,7 @@ def test_the_score_after_each_move_is_that_of_a_full_recomputation(name):
             assert space.score() == pytest.approx(fresh_score(name, level, space.state.values), abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SMALL)
 def test_the_evaluator_agrees_on_which_points_are_plans_and_on_their_profits(name):
     run = prepared(name)[0]

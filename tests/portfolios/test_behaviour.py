@@ -64,6 +64,7 @@ def test_one_budget_buys_the_deals_that_earn_most():
     assert plan.trade_budget_value > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_a_line_that_is_short_is_named_with_its_periods_and_its_amount(method):
     data = on_a_line([250, 100, 150, 900], product("A", LINE), product("B", LINE))
@@ -75,6 +76,7 @@ def test_a_line_that_is_short_is_named_with_its_periods_and_its_amount(method):
     assert checked_portfolio(data, method=method).profit.manufacturer == pytest.approx(16_000)
 
 
+@pytest.mark.slow
 def test_a_shortage_that_only_prices_show_is_proven(monkeypatch):
     """Alone a store may be empty, but the retailer's floor needs three quarters of its sales."""
     monkeypatch.setattr(tuning, "SMALL_PORTFOLIO", 0)
@@ -129,6 +131,7 @@ def test_a_product_that_kills_its_process_is_found_and_left_out():
     assert [each["plan"] is None for each in whole["products"]] == [False, True, False]
 
 
+@pytest.mark.slow
 def test_the_baseline_shares_the_line_too():
     today = {"deals": {"retailer": ["feature", None, None, None]}}
     products = [product(sku, LINE, contract=MAY_RUN_OUT | FEATURE, baseline=today) for sku in "AB"]
@@ -138,6 +141,7 @@ def test_the_baseline_shares_the_line_too():
     assert sum(each.uplift.manufacturer for each in plan.products) == pytest.approx(200)
 
 
+@pytest.mark.slow
 def test_baselines_that_do_not_fit_together_are_scored_alone():
     today = {"deals": {"retailer": ["feature"] * 4}}
     products = [product(sku, LINE, contract=FEATURE, baseline=today) for sku in "AB"]
@@ -157,6 +161,7 @@ def test_a_cancel_keeps_the_best_plan_so_far():
         checked_portfolio(data, should_stop=lambda: True)
 
 
+@pytest.mark.slow
 def test_many_products_are_rounded_to_plans_that_fit(monkeypatch):
     monkeypatch.setattr(tuning, "PRODUCTS_FOR_A_DIVE", 7)
     random, zones = np.random.default_rng(0), [shop(direct=60)]

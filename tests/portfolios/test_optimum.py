@@ -17,6 +17,7 @@ def case(name):
     return json.loads((CASES / "portfolios" / f"{name}.json").read_text())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "method", "optimum"),
     [("portfolio", "exact", 47280.787), ("portfolio", "auto", 47280.787), ("portfolio-budget", "auto", 66992.401)],
@@ -27,6 +28,7 @@ def test_the_known_optimum_is_reached(name, method, optimum):
     assert plan.quality.stop_reason == "optimal"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + SEEDS))
 def test_auto_agrees_with_exact(seed, monkeypatch):
     """Two seeds in three take a large portfolio's road, so that the joint program cannot hide a fault in it."""
@@ -58,6 +60,7 @@ def test_auto_agrees_with_exact(seed, monkeypatch):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["deals-budget", "stock-outs"])
 def test_a_sole_product_earns_what_a_job_with_the_same_limits_does(name):
     """The case's own capacity and budget become the portfolio's."""

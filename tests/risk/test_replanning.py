@@ -39,6 +39,7 @@ def joined(first, rest, done):
 
 
 # In mixed-3 the best plan for the last periods alone would leave an earlier delivery unsold past its cover.
+@pytest.mark.slow
 @pytest.mark.parametrize("data", [extended_request("mixed-3"), *(random_market(s, fewest=(1, 3)) for s in SEEDS)])
 def test_as_planned_the_first_plans_start_and_the_new_plan_keep_every_rule(data):
     try:
@@ -136,6 +137,7 @@ def test_customers_react_to_prices_as_before_where_the_mean_price_changes():
     assert after.demand.store.attraction == pytest.approx(before.demand.store.attraction[2:])
 
 
+@pytest.mark.slow
 def test_no_retailer_need_be_worse_off_when_demand_falls():
     request, plan = planned(extended_request("no-worse-off"))
     halved = [
@@ -184,6 +186,7 @@ def test_bad_actuals_name_their_field():
     assert list(faults(periods_done=1, changes=[{"path": "factory.speed", "set": 1}])) == ["changes[0]"]
 
 
+@pytest.mark.slow
 def test_planning_again_each_period_earns_more_than_keeping_the_first_plan():
     stores = {"replenishment_cost": 60, "holding_cost": 0.5}
     zones = [shop(name, direct=40, store=stores) for name in ("north", "south")]

@@ -148,6 +148,7 @@ def test_a_hedge_at_the_retailers_cost_is_flagged(small_sample):
     assert "hedge_costs_retailers" in codes(plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [{}, {"resources": [{"id": "line", "capacity": 1_000}]}])
 def test_a_portfolios_products_share_the_seasons_factor_and_no_other(shared):
     products = [product(sku, {"line": 1} if shared else None, baseline=TODAY) for sku in "ABCD"]

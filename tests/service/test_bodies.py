@@ -106,6 +106,7 @@ def test_a_body_past_the_limit_is_refused_however_it_comes(api):
         assert "limit" in problem(api.post("/jobs", **how), 413, "too_large")["detail"]
 
 
+@pytest.mark.slow
 def test_a_full_queue_refuses_only_new_work_of_that_tenant(tmp_path):
     with idle_gateway(tmp_path, api_keys="a:key-a,b:key-b", max_queued_jobs=5) as client:
         client.headers["X-API-Key"] = "key-a"
@@ -122,6 +123,7 @@ def test_a_full_queue_refuses_only_new_work_of_that_tenant(tmp_path):
         submit(client, quick())
 
 
+@pytest.mark.slow
 def test_lists_page_and_filter(tmp_path):
     with idle_gateway(tmp_path) as client:
         jobs = [submit(client, quick(reference=f"PO {i % 2}&%")) for i in range(5)]

@@ -32,6 +32,7 @@ def names(client, url):
     return [item["name"] for item in page["items"]] + (names(client, page["next"]) if page["next"] else [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("query", "found"),
     [

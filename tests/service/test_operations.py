@@ -54,6 +54,7 @@ def test_a_queue_without_workers_says_so(tmp_path):
         assert wait_until(lambda: metric(client, "omniprice_queue_age_seconds")) > 0
 
 
+@pytest.mark.slow
 def test_the_operator_can_cap_time_limits(tmp_path):
     with idle_gateway(tmp_path, max_time_limit_seconds=30) as client:
         greedy = quick(options={"time_limit": 31})
@@ -67,6 +68,7 @@ def test_the_operator_can_cap_time_limits(tmp_path):
         assert [request["options"]["time_limit"] for request in requests] == [30] * 6
 
 
+@pytest.mark.slow
 def test_purge_deletes_only_what_has_ended(tmp_path):
     with idle_gateway(tmp_path) as client:
         waiting, cancelled = submit(client, quick()), submit(client, quick())

@@ -8,6 +8,7 @@ FORWARDED = {"X-Forwarded-Proto": "https", "X-Forwarded-Host": "erp.example", "X
 PUBLIC_URL = "https://erp.example/pricing"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "headers", "base"),
     [
@@ -36,6 +37,7 @@ def test_links_use_the_public_address(tmp_path, settings, headers, base):
         assert all(link.startswith(f"{base}/") for link in (*job["links"].values(), *study["links"].values()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kept", ["", "/pricing"], ids=["stripped", "kept"])
 def test_every_page_works_whether_or_not_the_proxy_strips_the_prefix(tmp_path, kept):
     with idle_gateway(tmp_path, public_url=PUBLIC_URL) as client:

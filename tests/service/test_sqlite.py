@@ -37,6 +37,7 @@ def test_the_documented_backup_is_taken_while_a_job_runs_and_can_be_restored(emb
         assert restored.get(f"/jobs/{running['id']}").json()["status"] == "running"
 
 
+@pytest.mark.slow
 def test_a_full_or_read_only_disk(tmp_path):
     """Runs this file as a program, in a namespace where it may mount a small disk of its own."""
     try:

@@ -26,6 +26,7 @@ def private_routes(client):
     return [(method, route.path) for route in routes for method in route.methods]
 
 
+@pytest.mark.slow
 def test_every_route_needs_a_key_unless_it_is_listed_as_public(client):
     for method, path in private_routes(client):
         for headers in ({}, as_tenant("acme-old-ke"), {"X-API-Key": "acme"}, {"X-API-Key": b"\xe9"}):
@@ -35,6 +36,7 @@ def test_every_route_needs_a_key_unless_it_is_listed_as_public(client):
     assert all(client.get(path).is_success for path in ("/", "/healthz", "/readyz", "/docs", "/openapi.json"))
 
 
+@pytest.mark.slow
 def test_another_tenants_work_is_not_found_on_any_route(client):
     client.headers.update(as_tenant("acme-old-key"))
     own = {"jobs": submit(client, quick()), "studies": submit(client, contract_study(quick()), "studies")}
@@ -58,6 +60,7 @@ def test_a_key_is_found_beside_an_api_managers_own_token(client):
     assert client.get("/jobs", headers=as_tenant("someone-elses-jwt") | {"X-API-Key": "globex-key"}).is_success
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("headers", "code"),
     [
@@ -82,6 +85,7 @@ def test_without_keys_its_own_page_and_listed_hosts_are_answered(tmp_path, host)
         submit(client, quick(), headers={"Host": host, "Origin": f"http://{host}"})
 
 
+@pytest.mark.slow
 def test_without_keys_it_does_not_listen_beyond_loopback(tmp_path):
     refused = run_command("serve", "--host", "0.0.0.0", "--port", "0", data_dir=tmp_path)
     assert refused.returncode == 2

@@ -65,6 +65,7 @@ def test_a_containers_quota_counts(monkeypatch, tmp_path, quota, expected):
     assert cores.available_cores() == expected
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="It reads /proc.")
 def test_a_solver_process_counts_and_kills_its_children_and_leaves_standard_input_alone():
     solver = SolverProcess()

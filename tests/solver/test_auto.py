@@ -65,6 +65,7 @@ def test_auto_agrees_with_exact(seed, monkeypatch):
         assert_valid(Instance.model_validate(data), found)
 
 
+@pytest.mark.slow
 def test_those_seeds_reach_the_tree_the_pruning_the_cuts_and_wider_working_sets(monkeypatch):
     seen, reached = set(), Counter()
 
@@ -92,6 +93,7 @@ def test_those_seeds_reach_the_tree_the_pruning_the_cuts_and_wider_working_sets(
     assert min(reached.values()) >= 3, reached
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, known in EXPECTED.items() if known["status"] != "infeasible"])
 def test_auto_proves_every_known_case(name):
     plan, known = solved(case_data(name), gap=0.001), EXPECTED[name]
@@ -102,6 +104,7 @@ def test_auto_proves_every_known_case(name):
         assert_valid(case(name), plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["paper-1x3", "paper-3x5", "paper-3x5-floor", "rules-markdown"])
 def test_auto_proves_the_optimum_when_asked(name):
     plan = solved(case_data(name))
@@ -109,6 +112,7 @@ def test_auto_proves_the_optimum_when_asked(name):
     assert plan.profit.manufacturer == pytest.approx(EXPECTED[name]["manufacturer"], abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("term", TERMS)
 def test_no_term_costs_a_chain_its_bound(term):
     data = with_term(season(12, 10, 11, seed=0), term)
@@ -122,10 +126,12 @@ def test_the_plan_does_not_depend_on_the_number_of_threads():
     assert (one.periods, one.quality.upper_bound) == (three.periods, three.quality.upper_bound)
 
 
+@pytest.mark.slow
 def test_a_fine_price_list_gets_an_incentive_compatible_plan():
     assert solved(season(20, 13, 201, seed=1), gap=0.002, time_limit=120).quality.gap <= 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "data",
     [

@@ -68,6 +68,7 @@ def settled(relaxation, multipliers):
     return dual
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_lot_cuts_lower_the_bound_but_never_below_the_optimum(seed):
     data = season(1 + seed % 2, 12, 3, seed) | {"lead_times": [1, 5], "rules": {"min_direct_fill_rate": 1 - seed // 4}}

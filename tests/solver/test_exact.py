@@ -10,6 +10,7 @@ PROVEN = [name for name, known in EXPECTED.items() if known["status"] == "optima
 SLOW = ("paper-3x5", "season-", "rules-markdown")  # for `exact`; OMNIPRICE_TEST_SLOW=1 runs them too
 
 
+@pytest.mark.slow
 @pytest.mark.timeout(3_600)
 @pytest.mark.parametrize("name", [n for n in PROVEN if os.environ.get("OMNIPRICE_TEST_SLOW") or not n.startswith(SLOW)])
 def test_exact_reproduces_the_known_optimum(name):
@@ -50,6 +51,7 @@ def in_other_units(data, money, customers):
     return scaled(data, 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["exact", "auto"])
 @pytest.mark.parametrize(("money", "customers"), [(1e3, 1), (1e-3, 1), (1, 1e6), (1e3, 1e6), (1e-3, 1e-3)])
 @pytest.mark.parametrize("name", ["options-5", "options-7", "options-8", "rules-replan"])

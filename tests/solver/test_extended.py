@@ -13,6 +13,7 @@ from tests.support.reference import optimum_by_enumeration
 SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 12))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXTENDED)
 def test_exact_reproduces_the_known_optimum(name):
     plan, known = checked_plan(extended_request(name), method="exact"), EXTENDED[name]["manufacturer"]
@@ -57,6 +58,7 @@ def test_auto_agrees_with_exact(seed, monkeypatch):
     assert plan.quality.stop_reason == "optimal" or plan.quality.gap <= gap
 
 
+@pytest.mark.slow
 def test_a_market_too_large_for_exact_gets_a_valid_plan_with_a_proof():
     assert checked_plan(extended_request("market-24x13"), gap=0.03).quality.gap <= 0.03
 

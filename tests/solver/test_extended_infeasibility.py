@@ -61,6 +61,7 @@ def test_one_retailers_floor(method):
     checked_plan(with_outlet({"retailer_min_profit": 12_000}), method=method)
 
 
+@pytest.mark.slow
 def test_two_floors_that_one_budget_cannot_both_meet(method):
     def market(budget, floor):
         contract = {"retailer_min_profit": floor, "deals": {"offers": [{"id": "grant", "fee": 300}]}}
@@ -72,6 +73,7 @@ def test_two_floors_that_one_budget_cannot_both_meet(method):
     checked_plan(market(budget=600, floor=12_100), method=method)
 
 
+@pytest.mark.slow
 def test_a_retailer_who_must_be_worse_off(method):
     def market(protected):
         rules = {"direct_price": {"max": 75}, "retailers_no_worse_off": protected}
@@ -81,6 +83,7 @@ def test_a_retailer_who_must_be_worse_off(method):
     assert checked_plan(market(False), method=method).uplift.retailer < 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "short",
     [

@@ -57,6 +57,7 @@ def inelastic(**rules):
     return plain_market(prices=[80, 90, 120], zones=zones, customers=customers, rules={"direct_price": rules})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("code", "setting", "exploited", "sound"),
     [
@@ -77,6 +78,7 @@ def test_an_optimum_that_exploits_the_model_says_what_to_set(code, setting, expl
     assert code not in warnings_of(sound)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("request_", "path", "periods"),
     [
@@ -128,6 +130,7 @@ def test_the_value_of_the_budget_is_what_one_more_deal_earns_for_its_fee(method)
     assert checked_plan(plain_market(with_deals()), method=method).explanation.trade_budget_value is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("broken", "setting"),
     [
@@ -185,6 +188,7 @@ def test_a_baseline_whose_best_supply_plan_shorts_a_retailer_below_its_floor_is_
     assert plan.uplift.manufacturer == pytest.approx(-4 * 50 * 5, abs=0.01)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("discount", "period"), [(0.61, 1), (1.3, 1), (1.3, 3), (2.7, 3)])
 def test_a_deal_stays_where_it_is_today_if_moving_it_gains_nothing(discount, period):
     zone = {"id": "north", "forecast": {"store": {"units": [101.3] * 4, "price": 80}}}

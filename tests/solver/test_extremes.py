@@ -11,6 +11,7 @@ from tests.support.reference import assert_valid
 pytestmark = pytest.mark.parametrize("method", ["auto", "exact"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("capacity", [1e12, 1e15, {"min": 0, "max": 1e12}])
 def test_a_vast_capacity_is_as_good_as_an_ample_one(capacity, method):
     data = case_data("rules-replan")
@@ -21,6 +22,7 @@ def test_a_vast_capacity_is_as_good_as_an_ample_one(capacity, method):
     assert (plan.profit.manufacturer, plan.quality.stop_reason) == (pytest.approx(ample), "optimal")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closed", [1e8, 1e12])
 def test_a_price_at_which_nothing_sells_changes_nothing(closed, method):
     data = case_data("rules-replan")
@@ -75,6 +77,7 @@ def test_periods_that_are_a_millionth_of_the_busiest(seed, optimum, method):
     assert (plan.profit.manufacturer, plan.quality.upper_bound) == pytest.approx((optimum, optimum), abs=0.02)
 
 
+@pytest.mark.slow
 def test_a_menu_too_large_for_memory_leaves_a_plan_without_a_bound(method, patient_clock):
     data = season(20, 52, 201, seed=0)
     data["contract"] = {"wholesale_price": 500}

@@ -77,6 +77,7 @@ def file_name(old="", new=""):
     return module.top._cache._file_name((numba.typeof(module.ARGUMENT),), module.top.compiled.targetctx.codegen())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new"),
     [

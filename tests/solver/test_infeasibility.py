@@ -12,6 +12,7 @@ def cause_of(data, **options):
     return raised.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "exact", "hierarchical_sa", "hierarchical_rd"])
 def test_a_starved_factory_is_told_how_much_is_missing_and_when(method):
     found = cause_of(case_data("paper-3x5-starved"), method=method)
@@ -21,6 +22,7 @@ def test_a_starved_factory_is_told_how_much_is_missing_and_when(method):
     assert "a period, to 44.22" in found.remedy
 
 
+@pytest.mark.slow
 def test_the_capacity_named_is_the_least_that_works():
     data = example_data()
     data["factory"]["capacity"] = 300

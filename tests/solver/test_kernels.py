@@ -42,6 +42,7 @@ def installed(tmp_path):
     return package, run
 
 
+@pytest.mark.slow
 def test_a_kernel_is_kept_until_it_is_damaged_or_a_callee_changes(installed):
     package, run = installed
     assert [run(), run()] == [["5.0", "compiled"], ["5.0", "loaded"]]
@@ -65,6 +66,7 @@ def test_a_kernel_is_kept_until_it_is_damaged_or_a_callee_changes(installed):
     assert (kept.exists(), stored.exists(), len(list(package.rglob("*.kernel")))) == (True, False, 2)
 
 
+@pytest.mark.slow
 def test_an_upgrade_under_a_running_process_does_not_relabel_its_kernels(installed):
     _, run = installed
     upgrade = """
@@ -75,6 +77,7 @@ source.write_text(source.read_text().replace("  return high\\n", "  return min(h
     assert [run(first=upgrade), run()] == [["5.0", "compiled"], ["4.0", "compiled"]]
 
 
+@pytest.mark.slow
 def test_a_folder_that_cannot_be_written_costs_only_time(installed, tmp_path):
     package, run = installed
     (package / "__pycache__").touch()  # permissions would not stop root
@@ -120,6 +123,7 @@ print(json.dumps(found))
 """
 
 
+@pytest.mark.slow
 def test_the_warm_up_loads_every_kernel_and_no_solve_compiles_another():
     found = json.loads(subprocess.check_output([sys.executable, "-c", AFTER_THE_WARM_UP], cwd=ROOT))
     assert found["solved"] == found["warm"]
@@ -127,6 +131,7 @@ def test_the_warm_up_loads_every_kernel_and_no_solve_compiles_another():
     assert set(found["warm for the paper"].values()) == {1}
 
 
+@pytest.mark.slow
 def test_an_edit_to_the_schema_or_the_evaluator_compiles_nothing(tmp_path):
     solver_core.warm_up()
     package = tmp_path / "solver_core"

@@ -9,6 +9,7 @@ def warnings_of(data):
     return {notice.code: notice.message for notice in solved(data, gap=0.005).warnings}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "code", "setting"),
     [
@@ -113,6 +114,7 @@ def test_a_baseline_earns_what_its_prices_pinned_would():
     assert sum(plan.uplift.breakdown.retailer.values()) == pytest.approx(plan.uplift.retailer)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "exact", "hierarchical_sa"])
 def test_a_plan_is_never_worse_than_a_baseline_that_keeps_the_rules(method):
     data = case_data("rules-replan")

@@ -16,6 +16,7 @@ METHODS = ["auto", "exact", "hierarchical_sa", "hierarchical_rd"]
 MARGIN = 5  # seconds of CPU, which a busy machine does not add to as it does to the wall clock
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 def test_the_time_limit_is_kept_on_a_large_instance(method, patient_clock):
     def cpu_seconds():
@@ -64,6 +65,7 @@ def test_a_bound_below_the_plan_is_withheld_with_a_warning(monkeypatch):
     assert "withheld" in warning_of(plan).message
 
 
+@pytest.mark.slow
 def test_the_plan_outlives_the_process_of_highs():
     killed = []
 
@@ -88,6 +90,7 @@ def test_an_error_in_highs_is_no_proof_and_is_reported(monkeypatch):
     assert "HiGHS failed" in warning_of(plan).message
 
 
+@pytest.mark.slow
 def test_the_host_may_use_highs_with_other_threads_before_and_after():
     def host_solves(threads):
         highs = highspy.Highs()

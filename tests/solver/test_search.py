@@ -25,6 +25,7 @@ def searched(data, keep_options=False):
     return search.profit, plan and evaluate(whole.domain.menu.market, plan, whole.threads)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("instance", [random_data, random_instance])
 def test_the_search_finds_plans_that_pass_the_audit_and_earn_what_it_thinks(instance):
     found = feasible = 0
@@ -39,6 +40,7 @@ def test_the_search_finds_plans_that_pass_the_audit_and_earn_what_it_thinks(inst
     assert found >= 0.9 * feasible > 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cover", "capacity", "opening"), list(itertools.product([None, 2], [None, 700], [0, 250])))
 def test_with_fixed_prices_and_ample_supply_its_deliveries_are_the_best(cover, capacity, opening):
     data = season(1, 9, 2, seed=3) | {"prices": [79.99], "lead_times": [2]}

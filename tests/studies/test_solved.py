@@ -19,6 +19,7 @@ def run(**fields):
     return summarise(study, {cell.index: solve_cell(cell) for cell in expand(study)})
 
 
+@pytest.mark.slow
 def test_rows_match_the_same_instances_solved_singly_within_their_gaps():
     result = run(kind="contract", wholesale_prices=[134, 137], dropship_shares=[0.2])
     assert result.complete
@@ -57,6 +58,7 @@ def test_a_cell_that_is_stopped_is_cancelled():
     assert solve_cell(cell, should_stop=lambda: True).status == "cancelled"
 
 
+@pytest.mark.slow
 def test_a_recommendation_that_costs_the_retailer_against_today_and_lies_at_the_edge_says_both():
     result = run(**json.loads((FILES / "contract-range.json").read_text()))
     best = result.recommended.manufacturer
