@@ -135,7 +135,7 @@ def test_the_seed_decides_the_figures_and_the_search_sees_other_draws(small_samp
     assert [figures_saw.mean(), figures_saw.std()] == pytest.approx([1, seasons.uncertainty.of_size], abs=0.01)
 
 
-def test_the_time_limit_cuts_the_draws_short_and_the_plan_says_so():
+def test_the_time_limit_cuts_the_draws_short_and_the_plan_says_so(patient_clock):
     plan = planned(plain_market(zones=[shop(f"z{i}") for i in range(400)]), USUAL | {"draws": 10**6}, time_limit=1)[1]
     assert 0 < plan.risk.draws < 10**6
     assert "risk_cut_short" in codes(plan)
@@ -148,6 +148,7 @@ def test_a_hedge_at_the_retailers_cost_is_flagged(small_sample):
     assert "hedge_costs_retailers" in codes(plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shared", [{}, {"resources": [{"id": "line", "capacity": 1_000}]}])
 def test_a_portfolios_products_share_the_seasons_factor_and_no_other(shared):
     products = [product(sku, {"line": 1} if shared else None, baseline=TODAY) for sku in "ABCD"]
