@@ -27,9 +27,11 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_make_knows_the_two_commands():
+def test_make_knows_the_commands():
     """Running them here would run this test again, so make only says what it would do."""
-    run, test = (output_of(line.replace("make", "make --dry-run", 1), ROOT) for line in MAKE.splitlines())
+    run, test, quick, speed = (output_of(line.replace("make", "make --dry-run", 1), ROOT) for line in MAKE.splitlines())
+    assert "pytest --quick" in quick
+    assert "benchmarks.speed main" in speed
     assert "omniprice serve" in run
     assert all(tool in test for tool in ("ruff check", "mypy", "lint-imports", "pytest"))
 

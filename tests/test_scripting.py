@@ -91,6 +91,7 @@ def test_each_retailer_gets_its_own_deals_and_no_others(names, folder):
         assert [(row["retailer"], row["deal"]) for row in rows] == [(retailer.id, deal) for deal in deals]
 
 
+@pytest.mark.slow
 def test_the_commands_give_a_price_list_for_the_whole_season_and_a_plan_for_its_rest(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     (tmp_path / "examples" / "rain-jacket.json").write_text(json.dumps(small_season()))  # it solves at once

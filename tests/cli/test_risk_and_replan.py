@@ -57,6 +57,7 @@ def test_the_chart_marks_where_losses_end(first, encoding, bars, axis):
     assert [line.rstrip() for line in screen][-2:] == [bars, axis]
 
 
+@pytest.mark.slow
 def test_a_season_is_planned_again_and_again_from_the_files_that_were_written(run):
     run("solve", small_season(), "-o", "first.json")
     Path("sales.csv").write_text("Store;Week;Units\nHamburg;W09;5\n")

@@ -33,6 +33,7 @@ def test_help_loads_nothing_heavy():
     assert not loaded & {"numpy", "pydantic", "httpx", "fastapi", "sqlalchemy", "solver_core"}
 
 
+@pytest.mark.slow
 def test_json_is_the_plan_and_nothing_else(run, where):
     result = run("solve", CASES / "paper-1x3.json", "--json", "--method", "exact", "--gap", "0", *where)
     plan = Plan.model_validate_json(result.stdout)

@@ -147,6 +147,7 @@ def test_a_random_portfolio_survives_the_round_trip(seed):
     assert round_trip(request) == request
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

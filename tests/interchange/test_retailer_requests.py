@@ -45,6 +45,7 @@ def test_a_case_survives_the_workbook_and_its_canonical_json(case):
     assert_survives(json.loads(case.read_text()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("path", "value"),
     [

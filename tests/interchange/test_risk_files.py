@@ -27,6 +27,7 @@ def by_first_cell(sheet):
     return {row[0]: row[1:] for row in reversed(list(sheet.values))}
 
 
+@pytest.mark.slow
 def test_the_hedge_stands_beside_the_plans_own_quantities(first):
     request, plan = first
     hedge, rows = plan.risk.hedged, csv_records(write_hedge(plan, request.instance, "csv").content)
@@ -54,6 +55,7 @@ def test_the_workbook_gives_the_risk_in_words_figures_and_a_chart(first):
     assert ("Hedge" in workbook, "Review" in workbook) == (True, False)
 
 
+@pytest.mark.slow
 def test_a_replans_files_have_the_review_and_the_periods_that_are_left(again):
     request, plan = again
     sheet = opened(write_plan(plan, request.instance, "xlsx", request.baseline).content)["Review"]

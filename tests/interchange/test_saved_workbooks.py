@@ -58,6 +58,7 @@ def test_a_file_is_read_as_the_clean_template(name):
     assert read_body(Request, (FILES / name).read_bytes()) == CLEAN
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sheet", "cells"),
     [

@@ -34,6 +34,7 @@ def test_a_short_line_goes_to_the_product_that_earns_more_from_it():
     assert all("gap_not_reached" not in [notice.code for notice in each.warnings] for each in plan.products)
 
 
+@pytest.mark.slow
 def test_more_capacity_is_worth_the_holding_that_it_saves():
     """The last period's 200 units are made one period early. In the first two, the line is exactly used up."""
     held = {"holding_cost": 0.5}

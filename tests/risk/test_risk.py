@@ -95,6 +95,7 @@ def test_the_sensitivitys_factor_leaves_demand_at_todays_prices_alone(small_samp
     assert plan.risk.as_planned.uplift.mean == pytest.approx(expected[0] - plan.baseline.profit.manufacturer)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("unit_cost", "salvage", "uncertainty"), [(20, 5, USUAL), (40, 0, {"period": 0.5}), (5, 4, {"season": 0.8})]
 )
@@ -124,6 +125,7 @@ def test_a_store_gets_no_more_than_it_would_sell_in_its_cover_and_its_stock_outs
     assert sum(plan.risk.hedged.profit_histogram.shares) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_the_seed_decides_the_figures_and_the_search_sees_other_draws(small_sample):
     data = plain_market(zones=[shop(direct=60)], baseline=TODAY)
     first, again, other = (planned(data, seed=seed)[1].risk for seed in (1, 1, 2))

@@ -138,6 +138,7 @@ def test_channels_that_are_kept_stay_as_large_and_the_plan_points_them_out(templ
     assert "rest on no history" in {notice.code: notice.message for notice in plan.warnings}["demand_without_evidence"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("history", "options"),
     [

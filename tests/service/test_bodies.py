@@ -62,6 +62,7 @@ def test_each_fault_is_listed_by_its_path_and_nothing_is_queued(client):
     assert metric(client, "omniprice_queue_depth") == queued
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("how", "status", "says"),
     [
@@ -88,6 +89,7 @@ def test_a_refusal_names_its_cause(client, how, status, says):
     assert says in answer.json()["detail"]
 
 
+@pytest.mark.slow
 def test_500_zones_by_52_periods_pass(client):
     request = case("season-100x26")
     zone = request["instance"]["zones"][0]

@@ -79,6 +79,7 @@ def test_without_keys_other_sites_are_refused(tmp_path, headers, code):
         assert client.get("/jobs").json()["items"] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("host", ["localhost:9000", "[::1]:8000", "127.0.0.1", "Planner.example:8000"])
 def test_without_keys_its_own_page_and_listed_hosts_are_answered(tmp_path, host):
     with idle_gateway(tmp_path, allowed_hosts="planner.example") as client:

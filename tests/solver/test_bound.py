@@ -48,6 +48,7 @@ def first_with_a_plan(instances):
     raise AssertionError("None has a plan.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 @pytest.mark.parametrize("instance", [random_data, random_instance])
 def test_any_multipliers_give_a_bound(instance, seed):
@@ -195,6 +196,7 @@ def test_wagner_and_whitins_example_costs_864(bounded_inventory):
     assert np.flatnonzero(store.delivery_marginal == 0).tolist() == [0, 2, 4, 7, 9, 10]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fill_rate", [0, 0.6])
 @pytest.mark.parametrize("store", [{}, {"opening_stock": 150}, {"capacity": 400}])
 def test_the_lot_recursion_is_short_only_where_the_store_is_empty(store, fill_rate):

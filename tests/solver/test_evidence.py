@@ -33,6 +33,7 @@ def test_evidence_changes_no_decision_and_stands_beside_the_proof():
     assert "off by 41%" in plan.evidence.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seen", "code", "words"),
     [
@@ -62,6 +63,7 @@ def test_zones_that_were_left_out_are_named():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("highest_seen", [82, 90, 94])
 def test_a_longer_price_list_is_never_advised_beyond_the_evidence(highest_seen):
     warnings = warnings_of(inelastic(highest_seen))

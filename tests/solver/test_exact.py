@@ -20,6 +20,7 @@ def test_exact_reproduces_the_known_optimum(name):
     assert_valid(case(name), plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_exact_agrees_with_full_enumeration(seed):
     data = random_data(seed, *((2, 2, 3, 2), (1, 3, 2, 2), (3, 1, 4, 2))[seed % 3])

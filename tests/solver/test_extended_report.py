@@ -119,6 +119,7 @@ def test_limits_that_are_far_off_are_not_named():
     assert explanation.trade_budget_value == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_the_value_of_the_budget_is_what_one_more_deal_earns_for_its_fee(method):
     two, three = (

@@ -47,6 +47,7 @@ def test_an_indifferent_retailer_posts_the_online_price_that_suits_the_manufactu
     assert {period.online_price for period in solved(data, method=method).periods} == {99.99}
 
 
+@pytest.mark.slow
 def test_the_least_capacity_is_sought_over_delivery_dates_that_tie(method):
     """Stock waits in the store for free, so what is made evenly can be shipped at once."""
     data = case_data("rules-replan")

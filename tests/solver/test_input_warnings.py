@@ -33,6 +33,7 @@ def records(download):
     return list(csv.DictReader(io.StringIO(download.content.decode())))
 
 
+@pytest.mark.slow
 def test_an_ordinary_plan_has_no_such_warning():
     request = request_with()
     plan = solved(request)
@@ -56,6 +57,7 @@ def test_without_a_direct_channel_no_file_has_a_direct_price():
         assert [row[heading.index("Direct price")] for row in rows] == [None, None]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [

@@ -39,6 +39,7 @@ def test_a_sound_plan_has_no_warning_and_its_lines_add_up():
     assert plan.breakdown.manufacturer["salvage"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["auto", "exact"])
 def test_of_equally_good_capacities_the_least_is_reported(method):
     """Holding is free in the warehouse, so production can be spread evenly up to the peak."""

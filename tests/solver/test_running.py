@@ -30,6 +30,7 @@ def test_the_time_limit_is_kept_on_a_large_instance(method, patient_clock):
     assert set(psutil.Process().children()) <= children
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("reason", ["cancelled", "time_limit"])
 def test_a_run_that_is_cut_short_returns_its_best_plan_and_says_so(method, reason, monkeypatch):
@@ -117,6 +118,7 @@ def test_a_run_out_of_time_claims_no_proof():
         solved(case_data("paper-3x5-starved"), time_limit=1e-9)
 
 
+@pytest.mark.slow
 def test_the_trace_only_improves_and_each_point_has_its_plan():
     reports = []
     plan = solved(case_data("paper-3x5"), on_progress=reports.append, gap=0.001)
