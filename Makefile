@@ -3,11 +3,12 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 PIP_INSTALL ?= $(BIN)/pip install
 AGAINST ?= HEAD
+ODOO := .venv/odoo
 
 # Tests start many processes, and each would compile its libraries again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test quick speed pytest lint compile install lock
+.PHONY: run test quick odoo speed pytest lint compile install lock
 
 run: install
 	$(BIN)/omniprice serve $(ARGS)
@@ -17,6 +18,12 @@ test: install
 
 quick: $(INSTALLED)
 	$(BIN)/pytest --quick -n auto --maxprocesses 4 --dist worksteal -q -rfE $(ARGS)
+
+odoo: $(INSTALLED) $(ODOO)/installed
+	ODOO=$(abspath $(ODOO)) $(BIN)/pytest tests/odoo
+
+$(ODOO)/installed: tests/odoo/install tests/odoo/requirements.txt
+	tests/odoo/install $(ODOO)
 
 speed: compile
 	$(BIN)/python -m benchmarks.speed $(AGAINST) $(ARGS)

@@ -79,10 +79,10 @@ def write_portfolio_plan(
 
 
 def write_price_list(
-    plan: Plan, instance: Instance, format: PriceListFormat, names: ErpNames | None = None
+    plan: Plan, instance: Instance, format: PriceListFormat, names: ErpNames | None = None, file: PlanFormat = "csv"
 ) -> Download:
-    """The direct prices as CSV for an ERP. Raises `InvalidInput` without such prices, a SKU, a currency or dates."""
-    return price_list_file(PlannedProduct(plan, instance), format, names)
+    """The direct prices for an ERP. Raises `InvalidInput` without such prices, a SKU, a currency or dates."""
+    return price_list_file(PlannedProduct(plan, instance), format, names, file)
 
 
 def write_portfolio_price_list(
@@ -91,9 +91,10 @@ def write_portfolio_price_list(
     plans: Iterable[Plan | None],
     format: PriceListFormat,
     names: ErpNames | None = None,
+    file: PlanFormat = "csv",
 ) -> Download:
-    """All direct prices as CSV for an ERP. Raises `InvalidInput` without any, or without a currency or dates."""
-    return price_list_file(PlannedPortfolio(summary, request, plans), format, names)
+    """All direct prices for an ERP. Raises `InvalidInput` without any, or without a currency or dates."""
+    return price_list_file(PlannedPortfolio(summary, request, plans), format, names, file)
 
 
 def write_deal_calendar(plan: Plan, instance: Instance, retailer: str | None = None) -> Download:
@@ -136,10 +137,17 @@ def plan_file(planned: Planned, format: PlanFormat) -> Download:
     return _download(planned, plan_workbook(planned), "plan.xlsx")
 
 
-def price_list_file(planned: Planned, format: PriceListFormat, names: ErpNames | None) -> Download:
+def price_list_file(planned: Planned, format: PriceListFormat, names: ErpNames | None, file: PlanFormat) -> Download:
     records = price_list_records(planned, format, names or ErpNames())
-    content = write_csv(list(records[0]), (list(record.values()) for record in records))
-    return _download(planned, content, "prices.csv" if format == "csv" else f"prices-{format.replace('_', '-')}.csv")
+    header, rows = list(records[0]), [list(record.values()) for record in records]
+    if file == "csv":
+        content = write_csv(header, rows, has_keys=True)
+    else:
+        from interchange.workbooks.book import bare_workbook
+
+        content = bare_workbook([header, *rows])
+    name = "prices" if format == "csv" else f"prices-{format.replace('_', '-')}"
+    return _download(planned, content, f"{name}.{file}")
 
 
 def deal_calendar_file(planned: Planned, retailer: str | None) -> Download:

@@ -8,6 +8,7 @@ from fastapi_offline import FastAPIOffline
 from service import openapi, problems, web
 from service.gateway import Gateway
 from service.middleware.charset import JsonCharset
+from service.middleware.lingering import LingeringClose
 from service.middleware.local_only import LocalOnly
 from service.middleware.proxies import PublicAddress
 from service.middleware.request_log import RequestLog
@@ -55,4 +56,5 @@ def create_app(gateway: Gateway) -> FastAPI:
     app.add_middleware(PublicAddress, settings=gateway.settings)
     app.add_middleware(RequestLog)
     app.add_middleware(JsonCharset)
+    app.add_middleware(LingeringClose)
     return app

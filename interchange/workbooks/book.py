@@ -67,6 +67,18 @@ class Book:
         return self._file.getvalue()
 
 
+def bare_workbook(rows: Iterable[Sequence[object]]) -> bytes:
+    """One table from the first cell on, for a program to import."""
+    book = Book()
+    sheet, as_date = book.workbook.add_worksheet(), book.style(num_format="yyyy-mm-dd")
+    for r, row in enumerate(rows):
+        for c, value in enumerate(row):
+            write = sheet.write_string if isinstance(value, str) else sheet.write
+            write(r, c, value, as_date if isinstance(value, datetime.date) else None)
+    sheet.autofit()
+    return book.to_bytes()
+
+
 class Sheet:
     """Written from top to bottom. `row` is the index of the next free row."""
 

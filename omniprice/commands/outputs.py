@@ -25,7 +25,7 @@ class Outputs:
         for path in self._plans:
             files.destination(path, "--output", "xlsx", "csv", "json")
         self._request, self._hedge = destination("save_request", "json"), destination("hedge", "csv", "xlsx")
-        self._price_list = destination("price_list", "csv", "txt")
+        self._price_list = destination("price_list", "csv", "txt", "xlsx")
         self._deal_calendar = destination("deal_calendar", "csv", "txt")
         self._retailer, self._as_json, self._quiet = options["retailer"], options["as_json"], options["quiet"]
         if self._retailer is not None and not self._deal_calendar:
@@ -59,13 +59,14 @@ class Outputs:
                 hedge = downloads.write_hedge(planned.plan, planned.instance, _table_format(self._hedge))
                 save_download(self._hedge, hedge)
             if self._price_list:
-                save_download(self._price_list, downloads.price_list_file(planned, self._erp, self._erp_names))
+                prices = downloads.price_list_file(planned, self._erp, self._erp_names, _table_format(self._price_list))
+                save_download(self._price_list, prices)
         finally:  # a file that cannot be made must not cost the plan
             files.print_result(planned.plan, lambda console, _: show_plan(console, planned), self._as_json)
 
 
 def _table_format(path: Path) -> PlanFormat:
-    return "csv" if files.format_of(path) == "csv" else "xlsx"
+    return "xlsx" if files.format_of(path) == "xlsx" else "csv"
 
 
 def _erp(name: str) -> PriceListFormat:

@@ -18,7 +18,7 @@ def _file(help: str, *names: str) -> Any:
 Output = Annotated[list[Path] | None, _file("The plan, as .xlsx, .csv or .json. May be repeated.", "--output", "-o")]
 SaveRequest = Annotated[Path | None, _file("The request that was planned, as .json, to plan again from.")]
 Hedge = Annotated[Path | None, _file("The hedged production and stock levels, as .csv or .xlsx.")]
-PriceList = Annotated[Path | None, _file("The direct prices and their dates, as CSV.")]
+PriceList = Annotated[Path | None, _file("The direct prices and their dates, as .csv or .xlsx.")]
 Erp = Annotated[str, _option("The columns of the price list: {}.", metavar="FORMAT")]
 ErpName = Annotated[list[str] | None, _option("What the ERP calls things, as in unit=PC.", metavar="KEY=VALUE")]
 DealCalendar = Annotated[Path | None, _file("Each retailer's deals, net prices and dates, as CSV.")]

@@ -42,8 +42,10 @@ def plan_file(plan: StoredPlan, request: Stored, format: PlanFormat) -> tuple[Do
     return replace(file, content=b""), Stored.of(file.content)
 
 
-def price_list(plan: StoredPlan, request: Stored, format: PriceListFormat, names: ErpNames) -> Download:
-    return downloads.price_list_file(_planned(plan, request), format, names)
+def price_list(
+    plan: StoredPlan, request: Stored, format: PriceListFormat, names: ErpNames, file: PlanFormat
+) -> Download:
+    return downloads.price_list_file(_planned(plan, request), format, names, file)
 
 
 def deal_calendar(plan: StoredPlan, request: Stored, retailer: str | None) -> Download:

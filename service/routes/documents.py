@@ -47,6 +47,9 @@ class Trace(BaseModel):
 
 class PriceListQuery(interchange.ErpNames):
     format: Annotated[interchange.PriceListFormat, AnyCase] = about("The ERP to import into.", "odoo", default="csv")
+    file: Annotated[interchange.PlanFormat, AnyCase] = about(
+        "A workbook keeps every key as text.", "xlsx", default="csv"
+    )
 
 
 async def _of_job(gateway: TheGateway, base_url: BaseUrl, here: ThisUrl, job: OwnJob) -> JobDocuments:
@@ -103,14 +106,19 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
         f"{path}/price-list",
         name=f"{name}_price_list",
         response_class=Response,
-        responses={200: {"description": "A file to import.", **csv}, **like_a_plan},
+        responses={
+            200: {"description": "A file to import.", **csv, "content": {"text/csv": _TEXT, XLSX: BINARY}},
+            **like_a_plan,
+        },
     )
     async def price_list(
         held: Annotated[JobDocuments, Depends(find)], query: Annotated[PriceListQuery, Query()]
     ) -> Response:
         """The manufacturer's prices with their validity dates. The request must have a SKU, a currency and dates."""
-        names = interchange.ErpNames.model_validate(query.model_dump(exclude={"format"}, exclude_unset=True))
-        return held.not_yet() or attachment(await held.convert_plan(outgoing.price_list, query.format, names))
+        names = interchange.ErpNames.model_validate(query.model_dump(exclude={"format", "file"}, exclude_unset=True))
+        if wait := held.not_yet():
+            return wait
+        return attachment(await held.convert_plan(outgoing.price_list, query.format, names, query.file))
 
     @get(
         f"{path}/deal-calendar",

@@ -3,10 +3,11 @@ import json
 import pytest
 
 from interchange import ErpNames, write_plan, write_price_list
-from solver_core import Instance, Plan
-from solver_core.schema import Baseline
+from solver_core import Instance, Plan, Request, solve_request
+from solver_core.schema import Baseline, parse
 from solver_core.schema.plan import PlanEvidence
 from tests.support.files import ROOT, csv_records, faults_of, opened, with_value
+from tests.support.seasons import small_season
 
 CASES = ROOT / "tests" / "cases"
 
@@ -162,3 +163,14 @@ def test_a_price_list_is_refused_with_all_that_is_missing(plan, instance):
     }
     undated = Instance(**with_value(instance, "periods.2.end", None))
     assert faults_of(write_price_list, plan, undated, "sap").keys() == {"instance.periods[2].end"}
+
+
+@pytest.mark.parametrize(
+    ("key", "in_csv"), [("-A1", "-A1"), ("+Club 2", "+Club 2"), ("-cmd|x!A0", "'-cmd|x!A0"), ("=A", "'=A")]
+)
+def test_a_price_lists_keys_are_whole_unless_they_could_do_harm_and_always_so_in_a_workbook(key, in_csv):
+    request = parse(Request, small_season())
+    plan, instance = solve_request(request), request.instance.model_copy(update={"sku": key})
+    assert csv_records(write_price_list(plan, instance, "odoo").content)[0]["product_id"] == in_csv
+    cell = opened(write_price_list(plan, instance, "odoo", file="xlsx").content).active["C2"]
+    assert (cell.value, cell.data_type) == (key, "s")

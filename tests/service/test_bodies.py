@@ -2,9 +2,12 @@
 
 import gzip
 import json
+import urllib.error
+import urllib.request
 
 import pytest
 
+from interchange import MAX_BYTES
 from tests.service.helpers import case, contract_study, idle_gateway, metric, problem, quick, submit
 
 FORM = {"content-type": "application/x-www-form-urlencoded"}
@@ -155,3 +158,10 @@ def test_unknown_routes_and_methods_are_problems_too(client):
     problem(client.put("/jobs"), 405, "method_not_allowed")
     allowed = [client.put(path).headers["allow"] for path in ("/jobs", "/jobs/1", "/validate", "/assets/logo.svg")]
     assert allowed == ["GET, POST", "GET, DELETE", "POST", "GET, HEAD"]
+
+
+@pytest.mark.parametrize(("path", "status"), [("/jobs", 413), ("/jobs/no-such-job/replans", 404), ("/nowhere", 404)])
+def test_a_client_that_sends_all_before_it_reads_gets_the_refusal(base_url, path, status):
+    with pytest.raises(urllib.error.HTTPError) as refused:
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(base_url + path, b" " * (MAX_BYTES + 1))
+    assert (refused.value.code, json.load(refused.value)["status"]) == (status, status)

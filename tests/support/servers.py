@@ -158,6 +158,9 @@ class Postgres(Server):
         self._execute(f"CREATE DATABASE {name} TEMPLATE template0 ENCODING '{encoding}'")
         return self._url(name)
 
+    def add_user(self, name: str) -> None:
+        self._execute(f"CREATE ROLE {name} LOGIN SUPERUSER")
+
     @contextmanager
     def frozen(self) -> Iterator[None]:
         """Connections stay open, and nothing answers on them."""
