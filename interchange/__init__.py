@@ -22,13 +22,23 @@ from interchange.errors import TooLarge, Unreadable
 from interchange.limits import MAX_BYTES
 from interchange.price_lists import ErpNames, PriceListFormat
 from interchange.results.planned import LeftOut
-from interchange.sales.entry_points import fit_history, preview_history, read_history, read_replan, read_season
+from interchange.sales.entry_points import (
+    fit_history,
+    preview_history,
+    preview_reading,
+    read_actual_sales,
+    read_history,
+    read_replan,
+    read_season,
+)
+from interchange.sales.log import FileRefused
 from interchange.sales.sources import Sent
 
 __all__ = [
     "MAX_BYTES",
     "Download",
     "ErpNames",
+    "FileRefused",
     "LeftOut",
     "PlanFormat",
     "PriceListFormat",
@@ -37,6 +47,8 @@ __all__ = [
     "Unreadable",
     "fit_history",
     "preview_history",
+    "preview_reading",
+    "read_actual_sales",
     "read_body",
     "read_history",
     "read_job_or_portfolio",

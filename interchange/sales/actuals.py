@@ -8,74 +8,136 @@ import numpy as np
 from interchange.errors import BadValue, quoted
 from interchange.sales.cells import EMPTY
 from interchange.sales.coded import Coded, groups_of
-from interchange.sales.headings import PRODUCTS, likeness, names_a_total, says
+from interchange.sales.controls import read_promotions
+from interchange.sales.frame import printable
+from interchange.sales.headings import likeness, names_a_total
+from interchange.sales.log import choice
+from interchange.sales.opening import keep_values
+from interchange.sales.parameters import pair
 from interchange.sales.period_labels import PeriodLabel
+from interchange.sales.periods import period_labels
 from interchange.sales.plan_periods import EARLIER, PlanPeriods
+from interchange.sales.products import products_in, require_one_product
 from interchange.sales.roles import Roles
+from interchange.sales.summing import sum_up, undo_running_totals
 from interchange.sales.table import SalesTable
 from interchange.tables.table import label_key
-from solver_core.schema import CHANNELS, Instance, InvalidInput, Request
+from solver_core.schema import CHANNELS, Instance, InvalidInput, Request, limits
+from solver_core.schema.instance import Period
+from solver_core.schema.wording import either
 from solver_core.schema.zone import Zone
+
+_MOST_RETURNED = 0.25  # of the zones' periods
 
 
 def replan_fields(roles: Roles, request: Request, done: int | None) -> dict[str, Any]:
     """The sales of the periods that are done, how many those are unless `done` says it, and the stores' stock."""
-    _settle(roles, request.instance)
-    table = SalesTable(roles)
-    labels = table.period_labels()
-    periods = PlanPeriods(request, list(filter(None, labels.values)), roles["period"].heading, done)
+    instance = request.instance
+    table = _table_of(roles, instance)
+    labels = period_labels(table)
+    periods = PlanPeriods(request, list(filter(None, labels.values)), table.options, roles["period"].heading, done)
     numbers = _numbers(table, labels, periods)
+    passed = {label for label, number in numbers.items() if not EARLIER < number <= (done or number)}
     table.labels["period"] = labels
-    reached = {label for label, number in numbers.items() if not EARLIER < number <= (done or number)}
+    table.figures["time"] = labels.numbers(lambda label: numbers[label] * 1e6 + periods.moment(label).toordinal())
+    table.read_sales(only=~labels.test(passed.__contains__), needs_prices=False)
+    table.check()
+    undo_running_totals(table, table.figures["time"])
     table.leave_out(labels.test(lambda label: numbers[label] == EARLIER), "earlier")
-    table.leave_out(table.labels["period"].test(reached.__contains__), "later")
-    table.read_figures("units", signed=True)
+    table.leave_out(table.labels["period"].test(passed.__contains__), "later")
     table.leave_out(table.lacks("units"), "gap")  # it went as planned
-    reached |= set(table.labels["period"].values)
-    _place_in_zones(table, request.instance)
-    table.refuse_duplicates()
-    moments = table.labels["period"].numbers(lambda label: periods.moment(label).toordinal())
+    reached = passed | set(table.labels["period"].values)
+    _place_in_zones(table, instance)
+    require_one_product(roles)
     table.labels["period"] = table.labels["period"].map(lambda label: numbers[label] - 1)
     done = _periods_done(table, periods, reached, done)
-    at = table.labels["period"].numbers()
-    table.leave_out(at >= done, "later")
-    table.sum_up(moments[at < done])
+    table.leave_out(table.labels["period"].numbers() >= done, "later")
     table.read_figures("stock", only=table.labels["period"].numbers() == done - 1)
-    units, stock = table.figures["units"], table.figures["stock"]
-    table.refuse(units < 0, "units", "The returns outweigh this period's sales: leave them out.")
-    table.frame.check()
-    table.reading.calendar = "As the plan's."
-    zones, channels = table.labels["zone"], table.labels["channel"]
-    sales = [
-        {"zone": zones[i], "period": table.labels["period"][i] + 1, "channel": channels[i], "units": float(units[i])}
-        for i in range(len(table))
-    ]
+    promotions = read_promotions(table)
+    sum_up(table)
+    _settle_returns(table)
+    table.log.reading.calendar = "The plan's periods."
+    table.describe([*(instance.periods or []), *[Period()] * done][:done])
+    zones, channels, stock = table.labels["zone"], table.labels["channel"], table.figures["stock"]
     counted = np.flatnonzero(~np.isnan(stock))
-    store_stock = {zones[i]: float(stock[i]) for name in ("online", "store") for i in counted if channels[i] == name}
-    return {"periods_done": done, "sales": sales, "store_stock": store_stock}
+    return {
+        "periods_done": done,
+        "sales": [_sale(table, entry, promotions) for entry in range(len(table))],
+        "store_stock": {
+            zones[i]: float(stock[i]) for own in ("online", "store") for i in counted if channels[i] == own
+        },
+    }
 
 
-def _settle(roles: Roles, instance: Instance) -> None:
-    """Nobody confirms the guess at the columns here, so two that are equally likely are refused."""
+def _table_of(roles: Roles, instance: Instance) -> SalesTable:
     roles.guess()
-    headings = roles.frame.headings
-    for role in sorted({"units", "stock"}.intersection(roles.guessed)):
-        heading = roles[role].heading
-        for rival in (headings[at] for at in roles.likely(role)):
-            if likeness(rival, role, roles.kind) == likeness(heading, role, roles.kind):
-                message = f"Both {quoted(heading)} and {quoted(rival)} could hold the {role}: say which, as in"
-                raise InvalidInput.at("columns", f"{message} columns={quoted(f'{role}:{heading}')[1:-1]}")
-    for at in (at for at in range(len(headings)) if instance.sku and says(headings[at], PRODUCTS)):
-        if label_key(instance.sku) in map(label_key, roles.frame.columns[at].texts.values):
-            roles.keep(at, instance.sku or "")
     if "zone" in roles.guessed and len(instance.zones) == 1 and not likeness(roles["zone"].heading, "zone", roles.kind):
-        del roles.at["zone"]
+        del roles.at["zone"]  # it was only the first column
+    is_picked = _pick_product(roles, instance)
+    table = SalesTable(roles)
+    if not is_picked:
+        _refuse_another_product(roles, instance)
     roles.require(["zone"] if "zone" not in roles and len(instance.zones) > 1 else [])
+    return table
+
+
+def _pick_product(roles: Roles, instance: Instance) -> bool:
+    """The rows with the plan's SKU, unless a parameter says which are the product's. Says whether they are known."""
+    columns = [*([roles.at["product"]] if "product" in roles else []), *roles.likely("product")]
+    if not instance.sku or "product" not in roles or roles.filters & set(columns):
+        return True
+    for at in columns:
+        if own := [name for name in roles.frame.columns[at].texts.values if _key(name) == _key(instance.sku)]:
+            keep_values(roles.frame, at, own)
+            return True
+    return False
+
+
+def _refuse_another_product(roles: Roles, instance: Instance) -> None:
+    """A name that holds the plan's SKU or its name, or a long part of its name, is this product's."""
+    column = roles["product"]
+    if len(names := list(products_in(column))) != 1:
+        return
+    key, sku, name = label_key(names[0]), label_key(instance.sku), label_key(instance.name)
+    if (len(sku) > 2 and f" {sku} " in f" {key} ") or (min(len(name), len(key)) > 3 and (name in key or key in name)):
+        return
+    cause = f"The file has the sales of {quoted(names[0])}, and the plan is for {quoted(instance.sku)}."
+    where = pair(column.name, names[0])
+    roles.frame.log.ask("other_product", f"{cause} Are they one product?", [choice("Yes", where=where)])
+    remedy = "Send that product's sales" + either(f", or if they are one, say where={printable(where)}", ".")
+    raise InvalidInput.at("where", f"{cause} {remedy}")
+
+
+def _settle_returns(table: SalesTable) -> None:
+    """A plan cannot sell less than nothing, so a few such periods count as 0."""
+    if (negative := table.figures["units"] < 0).sum() > _MOST_RETURNED * len(table):
+        table.refuse(negative, "units", "The returns outweigh this period's sales: leave them out.")
+        table.check()
+    if negative.any():
+        table.figures["units"][negative] = 0
+        message = f"Where the returns outweigh a period's sales, 0 units are taken ({table.frame.names_of(negative)})."
+        table.log.notice("returns_set_aside", message)
+
+
+def _sale(table: SalesTable, entry: int, promotions: dict[str, str]) -> dict[str, Any]:
+    labels, figures = table.labels, table.figures
+    shares = {name: float(figures[key][entry]) for key, name in promotions.items()}
+    return {
+        "zone": labels["zone"][entry],
+        "period": labels["period"][entry] + 1,
+        "channel": labels["channel"][entry],
+        "units": float(figures["units"][entry]),
+        "price": float(price) if 1e-6 <= (price := figures["price"][entry]) <= limits.MAX_MONEY else None,
+        "promotions": {name: min(max(share, 0), 1) for name, share in shares.items() if not np.isnan(share)},
+    }
 
 
 def _numbers(table: SalesTable, labels: Coded, periods: PlanPeriods) -> dict[PeriodLabel, int]:
     """Each label's period in the plan. One that names none is refused in its first row."""
     numbers = {}
+    if periods.is_order_in_doubt:
+        choices = [choice("The day", date_order="dmy"), choice("The month", date_order="mdy")]
+        table.log.ask("date_order", "What comes first in the file's dates?", choices)
     for entry in groups_of(labels.codes)[1]:
         try:
             if not (label := labels[entry]):
@@ -83,7 +145,7 @@ def _numbers(table: SalesTable, labels: Coded, periods: PlanPeriods) -> dict[Per
             numbers[label] = periods.number_of(label)
         except BadValue as error:
             table.refuse([entry], "period", str(error))
-    table.frame.check()
+    table.check()
     if not any(EARLIER < number <= periods.count for number in numbers.values()):
         names = [quoted(label.text) for label in numbers]
         found = f"Its rows run from {names[0]} to {names[-1]}" if names else "It has no rows"
@@ -94,7 +156,7 @@ def _numbers(table: SalesTable, labels: Coded, periods: PlanPeriods) -> dict[Per
 def _place_in_zones(table: SalesTable, instance: Instance) -> None:
     """The zones become the plan's ids, and each entry gets a channel that its zone has."""
     table.read_places()
-    table.frame.check()
+    table.check()
     by_id, by_key = {zone.id: zone for zone in instance.zones}, {_key(zone.id): zone for zone in instance.zones}
     left_out = set(map(_key, instance.evidence.zones_left_out or [])) if instance.evidence else set()
 
@@ -104,35 +166,46 @@ def _place_in_zones(table: SalesTable, instance: Instance) -> None:
         found = (by_id.get(each) or by_key.get(_key(each)) for each in names if each)
         return next(filter(None, found), None) if "zone" in table.roles else instance.zones[0]
 
-    def place(retailer: str | None, name: str | None, channel: str | None) -> tuple[str, str] | None:
-        """Raises `BadValue` with the column and the fault."""
+    def place(retailer: str | None, name: str | None, channel: str | None, has_sold: bool) -> tuple[str, str] | None:
+        """Raises `BadValue` with the column and the fault, unless nothing was sold there."""
         if not (zone := zone_named(retailer, name)):
-            if name and (names_a_total(name) or _key(name) in left_out):
+            if not has_sold or (name and (names_a_total(name) or _key(name) in left_out)):
                 return None
-            nearest = quoted(difflib.get_close_matches(name or "", by_id, n=1, cutoff=0)[0])
-            message = f"{quoted(name)} is not a zone of the plan: use an id such as {nearest}, or remove the row."
-            raise BadValue("zone", message if name else EMPTY)
+            raise BadValue("zone", _ask_for_zone(table, name, list(by_id)) if name else EMPTY)
         own = [each for each in CHANNELS if zone.has(each)]
-        if not channel and "channel" in table.roles and len(own) > 1:
+        if has_sold and not channel and "channel" in table.roles and len(own) > 1:
             raise BadValue("channel", f"Is empty: write {' or '.join(own)}.")
-        if (channel := channel or (own[0] if len(own) == 1 else "store")) not in own:
+        if (channel := channel or (own[0] if len(own) == 1 else "store")) not in own and has_sold:
             message = f"Zone {quoted(zone.id)} has no {channel} channel in the plan: give the row one that it has."
             raise BadValue("channel", message)
-        return zone.id, channel
+        return (zone.id, channel) if channel in own else None
 
     named = Coded.joined(*(table.labels[role] for role in ("retailer", "zone", "channel")))
     places: list[tuple[str, str] | None] = [None] * len(named.values)
-    for code, names in enumerate(named.values):
+    sold = np.flatnonzero(table.figures["units"] != 0)[::-1]
+    first_sold = dict(zip(named.codes[sold].tolist(), sold.tolist(), strict=True))
+    for code, (retailer, name, channel) in enumerate(named.values):
         try:
-            places[code] = place(*names)
+            places[code] = place(retailer, name, channel, code in first_sold)
         except BadValue as error:
-            sold = np.flatnonzero((named.codes == code) & (table.figures["units"] != 0))
-            table.refuse(sold[:1].tolist(), *error.args)
-    table.frame.check()
+            table.refuse([first_sold[code]], *error.args)
+    table.check()
     placed = Coded(places, named.codes)
     table.labels["zone"] = placed.map(lambda own: own and own[0])
     table.labels["channel"] = placed.map(lambda own: own and own[1])
+    table.labels["retailer"] = Coded.constant(None, len(table))
     table.leave_out(~placed.test(bool), "zone")
+
+
+def _ask_for_zone(table: SalesTable, name: str, ids: list[str]) -> str:
+    """Gives the fault."""
+    nearest = difflib.get_close_matches(name, ids, n=20, cutoff=0)
+    choices = [
+        *(choice(own, zones=f"{name}:{own}") for own in nearest),
+        choice("None: leave it out", zones=f"{name}:none"),
+    ]
+    table.log.ask("zone", f"Which of the plan's zones is {quoted(name)}?", choices)
+    return f"{quoted(name)} is not a zone of the plan: use an id such as {quoted(nearest[0])}, or remove the row."
 
 
 def _key(name: str) -> str:

@@ -6,15 +6,35 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import pairwise
+from dataclasses import dataclass, field, replace
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
-from interchange.sales import period_labels as labelled
-from interchange.sales.period_labels import DAY, PeriodLabel, Unit
+from interchange.errors import quoted
+from interchange.sales.headings import says
+from interchange.sales.log import ReadingLog, choice
+from interchange.sales.period_labels import (
+    DAY,
+    PeriodLabel,
+    PeriodNumber,
+    Unit,
+    are_last_days,
+    days_in,
+    days_without_year,
+    is_fiscal,
+    number_in,
+    pattern_of,
+    unit_named,
+)
 from interchange.tables.table import label_key
+from solver_core.estimation.reading import ReadingOptions
 from solver_core.schema.instance import Period
 
 _SPARSEST = 20  # periods for each one that has rows; beyond that, the labels do not count time
+_LEAP_YEAR = 2000  # for days without a year
+_FRIDAY = 4
+_ORDERS = {"dmy": " (day, month, year)", "mdy": " (month, day, year)", "ymd": " (year, month, day)"}
+_PARTS = {("day", "week"), ("day", "month"), ("day", "quarter"), ("month", "quarter")}
 
 
 class Length(NamedTuple):
@@ -35,18 +55,24 @@ LENGTHS: dict[Unit | None, Length] = {
     "quarter": Length(months=3),
     "year": Length(months=12),
 }
-_CYCLES = {"week": (52, 53), "month": (12,), "quarter": (4,), None: (12, 13, 52, 53)}
 _USUAL = (*LENGTHS.values(), Length(days=14), Length(days=28), Length(months=2), Length(months=6))
 
 
-class FileCalendar(NamedTuple):
+@dataclass(frozen=True)
+class FileCalendar:
     """One way to understand the labels."""
 
     steps: list[int]  # for each label, the periods since the first. Labels of one period have the same
     length: Length | None = None
     start: datetime.date | None = None  # of the first period
-    are_last_days: bool = False  # the labels
+    named_by: str = "in the file's order"
+    answer: dict[str, str] = field(default_factory=dict)  # the parameters that choose this way
     is_sure: bool = True  # of the dates
+    are_last_days: bool = False  # the labels
+
+    @property
+    def unit(self) -> Unit | None:
+        return next((unit for unit, length in LENGTHS.items() if length == self.length), None)
 
     def period(self, step: int, label: str | None = None) -> Period:
         if not (self.start and self.length):
@@ -54,73 +80,196 @@ class FileCalendar(NamedTuple):
         start, following = (self.length.after(self.start, steps) for steps in (step, step + 1))
         return Period(label=label, start=start, end=following - DAY)
 
-
-def calendar_of(labels: Sequence[PeriodLabel], heading: str) -> FileCalendar:
-    """Of the ways to read the labels, the one with the fewest gaps holds."""
-    texts, unit = [label.text for label in labels], labelled.unit_named(heading)
-    found = [_of_days(days, labelled.names_last_days(heading)) for days in labelled.days_in(texts)]
-    found = found or [*_by_numbers(labels, unit)]
-    found.sort(key=lambda each: (not each.length, max(each.steps), each.length == LENGTHS["day"]))
-    is_rivalled = any(each != found[0] and each.length and max(each.steps) == max(found[0].steps) for each in found)
-    return found[0]._replace(is_sure=not is_rivalled and not labelled.is_fiscal(texts[0]))
+    def __str__(self) -> str:
+        days, months = self.length or Length()
+        length = f"Periods of {days} days" if days else f"Periods of {months} months" if months else "Periods"
+        dates = f"from {self.start}" if self.start else "without dates"
+        return f"{f'{self.unit.title()}s' if self.unit else length} {dates}, {self.named_by}"
 
 
-def _of_days(days: Sequence[datetime.date], are_last: bool = False) -> FileCalendar:
-    first, distinct = min(days), set(days)
+def calendar_of(
+    labels: Sequence[PeriodLabel], heading: str, options: ReadingOptions, log: ReadingLog, shown: int | None = None
+) -> FileCalendar:
+    """Of the ways to read the labels, the one with the fewest gaps holds. If several do, the first is assumed.
+
+    The labels are in the file's order, though only the first `shown` are sure to stand in it as they do in time.
+    """
+    if options.period_order == "file":
+        found = [FileCalendar(_ranks(_first_uses(labels)), LENGTHS.get(options.period_unit))]
+    else:
+        found = _by_dates(labels, heading, options) or _by_days_alone(labels, heading, options)
+        found = found or [*_by_numbers(labels, heading, options, shown)]
+    fewest = min((not each.length, max(each.steps)) for each in found)
+    best, *rivals = (each for each in found if (not each.length, max(each.steps)) == fewest)
+    if options.first_day and best.length:
+        return replace(best, start=options.first_day, is_sure=True)
+    first = labels[best.steps.index(0)].text
+    if rivals := [each for each in rivals if (each.steps, each.period(0)) != (best.steps, best.period(0))]:
+        choices = [choice(str(each), assumed=each is best, **each.answer) for each in (best, *rivals)]
+        log.ask("periods", "The periods' labels can be read in several ways. Which is right?", choices)
+        log.notice("periods_in_doubt", f"The periods' labels can be read in several ways. This is assumed: {best}.")
+        return replace(best, is_sure=False)
+    if best.start and not best.is_sure:
+        starts = (best.start + days * DAY for days in (0, -1, -7, 7))
+        choices = [choice(str(day), assumed=day == best.start, first_day=str(day)) for day in starts]
+        log.ask("first_day", f"The year seems to be a fiscal one. On which day does {quoted(first)} begin?", choices)
+        log.notice("periods_in_doubt", f"The year seems to be a fiscal one, so the dates may be off: {best}.")
+    elif _may_end_weeks(best) and not options.date_marks and not says(heading, "start* begin* commencing wc w_c"):
+        choices = [choice("Its first", assumed=True, date_marks="start"), choice("Its last", date_marks="end")]
+        log.ask("date_marks", f"Which day of its week is {quoted(first)}?", choices)
+    return best
+
+
+def _may_end_weeks(calendar: FileCalendar) -> bool:
+    is_dated = calendar.unit == "week" and "date_order" in calendar.answer and not calendar.are_last_days
+    return bool(is_dated and calendar.start and calendar.start.weekday() >= _FRIDAY)
+
+
+def _by_dates(labels: Sequence[PeriodLabel], heading: str, options: ReadingOptions) -> list[FileCalendar]:
+    texts = [label.text for label in labels]
+    unit, are_last = unit_named(heading) or options.period_unit, are_last_days(f"{heading} {texts[0]}", options)
+    readings = dict(days_in(texts, options.date_order))
+    found = {order: _of_days(days, bool(are_last), unit) for order, days in readings.items()}
+    if any(calendar.length for order, calendar in found.items() if order != "ymd"):
+        found.pop("ymd", None)  # the year comes first only where nothing else makes sense
+    named = [
+        replace(
+            own,
+            answer={"date_order": order},
+            named_by=own.named_by + (_ORDERS[order] if readings.keys() - {order} else ""),
+        )
+        for order, own in found.items()
+    ]
+    return [own for own in named if unit and own.unit == unit] or sorted(named, key=lambda own: own.unit == "day")
+
+
+def _by_days_alone(labels: Sequence[PeriodLabel], heading: str, options: ReadingOptions) -> list[FileCalendar]:
+    """'04-Jan' and '11-Jan' are days, but 'Jan-27' and 'Feb-27' are months."""
+    texts, unit = [label.text for label in labels], unit_named(heading)
+    year = labels[0].year or (options.first_day and options.first_day.year)
+    if not (days := days_without_year(texts, year or _LEAP_YEAR)):
+        return []
+    months = [number_in(text) for text in texts]
+    are_months = len({day.day for day in days}) == 1 or all(b.month == a.month % 12 + 1 for a, b in pairwise(days))
+    if are_months and all(month and (month.year or 0) > 2012 for month in months) and unit not in ("week", "day"):
+        return []
+    with suppress(ValueError):
+        days = [day.replace(year=label.year or day.year) for day, label in zip(days, labels, strict=True)]
+    calendar = _of_days(days, bool(are_last_days(heading, options)), unit)
+    return [calendar if year else replace(calendar, start=None, named_by="by day and month")]
+
+
+def _of_days(days: Sequence[datetime.date], are_last: bool, unit: Unit | None) -> FileCalendar:
+    first, distinct = min(days), sorted(set(days))
     months = [12 * (day.year - first.year) + day.month - first.month for day in days]
-    end_months, length = all((day + DAY).day == 1 for day in days), Length(months=_usual_gap(months))
-    if length in _USUAL and (end_months or len({day.day for day in days}) == 1):
-        start = LENGTHS["month"].after(first, 1 - length.months if end_months else 0)
-        return FileCalendar([month // length.months for month in months], length, start)
+    end_months = all((day + DAY).day == 1 for day in distinct)
+    length = Length(months=_usual_gap(months) or (unit == "month"))
+    if length in _USUAL and (end_months or len({day.day for day in distinct}) == 1):
+        start = length.after(first.replace(day=1), 0)
+        start = Length(months=1).after(start, 1 - length.months) if end_months else start
+        return FileCalendar([month // length.months for month in months], length, start, "by their dates")
     offsets = [(day - first).days for day in days]
-    if (length := Length(days=_usual_gap(offsets))) in _USUAL:
-        steps = [round(offset / length.days) for offset in offsets]
-        if len(set(steps)) == len(distinct) and max(steps) < _SPARSEST * len(distinct):
-            start = length.after(max(days), -max(steps)) - (length.days - 1 if are_last else 0) * DAY
-            return FileCalendar(steps, length, start, are_last)
-    return FileCalendar(_ranks(offsets))
+    closest = min(((later - earlier).days for earlier, later in pairwise(distinct)), default=0)
+    usual = _usual_gap(offsets) or 7 * (unit == "week")
+    for length in (Length(days=usual), Length(days=math.gcd(*offsets))):
+        steps = [round(offset / (length.days or 1)) for offset in offsets]
+        is_sound = len(set(steps)) == len(distinct) and max(steps) < _SPARSEST * len(distinct)
+        if length in _USUAL and is_sound and (length.days == usual or length.days > 1 or closest <= 3):
+            named_by = (
+                "by their dates" if length.days == 1 else f"each named by its {'last' if are_last else 'first'} day"
+            )
+            start = max(days) - (max(steps) * length.days + (length.days - 1) * are_last) * DAY
+            return FileCalendar(steps, length, start, named_by, are_last_days=are_last)
+    return FileCalendar(_ranks(offsets), named_by="in the order of their dates")
 
 
-def _by_numbers(labels: Sequence[PeriodLabel], unit: Unit | None) -> Iterator[FileCalendar]:
-    numbers = [own._replace(year=own.year or each.year) for each in labels if (own := labelled.number_in(each.text))]
+def _by_numbers(
+    labels: Sequence[PeriodLabel], heading: str, options: ReadingOptions, shown: int | None
+) -> Iterator[FileCalendar]:
+    unit = unit_named(heading) or options.period_unit
+    numbers = [own._replace(year=own.year or label.year) for label in labels if (own := number_in(label.text))]
     if (
         len(numbers) < len(labels)
-        or len({own.unit or labelled.pattern_of(each.text) for own, each in zip(numbers, labels, strict=True)}) > 1
+        or len({own.unit or pattern_of(label.text) for own, label in zip(numbers, labels, strict=True)}) > 1
     ):
-        uses: dict[str, int] = {}
-        keys = [(label.year or 0, uses.setdefault(label_key(label.text), len(uses))) for label in labels]
+        keys = [(label.year or 0, use) for label, use in zip(labels, _first_uses(labels), strict=True)]
         yield FileCalendar(_ranks(keys), LENGTHS.get(unit))
         return
-    unit = numbers[0].unit or unit
-    if not all(own.year for own in numbers):
-        yield _without_years([own.number for own in numbers], unit)
+    unit = numbers[0].unit or (
+        unit if unit == "month" and options.period_unit == "quarter" else options.period_unit or unit
+    )
+    if not all(each.year for each in numbers):
+        yield _without_years([each.number for each in numbers], unit, shown)
         return
-    is_month = re.fullmatch("[0-9]+[-/. ][0-9]+", labels[0].text) and max(own.number for own in numbers) <= 12
-    units: list[Unit] = [unit] if unit else ["month"] if is_month else ["month", "week"]
-    for each in units:
-        with suppress(ValueError, OverflowError):
-            days = [own._replace(unit=each).first_day() for own in numbers]
-            if all(1900 < day.year < 3000 for day in days):
-                yield _of_days(days)
-    yield FileCalendar(_ranks([(own.year, own.number) for own in numbers]))
+    is_plain = re.fullmatch(r"[0-9]+[-/. ][0-9]+", labels[0].text) and max(each.number for each in numbers) <= 12
+    units: list[Unit] = [unit] if unit in ("week", "month", "quarter") else ["month"] if is_plain else ["month", "week"]
+    fiscal = is_fiscal(f"{heading} {labels[0].text}")
+    dated = [calendar for each in units if (calendar := _with_years(numbers, each, fiscal))]
+    yield from dated or [FileCalendar(_ranks([(each.year, each.number) for each in numbers]), named_by="by number")]
 
 
-def _without_years(numbers: list[int], unit: Unit | None) -> FileCalendar:
+def _with_years(numbers: Sequence[PeriodNumber], unit: Unit, fiscal: bool) -> FileCalendar | None:
+    named_by, answer = f"by year and {unit}", {"period_unit": str(unit)}
+    with suppress(ValueError, OverflowError):
+        days = [each._replace(unit=unit).first_day() for each in numbers]
+        start, length = min(days), LENGTHS[unit]
+        months = [12 * (day.year - start.year) + day.month - start.month for day in days]
+        steps = [(day - start).days // 7 for day in days] if length.days else [m // length.months for m in months]
+        if not (fiscal and unit == "week") and 1900 < start.year < 3000:
+            return FileCalendar(steps, length, start, named_by, answer, not fiscal)
+    years = sorted({each.year or 0 for each in numbers})
+    if unit != "week" or max(each.number for each in numbers) > 54 or not 1900 < years[0] <= years[-1] < 3000:
+        return None
+    # The weeks are not ISO's. Each year has as many as it shows, and the latest is taken to begin with ISO's.
+    weeks = [max([52, *(each.number for each in numbers if each.year == year)]) for year in range(years[0], years[-1])]
+    before = [0, *accumulate(weeks)]
+    counted = [before[(each.year or 0) - years[0]] + each.number for each in numbers]
+    start = datetime.date.fromisocalendar(years[-1], 1, 1) + 7 * (min(counted) - before[-1] - 1) * DAY
+    return FileCalendar([each - min(counted) for each in counted], LENGTHS[unit], start, named_by, answer, False)
+
+
+def _without_years(numbers: list[int], unit: Unit | None, shown: int | None) -> FileCalendar:
     """Weeks or months may run on into the next year, as W51, W52, W01 do."""
-    lowest, highest, first = min(numbers), max(numbers), numbers[0]
-    cycle = next((cycle for cycle in _CYCLES.get(unit, ()) if cycle >= highest), 0)
-    offsets = [(number - first) % (cycle or 1) for number in numbers]
-    if (
-        not cycle
-        or offsets != sorted(offsets)
-        or offsets[-1] > highest - lowest
-        or (not unit and len(numbers) == cycle)
-    ):
-        offsets = [number - lowest for number in numbers]
+    own, ordered = list(dict.fromkeys(numbers[:shown] or numbers)), sorted(set(numbers))
+    cycles = {"week": (52, 53), "month": (12,), "quarter": (4,), None: (12, 13, 52, 53)}.get(unit, ())
+    first, cycle = ordered[0], next((cycle for cycle in cycles if cycle >= ordered[-1]), 0)
+    if cycle and own != ordered and (unit or own != sorted(own)):
+        gaps = {later: later - earlier for earlier, later in pairwise([ordered[-1] - cycle, *ordered])}
+        is_rotated = own == sorted(own, key=lambda number: (number - own[0]) % cycle)
+        widest = max(gaps, key=gaps.__getitem__)
+        first = own[0] if is_rotated and gaps[own[0]] >= gaps[first] else widest
+    offsets = [number - first + (cycle if number < first else 0) for number in numbers]
     gap = math.gcd(*offsets) or 1
-    if max(offsets) >= _SPARSEST * gap * len(numbers):
-        return FileCalendar(_ranks(offsets))
-    return FileCalendar([offset // gap for offset in offsets], LENGTHS.get(unit) if gap == 1 else None)
+    steps = [offset // gap for offset in offsets]
+    if max(steps) >= _SPARSEST * len(ordered):
+        return FileCalendar(_ranks(steps), named_by="by number")
+    return FileCalendar(steps, LENGTHS.get(unit) if gap == 1 else None, named_by="by number")
+
+
+def summed_to(calendar: FileCalendar, unit: Unit) -> tuple[FileCalendar, set[int]] | None:
+    """Days as weeks or months, or months as quarters. With the steps at either end that are covered only in part."""
+    length = LENGTHS[unit]
+    if not calendar.start or (calendar.unit, unit) not in _PARTS:
+        return None
+    assert calendar.length
+    days = [calendar.length.after(calendar.start, step) for step in calendar.steps]
+    if length.days:
+        start = calendar.start - calendar.start.weekday() * DAY
+        steps = [(day - start).days // 7 for day in days]
+    else:
+        start = Length(months=1).after(calendar.start, -((calendar.start.month - 1) % length.months))
+        steps = [(12 * (day.year - start.year) + day.month - start.month) // length.months for day in days]
+    open_on = {day.weekday() for day in days} if calendar.unit == "day" else set(range(7))
+    before = [start + count * DAY for count in range((calendar.start - start).days)]
+    end = calendar.length.after(max(days), 1)
+    after = [end + count * DAY for count in range((length.after(start, max(steps) + 1) - end).days)]
+    parts = {step for step, lacks in ((0, before), (max(steps), after)) if any(d.weekday() in open_on for d in lacks)}
+    return FileCalendar(steps, length, start, f"summed from {calendar.unit}s", is_sure=calendar.is_sure), parts
+
+
+def _first_uses(labels: Sequence[PeriodLabel]) -> list[int]:
+    uses: dict[str, int] = {}
+    return [uses.setdefault(label_key(label.text), len(uses)) for label in labels]
 
 
 def _ranks(keys: Sequence[Any]) -> list[int]:

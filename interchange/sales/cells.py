@@ -6,17 +6,19 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from interchange.errors import BadValue, quoted
-from interchange.tables.table import heading_key
 from interchange.values.scalars import Spelling, as_boolean, as_number, as_text, is_blank
-from solver_core.schema import CHANNELS, limits
+from solver_core.schema import limits
 from solver_core.schema.base import Text
 
 EMPTY = "Is empty: fill it in, or remove the row."
 _ID: TypeAdapter[str] = TypeAdapter(Text)
 _DASHES = ("-", "--", "–", "—")  # how an accounting format shows 0
 _NO_LABEL = ("n/a", "#n/a", "n.a.", "null", "\\n", "#nv")  # 'NA' may be North America
-_NO_VALUE = (*_NO_LABEL, *_DASHES, "na", "<na>", "nan", "#div/0!", "k.a.", ".", "?")
-_NUMBER = re.compile(r"([A-Z]{3} ?|[^\w\s]{1,2} ?)?[0-9][0-9.,'’\s]*([eE][-+]?[0-9]+)?([A-Z]{3}|[^\w\s]|kr\.?|zł)?")
+_NO_VALUE = (*_NO_LABEL, *_DASHES, "na", "<na>", "nan", "k.a.", ".", "?")
+_NUMBER = re.compile(
+    r"(?![0-9]{1,2}\.[0-9]{1,2}\.[0-9]{2})\(?-?(?:[A-Z]{3} ?|[A-Z]{0,2}[^\w\s]{1,2} ?|Rs\.? ?)?[0-9][0-9.,'’\s]*(?:[eE][-+]?[0-9]+)?"
+    r"(?:[A-Z]{3}|[^\w\s]|kr\.?|zł|Kč|Ft|元|円)?"
+)
 
 
 def is_missing(cell: Any) -> bool:
@@ -61,15 +63,15 @@ def as_label(cell: Any) -> str | None:
         ) from None
 
 
-def as_channel(cell: Any) -> str | None:
-    if not is_missing_label(cell) and heading_key(cell) not in CHANNELS:
-        raise BadValue(f"{quoted(cell)} is not a channel: use {', '.join(CHANNELS)}.")
-    return None if is_missing_label(cell) else heading_key(cell)
-
-
-def as_figure(cell: Any, spelling: Spelling, *, is_control: bool = False) -> float | None:
-    if is_missing(cell):
+def as_figure(cell: Any, role: str, spelling: Spelling) -> float | None:
+    """Only units and revenue can be negative: they are returns."""
+    if role == "units" and is_dash(cell):
+        return 0.0
+    if is_missing(cell) or (role == "price" and cell == "#DIV/0!"):  # revenue over no units
         return None
-    if not abs(number := as_number(cell, spelling, fraction=is_control)) <= limits.MAX_QUANTITY:
+    number = as_number(cell, spelling, fraction=role == "control")
+    if not abs(number) <= limits.MAX_QUANTITY:
         raise BadValue(f"Must be a finite number of at most {limits.MAX_QUANTITY:g}: correct it, or remove the row.")
+    if number < 0 and role not in ("units", "revenue", "control"):
+        raise BadValue(f"{quoted(cell)} is negative: use 0 or more.")
     return float(number) if abs(number) > 1e-30 else 0.0

@@ -28,6 +28,10 @@ class Coded:
         return cls(list(values.values()), np.fromiter(map(index.__getitem__, keys), np.intp, len(keys)))
 
     @classmethod
+    def constant(cls, value: Any, count: int) -> "Coded":
+        return cls([value], np.zeros(count, np.intp))
+
+    @classmethod
     def joined(cls, *columns: "Coded") -> "Coded":
         """Each row's values, as a tuple."""
         codes, firsts = groups_of(*(column.codes for column in columns))
@@ -46,10 +50,14 @@ class Coded:
         present = np.bincount(codes, minlength=len(self.values)) > 0
         return Coded([self.values[code] for code in np.flatnonzero(present)], (np.cumsum(present) - 1)[codes])
 
-    def map(self, meaning: Callable[[Any], Any] = lambda value: value) -> "Coded":
+    def map(self, meaning: Callable[[Any], Any]) -> "Coded":
         """Values with the same meaning become one."""
         meanings = Coded.of([meaning(value) for value in self.values])
         return Coded(meanings.values, meanings.codes[self.codes])
+
+    def merged(self) -> "Coded":
+        """With each value once."""
+        return self.map(lambda value: value)
 
     def test(self, holds: Callable[[Any], object]) -> Mask:
         return np.array([bool(holds(value)) for value in self.values], bool)[self.codes]
@@ -61,9 +69,13 @@ class Coded:
 
 def groups_of(*columns: Indices) -> tuple[Indices, Indices]:
     """Each row's group among those that agree in all columns, and each group's first row, in the rows' order."""
-    groups = firsts = np.zeros(len(columns[0]), np.intp)
+    key = np.zeros(len(columns[0]), np.intp)
     for column in columns:
-        _, firsts, groups = np.unique(groups * (column.max(initial=0) + 1) + column, True, True)
+        size = int(column.max(initial=0)) + 1
+        if int(key.max(initial=0)) * size > 2**62:
+            key = np.unique(key, return_inverse=True)[1]
+        key = key * size + column
+    _, firsts, groups = np.unique(key, return_index=True, return_inverse=True)
     order = np.argsort(firsts)
     return np.argsort(order)[groups], firsts[order]
 

@@ -9,7 +9,7 @@ import numpy as np
 from interchange.errors import quoted
 from interchange.limits import MAX_CONTROL_VALUES, MAX_CONTROLS, MAX_NAMED_VALUES
 from interchange.sales.cells import as_figure, is_dash, is_missing, is_number, yes_or_no
-from interchange.sales.coded import Floats
+from interchange.sales.coded import Floats, Mask
 from interchange.sales.headings import control_role, says
 from interchange.sales.roles import Roles
 from interchange.sales.table import SalesTable
@@ -41,7 +41,8 @@ def kind_of(cells: Iterable[Any]) -> Literal["flag", "number", "names"]:
 def candidate_controls(roles: Roles, products: Collection[int] = ()) -> dict[int, CandidateControl]:
     """By column. One that counts sales, such as 'Promo units', would explain them by themselves."""
     found: dict[int, CandidateControl] = {}
-    spare = (roles.at[role] for role in ("year", "stock", "unit_cost") if role in roles)
+    unfitted = ["year", "stock", "unit_cost", *(["revenue"] if "price" in roles else [])]
+    spare = (roles.at[role] for role in unfitted if role in roles and role not in roles.decided)
     for at in sorted({*roles.unused(), *spare} - set(products)):
         column = roles.frame.columns[at]
         kind, values = kind_of(column.sample), len(column.texts.values)
@@ -70,18 +71,40 @@ def read_controls(table: SalesTable) -> dict[str, Control]:
     return controls
 
 
-def _numbers_or_flags(table: SalesTable, name: str) -> Floats:
+def read_promotions(table: SalesTable) -> dict[str, str]:
+    """Into the table's figures: the share of each entry that had a promotion. Gives their names, by the figures' keys.
+
+    A column of named values also gives one for each, as in 'Deal=Display'. A cell that cannot be read is not known.
+    """
+    roles, columns, found = table.roles, table.frame.columns, dict[str, Floats]()
+    likely = [at for at in roles.unused() if control_role(columns[at].heading) == "promotion"]
+    for at in likely[:MAX_CONTROLS] if roles.guesses_controls or not roles.controls else ():
+        if kind_of(columns[at].sample) != "number" and not says(columns[at].heading, _OUTCOMES):
+            roles.controls[columns[at].heading] = at
+    for name, at in roles.controls.items():
+        if kind_of(columns[at].sample) == "names":
+            values = columns[at].texts.map(lambda text: "" if label_key(text) in _NOTHING else text)
+            found[name] = values.numbers(lambda text: None if text and is_missing(text) else bool(text))
+            for code, text in enumerate(values.values[:MAX_NAMED_VALUES]):
+                if not is_missing(text):
+                    found[f"{name}={text}"] = (values.codes == code).astype(float)
+        else:
+            found[name] = _numbers_or_flags(table, name, only=np.zeros(len(table), bool))
+    table.figures |= {f"promotion {name}": figures for name, figures in found.items()}
+    return {f"promotion {name}": name[: limits.MAX_TEXT] for name in found}
+
+
+def _numbers_or_flags(table: SalesTable, name: str, only: Mask | None = None) -> Floats:
     at = table.roles.controls[name]
     spelling = table.spelling(at)
 
     def number_or_flag(cell: Any) -> float | None:
         is_word = isinstance(cell, bool) or (isinstance(cell, str) and cell.strip().isalpha() and not is_missing(cell))
-        return float(as_boolean(cell)) if is_word else as_figure(cell, spelling, is_control=True)
+        return float(as_boolean(cell)) if is_word else as_figure(cell, "control", spelling)
 
-    values = table.frame.read(at, name, number_or_flag)
+    values = table.frame.read(at, name, number_or_flag, only)
     is_flag = set(values.values) <= {None, 0.0, 1.0}  # people leave a flag empty for no
-    is_empty = table.frame.columns[at].cells.test(lambda cell: is_blank(cell) or is_dash(cell))
-    return np.where(is_empty & is_flag, 0.0, values.numbers())
+    return np.where(table.frame.columns[at].cells.test(_is_nothing) & is_flag, 0.0, values.numbers())
 
 
 def _named_values(table: SalesTable, name: str, room: int) -> dict[Control, Floats]:
@@ -93,7 +116,7 @@ def _named_values(table: SalesTable, name: str, room: int) -> dict[Control, Floa
             return _NONE
         return None if is_missing(cell) else spellings.setdefault(key, text_of(cell)[: limits.MAX_TEXT])
 
-    values = table.frame.read(table.roles.controls[name], name, named).map()
+    values = table.frame.read(table.roles.controls[name], name, named).merged()
     counts = {value: count for value, count in zip(values.values, values.counts, strict=True) if value}
     if len(counts) > (most := min(MAX_NAMED_VALUES, room + 1)):
         message = f"{quoted(name)} has {len(counts):,} named values, and the limit here is {most}: group them."
@@ -105,6 +128,10 @@ def _named_values(table: SalesTable, name: str, room: int) -> dict[Control, Floa
         for code, other in enumerate(values.values)
         if other and other != normal
     }
+
+
+def _is_nothing(cell: Any) -> bool:
+    return is_blank(cell) or is_dash(cell)
 
 
 def _is_share(cell: Any) -> bool:

@@ -1,22 +1,25 @@
 """From a file's bytes to a season, a history or a replan. The service and the command line both come through here.
 
-Each raises `solver_core.InvalidInput`, `TooLarge` or `Unreadable`. The reader is imported late, since it loads NumPy.
+Each raises `solver_core.InvalidInput`, `TooLarge` or `Unreadable`. Where the file is at fault, the first is a
+`FileRefused`, which has its reading. The reader is imported late, since it loads NumPy.
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from interchange.compression import decompress
 from interchange.limits import MAX_BYTES
-from interchange.sales.headings import ACTUALS, FORECAST, HISTORY
+from interchange.sales.kinds import ACTUALS, FORECAST, HISTORY
+from interchange.sales.log import FileRefused, ReadingLog
 from interchange.sales.replan_json import as_replan, number_periods
 from interchange.sales.sources import Sent
-from interchange.values.numbers import EITHER_MARK, DecimalMark
+from interchange.values.numbers import DecimalMark
 from interchange.values.tidying import parse_leniently, spelling_of_json
 from solver_core.estimation import DemandFit, FitOptions, History, HistoryPreview, fit_demand
-from solver_core.schema import Fault, InvalidInput, Request
+from solver_core.estimation.reading import Reading, ReadingOptions
+from solver_core.schema import InvalidInput, Request, parse
 from solver_core.schema.evidence import Source
-from solver_core.seasons import Answers, Season, build_season, forecast_from_fit, horizon_for
+from solver_core.seasons import Answers, DemandForecast, Season, build_season, forecast_from_fit, horizon_for
 
 if TYPE_CHECKING:
     from solver_core.replanning import Replan
@@ -33,34 +36,49 @@ def read_season(
     **sent: Unpack[Sent],
 ) -> Season:
     """A request from a forecast or from history, or `into` with that demand; or else the answers that it needs."""
-    from interchange.sales.forecast import forecast_of
-    from interchange.sales.roles import Roles
-    from interchange.sales.table import SalesTable
-
     answers, options = answers or Answers(), options or FitOptions()
+    options = options.model_copy(update={"decimal_mark": answers.decimal_mark or options.decimal_mark})
+    if source == "forecast":
+        for name in (name for name in ("controls", "pool", "switching") if getattr(options, name)):
+            raise InvalidInput.at(name, "Is for history, and a forecast is not fitted: leave it out.")
+        forecast, reading = _forecast(body, options, sent)
+    else:
+        options = options.model_copy(update={"period_unit": options.period_unit or answers.period_length})
+        history, reading = _history(body, options, sent, guess=True)
+        if reading.periods[0].start and reading.period_unit == answers.period_length:
+            answers = answers.model_copy(update={"period_length": None})  # the reader has used it
+        horizon = horizon_for(history, answers, into)
+        forecast = forecast_from_fit(fit_demand(history, options.pool, switching=options.switching, horizon=horizon))
+    return build_season(forecast, answers, into, keep=keep).model_copy(update={"reading": reading})
+
+
+def preview_reading(
+    body: bytes,
+    source: Literal["forecast", "history"] | Request,
+    options: ReadingOptions | None = None,
+    *,
+    periods_done: int | None = None,
+    **sent: Unpack[Sent],
+) -> Reading:
+    """How a forecast, a history, or the actual sales of a request's plan are understood. Faults are in its `errors`."""
+    options = options or ReadingOptions()
     try:
-        if source == "history":
-            history = _history(body, options, sent, True, answers.decimal_mark)
-            horizon = horizon_for(history, answers, into)
-            fit = fit_demand(history, options.pool, switching=options.switching, horizon=horizon)
-            forecast = forecast_from_fit(fit)
-        else:
-            for name in (name for name in ("controls", "pool", "switching") if getattr(options, name)):
-                raise InvalidInput.at(name, "Is for history, and a forecast is not fitted: leave it out.")
-            roles = Roles(body, FORECAST, options, sent)
-            roles.guess()
-            forecast = forecast_of(SalesTable(roles, answers.decimal_mark))
-    except InvalidInput as error:
-        raise InvalidInput([*map(_with_hint, error.faults)]) from None
-    return build_season(forecast, answers, into, keep=keep)
+        if isinstance(source, Request):
+            return _actuals(body, options, sent, source, periods_done)[1]
+        return (_forecast(body, options, sent) if source == "forecast" else _history(body, options, sent, guess=True))[
+            1
+        ]
+    except FileRefused as refusal:
+        return refusal.reading
 
 
 def preview_history(body: bytes, options: FitOptions | None = None, **sent: Unpack[Sent]) -> HistoryPreview:
     """The first rows of any table, and a guess at the columns that `options` leaves open."""
+    from interchange.sales.opening import open_table
     from interchange.sales.preview import preview_of
-    from interchange.sales.roles import Roles
 
-    roles = Roles(body, HISTORY, options or FitOptions(), sent)
+    options = options or FitOptions()
+    roles = open_table(body, HISTORY, options, sent, ReadingLog(options))
     roles.guess()
     return preview_of(roles)
 
@@ -73,12 +91,13 @@ def read_history(
     where: Sequence[str] = (),
     guess: bool = False,
     decimal_mark: DecimalMark | None = None,
+    options: ReadingOptions | None = None,
     **sent: Unpack[Sent],
 ) -> History:
     """Sales history from CSV, a workbook or JSON. With `guess`, it is read as its preview proposes."""
-    return _history(
-        body, FitOptions(controls=[*controls], columns=[*columns], where=[*where]), sent, guess, decimal_mark
-    )
+    given = {"controls": [*controls], "columns": [*columns], "where": [*where], "decimal_mark": decimal_mark}
+    options = (options or ReadingOptions()).model_copy(update={name: own for name, own in given.items() if own})
+    return _history(body, options, sent, guess=guess)[0]
 
 
 def fit_history(
@@ -86,8 +105,9 @@ def fit_history(
 ) -> DemandFit:
     """`read_history`, and then `fit_demand`."""
     given = options or FitOptions()
-    history = _history(body, given, sent, guess, None)
-    return fit_demand(history, given.pool, switching=given.switching, horizon=given.horizon)
+    history, reading = _history(body, given, sent, guess=guess)
+    fit = fit_demand(history, given.pool, switching=given.switching, horizon=given.horizon)
+    return fit.model_copy(update={"reading": reading})
 
 
 def read_replan(
@@ -101,44 +121,58 @@ def read_replan(
     max_bytes: int = MAX_BYTES,
     **fields: Any,
 ) -> "Replan":
-    """How the plan of `request` has gone. Those of a `Replan`'s `fields` that are not None replace the body's."""
-    from interchange.sales.actuals import replan_fields
-    from interchange.sales.roles import Roles
+    """How the plan of `request` has gone. Those of a `Replan`'s `fields` that are not None replace the body's.
+
+    The `fields` may also be `ReadingOptions`.
+    """
+    sent = Sent(content_type=content_type, content_encoding=content_encoding, max_bytes=max_bytes)
+    return read_actual_sales(body, request, fields | {"columns": [*columns], "where": [*where]}, **sent)[0]
+
+
+def read_actual_sales(
+    body: bytes, request: Request, parameters: dict[str, Any], **sent: Unpack[Sent]
+) -> tuple["Replan", Reading | None]:
+    """As `read_replan`, with the reading of a file. A replan's own JSON has none."""
     from solver_core.replanning import Replan
 
-    given = {name: value for name, value in fields.items() if value is not None}
-    body = decompress(body, content_encoding, max_bytes)
-    if (data := as_replan(body, content_type, Replan.model_fields)) is not None:
-        if columns or where:
+    given = {name: value for name, value in parameters.items() if value is not None}
+    options = parse(ReadingOptions, {name: given.pop(name) for name in ReadingOptions.model_fields if name in given})
+    body = decompress(body, sent.pop("content_encoding", None), sent.get("max_bytes", MAX_BYTES))
+    if (data := as_replan(body, sent.get("content_type"), Replan.model_fields)) is not None:
+        for name in options.model_dump(exclude_defaults=True):
             message = "Is for a file of sales, and this is a replan's JSON: leave it out, or send the rows alone."
-            raise InvalidInput.at("columns" if columns else "where", message)
+            raise InvalidInput.at(name, message)
         data.update(given)
         number_periods(data.get("sales"), request)
-        return parse_leniently(Replan, data, spelling_of_json(data))
+        return parse_leniently(Replan, data, spelling_of_json(data)), None
     spelling = spelling_of_json(given)
     done = parse_leniently(Replan, given, spelling).periods_done if "periods_done" in given else None
-    options = FitOptions(columns=[*columns], where=[*where])
-    read = replan_fields(
-        Roles(body, ACTUALS, options, Sent(content_type=content_type, max_bytes=max_bytes)), request, done
-    )
+    read, reading = _actuals(body, options, sent, request, done)
     stock = read["store_stock"] | given.get("store_stock", {})
-    return parse_leniently(Replan, read | given | {"store_stock": stock}, spelling)
+    return parse_leniently(Replan, read | given | {"store_stock": stock}, spelling), reading
 
 
-def _history(body: bytes, options: FitOptions, sent: Sent, guess: bool, mark: DecimalMark | None) -> History:
+def _forecast(body: bytes, options: ReadingOptions, sent: Sent) -> tuple[DemandForecast, Reading]:
+    from interchange.sales.forecast import forecast_of
+    from interchange.sales.opening import open_table
+
+    with ReadingLog(options) as log:
+        return forecast_of(open_table(body, FORECAST, options, sent, log)), log.reading
+
+
+def _history(body: bytes, options: ReadingOptions, sent: Sent, *, guess: bool) -> tuple[History, Reading]:
     from interchange.sales.history import history_of
-    from interchange.sales.preview import guess_history, missing_in
-    from interchange.sales.roles import Roles
-    from interchange.sales.table import SalesTable
+    from interchange.sales.opening import open_table
 
-    roles = Roles(body, HISTORY, options, sent)
-    if guess:
-        guess_history(roles, with_controls=not (options.controls or options.columns))
-    roles.require(missing_in(roles))
-    return history_of(SalesTable(roles, mark))
+    with ReadingLog(options) as log:
+        return history_of(open_table(body, HISTORY, options, sent, log), guess=guess), log.reading
 
 
-def _with_hint(fault: Fault) -> Fault:
-    """Only a season's reading has this parameter."""
-    hint = " Or give the parameter 'decimal_mark'." if EITHER_MARK in fault.message else ""
-    return Fault(path=fault.path, message=fault.message + hint)
+def _actuals(
+    body: bytes, options: ReadingOptions, sent: Sent, request: Request, done: int | None
+) -> tuple[dict[str, Any], Reading]:
+    from interchange.sales.actuals import replan_fields
+    from interchange.sales.opening import open_table
+
+    with ReadingLog(options) as log:
+        return replan_fields(open_table(body, ACTUALS, options, sent, log), request, done), log.reading

@@ -1,14 +1,18 @@
 """From the long table to a demand forecast."""
 
 from collections import Counter
+from dataclasses import replace
 from statistics import median_low
 
 import numpy as np
 
-from interchange.errors import quoted
 from interchange.sales.cells import EMPTY, has_digit
 from interchange.sales.coded import Coded, Floats, groups_of
-from interchange.sales.table import KEYS, SOLE_ZONE, SalesTable
+from interchange.sales.periods import read_calendar
+from interchange.sales.products import require_one_product
+from interchange.sales.roles import Roles
+from interchange.sales.summing import sum_up, undo_running_totals
+from interchange.sales.table import SOLE_ZONE, SalesTable
 from interchange.values.dates import month_named
 from solver_core.game.words import listing
 from solver_core.schema import InvalidInput, limits
@@ -22,41 +26,54 @@ from solver_core.seasons.periods import year_named
 _POSITIVE = ("price", "lead_time", "wholesale_price", "unit_cost")
 
 
-def forecast_of(table: SalesTable) -> DemandForecast:
+def forecast_of(roles: Roles) -> DemandForecast:
     """Units by zone, channel and period, or a year's totals."""
+    roles.guess()
+    table = SalesTable(roles)
+    require_one_product(roles)
     table.read_places()
     periods, is_year = _periods(table)
-    table.read_figures("units", "price", "wholesale_price", "unit_cost")
+    table.read_sales()
+    undo_running_totals(table, table.labels["period"].numbers())
+    table.read_figures("wholesale_price", "unit_cost")
     table.read_figures("lead_time", only=table.labels["channel"].test(SHIPPED.__contains__))
-    table.frame.check()
-    for role in KEYS:
+    for role in ("retailer", "zone", "channel", "period"):
         table.refuse(table.lacks(role), role, EMPTY)
     for role in _POSITIVE:
         outside = (table.figures[role] < 1e-6) | (table.figures[role] > 1e11)
         table.refuse(outside, role, "Must be above 0 and at most 1e11: correct it, or leave it empty.")
-    table.refuse_duplicates()
+    table.check()
     table.labels["zone"] = _zone_ids(table)
     _check_size(len(table.labels["zone"].values), len(periods))
-    if rows := sorted(row for reason in ("total", "note") for row in table.reading.rows.get(reason, ())):
-        table.frame.notice("rows_passed_over", f"Taken for totals or notes: {listing([f'row {row}' for row in rows])}.")
-    forecast = DemandForecast(_zones(table, periods, is_year), periods, is_year=is_year)
-    forecast.wholesale_prices, forecast.unit_cost = _terms(table)
-    forecast.notices = table.reading.notices
+    terms = _terms(table)
+    sum_up(table)
+    table.refuse(
+        table.figures["units"] < 0, "units", f"The units must be from 0 to {limits.MAX_QUANTITY:g}: correct them."
+    )
+    table.check()
+    zones = _zones(table, periods, is_year)
+    table.describe(periods)
+    if rows := sorted(row for own in table.log.reading.left_out if own.code in ("total", "note") for row in own.rows):
+        table.log.notice("rows_passed_over", f"Taken for totals or notes: {listing([f'row {row}' for row in rows])}.")
+    forecast = DemandForecast(zones, periods, is_year=is_year, notices=[*table.log.reading.notices])
+    forecast.wholesale_prices, forecast.unit_cost = terms
     return forecast
 
 
 def _periods(table: SalesTable) -> tuple[list[Period], bool]:
     """Of several years' totals, the latest. A single label such as 'Last year', or none at all, is a year too."""
-    calendar, own = table.read_calendar()
+    calendar, own = read_calendar(table)
     labels = [label for _, label in own]
     if len(labels) > 1 and all(map(year_named, labels)):
-        table.frame.notice("latest_year_used", f"Of the years' totals, those of {labels[-1]} are used.")
+        table.log.notice("latest_year_used", f"Of the years' totals, those of {labels[-1]} are used.")
         table.leave_out(table.labels["period"].test(lambda at: at is not None and at < len(labels) - 1), "earlier")
         table.labels["period"], labels = table.labels["period"].map(lambda at: at and 0), labels[-1:]
     if len(labels) == 1 and (year_named(labels[0]) or not (has_digit(labels[0]) or month_named(labels[0]))):
-        table.reading.calendar = "A year's totals."
+        table.log.reading.calendar, table.log.reading.period_unit = "A year's totals.", "year"
         return [Period(label=labels[0] or None)], True
     is_dated = calendar.is_sure and len(own) > 1 and own[-1][0] - own[0][0] == len(own) - 1
+    if calendar.start and not is_dated:
+        table.log.reading.calendar = f"{replace(calendar, start=None)}."
     return [calendar.period(step, label) if is_dated else Period(label=label) for step, label in own], False
 
 
@@ -91,7 +108,7 @@ def _terms(table: SalesTable) -> tuple[dict[str, float], float | None]:
         known = figures[~np.isnan(figures)].tolist()
         message = f"{name} differs from row to row, and a season has one. The middle one is used."
         if len(set(known)) > 1:
-            table.frame.notice("terms_differ", message)
+            table.log.notice("terms_differ", message)
         return median_low(known) if known else None
 
     retailers, wholesale = table.labels["retailer"], table.figures["wholesale_price"]
@@ -108,8 +125,9 @@ def _zones(table: SalesTable, periods: list[Period], is_year: bool) -> list[Zone
     labels = table.labels
     series, firsts = groups_of(labels["zone"].codes, labels["channel"].codes)
     grids = np.full((3, len(firsts), len(periods)), np.nan)
-    at = labels["period"].numbers().astype(np.intp)
-    grids[:, series, at] = [table.figures[name] for name in ("units", "price", "lead_time")]
+    grids[:, series, labels["period"].numbers().astype(np.intp)] = [
+        table.figures[name] for name in ("units", "price", "lead_time")
+    ]
     zones: dict[str, ZoneForecast] = {}
     gaps: list[str] = []
     for first, units, prices, lead_times in zip(firsts, *grids, strict=True):
@@ -122,17 +140,12 @@ def _zones(table: SalesTable, periods: list[Period], is_year: bool) -> list[Zone
             gaps += [f"{name} in {periods[t].label}" for t in np.flatnonzero(np.isnan(units))]
     if not (kept := [zone for zone in zones.values() if zone.channels]):
         raise InvalidInput.at("rows", "The forecast has no units: give what customers would buy in each zone.")
-    if gaps := list(dict.fromkeys(gaps)):
-        table.frame.notice("units_missing", f"No units are given, so 0 is taken, for {listing(gaps)}.")
-    if empty := [name for name, zone in zones.items() if not zone.channels]:
-        table.frame.notice("no_customers", f"These zones have no units, and are left out: {listing(empty)}.")
-    by_zone = np.zeros((len(zones), len(periods)))
-    np.add.at(by_zone, labels["zone"].codes[firsts], np.nan_to_num(grids[0]))
-    if len(kept) > 2 and np.allclose(2 * by_zone[largest := by_zone.sum(axis=1).argmax()], by_zone.sum(axis=0), 1e-3):
-        cause = (
-            f"Zone {quoted(labels['zone'].values[largest])} sells as much as all the others together, in every period."
+    if gaps:
+        table.log.notice(
+            "units_missing", f"No units are given, so 0 is taken, for {listing(list(dict.fromkeys(gaps)))}."
         )
-        table.frame.notice("total_zone", f"{cause} If it is their total, remove it, or every unit is planned twice.")
+    if empty := [name for name, zone in zones.items() if not zone.channels]:
+        table.log.notice("no_customers", f"These zones have no units, and are left out: {listing(empty)}.")
     return kept
 
 

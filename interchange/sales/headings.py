@@ -1,105 +1,177 @@
 """What a heading says: for certain, or as a guess from the words that sales systems use."""
 
+import unicodedata
+from fnmatch import fnmatchcase
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from interchange.tables.table import heading_key, is_total, words_in
+from interchange.sales.kinds import FileKind
+from interchange.tables.table import heading_key, words_in
 from solver_core.estimation.history import Role
-
-
-class FileKind(NamedTuple):
-    name: str
-    needs: tuple[str, ...]  # roles
-    units_words: str = ""  # what else its units may be called
-    not_units_words: str = ""
-    is_fitted: bool = False  # so its columns must say what they hold, and the fit finds the zones that are totals
+from solver_core.schema.instance import Channel
 
 
 class RoleNames(NamedTuple):
-    """Lists of names, the likeliest first. An underscore joins words."""
+    """Lists of names without accents, the likeliest first. An underscore joins words, and a star is any letters."""
 
-    certain: str  # whole headings, besides the role's own name
-    likely: str
+    certain: str = ""  # whole headings, besides the role's own name
+    likely: str = ""
     unlike: str = ""
 
 
-FORECAST = FileKind("forecast", ("units",), "forecast")
-HISTORY = FileKind("history", ("period", "price", "units"), is_fitted=True)
-ACTUALS = FileKind("file of sales", ("period", "units"), "actual actuals", "plan planned forecast budget target ly")
+_MONEY = "price value revenue amount dollars eur usd gbp cost"
+_RIVALS = "competitor comp rival"
 # A heading goes to the first role that wants it.
 FIGURES = {
     "stock": RoleNames(
         "closing_stock store_stock",
-        "closing on_hand soh stock inventory endbestand bestand voorraad",
-        "opening start beginning received delivered ordered warehouse dc value eur usd gbp out days weeks cover safety "
-        "code number no",
+        "closing on_hand soh stock inventory *bestand voorraad",
+        f"{_MONEY} opening start beginning received delivered ordered warehouse dc out days weeks cover safety code "
+        "number no anfangsbestand",
     ),
-    "unit_cost": RoleNames("cost_of_goods cogs", ""),
+    "unit_cost": RoleNames("cost_of_goods cogs", "unit_cost stuckkosten herstellkosten"),
     "wholesale_price": RoleNames(
-        "", "wholesale cost_price purchase_price buying_price trade_price einkaufspreis prix_achat"
+        "", "wholesale cost_price purchase_price buying_price trade_price einkaufspreis ek_preis prix_achat"
     ),
     "market_size": RoleNames("", "market_size potential_customers"),
     "lead_time": RoleNames("lead_time_days", "lead_time delivery_days delivery_time lieferzeit"),
     "price": RoleNames(
         "unit_price",
-        "shelf_price retail_price selling_price sell_price price verkaufspreis preis prix precio prezzo prijs rrp",
-        "competitor comp rival cost total index discount reduction cut change",
+        "shelf_price retail_price selling_price sell_price unit_price price *preis prix precio prezzo preco *prijs "
+        "*pris cena hinta fiyat* harga цена *单价 *単価 *价格 *価格 rrp msrp uvp pvp mrp asp",
+        f"{_RIVALS} cost total index discount reduction cut change freight",
     ),
     "units": RoleNames(
         "units_sold quantity qty",
-        "units qty quantity total_volume volume sold cartons cases packs pieces move menge absatz stück quantité "
-        "unidades cantidad aantal demand sales",
-        "price value revenue amount dollars eur usd gbp cost share stock inventory returned per",
+        "units qty quantity unit_sales total_volume volume sold cartons cases packs pieces move *menge absatz stuck* "
+        "anzahl quantite qte unites unidades cantidad quantita pezzi quantidade qtd* aantal antal ilosc adet jumlah "
+        "количество *数量 *销量 demand sales ventes ventas vendas vendite",
+        f"{_MONEY} share stock inventory returned per id code date rep",
     ),
     "revenue": RoleNames(
         "",
-        "revenue turnover net_sales sales_value sales_amount sales_eur sales_usd sales_gbp dollars umsatz omzet "
-        "chiffre_affaires",
-        "competitor comp rival cost share index units qty quantity volume",
+        "revenue turnover net_sales sales_value sales_amount sales_eur sales_usd sales_gbp dollars *umsatz *erlos "
+        "omzet chiffre_affaires ca ingresos importe fatturato receita faturamento выручка *销售额 *売上 *金额 *金額 "
+        "total_price total_amount line_total sales amount spend montant *betrag",
+        f"{_RIVALS} cost share index units qty quantity volume tax discount id code date",
     ),
+    "bundle": RoleNames(),  # the units that the price is for
 }
-ROLES = FIGURES | {
+LABELS = {
     "period": RoleNames(
         "week date month",
-        "date week period month wk day quarter datum woche kw monat semaine mois fecha semana mes year",
+        "date *datum fecha data дата *日期 *日付 tarih tanggal week period month wk day timestamp datetime quarter "
+        "calweek calmonth calday *woche kw monat periode tag semaine mois jour semana mes periodo settimana mese "
+        "maand vecka uge tydzien неделя месяц year",
+        "birth",
     ),
-    "year": RoleNames("fiscal_year jahr", ""),
-    "channel": RoleNames("", "channel kanal canal"),
+    "year": RoleNames("fiscal_year jahr annee ano anno jaar yr"),
+    "month": RoleNames(),  # beside a year and a day
+    "channel": RoleNames("", "channel *kanal canal canale kanaal"),
     "zone": RoleNames(
         "zone_id region",
         "zone store shop outlet branch location site region market geography city area territory state country "
-        "filiale markt magasin tienda winkel",
+        "county filial* markt werks plant gebiet standort magasin tienda sucursal negozio regione loja regiao winkel "
+        "butik sklep magaza магазин регион *门店 *店舗",
         "size share type",
     ),
-    "retailer": RoleNames("", "retailer chain banner account händler enseigne"),
+    "retailer": RoleNames("", "retailer chain banner account handler enseigne cadena"),
+    "product": RoleNames(
+        "",
+        "sku upc ean gtin asin plu matnr stock_code product item article material artikel* produkt* produit producto "
+        "articulo articolo prodotto produto urun товар артикул *商品* *产品*",
+        f"{_MONEY} weight count sold rating score type category group line family class brand",
+    ),
 }
-KNOWN = [name for role, names in ROLES.items() for name in f"{role} {names.certain} {names.likely} forecast".split()]
-PRODUCTS = "product item sku upc ean gtin article material brand type variety artikel produkt produit"
+ROLES = FIGURES | LABELS
+KNOWN = [name for role, names in ROLES.items() for name in f"{role} {names.certain} {names.likely}".split()]
+PRODUCT_GROUPS = "product item article brand type variety category family kind flavour flavor model marke *gruppe"
+ORDER_LINES = "order invoice transaction receipt ticket basket bon beleg* rechnung* auftrag* commande facture pedido"
 _CONTROLS: dict[Role, str] = {
     "promotion": "promo promotion promoted onpromotion feature featured feat display disp coupon deal flyer leaflet "
     "circular ad advert tpr campaign aktion werbung",
     "calendar": "holiday holidays christmas easter month season quarter weekday feiertag monat saison",
 }
+_CHANNELS: dict[Channel, str] = {
+    "store": "store stores instore retail offline filiale stationar magasin tienda",
+    "online": "online ecommerce ecom internet enligne",
+    "direct": "direct d2c dtc direkt ownshop",
+    "dropship": "dropship dropshipping",
+}
+_TOTALS = (
+    "total totals totale totaal totalt totaux subtotal subtotaal eindtotaal sum summe summa suma somme gesamt* "
+    "insgesamt ergebnis zwischensumme razem celkem yhteensa toplam osszesen итог* всего *合计 *总计 *合計 *総計 *小計 합계"
+)
+
+
+def rank_among(heading: Any, names: str) -> int | None:
+    """The position of the first of these names that the heading has."""
+    words, key = _words_and_key(str(heading)[:200])
+    for rank, name in enumerate(_folded(names).split()):
+        if "*" in name:
+            if any(fnmatchcase(word, name) for word in words):
+                return rank
+        elif words.issuperset(name.split("_")) or key == name.replace("_", ""):
+            return rank
+    return None
 
 
 def says(heading: Any, names: str) -> bool:
-    return not words_in(heading).isdisjoint(names.split())
+    return rank_among(heading, names) is not None
 
 
+def certain_names(role: str) -> list[str]:
+    return [role, *ROLES[role].certain.split()] if role != "month" else []
+
+
+@lru_cache(maxsize=65_536)
 def likeness(heading: str, role: str, kind: FileKind) -> tuple[int, int] | None:
     """The lower, the likelier it is that the heading has this role. None if nothing in it says so."""
-    words, key, (_, likely, unlike) = words_in(heading), heading_key(heading), ROLES[role]
+    _, likely, unlike = ROLES[role]
     if role == "units":
         likely, unlike = f"{kind.units_words} {likely}", f"{kind.not_units_words} {unlike}"
-    if says(heading, unlike) or (control_role(heading) == "promotion" and role != "price"):
+    rank = rank_among(heading, likely)
+    if rank is None or says(heading, unlike) or (control_role(heading) == "promotion" and role != "price"):
         return None
-    names = enumerate(name.split("_") for name in likely.split())
-    return next(((rank, len(words)) for rank, name in names if words >= set(name) or key == "".join(name)), None)
+    return rank, len(words_in(heading))
+
+
+def role_suggested(heading: str, kind: FileKind) -> str | None:
+    key = heading_key(heading)
+    certain = (role for role in ROLES if key in (name.replace("_", "") for name in certain_names(role)))
+    return next(certain, None) or next((role for role in ROLES if likeness(heading, role, kind)), None)
 
 
 def control_role(heading: Any) -> Role | None:
     return next((role for role, names in _CONTROLS.items() if says(heading, names)), None)
 
 
-def names_a_total(text: str) -> bool:
-    """As in a pivot table: 'Total', or 'North Total'."""
-    return is_total(text) or text.casefold().endswith(" total")
+def channel_named(label: Any) -> Channel | None:
+    key = _folded(heading_key(label))
+    return next((channel for channel, names in _CHANNELS.items() if key in names.split()), None)
+
+
+def names_a_total(label: Any) -> bool:
+    """As in a pivot table: 'Total', 'Gesamtergebnis' or 'North Total'."""
+    return isinstance(label, str) and any(map(_is_total_word, _words_and_key(label[:200])[0]))
+
+
+def is_only_a_total(label: Any) -> bool:
+    """'Total Wine' may be a retailer."""
+    words = _words_and_key(str(label)[:200])[0] - {"grand", "sub", "general", "overall"}
+    return bool(words) and all(map(_is_total_word, words))
+
+
+@lru_cache(maxsize=65_536)
+def _is_total_word(word: str) -> bool:
+    return says(word, _TOTALS)
+
+
+@lru_cache(maxsize=65_536)
+def _words_and_key(heading: str) -> tuple[frozenset[str], str]:
+    return frozenset(words_in(_folded(heading))), _folded(heading_key(heading))
+
+
+@lru_cache(maxsize=4096)
+def _folded(text: str) -> str:
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))

@@ -5,10 +5,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from interchange.sales.calendar import LENGTHS, FileCalendar, Length
+from interchange.limits import MAX_ROWS
+from interchange.sales.calendar import FileCalendar, Length
 from interchange.sales.cells import EMPTY
 from interchange.sales.coded import Coded, Mask, groups_of, repeats_in
 from interchange.sales.controls import read_controls
+from interchange.sales.log import MOST_LISTED
+from interchange.sales.periods import read_calendar
+from interchange.sales.preview import lacks_zones, settle_guesses
+from interchange.sales.products import require_one_product
+from interchange.sales.roles import Roles
+from interchange.sales.summing import sum_up, undo_running_totals
 from interchange.sales.table import SOLE_ZONE, SalesTable
 from solver_core.estimation import History, Sale
 from solver_core.estimation.history import Control, Timeline
@@ -38,42 +45,90 @@ _GAPS = {
 }
 
 
-def history_of(table: SalesTable) -> History:
+def history_of(roles: Roles, *, guess: bool) -> History:
+    table = _table_of(roles, guess)
     table.read_places()
-    table.read_figures("units", "price", "market_size", "wholesale_price")
-    table.read_figures("lead_time", only=table.labels["channel"].test(SHIPPED.__contains__))
+    table.read_sales()
     controls = read_controls(table)
+    table.read_figures("market_size", "wholesale_price")
+    table.read_figures("lead_time", only=table.labels["channel"].test(SHIPPED.__contains__))
     # A row with neither a price nor sales is a channel that was not on offer.
-    table.leave_out(table.lacks("price") & ~(table.figures["units"] > 0), "gap")
-    calendar, periods = table.read_calendar()
-    table.frame.check()
+    table.leave_out(table.lacks("price") & ~(np.abs(table.figures["units"]) > 0), "gap")
+    calendar, periods = read_calendar(table)
+    undo_running_totals(table, table.labels["period"].numbers())
     table.leave_out(_gaps(table, controls), "gap")
-    if skipped := sorted(table.reading.rows.get("gap", ())):
-        count = "1 row was" if len(skipped) == 1 else f"{len(skipped):,} rows were"
-        noun = "line" if not (table.frame.table.sheet or table.frame.file.is_json) else "row"
-        named = ", ".join(f"{noun} {row}" for row in skipped[:5]) + (", …" if skipped[5:] else "")
-        message = f"{count} passed over for a blank or n/a ({named}). Where nothing sold, give the price and 0 units."
-        table.frame.notice("rows_skipped", message)
+    skipped = _point_out_gaps(table)
     retailers = _name_zones(table)
-    table.refuse_duplicates()
+    sum_up(table)
+    _set_returns_aside(table)
     _share_market_sizes(table)
     if not (table.figures["market_size"] > 0).any():
         raise InvalidInput.at("rows", "There are no rows with a price and customers: add some.")
-    if "price" not in table.roles:
-        table.frame.notice("price_from_revenue", _MEAN_PRICES)
+    if table.are_lines and "market_size" not in roles:
+        periods = _add_periods_without_orders(table, calendar, periods)
+    elif "price" not in roles:
+        table.log.notice("price_from_revenue", _MEAN_PRICES)
+    table.describe([calendar.period(step, label) for step, label in periods])
     zones = table.labels["zone"].values
     wholesale = [price or None for price in np.nan_to_num(table.figures["wholesale_price"]).tolist()]
     return History(
         zones,
         list(controls.values()),
         _sales(table, list(controls)),
-        _timeline(calendar, periods, table.roles["period"].heading),
-        notices=table.reading.notices,
+        _timeline(calendar, periods, roles["period"].heading),
+        notices=[*table.log.reading.notices],
         retailers=[retailers.get(zone, SOLE_RETAILER) for zone in zones] if retailers or any(wholesale) else [],
         wholesale_prices=wholesale if any(wholesale) else [],
         named_as_totals=[zone for zone, name in enumerate(zones) if _TOTAL.search(name)],
-        rows_skipped=len(skipped),
+        rows_skipped=skipped,
     )
+
+
+def _table_of(roles: Roles, guess: bool) -> SalesTable:
+    roles.guesses_controls |= guess and not (roles.options.controls or roles.options.columns)
+    roles.frame.log.keeps_controls = roles.guesses_controls
+    roles.guess(all_roles=guess)
+    if missing := roles.missing():
+        roles.require(["zone", *missing] if lacks_zones(roles) else missing)
+    table = SalesTable(roles)
+    roles.require(["zone"] if lacks_zones(roles) else [])
+    require_one_product(roles)
+    settle_guesses(roles)
+    return table
+
+
+def _point_out_gaps(table: SalesTable) -> int:
+    if not (gaps := next((rows for rows in table.log.reading.left_out if rows.code == "gap"), None)):
+        return 0
+    noun = "row" if table.frame.table.sheet or table.frame.file.is_json else "line"
+    named = ", ".join(f"{noun} {row}" for row in gaps.rows[:5]) + (", …" if gaps.rows[5:] else "")
+    count = "1 row was" if gaps.count == 1 else f"{gaps.count:,} rows were"
+    remedy = "Where nothing sold, give the price and 0 units."
+    table.log.notice("rows_skipped", f"{count} passed over for a blank or n/a ({named}). {remedy}")
+    return gaps.count
+
+
+def _add_periods_without_orders(
+    table: SalesTable, calendar: FileCalendar, periods: list[tuple[int, str]]
+) -> list[tuple[int, str]]:
+    """From a zone's first order on, a period without one sold nothing, at the price that was last paid there."""
+    first, labels = periods[0][0], dict(periods)
+    steps = range(first, periods[-1][0] + 1)
+    at = table.labels["period"].numbers(lambda position: periods[position][0] - first).astype(np.intp)
+    series = groups_of(table.labels["zone"].codes, table.labels["channel"].codes)[0]
+    if (series.max() + 1) * len(steps) > MAX_ROWS:
+        raise InvalidInput.at("rows", "There are too many zones and periods: sum the orders by region, week or month.")
+    grid = np.full((series.max() + 1, len(steps)), -1)
+    grid[series, at] = np.arange(len(table))
+    latest = np.maximum.accumulate(np.where(grid >= 0, np.arange(len(steps)), -1), axis=1)
+    rows, columns = np.nonzero(latest >= 0)
+    table.keep(grid[rows, latest[rows, columns]])
+    table.labels["period"] = Coded(list(range(len(steps))), columns)
+    if (is_added := grid[rows, columns] < 0).any():
+        table.figures["units"][is_added] = 0
+        message = f"In {is_added.sum():,} of the zones' {len(table):,} periods there is no order"
+        table.log.notice("periods_without_orders", f"{message}, so 0 units are taken, at the price that was last paid.")
+    return [(step, labels.get(step) or str(calendar.period(step).start)) for step in steps]
 
 
 def _gaps(table: SalesTable, controls: dict[str, Control]) -> Mask:
@@ -82,19 +137,18 @@ def _gaps(table: SalesTable, controls: dict[str, Control]) -> Mask:
     markets = groups_of(table.labels["zone"].codes, table.labels["period"].codes)[0]
     found = {role: table.lacks(role) for role in ("zone", "period", "channel", "price", "units")}
     found["price"] |= figures["price"] == 0
-    is_free = (figures["price"] == 0) & (figures["units"] > 0)
-    table.refuse(is_free, "price", "Is 0: give the price that was asked, even if nothing sold, or remove the row.")
     for key, control in controls.items():
         found[control.column] = found.get(control.column, False) | table.lacks(key)
     found["lead_time"] = table.lacks("lead_time") & np.isin(channels, channels[~table.lacks("lead_time")])
     found["market_size"] = ~np.isin(markets, markets[~table.lacks("market_size")]) & ("market_size" in table.roles)
     gaps: Mask = np.any(list(found.values()), axis=0)
     if gaps.sum() > _MOST_SKIPPED * len(table):
+        table.frame.ask_to_leave_out(gaps, f"{gaps.sum():,} of {len(table):,} rows lack a figure or a label.")
         many = f" {gaps.sum():,} of {len(table):,} rows have a gap, which is too many to pass over."
-        for entry in np.flatnonzero(gaps).tolist():
+        for entry in np.flatnonzero(gaps)[:MOST_LISTED].tolist():
             name = next(name for name, own in found.items() if own[entry])
             table.refuse([entry], name, _GAPS.get(name, EMPTY) + many)
-    table.frame.check()
+    table.check()
     return gaps
 
 
@@ -108,11 +162,23 @@ def _name_zones(table: SalesTable) -> dict[str, str]:
         zones = Coded.joined(retailers, zones).map(lambda names: " ".join(filter(None, names))[: limits.MAX_TEXT])
     if len(zones.values) > limits.MAX_ZONES:
         raise InvalidInput.at("rows", f"There are more than the limit of {limits.MAX_ZONES:,} zones: split the file.")
-    labels["zone"], labels["retailer"] = zones, Coded.of([None] * len(table))
+    labels["zone"], labels["retailer"] = zones, Coded.constant(None, len(table))
     # The latest holds, on a row of a retailer's own channels if there is one.
     order = np.lexsort((labels["period"].numbers()[named], ~labels["channel"].test(SHIPPED.__contains__)[named]))
     latest = named[order][::-1]
     return {zones[entry]: retailers[entry] for entry in latest[groups_of(zones.codes[latest])[1]]}
+
+
+def _set_returns_aside(table: SalesTable) -> None:
+    if (negative := table.figures["units"] < 0).sum() > _MOST_SKIPPED * len(table):
+        table.refuse(negative, "units", "The period's units are negative, as in many others: give the units that sold.")
+        table.check()
+    if negative.any():
+        named = table.frame.names_of(negative)
+        table.log.notice(
+            "returns_set_aside", f"Where the returns outweigh the sales, the period is passed over ({named})."
+        )
+        table.leave_out(negative, "returns")
 
 
 def _share_market_sizes(table: SalesTable) -> None:
@@ -125,18 +191,16 @@ def _share_market_sizes(table: SalesTable) -> None:
     known = np.flatnonzero(~np.isnan(sizes))[::-1]
     givers[markets[known]] = known
     shared, sold = sizes[givers][markets], np.bincount(markets, table.figures["units"])[markets]
-    for entry in np.flatnonzero(~np.isnan(sizes) & (sizes != shared)).tolist():
-        giver = table.frame.name_of(givers[markets[entry]])
-        table.refuse(
-            [entry], "market_size", f"Differs from {giver}: a zone's channels share one market size in a period."
-        )
-    for entry in givers[(sold > shared * (1 + 1e-9))[givers]]:
+    rule = "a zone's channels share one market size in a period"
+    differs = ~np.isnan(sizes) & (sizes != shared)
+    table.refuse(differs, "market_size", lambda at: f"Differs from {table.frame.name_of(givers[markets[at]])}: {rule}.")
+    for entry in givers[(sold > shared * (1 + 1e-9))[givers]].tolist():
         message = (
             f"The units of this zone and period ({sold[entry]:.10g} over all channels) are above its market size "
             f"({shared[entry]:.10g}): count all potential customers, buyers or not, or correct the units."
         )
         table.refuse([entry], "market_size", message)
-    table.frame.check()
+    table.check()
     table.figures["market_size"] = shared
     table.leave_out(np.isnan(shared), "gap")
 
@@ -166,15 +230,15 @@ def _namer(calendar: FileCalendar, labels: list[str], steps: list[int], heading:
     """What to call the period that is so many steps after the last, in the manner of the file's labels."""
     if calendar.start and calendar.length:
         names_weeks = (
-            calendar.length.days == 7 and len(re.findall("[0-9]+", labels[-1])) == 2 and "w" in labels[-1].lower()
+            calendar.unit == "week" and len(re.findall("[0-9]+", labels[-1])) == 2 and "w" in labels[-1].casefold()
         )
-        pattern = "%Y-%m" if calendar.length.months else "%G-W%V" if names_weeks else "%Y-%m-%d"
+        pattern = "%Y-%m" if calendar.length.months else "%G-W%V" if names_weeks and calendar.is_sure else "%Y-%m-%d"
         return lambda period, _: f"{period.end if calendar.are_last_days else period.start:{pattern}}"
     found = [match for label in labels if (match := re.fullmatch(r"([^0-9]*)([0-9]{1,9})(?:\.0)?", label))]
     if len(found) < len(labels):
         return lambda _, step: f"Period {len(labels) + step}"
     last = int(found[-1][2])
     gap = max((last - int(found[0][2])) // (steps[-1] or 1), 1)
-    is_word = heading.isalpha() and len(heading) < 20 and calendar.length != LENGTHS["year"]
+    is_word = heading.isalpha() and len(heading) < 20 and calendar.unit != "year"
     prefix = found[-1][1] or (f"{heading.title()} " if is_word else "")
     return lambda _, step: f"{prefix}{last + gap * step}"[-limits.MAX_TEXT :]

@@ -5,34 +5,49 @@ from collections.abc import Collection, Mapping
 from itertools import accumulate, pairwise
 
 from interchange.errors import BadValue, quoted
-from interchange.sales import period_labels as labelled
-from interchange.sales.period_labels import PeriodLabel, PeriodNumber, Unit, days_in, number_in
+from interchange.sales.period_labels import (
+    PeriodLabel,
+    PeriodNumber,
+    Unit,
+    are_last_days,
+    days_in,
+    days_without_year,
+    is_fiscal,
+    number_in,
+    unit_named,
+)
 from interchange.sales.spans import Span, days_missing, span_of, spans_from, spans_of
 from interchange.tables.table import label_key
+from solver_core.estimation.reading import ReadingOptions
 from solver_core.schema import Request
 from solver_core.schema.instance import Period
 
 EARLIER = 0
-_Positions = Mapping[PeriodLabel, tuple[int, int | None]]  # in the season, with the year
 
 
 class PlanPeriods:
     """A file's periods beside those of a plan, whose season may have begun with an earlier plan."""
 
-    def __init__(self, request: Request, given: list[PeriodLabel], heading: str = "", done: int | None = None) -> None:
-        unit = labelled.unit_named(heading)
+    def __init__(
+        self,
+        request: Request,
+        given: Collection[PeriodLabel],
+        options: ReadingOptions,
+        heading: str = "",
+        done: int | None = None,
+    ) -> None:
+        unit = options.period_unit or unit_named(heading)
         self.count = request.instance.period_count
         self._own = request.instance.periods or [Period()] * self.count
         self._season: list[Period] = [*(request.review.periods if request.review else ()), *self._own]
         self._before = len(self._season) - self.count
         self._spans = spans_of(self._own)
         self._labelled = [number_in(period.label or "") for period in self._season]
-        self._covered = self._read_days(given, heading)
+        self.is_order_in_doubt = False  # of the day and the month
+        self._covered = self._read_days(given, heading, options)
         counts = {when: count for when in given if when not in self._covered and (count := _count(when, unit))}
         self._covered |= {
-            when: span
-            for when, count in counts.items()
-            if (span := span_of(count)) and not labelled.is_fiscal(when.text)
+            when: span for when, count in counts.items() if (span := span_of(count)) and not is_fiscal(when.text)
         }
         self._by_label = self._match_labels(given)
         self._by_number = self._match_numbers(counts, done)
@@ -45,7 +60,7 @@ class PlanPeriods:
             return self._by_date(when)
         if when in self._by_number:
             return self._by_number[when]
-        if self._spans and len(ways := sorted({str(day) for (day,) in days_in([when.text])})) > 1:
+        if self._spans and len(ways := [str(day) for _, (day,) in days_in([when.text])]) > 1:
             raise BadValue(f"{quoted(when.text)} is ambiguous: write {' or '.join(ways)}.")
         raise BadValue(f"{quoted(when.text)} is not a period of the plan. {self.described}")
 
@@ -72,15 +87,27 @@ class PlanPeriods:
         counted = f", of which the plan's first is {self._before + 1} in the season" if self._before else ""
         return f"The plan has {self.name(1)} to {self.name(self.count)}{days}: name each by its {remedy}{counted}."
 
-    def _read_days(self, given: list[PeriodLabel], heading: str) -> dict[PeriodLabel, Span]:
-        dates = [when for when in given if self._spans and any(days_in([when.text]))]
-        ways = sorted({tuple(days) for days in days_in([when.text for when in dates]) if days}, key=self._oddity)
-        if not ways or (len(ways) > 1 and self._oddity(ways[0]) == self._oddity(ways[1])):
+    def _read_days(
+        self, given: Collection[PeriodLabel], heading: str, options: ReadingOptions
+    ) -> dict[PeriodLabel, Span]:
+        if not self._spans:
             return {}
-        spans = spans_from(set(ways[0]), labelled.unit_named(heading), labelled.names_last_days(heading), self._spans)
-        return {when: spans[day] for when, day in zip(dates, ways[0], strict=True)}
+        dates = [when for when in given if any(days_in([when.text], options.date_order))]
+        readings = [days for _, days in days_in([when.text for when in dates], options.date_order) if days]
+        if not dates and self._spans[0].unit in ("day", "week"):
+            dates, year = list(given), self._spans[0].start.year
+            readings = [
+                days for each in (year, year - 1) if (days := days_without_year([when.text for when in dates], each))
+            ]
+        readings.sort(key=self._oddity)
+        if not readings or (len(readings) > 1 and self._oddity(readings[0]) == self._oddity(readings[1])):
+            self.is_order_in_doubt = bool(readings)
+            return {}
+        are_last = are_last_days(f"{heading} {dates[0].text}", options)
+        spans = spans_from(set(readings[0]), options.period_unit or unit_named(heading), are_last, self._spans)
+        return {when: spans[day] for when, day in zip(dates, readings[0], strict=True)}
 
-    def _oddity(self, days: Collection[datetime.date]) -> tuple[bool, bool, datetime.timedelta]:
+    def _oddity(self, days: list[datetime.date]) -> tuple[bool, bool, datetime.timedelta]:
         """To settle 03/04/2027: the periods' own first days are likeliest, and then days that lie close together."""
         within = {day for day in days if self._spans[0].start <= day <= self._spans[-1].end}
         return not within, not within <= {span.start for span in self._spans}, max(days) - min(days)
@@ -140,7 +167,9 @@ class PlanPeriods:
             return [None] * len(self._season)
         return [span.middle.isocalendar().week if unit == "week" else span.middle.month for span in spans]
 
-    def _of_latest_year(self, found: _Positions, names: list[int | None]) -> dict[PeriodLabel, int]:
+    def _of_latest_year(
+        self, found: Mapping[PeriodLabel, tuple[int, int | None]], names: list[int | None]
+    ) -> dict[PeriodLabel, int]:
         """From positions in the season to numbers in the plan. The same week of an earlier year is `EARLIER`."""
         new_years = [0, *accumulate((later or 0) < (earlier or 0) for earlier, later in pairwise(names))]
         began = {when: year - new_years[t] for when, (t, year) in found.items() if year and 0 <= t < len(names)}

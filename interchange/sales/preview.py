@@ -2,62 +2,74 @@
 
 from typing import get_args
 
+import numpy as np
+
 from interchange.errors import quoted
+from interchange.sales.coded import repeats_in
 from interchange.sales.controls import candidate_controls
-from interchange.sales.products import product_columns, products_in, repeats
+from interchange.sales.log import MOST_LISTED
+from interchange.sales.products import are_order_lines, key_columns, product_columns, products_in
 from interchange.sales.roles import Roles
 from interchange.sales.totals import keep_data
 from interchange.tables.table import text_of
 from solver_core.estimation.preview import HistoryPreview, Meaning, ProductColumn, ProductValue
+from solver_core.schema.wording import either
 
 _ROWS = 8
 _CELL = 200  # characters
-_MOST_PRODUCTS = 1_000
 
 
-def missing_in(roles: Roles, *products: int) -> list[str]:
-    """A history of one zone needs no column for it, even if it has several `products`."""
-    has_zones = "zone" in (*roles.at, *roles.decided) or ("period" in roles and not repeats(roles, *products))
-    return roles.missing() if has_zones else ["zone", *roles.missing()]
+def lacks_zones(roles: Roles) -> bool:
+    """A history of one zone needs no column for it. It has several if another column tells a period's rows apart."""
+    if "zone" in roles or "zone" in roles.decided:
+        return False
+    if "period" not in roles:
+        return True
+    columns = roles.frame.columns
+    keys = [*key_columns(roles), *(columns[at].texts.codes for at in product_columns(roles))]
+    if 20 * (repeats := repeats_in(*keys)) <= len(roles.frame) or (are_order_lines(roles) and not roles.likely("zone")):
+        return False
+    others = [at for at in roles.unused() if not columns[at].holds_figures]
+    others += [roles.at["retailer"]] if "retailer" in roles else []
+    return any(2 * repeats_in(*keys, columns[at].texts.codes) < repeats for at in others)
 
 
-def guess_history(roles: Roles, *, with_controls: bool) -> None:
-    roles.guess()
-    names = (role for role in roles.guessed if role in get_args(Meaning))
-    guesses = [f"{quoted(roles[role].heading)} as {role.replace('_', ' ')}" for role in names]
-    if with_controls:
-        roles.controls = {
-            own.heading: at for at, own in candidate_controls(_without_totals(roles)).items() if own.suggested
-        }
-        guesses += [f"{quoted(name)} as a control" for name in roles.controls]
+def settle_guesses(roles: Roles) -> None:
+    """Adds the likely controls if they are wanted, and says what was guessed."""
+    names = (role for role in roles.guessed if role in (*get_args(Meaning), "bundle"))
+    guesses = [f"{quoted(roles[role].heading or roles[role].letter)} as {role.replace('_', ' ')}" for role in names]
+    if roles.guesses_controls:
+        likely = {own.heading: at for at, own in candidate_controls(roles).items() if own.suggested}
+        guesses += [f"{quoted(name)} as a control" for name in likely]
+        roles.controls |= likely
     if guesses:
-        remedy = "If that is wrong, name the columns and the controls."
-        roles.frame.notice("columns_guessed", f"The fit takes {', '.join(guesses)}. {remedy}")
+        remedy = either("name the columns and the controls", "correct the columns")
+        roles.frame.log.notice("columns_guessed", f"The fit takes {', '.join(guesses)}. If that is wrong, {remedy}.")
 
 
 def preview_of(roles: Roles) -> HistoryPreview:
-    frame, width = roles.frame, range(len(roles.frame.headings))
-    rows = [[text_of(frame.table.rows[row].at(at))[:_CELL] for at in width] for row in frame.rows[:_ROWS]]
-    row_count = len(frame)
-    products = {at: products_in(frame.columns[at]) for at in product_columns(_without_totals(roles))}
+    frame, rows = roles.frame, np.unique(roles.frame.rows)
+    if not roles.missing():
+        keep_data(roles)
+    products = product_columns(roles)
+    own = {role: roles[role] for role in get_args(Meaning) if role in roles and roles[role].letter}
+    missing = {*roles.missing(), *(["zone"] if lacks_zones(roles) else [])}
+    if frame.across and not any(role in roles and not roles[role].letter for role in ("price", "revenue")):
+        missing |= {"period", "units"} - own.keys()  # with one price for all periods, it is a forecast
+    width, has_periods = range(len(frame.headings)), "period" in roles and "period" not in missing
     return HistoryPreview(
         headings=frame.headings,
-        rows=rows,
-        row_count=row_count,
-        period_count=len(set(roles["period"].texts.values) - {""}) if "period" in roles else None,
-        columns={role: roles[role].heading for role in get_args(Meaning) if role in roles},
-        missing=[role for role in get_args(Meaning) if role in missing_in(roles, *products)],
+        rows=[[text_of(frame.table.rows[row].at(at))[:_CELL] for at in width] for row in rows[:_ROWS]],
+        row_count=len(rows),
+        period_count=len(set(roles["period"].texts.values) - {""}) if has_periods else None,
+        columns={role: column.heading or str(column.letter) for role, column in own.items()},
+        missing=[role for role in get_args(Meaning) if role in missing],
         controls=list(candidate_controls(roles, products).values()),
-        products=[
-            ProductColumn(
-                heading=frame.headings[at], values=[ProductValue(value=v, rows=n) for v, n in own[:_MOST_PRODUCTS]]
-            )
-            for at, own in products.items()
-        ],
+        products=[_product_column(roles, at) for at in products],
     )
 
 
-def _without_totals(roles: Roles) -> Roles:
-    if not roles.missing():
-        keep_data(roles)
-    return roles
+def _product_column(roles: Roles, at: int) -> ProductColumn:
+    column = roles.frame.columns[at]
+    values = [ProductValue(value=name, rows=rows) for name, rows in [*products_in(column).items()][:MOST_LISTED]]
+    return ProductColumn(heading=column.heading or str(column.letter), values=values)

@@ -1,53 +1,102 @@
-"""The columns that tell several products apart, where one product's rows are due."""
+"""The columns that tell products apart. Products are never merged unless that is asked for."""
+
+import numpy as np
 
 from interchange.errors import quoted
-from interchange.sales.cells import is_number
-from interchange.sales.coded import repeats_in
-from interchange.sales.frame import CellColumn
-from interchange.sales.headings import PRODUCTS, control_role, says
+from interchange.sales.cells import is_missing_label
+from interchange.sales.coded import Indices, repeats_in
+from interchange.sales.frame import CellColumn, printable
+from interchange.sales.headings import ORDER_LINES, PRODUCT_GROUPS, control_role, role_suggested, says
+from interchange.sales.log import choice
+from interchange.sales.parameters import pair
+from interchange.sales.period_labels import has_time
 from interchange.sales.roles import Roles
-from solver_core.schema import InvalidInput
+from interchange.tables.table import text_of
+from solver_core.schema.wording import either
 
 _MOST_COLUMNS = 3
 _CANDIDATES = 12  # columns that are tried
+_NAMED = 5  # products in a message
 
 
-def repeats(roles: Roles, *more: int) -> int:
-    """Rows whose zone, period and channel, and whose cells in `more` columns, an earlier row has too."""
-    names = ["zone", "period", "year", "channel", *(["retailer"] if "zone" in roles else [])]
-    texts = [roles.frame.columns[at].texts for at in (*(roles.at[name] for name in names if name in roles), *more)]
-    return repeats_in(*(own.codes[texts[0].test(bool)] for own in texts)) if texts else 0
+def key_columns(roles: Roles) -> list[Indices]:
+    """Those that place a row. Without a zone, each retailer would pass for the one zone."""
+    names = ["zone", "period", "year", "month", "channel", *(["retailer"] if "zone" in roles else [])]
+    return [roles[role].texts.codes for role in names if role in roles] or [np.zeros(len(roles.frame), np.intp)]
+
+
+def are_order_lines(roles: Roles) -> bool:
+    columns = roles.frame.columns
+    numbers = (columns[at] for at in roles.unused() if says(columns[at].heading, ORDER_LINES))
+    has_orders = any(10 * len(column.cells.values) > len(roles.frame) > 0 for column in numbers)
+    return has_orders or ("period" in roles and any(has_time(text_of(cell)) for cell in roles["period"].sample))
 
 
 def product_columns(roles: Roles) -> list[int]:
-    """Those that tell apart the rows of one zone, period and channel."""
-    if not (left := repeats(roles)):
+    """The one that is named so, if it has several, and those that tell apart the rows of one zone and period."""
+    frame, keys = roles.frame, key_columns(roles)
+    if "product" in roles.decided - roles.at.keys() or _is_group_picked(roles):
         return []
-    free = {
-        at: own for at in roles.unused() if (own := roles.frame.columns[at]).heading and not control_role(own.heading)
-    }
-    named = [at for at, column in free.items() if says(column.heading, PRODUCTS)]
-    may_be_any = "zone" in (*roles.at, *roles.decided) and 20 * left > len(roles.frame)  # or they may be the zones
-    worded = [at for at, column in free.items() if may_be_any and not any(map(is_number, column.sample))]
-    candidates = list(dict.fromkeys([*sorted(named, key=lambda at: at not in worded), *worded]))[:_CANDIDATES]
-    chosen: list[int] = []
+    chosen = [roles.at["product"]] if "product" in roles and len(products_in(roles["product"])) > 1 else []
+
+    def repeats(*more: int) -> int:
+        return repeats_in(*keys, *(frame.columns[at].texts.codes for at in (*chosen, *more)))
+
+    left = at_first = repeats()
+    candidates = [at for at in roles.unused() if left and _may_be_products(roles, frame.columns[at], left)]
+    candidates = sorted(candidates, key=lambda at: frame.columns[at].holds_numbers)[:_CANDIDATES]
+    named = len(chosen)
     while left and candidates and len(chosen) < _MOST_COLUMNS:
-        after = {at: repeats(roles, *chosen, at) for at in candidates}
-        if after[best := min(candidates, key=after.__getitem__)] > 0.9 * left:
+        after, best = min((repeats(at), candidates.index(at)) for at in candidates)
+        if after > 0.9 * left:
             break
-        chosen.append(best)
-        left = after[best]
-    return chosen
+        chosen.append(candidates[best])
+        left = after
+    return chosen if 2 * left <= at_first else chosen[:named]
 
 
-def products_in(column: CellColumn) -> list[tuple[str, int]]:
+def products_in(column: CellColumn) -> dict[str, int]:
     """With their rows, the commonest first."""
     counts = zip(column.texts.values, column.texts.counts.tolist(), strict=True)
-    return sorted((pair for pair in counts if pair[0]), key=lambda pair: -pair[1])
+    return {name: count for name, count in sorted(counts, key=lambda pair: -pair[1]) if not is_missing_label(name)}
 
 
 def require_one_product(roles: Roles) -> None:
-    for at in product_columns(roles):
-        heading, found = roles.frame.headings[at], [name for name, _ in products_in(roles.frame.columns[at])[:5]]
-        message = f"The column {quoted(heading)} tells several products apart, such as {', '.join(map(quoted, found))}"
-        raise InvalidInput.at("where", f"{message}. Pick one, as in where={quoted(f'{heading}:{found[0]}')[1:-1]}")
+    if not (columns := product_columns(roles)):
+        return
+    column = roles.frame.columns[columns[0]]
+    names = list(products_in(column))
+    choices = [choice(name, where=pair(column.name, name)) for name in names]
+    choices.insert(min(len(names), _NAMED), choice("All of them together, as one product", columns="product:"))
+    question = f"The column {quoted(column.heading or column.letter)} tells several products apart"
+    roles.frame.log.ask("product", f"{question}. Which one is meant?", choices)
+    remedy = "Pick one" + either(f", as in where={printable(pair(column.name, names[0]))}", ".")
+    roles.frame.log.refuse("where", f"{question}, such as {', '.join(map(quoted, names[:_NAMED]))}. {remedy}")
+    roles.frame.log.check()
+
+
+def _is_group_picked(roles: Roles) -> bool:
+    """A `where` on a brand, a category or several products plans them as one."""
+    columns = [roles.frame.columns[at] for at in roles.filters]
+    is_product = roles.at.get("product") in roles.filters
+    groups = [column for column in columns if says(column.heading, PRODUCT_GROUPS) and not _is_other(roles, column)]
+    return "product" in roles and (is_product or bool(groups))
+
+
+def _is_other(roles: Roles, column: CellColumn) -> bool:
+    is_placed = role_suggested(column.heading, roles.kind) not in (None, "product")
+    return (
+        is_placed or bool(control_role(column.heading)) or says(column.heading, f"{ORDER_LINES} customer store payment")
+    )
+
+
+def _may_be_products(roles: Roles, column: CellColumn, repeats: int) -> bool:
+    if _is_other(roles, column) or len(products_in(column)) < 2:
+        return False
+    if says(column.heading, PRODUCT_GROUPS) or role_suggested(column.heading, roles.kind):
+        return True
+    if 20 * repeats <= len(roles.frame) or are_order_lines(roles) or not ("zone" in roles or "zone" in roles.decided):
+        return False  # a few rows are there twice, or these are the zones
+    is_code = all(text.isdecimal() for text in column.texts.values) and 4 * len(column.texts.values) < len(roles.frame)
+    is_regular = column.texts.counts.min() * 2 > column.texts.counts.max()
+    return not column.holds_numbers or (is_code and is_regular)

@@ -14,6 +14,7 @@ from interchange.sales.plan_periods import EARLIER, PlanPeriods
 from interchange.sales.sources import looks_like_json
 from interchange.signatures import is_workbook
 from interchange.tables.table import text_of
+from solver_core.estimation.reading import ReadingOptions
 from solver_core.schema import Request
 from solver_core.schema.base import Complaint, refuse
 
@@ -45,7 +46,7 @@ def number_periods(sales: Any, request: Request) -> None:
         if isinstance(sale, dict) and (label := text_of(sale.get("period"))[:200])
         if not (re.fullmatch(r"[0-9]+(\.0*)?", label) and float(label) <= count)
     }
-    periods = PlanPeriods(request, list(dict.fromkeys(when for _, when in named.values())))
+    periods = PlanPeriods(request, list(dict.fromkeys(when for _, when in named.values())), ReadingOptions())
     complaints: list[Complaint] = []
     for i, (sale, when) in named.items():
         try:

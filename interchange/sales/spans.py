@@ -7,7 +7,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from interchange.sales.calendar import calendar_of
+from interchange.sales.log import ReadingLog
 from interchange.sales.period_labels import DAY, PeriodLabel, PeriodNumber, Unit
+from solver_core.estimation.reading import ReadingOptions
 from solver_core.schema.instance import Period
 from solver_core.seasons.periods import DAYS, from_day
 
@@ -44,7 +46,8 @@ class Span(NamedTuple):
 def spans_of(periods: Sequence[Period]) -> list[Span]:
     """From their dates, or else from labels that are dates. Empty if one has neither."""
     if not all(period.start for period in periods) and all(period.label for period in periods):
-        calendar = calendar_of([PeriodLabel(each.label or "") for each in periods], "")
+        labels, options = [PeriodLabel(each.label or "") for each in periods], ReadingOptions()
+        calendar = calendar_of(labels, "", options, ReadingLog(options))
         if calendar.is_sure and calendar.steps == list(range(len(periods))):
             periods = list(map(calendar.period, calendar.steps))
     starts = [period.start for period in periods if period.start and period.start.year < 9000]
@@ -63,7 +66,7 @@ def span_of(count: PeriodNumber) -> Span | None:
 
 
 def spans_from(
-    days: Collection[datetime.date], unit: Unit | None, are_last: bool, periods: Sequence[Span]
+    days: Collection[datetime.date], unit: Unit | None, are_last: bool | None, periods: Sequence[Span]
 ) -> dict[datetime.date, Span]:
     """A date may stand for its day, its week or its month. The gaps between the dates tell which."""
     ordered = sorted(days)
@@ -76,7 +79,8 @@ def spans_from(
     if not held or _one_a_period(ordered, held, unit):
         return {day: period or Span(day, day) for day, period in zip(ordered, holders, strict=True)}
     if not any(gap % 7 for gap in gaps) and (gaps or unit == "week"):
-        are_last = are_last or all((day - periods[0].start).days % 7 == 6 for day in days)
+        if are_last is None:
+            are_last = all((day - periods[0].start).days % 7 == 6 for day in days)
         return {day: _one("week", day - 6 * are_last * DAY) for day in days}
     return {day: Span(day, day) for day in days}
 

@@ -1,152 +1,197 @@
 """The long table of sales that every kind of file becomes."""
 
 from collections import Counter
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
-from interchange.errors import quoted
-from interchange.sales.calendar import FileCalendar, calendar_of
-from interchange.sales.cells import as_channel, as_figure, as_label, is_dash
-from interchange.sales.coded import Coded, Floats, Indices, Mask, groups_of
-from interchange.sales.headings import FIGURES
-from interchange.sales.period_labels import PeriodLabel, number_in
-from interchange.sales.products import require_one_product
+from interchange.errors import BadValue, quoted
+from interchange.sales.cells import as_figure, as_label
+from interchange.sales.coded import Coded, Floats, Indices, Mask
+from interchange.sales.headings import FIGURES, channel_named
+from interchange.sales.log import choice
+from interchange.sales.parameters import renamings
 from interchange.sales.roles import Roles
 from interchange.sales.totals import keep_data
 from interchange.tables.table import label_key
-from interchange.values.numbers import DecimalMark, marks_shown_by
+from interchange.values.numbers import EITHER_MARK, DecimalMark, marks_shown_by
 from interchange.values.scalars import Spelling
-from solver_core.estimation.reading import ColumnReading
-from solver_core.seasons.periods import year_named
+from solver_core.estimation.reading import PeriodReading
+from solver_core.schema import CHANNELS, InvalidInput
+from solver_core.schema.instance import Period
+from solver_core.schema.wording import either
 
 SOLE_ZONE = "all"
-KEYS = ("retailer", "zone", "channel", "period")
+KEYS = ("product", "retailer", "zone", "channel", "period")
+_CHANNELS = {
+    "store": "A retailer's stores",
+    "online": "A retailer's online shop",
+    "direct": "Your own shop",
+    "dropship": "A retailer's online shop, shipped by you",
+    "none": "None of these: leave it out",
+}
 
 
 class SalesTable:
-    """Labels and figures are read when they are asked for, so a fault in a row that was left out does no harm."""
+    """An entry for each row of data, and after `summing.sum_up` for each product, retailer, zone, channel and period.
 
-    def __init__(self, roles: Roles, decimal_mark: DecimalMark | None = None) -> None:
-        self.roles, self.frame, self.reading, self._mark = roles, roles.frame, roles.frame.reading, decimal_mark
+    Labels and figures are read when they are asked for, so a fault in a row that was left out does no harm.
+    """
+
+    def __init__(self, roles: Roles) -> None:
+        self.roles, self.frame, self.options, self.log = roles, roles.frame, roles.options, roles.frame.log
+        roles.describe()
         roles.require(roles.missing())
         keep_data(roles)
-        self.labels = dict.fromkeys(KEYS, Coded.of([None] * len(self)))  # None is a gap
+        self.labels = {role: Coded.constant(None, len(self)) for role in KEYS}  # None is a gap
         self.figures: dict[str, Floats] = {}  # and so is NaN
-        of = dict.fromkeys(roles.controls.values(), "control") | {at: role for role, at in roles.at.items()}
-        self.reading.columns = [
-            ColumnReading(heading=column.heading, role=of.get(at), guessed=of.get(at) in roles.guessed)
-            for at, column in enumerate(self.frame.columns)
-        ]
-        numeric = {at: self.frame.columns[at].cells.values for at, role in of.items() if role in (*FIGURES, "control")}
-        self._marks = {at: marks_shown_by(c for c in cells if isinstance(c, str)) for at, cells in numeric.items()}
+        self.are_lines = False  # of orders, so that a period without one sold nothing
 
     def __len__(self) -> int:
         return len(self.frame)
 
+    def keep(self, entries: Indices | Mask) -> None:
+        self.frame.keep(entries)
+        self.labels = {role: labels.take(entries) for role, labels in self.labels.items()}
+        self.figures = {name: figures[entries] for name, figures in self.figures.items()}
+
     def leave_out(self, entries: Mask, reason: str) -> None:
         if entries.any():
             self.frame.note(entries, reason)
-            self._keep(~entries)
+            self.keep(~entries)
 
-    def refuse(self, entries: Mask | Sequence[int], role: str, why: str) -> None:
-        role = "revenue" if role == "price" and role not in self.roles else role
+    def refuse(self, entries: Mask | Sequence[int], role: str, why: str | Callable[[int], str]) -> None:
+        role = "revenue" if role in ("price", "units") and role not in self.roles else role
         self.frame.refuse(entries, role, (self.roles.at | self.roles.controls).get(role), why)
 
     def lacks(self, role: str) -> Mask:
+        """The entries without this figure, or without a label for which the file has a column."""
         if role in self.figures:
             return np.isnan(self.figures[role])
         return self.labels[role].test(lambda label: label is None and role in self.roles)
 
     def read_places(self) -> None:
-        """Names that differ only in letter case or spacing are one, in its commonest spelling."""
+        """The retailers, the zones and the channels."""
         for role in (role for role in ("retailer", "zone") if role in self.roles):
-            names = self.frame.read(self.roles.at[role], role, as_label).map()
-            counts = Counter(dict(zip(names.values, names.counts.tolist(), strict=True)))
-            usual = {label_key(name): name for name, _ in reversed(counts.most_common())}
-            self.labels[role] = Coded([usual[label_key(name)] for name in names.values], names.codes).map()
+            self.labels[role] = _in_usual_spelling(self.frame.read(self.roles.at[role], role, as_label).merged())
+        if renamed := renamings(self.options.zones, "zones", self.labels["zone"].values):
+            self.labels["zone"] = self.labels["zone"].map(lambda name: renamed.get(label_key(name), name))
+            self.leave_out(self.labels["zone"].test(lambda name: name == "none"), "asked")
         if "channel" in self.roles:
-            self.labels["channel"] = self.frame.read(self.roles.at["channel"], "channel", as_channel).map()
+            self._read_channels()
         zone = next((name for name in self.labels["zone"].values if name and not name.isascii()), None)
         if zone and (charset := self.frame.file.guessed_charset):
             cause = f"The file is not UTF-8 and does not declare its encoding, so it was read as {charset}."
             remedy = f"If {quoted(zone)} is not how that zone is spelt, save the file as UTF-8."
-            self.frame.notice("encoding_guessed", f"{cause} {remedy}")
+            self.log.notice("encoding_guessed", f"{cause} {remedy}")
 
-    def read_figures(self, *roles: str, only: Mask | bool = True, signed: bool = False) -> None:
-        """Revenue stands in for the price. A dash among units is how an accounting format shows 0."""
+    def read_figures(self, *roles: str, only: Mask | None = None) -> None:
         for role in roles:
-            own = "revenue" if role == "price" and role not in self.roles else role
-            figures = self.figures[role] = np.where(only, self._numbers(own, only), np.nan)
-            remedy = " Leave returns out of the units." if role == "units" else ""
-            self.refuse((figures < 0) & (not signed), role, f"Is negative, and must be from 0 up.{remedy}")
-            if role == "units":
-                figures[self.roles[role].cells.test(is_dash)] = 0
-            elif own != role:
-                self.figures[role] = np.where(figures, figures, np.nan) / np.where(
-                    units := self.figures["units"], units, np.nan
-                )
+            figures = self._numbers(role, only)
+            self.figures[role] = figures if only is None else np.where(only, figures, np.nan)
+        self.check()
+
+    def read_sales(self, *, only: Mask | None = None, needs_prices: bool = True) -> None:
+        """The units and the price of one. Revenue stands in for either. Faults count in the `only` entries."""
+        priced = only if needs_prices or "units" not in self.roles else np.zeros(len(self), bool)
+        units, price = self._numbers("units", only), self._numbers("price", priced)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            if "bundle" in self.roles:
+                price = price / self._numbers("bundle", priced)
+            if "units" not in self.roles:
+                units = self._numbers("revenue", only) / price
+            elif "price" not in self.roles:
+                price = self._numbers("revenue", priced) / units
+                price[~(price > 0)] = np.nan
+            elif "revenue" in self.roles and "price" not in self.roles.decided:
+                self._compare(price, self._numbers("revenue", np.zeros(len(self), bool)) / units)
+        self.figures["units"], self.figures["price"] = (np.where(np.isinf(own), np.nan, own) for own in (units, price))
+
+    def check(self) -> None:
+        """Raises the faults so far."""
+        if any(EITHER_MARK in fault.message for fault in self.log.reading.errors):
+            self._ask_for_the_mark()
+        self.log.check()
 
     def spelling(self, at: int) -> Spelling:
         """By the column's own numbers where they show a decimal mark, and else by the whole file's."""
-        shown = {self._mark} if self._mark else self._marks.get(at) or set().union(*self._marks.values())
-        if not shown or (self.frame.file.is_json and shown == {"."} and not self._mark):
+        if mark := self.options.decimal_mark:
+            return Spelling.by({mark})
+        shown = self._marks.get(at) or set().union(*self._marks.values())
+        if not shown or (self.frame.file.is_json and shown == {"."}):
             return Spelling(point=self.frame.file.usual_mark)
         return Spelling.by(shown)
 
-    def period_labels(self) -> Coded:
-        """Each entry's `PeriodLabel`, with the year of its own column."""
-        nothing = Coded.of([""] * len(self))
-        texts = self.frame.read(self.roles.at["period"], "period", as_label) if "period" in self.roles else nothing
-        years = (self.roles["year"].texts if "year" in self.roles else nothing).map(year_named)
-        return Coded.joined(texts, years).map(lambda own: None if own[0] is None else PeriodLabel(*own))
+    def describe(self, periods: Sequence[Period]) -> None:
+        """Into the reading. The entries' periods are positions among these."""
+        reading, at = self.log.reading, self.labels["period"].numbers().astype(np.intp)
+        units, prices = np.nan_to_num(self.figures["units"]), np.nan_to_num(self.figures["price"])
+        sold, priced, takings = (np.bincount(at, units * own, len(periods)) for own in (1, prices > 0, prices))
+        means = [
+            float(f"{money / count:.6g}") if count > 0 else None for money, count in zip(takings, priced, strict=True)
+        ]
+        reading.periods = [
+            PeriodReading(label=own.label or str(t + 1), start=own.start, end=own.end, units=sold[t], price=means[t])
+            for t, own in enumerate(periods)
+        ]
+        reading.zone_count, reading.units = len(self.labels["zone"].values), float(sold.sum())
+        reading.revenue = round(float(takings.sum()), 2) if priced.any() else None
+        self.roles.describe()
 
-    def read_calendar(self) -> tuple[FileCalendar, list[tuple[int, str]]]:
-        """The periods become their positions in order of time. Gives each one's step in the calendar, and its label."""
-        labels = self.period_labels()
-        timed = sorted((own.year or 0, (number_in(own.text) or [0])[0]) for own in labels.values if own)
-        if not any(a[0] < b[0] and a[1] >= b[1] for a, b in pairwise(timed)):  # they do not start again each year
-            labels = labels.map(lambda label: label and PeriodLabel(label.text))
-        if not (own := list(filter(None, labels.values))):
-            return FileCalendar([]), []
-        calendar = calendar_of(own, self.roles["period"].heading if "period" in self.roles else "")
-        steps = dict(zip(own, calendar.steps, strict=True))
-        names = {
-            step: f"{year} {text}" if year and len(text) < 6 else text for (text, year), step in reversed(steps.items())
-        }
-        position = {step: at for at, step in enumerate(sorted(names))}
-        self.labels["period"] = labels.map(lambda label: label and position[steps[label]])
-        self.reading.calendar = f"By their dates, from {calendar.start}." if calendar.start else "Without dates."
-        return calendar, sorted(names.items())
+    @cached_property
+    def _marks(self) -> dict[int, set[DecimalMark]]:
+        numeric = [*(at for role, at in self.roles.at.items() if role in FIGURES), *self.roles.controls.values()]
+        cells = {at: self.frame.columns[at].cells.values for at in numeric}
+        return {at: marks_shown_by(cell for cell in own if isinstance(cell, str)) for at, own in cells.items()}
 
-    def refuse_duplicates(self) -> None:
-        groups, firsts = groups_of(*(self.labels[role].codes for role in KEYS))
-        if len(firsts) < len(self) and not self.frame.faults:
-            require_one_product(self.roles)
-        for entry in np.flatnonzero(firsts[groups] != np.arange(len(self))).tolist():
-            first = self.frame.name_of(firsts[groups[entry]])
-            message = f"Duplicate of {first}: give one row for each zone, period and channel."
-            self.refuse([entry], "channel" if "channel" in self.roles else "period", message)
-        self.frame.check()
-
-    def sum_up(self, moments: Floats) -> None:
-        """The units of a zone, channel and period, with the other figures of its entry at the last of `moments`."""
-        groups = groups_of(*(self.labels[role].codes for role in KEYS[1:]))[0]
-        self.frame.note(np.bincount(groups)[groups] > 1, "summed")
-        lasts, order = np.zeros(groups.max(initial=-1) + 1, np.intp), np.argsort(moments, kind="stable")
-        lasts[groups[order]] = order
-        units = np.bincount(groups, self.figures["units"]).astype(float)
-        self._keep(lasts)
-        self.figures["units"] = units
-
-    def _keep(self, entries: Indices | Mask) -> None:
-        self.frame.keep(entries)
-        self.labels = {role: labels.take(entries) for role, labels in self.labels.items()}
-        self.figures = {name: figures[entries] for name, figures in self.figures.items()}
-
-    def _numbers(self, role: str, only: Mask | bool) -> Floats:
+    def _numbers(self, role: str, only: Mask | None) -> Floats:
         if (at := self.roles.at.get(role)) is None:
             return np.full(len(self), np.nan)
-        spelling = self.spelling(at)
-        return self.frame.read(at, role, lambda cell: as_figure(cell, spelling), only).numbers()
+        try:
+            return self.frame.read(at, role, partial(as_figure, role=role, spelling=self.spelling(at)), only).numbers()
+        except InvalidInput:  # there are too many faults to go on
+            self.check()
+            raise
+
+    def _ask_for_the_mark(self) -> None:
+        choices = [choice("1,250.5", decimal_mark="."), choice("1.250,5", decimal_mark=",")]
+        self.log.ask("decimal_mark", "How does the file write its numbers?", choices)
+
+    def _compare(self, listed: Floats, paid: Floats) -> None:
+        """A list price hides the discounts that the revenue shows."""
+        ratios = (paid / listed)[np.isfinite(paid / listed)]
+        if len(ratios) and np.mean(np.abs(ratios / np.median(ratios) - 1) > 0.03) > 0.1:
+            price, revenue = self.roles["price"], self.roles["revenue"]
+            choices = [
+                choice(price.heading, assumed=True, columns=f"price:{price.name}"),
+                choice(f"{revenue.heading}, divided by the units", columns=f"price:,revenue:{revenue.name}"),
+            ]
+            self.log.ask("price_paid", "The revenue is not the price times the units. What did customers pay?", choices)
+
+    def _read_channels(self) -> None:
+        given = renamings(self.options.channels, "channels", self.roles["channel"].texts.values)
+        if unknown := [name for name in given.values() if name.casefold() not in _CHANNELS]:
+            raise InvalidInput.at("channels", f"{quoted(unknown[0])} is not a channel: use {', '.join(_CHANNELS)}.")
+
+        def channel(cell: Any) -> str | None:
+            if not (label := as_label(cell)):
+                return None
+            if name := given.get(label_key(label), "").casefold() or channel_named(label):
+                return name
+            choices = [choice(words, channels=f"{label}:{name}") for name, words in _CHANNELS.items()]
+            choices.append(choice("The column holds no channels: add all up", columns="channel:"))
+            self.log.ask("channel", f"Which channel is {quoted(label)}?", choices)
+            remedy = either(f"use {', '.join(CHANNELS)}, or map it with 'channels'", "say which it is")
+            raise BadValue(f"{quoted(label)} is not a channel: {remedy}.")
+
+        self.labels["channel"] = self.frame.read(self.roles.at["channel"], "channel", channel).merged()
+        self.leave_out(self.labels["channel"].test(lambda name: name == "none"), "channel")
+
+
+def _in_usual_spelling(names: Coded) -> Coded:
+    """Those that differ only in letter case or spacing are one, in its commonest spelling."""
+    counts = Counter(dict(zip(names.values, names.counts.tolist(), strict=True)))
+    usual = {label_key(name): name for name, _ in reversed(counts.most_common())}
+    return names.map(lambda name: usual[label_key(name)])

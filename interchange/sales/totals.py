@@ -1,58 +1,206 @@
-"""The rows that are no data: notes, repeated headers and totals."""
+"""The rows that are no data: notes, repeated headers and totals. A total is known by its name or by its figures."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
-from interchange.sales.cells import has_digit
-from interchange.sales.coded import Mask
-from interchange.sales.headings import names_a_total
+from interchange.errors import BadValue, quoted
+from interchange.sales.cells import as_figure, has_digit, is_missing_label
+from interchange.sales.coded import Coded, Floats, Mask, groups_of
+from interchange.sales.frame import CellColumn, Frame
+from interchange.sales.headings import is_only_a_total, names_a_total
+from interchange.sales.log import choice
+from interchange.sales.parameters import among_rows, ranges_of
+from interchange.sales.period_labels import pattern_of
 from interchange.sales.roles import Roles
-from interchange.values.scalars import is_blank
+from interchange.sales.unpivot import filled_down
+from interchange.tables.table import text_of
+from interchange.values.numbers import marks_shown_by
+from interchange.values.scalars import Spelling
 
-_LABELS = ("retailer", "zone", "channel", "period")
+_LABELS = ("product", "retailer", "zone", "channel", "year", "month", "period")
+_ROUNDING = 1e-3  # of a total
 
 
 def keep_data(roles: Roles) -> None:
     """Leaves the rest out of the frame, and fills in the labels that a pivot table leaves out."""
-    frame, width = roles.frame, len(roles.frame.headings)
-    if frame.file.is_json or not len(frame):
-        return
-    if not frame.table.sheet and any(beyond := [any(map(str.strip, row.cells[width:])) for row in frame.table.rows]):
-        message = "Has more values than the header has names: put quotes around values that hold the separator."
-        frame.refuse(np.array(beyond)[frame.rows], "", None, message)
-    labels = sorted({at for role, at in roles.at.items() if role in _LABELS and role != roles.across})
-    frame.leave_out(_totals(roles, labels), "total")
+    frame = roles.frame
     frame.leave_out(_notes(roles), "note")
-    for at in labels[:-1]:
-        blank = (column := frame.columns[at]).texts.test(is_blank)
-        if not roles.kind.is_fitted or 4 * blank.sum() > len(frame) > 50:  # a history's few blanks are gaps
-            above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(frame))))
-            frame.columns[at] = replace(column, cells=column.cells.take(above))
+    spared = among_rows(frame.numbers, roles.options.keep_rows, "keep_rows")
+    for find in (_named_totals, _sums_of_rows, _sums_of_columns):
+        if len(frame):
+            frame.leave_out(find(roles) & ~spared[frame.rows], "total")
+    for at in [at for at in sorted(_label_columns(roles)) if frame.columns[at].letter and len(frame)][:-1]:
+        frame.columns[at] = filled_down(frame.columns[at])
+    for role in ("product", "retailer", "zone", "channel"):
+        if role in roles and len(frame) and not (role == "zone" and _fit_finds_totals(roles)):
+            frame.leave_out(_sum_of_the_others(roles, role, spared), "total")
 
 
-def _totals(roles: Roles, labels: list[int]) -> Mask:
-    """By name, or by having no label at all. A history's zone named 'Total' is kept, for the fit to point out."""
-    columns = roles.frame.columns
-    found: Mask = np.any([columns[at].texts.test(names_a_total) for at in {0, *labels}], axis=0)
-    if roles.kind.is_fitted:
-        found &= ~roles["period"].texts.test(lambda text: has_digit(text) and not names_a_total(text))
-    if labels and (unlabelled := np.all([columns[at].texts.test(is_blank) for at in labels], axis=0)).any():
-        units = roles["units"].texts.numbers(lambda text: float(text) if text.replace(".", "", 1).isdecimal() else 0)
-        adds_up = np.isclose(units[unlabelled & ~found].sum(), units[~unlabelled & ~found].sum(), rtol=1e-3)
-        found |= unlabelled & (len(labels) > 1 or "period" in roles.kind.needs or adds_up)
-    return found
+def _label_columns(roles: Roles) -> set[int]:
+    return {roles.at[role] for role in _LABELS if role in roles}
+
+
+def _blank_labels(roles: Roles) -> list[Mask]:
+    """For each of the file's own columns of labels."""
+    columns = (roles.frame.columns[at] for at in sorted(_label_columns(roles)))
+    return [column.cells.test(is_missing_label) for column in columns if column.letter]
+
+
+def _fit_finds_totals(roles: Roles) -> bool:
+    """It also finds those of a few zones, and names their parts."""
+    return roles.kind.is_fitted and "zone" in roles and len(roles["zone"].texts.values) > 2
+
+
+def _units(roles: Roles) -> Floats:
+    """0 where they cannot be read. They are refused later, if the row stays."""
+    cells = roles["units" if "units" in roles else "revenue"].cells
+    marks = marks_shown_by(cell for cell in cells.values if isinstance(cell, str))
+    spelling = Spelling.by(marks) if marks else Spelling(point=",", comma=".")
+
+    def number(cell: object) -> float:
+        try:
+            return as_figure(cell, "units", spelling) or 0.0
+        except BadValue:
+            return 0.0
+
+    return cells.numbers(number)
 
 
 def _notes(roles: Roles) -> Mask:
-    """Repeated headers, and rows without figures that have one cell, stop short of the units or name no period."""
-    frame, rows = roles.frame, roles.frame.table.rows
+    frame, blanks = roles.frame, _blank_labels(roles)
     figures = [roles[role] for role in ("units", "price", "revenue", "market_size") if role in roles]
-    has_figure = np.bincount(frame.rows, np.any([own.texts.test(has_digit) for own in figures], axis=0)) > 0
-    found: Mask = np.all([own.texts.test(own.heading.__eq__) for own in frame.columns[: len(frame.headings)]], axis=0)
-    is_timed = roles["period"].texts.test(has_digit) if "period" in roles and not roles.across else np.ones(len(frame))
-    for entry in np.flatnonzero(~has_figure[frame.rows]):
-        cells = rows[frame.rows[entry]].cells
-        is_short = not roles.across and len(cells) <= max(own.places[entry] for own in figures)
-        found[entry] |= is_short or sum(not is_blank(cell) for cell in cells) == 1 or is_timed[entry] < is_timed.mean()
+    has_figure = np.any([column.cells.test(has_digit) for column in figures], axis=0)
+    in_row = np.bincount(frame.rows, has_figure, len(frame.numbers))[frame.rows] > 0
+    is_note = frame.filled[frame.rows] == 1
+    if blanks:
+        is_note |= np.all(blanks, axis=0)
+    if not frame.across:
+        lengths = np.array([len(row.cells) for row in frame.table.rows], np.intp)
+        is_note |= lengths[frame.rows] <= min(column.columns.min(initial=len(frame.headings)) for column in figures)
+        is_note |= _odd_periods(roles)
+    own = [column for column in frame.columns if column.letter or column.heading not in ("period", "zone", "channel")]
+    is_header = np.all([_is_its_heading(frame, column) for column in own], axis=0)
+    return np.asarray((is_note & ~in_row) | is_header)
+
+
+def _is_its_heading(frame: Frame, column: CellColumn) -> Mask:
+    index = {text: code for code, text in enumerate(column.texts.values)}
+    return np.asarray(
+        np.array([index.get(heading, -1) for heading in frame.headings])[column.columns] == column.texts.codes
+    )
+
+
+def _odd_periods(roles: Roles) -> Mask:
+    """Words among periods that nearly all have one pattern, such as dates."""
+    if "period" not in roles:
+        return np.zeros(len(roles.frame), bool)
+    patterns = roles["period"].texts.map(pattern_of)
+    usual = patterns.values[int(patterns.counts.argmax())] if patterns.values else ""
+    return patterns.test(lambda pattern: pattern != usual and ("0" in usual or usual == "month"))
+
+
+def _named_totals(roles: Roles) -> Mask:
+    frame = roles.frame
+    is_whole = ~np.any([*_blank_labels(roles), _odd_periods(roles)], axis=0)
+    found = np.zeros(len(frame), bool)
+    for at in {0, *_label_columns(roles)}:
+        texts = frame.columns[at].texts
+        if not (named := texts.test(names_a_total)).any():
+            continue
+        if at == roles.at.get("zone") and _fit_finds_totals(roles):
+            named &= ~is_whole
+        sums = np.bincount(texts.codes, _units(roles))
+        is_largest = sums[texts.codes] >= sums[texts.codes[~named]].max(initial=0)
+        is_subtotal = texts.map(lambda text: text.rpartition(" ")[0]).test((set(texts.values) - {""}).__contains__)
+        found |= named & (texts.test(is_only_a_total) | ~is_whole | is_largest | is_subtotal)
     return found
+
+
+def _sums_of_rows(roles: Roles) -> Mask:
+    """Rows that are the sum of those above or below them. One figure can be so by chance, so it needs an odd label."""
+    frame = roles.frame
+    lines, firsts = groups_of(frame.rows)
+    blanks = _blank_labels(roles)
+    is_odd = np.any([*blanks[-1:], _odd_periods(roles) & (not frame.across)], axis=0)[firsts]
+    if not is_odd.any() and not frame.across:
+        return np.zeros(len(frame), bool)
+    across = groups_of(roles["units" if "units" in roles else "revenue"].columns)[0]
+    matrix = np.zeros((len(firsts), across.max() + 1))
+    np.add.at(matrix, (lines, across), _units(roles))
+    found = np.zeros(len(firsts), bool)
+    found[list(_sums_of_runs(matrix, is_odd))] = True
+    rest = np.flatnonzero(~found)[::-1]
+    found[rest[list(_sums_of_runs(matrix[rest], is_odd[rest]))]] = True
+    if len(blanks) > 1:
+        found |= np.all(blanks, axis=0)[firsts]
+    return found[lines]
+
+
+def _sums_of_columns(roles: Roles) -> Mask:
+    """Among periods across whose headings are mere names, the last."""
+    frame = roles.frame
+    if "period" not in frame.across.values() or "units" not in roles:
+        return np.zeros(len(frame), bool)
+    periods = roles["period"].texts
+    is_last = periods.codes == len(periods.values) - 1
+    others = np.bincount(frame.rows, np.where(is_last, -1, 1) * _units(roles))
+    is_stranger = not has_digit(periods.values[-1]) and pattern_of(periods.values[-1]) != "month"
+    return is_last & (is_stranger and len(periods.values) > 2 and bool(np.abs(others).max() < 0.5))
+
+
+def _sums_of_runs(matrix: Floats, is_odd: Mask) -> Iterator[int]:
+    """The rows that are the sum of a run of rows right before them, which are not such sums themselves."""
+    running, sizes = np.zeros((len(matrix) + 1, matrix.shape[1])), np.zeros(len(matrix) + 1)  # over the other rows
+    row_sizes, count = matrix.sum(axis=1), 0
+    for at, row in enumerate(matrix):
+        if (is_odd[at] or len(row) > 1) and row_sizes[at] > 0:
+            start = int(np.searchsorted(sizes[: count + 1], sizes[count] - row_sizes[at] * (1 + _ROUNDING)))
+            parts = (
+                np.diff(running[start : count + 1], axis=0) if _is_close(running[count] - running[start], row) else []
+            )
+            if len(parts) and (is_odd[at] or _is_no_chance(row, np.asarray(parts))):
+                yield at
+                continue
+        running[count + 1], sizes[count + 1] = running[count] + row, sizes[count] + row_sizes[at]
+        count += 1
+
+
+def _is_close(parts: Floats, total: Floats) -> bool:
+    return bool(np.all(np.abs(parts - total) <= _ROUNDING * np.abs(total)))
+
+
+def _is_no_chance(total: Floats, parts: Floats) -> bool:
+    """Round shares of one curve add up by chance, and so do a few small numbers."""
+    parts = parts[parts.sum(axis=1) > 0]
+    if len(parts) < 2 or total.sum() < 30:
+        return False
+    scaled = parts * (total.sum() / parts.sum(axis=1))[:, None]
+    return bool(np.abs(scaled - total).max() > 1 + 0.01 * total.max())
+
+
+def _sum_of_the_others(roles: Roles, role: str, spared: Mask) -> Mask:
+    """The label that sells as much as all others in every period. Where that may be chance, it stays, with a notice."""
+    frame, labels = roles.frame, roles[role].texts
+    periods = roles["period"].texts if "period" in roles else Coded.constant("", len(frame))
+    units, nothing = _units(roles), np.zeros(len(frame), bool)
+    largest = int(np.bincount(labels.codes, units).argmax())
+    entries = labels.codes == largest
+    own, others = (np.bincount(periods.codes, units * part) for part in (entries, ~entries))
+    is_answered = spared[frame.rows[entries]].any() or (role == "zone" and roles.options.zones)
+    if len(labels.values) < 3 or not own.any() or not _is_close(others, own) or is_answered:
+        return nothing
+    second = labels.codes == np.bincount(labels.codes, units * ~entries).argmax()
+    part = np.bincount(periods.codes, units * second)
+    if _is_no_chance(own, np.array([part, others - part])):
+        return entries
+    name, rows = text_of(labels.values[largest]), ranges_of(frame.numbers[frame.rows[entries]])
+    cause = f"{role.title()} {quoted(name)} sells as much as all the others together, in every period."
+    frame.log.notice("total_zone", f"{cause} If it is their total, leave it out, or every unit is planned twice.")
+    leave_out = {"zones": f"{name}:none"} if role == "zone" else {"skip_rows": rows}
+    choices = [
+        choice(f"No, it is a {role}", assumed=True, keep_rows=rows),
+        choice("Yes, leave it out", assumed=False, **leave_out),
+    ]
+    frame.log.ask("total", f"{cause} Is it their total?", choices)
+    return nothing

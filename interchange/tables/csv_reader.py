@@ -28,7 +28,7 @@ def find_separator(text: str, headings: Collection[str]) -> str:
 
 
 def read_csv(text: str, separator: str, max_values: int) -> Grid:
-    if text.count(separator) > max_values:
+    if text.count(separator) + max(text.count("\n"), text.count("\r")) + (text[-1:] not in "\r\n") > max_values:
         raise TooLarge(f"The file has more than the limit of {max_values:,} values: remove columns or rows.")
     if max(text.count("\n"), text.count("\r")) > 2 * MAX_ROWS:
         raise TooLarge(f"The file has more than the limit of {MAX_ROWS:,} rows: split it by zone.")

@@ -2,7 +2,7 @@
 
 import datetime
 import io
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -10,7 +10,7 @@ from defusedxml.ElementTree import iterparse
 
 from interchange.errors import Unreadable
 from interchange.limits import MAX_COLUMNS
-from interchange.tables.sheets import LAST_ROW, PASSWORD, Budget, Sheets
+from interchange.tables.sheets import LAST_ROW, PASSWORD, Budget, SheetCells, Sheets
 from interchange.values.scalars import Percentage
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
@@ -24,6 +24,8 @@ def ods_sheets(parts: Mapping[str, bytes], max_values: int) -> Sheets:
         raise Unreadable(PASSWORD)
     budget, hidden_styles, sheets = Budget(max_values), set(), []
     rows: list[list[Any]] = []
+    merged: list[tuple[int, int, int, int]] = []
+    hidden: list[int] = []
     passed = 0  # the file spells out the empty rows to the sheet's end, and they must cost nothing
     for _, element in iterparse(io.BytesIO(parts["content.xml"])):
         if element.tag == f"{_TABLE}table-row":
@@ -31,14 +33,27 @@ def ods_sheets(parts: Mapping[str, bytes], max_values: int) -> Sheets:
             if cells := _cells(element):
                 budget.spend(passed + repeats * len(cells))
                 rows += [[]] * passed + [cells] * repeats
+                merged += _merged(element, len(rows) - 1)
+                if element.get(f"{_TABLE}visibility") in ("collapse", "filter"):
+                    hidden += range(len(rows) - repeats, len(rows))
             passed = 0 if cells else passed + repeats
             element.clear()
         elif element.tag == f"{_TABLE}table":
-            sheets.append((element.get(f"{_TABLE}style-name") in hidden_styles, element.get(f"{_TABLE}name"), rows))
-            rows, passed = [], 0
+            sheet = SheetCells(element.get(f"{_TABLE}name", ""), rows, merged, hidden)
+            sheets.append((element.get(f"{_TABLE}style-name") in hidden_styles, sheet))
+            rows, merged, hidden, passed = [], [], [], 0
         elif element.tag == f"{_STYLE}style" and element.find(f"*[@{_TABLE}display='false']") is not None:
             hidden_styles.add(element.get(f"{_STYLE}name"))
-    return ((name, rows) for _, name, rows in sorted(sheets, key=lambda sheet: sheet[0]))
+    return (sheet for _, sheet in sorted(sheets, key=lambda sheet: sheet[0]))
+
+
+def _merged(row: Element, at: int) -> Iterator[tuple[int, int, int, int]]:
+    column = 0
+    for cell in row:
+        down, across = (_count(cell, f"{_TABLE}number-{what}-spanned", LAST_ROW) for what in ("rows", "columns"))
+        if down * across > 1:
+            yield at, column, at + down - 1, column + across - 1
+        column += _count(cell, f"{_TABLE}number-columns-repeated", MAX_COLUMNS + 1)
 
 
 def _cells(row: Element) -> list[Any]:

@@ -4,16 +4,14 @@ it reads an error as an empty cell, keeps each sheet as a full rectangle, and co
 
 import io
 import re
-import zipfile
 from collections.abc import Mapping
 
 from defusedxml.ElementTree import fromstring
-from openpyxl.reader.workbook import WorkbookParser
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils import column_index_from_string
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from interchange.tables.sheets import Sheets, in_percent, is_percent_format
+from interchange.tables.sheets import SheetCells, Sheets, in_percent, is_percent_format
 
 _MAX_COPIED_TEXT = 256 * 2**20
 # Rectangles of some five million cells: 26 columns of 200,000 rows, 10 of 500,000, 52 of 100,000, and so on.
@@ -43,37 +41,25 @@ def is_plain(parts: Mapping[str, bytes]) -> bool:
     return not any(all(odd.search(sheet) for odd in _ODD_CELLS) or _PREFIXED_CELL.search(sheet) for sheet in sheets)
 
 
-def plain_sheets(body: bytes, parts: Mapping[str, bytes]) -> Sheets:
-    percentages = _cells_in_percent(body, parts)
+def plain_sheets(body: bytes, parts: Mapping[str, bytes], sheets: Mapping[str, bytes]) -> Sheets:
+    """`sheets` has the part of each, by its name."""
+    formats = _percent_styles(parts.get(_STYLES, b"<none/>"))
     with CalamineWorkbook.from_filelike(io.BytesIO(body)) as book:
         for sheet in sorted(book.sheets_metadata, key=lambda sheet: sheet.visible != SheetVisibleEnum.Visible):
             if sheet.typ == SheetTypeEnum.WorkSheet:
                 rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
-                for row, column in percentages.get(sheet.name, ()):
-                    if row < len(rows) and column < len(rows[row]):
-                        rows[row][column] = in_percent(rows[row][column])
-                yield sheet.name, rows
+                for cell in _STYLED_CELL.finditer(sheets[sheet.name] if formats else b""):
+                    if (shown := formats.get(int(cell[3]))) and (row := int(cell[2]) - 1) < len(rows):
+                        if (column := column_index_from_string(cell[1].decode()) - 1) < len(rows[row]):
+                            rows[row][column] = in_percent(rows[row][column], shown)
+                yield SheetCells(sheet.name, rows)
 
 
-def _cells_in_percent(body: bytes, parts: Mapping[str, bytes]) -> dict[str, list[tuple[int, int]]]:
-    """Their rows and columns from 0, by sheet. calamine does not tell a cell's format."""
-    if not (styles := _percent_styles(parts.get(_STYLES, b"<none/>"))):
-        return {}
-    workbook = WorkbookParser(zipfile.ZipFile(io.BytesIO(body)), _WORKBOOK, keep_links=False)
-    workbook.parse()
-    return {
-        sheet.name: [
-            (int(cell[2]) - 1, column_index_from_string(cell[1].decode()) - 1)
-            for cell in _STYLED_CELL.finditer(parts[link.Target])
-            if int(cell[3]) in styles
-        ]
-        for sheet, link in workbook.find_sheets()
-    }
-
-
-def _percent_styles(stylesheet: bytes) -> set[int]:
+def _percent_styles(stylesheet: bytes) -> dict[int, str]:
+    """Their formats. calamine does not tell a cell's."""
     root = fromstring(stylesheet)
     own = {int(entry.get("numFmtId")): entry.get("formatCode") for entry in root.iterfind("{*}numFmts/{*}numFmt")}
     formats = BUILTIN_FORMATS | own
     styles = enumerate(root.iterfind("{*}cellXfs/{*}xf"))
-    return {i for i, style in styles if is_percent_format(formats.get(int(style.get("numFmtId", 0)), ""))}
+    shown = {i: formats.get(int(style.get("numFmtId", 0)), "") for i, style in styles}
+    return {i: own for i, own in shown.items() if is_percent_format(own)}

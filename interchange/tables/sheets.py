@@ -3,15 +3,25 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from interchange.errors import TooLarge
 from interchange.values.scalars import Percentage
 
 LAST_ROW = 1_048_576
 PASSWORD = "The workbook has a password: save it without one."
-Sheets = Iterator[tuple[str, Iterable[Sequence[Any]]]]
-"""Each sheet's name and rows, hidden sheets last. An error is its text, so that it cannot pass for an empty cell."""
+
+
+class SheetCells(NamedTuple):
+    """An error is its text, so that it cannot pass for an empty cell. Rows and columns count from 0."""
+
+    name: str
+    rows: Iterable[Sequence[Any]]
+    merged: Sequence[tuple[int, int, int, int]] = ()  # the first row and column, and the last
+    hidden: Sequence[int] = ()  # rows
+
+
+Sheets = Iterator[SheetCells]  # hidden ones last
 
 
 class Budget:
@@ -29,6 +39,8 @@ def is_percent_format(number_format: str) -> bool:
     return "%" in re.sub("[_*].", "", number_format)  # '_%' only leaves room for the sign
 
 
-def in_percent(value: Any) -> Any:
-    """The value of a cell that has a percent format."""
-    return Percentage(value) if type(value) in (int, float) else value
+def in_percent(value: Any, number_format: str) -> Any:
+    """The value of a cell, as its format shows it. A percent sign in quotes does not multiply by 100."""
+    if type(value) not in (int, float) or not is_percent_format(number_format):
+        return value
+    return Percentage(value if "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format) else value / 100)

@@ -29,6 +29,7 @@ class Grid:
 
     rows: list[Row]
     sheet: str | None = None
+    hidden: Sequence[int] = ()  # the numbers of rows
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Table:
     header: Row
     rows: list[Row]
     sheet: str | None = None
+    hidden: Sequence[int] = ()  # the numbers of rows
 
     def columns_named(self, name: str) -> list[int]:
         headings = [(i, heading) for i, heading in enumerate(self.header.cells) if not is_blank(heading)]

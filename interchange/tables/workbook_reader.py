@@ -11,7 +11,7 @@ from interchange.errors import TooLarge, Unreadable
 from interchange.limits import MAX_COLUMNS, MAX_WORKBOOK_PARTS, WORKBOOK_EXPANSION
 from interchange.signatures import OLD_OFFICE
 from interchange.tables.ods_reader import ods_sheets
-from interchange.tables.sheets import LAST_ROW, Budget, Sheets
+from interchange.tables.sheets import LAST_ROW, Budget, SheetCells, Sheets
 from interchange.tables.table import Grid, Row
 from interchange.tables.xls_reader import xls_sheets
 from interchange.tables.xlsx_reader import xlsx_sheets
@@ -26,7 +26,7 @@ def read_workbook(body: bytes, max_bytes: int, max_values: int, wanted: Callable
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             sheets, budget = _sheets(body, max_bytes * WORKBOOK_EXPANSION, max_values), Budget(max_values)
-            return [Grid(list(_rows(name, values, budget)), name) for name, values in sheets if wanted(name)]
+            return [_grid(sheet, budget) for sheet in sheets if wanted(sheet.name)]
     except (TooLarge, Unreadable):
         raise
     except Exception as error:  # a damaged file can make zipfile and the readers raise nearly anything
@@ -59,6 +59,20 @@ def _unpacked(body: bytes, max_unpacked: int, max_values: int) -> dict[str, byte
             budget.spend((content.count(b"<") - content.count(b"</")) // _ELEMENTS_PER_VALUE)
             contents[part.filename] = content
     return contents
+
+
+def _grid(sheet: SheetCells, budget: Budget) -> Grid:
+    """A merged cell counts for each of its rows that has other cells, and a number also for each of its columns."""
+    rows = {row.number - 1: list(row.cells) for row in _rows(sheet.name, sheet.rows, budget)}
+    last = max(rows, default=0)
+    for top, left, bottom, right in sheet.merged:
+        if left < len(rows.get(top, ())) and not is_blank(value := rows[top][left]):
+            end = min(right + 1, MAX_COLUMNS) if isinstance(value, int | float) else left + 1
+            budget.spend((min(bottom, last) + 1 - top) * (end - left) * _EMPTY_ROW)
+            for cells in filter(None, map(rows.get, range(top, min(bottom, last) + 1))):
+                cells += [None] * (end - len(cells))
+                cells[left:end] = [value] * (end - left)
+    return Grid([Row(at + 1, cells) for at, cells in rows.items()], sheet.name, [at + 1 for at in sheet.hidden])
 
 
 def _rows(sheet: str, values: Iterable[Sequence[Any]], budget: Budget) -> Iterator[Row]:

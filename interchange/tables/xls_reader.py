@@ -8,7 +8,7 @@ import xlrd
 from xlrd import compdoc
 
 from interchange.errors import Unreadable
-from interchange.tables.sheets import PASSWORD, Budget, Sheets, in_percent, is_percent_format
+from interchange.tables.sheets import PASSWORD, Budget, SheetCells, Sheets, in_percent
 
 
 class _Chain(list[int]):
@@ -26,7 +26,9 @@ def xls_sheets(body: bytes, max_values: int) -> Sheets:
             budget.spend(sheet.nrows + sum(map(sheet.row_len, range(sheet.nrows))))
             sheets.append(sheet)
         for sheet in sorted(sheets, key=lambda sheet: sheet.visibility):
-            yield sheet.name, _rows(sheet, book)
+            merged = [(top, left, bottom - 1, right - 1) for top, bottom, left, right in sheet.merged_cells]
+            hidden = [row for row, info in sheet.rowinfo_map.items() if info.hidden]
+            yield SheetCells(sheet.name, _rows(sheet, book), merged, hidden)
 
 
 def _open(body: bytes) -> Any:
@@ -62,5 +64,5 @@ def _value(cell: Any, book: Any) -> Any:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         case xlrd.XL_CELL_NUMBER:
             shown = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-            return in_percent(cell.value) if shown and is_percent_format(shown.format_str or "") else cell.value
+            return in_percent(cell.value, (shown and shown.format_str) or "")
     return cell.value

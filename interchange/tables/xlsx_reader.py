@@ -2,24 +2,60 @@
 
 import io
 import re
+import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import closing
 from typing import Any
 
 import openpyxl
+from openpyxl.reader.workbook import WorkbookParser
+from openpyxl.utils import range_boundaries
 
 from interchange.tables.plain_xlsx import is_plain, plain_sheets
-from interchange.tables.sheets import Sheets, in_percent, is_percent_format
+from interchange.tables.sheets import SheetCells, Sheets, in_percent
 
 _LARGE = 2**20  # bytes, unpacked: from here on, the quicker reader is worth its checks
+_WORKBOOK = "xl/workbook.xml"
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})"')
+_HIDDEN_ROW = re.compile(rb'row (?=[^<>]{0,300}\bhidden="(?:1|true)")[^<>]{0,300}?\br="([0-9]{1,7})"')
 _FORMULA_WITHOUT_RESULT = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:</c>|<v ?/>|<v></v>)")
 
 
 def xlsx_sheets(body: bytes, parts: Mapping[str, bytes]) -> Sheets:
-    lacks_results = any(map(_FORMULA_WITHOUT_RESULT.search, parts.values()))
-    if sum(map(len, parts.values())) > _LARGE and not lacks_results and is_plain(parts):
-        return plain_sheets(body, parts)
-    return _any_sheets(body, lacks_results)
+    if _STRICT in parts.get("_rels/.rels", b""):
+        body, parts = _transitional(parts)
+    lacks_results, by_name = any(map(_FORMULA_WITHOUT_RESULT.search, parts.values())), _sheet_parts(body, parts)
+    is_quick = sum(map(len, parts.values())) > _LARGE and not lacks_results and is_plain(parts)
+    for sheet in plain_sheets(body, parts, by_name) if is_quick else _any_sheets(body, lacks_results):
+        part = by_name.get(sheet.name, b"")
+        corners = (range_boundaries(cells.decode()) for cells in _MERGED.findall(part))
+        merged = [
+            (top - 1, left - 1, bottom - 1, right - 1)
+            for left, top, right, bottom in corners
+            if top and left and bottom and right
+        ]
+        hidden = [int(row) - 1 for row in _HIDDEN_ROW.findall(part)] if b"hidden=" in part else []
+        yield sheet._replace(merged=merged, hidden=hidden)
+
+
+def _transitional(parts: Mapping[str, bytes]) -> tuple[bytes, dict[str, bytes]]:
+    """Strict Open XML differs in its namespaces, which the readers do not know."""
+    usual = rb"http://schemas.openxmlformats.org/\1/2006/\2"
+    renamed = {name: re.sub(re.escape(_STRICT) + rb"(\w+)/(\w+)", usual, part) for name, part in parts.items()}
+    with zipfile.ZipFile(body := io.BytesIO(), "w") as archive:
+        for name, part in renamed.items():
+            archive.writestr(name, part)
+    return body.getvalue(), renamed
+
+
+def _sheet_parts(body: bytes, parts: Mapping[str, bytes]) -> dict[str, bytes]:
+    """By the sheet's name."""
+    if _WORKBOOK not in parts:
+        return {}
+    workbook = WorkbookParser(zipfile.ZipFile(io.BytesIO(body)), _WORKBOOK, keep_links=False)
+    workbook.parse()
+    return {sheet.name: parts.get(link.Target, b"") for sheet, link in workbook.find_sheets()}
 
 
 def _any_sheets(body: bytes, lacks_results: bool) -> Sheets:
@@ -29,7 +65,7 @@ def _any_sheets(body: bytes, lacks_results: bool) -> Sheets:
         for sheet in sorted(book.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
             sheet.reset_dimensions()  # some programs declare a wrong size
             values = ([*map(_value, cells)] for cells in sheet.iter_rows())
-            yield sheet.title, _values_or_formulas(sheet, formulas[sheet.title]) if formulas else values
+            yield SheetCells(sheet.title, _values_or_formulas(sheet, formulas[sheet.title]) if formulas else values)
 
 
 def _open(body: bytes, *, results: bool) -> openpyxl.Workbook:
@@ -48,6 +84,6 @@ def _values_or_formulas(sheet: Any, formulas: Any) -> Iterator[list[Any]]:
 
 def _value(cell: Any) -> Any:
     try:
-        return in_percent(cell.value) if cell.value and is_percent_format(cell.number_format) else cell.value
+        return in_percent(cell.value, cell.number_format) if cell.value else cell.value
     except IndexError:  # some programs name a style that they do not write
         return cell.value

@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator
 
+from solver_core.estimation.reading import ReadingOptions
 from solver_core.estimation.results import Pooling
 from solver_core.schema import limits
-from solver_core.schema.base import Complaint, Input, Number, about
+from solver_core.schema.base import Complaint, Number, about
 
 
-class FitOptions(Input):
+class FitOptions(ReadingOptions):
     """The parameters of a demand fit, as a query or a command line gives them."""
 
-    columns: list[str] = about("Which heading holds what.", ["zone:Store,units:Cartons"], default=[])
-    where: list[str] = about("Only the rows with these values.", ["type:conventional"], default=[])
-    controls: list[str] = about("Other columns that move sales.", ["promotion,holiday"], default=[])
     pool: Pooling | None = about("What the zones share.", "partial", default=None)
     switching: Number | None = about("Stands in for market sizes.", 0.25, default=None)
     horizon: int | None = about("Periods to forecast.", 13, default=None, ge=1, le=limits.MAX_PERIODS)

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from solver_core.estimation.reading import Reading
 from solver_core.schema.base import about
 from solver_core.schema.deals import Offer
 from solver_core.schema.forecast import Customers, Forecast
@@ -143,6 +144,7 @@ class DemandFit(BaseModel):
     zones: list[ZoneFit] = Field(description="In the history's order.")
     warnings: list[Notice] = Field(description="What the data cannot tell, and what to do about it.")
     summary: Summary | None = None
+    reading: Reading | None = Field(default=None, description="How the file was understood.")
     left_out: list[LeftOut] = Field(default=[], description="Zones for which no channel has demand.")
     periods: list[Period] = Field(default=[], description="With a horizon: those forecast. Pastes into an instance.")
     retailers: list[RetailerFit] = Field(default=[], description="If the history has retailers or wholesale prices.")

@@ -5,6 +5,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field, SerializationInfo, field_serializer
 
 from solver_core.estimation import DemandFit
+from solver_core.estimation.reading import Reading
 from solver_core.schema.base import about
 from solver_core.schema.evidence import Source
 from solver_core.schema.instance import Channel
@@ -37,6 +38,7 @@ class Season(BaseModel):
     channels: list[Channel] = about("Those that any zone has.", ["store"])
     periods: list[str] = about("Their labels.", ["W14", "W15"])
     fit: DemandFit | None = Field(description="The fit behind it. Null for a forecast.")
+    reading: Reading | None = Field(default=None, description="How the file was understood.")
 
     @property
     def needs(self) -> list[Question]:
