@@ -20,6 +20,7 @@ from service.routes import (
     jobs,
     metrics,
     portfolios,
+    readings,
     replans,
     seasons,
     studies,
@@ -28,7 +29,19 @@ from service.routes import (
 from service.tenants import authenticate
 from service.web import previews
 
-_BEHIND_THE_KEY = (jobs, replans, portfolios, documents, studies, seasons, demand_fits, templates, metrics, previews)
+_BEHIND_THE_KEY = (
+    jobs,
+    replans,
+    portfolios,
+    documents,
+    studies,
+    seasons,
+    readings,
+    demand_fits,
+    templates,
+    metrics,
+    previews,
+)
 
 
 def create_app(gateway: Gateway) -> FastAPI:

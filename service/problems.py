@@ -13,7 +13,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import Match
 
-from interchange import TooLarge, Unreadable
+from interchange import FileRefused, TooLarge, Unreadable
+from solver_core.estimation.reading import Reading
 from solver_core.schema import Fault, InvalidInput
 from solver_core.schema.base import about
 from solver_core.schema.wording import Worded, either, wording_of
@@ -48,6 +49,7 @@ class Problem(Worded):
     detail: str = about("For people.", "instance.factory.unit_cost: Must not be negative: use 0 or more.")
     detail_wording: str = wording_of("detail", "Must not be negative: use 0 or more.")
     errors: list[Fault] | None = Field(description="In a 422: each fault.", default=None)
+    reading: Reading | None = Field(description="In a 422 about a file of sales: how it was read.", default=None)
     job_status: Status | None = about(
         "In a 409 about a plan: how the job, portfolio or product ended.", "infeasible", default=None
     )
@@ -106,6 +108,8 @@ def _refusal_for(error: Exception) -> Refusal:
             return error
         case NotFound():
             return Refusal(404, "not_found", "There is no such job, study or portfolio. It may have been deleted.")
+        case FileRefused():
+            return _invalid("invalid_input", error.faults, reading=error.reading)
         case InvalidInput():
             return _invalid("invalid_input", error.faults)
         case RequestValidationError():
@@ -141,6 +145,6 @@ def _allowed_methods(request: Request) -> str:
     )
 
 
-def _invalid(code: str, faults: list[Fault]) -> Refusal:
+def _invalid(code: str, faults: list[Fault], **members: Any) -> Refusal:
     more = f" ({len(faults) - 1} more in errors.)" if len(faults) > 1 else ""
-    return Refusal(422, code, either(f"{InvalidInput(faults[:1])}{more}", faults[0].wording), errors=faults)
+    return Refusal(422, code, either(f"{InvalidInput(faults[:1])}{more}", faults[0].wording), errors=faults, **members)

@@ -9,8 +9,8 @@ from fastapi.params import Header, Path
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, BeforeValidator, model_validator
 
+from solver_core.estimation.reading import ReadingOptions
 from solver_core.schema import InvalidInput
-from solver_core.schema.base import about
 
 _ALIKE = 0.8  # as 'refrence' is to 'reference'
 
@@ -28,11 +28,11 @@ class Parameters(BaseModel):
         return {name: value for name, value in query.items() if value not in ("", [""])}
 
 
-class TableQuery(Parameters):
+class TableQuery(Parameters, ReadingOptions, extra="ignore"):
     """How to read a file of sales."""
 
-    columns: list[str] = about("Which heading holds what. By default it is guessed.", ["zone:Store"], default=[])
-    where: list[str] = about("Only the rows with these values.", ["type:conventional"], default=[])
+    def options(self) -> ReadingOptions:
+        return ReadingOptions.model_validate(self.model_dump(include=set(ReadingOptions.model_fields)))
 
 
 async def check_query(request: Request) -> None:

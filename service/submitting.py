@@ -20,6 +20,7 @@ from service.problems import Refusal
 from service.starting import earlier_plans
 from service.tenants import Tenant
 from service.webhooks import objection_to
+from solver_core.estimation.reading import Reading
 from solver_core.schema import Fault, InvalidInput
 from storage import documents, lookups, submissions
 from storage.records import JobRecord, NotFound, PortfolioRecord, RecordT, StudyRecord
@@ -49,12 +50,14 @@ class Submitter:
         heading, work = await self._converted(incoming.job, body, body.likely_size, jobs)
         return await self._store("job", heading, partial(submissions.submit_job, work=work))
 
-    async def submit_replan(self, job: JobRecord, body: Payload, fields: dict[str, Any]) -> Receipt[JobRecord]:
+    async def submit_replan(
+        self, job: JobRecord, body: Payload, fields: dict[str, Any]
+    ) -> tuple[Receipt[JobRecord], Reading | None]:
         parent = await to_thread.run_sync(self._as_parent, job)
         size = body.likely_size + parent.request.least_size + parent.plan.least_size
         arguments = body, fields, parent, self._max_time_limit
-        heading, work = await self.gateway.offloader.run(size, incoming.replan, *arguments)
-        return await self._store("job", heading, partial(submissions.submit_job, work=work, parent_id=job.id))
+        heading, work, reading = await self.gateway.offloader.run(size, incoming.replan, *arguments)
+        return await self._store("job", heading, partial(submissions.submit_job, work=work, parent_id=job.id)), reading
 
     async def submit_study(self, body: Payload) -> Receipt[StudyRecord]:
         # However small its body, a study may have a thousand cells.

@@ -53,7 +53,7 @@ def replan_fields(roles: Roles, request: Request, done: int | None) -> dict[str,
     done = _periods_done(table, periods, reached, done)
     table.leave_out(table.labels["period"].numbers() >= done, "later")
     table.read_figures("stock", only=table.labels["period"].numbers() == done - 1)
-    promotions = read_promotions(table)
+    read_promotions(table)
     sum_up(table)
     _settle_returns(table)
     table.log.reading.calendar = "The plan's periods."
@@ -62,7 +62,7 @@ def replan_fields(roles: Roles, request: Request, done: int | None) -> dict[str,
     counted = np.flatnonzero(~np.isnan(stock))
     return {
         "periods_done": done,
-        "sales": [_sale(table, entry, promotions) for entry in range(len(table))],
+        "sales": [_sale(table, entry) for entry in range(len(table))],
         "store_stock": {
             zones[i]: float(stock[i]) for own in ("online", "store") for i in counted if channels[i] == own
         },
@@ -119,16 +119,15 @@ def _settle_returns(table: SalesTable) -> None:
         table.log.notice("returns_set_aside", message)
 
 
-def _sale(table: SalesTable, entry: int, promotions: dict[str, str]) -> dict[str, Any]:
+def _sale(table: SalesTable, entry: int) -> dict[str, Any]:
     labels, figures = table.labels, table.figures
-    shares = {name: float(figures[key][entry]) for key, name in promotions.items()}
     return {
         "zone": labels["zone"][entry],
         "period": labels["period"][entry] + 1,
         "channel": labels["channel"][entry],
         "units": float(figures["units"][entry]),
         "price": float(price) if 1e-6 <= (price := figures["price"][entry]) <= limits.MAX_MONEY else None,
-        "promotions": {name: min(max(share, 0), 1) for name, share in shares.items() if not np.isnan(share)},
+        "promoted": None if np.isnan(share := figures["promoted"][entry]) else bool(share >= 0.5),
     }
 
 

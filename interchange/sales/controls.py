@@ -71,27 +71,23 @@ def read_controls(table: SalesTable) -> dict[str, Control]:
     return controls
 
 
-def read_promotions(table: SalesTable) -> dict[str, str]:
-    """Into the table's figures: the share of each entry that had a promotion. Gives their names, by the figures' keys.
-
-    A column of named values also gives one for each, as in 'Deal=Display'. A cell that cannot be read is not known.
-    """
-    roles, columns, found = table.roles, table.frame.columns, dict[str, Floats]()
+def read_promotions(table: SalesTable) -> None:
+    """Into the figure 'promoted': the share of an entry that had any. A cell that cannot be read is not known."""
+    roles, columns = table.roles, table.frame.columns
     likely = [at for at in roles.unused() if control_role(columns[at].heading) == "promotion"]
     for at in likely[:MAX_CONTROLS] if roles.guesses_controls or not roles.controls else ():
         if kind_of(columns[at].sample) != "number" and not says(columns[at].heading, _OUTCOMES):
             roles.controls[columns[at].heading] = at
+    promoted = np.full(len(table), np.nan)
     for name, at in roles.controls.items():
         if kind_of(columns[at].sample) == "names":
-            values = columns[at].texts.map(lambda text: "" if label_key(text) in _NOTHING else text)
-            found[name] = values.numbers(lambda text: None if text and is_missing(text) else bool(text))
-            for code, text in enumerate(values.values[:MAX_NAMED_VALUES]):
-                if not is_missing(text):
-                    found[f"{name}={text}"] = (values.codes == code).astype(float)
+            own = columns[at].texts.numbers(
+                lambda text: 0 if label_key(text) in _NOTHING else None if is_missing(text) else 1
+            )
         else:
-            found[name] = _numbers_or_flags(table, name, only=np.zeros(len(table), bool))
-    table.figures |= {f"promotion {name}": figures for name, figures in found.items()}
-    return {f"promotion {name}": name[: limits.MAX_TEXT] for name in found}
+            own = _numbers_or_flags(table, name, only=np.zeros(len(table), bool))
+        promoted = np.fmax(promoted, np.clip(own, 0, 1))
+    table.figures["promoted"] = promoted
 
 
 def _numbers_or_flags(table: SalesTable, name: str, only: Mask | None = None) -> Floats:

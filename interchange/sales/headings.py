@@ -100,7 +100,8 @@ _CHANNELS: dict[Channel, str] = {
 }
 _TOTALS = (
     "total totals totale totaal totalt totaux subtotal subtotaal eindtotaal sum summe summa suma somme gesamt* "
-    "insgesamt ergebnis zwischensumme razem celkem yhteensa toplam osszesen итог* всего *合计 *总计 *合計 *総計 *小計 합계"
+    "insgesamt ergebnis zwischensumme razem celkem yhteensa toplam osszesen "
+    "итог* всего *合计 *总计 *合計 *総計 *小計 합계"
 )
 
 

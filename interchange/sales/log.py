@@ -96,6 +96,8 @@ def choice(label: str, *, assumed: bool = False, **parameters: str) -> ReadingCh
 
 def _lasting(options: ReadingOptions) -> dict[str, list[str]]:
     """What holds for any file with these headings. That several products are one does not."""
+    from interchange.sales.parameters import pair, pairs_in  # it loads NumPy
+
     given = options.model_dump(
         mode="json", exclude_defaults=True, include=ReadingOptions.model_fields.keys() - _OF_ONE_FILE
     )
@@ -103,5 +105,5 @@ def _lasting(options: ReadingOptions) -> dict[str, list[str]]:
         name: own if isinstance(own, list) else [str(own).lower() if isinstance(own, bool) else own]
         for name, own in given.items()
     }
-    lists["columns"] = [item for item in options.columns if "product:" not in item.replace(" ", "").split(",")]
+    lists["columns"] = [pair(*own) for own in pairs_in(options.columns, "columns") if own != ("product", "")]
     return {name: items for name, items in lists.items() if items}

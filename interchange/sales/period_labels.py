@@ -20,15 +20,16 @@ Unit = Literal["week", "month", "quarter", "day", "year"]
 
 DAY = datetime.timedelta(days=1)
 _UNITS: dict[Unit, str] = {
-    "week": "week wk w kw cw calweek *woche semaine sem semana settimana vecka uge tydzien неделя",
-    "month": "month m calmonth monat mois mes mese maand месяц",
+    "week": "week wk w kw cw calweek *woche semaine sem semana settimana vecka uge tydzien неделя 周 週",
+    "month": "month m calmonth monat mois mes mese maand месяц 月",
     "quarter": "quarter q qtr quartal trimestre",
     "day": "day d tag jour dia",
     "year": "year fy jahr",
 }
 _WORD = r"[^\W\d_]{3,10}\.?"
 _DATE = re.compile(
-    r"(?<![0-9])(?:[0-9]{4}[-/.年] ?[0-9]{1,2}[-/.月] ?[0-9]{1,2}|[0-9]{1,2}([-/.]) ?[0-9]{1,2}\1 ?(?:[0-9]{4}|[0-9]{2})"
+    r"(?<![0-9])(?:[0-9]{4}[-/.年] ?[0-9]{1,2}[-/.月] ?[0-9]{1,2}"
+    r"|[0-9]{1,2}([-/.]) ?[0-9]{1,2}\1 ?(?:[0-9]{4}|[0-9]{2})"
     rf"|[0-9]{{1,2}}(?:st|nd|rd|th|\.| de)?[- /]?{_WORD}(?: de)?[- /,]*(?:[0-9]{{4}}|[0-9]{{2}})"
     rf"|{_WORD}[- ][0-9]{{1,2}}(?:st|nd|rd|th)?[-, ]+[0-9]{{4}})(?![0-9])"
 )

@@ -59,7 +59,11 @@ class Roles:
 
     def guess(self, *, all_roles: bool = True) -> None:
         for role in self._open():
-            if (all_roles or role in _ALWAYS_GUESSED) and (role != "revenue" or all_roles or not self.likely("price")):
+            if role == "revenue" and (
+                self.likely("price") if not all_roles else "units" not in self.at and self.likely("units")
+            ):
+                continue  # 'Sales' may yet be named as the price or the units
+            if all_roles or role in _ALWAYS_GUESSED:
                 self._guess(role)
         if all_roles:
             self._guess_by_cells()

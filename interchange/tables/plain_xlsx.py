@@ -49,9 +49,9 @@ def plain_sheets(body: bytes, parts: Mapping[str, bytes], sheets: Mapping[str, b
             if sheet.typ == SheetTypeEnum.WorkSheet:
                 rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
                 for cell in _STYLED_CELL.finditer(sheets[sheet.name] if formats else b""):
-                    if (shown := formats.get(int(cell[3]))) and (row := int(cell[2]) - 1) < len(rows):
-                        if (column := column_index_from_string(cell[1].decode()) - 1) < len(rows[row]):
-                            rows[row][column] = in_percent(rows[row][column], shown)
+                    row, column = int(cell[2]) - 1, column_index_from_string(cell[1].decode()) - 1
+                    if (shown := formats.get(int(cell[3]))) and row < len(rows) and column < len(rows[row]):
+                        rows[row][column] = in_percent(rows[row][column], shown)
                 yield SheetCells(sheet.name, rows)
 
 

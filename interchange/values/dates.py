@@ -20,20 +20,28 @@ _TIME = re.compile(
 )
 _YEAR_FIRST = re.compile(r"([0-9]{4})(?:[-/.年] ?([0-9]{1,2})[-/.月] ?([0-9]{1,2})[.日Z]?|([0-9]{2})([0-9]{2}))")
 _YEAR_LAST = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})\.?")
-_MONTHS = (  # how the names begin in English, German, French, Spanish, Italian, Dutch and Portuguese
-    "jan ene gen",
-    "feb fev",
-    "mar mrz maa mrt",
-    "apr avr abr",
-    "may mai mag mei",
-    "jun juin giu",
-    "jul juil lug",
-    "aug aou ago",
-    "sep set",
-    "oct okt ott out",
-    "nov",
-    "dec dez dic",
+# Without accents: English, German, French, Spanish, Italian, Dutch, Portuguese, Scandinavian, Polish and Russian.
+_MONTHS = (
+    "january januar janner janvier enero gennaio januari janeiro styczen stycznia январь января",
+    "february februar fevrier febrero febbraio februari fevereiro luty lutego февраль февраля",
+    "march marz maerz mrz mars marzo maart mrt marco marts marzec marca март марта",
+    "april avril abril aprile kwiecien kwietnia апрель апреля",
+    "may mai mayo maggio mei maio maj maja маи мая",
+    "june juni juin junio giugno junho czerwiec czerwca июнь июня",
+    "july juli juillet julio luglio julho lipiec lipca июль июля",
+    "august aout agosto augustus augusti sierpien sierpnia август августа",
+    "september septembre septiembre setiembre settembre setembro wrzesien wrzesnia сентябрь сентября",
+    "october oktober octobre octubre ottobre outubro pazdziernik pazdziernika октябрь октября",
+    "november novembre noviembre novembro listopad listopada ноябрь ноября",
+    "december dezember decembre diciembre dicembre dezembro desember grudzien grudnia декабрь декабря",
 )
+_MONTH_BY_START = {
+    name[:length]: month
+    for month, names in enumerate(_MONTHS, 1)
+    for name in names.split()
+    for length in (3, 4, 5, len(name))
+    if name[:length] != "jui"
+}
 
 
 def read_date(text: str, order: DayOrder | None = None) -> datetime.date:
@@ -61,7 +69,7 @@ def order_shared_by(texts: Iterable[str]) -> DayOrder | None:
 def month_named(text: str) -> int | None:
     """If its one word is the name of a month."""
     words = re.findall(r"[^\W\d_]+", text)
-    return _last_month(words[0]) if len(words) == 1 and len(words[0]) <= len("septiembre") else None
+    return _last_month(words[0]) if len(words) == 1 else None
 
 
 def _read(text: str, order: DayOrder | None) -> datetime.date | None:
@@ -112,9 +120,9 @@ def _with_month_name(text: str) -> datetime.date | None:
 
 
 def _last_month(text: str) -> int | None:
-    """The last, since 'mardi' and 'martes' are weekdays."""
-    words = re.findall("[a-z]+", unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower())
-    months = [i for word in words for i, names in enumerate(_MONTHS, 1) if word.startswith(tuple(names.split()))]
+    """The last, since 'mar' may also be a weekday."""
+    plain = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    months = [month for word in re.findall(r"[^\W\d_]+", plain.lower()) if (month := _MONTH_BY_START.get(word))]
     return months[-1] if months else None
 
 

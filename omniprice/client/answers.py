@@ -8,6 +8,7 @@ import httpx
 from pydantic import BaseModel, ValidationError
 
 from omniprice.client.errors import Unreachable
+from solver_core.estimation.reading import Reading
 from solver_core.schema import TracePoint
 from solver_core.schema.base import ModelT
 
@@ -49,6 +50,7 @@ class Job(Accepted):
 
     study_id: str | None = None
     parent_id: str | None = None
+    reading: Reading | None = None  # of the file of sales, in the answer to a replan
     attempt: int = 0
     progress: JobProgress = JobProgress()
     error: JobError | None = None

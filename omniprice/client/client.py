@@ -17,6 +17,7 @@ from omniprice.client.bodies import Document, Table, body_of, replan_body
 from omniprice.client.errors import WaitTimeout
 from omniprice.client.transport import Transport, back_off, retry_after
 from solver_core.estimation import DemandFit, FitOptions, HistoryPreview, Pooling
+from solver_core.estimation.reading import Reading, ReadingOptions
 from solver_core.schema import Plan, PortfolioPlan, Request, TracePoint
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
@@ -85,10 +86,11 @@ class Client:
         columns: Pairs = (),
         where: Pairs = (),
         idempotency_key: str | None = None,
+        **corrections: Any,
     ) -> Job:
         """Queue a job for the periods that are left. `sales` is a file, its rows, or a replan's whole JSON."""
         body = replan_body(sales, _given(store_stock=store_stock, changes=changes, options=options))
-        params = _listed(columns=columns, where=where) | _given(
+        params = _corrections(columns=columns, where=where, **corrections) | _given(
             periods_done=periods_done, warehouse_stock=warehouse_stock, update_demand=update_demand, reference=reference
         )
         return read(Job, self._post(_path(Job, job, "replans"), body, _once(idempotency_key), params=params))
@@ -287,16 +289,30 @@ class Client:
         where: Pairs = (),
         switching: float | None = None,
         horizon: int | None = None,
+        **corrections: Any,
     ) -> DemandFit:
         """Each zone's demand from sales history: a file, or its rows. `columns` is like `{"zone": "Store"}`."""
-        params = _listed(controls=controls, columns=columns, where=where)
+        params = _corrections(controls=controls, columns=columns, where=where, **corrections)
         params |= _given(pool=pool, switching=switching, horizon=horizon)
         return read(DemandFit, self._post("demand-fits", history, params=params))
 
-    def preview_history(self, history: Table, *, columns: Pairs = (), where: Pairs = ()) -> HistoryPreview:
+    def preview_history(
+        self, history: Table, *, columns: Pairs = (), where: Pairs = (), **corrections: Any
+    ) -> HistoryPreview:
         """A file's first rows, and a guess at its columns, controls and products."""
-        params = _listed(columns=columns, where=where)
+        params = _corrections(columns=columns, where=where, **corrections)
         return read(HistoryPreview, self._post("demand-fits/preview", history, params=params))
+
+    def read_file(self, file: Table, source: Source, **corrections: Any) -> Reading:
+        """How a "forecast" or "history" is understood. `corrections` are like `skip_rows="7"`, or a choice's."""
+        return read(Reading, self._post("readings", file, params={"source": source} | _corrections(**corrections)))
+
+    def read_sales(
+        self, job: Job | str, sales: Table, *, periods_done: int | None = None, **corrections: Any
+    ) -> Reading:
+        """How a file of this job's actual sales is understood."""
+        params = _corrections(**corrections) | _given(periods_done=periods_done)
+        return read(Reading, self._post(_path(Job, job, "readings"), sales, params=params))
 
     def _post(self, path: str, document: Any, headers: dict[str, str] | None = None, **more: Any) -> httpx.Response:
         content, media_type = body_of(document)
@@ -367,6 +383,12 @@ def _once(key: str | None) -> dict[str, str]:
 
 def _given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _corrections(**given: Any) -> dict[str, Any]:
+    for name in given.keys() - ReadingOptions.model_fields.keys():
+        raise TypeError(f"'{name}' is no correction to a file's reading: use {', '.join(ReadingOptions.model_fields)}")
+    return _listed(**given) | {name: own for name, own in given.items() if own is False}
 
 
 def _listed(**given: Pairs) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from solver_core.estimation.reading import Reading
 from solver_core.schema import Fault, InvalidInput
 
 
@@ -41,6 +42,11 @@ class InvalidRequest(ApiError):
     @property
     def faults(self) -> list[Fault]:
         return [Fault.model_validate(fault) for fault in self.problem.get("errors") or []]
+
+    @property
+    def reading(self) -> Reading | None:
+        """Of a file of sales, with the questions whose answers would get further."""
+        return Reading.model_validate(self.problem["reading"]) if self.problem.get("reading") else None
 
     def __str__(self) -> str:
         return str(InvalidInput(self.faults)) or super().__str__()

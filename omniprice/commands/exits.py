@@ -10,7 +10,8 @@ import interchange
 import solver_core
 from omniprice.client import errors
 from omniprice.runners.interrupt import Interrupt
-from omniprice.terminal.text import plain
+from omniprice.terminal.reading import show_reading
+from omniprice.terminal.text import open_console, plain
 
 
 class ExitCode(enum.IntEnum):
@@ -51,6 +52,8 @@ def plain_endings() -> Iterator[Interrupt]:
 
 
 def _complain(headline: str, error: Exception) -> None:
+    if isinstance(error, interchange.FileRefused | errors.InvalidRequest) and error.reading and error.reading.columns:
+        show_reading(open_console(stderr=True), error.reading)
     lines = str(error).splitlines()
     if isinstance(error, errors.ApiError) and error.status == 401:
         lines = ["It needs a valid API key: set OMNIPRICE_API_KEY, or pass --api-key."]

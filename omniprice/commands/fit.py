@@ -1,10 +1,12 @@
 """`omniprice fit`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from omniprice.commands.corrections import Corrections, Read, reading_options
 from omniprice.commands.options import ApiKey, AsJson, Columns, Quiet, Server, Where, input_file
 
 _PANEL = "Fill a request's demand"
@@ -30,6 +32,7 @@ Output = Annotated[
 
 
 def fit(
+    context: typer.Context,
     history: Annotated[Path, input_file("Sales history, as CSV, a workbook or JSON.")],
     as_json: AsJson = False,
     quiet: Quiet = False,
@@ -37,6 +40,8 @@ def fit(
     pool: Pool = None,
     columns: Columns = None,
     where: Where = None,
+    read: Read = None,
+    corrections: Corrections = None,
     switching: Switching = None,
     horizon: Horizon = None,
     preview: Preview = False,
@@ -62,16 +67,17 @@ def fit(
         raise typer.BadParameter("--into and --output go together: give both.")
     files.destination(output, "--output", "json", "xlsx")
     with plain_endings() as interrupt:
-        reading = {"controls": [controls] if controls else [], "columns": columns, "where": where}
+        body = files.read_bytes(history)
+        reading = reading_options(context.params, partial(interchange.preview_reading, body, "history"))
         options = parse(FitOptions, reading | {"pool": pool, "switching": switching, "horizon": horizon})
         if preview:
             with open_runner(server, api_key, quiet, interrupt) as runner:
-                seen = runner.preview(files.read_bytes(history), options)
+                seen = runner.preview(body, options)
             files.print_result(seen, show_preview, as_json)
             return
         request = interchange.read_body(Request, files.read_bytes(into)) if into else None
         with open_runner(server, api_key, quiet, interrupt) as runner:
-            result = runner.fit(files.read_bytes(history), options)
+            result = runner.fit(body, options)
         files.print_result(result, show_fit, as_json)
         if request and output:
             filled, changes = refit(request, result)

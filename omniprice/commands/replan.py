@@ -1,11 +1,13 @@
 """`omniprice replan`."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from omniprice.commands import options, plan_options
+from omniprice.commands.corrections import Corrections, Read, reading_options
 
 if TYPE_CHECKING:
     from solver_core.replanning import Replan
@@ -32,6 +34,8 @@ def replan(
     ] = False,
     columns: options.Columns = None,
     where: options.Where = None,
+    read: Read = None,
+    corrections: Corrections = None,
     as_json: options.AsJson = False,
     quiet: options.Quiet = False,
     output: plan_options.Output = None,
@@ -57,22 +61,28 @@ def replan(
     from omniprice.commands.outputs import Outputs
     from omniprice.commands.overrides import overridden
     from omniprice.runners import open_remote_runner, open_runner
+    from omniprice.terminal.reading import show_reading
+    from omniprice.terminal.text import open_console, show_warnings
     from solver_core.replanning import next_request
 
     def season_so_far(request: "Request") -> "Replan":
         outputs.check_against(request)
-        read = interchange.read_replan(
-            files.read_bytes(sales) if sales else b"{}",
-            request,
-            columns=columns or (),
-            where=where or (),
-            periods_done=periods_done,
-            warehouse_stock=warehouse_stock,
-            update_demand=False if keep_demand else None,
+        body = files.read_bytes(sales) if sales else b"{}"
+        given = reading_options(
+            context.params, partial(interchange.preview_reading, body, request, periods_done=periods_done)
         )
-        before = request.model_copy(update={"options": read.options_over(request.options)}) if read.options else request
+        given |= {"periods_done": periods_done, "warehouse_stock": warehouse_stock}
+        so_far, reading = interchange.read_actual_sales(
+            body, request, given | {"update_demand": False if keep_demand else None}
+        )
+        if reading and not quiet:
+            show_reading(console := open_console(stderr=True), reading)
+            show_warnings(console, "Warnings", reading.notices)
+        before = (
+            request.model_copy(update={"options": so_far.options_over(request.options)}) if so_far.options else request
+        )
         after = overridden(before, context.params)
-        return read if after is request else read.model_copy(update={"options": after.options})
+        return so_far if after is request else so_far.model_copy(update={"options": after.options})
 
     if not sales and periods_done is None:
         raise typer.BadParameter("Give --sales FILE, or --periods-done if all went as planned.")

@@ -1,11 +1,13 @@
 """`omniprice season`."""
 
 import datetime
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
+from omniprice.commands.corrections import Corrections, Read, reading_options
 from omniprice.commands.options import ApiKey, AsJson, Quiet, Server
 
 _FILE, _TODAY, _COSTS, _SEASON = "The file", "Today's terms", "Costs and capacity", "The season"
@@ -42,6 +44,8 @@ def season(
     decimal_mark: Annotated[
         Literal[".", ","] | None, _option("Where the file's numbers, such as 1,250, do not show it.", _FILE)
     ] = None,
+    read: Read = None,
+    corrections: Corrections = None,
     into: Annotated[Path | None, _file("A request whose terms stay, and whose zones are replaced.")] = None,
     keep: Annotated[
         bool, typer.Option("--keep", help="Keep its zones too, and refit them.", rich_help_panel=_FILE)
@@ -79,6 +83,7 @@ def season(
     from omniprice.terminal.season import option_of, show_season
     from solver_core.estimation import FitOptions
     from solver_core.schema import Fault, InvalidInput, Request, parse
+    from solver_core.schema.evidence import Source
     from solver_core.seasons import Answers
 
     if (forecast and history) or not (file := forecast or history):
@@ -86,17 +91,13 @@ def season(
     files.destination(output, "--output", "xlsx", "json")
     with plain_endings() as interrupt:
         answers = parse(Answers, {field: context.params[field] for field in Answers.model_fields})
-        given = {"columns": columns, "where": where, "controls": controls, "pool": pool, "switching": switching}
+        body = files.read_bytes(file)
+        source: Source = "history" if history else "forecast"
+        given = reading_options(context.params, partial(interchange.preview_reading, body, source))
+        options = parse(FitOptions, given | {"pool": pool, "switching": switching})
         request = interchange.read_body(Request, files.read_bytes(into)) if into else None
         with open_runner(server, api_key, quiet, interrupt) as runner:
-            built = runner.season(
-                files.read_bytes(file),
-                "history" if history else "forecast",
-                answers,
-                parse(FitOptions, given),
-                request,
-                keep,
-            )
+            built = runner.season(body, source, answers, options, request, keep)
         files.print_result(built, show_season, as_json)
         if not built.request:
             needs = [Fault(path=option_of(need), message=f"{need.question} {need.typical}") for need in built.needs]

@@ -10,6 +10,7 @@ from omniprice import Client, Job, Portfolio, Study
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
 from solver_core.estimation import DemandFit, FitOptions, HistoryPreview
+from solver_core.estimation.reading import ReadingOptions
 from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
@@ -78,7 +79,7 @@ class RemoteRunner:
         return self._brisk.fit_demand(history, **options.model_dump())
 
     def preview(self, history: bytes, options: FitOptions) -> HistoryPreview:
-        return self._brisk.preview_history(history, columns=options.columns, where=options.where)
+        return self._brisk.preview_history(history, **options.model_dump(include=set(ReadingOptions.model_fields)))
 
     def _plan_of(self, job: Job) -> Plan:
         began = time.monotonic()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from rich.console import Console
 
+from omniprice.terminal.reading import show_reading
 from omniprice.terminal.text import count, figure, plain, show, show_title, show_warnings, table
 from solver_core.estimation import DemandFit, HistoryPreview, ZoneFit
 from solver_core.estimation.results import Promotion, RetailerFit, Summary
@@ -17,6 +18,8 @@ _MOST_PRODUCTS = 8
 
 
 def show_fit(console: Console, fit: DemandFit) -> None:
+    if fit.reading:
+        show_reading(console, fit.reading)
     show_title(console, "Demand", count(len(fit.zones), "zone"), "standard errors in brackets")
     headings = ["Zone", "Channel", "Attraction", "Price\nsensitivity", "Lead-time\nsensitivity"]
     demand = table(headings, (row for zone in fit.zones for row in _channels(zone)), text_columns=2)

@@ -2,6 +2,7 @@
 
 from rich.console import Console
 
+from omniprice.terminal.reading import show_reading
 from omniprice.terminal.text import count, figure, show_list, show_title, show_warnings
 from solver_core.seasons import Question, Season
 
@@ -9,6 +10,8 @@ _SOURCES = {"history": "history", "forecast": "a forecast"}
 
 
 def show_season(console: Console, season: Season) -> None:
+    if season.reading:
+        show_reading(console, season.reading)
     periods = season.periods
     span = f"{count(len(periods), 'period')} ({' to '.join(dict.fromkeys((periods[0], periods[-1])))})"
     show_title(

@@ -11,6 +11,7 @@ import interchange
 from interchange import Sent
 from service.views import PortfolioValidation, Validation
 from solver_core.estimation import FitOptions
+from solver_core.estimation.reading import Reading, ReadingOptions
 from solver_core.schema import InvalidInput, Options, Plan, PortfolioRequest, Request, parse
 from solver_core.schema.base import refuse
 from solver_core.schema.evidence import Source
@@ -98,17 +99,19 @@ def job(body: Payload, max_time_limit: float | None, earlier: EarlierPlans | Non
     return heading, _work(request, heading.name)
 
 
-def replan(body: Payload, fields: dict[str, Any], parent: Parent, max_time_limit: float | None) -> tuple[Heading, Work]:
+def replan(
+    body: Payload, fields: dict[str, Any], parent: Parent, max_time_limit: float | None
+) -> tuple[Heading, Work, Reading | None]:
     """`fields` are the query's. The job takes over what the operator's limits still allow of its parent's settings."""
     from solver_core.replanning import next_request  # it loads NumPy, which other conversions do without
 
     before = parse(Request, json.loads(parent.request.unpack()))
-    asked = interchange.read_replan(body.content, before, **fields, **_how_sent(body))
+    asked, understood = interchange.read_actual_sales(body.content, before, fields, **_how_sent(body))
     inherited = {"callback_url": parent.callback_url, "options": _lowered(before.options, max_time_limit)}
     plan = Plan.model_validate_json(parent.plan.unpack())
     request = _within(max_time_limit, next_request(before.model_copy(update=inherited), plan, asked))
     fingerprint = _fingerprint(asked.model_copy(update={"periods_done": asked.done}), parent.id)
-    return _heading(request, fingerprint), _work(request, request.instance.name)
+    return _heading(request, fingerprint), _work(request, request.instance.name), understood
 
 
 def study(body: Payload, max_time_limit: float | None, earlier: EarlierPlans | None) -> tuple[Heading, NewStudy]:
@@ -157,6 +160,14 @@ def demand_fit(body: Payload, options: FitOptions) -> str:
 
 def history_preview(body: Payload, options: FitOptions) -> str:
     return interchange.preview_history(body.content, options, **_how_sent(body)).model_dump_json()
+
+
+def reading(body: Payload, source: Source | Stored, options: ReadingOptions, periods_done: int | None) -> str:
+    """`source` is the request, for its actual sales."""
+    own = source if isinstance(source, str) else parse(Request, json.loads(source.unpack()))
+    return interchange.preview_reading(
+        body.content, own, options, periods_done=periods_done, **_how_sent(body)
+    ).model_dump_json()
 
 
 def request_preview(body: Payload, max_time_limit: float | None) -> str:

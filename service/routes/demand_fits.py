@@ -45,7 +45,6 @@ _BODY = documented_body(_HISTORY, "text/csv", XLSX)
 
 
 class FitQuery(TableQuery):
-    controls: list[str] = about("Other columns that move sales, separated by commas.", ["promotion"], default=[])
     pool: Annotated[Pooling, AnyCase] | None = about("What the zones share.", "sensitivities", default=None)
     switching: float | None = about("Stands in for market sizes: the share of customers who buy.", 0.25, default=None)
     horizon: int | None = about("Forecast this many periods after the file's last.", 13, default=None)

@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
+from pydantic import Field
 
 from service import examples
 from service.bodies import XLSX, Body, documented_body
@@ -12,10 +13,17 @@ from service.problems import Refusal, documented
 from service.queries import TableQuery
 from service.submitting import ParentOrFirstAnswer, TheSubmitter
 from service.views import Job
+from solver_core.estimation.reading import Reading
 from solver_core.schema.base import about
 from storage.records import JobRecord
 
 router = APIRouter(tags=["jobs"])
+
+
+class ReplanJob(Job):
+    """The job that plans the rest of a season."""
+
+    reading: Reading | None = Field(description="How a file of sales was understood. It is not stored.")
 
 
 class ReplanQuery(TableQuery):
@@ -30,8 +38,8 @@ class ReplanQuery(TableQuery):
 @router.post(
     "/jobs/{id}/replans",
     status_code=202,
-    response_model=Job,
-    responses=documented_202(Job, "The new job is stored.") | documented(404, 409, 413, 422, 429),
+    response_model=ReplanJob,
+    responses=documented_202(ReplanJob, "The new job is stored.") | documented(404, 409, 413, 422, 429),
     openapi_extra=documented_body({"$ref": "#/components/schemas/Replan"}, "text/csv", XLSX, examples=examples.REPLANS),
 )
 async def submit_replan(
@@ -40,11 +48,11 @@ async def submit_replan(
     """Queue a job for the periods that this job's plan has left, given what was sold, as JSON or in a file."""
     if isinstance(parent, JobRecord):
         _require_a_plan(parent)
-        receipt = await submitter.submit_replan(parent, body, query.model_dump())
+        receipt, reading = await submitter.submit_replan(parent, body, query.model_dump())
     else:
-        receipt = parent
+        receipt, reading = parent, None
     job = job_view(receipt.record, submitter.base_url, submitter.gateway.settings)
-    return accepted(job, job.links.plan, receipt.replayed)
+    return accepted(ReplanJob(**dict(job), reading=reading), job.links.plan, receipt.replayed)
 
 
 def _require_a_plan(parent: JobRecord) -> None:

@@ -18,7 +18,7 @@ from solver_core.seasons import Answers, Season
 
 router = APIRouter(tags=["files"])
 
-_ROWS = {
+ROWS = {
     "type": "array",
     "description": "The table's rows, with its headings as their fields.",
     "items": {"type": "object"},
@@ -29,7 +29,6 @@ _INTO = {**BINARY["schema"], "description": "A request to put the demand into, a
 
 class SeasonQuery(TableQuery, Answers, extra="ignore"):
     source: Annotated[Source, AnyCase] = about("What the file holds.", "forecast")
-    controls: list[str] = about("Other columns of a history that move sales.", ["promotion"], default=[])
     pool: Annotated[Pooling, AnyCase] | None = about("What a history's zones share.", "partial", default=None)
     switching: float | None = about("Stands in for a history's market sizes.", 0.25, default=None)
     keep: bool = about("With a request: keep its zones and channels, and refit those that can be.", True, default=False)
@@ -39,7 +38,7 @@ class SeasonQuery(TableQuery, Answers, extra="ignore"):
     "/seasons",
     response_model=Season,
     responses=documented(413, 422),
-    openapi_extra=documented_body(_ROWS, "text/csv", XLSX, other_parts={"request": _INTO}),
+    openapi_extra=documented_body(ROWS, "text/csv", XLSX, other_parts={"request": _INTO}),
 )
 async def build_season(gateway: TheGateway, sent: BodyAndRequest, query: Annotated[SeasonQuery, Query()]) -> Response:
     """Build a request from a forecast or sales history, or ask for what the file cannot tell. Nothing is stored."""

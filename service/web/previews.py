@@ -10,15 +10,11 @@ from service.conversions import incoming
 from service.finding import OwnJob
 from service.gateway import TheGateway
 from service.presenting import json_bytes
-from service.queries import TableQuery
+from service.routes.readings import SalesQuery
 from storage import documents
 from storage.tables import job_documents
 
 router = APIRouter(include_in_schema=False)
-
-
-class SalesQuery(TableQuery):
-    periods_done: int | None = None
 
 
 @router.post("/preview")

@@ -1,10 +1,12 @@
 """How a file of sales was understood, and how to correct that."""
 
 import datetime
-from typing import Literal
+from collections.abc import Iterable
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
+from solver_core.schema import parse
 from solver_core.schema.base import Fault, Input, about
 from solver_core.schema.plan import Notice
 
@@ -32,16 +34,33 @@ class ReadingOptions(Input):
     period_order: Literal["time", "file"] | None = about("'file' keeps the file's order.", "file", default=None)
     date_order: DateOrder | None = about("Of day, month and year in 03/04/27.", "dmy", default=None)
     date_marks: Literal["start", "end"] | None = about("Which day of its period a date is.", "end", default=None)
-    first_day: datetime.date | None = about("Of the file's first period.", "2027-01-04", default=None)
+    first_day: datetime.date | None = about(
+        "Of the file's first period.",
+        "2027-01-04",
+        default=None,
+        ge=datetime.date(1900, 1, 1),
+        le=datetime.date(3000, 1, 1),
+    )
     decimal_mark: Literal[".", ","] | None = about("For numbers such as 1,250.", ".", default=None)
+
+    @classmethod
+    def of(cls, pairs: Iterable[tuple[str, str]]) -> Self:
+        """From parameters as text, such as a choice's. Each adds to a list, or replaces an earlier one."""
+        given: dict[str, Any] = {}
+        for name, value in pairs:
+            is_list = name in cls.model_fields and cls.model_fields[name].default == []
+            given[name] = [*given.get(name, ()), value] if is_list else value
+        return parse(cls, given)
 
 
 class ColumnReading(BaseModel):
     """What one column was taken for."""
 
-    letter: str | None = about("As in a spreadsheet. Null for a measure that has rows, or a column a period.", "C")
+    letter: str | None = about(
+        "As in a spreadsheet. Null for a measure that has rows, or a column a period.", "C", default=None
+    )
     heading: str = about("As in the file.", "Cartons")
-    role: str | None = about("Null if it is not read.", "units")
+    role: str | None = about("Null if it is not read.", "units", default=None)
     guessed: bool = about("Whether neither a parameter nor a documented heading gave the role.", True)
     cells: list[str] = about("Its first few, as text.", ["129", "96"])
 
@@ -50,10 +69,10 @@ class PeriodReading(BaseModel):
     """One period, with what was sold in it."""
 
     label: str = about("As in the file, or in the plan.", "2027-W01")
-    start: datetime.date | None = about("Its first day, if that is known.", "2027-01-04")
-    end: datetime.date | None = about("Its last day.", "2027-01-10")
+    start: datetime.date | None = about("Its first day, if that is known.", "2027-01-04", default=None)
+    end: datetime.date | None = about("Its last day.", "2027-01-10", default=None)
     units: float = about("Over all zones and channels.", 1250)
-    price: float | None = about("Weighted by units.", 4.79)
+    price: float | None = about("Weighted by units.", 4.79, default=None)
 
 
 class RowsReading(BaseModel):

@@ -1,0 +1,46 @@
+"""How a file of sales is understood, before anything is made of it."""
+
+from typing import Annotated
+
+from anyio import to_thread
+from fastapi import APIRouter, Query, Response
+
+from service.bodies import XLSX, Body, documented_body
+from service.conversions import incoming
+from service.finding import OwnJob
+from service.gateway import TheGateway
+from service.presenting import json_bytes
+from service.problems import documented
+from service.queries import AnyCase, TableQuery
+from service.routes.seasons import ROWS
+from solver_core.estimation.reading import Reading
+from solver_core.schema.base import about
+from solver_core.schema.evidence import Source
+from storage import documents
+from storage.tables import job_documents
+
+router = APIRouter(tags=["files"])
+
+_BODY = documented_body(ROWS, "text/csv", XLSX)
+
+
+class ReadingQuery(TableQuery):
+    source: Annotated[Source, AnyCase] = about("What the file holds.", "history")
+
+
+class SalesQuery(TableQuery):
+    periods_done: int | None = about("How many periods are over. By default, up to the last sales.", 2, default=None)
+
+
+@router.post("/readings", response_model=Reading, responses=documented(413, 422), openapi_extra=_BODY)
+async def read_file(gateway: TheGateway, body: Body, query: Annotated[ReadingQuery, Query()]) -> Response:
+    """Show how a forecast or a history is understood, with its faults and questions. Nothing is stored."""
+    return json_bytes(await gateway.offloader.run_apart(incoming.reading, body, query.source, query.options(), None))
+
+
+@router.post("/jobs/{id}/readings", response_model=Reading, responses=documented(404, 413, 422), openapi_extra=_BODY)
+async def read_sales(gateway: TheGateway, job: OwnJob, body: Body, query: Annotated[SalesQuery, Query()]) -> Response:
+    """Show how a file of this job's actual sales is understood, with its faults and questions. Nothing is stored."""
+    request = await to_thread.run_sync(documents.read, gateway.database, job_documents, job.id, "request")
+    size, arguments = body.likely_size + request.least_size, (body, request, query.options(), query.periods_done)
+    return json_bytes(await gateway.offloader.run(size, incoming.reading, *arguments))
