@@ -6,9 +6,11 @@ from typing import Any
 from pydantic import TypeAdapter, ValidationError
 
 from interchange.errors import BadValue, quoted
+from interchange.values.numbers import EITHER_MARK
 from interchange.values.scalars import Spelling, as_boolean, as_number, as_text, is_blank
 from solver_core.schema import limits
 from solver_core.schema.base import Text
+from solver_core.schema.wording import either
 
 EMPTY = "Is empty: fill it in, or remove the row."
 _ID: TypeAdapter[str] = TypeAdapter(Text)
@@ -70,7 +72,11 @@ def as_figure(cell: Any, role: str, spelling: Spelling) -> float | None:
         return 0.0
     if is_missing(cell) or (role == "price" and cell == "#DIV/0!"):  # revenue over no units
         return None
-    number = as_number(cell, spelling, fraction=role == "control")
+    try:
+        number = as_number(cell, spelling, fraction=role == "control")
+    except BadValue as error:
+        hint = either(" Or give the parameter 'decimal_mark'.", "") if EITHER_MARK in str(error) else ""
+        raise BadValue(f"{error}{hint}") from None
     if not abs(number) <= limits.MAX_QUANTITY:
         raise BadValue(f"Must be a finite number of at most {limits.MAX_QUANTITY:g}: correct it, or remove the row.")
     if number < 0 and role not in ("units", "revenue", "control"):

@@ -24,7 +24,7 @@ def table_in(file: Opened, kind: FileKind, named: Sequence[str], options: Readin
         table = Table(file.grids[0].rows[0], file.grids[0].rows[1:])
     else:
         finder, grids = _HeaderFinder(kind, named, options.header_row), _grids_named(file, options.sheet)
-        table = finder.best([table for grid in grids if (table := finder.table_on(grid))], log)
+        table = finder.best(list(filter(None, map(finder.table_on, grids))), log)
     if len(table.rows) > MAX_ROWS:
         raise TooLarge(f"The {kind.name} has more than the limit of {MAX_ROWS:,} rows: split it by zone or product.")
     return table
@@ -103,9 +103,9 @@ class _HeaderFinder:
 
     def _is_lower_tier(self, row: list[str], above: list[str]) -> bool:
         row = [own if own != over else "" for own, over in zip_longest(row, above, fillvalue="")]  # merged downwards
-        filled = [text for text in row if text and not names_a_total(text)]
+        filled = [text for text in row[1:] if text and not names_a_total(text)]
         has_gaps = "" in above[1:] or len(above) < len(row) or len(set(above)) < len(above)
-        return not row[0] and len(filled) > 1 and has_gaps and all(map(self._is_tier, filled))
+        return not (row[0] and above[0]) and len(filled) > 1 and has_gaps and all(map(self._is_tier, filled))
 
     def _is_upper_tier(self, row: list[str], below: list[str]) -> bool:
         """Years over months, periods over measures, or anything over headings that repeat."""
@@ -121,13 +121,17 @@ class _HeaderFinder:
         """An upper heading holds for the columns to its right too, as a merged cell does."""
         width = max(len(upper), len(lower))
         upper, lower = ([*row, *[""] * (width - len(row))] for row in (upper, lower))
-        spread = accumulate(upper, lambda left, own: own or left)
+        spread = accumulate(upper, _own_or_left)
         headings = []
         for own, over, under in zip(upper, spread, lower, strict=True):
             says_more = year_named(over) or not (is_period(over) and is_period(under))  # as 'Q1' does not, over 'Jan'
             is_part = (self._is_tier(under) or under.isdecimal()) and says_more and own != under
             headings.append(f"{over} {under}".strip() if is_part else under or own)
         return headings
+
+
+def _own_or_left(left: str, own: str) -> str:
+    return own or left
 
 
 def _texts(row: Row) -> list[str]:

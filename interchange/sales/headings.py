@@ -46,7 +46,7 @@ FIGURES = {
         "units qty quantity unit_sales total_volume volume sold cartons cases packs pieces move *menge absatz stuck* "
         "anzahl quantite qte unites unidades cantidad quantita pezzi quantidade qtd* aantal antal ilosc adet jumlah "
         "количество *数量 *销量 demand sales ventes ventas vendas vendite",
-        f"{_MONEY} share stock inventory returned per id code date rep",
+        f"{_MONEY} net_sales gross_sales share stock inventory returned per id code date rep",
     ),
     "revenue": RoleNames(
         "",

@@ -39,7 +39,7 @@ def pair(key: str, value: str) -> str:
 
 def renamings(items: Sequence[str], parameter: str, labels: Sequence[str | None]) -> dict[str, str]:
     """By the key of one of the `labels`, which may have colons and commas of their own."""
-    known, found = set(map(label_key, labels)) if items else set(), {}
+    known, found = set(map(label_key, labels)) if items else set(), dict[str, str]()
     for item in items:
         cuts = ((item[: colon.start()], item[colon.end() :].strip()) for colon in re.finditer(":", item))
         whole = [(old, new) for old, new in cuts if label_key(old) in known and not _NEXT_PAIR.search(new)]

@@ -54,7 +54,7 @@ def undo_running_totals(table: SalesTable, times: Floats) -> None:
     later, earlier = order[follows], order[np.flatnonzero(follows) - 1]
     runs_on = units[later] >= units[earlier] / 2  # or a new year has begun
     later, earlier = later[runs_on], earlier[runs_on]
-    if not table.options.cumulative and not _are_running_totals(table, later, earlier, np.count_nonzero(~runs_on)):
+    if not table.options.cumulative and not _are_running_totals(table, later, earlier, int(np.count_nonzero(~runs_on))):
         return
     takings, starts = units * table.figures["price"], order[~follows]
     units[later] -= units[earlier]
@@ -80,7 +80,7 @@ def _are_running_totals(table: SalesTable, later: Indices, earlier: Indices, res
     looks_so = np.mean(rises > 0) > 0.8 and np.median(rises / np.fmax(units[earlier], 1e-9)) > 0.5 / run
     if not is_named and not (looks_so and run >= _RISES_TO_ASK):
         return False
-    is_needed = not is_named and run >= _RISES_TO_STOP and table.roles.kind.name != "forecast"
+    is_needed = not is_named and run >= _RISES_TO_STOP and table.roles.kind.is_fitted
     choices = [
         choice("Running totals", assumed=is_named, cumulative="true"),
         choice("Each period's own sales", assumed=not (is_named or is_needed), cumulative="false"),
@@ -90,6 +90,8 @@ def _are_running_totals(table: SalesTable, later: Indices, earlier: Indices, res
         remedy = either("say cumulative=true, or cumulative=false", "say whether they are")
         table.log.refuse("cumulative", f"The units only ever rise, as running totals do: {remedy}.")
         table.check()
+    if not is_named and "period" in table.roles.kind.needs:  # a forecast may well grow
+        table.log.notice("units_only_rise", "The units only ever rise. If they are running totals, say so.")
     return is_named
 
 

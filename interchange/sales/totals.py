@@ -17,6 +17,7 @@ from interchange.sales.unpivot import filled_down
 from interchange.tables.table import text_of
 from interchange.values.numbers import marks_shown_by
 from interchange.values.scalars import Spelling
+from solver_core.game.words import listing
 
 _LABELS = ("product", "retailer", "zone", "channel", "year", "month", "period")
 _ROUNDING = 1e-3  # of a total
@@ -29,12 +30,24 @@ def keep_data(roles: Roles) -> None:
     spared = among_rows(frame.numbers, roles.options.keep_rows, "keep_rows")
     for find in (_named_totals, _sums_of_rows, _sums_of_columns):
         if len(frame):
-            frame.leave_out(find(roles) & ~spared[frame.rows], "total")
+            _leave_out_totals(roles, find(roles) & ~spared[frame.rows])
     for at in [at for at in sorted(_label_columns(roles)) if frame.columns[at].letter and len(frame)][:-1]:
         frame.columns[at] = filled_down(frame.columns[at])
     for role in ("product", "retailer", "zone", "channel"):
         if role in roles and len(frame) and not (role == "zone" and _fit_finds_totals(roles)):
-            frame.leave_out(_sum_of_the_others(roles, role, spared), "total")
+            _leave_out_totals(roles, _sum_of_the_others(roles, role, spared))
+
+
+def _leave_out_totals(roles: Roles, entries: Mask) -> None:
+    """Where a row goes on, it is a column that is the total."""
+    frame = roles.frame
+    in_columns = entries & np.isin(frame.rows, frame.rows[~entries])
+    if in_columns.any():
+        columns = np.unique(roles["units" if "units" in roles else "revenue"].columns[in_columns])
+        names = listing([quoted(frame.headings[at]) for at in columns])
+        frame.log.notice("columns_passed_over", f"Taken for a total of other columns: {names}.")
+        frame.keep(~in_columns)
+    frame.leave_out(entries[~in_columns], "total")
 
 
 def _label_columns(roles: Roles) -> set[int]:
@@ -112,7 +125,9 @@ def _named_totals(roles: Roles) -> Mask:
             named &= ~is_whole
         sums = np.bincount(texts.codes, _units(roles))
         is_largest = sums[texts.codes] >= sums[texts.codes[~named]].max(initial=0)
-        is_subtotal = texts.map(lambda text: text.rpartition(" ")[0]).test((set(texts.values) - {""}).__contains__)
+        is_subtotal = texts.map(lambda text: text.rpartition(" ")[0] or None).test(
+            set(texts.take(~named).values).__contains__
+        )
         found |= named & (texts.test(is_only_a_total) | ~is_whole | is_largest | is_subtotal)
     return found
 
@@ -146,7 +161,7 @@ def _sums_of_columns(roles: Roles) -> Mask:
     is_last = periods.codes == len(periods.values) - 1
     others = np.bincount(frame.rows, np.where(is_last, -1, 1) * _units(roles))
     is_stranger = not has_digit(periods.values[-1]) and pattern_of(periods.values[-1]) != "month"
-    return is_last & (is_stranger and len(periods.values) > 2 and bool(np.abs(others).max() < 0.5))
+    return np.asarray(is_last) & (is_stranger and len(periods.values) > 2 and bool(np.abs(others).max() < 0.5))
 
 
 def _sums_of_runs(matrix: Floats, is_odd: Mask) -> Iterator[int]:
@@ -156,10 +171,12 @@ def _sums_of_runs(matrix: Floats, is_odd: Mask) -> Iterator[int]:
     for at, row in enumerate(matrix):
         if (is_odd[at] or len(row) > 1) and row_sizes[at] > 0:
             start = int(np.searchsorted(sizes[: count + 1], sizes[count] - row_sizes[at] * (1 + _ROUNDING)))
-            parts = (
-                np.diff(running[start : count + 1], axis=0) if _is_close(running[count] - running[start], row) else []
-            )
-            if len(parts) and (is_odd[at] or _is_no_chance(row, np.asarray(parts))):
+            parts = running[start : count + 1]
+            if (
+                len(parts) > 1
+                and _is_close(parts[-1] - parts[0], row)
+                and (is_odd[at] or _is_no_chance(row, np.diff(parts, axis=0)))
+            ):
                 yield at
                 continue
         running[count + 1], sizes[count + 1] = running[count] + row, sizes[count] + row_sizes[at]
@@ -185,8 +202,8 @@ def _sum_of_the_others(roles: Roles, role: str, spared: Mask) -> Mask:
     periods = roles["period"].texts if "period" in roles else Coded.constant("", len(frame))
     units, nothing = _units(roles), np.zeros(len(frame), bool)
     largest = int(np.bincount(labels.codes, units).argmax())
-    entries = labels.codes == largest
-    own, others = (np.bincount(periods.codes, units * part) for part in (entries, ~entries))
+    entries: Mask = labels.codes == largest
+    own, others = (np.bincount(periods.codes, units * part).astype(float) for part in (entries, ~entries))
     is_answered = spared[frame.rows[entries]].any() or (role == "zone" and roles.options.zones)
     if len(labels.values) < 3 or not own.any() or not _is_close(others, own) or is_answered:
         return nothing

@@ -68,19 +68,15 @@ def replan(
     def season_so_far(request: "Request") -> "Replan":
         outputs.check_against(request)
         body = files.read_bytes(sales) if sales else b"{}"
-        given = reading_options(
-            context.params, partial(interchange.preview_reading, body, request, periods_done=periods_done)
-        )
-        given |= {"periods_done": periods_done, "warehouse_stock": warehouse_stock}
-        so_far, reading = interchange.read_actual_sales(
-            body, request, given | {"update_demand": False if keep_demand else None}
-        )
+        preview = partial(interchange.preview_reading, body, request, periods_done=periods_done)
+        given = {"periods_done": periods_done, "warehouse_stock": warehouse_stock}
+        given |= reading_options(context.params, preview) | ({"update_demand": False} if keep_demand else {})
+        so_far, reading = interchange.read_actual_sales(body, request, given)
         if reading and not quiet:
             show_reading(console := open_console(stderr=True), reading)
             show_warnings(console, "Warnings", reading.notices)
-        before = (
-            request.model_copy(update={"options": so_far.options_over(request.options)}) if so_far.options else request
-        )
+        own = {"options": so_far.options_over(request.options)}
+        before = request.model_copy(update=own) if so_far.options else request
         after = overridden(before, context.params)
         return so_far if after is request else so_far.model_copy(update={"options": after.options})
 

@@ -124,7 +124,7 @@ def test_days_are_summed_and_a_half_finished_period_is_not_done(dates, expected)
         (b"zone,week,units\nNorth,14,-5", DATED, {}, "rows[0].units", "returns"),
         (b"zone,week,units\nNorth,14,many5", DATED, {}, "rows[0].units", "Line 2, column C"),
         (b"week,units\n14,5", DATED, {}, "columns", "'zone' is missing"),
-        (b"zone,week,store sales,online sales\nNorth,14,5,6", DATED, {}, "columns", "columns=units:store sales"),
+        (b"zone,week,own sales,other sales\nNorth,14,5,6", DATED, {}, "columns", "columns=units:own sales"),
         (b"zone,week,sku,units\nNorth,14,A,5\nNorth,14,B,6", DATED, {}, "where", "where=sku:A"),
         (b'{"period_done": 1}', DATED, {}, "period_done", "periods_done"),
         (b'{"sales": [{"zone": "North", "period": "W9", "units": 1}]}', DATED, {}, "sales[0].period", "'W14' to 'W17'"),
