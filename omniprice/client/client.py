@@ -80,6 +80,7 @@ class Client:
         warehouse_stock: float | None = None,
         store_stock: Mapping[str, float] | None = None,
         update_demand: bool | None = None,
+        deals_from_file: bool | None = None,
         changes: Sequence[Mapping[str, Any]] | None = None,
         options: Mapping[str, Any] | None = None,
         reference: str | None = None,
@@ -93,6 +94,7 @@ class Client:
         params = _corrections(columns=columns, where=where, **corrections) | _given(
             periods_done=periods_done, warehouse_stock=warehouse_stock, update_demand=update_demand, reference=reference
         )
+        params |= _given(deals_from_file=deals_from_file)
         return read(Job, self._post(_path(Job, job, "replans"), body, _once(idempotency_key), params=params))
 
     def cancel(self, job: Job | str) -> Job:

@@ -32,6 +32,9 @@ def replan(
     keep_demand: Annotated[
         bool, _so_far("Do not move the remaining demand towards the sales.", "--keep-demand")
     ] = False,
+    deals_as_planned: Annotated[
+        bool, _so_far("Ignore what the sales' prices and promotions show of the deals.", "--deals-as-planned")
+    ] = False,
     columns: options.Columns = None,
     where: options.Where = None,
     read: Read = None,
@@ -70,6 +73,7 @@ def replan(
         body = files.read_bytes(sales) if sales else b"{}"
         preview = partial(interchange.preview_reading, body, request, periods_done=periods_done)
         given = {"periods_done": periods_done, "warehouse_stock": warehouse_stock}
+        given |= {"deals_from_file": False} if deals_as_planned else {}
         given |= reading_options(context.params, preview) | ({"update_demand": False} if keep_demand else {})
         so_far, reading = interchange.read_actual_sales(body, request, given)
         if reading and not quiet:

@@ -32,6 +32,7 @@ class ReplanQuery(TableQuery):
     periods_done: int | None = about("How many periods are over. By default, up to the last sales.", 2, default=None)
     warehouse_stock: float | None = about("Units now. By default, what the plan and sales leave.", 640, default=None)
     update_demand: bool | None = about("False keeps the remaining demand as it was.", True, default=None)
+    deals_from_file: bool | None = about("False ignores what the file shows of the deals.", True, default=None)
     reference: str | None = about("By default, that of the plan that is replaced.", "PO-2027-0042", default=None)
 
 

@@ -60,3 +60,14 @@ def test_a_fit_brings_the_requests_market_to_the_historys_size(run):
     assert sum(zone.market_size) / 3 == pytest.approx(40_000, rel=1e-4)
     assert zone.evidence.store.usual_units == 155
     assert "online, direct and dropship demand stays" in result.stderr
+
+
+def test_a_question_shows_the_flags_that_answer_it_and_a_correction_is_kept_for_the_next_file(run, where):
+    Path("one.csv").write_text("Shop,Channel,SKU,Price,W1\nNorth,Amazon,tea,5,10\nNorth,Amazon,jam,3,7\n")
+    Path("next.csv").write_text("Shop,Channel,SKU,Price,W2\nSouth,Amazon,tea,5,20\nSouth,Amazon,jam,3,8\n")
+    terms = ["--wholesale-price", "3", "--unit-cost", "1", "--elasticity", "2", "--corrections", "kept.json", *where]
+    assert "tea: --read where=SKU:tea" in run("season", "--forecast", "one.csv", *terms).stderr
+    first = run("season", "--forecast", "one.csv", "--read", "where=SKU:tea", "--read", "channels=Amazon:store", *terms)
+    assert (first.exit_code, "10 units in 1 zone, for 50.00" in first.stdout) == (0, True)
+    assert "Which one is meant?" in run("season", "--forecast", "next.csv", *terms).stderr
+    assert "8 units in 1 zone" in run("season", "--forecast", "next.csv", "--where", "SKU:jam", *terms).stdout

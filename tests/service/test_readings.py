@@ -24,6 +24,6 @@ def test_a_fit_and_a_replan_take_corrections_and_show_their_reading(api):
     history = "zone,week,price,units\nN,1,5,9\nN,2,6,7\nN,3,5,900\n"
     assert api.post("/demand-fits?skip_rows=4", content=history).json()["reading"]["units"] == 16
     job = ended(api, submit(api, quick()))
-    sales, query = "zone,period,units\nNord,1,5\n", {"zones": "Nord:North"}
+    sales, query = "zone,period,units\nNord,1,5\n", {"zones": "Nord:" + quick()["instance"]["zones"][0]["id"]}
     assert api.post(f"/jobs/{job['id']}/readings", content=sales).json()["questions"][0]["code"] == "zone"
     assert api.post(f"/jobs/{job['id']}/replans", params=query, content=sales).json()["reading"]["units"] == 5
