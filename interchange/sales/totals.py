@@ -158,10 +158,10 @@ def _sums_of_columns(roles: Roles) -> Mask:
     if "period" not in frame.across.values() or "units" not in roles:
         return np.zeros(len(frame), bool)
     periods = roles["period"].texts
-    is_last = periods.codes == len(periods.values) - 1
+    is_last: Mask = periods.codes == len(periods.values) - 1
     others = np.bincount(frame.rows, np.where(is_last, -1, 1) * _units(roles))
     is_stranger = not has_digit(periods.values[-1]) and pattern_of(periods.values[-1]) != "month"
-    return np.asarray(is_last) & (is_stranger and len(periods.values) > 2 and bool(np.abs(others).max() < 0.5))
+    return is_last & (is_stranger and len(periods.values) > 2 and bool(np.abs(others).max() < 0.5))
 
 
 def _sums_of_runs(matrix: Floats, is_odd: Mask) -> Iterator[int]:
