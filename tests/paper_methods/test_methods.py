@@ -55,6 +55,7 @@ def test_one_seed_gives_one_path_and_one_plan(method):
 
 
 @pytest.mark.parametrize("method", HIERARCHICAL)
+@pytest.mark.slow
 def test_the_trace_shows_the_alternation_and_then_what_anticipating_adds(method):
     (anticipating, trace), (alternating, short_trace) = traced(method), traced(method, anticipate=False)
     assert "alternation anticipation" in " ".join(phases(trace))
@@ -63,6 +64,7 @@ def test_the_trace_shows_the_alternation_and_then_what_anticipating_adds(method)
     assert alternating.profit.manufacturer < anticipating.profit.manufacturer <= anticipating.quality.upper_bound
 
 
+@pytest.mark.slow
 def test_the_kkt_methods_search_one_level():
     assert {"single_level", "alternation"} & set(phases(traced("kkt_sa")[1])) == {"single_level"}
 

@@ -31,6 +31,7 @@ def test_rows_match_the_same_instances_solved_singly_within_their_gaps():
         assert (row.sales.dropship > 0) == (row.dropship_share is not None)
 
 
+@pytest.mark.slow
 def test_rows_have_the_range_of_their_profit_and_a_baseline_only_for_the_price_sensitivity():
     weak = {"name": "Weak", "changes": [{"path": "zones.*.market_size", "multiply": 0.5}]}
     fields = plain_market({}) | {"kind": "scenarios", "scenarios": [weak], "uncertainty": {"season": 0.2, "draws": 200}}
@@ -46,6 +47,7 @@ def test_rows_have_the_range_of_their_profit_and_a_baseline_only_for_the_price_s
         parse(StudyRequest, request | {"uncertainty": {"price_sensitivity": 0.2}, "baseline": None})
 
 
+@pytest.mark.slow
 def test_an_infeasible_cell_is_a_row_with_its_cause():
     closed = {"name": "No factory", "changes": [{"path": "factory.capacity", "set": 0}]}
     base, row = run(kind="scenarios", scenarios=[closed]).rows
