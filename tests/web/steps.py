@@ -34,6 +34,16 @@ def card(page, title):
     return page.get_by_role("region", name=title, exact=True)
 
 
+def sheet(page, title):
+    page.get_by_role("group", name="Sheets").get_by_role("button", name=title, exact=True).click()
+
+
+def cell(page, row, column):
+    """In the row with this name, counting the columns from 0."""
+    line = page.locator(".tabulator-row").filter(has=page.locator(".name").get_by_text(row, exact=True))
+    return line.locator(f'[tabulator-field="c{column}"]')
+
+
 def kettle(**fields):
     """The example with retailers and deals."""
     return json.loads((ROOT / "examples" / "kettle.json").read_text()) | fields

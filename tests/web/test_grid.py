@@ -9,23 +9,15 @@ from tests.web.steps import (
     PHONE,
     assert_fits_and_stays_text,
     canonical,
+    cell,
     drafted,
     kettle,
     open_editor,
     paste,
     press,
     save,
+    sheet,
 )
-
-
-def sheet(page, title):
-    page.get_by_role("group", name="Sheets").get_by_role("button", name=title, exact=True).click()
-
-
-def cell(page, row, column):
-    """In the row with this name, counting the columns from 0."""
-    line = page.locator(".tabulator-row").filter(has=page.locator(".name").get_by_text(row, exact=True))
-    return line.locator(f'[tabulator-field="c{column}"]')
 
 
 def test_typing_and_pasting_reach_the_request_and_a_fault_is_at_its_cell(page, api, refusals):
@@ -38,7 +30,7 @@ def test_typing_and_pasting_reach_the_request_and_a_fault_is_at_its_cell(page, a
     cell(page, "Chain north · Store", 1).click()
     paste(page, [["1,250", 7], [8, '"9"']])
     page.get_by_label("The mark separates thousands").check()
-    page.get_by_role("dialog").get_by_role("button", name="Paste").click()
+    page.get_by_role("dialog").get_by_role("button", name="Use it").click()
     forecast["store"]["units"][1:3], forecast["online"]["units"][1:3] = [1250, 7], [8, 9]
     cell(page, "Chain north · Store", 1).click()
     paste(page, [range(13)])
@@ -77,6 +69,14 @@ def test_new_zones_and_periods_take_the_rest_of_the_season_along(page, api):
     cell(page, "W40", 0).click()
     paste(page, [[HOSTILE]])
     sheet(page, "Zones")
+    name = """#1 Marks & Spencer (l'été!) "5%" $"""  # on some keyboard, each of these needs no Shift
+    cell(page, zones[1]["id"], 0).click()
+    page.keyboard.type(name)
+    for key in ("Home", "Delete", "End", "!", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator(".tabulator-cell.name")).to_have_text(
+        [zones[0]["id"], f"{name[1:]}!", *(zone["id"] for zone in zones[2:])]
+    )
     cell(page, zones[-1]["id"], 0).click()
     paste(page, [[HOSTILE, zones[-1]["retailer"], "store"], ["Outlet", "Outlets", "store, dropship"]])
     sheet(page, "Forecast")

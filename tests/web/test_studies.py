@@ -60,7 +60,7 @@ def test_scenarios_are_added_and_removed_and_show_their_risk(page, api):
     page.get_by_label("What if demand is not as forecast?").check()
     press(page, "Remove Customers +20%")
     page.get_by_label("What changes").select_option(label="Capacity")
-    page.get_by_label("By how many percent").fill("-100")
+    page.get_by_label("By how much").fill("-100")
     page.get_by_role("button", name="Add", exact=True).click()
     study = submit(page)
     wait_for_status(page, "Done")

@@ -87,6 +87,10 @@ def test_the_guides_forecast_is_pasted_and_becomes_a_plan(page, api, refusals):
     expect(page.get_by_label(UNIT_COST)).to_have_accessible_description(re.compile("number"))
     for question, answer in answers:
         page.get_by_label(question).fill(answer)
+    page.get_by_label("If every price rose").fill("2,5%")
+    page.get_by_label(UNIT_COST).fill("€17.000")
+    press(page, "Make the plan")
+    page.get_by_role("button", name="17", exact=True).click()
     request, plan = downloaded_plan(page, api)
 
     instance = request["instance"]

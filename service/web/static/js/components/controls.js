@@ -4,8 +4,8 @@ import { html } from "../lib/ui.js";
 import { Icon, Spinner } from "./icon.js";
 import { Failure } from "./messages.js";
 
-/** `control(attributes)` gives the input. A fault takes the place of the hint. */
-export function Labelled({ id, label, hint, fault, unit, wide, control }) {
+/** `control(attributes)` gives the input. A fault takes the place of the hint, and `children` follow it. */
+export function Labelled({ id, label, hint, fault, unit, wide, control, children }) {
   const note = `${encodeURIComponent(id)}:note`; // a retailer's id may have spaces
   return html`
     <div class=${wide ? "field wide" : "field"}>
@@ -14,7 +14,7 @@ export function Labelled({ id, label, hint, fault, unit, wide, control }) {
         ${control({ id, name: id, "aria-invalid": String(Boolean(fault)), "aria-describedby": note })}
         ${unit && html`<span class="unit">${unit}</span>`}
       </div>
-      <p id=${note} class=${fault ? "fault" : "hint"}>${fault || hint}</p>
+      <p class=${fault ? "fault" : "hint"}><span id=${note}>${fault || hint}</span>${children}</p>
     </div>`;
 }
 

@@ -1,9 +1,10 @@
 // The contract's terms, for all retailers or as one retailer's own.
 import { Card } from "../components/layout.js";
+import { codecAt } from "../lib/codecs.js";
 import { fieldAt } from "../lib/labels.js";
 import { html } from "../lib/ui.js";
 import { valueAt } from "./draft.js";
-import { Check, Field, Select, codecAt } from "./field.js";
+import { Check, Field, Select } from "./field.js";
 
 const HOLDERS = Object.entries(fieldAt("contract.store_holding_paid_by").choices);
 const INHERITED = [null, "As in the contract"];

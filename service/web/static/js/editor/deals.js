@@ -1,9 +1,9 @@
 // The deals on offer, and the limits on their calendar.
 import { Icon } from "../components/icon.js";
 import { Card } from "../components/layout.js";
+import { text } from "../lib/codecs.js";
 import { NO_DEAL, retailersOf, todaysDeals } from "../lib/season.js";
 import { html, useRef } from "../lib/ui.js";
-import { text } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";
 import { ByPeriod, Field, Folded, Select, change } from "./field.js";
 

@@ -10,13 +10,13 @@ import { html, useMemo, useState } from "../lib/ui.js";
 import { Field } from "./field.js";
 import { SheetEditor } from "./sheet-editor.js";
 
-/** A cell may hold text that only the server can read, such as "79,99". */
+/** A cell may hold text that was not understood. */
 const ifPlain = (values, summary) => (values.every((value) => typeof value === "number") ? summary(values) : "…");
 
 const sensitivityIn = (channel) => ({
   title: words(channel),
   value: (zone) => zone.demand?.[channel]?.price_sensitivity,
-  show: (value) => (typeof value === "string" ? value : significant(value, 3)),
+  show: (value) => (typeof value === "string" ? "…" : significant(value, 3)),
 });
 const forecastIn = (channel) => ({
   title: `${words(channel)} forecast`,
@@ -32,7 +32,7 @@ const COLUMNS = [
   { title: "Customers", value: (zone) => zone.market_size && ifPlain(zone.market_size, sum), show: amount },
   ...CHANNELS.map(sensitivityIn),
   ...CHANNELS.map(forecastIn),
-  { title: "Own elasticity", value: (zone) => zone.customers?.elasticity, show: (value) => (typeof value === "string" ? value : precise(value, 3)) },
+  { title: "Own elasticity", value: (zone) => zone.customers?.elasticity, show: (value) => (typeof value === "string" ? "…" : precise(value, 3)) },
 ];
 
 /** `faulty` are the faults that have a cell in one of the `sheets`. */

@@ -1,12 +1,19 @@
 // What the server found wrong with the draft, and which field each fault belongs to.
 import { post } from "../lib/api.js";
+import { codecAt, doubtOf } from "../lib/codecs.js";
 import { betweenClicks } from "../lib/pointer.js";
 import { createStore } from "../lib/store.js";
-import { bodyOf, draft, validatorOf } from "./draft.js";
+import { bodyOf, draft, validatorOf, valueAt } from "./draft.js";
 
 export const faults = createStore();
 
 const isWithin = (path, field) => path === field || path.startsWith(`${field}.`) || path.startsWith(`${field}[`);
+
+/** The server can say of text that the page did not understand only that it is no number. */
+function inOwnWords(fault) {
+  const doubt = fault.path && doubtOf(codecAt(fault.path), valueAt(fault.path));
+  return doubt ? { ...fault, wording: doubt.problem ?? "Can be read in more than one way." } : fault;
+}
 
 /** A function from a field to the faults within it. */
 export function useFaultsAt() {
@@ -32,7 +39,7 @@ export async function check() {
   const found = await post(validatorOf(asked), body).then(() => [], (error) => error.faults);
   await betweenClicks(); // the press that left the field may not have ended, and a fault moves what is below it
   const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|uncertainty|review|reference|name|resources|trade_budget|products)\b/.test(path));
-  if (asked === draft.get()) faults.set([...found, ...ofStudy]);
+  if (asked === draft.get()) faults.set([...found.map(inOwnWords), ...ofStudy]);
 }
 
 /** Sends the draft somewhere, and shows what is wrong with it at the fields of `form`. */
@@ -42,7 +49,7 @@ export async function showingFaults(form, send) {
   } catch (error) {
     setTimeout(() => showFirstFault(form.current));
     if (!error.faults?.length) throw error;
-    faults.set(error.faults);
+    faults.set(error.faults.map(inOwnWords));
   }
 }
 

@@ -1,15 +1,16 @@
 // Form fields, each bound to a path of the draft.
 import { Labelled, Options, Tick } from "../components/controls.js";
+import { TypedBox } from "../components/typed-box.js";
+import { codecAt } from "../lib/codecs.js";
 import { fieldAt, labelOf } from "../lib/labels.js";
 import { inPeriod, periodNames } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
-import { number, percent } from "./codecs.js";
 import { draftedSeason, setValue, valueAt } from "./draft.js";
 import { check, forget, useFaultsAt } from "./faults.js";
 
-function AtPath({ path, label = labelOf(path), ...rest }) {
+function AtPath({ Control, path, label = labelOf(path), ...rest }) {
   const [fault] = useFaultsAt()(path);
-  return html`<${Labelled} ...${rest} id=${path} label=${label} fault=${fault?.wording} />`;
+  return html`<${Control} ...${rest} id=${path} label=${label} fault=${fault?.wording} />`;
 }
 
 /** Sets a value that needs no more typing, and has the draft checked. */
@@ -19,25 +20,18 @@ export function change(path, value, set = (next) => setValue(path, next)) {
   check();
 }
 
-export const codecAt = (path) => (fieldAt(path).unit === "fraction" ? percent : number);
-
 function unitAt(path) {
   const { unit } = fieldAt(path);
   return unit === "money" ? draftedSeason().currency : unit === "fraction" ? "%" : unit;
 }
 
 /** A text field for the value at `path`, or for whatever `value` and `onValue` stand for. */
-export function Field({ path, value = valueAt(path), onValue = (next) => setValue(path, next), codec = codecAt(path), unit = unitAt(path), blank, ...rest }) {
-  const [typed, setTyped] = useState(null); // while it has the focus, "1." must not turn into "1"
-  function type({ target }) {
-    setTyped(target.value);
+export function Field({ path, value = valueAt(path), onValue = (next) => setValue(path, next), codec = codecAt(path), unit = unitAt(path), ...rest }) {
+  function set(next) {
     forget(path);
-    onValue(codec.read(target.value));
+    onValue(next);
   }
-  const control = (attributes) => html`
-    <input ...${attributes} value=${typed ?? codec.write(value)} placeholder=${blank} autocomplete="off"
-      onInput=${type} onChange=${check} onBlur=${() => setTyped(null)} />`;
-  return html`<${AtPath} ...${rest} path=${path} unit=${unit} control=${control} />`;
+  return html`<${AtPath} ...${rest} Control=${TypedBox} path=${path} codec=${codec} value=${value} unit=${unit} onValue=${set} onDone=${check} />`;
 }
 
 /** A menu of [value, name] pairs, of which the first is the default. A value that is none of them stays, to be corrected. */
@@ -49,7 +43,7 @@ export function Select({ path, options = Object.entries(fieldAt(path).choices), 
       onChange=${({ target }) => change(path, entries[target.selectedIndex][0], onValue)}>
       <${Options} options=${entries.map(([known, name]) => [String(known ?? ""), name])} />
     </select>`;
-  return html`<${AtPath} ...${rest} path=${path} control=${control} />`;
+  return html`<${AtPath} ...${rest} Control=${Labelled} path=${path} control=${control} />`;
 }
 
 /** A tick box for the flag at `path`, or for whatever `checked` and `onToggle` stand for. */

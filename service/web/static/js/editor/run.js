@@ -1,12 +1,12 @@
 // The panel that says what to run, and how hard to try.
 import { Radio, SubmitButton } from "../components/controls.js";
 import { Card } from "../components/layout.js";
+import { numbers, percents } from "../lib/codecs.js";
 import { price } from "../lib/format.js";
 import { fieldAt } from "../lib/labels.js";
 import { hasChannel, retailersOf } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 import { attractiveness } from "../study/rows.js";
-import { listOf, number, percent } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";
 import { faults } from "./faults.js";
 import { Check, Field, Select } from "./field.js";
@@ -25,9 +25,9 @@ function Parties({ instance }) {
 
 const ContractGrid = ({ instance }) => html`
   ${instance.retailers?.length > 1 && html`<${Parties} instance=${instance} />`}
-  <${Field} path="wholesale_prices" codec=${listOf(number)} />
+  <${Field} path="wholesale_prices" codec=${numbers} />
   ${hasChannel(instance.zones, "dropship") && html`
-    <${Field} path="dropship_shares" codec=${listOf(percent)}
+    <${Field} path="dropship_shares" codec=${percents}
       hint="Each price is also tried without dropship." />`}
   <${Check} path="include_current" />`;
 
@@ -37,7 +37,7 @@ const SensitivitySteps = ({ instance: { zones } }) => html`
   <div class="fields halves">
     <${Field} path="attraction_step" blank="+2" hint=${attractionHint(valueAt("attraction_step") ?? 2)} />
     <${Field} path="price_sensitivity_step" blank="−4" />
-    <${Field} path="lead_time_factors" codec=${listOf(number)} unit="times" blank="2, 3" />
+    <${Field} path="lead_time_factors" codec=${numbers} unit="times" blank="2, 3" />
     ${zones.some((zone) => zone.demand) && html`
       <${Field} path="current_prices.direct" />
       <${Field} path="current_prices.store" blank="The same" />

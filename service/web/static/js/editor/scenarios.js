@@ -1,7 +1,8 @@
-import { Switch } from "../components/controls.js";
+import { Menu } from "../components/controls.js";
 import { Icon } from "../components/icon.js";
+import { TypedBox } from "../components/typed-box.js";
+import { percentage } from "../lib/codecs.js";
 import { html, useState } from "../lib/ui.js";
-import { number } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";
 import { forget } from "./faults.js";
 import { leversOf, scenarioOf } from "./levers.js";
@@ -10,10 +11,10 @@ import { leversOf, scenarioOf } from "./levers.js";
 export function Scenarios({ instance }) {
   const levers = leversOf(instance);
   const [wanted, setLever] = useState(null);
-  const lever = wanted in levers ? wanted : Object.keys(levers)[0];
-  const [typed, setTyped] = useState("-10");
+  const names = Object.keys(levers);
+  const lever = wanted in levers ? wanted : names[0];
+  const [percent, setPercent] = useState(-10);
   const scenarios = valueAt("scenarios");
-  const percent = number.read(typed);
   const addition = typeof percent === "number" && scenarioOf(levers, lever, percent);
   const isNew = addition && !scenarios.some(({ name }) => name === addition.name);
   function replace(next) {
@@ -30,11 +31,8 @@ export function Scenarios({ instance }) {
         </li>`)}
     </ul>
     <div class="new-scenario">
-      <${Switch} label="What changes" options=${Object.keys(levers).map((name) => [name, name])} value=${lever} onChange=${setLever} />
-      <div class="control">
-        <input aria-label="By how many percent" value=${typed} onInput=${({ target }) => setTyped(target.value)} />
-        <span class="unit">%</span>
-      </div>
+      <${Menu} id="lever" label="What changes" names=${names} value=${names.indexOf(lever)} onChange=${(index) => setLever(names[index])} />
+      <${TypedBox} id="lever-change" label="By how much" unit="%" codec=${percentage} value=${percent} onValue=${setPercent} />
       <button type="button" class="button" aria-disabled=${String(!isNew)} onClick=${() => isNew && replace([...scenarios, addition])}>Add</button>
     </div>`;
 }

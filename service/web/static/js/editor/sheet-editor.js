@@ -2,12 +2,12 @@
 import { pastedFile } from "../components/dropzone.js";
 import { Notice } from "../components/messages.js";
 import { writeCells } from "../grid/clipboard.js";
-import { useDoubt } from "../grid/doubt.js";
 import { Grid } from "../grid/grid.js";
+import { useSpelling } from "../grid/spelling.js";
 import { openTable } from "../intake/files.js";
+import { text } from "../lib/codecs.js";
 import { count } from "../lib/format.js";
 import { html, useEffect, useRef, useState } from "../lib/ui.js";
-import { text } from "./codecs.js";
 import { draft } from "./draft.js";
 import { check } from "./faults.js";
 import { addPeriods, addZones, removePeriods, removeZones } from "./reshape.js";
@@ -22,7 +22,7 @@ export function SheetEditor({ name, sheet, instance, faulty, target }) {
   const { title, about, corner, noun, items, rows, columns } = sheet;
   const grid = useRef();
   const [refusal, setRefusal] = useState(null);
-  const [doubt, settle] = useDoubt();
+  const [question, settle] = useSpelling();
   const canUndo = useCanUndo();
   const faults = new Map(faulty.map(({ row, column, wording }) => [`${row} ${column}`, wording]));
   useEffect(() => void (target && grid.current?.goTo(target.row, target.column)), [target]);
@@ -36,13 +36,12 @@ export function SheetEditor({ name, sheet, instance, faulty, target }) {
     if (name === "units" && namesItsRows(pasted, columns[left])) return openTable(pastedFile(writeCells(pasted)), "forecast", true);
     const { cells, problem } = placed(sheet, top, left, pasted);
     if (problem) return setRefusal(problem);
-    function put(sure) {
-      const more = top + sure.length - rows.length;
+    settle(cells, (c) => columns[left + c].codec, (spelling) => {
+      const more = top + cells.length - rows.length;
       const values = more > 0 ? ADD[items](draft.get(), more) : draft.get();
-      apply(written(values, sheetsOf(values.instance)[name], top, left, sure));
-    }
-    if (cells.flat().length === 1) put(cells); // it was typed, and is read as in any other field
-    else settle(cells, (c) => columns[left + c].codec !== text, put);
+      apply(written(values, sheetsOf(values.instance)[name], top, left, cells, spelling));
+      setTimeout(() => document.activeElement === document.body && grid.current?.focus()); // a question had the focus
+    });
   }
   function add() {
     apply(ADD[items](draft.get(), 1));
@@ -75,7 +74,7 @@ export function SheetEditor({ name, sheet, instance, faulty, target }) {
         <button type="button" class="button" aria-disabled=${String(!canUndo)} onClick=${back}>Undo</button>
       </div>
     </div>
-    ${doubt}`;
+    ${question}`;
 }
 
 /** A whole table, with its headings and its zones' names, is matched by those names like a file. */

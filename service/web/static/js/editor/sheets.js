@@ -3,12 +3,11 @@
 // A sheet is { title, about, corner, items, rows, columns }. `items` is the list of the instance that it edits. A row has
 // a `name` and the `index` of its item. A column has a `title`, a `codec`, and for a row: the `path` within the item,
 // and optionally its own `get(item, row)` and `set(item, row, value)`.
+import { codecAt, date, number, text } from "../lib/codecs.js";
 import { words } from "../lib/format.js";
 import { FIELDS, labelOf } from "../lib/labels.js";
 import { CHANNELS, given, inPeriod, periodNames } from "../lib/season.js";
-import { number, text } from "./codecs.js";
 import { replaced, stepsOf, within } from "./draft.js";
-import { codecAt } from "./field.js";
 import { withZones } from "./reshape.js";
 
 const SHIPPED = ["direct", "dropship"];
@@ -84,8 +83,8 @@ export function sheetsOf(instance) {
     },
     periods: {
       title: "Periods", noun: "period", corner: "Period", items: "periods", rows: names.map((name, index) => ({ name, index })),
-      about: "Price lists need the dates, written like 2027-01-04. A new period starts with the last one's forecast.",
-      columns: ["label", "start", "end"].map((name) => field(labelOf(`periods.${name}`), name, text)),
+      about: "Price lists need the dates. A new period starts with the last one's forecast.",
+      columns: Object.entries({ label: text, start: date, end: date }).map(([name, codec]) => field(labelOf(`periods.${name}`), name, codec)),
     },
   };
   return Object.fromEntries(Object.entries(sheets).filter(([, { rows }]) => rows.length));
@@ -98,13 +97,13 @@ export function textAt(instance, { items, rows, columns }, r, c) {
 }
 
 /** `values` with `cells` written into `sheet`, which has room for them. */
-export function written(values, { items, rows, columns }, top, left, cells) {
+export function written(values, { items, rows, columns }, top, left, cells, spelling) {
   const list = [...(values.instance[items] ?? rows.map(() => ({})))];
   cells.forEach((line, r) => {
     const row = rows[top + r];
     line.forEach((cell, c) => {
       const { set, path, codec } = columns[left + c];
-      const [item, value] = [list[row.index], codec.read(cell)];
+      const [item, value] = [list[row.index], codec.read(cell, spelling)];
       list[row.index] = set ? set(item, row, value) : replaced(item, stepsOf(path(row)), value);
     });
   });

@@ -1,7 +1,7 @@
 // The cards for the factory and the product.
 import { Card } from "../components/layout.js";
+import { isUnread, numbers, text } from "../lib/codecs.js";
 import { html } from "../lib/ui.js";
-import { listOf, number, text } from "./codecs.js";
 import { setValue, valueAt } from "./draft.js";
 import { forget } from "./faults.js";
 import { ByPeriod, Check, Field, Folded, Select } from "./field.js";
@@ -44,11 +44,11 @@ export const ProductCard = () => html`
       <${Field} path="instance.sku" codec=${text} />
       <${Field} path="instance.currency" codec=${text} blank="Such as EUR" />
       <${Field} path="reference" codec=${text} hint="To find the plan again." />
-      ${Array.isArray(valueAt("instance.prices"))
-        ? html`<${Field} path="instance.prices" codec=${listOf(number)} wide
+      ${Array.isArray(valueAt("instance.prices")) || isUnread(valueAt("instance.prices"))
+        ? html`<${Field} path="instance.prices" codec=${numbers} wide
             hint="Separated by commas." onValue=${(prices) => setValue("instance.prices", prices ?? [])} />`
         : ["min", "max", "step"].map((end) => html`<${Field} path="instance.prices.${end}" />`)}
-      <${Field} path="instance.lead_times" codec=${listOf(number)} blank="The forecast's, or 1"
+      <${Field} path="instance.lead_times" codec=${numbers} blank="The forecast's, or 1"
         hint="Separated by commas." />
     </div>
   <//>`;

@@ -9,6 +9,8 @@ const ROW_HEIGHT = 30;
 const ROWS_IN_VIEW = 14;
 const CHROME = 56; // the headings and a scroll bar
 
+const CARET_KEYS = ["ArrowLeft", "ArrowRight"];
+
 let styled;
 
 /** The library is half a megabyte, so it loads with the first grid. */
@@ -21,12 +23,15 @@ async function library() {
   return { Tabulator: TabulatorFull };
 }
 
+/** Windows reports AltGr as Ctrl with Alt. An accent's key is "Dead", and that of an input method "Process". */
+const types = ({ key, ctrlKey, metaKey, altKey }) => (key.length === 1 || key === "Dead" || key === "Process") && !metaKey && (!ctrlKey || altKey);
+
 const span = (textContent) => Object.assign(document.createElement("span"), { textContent });
 
 /**
  * `names` head the rows, and `columns` are { title, text }. `textAt` and `faultAt` take a row and a column.
  * `onWrite(top, left, cells)` gets what was typed, pasted or cleared, which may reach past the last row.
- * `control.current` gets `selection()` and `goTo(row, column)`. `start` is the cell to go to once the grid has loaded.
+ * `control.current` gets `selection()`, `focus()` and `goTo(row, column)`. `start` is the cell to go to once the grid has loaded.
  */
 export function Grid(props) {
   const { value, error } = useLoad(library, []);
@@ -122,6 +127,10 @@ class View {
     await this.refresh();
     const cell = this.#reveal(row, column);
     this.table.getRanges()[0].setBounds(cell, cell);
+    this.focus();
+  }
+
+  focus() {
     this.element.querySelector(".tabulator-tableholder").focus();
   }
 
@@ -162,7 +171,15 @@ class View {
       if (keep && input.value !== before) this.props.onWrite(row, column, [[input.value.trim()]]);
     };
     input.addEventListener("blur", () => finish(true));
-    input.addEventListener("keydown", ({ key }) => ["Enter", "Escape"].includes(key) && finish(key === "Enter"));
+    const ownKeys = ["Home", "End", ...(this.#replacing ? [] : CARET_KEYS)];
+    input.addEventListener("keydown", (event) => {
+      // Tabulator knows a key by its character's code, so it takes # for End, & for Up and ( for Down.
+      if (types(event) || ownKeys.includes(event.key)) event.stopPropagation();
+      else if (event.key === "Enter" || event.key === "Escape") {
+        event.preventDefault(); // it would go on to a question about the entry
+        finish(event.key === "Enter");
+      }
+    });
     onRendered(() => input.focus({ preventScroll: true }));
     return input;
   }
@@ -180,7 +197,8 @@ class View {
     if (key === "Escape") this.leave();
     else if (key === "Delete" || key === "Backspace") this.props.onWrite(top, left, this.#selected(() => ""));
     else if ((ctrlKey || metaKey) && key === "z") this.props.onUndo();
-    else if (key === "F2" || (key.length === 1 && !ctrlKey && !metaKey)) {
+    else if (key === "F2" || types(event)) {
+      event.stopPropagation();
       this.#replacing = key !== "F2"; // the key itself then lands in the editor
       this.#reveal(top, left).edit();
       this.#replacing = false;

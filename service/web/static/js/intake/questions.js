@@ -1,14 +1,17 @@
 // What the file cannot tell. The server says which questions apply, and how to put them.
 import { Labelled, Options } from "../components/controls.js";
 import { Card } from "../components/layout.js";
-import { settled } from "../grid/clipboard.js";
+import { TypedBox } from "../components/typed-box.js";
+import { date, number, percentage, text } from "../lib/codecs.js";
 import { precise } from "../lib/format.js";
+import { readNumber } from "../lib/typed.js";
 import { html, useRef } from "../lib/ui.js";
 
 const PERIOD_LENGTHS = { day: "A day", week: "A week", month: "A month", quarter: "A quarter" };
+const CODECS = { elasticity: percentage, start: date, name: text, sku: text, currency: text }; // the others are numbers
 const WORTH_ASKING = ["direct_price", "deal_fee"]; // they have a default, but a wrong one misleads the plan
 
-/** `faultOf(name)` is what is wrong with an answer. `onType` gets each keystroke, and `onDone` the end of one answer. */
+/** `faultOf(name)` is what is wrong with an answer. `onType` gets its value at each keystroke, and `onDone` the end of one answer. */
 export function Questions({ questions, ...rest }) {
   // A question stays in front once it is answered, so that nothing moves under the planner's hands.
   const inFront = useRef(new Set()).current;
@@ -26,25 +29,30 @@ const written = (name, value) => (name === "elasticity" ? precise(Math.abs(value
 
 function Question({ name, question, typical, status, value, answers, faultOf, onType, onDone }) {
   const usual = status === "given" || value == null ? "" : typeof value === "number" ? written(name, value) : value;
-  const answer = { value: answers[name] ?? "", onInput: ({ target }) => onType(name, target.value), onChange: onDone };
-  const control = (attributes) => name === "period_length"
-    ? html`<select ...${attributes} ...${answer}><${Options} options=${{ "": PERIOD_LENGTHS[usual] ?? "", ...PERIOD_LENGTHS }} /></select>`
-    : html`<input ...${attributes} ...${answer} placeholder=${usual || (name === "start" ? "Year-month-day" : "")} autocomplete="off" />`;
+  const field = { id: name, label: question, hint: typical, fault: faultOf(name), unit: status === "from_file" && "from the file" };
+  if (name === "period_length") {
+    return html`
+      <${Labelled} ...${field} control=${(attributes) => html`
+        <select ...${attributes} value=${answers[name] ?? ""} onInput=${({ target }) => onType(name, target.value || null)} onChange=${onDone}>
+          <${Options} options=${{ "": PERIOD_LENGTHS[usual] ?? "", ...PERIOD_LENGTHS }} />
+        </select>`} />`;
+  }
   return html`
-    <${Labelled} id=${name} label=${question} hint=${typical} fault=${faultOf(name)} unit=${status === "from_file" && "from the file"} control=${control} />`;
+    <${TypedBox} ...${field} codec=${CODECS[name] ?? number} blank=${usual || (name === "start" ? "Such as 4 Jan 2027" : "")}
+      value=${answers[name]} onValue=${(answer) => onType(name, answer)} onDone=${onDone} />`;
 }
 
 /** A number like "1,250" that the server could read if it knew the decimal mark. */
 export const readsTwoWays = (faults) =>
-  faults.find(({ message }) => message.includes("'decimal_mark'"))?.message.match(/\d+[.,]\d{3}/)?.[0];
+  faults.find(({ message }) => message.includes("'decimal_mark'"))?.message.match(/[1-9]\d{0,2}[.,]\d{3}/)?.[0];
 
 export function DecimalMark({ example, onChoose }) {
-  const [mark, other] = example.includes(",") ? [",", "."] : [".", ","];
+  const [thousands, decimals] = readNumber(example).readings;
   return html`
     <${Card} title="What does ${example} mean?" about="The table does not show it. Your answer holds for all its numbers.">
       <div class="row">
-        <button class="button" onClick=${() => onChoose(other)}>${settled(example, mark)}: the mark separates thousands</button>
-        <button class="button" onClick=${() => onChoose(mark)}>${settled(example, null)}: the mark starts the decimals</button>
+        <button class="button" onClick=${() => onChoose(thousands.spelling.mark)}>${thousands.label}: the mark separates thousands</button>
+        <button class="button" onClick=${() => onChoose(decimals.spelling.mark)}>${decimals.label}: the mark starts the decimals</button>
       </div>
     <//>`;
 }

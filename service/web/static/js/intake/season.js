@@ -56,7 +56,7 @@ export function Season({ choices, reading, isReady }) {
 
   const isAnswer = ({ path }) => season?.questions.some(({ name }) => name === path);
   const faults = loading.error?.faults ?? [];
-  const isUnanswered = (name) => !answers[name] && season.questions.some((each) => each.name === name && each.status === "needed");
+  const isUnanswered = (name) => answers[name] == null && season.questions.some((each) => each.name === name && each.status === "needed");
   const faultOf = (name) =>
     (answers[name] === confirmed[name] ? faults.find(({ path }) => path === name)?.message : null) ??
     (insisting && isUnanswered(name) ? "The plan needs this." : null);
@@ -113,7 +113,7 @@ export function Season({ choices, reading, isReady }) {
         about="${count(zones.length, "zone")} (${some(zones)}) · ${channels.map(words).join(", ")} · ${count(periods.length, "period")}${
           periods.length ? `, ${periods[0]} to ${periods.at(-1)}` : ""}">
         <${Questions} questions=${questions} answers=${answers} faultOf=${faultOf} onDone=${() => setConfirmed(intake.get().answers)}
-          onType=${(name, typed) => choose({ answers: { ...intake.get().answers, [name]: typed || null } })} />
+          onType=${(name, answer) => choose({ answers: { ...intake.get().answers, [name]: answer } })} />
         ${into && !isNew(season) && html`
           <${Tick} label="Keep the zones and channels that the file does not have" checked=${keep} onToggle=${(on) => choose({ keep: on })} />`}
         <${Warnings} title="To check" warnings=${season.warnings} />

@@ -26,6 +26,8 @@ export const units = (value) => write(value, decimals(0, Math.abs(value) < 100 ?
 export const change = (value, digits = 0) => write(value, { ...decimals(digits), signDisplay: "exceptZero" });
 export const precise = (value, digits = 4) => write(value, { maximumSignificantDigits: digits });
 export const significant = (value, digits) => write(value, { minimumSignificantDigits: digits, maximumSignificantDigits: digits });
+/** With every digit, and with spaces between the thousands, which no reader takes for a decimal mark. */
+export const spaced = (value) => write(value, decimals(0, 12)).replaceAll(",", "\u202f");
 export const compact = (value) => write(value, { notation: "compact", maximumSignificantDigits: 5 });
 export const percent = (fraction) => write(fraction, { style: "percent", ...decimals(0, 1) });
 export const percentChange = (fraction) =>
@@ -42,6 +44,7 @@ export const count = (number, one, many = `${one}s`) => `${fixed(number, 0)} ${n
 export const some = (names, shown = 5) => names.slice(0, shown).join(", ") + (names.length > shown ? ` and ${names.length - shown} more` : "");
 export const words = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 export const periodName = (period, index) => period?.label ?? `Period ${index + 1}`;
+export const day = (iso) => new Date(iso).toLocaleDateString(LOCALE, { dateStyle: "long", timeZone: "UTC" });
 export const moment = (iso) => new Date(iso).toLocaleString(LOCALE, { dateStyle: "medium", timeStyle: "short" });
 
 export function duration(seconds) {

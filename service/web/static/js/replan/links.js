@@ -8,7 +8,7 @@ import { html } from "../lib/ui.js";
 import { planAgain } from "./report.js";
 
 const SHOWN = 5;
-const STOCK_OUTS = { name: "Allow stock-outs", fields: { storeFill: "50", directFill: "50" } };
+const STOCK_OUTS = { name: "Allow stock-outs", fields: { storeFill: 0.5, directFill: 0.5 } };
 const NO_FLOORS = { name: "Drop the retailers' floors", fields: { dropFloors: true } };
 const OLD_DEMAND = { name: "Keep demand as it was", fields: { keepDemand: true } };
 /** By the code of what makes a replan infeasible. */

@@ -1,12 +1,14 @@
 // The form for planning the rest of a season again.
-import { Labelled, Menu, SubmitButton, Tick } from "../components/controls.js";
+import { Menu, SubmitButton, Tick } from "../components/controls.js";
 import { useDrop } from "../components/dropzone.js";
 import { Card, PageHead } from "../components/layout.js";
 import { Empty, Failure, Placeholder } from "../components/messages.js";
+import { TypedBox } from "../components/typed-box.js";
 import { showFirstFault } from "../editor/faults.js";
 import { Folded } from "../editor/field.js";
 import { useJob } from "../job/load.js";
 import { newIdempotencyKey, post } from "../lib/api.js";
+import { number, percent } from "../lib/codecs.js";
 import { count, periodName } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { labelOf } from "../lib/labels.js";
@@ -57,9 +59,8 @@ function Report({ id, plan, instance }) {
 
   const faults = (error?.faults ?? []).map((fault) => ({ ...fault, field: fieldOf(fault.path, entered, instance) }));
   const faultOf = (field) => faults.find((fault) => fault.field === field)?.wording;
-  const typed = (field, { blank, ...rest }) => html`
-    <${Labelled} ...${rest} id=${field} fault=${faultOf(field)} control=${(attributes) => html`
-      <input ...${attributes} value=${entered[field]} placeholder=${blank} autocomplete="off" onInput=${({ target }) => set({ [field]: target.value })} />`} />`;
+  const typed = (field, rest) => html`
+    <${TypedBox} codec=${number} ...${rest} id=${field} fault=${faultOf(field)} value=${entered[field]} onValue=${(value) => set({ [field]: value })} />`;
   const names = plan.periods.slice(0, -1).map((period, t) => `${t + 1}, up to ${periodName(period, t)}`);
   return html`
     <${SalesCard} entered=${entered} sales=${sales} plan=${plan} instance=${instance} />
@@ -86,7 +87,7 @@ function Report({ id, plan, instance }) {
 /** What can make room for demand that has outgrown the plan. `typed(field, props)` gives a text field of the report. */
 function Terms({ instance, plan, typed, dropFloors, onFloors }) {
   const hasFloors = retailersOf(instance).some(({ contract, index }) => (contract.retailer_min_profit ?? plan.retailers?.[index]?.min_trading_margin) != null);
-  const share = (field, path, hint) => typed(field, { label: labelOf(path), unit: "%", blank: "Same", hint });
+  const share = (field, path, hint) => typed(field, { label: labelOf(path), codec: percent, unit: "%", blank: "Same", hint });
   return html`
     <div class="fields">
       ${hasChannel(instance.zones, "store", "online") && share("storeFill", "contract.min_fill_rate", "Below 100, a store may run out.")}

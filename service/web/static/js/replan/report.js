@@ -1,5 +1,4 @@
 // What the planner reports of a plan so far, and the replan that is made of it.
-import { number, percent } from "../editor/codecs.js";
 import { tableQuery } from "../intake/reading.js";
 import { post } from "../lib/api.js";
 import { given } from "../lib/season.js";
@@ -9,7 +8,7 @@ import { createStore } from "../lib/store.js";
 export const report = createStore();
 
 const NO_FILE = { file: null, columns: {}, where: {}, done: null };
-const BLANK = { ...NO_FILE, stock: "", keepDemand: false, storeFill: "", directFill: "", capacity: "", dropFloors: false };
+const BLANK = { ...NO_FILE, stock: null, keepDemand: false, storeFill: null, directFill: null, capacity: null, dropFloors: false };
 
 export const reportOn = (id) => (report.get()?.id === id ? report.get() : { ...BLANK, id });
 export const amend = (id, fields) => report.set({ ...reportOn(id), ...fields });
@@ -31,9 +30,9 @@ export function changesOf({ storeFill, directFill, capacity, dropFloors }, { ret
   const contracts = ["contract", ...(retailers ? ["retailers.*.contract"] : [])];
   const floors = contracts.flatMap((path) => [`${path}.retailer_min_profit`, `${path}.retailer_min_trading_margin`]);
   const typed = [
-    { field: "storeFill", path: `${contracts.at(-1)}.min_fill_rate`, set: percent.read(storeFill) },
-    { field: "directFill", path: "rules.min_direct_fill_rate", set: percent.read(directFill) },
-    { field: "capacity", path: "factory.capacity", set: number.read(capacity) },
+    { field: "storeFill", path: `${contracts.at(-1)}.min_fill_rate`, set: storeFill },
+    { field: "directFill", path: "rules.min_direct_fill_rate", set: directFill },
+    { field: "capacity", path: "factory.capacity", set: capacity },
   ];
   return [...typed.filter(({ set }) => set != null), ...(dropFloors ? floors.map((path) => ({ path, unset: true })) : [])];
 }
@@ -47,6 +46,6 @@ export function fieldOf(path, entered, instance) {
 /** `read` is what `readSales` gave, if there is a file. What the planner has entered takes the place of the file's own. */
 export const replanOf = (entered, instance, read) => ({
   ...read,
-  ...given({ periods_done: entered.done, warehouse_stock: number.read(entered.stock), update_demand: entered.keepDemand ? false : null }),
+  ...given({ periods_done: entered.done, warehouse_stock: entered.stock, update_demand: entered.keepDemand ? false : null }),
   changes: [...changesOf(entered, instance).map(({ field, ...change }) => change), ...(read?.changes ?? [])],
 });
