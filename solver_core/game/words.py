@@ -18,10 +18,14 @@ def amount(value: float) -> str:
     return f"{value:,.2f}".removesuffix(".00") if abs(value) >= 1 or value == 0 else f"{value:.3g}"
 
 
-def rounded_up(value: float) -> str:
+def at_least(value: float) -> float:
     """For a remedy, which must not fall short through rounding."""
     step = 0.01 if value >= 1 or value <= 0 else 10.0 ** (math.floor(math.log10(value)) - 2)
-    return amount(math.ceil(value / step - 1e-9) * step)
+    return float(f"{math.ceil(value / step - 1e-9) * step:.15g}")
+
+
+def rounded_up(value: float) -> str:
+    return amount(at_least(value))
 
 
 def listing(items: Sequence[str], most: int = 5) -> str:
@@ -39,7 +43,7 @@ def periods_named(market: Market, periods: Iterable[int]) -> str:
     return spans_named(market.instance.periods or [], periods)
 
 
-def spans_named(calendar: Sequence[Period], periods: Iterable[int]) -> str:
+def spans_named(calendar: Sequence[Period], periods: Iterable[int], most: int = 8) -> str:
     """Indices 0, 1, 2 and 5 read as "periods 1–3 and 6", and for a planner as "W39 to W41 and W44"."""
     spans: list[list[int]] = []
     for period in periods:
@@ -49,11 +53,11 @@ def spans_named(calendar: Sequence[Period], periods: Iterable[int]) -> str:
             spans.append([period + 1, period + 1])
     ends = [sorted(set(span)) for span in spans]
     word = "period" if sum(map(len, ends)) == 1 else "periods"
-    numbered = f"{word} {listing(['–'.join(map(str, span)) for span in ends], most=8)}"
+    numbered = f"{word} {listing(['–'.join(map(str, span)) for span in ends], most=most)}"
     labels = {end: calendar[end - 1].label for span in ends for end in span if calendar}
     if not any(labels.values()):
         return numbered
-    labelled = listing([" to ".join(labels[end] or f"period {end}" for end in span) for span in ends], most=8)
+    labelled = listing([" to ".join(labels[end] or f"period {end}" for end in span) for span in ends], most=most)
     # A label without a letter, such as a week's number, needs the word before it to read as a period.
     has_letters = any(letter.isalpha() for label in labels.values() for letter in label or "")
     return either(numbered, labelled if has_letters else f"{word} {labelled}")

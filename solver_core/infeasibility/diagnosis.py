@@ -1,4 +1,7 @@
-"""The cause of an infeasibility that is already proven, found by lifting one limit at a time."""
+"""The cause of an infeasibility that is already proven, found by lifting one limit at a time.
+
+Its remedies stand only where there is no time to check one.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -14,8 +17,8 @@ from solver_core.game.menu import Menu
 from solver_core.game.supply import settle
 from solver_core.game.words import amount, listing, margin_floor_named, retailer_named, rounded_up, term_named
 from solver_core.infeasibility.evident import evident_cause, shortage
+from solver_core.infeasibility.limits import ample_capacity
 from solver_core.methods.run import Run
-from solver_core.methods.starter import offer_starter
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.model import Model
@@ -24,7 +27,6 @@ from solver_core.schema.wording import named
 
 _SECONDS = 3.0  # for each question
 _SMALL = 5_000  # choices; up to this many, the least capacity is sought exactly
-_FILL_RATE_STEPS = 20
 Lifted = tuple[dict[str, Any], Callable[[Evaluation], Infeasible]]  # other limits, and the cause if they admit a plan
 
 
@@ -34,12 +36,7 @@ def diagnose(run: Run, find_plan: Callable[[Run], None]) -> Infeasible:
     evident = evident_cause(Domain.whole(menu))
     if evident and evident.code != "capacity_shortfall":
         return evident
-    worked = market.periods_worked
-    for_everyone = max(
-        market.size.sum(axis=0).max(),
-        (market.size.sum(axis=0).cumsum() / worked.clip(1e-300))[worked > 0].max(initial=0),
-    )
-    ample = menu.with_limits(most_capacity=max(market.most_capacity, float(for_everyone)))
+    ample = menu.with_limits(most_capacity=ample_capacity(market))
     if evident:
         return _exact_shortage(run, ample) or evident
     for limits, cause in _lifted(market):
@@ -51,26 +48,6 @@ def diagnose(run: Run, find_plan: Callable[[Run], None]) -> Infeasible:
         if side.best:
             return cause(side.best)
     return _exact_shortage(run, ample) or _conflict(market)
-
-
-def with_stock_outs_as_remedy(run: Run, found: Infeasible) -> Infeasible:
-    """Where supply is what fails, add a fill rate at which a plan is found without a search."""
-    market, works, fails = run.market, -1, _FILL_RATE_STEPS
-    shorter = [r for r in range(market.retailers) if market.accounts[r].contract.min_fill_rate > 0]
-    if found.code not in ("capacity_shortfall", "store_capacity", "limits_conflict") or not shorter:
-        return found
-    if not run.menu.retail_sales.any():
-        return found
-    with run.clock.at_most(_SECONDS):
-        while fails - works > 1:
-            step = (works + fails) // 2
-            lower = run.menu.with_limits(min_fill_rate=np.minimum(market.min_fill_rate, step / _FILL_RATE_STEPS))
-            side = run.aside(lower, _SECONDS, gap=0.5)
-            offer_starter(side, lower)
-            works, fails = (step, fails) if side.best else (works, step)
-    terms = listing(list(dict.fromkeys(term_named(market, r, "min_fill_rate") for r in shorter)))
-    how = f"a plan exists with {terms} at {works / _FILL_RATE_STEPS:g}" if works >= 0 else f"a lower {terms} may help"
-    return Infeasible(found.code, found.marked_cause, f"{found.marked_remedy} Or let the stores run out: {how}.")
 
 
 def _lifted(market: Market) -> Iterator[Lifted]:

@@ -8,6 +8,7 @@ from solver_core.game.menu import Menu
 from solver_core.game.price_paths import PricePaths, through_each_price
 from solver_core.game.words import (
     amount,
+    at_least,
     capitalized,
     listing,
     period_name,
@@ -16,6 +17,7 @@ from solver_core.game.words import (
     rounded_up,
     term_named,
 )
+from solver_core.infeasibility.limits import capacity_field
 from solver_core.runtime.compiled import Floats
 from solver_core.schema.outcome import Infeasible
 from solver_core.schema.terms import DirectPriceRules
@@ -111,10 +113,10 @@ def shortage(market: Market, needed: Floats, exactly: bool) -> Infeasible | None
         )
     by_capacity = np.divide(missing, periods_worked, out=np.zeros(market.periods), where=periods_worked > 0)
     worst, first = int(by_capacity.argmax()), int((missing > market.warehouse_tolerance).argmax())
-    more, at_least = missing[worst] / periods_worked[worst], "" if exactly else "at least "
+    more, or_more = missing[worst] / periods_worked[worst], "" if exactly else "at least "
     cause = (
         f"Capacity falls short: by the end of {period_name(market, worst)}, the sales that must be supplied take "
-        f"{at_least}{amount(needed[worst])} units, even at the prices that sell least, and the factory can supply "
+        f"{or_more}{amount(needed[worst])} units, even at the prices that sell least, and the factory can supply "
         f"{amount(supply[worst])}: {rounded_up(missing[worst])} units are missing."
     )
     if first != worst:
@@ -123,9 +125,10 @@ def shortage(market: Market, needed: Floats, exactly: bool) -> Infeasible | None
     return Infeasible(
         "capacity_shortfall",
         cause,
-        f"Raise {named('factory.capacity')} by {at_least}{rounded_up(more)} a period, to "
-        f"{rounded_up(market.most_capacity + more)}; or add {at_least}{rounded_up(missing.max())} units to "
+        f"Raise {named('factory.capacity')} by {or_more}{rounded_up(more)} a period, to "
+        f"{rounded_up(market.most_capacity + more)}; or add {or_more}{rounded_up(missing.max())} units to "
         f"{named('factory.opening_stock')}, the shortfall at its widest; or allow higher prices{rationing}.",
+        {capacity_field(market): at_least(market.most_capacity + more)},
     )
 
 
@@ -145,6 +148,7 @@ def _store_too_small(domain: Domain) -> Infeasible | None:
         f"The store in zone {market.instance.zones[zone].id} holds {amount(market.store_capacity[zone])} units, but "
         f"sells at least {amount(least[zone, period])} in {period_name(market, period)} at any allowed price.{others}",
         f"Raise {_store_capacity_named(market, zone)} to at least {rounded_up(least[zone, period])}.",
+        {("zones", int(z), "store", "capacity"): at_least(least[z].max()) for z in small},
     )
 
 
@@ -168,6 +172,7 @@ def _undercuts(menu: Menu) -> Infeasible:
         f"In {periods_named(market, np.flatnonzero(needed > market.max_undercut))}, every allowed direct price is "
         f"more than {amount(market.max_undercut)} below a retailer's price.",
         f"Raise {rule} to at least {rounded_up(needed.max())}, or {instead}.",
+        {("rules", "direct_price", "max_undercut"): at_least(needed.max())},
     )
 
 
@@ -229,4 +234,5 @@ def _budget_too_low(domain: Domain) -> Infeasible | None:
         "trade_budget",
         f"The deals that must be run cost at least {amount(least)}, and the trade budget is {amount(budget)}.",
         f"Raise {named('rules.trade_budget')} to at least {rounded_up(least)}, or pin fewer deals.",
+        {("rules", "trade_budget"): at_least(least)},
     )

@@ -15,7 +15,7 @@ from solver_core.game.evaluate import evaluate
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
 from solver_core.game.tabulating import TooManyOptions
-from solver_core.infeasibility.diagnosis import diagnose, with_stock_outs_as_remedy
+from solver_core.infeasibility.diagnosis import diagnose
 from solver_core.infeasibility.evident import check_before_tabulating, evident_cause, least_shipped, least_spend
 from solver_core.methods import auto, exact
 from solver_core.methods.run import Run
@@ -34,8 +34,10 @@ from solver_core.report.baseline import (
 from solver_core.report.document import bound_to_report
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.threads import Threads
-from solver_core.schema import Options, Uncertainty
+from solver_core.schema import Options, Request, Uncertainty
+from solver_core.schema.outcome import Infeasible
 from solver_core.schema.portfolio import Product
+from solver_core.solving.steps import with_remedy
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class TaskContext:
     pool: Threads
     threads: int | Callable[[], int]
     should_stop: Callable[[], bool] | None
+    seconds_left: float  # of the whole search
 
 
 class Game:
@@ -89,6 +92,18 @@ def with_dual_prices(menu: Menu, dual_prices: DualPrices) -> Menu:
 
 
 def generate_columns(subproblem: GenerateColumns, product: Product, context: TaskContext) -> ColumnsGenerated:
+    """Raises `Infeasible` if the product has no plan even alone."""
+    try:
+        return _generate(subproblem, product, context)
+    except Infeasible as proof:
+        if subproblem.today or subproblem.without_search:  # the planner is not shown these
+            raise
+        options = context.options.model_copy(update={"time_limit": context.seconds_left})
+        run = Run(Market.of(product.instance), options, context.pool, should_stop=context.should_stop)
+        raise with_remedy(proof, Request(instance=product.instance, baseline=product.baseline), run) from None
+
+
+def _generate(subproblem: GenerateColumns, product: Product, context: TaskContext) -> ColumnsGenerated:
     game = Game(product, context)
     menu = game.menu(subproblem.today)
     if subproblem.without_search:
@@ -156,14 +171,17 @@ def _introduce(subproblem: GenerateColumns, product: Product, game: Game, menu: 
     _search(alone, exact.solve if run.options.method == "exact" else auto.solve)
     if alone.best is None:
         if alone.bound == -math.inf and game.is_whole:
-            raise with_stock_outs_as_remedy(alone, diagnose(alone, auto.solve))
+            raise diagnose(alone, auto.solve)
         raise Stopped
     columns = [game.column(alone, subproblem.today)]
     if run.options.method == "auto" and (any(product.usage.values()) or alone.best.trade_spend.any()):
         dear = with_dual_prices(menu, _frugal_prices(product, market))
         frugal = run.aside(dear, math.inf, tuning.FRUGAL_GAP, keeps_rules=not subproblem.today)
         _search(frugal)
-        columns += [game.column(frugal, subproblem.today)] if frugal.best else []
+        least = run.aside(menu, math.inf, tuning.FRUGAL_GAP, keeps_rules=not subproblem.today)
+        with suppress(Stopped):
+            offer_starter(least, menu, least=True)
+        columns += [game.column(side, subproblem.today) for side in (frugal, least) if side.best]
     return ColumnsGenerated(
         products=subproblem.products,
         columns=columns,

@@ -43,7 +43,8 @@ def answer(
             options = batch.options.model_copy(update={"time_limit": min(subproblem.seconds, deadline - began)})
             products = [parse(Product, json.loads(batch.products[index])) for index in subproblem.products]
             with suppress(Stopped, NoPlanFound):
-                reply = _reply(subproblem, products, TaskContext(options, batch.uncertainty, pool, threads, stops))
+                context = TaskContext(options, batch.uncertainty, pool, threads, stops, deadline - began)
+                reply = _reply(subproblem, products, context)
                 reply.seconds = time.monotonic() - began
                 replies.append(reply)
     return Replies(replies=replies).model_dump_json().encode()

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from solver_core.schema.base import Location
 from solver_core.schema.plan import Plan, TracePoint
 from solver_core.schema.wording import versions
 
@@ -18,7 +19,9 @@ class Progress:
 class Infeasible(Exception):
     """Proven: no plan satisfies the instance."""
 
-    def __init__(self, code: str, cause: str, remedy: str) -> None:
+    def __init__(self, code: str, cause: str, remedy: str, least: dict[Location, float] | None = None) -> None:
+        self.least = least or {}  # by field of the instance: it is proven that no tighter figure will do
+        self.fixes: list[dict[Location, float | bool | None]] = []  # the changes that the remedy lists
         self.code, self.cause, self.remedy = code, versions(cause)[0], versions(remedy)[0]
         self.marked_cause, self.marked_remedy, self.marked = cause, remedy, f"{cause} {remedy}"  # for both readers
         super().__init__(code, self.cause, self.remedy)

@@ -87,7 +87,10 @@ class Start(Input):
             for id, member in members.items():
                 for name, entries in member:
                     if entries and len(entries) != periods:
-                        yield (group, id, name), f"Give {periods} entries, as direct_prices has, not {len(entries)}."
+                        yield (
+                            (group, id, name),
+                            f"Give {periods} entries, one for each direct price, not {len(entries)}.",
+                        )
 
 
 def with_start(request: InputT, start_for: Callable[[str | None], Start | None]) -> InputT:

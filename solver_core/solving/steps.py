@@ -13,8 +13,9 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
 from solver_core.game.tabulating import TooManyOptions
-from solver_core.infeasibility.diagnosis import diagnose, with_stock_outs_as_remedy
+from solver_core.infeasibility.diagnosis import diagnose
 from solver_core.infeasibility.evident import check_before_tabulating, evident_cause
+from solver_core.infeasibility.remedies import with_checked_remedy
 from solver_core.methods import auto, exact, paper
 from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu, offer_early_starter, offer_starter
@@ -35,14 +36,15 @@ from solver_core.risk.figures import Sample
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.cores import available_cores
 from solver_core.runtime.threads import Threads, one_blas_thread
-from solver_core.schema import Plan, Request, TracePoint
-from solver_core.schema.outcome import NoPlanFound, Progress
+from solver_core.schema import Instance, Plan, Request, TracePoint
+from solver_core.schema.outcome import Infeasible, NoPlanFound, Progress
 from solver_core.schema.plan import BaselineScore, StopReason
 from solver_core.schema.review import Review
 from solver_core.schema.wording import method_named, named
 
 _SHARE_FOR_BOUND = 0.3  # of the time, in the methods that have no bound of their own
 _SHARE_FOR_RISK = 0.4  # of the time limit, at most, is kept from the search
+_SECONDS_FOR_A_TRIAL, _TRIALS_IN_ALL = 2.5, 8  # of a remedy; most take far less
 _GRACE_SECONDS = 0.4  # past the time limit, to explain the plan
 _SECONDS_TO_WRITE_A_ZONE_PERIOD = 3e-5  # set aside for writing out the plan
 
@@ -64,9 +66,13 @@ def run(
         for_risk = likely_seconds(uncertainty, market.size.size, hedges=product is None)
         solving.clock.deadline -= to_write + min(for_risk, _SHARE_FOR_RISK * options.time_limit)
         solving.report()
-        with suppress(Stopped, TooManyOptions):
-            _search(solving, request, reporter)
-        plan, document = _conclude(solving, reporter)
+        try:
+            with suppress(Stopped, TooManyOptions):
+                _search(solving, request, reporter)
+            plan, document = _conclude(solving, reporter)
+        except Infeasible as proof:
+            solving.clock.deadline = end
+            raise with_remedy(proof, request, solving) from None
         sample, solving.clock.deadline = None, end - to_write / 4
         if uncertainty:
             solving.enter("risk")
@@ -116,13 +122,42 @@ def today_for_risk(menu: Menu, supplied: Evaluation | None) -> Today:
     return Today(supplied.decisions if supplied else supplied_in_full(menu), supplied)
 
 
-def _search(run: Run, request: Request, reporter: _Reporter) -> None:
+def with_remedy(proof: Infeasible, request: Request, run: Run) -> Infeasible:
+    """Each trial stops at its first plan, and does not branch."""
+    run.enter("diagnosis")
+    seconds = max(_SECONDS_FOR_A_TRIAL, 2 * run.clock.elapsed)
+
+    def plan_for(instance: Instance) -> Evaluation | None:
+        if run.clock.stopped():
+            return None
+        options = run.options.model_copy(update={"time_limit": seconds, "gap": 0.5})
+        trial: Run = Run(
+            Market.of(instance), options, run.threads, should_stop=lambda: bool(trial.best) or run.clock.stopped()
+        )
+        with suppress(Stopped, TooManyOptions, Infeasible):
+            if today := _prepare(trial, request):
+                trial.offer(supplied_in_full(today))
+            if not evident_cause(Domain.whole(trial.menu)):
+                auto.search_root(trial)
+        return trial.best
+
+    run.clock.deadline = min(run.clock.deadline, time.monotonic() + _TRIALS_IN_ALL * seconds)
+    return with_checked_remedy(proof, run.market, plan_for)
+
+
+def _prepare(run: Run, request: Request) -> Menu | None:
+    """Check what needs no menu, and add the limits that rest on the baseline. Returns the baseline's menu."""
     check_before_tabulating(run.market)
     today = baseline_menu(run.market, request.baseline, run.threads) if request.baseline else None
     if today and run.market.instance.rules.retailers_no_worse_off:
         run.market = with_nobody_worse_off(today)
     if today and request.review:
         run.market = with_stock_due(run.market, request.review, today, run.threads)
+    return today
+
+
+def _search(run: Run, request: Request, reporter: _Reporter) -> None:
+    today = _prepare(run, request)
     if start := warm_start(run.market, request.start, run.threads):
         run.start = start.decisions
         reporter.start = run.offer(start.decisions)
@@ -163,7 +198,7 @@ def _search_coarsely(run: Run) -> None:
 def _conclude(run: Run, reporter: _Reporter) -> tuple[Evaluation, Plan]:
     if run.best is None:
         if run.bound == -math.inf:
-            raise with_stock_outs_as_remedy(run, diagnose(run, auto.solve))
+            raise diagnose(run, auto.solve)
         if run.clock.cancelled:
             raise NoPlanFound("The search was stopped before it had found a plan.")
         if run.failure:

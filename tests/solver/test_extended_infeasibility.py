@@ -69,7 +69,7 @@ def test_two_floors_that_one_budget_cannot_both_meet(method):
 
     found = cause_of(market(budget=300, floor=12_100), method)
     assert found.code == "retailer_floor"
-    checked_plan(market(300, figure_after("earns", found.remedy)), method=method)
+    checked_plan(market(300, figure_after("retailer_min_profit", found.remedy)), method=method)
     checked_plan(market(budget=600, floor=12_100), method=method)
 
 

@@ -79,4 +79,4 @@ def test_a_floor_that_only_supply_rules_out(method):
     data["contract"]["retailer_min_profit"] = 0
     found = cause_of(data, method=method)
     assert (found.code, unconstrained < 0) == ("retailer_floor", True)
-    assert "a plan exists in which the retailer earns" in found.remedy
+    assert "ower contract.retailer_min_profit to -" in found.remedy

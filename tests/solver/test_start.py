@@ -76,5 +76,5 @@ def test_an_id_needs_a_server_and_a_start_has_one_length():
         solve_request(parse(Request, data | {"start_from": "0b7c1f0e-5d0a-4c1e-9d53-6a2f4e8b7c10"}))
     start = Start.of(plan_of(data)).model_dump()
     start["direct_prices"].pop()
-    with pytest.raises(InvalidInput, match="as direct_prices has"):
+    with pytest.raises(InvalidInput, match="one for each direct price"):
         parse(Request, data | {"start": start})

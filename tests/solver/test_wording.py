@@ -84,11 +84,11 @@ def test_a_zones_name_stays_as_typed(name):
     with pytest.raises(Infeasible) as raised:
         solve_request(parse(Request, request))
     proof = pickle.loads(pickle.dumps(raised.value))
-    assert proof.remedy == "Raise zones[0].store.capacity, or lower its opening_stock."
+    assert proof.remedy == "Raise zones[0].store.capacity to 160. A plan was found with that."
     assert versions(proof.marked) == (
         str(proof),
         f"The store in zone {name} opens with 9 units but holds only 5. "
-        f"Raise “Store capacity” of zone {name}, or lower its opening stock.",
+        f"Raise “Store capacity” of zone {name} to 160. A plan was found with that.",
     )
 
     request["instance"]["retailers"] = [{"id": name}]

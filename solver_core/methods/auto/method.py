@@ -16,17 +16,22 @@ from solver_core.methods.starter import offer_starter
 _ANY_GAP = 1e6
 
 
-def solve(run: Run) -> None:
+def search_root(run: Run) -> Dual | None:
+    """The steps before any branching. None if there is nothing left to do."""
     offer_starter(run, run.menu)
     dual = settle_root(run, with_plans=True)
     if dual is None:
-        return
+        return None
     run.enter("rounding")
     with run.clock.hurry_after(tuning.SHARE_FOR_A_STAGE * run.clock.remaining):
         round_dual(run, dual.relaxation, dual, tuning.WARM[-1])
     if run.best is None:
         _ask_for_any_plan(run, dual)
-    if run.over:
+    return None if run.over else dual
+
+
+def solve(run: Run) -> None:
+    if (dual := search_root(run)) is None:
         return
     run.enter("bound")
     dual = tighten(run, dual, tuning.COLD)
