@@ -167,7 +167,7 @@ class ColumnPool:
         search, supplies = self.search, self._supplies
         proven = search.best is None and search.bound <= sum(supply.worst_profit for supply in supplies)
         is_first = search.stage == "introducing" and self.outline.options.method == "auto"
-        if (proven or is_first) and (evident := evident_shortage(self.outline, self.master())):
+        if (proven or is_first) and (evident := evident_shortage(self.outline, self.master(least_over))):
             raise evident
         if proven:
             raise shortage(self.outline, self.master(least_over))
