@@ -14,7 +14,7 @@ from storage.database import Database
 from storage.packing import Stored
 from storage.records import CellRecord, JobRecord, NotFound, PortfolioRecord, ProductRecord, Record, Status, StudyRecord
 from storage.tables import IS_JOB, job_documents, jobs, portfolios, product_documents, products, studies
-from storage.text import searchable
+from storage.text import search_words
 
 
 def _columns_of(record: type[Record], table: sa.Table) -> list[sa.Column[Any]]:
@@ -50,7 +50,7 @@ class Search:
     reference: str | None = None
     sku: str | None = None
     finished_after: datetime | None = None
-    text: str | None = None  # a part of the name, the SKU or the reference
+    text: str | None = None  # each of its words is a part of the name, the SKU or the reference
 
     def narrow(self, query: sa.Select[*tuple[object, ...]], table: sa.Table) -> sa.Select[*tuple[object, ...]]:
         wanted = {"tenant": self.tenant, "status": self.status, "reference": self.reference, "sku": self.sku}
@@ -58,7 +58,9 @@ class Search:
         if self.finished_after is not None:
             query = query.where(table.c.finished_at > self.finished_after)
         if self.text is not None:
-            query = query.where(table.c.search_text.contains(searchable(self.text), autoescape=True))
+            query = query.where(
+                *(table.c.search_text.contains(word, autoescape=True) for word in search_words(self.text))
+            )
         if self.before is not None:
             query = query.where(table.c.number < self.before)
         return query.order_by(table.c.number.desc()).limit(self.limit)

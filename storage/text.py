@@ -27,3 +27,8 @@ class AnyText(sa.TypeDecorator[str]):
 def searchable(*texts: str | None) -> str:
     """Without case. The databases' own `lower` knows only ASCII, unless PostgreSQL has a locale."""
     return "\n".join(text.casefold() for text in texts if text)
+
+
+def search_words(query: str) -> list[str]:
+    """As `searchable` has them. A query of nothing but separators is looked for as it is."""
+    return re.findall(r"[^\s,;]+", searchable(query)) or [query]

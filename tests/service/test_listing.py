@@ -41,6 +41,8 @@ def names(client, url):
         ("search=GROSSE", ["Große Jacke"]),
         ("search=100%25", ["100% wool"]),
         ("search=_", []),
+        ("search=jacke, große rj-1", ["Große Jacke"]),
+        ("search=jacke wool", []),
         ("search=rj-10", ["Kurtka ŁÓDŹ"]),
         ("search=po/7", ["1000 socks"]),
         ("finished_after=2020-01-01&sku=RJ-1", ["100% wool", "Große Jacke"]),

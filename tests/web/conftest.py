@@ -19,11 +19,7 @@ NO_BROWSER = (
     "The page's tests need Chromium: install it, run `.venv/bin/playwright install chromium`, "
     "or set CHROMIUM to its path."
 )
-_FORGET = """async () => {
-    (await import("./assets/js/editor/draft.js")).draft.set(null);
-    (await import("./assets/js/intake/files.js")).intake.set(null);
-    (await import("./assets/js/replan/report.js")).report.set(null);
-}"""
+_FORGET = 'import("./assets/js/lib/store.js").then(({ clearStores }) => clearStores())'
 
 
 @pytest.fixture(scope="package")

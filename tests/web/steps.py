@@ -66,6 +66,17 @@ def submit(page):
     return page.url.partition("#")[2]
 
 
+def override(page, what, period, value, keep=False):
+    """The API path of the second job."""
+    press(page, "Override")
+    for label, option in {"What to override": what, "From": period, "Set it to": value}.items():
+        page.get_by_role("dialog").get_by_label(label, exact=True).select_option(label=option)
+    page.get_by_label("Keep all other").set_checked(keep)
+    press(page, "See what it costs")
+    page.wait_for_url("**/compare/**")
+    return f"/jobs/{page.url.rpartition('/')[2]}"
+
+
 def wait_for_status(page, status):
     expect(page.locator(".page-head .pill")).to_have_text(status)
 

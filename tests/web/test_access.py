@@ -33,9 +33,15 @@ def test_a_key_is_asked_for_kept_and_forgotten(new_page, refusals):
         page.get_by_role("link", name="New").click()
         page.reload()
         assert save(page, "Get the workbook template")[1].startswith(b"PK")
+        open_editor(page, small_season(), f"{gateway.url}/#/")
+        submit(page)
+        page.get_by_text("What your ERP calls things").click()
+        page.get_by_label("Journal (Dynamics)").fill("Acme's journal")
+        page.reload()
         press(page, "Forget the key")
         expect(prompt).to_be_visible()
-        assert page.evaluate("JSON.stringify([sessionStorage, localStorage, document.cookie])").count(key) == 0
+        assert set(page.evaluate("Object.values(sessionStorage)")) == {"null"}
+        assert page.evaluate("[localStorage.length, document.cookie]") == [0, ""]
 
 
 def test_under_a_path_prefix_and_through_an_outage(new_page, api, refusals):

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.seasons import small_season, trade_season
-from tests.web.steps import HOSTILE, PHONE, assert_fits_and_stays_text, card, euros, figure, press, rows
+from tests.web.steps import HOSTILE, PHONE, assert_fits_and_stays_text, card, euros, figure, override, rows
 
 _DIFFERENCE = """async (cases) => {
     const { Verdict } = await import("./assets/js/compare/verdict.js");
@@ -18,22 +18,13 @@ _DIFFERENCE = """async (cases) => {
 }"""
 
 
-def override(page, what, period, value):
-    """The API path of the second job."""
-    press(page, "Override")
-    for label, option in {"What to override": what, "From": period, "Set it to": value}.items():
-        page.get_by_role("dialog").get_by_label(label, exact=True).select_option(label=option)
-    press(page, "See what it costs")
-    expect(page.get_by_role("heading", name="A plan and its override")).to_be_visible()
-    return f"/jobs/{page.url.rpartition('/')[2]}"
-
-
 def test_an_overridden_price_is_pinned_and_its_cost_is_shown(page, api, open_job):
     request = small_season(reference="the ERP's own", options={"gap": 0})
     request["instance"]["evidence"] = {"forecast_error": 0.41}
     first = open_job(request)
     expect(figure(page, "Forecast error")).to_have_text("41%")
     second = override(page, "Direct price", "W10", "€87.99")
+    expect(page.get_by_role("heading", name="A plan and its override")).to_be_visible()
     cost = figure(page, "What the override costs")
     expect(cost).to_be_visible()
     before, after = api.get(first["links"]["plan"]).json(), api.get(f"{second}/plan").json()

@@ -49,13 +49,15 @@ def test_from_the_example_to_a_downloaded_plan(page, api):
         [f"{period['direct_price']:.2f}" for period in plan["periods"]]
     )
     name, workbook = save(page, "Download the plan")
-    assert name.endswith("plan.xlsx")
+    assert re.fullmatch(rf"RJ-200-plan-.*jacket.*-{job[6:10]}\.xlsx", name, re.IGNORECASE)
     assert openpyxl.load_workbook(io.BytesIO(workbook)).sheetnames
     assert json.loads(save(page, "The plan: JSON")[1]) == plan
     expect(page.get_by_role("button", name="Price list:")).to_have_count(len(get_args(PriceListFormat)))
     page.get_by_text("What your ERP calls things").click()
     page.get_by_label("Price list (Odoo, Dynamics)").fill("Shop & outlet")
     assert b"Shop & outlet,0_product_variant" in save(page, "Price list: Odoo rules")[1]
+    page.get_by_label("Price lists as Excel files").check()
+    assert openpyxl.load_workbook(io.BytesIO(save(page, "Price list: SAP")[1])).active.max_row > 1
 
 
 def test_a_plan_that_sells_nothing_says_so_and_shows_no_direct_price(page):

@@ -8,6 +8,7 @@ import { EditorPage } from "./editor/editor.js";
 import { IntakePage } from "./intake/intake.js";
 import { JobPage } from "./job/job.js";
 import { apiKey } from "./lib/api.js";
+import { clearStores } from "./lib/store.js";
 import { html, render, useErrorBoundary, useLayoutEffect, useRef, useState } from "./lib/ui.js";
 import { PortfolioEditor } from "./portfolio/editor.js";
 import { PortfolioPage } from "./portfolio/portfolio.js";
@@ -27,13 +28,17 @@ function View({ section, id, more, sku }) {
   if (section === "portfolios" && id) return html`<${PortfolioPage} id=${id} sku=${sku} />`;
   if (section === "jobs" && id) return html`<${JobPage} id=${id} />`;
   if (section === "replan" && id) return html`<${ReplanPage} id=${id} />`;
-  if (section === "compare") return html`<${ComparePage} ids=${id ? [id, ...more] : []} />`;
+  if (section === "compare" && id === "portfolios") return html`<${ComparePage} collection=${id} ids=${more} />`;
+  if (section === "compare") return html`<${ComparePage} collection="jobs" ids=${id ? [id, ...more] : []} />`;
   if (section === "studies" && id) return html`<${StudyPage} id=${id} />`;
   if (Object.hasOwn(SECTIONS, section)) return html`<${ListPage} collection=${section} />`;
   return html`<${Empty} title="There is no such page"><a class="button" href="#/">Back to the start</a><//>`;
 }
 
-const FormPage = () => html`<${draft.use()?.kind === "portfolio" ? PortfolioEditor : EditorPage} />`;
+function FormPage() {
+  const values = draft.use();
+  return html`<${values?.kind === "portfolio" ? PortfolioEditor : EditorPage} key=${values?.editing?.key} />`;
+}
 
 function App() {
   const [address, setAddress] = useState(location.hash);
@@ -49,7 +54,7 @@ function App() {
   const [view, query] = address.split("?");
   const [section = "", id, ...more] = view.match(/[\w-]+/g) ?? [];
   const sku = new URLSearchParams(query).get("sku");
-  const current = { edit: "", season: "", compare: "jobs", replan: "jobs" }[section] ?? section;
+  const current = { edit: "", season: "", compare: id === "portfolios" ? id : "jobs", replan: "jobs" }[section] ?? section;
   return html`
     <header class="masthead">
       <div>
@@ -66,10 +71,8 @@ function App() {
     <${KeyPrompt} />`;
 }
 
-/** The draft goes too: it is the data of whoever had the key. */
 function forgetKey() {
-  apiKey.set(null);
-  draft.set(null);
+  clearStores();
   location.replace(location.pathname);
 }
 

@@ -1,11 +1,13 @@
-// Two plans side by side. A side is { plan, currency, periods, zones, retailers, lines }, with the rows of its tables.
+// Two plans side by side. A side is { plan, currency, periods, lines }, with the rows of its tables. A job's also has
+// `zones` and `retailers`, and a portfolio's `products` and `resources`.
 import { Card } from "../components/layout.js";
 import { LongTable, Table } from "../components/table.js";
 import { changeIn } from "../job/columns.js";
-import { change, fixed, gap, money, moneyChange, price, units, words } from "../lib/format.js";
+import { change, fixed, gap, money, moneyChange, percent, price, units, words } from "../lib/format.js";
 import { roundedPrice, sum } from "../lib/numbers.js";
 import { CHANNELS, retailerName, unitsSold } from "../lib/season.js";
-import { html } from "../lib/ui.js";
+import { html, useMemo } from "../lib/ui.js";
+import { productColumn } from "../portfolio/products.js";
 import { paired } from "./pairs.js";
 
 const scaleOf = (a, b) => Math.max(...[a, b].map(({ plan }) => Math.abs(plan.profit.manufacturer)));
@@ -29,7 +31,7 @@ export function TotalsCard({ a, b }) {
     write: (shown, side) => money(shown, side.currency, scale),
     change: a.currency === b.currency && ((shown) => moneyChange(shown, a.currency, scale)),
   });
-  const total = (name, value) => ({ name, value: ({ periods }) => sum(periods, value), write: (shown) => fixed(shown, 0), change });
+  const total = (name, value) => ({ name, value: ({ periods }) => sum(periods, (row) => value(row) ?? 0), write: (shown) => fixed(shown, 0), change });
   const lines = [...new Set([...a.lines, ...b.lines].map(({ line }) => line))];
   const rows = [
     ...lines.map((line) => amount(line, (side) => side.lines.find((row) => row.line === line)?.plan ?? 0)),
@@ -68,25 +70,48 @@ export function PeriodsCard({ a, b, rows }) {
     <//>`;
 }
 
-export function RetailersCard({ a, b }) {
-  const rows = paired(a.retailers, b.retailers, ({ retailer }) => retailer);
+/** The columns for rows that each have a `profit` and a `trade_spend`. */
+function earnings(a, b, rows) {
   const amount = (value) => money(value, a.currency === b.currency ? a.currency : null, scaleOf(a, b));
   const gain = {
     title: "Change",
-    value: (row) => (row.a && row.b ? row.b.profit - row.a.profit : null),
+    value: (row) => (row.a?.profit != null && row.b?.profit != null ? row.b.profit - row.a.profit : null),
     show: (value) => changeIn(value, a.currency, scaleOf(a, b)),
   };
-  const columns = [
-    { title: "Retailer", value: (row) => retailerName(row.name) },
+  return [
     ...both("Profit", rows, (row) => row.profit, amount),
     ...(a.currency === b.currency ? [gain] : []),
     ...both("Trade spend", rows, (row) => row.trade_spend, amount),
   ];
+}
+
+export function RetailersCard({ a, b }) {
+  const rows = paired(a.retailers, b.retailers, ({ retailer }) => retailer);
+  const columns = [{ title: "Retailer", value: (row) => retailerName(row.name) }, ...earnings(a, b, rows)];
   return html`<${Card} title="Retailers"><${LongTable} label="Retailers" search="Find a retailer" columns=${columns} rows=${rows} /><//>`;
 }
 
-export function ZonesCard({ a, b }) {
-  const rows = paired(a.zones, b.zones, ({ zone }) => zone);
+export function ProductsCard({ a, b, rows }) {
+  const named = useMemo(() => rows.map((row) => ({ ...row, sku: row.name, name: (row.a ?? row.b).product })), [rows]);
+  return html`
+    <${Card} title="Products" about="The manufacturer's profit. The gaps bound only the total: one product may gain what another loses.">
+      <${LongTable} label="Products" search="Find a product" columns=${[productColumn(), ...earnings(a, b, rows)]} rows=${named} />
+    <//>`;
+}
+
+export function LinesCard({ a, b }) {
+  const rows = paired(a.resources, b.resources, ({ resources: id }) => id);
+  const columns = [
+    { title: "Line", value: (row) => row.name },
+    ...both("Capacity", rows, (row) => row.capacity, units),
+    ...both("Used", rows, (row) => row.used, units),
+    ...both("Load", rows, (row) => row.load, percent),
+  ];
+  return rows.length > 0 && html`
+    <${Card} title="Lines" about="Over the season."><${LongTable} label="Lines" search="Find a line" columns=${columns} rows=${rows} /><//>`;
+}
+
+export function ZonesCard({ rows }) {
   const columns = [
     { title: "Zone", value: (row) => row.name },
     ...both("Sales", rows, unitsSold, units),

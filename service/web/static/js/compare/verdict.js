@@ -10,12 +10,13 @@ export function Verdict({ a, b, override }) {
     <${Figure} label=${label} value=${money(side.plan.profit.manufacturer, side.currency)}>The manufacturer's profit.<//>`;
   const retailers = b.plan.profit.retailer - a.plan.profit.retailer;
   const isComparable = a.currency === b.currency;
+  const hasOneRetailer = [a, b].every((side) => side.retailers?.length === 1);
   return html`
     <${Figures}>
       ${isComparable && html`<${Difference} a=${a.plan} b=${b.plan} currency=${a.currency} override=${override} />`}
       ${profit(a, override ? "A, as planned" : "Plan A")}${profit(b, override ? "B, with the override" : "Plan B")}
       ${isComparable && html`
-        <${Figure} label="For the retailer${a.retailers.length + b.retailers.length > 2 ? "s" : ""}" value=${moneyChange(retailers, a.currency)} tone=${toneOf(Math.round(retailers / ROUNDING))}>
+        <${Figure} label="For the retailer${hasOneRetailer ? "" : "s"}" value=${moneyChange(retailers, a.currency)} tone=${toneOf(Math.round(retailers / ROUNDING))}>
           B against A. The gaps bound only the manufacturer's profit.
         <//>`}
     <//>`;

@@ -27,10 +27,10 @@ export function Status({ status }) {
   return html`<span class="pill ${tone}">${name}</span>`;
 }
 
-/** The heading of a job or a study. */
-export const SeasonHead = ({ request, facts, ...rest }) => html`
+/** The heading of a job or a study. A copy starts from the plan `source`. */
+export const SeasonHead = ({ request, facts, source, ...rest }) => html`
   <${SubmissionHead} ...${rest} title=${request.instance.name ?? rest.submission.reference ?? "Unnamed season"}
-    facts=${[...facts, rest.submission.reference, ...seasonFacts(request.instance)]} onCopy=${() => editCopy(request)} />`;
+    facts=${[...facts, rest.submission.reference, ...seasonFacts(request.instance)]} onCopy=${() => editCopy(request, source)} />`;
 
 /** `path` is the submission's own, and `noun` is what the page calls it. */
 export function SubmissionHead({ path, noun, submission, title, facts, onCopy, children }) {

@@ -72,8 +72,8 @@ export function LongTable({ label, search, columns, rows, total, firstOrder = nu
 }
 
 function matching(rows, { value }, query) {
-  const wanted = query.trim().toLowerCase();
-  return rows.filter((row) => String(value(row)).toLowerCase().includes(wanted));
+  const wanted = query.toLowerCase().split(/[\s,;]+/);
+  return rows.filter((row) => wanted.every((word) => String(value(row)).toLowerCase().includes(word)));
 }
 
 function sorted(rows, columns, order) {

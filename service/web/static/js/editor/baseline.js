@@ -1,9 +1,9 @@
 // What is done today: the prices, the lead times and the deal calendar.
 import { Card } from "../components/layout.js";
 import { baselineWords, periodNames, retailersOf, ships, todaysDeals } from "../lib/season.js";
-import { html, useState } from "../lib/ui.js";
+import { html } from "../lib/ui.js";
 import { offerOptions, setTodaysDeals } from "./deals.js";
-import { setValue } from "./draft.js";
+import { asideAt, putAside, setValue } from "./draft.js";
 import { forget } from "./faults.js";
 import { ByPeriod, Check, Field, Select } from "./field.js";
 import { useChosenRetailer } from "./retailers.js";
@@ -11,17 +11,16 @@ import { useChosenRetailer } from "./retailers.js";
 export function BaselineCard({ values }) {
   const { instance, baseline } = values;
   const { whose } = baselineWords(values);
-  const [setAside, setSetAside] = useState(null);
   const dealers = retailersOf(instance).filter(({ id, offers }) => offers.length || todaysDeals(baseline, id));
   const title = `${whose} ${dealers.length ? "prices and deals" : "prices"}`;
   const what = title.toLowerCase();
   function toggle(on) {
     forget("baseline");
-    setSetAside(baseline);
-    setValue("baseline", on ? (setAside ?? (ships(instance) ? suggestedPrices(instance) : {})) : null);
+    if (!on) putAside("baseline");
+    setValue("baseline", on ? (asideAt("baseline") ?? (ships(instance) ? suggestedPrices(instance) : {})) : null);
   }
   return html`
-    <${Card} title=${title} about="What you would ${dealers.length ? "do" : "charge"} without this plan. The uplift is measured against it.">
+    <${Card} title=${title} about="What you would ${dealers.length ? "do" : "charge"} without this plan. The uplift is measured against it, on the same terms and costs.">
       <${Check} label="Compare the plan with ${what}" checked=${Boolean(baseline)} onToggle=${toggle} />
       ${(baseline || instance.rules.retailers_no_worse_off) && html`
         <${Check} path="instance.rules.retailers_no_worse_off" hint="Each keeps at least the trading margin of ${what}." />`}

@@ -2,10 +2,11 @@
 import { Icon } from "../components/icon.js";
 import { Card } from "../components/layout.js";
 import { text } from "../lib/codecs.js";
+import { some } from "../lib/format.js";
 import { NO_DEAL, retailersOf, todaysDeals } from "../lib/season.js";
 import { html, useRef } from "../lib/ui.js";
-import { setValue, valueAt } from "./draft.js";
-import { ByPeriod, Field, Folded, Select, change } from "./field.js";
+import { hasOwnOffers, hasPinsOnly, setValue, valueAt } from "./draft.js";
+import { Field, Pins, Select, change } from "./field.js";
 
 export const offerOptions = (offers) => offers.filter(({ id }) => id != null).map(({ id }) => [id, id]);
 
@@ -16,8 +17,13 @@ export function setTodaysDeals(id, calendar) {
 
 export function DealsCard({ instance }) {
   const retailers = retailersOf(instance);
-  const sharing = retailers.filter(({ own }) => !own.contract?.deals);
-  const whose = sharing.length ? "These offers are for every retailer without its own." : "Each retailer has its own offers, under Retailers.";
+  const [sharing, apart] = [false, true].map((isOwn) => retailers.filter((retailer) => hasOwnOffers(retailer) === isOwn));
+  const named = (group) => some(group.map(({ id }) => id));
+  const whose = !sharing.length
+    ? "Each retailer has its own offers, under Retailers."
+    : apart.length
+      ? `These offers are for ${named(sharing)}. Those of ${named(apart)} are under Retailers.`
+      : "These offers are for every retailer.";
   return html`
     <${Card} title="Trade deals" about="The plan runs one offer or none in each period. ${instance.retailers?.length > 1 || !sharing.length ? whose : ""}">
       ${(sharing.length > 0 || instance.contract.deals) && html`
@@ -44,7 +50,9 @@ export function Deals({ path, retailers, own }) {
   function rename(from, to) {
     const renamed = (calendar) => calendar?.map((deal) => (deal === from ? to : deal));
     setValue(`${path}.pinned`, renamed(pinned));
-    for (const { id } of retailers) {
+    for (const { id, index } of retailers) {
+      const itsPins = `instance.retailers[${index}].contract.deals.pinned`;
+      if (hasPinsOnly(id) && valueAt(itsPins)) setValue(itsPins, renamed(valueAt(itsPins)));
       const calendar = todaysDeals(valueAt("baseline"), id);
       if (calendar) setTodaysDeals(id, renamed(calendar));
     }
@@ -64,11 +72,12 @@ export function Deals({ path, retailers, own }) {
         <${Field} path="${path}.max_periods" blank="No limit" hint="For one retailer." />
         <${Field} path="${path}.min_gap" blank="0" />
       </div>
-      <${Folded} title="Pin the deal in some periods" used=${pinned?.some(Boolean)}>
-        <${ByPeriod} path="${path}.pinned" Control=${Select}
-          options=${[[null, "Free"], [NO_DEAL, "No deal"], ...offerOptions(offers)]} />
-      <//>`}`;
+      <${PinnedDeals} path=${path} title="Pin the deal in some periods" />`}`;
 }
+
+export const PinnedDeals = ({ path, title }) => html`
+  <${Pins} title=${title} path="${path}.pinned" Control=${Select}
+    options=${[[null, "Free"], [NO_DEAL, "No deal"], ...offerOptions(valueAt(path).offers)]} />`;
 
 function Offer({ path, offer, position, isFree, onRename, onRemove }) {
   // The calendars keep the last usable name while the one that is typed is empty, or another offer's.

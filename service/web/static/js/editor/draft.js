@@ -1,11 +1,23 @@
 // The request that is being edited. It holds the fields of a job and of every kind of study, under the API's own
 // paths, so that a fault's path names its field. `kind` says which of them are sent. A portfolio is a kind of its own.
+//
+// `editing` is never sent:
+//   key        tells one form from another
+//   source     the id of the plan that it was copied from, and that its search starts from
+//   isUnsent   whether it has entries that would be lost with it
+//   aside      by path, what a tick box has switched off
+//   pinsOnly   the ids of the retailers whose own deals are the contract's, but for their pins
 import { sum, tidy } from "../lib/numbers.js";
-import { SOLE_RETAILER, commonTo, given, hasChannel } from "../lib/season.js";
+import { SOLE_RETAILER, commonTo, given, hasChannel, haveSameOffers } from "../lib/season.js";
 import { createStore } from "../lib/store.js";
+import { whatIf, withoutStart } from "../lib/what-ifs.js";
 import { leversOf, scenarioOf } from "./levers.js";
 
 export const draft = createStore("draft");
+/** Unsent drafts whose place another has taken, the latest first. */
+export const unfinished = createStore("unfinished");
+
+const UNFINISHED_KEPT = 5;
 
 const OWN_FIELDS = {
   plan: ["review"],
@@ -15,24 +27,35 @@ const OWN_FIELDS = {
 };
 
 /** `origin` is the `file` that a request was built from, with the server's `notes` on it. */
-export const draftOf = (request, origin) =>
-  request.products ? { kind: "portfolio", ...request } : { kind: "plan", ...suggestedStudies(request), ...given(request), origin };
+export function draftOf(request, origin) {
+  const editing = { key: Math.random(), source: request.start_from };
+  if (request.products) return { kind: "portfolio", ...withoutStart(request), editing };
+  const pinsOnly = withPinsOnly(request.instance);
+  return { kind: "plan", ...suggestedStudies(request), ...given(withoutStart(request)), origin, editing: { ...editing, pinsOnly } };
+}
+
+export const noting = (values, notes) => ({ ...values, editing: { ...values.editing, ...notes } });
+
+export function replaceDraft(next) {
+  if (draft.get()?.editing?.isUnsent) unfinished.set([draft.get(), ...(unfinished.get() ?? [])].slice(0, UNFINISHED_KEPT));
+  draft.set(next);
+}
 
 /** Opens the editor on the request of a job, a study or a portfolio. */
 export function edit(request, origin) {
-  draft.set(draftOf(request, origin));
+  replaceDraft(noting(draftOf(request, origin), { isUnsent: Boolean(origin) }));
   location.hash = "#/edit";
 }
 
-/** The same, without the reference: a what-if must not turn up when an ERP looks for its own job. */
-export const editCopy = (request) => edit({ ...request, reference: null });
+/** `source` is the id of the job or the portfolio that has the request's plan, if there is one. */
+export const editCopy = (request, source) => edit({ ...whatIf("copy", request), start_from: source });
 
 /** A study simulates each of its plans, which takes much longer. So it has the uncertainty only where that was asked of a study. */
 export const hasRisk = (values, kind = values.kind) => Boolean(values.uncertainty) && (!isStudy(kind) || values.riskInStudies);
 export const isStudy = (kind) => kind !== "plan" && kind !== "portfolio";
 
 export function bodyOf(values, kind = values.kind) {
-  if (values.products) return withoutNulls({ ...values, kind: null, callback_url: null });
+  if (values.products) return withoutNulls({ ...values, kind: null, editing: null, callback_url: null });
   const fields = ["reference", "options", "instance", "baseline", ...(hasRisk(values, kind) ? ["uncertainty"] : []), ...OWN_FIELDS[kind]];
   return Object.fromEntries(fields.map((field) => [field, values[field]]));
 }
@@ -57,8 +80,25 @@ export const valueAt = (path) => within(draft.get(), path);
 export function setValue(path, value) {
   const values = draft.get();
   const inRetailer = path.startsWith("instance.retailers[");
-  const next = replaced(inRetailer ? withRetailers(values) : values, stepsOf(path), value);
-  draft.set(inRetailer ? withoutBareRetailer(next) : next);
+  const next = noting(replaced(inRetailer ? withRetailers(values) : values, stepsOf(path), value), { isUnsent: true });
+  draft.set(inRetailer ? withoutBareRetailer(next) : path.startsWith("instance.contract.deals") ? withOffersPassedOn(next) : next);
+}
+
+/** Keeps the value at `path` for when its tick box is ticked again. */
+export const putAside = (path) => draft.set(noting(draft.get(), { aside: { ...draft.get().editing?.aside, [path]: valueAt(path) } }));
+export const asideAt = (path) => draft.get().editing?.aside?.[path];
+
+// A request can pin one retailer's deals only in a copy of the contract's. In the form, that copy follows the contract.
+const withPinsOnly = ({ contract: { deals: shared }, retailers }) =>
+  (retailers ?? []).filter(({ contract }) => haveSameOffers(contract?.deals, shared) && (contract.deals.pinned || shared.pinned)).map(({ id }) => id);
+
+export const hasPinsOnly = (id) => Boolean(draft.get().editing?.pinsOnly?.includes(id));
+export const hasOwnOffers = ({ id, own }) => Boolean(own.contract?.deals) && !hasPinsOnly(id);
+
+function withOffersPassedOn(values) {
+  const { contract: { deals: shared }, retailers } = values.instance;
+  const follow = (own) => replaced(own, ["contract", "deals"], shared && { ...shared, pinned: own.contract.deals.pinned });
+  return replaced(values, RETAILERS, retailers?.map((own) => (own.contract?.deals && hasPinsOnly(own.id) ? follow(own) : own)));
 }
 
 // A request lists its only retailer just for as long as something is set for it: the paper's methods refuse the list.

@@ -19,6 +19,7 @@ import { RunPanel } from "./run.js";
 import { cellOf, sheetsOf } from "./sheets.js";
 import { FactoryCard, ProductCard } from "./terms.js";
 import { commit, isFileLast, undo } from "./undo.js";
+import { Unfinished } from "./unfinished.js";
 
 /** A season that sets none of these starts with the short form. */
 const IN_THE_FULL_FORM = [
@@ -59,6 +60,7 @@ function Editor({ values }) {
         <${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(form, download))} />
       <//>
       <${Failure} title="That did not work" error=${files.error} />
+      <${Unfinished} />
       ${values.origin && html`<${Origin} ...${values.origin} />`}
       <div class="workbench">
         <aside>

@@ -69,6 +69,16 @@ export function ByPeriod({ path, legend = labelOf(path), Control = Field, value 
     </fieldset>`;
 }
 
+/** The pins at `path`. The rest goes to `ByPeriod`. */
+export function Pins({ title, path, ...rest }) {
+  const isUsed = valueAt(path)?.some(Boolean);
+  return html`
+    <${Folded} title=${title} used=${isUsed}>
+      <${ByPeriod} path=${path} ...${rest} />
+      ${isUsed && html`<p class="small"><button type="button" class="link" onClick=${() => change(path, null)}>Free all periods</button></p>`}
+    <//>`;
+}
+
 /** Fields that few seasons need. They start open where `used`. */
 export function Folded({ title, used, children }) {
   const [open] = useState(Boolean(used));

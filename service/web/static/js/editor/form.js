@@ -1,19 +1,20 @@
 // What the form of a season and that of a portfolio share: sending the draft, and the summary of its faults.
 import { Faults, Notice } from "../components/messages.js";
-import { newIdempotencyKey, post } from "../lib/api.js";
 import { count } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { html, useMemo } from "../lib/ui.js";
-import { bodyOf, isStudy } from "./draft.js";
+import { newSubmission } from "../lib/what-ifs.js";
+import { bodyOf, draft, isStudy, noting } from "./draft.js";
 import { faults, showFirstFault, showingFaults, unplaced } from "./faults.js";
 
 /** Gives { busy, error, onSubmit }. What was started takes the form's place. */
 export function useSubmit(form, values) {
   const action = useAction();
-  const idempotencyKey = useMemo(newIdempotencyKey, [values]);
+  const submit = useMemo(newSubmission, [values]);
   async function send() {
     const collection = isStudy(values.kind) ? "studies" : values.products ? "portfolios" : "jobs";
-    const { id } = await post(collection, bodyOf(values), { "Idempotency-Key": idempotencyKey });
+    const { id } = await submit(collection, bodyOf(values), values.editing?.source);
+    if (draft.get() === values) draft.set(noting(values, { isUnsent: false }));
     location.hash = `#/${collection}/${id}`;
   }
   function onSubmit(event) {

@@ -5,7 +5,8 @@ import { count } from "../lib/format.js";
 import { BEHAVIOURS, given, retailersOf } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 import { Terms } from "./contract.js";
-import { Deals } from "./deals.js";
+import { Deals, PinnedDeals } from "./deals.js";
+import { asideAt, draft, hasOwnOffers, hasPinsOnly, noting, putAside } from "./draft.js";
 import { check, useFaultsAt } from "./faults.js";
 import { ByPeriod, Check, Field, Folded, Select, change } from "./field.js";
 
@@ -58,15 +59,18 @@ function Pricing({ path, retailer: { own, behaviour, usualBehaviour } }) {
 
 function OwnTerms({ path, retailer, instance: { contract } }) {
   const { deals, ...terms } = given(retailer.own.contract);
-  const [setAside, setSetAside] = useState(null);
+  const isOwn = hasOwnOffers(retailer);
   function toggle(on) {
-    setSetAside(deals);
-    change(`${path}.deals`, on ? (setAside ?? contract.deals ?? { offers: [] }) : null);
+    const values = draft.get();
+    if (hasPinsOnly(retailer.id)) draft.set(noting(values, { pinsOnly: values.editing.pinsOnly.filter((id) => id !== retailer.id) }));
+    if (!on) putAside(`${path}.deals`);
+    change(`${path}.deals`, on ? (deals ?? asideAt(`${path}.deals`) ?? contract.deals ?? { offers: [] }) : null);
   }
   return html`
     <${Folded} title="Its own terms" used=${Object.keys(terms).length}>
       <${Terms} path=${path} shared=${contract} full />
     <//>
-    <${Check} label="It has its own deals" checked=${Boolean(deals)} onToggle=${toggle} />
-    ${deals && html`<${Deals} path="${path}.deals" retailers=${[retailer]} own />`}`;
+    <${Check} label="It has its own deals" checked=${isOwn} onToggle=${toggle} />
+    ${isOwn && html`<${Deals} path="${path}.deals" retailers=${[retailer]} own />`}
+    ${deals && !isOwn && html`<${PinnedDeals} path="${path}.deals" title="Its pins among the offers under “Trade deals”" />`}`;
 }

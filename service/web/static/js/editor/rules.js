@@ -1,8 +1,7 @@
 // The guard rails.
 import { Card } from "../components/layout.js";
 import { html } from "../lib/ui.js";
-import { valueAt } from "./draft.js";
-import { ByPeriod, Check, Field, Folded } from "./field.js";
+import { Check, Field, Pins } from "./field.js";
 
 const RULES = "instance.rules.direct_price";
 
@@ -19,7 +18,5 @@ export const GuardRailsCard = ({ full }) => html`
       ${full && html`<${Field} path="${RULES}.max_undercut" blank="No limit" hint="Below any store or online price." />`}
       <${Check} path="${RULES}.markdown_only" hint="The price never rises." />
     </div>
-    <${Folded} title="Pin the price in some periods" used=${valueAt(`${RULES}.pinned`)?.some(Boolean)}>
-      <${ByPeriod} path="${RULES}.pinned" blank="Free" />
-    <//>
+    <${Pins} title="Pin the price in some periods" path="${RULES}.pinned" blank="Free" />
   <//>`;

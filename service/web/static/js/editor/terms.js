@@ -2,18 +2,20 @@
 import { Card } from "../components/layout.js";
 import { isUnread, numbers, text } from "../lib/codecs.js";
 import { html } from "../lib/ui.js";
-import { setValue, valueAt } from "./draft.js";
+import { asideAt, putAside, setValue, valueAt } from "./draft.js";
 import { forget } from "./faults.js";
 import { ByPeriod, Check, Field, Folded, Select } from "./field.js";
 
+const CAPACITY = "instance.factory.capacity";
 const AVAILABILITY = "instance.factory.availability";
 
 export function FactoryCard({ full }) {
-  const capacity = valueAt("instance.factory.capacity");
+  const capacity = valueAt(CAPACITY);
   const isRange = capacity !== null && typeof capacity === "object";
   function toggle(on) {
-    forget("instance.factory.capacity");
-    setValue("instance.factory.capacity", on ? { min: 0, max: capacity } : capacity.max);
+    forget(CAPACITY);
+    if (!on) putAside(CAPACITY);
+    setValue(CAPACITY, on ? { min: asideAt(CAPACITY)?.min ?? 0, max: capacity } : capacity.max);
   }
   const capacities = isRange ? ["capacity.min", "capacity.max"] : ["capacity"];
   return html`

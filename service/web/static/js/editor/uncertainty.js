@@ -1,6 +1,6 @@
 // How far demand may be from the forecast.
-import { html, useState } from "../lib/ui.js";
-import { hasRisk, isStudy, setValue } from "./draft.js";
+import { html } from "../lib/ui.js";
+import { asideAt, hasRisk, isStudy, putAside, setValue } from "./draft.js";
 import { Check, Field, change } from "./field.js";
 
 export const USUAL_UNCERTAINTY = { season: 0.15, zone: 0.1, period: 0.2 };
@@ -8,11 +8,10 @@ export const USUAL_UNCERTAINTY = { season: 0.15, zone: 0.1, period: 0.2 };
 /** Without a baseline there are no prices for customers' reaction to be measured from. */
 export function Uncertainty({ values, hasBaseline }) {
   const { kind, uncertainty } = values;
-  const [setAside, setSetAside] = useState(null);
   function toggle(on) {
-    setSetAside(uncertainty);
+    if (!on) putAside("uncertainty");
     if (isStudy(kind)) setValue("riskInStudies", on);
-    if (on || !isStudy(kind)) change("uncertainty", on ? (uncertainty ?? setAside ?? USUAL_UNCERTAINTY) : null);
+    if (on || !isStudy(kind)) change("uncertainty", on ? (uncertainty ?? asideAt("uncertainty") ?? USUAL_UNCERTAINTY) : null);
   }
   const isUsual = Object.entries(USUAL_UNCERTAINTY).every(([name, usual]) => uncertainty?.[name] === usual);
   const field = (name) => html`<${Field} path="uncertainty.${name}" blank="0" />`;

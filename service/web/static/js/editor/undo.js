@@ -1,5 +1,5 @@
 // Taking back changes to the zones and periods. Only those since the last change elsewhere: that one would go with them.
-import { draft } from "./draft.js";
+import { draft, noting } from "./draft.js";
 
 const KEPT = 50;
 let earlier = [];
@@ -9,8 +9,8 @@ const canUndo = () => earlier.length > 0 && latest === draft.get();
 
 export function commit(next) {
   earlier = [...(canUndo() ? earlier : []), draft.get()].slice(-KEPT);
-  latest = next;
-  draft.set(next);
+  latest = noting(next, { isUnsent: true });
+  draft.set(latest);
 }
 
 export function undo() {

@@ -4,7 +4,7 @@ import { PASTED } from "../components/dropzone.js";
 import { Spinner } from "../components/icon.js";
 import { Card } from "../components/layout.js";
 import { Failure, Waiting, Warnings } from "../components/messages.js";
-import { bodyOf, draft, draftOf, edit } from "../editor/draft.js";
+import { bodyOf, draft, draftOf, edit, replaceDraft } from "../editor/draft.js";
 import { showFirstFault } from "../editor/faults.js";
 import { commit } from "../editor/undo.js";
 import { newIdempotencyKey, post } from "../lib/api.js";
@@ -82,7 +82,7 @@ export function Season({ choices, reading, isReady }) {
   const originOf = ({ assumptions, warnings }) => ({ file: file.name, notes: [...assumptions, ...warnings] });
   async function plan(built) {
     const { id } = await post("jobs", built.request, { "Idempotency-Key": last.current.key });
-    draft.set(draftOf(await canonical(built.request), originOf(built)));
+    replaceDraft(draftOf(await canonical(built.request), originOf(built)));
     location.hash = `#/jobs/${id}`;
   }
   async function review(built) {

@@ -1,4 +1,4 @@
-import { Labelled, SaveButton } from "../components/controls.js";
+import { Labelled, SaveButton, Tick } from "../components/controls.js";
 import { Icon } from "../components/icon.js";
 import { Card } from "../components/layout.js";
 import { Failure, Notice } from "../components/messages.js";
@@ -48,10 +48,11 @@ const ERP_NAMES = {
   condition_table: "Condition table (SAP)",
 };
 const erpNames = createStore("erp-names");
+const priceListFile = createStore("price-list-file");
 
 export function saveFile(path, route, format) {
   const query = route === "deal-calendar" ? [] : [["format", format]];
-  const names = route === "price-list" ? Object.entries(erpNames.get() ?? {}).filter(([, name]) => name.trim()) : [];
+  const names = route === "price-list" ? Object.entries({ ...erpNames.get(), file: priceListFile.get() }).filter(([, name]) => name?.trim()) : [];
   return download(`${path}/${route}?${new URLSearchParams([...query, ...names])}`, `${route}.${format}`);
 }
 
@@ -69,6 +70,8 @@ function LeftOut({ group: { title, lacking }, count: number, skus }) {
 function ErpNames() {
   const names = erpNames.use() ?? {};
   return html`
+    <${Tick} label="Price lists as Excel files" hint="Otherwise they are CSV. In Excel, a code such as -A1 stays as it is."
+      checked=${priceListFile.use()} onToggle=${(on) => priceListFile.set(on ? "xlsx" : null)} />
     <details>
       <summary>What your ERP calls things, for the price lists</summary>
       <div class="fields">

@@ -9,7 +9,7 @@ const WHY_IT_ENDED = {
 };
 
 /** `several` is whether there is more than one retailer, and `baseline` names what the uplift is measured against. */
-export function Headline({ plan: { profit, quality, uplift, warnings, evidence, review }, several, baseline, currency, shared }) {
+export function Headline({ plan: { profit, quality, uplift, against, warnings, evidence, review }, several, baseline, currency, shared }) {
   const sellsNothing = warnings.some(({ code }) => code === "next_to_nothing_sells");
   const loss = (value) => (value < 0 ? "loss" : "");
   return html`
@@ -23,6 +23,11 @@ export function Headline({ plan: { profit, quality, uplift, warnings, evidence, 
           value=${moneyChange(uplift.manufacturer, currency)} tone=${toneOf(uplift.manufacturer)}>
           ${uplift.relative != null && html`${percentChange(uplift.relative)} for the manufacturer.<br />`}
           ${moneyChange(uplift.retailer, currency)} for the ${several ? "retailers" : "retailer"}.
+        <//>`}
+      ${against && html`
+        <${Figure} label="Against ${against.name}" value=${moneyChange(against.change.manufacturer, currency)} tone=${toneOf(against.change.manufacturer)}>
+          ${moneyChange(against.change.retailer, currency)} for the ${several ? "retailers" : "retailer"}.<br />
+          <a href=${against.link}>See the plan for ${against.name}</a>
         <//>`}
       ${sellsNothing
         ? html`<${Figure} label="How close to the best" value="Nothing sells" tone="loss">Check the input, as the warning says.<//>`

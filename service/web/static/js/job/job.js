@@ -14,7 +14,7 @@ import { EndedSearch } from "./search.js";
 import { Unplanned } from "./unplanned.js";
 
 export function JobPage({ id }) {
-  const loading = useJob(id);
+  const loading = useJob(id, { asInItsStudy: true });
   useDrop((file) => takeSales(id, file));
   if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
 
@@ -27,7 +27,7 @@ export function JobPage({ id }) {
   ];
   return html`
     <div class="stack">
-      <${SeasonHead} path=${path} noun="plan" submission=${job} request=${request} facts=${facts}>
+      <${SeasonHead} path=${path} noun="plan" submission=${job} request=${request} facts=${facts} source=${plan && id}>
         ${plan && html`
           <${Override} id=${id} plan=${plan} tables=${tables} request=${request} />
           <a class="button" href="#/compare/${id}">Compare</a>
@@ -38,7 +38,7 @@ export function JobPage({ id }) {
       ${plan && html`
         <${LaterPlans} id=${id} />
         <${Plan} path=${path} plan=${plan} tables=${tables} request=${request}>
-          ${!plan.risk && html`<${AskForRisk} loadRequest=${() => request} />`}
+          ${!plan.risk && html`<${AskForRisk} source=${id} loadRequest=${() => request} />`}
         <//>
         <${EndedSearch} points=${points} quality=${plan.quality} currency=${currency} />`}
       ${!plan && html`<${Unplanned} ...${loading.value} />`}

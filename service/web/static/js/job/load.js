@@ -2,6 +2,7 @@ import { isPending } from "../components/submission.js";
 import { get } from "../lib/api.js";
 import { useLoad } from "../lib/hooks.js";
 import { useRef } from "../lib/ui.js";
+import { comparedInStudy } from "../study/cell.js";
 import { loadTables } from "./columns.js";
 
 export const hasPlan = ({ status, progress }) => status === "succeeded" || (status === "cancelled" && progress.best_profit != null);
@@ -13,7 +14,7 @@ export async function loadPlan(path) {
 }
 
 /** Loads { job, request, points, plan, tables }, and again until the job has ended. */
-export function useJob(id) {
+export function useJob(id, { asInItsStudy } = {}) {
   const path = `jobs/${id}`;
   const asked = useRef();
   async function load() {
@@ -24,7 +25,7 @@ export function useJob(id) {
       hasPlan(job) ? loadPlan(path) : null,
     ]);
     asked.current = request;
-    return { job, request, points, ...planned };
+    return { job, request, points, ...(planned && asInItsStudy && job.study_id ? await comparedInStudy(job, planned) : planned) };
   }
   return useLoad(load, [id], ({ job }) => isPending(job));
 }

@@ -2,35 +2,45 @@
 import { Menu, Tick } from "../components/controls.js";
 import { Dialog } from "../components/dialog.js";
 import { Failure } from "../components/messages.js";
-import { newIdempotencyKey, post } from "../lib/api.js";
-import { periodName } from "../lib/format.js";
+import { periodName, some } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { html, useMemo, useState } from "../lib/ui.js";
-import { decisionsOf, overridden } from "./pins.js";
+import { isOverride, newSubmission } from "../lib/what-ifs.js";
+import { chosenPins, decisionsOf, overridden, overrides } from "./pins.js";
 
 export function Override({ id, plan, tables, request }) {
   const decisions = useMemo(() => decisionsOf(plan, tables, request.instance), [plan]);
   const [open, setOpen] = useState(false);
+  // Where all is pinned in an override from elsewhere, that was most likely to keep a plan.
+  const mayBeKept = isOverride(request) && !overrides.get()?.[id] && decisions.every(({ pinned }) => pinned.every(Boolean));
+  const [form, setForm] = useState({ what: 0, from: 0, to: 0, option: null, keep: false, keepPins: !mayBeKept });
   return decisions.length > 0 && html`
     <button class="button" onClick=${() => setOpen(true)}>Override</button>
-    ${open && html`<${OverrideDialog} id=${id} plan=${plan} request=${request} decisions=${decisions} onDismiss=${() => setOpen(false)} />`}`;
+    ${open && html`
+      <${OverrideDialog} id=${id} plan=${plan} request=${request} decisions=${decisions} form=${form} setForm=${setForm} onDismiss=${() => setOpen(false)} />`}`;
 }
 
-function OverrideDialog({ id, plan, request, decisions, onDismiss }) {
-  const [form, setForm] = useState({ what: 0, from: 0, to: 0, option: null, keep: false });
+function OverrideDialog({ id, plan, request, decisions, form, setForm, onDismiss }) {
   const action = useAction();
-  const idempotencyKey = useMemo(newIdempotencyKey, [form]);
-  const { what, from, to, keep } = form;
+  const start = useMemo(newSubmission, [form]);
+  const { what, from, to, keep, keepPins } = form;
   const chosen = decisions[what];
   const positionOf = (value) => chosen.options.findIndex(([known]) => known === value);
   const option = form.option ?? Math.max(positionOf(chosen.planned[from]), 0);
   const now = new Set(chosen.planned.slice(from, to + 1).map((value) => chosen.options[positionOf(value)]?.[1] ?? "none"));
   const periods = plan.periods.map(periodName);
   const set = (changes) => setForm({ ...form, ...changes });
+  const earlier = chosenPins(id, decisions);
+  const pinnedIn = (name) => periods.filter((_, period) => earlier[name][period] != null);
+  const earlierPins = Object.keys(earlier).filter((name) => pinnedIn(name).length)
+    .map((name) => `${name} in ${pinnedIn(name).length === periods.length ? "every period" : some(pinnedIn(name), 3)}.`);
 
   async function submit() {
-    const body = overridden(request, decisions, { chosen, value: chosen.options[option][0], from, to, keep });
-    const job = await post("jobs", body, { "Idempotency-Key": idempotencyKey });
+    const pinOf = (name) => (pin, period) =>
+      name === chosen.name && period >= from && period <= to ? chosen.options[option][0] : keepPins ? pin : null;
+    const pins = Object.fromEntries(Object.entries(earlier).map(([name, pinned]) => [name, pinned.map(pinOf(name))]));
+    const job = await start("jobs", overridden(request, decisions, pins, keep), id);
+    overrides.set({ ...overrides.get(), [job.id]: { source: id, chosen: pins } });
     location.hash = `#/compare/${id}/${job.id}`;
   }
   return html`
@@ -45,6 +55,9 @@ function OverrideDialog({ id, plan, request, decisions, onDismiss }) {
           onChange=${(next) => set({ option: next })} hint="The plan has: ${[...now].join(", ")}." />
         <${Tick} label="Keep all other prices and deals" hint="Otherwise they are planned again around yours." checked=${keep}
           onToggle=${(on) => set({ keep: on })} />
+        ${earlierPins.length > 0 && !keep && html`
+          <${Tick} label="Keep the earlier pins" hint=${earlierPins.slice(0, 4).join(" ") + (earlierPins.length > 4 ? " And more." : "")}
+            checked=${keepPins} onToggle=${(on) => set({ keepPins: on })} />`}
       </div>
       <${Failure} title="It was not started" error=${action.error} instance=${request.instance} />
     <//>`;

@@ -1,8 +1,14 @@
 // The decisions of a plan that can be overridden, and the request that pins them.
 import { price } from "../lib/format.js";
-import { LONGEST_NAME, NO_DEAL, retailersOf } from "../lib/season.js";
+import { NO_DEAL, haveSameOffers, retailersOf } from "../lib/season.js";
+import { createStore } from "../lib/store.js";
+import { whatIf } from "../lib/what-ifs.js";
 
-const SUFFIX = " (override)";
+/**
+ * What a request cannot say of the overrides made in this tab. By the job's id: the `source` that it overrides, and by each
+ * decision's name the pins that were `chosen`, rather than added to keep the rest of that plan.
+ */
+export const overrides = createStore("overrides");
 
 /**
  * Each is { name, options, planned, pinned, pin }: its [value, name] pairs, the plan's value and the request's pin in
@@ -10,39 +16,48 @@ const SUFFIX = " (override)";
  */
 export function decisionsOf(plan, tables, instance) {
   const retailers = retailersOf(instance);
+  const sharing = retailers.filter(({ own }) => !own.contract?.deals).map(({ index }) => index);
+  const eachPeriod = (pinned) => plan.periods.map((_, period) => pinned?.[period] ?? null);
   const deals = retailers.filter(({ offers }) => offers.length).map(({ id, index, offers, contract }) => ({
     name: retailers.length > 1 ? `Deal with ${id}` : "Deal",
     options: [[NO_DEAL, "No deal"], ...offers.map((offer) => [offer.id, offer.id])],
     planned: plan.periods.map((period) => period.retailers[index].deal ?? NO_DEAL),
-    pinned: contract.deals.pinned,
-    pin: (given, pinned) => withDeals(given, index, { ...contract.deals, pinned }),
+    pinned: eachPeriod(contract.deals.pinned),
+    pin(given, pinned) {
+      const isAlone = sharing.length === 1 && sharing[0] === index;
+      return isAlone ? withDeals(given, { ...contract.deals, pinned }) : withOwnDeals(given, index, { ...contract.deals, pinned });
+    },
   }));
   const direct = {
     name: "Direct price",
     options: listed(instance.prices).map((value) => [value, price(value, instance.currency)]),
     planned: tables.periods.rows.map((row) => row.direct_price),
-    pinned: instance.rules.direct_price.pinned,
+    pinned: eachPeriod(instance.rules.direct_price.pinned),
     pin: (given, pinned) => ({ ...given, rules: { ...given.rules, direct_price: { ...given.rules.direct_price, pinned } } }),
   };
   return direct.planned.some(Boolean) ? [direct, ...deals] : deals;
 }
 
-/**
- * The request with `chosen` at `value` in the periods `from` to `to`. With `keep`, all else is pinned as it was planned.
- * It has no reference and no callback, so an ERP does not mistake it for its own job.
- */
-export function overridden({ reference, callback_url: callback, instance, ...rest }, decisions, { chosen, value, from, to, keep }) {
-  const pinsOf = (decision) => decision.planned.map((planned, period) =>
-    decision === chosen && period >= from && period <= to ? value : keep ? planned : (decision.pinned?.[period] ?? null));
-  const pinned = (keep ? decisions : [chosen]).reduce((given, decision) => decision.pin(given, pinsOf(decision)), instance);
-  const name = [...(instance.name ?? "Unnamed season").replace(SUFFIX, "")].slice(0, LONGEST_NAME - SUFFIX.length).join("");
-  return { ...rest, instance: { ...pinned, name: name + SUFFIX } };
+/** By each decision's name, the pins that a planner chose for the job `id`, as far as that is known. */
+export const chosenPins = (id, decisions) =>
+  Object.fromEntries(decisions.map(({ name, pinned }) => [name, overrides.get()?.[id]?.chosen[name] ?? pinned]));
+
+/** The request with the `chosen` pins. With `keep`, all else is pinned as it was planned. */
+export function overridden(request, decisions, chosen, keep) {
+  function pin(instance, { name, planned, pinned, pin: withPins }) {
+    const pins = chosen[name].map((value, period) => value ?? (keep ? planned[period] : null));
+    return pins.every((value, period) => value === pinned[period]) ? instance : withPins(instance, pins.some(Boolean) ? pins : null);
+  }
+  return whatIf("override", { ...request, instance: decisions.reduce(pin, request.instance) });
 }
 
-/** A listed retailer gets the deals as its own, since the contract's may be other retailers' too. */
-function withDeals(instance, index, deals) {
-  const holding = (holder) => ({ ...holder, contract: { ...holder.contract, deals } });
-  return instance.retailers ? { ...instance, retailers: instance.retailers.with(index, holding(instance.retailers[index])) } : holding(instance);
+const withDeals = (holder, deals) => ({ ...holder, contract: { ...holder.contract, deals } });
+
+/** Pins belong to the offers, and the contract's are other retailers' too. So it has a copy of them for as long as it needs one. */
+function withOwnDeals(instance, index, deals) {
+  const shared = instance.contract.deals;
+  const needsOwn = !haveSameOffers(deals, shared) || deals.pinned || shared.pinned;
+  return { ...instance, retailers: instance.retailers.with(index, withDeals(instance.retailers[index], needsOwn ? deals : null)) };
 }
 
 /** As the server lists a range. */

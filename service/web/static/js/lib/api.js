@@ -5,6 +5,8 @@ export const apiKey = createStore("key");
 /** While the server wants a key: { refused, answer(key or null) }. */
 export const keyQuestion = createStore();
 
+const LONGEST_ENDING = 50;
+
 /** A problem document from the server, or a failure to reach it (status 0). */
 class Problem extends Error {
   constructor(status, document) {
@@ -46,11 +48,21 @@ export async function remove(path) {
  * Gives the products that a portfolio's file lacks: their `count`, and the first `skus`.
  */
 export async function download(path, fallbackName, content) {
-  const response = await send(path, content && posting(content));
+  const [owner] = /^(jobs|studies|portfolios)\/[\w-]+(?=\/)/.exec(path) ?? [];
+  const [response, record] = await Promise.all([send(path, content && posting(content)), owner && get(owner)]);
   const named = /filename="([^"]+)"/.exec(response.headers.get("Content-Disposition") ?? "");
-  save(await response.blob(), named?.[1] ?? fallbackName);
+  const name = named?.[1] ?? fallbackName;
+  save(await response.blob(), record ? ownFileName(name, record) : name);
   const skus = response.headers.get("X-Left-Out")?.split(",").filter(Boolean).map(decodeURIComponent) ?? [];
   return { count: Number(response.headers.get("X-Left-Out-Count")), skus };
+}
+
+/** The server names a file by its SKU, which many plans share. So the end of the plan's name and the start of its id follow. */
+function ownFileName(serversName, { name, id }) {
+  const [, stem, extension] = /^(.*?)(\.\w+)?$/.exec(serversName);
+  const words = (name?.match(/[\p{L}\p{N}]+/gu) ?? []).filter((word) => !stem.split("-").includes(word));
+  const ending = [...words.join("-")].slice(-LONGEST_ENDING).join("");
+  return [stem, ending, id.slice(0, 4)].filter(Boolean).join("-") + (extension ?? "");
 }
 
 export function save(blob, name) {

@@ -41,6 +41,9 @@ export function retailersOf(instance) {
   });
 }
 
+/** Whether two sets of deals differ in nothing but their pins. */
+export const haveSameOffers = (one, other) => Boolean(one && other) && JSON.stringify({ ...one, pinned: null }) === JSON.stringify({ ...other, pinned: null });
+
 /** What the page calls the baseline of a request or a plan. In the rest of a season, it is to keep the earlier plan. */
 export const baselineWords = ({ review }, hasDeals) =>
   review

@@ -1,12 +1,17 @@
 import { useLayoutEffect, useState } from "./ui.js";
 
+const stores = [];
+
+/** Every store holds the data of whoever had the key. */
+export const clearStores = () => stores.forEach((store) => store.set(null));
+
 /** A value that views share. Given a name, it also outlives a reload of this tab. */
 export function createStore(name) {
   const listeners = new Set();
   let value = name ? recall(name) : null;
   // Kept only on leaving: a 500-zone draft is too large to write at every keystroke.
   if (name) ["pagehide", "visibilitychange"].forEach((leaving) => addEventListener(leaving, () => keep(name, value)));
-  return {
+  const store = {
     get: () => value,
     set(next) {
       value = next;
@@ -21,6 +26,8 @@ export function createStore(name) {
       return value;
     },
   };
+  stores.push(store);
+  return store;
 }
 
 const storageKey = (name) => `omniprice:${location.pathname}:${name}`;

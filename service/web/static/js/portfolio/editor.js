@@ -6,11 +6,12 @@ import { Card, PageHead } from "../components/layout.js";
 import { Failure } from "../components/messages.js";
 import { LongTable } from "../components/table.js";
 import { DownloadButtons } from "../editor/downloads.js";
-import { draft, edit, setValue } from "../editor/draft.js";
+import { asideAt, draft, edit, putAside, setValue } from "../editor/draft.js";
 import { faults, showingFaults } from "../editor/faults.js";
 import { ByPeriod, Check, Field, change } from "../editor/field.js";
 import { FaultSummary, useSubmit } from "../editor/form.js";
 import { Uncertainty } from "../editor/uncertainty.js";
+import { Unfinished } from "../editor/unfinished.js";
 import { openFile } from "../intake/files.js";
 import { text } from "../lib/codecs.js";
 import { count, precise, price } from "../lib/format.js";
@@ -35,6 +36,7 @@ export function PortfolioEditor() {
         <${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(form, download))} />
       <//>
       <${Failure} title="That did not work" error=${files.error} />
+      <${Unfinished} />
       <form class="workbench" ref=${form} noValidate onSubmit=${action.onSubmit}>
         <aside>
           <${Card} title="Plan them together" about="For the most profit in total.">
@@ -66,7 +68,11 @@ const usageOf = ({ usage }, id) => (Object.hasOwn(usage, id) && usage[id]) || nu
 function Capacity({ path, resource: { id, capacity }, products, periods }) {
   const varies = Array.isArray(capacity);
   const users = products.filter((product) => usageOf(product, id)).length;
-  const toggle = (on) => change(path, on ? periods.map(() => capacity) : capacity[0]);
+  function toggle(on) {
+    if (!on) putAside(path);
+    const earlier = new Set(asideAt(path)).size > 1 ? asideAt(path) : null;
+    change(path, on ? (earlier ?? periods.map(() => capacity)) : capacity[0]);
+  }
   return html`
     <div class="detail stack tight" role="group" aria-label=${id}>
       <div><h3>${id}</h3><p class="muted small">Used by ${count(users, "product")}.</p></div>

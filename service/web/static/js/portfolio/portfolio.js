@@ -3,44 +3,25 @@ import { Card } from "../components/layout.js";
 import { Failure, Placeholder, Warnings } from "../components/messages.js";
 import { SubmissionHead, isPending } from "../components/submission.js";
 import { editCopy } from "../editor/draft.js";
-import { loadTables } from "../job/columns.js";
 import { TradeSpend } from "../job/deals.js";
 import { DownloadsCard, SavePlan } from "../job/downloads.js";
 import { Headline } from "../job/headline.js";
-import { hasPlan } from "../job/load.js";
 import { NoPlan } from "../job/no-plan.js";
 import { EndedSearch } from "../job/search.js";
 import { get } from "../lib/api.js";
-import { useLoad } from "../lib/hooks.js";
 import { baselineWords, commonTo } from "../lib/season.js";
 import { html, useEffect, useRef } from "../lib/ui.js";
 import { AskForRisk, RiskCard } from "../risk/risk.js";
+import { usePortfolio } from "./load.js";
 import { ProductPage } from "./product.js";
 import { ProductsCard, portfolioFacts } from "./products.js";
 import { Progress } from "./progress.js";
 import { Resources } from "./resources.js";
 
-/** Loads { portfolio, points } with its `summary` and `tables` or, until there is one, its `request`, which can be tens of megabytes. */
-function usePortfolio(path) {
-  const asked = useRef();
-  async function load() {
-    const portfolio = await get(path);
-    const [{ points }, summary, tables, request] = await Promise.all([
-      get(`${path}/trace`),
-      hasPlan(portfolio) ? get(`${path}/summary`) : null,
-      hasPlan(portfolio) ? loadTables(path) : null,
-      hasPlan(portfolio) ? null : (asked.current ?? get(`${path}/request`)),
-    ]);
-    asked.current = request;
-    return { portfolio, points, summary, tables, request };
-  }
-  return useLoad(load, [path], ({ portfolio }) => isPending(portfolio));
-}
-
 /** With `sku`, that product is shown. The table of products stays, hidden, so that the way back leads to the same rows. */
 export function PortfolioPage({ id, sku }) {
   const path = `portfolios/${id}`;
-  const loading = usePortfolio(path);
+  const loading = usePortfolio(id);
   const table = useRef();
   useEffect(() => () => sku != null && table.current?.scrollIntoView(), [sku]);
   if (!loading.value) return html`<${Placeholder} what="portfolio" loading=${loading} />`;
@@ -59,28 +40,36 @@ export function PortfolioPage({ id, sku }) {
 }
 
 function Overview({ path, loading }) {
-  const { portfolio, points, summary, tables, request } = loading.value;
-  const { name, reference, status, error, progress } = portfolio;
+  const { portfolio, summary, tables, request } = loading.value;
+  const { name, reference } = portfolio;
   const common = summary ?? { resources: request.resources, ...commonTo(request.products) };
   const loadRequest = async () => request ?? get(`${path}/request`);
   return html`
     <${SubmissionHead} path=${path} noun="portfolio" submission=${portfolio} title=${name ?? reference ?? "Unnamed portfolio"}
-      facts=${[reference, ...portfolioFacts(portfolio.product_count, common)]} onCopy=${async () => editCopy(await loadRequest())}>
-      ${summary && html`<${SavePlan} path=${path} />`}
+      facts=${[reference, ...portfolioFacts(portfolio.product_count, common)]} onCopy=${async () => editCopy(await loadRequest(), summary && portfolio.id)}>
+      ${summary && html`
+        <a class="button" href="#/compare/${path}">Compare</a>
+        <${SavePlan} path=${path} />`}
     <//>
     <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
-    ${isPending(portfolio) && html`<${Progress} progress=${progress} points=${points} request=${request} />`}
-    ${summary && html`<${Totals} summary=${summary} tables=${tables} loadRequest=${loadRequest} />`}
-    ${!isPending(portfolio) && !summary && html`<${NoPlan} path=${path} status=${status} error=${error} request=${request} />`}`;
+    ${summary
+      ? html`<${Totals} id=${portfolio.id} summary=${summary} tables=${tables} loadRequest=${loadRequest} />`
+      : html`<${UnplannedPortfolio} ...${loading.value} />`}`;
 }
 
-function Totals({ summary, tables, loadRequest }) {
+/** Its progress, or why it ended without a plan. */
+export const UnplannedPortfolio = ({ portfolio, points, request }) =>
+  isPending(portfolio)
+    ? html`<${Progress} progress=${portfolio.progress} points=${points} request=${request} />`
+    : html`<${NoPlan} path="portfolios/${portfolio.id}" status=${portfolio.status} error=${portfolio.error} request=${request} />`;
+
+function Totals({ id, summary, tables, loadRequest }) {
   const { currency, baseline, trade_spend: spent, trade_budget: budget } = summary;
   const hasDeals = spent > 0 || baseline?.trade_spend > 0;
   const isExplained = summary.warnings.some(({ code }) => code === "baselines_stand_alone");
   return html`
     <${Headline} plan=${summary} several baseline=${baselineWords(summary, hasDeals).name} currency=${currency} />
-    ${!summary.risk && html`<${AskForRisk} loadRequest=${loadRequest} />`}
+    ${!summary.risk && html`<${AskForRisk} source=${id} loadRequest=${loadRequest} />`}
     <${Warnings} title="Check before you use this plan" warnings=${summary.warnings} />
     ${baseline?.reason && !isExplained && html`
       <${Warnings} tone="info" title="Today's prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason, wording: baseline.reason_wording }]} />`}

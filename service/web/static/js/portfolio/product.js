@@ -35,7 +35,7 @@ function Product({ portfolio, summary, product: { sku, name, status, error }, li
   const shared = hasLimits && plan?.quality.upper_bound == null ? { link: `${link}/proof`, quality: summary.quality, budget: summary.trade_budget } : null;
   return html`
     <${PageHead} title=${name ?? sku} facts=${[html`<a href=${link}>Part of ${portfolio.name ?? "a portfolio"}</a>`, ...seasonFacts(request.instance)]}>
-      ${plan && !shared && html`<button class="button" onClick=${() => editCopy(request)}><${Icon} name="edit" />${BY_ITSELF}</button>`}
+      ${plan && !shared && html`<button class="button" onClick=${() => editCopy(request, portfolio.id)}><${Icon} name="edit" />${BY_ITSELF}</button>`}
       ${plan && html`<${SavePlan} path=${path} />`}
     <//>
     ${plan

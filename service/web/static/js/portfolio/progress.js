@@ -8,9 +8,9 @@ import { html } from "../lib/ui.js";
 
 const DOING = {
   ...WAITING_FOR,
-  starting: "Reading the products.",
+  starting: "Making a plain plan for each product, so that there is one whenever it stops.",
   baseline: "Working out what today's prices earn, to compare with.",
-  introducing: "Making a first plan for each product.",
+  introducing: "Finding the best plan for each product by itself.",
   pricing: "Finding out which products earn most from the lines and the budget.",
   fitting: "Fitting the products' plans within the shared limits.",
   jointly: "Planning all products at once, to close the last of the gap.",

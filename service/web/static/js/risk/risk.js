@@ -12,11 +12,11 @@ import { baselineWords } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 /** Opens the form on a copy of the request, with the usual uncertainty unless it has its own. */
-export function AskForRisk({ loadRequest }) {
+export function AskForRisk({ loadRequest, source }) {
   const { run, error } = useAction();
   async function ask() {
     const request = await loadRequest();
-    editCopy({ ...request, uncertainty: request.uncertainty ?? USUAL_UNCERTAINTY });
+    editCopy({ ...request, uncertainty: request.uncertainty ?? USUAL_UNCERTAINTY }, source);
   }
   return html`
     <p class="small aside-question"><button class="link" onClick=${() => run(ask)}>What if demand is not as forecast?</button></p>

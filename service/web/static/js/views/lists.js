@@ -23,12 +23,14 @@ const STANDING = [
 const LISTS = {
   jobs: {
     title: "Plans",
+    comparing: "#/compare",
     filters: { standalone: true },
     columns: STANDING,
   },
   portfolios: {
     title: "Portfolios",
     subject: "portfolio",
+    comparing: "#/compare/portfolios",
     columns: [{ title: "Products", value: (portfolio) => fixed(portfolio.product_count, 0) }, ...STANDING],
   },
   studies: {
@@ -63,7 +65,7 @@ export function SubmissionTable({ collection, items, place = collection }) {
 export function ListPage({ collection, choosing }) {
   const [filters, setFilters] = useState({ status: "", search: "" });
   const loading = useNewest(collection, { ...filters, limit: PAGE_SIZE });
-  const { title } = LISTS[collection];
+  const { title, comparing } = LISTS[collection];
   const filtered = Boolean(filters.status || filters.search);
   const search = ({ target }) => setFilters({ ...filters, search: target.value.trim() });
   return html`
@@ -73,13 +75,13 @@ export function ListPage({ collection, choosing }) {
           <input type="search" aria-label="Find by reference, name or SKU" placeholder="Name, SKU or reference" maxlength="200" onInput=${search} />
         </div>
         ${choosing
-          ? html`
+          ? collection === "jobs" && html`
             <${Switch} label="Which plans" options=${{ true: "Single plans", "": "Also those of studies" }} value=${filters.standalone ?? "true"}
               onChange=${(standalone) => setFilters({ ...filters, standalone })} />`
           : html`
             <${Switch} label="Status" options=${{ "": "Any status", ...STATUS_NAMES }} value=${filters.status}
               onChange=${(status) => setFilters({ ...filters, status })} />
-            ${collection === "jobs" && html`<a class="button" href="#/compare">Compare two</a>`}`}
+            ${comparing && html`<a class="button" href=${comparing}>Compare two</a>`}`}
       <//>
       <section class="card">
         ${!loading.value || loading.error
@@ -88,10 +90,10 @@ export function ListPage({ collection, choosing }) {
             ? html`<${Pages} key=${loading.value.next} collection=${collection} first=${loading.value} choosing=${choosing} />`
             : html`
               <${Empty} title=${filtered ? "Nothing matches" : `No ${title.toLowerCase()} yet`}>
-                ${filtered ? "Try a shorter part of the name, SKU or reference." : html`<a class="button primary" href="#/">Start from an example or a file</a>`}
+                ${filtered ? "Try fewer words of the name, SKU or reference." : html`<a class="button primary" href="#/">Start from an example or a file</a>`}
               <//>`}
       </section>
-      ${collection === "portfolios" && html`<${PortfolioWays} />`}
+      ${collection === "portfolios" && !choosing && html`<${PortfolioWays} />`}
     </div>`;
 }
 

@@ -48,7 +48,7 @@ export function StartPage() {
         <//>
       </div>
       ${unfinished && html`
-        <${Notice} tone="info"><p>You were editing <a href="#/edit">${unfinished.instance ? (unfinished.instance.name ?? "a season") : (unfinished.name ?? "a portfolio")}</a>. Starting another replaces it.</p><//>`}
+        <${Notice} tone="info"><p>You were editing <a href="#/edit">${unfinished.instance ? (unfinished.instance.name ?? "a season") : (unfinished.name ?? "a portfolio")}</a>.</p><//>`}
       <${Card} title="Or try an example" about="Two seasons, on synthetic data. You can change every term.">
         <ul class="starters">
           <${Starter} name="Plan the kettle" about="A forecast, two retailers and a deal calendar." onClick=${start("kettle", "plan")} />
