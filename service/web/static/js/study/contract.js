@@ -29,8 +29,8 @@ export function ContractStudy({ result, instance, children }) {
   const sides = [manufacturer, retailer, together, ...each];
   const titles = ["Manufacturer's profit", each.length ? "Retailers' profit" : "Retailer's profit", "Both together", ...each.map(({ name }) => name)];
   const [shown, setShown] = useState(0);
-  const againstToday = result.notes.some(({ code }) => code === "viable_against_today");
-  const fallback = againstToday ? "under today's contract" : "at the benchmark";
+  const isJudgedByToday = result.notes.some(({ code }) => code === "viable_against_today");
+  const fallback = isJudgedByToday ? "under today's contract" : "at the benchmark";
   const viability = each.length
     ? `neither the manufacturer nor a retailer who signs it earns less than ${fallback}, and no such retailer loses money`
     : `neither side earns less than ${fallback}, and the retailer does not lose money`;
@@ -58,7 +58,7 @@ export function ContractStudy({ result, instance, children }) {
     <//>
     ${children}
     <${Card} title="Profit by contract"
-      about="A contract is viable if ${viability}. ${withShares || againstToday ? "" : "The benchmark is the price that earns the manufacturer most."}"
+      about="A contract is viable if ${viability}. ${withShares || isJudgedByToday ? "" : "The benchmark is the price that earns the manufacturer most."}"
       action=${html`<${Switch} label="Whose profit" options=${[...titles.entries()]} value=${shown} onChange=${setShown} />`}>
       <${Chart} label="Heat map of profit by wholesale price and dropship share. The table below has the figures."
         option=${contractHeatmap(rows, sides[shown], new Set([manufacturer, retailer, together, sides[shown]]), currency, marks)}
