@@ -30,7 +30,7 @@ class Listing(Parameters):
     reference: Text | None = about("Only those with exactly this reference.", "PO-2027-0042", default=None)
     sku: Text | None = about("Only those with exactly this SKU.", "RJ-200", default=None)
     search: Text | None = about(
-        "Only those with this in their name, SKU or reference, in any case.", "jacket", default=None
+        "Only those with each of these words in their name, SKU or reference, in any case.", "jacket", default=None
     )
     finished_after: Annotated[datetime, BeforeValidator(_read_moment)] | None = about(
         "Only those that ended later than this. Without an offset, it is in UTC.", "2027-01-04T08:00:00Z", default=None

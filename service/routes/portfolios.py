@@ -28,7 +28,9 @@ _REQUEST = documented_body({"$ref": "#/components/schemas/PortfolioRequest"}, XL
 
 class PortfolioListing(Listing):
     sku: Text | None = about("Only those that hold a product with exactly this SKU.", "RJ-200", default=None)
-    search: Text | None = about("Only those with this in their name or reference, in any case.", "spring", default=None)
+    search: Text | None = about(
+        "Only those with each of these words in their name or reference, in any case.", "spring", default=None
+    )
 
 
 @router.post(

@@ -72,10 +72,10 @@ def test_new_zones_and_periods_take_the_rest_of_the_season_along(page, api):
     name = """#1 Marks & Spencer (l'été!) "5%" $"""  # on some keyboard, each of these needs no Shift
     cell(page, zones[1]["id"], 0).click()
     page.keyboard.type(name)
-    for key in ("Home", "Delete", "End", "!", "Enter"):
+    for key in ("Home", "Delete", "End", "Enter", "ArrowUp", "F2", "End", "ArrowLeft", "!", "Enter"):
         page.keyboard.press(key)
     expect(page.locator(".tabulator-cell.name")).to_have_text(
-        [zones[0]["id"], f"{name[1:]}!", *(zone["id"] for zone in zones[2:])]
+        [zones[0]["id"], f"{name[1:-1]}!$", *(zone["id"] for zone in zones[2:])]
     )
     cell(page, zones[-1]["id"], 0).click()
     paste(page, [[HOSTILE, zones[-1]["retailer"], "store"], ["Outlet", "Outlets", "store, dropship"]])

@@ -86,6 +86,11 @@ def test_a_product_without_a_plan_says_why_and_a_price_list_says_that_it_lacks_i
     page.go_back()
     expect(page.get_by_label("Which products")).to_have_value("unplanned")
 
+    page.get_by_label("Which products").select_option("all")
+    page.get_by_role("link", name="A", exact=True).click()
+    press(page, "Edit it as a season of its own")
+    assert api.get(f"{submit(page)}/request").json()["start"]
+
 
 def test_a_running_portfolio_shows_its_progress_and_keeps_its_best_plan_when_stopped(page, api):
     request = endless_portfolio()

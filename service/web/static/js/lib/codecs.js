@@ -14,7 +14,8 @@ function codecOf(parse, write) {
   function read(typed, spelling) {
     return typed.trim() ? (parse(typed, spelling).value ?? typed.trim() + MARK) : null;
   }
-  return { parse, read, write: (value) => (value == null ? "" : isUnread(value) ? value.slice(0, -MARK.length) : write(value)) };
+  const writeAny = (value) => (typeof value === "string" ? value.replace(MARK, "") : value == null ? "" : write(value));
+  return { parse, read, write: writeAny };
 }
 
 /** The { problem, readings } of a value that was not understood, or else null. */
