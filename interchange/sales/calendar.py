@@ -69,6 +69,11 @@ class FileCalendar:
     answer: dict[str, str] = field(default_factory=dict)  # the parameters that choose this way
     is_sure: bool = True  # of the dates
     are_last_days: bool = False  # the labels
+    uneven_days: Sequence[datetime.date] = ()  # for each label, where they keep to no length
+
+    def by_day(self) -> "FileCalendar":
+        first = min(self.uneven_days)
+        return FileCalendar([(day - first).days for day in self.uneven_days], LENGTHS["day"], first, "by their dates")
 
     @property
     def unit(self) -> Unit | None:
@@ -156,7 +161,7 @@ def _by_days_alone(labels: Sequence[PeriodLabel], heading: str, options: Reading
     with suppress(ValueError):
         days = [day.replace(year=label.year or day.year) for day, label in zip(days, labels, strict=True)]
     calendar = _of_days(days, bool(are_last_days(heading, options)), unit)
-    return [calendar if year else replace(calendar, start=None, named_by="by day and month")]
+    return [calendar if year else replace(calendar, start=None, named_by="by day and month", uneven_days=())]
 
 
 def _of_days(days: Sequence[datetime.date], are_last: bool, unit: Unit | None) -> FileCalendar:
@@ -180,7 +185,7 @@ def _of_days(days: Sequence[datetime.date], are_last: bool, unit: Unit | None) -
             )
             start = max(days) - (max(steps) * length.days + (length.days - 1) * are_last) * DAY
             return FileCalendar(steps, length, start, named_by, are_last_days=are_last)
-    return FileCalendar(_ranks(offsets), named_by="in the order of their dates")
+    return FileCalendar(_ranks(offsets), named_by="in the order of their dates", uneven_days=days)
 
 
 def _by_numbers(

@@ -1,5 +1,6 @@
 """What a heading says: for certain, or as a guess from the words that sales systems use."""
 
+import re
 import unicodedata
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -46,13 +47,13 @@ FIGURES = {
         "units qty quantity unit_sales total_volume volume sold cartons cases packs pieces move *menge absatz stuck* "
         "anzahl quantite qte unites unidades cantidad quantita pezzi quantidade qtd* aantal antal ilosc adet jumlah "
         "количество *数量 *销量 demand sales ventes ventas vendas vendite",
-        f"{_MONEY} net_sales gross_sales share stock inventory returned per id code date rep",
+        f"{_MONEY} net_sales gross_sales share stock inventory returned per id code date rep measure",
     ),
     "revenue": RoleNames(
         "",
         "revenue turnover net_sales sales_value sales_amount sales_eur sales_usd sales_gbp dollars *umsatz *erlos "
         "omzet chiffre_affaires ca ingresos importe fatturato receita faturamento выручка *销售额 *売上 *金额 *金額 "
-        "total_price total_amount line_total sales amount spend montant *betrag",
+        "total_price total_amount line_total net_amount sales amount spend monto valor montant *betrag",
         f"{_RIVALS} cost share index units qty quantity volume tax discount id code date",
     ),
     "bundle": RoleNames(),  # the units that the price is for
@@ -79,14 +80,21 @@ LABELS = {
     "product": RoleNames(
         "",
         "sku upc ean gtin asin plu matnr stock_code product item article material artikel* produkt* produit producto "
-        "articulo articolo prodotto produto urun товар артикул *商品* *产品*",
-        f"{_MONEY} weight count sold rating score type category group line family class brand",
+        "articulo articolo prodotto produto urun товар артикул *商品* *产品* description bezeichnung",
+        f"{_MONEY} weight count sold rating score type category group line family class brand order store promo status",
     ),
 }
 ROLES = FIGURES | LABELS
 KNOWN = [name for role, names in ROLES.items() for name in f"{role} {names.certain} {names.likely}".split()]
-PRODUCT_GROUPS = "product item article brand type variety category family kind flavour flavor model marke *gruppe"
-ORDER_LINES = "order invoice transaction receipt ticket basket bon beleg* rechnung* auftrag* commande facture pedido"
+PRODUCT_GROUPS = (
+    "product item article brand variety category categoria categorie kategorie family flavour flavor marke marca "
+    "marque warengruppe artikelgruppe"
+)
+MAYBE_PRODUCTS = f"{PRODUCT_GROUPS} type kind model size"
+ORDER_LINES = (
+    "order invoice transaction receipt ticket basket bon beleg* rechnung* auftrag* commande facture pedido factura "
+    "orden id_venda id_venta"
+)
 _CONTROLS: dict[Role, str] = {
     "promotion": "promo promotion promoted onpromotion feature featured feat display disp coupon deal flyer leaflet "
     "circular ad advert tpr campaign aktion werbung",
@@ -103,6 +111,13 @@ _TOTALS = (
     "insgesamt ergebnis zwischensumme razem celkem yhteensa toplam osszesen "
     "итог* всего *合计 *总计 *合計 *総計 *小計 합계"
 )
+# As databases write them: 'QUANTITYORDERED'. A word stands before any that it begins with.
+_RUN_TOGETHER = re.compile(
+    "ordered|order|quantity|qty|price|each|units|unit|sales|sold|net|gross|amount|value|revenue|cost|total|product|item|"
+    "line|stock|code|number|name|key|id|no|store|region|invoice|delivery|ship|datetime|date|time|weekday|week|month|year|"
+    "ending|end|start|customer|category|tax|discount|promo|flag|list|retail|avg|average"
+)
+_ALL_RUN_TOGETHER = re.compile(f"(?:{_RUN_TOGETHER.pattern})+")
 
 
 def rank_among(heading: Any, names: str) -> int | None:
@@ -170,7 +185,11 @@ def _is_total_word(word: str) -> bool:
 
 @lru_cache(maxsize=65_536)
 def _words_and_key(heading: str) -> tuple[frozenset[str], str]:
-    return frozenset(words_in(_folded(heading))), _folded(heading_key(heading))
+    words = (
+        _RUN_TOGETHER.findall(word) if _ALL_RUN_TOGETHER.fullmatch(word) else [word]
+        for word in words_in(_folded(heading))
+    )
+    return frozenset(part for parts in words for part in parts), _folded(heading_key(heading))
 
 
 @lru_cache(maxsize=4096)

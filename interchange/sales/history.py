@@ -111,7 +111,7 @@ def _point_out_gaps(table: SalesTable) -> int:
 def _add_periods_without_orders(
     table: SalesTable, calendar: FileCalendar, periods: list[tuple[int, str]]
 ) -> list[tuple[int, str]]:
-    """From a zone's first order on, a period without one sold nothing, at the price that was last paid there."""
+    """A period without an order sold nothing, at the price that was last paid. A zone may have opened late, though."""
     first, labels = periods[0][0], dict(periods)
     steps = range(first, periods[-1][0] + 1)
     at = table.labels["period"].numbers(lambda position: periods[position][0] - first).astype(np.intp)
@@ -121,6 +121,8 @@ def _add_periods_without_orders(
     grid = np.full((series.max() + 1, len(steps)), -1)
     grid[series, at] = np.arange(len(table))
     latest = np.maximum.accumulate(np.where(grid >= 0, np.arange(len(steps)), -1), axis=1)
+    opened, usual_gaps = (grid >= 0).argmax(axis=1), len(steps) / (grid >= 0).sum(axis=1)
+    latest = np.where((latest < 0) & (opened <= 3 * usual_gaps)[:, None], opened[:, None], latest)
     rows, columns = np.nonzero(latest >= 0)
     table.keep(grid[rows, latest[rows, columns]])
     table.labels["period"] = Coded(list(range(len(steps))), columns)

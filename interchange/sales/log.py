@@ -16,6 +16,7 @@ _REASONS = {
     "asked": "Left out as asked",
     "note": "A note, a title or a repeated header",
     "total": "A total of other rows",
+    "cancelled": "An order that was cancelled",
     "channel": "A channel that is not planned",
     "gap": "A figure or a label is blank or n/a",
     "returns": "The returns outweigh the period's sales",

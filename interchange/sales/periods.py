@@ -2,6 +2,7 @@
 
 import re
 from itertools import pairwise
+from statistics import median_low
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from interchange.sales.calendar import FileCalendar, calendar_of, summed_to
 from interchange.sales.cells import as_label
 from interchange.sales.coded import Coded, groups_of, repeats_in
 from interchange.sales.log import choice
-from interchange.sales.period_labels import PeriodLabel, Unit, is_date, number_in, unit_named, without_time
+from interchange.sales.period_labels import PeriodLabel, Unit, days_in, is_date, number_in, unit_named, without_time
 from interchange.sales.products import are_order_lines
 from interchange.sales.table import SalesTable
 from solver_core.seasons.periods import year_named
 
 _LOCAL_MIDNIGHT = re.compile(r"T(1[3-9]|2[0-3]):[03]0(:00(\.0+)?)?(Z|\+00:?00)$")  # east of Greenwich, in UTC
+_MOST_YEARS_OFF = 40
 _FEWEST_WEEKS = 8  # to sum order lines to weeks
 
 
@@ -40,6 +42,8 @@ def read_calendar(table: SalesTable) -> tuple[FileCalendar, list[tuple[int, str]
     if not own:
         return FileCalendar([]), []
     calendar = calendar_of(own, heading, table.options, table.log, shown)
+    if calendar.uneven_days:
+        calendar = _settle_uneven_days(table, calendar)
     has_years = len({label.year for label in own}) > 1
     names = [f"{year} {text}" if year and has_years and not is_date(text) else text for text, year in own]
     partial: set[int] = set()
@@ -86,15 +90,27 @@ def _in_the_files_order(labels: Coded, zones: Coded) -> tuple[list[PeriodLabel],
 
 
 def _refuse_stray_labels(table: SalesTable, labels: Coded) -> None:
-    """One label that is no date must not cost the others their dates."""
-    strays = [label for label in labels.values if label and not is_date(label.text)]
-    if strays and 5 * len(strays) < len(labels.values) and table.options.period_order != "file":
-        entries, cause = labels.test(set(strays).__contains__), "is not a date, as the other periods are"
+    """One label that is no date, or is decades off, must not cost the others their dates."""
+    years = {label: next((day.year for _, (day,) in days_in([label.text])), 0) for label in labels.values if label}
+    usual = median_low([*filter(None, years.values())] or [0])
+    strays = [label for label, year in years.items() if abs(year - usual) > _MOST_YEARS_OFF]
+    if strays and 5 * len(strays) < len(years) and table.options.period_order != "file":
+        entries, cause = labels.test(set(strays).__contains__), "is not a date among those of the other periods"
         table.frame.ask_to_leave_out(entries, f"{quoted(strays[0].text)} {cause}.")
-        table.refuse(
-            entries, "period", lambda entry: f"{quoted(labels[entry].text)} {cause}: correct it, or remove it."
-        )
+        table.refuse(entries, "period", lambda at: f"{quoted(labels[at].text)} {cause}: correct it, or remove it.")
     table.check()
+
+
+def _settle_uneven_days(table: SalesTable, calendar: FileCalendar) -> FileCalendar:
+    """They are the days of orders, or else those of periods that differ in length."""
+    if table.options.period_unit or are_order_lines(table.roles):
+        return calendar.by_day()
+    if len(set(calendar.steps)) > 2:
+        cause = "The dates are not evenly spaced"
+        table.log.notice("periods_in_doubt", f"{cause}, so each is taken for a period, and the season has no dates.")
+        choices = [choice(f"Days of sales, to be summed by {unit}", period_unit=unit) for unit in ("week", "month")]
+        table.log.ask("period_unit", f"{cause}. What are they?", [choice("A period each", assumed=True), *choices])
+    return calendar
 
 
 def _unit_wanted(table: SalesTable, labels: Coded, calendar: FileCalendar) -> Unit:
@@ -104,11 +120,9 @@ def _unit_wanted(table: SalesTable, labels: Coded, calendar: FileCalendar) -> Un
     series = groups_of(*(table.labels[role].codes for role in ("retailer", "zone", "channel")))[0]
     days, count = max(calendar.steps) + 1, series.max() + 1
     filled = len(table) - repeats_in(series, labels.codes)
-    table.are_lines = (
-        are_order_lines(table.roles)
-        or (2 * filled < count * days and 2 * len(calendar.steps) < days)
-        or 4 * filled < count * days
-    )
+    rows_a_day = np.bincount(groups_of(series, labels.codes)[0])
+    is_sparse = 4 * filled < count * days or 2 * len(calendar.steps) < days
+    table.are_lines = are_order_lines(table.roles) or is_sparse or rows_a_day.std() > 0.3 * rows_a_day.mean()
     if table.options.period_unit:
         return table.options.period_unit
     unit: Unit = "day"

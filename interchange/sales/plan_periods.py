@@ -101,7 +101,7 @@ class PlanPeriods:
             ]
         readings.sort(key=self._oddity)
         if not readings or (len(readings) > 1 and self._oddity(readings[0]) == self._oddity(readings[1])):
-            self.is_order_in_doubt = bool(readings)
+            self.is_order_in_doubt = bool(readings) and not options.date_order
             return {}
         are_last = are_last_days(f"{heading} {dates[0].text}", options)
         spans = spans_from(set(readings[0]), options.period_unit or unit_named(heading), are_last, self._spans)

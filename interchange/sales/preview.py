@@ -25,11 +25,15 @@ def lacks_zones(roles: Roles) -> bool:
         return False
     if "period" not in roles:
         return True
-    columns = roles.frame.columns
+    columns, periods = roles.frame.columns, len(roles["period"].texts.values)
     keys = [*key_columns(roles), *(columns[at].texts.codes for at in product_columns(roles))]
-    if 20 * (repeats := repeats_in(*keys)) <= len(roles.frame) or (are_order_lines(roles) and not roles.likely("zone")):
+    if 20 * (repeats := repeats_in(*keys)) <= len(roles.frame):
         return False
-    others = [at for at in roles.unused() if not columns[at].holds_figures]
+    if are_order_lines(roles):
+        return bool(roles.likely("zone"))
+    # A zone has rows in a good part of the periods, and a customer does not.
+    others = [at for at in roles.unused() if periods * len(columns[at].texts.values) < 4 * len(roles.frame)]
+    others = [at for at in others if not columns[at].holds_figures] + roles.likely("zone")
     others += [roles.at["retailer"]] if "retailer" in roles else []
     return any(2 * repeats_in(*keys, columns[at].texts.codes) < repeats for at in others)
 

@@ -3,19 +3,21 @@
 import numpy as np
 
 from interchange.errors import quoted
-from interchange.sales.cells import is_missing_label
+from interchange.sales.cells import is_missing_label, is_number
 from interchange.sales.coded import Indices, repeats_in
 from interchange.sales.frame import CellColumn, printable
-from interchange.sales.headings import ORDER_LINES, PRODUCT_GROUPS, control_role, role_suggested, says
+from interchange.sales.headings import MAYBE_PRODUCTS, ORDER_LINES, PRODUCT_GROUPS, control_role, role_suggested, says
 from interchange.sales.log import choice
 from interchange.sales.parameters import pair
 from interchange.sales.period_labels import has_time
 from interchange.sales.roles import Roles
+from interchange.sales.totals import rough_figures
 from interchange.tables.table import text_of
 from solver_core.schema.wording import either
 
 _MOST_COLUMNS = 3
 _CANDIDATES = 12  # columns that are tried
+_PRICE_SPREAD = 0.4  # in logarithms: far more than deals and zones make
 _NAMED = 5  # products in a message
 
 
@@ -28,8 +30,12 @@ def key_columns(roles: Roles) -> list[Indices]:
 def are_order_lines(roles: Roles) -> bool:
     columns = roles.frame.columns
     numbers = (columns[at] for at in roles.unused() if says(columns[at].heading, ORDER_LINES))
-    has_orders = any(10 * len(column.cells.values) > len(roles.frame) > 0 for column in numbers)
+    has_orders = any(10 * len(own.cells.values) > len(roles.frame) and not own.mostly(_is_fraction) for own in numbers)
     return has_orders or ("period" in roles and any(has_time(text_of(cell)) for cell in roles["period"].sample))
+
+
+def _is_fraction(cell: object) -> bool:
+    return is_number(cell) and not text_of(cell).isdecimal()
 
 
 def product_columns(roles: Roles) -> list[int]:
@@ -37,7 +43,8 @@ def product_columns(roles: Roles) -> list[int]:
     frame, keys = roles.frame, key_columns(roles)
     if "product" in roles.decided - roles.at.keys() or _is_group_picked(roles):
         return []
-    chosen = [roles.at["product"]] if "product" in roles and len(products_in(roles["product"])) > 1 else []
+    chosen = [roles.at["product"]] if "product" in roles else _unnamed_products(roles)
+    chosen = [at for at in chosen if len(products_in(frame.columns[at])) > 1]
 
     def repeats(*more: int) -> int:
         return repeats_in(*keys, *(frame.columns[at].texts.codes for at in (*chosen, *more)))
@@ -75,25 +82,47 @@ def require_one_product(roles: Roles) -> None:
     roles.frame.log.check()
 
 
+def _unnamed_products(roles: Roles) -> list[int]:
+    """Without a column of products, that of their groups; or else one whose values have very different prices."""
+    columns = {at: own for at in roles.unused() if not _is_other(roles, own := roles.frame.columns[at])}
+    columns = {at: own for at, own in columns.items() if not own.holds_figures}
+    if groups := [at for at, column in columns.items() if says(column.heading, PRODUCT_GROUPS)]:
+        return [max(groups, key=lambda at: len(columns[at].texts.values))]
+    if "price" not in roles:
+        return []
+    prices = rough_figures(roles["price"])
+    if not (known := prices > 0).any() or (logs := np.log(prices[known])).std() < _PRICE_SPREAD:
+        return []
+
+    def unexplained(at: int) -> float:
+        codes = columns[at].texts.take(known).codes
+        return float(np.var(logs - (np.bincount(codes, logs) / np.bincount(codes))[codes]) / logs.var())
+
+    worded = [at for at, own in columns.items() if not own.holds_numbers and 3 * len(own.texts.values) < len(logs)]
+    return [at for at in sorted(worded, key=unexplained)[:1] if unexplained(at) < 0.2]
+
+
 def _is_group_picked(roles: Roles) -> bool:
     """A `where` on a brand, a category or several products plans them as one."""
     columns = [roles.frame.columns[at] for at in roles.filters]
     is_product = roles.at.get("product") in roles.filters
-    groups = [column for column in columns if says(column.heading, PRODUCT_GROUPS) and not _is_other(roles, column)]
-    return "product" in roles and (is_product or bool(groups))
+    groups = [column for column in columns if says(column.heading, MAYBE_PRODUCTS) and not _is_other(roles, column)]
+    return is_product or any("product" in roles or says(column.heading, PRODUCT_GROUPS) for column in groups)
 
 
 def _is_other(roles: Roles, column: CellColumn) -> bool:
     is_placed = role_suggested(column.heading, roles.kind) not in (None, "product")
     return (
-        is_placed or bool(control_role(column.heading)) or says(column.heading, f"{ORDER_LINES} customer store payment")
+        is_placed
+        or bool(control_role(column.heading))
+        or says(column.heading, f"{ORDER_LINES} customer client* kunde* store payment price")
     )
 
 
 def _may_be_products(roles: Roles, column: CellColumn, repeats: int) -> bool:
     if _is_other(roles, column) or len(products_in(column)) < 2:
         return False
-    if says(column.heading, PRODUCT_GROUPS) or role_suggested(column.heading, roles.kind):
+    if says(column.heading, MAYBE_PRODUCTS) or role_suggested(column.heading, roles.kind):
         return True
     if 20 * repeats <= len(roles.frame) or are_order_lines(roles) or not ("zone" in roles or "zone" in roles.decided):
         return False  # a few rows are there twice, or these are the zones

@@ -6,7 +6,16 @@ from collections import Counter
 from interchange.errors import quoted
 from interchange.sales.cells import is_number
 from interchange.sales.frame import CellColumn, Frame, printable
-from interchange.sales.headings import FIGURES, ROLES, certain_names, likeness, names_a_total, says
+from interchange.sales.headings import (
+    FIGURES,
+    ROLES,
+    certain_names,
+    channel_named,
+    is_only_a_total,
+    likeness,
+    names_a_total,
+    says,
+)
 from interchange.sales.kinds import FileKind
 from interchange.sales.log import LIKELY_CONTROLS, choice
 from interchange.sales.parameters import control_names, pairs_in
@@ -87,7 +96,12 @@ class Roles:
             self.frame.refuse_header("columns", f"{message}. {self.frame.described} {remedy}")
             self.describe()
             for role in missing:
-                self._ask_for(role, [*([self.at[role]] if role in self.at else []), *self.unused()])
+                spare = [
+                    self.at[own]
+                    for own in self.guessed
+                    if own in FIGURES and own != role and own not in self.kind.needs
+                ]
+                self._ask_for(role, [*([self.at[role]] if role in self.at else []), *self.unused(), *spare])
         self.frame.log.check()
 
     def missing(self) -> list[str]:
@@ -215,6 +229,22 @@ class Roles:
         if dated and is_open and self._is_coarser_than(columns[dated[0]]):
             self._take("period", dated[0])
         self._guess_day_and_month()
+        for at in self.unused():
+            column = columns[at]
+            if (
+                "channel" in self._open()
+                and column.mostly(channel_named)
+                and len({*map(channel_named, column.sample)} - {None}) > 1
+            ):
+                self._take("channel", at)
+            elif (
+                {"price", "revenue"} <= {*self._open()}
+                and "units" in self.at
+                and is_only_a_total(column.heading)
+                and column.holds_numbers
+                and not self.frame.across
+            ):
+                self._take("revenue", at)
         if not self.kind.is_fitted:
             self._guess_first_column()
             if "units" in self.missing() and "units" not in self.decided and len(self.frame) and not self.frame.across:
@@ -275,9 +305,7 @@ class Roles:
                 choices.append(choice(label, assumed=at == assumed, columns=f"{role}:{name}"))
                 if role == "price" and assumed is None:
                     choices.append(choice(f"{label}, divided by the units", columns=f"revenue:{name}"))
-        if role == "price" and assumed is None and "revenue" in self.at:
-            choices.append(choice(self["revenue"].heading, columns=f"price:{self['revenue'].name}"))
-        if role == "zone":
+        if role == "zone" and (self.kind.is_fitted or assumed is not None) and role not in self.decided:
             choices.append(choice("None: it is all one zone", columns="zone:"))
         self.frame.log.ask(f"column_{role}", f"Which column holds the {role.replace('_', ' ')}?", choices)
 

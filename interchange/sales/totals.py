@@ -8,7 +8,7 @@ from interchange.errors import BadValue, quoted
 from interchange.sales.cells import as_figure, has_digit, is_missing_label
 from interchange.sales.coded import Coded, Floats, Mask, groups_of
 from interchange.sales.frame import CellColumn, Frame
-from interchange.sales.headings import is_only_a_total, names_a_total
+from interchange.sales.headings import is_only_a_total, names_a_total, says
 from interchange.sales.log import choice
 from interchange.sales.parameters import among_rows, ranges_of
 from interchange.sales.period_labels import pattern_of
@@ -28,6 +28,7 @@ def keep_data(roles: Roles) -> None:
     frame = roles.frame
     frame.leave_out(_notes(roles), "note")
     spared = among_rows(frame.numbers, roles.options.keep_rows, "keep_rows")
+    frame.leave_out(_cancelled(roles) & ~spared[frame.rows], "cancelled")
     for find in (_named_totals, _sums_of_rows, _sums_of_columns):
         if len(frame):
             _leave_out_totals(roles, find(roles) & ~spared[frame.rows])
@@ -66,8 +67,12 @@ def _fit_finds_totals(roles: Roles) -> bool:
 
 
 def _units(roles: Roles) -> Floats:
+    return rough_figures(roles["units" if "units" in roles else "revenue"])
+
+
+def rough_figures(column: CellColumn) -> Floats:
     """0 where they cannot be read. They are refused later, if the row stays."""
-    cells = roles["units" if "units" in roles else "revenue"].cells
+    cells = column.cells
     marks = marks_shown_by(cell for cell in cells.values if isinstance(cell, str))
     spelling = Spelling.by(marks) if marks else Spelling(point=",", comma=".")
 
@@ -102,6 +107,14 @@ def _is_its_heading(frame: Frame, column: CellColumn) -> Mask:
     return np.asarray(
         np.array([index.get(heading, -1) for heading in frame.headings])[column.columns] == column.texts.codes
     )
+
+
+def _cancelled(roles: Roles) -> Mask:
+    found = np.zeros(len(roles.frame), bool)
+    for column in (roles.frame.columns[at] for at in roles.unused()):
+        if says(column.heading, "*status state estado statut stato"):
+            found |= column.texts.test(lambda text: says(text, "cancel* storn* annul* anulad* void*"))
+    return found
 
 
 def _odd_periods(roles: Roles) -> Mask:
@@ -155,7 +168,7 @@ def _sums_of_rows(roles: Roles) -> Mask:
 def _sums_of_columns(roles: Roles) -> Mask:
     """Among periods across whose headings are mere names, the last."""
     frame = roles.frame
-    if "period" not in frame.across.values() or "units" not in roles:
+    if "period" not in frame.across.values() or not {"units", "period"} <= roles.at.keys():
         return np.zeros(len(frame), bool)
     periods = roles["period"].texts
     is_last: Mask = periods.codes == len(periods.values) - 1
