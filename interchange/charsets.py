@@ -5,6 +5,8 @@ import json
 import re
 
 from interchange.errors import Unreadable, quoted
+from interchange.signatures import refuse_other_files
+from solver_core.schema.wording import either
 
 _CHARSET = re.compile(r"""charset\s*=\s*["']?([^\s;"']+)""", re.IGNORECASE)
 _NOT_CHARSETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")  # Python's own codecs
@@ -19,6 +21,7 @@ class UnknownCharset(Unreadable):
 
 def decode(body: bytes, content_type: str | None) -> str:
     """The text. A byte-order mark or the zero bytes of UTF-16 win over the declared charset; the default is UTF-8."""
+    refuse_other_files(body)
     marked = json.detect_encoding(body)
     declared = _declared_charset(content_type) if marked == "utf-8" else None
     charset = declared or marked
@@ -26,10 +29,12 @@ def decode(body: bytes, content_type: str | None) -> str:
         return body.decode(charset).lstrip("\ufeff")
     except UnicodeDecodeError as error:
         line = body.count(b"\n", 0, error.start) + 1
-        raise (UnknownCharset if charset == "utf-8" else Unreadable)(
+        message = either(
             f"Line {line} is not valid {charset.upper()} (byte 0x{error.object[error.start]:02X}): save the text as "
-            "UTF-8, or declare its encoding in the Content-Type, as in '; charset=windows-1252'."
-        ) from None
+            "UTF-8, or declare its encoding in the Content-Type, as in '; charset=windows-1252'.",
+            f"Line {line} has characters that cannot be read. If the file is a table, save it as an Excel workbook.",
+        )
+        raise (UnknownCharset if charset == "utf-8" else Unreadable)(message) from None
 
 
 def guess_charset(body: bytes) -> str | None:

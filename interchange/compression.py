@@ -3,6 +3,7 @@
 import zlib
 
 from interchange.errors import TooLarge, Unreadable, quoted
+from solver_core.schema.wording import either
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _MAX_MEMBERS = 64
@@ -29,10 +30,12 @@ def _inflate(body: bytes, coding: str, window: int, max_bytes: int) -> bytes:
         try:
             plain += member.decompress(body, max_bytes + 1 - len(plain))
         except zlib.error as error:
-            raise Unreadable(f"The body is not valid {coding} ({error}): compress it again, or not at all.") from None
+            raise Unreadable(
+                f"The {either('body', 'file')} is not valid {coding} ({error}): compress it again, or not at all."
+            ) from None
         _check_size(len(plain), max_bytes)
         if not member.eof:
-            raise Unreadable(f"The {coding} body ends too early: send all of it.")
+            raise Unreadable(f"The {coding} {either('body', 'file')} ends too early: send all of it.")
         if not (body := member.unused_data.lstrip(b"\0")):
             return bytes(plain)
     raise TooLarge(f"The {coding} body has more than the limit of {_MAX_MEMBERS} members: compress it in one piece.")
@@ -40,4 +43,6 @@ def _inflate(body: bytes, coding: str, window: int, max_bytes: int) -> bytes:
 
 def _check_size(size: int, max_bytes: int) -> None:
     if size > max_bytes:
-        raise TooLarge(f"The body, uncompressed, is larger than the limit of {max_bytes:,} bytes: send less.")
+        raise TooLarge(
+            f"The {either('body', 'file')}, uncompressed, is larger than the limit of {max_bytes:,} bytes: send less."
+        )

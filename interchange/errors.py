@@ -1,11 +1,19 @@
 """The two ways in which bytes can fail before any field is looked at, and the one in which a value can."""
 
+from solver_core.schema.wording import versions
 
-class TooLarge(ValueError):
+
+class BadBytes(ValueError):
+    def __init__(self, marked: str = "") -> None:
+        super().__init__(versions(marked)[0])
+        self.marked = marked  # for a program and for a planner
+
+
+class TooLarge(BadBytes):
     """The input is past a limit on size or nesting, which the message names."""
 
 
-class Unreadable(ValueError):
+class Unreadable(BadBytes):
     """The bytes are not in a format, compression or encoding that can be read."""
 
 

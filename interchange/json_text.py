@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from interchange.errors import TooLarge, Unreadable
 from interchange.limits import MAX_DEPTH
+from interchange.signatures import EMPTY_FILE
 
 _STRUCTURE = b'"[]{},'
 _NOT_STRUCTURE = bytes(byte for byte in range(256) if byte not in _STRUCTURE)
@@ -34,7 +35,7 @@ class SpeltNumber(float):
 def load_json(text: str, max_values: int) -> Any:
     text = text.rstrip("\0\x1a")  # padding and end-of-file marks from older systems
     if not text.strip():
-        raise Unreadable("The body is empty: send JSON, or a workbook.")
+        raise Unreadable(f"{EMPTY_FILE}: send JSON, or a workbook.")
     _check_structure(text, max_values)
     try:
         return json.loads(text, object_pairs_hook=_object, parse_float=_float, strict=False)

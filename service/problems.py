@@ -119,9 +119,9 @@ def _refusal_for(error: Exception) -> Refusal:
             ]
             return _invalid("invalid_input", faults)
         case Unreadable():
-            return _invalid("unreadable", [Fault(path="", message=str(error))])
+            return _invalid("unreadable", [Fault(path="", message=error.marked)])
         case TooLarge():
-            return Refusal(413, "too_large", str(error))
+            return Refusal(413, "too_large", error.marked)
         case HTTPException():
             code = HTTPStatus(error.status_code).name.lower()
             return Refusal(error.status_code, code, str(error.detail), error.headers)

@@ -7,9 +7,10 @@ import numpy as np
 
 from interchange.errors import BadValue, quoted
 from interchange.sales.cells import EMPTY
-from interchange.sales.coded import Coded, groups_of
+from interchange.sales.coded import Coded, Mask, groups_of
 from interchange.sales.controls import read_promotions
 from interchange.sales.frame import printable
+from interchange.sales.guesses import guess_roles, require
 from interchange.sales.headings import likeness, names_a_total
 from interchange.sales.log import choice
 from interchange.sales.opening import keep_values
@@ -17,11 +18,12 @@ from interchange.sales.parameters import pair
 from interchange.sales.period_labels import PeriodLabel
 from interchange.sales.periods import period_labels
 from interchange.sales.plan_periods import EARLIER, PlanPeriods
-from interchange.sales.products import products_in, require_one_product
+from interchange.sales.products import are_order_lines, products_in, require_one_product
 from interchange.sales.roles import Roles
 from interchange.sales.summing import sum_up, undo_running_totals
 from interchange.sales.table import SalesTable
 from interchange.tables.table import label_key
+from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, Instance, InvalidInput, Request, limits
 from solver_core.schema.instance import Period
 from solver_core.schema.wording import either
@@ -43,7 +45,10 @@ def replan_fields(roles: Roles, request: Request, done: int | None) -> dict[str,
     table.read_sales(only=~labels.test(passed.__contains__), needs_prices=False)
     table.check()
     undo_running_totals(table, table.figures["time"])
-    table.leave_out(labels.test(lambda label: numbers[label] == EARLIER), "earlier")
+    is_earlier = labels.test(lambda label: numbers[label] == EARLIER)
+    if request.review and is_earlier.any():
+        _point_out_corrections(table, request, is_earlier)
+    table.leave_out(is_earlier, "earlier")
     table.leave_out(table.labels["period"].test(passed.__contains__), "later")
     table.leave_out(table.lacks("units"), "gap")  # it went as planned
     reached = passed | set(table.labels["period"].values)
@@ -70,14 +75,14 @@ def replan_fields(roles: Roles, request: Request, done: int | None) -> dict[str,
 
 
 def _table_of(roles: Roles, instance: Instance) -> SalesTable:
-    roles.guess()
+    guess_roles(roles)
     if "zone" in roles.guessed and len(instance.zones) == 1 and not likeness(roles["zone"].heading, "zone", roles.kind):
         del roles.at["zone"]  # it was only the first column
     is_picked = _pick_product(roles, instance)
     table = SalesTable(roles)
     if not is_picked:
         _refuse_another_product(roles, instance)
-    roles.require(["zone"] if "zone" not in roles and len(instance.zones) > 1 else [])
+    require(roles, ["zone"] if "zone" not in roles and len(instance.zones) > 1 else [])
     return table
 
 
@@ -106,6 +111,39 @@ def _refuse_another_product(roles: Roles, instance: Instance) -> None:
     roles.frame.log.ask("other_product", f"{cause} Are they one product?", [choice("Yes", where=where)])
     remedy = "Send that product's sales" + either(f", or if they are one, say where={printable(where)}", ".")
     raise InvalidInput.at("where", f"{cause} {remedy}")
+
+
+def _point_out_corrections(table: SalesTable, request: Request, is_earlier: Mask) -> None:
+    """Of periods that an earlier plan has booked. A file that lacks some zones or channels may well have less."""
+    assert request.review
+    roles, instance, booked = table.roles, request.instance, request.review.periods
+    left_out = set(map(_key, instance.evidence.zones_left_out or [])) if instance.evidence else set()
+    counts = is_earlier & ~table.lacks("units")
+    counts &= roles["zone"].texts.test(lambda name: _key(name) not in left_out) if "zone" in roles else True
+    labels, units = table.labels["period"].take(counts), table.figures["units"][counts]
+    past = PlanPeriods(request, labels.values, table.options, roles["period"].heading, past=True)
+
+    def number(label: PeriodLabel) -> int:
+        try:
+            return past.number_of(label)
+        except BadValue:
+            return EARLIER
+
+    numbers, differences = labels.numbers(number), []
+    places = [roles[role].texts.codes[counts] for role in ("retailer", "zone", "channel") if role in roles]
+    series, planned = (
+        groups_of(np.zeros(len(units), np.intp), *places)[0],
+        sum(zone.has(own) for zone in instance.zones for own in CHANNELS),
+    )
+    for at, period in enumerate(booked, 1):
+        more = (sold := units[own := numbers == at].sum()) - period.actual.units
+        is_whole = len(np.unique(series[own])) >= planned and not past.days_missing(at, labels.values)
+        if abs(more) > 0.5 + 1e-4 * sold and (more > 0 or is_whole):
+            differences.append(f"{past.name(at)} ({sold:,.0f} units, where {period.actual.units:,.0f} were booked)")
+    if differences:
+        remedy = "To take them in, give a count of the stock, or plan again from the season's first plan."
+        cause = f"The file differs from the earlier sales in {listing(differences)}."
+        table.log.notice("earlier_sales_differ", f"{cause} Periods before this plan are passed over. {remedy}")
 
 
 def _settle_returns(table: SalesTable) -> None:
@@ -219,13 +257,15 @@ def _periods_done(table: SalesTable, periods: PlanPeriods, reached: set[PeriodLa
     last = min(numbers[-1], periods.count)
     if not given and len(numbers) > 1 and periods.days_missing(last, reached):
         last -= 1
-    for number in {numbers[0], last}:
+    # Orders need not come in every day, so these periods are over if the sender says so.
+    for number in () if given and are_order_lines(table.roles) else {numbers[0], last}:
         if number <= last and (days := periods.days_missing(number, reached)):
             missing = f"{days[0]} to {days[-1]}" if days[1:] else days[0]
             raise InvalidInput.at(
                 "rows",
                 f"The file covers only a part of {periods.name(number)}, and lacks {missing}: export the whole period. "
-                "If nothing was sold then, add rows with 0 units.",
+                "If nothing was sold then, add rows with 0 units"
+                + (", or say how many periods are over." if are_order_lines(table.roles) else "."),
             )
     if not given and not table.figures["units"][table.labels["period"].numbers() == last - 1].any():
         message = f"Nothing was sold in {periods.name(last)}, the file's last period: say how many periods are over."

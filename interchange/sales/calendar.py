@@ -24,9 +24,11 @@ from interchange.sales.period_labels import (
     is_fiscal,
     number_in,
     pattern_of,
+    spelt_out,
     unit_named,
 )
 from interchange.tables.table import label_key
+from interchange.values.dates import month_named
 from solver_core.estimation.reading import ReadingOptions
 from solver_core.schema.instance import Period
 
@@ -102,8 +104,7 @@ def calendar_of(
     if options.period_order == "file":
         found = [FileCalendar(_ranks(_first_uses(labels)), LENGTHS.get(options.period_unit))]
     else:
-        found = _by_dates(labels, heading, options) or _by_days_alone(labels, heading, options)
-        found = found or [*_by_numbers(labels, heading, options, shown)]
+        found = _ways_to_read(labels, heading, options, shown)
     fewest = min((not each.length, max(each.steps)) for each in found)
     best, *rivals = (each for each in found if (not each.length, max(each.steps)) == fewest)
     if options.first_day and best.length:
@@ -115,7 +116,9 @@ def calendar_of(
         log.notice("periods_in_doubt", f"The periods' labels can be read in several ways. This is assumed: {best}.")
         return replace(best, is_sure=False)
     if best.start and not best.is_sure:
-        starts = (best.start + days * DAY for days in (0, -1, -7, 7))
+        assert best.length
+        others = [LENGTHS["month"].after(best.start, months) for months in (12, -12, 1, 3, -3, -6, -9)]
+        starts = [best.start, *([best.start + days * DAY for days in (-1, -7, 7)] if best.length.days else others)]
         choices = [choice(str(day), assumed=day == best.start, first_day=str(day)) for day in starts]
         log.ask("first_day", f"The year seems to be a fiscal one. On which day does {quoted(first)} begin?", choices)
         log.notice("periods_in_doubt", f"The year seems to be a fiscal one, so the dates may be off: {best}.")
@@ -125,6 +128,22 @@ def calendar_of(
     return best
 
 
+def _ways_to_read(
+    labels: Sequence[PeriodLabel], heading: str, options: ReadingOptions, shown: int | None
+) -> list[FileCalendar]:
+    if found := _by_dates(labels, heading, options) or _by_days_alone(labels, heading, options):
+        return found
+    for texts in spelt_out([label.text for label in labels]):
+        longer = [label._replace(text=text) for label, text in zip(labels, texts, strict=True)]
+        ways = (
+            _by_days_alone(longer, heading, options)
+            if texts[0].endswith(".")
+            else _by_numbers(longer, heading, options, shown)
+        )
+        found += [own for own in ways if own.length and max(own.steps) < 2 * len(labels)]
+    return sorted(found, key=lambda own: max(own.steps))[:1] or [*_by_numbers(labels, heading, options, shown)]
+
+
 def _may_end_weeks(calendar: FileCalendar) -> bool:
     is_dated = calendar.unit == "week" and "date_order" in calendar.answer and not calendar.are_last_days
     return bool(is_dated and calendar.start and calendar.start.weekday() >= _FRIDAY)
@@ -132,7 +151,7 @@ def _may_end_weeks(calendar: FileCalendar) -> bool:
 
 def _by_dates(labels: Sequence[PeriodLabel], heading: str, options: ReadingOptions) -> list[FileCalendar]:
     texts = [label.text for label in labels]
-    unit, are_last = unit_named(heading) or options.period_unit, are_last_days(f"{heading} {texts[0]}", options)
+    unit, are_last = unit_named(heading) or options.period_unit, are_last_days(heading, texts[0], options)
     readings = dict(days_in(texts, options.date_order))
     found = {order: _of_days(days, bool(are_last), unit) for order, days in readings.items()}
     if any(calendar.length for order, calendar in found.items() if order != "ymd"):
@@ -160,7 +179,7 @@ def _by_days_alone(labels: Sequence[PeriodLabel], heading: str, options: Reading
         return []
     with suppress(ValueError):
         days = [day.replace(year=label.year or day.year) for day, label in zip(days, labels, strict=True)]
-    calendar = _of_days(days, bool(are_last_days(heading, options)), unit)
+    calendar = _of_days(days, bool(are_last_days(heading, texts[0], options)), unit)
     return [calendar if year else replace(calendar, start=None, named_by="by day and month", uneven_days=())]
 
 
@@ -197,8 +216,7 @@ def _by_numbers(
         len(numbers) < len(labels)
         or len({own.unit or pattern_of(label.text) for own, label in zip(numbers, labels, strict=True)}) > 1
     ):
-        keys = [(label.year or 0, use) for label, use in zip(labels, _first_uses(labels), strict=True)]
-        yield FileCalendar(_ranks(keys), LENGTHS.get(unit))
+        yield _by_pattern(labels, unit)
         return
     unit = numbers[0].unit or (
         unit if unit == "month" and options.period_unit == "quarter" else options.period_unit or unit
@@ -206,11 +224,41 @@ def _by_numbers(
     if not all(each.year for each in numbers):
         yield _without_years([each.number for each in numbers], unit, shown)
         return
+    fiscal = is_fiscal(f"{heading} {labels[0].text}")
+    if first := _first_month_of_the_year(numbers[:shown], unit):  # a fiscal year is named for the one that it ends in
+        numbers, fiscal = [own._replace(year=(own.year or 0) - (own.number >= first)) for own in numbers], True
+    if not unit and max(own.number for own in numbers) == 13 and len({own.year for own in numbers}) > 1:
+        counted = [13 * (own.year or 0) + own.number for own in numbers]
+        yield FileCalendar([own - min(counted) for own in counted], Length(days=28), named_by="13 to a year")
+        return
     is_plain = re.fullmatch(r"[0-9]+[-/. ][0-9]+", labels[0].text) and max(each.number for each in numbers) <= 12
     units: list[Unit] = [unit] if unit in ("week", "month", "quarter") else ["month"] if is_plain else ["month", "week"]
-    fiscal = is_fiscal(f"{heading} {labels[0].text}")
     dated = [calendar for each in units if (calendar := _with_years(numbers, each, fiscal))]
     yield from dated or [FileCalendar(_ranks([(each.year, each.number) for each in numbers]), named_by="by number")]
+
+
+def _by_pattern(labels: Sequence[PeriodLabel], unit: Unit | None) -> FileCalendar:
+    """Labels such as 'FY27 P01 W2' are sorted by their numbers. Any others keep the file's order."""
+    numbers = [sorted(re.findall("[0-9]{1,9}", label.text), key=lambda digits: len(digits) != 4) for label in labels]
+    if (
+        len({pattern_of(label.text) for label in labels}) == 1
+        and numbers[0]
+        and any(map(str.isalpha, labels[0].text))
+        and not month_named(labels[0].text)
+    ):
+        keys = [(label.year or 0, *map(int, own)) for label, own in zip(labels, numbers, strict=True)]
+        return FileCalendar(_ranks(keys), LENGTHS.get(unit), named_by="by number")
+    keys = [(label.year or 0, use) for label, use in zip(labels, _first_uses(labels), strict=True)]
+    return FileCalendar(_ranks(keys), LENGTHS.get(unit))
+
+
+def _first_month_of_the_year(numbers: Sequence[PeriodNumber], unit: Unit | None) -> int | None:
+    """Where January follows December within one year, that year is a fiscal one."""
+    steps = list(pairwise(numbers))
+    runs_on = all(b.number == a.number % 12 + 1 for a, b in steps)
+    if unit != "month" or not runs_on or not any(a.year == b.year and b.number == 1 for a, b in steps):
+        return None
+    return next((b.number for a, b in steps if a.year != b.year), numbers[0].number)
 
 
 def _with_years(numbers: Sequence[PeriodNumber], unit: Unit, fiscal: bool) -> FileCalendar | None:

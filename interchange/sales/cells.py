@@ -17,6 +17,7 @@ _ID: TypeAdapter[str] = TypeAdapter(Text)
 _DASHES = ("-", "--", "–", "—")  # how an accounting format shows 0
 _NO_LABEL = ("n/a", "#n/a", "n.a.", "null", "\\n", "#nv")  # 'NA' may be North America
 _NO_VALUE = (*_NO_LABEL, *_DASHES, "na", "<na>", "nan", "k.a.", ".", "?")
+_PIECES = re.compile(r"(?i)(?<=[0-9]) ?(pcs?|pce|pieces?|units?|ea|st|stk|stück|uds?|pz)\.?\s*$")
 _NUMBER = re.compile(
     r"(?![0-9]{1,2}\.[0-9]{1,2}\.[0-9]{2})"  # a date
     r"\(?-?(?:[A-Z]{3} ?|[A-Z]{1,2}\$ ?|[^\w\s]{1,2} ?|Rs\.? ?)?[0-9][0-9.,'’\s]*(?:[eE][-+]?[0-9]+)?"
@@ -40,7 +41,7 @@ def is_dash(cell: Any) -> bool:
 def is_number(cell: Any) -> bool:
     """By its looks: reading it may still fail."""
     if isinstance(cell, str):
-        return len(cell) < 64 and bool(_NUMBER.fullmatch(cell.strip()))
+        return len(cell) < 64 and bool(_NUMBER.fullmatch(_PIECES.sub("", cell).strip()))
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
@@ -72,13 +73,15 @@ def as_figure(cell: Any, role: str, spelling: Spelling) -> float | None:
         return 0.0
     if is_missing(cell) or (role == "price" and cell == "#DIV/0!"):  # revenue over no units
         return None
+    if role == "units" and isinstance(cell, str):
+        cell = _PIECES.sub("", cell)
     try:
-        number = as_number(cell, spelling, fraction=role == "control")
+        number = as_number(cell, spelling, fraction=role in ("control", "discount"))
     except BadValue as error:
         hint = either(" Or give the parameter 'decimal_mark'.", "") if EITHER_MARK in str(error) else ""
         raise BadValue(f"{error}{hint}") from None
     if not abs(number) <= limits.MAX_QUANTITY:
         raise BadValue(f"Must be a finite number of at most {limits.MAX_QUANTITY:g}: correct it, or remove the row.")
-    if number < 0 and role not in ("units", "revenue", "control"):
+    if number < 0 and role not in ("units", "revenue", "control", "discount"):
         raise BadValue(f"{quoted(cell)} is negative: use 0 or more.")
     return float(number) if abs(number) > 1e-30 else 0.0

@@ -74,12 +74,13 @@ def preview_reading(
 
 def preview_history(body: bytes, options: FitOptions | None = None, **sent: Unpack[Sent]) -> HistoryPreview:
     """The first rows of any table, and a guess at the columns that `options` leaves open."""
+    from interchange.sales.guesses import guess_roles
     from interchange.sales.opening import open_table
     from interchange.sales.preview import preview_of
 
     options = options or FitOptions()
     roles = open_table(body, HISTORY, options, sent, ReadingLog(options))
-    roles.guess()
+    guess_roles(roles)
     return preview_of(roles)
 
 

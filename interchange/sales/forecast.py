@@ -8,6 +8,7 @@ import numpy as np
 
 from interchange.sales.cells import EMPTY, has_digit
 from interchange.sales.coded import Coded, Floats, groups_of
+from interchange.sales.guesses import guess_roles
 from interchange.sales.periods import read_calendar
 from interchange.sales.products import require_one_product
 from interchange.sales.roles import Roles
@@ -28,7 +29,7 @@ _POSITIVE = ("price", "lead_time", "wholesale_price", "unit_cost")
 
 def forecast_of(roles: Roles) -> DemandForecast:
     """Units by zone, channel and period, or a year's totals."""
-    roles.guess()
+    guess_roles(roles)
     table = SalesTable(roles)
     require_one_product(roles)
     table.read_places()

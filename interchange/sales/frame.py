@@ -5,20 +5,20 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
 from interchange.errors import BadValue, quoted
-from interchange.sales.cells import is_missing, is_number
-from interchange.sales.coded import Coded, Indices, Mask
+from interchange.sales.cells import as_figure, is_missing, is_number
+from interchange.sales.coded import Coded, Floats, Indices, Mask
 from interchange.sales.log import ReadingLog, choice
 from interchange.sales.parameters import ranges_of
 from interchange.sales.period_labels import is_period
 from interchange.sales.sources import Opened
 from interchange.tables.table import Row, Table, column_letters, label_key, place, text_of
-from interchange.values.scalars import is_blank
+from interchange.values.numbers import marks_shown_by
+from interchange.values.scalars import Spelling, is_blank
 from solver_core.estimation.reading import ColumnReading
 from solver_core.schema.base import MAX_FAULTS
 
@@ -66,6 +66,20 @@ class CellColumn:
         are_whole = all(text_of(cell).isdecimal() for cell in self.sample)
         return self.holds_numbers and (not are_whole or 4 * len(self.cells.values) > len(self.rows) > 0)
 
+    @cached_property
+    def rough_figures(self) -> Floats:
+        """0 where they cannot be read. They are refused later, if the row stays."""
+        marks = marks_shown_by(cell for cell in self.cells.values if isinstance(cell, str))
+        spelling = Spelling.by(marks) if marks else Spelling(point=",", comma=".")
+
+        def number(cell: Any) -> float:
+            try:
+                return as_figure(cell, "units", spelling) or 0.0
+            except BadValue:
+                return 0.0
+
+        return self.cells.numbers(number)
+
     def described(self, role: str | None = None, *, guessed: bool = False) -> ColumnReading:
         cells = [text_of(self.cells[entry])[:200] for entry in range(min(len(self.rows), _SHOWN))]
         return ColumnReading(letter=self.letter, heading=self.heading, role=role, guessed=guessed, cells=cells)
@@ -83,9 +97,11 @@ class Frame:
         self.numbers = np.array([row.number for row in table.rows], np.intp)  # for each of the table's rows
         self.columns: list[CellColumn] = []
         self.across: dict[int, str] = {}  # for each of the file's columns that was unpivoted, what its heading names
-        for at, (heading, *cells) in enumerate(zip_longest(table.header.cells, *(row.cells for row in table.rows))):
-            place_of = np.broadcast_to(at, len(cells))
-            self.columns.append(CellColumn(text_of(heading), Coded.of(cells), self.rows, place_of, column_letters(at)))
+        rows = [row.cells for row in table.rows]
+        for at in range(max(map(len, (table.header.cells, *rows)))):
+            cells = Coded.of([row[at] if at < len(row) else None for row in rows])
+            heading, place_of = text_of(table.header.at(at)), np.broadcast_to(at, len(rows))
+            self.columns.append(CellColumn(heading, cells, self.rows, place_of, column_letters(at)))
         self.headings = [column.heading for column in self.columns]  # the file's own
         self.filled = sum((~column.cells.test(is_blank) for column in self.columns), np.zeros_like(self.rows))
 
@@ -119,7 +135,8 @@ class Frame:
 
     @property
     def described(self) -> str:
-        return f"The headings are {', '.join(map(quoted, filter(None, self.headings[:_NAMED])))}."
+        headings = ", ".join(map(quoted, filter(None, self.headings[:_NAMED])))
+        return f"The headings are {headings}." if headings else "The table has no headings."
 
     def keep(self, entries: Indices | Mask) -> None:
         self.rows, self.columns = self.rows[entries], [column.take(entries) for column in self.columns]
@@ -148,7 +165,7 @@ class Frame:
                 faults[code] = str(error)
         if faults:
             bad = np.isin(cells.codes, list(faults)) & (True if only is None else only)
-            if 0 < bad.sum() <= _FEW * len(bad) and role != "channel":
+            if 0 < len(np.unique(self.rows[bad])) <= max(_FEW * len(self.numbers), 2) and role != "channel":
                 self.ask_to_leave_out(bad, f"Some cells under {quoted(self.columns[at].heading)} cannot be read.")
             self.refuse(bad, role, at, lambda entry: faults[int(cells.codes[entry])])
         return Coded(meanings, cells.codes)
@@ -167,7 +184,7 @@ class Frame:
         self.log.ask("rows", f"{cause} Leave out {self.names_of(entries)}?", choices)
 
     def refuse_header(self, parameter: str, message: str) -> None:
-        where = "" if self.file.is_json else place(self.table.sheet, self.table.header.number) + ": "
+        where = place(self.table.sheet, self.table.header.number) + ": " if self.table.header.number else ""
         self.log.refuse(parameter, where + message)
 
     def name_of(self, entry: int) -> str:

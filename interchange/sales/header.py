@@ -9,7 +9,7 @@ from interchange.sales.cells import is_number
 from interchange.sales.headings import FIGURES, channel_named, names_a_total, role_suggested
 from interchange.sales.kinds import FileKind
 from interchange.sales.log import ReadingLog, choice
-from interchange.sales.period_labels import counts_up, is_period
+from interchange.sales.period_labels import counts_up, is_date, is_period
 from interchange.sales.sources import Opened
 from interchange.tables.table import ROWS_ABOVE_HEADER, Grid, Row, Table, heading_key, label_key, text_of
 from solver_core.estimation.reading import ReadingOptions
@@ -68,13 +68,15 @@ class _HeaderFinder:
 
     def table_on(self, grid: Grid) -> Table | None:
         top = [_texts(row) for row in grid.rows[:ROWS_ABOVE_HEADER]]
+        if self._row == 0 or (self._row is None and _lacks_header(top)):
+            return Table(Row(0, [None] * max(map(len, top), default=0)), grid.rows, grid.sheet, grid.hidden)
         given = (at for at, row in enumerate(grid.rows[: len(top)]) if row.number == self._row)
         if (at := next(given, None) if self._row else self._header_row(top)) is None:
             return None
         if not self._row and at + 1 < len(top) and self._is_lower_tier(top[at + 1], top[at]):
             at += 1
         header = grid.rows[at]
-        if at and self._is_upper_tier(top[at - 1], top[at]):
+        if at and grid.rows[at - 1].number == header.number - 1 and self._is_upper_tier(top[at - 1], top[at]):
             header = Row(header.number, self._joined(top[at - 1], top[at]))
         return Table(header, grid.rows[at + 1 :], grid.sheet, grid.hidden)
 
@@ -111,7 +113,11 @@ class _HeaderFinder:
         """Years over months, periods over measures, or anything over headings that repeat."""
         over = [text for text in row[1:] if text and not names_a_total(text)]
         filled = list(filter(None, below))
-        is_needed = len(set(filled)) < len(filled) or (row[0] and not below[0]) or any(map(year_named, over))
+        is_needed = (
+            len(set(filled)) < len(filled)
+            or (row[0] and not below[0])
+            or (any(map(year_named, over)) and sum(map(is_period, filled)) > 1)
+        )
         return bool(over and is_needed) and sum(map(self._is_tier, filled)) > 1
 
     def _is_tier(self, text: str) -> bool:
@@ -128,6 +134,12 @@ class _HeaderFinder:
             is_part = (self._is_tier(under) or under.isdecimal()) and says_more and own != under
             headings.append(f"{over} {under}".strip() if is_part else under or own)
         return headings
+
+
+def _lacks_header(top: list[list[str]]) -> bool:
+    """Its first row has a date and figures, as the next has."""
+    kinds = [[is_date(text) or (is_number(text) and "number") for text in row] for row in top[:2]]
+    return len(kinds) == 2 and kinds[0] == kinds[1] and {True, "number"} <= set(kinds[0])
 
 
 def _own_or_left(left: str, own: str) -> str:

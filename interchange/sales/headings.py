@@ -42,6 +42,12 @@ FIGURES = {
         "*pris cena hinta fiyat* harga цена *单价 *単価 *价格 *価格 rrp msrp uvp pvp mrp asp",
         f"{_RIVALS} cost total index discount reduction cut change freight",
     ),
+    "promo_price": RoleNames(
+        "", "promo_price promotion_price deal_price offer_price discounted_price special_price aktionspreis"
+    ),
+    "discount": RoleNames(
+        "", "discount rabatt remise descuento sconto desconto korting", "amount value eur usd gbp price"
+    ),
     "units": RoleNames(
         "units_sold quantity qty",
         "units qty quantity unit_sales total_volume volume sold cartons cases packs pieces move *menge absatz stuck* "
@@ -66,7 +72,7 @@ LABELS = {
         "maand vecka uge tydzien неделя месяц year",
         "birth",
     ),
-    "year": RoleNames("fiscal_year jahr annee ano anno jaar yr"),
+    "year": RoleNames("fiscal_year fy jahr annee ano anno jaar yr"),
     "month": RoleNames(),  # beside a year and a day
     "channel": RoleNames("", "channel *kanal canal canale kanaal"),
     "zone": RoleNames(
@@ -85,12 +91,14 @@ LABELS = {
     ),
 }
 ROLES = FIGURES | LABELS
+DEALS = ("promo_price", "discount")  # whether the price is before or after them takes a look at the cells
 KNOWN = [name for role, names in ROLES.items() for name in f"{role} {names.certain} {names.likely}".split()]
 PRODUCT_GROUPS = (
     "product item article brand variety category categoria categorie kategorie family flavour flavor marke marca "
     "marque warengruppe artikelgruppe"
 )
 MAYBE_PRODUCTS = f"{PRODUCT_GROUPS} type kind model size"
+SCENARIOS = "plan planned forecast budget target actual actuals ly ist soll"
 ORDER_LINES = (
     "order invoice transaction receipt ticket basket bon beleg* rechnung* auftrag* commande facture pedido factura "
     "orden id_venda id_venta"
@@ -106,6 +114,8 @@ _CHANNELS: dict[Channel, str] = {
     "direct": "direct d2c dtc direkt ownshop",
     "dropship": "dropship dropshipping",
 }
+_ALL = {"all", "alle", "todos", "tous"}
+_MEANS = {"average", "mean", "durchschnitt", "mittelwert", "moyenne", "promedio"}
 _TOTALS = (
     "total totals totale totaal totalt totaux subtotal subtotaal eindtotaal sum summe summa suma somme gesamt* "
     "insgesamt ergebnis zwischensumme razem celkem yhteensa toplam osszesen "
@@ -137,7 +147,7 @@ def says(heading: Any, names: str) -> bool:
 
 
 def certain_names(role: str) -> list[str]:
-    return [role, *ROLES[role].certain.split()] if role != "month" else []
+    return [role, *ROLES[role].certain.split()] if role not in ("month", *DEALS) else []
 
 
 @lru_cache(maxsize=65_536)
@@ -147,7 +157,7 @@ def likeness(heading: str, role: str, kind: FileKind) -> tuple[int, int] | None:
     if role == "units":
         likely, unlike = f"{kind.units_words} {likely}", f"{kind.not_units_words} {unlike}"
     rank = rank_among(heading, likely)
-    if rank is None or says(heading, unlike) or (control_role(heading) == "promotion" and role != "price"):
+    if rank is None or says(heading, unlike) or (control_role(heading) == "promotion" and "price" not in role):
         return None
     return rank, len(words_in(heading))
 
@@ -169,13 +179,14 @@ def channel_named(label: Any) -> Channel | None:
 
 def names_a_total(label: Any) -> bool:
     """As in a pivot table: 'Total', 'Gesamtergebnis' or 'North Total'."""
-    return isinstance(label, str) and any(map(_is_total_word, _words_and_key(label[:200])[0]))
+    words = _words_and_key(label[:200])[0] if isinstance(label, str) else frozenset()
+    return any(map(_is_total_word, words)) or not words.isdisjoint(_ALL) or (len(words) == 1 and words <= _MEANS)
 
 
 def is_only_a_total(label: Any) -> bool:
     """'Total Wine' may be a retailer."""
-    words = _words_and_key(str(label)[:200])[0] - {"grand", "sub", "general", "overall"}
-    return bool(words) and all(map(_is_total_word, words))
+    words = _words_and_key(str(label)[:200])[0] - {"grand", "sub", "general", "overall", "of"}
+    return bool(words) and all(_is_total_word(word) or word in _MEANS for word in words)
 
 
 @lru_cache(maxsize=65_536)

@@ -10,6 +10,7 @@ from interchange.sales.calendar import FileCalendar, Length
 from interchange.sales.cells import EMPTY
 from interchange.sales.coded import Coded, Mask, groups_of, repeats_in
 from interchange.sales.controls import read_controls
+from interchange.sales.guesses import guess_roles, guess_the_least, require
 from interchange.sales.log import MOST_LISTED
 from interchange.sales.periods import read_calendar
 from interchange.sales.preview import lacks_zones, settle_guesses
@@ -87,11 +88,11 @@ def history_of(roles: Roles, *, guess: bool) -> History:
 def _table_of(roles: Roles, guess: bool) -> SalesTable:
     roles.guesses_controls |= guess and not (roles.options.controls or roles.options.columns)
     roles.frame.log.keeps_controls = roles.guesses_controls
-    roles.guess(all_roles=guess)
+    (guess_roles if guess else guess_the_least)(roles)
     if missing := roles.missing():
-        roles.require(["zone", *missing] if lacks_zones(roles) else missing)
+        require(roles, ["zone", *missing] if lacks_zones(roles) else missing)
     table = SalesTable(roles)
-    roles.require(["zone"] if lacks_zones(roles) else [])
+    require(roles, ["zone"] if lacks_zones(roles) else [])
     require_one_product(roles)
     settle_guesses(roles)
     return table

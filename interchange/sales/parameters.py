@@ -12,6 +12,7 @@ from interchange.tables.table import heading_key, label_key
 from solver_core.schema import InvalidInput
 
 _NEXT_PAIR = re.compile(r"(?<!\\),(?=[^,:]{1,200}:)")  # any other comma belongs to a heading or a value
+HEADINGS = "*"  # for a column: the labels that run across
 _MOST_RANGES = 500  # so that they fit in a query
 _EXAMPLES = {
     "columns": "zone:Store,units:Cartons",

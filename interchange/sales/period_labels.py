@@ -33,6 +33,9 @@ _DATE = re.compile(
     rf"|[0-9]{{1,2}}(?:st|nd|rd|th|\.| de)?[- /]?{_WORD}(?: de)?[- /,]*(?:[0-9]{{4}}|[0-9]{{2}})"
     rf"|{_WORD}[- ][0-9]{{1,2}}(?:st|nd|rd|th)?[-, ]+[0-9]{{4}})(?![0-9])"
 )
+_FROM = re.compile(
+    r"^[0-9]{1,2}\.? ?(?:[0-9]{1,2}\.|[^\W\d_]{3,9}\.?)? ?[-–] ?(?=[0-9]{1,2}[ .][0-9A-Za-z ]+[ .])"
+)  # '4.-10.1.2027'
 _TIME = re.compile(r"(?:T|,? +)[0-9]{1,2}:[0-9]{2}.*")
 _MIDNIGHT = re.compile(r"(?:T|,? +)(0?0:00(:00)?(?![:0-9])|12:00(:00)? ?AM)")
 
@@ -62,13 +65,11 @@ def unit_named(text: str) -> Unit | None:
     return next((unit for unit, names in _UNITS.items() if says(text, names)), None)
 
 
-def are_last_days(heading: str, options: ReadingOptions) -> bool | None:
-    """Whether dates end their periods. None if nothing says."""
-    return (
-        options.date_marks == "end"
-        if options.date_marks
-        else says(heading, "end ending ended we w_e *ende fin") or None
-    )
+def are_last_days(heading: str, label: str, options: ReadingOptions) -> bool | None:
+    """Whether dates such as this label's end their periods. None if nothing says."""
+    if options.date_marks:
+        return options.date_marks == "end"
+    return says(f"{heading} {label}", "end ending ended we w_e *ende fin") or bool(_FROM.match(label)) or None
 
 
 def is_fiscal(text: str) -> bool:
@@ -109,7 +110,9 @@ def day_in(label: str, order: DateOrder) -> datetime.date:
     """The first date in a label, or a spreadsheet's number for one. Raises `BadValue`."""
     if re.fullmatch(r"[0-9]{5}(\.[0-9]+)?", label):
         return as_date(float(label), Spelling())
-    text = found[0] if (found := _DATE.search(label)) and not has_time(label) else label
+    if re.fullmatch("1[0-9]{9}([0-9]{3})?", label):  # seconds or milliseconds since 1970
+        return datetime.date(1970, 1, 1) + (int(label[:10]) + 3 * 3600) // 86_400 * DAY
+    text = found[0] if (found := _DATE.search(_FROM.sub("", label))) else without_time(label)
     parts = re.fullmatch(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{2,4})", text)
     if not parts:
         return read_date(text, "month first" if order == "mdy" else "day first")
@@ -134,6 +137,24 @@ def days_in(labels: Sequence[str], order: DateOrder | None = None) -> Iterator[t
                     return
 
 
+def spelt_out(labels: Sequence[str]) -> Iterator[list[str]]:
+    """Each way to read labels of two short numbers, such as '49/26', '26W49' or '30/11', as longer ones."""
+    pattern = r"([^0-9]*)([0-9]{1,2})([^0-9]+)([0-9]{1,2})"
+    if (
+        all(re.fullmatch("[1-4][0-9][0-5][0-9]", label) for label in labels)
+        and len({label[:2] for label in labels}) > 1
+    ):
+        yield [f"20{label[:2]}-{label[2:]}" for label in labels]
+    if len(found := [*filter(None, (re.fullmatch(pattern, label) for label in labels))]) < len(labels):
+        return
+    for year, number in ((4, 2), (2, 4)):
+        if all(10 < int(own[year]) < 50 for own in found):
+            yield [f"20{own[year]}-{own[1]}{own[3].strip('-/. ')}{own[number]}" for own in found]
+    for day, month in ((2, 4), (4, 2)):
+        if not any(map(str.isalpha, labels[0])):
+            yield [f"{own[day]}.{own[month]}." for own in found]
+
+
 def days_without_year(labels: Sequence[str], year: int) -> list[datetime.date] | None:
     """Of labels such as '04-Jan' or '4.1.', which begin in this year and run on into the next."""
     days: list[datetime.date] = []
@@ -154,7 +175,8 @@ def days_without_year(labels: Sequence[str], year: int) -> list[datetime.date] |
 
 
 def is_date(label: str) -> bool:
-    return not re.fullmatch(r"[0-9]{1,7}(\.[0-9]*)?", label) and any(days_in([without_time(label)]))
+    """A bare number is none, unless it is like 20270104."""
+    return not re.fullmatch(r"([0-9]{1,7}|[0-9]{9,})(\.[0-9]*)?", label) and any(days_in([without_time(label)]))
 
 
 @lru_cache(maxsize=4096)

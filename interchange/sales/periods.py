@@ -11,12 +11,21 @@ from interchange.sales.calendar import FileCalendar, calendar_of, summed_to
 from interchange.sales.cells import as_label
 from interchange.sales.coded import Coded, groups_of, repeats_in
 from interchange.sales.log import choice
-from interchange.sales.period_labels import PeriodLabel, Unit, days_in, is_date, number_in, unit_named, without_time
+from interchange.sales.period_labels import (
+    DAY,
+    PeriodLabel,
+    Unit,
+    days_in,
+    is_date,
+    is_fiscal,
+    number_in,
+    unit_named,
+    without_time,
+)
 from interchange.sales.products import are_order_lines
 from interchange.sales.table import SalesTable
-from solver_core.seasons.periods import year_named
 
-_LOCAL_MIDNIGHT = re.compile(r"T(1[3-9]|2[0-3]):[03]0(:00(\.0+)?)?(Z|\+00:?00)$")  # east of Greenwich, in UTC
+_LOCAL_MIDNIGHT = re.compile(r"T(2[1-3]:00|18:30)(:00(\.0+)?)?(Z|\+00:?00)$")  # east of Greenwich, in UTC
 _MOST_YEARS_OFF = 40
 _FEWEST_WEEKS = 8  # to sum order lines to weeks
 
@@ -27,8 +36,11 @@ def period_labels(table: SalesTable) -> Coded:
     if "period" not in roles:
         return nothing.map(PeriodLabel)
     texts = table.frame.read(roles.at["period"], "period", as_label)
-    if not all(_LOCAL_MIDNIGHT.search(text) for text in texts.values if text):
-        texts = texts.map(lambda text: text and without_time(text))
+    are_late = all(_LOCAL_MIDNIGHT.search(text) for text in texts.values if text)
+    texts = texts.map(lambda text: text and without_time(text))
+    if are_late and all(is_date(text) for text in texts.values if text) and any(texts.values):
+        table.log.notice("midnight_in_utc", "The times seem to be a local midnight in UTC, so each is the next day.")
+        texts = texts.map(lambda text: text and str(next(days_in([text]))[1][0] + DAY))
     years, months = (roles[role].texts if role in roles else nothing for role in ("year", "month"))
     return Coded.joined(texts, years, months).map(lambda parts: _label_of(*parts))
 
@@ -41,6 +53,8 @@ def read_calendar(table: SalesTable) -> tuple[FileCalendar, list[tuple[int, str]
     own, shown = _in_the_files_order(labels, table.labels["zone"])
     if not own:
         return FileCalendar([]), []
+    if "year" in table.roles and is_fiscal(f"{table.roles['year'].heading} {table.roles['year'].texts[0]}"):
+        heading += " fiscal"
     calendar = calendar_of(own, heading, table.options, table.log, shown)
     if calendar.uneven_days:
         calendar = _settle_uneven_days(table, calendar)
@@ -62,7 +76,8 @@ def read_calendar(table: SalesTable) -> tuple[FileCalendar, list[tuple[int, str]
 def _label_of(text: str | None, year: str, month: str) -> PeriodLabel | None:
     if not text:
         return None
-    number = year_named(year) or year_named("20" + year.upper().removeprefix("FY").strip())
+    found = re.fullmatch(r"(?i)(?:FY ?)?(19|20)?([0-9]{2})(?:\.0)?", year)
+    number = int((found[1] or "20") + found[2]) if found else None
     if number and (named := number_in(month)):
         return PeriodLabel(f"{number}-{named.number:02}-{text.zfill(2)}")
     return PeriodLabel(text, number)

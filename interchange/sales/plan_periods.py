@@ -35,11 +35,14 @@ class PlanPeriods:
         options: ReadingOptions,
         heading: str = "",
         done: int | None = None,
+        *,
+        past: bool = False,
     ) -> None:
+        """With `past`, the periods are instead those that were done before this plan."""
         unit = options.period_unit or unit_named(heading)
-        self.count = request.instance.period_count
-        self._own = request.instance.periods or [Period()] * self.count
-        self._season: list[Period] = [*(request.review.periods if request.review else ()), *self._own]
+        earlier: list[Period] = [*(request.review.periods if request.review else ())]
+        self._own = earlier if past else request.instance.periods or [Period()] * request.instance.period_count
+        self.count, self._season = len(self._own), earlier if past else [*earlier, *self._own]
         self._before = len(self._season) - self.count
         self._spans = spans_of(self._own)
         self._labelled = [number_in(period.label or "") for period in self._season]
@@ -103,7 +106,7 @@ class PlanPeriods:
         if not readings or (len(readings) > 1 and self._oddity(readings[0]) == self._oddity(readings[1])):
             self.is_order_in_doubt = bool(readings) and not options.date_order
             return {}
-        are_last = are_last_days(f"{heading} {dates[0].text}", options)
+        are_last = are_last_days(heading, dates[0].text, options)
         spans = spans_from(set(readings[0]), options.period_unit or unit_named(heading), are_last, self._spans)
         return {when: spans[day] for when, day in zip(dates, readings[0], strict=True)}
 

@@ -40,7 +40,7 @@ def lacks_zones(roles: Roles) -> bool:
 
 def settle_guesses(roles: Roles) -> None:
     """Adds the likely controls if they are wanted, and says what was guessed."""
-    names = (role for role in roles.guessed if role in (*get_args(Meaning), "bundle"))
+    names = (role for role in roles.guessed if role in (*get_args(Meaning), "bundle", "promo_price", "discount"))
     guesses = [f"{quoted(roles[role].heading or roles[role].letter)} as {role.replace('_', ' ')}" for role in names]
     if roles.guesses_controls:
         likely = {own.heading: at for at, own in candidate_controls(roles).items() if own.suggested}

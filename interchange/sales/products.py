@@ -11,7 +11,6 @@ from interchange.sales.log import choice
 from interchange.sales.parameters import pair
 from interchange.sales.period_labels import has_time
 from interchange.sales.roles import Roles
-from interchange.sales.totals import rough_figures
 from interchange.tables.table import text_of
 from solver_core.schema.wording import either
 
@@ -90,7 +89,7 @@ def _unnamed_products(roles: Roles) -> list[int]:
         return [max(groups, key=lambda at: len(columns[at].texts.values))]
     if "price" not in roles:
         return []
-    prices = rough_figures(roles["price"])
+    prices = roles["price"].rough_figures
     if not (known := prices > 0).any() or (logs := np.log(prices[known])).std() < _PRICE_SPREAD:
         return []
 

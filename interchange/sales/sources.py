@@ -11,12 +11,13 @@ from interchange.errors import TooLarge, Unreadable, quoted
 from interchange.json_text import ObjectWithRepeats, load_json
 from interchange.limits import MAX_BYTES, MAX_COLUMNS, MAX_HISTORY_VALUES
 from interchange.mangled_json import mangling_of
-from interchange.signatures import is_workbook
+from interchange.signatures import EMPTY_FILE, is_workbook
 from interchange.tables.csv_reader import find_separator, read_csv
 from interchange.tables.table import ROWS_ABOVE_HEADER, Grid, Row, heading_key
 from interchange.values.numbers import DecimalMark
 from solver_core.schema import InvalidInput
 
+A_PLAN = "This is a plan that was downloaded from here. Send what was sold, or what you expect to sell, instead."
 _START = 65_536  # characters
 # JSON by its start (a title such as [Export] is not one), or by a key under a comment, a code fence or quotes.
 _JSON = re.compile(r"""\A\s*(\{|\[\s*[][{"0-9])|"(zone|periods_done)\\*"\s*:""", re.IGNORECASE)
@@ -56,9 +57,11 @@ def open_grids(body: bytes, headings: Sequence[str], sent: Sent) -> Opened:
             raise
         text = body.decode(guessed)
     if not text.strip():
-        raise Unreadable("The body is empty: send the table as CSV, a workbook or JSON.")
+        raise Unreadable(f"{EMPTY_FILE}: send the table as CSV, a workbook or JSON.")
     if looks_like_json(text):
-        return Opened([_from_json(load_json(text, MAX_HISTORY_VALUES))], True, ".", guessed)
+        if isinstance(data := load_json(text, MAX_HISTORY_VALUES), dict) and data.keys() >= {"profit", "quality"}:
+            raise InvalidInput.at("rows", A_PLAN)
+        return Opened([_from_json(data)], True, ".", guessed)
     separator = _separator(text, headings)
     return Opened([read_csv(text, separator, MAX_HISTORY_VALUES)], False, "." if separator == "," else None, guessed)
 

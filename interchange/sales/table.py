@@ -1,5 +1,6 @@
 """The long table of sales that every kind of file becomes."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property, partial
@@ -10,7 +11,9 @@ import numpy as np
 from interchange.errors import BadValue, quoted
 from interchange.sales.cells import as_figure, as_label
 from interchange.sales.coded import Coded, Floats, Indices, Mask
+from interchange.sales.guesses import require
 from interchange.sales.headings import FIGURES, channel_named
+from interchange.sales.kinds import FORECAST
 from interchange.sales.log import choice
 from interchange.sales.parameters import renamings
 from interchange.sales.roles import Roles
@@ -25,6 +28,8 @@ from solver_core.schema.wording import either
 
 SOLE_ZONE = "all"
 KEYS = ("product", "retailer", "zone", "channel", "period")
+_MOST_CHANNELS = 50  # in the reading
+_THOUSANDS = re.compile(r"(?i)\b['‘’]?000['’]?s?\b|thousand|\btsd\b|\bteur\b|\(k\)")
 _CHANNELS = {
     "store": "A retailer's stores",
     "online": "A retailer's online shop",
@@ -43,7 +48,7 @@ class SalesTable:
     def __init__(self, roles: Roles) -> None:
         self.roles, self.frame, self.options, self.log = roles, roles.frame, roles.options, roles.frame.log
         roles.describe()
-        roles.require(roles.missing())
+        require(roles, roles.missing())
         keep_data(roles)
         self.labels = {role: Coded.constant(None, len(self)) for role in KEYS}  # None is a gap
         self.figures: dict[str, Floats] = {}  # and so is NaN
@@ -85,7 +90,8 @@ class SalesTable:
         if zone and (charset := self.frame.file.guessed_charset):
             cause = f"The file is not UTF-8 and does not declare its encoding, so it was read as {charset}."
             remedy = f"If {quoted(zone)} is not how that zone is spelt, save the file as UTF-8."
-            self.log.notice("encoding_guessed", f"{cause} {remedy}")
+            plainly = f"If {quoted(zone)} is not how that zone is spelt, save the file as an Excel workbook."
+            self.log.notice("encoding_guessed", either(f"{cause} {remedy}", plainly))
 
     def read_figures(self, *roles: str, only: Mask | None = None) -> None:
         for role in roles:
@@ -98,10 +104,12 @@ class SalesTable:
         priced = only if needs_prices or "units" not in self.roles else np.zeros(len(self), bool)
         units, price = self._numbers("units", only), self._numbers("price", priced)
         with np.errstate(divide="ignore", invalid="ignore"):
+            if self.roles.kind != FORECAST:
+                price = self._after_deals(price, priced)
             if "bundle" in self.roles:
                 price = price / self._numbers("bundle", priced)
             if "units" not in self.roles:
-                units = self._numbers("revenue", only) / price
+                units = np.round(self._numbers("revenue", only) / price, 9)
             elif "price" not in self.roles:
                 price = self._numbers("revenue", priced) / units
                 price[~(price > 0)] = np.nan
@@ -150,10 +158,25 @@ class SalesTable:
         if (at := self.roles.at.get(role)) is None:
             return np.full(len(self), np.nan)
         try:
-            return self.frame.read(at, role, partial(as_figure, role=role, spelling=self.spelling(at)), only).numbers()
+            numbers = self.frame.read(
+                at, role, partial(as_figure, role=role, spelling=self.spelling(at)), only
+            ).numbers()
         except InvalidInput:  # there are too many faults to go on
             self.check()
             raise
+        if role in ("units", "revenue") and _THOUSANDS.search(heading := self.frame.columns[at].heading):
+            self.log.notice("in_thousands", f"The figures under {quoted(heading)} are taken for thousands.")
+            return numbers * 1000
+        return numbers
+
+    def _after_deals(self, price: Floats, only: Mask | None) -> Floats:
+        """Where the file has the regular price, and beside it the promotion's or the share that was taken off."""
+        if "promo_price" in self.roles:
+            price = np.where((promoted := self._numbers("promo_price", only)) > 0, promoted, price)
+        if "discount" in self.roles:
+            off = np.abs(np.nan_to_num(self._numbers("discount", only)))
+            price = np.round(price * (1 - np.minimum(off / (100 if off.max(initial=0) > 1 else 1), 1)), 10)
+        return price
 
     def _ask_for_the_mark(self) -> None:
         choices = [choice("1,250.5", decimal_mark="."), choice("1.250,5", decimal_mark=",")]
@@ -179,6 +202,8 @@ class SalesTable:
             if not (label := as_label(cell)):
                 return None
             if name := given.get(label_key(label), "").casefold() or channel_named(label):
+                if len(self.log.reading.channels) < _MOST_CHANNELS:
+                    self.log.reading.channels[label] = name
                 return name
             choices = [choice(words, channels=f"{label}:{name}") for name, words in _CHANNELS.items()]
             choices.append(choice("The column holds no channels: add all up", columns="channel:"))

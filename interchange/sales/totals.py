@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from interchange.errors import BadValue, quoted
-from interchange.sales.cells import as_figure, has_digit, is_missing_label
+from interchange.errors import quoted
+from interchange.sales.cells import has_digit, is_missing_label
 from interchange.sales.coded import Coded, Floats, Mask, groups_of
 from interchange.sales.frame import CellColumn, Frame
 from interchange.sales.headings import is_only_a_total, names_a_total, says
@@ -15,8 +15,6 @@ from interchange.sales.period_labels import pattern_of
 from interchange.sales.roles import Roles
 from interchange.sales.unpivot import filled_down
 from interchange.tables.table import text_of
-from interchange.values.numbers import marks_shown_by
-from interchange.values.scalars import Spelling
 from solver_core.game.words import listing
 
 _LABELS = ("product", "retailer", "zone", "channel", "year", "month", "period")
@@ -32,7 +30,11 @@ def keep_data(roles: Roles) -> None:
     for find in (_named_totals, _sums_of_rows, _sums_of_columns):
         if len(frame):
             _leave_out_totals(roles, find(roles) & ~spared[frame.rows])
-    for at in [at for at in sorted(_label_columns(roles)) if frame.columns[at].letter and len(frame)][:-1]:
+    worded = [
+        at for at, column in enumerate(frame.columns) if column.letter and column.sample and not column.holds_numbers
+    ]
+    innermost = max(at for at in (0, *worded, *_label_columns(roles)) if frame.columns[at].letter or not at)
+    for at in (at for at in _label_columns(roles) if at < innermost and frame.columns[at].letter and len(frame)):
         frame.columns[at] = filled_down(frame.columns[at])
     for role in ("product", "retailer", "zone", "channel"):
         if role in roles and len(frame) and not (role == "zone" and _fit_finds_totals(roles)):
@@ -67,22 +69,7 @@ def _fit_finds_totals(roles: Roles) -> bool:
 
 
 def _units(roles: Roles) -> Floats:
-    return rough_figures(roles["units" if "units" in roles else "revenue"])
-
-
-def rough_figures(column: CellColumn) -> Floats:
-    """0 where they cannot be read. They are refused later, if the row stays."""
-    cells = column.cells
-    marks = marks_shown_by(cell for cell in cells.values if isinstance(cell, str))
-    spelling = Spelling.by(marks) if marks else Spelling(point=",", comma=".")
-
-    def number(cell: object) -> float:
-        try:
-            return as_figure(cell, "units", spelling) or 0.0
-        except BadValue:
-            return 0.0
-
-    return cells.numbers(number)
+    return roles["units" if "units" in roles else "revenue"].rough_figures
 
 
 def _notes(roles: Roles) -> Mask:
@@ -127,21 +114,24 @@ def _odd_periods(roles: Roles) -> Mask:
 
 
 def _named_totals(roles: Roles) -> Mask:
-    frame = roles.frame
-    is_whole = ~np.any([*_blank_labels(roles), _odd_periods(roles)], axis=0)
+    """A name such as 'Total Wine' or 'Colgate Total' needs more: an empty label after it, or the figures of a total."""
+    frame, labels = roles.frame, _label_columns(roles)
     found = np.zeros(len(frame), bool)
-    for at in {0, *_label_columns(roles)}:
+    for at in {0, *labels}:
         texts = frame.columns[at].texts
-        if not (named := texts.test(names_a_total)).any():
+        if not (named := texts.test(names_a_total)).any() or named.all():
             continue
+        inner = [frame.columns[other].cells.test(is_missing_label) for other in labels if other > at]
+        is_cut_short = np.any([*inner, _odd_periods(roles)], axis=0)
         if at == roles.at.get("zone") and _fit_finds_totals(roles):
-            named &= ~is_whole
-        sums = np.bincount(texts.codes, _units(roles))
-        is_largest = sums[texts.codes] >= sums[texts.codes[~named]].max(initial=0)
-        is_subtotal = texts.map(lambda text: text.rpartition(" ")[0] or None).test(
-            set(texts.take(~named).values).__contains__
-        )
-        found |= named & (texts.test(is_only_a_total) | ~is_whole | is_largest | is_subtotal)
+            found |= named & is_cut_short
+            continue
+        units, others = _units(roles), {text.casefold() for text in texts.take(~named).values} - {""}
+        shares = np.bincount(texts.codes, units)[texts.codes] / max(units[~named].sum(), 1e-300)
+        is_whole = (shares > 0.95) & (shares < (np.inf if at == roles.at.get("zone") else 1.05))
+        rests = texts.map(lambda text: (text.casefold().rpartition(" ")[0], text.casefold().partition(" ")[2]))
+        is_subtotal = rests.test(others.intersection) & (at != roles.at.get("product"))
+        found |= named & (texts.test(is_only_a_total) | is_cut_short | is_whole | is_subtotal)
     return found
 
 
@@ -183,21 +173,22 @@ def _sums_of_runs(matrix: Floats, is_odd: Mask) -> Iterator[int]:
     row_sizes, count = matrix.sum(axis=1), 0
     for at, row in enumerate(matrix):
         if (is_odd[at] or len(row) > 1) and row_sizes[at] > 0:
-            start = int(np.searchsorted(sizes[: count + 1], sizes[count] - row_sizes[at] * (1 + _ROUNDING)))
+            target = sizes[count] - row_sizes[at]
+            start = min(int(np.searchsorted(sizes[: count + 1], target)), count)
+            start -= bool(start and target - sizes[start - 1] < sizes[start] - target)
             parts = running[start : count + 1]
-            if (
-                len(parts) > 1
-                and _is_close(parts[-1] - parts[0], row)
-                and (is_odd[at] or _is_no_chance(row, np.diff(parts, axis=0)))
-            ):
+            adds_up = len(parts) > 1 and _is_close(parts[-1] - parts[0], row, len(parts) - 1)
+            if adds_up and (is_odd[at] or _is_no_chance(row, np.diff(parts, axis=0))):
                 yield at
                 continue
         running[count + 1], sizes[count + 1] = running[count] + row, sizes[count] + row_sizes[at]
         count += 1
 
 
-def _is_close(parts: Floats, total: Floats) -> bool:
-    return bool(np.all(np.abs(parts - total) <= _ROUNDING * np.abs(total)))
+def _is_close(parts: Floats, total: Floats, count: int) -> bool:
+    """Each of so many parts may have been rounded."""
+    rounding = np.clip(np.sqrt(count), _ROUNDING * np.abs(total), 15 * _ROUNDING * np.abs(total))
+    return bool(np.all(np.abs(parts - total) <= rounding))
 
 
 def _is_no_chance(total: Floats, parts: Floats) -> bool:
@@ -218,7 +209,7 @@ def _sum_of_the_others(roles: Roles, role: str, spared: Mask) -> Mask:
     entries: Mask = labels.codes == largest
     own, others = (np.bincount(periods.codes, units * part).astype(float) for part in (entries, ~entries))
     is_answered = spared[frame.rows[entries]].any() or (role == "zone" and roles.options.zones)
-    if len(labels.values) < 3 or not own.any() or not _is_close(others, own) or is_answered:
+    if len(labels.values) < 3 or not own.any() or not _is_close(others, own, len(labels.values) - 1) or is_answered:
         return nothing
     second = labels.codes == np.bincount(labels.codes, units * ~entries).argmax()
     part = np.bincount(periods.codes, units * second)

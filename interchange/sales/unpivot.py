@@ -11,7 +11,15 @@ from interchange.errors import quoted
 from interchange.sales.cells import has_digit, is_number
 from interchange.sales.coded import Coded, Indices, groups_of
 from interchange.sales.frame import CellColumn, Frame
-from interchange.sales.headings import FIGURES, channel_named, control_role, names_a_total, role_suggested, says
+from interchange.sales.headings import (
+    FIGURES,
+    SCENARIOS,
+    channel_named,
+    control_role,
+    names_a_total,
+    role_suggested,
+    says,
+)
 from interchange.sales.kinds import FileKind
 from interchange.sales.log import choice
 from interchange.sales.period_labels import counts_up, is_period, pattern_of
@@ -24,8 +32,13 @@ _MOST_MEASURES = 30
 Headed = dict[int, tuple[str, str]]  # for each column, what its heading names, and its measure if it says one
 
 
-def unpivot_periods(frame: Frame, kind: FileKind, named: Collection[str], ignored: Collection[str]) -> None:
-    """Where the headings show periods or channels, or a column shows measures. `named` columns stay as they are."""
+def unpivot_periods(
+    frame: Frame, kind: FileKind, named: Collection[str], ignored: Collection[str], across: str | None
+) -> None:
+    """Where the headings show periods or channels, or a column shows measures. `named` columns stay as they are.
+
+    `across` is the role of what the headings name beside their measures, where that was said.
+    """
     taken = {at for name in named for at in frame.find(name)}
     taken |= {at for name in ignored for at in frame.find(name)}
     free = {at: column for at, column in enumerate(frame.columns) if at not in taken and column.heading}
@@ -36,7 +49,11 @@ def unpivot_periods(frame: Frame, kind: FileKind, named: Collection[str], ignore
     if len(numbered) > len(periods) and counts_up(list(dict.fromkeys(label for label, _ in numbered.values()))):
         periods = numbered
     channels = {at: parts for at, parts in split.items() if channel_named(parts[0])}
-    if periods and not roles >= {"period", "units"} and (len(periods) > 1 or not roles & {"period", "units"}):
+    if across:
+        parts = {at: _name_and_measure(free[at].heading, kind) for at in split}
+        if headed := {at: own for at, own in parts.items() if all(own)}:
+            _melt(frame, across, headed)
+    elif periods and not roles >= {"period", "units"} and (len(periods) > 1 or not roles & {"period", "units"}):
         _melt(frame, "period", _run_of_periods(frame, periods, split, kind))
     elif not roles & {"channel", "units"} and {channel_named(name) for name, _ in channels.values()} - {"store"}:
         _melt(frame, "channel", channels)
@@ -87,8 +104,15 @@ def _split(heading: str, kind: FileKind) -> tuple[str, str]:
     return ("" if role_suggested(heading, kind) in FIGURES else heading), ""
 
 
+def _name_and_measure(heading: str, kind: FileKind) -> tuple[str, str]:
+    """Of 'North units' or 'price_2'."""
+    words = re.findall(r"[^\W\d_]+|[0-9]+", heading)
+    measure = [word for word in words if _is_measure(word, kind)]
+    return " ".join(word for word in words if word not in measure), " ".join(measure)
+
+
 def _is_measure(text: str, kind: FileKind) -> bool:
-    return role_suggested(text, kind) in FIGURES or control_role(text) == "promotion"
+    return role_suggested(text, kind) in FIGURES or control_role(text) == "promotion" or says(text, SCENARIOS)
 
 
 def _run_of_periods(frame: Frame, periods: Headed, others: Headed, kind: FileKind) -> Headed:
@@ -100,7 +124,12 @@ def _run_of_periods(frame: Frame, periods: Headed, others: Headed, kind: FileKin
     found = {
         at: (label, measure)
         for at, (label, measure) in within.items()
-        if at in run or not (names_a_total(label) or sums.fullmatch(pattern_of(label)))
+        if at in run
+        or not (
+            names_a_total(label)
+            or sums.fullmatch(pattern_of(label))
+            or (is_period(label) and pattern_of(label).startswith(usual))
+        )
     }
     strangers = [frame.columns[at].heading for at in others if at not in found and at > run[0]]
     if strangers := [name for name in strangers if not names_a_total(name) and not role_suggested(name, kind)]:

@@ -9,7 +9,7 @@ from typing import Any
 
 from interchange.errors import TooLarge, Unreadable
 from interchange.limits import MAX_COLUMNS, MAX_WORKBOOK_PARTS, WORKBOOK_EXPANSION
-from interchange.signatures import OLD_OFFICE
+from interchange.signatures import OLD_OFFICE, refuse_other_zips
 from interchange.tables.ods_reader import ods_sheets
 from interchange.tables.sheets import LAST_ROW, Budget, SheetCells, Sheets
 from interchange.tables.table import Grid, Row
@@ -39,6 +39,7 @@ def _sheets(body: bytes, max_unpacked: int, max_values: int) -> Sheets:
     if body.startswith(OLD_OFFICE):
         return xls_sheets(body, max_values)
     parts = _unpacked(body, max_unpacked, max_values)
+    refuse_other_zips(parts)
     return ods_sheets(parts, max_values) if b"opendocument" in parts.get("mimetype", b"") else xlsx_sheets(body, parts)
 
 

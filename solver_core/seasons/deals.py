@@ -117,7 +117,8 @@ def describe_deals(trade: RetailerBusiness, others: int, assumptions: Assumption
                 "no_deals", "No deals are on offer, since the stores have never been below their prices of today."
             )
         return
-    thin = sum(room < trade.room for room in trade.rooms)
+    least = trade.room
+    thin = sum(room < least for room in trade.rooms)
     offers = listing([f"'{offer['id']}' ({amount(offer['discount'])})" for offer in deals["offers"]], most=12)
     assumptions.assume(
         "deals_assumed",

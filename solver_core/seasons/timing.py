@@ -84,6 +84,9 @@ def _spread_the_year(forecast: DemandForecast, assumptions: Assumptions, into: I
         length = _length(forecast, assumptions)
         days = calendar.DAYS[length]
         count = assumptions.offer("periods", round(calendar.YEAR / days))
+        if count > (most := limits.MAX_ZONE_PERIODS // len(forecast.zones)):
+            message = f"With {len(forecast.zones):,} zones, a season has at most {most} periods: plan fewer."
+            raise InvalidInput.at("periods", message)
         if start := assumptions.offer("start", year and datetime.date(year + 1, 1, 1)):
             forecast.periods = calendar.from_day(start, length, count)
         else:

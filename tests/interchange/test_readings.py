@@ -1,15 +1,28 @@
 """Files as they come: how each is understood, what is asked, and what the answers do. Every file is synthetic."""
 
 import datetime
+import io
 import pickle
+import zipfile
+from functools import partial
 from pathlib import Path
 
 import openpyxl
 import pytest
 
-from interchange import FileRefused, TooLarge, preview_reading, read_body, read_history, read_replan
-from solver_core import Request
+from interchange import (
+    FileRefused,
+    TooLarge,
+    Unreadable,
+    preview_reading,
+    read_body,
+    read_history,
+    read_replan,
+    write_plan,
+)
+from solver_core import Request, solve_request
 from solver_core.estimation.reading import ReadingOptions
+from solver_core.schema.wording import versions
 from tests.seasons.helpers import TERMS, built, units_of
 from tests.support.files import faults_of, saved, small_request
 
@@ -241,7 +254,10 @@ def test_a_channel_is_mapped_and_a_row_or_a_zone_left_out():
     assert sold(answered(table, "forecast", "channel", "None")) == [101, 302]
     season = built(table, channels=["Amazon:online"], skip_rows=["4"], price=50, **TERMS)
     assert units_of(season) == {("N", "store"): [1, 2], ("N", "online"): [10, 20]}
-    assert left_out(season.reading) == {"asked": [4]}
+    assert (left_out(season.reading), season.reading.channels) == (
+        {"asked": [4]},
+        {"Retail": "store", "Amazon": "online"},
+    )
     assert reading_of(table, "forecast", channels="Amazon:store", zones="S:N").zone_count == 1
 
 
@@ -346,3 +362,134 @@ def test_the_limit_on_cells_counts_each(monkeypatch):
     assert len(read_history(weekly("date,price,units", "{day},5,9").encode()).sales) == 3
     with pytest.raises(TooLarge, match="12 values"):
         read_history(weekly("date,price,units", "{day},5,9", weeks=4).encode())
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    ["%gW%V", "%g%V", "KW %V/%g", "W%V (%d.%m.%Y)", "%d%b%Y", '"%A, %B %d, %Y"', "%s"],
+)
+def test_weeks_are_dated_however_they_are_spelt(pattern):
+    days = [datetime.datetime(2026, 12, 7, 12) + datetime.timedelta(weeks=week) for week in range(6)]
+    table = "week,price,units\n" + "".join(f"{day:{pattern}},5,{day.day}\n" for day in reversed(days))
+    reading = reading_of(table, "history")
+    assert (sold(reading), reading.periods[0].start) == ([7, 14, 21, 28, 4, 11], days[0].date())
+
+
+@pytest.mark.parametrize(
+    ("table", "start"),
+    [
+        ("week,price,units\n30.11.-06.12.2026,5,1\n07.12.-13.12.2026,5,2\n14.12.-20.12.2026,5,3", "2026-11-30"),
+        (
+            "date,price,units\n2027-01-03T23:00:00Z,5,1\n2027-01-10T23:00:00Z,5,2\n2027-01-17T23:00:00Z,5,3",
+            "2027-01-04",
+        ),
+        ("FY,month,price,units\n2027,Nov,5,1\n2027,Dec,5,2\n2027,Jan,5,3", "2026-11-01"),
+        ("period,price,units\nFY27 P02 W1,5,3\nFY27 P01 W3,5,1\nFY27 P01 W4,5,2", "None"),
+        ("FY,period,price,units\n2026,12,5,1\n2026,13,5,2\n2027,1,5,3", "None"),
+        ("week,price,units\n28/12,5,1\n04/01,5,2\n11/01,5,3", "None"),
+    ],
+    ids=range(6),
+)
+def test_ranges_and_fiscal_periods_are_in_order(table, start):
+    reading = reading_of(table, "history")
+    assert (sold(reading), str(reading.periods[0].start)) == ([1, 2, 3], start)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "week,Regular price,Promo price,units\n1,5,,1000\n2,5,4,3000",
+        "week,List price,Discount %,units\n1,5,0,1000\n2,5,20,3000",
+        "week,Price,Units ('000)\n1,5,1\n2,4,3",
+        "WEEKNO,PRICEEACH,QUANTITYORDERED,STATUS\n1,5,1000 pcs,Shipped\n2,4,3000 pcs,Shipped\n2,9,7 pcs,Cancelled",
+        "week,Qty,Total\n1,1000,5000\n2,3000,12000",
+    ],
+    ids=range(5),
+)
+def test_the_price_is_what_was_paid_for_one_unit(table):
+    reading = reading_of(table, "history")
+    assert (sold(reading), [period.price for period in reading.periods]) == ([1000, 3000], [5, 4])
+
+
+def test_sales_that_are_whole_multiples_of_the_price_are_money():
+    assert sold(reading_of("week,Price,Sales\n1,4.99,49.90\n2,3.99,43.89", "history")) == [10, 11]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Row Labels,Sum of Units\nN,40\nJan,10\nFeb,30\nS,79\nJan,70\nFeb,9\nGrand Total,119",
+        "Region,Store,Jan,Feb\nN,A,4,10\n,B,6,20\nN Total,,10,30\nS,C,70,9\nS Total,,70,9",
+        "zone,Jan,Feb\nPrice,5,4\nN,10,30\nS,70,9\nAverage,40,19.5\nAll regions,80,39",
+        "zone,Jan Actual,Jan Forecast,Feb Actual,Feb Forecast\nN,1,10,2,30\nS,3,70,4,9",
+    ],
+    ids=range(4),
+)
+def test_a_pivot_table_is_read_in_any_of_its_forms(table):
+    assert units_of(built(table, price=5, **TERMS)) == {("N", "store"): [10, 30], ("S", "store"): [70, 9]}
+
+
+def test_a_name_with_total_in_it_need_not_be_a_total():
+    table = "Product,week,price,units\nColgate Total,1,5,90\nOther,1,5,10\n"
+    assert asked(reading_of(table, "history"), "product").choices[0].label == "Colgate Total"
+    assert sold(reading_of("zone,week,price,units\nTotal US,1,5,90\nTotal US,2,5,10\n", "history")) == [90, 10]
+
+
+def test_products_are_known_by_their_prices_where_no_heading_names_them():
+    table = weekly("Order,Date,What,Price,Qty", "{week}1,{day},kettle,49,1", "{week}2,{day},mug,4,3", weeks=6)
+    assert [choice.label for choice in asked(reading_of(table, "history"), "product").choices[:2]] == ["kettle", "mug"]
+
+
+def test_zones_with_a_column_for_each_measure_and_a_table_without_a_header_are_read_by_answers():
+    table = weekly("Date,North,,South,\n,Units,Price,Units,Price", "{day},10,5,20,2")
+    reading = answered(table, "history", "column_units", "Each")
+    assert (sold(reading), reading.zone_count, reading.periods[0].price) == ([30] * 3, 2, 3)
+    bare = weekly("", "{day},4.99,10").lstrip()
+    assert sold(answered(bare, "history", "column_units", "Column C", columns="price:B")) == [10] * 3
+
+
+def zipped(*names):
+    with zipfile.ZipFile(body := io.BytesIO(), "w") as archive:
+        for name in names:
+            archive.writestr(name, "x")
+    return body.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("body", "words"),
+    [
+        (b"%PDF-1.7\n\xe2\xe3", "This is a PDF"),
+        (b"\x89PNG\r\n\x1a\n", "This is a picture"),
+        (zipped("[Content_Types].xml", "word/document.xml"), "This is a Word document"),
+        (zipped("sales.csv"), "This is a ZIP archive"),
+        (b" \n", "The file is empty"),
+    ],
+    ids=range(5),
+)
+def test_what_is_no_table_is_named_in_a_planners_words(body, words):
+    for read in (read_history, partial(read_body, Request)):
+        with pytest.raises(Unreadable) as caught:
+            read(body)
+        assert versions(pickle.loads(pickle.dumps(caught.value)).marked)[1].startswith(words)
+
+
+def test_a_plan_that_was_downloaded_is_no_history():
+    plan = solve_request(PLAN)
+    files = [write_plan(plan, PLAN.instance, kind).content for kind in ("csv", "xlsx")]
+    for body in (*files, plan.model_dump_json().encode()):
+        assert "This is a plan" in faults_of(read_history, body)["rows"]
+
+
+def test_a_correction_to_a_period_before_the_plan_is_pointed_out():
+    takings = {"units": 50, "profit": 1, "retailer_profit": 1, "trade_spend": 0}
+    both = {"planned": takings, "actual": takings}
+    review = {"periods_done": 1, "periods": [{"label": "W13"} | both], "zones": []} | both
+    request = Request.model_validate(small_request() | {"review": review})
+    (notice,) = reading_of("zone,week,units\nNorth,W13,60\nNorth,W14,5\n", request).notices
+    assert "'W13' (60 units, where 50 were booked)" in notice.message
+    assert reading_of("zone,week,units\nNorth,W13,30\nNorth,W14,5\n", request).notices == []  # South's may be the rest
+
+
+def test_too_long_a_season_for_its_zones_is_refused_before_it_is_built():
+    table = "zone,units\n" + "".join(f"z{zone},{1000 + zone}\n" for zone in range(2000))
+    assert "at most 55 periods" in faults_of(built, table, periods=400, price=50, **TERMS)["periods"]
