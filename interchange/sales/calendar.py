@@ -133,7 +133,8 @@ def _ways_to_read(
 ) -> list[FileCalendar]:
     if found := _by_dates(labels, heading, options) or _by_days_alone(labels, heading, options):
         return found
-    for texts in spelt_out([label.text for label in labels]):
+    is_short = not any((own := number_in(label.text)) and own.year for label in labels)
+    for texts in spelt_out([label.text for label in labels]) if is_short else ():
         longer = [label._replace(text=text) for label, text in zip(labels, texts, strict=True)]
         ways = (
             _by_days_alone(longer, heading, options)

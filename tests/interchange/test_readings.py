@@ -369,7 +369,9 @@ def test_the_limit_on_cells_counts_each(monkeypatch):
     ["%gW%V", "%g%V", "KW %V/%g", "W%V (%d.%m.%Y)", "%d%b%Y", '"%A, %B %d, %Y"', "%s"],
 )
 def test_weeks_are_dated_however_they_are_spelt(pattern):
-    days = [datetime.datetime(2026, 12, 7, 12) + datetime.timedelta(weeks=week) for week in range(6)]
+    days = [
+        datetime.datetime(2026, 12, 7, 12, tzinfo=datetime.UTC) + datetime.timedelta(weeks=week) for week in range(6)
+    ]
     table = "week,price,units\n" + "".join(f"{day:{pattern}},5,{day.day}\n" for day in reversed(days))
     reading = reading_of(table, "history")
     assert (sold(reading), reading.periods[0].start) == ([7, 14, 21, 28, 4, 11], days[0].date())
