@@ -25,6 +25,11 @@ def main() -> None:
         history = read_history(path.read_bytes(), where=arguments.where, guess=True)
         fit, panel = fit_demand(history, horizon=1), Panel.of(history)
         assert fit.summary
+        # The error must count every held-out row, also those that the screening would set aside.
+        unseen = history.timeline.labels[-fit.summary.holdout_periods :]
+        if late := [f"{each.zone}:{each.first_period}" for each in fit.set_aside if each.last_period in unseen]:
+            fit = fit_demand(history, horizon=1, keep_sales=",".join(late))
+        assert fit.summary
         fitted = {zone.id for zone in fit.zones}
         panel = panel.select(np.array([zone in fitted for zone in history.zones])[panel.zone])
         plain = _plain_error(panel, fit.summary.holdout_periods)

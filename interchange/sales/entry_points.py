@@ -48,7 +48,9 @@ def read_season(
         if reading.periods[0].start and reading.period_unit == answers.period_length:
             answers = answers.model_copy(update={"period_length": None})  # the reader has used it
         horizon = horizon_for(history, answers, into)
-        forecast = forecast_from_fit(fit_demand(history, options.pool, switching=options.switching, horizon=horizon))
+        kept = answers.keep_sales or options.keep_sales
+        fit = fit_demand(history, options.pool, switching=options.switching, horizon=horizon, keep_sales=kept)
+        forecast = forecast_from_fit(fit)
     return build_season(forecast, answers, into, keep=keep).model_copy(update={"reading": reading})
 
 
@@ -107,7 +109,7 @@ def fit_history(
     """`read_history`, and then `fit_demand`."""
     given = options or FitOptions()
     history, reading = _history(body, given, sent, guess=guess)
-    fit = fit_demand(history, given.pool, switching=given.switching, horizon=given.horizon)
+    fit = fit_demand(history, given.pool, switching=given.switching, horizon=given.horizon, keep_sales=given.keep_sales)
     return fit.model_copy(update={"reading": reading})
 
 

@@ -61,7 +61,7 @@ def history_of(roles: Roles, *, guess: bool) -> History:
     skipped = _point_out_gaps(table)
     retailers = _name_zones(table)
     sum_up(table)
-    _set_returns_aside(table)
+    _limit_returns(table)
     _share_market_sizes(table)
     if not (table.figures["market_size"] > 0).any():
         raise InvalidInput.at("rows", "There are no rows with a price and customers: add some.")
@@ -172,16 +172,11 @@ def _name_zones(table: SalesTable) -> dict[str, str]:
     return {zones[entry]: retailers[entry] for entry in latest[groups_of(zones.codes[latest])[1]]}
 
 
-def _set_returns_aside(table: SalesTable) -> None:
+def _limit_returns(table: SalesTable) -> None:
+    """The fit sets aside a few periods with more returns than sales."""
     if (negative := table.figures["units"] < 0).sum() > _MOST_SKIPPED * len(table):
         table.refuse(negative, "units", "The period's units are negative, as in many others: give the units that sold.")
         table.check()
-    if negative.any():
-        named = table.frame.names_of(negative)
-        table.log.notice(
-            "returns_set_aside", f"Where the returns outweigh the sales, the period is passed over ({named})."
-        )
-        table.leave_out(negative, "returns")
 
 
 def _share_market_sizes(table: SalesTable) -> None:

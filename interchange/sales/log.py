@@ -19,7 +19,6 @@ _REASONS = {
     "cancelled": "An order that was cancelled",
     "channel": "A channel that is not planned",
     "gap": "A figure or a label is blank or n/a",
-    "returns": "The returns outweigh the period's sales",
     "part": "In a period that the file covers only in part",
     "replaced": "A later row has the same zone, period and channel",
     "earlier": "Before the periods that are planned",

@@ -291,11 +291,12 @@ class Client:
         where: Pairs = (),
         switching: float | None = None,
         horizon: int | None = None,
+        keep_sales: str | None = None,
         **corrections: Any,
     ) -> DemandFit:
         """Each zone's demand from sales history: a file, or its rows. `columns` is like `{"zone": "Store"}`."""
         params = _corrections(controls=controls, columns=columns, where=where, **corrections)
-        params |= _given(pool=pool, switching=switching, horizon=horizon)
+        params |= _given(pool=pool, switching=switching, horizon=horizon, keep_sales=keep_sales)
         return read(DemandFit, self._post("demand-fits", history, params=params))
 
     def preview_history(

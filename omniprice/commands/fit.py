@@ -20,6 +20,9 @@ Pool = Annotated[
 ]
 Switching = Annotated[float | None, typer.Option(help="Stands in for market sizes.")]
 Horizon = Annotated[int | None, typer.Option(help="Forecast this many periods after the file's last.")]
+KeepSales = Annotated[
+    str | None, typer.Option(metavar="LIST", help="What the fit must not set aside: all, North or North:2026-03-02.")
+]
 Preview = Annotated[bool, typer.Option("--preview", help="Only show the first rows, and a guess at the columns.")]
 Into = Annotated[
     Path | None,
@@ -44,6 +47,7 @@ def fit(
     corrections: Corrections = None,
     switching: Switching = None,
     horizon: Horizon = None,
+    keep_sales: KeepSales = None,
     preview: Preview = False,
     into: Into = None,
     output: Output = None,
@@ -69,7 +73,8 @@ def fit(
     with plain_endings() as interrupt:
         body = files.read_bytes(history)
         reading = reading_options(context.params, partial(interchange.preview_reading, body, "history"))
-        options = parse(FitOptions, reading | {"pool": pool, "switching": switching, "horizon": horizon})
+        fitting = {"pool": pool, "switching": switching, "horizon": horizon, "keep_sales": keep_sales}
+        options = parse(FitOptions, reading | fitting)
         if preview:
             with open_runner(server, api_key, quiet, interrupt) as runner:
                 seen = runner.preview(body, options)

@@ -41,6 +41,9 @@ def season(
         Literal["none", "partial", "sensitivities", "all"] | None, _option("What a history's zones share.", _FILE)
     ] = None,
     switching: Annotated[Amount, _option("Stands in for a history's market sizes.", _FILE)] = None,
+    keep_sales: Annotated[
+        str | None, _option("What the fit must not set aside: all, North or North:2026-03-02.", _FILE, metavar="LIST")
+    ] = None,
     decimal_mark: Annotated[
         Literal[".", ","] | None, _option("Where the file's numbers, such as 1,250, do not show it.", _FILE)
     ] = None,

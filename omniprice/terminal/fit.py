@@ -8,13 +8,14 @@ from rich.console import Console
 from omniprice.terminal.reading import show_reading
 from omniprice.terminal.text import count, figure, plain, show, show_title, show_warnings, table
 from solver_core.estimation import DemandFit, HistoryPreview, ZoneFit
-from solver_core.estimation.results import Promotion, RetailerFit, Summary
+from solver_core.estimation.results import Promotion, RetailerFit, SetAside, Summary
 
 _PARAMETERS = ("attraction", "price_sensitivity", "lead_time_sensitivity")
 _BEHAVIOURS = ("optimal", "uniform", "rule")
 _MOST_CONTROLS = 4  # columns beside a zone's errors
 _MOST_PERIODS = 6
 _MOST_PRODUCTS = 8
+_MOST_SET_ASIDE = 20
 
 
 def show_fit(console: Console, fit: DemandFit) -> None:
@@ -40,6 +41,9 @@ def show_fit(console: Console, fit: DemandFit) -> None:
         errors = [f"Price error:\n{behaviour}" for behaviour in _BEHAVIOURS]
         headings = ["Retailer", "Proposed", "Wholesale\nprice", "Pass-\nthrough", *errors]
         show(console, table(headings, map(_retailer, bought), text_columns=2))
+    if fit.set_aside:
+        headings = ["Set aside", "Channel", "Reason", "From", "To", "Periods", "Figure", "Expected"]
+        show(console, table(headings, map(_set_aside, fit.set_aside[:_MOST_SET_ASIDE]), text_columns=5))
     if fit.summary:
         show(console, plain(_in_all(fit.summary)))
     if proposed := fit.uncertainty:
@@ -91,6 +95,11 @@ def _forecast(zone: ZoneFit) -> Iterator[list[str]]:
 def _promotion(promotion: Promotion) -> list[str]:
     shares = (figure(share, ".0%") for share in (promotion.share, promotion.price_cut))
     return [promotion.id, *shares, figure(promotion.discount, ",.2f"), figure(promotion.lift, ".2f")]
+
+
+def _set_aside(entry: SetAside) -> list[str]:
+    names = [entry.zone, entry.channel, entry.reason.replace("_", " "), entry.first_period, entry.last_period]
+    return [*names, str(entry.periods), figure(entry.value, ",.10g"), figure(entry.expected, ",.10g")]
 
 
 def _retailer(retailer: RetailerFit) -> list[str]:

@@ -48,6 +48,9 @@ class FitQuery(TableQuery):
     pool: Annotated[Pooling, AnyCase] | None = about("What the zones share.", "sensitivities", default=None)
     switching: float | None = about("Stands in for market sizes: the share of customers who buy.", 0.25, default=None)
     horizon: int | None = about("Forecast this many periods after the file's last.", 13, default=None)
+    keep_sales: str | None = about(
+        "What the fit must not set aside: 'all', zones, or a zone and period.", "all", default=None
+    )
 
 
 @router.post("/demand-fits", response_model=DemandFit, responses=documented(413, 422), openapi_extra=_BODY)

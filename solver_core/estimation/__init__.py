@@ -9,13 +9,19 @@ __all__ = ["DemandFit", "FitOptions", "History", "HistoryPreview", "Pooling", "S
 
 
 def fit_demand(
-    history: History, pool: Pooling | None = None, *, switching: float | None = None, horizon: int | None = None
+    history: History,
+    pool: Pooling | None = None,
+    *,
+    switching: float | None = None,
+    horizon: int | None = None,
+    keep_sales: str | None = None,
 ) -> DemandFit:
     """Each zone's demand by maximum likelihood, with warnings about what the data cannot tell.
 
     With a `horizon`, or without market sizes, the fit follows the trend and the season, and `pool` is "partial" by
-    default. Otherwise it is "none".
+    default. Otherwise it is "none". Wild figures and periods without trade are set aside, unless `keep_sales` lists
+    "all", their zone, or their zone and first period, as in "North:2026-03-02".
     """
     from solver_core.estimation.fitting import fit
 
-    return fit(history, pool, switching, horizon)
+    return fit(history, pool, switching, horizon, keep_sales or "")

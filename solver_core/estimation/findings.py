@@ -11,7 +11,8 @@ _LEFT_OUT = "The channel is left out of demand there, and a request without it s
 _MESSAGES = {
     "total_zone": "{zones} seems to be the total of other zones{subject}. A plan with both counts those sales twice. "
     "{of_totals}",
-    "no_customers": "No row has both a price and customers in {zones}, so there is no fit. Add such rows.",
+    "no_customers": "No row that can be used has both a price and customers in {zones}, so there is no fit. Add such "
+    "rows.",
     "never_sold": "The {subject} channel sold nothing in {zones}. " + _LEFT_OUT,
     "price_never_varied": "The {subject} price never varied in {zones}, so the data cannot tell its price "
     f"sensitivity. {_LEFT_OUT} Add periods with other prices{{or_pool}}.",

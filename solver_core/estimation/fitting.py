@@ -12,23 +12,27 @@ from solver_core.estimation.panel import Indices, Panel
 from solver_core.estimation.promotions import find_promotions
 from solver_core.estimation.results import DemandFit, LeftOut, Pooling, Summary, ZoneFit
 from solver_core.estimation.retailers import fit_retailers
+from solver_core.estimation.screening import Screening
 from solver_core.estimation.shape import LEAST_CYCLES
 from solver_core.estimation.total_zones import find_totals
 from solver_core.estimation.uncertainty import propose_uncertainty
 from solver_core.estimation.zones import PoolReport, share_missed
-from solver_core.schema import InvalidInput, limits
+from solver_core.schema import CHANNELS, InvalidInput, limits
 from solver_core.schema.plan import Notice
 
 _STOPPED = 0.25  # of the history, without a row
 
 
-def fit(history: History, pool: Pooling | None, switching: float | None, horizon: int | None) -> DemandFit:
+def fit(history: History, pool: Pooling | None, switching: float | None, horizon: int | None, keep: str) -> DemandFit:
     _check(history, switching, horizon)
     forecasts = bool(horizon) or not history.has_sizes
     pool = pool or ("partial" if forecasts else "none")
     panel = Panel.of(history)
     findings = Findings(could_pool=pool == "none" and bool(np.ptp(panel.zone)), forecasts=forecasts)
-    panel = _screened(panel, history, findings, forecasts)
+    whole = _without_totals(panel, history, findings, forecasts)
+    screening = Screening(history, whole, Controls(history, whole, forecasts).promotions, horizon or 0, keep)
+    panel = screening.panel
+    _note_gaps(whole, screening, history, findings)
     controls = Controls(history, panel, forecasts)
     panel = controls.centred(by_zone=pool != "all")
     settings = FitSettings(
@@ -46,8 +50,10 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
     if switching:
         for zone in np.unique(panel.zone[model.placed(panel).no_purchase < 0]):
             findings.add("switching_too_high", "", history.zones[zone])
+    _mark_closures(zones, screening)
     if horizon:
-        _add_forecasts(zones, panel, model, controls, history.timeline.steps[-1] + 1 + np.arange(horizon), findings)
+        ahead = history.timeline.steps[-1] + 1 + np.arange(horizon)
+        _add_forecasts(zones, screening, panel, model, controls, ahead, findings)
     summary = Summary(
         rows=int(panel.offered.sum()),
         rows_skipped=history.rows_skipped,
@@ -67,9 +73,10 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
     uncertainty, note = propose_uncertainty(panel, model, holdout, reports, [z for z in zones if zones[z].demand])
     return DemandFit(
         zones=list(zones.values()),
-        warnings=[*history.notices, *controls.notices(), *flat, *findings.notices()],
+        warnings=[*history.notices, *screening.log.notices(), *controls.notices(), *flat, *findings.notices()],
         summary=summary,
         left_out=[LeftOut(id=zone, reason=reasons[zone]) for zone in history.zones if zone not in told],
+        set_aside=screening.log.entries(),
         periods=history.timeline.following(horizon) if horizon else [],
         retailers=fit_retailers(history, panel, settings, holdout, zones),
         promotions=find_promotions(panel, panel.offered, history.controls, controls.promotions, zones),
@@ -88,7 +95,7 @@ def _check(history: History, switching: float | None, horizon: int | None) -> No
         raise InvalidInput.at("horizon", message)
 
 
-def _screened(panel: Panel, history: History, findings: Findings, drop_totals: bool) -> Panel:
+def _without_totals(panel: Panel, history: History, findings: Findings, drop_totals: bool) -> Panel:
     for zone in np.setdiff1d(np.arange(len(history.zones)), panel.zone):
         findings.add("no_customers", "", history.zones[zone])
     totals = find_totals(panel, history.named_as_totals)
@@ -98,8 +105,25 @@ def _screened(panel: Panel, history: History, findings: Findings, drop_totals: b
     return panel.select(~np.isin(panel.zone, list(totals))) if drop_totals and totals else panel
 
 
+def _note_gaps(whole: Panel, screening: Screening, history: History, findings: Findings) -> None:
+    for zone in np.setdiff1d(whole.zone, screening.panel.zone):
+        findings.add("no_customers", "", history.zones[zone])
+    for zone, markets in whole.markets_by_zone().items():
+        offered = whole.offered[markets]
+        for c in np.flatnonzero(offered.any(axis=0) & ~offered.all(axis=0)):
+            findings.add("missing_rows", CHANNELS[c], history.zones[zone])
+
+
+def _mark_closures(zones: dict[int, ZoneFit], screening: Screening) -> None:
+    for (zone, c), idle in screening.idle.items():
+        if zone in zones and (seen := zones[zone].seen.get(CHANNELS[c])):
+            seen.closed = (zone, c) in screening.closed
+            seen.periods_without_trade = (np.flatnonzero(idle) + 1).tolist()
+
+
 def _add_forecasts(
     zones: dict[int, ZoneFit],
+    screening: Screening,
     panel: Panel,
     model: DemandModel,
     controls: Controls,
@@ -110,15 +134,18 @@ def _add_forecasts(
     of_late = panel.period.max() - max(_STOPPED * np.ptp(panel.period), 4)
     for zone, markets in panel.markets_by_zone().items():
         if (own := zones[zone]).demand:
-            own.forecast = forecast_of(zone, panel.select(markets), model, periods, ahead, own.market_size or 0.0)
+            never = np.zeros(len(periods), dtype=np.bool_)
+            trades = ~np.column_stack([screening.idle.get((zone, c), never) for c in range(len(panel.channels))])
+            past = panel.select(markets)
+            own.forecast = forecast_of(zone, past, model, periods, ahead, own.market_size or 0.0, trades)
             own.customers = customers_of(own, shares[zone], model.switching)
-            if panel.period[markets[-1]] < of_late:
+            if panel.period[markets[-1]] < of_late and trades.any():
                 findings.add("zone_stopped", "", own.id)
 
 
 def _varies(zone: ZoneFit) -> bool:
     """Its forecast may also follow the season of its market sizes."""
-    return any(own and len(set(own.units)) > 1 for _, own in zone.forecast or ())
+    return any(own and len(set(own.units) - {0}) > 1 for _, own in zone.forecast or ())
 
 
 def _mean_elasticity(zones: dict[int, ZoneFit], model: DemandModel) -> float | None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.estimation.model import DemandModel
-from solver_core.estimation.panel import FIRST_CONTROL, LEAD_TIME, Floats, Indices, Panel
+from solver_core.estimation.panel import FIRST_CONTROL, LEAD_TIME, Floats, Indices, Mask, Panel
 from solver_core.estimation.results import ZoneFit
 from solver_core.estimation.shape import repeats_by
 from solver_core.schema import CHANNELS, limits
@@ -16,15 +16,18 @@ from solver_core.schema.zone import ShippedDemand
 
 
 def forecast_of(
-    zone: int, past: Panel, model: DemandModel, periods: Indices, controls: Floats, size: float
+    zone: int, past: Panel, model: DemandModel, periods: Indices, controls: Floats, size: float, trades: Mask
 ) -> Forecast:
-    """At regular prices, in every channel that sold. `controls` is by [period, control]."""
+    """At regular prices, in every channel that sold. `controls` is by [period, control].
+
+    `trades` is by [period, channel].
+    """
     offered = past.offered.any(axis=0) & model.sells[zone]
     ahead = past.select(np.full(len(periods), -1))
     features = np.tile(model.regular[zone], (len(periods), 1, 1))
     features[:, :, FIRST_CONTROL:] = controls[:, None, :]
     sizes = sizes_ahead(past, periods, model.settings.cycles, size) if model.switching is None else ahead.size
-    ahead = replace(ahead, period=periods, size=sizes, features=features, offered=np.tile(offered, (len(periods), 1)))
+    ahead = replace(ahead, period=periods, size=sizes, features=features, offered=offered & trades)
     units = model.demand(ahead).clip(max=limits.MAX_QUANTITY)
     channels: dict[str, dict[str, Any]] = {}
     for c in np.flatnonzero(offered):

@@ -17,7 +17,7 @@ class Sale(NamedTuple):
     period: int  # in order of time
     channel: int  # an index into CHANNELS
     price: float
-    units: float
+    units: float  # negative where more was returned than sold
     market_size: float  # shared by the zone's channels, and at least their units; infinite in a history without any
     lead_time: float  # 0 where there is none
     controls: tuple[float, ...]  # in the order of History.controls

@@ -10,7 +10,7 @@ from solver_core.estimation.logit import log_shares
 from solver_core.estimation.panel import Floats, Indices, Mask, Panel, ratio
 from solver_core.estimation.results import Pooling
 from solver_core.estimation.sensitivities import RandomEffects
-from solver_core.estimation.shape import Seasonality, fit_shape
+from solver_core.estimation.shape import Seasonality, fit_shape, own_trends
 from solver_core.estimation.usual import recency, regular_features
 from solver_core.schema.forecast import DEFAULT_SWITCHING
 
@@ -149,6 +149,9 @@ class DemandModel:
         """Moves each attraction to where recent sales put it."""
         if self.settings.pool == "all":
             return
+        if self.shape.trend:
+            own = own_trends(panel.weighted(self._weights), self._weights * fitted.sum(axis=1))
+            fitted = fitted * np.exp(own)[:, None]
         weights = (self._weights * recency(panel, self.settings.cycles))[:, None]
         sold, expected, customers = (
             self._padded(panel.by_zone(weights * units))

@@ -14,6 +14,7 @@ class FitOptions(ReadingOptions):
     pool: Pooling | None = about("What the zones share.", "partial", default=None)
     switching: Number | None = about("Stands in for market sizes.", 0.25, default=None)
     horizon: int | None = about("Periods to forecast.", 13, default=None, ge=1, le=limits.MAX_PERIODS)
+    keep_sales: str | None = about("What the fit must not set aside.", "North:2026-03-02", default=None)
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.switching is not None and not 1e-6 <= self.switching <= 1 - 1e-6:

@@ -15,6 +15,18 @@ from solver_core.schema.risk import Uncertainty
 from solver_core.schema.zone import RetailDemand, ShippedDemand
 
 Pooling = Literal["none", "partial", "sensitivities", "all"]
+Reason = Literal[
+    "wild_units",
+    "wild_price",
+    "wild_market_size",
+    "wild_wholesale_price",
+    "returns",
+    "not_yet_open",
+    "closed",
+    "no_trade",
+    "closed_weekday",
+    "closed_each_year",
+]
 
 
 class ControlEffect(BaseModel):
@@ -43,6 +55,8 @@ class ChannelPast(BaseModel):
     max_price: float = about("The highest.", 89.99)
     regular_price: float = about("The usual price of late, without promotions.", 79.99)
     units_per_period: float = about("The mean over the history, promotions included.", 206.5)
+    closed: bool = about("Whether it has stopped selling. Its forecast is then 0.", False, default=False)
+    periods_without_trade: list[int] = about("Those of the forecast, counted from 1.", [6, 7], default=[])
 
 
 class ZoneFit(BaseModel):
@@ -121,6 +135,19 @@ class LeftOut(BaseModel):
     reason: str = about("The code of the warning that says why.", "total_zone")
 
 
+class SetAside(BaseModel):
+    """Periods of one zone and channel that were not taken as demand."""
+
+    zone: str = about("As in the history.", "north")
+    channel: Channel = about("Whose figures they are.", "store")
+    reason: Reason = about("Also the code of the warning that says why.", "wild_units")
+    first_period: str = about("As in the history. With the zone, it names this entry in keep_sales.", "2026-03-02")
+    last_period: str = about("Likewise.", "2026-03-02")
+    periods: int = about("How many, from the first to the last.", 1)
+    value: float | None = about("The figure in the history, if one is at fault.", 19_700)
+    expected: float | None = about("About what it should have been.", 200)
+
+
 class Summary(BaseModel):
     """The fit over all zones."""
 
@@ -146,6 +173,7 @@ class DemandFit(BaseModel):
     summary: Summary | None = None
     reading: Reading | None = Field(default=None, description="How the file was understood.")
     left_out: list[LeftOut] = Field(default=[], description="Zones for which no channel has demand.")
+    set_aside: list[SetAside] = Field(default=[], description="What was not taken as demand: the first 1,000.")
     periods: list[Period] = Field(default=[], description="With a horizon: those forecast. Pastes into an instance.")
     retailers: list[RetailerFit] = Field(default=[], description="If the history has retailers or wholesale prices.")
     promotions: list[Promotion] = Field(default=[], description="Over all zones.")

@@ -12,6 +12,9 @@ from solver_core.estimation.standard_errors import standard_errors
 LEAST_CYCLES = 1.5  # of history, to tell a season from what happened once
 _LEAST_FOR_TREND = 12  # periods
 _MOST_ZONES = 200  # more add time, and little to a shape that all share
+_TREND_STEPS = 3
+_CLEAR = 3.0  # standard errors
+_MOST_DRIFT = 3.0
 _MOST_WAVES = 4
 _LEAST_CORRELATION = 0.3
 
@@ -48,6 +51,30 @@ def fit_shape(panel: Panel, cycles: tuple[int, ...], seeks_trend: bool) -> Seaso
     if fit.has_trend and not fit.trend_is_clear():
         fit = _Fit(panel, False, fit.peaks)
     return fit.shape()
+
+
+def own_trends(panel: Panel, fitted: Floats) -> Floats:
+    """[market]: the logarithm of a factor for a zone that clearly leaves the shared trend. 0 in its last period.
+
+    Or one zone's decline would lower the forecasts of all. `fitted` is by market, and weighted as the panel is.
+    """
+    sold, count = panel.units.sum(axis=1), panel.by_zone(np.ones(len(fitted)))
+    time = panel.period - ratio(panel.by_zone(fitted * panel.period), panel.by_zone(fitted))[panel.zone]
+    slope = np.zeros(len(count))
+    for _ in range(_TREND_STEPS):
+        own = fitted * np.exp((slope[panel.zone] * time).clip(-_MOST_DRIFT, _MOST_DRIFT))
+        own *= ratio(panel.by_zone(sold), panel.by_zone(own))[panel.zone]
+        centred = time - ratio(panel.by_zone(own * time), panel.by_zone(own))[panel.zone]
+        scores, curvature = (sold - own) * centred, panel.by_zone(own * centred**2)
+        slope += ratio(panel.by_zone(scores), curvature)
+    # Errors that last several periods look like a trend, so they widen its variance.
+    squares, next_to = panel.by_zone(scores**2), np.append(scores[1:] * (np.diff(panel.zone) == 0), 0.0)
+    lasting = ratio(panel.by_zone(scores * next_to), squares).clip(0, 0.9)
+    variance = ratio(squares * (1 + lasting) / (1 - lasting), curvature**2)
+    slope *= (1 - ratio(_CLEAR**2 * variance, slope**2, 1.0)).clip(min=0) * (count >= _LEAST_FOR_TREND)
+    last = np.zeros(len(count))
+    np.maximum.at(last, panel.zone, panel.period)
+    return np.asarray((slope[panel.zone] * (panel.period - last[panel.zone])).clip(-_MOST_DRIFT, _MOST_DRIFT))
 
 
 def _largest_zones(panel: Panel) -> Panel:

@@ -3,8 +3,10 @@
 import numpy as np
 
 from solver_core.estimation.panel import Floats, Indices, Mask, Panel
+from solver_core.estimation.price_points import posted
 
 _OF_LATE = 13  # periods
+_LONGER = 52  # periods
 _SETTLED = 3  # periods after which a rise counts as the new usual
 
 
@@ -13,6 +15,16 @@ def usual(values: Floats, plain: Mask | None = None) -> float:
     late = (values[plain] if plain is not None and plain.any() else values)[-_OF_LATE:]
     middle = np.sort(late)[len(late) // 2]
     return float(max(middle, late[-1]) if (late[-_SETTLED:] == late[-1]).all() else middle)
+
+
+def _regular_price(prices: Floats, plain: Mask) -> float:
+    """Deals that no column marks may fill most of the late periods. The shelf still returns to its commonest price."""
+    late = (prices[plain] if plain.any() else prices)[-_LONGER:]
+    values, counts = np.unique(late, return_counts=True)
+    commonest, price = float(values[counts.argmax()]), usual(late)
+    if 2 * counts.max() >= len(late) and commonest in late[-(_OF_LATE // 2) :]:
+        price = max(price, commonest)
+    return posted(price, late.tolist())
 
 
 def regular_features(panel: Panel, promoted: Mask) -> Floats:
@@ -24,6 +36,7 @@ def regular_features(panel: Panel, promoted: Mask) -> Floats:
             rows = markets[panel.offered[markets, channel]]
             for term in np.flatnonzero(panel.features[rows, channel, :terms].any(axis=0)):
                 regular[zone, channel, term] = -usual(-panel.features[rows, channel, term], ~promoted[rows, channel])
+            regular[zone, channel, channel] = -_regular_price(panel.prices[rows, channel], ~promoted[rows, channel])
     return regular
 
 

@@ -57,8 +57,6 @@ class PoolReport:
             if not offered.any():
                 continue
             seen[channel] = self._seen(zone, c, markets[offered])
-            if not offered.all():
-                self.findings.add("missing_rows", channel, name)
             if obstacle := self._obstacle(zone, row, channel):
                 self.findings.add(obstacle, channel, name)
                 continue
@@ -77,11 +75,12 @@ class PoolReport:
         )
 
     def _seen(self, zone: int, c: int, markets: Indices) -> ChannelPast:
-        prices = -self.panel.features[markets, c, c]
+        regular = -self.model.regular[zone, c, c]
+        prices = np.append(-self.panel.features[markets, c, c], regular)
         return ChannelPast(
             min_price=prices.min(),
             max_price=prices.max(),
-            regular_price=-self.model.regular[zone, c, c],
+            regular_price=regular,
             units_per_period=self.panel.units[markets, c].mean(),
         )
 

@@ -57,6 +57,9 @@ class Answers(BaseModel, extra="forbid", frozen=True):
     decimal_mark: Literal[".", ","] | None = about(
         "For a file whose numbers, such as 1,250, do not show it.", ".", default=None
     )
+    keep_sales: str | None = about(
+        "What the fit of a history must not set aside: 'all', zones, or a zone and period.", "all", default=None
+    )
     name: Text | None = about("The season's name, for people.", "Spring rain jacket", default=None)
     sku: Text | None = about("The product's code in the ERP. Price lists need it.", "RJ-200", default=None)
     currency: Text | None = about("The ISO 4217 code of all money. Price lists need it.", "EUR", default=None)

@@ -17,6 +17,11 @@ _QUESTIONS = {
         "If every price rose by 1%, what percentage of the units would you lose?",
         "About 1.5 for a brand with few rivals, 2.5 for most, and 4 where shoppers switch readily.",
     ),
+    "keep_sales": (
+        "Sales to keep",
+        "Sales to keep: was anything that the fit set aside real?",
+        "Leave it empty if not. Otherwise enter it as the warning names it, or a zone, or all.",
+    ),
     "deal_fee": ("Fee for a promotion", "What do you pay a retailer to run a promotion for a period?", ""),
     "deal_periods": (
         "Most periods with a deal",

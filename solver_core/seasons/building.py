@@ -22,6 +22,8 @@ def build_season(
     With `keep`, the zones and channels of `into` stay, unless it has none of the demand forecast's.
     """
     assumptions = Assumptions(answers)
+    if forecast.fit and (forecast.fit.set_aside or answers.keep_sales):
+        assumptions.offer("keep_sales")
     if into and not (answers.price or answers.direct_price):
         carry_over_prices(forecast, into.instance)
     settle_prices(forecast, assumptions)

@@ -111,6 +111,8 @@ def _short(figure: float | None) -> float | None:
 
 def _channels(zone: ZoneFit, periods: int, is_fitted: bool) -> Iterator[tuple[Channel, Series]]:
     for name, past in zone.seen.items():
+        if past.closed:
+            continue
         prices = {"lowest_price": past.min_price, "highest_price": past.max_price} if is_fitted else {}
         seen = Seen(**prices, usual_units=_short(past.units_per_period))
         demand = zone.demand.get(name)
@@ -118,4 +120,6 @@ def _channels(zone: ZoneFit, periods: int, is_fitted: bool) -> Iterator[tuple[Ch
             lead_time = getattr(forecast, "lead_time", None)
             yield name, Series(forecast.units, forecast.price, lead_time, seen, demand)
         elif past.units_per_period:
-            yield name, Series([past.units_per_period] * periods, past.regular_price, None, seen, demand)
+            idle = set(past.periods_without_trade)
+            units = [0.0 if period in idle else past.units_per_period for period in range(1, periods + 1)]
+            yield name, Series(units, past.regular_price, None, seen, demand)

@@ -69,6 +69,8 @@ def merged_request(forecast: DemandForecast, request: Request, keep: bool, assum
     ]
     instance["evidence"] = forecast.evidence.model_dump(exclude_none=True) | present(zones_left_out=left_out or None)
     _note_zones(others, [new.id for new, _ in pairs if _key(new.id) not in before], keep, assumptions)
+    if keep:
+        _note_closed(forecast, before, assumptions)
     _place_with_retailers(instance, forecast, assumptions)
     if fields.get("baseline"):
         _mend_baseline(fields["baseline"], request, instance, as_forecasts, assumptions)
@@ -159,6 +161,21 @@ def _note_market_sizes(zones: Sequence[str], assumptions: Assumptions) -> None:
             "market_sizes_rescaled",
             f"The market sizes were brought to the history's level, with their highs and lows, in {listing(zones)}. "
             "The fitted demand is a share of that.",
+        )
+
+
+def _note_closed(forecast: DemandForecast, kept: dict[str, Fields], assumptions: Assumptions) -> None:
+    closed = [
+        f"{channel} in {zone.id}"
+        for zone in (forecast.fit.zones if forecast.fit else [])
+        for channel, past in zone.seen.items()
+        if past.closed and channel in _channels(kept.get(_key(zone.id), {}))
+    ]
+    if closed:
+        assumptions.assume(
+            "closed_zones_kept",
+            f"The request's zones were to be kept, so it still plans sales for {listing(closed)}, where the history "
+            "has none of late. Remove what has closed.",
         )
 
 

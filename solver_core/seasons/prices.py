@@ -4,10 +4,13 @@ import math
 import statistics
 from collections.abc import Sequence
 
+from solver_core.estimation.price_points import coin, posted
 from solver_core.seasons.demand_forecast import Series, usual_price
 from solver_core.seasons.zones import Fields
 
 _STEPS = 30  # at the most
+_FEWEST_STEPS = 3
+_ENDINGS = {9: 10, 5: 5, 0: 5}  # by a price's last digit, the coins in the least step that suits it
 _ROUNDING = 1e-9
 
 
@@ -27,10 +30,10 @@ def price_list(
     series: Sequence[Series], today: Sequence[float] = (), span: tuple[float, float] | None = None
 ) -> Fields | list[float]:
     """Round steps from the usual price, so that all keep its ending. Today's prices are always on it."""
-    (lowest, highest), usual = span or shared_range(series), usual_price(series)
+    (lowest, highest), usual = span or shared_range(series), posted(usual_price(series))
     if not lowest <= usual <= highest:
         return sorted({usual, *today})
-    step = _round_step((highest - lowest) / _STEPS, usual)
+    step = _round_step(highest - lowest, usual)
     steps = range(math.ceil((lowest - usual) / step - _ROUNDING), math.floor((highest - usual) / step + _ROUNDING) + 1)
     ladder = [float(f"{usual + count * step:.12g}") for count in steps]
     if len(ladder) > 1 and set(today) <= set(ladder):
@@ -44,15 +47,12 @@ def ends_of(prices: Fields | list[float]) -> tuple[float, float]:
 
 def in_coins(money: float, price: float) -> float:
     """Rounded down to the smallest amount that matters beside this price."""
-    coin = _coin(price)
-    return float(f"{math.floor(money / coin + _ROUNDING) * coin:.12g}")
+    return float(f"{math.floor(money / coin(price) + _ROUNDING) * coin(price):.12g}")
 
 
-def _coin(price: float) -> float:
-    return 1.0 if price >= 500 else 0.01 if price >= 0.5 else 10.0 ** (math.floor(math.log10(price)) - 2)
-
-
-def _round_step(least: float, price: float) -> float:
-    least = max(least, _coin(price))
+def _round_step(span: float, price: float) -> float:
+    """4.99 goes on to 4.89 and 2.50 to 2.45, unless that leaves too few prices."""
+    coins = _ENDINGS.get(round(price / coin(price)) % 10, 1)
+    least = max(span / _STEPS, coin(price) * (coins if span >= _FEWEST_STEPS * coins * coin(price) - _ROUNDING else 1))
     unit = 10.0 ** math.floor(math.log10(least))
     return float(f"{next(unit * times for times in (1, 2, 5, 10) if unit * times >= least * (1 - _ROUNDING)):.1g}")

@@ -32,7 +32,10 @@ def horizon_for(history: History, answers: Answers, into: Request | None) -> int
         raise InvalidInput.at("periods", message)
     days = calendar.days_in(history.timeline.following(1))
     is_dated = days and _start(answers, into.instance if into else None)
-    return min(count + math.ceil(calendar.YEAR / days) + 1, most) if days and is_dated else count
+    if not (days and is_dated):
+        return count
+    spare = 7 if days == 1 else 1  # a day may move on to its day of the week
+    return min(count + math.ceil(calendar.YEAR / days) + spare, most)
 
 
 def settle_periods(forecast: DemandForecast, assumptions: Assumptions, into: Instance | None) -> None:
@@ -143,6 +146,8 @@ def _position(periods: Sequence[Period], start: datetime.date, count: int, assum
     assert following
     years = math.floor((start - following).days / calendar.YEAR)
     day = start - datetime.timedelta(days=round(years * calendar.YEAR))
+    if periods[0].end == following:  # in daily periods, the day of the week matters more than the date
+        day += datetime.timedelta(days=(start - day).days % 7)
     position = next((t for t, period in enumerate(possible) if calendar.holds(period, day)), None)
     if position is None:
         message = f"So long a season can only begin from {following} to {possible[-1].end}: plan fewer periods."

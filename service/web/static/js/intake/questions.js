@@ -8,8 +8,8 @@ import { readNumber } from "../lib/typed.js";
 import { html, useRef } from "../lib/ui.js";
 
 const PERIOD_LENGTHS = { day: "A day", week: "A week", month: "A month", quarter: "A quarter" };
-const CODECS = { elasticity: percentage, start: date, name: text, sku: text, currency: text }; // the others are numbers
-const WORTH_ASKING = ["direct_price", "deal_fee"]; // they have a default, but a wrong one misleads the plan
+const CODECS = { elasticity: percentage, start: date, name: text, sku: text, currency: text, keep_sales: text }; // the others are numbers
+const WORTH_ASKING = ["direct_price", "deal_fee", "keep_sales"]; // they have a default, but a wrong one misleads the plan
 
 /** `faultOf(name)` is what is wrong with an answer. `onType` gets its value at each keystroke, and `onDone` the end of one answer. */
 export function Questions({ questions, ...rest }) {
