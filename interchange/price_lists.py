@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from interchange.results.planned import LeftOut, Planned, PlannedProduct
 from solver_core.schema import Fault, Instance, InvalidInput, Plan
-from solver_core.schema.base import MAX_FAULTS, Text, about
+from solver_core.schema.base import MAX_FAULTS, Text, optional
 from solver_core.schema.currencies import decimals_of, too_fine
 from solver_core.schema.plan import NO_DIRECT_PRICE
 
@@ -22,22 +22,20 @@ Record = dict[str, object]
 class ErpNames(BaseModel):
     """What the importing system calls things. Each format uses only its own."""
 
-    price_list: Text | None = about(
+    price_list: Text | None = optional(
         "Odoo: the pricelist's name; by default 'Direct' and the currency. Dynamics: the customer price group.",
         "Web shop",
-        default=None,
     )
-    external_id: Text | None = about(
+    external_id: Text | None = optional(
         "odoo_pricelist: the External ID of a pricelist that exists, to add the rules to.",
         "__export__.product_pricelist_4_9f2c1b7e",
-        default=None,
     )
-    journal: Text | None = about("Dynamics: the number of an open trade agreement journal.", "PDJ-00042", default=None)
-    unit: Text | None = about("Dynamics and SAP: the unit that a price is for.", "PC", default=None)
-    sales_organization: Text | None = about("SAP: the sales organization.", "1010", default=None)
-    distribution_channel: Text | None = about("SAP: the distribution channel.", "30", default=None)
-    condition_type: Text | None = about("SAP: the condition type; by default PPR0.", "PR00", default=None)
-    condition_table: Text | None = about("SAP: the condition table; by default 304.", "304", default=None)
+    journal: Text | None = optional("Dynamics: the number of an open trade agreement journal.", "PDJ-00042")
+    unit: Text | None = optional("Dynamics and SAP: the unit that a price is for.", "PC")
+    sales_organization: Text | None = optional("SAP: the sales organization.", "1010")
+    distribution_channel: Text | None = optional("SAP: the distribution channel.", "30")
+    condition_type: Text | None = optional("SAP: the condition type; by default PPR0.", "PR00")
+    condition_table: Text | None = optional("SAP: the condition table; by default 304.", "304")
 
 
 @dataclass(frozen=True)

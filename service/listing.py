@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 from pydantic import BeforeValidator
 
 from service.queries import AnyCase, Parameters
-from solver_core.schema.base import Text, about
+from solver_core.schema.base import Text, about, optional
 from storage import lookups
 from storage.records import Record, Status
 
@@ -26,17 +26,15 @@ def _read_moment(text: str) -> datetime:
 
 
 class Listing(Parameters):
-    status: Annotated[Status | None, AnyCase] = about("Only those with this status.", "succeeded", default=None)
-    reference: Text | None = about("Only those with exactly this reference.", "PO-2027-0042", default=None)
-    sku: Text | None = about("Only those with exactly this SKU.", "RJ-200", default=None)
-    search: Text | None = about(
-        "Only those with this in their name, SKU or reference, in any case.", "jacket", default=None
-    )
-    finished_after: Annotated[datetime, BeforeValidator(_read_moment)] | None = about(
-        "Only those that ended later than this. Without an offset, it is in UTC.", "2027-01-04T08:00:00Z", default=None
+    status: Annotated[Status | None, AnyCase] = optional("Only those with this status.", "succeeded")
+    reference: Text | None = optional("Only those with exactly this reference.", "PO-2027-0042")
+    sku: Text | None = optional("Only those with exactly this SKU.", "RJ-200")
+    search: Text | None = optional("Only those with this in their name, SKU or reference, in any case.", "jacket")
+    finished_after: Annotated[datetime, BeforeValidator(_read_moment)] | None = optional(
+        "Only those that ended later than this. Without an offset, it is in UTC.", "2027-01-04T08:00:00Z"
     )
     limit: int = about("The most items on a page.", 20, default=50, ge=1, le=1_000)
-    cursor: int | None = about("Where the page begins. Take it from `next`.", 812, default=None, ge=0, le=2**53)
+    cursor: int | None = optional("Where the page begins. Take it from `next`.", 812, ge=0, le=2**53)
 
     def for_tenant(self, tenant: str) -> lookups.Search:
         """Asks for one more than the page holds, which tells whether there is a next one."""

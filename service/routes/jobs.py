@@ -18,7 +18,7 @@ from service.queries import AnyCase, JsonOrWorkbook
 from service.submitting import TheSubmitter, check_callback
 from service.tenants import Tenant
 from service.views import Job, JobPage, Validation
-from solver_core.schema.base import Text, about
+from solver_core.schema.base import Text, about, optional
 from storage import cancelling, lookups
 
 router = APIRouter(tags=["jobs"])
@@ -28,8 +28,8 @@ _REQUEST = documented_body({"$ref": "#/components/schemas/Request"}, XLSX, examp
 
 
 class JobListing(Listing):
-    study_id: _Id | None = about("Only this study's jobs.", "7d9e2b64-31c8-4f7a-b0d2-c5a81e6f4093", default=None)
-    parent_id: _Id | None = about("Only this job's replans.", "5c2e8a17-9b40-4d6f-8e31-a7f0c4d92b58", default=None)
+    study_id: _Id | None = optional("Only this study's jobs.", "7d9e2b64-31c8-4f7a-b0d2-c5a81e6f4093")
+    parent_id: _Id | None = optional("Only this job's replans.", "5c2e8a17-9b40-4d6f-8e31-a7f0c4d92b58")
     standalone: bool = about("Leave out the jobs of studies.", True, default=False)
 
 

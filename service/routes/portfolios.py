@@ -18,7 +18,7 @@ from service.queries import JsonOrWorkbook
 from service.submitting import TheSubmitter, check_callback
 from service.tenants import Tenant
 from service.views import Portfolio, PortfolioPage, PortfolioValidation
-from solver_core.schema.base import Text, about
+from solver_core.schema.base import Text, optional
 from storage import cancelling, lookups
 
 router = APIRouter(tags=["portfolios"])
@@ -27,8 +27,8 @@ _REQUEST = documented_body({"$ref": "#/components/schemas/PortfolioRequest"}, XL
 
 
 class PortfolioListing(Listing):
-    sku: Text | None = about("Only those that hold a product with exactly this SKU.", "RJ-200", default=None)
-    search: Text | None = about("Only those with this in their name or reference, in any case.", "spring", default=None)
+    sku: Text | None = optional("Only those that hold a product with exactly this SKU.", "RJ-200")
+    search: Text | None = optional("Only those with this in their name or reference, in any case.", "spring")
 
 
 @router.post(

@@ -26,6 +26,7 @@ from solver_core.schema.wording import Worded, either, versions, wording_of, wri
 Location = tuple[str | int, ...]
 Complaint = tuple[Location, str]
 ModelT = TypeVar("ModelT", bound=BaseModel)
+EntryT = TypeVar("EntryT")
 
 Channel = Literal["store", "online", "direct", "dropship"]
 RETAIL: tuple[Channel, ...] = ("store", "online")  # supplied from the store
@@ -57,30 +58,36 @@ Earnings = Annotated[Number, Field(ge=-1e27, le=1e27), Unit.MONEY]
 Quantity = Annotated[Number, Field(ge=0, le=limits.MAX_QUANTITY), Unit.UNITS]
 LeadTime = Annotated[Number, Field(ge=limits.SMALLEST_POSITIVE, le=1e6)]
 Share = Annotated[Number, Field(ge=0, le=1), Unit.FRACTION]
+Series = Annotated[list[EntryT], Field(max_length=limits.MAX_PERIODS), BY_PERIOD]
 
 
-def about(description: str, example: Any, **field: Any) -> Any:
+def about(description: str, example: Any, label: str = "", **field: Any) -> Any:
     """A field with what the OpenAPI document says of it, and with the parts of its `Declaration` that are given."""
-    declared = {name: field.pop(name) for name in ("label", "unit", "choices", "cost_of") if name in field}
-    info = Field(description=description, examples=[example], **field)
-    if declared:
-        info.metadata.append(Declaration(**declared))
+    declared = {name: field.pop(name) for name in ("choices", "cost_of") if name in field}
+    info = Field(description=description, examples=None if example is None else [example], **field)
+    if label or declared:
+        info.metadata.append(Declaration(label, **declared))
     return info
 
 
-def extension(description: str, example: Any, default: Any = None, **field: Any) -> Any:
+def optional(description: str, example: Any = None, label: str = "", **field: Any) -> Any:
+    """A field that is null unless it is given."""
+    return about(description, example, label, default=None, **field)
+
+
+def extension(description: str, example: Any, label: str = "", default: Any = None, **field: Any) -> Any:
     """A field beyond the paper's game. At its default it is not written, since released clients refuse unknown ones."""
-    return about(description, example, default=default, exclude_if=lambda value: value == default, **field)
+    return about(description, example, label, default=default, exclude_if=lambda value: value == default, **field)
 
 
 def absent_unless(condition: str) -> Any:
     """A part that most documents lack, and that is then not written."""
-    return Field(default=None, description=f"Absent unless {condition}.", exclude_if=lambda value: value is None)
+    return optional(f"Absent unless {condition}.", exclude_if=lambda value: value is None)
 
 
 def callback_of(subject: str) -> Any:
     description = f"Gets a signed event when the {subject} ends. The operator must have listed its host."
-    return about(description, "https://erp.example/hooks/omniprice", default=None, max_length=2_000)
+    return optional(description, "https://erp.example/hooks/omniprice", max_length=2_000)
 
 
 def json_shape(value: Any) -> str:

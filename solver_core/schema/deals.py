@@ -3,9 +3,11 @@
 from collections.abc import Iterator
 from typing import Annotated
 
+from pydantic import Field
+
 from solver_core.schema import limits
-from solver_core.schema.base import Complaint, Cost, Count, Input, Number, Text, about, repeated_ids
-from solver_core.schema.fields import BY_PERIOD, Unit
+from solver_core.schema.base import Complaint, Cost, Count, Input, Number, Series, Text, about, optional, repeated_ids
+from solver_core.schema.fields import Unit
 
 NO_DEAL = "none"
 
@@ -13,15 +15,11 @@ NO_DEAL = "none"
 class Offer(Input):
     """A deal that can be run with a retailer for one period."""
 
-    id: Text = about("Unique among this retailer's offers, and not 'none'.", "feature", label="Offer")
+    id: Text = about("Unique among this retailer's offers, and not 'none'.", "feature", "Offer")
     discount: Cost = about("Money off the wholesale price of each unit sold in that period.", 8, default=0.0)
     fee: Cost = about("Money paid to the retailer for running it.", 1500, default=0.0)
-    lift: Number = about(
-        "Added to the attraction of the store and online channels: 0.5 raises their odds by 65%.",
-        0.5,
-        default=0.0,
-        ge=-1_000,
-        le=1_000,
+    lift: Annotated[Number, Field(ge=-1_000, le=1_000)] = about(
+        "Added to the attraction of the store and online channels: 0.5 raises their odds by 65%.", 0.5, default=0.0
     )
 
     def conflicts(self) -> Iterator[Complaint]:
@@ -35,22 +33,12 @@ class Deals(Input):
     offers: list[Offer] = about(
         "The deals to choose from.", [{"id": "cut", "discount": 4}], default=[], max_length=limits.MAX_OFFERS
     )
-    max_periods: Count | None = about(
-        "The most periods with a deal.", 4, default=None, label="Most periods with a deal"
+    max_periods: Count | None = optional("The most periods with a deal.", 4, "Most periods with a deal")
+    min_gap: Annotated[Count, Unit.PERIODS] = about(
+        "The least periods without a deal between two deals.", 1, "Least gap between deals", default=0
     )
-    min_gap: Count = about(
-        "The least periods without a deal between two deals.",
-        1,
-        default=0,
-        label="Least gap between deals",
-        unit=Unit.PERIODS,
-    )
-    pinned: Annotated[list[Text | None], BY_PERIOD] | None = about(
-        "For each period, an offer's id, 'none', or null to leave it free.",
-        [None, "none", "cut"],
-        default=None,
-        max_length=limits.MAX_PERIODS,
-        label="Pinned deals",
+    pinned: Series[Text | None] | None = optional(
+        "For each period, an offer's id, 'none', or null to leave it free.", [None, "none", "cut"], "Pinned deals"
     )
 
     def conflicts(self) -> Iterator[Complaint]:

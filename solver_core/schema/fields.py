@@ -23,12 +23,12 @@ class Unit(StrEnum):
 
 @dataclass(frozen=True)
 class Declaration:
-    """`about` takes the first four. The others follow from the field's type, as does the unit unless it is given."""
+    """`about` takes the first three. The others follow from the field's type."""
 
     label: str = ""  # by default its name in words. {} stands for the label of what holds it
-    unit: Unit | None = None
     choices: Mapping[str, str] = field(default_factory=dict)  # the label of each value
     cost_of: Sequence[str] = ()  # for a cost that is taken as 0 if it is left out: the channels in which it arises
+    unit: Unit | None = None
     by_period: bool = False
     is_number: bool = False  # a single one will do
     has_blanks: bool = False  # it is a list whose entries may be null
@@ -65,12 +65,10 @@ def _field(path: str, given: Declaration, annotations: Sequence[Any]) -> Iterato
     parts = list(_flattened(annotations))
     entries = [get_args(part)[-1] for part in parts if get_origin(part) in (list, dict)]
     inner = list(_flattened(entries))
-    unit = given.unit or next((part for part in (*parts, *inner) if isinstance(part, Unit)), None)
+    unit = next((part for part in (*parts, *inner) if isinstance(part, Unit)), None)
     is_number = float in parts or int in parts
-    yield (
-        path,
-        replace(given, unit=unit, by_period=BY_PERIOD in parts, is_number=is_number, has_blanks=NoneType in inner),
-    )
+    by_period, has_blanks = BY_PERIOD in parts, NoneType in inner
+    yield path, replace(given, unit=unit, by_period=by_period, is_number=is_number, has_blanks=has_blanks)
     if BY_PERIOD in inner:
         yield from _field(f"{path}.*", given, entries)
     for above, kinds in ((f"{path}.", parts), (f"{path}.*.", inner)):

@@ -4,9 +4,22 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from solver_core.schema import limits
-from solver_core.schema.base import ByPeriod, Complaint, Input, LeadTime, Number, Price, Quantity, about, each_period
-from solver_core.schema.fields import BY_PERIOD, Unit
+from pydantic import Field
+
+from solver_core.schema.base import (
+    ByPeriod,
+    Complaint,
+    Input,
+    LeadTime,
+    Number,
+    Price,
+    Quantity,
+    Series,
+    about,
+    each_period,
+    optional,
+)
+from solver_core.schema.fields import Unit
 from solver_core.schema.wording import write_as_fraction
 
 DEFAULT_SWITCHING = 0.25
@@ -17,26 +30,18 @@ _NO_ODDS = -30.0  # the logarithm of the odds of a channel that sells nothing
 class Customers(Input):
     """How customers react to prices and lead times. A zone's own overrides the instance's, field by field."""
 
-    elasticity: Number | None = about(
-        "If every channel's price rose 1%, by what percentage would the units change? A forecast needs it.",
-        -2.5,
-        default=None,
-        ge=-1_000,
+    elasticity: Annotated[Number, Field(ge=-1_000)] | None = optional(
+        "If every channel's price rose 1%, by what percentage would the units change? A forecast needs it.", -2.5
     )
-    switching: Number | None = about(
+    switching: Annotated[Number, Unit.FRACTION] | None = optional(
         "Of the customers who turn away from a small channel of yours, the share who buy in another. "
         f"By default {DEFAULT_SWITCHING}.",
         0.4,
-        default=None,
-        unit=Unit.FRACTION,
     )
-    loss_per_lead_time: Number | None = about(
+    loss_per_lead_time: Annotated[Number, Field(ge=0), Unit.FRACTION] | None = optional(
         "The share of a small channel's orders that one more unit of lead time loses. By default 0.",
         0.05,
-        default=None,
-        ge=0,
-        label="Loss to lead time",
-        unit=Unit.FRACTION,
+        "Loss to lead time",
     )
 
     def conflicts(self) -> Iterator[Complaint]:
@@ -57,9 +62,7 @@ class Customers(Input):
 class RetailForecast(Input):
     """What customers would buy in one channel, without deals or stock-outs."""
 
-    units: Annotated[list[Quantity], BY_PERIOD] = about(
-        "In each period.", [120, 150, 90], min_length=1, max_length=limits.MAX_PERIODS, label="{} forecast"
-    )
+    units: Series[Quantity] = about("In each period.", [120, 150, 90], "{} forecast", min_length=1)
     price: ByPeriod[Price] = about("The price at which they would, in money: a number, or a list by period.", 79.99)
 
 

@@ -12,9 +12,21 @@ from solver_core.schema import limits
 from solver_core.schema.accounts import Account, account_faults, accounts_of
 from solver_core.schema.base import CHANNELS as CHANNELS
 from solver_core.schema.base import Channel as Channel
-from solver_core.schema.base import Complaint, Input, LeadTime, Location, Text, about, extension, path_of, repeated_ids
+from solver_core.schema.base import (
+    Complaint,
+    Input,
+    LeadTime,
+    Location,
+    Series,
+    Text,
+    about,
+    extension,
+    optional,
+    path_of,
+    repeated_ids,
+)
 from solver_core.schema.evidence import Evidence
-from solver_core.schema.fields import BY_PERIOD, declarations
+from solver_core.schema.fields import declarations
 from solver_core.schema.forecast import Customers
 from solver_core.schema.retailer import Retailer
 from solver_core.schema.terms import Contract, Factory, Prices, Rules, price_list, same_price
@@ -28,9 +40,9 @@ _PRICES: TypeAdapter[Any] = TypeAdapter(Prices)
 class Period(Input):
     """What a period is called, and its dates. Price lists need the dates."""
 
-    label: Text | None = about("A name for people.", "W01", default=None)
-    start: datetime.date | None = about("The first day.", "2027-01-04", default=None, label="First day")
-    end: datetime.date | None = about("The last day, included.", "2027-01-10", default=None, label="Last day")
+    label: Text | None = optional("A name for people.", "W01")
+    start: datetime.date | None = optional("The first day.", "2027-01-04", "First day")
+    end: datetime.date | None = optional("The last day, included.", "2027-01-10", "Last day")
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.start and self.end and self.end < self.start:
@@ -40,25 +52,21 @@ class Period(Input):
 class Instance(Input):
     """One product's season."""
 
-    name: Text | None = about("A name for people.", "Spring rain jacket", default=None)
-    sku: Text | None = about("The product's code in the ERP. Price lists need it.", "RJ-200", default=None, label="SKU")
-    currency: Text | None = about("The ISO 4217 code of all money. Price lists need it.", "EUR", default=None)
-    periods: Annotated[list[Period], BY_PERIOD] | None = about(
-        "One entry for each period.",
-        [{"label": "W01", "start": "2027-01-04", "end": "2027-01-10"}],
-        default=None,
-        max_length=limits.MAX_PERIODS,
+    name: Text | None = optional("A name for people.", "Spring rain jacket")
+    sku: Text | None = optional("The product's code in the ERP. Price lists need it.", "RJ-200", "SKU")
+    currency: Text | None = optional("The ISO 4217 code of all money. Price lists need it.", "EUR")
+    periods: Series[Period] | None = optional(
+        "One entry for each period.", [{"label": "W01", "start": "2027-01-04", "end": "2027-01-10"}]
     )
     prices: Prices = about(
-        "The prices that any channel may charge, in money.", {"min": 59.99, "max": 99.99, "step": 2}, label="Price list"
+        "The prices that any channel may charge, in money.", {"min": 59.99, "max": 99.99, "step": 2}, "Price list"
     )
-    lead_times: list[LeadTime] | None = about(
+    lead_times: list[LeadTime] | None = optional(
         "The lead times that may be promised, in any one unit, such as days. By default the forecasts', or else 1.",
         [1, 2, 5],
-        default=None,
+        "Lead times on offer",
         min_length=1,
         max_length=limits.MAX_LEAD_TIMES,
-        label="Lead times on offer",
     )
     contract: Contract
     factory: Factory
@@ -67,11 +75,8 @@ class Instance(Input):
     customers: Customers | None = extension(
         "How customers react, in the zones that give a forecast.", {"elasticity": -2.5}
     )
-    retailers: list[Retailer] | None = extension(
-        "Without them there is one, with the id 'retailer'.",
-        [{"id": "chain", "pricing": {"behaviour": "uniform"}}],
-        min_length=1,
-        max_length=limits.MAX_RETAILERS,
+    retailers: Annotated[list[Retailer], Field(min_length=1, max_length=limits.MAX_RETAILERS)] | None = extension(
+        "Without them there is one, with the id 'retailer'.", [{"id": "chain", "pricing": {"behaviour": "uniform"}}]
     )
     evidence: Evidence | None = extension(
         "What the demand rests on. The plan repeats it beside its proof.", {"periods": 121, "forecast_error": 0.38}

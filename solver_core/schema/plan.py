@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from solver_core.schema.base import about, absent_unless, extension
+from solver_core.schema.base import about, absent_unless, extension, optional
 from solver_core.schema.evidence import Source
 from solver_core.schema.review import Review
 from solver_core.schema.risk import Risk
@@ -90,9 +90,9 @@ class PeriodPlan(BaseModel):
     """One period."""
 
     period: int = about("Counted from 1.", 1)
-    label: str | None = about("From the request.", "W01", default=None)
-    start: datetime.date | None = about("The first day, from the request.", "2027-01-04", default=None)
-    end: datetime.date | None = about("The last day, from the request.", "2027-01-10", default=None)
+    label: str | None = optional("From the request.", "W01")
+    start: datetime.date | None = optional("The first day, from the request.", "2027-01-04")
+    end: datetime.date | None = optional("The last day, from the request.", "2027-01-10")
     direct_price: float = about(
         "The manufacturer's price on direct and dropship orders, in money. "
         "Do not load it in the periods that a no_direct_price warning lists: there it is arbitrary.",
@@ -125,8 +125,8 @@ class BaselineScore(Worded):
     profit: Profit | None = None
     breakdown: Breakdown | None = None
     retailers: list[RetailerResult] = Field(default=[], description=f"{_BY_RETAILER} Empty too without a profit.")
-    gap: float | None = about("How far from the best its supply plan may be, as a fraction.", 0.0, default=None)
-    reason: str | None = about("Why there is no profit.", "Supply is 40 units short by period 3.", default=None)
+    gap: float | None = optional("How far from the best its supply plan may be, as a fraction.", 0.0)
+    reason: str | None = optional("Why there is no profit.", "Supply is 40 units short by period 3.")
     reason_wording: str | None = wording_of("reason", "Supply is 40 units short by W03.", None)
     keeps_rules: bool = about("Whether it is on the price and lead-time lists and keeps the rules.", True)
     flags: list[Notice] = Field(description="Each way in which it does not.")
@@ -160,11 +160,10 @@ class Explanation(BaseModel):
         "at the same prices, deals, lead times and delivery dates. Null if the time ran out first.",
         12.4,
     )
-    trade_budget_value: float | None = about(
+    trade_budget_value: float | None = optional(
         "About how much money the manufacturer gains from each further unit of trade budget, when the deals are "
         "chosen anew. Deals come whole, so this is an average. Null without a budget, or if the time ran out first.",
         0.35,
-        default=None,
     )
 
 

@@ -16,6 +16,7 @@ from solver_core.schema.base import (
     Text,
     about,
     callback_of,
+    optional,
     repeated_ids,
 )
 from solver_core.schema.instance import Instance
@@ -39,11 +40,8 @@ class Product(Input):
 
     instance: Instance
     baseline: Baseline | None = None
-    usage: dict[Text, Usage] = about(
-        "By resource id, how much of it one unit takes in the period in which it is made.",
-        {"line-1": 1.5},
-        default={},
-        max_length=limits.MAX_RESOURCES,
+    usage: Annotated[dict[Text, Usage], Field(max_length=limits.MAX_RESOURCES)] = about(
+        "By resource id, how much of it one unit takes in the period in which it is made.", {"line-1": 1.5}, default={}
     )
 
     def conflicts(self) -> Iterator[Complaint]:
@@ -63,16 +61,15 @@ class Product(Input):
 class PortfolioRequest(Input):
     """A range of products, and the limits that they share."""
 
-    name: Text | None = about("A name for people.", "Spring range", default=None)
-    reference: Text | None = about("The caller's own key, searchable.", "PO-2027-0042", default=None)
+    name: Text | None = optional("A name for people.", "Spring range")
+    reference: Text | None = optional("The caller's own key, searchable.", "PO-2027-0042")
     callback_url: str | None = callback_of("portfolio")
     options: Options = Field(default=Options(), description="For the whole portfolio. The method is auto or exact.")
     resources: list[Resource] = Field(default=[], description="What they share.", max_length=limits.MAX_RESOURCES)
-    trade_budget: Cost | None = about("The most money for all products' discounts and deal fees.", 50_000, default=None)
-    uncertainty: Uncertainty | None = about(
+    trade_budget: Cost | None = optional("The most money for all products' discounts and deal fees.", 50_000)
+    uncertainty: Uncertainty | None = optional(
         "With it, the portfolio and each product gain their risk. The season's factor is the same for all products.",
         {"season": 0.15, "zone": 0.1, "period": 0.2},
-        default=None,
     )
     products: list[Product] = Field(
         description="All with the same periods and currency.", min_length=1, max_length=limits.MAX_PRODUCTS

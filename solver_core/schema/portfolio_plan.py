@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from solver_core.schema.base import about, absent_unless
+from solver_core.schema.base import about, absent_unless, optional
 from solver_core.schema.instance import Period
 from solver_core.schema.plan import Notice, Plan, Profit, Quality
 from solver_core.schema.risk import Risk
@@ -34,9 +34,9 @@ class PortfolioBaseline(Worded):
         "'unknown' means that the time ran out with neither a supply plan nor a proof.", "feasible"
     )
     profit: Profit | None = None
-    trade_spend: float | None = about("In money. Null without a profit.", 41000.0, default=None)
-    gap: float | None = about("How far from the best its supply plan may be, as a fraction.", 0.0, default=None)
-    reason: str | None = about("Why there is no profit.", "line-1 is 40 short by period 3.", default=None)
+    trade_spend: float | None = optional("In money. Null without a profit.", 41000.0)
+    gap: float | None = optional("How far from the best its supply plan may be, as a fraction.", 0.0)
+    reason: str | None = optional("Why there is no profit.", "line-1 is 40 short by period 3.")
     reason_wording: str | None = wording_of("reason", "line-1 is 40 short by W03.", None)
 
 
@@ -62,13 +62,13 @@ class ProductResult(BaseModel):
     """One product. All but `plan` is what a table of products needs."""
 
     sku: str = about("From the request.", "RJ-200")
-    name: str | None = about("From the request.", "Spring rain jacket", default=None)
+    name: str | None = optional("From the request.", "Spring rain jacket")
     status: Literal["succeeded", "infeasible", "failed", "cancelled"] = about(
         "Only a product that has succeeded has a plan. With shared limits, all have.", "succeeded"
     )
     profit: Profit | None = None
     uplift: Gain | None = None
-    trade_spend: float | None = about("In money. Null without a plan.", 6120.0, default=None)
+    trade_spend: float | None = optional("In money. Null without a plan.", 6120.0)
     warnings: list[Notice] = Field(default=[], description="Those of its plan.")
     error: ProductError | None = None
     plan: Plan | None = None
@@ -88,7 +88,7 @@ class PortfolioPlan(BaseModel):
         "About how much money each further unit of budget would earn. Null without a budget, or if unknown.", 0.35
     )
     warnings: list[Notice] = Field(description="Those about the whole. Each product has its own.")
-    baseline: PortfolioBaseline | None = Field(default=None, description="Null unless every product has one.")
+    baseline: PortfolioBaseline | None = optional("Null unless every product has one.")
     uplift: Gain | None = None
     risk: Risk | None = absent_unless("the request has uncertainty")
     products: list[ProductResult] = Field(description="In the request's order.")

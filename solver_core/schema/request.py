@@ -12,6 +12,7 @@ from solver_core.schema.base import (
     LeadTime,
     Number,
     Price,
+    Series,
     Share,
     Text,
     about,
@@ -19,10 +20,10 @@ from solver_core.schema.base import (
     callback_of,
     extension,
     json_shape,
+    optional,
     path_of,
 )
 from solver_core.schema.deals import NO_DEAL
-from solver_core.schema.fields import BY_PERIOD
 from solver_core.schema.instance import Instance
 from solver_core.schema.review import Review
 from solver_core.schema.risk import Uncertainty
@@ -47,8 +48,8 @@ class Options(Input):
     gap: Share = about(
         "Stop once the plan is proven within this fraction of the optimum; 0 asks for a proof.",
         0.001,
+        "Gap to stop at",
         default=0.001,
-        label="Gap to stop at",
     )
     seed: int = about("Seeds the random choices of the search.", 0, default=0, ge=0, le=2**63 - 1)
     anticipate: bool = about(
@@ -76,8 +77,7 @@ class Options(Input):
 
 
 _OneOrByPeriod = Annotated[
-    Annotated[LeadTime, Tag("<number>")]
-    | Annotated[list[LeadTime], Field(max_length=limits.MAX_PERIODS), Tag("<list>"), BY_PERIOD],
+    Annotated[LeadTime, Tag("<number>")] | Annotated[Series[LeadTime], Tag("<list>")],
     Discriminator(json_shape, custom_error_type="lead_times", custom_error_message="Give a number or a list."),
 ]
 BaselineLeadTimes = Annotated[
@@ -88,9 +88,6 @@ BaselineLeadTimes = Annotated[
 ]
 
 
-_Calendar = Annotated[list[Text | None], Field(max_length=limits.MAX_PERIODS), BY_PERIOD]
-
-
 def _is_flat(entries: list[float | list[float]]) -> bool:
     return not any(isinstance(entry, list) for entry in entries)
 
@@ -99,24 +96,23 @@ class Baseline(Input):
     """What the manufacturer does today."""
 
     # Absent fields are not written: a baseline whose fields are all null is read as no baseline.
-    direct_prices: Annotated[list[Price], BY_PERIOD] | None = extension(
+    direct_prices: Series[Price] | None = extension(
         "The direct price in each period, in money. Required if a zone has a direct or dropship channel.",
         [89.99, 89.99, 79.99],
+        "Today's direct prices",
         min_length=1,
-        max_length=limits.MAX_PERIODS,
-        label="Today's direct prices",
     )
     lead_times: BaselineLeadTimes | None = extension(
         "One lead time for all; or one entry for each zone, in a list or by zone id, "
         "which is a number or a list by period. Required if a zone has a direct or dropship channel.",
         3,
-        label="Today's lead time",
+        "Today's lead time",
     )
-    deals: dict[Text, _Calendar] | None = extension(
+    deals: dict[Text, Series[Text | None]] | None = extension(
         "By retailer id, the offer that is run in each period, or null for none.",
         {"chain": [None, "cut", None]},
+        "Today's deals",
         max_length=limits.MAX_RETAILERS,
-        label="Today's deals",
     )
 
     def lead_time_table(self, instance: Instance) -> list[list[float]]:
@@ -167,9 +163,7 @@ class Baseline(Input):
 class Request(Input):
     """One plan to make."""
 
-    reference: Text | None = about(
-        "The caller's own key, searchable.", "PO-2027-0042", default=None, label="Your reference"
-    )
+    reference: Text | None = optional("The caller's own key, searchable.", "PO-2027-0042", "Your reference")
     callback_url: str | None = callback_of("job")
     options: Options = Options()
     instance: Instance

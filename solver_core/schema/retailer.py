@@ -1,12 +1,12 @@
 """A retailer: how it sets its prices, and where its terms differ from the instance's contract."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any, Literal, Optional
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Optional
 
-from pydantic import create_model
+from pydantic import Field, create_model
 from pydantic.fields import FieldInfo
 
-from solver_core.schema.base import ByPeriod, Complaint, Input, Number, Price, Share, Text, about
+from solver_core.schema.base import ByPeriod, Complaint, Input, Number, Price, Share, Text, about, optional
 from solver_core.schema.fields import Unit
 from solver_core.schema.terms import Contract, Prices
 from solver_core.schema.wording import either, named, write_as_fraction
@@ -17,39 +17,31 @@ Behaviour = Literal["optimal", "uniform", "rule"]
 class Pricing(Input):
     """How a retailer sets its store and online prices. All but `behaviour` are for a retailer who follows a rule."""
 
-    behaviour: Behaviour | None = about(
+    behaviour: Behaviour | None = optional(
         "'optimal': the online price and each store's price that gain it most. 'uniform': the one price for all of "
         "them that does. 'rule': its regular price, moved by deals and by the direct price. "
         "By default 'rule' if all its zones give a forecast, and otherwise 'optimal'.",
         "rule",
-        default=None,
-        label="How it prices",
+        "How it prices",
         choices={"rule": "By a rule", "uniform": "One best price", "optimal": "Best price in each store"},
     )
-    regular_price: ByPeriod[Price] | None = about(
-        "Its price without a deal: a number, or a list by period. By default the forecast's.", 79.99, default=None
+    regular_price: ByPeriod[Price] | None = optional(
+        "Its price without a deal: a number, or a list by period. By default the forecast's.", 79.99
     )
-    pass_through: Number = about(
-        "The money that it takes off its price for each unit of a deal's discount.",
-        1.2,
-        default=1.0,
-        ge=0,
-        le=1_000,
-        label="Pass-through",
-        unit=Unit.FRACTION,
+    pass_through: Annotated[Number, Field(ge=0, le=1_000), Unit.FRACTION] = about(
+        "The money that it takes off its price for each unit of a deal's discount.", 1.2, "Pass-through", default=1.0
     )
     follows_direct: Share = about(
         "The share, 0 to 1, of the way that it follows a lower direct price down.",
         0.5,
+        "Follows your price",
         default=0.0,
-        label="Follows your price",
     )
-    min_margin: Share | None = about(
+    min_margin: Share | None = optional(
         "The least share of its price, below 1, that it keeps after the wholesale price. "
         "By default 0; required with follows_direct.",
         0.2,
-        default=None,
-        label="Least margin",
+        "Least margin",
     )
 
     def conflicts(self) -> Iterator[Complaint]:
@@ -86,9 +78,6 @@ class Retailer(Input):
     id: Text = about("Unique among the retailers.", "chain")
     contract: OwnTerms = OwnTerms.model_validate({})
     pricing: Pricing = Pricing()
-    prices: Prices | None = about(
-        "The prices that it may charge, in money. By default the instance's.",
-        [69.99, 74.99, 79.99],
-        default=None,
-        label="Price list",
+    prices: Prices | None = optional(
+        "The prices that it may charge, in money. By default the instance's.", [69.99, 74.99, 79.99], "Price list"
     )

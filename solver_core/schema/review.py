@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from solver_core.schema import limits
-from solver_core.schema.base import Count, Input, Number, Quantity, Text, about
+from solver_core.schema.base import Count, Input, Number, Quantity, Text, about, optional
 from solver_core.schema.instance import Period
 
 
@@ -32,11 +32,10 @@ class ZoneReview(Input):
     demand_factor: Number = about("Its remaining demand, as a multiple of the first plan's.", 1.07, default=1.0, ge=0)
     seen_factor: Number = about("Its demand so far, likewise. The next update starts from it.", 1.11, default=1.0, ge=0)
     seen_weight: Number = about("1 / the variance of seen_factor; 0 if nothing was seen.", 48.8, default=0.0, ge=0)
-    stock_due: list[Quantity] | None = about(
+    stock_due: list[Quantity] | None = optional(
         "Only where all went as planned: by the end of each period that is left, the units that its store must have "
         "sold for the earlier deliveries to stay within their cover.",
         [0, 55, 55],
-        default=None,
         max_length=limits.MAX_PERIODS,
     )
 

@@ -18,18 +18,18 @@ class Uncertainty(Input):
     """How far demand may be from the forecast. Each of the four is a standard deviation, as a fraction of the mean."""
 
     season: Variation = about(
-        "Of the whole season's demand, in all zones alike.", 0.15, default=0.0, label="The whole season"
+        "Of the whole season's demand, in all zones alike.", 0.15, "The whole season", default=0.0
     )
-    zone: Variation = about("Of one zone's demand, over the whole season.", 0.1, default=0.0, label="One zone")
-    period: Variation = about("Of one zone's demand in one period.", 0.2, default=0.0, label="A zone in one period")
+    zone: Variation = about("Of one zone's demand, over the whole season.", 0.1, "One zone", default=0.0)
+    period: Variation = about("Of one zone's demand in one period.", 0.2, "A zone in one period", default=0.0)
     price_sensitivity: Variation = about(
         "Of how strongly customers react when prices leave the baseline's. It needs a baseline.",
         0.2,
+        "Reaction to price",
         default=0.0,
-        label="Reaction to price",
     )
     draws: int = about(
-        "How many seasons to simulate.", 2_000, default=2_000, ge=1, le=limits.MAX_DRAWS, label="Simulated seasons"
+        "How many seasons to simulate.", 2_000, "Simulated seasons", default=2_000, ge=1, le=limits.MAX_DRAWS
     )
 
     def conflicts(self) -> Iterator[Complaint]:

@@ -17,13 +17,15 @@ from solver_core.schema.base import (
     Number,
     Price,
     Quantity,
+    Series,
     Share,
     about,
     extension,
     json_shape,
+    optional,
 )
 from solver_core.schema.deals import Deals
-from solver_core.schema.fields import BY_PERIOD, Declaration, Unit
+from solver_core.schema.fields import Declaration, Unit
 from solver_core.schema.wording import named
 
 
@@ -38,9 +40,9 @@ def _count(low: float, high: float, step: float) -> int:
 class PriceRange(Input):
     """Evenly spaced prices, from min up to and including max."""
 
-    min: Price = about("The lowest price, in money.", 59.99, label="Price list from")
-    max: Price = about("The highest price, in money.", 99.99, label="Price list to")
-    step: Price = about("The distance between prices, in money.", 2, label="In steps of")
+    min: Price = about("The lowest price, in money.", 59.99, "Price list from")
+    max: Price = about("The highest price, in money.", 99.99, "Price list to")
+    step: Price = about("The distance between prices, in money.", 2, "In steps of")
 
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
@@ -84,58 +86,45 @@ class Contract(Input):
     wholesale_price: Cost = about("Money that the retailer pays per unit that it sells.", 55)
     dropship_share: Share = about("The retailer's share, 0 to 1, of the profit on a dropship sale.", 0.2, default=0.0)
     dropship: bool = about(
-        "Whether the retailer takes dropship orders at all.",
-        True,
-        default=True,
-        label="The retailer takes dropship orders",
+        "Whether the retailer takes dropship orders at all.", True, "The retailer takes dropship orders", default=True
     )
     store_holding_paid_by: Literal["retailer", "manufacturer"] = about(
         "Who pays for stock in stores; 'manufacturer' is consignment.",
         "manufacturer",
+        "Who pays for store stock",
         default="retailer",
-        label="Who pays for store stock",
         choices={"retailer": "Retailer", "manufacturer": "Manufacturer (consignment)"},
     )
-    retailer_min_profit: Earnings | None = about(
-        "The least that the retailer must earn over the season, in money.",
-        0,
-        default=None,
-        label="Retailer's least profit",
+    retailer_min_profit: Earnings | None = optional(
+        "The least that the retailer must earn over the season, in money.", 0, "Retailer's least profit"
     )
-    max_cover_periods: Count | None = about(
-        "A delivery must be sold within this many periods, its own included.",
-        3,
-        default=None,
-        ge=1,
-        label="Most stock cover",
-        unit=Unit.PERIODS,
+    max_cover_periods: Annotated[Count, Field(ge=1), Unit.PERIODS] | None = optional(
+        "A delivery must be sold within this many periods, its own included.", 3, "Most stock cover"
     )
     min_fill_rate: Share = extension(
         "The least share, 0 to 1, of its store and online demand that a store must sell in each period. "
         "Below 1, stores may run out.",
         0.9,
+        "Store demand to fill",
         default=1.0,
-        label="Store demand to fill",
     )
     shortage_penalty: Cost = extension("Money paid to the retailer for each unit short.", 3, default=0.0)
     retailer_min_trading_margin: Earnings | None = extension(
         "The least that it must earn before closing-stock costs and shortage penalties, in money. "
         "Planning again sets it, in place of rules.retailers_no_worse_off.",
         41_000,
-        label="Least trading margin",
+        "Least trading margin",
     )
     deals: Deals | None = extension(
-        "The trade deals that may be run.",
-        {"offers": [{"id": "cut", "discount": 4}], "max_periods": 2},
-        label="Trade deals",
+        "The trade deals that may be run.", {"offers": [{"id": "cut", "discount": 4}], "max_periods": 2}, "Trade deals"
     )
 
 
 class CapacityRange(Input):
     """The plan chooses the capacity within this range."""
 
-    min: Quantity = about("Units per period.", 0, label="Least capacity")
-    max: Quantity = about("Units per period.", 1000, label="Most capacity")
+    min: Quantity = about("Units per period.", 0, "Least capacity")
+    max: Quantity = about("Units per period.", 1000, "Most capacity")
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.max < self.min:
@@ -156,15 +145,11 @@ class Factory(Input):
     """Production and the central warehouse."""
 
     unit_cost: Cost = about("Money per unit made.", 32)
-    holding_cost: Cost | None = about(
-        "Money per unit held in the warehouse for one period.",
-        0.15,
-        default=None,
-        label="Holding cost a period",
-        cost_of=CHANNELS,
+    holding_cost: Cost | None = optional(
+        "Money per unit held in the warehouse for one period.", 0.15, "Holding cost a period", cost_of=CHANNELS
     )
-    capacity: Capacity | None = about(
-        "Units per period: a number, or a range to choose from; null for no limit.", 750, default=None
+    capacity: Capacity | None = optional(
+        "Units per period: a number, or a range to choose from; null for no limit.", 750
     )
     schedule: Literal["level", "flexible"] = about(
         "'level' makes exactly the capacity in every period; 'flexible' makes up to it.",
@@ -172,25 +157,19 @@ class Factory(Input):
         default="flexible",
         choices={"flexible": "Up to capacity", "level": "Always at capacity"},
     )
-    prebuild_periods: Number = about(
-        "Periods of production at full capacity before the season.",
-        2,
-        default=0.0,
-        ge=0,
-        le=10_000,
-        label="Built ahead",
-        unit=Unit.PERIODS,
+    prebuild_periods: Annotated[Number, Field(ge=0, le=10_000), Unit.PERIODS] = about(
+        "Periods of production at full capacity before the season.", 2, "Built ahead", default=0.0
     )
     opening_stock: Quantity = about("Units in the warehouse at the start, beside those built ahead.", 0, default=0.0)
     salvage_value: Cost = about(
-        "Money per unit left in the warehouse at the end.", 12, default=0.0, label="Value of a leftover unit"
+        "Money per unit left in the warehouse at the end.", 12, "Value of a leftover unit", default=0.0
     )
     availability: ByPeriod[Availability] = extension(
         "The multiple of the capacity that can be used: 0 in a shutdown, 1.2 with overtime. "
         "A number, or a list by period.",
         [1, 0, 1.2],
+        "Shutdowns and overtime",
         default=1.0,
-        label="Shutdowns and overtime",
     )
 
     def conflicts(self) -> Iterator[Complaint]:
@@ -209,30 +188,21 @@ class Factory(Input):
 class DirectPriceRules(Input):
     """Guard rails on the manufacturer's own price."""
 
-    current: Price | None = about(
+    current: Price | None = optional(
         "The price before the first period, in money; the rules apply to the step from it.",
         89.99,
-        default=None,
-        label="Price before the season",
+        "Price before the season",
     )
-    min: Cost | None = about("The lowest price allowed, in money.", 69.99, default=None, label="Lowest price")
-    max: Cost | None = about("The highest price allowed, in money.", 95.99, default=None, label="Highest price")
-    markdown_only: bool = about("The price never rises.", True, default=False, label="Markdowns only")
-    max_change: Cost | None = about(
-        "The largest step from one period to the next, in money.", 4, default=None, label="Largest step"
-    )
-    max_changes: Count | None = about(
-        "The most price changes in the season.", 2, default=None, label="Most price changes"
-    )
-    pinned: Annotated[list[Price | None], BY_PERIOD] | None = about(
-        "For each period, a price from the list, or null to leave it free.",
-        [89.99, None, None],
-        default=None,
-        max_length=limits.MAX_PERIODS,
-        label="Pinned prices",
+    min: Cost | None = optional("The lowest price allowed, in money.", 69.99, "Lowest price")
+    max: Cost | None = optional("The highest price allowed, in money.", 95.99, "Highest price")
+    markdown_only: bool = about("The price never rises.", True, "Markdowns only", default=False)
+    max_change: Cost | None = optional("The largest step from one period to the next, in money.", 4, "Largest step")
+    max_changes: Count | None = optional("The most price changes in the season.", 2, "Most price changes")
+    pinned: Series[Price | None] | None = optional(
+        "For each period, a price from the list, or null to leave it free.", [89.99, None, None], "Pinned prices"
     )
     max_undercut: Cost | None = extension(
-        "The most money by which the direct price may be below any store or online price.", 5, label="Largest undercut"
+        "The most money by which the direct price may be below any store or online price.", 5, "Largest undercut"
     )
 
 
@@ -243,13 +213,13 @@ class Rules(Input):
     min_direct_fill_rate: Share = about(
         "The least share, 0 to 1, of direct orders that is filled in each zone and period.",
         1,
+        "Direct orders to fill",
         default=1.0,
-        label="Direct orders to fill",
     )
     trade_budget: Cost | None = extension("The most money for all retailers' discounts and deal fees.", 20_000)
     retailers_no_worse_off: bool = extension(
         "Each retailer's trading margin is at least what the baseline gives it.",
         True,
+        "No retailer is worse off",
         default=False,
-        label="No retailer is worse off",
     )

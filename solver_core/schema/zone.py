@@ -16,12 +16,13 @@ from solver_core.schema.base import (
     Number,
     Price,
     Quantity,
+    Series,
     Text,
     about,
     extension,
+    optional,
 )
 from solver_core.schema.evidence import ZoneEvidence
-from solver_core.schema.fields import BY_PERIOD
 from solver_core.schema.forecast import Customers, Forecast
 from solver_core.schema.wording import named
 
@@ -41,12 +42,7 @@ class ShippedDemand(RetailDemand):
     """A channel that ships from the warehouse, whose utility also falls with the lead time."""
 
     lead_time_sensitivity: Number = about(
-        "Utility lost per unit of lead time.",
-        0.2,
-        default=0.0,
-        ge=0,
-        le=limits.MAX_UTILITY,
-        label="Lead-time sensitivity",
+        "Utility lost per unit of lead time.", 0.2, "Lead-time sensitivity", default=0.0, ge=0, le=limits.MAX_UTILITY
     )
 
 
@@ -62,33 +58,21 @@ class Demand(Input):
 class Store(Input):
     """The retailer's store, which the manufacturer keeps stocked. A cost that is left out is taken as 0."""
 
-    replenishment_cost: Cost | None = about(
-        "Fixed cost of one delivery to the store, in money.",
-        280,
-        default=None,
-        label="Store delivery cost",
-        cost_of=RETAIL,
+    replenishment_cost: Cost | None = optional(
+        "Fixed cost of one delivery to the store, in money.", 280, "Store delivery cost", cost_of=RETAIL
     )
-    transport_cost: Cost | None = about("Money per unit delivered to the store.", 1.2, default=None, cost_of=RETAIL)
-    holding_cost: Cost | None = about(
-        "Money per unit held in the store for one period.",
-        0.3,
-        default=None,
-        label="Store holding cost",
-        cost_of=RETAIL,
+    transport_cost: Cost | None = optional("Money per unit delivered to the store.", 1.2, cost_of=RETAIL)
+    holding_cost: Cost | None = optional(
+        "Money per unit held in the store for one period.", 0.3, "Store holding cost", cost_of=RETAIL
     )
-    online_fulfilment_cost: Cost | None = about(
-        "The retailer's cost per online order, in money.",
-        3,
-        default=None,
-        label="Online order cost",
-        cost_of=["online"],
+    online_fulfilment_cost: Cost | None = optional(
+        "The retailer's cost per online order, in money.", 3, "Online order cost", cost_of=["online"]
     )
     opening_stock: Quantity = about(
-        "Units in the store before the first period.", 0, default=0.0, label="Store opening stock"
+        "Units in the store before the first period.", 0, "Store opening stock", default=0.0
     )
-    capacity: Quantity | None = about(
-        "The most units that the store holds; null for no limit.", 900, default=None, label="Store capacity"
+    capacity: Quantity | None = optional(
+        "The most units that the store holds; null for no limit.", 900, "Store capacity"
     )
     regular_price: ByPeriod[Price] | None = extension(
         "Its price without a deal, if the retailer prices by a rule: a number, or a list by period.", 79.99
@@ -98,22 +82,18 @@ class Store(Input):
 class Delivery(Input):
     """What it costs to ship one direct or dropship order: base_cost + expedite_cost / lead time. Each defaults to 0."""
 
-    base_cost: Cost | None = about("Money per order.", 4, default=None, label="Home delivery cost", cost_of=SHIPPED)
-    expedite_cost: Cost | None = about(
-        "Money per order at a lead time of 1.", 6, default=None, label="Express delivery cost", cost_of=SHIPPED
+    base_cost: Cost | None = optional("Money per order.", 4, "Home delivery cost", cost_of=SHIPPED)
+    expedite_cost: Cost | None = optional(
+        "Money per order at a lead time of 1.", 6, "Express delivery cost", cost_of=SHIPPED
     )
 
 
 class Zone(Input):
     """One retailer's customers in a market, with one store. Give market_size and demand, or else a forecast."""
 
-    id: Text = about("Unique among the zones.", "north", label="Name")
-    market_size: Annotated[list[Quantity], BY_PERIOD] | None = about(
-        "Potential customers in each period.",
-        [300, 450, 550],
-        default=None,
-        min_length=1,
-        max_length=limits.MAX_PERIODS,
+    id: Text = about("Unique among the zones.", "north", "Name")
+    market_size: Series[Quantity] | None = optional(
+        "Potential customers in each period.", [300, 450, 550], min_length=1
     )
     store: Store = Store()
     delivery: Delivery = Delivery()

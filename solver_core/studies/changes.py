@@ -7,7 +7,7 @@ from typing import Any, Self
 from pydantic import BaseModel, JsonValue, ModelWrapValidatorHandler, model_validator
 
 from solver_core.schema import Instance, InvalidInput, parse
-from solver_core.schema.base import Complaint, Input, ModelT, Number, Text, about
+from solver_core.schema.base import Complaint, Input, ModelT, Number, Text, about, optional
 from solver_core.schema.wording import named
 from solver_core.studies.paths import Absent, BadPath, Step, Walk, steps_of
 
@@ -20,9 +20,9 @@ class Change(Input):
         "A zone, a retailer or an offer goes by its id or its index from 0.",
         "zones.*.market_size",
     )
-    multiply: Number | None = about("A factor for the number, or for each in a list or a range.", 0.8, default=None)
-    add: Number | None = about("An amount to add, in the field's unit.", -5, default=None)
-    set: JsonValue = about("The new value. One number fills a whole market_size or units.", 600, default=None)
+    multiply: Number | None = optional("A factor for the number, or for each in a list or a range.", 0.8)
+    add: Number | None = optional("An amount to add, in the field's unit.", -5)
+    set: JsonValue = optional("The new value. One number fills a whole market_size or units.", 600)
     unset: bool = about(
         "Return an optional field to its default. A lone `set: null` says the same.", True, default=False
     )

@@ -19,6 +19,7 @@ from solver_core.schema.base import (
     about,
     callback_of,
     extension,
+    optional,
 )
 from solver_core.schema.fields import Unit
 from solver_core.schema.instance import Channel
@@ -59,7 +60,7 @@ class StudyRequest(Input):
     """Many plans to make and compare: one for each cell."""
 
     kind: Kind = about("What to vary: the contract, the demand parameters, or what the scenarios say.", "contract")
-    reference: Text | None = about("The caller's own key, searchable.", "Contract 2027", default=None)
+    reference: Text | None = optional("The caller's own key, searchable.", "Contract 2027")
     callback_url: str | None = callback_of("study")
     options: Options = Options()
     instance: Instance
@@ -74,64 +75,49 @@ class StudyRequest(Input):
         "Contract studies: the id of the retailer whose terms to vary. By default all, "
         "or where their terms differ, those who have the instance's.",
         "chain",
-        label="Whose terms to vary",
+        "Whose terms to vary",
     )
-    wholesale_prices: list[Cost] | None = about(
-        "Contract studies: the prices to try, in money.",
-        [50, 55, 60],
-        default=None,
-        min_length=1,
-        max_length=MAX_CELLS,
-        label="Wholesale prices to try",
+    wholesale_prices: Annotated[list[Cost], Field(min_length=1, max_length=MAX_CELLS)] | None = optional(
+        "Contract studies: the prices to try, in money.", [50, 55, 60], "Wholesale prices to try"
     )
-    dropship_shares: list[Share] | None = about(
+    dropship_shares: list[Share] | None = optional(
         "Contract studies: the shares, 0 to 1, to try. Required if a zone has a dropship channel.",
         [0.1, 0.2],
-        default=None,
+        "Dropship shares to try",
         min_length=1,
         max_length=MAX_CELLS,
-        label="Dropship shares to try",
     )
     include_current: bool | None = extension(
         "Contract studies: add today's contract as a last row, if it is not among those to try.",
         True,
-        label="Compare with today's contract",
+        "Compare with today's contract",
     )
-    attraction_step: Number | None = about(
-        "Sensitivity studies: the utility added to each channel's attraction. By default 2.",
-        2,
-        default=None,
-        label="Attraction",
+    attraction_step: Number | None = optional(
+        "Sensitivity studies: the utility added to each channel's attraction. By default 2.", 2, "Attraction"
     )
-    price_sensitivity_step: Number | None = about(
+    price_sensitivity_step: Annotated[Number, Unit.FRACTION] | None = optional(
         "Sensitivity studies: the fraction by which each channel's price sensitivity changes. By default −0.04.",
         -0.04,
-        default=None,
-        label="Price sensitivity",
-        unit=Unit.FRACTION,
+        "Price sensitivity",
     )
-    lead_time_factors: list[Annotated[Number, Field(ge=0)]] | None = about(
+    lead_time_factors: list[Annotated[Number, Field(ge=0)]] | None = optional(
         "Sensitivity studies: factors for the two lead-time sensitivities, in each combination. By default 2 and 3.",
         [2, 3],
-        default=None,
+        "Lead-time sensitivity",
         max_length=20,
-        label="Lead-time sensitivity",
     )
     both_directions: bool | None = extension(
         "Sensitivity studies: also take each step the other way, and divide by each factor.",
         True,
-        label="Try each step up and down",
+        "Try each step up and down",
     )
     current_prices: CurrentPrices | None = extension(
         "Sensitivity studies: a change of price sensitivity keeps demand at these prices as it is. "
         "Without them, it also shifts the level of demand.",
         {"direct": 85.99},
     )
-    scenarios: list[Scenario] | None = Field(
-        description="Scenario studies: each is compared with the unchanged instance.",
-        default=None,
-        min_length=1,
-        max_length=MAX_CELLS - 1,
+    scenarios: list[Scenario] | None = optional(
+        "Scenario studies: each is compared with the unchanged instance.", min_length=1, max_length=MAX_CELLS - 1
     )
 
     @property

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from solver_core.schema.base import about, absent_unless
+from solver_core.schema.base import about, absent_unless, optional
 from solver_core.schema.plan import ByChannel, Notice, Profit
 from solver_core.schema.risk import Spread
 from solver_core.schema.wording import Worded, wording_of
@@ -43,27 +43,23 @@ class Digest(BaseModel):
     """The few figures of a plan that a study compares. In a row without a plan, they are null."""
 
     profit: Profit | None = None
-    gap: float | None = about(
-        "How far from optimal the manufacturer's profit may be, a fraction.", 0.0005, default=None
-    )
-    absolute_gap: float | None = about("The same, in money.", 5.08, default=None)
-    capacity: float | None = about("Units per period.", 48.0, default=None)
-    production: float | None = about("Units made in the season, without those built ahead.", 240.0, default=None)
+    gap: float | None = optional("How far from optimal the manufacturer's profit may be, a fraction.", 0.0005)
+    absolute_gap: float | None = optional("The same, in money.", 5.08)
+    capacity: float | None = optional("Units per period.", 48.0)
+    production: float | None = optional("Units made in the season, without those built ahead.", 240.0)
     sales: ByChannel | None = None
     mean_price: MeanPrices | None = None
-    direct_fill_rate: float | None = about(
-        "Direct sales over direct demand, 0 to 1. Null without such demand.", 1.0, default=None
+    direct_fill_rate: float | None = optional("Direct sales over direct demand, 0 to 1. Null without such demand.", 1.0)
+    retail_fill_rate: float | None = optional(
+        "Store and online sales over their demand, 0 to 1. Null without such demand.", 0.97
     )
-    retail_fill_rate: float | None = about(
-        "Store and online sales over their demand, 0 to 1. Null without such demand.", 0.97, default=None
-    )
-    trade_spend: float | None = about("Discounts and deal fees to all retailers, in money.", 6120.0, default=None)
+    trade_spend: float | None = optional("Discounts and deal fees to all retailers, in money.", 6120.0)
     retailers: list[RetailerDigest] = Field(
         description="In the request's order. Empty without a plan, and in a row that the first release stored.",
         default=[],
     )
-    mean_lead_time: float | None = about(
-        "Weighted by direct and dropship sales, in the request's unit. Null without such sales.", 2.4, default=None
+    mean_lead_time: float | None = optional(
+        "Weighted by direct and dropship sales, in the request's unit. Null without such sales.", 2.4
     )
     warnings: list[str] = about("The codes of the plan's warnings.", ["retailer_loses_money"], default=[])
     risk: RiskDigest | None = absent_unless("the study has uncertainty")
@@ -84,8 +80,8 @@ class Varied(BaseModel):
     """What sets a cell apart from the others."""
 
     name: str = about("What was varied, or the scenario's name. The base case is 'base'.", "store attraction +2")
-    wholesale_price: float | None = about("Contract studies: in money.", 135, default=None)
-    dropship_share: float | None = about("Contract studies: 0 to 1, or null without dropship.", 0.2, default=None)
+    wholesale_price: float | None = optional("Contract studies: in money.", 135)
+    dropship_share: float | None = optional("Contract studies: 0 to 1, or null without dropship.", 0.2)
 
 
 class Difference(BaseModel):
@@ -109,23 +105,19 @@ class Row(Digest, Varied, Worded):
     status: Status = about("The job's status.", "succeeded")
     error: str | None = about("Why it is infeasible or failed.", "Supply is 40 units short by period 3.")
     error_wording: str | None = wording_of("error", "Supply is 40 units short by W03.", None)
-    change: Difference | None = Field(
-        description="This row less the base case, or less a contract study's benchmark, in each figure's own unit.",
-        default=None,
+    change: Difference | None = optional(
+        "This row less the base case, or less a contract study's benchmark, in each figure's own unit."
     )
-    relative_change: Difference | None = Field(
-        description="The same, as a fraction of the size of the figure that it is compared with. "
-        "Null where that is near 0.",
-        default=None,
+    relative_change: Difference | None = optional(
+        "The same, as a fraction of the size of the figure that it is compared with. Null where that is near 0."
     )
-    change_from_current: Difference | None = Field(
-        description="Contract studies: this row less today's contract, if that has a plan.", default=None
+    change_from_current: Difference | None = optional(
+        "Contract studies: this row less today's contract, if that has a plan."
     )
-    viable: bool | None = about(
+    viable: bool | None = optional(
         "Contract studies: no party earns less than at the benchmark, and no retailer among them loses money. "
         "Null until there is a plan, or a proof that there is none.",
         True,
-        default=None,
     )
     tied_with: list[int] = about(
         "The indexes of the rows whose manufacturer's profit differs from this one's by no more than their two gaps.",
@@ -147,11 +139,9 @@ class StudyResult(BaseModel):
     kind: Kind = about("As requested.", "contract")
     complete: bool = about("Whether every cell has ended.", True)
     notes: list[Notice] = Field(description="What to know before acting on it, such as ties.")
-    benchmark: Row | None = Field(
-        description="Contract studies: the manufacturer's best row without dropship, if one is feasible.", default=None
+    benchmark: Row | None = optional(
+        "Contract studies: the manufacturer's best row without dropship, if one is feasible."
     )
-    current: Row | None = Field(
-        description="Contract studies: the row with today's terms, if there is one.", default=None
-    )
-    recommended: Recommended | None = Field(description="Contract studies only.", default=None)
+    current: Row | None = optional("Contract studies: the row with today's terms, if there is one.")
+    recommended: Recommended | None = optional("Contract studies only.")
     rows: list[Row] = Field(description="The base case comes first; in a contract study, the rows without dropship do.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from solver_core.schema import CHANNELS, Instance
-from solver_core.schema.base import Input, Price, about, each_period
+from solver_core.schema.base import Input, Price, each_period, optional
 from solver_core.schema.instance import Channel
 from solver_core.schema.plan import Notice
 from solver_core.schema.wording import either, named
@@ -23,14 +23,11 @@ class CurrentPrices(Input):
     One that is left out has the direct price, or else the other's.
     """
 
-    direct: Price | None = about(
-        "In money; dropship has it too. By default rules.direct_price.current.",
-        85.99,
-        default=None,
-        label="Direct price today",
+    direct: Price | None = optional(
+        "In money; dropship has it too. By default rules.direct_price.current.", 85.99, "Direct price today"
     )
-    store: Price | None = about("In money.", 79.99, default=None, label="Store price today")
-    online: Price | None = about("In money.", 79.99, default=None, label="Online price today")
+    store: Price | None = optional("In money.", 79.99, "Store price today")
+    online: Price | None = optional("In money.", 79.99, "Online price today")
 
     def by_channel(self, instance: Instance) -> dict[Channel, float] | None:
         """For the channels that some zone has without a forecast. Null where no price is known."""
