@@ -57,8 +57,7 @@ class Gateway:
 
     def _purge(self) -> None:
         if days := self.settings.retention_days:
-            jobs, studies = retention.purge(self.database, days)
-            portfolios = retention.purge_portfolios(self.database, days)
+            jobs, studies, portfolios = retention.purge(self.database, days)
             log.info("purged", jobs=jobs, studies=studies, portfolios=portfolios)
 
 

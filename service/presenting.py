@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from interchange import Download
 from service import views
-from service.problems import RETRY_AFTER
+from service.problems import RETRY_AFTER, documented
 from service.settings import GatewaySettings
 from solver_core.schema.base import ModelT
 from solver_core.schema.plan import relative_gap
@@ -60,14 +60,7 @@ def portfolio_view(portfolio: PortfolioRecord, base_url: str, settings: GatewayS
 
 
 def study_view(study: StudyRecord, base_url: str) -> views.Study:
-    link = f"{base_url}/studies/{study.id}"
-    links = views.StudyLinks(
-        self=link,
-        result=f"{link}/result",
-        request=f"{link}/request",
-        jobs=f"{base_url}/jobs?study_id={study.id}",
-        cancel=f"{link}/cancel",
-    )
+    links = _links(views.StudyLinks, f"{base_url}/studies/{study.id}", jobs=f"{base_url}/jobs?study_id={study.id}")
     counts = dict(study.counts.items(), total=sum(study.counts.values()))
     own = {"sku": study.sku, "kind": study.kind, "counts": counts, "links": links}
     return views.Study.model_validate(_shared(study) | own)
@@ -83,6 +76,12 @@ def accepted(view: BaseModel, location: str, replayed: bool = False) -> Response
 
 def documented_202(view: type[BaseModel], description: str) -> dict[int | str, dict[str, Any]]:
     return {202: {"model": view, "description": description, "headers": _ACCEPTED_HEADERS}}
+
+
+def documented_submission(view: type[BaseModel], description: str) -> dict[str, Any]:
+    """The arguments of a route that queues something."""
+    responses = documented_202(view, description) | documented(413, 422, 429)
+    return {"status_code": 202, "response_model": view, "responses": responses}
 
 
 def json_bytes(content: bytes | str) -> Response:
@@ -111,8 +110,9 @@ def _shared(record: Record) -> dict[str, Any]:
     return {name: getattr(record, name) for name in views.Submitted.model_fields}
 
 
-def _links(model: type[ModelT], link: str) -> ModelT:
-    return model(**{name: f"{link}/{name.replace('_', '-')}" for name in model.model_fields} | {"self": link})
+def _links(model: type[ModelT], link: str, **elsewhere: str) -> ModelT:
+    below = {name: f"{link}/{name.replace('_', '-')}" for name in model.model_fields}
+    return model(**below | {"self": link} | elsewhere)
 
 
 def _figures(record: SolveRecord, settings: GatewaySettings) -> dict[str, Any]:
@@ -143,7 +143,5 @@ def _left_out(download: Download) -> dict[str, str]:
     if not download.left_out:
         return {}
     skus = ",".join(quote(product.sku, safe="") for product in download.left_out)
-    return {
-        "X-Left-Out-Count": str(len(download.left_out)),
-        "X-Left-Out": f"{skus},"[:_HEADER_BYTES].rpartition(",")[0],
-    }
+    first_skus = f"{skus},"[:_HEADER_BYTES].rpartition(",")[0]
+    return {"X-Left-Out-Count": str(len(download.left_out)), "X-Left-Out": first_skus}

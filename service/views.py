@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from solver_core.schema import PortfolioRequest, Request
 from solver_core.schema.base import about
-from solver_core.schema.wording import Worded, wording_of
+from solver_core.schema.portfolio_plan import ProductError
 from solver_core.studies.result import Kind, Status
 
 _JOB = "https://omniprice.example/jobs/0b7c1f0e-5d0a-4c1e-9d53-6a2f4e8b7c10"
@@ -46,14 +46,8 @@ class JobProgress(BaseModel):
     )
 
 
-class JobError(Worded):
+class JobError(ProductError):
     """Why a job is infeasible or failed, or why its previous attempt failed."""
-
-    code: str = about("A stable name.", "solver_crashed")
-    message: str = about("The cause.", "The solver process crashed (signal 11).")
-    remedy: str = about("What to do.", "Try another options.method.")
-    wording: str = wording_of("message", "The solver process crashed (signal 11).")
-    remedy_wording: str = wording_of("remedy", "Try another “Method”.")
 
 
 class JobLinks(BaseModel):

@@ -70,10 +70,9 @@ def find_job(database: Database, tenant: str, job_id: str) -> JobRecord:
 
 
 def read_job(connection: sa.Connection, tenant: str, job_id: str) -> JobRecord:
-    row = connection.execute(_JOB, {"id": job_id, "tenant": tenant}).mappings().first()
-    if row is None:
-        raise NotFound
-    return JobRecord(**row)
+    if row := connection.execute(_JOB, {"id": job_id, "tenant": tenant}).mappings().first():
+        return JobRecord(**row)
+    raise NotFound
 
 
 def list_jobs(
@@ -96,10 +95,9 @@ def find_study(database: Database, tenant: str, study_id: str) -> StudyRecord:
 
 
 def read_study(connection: sa.Connection, tenant: str, study_id: str) -> StudyRecord:
-    found = _with_counts(connection, _STUDIES.where(studies.c.id == study_id, studies.c.tenant == tenant))
-    if not found:
-        raise NotFound
-    return found[0]
+    if found := _with_counts(connection, _STUDIES.where(studies.c.id == study_id, studies.c.tenant == tenant)):
+        return found[0]
+    raise NotFound
 
 
 def list_studies(database: Database, search: Search) -> list[StudyRecord]:

@@ -13,19 +13,14 @@ from storage.tables import jobs, portfolios, studies
 _BATCH = 200
 
 
-def purge(database: Database, older_than_days: float) -> tuple[int, int]:
-    """How many single jobs and how many studies were deleted. A study's jobs go only with it."""
+def purge(database: Database, older_than_days: float) -> tuple[int, int, int]:
+    """How many single jobs, studies and portfolios were deleted. A study's jobs go only with it."""
     cutoff = now(-older_than_days * 86_400)
     with database.room_to_delete():
         database.require_current_schema()
-        return _purge_jobs(database, cutoff), _purge_one_by_one(database, cutoff, studies, cancelling.delete)
-
-
-def purge_portfolios(database: Database, older_than_days: float) -> int:
-    """How many were deleted."""
-    with database.room_to_delete():
-        database.require_current_schema()
-        return _purge_one_by_one(database, now(-older_than_days * 86_400), portfolios, cancelling.delete_portfolio)
+        job_count = _purge_jobs(database, cutoff)
+        study_count = _purge_one_by_one(database, cutoff, studies, cancelling.delete)
+        return job_count, study_count, _purge_one_by_one(database, cutoff, portfolios, cancelling.delete_portfolio)
 
 
 def _purge_jobs(database: Database, cutoff: sa.ColumnElement[datetime]) -> int:

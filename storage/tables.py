@@ -74,9 +74,7 @@ def _document_table(name: str, owner: sa.Table) -> sa.Table:
 
 
 studies = _submission_table(
-    "studies",
-    sa.Column("kind", AnyText, nullable=False),
-    sa.Column("open_cells", sa.Integer, nullable=False),
+    "studies", sa.Column("kind", AnyText, nullable=False), sa.Column("open_cells", sa.Integer, nullable=False)
 )
 
 portfolios = _submission_table(

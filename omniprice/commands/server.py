@@ -49,9 +49,7 @@ def purge(
     from worker.settings import Settings
 
     with _plain_errors():
-        database = Settings.load().open_database()
-        jobs, studies = retention.purge(database, older_than_days)
-        portfolios = retention.purge_portfolios(database, older_than_days)
+        jobs, studies, portfolios = retention.purge(Settings.load().open_database(), older_than_days)
     typer.echo(f"Deleted {jobs:,} jobs, {studies:,} studies and {portfolios:,} portfolios.")
 
 

@@ -10,6 +10,7 @@ from interchange.results import page
 from interchange.results.planned import Planned, PlannedPortfolio, PlannedProduct
 from service.views import JobError
 from solver_core.schema import InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
+from solver_core.schema.base import ModelT
 from solver_core.schema.input_warnings import with_current_warnings
 from solver_core.schema.wording import versions
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
@@ -32,7 +33,7 @@ StoredPlan = Stored | StoredPortfolio
 
 def with_newer_warnings(plan: Stored, request: Stored) -> Stored:
     earlier = _plan(plan)
-    checked = with_current_warnings(earlier, _request(request).instance)
+    checked = with_current_warnings(earlier, _parsed(Request, request).instance)
     return plan if checked is earlier else Stored.of(checked.model_dump_json().encode())
 
 
@@ -51,7 +52,7 @@ def deal_calendar(plan: StoredPlan, request: Stored, retailer: str | None) -> Do
 
 
 def product_tables(plan: Stored, request: Stored) -> Stored:
-    tables = page.product_tables(PlannedProduct(_plan(plan), _request(request).instance))
+    tables = page.product_tables(PlannedProduct(_plan(plan), _parsed(Request, request).instance))
     return Stored.of(tables.model_dump_json().encode())
 
 
@@ -61,7 +62,7 @@ def portfolio_tables(summary: Stored) -> Stored:
 
 
 def hedge(plan: Stored, request: Stored, format: PlanFormat) -> Download:
-    made, asked = _plan(plan), _request(request)
+    made, asked = _plan(plan), _parsed(Request, request)
     if asked.uncertainty and not made.risk:
         message = "The job was cut short before it came to the hedge: submit its request again, and let it finish."
         raise InvalidInput.at("uncertainty", message)
@@ -70,21 +71,17 @@ def hedge(plan: Stored, request: Stored, format: PlanFormat) -> Download:
 
 def request_workbook(stored: Stored, model: type[Request | PortfolioRequest]) -> Download:
     if model is PortfolioRequest:
-        return interchange.write_portfolio_request(_portfolio_request(stored))
-    return interchange.write_request(_request(stored))
+        return interchange.write_portfolio_request(_parsed(PortfolioRequest, stored))
+    return interchange.write_request(_parsed(Request, stored))
 
 
 def study_result(request: Stored, cells: Sequence[CellRecord]) -> StudyResult:
-    return _summary(_study(request), cells)
+    return _summary(_parsed(StudyRequest, request), cells)
 
 
 def study_workbook(request: Stored, cells: Sequence[CellRecord]) -> Download:
-    study = _study(request)
+    study = _parsed(StudyRequest, request)
     return interchange.write_study(_summary(study, cells), study.instance)
-
-
-def _study(stored: Stored) -> StudyRequest:
-    return parse(StudyRequest, json.loads(stored.unpack()))
 
 
 def _summary(study: StudyRequest, cells: Sequence[CellRecord]) -> StudyResult:
@@ -99,17 +96,13 @@ def _planned(stored: StoredPlan, request: Stored) -> Planned:
     if isinstance(stored, StoredPortfolio):
         plans = (_plan(plan) if plan else None for plan in stored.plans)  # one is parsed at a time
         summary = PortfolioPlan.model_validate_json(stored.summary.unpack())
-        return PlannedPortfolio(summary, _portfolio_request(request), plans)
-    asked = _request(request)
+        return PlannedPortfolio(summary, _parsed(PortfolioRequest, request), plans)
+    asked = _parsed(Request, request)
     return PlannedProduct(_plan(stored), asked.instance, asked.baseline)
 
 
-def _portfolio_request(stored: Stored) -> PortfolioRequest:
-    return parse(PortfolioRequest, json.loads(stored.unpack()))
-
-
-def _request(stored: Stored) -> Request:
-    return parse(Request, json.loads(stored.unpack()))
+def _parsed(model: type[ModelT], request: Stored) -> ModelT:
+    return parse(model, json.loads(request.unpack()))
 
 
 def _outcome_of(cell: CellRecord) -> Outcome:

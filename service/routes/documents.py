@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field
 import interchange
 from interchange.results.page import ShownTables
 from service.addresses import BaseUrl, ThisUrl
-from service.bodies import BINARY, XLSX
+from service.bodies import XLSX, documented_200
 from service.conversions import outgoing
 from service.finding import PRODUCT_PATH, OwnJob, OwnPortfolio, OwnProduct
 from service.gateway import TheGateway
@@ -81,7 +81,7 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
         f"{path}/plan",
         name=f"{name}_plan",
         response_model=PortfolioPlan if is_whole else Plan,
-        responses={200: {"description": "The plan.", "content": {XLSX: BINARY, "text/csv": _TEXT}}, **like_a_plan},
+        responses=documented_200("The plan.", XLSX, "text/csv") | like_a_plan,
     )
     async def plan(
         held: Annotated[JobDocuments, Depends(find)],
@@ -128,12 +128,9 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
         f"{path}/request",
         name=f"get_{subject}_request",
         response_model=PortfolioRequest if is_whole else Request,
-        responses={200: {"description": "The request.", "content": {XLSX: BINARY}}, **documented(404, 422)},
+        responses=documented_200("The request.", XLSX) | documented(404, 422),
     )
-    async def request(
-        held: Annotated[JobDocuments, Depends(find)],
-        format: JsonOrWorkbook = "json",
-    ) -> Response:
+    async def request(held: Annotated[JobDocuments, Depends(find)], format: JsonOrWorkbook = "json") -> Response:
         """What was submitted, in canonical form. Either format can be submitted again: a product's as a job."""
         stored = await held.read("request")
         if format == "json":
@@ -157,13 +154,10 @@ _add_routes("job", "/jobs/{id}", _of_job)
 _add_routes("portfolio", "/portfolios/{id}", _of_portfolio)
 _add_routes("product", PRODUCT_PATH, _of_product)
 
+_HEDGE = documented_200("A file.", "text/csv", XLSX) | _like_a_plan(Job)
 
-@router.get(
-    "/jobs/{id}/hedge",
-    tags=["jobs"],
-    response_class=Response,
-    responses={200: {"description": "A file.", "content": {"text/csv": _TEXT, XLSX: BINARY}}, **_like_a_plan(Job)},
-)
+
+@router.get("/jobs/{id}/hedge", tags=["jobs"], response_class=Response, responses=_HEDGE)
 async def get_hedge(
     held: Annotated[JobDocuments, Depends(_of_job)], format: Annotated[Literal["csv", "xlsx"], FORMAT, AnyCase] = "csv"
 ) -> Response:

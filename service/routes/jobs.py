@@ -7,12 +7,12 @@ from fastapi import APIRouter, Query, Response
 
 from service import examples, stopping
 from service.addresses import BaseUrl
-from service.bodies import BINARY, XLSX, Body, documented_body
+from service.bodies import XLSX, Body, documented_200, documented_body
 from service.conversions import incoming
 from service.finding import OwnJob
 from service.gateway import TheGateway
 from service.listing import Listing
-from service.presenting import accepted, attachment, documented_202, job_view, json_bytes
+from service.presenting import accepted, attachment, documented_submission, job_view, json_bytes
 from service.problems import Refusal, documented
 from service.queries import AnyCase, JsonOrWorkbook
 from service.submitting import TheSubmitter, check_callback
@@ -25,6 +25,7 @@ router = APIRouter(tags=["jobs"])
 
 _Id = Annotated[Text, AnyCase]
 _REQUEST = documented_body({"$ref": "#/components/schemas/Request"}, XLSX, examples=examples.REQUESTS)
+_VALID = documented_200("The request is valid.", XLSX) | documented(413, 422)
 
 
 class JobListing(Listing):
@@ -34,11 +35,7 @@ class JobListing(Listing):
 
 
 @router.post(
-    "/jobs",
-    status_code=202,
-    response_model=Job,
-    responses=documented_202(Job, "The job is stored, and will end exactly once.") | documented(413, 422, 429),
-    openapi_extra=_REQUEST,
+    "/jobs", **documented_submission(Job, "The job is stored, and will end exactly once."), openapi_extra=_REQUEST
 )
 async def submit_job(gateway: TheGateway, submitter: TheSubmitter, body: Body) -> Response:
     """Queue a request, as JSON or as a workbook. Poll `Location` until it stops answering 202."""
@@ -47,17 +44,9 @@ async def submit_job(gateway: TheGateway, submitter: TheSubmitter, body: Body) -
     return accepted(job, job.links.plan, receipt.replayed)
 
 
-@router.post(
-    "/validate",
-    response_model=Validation,
-    responses={200: {"description": "The request is valid.", "content": {XLSX: BINARY}}, **documented(413, 422)},
-    openapi_extra=_REQUEST,
-)
+@router.post("/validate", response_model=Validation, responses=_VALID, openapi_extra=_REQUEST)
 async def validate_request(
-    gateway: TheGateway,
-    tenant: Tenant,
-    body: Body,
-    format: JsonOrWorkbook = "json",
+    gateway: TheGateway, tenant: Tenant, body: Body, format: JsonOrWorkbook = "json"
 ) -> Response:
     """Check a request without queueing it, and get it back in canonical form or as a workbook."""
     most = gateway.settings.max_time_limit_seconds

@@ -17,15 +17,13 @@ from storage.counters import BUCKETS
 
 router = APIRouter(tags=["operations"])
 
+_ENDINGS = ("succeeded", "infeasible", "failed", "cancelled")
+_CAUSES = ("worker_lost", "solver_crashed", "shutdown")
 _COUNTERS = {  # the label, its values that are shown from the start, and the help
-    "jobs_finished": ("status", ("succeeded", "infeasible", "failed", "cancelled"), "Jobs that have ended."),
-    "retries": ("cause", ("worker_lost", "solver_crashed", "shutdown"), "Attempts after which a job was queued again."),
-    "portfolios_finished": (
-        "status",
-        ("succeeded", "infeasible", "failed", "cancelled"),
-        "Portfolios that have ended.",
-    ),
-    "step_retries": ("cause", ("worker_lost", "solver_crashed", "shutdown"), "As retries, of portfolios' steps."),
+    "jobs_finished": ("status", _ENDINGS, "Jobs that have ended."),
+    "retries": ("cause", _CAUSES, "Attempts after which a job was queued again."),
+    "portfolios_finished": ("status", _ENDINGS, "Portfolios that have ended."),
+    "step_retries": ("cause", _CAUSES, "As retries, of portfolios' steps."),
     "webhooks": ("outcome", ("delivered", "retried", "abandoned"), "Attempts to deliver an event."),
 }
 _HISTOGRAMS = {

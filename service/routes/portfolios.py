@@ -7,12 +7,12 @@ from fastapi import APIRouter, Query, Response
 
 from service import examples, stopping
 from service.addresses import BaseUrl
-from service.bodies import BINARY, XLSX, Body, documented_body
+from service.bodies import XLSX, Body, documented_200, documented_body
 from service.conversions import incoming
 from service.finding import OwnPortfolio
 from service.gateway import TheGateway
 from service.listing import Listing
-from service.presenting import accepted, attachment, documented_202, json_bytes, portfolio_view
+from service.presenting import accepted, attachment, documented_submission, json_bytes, portfolio_view
 from service.problems import documented
 from service.queries import JsonOrWorkbook
 from service.submitting import TheSubmitter, check_callback
@@ -24,6 +24,7 @@ from storage import cancelling, lookups
 router = APIRouter(tags=["portfolios"])
 
 _REQUEST = documented_body({"$ref": "#/components/schemas/PortfolioRequest"}, XLSX, examples=examples.PORTFOLIOS)
+_VALID = documented_200("The request is valid.", XLSX) | documented(413, 422)
 
 
 class PortfolioListing(Listing):
@@ -33,9 +34,7 @@ class PortfolioListing(Listing):
 
 @router.post(
     "/portfolios",
-    status_code=202,
-    response_model=Portfolio,
-    responses=documented_202(Portfolio, "It is stored, and will end exactly once.") | documented(413, 422, 429),
+    **documented_submission(Portfolio, "It is stored, and will end exactly once."),
     openapi_extra=_REQUEST,
 )
 async def submit_portfolio(gateway: TheGateway, submitter: TheSubmitter, body: Body) -> Response:
@@ -45,17 +44,9 @@ async def submit_portfolio(gateway: TheGateway, submitter: TheSubmitter, body: B
     return accepted(portfolio, portfolio.links.plan, receipt.replayed)
 
 
-@router.post(
-    "/portfolios/validate",
-    response_model=PortfolioValidation,
-    responses={200: {"description": "The request is valid.", "content": {XLSX: BINARY}}, **documented(413, 422)},
-    openapi_extra=_REQUEST,
-)
+@router.post("/portfolios/validate", response_model=PortfolioValidation, responses=_VALID, openapi_extra=_REQUEST)
 async def validate_portfolio(
-    gateway: TheGateway,
-    tenant: Tenant,
-    body: Body,
-    format: JsonOrWorkbook = "json",
+    gateway: TheGateway, tenant: Tenant, body: Body, format: JsonOrWorkbook = "json"
 ) -> Response:
     """Check a portfolio without queueing it, and get it back in canonical form or as a workbook."""
     arguments = body, gateway.settings.max_time_limit_seconds, format

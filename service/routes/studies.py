@@ -8,12 +8,20 @@ from fastapi import APIRouter, Query, Response
 
 from service import examples, stopping
 from service.addresses import BaseUrl, ThisUrl
-from service.bodies import BINARY, XLSX, Body, documented_body
+from service.bodies import XLSX, Body, documented_200, documented_body
 from service.conversions import outgoing
 from service.finding import OwnStudy
 from service.gateway import TheGateway
 from service.listing import Listing
-from service.presenting import accepted, attachment, documented_202, json_bytes, stored_json, study_view
+from service.presenting import (
+    accepted,
+    attachment,
+    documented_202,
+    documented_submission,
+    json_bytes,
+    stored_json,
+    study_view,
+)
 from service.problems import Refusal, documented
 from service.queries import JsonOrWorkbook
 from service.submitting import TheSubmitter
@@ -25,16 +33,12 @@ from storage.tables import study_documents
 
 router = APIRouter(tags=["studies"])
 
+_BODY = documented_body({"$ref": "#/components/schemas/StudyRequest"}, examples=examples.STUDIES)
+_PENDING = documented_202(Study, "The study is still pending.") | documented(404, 409, 422)
 _PARTIAL = Query(alias="partial", description="Answer 200 at once, with the rows so far.", examples=[True])
 
 
-@router.post(
-    "/studies",
-    status_code=202,
-    response_model=Study,
-    responses=documented_202(Study, "The study and all its jobs are stored.") | documented(413, 422, 429),
-    openapi_extra=documented_body({"$ref": "#/components/schemas/StudyRequest"}, examples=examples.STUDIES),
-)
+@router.post("/studies", **documented_submission(Study, "The study and all its jobs are stored."), openapi_extra=_BODY)
 async def submit_study(submitter: TheSubmitter, body: Body) -> Response:
     """Queue a job for each cell. Poll `Location` until it stops answering 202."""
     receipt = await submitter.submit_study(body)
@@ -59,11 +63,7 @@ async def get_study(base_url: BaseUrl, study: OwnStudy) -> Study:
 
 
 @router.get(
-    "/studies/{id}/result",
-    response_model=StudyResult,
-    responses={200: {"description": "The result.", "content": {XLSX: BINARY}}}
-    | documented_202(Study, "The study is still pending.")
-    | documented(404, 409, 422),
+    "/studies/{id}/result", response_model=StudyResult, responses=documented_200("The result.", XLSX) | _PENDING
 )
 async def get_study_result(
     gateway: TheGateway,

@@ -170,7 +170,7 @@ def test_a_replan_is_its_tenants_and_outlives_its_parent(kind, request, tmp_path
         listing = f"/jobs?parent_id={deleted['id']}"
         assert client.get(listing, headers=as_tenant("key-b")).json()["items"] == []
         client.delete(deleted["links"]["self"])
-        assert retention.purge(client.app.state.gateway.database, older_than_days=-1) == (1, 0)
+        assert retention.purge(client.app.state.gateway.database, older_than_days=-1) == (1, 0, 0)
         assert [reload(client, child) for child in children] == children
         assert [request_of(client, child) for child in children] == before
         assert client.get(listing).json()["items"] == children[:1]

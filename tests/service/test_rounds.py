@@ -84,7 +84,7 @@ def test_a_portfolio_ends_once_and_leaves_only_its_documents(database):
     assert statistics.gather(database).totals == {("portfolios_finished", "succeeded"): 1}
 
     pending = add_portfolio(database)
-    assert retention.purge_portfolios(database, older_than_days=-1) == 1
+    assert retention.purge(database, older_than_days=-1) == (0, 0, 1)
     cancelling.delete_portfolio(database, pending)
     assert {count(database, table) for table in (tables.jobs, tables.products, tables.product_documents)} == {0}
 

@@ -230,7 +230,7 @@ def test_purging_takes_only_what_ended_long_ago(database):
             connection.execute(sa.update(table).where(table.c.status == "succeeded").values(finished_at=now(-3e5)))
     recent = add_job(database)
     run_next(database)
-    assert retention.purge(database, older_than_days=2) == (1, 1)
+    assert retention.purge(database, older_than_days=2) == (1, 1, 0)
     for find, gone in ((lookups.find_job, old_job), (lookups.find_study, old_study.record.id)):
         with pytest.raises(NotFound):
             find(database, "a", gone)
