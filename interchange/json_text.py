@@ -39,10 +39,8 @@ def load_json(text: str, max_values: int) -> Any:
     try:
         return json.loads(text, object_pairs_hook=_object, parse_float=_float, strict=False)
     except json.JSONDecodeError as error:
-        raise Unreadable(
-            f"This is not valid JSON: {error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}."
-            + _hint(text, error.pos)
-        ) from None
+        cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
+        raise Unreadable(f"This is not valid JSON: {cause}.{_hint(text, error.pos)}") from None
     except ValueError:
         raise Unreadable("A number in the JSON has thousands of digits: shorten it.") from None
 

@@ -57,10 +57,8 @@ class Attempt(ABC):
         try:
             verdict = self._watch(solver)
             queued = self._patiently(self._record, verdict)
-            seconds = round(time.monotonic() - began, 3)
-            log.info(
-                "attempt_ended", status=verdict.status, cause=verdict.cause and verdict.cause.code, seconds=seconds
-            )
+            seconds, cause = round(time.monotonic() - began, 3), verdict.cause and verdict.cause.code
+            log.info("attempt_ended", status=verdict.status, cause=cause, seconds=seconds)
             return queued
         except (LeaseLost, NotFound):
             log.warning("lease_lost")

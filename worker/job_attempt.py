@@ -20,10 +20,8 @@ class JobAttempt(Attempt):
     def _keep(self, message: object) -> None:
         match message:
             case messages.TraceSoFar(points, phase, best_profit, upper_bound):
-                trace = Document.pack("trace", points)
-                self._news = replace(
-                    self._news, trace=trace, phase=phase, best_profit=best_profit, upper_bound=upper_bound
-                )
+                self._news.trace, self._news.phase = Document.pack("trace", points), phase
+                self._news.best_profit, self._news.upper_bound = best_profit, upper_bound
             case messages.Checkpoint():
                 self._checkpoint = message
                 packed = [Document.pack("plan", message.plan)]

@@ -4,6 +4,7 @@ import logging
 import sys
 
 import structlog
+from structlog.dev import ConsoleRenderer
 from structlog.typing import Processor
 
 # httpx would log callback URLs, which may hold a token. The others repeat what our own events say.
@@ -12,7 +13,7 @@ _TALKATIVE = ("httpx", "httpcore", "celery", "kombu", "alembic", "uvicorn", "pyt
 
 def configure_logging(level: str, format: str | None) -> None:
     as_text = format == "text" if format else sys.stderr.isatty()
-    renderer: Processor = structlog.dev.ConsoleRenderer(colors=sys.stderr.isatty())
+    renderer = ConsoleRenderer(colors=sys.stderr.isatty()) if as_text else structlog.processors.JSONRenderer()
     details: list[Processor] = [
         structlog.contextvars.merge_contextvars,
         structlog.processors.add_log_level,
@@ -26,11 +27,7 @@ def configure_logging(level: str, format: str | None) -> None:
         cache_logger_on_first_use=True,
     )
     handler = logging.StreamHandler()
-    handler.setFormatter(
-        structlog.stdlib.ProcessorFormatter(
-            foreign_pre_chain=details, processor=renderer if as_text else structlog.processors.JSONRenderer()
-        )
-    )
+    handler.setFormatter(structlog.stdlib.ProcessorFormatter(foreign_pre_chain=details, processor=renderer))
     logging.basicConfig(handlers=[handler], level=level.upper(), force=True)
     logging.captureWarnings(True)
     for name in _TALKATIVE:

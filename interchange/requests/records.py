@@ -158,9 +158,8 @@ class Records:
         numbered = sorted((int(key), i) for i, key in enumerate(keys) if key.isdecimal() and len(key) < 5)
         for expected, (number, column) in enumerate(numbered, 1):
             if number != expected:
-                self.refuse(
-                    self._heading(column), f"Period {expected} is due here: number the columns 1, 2, 3 and so on."
-                )
+                message = f"Period {expected} is due here: number the columns 1, 2, 3 and so on."
+                self.refuse(self._heading(column), message)
                 break
         return [column for _, column in numbered]
 

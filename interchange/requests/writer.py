@@ -57,17 +57,15 @@ def request_workbook(request: Request, *, whole: bool = False) -> bytes:
     book, data, instance, baseline = Book(), _dumped(request), request.instance, request.baseline
     unused = () if whole else _unused_fields([instance])
     settings = _in_use(((entry, entry.value_in(data)) for entry in JOB_ENTRIES), ("review.", *unused))
-    settings.sort(
-        key=lambda each: (_section(each[0]) == "review", _section(each[0]) in ("", "options"))
-    )  # seldom changed
+    # What is seldom changed comes last.
+    settings.sort(key=lambda each: (_section(each[0]) == "review", _section(each[0]) in ("", "options")))
     explanation = (
         "Change the values here and on the other sheets. An optional value that is left empty takes its default. "
         f"For a forecast, retailers or deals, see {guide.where(whole)}."
     )
     _add_settings(book, "Season plan request", explanation, settings)
-    tables = product_tables(instance, baseline, data["instance"]) | (
-        review_tables(data["review"]) if request.review else {}
-    )
+    tables = product_tables(instance, baseline, data["instance"])
+    tables |= review_tables(data["review"]) if request.review else {}
     even_if_empty = [*_ALWAYS_WRITTEN, forms.BASELINE_LEAD_TIMES, forms.PERIODS_DONE, forms.ZONES_SO_FAR]
     if _has_deals(instance) or (baseline and baseline.deals):
         even_if_empty += [forms.OFFERS, forms.DEAL_CALENDAR]

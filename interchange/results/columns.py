@@ -55,9 +55,8 @@ class PlanColumns(Rows):
 
     def price_range(self, label: str, channel: str) -> ResultColumn:
         extents = self.extent(self._prices(channel))
-        return ResultColumn(f"{label} range", "price_range", extents, Medium.SCREENS, label).on_screen_if(
-            self.has(channel)
-        )
+        column = ResultColumn(f"{label} range", "price_range", extents, Medium.SCREENS, label)
+        return column.on_screen_if(self.has(channel))
 
     def lead_time(self) -> ResultColumn:
         """Weighted by sales."""
@@ -95,9 +94,8 @@ class PlanColumns(Rows):
 
     def shortage(self) -> ResultColumn:
         units = tidy(self.total(self.volumes.short))
-        return ResultColumn("Shortage", "units", units, caption="Units short").on_screen_if(
-            self.accounts.stock_outs.any()
-        )
+        column = ResultColumn("Shortage", "units", units, caption="Units short")
+        return column.on_screen_if(self.accounts.stock_outs.any())
 
     def trade_spend(self) -> ResultColumn:
         return ResultColumn("Trade spend", "money", tidy(self.total(self.accounts.money.trade_spend)))
@@ -114,9 +112,8 @@ class PlanColumns(Rows):
         return ResultColumn("Net wholesale price", "price", prices, caption="Wholesale price")
 
     def _of_channel(self, figure: str, channel: str) -> ResultColumn:
-        return ResultColumn(
-            f"{channel.title()} {figure}", "units", self.total(self.accounts.planned(f"{figure}.{channel}"))
-        )
+        units = self.total(self.accounts.planned(f"{figure}.{channel}"))
+        return ResultColumn(f"{channel.title()} {figure}", "units", units)
 
     def _prices(self, channel: str) -> Grid:
         online = self.accounts.online_price[self.accounts.costs.retailer]

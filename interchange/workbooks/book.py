@@ -168,10 +168,8 @@ class Sheet:
 
     def _add_heading_row(self, texts: Sequence[str | int], **properties: Any) -> None:
         cells = list(zip(self.columns, texts, strict=True))
-        self.worksheet.set_row(
-            self.row,
-            max((_height(str(text), each.width) for each, text in cells if not each.hidden), default=_LINE_HEIGHT),
-        )
+        heights = (_height(str(text), column.width) for column, text in cells if not column.hidden)
+        self.worksheet.set_row(self.row, max(heights, default=_LINE_HEIGHT))
         for i, (column, text) in enumerate(cells):
             self._write(self.row, i, text, self.book.style(**_alignment(column), text_wrap=True, **properties))
         self.row += 1

@@ -13,11 +13,9 @@ from solver_core.schema.risk import Advantage, Hedge, Histogram, Prospects, Risk
 
 
 def add_risk(book: Book, risk: Risk, currency: str | None) -> None:
-    explanation = (
-        f"{money_in(currency)}These are estimates from {risk.draws:,} simulated seasons, and no part of the proof."
-    )
+    about = f"{money_in(currency)}These are estimates from {risk.draws:,} simulated seasons, and no part of the proof."
     columns = [text_column("", 36), *[SheetColumn("", 18, WHOLE)] * 5]
-    sheet = Sheet(book, "Risk", "What the plan is likely to earn", explanation, columns, portrait=True, gridlines=False)
+    sheet = Sheet(book, "Risk", "What the plan is likely to earn", about, columns, portrait=True, gridlines=False)
     chart_row = sheet.row
     sheet.row += CHART_ROWS
     for title, prospects in _cases(risk).items():

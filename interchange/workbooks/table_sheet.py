@@ -86,6 +86,5 @@ def _length_of(numbers: Sequence[float], number_format: str) -> int:
     scale = 100 if "%" in decimals else 1
     if "#" in decimals and all(round(number, 2) == number for number in numbers):
         decimals = decimals.rstrip("#")
-    return (
-        len(f"{scale * max(map(abs, numbers)):,.0f}") + 1 + len(decimals) + (min(numbers) < 0 or "+" in number_format)
-    )
+    sign = 1 if min(numbers) < 0 or "+" in number_format else 0
+    return sign + len(f"{scale * max(map(abs, numbers)):,.0f}.") + len(decimals)

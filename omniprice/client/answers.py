@@ -108,10 +108,9 @@ def _known_part(annotation: Any, data: Any) -> Any:
         return data
     if typing.get_origin(annotation) is dict:
         return {key: _known_part(typing.get_args(annotation)[1], value) for key, value in data.items()}
-    fields = _fields_in(annotation)
-    return (
-        {name: _known_part(fields[name], value) for name, value in data.items() if name in fields} if fields else data
-    )
+    if fields := _fields_in(annotation):
+        return {name: _known_part(fields[name], value) for name, value in data.items() if name in fields}
+    return data
 
 
 def _fields_in(annotation: Any) -> dict[str, Any]:

@@ -59,12 +59,8 @@ def _chart(histogram: Histogram, most_columns: int, blocks: str) -> Iterator[Tex
     width = 2 if 2 * len(shares) < most_columns else 1
     eighths = [max(round(8 * _CHART_LINES * share / max(shares)), share > 0) for share in shares]
     for line in reversed(range(_CHART_LINES)):
-        yield Text.assemble(
-            *(
-                (blocks[min(max(height - 8 * line, 0), 8)] * width, "red" if edge < 0 else "")
-                for height, edge in zip(eighths, edges, strict=False)
-            )
-        )
+        bars = (blocks[min(max(height - 8 * line, 0), 8)] * width for height in eighths)
+        yield Text.assemble(*((bar, "red" if edge < 0 else "") for bar, edge in zip(bars, edges, strict=False)))
     low, high = (figure(edge, ",.12g") for edge in (edges[0], edges[-1]))
     axis = low + high.rjust(max(width * len(shares) - len(low), len(high) + 1))
     if 0 in edges[1:-1]:

@@ -58,9 +58,8 @@ async def validate_request(
 @router.get("/jobs", responses=documented(422))
 def list_jobs(gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, query: Annotated[JobListing, Query()]) -> JobPage:
     """The caller's jobs, newest first."""
-    found = lookups.list_jobs(
-        gateway.database, query.for_tenant(tenant), query.study_id, query.standalone, query.parent_id
-    )
+    search = query.for_tenant(tenant)
+    found = lookups.list_jobs(gateway.database, search, query.study_id, query.standalone, query.parent_id)
     items = [job_view(job, base_url, gateway.settings) for job in found[: query.limit]]
     return JobPage(items=items, next=query.next_page(f"{base_url}/jobs", found))
 

@@ -106,20 +106,14 @@ def near_best(hard: HardSolution, temperature: float) -> WorkingSet:
     lot_reach = np.where(
         tables.ships_early, np.inf, reach * np.where(tables.bounded_inventory, tuning.BOUNDED_INVENTORY_REACH, 1.0)
     )
-    return WorkingSet(
-        _near_options(hard, reach),
-        leads,
-        (reduced_cost.lot <= np.repeat(lot_reach, np.diff(lots.first))) | lots.shortest,
-    )
+    near_lots = (reduced_cost.lot <= np.repeat(lot_reach, np.diff(lots.first))) | lots.shortest
+    return WorkingSet(_near_options(hard, reach), leads, near_lots)
 
 
 def _near_options(hard: HardSolution, reach: Floats) -> Flags:
     """Those near the best in any one subproblem or in all together, and each retailer's best at the same prices."""
-    domain, reduced_cost, share = (
-        hard.relaxation.domain,
-        hard.reduced_cost,
-        hard.relaxation.tables.retailer_share[:, None],
-    )
+    domain, reduced_cost = hard.relaxation.domain, hard.reduced_cost
+    share = hard.relaxation.tables.retailer_share[:, None]
     (of_price, own), alone = hard.option_reduced_cost(), OptionReducedCost.of(domain, reduced_cost.option * share)
     near = domain.menu.market.by_retailer(reduced_cost.zone_option <= reach[:, None] / 2, np.logical_or)
     near |= (alone.of_price + alone.own / share**2 <= reach.sum() / 2) | (of_price + own / share <= 2 * reach.sum())

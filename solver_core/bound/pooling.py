@@ -83,9 +83,8 @@ def first_guess(pool: Relaxation) -> Multipliers:
     guess, market = Multipliers.zero(pool.domain), pool.domain.menu.market
     factory, holding_cost = market.factory, market.warehouse_holding_cost
     guess.scarcity[-1] = max(market.making_cost.mean() - factory.salvage_value + holding_cost * market.periods / 2, 0)
-    moved = (pool.tables.option_earnings / 2 + (1 + market.spend_dual_price) * pool.domain.menu.fee)[
-        :, pool.domain.options
-    ]
+    by_option = pool.tables.option_earnings / 2 + (1 + market.spend_dual_price) * pool.domain.menu.fee
+    moved = by_option[:, pool.domain.options]
     guess.linking[:] = -pool.tables.share[:, None] * moved[market.retailer]
     return guess
 
@@ -105,10 +104,8 @@ def balanced(multipliers: Multipliers, hard: HardSolution) -> Multipliers:
     market, share = domain.menu.market, tables.retailer_share[:, None]
     by_zone = np.minimum(hard.reduced_cost.zone_option, _HOPELESS * tables.profit_scale[:, None])
     if tables.ties_periods:  # in the options' subproblem, a reduced cost then includes other periods', and stays there
-        reduced_cost, part = (
-            OptionReducedCost.of(domain, np.where(domain.open, market.by_retailer(by_zone), np.inf)),
-            1.0,
-        )
+        reduced_cost = OptionReducedCost.of(domain, np.where(domain.open, market.by_retailer(by_zone), np.inf))
+        part = 1.0
     else:
         reduced_cost, part = hard.option_reduced_cost(by_zone), 0.5
     in_zones = part * (reduced_cost.own + share * reduced_cost.of_price)

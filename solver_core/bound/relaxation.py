@@ -77,11 +77,9 @@ class SoftSolution:
         """The decisions that have a real chance."""
         domain, probability, least = self.relaxation.domain, self.probability, tuning.LEAST_PROBABILITY
         likeliest = probability.lead.max(axis=2, keepdims=True)
-        return replace(
-            domain,
-            may_deliver=domain.must_deliver | (probability.delivery > least),
-            must_deliver=domain.must_deliver | (probability.delivery > 1 - least),
-        ).keeping(probability.option > least, probability.lead >= least / 4 * likeliest)
+        may, must = (domain.must_deliver | (probability.delivery > limit) for limit in (least, 1 - least))
+        dated = replace(domain, may_deliver=may, must_deliver=must)
+        return dated.keeping(probability.option > least, probability.lead >= least / 4 * likeliest)
 
 
 class Relaxation:

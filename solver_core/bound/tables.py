@@ -46,13 +46,9 @@ class Tables:
         self.bounded_inventory: Flags = can_fill_up | (market.store_opening_stock > 0)
         # Where stock waits in the store for less than in the warehouse, any delivery may come to serve any period.
         self.ships_early: Flags = ~can_fill_up & (market.manufacturer_holding_cost <= market.warehouse_holding_cost)
-        self.costs = Costs(
-            np.full(market.periods, market.warehouse_holding_cost),
-            *(
-                np.broadcast_to(cost[:, None], market.size.shape)
-                for cost in (market.replenishment_cost, market.transport_cost)
-            ),
-        )
+        replenishment = np.broadcast_to(market.replenishment_cost[:, None], market.size.shape)
+        transport = np.broadcast_to(market.transport_cost[:, None], market.size.shape)
+        self.costs = Costs(np.full(market.periods, market.warehouse_holding_cost), replenishment, transport)
         optional = (1 - fill) * menu.direct_demand
         income = menu.partner_income + fill * menu.direct_demand * menu.direct_margin
         making, charge = float(market.making_cost.mean()), market.spend_dual_price
@@ -150,9 +146,8 @@ def worst_profit(menu: Menu) -> float:
     market, factory = menu.market, menu.market.factory
     periods, customers = market.periods, market.size.sum(axis=1)
     made = market.most_capacity * market.periods_worked[-1] + factory.opening_stock
-    at_factory = made * (
-        market.making_cost.max() + market.warehouse_holding_cost * (periods + factory.prebuild_periods)
-    )
+    holding = market.warehouse_holding_cost * (periods + factory.prebuild_periods)
+    at_factory = made * (market.making_cost.max() + holding)
     in_store = market.manufacturer_holding_cost + market.retailer_holding_cost
     per_unit = market.transport_cost + in_store * (periods + 1) + factory.unit_cost
     in_stores = (customers + market.store_opening_stock) @ per_unit + periods * market.replenishment_cost.sum()

@@ -34,9 +34,8 @@ class Domain:
         options = np.arange(len(menu.period))
         whole = cls(menu, options, menu.offered, np.ascontiguousarray(leads), ~nowhere, nowhere, may_run_out, nowhere)
         if market.max_undercut < np.inf:
-            return whole.keeping(
-                whole.open, (menu.undercut <= market.max_undercut)[:, menu.pair] | ~busy[:, menu.period, None]
-            )
+            allowed = (menu.undercut <= market.max_undercut)[:, menu.pair] | ~busy[:, menu.period, None]
+            return whole.keeping(whole.open, allowed)
         return whole.keeping(whole.open) if len(market.calendars.rows) else whole
 
     def within_store_capacity(self) -> Self:
@@ -109,15 +108,15 @@ class Domain:
         return bool((np.diff(self.first_option) == 0).any() or (self.must_deliver & ~self.may_deliver).any())
 
     @property
-    def open_deliveries(self) -> int:
-        return int((self.may_deliver & ~self.must_deliver).sum())
+    def undecided_deliveries(self) -> Flags:
+        return self.may_deliver & ~self.must_deliver
 
     @property
     def open_choices(self) -> int:
         """How many yes-or-no decisions are left, beside running out, which mostly follows from the deliveries."""
         market, options = self.menu.market, self.open.sum(axis=1)
         leads = self.leads.sum() - options[market.retailer].sum()
-        return int(leads + options.sum() - market.retailers * market.periods + self.open_deliveries)
+        return int(leads + options.sum() - market.retailers * market.periods + self.undecided_deliveries.sum())
 
     @cached_property
     def least_fill(self) -> Floats:

@@ -147,11 +147,9 @@ class Market:
     @cached_property
     def zones_of(self) -> list[Ints | slice]:
         """[retailer]: an index for its zones. A sole retailer's copies nothing."""
-        return (
-            [slice(None)]
-            if self.retailers == 1
-            else [np.flatnonzero(self.retailer == r) for r in range(self.retailers)]
-        )
+        if self.retailers == 1:
+            return [slice(None)]
+        return [np.flatnonzero(self.retailer == r) for r in range(self.retailers)]
 
     def by_retailer(self, by_zone: NDArray[Any] | np.bool_, combine: np.ufunc = np.add) -> NDArray[Any]:
         """From [zone, …] to [retailer, …]."""

@@ -96,9 +96,8 @@ def _recurse(paths: PricePaths, score: Floats, temperature: float) -> tuple[Floa
     (periods, prices), layers = score.shape, max(paths.max_changes, 0) + 1
     ahead, behind = np.zeros((periods, layers, prices)), np.full((layers, prices), -np.inf)
     through, so_far = np.full(score.shape, -np.inf), np.full(periods, -np.inf)
-    total = _both_ways(
-        paths, np.ascontiguousarray(score), temperature, ahead, behind, through, so_far, np.empty((2, prices))
-    )
+    scratch = np.empty((2, prices))
+    total = _both_ways(paths, np.ascontiguousarray(score), temperature, ahead, behind, through, so_far, scratch)
     return ahead, total, through, so_far
 
 

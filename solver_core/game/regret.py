@@ -19,13 +19,12 @@ def best_gain(market: Market, retailer: int, posted: Posted, threads: Threads) -
     uniform = market.accounts[retailer].behaviour == "uniform"
     given = (posted.profile, posted.deal, posted.direct_price, posted.lead_time)
     terms, prices = np.stack(np.broadcast_arrays(*given), axis=2, dtype=float), market.retail_prices[retailer]
-    threads.split(
-        lambda first, stop: _try_online_prices(
-            market.economics, zones[first:stop], prices, online, uniform, np.ascontiguousarray(terms), gain[first:stop]
-        ),
-        len(zones),
-        50 * gain.size,
-    )
+    terms, economics = np.ascontiguousarray(terms), market.economics
+
+    def try_prices(first: int, stop: int) -> None:
+        _try_online_prices(economics, zones[first:stop], prices, online, uniform, terms, gain[first:stop])
+
+    threads.split(try_prices, len(zones), 50 * gain.size)
     return np.asarray(np.einsum("zt,zto->to", market.size[zones], gain).max(axis=1))
 
 

@@ -33,9 +33,8 @@ def response(market: Market, retailer: int, cases: Cases, threads: Threads) -> R
     shape = (len(zones), *cases.lead_time.shape[1:])
     if not account.optimises:
         store, online = ruled_prices(market.economics[zones[:, None], cases.profile, cases.deal], cases.direct_price)
-        return Response(
-            online[0, :, None], np.broadcast_to(store[:, :, None, None], (*shape, 1)), np.zeros((*shape, 1))
-        )
+        store = np.broadcast_to(store[:, :, None, None], (*shape, 1))
+        return Response(online[0, :, None], store, gain=np.zeros(store.shape))
     prices, online = market.retail_prices[retailer], market.online_prices(retailer)
     store, gain = np.empty((*shape, len(online))), np.empty((*shape, len(online)))
     cases = Cases._make(np.array(field, order="C") for field in cases)

@@ -48,9 +48,8 @@ class Picks:
         menu, options = self.menu, np.unique(self.options)
         period = menu.period[options]
         taken = self.options[:, period] == options
-        leads = (self.leads[:, period, None] == np.arange(menu.lead_time.shape[2])) & taken[
-            menu.market.retailer, :, None
-        ]
+        leads = self.leads[:, period, None] == np.arange(menu.lead_time.shape[2])
+        leads = leads & taken[menu.market.retailer, :, None]
         fixed = (self.deliveries, self.deliveries, self.runs_out, self.runs_out)
         return Domain(menu, options, np.ascontiguousarray(taken), np.ascontiguousarray(leads), *fixed)
 
@@ -79,9 +78,8 @@ def settle(
     fill_rate = _fill_rate(market, retail_demand, picks.runs_out, wanted_fill_rate)
     sales = fill_rate * retail_demand
     replenishment = _replenishment(market, sales, picks.deliveries, fill_rate < 1, wanted_replenishment)
-    direct_sales = picks.total(menu.direct_demand) * (
-        1 - (1 - market.min_direct_fill_rate) * (1 - _share(optional_fill))
-    )
+    refused = (1 - market.min_direct_fill_rate) * (1 - _share(optional_fill))
+    direct_sales = picks.total(menu.direct_demand) * (1 - refused)
     shipped = (replenishment + direct_sales + picks.total(menu.dropship_sales)).sum(axis=0)
     needed = least_capacity_for(market, shipped)
     capacity = float(np.clip(max(capacity or 0.0, needed), market.least_capacity, market.most_capacity))

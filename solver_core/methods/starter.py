@@ -9,7 +9,6 @@ from solver_core.game.menu import Menu
 from solver_core.game.supply import Picks, least_capacity_for, settle
 from solver_core.game.tabulating import fixed_menu, full_menu
 from solver_core.methods.run import Run
-from solver_core.runtime.compiled import Flags
 
 _MANY_RESPONSES = 8e6
 _FEW_PRICES = 10
@@ -48,7 +47,8 @@ def offer_starter(run: Run, menu: Menu) -> None:
         )
     )
     # Deals are left to the search, unless they are pinned, and so is any lead time at which a zone is undercut.
-    unwanted = (domain.deal > 0)[:, None] | market.by_retailer(_undercut(domain), np.logical_or)
+    undercut = (menu.undercut > market.max_undercut)[:, domain.pair] & (market.size > 0)[:, domain.period, None]
+    unwanted = (domain.deal > 0)[:, None] | market.by_retailer(undercut, np.logical_or)
     unit_values = market.making_cost.mean() + np.median(market.prices) * np.array(_SCARCITIES)
     tries = [*((income - value * in_full, 1.0) for value in unit_values), (-in_full, 1.0), (retailer, 1.0)]
     if market.min_fill_rate.min() < 1:
@@ -69,11 +69,3 @@ def offer_starter(run: Run, menu: Menu) -> None:
         picks = replace(Picks.of(answers, rough), deliveries=always, runs_out=domain.may_run_out)
         if run.offer(settle(picks, wanted_fill_rate=fill_rate)):
             return
-
-
-def _undercut(domain: Domain) -> Flags:
-    """[zone, option, lead]."""
-    market = domain.menu.market
-    return np.asarray(
-        (domain.menu.undercut > market.max_undercut)[:, domain.pair] & (market.size > 0)[:, domain.period, None]
-    )

@@ -48,9 +48,8 @@ class Model:
         # At a near tie, HiGHS's presolve can discard the best plan and report a false bound. One is a store whose
         # choices sell all but the same, and another is a limit that the baseline only just keeps.
         near_tie = ((least < most) & (most - least < _THIN * zone_unit[:, None])).any()
-        self.safe_to_presolve = not (
-            near_tie or market.floors.trading_margin.max() > -np.inf or market.least_sold.any()
-        )
+        near_limit = market.floors.trading_margin.max() > -np.inf or market.least_sold.any()
+        self.safe_to_presolve = not (near_tie or near_limit)
 
         self._choices = add_pricing(builder, domain)
         self._stores = add_stores(builder, self._choices, zone_unit[:, None])
@@ -149,9 +148,8 @@ class Model:
     def decisions(self, values: Floats) -> Decisions:
         choices, short = self._choices, self._stores.shortages
         filled, missing = np.zeros((2, *self._market.size.shape))
-        np.add.at(
-            missing, (choices.zone[short.choice], choices.period[short.choice]), short.share * values[short.variable]
-        )
+        lost = short.share * values[short.variable]
+        np.add.at(missing, (choices.zone[short.choice], choices.period[short.choice]), lost)
         np.add.at(filled, (choices.zone[self._rationed], choices.period[self._rationed]), values[self._filled])
         return settle(
             self.picks(values),

@@ -72,10 +72,8 @@ def _add_incentive_compatibility(builder: ProgramBuilder, choices: ChoiceVariabl
     for r, option in np.argwhere(menu.contested[:, domain.pair] & domain.open):
         pair, zones = domain.pair[option], np.flatnonzero(market.retailer == r)
         own = first_choice[option] + np.flatnonzero(retailer[first_choice[option] : first_choice[option + 1]] == r)
-        gain, rival_gain = (
-            menu.retailer_gain[zones, pair, None],
-            menu.retailer_gain[zones, slice(*menu.rivals[:, pair])],
-        )
+        gain = menu.retailer_gain[zones, pair, None]
+        rival_gain = menu.retailer_gain[zones, slice(*menu.rivals[:, pair])]
         advantage = market.response_weight[zones, domain.period[option], None, None] * (gain - (1 - TIE) * rival_gain)
         least = np.where(domain.leads[zones, option, None], advantage, np.inf).min(axis=2)  # [own zone, rival]
         for rival in np.flatnonzero(least.sum(axis=0) < 0):

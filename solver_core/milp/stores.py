@@ -69,7 +69,7 @@ def add_stores(builder: ProgramBuilder, choices: ChoiceVariables, unit: Floats) 
     builder.add(balance, stores.replenishment, -1.0)
     builder.add(balance[:, 1:], stores.stock[:, :-1], -1.0)
 
-    undecided = domain.may_deliver & ~domain.must_deliver
+    undecided = domain.undecided_deliveries
     set_up = builder.rows(int(undecided.sum()), high=0.0)
     builder.add(set_up, stores.replenishment[undecided])
     builder.add(set_up, stores.delivers[undecided], -(largest_lot / unit)[undecided])
@@ -107,16 +107,13 @@ def _add_running_out(builder: ProgramBuilder, choices: ChoiceVariables, stores: 
     builder.add(only_if_empty[may], stores.runs_out[may], -1.0)
     builder.add(only_if_empty[choices.zone, choices.period][stores.shortages.choice], stores.shortages.variable)
     unsold = market.store_opening_stock[:, None] - least_sales.cumsum(axis=1)
-    most_stock = np.maximum(
-        unsold, np.minimum(market.sum_over_cover(most_sales) - most_sales, market.store_capacity[:, None])
-    )
+    sold_later = market.sum_over_cover(most_sales) - most_sales
+    most_stock = np.maximum(unsold, np.minimum(sold_later, market.store_capacity[:, None]))
     loose = (1.01 * most_stock / stores.unit + 1e-3)[may]  # so that no range is thin
     empty = builder.rows(len(loose), high=loose)
     builder.add(empty, stores.stock[may])
     builder.add(empty, stores.runs_out[may], loose)
-    zone, period = np.nonzero(
-        may[:, :-1] & (least_sales > 0)[:, 1:] & (domain.may_deliver & ~domain.must_deliver)[:, 1:]
-    )
+    zone, period = np.nonzero(may[:, :-1] & (least_sales > 0)[:, 1:] & domain.undecided_deliveries[:, 1:])
     refilled = builder.rows(len(zone), high=0.0)
     builder.add(refilled, stores.runs_out[zone, period])
     builder.add(refilled, stores.delivers[zone, period + 1], -1.0)
@@ -142,9 +139,8 @@ def _add_least_sold(builder: ProgramBuilder, domain: Domain, stores: Stores) -> 
     """The cover of deliveries that were made before the first period."""
     market = domain.menu.market
     least = market.least_sold - market.store_tolerance[:, None] / 2
-    zone, period = np.nonzero(
-        (least > domain.retail_range[0].cumsum(axis=1)) & (np.diff(market.least_sold, prepend=0) > 0)
-    )
+    rises = np.diff(market.least_sold, prepend=0) > 0
+    zone, period = np.nonzero(rises & (least > domain.retail_range[0].cumsum(axis=1)))
     row, earlier = np.nonzero(np.arange(market.periods) <= period[:, None])
     sold = builder.rows(len(zone), low=(least / stores.unit)[zone, period])
     builder.add(sold[row], stores.sales[zone[row], earlier])
@@ -189,9 +185,8 @@ def add_lot_sizing_cuts(builder: ProgramBuilder, domain: Domain, stores: Stores)
         first, stop = first + 1, first + 1 + length
         from_stock = builder.rows(len(zone), low=0.0)
         builder.add(from_stock, stores.stock[zone, first - 1])
-        overflows = (
-            least[zone, stop] - least[zone, first - 1] > (market.store_capacity / stores.unit[:, 0])[zone] + 1e-6
-        )
+        capacity = market.store_capacity / stores.unit[:, 0]
+        overflows = least[zone, stop] - least[zone, first - 1] > capacity[zone] + 1e-6
         refill = builder.rows(int(overflows.sum()), low=1.0)
         for period in (first + offset for offset in range(length)):
             builder.add(from_stock, stores.sales[zone, period], -1.0)

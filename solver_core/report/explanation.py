@@ -83,14 +83,8 @@ def binding_limits(market: Market, plan: Evaluation, budget_value: float | None)
         zones = np.flatnonzero(where.any(axis=1)).tolist() if where.ndim == 2 else []
         place = f" in {periods_named(market, periods)}" if periods else ""
         place += f", in {zones_named(market, zones)}" if zones else ""
-        limits.append(
-            BindingLimit(
-                path=f"instance.{path}",
-                message=f"{what}{place}.",
-                periods=[period + 1 for period in periods],
-                zones=[market.instance.zones[zone].id for zone in zones],
-            )
-        )
+        numbers, ids = [period + 1 for period in periods], [market.instance.zones[zone].id for zone in zones]
+        limits.append(BindingLimit(path=f"instance.{path}", message=f"{what}{place}.", periods=numbers, zones=ids))
     return limits
 
 
@@ -176,10 +170,7 @@ def _price_limits(market: Market, plan: Evaluation) -> Iterator[tuple[str, Flags
         yield f"{path}.max_changes", np.array(used_up), "All the price changes allowed are used"
     if rules.max_undercut is not None:
         deepest = plan.undercut.max(axis=0, where=market.size > 0, initial=-np.inf)
-        yield (
-            f"{path}.max_undercut",
-            deepest + price - lower > rules.max_undercut + slack,
-            "The direct price is as far below the retailer's as allowed",
-        )
+        next_too_low = deepest + price - lower > rules.max_undercut + slack
+        yield f"{path}.max_undercut", next_too_low, "The direct price is as far below the retailer's as allowed"
     if rules.pinned:
         yield f"{path}.pinned", np.array([pin is not None for pin in rules.pinned]), "The direct price is pinned"

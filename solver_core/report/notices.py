@@ -136,7 +136,5 @@ def _beyond_the_list(market: Market, path: str, prices: Floats, end: str, cells:
         has_room = edge >= 2 * prices[-1] - prices[-2]
     if has_room:
         return "price_at_end_of_list", f"{advice} as far as {amount(edge)}, where the evidence ends."
-    return (
-        "price_at_end_of_evidence",
-        "The model might go further, but nothing shows how customers respond there. Only a price test can tell.",
-    )
+    advice = "The model might go further, but nothing shows how customers respond there. Only a price test can tell."
+    return "price_at_end_of_evidence", advice

@@ -110,11 +110,10 @@ def _hedge(simulator: Simulator, outcomes: list[_Outcome], as_planned: Sample, b
     figures, gain = prospects(sample, f"{baseline_name} (also hedged)"), advantage(sample.profit, as_planned.profit)
     more = quantities.production.sum() - simulator.as_planned.production.sum()
     making = f", and makes {abs(more):,.0f} units {'more' if more > 0 else 'fewer'}" if abs(more) >= 2 else ""
-    figures["message"] = (
-        f"The hedge adds {money(gain.mean)} on average{making}. {figures['message']}"
-        if gain.mean > 0
-        else "No other production or stock levels were found that earn more on average."
-    )
+    if gain.mean > 0:
+        figures["message"] = f"The hedge adds {money(gain.mean)} on average{making}. {figures['message']}"
+    else:
+        figures["message"] = "No other production or stock levels were found that earn more on average."
     levels = np.where(simulator.dates, quantities.levels.astype(object), np.array(None)).T.tolist()
     return Hedge(
         **figures,

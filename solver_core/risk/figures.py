@@ -68,10 +68,8 @@ def _against_baseline(uplift: Advantage, name: str, same: bool) -> str:
         return f"That is the same as with {name}."
     # Rounding must not turn a likely gain into a certain one.
     chance = min(max(uplift.chance_of_gain, 0.01), 0.99) if 0 < uplift.chance_of_gain < 1 else uplift.chance_of_gain
-    return (
-        f"It beats {name} in {chance:.0%} of the seasons, and on average earns {money(abs(uplift.mean))} "
-        f"{'more' if uplift.mean >= 0 else 'less'}."
-    )
+    by = f"{money(abs(uplift.mean))} {'more' if uplift.mean >= 0 else 'less'}"
+    return f"It beats {name} in {chance:.0%} of the seasons, and on average earns {by}."
 
 
 def _histogram(amounts: Floats) -> Histogram:

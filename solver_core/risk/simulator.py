@@ -102,9 +102,8 @@ class Simulator:
         return ExpectedSales(*(np.ascontiguousarray(table.transpose(1, 2, 0)) for table in tables))
 
     def demand(self, draws: Draws, sales: ExpectedSales) -> DrawnDemand:
-        return DrawnDemand(
-            draws.size * sales.retail, _over_zones(draws, sales.orders), _over_zones(draws, sales.order_income)
-        )
+        orders, income = _over_zones(draws, sales.orders), _over_zones(draws, sales.order_income)
+        return DrawnDemand(draws.size * sales.retail, orders, income)
 
     def run(self, draws: Draws, policies: list[Quantities]) -> list[DrawResults]:
         market, sales = self.market, self.sales_at(draws.sensitivity)

@@ -48,15 +48,11 @@ class Customers(Input):
         if self.elasticity is not None and self.elasticity > -1e-6:
             yield ("elasticity",), "Must be negative: write -2.5 if a price rise of 1% loses 2.5% of the units."
         if self.switching is not None and not 1e-6 <= self.switching <= 1 - 1e-6:
-            yield (
-                ("switching",),
-                write_as_fraction("Must be above 0 and below 1: write 25% as 0.25.", " above 0 and below 100"),
-            )
+            advice = "Must be above 0 and below 1: write 25% as 0.25."
+            yield ("switching",), write_as_fraction(advice, " above 0 and below 100")
         if self.loss_per_lead_time is not None and self.loss_per_lead_time >= 1:
-            yield (
-                ("loss_per_lead_time",),
-                write_as_fraction("Must be a fraction below 1: write 5% as 0.05.", " below 100"),
-            )
+            advice = "Must be a fraction below 1: write 5% as 0.05."
+            yield ("loss_per_lead_time",), write_as_fraction(advice, " below 100")
 
 
 class RetailForecast(Input):
@@ -94,9 +90,8 @@ class Forecast(Input):
 
     @property
     def lead_times(self) -> list[float]:
-        return [
-            each for shipped in (self.direct, self.dropship) if shipped for each in each_period(shipped.lead_time, 1)
-        ]
+        shipped = filter(None, (self.direct, self.dropship))
+        return [each for channel in shipped for each in each_period(channel.lead_time, 1)]
 
     def logit(self, customers: Customers) -> tuple[list[float], dict[str, dict[str, Any]]]:
         """The market size, and each channel's demand, under which these prices sell exactly these units."""
@@ -110,9 +105,8 @@ class Forecast(Input):
             lost = [sensitivity * price for price in each_period(channel.price, periods)]
             if isinstance(channel, ShippedForecast):
                 own["lead_time_sensitivity"] = waiting = -math.log1p(-(customers.loss_per_lead_time or 0.0))
-                lost = [
-                    x + waiting * lead for x, lead in zip(lost, each_period(channel.lead_time, periods), strict=True)
-                ]
+                leads = each_period(channel.lead_time, periods)
+                lost = [x + waiting * lead for x, lead in zip(lost, leads, strict=True)]
             own["attraction"] = [
                 (math.log(units) - math.log(total) - math.log(1 / switching - 1) if units else _NO_ODDS) + utility
                 for units, total, utility in zip(channel.units, totals, lost, strict=True)

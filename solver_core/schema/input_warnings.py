@@ -144,13 +144,11 @@ def _dead_channels(reach: _Reach) -> Iterator[Notice]:
 
 
 def _why_dead(channel: _Channel, instance: Instance) -> str:
+    money = f"in the money of {named('instance.prices')}"
     if forecast := channel.zone.forecast:
         if not any(forecast.channels[channel.name].units):
             return "Its forecast has no units: give them, or leave the channel out."
-        return (
-            f"Check {named('customers.elasticity')}, and that the forecast's price is in the money of "
-            f"{named('instance.prices')}."
-        )
+        return f"Check {named('customers.elasticity')}, and that the forecast's price is {money}."
     prices, given = instance.price_list, channel.demand.price_sensitivity
     price, attraction = prices[len(prices) // 2], max(each_period(channel.demand.attraction, 1))
     if given <= _HIGHEST_REAL_ELASTICITY and given * price > max(_HIGHEST_REAL_ELASTICITY, 2 * attraction):
@@ -158,10 +156,7 @@ def _why_dead(channel: _Channel, instance: Instance) -> str:
             f"The {named('price_sensitivity')} of {given:g} is probably an elasticity. Divide it by today's price: at "
             f"a price of {price:.12g}, that gives about {given / price:.2g}."
         )
-    return (
-        f"Check attraction against {named('price_sensitivity')} × price, and that both are in the money of "
-        f"{named('instance.prices')}."
-    )
+    return f"Check attraction against {named('price_sensitivity')} × price, and that both are {money}."
 
 
 def _undecided_prices(reach: _Reach, prices: Sequence[float]) -> Iterator[Notice]:

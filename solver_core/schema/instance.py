@@ -93,19 +93,18 @@ class Instance(Input):
     @property
     def lead_time_list(self) -> list[float]:
         """The distinct ones, in rising order."""
-        promised = self.lead_times or [
-            each for zone in self.zones if zone.forecast for each in zone.forecast.lead_times
-        ]
-        return sorted(set(promised)) or [1.0]
+        forecast = (each for zone in self.zones if zone.forecast for each in zone.forecast.lead_times)
+        return sorted(set(self.lead_times or forecast)) or [1.0]
 
     @property
     def ships_to_homes(self) -> bool:
         """Whether any zone has a direct or dropship channel."""
-        return any(
-            zone.has("direct") or (zone.has("dropship") and account.contract.dropship)
-            for account in self.accounts()
-            for zone in (self.zones[position] for position in account.zones)
-        )
+        return self.sells_through("direct") or self.sells_through("dropship")
+
+    def sells_through(self, channel: Channel) -> bool:
+        """Whether any zone has it. Dropship counts only where the zone's retailer takes such orders."""
+        takers = (account for account in self.accounts() if channel != "dropship" or account.contract.dropship)
+        return any(self.zones[z].has(channel) for account in takers for z in account.zones)
 
     def period_label(self, period: int) -> str | None:
         return self.periods[period].label if self.periods else None
@@ -130,11 +129,8 @@ class Instance(Input):
         for at, part in parts.items():
             for name, field in type(part).__pydantic_fields__.items():
                 value = getattr(part, name)
-                if name != "evidence" and (
-                    not field.exclude_if(value)
-                    if field.exclude_if
-                    else name == "attraction" and isinstance(value, list)
-                ):
+                varies = name == "attraction" and isinstance(value, list)
+                if name != "evidence" and (not field.exclude_if(value) if field.exclude_if else varies):
                     yield (*at, name)
 
     @classmethod

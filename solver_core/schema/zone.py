@@ -110,18 +110,12 @@ class Zone(Input):
 
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
+        both = f"{named('market_size')} and demand"
         for name in ("market_size", "demand"):
             if name in data and "forecast" in data:
-                yield (
-                    (name,),
-                    f"A forecast takes the place of {named('market_size')} and demand: remove one or the other.",
-                )
+                yield (name,), f"A forecast takes the place of {both}: remove one or the other."
             elif name not in data and "forecast" not in data:
-                yield (
-                    (name,),
-                    f"This field is required: add it, or give a forecast in place of {named('market_size')} and "
-                    "demand.",
-                )
+                yield (name,), f"This field is required: add it, or give a forecast in place of {both}."
 
     @property
     def period_count(self) -> int:
@@ -143,6 +137,5 @@ class Zone(Input):
             name: (ShippedDemand if "lead_time_sensitivity" in fields else RetailDemand).model_construct(**fields)
             for name, fields in channels.items()
         }
-        return self.model_copy(
-            update={"market_size": size, "demand": Demand().model_copy(update=demand), "forecast": None}
-        )
+        derived = {"market_size": size, "demand": Demand().model_copy(update=demand), "forecast": None}
+        return self.model_copy(update=derived)

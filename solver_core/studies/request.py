@@ -232,9 +232,8 @@ class StudyRequest(Input):
     def _doubtful_variants(self) -> list[Variant]:
         """Of the contracts, only a low price can fall under a discount, and only dropship asks more of a baseline."""
         if self.wholesale_prices:
-            return [
-                contract(self.negotiation, min(self.wholesale_prices), next(iter(self.dropship_shares or []), None))
-            ]
+            first_share = self.dropship_shares[0] if self.dropship_shares else None
+            return [contract(self.negotiation, min(self.wholesale_prices), first_share)]
         return self.variants()[1:]
 
     def _location_of(self, variant: Variant, error: BadChange) -> Location:

@@ -54,7 +54,7 @@ class Shifts:
     current_prices: Mapping[Channel, float]
 
     def variants(self, instance: Instance) -> Iterator[Variant]:
-        channels = _channels_of(instance)
+        channels = [channel for channel in CHANNELS if instance.sells_through(channel)]
         for channel, step in product(channels, self._steps(self.attraction_step)):
             yield _shift(f"{channel} attraction {step:+g}", "attraction_step", Shift(channel, "attraction", step))
         for channel, step in product(channels, self._steps(self.price_sensitivity_step)):
@@ -64,11 +64,9 @@ class Shifts:
         if shipped := [channel for channel in channels if channel in SHIPPED]:
             for factors in self._factors(len(shipped)):
                 pairs = list(zip(shipped, factors, strict=True))
-                yield _shift(
-                    "lead-time sensitivity: " + ", ".join(f"{channel} ×{factor:g}" for channel, factor in pairs),
-                    "lead_time_factors",
-                    *(Shift(channel, "lead_time_sensitivity", factor) for channel, factor in pairs),
-                )
+                name = "lead-time sensitivity: " + ", ".join(f"{channel} ×{factor:g}" for channel, factor in pairs)
+                shifts = (Shift(channel, "lead_time_sensitivity", factor) for channel, factor in pairs)
+                yield _shift(name, "lead_time_factors", *shifts)
 
     def _steps(self, step: float) -> list[float]:
         return [step, -step] if self.both_directions and step else [step]
@@ -81,12 +79,3 @@ class Shifts:
 
 def _shift(name: str, field: str, *shifts: Shift) -> Variant:
     return Variant(Varied(name=name), partial(shifted, shifts=shifts), (field,))
-
-
-def _channels_of(instance: Instance) -> list[Channel]:
-    zones = [(instance.zones[z], account.contract.dropship) for account in instance.accounts() for z in account.zones]
-    return [
-        channel
-        for channel in CHANNELS
-        if any(zone.has(channel) and (channel != "dropship" or takes_dropship) for zone, takes_dropship in zones)
-    ]

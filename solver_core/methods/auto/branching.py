@@ -39,9 +39,8 @@ class Branching:
         return max(splits, key=self._promise, default=None) or _narrowing_split(domain, soft)
 
     def learn(self, split: Split, first: bool, fall: float) -> None:
-        ratio = min(max(fall, 0.0), 10 * split.guess) / (
-            split.guess * (1 - split.probability if first else split.probability)
-        )
+        given_up = 1 - split.probability if first else split.probability
+        ratio = min(max(fall, 0.0), 10 * split.guess) / (split.guess * given_up)
         for key in (split.decision, split.decision[0]):
             self._falls[key, first][0] += ratio
             self._falls[key, first][1] += 1
@@ -55,8 +54,12 @@ class Branching:
         return promise
 
 
+def _is_fractional(probability: Floats) -> Flags:
+    return np.abs(probability - 0.5) < 0.5 - tuning.LEAST_FRACTION
+
+
 def _most_fractional(probability: np.ndarray, weight: np.ndarray | float) -> Iterator[tuple[int, ...]]:
-    fractional = np.flatnonzero(np.abs(probability - 0.5) < 0.5 - tuning.LEAST_FRACTION)
+    fractional = np.flatnonzero(_is_fractional(probability))
     variance = (probability * (1 - probability) * weight).ravel()[fractional]
     for flat in fractional[np.argsort(-variance, kind="stable")[: tuning.BRANCHING_CANDIDATES]]:
         yield tuple(map(int, np.unravel_index(flat, probability.shape)))
@@ -99,9 +102,7 @@ def _best_cuts(probability: Floats, trait: Floats, worth: Floats) -> tuple[Float
     probability, trait, worth = (np.take_along_axis(table, order, -1) for table in (probability, trait, worth))
     below = np.clip(probability.cumsum(axis=-1), 1e-12, 1 - 1e-12)
     shortfall = np.abs((probability * ((probability * worth).sum(axis=-1, keepdims=True) - worth)).cumsum(axis=-1))
-    can_cut = (np.diff(trait, axis=-1, append=trait[..., -1:]) > 0) & (
-        np.abs(below - 0.5) < 0.5 - tuning.LEAST_FRACTION
-    )
+    can_cut = (np.diff(trait, axis=-1, append=trait[..., -1:]) > 0) & _is_fractional(below)
     apart = can_cut * shortfall / (below * (1 - below))
     cut = (apart * shortfall).argmax(axis=-1, keepdims=True)
     at, probability, apart = (np.take_along_axis(table, cut, -1)[..., 0] for table in (trait, below, apart))
@@ -130,9 +131,8 @@ def option_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     near, (trait, worth) = soft.relaxation.domain, _traits(soft.relaxation.tables)
     place = (..., near.period, np.arange(len(near.options)) - near.first_option[near.period])
     by_period = np.zeros((3, *trait.shape[:2], len(near.first_option) - 1, place[2].max() + 1))
-    for table, own in zip(
-        by_period, (soft.probability.option, trait[..., near.options], worth[..., near.options]), strict=True
-    ):
+    parts = soft.probability.option, trait[..., near.options], worth[..., near.options]
+    for table, own in zip(by_period, parts, strict=True):
         table[place] = own
     at, probability, apart = _best_cuts(*by_period)
     for cut in _most_fractional(probability, apart**2):
@@ -143,7 +143,7 @@ def option_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
 
 def _delivery_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     cost = domain.menu.market.replenishment_cost
-    probability = soft.probability.delivery * (domain.may_deliver & ~domain.must_deliver) * (cost > 0)[:, None]
+    probability = soft.probability.delivery * domain.undecided_deliveries * (cost > 0)[:, None]
 
     def side(zone: int, period: int, first: bool) -> Domain:
         may, must = domain.may_deliver.copy(), domain.must_deliver.copy()
@@ -179,9 +179,8 @@ def _lead_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     """At or below a lead time, or above it."""
     near, probabilities = soft.relaxation.domain, soft.probability.lead
     per_customer = soft.relaxation.tables.lead_earnings[:, near.pair]
-    usual = (probabilities * per_customer).sum(axis=2, keepdims=True) / (
-        probabilities.sum(axis=2, keepdims=True) + 1e-300
-    )
+    total = probabilities.sum(axis=2, keepdims=True) + 1e-300
+    usual = (probabilities * per_customer).sum(axis=2, keepdims=True) / total
     below, shortfall = (
         np.add.reduceat(table, near.first_option[:-1], axis=1).cumsum(axis=2)
         for table in (probabilities, probabilities * (usual - per_customer))
@@ -190,9 +189,8 @@ def _lead_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     probability, shortfall = (
         np.take_along_axis(table, last[:, :, None], axis=2)[:, :, 0] for table in (below, shortfall)
     )
-    apart = (
-        domain.menu.market.size * np.abs(shortfall) / np.maximum(probability * (1 - probability), tuning.LEAST_FRACTION)
-    )
+    variance = np.maximum(probability * (1 - probability), tuning.LEAST_FRACTION)
+    apart = domain.menu.market.size * np.abs(shortfall) / variance
     guess = tuning.SHARE_OF_SPREAD * apart + 1e-5 * soft.relaxation.tables.profit_scale[:, None]
 
     def side(zone: int, period: int, first: bool) -> Domain:

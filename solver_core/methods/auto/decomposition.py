@@ -30,10 +30,8 @@ class Decomposition:
         domain = replace(
             domain, may_run_out=np.where(free, whole.may_run_out, picks.runs_out), must_run_out=picks.runs_out & ~free
         )
-        gap = run.options.gap / 20
-        search_domain(
-            run, domain.keeping(options, leads), gap=gap, nodes=tuning.NODES_FOR_DECOMPOSITION, cutoff=run.profit
-        )
+        domain = domain.keeping(options, leads)
+        search_domain(run, domain, gap=run.options.gap / 20, nodes=tuning.NODES_FOR_DECOMPOSITION, cutoff=run.profit)
 
     def _part(self) -> tuple[Flags, Flags]:
         """The [zone, period]s whose lead times and deliveries are freed, and the periods whose options are."""

@@ -17,18 +17,14 @@ def pruned(hard: HardSolution, cutoff: float) -> tuple[Domain, float]:
     domain, lots = relaxation.domain, relaxation.lots
     option_reduced_cost = np.add(*hard.option_reduced_cost())
     with np.errstate(invalid="ignore"):
-        lead_reduced_cost = (
-            reduced_cost.lead
-            + (option_reduced_cost[domain.menu.market.retailer] - reduced_cost.zone_option)[:, :, None]
-        )
+        elsewhere = option_reduced_cost[domain.menu.market.retailer] - reduced_cost.zone_option
+        lead_reduced_cost = reduced_cost.lead + elsewhere[:, :, None]
     # A plan's best path in the recursion may leave one of its deliveries unused, and then loses only its cost.
     unused = np.where(lots.bounded_inventory[:, None], np.inf, relaxation.costs.replenishment)
-    delivery_reduced_cost = np.where(
-        domain.may_deliver & ~domain.must_deliver, np.minimum(reduced_cost.delivery, unused), 0
-    )
+    delivery_reduced_cost = np.where(domain.undecided_deliveries, np.minimum(reduced_cost.delivery, unused), 0)
     skipping_reduced_cost = np.zeros(domain.may_deliver.shape)
     _skipping_reduced_costs(lots, reduced_cost.lot, domain.retail_range[0], skipping_reduced_cost)
-    skipping_reduced_cost[domain.must_deliver | ~domain.may_deliver] = 0.0
+    skipping_reduced_cost[~domain.undecided_deliveries] = 0.0
     slack = hard.value - cutoff
     reduced_costs = (option_reduced_cost, lead_reduced_cost, delivery_reduced_cost, skipping_reduced_cost)
     least_discarded = min(float(each.min(where=each >= slack, initial=math.inf)) for each in reduced_costs)

@@ -87,9 +87,8 @@ def _temperatures(run: Run, whole: Relaxation) -> list[float]:
 def _with_lot_cuts(run: Run, dual: Dual) -> Dual:
     """The best of this dual and those with cuts, for as long as another round is worth its cost."""
     cuts, best = LotCuts(dual), dual
-    worth_while = tuning.CUTS_SHARE_OF_GAP * (
-        dual.bound - run.profit if run.best else run.options.gap * abs(dual.bound)
-    )
+    gap = dual.bound - run.profit if run.best else run.options.gap * abs(dual.bound)
+    worth_while = tuning.CUTS_SHARE_OF_GAP * gap
     if cuts.promise(dual.soft) <= tuning.CUTS_PROMISE * worth_while:
         return dual
     multipliers, before = cuts.start, math.inf

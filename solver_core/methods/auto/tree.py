@@ -76,9 +76,8 @@ class Tree:
             return self._close(bound)
         domain, discarded = pruned(dual.hard, run.good_enough)
         self._closed = max(self._closed, min(discarded, bound))
-        small = domain.empty or domain.open_choices <= min(
-            tuning.FEW_CHOICES + self._visited, tuning.MOST_CHOICES_FOR_MILP
-        )
+        few = min(tuning.FEW_CHOICES + self._visited, tuning.MOST_CHOICES_FOR_MILP)
+        small = domain.empty or domain.open_choices <= few
         split = None if small else self._branching.choose(domain, dual.soft)
         if not small and not polished:
             settled = split is None or split.worth < tuning.SETTLED * (bound - run.good_enough)
@@ -115,11 +114,11 @@ class Tree:
 
     def _look_for_plans(self, dual: Dual, settled: bool) -> None:
         """Among the choices that the relaxation mixes: if that gains it little, and ever more rarely otherwise."""
-        likeliest = dual.soft.likeliest_options()
+        run, likeliest = self._run, dual.soft.likeliest_options()
         decided = dual.soft.probability_of(likeliest).min() > tuning.DECIDED_OPTION
         if decided and (key := hash(likeliest.tobytes())) not in self._tried:
             self._tried.add(key)
-            search_from(self._run, self._whole, likeliest, dual.multipliers, keep_options=True)
+            search_from(run, self._whole, likeliest, dual.multipliers, keep_options=True)
         due = self._visited.bit_count() == 1 and self._visited >= 8
         if not due and not settled:
             return
@@ -129,12 +128,6 @@ class Tree:
         key = hash(tuple(part.tobytes() for part in (mixed.options, mixed.open, mixed.may_deliver, mixed.must_deliver)))
         if mixed.open_choices <= tuning.MOST_CHOICES_FOR_MILP and key not in self._tried:
             self._tried.add(key)
-            search_domain(
-                self._run,
-                mixed,
-                gap=self._run.options.gap / 10,
-                nodes=tuning.NODES_FOR_SUPPORT,
-                cutoff=self._run.profit,
-            )
+            search_domain(run, mixed, gap=run.options.gap / 10, nodes=tuning.NODES_FOR_SUPPORT, cutoff=run.profit)
         elif due:
-            round_dual(self._run, self._whole, dual, self._temperature)
+            round_dual(run, self._whole, dual, self._temperature)

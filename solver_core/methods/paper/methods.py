@@ -57,9 +57,8 @@ class _Search:
         self._run, self._rng = run, np.random.default_rng(run.options.seed)
         self._single_level = run.options.method.startswith("kkt")
         self._engine: Engine = anneal if run.options.method.endswith("sa") else decompose
-        self._blank = blank_state(
-            run.menu, response_table(run.market, run.clock.checkpoint) if self._single_level else None
-        )
+        first_order = response_table(run.market, run.clock.checkpoint) if self._single_level else None
+        self._blank = blank_state(run.menu, first_order)
         self._leader: Space | None = None
 
     def follow(self, steps: Steps) -> None:

@@ -25,12 +25,8 @@ class LocalSearch:
     def __init__(self, whole: Relaxation, options: Ints, multipliers: Multipliers, random: np.random.Generator) -> None:
         """It starts from `options` [retailer, period], which are the menu's, and stays within the `whole`'s."""
         self._whole, self._market, self._random = whole, whole.domain.menu.market, random
-        market, domain, periods, incentive = (
-            self._market,
-            whole.domain,
-            self._market.periods,
-            whole.terms.options.incentive,
-        )
+        market, domain, incentive = self._market, whole.domain, whole.terms.options.incentive
+        periods = market.periods
         stock_cost = np.full(periods, market.warehouse_holding_cost)
         scarcity = multipliers.scarcity + stock_cost - whole.costs.warehouse_holding
         stock_cost[-1] -= market.factory.salvage_value
@@ -85,9 +81,8 @@ class LocalSearch:
             # Where time is short, the penalty grows fast enough for a plan to come of it.
             sweeps_left = max((ends - clock.elapsed) * sweeps / max(clock.elapsed - began, 1e-9), 3.0)
             in_time = max(tuning.PENALTY_THAT_FITS / stiffness, 100.0) ** (1 / sweeps_left)
-            stiffness *= max(
-                tuning.PENALTY_GROWTH ** (1 if moves else 2 if stiffness < tuning.STIFF_PENALTY else 4), in_time
-            )
+            steps = 1 if moves else 2 if stiffness < tuning.STIFF_PENALTY else 4
+            stiffness *= max(tuning.PENALTY_GROWTH**steps, in_time)
 
     def decisions(self) -> Decisions | None:
         """The best plan so far that fits."""
@@ -165,9 +160,8 @@ class LocalSearch:
             return False
         before_the_factory = state.results["value"].sum() - (1 + market.spend_dual_price) * self._fees.sum()
         for capacity in sorted({needed, max(needed, self._capacity)}):
-            profit = before_the_factory + factory_profit(
-                market, shipped, capacity, best_production(market, shipped, capacity)
-            )
+            production = best_production(market, shipped, capacity)
+            profit = before_the_factory + factory_profit(market, shipped, capacity, production)
             if profit > self.profit:
                 self.profit, self._best = profit, (state.option.copy(), state.plans.copy(), capacity)
         return True

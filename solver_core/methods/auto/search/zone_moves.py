@@ -32,9 +32,8 @@ def move_zones(state: SearchState, order: Ints, improve: bool) -> int:
     """
     periods = len(state.warehouse)
     trial, came_from = np.empty(periods, STEP), np.empty((periods, periods + 1), np.int16)
-    return _move_zones(
-        state, order, improve, trial, came_from, np.empty(periods + 1, DRAWING), np.empty(periods + 1, COVERED)
-    )
+    model, states = np.empty(periods + 1, DRAWING), np.empty(periods + 1, COVERED)
+    return _move_zones(state, order, improve, trial, came_from, model, states)
 
 
 @kernel
