@@ -78,11 +78,9 @@ def _unfit_prices(plan: Plan, instance: Instance) -> Fault | None:
         return Fault(path="instance.zones", message=reason.marked())
     # A fraction of a cent can be a real unit price, and has a warning. Cents on a yen are a wrong currency.
     if decimals_of(currency) == 0 and (price := too_fine(currency, prices)) is not None:
-        return Fault(
-            path="instance.prices",
-            message=f"{currency.upper()} has no decimals, and the plan has the direct price {price:.12g}: "
-            "list whole prices or correct the currency, and plan again.",
-        )
+        cause = f"{currency.upper()} has no decimals, and the plan has the direct price {price:.12g}"
+        remedy = "list whole prices or correct the currency, and plan again"
+        return Fault(path="instance.prices", message=f"{cause}: {remedy}.")
     return None
 
 

@@ -6,17 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.accounting import ProfitAndLoss, Rates, Volumes
+from solver_core.game import rules
 from solver_core.game.demand import Posted, Trade, trade_at, undercut
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Floors, Market
 from solver_core.game.regret import best_gain
 from solver_core.game.response import ruled_prices
-from solver_core.game.rules import (
-    budget_breaches,
-    calendar_breaches,
-    margin_breaches,
-    price_breaches,
-    undercut_breaches,
-)
 from solver_core.runtime.compiled import Flags, Floats, Ints
 from solver_core.runtime.threads import Threads
 from solver_core.schema import CHANNELS
@@ -126,6 +120,14 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
     regret, content = _regret(market, posted, trade, threads)
     how_far_under = undercut(posted, trade)
     at_dual_prices = float(market.production_dual_price @ plan.production + market.spend_dual_price * trade_spend.sum())
+    keeps_margin = _above(totals.trading_margin, market.floors.trading_margin, turnover)
+    breaches = [
+        *rules.price_breaches(market, plan.direct_price, plan.lead_time),
+        *rules.undercut_breaches(market, how_far_under),
+        *rules.calendar_breaches(market, plan.deal),
+        *rules.budget_breaches(market, -totals.unspent),
+        *rules.margin_breaches(market, totals.trading_margin, keeps_margin),
+    ]
     return Evaluation(
         decisions=plan,
         demand=demand,
@@ -149,17 +151,7 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
             *_retail_price_faults(market, posted),
             *_unless(_above(totals.profit, market.floors.profit, turnover), "the retailer is under its floor"),
         ],
-        broken_rules=dict(
-            [
-                *price_breaches(market, plan.direct_price, plan.lead_time),
-                *undercut_breaches(market, how_far_under),
-                *calendar_breaches(market, plan.deal),
-                *budget_breaches(market, -totals.unspent),
-                *margin_breaches(
-                    market, totals.trading_margin, _above(totals.trading_margin, market.floors.trading_margin, turnover)
-                ),
-            ]
-        ),
+        broken_rules=dict(breaches),
     )
 
 

@@ -24,25 +24,19 @@ def price_breaches(market: Market, direct_price: Floats, lead_time: Floats) -> I
     def limit(value: float | None) -> float:
         return np.inf if value is None else value
 
-    breaches = {
-        "off_price_list": (
-            np.abs(direct_price[:, None] - market.prices).min(axis=1) > slack,
-            "is not on the price list",
-        ),
-        "below_min": (direct_price < (rules.min or 0.0) - slack, f"is below {named('rules.direct_price.min')}"),
-        "above_max": (direct_price > limit(rules.max) + slack, f"is above {named('rules.direct_price.max')}"),
-        "price_rises": (
-            (steps > slack) & rules.markdown_only,
-            f"rises against {named('rules.direct_price.markdown_only')}",
-        ),
-        "step_too_large": (
-            np.abs(steps) > limit(rules.max_change) + slack,
-            f"breaks {named('rules.direct_price.max_change')}",
-        ),
-        "too_many_changes": (changes > limit(rules.max_changes), f"breaks {named('rules.direct_price.max_changes')}"),
-        "pin_moved": (np.abs(direct_price - pinned) > slack, f"differs from {named('rules.direct_price.pinned')}"),
-    }
-    for code, (where, how) in breaches.items():
+    def rule(name: str) -> str:
+        return named(f"rules.direct_price.{name}")
+
+    off_the_list = np.abs(direct_price[:, None] - market.prices).min(axis=1) > slack
+    for code, where, how in (
+        ("off_price_list", off_the_list, "is not on the price list"),
+        ("below_min", direct_price < (rules.min or 0.0) - slack, f"is below {rule('min')}"),
+        ("above_max", direct_price > limit(rules.max) + slack, f"is above {rule('max')}"),
+        ("price_rises", (steps > slack) & rules.markdown_only, f"rises against {rule('markdown_only')}"),
+        ("step_too_large", np.abs(steps) > limit(rules.max_change) + slack, f"breaks {rule('max_change')}"),
+        ("too_many_changes", changes > limit(rules.max_changes), f"breaks {rule('max_changes')}"),
+        ("pin_moved", np.abs(direct_price - pinned) > slack, f"differs from {rule('pinned')}"),
+    ):
         if where.any():
             yield code, f"In {periods_named(market, [int(where.argmax())])}, the direct price {how}."
     if not np.isin(lead_time, market.lead_times).all():
@@ -53,11 +47,8 @@ def undercut_breaches(market: Market, undercut: Floats) -> Iterator[Breach]:
     """`undercut` is by [zone, period]."""
     deepest = undercut.max(axis=0, where=market.size > 0, initial=-np.inf)
     for period in np.flatnonzero(deepest > market.max_undercut)[:1]:
-        yield (
-            "undercuts_retailer",
-            f"In {periods_named(market, [int(period)])}, the direct price is {amount(deepest[period])} below a "
-            f"retailer's, which breaks {named('rules.direct_price.max_undercut')}.",
-        )
+        finding = f"In {periods_named(market, [int(period)])}, the direct price is {amount(deepest[period])} below"
+        yield "undercuts_retailer", f"{finding} a retailer's, which breaks {named('rules.direct_price.max_undercut')}."
 
 
 def budget_breaches(market: Market, spend: float) -> Iterator[Breach]:
@@ -67,12 +58,9 @@ def budget_breaches(market: Market, spend: float) -> Iterator[Breach]:
 
 def margin_breaches(market: Market, trading_margin: Floats, high_enough: Flags) -> Iterator[Breach]:
     for r in np.flatnonzero(~high_enough).tolist()[:1]:
-        yield (
-            "retailer_worse_off",
-            f"{capitalized(retailer_named(market, r))} has a trading margin of {amount(trading_margin[r])}, and "
-            f"{margin_floor_named(market, r)} asks for {amount(market.floors.trading_margin[r])}, which counts on "
-            "its being supplied in full.",
-        )
+        has = f"{capitalized(retailer_named(market, r))} has a trading margin of {amount(trading_margin[r])}"
+        asks = f"{margin_floor_named(market, r)} asks for {amount(market.floors.trading_margin[r])}"
+        yield "retailer_worse_off", f"{has}, and {asks}, which counts on its being supplied in full."
 
 
 def calendar_breaches(market: Market, deal: Ints) -> Iterator[Breach]:
@@ -81,22 +69,16 @@ def calendar_breaches(market: Market, deal: Ints) -> Iterator[Breach]:
         dates, names = np.flatnonzero(deal[r]), [NO_DEAL, *(offer.id for offer in account.offers)]
         who = retailer_named(market, r)
         if len(dates) > market.calendars.max_periods[r]:
-            yield (
-                "too_many_deals",
-                f"{capitalized(who)} has {len(dates)} periods with a deal, which breaks {named('deals.max_periods')}.",
-            )
+            finding = f"{capitalized(who)} has {len(dates)} periods with a deal"
+            yield "too_many_deals", f"{finding}, which breaks {named('deals.max_periods')}."
         for late in dates[1:][np.diff(dates) <= market.calendars.min_gap[r]][:1]:
-            yield (
-                "deals_too_close",
-                f"In {periods_named(market, [int(late)])}, the deal with {who} breaks {named('deals.min_gap')}.",
-            )
+            when = periods_named(market, [int(late)])
+            yield "deals_too_close", f"In {when}, the deal with {who} breaks {named('deals.min_gap')}."
         if deal[r].max() >= len(names):
             yield "deal_not_offered", f"A deal with {who} is not among its offers."
             continue
         for period, pin in enumerate(account.deals.pinned or []):
             if pin not in (None, names[deal[r, period]]):
-                yield (
-                    "deal_pin_moved",
-                    f"In {periods_named(market, [period])}, the deal with {who} differs from {named('deals.pinned')}.",
-                )
+                when = periods_named(market, [period])
+                yield "deal_pin_moved", f"In {when}, the deal with {who} differs from {named('deals.pinned')}."
                 break

@@ -17,7 +17,7 @@ from solver_core.game.words import (
     term_named,
     zones_named,
 )
-from solver_core.report.evidence import Past, forecasts, posted_prices
+from solver_core.report.evidence import Past, channels_named, forecasts, places_named, posted_prices
 from solver_core.runtime.compiled import Floats
 from solver_core.schema import CHANNELS, Instance
 from solver_core.schema.fields import declarations
@@ -45,11 +45,8 @@ def taken_from_retailers(market: Market, plan: Evaluation, baseline: BaselineSco
     loss = np.maximum(np.array([result.profit for result in baseline.retailers]) - plan.totals.profit, 0.0)
     if loss.sum() > gain / 2 > 1e-6 * plan.revenue:
         losers = listing([f"{retailer_named(market, r)} loses {amount(loss[r])}" for r in np.argsort(-loss) if loss[r]])
-        yield (
-            "uplift_taken_from_retailer",
-            f"Most of the uplift of {amount(gain)} comes at a retailer's cost: against the baseline, {losers}. "
-            f"To prevent that, set {named('rules.retailers_no_worse_off')}.",
-        )
+        finding = f"Most of the uplift of {amount(gain)} comes at a retailer's cost: against the baseline, {losers}."
+        yield "uplift_taken_from_retailer", f"{finding} To prevent that, set {named('rules.retailers_no_worse_off')}."
 
 
 def _endless_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
@@ -57,25 +54,20 @@ def _endless_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]
     free = (calendars.allowed.sum(axis=2) > 1) & (market.by_retailer(market.size) > 0)
     unlimited = (calendars.max_periods == market.periods) & (calendars.min_gap == 0)
     for r in np.flatnonzero(unlimited & (free.sum(axis=1) > 1) & (dealing | ~free).all(axis=1)).tolist():
-        yield (
-            "deals_in_every_period",
-            f"{capitalized(retailer_named(market, r))} gets a deal in every period that is free, because in the model "
-            f"a deal never wears out and nobody buys ahead. Set {term_named(market, r, 'deals.max_periods')} or "
-            f"{named('min_gap')}.",
-        )
+        finding = f"{capitalized(retailer_named(market, r))} gets a deal in every period that is free"
+        cause = "in the model a deal never wears out and nobody buys ahead"
+        remedy = f"Set {term_named(market, r, 'deals.max_periods')} or {named('min_gap')}."
+        yield "deals_in_every_period", f"{finding}, because {cause}. {remedy}"
 
 
 def _shorted_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
     short = plan.short * (plan.short > market.store_tolerance[:, None]) * (plan.decisions.deal > 0)[market.retailer]
     for r, own in enumerate(market.by_retailer(short)):
         if own.any():
-            yield (
-                "deal_is_shorted",
-                f"{capitalized(retailer_named(market, r))} runs a deal in "
-                f"{periods_named(market, np.flatnonzero(own))}, and its stores are then {amount(own.sum())} units "
-                f"short. The model counts no harm but the penalty. Raise {term_named(market, r, 'min_fill_rate')} or "
-                f"{term_named(market, r, 'shortage_penalty')}.",
-            )
+            who, when = capitalized(retailer_named(market, r)), periods_named(market, np.flatnonzero(own))
+            finding = f"{who} runs a deal in {when}, and its stores are then {amount(own.sum())} units short."
+            terms = " or ".join(term_named(market, r, term) for term in ("min_fill_rate", "shortage_penalty"))
+            yield "deal_is_shorted", f"{finding} The model counts no harm but the penalty. Raise {terms}."
 
 
 def _unlikely_retailers(
@@ -105,14 +97,11 @@ def _extrapolation(market: Market, posted: Floats, forecast: Floats, units: Floa
     highest = forecast.max(axis=2, keepdims=True, where=units > 0, initial=1e-300)
     beyond = np.where(units > 0, np.maximum(1 - posted / lowest, posted / highest - 1), 0.0)
     if (far := beyond > FORECAST_REACH).any():
-        channels = listing([name for name, own in zip(CHANNELS, far, strict=True) if own.any()])
         yield (
             "prices_outside_forecast",
-            f"The {channels} prices are up to {beyond.max():.0%} outside the forecast's, in "
-            f"{periods_named(market, np.flatnonzero(far.any(axis=(0, 1))))}, in "
-            f"{zones_named(market, np.flatnonzero(far.any(axis=(0, 2))))}. Demand there rests on "
-            f"{named('customers.elasticity')} alone. Check it, or keep the prices nearer with "
-            f"{named('instance.prices')} and {named('rules.direct_price')}.",
+            f"The {channels_named(far)} prices are up to {beyond.max():.0%} outside the forecast's, "
+            f"{places_named(market, far)}. Demand there rests on {named('customers.elasticity')} alone. Check it, or "
+            f"keep the prices nearer with {named('instance.prices')} and {named('rules.direct_price')}.",
         )
 
 
@@ -130,8 +119,6 @@ def _costs_left_out(market: Market) -> Iterator[tuple[str, str]]:
         if lacking := [z for z in arises if attrgetter(path)(instance.zones[z]) is None]:
             names.append(named(path) if lacking == arises else f"{named(path)} in {zones_named(market, lacking)}")
     if names:
-        yield (
-            "costs_taken_as_zero",
-            f"These costs were left out, and taken as 0: {'; '.join(names)}. The profits are too high by what they "
-            "really are. Give each, or 0 where there is none.",
-        )
+        finding = f"These costs were left out, and taken as 0: {'; '.join(names)}."
+        advice = "The profits are too high by what they really are. Give each, or 0 where there is none."
+        yield "costs_taken_as_zero", f"{finding} {advice}"

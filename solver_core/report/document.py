@@ -103,10 +103,8 @@ def gap_not_reached(quality: Quality, search: SearchReport) -> list[Notice]:
     withheld = quality.upper_bound is None and search.bound < math.inf
     if quality.gap is not None:
         proven = float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(100 * quality.gap))  # never understated
-        asked = 100 * search.options.gap
-        finding = (
-            f"The profit is proven within {proven:g}% of the best, and {named('options.gap')} asks for {asked:g}%."
-        )
+        asked = f"{named('options.gap')} asks for {100 * search.options.gap:g}%"
+        finding = f"The profit is proven within {proven:g}% of the best, and {asked}."
     elif withheld:
         finding = "The bound came out below this plan's profit, so it is no proof and is withheld."
     else:

@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import Market
 from solver_core.game.words import listing, periods_named, zones_named
-from solver_core.runtime.compiled import Floats
+from solver_core.runtime.compiled import Flags, Floats
 from solver_core.schema import CHANNELS
 from solver_core.schema.evidence import Evidence
 from solver_core.schema.forecast import FORECAST_REACH
@@ -65,6 +65,17 @@ def supported_prices(market: Market) -> tuple[Floats, Floats]:
     return np.where(np.isnan(past.lowest), lowest, past.lowest), np.where(np.isnan(past.highest), highest, past.highest)
 
 
+def channels_named(where: np.ndarray) -> str:
+    """Those that have anything in a table by [channel, …]."""
+    return listing([name for name, own in zip(CHANNELS, where, strict=True) if own.any()])
+
+
+def places_named(market: Market, where: Flags) -> str:
+    """The periods and the zones of a table by [channel, zone, period]."""
+    periods, zones = np.flatnonzero(where.any(axis=(0, 1))), np.flatnonzero(where.any(axis=(0, 2)))
+    return f"in {periods_named(market, periods)}, in {zones_named(market, zones)}"
+
+
 def beyond_evidence(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
     if not market.instance.has_evidence:
         return
@@ -73,11 +84,9 @@ def beyond_evidence(market: Market, plan: Evaluation) -> Iterator[tuple[str, str
     yield from _unseen_volume(market, plan, past)
     yield from _unseen_channels(market, plan)
     if left_out := _stated(market).zones_left_out:
-        yield (
-            "zones_left_out",
-            f"The history also has {'zone' if len(left_out) == 1 else 'zones'} {listing(left_out)}, which this "
-            "season leaves out. Their sales are in neither the profit nor the production.",
-        )
+        zones = f"{'zone' if len(left_out) == 1 else 'zones'} {listing(left_out)}"
+        finding = f"The history also has {zones}, which this season leaves out."
+        yield "zones_left_out", f"{finding} Their sales are in neither the profit nor the production."
 
 
 def plan_evidence(market: Market, plan: Evaluation) -> PlanEvidence | None:
@@ -115,13 +124,11 @@ def _unseen_prices(market: Market, plan: Evaluation, past: Past) -> Iterator[tup
     }
     for side, beyond in sides.items():
         if (outside := (beyond > _ROUNDING) & (market.size > 0)).any():
-            channels = listing([name for name, own in zip(CHANNELS, outside, strict=True) if own.any()])
-            zones = np.flatnonzero(outside.any(axis=(0, 2)))
+            zones, channels = outside.any(axis=(0, 2)).sum(), channels_named(outside)
             yield (
                 "prices_outside_evidence",
-                f"In {len(zones)} of {market.zones} zones, the {channels} price is {side} that was ever seen there, "
-                f"by up to {beyond[outside].max():.1%}: in "
-                f"{periods_named(market, np.flatnonzero(outside.any(axis=(0, 1))))}, in {zones_named(market, zones)}. "
+                f"In {zones} of {market.zones} zones, the {channels} price is {side} that was ever seen there, "
+                f"by up to {beyond[outside].max():.1%}: {places_named(market, outside)}. "
                 f"Nothing shows how customers respond to such prices. Narrow {named('instance.prices')} or the deals' "
                 "discounts, or test those prices first.",
             )
@@ -161,9 +168,6 @@ def _unseen_channels(market: Market, plan: Evaluation) -> Iterator[tuple[str, st
     unseen = np.array([[not (z.forecast or getattr(z.evidence, name, None)) for z in zones] for name in CHANNELS])
     units = plan.sales.sum(axis=2) * unseen
     if units.sum() > _NOTABLE_SHARE * plan.sales.sum():
-        channels = listing([name for name, own in zip(CHANNELS, units, strict=True) if own.any()])
-        yield (
-            "demand_without_evidence",
-            f"{units.sum() / plan.sales.sum():.0%} of the plan's units rest on no history: the {channels} sales in "
-            f"{zones_named(market, np.flatnonzero(units.any(axis=0)))}. Check that demand, or remove it.",
-        )
+        sales = f"the {channels_named(units)} sales in {zones_named(market, np.flatnonzero(units.any(axis=0)))}"
+        finding = f"{units.sum() / plan.sales.sum():.0%} of the plan's units rest on no history: {sales}."
+        yield "demand_without_evidence", f"{finding} Check that demand, or remove it."

@@ -56,22 +56,18 @@ def _early_shipping(market: Market, plan: Evaluation) -> Iterator[tuple[str, str
     notable = np.flatnonzero((cost > 0) & (cost > _NOTABLE_HOLDING * (plan.totals.profit + cost))).tolist()
     if len(notable):
         payers = listing([f"{retailer_named(market, r)} pays {amount(cost[r])}" for r in notable])
-        yield (
-            "ships_early",
-            f"Stores are stocked ahead of need, and {payers} to hold that stock. To limit that, {_PROTECTIONS}.",
-        )
+        message = f"Stores are stocked ahead of need, and {payers} to hold that stock. To limit that, {_PROTECTIONS}."
+        yield "ships_early", message
 
 
 def _refused_orders(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
     refused = plan.demand[DIRECT] - plan.sales[DIRECT]
     periods = np.flatnonzero((refused > market.store_tolerance[:, None]).any(axis=0))
     if len(periods):
-        yield (
-            "direct_orders_refused",
-            f"{amount(refused.sum())} of {amount(plan.demand[DIRECT].sum())} direct orders are refused, in "
-            f"{periods_named(market, periods)}. A direct price that is posted but not honoured may serve only to draw "
-            f"customers from the stores. Raise {named('rules.min_direct_fill_rate')} to prevent that.",
-        )
+        finding = f"{amount(refused.sum())} of {amount(plan.demand[DIRECT].sum())} direct orders are refused"
+        risk = "A direct price that is posted but not honoured may serve only to draw customers from the stores."
+        remedy = f"Raise {named('rules.min_direct_fill_rate')} to prevent that."
+        yield "direct_orders_refused", f"{finding}, in {periods_named(market, periods)}. {risk} {remedy}"
 
 
 def _small_deliveries(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:

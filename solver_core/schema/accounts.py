@@ -91,11 +91,9 @@ def account_faults(
 def _discounts_too_deep(account: Account) -> Iterator[Complaint]:
     for k, offer in enumerate(account.offers):
         if offer.discount > account.contract.wholesale_price:
-            yield (
-                (*account.term("deals"), "offers", k, "discount"),
-                f"Is above the wholesale price of {account.contract.wholesale_price:.12g} that '{account.id}' pays: "
-                "give the money off each unit, not a percentage or a total.",
-            )
+            cause = f"Is above the wholesale price of {account.contract.wholesale_price:.12g} that '{account.id}' pays"
+            remedy = "give the money off each unit, not a percentage or a total"
+            yield (*account.term("deals"), "offers", k, "discount"), f"{cause}: {remedy}."
 
 
 def _missing_regular_prices(account: Account, zones: Sequence[Zone]) -> Iterator[Complaint]:
@@ -105,9 +103,7 @@ def _missing_regular_prices(account: Account, zones: Sequence[Zone]) -> Iterator
         yield at, "A retailer who follows a rule needs a regular price for its online channel: add it."
     for z in account.zones:
         if zones[z].has("store") and not account.regular_store_price(zones[z]):
-            yield (
-                at,
-                f"A retailer who follows a rule needs a regular price for the store in zone {zones[z].id}: "
-                f"add it here, or in {named(f'zones[{z}].store.regular_price', of=f'zone {zones[z].id}')}.",
-            )
+            cause = f"A retailer who follows a rule needs a regular price for the store in zone {zones[z].id}"
+            remedy = f"add it here, or in {named(f'zones[{z}].store.regular_price', of=f'zone {zones[z].id}')}"
+            yield at, f"{cause}: {remedy}."
             return

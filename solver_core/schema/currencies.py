@@ -14,18 +14,14 @@ def currency_notices(currency: str | None, prices: Iterable[float]) -> Iterator[
         return
     if not _entry(currency):
         letters = re.sub("[^A-Z]", "", currency.upper())
-        yield Notice(
-            code="unknown_currency",
-            message=f"{named('instance.currency')} is not an ISO 4217 code, so an ERP may not know it. "
-            f"Use one, such as {letters if _entry(letters) else 'EUR'}.",
-        )
+        finding = f"{named('instance.currency')} is not an ISO 4217 code, so an ERP may not know it."
+        remedy = f"Use one, such as {letters if _entry(letters) else 'EUR'}."
+        yield Notice(code="unknown_currency", message=f"{finding} {remedy}")
     elif (price := too_fine(currency, prices)) is not None:
-        yield Notice(
-            code="price_finer_than_currency",
-            message=f"The direct price {price:.12g} has more decimals than {currency.upper()}, which has "
-            f"{decimals_of(currency) or 'none'}, so an ERP may round it. Check {named('instance.currency')} and "
-            f"{named('instance.prices')}.",
-        )
+        finding = f"The direct price {price:.12g} has more decimals than {currency.upper()}"
+        finding += f", which has {decimals_of(currency) or 'none'}, so an ERP may round it."
+        remedy = f"Check {named('instance.currency')} and {named('instance.prices')}."
+        yield Notice(code="price_finer_than_currency", message=f"{finding} {remedy}")
 
 
 def decimals_of(currency: str) -> int | None:

@@ -35,10 +35,8 @@ class Seen(Input):
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.lowest_price and self.highest_price and self.highest_price < self.lowest_price:
-            yield (
-                ("highest_price",),
-                f"Is below {named('lowest_price')} ({self.lowest_price:g}): correct one of the two.",
-            )
+            message = f"Is below {named('lowest_price')} ({self.lowest_price:g}): correct one of the two."
+            yield ("highest_price",), message
 
 
 class ZoneEvidence(Input):

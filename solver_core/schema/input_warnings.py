@@ -136,11 +136,8 @@ def _dead_channels(reach: _Reach) -> Iterator[Notice]:
     if dead := reach.dead_channels():
         first = dead[0]
         others = f", nor for {len(dead) - 1} more of the zones' channels" if len(dead) > 1 else ""
-        yield Notice(
-            code="channel_never_sells",
-            message=f"No listed price wins customers for the {first.name} channel in zone {first.zone.id}{others}. "
-            + _why_dead(first, reach.instance),
-        )
+        finding = f"No listed price wins customers for the {first.name} channel in zone {first.zone.id}{others}."
+        yield Notice(code="channel_never_sells", message=f"{finding} {_why_dead(first, reach.instance)}")
 
 
 def _why_dead(channel: _Channel, instance: Instance) -> str:
@@ -152,10 +149,8 @@ def _why_dead(channel: _Channel, instance: Instance) -> str:
     prices, given = instance.price_list, channel.demand.price_sensitivity
     price, attraction = prices[len(prices) // 2], max(each_period(channel.demand.attraction, 1))
     if given <= _HIGHEST_REAL_ELASTICITY and given * price > max(_HIGHEST_REAL_ELASTICITY, 2 * attraction):
-        return (
-            f"The {named('price_sensitivity')} of {given:g} is probably an elasticity. Divide it by today's price: at "
-            f"a price of {price:.12g}, that gives about {given / price:.2g}."
-        )
+        remedy = f"Divide it by today's price: at a price of {price:.12g}, that gives about {given / price:.2g}."
+        return f"The {named('price_sensitivity')} of {given:g} is probably an elasticity. {remedy}"
     return f"Check attraction against {named('price_sensitivity')} × price, and that both are {money}."
 
 
@@ -173,13 +168,10 @@ def _undecided_prices(reach: _Reach, prices: Sequence[float]) -> Iterator[Notice
         more = f" and {len(periods) - 8} more" if len(periods) > 8 else ""
         numbers = f"{'periods' if len(periods) > 1 else 'period'} {', '.join(map(str, periods[:8]))}"
         labels = ", ".join(instance.period_label(period - 1) or f"period {period}" for period in periods[:8])
-        yield Notice(
-            code=NO_DIRECT_PRICE,
-            message=f"Nothing decides the direct price in {either(numbers, labels)}{more}, for want of direct and "
-            "dropship customers, so a price list leaves those days out. To have a price there, set "
-            f"{named('rules.direct_price.pinned')}.",
-            periods=periods,
-        )
+        finding = f"Nothing decides the direct price in {either(numbers, labels)}{more}"
+        cause = "for want of direct and dropship customers, so a price list leaves those days out"
+        remedy = f"To have a price there, set {named('rules.direct_price.pinned')}."
+        yield Notice(code=NO_DIRECT_PRICE, message=f"{finding}, {cause}. {remedy}", periods=periods)
 
 
 def _strays(instance: Instance, prices: Sequence[float], orders: Sequence[float]) -> Iterator[int]:
@@ -195,11 +187,8 @@ def _strays(instance: Instance, prices: Sequence[float], orders: Sequence[float]
 
 
 def _no_direct_price(cause: str, remedy: str, instance: Instance) -> Notice:
-    return Notice(
-        code=NO_DIRECT_PRICE,
-        message=f"Nothing decides the direct price, because {cause}, so there is no price list. {remedy}",
-        periods=list(range(1, instance.period_count + 1)),
-    )
+    message = f"Nothing decides the direct price, because {cause}, so there is no price list. {remedy}"
+    return Notice(code=NO_DIRECT_PRICE, message=message, periods=list(range(1, instance.period_count + 1)))
 
 
 def _customers(instance: Instance) -> float:

@@ -151,10 +151,8 @@ class Instance(Input):
             if start and previous_end and start <= previous_end:
                 yield ("periods", i, "start"), f"Must be after {previous_end}: list periods in order, without overlap."
         if any(zone.forecast and zone.customers_with(self.customers).elasticity is None for zone in self.zones):
-            yield (
-                ("customers", "elasticity"),
-                "A forecast needs it: by what percentage would the units change if every price rose 1%, such as -2.5?",
-            )
+            question = "by what percentage would the units change if every price rose 1%, such as -2.5?"
+            yield ("customers", "elasticity"), f"A forecast needs it: {question}"
         yield from account_faults(self.retailers, self.zones, self.accounts())
         yield from self._too_large()
 
@@ -229,7 +227,5 @@ def _pins_off_the_list(pinned: list[Any], prices: Any) -> Iterator[Complaint]:
         for i, pin in pins:
             nearest = min(offered, key=lambda price: abs(price - pin))
             if not same_price(nearest, pin):
-                yield (
-                    ("rules", "direct_price", "pinned", i),
-                    f"{pin} is not on the price list: pin a listed price (the nearest is {nearest}), or add it.",
-                )
+                message = f"{pin} is not on the price list: pin a listed price (the nearest is {nearest}), or add it."
+                yield ("rules", "direct_price", "pinned", i), message

@@ -50,11 +50,9 @@ class Product(Input):
             yield ("instance", "sku"), "This field is required in a portfolio: add it."
         is_range = isinstance(factory.capacity, CapacityRange) and factory.capacity.min < factory.capacity.max
         if is_range and factory.prebuild_periods and any(self.usage.values()):
-            yield (
-                ("instance", "factory", "capacity"),
-                "What is built ahead uses no resource, so a product that has usage and builds ahead needs a fixed "
-                f"capacity: give one number, or set {named('prebuild_periods')} to 0.",
-            )
+            need = "a product that has usage and builds ahead needs a fixed capacity"
+            remedy = f"give one number, or set {named('prebuild_periods')} to 0"
+            yield ("instance", "factory", "capacity"), f"What is built ahead uses no resource, so {need}: {remedy}."
         yield from baseline_conflicts(self.baseline, self.instance)
 
 
@@ -95,11 +93,8 @@ class PortfolioRequest(Input):
             yield ("options", "method"), f"{method} plans one product: set it to {auto}, or to {exact}."
         for i, resource in enumerate(self.resources):
             if isinstance(resource.capacity, list) and len(resource.capacity) != self.period_count:
-                yield (
-                    ("resources", i, "capacity"),
-                    f"Has {len(resource.capacity)} entries, but the products have {self.period_count} periods: "
-                    "give one number, or one for each period.",
-                )
+                cause = f"Has {len(resource.capacity)} entries, but the products have {self.period_count} periods"
+                yield ("resources", i, "capacity"), f"{cause}: give one number, or one for each period."
         yield from self._unknown_resources()
         yield from self._unlike_products()
         yield from uncertainty_conflicts(self.uncertainty, all(product.baseline for product in self.products))
@@ -122,11 +117,8 @@ class PortfolioRequest(Input):
             if skus.setdefault(instance.sku, i) != i:
                 yield (*at, "sku"), f"An earlier product has the SKU '{instance.sku}' too: give each its own."
             if instance.period_count != self.period_count:
-                yield (
-                    (*at, "zones"),
-                    f"Has {instance.period_count} periods, but the first product has {self.period_count}: "
-                    "give all products the same periods.",
-                )
+                cause = f"Has {instance.period_count} periods, but the first product has {self.period_count}"
+                yield (*at, "zones"), f"{cause}: give all products the same periods."
                 continue
             shared: dict[tuple[str | int, ...], object] = {("currency",): instance.currency}
             for t, period in enumerate(instance.periods or []):
@@ -140,15 +132,9 @@ class PortfolioRequest(Input):
         if self.uncertainty and self.uncertainty.draws > (most := limits.MAX_PORTFOLIO_DRAWS // len(self.products)):
             yield ("uncertainty", "draws"), f"With this many products the limit is {most:,}: lower it."
         cells = self.period_count * sum(len(product.instance.zones) for product in self.products)
-        if cells > limits.MAX_PORTFOLIO_ZONE_PERIODS:
-            yield (
-                ("products",),
-                f"The products' zones × periods come to {cells:,}, and the limit is "
-                f"{limits.MAX_PORTFOLIO_ZONE_PERIODS:,}: split the portfolio, or use fewer zones.",
-            )
+        if cells > (most_cells := limits.MAX_PORTFOLIO_ZONE_PERIODS):
+            cause = f"The products' zones × periods come to {cells:,}, and the limit is {most_cells:,}"
+            yield ("products",), f"{cause}: split the portfolio, or use fewer zones."
         elif self.options.method == "exact" and self.has_shared_limits and cells > limits.MAX_EXACT_ZONE_PERIODS:
-            yield (
-                ("options", "method"),
-                f"With shared limits, exact takes up to {limits.MAX_EXACT_ZONE_PERIODS:,} zones × periods in all, "
-                f"and this portfolio has {cells:,}: use {method_named('auto')}.",
-            )
+            cause = f"With shared limits, exact takes up to {limits.MAX_EXACT_ZONE_PERIODS:,} zones × periods in all"
+            yield ("options", "method"), f"{cause}, and this portfolio has {cells:,}: use {method_named('auto')}."

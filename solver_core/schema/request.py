@@ -62,11 +62,9 @@ class Options(Input):
         if self.method in ("auto", "exact"):
             return
         if field := next(instance.extensions_used(), None):
-            yield (
-                ("instance", *field),
-                f"{method_named(self.method)} solves only the paper's game, which has no {named(path_of(field))}: "
-                f"set {named('options.method')} to {method_named('auto')}, or leave this field out.",
-            )
+            cause = f"{method_named(self.method)} solves only the paper's game, which has no {named(path_of(field))}"
+            remedy = f"set {named('options.method')} to {method_named('auto')}, or leave this field out"
+            yield ("instance", *field), f"{cause}: {remedy}."
         elif self.method.startswith("kkt") and len(instance.zones) > 1:
             yield (
                 ("options", "method"),
@@ -181,18 +179,13 @@ class Request(Input):
 
 def uncertainty_conflicts(uncertainty: Uncertainty | None, has_baseline: bool) -> Iterator[Complaint]:
     if uncertainty and uncertainty.price_sensitivity and not has_baseline:
-        yield (
-            ("uncertainty", "price_sensitivity"),
-            "It varies how customers react when prices leave today's: add the baseline, or leave this field out.",
-        )
+        message = "It varies how customers react when prices leave today's: add the baseline, or leave this field out."
+        yield ("uncertainty", "price_sensitivity"), message
 
 
 def baseline_conflicts(baseline: Baseline | None, instance: Instance) -> Iterator[Complaint]:
     if baseline:
         yield from baseline.conflicts_with(instance)
     elif instance.rules.retailers_no_worse_off:
-        yield (
-            ("baseline",),
-            f"{named('rules.retailers_no_worse_off')} compares with what is done today: add the baseline, or drop "
-            "that rule.",
-        )
+        cause = f"{named('rules.retailers_no_worse_off')} compares with what is done today"
+        yield ("baseline",), f"{cause}: add the baseline, or drop that rule."

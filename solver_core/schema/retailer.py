@@ -46,11 +46,9 @@ class Pricing(Input):
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.follows_direct and self.min_margin is None:
-            yield (
-                ("min_margin",),
-                f"Is required with {named('follows_direct')}, or the plan would walk the retailer's price down to its "
-                f"cost: add it, such as {either('0.2 for ', '')}20%.",
-            )
+            harm = "the plan would walk the retailer's price down to its cost"
+            remedy = f"add it, such as {either('0.2 for ', '')}20%"
+            yield ("min_margin",), f"Is required with {named('follows_direct')}, or {harm}: {remedy}."
         if (self.min_margin or 0) > 1 - 1e-6:
             yield ("min_margin",), write_as_fraction("Must be a fraction below 1: write 20% as 0.2.", " below 100")
 

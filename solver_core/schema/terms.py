@@ -52,11 +52,8 @@ class PriceRange(Input):
         if high < low:
             yield ("max",), f"Is below {named('min', within=cls)} ({low:g}), so the price list is empty: raise it."
         elif (count := _count(low, high, step)) > limits.MAX_PRICES:
-            yield (
-                ("step",),
-                f"Makes {count:,} prices, and the limit is {limits.MAX_PRICES:,}: "
-                "use a larger step or a narrower range.",
-            )
+            cause = f"Makes {count:,} prices, and the limit is {limits.MAX_PRICES:,}"
+            yield ("step",), f"{cause}: use a larger step or a narrower range."
 
 
 Prices = Annotated[

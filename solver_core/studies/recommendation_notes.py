@@ -13,27 +13,20 @@ from solver_core.studies.result import Row, StudyResult
 
 def recommendation_notes(study: StudyRequest, result: StudyResult) -> Iterator[Notice]:
     if not result.current:
-        yield Notice(
-            code="current_not_compared",
-            message="Today's contract is not among the rows, so nothing says who would gain or lose against it. "
-            f"Add its terms to those to try, or set {named('include_current', within=StudyRequest)}.",
-        )
+        finding = "Today's contract is not among the rows, so nothing says who would gain or lose against it."
+        remedy = f"Add its terms to those to try, or set {named('include_current', within=StudyRequest)}."
+        yield Notice(code="current_not_compared", message=f"{finding} {remedy}")
     if study.dropship_shares and not study.has_dropship_channel:
-        yield Notice(
-            code="shares_have_no_effect",
-            message="No zone has a dropship channel, so each price was planned again for every share, to the same "
-            f"effect. Leave out {named('dropship_shares', within=StudyRequest)}.",
-        )
+        finding = "No zone has a dropship channel, so each price was planned again for every share, to the same effect."
+        remedy = f"Leave out {named('dropship_shares', within=StudyRequest)}."
+        yield Notice(code="shares_have_no_effect", message=f"{finding} {remedy}")
     if any(row.viable is None for row in result.rows):  # a row that is not settled could still win
         return
     recommended = {row.index: row for _, row in result.recommended or () if row}
     for row in recommended.values():
         if losses := _losses(row, result.current):
-            yield Notice(
-                code="worse_than_current",
-                message=f"Against today's contract, the recommendation ({row.name}) earns {losses}. "
-                "Expect whoever loses to prefer today's terms.",
-            )
+            finding = f"Against today's contract, the recommendation ({row.name}) earns {losses}."
+            yield Notice(code="worse_than_current", message=f"{finding} Expect whoever loses to prefer today's terms.")
         edges = [
             *_edge("wholesale price", row.wholesale_price, study.wholesale_prices or [], most=None),
             *_edge("dropship share", row.dropship_share, study.dropship_shares or [], most=1),
@@ -41,10 +34,8 @@ def recommendation_notes(study: StudyRequest, result: StudyResult) -> Iterator[N
         if edges:
             is_explained = len(edges) == 1 and _absorbed_rise(study, row)  # a wider range would only move it further
             advice = "" if is_explained else " A better contract may lie beyond: widen the range."
-            yield Notice(
-                code="edge_of_range",
-                message=f"The recommendation ({row.name}) has {' and '.join(edges)} that was tried.{advice}",
-            )
+            message = f"The recommendation ({row.name}) has {' and '.join(edges)} that was tried.{advice}"
+            yield Notice(code="edge_of_range", message=message)
     if cause := next(filter(None, (_absorbed_rise(study, row) for row in recommended.values())), None):
         yield Notice(code="retailer_absorbs_rise", message=cause)
 

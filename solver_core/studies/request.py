@@ -181,10 +181,8 @@ class StudyRequest(Input):
                 elif not given and kind == self.kind and field in _REQUIRED:
                     yield (field,), f"A {kind} study needs this field: add it."
         if self.kind == "contract" and self.has_dropship_channel and not self.dropship_shares:
-            yield (
-                ("dropship_shares",),
-                "A contract study needs this field, since a zone has a dropship channel: add it.",
-            )
+            message = "A contract study needs this field, since a zone has a dropship channel: add it."
+            yield ("dropship_shares",), message
         if self.kind == "contract" and not (negotiation := self.negotiation).parties:
             cause = "Is not a retailer's id" if self.retailer else "Is required, since each retailer has its own terms"
             yield ("retailer",), f"{cause}: use one of {', '.join(negotiation.others)}."

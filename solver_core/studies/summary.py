@@ -70,19 +70,14 @@ def _coverage_notes(rows: Sequence[Row], study: StudyRequest) -> Iterator[Notice
         message = f"Next to nothing sells in any row, so the comparison means nothing. {likely_cause(study.instance)}"
         yield Notice(code=NOTHING_SELLS, message=message)
     if unsettled := sum(row.profit is None and row.status != "infeasible" for row in rows):
-        yield Notice(
-            code="partial",
-            message=f"{unsettled} of {len(rows)} rows have neither a plan nor a proof that there is none, "
-            "so the comparison leaves them out.",
-        )
+        finding = f"{unsettled} of {len(rows)} rows have neither a plan nor a proof that there is none"
+        yield Notice(code="partial", message=f"{finding}, so the comparison leaves them out.")
     wanted = max(study.options.gap, 1e-5)
     if loose := sum(row.profit is not None and (row.gap is None or row.gap > wanted) for row in rows):
-        yield Notice(
-            code="gap_not_reached",
-            message=f"{loose} of {len(rows)} rows are not proven within {named('options.gap')}, so they may earn the "
-            f"manufacturer more than they show. Use the {method_named('auto')} method, with a longer "
-            f"{named('options.time_limit')}.",
-        )
+        finding = f"{loose} of {len(rows)} rows are not proven within {named('options.gap')}"
+        remedy = f"Use the {method_named('auto')} method, with a longer {named('options.time_limit')}."
+        message = f"{finding}, so they may earn the manufacturer more than they show. {remedy}"
+        yield Notice(code="gap_not_reached", message=message)
 
 
 def _tie_notes(rows: Sequence[Row], notable: Mapping[str, Row | None]) -> Iterator[Notice]:
@@ -95,11 +90,8 @@ def _tie_notes(rows: Sequence[Row], notable: Mapping[str, Row | None]) -> Iterat
         for role, row in notable.items()
         if row and row.tied_with
     )
-    yield Notice(
-        code="tied",
-        message=f"{tied} rows are tied with another: the manufacturer's profits differ by no more than their gaps."
-        f"{names} A lower {named('options.gap')} may tell them apart.",
-    )
+    finding = f"{tied} rows are tied with another: the manufacturer's profits differ by no more than their gaps."
+    yield Notice(code="tied", message=f"{finding}{names} A lower {named('options.gap')} may tell them apart.")
 
 
 def _names(rows: Sequence[Row], indexes: Sequence[int], shown: int = 3) -> str:
