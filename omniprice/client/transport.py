@@ -21,6 +21,7 @@ class Transport:
     def __init__(self, url: str, api_key: str | None, retry_for: float) -> None:
         self.retry_for = retry_for
         self._http = httpx.Client(base_url=_checked_url(url), headers=_credentials(api_key))
+        self._address = str(self._http.base_url.copy_with(userinfo=b"")).rstrip("/")
 
     def close(self) -> None:
         self._http.close()
@@ -34,7 +35,7 @@ class Transport:
             try:
                 response = self._http.request(method, path, timeout=_timeout(deadline), **request)
             except httpx.RequestError as failure:
-                error = Unreachable(f"Cannot reach {self._address()}: {failure or type(failure).__name__}")
+                error = Unreachable(f"Cannot reach {self._address}: {failure or type(failure).__name__}")
             else:
                 if response.is_success:
                     return response
@@ -46,9 +47,6 @@ class Transport:
                 break
             time.sleep(pause)
         raise error
-
-    def _address(self) -> str:
-        return str(self._http.base_url.copy_with(userinfo=b"")).rstrip("/")
 
 
 def back_off(attempt: int) -> float:

@@ -1,11 +1,12 @@
 """The options that the planning commands share."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-_SEARCH = "Search (these replace the request's options)"
-_SERVER = "Server"
+_search = partial(typer.Option, rich_help_panel="Search (these replace the request's options)")
+_server = partial(typer.Option, rich_help_panel="Server")
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress.")]
@@ -16,22 +17,13 @@ Uncertainty = Annotated[
     typer.Option(metavar="LIST", help="How far demand may stray, as in season=0.15,zone=0.1,period=0.2; or none."),
 ]
 
-Method = Annotated[
-    str | None,
-    typer.Option(help="auto, exact, hierarchical_sa, hierarchical_rd, kkt_sa or kkt_rd.", rich_help_panel=_SEARCH),
-]
-TimeLimit = Annotated[float | None, typer.Option(help="Seconds for each plan.", rich_help_panel=_SEARCH)]
-Gap = Annotated[
-    float | None, typer.Option(help="Stop once proven within this fraction of the best.", rich_help_panel=_SEARCH)
-]
-Seed = Annotated[int | None, typer.Option(help="Seeds the random choices.", rich_help_panel=_SEARCH)]
+Method = Annotated[str | None, _search(help="auto, exact, hierarchical_sa, hierarchical_rd, kkt_sa or kkt_rd.")]
+TimeLimit = Annotated[float | None, _search(help="Seconds for each plan.")]
+Gap = Annotated[float | None, _search(help="Stop once proven within this fraction of the best.")]
+Seed = Annotated[int | None, _search(help="Seeds the random choices.")]
 
-Server = Annotated[
-    str | None, typer.Option(metavar="URL", help="Do the work on this server, not here.", rich_help_panel=_SERVER)
-]
-ApiKey = Annotated[
-    str | None, typer.Option(envvar="OMNIPRICE_API_KEY", help="If the server wants one.", rich_help_panel=_SERVER)
-]
+Server = Annotated[str | None, _server(metavar="URL", help="Do the work on this server, not here.")]
+ApiKey = Annotated[str | None, _server(envvar="OMNIPRICE_API_KEY", help="If the server wants one.")]
 
 
 def input_file(what: str) -> Any:

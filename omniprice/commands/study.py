@@ -6,62 +6,38 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
-from omniprice.commands.options import (
-    ApiKey,
-    AsJson,
-    Gap,
-    Method,
-    Quiet,
-    Seed,
-    Server,
-    TimeLimit,
-    Uncertainty,
-    input_file,
-    items_of,
-    numbers_by_name,
-)
+from omniprice.commands import options
 
 if TYPE_CHECKING:
     from solver_core.studies import StudyRequest
 
-_PANEL = "Make a study of a plain request"
+
+def _option(help: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel="Make a study of a plain request", **more)
+
+
+def _listed(help: str) -> Any:
+    return _option(help, metavar="LIST")
+
 
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", dir_okay=False, help="Write the result as .xlsx or .json.")
 ]
-Kind = Annotated[
-    Literal["contract", "sensitivity"] | None,
-    typer.Option(help="The options below imply their kind.", rich_help_panel=_PANEL),
-]
-Prices = Annotated[str | None, typer.Option(metavar="LIST", help="Such as 50,55,60.", rich_help_panel=_PANEL)]
-Shares = Annotated[
-    str | None, typer.Option(metavar="LIST", help="Such as 0.1,0.2, if a zone has dropship.", rich_help_panel=_PANEL)
-]
-IncludeCurrent = Annotated[
-    bool, typer.Option("--include-current", help="Also plan the request's own contract.", rich_help_panel=_PANEL)
-]
-Retailer = Annotated[
-    str | None, typer.Option(metavar="ID", help="Vary only this retailer's contract.", rich_help_panel=_PANEL)
-]
-BothDirections = Annotated[
-    bool, typer.Option("--both-directions", help="Move each demand figure up and down.", rich_help_panel=_PANEL)
-]
-CurrentPrices = Annotated[
-    str | None,
-    typer.Option(
-        metavar="LIST",
-        help="Turn price sensitivity on these, such as 85.99 or direct=85.99,store=79.99.",
-        rich_help_panel=_PANEL,
-    ),
-]
+Kind = Annotated[Literal["contract", "sensitivity"] | None, _option("The options below imply their kind.")]
+Prices = Annotated[str | None, _listed("Such as 50,55,60.")]
+Shares = Annotated[str | None, _listed("Such as 0.1,0.2, if a zone has dropship.")]
+IncludeCurrent = Annotated[bool, _option("Also plan the request's own contract.", "--include-current")]
+Retailer = Annotated[str | None, _option("Vary only this retailer's contract.", metavar="ID")]
+BothDirections = Annotated[bool, _option("Move each demand figure up and down.", "--both-directions")]
+Today = Annotated[str | None, _listed("Turn price sensitivity on these, such as 85.99 or direct=85.99,store=79.99.")]
 
 
 def study(
     context: typer.Context,
-    request: Annotated[Path, input_file("A study as JSON, or a plain request as JSON or a workbook.")],
-    uncertainty: Uncertainty = None,
-    as_json: AsJson = False,
-    quiet: Quiet = False,
+    request: Annotated[Path, options.input_file("A study as JSON, or a plain request as JSON or a workbook.")],
+    uncertainty: options.Uncertainty = None,
+    as_json: options.AsJson = False,
+    quiet: options.Quiet = False,
     output: Output = None,
     kind: Kind = None,
     wholesale_prices: Prices = None,
@@ -69,13 +45,13 @@ def study(
     include_current: IncludeCurrent = False,
     retailer: Retailer = None,
     both_directions: BothDirections = False,
-    current_prices: CurrentPrices = None,
-    method: Method = None,
-    time_limit: TimeLimit = None,
-    gap: Gap = None,
-    seed: Seed = None,
-    server: Server = None,
-    api_key: ApiKey = None,
+    current_prices: Today = None,
+    method: options.Method = None,
+    time_limit: options.TimeLimit = None,
+    gap: options.Gap = None,
+    seed: options.Seed = None,
+    server: options.Server = None,
+    api_key: options.ApiKey = None,
 ) -> None:
     """Compare contracts, shifts in demand, or scenarios. Ctrl-C keeps the rows so far."""
     from interchange import write_study
@@ -105,13 +81,13 @@ def study(
 
 def _numbers(listed: str | None) -> list[float] | None:
     try:
-        return [float(item) for item in items_of(listed)] or None
+        return [float(item) for item in options.items_of(listed)] or None
     except ValueError:
         raise typer.BadParameter(f"{listed!r} is not a list of numbers, such as 0.1,0.2.") from None
 
 
 def _by_channel(listed: str | None) -> dict[str, float] | None:
-    if (prices := numbers_by_name(listed, unnamed="direct")) is None:
+    if (prices := options.numbers_by_name(listed, unnamed="direct")) is None:
         raise typer.BadParameter(f"{listed!r} is not one price for each channel, such as direct=85.99,store=79.99.")
     return prices or None
 

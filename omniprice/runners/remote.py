@@ -47,6 +47,8 @@ class RemoteRunner:
         return self._patient.get_request(job), plan
 
     def portfolio(self, request: PortfolioRequest, file: Callable[[], bytes]) -> PortfolioPlan:
+        """`file` gives the same request in a form that is short enough to send."""
+
         def watch(portfolio: Portfolio) -> None:
             progress = portfolio.progress
             self._show(portfolio, progress.seconds, (progress.tasks_done, progress.tasks))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 import structlog
 
@@ -88,14 +89,10 @@ class _Crew:
         figures = self.elapsed, step.point.manufacturer_profit, step.point.upper_bound
         self._progress.search(*figures, tasks=(len(round.answers), len(round.tasks)))
         task, answer = round.tasks[place], None
-        if not self._must_stop(task):
+        must_stop, threads = partial(self._must_stop, task), self._share_of_cores(round)
+        if not must_stop():
             try:
-                answer = perform(
-                    task.body,
-                    elapsed=self.elapsed,
-                    should_stop=lambda: self._must_stop(task),
-                    threads=self._share_of_cores(round),
-                )
+                answer = perform(task.body, elapsed=self.elapsed, should_stop=must_stop, threads=threads)
             except Exception as error:  # the portfolio goes on without this answer
                 self._progress.say(f"A task failed ({type(error).__name__}: {error}).")
         round.answers[place] = answer
