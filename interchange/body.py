@@ -6,8 +6,7 @@ from interchange.charsets import decode
 from interchange.compression import decompress
 from interchange.json_text import load_json
 from interchange.limits import MAX_BYTES, MAX_PORTFOLIO_VALUES, MAX_REQUEST_VALUES
-from interchange.portfolios.kinds import NOT_A_JOB, NOT_A_PORTFOLIO, is_job, is_portfolio
-from interchange.portfolios.size import check_size_of
+from interchange.portfolio_checks import NOT_A_JOB, NOT_A_PORTFOLIO, check_size_of, is_job, is_portfolio
 from interchange.signatures import is_workbook
 from interchange.values.tidying import parse_leniently, spelling_of_json
 from solver_core.schema import InvalidInput, PortfolioRequest, Request

@@ -5,7 +5,7 @@ A portfolio's workbook is a job's with a column for the SKU on each of `PRODUCT_
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal
 
 from interchange.requests.entries import ALL, PRODUCT_ENTRIES, SKU, TODAYS_PRICE, VARYING, Entry, entries_of
@@ -28,10 +28,10 @@ class Form:
     """The table on one sheet."""
 
     name: str
-    title: str
     explanation: str
     path: str  # in the request, where faults in its layout are reported
     _: KW_ONLY
+    title: str = ""  # by default its name
     key: Sequence[SheetColumn] = ()  # the columns that say what a row is about
     entries: Sequence[Entry] = ()  # the schema's fields, a column each
     others: Sequence[SheetColumn] = ()
@@ -79,14 +79,15 @@ _ZONE_AND_CHANNEL = (text_column("zone"), text_column("channel", note="store, on
 _DEALS_OWNER = text_column("retailer", 22, "Its name, or 'all' for those that have no row of their own.")
 _LEAD_TIMES = "The lead times that may be promised, in any one unit, such as days. By default the forecasts', or 1."
 _BY_A_REPLAN = "The replan wrote this, and the next replan builds on it. Leave it as it is."
+_of_zones = partial(Form, path="instance.zones", total_in="zone")
 
 # The writer gives it a job's title or a portfolio's.
-SETTINGS = Form("Settings", "", "", "", others=[text_column("setting", 36), SheetColumn("value", 34, is_text=True)])
+SETTINGS = Form("Settings", "", "", others=[text_column("setting", 36), SheetColumn("value", 34, is_text=True)])
 LISTS = Form(
     "Lists",
-    "What the plan chooses from",
     "Separate lists, one value a row.",
     "instance",
+    title="What the plan chooses from",
     others=[
         SheetColumn("prices", 34, note="The prices that any channel may charge, unless Settings gives a range."),
         SheetColumn("lead_times", 34, note=_LEAD_TIMES),
@@ -95,7 +96,6 @@ LISTS = Form(
     overrides="columns",
 )
 PERIODS = Form(
-    "Periods",
     "Periods",
     "One row for each period. All but the number is optional; price lists need the dates.",
     "instance.periods",
@@ -110,77 +110,63 @@ PERIODS = Form(
     total_in="period",
     overrides="cells",
 )
-ZONES = Form(
-    "Zones",
+ZONES = _of_zones(
     "Zones",
     "One row for each zone, which has one store. A cost that is left empty is taken as 0.",
-    "instance.zones",
     key=[text_column("zone", note=_NAME)],
     entries=sorted(
         (entry for entry in entries_of(Zone) if entry.path[0] not in ("demand", "forecast", "evidence")),
         key=lambda entry: (entry.path[0] == "customers", entry.name == "store.regular_price"),  # the rare ones last
     ),
-    total_in="zone",
     overrides="cells",
 )
-DEMAND = Form(
+DEMAND = _of_zones(
     "Demand",
-    "Demand, as a fit to sales history gives it",
     "One row for each channel that a zone has. Only direct and dropship have a lead time.",
-    "instance.zones",
+    title="Demand, as a fit to sales history gives it",
     key=_ZONE_AND_CHANNEL,
     entries=list(entries_of(ShippedDemand)),
-    total_in="zone",
     overrides="cells",
     sets_zones=True,
 )
-MARKET_SIZE = Form(
-    "Market size",
+MARKET_SIZE = _of_zones(
     "Market size",
     "Potential customers, buyers or not: one row for each zone, and one numbered column for each period.",
-    "instance.zones",
     key=[text_column("zone")],
     period=_NUMBERS,
-    total_in="zone",
     amount="market_size",
 )
-FORECAST = Form(
-    "Forecast",
+FORECAST = _of_zones(
     "Forecast",
     "The units that customers would buy in each period, without deals or stock-outs. "
     "A zone that has rows here has none on Demand or Market size.",
-    "instance.zones",
     key=_ZONE_AND_CHANNEL,
     entries=list(entries_of(ShippedForecast)),
     period=_NUMBERS,
-    total_in="zone",
     told_by=4,
     overrides="cells",
     sets_zones=True,
     amount="units",
 )
-EVIDENCE = Form(
+EVIDENCE = _of_zones(
     "Evidence",
-    "What the demand rests on",
     "Optional. The prices and the volume of each channel's past. The plan warns where it leaves them.",
-    "instance.zones",
+    title="What the demand rests on",
     key=_ZONE_AND_CHANNEL,
     entries=list(entries_of(Seen)),
-    total_in="zone",
     told_by=3,
 )
 BASELINE_LEAD_TIMES = Form(
     "Baseline lead times",
-    "Today's lead times",
     "Optional, where they differ by zone: for each zone, one lead time for all periods, or one for each.",
     "baseline.lead_times",
+    title="Today's lead times",
     key=[text_column("zone"), SheetColumn("zone_number", 18, note="Its place on Zones.")],
     others=[SheetColumn("all_periods")],
     period=_NUMBERS,
     total_in="zone",
 )
 RETAILERS = Form(
-    "Retailers",
     "Retailers",
     "One row for each retailer, which its zones name on Zones. "
     "Where its contract or prices are empty, those on Settings hold.",
@@ -200,18 +186,18 @@ RETAILERS = Form(
 )
 RETAILER_PRICES = Form(
     "Retailer prices",
-    "Retailers' own price lists",
     "Optional. The prices that a retailer may charge, one a row, where it has a list of its own.",
     "instance.retailers",
+    title="Retailers' own price lists",
     key=[text_column("retailer")],
     others=[SheetColumn("price")],
     told_by=2,
 )
 OFFERS = Form(
     "Offers",
-    "Trade deals",
     "The deals to choose from. In each period, the plan runs one of a retailer's offers, or none.",
     "instance.contract.deals.offers",
+    title="Trade deals",
     key=[_DEALS_OWNER, text_column("offer", 22, f"{_NAME} 'none' gives a retailer no offers.")],
     entries=list(entries_of(Offer)),
     total_in="offer",
@@ -220,19 +206,19 @@ OFFERS = Form(
 )
 DEAL_CALENDAR = Form(
     "Deal calendar",
-    "Deals that are agreed, and today's",
     "Optional. In each period, an offer or 'none'. An empty cell leaves a pinned period free, "
     "and is no deal in a baseline.",
     "instance.contract.deals",
+    title="Deals that are agreed, and today's",
     key=[_DEALS_OWNER, text_column("calendar", 28, "'pinned' binds the plan. 'baseline' is today's, to compare.")],
     period=replace(_NUMBERS, number_format=TEXT, is_text=True),
     told_by=2,
 )
 BY_PERIOD = Form(
     "By period",
-    "Values that vary by period",
     "Each row takes the place of one number on another sheet, whose cell is empty or 'by period'.",
     "instance",
+    title="Values that vary by period",
     key=[
         text_column("field", 34, f"One of {', '.join(VARYING)}."),
         text_column("zone", note="For a field of a zone."),
@@ -245,24 +231,23 @@ BY_PERIOD = Form(
 )
 PERIODS_DONE = Form(
     "Periods done",
-    "The periods that are done",
     _BY_A_REPLAN,
     "review.periods",
+    title="The periods that are done",
     entries=list(entries_of(PeriodReview)),
     others=[date_column("start"), date_column("end")],
     told_by=5,
 )
 ZONES_SO_FAR = Form(
     "Zones so far",
-    "The zones so far",
     _BY_A_REPLAN,
     "review.zones",
+    title="The zones so far",
     entries=list(entries_of(ZoneReview)),
     period=replace(_NUMBERS, note="Stock due"),
     told_by=3,
 )
 PRODUCTS = Form(
-    "Products",
     "Products",
     "One row for each product. Any of the products' settings on Settings can be a column here. "
     "Where its cell is empty, that setting holds.",
@@ -274,7 +259,6 @@ PRODUCTS = Form(
     rows_with_choices=limits.MAX_PRODUCTS,
 )
 RESOURCES = Form(
-    "Resources",
     "Resources",
     "What the products share, such as a line, in any one unit: one capacity for all periods, or one for each. "
     "On Products, each resource has a column 'usage.' and its name.",

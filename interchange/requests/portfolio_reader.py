@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from interchange.errors import quoted
-from interchange.portfolios.size import check_size
+from interchange.portfolio_checks import check_size
 from interchange.requests.cells import Cell, Faults, Tree, placed, places_in, values_of
 from interchange.requests.entries import (
     NONE,

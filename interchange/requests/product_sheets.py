@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 
 from interchange.errors import TooLarge
 from interchange.limits import MAX_PORTFOLIO_VALUES
-from interchange.portfolios.size import check_size
+from interchange.portfolio_checks import check_size
 from interchange.requests.cells import Faults, any_filled
 from interchange.requests.entries import NONE, SKU
 from interchange.requests.forms import (

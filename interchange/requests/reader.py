@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from interchange.errors import TooLarge
 from interchange.limits import MAX_PORTFOLIO_VALUES, MAX_REQUEST_VALUES
-from interchange.portfolios.kinds import NOT_A_JOB, NOT_A_PORTFOLIO
+from interchange.portfolio_checks import NOT_A_JOB, NOT_A_PORTFOLIO
 from interchange.requests.cells import Faults, placed, places_in, values_of
 from interchange.requests.entries import JOB_ENTRIES, SKU
 from interchange.requests.forms import EVERY_SHEET, JOB_SHEETS, LISTS, PRODUCT_TABLES, PRODUCTS, SETTINGS, ZONES

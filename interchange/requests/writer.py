@@ -188,7 +188,7 @@ def _add_table(book: Book, form: Form, columns: list[SheetColumn], rows: Sequenc
     if period := form.period:
         labels = [each.label for each in season.periods] if season.periods else [None] * season.period_count
         columns += [replace(period, heading=i, note=period.note or label or "") for i, label in enumerate(labels, 1)]
-    sheet = Sheet(book, form.name, form.title, form.explanation, columns)
+    sheet = Sheet(book, form.name, form.title or form.name, form.explanation, columns)
     sheet.add_header(frozen)
     for entry in form.entries:
         if form.rows_with_choices and entry.name in headings:

@@ -12,8 +12,6 @@ from solver_core.schema import CHANNELS
 from solver_core.schema.accounts import Account
 from solver_core.schema.deals import Offer
 
-RETAIL = ("store", "online")
-
 
 class PlanColumns(Rows):
     def __init__(self, product: PlannedProduct, *keys: str) -> None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from interchange.results.columns import RETAIL, PlanColumns, tidy, when
+from interchange.results.columns import PlanColumns, tidy, when
 from interchange.results.planned import Planned, PlannedProduct, has_trade_terms, money_in
 from interchange.results.table import Medium, ResultColumn, ResultTable, pluck
+from solver_core.schema.base import RETAIL
 from solver_core.schema.risk import Hedge
 
 

@@ -135,11 +135,10 @@ class Instance(Input):
 
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
-        zones, retailers = _list_at(data, "zones")[: limits.MAX_ZONES], _list_at(data, "retailers")
-        yield from repeated_ids((_at(zone, "id") for zone in zones), "zones", "zone")
-        yield from repeated_ids(
-            (_at(each, "id") for each in retailers[: limits.MAX_RETAILERS]), "retailers", "retailer"
-        )
+        zones = _list_at(data, "zones")[: limits.MAX_ZONES]
+        retailers = _list_at(data, "retailers")[: limits.MAX_RETAILERS]
+        yield from repeated_ids((value_at(zone, "id") for zone in zones), "zones", "zone")
+        yield from repeated_ids((value_at(each, "id") for each in retailers), "retailers", "retailer")
         pinned = _list_at(data, "rules", "direct_price", "pinned")[: limits.MAX_PERIODS]
         yield from _pins_off_the_list(pinned, data.get("prices"))
         yield from _unequal_lengths(lists_by_period(data))
@@ -207,14 +206,15 @@ def _unequal_lengths(lists: Iterator[tuple[Location, list[Any]]]) -> Iterator[Co
             yield location, f"Has {count} entries, but {other} has {periods}: give one for each period."
 
 
-def _at(data: Any, *names: str) -> Any:
+def value_at(data: Any, *names: str) -> Any:
+    """In unchecked data. None where there is none."""
     for name in names:
         data = data.get(name) if isinstance(data, dict) else getattr(data, name, None)
     return data
 
 
 def _list_at(data: Any, *names: str) -> list[Any]:
-    found = _at(data, *names)
+    found = value_at(data, *names)
     return list(found) if isinstance(found, list | tuple) else []
 
 

@@ -19,7 +19,7 @@ from solver_core.schema.base import (
     optional,
     repeated_ids,
 )
-from solver_core.schema.instance import Instance
+from solver_core.schema.instance import Instance, value_at
 from solver_core.schema.request import Baseline, Options, baseline_conflicts, uncertainty_conflicts
 from solver_core.schema.risk import Uncertainty
 from solver_core.schema.terms import CapacityRange
@@ -84,8 +84,7 @@ class PortfolioRequest(Input):
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
         if isinstance(resources := data.get("resources"), list):
-            ids = (each.get("id") if isinstance(each, dict) else getattr(each, "id", None) for each in resources)
-            yield from repeated_ids(ids, "resources", "resource")
+            yield from repeated_ids((value_at(each, "id") for each in resources), "resources", "resource")
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.options.method not in ("auto", "exact"):

@@ -1,1 +1,0 @@
-"""Several products in one file."""
