@@ -17,12 +17,6 @@ XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 BINARY = {"schema": {"type": "string", "format": "binary"}}
 
 
-def documented_200(description: str, *file_types: str) -> dict[int | str, dict[str, Any]]:
-    """For a route that can answer with a file."""
-    content = {name: BINARY if name == XLSX else {"schema": {"type": "string"}} for name in file_types}
-    return {200: {"description": description, "content": content}}
-
-
 def documented_body(
     json_schema: dict[str, Any], *file_types: str, examples: object = None, other_parts: dict[str, Any] | None = None
 ) -> dict[str, Any]:

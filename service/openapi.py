@@ -8,7 +8,9 @@ from fastapi.openapi.constants import REF_TEMPLATE
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from service.problems import Problem
+from service.bodies import BINARY, XLSX
+from service.presenting import documented_202
+from service.problems import Problem, documented
 from solver_core.schema.base import about
 from storage.records import Status
 
@@ -55,6 +57,18 @@ def ended(
     webhook_signature: Annotated[str, Header(description="As Standard Webhooks describes, version v1.")],
 ) -> None:
     """Sent to a request's `callback_url` when its job, study or portfolio ends, until the answer is 2xx."""
+
+
+def documented_200(description: str, *file_types: str) -> dict[int | str, dict[str, Any]]:
+    """For a route that can answer with a file."""
+    content = {name: BINARY if name == XLSX else {"schema": {"type": "string"}} for name in file_types}
+    return {200: {"description": description, "content": content}}
+
+
+def documented_submission(view: type[BaseModel], description: str) -> dict[str, Any]:
+    """The arguments of a route that queues something."""
+    responses = documented_202(view, description) | documented(413, 422, 429)
+    return {"status_code": 202, "response_model": view, "responses": responses}
 
 
 def install(app: FastAPI) -> None:

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from interchange import Download
 from service import views
-from service.problems import RETRY_AFTER, documented
+from service.problems import RETRY_AFTER
 from service.settings import GatewaySettings
 from solver_core.schema.base import ModelT
 from solver_core.schema.plan import relative_gap
@@ -22,10 +22,6 @@ _ACCEPTED_HEADERS = {
     **RETRY_AFTER,
 }
 _HEADER_BYTES = 2_500  # enough for any one SKU, and within what proxies take
-LEFT_OUT_HEADERS = {
-    "X-Left-Out-Count": {"description": "How many products the file lacks, if any.", "schema": {"type": "integer"}},
-    "X-Left-Out": {"description": "Their first SKUs, percent-encoded, with commas.", "schema": {"type": "string"}},
-}
 
 
 def job_view(job: JobRecord, base_url: str, settings: GatewaySettings) -> views.Job:
@@ -76,12 +72,6 @@ def accepted(view: BaseModel, location: str, replayed: bool = False) -> Response
 
 def documented_202(view: type[BaseModel], description: str) -> dict[int | str, dict[str, Any]]:
     return {202: {"model": view, "description": description, "headers": _ACCEPTED_HEADERS}}
-
-
-def documented_submission(view: type[BaseModel], description: str) -> dict[str, Any]:
-    """The arguments of a route that queues something."""
-    responses = documented_202(view, description) | documented(413, 422, 429)
-    return {"status_code": 202, "response_model": view, "responses": responses}
 
 
 def json_bytes(content: bytes | str) -> Response:

@@ -7,22 +7,12 @@ from typing import Any, Generic
 
 import sqlalchemy as sa
 
-from storage import documents, lookups, steps
+from storage import documents, lookups, steps, tables
 from storage.clock import now
 from storage.database import Database, take_turns
 from storage.packing import Document
 from storage.records import PENDING, JobRecord, PortfolioRecord, RecordT, StudyRecord, Work
-from storage.tables import (
-    IS_JOB,
-    job_documents,
-    jobs,
-    portfolio_documents,
-    portfolios,
-    product_documents,
-    products,
-    studies,
-    study_documents,
-)
+from storage.tables import IS_JOB, jobs, portfolios, products, studies
 from storage.text import searchable
 
 
@@ -86,7 +76,7 @@ def submit_study(
             return Receipt(lookups.read_study(connection, submission.tenant, earlier), [])
         study = _with_search_text(asdict(submission)) | {"id": study_id, "kind": kind, "open_cells": len(cells)}
         connection.execute(sa.insert(studies).values(**study, status="queued", created_at=now()))
-        documents.write(connection, study_documents, [(study_id, request)])
+        documents.write(connection, tables.study_documents, [(study_id, request)])
         _insert_jobs(connection, [({**shared, "id": job_ids[i], "cell": i + 1}, work) for i, work in enumerate(cells)])
         return Receipt(lookups.read_study(connection, submission.tenant, study_id), job_ids)
 
@@ -102,9 +92,11 @@ def submit_portfolio(
             return Receipt(lookups.read_portfolio(connection, submission.tenant, earlier), [])
         own = _with_search_text(asdict(submission)) | {"product_count": len(rows), "time_limit": work.time_limit}
         connection.execute(sa.insert(portfolios).values(**own, id=id, status="queued", created_at=now()))
-        documents.write(connection, portfolio_documents, [(id, work.request)])
+        documents.write(connection, tables.portfolio_documents, [(id, work.request)])
         connection.execute(sa.insert(products), rows)
-        documents.write(connection, product_documents, [(f"{id}/{i}", own) for i, own in enumerate(by_sku.values())])
+        documents.write(
+            connection, tables.product_documents, [(f"{id}/{i}", own) for i, own in enumerate(by_sku.values())]
+        )
         first_step = steps.count_down(connection, id, 0)
         return Receipt(lookups.read_portfolio(connection, submission.tenant, id), first_step)
 
@@ -138,7 +130,7 @@ def _places_taken(tenant: str) -> sa.Select[int]:
 def _insert_jobs(connection: sa.Connection, new: Sequence[tuple[dict[str, Any], Work]]) -> None:
     rows = [_with_search_text({**columns, "name": work.name, "time_limit": work.time_limit}) for columns, work in new]
     connection.execute(sa.insert(jobs).values(status="queued", created_at=now()), rows)
-    documents.write(connection, job_documents, [(columns["id"], work.request) for columns, work in new])
+    documents.write(connection, tables.job_documents, [(columns["id"], work.request) for columns, work in new])
 
 
 def _with_search_text(row: dict[str, Any]) -> dict[str, Any]:

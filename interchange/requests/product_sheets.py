@@ -5,19 +5,10 @@ from collections.abc import Collection, Iterator, Mapping
 from interchange.errors import TooLarge
 from interchange.limits import MAX_PORTFOLIO_VALUES
 from interchange.portfolio_checks import check_size
+from interchange.requests import forms
 from interchange.requests.cells import Faults, any_filled
 from interchange.requests.entries import NONE, SKU
-from interchange.requests.forms import (
-    DEMAND,
-    FORECAST,
-    MARKET_SIZE,
-    PERIODS,
-    PRODUCT_TABLES,
-    RETAILERS,
-    ZONES,
-    Form,
-    Subject,
-)
+from interchange.requests.forms import Form, Subject
 from interchange.requests.records import Record, Records, Roster
 from interchange.requests.sharing import SharedTable
 from interchange.requests.sheets import Sheets
@@ -27,15 +18,17 @@ from interchange.tables.table import label_key
 class ProductSheets(Sheets):
     def __init__(self, product: int, shared: Mapping[Form, SharedTable], faults: Faults) -> None:
         super().__init__({}, faults)
-        demand = shared[DEMAND].seen_by(product, without=shared[FORECAST].names_of(product))
-        forecast = shared[FORECAST].seen_by(product, without=shared[DEMAND].names_of(product))
+        demand = shared[forms.DEMAND].seen_by(product, without=shared[forms.FORECAST].names_of(product))
+        forecast = shared[forms.FORECAST].seen_by(product, without=shared[forms.DEMAND].names_of(product))
         forecast.rows = [row for row in forecast.rows if not _delists(row)]
-        sizes = shared[MARKET_SIZE].seen_by(product, _subjects(demand))
+        sizes = shared[forms.MARKET_SIZE].seen_by(product, _subjects(demand))
         sold_in = _subjects(demand, forecast, sizes)
-        zones = shared[ZONES].seen_by(product, sold_in | {("zone", name) for name in shared[ZONES].names_of(product)})
+        zones = shared[forms.ZONES].seen_by(
+            product, sold_in | {("zone", name) for name in shared[forms.ZONES].names_of(product)}
+        )
         named = zones.names("retailer")
-        wanted = named | shared[RETAILERS].names_of(product) if named else shared[RETAILERS].names_of(None)
-        retailers = shared[RETAILERS].seen_by(product, {("retailer", name) for name in wanted})
+        wanted = named | shared[forms.RETAILERS].names_of(product) if named else shared[forms.RETAILERS].names_of(None)
+        retailers = shared[forms.RETAILERS].seen_by(product, {("retailer", name) for name in wanted})
 
         self.tables = {each.form: each for each in (demand, forecast, sizes, zones, retailers)}
         subjects = sold_in | _subjects(retailers)
@@ -48,28 +41,30 @@ class ProductSheets(Sheets):
 
 def records_by_sku(sheets: Sheets) -> dict[Form, Records]:
     """Of all products together."""
-    demand = sheets.records(DEMAND, by_sku=True)
+    demand = sheets.records(forms.DEMAND, by_sku=True)
     # A forecast with a row for each period has too few of a job's headings to be told by them.
-    has_a_row_a_period = sheets.count_headings(FORECAST, [SKU, "zone", "channel", "period", "units"]) >= 4
-    forecast = sheets.records(FORECAST, needed=not demand.rows or has_a_row_a_period, by_sku=True)
+    has_a_row_a_period = sheets.count_headings(forms.FORECAST, [SKU, "zone", "channel", "period", "units"]) >= 4
+    forecast = sheets.records(forms.FORECAST, needed=not demand.rows or has_a_row_a_period, by_sku=True)
     names = demand.names("zone") | forecast.names("zone")
-    zones = sheets.records(ZONES, names, by_sku=True)
-    retailers = sheets.records(RETAILERS, named := zones.names("retailer"), needed=bool(named), by_sku=True)
+    zones = sheets.records(forms.ZONES, names, by_sku=True)
+    retailers = sheets.records(forms.RETAILERS, named := zones.names("retailer"), needed=bool(named), by_sku=True)
     found = {each.form: each for each in (demand, forecast, zones, retailers)}
-    return found | {form: sheets.records(form, names, by_sku=True) for form in PRODUCT_TABLES if form not in found}
+    return found | {
+        form: sheets.records(form, names, by_sku=True) for form in forms.PRODUCT_TABLES if form not in found
+    }
 
 
 def product_sheets(records: Mapping[Form, Records], products: Roster, faults: Faults) -> list[ProductSheets]:
     """A small file can stand for very many values, so they are counted before any is copied."""
-    periods = list(_period_names(records[PERIODS]))
+    periods = list(_period_names(records[forms.PERIODS]))
     shared = {form: SharedTable(each, products, periods) for form, each in records.items()}
-    known = shared[ZONES].subjects() | shared[RETAILERS].subjects()
+    known = shared[forms.ZONES].subjects() | shared[forms.RETAILERS].subjects()
     for table in shared.values():
         table.index_by(known)
     found, zone_periods, values = [], 0, 0
     for product in range(len(products.entries)):
         found.append(sheets := ProductSheets(product, shared, faults))
-        zone_periods += len(sheets.tables[ZONES].rows) * sheets.period_count
+        zone_periods += len(sheets.tables[forms.ZONES].rows) * sheets.period_count
         check_size(len(found), zone_periods)
         values += sum(_values_in(row) for table in sheets.tables.values() for row in table.rows)
         if values > MAX_PORTFOLIO_VALUES:
@@ -77,8 +72,10 @@ def product_sheets(records: Mapping[Form, Records], products: Roster, faults: Fa
                 "With the shared rows counted for each product, the workbook has more than the limit of "
                 f"{MAX_PORTFOLIO_VALUES:,} values: split the portfolio."
             )
-    _refuse_unused(shared[ZONES], found, f"No product is sold here: give it rows on '{FORECAST}' or '{DEMAND}'")
-    _refuse_unused(shared[RETAILERS], found, f"Has no zones: name it on '{ZONES}'")
+    _refuse_unused(
+        shared[forms.ZONES], found, f"No product is sold here: give it rows on '{forms.FORECAST}' or '{forms.DEMAND}'"
+    )
+    _refuse_unused(shared[forms.RETAILERS], found, f"Has no zones: name it on '{forms.ZONES}'")
     return found
 
 

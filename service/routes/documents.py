@@ -11,20 +11,13 @@ from pydantic import BaseModel, Field
 import interchange
 from interchange.results.page import ShownTables
 from service.addresses import BaseUrl, ThisUrl
-from service.bodies import XLSX, documented_200
+from service.bodies import XLSX
 from service.conversions import outgoing
 from service.finding import PRODUCT_PATH, OwnJob, OwnPortfolio, OwnProduct
 from service.gateway import TheGateway
 from service.handing_out import JobDocuments, PortfolioDocuments, ProductDocuments
-from service.presenting import (
-    LEFT_OUT_HEADERS,
-    attachment,
-    documented_202,
-    job_view,
-    json_bytes,
-    portfolio_view,
-    stored_json,
-)
+from service.openapi import documented_200
+from service.presenting import attachment, documented_202, job_view, json_bytes, portfolio_view, stored_json
 from service.problems import documented
 from service.queries import FORMAT, AnyCase, JsonOrWorkbook
 from service.views import Job, Portfolio
@@ -37,6 +30,10 @@ router = APIRouter()
 
 _RETAILER = Query(description="Only the retailer with this id.", examples=["chain"], max_length=limits.MAX_TEXT)
 _TEXT = {"schema": {"type": "string"}}
+_LEFT_OUT_HEADERS = {
+    "X-Left-Out-Count": {"description": "How many products the file lacks, if any.", "schema": {"type": "integer"}},
+    "X-Left-Out": {"description": "Their first SKUs, percent-encoded, with commas.", "schema": {"type": "string"}},
+}
 
 
 class Trace(BaseModel):
@@ -75,7 +72,7 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
     get = partial(router.get, tags=["jobs" if is_job else "portfolios"])
     name = "get" if is_job else f"get_{subject}"
     like_a_plan = _like_a_plan(Job if is_job else Portfolio)
-    csv = {"content": {"text/csv": _TEXT}} | ({"headers": LEFT_OUT_HEADERS} if is_whole else {})
+    csv = {"content": {"text/csv": _TEXT}} | ({"headers": _LEFT_OUT_HEADERS} if is_whole else {})
 
     @get(
         f"{path}/plan",

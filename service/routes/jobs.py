@@ -7,12 +7,13 @@ from fastapi import APIRouter, Query, Response
 
 from service import examples, stopping
 from service.addresses import BaseUrl
-from service.bodies import XLSX, Body, documented_200, documented_body
+from service.bodies import XLSX, Body, documented_body
 from service.conversions import incoming
 from service.finding import OwnJob
 from service.gateway import TheGateway
 from service.listing import Listing
-from service.presenting import accepted, attachment, documented_submission, job_view, json_bytes
+from service.openapi import documented_200, documented_submission
+from service.presenting import accepted, attachment, job_view, json_bytes
 from service.problems import Refusal, documented
 from service.queries import AnyCase, JsonOrWorkbook
 from service.submitting import TheSubmitter, check_callback

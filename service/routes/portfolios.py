@@ -7,12 +7,13 @@ from fastapi import APIRouter, Query, Response
 
 from service import examples, stopping
 from service.addresses import BaseUrl
-from service.bodies import XLSX, Body, documented_200, documented_body
+from service.bodies import XLSX, Body, documented_body
 from service.conversions import incoming
 from service.finding import OwnPortfolio
 from service.gateway import TheGateway
 from service.listing import Listing
-from service.presenting import accepted, attachment, documented_submission, json_bytes, portfolio_view
+from service.openapi import documented_200, documented_submission
+from service.presenting import accepted, attachment, json_bytes, portfolio_view
 from service.problems import documented
 from service.queries import JsonOrWorkbook
 from service.submitting import TheSubmitter, check_callback

@@ -8,20 +8,13 @@ from fastapi import APIRouter, Query, Response
 
 from service import examples, stopping
 from service.addresses import BaseUrl, ThisUrl
-from service.bodies import XLSX, Body, documented_200, documented_body
+from service.bodies import XLSX, Body, documented_body
 from service.conversions import outgoing
 from service.finding import OwnStudy
 from service.gateway import TheGateway
 from service.listing import Listing
-from service.presenting import (
-    accepted,
-    attachment,
-    documented_202,
-    documented_submission,
-    json_bytes,
-    stored_json,
-    study_view,
-)
+from service.openapi import documented_200, documented_submission
+from service.presenting import accepted, attachment, documented_202, json_bytes, stored_json, study_view
 from service.problems import Refusal, documented
 from service.queries import JsonOrWorkbook
 from service.submitting import TheSubmitter

@@ -3,7 +3,8 @@
 from fastapi import APIRouter, Response
 
 import interchange
-from service.bodies import XLSX, documented_200
+from service.bodies import XLSX
+from service.openapi import documented_200
 from service.presenting import attachment
 
 router = APIRouter(tags=["files"], default_response_class=Response)

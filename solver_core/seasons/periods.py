@@ -27,12 +27,6 @@ def numbered(length: PeriodLength, count: int) -> list[Period]:
     return [Period(label=f"{length.title()} {number}") for number in range(1, count + 1)]
 
 
-def starting_on(days: Sequence[datetime.date]) -> list[Period] | None:
-    """If these first days are a day, a week, a month or a quarter apart throughout."""
-    fitting = (from_day(days[0], length, len(days)) for length in DAYS if len(days) > 1)
-    return next((periods for periods in fitting if [period.start for period in periods] == list(days)), None)
-
-
 def days_in(periods: Sequence[Period]) -> float | None:
     """The mean length, if the dates tell it."""
     lengths = [(period.end - period.start).days + 1 for period in periods if period.start and period.end]

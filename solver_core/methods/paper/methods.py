@@ -6,18 +6,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solver_core.methods.paper import plans
+from solver_core.methods.paper import state as layout
 from solver_core.methods.paper.annealing import anneal, metropolis
 from solver_core.methods.paper.building import blank_state
 from solver_core.methods.paper.decomposition import decompose, optimize_subsets
 from solver_core.methods.paper.first_order import response_table
 from solver_core.methods.paper.space import SLICE_OF_WORK, Space, Values
-from solver_core.methods.paper.state import (
-    LEADER_ANTICIPATING,
-    LEADER_AT_FIXED_PRICES,
-    LEADER_FIRST_ORDER,
-    ONLINE_PRICE,
-    RETAILER,
-)
 from solver_core.methods.run import Run
 
 Engine = Callable[[Space, np.random.Generator, bool], Iterator[bool]]
@@ -47,7 +41,7 @@ def solve(run: Run) -> None:
 def warm_up(run: Run) -> None:
     """Call each kernel once, for the least work."""
     blank = blank_state(run.menu)
-    space = Space(blank, LEADER_ANTICIPATING, plans.starting_point(run, blank, run.random))
+    space = Space(blank, layout.LEADER_ANTICIPATING, plans.starting_point(run, blank, run.random))
     metropolis(space.state, space.free, np.zeros((1, 1)), 1.0, 1.0, 0)
     optimize_subsets(space.state, space.free, 0, 0)
 
@@ -74,17 +68,17 @@ class _Search:
         run, start = self._run, plans.starting_point(self._run, self._blank, self._rng)
         if self._single_level:
             run.enter("single_level")
-            yield from self._lead(LEADER_FIRST_ORDER, start)
+            yield from self._lead(layout.LEADER_FIRST_ORDER, start)
         else:
             run.enter("alternation")
             yield from self._alternate(start)
             if run.options.anticipate:
                 run.enter("anticipation")
-                yield from self._lead(LEADER_ANTICIPATING, self._resumed())
+                yield from self._lead(layout.LEADER_ANTICIPATING, self._resumed())
                 return
         if not run.best:  # what was feasible at the assumed retail prices is not at the real ones
             run.enter("repair")
-            for _ in self._lead(LEADER_ANTICIPATING, self._resumed()):
+            for _ in self._lead(layout.LEADER_ANTICIPATING, self._resumed()):
                 if run.best:
                     return
                 yield
@@ -97,9 +91,9 @@ class _Search:
         plans.offer(run, self._blank, values)
         while quiet < _QUIET_ALTERNATIONS and budget > 0:
             before = run.profit
-            for level in (RETAILER, LEADER_AT_FIXED_PRICES):
+            for level in (layout.RETAILER, layout.LEADER_AT_FIXED_PRICES):
                 space = Space(self._blank, level, values)
-                if level != RETAILER:
+                if level != layout.RETAILER:
                     self._leader = space
                 for _ in self._engine(space, self._rng, False):
                     yield
@@ -129,4 +123,6 @@ class _Search:
     def _resumed(self) -> Values:
         """The leader's last decisions. If the retailer is indifferent, a high online price is the better guess."""
         assert self._leader
-        return np.where(self._blank.variables["kind"] == ONLINE_PRICE, len(self._blank.prices) - 1, self._leader.best)
+        return np.where(
+            self._blank.variables["kind"] == layout.ONLINE_PRICE, len(self._blank.prices) - 1, self._leader.best
+        )

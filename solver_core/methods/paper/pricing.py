@@ -4,13 +4,7 @@ import math
 
 from solver_core.game.demand import trade
 from solver_core.game.market import ONLINE, STORE, TIE
-from solver_core.methods.paper.state import (
-    LEADER_ANTICIPATING,
-    LEADER_FIRST_ORDER,
-    PriceRules,
-    Responses,
-    State,
-)
+from solver_core.methods.paper.state import LEADER_ANTICIPATING, LEADER_FIRST_ORDER, PriceRules, Responses, State
 from solver_core.runtime.compiled import Record, Records, inner
 
 

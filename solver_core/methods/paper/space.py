@@ -5,18 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from solver_core.methods.paper import state as layout
 from solver_core.methods.paper.scoring import assign_all, current_score
-from solver_core.methods.paper.state import (
-    DELIVERY,
-    DIRECT_PRICE,
-    HEADROOM,
-    LEAD_TIME,
-    LEADER_ANTICIPATING,
-    ONLINE_PRICE,
-    RETAILER,
-    STORE_PRICE,
-    State,
-)
+from solver_core.methods.paper.state import State
 from solver_core.runtime.compiled import Ints
 
 SLICE_OF_WORK = 4_000_000  # in the kernels' own count of steps: some 20 ms between looks at the clock
@@ -88,9 +79,9 @@ class Space:
 
 
 def _kinds_moved(state: State, level: int) -> list[int]:
-    if level == RETAILER:
-        return [ONLINE_PRICE, STORE_PRICE]
+    if level == layout.RETAILER:
+        return [layout.ONLINE_PRICE, layout.STORE_PRICE]
     # A retailer that can gain nothing is indifferent, and then the online price is the manufacturer's to choose.
-    indifferent = level == LEADER_ANTICIPATING and (state.responses.gain.min(axis=2) == 0).all(axis=0).any()
-    moves = [DIRECT_PRICE, LEAD_TIME, DELIVERY, HEADROOM]
-    return [*moves, ONLINE_PRICE] if indifferent else moves
+    indifferent = level == layout.LEADER_ANTICIPATING and (state.responses.gain.min(axis=2) == 0).all(axis=0).any()
+    moves = [layout.DIRECT_PRICE, layout.LEAD_TIME, layout.DELIVERY, layout.HEADROOM]
+    return [*moves, layout.ONLINE_PRICE] if indifferent else moves

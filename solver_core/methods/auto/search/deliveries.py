@@ -3,12 +3,7 @@
 import numpy as np
 
 from solver_core.game.market import may_stock
-from solver_core.methods.auto.search.state import (
-    floor_prices,
-    gain_of,
-    holding_cost,
-    penalty,
-)
+from solver_core.methods.auto.search.state import floor_prices, gain_of, holding_cost, penalty
 from solver_core.methods.auto.search.zone_plan import ZoneState, curving, model_rows, outcome_in, totals_of
 from solver_core.runtime.compiled import Record, Records, inner, record_type
 

@@ -3,14 +3,7 @@
 import numpy as np
 
 from solver_core.methods.auto.search.deliveries import COVERED, plan_deliveries
-from solver_core.methods.auto.search.state import (
-    LEAST_GAIN,
-    STEP,
-    SearchState,
-    floor_prices,
-    gain_of,
-    retail_cost,
-)
+from solver_core.methods.auto.search.state import LEAST_GAIN, STEP, SearchState, floor_prices, gain_of, retail_cost
 from solver_core.methods.auto.search.zone_plan import (
     DRAWING,
     ZoneState,

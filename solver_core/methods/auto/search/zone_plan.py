@@ -5,13 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.game.market import floor_rows, may_stock
-from solver_core.methods.auto.search.state import (
-    ChoiceOutcome,
-    opening_left,
-    outcome_of,
-    penalty,
-    price,
-)
+from solver_core.methods.auto.search.state import ChoiceOutcome, opening_left, outcome_of, penalty, price
 from solver_core.runtime.compiled import Floats, Ints, Record, Records, inner, record_type
 
 # A quadratic model of drawing more from the warehouse in one period: what a unit costs, the rows' part of that and its
