@@ -59,19 +59,11 @@ class Lots(NamedTuple):
         """All that a plan in the domain could use. They are ordered by stop, or with bounded inventory by start."""
         market = domain.menu.market
         first, lots = np.zeros(market.zones + 1, dtype=np.int64), np.empty(0, LOT)
+        dates = (domain.may_deliver, domain.must_deliver, domain.must_run_out)
         sales = (domain.retail_range[0], *domain.wanted_range)
         for _ in ("count", "list"):
             lots = np.empty(first[-1], LOT)
-            _list_lots(
-                market.stores,
-                bounded_inventory,
-                domain.may_deliver,
-                domain.must_deliver,
-                domain.must_run_out,
-                *sales,
-                first,
-                lots,
-            )
+            _list_lots(market.stores, bounded_inventory, *dates, *sales, first, lots)
         return cls(first, lots, bounded_inventory)
 
     @property

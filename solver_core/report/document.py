@@ -1,6 +1,7 @@
 """The plan as it goes over the wire."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from typing import Any
@@ -47,7 +48,7 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
         breakdown=breakdown_of(plan),
         retailers=retailer_results(market, plan),
         quality=quality,
-        periods=_periods(market, plan),
+        periods=list(_periods(market, plan)),
         warnings=[*notices(market, plan, search.baseline), *gap_not_reached(quality, search)],
         explanation=Explanation(
             binding=binding_limits(market, plan, search.trade_budget_value),
@@ -124,7 +125,7 @@ def gap_not_reached(quality: Quality, search: SearchReport) -> list[Notice]:
     return [Notice(code="gap_not_reached", message=f"{finding} The plan keeps every rule. {remedy}")]
 
 
-def _periods(market: Market, plan: Evaluation) -> list[PeriodPlan]:
+def _periods(market: Market, plan: Evaluation) -> Iterator[PeriodPlan]:
     decisions, calendar = plan.decisions, market.instance.periods
     store_price = decisions.store_price.astype(object)
     store_price[~market.has_channel[:, STORE]] = None
@@ -159,18 +160,15 @@ def _periods(market: Market, plan: Evaluation) -> list[PeriodPlan]:
             for zone, price, lead_time, replenishment, stock, demand, sales in zip(ids, *columns, strict=True)
         ]
 
-    return [
-        PeriodPlan.model_validate(
-            {
-                "period": period + 1,
-                **(dict(calendar[period]) if calendar else {}),
-                "direct_price": float(decisions.direct_price[period]),
-                "online_price": retailers(period)[0]["online_price"] if market.retailers == 1 else None,
-                "retailers": retailers(period),
-                "production": float(decisions.production[period]),
-                "warehouse_stock": float(warehouse_stock[period]),
-                "zones": zones(period),
-            }
+    for period in range(market.periods):
+        terms = retailers(period)
+        yield PeriodPlan(
+            period=period + 1,
+            **(dict(calendar[period]) if calendar else {}),
+            direct_price=float(decisions.direct_price[period]),
+            online_price=terms[0]["online_price"] if market.retailers == 1 else None,
+            retailers=terms,
+            production=float(decisions.production[period]),
+            warehouse_stock=float(warehouse_stock[period]),
+            zones=zones(period),
         )
-        for period in range(market.periods)
-    ]

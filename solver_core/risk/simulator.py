@@ -1,5 +1,6 @@
 """One plan's prices, deals and delivery dates, run with any quantities against any draws."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -105,12 +106,12 @@ class Simulator:
         orders, income = _over_zones(draws, sales.orders), _over_zones(draws, sales.order_income)
         return DrawnDemand(draws.size * sales.retail, orders, income)
 
-    def run(self, draws: Draws, policies: list[Quantities]) -> list[DrawResults]:
+    def run(self, draws: Draws, policies: list[Quantities]) -> Iterator[DrawResults]:
         market, sales = self.market, self.sales_at(draws.sensitivity)
         demand, fees = self.demand(draws, sales), _over_zones(draws, sales.dropship_fees)
         demanded, count = _over_zones(draws, sales.demand).sum(axis=1), len(draws.size)
         fixed_costs = self._fixed_costs + demand.retail.sum(axis=1) @ market.shortage_penalty
-        log, results = self.log(count), []
+        log = self.log(count)
         for quantities in policies:
             run_draws(self.terms, quantities, demand, log, profit := np.empty(count))
             short, stock = np.maximum(-log.left, 0.0), np.maximum(log.left, 0.0)
@@ -118,17 +119,14 @@ class Simulator:
             retailer_profit = (sold * sales.retail_margin).sum(axis=(1, 2)) + (log.filled * fees).sum(axis=1)
             retailer_profit += short.sum(axis=1) @ market.shortage_penalty
             retailer_profit -= stock.sum(axis=1) @ market.retailer_holding_cost
-            results.append(
-                DrawResults(
-                    profit=profit - fixed_costs - market.factory.unit_cost * quantities.production.sum(),
-                    retailer_profit=retailer_profit + self._fees,
-                    trade_spend=np.tensordot(sold, self._discount) + self._fees,
-                    sold=sold.sum(axis=(1, 2)) + (log.filled * demand.orders).sum(axis=1),
-                    demanded=demanded,
-                    stock_outs=(short > 2 * market.store_tolerance).sum(axis=0, dtype=float),
-                )
+            yield DrawResults(
+                profit=profit - fixed_costs - market.factory.unit_cost * quantities.production.sum(),
+                retailer_profit=retailer_profit + self._fees,
+                trade_spend=np.tensordot(sold, self._discount) + self._fees,
+                sold=sold.sum(axis=(1, 2)) + (log.filled * demand.orders).sum(axis=1),
+                demanded=demanded,
+                stock_outs=(short > 2 * market.store_tolerance).sum(axis=0, dtype=float),
             )
-        return results
 
     def log(self, draws: int) -> RunLog:
         return RunLog(*np.empty((2, draws, *self.dates.shape)), *np.empty((2, draws, self.market.periods)))

@@ -141,18 +141,20 @@ def option_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
         yield Split((f"option by trait {kind}", retailer, period), probability[cut], apart[cut], side)
 
 
+def _decided(domain: Domain, may_and_must: tuple[str, str], cell: tuple[int, ...], first: bool) -> Domain:
+    """With these two of its tables set alike in one [zone, period]."""
+    tables = {name: getattr(domain, name).copy() for name in may_and_must}
+    for table in tables.values():
+        table[cell] = first
+    return replace(domain, **tables)
+
+
 def _delivery_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     cost = domain.menu.market.replenishment_cost
     probability = soft.probability.delivery * domain.undecided_deliveries * (cost > 0)[:, None]
-
-    def side(zone: int, period: int, first: bool) -> Domain:
-        may, must = domain.may_deliver.copy(), domain.must_deliver.copy()
-        may[zone, period] = must[zone, period] = first
-        return replace(domain, may_deliver=may, must_deliver=must)
-
-    for zone, period in _most_fractional(probability, cost[:, None]):
-        guess = float(cost[zone]) / 2
-        yield Split(("delivery", zone, period), probability[zone, period], guess, partial(side, zone, period))
+    for cell in _most_fractional(probability, cost[:, None]):
+        side = partial(_decided, domain, ("may_deliver", "must_deliver"), cell)
+        yield Split(("delivery", *cell), probability[cell], float(cost[cell[0]]) / 2, side)
 
 
 def _shortage_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
@@ -163,16 +165,9 @@ def _shortage_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     market, (least, most) = domain.menu.market, domain.retail_range
     probability = soft.flows["short"] * (undecided & (soft.flows["stock"] > tuning.LEAST_FRACTION * most))
     guess = tuning.SHARE_OF_RETAIL * (most - least) * (market.wholesale_price + market.shortage_penalty)[:, None]
-
-    def side(zone: int, period: int, first: bool) -> Domain:
-        may, must = domain.may_run_out.copy(), domain.must_run_out.copy()
-        may[zone, period] = must[zone, period] = first
-        return replace(domain, may_run_out=may, must_run_out=must)
-
-    for zone, period in _most_fractional(probability * (guess > 0), guess**2):
-        yield Split(
-            ("shortage", zone, period), probability[zone, period], guess[zone, period], partial(side, zone, period)
-        )
+    for cell in _most_fractional(probability * (guess > 0), guess**2):
+        side = partial(_decided, domain, ("may_run_out", "must_run_out"), cell)
+        yield Split(("shortage", *cell), probability[cell], guess[cell], side)
 
 
 def _lead_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
