@@ -7,7 +7,6 @@ from fastapi_offline import FastAPIOffline
 
 from service import openapi, problems, web
 from service.gateway import Gateway
-from service.middleware.charset import JsonCharset
 from service.middleware.local_only import LocalOnly
 from service.middleware.proxies import PublicAddress
 from service.middleware.request_log import RequestLog
@@ -54,5 +53,4 @@ def create_app(gateway: Gateway) -> FastAPI:
         app.add_middleware(LocalOnly, settings=gateway.settings)
     app.add_middleware(PublicAddress, settings=gateway.settings)
     app.add_middleware(RequestLog)
-    app.add_middleware(JsonCharset)
     return app

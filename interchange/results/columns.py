@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from interchange.results.planned import PlannedProduct, has_trade_terms, period_names
+from interchange.results.planned import PlannedProduct, period_names
 from interchange.results.rows import Grid, Rows
 from interchange.results.table import Medium, ResultColumn, Unit, pluck
 from solver_core.schema import CHANNELS
@@ -19,7 +19,6 @@ class PlanColumns(Rows):
         self.accounts, self.volumes = product.accounts, product.accounts.volumes
         self.product, self.plan, self.instance = product, product.plan, product.instance
         self.has_several_retailers = len(product.retailers) > 1
-        self.has_trade_terms = has_trade_terms(self.instance)
 
     def has(self, *channels: str) -> bool:
         return any(zone.has(channel) for zone in self.instance.zones for channel in channels)

@@ -91,19 +91,6 @@ class PlannedPortfolio:
 Planned = PlannedProduct | PlannedPortfolio
 
 
-def has_deals(instance: Instance) -> bool:
-    return any(retailer.offers for retailer in instance.accounts())
-
-
-def allows_stock_outs(instance: Instance) -> bool:
-    return any(retailer.contract.min_fill_rate < 1 for retailer in instance.accounts())
-
-
-def has_trade_terms(instance: Instance) -> bool:
-    """Without listed retailers, deals or stock-outs, none of them is worth a column."""
-    return bool(instance.retailers) or has_deals(instance) or allows_stock_outs(instance)
-
-
 def retailer_named(name: str, *instances: Instance) -> str:
     """Its id. Letter case matters only where two ids differ in nothing else."""
     ids = list(dict.fromkeys(retailer.id for instance in instances for retailer in instance.accounts()))

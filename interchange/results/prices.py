@@ -5,7 +5,7 @@ from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple
 
 from interchange.results.columns import net_price
-from interchange.results.planned import PlannedProduct, has_deals, period_names
+from interchange.results.planned import PlannedProduct, period_names
 from interchange.results.table import ResultTable, Unit, columns_of
 from solver_core.schema.accounts import Account
 from solver_core.schema.deals import Offer
@@ -62,7 +62,7 @@ def _direct(product: PlannedProduct) -> Iterator[tuple[str, list[_Posted], list[
 
 def _wholesale(product: PlannedProduct) -> Iterator[tuple[str, list[_Posted], list[_Posted]]]:
     """Where no deal can move it, the contract's price is worth showing only if there is no other."""
-    has_others = has_deals(product.instance) or any(product.plan.direct_prices)
+    has_others = product.instance.has_deals or any(product.plan.direct_prices)
     for retailer, run in zip(product.retailers, product.offers_run, strict=True):
         if retailer.offers or not has_others:
             title = "Wholesale price, less the deal" if retailer.offers else "Wholesale price"

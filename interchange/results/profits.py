@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from interchange.results.columns import PlanColumns
-from interchange.results.planned import PlannedProduct, has_deals
+from interchange.results.planned import PlannedProduct
 from interchange.results.table import Medium, ResultColumn, ResultTable, differences, pluck
 from solver_core.schema import Plan, PortfolioPlan
 from solver_core.schema.plan import BaselineScore
@@ -72,7 +72,7 @@ def retailers(product: PlannedProduct) -> ResultTable:
         *compared("Profit", "profit", "Change"),
         *(column.only(Medium.FILES) for column in margins),
         margin_change.only(~Medium.TERMINAL).on_screen_if(today and instance.rules.retailers_no_worse_off),
-        spend.on_screen_if(has_deals(instance)),
+        spend.on_screen_if(instance.has_deals),
         *(column.only(~Medium.SCREENS) for column in spend_changes),
         ResultColumn(
             "Periods with a deal", "count", [sum(map(bool, run)) for run in product.offers_run], ~Medium.SCREENS

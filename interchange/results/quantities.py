@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from interchange.results.columns import PlanColumns, tidy, when
-from interchange.results.planned import Planned, PlannedProduct, has_trade_terms, money_in
+from interchange.results.planned import Planned, PlannedProduct, money_in
 from interchange.results.table import Medium, ResultColumn, ResultTable, pluck
 from solver_core.schema.base import RETAIL
 from solver_core.schema.risk import Hedge
@@ -25,8 +25,8 @@ def periods(product: PlannedProduct) -> ResultTable:
         rows.replenishment().only(~Medium.SCREENS),
         rows.store_stock().only(~Medium.SCREENS),
         *rows.sales(),
-        rows.trade_spend().only(Medium.FILES).in_files_if(rows.has_trade_terms),
-        rows.shortage().only(~Medium.TERMINAL).in_files_if(rows.has_trade_terms),
+        rows.trade_spend().only(Medium.FILES).in_files_if(product.instance.has_trade_terms),
+        rows.shortage().only(~Medium.TERMINAL).in_files_if(product.instance.has_trade_terms),
         rows.deliveries().only(~Medium.TERMINAL),
     ]
     about = f"Totals over all zones. {money_in(product.instance.currency)}Stock is at the period's end."
@@ -76,7 +76,7 @@ def zones_by_period(product: PlannedProduct, with_trade: bool) -> ResultTable:
 
 def all_zones_by_period(planned: Planned) -> Iterator[ResultTable]:
     """Each product's, with the same columns."""
-    with_trade = any(map(has_trade_terms, planned.instances))
+    with_trade = any(instance.has_trade_terms for instance in planned.instances)
     for product in planned:
         table = zones_by_period(product, with_trade)
         sku = ResultColumn("SKU", "text", [product.instance.sku] * len(table))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from interchange.results.planned import PlannedPortfolio, PlannedProduct, has_deals
+from interchange.results.planned import PlannedPortfolio, PlannedProduct
 from interchange.results.prices import DIRECT_PRICE, prices
 from interchange.results.table import ResultTable, stacked
 from interchange.workbooks.book import RULED, Book, Sheet
@@ -14,7 +14,7 @@ def add_prices(book: Book, product: PlannedProduct) -> None:
     """A section for each price, with a row for each period."""
     plan, instance, tables = product.plan, product.instance, [*prices(product)]
     hidden = [] if any(period.start for period in plan.periods) else ["From", "To"]
-    hidden += [] if has_deals(instance) else ["Deal", "Today's deal"]
+    hidden += [] if instance.has_deals else ["Deal", "Today's deal"]
     columns = [
         replace(column, width=16 if column.is_text else 14, hidden=column.heading in hidden)
         for column in sheet_columns(tables[0])

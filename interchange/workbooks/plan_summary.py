@@ -1,7 +1,7 @@
 """The sheet that justifies a job's or a portfolio's plan: what it earns, how good it is, and why it is as it is."""
 
 from interchange.results import portfolios, profits
-from interchange.results.planned import Planned, PlannedProduct, allows_stock_outs, has_deals, money_in
+from interchange.results.planned import Planned, PlannedProduct, money_in
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Formatted, Sheet, SheetColumn, text_column
 from interchange.workbooks.table_sheet import add_section
 from solver_core.schema import Plan, PortfolioPlan
@@ -88,12 +88,12 @@ def _risk(sheet: Sheet, planned: Planned) -> None:
 def _trade(sheet: Sheet, planned: Planned) -> None:
     if isinstance(planned, PlannedProduct):
         instance = planned.instance
-        if has_deals(instance) or allows_stock_outs(instance):
+        if instance.has_deals or instance.allows_stock_outs:
             sheet.add_band("Deals and stock-outs")
-        if has_deals(instance):
+        if instance.has_deals:
             spend = sum(retailer.trade_spend for retailer in planned.plan.retailers)
             _add_figures(sheet, {"Trade spend": spend, "Trade budget": instance.rules.trade_budget})
-        if allows_stock_outs(instance):
+        if instance.allows_stock_outs:
             _add_figures(sheet, {"Shortage, in units": float(planned.accounts.volumes.short.sum())}, UNITS)
         return
     plan = planned.plan

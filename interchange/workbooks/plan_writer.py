@@ -4,14 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from interchange.results import portfolios, prices, profits, quantities
-from interchange.results.planned import (
-    Planned,
-    PlannedPortfolio,
-    PlannedProduct,
-    has_deals,
-    has_trade_terms,
-    period_names,
-)
+from interchange.results.planned import Planned, PlannedPortfolio, PlannedProduct, period_names
 from interchange.results.table import ResultTable, columns_of, stacked
 from interchange.workbooks.book import CHANCE, WHOLE, Book, Sheet
 from interchange.workbooks.charts import COLOURS, LINES, STACKED_BARS, chart_of, place_charts
@@ -47,12 +40,12 @@ def _add_product(book: Book, product: PlannedProduct) -> None:
         add_stock_outs(book, plan.risk, period_names(instance))
         if plan.risk.hedged:
             add_table(book, quantities.hedge(product, plan.risk.hedged))
-    if has_trade_terms(instance):
+    if instance.has_trade_terms:
         add_table(book, profits.retailers(product), filtered=False)
-    if has_deals(instance):
+    if instance.has_deals:
         add_table(book, quantities.deal_calendar(product))
     _add_charts(add_table(book, quantities.periods(product), filtered=False), plan, instance.currency)
-    add_table(book, quantities.zones_by_period(product, has_trade_terms(instance)))
+    add_table(book, quantities.zones_by_period(product, instance.has_trade_terms))
 
 
 def _add_portfolio(book: Book, portfolio: PlannedPortfolio) -> None:

@@ -6,7 +6,7 @@ from rich.console import Console
 
 from interchange.results import portfolios, profits, quantities
 from interchange.results.columns import net_price
-from interchange.results.planned import Planned, PlannedProduct, has_deals, has_trade_terms, period_names
+from interchange.results.planned import Planned, PlannedProduct, period_names
 from omniprice.terminal.risk import show_review, show_risk
 from omniprice.terminal.tables import show_table
 from omniprice.terminal.text import count, figure, gap, price, show, show_list, show_title, show_warnings
@@ -50,9 +50,9 @@ def show_plan(console: Console, planned: Planned) -> None:
 
 def _show_product(console: Console, product: PlannedProduct) -> None:
     plan, instance = product.plan, product.instance
-    if has_trade_terms(instance):
+    if instance.has_trade_terms:
         show_table(console, profits.retailers(product), _ROWS_SHOWN, "retailer")
-    if has_deals(instance):
+    if instance.has_deals:
         spend = sum(retailer.trade_spend for retailer in plan.retailers)
         show_list(console, f"Deals: {_spend(spend, instance.rules.trade_budget)}", _deals(product))
     show_table(console, quantities.periods(product))

@@ -1,4 +1,4 @@
-"""Gives each request an id and one line in the log, and turns what nobody caught into a problem document."""
+"""Gives each request an id, the common headers and a line in the log. What nobody caught becomes a problem document."""
 
 import re
 import secrets
@@ -30,20 +30,23 @@ class RequestLog:
         structlog.contextvars.bind_contextvars(request_id=request_id)
         began, status = time.monotonic(), None
 
-        async def send_with_id(message: Message) -> None:
+        async def send_with_headers(message: Message) -> None:
             nonlocal status
             if message["type"] == "http.response.start":
                 status, headers = message["status"], MutableHeaders(scope=message)
                 headers.update({"X-Request-ID": request_id, "X-Content-Type-Options": "nosniff"})
                 headers.setdefault("Cache-Control", "no-store")
+                # JSON is always UTF-8, but Windows PowerShell 5 reads it as Latin-1 unless it is told.
+                if headers.get("content-type", "").endswith("json"):
+                    headers["content-type"] += "; charset=utf-8"
             await send(message)
 
         try:
-            await self._app(scope, receive, send_with_id)
+            await self._app(scope, receive, send_with_headers)
         except Exception:
             log.exception("request_failed")
             if status is None:
-                await _INTERNAL_ERROR.response()(scope, receive, send_with_id)
+                await _INTERNAL_ERROR.response()(scope, receive, send_with_headers)
         # Neither the query nor any header is logged: a caller may have put a key there.
         seconds = round(time.monotonic() - began, 4)
         log.info("request", method=scope["method"], path=scope["path"][:200], status=status, seconds=seconds)

@@ -98,8 +98,20 @@ class Instance(Input):
 
     @property
     def ships_to_homes(self) -> bool:
-        """Whether any zone has a direct or dropship channel."""
         return self.sells_through("direct") or self.sells_through("dropship")
+
+    @property
+    def has_deals(self) -> bool:
+        return any(account.offers for account in self.accounts())
+
+    @property
+    def allows_stock_outs(self) -> bool:
+        return any(account.contract.min_fill_rate < 1 for account in self.accounts())
+
+    @property
+    def has_trade_terms(self) -> bool:
+        """Without listed retailers, deals or stock-outs, none of them is worth a column."""
+        return bool(self.retailers) or self.has_deals or self.allows_stock_outs
 
     def sells_through(self, channel: Channel) -> bool:
         """Whether any zone has it. Dropship counts only where the zone's retailer takes such orders."""
