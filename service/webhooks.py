@@ -66,7 +66,7 @@ class Courier(Routine):
         with self._changed:
             return [tenant for tenant, count in self._under_way.items() if count >= _AT_ONCE_PER_TENANT]
 
-    def _deliver(self, event: outbox.Event) -> None:
+    def _deliver(self, event: outbox.DueEvent) -> None:
         try:
             self._record(event, asyncio.run(self._post(event)))
         except Exception:
@@ -77,7 +77,7 @@ class Courier(Routine):
                 self._changed.notify_all()
             self.wake()
 
-    def _record(self, event: outbox.Event, answer: int | str) -> None:
+    def _record(self, event: outbox.DueEvent, answer: int | str) -> None:
         pauses = self._settings.webhook_retry_seconds
         details = {"event_id": event.id, "attempt": event.attempt, "answer": answer}
         if isinstance(answer, int) and httpx.codes.is_success(answer):
@@ -90,7 +90,7 @@ class Courier(Routine):
             outbox.postpone(self._database, event, pauses[event.attempt - 1])
             log.warning("webhook_postponed", **details)
 
-    async def _post(self, event: outbox.Event) -> int | str:
+    async def _post(self, event: outbox.DueEvent) -> int | str:
         """The receiver's status, or what went wrong. Its body is never read."""
         if objection := objection_to(event.url, event.tenant, self._settings):  # the list may have changed
             return objection

@@ -17,7 +17,7 @@ _PLACES = {"job": ("jobs", "plan"), "study": ("studies", "result"), "portfolio":
 
 
 @dataclass(frozen=True)
-class Event:
+class DueEvent:
     id: str
     tenant: str
     url: str
@@ -44,7 +44,7 @@ def announce(connection: sa.Connection, subject: Literal["job", "study", "portfo
     connection.execute(sa.insert(outbox).values(**event, payload=json.dumps(payload), due_at=now()))
 
 
-def claim_due(database: Database, lease_seconds: float, but_not_for: Collection[str] = ()) -> Event | None:
+def claim_due(database: Database, lease_seconds: float, but_not_for: Collection[str] = ()) -> DueEvent | None:
     """An event of any tenant but those named. It falls due again after the lease, in case its sender dies."""
     wanted = (outbox.c.due_at <= now()) & outbox.c.tenant.not_in(but_not_for)
     due = sa.select(outbox.c.id).where(wanted).order_by(outbox.c.due_at).limit(1).correlate(None)
@@ -59,16 +59,16 @@ def claim_due(database: Database, lease_seconds: float, but_not_for: Collection[
     )
     with database.transaction() as connection:
         row = connection.execute(take).first()
-    return Event(*row) if row else None
+    return DueEvent(*row) if row else None
 
 
-def postpone(database: Database, event: Event, seconds: float) -> None:
+def postpone(database: Database, event: DueEvent, seconds: float) -> None:
     with database.transaction() as connection:
         connection.execute(sa.update(outbox).where(outbox.c.id == event.id).values(due_at=now(seconds)))
         counters.add(connection, {("webhooks", "retried"): 1})
 
 
-def close(database: Database, event: Event, outcome: Literal["delivered", "abandoned"]) -> None:
+def close(database: Database, event: DueEvent, outcome: Literal["delivered", "abandoned"]) -> None:
     with database.transaction() as connection:
         connection.execute(sa.delete(outbox).where(outbox.c.id == event.id))
         counters.add(connection, {("webhooks", outcome): 1})

@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from interchange.requests.cells import Cell, Tree, any_filled, unknown
 from interchange.requests.entries import ALL, BASELINE, FREE, NONE, PINNED
 from interchange.requests.forms import DEAL_CALENDAR, OFFERS
-from interchange.requests.records import Record, Records, Roster
+from interchange.requests.records import FormRow, Records, Roster
 from interchange.requests.sheets import Sheets
 from interchange.tables.table import label_key
 from solver_core.schema.accounts import SOLE_RETAILER
@@ -85,7 +85,7 @@ def _calendars(records: Records, retailers: Roster) -> dict[str, dict[Owner, lis
     return calendars
 
 
-def _owners(records: Records, rows: Sequence[Record], retailers: Roster) -> Iterator[tuple[Owner, Record]]:
+def _owners(records: Records, rows: Sequence[FormRow], retailers: Roster) -> Iterator[tuple[Owner, FormRow]]:
     """An empty name stands for all retailers, but under another's it could also be a merged cell."""
     first_named = next((cell.row for cell in records.column("retailer") if _names_one(cell, retailers)), None)
     for row in rows:

@@ -18,7 +18,7 @@ from interchange.requests.entries import (
 from interchange.requests.forms import DEMAND, FORECAST, PRODUCTS, RESOURCES, SETTINGS, ZONES
 from interchange.requests.product_reader import add_tables, nested, read_settings
 from interchange.requests.product_sheets import product_sheets, records_by_sku
-from interchange.requests.records import Record, Records, Roster
+from interchange.requests.records import FormRow, Records, Roster
 from interchange.requests.sheets import Sheets
 from interchange.tables.table import Grid, find_table, label_key, text_of
 from solver_core.schema import Fault, InvalidInput
@@ -93,7 +93,7 @@ class PortfolioCells:
         faults.product = None
         return tree
 
-    def _setting(self, row: Record, name: str) -> Cell:
+    def _setting(self, row: FormRow, name: str) -> Cell:
         own, shared = row[name], self._settings.get(name) if name != "name" else None
         if shared and not own.filled and (shared.filled or own.missing):
             return shared

@@ -7,7 +7,7 @@ from interchange.requests import forms
 from interchange.requests.cells import Cell, Faults, Tree, any_filled, cells_in, unknown, values_of
 from interchange.requests.deals_reader import add_deals
 from interchange.requests.entries import FREE, NONE, VARIES, VARYING, VARYING_KEYS, Entry
-from interchange.requests.records import Record, Records, Roster
+from interchange.requests.records import FormRow, Records, Roster
 from interchange.requests.sheets import Sheets
 from interchange.tables.table import heading_key, label_key
 from solver_core.schema import CHANNELS
@@ -135,9 +135,9 @@ def _add_zones(instance: Tree, sheets: Sheets) -> Roster:
     return zones
 
 
-def _channels(zones: Roster, records: Records) -> Iterator[tuple[Tree, str | None, Record, Tree]]:
+def _channels(zones: Roster, records: Records) -> Iterator[tuple[Tree, str | None, FormRow, Tree]]:
     """Each row's zone, channel and fields. The channel is None where the row says that the zone has none."""
-    seen: dict[tuple[int, str], Record] = {}
+    seen: dict[tuple[int, str], FormRow] = {}
     for i, row in zones.rows(records):
         label, cells = row["channel"], row.fields()
         channel = heading_key(label.value)
@@ -168,7 +168,7 @@ def _add_retailers(instance: Tree, sheets: Sheets, zones: Roster) -> Roster:
     return retailers
 
 
-def _vary(instance: Tree, row: Record, rosters: dict[str, Roster]) -> tuple[Cell, str] | None:
+def _vary(instance: Tree, row: FormRow, rosters: dict[str, Roster]) -> tuple[Cell, str] | None:
     """Puts a row of By period in the place of one number, or returns the cell at fault and why."""
     label = row["field"]
     if not (field := _VARYING_FIELDS.get(heading_key(label.value))):

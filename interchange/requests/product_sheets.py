@@ -9,7 +9,7 @@ from interchange.requests import forms
 from interchange.requests.cells import Faults, any_filled
 from interchange.requests.entries import NONE, SKU
 from interchange.requests.forms import Form, Subject
-from interchange.requests.records import Record, Records, Roster
+from interchange.requests.records import FormRow, Records, Roster
 from interchange.requests.sharing import SharedTable
 from interchange.requests.sheets import Sheets
 from interchange.tables.table import label_key
@@ -79,13 +79,13 @@ def product_sheets(records: Mapping[Form, Records], products: Roster, faults: Fa
     return found
 
 
-def _values_in(record: Record) -> int:
+def _values_in(record: FormRow) -> int:
     cells = record.row.cells
     own = len(record.by_period) or max(len(cells) - cells.count(None), len(record.table.period_columns))
     return max(own, _values_in(record.over)) if record.over else own
 
 
-def _delists(row: Record) -> bool:
+def _delists(row: FormRow) -> bool:
     """A forecast with no channel and no figures. With figures, it stays to be refused."""
     return row.key[1] == NONE and not any_filled([row["price"], row.periods()])
 

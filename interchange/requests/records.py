@@ -17,7 +17,7 @@ _FOOTER_ROWS = 20
 
 
 @dataclass(slots=True, eq=False)
-class Record:
+class FormRow:
     """A row of a job's sheet. In a portfolio, it may be put together from several."""
 
     table: "Records"
@@ -25,7 +25,7 @@ class Record:
     key: Key = ()
     own: bool = False  # one product's, and not all products'
     by_period: Sequence[Row] = ()  # where the sheet has a row for each period. `row` is then the first of them
-    over: "Record | None" = None  # whose cells show through the empty ones
+    over: "FormRow | None" = None  # whose cells show through the empty ones
 
     def __getitem__(self, heading: str) -> Cell:
         if (column := self.table.columns.get(heading)) is None:
@@ -100,7 +100,7 @@ class Records:
         self.period_columns = self._period_columns() if form.period else []
         self._read = {*self.columns.values(), *self.period_columns}
         rows = [row for row in self._table.rows if not all(is_blank(row.at(column)) for column in self._read)]
-        self.rows = [Record(self, row) for row in self._without_footer(rows, names)]
+        self.rows = [FormRow(self, row) for row in self._without_footer(rows, names)]
         self._refuse_unknown_columns(headings)
 
     def absent(self, name: str) -> Cell:
@@ -113,7 +113,7 @@ class Records:
     def names(self, name: str) -> set[str]:
         return {label_key(cell.value) for cell in self.column(name) if cell.filled}
 
-    def one_or_by_period(self, row: Record, name: str, values: str) -> Cell | list[Cell]:
+    def one_or_by_period(self, row: FormRow, name: str, values: str) -> Cell | list[Cell]:
         """The cell in the column `name`, or else the row's periods."""
         if not any_filled(by_period := row.periods()):
             return row[name]
@@ -225,7 +225,7 @@ class Roster:
     def unknown(self, name: str) -> str:
         return f"{unknown(self.kind, name, self._exactly)} Each {self.kind} needs a row on '{self.sheet}'."
 
-    def rows(self, records: Records) -> Iterator[tuple[int, Record]]:
+    def rows(self, records: Records) -> Iterator[tuple[int, FormRow]]:
         """An empty name means that of the row above, as it does under a merged cell."""
         name = ""
         for row in records.rows:
@@ -235,8 +235,8 @@ class Roster:
             elif not (row is records.rows[-1] and is_total(name)):
                 records.refuse(row[self.kind], self.unknown(name))
 
-    def one_row_each(self, records: Records) -> Iterator[tuple[int, Record]]:
-        seen: dict[int, Record] = {}
+    def one_row_each(self, records: Records) -> Iterator[tuple[int, FormRow]]:
+        seen: dict[int, FormRow] = {}
         for i, row in self.rows(records):
             if seen.setdefault(i, row) is row:
                 yield i, row

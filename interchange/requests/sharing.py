@@ -10,21 +10,21 @@ from interchange.requests import forms
 from interchange.requests.cells import unknown
 from interchange.requests.entries import ALL, NONE, SKU
 from interchange.requests.forms import Key, Subject
-from interchange.requests.records import Record, Records, Roster
+from interchange.requests.records import FormRow, Records, Roster
 from interchange.tables.table import Row, is_total, label_key, text_of
 from interchange.values.scalars import is_blank
 from solver_core.schema import limits
 
 Owner = int | None  # a product's position, or None for all
-Owned = Iterable[tuple[Owner, Record]]
+Owned = Iterable[tuple[Owner, FormRow]]
 
 
 class SharedTable:
     def __init__(self, records: Records, products: Roster, periods: Sequence[Mapping[str, int]]) -> None:
         """`periods` are the ways other than its number in which a row can name its period."""
         self.records, self.form = records, records.form
-        self.rows: dict[Owner, list[Record]] = {None: []}
-        self._by_subject: dict[Subject | None, list[Record]] = {}
+        self.rows: dict[Owner, list[FormRow]] = {None: []}
+        self._by_subject: dict[Subject | None, list[FormRow]] = {}
         owned = self._keyed(_owners(records, products))
         for owner, record in self._folded(list(owned), periods) if self._has_a_row_a_period() else owned:
             self.rows.setdefault(owner, []).append(record)
@@ -50,7 +50,7 @@ class SharedTable:
             seen.columns = {name: column for name, column in seen.columns.items() if name != "zone"}
         return seen
 
-    def _overridden(self, shared: list[Record], own: list[Record], without: Collection[str]) -> list[Record]:
+    def _overridden(self, shared: list[FormRow], own: list[FormRow], without: Collection[str]) -> list[FormRow]:
         if self.form.overrides == "columns":
             return shared + own
         cleared = {*without, *(row.key[0] for row in own if row.key[1:] == (NONE,))}
@@ -94,11 +94,11 @@ class SharedTable:
             return False
         return bool(found)
 
-    def _folded(self, owned: list[tuple[Owner, Record]], namings: Sequence[Mapping[str, int]]) -> Owned:
+    def _folded(self, owned: list[tuple[Owner, FormRow]], namings: Sequence[Mapping[str, int]]) -> Owned:
         """One record for the rows of all periods."""
         records, column = self.records, self.records.columns["period"]
         numbers = _period_numbers({record.row.at(column) for _, record in owned}, namings)
-        groups: dict[tuple[Owner, Key], dict[int, Record]] = {}
+        groups: dict[tuple[Owner, Key], dict[int, FormRow]] = {}
         for owner, record in owned:
             group = groups.setdefault((owner, record.key), {})
             if (number := numbers.get(record.row.at(column))) is None:
@@ -118,7 +118,7 @@ class SharedTable:
                 yield owner, replace(next(iter(group.values())), by_period=rows)
 
 
-def _owners(records: Records, products: Roster) -> Iterator[tuple[Owner, Record]]:
+def _owners(records: Records, products: Roster) -> Iterator[tuple[Owner, FormRow]]:
     """An empty SKU stands for all products. Where no SKU is ever repeated, one under another could be a merged cell."""
     for heading, values in records.other_columns() if SKU not in records.columns else ():
         if any(products.position(text_of(value)) is not None for value in set(values)):
@@ -149,8 +149,8 @@ def _period_numbers(names: Collection[Any], namings: Sequence[Mapping[str, int]]
     return max(readings, key=len)
 
 
-def _by_key(rows: Iterable[Record]) -> dict[Key, list[Record]]:
-    grouped: dict[Key, list[Record]] = {}
+def _by_key(rows: Iterable[FormRow]) -> dict[Key, list[FormRow]]:
+    grouped: dict[Key, list[FormRow]] = {}
     for row in rows:
         grouped.setdefault(row.key, []).append(row)
     return grouped

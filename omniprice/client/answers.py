@@ -29,7 +29,7 @@ class Accepted(BaseModel):
         return self.status in ("queued", "running")
 
 
-class JobProgress(BaseModel):
+class SolveProgress(BaseModel):
     phase: str | None = None
     best_profit: float | None = None
     upper_bound: float | None = None
@@ -38,7 +38,7 @@ class JobProgress(BaseModel):
     stalled: bool = False
 
 
-class JobError(BaseModel):
+class Failure(BaseModel):
     code: str
     message: str
     remedy: str | None = None
@@ -50,8 +50,8 @@ class Job(Accepted):
     study_id: str | None = None
     parent_id: str | None = None
     attempt: int = 0
-    progress: JobProgress = JobProgress()
-    error: JobError | None = None
+    progress: SolveProgress = SolveProgress()
+    error: Failure | None = None
 
 
 class Study(Accepted):
@@ -61,7 +61,7 @@ class Study(Accepted):
     counts: dict[str, int] = {}
 
 
-class PortfolioProgress(JobProgress):
+class RoundProgress(SolveProgress):
     round: int = 0
     tasks: int = 0
     tasks_done: int = 0
@@ -72,8 +72,8 @@ class Portfolio(Accepted):
     """A portfolio as it was when it was read."""
 
     product_count: int
-    progress: PortfolioProgress = PortfolioProgress()
-    error: JobError | None = None
+    progress: RoundProgress = RoundProgress()
+    error: Failure | None = None
 
 
 class TracePoints(BaseModel):
