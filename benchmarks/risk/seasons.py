@@ -62,7 +62,7 @@ def _profit(request: Request, plan: Plan, policy: Policy, demand: Draws) -> floa
         decisions = _joined(decisions, _decisions(request, plan), now)
         pairs = zip(quantities, _quantities(plan, policy), strict=True)
         quantities = Quantities._make(np.concatenate([past[:now], future]) for past, future in pairs)
-    return float(_simulator(market, decisions).run(demand, [quantities])[0].profit[0])
+    return float(next(_simulator(market, decisions).run(demand, [quantities])).profit[0])
 
 
 def evaluation_of(request: Request, plan: Plan) -> Evaluation:

@@ -24,18 +24,17 @@ def price_breaches(market: Market, direct_price: Floats, lead_time: Floats) -> I
     def limit(value: float | None) -> float:
         return np.inf if value is None else value
 
-    def rule(name: str) -> str:
-        return named(f"rules.direct_price.{name}")
-
     off_the_list = np.abs(direct_price[:, None] - market.prices).min(axis=1) > slack
+    rises_when_barred = (steps > slack) & rules.markdown_only
+    too_steep = np.abs(steps) > limit(rules.max_change) + slack
     for code, where, how in (
         ("off_price_list", off_the_list, "is not on the price list"),
-        ("below_min", direct_price < (rules.min or 0.0) - slack, f"is below {rule('min')}"),
-        ("above_max", direct_price > limit(rules.max) + slack, f"is above {rule('max')}"),
-        ("price_rises", (steps > slack) & rules.markdown_only, f"rises against {rule('markdown_only')}"),
-        ("step_too_large", np.abs(steps) > limit(rules.max_change) + slack, f"breaks {rule('max_change')}"),
-        ("too_many_changes", changes > limit(rules.max_changes), f"breaks {rule('max_changes')}"),
-        ("pin_moved", np.abs(direct_price - pinned) > slack, f"differs from {rule('pinned')}"),
+        ("below_min", direct_price < (rules.min or 0.0) - slack, f"is below {named('rules.direct_price.min')}"),
+        ("above_max", direct_price > limit(rules.max) + slack, f"is above {named('rules.direct_price.max')}"),
+        ("price_rises", rises_when_barred, f"rises against {named('rules.direct_price.markdown_only')}"),
+        ("step_too_large", too_steep, f"breaks {named('rules.direct_price.max_change')}"),
+        ("too_many_changes", changes > limit(rules.max_changes), f"breaks {named('rules.direct_price.max_changes')}"),
+        ("pin_moved", np.abs(direct_price - pinned) > slack, f"differs from {named('rules.direct_price.pinned')}"),
     ):
         if where.any():
             yield code, f"In {periods_named(market, [int(where.argmax())])}, the direct price {how}."

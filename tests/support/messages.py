@@ -41,7 +41,7 @@ def _called(node):
 def _texts(node):
     """Docstrings and the descriptions of fields are for programmers."""
     is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-    if is_docstring or _called(node) in ("about", "Field", "extension"):
+    if is_docstring or _called(node) in ("about", "optional", "Field", "extension"):
         return
     if _called(node) == "either":
         yield from _texts(node.args[1])
