@@ -22,10 +22,6 @@ _ACCEPTED_HEADERS = {
     **RETRY_AFTER,
 }
 _HEADER_BYTES = 2_500  # enough for any one SKU, and within what proxies take
-LEFT_OUT_HEADERS = {
-    "X-Left-Out-Count": {"description": "How many products the file lacks, if any.", "schema": {"type": "integer"}},
-    "X-Left-Out": {"description": "Their first SKUs, percent-encoded, with commas.", "schema": {"type": "string"}},
-}
 
 
 def job_view(job: JobRecord, base_url: str, settings: GatewaySettings) -> views.Job:
@@ -60,14 +56,7 @@ def portfolio_view(portfolio: PortfolioRecord, base_url: str, settings: GatewayS
 
 
 def study_view(study: StudyRecord, base_url: str) -> views.Study:
-    link = f"{base_url}/studies/{study.id}"
-    links = views.StudyLinks(
-        self=link,
-        result=f"{link}/result",
-        request=f"{link}/request",
-        jobs=f"{base_url}/jobs?study_id={study.id}",
-        cancel=f"{link}/cancel",
-    )
+    links = _links(views.StudyLinks, f"{base_url}/studies/{study.id}", jobs=f"{base_url}/jobs?study_id={study.id}")
     counts = dict(study.counts.items(), total=sum(study.counts.values()))
     own = {"sku": study.sku, "kind": study.kind, "counts": counts, "links": links}
     return views.Study.model_validate(_shared(study) | own)
@@ -111,8 +100,9 @@ def _shared(record: Record) -> dict[str, Any]:
     return {name: getattr(record, name) for name in views.Submitted.model_fields}
 
 
-def _links(model: type[ModelT], link: str) -> ModelT:
-    return model(**{name: f"{link}/{name.replace('_', '-')}" for name in model.model_fields} | {"self": link})
+def _links(model: type[ModelT], link: str, **elsewhere: str) -> ModelT:
+    below = {name: f"{link}/{name.replace('_', '-')}" for name in model.model_fields}
+    return model(**below | {"self": link} | elsewhere)
 
 
 def _figures(record: SolveRecord, settings: GatewaySettings) -> dict[str, Any]:
@@ -143,7 +133,5 @@ def _left_out(download: Download) -> dict[str, str]:
     if not download.left_out:
         return {}
     skus = ",".join(quote(product.sku, safe="") for product in download.left_out)
-    return {
-        "X-Left-Out-Count": str(len(download.left_out)),
-        "X-Left-Out": f"{skus},"[:_HEADER_BYTES].rpartition(",")[0],
-    }
+    first_skus = f"{skus},"[:_HEADER_BYTES].rpartition(",")[0]
+    return {"X-Left-Out-Count": str(len(download.left_out)), "X-Left-Out": first_skus}

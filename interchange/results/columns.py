@@ -5,14 +5,12 @@ from decimal import Decimal
 
 import numpy as np
 
-from interchange.results.planned import PlannedProduct, has_trade_terms, period_names
+from interchange.results.planned import PlannedProduct, period_names
 from interchange.results.rows import Grid, Rows
 from interchange.results.table import Medium, ResultColumn, Unit, pluck
 from solver_core.schema import CHANNELS
 from solver_core.schema.accounts import Account
 from solver_core.schema.deals import Offer
-
-RETAIL = ("store", "online")
 
 
 class PlanColumns(Rows):
@@ -21,7 +19,6 @@ class PlanColumns(Rows):
         self.accounts, self.volumes = product.accounts, product.accounts.volumes
         self.product, self.plan, self.instance = product, product.plan, product.instance
         self.has_several_retailers = len(product.retailers) > 1
-        self.has_trade_terms = has_trade_terms(self.instance)
 
     def has(self, *channels: str) -> bool:
         return any(zone.has(channel) for zone in self.instance.zones for channel in channels)
@@ -55,9 +52,8 @@ class PlanColumns(Rows):
 
     def price_range(self, label: str, channel: str) -> ResultColumn:
         extents = self.extent(self._prices(channel))
-        return ResultColumn(f"{label} range", "price_range", extents, Medium.SCREENS, label).on_screen_if(
-            self.has(channel)
-        )
+        column = ResultColumn(f"{label} range", "price_range", extents, Medium.SCREENS, label)
+        return column.on_screen_if(self.has(channel))
 
     def lead_time(self) -> ResultColumn:
         """Weighted by sales."""
@@ -95,9 +91,8 @@ class PlanColumns(Rows):
 
     def shortage(self) -> ResultColumn:
         units = tidy(self.total(self.volumes.short))
-        return ResultColumn("Shortage", "units", units, caption="Units short").on_screen_if(
-            self.accounts.stock_outs.any()
-        )
+        column = ResultColumn("Shortage", "units", units, caption="Units short")
+        return column.on_screen_if(self.accounts.stock_outs.any())
 
     def trade_spend(self) -> ResultColumn:
         return ResultColumn("Trade spend", "money", tidy(self.total(self.accounts.money.trade_spend)))
@@ -114,9 +109,8 @@ class PlanColumns(Rows):
         return ResultColumn("Net wholesale price", "price", prices, caption="Wholesale price")
 
     def _of_channel(self, figure: str, channel: str) -> ResultColumn:
-        return ResultColumn(
-            f"{channel.title()} {figure}", "units", self.total(self.accounts.planned(f"{figure}.{channel}"))
-        )
+        units = self.total(self.accounts.planned(f"{figure}.{channel}"))
+        return ResultColumn(f"{channel.title()} {figure}", "units", units)
 
     def _prices(self, channel: str) -> Grid:
         online = self.accounts.online_price[self.accounts.costs.retailer]

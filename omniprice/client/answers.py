@@ -30,7 +30,7 @@ class Accepted(BaseModel):
         return self.status in ("queued", "running")
 
 
-class JobProgress(BaseModel):
+class SolveProgress(BaseModel):
     phase: str | None = None
     best_profit: float | None = None
     upper_bound: float | None = None
@@ -39,7 +39,7 @@ class JobProgress(BaseModel):
     stalled: bool = False
 
 
-class JobError(BaseModel):
+class Failure(BaseModel):
     code: str
     message: str
     remedy: str | None = None
@@ -52,8 +52,8 @@ class Job(Accepted):
     parent_id: str | None = None
     reading: Reading | None = None  # of the file of sales, in the answer to a replan
     attempt: int = 0
-    progress: JobProgress = JobProgress()
-    error: JobError | None = None
+    progress: SolveProgress = SolveProgress()
+    error: Failure | None = None
 
 
 class Study(Accepted):
@@ -63,7 +63,7 @@ class Study(Accepted):
     counts: dict[str, int] = {}
 
 
-class PortfolioProgress(JobProgress):
+class RoundProgress(SolveProgress):
     round: int = 0
     tasks: int = 0
     tasks_done: int = 0
@@ -74,8 +74,8 @@ class Portfolio(Accepted):
     """A portfolio as it was when it was read."""
 
     product_count: int
-    progress: PortfolioProgress = PortfolioProgress()
-    error: JobError | None = None
+    progress: RoundProgress = RoundProgress()
+    error: Failure | None = None
 
 
 class TracePoints(BaseModel):
@@ -110,10 +110,9 @@ def _known_part(annotation: Any, data: Any) -> Any:
         return data
     if typing.get_origin(annotation) is dict:
         return {key: _known_part(typing.get_args(annotation)[1], value) for key, value in data.items()}
-    fields = _fields_in(annotation)
-    return (
-        {name: _known_part(fields[name], value) for name, value in data.items() if name in fields} if fields else data
-    )
+    if fields := _fields_in(annotation):
+        return {name: _known_part(fields[name], value) for name, value in data.items() if name in fields}
+    return data
 
 
 def _fields_in(annotation: Any) -> dict[str, Any]:

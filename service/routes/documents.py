@@ -11,20 +11,13 @@ from pydantic import BaseModel, Field
 import interchange
 from interchange.results.page import ShownTables
 from service.addresses import BaseUrl, ThisUrl
-from service.bodies import BINARY, XLSX
+from service.bodies import XLSX
 from service.conversions import outgoing
 from service.finding import PRODUCT_PATH, OwnJob, OwnPortfolio, OwnProduct
 from service.gateway import TheGateway
 from service.handing_out import JobDocuments, PortfolioDocuments, ProductDocuments
-from service.presenting import (
-    LEFT_OUT_HEADERS,
-    attachment,
-    documented_202,
-    job_view,
-    json_bytes,
-    portfolio_view,
-    stored_json,
-)
+from service.openapi import BINARY, documented_200
+from service.presenting import attachment, documented_202, job_view, json_bytes, portfolio_view, stored_json
 from service.problems import documented
 from service.queries import FORMAT, AnyCase, JsonOrWorkbook
 from service.views import Job, Portfolio
@@ -37,6 +30,10 @@ router = APIRouter()
 
 _RETAILER = Query(description="Only the retailer with this id.", examples=["chain"], max_length=limits.MAX_TEXT)
 _TEXT = {"schema": {"type": "string"}}
+_LEFT_OUT_HEADERS = {
+    "X-Left-Out-Count": {"description": "How many products the file lacks, if any.", "schema": {"type": "integer"}},
+    "X-Left-Out": {"description": "Their first SKUs, percent-encoded, with commas.", "schema": {"type": "string"}},
+}
 
 
 class Trace(BaseModel):
@@ -78,13 +75,13 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
     get = partial(router.get, tags=["jobs" if is_job else "portfolios"])
     name = "get" if is_job else f"get_{subject}"
     like_a_plan = _like_a_plan(Job if is_job else Portfolio)
-    csv = {"content": {"text/csv": _TEXT}} | ({"headers": LEFT_OUT_HEADERS} if is_whole else {})
+    csv = {"content": {"text/csv": _TEXT}} | ({"headers": _LEFT_OUT_HEADERS} if is_whole else {})
 
     @get(
         f"{path}/plan",
         name=f"{name}_plan",
         response_model=PortfolioPlan if is_whole else Plan,
-        responses={200: {"description": "The plan.", "content": {XLSX: BINARY, "text/csv": _TEXT}}, **like_a_plan},
+        responses=documented_200("The plan.", XLSX, "text/csv") | like_a_plan,
     )
     async def plan(
         held: Annotated[JobDocuments, Depends(find)],
@@ -136,12 +133,9 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
         f"{path}/request",
         name=f"get_{subject}_request",
         response_model=PortfolioRequest if is_whole else Request,
-        responses={200: {"description": "The request.", "content": {XLSX: BINARY}}, **documented(404, 422)},
+        responses=documented_200("The request.", XLSX) | documented(404, 422),
     )
-    async def request(
-        held: Annotated[JobDocuments, Depends(find)],
-        format: JsonOrWorkbook = "json",
-    ) -> Response:
+    async def request(held: Annotated[JobDocuments, Depends(find)], format: JsonOrWorkbook = "json") -> Response:
         """What was submitted, in canonical form. Either format can be submitted again: a product's as a job."""
         stored = await held.read("request")
         if format == "json":
@@ -165,13 +159,10 @@ _add_routes("job", "/jobs/{id}", _of_job)
 _add_routes("portfolio", "/portfolios/{id}", _of_portfolio)
 _add_routes("product", PRODUCT_PATH, _of_product)
 
+_HEDGE = documented_200("A file.", "text/csv", XLSX) | _like_a_plan(Job)
 
-@router.get(
-    "/jobs/{id}/hedge",
-    tags=["jobs"],
-    response_class=Response,
-    responses={200: {"description": "A file.", "content": {"text/csv": _TEXT, XLSX: BINARY}}, **_like_a_plan(Job)},
-)
+
+@router.get("/jobs/{id}/hedge", tags=["jobs"], response_class=Response, responses=_HEDGE)
 async def get_hedge(
     held: Annotated[JobDocuments, Depends(_of_job)], format: Annotated[Literal["csv", "xlsx"], FORMAT, AnyCase] = "csv"
 ) -> Response:

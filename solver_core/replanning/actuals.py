@@ -68,7 +68,9 @@ class Replan(Input):
         default=[],
         max_length=limits.MAX_RETAILERS * limits.MAX_PERIODS,
     )
-    deals_from_file: bool = extension("Read the deals that were run from the sales' prices and promotions.", True, True)
+    deals_from_file: bool = extension(
+        "Read the deals that were run from the sales' prices and promotions.", True, default=True
+    )
     update_demand: bool = about("Move the remaining demand towards what has been seen.", True, default=True)
     changes: list[Change] = Field(
         default=[], description="Edits to the new instance, as in a study's scenario.", max_length=_MAX_CHANGES

@@ -4,9 +4,22 @@ import math
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from solver_core.schema import limits
-from solver_core.schema.base import ByPeriod, Complaint, Input, LeadTime, Number, Price, Quantity, about, each_period
-from solver_core.schema.fields import BY_PERIOD, Unit
+from pydantic import Field
+
+from solver_core.schema.base import (
+    ByPeriod,
+    Complaint,
+    Input,
+    LeadTime,
+    Number,
+    Price,
+    Quantity,
+    Series,
+    about,
+    each_period,
+    optional,
+)
+from solver_core.schema.fields import Unit
 from solver_core.schema.wording import write_as_fraction
 
 DEFAULT_SWITCHING = 0.25
@@ -17,49 +30,35 @@ _NO_ODDS = -30.0  # the logarithm of the odds of a channel that sells nothing
 class Customers(Input):
     """How customers react to prices and lead times. A zone's own overrides the instance's, field by field."""
 
-    elasticity: Number | None = about(
-        "If every channel's price rose 1%, by what percentage would the units change? A forecast needs it.",
-        -2.5,
-        default=None,
-        ge=-1_000,
+    elasticity: Annotated[Number, Field(ge=-1_000)] | None = optional(
+        "If every channel's price rose 1%, by what percentage would the units change? A forecast needs it.", -2.5
     )
-    switching: Number | None = about(
+    switching: Annotated[Number, Unit.FRACTION] | None = optional(
         "Of the customers who turn away from a small channel of yours, the share who buy in another. "
         f"By default {DEFAULT_SWITCHING}.",
         0.4,
-        default=None,
-        unit=Unit.FRACTION,
     )
-    loss_per_lead_time: Number | None = about(
+    loss_per_lead_time: Annotated[Number, Field(ge=0), Unit.FRACTION] | None = optional(
         "The share of a small channel's orders that one more unit of lead time loses. By default 0.",
         0.05,
-        default=None,
-        ge=0,
-        label="Loss to lead time",
-        unit=Unit.FRACTION,
+        "Loss to lead time",
     )
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.elasticity is not None and self.elasticity > -1e-6:
             yield ("elasticity",), "Must be negative: write -2.5 if a price rise of 1% loses 2.5% of the units."
         if self.switching is not None and not 1e-6 <= self.switching <= 1 - 1e-6:
-            yield (
-                ("switching",),
-                write_as_fraction("Must be above 0 and below 1: write 25% as 0.25.", " above 0 and below 100"),
-            )
+            advice = "Must be above 0 and below 1: write 25% as 0.25."
+            yield ("switching",), write_as_fraction(advice, " above 0 and below 100")
         if self.loss_per_lead_time is not None and self.loss_per_lead_time >= 1:
-            yield (
-                ("loss_per_lead_time",),
-                write_as_fraction("Must be a fraction below 1: write 5% as 0.05.", " below 100"),
-            )
+            advice = "Must be a fraction below 1: write 5% as 0.05."
+            yield ("loss_per_lead_time",), write_as_fraction(advice, " below 100")
 
 
 class RetailForecast(Input):
     """What customers would buy in one channel, without deals or stock-outs."""
 
-    units: Annotated[list[Quantity], BY_PERIOD] = about(
-        "In each period.", [120, 150, 90], min_length=1, max_length=limits.MAX_PERIODS, label="{} forecast"
-    )
+    units: Series[Quantity] = about("In each period.", [120, 150, 90], "{} forecast", min_length=1)
     price: ByPeriod[Price] = about("The price at which they would, in money: a number, or a list by period.", 79.99)
 
 
@@ -91,9 +90,8 @@ class Forecast(Input):
 
     @property
     def lead_times(self) -> list[float]:
-        return [
-            each for shipped in (self.direct, self.dropship) if shipped for each in each_period(shipped.lead_time, 1)
-        ]
+        shipped = filter(None, (self.direct, self.dropship))
+        return [each for channel in shipped for each in each_period(channel.lead_time, 1)]
 
     def logit(self, customers: Customers) -> tuple[list[float], dict[str, dict[str, Any]]]:
         """The market size, and each channel's demand, under which these prices sell exactly these units."""
@@ -107,9 +105,8 @@ class Forecast(Input):
             lost = [sensitivity * price for price in each_period(channel.price, periods)]
             if isinstance(channel, ShippedForecast):
                 own["lead_time_sensitivity"] = waiting = -math.log1p(-(customers.loss_per_lead_time or 0.0))
-                lost = [
-                    x + waiting * lead for x, lead in zip(lost, each_period(channel.lead_time, periods), strict=True)
-                ]
+                leads = each_period(channel.lead_time, periods)
+                lost = [x + waiting * lead for x, lead in zip(lost, leads, strict=True)]
             own["attraction"] = [
                 (math.log(units) - math.log(total) - math.log(1 / switching - 1) if units else _NO_ODDS) + utility
                 for units, total, utility in zip(channel.units, totals, lost, strict=True)

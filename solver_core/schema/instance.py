@@ -12,9 +12,21 @@ from solver_core.schema import limits
 from solver_core.schema.accounts import Account, account_faults, accounts_of
 from solver_core.schema.base import CHANNELS as CHANNELS
 from solver_core.schema.base import Channel as Channel
-from solver_core.schema.base import Complaint, Input, LeadTime, Location, Text, about, extension, path_of, repeated_ids
+from solver_core.schema.base import (
+    Complaint,
+    Input,
+    LeadTime,
+    Location,
+    Series,
+    Text,
+    about,
+    extension,
+    optional,
+    path_of,
+    repeated_ids,
+)
 from solver_core.schema.evidence import Evidence
-from solver_core.schema.fields import BY_PERIOD, declarations
+from solver_core.schema.fields import declarations
 from solver_core.schema.forecast import Customers
 from solver_core.schema.retailer import Retailer
 from solver_core.schema.terms import Contract, Factory, Prices, Rules, price_list, same_price
@@ -28,9 +40,9 @@ _PRICES: TypeAdapter[Any] = TypeAdapter(Prices)
 class Period(Input):
     """What a period is called, and its dates. Price lists need the dates."""
 
-    label: Text | None = about("A name for people.", "W01", default=None)
-    start: datetime.date | None = about("The first day.", "2027-01-04", default=None, label="First day")
-    end: datetime.date | None = about("The last day, included.", "2027-01-10", default=None, label="Last day")
+    label: Text | None = optional("A name for people.", "W01")
+    start: datetime.date | None = optional("The first day.", "2027-01-04", "First day")
+    end: datetime.date | None = optional("The last day, included.", "2027-01-10", "Last day")
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.start and self.end and self.end < self.start:
@@ -40,25 +52,21 @@ class Period(Input):
 class Instance(Input):
     """One product's season."""
 
-    name: Text | None = about("A name for people.", "Spring rain jacket", default=None)
-    sku: Text | None = about("The product's code in the ERP. Price lists need it.", "RJ-200", default=None, label="SKU")
-    currency: Text | None = about("The ISO 4217 code of all money. Price lists need it.", "EUR", default=None)
-    periods: Annotated[list[Period], BY_PERIOD] | None = about(
-        "One entry for each period.",
-        [{"label": "W01", "start": "2027-01-04", "end": "2027-01-10"}],
-        default=None,
-        max_length=limits.MAX_PERIODS,
+    name: Text | None = optional("A name for people.", "Spring rain jacket")
+    sku: Text | None = optional("The product's code in the ERP. Price lists need it.", "RJ-200", "SKU")
+    currency: Text | None = optional("The ISO 4217 code of all money. Price lists need it.", "EUR")
+    periods: Series[Period] | None = optional(
+        "One entry for each period.", [{"label": "W01", "start": "2027-01-04", "end": "2027-01-10"}]
     )
     prices: Prices = about(
-        "The prices that any channel may charge, in money.", {"min": 59.99, "max": 99.99, "step": 2}, label="Price list"
+        "The prices that any channel may charge, in money.", {"min": 59.99, "max": 99.99, "step": 2}, "Price list"
     )
-    lead_times: list[LeadTime] | None = about(
+    lead_times: list[LeadTime] | None = optional(
         "The lead times that may be promised, in any one unit, such as days. By default the forecasts', or else 1.",
         [1, 2, 5],
-        default=None,
+        "Lead times on offer",
         min_length=1,
         max_length=limits.MAX_LEAD_TIMES,
-        label="Lead times on offer",
     )
     contract: Contract
     factory: Factory
@@ -67,11 +75,8 @@ class Instance(Input):
     customers: Customers | None = extension(
         "How customers react, in the zones that give a forecast.", {"elasticity": -2.5}
     )
-    retailers: list[Retailer] | None = extension(
-        "Without them there is one, with the id 'retailer'.",
-        [{"id": "chain", "pricing": {"behaviour": "uniform"}}],
-        min_length=1,
-        max_length=limits.MAX_RETAILERS,
+    retailers: Annotated[list[Retailer], Field(min_length=1, max_length=limits.MAX_RETAILERS)] | None = extension(
+        "Without them there is one, with the id 'retailer'.", [{"id": "chain", "pricing": {"behaviour": "uniform"}}]
     )
     evidence: Evidence | None = extension(
         "What the demand rests on. The plan repeats it beside its proof.", {"periods": 121, "forecast_error": 0.38}
@@ -88,19 +93,30 @@ class Instance(Input):
     @property
     def lead_time_list(self) -> list[float]:
         """The distinct ones, in rising order."""
-        promised = self.lead_times or [
-            each for zone in self.zones if zone.forecast for each in zone.forecast.lead_times
-        ]
-        return sorted(set(promised)) or [1.0]
+        forecast = (each for zone in self.zones if zone.forecast for each in zone.forecast.lead_times)
+        return sorted(set(self.lead_times or forecast)) or [1.0]
 
     @property
     def ships_to_homes(self) -> bool:
-        """Whether any zone has a direct or dropship channel."""
-        return any(
-            zone.has("direct") or (zone.has("dropship") and account.contract.dropship)
-            for account in self.accounts()
-            for zone in (self.zones[position] for position in account.zones)
-        )
+        return self.sells_through("direct") or self.sells_through("dropship")
+
+    @property
+    def has_deals(self) -> bool:
+        return any(account.offers for account in self.accounts())
+
+    @property
+    def allows_stock_outs(self) -> bool:
+        return any(account.contract.min_fill_rate < 1 for account in self.accounts())
+
+    @property
+    def has_trade_terms(self) -> bool:
+        """Without listed retailers, deals or stock-outs, none of them is worth a column."""
+        return bool(self.retailers) or self.has_deals or self.allows_stock_outs
+
+    def sells_through(self, channel: Channel) -> bool:
+        """Whether any zone has it. Dropship counts only where the zone's retailer takes such orders."""
+        takers = (account for account in self.accounts() if channel != "dropship" or account.contract.dropship)
+        return any(self.zones[z].has(channel) for account in takers for z in account.zones)
 
     def period_label(self, period: int) -> str | None:
         return self.periods[period].label if self.periods else None
@@ -125,20 +141,16 @@ class Instance(Input):
         for at, part in parts.items():
             for name, field in type(part).__pydantic_fields__.items():
                 value = getattr(part, name)
-                if name != "evidence" and (
-                    not field.exclude_if(value)
-                    if field.exclude_if
-                    else name == "attraction" and isinstance(value, list)
-                ):
+                varies = name == "attraction" and isinstance(value, list)
+                if name != "evidence" and (not field.exclude_if(value) if field.exclude_if else varies):
                     yield (*at, name)
 
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
-        zones, retailers = _list_at(data, "zones")[: limits.MAX_ZONES], _list_at(data, "retailers")
-        yield from repeated_ids((_at(zone, "id") for zone in zones), "zones", "zone")
-        yield from repeated_ids(
-            (_at(each, "id") for each in retailers[: limits.MAX_RETAILERS]), "retailers", "retailer"
-        )
+        zones = _list_at(data, "zones")[: limits.MAX_ZONES]
+        retailers = _list_at(data, "retailers")[: limits.MAX_RETAILERS]
+        yield from repeated_ids((value_at(zone, "id") for zone in zones), "zones", "zone")
+        yield from repeated_ids((value_at(each, "id") for each in retailers), "retailers", "retailer")
         pinned = _list_at(data, "rules", "direct_price", "pinned")[: limits.MAX_PERIODS]
         yield from _pins_off_the_list(pinned, data.get("prices"))
         yield from _unequal_lengths(lists_by_period(data))
@@ -150,10 +162,8 @@ class Instance(Input):
             if start and previous_end and start <= previous_end:
                 yield ("periods", i, "start"), f"Must be after {previous_end}: list periods in order, without overlap."
         if any(zone.forecast and zone.customers_with(self.customers).elasticity is None for zone in self.zones):
-            yield (
-                ("customers", "elasticity"),
-                "A forecast needs it: by what percentage would the units change if every price rose 1%, such as -2.5?",
-            )
+            question = "by what percentage would the units change if every price rose 1%, such as -2.5?"
+            yield ("customers", "elasticity"), f"A forecast needs it: {question}"
         yield from account_faults(self.retailers, self.zones, self.accounts())
         yield from self._too_large()
 
@@ -208,14 +218,15 @@ def _unequal_lengths(lists: Iterator[tuple[Location, list[Any]]]) -> Iterator[Co
             yield location, f"Has {count} entries, but {other} has {periods}: give one for each period."
 
 
-def _at(data: Any, *names: str) -> Any:
+def value_at(data: Any, *names: str) -> Any:
+    """In unchecked data. None where there is none."""
     for name in names:
         data = data.get(name) if isinstance(data, dict) else getattr(data, name, None)
     return data
 
 
 def _list_at(data: Any, *names: str) -> list[Any]:
-    found = _at(data, *names)
+    found = value_at(data, *names)
     return list(found) if isinstance(found, list | tuple) else []
 
 
@@ -228,7 +239,5 @@ def _pins_off_the_list(pinned: list[Any], prices: Any) -> Iterator[Complaint]:
         for i, pin in pins:
             nearest = min(offered, key=lambda price: abs(price - pin))
             if not same_price(nearest, pin):
-                yield (
-                    ("rules", "direct_price", "pinned", i),
-                    f"{pin} is not on the price list: pin a listed price (the nearest is {nearest}), or add it.",
-                )
+                message = f"{pin} is not on the price list: pin a listed price (the nearest is {nearest}), or add it."
+                yield ("rules", "direct_price", "pinned", i), message

@@ -16,9 +16,10 @@ from solver_core.schema.base import (
     Text,
     about,
     callback_of,
+    optional,
     repeated_ids,
 )
-from solver_core.schema.instance import Instance
+from solver_core.schema.instance import Instance, value_at
 from solver_core.schema.request import Baseline, Options, baseline_conflicts, uncertainty_conflicts
 from solver_core.schema.risk import Uncertainty
 from solver_core.schema.start import Start, start_field, start_from_field
@@ -40,11 +41,8 @@ class Product(Input):
 
     instance: Instance
     baseline: Baseline | None = None
-    usage: dict[Text, Usage] = about(
-        "By resource id, how much of it one unit takes in the period in which it is made.",
-        {"line-1": 1.5},
-        default={},
-        max_length=limits.MAX_RESOURCES,
+    usage: Annotated[dict[Text, Usage], Field(max_length=limits.MAX_RESOURCES)] = about(
+        "By resource id, how much of it one unit takes in the period in which it is made.", {"line-1": 1.5}, default={}
     )
     start: Start | None = start_field()
 
@@ -54,27 +52,24 @@ class Product(Input):
             yield ("instance", "sku"), "This field is required in a portfolio: add it."
         is_range = isinstance(factory.capacity, CapacityRange) and factory.capacity.min < factory.capacity.max
         if is_range and factory.prebuild_periods and any(self.usage.values()):
-            yield (
-                ("instance", "factory", "capacity"),
-                "What is built ahead uses no resource, so a product that has usage and builds ahead needs a fixed "
-                f"capacity: give one number, or set {named('prebuild_periods')} to 0.",
-            )
+            need = "a product that has usage and builds ahead needs a fixed capacity"
+            remedy = f"give one number, or set {named('prebuild_periods')} to 0"
+            yield ("instance", "factory", "capacity"), f"What is built ahead uses no resource, so {need}: {remedy}."
         yield from baseline_conflicts(self.baseline, self.instance)
 
 
 class PortfolioRequest(Input):
     """A range of products, and the limits that they share."""
 
-    name: Text | None = about("A name for people.", "Spring range", default=None)
-    reference: Text | None = about("The caller's own key, searchable.", "PO-2027-0042", default=None)
+    name: Text | None = optional("A name for people.", "Spring range")
+    reference: Text | None = optional("The caller's own key, searchable.", "PO-2027-0042")
     callback_url: str | None = callback_of("portfolio")
     options: Options = Field(default=Options(), description="For the whole portfolio. The method is auto or exact.")
     resources: list[Resource] = Field(default=[], description="What they share.", max_length=limits.MAX_RESOURCES)
-    trade_budget: Cost | None = about("The most money for all products' discounts and deal fees.", 50_000, default=None)
-    uncertainty: Uncertainty | None = about(
+    trade_budget: Cost | None = optional("The most money for all products' discounts and deal fees.", 50_000)
+    uncertainty: Uncertainty | None = optional(
         "With it, the portfolio and each product gain their risk. The season's factor is the same for all products.",
         {"season": 0.15, "zone": 0.1, "period": 0.2},
-        default=None,
     )
     start_from: Text | None = start_from_field()
     products: list[Product] = Field(
@@ -92,8 +87,7 @@ class PortfolioRequest(Input):
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
         if isinstance(resources := data.get("resources"), list):
-            ids = (each.get("id") if isinstance(each, dict) else getattr(each, "id", None) for each in resources)
-            yield from repeated_ids(ids, "resources", "resource")
+            yield from repeated_ids((value_at(each, "id") for each in resources), "resources", "resource")
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.options.method not in ("auto", "exact"):
@@ -101,11 +95,8 @@ class PortfolioRequest(Input):
             yield ("options", "method"), f"{method} plans one product: set it to {auto}, or to {exact}."
         for i, resource in enumerate(self.resources):
             if isinstance(resource.capacity, list) and len(resource.capacity) != self.period_count:
-                yield (
-                    ("resources", i, "capacity"),
-                    f"Has {len(resource.capacity)} entries, but the products have {self.period_count} periods: "
-                    "give one number, or one for each period.",
-                )
+                cause = f"Has {len(resource.capacity)} entries, but the products have {self.period_count} periods"
+                yield ("resources", i, "capacity"), f"{cause}: give one number, or one for each period."
         yield from self._unknown_resources()
         yield from self._unlike_products()
         yield from uncertainty_conflicts(self.uncertainty, all(product.baseline for product in self.products))
@@ -128,11 +119,8 @@ class PortfolioRequest(Input):
             if skus.setdefault(instance.sku, i) != i:
                 yield (*at, "sku"), f"An earlier product has the SKU '{instance.sku}' too: give each its own."
             if instance.period_count != self.period_count:
-                yield (
-                    (*at, "zones"),
-                    f"Has {instance.period_count} periods, but the first product has {self.period_count}: "
-                    "give all products the same periods.",
-                )
+                cause = f"Has {instance.period_count} periods, but the first product has {self.period_count}"
+                yield (*at, "zones"), f"{cause}: give all products the same periods."
                 continue
             shared: dict[tuple[str | int, ...], object] = {("currency",): instance.currency}
             for t, period in enumerate(instance.periods or []):
@@ -146,15 +134,9 @@ class PortfolioRequest(Input):
         if self.uncertainty and self.uncertainty.draws > (most := limits.MAX_PORTFOLIO_DRAWS // len(self.products)):
             yield ("uncertainty", "draws"), f"With this many products the limit is {most:,}: lower it."
         cells = self.period_count * sum(len(product.instance.zones) for product in self.products)
-        if cells > limits.MAX_PORTFOLIO_ZONE_PERIODS:
-            yield (
-                ("products",),
-                f"The products' zones × periods come to {cells:,}, and the limit is "
-                f"{limits.MAX_PORTFOLIO_ZONE_PERIODS:,}: split the portfolio, or use fewer zones.",
-            )
+        if cells > (most_cells := limits.MAX_PORTFOLIO_ZONE_PERIODS):
+            cause = f"The products' zones × periods come to {cells:,}, and the limit is {most_cells:,}"
+            yield ("products",), f"{cause}: split the portfolio, or use fewer zones."
         elif self.options.method == "exact" and self.has_shared_limits and cells > limits.MAX_EXACT_ZONE_PERIODS:
-            yield (
-                ("options", "method"),
-                f"With shared limits, exact takes up to {limits.MAX_EXACT_ZONE_PERIODS:,} zones × periods in all, "
-                f"and this portfolio has {cells:,}: use {method_named('auto')}.",
-            )
+            cause = f"With shared limits, exact takes up to {limits.MAX_EXACT_ZONE_PERIODS:,} zones × periods in all"
+            yield ("options", "method"), f"{cause}, and this portfolio has {cells:,}: use {method_named('auto')}."
