@@ -11,12 +11,12 @@ from pydantic import BaseModel, Field
 import interchange
 from interchange.results.page import ShownTables
 from service.addresses import BaseUrl, ThisUrl
-from service.bodies import XLSX
+from service.bodies import BINARY, XLSX
 from service.conversions import outgoing
 from service.finding import PRODUCT_PATH, OwnJob, OwnPortfolio, OwnProduct
 from service.gateway import TheGateway
 from service.handing_out import JobDocuments, PortfolioDocuments, ProductDocuments
-from service.openapi import BINARY, documented_200
+from service.openapi import documented_200
 from service.presenting import attachment, documented_202, job_view, json_bytes, portfolio_view, stored_json
 from service.problems import documented
 from service.queries import FORMAT, AnyCase, JsonOrWorkbook
