@@ -86,7 +86,7 @@ LABELS = {
     "product": RoleNames(
         "",
         "sku upc ean gtin asin plu matnr stock_code product item article material artikel* produkt* produit producto "
-        "articulo articolo prodotto produto urun товар артикул *商品* *产品* description bezeichnung",
+        "articulo articolo prodotto produto urun товар артикул *商品* *产品*",
         f"{_MONEY} weight count sold rating score type category group line family class brand order store promo status",
     ),
 }
@@ -97,7 +97,8 @@ PRODUCT_GROUPS = (
     "product item article brand variety category categoria categorie kategorie family flavour flavor marke marca "
     "marque warengruppe artikelgruppe"
 )
-MAYBE_PRODUCTS = f"{PRODUCT_GROUPS} type kind model size"
+DESCRIPTIONS = "description desc bezeichnung designation descripcion descricao"
+MAYBE_PRODUCTS = f"{PRODUCT_GROUPS} {DESCRIPTIONS} type kind model size"
 SCENARIOS = "plan planned forecast budget target actual actuals ly ist soll"
 ORDER_LINES = (
     "order invoice transaction receipt ticket basket bon beleg* rechnung* auftrag* commande facture pedido factura "

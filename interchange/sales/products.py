@@ -6,7 +6,15 @@ from interchange.errors import quoted
 from interchange.sales.cells import is_missing_label, is_number
 from interchange.sales.coded import Indices, repeats_in
 from interchange.sales.frame import CellColumn, printable
-from interchange.sales.headings import MAYBE_PRODUCTS, ORDER_LINES, PRODUCT_GROUPS, control_role, role_suggested, says
+from interchange.sales.headings import (
+    DESCRIPTIONS,
+    MAYBE_PRODUCTS,
+    ORDER_LINES,
+    PRODUCT_GROUPS,
+    control_role,
+    role_suggested,
+    says,
+)
 from interchange.sales.log import choice
 from interchange.sales.parameters import pair
 from interchange.sales.period_labels import has_time
@@ -85,9 +93,10 @@ def _unnamed_products(roles: Roles) -> list[int]:
     """Without a column of products, that of their groups; or else one whose values have very different prices."""
     columns = {at: own for at in roles.unused() if not _is_other(roles, own := roles.frame.columns[at])}
     columns = {at: own for at, own in columns.items() if not own.holds_figures}
-    if groups := [at for at, column in columns.items() if says(column.heading, PRODUCT_GROUPS)]:
+    names = f"{PRODUCT_GROUPS} {DESCRIPTIONS}" if are_order_lines(roles) else PRODUCT_GROUPS
+    if groups := [at for at, own in columns.items() if says(own.heading, names) and not _describes_zones(roles, own)]:
         return [max(groups, key=lambda at: len(columns[at].texts.values))]
-    if "price" not in roles:
+    if "price" not in roles or roles.frame.across:
         return []
     prices = roles["price"].rough_figures
     if not (known := prices > 0).any() or (logs := np.log(prices[known])).std() < _PRICE_SPREAD:
@@ -99,6 +108,14 @@ def _unnamed_products(roles: Roles) -> list[int]:
 
     worded = [at for at, own in columns.items() if not own.holds_numbers and 3 * len(own.texts.values) < len(logs)]
     return [at for at in sorted(worded, key=unexplained)[:1] if unexplained(at) < 0.2]
+
+
+def _describes_zones(roles: Roles, column: CellColumn) -> bool:
+    """As a 'Category' of stores does, by having one value in each."""
+    zones = roles["zone"].texts.codes if "zone" in roles else np.zeros(len(roles.frame), np.intp)
+    return repeats_in(zones) == repeats_in(zones, column.texts.codes) and not says(
+        column.heading, "product item article"
+    )
 
 
 def _is_group_picked(roles: Roles) -> bool:

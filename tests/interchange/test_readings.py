@@ -437,6 +437,11 @@ def test_a_name_with_total_in_it_need_not_be_a_total():
     assert sold(reading_of("zone,week,price,units\nTotal US,1,5,90\nTotal US,2,5,10\n", "history")) == [90, 10]
 
 
+def test_a_column_that_describes_the_zones_holds_no_products():
+    table = "zone,Description,Category,price,W1,W2\n1,Town centre,A,5,1,2\n2,Airport,B,6,3,5\n"
+    assert sold(reading_of(table, "forecast")) == [4, 7]
+
+
 def test_products_are_known_by_their_prices_where_no_heading_names_them():
     table = weekly("Order,Date,What,Price,Qty", "{week}1,{day},kettle,49,1", "{week}2,{day},mug,4,3", weeks=6)
     assert [choice.label for choice in asked(reading_of(table, "history"), "product").choices[:2]] == ["kettle", "mug"]
