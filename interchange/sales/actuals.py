@@ -78,6 +78,7 @@ def _table_of(roles: Roles, instance: Instance) -> SalesTable:
     guess_roles(roles)
     if "zone" in roles.guessed and len(instance.zones) == 1 and not likeness(roles["zone"].heading, "zone", roles.kind):
         del roles.at["zone"]  # it was only the first column
+    roles.planned_zones = {label_key(zone.id) for zone in instance.zones}
     is_picked = _pick_product(roles, instance)
     table = SalesTable(roles)
     if not is_picked:

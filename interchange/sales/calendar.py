@@ -6,11 +6,12 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 from interchange.errors import quoted
+from interchange.sales.file_calendar import LENGTHS, FileCalendar, Length
 from interchange.sales.headings import says
 from interchange.sales.log import ReadingLog, choice
 from interchange.sales.period_labels import (
@@ -30,68 +31,12 @@ from interchange.sales.period_labels import (
 from interchange.tables.table import label_key
 from interchange.values.dates import month_named
 from solver_core.estimation.reading import ReadingOptions
-from solver_core.schema.instance import Period
 
 _SPARSEST = 20  # periods for each one that has rows; beyond that, the labels do not count time
 _LEAP_YEAR = 2000  # for days without a year
 _FRIDAY = 4
 _ORDERS = {"dmy": " (day, month, year)", "mdy": " (month, day, year)", "ymd": " (year, month, day)"}
-_PARTS = {("day", "week"), ("day", "month"), ("day", "quarter"), ("month", "quarter")}
-
-
-class Length(NamedTuple):
-    days: int = 0
-    months: int = 0
-
-    def after(self, start: datetime.date, steps: int) -> datetime.date:
-        if self.days:
-            return start + self.days * steps * DAY
-        year, month = divmod(12 * start.year + start.month - 1 + self.months * steps, 12)
-        return datetime.date(year, month + 1, 1)
-
-
-LENGTHS: dict[Unit | None, Length] = {
-    "day": Length(days=1),
-    "week": Length(days=7),
-    "month": Length(months=1),
-    "quarter": Length(months=3),
-    "year": Length(months=12),
-}
 _USUAL = (*LENGTHS.values(), Length(days=14), Length(days=28), Length(months=2), Length(months=6))
-
-
-@dataclass(frozen=True)
-class FileCalendar:
-    """One way to understand the labels."""
-
-    steps: list[int]  # for each label, the periods since the first. Labels of one period have the same
-    length: Length | None = None
-    start: datetime.date | None = None  # of the first period
-    named_by: str = "in the file's order"
-    answer: dict[str, str] = field(default_factory=dict)  # the parameters that choose this way
-    is_sure: bool = True  # of the dates
-    are_last_days: bool = False  # the labels
-    uneven_days: Sequence[datetime.date] = ()  # for each label, where they keep to no length
-
-    def by_day(self) -> "FileCalendar":
-        first = min(self.uneven_days)
-        return FileCalendar([(day - first).days for day in self.uneven_days], LENGTHS["day"], first, "by their dates")
-
-    @property
-    def unit(self) -> Unit | None:
-        return next((unit for unit, length in LENGTHS.items() if length == self.length), None)
-
-    def period(self, step: int, label: str | None = None) -> Period:
-        if not (self.start and self.length):
-            return Period(label=label)
-        start, following = (self.length.after(self.start, steps) for steps in (step, step + 1))
-        return Period(label=label, start=start, end=following - DAY)
-
-    def __str__(self) -> str:
-        days, months = self.length or Length()
-        length = f"Periods of {days} days" if days else f"Periods of {months} months" if months else "Periods"
-        dates = f"from {self.start}" if self.start else "without dates"
-        return f"{f'{self.unit.title()}s' if self.unit else length} {dates}, {self.named_by}"
 
 
 def calendar_of(
@@ -136,11 +81,8 @@ def _ways_to_read(
     is_short = not any((own := number_in(label.text)) and own.year for label in labels)
     for texts in spelt_out([label.text for label in labels]) if is_short else ():
         longer = [label._replace(text=text) for label, text in zip(labels, texts, strict=True)]
-        ways = (
-            _by_days_alone(longer, heading, options)
-            if texts[0].endswith(".")
-            else _by_numbers(longer, heading, options, shown)
-        )
+        are_days = texts[0].endswith(".")
+        ways = _by_days_alone(longer, heading, options) if are_days else _by_numbers(longer, heading, options, shown)
         found += [own for own in ways if own.length and max(own.steps) < 2 * len(labels)]
     return sorted(found, key=lambda own: max(own.steps))[:1] or [*_by_numbers(labels, heading, options, shown)]
 
@@ -213,15 +155,12 @@ def _by_numbers(
 ) -> Iterator[FileCalendar]:
     unit = unit_named(heading) or options.period_unit
     numbers = [own._replace(year=own.year or label.year) for label in labels if (own := number_in(label.text))]
-    if (
-        len(numbers) < len(labels)
-        or len({own.unit or pattern_of(label.text) for own, label in zip(numbers, labels, strict=True)}) > 1
-    ):
+    kinds = {own.unit or pattern_of(label.text) for own, label in zip(numbers, labels, strict=False)}
+    if len(numbers) < len(labels) or len(kinds) > 1:
         yield _by_pattern(labels, unit)
         return
-    unit = numbers[0].unit or (
-        unit if unit == "month" and options.period_unit == "quarter" else options.period_unit or unit
-    )
+    is_summed = (unit, options.period_unit) == ("month", "quarter")
+    unit = numbers[0].unit or (unit if is_summed else options.period_unit or unit)
     if not all(each.year for each in numbers):
         yield _without_years([each.number for each in numbers], unit, shown)
         return
@@ -241,12 +180,8 @@ def _by_numbers(
 def _by_pattern(labels: Sequence[PeriodLabel], unit: Unit | None) -> FileCalendar:
     """Labels such as 'FY27 P01 W2' are sorted by their numbers. Any others keep the file's order."""
     numbers = [sorted(re.findall("[0-9]{1,9}", label.text), key=lambda digits: len(digits) != 4) for label in labels]
-    if (
-        len({pattern_of(label.text) for label in labels}) == 1
-        and numbers[0]
-        and any(map(str.isalpha, labels[0].text))
-        and not month_named(labels[0].text)
-    ):
+    is_worded = any(map(str.isalpha, labels[0].text)) and not month_named(labels[0].text)
+    if len({pattern_of(label.text) for label in labels}) == 1 and numbers[0] and is_worded:
         keys = [(label.year or 0, *map(int, own)) for label, own in zip(labels, numbers, strict=True)]
         return FileCalendar(_ranks(keys), LENGTHS.get(unit), named_by="by number")
     keys = [(label.year or 0, use) for label, use in zip(labels, _first_uses(labels), strict=True)]
@@ -298,27 +233,6 @@ def _without_years(numbers: list[int], unit: Unit | None, shown: int | None) -> 
     if max(steps) >= _SPARSEST * len(ordered):
         return FileCalendar(_ranks(steps), named_by="by number")
     return FileCalendar(steps, LENGTHS.get(unit) if gap == 1 else None, named_by="by number")
-
-
-def summed_to(calendar: FileCalendar, unit: Unit) -> tuple[FileCalendar, set[int]] | None:
-    """Days as weeks or months, or months as quarters. With the steps at either end that are covered only in part."""
-    length = LENGTHS[unit]
-    if not calendar.start or (calendar.unit, unit) not in _PARTS:
-        return None
-    assert calendar.length
-    days = [calendar.length.after(calendar.start, step) for step in calendar.steps]
-    if length.days:
-        start = calendar.start - calendar.start.weekday() * DAY
-        steps = [(day - start).days // 7 for day in days]
-    else:
-        start = Length(months=1).after(calendar.start, -((calendar.start.month - 1) % length.months))
-        steps = [(12 * (day.year - start.year) + day.month - start.month) // length.months for day in days]
-    open_on = {day.weekday() for day in days} if calendar.unit == "day" else set(range(7))
-    before = [start + count * DAY for count in range((calendar.start - start).days)]
-    end = calendar.length.after(max(days), 1)
-    after = [end + count * DAY for count in range((length.after(start, max(steps) + 1) - end).days)]
-    parts = {step for step, lacks in ((0, before), (max(steps), after)) if any(d.weekday() in open_on for d in lacks)}
-    return FileCalendar(steps, length, start, f"summed from {calendar.unit}s", is_sure=calendar.is_sure), parts
 
 
 def _first_uses(labels: Sequence[PeriodLabel]) -> list[int]:

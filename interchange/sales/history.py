@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from interchange.limits import MAX_ROWS
-from interchange.sales.calendar import FileCalendar, Length
 from interchange.sales.cells import EMPTY
 from interchange.sales.coded import Coded, Mask, groups_of, repeats_in
 from interchange.sales.controls import read_controls
+from interchange.sales.file_calendar import FileCalendar, Length
 from interchange.sales.guesses import guess_roles, guess_the_least, require
 from interchange.sales.log import MOST_LISTED
 from interchange.sales.periods import read_calendar

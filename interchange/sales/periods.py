@@ -7,9 +7,10 @@ from statistics import median_low
 import numpy as np
 
 from interchange.errors import quoted
-from interchange.sales.calendar import FileCalendar, calendar_of, summed_to
+from interchange.sales.calendar import calendar_of
 from interchange.sales.cells import as_label
 from interchange.sales.coded import Coded, groups_of, repeats_in
+from interchange.sales.file_calendar import FileCalendar, summed_to
 from interchange.sales.log import choice
 from interchange.sales.period_labels import (
     DAY,

@@ -22,6 +22,7 @@ _MOST_IN_A_BUNDLE = 12
 class Roles:
     def __init__(self, frame: Frame, kind: FileKind, options: ReadingOptions, filters: list[str]) -> None:
         self.frame, self.kind, self.options, self._filters = frame, kind, options, filters
+        self.planned_zones: set[str] = set()  # by key. They are no totals, whatever their names and figures
         self.assign()
 
     def assign(self) -> None:

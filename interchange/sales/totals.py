@@ -14,7 +14,7 @@ from interchange.sales.parameters import among_rows, ranges_of
 from interchange.sales.period_labels import pattern_of
 from interchange.sales.roles import Roles
 from interchange.sales.unpivot import filled_down
-from interchange.tables.table import text_of
+from interchange.tables.table import label_key
 from solver_core.game.words import listing
 
 _LABELS = ("product", "retailer", "zone", "channel", "year", "month", "period")
@@ -27,6 +27,9 @@ def keep_data(roles: Roles) -> None:
     frame.leave_out(_notes(roles), "note")
     spared = among_rows(frame.numbers, roles.options.keep_rows, "keep_rows")
     frame.leave_out(_cancelled(roles) & ~spared[frame.rows], "cancelled")
+    if "zone" in roles and roles["zone"].letter:
+        is_planned = roles["zone"].texts.test(lambda name: label_key(name) in roles.planned_zones)
+        spared[frame.rows[is_planned & ~np.any([*_blank_labels(roles), _odd_periods(roles)], axis=0)]] = True
     for find in (_named_totals, _sums_of_rows, _sums_of_columns):
         if len(frame):
             _leave_out_totals(roles, find(roles) & ~spared[frame.rows])
@@ -194,7 +197,7 @@ def _is_close(parts: Floats, total: Floats, count: int) -> bool:
 def _is_no_chance(total: Floats, parts: Floats) -> bool:
     """Round shares of one curve add up by chance, and so do a few small numbers."""
     parts = parts[parts.sum(axis=1) > 0]
-    if len(parts) < 2 or total.sum() < 30:
+    if np.count_nonzero(parts, axis=0).max(initial=0) < 2 or total.sum() < 30:
         return False
     scaled = parts * (total.sum() / parts.sum(axis=1))[:, None]
     return bool(np.abs(scaled - total).max() > 1 + 0.01 * total.max())
@@ -202,7 +205,7 @@ def _is_no_chance(total: Floats, parts: Floats) -> bool:
 
 def _sum_of_the_others(roles: Roles, role: str, spared: Mask) -> Mask:
     """The label that sells as much as all others in every period. Where that may be chance, it stays, with a notice."""
-    frame, labels = roles.frame, roles[role].texts
+    frame, labels = roles.frame, roles[role].texts.map(label_key)
     periods = roles["period"].texts if "period" in roles else Coded.constant("", len(frame))
     units, nothing = _units(roles), np.zeros(len(frame), bool)
     largest = int(np.bincount(labels.codes, units).argmax())
@@ -215,7 +218,7 @@ def _sum_of_the_others(roles: Roles, role: str, spared: Mask) -> Mask:
     part = np.bincount(periods.codes, units * second)
     if _is_no_chance(own, np.array([part, others - part])):
         return entries
-    name, rows = text_of(labels.values[largest]), ranges_of(frame.numbers[frame.rows[entries]])
+    name, rows = roles[role].texts[int(entries.argmax())], ranges_of(frame.numbers[frame.rows[entries]])
     cause = f"{role.title()} {quoted(name)} sells as much as all the others together, in every period."
     frame.log.notice("total_zone", f"{cause} If it is their total, leave it out, or every unit is planned twice.")
     leave_out = {"zones": f"{name}:none"} if role == "zone" else {"skip_rows": rows}

@@ -172,6 +172,14 @@ def test_a_sum_that_may_be_chance_is_asked_about_and_a_total_can_be_kept():
     assert sold(reading_of("zone,Jan,Feb\nA,1,2\nTotal,1,2\n", "forecast", keep_rows="3")) == [2, 4]
 
 
+def test_a_zone_that_sells_what_two_others_do_in_turn_or_that_the_plan_has_is_no_total():
+    assert sold(reading_of("zone,Jan,Feb\nOld,100,0\nNew,0,70\nOther,100,70\n", "forecast")) == [200, 140]
+    instance = small_request()["instance"]
+    instance["zones"][0]["id"] = "Total"
+    request = Request.model_validate({"instance": instance})
+    assert sold(reading_of("zone,week,units\nTotal,14,5\nSouth,14,5\n", request)) == [10]
+
+
 def test_towns_that_begin_like_months_are_no_periods():
     assert built("Week,Augsburg,Mainz,Marseille\nW1,1,2,7\nW2,3,4,9\n", price=50, **TERMS).zones == [
         "Augsburg",
