@@ -160,3 +160,15 @@ def test_history_as_a_file_or_as_rows(client):
     assert client.fit_demand(rows, controls=["promotion"]).zones == from_file.zones
     assert from_file.zones[0].controls["promotion"].coefficient > 0
     assert from_file.zones[0].demand["direct"].lead_time_sensitivity > 0
+
+
+def test_a_files_reading_is_shown_and_its_question_answered_by_a_choice(client):
+    table = b"zone,SKU,W1\nNorth,tea,5\nNorth,jam,7\n"
+    with pytest.raises(omniprice.InvalidRequest) as refusal:
+        client.build_season(table, "forecast")
+    answer = refusal.value.reading.questions[0].choices[1].parameters
+    assert client.read_file(table, "forecast", **answer) == client.build_season(table, "forecast", **answer).reading
+    job, sales = client.submit(small_season()), b"zone,period,units\nHH,1,31\n"
+    assert client.read_sales(job, sales, zones={"HH": "Hamburg"}, cumulative=False).units == 31
+    with pytest.raises(TypeError, match="skip_rows"):
+        client.read_file(table, "forecast", skip="2")

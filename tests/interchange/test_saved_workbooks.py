@@ -5,7 +5,7 @@ import zipfile
 
 import pytest
 
-from interchange import TooLarge, Unreadable, read_body, read_history
+from interchange import TooLarge, Unreadable, preview_reading, read_body, read_history
 from solver_core import Request
 from tests.support.files import FILES, faults_of, opened, saved
 
@@ -147,3 +147,11 @@ def test_an_xls_file_whose_sectors_form_a_loop_is_refused():
     damaged[short_sectors : short_sectors + 512] = bytes(512)  # and each of those leads to the first
     with pytest.raises(Unreadable, match="save it as"):
         read_body(Request, bytes(damaged))
+
+
+def test_an_open_document_has_merged_cells_and_hidden_rows_too():
+    merged = number(5).replace("/>", ' table:number-rows-spanned="2"/>')
+    hidden = row(text("E"), number(6), number(3)).replace(">", ' table:visibility="collapse">', 1)
+    rows = row(*map(text, ["zone", "price", "W1"])) + row(text("N"), merged, number(1))
+    reading = preview_reading(ods(rows + row(text("S"), "<table:covered-table-cell/>", number(7)) + hidden), "forecast")
+    assert (reading.revenue, reading.questions[0].choices[1].parameters) == (5 * 8 + 6 * 3, {"skip_rows": "4"})
