@@ -23,7 +23,9 @@ router = APIRouter(tags=["jobs"])
 class ReplanJob(Job):
     """The job that plans the rest of a season."""
 
-    reading: Reading | None = Field(description="How a file of sales was understood. It is not stored.")
+    reading: Reading | None = Field(
+        description="How a file of sales was understood. It is not stored.", exclude_if=lambda own: own is None
+    )
 
 
 class ReplanQuery(TableQuery):
