@@ -64,7 +64,7 @@ class Closures:
 
 def without_strays(units: Floats, total: Floats) -> Floats:
     """A unit now and then, where there were hundreds, does not make a store open. Unless the `total` is as low."""
-    if not (units > 0).any() or not (total > 0).any():
+    if not ((units > 0) & (units < _STRAY * np.nan_to_num(units).max())).any() or not (total > 0).any():
         return units
     own, of_all = (each / np.quantile(each[each > 0], _MOSTLY) for each in (units, total))
     is_idle = (units == 0) | ((own < _STRAY) & (of_all > _OFF_SEASON))

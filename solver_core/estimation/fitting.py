@@ -69,7 +69,8 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
         holdout_error=share_missed(holdout.misses, panel.units[holdout.later]),
     )
     told, reasons = {zone.id for zone in zones.values() if zone.demand}, findings.gravest()
-    flat = [_no_season(history)] if horizon and not summary.seasonal else []
+    has_closures = any(idle.any() for idle in screening.idle.values())
+    flat = [_no_season(history, has_closures)] if horizon and not summary.seasonal else []
     uncertainty, note = propose_uncertainty(panel, model, holdout, reports, [z for z in zones if zones[z].demand])
     return DemandFit(
         zones=list(zones.values()),
@@ -155,10 +156,11 @@ def _mean_elasticity(zones: dict[int, ZoneFit], model: DemandModel) -> float | N
     return float(np.average(elasticities, weights=[own.fit.units for _, own in told])) if told else None
 
 
-def _no_season(history: History) -> Notice:
+def _no_season(history: History, has_closures: bool) -> Notice:
     timeline = history.timeline
     cause = "Sales in the history do not repeat from year to year"
     if not timeline.cycles or timeline.steps[-1] + 1 < LEAST_CYCLES * max(timeline.cycles):
         cause = "It takes a year and a half of weeks or months to tell a season's shape"
-    message = f"{cause}, so the forecast is the same in every period. If you know of a season, edit the forecast."
+    periods = "every period with trade" if has_closures else "every period"
+    message = f"{cause}, so the forecast is the same in {periods}. If you know of a season, edit the forecast."
     return Notice(code="no_season", message=message)

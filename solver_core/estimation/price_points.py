@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 _NEAR = 0.03  # averages of one posted price lie this close together
 _REACH = 0.015  # how far an average is moved to reach a price point
@@ -18,7 +19,7 @@ def coin(price: float) -> float:
 def posted(price: float, seen: Sequence[float] = ()) -> float:
     """The price itself, unless it is an average, such as revenue over units. Then the one that was likely posted.
 
-    `seen` are the prices of the same shelf in other periods.
+    `seen` are the prices of the same shelf, in order of time: a posted price stands for a while.
     """
     unit = coin(price)
     near = [each for each in seen if abs(each - price) <= _NEAR * price]
@@ -26,9 +27,8 @@ def posted(price: float, seen: Sequence[float] = ()) -> float:
     commonest, count = counts.most_common(1)[0] if counts else (price, 0)
     stands_out = 2 * count > len(near) > 2
     fine = min(unit, 0.01) / (10 if near.count(price) > 1 else 1)  # fuel is priced in tenths of a cent
-    if math.isclose(_rounded(price, fine), price, rel_tol=1e-9) and (
-        len(counts) < _MANY or near.count(price) > 2 * _MANY
-    ):
+    is_restless = len(counts) >= _MANY and 2 * sum(one != other for one, other in pairwise(near)) > len(near)
+    if math.isclose(_rounded(price, fine), price, rel_tol=1e-9) and not is_restless:
         return _rounded(price, fine)
     if stands_out:
         return commonest

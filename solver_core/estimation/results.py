@@ -54,7 +54,7 @@ class ChannelPast(BaseModel):
     min_price: float = about("The lowest price in it, in money.", 59.99)
     max_price: float = about("The highest.", 89.99)
     regular_price: float = about("The usual price of late, without promotions.", 79.99)
-    units_per_period: float = about("The mean over the history, promotions included.", 206.5)
+    units_per_period: float = about("The mean over the periods that were fitted, promotions included.", 206.5)
     closed: bool = about("Whether it has stopped selling. Its forecast is then 0.", False, default=False)
     periods_without_trade: list[int] = about("Those of the forecast, counted from 1.", [6, 7], default=[])
 

@@ -93,6 +93,8 @@ class Screening:
             units[periods] = np.where(silent[own], np.nan, cells.units[own].clip(min=0))
             units[bad.period[bad.series == cells.series[own.start]]] = np.nan
             units, own_appeal[periods] = without_strays(units, total), appeal[own]
+            if units.all():
+                continue
             closures = find_closures(units, own_appeal, _usual_noise(expected.noise[own][sold[own]]), calendar, chain)
             zone, channel = self._place(cells, own.start)
             aside = self._note_closures(zone, channel, closures, units == 0, periods)

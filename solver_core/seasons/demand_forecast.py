@@ -114,12 +114,12 @@ def _channels(zone: ZoneFit, periods: int, is_fitted: bool) -> Iterator[tuple[Ch
         if past.closed:
             continue
         prices = {"lowest_price": past.min_price, "highest_price": past.max_price} if is_fitted else {}
-        seen = Seen(**prices, usual_units=_short(past.units_per_period))
+        idle = set(past.periods_without_trade)
+        seen = Seen(**prices, usual_units=_short(past.units_per_period * (1 - len(idle) / periods)))
         demand = zone.demand.get(name)
         if forecast := getattr(zone.forecast, name, None):
             lead_time = getattr(forecast, "lead_time", None)
             yield name, Series(forecast.units, forecast.price, lead_time, seen, demand)
         elif past.units_per_period:
-            idle = set(past.periods_without_trade)
             units = [0.0 if period in idle else past.units_per_period for period in range(1, periods + 1)]
             yield name, Series(units, past.regular_price, None, seen, demand)

@@ -197,6 +197,7 @@ def test_days_without_trade_are_planned_without_sales(changes, price, start):
     for zone, shut in zip(instance.zones, ({5, 6}, {6}), strict=True):
         due = [0 if period.start.weekday() in shut else VOLUMES[zone.id] for period in instance.periods]
         assert zone.forecast.store.units == pytest.approx(due, rel=0.2 if price else 0.05)
+        assert zone.evidence.store.usual_units == pytest.approx(np.mean(due), rel=0.25)
 
 
 @pytest.mark.parametrize("changes", [{}, {"units": 0}])
@@ -270,6 +271,7 @@ def test_prices_from_revenue_become_posted_ones():
         (3.9560625, [], 3.99),
         (4.96, [4.95, 4.96, 4.97, 4.98], 4.99),
         (4.9312, [4.95, 4.95, 4.95, 4.9312], 4.95),
+        (655, [645] * 3 + [649] * 3 + [652] * 3 + [655] * 3, 655),
         (3.87, [3.87] * 5, 3.87),
         (1.459, [1.459] * 5, 1.459),
         (649.99, [], 649.99),

@@ -41,3 +41,13 @@ def test_an_upload_may_have_a_request_and_nothing_else(api):
     assert season["request"]["instance"]["sku"] == "EXAMPLE-1"
     assert "answers_not_used" in {warning["code"] for warning in season["warnings"]}
     problem(api.post("/seasons", params=TERMS, files={"file": file, "unit_cost": (None, "5")}), 422, "unreadable")
+
+
+@pytest.mark.parametrize("route", ["/demand-fits", "/seasons"])
+def test_what_a_fit_sets_aside_is_named_and_can_be_kept(api, route):
+    rows = [{"week": week, "price": 5 - week % 2, "units": 200 + 150 * (week % 2) + week} for week in range(1, 31)]
+    rows[9]["units"] *= 100
+    query = {"source": "history"} if route == "/seasons" else {}
+    answers = [api.post(route, params=query | keep, json=rows).json() for keep in ({}, {"keep_sales": "all"})]
+    found = [[(each["reason"], each["first_period"]) for each in own.get("fit", own)["set_aside"]] for own in answers]
+    assert found == [[("wild_units", "10")], []]

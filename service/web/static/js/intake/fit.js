@@ -25,12 +25,13 @@ const PROMOTION_COLUMNS = [
   { title: "Lift", value: ({ lift }) => lift, show: (value) => fixed(value, 2) },
 ];
 
-export function FitCard({ fit: { summary, zones, left_out: leftOut, retailers, promotions } }) {
+export function FitCard({ fit: { summary, zones, left_out: leftOut, set_aside: setAside, retailers, promotions } }) {
   const tested = retailers.filter(({ backtest }) => Object.keys(backtest).length);
   const used = zones.filter(({ id }) => !leftOut.some((zone) => zone.id === id));
   const omitted = [
     leftOut.length > 0 && `${count(leftOut.length, "zone")} (${some(leftOut.map(({ id }) => id))})`,
     summary.rows_skipped > 0 && `${count(summary.rows_skipped, "row")} with a blank`,
+    setAside.length > 0 && "the sales named under “To check”",
   ].filter(Boolean);
   return html`
     <${Card} title="What the history says"
