@@ -33,6 +33,7 @@ class SoFar:
         self.as_run = AsRun(self.accounts, replan)
         self._expected = self.as_run.expected_sales
         self.actual = self._with_sales(np.where(np.isnan(reported), self._expected, reported))
+        self._assumed = float((self._expected * np.isnan(reported))[..., : self.done].sum())
         stock_held = self.actual._replace(warehouse_stock=np.maximum(self.actual.warehouse_stock, 0.0))
         self.planned_money, self.actual_money = self.accounts.money, ProfitAndLoss(self.as_run.rates, stock_held)
         self.store_stock = np.array([*map(replan.store_stock.get, self.ids, self.actual.store_stock[:, last])])
@@ -109,13 +110,15 @@ class SoFar:
             for period, planned, actual in islice(by_period, self.done)
         ]
         planned, actual = _total([each.planned for each in periods]), _total([each.actual for each in periods])
+        assumed = self._assumed + (earlier.assumed_units if earlier else 0.0)
         return Review(
             periods_done=len(periods),
             planned=planned,
             actual=actual,
             periods=periods,
             zones=list(self._zones()),
-            message=" ".join(self._in_words(len(periods), planned, actual)),
+            assumed_units=assumed,
+            message=" ".join(self._in_words(len(periods), planned, actual, assumed)),
         )
 
     def _zones(self) -> Iterator[ZoneReview]:
@@ -145,9 +148,13 @@ class SoFar:
         due = np.maximum.accumulate(np.maximum(np.minimum(due, sold) - sold[self.done - 1], 0.0))[self.done :]
         return due.tolist() if due[-1] > 1e-9 * sold[-1] else None
 
-    def _in_words(self, periods: int, planned: Takings, actual: Takings) -> Iterator[str]:
+    def _in_words(self, periods: int, planned: Takings, actual: Takings, assumed: float) -> Iterator[str]:
+        sold = f"{actual.units:,.0f} units were sold"
+        if assumed > _HALF_A_UNIT:
+            reported = max(actual.units - assumed, 0.0)
+            sold = f"{reported:,.0f} units were reported and {assumed:,.0f} more are taken to have sold as planned,"
         yield (
-            f"In {'the first period' if periods == 1 else f'{periods} periods'}, {actual.units:,.0f} units were sold "
+            f"In {'the first period' if periods == 1 else f'{periods} periods'}, {sold} "
             f"against {planned.units:,.0f} planned, and the manufacturer earned {actual.profit:,.0f} "
             f"against {planned.profit:,.0f}."
         )

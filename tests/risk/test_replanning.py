@@ -84,6 +84,15 @@ def test_what_was_used_is_taken_off_each_limit():
     assert rest.review.planned.profit - rest.review.actual.profit == pytest.approx((first.sales.store - 60) * (48 - 30))
 
 
+def test_the_review_tells_reported_units_from_those_that_the_plan_filled_in():
+    request, plan = planned(plain_market(zones=[shop(), shop("south")]))
+    rest = rest_of(request, plan, sales=sold([90]))
+    assert "90 units were reported and 100 more are taken to have sold as planned" in rest.review.message
+    later = rest_of(rest, solve_request(rest), sales=sold([90]) + sold([80], "south"))
+    assert "260 units were reported and 100 more" in later.review.message
+    assert "170 units were sold" in rest_of(request, plan, sales=sold([90]) + sold([80], "south")).review.message
+
+
 def test_options_that_are_left_out_stay_as_they_were():
     request, plan = planned(plain_market(), gap=0.02, seed=5, time_limit=9)
     options = rest_of(request, plan, periods_done=1, options={"seed": 0, "time_limit": 3}).options

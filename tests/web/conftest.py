@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.web.steps import DESKTOP
 
-PATIENCE_MS = 120_000  # it matters only when a test fails
+PATIENCE_MS = int(os.environ.get("OMNIPRICE_TEST_PATIENCE", 120)) * 1_000  # it matters only when a test fails
 NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome")
 MAC_CHROME = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -19,7 +19,7 @@ NO_BROWSER = (
     "The page's tests need Chromium: install it, run `.venv/bin/playwright install chromium`, "
     "or set CHROMIUM to its path."
 )
-_FORGET = 'import("./assets/js/lib/store.js").then(({ clearStores }) => clearStores())'
+_FORGET = 'localStorage.clear(), import("./assets/js/lib/store.js").then(({ clearStores }) => clearStores())'
 
 
 @pytest.fixture(scope="package")

@@ -108,14 +108,15 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     expect(page.get_by_label("What Shop holds")).to_have_value("zone")
     expect(page.get_by_label("What Feature holds")).to_have_value("control")
     page.get_by_label("What <img").select_option("Customer's price")
-    page.get_by_label("Which Item?").select_option("juice")
+    page.get_by_label("Which one is meant?").select_option("juice")
 
-    fit = card(page, "What the history says")
-    expect(fit).to_contain_text("Left out: 1 row with a blank.")
+    expect(page.get_by_role("list", name="Rows")).to_contain_text("1 row left out")
     expect(figure(page, "Elasticity")).to_have_text(re.compile(r"−(2\.[7-9]|3\.[0-3])"))
     expect(figure(page, "Forecast error")).to_have_text(re.compile(r"^\d(\.\d)?%"))
     expect(rows(page, "Retailer behaviours")).to_contain_text("Closest")
-    expect(page.locator(".questions label:visible")).to_have_text([UNIT_COST, re.compile("to run a promotion")])
+    expect(card(page, "What the file cannot tell").locator("label:visible")).to_have_text(
+        [UNIT_COST, re.compile("to run a promotion")]
+    )
     assert_fits_and_stays_text(page)
     page.get_by_label(UNIT_COST).fill("1")
     press(page, "Edit the season first")
@@ -128,20 +129,20 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     assert instance["contract"]["wholesale_price"] == 2
     assert instance["zones"][0]["forecast"]["store"]["units"][0] == pytest.approx(200, rel=0.1)
     assert plan["evidence"]["forecast_error"] < 0.1
-    expect(page.get_by_role("table", name="Periods", exact=True).locator("thead th")).to_have_text(
-        ["Period", "Mean store price", "Store sales", "Production", "Warehouse", "Deliveries"]
-    )
+    headings = page.get_by_role("table", name="Periods", exact=True).locator("thead")
+    expect(headings).to_contain_text("Store sales")
+    expect(headings).not_to_contain_text("Direct")
     assert raw_paths_in(page.inner_text("main")) == []
     assert_fits_and_stays_text(page)
 
 
-@pytest.mark.parametrize(("meaning", "units"), [("separates thousands", 1250), ("starts the decimals", 1.25)])
+@pytest.mark.parametrize(("meaning", "units"), [(1, 1250), (2, 1.25)])
 def test_a_pasted_number_that_reads_two_ways_is_asked_about(page, refusals, meaning, units):
     refusals.add(422)
     page.goto("/#/")
     page.get_by_label("Or paste cells from Excel").click()
     paste(page, [["Zone", "Price", "Jan", "Feb"], ["North", 50, "1,250", 900]])
-    press(page, meaning)
+    page.get_by_label(re.compile("1,250")).select_option(index=meaning)
     for question, answer in ANSWERS.items():
         page.get_by_label(question).fill(answer)
     press(page, "Edit the season first")

@@ -1,6 +1,8 @@
 // Where a planner's file goes: a request or a portfolio to its form, and a forecast or a history to the page that makes a season of it.
 import { post } from "../lib/api.js";
 import { createStore } from "../lib/store.js";
+import { productOf } from "../reading/corrections.js";
+import { UNCORRECTED } from "../reading/load.js";
 
 /**
  * The table being read: its `file`, its `source` (forecast or history), whether it goes `into` the season being edited,
@@ -8,12 +10,17 @@ import { createStore } from "../lib/store.js";
  */
 export const intake = createStore();
 
-export const choose = (choices) => intake.set({ ...intake.get(), ...choices });
+/** Another product starts without the answers that were given for the last. */
+export function choose(choices) {
+  const [before, after] = [intake.get(), { ...intake.get(), ...choices }];
+  const isAnother = productOf(before.corrections).length > 0 && String(productOf(before.corrections)) !== String(productOf(after.corrections));
+  intake.set(isAnother ? { ...after, answers: {} } : after);
+}
 
 const WITHIN_A_REQUEST = /^(instance|baseline|options|uncertainty|review)\.|^(products|resources|trade_budget)\b/;
 
 export function openTable(file, source, into = false, refusal = null) {
-  intake.set({ file, source, into, refusal, columns: {}, controls: {}, where: {}, answers: {}, keep: false });
+  intake.set({ file, source, into, refusal, ...UNCORRECTED, answers: {}, keep: false });
   location.hash = "#/season";
 }
 
@@ -30,7 +37,17 @@ export async function openFile(file, { source, into, onRequest }) {
     if (refusal.status !== 422 || refusal.faults.some(({ path }) => WITHIN_A_REQUEST.test(path))) throw refusal;
   }
   if (source && !isObject) return openTable(file, source, into);
-  const { missing } = await post("demand-fits/preview", file).catch((error) => Promise.reject(refusal ?? error));
-  if (isObject && missing.length) throw refusal;
-  openTable(file, source ?? (missing.length ? "forecast" : "history"), into, refusal);
+  const reading = await post("readings?source=history", file).catch((error) => Promise.reject(refusal ?? error));
+  if (isObject && !hasSales(reading)) throw refusal;
+  openTable(file, source ?? (isHistory(reading) ? "history" : "forecast"), into, refusal);
+}
+
+const hasSales = ({ columns }) => [["period", "periods"], ["units", "periods"], ["price", "revenue"]].every((roles) => columns.some(({ role }) => roles.includes(role)));
+
+/** A forecast may have prices too, but they seldom move, and its periods are few or still to come. */
+function isHistory(reading) {
+  const { periods, columns } = reading;
+  if (!periods.length) return hasSales(reading) && columns.some(({ role }) => role === "period");
+  const isPast = !periods[0].start || new Date(periods[0].start) < new Date();
+  return isPast && periods.length > 3 && new Set(periods.map(({ price }) => price?.toPrecision(6))).size > 2;
 }

@@ -30,7 +30,7 @@ export function FitCard({ fit: { summary, zones, left_out: leftOut, set_aside: s
   const used = zones.filter(({ id }) => !leftOut.some((zone) => zone.id === id));
   const omitted = [
     leftOut.length > 0 && `${count(leftOut.length, "zone")} (${some(leftOut.map(({ id }) => id))})`,
-    summary.rows_skipped > 0 && `${count(summary.rows_skipped, "row")} with a blank`,
+    summary.rows_skipped > 0 && `${count(summary.rows_skipped, "row")} without a figure`,
     setAside.length > 0 && "the sales named under “To check”",
   ].filter(Boolean);
   return html`

@@ -1,10 +1,8 @@
 // What the file cannot tell. The server says which questions apply, and how to put them.
 import { Labelled, Options } from "../components/controls.js";
-import { Card } from "../components/layout.js";
 import { TypedBox } from "../components/typed-box.js";
 import { date, number, percentage, text } from "../lib/codecs.js";
 import { precise } from "../lib/format.js";
-import { readNumber } from "../lib/typed.js";
 import { html, useRef } from "../lib/ui.js";
 
 const PERIOD_LENGTHS = { day: "A day", week: "A week", month: "A month", quarter: "A quarter" };
@@ -40,19 +38,4 @@ function Question({ name, question, typical, status, value, answers, faultOf, on
   return html`
     <${TypedBox} ...${field} codec=${CODECS[name] ?? number} blank=${usual || (name === "start" ? "Such as 4 Jan 2027" : "")}
       value=${answers[name]} onValue=${(answer) => onType(name, answer)} onDone=${onDone} />`;
-}
-
-/** A number like "1,250" that the server could read if it knew the decimal mark. */
-export const readsTwoWays = (faults) =>
-  faults.find(({ message }) => message.includes("'decimal_mark'"))?.message.match(/[1-9]\d{0,2}[.,]\d{3}/)?.[0];
-
-export function DecimalMark({ example, onChoose }) {
-  const [thousands, decimals] = readNumber(example).readings;
-  return html`
-    <${Card} title="What does ${example} mean?" about="The table does not show it. Your answer holds for all its numbers.">
-      <div class="row">
-        <button class="button" onClick=${() => onChoose(thousands.spelling.mark)}>${thousands.label}: the mark separates thousands</button>
-        <button class="button" onClick=${() => onChoose(decimals.spelling.mark)}>${decimals.label}: the mark starts the decimals</button>
-      </div>
-    <//>`;
 }

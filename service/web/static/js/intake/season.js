@@ -11,26 +11,38 @@ import { newIdempotencyKey, post } from "../lib/api.js";
 import { count, some, words } from "../lib/format.js";
 import { useAction, useLoad } from "../lib/hooks.js";
 import { betweenClicks } from "../lib/pointer.js";
-import { LONGEST_NAME } from "../lib/season.js";
+import { LONGEST_NAME, given } from "../lib/season.js";
 import { html, useRef, useState } from "../lib/ui.js";
+import { productOf, queryOf } from "../reading/corrections.js";
 import { canonical, choose, intake } from "./files.js";
 import { FitCard } from "./fit.js";
-import { DecimalMark, Questions, readsTwoWays } from "./questions.js";
-import { seasonOf, seasonQuery } from "./reading.js";
+import { Questions } from "./questions.js";
 
 /** Whether the server starts a season of its own. It does so too where the file cannot be of the edited season's product. */
 const isNew = ({ questions }) => questions.some(({ name }) => name === "unit_cost");
 
 /** A new season that has no name takes its product's or its file's, so that it can be found among the plans. */
-function named(built, file, where) {
+function named(built, { file, corrections }) {
   const { request } = built;
   if (!isNew(built) || request.instance.name) return request;
-  const name = Object.values(where).join(", ") || (file.name === PASTED ? "Pasted forecast" : file.name.replace(/(.)\.\w+$/, "$1"));
+  const name = productOf(corrections).map((where) => where.replace(/^[^:]*:/, "").replaceAll("\\,", ",")).join(", ") || (file.name === PASTED ? "Pasted forecast" : file.name.replace(/(.)\.\w+$/, "$1"));
   return { ...request, instance: { ...request.instance, name: [...name].slice(0, LONGEST_NAME).join("") } };
 }
 
-export function Season({ choices, reading, isReady }) {
+/** `request` is the season that the file's demand goes into, if any. */
+function seasonOf(query, file, request) {
+  if (!request) return post(`seasons?${query}`, file);
+  const parts = new FormData();
+  parts.set("file", file);
+  parts.set("request", new Blob([JSON.stringify(request)], { type: "application/json" }), "request.json");
+  return post(`seasons?${query}`, parts);
+}
+
+/** `fixed` are the pairs of the query that say what the file is. */
+export function Season({ choices, fixed, isReady }) {
   const { file, into, answers, keep } = choices;
+  const queryWith = (typed) =>
+    String(new URLSearchParams([...fixed, ...queryOf(choices.corrections), ...Object.entries(given({ ...typed, keep: (into && keep) || null }))]));
   const form = useRef();
   const last = useRef({});
   const shown = useRef(new Set()).current;
@@ -41,7 +53,7 @@ export function Season({ choices, reading, isReady }) {
 
   /** One call and one idempotency key for one set of answers, whether a field or a button asks. */
   function ask(typed) {
-    const query = seasonQuery({ ...choices, answers: typed }, reading);
+    const query = queryWith(typed);
     if (last.current.query !== query) {
       const answer = seasonOf(query, file, into && bodyOf(draft.get(), "plan"));
       const asked = (last.current = { query, answer, key: newIdempotencyKey() });
@@ -49,7 +61,7 @@ export function Season({ choices, reading, isReady }) {
     }
     return last.current.answer;
   }
-  const query = isReady && seasonQuery({ ...choices, answers: confirmed }, reading);
+  const query = isReady && queryWith(confirmed);
   const loading = useLoad(async () => query ? { query, season: await ask(confirmed).finally(betweenClicks) } : loading.value, [query]);
   const season = loading.value?.season;
   const isStale = !loading.error && loading.value?.query !== query;
@@ -58,7 +70,7 @@ export function Season({ choices, reading, isReady }) {
   const faults = loading.error?.faults ?? [];
   const isUnanswered = (name) => answers[name] == null && season.questions.some((each) => each.name === name && each.status === "needed");
   const faultOf = (name) =>
-    (answers[name] === confirmed[name] ? faults.find(({ path }) => path === name)?.message : null) ??
+    (answers[name] === confirmed[name] ? faults.find(({ path }) => path === name)?.wording : null) ??
     (insisting && isUnanswered(name) ? "The plan needs this." : null);
   const failure = loading.error && !(faults.length && faults.every(isAnswer)) && loading.error;
 
@@ -66,6 +78,7 @@ export function Season({ choices, reading, isReady }) {
   if (season) toRead(season).forEach((message) => shown.add(message));
   const finish = (use) => (event) => {
     event.preventDefault();
+    if (!isReady) return;
     const [typed, known] = [intake.get().answers, new Set(shown)];
     setConfirmed(typed);
     action.run(async () => {
@@ -74,7 +87,7 @@ export function Season({ choices, reading, isReady }) {
       const isNews = Boolean(built?.request) && toRead(built).some((message) => !known.has(message));
       setHasNews(isNews);
       if (isNews) return void setTimeout(() => form.current?.querySelector(".notice")?.scrollIntoView({ block: "nearest" }), 50);
-      if (built?.request) return use({ ...built, request: named(built, file, reading.where) });
+      if (built?.request) return use({ ...built, request: named(built, choices) });
       setInsisting(true);
       setTimeout(() => showFirstFault(form.current), 50);
     });
@@ -94,14 +107,8 @@ export function Season({ choices, reading, isReady }) {
     location.hash = "#/edit";
   }
 
-  const twoWays = readsTwoWays(faults);
-  if (twoWays) return html`<${DecimalMark} example=${twoWays} onChoose=${(decimalMark) => choose({ decimalMark })} />`;
   if (!season) {
-    if (loading.error) {
-      return html`
-        <${Failure} title="No season could be made of it" error=${loading.error} />
-        <${Failure} title="If it is a saved season" error=${choices.refusal} />`;
-    }
+    if (loading.error) return html`<${Failure} title="No season could be made of it" error=${loading.error} />`;
     return isReady && html`<${Waiting}>${choices.source === "history" ? "Fitting demand to the history…" : "Reading the forecast…"}<//>`;
   }
   const { questions, zones, channels, periods } = season;

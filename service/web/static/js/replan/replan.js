@@ -14,6 +14,7 @@ import { useAction } from "../lib/hooks.js";
 import { labelOf } from "../lib/labels.js";
 import { hasChannel, retailersOf, ships } from "../lib/season.js";
 import { html, useEffect, useMemo, useRef } from "../lib/ui.js";
+import { Overtaken } from "./links.js";
 import { amend, changesOf, fieldOf, replanOf, report, reportOn, takeSales } from "./report.js";
 import { SalesCard, useSales } from "./sales.js";
 
@@ -28,6 +29,7 @@ export function ReplanPage({ id }) {
   return html`
     <div class="stack narrow">
       <${PageHead} title="Plan the rest of the season" facts=${[job.name, job.reference]}>${back}<//>
+      <${Overtaken} id=${id} />
       <${Report} id=${id} plan=${plan} instance=${request.instance} />
     </div>`;
 }
@@ -36,7 +38,7 @@ function Report({ id, plan, instance }) {
   report.use();
   useDrop((file) => takeSales(id, file));
   const entered = reportOn(id);
-  const sales = useSales(entered, instance);
+  const sales = useSales(entered);
   const form = useRef();
   const action = useAction();
   const idempotencyKey = useMemo(newIdempotencyKey, [entered]);
@@ -48,6 +50,7 @@ function Report({ id, plan, instance }) {
   async function send() {
     sent.current = entered;
     const job = await post(`jobs/${id}/replans`, replanOf(entered, instance, sales.read), { "Idempotency-Key": idempotencyKey });
+    set({ sent: { job: job.id, name: entered.file?.name ?? entered.sent?.name, read: sales.read } });
     location.hash = `#/jobs/${job.id}`;
   }
   function onSubmit(event) {
@@ -67,7 +70,7 @@ function Report({ id, plan, instance }) {
     <form ref=${form} noValidate onSubmit=${onSubmit}>
       <${Card} title="Where the season stands" about="The earlier plan stays as it is. The new one starts from the stock and the budget that are left.">
         <div class="fields">
-          <${Menu} id="done" label="Periods done" names=${[entered.file ? "As in the file" : "Choose", ...names]} value=${done}
+          <${Menu} id="done" label="Periods done" names=${[sales.read ? "As in the file" : "Choose", ...names]} value=${done}
             onChange=${(periods) => set({ done: periods || null })} fault=${faultOf("done")}
             hint=${done > 0 && `That leaves ${count(plan.periods.length - done, "period")} to plan.`} />
           ${typed("stock", { label: "Warehouse stock now", unit: "units", hint: "If you have counted it. Otherwise it follows from the sales." })}

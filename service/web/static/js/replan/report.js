@@ -1,13 +1,17 @@
 // What the planner reports of a plan so far, and the replan that is made of it.
-import { tableQuery } from "../intake/reading.js";
 import { post } from "../lib/api.js";
 import { given } from "../lib/season.js";
 import { createStore } from "../lib/store.js";
+import { queryOf } from "../reading/corrections.js";
+import { UNCORRECTED } from "../reading/load.js";
 
-/** It outlives the form, so that a replan that turns out infeasible can be corrected without the file being given again. */
-export const report = createStore();
+/**
+ * It outlives the form, so that a replan that turns out infeasible can be corrected without the file being given again.
+ * A reload loses the file, so what was `sent` is kept too: { job, name, read }.
+ */
+export const report = createStore("report");
 
-const NO_FILE = { file: null, columns: {}, where: {}, done: null };
+const NO_FILE = { file: null, ...UNCORRECTED, done: null, sent: null };
 const BLANK = { ...NO_FILE, stock: null, keepDemand: false, storeFill: null, directFill: null, capacity: null, dropFloors: false };
 
 export const reportOn = (id) => (report.get()?.id === id ? report.get() : { ...BLANK, id });
@@ -19,11 +23,15 @@ export function planAgain(id, fields) {
   location.hash = `#/replan/${id}`;
 }
 
-export const takeSales = (id, file) => planAgain(id, { ...NO_FILE, file });
+/** A count of stock goes with the sales that it was made for. */
+export function takeSales(id, file) {
+  const { file: earlier, sent } = reportOn(id);
+  planAgain(id, { ...(earlier || sent ? BLANK : NO_FILE), file });
+}
 
 /** The file, as the body of a replan. */
-export const readSales = ({ id, file, done }, reading) =>
-  post(`jobs/${id}/replans/preview?${new URLSearchParams([...tableQuery(reading), ["periods_done", done ?? ""]])}`, file);
+export const readSales = ({ id, file, done, corrections }) =>
+  post(`jobs/${id}/replans/preview?${new URLSearchParams([...queryOf(corrections), ["periods_done", done ?? ""]])}`, file);
 
 /** Each is a change of the API, with the `field` of the report that it comes from. */
 export function changesOf({ storeFill, directFill, capacity, dropFloors }, { retailers }) {

@@ -1,36 +1,38 @@
 // The file of actual sales: the ways to give it, and how it reads.
 import { Dropzone, Paste } from "../components/dropzone.js";
 import { Card } from "../components/layout.js";
-import { Failure, Notice, Waiting } from "../components/messages.js";
-import { Columns, Products } from "../intake/columns.js";
-import { previewOf, readingOf } from "../intake/reading.js";
+import { Failure, Notice } from "../components/messages.js";
 import { count, periodName, units } from "../lib/format.js";
 import { useLoad } from "../lib/hooks.js";
 import { sum } from "../lib/numbers.js";
-import { html, useState } from "../lib/ui.js";
+import { html } from "../lib/ui.js";
+import { productOf } from "../reading/corrections.js";
+import { useReading } from "../reading/load.js";
+import { Reading } from "../reading/reading.js";
 import { amend, readSales, takeSales } from "./report.js";
 
-/** Gives { preview, reading, read, error, isFresh }. `read` is the file as a replan. */
-export function useSales(entered, { sku }) {
-  const { file, columns, where, done } = entered;
-  async function load() {
-    if (!file) return { entered };
-    const preview = await previewOf({ file, columns: {} }).catch(() => null); // the reading says what is wrong with the file
-    const reading = readingOf(entered, preview, sku);
-    const outcome = await readSales(entered, reading).then((read) => ({ read }), (error) => ({ error }));
-    return { entered, preview, reading, ...outcome };
-  }
-  const { value, retry } = useLoad(load, [file, columns, where, done]);
-  const isFresh = ["file", "columns", "where", "done"].every((name) => value?.entered[name] === entered[name]);
-  return { ...(value?.entered.file === file && value), isFresh, retry };
+/** Gives { loading, read, error, isFresh }. `loading` is the file's reading, and `read` is the file as a replan. */
+export function useSales(entered) {
+  const { id, file, corrections, done, sent } = entered;
+  const loading = useReading(`jobs/${id}/readings`, done ? [["periods_done", done]] : [], entered, correct(entered));
+  const { reading, isUsable } = loading;
+  const { value, error } = useLoad(async () => isUsable && { reading, read: await readSales(entered) }, [reading, isUsable, corrections]);
+  if (!(file instanceof Blob)) return { loading, read: sent?.read, isFresh: true };
+  const read = isUsable && value?.reading === reading ? value.read : undefined;
+  const failure = loading.error ?? (loading.isFresh && (isUsable ? error : { faults: reading.errors }));
+  return { loading, read, error: failure, isFresh: Boolean(read || failure) };
 }
 
-export function SalesCard({ entered: { id, file }, sales, plan, instance }) {
-  const { preview, reading, read, error, isFresh, retry } = sales;
-  const [mapping, setMapping] = useState(false);
+/** A count of stock does not pass to another product's sales. */
+const correct = ({ id, corrections }) => (fields) => {
+  const [before, after] = [corrections, fields.corrections].map((each) => String(productOf(each)));
+  amend(id, before && before !== after ? { ...fields, stock: null } : fields);
+};
+
+export function SalesCard({ entered, sales: { loading, read, error }, plan, instance }) {
+  const { id, file, sent } = entered;
   const take = (given) => takeSales(id, given);
-  const choose = (choices) => amend(id, choices);
-  if (!file) {
+  if (!(file instanceof Blob || sent?.read)) {
     const [first] = plan.periods;
     const sample = `Zone\tPeriod\tChannel\tUnits\n${first.zones[0].zone}\t${periodName(first, 0)}\tstore\t131`;
     return html`
@@ -39,16 +41,11 @@ export function SalesCard({ entered: { id, file }, sales, plan, instance }) {
         <${Paste} sample=${sample} onFile=${take} />
       <//>`;
   }
-  const isMapping = mapping || Boolean(error);
   return html`
-    <${Card} title="What was sold" about="From ${file.name}." action=${html`<button class="button" onClick=${() => take(null)}>Choose another file</button>`}>
-      ${preview && html`
-        <${Columns} preview=${preview} reading=${reading} choices=${{ source: "sales" }} onChoose=${isMapping && choose} />
-        <${Products} preview=${preview} reading=${reading} onChoose=${choose} />
-        ${!isMapping && html`<p class="small"><button class="link" onClick=${() => setMapping(true)}>Say which column is which</button></p>`}`}
-      ${!isFresh && html`<${Waiting}>Reading the file…<//>`}
-      ${isFresh && read && html`<${Found} sales=${read.sales} stock=${read.store_stock} plan=${plan} />`}
-      ${isFresh && html`<${Failure} title="The file could not be used" error=${error} instance=${instance} retry=${error?.passing && retry} />`}
+    <${Card} title="What was sold" about="From ${file?.name ?? sent.name}." action=${html`<button class="button" onClick=${() => take(null)}>Choose another file</button>`}>
+      ${file instanceof Blob && html`<${Reading} source="sales" loading=${loading} state=${entered} amend=${correct(entered)} />`}
+      ${read && html`<${Found} sales=${read.sales} stock=${read.store_stock} plan=${plan} />`}
+      ${loading.isUsable && html`<${Failure} title="The file could not be used" error=${error} instance=${instance} />`}
     <//>`;
 }
 
