@@ -106,9 +106,9 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     page.goto("/#/")
     drop(page, "export.csv", export(), on='[aria-label="I have history"] .dropzone')
     expect(page.get_by_label("What Shop holds")).to_have_value("zone")
-    expect(page.get_by_label("What Feature holds")).to_have_value("control")
     page.get_by_label("What <img").select_option("Customer's price")
     page.get_by_label("Which one is meant?").select_option("juice")
+    expect(page.get_by_label("What Feature holds")).to_have_value("control")
 
     expect(page.get_by_role("list", name="Rows")).to_contain_text("1 row left out")
     expect(figure(page, "Elasticity")).to_have_text(re.compile(r"−(2\.[7-9]|3\.[0-3])"))
@@ -136,13 +136,13 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     assert_fits_and_stays_text(page)
 
 
-@pytest.mark.parametrize(("meaning", "units"), [(1, 1250), (2, 1.25)])
+@pytest.mark.parametrize(("meaning", "units"), [("1,250.5", 1250), ("1.250,5", 1.25)])
 def test_a_pasted_number_that_reads_two_ways_is_asked_about(page, refusals, meaning, units):
     refusals.add(422)
     page.goto("/#/")
     page.get_by_label("Or paste cells from Excel").click()
     paste(page, [["Zone", "Price", "Jan", "Feb"], ["North", 50, "1,250", 900]])
-    page.get_by_label(re.compile("1,250")).select_option(index=meaning)
+    page.get_by_label("How does the file write its numbers?").select_option(meaning)
     for question, answer in ANSWERS.items():
         page.get_by_label(question).fill(answer)
     press(page, "Edit the season first")
