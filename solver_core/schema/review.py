@@ -48,7 +48,9 @@ class Review(Input):
     actual: Takings
     periods: list[PeriodReview] = Field(description="In order.", max_length=limits.MAX_PERIODS)
     zones: list[ZoneReview] = Field(description="In the request's order.", max_length=limits.MAX_ZONES)
-    assumed_units: Number = extension("Of the actual units, those that no report gave, taken as planned.", 420, default=0.0)
+    assumed_units: Number = extension(
+        "Of the actual units, those that no report gave, taken as planned.", 420, default=0.0
+    )
     message: str = about(
         "For people.", "In 2 periods, 1,310 units were sold: 6% more than planned.", default="", max_length=2_000
     )

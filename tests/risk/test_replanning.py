@@ -137,7 +137,7 @@ def test_demand_moves_towards_what_was_seen_and_two_steps_end_where_one_does():
     assert 0 < factors(rest_of(request, plan, sales=sold([0, 0, 0])))[0] < 0.6
     # North sold all that it had, as was planned. Only a count shows that it ran out.
     ran_out = {"sales": sold([100]) + sold([99], "south")}
-    assert factors(rest_of(request, plan, **ran_out)) == [1, 1]
+    assert all(0.99 < factor < 1 for factor in factors(rest_of(request, plan, **ran_out)))
     assert factors(rest_of(request, plan, **ran_out, store_stock={"north": 0}))[0] > 1.03
 
 

@@ -23,7 +23,7 @@ def export(*skus):
 
 def test_a_reading_is_shown_and_corrected_and_no_answer_passes_to_another_product(page):
     page.goto("/#/")
-    drop(page, "sales.csv", export("Kettle", "Mug"), on='[aria-label="I have history"] .dropzone')
+    drop(page, "export.csv", export("Kettle", "Mug"), on='[aria-label="I have history"] .dropzone')
     page.get_by_label("What Booked holds").select_option("Revenue")
     page.get_by_label("What Ref holds").select_option("Product")
     product, read = page.get_by_label("Which one is meant?"), card(page, "How your file was read")
