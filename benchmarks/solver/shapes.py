@@ -12,6 +12,7 @@ from solver_core import Baseline, Infeasible, Instance, NoPlanFound, Options, so
 
 _MOST_ZONE_PERIODS = 6_000
 _USUAL_PRICE, _USUAL_LEAD_TIME = 79.99, 3
+_VAT = 0.19
 
 
 class _Draw:
@@ -52,6 +53,9 @@ def random_shape(seed: int, size: tuple[int, int] | None = None) -> RandomShape:
             _add_shortages(draw, data)
             baseline = _add_peace_rules(draw, data)
             _vary_demand(draw, data)
+        if seed % 5 == 4:
+            data["vat"] = _VAT
+            draw.words.append(f"VAT of {_VAT:.0%}")
         with suppress(Infeasible):
             with suppress(NoPlanFound):  # such a draw stays, and counts against the solver
                 _add_floor(draw, data, baseline)

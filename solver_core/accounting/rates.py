@@ -17,7 +17,10 @@ _PAYMENTS = *TRADE_SPEND, "shortage_penalties"
 
 
 class Rates:
-    """The lines at these deals and prices, which broadcast to [zone, period]. Without prices, only costs are left."""
+    """The lines at these deals and prices, which broadcast to [zone, period]. Without prices, only costs are left.
+
+    The prices are those that customers see. The lines are without VAT.
+    """
 
     def __init__(
         self,
@@ -33,11 +36,14 @@ class Rates:
         self.fees = costs.of_offers("fee")[costs.retailer[:, None], deal] * _first_zones(costs)
         self.shape = self.discount.shape
 
+        net_store, net_online, net_direct = (
+            price / costs.instance.vat_factor for price in (store_price, online_price, direct_price)
+        )
         wholesale, in_warehouse = costs.of_contract("wholesale_price"), factory.holding_cost or 0.0
         in_store = costs.of_zone("store.holding_cost")
         consigned = in_store * (costs.of_contract("store_holding_paid_by") == "manufacturer")
         shipping = costs.of_zone("delivery.base_cost") + costs.of_zone("delivery.expedite_cost") / lead_time
-        direct_margin = direct_price - shipping - in_warehouse / 2 - factory.unit_cost
+        direct_margin = net_direct - shipping - in_warehouse / 2 - factory.unit_cost
         dropship_fee = costs.of_contract("dropship_share") * np.maximum(direct_margin, 0.0)
         at_start, at_end = (np.arange(costs.instance.period_count) == t for t in (0, costs.instance.period_count - 1))
         opening_stock = factory.opening_stock + costs.of_zone("store.opening_stock").sum()
@@ -45,8 +51,8 @@ class Rates:
 
         manufacturer: dict[str, Line] = {
             "wholesale_revenue": _on_retail_sales(wholesale),
-            "direct_revenue": {"direct": direct_price},
-            "dropship_revenue": {"dropship": direct_price},
+            "direct_revenue": {"direct": net_direct},
+            "dropship_revenue": {"dropship": net_direct},
             "salvage": {"warehouse_stock": factory.salvage_value * at_end},
             "production": {"production": -factory.unit_cost, "capacity": -factory.unit_cost * built_ahead},
             "opening_stock": {"period": -factory.unit_cost * opening_stock * at_start},
@@ -59,8 +65,8 @@ class Rates:
             "store_holding": _store_holding(consigned),
         }
         retailer: dict[str, Line] = {
-            "store_revenue": {"store": store_price},
-            "online_revenue": {"online": online_price},
+            "store_revenue": {"store": net_store},
+            "online_revenue": {"online": net_online},
             "dropship_fees": {"dropship": dropship_fee},
             "wholesale_cost": _on_retail_sales(-wholesale),
             "online_fulfilment": {"online": -costs.of_zone("store.online_fulfilment_cost")},

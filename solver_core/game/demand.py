@@ -37,16 +37,29 @@ def utility(zone: Record, channel: int, price: float, lead_time: float) -> float
 
 
 @inner
+def net_price(zone: Record, price: float) -> float:
+    """What the seller keeps. Every other price in the game is the one that customers see, with VAT."""
+    return float(price / zone.vat_factor)
+
+
+@inner
 def retail_margins(zone: Record, store_price: float, online_price: float) -> tuple[float, float]:
     """The retailer's, on a unit sold in the store and online. One who optimises does not sell at a loss."""
     online_cost, least = zone.retail_cost + zone.online_fulfilment_cost, -math.inf if zone.serves_all else 0.0
-    return max(store_price - zone.retail_cost, least), max(online_price - online_cost, least)
+    store, online = net_price(zone, store_price) - zone.retail_cost, net_price(zone, online_price) - online_cost
+    return max(store, least), max(online, least)
+
+
+@inner
+def logit_markup(zone: Record, channel: int) -> float:
+    """1/β, where β is the sensitivity to the net price. The best net price is cost + 1/β + the gain per customer."""
+    return net_price(zone, 1 / zone.price_sensitivity[channel])
 
 
 @inner
 def margin_and_fee(zone: Record, direct_price: float, lead_time: float) -> tuple[float, float]:
     """On a unit shipped to the customer's home: the direct margin, and the retailer's fee if it took the order."""
-    margin = direct_price - zone.base_cost - zone.expedite_cost / lead_time - zone.order_holding_cost
+    margin = net_price(zone, direct_price) - zone.base_cost - zone.expedite_cost / lead_time - zone.order_holding_cost
     return margin, zone.dropship_share * max(margin - zone.unit_cost, 0.0)
 
 

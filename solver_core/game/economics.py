@@ -16,7 +16,7 @@ ECONOMICS = record_type(
     " retail_income"  # and what it brings the manufacturer
     " online_fulfilment_cost base_cost expedite_cost"
     " order_holding_cost"  # in the warehouse, of a unit that is shipped to a customer's home
-    " unit_cost dropship_share"
+    " unit_cost dropship_share vat_factor"
     " usual_store_price usual_online_price follows_direct least_price",  # of a retailer who follows a rule
     "serves_all",  # also at a loss
     attraction=("f8", (len(CHANNELS),)),
@@ -45,7 +45,7 @@ def economics_of(costs: CostTable, zones: Sequence[Zone]) -> tuple[Records, Ints
     by_deal = Rates(costs, deal=np.arange(lift.shape[2]))  # with deals in place of periods
     discount = by_deal.discount[:, None]
     wholesale = costs.of_contract("wholesale_price")[:, None] - discount
-    passed_on = of_retailer([rule.pass_through for rule in rules]) * discount
+    passed_on = of_retailer([rule.pass_through for rule in rules]) * discount * instance.vat_factor
     economics = records(
         ECONOMICS,
         (len(zones), len(firsts), discount.shape[2]),
@@ -60,10 +60,11 @@ def economics_of(costs: CostTable, zones: Sequence[Zone]) -> tuple[Records, Ints
         order_holding_cost=(instance.factory.holding_cost or 0.0) / 2,
         unit_cost=instance.factory.unit_cost,
         dropship_share=costs.of_contract("dropship_share")[:, None],
+        vat_factor=instance.vat_factor,
         usual_store_price=by_profile[..., _STORE_PRICE] - passed_on,
         usual_online_price=by_profile[..., _ONLINE_PRICE] - passed_on,
         follows_direct=of_retailer([rule.follows_direct for rule in rules]),
-        least_price=wholesale / of_retailer([1 - (rule.min_margin or 0.0) for rule in rules]),
+        least_price=wholesale * instance.vat_factor / of_retailer([1 - (rule.min_margin or 0.0) for rule in rules]),
         serves_all=of_retailer([not account.optimises for account in accounts]),
     )
     return economics, profile

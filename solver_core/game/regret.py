@@ -6,7 +6,7 @@ fault in either one shows as a plan that fails its audit.
 
 import numpy as np
 
-from solver_core.game.demand import Posted, trade
+from solver_core.game.demand import Posted, logit_markup, trade
 from solver_core.game.market import STORE, Market
 from solver_core.runtime.compiled import Floats, Ints, Record, Records, inner, kernel
 from solver_core.runtime.threads import Threads
@@ -56,11 +56,12 @@ def _best_store_price(
 ) -> tuple[float, int]:
     """The gain and the price's index, by Dinkelbach's method for a ratio.
 
-    If any store price gains more than g, then so does one of the two on the list either side of cost + 1/β + g.
+    If any store price gains more than g, then so does one of the two on the list either side of cost + 1/β + g,
+    with VAT added.
     """
     best, gain, above = start, trade(zone, prices[start], online, direct, lead_time).retailer_gain, start
     while True:
-        ideal, tried = zone.retail_cost + 1 / zone.price_sensitivity[STORE] + gain, best
+        ideal, tried = (zone.retail_cost + logit_markup(zone, STORE) + gain) * zone.vat_factor, best
         while above > 0 and prices[above - 1] >= ideal:
             above -= 1
         while above < len(prices) - 1 and prices[above] < ideal:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.game.demand import margin_and_fee, retail_margins, utility
+from solver_core.game.demand import logit_markup, margin_and_fee, net_price, retail_margins, utility
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, TIE, Market
 from solver_core.runtime.compiled import Floats, Ints, Records, inner, kernel
 from solver_core.runtime.threads import Threads
@@ -41,7 +41,7 @@ def response(market: Market, retailer: int, cases: Cases, threads: Threads) -> R
     uniform = account.behaviour == "uniform"
 
     def respond(first: int, stop: int) -> None:
-        own, scratch = slice(first, stop), np.empty((3, len(prices)))
+        own, scratch = slice(first, stop), np.empty((4, len(prices)))
         _respond(market.economics, zones[own], prices, online, uniform, cases, gain[own], store[own], scratch)
 
     threads.split(respond, len(zones), 10 * gain.size)
@@ -70,7 +70,7 @@ def _respond(
     scratch: Floats,
 ) -> None:
     """The logit's weights are taken apart here, so that trying a store price needs no exponential."""
-    store_utility, store_weight, online_weight = scratch[0], scratch[1], scratch[2]
+    store_utility, store_weight, online_weight, net_prices = scratch[0], scratch[1], scratch[2], scratch[3]
     leads, unseen = gain.shape[2], len(prices) - len(online)
     for z in range(len(zones)):
         for index in range(len(cases.deal) * leads):
@@ -79,7 +79,7 @@ def _respond(
             zone = economics[zones[z], profile, deal]
             if at == 0 and (case == 0 or profile != cases.profile[case - 1] or deal != cases.deal[case - 1]):
                 for i in range(len(prices)):
-                    store_utility[i] = utility(zone, STORE, prices[i], 0.0)
+                    store_utility[i], net_prices[i] = utility(zone, STORE, prices[i], 0.0), net_price(zone, prices[i])
                     store_weight[i] = math.exp(min(store_utility[i], _SAFE_UTILITY))
                 for o in range(len(online)):
                     online_weight[o] = math.exp(min(utility(zone, ONLINE, online[o], 0.0), _SAFE_UTILITY))
@@ -89,7 +89,7 @@ def _respond(
             top = max(0.0, direct_utility, dropship_utility)
             dropship = math.exp(dropship_utility - top)
             rivals = math.exp(-top) + math.exp(direct_utility - top) + dropship
-            scale, best = math.exp(-top), len(prices) // 2
+            scale, best, markup = math.exp(-top), len(prices) // 2, logit_markup(zone, STORE)
             for o in range(len(online)):
                 online_utility = utility(zone, ONLINE, online[o], 0.0)
                 online_margin = retail_margins(zone, 0.0, online[o])[1]
@@ -101,11 +101,11 @@ def _respond(
                 total = rivals * kept + weight
                 elsewhere = (fee * dropship * kept + online_margin * weight) / total
                 unit = scale / total if safe else max(top, online_utility) + math.log(total)
-                curve = (prices, store_weight if safe else store_utility, safe, unit, zone.retail_cost, elsewhere)
+                curve = (net_prices, store_weight if safe else store_utility, safe, unit, zone.retail_cost, elsewhere)
                 if uniform:
                     most, chosen = _gain(curve, unseen + o), unseen + o
                 else:
-                    best = _last_rising(curve, 1 / zone.price_sensitivity[STORE], best)
+                    best = _last_rising(curve, markup, best)
                     most, chosen = _peak(curve, best)
                 gain[z, case, at, o], store[z, case, at, o] = most, prices[chosen]
 
@@ -117,8 +117,8 @@ GainCurve = tuple[Floats, Floats, bool, float, float, float]
 def _gain(curve: GainCurve, i: int) -> float:
     """The gain per customer at store price i, given the gain `elsewhere` that it would be without a store.
 
-    The store's odds against all other choices are its weight times `unit`. Where weights could overflow,
-    the curve holds their logarithms instead.
+    The curve's prices are net. The store's odds against all other choices are its weight times `unit`. Where
+    weights could overflow, the curve holds their logarithms instead.
     """
     prices, weights, safe, unit, cost, elsewhere = curve
     odds = weights[i] * unit if safe else math.exp(min(weights[i] - unit, 600.0))

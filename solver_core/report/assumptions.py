@@ -76,7 +76,7 @@ def _unlikely_retailers(
     """A deal's discount is added back, since the forecast is without deals."""
     retail = [STORE, ONLINE]
     discount = np.take_along_axis(market.discount, plan.decisions.deal, axis=1)[market.retailer]
-    apart = np.abs((posted[retail] + discount) / forecast[retail] - 1) * units[retail]
+    apart = np.abs((posted[retail] + discount * market.instance.vat_factor) / forecast[retail] - 1) * units[retail]
     distance, weight = (market.by_retailer(table.sum(axis=(0, 2))) for table in (apart, units[retail]))
     for r in np.flatnonzero(distance > _UNLIKE_THE_FORECAST * weight).tolist():
         if market.accounts[r].optimises:

@@ -35,11 +35,13 @@ def notices(market: Market, plan: Evaluation, baseline: BaselineScore | None) ->
 def _losses(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
     rounding = 1e-9 * plan.revenue
     if plan.manufacturer_profit < -rounding:
+        net = ", less VAT," if market.instance.vat else ""
         yield (
             "manufacturer_loses_money",
             f"The manufacturer loses {amount(-plan.manufacturer_profit)}. Check {named('contract.wholesale_price')} "
-            f"and {named('prices')} against {named('factory.unit_cost')}, and whether {named('factory.capacity')}, "
-            f"{named('prebuild_periods')} and {named('opening_stock')} provide more than can be sold.",
+            f"and {named('prices')}{net} against {named('factory.unit_cost')}, and whether "
+            f"{named('factory.capacity')}, {named('prebuild_periods')} and {named('opening_stock')} provide more than "
+            "can be sold.",
         )
     for r in np.flatnonzero(plan.totals.profit < -rounding).tolist():
         cause = f"it pays for the stock in its stores. To prevent that, {_PROTECTIONS}"

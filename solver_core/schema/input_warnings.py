@@ -69,8 +69,9 @@ def likely_cause(instance: Instance) -> str:
         return _why_dead(dead[0], instance)
     has_utilities = any(zone.demand for zone in instance.zones)
     unit = f" (a {named('price_sensitivity')} is per unit of money, not an elasticity)" if has_utilities else ""
+    net = ", less VAT," if instance.vat else ""
     return (
-        f"Check that the prices in {named('instance.prices')} cover {named('factory.unit_cost')} and "
+        f"Check that the prices in {named('instance.prices')}{net} cover {named('factory.unit_cost')} and "
         f"{named('contract.wholesale_price')}, that customers buy at such prices{unit}, and that there is "
         f"{named('factory.capacity')}."
     )
@@ -117,7 +118,7 @@ class _Reach:
         zones, pricing = self.instance.zones, account.given.pricing
         regular = account.regular_store_price(zone) if name == "store" else account.regular_online_price(zones)
         discount = max((offer.discount for offer in account.offers), default=0.0)
-        price = min(each_period(regular or 0.0, 1)) - pricing.pass_through * discount
+        price = min(each_period(regular or 0.0, 1)) - pricing.pass_through * discount * self.instance.vat_factor
         return price - pricing.follows_direct * max(price - self._direct_price, 0.0)
 
     def dead_channels(self) -> list[_Channel]:

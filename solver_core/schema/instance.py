@@ -18,6 +18,7 @@ from solver_core.schema.base import (
     LeadTime,
     Location,
     Series,
+    Share,
     Text,
     about,
     extension,
@@ -34,6 +35,7 @@ from solver_core.schema.wording import named
 from solver_core.schema.zone import Zone
 
 LEAST_RETAIL_SHARE = 1e-6  # store and online sales under this share of the market count as none
+_WITHIN_THE_PAPER = "evidence", "vat"  # the one is no part of any game, and the other only rescales prices
 _PRICES: TypeAdapter[Any] = TypeAdapter(Prices)
 
 
@@ -60,6 +62,13 @@ class Instance(Input):
     )
     prices: Prices = about(
         "The prices that any channel may charge, in money.", {"min": 59.99, "max": 99.99, "step": 2}, "Price list"
+    )
+    vat: Share = extension(
+        "The rate of VAT. Every price that a customer sees includes it. Wholesale prices, discounts, fees, costs and "
+        "profits are without it.",
+        0.19,
+        "VAT",
+        default=0.0,
     )
     lead_times: list[LeadTime] | None = optional(
         "The lead times that may be promised, in any one unit, such as days. By default the forecasts', or else 1.",
@@ -89,6 +98,11 @@ class Instance(Input):
     @property
     def price_list(self) -> list[float]:
         return price_list(self.prices)
+
+    @property
+    def vat_factor(self) -> float:
+        """What a customer pays for each unit of money that the seller keeps."""
+        return 1 + self.vat
 
     @property
     def lead_time_list(self) -> list[float]:
@@ -134,7 +148,7 @@ class Instance(Input):
         return [zone.calibrated(self.customers) for zone in self.zones]
 
     def extensions_used(self) -> Iterator[Location]:
-        """The fields that take the instance beyond the paper's game. Evidence is no part of any game."""
+        """The fields that take the instance beyond the paper's game."""
         parts: dict[Location, BaseModel] = {(): self, ("contract",): self.contract, ("factory",): self.factory}
         parts |= {("rules",): self.rules, ("rules", "direct_price"): self.rules.direct_price}
         parts |= {at: part for i, zone in enumerate(self.zones) for at, part in _parts(("zones", i), zone)}
@@ -142,7 +156,7 @@ class Instance(Input):
             for name, field in type(part).__pydantic_fields__.items():
                 value = getattr(part, name)
                 varies = name == "attraction" and isinstance(value, list)
-                if name != "evidence" and (not field.exclude_if(value) if field.exclude_if else varies):
+                if name not in _WITHIN_THE_PAPER and (not field.exclude_if(value) if field.exclude_if else varies):
                     yield (*at, name)
 
     @classmethod

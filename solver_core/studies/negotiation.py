@@ -51,7 +51,7 @@ class Negotiation:
 
 def _passed_on(rise: float, account: Account, instance: Instance) -> Instance:
     """A rule moves its regular prices with the wholesale price, by the share of a discount that it passes on."""
-    step = account.given.pricing.pass_through * rise
+    step = account.given.pricing.pass_through * rise * instance.vat_factor
     if not step:
         return instance
 

@@ -9,13 +9,15 @@ from solver_core.studies.result import Digest, MeanPrices, RetailerDigest, RiskD
 
 
 def digest(plan: Plan, instance: Instance | None = None) -> Digest:
-    """Without the instance, a channel that the retailer closed cannot be told from a stock-out."""
+    """Without the instance, a channel that the retailer closed cannot be told from a stock-out, and the mean online
+    price lacks its VAT."""
     cells = [(period, zone) for period in plan.periods for zone in period.zones]
     sales = ByChannel(**{name: sum(getattr(zone.sales, name) for _, zone in cells) for name in CHANNELS})
     demand = ByChannel(**{name: sum(getattr(zone.demand, name) for _, zone in cells) for name in CHANNELS})
     wanted = _wanted(plan, instance) if instance else demand.store + demand.online
     # A plan does not say whose online price a zone pays.
-    online_price = plan.breakdown.retailer["online_revenue"] / sales.online if sales.online else None
+    paid_online = plan.breakdown.retailer["online_revenue"] * (instance.vat_factor if instance else 1.0)
+    online_price = paid_online / sales.online if sales.online else None
     return Digest(
         profit=plan.profit,
         gap=plan.quality.gap,

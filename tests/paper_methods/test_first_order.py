@@ -14,18 +14,20 @@ def gain(market, store, online, direct, lead_time):
 
 
 @pytest.mark.parametrize(
-    ("name", "wholesale_price", "direct"),
+    ("name", "wholesale_price", "direct", "vat"),
     [
-        ("paper-1x3", 135, 139),
-        ("paper-1x3", 135, 145),
-        ("paper-1x3", 143, 141),  # only the store has a margin, at the top of the list
-        ("paper-1x3", 100, 130),
-        ("options-8", 55, 80),
-        ("options-1", 75, 60),
+        ("paper-1x3", 135, 139, 0),
+        ("paper-1x3", 135, 145, 0),
+        ("paper-1x3", 143, 141, 0),  # only the store has a margin, at the top of the list
+        ("paper-1x3", 100, 130, 0),
+        ("options-8", 55, 80, 0),
+        ("options-1", 75, 60, 0),
+        ("paper-1x3", 113, 139, 0.19),
+        ("options-8", 45, 80, 0.25),
     ],
 )
-def test_the_conditions_give_the_numerical_optimum(name, wholesale_price, direct):
-    market = Market.of(instance_of(name, contract={"wholesale_price": wholesale_price}))
+def test_the_conditions_give_the_numerical_optimum(name, wholesale_price, direct, vat):
+    market = Market.of(instance_of(name, contract={"wholesale_price": wholesale_price}, vat=vat))
     ends = [(market.prices[0], market.prices[-1])] * 2
     best = differential_evolution(
         lambda prices: -gain(market, *prices, direct, 2.0),

@@ -47,6 +47,12 @@ def random_market(seed, zones=3, periods=4, prices=6, leads=3, fewest=(1, 1)):
     return _MarketDraw(seed, random_data(seed, zones, periods, prices, leads, fewest)).request()
 
 
+def with_vat(request, seed):
+    """The request's data at a random rate. Its prices stay, so the higher rates leave many of them without a margin."""
+    vat = float(np.random.default_rng([seed, 17]).choice([0.025, 0.07, 0.19, 0.19, 0.27, 0.6]))
+    return request | {"instance": request["instance"] | {"vat": vat}}
+
+
 class _MarketDraw:
     """Changes `data` in place. About one request in five is infeasible."""
 

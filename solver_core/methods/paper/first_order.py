@@ -1,7 +1,7 @@
 """The retailer's first-order conditions in one zone (the paper's Proposition 1, with the direct price held fixed).
 
-Each retail price is cost + 1 / sensitivity + gain, where the gain is per customer in the market. Putting those prices
-back into the gain leaves one equation in one unknown.
+Each retail price is 1 / sensitivity + (cost + gain) with VAT, where the gain is per customer in the market. Putting
+those prices back into the gain leaves one equation in one unknown.
 """
 
 from collections.abc import Callable
@@ -20,14 +20,14 @@ def stationary_prices(market: Market, direct: Floats, lead_time: float) -> Float
     """The best continuous prices between the ends of the list, by [store or online, direct price]."""
     zone, lowest, highest = market.economics[0, 0, 0], market.prices[0], market.prices[-1]
     cost = zone.retail_cost + np.array([0.0, zone.online_fulfilment_cost])
-    floor = (cost + 1 / zone.price_sensitivity[[STORE, ONLINE]])[:, None]
+    floor = (cost * zone.vat_factor + 1 / zone.price_sensitivity[[STORE, ONLINE]])[:, None]
     low, high = np.zeros(len(direct)), np.maximum(direct, highest)
     for _ in range(_BISECTIONS):
         trial = (low + high) / 2
         # A trial gain is too low exactly when the prices that it implies earn more than it.
-        too_low = _gain(market, np.clip(floor + trial, lowest, highest), direct, lead_time) > trial
+        too_low = _gain(market, np.clip(floor + trial * zone.vat_factor, lowest, highest), direct, lead_time) > trial
         low, high = np.where(too_low, trial, low), np.where(too_low, high, trial)
-    return np.asarray(np.clip(floor + high, lowest, highest))
+    return np.asarray(np.clip(floor + high * zone.vat_factor, lowest, highest))
 
 
 def response_table(market: Market, checkpoint: Callable[[], None]) -> Floats:

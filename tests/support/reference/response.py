@@ -43,11 +43,12 @@ class Shelf:
                 utilities[name] = own.attraction[self.period] + lift - own.per_price * price - own.per_lead_time * lead
         weights = {name: math.exp(utility - max(utilities.values())) for name, utility in utilities.items()}
         demand = {name: weights.get(name, 0.0) / sum(weights.values()) for name in CHANNELS}
-        margin = self.direct - zone.delivery.base_cost - zone.delivery.expedite_cost / lead - factory.holding_cost / 2
+        in_store, on_web, shipped = (price / (1 + self.season.vat) for price in (store, online, self.direct))
+        margin = shipped - zone.delivery.base_cost - zone.delivery.expedite_cost / lead - factory.holding_cost / 2
         fee = contract.dropship_share * max(margin - factory.unit_cost, 0)
         cost = self.wholesale_price + zone.store.holding_cost / 2 * (contract.store_holding_paid_by == "retailer")
         markup, sales = 0.0, dict(demand)
-        for name, earned in (("store", store - cost), ("online", online - cost - zone.store.online_fulfilment_cost)):
+        for name, earned in (("store", in_store - cost), ("online", on_web - cost - zone.store.online_fulfilment_cost)):
             sales[name] *= earned > 0 or self.seller.pricing.behaviour == "rule"
             markup += earned * sales[name]
         gain = markup + fee * demand["dropship"]
@@ -90,10 +91,10 @@ class Shelf:
         """A channel that it does not have may have no regular price, and then any will do."""
         habit = self.seller.pricing
         regular = first_given(own, habit.regular_price, *(channel.price for channel in forecasts if channel), 1.0)
-        price = self.season.spread(regular)[self.period] - habit.pass_through * self.discount
+        price = self.season.spread(regular)[self.period] - habit.pass_through * self.discount * (1 + self.season.vat)
         if price > self.direct:
             price += habit.follows_direct * (self.direct - price)
-        return max(price, self.wholesale_price / (1 - habit.min_margin))
+        return max(price, self.wholesale_price * (1 + self.season.vat) / (1 - habit.min_margin))
 
 
 def margins_today(season, instance, baseline):
