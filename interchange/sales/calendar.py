@@ -54,7 +54,7 @@ def calendar_of(
     best, *rivals = (each for each in found if (not each.length, max(each.steps)) == fewest)
     if options.first_day and best.length:
         return replace(best, start=options.first_day, is_sure=True)
-    first = labels[best.steps.index(0)].text
+    first, year = labels[best.steps.index(0)]
     if rivals := [each for each in rivals if (each.steps, each.period(0)) != (best.steps, best.period(0))]:
         choices = [choice(str(each), assumed=each is best, **each.answer) for each in (best, *rivals)]
         log.ask("periods", "The periods' labels can be read in several ways. Which is right?", choices)
@@ -65,7 +65,8 @@ def calendar_of(
         others = [LENGTHS["month"].after(best.start, months) for months in (12, -12, 1, 3, -3, -6, -9)]
         starts = [best.start, *([best.start + days * DAY for days in (-1, -7, 7)] if best.length.days else others)]
         choices = [choice(str(day), assumed=day == best.start, first_day=str(day)) for day in starts]
-        log.ask("first_day", f"The year seems to be a fiscal one. On which day does {quoted(first)} begin?", choices)
+        period = f"{best.unit} {quoted(first)} of {year}" if year and best.unit else quoted(first)
+        log.ask("first_day", f"The year seems to be a fiscal one. On which day does {period} begin?", choices)
         log.notice("periods_in_doubt", f"The year seems to be a fiscal one, so the dates may be off: {best}.")
     elif _may_end_weeks(best) and not options.date_marks and not says(heading, "start* begin* commencing wc w_c"):
         choices = [choice("Its first", assumed=True, date_marks="start"), choice("Its last", date_marks="end")]

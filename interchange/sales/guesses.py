@@ -2,12 +2,22 @@
 
 import re
 from collections import Counter
+from itertools import permutations
 
 import numpy as np
 
 from interchange.errors import quoted
 from interchange.sales.frame import CellColumn, printable
-from interchange.sales.headings import DEALS, FIGURES, channel_named, is_only_a_total, likeness, names_a_total, says
+from interchange.sales.headings import (
+    COSTS,
+    DEALS,
+    FIGURES,
+    channel_named,
+    is_only_a_total,
+    likeness,
+    names_a_total,
+    says,
+)
 from interchange.sales.kinds import FORECAST
 from interchange.sales.log import choice
 from interchange.sales.parameters import HEADINGS
@@ -16,6 +26,8 @@ from interchange.sales.roles import Roles
 from interchange.sales.unpivot import unpivot_rest
 from interchange.tables.table import text_of
 from solver_core.schema.wording import either
+
+_FEWEST_ROWS, _MOST_ROWS, _MOST_COLUMNS = 3, 500, 20  # in which figures are compared
 
 
 def guess_roles(roles: Roles) -> None:
@@ -26,6 +38,7 @@ def guess_roles(roles: Roles) -> None:
     _dates(roles)
     _day_and_month(roles)
     _channel(roles)
+    _price_times_units(roles)
     _revenue(roles)
     if "price" in roles and roles.kind != FORECAST:
         _deals(roles)
@@ -131,6 +144,34 @@ def _channel(roles: Roles) -> None:
         channels = Counter(map(channel_named, column.sample))
         if "channel" in roles.open() and len(channels.keys() - {None}) > 1 and 2 * channels[None] < channels.total():
             roles.take("channel", at)
+
+
+def _price_times_units(roles: Roles) -> None:
+    """Of two columns, one may be the other times the units. They are the revenue and the price, in any language.
+
+    Costs multiply so too. So one of the two must be what the headings took for either, or there is no other such pair.
+    """
+    money = ("price", "revenue")
+    if "units" not in roles or any(role not in (*roles.open(), *roles.guessed) for role in money):
+        return
+    columns, units = roles.frame.columns, roles["units"].rough_figures
+    if (telling := np.flatnonzero(units > 1)[:_MOST_ROWS]).size < _FEWEST_ROWS:
+        return
+    named = [roles.at[role] for role in money if role in roles]
+    unnamed = [at for at in roles.unused() if columns[at].holds_numbers and not says(columns[at].heading, COSTS)]
+    figures = {at: columns[at].take(telling).rough_figures for at in (*named, *unnamed[:_MOST_COLUMNS])}
+    pairs = [
+        (one, all_units)
+        for one, all_units in permutations(figures, 2)
+        if np.mean(np.abs(figures[one] * units[telling] - figures[all_units]) < 0.005 * figures[all_units]) > 0.9
+    ]
+    if "price" in roles:  # it stays, unless it is the larger of a pair
+        pairs = [pair for pair in pairs if pair[1] == roles.at["price"]]
+    pairs = [pair for pair in pairs if not named or set(named) & set(pair)]
+    if len(pairs) == 1:
+        roles.frame.log.withdraw("column_price")
+        for role, at in zip(money, pairs[0], strict=True):
+            roles.take(role, at)
 
 
 def _revenue(roles: Roles) -> None:

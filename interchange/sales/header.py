@@ -12,6 +12,7 @@ from interchange.sales.log import ReadingLog, choice
 from interchange.sales.period_labels import counts_up, is_date, is_period
 from interchange.sales.sources import Opened
 from interchange.tables.table import ROWS_ABOVE_HEADER, Grid, Row, Table, heading_key, label_key, text_of
+from interchange.values.dates import without_year_words
 from solver_core.estimation.reading import ReadingOptions
 from solver_core.schema import InvalidInput
 from solver_core.schema.wording import either
@@ -116,7 +117,7 @@ class _HeaderFinder:
         is_needed = (
             len(set(filled)) < len(filled)
             or (row[0] and not below[0])
-            or (any(map(year_named, over)) and sum(map(is_period, filled)) > 1)
+            or (any(map(_names_a_year, over)) and sum(map(is_period, filled)) > 1)
         )
         return bool(over and is_needed) and sum(map(self._is_tier, filled)) > 1
 
@@ -130,7 +131,9 @@ class _HeaderFinder:
         spread = accumulate(upper, _own_or_left)
         headings = []
         for own, over, under in zip(upper, spread, lower, strict=True):
-            says_more = year_named(over) or not (is_period(over) and is_period(under))  # as 'Q1' does not, over 'Jan'
+            says_more = _names_a_year(over) or not (
+                is_period(over) and is_period(under)
+            )  # as 'Q1' does not, over 'Jan'
             is_part = (self._is_tier(under) or under.isdecimal()) and says_more and own != under
             headings.append(f"{over} {under}".strip() if is_part else under or own)
         return headings
@@ -140,6 +143,10 @@ def _lacks_header(top: list[list[str]]) -> bool:
     """Its first row has a date and figures, as the next has."""
     kinds = [[is_date(text) or (is_number(text) and "number") for text in row] for row in top[:2]]
     return len(kinds) == 2 and kinds[0] == kinds[1] and {True, "number"} <= set(kinds[0])
+
+
+def _names_a_year(text: str) -> bool:
+    return bool(year_named(without_year_words(text)))
 
 
 def _own_or_left(left: str, own: str) -> str:

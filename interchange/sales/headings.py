@@ -22,6 +22,15 @@ class RoleNames(NamedTuple):
 
 _MONEY = "price value revenue amount dollars eur usd gbp cost"
 _RIVALS = "competitor comp rival"
+_MONEY_FOR_ONE = (
+    "unit_amount unit_value amount_per_unit revenue_per_unit valor_unitario valor_unit importe_unitario "
+    "importo_unitario montant_unitaire einzelbetrag"
+)
+_LINE_PRICES = (
+    "gesamtpreis preis_gesamt totaalprijs totalpris prix_total precio_total prezzo_totale preco_total toplam_fiyat "
+    "total_harga extended_price ext_price line_price"
+)
+_SALES = "ventes ventas vendas vendite продажи"  # as 'sales', they may be units or money
 # A heading goes to the first role that wants it.
 FIGURES = {
     "stock": RoleNames(
@@ -39,8 +48,8 @@ FIGURES = {
     "price": RoleNames(
         "unit_price",
         "shelf_price retail_price selling_price sell_price unit_price price *preis prix precio prezzo preco *prijs "
-        "*pris cena hinta fiyat* harga цена *单价 *単価 *价格 *価格 rrp msrp uvp pvp mrp asp",
-        f"{_RIVALS} cost total index discount reduction cut change freight",
+        f"*pris cena hinta fiyat* harga цена *单价 *単価 *价格 *価格 rrp msrp uvp pvp mrp asp {_MONEY_FOR_ONE}",
+        f"{_RIVALS} {_LINE_PRICES} cost total index discount reduction cut change freight",
     ),
     "promo_price": RoleNames(
         "", "promo_price promotion_price deal_price offer_price discounted_price special_price aktionspreis"
@@ -52,15 +61,16 @@ FIGURES = {
         "units_sold quantity qty",
         "units qty quantity unit_sales total_volume volume sold cartons cases packs pieces move *menge absatz stuck* "
         "anzahl quantite qte unites unidades cantidad quantita pezzi quantidade qtd* aantal antal ilosc adet jumlah "
-        "количество *数量 *销量 demand sales ventes ventas vendas vendite",
+        f"количество кол_во штук *数量 *销量 demand sales {_SALES}",
         f"{_MONEY} net_sales gross_sales share stock inventory returned per id code date rep measure",
     ),
     "revenue": RoleNames(
         "",
         "revenue turnover net_sales sales_value sales_amount sales_eur sales_usd sales_gbp dollars *umsatz *erlos "
         "omzet chiffre_affaires ca ingresos importe fatturato receita faturamento выручка *销售额 *売上 *金额 *金額 "
-        "total_price total_amount line_total net_amount sales amount spend monto valor montant *betrag",
-        f"{_RIVALS} cost share index units qty quantity volume tax discount id code date",
+        f"total_price {_LINE_PRICES} total_amount line_total net_amount sales {_SALES} amount spend monto valor "
+        "montant importo *betrag wartosc сумма",
+        f"{_RIVALS} {_MONEY_FOR_ONE} cost share index units qty quantity volume tax discount id code date",
     ),
     "bundle": RoleNames(),  # the units that the price is for
 }
@@ -79,7 +89,7 @@ LABELS = {
         "zone_id region",
         "zone store shop outlet branch location site region market geography city area territory state country "
         "county filial* markt werks plant gebiet standort magasin tienda sucursal negozio regione loja regiao winkel "
-        "butik sklep magaza магазин регион *门店 *店舗",
+        "butik sklep magaza магазин регион *门店 *店舗 ville ciudad cidade citta stadt город pays pais paese land",
         "size share type",
     ),
     "retailer": RoleNames("", "retailer chain banner account handler enseigne cadena"),
@@ -99,6 +109,7 @@ PRODUCT_GROUPS = (
 )
 DESCRIPTIONS = "description desc bezeichnung designation descripcion descricao"
 MAYBE_PRODUCTS = f"{PRODUCT_GROUPS} {DESCRIPTIONS} type kind model size"
+COSTS = "cost* *kosten cout custo* profit margin tax vat discount"  # and other money that is no price
 SCENARIOS = "plan planned forecast budget target actual actuals ly ist soll"
 ORDER_LINES = (
     "order invoice transaction receipt ticket basket bon beleg* rechnung* auftrag* commande facture pedido factura "

@@ -78,6 +78,9 @@ class ReadingLog:
                 ReadingQuestion(code=code, question=question, needed=needed, choices=choices[:MOST_LISTED])
             )
 
+    def withdraw(self, code: str) -> None:
+        self.reading.questions = [each for each in self.reading.questions if each.code != code]
+
     def notice(self, code: str, message: str) -> None:
         if (notice := Notice(code=code, message=message)) not in self.reading.notices:
             self.reading.notices.append(notice)

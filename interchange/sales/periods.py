@@ -119,7 +119,7 @@ def _refuse_stray_labels(table: SalesTable, labels: Coded) -> None:
 
 def _settle_uneven_days(table: SalesTable, calendar: FileCalendar) -> FileCalendar:
     """They are the days of orders, or else those of periods that differ in length."""
-    if table.options.period_unit or are_order_lines(table.roles):
+    if table.options.period_unit or are_order_lines(table.roles) or _other_rows_have_other_days(table):
         return calendar.by_day()
     if len(set(calendar.steps)) > 2:
         cause = "The dates are not evenly spaced"
@@ -127,6 +127,13 @@ def _settle_uneven_days(table: SalesTable, calendar: FileCalendar) -> FileCalend
         choices = [choice(f"Days of sales, to be summed by {unit}", period_unit=unit) for unit in ("week", "month")]
         table.log.ask("period_unit", f"{cause}. What are they?", [choice("A period each", assumed=True), *choices])
     return calendar
+
+
+def _other_rows_have_other_days(table: SalesTable) -> bool:
+    """Periods are the same for all of a file's products, and the days of orders are not."""
+    column = table.roles["period"]
+    in_file = {row.at(int(column.columns[0])) for row in table.frame.table.rows}
+    return bool(column.letter) and len(in_file) > 2 * len(column.cells.values)
 
 
 def _unit_wanted(table: SalesTable, labels: Coded, calendar: FileCalendar) -> Unit:

@@ -47,8 +47,12 @@ def _is_fraction(cell: object) -> bool:
 
 def product_columns(roles: Roles) -> list[int]:
     """The one that is named so, if it has several, and those that tell apart the rows of one zone and period."""
+    return [] if _is_group_picked(roles) else _columns_that_tell_apart(roles)
+
+
+def _columns_that_tell_apart(roles: Roles) -> list[int]:
     frame, keys = roles.frame, key_columns(roles)
-    if "product" in roles.decided - roles.at.keys() or _is_group_picked(roles):
+    if "product" in roles.decided - roles.at.keys():
         return []
     chosen = [roles.at["product"]] if "product" in roles else _unnamed_products(roles)
     chosen = [at for at in chosen if len(products_in(frame.columns[at])) > 1]
@@ -76,17 +80,26 @@ def products_in(column: CellColumn) -> dict[str, int]:
 
 
 def require_one_product(roles: Roles) -> None:
-    if not (columns := product_columns(roles)):
+    """Or a group that was picked. One of its products can then still be."""
+    if not (columns := [at for at in _columns_that_tell_apart(roles) if not _is_picked_from(roles, at)]):
         return
-    column = roles.frame.columns[columns[0]]
+    column, is_group = roles.frame.columns[columns[0]], _is_group_picked(roles)
     names = list(products_in(column))
     choices = [choice(name, where=pair(column.name, name)) for name in names]
-    choices.insert(min(len(names), _NAMED), choice("All of them together, as one product", columns="product:"))
+    together = choice("All of them together, as one product", assumed=is_group, columns="product:")
     question = f"The column {quoted(column.heading or column.letter)} tells several products apart"
+    if is_group:
+        roles.frame.log.ask("product", f"{question} among those picked. Which is meant?", [together, *choices])
+        return
+    choices.insert(min(len(names), _NAMED), together)
     roles.frame.log.ask("product", f"{question}. Which one is meant?", choices)
     remedy = "Pick one" + either(f", as in where={printable(pair(column.name, names[0]))}", ".")
     roles.frame.log.refuse("where", f"{question}, such as {', '.join(map(quoted, names[:_NAMED]))}. {remedy}")
     roles.frame.log.check()
+
+
+def _is_picked_from(roles: Roles, at: int) -> bool:
+    return at in roles.filters and _is_group_picked(roles)
 
 
 def _unnamed_products(roles: Roles) -> list[int]:

@@ -29,6 +29,7 @@ from solver_core.schema.wording import either
 SOLE_ZONE = "all"
 KEYS = ("product", "retailer", "zone", "channel", "period")
 _MOST_CHANNELS = 50  # in the reading
+_FEWEST_LINES = 8  # to tell how prices go with units
 _THOUSANDS = re.compile(r"(?i)\b['‘’]?000['’]?s?\b|thousand|\btsd\b|\bteur\b|\(k\)")
 _CHANNELS = {
     "store": "A retailer's stores",
@@ -115,6 +116,8 @@ class SalesTable:
                 price[~(price > 0)] = np.nan
             elif "revenue" in self.roles and "price" not in self.roles.decided:
                 self._compare(price, self._numbers("revenue", np.zeros(len(self), bool)) / units)
+            elif "price" not in self.roles.decided:
+                self._doubt_price_for_one(price, units)
         self.figures["units"], self.figures["price"] = (np.where(np.isinf(own), np.nan, own) for own in (units, price))
 
     def check(self) -> None:
@@ -192,6 +195,22 @@ class SalesTable:
                 choice(f"{revenue.heading}, divided by the units", columns=f"price:,revenue:{revenue.name}"),
             ]
             self.log.ask("price_paid", "The revenue is not the price times the units. What did customers pay?", choices)
+
+    def _doubt_price_for_one(self, price: Floats, units: Floats) -> None:
+        """An order line's 'Price' may be for all of its units. Then it rises in step with them."""
+        known = (price > 0) & (units > 0)
+        if known.sum() < _FEWEST_LINES or not np.log(price / units)[known].std() < np.log(price[known]).std() / 2:
+            return
+        column = self.roles["price"]
+        cause = f"The figures under {quoted(column.heading)} rise in step with the units"
+        choices = [
+            choice("For one unit", assumed=True, columns=f"price:{column.name}"),
+            choice("For all of the row's units", columns=f"price:,revenue:{column.name}"),
+        ]
+        self.log.ask("price_paid", f"{cause}. What are they paid for?", choices)
+        self.log.notice(
+            "price_in_doubt", f"{cause}. If each is for all of its row's units, say that it is the revenue."
+        )
 
     def _read_channels(self) -> None:
         given = renamings(self.options.channels, "channels", self.roles["channel"].texts.values)

@@ -35,6 +35,7 @@ _MONTHS = (
     "november novembre noviembre novembro listopad listopada ноябрь ноября",
     "december dezember decembre diciembre dicembre dezembro desember grudzien grudnia декабрь декабря",
 )
+_YEAR_WORDS = re.compile(r"(?i)(?<![^\W\d_])(?:del?|of|year|jahr|r|roku?|г|года?)(?![^\W\d_])\.?")
 _MONTH_BY_START = {
     name[:length]: month
     for month, names in enumerate(_MONTHS, 1)
@@ -68,8 +69,13 @@ def order_shared_by(texts: Iterable[str]) -> DayOrder | None:
 
 def month_named(text: str) -> int | None:
     """If its one word is the name of a month."""
-    words = re.findall(r"[^\W\d_]+", text)
+    words = re.findall(r"[^\W\d_]+", without_year_words(text))
     return _last_month(words[0]) if len(words) == 1 else None
+
+
+def without_year_words(text: str) -> str:
+    """Those that go with a year, as in 'enero de 2027' or '2027 год'."""
+    return _YEAR_WORDS.sub("", text).strip()
 
 
 def _read(text: str, order: DayOrder | None) -> datetime.date | None:

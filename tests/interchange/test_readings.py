@@ -214,6 +214,16 @@ def test_a_where_on_a_group_plans_it_as_one_product_at_the_weighted_price():
     assert asked(reading_of(table, "history", where="Store:A"), "product").needed
 
 
+@pytest.mark.parametrize("heading", ["SKU", "container"])
+def test_one_product_of_a_group_that_was_picked_can_still_be_chosen(heading):
+    rows = "A,{day},X,can,1,10", "A,{day},X,glass,2,20", "A,{day},Y,can,1,9"
+    table = weekly(f"Store,Date,Brand,{heading},Price,Units", *rows)
+    assert not asked(reading_of(table, "history", where="Brand:X"), "product").needed
+    for label, units in (("glass", 20), ("All", 30)):
+        reading = answered(table, "history", "product", label, where="Brand:X")
+        assert (sold(reading), reading.questions) == ([units] * 3, [])
+
+
 def test_rows_finer_than_the_zone_and_returns_are_summed_with_a_notice():
     counties, cities = reading_of("cities-in-counties.csv", columns="zone:county"), reading_of("cities-in-counties.csv")
     assert (counties.zone_count, cities.zone_count, sold(counties)) == (2, 4, sold(cities))
@@ -419,6 +429,56 @@ def test_ranges_and_fiscal_periods_are_in_order(table, start):
 def test_the_price_is_what_was_paid_for_one_unit(table):
     reading = reading_of(table, "history")
     assert (sold(reading), [period.price for period in reading.periods]) == ([1000, 3000], [5, 4])
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Valor Unitário", "{price}"),
+        ("Gesamtpreis", "{revenue}"),
+        ("Ventes", "{revenue}"),
+        ("Valor,Valor a pagar", "{price},{revenue}"),
+        ("Endpreis,Listenpreis", "{revenue},{price}"),
+        ("Τιμή,Αξία", "{price},{revenue}"),
+        ("Custo,Custo da linha,Τιμή,Αξία", "2,{cost},{price},{revenue}"),
+    ],
+)
+def test_the_price_of_one_is_told_from_the_money_for_all(headings, cells):
+    rows = [(1, 10, 5), (2, 30, 4), (3, 12, 5), (4, 20, 4.5)]
+    lines = [f"{t},{n},{cells.format(price=price, revenue=n * price, cost=2 * n)}" for t, n, price in rows]
+    reading = reading_of("\n".join([f"week,Quantidade,{headings}", *lines]), "history")
+    assert (sold(reading), [period.price for period in reading.periods]) == ([10, 30, 12, 20], [5, 4, 5, 4.5])
+    assert reading.questions == []
+
+
+def test_a_price_that_rises_in_step_with_the_units_is_asked_about():
+    table = "week,qty,price\n" + "".join(f"{t},{n},{n * 5}\n" for t, n in enumerate([1, 3, 2, 1, 6, 2, 1, 4], 1))
+    assert {period.price for period in answered(table, "history", "price_paid", "For all").periods} == {5}
+    assert answered(table, "history", "price_paid", "For one").questions == []
+    assert reading_of("blank-date-heading.csv").questions == []
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ",,2026 год,,2027 год,\nТовар,,Ноябрь,Декабрь,Январь,Февраль",
+        "Товар,,noviembre de 2026,diciembre de 2026,enero de 2027,febrero de 2027",
+        "Товар,,ноябрь 2026 г.,декабрь 2026 г.,январь 2027 г.,февраль 2027 г.",
+    ],
+    ids=range(3),
+)
+def test_a_word_that_goes_with_the_year_leaves_a_month_a_month(header):
+    reading = reading_of(f"{header}\nЧайник,Цена,5,4,5,6\n,Кол-во,10,30,12,7\n", "history")
+    assert (sold(reading), [period.price for period in reading.periods]) == ([10, 30, 12, 7], [5, 4, 5, 6])
+    assert reading.periods[0].start == datetime.date(2026, 11, 1)
+
+
+def test_uneven_dates_are_those_of_orders_if_other_products_have_others():
+    days = [MONDAY + datetime.timedelta(days=day) for day in range(140)]
+    rare = (0, 11, 40, 57, 101, 139)
+    table = "Date,SKU,Price,Units\n" + "".join(f"{day},{'R' if t in rare else 'C'},5,2\n" for t, day in enumerate(days))
+    reading = reading_of(table, "history", where="SKU:R")
+    assert (reading.period_unit, len(sold(reading)), reading.units) == ("week", 20, 12)
 
 
 def test_sales_that_are_whole_multiples_of_the_price_are_money():
