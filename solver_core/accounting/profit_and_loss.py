@@ -38,6 +38,11 @@ class Volumes(NamedTuple):
     def retail_sales(self) -> Floats:
         return self.store + self.online
 
+    @property
+    def runs(self) -> Floats:
+        """[period]: 1 where there is production."""
+        return (self.production > 0).astype(float)
+
 
 @dataclass(frozen=True, eq=False)
 class ProfitAndLoss:

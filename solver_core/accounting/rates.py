@@ -64,6 +64,8 @@ class Rates:
             "warehouse_holding": {"warehouse_stock": -in_warehouse, **_on_orders(-in_warehouse / 2)},
             "store_holding": _store_holding(consigned),
         }
+        if factory.setup_cost:
+            manufacturer["setups"] = {"runs": -factory.setup_cost}
         retailer: dict[str, Line] = {
             "store_revenue": {"store": net_store},
             "online_revenue": {"online": net_online},

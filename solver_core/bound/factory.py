@@ -29,6 +29,7 @@ class FactoryTerms(NamedTuple):
         """With the capacities among which a best plan can be found, given the most that each period can sell."""
         factory, least, most = market.factory, float(market.least_capacity), float(market.most_capacity)
         usable, level, in_all = market.availability, factory.schedule == "level", float(most_sales.sum())
+        in_all += float(market.safety_stock.max() + market.min_run + np.nansum(market.committed))
         if factory.salvage_value - market.warehouse_holding_cost <= factory.unit_cost:  # nothing is made but to sell
             sources = np.append(usable, 0.0 if usable[0] else factory.prebuild_periods)
             most = min(most, max(least, in_all / sources.min(where=sources > 0, initial=1.0)))

@@ -145,9 +145,9 @@ def worst_profit(menu: Menu) -> float:
     """Every plan earns more than this, so a bound below it proves that there is none."""
     market, factory = menu.market, menu.market.factory
     periods, customers = market.periods, market.size.sum(axis=1)
-    made = market.most_capacity * market.periods_worked[-1] + factory.opening_stock
+    made = market.most_capacity * market.periods_worked[-1] + factory.opening_stock + np.nansum(market.committed)
     holding = market.warehouse_holding_cost * (periods + factory.prebuild_periods)
-    at_factory = made * (market.making_cost.max() + holding)
+    at_factory = made * (market.making_cost.max() + holding) + periods * factory.setup_cost
     in_store = market.manufacturer_holding_cost + market.retailer_holding_cost
     per_unit = market.transport_cost + in_store * (periods + 1) + factory.unit_cost
     in_stores = (customers + market.store_opening_stock) @ per_unit + periods * market.replenishment_cost.sum()

@@ -6,9 +6,17 @@ from typing import Self
 
 import numpy as np
 
-from solver_core.game.market import DIRECT, DROPSHIP
+from solver_core.game.market import DIRECT, DROPSHIP, Market
 from solver_core.game.menu import Menu
 from solver_core.runtime.compiled import Flags, Floats, Ints, kernel
+
+
+def possible_runs(market: Market) -> tuple[Flags, Flags]:
+    """`may_make` and `must_make`. Without runs, there is nothing to decide."""
+    if not market.has_runs:
+        return np.ones(market.periods, dtype=bool), np.ones(market.periods, dtype=bool)
+    least, most = market.production_range(market.most_capacity)
+    return most > 0, least > 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +29,8 @@ class Domain:
     must_deliver: Flags
     may_run_out: Flags  # to run out is to end the period empty, which allows a shortage in it
     must_run_out: Flags
+    may_make: Flags  # [period], as is the next
+    must_make: Flags  # to set up, whatever is then made
 
     @classmethod
     def whole(cls, menu: Menu) -> Self:
@@ -32,7 +42,8 @@ class Domain:
         leads &= menu.offered[market.retailer, :, None]
         nowhere, may_run_out = np.zeros(busy.shape, dtype=bool), busy & (market.min_fill_rate < 1)[:, None]
         options = np.arange(len(menu.period))
-        whole = cls(menu, options, menu.offered, np.ascontiguousarray(leads), ~nowhere, nowhere, may_run_out, nowhere)
+        supply = (~nowhere, nowhere, may_run_out, nowhere, *possible_runs(market))
+        whole = cls(menu, options, menu.offered, np.ascontiguousarray(leads), *supply)
         if market.max_undercut < np.inf:
             allowed = (menu.undercut <= market.max_undercut)[:, menu.pair] | ~busy[:, menu.period, None]
             return whole.keeping(whole.open, allowed)
@@ -112,11 +123,16 @@ class Domain:
         return self.may_deliver & ~self.must_deliver
 
     @property
+    def undecided_runs(self) -> Flags:
+        return self.may_make & ~self.must_make
+
+    @property
     def open_choices(self) -> int:
         """How many yes-or-no decisions are left, beside running out, which mostly follows from the deliveries."""
         market, options = self.menu.market, self.open.sum(axis=1)
         leads = self.leads.sum() - options[market.retailer].sum()
-        return int(leads + options.sum() - market.retailers * market.periods + self.undecided_deliveries.sum())
+        dates = self.undecided_deliveries.sum() + self.undecided_runs.sum()
+        return int(leads + options.sum() - market.retailers * market.periods + dates)
 
     @cached_property
     def least_fill(self) -> Floats:

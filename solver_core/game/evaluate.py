@@ -174,11 +174,16 @@ def _above(total: Floats, floor: Floats, turnover: Floats) -> Flags:
 
 
 def _factory_faults(market: Market, plan: Decisions, warehouse_stock: Floats) -> Iterator[str]:
-    most = market.availability * plan.capacity
-    least = most * (market.factory.schedule == "level")
+    (least, most), made = market.production_range(plan.capacity), plan.production
+    whole_runs = (made == 0) | (made >= np.minimum(market.min_run, most))
     yield from _unless(market.least_capacity <= plan.capacity <= market.most_capacity, "capacity is out of range")
-    yield from _unless((plan.production >= least) & (plan.production <= most), "production is off schedule")
+    yield from _unless(market.capacity_for_committed <= plan.capacity * (1 + 1e-9), "more is ordered than can be made")
+    yield from _unless((made >= least) & (made <= most), "production is off schedule")
+    yield from _unless(whole_runs, "a run is too short")
     yield from _unless(warehouse_stock >= -market.warehouse_tolerance, "the warehouse runs out")
+    if market.safety_stock.any():
+        kept = warehouse_stock >= market.safety_stock - market.warehouse_tolerance
+        yield from _unless(kept, "the warehouse is under its safety stock")
 
 
 def _store_faults(market: Market, plan: Decisions, retail: Floats, short: Floats, stock: Floats) -> Iterator[str]:

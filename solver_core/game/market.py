@@ -70,7 +70,10 @@ class Market:
     min_fill_rate: Floats
     least_sold: Floats  # [zone, period]: from the store, by the period's end. Only the rest of a season has any.
     warehouse_holding_cost: float
-    availability: Floats  # [period]
+    availability: Floats  # [period], as are the next two
+    safety_stock: Floats
+    committed: Floats  # NaN where production is free
+    min_run: float
     least_capacity: float
     most_capacity: float  # where there is no limit, one that serves every customer at once
     min_direct_fill_rate: float
@@ -90,8 +93,11 @@ class Market:
         economics, profile = economics_of(costs, zones)
         size = np.array([zone.market_size for zone in zones], dtype=float)
         availability, capacity = np.full(periods, factory.availability, dtype=float), factory.capacity
+        safety_stock = np.full(periods, factory.safety_stock, dtype=float)
+        committed = np.array(factory.committed or [None] * periods, dtype=float)
         if capacity is None:
-            ample = float(size.sum() / availability.min(where=availability > 0, initial=1.0))
+            largest_run = max(size.sum() + safety_stock.max(), factory.min_run, np.nan_to_num(committed).max())
+            ample = float(largest_run / availability.min(where=availability > 0, initial=1.0))
             capacity = CapacityRange.model_construct(min=0.0, max=ample)
         return cls(
             instance=instance,
@@ -114,6 +120,9 @@ class Market:
             least_sold=np.zeros(size.shape),
             warehouse_holding_cost=_or(factory.holding_cost, 0.0),
             availability=availability,
+            safety_stock=safety_stock,
+            committed=committed,
+            min_run=float(factory.min_run),
             least_capacity=capacity.min if isinstance(capacity, CapacityRange) else capacity,
             most_capacity=capacity.max if isinstance(capacity, CapacityRange) else capacity,
             min_direct_fill_rate=rules.min_direct_fill_rate,
@@ -230,8 +239,31 @@ class Market:
 
     @property
     def periods_worked(self) -> Floats:
-        """[period]: the most that a unit of capacity can have made by its end."""
-        return np.asarray(self.factory.prebuild_periods + self.availability.cumsum())
+        """[period]: the most that a unit of capacity can have made by its end, beside what is committed."""
+        return np.asarray(self.factory.prebuild_periods + (self.availability * np.isnan(self.committed)).cumsum())
+
+    @property
+    def least_availability(self) -> float:
+        """In a period that is worked, and at most 1."""
+        return float(self.availability.min(where=self.availability > 0, initial=1.0))
+
+    @property
+    def has_runs(self) -> bool:
+        """Whether each period's production is a yes-or-no decision."""
+        return bool(self.min_run or self.factory.setup_cost)
+
+    @cached_property
+    def capacity_for_committed(self) -> float:
+        """The least that can make it: inf if some falls in a shutdown."""
+        ordered = self.committed > 0
+        with np.errstate(divide="ignore"):
+            return float((self.committed[ordered] / self.availability[ordered]).max(initial=0.0))
+
+    def production_range(self, capacity: float) -> tuple[Floats, Floats]:
+        """The least and the most by period. A period that is too short for a whole run makes nothing."""
+        most, free = self.availability * capacity, np.isnan(self.committed)
+        most = np.where(free, most * (most >= self.min_run * (1 - 1e-9)), self.committed)
+        return most * (~free | (self.factory.schedule == "level")), most
 
     @property
     def opening_stock_cost(self) -> float:
@@ -257,9 +289,10 @@ class Market:
         """[zone]: quantities that differ by less than this are equal."""
         return np.asarray(2e-8 * self.size.sum(axis=1) + 1e-13 * self.store_opening_stock)
 
-    @property
+    @cached_property
     def warehouse_tolerance(self) -> float:
-        return 2e-8 * float(self.size.sum()) + 1e-13 * self.factory.opening_stock
+        unsold = self.factory.opening_stock + self.min_run + self.safety_stock.max() + np.nansum(self.committed)
+        return 2e-8 * float(self.size.sum()) + 1e-13 * float(unsold)
 
     @property
     def money_tolerance(self) -> float:

@@ -6,10 +6,11 @@ from typing import Self
 
 import numpy as np
 
-from solver_core.game.domain import Domain
+from solver_core.game.domain import Domain, possible_runs
 from solver_core.game.evaluate import Decisions
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
+from solver_core.game.production import best_production, least_capacity_for
 from solver_core.runtime.compiled import Flags, Floats, Ints
 
 
@@ -22,6 +23,7 @@ class Picks:
     leads: Ints  # [zone, period]: indices into its lead times
     deliveries: Flags  # [zone, period]
     runs_out: Flags  # [zone, period]: where the store must end empty, and may be short
+    runs: Flags | None = None  # [period]: where there is production, if it comes in runs and they are chosen
 
     @classmethod
     def of(cls, menu: Menu, plan: Decisions) -> Self:
@@ -29,7 +31,8 @@ class Picks:
         market, options = menu.market, menu.nearest_options(plan.direct_price, plan.deal, plan.online_price)
         lead_times = menu.lead_time[np.arange(market.zones)[:, None], menu.pair[options][market.retailer]]
         leads = np.abs(lead_times - plan.lead_time[:, :, None]).argmin(axis=2)
-        picks = cls(menu, options, leads, plan.replenishment > 0, (market.min_fill_rate < 1)[:, None])
+        runs = plan.production > 0 if market.has_runs else None
+        picks = cls(menu, options, leads, plan.replenishment > 0, (market.min_fill_rate < 1)[:, None], runs)
         moved = (plan.replenishment - plan.fill_rate * picks.total(menu.retail_sales)).cumsum(axis=1)
         empty = moved <= (market.store_tolerance - market.store_opening_stock)[:, None]
         return replace(picks, runs_out=picks.runs_out & empty)
@@ -50,7 +53,8 @@ class Picks:
         taken = self.options[:, period] == options
         leads = self.leads[:, period, None] == np.arange(menu.lead_time.shape[2])
         leads = leads & taken[menu.market.retailer, :, None]
-        fixed = (self.deliveries, self.deliveries, self.runs_out, self.runs_out)
+        runs = possible_runs(menu.market) if self.runs is None else (self.runs, self.runs)
+        fixed = (self.deliveries, self.deliveries, self.runs_out, self.runs_out, *runs)
         return Domain(menu, options, np.ascontiguousarray(taken), np.ascontiguousarray(leads), *fixed)
 
     def per_customer(self, table: Floats) -> Floats:
@@ -82,6 +86,10 @@ def settle(
     direct_sales = picks.total(menu.direct_demand) * (1 - refused)
     shipped = (replenishment + direct_sales + picks.total(menu.dropship_sales)).sum(axis=0)
     needed = least_capacity_for(market, shipped)
+    if market.has_runs and not market.factory.prebuild_periods:  # capacity is free, and allows fewer runs
+        needed = market.most_capacity
+    elif picks.runs is not None and capacity:  # a solver's tolerance must not cost a run
+        capacity *= 1 + 1e-9
     capacity = float(np.clip(max(capacity or 0.0, needed), market.least_capacity, market.most_capacity))
     return Decisions(
         direct_price=menu.direct_price[picks.pair[0]],
@@ -92,25 +100,9 @@ def settle(
         replenishment=replenishment,
         fill_rate=fill_rate,
         direct_sales=direct_sales,
-        production=best_production(market, shipped, capacity),
+        production=best_production(market, shipped, capacity, picks.runs),
         capacity=capacity,
     )
-
-
-def least_capacity_for(market: Market, shipped: Floats) -> float:
-    """The capacity at which the warehouse can ship this much in each period. It is inf if none can."""
-    missing, worked = shipped.cumsum() - market.factory.opening_stock, market.periods_worked
-    if (missing[worked == 0] > market.warehouse_tolerance / 2).any():
-        return np.inf
-    return float((missing[worked > 0] / worked[worked > 0]).max(initial=-np.inf))
-
-
-def factory_profit(market: Market, shipped: Floats, capacity: float, production: Floats) -> float:
-    """Salvage, less the cost of making and holding what is shipped in each period."""
-    factory = market.factory
-    stock = factory.opening_stock + factory.prebuild_periods * capacity + (production - shipped).cumsum()
-    making = market.making_cost @ production + market.prebuild_cost * capacity + market.opening_stock_cost
-    return float(factory.salvage_value * stock[-1] - market.warehouse_holding_cost * stock.sum() - making)
 
 
 def _share(rough: Floats | float) -> Floats:
@@ -142,19 +134,3 @@ def _replenishment(market: Market, sales: Floats, dates: Flags, short: Flags, wa
     total = np.where(total > np.maximum(least, 0) + negligible, total, least)
     lots = np.diff(np.maximum.accumulate(np.maximum(total, 0) * dates, axis=1), axis=1, prepend=0.0)
     return np.where(lots > negligible / periods, lots, 0.0)
-
-
-def best_production(market: Market, shipped: Floats, capacity: float) -> Floats:
-    """In the cheapest periods: without dual prices, as late as possible. Some may pay for their salvage value alone."""
-    factory, periods_held = market.factory, np.arange(market.periods, 0, -1)
-    loss = market.making_cost + market.warehouse_holding_cost * periods_held - factory.salvage_value
-    most = market.availability * capacity
-    regardless = most * ((loss < 0) | (factory.schedule == "level"))
-    extra = np.minimum(most - regardless, shipped.sum())  # capped, or a vast capacity swamps the rest
-    stock = factory.opening_stock + factory.prebuild_periods * capacity + (regardless + extra - shipped).cumsum()
-    for t in np.argsort(-loss, kind="stable").tolist():
-        if (spare := min(extra[t], stock[t:].min())) > 0:
-            extra[t] -= spare
-            stock[t:] -= spare
-    production = regardless + np.where(extra > 0.01 * market.warehouse_tolerance / market.periods, extra, 0.0)
-    return np.where(production > most * (1 - 1e-12), most, production)

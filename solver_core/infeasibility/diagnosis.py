@@ -138,6 +138,9 @@ def _exact_shortage(run: Run, ample: Menu) -> Infeasible | None:
 def _conflict(market: Market) -> Infeasible:
     limits = {
         named("factory.capacity"): True,
+        named("factory.safety_stock"): market.safety_stock.any(),
+        named("factory.min_run"): market.min_run > 0,
+        named("factory.committed"): not np.isnan(market.committed).all(),
         named("store.capacity"): np.isfinite(market.store_capacity).any(),
         named("contract.retailer_min_profit"): market.floors.profit.max() > -np.inf,
         margin_floor_named(market, int(market.floors.trading_margin.argmax())): market.floors.trading_margin.max()

@@ -6,6 +6,7 @@ from solver_core.game.domain import Domain
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
 from solver_core.game.price_paths import PricePaths, through_each_price
+from solver_core.game.production import least_capacity_for
 from solver_core.game.words import (
     amount,
     at_least,
@@ -19,6 +20,7 @@ from solver_core.game.words import (
 )
 from solver_core.infeasibility.limits import capacity_field
 from solver_core.runtime.compiled import Floats
+from solver_core.schema.base import path_of
 from solver_core.schema.outcome import Infeasible
 from solver_core.schema.terms import DirectPriceRules
 from solver_core.schema.wording import either, named
@@ -28,6 +30,7 @@ def check_before_tabulating(market: Market) -> None:
     _check_price_rules(market)
     _check_calendars(market)
     _check_opening_stock(market)
+    _check_committed(market)
 
 
 def _check_price_rules(market: Market) -> None:
@@ -81,6 +84,21 @@ def _check_opening_stock(market: Market) -> None:
         )
 
 
+def _check_committed(market: Market) -> None:
+    most = market.availability * market.most_capacity
+    for t in np.flatnonzero(market.committed > most * (1 + 1e-9)).tolist():
+        needed, lower = market.capacity_for_committed, f"lower {named('factory.committed')}"
+        raise Infeasible(
+            "committed_over_capacity",
+            f"{amount(market.committed[t])} units are already ordered for {period_name(market, t)}, and the factory "
+            f"can make {amount(most[t])} then.",
+            f"Raise {named(path_of(capacity_field(market)))} to {rounded_up(needed)}, or {lower}."
+            if needed < np.inf
+            else f"Raise {named('factory.availability')} in the periods with orders, or {lower}.",
+            {capacity_field(market): at_least(needed)} if needed < np.inf else {},
+        )
+
+
 def _store_capacity_named(market: Market, zone: int | np.integer) -> str:
     return named(f"zones[{zone}].store.capacity", of=f"zone {market.instance.zones[zone].id}")
 
@@ -98,27 +116,40 @@ def evident_cause(domain: Domain) -> Infeasible | None:
 
 def shortage(market: Market, needed: Floats, exactly: bool) -> Infeasible | None:
     """The cause, if the factory cannot supply what is `needed` by the end of each period."""
-    periods_worked = market.periods_worked
-    supply = market.factory.opening_stock + market.most_capacity * periods_worked
-    missing = needed - supply
+    periods_worked, most = market.periods_worked, market.most_capacity
+    supply = market.factory.opening_stock + market.factory.prebuild_periods * most
+    supply = supply + market.production_range(most)[1].cumsum()
+    missing = needed + market.safety_stock - supply
     if missing.max() <= market.warehouse_tolerance:
         return None
+    if (needed - supply).max() <= market.warehouse_tolerance:
+        return _safety_stock_out_of_reach(market, supply - needed)
+    kept = ", with the safety stock," if market.safety_stock.any() else ""
     if (early := missing.max(where=periods_worked == 0, initial=0.0)) > market.warehouse_tolerance:
+        periods = periods_named(market, np.flatnonzero(periods_worked == 0))
+        is_ordered = ~np.isnan(market.committed[periods_worked == 0]).all()
         return Infeasible(
             "capacity_shortfall",
-            f"The factory is shut in {periods_named(market, np.flatnonzero(periods_worked == 0))}, and the sales that "
-            f"must be supplied by then take at least {rounded_up(early)} units more than the opening stock.",
+            f"{'Production is fixed' if is_ordered else 'The factory is shut'} in {periods}, and the sales that must "
+            f"be supplied by then{kept} take at least {rounded_up(early)} units more than the opening stock"
+            f"{' and what is ordered' if is_ordered else ''}.",
             f"Add at least {rounded_up(early)} units to {named('factory.opening_stock')}, or raise "
-            f"{named('factory.availability')}.",
+            f"{named('factory.committed' if is_ordered else 'factory.availability')}.",
         )
     by_capacity = np.divide(missing, periods_worked, out=np.zeros(market.periods), where=periods_worked > 0)
     worst, first = int(by_capacity.argmax()), int((missing > market.warehouse_tolerance).argmax())
-    more, or_more = missing[worst] / periods_worked[worst], "" if exactly else "at least "
+    more, or_more = by_capacity[worst], "" if exactly else "at least "
+    if market.min_run:
+        more = least_capacity_for(market, np.diff(needed, prepend=0.0)) - most
     cause = (
-        f"Capacity falls short: by the end of {period_name(market, worst)}, the sales that must be supplied take "
-        f"{or_more}{amount(needed[worst])} units, even at the prices that sell least, and the factory can supply "
-        f"{amount(supply[worst])}: {rounded_up(missing[worst])} units are missing."
+        f"Capacity falls short: by the end of {period_name(market, worst)}, the sales that must be supplied{kept} "
+        f"take {or_more}{amount(needed[worst] + market.safety_stock[worst])} units, even at the prices that sell "
+        f"least, and the factory can supply {amount(supply[worst])}: {rounded_up(missing[worst])} units are missing."
     )
+    too_short = (market.production_range(most)[1] == 0) & (market.availability > 0) & np.isnan(market.committed)
+    if market.min_run and too_short.any():
+        periods = periods_named(market, np.flatnonzero(too_short))
+        cause += f" In {periods} it can make less than {named('factory.min_run')}, and so makes nothing."
     if first != worst:
         cause += f" It first runs out in {period_name(market, first)}."
     rationing = f", or lower {named('rules.min_direct_fill_rate')}" if market.min_direct_fill_rate > 0 else ""
@@ -129,6 +160,20 @@ def shortage(market: Market, needed: Floats, exactly: bool) -> Infeasible | None
         f"{rounded_up(market.most_capacity + more)}; or add {or_more}{rounded_up(missing.max())} units to "
         f"{named('factory.opening_stock')}, the shortfall at its widest; or allow higher prices{rationing}.",
         {capacity_field(market): at_least(market.most_capacity + more)},
+    )
+
+
+def _safety_stock_out_of_reach(market: Market, most_stock: Floats) -> Infeasible:
+    missing = market.safety_stock - most_stock
+    worst = int(missing.argmax())
+    return Infeasible(
+        "safety_stock_out_of_reach",
+        f"The safety stock of {amount(market.safety_stock[worst])} units is out of reach: after the sales that must be "
+        f"supplied, the warehouse holds at most {amount(max(most_stock[worst], 0.0))} at the end of "
+        f"{period_name(market, worst)}.",
+        f"Lower {named('factory.safety_stock')} in "
+        f"{periods_named(market, np.flatnonzero(missing > market.warehouse_tolerance))}, or add at least "
+        f"{rounded_up(missing[worst])} units to {named('factory.opening_stock')}.",
     )
 
 

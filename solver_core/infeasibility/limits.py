@@ -9,7 +9,7 @@ import numpy as np
 
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, Market
-from solver_core.game.supply import least_capacity_for
+from solver_core.game.production import least_capacity_for
 from solver_core.game.words import amount, owner
 from solver_core.schema import limits
 from solver_core.schema.base import Location, path_of
@@ -59,8 +59,14 @@ def means_of(market: Market) -> Iterator[list[Limit]]:
             Limit(capacity_field(market), ample_capacity(market), most, lambda p: least_capacity_for(market, p.shipped))
         ]
     if not market.periods_worked[0]:
-        shut, everyone = market.periods_worked == 0, min(float(market.size.sum()), limits.MAX_QUANTITY)
-        yield [Limit(("factory", "opening_stock"), everyone, market.factory.opening_stock, lambda p: p.shipped @ shut)]
+        everyone = min(float(market.size.sum() + market.safety_stock.max()), limits.MAX_QUANTITY)
+        yield [Limit(("factory", "opening_stock"), everyone, market.factory.opening_stock, partial(_opening, market))]
+    if market.min_run > most * market.least_availability:
+        yield [Limit(("factory", "min_run"), 0.0, market.min_run, partial(_smallest_capacity, market), LOWER)]
+    if market.safety_stock.any():
+        yield [Limit(("factory", "safety_stock"), None)]
+    if not np.isnan(market.committed).all():
+        yield [Limit(("factory", "committed"), None)]
     if rules.trade_budget is not None:
         yield [Limit(("rules", "trade_budget"), None, rules.trade_budget, lambda plan: -plan.totals.unspent)]
     yield [
@@ -111,8 +117,10 @@ def capacity_field(market: Market) -> Location:
 def ample_capacity(market: Market) -> float:
     """Enough to serve every customer."""
     customers, worked = market.size.sum(axis=0), market.periods_worked
-    for_everyone = (customers.cumsum() / worked.clip(1e-300))[worked > 0].max(initial=customers.max())
-    return max(market.most_capacity, float(for_everyone))
+    needed = customers.cumsum() + market.safety_stock
+    for_everyone = (needed / worked.clip(1e-300))[worked > 0].max(initial=customers.max())
+    for_a_run = max(market.min_run, np.nan_to_num(market.committed).max()) / market.least_availability
+    return max(market.most_capacity, float(for_everyone), float(for_a_run))
 
 
 def _terms(
@@ -136,6 +144,18 @@ def _terms(
         return Limit(at, lifted, now, lambda plan: loosest(need(r, plan) for r in retailers), direction, whose)
 
     return [limit(at, retailers) for at, retailers in sharing.items()]
+
+
+def _opening(market: Market, plan: Evaluation) -> float:
+    """The stock that lasts until production is free to start."""
+    needed = (plan.shipped - np.nan_to_num(market.committed)).cumsum() + market.safety_stock
+    return float(needed[market.periods_worked == 0].max())
+
+
+def _smallest_capacity(market: Market, plan: Evaluation) -> float:
+    """Of the periods in which the plan chooses to produce."""
+    chosen = (plan.decisions.production > 0) & np.isnan(market.committed)
+    return float((market.availability * plan.decisions.capacity).min(where=chosen, initial=market.min_run))
 
 
 def _most_held(market: Market, zone: int, plan: Evaluation) -> float:

@@ -6,7 +6,8 @@ import numpy as np
 
 from solver_core.game.domain import Domain
 from solver_core.game.menu import Menu
-from solver_core.game.supply import Picks, least_capacity_for, settle
+from solver_core.game.production import least_capacity_for
+from solver_core.game.supply import Picks, settle
 from solver_core.game.tabulating import fixed_menu, full_menu
 from solver_core.methods.run import Run
 

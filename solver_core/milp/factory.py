@@ -6,14 +6,20 @@ import numpy as np
 
 from solver_core.game.market import Market
 from solver_core.milp.program import ProgramBuilder
-from solver_core.runtime.compiled import Floats, Ints
+from solver_core.runtime.compiled import Flags, Floats, Ints
 
 
 class Factories(NamedTuple):
     """Each is by product."""
 
-    availability: Floats  # [product, period], as is the next
+    availability: Floats  # [product, period], as are the next six
     making_cost: Floats
+    safety_stock: Floats
+    least_production: Floats
+    most_production: Floats  # at the most capacity. In runs, also no more than could be of use.
+    min_run: Floats
+    must_run: Floats  # 1 where the set-up is certain
+    setup_cost: Floats
     least_capacity: Floats
     most_capacity: Floats
     level: Floats  # 1 on a level schedule
@@ -25,9 +31,21 @@ class Factories(NamedTuple):
     opening_stock_cost: Floats
 
     @classmethod
-    def of(cls, market: Market) -> Self:
-        factory = market.factory
+    def of(cls, market: Market, most_shipped: Floats | None = None) -> Self:
+        """`most_shipped` [period] is the most that can leave the warehouse from then on; by default, one a customer."""
+        factory, free = market.factory, np.isnan(market.committed)
+        least, _ = market.production_range(market.least_capacity)
+        _, most = market.production_range(market.most_capacity)
+        if market.has_runs and factory.salvage_value - market.warehouse_holding_cost <= factory.unit_cost:
+            useful = (market.size.sum() if most_shipped is None else most_shipped) + market.safety_stock.max()
+            most = np.where(free, np.minimum(most, np.maximum(useful, market.min_run)), most)
         terms = {
+            "safety_stock": market.safety_stock,
+            "least_production": least,
+            "most_production": most,
+            "min_run": np.minimum(market.min_run, most) * free,
+            "must_run": least > 0,
+            "setup_cost": factory.setup_cost,
             "availability": market.availability,
             "making_cost": market.making_cost,
             "least_capacity": market.least_capacity,
@@ -42,12 +60,21 @@ class Factories(NamedTuple):
         }
         return cls(**{name: np.array([value], dtype=float) for name, value in terms.items()})
 
+    @property
+    def has_runs(self) -> Flags:
+        return np.asarray((self.setup_cost > 0) | self.min_run.any(axis=1))
+
+    def running(self, may: Flags, must: Flags) -> Self:
+        """With production only where it `may` be, and a set-up wherever it `must`."""
+        return self._replace(most_production=self.most_production * may, must_run=np.maximum(self.must_run, must))
+
 
 class Warehouses(NamedTuple):
     capacity: Ints  # variables [product]
     production: Ints  # variables [product, period], as is the next
     stock: Ints
     balance: Ints  # rows [product, period], to which the caller adds what leaves the warehouse
+    runs: Ints  # variables [product that has runs, period]: 1 where it is set up
 
 
 def add_factories(builder: ProgramBuilder, factories: Factories, unit: Floats) -> Warehouses:
@@ -55,8 +82,10 @@ def add_factories(builder: ProgramBuilder, factories: Factories, unit: Floats) -
     availability, level, shape = factories.availability, factories.level[:, None], factories.availability.shape
     low, high = factories.least_capacity / unit, factories.most_capacity / unit
     capacity = builder.variables(len(unit), low, high)
-    production = builder.variables(shape, level * availability * low[:, None], availability * high[:, None])
-    stock, chosen = builder.variables(shape), np.flatnonzero(low < high)
+    least, most = factories.least_production / unit[:, None], factories.most_production / unit[:, None]
+    production = builder.variables(shape, least, most)
+    stock = builder.variables(shape, factories.safety_stock / unit[:, None])
+    chosen = np.flatnonzero((low < high) | (least > availability * high[:, None] * (1 + 1e-9)).any(axis=1))
     schedule = builder.rows((len(chosen), shape[1]), np.where(level[chosen], 0.0, -np.inf), 0.0)
     builder.add(schedule, production[chosen])
     builder.add(schedule, capacity[chosen, None], -availability[chosen])
@@ -71,4 +100,16 @@ def add_factories(builder: ProgramBuilder, factories: Factories, unit: Floats) -
     builder.earn(stock, -(factories.holding_cost * unit)[:, None])
     builder.earn(stock[:, -1], factories.salvage_value * unit)
     builder.constant -= float(factories.opening_stock_cost.sum())
-    return Warehouses(capacity, production, stock, balance)
+    return Warehouses(capacity, production, stock, balance, _add_runs(builder, factories, unit, production))
+
+
+def _add_runs(builder: ProgramBuilder, factories: Factories, unit: Floats, production: Ints) -> Ints:
+    own = factories.has_runs
+    made, must, most = production[own], factories.must_run[own], factories.most_production[own]
+    runs = builder.variables(made.shape, must, np.maximum(must, most > 0), integer=True)
+    builder.earn(runs, -factories.setup_cost[own, None])
+    for size, sign in ((most, 1.0), (factories.min_run[own], -1.0)):
+        rows = builder.rows(made.shape, high=0.0)
+        builder.add(rows, made, sign)
+        builder.add(rows, runs, -sign * size / unit[own, None])
+    return runs

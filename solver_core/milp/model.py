@@ -24,9 +24,10 @@ _THIN = 1e-4  # of a zone's unit
 def _unwanted_supply(market: Market) -> float:
     """About how much passes through the warehouse even if nothing is sold."""
     factory = market.factory
+    anyway = factory.opening_stock + float(market.min_run + market.safety_stock.max() + np.nansum(market.committed))
     if factory.salvage_value - market.warehouse_holding_cost > factory.unit_cost:
-        return factory.opening_stock + market.most_capacity
-    return factory.opening_stock + market.least_capacity * (factory.prebuild_periods + (factory.schedule == "level"))
+        return anyway + market.most_capacity
+    return anyway + market.least_capacity * (factory.prebuild_periods + (factory.schedule == "level"))
 
 
 class Model:
@@ -55,7 +56,9 @@ class Model:
         self._stores = add_stores(builder, self._choices, zone_unit[:, None])
         if cuts:
             add_lot_sizing_cuts(builder, domain, self._stores)
-        self._warehouse = add_factories(builder, Factories.of(market), np.array([self._unit]))
+        most_shipped = np.sum(busiest, axis=0)[::-1].cumsum()[::-1]  # a store takes only what it will sell
+        factories = Factories.of(market, most_shipped).running(domain.may_make, domain.must_make)
+        self._warehouse = add_factories(builder, factories, np.array([self._unit]))
         builder.add(self._warehouse.balance, self._stores.replenishment, self._stores.unit / self._unit)
         self._add_sales(builder, self._warehouse.balance[0])
         builder.earn(self.trade_spend[0], -market.spend_dual_price * self.trade_spend[1])
@@ -143,7 +146,8 @@ class Model:
         leads[choices.zone[taken], choices.period[taken]] = choices.lead[taken]
         options = self.domain.options[np.nonzero(values[choices.option_variable] > 0.5)[1]]
         deliveries, runs_out = values[stores.delivers] > 0.5, values[stores.runs_out] > 0.5
-        return Picks(self.domain.menu, options.reshape(self._market.retailers, -1), leads, deliveries, runs_out)
+        runs = next(iter(values[self._warehouse.runs] > 0.5), None)
+        return Picks(self.domain.menu, options.reshape(self._market.retailers, -1), leads, deliveries, runs_out, runs)
 
     def decisions(self, values: Floats) -> Decisions:
         choices, short = self._choices, self._stores.shortages

@@ -68,7 +68,7 @@ class Master:
         self._weight = builder.variables(len(columns))
         builder.add(builder.rows(len(pools), 1.0, 1.0)[self._owner], self._weight)
         builder.earn(self._weight, earnings)
-        self._capacity, self._production, self._stock, balance = add_factories(builder, factories, self._unit)
+        self._capacity, self._production, self._stock, balance, _ = add_factories(builder, factories, self._unit)
         builder.add(balance[self._owner], self._weight[:, None], shipped / self._unit[self._owner, None])
         self.rows = SharedRows(builder, limits, self._production, self._unit, self._weight, self._spend)
         self._program = builder.build(self._money_unit)

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.game.evaluate import Decisions, Evaluation
 from solver_core.game.market import Market
-from solver_core.game.supply import best_production, factory_profit
+from solver_core.game.production import best_production, factory_profit
 from solver_core.portfolios.subproblems import Choice, Column
 from solver_core.risk.figures import Sample
 

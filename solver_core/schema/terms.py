@@ -26,7 +26,7 @@ from solver_core.schema.base import (
 )
 from solver_core.schema.deals import Deals
 from solver_core.schema.fields import Declaration, Unit
-from solver_core.schema.wording import named
+from solver_core.schema.wording import choice, named
 
 
 def _is_amount(value: object) -> TypeGuard[float]:
@@ -168,8 +168,39 @@ class Factory(Input):
         "Shutdowns and overtime",
         default=1.0,
     )
+    safety_stock: ByPeriod[Quantity] = extension(
+        "The least units in the warehouse at a period's end. A number, or a list by period, whose last entry is the "
+        "season's closing stock.",
+        200,
+        default=0.0,
+    )
+    min_run: Quantity = extension("A period makes nothing, or at least these units.", 500, "Minimum run", default=0.0)
+    setup_cost: Cost = extension("Money paid in each period with production.", 300, "Set-up cost a run", default=0.0)
+    committed: Series[Quantity | None] | None = extension(
+        "For each period, the units that are already ordered, or null to leave it free. Exactly these are made, "
+        "even under min_run.",
+        [0, 600, None],
+        "Production already ordered",
+    )
+    lead_periods: Annotated[Count, Field(le=limits.MAX_PERIODS), Unit.PERIODS] = extension(
+        "Production is ordered this many periods before it arrives. It changes no plan: downloads show when to order, "
+        "and planning again commits that many periods.",
+        2,
+        "Production lead time",
+        default=0,
+    )
+
+    @property
+    def has_runs(self) -> bool:
+        """Whether it matters in how many periods there is production."""
+        return bool(self.min_run or self.setup_cost)
 
     def conflicts(self) -> Iterator[Complaint]:
+        ordered = any(units is not None for units in self.committed or ())
+        for name, given in (("min_run", self.min_run), ("setup_cost", self.setup_cost), ("committed", ordered)):
+            if given and self.schedule == "level":
+                flexible = f"set {named('schedule', within=Factory)} to {choice('factory.schedule', 'flexible')}"
+                yield (name,), f"A level schedule makes the capacity in every period: {flexible}, or leave this out."
         salvage, cost = named("salvage_value"), named("unit_cost")
         reasons = {
             "a level schedule makes exactly the capacity": self.schedule == "level",

@@ -31,7 +31,7 @@ _INSTANCE = {
     "prices": [70, 80],
     "lead_times": [1],
     "contract": {"wholesale_price": 55, "dropship_share": 0.2},
-    "factory": {"unit_cost": 32, "holding_cost": 0.15, "capacity": 100},
+    "factory": {"unit_cost": 32, "holding_cost": 0.15, "capacity": 100, "setup_cost": 20},
     "zones": [
         {
             "id": "only",

@@ -9,6 +9,7 @@ from tests.solver.test_auto import handicap
 from tests.support.instances import EXTENDED, extended_request, parsed
 from tests.support.markets import checked_plan, random_market
 from tests.support.reference import optimum_by_enumeration
+from tests.support.runs import random_market_with_runs
 
 SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 12))
 
@@ -29,8 +30,9 @@ def test_auto_encloses_the_known_optimum(name):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
-def test_exact_agrees_with_full_enumeration(seed):
-    request = random_market(seed, *((2, 2, 2, 1), (1, 3, 2, 1), (3, 1, 3, 2))[seed % 3])
+@pytest.mark.parametrize("drawn", [random_market, random_market_with_runs])
+def test_exact_agrees_with_full_enumeration(drawn, seed):
+    request = drawn(seed, *((2, 2, 2, 1), (1, 3, 2, 1), (3, 1, 3, 2))[seed % 3])
     optimum = optimum_by_enumeration(*parsed(request))
     if optimum is None:
         with pytest.raises(Infeasible):
@@ -40,8 +42,9 @@ def test_exact_agrees_with_full_enumeration(seed):
 
 
 @pytest.mark.parametrize("seed", [*range(SEEDS), 3596])  # in the last, the best plan is right at a floor
-def test_auto_agrees_with_exact(seed, monkeypatch):
-    request, gap, trace = random_market(seed, fewest=((1, 1), (2, 3))[seed % 4 > 1]), (0, 0.001)[seed % 2], []
+@pytest.mark.parametrize("drawn", [random_market, random_market_with_runs])
+def test_auto_agrees_with_exact(drawn, seed, monkeypatch):
+    request, gap, trace = drawn(seed, fewest=((1, 1), (2, 3))[seed % 4 > 1]), (0, 0.001)[seed % 2], []
     handicap(seed, monkeypatch)
     try:
         exact = checked_plan(request, method="exact")

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from typing import Any, NamedTuple
 
+from solver_core.schema.base import each_period
+
 
 class Quantities(NamedTuple):
     """Numbers, or else coefficient vectors, since the books are affine in them. Tables are [period][zone]."""
@@ -22,7 +24,7 @@ class Account(NamedTuple):
 
 
 class Books:
-    """Before the deliveries' fixed costs, and without the two limits that hold only on certain dates."""
+    """Before the fixed costs of deliveries and runs, and without the limits that hold only on certain dates."""
 
     def __init__(self, season, trade, margins_today, amounts):
         """`trade` has, by retailer and period, a shelf with its cells."""
@@ -30,12 +32,16 @@ class Books:
         self.manufacturer, self.taken = 0 * amounts.one, [0 * amounts.one] * season.periods
         self.stock = {}  # by (period, zone), and by period for the warehouse
         self.spare_cover = {}  # by (period, zone): must not be negative after a delivery
+        self.over_min_run = {}  # by period: must not be negative where there is production
         self.slack = defaultdict(list)  # by limit: each must not be negative
         self.accounts = [self._retailer(*each) for each in zip(season.sellers, trade, margins_today, strict=True)]
         if season.rules.trade_budget is not None:
             spent = sum(account.trade_spend for account in self.accounts)
             self.slack["trade budget"].append(season.rules.trade_budget * amounts.one - spent)
         self._factory()
+
+    def ordered(self, period):
+        return (self.season.factory.committed or [None] * self.season.periods)[period]
 
     def _factory(self):
         factory, (least, most), (one, capacity, made, *_) = self.season.factory, self.season.capacities, self.amounts
@@ -46,7 +52,10 @@ class Books:
             can_make = available * capacity
             self.slack["production"] += [can_make - made[t], made[t] - can_make * (factory.schedule == "level")]
             self.stock[t] = warehouse = warehouse + made[t] - self.taken[t]
-            self.slack["warehouse"].append(warehouse)
+            self.slack["warehouse"].append(warehouse - each_period(factory.safety_stock, self.season.periods)[t] * one)
+            if (ordered := self.ordered(t)) is not None:
+                self.slack["committed"] += [made[t] - ordered * one, ordered * one - made[t]]
+            self.over_min_run[t] = made[t] - factory.min_run * (ordered is None) * one
             costs = costs + factory.unit_cost * made[t] + factory.holding_cost * warehouse
         self.manufacturer = self.manufacturer - costs + factory.salvage_value * warehouse
 

@@ -76,6 +76,10 @@ def _check_books(plan, books, tiny, by_retailer):
         if plan.periods[t].zones[z].replenishment > 0:
             manufacturer -= season.zones[z].store.replenishment_cost
             assert spare >= -10 * tiny, "cover"
+    for t, over in books.over_min_run.items():
+        if plan.periods[t].production > 0:
+            manufacturer -= season.factory.setup_cost
+            assert over >= -10 * tiny, "minimum run"
     in_money = ("trade budget", "retailer's floor", "no worse off", "least margin")
     for limit, slack in books.slack.items():
         assert min(slack, default=0) >= (-money if limit in in_money else -10 * tiny), limit

@@ -55,16 +55,21 @@ def _outcomes(shelf):
 def _best_supply(books, slack, dates, best):
     """The greater of `best` and the optimum. `dates` says, by (period, zone), whether there is a delivery.
 
-    A linear program cannot say "no delivery, or its cost and cover", nor "not short, or empty".
-    Where its answer breaks one of these, both ways are tried.
+    A linear program cannot say "no delivery, or its cost and cover", nor "not short, or empty", nor "no production,
+    or a whole run with its set-up". Where its answer breaks one of these, both ways are tried. A run's zone is None.
     """
     rows, amounts = np.array(slack), books.amounts
     solved = linprog(-books.manufacturer[1:], -rows[:, 1:], rows[:, 0], bounds=(None, None), options=_STRICT)
     assert solved.status in (0, 2), solved.message  # solved, or infeasible
-    fixed = sum(books.season.zones[z].store.replenishment_cost for (_, z), sent in dates.items() if sent)
+    factory, stores = books.season.factory, [zone.store for zone in books.season.zones]
+    fixed = sum(factory.setup_cost if z is None else stores[z].replenishment_cost for (_, z), on in dates.items() if on)
     if not solved.success or (profit := books.manufacturer[0] - solved.fun - fixed) <= best:
         return best
     point = np.array([1, *solved.x])
+    for t, over in books.over_min_run.items():
+        if (factory.min_run or factory.setup_cost) and (t, None) not in dates and amounts.made[t] @ point > _NO_UNITS:
+            best = _best_supply(books, [*slack, over], dates | {(t, None): True}, best)
+            return _best_supply(books, [*slack, -amounts.made[t]], dates | {(t, None): False}, best)
     for (t, z), spare in books.spare_cover.items():
         lot, short, stock = amounts.delivered[t][z], amounts.short[t][z], books.stock[t, z]
         if (t, z) not in dates and lot @ point > _NO_UNITS:

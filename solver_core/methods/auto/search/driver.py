@@ -9,7 +9,8 @@ from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.relaxation import Relaxation
 from solver_core.game.evaluate import Decisions
 from solver_core.game.market import Floors
-from solver_core.game.supply import Picks, best_production, factory_profit, least_capacity_for, settle
+from solver_core.game.production import best_production, factory_profit, least_capacity_for
+from solver_core.game.supply import Picks, settle
 from solver_core.methods.auto.search.period_moves import Moves, move_periods
 from solver_core.methods.auto.search.production import best_supply
 from solver_core.methods.auto.search.state import NEVER_BINDS, ROW, STEP, ZONE_RESULT, SearchState

@@ -1,0 +1,99 @@
+"""The production and the capacity that supply given shipments from the warehouse."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.game.lot_sizing import cheapest_runs
+from solver_core.game.market import Market
+from solver_core.runtime.compiled import Flags, Floats
+
+_CAPACITIES_TRIED = 7
+
+
+class Production(NamedTuple):
+    units: Floats  # [period]
+    capacity: float
+    profit: float  # as `factory_profit`, or −inf where the shipments cannot be supplied
+
+
+def best_supply(market: Market, shipped: Floats, capacity: float | None = None) -> Production:
+    """For these shipments [period]. Where capacity is to be chosen and has a cost, the best of a few and this one."""
+    low = float(np.clip(least_capacity_for(market, shipped), market.least_capacity, market.most_capacity))
+    tried = {market.most_capacity}
+    if market.factory.prebuild_periods or market.factory.schedule == "level":
+        enough = (shipped.sum() + market.safety_stock.max() + market.min_run) / market.least_availability
+        tried |= {*np.linspace(low, np.clip(enough, low, market.most_capacity), _CAPACITIES_TRIED).tolist()}
+        tried |= {float(np.clip(capacity or low, low, market.most_capacity))}
+    found = [_rated(market, shipped, each, best_production(market, shipped, each)) for each in sorted(tried)]
+    return max(found, key=lambda each: each.profit)
+
+
+def least_capacity_for(market: Market, shipped: Floats) -> float:
+    """The capacity at which the warehouse can ship this much in each period. It is inf if none can."""
+    committed, free = np.nan_to_num(market.committed), np.isnan(market.committed) * market.availability
+    missing = (shipped - committed).cumsum() + market.safety_stock - market.factory.opening_stock
+    # A period is of use only from the capacity at which it can make a whole run.
+    steps = np.unique(np.append(free[free > 0], np.inf))[:, None] if market.min_run else np.array([[np.nan]])
+    worked = market.factory.prebuild_periods + np.where(free < steps, 0.0, free).cumsum(axis=1)
+    without_work = np.where(missing > market.warehouse_tolerance / 2, np.inf, -np.inf) + np.zeros(worked.shape)
+    by_step = np.divide(missing, worked, out=without_work, where=worked > 0).max(axis=1)
+    least = float(np.fmax(by_step, market.min_run / steps[:, 0]).min())
+    return max(least, market.capacity_for_committed) if committed.any() else least
+
+
+def factory_profit(market: Market, shipped: Floats, capacity: float, production: Floats) -> float:
+    """Salvage, less the cost of making and holding what is shipped in each period."""
+    stock = _stock(market, shipped, capacity, production)
+    making = market.making_cost @ production + market.prebuild_cost * capacity + market.opening_stock_cost
+    making += market.factory.setup_cost * np.count_nonzero(production)
+    return float(market.factory.salvage_value * stock[-1] - market.warehouse_holding_cost * stock.sum() - making)
+
+
+def best_production(market: Market, shipped: Floats, capacity: float, runs: Flags | None = None) -> Floats:
+    """In the cheapest periods: without dual prices, as late as possible. Some may pay for their salvage value alone.
+
+    Where production comes in runs, these `runs` [period] are kept unless better ones are found.
+    """
+    least, most = market.production_range(capacity)
+    if not market.has_runs:
+        return _between(market, shipped, capacity, least, most)
+    free = np.isnan(market.committed)
+    needed = market.safety_stock - _stock(market, shipped, capacity, least) - market.warehouse_tolerance / 2
+    shortest = np.where(free, np.minimum(market.min_run, most), least)
+    cheapest = cheapest_runs(needed, shortest * free, most * free, _loss(market), market.factory.setup_cost)
+    found = [
+        _rated(market, shipped, capacity, _between(market, shipped, capacity, shortest * made, most * made))
+        for made in (each | ~free for each in (runs, cheapest) if each is not None)
+    ]
+    return max(found, key=lambda each: each.profit).units
+
+
+def _between(market: Market, shipped: Floats, capacity: float, least: Floats, most: Floats) -> Floats:
+    loss = _loss(market)
+    regardless = np.where(loss < 0, most, least)
+    extra = np.minimum(most - regardless, shipped.sum() + market.safety_stock.max())  # or a vast capacity swamps all
+    stock = _stock(market, shipped, capacity, regardless + extra) - market.safety_stock
+    for t in np.argsort(-loss, kind="stable").tolist():
+        if extra[t] and (spare := min(extra[t], stock[t:].min())) > 0:
+            extra[t] -= spare
+            stock[t:] -= spare
+    production = regardless + np.where(extra > 0.01 * market.warehouse_tolerance / market.periods, extra, 0.0)
+    return np.where(production > most * (1 - 1e-12), most, production)
+
+
+def _loss(market: Market) -> Floats:
+    """[period]: on a unit that is made then and never sold."""
+    held = market.warehouse_holding_cost * np.arange(market.periods, 0, -1)
+    return np.asarray(market.making_cost + held - market.factory.salvage_value)
+
+
+def _stock(market: Market, shipped: Floats, capacity: float, production: Floats) -> Floats:
+    opening = market.factory.opening_stock + market.factory.prebuild_periods * capacity
+    return np.asarray(opening + (production - shipped).cumsum())
+
+
+def _rated(market: Market, shipped: Floats, capacity: float, production: Floats) -> Production:
+    fits = (_stock(market, shipped, capacity, production) >= market.safety_stock - market.warehouse_tolerance).all()
+    fits &= market.capacity_for_committed <= capacity * (1 + 1e-9)
+    return Production(production, capacity, factory_profit(market, shipped, capacity, production) if fits else -np.inf)
