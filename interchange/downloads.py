@@ -5,11 +5,11 @@ A portfolio's `plans` have an entry for each product of its request, None for on
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.resources import files
 from typing import Literal
 
-from interchange.price_lists import ErpNames, PriceListFormat, price_list_records
+from interchange.price_lists import ErpNames, PriceListFormat, Vat, price_list_records, vat_in
 from interchange.results.planned import LeftOut, Planned, PlannedPortfolio, PlannedProduct, retailer_named
 from interchange.results.table import csv_of
 from interchange.tables.csv_writer import write_csv
@@ -28,7 +28,9 @@ class Download:
     content: bytes
     media_type: str
     filename: str  # letters, digits and hyphens, so that it is safe in a header
-    left_out: tuple[LeftOut, ...] = ()  # of a portfolio. A file for an ERP has no place to say so itself
+    # A file for an ERP has no place to say these itself.
+    left_out: tuple[LeftOut, ...] = ()  # of a portfolio
+    vat: Vat | None = None  # in a price list's prices, where the request has any
 
 
 def write_request(request: Request) -> Download:
@@ -138,7 +140,8 @@ def plan_file(planned: Planned, format: PlanFormat) -> Download:
 
 
 def price_list_file(planned: Planned, format: PriceListFormat, names: ErpNames | None, file: PlanFormat) -> Download:
-    records = price_list_records(planned, format, names or ErpNames())
+    names = names or ErpNames()
+    records, vat = price_list_records(planned, format, names), vat_in(planned, format, names)
     header, rows = list(records[0]), [list(record.values()) for record in records]
     if file == "csv":
         content = write_csv(header, rows, has_keys=True)
@@ -147,7 +150,8 @@ def price_list_file(planned: Planned, format: PriceListFormat, names: ErpNames |
 
         content = bare_workbook([header, *rows])
     name = "prices" if format == "csv" else f"prices-{format.replace('_', '-')}"
-    return _download(planned, content, f"{name}.{file}")
+    name += f"-VAT-{vat}" if vat else ""
+    return replace(_download(planned, content, f"{name}.{file}"), vat=vat)
 
 
 def deal_calendar_file(planned: Planned, retailer: str | None) -> Download:

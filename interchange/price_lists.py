@@ -5,6 +5,7 @@ import re
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from typing import Literal
 
 from pydantic import BaseModel
@@ -16,11 +17,12 @@ from solver_core.schema.currencies import decimals_of, too_fine
 from solver_core.schema.plan import NO_DIRECT_PRICE
 
 PriceListFormat = Literal["csv", "odoo", "odoo_pricelist", "dynamics", "sap"]
+Vat = Literal["included", "excluded"]
 Record = dict[str, object]
 
 
 class ErpNames(BaseModel):
-    """What the importing system calls things. Each format uses only its own."""
+    """What the importing system calls things, and whether its prices have VAT. Each format uses only its own."""
 
     price_list: Text | None = optional(
         "Odoo: the pricelist's name; by default 'Direct' and the currency. Dynamics: the customer price group.",
@@ -34,8 +36,11 @@ class ErpNames(BaseModel):
     unit: Text | None = optional("Dynamics and SAP: the unit that a price is for.", "PC")
     sales_organization: Text | None = optional("SAP: the sales organization.", "1010")
     distribution_channel: Text | None = optional("SAP: the distribution channel.", "30")
-    condition_type: Text | None = optional("SAP: the condition type; by default PPR0.", "PR00")
+    condition_type: Text | None = optional("SAP: the condition type; by default PPR0, or PR01 with VAT.", "PR00")
     condition_table: Text | None = optional("SAP: the condition table; by default 304.", "304")
+    vat: Vat | None = optional(
+        "Where the request has VAT: whether the prices include it. By default only those of csv do.", "included"
+    )
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,16 @@ class _Line:
     price: float
     start: datetime.date
     end: datetime.date
+    vat_rate: float
+    vat: Vat | None = None  # None in a file whose products have no VAT
     number: int = 0  # in the file
+
+
+def vat_in(planned: Planned, format: PriceListFormat, names: ErpNames) -> Vat | None:
+    """None where no product has VAT. Each ERP adds the tax to a price, unless it was set up otherwise."""
+    if not any(instance.vat for instance in planned.instances):
+        return None
+    return names.vat or ("included" if format == "csv" else "excluded")
 
 
 def price_list_records(planned: Planned, format: PriceListFormat, names: ErpNames) -> list[Record]:
@@ -68,7 +82,16 @@ def price_list_records(planned: Planned, format: PriceListFormat, names: ErpName
     if not lines:
         first = planned.left_out[0]
         raise InvalidInput.at("products", f"No product has a direct price to load. {first.sku}: {first.reason}")
-    return [_FORMATS[format](replace(line, number=number), names) for number, line in enumerate(lines, 1)]
+    if (vat := vat_in(planned, format, names)) == "excluded":
+        lines = [replace(line, price=_net_price(line)) for line in lines]
+    return [_FORMATS[format](replace(line, vat=vat, number=number), names) for number, line in enumerate(lines, 1)]
+
+
+def _net_price(line: _Line) -> float:
+    """In the currency's decimals, which are all that an ERP keeps, or in the price's own if it has more."""
+    own = -int(Decimal(f"{line.price:.12g}").as_tuple().exponent)
+    decimals = decimals_of(line.currency)
+    return round(line.price / (1 + line.vat_rate), max(own, 2 if decimals is None else decimals))
 
 
 def _unfit_prices(plan: Plan, instance: Instance) -> Fault | None:
@@ -113,18 +136,19 @@ def _lines(plan: Plan, instance: Instance) -> list[_Line]:
         if lines and lines[-1].price == price and (start - lines[-1].end).days == 1:
             lines[-1] = replace(lines[-1], end=end)
         else:
-            lines.append(_Line(sku, currency, price, start, end))
+            lines.append(_Line(sku, currency, price, start, end, instance.vat))
     return lines
 
 
 def _plain(line: _Line, _: ErpNames) -> Record:
-    return {
+    record: Record = {
         "sku": line.sku,
         "currency": line.currency,
         "price": line.price,
         "valid_from": line.start,
         "valid_to": line.end,
     }
+    return record | {"vat": line.vat, "vat_rate": line.vat_rate} if line.vat else record
 
 
 def _odoo(line: _Line, names: ErpNames) -> Record:
@@ -173,7 +197,7 @@ def _dynamics(line: _Line, names: ErpNames) -> Record:
 def _sap(line: _Line, names: ErpNames) -> Record:
     return {
         "ConditionTable": names.condition_table or "304",
-        "ConditionType": names.condition_type or "PPR0",
+        "ConditionType": names.condition_type or ("PR01" if line.vat == "included" else "PPR0"),
         "SalesOrganization": names.sales_organization,
         "DistributionChannel": names.distribution_channel,
         "Material": line.sku,

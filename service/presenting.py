@@ -86,6 +86,8 @@ def stored_json(document: Stored) -> Response:
 def attachment(download: Download, content: Stored | None = None) -> Response:
     """With `content`, which stands for the download's own, call it off the event loop."""
     headers = {"Content-Disposition": f'attachment; filename="{download.filename}"', **_left_out(download)}
+    if download.vat:
+        headers["X-VAT"] = download.vat
     return _in_pieces(list(content.pieces()) if content else [download.content], download.media_type, headers)
 
 

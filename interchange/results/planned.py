@@ -112,6 +112,14 @@ def money_in(currency: str | None) -> str:
     return f"Money is in {currency}. " if currency else ""
 
 
+def vat_note(planned: Planned) -> str:
+    """A sentence, unless no product has VAT."""
+    if not (rates := {instance.vat for instance in planned.instances}) - {0}:
+        return ""
+    rate = f" of {100 * rates.pop():.6g}%" if len(rates) == 1 else ""
+    return f"The prices that customers see include VAT{rate}. All other money is without it."
+
+
 def _why_no_plan(result: ProductResult) -> str:
     cause = [result.error.wording, result.error.remedy_wording] if result.error else []
     return " ".join([_NO_PLAN.get(result.status, "It has no plan."), *cause])

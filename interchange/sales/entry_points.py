@@ -38,6 +38,7 @@ def read_season(
     """A request from a forecast or from history, or `into` with that demand; or else the answers that it needs."""
     answers, options = answers or Answers(), options or FitOptions()
     options = options.model_copy(update={"decimal_mark": answers.decimal_mark or options.decimal_mark})
+    answers = answers.model_copy(update={"vat": options.vat}) if answers.vat is None else answers
     if source == "forecast":
         for name in (name for name in ("controls", "pool", "switching") if getattr(options, name)):
             raise InvalidInput.at(name, "Is for history, and a forecast is not fitted: leave it out.")
@@ -49,7 +50,9 @@ def read_season(
             answers = answers.model_copy(update={"period_length": None})  # the reader has used it
         horizon = horizon_for(history, answers, into)
         kept = answers.keep_sales or options.keep_sales
-        fit = fit_demand(history, options.pool, switching=options.switching, horizon=horizon, keep_sales=kept)
+        fit = fit_demand(
+            history, options.pool, switching=options.switching, horizon=horizon, keep_sales=kept, vat=answers.vat
+        )
         forecast = forecast_from_fit(fit)
     return build_season(forecast, answers, into, keep=keep).model_copy(update={"reading": reading})
 
@@ -109,7 +112,14 @@ def fit_history(
     """`read_history`, and then `fit_demand`."""
     given = options or FitOptions()
     history, reading = _history(body, given, sent, guess=guess)
-    fit = fit_demand(history, given.pool, switching=given.switching, horizon=given.horizon, keep_sales=given.keep_sales)
+    fit = fit_demand(
+        history,
+        given.pool,
+        switching=given.switching,
+        horizon=given.horizon,
+        keep_sales=given.keep_sales,
+        vat=given.vat,
+    )
     return fit.model_copy(update={"reading": reading})
 
 

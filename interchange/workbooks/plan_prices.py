@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from interchange.results.planned import PlannedPortfolio, PlannedProduct
+from interchange.results.planned import PlannedPortfolio, PlannedProduct, vat_note
 from interchange.results.prices import DIRECT_PRICE, prices
 from interchange.results.table import ResultTable, stacked
 from interchange.workbooks.book import RULED, Book, Sheet
@@ -24,6 +24,7 @@ def add_prices(book: Book, product: PlannedProduct) -> None:
     about = _sentences(
         name and f"{name}.",
         instance.currency and f"Prices are in {instance.currency}.",
+        vat_note(product),
         plan.review and "Today's prices are those of the plan that this one replaces.",
         warnings and f"First read {warnings} on the sheet Summary.",
         "The retailer sets the shelf prices: those that the plan expects are on the sheet Zones.",
@@ -40,6 +41,7 @@ def add_price_runs(book: Book, portfolio: PlannedPortfolio, runs: Sequence[Resul
     is_warned = summary.warnings or any(product.warnings for product in summary.products)
     about = _sentences(
         summary.currency and f"Prices are in {summary.currency}.",
+        vat_note(portfolio),
         "The direct prices come first. A wholesale price is less its deal.",
         left_out and f"Products that have no plan are left out: {left_out:,} of {len(summary.products):,}.",
         (left_out or is_warned) and "First read the warnings on the sheet Summary.",

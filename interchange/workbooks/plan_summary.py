@@ -1,7 +1,7 @@
 """The sheet that justifies a job's or a portfolio's plan: what it earns, how good it is, and why it is as it is."""
 
 from interchange.results import portfolios, profits
-from interchange.results.planned import Planned, PlannedProduct, money_in
+from interchange.results.planned import Planned, PlannedProduct, money_in, vat_note
 from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Formatted, Sheet, SheetColumn, text_column
 from interchange.workbooks.table_sheet import add_section
 from solver_core.schema import Plan, PortfolioPlan
@@ -25,7 +25,8 @@ def add_summary(book: Book, planned: Planned) -> None:
     else:
         title, size = planned.request.name or "Portfolio plan", f"Products: {len(planned.instances):,}"
     sku = f"SKU {instance.sku}. " if isinstance(planned, PlannedProduct) and instance.sku else ""
-    sheet = summary_sheet(book, title, f"{sku}{money_in(instance.currency)}{size}. Periods: {instance.period_count}.")
+    about = f"{sku}{money_in(instance.currency)}{size}. Periods: {instance.period_count}. {vat_note(planned)}"
+    sheet = summary_sheet(book, title, about.strip())
     for add in (_profits, _warnings, _review, _risk, _trade, _resources, _quality, _terms, _explanation):
         before = sheet.row
         add(sheet, planned)

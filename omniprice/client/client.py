@@ -292,11 +292,12 @@ class Client:
         switching: float | None = None,
         horizon: int | None = None,
         keep_sales: str | None = None,
+        vat: float | None = None,
         **corrections: Any,
     ) -> DemandFit:
         """Each zone's demand from sales history: a file, or its rows. `columns` is like `{"zone": "Store"}`."""
         params = _corrections(controls=controls, columns=columns, where=where, **corrections)
-        params |= _given(pool=pool, switching=switching, horizon=horizon, keep_sales=keep_sales)
+        params |= _given(pool=pool, switching=switching, horizon=horizon, keep_sales=keep_sales, vat=vat)
         return read(DemandFit, self._post("demand-fits", history, params=params))
 
     def preview_history(

@@ -101,5 +101,7 @@ def save(path: Path, content: bytes, quiet: bool) -> None:
 
 def save_download(path: Path, download: interchange.Download, quiet: bool) -> None:
     save(path, download.content, quiet)
+    if download.vat and not quiet:
+        typer.echo(f"Its prices have VAT {download.vat}: --erp-name vat=included or vat=excluded chooses.", err=True)
     for product in download.left_out:
         typer.echo(plain(f"{path} lacks {product.sku}. {product.reason}"), err=True)

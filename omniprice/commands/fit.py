@@ -23,6 +23,7 @@ Horizon = Annotated[int | None, typer.Option(help="Forecast this many periods af
 KeepSales = Annotated[
     str | None, typer.Option(metavar="LIST", help="What the fit must not set aside: all, North or North:2026-03-02.")
 ]
+Vat = Annotated[float | None, typer.Option(help="The rate of VAT in the prices, as in 0.19.")]
 Preview = Annotated[bool, typer.Option("--preview", help="Only show the first rows, and a guess at the columns.")]
 Into = Annotated[
     Path | None,
@@ -48,6 +49,7 @@ def fit(
     switching: Switching = None,
     horizon: Horizon = None,
     keep_sales: KeepSales = None,
+    vat: Vat = None,
     preview: Preview = False,
     into: Into = None,
     output: Output = None,
@@ -73,7 +75,7 @@ def fit(
     with plain_endings() as interrupt:
         body = files.read_bytes(history)
         reading = reading_options(context.params, partial(interchange.preview_reading, body, "history"))
-        fitting = {"pool": pool, "switching": switching, "horizon": horizon, "keep_sales": keep_sales}
+        fitting = {"pool": pool, "switching": switching, "horizon": horizon, "keep_sales": keep_sales, "vat": vat}
         options = parse(FitOptions, reading | fitting)
         if preview:
             with open_runner(server, api_key, quiet, interrupt) as runner:

@@ -20,7 +20,9 @@ SaveRequest = Annotated[Path | None, _file("The request that was planned, as .js
 Hedge = Annotated[Path | None, _file("The hedged production and stock levels, as .csv or .xlsx.")]
 PriceList = Annotated[Path | None, _file("The direct prices and their dates, as .csv or .xlsx.")]
 Erp = Annotated[str, _option("The columns of the price list: {}.", metavar="FORMAT")]
-ErpName = Annotated[list[str] | None, _option("What the ERP calls things, as in unit=PC.", metavar="KEY=VALUE")]
+ErpName = Annotated[
+    list[str] | None, _option("What the ERP expects, as in unit=PC or vat=included.", metavar="KEY=VALUE")
+]
 DealCalendar = Annotated[Path | None, _file("Each retailer's deals, net prices and dates, as CSV.")]
 Retailer = Annotated[str | None, _option("Only this retailer in the deal calendar.", metavar="ID")]
 

@@ -55,6 +55,7 @@ def season(
     ] = False,
     price: Annotated[Amount, _option("The shelf price, without a deal.", _TODAY)] = None,
     direct_price: Annotated[Amount, _option("The price in your own shop.", _TODAY)] = None,
+    vat: Annotated[Amount, _option("The rate of VAT in those prices, as in 0.19.", _TODAY)] = None,
     wholesale_price: Annotated[Amount, _option("What a retailer pays for a unit.", _TODAY)] = None,
     elasticity: Annotated[Amount, _option("The percentage of units that a price rise of 1% loses.", _TODAY)] = None,
     lead_time: Annotated[Amount, _option("The days that a home delivery takes.", _TODAY)] = None,

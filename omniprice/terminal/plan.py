@@ -6,7 +6,7 @@ from rich.console import Console
 
 from interchange.results import portfolios, profits, quantities
 from interchange.results.columns import net_price
-from interchange.results.planned import Planned, PlannedProduct, period_names
+from interchange.results.planned import Planned, PlannedProduct, period_names, vat_note
 from omniprice.terminal.risk import show_review, show_risk
 from omniprice.terminal.tables import show_table
 from omniprice.terminal.text import count, figure, gap, price, show, show_list, show_title, show_warnings
@@ -31,6 +31,8 @@ def show_plan(console: Console, planned: Planned) -> None:
     money = instance.currency and f"in {instance.currency}"
     show_title(console, title, *facts, count(instance.period_count, "period"), money)
     show_table(console, profits.profits(plan))
+    if note := vat_note(planned):
+        show(console, note)
     if not (own and own.sells_nothing):  # the proof would lend it a trust that it does not deserve
         show(console, _closeness(plan.quality))
         if own and own.evidence:

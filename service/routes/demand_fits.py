@@ -51,6 +51,7 @@ class FitQuery(TableQuery):
     keep_sales: str | None = about(
         "What the fit must not set aside: 'all', zones, or a zone and period.", "all", default=None
     )
+    vat: float | None = about("The rate of VAT in the prices, which wholesale prices lack.", 0.19, default=None)
 
 
 @router.post("/demand-fits", response_model=DemandFit, responses=documented(413, 422), openapi_extra=_BODY)

@@ -34,6 +34,7 @@ _LEFT_OUT_HEADERS = {
     "X-Left-Out-Count": {"description": "How many products the file lacks, if any.", "schema": {"type": "integer"}},
     "X-Left-Out": {"description": "Their first SKUs, percent-encoded, with commas.", "schema": {"type": "string"}},
 }
+_VAT_HEADER = {"X-VAT": {"description": "included or excluded, where the request has VAT.", **_TEXT}}
 
 
 class Trace(BaseModel):
@@ -104,7 +105,11 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
         name=f"{name}_price_list",
         response_class=Response,
         responses={
-            200: {"description": "A file to import.", **csv, "content": {"text/csv": _TEXT, XLSX: BINARY}},
+            200: {
+                "description": "A file to import.",
+                "headers": _VAT_HEADER | (_LEFT_OUT_HEADERS if is_whole else {}),
+                "content": {"text/csv": _TEXT, XLSX: BINARY},
+            },
             **like_a_plan,
         },
     )

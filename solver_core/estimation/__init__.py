@@ -15,13 +15,14 @@ def fit_demand(
     switching: float | None = None,
     horizon: int | None = None,
     keep_sales: str | None = None,
+    vat: float | None = None,
 ) -> DemandFit:
     """Each zone's demand by maximum likelihood, with warnings about what the data cannot tell.
 
     With a `horizon`, or without market sizes, the fit follows the trend and the season, and `pool` is "partial" by
     default. Otherwise it is "none". Wild figures and periods without trade are set aside, unless `keep_sales` lists
-    "all", their zone, or their zone and first period, as in "North:2026-03-02".
+    "all", their zone, or their zone and first period, as in "North:2026-03-02". `vat` is the rate in the prices.
     """
     from solver_core.estimation.fitting import fit
 
-    return fit(history, pool, switching, horizon, keep_sales or "")
+    return fit(history, pool, switching, horizon, keep_sales or "", vat or 0.0)

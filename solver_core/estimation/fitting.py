@@ -23,7 +23,9 @@ from solver_core.schema.plan import Notice
 _STOPPED = 0.25  # of the history, without a row
 
 
-def fit(history: History, pool: Pooling | None, switching: float | None, horizon: int | None, keep: str) -> DemandFit:
+def fit(
+    history: History, pool: Pooling | None, switching: float | None, horizon: int | None, keep: str, vat: float
+) -> DemandFit:
     _check(history, switching, horizon)
     forecasts = bool(horizon) or not history.has_sizes
     pool = pool or ("partial" if forecasts else "none")
@@ -79,7 +81,7 @@ def fit(history: History, pool: Pooling | None, switching: float | None, horizon
         left_out=[LeftOut(id=zone, reason=reasons[zone]) for zone in history.zones if zone not in told],
         set_aside=screening.log.entries(),
         periods=history.timeline.following(horizon) if horizon else [],
-        retailers=fit_retailers(history, panel, settings, holdout, zones),
+        retailers=fit_retailers(history, panel, settings, holdout, zones, vat),
         promotions=find_promotions(panel, panel.offered, history.controls, controls.promotions, zones),
         held_controls=controls.normal_values(),
         uncertainty=uncertainty,

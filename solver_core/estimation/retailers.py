@@ -1,5 +1,7 @@
 """How each retailer has priced: its pass-through, and how well each behaviour foretells its prices."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver_core.estimation.history import History
@@ -18,7 +20,7 @@ _STEPS = 40
 
 
 def fit_retailers(
-    history: History, panel: Panel, settings: FitSettings, holdout: Holdout, zones: dict[int, ZoneFit]
+    history: History, panel: Panel, settings: FitSettings, holdout: Holdout, zones: dict[int, ZoneFit], vat: float
 ) -> list[RetailerFit]:
     members: dict[str, list[int]] = {}
     for zone, fitted in zones.items():
@@ -32,9 +34,10 @@ def fit_retailers(
         fit = RetailerFit(id=name)
         if (bought := retail & ~np.isnan(own.wholesale)).any():
             fit.contract = FittedContract(wholesale_price=_usual_wholesale(own, bought, settings.promoted(own)))
-            fit.pass_through = _pass_through(own, bought)
+            gross = replace(own, wholesale=own.wholesale * (1 + vat))  # as the prices are
+            fit.pass_through = _pass_through(gross, bought)
             if holdout.model:
-                fit.backtest = _backtest(own, bought, holdout.earlier[markets], holdout.later[markets], holdout.model)
+                fit.backtest = _backtest(gross, bought, holdout.earlier[markets], holdout.later[markets], holdout.model)
             fit.pricing = _proposal(fit)
         _add_offers(fit, own, retail, history, settings, zones)
         fits.append(fit)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field
 
+from solver_core.estimation.options import VatRate
 from solver_core.schema import limits
 from solver_core.schema.base import Text, about
 
@@ -20,6 +21,7 @@ class Answers(BaseModel, extra="forbid", frozen=True):
 
     price: _Price | None = about("Today's price in stores, without a deal, in money.", 49.9, default=None)
     direct_price: _Price | None = about("Today's price in your own shop, in money.", 54.9, default=None)
+    vat: VatRate | None = about("The rate of VAT in the prices that customers see.", 0.19, default=None)
     elasticity: float | None = about(
         "The percentage of the units that a price rise of 1% loses, with either sign.",
         -2.5,

@@ -10,6 +10,11 @@ from solver_core.seasons.results import Question, Status
 _QUESTIONS = {
     "price": ("Shelf price", "What do customers pay in stores today, without a deal?", "The price on the shelf."),
     "direct_price": ("Direct price", "What do customers pay in your own shop today?", "Often the shelf price."),
+    "vat": (
+        "VAT",
+        "What rate of VAT do the prices that customers pay include?",
+        "Leave it empty if they include none. Give all other money without VAT.",
+    ),
     "wholesale_price": ("Wholesale price", "What does a retailer pay you for a unit?", ""),
     "unit_cost": ("Unit cost", "What does a unit cost you to make?", ""),
     "elasticity": (

@@ -39,6 +39,7 @@ class RetailerBusiness:
 
     shelves: Sequence[Series]
     wholesale_price: float
+    vat: float
     pass_through: float
     promotions: Sequence[PastDeal]  # the commonest first
     deal_share: float  # of the past's periods, in some of which promotions ran together
@@ -46,6 +47,11 @@ class RetailerBusiness:
     @property
     def periods(self) -> int:
         return len(self.shelves[0].units)
+
+    @property
+    def net_price(self) -> float:
+        """What the retailer keeps of the usual shelf price."""
+        return usual_price(self.shelves) / (1 + self.vat)
 
     @property
     def past_deals(self) -> list[str]:
@@ -67,13 +73,13 @@ class RetailerBusiness:
 
 
 def past_promotions(
-    fit: DemandFit | None, retailer: RetailerFit | None, price: float, pass_through: float
+    fit: DemandFit | None, retailer: RetailerFit | None, net_price: float, pass_through: float
 ) -> list[PastDeal]:
     own = {offer.id: offer for offer in retailer.offers} if retailer else None
     knows_discounts = bool(retailer and retailer.contract.wholesale_price is not None)
     found = []
     for each in fit.promotions if fit else []:
-        cut, name = max(each.price_cut, 0) * price, "deal" if each.id == NO_DEAL else each.id[: limits.MAX_TEXT]
+        cut, name = max(each.price_cut, 0) * net_price, "deal" if each.id == NO_DEAL else each.id[: limits.MAX_TEXT]
         offer = Offer(id=name, lift=each.lift) if own is None else own.get(name)
         if offer and offer.lift > 0:
             shown = offer.discount if knows_discounts else None
@@ -160,8 +166,8 @@ def _usual_limit(trade: RetailerBusiness) -> int:
 
 def _offers(trade: RetailerBusiness, fee: float) -> list[Fields]:
     """No promotion is offered for less than its usual discount, since nothing shows that its lift would stay."""
-    price = usual_price(trade.shelves)
-    deepest = max(min(trade.room / trade.pass_through if trade.pass_through else 0.0, trade.wholesale_price), 0.0)
+    price, off_the_shelf = usual_price(trade.shelves), trade.pass_through * (1 + trade.vat)
+    deepest = max(min(trade.room / off_the_shelf if off_the_shelf else 0.0, trade.wholesale_price), 0.0)
     offers = []
     for past in trade.promotions:
         names = {in_coins(min(_DEEPER * past.discount, deepest), price): past.id + _DEEP}
@@ -169,6 +175,6 @@ def _offers(trade: RetailerBusiness, fee: float) -> list[Fields]:
         offers += [
             {"id": names[off], "discount": off, "fee": fee, "lift": round(past.lift, 4)} for off in sorted(names)
         ]
-    cuts = {in_coins(min(cut * price, deepest), price): name for name, cut in reversed(_CUTS.items())}
+    cuts = {in_coins(min(cut * trade.net_price, deepest), price): name for name, cut in reversed(_CUTS.items())}
     taken = {offer["id"] for offer in offers}
     return offers + [{"id": cuts[off], "discount": off} for off in sorted(cuts) if off and cuts[off] not in taken]

@@ -28,12 +28,13 @@ def new_request(forecast: DemandForecast, assumptions: Assumptions) -> Fields | 
     zones = forecast.zones
     customers = settle_customers(forecast, zones, assumptions, None)
     retailers = _retailers(forecast)
-    wholesale_prices = _wholesale_prices(forecast, list(retailers), assumptions)
+    vat = _vat(assumptions)
+    wholesale_prices = _wholesale_prices(forecast, list(retailers), vat, assumptions)
     unit_cost = _unit_cost(forecast, min(wholesale_prices.values()), assumptions)
     costs = _costs(forecast, assumptions)
     names = {name: assumptions.offer(name) for name in ("name", "sku", "currency")}
     trades = {
-        name: _trade(forecast, own, fitted, wholesale_prices[name] or 0.0)
+        name: _trade(forecast, own, fitted, wholesale_prices[name] or 0.0, vat)
         for name, (own, fitted) in retailers.items()
         if series_in(own, RETAIL)
     }
@@ -64,6 +65,7 @@ def new_request(forecast: DemandForecast, assumptions: Assumptions) -> Fields | 
         **names,
         periods=[period.model_dump(exclude_none=True) for period in forecast.periods],
         prices=_direct_prices(zones, baseline.get("direct_prices", ()), assumptions),
+        vat=vat or None,
         contract=contract | present(max_cover_periods=cover),
         factory=present(unit_cost=unit_cost, holding_cost=costs["holding_cost"], capacity=costs["capacity"]),
         customers=customers,
@@ -111,13 +113,24 @@ def _retailers(forecast: DemandForecast) -> dict[str, tuple[list[ZoneForecast], 
     return {name: (own, fitted.get(name)) for name, own in zones.items()}
 
 
-def _wholesale_prices(forecast: DemandForecast, retailers: Sequence[str], assumptions: Assumptions) -> dict[str, float]:
+def _vat(assumptions: Assumptions) -> float:
+    if not assumptions.is_given("vat"):
+        assumptions.assume(
+            "vat_assumed", "The prices are taken to include no VAT. If they do, the margins on them are too high."
+        )
+    return float(assumptions.offer("vat", 0))
+
+
+def _wholesale_prices(
+    forecast: DemandForecast, retailers: Sequence[str], vat: float, assumptions: Assumptions
+) -> dict[str, float]:
     """0 stands for one that is still needed, or that no sale pays."""
     shown = {name: forecast.wholesale_prices.get(name) for name in retailers}
     if not (shelves := series_in(forecast.zones, RETAIL)):
         return dict.fromkeys(retailers, 0.0)
     if None in shown.values():
-        answer = assumptions.need("wholesale_price", _share_of("the shelf price", usual_price(shelves), 0.5, 0.75))
+        typical = _share_of(f"the shelf price{_less(vat)}", usual_price(shelves) / (1 + vat), 0.5, 0.75)
+        answer = assumptions.need("wholesale_price", typical)
         return {name: price or answer or 0.0 for name, price in shown.items()}
     answer = assumptions.confirm("wholesale_price", next(iter(shown.values())) if len(shown) == 1 else None)
     return {name: (price or 0.0) if answer is None else answer for name, price in shown.items()}
@@ -132,6 +145,10 @@ def _unit_cost(forecast: DemandForecast, wholesale_price: float, assumptions: As
 def _share_of(what: str, price: float, low: float, high: float) -> str:
     figures = f": {amount(round(low * price, 2))} to {amount(round(high * price, 2))}" if price else ""
     return f"Often {low:.0%} to {high:.0%} of {what}{figures}."
+
+
+def _less(vat: float) -> str:
+    return " less VAT" if vat else ""
 
 
 def _costs(forecast: DemandForecast, assumptions: Assumptions) -> dict[str, float | None]:
@@ -160,20 +177,22 @@ def _cover(forecast: DemandForecast, costs: dict[str, float | None], assumptions
 
 
 def _trade(
-    forecast: DemandForecast, zones: list[ZoneForecast], fitted: RetailerFit | None, wholesale: float
+    forecast: DemandForecast, zones: list[ZoneForecast], fitted: RetailerFit | None, wholesale: float, vat: float
 ) -> deals.RetailerBusiness:
     shelves = series_in(zones, RETAIL)
     pass_through = 1.0 if not fitted or fitted.pricing.pass_through is None else fitted.pricing.pass_through
-    promotions = deals.past_promotions(forecast.fit, fitted, usual_price(shelves), pass_through)
-    return deals.RetailerBusiness(shelves, wholesale, pass_through, promotions, (fitted and fitted.deal_share) or 1.0)
+    promotions = deals.past_promotions(forecast.fit, fitted, usual_price(shelves) / (1 + vat), pass_through)
+    return deals.RetailerBusiness(
+        shelves, wholesale, vat, pass_through, promotions, (fitted and fitted.deal_share) or 1.0
+    )
 
 
 def _check_margins(trades: Sequence[deals.RetailerBusiness], unit_cost: float, assumptions: Assumptions) -> None:
-    if trade := next((each for each in trades if each.wholesale_price >= usual_price(each.shelves)), None):
+    if trade := next((each for each in trades if each.wholesale_price >= each.net_price), None):
         assumptions.warn(
             "wholesale_price_too_high",
             f"The wholesale price of {amount(trade.wholesale_price)} leaves a retailer nothing of the shelf price of "
-            f"{amount(usual_price(trade.shelves))}. Check that both are for the same unit.",
+            f"{amount(usual_price(trade.shelves))}{_less(trade.vat)}. Check that both are for the same unit.",
         )
     if trade := next((each for each in trades if unit_cost >= each.wholesale_price), None):
         assumptions.warn(

@@ -26,10 +26,10 @@ def test_a_forecast_becomes_a_request_once_every_question_is_answered(run, where
     assert (asked.exit_code, Path("season.xlsx").exists()) == (3, False)
     assert "--unit-cost: What does a unit cost you to make? Often 40% to 70%" in asked.stderr
 
-    result = run(*reading, *TERMS, "--start", "2027-01-04", "--cover-periods", 2, input=FORECAST)
+    result = run(*reading, *TERMS, "--start", "2027-01-04", "--cover-periods", 2, "--vat", 0.2, input=FORECAST)
     request = saved("season.xlsx")
     assert "Your own shop is taken to charge 50" in result.stdout
-    assert request.instance.zones[0].forecast.direct.units == [30, 45]
+    assert (request.instance.zones[0].forecast.direct.units, request.instance.vat) == ([30, 45], 0.2)
     assert (str(request.instance.periods[1].end), request.instance.contract.max_cover_periods) == ("2027-01-17", 2)
 
 

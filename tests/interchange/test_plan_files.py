@@ -174,3 +174,35 @@ def test_a_price_lists_keys_are_whole_unless_they_could_do_harm_and_always_so_in
     assert csv_records(write_price_list(plan, instance, "odoo").content)[0]["product_id"] == in_csv
     cell = opened(write_price_list(plan, instance, "odoo", file="xlsx").content).active["C2"]
     assert (cell.value, cell.data_type) == (key, "s")
+
+
+@pytest.mark.parametrize(
+    ("format", "asked", "vat", "first"),
+    [
+        ("csv", None, "included", {"price": "139.99", "vat": "included", "vat_rate": "0.19"}),
+        ("csv", "excluded", "excluded", {"price": "117.64", "vat": "excluded", "vat_rate": "0.19"}),
+        ("odoo_pricelist", None, "excluded", {"item_ids/fixed_price": "117.64"}),
+        ("odoo", "included", "included", {"fixed_price": "139.99"}),
+        ("dynamics", None, "excluded", {"Price": "117.64"}),
+        ("sap", None, "excluded", {"ConditionRateValue": "117.64", "ConditionType": "PPR0"}),
+        ("sap", "included", "included", {"ConditionRateValue": "139.99", "ConditionType": "PR01"}),
+    ],
+)
+def test_a_price_list_holds_prices_with_or_without_vat_and_says_which(plan, instance, format, asked, vat, first):
+    download = write_price_list(plan, Instance(**instance, vat=0.19), format, ErpNames(vat=asked))
+    assert records(download)[0].items() >= first.items()
+    assert download.vat == vat
+    assert download.filename.endswith(f"-VAT-{vat}.csv")
+
+
+def test_without_vat_a_price_list_does_not_speak_of_it(plan, instance):
+    asked, plain = (
+        write_price_list(plan, Instance(**instance), "csv", ErpNames(vat=vat)) for vat in ("excluded", None)
+    )
+    assert (asked, asked.vat) == (plain, None)
+
+
+def test_a_workbook_says_which_money_has_vat(plan, instance):
+    book = opened(write_plan(plan, Instance(**instance, vat=0.077), "xlsx").content)
+    for sheet in ("Prices", "Summary"):
+        assert any("include VAT of 7.7%" in str(cell) for row in book[sheet].values for cell in row)

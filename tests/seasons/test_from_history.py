@@ -188,3 +188,20 @@ def test_only_a_historys_uncertainty_replaces_a_requests_and_its_price_sensitivi
     forecast = "zone,price,Jan,Feb,Mar,Apr\nNorth,45,100,120,90,80"
     assert built(forecast, into=parse(Request, request), elasticity=2).request.uncertainty.season == 0.9
     assert built(forecast, **TERMS).request.uncertainty is None
+
+
+def test_vat_changes_only_the_prices_that_customers_see():
+    header, *rows = (line.split(",") for line in export().splitlines())
+    gross = "\n".join(map(",".join, [header, *([*row[:3], f"{1.25 * float(row[3]):.2f}", *row[4:]] for row in rows)]))
+    without, taxed = built(export(), "history", unit_cost=1), built(gross, "history", unit_cost=1, vat=0.25)
+    assert ("vat_assumed" in said(without), "vat_assumed" in said(taxed)) == (True, False)
+    assert taxed.request.instance.vat == 0.25
+    for own, same in zip(taxed.request.instance.accounts(), without.request.instance.accounts(), strict=True):
+        assert own.given.pricing == same.given.pricing
+        assert [offer.discount for offer in own.offers] == pytest.approx([o.discount for o in same.offers], abs=0.011)
+    assert planned(taxed).baseline.profit.retailer == pytest.approx(planned(without).baseline.profit.retailer, rel=0.01)
+
+
+def test_a_wholesale_price_is_checked_against_the_shelf_price_less_vat():
+    season = built(export(), "history", unit_cost=1, wholesale_price=2.5, vat=0.25)
+    assert "shelf price of 3 less VAT" in said(season)["wholesale_price_too_high"]

@@ -2,8 +2,11 @@
 
 import pytest
 
-from solver_core import Infeasible, Instance, InvalidInput, Request
+from solver_core import Infeasible, Instance, InvalidInput, Request, solve, solve_request
+from solver_core.replanning import Replan, next_request
 from solver_core.schema import parse
+from solver_core.studies import StudyRequest
+from solver_core.studies.plan_digest import digest
 from tests.solver.test_extended import SEEDS
 from tests.support.instances import case_data, parsed
 from tests.support.markets import checked_plan, plain_market, random_market, shop, with_vat
@@ -71,6 +74,42 @@ def test_the_papers_methods_take_it(method):
     optimum = checked_plan(request).profit.manufacturer
     plan = checked_plan(request, method=method, gap=0.01)
     assert 0 < 0.99 * optimum <= plan.profit.manufacturer <= optimum + 0.01
+
+
+def at_scale(factor, **fields):
+    """One business, whose customers see its prices multiplied by this."""
+    zone = shop(direct=10)
+    for channel in zone["forecast"].values():
+        channel["price"] *= factor
+    zone["forecast"]["online"] = zone["forecast"]["store"]
+    deals = {"offers": [{"id": "cut", "discount": 4, "lift": 0.6}], "max_periods": 2}
+    baseline = {"direct_prices": [80 * factor] * 4, "lead_times": 2}
+    prices = [factor * price for price in (70, 75, 80, 85, 90)]
+    data = plain_market({"deals": deals}, {"capacity": 260}, baseline, zones=[zone], prices=prices, **fields)
+    return parse(Request, data | {"options": {"gap": 0}, "uncertainty": {"season": 0.2, "price_sensitivity": 0.2}})
+
+
+@pytest.mark.slow
+def test_the_baseline_the_risk_a_review_and_a_study_are_those_of_the_net_prices():
+    def money(request):
+        plan = solve_request(request)
+        sales = [{"zone": "north", "period": 1, "channel": name, "units": 70} for name in ("store", "direct")]
+        rest = next_request(request, plan, parse(Replan, {"periods_done": 1, "sales": sales}))
+        assert rest.instance.vat == request.instance.vat
+        study = {"kind": "contract", "wholesale_prices": [55], "instance": request.instance}
+        signed = parse(StudyRequest, study).negotiation.signed(55, None, request.instance)
+        online_price = digest(plan, request.instance).mean_price.online / request.instance.vat_factor
+        profits = (plan.profit, plan.baseline.profit, solve(signed, request.options).profit)
+        figures = [*profits, plan.risk.as_planned, plan.risk.hedged.gain, rest.review]
+        return [online_price, *numbers_in([each.model_dump() for each in figures])]
+
+    assert money(at_scale(1.25, vat=0.25)) == pytest.approx(money(at_scale(1)), rel=1e-4, abs=1e-3)
+
+
+def numbers_in(data):
+    if isinstance(data, dict | list):
+        return [n for each in (data.values() if isinstance(data, dict) else data) for n in numbers_in(each)]
+    return [data] if isinstance(data, float) else []
 
 
 @pytest.mark.parametrize(("vat", "remedy"), [(19, "write 20% as 0.2"), (-0.1, "0 or more"), ("19%", "number")])

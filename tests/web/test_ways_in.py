@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.files import FILES, ROOT, opened
+from tests.support.files import FILES, ROOT, csv_records, opened
 from tests.support.messages import raw_paths_in
 from tests.support.seasons import small_season
 from tests.web.steps import (
@@ -115,7 +115,7 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     expect(figure(page, "Forecast error")).to_have_text(re.compile(r"^\d(\.\d)?%"))
     expect(rows(page, "Retailer behaviours")).to_contain_text("Closest")
     expect(card(page, "What the file cannot tell").locator("label:visible")).to_have_text(
-        [UNIT_COST, re.compile("to run a promotion")]
+        [re.compile("rate of VAT"), UNIT_COST, re.compile("to run a promotion")]
     )
     assert_fits_and_stays_text(page)
     page.get_by_label(UNIT_COST).fill("1")
@@ -213,3 +213,25 @@ def test_history_dropped_on_a_season_leaves_nothing_invented_unnoticed_and_can_b
     assert instance["contract"]["wholesale_price"] == 55
     press(page, "Undo")
     expect(zones).to_have_text(before)
+
+
+def test_vat_is_asked_for_and_reaches_the_form_and_the_price_lists(page, api):
+    page.goto("/#/")
+    drop(page, "lyon.csv", (ROOT / "examples" / "rain-jacket-history.csv").read_bytes())
+    page.get_by_text("More: other costs").click()
+    answers = {"What rate of VAT": "25", "What does a retailer pay": "45", UNIT_COST: "27", "How many periods do": "2"}
+    for question, answer in (answers | {"What is the product's code": "RJ", "Which currency": "EUR"}).items():
+        page.get_by_label(question).fill(answer)
+    press(page, "Edit the season first")
+    expect(page.get_by_label("VAT", exact=True)).to_have_value("25")
+    job = submit(page)
+    name, net = save(page, "Price list: SAP")
+    expect(page.get_by_text("This price list has prices without VAT")).to_be_visible()
+    page.get_by_label("Prices in a price list").select_option("included")
+    gross = save(page, "Price list: SAP")[1]
+    price = api.get(f"{job}/plan").json()["periods"][0]["direct_price"]
+    assert "VAT-excluded" in name
+    assert [float(csv_records(file)[0]["ConditionRateValue"]) for file in (net, gross)] == [
+        round(price / 1.25, 2),
+        price,
+    ]

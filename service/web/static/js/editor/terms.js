@@ -50,6 +50,7 @@ export const ProductCard = () => html`
         ? html`<${Field} path="instance.prices" codec=${numbers} wide
             hint="Separated by commas." onValue=${(prices) => setValue("instance.prices", prices ?? [])} />`
         : ["min", "max", "step"].map((end) => html`<${Field} path="instance.prices.${end}" />`)}
+      <${Field} path="instance.vat" blank="0" hint="In the prices that customers see." />
       <${Field} path="instance.lead_times" codec=${numbers} blank="The forecast's, or 1"
         hint="Separated by commas." />
     </div>

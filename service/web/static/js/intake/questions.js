@@ -1,13 +1,13 @@
 // What the file cannot tell. The server says which questions apply, and how to put them.
 import { Labelled, Options } from "../components/controls.js";
 import { TypedBox } from "../components/typed-box.js";
-import { date, number, percentage, text } from "../lib/codecs.js";
+import { date, number, percent, percentage, text } from "../lib/codecs.js";
 import { precise } from "../lib/format.js";
 import { html, useRef } from "../lib/ui.js";
 
 const PERIOD_LENGTHS = { day: "A day", week: "A week", month: "A month", quarter: "A quarter" };
-const CODECS = { elasticity: percentage, start: date, name: text, sku: text, currency: text, keep_sales: text }; // the others are numbers
-const WORTH_ASKING = ["direct_price", "deal_fee", "keep_sales"]; // they have a default, but a wrong one misleads the plan
+const CODECS = { elasticity: percentage, vat: percent, start: date, name: text, sku: text, currency: text, keep_sales: text }; // the others are numbers
+const WORTH_ASKING = ["direct_price", "vat", "deal_fee", "keep_sales"]; // they have a default, but a wrong one misleads the plan
 
 /** `faultOf(name)` is what is wrong with an answer. `onType` gets its value at each keystroke, and `onDone` the end of one answer. */
 export function Questions({ questions, ...rest }) {
@@ -27,7 +27,7 @@ const written = (name, value) => (name === "elasticity" ? precise(Math.abs(value
 
 function Question({ name, question, typical, status, value, answers, faultOf, onType, onDone }) {
   const usual = status === "given" || value == null ? "" : typeof value === "number" ? written(name, value) : value;
-  const field = { id: name, label: question, hint: typical, fault: faultOf(name), unit: status === "from_file" && "from the file" };
+  const field = { id: name, label: question, hint: typical, fault: faultOf(name), unit: name === "vat" ? "%" : status === "from_file" && "from the file" };
   if (name === "period_length") {
     return html`
       <${Labelled} ...${field} control=${(attributes) => html`

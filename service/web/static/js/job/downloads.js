@@ -1,4 +1,4 @@
-import { Labelled, SaveButton, Tick } from "../components/controls.js";
+import { Labelled, Options, SaveButton, Tick } from "../components/controls.js";
 import { Icon } from "../components/icon.js";
 import { Card } from "../components/layout.js";
 import { Failure, Notice } from "../components/messages.js";
@@ -47,6 +47,7 @@ const ERP_NAMES = {
   condition_type: "Condition type (SAP)",
   condition_table: "Condition table (SAP)",
 };
+const VAT = { "": "With VAT in the CSV, and without it for an ERP", included: "With VAT", excluded: "Without VAT" };
 const erpNames = createStore("erp-names");
 const priceListFile = createStore("price-list-file");
 
@@ -67,9 +68,20 @@ function LeftOut({ group: { title, lacking }, count: number, skus }) {
     <//>`;
 }
 
-function ErpNames() {
+const VatNotice = ({ vat }) => html`
+  <${Notice} tone="info" title="This price list has prices ${vat === "included" ? "with" : "without"} VAT">
+    <p>If your ERP expects the other kind, choose that under “Prices in a price list”, and download it again.</p>
+  <//>`;
+
+function ErpNames({ hasVat }) {
   const names = erpNames.use() ?? {};
+  const keep = (key) => ({ target }) => erpNames.set({ ...names, [key]: target.value });
   return html`
+    ${hasVat && html`
+      <div class="fields">
+        <${Labelled} id="price-list-vat" label="Prices in a price list" hint="An ERP usually adds VAT itself." wide control=${(attributes) => html`
+          <select ...${attributes} value=${names.vat ?? ""} onChange=${keep("vat")}><${Options} options=${VAT} /></select>`} />
+      </div>`}
     <${Tick} label="Price lists as Excel files" hint="Otherwise they are CSV. In Excel, a code such as -A1 stays as it is."
       checked=${priceListFile.use()} onToggle=${(on) => priceListFile.set(on ? "xlsx" : null)} />
     <details>
@@ -77,22 +89,22 @@ function ErpNames() {
       <div class="fields">
         ${Object.entries(ERP_NAMES).map(([key, label]) => html`
           <${Labelled} id=${key} label=${label} control=${(attributes) => html`
-            <input ...${attributes} value=${names[key] ?? ""} onInput=${({ target }) => erpNames.set({ ...names, [key]: target.value })} />`} />`)}
+            <input ...${attributes} value=${names[key] ?? ""} onInput=${keep(key)} />`} />`)}
       </div>
     </details>`;
 }
 
-/** `without` are the routes that are not offered. */
-export function DownloadsCard({ path, without }) {
+/** `without` are the routes that are not offered. A price list tells of VAT too, for a page that lacks the request. */
+export function DownloadsCard({ path, without, hasVat }) {
   const action = useAction();
   const [last, setLast] = useState(null);
-  const [leftOut, setLeftOut] = useState(null);
+  const [saved, setSaved] = useState(null);
   function button(group, [format, name]) {
     const label = `${group.title}: ${name}`;
     function save() {
       setLast(label);
-      setLeftOut(null);
-      action.run(async () => setLeftOut({ group, ...(await saveFile(path, group.route, format)) }));
+      setSaved(null);
+      action.run(async () => setSaved({ group, ...(await saveFile(path, group.route, format)) }));
     }
     return html`
       <button class="button" aria-label=${label} onClick=${save}>
@@ -108,8 +120,9 @@ export function DownloadsCard({ path, without }) {
             <div class="row">${Object.entries(group.formats).map((format) => button(group, format))}</div>
           </li>`)}
       </ul>
-      ${leftOut?.count > 0 && html`<${LeftOut} ...${leftOut} />`}
-      ${!without.includes("price-list") && html`<${ErpNames} />`}
+      ${saved?.count > 0 && html`<${LeftOut} ...${saved} />`}
+      ${saved?.vat && html`<${VatNotice} vat=${saved.vat} />`}
+      ${!without.includes("price-list") && html`<${ErpNames} hasVat=${hasVat || Boolean(saved?.vat)} />`}
       <${Failure} title="The file could not be made" error=${action.error} />
     <//>`;
 }

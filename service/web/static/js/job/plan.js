@@ -56,7 +56,7 @@ export function Plan({ path, plan, tables, request, shared, children }) {
       ${hasDeals && html`<${DealsCard} path=${path} plan=${plan} tables=${tables} request=${request} retailers=${retailers} sharesBudget=${shared?.budget != null} />`}
       ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} path=${path} tables=${tables} instance=${instance} retailers=${retailers} />`}
       <div class="pair">
-        ${chart("Prices", `${means}, weighted by sales.`, pricesChart(rows, currency, before, apart))}
+        ${chart("Prices", `${means}, weighted by sales.${instance.vat ? " These prices include VAT, and no other figure does." : ""}`, pricesChart(rows, currency, before, apart))}
         ${chart("Sales by channel", `${units(sold)} units in all.`, salesChart(rows))}
         ${chart("Production and warehouse stock", capacity, factoryChart(rows, capacities))}
         ${chart("Deliveries and store stock", `${count(deliveries, "delivery", "deliveries")} in all.`, storesChart(rows))}
@@ -72,7 +72,7 @@ export function Plan({ path, plan, tables, request, shared, children }) {
         <${Accounts} title="The manufacturer's accounts" tables=${tables.profitLines.slice(0, 1)} currency=${currency} />
         <${Accounts} title="The ${retailers.length > 1 ? "retailers'" : "retailer's"} accounts" tables=${tables.profitLines.slice(1)} currency=${currency} />
       </div>
-      <${DownloadsCard} path=${path} without=${hasDirectPrice ? ["deal-calendar"] : ["deal-calendar", "price-list"]} />
+      <${DownloadsCard} path=${path} hasVat=${instance.vat > 0} without=${hasDirectPrice ? ["deal-calendar"] : ["deal-calendar", "price-list"]} />
     </div>`;
 }
 

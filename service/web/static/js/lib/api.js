@@ -45,7 +45,7 @@ export async function remove(path) {
 
 /**
  * Saves what `path` answers, to `content` if there is any. A plain link would not carry the key.
- * Gives the products that a portfolio's file lacks: their `count`, and the first `skus`.
+ * Gives the products that a portfolio's file lacks: their `count`, and the first `skus`. For a price list, also its `vat`.
  */
 export async function download(path, fallbackName, content) {
   const [owner] = /^(jobs|studies|portfolios)\/[\w-]+(?=\/)/.exec(path) ?? [];
@@ -54,7 +54,7 @@ export async function download(path, fallbackName, content) {
   const name = named?.[1] ?? fallbackName;
   save(await response.blob(), record ? ownFileName(name, record) : name);
   const skus = response.headers.get("X-Left-Out")?.split(",").filter(Boolean).map(decodeURIComponent) ?? [];
-  return { count: Number(response.headers.get("X-Left-Out-Count")), skus };
+  return { count: Number(response.headers.get("X-Left-Out-Count")), skus, vat: response.headers.get("X-VAT") };
 }
 
 /** The server names a file by its SKU, which many plans share. So the end of the plan's name and the start of its id follow. */
