@@ -20,7 +20,7 @@ def run(trial: Trial, solver: Solver, seeds: int) -> None:
         instance = trial.instance(seed)
         for method, limit in trial.limits.items():
             options = Options(method=method, time_limit=limit, gap=trial.gap, seed=seed)
-            found = solver.measure(instance, options, trial.baseline(seed))
+            found = solver.measure({"instance": instance, "options": options, "baseline": trial.baseline(seed)})
             trial.results.setdefault(method, []).append(found)
             print(
                 f"{trial.name}, seed {seed}, {method}: {found.profit:,.0f}, {found.gap:.3%} in {found.seconds:.2f} s",

@@ -15,14 +15,26 @@ from tempfile import TemporaryDirectory
 import psutil
 
 from benchmarks.solver.families import Data
-from solver_core import NoPlanFound, Options, Progress, Request, solve, warm_up
+from omniprice.runners.rounds import solve_portfolio
+from omniprice.terminal.progress import ProgressLine
+from solver_core import (
+    Infeasible,
+    NoPlanFound,
+    Plan,
+    PortfolioPlan,
+    PortfolioRequest,
+    Progress,
+    Request,
+    solve_request,
+    warm_up,
+)
 from solver_core.schema.plan import relative_gap
 
 
 @dataclass(frozen=True)
 class Measurement:
     profit: float  # −inf without a plan
-    bound: float  # inf without one
+    bound: float  # inf without one, and −inf where there can be no plan
     seconds: float
     profits: list[tuple[float, float]]  # seconds, and the best plan's profit then
     gaps: list[tuple[float, float]]  # seconds, and the proven gap then
@@ -50,12 +62,12 @@ class Solver(ProcessPoolExecutor):
         super().__init__(1, multiprocessing.get_context("spawn"))
         self._process = psutil.Process(self.submit(_warm_up).result())
 
-    def measure(self, instance: Data, options: Options, baseline: Data | None = None) -> Measurement:
+    def measure(self, request: Data) -> Measurement:
         """Peak memory is the resident size of the process and its children, libraries included."""
-        running, peak = self.submit(_solve, {"instance": instance, "options": options, "baseline": baseline}), 0
+        running, peak = self.submit(_solve, request), 0
         while True:
             with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(each.memory_info().rss for each in [self._process, *self._process.children()]))
+                peak = max(peak, sum(each.memory_info().rss for each in [self._process, *self._process.children(True)]))
             if wait([running], timeout=0.05).done:
                 return replace(running.result(), megabytes=peak / 1e6)
 
@@ -76,17 +88,37 @@ def _warm_up() -> int:
     return psutil.Process().pid
 
 
+class _Trace(ProgressLine):
+    """Keeps what the command line would show."""
+
+    def __init__(self) -> None:
+        super().__init__(quiet=False)
+        self.profits: list[tuple[float, float]] = []
+        self.gaps: list[tuple[float, float]] = []
+
+    def search(self, seconds: float, profit: float | None, bound: float | None, *_: object, **__: object) -> None:
+        if profit is not None:
+            self.profits.append((seconds, profit))
+            if bound is not None:
+                self.gaps.append((seconds, relative_gap(profit, bound)))
+
+    def note(self, progress: Progress) -> None:
+        self.search(progress.point.seconds, progress.point.manufacturer_profit, progress.point.upper_bound)
+
+
 def _solve(data: Data) -> Measurement:
-    request, profits, gaps = Request.model_validate(data), [], []
-
-    def note(progress: Progress) -> None:
-        if (profit := progress.point.manufacturer_profit) is not None:
-            profits.append((progress.point.seconds, profit))
-            if (bound := progress.point.upper_bound) is not None:
-                gaps.append((progress.point.seconds, relative_gap(profit, bound)))
-
+    request, trace = (PortfolioRequest if "products" in data else Request).model_validate(data), _Trace()
     began, profit, bound = time.monotonic(), -math.inf, math.inf
-    with suppress(NoPlanFound):
-        plan = solve(request.instance, request.options, note, baseline=request.baseline)
+    try:
+        plan: Plan | PortfolioPlan
+        if isinstance(request, Request):
+            plan = solve_request(request, trace.note)
+        else:
+            plan = solve_portfolio(request, trace, lambda: False)
         profit, bound = plan.profit.manufacturer, plan.quality.upper_bound or math.inf
-    return Measurement(profit, bound, time.monotonic() - began, profits, gaps)
+        trace.search(time.monotonic() - began, profit, None)
+    except Infeasible:
+        bound = -math.inf
+    except NoPlanFound:
+        pass
+    return Measurement(profit, bound, time.monotonic() - began, trace.profits, trace.gaps)
