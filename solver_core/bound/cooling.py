@@ -73,10 +73,15 @@ def cool(
     `hard` is the whole relaxation's solution at these multipliers, if the caller has it.
     """
     multipliers = multipliers.within(whole.domain)
+
+    def over_all(start: Multipliers) -> Dual:
+        settled, soft = settle(whole, start, temperature, enough, precision)
+        return Dual(settled, whole.hard(settled), soft)
+
     if whole.work < tuning.WORK_WORTH_A_WORKING_SET:
-        multipliers, soft = settle(whole, multipliers, temperature, enough, precision)
-        return Dual(multipliers, whole.hard(multipliers), soft)
-    near, best = near_best(hard or whole.hard(multipliers), temperature), None
+        return over_all(multipliers)
+    start, at_start = multipliers, hard or whole.hard(multipliers)
+    near, best = near_best(at_start, temperature), None
     for _ in range(tuning.MOST_WORKING_SETS):
         working = whole.keeping(*near)
         if working.hard(multipliers).value == -np.inf:
@@ -94,6 +99,9 @@ def cool(
         if soft.value > enough and missed <= tuning.MAY_BE_MISSED * _in_money(whole, temperature):
             break
         near = near.widened(near_best(hard, temperature))
+    else:
+        if best and best.bound > at_start.bound + _in_money(whole, temperature):
+            return over_all(start)  # the working sets led the multipliers astray, and a tree's nodes would inherit them
     assert best is not None
     return best
 

@@ -1,10 +1,15 @@
 """A search that starts from an earlier plan."""
 
+import json
+
 import pytest
 
 from solver_core import Infeasible, InvalidInput, Request, solve_request
+from solver_core.bound.cooling import cool
+from solver_core.methods.auto import tree
 from solver_core.schema import parse
 from solver_core.schema.start import Start
+from tests.support.files import ROOT
 from tests.support.instances import extended_request
 from tests.support.markets import random_market
 from tests.support.portfolios import checked_portfolio, random_portfolio
@@ -43,6 +48,24 @@ def test_a_looser_limit_never_earns_less():
     data["instance"]["rules"]["trade_budget"] *= 1.01
     assert plan_of(data, **ANY_PLAN).profit.manufacturer < first.profit.manufacturer
     assert plan_of(data, first, **ANY_PLAN).profit.manufacturer >= first.profit.manufacturer - 1e-6
+
+
+@pytest.mark.slow
+def test_no_node_of_the_tree_ends_far_above_the_bound_that_it_began_with(monkeypatch):
+    """From the kettle's own plan, the first node's working set has no plan, and its multipliers run off."""
+    data = json.loads((ROOT / "examples" / "kettle.json").read_text())
+    first, cooled = plan_of(data, time_limit=600), []
+
+    def watched(whole, multipliers, *rest):
+        dual = cool(whole, multipliers, *rest)
+        cooled.append((whole.hard(multipliers.within(whole.domain)).bound, dual.bound))
+        return dual
+
+    monkeypatch.setattr(tree, "cool", watched)
+    again = Request.model_validate(data | {"options": {"time_limit": 600}, "start": Start.of(first).model_dump()})
+    solve_request(again, should_stop=lambda: len(cooled) > 5)
+    assert len(cooled) > 2
+    assert [(before, after) for before, after in cooled if after > before + 0.005 * first.profit.manufacturer] == []
 
 
 def test_what_no_longer_fits_the_request_is_passed_over():
