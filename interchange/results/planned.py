@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     from solver_core.accounting import PlanAccounts
 
 _NO_PLAN = {"infeasible": "No plan is possible.", "cancelled": "It was cancelled before it had a plan."}
+_IN_A_STUDY = (
+    "This is one plan of a study. “Today” and the baseline have this plan's contract, costs and demand, with today's "
+    "direct prices and deals. The study's own result compares it with today's contract or the base case."
+)
 
 
 @dataclass(frozen=True)
@@ -29,13 +33,21 @@ class LeftOut:
 
 
 class PlannedProduct:
-    def __init__(self, plan: Plan, instance: Instance, baseline: Baseline | None = None) -> None:
+    def __init__(
+        self, plan: Plan, instance: Instance, baseline: Baseline | None = None, is_in_study: bool = False
+    ) -> None:
         self.plan, self.instance, self.baseline = with_current_warnings(plan, instance), instance, baseline
         self.subject, self.instances = instance.sku, [instance]
         self.left_out: list[LeftOut] = []
+        self.is_in_study = is_in_study
 
     def __iter__(self) -> Iterator["PlannedProduct"]:
         yield self
+
+    @property
+    def caveat(self) -> str | None:
+        """On its baseline, beside which a retailer who loses by a study's terms would seem to gain."""
+        return _IN_A_STUDY if self.is_in_study and self.plan.baseline else None
 
     @property
     def retailers(self) -> list[Account]:

@@ -26,6 +26,7 @@ def add_prices(book: Book, product: PlannedProduct) -> None:
         instance.currency and f"Prices are in {instance.currency}.",
         vat_note(product),
         plan.review and "Today's prices are those of the plan that this one replaces.",
+        product.caveat,
         warnings and f"First read {warnings} on the sheet Summary.",
         "The retailer sets the shelf prices: those that the plan expects are on the sheet Zones.",
     )

@@ -52,6 +52,8 @@ def _profits(sheet: Sheet, planned: Planned) -> None:
     sheet.add_rows(others)
     if plan.uplift and plan.uplift.relative is not None:
         sheet.add_rows([("The manufacturer's uplift, relative", None, None, Formatted(plan.uplift.relative, PERCENT))])
+    if isinstance(planned, PlannedProduct) and planned.caveat:
+        sheet.add_paragraph(planned.caveat)
     if isinstance(plan, Plan):
         for _, remark in profits.baseline_remarks(plan):
             sheet.add_paragraph(f"Baseline: {remark}")

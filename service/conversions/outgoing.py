@@ -37,9 +37,9 @@ def with_newer_warnings(plan: Stored, request: Stored) -> Stored:
     return plan if checked is earlier else Stored.of(checked.model_dump_json().encode())
 
 
-def plan_file(plan: StoredPlan, request: Stored, format: PlanFormat) -> tuple[Download, Stored]:
+def plan_file(plan: StoredPlan, request: Stored, format: PlanFormat, is_in_study: bool) -> tuple[Download, Stored]:
     """The file without its content, and that compressed: the gateway copies what a process answers several times."""
-    file = downloads.plan_file(_planned(plan, request), format)
+    file = downloads.plan_file(_planned(plan, request, is_in_study), format)
     return replace(file, content=b""), Stored.of(file.content)
 
 
@@ -94,13 +94,13 @@ def _plan(stored: Stored) -> Plan:
     return Plan.model_validate_json(stored.unpack())
 
 
-def _planned(stored: StoredPlan, request: Stored) -> Planned:
+def _planned(stored: StoredPlan, request: Stored, is_in_study: bool = False) -> Planned:
     if isinstance(stored, StoredPortfolio):
         plans = (_plan(plan) if plan else None for plan in stored.plans)  # one is parsed at a time
         summary = PortfolioPlan.model_validate_json(stored.summary.unpack())
         return PlannedPortfolio(summary, _parsed(PortfolioRequest, request), plans)
     asked = _parsed(Request, request)
-    return PlannedProduct(_plan(stored), asked.instance, asked.baseline)
+    return PlannedProduct(_plan(stored), asked.instance, asked.baseline, is_in_study)
 
 
 def _parsed(model: type[ModelT], request: Stored) -> ModelT:

@@ -93,7 +93,8 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
             return wait
         if format == "json":
             return await held.plan_as_json()
-        return await to_thread.run_sync(attachment, *await held.convert_plan(outgoing.plan_file, format))
+        file = await held.convert_plan(outgoing.plan_file, format, held.is_in_study)
+        return await to_thread.run_sync(attachment, *file)
 
     @get(f"{path}/tables", name=f"{name}_tables", response_model=ShownTables, responses=like_a_plan)
     async def tables(held: Annotated[JobDocuments, Depends(find)]) -> Response:

@@ -5,6 +5,8 @@ import uuid
 import pytest
 
 from tests.service.helpers import contract_study, ended, endless, problem, quick, reload, submit, when
+from tests.support.files import opened
+from tests.support.seasons import small_season
 
 
 def test_rows_match_their_jobs_and_an_infeasible_cell_is_a_row(api):
@@ -35,6 +37,20 @@ def test_rows_match_their_jobs_and_an_infeasible_cell_is_a_row(api):
     assert api.delete(study["links"]["self"]).status_code == 204
     problem(api.get(study["links"]["result"]), 404, "not_found")
     problem(api.get(f"/jobs/{base['job_id']}"), 404, "not_found")
+
+
+def test_the_workbook_of_a_studys_plan_says_that_its_baseline_has_the_studys_terms(api):
+    request = small_season(baseline={"direct_prices": [87.99] * 3, "lead_times": 3})
+    request["instance"]["rules"]["retailers_no_worse_off"] = True  # or a study scores no baseline
+    study = ended(api, submit(api, contract_study(request, prices=[58]), "studies"))
+    cell = api.get(study["links"]["result"]).json()["rows"][0]["job_id"]
+
+    def sheets_that_say_so(id):
+        book = opened(api.get(f"/jobs/{id}/plan", params={"format": "xlsx"}).content)
+        return [sheet.title for sheet in book if "one plan of a study" in str([*sheet.values])]
+
+    assert sheets_that_say_so(cell) == ["Prices", "Summary"]
+    assert sheets_that_say_so(ended(api, submit(api, request))["id"]) == []
 
 
 def test_a_large_study_lets_a_job_pass_shows_partial_rows_and_can_be_cancelled(api):
