@@ -6,7 +6,7 @@ from interchange.charsets import decode
 from interchange.compression import decompress
 from interchange.json_text import load_json
 from interchange.limits import MAX_BYTES, MAX_PORTFOLIO_VALUES, MAX_REQUEST_VALUES
-from interchange.portfolio_checks import NOT_A_JOB, NOT_A_PORTFOLIO, check_size_of, is_job, is_portfolio
+from interchange.portfolio_checks import NOT_A_JOB, NOT_A_PORTFOLIO, check_size_of, is_job, is_plan, is_portfolio
 from interchange.signatures import is_workbook
 from interchange.values.tidying import parse_leniently, spelling_of_json
 from solver_core.schema import InvalidInput, PortfolioRequest, Request
@@ -48,6 +48,8 @@ def read_job_or_portfolio(
 
 
 def _from_json(model: type[ModelT], data: Any) -> ModelT:
+    if is_plan(data):
+        raise InvalidInput.at("", "This is a plan that was made here. To plan it again, send its request instead.")
     if model is PortfolioRequest:
         if is_job(data):
             raise InvalidInput.at("products", NOT_A_PORTFOLIO)

@@ -20,6 +20,10 @@ def is_job(data: Any) -> bool:
     return isinstance(data, dict) and "instance" in data and "products" not in data
 
 
+def is_plan(data: Any) -> bool:
+    return isinstance(data, dict) and data.keys() >= {"profit", "quality"}
+
+
 def check_size(products: int, zone_periods: int = 0) -> None:
     for what, count, most in (
         ("products", products, limits.MAX_PRODUCTS),

@@ -19,7 +19,7 @@ NO_BROWSER = (
     "The page's tests need Chromium: install it, run `.venv/bin/playwright install chromium`, "
     "or set CHROMIUM to its path."
 )
-_FORGET = 'localStorage.clear(), import("./assets/js/lib/store.js").then(({ clearStores }) => clearStores())'
+_FORGET = 'import("./assets/js/lib/store.js").then(({ clearStores }) => clearStores())'
 
 
 @pytest.fixture(scope="package")

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from interchange.errors import BadValue
-from interchange.values.dates import read_date
+from interchange.values.dates import _MONTHS, read_date
 from interchange.values.numbers import read_number
 from tests.web.steps import card, cell, drafted, kettle, open_editor, paste, press, sheet
 
@@ -33,6 +33,10 @@ CASES = {
     "date": {
         **dict.fromkeys(["2027-01-04", "20270104", "2027/1/4", "2027年1月4日", "04.01.2027", "4.1.27"], "2027-01-04"),
         **dict.fromkeys(["4 Jan 2027", "04-JAN-27", "January 4th, 2027", "04.01.2027 00:00"], "2027-01-04"),
+        **dict.fromkeys(["/Date(1799020800000)/", "\\/Date(1799017200000+0100)\\/"], "2027-01-04"),
+        **dict.fromkeys(["2027-01-04T00:00:00Z", "2027-01-04T23:00:00-05:00", "4 Jan 2027 09:30 UTC"], "2027-01-04"),
+        **dict.fromkeys(["/Date(1799017200000)/", "2027-01-03T23:00:00Z", "/Date(999999999999999)/"]),
+        **{f"4 {name} 2027": f"2027-{month:02}-04" for month, names in enumerate(_MONTHS, 1) for name in names.split()},
         "4. März 2027": "2027-03-04",
         "mardi 2 février 2027": "2027-02-02",
         "02/02/2027": "2027-02-02",

@@ -80,6 +80,24 @@ def test_overrides_keep_the_pins_that_were_chosen_and_a_copy_keeps_the_contracts
     assert drafted(page)["instance"]["retailers"][0]["contract"]["deals"] == own
 
 
+def test_another_tab_knows_the_pins_that_were_chosen_and_another_browser_those_that_changed_the_plan(page, api):
+    request = small_season()
+    request["instance"]["rules"] = {"direct_price": {"pinned": [None, None, 75.99]}}
+    first = ended(api, api.post("/jobs", json=request).json())
+    assert api.get(first["links"]["plan"]).json()["periods"][0]["direct_price"] != 87.99
+    page.goto(f"/#/jobs/{first['id']}")
+    kept = override(page, "Direct price", "W09", "€87.99", keep=True)
+
+    with page.context.new_page() as other:
+        other.goto(f"/#{kept}")
+        press(other, "Override")
+        expect(other.get_by_role("dialog")).to_contain_text("Direct price in W09, W11.")
+        other.evaluate("localStorage.clear()")
+        other.reload()
+        press(other, "Override")
+        expect(other.get_by_role("dialog")).to_contain_text("Direct price in W09.")
+
+
 def test_copies_start_from_their_plan_while_it_exists_and_have_names_of_their_own(page, api, open_job, refusals):
     refusals.add(422)
     request = small_season(baseline={"direct_prices": [87.99] * 3, "lead_times": 3})

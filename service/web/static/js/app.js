@@ -12,7 +12,6 @@ import { clearStores } from "./lib/store.js";
 import { html, render, useErrorBoundary, useLayoutEffect, useRef, useState } from "./lib/ui.js";
 import { PortfolioEditor } from "./portfolio/editor.js";
 import { PortfolioPage } from "./portfolio/portfolio.js";
-import { forgetCorrections } from "./reading/corrections.js";
 import { ReplanPage } from "./replan/replan.js";
 import { StudyPage } from "./study/study.js";
 import { ListPage } from "./views/lists.js";
@@ -74,7 +73,6 @@ function App() {
 
 function forgetKey() {
   clearStores();
-  forgetCorrections();
   location.replace(location.pathname);
 }
 

@@ -71,7 +71,7 @@ function Two({ collection, ids: [one, other] }) {
 function overrideIn(differences, first, second) {
   if (!differences.length || !differences.every(({ pin }) => pin)) return null;
   const onlyAdds = differences.every(({ pin }) => pin === "adds");
-  const wasMadeFromIt = overrides.get()?.[second.record.id]?.source === first.record.id;
+  const wasMadeFromIt = overrides.get(second.record.id)?.source === first.record.id;
   if (onlyAdds) return wasMadeFromIt || !isOverride(first.request) ? "adds" : null;
   return wasMadeFromIt ? "moves" : null;
 }

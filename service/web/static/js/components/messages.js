@@ -4,8 +4,8 @@ import { Icon, Spinner } from "./icon.js";
 
 const FAULTS_SHOWN = 12;
 
-/** A fault in a table's row begins with its line or its cell, which is not the row's number in the path. */
-const needsPlace = (path, message) => path && !(path.startsWith("rows[") && /^(Line \d|Sheet ')/.test(message));
+/** A fault in a table's row begins with its line or its cell, which is not the row's number in the path. "rows" is the whole table. */
+const needsPlace = (path, message) => path && path !== "rows" && !(path.startsWith("rows[") && /^(Line \d|Sheet ')/.test(message));
 
 export const Notice = ({ tone, title, children }) => html`
   <div class="notice ${tone}" role=${tone === "bad" ? "alert" : "status"}>

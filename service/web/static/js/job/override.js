@@ -5,15 +5,13 @@ import { Failure } from "../components/messages.js";
 import { periodName, some } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { html, useMemo, useState } from "../lib/ui.js";
-import { isOverride, newSubmission } from "../lib/what-ifs.js";
+import { newSubmission } from "../lib/what-ifs.js";
 import { chosenPins, decisionsOf, overridden, overrides } from "./pins.js";
 
 export function Override({ id, plan, tables, request }) {
-  const decisions = useMemo(() => decisionsOf(plan, tables, request.instance), [plan]);
+  const decisions = useMemo(() => decisionsOf(plan, tables, request), [plan]);
   const [open, setOpen] = useState(false);
-  // Where all is pinned in an override from elsewhere, that was most likely to keep a plan.
-  const mayBeKept = isOverride(request) && !overrides.get()?.[id] && decisions.every(({ pinned }) => pinned.every(Boolean));
-  const [form, setForm] = useState({ what: 0, from: 0, to: 0, option: null, keep: false, keepPins: !mayBeKept });
+  const [form, setForm] = useState({ what: 0, from: 0, to: 0, option: null, keep: false, keepPins: true });
   return decisions.length > 0 && html`
     <button class="button" onClick=${() => setOpen(true)}>Override</button>
     ${open && html`
@@ -30,7 +28,7 @@ function OverrideDialog({ id, plan, request, decisions, form, setForm, onDismiss
   const now = new Set(chosen.planned.slice(from, to + 1).map((value) => chosen.options[positionOf(value)]?.[1] ?? "none"));
   const periods = plan.periods.map(periodName);
   const set = (changes) => setForm({ ...form, ...changes });
-  const earlier = chosenPins(id, decisions);
+  const earlier = chosenPins(id, request, decisions);
   const pinnedIn = (name) => periods.filter((_, period) => earlier[name][period] != null);
   const earlierPins = Object.keys(earlier).filter((name) => pinnedIn(name).length)
     .map((name) => `${name} in ${pinnedIn(name).length === periods.length ? "every period" : some(pinnedIn(name), 3)}.`);
@@ -40,7 +38,7 @@ function OverrideDialog({ id, plan, request, decisions, form, setForm, onDismiss
       name === chosen.name && period >= from && period <= to ? chosen.options[option][0] : keepPins ? pin : null;
     const pins = Object.fromEntries(Object.entries(earlier).map(([name, pinned]) => [name, pinned.map(pinOf(name))]));
     const job = await start("jobs", overridden(request, decisions, pins, keep), id);
-    overrides.set({ ...overrides.get(), [job.id]: { source: id, chosen: pins } });
+    overrides.set(job.id, { source: id, chosen: pins });
     location.hash = `#/compare/${id}/${job.id}`;
   }
   return html`

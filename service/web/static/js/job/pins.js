@@ -1,20 +1,20 @@
 // The decisions of a plan that can be overridden, and the request that pins them.
 import { price } from "../lib/format.js";
 import { NO_DEAL, haveSameOffers, retailersOf } from "../lib/season.js";
-import { createStore } from "../lib/store.js";
-import { whatIf } from "../lib/what-ifs.js";
+import { remembered } from "../lib/store.js";
+import { isOverride, whatIf } from "../lib/what-ifs.js";
 
 /**
- * What a request cannot say of the overrides made in this tab. By the job's id: the `source` that it overrides, and by each
+ * What a request cannot say of the overrides made in this browser. By the job's id: the `source` that it overrides, and by each
  * decision's name the pins that were `chosen`, rather than added to keep the rest of that plan.
  */
-export const overrides = createStore("overrides");
+export const overrides = remembered("overrides");
 
 /**
- * Each is { name, options, planned, pinned, pin }: its [value, name] pairs, the plan's value and the request's pin in
- * each period, and a function from an instance and new pins to the instance that has them.
+ * Each is { name, options, planned, started, pinned, pin }: its [value, name] pairs; by period the plan's value, that of the plan
+ * that it started from and the request's pin; and a function from an instance and new pins to the instance that has them.
  */
-export function decisionsOf(plan, tables, instance) {
+export function decisionsOf(plan, tables, { instance, start }) {
   const retailers = retailersOf(instance);
   const sharing = retailers.filter(({ own }) => !own.contract?.deals).map(({ index }) => index);
   const eachPeriod = (pinned) => plan.periods.map((_, period) => pinned?.[period] ?? null);
@@ -22,6 +22,7 @@ export function decisionsOf(plan, tables, instance) {
     name: retailers.length > 1 ? `Deal with ${id}` : "Deal",
     options: [[NO_DEAL, "No deal"], ...offers.map((offer) => [offer.id, offer.id])],
     planned: plan.periods.map((period) => period.retailers[index].deal ?? NO_DEAL),
+    started: start?.retailers[id]?.deals?.map((deal) => deal ?? NO_DEAL),
     pinned: eachPeriod(contract.deals.pinned),
     pin(given, pinned) {
       const isAlone = sharing.length === 1 && sharing[0] === index;
@@ -32,15 +33,22 @@ export function decisionsOf(plan, tables, instance) {
     name: "Direct price",
     options: listed(instance.prices).map((value) => [value, price(value, instance.currency)]),
     planned: tables.periods.rows.map((row) => row.direct_price),
+    started: start?.direct_prices,
     pinned: eachPeriod(instance.rules.direct_price.pinned),
     pin: (given, pinned) => ({ ...given, rules: { ...given.rules, direct_price: { ...given.rules.direct_price, pinned } } }),
   };
   return direct.planned.some(Boolean) ? [direct, ...deals] : deals;
 }
 
-/** By each decision's name, the pins that a planner chose for the job `id`, as far as that is known. */
-export const chosenPins = (id, decisions) =>
-  Object.fromEntries(decisions.map(({ name, pinned }) => [name, overrides.get()?.[id]?.chosen[name] ?? pinned]));
+/**
+ * By each decision's name, the pins that a planner chose for the job `id`. An override from another browser that pins all that was
+ * planned has kept the plan that it started from, so what was chosen is where it differs from that.
+ */
+export function chosenPins(id, request, decisions) {
+  const keptAll = isOverride(request) && decisions.every(({ planned, pinned }) => pinned.every((pin, period) => pin || !planned[period]));
+  const evident = ({ pinned, started }) => pinned.map((pin, period) => (keptAll && pin === started?.[period] ? null : pin));
+  return Object.fromEntries(decisions.map((decision) => [decision.name, overrides.get(id)?.chosen[decision.name] ?? evident(decision)]));
+}
 
 /** The request with the `chosen` pins. With `keep`, all else is pinned as it was planned. */
 export function overridden(request, decisions, chosen, keep) {

@@ -44,7 +44,9 @@ export const count = (number, one, many = `${one}s`) => `${fixed(number, 0)} ${n
 export const some = (names, shown = 5) => names.slice(0, shown).join(", ") + (names.length > shown ? ` and ${names.length - shown} more` : "");
 export const words = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 export const periodName = (period, index) => period?.label ?? `Period ${index + 1}`;
-export const day = (iso) => new Date(iso).toLocaleDateString(LOCALE, { dateStyle: "long", timeZone: "UTC" });
+const DAYS = new Intl.DateTimeFormat(LOCALE, { dateStyle: "long", timeZone: "UTC" });
+export const day = (iso) => DAYS.format(new Date(iso));
+export const days = (first, last) => DAYS.formatRange(new Date(first), new Date(last));
 export const moment = (iso) => new Date(iso).toLocaleString(LOCALE, { dateStyle: "medium", timeStyle: "short" });
 
 export function duration(seconds) {

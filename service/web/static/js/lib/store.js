@@ -1,16 +1,20 @@
 import { useLayoutEffect, useState } from "./ui.js";
 
+const PREFIX = `omniprice:${location.pathname}:`;
 const stores = [];
 
 /** Every store holds the data of whoever had the key. */
-export const clearStores = () => stores.forEach((store) => store.set(null));
+export function clearStores() {
+  stores.forEach((store) => store.set(null));
+  using("localStorage", (own) => Object.keys(own).forEach((key) => key.startsWith(PREFIX) && own.removeItem(key)));
+}
 
 /** A value that views share. Given a name, it also outlives a reload of this tab. */
 export function createStore(name) {
   const listeners = new Set();
-  let value = name ? recall(name) : null;
+  let value = name ? recall("sessionStorage", name) : null;
   // Kept only on leaving: a 500-zone draft is too large to write at every keystroke.
-  if (name) ["pagehide", "visibilitychange"].forEach((leaving) => addEventListener(leaving, () => keep(name, value)));
+  if (name) ["pagehide", "visibilitychange"].forEach((leaving) => addEventListener(leaving, () => keep("sessionStorage", name, value)));
   const store = {
     get: () => value,
     set(next) {
@@ -30,21 +34,25 @@ export function createStore(name) {
   return store;
 }
 
-const storageKey = (name) => `omniprice:${location.pathname}:${name}`;
+/** Values by key that all tabs of this browser share, and that outlive them. */
+export const remembered = (topic) => ({
+  get: (key) => recall("localStorage", `${topic}:${key}`),
+  set: (key, value) => keep("localStorage", `${topic}:${key}`, value),
+});
 
-function recall(name) {
-  try {
-    return JSON.parse(sessionStorage.getItem(storageKey(name)));
-  } catch {
-    return null;
-  }
+const recall = (storage, name) => using(storage, (own) => JSON.parse(own.getItem(PREFIX + name)));
+
+function keep(storage, name, value) {
+  using(storage, (own) => {
+    own.removeItem(PREFIX + name);
+    own.setItem(PREFIX + name, JSON.stringify(value));
+  });
 }
 
-function keep(name, value) {
+function using(storage, use) {
   try {
-    sessionStorage.removeItem(storageKey(name));
-    sessionStorage.setItem(storageKey(name), JSON.stringify(value));
+    return use(window[storage]);
   } catch {
-    // Storage is full or switched off. The value lasts until the page is reloaded.
+    return null; // it is full or switched off
   }
 }

@@ -16,14 +16,16 @@ export const EITHER_WAY = /^[1-9]\d{0,2}[.,]\d{3}$/;
 const MARKS = [".", ","];
 const LONGEST = 64;
 
-const TIME = /(?:T|,? +)\d{1,2}:\d{2}(?::\d{2}(?:[.,]\d+)?)? ?(?:[AP]M)?$/i;
+const ODATA = /^\\?\/Date\((-?\d{1,15})(?:([-+])(\d{2})(\d{2}))?\)\\?\/$/;
+const TIME = /(?:T|,? +)(?<hour>\d{1,2}):(?<minute>\d{2})(?::\d{2}(?:[.,]\d+)?)? ?(?:[AP]M)? ?(?:(?<utc>Z|UTC|GMT|[-+]00:?00)|[-+]\d{2}(?::?\d{2})?)?$/i;
 const YEAR_FIRST = /^(\d{4})(?:[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,2})[.日Z]?|(\d{2})(\d{2}))$/;
 const YEAR_LAST = /^(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d{2})\.?$/;
 const ORDERS = ["day first", "month first"];
-/** How the names begin in English, German, French, Spanish, Italian, Dutch and Portuguese. */
+/** How the names begin, without accents, in the languages of interchange/values/dates.py. */
 const MONTHS = [
-  /^(jan|ene|gen)/, /^(feb|fev)/, /^(mar|mrz|maa|mrt)/, /^(apr|avr|abr)/, /^(may|mai|mag|mei)/, /^(jun|juin|giu)/,
-  /^(jul|juil|lug)/, /^(aug|aou|ago)/, /^(sep|set)/, /^(oct|okt|ott|out)/, /^nov/, /^(dec|dez|dic)/,
+  /^(jan|ene|gen|sty|янв)/, /^(feb|fev|lut|фев)/, /^(mar|mae|mrz|maa|mrt|мар)/, /^(apr|avr|abr|kwi|апр)/,
+  /^(may|mai|maj|mag|mei|ма[ия])/, /^(jun|juin|giu|cze|июн)/, /^(jul|juil|lug|lip|июл)/, /^(aug|aou|ago|sie|авг)/,
+  /^(sep|set|wrz|сен)/, /^(oct|okt|ott|out|paz|окт)/, /^(nov|lis|ноя)/, /^(dec|dez|dic|des|gru|дек)/,
 ];
 
 const asking = (text, readings) => ({ problem: `What does ${text.trim()} mean?`, readings });
@@ -94,7 +96,10 @@ export function readList(text, { inPercent } = {}) {
 
 /** The value is like 2027-01-04. With points, the day comes first. */
 export function readDate(text, { order } = {}) {
-  const bare = text.normalize("NFKC").trim().replace(TIME, "");
+  const timed = fromOData(text.normalize("NFKC").trim());
+  const { hour, minute, utc } = TIME.exec(timed)?.groups ?? {};
+  if (utc && hour >= 13 && minute % 30 === 0) return { problem: `${hour}:${minute} UTC may be midnight of the next day where you are. Type the date alone.` };
+  const bare = timed.replace(TIME, "");
   const yearLast = YEAR_LAST.exec(bare);
   const known = ownOrder(yearLast) ?? order;
   const value = text.length <= LONGEST && isoDate(...partsOfDate(bare, known));
@@ -102,6 +107,13 @@ export function readDate(text, { order } = {}) {
   if (!yearLast || known || yearLast[2] === "." || Number(yearLast[1]) === Number(yearLast[3])) return { value };
   const reading = (each) => ({ ...readDate(text, { order: each }), spelling: { order: each } });
   return asking(text, ORDERS.map(reading).map((each) => ({ ...each, label: day(each.value) })));
+}
+
+/** "/Date(1799020800000)/" as a date and a time. Any other text stays as it is. */
+function fromOData(text) {
+  const [, milliseconds, sign = "+", hours = 0, minutes = 0] = ODATA.exec(text) ?? [];
+  const offset = Number(`${sign}60000`) * (60 * hours + Number(minutes));
+  return new Date(Number(milliseconds) + offset).toJSON()?.replace("Z", offset ? "" : "Z") ?? text;
 }
 
 function ownOrder(yearLast) {
@@ -115,7 +127,7 @@ function partsOfDate(text, order) {
   if (yearFirst) return yearFirst.slice(1).filter(Boolean);
   if (yearLast) return (order === "month first" ? [4, 1, 3] : [4, 3, 1]).map((group) => yearLast[group]);
   const numbers = text.match(/\d+/g) ?? [];
-  const words = text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().match(/[a-z]+/g) ?? [];
+  const words = text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().match(/\p{L}+/gu) ?? [];
   const month = words.map((word) => MONTHS.findIndex((name) => name.test(word)) + 1).findLast(Boolean); // "mardi" is a weekday
   if (numbers.length !== 2) return [];
   return numbers[0].length === 4 ? [numbers[0], month, numbers[1]] : [numbers[1], month, numbers[0]];

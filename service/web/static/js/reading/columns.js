@@ -14,6 +14,8 @@ const ROLES = {
   year: "Year",
   units: "Units",
   price: "Customer's price",
+  promo_price: "Promotion's price",
+  discount: "Share taken off",
   revenue: "Revenue",
   bundle: "Units in the price",
   wholesale_price: "Wholesale price",
@@ -23,8 +25,14 @@ const ROLES = {
   stock: "Closing stock",
   control: "Also moves sales",
 };
-/** What the reader finds in a table whose periods, zones or channels run across. */
-const ACROSS = { periods: "A period's figures", zones: "A zone's figures", channels: "A channel's figures", measure: "Kind of figure" };
+/** What the reader finds in a table whose figures run across. */
+const ACROSS = {
+  periods: "A period's figures",
+  zones: "A zone's figures",
+  channels: "A channel's figures",
+  products: "A product's figures",
+  measure: "Kind of figure",
+};
 
 export function Columns({ columns, hasControls, onCorrect }) {
   const shown = withoutMostAcross(columns);

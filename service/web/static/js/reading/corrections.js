@@ -1,5 +1,6 @@
 // How a planner has corrected the reading of a file, and what of that is remembered for the next one.
 // A correction is { key, parameters }, and an answer also has its `question`. One replaces another with the same key.
+import { remembered } from "../lib/store.js";
 
 export const queryOf = (corrections) => corrections.flatMap(({ parameters }) => Object.entries(parameters));
 
@@ -19,22 +20,12 @@ const roleIn = ({ parameters }) => /^([^:]*):(.*)$/s.exec(parameters?.columns ??
 /** The rows that count as the product's, such as "SKU:K-100". What is answered about one product holds for no other. */
 export const productOf = (corrections) => corrections.flatMap(({ parameters }) => parameters.where ?? []);
 
-const PREFIX = `omniprice:${location.pathname}:headings:`;
+const byHeadings = remembered("headings");
 
 /** The server says which corrections hold for any file with these headings. */
 export function remember(headings, corrections, { corrections: lasting }) {
   const holds = ({ parameters }) => Object.entries(parameters).every(([name, value]) => lasting[name]?.includes(value));
-  stored(() => localStorage.setItem(PREFIX + headings, JSON.stringify(corrections.filter(holds))));
+  byHeadings.set(headings, corrections.filter(holds));
 }
 
-export const recall = (headings) => stored(() => JSON.parse(localStorage.getItem(PREFIX + headings))) ?? [];
-
-export const forgetCorrections = () => stored(() => Object.keys(localStorage).forEach((key) => key.startsWith(PREFIX) && localStorage.removeItem(key)));
-
-function stored(use) {
-  try {
-    return use();
-  } catch {
-    return null; // storage is full or switched off, so each file is corrected anew
-  }
-}
+export const recall = (headings) => byHeadings.get(headings) ?? [];

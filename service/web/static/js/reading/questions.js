@@ -37,7 +37,7 @@ const MENUS = {
 };
 const BOXES = {
   first_day: ["The first period begins on", date, AS_READ],
-  header_row: ["The headings are in row", number, AS_READ],
+  header_row: ["Row of the headings", number, AS_READ, "0 if the file has none."],
   skip_rows: ["Rows to leave out", text, "Such as 7, 12-15"],
 };
 const OF_OWN_PERIODS = ["period_order", "first_day"];
@@ -53,11 +53,11 @@ export function MoreCorrections({ reading, corrections, hasOwnPeriods, onCorrect
   const channels = { ...Object.fromEntries(CHANNELS.map((channel) => [channel, words(channel)])), none: "Leave its rows out" };
   return html`
     <details>
-      <summary>Correct the periods or the channels, or leave rows out</summary>
+      <summary>Correct the periods, the channels or the rows</summary>
       <div class="fields">
         ${apply(MENUS).map(([name, [label, options]]) => menu(name, label, { "": AS_READ, ...options }, valueOf(name) ?? "", (value) => set(name, name, value)))}
-        ${apply(BOXES).map(([name, [label, codec, blank]]) => html`
-          <${Box} id=${name} label=${label} codec=${codec} blank=${blank} value=${valueOf(name)} onDone=${(value) => set(name, name, value)} />`)}
+        ${apply(BOXES).map(([name, [label, codec, blank, hint]]) => html`
+          <${Box} id=${name} label=${label} codec=${codec} blank=${blank} hint=${hint} value=${valueOf(name)} onDone=${(value) => set(name, name, value)} />`)}
         ${Object.entries(reading.channels ?? {}).map(([value, channel], index) =>
           menu(`channel-${index}`, `The channel “${value}” is`, channels, channel, (chosen) => set(`channel ${value}`, "channels", `${value}:${chosen}`)))}
       </div>

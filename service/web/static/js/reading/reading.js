@@ -2,7 +2,7 @@
 import { Chart } from "../charts/chart.js";
 import { readingChart } from "../charts/reading.js";
 import { Failure, Notice, Waiting, Warnings } from "../components/messages.js";
-import { count, day, money, some, units } from "../lib/format.js";
+import { count, days, money, some, units } from "../lib/format.js";
 import { html } from "../lib/ui.js";
 import { Columns } from "./columns.js";
 import { corrected } from "./corrections.js";
@@ -33,7 +33,7 @@ export function Reading({ source, loading: { reading, error, retry, isFresh }, s
 
 function Found({ reading, onCorrect }) {
   const { periods, calendar, revenue, summed, left_out: leftOut } = reading;
-  const named = ({ label, start, end }) => (start && end ? `${label} (${start === end ? day(start) : `${day(start)} to ${day(end)}`})` : label);
+  const named = ({ label, start, end }) => (start && end ? `${label} (${days(start, end)})` : label);
   const span = periods.length > 1 ? `from ${named(periods[0])} to ${named(periods.at(-1))}` : named(periods[0]);
   const keep = (rows) => onCorrect({ key: `keep ${rows}`, parameters: { keep_rows: rows.join() } });
   const line = (what) => ({ code, reason, count: many, rows }) => html`
