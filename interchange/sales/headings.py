@@ -96,7 +96,8 @@ LABELS = {
     "product": RoleNames(
         "",
         "sku upc ean gtin asin plu matnr stock_code product item article material artikel* produkt* produit producto "
-        "articulo articolo prodotto produto urun товар артикул *商品* *产品*",
+        "articulo articolo prodotto produto produk barang urun товар артикул номенклатура *商品* *产品* "
+        "id_products id_productos id_produits id_produtos id_prodotti",
         f"{_MONEY} weight count sold rating score type category group line family class brand order store promo status",
     ),
 }

@@ -7,7 +7,10 @@ from solver_core.schema.wording import either, named
 
 _ZONES_NAMED = 8
 _POOLED = either("pool=sensitivities", "“Share the sensitivities”")
-_LEFT_OUT = "The channel is left out of demand there, and a request without it sells nothing through it."
+_LEFT_OUT = (
+    "The channel is left out of the fitted demand there. A new season plans it at its mean sales, and any other "
+    "request without it sells nothing through it."
+)
 _MESSAGES = {
     "total_zone": "{zones} seems to be the total of other zones{subject}. A plan with both counts those sales twice. "
     "{of_totals}",

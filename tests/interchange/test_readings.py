@@ -207,6 +207,12 @@ def test_products_are_never_merged_unasked(name, products):
     assert sum(alone) == answered(name, source, "product", together).units > max(alone)
 
 
+@pytest.mark.parametrize("heading", ["kode_produk", "ID_PRODUCTOS", "Номенклатура"])
+def test_products_that_sell_in_different_periods_are_known_by_their_heading(heading):
+    table = f"week,{heading},price,units\n1,P1,5,10\n2,P2,6,20\n"
+    assert sold(answered(table, "history", "product", "P2")) == [20]
+
+
 def test_a_where_on_a_group_plans_it_as_one_product_at_the_weighted_price():
     table = weekly("Store,Date,Brand,SKU,Price,Units", "A,{day},X,1,5,10", "A,{day},X,2,2,20", "A,{day},Y,3,9,9")
     reading = reading_of(table, "history", where="Brand:X")
