@@ -32,6 +32,8 @@ MOST_SCALE = 10.0  # the most by which remembered steps may lengthen the next on
 # Eq. (curvature).
 LEAST_PROBABILITY = 0.03  # an unlikely choice has little curvature, but a long step can make it likely
 LEAST_CAPACITY_VARIANCE = 0.01  # the same, for a capacity at one end of its range
+LEAST_RUN_VARIANCE = 1e-3  # and for a run
+RUN_DAMPING = 0.1  # of a precision's damping, for the rows of Eq. (run-stock)
 STOCK_CORRELATION = 0.1  # a stock's deviation is summed as if all its parts moved together; this share of it counts
 
 # The working set.
@@ -76,6 +78,9 @@ PENALTY_GROWTH = 1.5  # in each sweep. 1.25 gains 0.02% on random shapes, for 60
 INCENTIVE_MOVE = 0.02  # of a zone's effect on such a row: these stiffen first, while options can still give way
 NEIGHBOURING_PRICES = 3  # direct prices, on either side
 REPRICING_REST = 3  # the most sweeps that are left out after one in which no option changed
+RUNS_CHOSEN_ANEW = 0.03  # up to this stiffness the runs follow the sales, and from there the sales must fit the runs
+PENALTY_FOR_RUNS = 1e3  # sales that do not fit the runs by here get other runs
+SALES_FOR_RUNS = (0.9, 1.03)  # a search plans its runs for a share of the sales that is drawn between these
 WORTH_POLISHING = 0.1  # of the gap: a plan this near to the best one gets its quantities from a linear program
 
 # The tree.

@@ -13,6 +13,7 @@ from solver_core import Baseline, Infeasible, Instance, NoPlanFound, Options, so
 _MOST_ZONE_PERIODS = 6_000
 _USUAL_PRICE, _USUAL_LEAD_TIME = 79.99, 3
 _VAT = 0.19
+_USUAL_SHARE = 0.5  # of the customers buy
 
 
 class _Draw:
@@ -40,8 +41,11 @@ class RandomShape(NamedTuple):
     baseline: Data | None
 
 
-def random_shape(seed: int, size: tuple[int, int] | None = None) -> RandomShape:
-    """Odd seeds stay within the paper's game. A draw without a plan is drawn again. `size` is zones and periods."""
+def random_shape(seed: int, size: tuple[int, int] | None = None, runs: bool = False) -> RandomShape:
+    """Odd seeds stay within the paper's game, but for `runs`. A draw without a plan is drawn again.
+
+    `size` is zones and periods.
+    """
     for attempt in range(100):
         draw = _Draw(seed, attempt)
         data, baseline = _market(draw, seed, size), None
@@ -53,6 +57,8 @@ def random_shape(seed: int, size: tuple[int, int] | None = None) -> RandomShape:
             _add_shortages(draw, data)
             baseline = _add_peace_rules(draw, data)
             _vary_demand(draw, data)
+        if runs:
+            _add_runs(draw, data)
         if seed % 5 == 4:
             data["vat"] = _VAT
             draw.words.append(f"VAT of {_VAT:.0%}")
@@ -158,6 +164,25 @@ def _add_shortages(draw: _Draw, data: Data) -> None:
             factory["capacity"] *= draw.factor(0.5, 1, "supply cut to {:.0%}")
     if draw.sometimes(0.3, "shutdowns and overtime"):
         factory["availability"] = [1.0, *draw.random.choice([0, 1, 1.2], periods - 1, p=[0.1, 0.7, 0.2]).tolist()]
+
+
+def _add_runs(draw: _Draw, data: Data) -> None:
+    """A run lasts from one to six periods, for its least size or for its set-up cost."""
+    factory, zones = data["factory"], Instance.model_validate(data).calibrated_zones()
+    sizes = np.array([zone.market_size for zone in zones]).sum(axis=0)
+    sales = _USUAL_SHARE * float(sizes.mean())
+    cycle = draw.factor(1, min(6, len(sizes) / 2), "runs of {:.1f} periods")
+    capacity = sales * cycle * draw.factor(1.1, 3, "capacity {:.1f} runs")
+    factory |= {"schedule": "flexible", "capacity": capacity, "prebuild_periods": 0, "opening_stock": sales * cycle}
+    if draw.sometimes(0.7, "minimum run"):
+        factory["min_run"] = sales * cycle
+    if "min_run" not in factory or draw.sometimes(0.7):
+        factory["setup_cost"] = factory["holding_cost"] * sales * cycle**2 / 2 * draw.factor(0.5, 4, "set-ups ×{:.1f}")
+    if draw.sometimes(0.6, "safety stock"):
+        factory["safety_stock"] = (_USUAL_SHARE * sizes / 2).tolist() if draw.sometimes(0.5) else sales / 2
+    if draw.sometimes(0.3, "committed"):
+        ordered = min(sales * cycle, capacity * np.broadcast_to(factory.get("availability", 1), sizes.shape)[1])
+        factory["committed"] = [0, float(ordered), *[None] * (len(sizes) - 2)]
 
 
 def _add_peace_rules(draw: _Draw, data: Data) -> Data | None:

@@ -18,6 +18,7 @@ class FactoryTerms(NamedTuple):
     prebuild_periods: float
     prebuild_cost: float  # for each unit of capacity
     opening_stock: float
+    inflow: Floats  # [period]: what is committed, less what is added to the safety stock
     least_capacity: float
     most_capacity: float
     usable: Floats  # [period]: the availability, less what could be of no use
@@ -28,8 +29,10 @@ class FactoryTerms(NamedTuple):
     def of(cls, market: Market, most_sales: Floats) -> Self:
         """With the capacities among which a best plan can be found, given the most that each period can sell."""
         factory, least, most = market.factory, float(market.least_capacity), float(market.most_capacity)
-        usable, level, in_all = market.availability, factory.schedule == "level", float(most_sales.sum())
-        in_all += float(market.safety_stock.max() + market.min_run + np.nansum(market.committed))
+        least = min(max(least, market.capacity_for_committed * (1 - 1e-9)), most)
+        usable = market.availability * np.isnan(market.committed)
+        level, in_all = factory.schedule == "level", float(most_sales.sum())
+        in_all += float(market.safety_stock.max() + market.min_run)
         if factory.salvage_value - market.warehouse_holding_cost <= factory.unit_cost:  # nothing is made but to sell
             sources = np.append(usable, 0.0 if usable[0] else factory.prebuild_periods)
             most = min(most, max(least, in_all / sources.min(where=sources > 0, initial=1.0)))
@@ -42,10 +45,23 @@ class FactoryTerms(NamedTuple):
             opening_stock=float(factory.opening_stock),
             least_capacity=least,
             most_capacity=most,
+            inflow=np.nan_to_num(market.committed) - np.diff(market.safety_stock, prepend=0.0),
             usable=usable,
             busy_period=2 * float(most_sales.max()) or 1.0,
             level=level,
         )
+
+    @property
+    def idle(self) -> Self:
+        """With only the stock that it has no say in."""
+        return self._replace(least_capacity=0.0, most_capacity=0.0)
+
+
+def certain_cost(market: Market) -> float:
+    """Of the opening stock, and of making what is committed and holding the safety stock."""
+    safety, made = market.safety_stock, market.making_cost @ np.nan_to_num(market.committed)
+    kept = market.warehouse_holding_cost * safety.sum() - market.factory.salvage_value * safety[-1]
+    return float(market.opening_stock_cost + made + kept)
 
 
 @inner
@@ -55,7 +71,9 @@ def run_factory(factory: FactoryTerms, unit_value: Floats, temperature: float, s
     usable = factory.usable
     per_unit = temperature / min(most, factory.busy_period) if most else temperature
     per_capacity = factory.prebuild_periods * unit_value[0] - factory.prebuild_cost
+    given, worth = factory.opening_stock, unit_value[0] * factory.opening_stock
     for t in range(len(unit_value)):
+        worth += unit_value[t] * factory.inflow[t]
         margin = unit_value[t] - factory.unit_cost[t]
         best = margin if factory.level else soft_max(margin, 0.0, per_unit)
         per_capacity, supply[t].producing = per_capacity + usable[t] * best, marginal_of(best - margin, per_unit)
@@ -67,8 +85,8 @@ def run_factory(factory: FactoryTerms, unit_value: Floats, temperature: float, s
         slope = np.sqrt(span * (at_most * (1 - at_most) + tuning.LEAST_CAPACITY_VARIANCE) / per_span)
         for t in range(len(unit_value)):
             own = supply[t]
-            worked += usable[t] * own.producing
+            worked, given = worked + usable[t] * own.producing, given + factory.inflow[t]
             curvature += usable[t] * capacity * own.producing * (1 - own.producing) / per_unit
-            own.available, own.production_curvature = factory.opening_stock + capacity * worked, curvature
+            own.available, own.production_curvature = given + capacity * worked, curvature
             own.capacity_slope = worked * slope
-    return float(unit_value[0] * factory.opening_stock + factory.least_capacity * per_capacity + span * best)
+    return float(worth + factory.least_capacity * per_capacity + span * best)

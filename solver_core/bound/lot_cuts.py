@@ -10,7 +10,6 @@ from solver_core import tuning
 from solver_core.bound.cooling import Dual
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.relaxation import Relaxation, SoftSolution
-from solver_core.bound.tables import Costs
 from solver_core.runtime.compiled import Floats
 
 
@@ -23,7 +22,8 @@ class LotCuts:
         self.start: Multipliers = dual.multipliers._replace(scarcity=dual.multipliers.scarcity - self._rate)
         self._usual_home_draw = tuning.USUAL_HOME_DRAW * (flows["draw"] - flows["delivered"])
         factory = self._whole.tables.factory
-        spare = np.maximum(factory.most_capacity * factory.usable - self._usual_home_draw.sum(axis=0), 0.0)
+        arriving = factory.most_capacity * factory.usable + factory.inflow
+        spare = np.maximum(arriving - self._usual_home_draw.sum(axis=0), 0.0)
         # By [period, lag]: what can be made for the stores in the last `lag` periods, and the rate before those.
         periods = np.arange(len(spare))
         earlier = periods[:, None] - periods - 1
@@ -55,7 +55,7 @@ class LotCuts:
         last_cut = reaches.max(axis=0)  # [period]: the last delivery date in its cut
         home_credit = ((periods[:, None] > periods) & (periods[:, None] <= last_cut)) @ self._rate
         return self._whole.with_costs(
-            Costs(
+            costs._replace(
                 warehouse_holding=costs.warehouse_holding - self._rate,
                 replenishment=costs.replenishment - self._at(lookback, self._rebates),
                 transport=costs.transport + self._at(lookback, self._unit_charges),

@@ -26,6 +26,7 @@ EMPTY = 5  # one period in a store that is empty already
 FLOW = record_type(
     "delivered"
     " draw"  # all that it takes from the warehouse
+    " sold usual"  # in all channels, and the part of that which counts as usual in Eq. (run-stock)
     " sales_variance"
     " short stock"  # the probability of a shortage, and the closing stock
     " stock_deviation"  # about the standard deviation of the closing stock, from when deliveries come

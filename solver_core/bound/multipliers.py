@@ -13,6 +13,8 @@ class Multipliers(NamedTuple):
 
     options: Ints  # [option]: indices into the menu's
     scarcity: Floats  # [period]: on the warehouse's closing stock not being negative
+    run_stock: Floats  # [period], on the two rows of Eq. (run-stock). Both are empty unless production comes in runs.
+    sourcing: Floats
     floor: Floats  # on each of `Floors.flat`
     calendar: Floats  # on each row of the deal calendars
     incentive: Floats  # [side, retailer, option]: on its preferring the option to the next lower and higher price
@@ -23,7 +25,8 @@ class Multipliers(NamedTuple):
     def shapes(domain: Domain) -> tuple[tuple[int, ...], ...]:
         market, (retailers, options) = domain.menu.market, domain.open.shape
         floors, calendar = (2 * retailers + 1,), market.calendars.rows.shape
-        return (market.periods,), floors, calendar, (2, retailers, options), market.size.shape, (market.zones, options)
+        by_period = (market.periods,), *[(market.periods * market.has_runs,)] * 2
+        return *by_period, floors, calendar, (2, retailers, options), market.size.shape, (market.zones, options)
 
     @classmethod
     def zero(cls, domain: Domain) -> Self:

@@ -15,6 +15,7 @@ from solver_core.bound.lagrangian import add_up, differentiate
 from solver_core.bound.lots import FLOW, Lots
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.options import OptionChooser
+from solver_core.bound.runs import RunChooser, RunTerms
 from solver_core.bound.tables import Costs, Tables
 from solver_core.bound.zones import MOMENTS, ZONE_TOTAL, Expectations, Marginals, Scratch, solve_zones
 from solver_core.game.domain import Domain
@@ -43,6 +44,7 @@ class HardSolution:
     relaxation: "Relaxation"
     value: float
     reduced_cost: Marginals
+    run_gain: Floats  # [period]: the value with a run then, less that without
 
     @property
     def bound(self) -> float:
@@ -64,6 +66,7 @@ class SoftSolution:
     value: float
     probability: Marginals
     flows: Records  # [zone, period] of FLOW
+    runs: Floats  # [period]: the probability of one
 
     def likeliest_options(self) -> Ints:
         """[retailer, period]: as indices into the menu's options."""
@@ -79,6 +82,8 @@ class SoftSolution:
         likeliest = probability.lead.max(axis=2, keepdims=True)
         may, must = (domain.must_deliver | (probability.delivery > limit) for limit in (least, 1 - least))
         dated = replace(domain, may_deliver=may, must_deliver=must)
+        may, must = (domain.must_make | (self.runs > limit) for limit in (least, 1 - least))
+        dated = replace(dated, may_make=may, must_make=must)
         return dated.keeping(probability.option > least, probability.lead >= least / 4 * likeliest)
 
 
@@ -97,6 +102,8 @@ class Relaxation:
         self.tables, self.domain, self.threads, self.clock = tables, domain, threads, clock
         self.costs, self.lots = costs or tables.costs, lots or Lots.of(domain, tables.bounded_inventory)
         self.zones, self.terms = tables.for_domain(domain, self.costs)
+        in_runs = domain.menu.market.has_runs
+        self.runs = RunTerms.of(domain, tables.factory, self.costs.usual_sales.sum(axis=0)) if in_runs else None
         shapes = Multipliers.shapes(domain)
         ends = [0, *accumulate(map(math.prod, shapes))]
         self._blocks = [(slice(*span), shape) for span, shape in zip(pairwise(ends), shapes, strict=True)]
@@ -140,7 +147,7 @@ class Relaxation:
 
     def hard(self, multipliers: Multipliers) -> HardSolution:
         solver = AtTemperature(self, 0.0)
-        return HardSolution(self, solver.solve(self.vector(multipliers)), solver.marginals)
+        return HardSolution(self, solver.solve(self.vector(multipliers)), solver.marginals, solver.run_marginal)
 
 
 class AtTemperature:
@@ -156,6 +163,8 @@ class AtTemperature:
         self._derivatives = relaxation.multipliers(self._gradient), relaxation.multipliers(self._curvature)
         self._unit_value, self._supply = np.empty(periods), np.empty(periods, SUPPLY)
         self._chooser = OptionChooser(domain, relaxation.terms.options, tables.ties_periods, self._shared_temperature)
+        self._runs = RunChooser(relaxation.runs, self._shared_temperature) if relaxation.runs else None
+        self.run_marginal = np.zeros(periods)
         self.marginals = Marginals(
             lead=np.empty(domain.leads.shape),
             zone_option=np.empty((zones, options)),
@@ -185,6 +194,9 @@ class AtTemperature:
         self._multipliers.floor[-1] = on_budget
         at = (self._multipliers, self._unit_value, self._expected, options_value, self._shared_temperature)
         self._value = add_up(relaxation.terms, zones, *at, self._supply)
+        if self._runs:
+            self._value += self._runs.choose(self._multipliers, self._unit_value)
+            self.run_marginal = self._runs.marginal
         return self._value
 
     def point(self, vector: Floats) -> Point:
@@ -193,7 +205,13 @@ class AtTemperature:
         temperatures = (self._temperature, self._shared_temperature, self._damping)
         differentiate(relaxation.terms, relaxation.zones, *solution, *temperatures, *self._derivatives, cumulative)
         slope, own = self._supply["capacity_slope"], self._curvature[: len(cumulative)]
-        block = np.minimum.outer(cumulative, cumulative) + slope[:, None] * slope
+        if self._runs:
+            least = tuning.RUN_DAMPING * self._damping * relaxation.terms.factory.busy_period**2 / 4
+            at = self._expected.flows, cumulative, self._gradient, least / self._shared_temperature
+            block, own = self._runs.differentiate(*at), np.pad(own, (0, 2 * len(own)))
+            self._curvature[len(slope) : len(block)] = block.diagonal()[len(slope) :] + 1e-300
+        else:
+            block = np.minimum.outer(cumulative, cumulative) + slope[:, None] * slope
         block.ravel()[:: len(block) + 1] += own + 1e-11 * block.diagonal()
         return Point(vector, value, self._gradient.copy(), self._curvature.copy(), block)
 
@@ -201,7 +219,7 @@ class AtTemperature:
         """Holds until the next call."""
         if vector is not self._solved:
             self.solve(vector)
-        return SoftSolution(self._relaxation, self._value, self.marginals, self._expected.flows)
+        return SoftSolution(self._relaxation, self._value, self.marginals, self._expected.flows, self.run_marginal)
 
     def _solve_zones(self, first: int, stop: int) -> None:
         zones, lots, thread = self._relaxation.zones, self._relaxation.lots, threading.get_ident()

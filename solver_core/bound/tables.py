@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core import tuning
-from solver_core.bound.factory import FactoryTerms
+from solver_core.bound.factory import FactoryTerms, certain_cost
 from solver_core.bound.lagrangian import SharedTerms
 from solver_core.bound.options import INCENTIVE_ROW, OPTION, OptionData
 from solver_core.bound.zones import ZoneData
 from solver_core.game.domain import Domain
 from solver_core.game.market import TIE
 from solver_core.game.menu import Menu
-from solver_core.runtime.compiled import Flags, Floats, Records, record_type, records
+from solver_core.runtime.compiled import Flags, Floats, Ints, Records, record_type, records
 
 PER_CUSTOMER = record_type(
     "income"  # the manufacturer's, from the sales that it must supply, before making and delivering them
@@ -25,6 +25,7 @@ PER_CUSTOMER = record_type(
 # `set_up` is what is saved by having no delivery then, so it is 0 where there must be one.
 ZONE_PERIOD = record_type(
     "customers response_weight set_up transport_cost usual_home_draw home_credit least_fill least_sales most_sales"
+    " usual_sales"
 )
 
 
@@ -34,6 +35,7 @@ class Costs(NamedTuple):
     warehouse_holding: Floats  # [period]
     replenishment: Floats  # [zone, period]
     transport: Floats  # [zone, period]
+    usual_sales: Floats  # [zone, period]: those of Eq. (run-stock), or 0 without runs
     usual_home_draw: Floats | float = 0.0  # [zone, period]
     home_credit: Floats | float = 0.0  # [period]: for each unit by which a zone's home draw is under the usual
 
@@ -48,7 +50,6 @@ class Tables:
         self.ships_early: Flags = ~can_fill_up & (market.manufacturer_holding_cost <= market.warehouse_holding_cost)
         replenishment = np.broadcast_to(market.replenishment_cost[:, None], market.size.shape)
         transport = np.broadcast_to(market.transport_cost[:, None], market.size.shape)
-        self.costs = Costs(np.full(market.periods, market.warehouse_holding_cost), replenishment, transport)
         optional = (1 - fill) * menu.direct_demand
         income = menu.partner_income + fill * menu.direct_demand * menu.direct_margin
         making, charge = float(market.making_cost.mean()), market.spend_dual_price
@@ -60,6 +61,12 @@ class Tables:
         self.lead_earnings: Floats = earnings  # [zone, pair, lead], per customer
         self.option_earnings: Floats = menu.totals(earnings.max(axis=2)) - (1 + charge) * menu.fee  # [retailer, option]
         self.option_retail_revenue = menu.totals(menu.retail_sales.mean(axis=2) * market.wholesale_price[:, None])
+        usual_sales = np.zeros(market.size.shape)
+        if market.has_runs and not whole.empty:
+            with_a_deal = np.ptp(self.option_earnings) * (whole.deal > 0)
+            usual_sales = self.sales_with(whole.best_options(self.option_earnings[:, whole.options] - with_a_deal))
+        holding = np.full(market.periods, market.warehouse_holding_cost)
+        self.costs = Costs(holding, replenishment, transport, usual_sales)
         self.profit_scale = _profit_scale(menu, earnings.max(axis=2))
         self.season_profit_scale = float(self.profit_scale.sum()) * market.periods  # of all zones and periods
         by_retailer = market.by_retailer(self.profit_scale)
@@ -90,10 +97,19 @@ class Tables:
         self.factory = FactoryTerms.of(market, most_sales)
         self.ties_periods, self.worst_profit = menu.paths.ties_periods, worst_profit(menu)
 
+    def sales_with(self, options: Ints) -> Floats:
+        """[zone, period]: all that is wanted with these of the menu's options, at the lead times that earn most."""
+        menu, market = self.menu, self.menu.market
+        at = np.arange(market.zones)[:, None], menu.pair[options][market.retailer]
+        wanted = menu.retail_sales[at] + menu.dropship_sales[at] + menu.direct_demand[at]
+        lead = self.lead_earnings[at].argmax(axis=2, keepdims=True)
+        return np.asarray(np.take_along_axis(wanted, lead, axis=2)[..., 0] * market.size)
+
     def for_domain(self, domain: Domain, costs: Costs) -> tuple[ZoneData, SharedTerms]:
         market, periods = self.menu.market, self._periods.copy()
         periods["set_up"], periods["transport_cost"] = costs.replenishment * ~domain.must_deliver, costs.transport
         periods["usual_home_draw"], periods["home_credit"] = costs.usual_home_draw, costs.home_credit
+        periods["usual_sales"] = costs.usual_sales
         periods["least_sales"], periods["most_sales"] = domain.retail_range
         periods["least_fill"], discount = domain.least_fill, self.menu.discount.take(domain.options, axis=1)
         layout = (domain.first_option, domain.pair, discount, domain.leads)
@@ -101,10 +117,10 @@ class Tables:
         fee, incentive = self.menu.fee[:, domain.options], self._incentive.take(domain.options, axis=2)
         options = records(OPTION, fee.shape, fee=fee, is_open=domain.open, has_deal=domain.deal > 0)
         terms = SharedTerms(
-            factory=self.factory,
+            factory=self.factory.idle if market.has_runs else self.factory,
             options=OptionData(options, incentive, market.calendars.rows, domain.first_option, self.retailer_share),
             floors=market.floors.flat,
-            constant=market.opening_stock_cost + float(costs.replenishment[domain.must_deliver].sum()),
+            constant=certain_cost(market) + float(costs.replenishment[domain.must_deliver].sum()),
         )
         return zones, terms
 

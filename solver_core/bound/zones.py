@@ -10,7 +10,18 @@ from solver_core.bound.lots import Lots, StoreLots
 from solver_core.bound.multipliers import Multipliers
 from solver_core.bound.uncapacitated import size_uncapacitated_lots
 from solver_core.game.market import floor_rows
-from solver_core.runtime.compiled import NEGLIGIBLE, Flags, Floats, Ints, Records, inner, kernel, record_type, soft_max
+from solver_core.runtime.compiled import (
+    NEGLIGIBLE,
+    Flags,
+    Floats,
+    Ints,
+    Record,
+    Records,
+    inner,
+    kernel,
+    record_type,
+    soft_max,
+)
 
 ZONE_TOTAL = record_type("value retailer_profit trading_margin margin_variance discounts discounts_variance")
 MOMENTS = record_type("expected expected_square")
@@ -115,10 +126,14 @@ def _value_choices(
     periods, choice, store, floor = len(unit_value), 0, data.stores[z], multipliers.floor
     r, (profit_row, margin_row, budget_row) = store.retailer, floor_rows(store.retailer, len(floor))
     on_margin, penalty = floor[profit_row] + floor[margin_row], (1 - floor[profit_row]) * store.shortage_penalty
-    choices.first[0] = 0
+    choices.first[0], in_runs, in_echelon, on_usual = 0, len(multipliers.sourcing) > 0, 0.0, 0.0
+    for t in range(len(multipliers.run_stock)):
+        in_echelon += multipliers.run_stock[t]
     for t in range(periods):
         period, choices.short_from[t] = data.periods[z, t], np.inf
         size, weight, missing = period.customers, period.response_weight, 1 - period.least_fill
+        if in_runs:
+            in_echelon, on_usual = in_echelon - multipliers.run_stock[t], multipliers.sourcing[t]
         for option in range(data.first_option[t], data.first_option[t + 1]):
             pair = data.pair[option]
             lower, higher = multipliers.incentive[0, r, option], multipliers.incentive[1, r, option]
@@ -128,22 +143,22 @@ def _value_choices(
                 if not data.leads[z, option, lead]:
                     continue
                 each = data.per_customer[z, pair, lead]
-                value = each.income - unit_value[t] * each.home_draw + on_margin * each.retailer_margin
-                value = size * (value + on_sales * each.retail_sales) + multipliers.linking[z, option]
+                charge = in_echelon + on_usual * _usual_share(period, each) if in_runs else 0.0  # Eq. (run-stock)
+                value = each.income - (unit_value[t] + charge) * each.home_draw + on_margin * each.retailer_margin
+                value = size * (value + (on_sales - charge) * each.retail_sales) + multipliers.linking[z, option]
                 value += weight * (lower * each.over_lower + higher * each.over_higher)
                 under_usual = max(period.usual_home_draw - size * each.home_draw, 0.0)
                 value, filled[choice] = value + period.home_credit * under_usual, 0.0  # Eq. (lot-cut)
                 if each.optional_orders > 0:
                     orders = size * each.optional_orders
-                    by_filling = orders * (each.direct_margin - unit_value[t]) - period.home_credit * min(
-                        orders, under_usual
-                    )
+                    by_filling = orders * (each.direct_margin - unit_value[t] - charge)
+                    by_filling -= period.home_credit * min(orders, under_usual)
                     best = soft_max(by_filling, 0.0, choices.temperature)
                     value, filled[choice] = value + best, marginal_of(best - by_filling, choices.temperature)
                 choices.value[choice], choices.sales[choice] = value, size * each.retail_sales
                 if choices.short:  # Eq. (short)
                     twin, units = choice + choices.short, missing * size * each.retail_sales
-                    lost = units * lost_with_a_sale + missing * size * on_margin * each.retail_margin
+                    lost = units * (lost_with_a_sale - charge) + missing * size * on_margin * each.retail_margin
                     choices.value[twin], choices.sales[twin] = -NO_STOCK, 0.0
                     if units > 0:
                         choices.value[twin], choices.sales[twin] = value - lost, choices.sales[choice] - units
@@ -151,6 +166,13 @@ def _value_choices(
                         choices.short_from[t] = min(choices.short_from[t], pays_from)
                 choice += 1
         choices.first[t + 1] = choice
+
+
+@inner
+def _usual_share(period: Record, each: Record) -> float:
+    """Of what a choice sells."""
+    wanted = period.customers * (each.retail_sales + each.home_draw + each.optional_orders)
+    return float(period.usual_sales / wanted) if wanted > period.usual_sales else 1.0
 
 
 @inner
@@ -174,7 +196,7 @@ def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Flo
     for t in range(data.periods.shape[1]):
         size, weight, flow = data.periods[z, t].customers, data.periods[z, t].response_weight, expected.flows[z, t]
         home = retail = square = margin = margin_square = discounts = discounts_square = unsold = 0.0
-        missing, flow.short = 1 - data.periods[z, t].least_fill, 0.0
+        missing, flow.short, usual = 1 - data.periods[z, t].least_fill, 0.0, 0.0
         for option in range(data.first_option[t], data.first_option[t + 1]):
             lower, higher = expected.advantage[z, option, 0], expected.advantage[z, option, 1]
             discount = data.discount[store.retailer, option]
@@ -184,6 +206,7 @@ def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Flo
                 if p > 1e-9:
                     each = data.per_customer[z, data.pair[option], lead]
                     sure, optional = each.home_draw + each.retail_sales, each.optional_orders
+                    before = retail + home
                     retail += p * each.retail_sales
                     home += p * (each.home_draw + filled[choice] * optional)
                     square += p * (sure * sure + filled[choice] * optional * (2 * sure + optional))
@@ -199,6 +222,8 @@ def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Flo
                         square -= chance * units * (2 * (sure + filled[choice] * optional) - units)
                         margin, discounts = margin - chance * lost, discounts - chance * discount * units
                         margin_square -= chance * lost * (2 * each.retailer_margin - lost)
+                    if data.periods[z, t].usual_sales:
+                        usual += (retail + home - before) * _usual_share(data.periods[z, t], each)
                     over_lower, over_higher = weight * each.over_lower, weight * each.over_higher
                     lower.expected += p * over_lower
                     lower.expected_square += p * over_lower * over_lower
@@ -207,6 +232,7 @@ def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Flo
                 choice += data.leads[z, option, lead]
         stock += flow.delivered - size * retail
         flow.draw, flow.stock = flow.delivered + size * home, stock
+        flow.sold, flow.usual = size * (retail + home), size * usual
         flow.sales_variance = size * size * max(square - (home + retail) * (home + retail), 0.0)
         beyond_margin += store.shortage_penalty * size * unsold - store.retailer_holding_cost * stock
         total.trading_margin += size * margin

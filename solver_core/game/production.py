@@ -1,6 +1,6 @@
 """The production and the capacity that supply given shipments from the warehouse."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -15,6 +15,20 @@ class Production(NamedTuple):
     units: Floats  # [period]
     capacity: float
     profit: float  # as `factory_profit`, or −inf where the shipments cannot be supplied
+
+
+class RunDemand(NamedTuple):
+    """What runs must supply in each period, Eq. (run-stock). A change in the safety stock counts as sales."""
+
+    usual: Floats  # the usual sales and the extra
+    extra: Floats
+    arrives: Flags  # whether stock is freed or delivered then, without a run having to be chosen
+
+    @classmethod
+    def of(cls, market: Market, usual_sales: Floats, least_sales: Floats) -> Self:
+        extra = np.diff(market.safety_stock, prepend=0.0)
+        freed = extra < -least_sales
+        return cls(np.maximum(usual_sales + extra * ~freed, 0.0), extra * ~freed, freed | (market.committed > 0))
 
 
 def best_supply(market: Market, shipped: Floats, capacity: float | None = None) -> Production:

@@ -29,7 +29,8 @@ def search_domain(
     """
     if domain.empty:
         return -math.inf
-    model = Model(domain, cuts=not plain, checkpoint=run.clock.checkpoint)
+    usual_sales = (run.best.sales.sum(axis=0) + run.best.short) if run.best else None
+    model = Model(domain, cuts=not plain, checkpoint=run.clock.checkpoint, usual_sales=usual_sales)
     last_tried: Floats | None = None
 
     def take(finding: Finding) -> None:

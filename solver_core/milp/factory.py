@@ -5,8 +5,11 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solver_core.game.market import Market
+from solver_core.game.production import RunDemand
 from solver_core.milp.program import ProgramBuilder
 from solver_core.runtime.compiled import Flags, Floats, Ints
+
+_LONGEST = 16  # periods that a cut looks ahead
 
 
 class Factories(NamedTuple):
@@ -101,6 +104,40 @@ def add_factories(builder: ProgramBuilder, factories: Factories, unit: Floats) -
     builder.earn(stock[:, -1], factories.salvage_value * unit)
     builder.constant -= float(factories.opening_stock_cost.sum())
     return Warehouses(capacity, production, stock, balance, _add_runs(builder, factories, unit, production))
+
+
+class RunCuts(NamedTuple):
+    """Rows to which the caller adds, in the warehouse's unit."""
+
+    usual: Ints  # [period]: its sales, but no more than the usual ones
+    stock: Ints  # [period but the last]: what the stores hold at its end
+
+
+def add_run_cuts(
+    builder: ProgramBuilder, market: Market, warehouse: Warehouses, unit: float, demand: RunDemand
+) -> RunCuts:
+    """Eq. (run-stock) for one product: what is sold before the next run is in stock now. It looks a few runs ahead."""
+    periods, usual, factory = market.periods, demand.usual / unit, market.factory
+    sales, holding = max(float(demand.usual.mean()), 1e-300), max(market.warehouse_holding_cost, 1e-300)
+    cycle = max(market.min_run / sales, (2 * factory.setup_cost / holding / sales) ** 0.5)
+    start, period = np.nonzero(np.triu(np.tri(periods, k=int(min(1.5 * cycle + 1, _LONGEST)))))
+    arrivals = np.r_[0, demand.arrives.cumsum()]
+    start, period = (each[(arrivals[period + 1] == arrivals[start]) & (usual[period] > 0)] for each in (start, period))
+    wanted, kept = builder.variables(periods), builder.variables(len(start))
+    sold = builder.rows(periods, high=-demand.extra / unit)
+    builder.add(sold, wanted, -1.0)
+    unless_made = builder.rows(len(start), low=0.0)
+    builder.add(unless_made, kept)
+    builder.add(unless_made, wanted[period], -1.0)
+    for lag in range(int((period - start).max(initial=0)) + 1):
+        own = start + lag <= period
+        builder.add(unless_made[own], warehouse.runs[0, start[own] + lag], usual[period[own]])
+    opening = factory.opening_stock + market.store_opening_stock.sum()
+    in_stock = builder.rows(periods, low=np.r_[-opening, market.safety_stock[:-1]] / unit)
+    builder.add(in_stock[0], warehouse.capacity, factory.prebuild_periods)
+    builder.add(in_stock[1:], warehouse.stock[0, :-1])
+    builder.add(in_stock[start], kept, -1.0)
+    return RunCuts(sold, in_stock[1:])
 
 
 def _add_runs(builder: ProgramBuilder, factories: Factories, unit: Floats, production: Ints) -> Ints:

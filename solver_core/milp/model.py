@@ -9,8 +9,9 @@ import numpy as np
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Decisions
 from solver_core.game.market import Market, floor_rows
+from solver_core.game.production import RunDemand
 from solver_core.game.supply import Picks, settle
-from solver_core.milp.factory import Factories, add_factories
+from solver_core.milp.factory import Factories, add_factories, add_run_cuts
 from solver_core.milp.highs import Program
 from solver_core.milp.pricing import add_pricing
 from solver_core.milp.program import ProgramBuilder
@@ -33,7 +34,14 @@ def _unwanted_supply(market: Market) -> float:
 class Model:
     """Quantities and money are scaled to be near 1: HiGHS's tolerances are absolute."""
 
-    def __init__(self, domain: Domain, cuts: bool = False, checkpoint: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self,
+        domain: Domain,
+        cuts: bool = False,
+        checkpoint: Callable[[], None] = lambda: None,
+        usual_sales: Floats | None = None,
+    ) -> None:
+        """`usual_sales` [zone, period] are those of a good plan, if there is one. They only make the program tight."""
         self.domain, self._market = domain, domain.menu.market
         menu, market, builder = domain.menu, self._market, ProgramBuilder(checkpoint)
         busiest = sum(domain.range_of(table)[1] for table in (menu.retail_sales + menu.home_draw, menu.direct_demand))
@@ -61,6 +69,8 @@ class Model:
         self._warehouse = add_factories(builder, factories, np.array([self._unit]))
         builder.add(self._warehouse.balance, self._stores.replenishment, self._stores.unit / self._unit)
         self._add_sales(builder, self._warehouse.balance[0])
+        if domain.undecided_runs.any():
+            self._add_run_cuts(builder, usual_sales)
         builder.earn(self.trade_spend[0], -market.spend_dual_price * self.trade_spend[1])
         self._add_floors(builder)
         self._builder = builder
@@ -85,6 +95,22 @@ class Model:
         short, market = self._stores.shortages, self._market
         income = market.stores["retail_income"][choices.zone] - self._discount + market.shortage_penalty[choices.zone]
         builder.earn(short.variable, -short.share * (income * choices.total(menu.retail_sales))[short.choice])
+
+    def _add_run_cuts(self, builder: ProgramBuilder, usual: Floats | None) -> None:
+        choices, short, domain, market = self._choices, self._stores.shortages, self.domain, self._market
+        menu, fill = domain.menu, market.min_direct_fill_rate
+        in_full = menu.retail_sales + menu.dropship_sales + menu.direct_demand
+        least, most = domain.range_of(in_full)
+        usual = least if usual is None else np.clip(usual, least, most)
+        demand = RunDemand.of(market, usual.sum(axis=0), domain.retail_range[0].sum(axis=0))
+        cuts = add_run_cuts(builder, market, self._warehouse, self._unit, demand)
+        builder.add(cuts.stock, self._stores.stock[:, :-1], self._stores.unit / self._unit)
+        wanted, rows = choices.total(in_full), cuts.usual[choices.period]
+        share = np.minimum(usual[choices.zone, choices.period], wanted) / np.maximum(wanted, 1e-300) / self._unit
+        optional, retail = (1 - fill) * choices.total(menu.direct_demand), choices.total(menu.retail_sales)
+        builder.add(rows, choices.variable, share * (wanted - optional))
+        builder.add(rows[self._rationed], self._filled, (share * optional)[self._rationed])
+        builder.add(rows[short.choice], short.variable, -short.share * (share * retail)[short.choice])
 
     @cached_property
     def _discount(self) -> Floats:

@@ -27,12 +27,15 @@ from solver_core.runtime.compiled import records
 from solver_core.runtime.kernels import interpreted
 from tests.support.instances import case_data, extended_request, random_data, run_for, solved, whole_relaxation
 from tests.support.markets import plain_market, random_instance, shop
+from tests.support.runs import random_instance_with_runs
 
 
 def any_multipliers(relaxation, random):
     guess, market = first_guess(relaxation), relaxation.domain.menu.market
     return guess._replace(
         scarcity=guess.scarcity + random.exponential(0.5, guess.scarcity.shape),
+        run_stock=random.exponential(0.3, guess.run_stock.shape),
+        sourcing=random.exponential(1, guess.sourcing.shape),
         floor=random.exponential(0.3, guess.floor.shape) * np.isfinite(market.floors.flat),
         calendar=random.exponential(50, guess.calendar.shape),
         incentive=random.exponential(1, guess.incentive.shape),
@@ -50,7 +53,7 @@ def first_with_a_plan(instances):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
-@pytest.mark.parametrize("instance", [random_data, random_instance])
+@pytest.mark.parametrize("instance", [random_data, random_instance, random_instance_with_runs])
 def test_any_multipliers_give_a_bound(instance, seed):
     rules = {"rules": {"min_direct_fill_rate": seed % 3 / 2}} if instance is random_data else {}
     data, optimum = first_with_a_plan(instance(seed + 1000 * again) | rules for again in range(9))
@@ -115,6 +118,11 @@ def busy_market(stores):
     deals = {"offers": [{"id": "cut", "discount": 3, "fee": 40, "lift": 0.2}], "max_periods": 1, "min_gap": 1}
     data["contract"] |= {"deals": deals, "min_fill_rate": 0.5, "shortage_penalty": 1, "retailer_min_profit": 0}
     data["factory"] |= {"unit_cost": 48, "availability": [1.2, 0, *[1] * (len(data["zones"][0]["market_size"]) - 2)]}
+    if stores == "runs":
+        periods = len(data["factory"]["availability"])
+        data["factory"] |= {"schedule": "flexible", "min_run": 300, "setup_cost": 200, "prebuild_periods": 1}
+        data["factory"] |= {"capacity": {"min": 200, "max": 900}, "committed": [*[None] * (periods - 1), 50]}
+        data["factory"]["safety_stock"] = [30 * (t % 2) for t in range(periods)]
     for zone in data["zones"]:
         zone["store"] |= {"opening_stock": 40 * (stores == "bounded_inventory"), "capacity": None}
     return data | {"rules": {"trade_budget": 300}}
@@ -126,10 +134,12 @@ def with_every_floor(whole):
     return Relaxation(Tables(domain), domain, whole.threads, whole.clock)
 
 
-BUSY_MARKETS = ("uncapacitated", "bounded_inventory")
+BUSY_MARKETS = ("uncapacitated", "bounded_inventory", "runs")
 EVERY_MARKET = ("paper-3x5-floor", "rules-replan", "options-5", "options-7", *BUSY_MARKETS)
 MARKETS_THAT_HAVE = {
     "scarcity": EVERY_MARKET,
+    "run_stock": ("runs",),
+    "sourcing": ("runs",),
     "floor": ("paper-3x5-floor", *BUSY_MARKETS),
     "calendar": BUSY_MARKETS,
     "incentive": ("paper-3x5-floor", "options-7", *BUSY_MARKETS),

@@ -56,9 +56,8 @@ def test_with_fixed_prices_and_ample_supply_its_deliveries_are_the_best(cover, c
 def test_the_factorys_reply_is_that_of_a_general_solver(seed):
     random, level = np.random.default_rng(seed), seed % 4 == 0
     usable = random.choice([0, 1, 1.2], 6) if seed % 3 else np.ones(6)
-    factory = FactoryTerms(
-        2.0 + random.uniform(0, 2, 6) * (seed % 5 > 1), 1.5, 3.2, 1.0, 1.0 if seed % 2 else 4.0, 4.0, usable, 9.0, level
-    )
+    unit_cost, least = 2.0 + random.uniform(0, 2, 6) * (seed % 5 > 1), 1.0 if seed % 2 else 4.0
+    factory = FactoryTerms(unit_cost, 1.5, 3.2, 1.0, np.zeros(6), least, 4.0, usable, 9.0, level)
     stock_cost, wanted = np.full(6, 0.1), random.uniform(0, 7, 6).cumsum() + random.uniform(0, 3, 6)
 
     def cost(supply, capacity):

@@ -3,13 +3,18 @@
 import numpy as np
 
 from solver_core import Instance
-from tests.support.markets import random_market
+from tests.support.markets import random_instance, random_market
 
 
 def random_market_with_runs(seed, *sizes, **named_sizes):
     request = random_market(seed, *sizes, **named_sizes)
     add_runs(request["instance"], seed)
     return request
+
+
+def random_instance_with_runs(seed):
+    add_runs(instance := random_instance(seed), seed)
+    return instance
 
 
 def add_runs(instance, seed):

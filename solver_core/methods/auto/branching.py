@@ -35,7 +35,7 @@ class Branching:
 
     def choose(self, domain: Domain, soft: SoftSolution) -> Split | None:
         splits = [*option_splits(domain, soft), *_delivery_splits(domain, soft), *_lead_splits(domain, soft)]
-        splits += _shortage_splits(domain, soft)
+        splits += [*_shortage_splits(domain, soft), *_run_splits(domain, soft)]
         return max(splits, key=self._promise, default=None) or _narrowing_split(domain, soft)
 
     def learn(self, split: Split, first: bool, fall: float) -> None:
@@ -142,7 +142,7 @@ def option_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
 
 
 def _decided(domain: Domain, may_and_must: tuple[str, str], cell: tuple[int, ...], first: bool) -> Domain:
-    """With these two of its tables set alike in one [zone, period]."""
+    """With these two of its tables set alike in one cell."""
     tables = {name: getattr(domain, name).copy() for name in may_and_must}
     for table in tables.values():
         table[cell] = first
@@ -155,6 +155,18 @@ def _delivery_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     for cell in _most_fractional(probability, cost[:, None]):
         side = partial(_decided, domain, ("may_deliver", "must_deliver"), cell)
         yield Split(("delivery", *cell), probability[cell], float(cost[cell[0]]) / 2, side)
+
+
+def _run_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
+    if not domain.undecided_runs.any():
+        return
+    market, probability = domain.menu.market, soft.runs * domain.undecided_runs
+    guess = market.factory.setup_cost / 2 + market.warehouse_holding_cost * market.min_run
+    guess += 0.01 * float(soft.relaxation.tables.profit_scale.sum())
+    for cell in _most_fractional(probability, 1.0):
+        yield Split(
+            ("run", *cell), probability[cell], guess, partial(_decided, domain, ("may_make", "must_make"), cell)
+        )
 
 
 def _shortage_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:

@@ -30,6 +30,10 @@ class Decomposition:
         domain = replace(
             domain, may_run_out=np.where(free, whole.may_run_out, picks.runs_out), must_run_out=picks.runs_out & ~free
         )
+        if picks.runs is not None:
+            window = free.any(axis=0)
+            may, must = (np.where(window, either, picks.runs) for either in (whole.may_make, whole.must_make))
+            domain = replace(domain, may_make=may, must_make=must)
         domain = domain.keeping(options, leads)
         search_domain(run, domain, gap=run.options.gap / 20, nodes=tuning.NODES_FOR_DECOMPOSITION, cutoff=run.profit)
 

@@ -25,13 +25,21 @@ def pruned(hard: HardSolution, cutoff: float) -> tuple[Domain, float]:
     skipping_reduced_cost = np.zeros(domain.may_deliver.shape)
     _skipping_reduced_costs(lots, reduced_cost.lot, domain.retail_range[0], skipping_reduced_cost)
     skipping_reduced_cost[~domain.undecided_deliveries] = 0.0
-    slack = hard.value - cutoff
-    reduced_costs = (option_reduced_cost, lead_reduced_cost, delivery_reduced_cost, skipping_reduced_cost)
+    slack, run_gain = hard.value - cutoff, np.where(domain.undecided_runs, hard.run_gain, 0.0)
+    reduced_costs = (
+        option_reduced_cost,
+        lead_reduced_cost,
+        delivery_reduced_cost,
+        skipping_reduced_cost,
+        abs(run_gain),
+    )
     least_discarded = min(float(each.min(where=each >= slack, initial=math.inf)) for each in reduced_costs)
     narrowed = replace(
         domain,
         may_deliver=domain.may_deliver & (delivery_reduced_cost < slack),
         must_deliver=domain.must_deliver | (skipping_reduced_cost >= slack),
+        may_make=domain.may_make & (-run_gain < slack),
+        must_make=domain.must_make | (run_gain >= slack),
     )
     return narrowed.keeping(option_reduced_cost < slack, lead_reduced_cost < slack), hard.value - least_discarded
 

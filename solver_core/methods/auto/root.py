@@ -42,6 +42,9 @@ def settle_root(run: Run, with_plans: bool) -> Dual | None:
             temperatures = temperatures if run.clock.hurried and len(temperatures) == 1 else temperatures[1:]
         multipliers, hard = dual.multipliers, dual.hard
         _prove(run, multipliers, hard)
+        if whole.runs and temperatures:
+            whole = _for_likeliest_sales(whole, dual)
+            hard = whole.hard(multipliers)
         if with_plans and not run.over:
             search_from(run, whole, dual.soft.likeliest_options(), multipliers)
     if dual and not run.over:
@@ -54,6 +57,12 @@ def tighten(run: Run, dual: Dual, temperature: float) -> Dual:
     dual = cool(dual.relaxation, dual.multipliers, temperature, run.good_enough, hard=dual.hard)
     _prove(run, dual.multipliers, dual.hard)
     return dual
+
+
+def _for_likeliest_sales(whole: Relaxation, dual: Dual) -> Relaxation:
+    """Eq. (run-stock) is tightest where the usual sales are the real ones."""
+    usual = whole.tables.sales_with(dual.soft.likeliest_options())
+    return whole.with_costs(whole.costs._replace(usual_sales=usual))
 
 
 def _prove(run: Run, multipliers: Multipliers, hard: HardSolution) -> None:

@@ -125,7 +125,8 @@ class Tree:
         mixed = dual.soft.support()
         if mixed.open_choices > tuning.MOST_CHOICES_FOR_MILP / 2 and settled:
             mixed = mixed.only(likeliest)
-        key = hash(tuple(part.tobytes() for part in (mixed.options, mixed.open, mixed.may_deliver, mixed.must_deliver)))
+        parts = mixed.options, mixed.open, mixed.may_deliver, mixed.must_deliver, mixed.may_make, mixed.must_make
+        key = hash(tuple(part.tobytes() for part in parts))
         if mixed.open_choices <= tuning.MOST_CHOICES_FOR_MILP and key not in self._tried:
             self._tried.add(key)
             search_domain(run, mixed, gap=run.options.gap / 10, nodes=tuning.NODES_FOR_SUPPORT, cutoff=run.profit)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.optimize import isotonic_regression
 
 from solver_core import tuning
 from solver_core.bound.multipliers import Multipliers
@@ -12,10 +13,10 @@ from solver_core.game.market import Floors
 from solver_core.game.production import best_production, factory_profit, least_capacity_for
 from solver_core.game.supply import Picks, settle
 from solver_core.methods.auto.search.period_moves import Moves, move_periods
-from solver_core.methods.auto.search.production import best_supply
+from solver_core.methods.auto.search.production import best_supply, with_runs
 from solver_core.methods.auto.search.state import NEVER_BINDS, ROW, STEP, ZONE_RESULT, SearchState
 from solver_core.methods.auto.search.zone_moves import move_zones
-from solver_core.runtime.compiled import Floats, Ints, Records, records
+from solver_core.runtime.compiled import Flags, Floats, Ints, Records, records
 
 _TIE = 1e-7  # of a zone's profit in one period
 _ROUNDING = 1e-12  # of the season's profit, in a floor's slack
@@ -30,6 +31,8 @@ class LocalSearch:
         periods = market.periods
         stock_cost = np.full(periods, market.warehouse_holding_cost)
         scarcity = multipliers.scarcity + stock_cost - whole.costs.warehouse_holding
+        if market.has_runs:
+            scarcity = _with_run_charges(scarcity, multipliers)
         stock_cost[-1] -= market.factory.salvage_value
         incentive_multipliers = np.zeros(incentive.shape)
         _, own, given = np.intersect1d(domain.options, multipliers.options, assume_unique=True, return_indices=True)
@@ -57,7 +60,10 @@ class LocalSearch:
         self._moves = Moves.of(whole, 0 if whole.tables.ties_periods else tuning.NEIGHBOURING_PRICES)
         self._unit_stiffness = float(whole.tables.profit_scale.mean()) / self._typical_moves() ** 2
         self._supply, self._capacity = np.zeros(periods), 0.0
-        self._best: tuple[Ints, Records, float] | None = None
+        self._factory = whole.tables.factory
+        self._runs: Flags | None = None
+        self._share_for_runs = random.uniform(*tuning.SALES_FOR_RUNS) if market.has_runs else 1.0
+        self._best: tuple[Ints, Records, float, Flags | None] | None = None
         self.profit = -math.inf
 
     def run(self, keep_options: bool) -> None:
@@ -67,7 +73,7 @@ class LocalSearch:
         reprice_from = max(tuning.REPRICING_PENALTY / self._market.zones**2, stiffness) if may_reprice else math.inf
         self._stiffen(stiffness)
         self._count()
-        self._run_factory()
+        self._run_factory(new_runs=True)
         clock, sweeps, rest, repriced = self._whole.clock, 0, 0, 0
         began, ends = clock.elapsed, clock.elapsed + tuning.SHARE_FOR_SEARCH * clock.remaining
         while stiffness < tuning.STIFFEST_PENALTY:
@@ -76,7 +82,7 @@ class LocalSearch:
             if stiffness > reprice_from and sweeps > repriced + rest:
                 moves, repriced = self._reprice(), sweeps
                 rest = 0 if moves else min(rest + 1, tuning.REPRICING_REST)
-            moves += self._sweep()
+            moves += self._sweep(new_runs=stiffness < tuning.RUNS_CHOSEN_ANEW / self._market.zones)
             if self._keep_if_best() and not moves and stiffness > tuning.STIFF_PENALTY:
                 return
             # Where time is short, the penalty grows fast enough for a plan to come of it.
@@ -89,9 +95,10 @@ class LocalSearch:
         """The best plan so far that fits."""
         if self._best is None:
             return None
-        (option, plans, capacity), domain = self._best, self._whole.domain
+        (option, plans, capacity, runs), domain = self._best, self._whole.domain
         replenishment = np.diff(plans["delivered"], prepend=0.0)
-        picks = Picks(domain.menu, domain.options[option], plans["lead"], replenishment > 0, plans["fill_rate"] < 1)
+        supply = replenishment > 0, plans["fill_rate"] < 1, runs
+        picks = Picks(domain.menu, domain.options[option], plans["lead"], *supply)
         return settle(picks, replenishment, plans["filled"], capacity, plans["fill_rate"])
 
     def _typical_moves(self) -> Floats:
@@ -118,10 +125,10 @@ class LocalSearch:
             self._count()
         return moves
 
-    def _sweep(self) -> int:
+    def _sweep(self, new_runs: bool) -> int:
         """The zones move, then the factory; and the multipliers take a step. Returns the number of moves."""
         rows, moves = self._rows, self._visit(self._random.permutation(self._market.zones), improve=True)
-        self._run_factory()
+        self._run_factory(new_runs)
         rows["multiplier"] = np.maximum(rows["multiplier"] - rows["stiffness"] * rows["slack"], 0.0)
         return moves
 
@@ -145,12 +152,24 @@ class LocalSearch:
             moves += move_zones(self._state, order[first : first + at_once], improve)
         return moves
 
-    def _run_factory(self) -> None:
+    def _run_factory(self, new_runs: bool) -> None:
         state, rows = self._state, self._state.warehouse
         self._drawn: Floats = state.plans["drawn"].sum(axis=0)
-        wanted, factory = self._drawn + rows["threshold"], self._whole.tables.factory
-        self._supply, self._capacity = best_supply(factory, state.stock_cost, wanted, rows["stiffness"][0])
+        if new_runs and self._market.has_runs:
+            self._choose_runs()
+        wanted = self._drawn + rows["threshold"]
+        self._supply, self._capacity = best_supply(self._factory, state.stock_cost, wanted, rows["stiffness"][0])
         rows["slack"] = self._supply - self._drawn
+
+    def _choose_runs(self) -> None:
+        """For about what the zones draw now, or as much of it as can be made."""
+        market, factory = self._market, self._whole.tables.factory
+        capacity = max(self._capacity, factory.least_capacity) if self._runs is not None else factory.most_capacity
+        most = market.production_range(capacity)[1].cumsum() - market.safety_stock
+        most += factory.opening_stock + factory.prebuild_periods * capacity
+        shipped = np.diff(np.minimum(self._share_for_runs * self._drawn, most), prepend=0.0)
+        runs = best_production(market, shipped, capacity) > 0
+        self._runs, self._factory = runs, with_runs(factory, market.min_run, runs)
 
     def _keep_if_best(self) -> bool:
         """Returns whether the decisions fit together."""
@@ -160,12 +179,27 @@ class LocalSearch:
         if needed > market.most_capacity * (1 + 1e-12) or state.incentive["slack"].min() < 0 or under_a_floor:
             return False
         before_the_factory = state.results["value"].sum() - (1 + market.spend_dual_price) * self._fees.sum()
-        for capacity in sorted({needed, max(needed, self._capacity)}):
-            production = best_production(market, shipped, capacity)
+        is_free = market.has_runs and not market.factory.prebuild_periods
+        for capacity in [market.most_capacity] if is_free else sorted({needed, max(needed, self._capacity)}):
+            production = best_production(market, shipped, capacity, self._runs)
             profit = before_the_factory + factory_profit(market, shipped, capacity, production)
             if profit > self.profit:
-                self.profit, self._best = profit, (state.option.copy(), state.plans.copy(), capacity)
-        return True
+                runs = production > 0 if market.has_runs else None
+                self.profit, self._best = profit, (state.option.copy(), state.plans.copy(), capacity, runs)
+        return self._runs is None or self._fits_runs()
+
+    def _fits_runs(self) -> bool:
+        """Or is not worth fitting to them any further."""
+        rows, market = self._state.warehouse, self._market
+        missing = np.maximum(-rows["slack"] - market.warehouse_tolerance, 0.0)
+        return not missing.any() or rows["stiffness"][0] > tuning.PENALTY_FOR_RUNS * self._unit_stiffness[0]
+
+
+def _with_run_charges(scarcity: Floats, multipliers: Multipliers) -> Floats:
+    """The scarcities at which a unit costs a zone about what it does in the bound, with Eq. (run-stock)."""
+    in_echelon = multipliers.run_stock.sum() - multipliers.run_stock.cumsum()
+    charge = scarcity[::-1].cumsum()[::-1] + in_echelon + multipliers.sourcing
+    return np.asarray(-np.diff(isotonic_regression(charge, increasing=False).x, append=0.0))
 
 
 def _best_leads(fixed: Relaxation, multipliers: Multipliers) -> Ints:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from solver_core.bound.factory import FactoryTerms
-from solver_core.runtime.compiled import Floats, kernel
+from solver_core.runtime.compiled import Flags, Floats, kernel
 
 
 def best_supply(factory: FactoryTerms, stock_cost: Floats, wanted: Floats, stiffness: float) -> tuple[Floats, float]:
@@ -12,7 +12,8 @@ def best_supply(factory: FactoryTerms, stock_cost: Floats, wanted: Floats, stiff
 
     Each unit supplied costs `stock_cost` [period], and supply under `wanted` [period] costs stiffness × shortfall² / 2.
     """
-    periods, cost = len(wanted), stock_cost + factory.unit_cost
+    periods, cost, given = len(wanted), stock_cost + factory.unit_cost, factory.inflow.cumsum()
+    wanted = wanted - given
     cost[:-1] -= factory.unit_cost[1:]
     worked = factory.prebuild_periods + factory.usable.cumsum()
 
@@ -37,7 +38,14 @@ def best_supply(factory: FactoryTerms, stock_cost: Floats, wanted: Floats, stiff
         capacity = least
     else:
         capacity = brentq(worth_of_more, least, most, xtol=1e-9 * min(most, factory.busy_period), disp=False)
-    return supply_at(capacity), capacity
+    return supply_at(capacity) + given, capacity
+
+
+def with_runs(factory: FactoryTerms, min_run: float, runs: Flags) -> FactoryTerms:
+    """A factory that makes the least of each of these runs [period], and is free to make them larger."""
+    runs = runs & (factory.usable > 0)
+    usable = np.maximum(factory.usable - min_run / (factory.most_capacity or 1.0), 0.0)
+    return factory._replace(inflow=factory.inflow + min_run * runs, usable=usable * runs)
 
 
 @kernel
