@@ -22,7 +22,9 @@ def _regular_price(prices: Floats, plain: Mask) -> float:
     late = (prices[plain] if plain.any() else prices)[-_LONGER:]
     values, counts = np.unique(late, return_counts=True)
     commonest, price = float(values[counts.argmax()]), usual(late)
-    if 2 * counts.max() >= len(late) and commonest in late[-(_OF_LATE // 2) :]:
+    latest = late[-(_OF_LATE // 2) :]
+    has_settled = 2 * np.unique(latest, return_counts=True)[1].max() > len(latest)  # unlike a run of deals
+    if 2 * counts.max() >= len(late) and commonest in (latest if has_settled else late[-_OF_LATE:]):
         price = max(price, commonest)
     return posted(price, late.tolist())
 

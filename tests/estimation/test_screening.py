@@ -287,6 +287,11 @@ def test_unmarked_deals_of_late_do_not_become_the_regular_price():
     assert fit(changed(ROWS, "North", range(96, 104), price=4.49)).zones[0].forecast.store.price == 4.49
 
 
+def test_a_run_of_deals_at_several_prices_does_not_become_the_regular_price():
+    rows = changed(changed(ROWS, "North", [98, 99, 103], price=4.49), "North", [100, 101, 102], price=3.99)
+    assert fit(rows).zones[0].forecast.store.price == 4.99
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_random_faults_in_random_histories_hardly_move_the_fit(seed):
     for from_sound, from_lacking, about in demand_robustness.trial(
