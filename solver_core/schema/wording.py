@@ -53,11 +53,12 @@ def write_as_fraction(advice: str, up_to: str) -> str:
 
 @cache
 def declaration_of(path: str, within: type[BaseModel] | None = None) -> Declaration | None:
-    """Of the first field of a request, or of `within`, whose path ends like this."""
+    """Of the field of a request, or of `within`, that has this path, or else the first whose path ends like it."""
     from solver_core.schema.request import Request  # whose own checks name fields
 
     end = "." + re.sub(r"\[\d+\]", ".*", path).removesuffix(".*")
-    return next((found for whole, found in declarations(within or Request).items() if f".{whole}".endswith(end)), None)
+    fields = declarations(within or Request)
+    return fields.get(end[1:]) or next((found for whole, found in fields.items() if f".{whole}".endswith(end)), None)
 
 
 def wording_of(name: str, example: str, default: str | None = "") -> Any:

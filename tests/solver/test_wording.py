@@ -16,6 +16,7 @@ from solver_core.schema.retailer import OwnTerms
 from solver_core.schema.terms import Contract
 from solver_core.schema.wording import choice, declaration_of, either, named, versions
 from solver_core.schema.zone import Store
+from solver_core.studies import StudyRequest
 from tests.support.messages import fields_named, raw_paths_in, sentences
 from tests.support.seasons import small_season
 
@@ -39,6 +40,10 @@ def test_every_field_that_a_message_names_is_declared():
     paths = fields_named()
     assert len(paths) > 40
     assert [path for path in paths if not declaration_of(path)] == []
+
+
+def test_a_field_is_not_taken_for_a_deeper_one_of_its_name():
+    assert versions(named("retailer", within=StudyRequest)) == ("retailer", "“Whose terms to vary”")
 
 
 @pytest.mark.parametrize(
