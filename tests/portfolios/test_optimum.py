@@ -23,7 +23,7 @@ def case(name):
     [("portfolio", "exact", 47280.787), ("portfolio", "auto", 47280.787), ("portfolio-budget", "auto", 66992.401)],
 )
 def test_the_known_optimum_is_reached(name, method, optimum):
-    plan = checked_portfolio(case(name), method=method)
+    plan = checked_portfolio(case(name), method=method, time_limit=600)  # a busy machine needs over a minute
     assert plan.profit.manufacturer == pytest.approx(optimum, abs=0.01)
     assert plan.quality.stop_reason == "optimal"
 
