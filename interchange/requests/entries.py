@@ -16,7 +16,7 @@ from solver_core.schema.portfolio import Product
 Part = dict[str, Any]  # of a request, as it is dumped: without the later fields that are at their defaults
 
 NONE = "none"  # no channel, no offer or no limit, where an empty cell could have been forgotten or would inherit
-FREE = "free"  # a null among the pinned prices or deals
+FREE = "free"  # a null among the pinned prices or deals, or the committed production
 ALL = "all"  # in place of a retailer or a SKU: what they share
 VARIES = "by period"  # in place of a number that the sheet of that name gives
 PINNED, BASELINE = "pinned", "baseline"  # the two kinds of deal calendar
@@ -40,6 +40,7 @@ _MEANINGS = {  # where the schema's own words speak of JSON
     "factory.capacity.min": "Optional. The least capacity that the plan may choose, in units per period.",
     "factory.capacity.max": "Optional. The most capacity that the plan may choose, in units per period.",
     "factory.availability": "The multiple of the capacity that can be used; by default 1. Or give it on By period.",
+    "factory.safety_stock": "The least units in the warehouse at a period's end. Or give it on By period.",
     "contract.min_fill_rate": "The least share of its demand that a store must sell. Below 1, stores may run out.",
     "prices.min": "The lowest price, in money. Or leave these three empty, and list the prices on Lists.",
     "baseline.lead_times": "Today's lead time, or 'none' if nothing is shipped home. Or fill in Baseline lead times.",

@@ -106,6 +106,7 @@ PERIODS = Form(
         date_column("end", "The last day, included."),
         SheetColumn("pinned_price", 22, note="A listed price to fix the direct price at; empty or 'free' if not."),
         SheetColumn("baseline_price", 22, note="Today's direct price, to compare the plan with."),
+        SheetColumn("committed", 22, note="Units of production that are already ordered; empty or 'free' if not."),
     ],
     total_in="period",
     overrides="cells",

@@ -25,6 +25,10 @@ FOR_A_JOB = {
         "On Settings, limit them with contract.deals.max_periods or rules.trade_budget.",
         "On Deal calendar, a row 'pinned' fixes the deals that are agreed, and a row 'baseline' has today's.",
     ],
+    "Produce in runs": [
+        "On Settings, set factory.min_run, factory.setup_cost or factory.safety_stock.",
+        "On Periods, enter under committed the production that is already ordered: 0 where it is too late to order.",
+    ],
     "Let stores run out": ["On Settings, set contract.min_fill_rate below 1, and any contract.shortage_penalty."],
     "See the risk, and get a hedge": [
         "On Settings, fill in uncertainty.season, uncertainty.zone and uncertainty.period: for example 0.15, 0.1, 0.2."

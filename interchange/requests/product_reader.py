@@ -104,9 +104,13 @@ def _add_periods(tree: Tree, periods: Records) -> None:
     periods.sort_by_number("period")
     if any_filled(described := [{name: row[name] for name in ("label", "start", "end")} for row in periods.rows]):
         tree["instance"]["periods"] = described
-    pins, prices = periods.column("pinned_price"), periods.column("baseline_price")
-    if any_filled(pins):
-        tree["instance"]["rules"]["direct_price"]["pinned"] = [pin.emptied() if pin.says(FREE) else pin for pin in pins]
+    instance, prices = tree["instance"], periods.column("baseline_price")
+    for part, name, column in (
+        (instance["rules"]["direct_price"], "pinned", "pinned_price"),
+        (instance["factory"], "committed", "committed"),
+    ):
+        if any_filled(cells := periods.column(column)):
+            part[name] = [cell.emptied() if cell.says(FREE) else cell for cell in cells]
     tree["baseline"]["direct_prices"] = prices if any_filled(prices) else periods.absent("baseline_price")
 
 

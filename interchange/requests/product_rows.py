@@ -68,8 +68,9 @@ def _periods(instance: Instance, baseline: Baseline | None) -> Rows:
     periods = instance.periods or [Period()] * instance.period_count
     pinned = [pin or FREE for pin in instance.rules.direct_price.pinned or []]
     today = baseline.direct_prices if baseline else None
-    for number, (period, *prices) in enumerate(zip_longest(periods, pinned, today or []), 1):
-        yield number, period.label, period.start, period.end, *prices
+    committed = [FREE if units is None else units for units in instance.factory.committed or []]
+    for number, (period, *others) in enumerate(zip_longest(periods, pinned, today or [], committed), 1):
+        yield number, period.label, period.start, period.end, *others
 
 
 def _channels(form: Form, zone: Part, part: str) -> list[tuple[Any, ...]]:

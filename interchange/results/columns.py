@@ -1,7 +1,10 @@
 """The columns that a plan's tables share. Each gives its figure for whatever a row holds."""
 
-from collections.abc import Sequence
+import datetime
+from collections.abc import Callable, Sequence
 from decimal import Decimal
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +14,7 @@ from interchange.results.table import Medium, ResultColumn, Unit, pluck
 from solver_core.schema import CHANNELS
 from solver_core.schema.accounts import Account
 from solver_core.schema.deals import Offer
+from solver_core.schema.plan import PeriodPlan
 
 
 class PlanColumns(Rows):
@@ -63,16 +67,30 @@ class PlanColumns(Rows):
         return ResultColumn("Lead time", "time", times).on_screen_if(self.has("direct", "dropship"))
 
     def factory(self) -> list[ResultColumn]:
-        """Only in each period's first row, so that the columns can be summed."""
+        made, stock = (self._once(pluck(self.plan.periods, field)) for field in ("production", "warehouse_stock"))
+        return [
+            ResultColumn("Production", "units", made, caption="Units made"),
+            ResultColumn("Warehouse stock", "units", stock),
+        ]
 
-        def once(field: str) -> list[float | None]:
-            by_period = self.of_period(pluck(self.plan.periods, field))
-            return [units if z == 0 else None for z, units in zip(self.zones, by_period, strict=True)]
+    def orders(self) -> list[ResultColumn]:
+        """When each period's production must be ordered. Files give the number and the date, and screens a name."""
+        instance, lead = self.product.instance, self.product.instance.factory.lead_periods
+        placed = [t - lead if period.production else None for t, period in enumerate(self.plan.periods)]
+        names = dict(enumerate(period_names(instance)))
+
+        def column(label: str, unit: Unit, of: Callable[[int], object], media: Medium) -> ResultColumn:
+            return ResultColumn(label, unit, self._once([None if t is None else of(t) for t in placed]), media)
 
         return [
-            ResultColumn("Production", "units", once("production"), caption="Units made"),
-            ResultColumn("Warehouse stock", "units", once("warehouse_stock")),
+            column("Order in", "text", lambda t: names.get(t, f"{-t} before the season"), Medium.SCREENS),
+            column("Order period", "count", lambda t: t + 1, Medium.FILES),
+            column("Order date", "date", partial(_first_day, self.plan.periods), Medium.FILES),
         ]
+
+    def _once(self, by_period: Sequence[Any]) -> list[Any]:
+        """Only in each period's first row, so that the column can be summed."""
+        return [value if z == 0 else None for z, value in zip(self.zones, self.of_period(by_period), strict=True)]
 
     def replenishment(self) -> ResultColumn:
         return ResultColumn("Replenishment", "units", self.total(self.volumes.delivered), caption="Units delivered")
@@ -129,6 +147,17 @@ def when(product: PlannedProduct, periods: Sequence[int]) -> list[ResultColumn]:
         ResultColumn("Start", "date", pluck(own, "start"), Medium.FILES | Medium.CHARTS),
         ResultColumn("End", "date", pluck(own, "end"), Medium.FILES),
     ]
+
+
+def _first_day(periods: Sequence[PeriodPlan], period: int) -> datetime.date | None:
+    """Periods before the season are taken to be as long as its first."""
+    if period >= 0:
+        return periods[period].start
+    start, end, second = periods[0].start, periods[0].end, periods[1].start if periods[1:] else None
+    following = second or (end and end + datetime.timedelta(days=1))
+    if not (start and following):
+        return None
+    return datetime.date.fromordinal(max(start.toordinal() + period * (following - start).days, 1))
 
 
 def net_price(retailer: Account, offer: Offer | None) -> float:

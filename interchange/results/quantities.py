@@ -28,9 +28,28 @@ def periods(product: PlannedProduct) -> ResultTable:
         rows.trade_spend().only(Medium.FILES).in_files_if(product.instance.has_trade_terms),
         rows.shortage().only(~Medium.TERMINAL).in_files_if(product.instance.has_trade_terms),
         rows.deliveries().only(~Medium.TERMINAL),
+        *(rows.orders() if product.instance.factory.lead_periods else ()),
     ]
     about = f"Totals over all zones. {money_in(product.instance.currency)}Stock is at the period's end."
     return ResultTable("Periods", columns, "Period by period", about, key_columns=2)
+
+
+def orders(product: PlannedProduct) -> ResultTable:
+    """Empty for a product whose production is not ordered in runs or ahead."""
+    rows, factory, made = PlanColumns(product, "period"), product.instance.factory, product.accounts.volumes.production
+    is_ordered = [units is not None for units in factory.committed or [None] * len(made)]
+    columns = [
+        ResultColumn("SKU", "text", [product.instance.sku] * len(made)),
+        *rows.when(),
+        rows.factory()[0],
+        *rows.orders(),
+        ResultColumn("Already ordered", "text", ["yes" if each else "no" for each in is_ordered]),
+        ResultColumn("Setup cost", "money", [factory.setup_cost] * len(made)),
+    ]
+    about = "Each run, in the period in which it arrives. It is ordered by the first day of the order period."
+    table = ResultTable("Orders", columns, "Production to order", about, key_columns=2)
+    in_runs = factory.lead_periods or factory.min_run or factory.setup_cost
+    return table.where([bool(in_runs and units) for units in made])
 
 
 def zones(product: PlannedProduct) -> ResultTable:
@@ -49,7 +68,7 @@ def zones(product: PlannedProduct) -> ResultTable:
     return ResultTable("Zones", columns, total_label="All zones")
 
 
-def zones_by_period(product: PlannedProduct, with_trade: bool) -> ResultTable:
+def zones_by_period(product: PlannedProduct, with_trade: bool, with_orders: bool = False) -> ResultTable:
     """The columns on trade come last, so that the others stand in the same places in every plan's file."""
     rows = PlanColumns(product, "period", "zone")
     trade = rows.retailer(), rows.deal(), rows.net_wholesale_price(), rows.trade_spend()
@@ -67,6 +86,7 @@ def zones_by_period(product: PlannedProduct, with_trade: bool) -> ResultTable:
         *(column.only(Medium.CSV) for column in rows.factory()),
         *(column.only(Medium.FILES).in_files_if(with_trade) for column in trade),
         rows.shortage().in_files_if(with_trade),
+        *(column.only(Medium.CSV) for column in (rows.orders() if with_orders else ())),
     ]
     about = "The retailer's prices are its expected response. Demand above sales is orders that go unfilled."
     if with_trade:
@@ -77,8 +97,9 @@ def zones_by_period(product: PlannedProduct, with_trade: bool) -> ResultTable:
 def all_zones_by_period(planned: Planned) -> Iterator[ResultTable]:
     """Each product's, with the same columns."""
     with_trade = any(instance.has_trade_terms for instance in planned.instances)
+    with_orders = any(instance.factory.lead_periods for instance in planned.instances)
     for product in planned:
-        table = zones_by_period(product, with_trade)
+        table = zones_by_period(product, with_trade, with_orders)
         sku = ResultColumn("SKU", "text", [product.instance.sku] * len(table))
         yield table if product is planned else table.led_by(sku)
 

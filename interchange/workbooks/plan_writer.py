@@ -44,6 +44,8 @@ def _add_product(book: Book, product: PlannedProduct) -> None:
         add_table(book, profits.retailers(product), filtered=False)
     if instance.has_deals:
         add_table(book, quantities.deal_calendar(product))
+    if orders := quantities.orders(product):
+        add_table(book, orders)
     _add_charts(add_table(book, quantities.periods(product), filtered=False), plan, instance.currency)
     add_table(book, quantities.zones_by_period(product, instance.has_trade_terms))
 
@@ -51,7 +53,7 @@ def _add_product(book: Book, product: PlannedProduct) -> None:
 def _add_portfolio(book: Book, portfolio: PlannedPortfolio) -> None:
     """Each product's plan is boiled down to its rows as it passes."""
     summary, warnings = portfolio.plan, []
-    last_sheets = portfolios.production, portfolios.deals, portfolios.deliveries
+    last_sheets = portfolios.production, quantities.orders, portfolios.deals, portfolios.deliveries
     tables: dict[object, list[ResultTable]] = defaultdict(list)
     for product in portfolio:
         for table_of in (prices.price_runs, portfolios.risk, *last_sheets):

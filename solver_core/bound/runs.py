@@ -36,7 +36,7 @@ class RunTerms(NamedTuple):
         capacity, least = np.unique([low, factory.most_capacity]), market.min_run * (1 - 1e-9) * free
         span, opening = np.maximum(capacity[:, None] * factory.usable - least, 0.0), market.store_opening_stock.sum()
         may, must = domain.may_make, domain.must_make
-        return cls(factory, demand, capacity, least, span, market.factory.setup_cost, may, must, float(opening))
+        return cls(factory, demand, capacity, least, span, market.setup_cost, may, must, float(opening))
 
 
 class RunChooser:

@@ -1,4 +1,4 @@
-"""The periods in which to produce, where a run has a set-up cost or a least size."""
+"""When and how much to produce, for a total that is needed by the end of each period."""
 
 import numpy as np
 
@@ -11,8 +11,21 @@ _PERIOD = record_type("needed least most unit_cost")
 _WAY = record_type("low high cost slope at_level", "before runs")
 
 
+def cheapest_lots(needed: Floats, least: Floats, most: Floats, unit_cost: Floats, dust: float) -> Floats:
+    """All are by period. Less than `dust` is not made."""
+    regardless = np.where(unit_cost < 0, most, least)
+    extra = np.minimum(most - regardless, max(needed.max(), 0.0))  # capped, or a vast capacity swamps the rest
+    stock = (regardless + extra).cumsum() - needed
+    for t in np.argsort(-unit_cost, kind="stable").tolist():
+        if extra[t] and (spare := min(extra[t], stock[t:].min())) > 0:
+            extra[t] -= spare
+            stock[t:] -= spare
+    lots = regardless + np.where(extra > dust, extra, 0.0)
+    return np.where(lots > most * (1 - 1e-12), most, lots)
+
+
 def cheapest_runs(needed: Floats, least: Floats, most: Floats, unit_cost: Floats, setup_cost: float) -> Flags:
-    """All are by period. The runs make enough if any can.
+    """Where a run has a set-up cost or a least size. The runs make enough if any can.
 
     The least cost of a total is piecewise linear. A recursion keeps the pieces that are cheapest at a few hundred
     levels, among them each period's need. That is exact where no run's size is limited, and else all but so.

@@ -74,6 +74,7 @@ class Market:
     safety_stock: Floats
     committed: Floats  # NaN where production is free
     min_run: float
+    setup_cost: float
     least_capacity: float
     most_capacity: float  # where there is no limit, one that serves every customer at once
     min_direct_fill_rate: float
@@ -123,6 +124,7 @@ class Market:
             safety_stock=safety_stock,
             committed=committed,
             min_run=float(factory.min_run),
+            setup_cost=float(factory.setup_cost),
             least_capacity=capacity.min if isinstance(capacity, CapacityRange) else capacity,
             most_capacity=capacity.max if isinstance(capacity, CapacityRange) else capacity,
             min_direct_fill_rate=rules.min_direct_fill_rate,
@@ -250,7 +252,7 @@ class Market:
     @property
     def has_runs(self) -> bool:
         """Whether each period's production is a yes-or-no decision."""
-        return bool(self.min_run or self.factory.setup_cost)
+        return bool(self.min_run or self.setup_cost)
 
     @cached_property
     def capacity_for_committed(self) -> float:

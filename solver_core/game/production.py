@@ -1,10 +1,11 @@
 """The production and the capacity that supply given shipments from the warehouse."""
 
+from dataclasses import replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from solver_core.game.lot_sizing import cheapest_runs
+from solver_core.game.lot_sizing import cheapest_lots, cheapest_runs
 from solver_core.game.market import Market
 from solver_core.runtime.compiled import Flags, Floats
 
@@ -43,6 +44,18 @@ def best_supply(market: Market, shipped: Floats, capacity: float | None = None) 
     return max(found, key=lambda each: each.profit)
 
 
+def cost_of_runs(market: Market, shipped: Floats, capacity: float) -> float:
+    """What set-ups and the minimum run add to the least cost of these shipments, without dual prices."""
+    if not market.has_runs:
+        return 0.0
+    in_runs = replace(market, production_dual_price=np.zeros(market.periods))
+    smooth, lumpy = (
+        factory_profit(each, shipped, capacity, best_production(each, shipped, capacity))
+        for each in (replace(in_runs, min_run=0.0, setup_cost=0.0), in_runs)
+    )
+    return smooth - lumpy
+
+
 def least_capacity_for(market: Market, shipped: Floats) -> float:
     """The capacity at which the warehouse can ship this much in each period. It is inf if none can."""
     committed, free = np.nan_to_num(market.committed), np.isnan(market.committed) * market.availability
@@ -60,7 +73,7 @@ def factory_profit(market: Market, shipped: Floats, capacity: float, production:
     """Salvage, less the cost of making and holding what is shipped in each period."""
     stock = _stock(market, shipped, capacity, production)
     making = market.making_cost @ production + market.prebuild_cost * capacity + market.opening_stock_cost
-    making += market.factory.setup_cost * np.count_nonzero(production)
+    making += market.setup_cost * np.count_nonzero(production)
     return float(market.factory.salvage_value * stock[-1] - market.warehouse_holding_cost * stock.sum() - making)
 
 
@@ -75,7 +88,7 @@ def best_production(market: Market, shipped: Floats, capacity: float, runs: Flag
     free = np.isnan(market.committed)
     needed = market.safety_stock - _stock(market, shipped, capacity, least) - market.warehouse_tolerance / 2
     shortest = np.where(free, np.minimum(market.min_run, most), least)
-    cheapest = cheapest_runs(needed, shortest * free, most * free, _loss(market), market.factory.setup_cost)
+    cheapest = cheapest_runs(needed, shortest * free, most * free, _loss(market), market.setup_cost)
     found = [
         _rated(market, shipped, capacity, _between(market, shipped, capacity, shortest * made, most * made))
         for made in (each | ~free for each in (runs, cheapest) if each is not None)
@@ -84,16 +97,8 @@ def best_production(market: Market, shipped: Floats, capacity: float, runs: Flag
 
 
 def _between(market: Market, shipped: Floats, capacity: float, least: Floats, most: Floats) -> Floats:
-    loss = _loss(market)
-    regardless = np.where(loss < 0, most, least)
-    extra = np.minimum(most - regardless, shipped.sum() + market.safety_stock.max())  # or a vast capacity swamps all
-    stock = _stock(market, shipped, capacity, regardless + extra) - market.safety_stock
-    for t in np.argsort(-loss, kind="stable").tolist():
-        if extra[t] and (spare := min(extra[t], stock[t:].min())) > 0:
-            extra[t] -= spare
-            stock[t:] -= spare
-    production = regardless + np.where(extra > 0.01 * market.warehouse_tolerance / market.periods, extra, 0.0)
-    return np.where(production > most * (1 - 1e-12), most, production)
+    needed = market.safety_stock - _stock(market, shipped, capacity, 0 * least)
+    return cheapest_lots(needed, least, most, _loss(market), 0.01 * market.warehouse_tolerance / market.periods)
 
 
 def _loss(market: Market) -> Floats:

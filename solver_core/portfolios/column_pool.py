@@ -1,6 +1,7 @@
 """What the products' replies add to a search: columns, the bound, the best plan, or a proof that there is none."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from solver_core.portfolios.choosing import choose
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.master import Master, Mix
 from solver_core.portfolios.outline import Outline
+from solver_core.portfolios.scheduling import scheduled
 from solver_core.portfolios.search import PriceSearch, PricingResult, ProductState, Selection, StabilityCentre
 from solver_core.portfolios.shortage import evident_shortage, shortage
 from solver_core.portfolios.subproblems import (
@@ -26,6 +28,16 @@ from solver_core.schema.outcome import Infeasible, NoPlanFound
 
 _ROUNDING = 2e-8  # of a limit, and well within the audit's tolerance
 _TIE = 1e-10  # of revenue: the earlier plan stays unless the other is ahead by more
+
+
+def _with_room_for_runs(master: Master, mix: Mix) -> Iterator[tuple[Master, Mix]]:
+    """This master, and then ever tighter ones: whole runs cannot fill a resource to the brim."""
+    yield master, mix
+    for share in tuning.HELD_BACK_FOR_RUNS if master.in_runs.any() else ():
+        most = np.append(master.limits.most[:-1] * (1 - share), master.limits.most[-1])
+        tighter = Master(replace(master.limits, most=most), master.supplies, master.pools)
+        if its_mix := tighter.mix():
+            yield tighter, its_mix
 
 
 class ColumnPool:
@@ -98,11 +110,11 @@ class ColumnPool:
         if search.centre is None or value < search.centre.value:
             search.centre = StabilityCentre(prices=prices, value=value, bounds=bounds)
 
-    def offer(self, columns: list[Column]) -> None:
-        """Keep these columns if they fit together, and earn the most so far."""
+    def offer(self, columns: list[Column]) -> bool:
+        """Keep these columns if they fit together, and earn the most so far. Returns whether they fit."""
         search, master = self.search, self.master(columns)
         rounded = replace(self.limits, most=self.limits.most * (1 + _ROUNDING))
-        mix = master.mix() or Master(rounded, master.supplies, master.pools).mix()
+        mix = scheduled(master) or scheduled(Master(rounded, master.supplies, master.pools))
         if mix and (search.best is None or mix.profit.sum() > search.best.profit + _TIE * search.best.revenue):
             search.best = Selection(
                 columns=columns,
@@ -112,12 +124,15 @@ class ColumnPool:
             )
             for record, column in zip(self.records, columns, strict=True):
                 record.add(column)
+        return mix is not None
 
     def offer_a_choice(self, master: Master, mix: Mix) -> None:
         if self.search.best is None or mix.value > self.search.best.profit:
             seconds = float(np.clip(tuning.SHARE_FOR_A_CHOICE * self._timing.left, *tuning.SECONDS_FOR_A_CHOICE))
-            if (choice := choose(master, mix, seconds)) is not None:
-                self.offer([pool[i] for pool, i in zip(master.pools, choice, strict=True)])
+            for own, its_mix in _with_room_for_runs(master, mix):
+                choice = choose(own, its_mix, seconds)
+                if choice is None or self.offer([pool[i] for pool, i in zip(master.pools, choice, strict=True)]):
+                    return
 
     def wind_up(self) -> None:
         """Make what can be made of the columns so far."""

@@ -3,6 +3,8 @@
 import math
 from typing import Literal
 
+import numpy as np
+
 from solver_core import tuning
 from solver_core.portfolios.column_pool import ColumnPool
 from solver_core.portfolios.outline import Outline
@@ -174,7 +176,8 @@ class DantzigWolfe(Message):
         column_pool = ColumnPool(search, outline, timing)
         seconds = max(_left_in_all(outline, timing), tuning.SECONDS_FOR_VALUES)
         seconds = tuning.SECONDS_FOR_VALUES if timing.cancelled else seconds
-        values = None if timing.gives_up else column_pool.master(best.columns).values(seconds)
+        master = column_pool.master(best.columns)
+        values = None if timing.gives_up else master.with_runs(np.array(best.production) > 0).values(seconds)
         self.ending = Ending(
             reason=stop_reason(best.profit, self.standing()[2], best.revenue, search.gap, otherwise),
             dual_prices=[column_pool.dual_prices(product, search.centre.prices) for product in products],
@@ -182,7 +185,7 @@ class DantzigWolfe(Message):
         )
         subproblems = self._writing(outline, timing)
         is_small = outline.zone_periods <= tuning.MOST_APPRAISED_ZONE_PERIODS
-        may_vary = any(record.supply.may_vary for record in search.records.values())
+        may_vary = any(record.supply.may_vary for record in search.records.values()) and not master.in_runs.any()
         if outline.resource_ids and may_vary and is_small and not timing.cancelled:
             decisions = [column.decisions for column in best.columns]
             subproblems.append(

@@ -106,4 +106,6 @@ def _columns(games: list[Game], parts: list[tuple[Model, Floats]], today: bool) 
         if plan.faults or (plan.broken_rules and not today):
             return []
         columns.append(column_of(market, plan, evaluate(game.market, decisions, game.run.threads).valid))
+        if (runs := model.picks(values).runs) is not None:  # the product's own best need not fit with the others
+            columns[-1].runs = runs.tolist()
     return columns

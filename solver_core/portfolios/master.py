@@ -11,7 +11,7 @@ from solver_core.milp.isolation import solve_program
 from solver_core.milp.program import ProgramBuilder
 from solver_core.portfolios.limits import Limits, SharedRows, linear_effort
 from solver_core.portfolios.subproblems import Column, Supply
-from solver_core.runtime.compiled import Floats, Ints
+from solver_core.runtime.compiled import Flags, Floats, Ints
 
 _DUST = 1e-9  # of a product's busiest period
 _SECONDS = 600.0  # a linear program takes a small part of the round that it follows; this only ends a hang
@@ -47,17 +47,28 @@ def _factories_of(supplies: list[Supply]) -> Factories:
 
 
 class Master:
-    def __init__(self, limits: Limits, supplies: list[Supply], pools: list[list[Column]]) -> None:
+    def __init__(
+        self, limits: Limits, supplies: list[Supply], pools: list[list[Column]], runs: Flags | None = None
+    ) -> None:
+        """Without `runs` [product, period] production is smooth, and each column pays its `cost_of_runs`."""
         self.limits, self.supplies, self.pools = limits, supplies, pools
         columns = [column for pool in pools for column in pool]
         self._owner = np.repeat(np.arange(len(pools)), [len(pool) for pool in pools])
         self._first = np.searchsorted(self._owner, np.arange(len(pools)))
         shipped, self._spend = np.array([each.shipped for each in columns]), np.array([p.spend for p in columns])
         earnings = np.array([each.earnings for each in columns])
-        self._factories = factories = _factories_of(supplies)
+        self.factories = factories = _factories_of(supplies)
+        self.in_runs = factories.has_runs
+        if runs is None:
+            earnings = earnings - [each.cost_of_runs for each in columns]
+            factories = factories._replace(min_run=0 * factories.min_run, setup_cost=0 * factories.setup_cost)
+        else:
+            factories = factories.running(runs | ~self.in_runs[:, None], runs)
+        self._factories = factories
         unwanted = factories.opening_stock + factories.least_capacity * (
             factories.level + factories.prebuild_periods > 0
         )
+        unwanted += factories.safety_stock.max(axis=1) + (factories.least_production + factories.min_run).max(axis=1)
         unit = np.maximum(np.maximum.reduceat(shipped.max(axis=1), self._first), 1e-4 * unwanted)
         self._unit = np.where(unit > 0, unit, 1.0)
         self._money_unit = (
@@ -68,10 +79,20 @@ class Master:
         self._weight = builder.variables(len(columns))
         builder.add(builder.rows(len(pools), 1.0, 1.0)[self._owner], self._weight)
         builder.earn(self._weight, earnings)
-        self._capacity, self._production, self._stock, balance, _ = add_factories(builder, factories, self._unit)
+        self._capacity, self._production, self._stock, balance, self._runs = add_factories(
+            builder, factories, self._unit
+        )
         builder.add(balance[self._owner], self._weight[:, None], shipped / self._unit[self._owner, None])
         self.rows = SharedRows(builder, limits, self._production, self._unit, self._weight, self._spend)
         self._program = builder.build(self._money_unit)
+
+    @property
+    def own_runs(self) -> Flags:
+        """[product, period]: those of each product's first column."""
+        return np.array([pool[0].runs or [False] * self.limits.periods for pool in self.pools])
+
+    def with_runs(self, runs: Flags) -> "Master":
+        return Master(self.limits, self.supplies, self.pools, runs) if self.in_runs.any() else self
 
     def mix_taking(self, taken: dict[int, int]) -> Mix | None:
         """The best mix in which each of these products takes this of its columns."""
@@ -110,13 +131,16 @@ class Master:
         most, made = factories.availability * capacity[:, None], values[self._production] * unit[:, None]
         full = (made > most - _DUST * np.minimum(unit[:, None], most)) | (factories.level[:, None] > 0)
         at_factory = earned[self._capacity] + (earned[self._production] + earned[self._stock]).sum(axis=1)
+        at_factory[factories.has_runs] += earned[self._runs].sum(axis=1)
+        made = np.where(full, most, np.where(made > _DUST * unit[:, None], made, 0.0))
+        least = np.maximum(factories.least_production, factories.min_run * factories.must_run)
         overuse = values[self.rows.overuse]
         return Mix(
             value=found.bound * money,
             pools=self.pools,
             weights=np.split(weights, self._first[1:]),
             reduced_costs=np.split(program.reduced_costs(found.duals)[self._weight] * money, self._first[1:]),
-            production=np.where(full, most, np.where(made > _DUST * unit[:, None], made, 0.0)),
+            production=np.clip(made, least, factories.most_production),
             capacity=capacity,
             spend=np.add.reduceat(weights * self._spend, self._first),
             profit=np.add.reduceat(earned[self._weight], self._first) + at_factory - factories.opening_stock_cost,

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.game.evaluate import Decisions, Evaluation
 from solver_core.game.market import Market
-from solver_core.game.production import best_production, factory_profit
+from solver_core.game.production import best_production, cost_of_runs, factory_profit
 from solver_core.portfolios.subproblems import Choice, Column
 from solver_core.risk.figures import Sample
 
@@ -25,6 +25,8 @@ def column_of(market: Market, plan: Evaluation, keeps_rules: bool = True) -> Col
         retailer_profit=plan.retailer_profit,
         keeps_rules=keeps_rules,
         decisions=zlib.compress(flat.tobytes(), level=1),
+        runs=(decisions.production > 0).tolist() if market.has_runs else [],
+        cost_of_runs=cost_of_runs(market, plan.shipped, decisions.capacity),
     )
 
 
@@ -63,7 +65,8 @@ def total_sample(packed: list[bytes]) -> Sample:
 def retimed(market: Market, plan: Evaluation) -> Decisions:
     """With the production that is best in this market."""
     capacity = float(np.clip(plan.decisions.capacity, market.least_capacity, market.most_capacity))
-    return replace(plan.decisions, production=best_production(market, plan.shipped, capacity), capacity=capacity)
+    production = best_production(market, plan.shipped, capacity, plan.decisions.production > 0)
+    return replace(plan.decisions, production=production, capacity=capacity)
 
 
 def decisions_of(market: Market, choice: Choice) -> Decisions:

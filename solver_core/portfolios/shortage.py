@@ -80,7 +80,8 @@ def _enough(outline: Outline, known: Master) -> list[str]:
         return []
     limits, latest = known.limits, [np.argmin([np.cumsum(own.shipped).sum() for own in pool]) for pool in known.pools]
     wholes = ([[pool[i]] for pool, i in zip(known.pools, choice, strict=True)] for choice in (latest, mix.likeliest))
-    lacking = (Master(limits, known.supplies, whole).least_overuse() for whole in wholes)
+    masters = (Master(limits, known.supplies, whole) for whole in wholes)
+    lacking = (master.with_runs(master.own_runs).least_overuse() for master in masters)
     if (
         mix := min(filter(None, lacking), key=lambda each: (each.overuse / known.rows.unit).sum(), default=None)
     ) is None:

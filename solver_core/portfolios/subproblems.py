@@ -32,6 +32,8 @@ class Column(Message):
     retailer_profit: float
     keeps_rules: bool  # today's prices and deals need not
     decisions: bytes
+    runs: list[bool] = []  # [period], where production comes in runs: those that it was planned with
+    cost_of_runs: float = 0.0  # over smooth production, if the product were alone
 
 
 class Supply(Message):

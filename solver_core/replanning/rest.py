@@ -56,6 +56,8 @@ def _instance(so_far: SoFar, plan: Plan) -> Json:
         _keep_price_sensitivity(zone, before, instance)
     capacity = None if instance.factory.capacity is None else plan.capacity
     rest["factory"] |= {"capacity": capacity, "prebuild_periods": 0, "opening_stock": so_far.warehouse_stock}
+    if instance.factory.lead_periods and instance.factory.schedule == "flexible":
+        rest["factory"]["committed"] = _ordered(instance, plan, done)
     rest["rules"]["direct_price"] |= _price_rules(instance, [period.direct_price for period in plan.periods[:done]])
     rest["rules"]["retailers_no_worse_off"] = False
     if (budget := instance.rules.trade_budget) is not None:
@@ -67,6 +69,12 @@ def _instance(so_far: SoFar, plan: Plan) -> Json:
         if account.offers:
             contract["deals"] = _deals(account, (so_far.as_run.deal[account.position] > 0).tolist(), done)
     return dict(rest)
+
+
+def _ordered(instance: Instance, plan: Plan, done: int) -> list[float | None]:
+    """For each period that is left: what was committed before, or has had to be ordered since."""
+    before, free_from = instance.factory.committed or [None] * len(plan.periods), done + instance.factory.lead_periods
+    return [*(period.production for period in plan.periods[done:free_from]), *before[free_from:]]
 
 
 def _scale_demand(zone: Json, factor: float) -> None:

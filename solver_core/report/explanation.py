@@ -99,6 +99,12 @@ def _supply_limits(market: Market, plan: Evaluation) -> Iterator[tuple[str, Flag
             yield f"factory.capacity.{end}", np.array(decisions.capacity == capacity), f"Capacity is at its {end}imum"
     if market.factory.schedule == "flexible":
         yield "factory.capacity", at_capacity, "Production is at capacity"
+    made, ordered = decisions.production, ~np.isnan(market.committed)
+    yield "factory.committed", ordered, "Production is already ordered"
+    shortest = (made > 0) & (made <= market.min_run + market.warehouse_tolerance) & ~ordered
+    yield "factory.min_run", shortest & (market.min_run > 0), "The run is as small as it may be"
+    at_safety = (market.safety_stock > 0) & (plan.warehouse_stock <= market.safety_stock + market.warehouse_tolerance)
+    yield "factory.safety_stock", at_safety, "The warehouse is down to its safety stock"
     ran_out = at_capacity & (plan.warehouse_stock <= market.warehouse_tolerance)
     yield "factory.capacity", ran_out, "The warehouse is empty despite full production"
     for r in np.flatnonzero(market.floors.profit > -np.inf).tolist():

@@ -18,6 +18,7 @@ _PERCENTILE = 0.99  # of what a store would sell within its cover
 _SENSITIVITIES = 50  # equally likely factors; the highest is their own 99th percentile
 _ZONE_PERIODS_AT_ONCE = 200_000
 _HALVINGS = 10
+_LEAST_RUN = 0.01  # of the planned one
 
 
 @dataclass(frozen=True)
@@ -32,11 +33,16 @@ class QuantityBounds:
         market, planned, factory = simulator.market, simulator.as_planned, simulator.market.factory
         is_level = factory.schedule == "level"
         capacity = simulator.plan.decisions.capacity if is_level or factory.prebuild_periods else market.most_capacity
-        production = market.availability * capacity
+        production, ordered = market.availability * capacity, ~np.isnan(market.committed)
         if factory.capacity is None:
             production = np.where(market.availability > 0, np.inf, 0.0)
+        smallest = np.zeros(market.periods)
+        if market.has_runs:  # each stays a run, however small its least size
+            production = np.where(planned.production > 0, np.maximum(production, planned.production), 0.0)
+            smallest = np.minimum(np.maximum(market.min_run, _LEAST_RUN * planned.production), planned.production)
+        production = np.where(ordered, planned.production, production)
         levels = np.minimum(_most_sold_within_cover(simulator, uncertainty, checkpoint), market.store_capacity)
-        least = Quantities(planned.production * is_level, np.zeros(levels.shape))
+        least = Quantities(np.where(ordered | is_level, planned.production, smallest), np.zeros(levels.shape))
         return cls(least, Quantities(production, np.maximum(levels, planned.levels)))
 
     def nearest(self, quantities: Quantities) -> Quantities:

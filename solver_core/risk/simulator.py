@@ -54,6 +54,7 @@ class Simulator:
         self._accepted = np.divide(decisions.direct_sales, orders, out=np.ones(orders.shape), where=orders > 0)
         self._discount, self._fees = _by_period(rates.discount), float(rates.fees.sum())
         self._fixed_costs = -rates.over_season("period") - rates.over_season("capacity") * decisions.capacity
+        self._fixed_costs += market.setup_cost * np.count_nonzero(decisions.production)  # a hedge keeps the runs
         levels = _by_period(np.maximum(plan.store_stock, 0.0) + plan.retail_sales) * self.dates
         self.as_planned = Quantities(np.array(decisions.production, dtype=float), levels)
         self.terms = UnitMargins(

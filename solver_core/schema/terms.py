@@ -190,11 +190,6 @@ class Factory(Input):
         default=0,
     )
 
-    @property
-    def has_runs(self) -> bool:
-        """Whether it matters in how many periods there is production."""
-        return bool(self.min_run or self.setup_cost)
-
     def conflicts(self) -> Iterator[Complaint]:
         ordered = any(units is not None for units in self.committed or ())
         for name, given in (("min_run", self.min_run), ("setup_cost", self.setup_cost), ("committed", ordered)):

@@ -22,6 +22,7 @@ _WITH_IDS = ("zones", "retailers", "offers")
 _INHERITING = ("zones", "retailers")  # their entries inherit the instance's fields of the same name
 _FIELDS = [(path.rpartition(".")[2], field) for path, field in declarations(Instance).items()]
 _BY_PERIOD = {name for name, field in _FIELDS if field.by_period and field.is_number}
+_NULL_IS_FREE = ("pinned", "committed")
 _ONLY_BY_NAME = "regular_price"  # `store.*` stands for a store's costs and stock
 _NULL_MEANS: dict[Step, Any] = {
     "retailers": [Retailer(id=SOLE_RETAILER)],
@@ -91,7 +92,7 @@ class Walk:
     def _opened(self, node: Any, name: Step, step: Step) -> Any:
         if isinstance(node, BaseModel | dict | list):
             return list(node) if isinstance(node, list) else dict(node)
-        if str(step).isdecimal() and (name == "pinned" if node is None else name in _BY_PERIOD):
+        if str(step).isdecimal() and (name in _NULL_IS_FREE if node is None else name in _BY_PERIOD):
             return [node] * self.periods
         state = "is not set" if node is None else "is a single value"
         raise Absent(f"'{name}' {state}, so it has no '{step}': end the path at '{name}'.")

@@ -7,7 +7,9 @@ import pytest
 
 from solver_core import Infeasible, tuning
 from tests.support.instances import CASES, EXTENDED, extended_request
+from tests.support.markets import random_market
 from tests.support.portfolios import checked_portfolio, random_portfolio
+from tests.support.runs import random_market_with_runs
 
 SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 6))
 FIRST_SEED = int(os.environ.get("OMNIPRICE_TEST_FIRST_SEED", 0))
@@ -30,9 +32,10 @@ def test_the_known_optimum_is_reached(name, method, optimum):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + SEEDS))
-def test_auto_agrees_with_exact(seed, monkeypatch):
+@pytest.mark.parametrize("drawn", [random_market, random_market_with_runs])
+def test_auto_agrees_with_exact(drawn, seed, monkeypatch):
     """Two seeds in three take a large portfolio's road, so that the joint program cannot hide a fault in it."""
-    request, trace, is_large = random_portfolio(seed), [], seed % 3 > 0
+    request, trace, is_large = random_portfolio(seed, drawn=drawn), [], seed % 3 > 0
     if is_large:
         monkeypatch.setattr(tuning, "SMALL_PORTFOLIO", 0)
         monkeypatch.setattr(tuning, "FEW_PRODUCTS", 0)

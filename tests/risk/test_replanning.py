@@ -13,6 +13,7 @@ from tests.support.files import faults_of
 from tests.support.instances import extended_request
 from tests.support.markets import plain_market, random_market, shop
 from tests.support.reference import assert_valid
+from tests.support.runs import random_market_with_runs
 
 SEEDS = range(int(os.environ.get("OMNIPRICE_TEST_SEEDS", "14")))
 
@@ -41,7 +42,14 @@ def joined(first, rest, done):
 
 # In mixed-3 the best plan for the last periods alone would leave an earlier delivery unsold past its cover.
 @pytest.mark.slow
-@pytest.mark.parametrize("data", [extended_request("mixed-3"), *(random_market(s, fewest=(1, 3)) for s in SEEDS)])
+@pytest.mark.parametrize(
+    "data",
+    [
+        extended_request("mixed-3"),
+        *(random_market(s, fewest=(1, 3)) for s in SEEDS),
+        *(random_market_with_runs(s, fewest=(1, 3)) for s in SEEDS[::2]),
+    ],
+)
 def test_as_planned_the_first_plans_start_and_the_new_plan_keep_every_rule(data):
     try:
         first_request, first = request, plan = planned(data, gap=0.002)

@@ -15,6 +15,7 @@ from tests.support.files import faults_of
 from tests.support.markets import plain_market, random_market, shop
 from tests.support.portfolios import checked_portfolio, product
 from tests.support.reference import run_season
+from tests.support.runs import random_market_with_runs
 
 USUAL = {"season": 0.15, "zone": 0.1, "period": 0.2}
 SEEDS = range(int(os.environ.get("OMNIPRICE_TEST_SEEDS", "14")))
@@ -47,9 +48,10 @@ def small_sample(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_draw_earns_what_the_reference_does_and_the_hedge_keeps_its_limits(seed, small_sample):
+@pytest.mark.parametrize("drawn", [random_market, random_market_with_runs])
+def test_a_draw_earns_what_the_reference_does_and_the_hedge_keeps_its_limits(drawn, seed, small_sample):
     try:
-        request, plan = planned(random_market(seed), {"season": 0.3, "zone": 0.2, "period": 0.3, "draws": 1}, gap=0.05)
+        request, plan = planned(drawn(seed), {"season": 0.3, "zone": 0.2, "period": 0.3, "draws": 1}, gap=0.05)
     except Infeasible:
         return
     instance, factory, hedged = request.instance, request.instance.factory, plan.risk.hedged
@@ -73,8 +75,11 @@ def test_a_draw_earns_what_the_reference_does_and_the_hedge_keeps_its_limits(see
     assert (np.array(hedged.production) <= np.array(factory.availability) * capacity).all()
     assert min(hedged.production) >= 0
     assert factory.schedule == "flexible" or hedged.production == production
+    for ordered, before, after in zip(factory.committed or [None] * 9, production, hedged.production, strict=False):
+        assert after == ordered if ordered is not None else not after or after >= factory.min_run * (1 - 1e-9)
+        assert bool(after) == bool(before) or not (factory.min_run or factory.setup_cost)
 
-    certain = planned(random_market(seed), {"draws": 3}, gap=0.05)[1]
+    certain = planned(drawn(seed), {"draws": 3}, gap=0.05)[1]
     for prospects in (certain.risk.as_planned, certain.risk.hedged):
         assert list(dict(prospects.profit).values()) == pytest.approx([plan.profit.manufacturer] * 4, abs=money)
         assert prospects.retailer_profit.mean == pytest.approx(plan.profit.retailer, abs=money)

@@ -35,11 +35,11 @@ def checked_portfolio(data, on_progress=lambda _: None, should_stop=lambda: Fals
     return plan
 
 
-def random_portfolio(seed, most_products=3, zones=2):
+def random_portfolio(seed, most_products=3, zones=2, drawn=random_market):
     """Products that each have a plan, with limits near what those plans take. About one in four has none together."""
     random = np.random.default_rng([seed, 14])
     periods, lines = int(random.integers(1, 4)), [f"line-{number}" for number in range(random.integers(1, 3))]
-    draws = (random_market(1_000 * seed + i, zones, periods, 4, 2, fewest=(1, periods)) for i in itertools.count())
+    draws = (drawn(1_000 * seed + i, zones, periods, 4, 2, fewest=(1, periods)) for i in itertools.count())
     products, load, spend, count = (
         [],
         dict.fromkeys(lines, np.zeros(periods)),

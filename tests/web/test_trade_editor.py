@@ -100,3 +100,22 @@ def test_a_fault_of_a_retailer_is_at_its_field_or_else_in_the_summary(page, refu
     orphan = page.get_by_role("group", name="Today's deals").get_by_label("W40")
     expect(orphan).to_have_value("leaflet")
     expect(orphan).to_have_accessible_description(re.compile("Is not one of this retailer's offers"))
+
+
+def test_production_runs_reach_the_request(page, api):
+    request = kettle()
+    open_editor(page, request)
+    factory = card(page, "Factory")
+    factory.get_by_text("Production runs and safety stock").click()
+    for label, typed in {"Minimum run": "400", "Set-up cost a run": "250", "Production lead time": "2"}.items():
+        factory.get_by_label(label).fill(typed)
+    factory.get_by_label(re.compile("^Safety stock")).fill("80")
+    factory.get_by_label("The safety stock differs by period").check()
+    factory.get_by_role("group", name="Safety stock").get_by_role("textbox").last.fill("150")
+    factory.locator("summary", has_text="Production already ordered").click()
+    ordered = factory.get_by_role("group", name="Production already ordered").last.get_by_role("textbox")
+    ordered.nth(0).fill("0")
+    ordered.nth(1).fill("450")
+    request["instance"]["factory"] |= {"min_run": 400, "setup_cost": 250, "lead_periods": 2}
+    request["instance"]["factory"] |= {"safety_stock": [*[80] * 12, 150], "committed": [0, 450, *[None] * 11]}
+    assert canonical(api, drafted(page)) == canonical(api, request)

@@ -161,7 +161,7 @@ def _run_splits(domain: Domain, soft: SoftSolution) -> Iterator[Split]:
     if not domain.undecided_runs.any():
         return
     market, probability = domain.menu.market, soft.runs * domain.undecided_runs
-    guess = market.factory.setup_cost / 2 + market.warehouse_holding_cost * market.min_run
+    guess = market.setup_cost / 2 + market.warehouse_holding_cost * market.min_run
     guess += 0.01 * float(soft.relaxation.tables.profit_scale.sum())
     for cell in _most_fractional(probability, 1.0):
         yield Split(

@@ -52,6 +52,7 @@ def run_season(instance, plan, production, levels, sizes, sensitivity=1.0, today
             set_ups += season.zones[z].store.replenishment_cost * (delivered[t][z] > 1e-9)
             cells[t, z].sales["dropship"] *= share
         sold += share * orders
+        set_ups += season.factory.setup_cost * (production[t] > 0)
     amounts = Quantities(1.0, plan.capacity, production, delivered, filled, short)
     books = Books(season, trade, [None] * len(trade), amounts)
     retailers, spend = (sum(getattr(each, name) for each in books.accounts) for name in ("profit", "trade_spend"))

@@ -17,14 +17,14 @@ import { RetailersCard } from "./retailers.js";
 import { GuardRailsCard } from "./rules.js";
 import { RunPanel } from "./run.js";
 import { cellOf, sheetsOf } from "./sheets.js";
-import { FactoryCard, ProductCard } from "./terms.js";
+import { FactoryCard, ProductCard, RUN_FIELDS } from "./terms.js";
 import { commit, isFileLast, undo } from "./undo.js";
 import { Unfinished } from "./unfinished.js";
 
 /** A season that sets none of these starts with the short form. */
 const IN_THE_FULL_FORM = [
   "retailers", "contract.deals", "contract.min_fill_rate", "contract.shortage_penalty", "factory.availability",
-  "rules.trade_budget", "rules.direct_price.max_undercut",
+  "rules.trade_budget", "rules.direct_price.max_undercut", ...RUN_FIELDS,
 ];
 
 export function EditorPage() {

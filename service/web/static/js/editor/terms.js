@@ -1,13 +1,17 @@
 // The cards for the factory and the product.
 import { Card } from "../components/layout.js";
 import { isUnread, numbers, text } from "../lib/codecs.js";
+import { periodNames } from "../lib/season.js";
 import { html } from "../lib/ui.js";
-import { asideAt, putAside, setValue, valueAt } from "./draft.js";
+import { asideAt, draftedSeason, putAside, setValue, valueAt } from "./draft.js";
 import { forget } from "./faults.js";
 import { ByPeriod, Check, Field, Folded, Select } from "./field.js";
 
 const CAPACITY = "instance.factory.capacity";
 const AVAILABILITY = "instance.factory.availability";
+const SAFETY_STOCK = "instance.factory.safety_stock";
+const COMMITTED = "instance.factory.committed";
+export const RUN_FIELDS = ["min_run", "setup_cost", "safety_stock", "lead_periods", "committed"].map((name) => `factory.${name}`);
 
 export function FactoryCard({ full }) {
   const capacity = valueAt(CAPACITY);
@@ -35,7 +39,34 @@ export function FactoryCard({ full }) {
         <${Folded} title="Shutdowns and overtime" used=${valueAt(AVAILABILITY) != null}>
           <p class="muted small">The share of the capacity that can be used: 0 in a shutdown, 120 with overtime.</p>
           <${ByPeriod} path=${AVAILABILITY} legend="Availability" unit="%" blank="100" usual=${1} />
-        <//>`}
+        <//>
+        <${Runs} />`}
+    <//>`;
+}
+
+function Runs() {
+  const safety = valueAt(SAFETY_STOCK);
+  const varies = Array.isArray(safety);
+  function vary(on) {
+    forget(SAFETY_STOCK);
+    setValue(SAFETY_STOCK, on ? periodNames(draftedSeason()).map(() => (typeof safety === "number" ? safety : 0)) : safety.at(-1) || null);
+  }
+  return html`
+    <${Folded} title="Production runs and safety stock" used=${RUN_FIELDS.some((path) => path !== "factory.committed" && valueAt(`instance.${path}`))}>
+      <div class="fields">
+        <${Field} path="instance.factory.min_run" blank="Any" hint="A period makes nothing, or at least this." />
+        <${Field} path="instance.factory.setup_cost" blank="0" />
+        <${Field} path="instance.factory.lead_periods" blank="0" hint="From the order to its arrival." />
+        ${!varies && html`<${Field} path=${SAFETY_STOCK} blank="0" hint="The least that the warehouse holds." />`}
+        <${Check} label="The safety stock differs by period" checked=${varies} onToggle=${vary} />
+      </div>
+      ${varies && html`
+        <p class="muted small">The least units in the warehouse at each period's end. The last is the season's closing stock.</p>
+        <${ByPeriod} path=${SAFETY_STOCK} blank="0" usual=${0} onValue=${(next) => setValue(SAFETY_STOCK, next ?? safety.map(() => 0))} />`}
+    <//>
+    <${Folded} title="Production already ordered" used=${valueAt(COMMITTED) != null}>
+      <p class="muted small">The units that arrive in each period, which the plan cannot change. Enter 0 where it is too late to order.</p>
+      <${ByPeriod} path=${COMMITTED} blank="Free" />
     <//>`;
 }
 

@@ -15,6 +15,7 @@ const OLD_DEMAND = { name: "Keep demand as it was", fields: { keepDemand: true }
 /** By the code of what makes a replan infeasible. */
 const REMEDIES = {
   capacity_shortfall: [STOCK_OUTS],
+  safety_stock_out_of_reach: [STOCK_OUTS],
   store_capacity: [STOCK_OUTS],
   retailer_floor: [NO_FLOORS],
   retailer_worse_off: [NO_FLOORS],
