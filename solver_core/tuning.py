@@ -131,6 +131,7 @@ FEW_PRODUCTS, PRODUCTS_FOR_A_DIVE = 6, 24  # HiGHS chooses the columns of so few
 HELD_BACK = (0.02, 0.1)  # of a typical product's load
 HELD_BACK_FOR_RUNS = (0.05, 0.15, 0.3)  # of each resource, where the plans that fit it smoothly do not in whole runs
 PLANS_FOR_A_SCHEDULE, PASSES_FOR_A_SCHEDULE = 400, (8, 40)  # products × passes, and the least and most passes
+SCHEDULES_COMPARED = 6
 SCHEDULED_ANEW = 0.4  # of the products, after a schedule that fits
 CROWDING = 4.0  # periods of holding: what a product pays for a unit made where there is no room at all
 GAP_OF_A_CHOICE, NODES_FOR_A_CHOICE = 1e-5, 300

@@ -12,7 +12,8 @@ from scipy.linalg import lapack
 from solver_core import tuning
 from solver_core.runtime.compiled import Floats, Ints
 
-_MOST_BACKTRACKS = 12
+_MOST_BACKTRACKS = 20
+_FITTED_BACKTRACKS = 6  # a step that is still too long after so many is so by orders of magnitude
 _MOST_ACTIVE_SETS = 12
 
 
@@ -58,7 +59,7 @@ def minimize(
 def _line_search(
     at: Callable[[Floats], Point], point: Point, direction: Floats, bounded: int, length: float
 ) -> tuple[Point | None, float]:
-    for _ in range(_MOST_BACKTRACKS):
+    for tried in range(_MOST_BACKTRACKS):
         position = point.position + length * direction
         np.maximum(position[:bounded], 0.0, out=position[:bounded])
         expected = float(point.gradient @ (position - point.position))
@@ -69,7 +70,7 @@ def _line_search(
         if -np.inf < trial.value <= point.value + 1e-4 * expected:  # NaN and −inf can only be overflow
             return trial, length
         shrink = -expected / (2 * (trial.value - point.value - expected))
-        length *= min(shrink, 0.5) if shrink > 0.1 else 0.1
+        length *= min(shrink, 0.5) if shrink > 0.1 and tried < _FITTED_BACKTRACKS else 0.1
     return None, length
 
 

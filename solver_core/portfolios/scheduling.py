@@ -1,7 +1,5 @@
 """Fitting the products' runs together on the resources that they share, once each has one plan."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from solver_core import tuning
@@ -10,14 +8,18 @@ from solver_core.milp.factory import Factories
 from solver_core.portfolios.master import Master, Mix
 from solver_core.runtime.compiled import Flags, Floats
 
+_ROUNDING = 1e-9
+
 
 def scheduled(master: Master) -> Mix | None:
     """For a master with one column a product: the best production found that is whole runs, and fits."""
     if (smooth := master.mix()) is None or not master.in_runs.any():
         return smooth
-    tried = [master.own_runs, *_Scheduler(master, smooth).schedules()]
-    mixes = (master.with_runs(runs).mix() for runs in tried)
-    return max(filter(None, mixes), key=lambda mix: mix.value, default=None)
+    own = master.with_runs(master.own_runs).mix()
+    if own and own.value >= smooth.value - _ROUNDING * np.abs(smooth.profit).sum():  # no run is in another's way
+        return own
+    fitted = master.with_runs(_Scheduler(master, smooth).runs()).mix()
+    return max(filter(None, (own, fitted)), key=lambda mix: mix.value, default=None)
 
 
 class _Scheduler:
@@ -45,10 +47,11 @@ class _Scheduler:
         a_period = np.maximum(a_period, 1e-3 * factories.making_cost.mean(axis=1) + 1e-9)
         self._step = ((self._usage > 0).T @ a_period / np.maximum(self._usage.sum(axis=0), 1e-300))[:, None]
 
-    def schedules(self) -> Iterator[Flags]:
-        """[product, period]: the cheapest one found, and the last, whose overload a linear program may yet remove."""
+    def runs(self) -> Flags:
+        """[product, period]: the cheapest that fit, or else the last, whose overload other sizes may yet remove."""
         made, prices, best, least = 0 * self._smooth, self._prices.copy(), None, np.inf
-        for _ in range(int(np.clip(tuning.PLANS_FOR_A_SCHEDULE // len(made), *tuning.PASSES_FOR_A_SCHEDULE))):
+        fits, passes = 0, int(np.clip(tuning.PLANS_FOR_A_SCHEDULE // len(made), *tuning.PASSES_FOR_A_SCHEDULE))
+        for _ in range(passes):
             self._pass(made, prices)
             over = self._usage.T @ made > self._room * (1 + 1e-8)
             if over.any():
@@ -57,16 +60,12 @@ class _Scheduler:
             self._pass(made, 0 * prices)
             if (cost := (self._loss * made).sum() + self._factories.setup_cost @ (made > 0).sum(axis=1)) < least:
                 best, least = made > 0, cost
-            if (self._usage.T @ made + self._largest_runs() <= self._room).all():  # no product is held back
+            if (fits := fits + 1) == tuning.SCHEDULES_COMPARED:
                 break
             # A few start again, in the room that they then share.
             made[self._random.random(len(made)) < tuning.SCHEDULED_ANEW] = 0.0
             prices = (prices + self._prices) / 2
-        yield made > 0 if best is None else best
-
-    def _largest_runs(self) -> Floats:
-        """[resource, period]."""
-        return np.asarray((self._usage[:, :, None] * self._factories.most_production[:, None]).max(axis=0))
+        return made > 0 if best is None else best
 
     def _pass(self, made: Floats, prices: Floats) -> None:
         free = self._room - self._usage.T @ made
