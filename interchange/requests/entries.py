@@ -12,6 +12,7 @@ from interchange.workbooks.book import TEXT, SheetColumn
 from solver_core.schema import Instance, PortfolioRequest, Request
 from solver_core.schema.fields import declarations
 from solver_core.schema.portfolio import Product
+from solver_core.schema.start import Start
 
 Part = dict[str, Any]  # of a request, as it is dumped: without the later fields that are at their defaults
 
@@ -84,7 +85,7 @@ class Entry:
 
 def entries_of(model: type[BaseModel], above: tuple[str, ...] = ()) -> Iterator[Entry]:
     for field, shape in fields_of(model).items():
-        if field in ("start_from", "start"):  # a workbook states the season, not where its search begins
+        if field == "start_from" or Start in shape.models:  # a workbook states the season, not where its search begins
             continue
         path = (*above, field)
         if (shape.scalars or shape.choices) and field != "id":
