@@ -8,7 +8,17 @@ from pathlib import Path
 from benchmarks.pages import with_blocks
 from benchmarks.solver import report
 from benchmarks.solver.measure import Solver, first_plan_seconds
-from benchmarks.solver.trials import AWKWARD, AWKWARD_SPRINTS, MARKETS, SHAPE_SPRINTS, SHAPES, SIZES, WITH_TERMS, Trial
+from benchmarks.solver.trials import (
+    AWKWARD,
+    AWKWARD_SPRINTS,
+    MARKETS,
+    RUN_SHAPES,
+    SHAPE_SPRINTS,
+    SHAPES,
+    SIZES,
+    WITH_TERMS,
+    Trial,
+)
 from solver_core import Options
 from solver_core.runtime.cores import available_cores
 
@@ -53,7 +63,7 @@ def _markets(arguments: argparse.Namespace) -> dict[str, str]:
 
 
 def _shapes(arguments: argparse.Namespace) -> dict[str, str]:
-    _run_all([*SHAPES, SHAPE_SPRINTS], (arguments.shapes + 1) // 2)
+    _run_all([*SHAPES, RUN_SHAPES, SHAPE_SPRINTS], (arguments.shapes + 1) // 2)
     return {"shapes": report.shapes_table(), "worst-shapes": report.worst_shapes_table()}
 
 

@@ -143,7 +143,7 @@ def shapes_table() -> str:
     sprint = ["", f"Lead over annealing in {trials.SPRINT_SECONDS} s", _lead(median(leads)), _lead(min(leads)), level]
     return markdown_table(
         ["Shapes", "", "Median", "Worst", f"Of {len(leads)} shapes"],
-        [*rows(trials.PLAIN_SHAPES), sprint, *rows(trials.MARKET_SHAPES)],
+        [*rows(trials.PLAIN_SHAPES), sprint, *rows(trials.MARKET_SHAPES), *rows(trials.RUN_SHAPES)],
     )
 
 

@@ -75,12 +75,13 @@ GOOD_PLAN = 0.02  # of the final bound
 shape = cache(random_shape)
 
 
-def _shapes(name: str, first_seed: int) -> Trial:
+def _shapes(name: str, first_seed: int, step: int = 2, runs: bool = False) -> Trial:
     def drawn(number: int) -> RandomShape:
-        return shape(first_seed + 2 * number)
+        return shape(first_seed + step * number, runs=runs)
 
     return Trial(name, lambda number: drawn(number).instance, 0.005, {"auto": 30}, lambda n: drawn(n).baseline)
 
 
 MARKET_SHAPES, PLAIN_SHAPES = SHAPES = _shapes("With retailers", 0), _shapes("The paper's game", 1)
+RUN_SHAPES = _shapes("With production runs", 0, step=1, runs=True)
 SHAPE_SPRINTS = PLAIN_SHAPES.sprint()  # the annealing solves only the paper's game

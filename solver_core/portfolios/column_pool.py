@@ -11,7 +11,7 @@ from solver_core.portfolios.choosing import choose
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.master import Master, Mix
 from solver_core.portfolios.outline import Outline
-from solver_core.portfolios.scheduling import scheduled
+from solver_core.portfolios.scheduling import scheduled, swapped
 from solver_core.portfolios.search import PriceSearch, PricingResult, ProductState, Selection, StabilityCentre
 from solver_core.portfolios.shortage import evident_shortage, shortage
 from solver_core.portfolios.subproblems import (
@@ -132,7 +132,13 @@ class ColumnPool:
             for own, its_mix in _with_room_for_runs(master, mix):
                 choice = choose(own, its_mix, seconds)
                 if choice is None or self.offer([pool[i] for pool, i in zip(master.pools, choice, strict=True)]):
-                    return
+                    break
+            if (
+                master.in_runs.any()
+                and self.search.best
+                and (columns := swapped(master, mix, self.search.best, seconds))
+            ):
+                self.offer(columns)
 
     def wind_up(self) -> None:
         """Make what can be made of the columns so far."""

@@ -1,12 +1,16 @@
-"""Fitting the products' runs together on the resources that they share, once each has one plan."""
+"""Fitting the products' runs together on the resources that they share."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver_core import tuning
 from solver_core.game.lot_sizing import cheapest_lots, cheapest_runs
-from solver_core.milp.factory import Factories
 from solver_core.portfolios.master import Master, Mix
-from solver_core.runtime.compiled import Flags, Floats
+from solver_core.portfolios.search import Selection
+from solver_core.portfolios.subproblems import Column
+from solver_core.runtime.clock import Clock
+from solver_core.runtime.compiled import Floats, Ints
 
 _ROUNDING = 1e-9
 
@@ -18,76 +22,127 @@ def scheduled(master: Master) -> Mix | None:
     own = master.with_runs(master.own_runs).mix()
     if own and own.value >= smooth.value - _ROUNDING * np.abs(smooth.profit).sum():  # no run is in another's way
         return own
-    fitted = master.with_runs(_Scheduler(master, smooth).runs()).mix()
+    passes = int(np.clip(tuning.PLANS_FOR_A_SCHEDULE // len(master.pools), *tuning.PASSES_FOR_A_SCHEDULE))
+    scheduler = _Scheduler(master, master.pools, smooth, seed=0)
+    # If none fits, other sizes of the last one's runs may yet do.
+    fitted = master.with_runs(scheduler.search(0 * smooth.production, passes, Clock(np.inf)).made > 0).mix()
     return max(filter(None, (own, fitted)), key=lambda mix: mix.value, default=None)
 
 
+def swapped(master: Master, mix: Mix, best: Selection, seconds: float) -> list[Column] | None:
+    """The best plan, after products have tried their other likely columns in the room that the rest leave."""
+    pools = [
+        [taken, *(pool[i] for i in np.argsort(costs, kind="stable")[: tuning.COLUMNS_FOR_A_SWAP]), *pool[-2:]]
+        for taken, pool, costs in zip(best.columns, mix.pools, mix.reduced_costs, strict=True)
+    ]
+    pools = [list({id(column): column for column in pool}.values()) for pool in pools]
+    if not (passes := tuning.PLANS_FOR_SWAPS // sum(map(len, pools))):
+        return None
+    start = replace(mix, production=np.array(best.production), capacity=np.array(best.capacity))
+    scheduler = _Scheduler(master, pools, start, seed=sum(map(len, mix.pools)), fits=True)
+    found = scheduler.search(start.production, passes, Clock(seconds))
+    return [
+        pool[i].model_copy(update={"runs": (made > 0).tolist() if in_runs else []})
+        for pool, i, made, in_runs in zip(pools, found.column, found.made, master.in_runs, strict=True)
+    ]
+
+
+@dataclass
+class _Schedule:
+    column: Ints  # [product]
+    made: Floats  # [product, period]
+
+    def copy(self) -> "_Schedule":
+        return _Schedule(self.column.copy(), self.made.copy())
+
+
 class _Scheduler:
-    """One product after another makes its best plan in the room that the others leave.
+    """One product after another takes its best column and runs in the room that the others leave.
 
     One that finds none takes the room anyway, and so pushes others out. Periods that stay overfull get dearer.
     """
 
-    def __init__(self, master: Master, smooth: Mix) -> None:
-        factories, limits, periods = master.factories, master.limits, master.limits.periods
-        self._usage, self._room = limits.usage, limits.by_resource(limits.most)
-        self._factories: Factories = factories._replace(
-            most_production=np.minimum(factories.most_production, factories.availability * smooth.capacity[:, None])
+    def __init__(self, master: Master, pools: list[list[Column]], mix: Mix, seed: int, fits: bool = False) -> None:
+        """`fits` says that the mix is a plan already, of each pool's first column."""
+        factories, limits = master.factories, master.limits
+        self._usage, self._room, self._budget = limits.usage, limits.by_resource(limits.most), limits.most[-1]
+        most = np.minimum(factories.most_production, factories.availability * mix.capacity[:, None])
+        self._factories, self._fits = factories._replace(most_production=most), fits
+        self._usual, self._prices = mix.production, limits.by_resource(mix.prices)
+        self._random = np.random.default_rng(seed)
+        held = factories.holding_cost[:, None] * np.arange(limits.periods, 0, -1) - factories.salvage_value[:, None]
+        self._loss = factories.making_cost + held  # on a unit that is made and never shipped
+        reserve = (
+            factories.safety_stock - (factories.opening_stock + factories.prebuild_periods * mix.capacity)[:, None]
         )
-        shipped = np.array([pool[0].shipped for pool in master.pools])
-        opening = factories.opening_stock + factories.prebuild_periods * smooth.capacity
-        self._needed = shipped.cumsum(axis=1) + factories.safety_stock - opening[:, None]
-        self._dust = 1e-9 * shipped.sum(axis=1)
-        held = factories.holding_cost[:, None] * np.arange(periods, 0, -1)
-        self._loss = factories.making_cost + held - factories.salvage_value[:, None]
-        self._smooth, self._prices = smooth.production, limits.by_resource(smooth.prices)
-        self._random = np.random.default_rng(0)
-        # What it costs to make a unit of each resource's load a period early, with its share of a set-up.
-        a_period = factories.holding_cost + factories.setup_cost / np.maximum(shipped.sum(axis=1), 1e-300)
+        shipped = [np.array([column.shipped for column in pool]) for pool in pools]
+        # Each of these is by product and column.
+        self._needed = [own.cumsum(axis=1) + kept for own, kept in zip(shipped, reserve, strict=True)]
+        self._spend = [np.array([column.spend for column in pool]) for pool in pools]
+        self._earnings = [
+            own @ saved + [column.earnings for column in pool]
+            for pool, own, saved in zip(pools, shipped, held, strict=True)
+        ]
+        volume = np.array([own[0].sum() for own in shipped])
+        self._dust = _ROUNDING * volume
+        # [resource, 1]: what it costs to take a unit of it a period early, with its share of a set-up.
+        a_period = factories.holding_cost + factories.setup_cost / np.maximum(volume, 1e-100)
         a_period = np.maximum(a_period, 1e-3 * factories.making_cost.mean(axis=1) + 1e-9)
-        self._step = ((self._usage > 0).T @ a_period / np.maximum(self._usage.sum(axis=0), 1e-300))[:, None]
+        self._step = ((self._usage > 0).T @ a_period / np.maximum(self._usage.sum(axis=0), 1e-100))[:, None]
 
-    def runs(self) -> Flags:
-        """[product, period]: the cheapest that fit, or else the last, whose overload other sizes may yet remove."""
-        made, prices, best, least = 0 * self._smooth, self._prices.copy(), None, np.inf
-        fits, passes = 0, int(np.clip(tuning.PLANS_FOR_A_SCHEDULE // len(made), *tuning.PASSES_FOR_A_SCHEDULE))
+    def search(self, made: Floats, passes: int, clock: Clock) -> _Schedule:
+        """The best that fits, or else the last. After each that fits, a few products of the best start again."""
+        now, prices, random = _Schedule(np.zeros(len(made), dtype=np.int64), made.copy()), self._prices, self._random
+        best, most = (now.copy(), self._profit(now)) if self._fits else (None, -np.inf)
+        failures = tries = 0
         for _ in range(passes):
-            self._pass(made, prices)
-            over = self._usage.T @ made > self._room * (1 + 1e-8)
-            if over.any():
-                prices = prices + self._step * over * self._random.uniform(0.5, 1.5, over.shape)
+            self._pass(now, prices, np.lexsort((random.random(len(made)), now.made.any(axis=1))))
+            over = self._usage.T @ now.made > self._room * (1 + 10 * _ROUNDING)
+            if not over.any():
+                self._pass(now, 0 * prices, random.permutation(len(made)))
+                if (profit := self._profit(now)) > most:
+                    best, most = now.copy(), profit
+            elif (failures := failures + 1) <= tuning.PUSHES_FOR_A_SCHEDULE or best is None:
+                prices = prices + self._step * over * random.uniform(0.5, 1.5, over.shape)
                 continue
-            self._pass(made, 0 * prices)
-            if (cost := (self._loss * made).sum() + self._factories.setup_cost @ (made > 0).sum(axis=1)) < least:
-                best, least = made > 0, cost
-            if (fits := fits + 1) == tuning.SCHEDULES_COMPARED:
+            if clock.stopped() or (not self._fits and (tries := tries + 1) == tuning.SCHEDULES_COMPARED):
                 break
-            # A few start again, in the room that they then share.
-            made[self._random.random(len(made)) < tuning.SCHEDULED_ANEW] = 0.0
-            prices = (prices + self._prices) / 2
-        return made > 0 if best is None else best
+            now, prices, failures = (best or now).copy(), self._prices * random.uniform(0, 1.5), 0
+            now.made[random.permutation(len(made))[: random.integers(2, tuning.SCHEDULED_ANEW + 1)]] = 0.0
+        return best or now
 
-    def _pass(self, made: Floats, prices: Floats) -> None:
+    def _profit(self, schedule: _Schedule) -> float:
+        earned = sum(own[column] for own, column in zip(self._earnings, schedule.column, strict=True))
+        runs = (schedule.made > 0).sum(axis=1)
+        return float(earned - (self._loss * schedule.made).sum() - self._factories.setup_cost @ runs)
+
+    def _pass(self, schedule: _Schedule, prices: Floats, order: Ints) -> None:
+        made, taken, factories = schedule.made, schedule.column, self._factories
         free = self._room - self._usage.T @ made
-        for product in self._random.permutation(len(made)).tolist():
-            usage, most = self._usage[product], self._factories.most_production[product]
-            free += usage[:, None] * made[product]
+        unspent = max(self._budget - sum(own[column] for own, column in zip(self._spend, taken, strict=True)), 0.0)
+        for product in order.tolist():
+            usage, most, spend = self._usage[product], factories.most_production[product], self._spend[product]
+            free, unspent = free + usage[:, None] * made[product], unspent + spend[taken[product]]
             room = (free[usage > 0] / usage[usage > 0, None]).min(axis=0, initial=np.inf).clip(0.0)
-            loss = self._loss[product] + usage @ prices
-            if (own := self._best(product, np.minimum(most, room * (1 + 1e-9)), loss)) is None:
-                crowded = 1 - np.minimum(room, most) / np.maximum(most, 1e-300)
-                own = self._best(product, most, loss + tuning.CROWDING * crowded * float(usage @ self._step[:, 0]))
-            made[product] = self._smooth[product] if own is None else own
-            free -= usage[:, None] * made[product]
+            loss, within, most_earned = self._loss[product] + usage @ prices, np.minimum(most, room), -np.inf
+            for column in np.flatnonzero(spend <= unspent).tolist():
+                if (own := self._lots(product, column, within, loss)) is not None:
+                    cost = loss @ own + factories.setup_cost[product] * np.count_nonzero(own)
+                    if (earned := self._earnings[product][column] - cost) > most_earned:
+                        taken[product], made[product], most_earned = column, own, earned
+            if most_earned == -np.inf:
+                crowded = tuning.CROWDING * (1 - within / np.maximum(most, 1e-100)) * float(usage @ self._step[:, 0])
+                own = self._lots(product, taken[product], most, loss + crowded)
+                made[product] = self._usual[product] if own is None else own
+            free, unspent = free - usage[:, None] * made[product], max(unspent - spend[taken[product]], 0.0)
 
-    def _best(self, product: int, most: Floats, loss: Floats) -> Floats | None:
-        factories, dust = self._factories, self._dust[product]
-        fixed, min_run = factories.least_production[product], factories.min_run[product]
-        if factories.level[product]:
-            return np.asarray(self._smooth[product])
+    def _lots(self, product: int, column: int, most: Floats, loss: Floats) -> Floats | None:
+        factories, dust, most = self._factories, self._dust[product], most * (1 + _ROUNDING)
+        fixed = self._usual[product] if factories.level[product] else factories.least_production[product]
+        min_run, needed = factories.min_run[product], self._needed[product][column] - fixed.cumsum()
         if (most < fixed).any():
             return None
-        most, needed = most * (most >= min_run) * (fixed == 0), self._needed[product] - fixed.cumsum()
+        most = most * (most >= min_run) * (fixed == 0)
         if (most.cumsum() < needed - dust).any():
             return None
         runs = cheapest_runs(needed - dust, min_run, most, loss, factories.setup_cost[product])
