@@ -110,6 +110,30 @@ SHARE_FOR_SEARCH = 0.5
 SHARE_FOR_A_START = 0.15  # to supply an earlier plan's prices and deals anew
 SHARE_OF_GAP_FOR_A_START = 0.1
 
+# Calendars. Temperatures are shares of a retailer's profit on a product in one period.
+TINY_CALENDAR, SMALL_CALENDAR = 400, 6_000  # choices: HiGHS gets the first at once, and the second once rounds stall
+MOST_IDLE_CALENDAR_ROUNDS = 3
+CUT_TEMPERATURES = (3e-3, 5e-4)  # a cut is loose by about the last
+SOFTNESS_OF_CHARGES = 0.05  # a charge that is this far from the last makes its deal e times as likely
+LEAST_WEIGHT = 1e-3  # of a deal in a cut, so that an unlikely one is valued too
+WORK_WORTH_A_CUTS_SET = 300_000  # a cut keeps every deal in play, so its working set saves less
+STEERING_TEMPERATURES = (3e-2, 1e-2, 3e-3)
+PROVING_TEMPERATURES = (3e-3, 1e-3, 3e-4)
+CALENDAR_TOLERANCE = 2e-3  # as `Precision.tolerance`
+MOST_JOINT_CHOICES_OF_A_GROUP = 1_024  # five products with three offers each
+MOST_CHAIN_STATES = 120
+GIVE_OF_A_ROW = 0.3  # a first guess: paying the whole profit for a total raises it by this share
+CAUTION = 0.005  # of a floor that is in doubt, after each calendar that could not be supplied
+ANNEALING_MOVES = 60, 2.5, 4_000  # for each series and period: in the first round, their growth, and the most
+ANNEALING_SWEEPS = 60, 12  # while it cools, and then while the rows become walls
+ANNEALING_TEMPERATURES = 3e-2, 1e-3
+ANNEALING_STIFFNESS = 0.01, 0.05  # breaking a row by one deal costs half this share of a period's profit
+ANNEALING_STEP = 0.3  # of the augmented Lagrangian's own step on the multipliers
+ANNEALING_PARTNERS = 32
+SHARE_FOR_A_CALENDAR, SHARE_OF_GAP_FOR_A_CALENDAR = 0.3, 0.15  # of the time left and the gap, to supply one
+SHARE_FOR_A_FIRST_CALENDAR, SHARE_FOR_THE_WHOLE_RANGE = 0.05, 0.8
+MOST_ROUNDS_FOR_A_CALENDAR = 3, 8  # of a portfolio's search: once it has a plan, and while it has none
+
 # Portfolios.
 FIRST_GAP = 0.02  # of each product alone, and the widest that any round asks for
 FRUGAL_DUAL_PRICE, FRUGAL_SPEND_DUAL_PRICE = 1.0, 10.0  # the first is of a middling price

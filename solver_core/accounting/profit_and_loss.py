@@ -27,6 +27,7 @@ class Volumes(NamedTuple):
     production: Floats  # [period]
     warehouse_stock: Floats  # [period], at its end
     capacity: float
+    taken_after_season: Floats | float = 0.0  # [zone, 1]: the shares of its retailer's customers, added up
     period: float = 1.0  # for an amount that no volume changes
 
     @property

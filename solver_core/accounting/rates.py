@@ -66,6 +66,8 @@ class Rates:
         }
         if factory.setup_cost:
             manufacturer["setups"] = {"runs": -factory.setup_cost}
+        if (after_season := costs.of_contract("margin_after_season")).any():
+            manufacturer["taken_after_season"] = {"taken_after_season": -after_season * _first_zones(costs) * at_end}
         retailer: dict[str, Line] = {
             "store_revenue": {"store": net_store},
             "online_revenue": {"online": net_online},

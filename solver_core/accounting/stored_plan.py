@@ -41,6 +41,14 @@ class PlanAccounts:
                 deal[r] = account.deal_numbers(period.retailers[r].deal for period in self.plan.periods)
         return deal
 
+    @cached_property
+    def taken(self) -> Floats:
+        """[retailer, period + 1]: the share of its customers that deals take, and then all that falls later."""
+        taken = np.zeros((len(self.costs.accounts), len(self.plan.periods) + 1))
+        for r, result in enumerate(self.plan.retailers):
+            taken[r] = [*(period.retailers[r].taken for period in self.plan.periods), result.taken_after_season]
+        return taken
+
     def offers_run(self, retailer: int) -> list[Offer | None]:
         """By period."""
         offers = [None, *self.costs.accounts[retailer].offers]
@@ -82,6 +90,7 @@ class PlanAccounts:
             sold += sales
         if ((sold == 0) & (wanted > 0)).any():
             size = np.array([zone.market_size for zone in self.instance.calibrated_zones()])
+            size *= 1 - self.taken[self.costs.retailer, :-1]
             wanted *= (sold > 0) | (wanted >= LEAST_RETAIL_SHARE * size)
         return np.asarray(wanted)
 
@@ -98,6 +107,7 @@ class PlanAccounts:
             production=np.array([period.production for period in self.plan.periods]),
             warehouse_stock=np.array([period.warehouse_stock for period in self.plan.periods]),
             capacity=self.plan.capacity,
+            taken_after_season=self.taken[self.costs.retailer, -1:],
         )
 
     @property

@@ -61,7 +61,7 @@ def certain_cost(market: Market) -> float:
     """Of the opening stock, and of making what is committed and holding the safety stock."""
     safety, made = market.safety_stock, market.making_cost @ np.nan_to_num(market.committed)
     kept = market.warehouse_holding_cost * safety.sum() - market.factory.salvage_value * safety[-1]
-    return float(market.opening_stock_cost + made + kept)
+    return float(market.fixed_cost + made + kept)
 
 
 @inner

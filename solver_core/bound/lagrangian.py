@@ -101,14 +101,17 @@ def differentiate(
             unsold -= zones.periods[z, t].least_sales
             lot = max(max(sales, abs(flow.delivered)), store.opening_stock / periods)
             curvature.no_returns[z, t] = lot * lot * inverse_temperature + 1e-300
-        profit_row, margin_row, budget_row = floor_rows(r, len(terms.floors))
+        profit_row, margin_row, budget_row, own_budget_row, units_row = floor_rows(r, len(terms.floors))
         gradient.floor[profit_row] += total.retailer_profit  # Eq. (grad-floor)
         gradient.floor[margin_row] += total.trading_margin
-        gradient.floor[budget_row] -= total.discounts
+        gradient.floor[units_row] += total.units
         held, least = store.retailer_holding_cost * store.retailer_holding_cost, 1e-9 * by_timing
         curvature.floor[profit_row] += (total.margin_variance + held * by_timing + least) * inverse_temperature
         curvature.floor[margin_row] += (total.margin_variance + least) * inverse_temperature
-        curvature.floor[budget_row] += (total.discounts_variance + least) * inverse_temperature
+        curvature.floor[units_row] += (variance + least) * inverse_temperature
+        for row in (budget_row, own_budget_row):
+            gradient.floor[row] -= total.discounts
+            curvature.floor[row] += (total.discounts_variance + least) * inverse_temperature
         for j in range(options):
             in_zone, in_period = probability.zone_option[z, j], probability.option[r, j]
             gradient.linking[z, j] = in_zone - in_period  # Eq. (grad-linking)
@@ -139,8 +142,8 @@ def _differentiate_options(
                 gradient.incentive[side, r, j] = taken * row.constant * row.can_bind
                 square = taken * row.constant * row.constant + tuning.LEAST_PROBABILITY * row.spread
                 curvature.incentive[side, r, j] = square * inverse_temperature + 1e-300
-        profit_row, margin_row, budget_row = floor_rows(r, len(gradient.floor))
-        for floor, sign in ((profit_row, 1.0), (margin_row, 1.0), (budget_row, -1.0)):
+        profit_row, margin_row, budget_row, own_budget_row, _ = floor_rows(r, len(gradient.floor))
+        for floor, sign in ((profit_row, 1.0), (margin_row, 1.0), (budget_row, -1.0), (own_budget_row, -1.0)):
             gradient.floor[floor] += sign * fees
             curvature.floor[floor] += variance * inverse_temperature
     for i in range(len(data.calendar)):

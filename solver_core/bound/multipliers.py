@@ -24,7 +24,7 @@ class Multipliers(NamedTuple):
     @staticmethod
     def shapes(domain: Domain) -> tuple[tuple[int, ...], ...]:
         market, (retailers, options) = domain.menu.market, domain.open.shape
-        floors, calendar = (2 * retailers + 1,), market.calendars.rows.shape
+        floors, calendar = market.floors.flat.shape, market.calendars.rows.shape
         by_period = (market.periods,), *[(market.periods * market.has_runs,)] * 2
         return *by_period, floors, calendar, (2, retailers, options), market.size.shape, (market.zones, options)
 

@@ -14,8 +14,8 @@ from solver_core.runtime.compiled import Floats, Ints, Records, kernel, record_t
 # An incentive row: the part of it that the zones' tables leave out, the square of how far lead times can move it, and
 # whether some lead times break it.
 INCENTIVE_ROW = record_type("constant spread", "can_bind")
-# One retailer's view of an option.
-OPTION = record_type("fee", "is_open has_deal")
+# One retailer's view of an option. Only a cut of `methods.calendars` has a `charge`.
+OPTION = record_type("fee charge", "is_open has_deal")
 
 
 class OptionData(NamedTuple):
@@ -71,10 +71,11 @@ def _score_options(
     """
     floor, constant = multipliers.floor, 0.0
     for r in range(len(score)):
-        profit_row, margin_row, budget_row = floor_rows(r, len(floor))
-        on_fee = floor[profit_row] + floor[margin_row] - floor[budget_row] - 1
+        profit_row, margin_row, budget_row, own_budget_row, _ = floor_rows(r, len(floor))
+        on_fee = floor[profit_row] + floor[margin_row] - floor[budget_row] - floor[own_budget_row] - 1
         for j in range(score.shape[1]):
             score[r, j] = on_fee * data.options[r, j].fee if data.options[r, j].is_open else -np.inf
+            score[r, j] -= data.options[r, j].charge
             for side in range(2):
                 score[r, j] += multipliers.incentive[side, r, j] * data.incentive[side, r, j].constant
     for i in range(len(data.calendar)):

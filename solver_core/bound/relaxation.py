@@ -184,14 +184,14 @@ class AtTemperature:
     def solve(self, vector: Floats) -> float:
         relaxation, zones, market = self._relaxation, self._relaxation.zones, self._relaxation.domain.menu.market
         self._solved, self._position[:] = vector, vector
-        on_budget = self._multipliers.floor[-1]
-        self._multipliers.floor[-1] += market.spend_dual_price  # to the subproblems, the two are alike
+        on_floors = self._multipliers.floor.copy()
+        self._multipliers.floor[:] += relaxation.tables.floor_dual_prices  # to the subproblems, the two are alike
         net = self._multipliers.scarcity - relaxation.costs.warehouse_holding
         net[-1] += market.factory.salvage_value
         net[::-1].cumsum(out=self._unit_value[::-1])  # Eq. (unit-value)
         relaxation.threads.split(self._solve_zones, len(zones.stores), relaxation.work, relaxation.clock.checkpoint)
         options_value = self._chooser.choose(self._multipliers, zones.stores, self.marginals.option)
-        self._multipliers.floor[-1] = on_budget
+        self._multipliers.floor[:] = on_floors
         at = (self._multipliers, self._unit_value, self._expected, options_value, self._shared_temperature)
         self._value = add_up(relaxation.terms, zones, *at, self._supply)
         if self._runs:

@@ -50,6 +50,8 @@ class Tables:
         self.ships_early: Flags = ~can_fill_up & (market.manufacturer_holding_cost <= market.warehouse_holding_cost)
         replenishment = np.broadcast_to(market.replenishment_cost[:, None], market.size.shape)
         transport = np.broadcast_to(market.transport_cost[:, None], market.size.shape)
+        self.floor_dual_prices = np.zeros(len(market.floors.flat))  # what a range pays for each of these totals
+        self.floor_dual_prices[-1] = market.spend_dual_price
         optional = (1 - fill) * menu.direct_demand
         income = menu.partner_income + fill * menu.direct_demand * menu.direct_margin
         making, charge = float(market.making_cost.mean()), market.spend_dual_price
@@ -170,4 +172,5 @@ def worst_profit(menu: Menu) -> float:
     on_orders = customers @ np.maximum(-menu.direct_margin, 0).max(axis=(1, 2))
     fees, discounts = periods * market.fee.max(axis=1).sum(), customers @ market.discount.max(axis=1)[market.retailer]
     to_retailers = customers @ market.shortage_penalty + fees + market.spend_dual_price * (fees + discounts)
-    return -1.01 * float(at_factory + in_stores + on_orders + to_retailers) - 1e-9
+    after_season = np.abs(market.margin_after_season * market.taken[:, -1]).sum()
+    return -1.01 * float(at_factory + in_stores + on_orders + to_retailers + after_season) - 1e-9

@@ -23,7 +23,7 @@ from solver_core.runtime.compiled import (
     soft_max,
 )
 
-ZONE_TOTAL = record_type("value retailer_profit trading_margin margin_variance discounts discounts_variance")
+ZONE_TOTAL = record_type("value retailer_profit trading_margin margin_variance discounts discounts_variance units")
 MOMENTS = record_type("expected expected_square")
 
 
@@ -124,7 +124,9 @@ def _value_choices(
 ) -> None:
     """Eq. (choice). Sets `filled` to the probability that a choice fills the direct orders that it may refuse."""
     periods, choice, store, floor = len(unit_value), 0, data.stores[z], multipliers.floor
-    r, (profit_row, margin_row, budget_row) = store.retailer, floor_rows(store.retailer, len(floor))
+    r = store.retailer
+    profit_row, margin_row, budget_row, own_budget_row, units_row = floor_rows(r, len(floor))
+    on_spend, on_units = floor[budget_row] + floor[own_budget_row], floor[units_row]
     on_margin, penalty = floor[profit_row] + floor[margin_row], (1 - floor[profit_row]) * store.shortage_penalty
     choices.first[0], in_runs, in_echelon, on_usual = 0, len(multipliers.sourcing) > 0, 0.0, 0.0
     for t in range(len(multipliers.run_stock)):
@@ -137,21 +139,25 @@ def _value_choices(
         for option in range(data.first_option[t], data.first_option[t + 1]):
             pair = data.pair[option]
             lower, higher = multipliers.incentive[0, r, option], multipliers.incentive[1, r, option]
-            on_sales = holding * (periods - t) - floor[budget_row] * data.discount[r, option]
+            on_sales = holding * (periods - t) - on_spend * data.discount[r, option] + on_units
             lost_with_a_sale = on_sales + store.retail_income - data.discount[r, option] + penalty
             for lead in range(data.leads.shape[2]):
                 if not data.leads[z, option, lead]:
                     continue
                 each = data.per_customer[z, pair, lead]
                 charge = in_echelon + on_usual * _usual_share(period, each) if in_runs else 0.0  # Eq. (run-stock)
-                value = each.income - (unit_value[t] + charge) * each.home_draw + on_margin * each.retailer_margin
+                value = (
+                    each.income
+                    + (on_units - unit_value[t] - charge) * each.home_draw
+                    + on_margin * each.retailer_margin
+                )
                 value = size * (value + (on_sales - charge) * each.retail_sales) + multipliers.linking[z, option]
                 value += weight * (lower * each.over_lower + higher * each.over_higher)
                 under_usual = max(period.usual_home_draw - size * each.home_draw, 0.0)
                 value, filled[choice] = value + period.home_credit * under_usual, 0.0  # Eq. (lot-cut)
                 if each.optional_orders > 0:
                     orders = size * each.optional_orders
-                    by_filling = orders * (each.direct_margin - unit_value[t] - charge)
+                    by_filling = orders * (each.direct_margin + on_units - unit_value[t] - charge)
                     by_filling -= period.home_credit * min(orders, under_usual)
                     best = soft_max(by_filling, 0.0, choices.temperature)
                     value, filled[choice] = value + best, marginal_of(best - by_filling, choices.temperature)
@@ -192,7 +198,7 @@ def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Flo
     """The expectations in Eq. (grad-scarcity), Eq. (grad-floor) and Eq. (grad-incentive), and their variances."""
     store, total = data.stores[z], expected.totals[z]
     choice, stock, beyond_margin = 0, store.opening_stock, 0.0
-    total.trading_margin = total.margin_variance = total.discounts = total.discounts_variance = 0.0
+    total.trading_margin = total.margin_variance = total.discounts = total.discounts_variance = total.units = 0.0
     for t in range(data.periods.shape[1]):
         size, weight, flow = data.periods[z, t].customers, data.periods[z, t].response_weight, expected.flows[z, t]
         home = retail = square = margin = margin_square = discounts = discounts_square = unsold = 0.0
@@ -238,5 +244,6 @@ def _expect(data: ZoneData, z: int, probability: Floats, short: int, filled: Flo
         total.trading_margin += size * margin
         total.margin_variance += size * size * max(margin_square - margin * margin, 0.0)
         total.discounts += size * discounts
+        total.units += size * (home + retail)
         total.discounts_variance += size * size * max(discounts_square - discounts * discounts, 0.0)
     total.retailer_profit = total.trading_margin + beyond_margin

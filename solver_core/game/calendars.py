@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solver_core.runtime.compiled import Flags, Floats, Ints, Records, record_type
+from solver_core.schema import Baseline
 from solver_core.schema.accounts import Account
 from solver_core.schema.deals import NO_DEAL
 
@@ -16,14 +17,19 @@ CALENDAR_ROW = record_type(integers="retailer first stop most")
 class Calendars(NamedTuple):
     allowed: Flags  # [retailer, period, deal]: offered, and not against a pin
     max_periods: Ints  # [retailer]
-    min_gap: Ints  # [retailer]
+    min_gap: Ints  # [retailer]: between any two periods with a deal, so 0 where an event can last longer
     rows: Records  # of CALENDAR_ROW: the last two as linear rows, where they can bind
+    # The limits above leave out the rest, which only `methods.calendars` searches within.
+    has_events: bool  # some offer may last more than a period
+    today: Ints  # [retailer, period]: the baseline's deals
+    max_changes: Ints  # [retailer]: periods that may differ from those
 
     @classmethod
-    def of(cls, accounts: Sequence[Account], periods: int) -> Self:
+    def of(cls, accounts: Sequence[Account], periods: int, baseline: Baseline | None) -> Self:
         deals = np.arange(1 + max(len(account.offers) for account in accounts))
         allowed, rows = np.empty((len(accounts), periods, len(deals)), dtype=bool), []
-        most, gaps = np.empty((2, len(accounts)), dtype=np.int64)
+        most, gaps, changes = np.empty((3, len(accounts)), dtype=np.int64)
+        today, longer = todays_deals(accounts, periods, baseline), []
         for r, account in enumerate(accounts):
             terms, names = account.deals, [NO_DEAL, *(offer.id for offer in account.offers)]
             allowed[r] = deals < len(names)
@@ -31,12 +37,23 @@ class Calendars(NamedTuple):
                 if pin is not None:
                     allowed[r, period] = deals == names.index(pin)
             most[r] = periods if terms.max_periods is None else min(terms.max_periods, periods)
-            gaps[r] = gap = min(terms.min_gap, periods - 1)
+            changes[r] = periods if terms.max_changes_from_baseline is None else terms.max_changes_from_baseline
+            longer.append(any(offer.lengths[-1] > 1 for offer in account.offers))
+            gaps[r] = gap = 0 if longer[r] else min(terms.min_gap, periods - 1)
             if account.offers and gap:
                 rows += [(r, first, first + gap + 1, 1) for first in range(periods - gap)]
             if account.offers and most[r] * (gap + 1) < periods:
                 rows.append((r, 0, periods, int(most[r])))
-        return cls(allowed, most, gaps, np.array(rows, dtype=CALENDAR_ROW))
+        return cls(allowed, most, gaps, np.array(rows, dtype=CALENDAR_ROW), any(longer), today, changes)
+
+    @property
+    def limits_changes(self) -> Flags:
+        """[retailer]."""
+        return np.asarray(self.max_changes < self.allowed.shape[1])
+
+    def only(self, deal: Ints) -> Self:
+        """With these deals [retailer, period] pinned."""
+        return self.unlimited()._replace(allowed=deal[:, :, None] == np.arange(self.allowed.shape[2]))
 
     def unlimited(self) -> Self:
         periods = np.full_like(self.max_periods, self.allowed.shape[1])
@@ -64,6 +81,12 @@ class Calendars(NamedTuple):
             found = _best_calendar(with_deal[r], without[r], int(self.max_periods[r]), int(self.min_gap[r]))
             dealing[r] = dealing[r] if found is None else found
         return dealing
+
+
+def todays_deals(accounts: Sequence[Account], periods: int, baseline: Baseline | None) -> Ints:
+    """[retailer, period]. Without a baseline there are none."""
+    given = (baseline.deals if baseline else None) or {}
+    return np.array([account.deal_numbers(given.get(account.id) or [None] * periods) for account in accounts])
 
 
 def _best_calendar(with_deal: Floats, without: Floats, most: int, gap: int) -> Flags | None:

@@ -53,7 +53,7 @@ class Domain:
         """Without the choices that must sell more in one period than their store holds."""
         market = self.menu.market
         limited = np.flatnonzero(self.wanted_range[1].max(axis=1) > market.store_capacity)
-        if not len(limited):
+        if not len(limited) or self.menu.spread:  # there, a choice may fit with fewer customers than its end has
             return self
         least_share = (market.size * self.least_fill)[limited][:, self.period, None]
         sales, fits = self.menu.retail_sales[limited][:, self.pair] * least_share, np.ones(self.leads.shape, dtype=bool)

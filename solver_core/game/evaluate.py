@@ -86,6 +86,7 @@ class Evaluation:
 
 
 def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
+    market = market.under(plan.deal)
     posted = plan.posted(market)
     trade = trade_at(market, posted)
     demand, served = np.stack(trade[: len(CHANNELS)]) * market.size, market.size * plan.fill_rate
@@ -107,6 +108,7 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
         production=plan.production,
         warehouse_stock=warehouse_stock,
         capacity=plan.capacity,
+        taken_after_season=market.taken[market.retailer, -1:],
     )
     money = ProfitAndLoss(plan.rates(market), volumes)
 
@@ -115,7 +117,8 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
 
     lines = {name: by_retailer(line) for name, line in money.retailers.items()}
     trade_spend = by_retailer(money.trade_spend)
-    totals = Floors(by_retailer(money.retailer_profit), by_retailer(money.trading_margin), -trade_spend.sum())
+    earned = by_retailer(money.retailer_profit), by_retailer(money.trading_margin)
+    totals = Floors(*earned, -trade_spend, float(sales.sum()), -trade_spend.sum())
     turnover = np.abs([*lines.values()]).sum(axis=0)
     regret, content = _regret(market, posted, trade, threads)
     how_far_under = undercut(posted, trade)
@@ -125,7 +128,7 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
         *rules.price_breaches(market, plan.direct_price, plan.lead_time),
         *rules.undercut_breaches(market, how_far_under),
         *rules.calendar_breaches(market, plan.deal),
-        *rules.budget_breaches(market, -totals.unspent),
+        *rules.total_breaches(market, totals),
         *rules.margin_breaches(market, totals.trading_margin, keeps_margin),
     ]
     return Evaluation(
@@ -147,6 +150,8 @@ def evaluate(market: Market, plan: Decisions, threads: Threads) -> Evaluation:
             *_factory_faults(market, plan, warehouse_stock),
             *_store_faults(market, plan, retail, short, store_stock),
             *_order_faults(market, plan, demand[DIRECT]),
+            *_unless(market.taken[:, :-1] <= 1 + 1e-9, "deals take more than all of a retailer's customers"),
+            *_unless(not market.is_settled or plan.deal == market.calendar, "the deals are not those of the range"),
             *_unless(content, "the retailer gains by other prices"),
             *_retail_price_faults(market, posted),
             *_unless(_above(totals.profit, market.floors.profit, turnover), "the retailer is under its floor"),

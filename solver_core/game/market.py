@@ -1,6 +1,6 @@
 """An instance as arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -11,9 +11,11 @@ from solver_core.accounting import CostTable, Rates
 from solver_core.game.calendars import Calendars
 from solver_core.game.economics import economics_of
 from solver_core.game.price_paths import PricePaths
+from solver_core.game.takes import link_table, shares_taken
 from solver_core.runtime.compiled import Flags, Floats, Ints, Record, Records, inner, record_type, records
-from solver_core.schema import Instance
+from solver_core.schema import Baseline, Instance
 from solver_core.schema.accounts import Account
+from solver_core.schema.takes import links
 from solver_core.schema.terms import CapacityRange, Factory
 
 STORE, ONLINE, DIRECT, DROPSHIP = range(4)
@@ -29,22 +31,28 @@ STORE_TERMS = record_type(
 
 
 class Floors(NamedTuple):
-    """Three totals over the season, or the least that each may be. A budget is a floor under the negated spend."""
+    """Totals over the season, or the least that each may be. A budget is a floor under the negated spend."""
 
     profit: Floats  # [retailer]
     trading_margin: Floats  # [retailer]
+    unspent_with: Floats  # [retailer]: −(trade spend). Only a product's part of a range's budget limits it.
+    units: float  # sold
     unspent: float  # −(trade spend)
 
     @property
     def flat(self) -> Floats:
         """In the order of `floor_rows`."""
-        return np.concatenate([self.profit, self.trading_margin, [self.unspent]])
+        return np.concatenate([self.profit, self.trading_margin, self.unspent_with, [self.units, self.unspent]])
+
+    def at_least(self, flat: Floats) -> "Floors":
+        both = np.maximum(self.flat, flat)
+        return Floors(*both[:-2].reshape(3, -1), *both[-2:])
 
 
 @inner
-def floor_rows(retailer: int, rows: int) -> tuple[int, int, int]:
-    """Where a retailer's profit, its trading margin and the trade spend are among so many `Floors.flat`."""
-    return retailer, rows // 2 + retailer, rows - 1
+def floor_rows(retailer: int, rows: int) -> tuple[int, int, int, int, int]:
+    """Where a retailer's profit and trading margin, the whole spend and its own, and the units are in `Floors.flat`."""
+    return retailer, rows // 3 + retailer, rows - 1, 2 * (rows // 3) + retailer, rows - 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +65,11 @@ class Market:
     profile: Ints  # [period]
     prices: Floats  # [price]: the direct ones, rising
     lead_times: Floats  # [lead], rising
-    size: Floats  # [zone, period]
+    size: Floats  # [zone, period]: the customers that are left after `taken`
+    plain_size: Floats  # without any deal
+    links: Records  # of `takes.LINK`: what this product's deals take from itself
+    calendar: Ints  # [retailer, period]: the deals whose takes are counted in `taken`
+    taken_outside: Floats  # [retailer, period + 1], by deals that are not this product's. The last is after the season.
     retailer: Ints  # [zone], and so are the next nine
     replenishment_cost: Floats
     transport_cost: Floats
@@ -85,14 +97,18 @@ class Market:
     # a cost it changes nothing for the retailers.
     production_dual_price: Floats  # [period]: on a unit made in the season
     spend_dual_price: float = 0.0  # on a unit of trade spend
+    is_settled: bool = False  # its calendar is chosen, and `taken` holds all that the range then takes
 
     @classmethod
-    def of(cls, instance: Instance) -> Self:
+    def of(cls, instance: Instance, baseline: Baseline | None = None) -> Self:
+        """Without any of its own deals' takes, until it is put `under` a calendar."""
         zones, costs, periods = instance.calibrated_zones(), CostTable(instance), instance.period_count
         accounts, retailer, rates = costs.accounts, costs.retailer, Rates(costs, deal=np.array([0]))
         factory, rules, contracts = instance.factory, instance.rules, [account.contract for account in accounts]
         economics, profile = economics_of(costs, zones)
-        size = np.array([zone.market_size for zone in zones], dtype=float)
+        plain_size = np.array([zone.market_size for zone in zones], dtype=float)
+        taken = np.array([[*np.full(periods, terms.taken), 0.0] for terms in contracts])
+        size = _left(plain_size, taken[retailer])
         availability, capacity = np.full(periods, factory.availability, dtype=float), factory.capacity
         safety_stock = np.full(periods, factory.safety_stock, dtype=float)
         committed = np.array(factory.committed or [None] * periods, dtype=float)
@@ -108,6 +124,10 @@ class Market:
             prices=np.array(instance.price_list, dtype=float),
             lead_times=np.array(instance.lead_time_list, dtype=float),
             size=size,
+            plain_size=plain_size,
+            links=link_table(links([instance])),
+            calendar=np.zeros((len(accounts), periods), dtype=np.int64),
+            taken_outside=taken,
             retailer=retailer,
             replenishment_cost=rates.cost_by_zone("manufacturer", "deliveries"),
             transport_cost=rates.cost_by_zone("manufacturer", "delivered"),
@@ -129,14 +149,50 @@ class Market:
             most_capacity=capacity.max if isinstance(capacity, CapacityRange) else capacity,
             min_direct_fill_rate=rules.min_direct_fill_rate,
             max_undercut=_or(rules.direct_price.max_undercut, np.inf),
-            calendars=Calendars.of(accounts, periods),
+            calendars=Calendars.of(accounts, periods, baseline),
             floors=Floors(
                 np.array([_or(terms.retailer_min_profit, -np.inf) for terms in contracts]),
                 np.array([_or(terms.retailer_min_trading_margin, -np.inf) for terms in contracts]),
+                np.full(len(accounts), -np.inf),
+                rules.min_units or -np.inf,
                 -_or(rules.trade_budget, np.inf),
             ),
             production_dual_price=np.zeros(periods),
         )
+
+    def under(self, deal: Ints) -> Self:
+        """With the customers that these deals [retailer, period] leave."""
+        if self.is_settled or not len(self.links) or np.array_equal(deal, self.calendar):
+            return self
+        return replace(self, calendar=deal)._resized()
+
+    def settled(self, deal: Ints) -> Self:
+        """With no other deals to choose from, which leaves an ordinary market."""
+        return replace(self.under(deal), calendar=deal, calendars=self.calendars.only(deal), is_settled=True)
+
+    def beside(self, taken: Floats) -> Self:
+        """In a range whose other products take this much, by [retailer, period + 1], in place of what they took."""
+        given = [[*np.full(self.periods, account.contract.taken), 0.0] for account in self.accounts]
+        return replace(self, taken_outside=given + taken)._resized()
+
+    def _resized(self) -> Self:
+        return self.with_size(_left(self.plain_size, self.taken[self.retailer]))
+
+    def with_size(self, size: Floats) -> Self:
+        """A capacity that stands for no limit grows with the market."""
+        more = max(size.sum() - self.size.sum(), 0.0) / self.least_availability * (self.factory.capacity is None)
+        return replace(self, size=size, most_capacity=self.most_capacity + float(more))
+
+    @cached_property
+    def taken(self) -> Floats:
+        """As `taken_outside`, by all deals."""
+        return self.taken_outside + shares_taken(self.links, self.calendar)
+
+    @property
+    def ties_deals(self) -> bool:
+        """Whether its calendars need the search in `methods.calendars`."""
+        calendars = self.calendars
+        return not self.is_settled and bool(len(self.links) or calendars.has_events or calendars.limits_changes.any())
 
     @property
     def accounts(self) -> list[Account]:
@@ -268,8 +324,15 @@ class Market:
         return most * (~free | (self.factory.schedule == "level")), most
 
     @property
-    def opening_stock_cost(self) -> float:
-        return self.factory.unit_cost * (self.factory.opening_stock + float(self.store_opening_stock.sum()))
+    def margin_after_season(self) -> Floats:
+        """[retailer]."""
+        return np.array([account.contract.margin_after_season for account in self.accounts])
+
+    @cached_property
+    def fixed_cost(self) -> float:
+        """Of the opening stock, and of what the calendar takes after the season."""
+        opening_stock = self.factory.opening_stock + float(self.store_opening_stock.sum())
+        return self.factory.unit_cost * opening_stock + float(self.margin_after_season @ self.taken[:, -1])
 
     @cached_property
     def has_channel(self) -> Flags:
@@ -316,6 +379,10 @@ class Market:
 def may_stock(store: Record, periods: int, units: float) -> bool:
     """`Market.most_stock` for kernels: whether one delivery may leave the store with this many periods' sales."""
     return bool(periods <= store.cover and units <= store.capacity + store.tolerance / 2)
+
+
+def _left(size: Floats, taken: Floats) -> Floats:
+    return np.asarray(size * np.maximum(1 - taken[:, :-1], 0.0))
 
 
 def _or(given: float | None, otherwise: float) -> float:

@@ -9,13 +9,22 @@ fewer of either is not `offered` that pair, and its tables there are filler.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from solver_core.game.market import TIE, Market
 from solver_core.game.price_paths import PricePaths
 from solver_core.runtime.compiled import Flags, Floats, Ints
+
+
+class Spread(NamedTuple):
+    """Of a menu in which each option has two *ends*, with the most and the fewest customers that deals can leave."""
+
+    plain: "Menu"  # with each option once
+    source: Ints  # [option]: the plain menu's
+    end: Ints  # [option]: 0 for the most customers, and 1 for the fewest
+    left: Floats  # [retailer, period, end]: the share of its customers that it then has
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +52,7 @@ class Menu:
     dropship_sales: Floats
     direct_margin: Floats  # per unit
     partner_income: Floats  # the manufacturer's, from retail and dropship sales, before making and delivering them
+    spread: "Spread | None" = None
 
     def with_limits(self, **limits: Any) -> Self:
         """The same menu in a market with other limits, none of which the retailers' response depends on."""

@@ -72,7 +72,7 @@ def least_capacity_for(market: Market, shipped: Floats) -> float:
 def factory_profit(market: Market, shipped: Floats, capacity: float, production: Floats) -> float:
     """Salvage, less the cost of making and holding what is shipped in each period."""
     stock = _stock(market, shipped, capacity, production)
-    making = market.making_cost @ production + market.prebuild_cost * capacity + market.opening_stock_cost
+    making = market.making_cost @ production + market.prebuild_cost * capacity + market.fixed_cost
     making += market.setup_cost * np.count_nonzero(production)
     return float(market.factory.salvage_value * stock[-1] - market.warehouse_holding_cost * stock.sum() - making)
 

@@ -1,10 +1,12 @@
 """The audit's check of the planner's rules. A baseline may break these, and is then flagged."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
-from solver_core.game.market import Market
+from solver_core.game.events import spans_of
+from solver_core.game.market import Floors, Market
 from solver_core.game.price_paths import rounding_slack
 from solver_core.game.words import amount, capitalized, margin_floor_named, periods_named, retailer_named
 from solver_core.runtime.compiled import Flags, Floats, Ints
@@ -50,9 +52,12 @@ def undercut_breaches(market: Market, undercut: Floats) -> Iterator[Breach]:
         yield "undercuts_retailer", f"{finding} a retailer's, which breaks {named('rules.direct_price.max_undercut')}."
 
 
-def budget_breaches(market: Market, spend: float) -> Iterator[Breach]:
-    if not spend <= -market.floors.unspent * (1 + 1e-8):
+def total_breaches(market: Market, totals: Floors) -> Iterator[Breach]:
+    floors, spend = market.floors, -totals.unspent
+    if not np.all(np.r_[spend, -totals.unspent_with] <= -np.r_[floors.unspent, floors.unspent_with] * (1 + 1e-8)):
         yield "over_trade_budget", f"The trade spend of {amount(spend)} is over {named('rules.trade_budget')}."
+    if not totals.units >= floors.units * (1 - 1e-8):
+        yield "too_few_units", f"The {amount(totals.units)} units sold are under {named('rules.min_units')}."
 
 
 def margin_breaches(market: Market, trading_margin: Floats, high_enough: Flags) -> Iterator[Breach]:
@@ -67,15 +72,29 @@ def calendar_breaches(market: Market, deal: Ints) -> Iterator[Breach]:
     for r, account in enumerate(market.accounts):
         dates, names = np.flatnonzero(deal[r]), [NO_DEAL, *(offer.id for offer in account.offers)]
         who = retailer_named(market, r)
-        if len(dates) > market.calendars.max_periods[r]:
+        spans, terms = list(spans_of(deal[r])), account.deals
+        if terms.max_periods is not None and len(dates) > terms.max_periods:
             finding = f"{capitalized(who)} has {len(dates)} periods with a deal"
             yield "too_many_deals", f"{finding}, which breaks {named('deals.max_periods')}."
-        for late in dates[1:][np.diff(dates) <= market.calendars.min_gap[r]][:1]:
-            when = periods_named(market, [int(late)])
-            yield "deals_too_close", f"In {when}, the deal with {who} breaks {named('deals.min_gap')}."
         if deal[r].max() >= len(names):
             yield "deal_not_offered", f"A deal with {who} is not among its offers."
             continue
+        too_close = [late.first for early, late in pairwise(spans) if late.first - early.stop < terms.min_gap]
+        for span in spans:
+            offer = account.offers[span.deal - 1]
+            if offer.may_run_for(len(span.periods), terms.min_gap):
+                continue
+            if offer.length:
+                finding = f"In {periods_named(market, span.periods)}, the event with {who} breaks"
+                yield "event_length", f"{finding} {named('offers.*.length', of=f'offer {offer.id}')}."
+            else:
+                too_close.append(span.first + 1)
+        for late in sorted(too_close)[:1]:
+            when = periods_named(market, [late])
+            yield "deals_too_close", f"In {when}, the deal with {who} breaks {named('deals.min_gap')}."
+        if (changes := int((deal[r] != market.calendars.today[r]).sum())) > market.calendars.max_changes[r]:
+            finding = f"The deal with {who} differs from today's in {changes} periods"
+            yield "too_many_deal_changes", f"{finding}, which breaks {named('deals.max_changes_from_baseline')}."
         for period, pin in enumerate(account.deals.pinned or []):
             if pin not in (None, names[deal[r, period]]):
                 when = periods_named(market, [period])

@@ -67,6 +67,7 @@ def fixed_menu(market: Market, direct_price: Floats, deal: Ints, lead_time: Floa
 
     These may be off the lists. A retailer has more than one option in a period only where it is indifferent.
     """
+    market = market.under(deal)
     periods, taken = np.arange(market.periods), deal[:, :, None] == np.arange(market.economics.shape[2])
     period, own_deal = np.nonzero(taken.any(axis=0))
     cases = Cases(market.profile[period], own_deal, direct_price[period], lead_time[:, period, None])
@@ -175,4 +176,4 @@ def _joined(market: Market, paths: PricePaths, parts: list[dict[str, np.ndarray]
     }
     order = np.lexsort((fields["pair"], fields["period"]))
     fields |= {name: fields[name].take(order, axis=-1) for name in ("period", "pair", "offered")}
-    return Menu(market, paths, **fields)
+    return Menu(market, paths, **fields, spread=None)

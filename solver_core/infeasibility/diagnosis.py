@@ -3,6 +3,7 @@
 Its remedies stand only where there is no time to check one.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -58,6 +59,8 @@ def _lifted(market: Market) -> Iterator[Lifted]:
         yield {"floors": floors._replace(profit=none)}, partial(_under_floor, market)
     if floors.unspent > -np.inf:
         yield {"floors": floors._replace(unspent=-np.inf)}, partial(_over_budget, market)
+    if floors.units > -np.inf:
+        yield {"floors": floors._replace(units=-np.inf)}, partial(_too_few_units, market)
     if market.max_undercut < np.inf:
         yield {"max_undercut": np.inf}, partial(_undercutting, market)
     if np.isfinite(market.store_capacity).any():
@@ -93,6 +96,15 @@ def _over_budget(market: Market, plan: Evaluation) -> Infeasible:
         f"The deals that the other limits need cost more than the trade budget of {amount(-market.floors.unspent)}.",
         f"Raise {named('rules.trade_budget')} (a plan exists that spends {rounded_up(-plan.totals.unspent)}), pin "
         "fewer deals, or lower what the retailers must earn.",
+    )
+
+
+def _too_few_units(market: Market, plan: Evaluation) -> Infeasible:
+    return Infeasible(
+        "min_units",
+        f"No plan that keeps the other limits sells {amount(market.floors.units)} units.",
+        f"Lower {named('rules.min_units')} (a plan exists that sells {amount(math.floor(plan.totals.units))}), or "
+        "allow lower prices or more deals.",
     )
 
 
@@ -146,7 +158,10 @@ def _conflict(market: Market) -> Infeasible:
         margin_floor_named(market, int(market.floors.trading_margin.argmax())): market.floors.trading_margin.max()
         > -np.inf,
         named("rules.trade_budget"): market.floors.unspent > -np.inf,
-        named("contract.deals"): len(market.calendars.rows) or not market.calendars.allowed[:, :, 0].all(),
+        named("rules.min_units"): market.floors.units > -np.inf,
+        named("contract.deals"): market.ties_deals
+        or len(market.calendars.rows)
+        or not market.calendars.allowed[:, :, 0].all(),
         named("rules.direct_price"): market.instance.rules.direct_price.model_dump(exclude_defaults=True),
         named("rules.min_direct_fill_rate"): market.min_direct_fill_rate > 0,
     }

@@ -3,10 +3,12 @@
 import numpy as np
 
 from solver_core.game.domain import Domain
+from solver_core.game.events import EventGraph
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
 from solver_core.game.price_paths import PricePaths, through_each_price
 from solver_core.game.production import least_capacity_for
+from solver_core.game.takes import range_left
 from solver_core.game.words import (
     amount,
     at_least,
@@ -72,6 +74,54 @@ def _check_calendars(market: Market) -> None:
             f"The deals that are pinned for {retailer_named(market, r)}, in {periods_named(market, dates)}, {fault}.",
             f"{remedy}, or free some periods in {term_named(market, r, 'deals.pinned')}.",
         )
+    for r in range(market.retailers) if market.ties_deals else ():
+        _check_events(market, r)
+
+
+def check_takes(market: Market) -> None:
+    """For a product that no other gives customers to."""
+    most = range_left(market.links, market.calendars.allowed, market.taken_outside[:, :-1])[..., 0]
+    for r, period in np.argwhere(most < -1e-9)[:1].tolist():
+        raise all_customers_taken(periods_named(market, [period]), retailer_named(market, r))
+
+
+def all_customers_taken(when: str, whose: str) -> Infeasible:
+    return Infeasible(
+        "all_customers_taken",
+        f"In {when}, the deals that must be run take more than all the customers of {whose}.",
+        f"Lower a take's {named('takes.*.share')} or {named('contract.taken')}, or pin fewer deals.",
+    )
+
+
+def _check_events(market: Market, r: int) -> None:
+    account, calendars = market.accounts[r], market.calendars
+    graph = EventGraph.of([offer.lengths for offer in account.offers], account.deals.min_gap, market.periods)
+    deals, who = np.arange(calendars.allowed.shape[2]), retailer_named(market, r)
+    pins = f"free some periods in {term_named(market, r, 'deals.pinned')}"
+    for term, most, counts, what in (
+        ("max_periods", calendars.max_periods[r], deals > 0, "have a deal"),
+        (
+            "max_changes_from_baseline",
+            calendars.max_changes[r],
+            deals != calendars.today[r, :, None],
+            "differ from today",
+        ),
+    ):
+        if (least := graph.fewest(np.where(calendars.allowed[r], counts, np.inf))) == np.inf:
+            raise Infeasible(
+                "deal_calendar_conflict",
+                f"The deals that are pinned for {who} cannot be part of events that keep {named('offers.*.length')} "
+                f"and {named('min_gap')}.",
+                f"Lower {term_named(market, r, 'deals.min_gap')}, allow other lengths, or {pins}.",
+            )
+        if least > most:
+            raise Infeasible(
+                "deal_calendar_conflict",
+                f"In every calendar for {who} that keeps the pins, the lengths and the gap, at least {least:.0f} "
+                f"periods {what}, which is more than {named(term)} allows.",
+                f"Raise {term_named(market, r, f'deals.{term}')} to {least:.0f}, or {pins}.",
+                {(*account.term("deals"), term): int(least)},
+            )
 
 
 def _check_opening_stock(market: Market) -> None:

@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
 from solver_core.game.evaluate import Evaluation
+from solver_core.game.events import spans_of
 from solver_core.game.market import DIRECT, Market
 from solver_core.game.production import least_capacity_for
 from solver_core.game.words import amount, owner
@@ -83,9 +85,12 @@ def means_of(market: Market) -> Iterator[list[Limit]]:
     if rules.min_direct_fill_rate and market.has_channel[:, DIRECT].any():
         yield [Limit(("rules", "min_direct_fill_rate"), 0.0, rules.min_direct_fill_rate, _direct_fill_rate, LOWER)]
     yield _terms(market, "deals.max_periods", None, RAISE, lambda r, plan: (plan.decisions.deal[r] > 0).sum())
-    yield _terms(market, "deals.min_gap", 0, LOWER, _least_gap)
+    yield _terms(market, "deals.min_gap", 0, LOWER, partial(_least_gap, market))
     yield _terms(market, "retailer_min_profit", None, LOWER, lambda r, plan: plan.totals.profit[r])
     yield _terms(market, "retailer_min_trading_margin", None, LOWER, lambda r, plan: plan.totals.trading_margin[r])
+    if rules.min_units:
+        yield [Limit(("rules", "min_units"), None, rules.min_units, lambda plan: plan.totals.units, LOWER)]
+    yield _terms(market, "deals.max_changes_from_baseline", None, RAISE, partial(_changes, market))
     if rules.retailers_no_worse_off:
         yield [Limit(("rules", "retailers_no_worse_off"), False)]
 
@@ -168,8 +173,16 @@ def _direct_fill_rate(plan: Evaluation) -> float:
     return float((plan.sales[DIRECT][orders > 0] / orders[orders > 0]).min(initial=1.0))
 
 
-def _least_gap(retailer: int, plan: Evaluation) -> float:
-    return float(np.diff(np.flatnonzero(plan.decisions.deal[retailer])).min(initial=limits.MAX_PERIODS) - 1)
+def _changes(market: Market, r: int, plan: Evaluation) -> float:
+    return int((plan.decisions.deal[r] != market.calendars.today[r]).sum())
+
+
+def _least_gap(market: Market, retailer: int, plan: Evaluation) -> float:
+    spans = list(spans_of(plan.decisions.deal[retailer]))
+    within = (
+        0 for span in spans if not market.accounts[retailer].offers[span.deal - 1].may_run_for(len(span.periods), 1)
+    )
+    return min([limits.MAX_PERIODS, *within, *(late.first - early.stop for early, late in pairwise(spans))])
 
 
 def _price_steps(market: Market, plan: Evaluation) -> np.ndarray:

@@ -10,6 +10,7 @@ import numpy as np
 from solver_core.game.evaluate import Decisions, Evaluation, evaluate
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
+from solver_core.game.spread import spread_if_tied
 from solver_core.game.tabulating import full_menu
 from solver_core.runtime.clock import Clock
 from solver_core.runtime.threads import Threads
@@ -57,7 +58,7 @@ class Run:
     @cached_property
     def menu(self) -> Menu:
         """Built on first use. It may also be set, to search another menu."""
-        return full_menu(self.market, self.market.price_paths, self.threads, self.clock.checkpoint)
+        return spread_if_tied(full_menu(self.market, self.market.price_paths, self.threads, self.clock.checkpoint))
 
     @property
     def profit(self) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from solver_core.game.domain import Domain
 from solver_core.game.menu import Menu
 from solver_core.game.production import least_capacity_for
+from solver_core.game.spread import spread_if_tied
 from solver_core.game.supply import Picks, settle
 from solver_core.game.tabulating import fixed_menu, full_menu
 from solver_core.methods.run import Run
@@ -20,7 +21,8 @@ def coarse_menu(run: Run, count: int = _FEW_PRICES) -> Menu:
     """The menu of a few direct prices. Its plans are valid, but a bound on it says nothing of the others."""
     market, paths, prices = run.market, run.market.price_paths, np.arange(len(run.market.prices))
     few = (prices % max(len(prices) // count, 1) == 0) | (prices == paths.dearest()[:, None])
-    return full_menu(market, paths._replace(allowed=paths.allowed & few), run.threads, run.clock.checkpoint)
+    paths = paths._replace(allowed=paths.allowed & few)
+    return spread_if_tied(full_menu(market, paths, run.threads, run.clock.checkpoint))
 
 
 def offer_early_starter(run: Run) -> None:

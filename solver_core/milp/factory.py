@@ -31,7 +31,7 @@ class Factories(NamedTuple):
     holding_cost: Floats
     salvage_value: Floats
     opening_stock: Floats
-    opening_stock_cost: Floats
+    fixed_cost: Floats
 
     @classmethod
     def of(cls, market: Market, most_shipped: Floats | None = None) -> Self:
@@ -59,7 +59,7 @@ class Factories(NamedTuple):
             "holding_cost": market.warehouse_holding_cost,
             "salvage_value": factory.salvage_value,
             "opening_stock": factory.opening_stock,
-            "opening_stock_cost": market.opening_stock_cost,
+            "fixed_cost": market.fixed_cost,
         }
         return cls(**{name: np.array([value], dtype=float) for name, value in terms.items()})
 
@@ -102,7 +102,7 @@ def add_factories(builder: ProgramBuilder, factories: Factories, unit: Floats) -
     builder.earn(production, -factories.making_cost * unit[:, None])
     builder.earn(stock, -(factories.holding_cost * unit)[:, None])
     builder.earn(stock[:, -1], factories.salvage_value * unit)
-    builder.constant -= float(factories.opening_stock_cost.sum())
+    builder.constant -= float(factories.fixed_cost.sum())
     return Warehouses(capacity, production, stock, balance, _add_runs(builder, factories, unit, production))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from solver_core.game.evaluate import Decisions
 from solver_core.game.market import Market, floor_rows
 from solver_core.game.production import RunDemand
 from solver_core.game.supply import Picks, settle
+from solver_core.milp.deals import add_deals, add_takes
 from solver_core.milp.factory import Factories, add_factories, add_run_cuts
 from solver_core.milp.highs import Program
 from solver_core.milp.pricing import add_pricing
@@ -19,6 +21,7 @@ from solver_core.milp.stores import add_lot_sizing_cuts, add_stores
 from solver_core.runtime.compiled import Floats, Ints
 
 _SMALLEST_SHARE = 1e-4  # of the warehouse's flows, that its unit may be
+_TAKEN = 0.4  # a choice that is taken has at least a half at one of its ends
 _THIN = 1e-4  # of a zone's unit
 
 
@@ -31,6 +34,14 @@ def _unwanted_supply(market: Market) -> float:
     return anyway + market.least_capacity * (factory.prebuild_periods + (factory.schedule == "level"))
 
 
+class Terms(NamedTuple):
+    """A total over the season: so much for a unit of each variable, some of which appear more than once."""
+
+    retailer: Ints
+    variable: Ints
+    amount: Floats
+
+
 class Model:
     """Quantities and money are scaled to be near 1: HiGHS's tolerances are absolute."""
 
@@ -40,8 +51,12 @@ class Model:
         cuts: bool = False,
         checkpoint: Callable[[], None] = lambda: None,
         usual_sales: Floats | None = None,
+        in_a_range: bool = False,
     ) -> None:
-        """`usual_sales` [zone, period] are those of a good plan, if there is one. They only make the program tight."""
+        """`usual_sales` [zone, period] are those of a good plan, if there is one. They only make the program tight.
+
+        `in_a_range` leaves the rows for what deals take to the caller.
+        """
         self.domain, self._market = domain, domain.menu.market
         menu, market, builder = domain.menu, self._market, ProgramBuilder(checkpoint)
         busiest = sum(domain.range_of(table)[1] for table in (menu.retail_sales + menu.home_draw, menu.direct_demand))
@@ -57,7 +72,7 @@ class Model:
         # At a near tie, HiGHS's presolve can discard the best plan and report a false bound. One is a store whose
         # choices sell all but the same, and another is a limit that the baseline only just keeps.
         near_tie = ((least < most) & (most - least < _THIN * zone_unit[:, None])).any()
-        near_limit = market.floors.trading_margin.max() > -np.inf or market.least_sold.any()
+        near_limit = max(market.floors.trading_margin.max(), market.floors.units) > -np.inf or market.least_sold.any()
         self.safe_to_presolve = not (near_tie or near_limit)
 
         self._choices = add_pricing(builder, domain)
@@ -71,8 +86,12 @@ class Model:
         self._add_sales(builder, self._warehouse.balance[0])
         if domain.undecided_runs.any():
             self._add_run_cuts(builder, usual_sales)
-        builder.earn(self.trade_spend[0], -market.spend_dual_price * self.trade_spend[1])
+        builder.earn(self.trade_spend.variable, -market.spend_dual_price * self.trade_spend.amount)
         self._add_floors(builder)
+        if menu.spread:
+            self.deals = add_deals(builder, domain, self._choices.option_variable)
+            if not in_a_range:
+                add_takes(builder, self.deals, market.links, market.taken_outside[:, :-1], market.margin_after_season)
         self._builder = builder
         self.program = builder.build(self.money_unit)
 
@@ -118,27 +137,32 @@ class Model:
         return np.asarray(self._market.discount[self._choices.retailer, self.domain.deal[self._choices.option]])
 
     def _add_floors(self, builder: ProgramBuilder) -> None:
-        """The rows under each retailer's profit and its trading margin, and the trade budget's."""
+        """The rows under each retailer's profit and its trading margin, the budgets', and that under the units."""
         market, menu, choices, short = self._market, self.domain.menu, self._choices, self._stores.shortages
-        floors = market.floors.flat / self.money_unit
+        floors = market.floors._replace(units=market.floors.units * self.money_unit / self._unit).flat / self.money_unit
         if not (given := floors > -np.inf).any():
             return
         rows = np.zeros(len(floors), dtype=np.int64)
         rows[given] = builder.rows(int(given.sum()), low=np.minimum(floors[given], 1e18))
         # Each of these is by retailer.
-        profit, margin, budget = np.array([floor_rows(r, len(floors)) for r in range(market.retailers)]).T
+        profit, margin, budget, own_budget, least_units = np.array(
+            [floor_rows(r, len(floors)) for r in range(market.retailers)]
+        ).T
 
         def add(floor: Ints, variables: Ints, amounts: Floats) -> None:
             builder.add(rows[floor[given[floor]]], variables[given[floor]], amounts[given[floor]] / self.money_unit)
 
-        units, fees = choices.total(menu.retail_sales), menu.fee[:, self.domain.options]
-        in_full, at_stake = choices.total(menu.retailer_margin), choices.total(menu.retail_margin)
-        for floor, lost in ((profit, at_stake - market.shortage_penalty[choices.zone] * units), (margin, at_stake)):
-            add(floor[choices.retailer], choices.variable, in_full)
-            add(floor[choices.retailer[short.choice]], short.variable, -short.share * lost[short.choice])
-            add(floor[:, None].repeat(fees.shape[1], axis=1), choices.option_variable, fees)
-        spenders, spend = self.trade_spend
-        add(np.full(len(spend), budget[0]), spenders, -spend)
+        earned, penalties = (
+            self.trading_margin,
+            market.shortage_penalty[choices.zone] * choices.total(menu.retail_sales),
+        )
+        for floor in (profit, margin):
+            add(floor[earned.retailer], earned.variable, earned.amount)
+        add(profit[choices.retailer[short.choice]], short.variable, short.share * penalties[short.choice])
+        spend, sold = self.trade_spend, self.units_sold
+        add(budget[spend.retailer], spend.variable, -spend.amount)
+        add(own_budget[spend.retailer], spend.variable, -spend.amount)
+        add(least_units[sold.retailer], sold.variable, sold.amount * self.money_unit / self._unit)
         holding = np.broadcast_to(market.retailer_holding_cost[:, None] * self._stores.unit, market.size.shape)
         add(profit[market.retailer, None].repeat(market.periods, axis=1), self._stores.stock, -holding)
 
@@ -148,13 +172,30 @@ class Model:
         return self._warehouse.production[0], self._unit
 
     @cached_property
-    def trade_spend(self) -> tuple[Ints, Floats]:
-        """Variables, some more than once, and the money that a unit of each spends."""
-        choices, short, menu = self._choices, self._stores.shortages, self.domain.menu
-        discounts = self._discount * choices.total(menu.retail_sales)
-        variables = np.r_[choices.variable, short.variable, choices.option_variable.ravel()]
-        spend = np.r_[discounts, -short.share * discounts[short.choice], menu.fee[:, self.domain.options].ravel()]
-        return variables[spend != 0], spend[spend != 0]
+    def trade_spend(self) -> Terms:
+        discounts = self._discount * self._choices.total(self.domain.menu.retail_sales)
+        return self._terms(discounts, discounts, with_fees=True)
+
+    @property
+    def trading_margin(self) -> Terms:
+        total, menu = self._choices.total, self.domain.menu
+        return self._terms(total(menu.retailer_margin), total(menu.retail_margin), with_fees=True)
+
+    @property
+    def units_sold(self) -> Terms:
+        choices, menu, fill = self._choices, self.domain.menu, self._market.min_direct_fill_rate
+        retail, optional = choices.total(menu.retail_sales), (1 - fill) * choices.total(menu.direct_demand)
+        sure = self._terms(retail + choices.total(menu.home_draw), retail, with_fees=False)
+        retailer, variable = np.r_[sure.retailer, choices.retailer[self._rationed]], np.r_[sure.variable, self._filled]
+        return Terms(retailer, variable, np.r_[sure.amount, optional[self._rationed]])
+
+    def _terms(self, in_full: Floats, at_stake: Floats, with_fees: bool) -> Terms:
+        """Both are by choice. A shortage loses its share of what is `at_stake`."""
+        choices, short, fees = self._choices, self._stores.shortages, self.domain.menu.fee[:, self.domain.options]
+        retailer = np.r_[choices.retailer, choices.retailer[short.choice], np.indices(fees.shape)[0].ravel()]
+        variable = np.r_[choices.variable, short.variable, choices.option_variable.ravel()]
+        amount = np.r_[in_full, -short.share * at_stake[short.choice], with_fees * fees.ravel()]
+        return Terms(retailer[amount != 0], variable[amount != 0], amount[amount != 0])
 
     def for_least_capacity(self, least_profit: float | None = None) -> Program:
         """The program that seeks the least capacity instead, among the plans that earn at least this."""
@@ -165,26 +206,39 @@ class Model:
         objective[self._warehouse.capacity] = -1.0
         return replace(self._builder.build(self.money_unit), objective=objective, constant=0.0)
 
-    def picks(self, values: Floats) -> Picks:
-        choices, stores = self._choices, self._stores
-        taken = values[choices.variable] > 0.5
+    def picks(self, values: Floats, taken_by_others: Floats | None = None) -> Picks:
+        """Of a spread menu, they are in the plain one, with the customers that the deals leave."""
+        choices, stores, domain, menu = self._choices, self._stores, self.domain, self.domain.menu
+        taken = values[choices.variable] > _TAKEN
         leads = np.zeros(self._market.size.shape, dtype=np.int64)
         leads[choices.zone[taken], choices.period[taken]] = choices.lead[taken]
-        options = self.domain.options[np.nonzero(values[choices.option_variable] > 0.5)[1]]
+        options = np.zeros((self._market.retailers, self._market.periods), dtype=np.int64)
+        retailer, option = np.nonzero(values[choices.option_variable] > _TAKEN)
+        options[retailer, domain.period[option]] = domain.options[option]
+        if menu.spread:
+            market = self._market.under(menu.deal[menu.pair[options]])
+            market = market if taken_by_others is None else market.beside(taken_by_others)
+            options, menu = menu.spread.source[options], replace(menu.spread.plain, market=market)
         deliveries, runs_out = values[stores.delivers] > 0.5, values[stores.runs_out] > 0.5
         runs = next(iter(values[self._warehouse.runs] > 0.5), None)
-        return Picks(self.domain.menu, options.reshape(self._market.retailers, -1), leads, deliveries, runs_out, runs)
+        return Picks(menu, options, leads, deliveries, runs_out, runs)
 
-    def decisions(self, values: Floats) -> Decisions:
-        choices, short = self._choices, self._stores.shortages
-        filled, missing = np.zeros((2, *self._market.size.shape))
-        lost = short.share * values[short.variable]
-        np.add.at(missing, (choices.zone[short.choice], choices.period[short.choice]), lost)
-        np.add.at(filled, (choices.zone[self._rationed], choices.period[self._rationed]), values[self._filled])
+    def decisions(self, values: Floats, taken_by_others: Floats | None = None) -> Decisions:
+        choices, short, rationed = self._choices, self._stores.shortages, self._rationed
+        customers = np.ones(len(choices.variable))
+        if spread := self.domain.menu.spread:
+            customers = spread.left[choices.retailer, choices.period, spread.end[self.domain.options[choices.option]]]
+
+        def total(choice: Ints | slice, share: Floats) -> Floats:
+            summed = np.zeros(self._market.size.shape)
+            np.add.at(summed, (choices.zone[choice], choices.period[choice]), share * customers[choice])
+            return summed
+
+        in_all = np.maximum(total(slice(None), values[choices.variable]), 1e-9) if spread else 1.0
         return settle(
-            self.picks(values),
+            self.picks(values, taken_by_others),
             wanted_replenishment=values[self._stores.replenishment] * self._stores.unit,
-            optional_fill=filled,
+            optional_fill=total(rationed, values[self._filled]) / in_all,
             capacity=float(values[self._warehouse.capacity[0]]) * self._unit,
-            wanted_fill_rate=1 - missing,
+            wanted_fill_rate=1 - total(short.choice, short.share * values[short.variable]) / in_all,
         )

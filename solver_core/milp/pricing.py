@@ -37,7 +37,8 @@ class ChoiceVariables:
 def add_pricing(builder: ProgramBuilder, domain: Domain) -> ChoiceVariables:
     market = domain.menu.market
     alone = domain.open & (domain.in_each_period(np.add, domain.open.astype(int)) == 1)[:, domain.period]
-    taken = builder.variables(domain.open.shape, alone, domain.open, integer=True)
+    spread = domain.menu.spread
+    taken = builder.variables(domain.open.shape, alone, domain.open, integer=not spread)
     builder.add(builder.rows(market.periods, 1.0, 1.0)[domain.period], taken[0])
     same_price = builder.rows((market.retailers - 1, len(domain.first_at_price) - 1), 0.0, 0.0)[:, domain.price]
     builder.add(same_price, taken[1:])
@@ -48,13 +49,17 @@ def add_pricing(builder: ProgramBuilder, domain: Domain) -> ChoiceVariables:
     has_a_choice = domain.leads.sum(axis=2) > 1
     is_open = has_a_choice[zone, option]
     variable = taken[market.retailer[zone], option]  # a zone with one lead time needs no variable of its own
-    variable[is_open] = builder.variables(int(is_open.sum()), high=1.0, integer=True)
+    variable[is_open] = builder.variables(int(is_open.sum()), high=1.0, integer=not spread)
     one_lead = np.zeros(has_a_choice.shape, dtype=np.int64)
     one_lead[has_a_choice] = builder.rows(int(has_a_choice.sum()), 0.0, 0.0)
     builder.add(one_lead[zone, option][is_open], variable[is_open])
     builder.add(one_lead[has_a_choice], taken[market.retailer][has_a_choice], -1.0)
 
     choices = ChoiceVariables(domain, taken, variable, option, zone, lead, domain.period[option])
+    if spread:
+        source = spread.source[domain.options]
+        _add_whole_sums(builder, taken[domain.open], np.nonzero(domain.open)[0], source[np.nonzero(domain.open)[1]])
+        _add_whole_sums(builder, variable[is_open], zone[is_open], source[option[is_open]], lead[is_open])
     _add_incentive_compatibility(builder, choices)
     for retailer, first, stop, most in market.calendars.rows.tolist():
         deals = (domain.deal > 0) & (domain.period >= first) & (domain.period < stop)
@@ -62,6 +67,14 @@ def add_pricing(builder: ProgramBuilder, domain: Domain) -> ChoiceVariables:
     if domain.menu.paths.ties_periods:
         _add_price_rules(builder, domain, taken[0])
     return choices
+
+
+def _add_whole_sums(builder: ProgramBuilder, variables: Ints, *keys: Ints) -> None:
+    """A choice is taken or not, but any mix of its two ends may be: those with the same keys add up to 0 or 1."""
+    choices, which = np.unique(np.column_stack(keys), axis=0, return_inverse=True)
+    rows = builder.rows(len(choices), 0.0, 0.0)
+    builder.add(rows[which], variables)
+    builder.add(rows, builder.variables(len(choices), high=1.0, integer=True), -1.0)
 
 
 def _add_incentive_compatibility(builder: ProgramBuilder, choices: ChoiceVariables) -> None:

@@ -30,6 +30,13 @@ _ROUNDING = 2e-8  # of a limit, and well within the audit's tolerance
 _TIE = 1e-10  # of revenue: the earlier plan stays unless the other is ahead by more
 
 
+def fault_of(reply: Failed, outline: Outline) -> Exception:
+    error, sku = reply.error, outline.skus[reply.products[0]]
+    if reply.status == "infeasible":
+        return Infeasible(error.code, f"Product {sku} has no plan even alone. {error.marked()}", error.marked("remedy"))
+    return NoPlanFound(f"Product {sku} could not be planned. {error.marked()} {error.marked('remedy')}")
+
+
 def _with_room_for_runs(master: Master, mix: Mix) -> Iterator[tuple[Master, Mix]]:
     """This master, and then ever tighter ones: whole runs cannot fill a resource to the brim."""
     yield master, mix
@@ -80,7 +87,7 @@ class ColumnPool:
         for reply in replies:
             match reply:
                 case Failed() if search.stage == "introducing":
-                    raise self._fault_of(reply)
+                    raise fault_of(reply, self.outline)
                 case ColumnsGenerated() if reply.columns:
                     self._note(reply)
                     together[reply.products[0]] = reply.columns[0]
@@ -154,14 +161,6 @@ class ColumnPool:
             keep[np.argmin([sum(column.shipped) for column in pool])] = True
             taken = best.columns[product] if best else None
             record.pool = [column for column, stays in zip(pool, keep, strict=True) if stays or column == taken]
-
-    def _fault_of(self, reply: Failed) -> Exception:
-        error, sku = reply.error, self.outline.skus[reply.products[0]]
-        if reply.status == "infeasible":
-            return Infeasible(
-                error.code, f"Product {sku} has no plan even alone. {error.marked()}", error.marked("remedy")
-            )
-        return NoPlanFound(f"Product {sku} could not be planned. {error.marked()} {error.marked('remedy')}")
 
     def _note(self, reply: ColumnsGenerated) -> None:
         search, product = self.search, reply.products[0]

@@ -9,8 +9,9 @@ from pydantic import Field, ValidationError
 from solver_core.portfolios.dantzig_wolfe import DantzigWolfe
 from solver_core.portfolios.independent import Independent
 from solver_core.portfolios.outline import Outline
+from solver_core.portfolios.range_search import RangeSearch
 from solver_core.portfolios.steps import Outcome, Step, Task
-from solver_core.portfolios.subproblems import AnyReply, AnySubproblem, Batch, Failed, Message, Replies
+from solver_core.portfolios.subproblems import AnyReply, AnySubproblem, Batch, Failed, Message, Replies, Setting
 from solver_core.portfolios.timing import Timing, batches
 from solver_core.runtime.threads import one_blas_thread
 from solver_core.schema import TracePoint
@@ -24,7 +25,7 @@ _LOST = ProductError(
 
 
 class CoordinatorState(Message):
-    work: Annotated[Independent | DantzigWolfe, Field(discriminator="kind")]
+    work: Annotated[Independent | DantzigWolfe | RangeSearch, Field(discriminator="kind")]
     steps: int = 0
     asked: list[list[list[int]]] = []  # by task and subproblem, its products
     seconds: dict[int, float] = {}  # by product, what its last subproblem took
@@ -47,10 +48,7 @@ def next_step(
         state = CoordinatorState.model_validate_json(stored or b"")
         replies = _replies(state, answers, cancelled)
     except ValidationError:  # the start, or an upgrade in mid-search
-        state, replies = (
-            CoordinatorState(work=DantzigWolfe.of(outline) if outline.has_shared_limits else Independent()),
-            [],
-        )
+        state, replies = CoordinatorState(work=_work_for(outline)), []
     phase, timing.is_first_step = state.work.phase, state.steps == 0
     with one_blas_thread():
         result = state.work.advance(outline, replies, timing)
@@ -70,7 +68,14 @@ def next_step(
         return Step(b"", point, outcome=result)
     grouped = _grouped(state, outline, result, timing.slots)
     state.steps, state.asked = state.steps + 1, [[subproblem.products for subproblem in batch] for batch in grouped]
-    return Step(state.model_dump_json().encode(), point, [_task(outline, batch, timing) for batch in grouped])
+    settings = state.work.settings() if isinstance(state.work, RangeSearch) else {}
+    return Step(state.model_dump_json().encode(), point, [_task(outline, batch, settings, timing) for batch in grouped])
+
+
+def _work_for(outline: Outline) -> Independent | DantzigWolfe | RangeSearch:
+    if outline.ties_calendars:
+        return RangeSearch.of(outline)
+    return DantzigWolfe.of(outline) if outline.has_shared_limits else Independent()
 
 
 def _replies(state: CoordinatorState, answers: Sequence[bytes | None], cancelled: bool) -> list[AnyReply]:
@@ -106,7 +111,7 @@ def _grouped(
     )
 
 
-def _task(outline: Outline, subproblems: list[AnySubproblem], timing: Timing) -> Task:
+def _task(outline: Outline, subproblems: list[AnySubproblem], settings: dict[int, Setting], timing: Timing) -> Task:
     products = {
         product: json.dumps(outline.products[product]) for subproblem in subproblems for product in subproblem.products
     }
@@ -116,6 +121,7 @@ def _task(outline: Outline, subproblems: list[AnySubproblem], timing: Timing) ->
         deadline=timing.deadline,
         subproblems=subproblems,
         products=products,
+        settings={product: settings[product] for product in products if settings},
     )
     seconds = min(sum(subproblem.seconds for subproblem in subproblems), max(timing.left, 0.0))
     return Task(batch.model_dump_json().encode(), seconds, winds_up=subproblems[0].winds_up)

@@ -27,7 +27,6 @@ from solver_core.portfolios.summary import SearchFindings, outcome, total
 from solver_core.portfolios.timing import Timing
 from solver_core.report import baseline as baselines
 from solver_core.report.document import bound_over, stop_reason
-from solver_core.risk.assessment import likely_seconds
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.plan import StopReason, relative_gap
 from solver_core.schema.portfolio_plan import PortfolioBaseline
@@ -92,16 +91,11 @@ class DantzigWolfe(Message):
             replies = []
         if timing.gives_up:
             return self._end(outline, timing)
-        to_write = tuning.SECONDS_TO_WRITE[0] * len(outline.skus) + tuning.SECONDS_TO_WRITE[1] * outline.zone_periods
-        to_write += likely_seconds(outline.uncertainty, outline.zone_periods, hedges=False)
-        limit = outline.options.time_limit
         if self.search.today:
-            timing.deadline = baselines.SHARE_OF_TIME * limit
             if subproblems := self._score_today(outline, replies, timing):
                 return subproblems
             replies = []
-        least, most = (share * limit for share in tuning.SHARE_FOR_WRITING)
-        timing.deadline = limit - min(max(to_write / timing.slots, least), most)
+        timing.keep_time_to_write(outline)
         return self._search(outline, replies, timing) or self._end(outline, timing)
 
     def _start(
@@ -137,6 +131,7 @@ class DantzigWolfe(Message):
         return subproblems
 
     def _score_today(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem]:
+        timing.deadline = baselines.SHARE_OF_TIME * outline.options.time_limit
         try:
             if subproblems := self._search(outline.without_budget(), replies, timing):
                 return subproblems
@@ -155,10 +150,13 @@ class DantzigWolfe(Message):
         self.search = PriceSearch(today=False, gap=outline.options.gap, scores_baselines=self.today is None)
         return []
 
-    def _end(self, outline: Outline, timing: Timing) -> list[AnySubproblem]:
+    def _give_up_baseline(self, outline: Outline) -> None:
         if self.search.today:  # the coordinator gave up before the search for the plan began
             self.baseline = PortfolioBaseline(status="unknown", reason=baselines.NO_TIME_FOR_BASELINE)
             self.search = PriceSearch(today=False, gap=outline.options.gap)
+
+    def _end(self, outline: Outline, timing: Timing) -> list[AnySubproblem]:
+        self._give_up_baseline(outline)
         self.search, self.first = self._leading.model_copy(update={"bound": self.search.bound}), None
         search, best, products = self.search, self.search.best, range(len(outline.skus))
         if (known := len(search.records)) < len(products):
@@ -211,8 +209,8 @@ class DantzigWolfe(Message):
         return subproblems
 
     def _collect(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem] | Outcome:
-        ending, search, baseline = self.ending, self.search, self.baseline
-        assert ending and search.best and search.centre  # noqa: PT018
+        ending = self.ending
+        assert ending
         for reply in replies:
             match reply:
                 case Written():
@@ -228,6 +226,11 @@ class DantzigWolfe(Message):
         if subproblems := self._writing(outline, timing):
             return subproblems
         written = [ending.written[product] for product in range(len(outline.skus))]
+        return outcome(outline, list(written), self._findings(outline, written), timing.elapsed)
+
+    def _findings(self, outline: Outline, written: list[Written]) -> SearchFindings:
+        ending, search, baseline = self.ending, self.search, self.baseline
+        assert ending and search.centre  # noqa: PT018
         if baseline and self.today:
             baseline.profit = total(
                 [each.baseline.profit for each in written if each.baseline and each.baseline.profit]
@@ -236,8 +239,7 @@ class DantzigWolfe(Message):
         prices = search.centre.prices if outline.options.method == "auto" and search.stage != "starting" else None
         revenue, reason = sum(each.revenue for each in written), ending.reason
         otherwise: StopReason = "converged" if reason in ("optimal", "gap_reached") else reason
-        findings = SearchFindings(search.bound, revenue, otherwise, baseline, ending.values, prices)
-        return outcome(outline, list(written), findings, timing.elapsed)
+        return SearchFindings(search.bound, revenue, otherwise, baseline, ending.values, prices)
 
 
 def _left_in_all(outline: Outline, timing: Timing) -> float:

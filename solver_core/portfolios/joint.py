@@ -24,27 +24,34 @@ from solver_core.runtime.clock import Clock, Stopped
 from solver_core.runtime.compiled import Floats
 from solver_core.schema.portfolio import Product
 
-_SHARE_FOR_SEARCH = 0.95  # of the time; the rest is for the quantities of the plan that it finds
+SHARE_FOR_SEARCH = 0.95  # of the time; the rest is for the quantities of the plan that it finds
 
 
 class Joint:
     def __init__(self, domains: list[Domain], limits: Limits, cuts: bool = False) -> None:
-        self.models, builder = [Model(domain, cuts) for domain in domains], ProgramBuilder(lambda: None)
+        self.models, builder = (
+            [Model(domain, cuts, in_a_range=True) for domain in domains],
+            ProgramBuilder(lambda: None),
+        )
         self.money_unit = float(np.mean([model.money_unit for model in self.models]))
         self._variables = [builder.include(model.program, model.money_unit) for model in self.models]
-        production = np.array([own[model.production[0]] for own, model in self._parts])
-        spenders = np.concatenate([own[model.trade_spend[0]] for own, model in self._parts])
-        spend = np.concatenate([model.trade_spend[1] for model in self.models])
+        production = np.array([own[model.production[0]] for own, model in self.parts])
+        spenders = np.concatenate([own[model.trade_spend.variable] for own, model in self.parts])
+        spend = np.concatenate([model.trade_spend.amount for model in self.models])
         units = np.array([model.production[1] for model in self.models])
         self.rows = SharedRows(builder, limits, production, units, spenders, spend)
+        self.add_rows(builder)
         self.program = builder.build(self.money_unit)
 
+    def add_rows(self, builder: ProgramBuilder) -> None:
+        """For what else the products share."""
+
     @property
-    def _parts(self) -> list[tuple[np.ndarray, Model]]:
+    def parts(self) -> list[tuple[np.ndarray, Model]]:
         return list(zip(self._variables, self.models, strict=True))
 
     def split(self, values: Floats) -> list[tuple[Model, Floats]]:
-        return [(model, values[own]) for own, model in self._parts]
+        return [(model, values[own]) for own, model in self.parts]
 
 
 def solve(subproblem: SolveJointly, products: list[Product], context: TaskContext) -> SolvedJointly:
@@ -62,7 +69,7 @@ def solve(subproblem: SolveJointly, products: list[Product], context: TaskContex
         raise Stopped
     joint = Joint(domains, limits, cuts=not is_exact)
     presolve = all(model.safe_to_presolve for model in joint.models)
-    effort = Effort(_SHARE_FOR_SEARCH * clock.remaining, subproblem.gap, seed=context.options.seed, presolve=presolve)
+    effort = Effort(SHARE_FOR_SEARCH * clock.remaining, subproblem.gap, seed=context.options.seed, presolve=presolve)
     found = solve_program(joint.program, replace(effort, cutoff=subproblem.cutoff / joint.money_unit), clock.stopped)
     values, bound = found.values, found.bound * joint.money_unit if is_whole else math.inf
     if bound == -math.inf:
@@ -105,7 +112,7 @@ def _columns(games: list[Game], parts: list[tuple[Model, Floats]], today: bool) 
         plan = evaluate(market, decisions, game.run.threads)
         if plan.faults or (plan.broken_rules and not today):
             return []
-        columns.append(column_of(market, plan, evaluate(game.market, decisions, game.run.threads).valid))
-        if (runs := model.picks(values).runs) is not None:  # the product's own best need not fit with the others
-            columns[-1].runs = runs.tolist()
+        columns.append(
+            column_of(market, plan, evaluate(game.market, decisions, game.run.threads).valid, model.picks(values).runs)
+        )
     return columns

@@ -143,7 +143,7 @@ class Master:
             production=np.clip(made, least, factories.most_production),
             capacity=capacity,
             spend=np.add.reduceat(weights * self._spend, self._first),
-            profit=np.add.reduceat(earned[self._weight], self._first) + at_factory - factories.opening_stock_cost,
+            profit=np.add.reduceat(earned[self._weight], self._first) + at_factory - factories.fixed_cost,
             prices=np.where(found.duals > 1e-9, found.duals, 0.0)[self.rows.index] * money / self.rows.unit,
             overuse=np.where(overuse > 1e-7, overuse, 0.0) * self.rows.unit,
         )

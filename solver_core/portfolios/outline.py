@@ -3,13 +3,18 @@
 import json
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 from solver_core import tuning
+from solver_core.game.calendars import Calendars
+from solver_core.methods.calendars.layout import Layout
 from solver_core.portfolios.subproblems import Shared
+from solver_core.runtime.compiled import Ints
 from solver_core.schema import Instance, Options, Uncertainty
 from solver_core.schema.base import each_period
 from solver_core.schema.instance import Period
+from solver_core.schema.portfolio import Product, RangeTerms
 from solver_core.schema.start import refuse_an_id
 
 
@@ -22,6 +27,8 @@ class Outline:
     shared: Shared
     skus: list[str]
     zones: list[int]  # [product]: how many
+    terms: list[RangeTerms]
+    min_units: float | None
 
     @classmethod
     def of(cls, request: bytes) -> Self:
@@ -43,7 +50,45 @@ class Outline:
             shared=shared,
             skus=[product["instance"]["sku"] for product in products],
             zones=[len(product["instance"]["zones"]) for product in products],
+            terms=[RangeTerms.model_validate(each) for each in data.get("retailers") or []],
+            min_units=data.get("min_units"),
         )
+
+    @property
+    def ties_calendars(self) -> bool:
+        """Whether the products' calendars must be searched together. It reads them all, unless none can be tied."""
+        if self.min_units or any(terms.is_given for terms in self.terms):
+            return True
+        text = json.dumps(self.products)
+        if not any(f'"{name}"' in text for name in ("takes", "length", "max_changes_from_baseline")):
+            return False
+        layout = self.layout
+        product, links = layout.product, layout.links
+        own = len(links) or (layout.lengths > 1).any() or (layout.max_changes < layout.periods).any()
+        return bool((product[links["series"]] != product[links["target"]]).any() or (own and self.has_shared_limits))
+
+    @cached_property
+    def _parsed(self) -> list[Product]:
+        return [Product.model_validate(product) for product in self.products]
+
+    @cached_property
+    def layout(self) -> Layout:
+        calendars = [Calendars.of(own.instance.accounts(), self.shared.periods, own.baseline) for own in self._parsed]
+        return Layout.of([product.instance for product in self._parsed], calendars)
+
+    @property
+    def start(self) -> Ints | None:
+        """[series, period]: the deals to start from. A product that has none keeps today's."""
+        starts = [
+            own.start if own.start and len(own.start.direct_prices) == self.shared.periods else None
+            for own in self._parsed
+        ]
+        deal = self.layout.today.copy()
+        for first, product, start in zip(self.layout.first, self._parsed, starts, strict=False):
+            for account in product.instance.accounts() if start else ():
+                own = start and start.retailers.get(account.id)
+                deal[first + account.position] = account.deal_numbers(own.deals) if own else 0
+        return deal if any(starts) else None
 
     def without_budget(self) -> Self:
         """A budget does not hold the baseline back: it is flagged where it spends more."""

@@ -10,10 +10,14 @@ from solver_core.game.market import Market
 from solver_core.game.production import best_production, cost_of_runs, factory_profit
 from solver_core.portfolios.subproblems import Choice, Column
 from solver_core.risk.figures import Sample
+from solver_core.runtime.compiled import Flags
 
 
-def column_of(market: Market, plan: Evaluation, keeps_rules: bool = True) -> Column:
-    """`market` is the one in which the plan was audited, with its dual prices."""
+def column_of(market: Market, plan: Evaluation, keeps_rules: bool = True, runs: Flags | None = None) -> Column:
+    """`market` is the one in which the plan was audited, with its dual prices.
+
+    `runs` [period] are those that fit with other products', which its own best need not.
+    """
     decisions, spend = plan.decisions, float(plan.trade_spend.sum())
     at_factory = factory_profit(market, plan.shipped, decisions.capacity, decisions.production)
     overdrawn = np.maximum.accumulate(np.maximum(-plan.warehouse_stock, 0.0))  # within the audit's tolerance
@@ -25,7 +29,7 @@ def column_of(market: Market, plan: Evaluation, keeps_rules: bool = True) -> Col
         retailer_profit=plan.retailer_profit,
         keeps_rules=keeps_rules,
         decisions=zlib.compress(flat.tobytes(), level=1),
-        runs=(decisions.production > 0).tolist() if market.has_runs else [],
+        runs=(decisions.production > 0 if runs is None else runs).tolist() if market.has_runs else [],
         cost_of_runs=cost_of_runs(market, plan.shipped, decisions.capacity),
     )
 

@@ -14,16 +14,25 @@ from solver_core.game.domain import Domain
 from solver_core.game.evaluate import evaluate
 from solver_core.game.market import Market
 from solver_core.game.menu import Menu
+from solver_core.game.spread import spread
 from solver_core.game.tabulating import TooManyOptions
 from solver_core.infeasibility.diagnosis import diagnose
 from solver_core.infeasibility.evident import check_before_tabulating, evident_cause, least_shipped, least_spend
 from solver_core.methods import auto, exact
 from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu, offer_starter
-from solver_core.methods.warm_start import warm_start
+from solver_core.methods.warm_start import WarmStart, warm_start
 from solver_core.milp.factory import Factories
 from solver_core.portfolios.packing import column_of, retimed, unpacked
-from solver_core.portfolios.subproblems import Allocation, Column, ColumnsGenerated, DualPrices, GenerateColumns, Supply
+from solver_core.portfolios.subproblems import (
+    Allocation,
+    Column,
+    ColumnsGenerated,
+    DualPrices,
+    GenerateColumns,
+    Setting,
+    Supply,
+)
 from solver_core.report.baseline import (
     baseline_menu,
     score_baseline,
@@ -33,11 +42,15 @@ from solver_core.report.baseline import (
 )
 from solver_core.report.document import bound_to_report
 from solver_core.runtime.clock import Stopped
+from solver_core.runtime.compiled import Floats
 from solver_core.runtime.threads import Threads
 from solver_core.schema import Options, Request, Uncertainty
 from solver_core.schema.outcome import Infeasible
 from solver_core.schema.portfolio import Product
+from solver_core.schema.takes import without_takes_on_others
 from solver_core.solving.steps import with_remedy
+
+_NOT_WITH_THESE_DEALS = Infeasible("limits_conflict", "It has no plan with these deals.", "Another calendar is tried.")
 
 
 @dataclass(frozen=True)
@@ -48,19 +61,42 @@ class TaskContext:
     threads: int | Callable[[], int]
     should_stop: Callable[[], bool] | None
     seconds_left: float  # of the whole search
+    settings: dict[str | None, Setting]  # by SKU, in a range whose deals are tied
 
 
 class Game:
     """A product's market, and a run in it whose clock covers the whole subproblem."""
 
     def __init__(self, product: Product, context: TaskContext) -> None:
-        market, self._baseline, self._pool = Market.of(product.instance), product.baseline, context.pool
+        market, self._baseline, self._pool = (
+            Market.of(product.instance, product.baseline),
+            product.baseline,
+            context.pool,
+        )
         check_before_tabulating(market)
-        self._as_requested = market
+        self.setting = setting = context.settings.get(product.instance.sku)
+        self._as_requested = market = market.beside(setting.taken_today) if setting else market
         if product.instance.rules.retailers_no_worse_off:
             market = with_nobody_worse_off(self.todays_menu)
+        self.run = self.todays_run = Run(market, context.options, context.pool, should_stop=context.should_stop)
+        if setting and setting.deal is not None and setting.taken is not None:
+            floors = market.floors if setting.floors is None else market.floors.at_least(setting.floors)
+            market = replace(market.beside(setting.taken).settled(setting.deal), floors=floors)
+            self.run = Run(market, context.options, context.pool, should_stop=context.should_stop)
         self.market, self.is_whole = market, True
-        self.run = Run(market, context.options, context.pool, should_stop=context.should_stop)
+        self._start = product.start
+
+    def warm_start(self) -> WarmStart | None:
+        """None too if its deals are not those of the range's calendar."""
+        start = warm_start(self.market, self._start, self._pool)
+        return (
+            None if start and self.market.is_settled and (start.decisions.deal != self.market.calendar).any() else start
+        )
+
+    def spread_menu(self, left: Floats) -> Menu:
+        """For any calendar of the range that leaves it customers within this range."""
+        menu = self.menu(today=False)
+        return spread(menu.spread.plain if menu.spread else menu, left)
 
     @cached_property
     def todays_menu(self) -> Menu:
@@ -96,11 +132,13 @@ def generate_columns(subproblem: GenerateColumns, product: Product, context: Tas
     try:
         return _generate(subproblem, product, context)
     except Infeasible as proof:
-        if subproblem.today or subproblem.without_search:  # the planner is not shown these
+        if subproblem.today or subproblem.without_search or context.settings:  # the planner is not shown these
             raise
         options = context.options.model_copy(update={"time_limit": context.seconds_left})
-        run = Run(Market.of(product.instance), options, context.pool, should_stop=context.should_stop)
-        raise with_remedy(proof, Request(instance=product.instance, baseline=product.baseline), run) from None
+        run = Run(Market.of(product.instance, product.baseline), options, context.pool, should_stop=context.should_stop)
+        raise with_remedy(
+            proof, Request(instance=without_takes_on_others(product.instance), baseline=product.baseline), run
+        ) from None
 
 
 def _generate(subproblem: GenerateColumns, product: Product, context: TaskContext) -> ColumnsGenerated:
@@ -131,12 +169,12 @@ def _generate(subproblem: GenerateColumns, product: Product, context: TaskContex
 
 def _first_columns(subproblem: GenerateColumns, product: Product, game: Game, menu: Menu) -> ColumnsGenerated:
     """The plans that take no search: the one to start from, today's, a plain one and two frugal ones."""
-    market, run, threads = game.market, game.run, game.run.threads
-    start = warm_start(market, product.start, threads)
+    market, run, start = game.market, game.run, game.warm_start()
     earlier = run.offer(start.decisions) if start else None
     plans = [earlier, run.offer(supplied_in_full(game.todays_menu)) if product.baseline else None]
     columns = [column_of(market, plan) for plan in plans if plan]
-    for own, least in ((menu, False), (with_dual_prices(menu, _frugal_prices(product, market)), False), (menu, True)):
+    tries = (menu, False), (with_dual_prices(menu, _frugal_prices(product, market)), False), (menu, True)
+    for own, least in tries if not game.setting or game.setting.shares_limits else tries[:1]:
         side = run.aside(own, math.inf, tuning.FIRST_GAP)
         offer_starter(side, own, least)
         columns += [game.column(side, today=False)] if side.best else []
@@ -159,22 +197,24 @@ def _introduce(subproblem: GenerateColumns, product: Product, game: Game, menu: 
     """Its best plan alone, and a frugal one, so that the coordinator can fit the products together from the start."""
     market, run = menu.market, game.run
     baseline = (
-        score_baseline(run, game.todays_menu, auto.solve)[0]
+        score_baseline(game.todays_run, game.todays_menu, auto.solve)[0]
         if subproblem.scores_baseline and product.baseline
         else None
     )
-    alone = run.aside(menu, math.inf, tuning.FIRST_GAP, keeps_rules=not subproblem.today)
-    alone.offer(run.best.decisions if run.best else None)
-    start = None if subproblem.today else warm_start(market, product.start, run.threads)
+    is_trial = market.is_settled and game.setting
+    gap = game.setting.gap if game.setting and is_trial and not game.setting.shares_limits else tuning.FIRST_GAP
+    alone = run.aside(menu, math.inf, gap, keeps_rules=not subproblem.today)
+    alone.offer(game.todays_run.best.decisions if game.todays_run.best else None)
+    start = None if subproblem.today else game.warm_start()
     if earlier := start.supplied_anew(run, auto.solve) if start else None:
         alone.offer(earlier.decisions)
     _search(alone, exact.solve if run.options.method == "exact" else auto.solve)
     if alone.best is None:
         if alone.bound == -math.inf and game.is_whole:
-            raise diagnose(alone, auto.solve)
+            raise _NOT_WITH_THESE_DEALS if is_trial else diagnose(alone, auto.solve)
         raise Stopped
-    columns = [game.column(alone, subproblem.today)]
-    if run.options.method == "auto" and (any(product.usage.values()) or alone.best.trade_spend.any()):
+    columns, is_shared = [game.column(alone, subproblem.today)], not game.setting or game.setting.shares_limits
+    if run.options.method == "auto" and is_shared and (any(product.usage.values()) or alone.best.trade_spend.any()):
         dear = with_dual_prices(menu, _frugal_prices(product, market))
         frugal = run.aside(dear, math.inf, tuning.FRUGAL_GAP, keeps_rules=not subproblem.today)
         _search(frugal)

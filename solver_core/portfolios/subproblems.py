@@ -4,8 +4,15 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from solver_core.methods.calendars.cuts import Cut, CutRequest
+from solver_core.methods.calendars.layout import Layout
+from solver_core.methods.calendars.rows import RangeLimits
+from solver_core.methods.calendars.search import Candidate
+from solver_core.methods.calendars.survey import Survey
+from solver_core.report.events import Takings
+from solver_core.runtime.stored import Array
 from solver_core.schema import Options, Uncertainty
-from solver_core.schema.plan import BaselineScore, StopReason
+from solver_core.schema.plan import BaselineScore, Event, StopReason
 from solver_core.schema.portfolio_plan import ProductError, ProductResult
 
 # A portfolio that is under way is stored in these types, under the keys that the releases wrote.
@@ -77,6 +84,18 @@ class Shared(Message):
     periods: int
 
 
+class Setting(Message):
+    """A product's place in a range whose deals are tied. What is taken is by [retailer, period + 1]."""
+
+    taken_today: Array  # by the other products' baselines
+    # The rest are given once there is a calendar.
+    deal: Array | None = None
+    taken: Array | None = None
+    floors: Array | None = None  # its part of the terms for the range, as `Floors.flat`
+    gap: float = 0.0  # to which it first plans
+    shares_limits: bool = False  # a resource or the portfolio's budget
+
+
 class Subproblem(Message):
     products: list[int]
     seconds: float = 0.0  # its time limit
@@ -130,12 +149,52 @@ class Appraise(Subproblem):
     decisions: list[bytes]
 
 
+class MakeSurvey(Subproblem):
+    kind: Literal["survey"] = "survey"
+    left: Array  # `Spread.left`
+    taken_at_start: Array  # by the other products, in the plan to start from
+
+    @property
+    def winds_up(self) -> bool:
+        return True
+
+
+class MakeCut(Subproblem):
+    kind: Literal["cut"] = "cut"
+    left: Array
+    request: CutRequest
+
+
+class SolveRange(Subproblem):
+    """Search one program for all products and their calendars."""
+
+    kind: Literal["range"] = "range"
+    shared: Shared
+    layout: Layout
+    limits: RangeLimits
+    gap: float
+    cutoff: float
+
+
+class Tally(Subproblem):
+    """What the range's events and terms need of the product's final plan."""
+
+    kind: Literal["tally"] = "tally"
+    plan: Choice
+
+    @property
+    def winds_up(self) -> bool:
+        return True
+
+
 class WriteOut(Subproblem):
     kind: Literal["write"] = "write"
     plan: Choice
     today: Choice | BaselineScore | None  # its part of the portfolio's baseline, or else its own
     dual_prices: DualPrices
     stop_reason: StopReason
+    events: list[Event] | None = None  # given where they span the range, as are the next
+    todays_events: list[Event] | None = None
 
     @property
     def winds_up(self) -> bool:
@@ -175,6 +234,36 @@ class Appraised(Reply):
     value: list[float] | None  # as `Limits.most`
 
 
+class Surveyed(Reply):
+    """Its totals are as `Candidate.totals`."""
+
+    kind: Literal["surveyed"] = "surveyed"
+    survey: Survey
+    today: Array | None = None
+    todays_margin: Array | None = None  # [retailer]: as a floor
+    start: Array | None = None
+
+
+class CutMade(Reply):
+    kind: Literal["cut"] = "cut"
+    cut: Cut
+
+
+class RangeSolved(Reply):
+    kind: Literal["range"] = "range"
+    bound: float
+    calendar: Candidate | None = None
+    columns: list[Column] = []
+    overuse: Array | None = None  # [resource, period], where there is no plan
+
+
+class Tallied(Reply):
+    kind: Literal["tallied"] = "tallied"
+    totals: Array
+    takings: Takings
+    todays_takings: Takings | None
+
+
 class Written(Reply):
     kind: Literal["written"] = "written"
     result: ProductResult
@@ -185,13 +274,18 @@ class Written(Reply):
     stop_reason: StopReason
     retailer_regret: float
     baseline: BaselineScore | None
+    events: list[Event] | None = None
     sample: bytes | None = None  # what it earned in each draw
 
 
 AnySubproblem = Annotated[
-    SolveAlone | GenerateColumns | SolveJointly | Appraise | WriteOut, Field(discriminator="kind")
+    SolveAlone | GenerateColumns | SolveJointly | Appraise | WriteOut | MakeSurvey | MakeCut | SolveRange | Tally,
+    Field(discriminator="kind"),
 ]
-AnyReply = Annotated[Failed | ColumnsGenerated | SolvedJointly | Appraised | Written, Field(discriminator="kind")]
+AnyReply = Annotated[
+    Failed | ColumnsGenerated | SolvedJointly | Appraised | Written | Surveyed | CutMade | RangeSolved | Tallied,
+    Field(discriminator="kind"),
+]
 
 
 class Batch(Message):
@@ -200,6 +294,7 @@ class Batch(Message):
     deadline: float  # in seconds since the portfolio's start; subproblems that it overtakes get no reply
     subproblems: list[AnySubproblem]
     products: dict[int, str]  # as JSON
+    settings: dict[int, Setting] = {}
 
 
 class Replies(Message):

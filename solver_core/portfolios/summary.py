@@ -1,7 +1,7 @@
 """The portfolio's plan, from its products'."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +15,15 @@ from solver_core.portfolios.subproblems import Written
 from solver_core.report.document import SearchReport, gap_not_reached, quality_of
 from solver_core.risk.assessment import cut_short
 from solver_core.risk.figures import TODAY, prospects
-from solver_core.schema.plan import Notice, Profit, StopReason, relative_change
-from solver_core.schema.portfolio_plan import Gain, PortfolioBaseline, PortfolioPlan, ProductResult, ResourceLoad
+from solver_core.schema.plan import Event, Notice, Profit, StopReason, relative_change
+from solver_core.schema.portfolio_plan import (
+    Gain,
+    PortfolioBaseline,
+    PortfolioPlan,
+    ProductResult,
+    RangeTotals,
+    ResourceLoad,
+)
 from solver_core.schema.risk import Prospects, Risk
 from solver_core.schema.wording import named
 
@@ -33,6 +40,8 @@ class SearchFindings:
     baseline: PortfolioBaseline | None
     values: list[float] | None
     prices: list[float] | None
+    range: RangeTotals | None = None
+    warnings: Sequence[Notice] = ()
 
 
 def outcome(
@@ -52,6 +61,8 @@ def outcome(
     quality = quality_of(profit.manufacturer, findings.revenue, 0.0, regret, search)
     baseline, values, prices = findings.baseline, findings.values, findings.prices
     risk = _risk(written, bool(baseline and baseline.profit)) if outline.uncertainty else None
+    if baseline:
+        baseline.events = _joined([each.baseline.events for each in written if each.baseline])
     summary = PortfolioPlan(
         profit=profit,
         quality=quality,
@@ -61,7 +72,9 @@ def outcome(
         trade_spend=float(load[-1]),
         trade_budget=outline.shared.budget if outline.shared.budget < math.inf else None,
         trade_budget_value=round(prices[-1], 2) if prices and outline.shared.budget < math.inf else None,
-        warnings=[*_warnings(outline, results, baseline), *gap_not_reached(quality, search)],
+        range=findings.range,
+        events=_joined([each.events for each in written]),
+        warnings=[*_warnings(outline, results, baseline), *findings.warnings, *gap_not_reached(quality, search)],
         baseline=baseline,
         uplift=_gain(profit, baseline.profit) if baseline and baseline.profit else None,
         risk=risk,
@@ -77,6 +90,10 @@ def total(profits: list[Profit]) -> Profit:
         math.fsum(getattr(each, side) for each in profits) for side in ("manufacturer", "retailer")
     )
     return Profit(manufacturer=manufacturer, retailer=retailer, supply_chain=manufacturer + retailer)
+
+
+def _joined(events: list[list[Event] | None]) -> list[Event] | None:
+    return None if all(own is None for own in events) else [event for own in events for event in own or ()]
 
 
 def _risk(written: list[Written], has_baseline: bool) -> Risk:

@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from solver_core.portfolios import joint, pricing, writing
+from solver_core.portfolios import joint, pricing, range_program, range_tasks, writing
 from solver_core.portfolios.pricing import TaskContext
 from solver_core.portfolios.subproblems import (
     AnyReply,
@@ -15,9 +15,13 @@ from solver_core.portfolios.subproblems import (
     Batch,
     Failed,
     GenerateColumns,
+    MakeCut,
+    MakeSurvey,
     Replies,
     SolveAlone,
     SolveJointly,
+    SolveRange,
+    Tally,
     WriteOut,
 )
 from solver_core.runtime.clock import Stopped
@@ -43,7 +47,9 @@ def answer(
             options = batch.options.model_copy(update={"time_limit": min(subproblem.seconds, deadline - began)})
             products = [parse(Product, json.loads(batch.products[index])) for index in subproblem.products]
             with suppress(Stopped, NoPlanFound):
-                context = TaskContext(options, batch.uncertainty, pool, threads, stops, deadline - began)
+                given = zip(subproblem.products, products, strict=True)
+                settings = {own.instance.sku: batch.settings[index] for index, own in given if batch.settings}
+                context = TaskContext(options, batch.uncertainty, pool, threads, stops, deadline - began, settings)
                 reply = _reply(subproblem, products, context)
                 reply.seconds = time.monotonic() - began
                 replies.append(reply)
@@ -61,6 +67,14 @@ def _reply(subproblem: AnySubproblem, products: list[Product], context: TaskCont
                 return joint.solve(subproblem, products, context)
             case Appraise():
                 return joint.appraise(subproblem, products, context)
+            case MakeSurvey():
+                return range_tasks.survey(subproblem, products[0], context)
+            case MakeCut():
+                return range_tasks.make_cut(subproblem, products[0], context)
+            case SolveRange():
+                return range_program.solve(subproblem, products, context)
+            case Tally():
+                return range_tasks.tally(subproblem, products[0], context)
             case WriteOut():
                 return writing.write_out(subproblem, products[0], context)
     except Infeasible as proof:

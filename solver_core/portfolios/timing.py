@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from solver_core import tuning
 from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.subproblems import AnySubproblem
+from solver_core.risk.assessment import likely_seconds
 
 
 @dataclass
@@ -28,6 +29,13 @@ class Timing:
     def left(self) -> float:
         return self.deadline - self.elapsed
 
+    def keep_time_to_write(self, outline: Outline) -> None:
+        limit = outline.options.time_limit
+        to_write = tuning.SECONDS_TO_WRITE[0] * len(outline.skus) + tuning.SECONDS_TO_WRITE[1] * outline.zone_periods
+        to_write += likely_seconds(outline.uncertainty, outline.zone_periods, hedges=False)
+        least, most = (share * limit for share in tuning.SHARE_FOR_WRITING)
+        self.deadline = limit - min(max(to_write / self.slots, least), most)
+
     def share_out(self, outline: Outline, subproblems: list[AnySubproblem], seconds: float) -> None:
         """Raise each one's time limit to its share, by its size, of a round of so many seconds."""
         sizes = [
@@ -39,11 +47,11 @@ class Timing:
             subproblem.seconds = max(subproblem.seconds, share, tuning.LEAST_SUBPROBLEM_SECONDS)
 
 
-def batches(subproblems: list[AnySubproblem], likely_seconds: list[float], slots: int) -> list[list[AnySubproblem]]:
+def batches(subproblems: list[AnySubproblem], likely: list[float], slots: int) -> list[list[AnySubproblem]]:
     """The longest go first, and tasks shrink towards the end of the round, so that all slots finish together."""
     grouped: list[list[AnySubproblem]] = []
-    left, room = sum(likely_seconds), 0.0
-    for seconds, subproblem in sorted(zip(likely_seconds, subproblems, strict=True), key=lambda pair: -pair[0]):
+    left, room = sum(likely), 0.0
+    for seconds, subproblem in sorted(zip(likely, subproblems, strict=True), key=lambda pair: -pair[0]):
         if seconds >= room:
             grouped.append([])
             room = min(max(left / (2 * slots), tuning.TASK_SECONDS[0]), tuning.TASK_SECONDS[1])

@@ -21,12 +21,13 @@ from solver_core.schema import Plan, Request
 from solver_core.schema.plan import BaselineScore
 from solver_core.schema.portfolio import Product
 from solver_core.schema.portfolio_plan import Gain, ProductResult
+from solver_core.schema.takes import without_takes_on_others
 from solver_core.solving import steps
 
 
 def solve_alone(subproblem: SolveAlone, product: Product, context: TaskContext) -> Written:
     request = Request(
-        instance=product.instance,
+        instance=without_takes_on_others(product.instance),
         options=context.options,
         baseline=product.baseline,
         uncertainty=context.uncertainty,
@@ -42,13 +43,20 @@ def write_out(subproblem: WriteOut, product: Product, context: TaskContext) -> W
     market, run, sample = game.market, game.run, None
     plan = tidied(market, evaluate(market, decisions_of(market, subproblem.plan), context.pool), context.pool)
     score, supplied = _baseline(subproblem, game)
-    search = SearchReport(run.options, 0.0, math.inf, subproblem.stop_reason, score, None, seeks_proof=False)
+    search = SearchReport(
+        run.options, 0.0, math.inf, subproblem.stop_reason, score, None, seeks_proof=False, events=subproblem.events
+    )
+    if score and score.events is not None and subproblem.todays_events is not None:
+        score.events = subproblem.todays_events
     # More of its own capacity or budget is worth only what is left after the dual prices on what it then takes.
     run.market = under_dual_prices(market, subproblem.dual_prices)
     for_risk = likely_seconds(context.uncertainty, market.size.size, hedges=False)
     with run.clock.at_most(run.clock.remaining - for_risk), suppress(TooManyOptions):
         search = replace(search, capacity_value=capacity_value(run, plan))
-        search = replace(search, trade_budget_value=trade_budget_value(run, plan, auto.prove_bound))
+        search = replace(
+            search,
+            trade_budget_value=trade_budget_value(run, plan, auto.prove_bound) if not market.is_settled else None,
+        )
     document = plan_document(market, plan, search)
     if context.uncertainty:
         today = steps.today_for_risk(game.todays_menu, supplied) if product.baseline else None
@@ -65,7 +73,7 @@ def _baseline(subproblem: WriteOut, game: Game) -> tuple[BaselineScore | None, E
     supplied = evaluate(market, decisions_of(market, subproblem.today), game.run.threads)
     if supplied.faults:
         raise AssertionError(f"The baseline's plan failed its audit: {supplied.faults}")
-    return baseline_score(game.run, supplied.decisions, supplied), supplied
+    return baseline_score(game.todays_run, supplied.decisions, supplied), supplied
 
 
 def _written(products: list[int], product: Product, plan: Plan, sample: Sample | None) -> Written:
@@ -88,5 +96,6 @@ def _written(products: list[int], product: Product, plan: Plan, sample: Sample |
         stop_reason=plan.quality.stop_reason,
         retailer_regret=plan.quality.retailer_regret,
         baseline=plan.baseline,
+        events=plan.events,
         sample=packed_sample(sample) if sample else None,
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.game.calendars import todays_deals
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Decisions, Evaluation, evaluate
 from solver_core.game.market import Market
@@ -15,6 +16,8 @@ from solver_core.game.tabulating import fixed_menu
 from solver_core.infeasibility.diagnosis import diagnose
 from solver_core.infeasibility.evident import evident_cause
 from solver_core.methods.run import Run
+from solver_core.report.events import own_events
+from solver_core.runtime.compiled import Floats
 from solver_core.runtime.threads import Threads
 from solver_core.schema import Baseline
 from solver_core.schema.plan import BaselineScore, Breakdown, Notice, Profit, RetailerResult, Uplift, relative_change
@@ -41,7 +44,7 @@ def breakdown_of(plan: Evaluation) -> Breakdown:
 
 
 def retailer_results(market: Market, plan: Evaluation) -> list[RetailerResult]:
-    floors = market.floors.trading_margin
+    floors, taken = market.floors.trading_margin, market.under(plan.decisions.deal).taken
     return [
         RetailerResult(
             id=account.id,
@@ -49,6 +52,7 @@ def retailer_results(market: Market, plan: Evaluation) -> list[RetailerResult]:
             trading_margin=float(plan.totals.trading_margin[r]) + 0.0,
             min_trading_margin=float(floors[r]) if floors[r] > -np.inf else None,
             trade_spend=float(plan.trade_spend[r]) + 0.0,
+            taken_after_season=float(taken[r, -1]),
             breakdown={name: float(line[r]) + 0.0 for name, line in plan.lines_by_retailer.items()},
         )
         for r, account in enumerate(market.accounts)
@@ -63,19 +67,21 @@ def baseline_menu(market: Market, baseline: Baseline, threads: Threads) -> Menu:
         direct_price = np.where(np.isclose(direct_price, listed, rtol=1e-12, atol=0), listed, direct_price)
     else:
         direct_price = market.prices[market.price_paths.dearest()]
-    deal = np.zeros((market.retailers, market.periods), dtype=np.int64)
-    for r, account in enumerate(market.accounts):
-        deal[r] = account.deal_numbers((baseline.deals or {}).get(account.id) or [None])
+    deal = todays_deals(market.accounts, market.periods, baseline)
     return fixed_menu(market, direct_price, deal, np.array(baseline.lead_time_table(market.instance)), threads)
 
 
 def with_nobody_worse_off(today: Menu) -> Market:
     """The market with a floor under each retailer's trading margin: what it has today, supplied in full."""
+    floors = np.maximum(trading_margin_today(today), today.market.floors.trading_margin)
+    return replace(today.market, floors=today.market.floors._replace(trading_margin=floors))
+
+
+def trading_margin_today(today: Menu) -> Floats:
+    """[retailer]: supplied in full."""
     margin = np.where(today.offered, today.totals(today.retailer_margin)[:, :, 0] + today.fee, np.inf)
     by_period = np.minimum.reduceat(margin, np.searchsorted(today.period, np.arange(today.market.periods)), axis=1)
-    floors = by_period.sum(axis=1) - _ROUNDING * np.abs(by_period).sum(axis=1)
-    floors = np.maximum(floors, today.market.floors.trading_margin)
-    return replace(today.market, floors=today.market.floors._replace(trading_margin=floors))
+    return np.asarray(by_period.sum(axis=1) - _ROUNDING * np.abs(by_period).sum(axis=1))
 
 
 def with_stock_due(market: Market, review: Review, today: Menu, threads: Threads) -> Market:
@@ -95,7 +101,7 @@ def with_stock_due(market: Market, review: Review, today: Menu, threads: Threads
 def without_rules(today: Menu) -> Menu:
     """The planner's rules do not hold the baseline back: it is flagged where it breaks them."""
     market = today.market
-    floors = market.floors._replace(unspent=-np.inf, trading_margin=np.full(market.retailers, -np.inf))
+    floors = market.floors._replace(unspent=-np.inf, units=-np.inf, trading_margin=np.full(market.retailers, -np.inf))
     return today.with_limits(floors=floors, max_undercut=np.inf, calendars=market.calendars.unlimited())
 
 
@@ -135,6 +141,7 @@ def baseline_score(run: Run, as_run: Decisions, supplied: Evaluation | None) -> 
     broken = evaluate(run.market, as_run, run.threads).broken_rules
     flags = [Notice(code=code, message=text) for code, text in broken.items()]
     score = BaselineScore(status="unknown", keeps_rules=not flags, flags=flags)
+    score.events = own_events(run.market, as_run, run.threads)
     if supplied:
         score.status, score.profit, score.breakdown = "feasible", profit_of(supplied), breakdown_of(supplied)
         score.retailers = retailer_results(run.market, supplied)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from typing import Any
@@ -12,11 +13,22 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import ONLINE, STORE, Market
 from solver_core.methods.run import OPTIMAL
 from solver_core.report.baseline import breakdown_of, profit_of, retailer_results, uplift
+from solver_core.report.events import own_events
 from solver_core.report.evidence import plan_evidence
 from solver_core.report.explanation import binding_limits
 from solver_core.report.notices import notices
+from solver_core.runtime.threads import Threads
 from solver_core.schema import CHANNELS, Options, Plan
-from solver_core.schema.plan import BaselineScore, Explanation, Notice, PeriodPlan, Quality, StopReason, relative_gap
+from solver_core.schema.plan import (
+    BaselineScore,
+    Event,
+    Explanation,
+    Notice,
+    PeriodPlan,
+    Quality,
+    StopReason,
+    relative_gap,
+)
 from solver_core.schema.review import Review
 from solver_core.schema.wording import method_named, named
 
@@ -35,12 +47,16 @@ class SearchReport:
     review: Review | None = None
     capacity_value: float | None = None
     trade_budget_value: float | None = None
+    events: list[Event] | None = None  # given where they span a range
 
 
 def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
     if not plan.valid:
         raise AssertionError(f"A plan failed its audit: {plan.faults} {plan.broken_rules}")
+    market = market.under(plan.decisions.deal)
     quality = quality_of(plan.manufacturer_profit, plan.revenue, market.money_tolerance, plan.retailer_regret, search)
+    with closing(Threads(1)) as threads:
+        events = own_events(market, plan.decisions, threads) if search.events is None else search.events
     return Plan(
         contract=market.instance.contract,
         capacity=plan.decisions.capacity,
@@ -49,6 +65,7 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
         retailers=retailer_results(market, plan),
         quality=quality,
         periods=list(_periods(market, plan)),
+        events=events if market.has_deals else None,
         warnings=[*notices(market, plan, search.baseline), *gap_not_reached(quality, search)],
         explanation=Explanation(
             binding=binding_limits(market, plan, search.trade_budget_value),
@@ -141,6 +158,7 @@ def _periods(market: Market, plan: Evaluation) -> Iterator[PeriodPlan]:
                 "online_price": float(decisions.online_price[r, period]) if has_online[r] else None,
                 "deal": account.offers[deal - 1].id if deal else None,
                 "wholesale_price": float(f"{account.contract.wholesale_price - market.discount[r, deal]:.15g}"),
+                "taken": float(market.taken[r, period]),
             }
             for r, (account, deal) in enumerate(zip(market.accounts, decisions.deal[:, period], strict=True))
         ]

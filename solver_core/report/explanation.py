@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from solver_core.game.evaluate import Evaluation
+from solver_core.game.events import spans_of
 from solver_core.game.market import DIRECT, Market
 from solver_core.game.price_paths import rounding_slack
 from solver_core.game.tabulating import TooManyOptions
@@ -15,6 +17,7 @@ from solver_core.methods.run import Run
 from solver_core.milp.highs import Effort
 from solver_core.milp.isolation import solve_program
 from solver_core.milp.model import Model
+from solver_core.report.takes import near_floor
 from solver_core.report.tidy import picks_of
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.compiled import Flags
@@ -24,7 +27,7 @@ from solver_core.schema.wording import versions
 
 _NUDGE = 1e-5  # of the busiest period's demand
 _NEAR_FLOOR = 1e-3  # prices are discrete, so a floor that binds is rarely met exactly
-_NEAR_MARGIN, _NEAR_BUDGET = 0.01, 0.02  # deals are coarser still
+_NEAR_BUDGET = 0.02  # deals are coarser still
 _SECONDS_FOR_A_MULTIPLIER = 2.0
 _MORE_BUDGET = 2e-3  # of revenue
 
@@ -132,20 +135,43 @@ def _by_term(market: Market, term: str, where: Flags, what: str) -> Iterator[tup
 
 
 def _trade_limits(market: Market, plan: Evaluation, budget_value: float | None) -> Iterator[tuple[str, Flags, str]]:
-    calendars, dealing, budget = market.calendars, plan.decisions.deal > 0, -market.floors.unspent
+    deal, budget = plan.decisions.deal, -market.floors.unspent
     for r, account in enumerate(market.accounts):
         who, deals, terms = retailer_named(market, r), path_of(account.term("deals")), account.deals
         if terms.offers:
-            used_up = terms.max_periods is not None and dealing[r].sum() >= terms.max_periods
+            used_up = terms.max_periods is not None and np.count_nonzero(deal[r]) >= terms.max_periods
             yield f"{deals}.max_periods", np.array(used_up), f"All the deals allowed with {who} are used"
-            dates, closest = np.flatnonzero(dealing[r]), np.zeros(market.periods, dtype=bool)
-            closest[dates[1:]] = (np.diff(dates) == calendars.min_gap[r] + 1) & (terms.min_gap > 0)
+            spans, closest = list(spans_of(deal[r])), np.zeros(market.periods, dtype=bool)
+            for early, late in pairwise(spans):
+                closest[late.first] = late.first - early.stop == terms.min_gap > 0
             yield f"{deals}.min_gap", closest, f"A deal with {who} follows the last as soon as it may"
-            yield f"{deals}.pinned", calendars.allowed[r].sum(axis=1) == 1, f"The calendar of {who} is pinned"
+            yield (
+                f"{deals}.pinned",
+                np.array([pin is not None for pin in terms.pinned or []]),
+                f"The calendar of {who} is pinned",
+            )
+            for k, offer in enumerate(terms.offers):
+                longest = np.zeros(market.periods, dtype=bool)
+                for span in (span for span in spans if span.deal == k + 1 and offer.length and len(offer.lengths) > 1):
+                    longest[span.first] = len(span.periods) == offer.lengths[-1]
+                yield f"{deals}.offers[{k}].length", longest, f"An event with {who} that is as long as it may be begins"
+            changes = int((deal[r] != market.calendars.today[r]).sum())
+            all_used = np.array(changes == terms.max_changes_from_baseline)
+            yield (
+                f"{deals}.max_changes_from_baseline",
+                all_used,
+                f"All the changes allowed to today's deals with {who} are used",
+            )
         if (least := market.floors.trading_margin[r]) > -np.inf:
-            held = plan.totals.trading_margin[r] - least <= _NEAR_MARGIN * abs(least)
+            held = near_floor(plan.totals.trading_margin[r], least)
             what = f"{capitalized(who)} is held at its least trading margin of {amount(least)}"
             yield versions(margin_floor_named(market, r))[0], np.array(held), what
+    if (least := market.floors.units) > -np.inf:
+        yield (
+            "rules.min_units",
+            np.array(near_floor(plan.totals.units, least)),
+            f"Sales are held at their floor of {amount(least)} units",
+        )
     if budget < np.inf and market.has_deals:
         # Deals come whole, so a budget that holds some back may be far from spent.
         binds = bool(budget_value) or plan.trade_spend.sum() > (1 - _NEAR_BUDGET) * budget

@@ -9,6 +9,7 @@ from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
 from solver_core.game.words import amount, capitalized, listing, owner, periods_named, retailer_named, zones_named
 from solver_core.report.assumptions import assumptions, taken_from_retailers
 from solver_core.report.evidence import beyond_evidence, supported_prices
+from solver_core.report.takes import take_notices
 from solver_core.runtime.compiled import Flags, Floats
 from solver_core.schema.input_warnings import input_warnings
 from solver_core.schema.plan import NOTHING_SELLS, BaselineScore, Notice
@@ -24,7 +25,7 @@ _PROTECTIONS = (
 
 def notices(market: Market, plan: Evaluation, baseline: BaselineScore | None) -> list[Notice]:
     first = input_warnings(market.instance, plan.decisions.direct_price.tolist(), float(plan.sales.sum()))
-    checks = (beyond_evidence, _losses, _early_shipping, _refused_orders, _small_deliveries, assumptions)
+    checks = (beyond_evidence, _losses, _early_shipping, _refused_orders, _small_deliveries, assumptions, take_notices)
     found = [finding for check in checks for finding in check(market, plan)]
     found += taken_from_retailers(market, plan, baseline) if baseline else ()
     if not any(notice.code == NOTHING_SELLS for notice in first):  # or a longer list would be the wrong advice

@@ -27,6 +27,7 @@ def picks_of(market: Market, plan: Decisions, threads: Threads) -> Picks:
 
 def tidied(market: Market, plan: Evaluation, threads: Threads) -> Evaluation:
     """Quick enough for every plan that is reported."""
+    market = market.under(plan.decisions.deal)
     decisions = _without_idle_capacity(market, plan.decisions)
     if not market.size.all():
         decisions = _steady_without_customers(market, decisions, threads)

@@ -6,6 +6,9 @@ MAX_PRICES = 5_000
 MAX_LEAD_TIMES = 60
 MAX_RETAILERS = 100
 MAX_OFFERS = 12  # for one retailer
+MAX_TAKES = 100  # for one offer
+MAX_AFTER = 8  # periods from a deal to what it takes
+MAX_LINKS = 1_000_000  # over each retailer's offers: the SKUs × retailers that their takes name
 MAX_ZONE_PERIODS = 110_000
 # In the next two, the deals are the most offers that a retailer has, and one more for having none.
 MAX_DECISIONS = 50_000_000  # zones × periods × prices × lead times × deals: the size of the solver's arrays

@@ -1,7 +1,7 @@
 """The answer: a plan, how good it is, and why it is as it is."""
 
 import datetime
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
@@ -73,6 +73,7 @@ class RetailerPeriod(BaseModel):
     online_price: float | None = about("Its price, in money. Null without an online channel.", 75.19)
     deal: str | None = about("The id of the offer that is run. Null for none.", "cut")
     wholesale_price: float = about("Money per unit, less the deal's discount.", 48)
+    taken: float = extension("The share of its customers that deals take. Absent for none.", 0.12, default=0.0)
 
 
 class RetailerResult(BaseModel):
@@ -83,7 +84,34 @@ class RetailerResult(BaseModel):
     trading_margin: float = about("Its profit before closing-stock costs and shortage penalties, in money.", 41650.1)
     min_trading_margin: float | None = extension("The least that the rules allow. Absent without one.", 41000.0)
     trade_spend: float = about("The discounts and fees that the manufacturer pays it, in money.", 6120.0)
+    taken_after_season: float = extension(
+        "The shares of its customers that deals take after the season, added up. Absent for none.", 0.2, default=0.0
+    )
     breakdown: dict[str, float] = about("Lines that sum to its profit.", {"store_revenue": 27824.8})
+
+
+class Event(BaseModel):
+    """One offer at one retailer in consecutive periods, against the same plan without it. Both are supplied in full."""
+
+    sku: str | None = about("The product's.", "G001")
+    retailer: str = about("The retailer's id.", "chain")
+    offer: str = about("The offer's id.", "leaflet")
+    first_period: int = about("Counted from 1.", 3)
+    last_period: int = about("Included.", 4)
+    units: float = about("Sold in that retailer's stores and online in those periods.", 5200)
+    extra_units: float = about("Of those, how many more than without the event.", 3100)
+    units_taken: float = about("Lost within the season in other channels, periods, retailers and products.", 900)
+    spend: float = about("Its discounts and fees, in money.", 2880)
+    gain: float = about(
+        "The manufacturer's over all products, in money: after the spend and what is taken after the season, with "
+        "units at their unit cost, and without store deliveries, stock or set-ups.",
+        640,
+    )
+    retailer_gain: float = about("The change in that retailer's trading margin over all products, in money.", 1210)
+
+
+def events_field() -> Any:
+    return absent_unless("a retailer has offers")
 
 
 class PeriodPlan(BaseModel):
@@ -130,6 +158,7 @@ class BaselineScore(Worded):
     reason_wording: str | None = wording_of("reason", "Supply is 40 units short by W03.", None)
     keeps_rules: bool = about("Whether it is on the price and lead-time lists and keeps the rules.", True)
     flags: list[Notice] = Field(description="Each way in which it does not.")
+    events: list[Event] | None = events_field()
 
 
 class Uplift(Profit):
@@ -193,6 +222,7 @@ class Plan(BaseModel):
     retailers: list[RetailerResult] = Field(default=[], description=_BY_RETAILER)
     quality: Quality
     periods: list[PeriodPlan] = Field(description="In order.")
+    events: list[Event] | None = events_field()
     warnings: list[Notice] = Field(description="What to check before the plan is used.")
     explanation: Explanation | None = None
     baseline: BaselineScore | None = None

@@ -10,19 +10,22 @@ from solver_core.schema.base import (
     ByPeriod,
     Complaint,
     Cost,
+    Count,
     Input,
     Number,
     Quantity,
     Text,
     about,
     callback_of,
+    extension,
     optional,
     repeated_ids,
 )
 from solver_core.schema.instance import Instance, value_at
-from solver_core.schema.request import Baseline, Options, baseline_conflicts, uncertainty_conflicts
+from solver_core.schema.request import Baseline, Options, baseline_conflicts, needs_a_baseline, uncertainty_conflicts
 from solver_core.schema.risk import Uncertainty
 from solver_core.schema.start import Start, start_field, start_from_field
+from solver_core.schema.takes import links, take_faults
 from solver_core.schema.terms import CapacityRange
 from solver_core.schema.wording import method_named, named
 
@@ -34,6 +37,23 @@ class Resource(Input):
 
     id: Text = about("Its name.", "line-1")
     capacity: ByPeriod[Quantity] = about("In any one unit, such as hours. A number, or a list by period.", 900)
+
+
+class RangeTerms(Input):
+    """What is agreed with one retailer for all products together."""
+
+    id: Text = about("The id that the products give this retailer.", "chain", "Retailer")
+    trade_budget: Cost | None = optional("The most money for its discounts and deal fees.", 40_000)
+    max_deals: ByPeriod[Count] | None = optional(
+        "The most products on a deal there at once. A number, or a list by period.", 3, "Most deals at once"
+    )
+    no_worse_off: bool = about(
+        "Its trading margin is at least what the baselines give it. One product may lose.", True, default=False
+    )
+
+    @property
+    def is_given(self) -> bool:
+        return self.trade_budget is not None or self.max_deals is not None or self.no_worse_off
 
 
 class Product(Input):
@@ -67,6 +87,12 @@ class PortfolioRequest(Input):
     options: Options = Field(default=Options(), description="For the whole portfolio. The method is auto or exact.")
     resources: list[Resource] = Field(default=[], description="What they share.", max_length=limits.MAX_RESOURCES)
     trade_budget: Cost | None = optional("The most money for all products' discounts and deal fees.", 50_000)
+    retailers: Annotated[list[RangeTerms], Field(max_length=limits.MAX_RETAILERS)] | None = extension(
+        "Terms with retailers over all products.", [{"id": "chain", "max_deals": 3}], "Terms with retailers"
+    )
+    min_units: Quantity | None = extension(
+        "The least units sold, over all products, channels and periods.", 250_000, "Least units to sell"
+    )
     uncertainty: Uncertainty | None = optional(
         "With it, the portfolio and each product gain their risk. The season's factor is the same for all products.",
         {"season": 0.15, "zone": 0.1, "period": 0.2},
@@ -82,22 +108,38 @@ class PortfolioRequest(Input):
 
     @property
     def has_shared_limits(self) -> bool:
-        return self.trade_budget is not None or any(any(product.usage.values()) for product in self.products)
+        has_usage = any(any(product.usage.values()) for product in self.products)
+        return self.trade_budget is not None or has_usage or self.ties_calendars
+
+    @property
+    def ties_calendars(self) -> bool:
+        """Whether terms for the range or takes between products join the products' deals."""
+        instances = [product.instance for product in self.products]
+        terms = any(each.is_given for each in self.retailers or ())
+        return terms or bool(self.min_units) or any(link.product != link.from_product for link in links(instances))
 
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:
         if isinstance(resources := data.get("resources"), list):
             yield from repeated_ids((value_at(each, "id") for each in resources), "resources", "resource")
+        if isinstance(retailers := data.get("retailers"), list):
+            yield from repeated_ids((value_at(each, "id") for each in retailers), "retailers", "retailer")
 
     def conflicts(self) -> Iterator[Complaint]:
         if self.options.method not in ("auto", "exact"):
             method, auto, exact = map(method_named, (self.options.method, "auto", "exact"))
             yield ("options", "method"), f"{method} plans one product: set it to {auto}, or to {exact}."
-        for i, resource in enumerate(self.resources):
-            if isinstance(resource.capacity, list) and len(resource.capacity) != self.period_count:
-                cause = f"Has {len(resource.capacity)} entries, but the products have {self.period_count} periods"
-                yield ("resources", i, "capacity"), f"{cause}: give one number, or one for each period."
+        for group, field in (("resources", "capacity"), ("retailers", "max_deals")):
+            for i, entries in enumerate(getattr(each, field) for each in getattr(self, group) or ()):
+                if isinstance(entries, list) and len(entries) != self.period_count:
+                    cause = f"Has {len(entries)} entries, but the products have {self.period_count} periods"
+                    yield (group, i, field), f"{cause}: give one number, or one for each period."
+        places = [("products", i, "instance") for i in range(len(self.products))]
+        if faults := list(take_faults([product.instance for product in self.products], places)):
+            yield from faults
+            return
         yield from self._unknown_resources()
+        yield from self._terms_without_products()
         yield from self._unlike_products()
         yield from uncertainty_conflicts(self.uncertainty, all(product.baseline for product in self.products))
         yield from self._too_large()
@@ -109,6 +151,17 @@ class PortfolioRequest(Input):
             for name in product.usage:
                 if name not in known:
                     yield ("products", i, "usage", name), f"Is not a resource's id: {remedy} to resources."
+
+    def _terms_without_products(self) -> Iterator[Complaint]:
+        listed = [{account.id for account in each.instance.accounts()} for each in self.products if self.retailers]
+        for i, terms in enumerate(self.retailers or ()):
+            own = [p for p, ids in enumerate(listed) if terms.id in ids]
+            if not own:
+                known = ", ".join(sorted(set().union(*listed))[:10])
+                yield ("retailers", i, "id"), f"No product has this retailer: use one of {known}, or remove its terms."
+            for p in [p for p in own if terms.no_worse_off and not self.products[p].baseline][:1]:
+                rule = named(f"retailers[{i}].no_worse_off", of=terms.id, within=PortfolioRequest)
+                yield ("products", p, "baseline"), needs_a_baseline(rule)
 
     def _unlike_products(self) -> Iterator[Complaint]:
         """A currency or a date that is left out agrees with any."""

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from solver_core.schema.base import about, absent_unless, optional
 from solver_core.schema.instance import Period
-from solver_core.schema.plan import Notice, Plan, Profit, Quality
+from solver_core.schema.plan import BindingLimit, Event, Notice, Plan, Profit, Quality, events_field
 from solver_core.schema.risk import Risk
 from solver_core.schema.wording import Worded, wording_of
 
@@ -27,6 +27,35 @@ class ResourceLoad(BaseModel):
     )
 
 
+class RetailerTotal(BaseModel):
+    """One retailer over all products."""
+
+    id: str = about("From the request.", "chain")
+    trade_spend: float = about("Its discounts and deal fees, in money.", 39_120.0)
+    trading_margin: float = about("Its profit before closing-stock costs and shortage penalties, in money.", 241_650.1)
+    deals: list[int] = about("By period, how many products are on a deal there.", [3, 2, 0])
+    trade_budget: float | None = optional("From the request.", 40_000)
+    trade_budget_value: float | None = optional(
+        "About how much money each further unit of its budget would earn. Null without one, or if unknown.", 0.35
+    )
+    min_trading_margin: float | None = optional("With no_worse_off: what the baselines give it.", 240_900.0)
+    min_trading_margin_cost: float | None = optional(
+        "About how much money each further unit of that floor would cost. Null without one, or if unknown.", 0.2
+    )
+
+
+class RangeTotals(BaseModel):
+    """The plan against the terms for the whole range."""
+
+    units: float = about("Sold, over all products, channels and periods.", 250_130.0)
+    min_units: float | None = optional("From the request.", 250_000)
+    min_units_cost: float | None = optional(
+        "About how much money each further unit of that floor would cost. Null without one, or if unknown.", 0.11
+    )
+    retailers: list[RetailerTotal] = Field(description="In the order in which the products first name them.")
+    binding: list[BindingLimit] = Field(description="The terms that the plan is right up against.")
+
+
 class PortfolioBaseline(Worded):
     """What today's prices and deals earn, with the best supply plan within the shared resources."""
 
@@ -38,6 +67,8 @@ class PortfolioBaseline(Worded):
     gap: float | None = optional("How far from the best its supply plan may be, as a fraction.", 0.0)
     reason: str | None = optional("Why there is no profit.", "line-1 is 40 short by period 3.")
     reason_wording: str | None = wording_of("reason", "line-1 is 40 short by W03.", None)
+    flags: list[Notice] | None = absent_unless("it breaks a term for the range")
+    events: list[Event] | None = events_field()
 
 
 class Gain(Profit):
@@ -87,6 +118,8 @@ class PortfolioPlan(BaseModel):
     trade_budget_value: float | None = about(
         "About how much money each further unit of budget would earn. Null without a budget, or if unknown.", 0.35
     )
+    range: RangeTotals | None = absent_unless("the products' deals are planned together")
+    events: list[Event] | None = events_field()
     warnings: list[Notice] = Field(description="Those about the whole. Each product has its own.")
     baseline: PortfolioBaseline | None = optional("Null unless every product has one.")
     uplift: Gain | None = None

@@ -28,6 +28,7 @@ from solver_core.schema.instance import Instance
 from solver_core.schema.review import Review
 from solver_core.schema.risk import Uncertainty
 from solver_core.schema.start import Start, start_field, start_from_field
+from solver_core.schema.takes import take_faults
 from solver_core.schema.wording import method_named, named
 
 Method = Literal["auto", "exact", "hierarchical_sa", "hierarchical_rd", "kkt_sa", "kkt_rd"]
@@ -177,6 +178,7 @@ class Request(Input):
     def conflicts(self) -> Iterator[Complaint]:
         yield from self.options.conflicts_with(self.instance)
         yield from baseline_conflicts(self.baseline, self.instance)
+        yield from take_faults([self.instance], [("instance",)])
         yield from uncertainty_conflicts(self.uncertainty, bool(self.baseline))
 
 
@@ -190,5 +192,10 @@ def baseline_conflicts(baseline: Baseline | None, instance: Instance) -> Iterato
     if baseline:
         yield from baseline.conflicts_with(instance)
     elif instance.rules.retailers_no_worse_off:
-        cause = f"{named('rules.retailers_no_worse_off')} compares with what is done today"
-        yield ("baseline",), f"{cause}: add the baseline, or drop that rule."
+        yield ("baseline",), needs_a_baseline(named("rules.retailers_no_worse_off"))
+    elif any(account.deals.max_changes_from_baseline is not None for account in instance.accounts()):
+        yield ("baseline",), needs_a_baseline(named("deals.max_changes_from_baseline"))
+
+
+def needs_a_baseline(rule: str) -> str:
+    return f"{rule} compares with what is done today: add the baseline, or drop that rule."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Optional
 
-from pydantic import Field, create_model
+from pydantic import Discriminator, Field, create_model
 from pydantic.fields import FieldInfo
 
 from solver_core.schema.base import ByPeriod, Complaint, Input, Number, Price, Share, Text, about, optional
@@ -55,8 +55,9 @@ class Pricing(Input):
 
 def _null_inherits(term: FieldInfo) -> Any:
     info = FieldInfo(default=None, description=term.description, examples=term.examples)
-    info.metadata = list(term.metadata)
-    return Optional[term.annotation], info  # noqa: UP045
+    info.metadata = [note for note in term.metadata if not isinstance(note, Discriminator)]
+    branching = [note for note in term.metadata if isinstance(note, Discriminator)]  # it has no branch for null
+    return Optional[Annotated[term.annotation, None, *branching]], info  # noqa: UP045
 
 
 if TYPE_CHECKING:  # the type checker cannot follow fields that are made at run time

@@ -115,6 +115,19 @@ class Contract(Input):
     deals: Deals | None = extension(
         "The trade deals that may be run.", {"offers": [{"id": "cut", "discount": 4}], "max_periods": 2}, "Trade deals"
     )
+    taken: ByPeriod[Annotated[Number, Field(ge=-1_000, le=1), Unit.FRACTION]] = extension(
+        "The share of its customers that deals outside this request take. A number, or a list by period.",
+        [0, 0.1, 0],
+        "Taken by other deals",
+        default=0.0,
+    )
+    margin_after_season: Earnings = extension(
+        "What the manufacturer earns at this retailer in a plain period after the season, in money. "
+        "A take that falls there costs its share of that.",
+        950,
+        "Margin in a period after the season",
+        default=0.0,
+    )
 
 
 class CapacityRange(Input):
@@ -240,6 +253,9 @@ class Rules(Input):
         default=1.0,
     )
     trade_budget: Cost | None = extension("The most money for all retailers' discounts and deal fees.", 20_000)
+    min_units: Quantity | None = extension(
+        "The least units sold, over all channels and periods.", 12_000, "Least units to sell"
+    )
     retailers_no_worse_off: bool = extension(
         "Each retailer's trading margin is at least what the baseline gives it.",
         True,

@@ -14,9 +14,10 @@ from solver_core.game.market import Market
 from solver_core.game.menu import Menu
 from solver_core.game.tabulating import TooManyOptions
 from solver_core.infeasibility.diagnosis import diagnose
-from solver_core.infeasibility.evident import check_before_tabulating, evident_cause
+from solver_core.infeasibility.evident import check_before_tabulating, check_takes, evident_cause
 from solver_core.infeasibility.remedies import with_checked_remedy
 from solver_core.methods import auto, exact, paper
+from solver_core.methods.calendars import method as calendars
 from solver_core.methods.run import Run
 from solver_core.methods.starter import coarse_menu, offer_early_starter, offer_starter
 from solver_core.methods.warm_start import warm_start
@@ -59,7 +60,7 @@ def run(
     """The plan, and what it earned in each draw of its risk. A portfolio's `product` gets no hedge."""
     started, options, uncertainty = time.monotonic(), request.options, request.uncertainty
     with closing(Threads(threads or available_cores())) as pool, one_blas_thread():
-        reporter, market = _Reporter(on_progress, request.review), Market.of(request.instance)
+        reporter, market = _Reporter(on_progress, request.review), Market.of(request.instance, request.baseline)
         solving = Run(market, options, pool, started=started, should_stop=should_stop, on_change=reporter)
         end = solving.clock.deadline
         to_write = min(_SECONDS_TO_WRITE_A_ZONE_PERIOD * market.size.size, options.time_limit / 4)
@@ -132,13 +133,16 @@ def with_remedy(proof: Infeasible, request: Request, run: Run) -> Infeasible:
             return None
         options = run.options.model_copy(update={"time_limit": seconds, "gap": 0.5})
         trial: Run = Run(
-            Market.of(instance), options, run.threads, should_stop=lambda: bool(trial.best) or run.clock.stopped()
+            Market.of(instance, request.baseline),
+            options,
+            run.threads,
+            should_stop=lambda: bool(trial.best) or run.clock.stopped(),
         )
         with suppress(Stopped, TooManyOptions, Infeasible):
             if today := _prepare(trial, request):
                 trial.offer(supplied_in_full(today))
             if not evident_cause(Domain.whole(trial.menu)):
-                auto.search_root(trial)
+                (calendars.solve if trial.menu.spread else auto.search_root)(trial)
         return trial.best
 
     run.clock.deadline = min(run.clock.deadline, time.monotonic() + _TRIALS_IN_ALL * seconds)
@@ -148,6 +152,7 @@ def with_remedy(proof: Infeasible, request: Request, run: Run) -> Infeasible:
 def _prepare(run: Run, request: Request) -> Menu | None:
     """Check what needs no menu, and add the limits that rest on the baseline. Returns the baseline's menu."""
     check_before_tabulating(run.market)
+    check_takes(run.market)
     today = baseline_menu(run.market, request.baseline, run.threads) if request.baseline else None
     if today and run.market.instance.rules.retailers_no_worse_off:
         run.market = with_nobody_worse_off(today)
@@ -174,7 +179,7 @@ def _search(run: Run, request: Request, reporter: _Reporter) -> None:
     if evident_cause(whole):
         return run.prove(-math.inf)
     if run.options.method == "auto":
-        return auto.solve(run)
+        return calendars.solve(run)
     if run.options.method == "exact":
         offer_starter(run, run.menu)
         return exact.solve(run)
@@ -190,7 +195,7 @@ def _search(run: Run, request: Request, reporter: _Reporter) -> None:
 def _search_coarsely(run: Run) -> None:
     side = run.aside(coarse_menu(run), run.clock.remaining, run.options.gap)
     with suppress(Stopped):
-        auto.solve(side)
+        calendars.solve(side)
     run.offer(side.best.decisions if side.best else None)
     run.budget_multiplier = side.budget_multiplier
 
@@ -198,7 +203,7 @@ def _search_coarsely(run: Run) -> None:
 def _conclude(run: Run, reporter: _Reporter) -> tuple[Evaluation, Plan]:
     if run.best is None:
         if run.bound == -math.inf:
-            raise diagnose(run, auto.solve)
+            raise diagnose(run, calendars.solve)
         if run.clock.cancelled:
             raise NoPlanFound("The search was stopped before it had found a plan.")
         if run.failure:
@@ -216,7 +221,8 @@ def _conclude(run: Run, reporter: _Reporter) -> tuple[Evaluation, Plan]:
     run.clock.deadline += _GRACE_SECONDS
     plan = unchanged_unless_better(run, run.best, reporter.today.supplied if reporter.today else None)
     plan = with_least_capacity(run, unchanged_unless_better(run, plan, reporter.start))
-    of_capacity, of_budget = capacity_value(run, plan), trade_budget_value(run, plan, auto.prove_bound)
+    run.market = run.market.under(plan.decisions.deal)
+    of_capacity, of_budget = capacity_value(run, plan), trade_budget_value(run, plan, calendars.prove_bound)
     run.report()
     search = replace(reporter.search_report(run, reason), capacity_value=of_capacity, trade_budget_value=of_budget)
     plan = tidied(run.market, plan, run.threads)

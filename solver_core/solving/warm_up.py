@@ -17,6 +17,10 @@ from solver_core.game.market import Market
 from solver_core.methods import paper
 from solver_core.methods.auto.pruning import pruned
 from solver_core.methods.auto.search import LocalSearch
+from solver_core.methods.calendars.layout import Layout
+from solver_core.methods.calendars.rows import RangeLimits
+from solver_core.methods.calendars.search import CalendarSearch
+from solver_core.methods.calendars.survey import Survey
 from solver_core.methods.run import Run
 from solver_core.risk.draws import Seasons
 from solver_core.risk.hedge import MeanProfit
@@ -65,10 +69,22 @@ def _trace_calls(with_paper_methods: bool) -> kernels.Calls:
         run.offer(search.decisions())
         pruned(whole.hard(multipliers), run.profit)
         _trace_risk(run)
+        _trace_calendars(threads)
         if with_paper_methods:
             paper.warm_up(run)
     # The largest go first, so that the processes which share them finish together.
     return dict(sorted(calls.items(), key=lambda call: call[0].function.__name__ not in _LARGEST))
+
+
+def _trace_calendars(threads: Threads) -> None:
+    deals = {"offers": [{"id": "cut", "discount": 4, "takes": [{"share": 0.1, "after": 1}]}], "max_periods": 1}
+    instance = Instance.model_validate(_INSTANCE | {"contract": {"wholesale_price": 55, "deals": deals}})
+    run = Run(Market.of(instance), Options(time_limit=3_600), threads)
+    layout = Layout.of([instance], [run.market.calendars])
+    search = CalendarSearch.begin(layout, [Survey.of(run.menu)], RangeLimits.none(layout), seed=0)
+    with run.clock.hurry_after(-1.0):
+        search.steer(run.clock)
+        search.propose(None, 0, run.clock)
 
 
 def _trace_risk(run: Run) -> None:

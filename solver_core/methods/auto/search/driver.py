@@ -112,7 +112,8 @@ class LocalSearch:
         margin = market.by_retailer(margin + draw * market.retailer_holding_cost) / zones
         by_leads = np.sqrt(self._whole.terms.options.incentive["spread"]) / zones[:, None]
         spend = (draw * market.discount + market.fee / zones[:, None]).max(axis=1).mean()
-        moves = np.r_[np.full(market.periods, draw), tuning.INCENTIVE_MOVE * by_leads.ravel(), margin, margin, spend]
+        floors = Floors(margin, margin, np.full(market.retailers, spend), draw, spend).flat
+        moves = np.r_[np.full(market.periods, draw), tuning.INCENTIVE_MOVE * by_leads.ravel(), floors]
         return np.where(moves > 1e-100, moves, 1.0)
 
     def _stiffen(self, stiffness: float) -> None:
@@ -142,7 +143,8 @@ class LocalSearch:
         state.warehouse["slack"], state.incentive["slack"] = self._supply, 0.0
         state.incentive["slack"][taken] = self._incentive_constants[taken]
         self._fees = self._whole.terms.options.options["fee"][self._taken].sum(axis=1)
-        state.floors["slack"] = np.minimum(Floors(self._fees, self._fees, -self._fees.sum()).flat - floors, NEVER_BINDS)
+        by_fees = Floors(self._fees, self._fees, -self._fees, 0.0, -self._fees.sum())
+        state.floors["slack"] = np.minimum(by_fees.flat - floors, NEVER_BINDS)
         self._visit(np.arange(self._market.zones), improve=False)
 
     def _visit(self, order: Ints, improve: bool) -> int:

@@ -149,7 +149,7 @@ def _try(state: SearchState, moves: Moves, t: int, r: int, trial: int, scratch: 
     data, (option, keep_leads), present = state.data, divmod(trial, 2), state.option[r, t]
     unit_value, leads, changes, periods = scratch.unit_value, scratch.leads, scratch.changes[0], len(state.warehouse)
     lower, higher = state.incentive[0, r, option], state.incentive[1, r, option]
-    on_floors, rows = floor_prices(state.floors, r, (0.0, 0.0, 0.0)), floor_rows(r, len(state.floors))
+    on_floors, rows = floor_prices(state.floors, r, (0.0, 0.0, 0.0, 0.0, 0.0)), floor_rows(r, len(state.floors))
     over_lower, over_higher = (
         _constant(moves.data.incentive[0, r, option]),
         _constant(moves.data.incentive[1, r, option]),
@@ -170,7 +170,7 @@ def _try(state: SearchState, moves: Moves, t: int, r: int, trial: int, scratch: 
         for lead in range(max(only, 0), only + 1 if only >= 0 else data.leads.shape[2]):
             if data.leads[z, option, lead]:
                 each = data.per_customer[z, data.pair[option], lead]
-                filled = step.filled if keep_leads else int(each.direct_margin > unit_value[t])
+                filled = step.filled if keep_leads else int(each.direct_margin + on_floors[3] > unit_value[t])
                 new = outcome_of(each, store, period, left, data.discount[r, option], filled, step.short)
                 own, retail = gain_of(new, old, cost, unit_value[t], on_floors), new.retail_sales - old.retail_sales
                 if retail > step.room:  # it takes one more delivery
@@ -184,7 +184,9 @@ def _try(state: SearchState, moves: Moves, t: int, r: int, trial: int, scratch: 
         if step.source < periods:
             changes[step.source] += chosen.retail_sales - old.retail_sales
         changes[t] += chosen.home_draw - old.home_draw
-    changes[periods + rows[0]], changes[periods + rows[1]], changes[periods + rows[2]] = profit, margin, -spend
+        changes[periods + rows[4]] += chosen.retail_sales - old.retail_sales + chosen.home_draw - old.home_draw
+    changes[periods + rows[0]], changes[periods + rows[1]] = profit, margin
+    changes[periods + rows[2]] = changes[periods + rows[3]] = -spend
     scratch.incentive[0], scratch.incentive[1] = over_lower, over_higher
     for side in range(2):
         gain += penalty(state.incentive[side, r, present], state.incentive[side, r, present].slack)

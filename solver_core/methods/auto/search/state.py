@@ -12,12 +12,14 @@ _DECIDED = "lead filled short lasts_until"
 # What follows from them: the share that the store sells, totals up to the period's end, the date of the delivery that
 # one more sale would come from, and how many more that delivery has room for.
 STEP = record_type("fill_rate sold delivered drawn room", f"{_DECIDED} source")
-ZONE_RESULT = record_type("value retailer_profit trading_margin discounts")
+ZONE_RESULT = record_type("value retailer_profit trading_margin discounts units")
 # A constraint that ties zones together: its slack must not be negative. Under `threshold`, slack has a price.
 # The budget's also has the market's `spend_dual_price`.
 ROW = record_type("slack multiplier stiffness threshold dual_price")
 NEVER_BINDS = 1e150  # the slack of a row that cannot be broken
 LEAST_GAIN = 1e-9  # of a zone's profit in one period
+Totals = tuple[float, float, float, float, float]  # in the order of `floor_rows`
+FloorPrices = tuple[float, float, float, float]  # on a retailer's profit and trading margin, on spend, and on units
 
 
 class SearchState(NamedTuple):
@@ -80,22 +82,25 @@ def outcome_of(
 
 
 @inner
-def floor_prices(floors: Records, retailer: int, added: tuple[float, float, float]) -> tuple[float, float, float]:
-    """Of a retailer's profit, its trading margin and the unspent budget, with these amounts added to their slack."""
-    profit_row, margin_row, budget_row = floor_rows(retailer, len(floors))
-    profit, margin, budget = floors[profit_row], floors[margin_row], floors[budget_row]
+def floor_prices(floors: Records, retailer: int, added: Totals) -> FloorPrices:
+    """With these amounts added to the rows' slack."""
+    profit_row, margin_row, budget_row, own_budget_row, units_row = floor_rows(retailer, len(floors))
+    profit, margin, units = floors[profit_row], floors[margin_row], floors[units_row]
+    budget, own_budget = floors[budget_row], floors[own_budget_row]
     return (
         price(profit, profit.slack + added[0]),
         price(margin, margin.slack + added[1]),
-        price(budget, budget.slack + added[2]) + budget.dual_price,
+        price(budget, budget.slack + added[2]) + price(own_budget, own_budget.slack + added[3]) + budget.dual_price,
+        price(units, units.slack + added[4]),
     )
 
 
 @inner
 def gain_of(
-    new: ChoiceOutcome, old: ChoiceOutcome, retail_cost: float, unit_value: float, on_floors: tuple[float, float, float]
+    new: ChoiceOutcome, old: ChoiceOutcome, retail_cost: float, unit_value: float, on_floors: FloorPrices
 ) -> float:
     """Of a change of choice, at the rows' present prices, and but for incentive compatibility."""
+    retail_cost, unit_value = retail_cost - on_floors[3], unit_value - on_floors[3]
     gain = new.income - old.income - (new.retail_sales - old.retail_sales) * retail_cost
     gain += on_floors[0] * (new.retailer_profit - old.retailer_profit) - (new.home_draw - old.home_draw) * unit_value
     return (

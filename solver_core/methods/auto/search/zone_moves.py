@@ -94,7 +94,7 @@ def _change_choices(
     zone: ZoneState, plan: Records, leads: Flags, score: float, least_gain: float, model: Records
 ) -> int:
     """Try in each period the choices that a quadratic model of the score favours. Returns the number taken."""
-    store, periods, moves, stale, on_floors = zone.store, len(plan), 0, True, (0.0, 0.0, 0.0)
+    store, periods, moves, stale, on_floors = zone.store, len(plan), 0, True, (0.0, 0.0, 0.0, 0.0)
     for t in range(periods + 1):
         if stale:
             score_plan(zone, plan)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.game.market import floor_rows, may_stock
-from solver_core.methods.auto.search.state import ChoiceOutcome, opening_left, outcome_of, penalty, price
+from solver_core.methods.auto.search.state import ChoiceOutcome, Totals, opening_left, outcome_of, penalty, price
 from solver_core.runtime.compiled import Floats, Ints, Record, Records, inner, record_type
 
 # A quadratic model of drawing more from the warehouse in one period: what a unit costs, the rows' part of that and its
@@ -42,9 +42,10 @@ def outcome_in(zone: ZoneState, plan: Records, t: int, lead: int, filled: int, s
 
 
 @inner
-def totals_of(zone: ZoneState) -> tuple[float, float, float]:
+def totals_of(zone: ZoneState) -> Totals:
     """What the plan that was last scored adds to the floors' rows."""
-    return zone.result.retailer_profit, zone.result.trading_margin, -zone.result.discounts
+    result = zone.result
+    return result.retailer_profit, result.trading_margin, -result.discounts, -result.discounts, result.units
 
 
 @inner
@@ -57,7 +58,7 @@ def count_plan(zone: ZoneState, plan: Records, sign: float) -> None:
         zone.incentive[0, r, zone.option[t]].slack += sign * own.over_lower
         zone.incentive[1, r, zone.option[t]].slack += sign * own.over_higher
     rows, totals = floor_rows(r, len(zone.floors)), totals_of(zone)
-    for i in range(3):
+    for i in range(len(rows)):
         zone.floors[rows[i]].slack += sign * totals[i]
 
 
@@ -113,8 +114,9 @@ def score_plan(zone: ZoneState, plan: Records) -> float:
     result, rows = zone.result, floor_rows(store.retailer, len(zone.floors))
     value -= zone.floors[rows[2]].dual_price * discounts
     result.value, result.retailer_profit, result.trading_margin, result.discounts = value, retailer, margin, discounts
+    result.units = sold + shipped_home
     totals = totals_of(zone)
-    for i in range(3):
+    for i in range(len(rows)):
         by_rows -= penalty(zone.floors[rows[i]], zone.floors[rows[i]].slack + totals[i])
     return float(value + by_rows)
 

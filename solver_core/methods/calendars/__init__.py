@@ -1,0 +1,1 @@
+"""The search over deal calendars that take from each other, have events, or share terms. docs/solver-calendars.md."""

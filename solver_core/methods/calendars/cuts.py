@@ -1,0 +1,220 @@
+"""What a product earns under any calendar, as a sum over its retailers and periods: Eq. (cut)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solver_core import tuning
+from solver_core.bound.cooling import near_best
+from solver_core.bound.descent import Point, minimize
+from solver_core.bound.multipliers import Multipliers
+from solver_core.bound.pooling import balanced, first_guess, likely_holding_costs, pooled, unpooled
+from solver_core.bound.relaxation import AtTemperature, HardSolution, Relaxation, SoftSolution
+from solver_core.bound.tables import Tables
+from solver_core.game.domain import Domain
+from solver_core.game.market import Floors
+from solver_core.game.menu import Menu
+from solver_core.methods.run import Run
+from solver_core.runtime.compiled import Floats, Ints
+from solver_core.runtime.stored import Array, Stored
+
+
+class CutRequest(Stored):
+    """Where the cut should be tight, and what the range pays for the product's totals."""
+
+    weights: Array  # [retailer, period, deal, end]: how likely each is
+    last: Array | None  # the last cut's `value`
+    spend_price: Array  # [retailer], as is the next
+    margin_price: Array
+    units_price: float
+    production_price: Array  # [period]
+
+
+class Cut(Stored):
+    """No plan earns more, at the prices of its request, than `constant` and the `value` of each deal that it runs."""
+
+    constant: float  # inf for a mere estimate
+    value: Array  # [retailer, period, deal, end]
+    per_left: Array  # [retailer, period, deal, discounts or margin or units]: those likely with all its customers
+    budget_multiplier: float = 0.0  # of its own trade budget
+
+
+def estimate(menu: Menu) -> Cut:
+    """Without a search: as if supply were neither scarce nor delivered at a cost."""
+    domain = Domain.whole(menu)
+    tables = Tables(domain)
+    return Cut(
+        constant=np.inf, value=_ends_filled(menu, _best_earnings(tables, domain)), per_left=_per_left(tables, domain)
+    )
+
+
+def cut(run: Run, menu: Menu, request: CutRequest) -> Cut:
+    """The Lagrangian bound of a spread menu, with a charge on each deal and end that makes it as likely as is asked."""
+    menu = menu.with_limits(production_dual_price=request.production_price)
+    domain, deals = Domain.whole(menu), menu.market.calendars.allowed.shape[2]
+    whole = Relaxation(Tables(domain), domain, run.threads, run.clock)
+    pool = pooled(whole, likely_holding_costs(whole)[0])
+    paid = Floors(0 * request.margin_price, request.margin_price, request.spend_price, request.units_price, 0.0)
+    whole.tables.floor_dual_prices = pool.tables.floor_dual_prices = paid.flat
+
+    first = _best_earnings(whole.tables, domain)
+    charges = _Charges(
+        whole, request.weights[:, :, :deals], first if request.last is None else request.last[:, :, :deals]
+    )
+    multipliers = charges.rebalanced(pool, first_guess(pool))
+    for temperature in (tuning.HOT, tuning.WARM[0]):
+        multipliers, _, _ = charges.cool(pool, multipliers, temperature, tuning.ROUGH)
+    if request.last is None:
+        charges.start_anew()
+    multipliers = charges.rebalanced(whole, unpooled(multipliers, pool, whole))
+    for temperature in tuning.CUT_TEMPERATURES:
+        precision = tuning.USUAL if temperature == tuning.CUT_TEMPERATURES[-1] else tuning.ROUGH
+        multipliers, hard, soft = charges.cool(whole, multipliers, temperature, precision)
+    value = _ends_filled(menu, np.where(np.isfinite(first), charges.value, -np.inf))
+    return Cut(
+        constant=hard.value,
+        value=value,
+        per_left=_per_left(whole.tables, domain, soft),
+        budget_multiplier=multipliers.floor[-1],
+    )
+
+
+class _Charges:
+    """The descent of `bound.cooling`, over the charges too. Their own term is Eq. (charges)."""
+
+    def __init__(self, whole: Relaxation, weights: Floats, start: Floats) -> None:
+        exists = np.isfinite(_best_earnings(whole.tables, whole.domain))
+        weights = (weights + tuning.LEAST_WEIGHT) * exists
+        self._weights = weights / weights.sum(axis=(2, 3), keepdims=True)
+        self._scale = whole.domain.menu.market.by_retailer(whole.tables.profit_scale)[:, None, None, None]
+        self.value = self._start = np.where(exists, start, 0.0)
+
+    def start_anew(self) -> None:
+        self._start = self.value
+
+    def rebalanced(self, relaxation: Relaxation, multipliers: Multipliers) -> Multipliers:
+        return balanced(multipliers, self._hard(relaxation, multipliers))
+
+    def cool(
+        self, whole: Relaxation, multipliers: Multipliers, temperature: float, precision: tuning.Precision
+    ) -> tuple[Multipliers, HardSolution, SoftSolution]:
+        in_money = temperature * whole.tables.season_profit_scale
+        near = (
+            near_best(self._hard(whole, multipliers), temperature)
+            if whole.work > tuning.WORK_WORTH_A_CUTS_SET
+            else None
+        )
+        for _ in range(tuning.MOST_WORKING_SETS):
+            working = whole.keeping(*near) if near else whole
+            working = working if self._hard(working, multipliers).value > -np.inf else whole
+            smoothed = AtTemperature(working, temperature, precision.damping)
+            start = np.r_[working.vector(multipliers), self.value.ravel()]
+            at, hurried = self._function(working, smoothed, temperature), lambda _: whole.clock.hurried
+            found = minimize(at, start, working.bounded, precision.tolerance * in_money, hurried).position
+            self.value, own = found[working.size :].reshape(self.value.shape), found[: working.size]
+            self._charge(working, self.value)
+            soft = smoothed.solution(own)
+            multipliers = working.updated(multipliers, own, soft.probability.option)
+            hard = self._hard(whole, multipliers)
+            missed = hard.value - self._hard(working, multipliers).value if near else 0.0
+            if not near or missed <= tuning.MAY_BE_MISSED * in_money or whole.clock.hurried:
+                break
+            near = near.widened(near_best(hard, temperature))
+        return multipliers, hard, soft
+
+    def _function(self, working: Relaxation, smoothed: AtTemperature, temperature: float) -> Callable[[Floats], Point]:
+        place, softness = _places(working.domain).ravel(), tuning.SOFTNESS_OF_CHARGES * self._scale
+        with np.errstate(divide="ignore"):
+            prior = np.log(self._weights) - self._start / softness
+
+        def at(vector: Floats) -> Point:
+            value = vector[working.size :].reshape(prior.shape)
+            self._charge(working, value)
+            point, exponent = smoothed.point(vector[: working.size]), prior + value / softness
+            top = exponent.max(axis=(2, 3), keepdims=True)
+            wanted = np.exp(exponent - top)
+            total = wanted.sum(axis=(2, 3), keepdims=True)
+            wanted /= total
+            taken = np.bincount(place, smoothed.marginals.option.ravel(), value.size).reshape(value.shape)
+            curvature = (wanted + taken + tuning.LEAST_PROBABILITY) / (temperature * self._scale)
+            return _with_charges(
+                point, vector, float((softness * (top + np.log(total))).sum()), wanted - taken, curvature
+            )
+
+        return at
+
+    def _hard(self, relaxation: Relaxation, multipliers: Multipliers) -> HardSolution:
+        self._charge(relaxation, self.value)
+        return relaxation.hard(multipliers)
+
+    @staticmethod
+    def _charge(relaxation: Relaxation, value: Floats) -> None:
+        relaxation.terms.options.options["charge"] = value.ravel()[_places(relaxation.domain)]
+
+
+def _with_charges(point: Point, position: Floats, value: float, gradient: Floats, curvature: Floats) -> Point:
+    return Point(
+        position,
+        point.value + value,
+        np.r_[point.gradient, gradient.ravel()],
+        np.r_[point.diagonal, curvature.ravel()],
+        point.block,
+    )
+
+
+def _places(domain: Domain) -> Ints:
+    """[retailer, option]: where its charge is, in a flat array by [retailer, period, deal, end]."""
+    retailers, periods, deals = domain.menu.market.calendars.allowed.shape
+    assert domain.menu.spread
+    within = (domain.period * deals + domain.deal) * 2 + domain.menu.spread.end[domain.options]
+    return np.asarray(np.arange(retailers)[:, None] * (periods * deals * 2) + within)
+
+
+def _best_earnings(tables: Tables, domain: Domain) -> Floats:
+    """[retailer, period, deal, end], with −inf where there is no such option."""
+    best = np.full((*domain.menu.market.calendars.allowed.shape, 2), -np.inf)
+    np.maximum.at(
+        best.reshape(-1), _places(domain)[domain.open], tables.option_earnings[:, domain.options][domain.open]
+    )
+    return best
+
+
+def _ends_filled(menu: Menu, value: Floats) -> Floats:
+    """An end that has no option takes the other's value. Where that is the first, only no customers will do."""
+    value = np.where(np.isfinite(value), value, value[..., ::-1])
+    return np.where(np.isfinite(value), value, 0.0)
+
+
+def _per_left(tables: Tables, domain: Domain, soft: SoftSolution | None = None) -> Floats:
+    """Under the solution's choices. A deal that it does not run has those that earn most."""
+    menu, market = domain.menu, domain.menu.market
+    assert menu.spread
+    earnings = np.where(domain.open, tables.option_earnings[:, domain.options], -np.inf)
+    is_best = domain.open & (earnings == _best_earnings(tables, domain).ravel()[_places(domain)])
+    by_lead = np.where(domain.leads, tables.lead_earnings[:, domain.pair], -np.inf)
+    best_lead = by_lead.argmax(axis=2)[:, :, None] == np.arange(by_lead.shape[2])
+    sums = _sums(domain, 1e-9 * (best_lead & is_best[market.retailer, :, None]))
+    if soft:
+        sums += _sums(soft.relaxation.domain, soft.probability.lead)
+    by_zone = np.divide(sums[..., 1:], sums[..., :1], out=np.zeros(sums[..., 1:].shape), where=sums[..., :1] > 0)
+    return market.by_retailer(by_zone * market.plain_size[:, :, None, None])
+
+
+def _sums(domain: Domain, weight: Floats) -> Floats:
+    """[zone, period, deal, 4]: the weighted size of the market, and then the discounts, the margin and the units."""
+    menu, market = domain.menu, domain.menu.market
+    assert menu.spread
+    left = menu.spread.left[:, domain.period]
+    relative = np.divide(left[..., 1], left[..., 0], out=np.zeros(left.shape[:2]), where=left[..., 0] > 0)
+    size = np.where(menu.spread.end[domain.options], relative, 1.0)[market.retailer] * weight.sum(axis=2)
+
+    def weighted(table: Floats) -> Floats:
+        return np.asarray((table[:, domain.pair] * weight).sum(axis=2))
+
+    retail = weighted(menu.retail_sales)
+    discounts = retail * market.discount[market.retailer][:, domain.deal]
+    units = retail + weighted(menu.dropship_sales) + weighted(menu.direct_demand)
+    sums = np.zeros((market.zones, *market.calendars.allowed.shape[1:], 4))
+    terms = np.stack([size, discounts, weighted(menu.retailer_margin), units], axis=-1)
+    np.add.at(sums, (np.arange(market.zones)[:, None], domain.period, domain.deal), terms)
+    return sums

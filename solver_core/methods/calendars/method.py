@@ -1,0 +1,86 @@
+"""`auto` for a single product, whether or not its calendar needs a search of its own."""
+
+import math
+from contextlib import suppress
+
+from solver_core import tuning
+from solver_core.game.domain import Domain
+from solver_core.game.tabulating import TooManyOptions
+from solver_core.methods import auto
+from solver_core.methods.calendars.cuts import cut
+from solver_core.methods.calendars.layout import Layout
+from solver_core.methods.calendars.rows import RangeLimits, Term
+from solver_core.methods.calendars.search import CalendarSearch
+from solver_core.methods.calendars.survey import Survey
+from solver_core.methods.milp_search import search_domain
+from solver_core.methods.run import Run
+from solver_core.methods.starter import offer_starter
+from solver_core.runtime.compiled import Ints
+
+
+def solve(run: Run) -> None:
+    if not run.menu.spread:
+        return auto.solve(run)
+    offer_starter(run, run.menu)
+    domain = Domain.whole(run.menu)
+    if domain.open_choices > tuning.TINY_CALENDAR:
+        _search(run, with_plans=True)
+    if not run.over and (domain.open_choices <= tuning.SMALL_CALENDAR or run.best is None):
+        run.enter("branch_and_bound")
+        search_domain(run, domain, gap=run.options.gap, cutoff=run.good_enough, on_bound=run.prove)
+    return None
+
+
+def prove_bound(run: Run) -> None:
+    if run.menu.spread:
+        _search(run, with_plans=False)
+    else:
+        auto.prove_bound(run)
+
+
+def _search(run: Run, with_plans: bool) -> None:
+    run.enter("bound")
+    layout, clock = Layout.of([run.market.instance], [run.market.calendars]), run.clock
+    search = CalendarSearch.begin(layout, [Survey.of(run.menu)], RangeLimits.none(layout), run.options.seed)
+    idle, gap = 0, math.inf
+    search.steer(clock)
+    while not run.over and search.state.bound > -math.inf and idle < tuning.MOST_IDLE_CALENDAR_ROUNDS:
+        if with_plans:
+            run.enter("calendar")
+            with clock.hurry_after(tuning.SHARE_FOR_A_STAGE * clock.remaining):
+                best = run.best.decisions.deal if run.best else None
+                candidate = search.propose(best, search.moves_a_node(), clock)
+            if candidate and not _supply(run, candidate.deal):
+                search.state.failures += 1
+        if run.over:
+            break
+        run.enter("bound")
+        with clock.hurry_after(tuning.SHARE_FOR_A_STAGE * clock.remaining):
+            search.take_cuts([found := cut(run, run.menu, search.cut_request(0))])
+        search.steer(clock)
+        search.prove(run.good_enough, clock)
+        run.prove(search.state.bound)
+        run.budget_multiplier = found.budget_multiplier + float(
+            search.multipliers[search.rows["term"] == Term.OWN_BUDGET].sum()
+        )
+        idle, gap = (0, run.gap) if run.gap < (1 - tuning.FALL_THAT_COUNTS) * gap else (idle + 1, gap)
+        if not with_plans:
+            break
+    run.prove(search.state.bound)
+
+
+def _supply(run: Run, deal: Ints) -> bool:
+    """Offer the run the best prices and quantities for these deals. Returns whether there are any."""
+    gap, seconds = (
+        tuning.SHARE_OF_GAP_FOR_A_CALENDAR * max(run.options.gap, min(run.gap, tuning.FIRST_GAP)),
+        run.clock.remaining,
+    )
+    options = run.options.model_copy(update={"time_limit": tuning.SHARE_FOR_A_CALENDAR * seconds, "gap": gap})
+    side = Run(run.menu.market.settled(deal), options, run.threads, should_stop=run.clock.stopped)
+    side.start = run.best.decisions if run.best else None
+    with side.clock.at_most(seconds), suppress(TooManyOptions):
+        if not Domain.whole(side.menu).empty:
+            auto.search_root(side)
+            if not side.best and not side.over:
+                auto.solve(side)
+    return bool(run.offer(side.best.decisions if side.best else None))

@@ -1,0 +1,272 @@
+"""The search over a range's calendars, in rounds. Its driver gets the products' cuts, and supplies each calendar."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from pydantic import Field
+
+from solver_core import tuning
+from solver_core.methods.calendars.annealing import Annealer
+from solver_core.methods.calendars.cuts import Cut, CutRequest
+from solver_core.methods.calendars.dual import CalendarDual, Linear, Problem, Solution
+from solver_core.methods.calendars.layout import Layout, padded
+from solver_core.methods.calendars.rows import Quantity, RangeLimits, Rows, Term
+from solver_core.methods.calendars.survey import Survey
+from solver_core.runtime.clock import Clock
+from solver_core.runtime.compiled import Floats, Ints
+from solver_core.runtime.stored import Array, Stored
+
+
+class Candidate(Stored):
+    deal: Array  # [series, period]
+    totals: Array  # [series, spend or margin or units]: those that are expected
+
+
+class CalendarState(Stored):
+    layout: Layout
+    surveys: list[Survey]
+    limits: RangeLimits
+    cuts: list[Cut] = Field(default=[])  # the latest; before the first, the surveys' estimates stand in
+    variables: Array | None = None  # of `CalendarDual`
+    chance: Array | None = None  # and these two, of the `Solution` at which the next cuts are asked for
+    left: Array | None = None
+    # The rest are by row. The cuts pay for a shared row that is not exact, at the multiplier `paid`.
+    paid: Array | None = None
+    give: Array | None = None  # how far the products' own choices move its sum, for a unit of its multiplier
+    bound: float = math.inf
+    rounds: int = 0
+    failures: int = 0  # calendars that could not be supplied
+    tried: set[str] = Field(default=set())
+
+
+class CalendarSearch:
+    def __init__(self, state: CalendarState, seed: int) -> None:
+        self.state, self._layout = state, state.layout
+        self._random = np.random.default_rng([seed, state.rounds, len(state.tried)])
+        self._rows = Rows(state.layout, state.surveys, state.limits)
+        self.rows = self._rows.rows
+        self._is_exact, self._scale = self.rows["is_exact"] > 0, np.concatenate([own.scale for own in state.surveys])
+        self._is_paid = ~self._is_exact & (self.rows["term"] > Term.OWN_BUDGET)
+        self._most_left = self._by_deal(
+            [np.nan_to_num(own.most_left, posinf=1e300, neginf=-np.inf) for own in state.surveys]
+        )
+        self._ends = np.concatenate([own.left for own in state.surveys])
+
+    @classmethod
+    def begin(cls, layout: Layout, surveys: Sequence[Survey], limits: RangeLimits, seed: int) -> Self:
+        return cls(CalendarState(layout=layout, surveys=list(surveys), limits=limits), seed)
+
+    @property
+    def multipliers(self) -> Floats:
+        """[row]."""
+        return np.zeros(len(self.rows)) if self.state.variables is None else self.state.variables[: len(self.rows)]
+
+    def steer(self, clock: Clock) -> None:
+        """Find how likely each deal is, and the rows' multipliers, under the latest cuts."""
+        state, problem, dual = self.state, self._estimated(), self._dual
+        temperatures = tuning.STEERING_TEMPERATURES[-1 if state.variables is not None else 0 :]
+        variables = np.zeros(len(self.rows) + dual.message_count) if state.variables is None else state.variables
+        for temperature in temperatures:
+            variables = dual.settle(problem, variables, temperature, self._worst_profit, clock)
+        found = dual.solution(problem, variables, temperatures[-1])
+        if found.value == -np.inf:
+            state.bound = -math.inf
+            return
+        state.variables, state.chance, state.left, state.give = variables, found.chance, found.left, problem.give
+
+    def cut_request(self, product: int) -> CutRequest:
+        state, own = self.state, self._layout.of_product(product)
+        assert state.chance is not None and state.left is not None  # noqa: PT018
+        most, least = (self._ends[own, :, None, end] for end in (0, 1))
+        chance, span = state.chance[own], np.broadcast_to(most - least, state.chance[own].shape)
+        fewest = np.divide(most * chance - state.left[own], span, out=0 * chance, where=span > 0).clip(0, chance)
+        paid = self.multipliers * self._is_paid
+
+        def price(term: Term) -> Floats:
+            """[retailer]."""
+            of_term, retailers = self.rows["term"] == term, len(self._layout.retailer_ids)
+            return np.bincount(self.rows["subject"][of_term], paid[of_term], retailers).astype(float)
+
+        return CutRequest(
+            weights=np.stack([chance - fewest, fewest], axis=-1),
+            last=state.cuts[product].value if state.cuts else None,
+            spend_price=price(Term.RETAILER_BUDGET)[self._layout.retailer[own]] + price(Term.TRADE_BUDGET)[0],
+            margin_price=price(Term.NO_WORSE_OFF)[self._layout.retailer[own]],
+            units_price=price(Term.MIN_UNITS)[0],
+            production_price=state.limits.usage[product] @ self.resource_prices(paid),
+        )
+
+    def resource_prices(self, multipliers: Floats) -> Floats:
+        """[resource, period]. What is made in a period counts in the rows of all later ones."""
+        own, by_row = self.rows["term"] == Term.RESOURCE, np.zeros(self.state.limits.capacity.shape)
+        by_row[self.rows["subject"][own], self.rows["period"][own]] = multipliers[own]
+        return np.asarray(by_row[:, ::-1].cumsum(axis=1)[:, ::-1])
+
+    def value_of(self, term: Term, subject: int = 0) -> float | None:
+        """About what a unit more room in a term would earn. None if the products have given no cuts."""
+        own = (self.rows["term"] == term) & (self.rows["subject"] == subject)
+        return round(float(self.multipliers[own].sum()), 2) if self.state.cuts else None
+
+    def take_cuts(self, cuts: Sequence[Cut]) -> None:
+        """One for each product, in answer to `cut_request`."""
+        state, before = self.state, self._sums_where_asked()
+        moved = self.multipliers * self._is_paid - self._paid
+        state.cuts, state.paid, state.rounds = list(cuts), self.multipliers * self._is_paid, state.rounds + 1
+        if state.give is not None and state.rounds > 1:
+            seen = np.divide(self._sums_where_asked() - before, moved, out=state.give.copy(), where=moved != 0)
+            state.give = seen.clip(state.give / 4, state.give * 4)
+
+    def prove(self, enough: float, clock: Clock) -> None:
+        """Lower the bound, until it is `enough`. Call it after `steer`."""
+        state, exact, estimated = self.state, self._is_exact, self._estimated()
+        if not state.cuts or state.variables is None or not all(own.is_whole for own in state.surveys):
+            return
+        nothing, variables = np.zeros(exact.sum()), np.r_[self.multipliers[exact], state.variables[len(exact) :]]
+        problem = Problem(
+            self._cut_values(),
+            estimated.quantities,
+            estimated.matrix[exact],
+            self.rows["floor"][exact],
+            nothing,
+            nothing,
+        )
+        constant = math.fsum(cut.constant for cut in state.cuts) - float(self._paid @ self._paid_floors())
+        low_enough = max(enough, self._worst_profit)
+        for temperature in tuning.PROVING_TEMPERATURES if constant < math.inf else ():
+            variables = self._dual.settle(problem, variables, temperature, low_enough - constant, clock)
+            bound = constant + self._dual.bound(problem, variables)
+            state.bound = min(state.bound, -math.inf if bound <= self._worst_profit else bound)
+            if bound <= low_enough or clock.hurried:
+                return
+
+    def propose(self, best: Ints | None, moves_a_node: int, clock: Clock) -> Candidate | None:
+        """A calendar that has not been tried. By turns it comes from the `best` so far and from the likeliest deals."""
+        state, annealer = self.state, self._annealer()
+        chance = np.where(self._layout.today[..., None] == np.arange(self._layout.allowed.shape[2]), 1.0, 0.0)
+        start = self._dual.likeliest(chance if state.chance is None else state.chance, self._random)
+        heat = tuning.ANNEALING_TEMPERATURES[0]
+        if best is not None and state.rounds % 2 == 0 and state.rounds:
+            start, heat = best, heat / 4
+        if (deal := annealer.search(start, self.multipliers, heat, moves_a_node, clock)) is None:
+            return None
+        # Where products have their own choices, each round's cuts share the floors out differently.
+        key = f"{hashlib.sha256(deal.tobytes()).hexdigest()[:16]} {state.rounds * self._is_paid.any()}"
+        is_new, state.tried = key not in state.tried, state.tried | {key}
+        return self.expected(deal, {}) if is_new else None
+
+    def moves_a_node(self) -> int:
+        """Few before there are cuts to go by, and then more in each round."""
+        first, growth, most = tuning.ANNEALING_MOVES
+        return int(min(first * growth**self.state.rounds, most))
+
+    def expected(self, deal: Ints, known: dict[int, Floats]) -> Candidate:
+        """With the totals that are `known` of some products."""
+        quantities, at = self._quantities(), (*np.indices(deal.shape), deal, slice(Quantity.SPEND, None))
+        totals = (quantities.fixed[at] + quantities.slope[at] * self._layout.left(deal).clip(0.0)[..., None]).sum(
+            axis=1
+        )
+        for product, own in known.items():
+            totals[self._layout.of_product(product)] = own
+        return Candidate(deal=deal, totals=totals)
+
+    def is_allowed(self, deal: Ints) -> bool:
+        """By each series' own rules, and with no more customers taken than there are."""
+        layout = self._layout
+        counts = ((deal > 0).sum(axis=1) <= layout.max_periods) & (
+            (deal != layout.today).sum(axis=1) <= layout.max_changes
+        )
+        return bool(counts.all() and layout.left(deal).min() >= -1e-9) and self._annealer().is_allowed(deal)
+
+    def nearest(self, clock: Clock) -> tuple[Candidate | None, Floats]:
+        """Where no calendar keeps the rows: one that breaks only shared ones, and what it lacks of the resources."""
+        annealer, lacking = self._annealer(own_weight=100.0), np.zeros(self.state.limits.capacity.shape)
+        start = self._dual.likeliest(
+            np.zeros(self._layout.allowed.shape) + (np.arange(self._layout.allowed.shape[2]) == 0), self._random
+        )
+        annealer.search(
+            start, np.zeros(len(self.rows)), tuning.ANNEALING_TEMPERATURES[0], tuning.ANNEALING_MOVES[0], clock
+        )
+        short, own = np.maximum(-annealer.slack(annealer.last), 0.0), self.rows["term"] == Term.RESOURCE
+        if short[self._is_exact & (self.rows["term"] <= Term.OWN_BUDGET)].any() or not self.is_allowed(annealer.last):
+            return None, lacking
+        lacking[self.rows["subject"][own], self.rows["period"][own]] = short[own]
+        return self.expected(annealer.last, {}), np.diff(np.maximum.accumulate(lacking, axis=1), prepend=0.0)
+
+    def _annealer(self, own_weight: float = 1.0) -> Annealer:
+        """A row gives as far as its multiplier asks of the products, and less after each calendar that failed."""
+        problem = self._estimated()
+        floors = problem.floors - problem.give * np.maximum(self.multipliers - problem.centre, 0.0)
+        in_doubt = ~self._is_exact | (self.rows["term"] == Term.RESOURCE)
+        floors += tuning.CAUTION * self.state.failures * in_doubt * np.abs(problem.floors)
+        weight = np.where(self.rows["term"] <= Term.OWN_BUDGET, own_weight, 1.0)
+        return Annealer(
+            self._layout, problem._replace(floors=floors), self._most_left, self._scale, weight, self._random
+        )
+
+    @cached_property
+    def _dual(self) -> CalendarDual:
+        possible = self._most_left >= self._layout.left_range()[..., 1:] - 1e-9
+        return CalendarDual(self._layout, self._layout.allowed & possible, self._scale)
+
+    @property
+    def _worst_profit(self) -> float:
+        after_season = np.abs(self._layout.cost_after_season()).max(axis=2).sum()
+        return sum(own.worst_profit for own in self.state.surveys) - 1.01 * float(after_season)
+
+    @property
+    def _paid(self) -> Floats:
+        return np.zeros(len(self.rows)) if self.state.paid is None else self.state.paid
+
+    def _paid_floors(self) -> Floats:
+        """A cut pays for production itself, and not for the sales that stand for it in a resource's row."""
+        floors, resources = self.rows["floor"].copy(), self.rows["term"] == Term.RESOURCE
+        capacity = self.state.limits.capacity.cumsum(axis=1) * (1 + 2e-7)
+        floors[resources] = -capacity[self.rows["subject"][resources], self.rows["period"][resources]]
+        return floors
+
+    def _sums_where_asked(self) -> Floats:
+        assert self.state.chance is not None and self.state.left is not None  # noqa: PT018
+        where = Solution(0.0, self.state.chance, self.state.left, np.zeros(0))
+        return np.asarray(self._rows.matrix @ where.expected(self._quantities()).ravel())
+
+    def _estimated(self) -> Problem:
+        """The profit as the latest cuts have it, without what they paid for the rows."""
+        state, quantities, matrix, floors = self.state, self._quantities(), self._rows.matrix, self.rows["floor"]
+        prices = (self._paid @ matrix).reshape(*self._layout.today.shape, -1, 1)
+        value = Linear(
+            *(own - (part @ prices)[..., 0] for own, part in zip(self._cut_values(), quantities, strict=True))
+        )
+        if (give := state.give) is None:
+            typical = abs(matrix) @ np.abs(quantities.fixed + quantities.slope).mean(axis=2).ravel()
+            earned = abs(matrix.sign()) @ self._scale.repeat(matrix.shape[1] // len(self._scale))
+            give = tuning.GIVE_OF_A_ROW * ~self._is_exact * typical**2 / earned
+        return Problem(value, quantities, matrix, floors, self._paid, give)
+
+    def _cut_values(self) -> Linear:
+        """Between its two ends, a cut is linear in the share that is left."""
+        value = self._by_deal([cut.value.swapaxes(2, 3) for cut in self._cuts])
+        most, span = self._ends[:, :, None, 0], (self._ends[..., :1] - self._ends[..., 1:]) + 0 * value[:, :, 0]
+        slope = np.divide(value[:, :, 0] - value[:, :, 1], span, out=np.zeros(span.shape), where=span > 0)
+        return Linear(value[:, :, 0] - slope * most - self._layout.cost_after_season(), slope)
+
+    def _quantities(self) -> Linear:
+        layout, surveys = self._layout, self.state.surveys
+        fixed, slope = np.zeros((2, *layout.allowed.shape, len(Quantity)))
+        deals, fee = np.arange(layout.allowed.shape[2]), self._by_deal([own.fee[:, None] for own in surveys])
+        fixed[..., Quantity.DEALS], fixed[..., Quantity.CHANGES] = deals > 0, deals != layout.today[..., None]
+        fixed[..., Quantity.SPEND] = fixed[..., Quantity.MARGIN] = fee
+        slope[..., Quantity.LEAST_UNITS] = self._by_deal([own.least_units for own in surveys])
+        slope[..., Quantity.SPEND :] = self._by_deal([cut.per_left.swapaxes(2, 3) for cut in self._cuts]).swapaxes(2, 3)
+        return Linear(fixed, slope)
+
+    @property
+    def _cuts(self) -> list[Cut]:
+        return self.state.cuts or [own.estimate for own in self.state.surveys]
+
+    def _by_deal(self, tables: list[Floats]) -> Floats:
+        """The products' tables by [retailer, …, deal] as one by series."""
+        return np.concatenate([padded(table, self._layout.allowed.shape[2]) for table in tables])
