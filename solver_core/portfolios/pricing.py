@@ -134,11 +134,14 @@ def generate_columns(subproblem: GenerateColumns, product: Product, context: Tas
     except Infeasible as proof:
         if subproblem.today or subproblem.without_search or context.settings:  # the planner is not shown these
             raise
-        options = context.options.model_copy(update={"time_limit": context.seconds_left})
-        run = Run(Market.of(product.instance, product.baseline), options, context.pool, should_stop=context.should_stop)
-        raise with_remedy(
-            proof, Request(instance=without_takes_on_others(product.instance), baseline=product.baseline), run
-        ) from None
+        raise with_remedy_alone(proof, product, context) from None
+
+
+def with_remedy_alone(proof: Infeasible, product: Product, context: TaskContext) -> Infeasible:
+    options = context.options.model_copy(update={"time_limit": context.seconds_left})
+    request = Request(instance=without_takes_on_others(product.instance), baseline=product.baseline)
+    run = Run(Market.of(request.instance, product.baseline), options, context.pool, should_stop=context.should_stop)
+    return with_remedy(proof, request, run)
 
 
 def _generate(subproblem: GenerateColumns, product: Product, context: TaskContext) -> ColumnsGenerated:

@@ -10,19 +10,23 @@ from solver_core.methods.calendars.cuts import cut
 from solver_core.methods.calendars.survey import Survey
 from solver_core.methods.warm_start import warm_start
 from solver_core.portfolios.packing import decisions_of
-from solver_core.portfolios.pricing import Game, TaskContext
+from solver_core.portfolios.pricing import Game, TaskContext, with_remedy_alone
 from solver_core.portfolios.subproblems import CutMade, MakeCut, MakeSurvey, Surveyed, Tallied, Tally
 from solver_core.report.baseline import supplied_in_full, trading_margin_today
 from solver_core.report.events import Takings
 from solver_core.runtime.compiled import Floats
+from solver_core.schema.outcome import Infeasible
 from solver_core.schema.portfolio import Product
 
 
 def survey(subproblem: MakeSurvey, product: Product, context: TaskContext) -> Surveyed:
-    game = Game(product, context)
-    menu, threads = game.spread_menu(subproblem.left), context.pool
-    if proof := evident_cause(Domain.whole(menu)):
-        raise proof
+    try:
+        game = Game(product, context)
+        menu, threads = game.spread_menu(subproblem.left), context.pool
+        if cause := evident_cause(Domain.whole(menu)):
+            raise cause
+    except Infeasible as proof:
+        raise with_remedy_alone(proof, product, context) from None
     found = Surveyed(products=subproblem.products, survey=Survey.of(menu))
     found.survey.is_whole = game.is_whole
     if product.baseline:
