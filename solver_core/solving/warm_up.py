@@ -91,7 +91,7 @@ def _trace_risk(run: Run) -> None:
     assert run.best
     simulator = Simulator(run.market, run.best, None)
     (draws,) = Seasons(Uncertainty(draws=1), seed=0).for_figures(simulator.dates.shape)
-    simulator.run(draws, [simulator.as_planned])
+    next(simulator.run(draws, [simulator.as_planned]))
     mean = MeanProfit(simulator, [draws], 0 * simulator.as_planned.levels, run.clock)
     mean.with_slopes(mean.best)
 
