@@ -83,6 +83,9 @@ def first_guess(pool: Relaxation) -> Multipliers:
     guess, market = Multipliers.zero(pool.domain), pool.domain.menu.market
     factory, holding_cost = market.factory, market.warehouse_holding_cost
     guess.scarcity[-1] = max(market.making_cost.mean() - factory.salvage_value + holding_cost * market.periods / 2, 0)
+    if pool.runs:  # a run's stock is there anyway, and a usual sale pays for about one run's time of holding
+        guess.scarcity[-1] = max(market.making_cost.mean() - factory.salvage_value + holding_cost, 0)
+        guess.run_stock[1:], guess.sourcing[:] = holding_cost, holding_cost * pool.runs.demand.cycle(market)
     by_option = pool.tables.option_earnings / 2 + (1 + market.spend_dual_price) * pool.domain.menu.fee
     moved = by_option[:, pool.domain.options]
     guess.linking[:] = -pool.tables.share[:, None] * moved[market.retailer]

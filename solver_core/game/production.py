@@ -1,5 +1,6 @@
 """The production and the capacity that supply given shipments from the warehouse."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple, Self
 
@@ -30,6 +31,11 @@ class RunDemand(NamedTuple):
         extra = np.diff(market.safety_stock, prepend=0.0)
         freed = extra < -least_sales
         return cls(np.maximum(usual_sales + extra * ~freed, 0.0), extra * ~freed, freed | (market.committed > 0))
+
+    def cycle(self, market: Market) -> float:
+        """About how many periods a run lasts: the least one, or that of the economic order quantity."""
+        sales, holding = max(float(self.usual.mean()), 1e-100), max(market.warehouse_holding_cost, 1e-100)
+        return min(max(market.min_run / sales, math.sqrt(2 * market.setup_cost / holding / sales)), market.periods)
 
 
 def best_supply(market: Market, shipped: Floats, capacity: float | None = None) -> Production:

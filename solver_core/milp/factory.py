@@ -118,9 +118,7 @@ def add_run_cuts(
 ) -> RunCuts:
     """Eq. (run-stock) for one product: what is sold before the next run is in stock now. It looks a few runs ahead."""
     periods, usual, factory = market.periods, demand.usual / unit, market.factory
-    sales, holding = max(float(demand.usual.mean()), 1e-300), max(market.warehouse_holding_cost, 1e-300)
-    cycle = max(market.min_run / sales, (2 * factory.setup_cost / holding / sales) ** 0.5)
-    start, period = np.nonzero(np.triu(np.tri(periods, k=int(min(1.5 * cycle + 1, _LONGEST)))))
+    start, period = np.nonzero(np.triu(np.tri(periods, k=int(min(1.5 * demand.cycle(market) + 1, _LONGEST)))))
     arrivals = np.r_[0, demand.arrives.cumsum()]
     start, period = (each[(arrivals[period + 1] == arrivals[start]) & (usual[period] > 0)] for each in (start, period))
     wanted, kept = builder.variables(periods), builder.variables(len(start))
