@@ -181,7 +181,8 @@ def _above(total: Floats, floor: Floats, turnover: Floats) -> Flags:
 def _factory_faults(market: Market, plan: Decisions, warehouse_stock: Floats) -> Iterator[str]:
     (least, most), made = market.production_range(plan.capacity), plan.production
     whole_runs = (made == 0) | (made >= np.minimum(market.min_run, most))
-    yield from _unless(market.least_capacity <= plan.capacity <= market.most_capacity, "capacity is out of range")
+    most_capacity = np.inf if market.factory.capacity is None else market.most_capacity
+    yield from _unless(market.least_capacity <= plan.capacity <= most_capacity, "capacity is out of range")
     yield from _unless(market.capacity_for_committed <= plan.capacity * (1 + 1e-9), "more is ordered than can be made")
     yield from _unless((made >= least) & (made <= most), "production is off schedule")
     yield from _unless(whole_runs, "a run is too short")
