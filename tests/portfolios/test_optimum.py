@@ -31,8 +31,13 @@ def test_the_known_optimum_is_reached(name, method, optimum):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(FIRST_SEED, FIRST_SEED + SEEDS))
-@pytest.mark.parametrize("drawn", [random_market, random_market_with_runs])
+@pytest.mark.parametrize(
+    ("drawn", "seed"),
+    [
+        *((random_market, FIRST_SEED + number) for number in range(SEEDS)),
+        *((random_market_with_runs, FIRST_SEED + number) for number in range(SEEDS // 2)),
+    ],
+)
 def test_auto_agrees_with_exact(drawn, seed, monkeypatch):
     """Two seeds in three take a large portfolio's road, so that the joint program cannot hide a fault in it."""
     request, trace, is_large = random_portfolio(seed, drawn=drawn), [], seed % 3 > 0

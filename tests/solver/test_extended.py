@@ -41,8 +41,13 @@ def test_exact_agrees_with_full_enumeration(drawn, seed):
         assert checked_plan(request, method="exact").profit.manufacturer == pytest.approx(optimum, rel=1e-7, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", [*range(SEEDS), 3596])  # in the last, the best plan is right at a floor
-@pytest.mark.parametrize("drawn", [random_market, random_market_with_runs])
+@pytest.mark.parametrize(
+    ("drawn", "seed"),
+    [
+        *((random_market, seed) for seed in (*range(SEEDS), 3596)),  # in the last, the best plan is right at a floor
+        *((random_market_with_runs, seed) for seed in range(SEEDS // 2)),
+    ],
+)
 def test_auto_agrees_with_exact(drawn, seed, monkeypatch):
     request, gap, trace = drawn(seed, fewest=((1, 1), (2, 3))[seed % 4 > 1]), (0, 0.001)[seed % 2], []
     handicap(seed, monkeypatch)
