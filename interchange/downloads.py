@@ -164,6 +164,12 @@ def deal_calendar_file(planned: Planned, retailer: str | None) -> Download:
     return _download(planned, csv_of(calendars), "deal-calendar.csv", retailer)
 
 
+def events_file(planned: Planned) -> Download:
+    from interchange.results.events import events
+
+    return _download(planned, csv_of([events(planned.plan)]), "events.csv")
+
+
 def _download(planned: Planned, content: bytes, ending: str, retailer: str | None = None) -> Download:
     media_type = CSV if ending.endswith(".csv") else XLSX
     return Download(content, media_type, filename(planned.subject, ending, retailer), tuple(planned.left_out))

@@ -116,6 +116,14 @@ class ProductDocuments(JobDocuments):
             raise no_plan(self.subject, self.product.status, self.product.error)
         return super().not_yet()
 
+    async def read(self, kind: Kind) -> Stored:
+        stored = await super().read(kind)
+        if kind != "request":
+            return stored
+        plan = await self.read("plan") if self.product.status == "succeeded" else None
+        size = stored.least_size + (plan.least_size if plan else 0)
+        return await self.gateway.offloader.run(size, outgoing.product_request, stored, plan)
+
     def _read(self, kind: Kind) -> Stored:
         return documents.read(self.gateway.database, product_documents, self.product.id, kind)
 

@@ -1,14 +1,15 @@
-"""The offers, and the pinned and the baseline's deal calendars.
+"""The offers with their takes, and the pinned and the baseline's deal calendars.
 
 In JSON a retailer's deals replace the instance's whole. In a workbook an empty cell always inherits, so a retailer who
-has offers, limits or pins of its own is given the rest of the instance's here.
+has offers, takes, limits or pins of its own is given the rest of the instance's here.
 """
 
 from collections.abc import Iterator, Sequence
 
 from interchange.requests.cells import Cell, Tree, any_filled, unknown
 from interchange.requests.entries import ALL, BASELINE, FREE, NONE, PINNED
-from interchange.requests.forms import DEAL_CALENDAR, OFFERS
+from interchange.requests.forms import DEAL_CALENDAR, OFFERS, TAKES
+from interchange.requests.name_lists import names_in
 from interchange.requests.records import FormRow, Records, Roster
 from interchange.requests.sheets import Sheets
 from interchange.tables.table import label_key
@@ -21,6 +22,7 @@ _KINDS = (PINNED, BASELINE)
 
 def add_deals(tree: Tree, sheets: Sheets, retailers: Roster) -> None:
     offers = _offers(sheets.records(OFFERS), retailers)
+    offers |= _with_takes(offers, sheets.records(TAKES), retailers)
     calendars = _calendars(sheets.records(DEAL_CALENDAR), retailers)
     pins, today = calendars[PINNED], calendars[BASELINE]
 
@@ -67,6 +69,42 @@ def _offers(records: Records, retailers: Roster) -> dict[Owner, list[Tree]]:
         if not name.says(NONE) or any_filled(terms):
             own.append({"id": name, **terms})
     return offers
+
+
+def _with_takes(offers: dict[Owner, list[Tree]], records: Records, retailers: Roster) -> dict[Owner, list[Tree]]:
+    """In a portfolio, a shared row passes by a product that lacks its offer."""
+    rows: dict[Owner, list[FormRow]] = {}
+    for owner, row in _owners(records, records.rows, retailers):
+        if row["share"].filled or not row["offer"].says(NONE):
+            rows.setdefault(owner, []).append(row)
+    rosters = {owner: Roster("offer", OFFERS, offers.get(owner, offers.get(None, []))) for owner in (*offers, *rows)}
+    placed: set[FormRow] = set()
+
+    def of_each_offer(owner: Owner, roster: Roster) -> dict[int, list[Tree]]:
+        takes: dict[int, list[Tree]] = {}
+        for row in rows.get(owner, ()):
+            if (k := roster.position(row["offer"].text)) is not None:
+                placed.add(row)
+                takes.setdefault(k, []).extend([] if row["share"].says(NONE) else [_take(row, retailers)])
+        return takes
+
+    with_takes: dict[Owner, list[Tree]] = {}
+    for owner, roster in rosters.items():
+        if takes := of_each_offer(None, roster) | of_each_offer(owner, roster):
+            with_takes[owner] = [
+                offer | {"takes": takes[k]} if takes.get(k) else offer for k, offer in enumerate(roster.entries)
+            ]
+    for owner, own in rows.items():
+        for row in own:
+            if row not in placed and (row.own or not records.faults.product):
+                records.refuse(row["offer"], rosters[owner].unknown(row["offer"].text))
+    return with_takes
+
+
+def _take(row: FormRow, retailers: Roster) -> Tree:
+    shops = names_in(row["from_retailers"])
+    respelt = [*map(retailers.respelt, shops)] if isinstance(shops, list) else shops
+    return row.fields() | {"retailers": respelt, "skus": names_in(row["from_skus"])}
 
 
 def _calendars(records: Records, retailers: Roster) -> dict[str, dict[Owner, list[Cell]]]:

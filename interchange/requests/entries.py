@@ -24,16 +24,21 @@ PINNED, BASELINE = "pinned", "baseline"  # the two kinds of deal calendar
 SKU, TODAYS_PRICE, USAGE = "sku", "baseline_price", "usage."
 
 
-def _varying() -> Iterator[tuple[str, tuple[str, ...]]]:
+def _varying() -> dict[str, list[tuple[str, ...]]]:
+    places: dict[str, list[tuple[str, ...]]] = {}
     paths = [path for path, field in declarations(Instance).items() if field.by_period and field.is_number]
-    for path in sorted(paths, key=lambda path: (path.startswith("retailers"), ".*.store." in path)):  # the rare last
+    paths.sort(key=lambda path: ("contract." in path, path.startswith("retailers"), ".*.store." in path))  # rare last
+    for path in paths:
         keyed = re.sub(r"(\w+)s\.\*", r"\1s.[\1]", re.sub(r"(demand|forecast)\.\w+", r"\1.[channel]", path))
-        yield keyed.rpartition("].")[2], tuple(keyed.split("."))
+        if (place := tuple(keyed.split("."))) not in (own := places.setdefault(keyed.rpartition("].")[2], [])):
+            own.append(place)
+    return places
 
 
 # By the name of its column or setting, where each value that may vary by period stands in the instance, such as
 # ("zones", "[zone]", "store", "regular_price"). A step in brackets is the column of By period that names the entry.
-VARYING = dict(_varying())
+# A term of the contract has two places: the instance's, and then a retailer's own.
+VARYING = _varying()
 VARYING_KEYS = ("zone", "channel", "retailer")
 
 _MEANINGS = {  # where the schema's own words speak of JSON
@@ -43,6 +48,10 @@ _MEANINGS = {  # where the schema's own words speak of JSON
     "factory.availability": "The multiple of the capacity that can be used; by default 1. Or give it on By period.",
     "factory.safety_stock": "The least units in the warehouse at a period's end. Or give it on By period.",
     "contract.min_fill_rate": "The least share of its demand that a store must sell. Below 1, stores may run out.",
+    "contract.taken": "The share of the customers that deals outside this request take. Or give it on By period.",
+    "length.min": "The fewest periods in a row that it runs for; by default 1.",
+    "length.max": "The most periods in a row; by default the fewest.",
+    "max_deals": "The most products on a deal there at once. Or fill in the numbered columns.",
     "prices.min": "The lowest price, in money. Or leave these three empty, and list the prices on Lists.",
     "baseline.lead_times": "Today's lead time, or 'none' if nothing is shipped home. Or fill in Baseline lead times.",
     "uncertainty.season": "The standard deviation of the whole season's demand, as a fraction: 0.15. Likewise below.",

@@ -1,6 +1,6 @@
 """Each sheet of the request workbook, declared once for the reader and the writer.
 
-A portfolio's workbook is a job's with a column for the SKU on each of `PRODUCT_TABLES`, and two more sheets.
+A portfolio's workbook is a job's with a column for the SKU on each of `PRODUCT_TABLES`, and three more sheets.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -12,9 +12,10 @@ from interchange.requests.entries import ALL, PRODUCT_ENTRIES, SKU, TODAYS_PRICE
 from interchange.tables.table import label_key
 from interchange.workbooks.book import TEXT, SheetColumn, date_column, text_column
 from solver_core.schema import limits
-from solver_core.schema.deals import Offer
+from solver_core.schema.deals import Offer, Take
 from solver_core.schema.evidence import Seen
 from solver_core.schema.forecast import ShippedForecast
+from solver_core.schema.portfolio import RangeTerms
 from solver_core.schema.retailer import Retailer
 from solver_core.schema.review import PeriodReview, ZoneReview
 from solver_core.schema.zone import ShippedDemand, Zone
@@ -65,7 +66,7 @@ class Form:
     def key_of(self, names: Mapping[Any, Any]) -> Key:
         """Rows of deals without a retailer are those for all."""
         key = tuple(label_key(names.get(column)) for column in self.key_names)
-        return (key[0] or ALL, *key[1:]) if self in (OFFERS, DEAL_CALENDAR) else key
+        return (key[0] or ALL, *key[1:]) if self in (OFFERS, TAKES, DEAL_CALENDAR) else key
 
     def subject_of(self, key: Key, known: Collection[Subject]) -> Subject | None:
         """What a product must have for a shared row to hold for it."""
@@ -176,6 +177,7 @@ RETAILERS = Form(
     entries=sorted(entries_of(Retailer), key=lambda entry: entry.path[0] != "pricing"),
     notes={
         "contract.deals.max_periods": "Optional. The most periods with a deal; 'none' for no limit.",
+        "contract.deals.max_changes_from_baseline": "Optional. The most periods unlike today's; 'none' for no limit.",
         "prices.min": "Optional. The lowest of its own prices. Or list them on Retailer prices.",
         "prices.max": "Optional. The highest of them.",
         "prices.step": "Optional. The distance between them.",
@@ -204,6 +206,20 @@ OFFERS = Form(
     total_in="offer",
     told_by=2,
     overrides="cells",
+)
+TAKES = Form(
+    "Takes",
+    "Optional. In each period in which an offer runs, each of its rows removes a share of the customers. "
+    "A retailer's or a product's own rows for an offer replace the shared ones, and the share 'none' drops them.",
+    "instance.contract.deals.offers",
+    title="What deals take from other periods, retailers and products",
+    key=[_DEALS_OWNER, text_column("offer", 22, "Its name on Offers.")],
+    entries=list(entries_of(Take)),
+    others=[
+        text_column("from_retailers", 28, "Optional. Their names, with commas. By default the deal's own."),
+        text_column("from_skus", 40, "Optional. Their SKUs, with commas. By default the deal's own."),
+    ],
+    told_by=3,
 )
 DEAL_CALENDAR = Form(
     "Deal calendar",
@@ -269,10 +285,22 @@ RESOURCES = Form(
     period=_NUMBERS,
     told_by=2,
 )
+RANGE_TERMS = Form(
+    "Range terms",
+    "Optional. What is agreed with a retailer for all products together.",
+    "retailers",
+    title="Terms with retailers over the whole range",
+    key=[text_column("retailer", note="Its name on Retailers.")],
+    entries=list(entries_of(RangeTerms)),
+    period=_NUMBERS,
+    total_in="retailer",
+    told_by=2,
+    rows_with_choices=limits.MAX_RETAILERS,
+)
 
 PRODUCT_TABLES = (
     *(LISTS, PERIODS, ZONES, DEMAND, MARKET_SIZE, FORECAST, EVIDENCE, BASELINE_LEAD_TIMES),
-    *(RETAILERS, RETAILER_PRICES, OFFERS, DEAL_CALENDAR, BY_PERIOD),
+    *(RETAILERS, RETAILER_PRICES, OFFERS, TAKES, DEAL_CALENDAR, BY_PERIOD),
 )
 JOB_SHEETS = (SETTINGS, *PRODUCT_TABLES, PERIODS_DONE, ZONES_SO_FAR)
-EVERY_SHEET = (*JOB_SHEETS, PRODUCTS, RESOURCES)
+EVERY_SHEET = (*JOB_SHEETS, PRODUCTS, RESOURCES, RANGE_TERMS)

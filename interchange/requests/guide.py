@@ -25,6 +25,12 @@ FOR_A_JOB = {
         "On Settings, limit them with contract.deals.max_periods or rules.trade_budget.",
         "On Deal calendar, a row 'pinned' fixes the deals that are agreed, and a row 'baseline' has today's.",
     ],
+    "Say what a deal takes, and how long it runs": [
+        "On Takes, give the offer a row for each effect. A dip of 12% in the next period: all, feature, 0.12, 1. "
+        "3% of another retailer's customers: all, feature, 0.03, 0, outlet.",
+        "On Settings, contract.margin_after_season prices the dips that fall after the season.",
+        "On Offers, length.min and length.max say for how many periods in a row it runs.",
+    ],
     "Produce in runs": [
         "On Settings, set factory.min_run, factory.setup_cost or factory.safety_stock.",
         "On Periods, enter under committed the production that is already ordered: 0 where it is too late to order.",
@@ -64,6 +70,14 @@ FOR_A_PORTFOLIO = {
     ],
     "Share a trade budget": [
         "On Settings, fill in trade_budget. rules.trade_budget is another thing: a limit for each product by itself."
+    ],
+    "Let deals take from other products": [
+        "On Takes, list their SKUs under from_skus, with commas. One list serves a whole family: where after is 0, "
+        "a deal takes nothing from itself. A negative share adds customers."
+    ],
+    "Agree terms for the whole range": [
+        "On Range terms, give a retailer its budget, the most deals at once, or 'yes' under no_worse_off.",
+        "On Settings, min_units is a floor on all products' units together, and rules.min_units one for each.",
     ],
     "Paste a forecast that has a row for each period": [
         "On Forecast, replace the numbered columns with two, 'period' and 'units'. A period is its number, "

@@ -15,7 +15,7 @@ from interchange.requests.entries import (
     TODAYS_PRICE,
     USAGE,
 )
-from interchange.requests.forms import DEMAND, FORECAST, PRODUCTS, RESOURCES, SETTINGS, ZONES
+from interchange.requests.forms import DEMAND, FORECAST, PRODUCTS, RANGE_TERMS, RESOURCES, RETAILERS, SETTINGS, ZONES
 from interchange.requests.product_reader import add_tables, nested, read_settings
 from interchange.requests.product_sheets import product_sheets, records_by_sku
 from interchange.requests.records import FormRow, Records, Roster
@@ -37,6 +37,8 @@ class PortfolioCells:
         resources = _resources(sheets.records(RESOURCES))
         self._whole = nested(self._settings, PORTFOLIO_ENTRIES, faults) | {"resources": resources.entries}
         records = records_by_sku(sheets)
+        if terms := _range_terms(sheets.records(RANGE_TERMS), records[RETAILERS]):
+            self._whole["retailers"] = terms
         self._usage = _usage_columns(sheets.grids[PRODUCTS], resources, faults)
         skus = {sku for each in records.values() for sku in each.names(SKU)}
         self._products = Records(sheets.grids[PRODUCTS], PRODUCTS, faults, skus, located=self._usage)
@@ -105,6 +107,15 @@ def _resources(records: Records) -> Roster:
     for resource, row in zip(resources.entries, records.rows, strict=True):
         resource["capacity"] = records.one_or_by_period(row, "capacity", "capacities")
     return resources
+
+
+def _range_terms(records: Records, retailers: Records) -> list[Tree]:
+    known = Roster("retailer", RETAILERS, [{"id": name} for name in retailers.column("retailer")])
+    return [
+        row.fields()
+        | {"id": known.respelt(row["retailer"]), "max_deals": records.one_or_by_period(row, "max_deals", "limits")}
+        for row in records.rows
+    ]
 
 
 def _usage_columns(grid: Grid, resources: Roster, faults: Faults) -> dict[str, int]:

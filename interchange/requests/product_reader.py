@@ -177,7 +177,7 @@ def _vary(instance: Tree, row: FormRow, rosters: dict[str, Roster]) -> tuple[Cel
     label = row["field"]
     if not (field := _VARYING_FIELDS.get(heading_key(label.value))):
         return label, f"{unknown('field', label.text, VARYING)} Use {', '.join(VARYING)}."
-    *above, name = VARYING[field]
+    *above, name = VARYING[field][-1 if row["retailer"].text else 0]
     for key in VARYING_KEYS:
         if row[key].text and f"[{key}]" not in above:
             return row[key], f"{field} is not given by {key}: leave this empty."

@@ -1,12 +1,13 @@
 """One product's rows on each sheet. A job has one product."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, count, zip_longest
+from itertools import chain, count, product, zip_longest
 from typing import Any
 
 from interchange.requests import forms
 from interchange.requests.entries import ALL, BASELINE, FREE, NONE, PINNED, VARYING, VARYING_KEYS, Entry, Part
 from interchange.requests.forms import Form
+from interchange.requests.name_lists import cells_for
 from interchange.tables.table import label_key
 from solver_core.schema import Baseline, Instance
 from solver_core.schema.deals import Deals
@@ -34,6 +35,7 @@ def product_tables(instance: Instance, baseline: Baseline | None, data: Part) ->
         forms.RETAILERS: (_retailer(own, data) for own in retailers),
         forms.RETAILER_PRICES: ((own["id"], price) for own in own_lists for price in own["prices"]),
         forms.OFFERS: _offers(instance),
+        forms.TAKES: _takes(instance),
         forms.DEAL_CALENDAR: _calendars(instance, baseline),
         forms.BY_PERIOD: _varying(data),
     }
@@ -89,7 +91,7 @@ def _lead_times(given: Any) -> Rows:
 def _retailer(retailer: Part, instance: Part) -> list[Any]:
     def own_value(entry: Entry) -> Any:
         given = entry.value_in(retailer)
-        has_no_limit = entry.name == "contract.deals.max_periods" and retailer["contract"]["deals"] and given is None
+        has_no_limit = entry.name.startswith("contract.deals.max_") and retailer["contract"]["deals"] and given is None
         return NONE if has_no_limit and entry.value_in(instance) is not None else given
 
     return [retailer["id"], *map(own_value, forms.RETAILERS.entries)]
@@ -105,9 +107,21 @@ def _deals_by_owner(instance: Instance) -> list[tuple[str | None, Deals]]:
 
 def _offers(instance: Instance) -> Rows:
     for is_own, (owner, deals) in enumerate(_deals_by_owner(instance)):
-        yield from ((owner, offer.id, *_values(forms.OFFERS, dict(offer))) for offer in deals.offers)
+        yield from ((owner, offer.id, *_values(forms.OFFERS, offer.model_dump())) for offer in deals.offers)
         if is_own and not deals.offers:
             yield owner, NONE
+
+
+def _takes(instance: Instance) -> Rows:
+    by_owner = _deals_by_owner(instance)
+    shared = {label_key(offer.id) for offer in by_owner[0][1].offers if offer.takes}
+    for is_own, (owner, deals) in enumerate(by_owner):
+        for offer in deals.offers:
+            for take in offer.takes or ():
+                for names in product(cells_for(take.retailers), cells_for(take.skus)):
+                    yield owner, offer.id, take.share, take.after, *names
+            if is_own and not offer.takes and label_key(offer.id) in shared:
+                yield owner, offer.id, NONE
 
 
 def _calendars(instance: Instance, baseline: Baseline | None) -> Rows:
@@ -121,8 +135,8 @@ def _calendars(instance: Instance, baseline: Baseline | None) -> Rows:
 
 
 def _varying(instance: Part) -> Rows:
-    for field, path in VARYING.items():
-        for names, series in _lists_at(instance, path, {}):
+    for field, paths in VARYING.items():
+        for names, series in chain(*(_lists_at(instance, path, {}) for path in paths)):
             yield field, *map(names.get, VARYING_KEYS), *series
 
 

@@ -6,7 +6,7 @@ from interchange.errors import TooLarge
 from interchange.limits import MAX_PORTFOLIO_VALUES
 from interchange.portfolio_checks import check_size
 from interchange.requests import forms
-from interchange.requests.cells import Faults, any_filled
+from interchange.requests.cells import Faults, any_filled, unknown
 from interchange.requests.entries import NONE, SKU
 from interchange.requests.forms import Form, Subject
 from interchange.requests.records import FormRow, Records, Roster
@@ -76,6 +76,7 @@ def product_sheets(records: Mapping[Form, Records], products: Roster, faults: Fa
         shared[forms.ZONES], found, f"No product is sold here: give it rows on '{forms.FORECAST}' or '{forms.DEMAND}'"
     )
     _refuse_unused(shared[forms.RETAILERS], found, f"Has no zones: name it on '{forms.ZONES}'")
+    _refuse_takes_of_no_offer(shared[forms.TAKES], found)
     return found
 
 
@@ -99,6 +100,15 @@ def _refuse_unused(table: SharedTable, products: Collection[ProductSheets], reme
     for row in table.rows[None]:
         if row.key not in used:
             table.records.refuse(row[table.form.key_names[0]], f"{remedy}, or remove it.")
+
+
+def _refuse_takes_of_no_offer(takes: SharedTable, products: Collection[ProductSheets]) -> None:
+    """A shared row passes by a product that lacks its offer, so no product's reader would."""
+    offers = {row.key[1] for sheets in products for row in sheets.tables[forms.OFFERS].rows}
+    for row in takes.rows[None]:
+        if row.key[1] not in offers:
+            message = f"{unknown('offer', row['offer'].text, offers)} Each offer needs a row on '{forms.OFFERS}'."
+            takes.records.refuse(row["offer"], message)
 
 
 def _period_names(periods: Records) -> Iterator[dict[str, int]]:

@@ -50,6 +50,10 @@ _ALWAYS_ON_PRODUCTS = (
     *(SKU, "name", "prices.min", "prices.max", "prices.step"),
     *("contract.wholesale_price", "factory.unit_cost", "factory.capacity"),
 )
+_ONLY_IF_FILLED = (  # settings and columns
+    *("contract.taken", "contract.margin_after_season", "contract.deals.max_changes_from_baseline"),
+    *("rules.min_units", "min_units", "length."),
+)
 _OWNER = text_column(SKU, note="A product, or 'all'. A product's own row overrides.")
 
 
@@ -72,9 +76,8 @@ def request_workbook(request: Request, *, whole: bool = False) -> bytes:
     for form, rows in tables.items():
         if rows or whole or form in even_if_empty:
             columns = _columns(form, [rows])
-            if form is forms.ZONES:
-                used = set[str | int]().union(*rows)
-                columns = [each for each in columns if each.heading in used or not str(each.heading).startswith(unused)]
+            if not whole:
+                columns = _filled_or_of_use(columns, rows, unused if form is forms.ZONES else _ONLY_IF_FILLED)
             _add_table(book, form, columns, rows, instance)
     if whole:
         guide.add_guide(book, guide.FOR_A_JOB)
@@ -89,7 +92,8 @@ def portfolio_workbook(request: PortfolioRequest, *, whole: bool = False) -> byt
     shared = {entry.name: usual([own.get(entry.name) for own in own_settings]) for entry in shareable}
     data = request.model_dump(exclude={"products"})
     settings = [(entry, entry.value_in(data)) for entry in sorted(PORTFOLIO_ENTRIES, key=lambda each: len(each.path))]
-    settings += _in_use(((each, shared[each.name]) for each in shareable), () if whole else _unused_fields(instances))
+    settings += [(each, shared[each.name]) for each in shareable]
+    settings = _in_use(settings, () if whole else _unused_fields(instances))
     explanation = (
         "First the portfolio's own settings. From 'Product' on, each holds for every product by itself, unless a "
         f"column of that name on {forms.PRODUCTS} gives it another. See {guide.where(whole)}."
@@ -105,7 +109,11 @@ def portfolio_workbook(request: PortfolioRequest, *, whole: bool = False) -> byt
             if not whole and form in (forms.ZONES, forms.RETAILERS):
                 used = set[str | int]().union(form.key_names, *rows)
                 columns = [each for each in columns if each.heading in used]
+            elif not whole:
+                columns = _filled_or_of_use(columns, rows, _ONLY_IF_FILLED)
             _add_table(book, form, [_OWNER, *columns], rows, instances[0])
+    if request.retailers or whole:
+        _add_range_terms(book, request)
     if whole:
         guide.add_guide(book, guide.FOR_A_PORTFOLIO)
     return book.to_bytes()
@@ -131,7 +139,7 @@ def _flattened(product: Product) -> tuple[Values, Tables]:
 
 def _unused_fields(instances: Sequence[Instance]) -> tuple[str, ...]:
     """How the names of the settings and columns begin that none has a use for, unless they hold a value."""
-    unused = ["evidence.", "contract.retailer_min_trading_margin"]
+    unused = ["evidence.", "contract.retailer_min_trading_margin", *_ONLY_IF_FILLED]
     if not any(zone.forecast for instance in instances for zone in instance.zones):
         unused += ["customers."]
     if not any(map(_has_deals, instances)):
@@ -147,6 +155,11 @@ def _has_deals(instance: Instance) -> bool:
 
 def _in_use(settings: Iterable[tuple[Entry, Any]], unused: tuple[str, ...]) -> list[tuple[Entry, Any]]:
     return [(entry, value) for entry, value in settings if value is not None or not entry.name.startswith(unused)]
+
+
+def _filled_or_of_use(columns: list[SheetColumn], rows: Sequence[Values], unused: tuple[str, ...]) -> list[SheetColumn]:
+    used = set[str | int]().union(*rows)
+    return [each for each in columns if each.heading in used or not str(each.heading).startswith(unused)]
 
 
 def _columns(form: Form, products: Iterable[list[Values]]) -> list[SheetColumn]:
@@ -180,6 +193,14 @@ def _add_products(
         )
         form = forms.RESOURCES
         _add_table(book, form, list(form.columns.values()), by_heading(form, capacities), first)
+
+
+def _add_range_terms(book: Book, request: PortfolioRequest) -> None:
+    form, rows = forms.RANGE_TERMS, []
+    for terms in request.retailers or ():
+        by_period = terms.max_deals if isinstance(terms.max_deals, list) else []
+        rows.append((terms.id, *(entry.value_in(dict(terms)) for entry in form.entries), *by_period))
+    _add_table(book, form, list(form.columns.values()), by_heading(form, rows), request.products[0].instance)
 
 
 def _add_table(book: Book, form: Form, columns: list[SheetColumn], rows: Sequence[Values], season: Instance) -> None:

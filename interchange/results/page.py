@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
+from interchange.results.events import events
 from interchange.results.planned import PlannedProduct
 from interchange.results.table import Medium, ResultTable, Unit
 from solver_core.schema import PortfolioPlan
@@ -47,6 +48,8 @@ def portfolio_tables(summary: PortfolioPlan) -> ShownTables:
         products=portfolios.products(summary),
         resources=portfolios.resources(summary),
         resources_by_period=portfolios.resources_by_period(summary),
+        range_terms=portfolios.range_terms(summary.range) if summary.range else None,
+        events=events(summary) or None,
     )
 
 
@@ -62,6 +65,7 @@ def product_tables(product: PlannedProduct) -> ShownTables:
         stock_outs=quantities.stock_outs(product),
         retailers=profits.retailers(product),
         deal_calendar=quantities.deal_calendar(product),
+        events=events(product.plan) or None,
         hedge=quantities.hedge(product, hedged) if hedged else None,
     )
 

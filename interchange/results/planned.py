@@ -113,7 +113,7 @@ def retailer_named(name: str, *instances: Instance) -> str:
     return found[0]
 
 
-def period_names(season: Instance | PortfolioPlan) -> list[str]:
+def period_names(season: Instance | Plan | PortfolioPlan) -> list[str]:
     periods = season.periods or ([Period()] * season.period_count if isinstance(season, Instance) else [])
     labels = [period.label for period in periods]
     return [label or f"Period {number}" for number, label in enumerate(labels, 1)]

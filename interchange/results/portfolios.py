@@ -7,6 +7,7 @@ from interchange.results import quantities
 from interchange.results.planned import PlannedProduct, period_names
 from interchange.results.table import Medium, ResultColumn, ResultTable, differences, pluck
 from solver_core.schema import PortfolioPlan
+from solver_core.schema.portfolio_plan import RangeTotals
 
 SPREAD = {"mean": "Average", "p10": "1 in 10 below", "p50": "Half below", "p90": "1 in 10 above"}
 _FULL, _NEARLY_FULL = 1 - 1e-6, 0.99
@@ -32,7 +33,7 @@ def products(summary: PortfolioPlan) -> ResultTable:
         ResultColumn("Warnings", "count", warnings).on_screen_if(any(warnings) or None in profit),
     ]
     about = "The manufacturer's profit over the season."
-    if summary.resources or summary.trade_budget is not None:
+    if summary.resources or summary.trade_budget is not None or summary.range:
         about += " One product may give way so that the total gains."
     return ResultTable("Products", columns, "Product by product", about, key_columns=2)
 
@@ -80,6 +81,35 @@ def resources_by_period(summary: PortfolioPlan) -> ResultTable:
         "deals and delivery dates, or roughly if the portfolio were planned again."
     )
     return ResultTable("Resources", columns, "The load on what is shared", about, key_columns=2)
+
+
+def range_terms(whole: RangeTotals) -> ResultTable:
+    """Each retailer's totals beside its terms. A screen leaves out a term that none has."""
+
+    def column(label: str, field: str, caption: str = "") -> ResultColumn:
+        amounts = pluck(whole.retailers, field)
+        return ResultColumn(label, "money", amounts, caption=caption).on_screen_if(set(amounts) != {None})
+
+    def span(counts: list[int] | None) -> str | None:
+        return " to ".join(map(str, sorted({min(counts), max(counts)}))) if counts else None
+
+    allowed = [*map(span, pluck(whole.retailers, "max_deals"))]
+    columns = [
+        ResultColumn("Retailer", "text", pluck(whole.retailers, "id")),
+        column("Trade spend", "trade_spend"),
+        column("Trade budget", "trade_budget", "Budget"),
+        column("Budget value", "trade_budget_value", "One more of budget earns"),
+        column("Trading margin", "trading_margin"),
+        column("Least trading margin", "min_trading_margin", "Its floor"),
+        column("Floor cost", "min_trading_margin_cost", "One more of floor costs"),
+        ResultColumn("Most deals at once", "count", [*map(max, pluck(whole.retailers, "deals"))]),
+        ResultColumn("Deals allowed", "text", allowed).on_screen_if(any(allowed)),
+    ]
+    about = (
+        "Over all products. A budget's value and a floor's cost are about what the manufacturer would earn or lose by "
+        "each further unit of money in it, if the portfolio were planned again."
+    )
+    return ResultTable("Range terms", columns, "Each retailer against its terms", about)
 
 
 def production(product: PlannedProduct) -> ResultTable:

@@ -1,13 +1,16 @@
 """What a plan earns against its baseline: for each side, line by line, and for each retailer."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from interchange.results.columns import PlanColumns
 from interchange.results.planned import PlannedProduct
 from interchange.results.table import Medium, ResultColumn, ResultTable, differences, pluck
 from solver_core.schema import Plan, PortfolioPlan
-from solver_core.schema.plan import BaselineScore
+from solver_core.schema.fields import in_words
 from solver_core.schema.wording import versions
+
+_LINES = {"taken_after_season": "Sales that deals take after the season"}  # the others are their names in words
 
 
 def profits(plan: Plan | PortfolioPlan) -> ResultTable:
@@ -18,11 +21,23 @@ def profits(plan: Plan | PortfolioPlan) -> ResultTable:
     return ResultTable("Profit", [ResultColumn("Profit", "text", [*sides.values()]), *amounts])
 
 
+def money_left(plan: Plan | PortfolioPlan) -> str:
+    """A sentence on what the gap may cost. It is rounded up, so that it never claims more than was proven."""
+    quality = plan.quality
+    if quality.stop_reason == "optimal" or not quality.absolute_gap:
+        return ""
+    sentence = f"A better plan could earn at most {math.ceil(quality.absolute_gap * 100) / 100:,.2f} more"
+    if plan.uplift and quality.gap_to_uplift:
+        share = math.ceil(round(quality.gap_to_uplift * 1_000, 9)) / 1_000
+        sentence += f", which is {share:,.1%} of this plan's uplift of {plan.uplift.manufacturer:,.2f}"
+    return f"{sentence}."
+
+
 def baseline_remarks(plan: Plan | PortfolioPlan) -> list[tuple[str, str]]:
     """Why it has no profit, and which rules it breaks: each in the API's words, and in a planner's."""
     if not (baseline := plan.baseline):
         return []
-    flags = baseline.flags if isinstance(baseline, BaselineScore) else []
+    flags = baseline.flags or []
     return [versions(remark) for remark in (baseline.marked("reason"), *(flag.marked() for flag in flags)) if remark]
 
 
@@ -31,7 +46,7 @@ def profit_lines(plan: Plan) -> Iterator[ResultTable]:
 
     def table(name: str, breakdowns: Sequence[Mapping[str, float]]) -> ResultTable:
         lines = dict.fromkeys(line for breakdown in breakdowns for line in breakdown)
-        labels = ResultColumn("Line", "text", [line.replace("_", " ").capitalize() for line in lines])
+        labels = ResultColumn("Line", "text", [_LINES.get(line) or in_words(line) for line in lines])
         amounts = _compared(plan, [[breakdown.get(line, 0.0) for line in lines] for breakdown in breakdowns])
         return ResultTable(name, [labels, *amounts], total_label="Profit")
 

@@ -126,6 +126,7 @@ def deal_calendar(product: PlannedProduct) -> ResultTable:
     rows, instance = PlanColumns(product, "retailer", "period"), product.instance
     offers = rows.offers()
     wholesale_prices = rows.of_retailer(pluck(product.retailers, "contract.wholesale_price"))
+    taken = rows.accounts.taken[rows.retailers, rows.periods].tolist()
     # Not in the file, which may go to the retailer: shelf prices are its own to set.
     shelf = [rows.shelf_price("Store price", "store"), rows.shelf_price("Online price", "online")]
     columns = [
@@ -138,6 +139,7 @@ def deal_calendar(product: PlannedProduct) -> ResultTable:
         ResultColumn("Discount", "price", [offer.discount if offer else 0.0 for offer in offers], Medium.FILES),
         rows.net_wholesale_price(),
         *(column.only(~Medium.FILES) for column in (*shelf, *rows.sales(RETAIL), rows.shortage())),
+        ResultColumn("Customers taken", "share", taken, Medium.PAGE).on_screen_if(any(taken)),
         rows.shelf_price("Shelf price", *RETAIL).only(Medium.CHARTS),
         ResultColumn("Fee", "money", [offer.fee if offer else 0.0 for offer in offers], Medium.FILES),
         ResultColumn("Expected sales", "units", tidy(rows.total(rows.volumes.retail_sales)), Medium.FILES),

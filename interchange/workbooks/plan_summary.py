@@ -27,7 +27,7 @@ def add_summary(book: Book, planned: Planned) -> None:
     sku = f"SKU {instance.sku}. " if isinstance(planned, PlannedProduct) and instance.sku else ""
     about = f"{sku}{money_in(instance.currency)}{size}. Periods: {instance.period_count}. {vat_note(planned)}"
     sheet = summary_sheet(book, title, about.strip())
-    for add in (_profits, _warnings, _review, _risk, _trade, _resources, _quality, _terms, _explanation):
+    for add in (_profits, _warnings, _review, _risk, _trade, _resources, _quality, _terms, _explanation, _range):
         before = sheet.row
         add(sheet, planned)
         sheet.row += sheet.row > before
@@ -122,7 +122,8 @@ def _quality(sheet: Sheet, planned: Planned) -> None:
     _add_figures(sheet, {"No plan earns the manufacturer more than": quality.upper_bound})
     errors = {"Gap to that bound": quality.gap, "Forecast error": evidence.forecast_error if evidence else None}
     _add_figures(sheet, errors, PERCENT)
-    sheet.add_paragraph(evidence.message if evidence else "The proof is about the model only.")
+    caveat = evidence.message if evidence else "The proof is about the model only."
+    sheet.add_paragraph(f"{profits.money_left(plan)} {caveat}".strip())
     sheet.add_rows([("Method", quality.method), ("Seconds of solving", quality.seconds)])
 
 
@@ -152,3 +153,14 @@ def _explanation(sheet: Sheet, planned: Planned) -> None:
         sheet.add_paragraph(f"{limit.wording} ({versions(named(limit.path))[1]})")
     if not why.binding:
         sheet.add_paragraph("No rule or limit binds.")
+
+
+def _range(sheet: Sheet, planned: Planned) -> None:
+    if not (isinstance(planned.plan, PortfolioPlan) and (whole := planned.plan.range)):
+        return
+    sheet.add_band("Terms for the range")
+    _add_figures(sheet, {"Units sold": whole.units, "Least units to sell": whole.min_units}, UNITS)
+    _add_figures(sheet, {"One more unit of that floor costs about": whole.min_units_cost})
+    for limit in whole.binding:
+        sheet.add_paragraph(limit.wording)
+    sheet.add_paragraph("Each retailer's totals are on the sheet Range terms.")

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from interchange.results import portfolios, prices, profits, quantities
+from interchange.results.events import events
 from interchange.results.planned import Planned, PlannedPortfolio, PlannedProduct, period_names
 from interchange.results.table import ResultTable, columns_of, stacked
 from interchange.workbooks.book import CHANCE, WHOLE, Book, Sheet
@@ -25,6 +26,8 @@ def plan_workbook(planned: Planned) -> bytes:
         _add_product(book, planned)
     else:
         _add_portfolio(book, planned)
+    if table := events(planned.plan):
+        add_table(book, table)
     return book.to_bytes()
 
 
@@ -76,6 +79,8 @@ def _add_portfolio(book: Book, portfolio: PlannedPortfolio) -> None:
     for table_of in last_sheets:
         if table := stacked(tables[table_of]):
             add_table(book, table)
+    if summary.range:
+        add_table(book, portfolios.range_terms(summary.range), filtered=False)
 
 
 def _add_profit_lines(book: Book, plan: Plan) -> None:

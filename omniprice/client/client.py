@@ -144,6 +144,10 @@ class Client:
         """Each retailer's deals and net prices by period, or one retailer's, as CSV, once there is a plan."""
         return self._await(Job, job, "deal-calendar", params=_given(retailer=retailer)).content
 
+    def events(self, job: Job | str) -> bytes:
+        """What each event of the plan and of its baseline sells and earns, as CSV, once there is a plan."""
+        return self._await(Job, job, "events").content
+
     def validate(self, request: Document) -> None:
         """Raises `InvalidRequest` if `submit` would. Nothing is queued."""
         self._post("validate", request)
@@ -187,6 +191,9 @@ class Client:
         self, portfolio: Portfolio | str, retailer: str | None = None, *, sku: str | None = None
     ) -> bytes:
         return self._portfolio_file(portfolio, sku, "deal-calendar", _given(retailer=retailer))
+
+    def portfolio_events(self, portfolio: Portfolio | str, *, sku: str | None = None) -> bytes:
+        return self._portfolio_file(portfolio, sku, "events", {})
 
     def portfolio_trace(self, portfolio: Portfolio | str) -> list[TracePoint]:
         return read(TracePoints, self._transport.send("GET", _path(Portfolio, portfolio, "trace"))).points

@@ -27,6 +27,7 @@ class Outputs:
         self._request, self._hedge = destination("save_request", "json"), destination("hedge", "csv", "xlsx")
         self._price_list = destination("price_list", "csv", "txt", "xlsx")
         self._deal_calendar = destination("deal_calendar", "csv", "txt")
+        self._events = destination("events", "csv", "txt")
         self._retailer, self._as_json, self._quiet = options["retailer"], options["as_json"], options["quiet"]
         if self._retailer is not None and not self._deal_calendar:
             message = "It picks the rows of a deal calendar: add --deal-calendar."
@@ -55,6 +56,8 @@ class Outputs:
                     save_download(path, downloads.plan_file(planned, _table_format(path)))
             if self._deal_calendar:
                 save_download(self._deal_calendar, downloads.deal_calendar_file(planned, self._retailer))
+            if self._events:
+                save_download(self._events, downloads.events_file(planned))
             if self._hedge and isinstance(planned, PlannedProduct):
                 hedge = downloads.write_hedge(planned.plan, planned.instance, _table_format(self._hedge))
                 save_download(self._hedge, hedge)

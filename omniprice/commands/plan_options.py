@@ -24,6 +24,7 @@ ErpName = Annotated[
     list[str] | None, _option("What the ERP expects, as in unit=PC or vat=included.", metavar="KEY=VALUE")
 ]
 DealCalendar = Annotated[Path | None, _file("Each retailer's deals, net prices and dates, as CSV.")]
+Events = Annotated[Path | None, _file("What each promotion sells, takes, costs and earns, as CSV.")]
 Retailer = Annotated[str | None, _option("Only this retailer in the deal calendar.", metavar="ID")]
 
 

@@ -26,6 +26,7 @@ def solve(
     erp_name: plan_options.ErpName = None,
     deal_calendar: plan_options.DealCalendar = None,
     retailer: plan_options.Retailer = None,
+    events: plan_options.Events = None,
     method: options.Method = None,
     time_limit: options.TimeLimit = None,
     gap: options.Gap = None,

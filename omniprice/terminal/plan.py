@@ -6,13 +6,14 @@ from rich.console import Console
 
 from interchange.results import portfolios, profits, quantities
 from interchange.results.columns import net_price
+from interchange.results.events import BASELINE, PLAN, events
 from interchange.results.planned import Planned, PlannedProduct, period_names, vat_note
 from omniprice.terminal.risk import show_review, show_risk
 from omniprice.terminal.tables import show_table
 from omniprice.terminal.text import count, figure, gap, price, show, show_list, show_title, show_warnings
 from solver_core.schema import Plan, PortfolioPlan
 from solver_core.schema.plan import Explanation, Quality
-from solver_core.schema.portfolio_plan import ProductResult
+from solver_core.schema.portfolio_plan import ProductResult, RangeTotals
 
 _ROWS_SHOWN = 20
 _WHY_IT_ENDED = {
@@ -34,7 +35,7 @@ def show_plan(console: Console, planned: Planned) -> None:
     if note := vat_note(planned):
         show(console, note)
     if not (own and own.sells_nothing):  # the proof would lend it a trust that it does not deserve
-        show(console, _closeness(plan.quality))
+        show(console, *filter(None, [_closeness(plan.quality), profits.money_left(plan)]))
         if own and own.evidence:
             console.print(own.evidence.message)
     show_warnings(console, "Warnings", plan.warnings)
@@ -48,6 +49,11 @@ def show_plan(console: Console, planned: Planned) -> None:
         _show_product(console, planned)
     else:
         _show_products(console, planned.plan)
+    all_events = events(plan)
+    for calendar, title in ((PLAN, "Events of this plan"), (BASELINE, f"Events of {baseline}")):
+        if table := all_events.where([each == calendar for each in all_events["calendar"].values]):
+            show(console, f"{title}, each against the same calendar without it", style="bold")
+            show_table(console, table, _ROWS_SHOWN, "event")
 
 
 def _show_product(console: Console, product: PlannedProduct) -> None:
@@ -73,6 +79,9 @@ def _show_products(console: Console, plan: PortfolioPlan) -> None:
         show_table(console, portfolios.resources(plan))
     if plan.trade_budget is not None:
         show(console, f"Deals: {_spend(plan.trade_spend, plan.trade_budget)}.", *_budget_value(plan.trade_budget_value))
+    if plan.range:
+        show_table(console, portfolios.range_terms(plan.range), _ROWS_SHOWN, "retailer")
+        show_list(console, "Terms for the range", _range_remarks(plan.range))
     table = portfolios.products(plan).sorted_by([*map(rank, plan.products)])
     show_table(console, table.where([profit is not None for profit in table["profit"].values]), _ROWS_SHOWN, "product")
 
@@ -117,6 +126,13 @@ def _reasons(explanation: Explanation) -> Iterator[str]:
         worth = figure(explanation.capacity_value, "+,.2f")
         yield f"One more unit of capacity a period is worth {worth}, at the same prices and delivery dates."
     yield from _budget_value(explanation.trade_budget_value)
+
+
+def _range_remarks(whole: RangeTotals) -> Iterator[str]:
+    yield from (limit.message for limit in whole.binding)
+    if whole.min_units is not None:
+        cost = "" if whole.min_units_cost is None else f" One more would cost about {figure(whole.min_units_cost)}."
+        yield f"It sells {figure(whole.units, ',.0f')} units, over a floor of {figure(whole.min_units, ',.0f')}.{cost}"
 
 
 def _budget_value(value: float | None) -> Iterator[str]:

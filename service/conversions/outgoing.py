@@ -9,9 +9,10 @@ from interchange import Download, ErpNames, PlanFormat, PriceListFormat, downloa
 from interchange.results import page
 from interchange.results.planned import Planned, PlannedPortfolio, PlannedProduct
 from service.views import JobError
-from solver_core.schema import InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
+from solver_core.schema import Instance, InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
 from solver_core.schema.base import ModelT
 from solver_core.schema.input_warnings import with_current_warnings
+from solver_core.schema.takes import with_others_takes, without_takes_on_others
 from solver_core.schema.wording import versions
 from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
 from storage.packing import Stored
@@ -37,6 +38,18 @@ def with_newer_warnings(plan: Stored, request: Stored) -> Stored:
     return plan if checked is earlier else Stored.of(checked.model_dump_json().encode())
 
 
+def product_request(request: Stored, plan: Stored | None) -> Stored:
+    """As a job of its own. It is stored as it stands in its portfolio, where its takes may name other products."""
+    asked, planned = request.unpack(), plan.unpack() if plan else b""
+    if b'"takes":' not in asked and b'"taken":' not in planned:
+        return request
+    data = json.loads(asked)
+    instance = without_takes_on_others(parse(Instance, data["instance"]))
+    if planned:
+        instance = with_others_takes(instance, Plan.model_validate_json(planned))
+    return Stored.of(parse(Request, data | {"instance": instance}).model_dump_json().encode())
+
+
 def plan_file(plan: StoredPlan, request: Stored, format: PlanFormat, is_in_study: bool) -> tuple[Download, Stored]:
     """The file without its content, and that compressed: the gateway copies what a process answers several times."""
     file = downloads.plan_file(_planned(plan, request, is_in_study), format)
@@ -51,6 +64,10 @@ def price_list(
 
 def deal_calendar(plan: StoredPlan, request: Stored, retailer: str | None) -> Download:
     return downloads.deal_calendar_file(_planned(plan, request), retailer)
+
+
+def events(plan: StoredPlan, request: Stored) -> Download:
+    return downloads.events_file(_planned(plan, request))
 
 
 def product_tables(plan: Stored, request: Stored) -> Stored:

@@ -136,6 +136,16 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
         return held.not_yet() or attachment(await held.convert_plan(outgoing.deal_calendar, retailer))
 
     @get(
+        f"{path}/events",
+        name=f"{name}_events",
+        response_class=Response,
+        responses={200: {"description": "A row for each event.", "content": csv["content"]}, **like_a_plan},
+    )
+    async def events(held: Annotated[JobDocuments, Depends(find)]) -> Response:
+        """What each event of the plan and of its baseline sells, takes, costs and earns. It is not for a retailer."""
+        return held.not_yet() or attachment(await held.convert_plan(outgoing.events))
+
+    @get(
         f"{path}/request",
         name=f"get_{subject}_request",
         response_model=PortfolioRequest if is_whole else Request,

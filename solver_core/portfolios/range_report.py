@@ -77,6 +77,7 @@ def with_range(
             trade_spend=totals[r, terms.SPEND],
             trading_margin=totals[r, terms.MARGIN],
             deals=at_once[r].astype(int).tolist(),
+            max_deals=None if given(Term.MAX_DEALS, r) is None else limits.max_deals[r].astype(int).tolist(),
             trade_budget=given(Term.RETAILER_BUDGET, r),
             trade_budget_value=values.get((Term.RETAILER_BUDGET, r)),
             min_trading_margin=given(Term.NO_WORSE_OFF, r),

@@ -63,9 +63,10 @@ def outcome(
     risk = _risk(written, bool(baseline and baseline.profit)) if outline.uncertainty else None
     if baseline:
         baseline.events = _joined([each.baseline.events for each in written if each.baseline])
+    uplift = _gain(profit, baseline.profit) if baseline and baseline.profit else None
     summary = PortfolioPlan(
         profit=profit,
-        quality=quality,
+        quality=quality.beside(uplift),
         currency=outline.currency,
         periods=outline.periods,
         resources=list(_loads(outline, limits, load, values, prices)),
@@ -76,7 +77,7 @@ def outcome(
         events=_joined([each.events for each in written]),
         warnings=[*_warnings(outline, results, baseline), *findings.warnings, *gap_not_reached(quality, search)],
         baseline=baseline,
-        uplift=_gain(profit, baseline.profit) if baseline and baseline.profit else None,
+        uplift=uplift,
         risk=risk,
         products=results,
     )

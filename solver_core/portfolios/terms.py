@@ -128,7 +128,7 @@ def in_words(standing: Standing, outline: Outline, layout: Layout) -> str:
     match standing.term:
         case Term.MAX_DEALS:
             when = spans_named(outline.periods, standing.periods)
-            return f"retailer {who} has up to {total} deals at once in {when}, and takes {limit}"
+            return f"the deals at once with retailer {who} come to {total} in {when}, and its limit is {limit}"
         case Term.RETAILER_BUDGET:
             return f"the deals with retailer {who} cost {total}, and its budget is {limit}"
         case Term.NO_WORSE_OFF:

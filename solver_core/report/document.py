@@ -57,13 +57,14 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
     quality = quality_of(plan.manufacturer_profit, plan.revenue, market.money_tolerance, plan.retailer_regret, search)
     with closing(Threads(1)) as threads:
         events = own_events(market, plan.decisions, threads) if search.events is None else search.events
+    gain = uplift(plan, search.baseline) if search.baseline else None
     return Plan(
         contract=market.instance.contract,
         capacity=plan.decisions.capacity,
         profit=profit_of(plan),
         breakdown=breakdown_of(plan),
         retailers=retailer_results(market, plan),
-        quality=quality,
+        quality=quality.beside(gain),
         periods=list(_periods(market, plan)),
         events=events if market.has_deals else None,
         warnings=[*notices(market, plan, search.baseline), *gap_not_reached(quality, search)],
@@ -73,7 +74,7 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
             trade_budget_value=search.trade_budget_value,
         ),
         baseline=search.baseline,
-        uplift=uplift(plan, search.baseline) if search.baseline else None,
+        uplift=gain,
         evidence=plan_evidence(market, plan),
         review=search.review,
     )

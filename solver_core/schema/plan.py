@@ -1,7 +1,7 @@
 """The answer: a plan, how good it is, and why it is as it is."""
 
 import datetime
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field
 
@@ -43,6 +43,16 @@ class Quality(BaseModel):
     gap: float | None = about("absolute_gap / max(|upper_bound|, |profit|), a fraction.", 0.0005)
     absolute_gap: float | None = about("upper_bound − the manufacturer's profit, in money.", 5.08)
     retailer_regret: float = about("Money that the retailers who optimise could gain by other prices.", 0.0)
+    gap_to_uplift: float | None = extension(
+        "absolute_gap / the manufacturer's uplift: the most that the plan may have left, as a fraction of what it "
+        "gains. Absent without a bound, or without a gain.",
+        0.012,
+    )
+
+    def beside(self, uplift: Profit | None) -> Self:
+        if self.absolute_gap is None or not uplift or uplift.manufacturer < 0.005:
+            return self
+        return self.model_copy(update={"gap_to_uplift": self.absolute_gap / uplift.manufacturer})
 
 
 class ByChannel(BaseModel):

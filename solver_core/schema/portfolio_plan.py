@@ -34,6 +34,7 @@ class RetailerTotal(BaseModel):
     trade_spend: float = about("Its discounts and deal fees, in money.", 39_120.0)
     trading_margin: float = about("Its profit before closing-stock costs and shortage penalties, in money.", 241_650.1)
     deals: list[int] = about("By period, how many products are on a deal there.", [3, 2, 0])
+    max_deals: list[int] | None = optional("From the request, by period.", [3, 3, 3])
     trade_budget: float | None = optional("From the request.", 40_000)
     trade_budget_value: float | None = optional(
         "About how much money each further unit of its budget would earn. Null without one, or if unknown.", 0.35

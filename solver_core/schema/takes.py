@@ -1,15 +1,18 @@
 """Whom each deal takes customers from, among the products and retailers of a request."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
+from math import isclose
 from typing import TYPE_CHECKING, NamedTuple
 
 from solver_core.schema import limits
 from solver_core.schema.accounts import Account
-from solver_core.schema.base import Complaint, Location
+from solver_core.schema.base import Complaint, Location, each_period
 from solver_core.schema.deals import Take
 
 if TYPE_CHECKING:
     from solver_core.schema.instance import Instance
+    from solver_core.schema.plan import Plan
 
 
 class Link(NamedTuple):
@@ -79,6 +82,22 @@ def without_takes_on_others(instance: "Instance") -> "Instance":
             offer["takes"] = [
                 take for take in offer.get("takes", ()) if [] not in (take["skus"], take["retailers"])
             ] or None
+    return instance.model_validate(data)
+
+
+def with_others_takes(instance: "Instance", plan: "Plan") -> "Instance":
+    """A portfolio's product, with what the other products' deals take from it in its plan as `contract.taken`."""
+    accounts, periods = instance.accounts(), instance.period_count
+    outside = [[period.retailers[account.position].taken for period in plan.periods] for account in accounts]
+    for link in links([instance]):
+        offer = accounts[link.retailer].offers[link.deal - 1]
+        for t, period in enumerate(plan.periods[: max(periods - link.after, 0)]):
+            if period.retailers[link.retailer].deal == offer.id:
+                outside[link.from_retailer][t + link.after] -= link.share
+    data = instance.model_dump()
+    for account, shares, holder in zip(accounts, outside, data.get("retailers") or [data], strict=True):
+        if not all(map(partial(isclose, abs_tol=1e-11), shares, each_period(account.contract.taken, periods))):
+            holder["contract"]["taken"] = [min(round(share, 12), 1.0) + 0.0 for share in shares]
     return instance.model_validate(data)
 
 

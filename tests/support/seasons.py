@@ -59,3 +59,16 @@ def _portfolio(instance: dict[str, Any], skus: Sequence[str], line: float | None
     resources = [] if line is None else [{"id": "line-1", "capacity": line}]
     usage = {resource["id"]: 1 for resource in resources}
     return {"resources": resources, "products": [{"instance": instance | {"sku": sku}, "usage": usage} for sku in skus]}
+
+
+def coffee_range():
+    """The example whose deals take from each other, with terms for the range."""
+    return json.loads((ROOT / "examples" / "coffee-range.json").read_text())
+
+
+def coffee_alone():
+    """Its first product as a job, whose deals take from its later periods and its other retailer."""
+    request = coffee_range()["products"][0]
+    for offer in request["instance"]["contract"]["deals"]["offers"]:
+        offer["takes"] = [take for take in offer["takes"] if "skus" not in take]
+    return request
