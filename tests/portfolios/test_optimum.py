@@ -5,10 +5,10 @@ import os
 
 import pytest
 
-from solver_core import Infeasible, tuning
+from solver_core import Infeasible
 from tests.support.instances import CASES, EXTENDED, extended_request
 from tests.support.markets import random_market
-from tests.support.portfolios import checked_portfolio, random_portfolio
+from tests.support.portfolios import checked_portfolio, random_portfolio, take_a_large_portfolios_road
 from tests.support.runs import random_market_with_runs
 
 SEEDS = int(os.environ.get("OMNIPRICE_TEST_SEEDS", 6))
@@ -39,12 +39,8 @@ def test_the_known_optimum_is_reached(name, method, optimum):
     ],
 )
 def test_auto_agrees_with_exact(drawn, seed, monkeypatch):
-    """Two seeds in three take a large portfolio's road, so that the joint program cannot hide a fault in it."""
-    request, trace, is_large = random_portfolio(seed, drawn=drawn), [], seed % 3 > 0
-    if is_large:
-        monkeypatch.setattr(tuning, "SMALL_PORTFOLIO", 0)
-        monkeypatch.setattr(tuning, "FEW_PRODUCTS", 0)
-        monkeypatch.setattr(tuning, "PRODUCTS_FOR_A_DIVE", (2, 24)[seed % 3 - 1])
+    request, trace = random_portfolio(seed, drawn=drawn), []
+    is_large = take_a_large_portfolios_road(seed, monkeypatch)
     try:
         exact = checked_portfolio(request, method="exact")
     except Infeasible:

@@ -206,7 +206,7 @@ def test_the_evaluator_catches_a_broken_term(known_plan, changes, fault):
 def test_the_best_calendar_is_that_of_trying_every_one(seed):
     random, most, gap = np.random.default_rng(seed), seed % 4, seed % 3
     request = plain_market({"deals": {"offers": [{"id": "cut"}], "max_periods": most, "min_gap": gap}})
-    calendars = Calendars.of(Instance.model_validate(request["instance"]).accounts(), 7)
+    calendars = Calendars.of(Instance.model_validate(request["instance"]).accounts(), 7, None)
     with_deal, without = random.normal(0.5, 1, (2, 1, 7))
     every = np.array(list(itertools.product([False, True], repeat=7)))
     allowed = [each.sum() <= most and (np.diff(np.flatnonzero(each)) > gap).all() for each in every]

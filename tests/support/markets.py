@@ -44,7 +44,7 @@ def random_instance(seed):
 
 def random_market(seed, zones=3, periods=4, prices=6, leads=3, fewest=(1, 1)):
     """A request's data: `random_data`, with any mix of what goes beyond the paper's game."""
-    return _MarketDraw(seed, random_data(seed, zones, periods, prices, leads, fewest)).request()
+    return MarketDraw(seed, random_data(seed, zones, periods, prices, leads, fewest)).request()
 
 
 def with_vat(request, seed):
@@ -53,7 +53,7 @@ def with_vat(request, seed):
     return request | {"instance": request["instance"] | {"vat": vat}}
 
 
-class _MarketDraw:
+class MarketDraw:
     """Changes `data` in place. About one request in five is infeasible."""
 
     def __init__(self, seed, data):

@@ -5,10 +5,10 @@ import itertools
 import numpy as np
 import pytest
 
-from solver_core import Infeasible, PortfolioRequest, solve_portfolio
+from solver_core import Infeasible, PortfolioRequest, solve_portfolio, tuning
 from tests.support.instances import parsed, solved
 from tests.support.markets import plain_market, random_market
-from tests.support.reference import assert_valid
+from tests.support.reference import assert_valid_portfolio
 
 
 def product(sku, usage=None, **additions):
@@ -22,8 +22,7 @@ def checked_portfolio(data, on_progress=lambda _: None, should_stop=lambda: Fals
     plan = solve_portfolio(request, on_progress, should_stop)
     assert [result.sku for result in plan.products] == [each.instance.sku for each in request.products]
     planned = [(each, result.plan) for each, result in zip(request.products, plan.products, strict=True) if result.plan]
-    for each, own in planned:
-        assert_valid(each.instance, own, each.baseline)
+    assert_valid_portfolio(request, plan)
     for resource, load in zip(request.resources, plan.resources, strict=True):
         used = sum(each.usage.get(resource.id, 0) * _production(own) for each, own in planned)
         assert load.used == pytest.approx(used)
@@ -33,6 +32,15 @@ def checked_portfolio(data, on_progress=lambda _: None, should_stop=lambda: Fals
     assert request.trade_budget is None or spend <= request.trade_budget * (1 + 1e-7)
     assert plan.profit.manufacturer == pytest.approx(sum(own.profit.manufacturer for _, own in planned))
     return plan
+
+
+def take_a_large_portfolios_road(seed, monkeypatch):
+    """Whether this seed does. Two in three do, so that the joint program cannot hide a fault on that road."""
+    if seed % 3:
+        monkeypatch.setattr(tuning, "SMALL_PORTFOLIO", 0)
+        monkeypatch.setattr(tuning, "FEW_PRODUCTS", 0)
+        monkeypatch.setattr(tuning, "PRODUCTS_FOR_A_DIVE", (2, 24)[seed % 3 - 1])
+    return seed % 3 > 0
 
 
 def random_portfolio(seed, most_products=3, zones=2, drawn=random_market):

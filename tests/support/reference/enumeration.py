@@ -7,37 +7,59 @@ from itertools import product
 import numpy as np
 from scipy.optimize import linprog
 
-from tests.support.reference.books import Books, Quantities
-from tests.support.reference.response import Shelf, margins_today
+from tests.support.reference.books import Quantities
+from tests.support.reference.response import Shelf, calendar_today
 from tests.support.reference.rules import keeps_calendar, keeps_price_rules
-from tests.support.reference.season import Season
+from tests.support.reference.takes import taken_by
+from tests.support.reference.whole import Range
 
 _NO_UNITS = 1e-8
 _STRICT = {"primal_feasibility_tolerance": 1e-10}  # the default overlooks the floor of a retailer who earns cents
 
 
 def optimum_by_enumeration(instance, baseline=None):
+    return optimum_of(Range.of_job(instance, baseline))
+
+
+def optimum_of(whole):
     """Every price path, calendar, lead time and tied answer, each with its best supply. None if there is no plan."""
-    season, best = Season(instance), -math.inf
-    periods, zones, today = season.periods, len(season.zones), margins_today(season, instance, baseline)
-    one, capacity, *basis = np.eye(2 + periods * (1 + 3 * zones))
-    unknowns = Quantities(one, capacity, basis[:periods], *np.reshape(basis[periods:], (3, periods, zones, -1)))
+    unknowns, best = _unknowns(whole.seasons), -math.inf
+    for trades in product(*map(possible_trades, whole.seasons, whole.products)):
+        takes = (taken for own in taken_by(whole.seasons, trades) for taken in own)
+        if whole.keeps_slots(trades) and all(taken.is_allowed for taken in takes):
+            books = whole.books(trades, unknowns)
+            limits = (whole.slack(books), *(own.slack for own in books))
+            best = _best_supply(books, [row for slack in limits for rows in slack.values() for row in rows], {}, best)
+    return None if best == -math.inf else best
+
+
+def possible_trades(season, of_product):
+    """Each has, by retailer and period, a shelf with its cells."""
 
     @cache
     def outcomes(r, period, deal, direct):
         return _outcomes(Shelf(season, season.sellers[r], period, deal, direct))
 
-    def seasons_of(r, path):
-        for calendar in product([None, *season.sellers[r].offers], repeat=periods):
-            if keeps_calendar(season.sellers[r].contract.deals, calendar):
-                yield from product(*(outcomes(r, t, calendar[t], path[t]) for t in range(periods)))
+    def seasons_of(r, seller, path):
+        today = calendar_today(season, seller, of_product.baseline)
+        for calendar in product([None, *seller.offers], repeat=season.periods):
+            if keeps_calendar(seller.contract.deals, calendar, today):
+                yield from product(*(outcomes(r, t, deal, path[t]) for t, deal in enumerate(calendar)))
 
-    for path in product(season.prices, repeat=periods):
+    for path in product(season.prices, repeat=season.periods):
         if keeps_price_rules(season.rules.direct_price, path):
-            for trade in product(*(seasons_of(r, path) for r in range(len(season.sellers)))):
-                books = Books(season, trade, today, unknowns)
-                best = _best_supply(books, [row for rows in books.slack.values() for row in rows], {}, best)
-    return None if best == -math.inf else best
+            yield from product(*(seasons_of(*each, path) for each in enumerate(season.sellers)))
+
+
+def _unknowns(seasons):
+    """By product, its quantities as unit vectors."""
+    counts = [1 + season.periods * (1 + 3 * len(season.zones)) for season in seasons]
+    basis = np.eye(1 + sum(counts))
+    unknowns = []
+    for season, own in zip(seasons, np.split(basis[1:], np.cumsum(counts)[:-1]), strict=True):
+        tables = own[1 + season.periods :].reshape(3, season.periods, len(season.zones), -1)
+        unknowns.append(Quantities(basis[0], own[0], own[1 : 1 + season.periods], *tables))
+    return unknowns
 
 
 def _outcomes(shelf):
@@ -53,28 +75,32 @@ def _outcomes(shelf):
 
 
 def _best_supply(books, slack, dates, best):
-    """The greater of `best` and the optimum. `dates` says, by (period, zone), whether there is a delivery.
+    """The greater of `best` and the optimum. `dates` has the fixed cost of each delivery and run that is settled.
 
     A linear program cannot say "no delivery, or its cost and cover", nor "not short, or empty", nor "no production,
-    or a whole run with its set-up". Where its answer breaks one of these, both ways are tried. A run's zone is None.
+    or a whole run with its set-up". Where its answer breaks one of these, both ways are tried.
     """
-    rows, amounts = np.array(slack), books.amounts
-    solved = linprog(-books.manufacturer[1:], -rows[:, 1:], rows[:, 0], bounds=(None, None), options=_STRICT)
+    rows, earned = np.array(slack), sum(own.manufacturer for own in books)
+    solved = linprog(-earned[1:], -rows[:, 1:], rows[:, 0], bounds=(None, None), options=_STRICT)
     assert solved.status in (0, 2), solved.message  # solved, or infeasible
-    factory, stores = books.season.factory, [zone.store for zone in books.season.zones]
-    fixed = sum(factory.setup_cost if z is None else stores[z].replenishment_cost for (_, z), on in dates.items() if on)
-    if not solved.success or (profit := books.manufacturer[0] - solved.fun - fixed) <= best:
+    if not solved.success or (profit := earned[0] - solved.fun - sum(dates.values())) <= best:
         return best
     point = np.array([1, *solved.x])
-    for t, over in books.over_min_run.items():
-        if (factory.min_run or factory.setup_cost) and (t, None) not in dates and amounts.made[t] @ point > _NO_UNITS:
-            best = _best_supply(books, [*slack, over], dates | {(t, None): True}, best)
-            return _best_supply(books, [*slack, -amounts.made[t]], dates | {(t, None): False}, best)
-    for (t, z), spare in books.spare_cover.items():
-        lot, short, stock = amounts.delivered[t][z], amounts.short[t][z], books.stock[t, z]
-        if (t, z) not in dates and lot @ point > _NO_UNITS:
-            best = _best_supply(books, [*slack, spare], dates | {(t, z): True}, best)
-            return _best_supply(books, [*slack, -lot], dates | {(t, z): False}, best)
+    for date, lot, limit, cost in _lots(books):
+        if date not in dates and lot @ point > _NO_UNITS:
+            best = _best_supply(books, [*slack, limit], dates | {date: cost}, best)
+            return _best_supply(books, [*slack, -lot], dates | {date: 0.0}, best)
+    for short, stock in ((own.amounts.short[t][z], own.stock[t, z]) for own in books for t, z in own.spare_cover):
         if min(short @ point, stock @ point) > 100 * _NO_UNITS:  # beyond the program's own tolerance
             return _best_supply(books, [*slack, -short], dates, _best_supply(books, [*slack, -stock], dates, best))
     return profit
+
+
+def _lots(books):
+    """Each run and delivery: a key, its units, what must not be negative if it has any, and its fixed cost."""
+    for p, own in enumerate(books):
+        factory = own.season.factory
+        for t, over in own.over_min_run.items() if factory.min_run or factory.setup_cost else ():
+            yield (p, t), own.amounts.made[t], over, factory.setup_cost
+        for (t, z), spare in own.spare_cover.items():
+            yield (p, t, z), own.amounts.delivered[t][z], spare, own.season.zones[z].store.replenishment_cost

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from solver_core.schema import CHANNELS
+from solver_core.schema import CHANNELS, Baseline
 from tests.support.reference.season import first_given
 
 DUST = 1e-6  # of a zone's market
@@ -21,10 +21,11 @@ class Cell(NamedTuple):
     markup: float  # the retailer's margins on its store and online sales
     margin: float  # of a direct sale
     fee: float
+    lead_time: float
 
 
 class Shelf:
-    """One retailer in one period, once it knows its deal and the direct price."""
+    """One retailer in one period, once it knows its deal and the direct price. Its sizes are before any takes."""
 
     def __init__(self, season, seller, period, deal, direct):
         self.season, self.seller, self.period, self.deal, self.direct = season, seller, period, deal, direct
@@ -54,7 +55,7 @@ class Shelf:
         gain = markup + fee * demand["dropship"]
         if sales["store"] + sales["online"] < DUST:
             sales["store"] = sales["online"] = markup = 0.0
-        return Cell(store, online, demand, sales, gain, markup, margin, fee)
+        return Cell(store, online, demand, sales, gain, markup, margin, fee, lead)
 
     def best_cell(self, z, online, lead):
         choices = [online] if self.seller.pricing.behaviour == "uniform" else self.seller.prices
@@ -97,18 +98,19 @@ class Shelf:
         return max(price, self.wholesale_price * (1 + self.season.vat) / (1 - habit.min_margin))
 
 
-def margins_today(season, instance, baseline):
-    """By retailer, the least trading margin that the rules allow, or None."""
-    if not season.rules.retailers_no_worse_off:
-        return [None] * len(season.sellers)
-    leads, margins = baseline.lead_time_table(instance), []
+def trade_today(season, product):
+    """By retailer and period, a shelf with its cells under the baseline. Without one, there are no deals."""
+    baseline, trade = product.baseline or Baseline(), []
+    leads = baseline.lead_time_table(product.instance)
     for seller in season.sellers:
-        margins.append(0.0)
-        for t, deal in enumerate(season.spread((baseline.deals or {}).get(seller.id))):
-            direct = season.spread(baseline.direct_prices or season.prices[-1])[t]
-            shelf = Shelf(season, seller, t, None if deal == "none" else deal, direct)
-            cells = max((cells for _, cells in shelf.answers([leads[z][t] for z in seller.zones])[1]), key=shelf.gain)
-            for cell, size in zip(cells, shelf.sizes, strict=True):
-                margins[-1] += size * (cell.markup + cell.fee * cell.sales["dropship"])
-            margins[-1] += shelf.fee
-    return margins
+        trade.append([])
+        for t, deal in enumerate(calendar_today(season, seller, baseline)):
+            shelf = Shelf(season, seller, t, deal, season.spread(baseline.direct_prices or season.prices[-1])[t])
+            answers = shelf.answers([leads[z][t] for z in seller.zones])[1]
+            trade[-1].append((shelf, max((cells for _, cells in answers), key=shelf.gain)))
+    return trade
+
+
+def calendar_today(season, seller, baseline):
+    given = season.spread(((baseline and baseline.deals) or {}).get(seller.id))
+    return [None if deal == "none" else deal for deal in given]

@@ -15,13 +15,28 @@ def keeps_price_rules(rules, path):
     )
 
 
-def keeps_calendar(deals, calendar):
-    """`calendar` has an offer's id or None for each period."""
+def keeps_calendar(deals, calendar, today=None):
+    """`calendar` has an offer's id or None for each period, and so has the baseline's, `today`."""
     if deals is None:
         return not any(calendar)
-    for t, deal in enumerate(calendar):
-        if deals.pinned and deals.pinned[t] not in (None, deal or "none"):
-            return False
-        if deal and any(calendar[t + 1 : t + 1 + deals.min_gap]):
-            return False
-    return deals.max_periods is None or sum(map(bool, calendar)) <= deals.max_periods
+    most_changes, pins = deals.max_changes_from_baseline, deals.pinned or [None] * len(calendar)
+    return (
+        all(pin in (None, deal or "none") for pin, deal in zip(pins, calendar, strict=True))
+        and (deals.max_periods is None or sum(map(bool, calendar)) <= deals.max_periods)
+        and (most_changes is None or sum(a != b for a, b in zip(calendar, today, strict=True)) <= most_changes)
+        and _is_made_of_events(deals, list(calendar))
+    )
+
+
+def _is_made_of_events(deals, calendar):
+    """Whether its first event can end somewhere, with the gap behind it, so that the rest is made of events too."""
+    if not calendar or not calendar[0]:
+        return not calendar or _is_made_of_events(deals, calendar[1:])
+    length = next(offer.length for offer in deals.offers if offer.id == calendar[0])
+    least, most = (length.min, length.max or length.min) if length else (1, 1)
+    return any(
+        calendar[:count] == [calendar[0]] * count
+        and not any(calendar[count : count + deals.min_gap])
+        and _is_made_of_events(deals, calendar[count:])
+        for count in range(least, min(most, len(calendar)) + 1)
+    )

@@ -3,6 +3,7 @@
 from tests.support.reference.books import Books, Quantities
 from tests.support.reference.response import Shelf
 from tests.support.reference.season import Season
+from tests.support.reference.takes import taken_by
 
 
 def run_season(instance, plan, production, levels, sizes, sensitivity=1.0, today=None):
@@ -29,11 +30,17 @@ def run_season(instance, plan, production, levels, sizes, sensitivity=1.0, today
                 cells[t, z] = shelf.cell_at(z, prices["store"], prices["online"], row.zones[z].lead_time)
             trade[r].append((shelf, [cells[t, z] for z in seller.zones]))
 
+    (takes,) = taken_by([season], [trade])
+    sellers = zip(season.sellers, takes, strict=True)
+    size = {
+        (t, z): season.zones[z].size[t] * taken.left(t) for own, taken in sellers for t, z in cells if z in own.zones
+    }
+
     warehouse = season.factory.opening_stock + season.factory.prebuild_periods * plan.capacity
     stock, zones = [zone.store.opening_stock for zone in season.zones], range(len(season.zones))
     delivered, filled, short, sold, demanded, set_ups = [], [], [], 0.0, 0.0, 0.0
     for t, row in enumerate(rows):
-        units = [{name: share * season.zones[z].size[t] for name, share in cells[t, z].sales.items()} for z in zones]
+        units = [{name: share * size[t, z] for name, share in cells[t, z].sales.items()} for z in zones]
         accepted = [
             own["direct"] * (shown.sales.direct / shown.demand.direct if shown.demand.direct else 1)
             for own, shown in zip(units, row.zones, strict=True)
@@ -48,13 +55,13 @@ def run_season(instance, plan, production, levels, sizes, sensitivity=1.0, today
         for z in zones:
             retail = units[z]["store"] + units[z]["online"] - short[t][z]
             stock[z], sold = stock[z] + delivered[t][z] - retail, sold + retail
-            demanded += sum(cells[t, z].demand.values()) * season.zones[z].size[t]
+            demanded += sum(cells[t, z].demand.values()) * size[t, z]
             set_ups += season.zones[z].store.replenishment_cost * (delivered[t][z] > 1e-9)
             cells[t, z].sales["dropship"] *= share
         sold += share * orders
         set_ups += season.factory.setup_cost * (production[t] > 0)
     amounts = Quantities(1.0, plan.capacity, production, delivered, filled, short)
-    books = Books(season, trade, [None] * len(trade), amounts)
+    books = Books(season, trade, [None] * len(trade), amounts, takes)
     retailers, spend = (sum(getattr(each, name) for each in books.accounts) for name in ("profit", "trade_spend"))
     return books.manufacturer - set_ups, retailers, spend, sold / demanded if demanded else 1.0
 

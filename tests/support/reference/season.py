@@ -29,7 +29,7 @@ def costs_or_zero(part):
 class Season:
     def __init__(self, instance):
         self.periods, self.rules, self.prices = instance.period_count, instance.rules, price_list(instance.prices)
-        self.vat = instance.vat
+        self.sku, self.vat = instance.sku, instance.vat
         self.factory = factory = costs_or_zero(instance.factory)
         self.availability = self.spread(factory.availability)
         capacity = factory.capacity
