@@ -47,7 +47,7 @@ class Domain:
         if market.max_undercut < np.inf:
             allowed = (menu.undercut <= market.max_undercut)[:, menu.pair] | ~busy[:, menu.period, None]
             return whole.keeping(whole.open, allowed)
-        return whole.keeping(whole.open) if len(market.calendars.rows) else whole
+        return whole.keeping(whole.open) if len(market.calendars.rows) or menu.spread else whole
 
     def within_store_capacity(self) -> Self:
         """Without the choices that must sell more in one period than their store holds."""
