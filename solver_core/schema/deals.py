@@ -32,7 +32,9 @@ class Take(Input):
     """Customers that a deal removes, for each period in which it runs: a dip, switching or cannibalisation."""
 
     share: Annotated[Number, Field(ge=-1, le=1), Unit.FRACTION] = about(
-        "Of the customers in every zone that it takes from, −1 to 1. A negative share adds customers.", 0.12
+        "Of the customers in every zone that it takes from, −1 to 1. A negative share adds customers.",
+        0.12,
+        "Customers taken",
     )
     after: Annotated[Count, Field(le=limits.MAX_AFTER), Unit.PERIODS] = about(
         "How many periods later.", 1, "Periods later", default=0

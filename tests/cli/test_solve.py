@@ -16,7 +16,15 @@ from interchange import PriceListFormat
 from solver_core.schema import Plan, Request, parse
 from tests.support.files import FILES, csv_records
 from tests.support.relay import relay
-from tests.support.seasons import ROOT, endless_season, infeasible_season, small_portfolio, small_season, trade_season
+from tests.support.seasons import (
+    ROOT,
+    coffee_alone,
+    endless_season,
+    infeasible_season,
+    small_portfolio,
+    small_season,
+    trade_season,
+)
 
 CASES = ROOT / "tests" / "cases"
 
@@ -207,3 +215,13 @@ def test_a_search_starts_from_a_plans_file(run, data):
     assert '"start"' in re.sub(r'"start": ?"', "", Path("again.json").read_text())
     assert "Is not a plan" in run("solve", data, "--start-from", "again.json").stderr
     assert "Only a server" in run("solve", data, "--start-from", "no-such-file").stderr
+
+
+def test_the_events_are_shown_and_written(run):
+    result = run("solve", coffee_alone(), "--events", "events.csv", "--quiet")
+    rows = csv_records(Path("events.csv").read_bytes())
+    assert [(row["offer"], row["first_period"]) for row in rows if row["calendar"] == "baseline"] == [
+        ("leaflet", "2"),
+        ("price cut", "5"),
+    ]
+    assert all(f"{float(row['gain']):+,.2f}" in result.stdout for row in rows)

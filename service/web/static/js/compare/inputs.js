@@ -19,10 +19,14 @@ export const differencesOf = (first, second) => [...(first.products ? ofPortfoli
 
 function* ofPortfolios(first, second) {
   const periods = periodsOf(...[first, second].map(({ products }) => commonTo(products)));
-  for (const field of ["trade_budget", "uncertainty"]) yield* walk(first[field], second[field], field, { periods, nameOf: placeOf });
+  for (const field of ["trade_budget", "min_units", "uncertainty"]) yield* walk(first[field], second[field], field, { periods, nameOf: placeOf });
   for (const pair of paired(first.resources, second.resources, ({ id }) => id)) {
     if (!pair.a || !pair.b) yield presence("line", pair);
     else yield* walk(pair.a.capacity, pair.b.capacity, "resources.capacity", { periods, nameOf: () => `Capacity of ${pair.name}` });
+  }
+  for (const pair of paired(first.retailers ?? [], second.retailers ?? [], ({ id }) => id)) {
+    const [a, b] = [pair.a, pair.b].map((terms) => ({ no_worse_off: false, ...terms, id: null }));
+    yield* walk(a, b, "retailers", { periods, nameOf: (path) => `${labelOf(path)} of ${pair.name}` });
   }
   for (const pair of paired(first.products, second.products, ({ instance }) => instance.sku)) {
     if (!pair.a || !pair.b) {
@@ -76,6 +80,8 @@ function* walk(a, b, path, season) {
       if (pair.a && pair.b) yield* walk(pair.a, pair.b, `${path}[${a.indexOf(pair.a)}]`, season);
       else yield presence(kind, pair);
     }
+  } else if (hasList && path.endsWith(".takes")) {
+    for (const index of (b?.length > (a?.length ?? 0) ? b : a ?? []).keys()) yield* walk(a?.[index], b?.[index], `${path}[${index}]`, season);
   } else if (isObject(a ?? b) && isObject(b ?? a)) {
     for (const field of Object.keys({ ...a, ...b })) yield* walk(a?.[field], b?.[field], `${path}.${field}`, season);
   } else {

@@ -5,6 +5,7 @@ import { fieldAt } from "../lib/labels.js";
 import { html } from "../lib/ui.js";
 import { valueAt } from "./draft.js";
 import { Check, Field, Select } from "./field.js";
+import { TakesBeyond } from "./takes.js";
 
 const HOLDERS = Object.entries(fieldAt("contract.store_holding_paid_by").choices);
 const INHERITED = [null, "As in the contract"];
@@ -27,7 +28,8 @@ export function Terms({ path, shared, full }) {
       ${shared
         ? html`<${Select} path="${path}.dropship" label="Takes dropship orders" options=${[INHERITED, [true, "Yes"], [false, "No"]]} />`
         : html`<${Check} path="${path}.dropship" />`}
-    </div>`;
+    </div>
+    ${full && html`<${TakesBeyond} path=${path} shared=${shared} />`}`;
 }
 
 export const ContractCard = ({ instance: { retailers }, full, children }) => html`

@@ -6,7 +6,8 @@ import { some } from "../lib/format.js";
 import { NO_DEAL, retailersOf, todaysDeals } from "../lib/season.js";
 import { html, useRef } from "../lib/ui.js";
 import { hasOwnOffers, hasPinsOnly, setValue, valueAt } from "./draft.js";
-import { Field, Pins, Select, change } from "./field.js";
+import { Field, Folded, Pins, Select, change } from "./field.js";
+import { LengthAndTakes } from "./takes.js";
 
 export const offerOptions = (offers) => offers.filter(({ id }) => id != null).map(({ id }) => [id, id]);
 
@@ -32,6 +33,9 @@ export function DealsCard({ instance }) {
         <div class="fields">
           <${Field} path="instance.rules.trade_budget" blank="No limit" hint="For all discounts and fees." />
         </div>`}
+      <${Folded} title="Keep up the volume" used=${instance.rules.min_units != null}>
+        <div class="fields"><${Field} path="instance.rules.min_units" blank="No floor" hint="Over the season, in all channels." /></div>
+      <//>
     <//>`;
 }
 
@@ -72,6 +76,11 @@ export function Deals({ path, retailers, own }) {
         <${Field} path="${path}.max_periods" blank="No limit" hint="For one retailer." />
         <${Field} path="${path}.min_gap" blank="0" />
       </div>
+      <${Folded} title="Stay close to today's deals" used=${valueAt(`${path}.max_changes_from_baseline`) != null}>
+        <div class="fields">
+          <${Field} path="${path}.max_changes_from_baseline" blank="No limit" hint="Periods with another deal, for one retailer." />
+        </div>
+      <//>
       <${PinnedDeals} path=${path} title="Pin the deal in some periods" />`}`;
 }
 
@@ -95,5 +104,6 @@ function Offer({ path, offer, position, isFree, onRename, onRemove }) {
       <${Field} path="${path}.fee" blank="0" />
       <${Field} path="${path}.lift" blank="0" />
       <button type="button" class="link" aria-label="Remove offer ${position}" title="Remove" onClick=${onRemove}><${Icon} name="remove" /></button>
+      <${LengthAndTakes} path=${path} offer=${offer} />
     </div>`;
 }

@@ -24,7 +24,7 @@ import { Unfinished } from "./unfinished.js";
 /** A season that sets none of these starts with the short form. */
 const IN_THE_FULL_FORM = [
   "retailers", "contract.deals", "contract.min_fill_rate", "contract.shortage_penalty", "factory.availability",
-  "rules.trade_budget", "rules.direct_price.max_undercut", ...RUN_FIELDS,
+  "contract.taken", "contract.margin_after_season", "rules.min_units", "rules.trade_budget", "rules.direct_price.max_undercut", ...RUN_FIELDS,
 ];
 
 export function EditorPage() {

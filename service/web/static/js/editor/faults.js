@@ -31,14 +31,17 @@ export function forget(field) {
   if (faults.get()) faults.set(faults.get().filter(({ path }) => !isWithin(path, field)));
 }
 
+const withoutTakes = (product) => JSON.parse(JSON.stringify(product), (name, value) => (name === "takes" ? undefined : value));
+
 /** Asks the server about the draft as it stands. An answer about an older draft is dropped. */
 export async function check() {
   const asked = draft.get();
-  // A portfolio's form changes no product, so one stands for all.
-  const body = bodyOf({ ...asked, products: asked.products?.slice(0, 1) }, "plan");
-  const found = await post(validatorOf(asked), body).then(() => [], (error) => error.faults);
+  // A portfolio's form changes no product, so one stands for all. It may lack a retailer who has terms.
+  const body = bodyOf({ ...asked, products: asked.products?.slice(0, 1).map(withoutTakes) }, "plan");
+  const all = await post(validatorOf(asked), body).then(() => [], (error) => error.faults);
+  const found = asked.products ? all.filter(({ path }) => !/^retailers\[\d+\]\.id$/.test(path)) : all;
   await betweenClicks(); // the press that left the field may not have ended, and a fault moves what is below it
-  const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|uncertainty|review|reference|name|resources|trade_budget|products)\b/.test(path));
+  const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|uncertainty|review|reference|name|resources|trade_budget|retailers|min_units|products)\b/.test(path));
   if (asked === draft.get()) faults.set([...found.map(inOwnWords), ...ofStudy]);
 }
 
@@ -56,7 +59,7 @@ export async function showingFaults(form, send) {
 export function showFirstFault(form) {
   const field = form?.querySelector('[aria-invalid="true"]');
   if (!field) form?.querySelector("[role=alert]")?.scrollIntoView({ block: "center" });
-  field?.closest("details")?.setAttribute("open", "");
+  for (let fold = field?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.setAttribute("open", "");
   field?.focus({ preventScroll: true });
   field?.scrollIntoView({ block: "center" });
 }

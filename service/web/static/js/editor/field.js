@@ -69,6 +69,27 @@ export function ByPeriod({ path, legend = labelOf(path), Control = Field, value 
     </fieldset>`;
 }
 
+/** A number that a tick box, labelled `varying`, turns into one for each period. `children` are fields to go before it. */
+export function OneOrByPeriod({ path, varying, usual = null, blank, hint, children }) {
+  const value = valueAt(path);
+  const varies = Array.isArray(value);
+  const each = (entry) => periodNames(draftedSeason()).map(() => entry);
+  function vary(on) {
+    forget(path);
+    setValue(path, on ? each(typeof value === "number" ? value : usual) : value.at(-1) === usual ? null : value.at(-1));
+  }
+  return html`
+    <div class="fields">
+      ${children}
+      ${!varies && html`<${Field} path=${path} blank=${blank} hint=${hint} />`}
+      <${Check} label=${varying} checked=${varies} onToggle=${vary} />
+    </div>
+    ${varies && html`
+      <p class="muted small">${hint}</p>
+      <${ByPeriod} path=${path} blank=${usual ?? ""} usual=${usual} unit=${fieldAt(path).unit === "fraction" ? "%" : null}
+        onValue=${(next) => setValue(path, next ?? each(usual))} />`}`;
+}
+
 /** The pins at `path`. The rest goes to `ByPeriod`. */
 export function Pins({ title, path, ...rest }) {
   const isUsed = valueAt(path)?.some(Boolean);

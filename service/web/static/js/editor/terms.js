@@ -1,11 +1,10 @@
 // The cards for the factory and the product.
 import { Card } from "../components/layout.js";
 import { isUnread, numbers, text } from "../lib/codecs.js";
-import { periodNames } from "../lib/season.js";
 import { html } from "../lib/ui.js";
-import { asideAt, draftedSeason, putAside, setValue, valueAt } from "./draft.js";
+import { asideAt, putAside, setValue, valueAt } from "./draft.js";
 import { forget } from "./faults.js";
-import { ByPeriod, Check, Field, Folded, Select } from "./field.js";
+import { ByPeriod, Check, Field, Folded, OneOrByPeriod, Select } from "./field.js";
 
 const CAPACITY = "instance.factory.capacity";
 const AVAILABILITY = "instance.factory.availability";
@@ -45,24 +44,14 @@ export function FactoryCard({ full }) {
 }
 
 function Runs() {
-  const safety = valueAt(SAFETY_STOCK);
-  const varies = Array.isArray(safety);
-  function vary(on) {
-    forget(SAFETY_STOCK);
-    setValue(SAFETY_STOCK, on ? periodNames(draftedSeason()).map(() => (typeof safety === "number" ? safety : 0)) : safety.at(-1) || null);
-  }
   return html`
     <${Folded} title="Production runs and safety stock" used=${RUN_FIELDS.some((path) => path !== "factory.committed" && valueAt(`instance.${path}`))}>
-      <div class="fields">
+      <${OneOrByPeriod} path=${SAFETY_STOCK} usual=${0} blank="0" hint="The least in the warehouse at a period's end."
+        varying="The safety stock differs by period">
         <${Field} path="instance.factory.min_run" blank="Any" hint="A period makes nothing, or at least this." />
         <${Field} path="instance.factory.setup_cost" blank="0" />
         <${Field} path="instance.factory.lead_periods" blank="0" hint="From the order to its arrival." />
-        ${!varies && html`<${Field} path=${SAFETY_STOCK} blank="0" hint="The least that the warehouse holds." />`}
-        <${Check} label="The safety stock differs by period" checked=${varies} onToggle=${vary} />
-      </div>
-      ${varies && html`
-        <p class="muted small">The least units in the warehouse at each period's end. The last is the season's closing stock.</p>
-        <${ByPeriod} path=${SAFETY_STOCK} blank="0" usual=${0} onValue=${(next) => setValue(SAFETY_STOCK, next ?? safety.map(() => 0))} />`}
+      <//>
     <//>
     <${Folded} title="Production already ordered" used=${valueAt(COMMITTED) != null}>
       <p class="muted small">The units that arrive in each period, which the plan cannot change. Enter 0 where it is too late to order.</p>

@@ -8,7 +8,7 @@ import { sum } from "../lib/numbers.js";
 import { baselineWords, retailerName, todaysDeals } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
-export function DealsCard({ path, plan, tables, request: { instance, baseline }, retailers, sharesBudget }) {
+export function DealsCard({ path, plan, tables, request: { instance, baseline }, retailers, paidFrom }) {
   const rows = retailers.map((retailer) => ({ ...retailer, todays: todaysDeals(baseline, retailer.id) ?? [] }));
   const { column, whose } = baselineWords(plan);
   const columns = [
@@ -29,7 +29,7 @@ export function DealsCard({ path, plan, tables, request: { instance, baseline },
         <${Table} label="Deal calendar" columns=${columns} rows=${rows} />
       </div>
       <${TradeSpend} spent=${total.trade_spend} today=${total.trade_spend_baseline} budget=${instance.rules.trade_budget}
-        whose=${whose} sharesBudget=${sharesBudget} worth=${plan.explanation?.trade_budget_value} currency=${instance.currency} />
+        whose=${whose} paidFrom=${paidFrom} worth=${plan.explanation?.trade_budget_value} currency=${instance.currency} />
     <//>`;
 }
 
@@ -46,8 +46,8 @@ const Slot = ({ period: { deal, net_wholesale_price: net }, today, name, currenc
     ${today && html`<p class="deal today"><span class="unseen">${name}: </span>${today}</p>`}
   </div>`;
 
-export function TradeSpend({ spent, today, whose = "Today's", budget, sharesBudget, worth, currency }) {
-  const unlimited = sharesBudget ? ", out of the portfolio's budget" : ", with no budget";
+export function TradeSpend({ spent, today, whose = "Today's", budget, paidFrom, worth, currency }) {
+  const unlimited = paidFrom ? `, out of ${paidFrom}` : ", with no budget";
   return html`
     <div class="trade-spend">
       <p>

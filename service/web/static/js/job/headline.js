@@ -49,9 +49,9 @@ function Closeness({ quality, evidence, currency, shared }) {
       <${Figure} label="Forecast error" value=${evidence.forecast_error == null ? "Not known" : percent(evidence.forecast_error)}>${evidence.message}<//>`}`;
 }
 
-function verdictOf({ stop_reason: reason, gap: fraction, absolute_gap: amount }, currency) {
+function verdictOf({ stop_reason: reason, gap: fraction, absolute_gap: amount, gap_to_uplift: ofUplift }, currency) {
   if (reason === "optimal") return ["Optimal", "Proven: no plan earns the manufacturer more."];
   if (fraction == null) return ["Not proven", "The plan keeps every rule, but a better one may exist."];
   const most = money(amount >= 100 ? Math.ceil(amount) : Math.ceil(amount * 100) / 100, currency);
-  return [`Within ${gap(fraction)}`, `Proven: no plan beats this one by more than ${most}.`];
+  return [`Within ${gap(fraction)}`, `Proven: no plan beats this one by more than ${most}${ofUplift ? `, which is ${gap(ofUplift)} of the uplift` : ""}.`];
 }

@@ -12,13 +12,14 @@ import { RiskCard } from "../risk/risk.js";
 import { RunOutsCard } from "../risk/run-outs.js";
 import { DealsCard } from "./deals.js";
 import { DownloadsCard } from "./downloads.js";
+import { EventsCard } from "./events.js";
 import { Headline } from "./headline.js";
 import { Accounts, ExplanationCard } from "./reasons.js";
 import { RetailersCard } from "./retailers.js";
 import { PeriodsCard, StockOutsCard, ZonesCard } from "./tables.js";
 
 /**
- * `path` is where its documents are. `shared` is { link, quality, budget }, of a portfolio whose limits it shares.
+ * `path` is where its documents are. `shared` is { link, quality, paidFrom }, of a portfolio whose limits it shares.
  * `children` come under the first figures.
  */
 export function Plan({ path, plan, tables, request, shared, children }) {
@@ -53,7 +54,8 @@ export function Plan({ path, plan, tables, request, shared, children }) {
       ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} subject="${baseline.whose} prices${hasDeals ? " and deals" : ""}" />`}
       ${plan.review && html`<${ReviewCard} plan=${plan} rows=${rows} currency=${currency} />`}
       ${plan.risk && html`<${RiskCard} plan=${plan} currency=${currency} />`}
-      ${hasDeals && html`<${DealsCard} path=${path} plan=${plan} tables=${tables} request=${request} retailers=${retailers} sharesBudget=${shared?.budget != null} />`}
+      ${hasDeals && html`<${DealsCard} path=${path} plan=${plan} tables=${tables} request=${request} retailers=${retailers} paidFrom=${shared?.paidFrom} />`}
+      <${EventsCard} path=${path} plan=${plan} table=${tables.events} currency=${currency} />
       ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} path=${path} tables=${tables} instance=${instance} retailers=${retailers} />`}
       <div class="pair">
         ${chart("Prices", `${means}, weighted by sales.${instance.vat ? " These prices include VAT, and no other figure does." : ""}`, pricesChart(rows, currency, before, apart))}

@@ -26,7 +26,7 @@ export function placeOf(path, instance = {}) {
   const entries = [...path.matchAll(/(\w+?)s?\[(\d+)\]/g)].map(({ 0: step, 1: list, 2: entry, index }) => {
     if (fieldAt(path.slice(0, index) + step).by_period) return periodName(instance.periods?.[entry], Number(entry));
     if (ownerOf(step, instance) || isTheRetailer(step)) return null;
-    return `${/^(product|resource|zone|retailer|offer|scenario|change|row)$/.test(list) ? list : "entry"} ${Number(entry) + 1}`;
+    return `${/^(product|resource|zone|retailer|offer|take|scenario|change|row)$/.test(list) ? list : "entry"} ${Number(entry) + 1}`;
   });
   return [name + ownerOf(path, instance), ...entries].filter(Boolean).join(", ");
 }

@@ -19,6 +19,7 @@ import { useFileAction } from "../lib/hooks.js";
 import { commonTo, retailersOf } from "../lib/season.js";
 import { html, useEffect, useMemo, useRef } from "../lib/ui.js";
 import { portfolioFacts, productColumn } from "./products.js";
+import { RangeTerms } from "./terms.js";
 
 export function PortfolioEditor() {
   const values = draft.use();
@@ -57,6 +58,7 @@ export function PortfolioEditor() {
           </div>
           ${resources.map((resource, index) => html`
             <${Capacity} path="resources[${index}].capacity" resource=${resource} products=${products} periods=${common.periods} />`)}
+          <${RangeTerms} products=${products} />
         <//>
       </form>
       <${Contents} products=${products} resources=${resources} currency=${common.currency} />

@@ -5,6 +5,7 @@ import { SubmissionHead, isPending } from "../components/submission.js";
 import { editCopy } from "../editor/draft.js";
 import { TradeSpend } from "../job/deals.js";
 import { DownloadsCard, SavePlan } from "../job/downloads.js";
+import { EventsCard } from "../job/events.js";
 import { Headline } from "../job/headline.js";
 import { NoPlan } from "../job/no-plan.js";
 import { EndedSearch } from "../job/search.js";
@@ -16,6 +17,7 @@ import { usePortfolio } from "./load.js";
 import { ProductPage } from "./product.js";
 import { ProductsCard, portfolioFacts } from "./products.js";
 import { Progress } from "./progress.js";
+import { RangeCard, budgetsOf } from "./range.js";
 import { Resources } from "./resources.js";
 
 /** With `sku`, that product is shown. The table of products stays, hidden, so that the way back leads to the same rows. */
@@ -73,10 +75,14 @@ function Totals({ id, summary, tables, loadRequest }) {
     <${Warnings} title="Check before you use this plan" warnings=${summary.warnings} />
     ${baseline?.reason && !isExplained && html`
       <${Warnings} tone="info" title="Today's prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason, wording: baseline.reason_wording }]} />`}
+    <${Warnings} tone="info" title="Today's deals do not keep the terms for the range" warnings=${baseline?.flags ?? []} />
     ${summary.risk && html`<${RiskCard} plan=${summary} currency=${currency} />`}
     ${(hasDeals || budget != null) && html`
       <${Card} title="Trade spend">
-        <${TradeSpend} spent=${spent} today=${baseline?.trade_spend} budget=${budget} worth=${summary.trade_budget_value} currency=${currency} />
+        <${TradeSpend} spent=${spent} today=${baseline?.trade_spend} budget=${budget} paidFrom=${budgetsOf(summary)}
+          worth=${summary.trade_budget_value} currency=${currency} />
       <//>`}
+    ${summary.range && html`<${RangeCard} range=${summary.range} table=${tables.range_terms} currency=${currency} />`}
+    <${EventsCard} path="portfolios/${id}" plan=${summary} table=${tables.events} currency=${currency} />
     <${Resources} tables=${tables} currency=${currency} />`;
 }

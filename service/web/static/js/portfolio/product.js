@@ -11,6 +11,7 @@ import { get } from "../lib/api.js";
 import { useLoad } from "../lib/hooks.js";
 import { seasonFacts } from "../lib/season.js";
 import { html } from "../lib/ui.js";
+import { budgetsOf } from "./range.js";
 
 const BY_ITSELF = "Edit it as a season of its own";
 
@@ -31,8 +32,8 @@ function Product({ portfolio, summary, product: { sku, name, status, error }, li
   if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
 
   const { request, plan, tables } = loading.value;
-  const hasLimits = summary.trade_budget != null || summary.resources.length > 0;
-  const shared = hasLimits && plan?.quality.upper_bound == null ? { link: `${link}/proof`, quality: summary.quality, budget: summary.trade_budget } : null;
+  const hasLimits = summary.trade_budget != null || summary.resources.length > 0 || summary.range != null;
+  const shared = hasLimits && plan?.quality.upper_bound == null ? { link: `${link}/proof`, quality: summary.quality, paidFrom: budgetsOf(summary) } : null;
   return html`
     <${PageHead} title=${name ?? sku} facts=${[html`<a href=${link}>Part of ${portfolio.name ?? "a portfolio"}</a>`, ...seasonFacts(request.instance)]}>
       ${plan && !shared && html`<button class="button" onClick=${() => editCopy(request, portfolio.id)}><${Icon} name="edit" />${BY_ITSELF}</button>`}

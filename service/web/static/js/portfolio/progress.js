@@ -13,6 +13,8 @@ const DOING = {
   introducing: "Finding the best plan for each product by itself.",
   pricing: "Finding out which products earn most from the lines and the budget.",
   fitting: "Fitting the products' plans within the shared limits.",
+  calendar: "Choosing all products' deals together, with what they take from each other.",
+  bound: "Proving how much any other calendar of deals could earn.",
   jointly: "Planning all products at once, to close the last of the gap.",
   products: "Planning each product by itself, since they share nothing.",
   writing: "Checking and writing out each product's plan.",
