@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Literal
 
 import numpy as np
@@ -185,7 +186,7 @@ class RangeSearch(DantzigWolfe):
             with clock.hurry_after(0.0 if timing.cancelled else tuning.SHARE_FOR_A_FIRST_CALENDAR * timing.left):
                 search = self._calendar_search(outline)
                 search.steer(clock)
-                candidates = list(filter(None, [search.propose(None, search.moves_a_node(), clock), *self.waiting]))
+                candidates = [*search.proposals(None, clock), *self.waiting]
         for calendar in candidates:
             if floors := self._floors(calendar):
                 search_for_it = PriceSearch(today=False, gap=outline.options.gap, stage="starting")
@@ -238,8 +239,8 @@ class RangeSearch(DantzigWolfe):
             raise self._no_calendar(outline)
         left = layout.left_range()
         subproblems: list[AnySubproblem] = [
-            MakeCut(products=[p], left=left[layout.of_product(p)], request=search.cut_request(p))
-            for p in range(layout.products)
+            MakeCut(products=[p], left=left[layout.of_product(p)], request=request)
+            for p, request in enumerate(search.cut_requests())
         ]
         timing.share_out(outline, subproblems, tuning.SHARE_FOR_A_ROUND["pricing"] * timing.left)
         return subproblems
@@ -272,8 +273,8 @@ class RangeSearch(DantzigWolfe):
             search.prove(self._good_enough(outline), clock)
             if not self._is_proven(outline) and self._state.bound > -math.inf:
                 with (clock := Clock(timing.left)).hurry_after(tuning.SHARE_FOR_A_STAGE * timing.left):
-                    found = search.propose(self.kept.calendar.deal if self.kept else None, search.moves_a_node(), clock)
-                self.waiting += [found] if found else []
+                    proposals = search.proposals(self.kept.calendar.deal if self.kept else None, clock)
+                    self.waiting += islice(proposals, 1 if self._state.rounds == 1 else None)
 
     def _jointly(self, outline: Outline, timing: Timing) -> list[AnySubproblem]:
         self.stage, self.was_solved_jointly = "jointly", True

@@ -2,13 +2,14 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from solver_core.methods.calendars.cuts import Cut, CutRequest
 from solver_core.methods.calendars.layout import Layout
 from solver_core.methods.calendars.rows import RangeLimits
 from solver_core.methods.calendars.search import Candidate
 from solver_core.methods.calendars.survey import Survey
+from solver_core.milp.factory import Factories
 from solver_core.report.events import Takings
 from solver_core.runtime.stored import Array
 from solver_core.schema import Options, Uncertainty
@@ -53,6 +54,14 @@ class Supply(Message):
     least_shipped: list[float]
     least_spend: float
     worst_profit: float
+
+    @field_validator("factory")
+    @classmethod
+    def _is_of_this_release(cls, terms: dict[str, float | list[float]]) -> dict[str, float | list[float]]:
+        """A search that an earlier release began starts again."""
+        if set(terms) != set(Factories._fields):
+            raise ValueError("The factory has other terms.")
+        return terms
 
 
 class Choice(Message):

@@ -84,7 +84,7 @@ def _trace_calendars(threads: Threads) -> None:
     search = CalendarSearch.begin(layout, [Survey.of(run.menu)], RangeLimits.none(layout), seed=0)
     with run.clock.hurry_after(-1.0):
         search.steer(run.clock)
-        search.propose(None, 0, run.clock)
+        next(search.proposals(None, run.clock), None)
 
 
 def _trace_risk(run: Run) -> None:

@@ -107,11 +107,12 @@ class Annealer:
             rows["slack"] = self.slack(state.deal)
             if sweep >= sweeps + ending // 2:  # what slack is left may now be used up
                 rows["multiplier"] /= 2
+            values = self._with_rows((rows["multiplier"] > 0) | (rows["slack"] < tuning.ROWS_IN_REACH * self._unit))
             for done in range(0, moves, _MOVES_AT_ONCE):
                 clock.checkpoint()
                 draws = self._random.random((min(moves - done, _MOVES_AT_ONCE), _DRAWS))
                 scratch = np.empty((4, start.shape[1]), dtype=np.int64)
-                _anneal(self._rules, self._values, state, temperatures[min(sweep, sweeps - 1)], draws, scratch)
+                _anneal(self._rules, values, state, temperatures[min(sweep, sweeps - 1)], draws, scratch)
             if sweep < sweeps:
                 rows["multiplier"] = np.maximum(
                     rows["multiplier"] - tuning.ANNEALING_STEP * rows["stiffness"] * rows["slack"], 0
@@ -142,6 +143,13 @@ class Annealer:
     def is_allowed(self, deal: Ints) -> bool:
         """Whether it keeps the pins, the lengths and the gaps."""
         return all(_is_allowed(self._rules, series, calendar) for series, calendar in enumerate(deal))
+
+    def _with_rows(self, in_reach: Flags) -> _Values:
+        """Most of a move's time goes to the rows, and most rows are far from binding."""
+        kept = in_reach[self._values.entries["row"]]
+        return self._values._replace(
+            entries=self._values.entries[kept], first_entry=np.r_[0, kept.cumsum()][self._values.first_entry]
+        )
 
     def _amounts(self, deal: Ints) -> Floats:
         at, left = (np.arange(deal.size), deal.ravel()), self._layout.left(deal).reshape(-1, 1)

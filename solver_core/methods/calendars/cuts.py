@@ -14,16 +14,24 @@ from solver_core.bound.tables import Tables
 from solver_core.game.domain import Domain
 from solver_core.game.market import Floors
 from solver_core.game.menu import Menu
+from solver_core.methods.calendars.factors import Chains, Nodes
+from solver_core.methods.calendars.layout import Layout
 from solver_core.methods.run import Run
 from solver_core.runtime.compiled import Floats, Ints
 from solver_core.runtime.stored import Array, Stored
 
 
 class CutRequest(Stored):
-    """Where the cut should be tight, and what the range pays for the product's totals."""
+    """The range around a product, so that its cut is tight where the calendars are likely to be."""
 
-    weights: Array  # [retailer, period, deal, end]: how likely each is
+    layout: Layout  # of it alone
+    # What the rest of the range adds to each [retailer, period, deal], and for each share that its own dips leave.
+    fixed: Array
+    slope: Array
+    left: Array  # the share that it is likely to be left, before its own dips
+    temperature: float  # at which those three were found
     last: Array | None  # the last cut's `value`
+    # What the range pays for the product's totals.
     spend_price: Array  # [retailer], as is the next
     margin_price: Array
     units_price: float
@@ -49,28 +57,23 @@ def estimate(menu: Menu) -> Cut:
 
 
 def cut(run: Run, menu: Menu, request: CutRequest) -> Cut:
-    """The Lagrangian bound of a spread menu, with a charge on each deal and end that makes it as likely as is asked."""
+    """The Lagrangian bound of a spread menu, with the charges on each deal and end that suit the calendars best."""
     menu = menu.with_limits(production_dual_price=request.production_price)
-    domain, deals = Domain.whole(menu), menu.market.calendars.allowed.shape[2]
+    domain = Domain.whole(menu)
     whole = Relaxation(Tables(domain), domain, run.threads, run.clock)
     pool = pooled(whole, likely_holding_costs(whole)[0])
     paid = Floors(0 * request.margin_price, request.margin_price, request.spend_price, request.units_price, 0.0)
     whole.tables.floor_dual_prices = pool.tables.floor_dual_prices = paid.flat
 
-    first = _best_earnings(whole.tables, domain)
-    charges = _Charges(
-        whole, request.weights[:, :, :deals], first if request.last is None else request.last[:, :, :deals]
-    )
+    charges = _Charges(whole, request)
     multipliers = charges.rebalanced(pool, first_guess(pool))
     for temperature in (tuning.HOT, tuning.WARM[0]):
         multipliers, _, _ = charges.cool(pool, multipliers, temperature, tuning.ROUGH)
-    if request.last is None:
-        charges.start_anew()
     multipliers = charges.rebalanced(whole, unpooled(multipliers, pool, whole))
     for temperature in tuning.CUT_TEMPERATURES:
         precision = tuning.USUAL if temperature == tuning.CUT_TEMPERATURES[-1] else tuning.ROUGH
         multipliers, hard, soft = charges.cool(whole, multipliers, temperature, precision)
-    value = _ends_filled(menu, np.where(np.isfinite(first), charges.value, -np.inf))
+    value = _ends_filled(menu, np.where(charges.exists, charges.value, -np.inf))
     return Cut(
         constant=hard.value,
         value=value,
@@ -82,15 +85,15 @@ def cut(run: Run, menu: Menu, request: CutRequest) -> Cut:
 class _Charges:
     """The descent of `bound.cooling`, over the charges too. Their own term is Eq. (charges)."""
 
-    def __init__(self, whole: Relaxation, weights: Floats, start: Floats) -> None:
-        exists = np.isfinite(_best_earnings(whole.tables, whole.domain))
-        weights = (weights + tuning.LEAST_WEIGHT) * exists
-        self._weights = weights / weights.sum(axis=(2, 3), keepdims=True)
-        self._scale = whole.domain.menu.market.by_retailer(whole.tables.profit_scale)[:, None, None, None]
-        self.value = self._start = np.where(exists, start, 0.0)
-
-    def start_anew(self) -> None:
-        self._start = self.value
+    def __init__(self, whole: Relaxation, request: CutRequest) -> None:
+        earnings, spread = _best_earnings(whole.tables, whole.domain), whole.domain.menu.spread
+        assert spread
+        self.exists, self._request, self._ends = np.isfinite(earnings), request, spread.left
+        self._chains, self._scale = (
+            Chains.of(request.layout)[0],
+            whole.domain.menu.market.by_retailer(whole.tables.profit_scale),
+        )
+        self.value = self._start = np.where(self.exists, earnings if request.last is None else request.last, 0.0)
 
     def rebalanced(self, relaxation: Relaxation, multipliers: Multipliers) -> Multipliers:
         return balanced(multipliers, self._hard(relaxation, multipliers))
@@ -123,25 +126,46 @@ class _Charges:
         return multipliers, hard, soft
 
     def _function(self, working: Relaxation, smoothed: AtTemperature, temperature: float) -> Callable[[Floats], Point]:
-        place, softness = _places(working.domain).ravel(), tuning.SOFTNESS_OF_CHARGES * self._scale
-        with np.errstate(divide="ignore"):
-            prior = np.log(self._weights) - self._start / softness
+        place, scale = _places(working.domain).ravel(), self._scale[:, None, None, None]
 
         def at(vector: Floats) -> Point:
-            value = vector[working.size :].reshape(prior.shape)
+            value = vector[working.size :].reshape(self.value.shape)
             self._charge(working, value)
-            point, exponent = smoothed.point(vector[: working.size]), prior + value / softness
-            top = exponent.max(axis=(2, 3), keepdims=True)
-            wanted = np.exp(exponent - top)
-            total = wanted.sum(axis=(2, 3), keepdims=True)
-            wanted /= total
+            point, (own, wanted) = smoothed.point(vector[: working.size]), self._in_calendars(value, temperature)
             taken = np.bincount(place, smoothed.marginals.option.ravel(), value.size).reshape(value.shape)
-            curvature = (wanted + taken + tuning.LEAST_PROBABILITY) / (temperature * self._scale)
-            return _with_charges(
-                point, vector, float((softness * (top + np.log(total))).sum()), wanted - taken, curvature
+            # The spring keeps the charges finite where the product cannot do as the calendars would have it.
+            pull = tuning.SPRING_OF_CHARGES * (value - self._start) / scale
+            own += float((pull * (value - self._start)).sum()) / 2
+            curvature = (np.abs(wanted) + taken + tuning.LEAST_PROBABILITY) / (temperature * scale)
+            gradient, diagonal = (
+                np.r_[point.gradient, (wanted - taken + pull).ravel()],
+                np.r_[point.diagonal, curvature.ravel()],
             )
+            return Point(vector, point.value + own, gradient, diagonal, point.block)
 
         return at
+
+    def _in_calendars(self, value: Floats, temperature: float) -> tuple[float, Floats]:
+        """The soft value of its retailers' calendars, and the weight of each deal and end. Each has a little."""
+        request, (most, least) = self._request, (self._ends[:, :, None, end] for end in (0, 1))
+        both = self.exists.all(axis=3)
+        span, at_most = (
+            np.where(both, most - least, np.inf),
+            np.where(self.exists[..., 0], value[..., 0], value[..., 1]),
+        )
+        slope = (value[..., 0] - value[..., 1]) / span
+        unary = np.where(self.exists.any(axis=3), request.fixed + at_most - slope * (most - request.left), -np.inf)
+        nodes = Nodes(
+            *(each.reshape(-1, both.shape[2]) for each in (unary, request.slope + slope, 0 * slope, 0 * slope))
+        )
+        total = self._chains.solve(nodes, max(temperature, request.temperature) * self._scale)
+        chance = nodes.chance.reshape(both.shape)
+        fewest = np.where(
+            self.exists[..., 0], (chance * (most - request.left) + nodes.lost.reshape(both.shape)) / span, chance
+        )
+        even = tuning.EVEN_WEIGHT * self.exists / self.exists.sum(axis=(2, 3), keepdims=True)
+        kept = 1 - tuning.EVEN_WEIGHT
+        return kept * total + float((even * value).sum()), kept * np.stack([chance - fewest, fewest], axis=-1) + even
 
     def _hard(self, relaxation: Relaxation, multipliers: Multipliers) -> HardSolution:
         self._charge(relaxation, self.value)
@@ -150,16 +174,6 @@ class _Charges:
     @staticmethod
     def _charge(relaxation: Relaxation, value: Floats) -> None:
         relaxation.terms.options.options["charge"] = value.ravel()[_places(relaxation.domain)]
-
-
-def _with_charges(point: Point, position: Floats, value: float, gradient: Floats, curvature: Floats) -> Point:
-    return Point(
-        position,
-        point.value + value,
-        np.r_[point.gradient, gradient.ravel()],
-        np.r_[point.diagonal, curvature.ravel()],
-        point.block,
-    )
 
 
 def _places(domain: Domain) -> Ints:

@@ -22,6 +22,10 @@ class Linear(NamedTuple):
     fixed: Floats
     slope: Floats
 
+    def priced(self, prices: Floats) -> "Linear":
+        """Of quantities, at flat prices by [series, period, quantity]."""
+        return Linear(*((part @ prices.reshape(*part.shape[:2], -1, 1))[..., 0] for part in self))
+
 
 class Problem(NamedTuple):
     """The most value such that `matrix` times the quantities is at least `floors`."""
@@ -90,6 +94,16 @@ class CalendarDual:
     def solution(self, problem: Problem, vector: Floats, temperature: float) -> Solution:
         return self._solve(problem, vector, temperature)[0]
 
+    def from_groups(self, problem: Problem, vector: Floats, temperature: float) -> tuple[Floats, Floats]:
+        """By [series, period, deal]: what the groups add to its chain, and the share that they are likely to take."""
+        nodes, messages = self._nodes(problem, vector)
+        chance = np.empty(messages.shape)
+        self._groups.solve(nodes, messages, temperature * self._group_scale, chance)
+        weight = (self._to_nodes @ chance) / np.maximum(self._to_nodes.sum(axis=1), 1)[:, None]
+        prior = tuning.EVEN_WEIGHT
+        taken = (nodes.lost + prior * nodes.lost.sum(axis=1, keepdims=True)) / (weight + prior)
+        return -(self._to_nodes @ messages).reshape(self._allowed.shape), taken.reshape(self._allowed.shape)
+
     def bound(self, problem: Problem, vector: Floats) -> float:
         """No row may give."""
         rows, value = len(problem.floors), self.solution(problem, vector, _FROZEN).value
@@ -103,17 +117,19 @@ class CalendarDual:
         self._chains.solve(nodes, np.full(len(chance), _FROZEN))
         return np.asarray(nodes.chance.argmax(axis=1).reshape(chance.shape[:2]))
 
+    def _nodes(self, problem: Problem, vector: Floats) -> tuple[Nodes, Floats]:
+        """And the messages, by [member, deal]."""
+        messages = vector[len(problem.floors) :].reshape(-1, self._allowed.shape[2])
+        paid = problem.quantities.priced(vector[: len(problem.floors)] @ problem.matrix)
+        slope = problem.value.slope + paid.slope
+        value = np.where(self._allowed, problem.value.fixed + paid.fixed + slope * self._left, -np.inf)
+        value = value.reshape(-1, messages.shape[1]) - self._to_nodes @ messages
+        return Nodes(value, slope.reshape(value.shape), *np.zeros((2, *value.shape))), messages
+
     def _solve(self, problem: Problem, vector: Floats, temperature: float) -> tuple[Solution, Floats]:
-        shape, quantities = self._allowed.shape, problem.quantities
-        multipliers, messages = vector[: len(problem.floors)], vector[len(problem.floors) :].reshape(-1, shape[2])
-        prices = (multipliers @ problem.matrix).reshape(*shape[:2], -1, 1)
-        slope = problem.value.slope + (quantities.slope @ prices)[..., 0]
-        value = problem.value.fixed + (quantities.fixed @ prices)[..., 0] + slope * self._left
-        value = np.where(self._allowed, value, -np.inf).reshape(-1, shape[2]) - self._to_nodes @ messages
-        nodes, in_groups = (
-            Nodes(value, slope.reshape(value.shape), *np.zeros((2, *value.shape))),
-            np.empty(messages.shape),
-        )
+        shape, quantities, multipliers = self._allowed.shape, problem.quantities, vector[: len(problem.floors)]
+        nodes, messages = self._nodes(problem, vector)
+        in_groups = np.empty(messages.shape)
         total = self._chains.solve(nodes, temperature * self._scale)
         total += self._groups.solve(nodes, messages, temperature * self._group_scale, in_groups)
         chance, moved = nodes.chance.reshape(shape), multipliers - problem.centre

@@ -70,6 +70,21 @@ class Layout(Stored):
     def of_product(self, product: int) -> slice:
         return slice(*self.first[product : product + 2])
 
+    def alone(self, product: int) -> Self:
+        """Without the other products, or deals that only they have."""
+        own, first = self.of_product(product), self.first[product]
+        links = self.links[slice(*np.searchsorted(self.links["series"], [own.start, own.stop]))]
+        links = links[(links["target"] >= own.start) & (links["target"] < own.stop)]
+        links["series"], links["target"] = links["series"] - first, links["target"] - first
+        parts = {
+            name: getattr(self, name)[own]
+            for name in type(self).model_fields
+            if name not in ("first", "retailer_ids", "links")
+        }
+        deals = 1 + int(np.count_nonzero(self.lengths[own, :, 0], axis=1).max())
+        parts |= {"allowed": parts["allowed"][..., :deals], "lengths": parts["lengths"][:, :deals]}
+        return self.model_copy(update=parts | {"first": np.array([0, own.stop - first]), "links": links})
+
     def event_lengths(self, series: int) -> list[range]:
         """By offer."""
         return [range(least, most + 1) for least, most in self.lengths[series].tolist() if least]

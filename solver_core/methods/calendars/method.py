@@ -45,18 +45,19 @@ def _search(run: Run, with_plans: bool) -> None:
     idle, gap = 0, math.inf
     search.steer(clock)
     while not run.over and search.state.bound > -math.inf and idle < tuning.MOST_IDLE_CALENDAR_ROUNDS:
-        if with_plans:
-            run.enter("calendar")
-            with clock.hurry_after(tuning.SHARE_FOR_A_STAGE * clock.remaining):
-                best = run.best.decisions.deal if run.best else None
-                candidate = search.propose(best, search.moves_a_node(), clock)
-            if candidate and not _supply(run, candidate.deal):
-                search.state.failures += 1
+        with clock.hurry_after(tuning.SHARE_FOR_A_STAGE * clock.remaining):
+            for candidate in (
+                search.proposals(run.best.decisions.deal if run.best else None, clock) if with_plans else ()
+            ):
+                run.enter("calendar")
+                search.state.failures += not _supply(run, candidate.deal)
+                if run.over:
+                    break
         if run.over:
             break
         run.enter("bound")
         with clock.hurry_after(tuning.SHARE_FOR_A_STAGE * clock.remaining):
-            search.take_cuts([found := cut(run, run.menu, search.cut_request(0))])
+            search.take_cuts([found := cut(run, run.menu, *search.cut_requests())])
         search.steer(clock)
         search.prove(run.good_enough, clock)
         run.prove(search.state.bound)

@@ -19,9 +19,9 @@ class Quantity(IntEnum):
 
 
 class Term(IntEnum):
-    """What a row stands for. All but the first two are shared by the products."""
+    """What a row stands for. A product's cut holds the first two by itself."""
 
-    OWN, OWN_BUDGET, MAX_DEALS, TRADE_BUDGET, RETAILER_BUDGET, NO_WORSE_OFF, MIN_UNITS, RESOURCE = range(8)
+    OWN, OWN_BUDGET, MAX_CHANGES, MAX_DEALS, TRADE_BUDGET, RETAILER_BUDGET, NO_WORSE_OFF, MIN_UNITS, RESOURCE = range(9)
 
 
 # `subject` is a retailer or a resource. A row is exact if the calendar alone decides its sum.
@@ -73,9 +73,10 @@ class Rows:
 
     def _add_own(self, surveys: Sequence[Survey]) -> None:
         layout, periods = self._layout, self._layout.periods
-        for quantity, most in ((Quantity.DEALS, layout.max_periods), (Quantity.CHANGES, layout.max_changes)):
-            for series in np.flatnonzero(most < periods):
-                self._add(np.array([series]), quantity, -1.0, -most[series])
+        for series in np.flatnonzero(layout.max_periods < periods)[:, None]:
+            self._add(series, Quantity.DEALS, -1.0, -layout.max_periods[series[0]])
+        for series in np.flatnonzero(layout.max_changes < periods)[:, None]:
+            self._add(series, Quantity.CHANGES, -1.0, -layout.max_changes[series[0]], term=Term.MAX_CHANGES)
         for product, survey in enumerate(surveys):
             own = np.arange(*layout.first[product : product + 2])
             for r, series in enumerate(own[:, None]):

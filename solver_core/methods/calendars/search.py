@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -78,27 +78,42 @@ class CalendarSearch:
             return
         state.variables, state.chance, state.left, state.give = variables, found.chance, found.left, problem.give
 
-    def cut_request(self, product: int) -> CutRequest:
-        state, own = self.state, self._layout.of_product(product)
-        assert state.chance is not None and state.left is not None  # noqa: PT018
-        most, least = (self._ends[own, :, None, end] for end in (0, 1))
-        chance, span = state.chance[own], np.broadcast_to(most - least, state.chance[own].shape)
-        fewest = np.divide(most * chance - state.left[own], span, out=0 * chance, where=span > 0).clip(0, chance)
-        paid = self.multipliers * self._is_paid
-
-        def price(term: Term) -> Floats:
-            """[retailer]."""
-            of_term, retailers = self.rows["term"] == term, len(self._layout.retailer_ids)
-            return np.bincount(self.rows["subject"][of_term], paid[of_term], retailers).astype(float)
-
-        return CutRequest(
-            weights=np.stack([chance - fewest, fewest], axis=-1),
-            last=state.cuts[product].value if state.cuts else None,
-            spend_price=price(Term.RETAILER_BUDGET)[self._layout.retailer[own]] + price(Term.TRADE_BUDGET)[0],
-            margin_price=price(Term.NO_WORSE_OFF)[self._layout.retailer[own]],
-            units_price=price(Term.MIN_UNITS)[0],
-            production_price=state.limits.usage[product] @ self.resource_prices(paid),
+    def cut_requests(self) -> list[CutRequest]:
+        """By product. Call it after `steer`."""
+        state, layout, problem, term = self.state, self._layout, self._estimated(), self.rows["term"]
+        assert state.variables is not None
+        temperature, paid = tuning.STEERING_TEMPERATURES[-1], self.multipliers * self._is_paid
+        messages, taken = self._dual.from_groups(problem, state.variables, temperature)
+        rows = problem.quantities.priced(
+            (self.multipliers * (self._is_exact & (term > Term.OWN_BUDGET))) @ problem.matrix
         )
+        base = 1 - layout.outside[..., None]
+        left = (base - taken).clip(self._ends[..., 1:], self._ends[..., :1])
+        # The messages hold what the groups take from the product, which its own calendars now count instead.
+        fixed = (
+            messages + rows.fixed + rows.slope * base + problem.value.slope * (base - left) - layout.cost_after_season()
+        )
+        is_alone = not self._dual.message_count and not (term > Term.OWN_BUDGET).any()
+        by_retailer, on_lines = np.zeros((len(Term), len(layout.retailer_ids))), self.resource_prices(paid)
+        np.add.at(by_retailer, (term, self.rows["subject"] * (term != Term.RESOURCE)), paid)
+
+        def request(product: int) -> CutRequest:
+            alone = layout.alone(product)
+            own, retailers = (layout.of_product(product), slice(None), slice(alone.allowed.shape[2])), alone.retailer
+            return CutRequest(
+                layout=alone,
+                fixed=fixed[own],
+                slope=rows.slope[own],
+                left=left[own],
+                temperature=0.0 if is_alone else temperature,
+                last=state.cuts[product].value if state.cuts else None,
+                spend_price=by_retailer[Term.RETAILER_BUDGET, retailers] + by_retailer[Term.TRADE_BUDGET, 0],
+                margin_price=by_retailer[Term.NO_WORSE_OFF, retailers],
+                units_price=by_retailer[Term.MIN_UNITS, 0],
+                production_price=state.limits.usage[product] @ on_lines,
+            )
+
+        return [*map(request, range(layout.products))]
 
     def resource_prices(self, multipliers: Floats) -> Floats:
         """[resource, period]. What is made in a period counts in the rows of all later ones."""
@@ -112,7 +127,7 @@ class CalendarSearch:
         return round(float(self.multipliers[own].sum()), 2) if self.state.cuts else None
 
     def take_cuts(self, cuts: Sequence[Cut]) -> None:
-        """One for each product, in answer to `cut_request`."""
+        """One for each product, in answer to `cut_requests`."""
         state, before = self.state, self._sums_where_asked()
         moved = self.multipliers * self._is_paid - self._paid
         state.cuts, state.paid, state.rounds = list(cuts), self.multipliers * self._is_paid, state.rounds + 1
@@ -143,25 +158,29 @@ class CalendarSearch:
             if bound <= low_enough or clock.hurried:
                 return
 
-    def propose(self, best: Ints | None, moves_a_node: int, clock: Clock) -> Candidate | None:
-        """A calendar that has not been tried. By turns it comes from the `best` so far and from the likeliest deals."""
-        state, annealer = self.state, self._annealer()
-        chance = np.where(self._layout.today[..., None] == np.arange(self._layout.allowed.shape[2]), 1.0, 0.0)
-        start = self._dual.likeliest(chance if state.chance is None else state.chance, self._random)
-        heat = tuning.ANNEALING_TEMPERATURES[0]
-        if best is not None and state.rounds % 2 == 0 and state.rounds:
-            start, heat = best, heat / 4
-        if (deal := annealer.search(start, self.multipliers, heat, moves_a_node, clock)) is None:
-            return None
-        # Where products have their own choices, each round's cuts share the floors out differently.
-        key = f"{hashlib.sha256(deal.tobytes()).hexdigest()[:16]} {state.rounds * self._is_paid.any()}"
-        is_new, state.tried = key not in state.tried, state.tried | {key}
-        return self.expected(deal, {}) if is_new else None
+    def proposals(self, best: Ints | None, clock: Clock) -> Iterator[Candidate]:
+        """Calendars that have not been tried. Call it after `steer`.
 
-    def moves_a_node(self) -> int:
-        """Few before there are cuts to go by, and then more in each round."""
-        first, growth, most = tuning.ANNEALING_MOVES
-        return int(min(first * growth**self.state.rounds, most))
+        Where supply is scarce or lumpy, many calendars tie under the cuts and differ in truth, so there are several:
+        one from a hot start, one near the likeliest deals, and one near the `best` so far.
+        """
+        state, annealer, (first, growth, most) = self.state, self._annealer(), tuning.ANNEALING_MOVES
+        hot, cold = tuning.ANNEALING_TEMPERATURES
+        moves = int(
+            min(first * growth**state.rounds, most, max(tuning.MOST_ANNEALING_MOVES / self._layout.today.size, first))
+        )
+        for start, heat in ((None, hot), (None, cold), (best, hot / 4))[: 3 if state.rounds else 1]:
+            if state.chance is None:
+                return
+            start = self._dual.likeliest(state.chance, self._random) if start is None else start
+            deal = annealer.search(start, self.multipliers, heat, first if heat == cold else moves, clock)
+            if deal is None:
+                continue
+            # Where products have their own choices, each round's cuts share the floors out differently.
+            key = f"{hashlib.sha256(deal.tobytes()).hexdigest()[:16]} {state.rounds * self._is_paid.any()}"
+            if key not in state.tried:
+                state.tried.add(key)
+                yield self.expected(deal, {})
 
     def expected(self, deal: Ints, known: dict[int, Floats]) -> Candidate:
         """With the totals that are `known` of some products."""
@@ -236,10 +255,7 @@ class CalendarSearch:
     def _estimated(self) -> Problem:
         """The profit as the latest cuts have it, without what they paid for the rows."""
         state, quantities, matrix, floors = self.state, self._quantities(), self._rows.matrix, self.rows["floor"]
-        prices = (self._paid @ matrix).reshape(*self._layout.today.shape, -1, 1)
-        value = Linear(
-            *(own - (part @ prices)[..., 0] for own, part in zip(self._cut_values(), quantities, strict=True))
-        )
+        value = Linear(*map(np.subtract, self._cut_values(), quantities.priced(self._paid @ matrix)))
         if (give := state.give) is None:
             typical = abs(matrix) @ np.abs(quantities.fixed + quantities.slope).mean(axis=2).ravel()
             earned = abs(matrix.sign()) @ self._scale.repeat(matrix.shape[1] // len(self._scale))
