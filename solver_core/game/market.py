@@ -244,7 +244,11 @@ class Market:
 
     @cached_property
     def price_paths(self) -> PricePaths:
-        return PricePaths.of(self.instance.rules.direct_price, self.prices, self.periods)
+        """Where no customer sees the direct price and no retailer follows it, one path will do."""
+        paths = PricePaths.of(self.instance.rules.direct_price, self.prices, self.periods)
+        if self.has_channel[:, DIRECT:].any() or self.economics["follows_direct"].any():
+            return paths
+        return paths._replace(allowed=paths.dearest()[:, None] == np.arange(len(self.prices)))
 
     @cached_property
     def discount(self) -> Floats:

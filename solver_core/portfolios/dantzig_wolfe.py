@@ -130,8 +130,11 @@ class DantzigWolfe(Message):
         timing.share_out(outline, subproblems, timing.left * tuning.SHARE_FOR_A_ROUND[self.search.stage])
         return subproblems
 
+    def _baseline_until(self, outline: Outline) -> float:
+        return baselines.SHARE_OF_TIME * outline.options.time_limit
+
     def _score_today(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem]:
-        timing.deadline = baselines.SHARE_OF_TIME * outline.options.time_limit
+        timing.deadline = self._baseline_until(outline)
         try:
             if subproblems := self._search(outline.without_budget(), replies, timing):
                 return subproblems

@@ -205,13 +205,13 @@ def _introduce(subproblem: GenerateColumns, product: Product, game: Game, menu: 
         else None
     )
     is_trial = market.is_settled and game.setting
-    gap = game.setting.gap if game.setting and is_trial and not game.setting.shares_limits else tuning.FIRST_GAP
+    gap = game.setting.gap if game.setting and not game.setting.shares_limits else tuning.FIRST_GAP
     alone = run.aside(menu, math.inf, gap, keeps_rules=not subproblem.today)
     alone.offer(game.todays_run.best.decisions if game.todays_run.best else None)
     start = None if subproblem.today else game.warm_start()
     if earlier := start.supplied_anew(run, auto.solve) if start else None:
         alone.offer(earlier.decisions)
-    _search(alone, exact.solve if run.options.method == "exact" else auto.solve)
+    _search(alone, exact.solve if run.options.method == "exact" else auto.solve_briefly if game.setting else auto.solve)
     if alone.best is None:
         if alone.bound == -math.inf and game.is_whole:
             raise _NOT_WITH_THESE_DEALS if is_trial else diagnose(alone, auto.solve)

@@ -44,6 +44,7 @@ from solver_core.report.document import bound_over
 from solver_core.runtime.clock import Clock, Stopped
 from solver_core.runtime.stored import Array
 from solver_core.schema.outcome import Infeasible, NoPlanFound
+from solver_core.schema.plan import BaselineScore
 from solver_core.schema.wording import named
 
 
@@ -55,6 +56,7 @@ class Trial(Message):
     search: PriceSearch
     columns: list[Column] = []  # a plan for it that is already known
     rounds: int = 0
+    is_thorough: bool = False  # it goes on after it has a plan
 
 
 class RangeSearch(DantzigWolfe):
@@ -73,7 +75,11 @@ class RangeSearch(DantzigWolfe):
     cuts: dict[int, Cut] = {}  # of the round under way
     open_gap: float = math.inf  # when it last fell
     idle_rounds: int = 0  # since then
+    baseline_until: float = 0.0  # seconds since the start
+    untried_today: Candidate | None = None  # today's calendar, if it keeps the rules
+    was_refined: bool = False
     was_solved_jointly: bool = False
+    baselines: dict[int, BaselineScore] = {}  # the products' own, where the portfolio has none
     tallied: dict[int, Tallied] = {}
 
     @classmethod
@@ -99,16 +105,16 @@ class RangeSearch(DantzigWolfe):
         layout, trial = self.layout, self.kept if self.stage == "writing" else self.trial
         today = layout.taken_by_others(layout.today)
         found = {product: Setting(taken_today=today[layout.of_product(product)]) for product in range(layout.products)}
+        for product, setting in found.items() if self.calendars else ():
+            limits, setting.gap = self._state.limits, (trial or self).search.gap
+            setting.shares_limits = bool(limits.usage[product].any() or (trial and limits.trade_budget < math.inf))
         if trial is None:
             return found
         taken = layout.taken_by_others(trial.calendar.deal)
         for product, setting in found.items():
             own = layout.of_product(product)
-            setting.deal, setting.taken, setting.gap = trial.calendar.deal[own], taken[own], trial.search.gap
+            setting.deal, setting.taken = trial.calendar.deal[own], taken[own]
             setting.floors = None if self.stage == "writing" else trial.floors[product]
-            setting.shares_limits = (
-                self._state.limits.trade_budget < math.inf or self._state.limits.usage[product].any()
-            )
         return found
 
     def advance(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem] | Outcome:
@@ -122,6 +128,7 @@ class RangeSearch(DantzigWolfe):
             if subproblems := self._first_plan(outline, replies, timing):
                 return subproblems
             self.stage, replies = "baseline", []
+            self.baseline_until = timing.elapsed + tuning.SHARE_FOR_A_RANGES_BASELINE * outline.options.time_limit
         if self.stage == "baseline" and not timing.gives_up:
             if self.search.today and (subproblems := self._score_today(outline, replies, timing)):
                 return subproblems
@@ -129,6 +136,9 @@ class RangeSearch(DantzigWolfe):
         timing.keep_time_to_write(outline)
         subproblems = [] if timing.gives_up else self._search_calendars(outline, replies, timing)
         return subproblems or self._wind_up(outline, timing)
+
+    def _baseline_until(self, outline: Outline) -> float:
+        return min(self.baseline_until, outline.options.time_limit)
 
     @property
     def _state(self) -> CalendarState:
@@ -169,7 +179,8 @@ class RangeSearch(DantzigWolfe):
         if self.start is not None:
             known = {p: own.start for p, own in enumerate(found) if own.start is not None}
             self.waiting.append(search.expected(self.start, known))
-        self.waiting = [each for each in (*self.waiting, today) if search.is_allowed(each.deal)]
+        self.waiting = [each for each in self.waiting if search.is_allowed(each.deal)]
+        self.untried_today = today if search.is_allowed(today.deal) else None
         return []
 
     def _first_plan(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem]:
@@ -180,13 +191,13 @@ class RangeSearch(DantzigWolfe):
             return []
         if timing.gives_up:
             return []
-        candidates = [] if self.start is None else self.waiting[:1]
+        candidates = self.waiting[:1]
         if not (candidates and self._floors(candidates[0])):
             clock = Clock(math.inf)
             with clock.hurry_after(0.0 if timing.cancelled else tuning.SHARE_FOR_A_FIRST_CALENDAR * timing.left):
                 search = self._calendar_search(outline)
                 search.steer(clock)
-                candidates = [*search.proposals(None, clock), *self.waiting]
+                candidates = [*search.proposals(None, clock), *filter(None, [self.untried_today])]
         for calendar in candidates:
             if floors := self._floors(calendar):
                 search_for_it = PriceSearch(today=False, gap=outline.options.gap, stage="starting")
@@ -214,6 +225,13 @@ class RangeSearch(DantzigWolfe):
             if self.trial and (subproblems := self._supply(outline, timing)):
                 return subproblems
             self._end_trial(outline, timing)
+            best = self.kept.search.best if self.kept else None
+            if (
+                self.untried_today
+                and not self.waiting
+                and (not best or (self.today and self.today.profit > best.profit))
+            ):
+                self.waiting, self.untried_today = [self.untried_today], None
             if self.waiting:
                 self._begin_trial(outline, self.waiting.pop(0))
             else:
@@ -227,8 +245,12 @@ class RangeSearch(DantzigWolfe):
         self.open_gap, self.idle_rounds = (gap, 0) if falls else (self.open_gap, self.idle_rounds + 1)
         is_stuck = self.idle_rounds > tuning.MOST_IDLE_CALENDAR_ROUNDS
         at_once = outline.options.method == "exact" or cells <= tuning.TINY_PORTFOLIO
-        if self.was_solved_jointly or (is_stuck and cells > tuning.SMALL_PORTFOLIO and best):
+        if self.was_solved_jointly or (is_stuck and self.was_refined):
             return []
+        if is_stuck and cells > tuning.SMALL_PORTFOLIO and self.kept:
+            self.stage, self.was_refined = "calendar", True
+            self.trial = self.kept.model_copy(deep=True, update={"rounds": 0, "is_thorough": True})
+            return self._supply(outline, timing)
         if at_once or (is_stuck and cells <= tuning.SMALL_PORTFOLIO):
             return self._jointly(outline, timing)
         self.stage, self.cuts, search = "bound", {}, self._calendar_search(outline)
@@ -303,7 +325,7 @@ class RangeSearch(DantzigWolfe):
             profit, _, bound = self.standing()
             gap = (bound - profit) / abs(bound) if bound and profit is not None else math.inf
             gap = tuning.SHARE_OF_GAP_FOR_A_CALENDAR * max(outline.options.gap, min(gap, tuning.FIRST_GAP))
-            search = PriceSearch(today=False, gap=gap, scores_baselines=self.today is None)
+            search = PriceSearch(today=False, gap=gap, scores_baselines=self.today is None and not self.baselines)
             self.stage, self.trial = (
                 "calendar",
                 Trial(calendar=calendar, floors=floors, search=search, columns=list(columns)),
@@ -318,7 +340,8 @@ class RangeSearch(DantzigWolfe):
             column_pool.offer(trial.columns)
             return []
         is_beaten = best and trial.search.bound < best.profit
-        if is_beaten or trial.rounds > tuning.MOST_ROUNDS_FOR_A_CALENDAR[not trial.search.best]:
+        goes_on = trial.is_thorough or not trial.search.best or outline.has_shared_limits
+        if is_beaten or not goes_on or trial.rounds > tuning.MOST_ROUNDS_FOR_A_CALENDAR[not trial.search.best]:
             return []
         subproblems = next_round(column_pool)
         timing.share_out(outline, subproblems, tuning.SHARE_FOR_A_CALENDAR * timing.left)
@@ -328,6 +351,7 @@ class RangeSearch(DantzigWolfe):
         if (trial := self.trial) is None:
             return
         ColumnPool(trial.search, outline, timing).wind_up()
+        self.baselines |= {p: own.baseline for p, own in trial.search.records.items() if own.baseline}
         self.trial, found, best = None, trial.search.best, self.kept and self.kept.search.best
         # The first plan had no search, and scored no baselines.
         must_gain = (
@@ -367,6 +391,8 @@ class RangeSearch(DantzigWolfe):
         self._give_up_baseline(outline)
         self.search = self.kept.search.model_copy(update={"bound": self._state.bound, "gap": outline.options.gap})
         self.kept.search.records = {}
+        for product, record in self.search.records.items():
+            record.baseline = self.baselines.get(product)
         return self._tallies()
 
     def _tallies(self) -> list[AnySubproblem]:

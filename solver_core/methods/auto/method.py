@@ -31,8 +31,11 @@ def search_root(run: Run) -> Dual | None:
 
 
 def solve(run: Run) -> None:
-    if (dual := search_root(run)) is None:
-        return
+    if dual := search_root(run):
+        _branch(run, dual)
+
+
+def _branch(run: Run, dual: Dual) -> None:
     run.enter("bound")
     dual = tighten(run, dual, tuning.COLD)
     _freeze(run, dual)
@@ -48,6 +51,12 @@ def solve(run: Run) -> None:
         for improver in improvers:
             if not run.proven and tree.open:
                 improver.take_turn()
+
+
+def solve_briefly(run: Run) -> None:
+    """Without branching, unless there is no plan by then."""
+    if (dual := search_root(run)) and not run.best:
+        _branch(run, dual)
 
 
 def prove_bound(run: Run) -> None:

@@ -1,6 +1,7 @@
 """`auto` for a single product, whether or not its calendar needs a search of its own."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
 from solver_core import tuning
@@ -25,6 +26,9 @@ def solve(run: Run) -> None:
     domain = Domain.whole(run.menu)
     if domain.open_choices > tuning.TINY_CALENDAR:
         _search(run, with_plans=True)
+    if run.best and not run.over and domain.open_choices > tuning.SMALL_CALENDAR:
+        run.enter("calendar")
+        _supply(run, run.best.decisions.deal, auto.solve)
     if not run.over and (domain.open_choices <= tuning.SMALL_CALENDAR or run.best is None):
         run.enter("branch_and_bound")
         search_domain(run, domain, gap=run.options.gap, cutoff=run.good_enough, on_bound=run.prove)
@@ -70,7 +74,7 @@ def _search(run: Run, with_plans: bool) -> None:
     run.prove(search.state.bound)
 
 
-def _supply(run: Run, deal: Ints) -> bool:
+def _supply(run: Run, deal: Ints, method: Callable[[Run], None] = auto.solve_briefly) -> bool:
     """Offer the run the best prices and quantities for these deals. Returns whether there are any."""
     gap, seconds = (
         tuning.SHARE_OF_GAP_FOR_A_CALENDAR * max(run.options.gap, min(run.gap, tuning.FIRST_GAP)),
@@ -81,7 +85,5 @@ def _supply(run: Run, deal: Ints) -> bool:
     side.start = run.best.decisions if run.best else None
     with side.clock.at_most(seconds), suppress(TooManyOptions):
         if not Domain.whole(side.menu).empty:
-            auto.search_root(side)
-            if not side.best and not side.over:
-                auto.solve(side)
+            method(side)
     return bool(run.offer(side.best.decisions if side.best else None))
