@@ -1,7 +1,8 @@
 """What the coordinator asks of products, and what they reply. A task is a batch of subproblems."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from solver_core.methods.calendars.cuts import Cut, CutRequest
@@ -9,7 +10,6 @@ from solver_core.methods.calendars.layout import Layout
 from solver_core.methods.calendars.rows import RangeLimits
 from solver_core.methods.calendars.search import Candidate
 from solver_core.methods.calendars.survey import Survey
-from solver_core.milp.factory import Factories
 from solver_core.report.events import Takings
 from solver_core.runtime.stored import Array
 from solver_core.schema import Options, Uncertainty
@@ -57,10 +57,15 @@ class Supply(Message):
 
     @field_validator("factory")
     @classmethod
-    def _is_of_this_release(cls, terms: dict[str, float | list[float]]) -> dict[str, float | list[float]]:
-        """A search that an earlier release began starts again."""
-        if set(terms) != set(Factories._fields):
-            raise ValueError("The factory has other terms.")
+    def _brought_up_to_date(cls, terms: dict[str, Any]) -> dict[str, Any]:
+        """A search that a release without production runs began goes on."""
+        if "fixed_cost" in terms:
+            return terms
+        least, most = (np.multiply(terms["availability"], terms[f"{end}_capacity"]) for end in ("least", "most"))
+        none = (0 * most).tolist()
+        terms |= {"least_production": (least * terms["level"]).tolist(), "most_production": most.tolist()}
+        terms |= {"safety_stock": none, "min_run": none, "must_run": none, "setup_cost": 0.0}
+        terms["fixed_cost"] = terms.pop("opening_stock_cost")
         return terms
 
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core import tuning
-from solver_core.game.takes import LINK
 from solver_core.methods.calendars.dual import Problem
 from solver_core.methods.calendars.layout import Layout
 from solver_core.runtime.clock import Clock
@@ -72,7 +71,7 @@ class Annealer:
             fixed,
             slope,
             most_left.reshape(-1, deals),
-            layout.links.astype(LINK),  # as it was stored, it would need a kernel of its own
+            layout.links,
             np.searchsorted(layout.links["series"] * deals + layout.links["deal"], np.arange(series * deals + 1)),
             records(_ENTRY, by_node.nnz, weight=by_node.data, row=by_node.indices, quantity=1 + quantity),
             by_node.indptr[::count].astype(np.int64),
