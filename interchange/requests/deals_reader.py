@@ -39,12 +39,19 @@ def add_deals(tree: Tree, sheets: Sheets, retailers: Roster) -> None:
     for i, retailer in enumerate(retailers.entries):
         own = retailer["contract"]["deals"]
         if i in offers or i in pins or any_filled(own):
-            own |= {name: _limit(cell, shared[name]) for name, cell in own.items()} | offers_and_pins(i)
-    shared |= {name: _limit(cell, cell) for name, cell in shared.items()} | offers_and_pins(None)
+            own |= _limits(own, shared) | offers_and_pins(i)
+    shared |= _limits(shared, shared) | offers_and_pins(None)
     ids: dict[Owner, str] = {i: retailer["id"].text for i, retailer in enumerate(retailers.entries)}
     if today:
         named = (ids or {None: SOLE_RETAILER}).items()
         tree["baseline"]["deals"] = {name: calendar(today, i) for i, name in named if i in today or None in today}
+
+
+def _limits(own: Tree, shared: Tree) -> Tree:
+    return {
+        name: _limits(each, shared[name]) if isinstance(each, dict) else _limit(each, shared[name])
+        for name, each in own.items()
+    }
 
 
 def _limit(own: Cell, shared: Cell) -> Cell:

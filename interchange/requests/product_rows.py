@@ -91,7 +91,8 @@ def _lead_times(given: Any) -> Rows:
 def _retailer(retailer: Part, instance: Part) -> list[Any]:
     def own_value(entry: Entry) -> Any:
         given = entry.value_in(retailer)
-        has_no_limit = entry.name.startswith("contract.deals.max_") and retailer["contract"]["deals"] and given is None
+        is_limit = entry.name.startswith(("contract.deals.max_", "contract.deals.under_way."))
+        has_no_limit = is_limit and retailer["contract"]["deals"] and given is None
         return NONE if has_no_limit and entry.value_in(instance) is not None else given
 
     return [retailer["id"], *map(own_value, forms.RETAILERS.entries)]

@@ -38,7 +38,7 @@ class Calendars(NamedTuple):
                     allowed[r, period] = deals == names.index(pin)
             most[r] = periods if terms.max_periods is None else min(terms.max_periods, periods)
             changes[r] = periods if terms.max_changes_from_baseline is None else terms.max_changes_from_baseline
-            longer.append(any(offer.lengths[-1] > 1 for offer in account.offers))
+            longer.append(terms.has_events)
             gaps[r] = gap = 0 if longer[r] else min(terms.min_gap, periods - 1)
             if account.offers and gap:
                 rows += [(r, first, first + gap + 1, 1) for first in range(periods - gap)]

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solver_core.runtime.compiled import Flags, Floats, Ints, Records, record_type
+from solver_core.schema.accounts import Account
 
 
 class Span(NamedTuple):
@@ -23,10 +24,10 @@ class Span(NamedTuple):
         return range(self.first, self.stop)
 
 
-def spans_of(calendar: Ints) -> Iterator[Span]:
-    """Of one retailer's deals by period."""
-    stop = 0
-    for deal, periods in groupby(calendar.tolist()):
+def spans_of(calendar: Ints, under_way: tuple[int, int] = (0, 0)) -> Iterator[Span]:
+    """Of one retailer's deals by period. One that is under way begins before period 0."""
+    going, stop = under_way[0], -under_way[1]
+    for deal, periods in groupby([going] * -stop + calendar.tolist()):
         first, stop = stop, stop + len(list(periods))
         if deal:
             yield Span(deal, first, stop)
@@ -43,14 +44,29 @@ class EventGraph(NamedTuple):
     may_end: Flags  # [state]
 
     @classmethod
-    def of(cls, lengths: Sequence[range], gap: int, periods: int, dips: Sequence[Sequence[float]] = ()) -> Self:
+    def of_account(cls, account: Account, periods: int) -> Self:
+        return cls.of([offer.lengths for offer in account.offers], account.deals.min_gap, periods, account.under_way)
+
+    @classmethod
+    def of(
+        cls,
+        lengths: Sequence[range],
+        gap: int,
+        periods: int,
+        under_way: tuple[int, int] = (0, 0),
+        dips: Sequence[Sequence[float]] = (),
+    ) -> Self:
         """`lengths` is by offer. `dips` is by [offer, periods later − 1]; each that is given multiplies the states."""
         gap, lags = min(gap, periods), len(dips[0]) if len(dips) else 0
-        states = {(0, gap, (0.0,) * lags): 0}  # the deal, for how long it has run, and what is still to be taken
+        going, so_far = under_way
+        # The deal, for how long it has run, and what is still to be taken. The periods before the season are negative.
+        states = {(going, -so_far if going else gap, (0.0,) * lags): 0}
         waiting, transitions = deque(states), []
         while waiting:
             deal, age, due = state = waiting.popleft()
-            for following, its_age in _after(deal, age, lengths, gap, periods):
+            ages = _ages_after(-age, lengths[deal - 1], gap) if age < 0 else [age]
+            steps = (step for own in ages for step in _after(deal, own, lengths, gap, periods + so_far))
+            for following, its_age in dict.fromkeys(steps):
                 more = dips[following - 1] if following and lags else [0.0] * lags
                 reached = following, its_age, tuple(map(add, (*due[1:], 0.0), more))
                 if reached not in states:
@@ -60,14 +76,23 @@ class EventGraph(NamedTuple):
         may_end = [not deal or age >= lengths[deal - 1][0] for deal, age, _ in states]
         return cls(np.array(transitions, dtype=TRANSITION), np.array(may_end))
 
-    def fewest(self, cost: Floats) -> float:
+    def fewest(self, cost: Floats, max_periods: int | None = None) -> float:
         """The least total of a cost by [period, deal] over all walks. It is inf if there is none."""
         source, target, deal = (self.transitions[name] for name in ("source", "target", "deal"))
-        so_far = np.where(np.arange(len(self.may_end)) == 0, 0.0, np.inf)
+        counted, most = (deal > 0) & (max_periods is not None), min(max_periods or 0, len(cost))
+        so_far = np.full((len(self.may_end), most + 2), np.inf)  # by the deals run; the last is one too many
+        so_far[0, 0] = 0.0
         for own in cost:
-            so_far, before = np.full(len(so_far), np.inf), so_far
-            np.minimum.at(so_far, target, before[source] + own[deal])
-        return float(so_far[self.may_end].min())
+            so_far, before = np.full(so_far.shape, np.inf), so_far
+            reached = target[:, None], np.arange(most + 1) + counted[:, None]
+            np.minimum.at(so_far, reached, before[source, :-1] + own[deal, None])
+        return float(so_far[self.may_end, :-1].min())
+
+
+def _ages_after(periods: int, own: range, gap: int) -> list[int]:
+    """Those that the last event may have, once an offer has run for so long. Without a gap, others went before it."""
+    ages = range(1, min(periods, own[-1]) + 1)
+    return [periods] if gap else [age for age in ages if -(-(periods - age) // own[-1]) * own[0] <= periods - age]
 
 
 def _after(deal: int, age: int, lengths: Sequence[range], gap: int, periods: int) -> Iterator[tuple[int, int]]:

@@ -332,11 +332,16 @@ class Market:
         """[retailer]."""
         return np.array([account.contract.margin_after_season for account in self.accounts])
 
+    @property
+    def cost_after_season(self) -> float:
+        """Of what deals take then."""
+        return float(self.margin_after_season @ self.taken[:, -1])
+
     @cached_property
     def fixed_cost(self) -> float:
         """Of the opening stock, and of what the calendar takes after the season."""
         opening_stock = self.factory.opening_stock + float(self.store_opening_stock.sum())
-        return self.factory.unit_cost * opening_stock + float(self.margin_after_season @ self.taken[:, -1])
+        return self.factory.unit_cost * opening_stock + self.cost_after_season
 
     @cached_property
     def has_channel(self) -> Flags:

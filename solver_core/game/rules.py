@@ -72,7 +72,7 @@ def calendar_breaches(market: Market, deal: Ints) -> Iterator[Breach]:
     for r, account in enumerate(market.accounts):
         dates, names = np.flatnonzero(deal[r]), [NO_DEAL, *(offer.id for offer in account.offers)]
         who = retailer_named(market, r)
-        spans, terms = list(spans_of(deal[r])), account.deals
+        spans, terms = list(spans_of(deal[r], account.under_way)), account.deals
         if terms.max_periods is not None and len(dates) > terms.max_periods:
             finding = f"{capitalized(who)} has {len(dates)} periods with a deal"
             yield "too_many_deals", f"{finding}, which breaks {named('deals.max_periods')}."
@@ -85,10 +85,11 @@ def calendar_breaches(market: Market, deal: Ints) -> Iterator[Breach]:
             if offer.may_run_for(len(span.periods), terms.min_gap):
                 continue
             if offer.length:
-                finding = f"In {periods_named(market, span.periods)}, the event with {who} breaks"
+                when = periods_named(market, range(max(span.first, 0), max(span.stop, 1)))
+                finding = f"In {when}, the event with {who} breaks"
                 yield "event_length", f"{finding} {named('offers.*.length', of=f'offer {offer.id}')}."
             else:
-                too_close.append(span.first + 1)
+                too_close.append(max(span.first + 1, 0))
         for late in sorted(too_close)[:1]:
             when = periods_named(market, [late])
             yield "deals_too_close", f"In {when}, the deal with {who} breaks {named('deals.min_gap')}."

@@ -95,7 +95,7 @@ def all_customers_taken(when: str, whose: str) -> Infeasible:
 
 def _check_events(market: Market, r: int) -> None:
     account, calendars = market.accounts[r], market.calendars
-    graph = EventGraph.of([offer.lengths for offer in account.offers], account.deals.min_gap, market.periods)
+    graph = EventGraph.of_account(account, market.periods)
     deals, who = np.arange(calendars.allowed.shape[2]), retailer_named(market, r)
     pins = f"free some periods in {term_named(market, r, 'deals.pinned')}"
     for term, most, counts, what in (
@@ -108,10 +108,11 @@ def _check_events(market: Market, r: int) -> None:
         ),
     ):
         if (least := graph.fewest(np.where(calendars.allowed[r], counts, np.inf))) == np.inf:
+            going = f", with {named('deals.under_way')}," * bool(account.deals.under_way)
             raise Infeasible(
                 "deal_calendar_conflict",
-                f"The deals that are pinned for {who} cannot be part of events that keep {named('offers.*.length')} "
-                f"and {named('min_gap')}.",
+                f"The deals that are pinned for {who}{going} cannot be part of events that keep "
+                f"{named('offers.*.length')} and {named('min_gap')}.",
                 f"Lower {term_named(market, r, 'deals.min_gap')}, allow other lengths, or {pins}.",
             )
         if least > most:

@@ -178,7 +178,7 @@ def _changes(market: Market, r: int, plan: Evaluation) -> float:
 
 
 def _least_gap(market: Market, retailer: int, plan: Evaluation) -> float:
-    spans = list(spans_of(plan.decisions.deal[retailer]))
+    spans = list(spans_of(plan.decisions.deal[retailer], market.accounts[retailer].under_way))
     within = (
         0 for span in spans if not market.accounts[retailer].offers[span.deal - 1].may_run_for(len(span.periods), 1)
     )

@@ -38,9 +38,8 @@ def add_deals(builder: ProgramBuilder, domain: Domain, taken: Ints) -> DealVaria
         unchanged = deals.runs[r, np.arange(market.periods), calendars.today[r]]
         builder.add(builder.rows(1, low=market.periods - calendars.max_changes[r]), unchanged)
     for account, runs in zip(market.accounts, deals.runs, strict=True):
-        if any(offer.lengths[-1] > 1 for offer in account.offers):
-            lengths = [offer.lengths for offer in account.offers]
-            _add_walk(builder, EventGraph.of(lengths, account.deals.min_gap, market.periods), runs)
+        if account.deals.has_events:
+            _add_walk(builder, EventGraph.of_account(account, market.periods), runs)
     return deals
 
 

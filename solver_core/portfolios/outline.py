@@ -64,7 +64,8 @@ class Outline:
             return False
         layout = self.layout
         product, links = layout.product, layout.links
-        own = len(links) or (layout.lengths > 1).any() or (layout.max_changes < layout.periods).any()
+        has_events = (layout.lengths > 1).any() or layout.under_way.any()
+        own = len(links) or has_events or (layout.max_changes < layout.periods).any()
         return bool((product[links["series"]] != product[links["target"]]).any() or (own and self.has_shared_limits))
 
     @cached_property

@@ -12,6 +12,7 @@ from solver_core.accounting import PlanAccounts, Rates
 from solver_core.accounting.costs import Floats, Ints
 from solver_core.game.words import listing
 from solver_core.replanning.actuals import Replan
+from solver_core.replanning.past_deals import shares_taken_by
 from solver_core.schema import CHANNELS
 from solver_core.schema.accounts import Account
 
@@ -40,8 +41,10 @@ class AsRun:
 
     @cached_property
     def differs(self) -> NDArray[np.bool_]:
-        """[zone, period]: whether its retailer's deal was another than the plan's."""
-        return np.asarray((self.deal != self._accounts.deal)[self._costs.retailer])
+        """[zone, period]: whether its retailer's deal, or what deals took from it, was not as in the plan."""
+        planned, instance = self._accounts.deal, self._accounts.instance
+        taken, as_planned = (shares_taken_by(deal, instance).sum(axis=1)[:, :-1] for deal in (self.deal, planned))
+        return np.asarray(((self.deal != planned) | (taken != as_planned))[self._costs.retailer])
 
     @property
     def expected_sales(self) -> Floats:
@@ -102,7 +105,7 @@ class AsRun:
         from solver_core.runtime.threads import Threads
 
         if (key := deal.tobytes()) not in self._responses:
-            accounts, market = self._accounts, Market.of(self._accounts.instance)
+            accounts, market = self._accounts, Market.of(self._accounts.instance).under(deal)
             with closing(Threads(1)) as threads:
                 menu = fixed_menu(market, accounts.direct_price, deal, accounts.planned("lead_time"), threads)
             options, always = menu.nearest_options(accounts.direct_price, deal, accounts.online_price), market.size >= 0

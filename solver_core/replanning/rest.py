@@ -5,14 +5,12 @@ from itertools import pairwise
 from operator import getitem
 from typing import Any
 
-import numpy as np
-
 from solver_core.replanning.actuals import Replan
+from solver_core.replanning.past_deals import deals_left, still_taken
 from solver_core.replanning.so_far import SoFar
 from solver_core.schema import Instance, InvalidInput, Plan, Request, parse
 from solver_core.schema.accounts import Account
 from solver_core.schema.base import refuse
-from solver_core.schema.deals import NO_DEAL
 from solver_core.schema.forecast import Forecast
 from solver_core.schema.instance import lists_by_period
 from solver_core.schema.terms import same_price
@@ -63,11 +61,18 @@ def _instance(so_far: SoFar, plan: Plan) -> Json:
     if (budget := instance.rules.trade_budget) is not None:
         planned, actual = so_far.planned_money.trade_spend, so_far.actual_money.trade_spend
         rest["rules"]["trade_budget"] = max(max(budget, planned.sum()) - actual[:, :done].sum(), 0.0)
-    for account in so_far.accounts.costs.accounts:
-        contract = rest["retailers"][account.position]["contract"] if instance.retailers else rest["contract"]
+    if least := instance.rules.min_units:
+        left = min(least, so_far.planned.sales.sum()) - so_far.actual.sales[..., :done].sum()
+        rest["rules"]["min_units"] = left if left > 0 else None
+    as_run = so_far.as_run.deal
+    taken = still_taken(as_run, instance, done)
+    for r, account in enumerate(so_far.accounts.costs.accounts):
+        contract = rest["retailers"][r]["contract"] if instance.retailers else rest["contract"]
         contract |= _floors(so_far, plan, account)
+        if taken[r].any() or account.contract.taken:
+            contract["taken"] = [*map(tidied, taken[r])]
         if account.offers:
-            contract["deals"] = _deals(account, (so_far.as_run.deal[account.position] > 0).tolist(), done)
+            contract["deals"] = deals_left(account, so_far.accounts.deal[r], as_run[r], done).model_dump()
     return dict(rest)
 
 
@@ -113,14 +118,6 @@ def _floors(so_far: SoFar, plan: Plan, account: Account) -> Json:
         margin = (planned.trading_margin - fees) * so_far.demand_change.clip(max=1)[:, None] + fees
         floors["retailer_min_trading_margin"] = margin[own, done:].sum() - lead
     return floors
-
-
-def _deals(account: Account, dealing: list[bool], done: int) -> Json:
-    deals, dates = account.deals, np.flatnonzero(dealing[:done]).tolist()
-    free_from = dates[-1] + deals.min_gap + 1 if dates else 0
-    pins = [NO_DEAL if t < free_from else pin for t, pin in enumerate(deals.pinned or [None] * len(dealing))][done:]
-    most = None if deals.max_periods is None else max(deals.max_periods - len(dates), 0)
-    return deals.model_dump() | {"max_periods": most, "pinned": pins if any(pins) else None}
 
 
 def _first_plan_kept(so_far: SoFar, plan: Plan) -> Json:

@@ -13,6 +13,7 @@ from solver_core.game.words import amount, listing
 from solver_core.replanning.actuals import Replan
 from solver_core.replanning.as_run import AsRun
 from solver_core.replanning.learning import Belief, Observed
+from solver_core.replanning.past_deals import cost_after_season
 from solver_core.schema import CHANNELS, Plan, Request
 from solver_core.schema.instance import Period
 from solver_core.schema.review import PeriodReview, Review, Takings, ZoneReview
@@ -104,7 +105,9 @@ class SoFar:
 
     def review(self) -> Review:
         earlier = self.request.review
-        by_period = zip(self.periods, _takings(self.planned_money), _takings(self.actual_money), strict=True)
+        as_planned = _takings(self.planned_money, cost_after_season(self.accounts.deal, self.request.instance))
+        as_run = _takings(self.actual_money, cost_after_season(self.as_run.deal, self.request.instance))
+        by_period = zip(self.periods[:-1], as_planned, as_run, strict=True)
         periods = (earlier.periods if earlier else []) + [
             PeriodReview(**dict(period), planned=planned, actual=actual)
             for period, planned, actual in islice(by_period, self.done)
@@ -179,11 +182,11 @@ def _same(one: Floats, other: Floats | float) -> bool:
     return bool(np.allclose(one, other, rtol=1e-9, atol=1e-9))
 
 
-def _takings(money: ProfitAndLoss) -> Iterator[Takings]:
-    """By period."""
-    units, profit = money.volumes.sales.sum(axis=(0, 1)), money.profit_on_sales
+def _takings(money: ProfitAndLoss, after_season: Floats) -> Iterator[Takings]:
+    """By period, but for the last, which is never done. A deal pays at once for what it takes after the season."""
+    units, profit = money.volumes.sales.sum(axis=(0, 1)), money.profit_on_sales - after_season
     retailers, spend = money.retailer_profit.sum(axis=0), money.trade_spend.sum(axis=0)
-    for t in range(len(units)):
+    for t in range(len(units) - 1):
         yield Takings(units=units[t], profit=profit[t], retailer_profit=retailers[t], trade_spend=spend[t])
 
 

@@ -52,11 +52,13 @@ def taken_from_retailers(market: Market, plan: Evaluation, baseline: BaselineSco
 def _endless_deals(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
     calendars, dealing = market.calendars, plan.decisions.deal > 0
     free = (calendars.allowed.sum(axis=2) > 1) & (market.by_retailer(market.size) > 0)
-    unlimited = (calendars.max_periods == market.periods) & (calendars.min_gap == 0)
+    unlimited = (calendars.max_periods == market.periods) & [not each.deals.min_gap for each in market.accounts]
+    unlimited[market.links["series"][(market.links["after"] > 0) & (market.links["share"] > 0)]] = False
     for r in np.flatnonzero(unlimited & (free.sum(axis=1) > 1) & (dealing | ~free).all(axis=1)).tolist():
         finding = f"{capitalized(retailer_named(market, r))} gets a deal in every period that is free"
         cause = "in the model a deal never wears out and nobody buys ahead"
-        remedy = f"Set {term_named(market, r, 'deals.max_periods')} or {named('min_gap')}."
+        limits = f"{term_named(market, r, 'deals.max_periods')} or {named('min_gap')}"
+        remedy = f"Set {limits}, or give the dip after a deal in {named('offers.*.takes')}."
         yield "deals_in_every_period", f"{finding}, because {cause}. {remedy}"
 
 

@@ -28,6 +28,7 @@ _NOTABLE_LOSS = 0.02  # of the retailers' profit
 class Today(NamedTuple):
     """The baseline."""
 
+    market: Market  # that today's deals leave
     terms: Decisions  # only their prices count
     supplied: Evaluation | None  # with its best supply plan, if it has one
 
@@ -51,8 +52,8 @@ def add_risk(
 ) -> Sample:
     """Returns what the plan earned in each draw. A portfolio's product shares its limits, so it gets no hedge."""
     hedges = seasons.product is None
-    plans = [plan, *([today.supplied] if today and today.supplied else [])]
-    simulators = [Simulator(market, each, today.terms.posted(market) if today else None) for each in plans]
+    plans = [(market, plan), *([(today.market, today.supplied)] if today and today.supplied else [])]
+    simulators = [Simulator(*each, today.terms.posted(market) if today else None) for each in plans]
     policies, finished = [[simulator.as_planned] for simulator in simulators], True
     to_run = likely_seconds(seasons.uncertainty, market.size.size, hedges=False)
     for_each = max(clock.remaining - to_run, _SHARE_FOR_HEDGING * clock.remaining) / len(plans)

@@ -45,7 +45,7 @@ class Simulator:
     """Its tables are by [period, zone], since a season is run period by period."""
 
     def __init__(self, market: Market, plan: Evaluation, today: Posted | None) -> None:
-        decisions, factory = plan.decisions, market.factory
+        decisions, factory, market = plan.decisions, market.factory, market.under(plan.decisions.deal)
         self.market, self.plan, self._posted = market, plan, decisions.posted(market)
         self._today = None if today is None or all(map(np.array_equal, self._posted, today)) else today
         self._trade, self.dates = trade_at(market, self._posted), _by_period(decisions.replenishment > 0)
@@ -55,6 +55,7 @@ class Simulator:
         self._discount, self._fees = _by_period(rates.discount), float(rates.fees.sum())
         self._fixed_costs = -rates.over_season("period") - rates.over_season("capacity") * decisions.capacity
         self._fixed_costs += market.setup_cost * np.count_nonzero(decisions.production)  # a hedge keeps the runs
+        self._fixed_costs += market.cost_after_season
         levels = _by_period(np.maximum(plan.store_stock, 0.0) + plan.retail_sales) * self.dates
         self.as_planned = Quantities(np.array(decisions.production, dtype=float), levels)
         self.terms = UnitMargins(

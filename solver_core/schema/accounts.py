@@ -48,6 +48,12 @@ class Account:
         numbers: dict[str | None, int] = {offer.id: number for number, offer in enumerate(self.offers, 1)}
         return [numbers.get(id, 0) for id in ids]
 
+    @property
+    def under_way(self) -> tuple[int, int]:
+        """The deal that has been running up to the first period, or 0, and for how many periods."""
+        going = self.deals.under_way
+        return (self.deal_numbers([going.offer])[0], going.periods) if going else (0, 0)
+
     def term(self, name: str) -> Location:
         """Where in the instance a field of its contract comes from."""
         own = getattr(self.given.contract, name) is not None

@@ -89,6 +89,15 @@ class Offer(Input):
             yield ("id",), f"'{NO_DEAL}' stands for having no deal: give the offer another id."
 
 
+class UnderWay(Input):
+    """An offer that has been running up to the first period."""
+
+    offer: Text = about("Its id.", "feature", "Offer under way")
+    periods: Annotated[_Periods, Field(le=limits.MAX_PERIODS)] = about(
+        "For how many periods in a row. They count towards its event's length.", 1, "Periods that it has run"
+    )
+
+
 class Deals(Input):
     """In each period the manufacturer runs one offer or none, before the retailer sets its prices."""
 
@@ -105,6 +114,16 @@ class Deals(Input):
     max_changes_from_baseline: Count | None = extension(
         "The most periods in which the deal differs from the baseline's.", 3, "Most changes from today"
     )
+    under_way: UnderWay | None = extension(
+        "An event that began before the season. Planning again sets it.",
+        {"offer": "cut", "periods": 1},
+        "Event under way",
+    )
+
+    @property
+    def has_events(self) -> bool:
+        """Whether a period's deal may be part of something longer."""
+        return bool(self.under_way) or any(offer.lengths[-1] > 1 for offer in self.offers)
 
     def conflicts(self) -> Iterator[Complaint]:
         ids = [offer.id for offer in self.offers]
@@ -112,3 +131,8 @@ class Deals(Input):
         for period, pin in enumerate(self.pinned or []):
             if pin not in (None, NO_DEAL, *ids):
                 yield ("pinned", period), f"Is not an offer's id: use {', '.join([*ids, NO_DEAL])} or null."
+        if going := self.under_way:
+            if going.offer not in ids:
+                yield ("under_way", "offer"), "Is not an offer's id: correct it, or add that offer."
+            elif self.min_gap and going.periods > (most := self.offers[ids.index(going.offer)].lengths[-1]):
+                yield ("under_way", "periods"), f"An event of this offer lasts at most {most}: give no more."

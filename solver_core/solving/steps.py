@@ -120,7 +120,7 @@ def _write_out(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
 
 def today_for_risk(menu: Menu, supplied: Evaluation | None) -> Today:
     """A baseline that cannot be supplied still has prices."""
-    return Today(supplied.decisions if supplied else supplied_in_full(menu), supplied)
+    return Today(menu.market, supplied.decisions if supplied else supplied_in_full(menu), supplied)
 
 
 def with_remedy(proof: Infeasible, request: Request, run: Run) -> Infeasible:

@@ -47,6 +47,8 @@ def takes_of(request, retailer, offer):
     "changes",
     [
         {f"{DEALS}.offers.0.length": {"min": 2, "max": 9}, "instance.rules.min_units": 100},
+        {f"{DEALS}.under_way": {"offer": "price cut", "periods": 1}, f"{OWN}.deals": {"offers": [{"id": "cut"}]}},
+        {f"{OWN}.deals": {"offers": [{"id": "cut"}], "under_way": {"offer": "cut", "periods": 2}}},
         {"instance.contract.taken": [0, 0.1, 0, -0.2, 0, 0], f"{OWN}.taken": [0.3] * 6},
         {"instance.contract.taken": 0.1, f"{OWN}.taken": 0, "instance.contract.margin_after_season": -5},
         {f"{DEALS}.max_changes_from_baseline": 2, f"{OWN}.deals": {"offers": [{"id": "Leaflet"}]}},

@@ -20,6 +20,7 @@ _MOVES_AT_ONCE = 50_000
 class _Rules(NamedTuple):
     allowed: Flags  # [series, period, deal]
     lengths: Ints  # [series, deal, least or most]
+    under_way: Ints  # [series, the deal or its periods so far]
     min_gap: Ints  # [series], as is the next
     max_periods: Ints
     today: Ints  # [series, period]
@@ -60,7 +61,14 @@ class Annealer:
         self.last = layout.today  # where the last search ended, whether or not that keeps the rows
         allowed, by_node = layout.allowed & (most_left > -np.inf), problem.matrix.tocsc()
         self._rules = _Rules(
-            allowed, layout.lengths, layout.min_gap, layout.max_periods, layout.today, _partners(layout, random), scale
+            allowed,
+            layout.lengths,
+            layout.under_way,
+            layout.min_gap,
+            layout.max_periods,
+            layout.today,
+            _partners(layout, random),
+            scale,
         )
         fixed, slope = (
             np.concatenate([value[..., None], quantities], axis=-1).reshape(series * periods, deals, -1)
@@ -211,6 +219,11 @@ def _change_an_event(rules: _Rules, series: int, trial: Ints, draw: Floats) -> N
         for t in range(anywhere, min(anywhere + 1 + int(draw[5] * 8), periods)):
             trial[t] = rules.today[series, t]
         return
+    going = rules.under_way[series, 0]
+    if going > 0 and kind > 0.92:  # let it go on for another while
+        longest = min(rules.lengths[series, going, 1], periods)
+        _place(rules, series, trial, going, 0, int(draw[6] * (longest + 1)), draw[7])
+        return
     deal = trial[first] if first < stop and draw[5] < 0.5 and kind > 0.25 else 1 + int(draw[5] * 2 % 1 * offers)
     least, most = rules.lengths[series, deal, 0], min(rules.lengths[series, deal, 1], periods)
     length = (
@@ -284,10 +297,11 @@ def _place(rules: _Rules, series: int, calendar: Ints, deal: int, first: int, le
 
 @inner
 def _is_allowed(rules: _Rules, series: int, calendar: Ints) -> bool:
-    gap, first, free_from = rules.min_gap[series], 0, 0
-    for t in range(len(calendar)):
-        deal = calendar[t]
-        if not rules.allowed[series, t, deal]:
+    gap, going, first = rules.min_gap[series], rules.under_way[series, 0], -rules.under_way[series, 1]
+    free_from = first
+    for t in range(-1 if going else 0, len(calendar)):
+        deal = going if t < 0 else calendar[t]
+        if t >= 0 and not rules.allowed[series, t, deal]:
             return False
         if t + 1 < len(calendar) and calendar[t + 1] == deal:
             continue

@@ -38,8 +38,7 @@ class Chains(NamedTuple):
         dips[links["series"][is_dip], links["deal"][is_dip], links["after"][is_dip] - 1] = links["share"][is_dip]
         graphs, lags = [], np.zeros(len(dips), dtype=np.int64)
         for series, own in enumerate(dips):
-            lengths = tuple(layout.event_lengths(series))
-            graph, lags[series] = _graph(lengths, int(layout.min_gap[series]), periods, own[1 : 1 + len(lengths)])
+            graph, lags[series] = _graph(layout, series, own[1:])
             graphs.append(graph)
         ends = np.cumsum([[0, 0], *([len(graph.transitions), len(graph.may_end)] for graph in graphs)], axis=0)
         spans = np.column_stack([ends[:-1, 0], ends[1:, 0], ends[:-1, 1], ends[1:, 1]])
@@ -52,11 +51,12 @@ class Chains(NamedTuple):
         return _solve_chains(self, nodes, temperature, np.empty((2, periods + 1, states)))
 
 
-def _graph(lengths: tuple[range, ...], gap: int, periods: int, dips: Floats) -> tuple[EventGraph, int]:
+def _graph(layout: Layout, series: int, dips: Floats) -> tuple[EventGraph, int]:
+    lengths, gap, periods = tuple(layout.event_lengths(series)), int(layout.min_gap[series]), layout.periods
     lags = int(np.flatnonzero(dips.any(axis=0)).max(initial=-1)) + 1
     while lags and _states(lengths, gap, periods, lags) > tuning.MOST_CHAIN_STATES:
         lags -= 1
-    return EventGraph.of(lengths, gap, periods, dips[:, :lags].tolist()), lags
+    return EventGraph.of(lengths, gap, periods, tuple(layout.under_way[series].tolist()), dips[:, :lags].tolist()), lags
 
 
 @cache
@@ -65,7 +65,7 @@ def _states(lengths: tuple[range, ...], gap: int, periods: int, lags: int) -> in
     if lags and (fewer := _states(lengths, gap, periods, lags - 1)) > tuning.MOST_CHAIN_STATES:
         return fewer
     dips = 1 / np.sqrt(2 + np.arange(len(lengths) * lags)).reshape(len(lengths), lags)
-    return len(EventGraph.of(lengths, gap, periods, dips.tolist()).may_end)
+    return len(EventGraph.of(lengths, gap, periods, dips=dips.tolist()).may_end)
 
 
 class Groups(NamedTuple):

@@ -23,6 +23,7 @@ class Layout(Stored):
     outside: Array  # [series, period]: the share that deals outside the request take
     margin_after_season: Array
     lengths: Array  # [series, deal, least or most]; 0 for a deal that is no offer
+    under_way: Array  # [series, the deal or its periods so far]
     min_gap: Array
     max_periods: Array
     max_changes: Array
@@ -47,6 +48,7 @@ class Layout(Stored):
             outside=np.array([np.full(periods, account.contract.taken, dtype=float) for account in accounts]),
             margin_after_season=np.array([account.contract.margin_after_season for account in accounts]),
             lengths=lengths,
+            under_way=np.array([account.under_way for account in accounts], dtype=np.int64),
             min_gap=np.array([min(account.deals.min_gap, periods) for account in accounts]),
             max_periods=np.concatenate([each.max_periods for each in calendars]),
             max_changes=np.concatenate([each.max_changes for each in calendars]),
