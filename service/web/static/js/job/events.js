@@ -13,7 +13,7 @@ export function EventsCard({ path, plan, table, currency }) {
   if (!table) return null;
   const action = html`
     <div class="row">
-      ${table.rows.some(({ calendar }) => calendar !== "plan") && html`<${Switch} label="Which calendar" options=${names} value=${wanted} onChange=${choose} />`}
+      ${plan.baseline?.events?.length > 0 && html`<${Switch} label="Which calendar" options=${names} value=${wanted} onChange=${choose} />`}
       <${SaveButton} save=${() => download(`${path}/events`, "events.csv")}>Download the events<//>
     </div>`;
   return html`

@@ -31,7 +31,7 @@ export function Headline({ plan: { profit, quality, uplift, against, warnings, e
         <//>`}
       ${sellsNothing
         ? html`<${Figure} label="How close to the best" value="Nothing sells" tone="loss">Check the input, as the warning says.<//>`
-        : html`<${Closeness} quality=${quality} evidence=${evidence} currency=${currency} shared=${shared} />`}
+        : html`<${Closeness} quality=${uplift ? quality : { ...quality, gap_to_uplift: null }} evidence=${evidence} currency=${currency} shared=${shared} />`}
     <//>`;
 }
 

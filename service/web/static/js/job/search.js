@@ -12,6 +12,12 @@ export const WAITING_FOR = {
   warming_up: "Loading the solver. On a new server this takes some 20 seconds, once, outside your time limit.",
 };
 
+export const SEARCHING = {
+  calendar: "Choosing the deals, with what each takes from other periods, retailers and products.",
+  bound: "Proving how much any other plan could earn.",
+  branch_and_bound: "Going through the choices that are left, to close the last of the gap.",
+};
+
 const isDrawable = (points) => points.some((point) => point.manufacturer_profit != null || point.upper_bound != null);
 
 const Convergence = ({ points, currency, until }) => html`
@@ -42,6 +48,7 @@ export function LiveSearch({ progress, points, options, currency, hasTotal = tru
         ${isDrawable(points)
           ? html`<${Convergence} points=${points} currency=${currency} until=${seconds} />`
           : html`<${Waiting}>${WAITING_FOR[progress.phase] ?? "Looking for a first plan."}<//>`}
+        ${!children && SEARCHING[progress.phase] && html`<p class="muted small">${SEARCHING[progress.phase]}</p>`}
       <//>`}`;
 }
 

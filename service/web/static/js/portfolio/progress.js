@@ -1,20 +1,19 @@
 // What a running portfolio is doing.
 import { Spinner } from "../components/icon.js";
 import { Card } from "../components/layout.js";
-import { LiveSearch, WAITING_FOR } from "../job/search.js";
+import { LiveSearch, SEARCHING, WAITING_FOR } from "../job/search.js";
 import { count, fixed } from "../lib/format.js";
 import { commonTo } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 const DOING = {
   ...WAITING_FOR,
+  ...SEARCHING,
   starting: "Making a plain plan for each product, so that there is one whenever it stops.",
   baseline: "Working out what today's prices earn, to compare with.",
   introducing: "Finding the best plan for each product by itself.",
   pricing: "Finding out which products earn most from the lines and the budget.",
   fitting: "Fitting the products' plans within the shared limits.",
-  calendar: "Choosing all products' deals together, with what they take from each other.",
-  bound: "Proving how much any other calendar of deals could earn.",
   jointly: "Planning all products at once, to close the last of the gap.",
   products: "Planning each product by itself, since they share nothing.",
   writing: "Checking and writing out each product's plan.",
