@@ -1,6 +1,6 @@
 """Every format in and out. Spreadsheet and numerical libraries load when they are used, not on import."""
 
-from interchange.body import read_body, read_job_or_portfolio
+from interchange.body import read_body, read_job_or_portfolio, read_study
 from interchange.downloads import (
     Download,
     PlanFormat,
@@ -54,6 +54,7 @@ __all__ = [
     "read_job_or_portfolio",
     "read_replan",
     "read_season",
+    "read_study",
     "write_deal_calendar",
     "write_hedge",
     "write_history_template",

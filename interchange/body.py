@@ -11,6 +11,7 @@ from interchange.signatures import is_workbook
 from interchange.values.tidying import parse_leniently, spelling_of_json
 from solver_core.schema import InvalidInput, PortfolioRequest, Request
 from solver_core.schema.base import ModelT
+from solver_core.studies.request import AnyStudy, PortfolioStudyRequest, StudyRequest
 
 
 def read_body(
@@ -47,10 +48,22 @@ def read_job_or_portfolio(
     return _from_json(PortfolioRequest, data) if is_portfolio(data) else _from_json(Request, data)
 
 
+def read_study(
+    body: bytes, *, content_type: str | None = None, content_encoding: str | None = None, max_bytes: int = MAX_BYTES
+) -> AnyStudy:
+    """As `read_body`, for a study of one product or of a portfolio."""
+    body = decompress(body, content_encoding, max_bytes)
+    if is_workbook(body):
+        return read_body(StudyRequest, body, max_bytes=max_bytes)
+    text = decode(body, content_type)
+    data = load_json(text, MAX_PORTFOLIO_VALUES if '"products"' in text else MAX_REQUEST_VALUES)
+    return _from_json(PortfolioStudyRequest, data) if is_portfolio(data) else _from_json(StudyRequest, data)
+
+
 def _from_json(model: type[ModelT], data: Any) -> ModelT:
     if is_plan(data):
         raise InvalidInput.at("", "This is a plan that was made here. To plan it again, send its request instead.")
-    if model is PortfolioRequest:
+    if issubclass(model, PortfolioRequest):
         if is_job(data):
             raise InvalidInput.at("products", NOT_A_PORTFOLIO)
         check_size_of(data)

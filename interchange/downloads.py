@@ -122,11 +122,12 @@ def write_hedge(plan: Plan, instance: Instance, format: PlanFormat) -> Download:
     return _download(planned, csv_of([table]) if format == "csv" else workbook_of(table), f"hedge.{format}")
 
 
-def write_study(result: StudyResult, instance: Instance) -> Download:
+def write_study(result: StudyResult, instance: Instance | PortfolioRequest) -> Download:
     """A study's result as a workbook for people."""
     from interchange.workbooks.study_writer import study_workbook
 
-    return Download(study_workbook(result, instance), XLSX, filename(instance.sku, f"{result.kind}-study.xlsx"))
+    subject = instance.sku if isinstance(instance, Instance) else instance.name
+    return Download(study_workbook(result, instance), XLSX, filename(subject, f"{result.kind}-study.xlsx"))
 
 
 def plan_file(planned: Planned, format: PlanFormat) -> Download:

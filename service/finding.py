@@ -46,6 +46,13 @@ def _own_product(gateway: TheGateway, portfolio: OwnPortfolio, sku: Annotated[Te
     raise Refusal(404, "not_found", "This portfolio has no product with this SKU. Its request lists those that it has.")
 
 
+def refuse_a_cell(subject: str, record: JobRecord | PortfolioRecord) -> None:
+    """It cannot be deleted by itself."""
+    if record.study_id:
+        detail = f"This {subject} is a row of study {record.study_id}."
+        raise Refusal(409, "part_of_study", detail, remedy=f"Delete the study, which deletes all its {subject}s.")
+
+
 def checked_id(id: str) -> str:
     if not re.fullmatch(r"[0-9a-fA-F-]{36}", id):
         raise NotFound

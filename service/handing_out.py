@@ -21,7 +21,7 @@ from solver_core.schema import PortfolioRequest, Request
 from solver_core.schema.input_warnings import has_current_warnings
 from storage import documents, lookups
 from storage.packing import Kind, Stored
-from storage.records import JobRecord, PortfolioRecord, ProductRecord, SolveRecord, Status
+from storage.records import PortfolioRecord, ProductRecord, SolveRecord, Status
 from storage.tables import job_documents, portfolio_documents, product_documents
 
 _CHUNK_BYTES = 2**20
@@ -39,7 +39,7 @@ class JobDocuments:
 
     @property
     def is_in_study(self) -> bool:
-        return isinstance(self.record, JobRecord) and self.record.study_id is not None
+        return self.record.study_id is not None
 
     def not_yet(self) -> Response | None:
         """The 202, while the plan is pending. Raises the 409 where there will be none."""

@@ -49,6 +49,7 @@ def portfolio_view(portfolio: PortfolioRecord, base_url: str, settings: GatewayS
     return views.Portfolio(
         **_shared(portfolio),
         product_count=portfolio.product_count,
+        study_id=portfolio.study_id,
         progress=progress,
         error=views.JobError(**portfolio.error) if portfolio.error else None,
         links=_links(views.PortfolioLinks, f"{base_url}/portfolios/{portfolio.id}"),
@@ -56,7 +57,8 @@ def portfolio_view(portfolio: PortfolioRecord, base_url: str, settings: GatewayS
 
 
 def study_view(study: StudyRecord, base_url: str) -> views.Study:
-    links = _links(views.StudyLinks, f"{base_url}/studies/{study.id}", jobs=f"{base_url}/jobs?study_id={study.id}")
+    cells = {name: f"{base_url}/{name}?study_id={study.id}" for name in ("jobs", "portfolios")}
+    links = _links(views.StudyLinks, f"{base_url}/studies/{study.id}", **cells)
     counts = dict(study.counts.items(), total=sum(study.counts.values()))
     own = {"sku": study.sku, "kind": study.kind, "counts": counts, "links": links}
     return views.Study.model_validate(_shared(study) | own)

@@ -8,7 +8,7 @@ from anyio import sleep, to_thread
 from service.gateway import Gateway
 from storage import cancelling
 from storage.database import Database
-from storage.records import PortfolioRecord, RecordT
+from storage.records import RecordT
 
 _PATIENCE_SECONDS = 1.75  # a worker that is alive answers sooner
 _WIND_UP_SECONDS = 5.0
@@ -25,13 +25,11 @@ async def cancel(database: Database, record: RecordT, look_again: Callable[[], R
     return record
 
 
-async def wind_up(
-    gateway: Gateway, portfolio: PortfolioRecord, look_again: Callable[[], PortfolioRecord]
-) -> PortfolioRecord:
-    """It is never ended by force: its best plan is not stored until workers have written it out."""
-    if not portfolio.pending:
-        return portfolio
-    gateway.announce(await to_thread.run_sync(cancelling.wind_up, gateway.database, portfolio.id))
+async def wind_up(gateway: Gateway, record: RecordT, look_again: Callable[[], RecordT]) -> RecordT:
+    """A portfolio is never ended by force: its best plan is not stored until workers have written it out."""
+    if not record.pending:
+        return record
+    gateway.announce(await to_thread.run_sync(cancelling.wind_up, gateway.database, record.id))
     return await _await_end(look_again, time.monotonic() + _WIND_UP_SECONDS)
 
 

@@ -66,9 +66,9 @@ class Submitter:
         return await self._store("study", heading, submit, cells=len(study.cells))
 
     async def submit_portfolio(self, body: Payload) -> Receipt[PortfolioRecord]:
-        heading, work, by_sku = await self._converted(incoming.portfolio, body, body.portfolio_size, portfolios)
-        submit = partial(submissions.submit_portfolio, work=work, by_sku=by_sku)
-        return await self._store("portfolio", heading, submit, products=len(by_sku))
+        heading, work = await self._converted(incoming.portfolio, body, body.portfolio_size, portfolios)
+        submit = partial(submissions.submit_portfolio, work=work)
+        return await self._store("portfolio", heading, submit, products=len(work.by_sku or {}))
 
     def first_submitted(self, table: sa.Table) -> str | None:
         """The id of what this key first made. A repeat gets that, even if what it names has been deleted since."""

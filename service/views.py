@@ -21,7 +21,7 @@ class Submitted(BaseModel):
     status: Status = about("queued and running are pending; the others are final.", "running")
     reference: str | None = about("The caller's own key.", "PO-2027-0042")
     name: str | None = about(
-        "The instance's or the portfolio's; in a study's job, what was varied.", "Spring rain jacket"
+        "The instance's or the portfolio's; in a study's cell, what was varied.", "Spring rain jacket"
     )
     created_at: datetime = about("When it was accepted, in UTC.", "2027-01-04T08:00:00Z")
     started_at: datetime | None = about("When work, or a job's latest attempt, began.", "2027-01-04T08:00:01Z")
@@ -77,15 +77,15 @@ class Job(Submitted):
 
 
 class Counts(BaseModel):
-    """A study's jobs by status."""
+    """A study's cells by status."""
 
-    total: int = about("Jobs.", 90)
-    queued: int = about("Jobs.", 40, default=0)
-    running: int = about("Jobs.", 2, default=0)
-    succeeded: int = about("Jobs.", 45, default=0)
-    infeasible: int = about("Jobs.", 3, default=0)
-    failed: int = about("Jobs.", 0, default=0)
-    cancelled: int = about("Jobs.", 0, default=0)
+    total: int = about("Cells.", 90)
+    queued: int = about("Cells.", 40, default=0)
+    running: int = about("Cells.", 2, default=0)
+    succeeded: int = about("Cells.", 45, default=0)
+    infeasible: int = about("Cells.", 3, default=0)
+    failed: int = about("Cells.", 0, default=0)
+    cancelled: int = about("Cells.", 0, default=0)
 
 
 class StudyLinks(BaseModel):
@@ -95,11 +95,15 @@ class StudyLinks(BaseModel):
     result: str = about("Its result.", f"{_STUDY}/result")
     request: str = about("What was submitted.", f"{_STUDY}/request")
     jobs: str = about("Its jobs.", "https://omniprice.example/jobs?study_id=" + _STUDY.rpartition("/")[2])
+    portfolios: str = about(
+        "Its portfolios, if it is a study of one.",
+        "https://omniprice.example/portfolios?study_id=" + _STUDY.rpartition("/")[2],
+    )
     cancel: str = about("POST here to stop it.", f"{_STUDY}/cancel")
 
 
 class Study(Submitted):
-    """Many jobs, and their comparison. It has failed only if no cell has a plan or a proof that there is none."""
+    """Many plans, compared. It has failed only if no cell has a plan or a proof that there is none."""
 
     sku: str | None = about("The instance's.", "RJ-200")
     kind: Kind = about("As requested.", "contract")
@@ -136,6 +140,7 @@ class Portfolio(Submitted):
     """Many products on their way to one plan."""
 
     product_count: int = about("As requested.", 200)
+    study_id: str | None = about("The study that it is a cell of.", _STUDY.rpartition("/")[2])
     progress: PortfolioProgress
     error: JobError | None
     links: PortfolioLinks

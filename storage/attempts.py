@@ -88,12 +88,18 @@ def claim_next(database: Database, lease_seconds: float, max_running: int | None
             if max_running and _count_running(connection, tenant) >= max_running:
                 continue
             if row := connection.execute(take).first():
-                for table, id in ((studies, row.study_id), (portfolios, row.portfolio_id)):
-                    if id:
-                        waiting = sa.update(table).where(table.c.id == id, table.c.status == "queued")
-                        connection.execute(waiting.values(status="running", started_at=now()))
+                study_id = row.study_id
+                if row.portfolio_id:
+                    study_id = connection.scalar(_start(portfolios, row.portfolio_id).returning(portfolios.c.study_id))
+                if study_id:
+                    connection.execute(_start(studies, study_id))
                 return Claim(*row)
     return None
+
+
+def _start(table: sa.Table, id: str) -> sa.Update:
+    waiting = sa.update(table).where(table.c.id == id, table.c.status == "queued")
+    return waiting.values(status="running", started_at=now())
 
 
 def heartbeat(database: Database, claim: Claim, news: News, lease_seconds: float) -> bool:

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from storage import counters, outbox, steps
 from storage.clock import now
 from storage.records import NO_PLAN_FOUND, PENDING, Cause, Status
-from storage.tables import jobs, portfolio_documents, portfolios, studies
+from storage.tables import cells, jobs, portfolio_documents, portfolios, studies
 
 _ADVANCE_FAILED = "The step that coordinates the products failed, so neither the portfolio nor any product has a plan."
 
@@ -34,8 +34,8 @@ def end_jobs(
     ended = connection.execute(end.returning(jobs)).mappings().all()
     if ended and ended[0].step:
         return _close_steps(connection, ended, status, cause)
-    for study_id, cells in sorted(Counter(job.study_id for job in ended if job.study_id).items()):
-        _close_cells(connection, study_id, cells)
+    for study_id, count in sorted(Counter(job.study_id for job in ended if job.study_id).items()):
+        _close_cells(connection, study_id, count)
     amounts: dict[counters.Key, float] = {("jobs_finished", status): len(ended)} if ended else {}
     for job in ended:
         outbox.announce(connection, "job", job)
@@ -61,7 +61,10 @@ def end_portfolio(
         .values(status=status, finished_at=now(), phase=None, error=cause.document() if cause else None)
         .values(best_profit=plan_profit, plan_profit=plan_profit)
     )
-    outbox.announce(connection, "portfolio", connection.execute(end.returning(portfolios)).mappings().one())
+    ended = connection.execute(end.returning(portfolios)).mappings().one()
+    if ended.study_id:
+        _close_cells(connection, ended.study_id, 1)
+    outbox.announce(connection, "portfolio", ended)
     counters.add(connection, {("portfolios_finished", status): 1})
 
 
@@ -89,7 +92,7 @@ def _close_cells(connection: sa.Connection, study_id: str, count: int) -> None:
     study = connection.execute(count_down.returning(studies.c.open_cells, studies.c.cancel_requested)).one()
     if study.open_cells:
         return
-    outcomes = set(connection.scalars(sa.select(jobs.c.status).where(jobs.c.study_id == study_id).distinct()))
+    outcomes = set(connection.scalars(sa.select(cells.c.status).where(cells.c.study_id == study_id).distinct()))
     status: Status
     if study.cancel_requested or outcomes == {"cancelled"}:
         status = "cancelled"

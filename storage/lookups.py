@@ -1,7 +1,7 @@
 """Finding jobs, studies and portfolios. Every query that starts from a caller's input is scoped to its tenant."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any
@@ -13,7 +13,17 @@ from storage.clock import now
 from storage.database import Database
 from storage.packing import Stored
 from storage.records import CellRecord, JobRecord, NotFound, PortfolioRecord, ProductRecord, Record, Status, StudyRecord
-from storage.tables import IS_JOB, job_documents, jobs, portfolios, product_documents, products, studies
+from storage.tables import (
+    IS_JOB,
+    cells,
+    job_documents,
+    jobs,
+    portfolio_documents,
+    portfolios,
+    product_documents,
+    products,
+    studies,
+)
 from storage.text import search_words
 
 
@@ -89,15 +99,18 @@ def first_with_key(database: Database, table: sa.Table, tenant: str, idempotency
 def list_jobs(
     database: Database, search: Search, study_id: str | None, standalone: bool, parent_id: str | None = None
 ) -> list[JobRecord]:
-    query = search.narrow(_JOBS, jobs)
-    if study_id is not None:
-        query = query.where(jobs.c.study_id == study_id)
+    query = search.narrow(_JOBS, jobs).where(*_by_study(jobs, study_id, standalone))
     if parent_id is not None:
         query = query.where(jobs.c.parent_id == parent_id)
-    if standalone:
-        query = query.where(jobs.c.cell == 0)
     with database.statements() as connection:
         return [JobRecord(**row) for row in connection.execute(query).mappings()]
+
+
+def _by_study(table: sa.Table, study_id: str | None, standalone: bool) -> Iterator[sa.ColumnElement[bool]]:
+    if study_id is not None:
+        yield table.c.study_id == study_id
+    if standalone:
+        yield table.c.study_id.is_(None)
 
 
 def find_study(database: Database, tenant: str, study_id: str) -> StudyRecord:
@@ -117,25 +130,22 @@ def list_studies(database: Database, search: Search) -> list[StudyRecord]:
 
 
 def cells_of(database: Database, study: StudyRecord) -> list[CellRecord]:
-    """The study's jobs in order. Those that ended with a plan have its digest."""
-    digest = (
-        (job_documents.c.owner_id == jobs.c.id)
-        & (job_documents.c.kind == "digest")
-        & jobs.c.status.in_(["succeeded", "cancelled"])
-    )
+    """In order. Those that ended with a plan have its digest."""
+    table, stored = (portfolios, portfolio_documents) if study.of_portfolios else (jobs, job_documents)
+    has_plan = table.c.status.in_(["succeeded", "cancelled"])
     query = (
-        sa.select(jobs.c.id, jobs.c.status, jobs.c.error, job_documents.c.format_version, job_documents.c.body)
-        .outerjoin_from(jobs, job_documents, digest)
-        .where(jobs.c.study_id == study.id)
-        .order_by(jobs.c.cell)
+        sa.select(table.c.id, table.c.status, table.c.error, stored.c.format_version, stored.c.body)
+        .outerjoin_from(table, stored, (stored.c.owner_id == table.c.id) & (stored.c.kind == "digest") & has_plan)
+        .where(table.c.study_id == study.id)
+        .order_by(table.c.cell)
     )
     with database.statements() as connection:
         rows = connection.execute(query).all()
     if not rows:
         raise NotFound
     return [
-        CellRecord(job_id, status, error, Stored(version, body).unpack() if body else None)
-        for job_id, status, error, version, body in rows
+        CellRecord(id, study.of_portfolios, status, error, Stored(version, body).unpack() if body else None)
+        for id, status, error, version, body in rows
     ]
 
 
@@ -151,9 +161,13 @@ def read_portfolio(connection: sa.Connection, tenant: str, portfolio_id: str) ->
     raise NotFound
 
 
-def list_portfolios(database: Database, search: Search) -> list[PortfolioRecord]:
+def list_portfolios(
+    database: Database, search: Search, study_id: str | None = None, standalone: bool = False
+) -> list[PortfolioRecord]:
     """A SKU finds those that hold this product."""
-    query = replace(search, sku=None).narrow(_PORTFOLIOS, portfolios)
+    query = (
+        replace(search, sku=None).narrow(_PORTFOLIOS, portfolios).where(*_by_study(portfolios, study_id, standalone))
+    )
     if search.sku is not None:
         query = query.where(sa.exists().where(products.c.portfolio_id == portfolios.c.id, products.c.sku == search.sku))
     with database.statements() as connection:
@@ -191,10 +205,11 @@ def _with_counts(connection: sa.Connection, query: sa.Select[*tuple[object, ...]
     counts: dict[str, dict[Status, int]] = defaultdict(dict)
     rows: Sequence[sa.RowMapping] = connection.execute(query).mappings().all()
     by_status = (
-        sa.select(jobs.c.study_id, jobs.c.status, sa.func.count())
-        .where(jobs.c.study_id.in_([row.id for row in rows]))
-        .group_by(jobs.c.study_id, jobs.c.status)
+        sa.select(cells.c.study_id, cells.c.is_portfolio, cells.c.status, sa.func.count())
+        .where(cells.c.study_id.in_([row.id for row in rows]))
+        .group_by(cells.c.study_id, cells.c.is_portfolio, cells.c.status)
     )
-    for study_id, status, count in connection.execute(by_status):
-        counts[study_id][status] = count
-    return [StudyRecord(**row, counts=counts[row.id]) for row in rows]
+    of_portfolios: dict[str, bool] = defaultdict(bool)
+    for study_id, is_portfolio, status, count in connection.execute(by_status):
+        counts[study_id][status], of_portfolios[study_id] = count, is_portfolio
+    return [StudyRecord(**row, counts=counts[row.id], of_portfolios=of_portfolios[row.id]) for row in rows]

@@ -1,5 +1,6 @@
 """Jobs, studies and portfolios as the rest of the program sees them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal, Self, TypeVar
@@ -41,6 +42,7 @@ class Work:
     request: Document
     time_limit: float
     name: str | None
+    by_sku: Mapping[str, Document] | None = None  # of a portfolio: each product's request, in order
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ class SolveRecord(Record):
     heartbeat_at: datetime | None
     active_at: datetime | None
     error: dict[str, str] | None
+    study_id: str | None
     read_at: datetime
     has_workers: bool
 
@@ -81,7 +84,6 @@ class SolveRecord(Record):
 
 @dataclass(frozen=True)
 class JobRecord(SolveRecord):
-    study_id: str | None
     parent_id: str | None
     callback_url: str | None
     attempt: int
@@ -111,11 +113,13 @@ class ProductRecord:
 class StudyRecord(Record):
     kind: str
     counts: dict[Status, int]
+    of_portfolios: bool
 
 
 @dataclass(frozen=True)
 class CellRecord:
-    job_id: str
+    id: str  # of its job or its portfolio
+    is_portfolio: bool
     status: Status
     error: dict[str, str] | None
     digest: bytes | None

@@ -1,6 +1,5 @@
 """Deleting what is old, in short transactions, so that the queue goes on meanwhile."""
 
-from collections.abc import Callable
 from datetime import datetime
 
 import sqlalchemy as sa
@@ -14,13 +13,13 @@ _BATCH = 200
 
 
 def purge(database: Database, older_than_days: float) -> tuple[int, int, int]:
-    """How many single jobs, studies and portfolios were deleted. A study's jobs go only with it."""
+    """How many single jobs, studies and portfolios were deleted. A study's cells go only with it."""
     cutoff = now(-older_than_days * 86_400)
     with database.room_to_delete():
         database.require_current_schema()
         job_count = _purge_jobs(database, cutoff)
-        study_count = _purge_one_by_one(database, cutoff, studies, cancelling.delete)
-        return job_count, study_count, _purge_one_by_one(database, cutoff, portfolios, cancelling.delete_portfolio)
+        study_count = _purge_one_by_one(database, cutoff, studies)
+        return job_count, study_count, _purge_one_by_one(database, cutoff, portfolios, portfolios.c.study_id.is_(None))
 
 
 def _purge_jobs(database: Database, cutoff: sa.ColumnElement[datetime]) -> int:
@@ -34,10 +33,10 @@ def _purge_jobs(database: Database, cutoff: sa.ColumnElement[datetime]) -> int:
 
 
 def _purge_one_by_one(
-    database: Database, cutoff: sa.ColumnElement[datetime], table: sa.Table, delete: Callable[[Database, str], None]
+    database: Database, cutoff: sa.ColumnElement[datetime], table: sa.Table, *only: sa.ColumnElement[bool]
 ) -> int:
     with database.statements() as connection:
-        old = connection.scalars(sa.select(table.c.id).where(table.c.finished_at < cutoff)).all()
+        old = connection.scalars(sa.select(table.c.id).where(table.c.finished_at < cutoff, *only)).all()
     for id in old:
-        delete(database, id)
+        cancelling.delete(database, id)
     return len(old)

@@ -25,6 +25,7 @@ class Standing:
     elapsed: float
     cancel_requested: bool
     failure: Cause | None  # of an earlier advance
+    is_in_study: bool
 
 
 @dataclass(frozen=True)
@@ -63,21 +64,22 @@ class Conclusion:
     summary: Document
     profit: float
     products: Sequence[ProductEnd]  # in the request's order
+    digest: Document | None = None  # for its study
 
 
 def standing_of(database: Database, claim: Claim) -> Standing:
     """Its clock goes on from the latest time at which any step has ended, so waiting uses up no time limit."""
     last_end = sa.select(sa.func.max(jobs.c.finished_at)).where(jobs.c.portfolio_id == claim.portfolio_id)
-    own = portfolios.c.elapsed, portfolios.c.cancel_requested, portfolios.c.error
+    own = portfolios.c.elapsed, portfolios.c.cancel_requested, portfolios.c.error, portfolios.c.study_id
     query = sa.select(*own, last_end.scalar_subquery(), now())
     with database.statements() as connection:
         row = connection.execute(query.where(portfolios.c.id == claim.portfolio_id)).first()
     if row is None:
         raise NotFound
-    elapsed, cancel_requested, error, ended_at, read_at = row
+    elapsed, cancel_requested, error, study_id, ended_at, read_at = row
     pause = (read_at - ended_at).total_seconds() if ended_at else 0.0
     failure = Cause.of(ProductError(**error)) if error else None
-    return Standing(elapsed + min(max(pause, 0.0), _HANDOVER_SECONDS), cancel_requested, failure)
+    return Standing(elapsed + min(max(pause, 0.0), _HANDOVER_SECONDS), cancel_requested, failure, bool(study_id))
 
 
 def documents_of(database: Database, claim: Claim) -> dict[str, Stored]:
@@ -135,6 +137,7 @@ def conclude(database: Database, claim: Claim, news: News, report: Report, end: 
         ]
         connection.execute(sa.update(products).where(products.c.id == sa.bindparam("which")), rows)
         documents.write(connection, product_documents, [(id, its.plan) for id, its in ends.items() if its.plan])
+        documents.write(connection, portfolio_documents, [(portfolio.id, end.digest)] if end.digest else [])
         end_portfolio(connection, portfolio.id, end.status, plan_profit=end.profit)
 
 

@@ -1,7 +1,7 @@
 """New jobs, studies and portfolios. Once one of these functions returns, the work is committed."""
 
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Generic
 
@@ -14,6 +14,8 @@ from storage.packing import Document
 from storage.records import PENDING, JobRecord, PortfolioRecord, RecordT, StudyRecord, Work
 from storage.tables import IS_JOB, jobs, portfolios, products, studies
 from storage.text import searchable
+
+_New = tuple[dict[str, Any], Work]  # with the columns that its work does not give
 
 
 class KeyReused(Exception):
@@ -69,35 +71,27 @@ def submit_job(
 def submit_study(
     database: Database, submission: Submission, kind: str, request: Document, cells: Sequence[Work], max_queued: int
 ) -> Receipt[StudyRecord]:
-    study_id, job_ids = str(uuid.uuid4()), [str(uuid.uuid4()) for _ in cells]
+    study_id = str(uuid.uuid4())
     shared = {name: getattr(submission, name) for name in ("tenant", "sku", "request_id")} | {"study_id": study_id}
+    new = [(shared | {"id": str(uuid.uuid4()), "cell": place}, work) for place, work in enumerate(cells, 1)]
     with database.transaction() as connection:
         if earlier := _admit(connection, studies, submission, len(cells), max_queued):
             return Receipt(lookups.read_study(connection, submission.tenant, earlier), [])
         study = _with_search_text(asdict(submission)) | {"id": study_id, "kind": kind, "open_cells": len(cells)}
         connection.execute(sa.insert(studies).values(**study, status="queued", created_at=now()))
         documents.write(connection, tables.study_documents, [(study_id, request)])
-        _insert_jobs(connection, [({**shared, "id": job_ids[i], "cell": i + 1}, work) for i, work in enumerate(cells)])
-        return Receipt(lookups.read_study(connection, submission.tenant, study_id), job_ids)
+        queued = (_insert_portfolios if cells[0].by_sku else _insert_jobs)(connection, new)
+        return Receipt(lookups.read_study(connection, submission.tenant, study_id), queued)
 
 
 def submit_portfolio(
-    database: Database, submission: Submission, work: Work, by_sku: Mapping[str, Document], max_queued: int
+    database: Database, submission: Submission, work: Work, max_queued: int
 ) -> Receipt[PortfolioRecord]:
-    """`by_sku` has each product's request, in order."""
     id = str(uuid.uuid4())
-    rows = [{"id": f"{id}/{place}", "portfolio_id": id, "place": place, "sku": sku} for place, sku in enumerate(by_sku)]
     with database.transaction() as connection:
         if earlier := _admit(connection, portfolios, submission, 1, max_queued):
             return Receipt(lookups.read_portfolio(connection, submission.tenant, earlier), [])
-        own = _with_search_text(asdict(submission)) | {"product_count": len(rows), "time_limit": work.time_limit}
-        connection.execute(sa.insert(portfolios).values(**own, id=id, status="queued", created_at=now()))
-        documents.write(connection, tables.portfolio_documents, [(id, work.request)])
-        connection.execute(sa.insert(products), rows)
-        documents.write(
-            connection, tables.product_documents, [(f"{id}/{i}", own) for i, own in enumerate(by_sku.values())]
-        )
-        first_step = steps.count_down(connection, id, 0)
+        first_step = _insert_portfolios(connection, [({**asdict(submission), "id": id}, work)])
         return Receipt(lookups.read_portfolio(connection, submission.tenant, id), first_step)
 
 
@@ -127,10 +121,28 @@ def _places_taken(tenant: str) -> sa.Select[int]:
     return sa.select(waiting.scalar_subquery() + under_way.scalar_subquery())
 
 
-def _insert_jobs(connection: sa.Connection, new: Sequence[tuple[dict[str, Any], Work]]) -> None:
+def _insert_jobs(connection: sa.Connection, new: Sequence[_New]) -> list[str]:
+    """Gives the ids of what now waits in the queue, as does the next."""
+    _insert(connection, jobs, tables.job_documents, new)
+    return [columns["id"] for columns, _ in new]
+
+
+def _insert_portfolios(connection: sa.Connection, new: Sequence[_New]) -> list[str]:
+    counted = [(columns | {"product_count": len(work.by_sku or {})}, work) for columns, work in new]
+    _insert(connection, portfolios, tables.portfolio_documents, counted)
+    first_steps = []
+    for id, by_sku in ((columns["id"], work.by_sku or {}) for columns, work in new):
+        rows = [{"id": f"{id}/{i}", "portfolio_id": id, "place": i, "sku": sku} for i, sku in enumerate(by_sku)]
+        connection.execute(sa.insert(products), rows)
+        documents.write(connection, tables.product_documents, [(row["id"], by_sku[row["sku"]]) for row in rows])
+        first_steps += steps.count_down(connection, id, 0)
+    return first_steps
+
+
+def _insert(connection: sa.Connection, table: sa.Table, its_documents: sa.Table, new: Sequence[_New]) -> None:
     rows = [_with_search_text({**columns, "name": work.name, "time_limit": work.time_limit}) for columns, work in new]
-    connection.execute(sa.insert(jobs).values(status="queued", created_at=now()), rows)
-    documents.write(connection, tables.job_documents, [(columns["id"], work.request) for columns, work in new])
+    connection.execute(sa.insert(table).values(status="queued", created_at=now()), rows)
+    documents.write(connection, its_documents, [(columns["id"], work.request) for columns, work in new])
 
 
 def _with_search_text(row: dict[str, Any]) -> dict[str, Any]:

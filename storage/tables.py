@@ -1,6 +1,6 @@
 """The schema. A change here needs a migration; a test compares the two.
 
-Transactions lock rows in this order, and so cannot deadlock: pending jobs, studies or portfolios, counters.
+Transactions lock rows in this order, and so cannot deadlock: pending jobs, portfolios, studies, counters.
 """
 
 from typing import Any
@@ -85,8 +85,11 @@ portfolios = _submission_table(
     sa.Column("round", sa.Integer, nullable=False, default=0),
     sa.Column("tasks", sa.Integer, nullable=False, default=0),  # in this round
     sa.Column("open_tasks", sa.Integer, nullable=False, default=0),
+    sa.Column("study_id", AnyText),
+    sa.Column("cell", sa.Integer),  # its place in that study, from 1
     *_progress_columns(),
     sa.Index(None, "tenant", "status"),
+    sa.Index(None, "study_id", "cell"),
 )
 
 products = sa.Table(
@@ -130,6 +133,16 @@ job_documents = _document_table("job_documents", jobs)
 study_documents = _document_table("study_documents", studies)
 portfolio_documents = _document_table("portfolio_documents", portfolios)
 product_documents = _document_table("product_documents", products)
+
+# A study's cells are jobs, or else portfolios.
+cells = sa.union_all(
+    *(
+        sa.select(
+            *table.c["id", "study_id", "cell", "status", "error"], sa.literal(table is portfolios).label("is_portfolio")
+        )
+        for table in (jobs, portfolios)
+    )
+).subquery("cells")
 
 outbox = sa.Table(
     "outbox",

@@ -6,12 +6,19 @@ import queue
 import traceback
 
 import solver_core
-from solver_core.portfolios import advance, perform
+from solver_core.portfolios import Outcome, advance, perform
 from solver_core.runtime.children import ParentProcess, Send
 from solver_core.schema import parse
+from solver_core.studies import portfolio_digest
 from worker import messages
 from worker.messages import Ended
 from worker.reporter import Reporter
+
+
+def _digest_of(outcome: Outcome, request: bytes) -> bytes:
+    plans = (solver_core.Plan.model_validate_json(plan) if plan else None for plan in outcome.plans)
+    asked = parse(solver_core.PortfolioRequest, json.loads(request))
+    return portfolio_digest(outcome.summary, plans, asked).model_dump_json().encode()
 
 
 class Assignment:
@@ -50,12 +57,13 @@ class Assignment:
                 body = perform(task, elapsed=elapsed, should_stop=self._should_stop, threads=lambda: self.threads)
                 self._send(messages.Answer(body))
                 return self._should_stop()
-            case messages.Advance(request, state, answers, elapsed, slots, cancelled, gives_up):
-                self._send(
-                    advance(
-                        request, state, answers, elapsed=elapsed, slots=slots, cancelled=cancelled, gives_up=gives_up
-                    )
+            case messages.Advance(request, state, answers, elapsed, slots, cancelled, gives_up, is_in_study):
+                step = advance(
+                    request, state, answers, elapsed=elapsed, slots=slots, cancelled=cancelled, gives_up=gives_up
                 )
+                if step.outcome and is_in_study:
+                    self._send(messages.Answer(_digest_of(step.outcome, request)))
+                self._send(step)
         return False
 
     def _solve(self, text: bytes, reporter: Reporter) -> bool:

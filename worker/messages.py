@@ -30,6 +30,7 @@ class Advance:
     slots: int
     cancelled: bool
     gives_up: bool
+    is_in_study: bool = False  # a step with the outcome then comes after an `Answer`, with its digest
 
 
 Order = Solve | Perform | Advance

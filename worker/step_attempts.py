@@ -55,6 +55,7 @@ class TaskAttempt(_StepAttempt):
 class AdvanceAttempt(_StepAttempt):
     _trace: Stored | None = None
     _step: Step | None = None
+    _digest: Document | None = None
     _winding_up = False
     _failure: Cause | None = None  # of an earlier advance
 
@@ -72,11 +73,14 @@ class AdvanceAttempt(_StepAttempt):
             slots=max(min(slots, self._settings.max_running_jobs or slots), 1),
             cancelled=self._winding_up,
             gives_up=self._failure is not None,
+            is_in_study=standing.is_in_study,
         )
 
     def _keep(self, message: object) -> None:
         if isinstance(message, Step):
             self._step = message
+        elif isinstance(message, messages.Answer):
+            self._digest = Document.pack("digest", message.body)
 
     def _verdict_on(self, ended: messages.Ended) -> Verdict:
         if ended.how == "no_plan":
@@ -119,7 +123,11 @@ class AdvanceAttempt(_StepAttempt):
         ]
         packed = Document.pack("summary", to_json(summary))
         return rounds.Conclusion(
-            "cancelled" if self._winding_up else "succeeded", packed, summary.profit.manufacturer, products
+            "cancelled" if self._winding_up else "succeeded",
+            packed,
+            summary.profit.manufacturer,
+            products,
+            self._digest,
         )
 
 

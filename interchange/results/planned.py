@@ -32,6 +32,11 @@ class LeftOut:
     reason: str
 
 
+def _caveat(plan: Plan | PortfolioPlan, is_in_study: bool) -> str | None:
+    """On its baseline, beside which a retailer who loses by a study's terms would seem to gain."""
+    return _IN_A_STUDY if is_in_study and plan.baseline else None
+
+
 class PlannedProduct:
     def __init__(
         self, plan: Plan, instance: Instance, baseline: Baseline | None = None, is_in_study: bool = False
@@ -39,15 +44,10 @@ class PlannedProduct:
         self.plan, self.instance, self.baseline = with_current_warnings(plan, instance), instance, baseline
         self.subject, self.instances = instance.sku, [instance]
         self.left_out: list[LeftOut] = []
-        self.is_in_study = is_in_study
+        self.caveat = _caveat(plan, is_in_study)
 
     def __iter__(self) -> Iterator["PlannedProduct"]:
         yield self
-
-    @property
-    def caveat(self) -> str | None:
-        """On its baseline, beside which a retailer who loses by a study's terms would seem to gain."""
-        return _IN_A_STUDY if self.is_in_study and self.plan.baseline else None
 
     @property
     def retailers(self) -> list[Account]:
@@ -71,11 +71,14 @@ class PlannedPortfolio:
     `plan` is the summary. `instance` is the first product's, which gives the periods and the currency of all.
     """
 
-    def __init__(self, summary: PortfolioPlan, request: PortfolioRequest, plans: Iterable[Plan | None]) -> None:
+    def __init__(
+        self, summary: PortfolioPlan, request: PortfolioRequest, plans: Iterable[Plan | None], is_in_study: bool = False
+    ) -> None:
         self.plan, self.request, self._plans = summary, request, plans
         self.subject, self.instances = request.name or "portfolio", [each.instance for each in request.products]
         self.instance = self._dated(self.instances[0])
         self.left_out: list[LeftOut] = []
+        self.caveat = _caveat(summary, is_in_study)
 
     def __iter__(self) -> Iterator[PlannedProduct]:
         """The products that have a plan. The others are then in `left_out`."""

@@ -3,18 +3,19 @@
 from collections.abc import Iterator
 
 from interchange.results.table import Medium, ResultColumn, ResultTable, Unit, pluck
-from solver_core.schema import CHANNELS, Instance
+from solver_core.schema import CHANNELS
 from solver_core.studies import Row, StudyResult
+from solver_core.studies.subjects import Subject, currency_of, retailer_ids
 
 SIDES = {"manufacturer": "Manufacturer", "retailer": "Retailers", "supply_chain": "Together"}
 _RELATIVE = {"manufacturer": "Manuf.", "retailer": "Retailer", "production": "Made", "mean_lead_time": "Lead time"}
 _STATISTICS = {"mean": "average", "p10": "1 in 10 is below", "p90": "1 in 10 is above"}
 
 
-def study_tables(result: StudyResult, instance: Instance) -> Iterator[ResultTable]:
+def study_tables(result: StudyResult, subject: Subject) -> Iterator[ResultTable]:
     is_contract, money = result.kind == "contract", "Over the season."
-    if instance.currency:
-        money = f"Over the season, in {instance.currency}."
+    if currency := currency_of(subject):
+        money = f"Over the season, in {currency}."
     names = [name_of(row, result) for row in result.rows]
 
     def table(name: str, about: str, columns: list[ResultColumn], caption: str = "") -> ResultTable:
@@ -22,7 +23,7 @@ def study_tables(result: StudyResult, instance: Instance) -> Iterator[ResultTabl
         return ResultTable(name, [key.on_screen_if(caption or not is_contract), *columns], name, about)
 
     yield table("Profits", money, _profits(result))
-    if len(ids := pluck(instance.retailers or [], "id")) > 1:
+    if len(ids := retailer_ids(subject)) > 1:
         profits = [{each.id: each.profit for each in row.retailers} for row in result.rows]
         columns = [ResultColumn(id, "money", [by_id.get(id) for by_id in profits]) for id in ids]
         yield table("Retailers", f"Each one's profit. {money}", columns, "Profit of each retailer")
@@ -61,8 +62,11 @@ def _profits(result: StudyResult) -> list[ResultColumn]:
         )
         return [*profits[:2], profits[2].only(Medium.FILES), *changes("change", "the base"), *percents, *ending]
     shares = pluck(result.rows, "dropship_share")
+    is_relative = result.rows[0].wholesale_change is not None
     return [
-        _field(result, "Wholesale price", "price", "wholesale_price", Medium.ALL),
+        _field(result, "Wholesale price change", "share_change", "wholesale_change", Medium.ALL)
+        if is_relative
+        else _field(result, "Wholesale price", "price", "wholesale_price", Medium.ALL),
         _field(result, "Dropship share", "share", "dropship_share"),
         ResultColumn("Dropship", "share", ["none" if share is None else share for share in shares], Medium.TERMINAL),
         _field(result, "Viable", "text", "viable"),

@@ -11,17 +11,18 @@ from interchange.mangled_json import mangling_of
 from interchange.values.numbers import marks_shown_by
 from interchange.values.scalars import Spelling, as_scalar, is_blank
 from interchange.values.shapes import Shape, fields_of, shape_at, shape_of
-from solver_core.schema import Fault, Instance, InvalidInput, limits, parse
+from solver_core.schema import Fault, Instance, InvalidInput, PortfolioRequest, limits, parse
 from solver_core.schema.base import MAX_FAULTS, Location, ModelT, path_of
 from solver_core.schema.zone import Zone
 from solver_core.studies.changes import Change
+from solver_core.studies.paths import BadPath, steps_in_portfolio
 
 _ANYTHING = Shape(anything=True)
 
 
 def parse_leniently(model: type[ModelT], data: Any, spelling: Spelling) -> ModelT:
     """`data` as a `model`, or `InvalidInput` with the ambiguous values and the schema's faults together."""
-    tidier = _Tidier(spelling)
+    tidier = _Tidier(spelling, issubclass(model, PortfolioRequest))
     tidy = tidier.tidy(data, shape_of(model), ())
     try:
         parsed = parse(model, tidy)
@@ -51,8 +52,8 @@ def texts_in(data: Any) -> Iterator[str]:
 
 
 class _Tidier:
-    def __init__(self, spelling: Spelling) -> None:
-        self.spelling = spelling
+    def __init__(self, spelling: Spelling, is_portfolio: bool) -> None:
+        self.spelling, self._is_portfolio = spelling, is_portfolio
         self.faults: list[Fault] = []
 
     def tidy(self, value: Any, shape: Shape, at: Location) -> Any:
@@ -93,7 +94,7 @@ class _Tidier:
             return {key.strip(): self.tidy(item, entry, (*at, _key(key))) for key, item in value.items()}
         fields = fields_of(shape.models[0])
         if shape.models == [Change]:
-            fields = {**fields, "set": _shape_to_set(value.get("path"))}
+            fields = {**fields, "set": _shape_to_set(value.get("path"), self._is_portfolio)}
         elif shape.models == [Zone] and _is_unfilled(value.get("forecast"), fields["forecast"]):
             # These are then required, and a demand without channels is that of a zone that sells nothing.
             fields = fields | {name: replace(fields[name], required=True) for name in ("demand", "market_size")}
@@ -127,9 +128,18 @@ def _key(key: str) -> str:
     return quoted(key)[1:-1]
 
 
-def _shape_to_set(path: Any) -> Shape:
+def _shape_to_set(path: Any, is_portfolio: bool) -> Shape:
     """A scenario's new value has the type of the field that its path names."""
-    if not isinstance(path, str) or len(path) > limits.MAX_TEXT or not (shape := shape_at(Instance, path)):
+    if not isinstance(path, str) or len(path) > limits.MAX_TEXT:
+        return _ANYTHING
+    if not (shape := _shape_in_portfolio(path) if is_portfolio else shape_at(Instance, path)):
         return _ANYTHING
     fills_a_list = path.strip().endswith(("market_size", "units"))
     return replace(shape, nullable=True, scalars={float} if fills_a_list else shape.scalars)
+
+
+def _shape_in_portfolio(path: str) -> Shape | None:
+    try:
+        return shape_at(PortfolioRequest, ".".join(str(step).replace(".", "") for step in steps_in_portfolio(path)))
+    except BadPath:
+        return None

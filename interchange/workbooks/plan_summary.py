@@ -52,7 +52,7 @@ def _profits(sheet: Sheet, planned: Planned) -> None:
     sheet.add_rows(others)
     if plan.uplift and plan.uplift.relative is not None:
         sheet.add_rows([("The manufacturer's uplift, relative", None, None, Formatted(plan.uplift.relative, PERCENT))])
-    if isinstance(planned, PlannedProduct) and planned.caveat:
+    if planned.caveat:
         sheet.add_paragraph(planned.caveat)
     if isinstance(plan, Plan):
         for _, remark in profits.baseline_remarks(plan):

@@ -5,8 +5,8 @@ from interchange.results.studies import SIDES, name_of, study_tables
 from interchange.workbooks.book import GREY, MONEY, Book, Formatted
 from interchange.workbooks.plan_summary import summary_sheet
 from interchange.workbooks.table_sheet import add_table
-from solver_core.schema import Instance
 from solver_core.studies import Row, StudyResult
+from solver_core.studies.subjects import Subject, currency_of
 
 _TITLES = {"contract": "Contract study", "sensitivity": "Sensitivity study", "scenarios": "Scenarios"}
 _CHANGE = f"[>=0.005]+{MONEY};[<=-0.005]-{MONEY};\\0"  # rounding noise has no sign
@@ -16,17 +16,19 @@ _CONTRACT_WORDS = (
 )
 
 
-def study_workbook(result: StudyResult, instance: Instance) -> bytes:
+def study_workbook(result: StudyResult, subject: Subject) -> bytes:
     book = Book()
-    _add_summary(book, result, instance)
-    for table in study_tables(result, instance):
+    _add_summary(book, result, subject)
+    for table in study_tables(result, subject):
         add_table(book, table, {"money_change": _CHANGE, "mean_price": MONEY, "time": "0.00"})
     return book.to_bytes()
 
 
-def _add_summary(book: Book, result: StudyResult, instance: Instance) -> None:
-    name = f"{instance.name}. " if instance.name else ""
-    sheet = summary_sheet(book, _TITLES[result.kind], f"{name}{money_in(instance.currency)}Plans: {len(result.rows)}.")
+def _add_summary(book: Book, result: StudyResult, subject: Subject) -> None:
+    name = f"{subject.name}. " if subject.name else ""
+    sheet = summary_sheet(
+        book, _TITLES[result.kind], f"{name}{money_in(currency_of(subject))}Plans: {len(result.rows)}."
+    )
     for role, row in _notable(result).items():
         if row and row.profit:
             sheet.add_band(role, *SIDES.values())

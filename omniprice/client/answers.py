@@ -57,7 +57,7 @@ class Job(Accepted):
 
 
 class Study(Accepted):
-    """A study as it was when it was read. `counts` has the number of its jobs in each status, and their total."""
+    """A study as it was when it was read. `counts` has the number of its cells in each status, and their total."""
 
     kind: str
     counts: dict[str, int] = {}
@@ -74,6 +74,7 @@ class Portfolio(Accepted):
     """A portfolio as it was when it was read."""
 
     product_count: int
+    study_id: str | None = None
     progress: RoundProgress = RoundProgress()
     error: Failure | None = None
 

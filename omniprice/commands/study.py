@@ -9,7 +9,7 @@ import typer
 from omniprice.commands import options
 
 if TYPE_CHECKING:
-    from solver_core.studies import StudyRequest
+    from solver_core.studies.request import AnyStudy
 
 
 def _option(help: str, *names: str, **more: Any) -> Any:
@@ -25,6 +25,7 @@ Output = Annotated[
 ]
 Kind = Annotated[Literal["contract", "sensitivity"] | None, _option("The options below imply their kind.")]
 Prices = Annotated[str | None, _listed("Such as 50,55,60.")]
+Changes = Annotated[str | None, _listed("Move each product's own price by these fractions, such as -0.02,0,0.02.")]
 Shares = Annotated[str | None, _listed("Such as 0.1,0.2, if a zone has dropship.")]
 IncludeCurrent = Annotated[bool, _option("Also plan the request's own contract.", "--include-current")]
 Retailer = Annotated[str | None, _option("Vary only this retailer's contract.", metavar="ID")]
@@ -34,7 +35,7 @@ Today = Annotated[str | None, _listed("Turn price sensitivity on these, such as 
 
 def study(
     context: typer.Context,
-    request: Annotated[Path, options.input_file("A study as JSON, or a plain request as JSON or a workbook.")],
+    request: Annotated[Path, options.input_file("A study as JSON, or a request or portfolio, also as a workbook.")],
     uncertainty: options.Uncertainty = None,
     start_from: options.StartFrom = None,
     as_json: options.AsJson = False,
@@ -53,6 +54,7 @@ def study(
     seed: options.Seed = None,
     server: options.Server = None,
     api_key: options.ApiKey = None,
+    wholesale_changes: Changes = None,
 ) -> None:
     """Compare contracts, shifts in demand, or scenarios. Ctrl-C keeps the rows so far."""
     from interchange import write_study
@@ -63,7 +65,8 @@ def study(
     from omniprice.terminal.study import show_study
 
     files.destination(output, "--output", "xlsx", "json")
-    grid = {"wholesale_prices": _numbers(wholesale_prices), "dropship_shares": _numbers(dropship_shares)}
+    lists = {"wholesale_prices": wholesale_prices, "wholesale_changes": wholesale_changes}
+    grid = {name: _numbers(listed) for name, listed in (lists | {"dropship_shares": dropship_shares}).items()}
     shifts = files.given({"both_directions": both_directions or None, "current_prices": _by_channel(current_prices)})
     fields = files.given(grid | {"include_current": include_current or None, "retailer": retailer}) | shifts
     with plain_endings() as interrupt:
@@ -71,10 +74,10 @@ def study(
         parsed = overridden(parsed, context.params)
         with open_runner(server, api_key, quiet, interrupt) as runner:
             result = runner.study(parsed)
-        files.print_result(result, partial(show_study, instance=parsed.instance), as_json)
+        files.print_result(result, partial(show_study, subject=parsed.subject), as_json)
         if output:  # last, so that a file that cannot be written does not cost the result
             is_json = files.format_of(output) == "json"
-            content = files.json_of(result) if is_json else write_study(result, parsed.instance).content
+            content = files.json_of(result) if is_json else write_study(result, parsed.subject).content
             files.save(output, content, quiet)
     if any(row.profit is None and row.status != "infeasible" for row in result.rows):
         raise typer.Exit(ExitCode.NO_PLAN)
@@ -93,20 +96,18 @@ def _by_channel(listed: str | None) -> dict[str, float] | None:
     return prices or None
 
 
-def _read_study(body: bytes, kind: str | None, fields: dict[str, Any]) -> "StudyRequest":
-    from interchange import read_body
+def _read_study(body: bytes, kind: str | None, fields: dict[str, Any]) -> "AnyStudy":
+    from interchange import read_job_or_portfolio, read_study
     from solver_core.schema import InvalidInput, Request, parse
-    from solver_core.studies import StudyRequest
+    from solver_core.studies import PortfolioStudyRequest, StudyRequest
 
     if kind or fields:
-        plain = read_body(Request, body)
-        shared = {
-            name: getattr(plain, name)
-            for name in ("reference", "options", "instance", "baseline", "uncertainty", "start_from", "start")
-        }
-        return parse(StudyRequest, {"kind": kind or "contract", **shared, **fields})
+        plain = read_job_or_portfolio(body)
+        shared = {name: value for name, value in plain if name not in ("callback_url", "review")}
+        data = {"kind": kind or "contract", **shared, **fields}
+        return parse(StudyRequest, data) if isinstance(plain, Request) else parse(PortfolioStudyRequest, data)
     try:
-        return read_body(StudyRequest, body)
+        return read_study(body)
     except InvalidInput as error:
         if any(fault.path == "kind" and "required" in fault.message for fault in error.faults):
             remedy = "The file names no kind of study: pass --kind sensitivity, or --wholesale-prices."

@@ -12,6 +12,7 @@ from solver_core.schema import PortfolioPlan, PortfolioRequest
 from solver_core.schema.evidence import Source
 from solver_core.schema.request import Method
 from solver_core.seasons import Answers, Season
+from solver_core.studies.request import AnyStudy
 
 
 class LocalRunner:
@@ -36,7 +37,7 @@ class LocalRunner:
     ) -> Season:
         return interchange.read_season(file, source, answers, options, into=into, keep=keep)
 
-    def study(self, request: studies.StudyRequest) -> studies.StudyResult:
+    def study(self, request: AnyStudy) -> studies.StudyResult:
         self._warm_up(request.options.method)
         cells = studies.expand(request)
         outcomes = {cell.index: studies.Outcome("cancelled") for cell in cells}

@@ -14,7 +14,8 @@ from solver_core.estimation.reading import ReadingOptions
 from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
-from solver_core.studies import StudyRequest, StudyResult
+from solver_core.studies import StudyResult
+from solver_core.studies.request import AnyStudy
 
 # A wrong address should be told soon, but a job that is under way is worth waiting out a restart for.
 _RETRY_SUBMITTING_FOR = 4
@@ -66,7 +67,7 @@ class RemoteRunner:
         given = answers.model_dump(exclude_none=True) | options.model_dump(exclude_defaults=True)
         return self._brisk.build_season(file, source, into=into, keep=keep, **given)
 
-    def study(self, request: StudyRequest) -> StudyResult:
+    def study(self, request: AnyStudy) -> StudyResult:
         def watch(study: Study) -> None:
             total = study.counts["total"]
             self._progress.cells(total - study.counts["queued"] - study.counts["running"], total)

@@ -8,15 +8,15 @@ from interchange.results.studies import study_tables
 from interchange.results.table import Medium
 from omniprice.terminal.tables import show_table
 from omniprice.terminal.text import count, figure, show_list, show_title, show_warnings
-from solver_core.schema import Instance
 from solver_core.studies import StudyResult
+from solver_core.studies.subjects import Subject
 
 _MOST_COLUMNS = 8
 
 
-def show_study(console: Console, result: StudyResult, instance: Instance) -> None:
-    show_title(console, instance.name or "Season", f"{result.kind} study", count(len(result.rows), "row"))
-    for table in study_tables(result, instance):
+def show_study(console: Console, result: StudyResult, subject: Subject) -> None:
+    show_title(console, subject.name or "Season", f"{result.kind} study", count(len(result.rows), "row"))
+    for table in study_tables(result, subject):
         if 1 < len(table.shown_in(Medium.TERMINAL).columns) <= _MOST_COLUMNS:
             show_table(console, table)
     show_list(console, "Recommended", _recommendations(result))

@@ -17,11 +17,12 @@ from solver_core.schema.base import refuse
 from solver_core.schema.evidence import Source
 from solver_core.schema.start import Start, with_start
 from solver_core.seasons import Answers
-from solver_core.studies import StudyRequest, expand
+from solver_core.studies import expand
+from solver_core.studies.request import AnyStudy
 from storage.packing import Document, Stored
 from storage.records import Work
 
-RequestT = TypeVar("RequestT", Request, StudyRequest, PortfolioRequest)
+RequestT = TypeVar("RequestT", Request, PortfolioRequest, AnyStudy)
 
 _COMPRESSION = 50  # of a request whose zones are alike
 
@@ -115,27 +116,15 @@ def replan(
 
 
 def study(body: Payload, max_time_limit: float | None, earlier: EarlierPlans | None) -> tuple[Heading, NewStudy]:
-    heading, request = _read(StudyRequest, body, max_time_limit, earlier)
+    asked = interchange.read_study(body.content, **_how_sent(body))
+    heading, request = _accepted(asked, max_time_limit, earlier)
     cells = [_work(cell.request, cell.varied.name) for cell in expand(request)]
     return heading, NewStudy(request.kind, Document.pack("request", request.model_dump_json()), cells)
 
 
-def portfolio(
-    body: Payload, max_time_limit: float | None, earlier: EarlierPlans | None
-) -> tuple[Heading, Work, dict[str, Document]]:
-    """The last is each product's request as a job of its own, by SKU."""
+def portfolio(body: Payload, max_time_limit: float | None, earlier: EarlierPlans | None) -> tuple[Heading, Work]:
     heading, request = _read(PortfolioRequest, body, max_time_limit, earlier)
-    by_sku = {}
-    for product in request.products:
-        alone = Request.model_construct(
-            options=request.options,
-            instance=product.instance,
-            baseline=product.baseline,
-            uncertainty=request.uncertainty,
-            start=product.start,
-        )
-        by_sku[str(product.instance.sku)] = Document.pack("request", alone.model_dump_json())
-    return heading, _work(request, heading.name), by_sku
+    return heading, _work(request, heading.name)
 
 
 def portfolio_validation(
@@ -197,7 +186,12 @@ def season(
 def _read(
     model: type[RequestT], body: Payload, max_time_limit: float | None, earlier: EarlierPlans | None = None
 ) -> tuple[Heading, RequestT]:
-    request = interchange.read_body(model, body.content, **_how_sent(body))
+    return _accepted(interchange.read_body(model, body.content, **_how_sent(body)), max_time_limit, earlier)
+
+
+def _accepted(
+    request: RequestT, max_time_limit: float | None, earlier: EarlierPlans | None
+) -> tuple[Heading, RequestT]:
     heading, request = _heading(request, _fingerprint(request)), _within(max_time_limit, request)
     return heading, earlier.put_into(request) if earlier else request
 
@@ -207,7 +201,7 @@ def _fingerprint(body: BaseModel, parent_id: str = "") -> str:
     return hashlib.sha256((parent_id + body.model_dump_json(exclude_defaults=True)).encode()).hexdigest()
 
 
-def _heading(request: Request | StudyRequest | PortfolioRequest, fingerprint: str) -> Heading:
+def _heading(request: Request | AnyStudy | PortfolioRequest, fingerprint: str) -> Heading:
     if isinstance(request, PortfolioRequest):
         name, sku = request.name, None
     else:
@@ -230,4 +224,20 @@ def _lowered(options: Options, most: float | None) -> Options:
 
 
 def _work(request: Request | PortfolioRequest, name: str | None) -> Work:
-    return Work(Document.pack("request", request.model_dump_json()), request.options.time_limit, name)
+    by_sku = _by_sku(request) if isinstance(request, PortfolioRequest) else None
+    return Work(Document.pack("request", request.model_dump_json()), request.options.time_limit, name, by_sku)
+
+
+def _by_sku(request: PortfolioRequest) -> dict[str, Document]:
+    """Each product's request as a job of its own."""
+    by_sku = {}
+    for product in request.products:
+        alone = Request.model_construct(
+            options=request.options,
+            instance=product.instance,
+            baseline=product.baseline,
+            uncertainty=request.uncertainty,
+            start=product.start,
+        )
+        by_sku[str(product.instance.sku)] = Document.pack("request", alone.model_dump_json())
+    return by_sku

@@ -14,7 +14,8 @@ from solver_core.schema.base import ModelT
 from solver_core.schema.input_warnings import with_current_warnings
 from solver_core.schema.takes import with_others_takes, without_takes_on_others
 from solver_core.schema.wording import versions
-from solver_core.studies import Digest, Outcome, StudyRequest, StudyResult, summarise
+from solver_core.studies import Digest, Outcome, PortfolioStudyRequest, StudyRequest, StudyResult, summarise
+from solver_core.studies.request import AnyStudy
 from storage.packing import Stored
 from storage.records import CellRecord
 
@@ -95,15 +96,19 @@ def request_workbook(stored: Stored, model: type[Request | PortfolioRequest]) ->
 
 
 def study_result(request: Stored, cells: Sequence[CellRecord]) -> StudyResult:
-    return _summary(_parsed(StudyRequest, request), cells)
+    return _summary(_study(request, cells), cells)
 
 
 def study_workbook(request: Stored, cells: Sequence[CellRecord]) -> Download:
-    study = _parsed(StudyRequest, request)
-    return interchange.write_study(_summary(study, cells), study.instance)
+    study = _study(request, cells)
+    return interchange.write_study(_summary(study, cells), study.subject)
 
 
-def _summary(study: StudyRequest, cells: Sequence[CellRecord]) -> StudyResult:
+def _study(request: Stored, cells: Sequence[CellRecord]) -> AnyStudy:
+    return _parsed(PortfolioStudyRequest, request) if cells[0].is_portfolio else _parsed(StudyRequest, request)
+
+
+def _summary(study: AnyStudy, cells: Sequence[CellRecord]) -> StudyResult:
     return summarise(study, dict(enumerate(map(_outcome_of, cells))))
 
 
@@ -115,7 +120,7 @@ def _planned(stored: StoredPlan, request: Stored, is_in_study: bool = False) -> 
     if isinstance(stored, StoredPortfolio):
         plans = (_plan(plan) if plan else None for plan in stored.plans)  # one is parsed at a time
         summary = PortfolioPlan.model_validate_json(stored.summary.unpack())
-        return PlannedPortfolio(summary, _parsed(PortfolioRequest, request), plans)
+        return PlannedPortfolio(summary, _parsed(PortfolioRequest, request), plans, is_in_study)
     asked = _parsed(Request, request)
     return PlannedProduct(_plan(stored), asked.instance, asked.baseline, is_in_study)
 
@@ -126,7 +131,7 @@ def _parsed(model: type[ModelT], request: Stored) -> ModelT:
 
 def _outcome_of(cell: CellRecord) -> Outcome:
     digest = Digest.model_validate_json(cell.digest) if cell.digest else None
-    if not cell.error:
-        return Outcome(cell.status, cell.job_id, digest)
-    cause = JobError(**cell.error)
-    return Outcome(cell.status, cell.job_id, digest, *versions(f"{cause.marked()} {cause.marked('remedy')}"))
+    cause = JobError(**cell.error) if cell.error else None
+    error, wording = versions(f"{cause.marked()} {cause.marked('remedy')}") if cause else (None, None)
+    job_id, portfolio_id = (None, cell.id) if cell.is_portfolio else (cell.id, None)
+    return Outcome(cell.status, job_id, digest, error, wording, portfolio_id)

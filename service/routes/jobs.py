@@ -9,12 +9,12 @@ from service import examples, stopping
 from service.addresses import BaseUrl
 from service.bodies import XLSX, Body, documented_body
 from service.conversions import incoming
-from service.finding import OwnJob
+from service.finding import OwnJob, refuse_a_cell
 from service.gateway import TheGateway
 from service.listing import Listing
 from service.openapi import documented_200, documented_submission
 from service.presenting import accepted, attachment, job_view, json_bytes
-from service.problems import Refusal, documented
+from service.problems import documented
 from service.queries import AnyCase, JsonOrWorkbook
 from service.submitting import TheSubmitter, check_callback
 from service.tenants import Tenant
@@ -81,7 +81,5 @@ async def cancel_job(gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, job
 @router.delete("/jobs/{id}", status_code=204, responses=documented(404, 409))
 def delete_job(gateway: TheGateway, job: OwnJob) -> None:
     """Remove the job with its request, plan and trace. If it is running, it stops."""
-    if job.study_id:
-        detail = f"This job is a row of study {job.study_id}."
-        raise Refusal(409, "part_of_study", detail, remedy="Delete the study, which deletes all its jobs.")
+    refuse_a_cell("job", job)
     cancelling.delete(gateway.database, job.id)

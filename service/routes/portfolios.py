@@ -9,17 +9,17 @@ from service import examples, stopping
 from service.addresses import BaseUrl
 from service.bodies import XLSX, Body, documented_body
 from service.conversions import incoming
-from service.finding import OwnPortfolio
+from service.finding import OwnPortfolio, refuse_a_cell
 from service.gateway import TheGateway
 from service.listing import Listing
 from service.openapi import documented_200, documented_submission
 from service.presenting import accepted, attachment, json_bytes, portfolio_view
 from service.problems import documented
-from service.queries import JsonOrWorkbook
+from service.queries import AnyCase, JsonOrWorkbook
 from service.submitting import TheSubmitter, check_callback
 from service.tenants import Tenant
 from service.views import Portfolio, PortfolioPage, PortfolioValidation
-from solver_core.schema.base import Text, optional
+from solver_core.schema.base import Text, about, optional
 from storage import cancelling, lookups
 
 router = APIRouter(tags=["portfolios"])
@@ -33,6 +33,8 @@ class PortfolioListing(Listing):
     search: Text | None = optional(
         "Only those with each of these words in their name or reference, in any case.", "spring"
     )
+    study_id: Annotated[Text, AnyCase] | None = optional("Only this study's.", "7d9e2b64-31c8-4f7a-b0d2-c5a81e6f4093")
+    standalone: bool = about("Leave out the portfolios of studies.", True, default=False)
 
 
 @router.post(
@@ -63,7 +65,7 @@ def list_portfolios(
     gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, query: Annotated[PortfolioListing, Query()]
 ) -> PortfolioPage:
     """The caller's portfolios, newest first."""
-    found = lookups.list_portfolios(gateway.database, query.for_tenant(tenant))
+    found = lookups.list_portfolios(gateway.database, query.for_tenant(tenant), query.study_id, query.standalone)
     items = [portfolio_view(portfolio, base_url, gateway.settings) for portfolio in found[: query.limit]]
     return PortfolioPage(items=items, next=query.next_page(f"{base_url}/portfolios", found))
 
@@ -83,7 +85,8 @@ async def cancel_portfolio(
     return portfolio_view(await stopping.wind_up(gateway, portfolio, look_again), base_url, gateway.settings)
 
 
-@router.delete("/portfolios/{id}", status_code=204, responses=documented(404))
+@router.delete("/portfolios/{id}", status_code=204, responses=documented(404, 409))
 def delete_portfolio(gateway: TheGateway, portfolio: OwnPortfolio) -> None:
     """Remove the portfolio with its request, its trace and its products' plans. If it is running, it stops."""
-    cancelling.delete_portfolio(gateway.database, portfolio.id)
+    refuse_a_cell("portfolio", portfolio)
+    cancelling.delete(gateway.database, portfolio.id)

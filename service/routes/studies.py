@@ -1,4 +1,4 @@
-"""Studies: each fans out into ordinary jobs, and its result compares them."""
+"""Studies: each fans out into ordinary jobs or portfolios, and its result compares them."""
 
 from functools import partial
 from typing import Annotated
@@ -20,20 +20,22 @@ from service.queries import JsonOrWorkbook
 from service.submitting import TheSubmitter
 from service.tenants import Tenant
 from service.views import Study, StudyPage
-from solver_core.studies import StudyRequest, StudyResult
+from solver_core.studies import StudyResult
+from solver_core.studies.request import AnyStudy
 from storage import cancelling, documents, lookups
 from storage.tables import study_documents
 
 router = APIRouter(tags=["studies"])
 
-_BODY = documented_body({"$ref": "#/components/schemas/StudyRequest"}, examples=examples.STUDIES)
+_SCHEMAS = [{"$ref": f"#/components/schemas/{name}"} for name in ("StudyRequest", "PortfolioStudyRequest")]
+_BODY = documented_body({"anyOf": _SCHEMAS}, examples=examples.STUDIES)
 _PENDING = documented_202(Study, "The study is still pending.") | documented(404, 409, 422)
 _PARTIAL = Query(alias="partial", description="Answer 200 at once, with the rows so far.", examples=[True])
 
 
-@router.post("/studies", **documented_submission(Study, "The study and all its jobs are stored."), openapi_extra=_BODY)
+@router.post("/studies", **documented_submission(Study, "The study and all its cells are stored."), openapi_extra=_BODY)
 async def submit_study(submitter: TheSubmitter, body: Body) -> Response:
-    """Queue a job for each cell. Poll `Location` until it stops answering 202."""
+    """Queue a job or a portfolio for each cell. Poll `Location` until it stops answering 202."""
     receipt = await submitter.submit_study(body)
     study = study_view(receipt.record, submitter.base_url)
     return accepted(study, study.links.result, receipt.replayed)
@@ -51,7 +53,7 @@ def list_studies(
 
 @router.get("/studies/{id}", responses=documented(404))
 async def get_study(base_url: BaseUrl, study: OwnStudy) -> Study:
-    """The study's status, and its jobs counted by status."""
+    """The study's status, and its cells counted by status."""
     return study_view(study, base_url)
 
 
@@ -83,7 +85,7 @@ async def get_study_result(
     return json_bytes(result.model_dump_json())
 
 
-@router.get("/studies/{id}/request", response_model=StudyRequest, responses=documented(404))
+@router.get("/studies/{id}/request", response_model=AnyStudy, responses=documented(404))
 def get_study_request(gateway: TheGateway, study: OwnStudy) -> Response:
     """What was submitted, in canonical form."""
     return stored_json(documents.read(gateway.database, study_documents, study.id, "request"))
@@ -91,12 +93,14 @@ def get_study_request(gateway: TheGateway, study: OwnStudy) -> Response:
 
 @router.post("/studies/{id}/cancel", responses=documented(404))
 async def cancel_study(gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, study: OwnStudy) -> Study:
-    """Stop all its jobs, within two seconds. The rows so far stay available."""
+    """Stop all its cells, each as a job or a portfolio is stopped. The rows so far stay available."""
     look_again = partial(lookups.find_study, gateway.database, tenant, study.id)
+    if study.of_portfolios:
+        return study_view(await stopping.wind_up(gateway, study, look_again), base_url)
     return study_view(await stopping.cancel(gateway.database, study, look_again), base_url)
 
 
 @router.delete("/studies/{id}", status_code=204, responses=documented(404))
 def delete_study(gateway: TheGateway, study: OwnStudy) -> None:
-    """Remove the study with all its jobs. Those that are running stop."""
+    """Remove the study with all its cells. Those that are running stop."""
     cancelling.delete(gateway.database, study.id)

@@ -1,23 +1,27 @@
-"""A scenario's changes to an instance: `zones.*.market_size`, multiplied by 0.8."""
+"""A scenario's changes to an instance or a portfolio: `zones.*.market_size`, multiplied by 0.8."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, JsonValue, ModelWrapValidatorHandler, model_validator
 
-from solver_core.schema import Instance, InvalidInput, parse
+from solver_core.schema import Instance, InvalidInput, PortfolioRequest, parse
 from solver_core.schema.base import Complaint, Input, ModelT, Number, Text, about, optional
+from solver_core.schema.portfolio import RangeTerms
 from solver_core.schema.wording import named
-from solver_core.studies.paths import Absent, BadPath, Step, Walk, steps_of
+from solver_core.studies.paths import Absent, BadPath, Step, Walk, steps_in_portfolio, steps_of
+from solver_core.studies.subjects import Subject, retailer_ids
+
+SubjectT = TypeVar("SubjectT", Instance, PortfolioRequest)
 
 
 class Change(Input):
-    """One edit to the instance. Give exactly one of multiply, add, set and unset."""
+    """One edit to the instance or the portfolio. Give exactly one of multiply, add, set and unset."""
 
     path: Text = about(
-        "The field, from the instance down. * stands for every entry. "
-        "A zone, a retailer or an offer goes by its id or its index from 0.",
+        "The field, from the instance or the portfolio down. * stands for every entry. "
+        "A zone, a retailer, an offer or a resource goes by its id, a product by its SKU, or each by its index from 0.",
         "zones.*.market_size",
     )
     multiply: Number | None = optional("A factor for the number, or for each in a list or a range.", 0.8)
@@ -47,16 +51,31 @@ class BadChange(ValueError):
         self.index = index
 
 
-def changed(instance: Instance, changes: Sequence[Change]) -> Instance:
-    """The instance after each change in turn. The parts that no change reaches are shared, not checked again."""
-    edited: Any = instance
+def changed(subject: SubjectT, changes: Sequence[Change]) -> SubjectT:
+    """After each change in turn. The parts that no change reaches are shared, not checked again."""
+    if isinstance(subject, Instance):
+        return checked(Instance, _edited(subject, changes, steps_of, "instance"), "instance.")
+    has_terms = any(change.path.strip().startswith("retailers") for change in changes)
+    portfolio = _with_every_retailer(subject) if has_terms else subject
+    return checked(PortfolioRequest, _edited(portfolio, changes, steps_in_portfolio, "portfolio"))
+
+
+def _with_every_retailer(portfolio: PortfolioRequest) -> PortfolioRequest:
+    """So that a change can give terms to one that has none yet."""
+    listed = {terms.id: terms for terms in portfolio.retailers or ()}
+    others = [RangeTerms(id=name) for name in retailer_ids(portfolio) if name not in listed]
+    return portfolio.model_copy(update={"retailers": [*listed.values(), *others]})
+
+
+def _edited(subject: Subject, changes: Sequence[Change], steps: Callable[[str], list[Step]], name: str) -> Any:
+    edited: Any = subject
     for index, change in enumerate(changes):
-        walk = Walk(edited, instance.period_count, partial(_new_value, change), scales=change.multiply is not None)
+        walk = Walk(subject.period_count, partial(_new_value, change), scales=change.multiply is not None)
         try:
-            edited = walk.edited(steps_of(change.path))
+            edited = walk.edited(edited, steps(change.path), name)
         except BadPath as error:
             raise BadChange(str(error), index) from None
-    return checked(Instance, edited, "instance.")
+    return edited
 
 
 def checked(model: type[ModelT], edited: Any, prefix: str = "") -> ModelT:

@@ -6,24 +6,24 @@ from solver_core.schema.plan import Notice
 from solver_core.schema.wording import named
 from solver_core.studies.comparison import at_least, retailer_named, retailer_profits
 from solver_core.studies.negotiation import Negotiation
-from solver_core.studies.request import StudyRequest
+from solver_core.studies.request import Study
 from solver_core.studies.result import Recommended, Row
 
 
 def benchmark_of(rows: Sequence[Row]) -> Row | None:
-    return _best((row for row in rows if row.dropship_share is None), "manufacturer")
+    return _best((row for row in rows if row.dropship_share is None and not row.lacks_products), "manufacturer")
 
 
 def mark_viable(rows: Sequence[Row], fallback: Row | None, parties: Sequence[str]) -> None:
     """Each party signs for itself, so one's gain does not make up for another's loss."""
     least, otherwise = (fallback.profit, retailer_profits(fallback)) if fallback else (None, {})
     for row in rows:
-        if row.profit:
+        if row.profit and not row.lacks_products:
             earned = retailer_profits(row)
             row.viable = all(at_least(earned[name], max(otherwise.get(name, 0.0), 0.0)) for name in parties) and (
                 least is None or at_least(row.profit.manufacturer, least.manufacturer)
             )
-        elif row.status == "infeasible":
+        elif row.status == "infeasible" or row.lacks_products:
             row.viable = False
 
 
@@ -39,9 +39,9 @@ def contract_notes(rows: Sequence[Row], fallback: Row | None, negotiation: Negot
             code="some_retailers_only",
             message=f"Only the terms of {', '.join(negotiation.parties)} are varied, and those of "
             f"{', '.join(negotiation.others)} stay as they are. To study another's contract, set "
-            f"{named('retailer', within=StudyRequest)}.",
+            f"{named('retailer', within=Study)}.",
         )
-    is_today = fallback is not None and (fallback.wholesale_price, fallback.dropship_share) == negotiation.today
+    is_today = fallback is not None and fallback.terms == negotiation.today
     against = "today's contract" if negotiation.has_a_rule and is_today else "the benchmark"
     if against != "the benchmark":
         yield Notice(
@@ -55,7 +55,7 @@ def contract_notes(rows: Sequence[Row], fallback: Row | None, negotiation: Negot
             message="No row without dropship is feasible, so there is no benchmark: "
             "a row is viable if the retailer does not lose money.",
         )
-    if fallback and not fallback.viable:
+    if fallback and not fallback.viable and not fallback.lacks_products:
         earned = retailer_profits(fallback)
         loser = min(negotiation.parties, key=earned.__getitem__)
         yield Notice(

@@ -10,42 +10,58 @@ from solver_core.schema.base import each_period
 from solver_core.schema.terms import Contract
 from solver_core.studies.changes import checked, tidied
 
-Terms = tuple[float, float | None]  # the wholesale price, and the dropship share or None without dropship
+# The wholesale price, or its change as a fraction; and the dropship share, or None without dropship.
+Terms = tuple[float, float | None]
 
 
 @dataclass(frozen=True)
 class Negotiation:
     parties: Sequence[str]  # the retailers' ids
     others: Sequence[str]
-    today: Terms | None  # of every party. None if there is no party
+    today: Terms | None  # of every party, in every product. None if there is no party, or if they differ
     about_dropship: bool  # or about the wholesale price alone
+    is_relative: bool  # its terms move each wholesale price by a fraction, where they would otherwise name one
     has_a_rule: bool  # some party prices by one
 
     @classmethod
-    def of(cls, instance: Instance, retailer: str | None, about_dropship: bool) -> Self:
+    def of(cls, instances: Sequence[Instance], retailer: str | None, about_dropship: bool, is_relative: bool) -> Self:
         """Unless one is named, all take part. If their terms differ, only those who have the instance's do."""
-        terms = {account.id: _terms_of(account.contract, about_dropship) for account in instance.accounts()}
-        parties = [name for name in terms if retailer in (None, name)]
-        if len({terms[name] for name in parties}) > 1:
-            parties = [name for name in parties if terms[name] == _terms_of(instance.contract, about_dropship)]
-        others = [name for name in terms if name not in parties]
-        has_a_rule = any(account.id in parties and not account.optimises for account in instance.accounts())
-        return cls(parties, others, terms[parties[0]] if parties else None, about_dropship, has_a_rule)
 
-    def signed(self, price: float, share: float | None, instance: Instance) -> Instance:
-        for account in instance.accounts():
-            if account.id in self.parties and not account.optimises:
-                instance = _passed_on(price - account.contract.wholesale_price, account, instance)
-        terms = {"wholesale_price": price}
-        if self.about_dropship:
-            terms |= {"dropship": share is not None, "dropship_share": share or 0.0}
+        def terms_of(contract: Contract) -> Terms:
+            share = contract.dropship_share if contract.dropship and about_dropship else None
+            return 0.0 if is_relative else contract.wholesale_price, share
 
-        def with_terms(holder: Any) -> dict[str, Any]:
-            return dict(holder) | {"contract": dict(holder.contract) | terms}
+        accounts, left_out = list[Account](), set[str]()
+        for instance in instances:
+            accounts += (own := instance.accounts())
+            terms = {account.id: terms_of(account.contract) for account in own if retailer in (None, account.id)}
+            usual = set(terms.values()) if len(set(terms.values())) == 1 else {terms_of(instance.contract)}
+            left_out |= {account.id for account in own if terms.get(account.id) not in usual}
+        ids = dict.fromkeys(account.id for account in accounts)
+        parties, others = ([name for name in ids if (name in left_out) == side] for side in (False, True))
+        signing = [account for account in accounts if account.id not in left_out]
+        todays = {terms_of(account.contract) for account in signing}
+        has_a_rule = any(not account.optimises for account in signing)
+        return cls(parties, others, todays.pop() if len(todays) == 1 else None, about_dropship, is_relative, has_a_rule)
 
-        edited = dict(instance) if self.others else with_terms(instance)
-        if instance.retailers:
-            edited["retailers"] = [with_terms(each) if each.id in self.parties else each for each in instance.retailers]
+    def signed(self, level: float, share: float | None, instance: Instance) -> Instance:
+        def price(contract: Contract) -> float:
+            return tidied(contract.wholesale_price * (1 + level)) if self.is_relative else level
+
+        def with_terms(holder: Any, today: Contract) -> dict[str, Any]:
+            dropship = {"dropship": share is not None, "dropship_share": share or 0.0} if self.about_dropship else {}
+            return dict(holder) | {"contract": dict(holder.contract) | {"wholesale_price": price(today)} | dropship}
+
+        accounts = instance.accounts()
+        signing = {account.id: account.contract for account in accounts if account.id in self.parties}
+        for account in accounts:
+            if account.id in signing and not account.optimises:
+                instance = _passed_on(price(account.contract) - account.contract.wholesale_price, account, instance)
+        edited = with_terms(instance, instance.contract) if len(signing) == len(accounts) else dict(instance)
+        if listed := instance.retailers:
+            edited["retailers"] = [
+                with_terms(each, signing[each.id]) if each.id in signing else each for each in listed
+            ]
         return checked(Instance, edited, "instance.")
 
 
@@ -68,7 +84,3 @@ def _passed_on(rise: float, account: Account, instance: Instance) -> Instance:
     pricing = account.given.pricing.model_copy(update={"regular_price": online})
     retailers[account.position] = account.given.model_copy(update={"pricing": pricing})
     return instance.model_copy(update={"zones": zones, "retailers": retailers})
-
-
-def _terms_of(contract: Contract, about_dropship: bool) -> Terms:
-    return contract.wholesale_price, contract.dropship_share if contract.dropship and about_dropship else None

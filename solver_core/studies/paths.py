@@ -1,9 +1,9 @@
-"""The way from an instance down to the fields that a path names, such as `retailers.chain.contract.deals`."""
+"""The way from an instance or a portfolio down to the fields that a path names, such as `retailers.*.contract`."""
 
 import difflib
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic import BaseModel
@@ -12,16 +12,19 @@ from solver_core.schema import Instance
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.fields import declarations
 from solver_core.schema.forecast import DEFAULT_SWITCHING
+from solver_core.schema.portfolio import Product
 from solver_core.schema.retailer import Retailer
 
 _STEP = re.compile(r'\["(?P<quoted>[^"]*)"\]|\[(?P<index>\d{1,9})\]|\[(?P<every>\*)\]|(?:^|\.)(?P<name>[^.\[\]]+)')
 EVERY = "*"
 Step = str | int
 
-_WITH_IDS = ("zones", "retailers", "offers")
+SHARED = ("resources", "trade_budget", "retailers", "min_units", "products")  # what a path reaches of a portfolio
+_WITH_IDS = ("zones", "retailers", "offers", "resources", "products")
 _INHERITING = ("zones", "retailers")  # their entries inherit the instance's fields of the same name
 _FIELDS = [(path.rpartition(".")[2], field) for path, field in declarations(Instance).items()]
 _BY_PERIOD = {name for name, field in _FIELDS if field.by_period and field.is_number}
+_SHARED_BY_PERIOD = {"capacity", "max_deals"}
 _NULL_IS_FREE = ("pinned", "committed")
 _ONLY_BY_NAME = "regular_price"  # `store.*` stands for a store's costs and stock
 _NULL_MEANS: dict[Step, Any] = {
@@ -49,20 +52,33 @@ def steps_of(path: str) -> list[Step]:
     return [int(match["index"]) if match["index"] else match[match.lastgroup or 0] for match in found]
 
 
+def steps_in_portfolio(path: str) -> list[Step]:
+    """A path into an instance or a baseline stands for that of every product, and `instance` may be left out."""
+    steps = steps_of(path)
+    of_a_product = steps[0] == "retailers" and len(steps) > 2 and steps[2] in Retailer.model_fields
+    if steps[0] not in SHARED or of_a_product or path.strip().startswith("instance."):
+        steps = ["products", EVERY, *steps]
+    if steps[0] == "products" and len(steps) > 2 and steps[2] not in Product.model_fields:
+        steps.insert(2, "instance")
+    return steps
+
+
 @dataclass(frozen=True)
 class Walk:
-    """Through an instance, or the plain data that earlier changes have left of one."""
+    """Through an instance or a portfolio, or the plain data that earlier changes have left of one."""
 
-    instance: Any
     periods: int
     new_value: Callable[[Any, Step], Any]  # from a field's value and name
     scales: bool  # whether that multiplies the value
+    instance: Any = None  # the one that it has entered
 
-    def edited(self, steps: Sequence[Step]) -> Any:
-        return self._edit(self.instance, steps, "instance", None)
+    def edited(self, root: Any, steps: Sequence[Step], name: str) -> Any:
+        return self._edit(root, steps, name, None)
 
     def _edit(self, node: Any, steps: Sequence[Step], name: Step, inherited: Any) -> Any:
         """A copy of `node`, which is called `name`, with the change made at `steps` below it."""
+        if name == "instance" and node is not self.instance:
+            return replace(self, instance=node)._edit(node, steps, name, None)
         if node is None:
             node = _NULL_MEANS.get(name) if inherited is None else inherited
         elif name == "deals":  # a retailer's own replace the instance's whole
@@ -92,7 +108,8 @@ class Walk:
     def _opened(self, node: Any, name: Step, step: Step) -> Any:
         if isinstance(node, BaseModel | dict | list):
             return list(node) if isinstance(node, list) else dict(node)
-        if str(step).isdecimal() and (name in _NULL_IS_FREE if node is None else name in _BY_PERIOD):
+        by_period = _SHARED_BY_PERIOD if self.instance is None else _BY_PERIOD
+        if str(step).isdecimal() and name in (_NULL_IS_FREE if node is None else by_period):
             return [node] * self.periods
         state = "is not set" if node is None else "is a single value"
         raise Absent(f"'{name}' {state}, so it has no '{step}': end the path at '{name}'.")
@@ -102,6 +119,10 @@ def _field(node: Any, name: Step) -> Any:
     return (vars(node) if isinstance(node, BaseModel) else node if isinstance(node, dict) else {}).get(str(name))
 
 
+def _id_of(entry: Any) -> str:
+    return str(_field(entry, "id") or _field(_field(entry, "instance"), "sku"))
+
+
 def _keys(node: dict[str, Any] | list[Any], step: Step, name: Step) -> Sequence[Step]:
     if step == EVERY:
         return [key for key in node if key != _ONLY_BY_NAME] if isinstance(node, dict) else range(len(node))
@@ -109,7 +130,7 @@ def _keys(node: dict[str, Any] | list[Any], step: Step, name: Step) -> Sequence[
         if step not in node:
             raise Absent(f"There is no field '{step}' here. {_hint(step, list(node))}")
         return [step]
-    ids = [str(_field(entry, "id")) for entry in node] if name in _WITH_IDS else []
+    ids = [*map(_id_of, node)] if name in _WITH_IDS else []
     if step in ids:
         return [ids.index(str(step))]
     if str(step).isdecimal() and int(step) < len(node):

@@ -1,49 +1,71 @@
 """A plan reduced to what a study compares, so that a result never has to load the plans."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
-from solver_core.schema import CHANNELS, Instance, Plan
+from solver_core.schema import CHANNELS, Instance, Plan, PortfolioPlan, PortfolioRequest
+from solver_core.schema.base import SHIPPED
 from solver_core.schema.plan import ByChannel
 from solver_core.schema.risk import Risk
 from solver_core.studies.result import Digest, MeanPrices, RetailerDigest, RiskDigest
+from solver_core.studies.subjects import retailer_ids
 
 
 def digest(plan: Plan, instance: Instance | None = None) -> Digest:
     """Without the instance, a channel that the retailer closed cannot be told from a stock-out, and the mean online
     price lacks its VAT."""
+    ids = [retailer.id for retailer in plan.retailers]
+    return _digest(plan, _sums(plan, instance), ids).model_copy(update={"capacity": plan.capacity})
+
+
+def portfolio_digest(summary: PortfolioPlan, plans: Iterable[Plan | None], request: PortfolioRequest) -> Digest:
+    """`plans` are by product. One is held at a time."""
+    sums = Counter[Hashable]()
+    for plan, product in zip(plans, request.products, strict=True):
+        sums.update(_sums(plan, product.instance) if plan else {})
+    return _digest(summary, sums, retailer_ids(request))
+
+
+def _sums(plan: Plan, instance: Instance | None) -> dict[Hashable, Any]:
+    """All that adds up over products."""
     cells = [(period, zone) for period in plan.periods for zone in period.zones]
-    sales = ByChannel(**{name: sum(getattr(zone.sales, name) for _, zone in cells) for name in CHANNELS})
-    demand = ByChannel(**{name: sum(getattr(zone.demand, name) for _, zone in cells) for name in CHANNELS})
-    wanted = _wanted(plan, instance) if instance else demand.store + demand.online
+    sums: dict[Hashable, Any] = {name: sum(getattr(zone.sales, name) for _, zone in cells) for name in CHANNELS}
+    for name in SHIPPED:
+        sums[name, "paid"] = sum(period.direct_price * getattr(zone.sales, name) for period, zone in cells)
+    sums["store", "paid"] = sum((zone.store_price or 0.0) * zone.sales.store for _, zone in cells)
     # A plan does not say whose online price a zone pays.
-    paid_online = plan.breakdown.retailer["online_revenue"] * (instance.vat_factor if instance else 1.0)
-    online_price = paid_online / sales.online if sales.online else None
+    sums["online", "paid"] = plan.breakdown.retailer.get("online_revenue", 0) * (
+        instance.vat_factor if instance else 1.0
+    )
+    sums["waited"] = sum(zone.lead_time * (zone.sales.direct + zone.sales.dropship) for _, zone in cells)
+    sums["ordered"] = sum(zone.demand.direct for _, zone in cells)
+    sums["wanted"] = _wanted(plan, instance) if instance else sum(z.demand.store + z.demand.online for _, z in cells)
+    sums["production"] = sum(period.production for period in plan.periods)
+    for position, retailer in enumerate(plan.retailers):
+        sums[retailer.id, "profit"], sums[retailer.id, "spend"] = retailer.profit, retailer.trade_spend
+        sums[retailer.id, "deals"] = sum(period.retailers[position].deal is not None for period in plan.periods)
+    return sums
+
+
+def _digest(plan: Plan | PortfolioPlan, sums: dict[Hashable, Any], ids: Sequence[str]) -> Digest:
     return Digest(
         profit=plan.profit,
         gap=plan.quality.gap,
         absolute_gap=plan.quality.absolute_gap,
-        capacity=plan.capacity,
-        production=sum(period.production for period in plan.periods),
-        sales=sales,
-        mean_price=MeanPrices(
-            store=_mean((zone.store_price, zone.sales.store) for _, zone in cells),
-            online=_mean([(online_price, sales.online)]),
-            direct=_mean((period.direct_price, zone.sales.direct) for period, zone in cells),
-            dropship=_mean((period.direct_price, zone.sales.dropship) for period, zone in cells),
-        ),
-        direct_fill_rate=_fill_rate(sales.direct, demand.direct),
-        retail_fill_rate=_fill_rate(sales.store + sales.online, wanted),
-        trade_spend=sum(retailer.trade_spend for retailer in plan.retailers),
+        production=sums["production"],
+        sales=ByChannel(**{name: sums[name] for name in CHANNELS}),
+        mean_price=MeanPrices(**{name: _mean(sums[name, "paid"], sums[name]) for name in CHANNELS}),
+        direct_fill_rate=_fill_rate(sums["direct"], sums["ordered"]),
+        retail_fill_rate=_fill_rate(sums["store"] + sums["online"], sums["wanted"]),
+        trade_spend=sum(sums[id, "spend"] for id in ids),
         retailers=[
             RetailerDigest(
-                id=retailer.id,
-                profit=retailer.profit,
-                trade_spend=retailer.trade_spend,
-                deal_periods=sum(period.retailers[position].deal is not None for period in plan.periods),
+                id=id, profit=sums[id, "profit"], trade_spend=sums[id, "spend"], deal_periods=sums[id, "deals"]
             )
-            for position, retailer in enumerate(plan.retailers)
+            for id in ids
         ],
-        mean_lead_time=_mean((zone.lead_time, zone.sales.direct + zone.sales.dropship) for _, zone in cells),
+        mean_lead_time=_mean(sums["waited"], sums["direct"] + sums["dropship"]),
         warnings=[warning.code for warning in plan.warnings],
         risk=_ranges(plan.risk) if plan.risk else None,
     )
@@ -63,9 +85,5 @@ def _fill_rate(sales: float, demand: float) -> float | None:
     return min(sales / demand, 1.0) if demand else None
 
 
-def _mean(weighted: Iterable[tuple[float | None, float]]) -> float | None:
-    pairs = [(value, weight) for value, weight in weighted if value is not None and weight > 0]
-    if not pairs:
-        return None
-    mean = sum(value * weight for value, weight in pairs) / sum(weight for _, weight in pairs)
-    return float(f"{mean:.12g}")  # one price all season is that price, to the digit
+def _mean(total: float, weight: float) -> float | None:
+    return float(f"{total / weight:.12g}") if weight > 0 else None  # one price all season is that price, to the digit

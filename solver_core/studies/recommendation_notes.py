@@ -5,18 +5,20 @@ from collections.abc import Iterator, Sequence
 from solver_core.schema.plan import Notice
 from solver_core.schema.wording import choice, named
 from solver_core.studies.comparison import at_least, retailer_named, retailer_profits
-from solver_core.studies.request import StudyRequest
+from solver_core.studies.request import Study
 from solver_core.studies.result import Row, StudyResult
 
 
-def recommendation_notes(study: StudyRequest, result: StudyResult) -> Iterator[Notice]:
+def recommendation_notes(study: Study, result: StudyResult) -> Iterator[Notice]:
     if not result.current:
         finding = "Today's contract is not among the rows, so nothing says who would gain or lose against it."
-        remedy = f"Add its terms to those to try, or set {named('include_current', within=StudyRequest)}."
+        remedy = f"Add its terms to those to try, or set {named('include_current', within=Study)}."
+        if not study.negotiation.today:
+            remedy = f"The products' terms differ: move each one's own with {named('wholesale_changes', within=Study)}."
         yield Notice(code="current_not_compared", message=f"{finding} {remedy}")
     if study.dropship_shares and not study.has_dropship_channel:
         finding = "No zone has a dropship channel, so each price was planned again for every share, to the same effect."
-        remedy = f"Leave out {named('dropship_shares', within=StudyRequest)}."
+        remedy = f"Leave out {named('dropship_shares', within=Study)}."
         yield Notice(code="shares_have_no_effect", message=f"{finding} {remedy}")
     if any(row.viable is None for row in result.rows):  # a row that is not settled could still win
         return
@@ -26,8 +28,8 @@ def recommendation_notes(study: StudyRequest, result: StudyResult) -> Iterator[N
             finding = f"Against today's contract, the recommendation ({row.name}) earns {losses}."
             yield Notice(code="worse_than_current", message=f"{finding} Expect whoever loses to prefer today's terms.")
         edges = [
-            *_edge("wholesale price", row.wholesale_price, study.wholesale_prices or [], most=None),
-            *_edge("dropship share", row.dropship_share, study.dropship_shares or [], most=1),
+            *_edge("wholesale price", row.terms[0], study.wholesale_levels, (-1 if study.wholesale_changes else 0,)),
+            *_edge("dropship share", row.dropship_share, study.dropship_shares or [], (0, 1)),
         ]
         if edges:
             is_explained = len(edges) == 1 and _absorbed_rise(study, row)  # a wider range would only move it further
@@ -38,13 +40,13 @@ def recommendation_notes(study: StudyRequest, result: StudyResult) -> Iterator[N
         yield Notice(code="retailer_absorbs_rise", message=cause)
 
 
-def _absorbed_rise(study: StudyRequest, row: Row) -> str:
+def _absorbed_rise(study: Study, row: Row) -> str:
     """Why the highest wholesale price wins, where that is because a party's rule does not pass all of it on."""
-    tried, parties = study.wholesale_prices or [], study.negotiation.parties
-    if row.wholesale_price is None or not min(tried) < max(tried) <= row.wholesale_price:
+    tried, parties = study.wholesale_levels, study.negotiation.parties
+    if (level := row.terms[0]) is None or not min(tried) < max(tried) <= level:
         return ""
-    accounts = (account for account in study.instance.accounts() if account.id in parties and not account.optimises)
-    absorbers = [account.id for account in accounts if account.given.pricing.pass_through < 1]
+    accounts = (own for each in study.instances for own in each.accounts() if own.id in parties and not own.optimises)
+    absorbers = list(dict.fromkeys(account.id for account in accounts if account.given.pricing.pass_through < 1))
     if not absorbers:
         return ""
     who = retailer_named(absorbers[0], row) if len(absorbers) == 1 else f"each of {', '.join(absorbers)}"
@@ -66,11 +68,11 @@ def _losses(row: Row, current: Row | None) -> str:
     return " and ".join(f"{side} {today - then:,.2f} less" for side, then, today in sides if not at_least(then, today))
 
 
-def _edge(name: str, value: float | None, tried: Sequence[float], most: float | None) -> Iterator[str]:
-    """A single value is no range, and nothing lies beyond 0 or the `most`."""
-    if value is None or len(set(tried)) < 2:
+def _edge(name: str, value: float | None, tried: Sequence[float], ends: Sequence[float]) -> Iterator[str]:
+    """A single value is no range, and nothing lies beyond its `ends`."""
+    if value is None or len(set(tried)) < 2 or value in ends:
         return
-    if value >= max(tried) and value != most:
+    if value >= max(tried):
         yield f"the highest {name}"
-    elif 0 < value <= min(tried):
+    elif value <= min(tried):
         yield f"the lowest {name}"

@@ -1,12 +1,13 @@
 """A request for a study, and its limits."""
 
-from collections.abc import Iterator
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from pydantic import Field
 
-from solver_core.schema import Baseline, Instance, Options, Request, Uncertainty
+from solver_core.schema import Baseline, Instance, Options, PortfolioRequest, Request, Uncertainty
 from solver_core.schema.base import (
     MAX_FAULTS,
     Complaint,
@@ -27,17 +28,21 @@ from solver_core.schema.start import Start, start_field, start_from_field
 from solver_core.schema.wording import either, named, write_as_fraction
 from solver_core.studies.changes import BadChange, Change, checked
 from solver_core.studies.negotiation import Negotiation
+from solver_core.studies.paths import SHARED
 from solver_core.studies.result import Kind
 from solver_core.studies.shifts import CurrentPrices
+from solver_core.studies.subjects import Subject, instances_of
 from solver_core.studies.variants import BASE, Shifts, Variant, contract, contracts, scenario
 
 MAX_CELLS = 1_000
+MAX_PORTFOLIO_CELLS = 100
 MAX_CHANGES = 5_000
 MAX_CELL_ZONES = 100_000  # cells × zones
 MAX_CELL_ZONE_PERIODS = 5_000_000  # cells × zones × periods
+MAX_CELL_TAKES = 5_000_000  # cells × the products and retailers that takes name
 
 _FIELDS_OF: dict[Kind, tuple[str, ...]] = {
-    "contract": ("wholesale_prices", "dropship_shares", "include_current", "retailer"),
+    "contract": ("wholesale_prices", "wholesale_changes", "dropship_shares", "include_current", "retailer"),
     "sensitivity": (
         "attraction_step",
         "price_sensitivity_step",
@@ -47,33 +52,27 @@ _FIELDS_OF: dict[Kind, tuple[str, ...]] = {
     ),
     "scenarios": ("scenarios",),
 }
-_REQUIRED = ("wholesale_prices", "scenarios")
+
+_Change = Annotated[Number, Field(ge=-1, le=1), Unit.FRACTION]
 
 
 class Scenario(Input):
-    """A named variation of the instance."""
+    """A named variation of the instance or the portfolio."""
 
     name: Text = about("Unique among the scenarios.", "Weak season")
     changes: list[Change] = Field(description="Made in order.", min_length=1, max_length=MAX_CHANGES)
 
 
-class StudyRequest(Input):
-    """Many plans to make and compare: one for each cell."""
-
+class _OfAKind(Input):
     kind: Kind = about("What to vary: the contract, the demand parameters, or what the scenarios say.", "contract")
-    reference: Text | None = optional("The caller's own key, searchable.", "Contract 2027")
-    callback_url: str | None = callback_of("study")
-    options: Options = Options()
-    instance: Instance
-    baseline: Baseline | None = extension(
-        "What is done today. Only rules.retailers_no_worse_off and uncertainty.price_sensitivity use it.",
-        {"direct_prices": [89.99, 89.99, 79.99], "lead_times": 3},
-    )
-    uncertainty: Uncertainty | None = extension(
-        "With it, each row gains the range of its profit.", {"season": 0.15, "zone": 0.1, "period": 0.2}
-    )
-    start_from: Text | None = start_from_field()
-    start: Start | None = start_field()
+
+
+class Study(_OfAKind):
+    """What is varied, whether in one product or in a portfolio."""
+
+    if TYPE_CHECKING:
+        options: Options = Options()
+
     retailer: Text | None = extension(
         "Contract studies: the id of the retailer whose terms to vary. By default all, "
         "or where their terms differ, those who have the instance's.",
@@ -82,6 +81,11 @@ class StudyRequest(Input):
     )
     wholesale_prices: Annotated[list[Cost], Field(min_length=1, max_length=MAX_CELLS)] | None = optional(
         "Contract studies: the prices to try, in money.", [50, 55, 60], "Wholesale prices to try"
+    )
+    wholesale_changes: Annotated[list[_Change], Field(min_length=1, max_length=MAX_CELLS)] | None = extension(
+        "Contract studies, in place of wholesale_prices: the fractions, −1 to 1, by which to move each product's own.",
+        [-0.02, 0, 0.02],
+        "Changes in wholesale price to try",
     )
     dropship_shares: list[Share] | None = optional(
         "Contract studies: the shares, 0 to 1, to try. Required if a zone has a dropship channel.",
@@ -124,28 +128,40 @@ class StudyRequest(Input):
     )
 
     @property
+    @abstractmethod
+    def subject(self) -> Subject: ...
+
+    @abstractmethod
+    def request_for(self, variant: Variant) -> Request | PortfolioRequest: ...
+
+    @abstractmethod
+    def _subject_faults(self) -> Iterator[Complaint]: ...
+
+    @property
+    def instances(self) -> list[Instance]:
+        return instances_of(self.subject)
+
+    @property
+    def wholesale_levels(self) -> list[float]:
+        """The prices to try, or else the changes."""
+        return self.wholesale_prices or self.wholesale_changes or []
+
+    @property
     def negotiation(self) -> Negotiation:
-        return Negotiation.of(self.instance, self.retailer, about_dropship=bool(self.dropship_shares))
+        return Negotiation.of(self.instances, self.retailer, bool(self.dropship_shares), bool(self.wholesale_changes))
 
     @property
     def has_dropship_channel(self) -> bool:
-        return any(zone.has("dropship") for zone in self.instance.zones)
+        return any(zone.has("dropship") for instance in self.instances for zone in instance.zones)
 
     @property
     def turning_prices(self) -> dict[Channel, float]:
-        return (self.current_prices.by_channel(self.instance) if self.current_prices else None) or {}
-
-    def request_for(self, variant: Variant) -> Request:
-        """Scoring a baseline takes time and no row shows it, so a cell has one only where it is needed."""
-        instance, uncertainty = variant.of(self.instance), self.uncertainty
-        is_needed = instance.rules.retailers_no_worse_off or (uncertainty and uncertainty.price_sensitivity)
-        fields = {"options": self.options, "instance": instance, "uncertainty": uncertainty, "start": self.start}
-        return checked(Request, fields | {"baseline": self.baseline if is_needed else None})
+        return (self.current_prices.by_channel(self.instances[0]) if self.current_prices else None) or {}
 
     def variants(self) -> list[Variant]:
         """In the order of the cells and the rows."""
         if self.kind == "contract":
-            grid = contracts(self.negotiation, self.wholesale_prices or [], self.dropship_shares or [])
+            grid = contracts(self.negotiation, self.wholesale_levels, self.dropship_shares or [])
             return [*grid, *self._added_contracts()]
         if self.kind == "scenarios":
             return [BASE, *(scenario(i, each.name, each.changes) for i, each in enumerate(self.scenarios or []))]
@@ -156,14 +172,14 @@ class StudyRequest(Input):
             bool(self.both_directions),
             self.turning_prices,
         )
-        return [BASE, *shifts.variants(self.instance)]
+        return [BASE, *shifts.variants(self.subject)]
 
     def _added_contracts(self) -> list[Variant]:
         negotiation = self.negotiation
         if not (self.include_current and negotiation.today):
             return []
         price, share = negotiation.today
-        is_tried = price in (self.wholesale_prices or []) and share in (None, *(self.dropship_shares or []))
+        is_tried = price in self.wholesale_levels and share in (None, *(self.dropship_shares or []))
         return [] if is_tried else [contract(negotiation, price, share)]
 
     def conflicts(self) -> Iterator[Complaint]:
@@ -174,15 +190,18 @@ class StudyRequest(Input):
         return iter(())
 
     def _field_faults(self) -> Iterator[Complaint]:
-        shared = {name: getattr(self, name) for name in ("options", "instance", "baseline", "uncertainty")}
-        yield from Request.model_construct(**shared).conflicts()
+        yield from self._subject_faults()
         for kind, fields in _FIELDS_OF.items():
             for field in fields:
-                given = getattr(self, field) is not None
-                if given and kind != self.kind:
+                if getattr(self, field) is not None and kind != self.kind:
                     yield (field,), f"Belongs to a {kind} study: remove it, or set kind to '{kind}'."
-                elif not given and kind == self.kind and field in _REQUIRED:
-                    yield (field,), f"A {kind} study needs this field: add it."
+        if self.kind == "scenarios" and not self.scenarios:
+            yield ("scenarios",), "A scenarios study needs this field: add it."
+        changes = named("wholesale_changes", within=Study)
+        if self.kind == "contract" and not self.wholesale_levels:
+            yield ("wholesale_prices",), f"A contract study needs this field: add it, or {changes}."
+        if self.wholesale_prices and self.wholesale_changes:
+            yield ("wholesale_prices",), f"Give either these or {changes}: remove one."
         if self.kind == "contract" and self.has_dropship_channel and not self.dropship_shares:
             message = "A contract study needs this field, since a zone has a dropship channel: add it."
             yield ("dropship_shares",), message
@@ -194,8 +213,6 @@ class StudyRequest(Input):
             yield ("price_sensitivity_step",), write_as_fraction(advice, " above −100, up to 100")
         elif self.both_directions and self.price_sensitivity_step == 1:
             yield ("price_sensitivity_step",), "Would leave no sensitivity in the other direction: use less than 100%."
-        if self.current_prices and self.current_prices.by_channel(self.instance) is None:
-            yield ("current_prices", "direct"), f"Give today's price here, or as {named('rules.direct_price.current')}."
         first_use: dict[str, int] = {}
         for i, each in enumerate(self.scenarios or []):
             if first_use.setdefault(each.name, i) != i:
@@ -204,37 +221,40 @@ class StudyRequest(Input):
 
     def _size_faults(self) -> Iterator[Complaint]:
         if self.kind == "contract":
-            cells = len(set(self.wholesale_prices or [])) * (len(set(self.dropship_shares or [])) + 1)
+            cells = len(set(self.wholesale_levels)) * (len(set(self.dropship_shares or [])) + 1)
             cells += len(self._added_contracts())
         else:
             cells = len(self.variants())
         paths = [change.path for each in self.scenarios or [] for change in each.changes]
-        passes = max(cells, sum("*" in path for path in paths))
-        unit = "cells" if passes == cells else "changes with a *"
-        zones, periods = len(self.instance.zones), self.instance.period_count
+        is_one = isinstance(self.subject, Instance)  # in a portfolio, any path may reach every product
+        passes = max(cells, sum("*" in path or not is_one for path in paths))
+        unit = "cells" if passes == cells else "changes with a *" if is_one else "changes"
+        zones, periods = _zone_count(self.instances), self.subject.period_count
         for measure, size, limit in (
-            ("The number of cells", cells, MAX_CELLS),
+            ("The number of cells", cells, MAX_CELLS if is_one else MAX_PORTFOLIO_CELLS),
             ("The number of changes", len(paths), MAX_CHANGES),
             (f"{unit} × zones", passes * zones, MAX_CELL_ZONES),
             (f"{unit} × zones × periods", passes * zones * periods, MAX_CELL_ZONE_PERIODS),
+            ("cells × takes", cells * _take_count(self.instances), MAX_CELL_TAKES),
         ):
             if size > limit:
-                field = "lead_time_factors" if self.kind == "sensitivity" else _FIELDS_OF[self.kind][0]
+                given = (name for name in _FIELDS_OF[self.kind] if getattr(self, name))
+                field = "lead_time_factors" if self.kind == "sensitivity" else next(given)
                 yield (field,), f"{measure} is {size:,}, and the limit is {limit:,}: split the study, or vary less."
                 return
 
     def _change_faults(self) -> Iterator[Complaint]:
         for variant in self._doubtful_variants():
             try:
-                _refuse_growth(self.request_for(variant).instance, self.instance)
+                _refuse_growth(self.request_for(variant), self.instances)
             except BadChange as error:
                 yield self._location_of(variant, error), str(error)
 
     def _doubtful_variants(self) -> list[Variant]:
         """Of the contracts, only a low price can fall under a discount, and only dropship asks more of a baseline."""
-        if self.wholesale_prices:
+        if self.wholesale_levels:
             first_share = self.dropship_shares[0] if self.dropship_shares else None
-            return [contract(self.negotiation, min(self.wholesale_prices), first_share)]
+            return [contract(self.negotiation, min(self.wholesale_levels), first_share)]
         return self.variants()[1:]
 
     def _location_of(self, variant: Variant, error: BadChange) -> Location:
@@ -244,7 +264,84 @@ class StudyRequest(Input):
         return (*variant.source, 0) if is_one_change else variant.source
 
 
-def _refuse_growth(new: Instance, old: Instance) -> None:
-    """The limits were checked, and the method chosen, for the instance's own size."""
-    if len(new.zones) > len(old.zones) or new.period_count > old.period_count:
+class _OfAProduct(_OfAKind):
+    """Apart, so that these fields come before the study's own: a body's fingerprint depends on their order."""
+
+    reference: Text | None = optional("The caller's own key, searchable.", "Contract 2027")
+    callback_url: str | None = callback_of("study")
+    options: Options = Options()
+    instance: Instance
+    baseline: Baseline | None = extension(
+        "What is done today. A cell has it only where a rule or the uncertainty needs it.",
+        {"direct_prices": [89.99, 89.99, 79.99], "lead_times": 3},
+    )
+    uncertainty: Uncertainty | None = extension(
+        "With it, each row gains the range of its profit.", {"season": 0.15, "zone": 0.1, "period": 0.2}
+    )
+    start_from: Text | None = start_from_field()
+    start: Start | None = start_field()
+
+
+class StudyRequest(Study, _OfAProduct):
+    """Many plans of one product to make and compare: one for each cell."""
+
+    @property
+    def subject(self) -> Instance:
+        return self.instance
+
+    def request_for(self, variant: Variant) -> Request:
+        """Scoring a baseline takes time and no row shows it, so a cell has one only where it is needed."""
+        (instance,), uncertainty = instances_of(variant.of(self.instance)), self.uncertainty
+        limits_changes = any(each.deals.max_changes_from_baseline is not None for each in instance.accounts())
+        is_needed = (
+            limits_changes or instance.rules.retailers_no_worse_off or (uncertainty and uncertainty.price_sensitivity)
+        )
+        fields = {"options": self.options, "instance": instance, "uncertainty": uncertainty, "start": self.start}
+        return checked(Request, fields | {"baseline": self.baseline if is_needed else None})
+
+    def _subject_faults(self) -> Iterator[Complaint]:
+        shared = {name: getattr(self, name) for name in ("options", "instance", "baseline", "uncertainty")}
+        yield from Request.model_construct(**shared).conflicts()
+        if self.current_prices and self.current_prices.by_channel(self.instance) is None:
+            yield ("current_prices", "direct"), f"Give today's price here, or as {named('rules.direct_price.current')}."
+
+
+class PortfolioStudyRequest(Study, PortfolioRequest):
+    """Many plans of a portfolio to make and compare: one for each cell."""
+
+    callback_url: str | None = callback_of("study")
+
+    @property
+    def subject(self) -> PortfolioRequest:
+        """The study's reference and callback stay with the study."""
+        fields = {name: getattr(self, name) for name in ("name", "options", "uncertainty", *SHARED)}
+        return PortfolioRequest.model_construct(**fields)
+
+    def request_for(self, variant: Variant) -> PortfolioRequest:
+        varied = dict(variant.of(self.subject))
+        return checked(PortfolioRequest, varied | {"products": [dict(product) for product in varied["products"]]})
+
+    def _subject_faults(self) -> Iterator[Complaint]:
+        yield from self.subject.conflicts()
+        if self.current_prices:
+            yield ("current_prices",), "Are one product's: leave them out. A zone with a forecast turns on its own."
+
+
+AnyStudy = StudyRequest | PortfolioStudyRequest
+
+
+def _refuse_growth(new: Request | PortfolioRequest, old: Sequence[Instance]) -> None:
+    """The limits were checked, and the method chosen, for the study's own size."""
+    instances = instances_of(new.instance if isinstance(new, Request) else new)
+    if _zone_count(instances) > _zone_count(old) or instances[0].period_count > old[0].period_count:
         raise BadChange("Would add zones or periods: put them in the instance, and let a scenario take them away.")
+
+
+def _zone_count(instances: Sequence[Instance]) -> int:
+    return sum(len(instance.zones) for instance in instances)
+
+
+def _take_count(instances: Sequence[Instance]) -> int:
+    """Once for each product and retailer that a take names."""
+    offers = (offer for each in instances for account in each.accounts() for offer in account.offers)
+    return sum(len(take.skus or [0]) * len(take.retailers or [0]) for offer in offers for take in offer.takes or ())

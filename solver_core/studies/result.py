@@ -5,13 +5,14 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from solver_core.schema.base import about, absent_unless, optional
+from solver_core.schema.base import about, absent_unless, extension, optional
 from solver_core.schema.plan import ByChannel, Notice, Profit
 from solver_core.schema.risk import Spread
 from solver_core.schema.wording import Worded, wording_of
 
 Kind = Literal["contract", "sensitivity", "scenarios"]
 Status = Literal["queued", "running", "succeeded", "infeasible", "failed", "cancelled"]
+PRODUCTS_WITHOUT_A_PLAN = "products_without_a_plan"
 
 
 class MeanPrices(BaseModel):
@@ -24,12 +25,12 @@ class MeanPrices(BaseModel):
 
 
 class RetailerDigest(BaseModel):
-    """One retailer over the season."""
+    """One retailer over the season, and over all products."""
 
     id: str = about("From the request; 'retailer' where it lists none.", "chain")
     profit: float = about("In money.", 41200.5)
     trade_spend: float = about("The discounts and fees that it is paid, in money.", 6120.0)
-    deal_periods: int = about("The number of periods in which it has a deal.", 3)
+    deal_periods: int = about("The number of periods in which it has a deal, added up over the products.", 3)
 
 
 class RiskDigest(BaseModel):
@@ -45,7 +46,7 @@ class Digest(BaseModel):
     profit: Profit | None = None
     gap: float | None = optional("How far from optimal the manufacturer's profit may be, a fraction.", 0.0005)
     absolute_gap: float | None = optional("The same, in money.", 5.08)
-    capacity: float | None = optional("Units per period.", 48.0)
+    capacity: float | None = optional("Units per period. Null for a portfolio.", 48.0)
     production: float | None = optional("Units made in the season, without those built ahead.", 240.0)
     sales: ByChannel | None = None
     mean_price: MeanPrices | None = None
@@ -64,16 +65,22 @@ class Digest(BaseModel):
     warnings: list[str] = about("The codes of the plan's warnings.", ["retailer_loses_money"], default=[])
     risk: RiskDigest | None = absent_unless("the study has uncertainty")
 
+    @property
+    def lacks_products(self) -> bool:
+        """Products that share nothing are planned one by one, and the figures leave out those without a plan."""
+        return PRODUCTS_WITHOUT_A_PLAN in self.warnings
+
 
 @dataclass(frozen=True)
 class Outcome:
-    """How far one cell's job has come. A cancelled job may still have a plan."""
+    """How far one cell has come. One that was cancelled may still have a plan."""
 
     status: Status
     job_id: str | None = None
     digest: Digest | None = None
     error: str | None = None
     error_wording: str | None = None
+    portfolio_id: str | None = None  # in place of the job's
 
 
 class Varied(BaseModel):
@@ -81,7 +88,15 @@ class Varied(BaseModel):
 
     name: str = about("What was varied, or the scenario's name. The base case is 'base'.", "store attraction +2")
     wholesale_price: float | None = optional("Contract studies: in money.", 135)
+    wholesale_change: float | None = extension(
+        "With wholesale_changes: the fraction by which each price is moved.", -0.02
+    )
     dropship_share: float | None = optional("Contract studies: 0 to 1, or null without dropship.", 0.2)
+
+    @property
+    def terms(self) -> tuple[float | None, float | None]:
+        """As a `Negotiation` has them."""
+        return self.wholesale_change if self.wholesale_price is None else self.wholesale_price, self.dropship_share
 
 
 class Difference(BaseModel):
@@ -100,9 +115,13 @@ class Row(Digest, Varied, Worded):
 
     index: int = about("Its place in rows, counted from 0.", 3)
     job_id: str | None = about(
-        "The job with the full plan. Null without a server.", "0b7c1f0e-5d0a-4c1e-9d53-6a2f4e8b7c10"
+        "The job with the full plan. Null for a portfolio, and without a server.",
+        "0b7c1f0e-5d0a-4c1e-9d53-6a2f4e8b7c10",
     )
-    status: Status = about("The job's status.", "succeeded")
+    portfolio_id: str | None = extension(
+        "The portfolio with the full plan, in a study of one.", "3f6a9c52-8e14-4b7d-a0c9-5d2e7b1f8a64"
+    )
+    status: Status = about("The job's or the portfolio's.", "succeeded")
     error: str | None = about("Why it is infeasible or failed.", "Supply is 40 units short by period 3.")
     error_wording: str | None = wording_of("error", "Supply is 40 units short by W03.", None)
     change: Difference | None = optional(

@@ -8,12 +8,12 @@ from solver_core.schema.wording import method_named, named
 from solver_core.studies.comparison import compare_with, difference, mark_ties
 from solver_core.studies.contract import benchmark_of, contract_notes, mark_viable, recommend
 from solver_core.studies.recommendation_notes import recommendation_notes
-from solver_core.studies.request import StudyRequest
-from solver_core.studies.result import Outcome, Row, StudyResult, Varied
+from solver_core.studies.request import Study
+from solver_core.studies.result import PRODUCTS_WITHOUT_A_PLAN, Outcome, Row, StudyResult, Varied
 from solver_core.studies.shifts import turning_notes
 
 
-def summarise(study: StudyRequest, outcomes: Mapping[int, Outcome]) -> StudyResult:
+def summarise(study: Study, outcomes: Mapping[int, Outcome]) -> StudyResult:
     """`outcomes` is by cell index. A cell that has none is still queued."""
     rows = [
         _row(index, variant.varied, outcomes.get(index, Outcome("queued")))
@@ -36,12 +36,12 @@ def _row(index: int, varied: Varied, outcome: Outcome) -> Row:
     return Row(index=index, **ending, **dict(varied), **figures)
 
 
-def _choose_contract(study: StudyRequest, result: StudyResult) -> None:
+def _choose_contract(study: Study, result: StudyResult) -> None:
     rows, negotiation = result.rows, study.negotiation
     result.benchmark = benchmark = benchmark_of(rows)
     if benchmark:
         compare_with(benchmark, rows)
-    current = next((row for row in rows if (row.wholesale_price, row.dropship_share) == negotiation.today), None)
+    current = next((row for row in rows if row.terms == negotiation.today), None)
     result.current = current
     for row in rows:
         if row.profit and current and current.profit:
@@ -67,11 +67,14 @@ def _compare_with_base(result: StudyResult) -> None:
     result.notes += _tie_notes(result.rows, {"The base case": base})
 
 
-def _coverage_notes(rows: Sequence[Row], study: StudyRequest) -> Iterator[Notice]:
+def _coverage_notes(rows: Sequence[Row], study: Study) -> Iterator[Notice]:
     sold = [sum(dict(row.sales).values()) for row in rows if row.sales]
-    if sold and is_next_to_nothing(max(sold), study.instance):
-        message = f"Next to nothing sells in any row, so the comparison means nothing. {likely_cause(study.instance)}"
+    if sold and is_next_to_nothing(max(sold), first := study.instances[0]):
+        message = f"Next to nothing sells in any row, so the comparison means nothing. {likely_cause(first)}"
         yield Notice(code=NOTHING_SELLS, message=message)
+    if lacking := [row.index for row in rows if row.lacks_products]:
+        finding = f"Some products have no plan in these rows, whose figures leave them out: {_names(rows, lacking)}."
+        yield Notice(code=PRODUCTS_WITHOUT_A_PLAN, message=f"{finding} Each row's portfolio says why.")
     if unsettled := sum(row.profit is None and row.status != "infeasible" for row in rows):
         finding = f"{unsettled} of {len(rows)} rows have neither a plan nor a proof that there is none"
         yield Notice(code="partial", message=f"{finding}, so the comparison leaves them out.")

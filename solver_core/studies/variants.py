@@ -4,14 +4,16 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
+from typing import Any
 
-from solver_core.schema import CHANNELS, Instance
+from solver_core.schema import CHANNELS
 from solver_core.schema.base import SHIPPED, Location
 from solver_core.schema.instance import Channel
 from solver_core.studies.changes import Change, changed
 from solver_core.studies.negotiation import Negotiation
 from solver_core.studies.result import Varied
 from solver_core.studies.shifts import Shift, shifted
+from solver_core.studies.subjects import Subject, in_each_product, instances_of
 
 _LEAST_DIVISOR = 1e-9
 
@@ -19,33 +21,36 @@ _LEAST_DIVISOR = 1e-9
 @dataclass(frozen=True)
 class Variant:
     varied: Varied
-    of: Callable[[Instance], Instance]
+    of: Callable[[Any], Subject]
     source: Location = ()  # the field of the study that asks for it
 
 
-BASE = Variant(Varied(name="base"), lambda instance: instance)
+BASE = Variant(Varied(name="base"), lambda subject: subject)
 
 
 def scenario(index: int, name: str, changes: Sequence[Change]) -> Variant:
     return Variant(Varied(name=name), partial(changed, changes=changes), ("scenarios", index, "changes"))
 
 
-def contracts(negotiation: Negotiation, prices: Sequence[float], shares: Sequence[float]) -> Iterator[Variant]:
+def contracts(negotiation: Negotiation, levels: Sequence[float], shares: Sequence[float]) -> Iterator[Variant]:
     """The rows without dropship come first, so that partial results have their benchmark early."""
-    pairs = product([None, *dict.fromkeys(shares)], dict.fromkeys(prices))
-    return (contract(negotiation, price, share) for share, price in pairs)
+    pairs = product([None, *dict.fromkeys(shares)], dict.fromkeys(levels))
+    return (contract(negotiation, level, share) for share, level in pairs)
 
 
-def contract(negotiation: Negotiation, price: float, share: float | None) -> Variant:
+def contract(negotiation: Negotiation, level: float, share: float | None) -> Variant:
     terms = "no dropship" if share is None else f"dropship share {100 * share:.10g}%"
-    name = f"wholesale price {price:.12g}" + (f", {terms}" if negotiation.about_dropship else "")
-    varied = Varied(name=name, wholesale_price=price, dropship_share=share)
-    return Variant(varied, partial(negotiation.signed, price, share), ("wholesale_prices",))
+    field, price = "wholesale_price", f"{level:.12g}"
+    if negotiation.is_relative:
+        field, price = "wholesale_change", f"{100 * level:+.10g}%" if level else "as today"
+    name = f"wholesale price {price}" + (f", {terms}" if negotiation.about_dropship else "")
+    varied = Varied(name=name, dropship_share=share, **{field: level})
+    return Variant(varied, partial(in_each_product, partial(negotiation.signed, level, share)), (f"{field}s",))
 
 
 @dataclass(frozen=True)
 class Shifts:
-    """Section V-C of the paper, for the channels that the instance sells through."""
+    """Section V-C of the paper, for the channels that some product sells through."""
 
     attraction_step: float
     price_sensitivity_step: float
@@ -53,8 +58,8 @@ class Shifts:
     both_directions: bool
     current_prices: Mapping[Channel, float]
 
-    def variants(self, instance: Instance) -> Iterator[Variant]:
-        channels = [channel for channel in CHANNELS if instance.sells_through(channel)]
+    def variants(self, subject: Subject) -> Iterator[Variant]:
+        channels = [name for name in CHANNELS if any(each.sells_through(name) for each in instances_of(subject))]
         for channel, step in product(channels, self._steps(self.attraction_step)):
             yield _shift(f"{channel} attraction {step:+g}", "attraction_step", Shift(channel, "attraction", step))
         for channel, step in product(channels, self._steps(self.price_sensitivity_step)):
@@ -78,4 +83,4 @@ class Shifts:
 
 
 def _shift(name: str, field: str, *shifts: Shift) -> Variant:
-    return Variant(Varied(name=name), partial(shifted, shifts=shifts), (field,))
+    return Variant(Varied(name=name), partial(in_each_product, partial(shifted, shifts=shifts)), (field,))

@@ -8,6 +8,7 @@ import interchange
 from solver_core import studies
 from solver_core.schema import Request
 from tests.support.files import opened
+from tests.support.ranges import two_at_two_retailers
 from tests.support.seasons import HISTORY, contract_study, small_season, trade_season
 
 
@@ -19,6 +20,15 @@ def test_a_plain_request_becomes_a_contract_study(run, where):
     assert [(row.wholesale_price, row.dropship_share) for row in rows] == [(52, None), (55, None), (52, 0.2), (55, 0.2)]
     single = json.loads(run("solve", small_season(), "--json").stdout)
     assert rows[-1].profit.manufacturer == pytest.approx(single["profit"]["manufacturer"], rel=2e-3)
+
+
+@pytest.mark.slow
+def test_a_portfolio_becomes_a_contract_study(run, where):
+    terms = "--wholesale-changes=-0.1,0", "--retailer", "chain"
+    result = run("study", two_at_two_retailers(), *terms, "--output", "study.xlsx", *where)
+    assert result.exit_code == 0
+    assert all(words in result.stdout for words in ("Two products", "Profit of each retailer", "-10.0%"))
+    assert [row[1] for row in opened(Path("study.xlsx").read_bytes())["Profits"].values][-2:] == [-0.1, 0]
 
 
 def test_a_contract_study_names_its_benchmark_and_recommendation(run):

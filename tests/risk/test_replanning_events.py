@@ -4,12 +4,12 @@ import itertools
 
 import numpy as np
 import pytest
-from tests.support.ranges import SEEDS, dealing, leaflet, random_job_with_takes
 
 from solver_core import Infeasible, Request, solve_request
 from solver_core.schema import parse
 from tests.risk.test_replanning import joined, planned, rest_of, sold
 from tests.support.files import faults_of
+from tests.support.ranges import SEEDS, dealing, leaflet, random_job_with_takes
 
 DIPS = [{"share": 0.25, "after": 1}, {"share": 0.1, "after": 3}]
 FREE = [None] * 3

@@ -1,9 +1,9 @@
 """Each plan is simulated in the market that its own calendar leaves."""
 
 import pytest
-from tests.support.ranges import checked_or_none, dealing, leaflet, request_of
 
 from solver_core import solve_request
+from tests.support.ranges import checked_or_none, dealing, leaflet, request_of
 
 DIP = leaflet(takes=[{"share": 0.25, "after": 1}])
 LATER = {"margin_after_season": 1_000}

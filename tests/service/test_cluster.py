@@ -27,6 +27,8 @@ from tests.service.helpers import (
     when,
     with_a_plan,
 )
+from tests.support.files import opened
+from tests.support.ranges import two_at_two_retailers
 from tests.support.seasons import endless_portfolio, small_portfolio
 from tests.support.servers import Gateway, Postgres, Redis, Worker, is_gone, migrated, send_to_all, wait_until
 from worker.broker import Publisher
@@ -213,3 +215,39 @@ def test_sigterm_to_every_process_hands_the_job_over_at_once(stack, client):
     assert solving(client, job, attempt=2)["error"] is None
     assert metric(client, "omniprice_retries_total", cause="shutdown") == 1
     client.post(job["links"]["cancel"])
+
+
+def test_terms_are_negotiated_over_a_range_from_its_plan(client):
+    portfolio = two_at_two_retailers()
+    for product in portfolio["products"]:
+        product["baseline"] = {"direct_prices": [80] * 4}
+    source = ended(client, submit(client, portfolio, "portfolios"))
+    terms = {"kind": "contract", "retailer": "chain", "wholesale_changes": [0, 0.1], "start_from": source["id"]}
+    request, key = portfolio | terms, {"Idempotency-Key": "range"}
+    study = ended(client, submit(client, request, "studies", headers=key))
+    assert (study["status"], study["name"], study["counts"]["succeeded"]) == ("succeeded", "Two products", 2)
+    assert submit(client, request, "studies", headers=key)["id"] == study["id"]
+
+    today, dearer = client.get(study["links"]["result"]).json()["rows"]
+    assert today["profit"]["manufacturer"] >= source["progress"]["best_profit"] - 1e-6
+    cell = f"/portfolios/{dearer['portfolio_id']}"
+    plan = client.get(f"{cell}/plan").json()
+    assert (dearer["job_id"], dearer["wholesale_change"], dearer["profit"]) == (None, 0.1, plan["profit"])
+    chain = sum(product["plan"]["retailers"][0]["profit"] for product in plan["products"])
+    assert dearer["retailers"][0]["profit"] == pytest.approx(chain)
+    assert all(product["start"] for product in client.get(f"{cell}/request").json()["products"])
+    assert "Retailers" in opened(client.get(study["links"]["result"], params={"format": "xlsx"}).content)
+    assert "one plan of a study" in str([*opened(client.get(f"{cell}/plan?format=xlsx").content)["Summary"].values])
+
+    assert [each["study_id"] for each in client.get(study["links"]["portfolios"]).json()["items"]] == [study["id"]] * 2
+    assert not any(each["study_id"] for each in client.get("/portfolios?standalone=true").json()["items"])
+    assert client.get(study["links"]["portfolios"], headers=as_tenant("key-b")).json()["items"] == []
+    problem(client.get(cell, headers=as_tenant("key-b")), 404, "not_found")
+    problem(client.delete(cell), 409, "part_of_study")
+    assert client.delete(study["links"]["self"]).status_code == 204
+    problem(client.get(cell), 404, "not_found")
+
+    study = submit(client, request | {"wholesale_changes": [i / 100 for i in range(20)]}, "studies")
+    client.post(study["links"]["cancel"])
+    assert ended(client, study)["status"] == "cancelled"
+    assert client.get(study["links"]["result"]).json()["complete"]

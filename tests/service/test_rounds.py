@@ -1,6 +1,7 @@
 """A portfolio's rounds in the queue, on both databases. The tests play the workers."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -8,15 +9,20 @@ from storage import attempts, cancelling, lookups, outbox, retention, rounds, st
 from storage.attempts import LeaseLost, News
 from storage.packing import Document
 from storage.records import Cause, NotFound
-from storage.submissions import QueueFull, Submission, submit_portfolio
+from storage.submissions import QueueFull, Submission, submit_portfolio, submit_study
 from tests.service.test_storage import CRASH, HOOK, REQUEST, WORK, add_job, at_once, count, run_next
 
 REPORT = rounds.Report("search", 5.0, 9.0, Document.pack("trace", "{}"))
+RANGE = replace(WORK, by_sku={"A": REQUEST, "B": REQUEST})
 SHORT = Cause("capacity_shortfall", "It falls short.", "Add some.")
 
 
 def add_portfolio(database, tenant="a", **fields):
-    return submit_portfolio(database, Submission(tenant, **fields), WORK, {"A": REQUEST, "B": REQUEST}, 100).record.id
+    return submit_portfolio(database, Submission(tenant, **fields), RANGE, 100).record.id
+
+
+def add_study(database, cells, max_queued=100, **fields):
+    return submit_study(database, Submission("a", **fields), "contract", REQUEST, [RANGE] * cells, max_queued).record
 
 
 def take(database, lease_seconds=60):
@@ -85,7 +91,7 @@ def test_a_portfolio_ends_once_and_leaves_only_its_documents(database):
 
     pending = add_portfolio(database)
     assert retention.purge(database, older_than_days=-1) == (0, 0, 1)
-    cancelling.delete_portfolio(database, pending)
+    cancelling.delete(database, pending)
     assert {count(database, table) for table in (tables.jobs, tables.products, tables.product_documents)} == {0}
 
 
@@ -155,3 +161,58 @@ def test_a_cancel_during_an_advance_drops_its_tasks_and_one_during_the_first_end
     assert (find(database, id).status, find(database, id).has_plan) == ("cancelled", False)
     with pytest.raises(LeaseLost):
         begin_round(database, first, tasks=1)
+
+
+def end_with_a_digest(database, advance, status="succeeded"):
+    ends, digest = [rounds.ProductEnd("succeeded", None, None)] * 2, Document.pack("digest", advance.portfolio_id)
+    rounds.conclude(
+        database, advance, News(), REPORT, rounds.Conclusion(status, Document.pack("summary", ""), 7, ends, digest)
+    )
+
+
+def test_a_study_ends_once_with_the_last_of_its_portfolios_and_takes_them_along(database):
+    study = add_study(database, 3, **HOOK)
+    assert (study.status, study.counts, study.of_portfolios) == ("queued", {"queued": 3}, True)
+    with pytest.raises(QueueFull):
+        add_study(database, 2, max_queued=4)
+    first, second, third = take(database), take(database), take(database)
+    assert lookups.find_study(database, "a", study.id).status == "running"
+    assert rounds.standing_of(database, first).is_in_study
+    attempts.finish(database, second, News(), "infeasible", SHORT)
+    assert retention.purge(database, older_than_days=-1) == (0, 0, 0)
+    at_once(lambda i: end_with_a_digest(database, (first, third)[i]), 2)
+
+    study = lookups.find_study(database, "a", study.id)
+    assert (study.status, study.counts) == ("succeeded", {"succeeded": 2, "infeasible": 1})
+    digests = [cell.digest and cell.digest.decode() for cell in lookups.cells_of(database, study)]
+    assert digests == [first.portfolio_id, None, third.portfolio_id]
+    event = json.loads(outbox.claim_due(database, 60).payload)
+    assert (event["type"], outbox.claim_due(database, 60)) == ("study.succeeded", None)
+    assert retention.purge(database, older_than_days=-1) == (0, 1, 0)
+    assert {count(database, table) for table in (tables.portfolios, tables.products, tables.studies)} == {0}
+
+
+def test_a_cancelled_study_waits_for_the_portfolios_that_have_a_plan_to_write_out(database):
+    study = add_study(database, 2)
+    begin_round(database, take(database), tasks=2)
+    other = add_portfolio(database, "b")
+    (due,) = cancelling.wind_up(database, study.id)
+    assert lookups.find_study(database, "a", study.id).counts == {"running": 1, "cancelled": 1}
+    assert not lookups.find_portfolio(database, "b", other).cancel_requested
+    cancelling.delete(database, other)
+    advance = take(database)
+    assert advance.job_id == due
+    end_with_a_digest(database, advance, "cancelled")
+    study = lookups.find_study(database, "a", study.id)
+    assert (study.status, [bool(cell.digest) for cell in lookups.cells_of(database, study)]) == (
+        "cancelled",
+        [True, False],
+    )
+
+
+def test_deleting_a_study_stops_its_portfolios(database):
+    study, advance = add_study(database, 2), take(database)
+    cancelling.delete(database, study.id)
+    with pytest.raises(LeaseLost):
+        begin_round(database, advance, tasks=1)
+    assert {count(database, table) for table in (tables.jobs, tables.portfolios, tables.studies)} == {0}

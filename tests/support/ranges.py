@@ -9,7 +9,7 @@ import numpy as np
 
 from solver_core import Infeasible, PortfolioRequest, Request
 from tests.support.instances import CASES, parsed, random_data, solved
-from tests.support.markets import MarketDraw, checked_plan, plain_market, with_vat
+from tests.support.markets import MarketDraw, checked_plan, plain_market, shop, with_vat
 from tests.support.portfolios import checked_portfolio
 from tests.support.runs import add_runs
 
@@ -32,6 +32,21 @@ def dealing(offer, sku="A", today=None, contract=None, rules=None, **deals):
     baseline = today and {"deals": {"retailer": [offer["id"] if mark == "x" else None for mark in today]}}
     contract = {"deals": {"offers": [offer]} | deals} | (contract or {})
     return plain_market(contract, None, baseline, sku=sku, prices=[80], rules=rules or {})
+
+
+def two_at_two_retailers():
+    """Each sells 100 of each a period. Those of A earn 20 and those of B 10, and the chain has one slot."""
+    products = []
+    for sku, other, wholesale_price in (("A", "B", 50), ("B", "A", 40)):
+        offer = leaflet(fee=100, takes=[{"share": 0.1, "skus": [other]}])
+        product = dealing(offer, sku, contract={"wholesale_price": wholesale_price})
+        retailers = [{"id": "chain"}, {"id": "outlet"}]
+        zones = [shop("north", retailer="chain"), shop("south", retailer="outlet")]
+        products.append(
+            {"instance": product["instance"] | {"retailers": retailers, "zones": zones}, "usage": {"line": 1}}
+        )
+    shared = {"resources": [{"id": "line", "capacity": 900}], "retailers": [{"id": "chain", "max_deals": 1}]}
+    return {"name": "Two products", **shared, "products": products}
 
 
 def request_of(data):

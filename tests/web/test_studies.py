@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.support.files import opened
+from tests.support.ranges import two_at_two_retailers
 from tests.support.seasons import endless_season, small_season
 from tests.web.steps import euros, figure, open_editor, press, roughly, rows, save, submit, wait_for_status
 
@@ -83,3 +84,19 @@ def test_a_stopped_study_keeps_its_rows_and_warns_about_them(page, api):
         api.post(study["links"]["cancel"])
     expect(page.get_by_text("Before you decide")).to_be_visible()
     expect(rows(page, "All cases")).to_have_count(13)
+
+
+def test_a_study_of_a_range_has_each_retailer_and_leads_to_its_portfolios(page, api):
+    terms = {"kind": "contract", "retailer": "chain", "wholesale_changes": [-0.05, 0]}
+    study = api.post("/studies", json=two_at_two_retailers() | terms).json()
+    page.goto(f"/#/studies/{study['id']}")
+    wait_for_status(page, "Done")
+    table = rows(page, "All contracts")
+    expect(table.locator("th")).to_contain_text(["5.0%", "As today"])
+    expect(page.get_by_role("columnheader", name="outlet against today")).to_be_visible()
+    page.screenshot(path="/tmp/studies_1.png", full_page=True)
+    table.get_by_role("link", name="As today").click()
+    expect(page.get_by_role("heading", name="wholesale price as today")).to_be_visible()
+    expect(page.get_by_role("button", name="Delete")).to_have_count(0)
+    page.get_by_role("link", name="Part of a study").click()
+    page.wait_for_url(f"**/studies/{study['id']}")

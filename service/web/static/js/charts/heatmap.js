@@ -1,4 +1,4 @@
-import { money, percent, precise, price, words } from "../lib/format.js";
+import { money, percent, percentChange, precise, price, words } from "../lib/format.js";
 import { extent } from "../lib/numbers.js";
 import { NARROW, colour, nameAxis, tooltip } from "./style.js";
 
@@ -10,10 +10,15 @@ const [CELL_WIDTH, CELL_HEIGHT, AXES] = [52, 46, 80]; // in pixels: the least th
 const distinct = (values) => [...new Set(values)].sort((a, b) => (a ?? -1) - (b ?? -1));
 export const hasShares = (rows) => rows.some((row) => row.dropship_share != null);
 
+const moved = (change) => (change ? percentChange(change) : "As today");
+export const wholesaleOf = (row, currency) => (row.wholesale_price == null ? moved(row.wholesale_change) : price(row.wholesale_price, currency));
+
 /** The axes as [across, down]. Prices go across, unless they do not fit and the shares are fewer. */
 function axesOf(rows, width) {
   const axis = (field, name, write) => ({ field, name, write, values: distinct(rows.map((row) => row[field])) });
-  const prices = axis("wholesale_price", "Wholesale price", (value) => price(value));
+  const prices = rows[0].wholesale_price == null
+    ? axis("wholesale_change", "Wholesale price", moved)
+    : axis("wholesale_price", "Wholesale price", (value) => price(value));
   const shares = { ...axis("dropship_share", "Dropship share", (share) => (share == null ? "None" : percent(share))), hidden: !hasShares(rows) };
   return prices.values.length * CELL_WIDTH > width - AXES && shares.values.length < prices.values.length ? [shares, prices] : [prices, shares];
 }

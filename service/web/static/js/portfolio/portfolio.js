@@ -1,6 +1,6 @@
 // A portfolio that has been submitted: its progress, its plan, or why it has none.
 import { Card } from "../components/layout.js";
-import { Failure, Placeholder, Warnings } from "../components/messages.js";
+import { Failure, Notice, Placeholder, Warnings } from "../components/messages.js";
 import { SubmissionHead, isPending } from "../components/submission.js";
 import { editCopy } from "../editor/draft.js";
 import { TradeSpend } from "../job/deals.js";
@@ -43,17 +43,22 @@ export function PortfolioPage({ id, sku }) {
 
 function Overview({ path, loading }) {
   const { portfolio, summary, tables, request } = loading.value;
-  const { name, reference } = portfolio;
+  const { name, reference, study_id: study } = portfolio;
   const common = summary ?? { resources: request.resources, ...commonTo(request.products) };
   const loadRequest = async () => request ?? get(`${path}/request`);
   return html`
     <${SubmissionHead} path=${path} noun="portfolio" submission=${portfolio} title=${name ?? reference ?? "Unnamed portfolio"}
-      facts=${[reference, ...portfolioFacts(portfolio.product_count, common)]} onCopy=${async () => editCopy(await loadRequest(), summary && portfolio.id)}>
+      facts=${[study && html`<a href="#/studies/${study}">Part of a study</a>`, reference, ...portfolioFacts(portfolio.product_count, common)]}
+      onCopy=${async () => editCopy(await loadRequest(), summary && portfolio.id)}>
       ${summary && html`
         <a class="button" href="#/compare/${path}">Compare</a>
         <${SavePlan} path=${path} />`}
     <//>
     <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
+    ${study && summary?.baseline && html`
+      <${Notice} tone="info" title="This is one plan of a study">
+        <p>“Today” is today's prices and deals on this plan's own terms. The study compares it with today's contract or the base case.</p>
+      <//>`}
     ${summary
       ? html`<${Totals} id=${portfolio.id} summary=${summary} tables=${tables} loadRequest=${loadRequest} />`
       : html`<${UnplannedPortfolio} ...${loading.value} />`}`;

@@ -41,9 +41,8 @@ const changeColumn = (side) => ({
   show: (value) => html`<span class=${toneOf(Math.round(value * 1000))}>${percentChange(value)}</span>`,
 });
 
-export function Comparison({ result, instance, children }) {
-  const { currency } = instance;
-  const { manufacturer, retailer, each } = sidesOf(instance);
+export function Comparison({ result, instances, currency, children }) {
+  const { manufacturer, retailer, each } = sidesOf(instances);
   const isUsersName = (row) => result.kind === "scenarios" && row.index > 0;
   const rows = result.rows.map((row) => (isUsersName(row) ? row : { ...row, name: caseName(row.name) }));
   const [view, setView] = useState("profit");
@@ -65,7 +64,7 @@ export function Comparison({ result, instance, children }) {
     changeColumn(manufacturer),
     ...[retailer, ...each].flatMap((side) => [profitColumn(side, currency), changeColumn(side)]),
     ...riskColumns(rows, currency),
-    ...operationsColumns(instance),
+    ...operationsColumns(instances, currency),
   ];
   return html`
     <${Figures}>

@@ -1,10 +1,10 @@
 // Which contract to sign.
 import { Chart } from "../charts/chart.js";
-import { contractHeatmap, hasShares, heatmapHeight } from "../charts/heatmap.js";
+import { contractHeatmap, hasShares, heatmapHeight, wholesaleOf } from "../charts/heatmap.js";
 import { Switch } from "../components/controls.js";
 import { Card, Figure, Figures, toneOf } from "../components/layout.js";
 import { LongTable } from "../components/table.js";
-import { money, moneyChange, percent, price, words } from "../lib/format.js";
+import { money, moneyChange, percent, words } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";
 import { leadingProfitColumn, nameColumn, operationsColumns, planOf, profitColumn, riskColumns, sidesOf } from "./rows.js";
 
@@ -23,9 +23,8 @@ const againstToday = (side, currency) => ({
   show: (value) => html`<span class=${toneOf(value)}>${moneyChange(value, currency)}</span>`,
 });
 
-export function ContractStudy({ result, instance, children }) {
-  const { currency } = instance;
-  const { manufacturer, retailer, together, each } = sidesOf(instance);
+export function ContractStudy({ result, instances, currency, children }) {
+  const { manufacturer, retailer, together, each } = sidesOf(instances);
   const sides = [manufacturer, retailer, together, ...each];
   const titles = ["Manufacturer's profit", each.length ? "Retailers' profit" : "Retailer's profit", "Both together", ...each.map(({ name }) => name)];
   const [shown, setShown] = useState(0);
@@ -36,7 +35,7 @@ export function ContractStudy({ result, instance, children }) {
     : `neither side earns less than ${fallback}, and the retailer does not lose money`;
   const { rows } = result;
   const withShares = hasShares(rows);
-  const termsOf = (row) => price(row.wholesale_price, currency) + (withShares ? `, ${shareOf(row)}` : "");
+  const termsOf = (row) => wholesaleOf(row, currency) + (withShares ? `, ${shareOf(row)}` : "");
   const roles = ROLES.filter((role) => (!role.optional || role.of(result)) && (withShares || !role.needsShares));
   const marks = (row) => roles.filter((role) => role.of(result)?.index === row.index).map((role) => role.mark).join("");
   const columns = [
@@ -48,7 +47,7 @@ export function ContractStudy({ result, instance, children }) {
       ? [manufacturer, ...(each.length ? each : [retailer])].map((side) => againstToday(side, currency))
       : each.map((side) => profitColumn(side, currency))),
     ...riskColumns(rows, currency),
-    ...operationsColumns(instance),
+    ...operationsColumns(instances, currency),
   ];
   return html`
     <${Figures}>

@@ -5,7 +5,7 @@ import { roughly } from "../lib/numbers.js";
 import { retailersOf, ships } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
-export const planOf = (row) => `#/jobs/${row.job_id}`;
+export const planOf = (row) => (row.portfolio_id ? `#/portfolios/${row.portfolio_id}` : `#/jobs/${row.job_id}`);
 
 /** What a step in attraction does to the odds that a customer chooses the channel, such as "22% more attractive". */
 export function attractiveness(step) {
@@ -21,10 +21,11 @@ export const nameColumn = (title, name) => ({
 });
 
 /** Each side whose profit a row gives: `profit(row)`, and `change(difference)` for one of the row's differences. */
-export function sidesOf({ retailers }) {
-  const several = retailers?.length > 1;
+export function sidesOf(instances) {
+  const ids = [...new Set(instances.flatMap(retailersOf).map(({ id }) => id))];
+  const several = ids.length > 1;
   const total = (key, name = words(key)) => ({ name, profit: (row) => row.profit?.[key], change: (difference) => difference?.[key] });
-  const own = ({ id }) => ({
+  const own = (id) => ({
     name: id,
     profit: (row) => row.retailers.find((each) => each.id === id)?.profit,
     change: (difference) => difference?.retailers[id],
@@ -33,7 +34,7 @@ export function sidesOf({ retailers }) {
     manufacturer: total("manufacturer"),
     retailer: total("retailer", several ? "Retailers" : "Retailer"),
     together: total("supply_chain"),
-    each: several ? retailers.map(own) : [],
+    each: several ? ids.map(own) : [],
   };
 }
 
@@ -53,18 +54,18 @@ export function riskColumns(rows, currency) {
     amount("1 in 10 is below", ({ profit }) => profit.p10),
     amount("Likely, if hedged", ({ hedged_profit: profit }) => profit?.mean),
   ];
-  return rows.some(({ risk }) => risk) ? columns : [];
+  return columns.filter(({ value }) => rows.some((row) => value(row) != null));
 }
 
-export function operationsColumns(instance) {
-  const retailers = retailersOf(instance);
+export function operationsColumns(instances, currency) {
+  const retailers = instances.flatMap(retailersOf);
   const columns = [
     retailers.some(({ offers }) => offers.length) &&
-      { title: "Trade spend", value: (row) => row.trade_spend, show: (value) => money(value, instance.currency) },
+      { title: "Trade spend", value: (row) => row.trade_spend, show: (value) => money(value, currency) },
     retailers.some(({ contract }) => contract.min_fill_rate < 1) &&
       { title: "Fill rate", value: (row) => row.retail_fill_rate, show: (value) => percent(value) },
     { title: "Production", value: (row) => row.production, show: (value) => units(value) },
-    ships(instance) && { title: "Lead time", value: (row) => row.mean_lead_time, show: (value) => fixed(value, 2) },
+    instances.some(ships) && { title: "Lead time", value: (row) => row.mean_lead_time, show: (value) => fixed(value, 2) },
     { title: "Gap", value: (row) => row.gap, show: (value) => gap(value) },
   ];
   return columns.filter(Boolean);

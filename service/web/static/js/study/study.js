@@ -1,16 +1,27 @@
 import { SaveButton } from "../components/controls.js";
 import { Failure, Placeholder, Warnings } from "../components/messages.js";
-import { SeasonHead, isPending } from "../components/submission.js";
+import { SeasonHead, SubmissionHead, isPending } from "../components/submission.js";
+import { editCopy } from "../editor/draft.js";
 import { download, get } from "../lib/api.js";
 import { useLoad } from "../lib/hooks.js";
 import { worded } from "../lib/labels.js";
+import { commonTo } from "../lib/season.js";
 import { html, useRef } from "../lib/ui.js";
+import { portfolioFacts } from "../portfolio/products.js";
 import { Comparison } from "./comparison.js";
 import { ContractStudy } from "./contract.js";
 
 export const KIND_NAMES = { contract: "Contract study", sensitivity: "Sensitivity study", scenarios: "Scenarios" };
 
 export const endedCells = ({ counts }) => counts.total - counts.queued - counts.running;
+
+const RangeHead = ({ request, facts, ...rest }) => html`
+  <${SubmissionHead} ...${rest} title=${request.name ?? request.reference ?? "Unnamed portfolio"} onCopy=${() => editCopy(portfolioIn(request))}
+    facts=${[...facts, request.reference, ...portfolioFacts(request.products.length, { ...request, ...commonTo(request.products) })]} />`;
+
+/** The form of a portfolio has no place for what a study varies. */
+const portfolioIn = ({ name, options, resources, trade_budget, retailers, min_units, uncertainty, products }) =>
+  ({ name, options, resources, trade_budget, retailers, min_units, uncertainty, products });
 
 export function StudyPage({ id }) {
   const path = `studies/${id}`;
@@ -28,9 +39,10 @@ export function StudyPage({ id }) {
   const { study, request, result } = loading.value;
   const save = (format) => () => download(`${path}/result?partial=true&format=${format}`, `study.${format}`);
   const View = result.kind === "contract" ? ContractStudy : Comparison;
+  const products = request.products ?? [request];
   return html`
     <div class="stack">
-      <${SeasonHead} path=${path} noun="study" submission=${study} request=${request} facts=${[KIND_NAMES[study.kind]]}>
+      <${request.products ? RangeHead : SeasonHead} path=${path} noun="study" submission=${study} request=${request} facts=${[KIND_NAMES[study.kind]]}>
         <${SaveButton} save=${save("json")}>JSON<//>
         <${SaveButton} primary save=${save("xlsx")}>Download the study<//>
       <//>
@@ -40,7 +52,7 @@ export function StudyPage({ id }) {
           <p class="muted small">${endedCells(study)} of ${study.counts.total} plans made. The rows so far are below.</p>
           <progress aria-label="Plans made" value=${endedCells(study)} max=${study.counts.total}></progress>
         </div>`}
-      <${View} result=${result} instance=${request.instance}>
+      <${View} result=${result} instances=${products.map(({ instance }) => instance)} currency=${commonTo(products).currency}>
         ${!isPending(study) && html`<${Warnings} tone="info" title="Before you decide" warnings=${result.notes} />`}
       <//>
     </div>`;

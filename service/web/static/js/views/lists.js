@@ -31,6 +31,7 @@ const LISTS = {
     title: "Portfolios",
     subject: "portfolio",
     comparing: "#/compare/portfolios",
+    filters: { standalone: true },
     columns: [{ title: "Products", value: (portfolio) => fixed(portfolio.product_count, 0) }, ...STANDING],
   },
   studies: {
@@ -75,7 +76,7 @@ export function ListPage({ collection, choosing }) {
           <input type="search" aria-label="Find by reference, name or SKU" placeholder="Name, SKU or reference" maxlength="200" onInput=${search} />
         </div>
         ${choosing
-          ? collection === "jobs" && html`
+          ? html`
             <${Switch} label="Which plans" options=${{ true: "Single plans", "": "Also those of studies" }} value=${filters.standalone ?? "true"}
               onChange=${(standalone) => setFilters({ ...filters, standalone })} />`
           : html`
