@@ -71,6 +71,7 @@ def test_a_market_too_large_for_exact_gets_a_valid_plan_with_a_proof():
     assert checked_plan(extended_request("market-24x13"), gap=0.03).quality.gap <= 0.03
 
 
+@pytest.mark.slow
 def test_auto_proves_that_floors_and_a_budget_leave_no_plan():
     with pytest.raises(Infeasible):
         checked_plan(random_market(2104), time_limit=60)
