@@ -134,6 +134,7 @@ ROWS_IN_REACH = 3.0  # deals: a row with more slack than so many use is left out
 ANNEALING_PARTNERS = 32
 SHARE_FOR_A_CALENDAR, SHARE_OF_GAP_FOR_A_CALENDAR = 0.3, 0.15  # of the time left and the gap, to supply one
 SHARE_FOR_A_FIRST_CALENDAR, SHARE_FOR_A_RANGES_BASELINE, SHARE_FOR_THE_WHOLE_RANGE = 0.05, 0.1, 0.8
+WEIGHT_OF_A_PROMISE = 30.0  # where terms conflict: no_worse_off can only be dropped whole, so it gives way last
 SHARE_FOR_CUTS = 0.5  # of the time left. A hurried cut is loose, and most take far less.
 MOST_ROUNDS_FOR_A_CALENDAR = 3, 8  # of a portfolio's search: once it has a plan, and while it has none
 

@@ -64,6 +64,7 @@ class _RangeProgram(Joint):
     def for_least_overuse(self) -> Program:
         program = self.rows.for_least_overuse(self.program)
         program.objective[np.concatenate(self._overuse)], program.high[np.concatenate(self._overuse)] = -1.0, np.inf
+        program.objective[self._overuse[1]] *= tuning.WEIGHT_OF_A_PROMISE
         return program
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core import tuning
 from solver_core.game.takes import range_left
 from solver_core.game.words import capitalized, listing, rounded_up, spans_named
 from solver_core.infeasibility.evident import all_customers_taken
@@ -23,6 +24,7 @@ from solver_core.schema.plan import BindingLimit, Event, Notice
 from solver_core.schema.portfolio_plan import RangeTotals, RetailerTotal
 from solver_core.schema.wording import named, versions
 
+_ROOM_FOR_A_SEARCH = 0.02  # of a remedy's figure: annealing may not find the one calendar that just keeps it
 _CODES = {
     Term.MAX_DEALS: "too_many_deals_at_once",
     Term.RETAILER_BUDGET: "over_trade_budget",
@@ -158,7 +160,8 @@ def no_calendar(
     layout, limits = search.state.layout, search.state.limits
     broken = [each for each in terms.standings(layout, limits, nearest) if each.is_broken] if nearest else []
     findings = [terms.in_words(each, outline, layout) for each in broken]
-    remedies = [terms.remedy_for(each, outline, layout) for each in broken]
+    room = _ROOM_FOR_A_SEARCH * (outline.zone_periods > tuning.SMALL_PORTFOLIO)
+    remedies = [terms.remedy_for(each, outline, layout, room) for each in broken]
     for name, missing in zip(outline.resource_ids, overuse, strict=True) if overuse is not None else ():
         if missing.any():
             when = spans_named(outline.periods, np.flatnonzero(missing), most=len(missing))

@@ -138,15 +138,15 @@ def in_words(standing: Standing, outline: Outline, layout: Layout) -> str:
     return f"the deals cost {total}, and the budget is {limit}"
 
 
-def remedy_for(standing: Standing, outline: Outline, layout: Layout) -> str:
-    """What makes this total keep its term, as a clause."""
+def remedy_for(standing: Standing, outline: Outline, layout: Layout, room: float) -> str:
+    """What makes this total keep its term, as a clause. An amount gets this share of itself as `room`."""
     field = field_of(standing, outline, layout)
     match standing.term:
         case Term.NO_WORSE_OFF:
             return f"drop {field}"
         case Term.MIN_UNITS:
-            return f"lower {field} to {amount(np.floor(standing.total))}"
+            return f"lower {field} to {amount(np.floor(standing.total * (1 - room)))}"
         case Term.MAX_DEALS:
             when = spans_named(outline.periods, standing.periods, most=layout.periods)
             return f"raise {field} to {amount(standing.total)} in {when}"
-    return f"raise {field} to {amount(at_least(standing.total))}"
+    return f"raise {field} to {amount(at_least(standing.total * (1 + room)))}"

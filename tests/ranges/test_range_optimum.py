@@ -5,6 +5,7 @@ import math
 
 import pytest
 
+from solver_core import tuning
 from tests.solver.test_auto import handicap
 from tests.support.portfolios import take_a_large_portfolios_road
 from tests.support.ranges import (
@@ -77,6 +78,9 @@ def assert_auto_agrees(data, gap, must_prove):
 def test_auto_agrees_with_exact_on_a_job(seed, monkeypatch):
     data = random_job_with_takes(seed)
     handicap(seed, monkeypatch)
+    if seed % 4:  # HiGHS would get it at once
+        monkeypatch.setattr(tuning, "TINY_CALENDAR", -1)
+        monkeypatch.setattr(tuning, "WORK_WORTH_A_CUTS_SET", seed % 2 * tuning.WORK_WORTH_A_CUTS_SET)
     assert_auto_agrees(data, (0, 0.001)[seed % 2], must_prove=True)
 
 
@@ -84,4 +88,5 @@ def test_auto_agrees_with_exact_on_a_job(seed, monkeypatch):
 def test_auto_agrees_with_exact_on_a_portfolio(seed, monkeypatch):
     data = random_range(seed)
     is_large = take_a_large_portfolios_road(seed, monkeypatch)
+    monkeypatch.setattr(tuning, "TINY_PORTFOLIO", 0 if is_large else tuning.TINY_PORTFOLIO)
     assert_auto_agrees(data, 0.002 * is_large, must_prove=not is_large)

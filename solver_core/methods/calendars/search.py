@@ -202,7 +202,7 @@ class CalendarSearch:
 
     def nearest(self, clock: Clock) -> tuple[Candidate | None, Floats]:
         """Where no calendar keeps the rows: one that breaks only shared ones, and what it lacks of the resources."""
-        annealer, lacking = self._annealer(own_weight=100.0), np.zeros(self.state.limits.capacity.shape)
+        annealer, lacking = self._annealer(for_a_cause=True), np.zeros(self.state.limits.capacity.shape)
         start = self._dual.likeliest(
             np.zeros(self._layout.allowed.shape) + (np.arange(self._layout.allowed.shape[2]) == 0), self._random
         )
@@ -215,13 +215,14 @@ class CalendarSearch:
         lacking[self.rows["subject"][own], self.rows["period"][own]] = short[own]
         return self.expected(annealer.last, {}), np.diff(np.maximum.accumulate(lacking, axis=1), prepend=0.0)
 
-    def _annealer(self, own_weight: float = 1.0) -> Annealer:
+    def _annealer(self, for_a_cause: bool = False) -> Annealer:
         """A row gives as far as its multiplier asks of the products, and less after each calendar that failed."""
         problem = self._estimated()
         floors = problem.floors - problem.give * np.maximum(self.multipliers - problem.centre, 0.0)
         in_doubt = ~self._is_exact | (self.rows["term"] == Term.RESOURCE)
         floors += tuning.CAUTION * self.state.failures * in_doubt * np.abs(problem.floors)
-        weight = np.where(self.rows["term"] <= Term.OWN_BUDGET, own_weight, 1.0)
+        weight = np.where(for_a_cause & (self.rows["term"] <= Term.MAX_CHANGES), tuning.WEIGHT_OF_A_PROMISE**2, 1.0)
+        weight[for_a_cause & (self.rows["term"] == Term.NO_WORSE_OFF)] = tuning.WEIGHT_OF_A_PROMISE
         return Annealer(
             self._layout, problem._replace(floors=floors), self._most_left, self._scale, weight, self._random
         )
