@@ -20,7 +20,7 @@ from solver_core.report.events import events_of
 from solver_core.report.takes import floor_and_later_dips, near_floor
 from solver_core.runtime.compiled import Floats
 from solver_core.schema.outcome import Infeasible
-from solver_core.schema.plan import BindingLimit, Event, Notice
+from solver_core.schema.plan import BindingLimit, DealEvent, Notice
 from solver_core.schema.portfolio_plan import RangeTotals, RetailerTotal
 from solver_core.schema.wording import named, versions
 
@@ -38,12 +38,12 @@ class RangeEvents:
         self._tallied = tallied
         self.planned = list(events_of([own.takings for own in tallied], layout.links))
         today = [own.todays_takings or own.takings.without_deals() for own in tallied]
-        self._by_sku: dict[str | None, tuple[list[Event], list[Event]]] = {own.sku: ([], []) for own in today}
+        self._by_sku: dict[str | None, tuple[list[DealEvent], list[DealEvent]]] = {own.sku: ([], []) for own in today}
         for when, events in enumerate((self.planned, events_of(today, layout.links))):
             for event, _ in events:
                 self._by_sku[event.sku][when].append(event)
 
-    def of_product(self, product: int) -> tuple[list[Event], list[Event]]:
+    def of_product(self, product: int) -> tuple[list[DealEvent], list[DealEvent]]:
         """The plan's, and today's."""
         return self._by_sku[self._tallied[product].takings.sku]
 
@@ -141,7 +141,7 @@ def _warnings(
         yield Notice(code="floor_met_by_later_dips", message=floor_and_later_dips(floors))
 
 
-def _event_named(event: Event, outline: Outline) -> str:
+def _event_named(event: DealEvent, outline: Outline) -> str:
     when = spans_named(outline.periods, range(event.first_period - 1, event.last_period))
     return f"{event.offer} on {event.sku} at {event.retailer} in {when}"
 

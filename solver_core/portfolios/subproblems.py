@@ -13,7 +13,7 @@ from solver_core.methods.calendars.survey import Survey
 from solver_core.report.events import Takings
 from solver_core.runtime.stored import Array
 from solver_core.schema import Options, Uncertainty
-from solver_core.schema.plan import BaselineScore, Event, StopReason
+from solver_core.schema.plan import BaselineScore, DealEvent, StopReason
 from solver_core.schema.portfolio_plan import ProductError, ProductResult
 
 # A portfolio that is under way is stored in these types, under the keys that the releases wrote.
@@ -207,8 +207,8 @@ class WriteOut(Subproblem):
     today: Choice | BaselineScore | None  # its part of the portfolio's baseline, or else its own
     dual_prices: DualPrices
     stop_reason: StopReason
-    events: list[Event] | None = None  # given where they span the range, as are the next
-    todays_events: list[Event] | None = None
+    events: list[DealEvent] | None = None  # given where they span the range, as are the next
+    todays_events: list[DealEvent] | None = None
 
     @property
     def winds_up(self) -> bool:
@@ -288,7 +288,7 @@ class Written(Reply):
     stop_reason: StopReason
     retailer_regret: float
     baseline: BaselineScore | None
-    events: list[Event] | None = None
+    events: list[DealEvent] | None = None
     sample: bytes | None = None  # what it earned in each draw
 
 

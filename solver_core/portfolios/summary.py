@@ -15,7 +15,7 @@ from solver_core.portfolios.subproblems import Written
 from solver_core.report.document import SearchReport, gap_not_reached, quality_of
 from solver_core.risk.assessment import cut_short
 from solver_core.risk.figures import TODAY, prospects
-from solver_core.schema.plan import Event, Notice, Profit, StopReason, relative_change
+from solver_core.schema.plan import DealEvent, Notice, Profit, StopReason, relative_change
 from solver_core.schema.portfolio_plan import (
     Gain,
     PortfolioBaseline,
@@ -93,7 +93,7 @@ def total(profits: list[Profit]) -> Profit:
     return Profit(manufacturer=manufacturer, retailer=retailer, supply_chain=manufacturer + retailer)
 
 
-def _joined(events: list[list[Event] | None]) -> list[Event] | None:
+def _joined(events: list[list[DealEvent] | None]) -> list[DealEvent] | None:
     return None if all(own is None for own in events) else [event for own in events for event in own or ()]
 
 

@@ -21,7 +21,7 @@ from solver_core.runtime.threads import Threads
 from solver_core.schema import CHANNELS, Options, Plan
 from solver_core.schema.plan import (
     BaselineScore,
-    Event,
+    DealEvent,
     Explanation,
     Notice,
     PeriodPlan,
@@ -47,7 +47,7 @@ class SearchReport:
     review: Review | None = None
     capacity_value: float | None = None
     trade_budget_value: float | None = None
-    events: list[Event] | None = None  # given where they span a range
+    events: list[DealEvent] | None = None  # given where they span a range
 
 
 def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Plan:

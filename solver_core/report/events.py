@@ -15,7 +15,7 @@ from solver_core.game.takes import shares_taken
 from solver_core.runtime.compiled import Floats, Records
 from solver_core.runtime.stored import Array, Stored
 from solver_core.runtime.threads import Threads
-from solver_core.schema.plan import Event
+from solver_core.schema.plan import DealEvent
 
 _RETAIL_UNITS, _UNITS, _PROFIT, _MARGIN = range(4)
 
@@ -75,7 +75,7 @@ def _per_customer(
     return np.stack([retail, units, profit - market.factory.unit_cost * units, theirs], axis=-1)
 
 
-def own_events(market: Market, plan: Decisions, threads: Threads) -> list[Event] | None:
+def own_events(market: Market, plan: Decisions, threads: Threads) -> list[DealEvent] | None:
     """Of a product that is planned alone. None if no retailer has offers."""
     if not market.has_deals:
         return None
@@ -84,7 +84,7 @@ def own_events(market: Market, plan: Decisions, threads: Threads) -> list[Event]
     )
 
 
-def events_of(products: Sequence[Takings], links: Records) -> Iterator[tuple[Event, float]]:
+def events_of(products: Sequence[Takings], links: Records) -> Iterator[tuple[DealEvent, float]]:
     """Each with the part of its gain that is on other products. `links` are among these products' series."""
     names = [
         (p, own.sku, *each) for p, own in enumerate(products) for each in zip(own.retailers, own.offers, strict=True)
@@ -115,7 +115,7 @@ def events_of(products: Sequence[Takings], links: Records) -> Iterator[tuple[Eve
                 change, elsewhere = change + own, elsewhere + own[_PROFIT] * (names[target][0] != product)
             during = series, slice(span.first, span.stop)
             units, fees = as_planned[during][:, _RETAIL_UNITS] * np.maximum(left[during], 0.0), fee[during].sum()
-            event = Event(
+            event = DealEvent(
                 sku=sku,
                 retailer=retailer,
                 offer=offers[span.deal - 1],

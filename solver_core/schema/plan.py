@@ -100,7 +100,7 @@ class RetailerResult(BaseModel):
     breakdown: dict[str, float] = about("Lines that sum to its profit.", {"store_revenue": 27824.8})
 
 
-class Event(BaseModel):
+class DealEvent(BaseModel):
     """One offer at one retailer in consecutive periods, against the same plan without it. Both are supplied in full."""
 
     sku: str | None = about("The product's.", "G001")
@@ -168,7 +168,7 @@ class BaselineScore(Worded):
     reason_wording: str | None = wording_of("reason", "Supply is 40 units short by W03.", None)
     keeps_rules: bool = about("Whether it is on the price and lead-time lists and keeps the rules.", True)
     flags: list[Notice] = Field(description="Each way in which it does not.")
-    events: list[Event] | None = events_field()
+    events: list[DealEvent] | None = events_field()
 
 
 class Uplift(Profit):
@@ -232,7 +232,7 @@ class Plan(BaseModel):
     retailers: list[RetailerResult] = Field(default=[], description=_BY_RETAILER)
     quality: Quality
     periods: list[PeriodPlan] = Field(description="In order.")
-    events: list[Event] | None = events_field()
+    events: list[DealEvent] | None = events_field()
     warnings: list[Notice] = Field(description="What to check before the plan is used.")
     explanation: Explanation | None = None
     baseline: BaselineScore | None = None

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from solver_core.schema.base import about, absent_unless, optional
 from solver_core.schema.instance import Period
-from solver_core.schema.plan import BindingLimit, Event, Notice, Plan, Profit, Quality, events_field
+from solver_core.schema.plan import BindingLimit, DealEvent, Notice, Plan, Profit, Quality, events_field
 from solver_core.schema.risk import Risk
 from solver_core.schema.wording import Worded, wording_of
 
@@ -69,7 +69,7 @@ class PortfolioBaseline(Worded):
     reason: str | None = optional("Why there is no profit.", "line-1 is 40 short by period 3.")
     reason_wording: str | None = wording_of("reason", "line-1 is 40 short by W03.", None)
     flags: list[Notice] | None = absent_unless("it breaks a term for the range")
-    events: list[Event] | None = events_field()
+    events: list[DealEvent] | None = events_field()
 
 
 class Gain(Profit):
@@ -120,7 +120,7 @@ class PortfolioPlan(BaseModel):
         "About how much money each further unit of budget would earn. Null without a budget, or if unknown.", 0.35
     )
     range: RangeTotals | None = absent_unless("the products' deals are planned together")
-    events: list[Event] | None = events_field()
+    events: list[DealEvent] | None = events_field()
     warnings: list[Notice] = Field(description="Those about the whole. Each product has its own.")
     baseline: PortfolioBaseline | None = optional("Null unless every product has one.")
     uplift: Gain | None = None
