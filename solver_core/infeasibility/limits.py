@@ -57,9 +57,8 @@ def means_of(market: Market) -> Iterator[list[Limit]]:
     """What a planner provides or tolerates. Each list gives way together."""
     rules, most = market.instance.rules, market.most_capacity
     if market.factory.capacity is not None:
-        yield [
-            Limit(capacity_field(market), ample_capacity(market), most, lambda p: least_capacity_for(market, p.shipped))
-        ]
+        ample = ample_capacity(market)  # none is enough for an order in a shutdown, which must then be dropped too
+        yield [Limit(capacity_field(market), ample, most, lambda p: min(least_capacity_for(market, p.shipped), ample))]
     if not market.periods_worked[0]:
         everyone = min(float(market.size.sum() + market.safety_stock.max()), limits.MAX_QUANTITY)
         yield [Limit(("factory", "opening_stock"), everyone, market.factory.opening_stock, partial(_opening, market))]

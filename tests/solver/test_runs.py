@@ -165,3 +165,11 @@ def test_products_take_turns_on_a_line_that_has_room_for_one_run(method):
     plan = checked_portfolio({"products": products, "resources": [{"id": "line", "capacity": 250}]}, method=method)
     assert sorted(made(each.plan) for each in plan.products) == [[0, 0, 200, 0], [0, 200, 0, 0]]
     assert plan.profit.manufacturer == pytest.approx(2 * 8000 - 20 - 200 - 400)
+
+
+def test_an_order_in_a_shutdown_gets_a_remedy_though_the_capacity_is_short_too():
+    factory = {"capacity": 50, "availability": [1, 1, 0, 1], "committed": [None, None, 30, None]}
+    with pytest.raises(Infeasible) as raised:
+        checked_plan(plain_market(factory=factory))
+    assert "factory.capacity" in raised.value.remedy
+    assert "factory.committed" in raised.value.remedy
