@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.files import opened
@@ -87,16 +89,34 @@ def test_a_stopped_study_keeps_its_rows_and_warns_about_them(page, api):
 
 
 def test_a_study_of_a_range_has_each_retailer_and_leads_to_its_portfolios(page, api):
-    terms = {"kind": "contract", "retailer": "chain", "wholesale_changes": [-0.05, 0]}
-    study = api.post("/studies", json=two_at_two_retailers() | terms).json()
-    page.goto(f"/#/studies/{study['id']}")
+    source = api.post("/portfolios", json=two_at_two_retailers()).json()
+    page.goto(f"/#/portfolios/{source['id']}")
+    press(page, "Edit a copy")
+    page.get_by_label("Contract study").check()
+    page.get_by_label("Whose terms to vary").select_option(label="chain")
+    page.get_by_label("Changes in wholesale price to try").fill("-5, 0")
+    study = submit(page)
     wait_for_status(page, "Done")
+    request = api.get(f"{study}/request").json()
+    assert (request["retailer"], request["wholesale_changes"]) == ("chain", [-0.05, 0])
+    assert all(product["start"] for product in request["products"])
     table = rows(page, "All contracts")
     expect(table.locator("th")).to_contain_text(["5.0%", "As today"])
     expect(page.get_by_role("columnheader", name="outlet against today")).to_be_visible()
-    page.screenshot(path="/tmp/studies_1.png", full_page=True)
     table.get_by_role("link", name="As today").click()
     expect(page.get_by_role("heading", name="wholesale price as today")).to_be_visible()
     expect(page.get_by_role("button", name="Delete")).to_have_count(0)
     page.get_by_role("link", name="Part of a study").click()
-    page.wait_for_url(f"**/studies/{study['id']}")
+    page.wait_for_url(f"**{study}")
+
+    press(page, "Edit a copy")
+    expect(page.get_by_label("Contract study")).to_be_checked()
+    page.get_by_role("radio", name="Scenarios").check()
+    for name in ("Customers −20%", "Customers +20%", "Unit cost +10%"):
+        press(page, f"Remove {name}")
+    page.get_by_label("What changes").select_option(label="Capacity of line")
+    page.get_by_label("By how much").fill("-100")
+    page.get_by_role("button", name="Add", exact=True).click()
+    submit(page)
+    wait_for_status(page, "Done")
+    expect(rows(page, "All cases").last).to_contain_text(re.compile("Capacity of line −100%.*Infeasible"))

@@ -37,7 +37,7 @@ function View({ section, id, more, sku }) {
 
 function FormPage() {
   const values = draft.use();
-  return html`<${values?.kind === "portfolio" ? PortfolioEditor : EditorPage} key=${values?.editing?.key} />`;
+  return html`<${values?.products ? PortfolioEditor : EditorPage} key=${values?.editing?.key} />`;
 }
 
 function App() {

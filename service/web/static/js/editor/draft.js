@@ -1,5 +1,5 @@
 // The request that is being edited. It holds the fields of a job and of every kind of study, under the API's own
-// paths, so that a fault's path names its field. `kind` says which of them are sent. A portfolio is a kind of its own.
+// paths, so that a fault's path names its field. `kind` says which of them are sent. A portfolio's plan is a kind of its own.
 //
 // `editing` is never sent:
 //   key        tells one form from another
@@ -11,7 +11,7 @@ import { sum, tidy } from "../lib/numbers.js";
 import { SOLE_RETAILER, commonTo, given, hasChannel, haveSameOffers } from "../lib/season.js";
 import { createStore } from "../lib/store.js";
 import { whatIf, withoutStart } from "../lib/what-ifs.js";
-import { leversOf, scenarioOf } from "./levers.js";
+import { leversOf, leversOfRange, scenarioOf } from "./levers.js";
 
 export const draft = createStore("draft");
 /** Unsent drafts whose place another has taken, the latest first. */
@@ -21,7 +21,8 @@ const UNFINISHED_KEPT = 5;
 
 const OWN_FIELDS = {
   plan: ["review"],
-  contract: ["kind", "retailer", "wholesale_prices", "dropship_shares", "include_current"],
+  portfolio: [],
+  contract: ["kind", "retailer", "wholesale_prices", "wholesale_changes", "dropship_shares", "include_current"],
   sensitivity: ["kind", "attraction_step", "price_sensitivity_step", "lead_time_factors", "both_directions", "current_prices"],
   scenarios: ["kind", "scenarios"],
 };
@@ -29,7 +30,7 @@ const OWN_FIELDS = {
 /** `origin` is the `file` that a request was built from, with the server's `notes` on it. */
 export function draftOf(request, origin) {
   const editing = { key: Math.random(), source: request.start_from };
-  if (request.products) return { kind: "portfolio", ...withoutStart(request), editing };
+  if (request.products) return { kind: "portfolio", ...suggestedForRange(request), ...given(withoutStart(request)), editing };
   const pinsOnly = withPinsOnly(request.instance);
   return { kind: "plan", ...suggestedStudies(request), ...given(withoutStart(request)), origin, editing: { ...editing, pinsOnly } };
 }
@@ -55,9 +56,10 @@ export const hasRisk = (values, kind = values.kind) => Boolean(values.uncertaint
 export const isStudy = (kind) => kind !== "plan" && kind !== "portfolio";
 
 export function bodyOf(values, kind = values.kind) {
-  if (values.products) return withoutNulls({ ...values, kind: null, editing: null, callback_url: null });
-  const fields = ["reference", "options", "instance", "baseline", ...(hasRisk(values, kind) ? ["uncertainty"] : []), ...OWN_FIELDS[kind]];
-  return Object.fromEntries(fields.map((field) => [field, values[field]]));
+  const subject = values.products ? ["name", "resources", "trade_budget", "retailers", "min_units", "products"] : ["instance", "baseline"];
+  const fields = ["reference", "options", ...subject, ...(hasRisk(values, kind) ? ["uncertainty"] : []), ...OWN_FIELDS[kind]];
+  const body = Object.fromEntries(fields.map((field) => [field, values[field]]));
+  return values.products ? withoutNulls(body) : body;
 }
 
 /** A null field has its default anyway, and thousands of products' would count against the limits of a request. */
@@ -117,20 +119,32 @@ export function replaced(holder, [step, ...rest], value) {
 }
 
 /** Wholesale prices in round steps of about 4% around today's, errors of a fifth in demand, and the usual worries. */
-function suggestedStudies({ kind, instance, baseline, uncertainty }) {
+function suggestedStudies(request) {
+  const { instance, baseline } = request;
   const today = instance.contract.wholesale_price;
   const step = Number((0.04 * today || 1).toPrecision(1));
-  const levers = leversOf(instance);
+  const prices = [-2, -1, 0, 1, 2].map((steps) => tidy(today + steps * step)).filter((value) => value >= 0);
   return {
-    wholesale_prices: [-2, -1, 0, 1, 2].map((steps) => tidy(today + steps * step)).filter((value) => value >= 0),
-    dropship_shares: hasChannel(instance.zones, "dropship") ? [0.1, 0.2, 0.3, 0.4] : null,
+    ...usualStudies(request, instance.zones, leversOf(instance)),
+    wholesale_prices: request.wholesale_changes ? null : prices,
+    current_prices: instance.zones.some((zone) => zone.demand) ? { direct: todaysPrice(instance, baseline) } : null,
+  };
+}
+
+const suggestedForRange = (request) => ({
+  ...usualStudies(request, request.products.flatMap(({ instance }) => instance.zones), leversOfRange(request)),
+  ...(!request.wholesale_prices && { wholesale_changes: [-0.04, -0.02, 0, 0.02, 0.04] }),
+});
+
+function usualStudies({ kind, uncertainty }, zones, levers) {
+  return {
+    dropship_shares: hasChannel(zones, "dropship") ? [0.1, 0.2, 0.3, 0.4] : null,
     riskInStudies: Boolean(kind && uncertainty),
     include_current: true,
     attraction_step: 0.2,
     price_sensitivity_step: 0.2,
     lead_time_factors: [2],
     both_directions: true,
-    current_prices: instance.zones.some((zone) => zone.demand) ? { direct: todaysPrice(instance, baseline) } : null,
     scenarios: [["Customers", -20], ["Customers", 20], ["Unit cost", 10]].map(([name, percent]) => scenarioOf(levers, name, percent)),
   };
 }

@@ -1,6 +1,6 @@
 import { FIELDS } from "../lib/labels.js";
 import { tidy } from "../lib/numbers.js";
-import { retailersOf } from "../lib/season.js";
+import { retailerName, retailersOf } from "../lib/season.js";
 
 const COSTS = FIELDS.filter(([, { cost_of }]) => cost_of.length).map(([path, { label }]) => [label, path.replace("instance.", "")]);
 
@@ -21,6 +21,19 @@ export function leversOf(instance) {
     "Trade budget": rules.trade_budget != null && "rules.trade_budget",
   };
   return Object.fromEntries(Object.entries(levers).filter(([, path]) => path));
+}
+
+/** What the products share, and each figure that some product has. A path through the retailers reaches every product. */
+export function leversOfRange({ products, resources, retailers, trade_budget: budget, min_units: floor }) {
+  const instances = products.map(({ instance }) => instance).toSorted((one, other) => Boolean(one.retailers) - Boolean(other.retailers));
+  const budgets = [...(retailers ?? []).entries()].filter(([, terms]) => terms.trade_budget != null);
+  const shared = {
+    "Trade budget": budget != null && "trade_budget",
+    ...Object.fromEntries(budgets.map(([index, { id }]) => [`Budget of ${retailerName(id)}`, `retailers[${index}].trade_budget`])),
+    "Floor on volume": floor != null && "min_units",
+    ...Object.fromEntries(resources.map(({ id }, index) => [`Capacity of ${id}`, `resources[${index}].capacity`])),
+  };
+  return Object.fromEntries([...instances.map(leversOf), shared].flatMap(Object.entries).filter(([, path]) => path));
 }
 
 export const scenarioOf = (levers, name, percent) => ({

@@ -13,40 +13,47 @@ import { Check, Field, Select } from "./field.js";
 import { Scenarios } from "./scenarios.js";
 import { Uncertainty } from "./uncertainty.js";
 
-function Parties({ instance }) {
-  const retailers = retailersOf(instance);
-  const terms = new Set(retailers.map(({ contract }) => String([contract.wholesale_price, contract.dropship && contract.dropship_share])));
-  const pays = retailers.find(({ id }) => id === valueAt("retailer"))?.contract.wholesale_price;
-  const options = [[null, terms.size > 1 ? "Those with the contract's terms" : "All retailers"], ...retailers.map(({ id }) => [id, id])];
-  return html`
+function Parties({ retailers, currency, isRelative }) {
+  const terms = new Set(retailers.map(({ contract }) => String([isRelative || contract.wholesale_price, contract.dropship && contract.dropship_share])));
+  const [pays, ...other] = new Set(retailers.filter(({ id }) => id === valueAt("retailer")).map(({ contract }) => contract.wholesale_price));
+  const ids = [...new Set(retailers.map(({ id }) => id))];
+  const options = [[null, terms.size > 1 ? "Those with the contract's terms" : "All retailers"], ...ids.map((id) => [id, id])];
+  return ids.length > 1 && html`
     <${Select} path="retailer" options=${options}
-      hint=${typeof pays === "number" && `Today it pays ${price(pays, instance.currency)}.`} />`;
+      hint=${typeof pays === "number" && !other.length && `Today it pays ${price(pays, currency)}.`} />`;
 }
 
-const ContractGrid = ({ instance }) => html`
-  ${instance.retailers?.length > 1 && html`<${Parties} instance=${instance} />`}
-  <${Field} path="wholesale_prices" codec=${numbers} />
-  ${hasChannel(instance.zones, "dropship") && html`
-    <${Field} path="dropship_shares" codec=${percents}
-      hint="Each price is also tried without dropship." />`}
-  <${Check} path="include_current" />`;
+function ContractGrid({ values }) {
+  const instances = (values.products ?? [values]).map(({ instance }) => instance);
+  const isRelative = "wholesale_changes" in values;
+  return html`
+    <${Parties} retailers=${instances.flatMap(retailersOf)} currency=${instances[0].currency} isRelative=${isRelative} />
+    ${isRelative
+      ? html`<${Field} path="wholesale_changes" codec=${percents} hint="Each product's own price moves by as much." />`
+      : html`<${Field} path="wholesale_prices" codec=${numbers} />`}
+    ${instances.some(({ zones }) => hasChannel(zones, "dropship")) && html`
+      <${Field} path="dropship_shares" codec=${percents}
+        hint="Each price is also tried without dropship." />`}
+    <${Check} path="include_current" />`;
+}
 
 const attractionHint = (step) => typeof step === "number" && `Makes a channel ${attractiveness(step)}.`;
 
-const SensitivitySteps = ({ instance: { zones } }) => html`
+const SensitivitySteps = ({ values: { instance } }) => html`
   <div class="fields halves">
     <${Field} path="attraction_step" blank="+2" hint=${attractionHint(valueAt("attraction_step") ?? 2)} />
     <${Field} path="price_sensitivity_step" blank="−4" />
     <${Field} path="lead_time_factors" codec=${numbers} unit="times" blank="2, 3" />
-    ${zones.some((zone) => zone.demand) && html`
+    ${instance?.zones.some((zone) => zone.demand) && html`
       <${Field} path="current_prices.direct" />
       <${Field} path="current_prices.store" blank="The same" />
       <${Field} path="current_prices.online" blank="The same" />`}
     <${Check} path="both_directions" hint="Price sensitivity leaves demand at today's prices as it is." />
   </div>`;
 
-const KINDS = {
-  plan: { name: "Season plan", about: "Prices, production and deliveries." },
+const SEASON_PLAN = { plan: { name: "Season plan", about: "Prices, production and deliveries." } };
+const RANGE_PLAN = { portfolio: { name: "Range plan", about: "The most profit in total." } };
+const STUDIES = {
   contract: { name: "Contract study", about: "Which price and share to sign.", Settings: ContractGrid },
   sensitivity: { name: "Sensitivity study", about: "Which demand figures matter most.", Settings: SensitivitySteps },
   scenarios: { name: "Scenarios", about: "What if the season goes otherwise.", Settings: Scenarios },
@@ -61,17 +68,23 @@ function choose(kind) {
   setValue("kind", kind);
 }
 
+/** A plan or a kind of study, with that kind's settings. */
+export function WhatToRun({ values }) {
+  const Settings = STUDIES[values.kind]?.Settings;
+  return html`
+    <fieldset>
+      <legend class="unseen">What to run</legend>
+      ${Object.entries({ ...(values.products ? RANGE_PLAN : SEASON_PLAN), ...STUDIES }).map(([kind, { name, about }]) => html`
+        <${Radio} name="kind" title=${name} about=${about} checked=${values.kind === kind} onChange=${() => choose(kind)} />`)}
+    </fieldset>
+    ${Settings && html`<${Settings} values=${values} />`}`;
+}
+
 export function RunPanel({ values, busy, children }) {
-  const { kind, instance, baseline } = values;
-  const { Settings } = KINDS[kind];
+  const { kind, baseline } = values;
   return html`
     <${Card} title="What to run">
-      <fieldset>
-        <legend class="unseen">What to run</legend>
-        ${Object.entries(KINDS).map(([value, { name, about }]) => html`
-          <${Radio} name="kind" title=${name} about=${about} checked=${kind === value} onChange=${() => choose(value)} />`)}
-      </fieldset>
-      ${Settings && html`<${Settings} instance=${instance} />`}
+      <${WhatToRun} values=${values} />
       <${Uncertainty} values=${values} hasBaseline=${Boolean(baseline)} />
       <details>
         <summary>Solver settings</summary>

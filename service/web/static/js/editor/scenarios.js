@@ -5,11 +5,11 @@ import { percentage } from "../lib/codecs.js";
 import { html, useState } from "../lib/ui.js";
 import { setValue, valueAt } from "./draft.js";
 import { forget } from "./faults.js";
-import { leversOf, scenarioOf } from "./levers.js";
+import { leversOf, leversOfRange, scenarioOf } from "./levers.js";
 
 /** The list of scenarios, and a line to add one. */
-export function Scenarios({ instance }) {
-  const levers = leversOf(instance);
+export function Scenarios({ values }) {
+  const levers = values.products ? leversOfRange(values) : leversOf(values.instance);
   const [wanted, setLever] = useState(null);
   const names = Object.keys(levers);
   const lever = wanted in levers ? wanted : names[0];

@@ -6,10 +6,11 @@ import { Card, PageHead } from "../components/layout.js";
 import { Failure } from "../components/messages.js";
 import { LongTable } from "../components/table.js";
 import { DownloadButtons } from "../editor/downloads.js";
-import { asideAt, draft, edit, putAside, setValue } from "../editor/draft.js";
+import { asideAt, draft, edit, isStudy, putAside, setValue } from "../editor/draft.js";
 import { faults, showingFaults } from "../editor/faults.js";
 import { ByPeriod, Check, Field, change } from "../editor/field.js";
 import { FaultSummary, useSubmit } from "../editor/form.js";
+import { WhatToRun } from "../editor/run.js";
 import { Uncertainty } from "../editor/uncertainty.js";
 import { Unfinished } from "../editor/unfinished.js";
 import { openFile } from "../intake/files.js";
@@ -40,16 +41,17 @@ export function PortfolioEditor() {
       <${Unfinished} />
       <form class="workbench" ref=${form} noValidate onSubmit=${action.onSubmit}>
         <aside>
-          <${Card} title="Plan them together" about="For the most profit in total.">
+          <${Card} title="Plan them together">
+            <${WhatToRun} values=${values} />
             <div class="fields halves">
               <${Field} path="name" codec=${text} wide />
-              <${Field} path="options.time_limit" unit="s" blank="60" hint="For all products. A large range needs minutes." />
+              <${Field} path="options.time_limit" unit=${isStudy(values.kind) ? "s a plan" : "s"} blank="60" hint="For all products. A large range needs minutes." />
               <${Field} path="options.gap" blank="0.1" hint="How close to the best is close enough." />
             </div>
             <${Uncertainty} values=${values} hasBaseline=${products.every(({ baseline }) => baseline)} />
             <${FaultSummary} form=${form} instance=${common} />
             <${Failure} title="It was not started" error=${action.error} />
-            <${SubmitButton} busy=${action.busy}>Plan the portfolio<//>
+            <${SubmitButton} busy=${action.busy}>${isStudy(values.kind) ? "Run the study" : "Plan the portfolio"}<//>
           <//>
         </aside>
         <${Card} title="What the products share" about=${!resources.length && "They share no line. Add lines in the workbook, on the sheet Resources."}>

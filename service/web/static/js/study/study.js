@@ -16,12 +16,8 @@ export const KIND_NAMES = { contract: "Contract study", sensitivity: "Sensitivit
 export const endedCells = ({ counts }) => counts.total - counts.queued - counts.running;
 
 const RangeHead = ({ request, facts, ...rest }) => html`
-  <${SubmissionHead} ...${rest} title=${request.name ?? request.reference ?? "Unnamed portfolio"} onCopy=${() => editCopy(portfolioIn(request))}
+  <${SubmissionHead} ...${rest} title=${request.name ?? request.reference ?? "Unnamed portfolio"} onCopy=${() => editCopy(request)}
     facts=${[...facts, request.reference, ...portfolioFacts(request.products.length, { ...request, ...commonTo(request.products) })]} />`;
-
-/** The form of a portfolio has no place for what a study varies. */
-const portfolioIn = ({ name, options, resources, trade_budget, retailers, min_units, uncertainty, products }) =>
-  ({ name, options, resources, trade_budget, retailers, min_units, uncertainty, products });
 
 export function StudyPage({ id }) {
   const path = `studies/${id}`;
