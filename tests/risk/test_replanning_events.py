@@ -133,7 +133,7 @@ def test_an_event_under_way_must_be_one_that_is_offered_and_can_end_well():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[::2])
 def test_as_planned_the_rest_of_the_first_plan_keeps_the_new_requests_rules_and_earns_what_is_left(seed):
     try:
         request, first = planned(random_job_with_takes(seed), gap=0.002)

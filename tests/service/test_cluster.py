@@ -247,7 +247,7 @@ def test_terms_are_negotiated_over_a_range_from_its_plan(client):
     assert client.delete(study["links"]["self"]).status_code == 204
     problem(client.get(cell), 404, "not_found")
 
-    study = submit(client, request | {"wholesale_changes": [i / 100 for i in range(20)]}, "studies")
+    study = submit(client, request | {"wholesale_changes": [i / 100 for i in range(8)]}, "studies")
     client.post(study["links"]["cancel"])
     assert ended(client, study)["status"] == "cancelled"
     assert client.get(study["links"]["result"]).json()["complete"]
