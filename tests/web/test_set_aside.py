@@ -22,5 +22,5 @@ def test_a_wild_cell_is_named_and_can_be_kept(page, refusals):
     keep.fill(f"S0:{rows[20]['Date']}")
     with page.expect_response(lambda response: "keep_sales=S0" in response.url and response.ok):
         keep.blur()
-    expect(page.get_by_text("It takes a year and a half")).to_be_visible()
+    expect(page.get_by_text("cannot tell how sales respond to prices")).to_be_visible()  # the wild cell now counts
     expect(warning).to_have_count(0)

@@ -13,7 +13,11 @@ export function useDrop(onFile) {
   const latest = useRef();
   latest.current = onFile;
   useLayoutEffect(() => {
-    const drop = ({ target, dataTransfer: { files } }) => files.length && !target.closest(".dropzone") && latest.current(files[0]);
+    function drop({ target, dataTransfer: { files } }) {
+      if (!files.length) return;
+      document.activeElement?.blur(); // a box that has the focus would go on showing what the file replaces
+      if (!target.closest(".dropzone")) latest.current(files[0]);
+    }
     addEventListener("drop", drop);
     return () => removeEventListener("drop", drop);
   }, []);
