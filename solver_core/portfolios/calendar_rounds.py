@@ -97,8 +97,11 @@ class CalendarRounds(Message):
         if self.state.chance is None:
             with (clock := Clock(math.inf)).hurry_after(tuning.SHARE_FOR_A_FIRST_CALENDAR * timing.left):
                 self.search.steer(clock)
-        has_none, at_once = self.state.bound == -math.inf, outline.zone_periods <= tuning.TINY_PORTFOLIO
-        if outline.options.method == "exact" or at_once or (is_small and (is_stuck or has_none)):
+        has_none, is_exact = self.state.bound == -math.inf, outline.options.method == "exact"
+        # What a budget or a floor costs is known only from a round of cuts.
+        is_priced = self.state.rounds or not self.state.limits.has_amounts
+        at_once = is_exact or outline.zone_periods <= tuning.TINY_PORTFOLIO
+        if (at_once and is_priced) or ((at_once or is_small) and (is_stuck or has_none)):
             return self._jointly(outline, timing)
         if has_none:
             with (clock := Clock(math.inf)).hurry_after(tuning.SECONDS_FOR_A_CAUSE):
@@ -155,6 +158,8 @@ class CalendarRounds(Message):
         search.take_cuts(cuts)
         with clock.hurry_after(0.0 if timing.cancelled else tuning.SHARE_FOR_A_STAGE * timing.left):
             search.steer(clock)
+            if outline.options.method == "exact":
+                return
             search.prove(self._good_enough(outline), clock)
         if timing.cancelled or self._is_proven(outline) or self.state.bound == -math.inf:
             return

@@ -43,6 +43,11 @@ class RangeLimits(Stored):
     def has_floors(self) -> bool:
         return bool(max(self.min_units, self.min_trading_margin.max()) > -np.inf)
 
+    @property
+    def has_amounts(self) -> bool:
+        """Whether there is any budget or floor."""
+        return self.has_floors or bool(min(self.trade_budget, self.retailer_budget.min()) < np.inf)
+
     @classmethod
     def none(cls, layout: Layout) -> Self:
         each = np.full(len(layout.retailer_ids), np.inf)
