@@ -24,14 +24,14 @@ def market_with_a_dip(seed: int) -> Data:
     return {"instance": instance}
 
 
-_BRAND = Brand(20, 5, 26, 4, deliveries=True, capacity=2.2, slots=0.3, budget=0.1, volume=1.08, protected=1)
-_DURABLES = replace(_BRAND, products=6, family=3, periods=52, zones=2, capacity=6, runs=True, events=True, slots=0.5)
+BRAND = Brand(20, 5, 26, 4, deliveries=True, capacity=2.2, slots=0.3, budget=0.1, volume=1.08, protected=1)
+_DURABLES = replace(BRAND, products=6, family=3, periods=52, zones=2, capacity=6, runs=True, events=True, slots=0.5)
 TARGETS = {
     "dip-24x13": Target(market_with_a_dip, 0.005, 10),
     "family-5x13": Target(Brand(5, 5, 13, 6).request, 0.005, 30),
-    "brand-20x26": Target(_BRAND.request, 0.02, 120),
+    "brand-20x26": Target(BRAND.request, 0.02, 120),
     "durables-6x52": Target(_DURABLES.request, 0.03, 120),
-    "brand-200x13": Target(replace(_BRAND, products=200, periods=13).request, 0.02, 600),
+    "brand-200x13": Target(replace(BRAND, products=200, periods=13).request, 0.02, 600),
 }
 SHAPES = Target(lambda seed: random_brand(seed).request(seed), 0.02, 60)
 

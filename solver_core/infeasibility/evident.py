@@ -118,8 +118,8 @@ def _check_events(market: Market, r: int) -> None:
         if least > most:
             raise Infeasible(
                 "deal_calendar_conflict",
-                f"In every calendar for {who} that keeps the pins, the lengths and the gap, the periods that {what} are at "
-                f"least {least:.0f}, which is more than {named(term)} allows.",
+                f"In every calendar for {who} that keeps the pins, the lengths and the gap, the periods that "
+                f"{what} are at least {least:.0f}, which is more than {named(term)} allows.",
                 f"Raise {term_named(market, r, f'deals.{term}')} to {least:.0f}, or {pins}.",
                 {(*account.term("deals"), term): int(least)},
             )

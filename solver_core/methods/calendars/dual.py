@@ -67,9 +67,11 @@ class CalendarDual:
         self._to_nodes = csr_array((np.ones(len(members)), (groups.node, members)), (layout.today.size, len(members)))
         self.message_count = len(members) * allowed.shape[2]
 
-    def settle(self, problem: Problem, start: Floats, temperature: float, enough: float, clock: Clock) -> Floats:
+    def settle(
+        self, problem: Problem, start: Floats, temperature: float, tolerance: float, enough: float, clock: Clock
+    ) -> Floats:
         """The variables that minimize the soft value, or bring it down to `enough`."""
-        tolerance, squares = tuning.CALENDAR_TOLERANCE * temperature * self._node_scale.sum(), problem.matrix.power(2)
+        tolerance, squares = tolerance * temperature * self._node_scale.sum(), problem.matrix.power(2)
         deals, rows = self._allowed.shape[2], len(problem.floors)
         at_most = problem.quantities.fixed + problem.quantities.slope * self._left[..., None]
 

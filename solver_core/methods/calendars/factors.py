@@ -9,9 +9,9 @@ import numpy as np
 from solver_core import tuning
 from solver_core.game.events import EventGraph
 from solver_core.methods.calendars.layout import Layout
-from solver_core.runtime.compiled import Flags, Floats, Ints, Records, inner, kernel, soft_max, vectorized
+from solver_core.runtime.compiled import Flags, Floats, Ints, Records, kernel, soft_max, vectorized
 
-_UNLIKELY = 14.0  # temperatures below a group's best joint choice
+_UNLIKELY = 12.0  # temperatures below a group's best joint choice
 Pair = tuple[int, int]
 
 
@@ -75,7 +75,6 @@ class Groups(NamedTuple):
     node: Ints  # [member], as is the next
     pattern: Ints
     shares: Floats  # [pattern, other member of the group, deal]: what the member's deal takes from that one
-    digits: np.ndarray  # [joint choice, member]: its deal
 
     @classmethod
     def of(cls, layout: Layout, links: Records, scale: Floats) -> Self:
@@ -110,14 +109,12 @@ class Groups(NamedTuple):
                 ]
             ),
             shares=np.concatenate([np.zeros((0, most, deals)), *shares]),
-            digits=(np.arange(deals**most)[:, None] // deals ** np.arange(most) % deals).astype(np.uint8),
         )
 
     def solve(self, nodes: Nodes, messages: Floats, temperature: Floats, chance: Floats) -> float:
         """`messages` [member, deal] are the deals' values here, and `chance` is set alike."""
-        choices, most = self.digits.shape
-        deals = messages.shape[1]
-        scratch = np.empty(choices), np.empty((most, deals, max(choices // deals, 1)))
+        most, deals = self.shares.shape[1:]
+        scratch = np.empty(deals**most), np.empty((most, deals, deals ** (most - 1)))
         return _solve_groups(self, nodes, messages, temperature, chance, *scratch)
 
 
@@ -196,12 +193,9 @@ def _solve_groups(
             )
             mass += values[choice]
         total += best + warmth * np.log(mass)
-        for member in range(first, stop):
-            for deal in range(messages.shape[1]):
-                chance[member, deal] = 0.0
         for choice in range(count):
-            if values[choice]:
-                _count_joint_choice(groups, nodes, first, stop, groups.digits[choice], values[choice] / mass, chance)
+            values[choice] /= mass
+        _count_joint_choices(groups, nodes, first, stop, values[:count], chance, field[0, 0])
     return total
 
 
@@ -235,13 +229,29 @@ def _value_joint_choices(
     return int(count), best
 
 
-@inner
-def _count_joint_choice(
-    groups: Groups, nodes: Nodes, first: int, stop: int, deal: np.ndarray, weight: float, chance: Floats
+@vectorized
+def _count_joint_choices(
+    groups: Groups, nodes: Nodes, first: int, stop: int, weights: Floats, chance: Floats, folded: Floats
 ) -> None:
-    for i in range(stop - first):
-        taken = 0.0
-        for j in range(stop - first):
-            taken += groups.shares[groups.pattern[first + j], i, deal[j]]
-        chance[first + i, deal[i]] += weight
-        nodes.lost[groups.node[first + i], deal[i]] += weight * taken
+    """From the last member to the first, each is summed out of the `weights`. That gives the chance of each pair."""
+    deals = chance.shape[1]
+    size = np.uint64(len(weights))
+    for j in range(stop - first - 1, -1, -1):
+        size //= np.uint64(deals)
+        node, takes = groups.node[first + j], groups.shares[groups.pattern[first + j]]
+        for deal in range(deals):
+            at, left = np.uint64(deal) * size, size
+            for so_far in range(size):
+                folded[so_far] = weights[at + so_far]
+                weights[so_far] += folded[so_far] if deal else 0.0
+            for i in range(j - 1, -1, -1):
+                left //= np.uint64(deals)
+                for its in range(deals):
+                    both, start = 0.0, np.uint64(its) * left
+                    for so_far in range(left):
+                        both += folded[start + so_far]
+                    for so_far in range(left if its else np.uint64(0)):
+                        folded[so_far] += folded[start + so_far]
+                    nodes.lost[groups.node[first + i], its] += both * takes[i, deal]
+                    nodes.lost[node, deal] += both * groups.shares[groups.pattern[first + i], j, its]
+            chance[first + j, deal] = folded[0]

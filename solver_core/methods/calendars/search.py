@@ -69,9 +69,10 @@ class CalendarSearch:
         """Find how likely each deal is, and the rows' multipliers, under the latest cuts."""
         state, problem, dual = self.state, self._estimated(), self._dual
         temperatures = tuning.STEERING_TEMPERATURES[-1 if state.variables is not None else 0 :]
+        tolerance = tuning.CALENDAR_TOLERANCE if state.cuts else tuning.FIRST_CALENDAR_TOLERANCE
         variables = np.zeros(len(self.rows) + dual.message_count) if state.variables is None else state.variables
         for temperature in temperatures:
-            variables = dual.settle(problem, variables, temperature, self._worst_profit, clock)
+            variables = dual.settle(problem, variables, temperature, tolerance, self._worst_profit, clock)
         found = dual.solution(problem, variables, temperatures[-1])
         if found.value == -np.inf:
             state.bound = -math.inf
@@ -152,7 +153,9 @@ class CalendarSearch:
         constant = math.fsum(cut.constant for cut in state.cuts) - float(self._paid @ self._paid_floors())
         low_enough = max(enough, self._worst_profit)
         for temperature in tuning.PROVING_TEMPERATURES if constant < math.inf else ():
-            variables = self._dual.settle(problem, variables, temperature, low_enough - constant, clock)
+            variables = self._dual.settle(
+                problem, variables, temperature, tuning.CALENDAR_TOLERANCE, low_enough - constant, clock
+            )
             bound = constant + self._dual.bound(problem, variables)
             state.bound = min(state.bound, -math.inf if bound <= self._worst_profit else bound)
             if bound <= low_enough or clock.hurried:
