@@ -13,7 +13,7 @@ def profit(api, job):
 
 
 def test_the_stored_request_stands_without_its_source_and_a_repeat_gets_the_first_answer(api):
-    first = ended(api, submit(api, case("extended/market-24x13", gap=0.01)))
+    first = ended(api, submit(api, case("extended/market-24x13", gap=0.001)))
     copy, key = case("extended/market-24x13", **ANY_PLAN) | {"start_from": first["id"]}, {"Idempotency-Key": "copy"}
     second, best = ended(api, submit(api, copy, headers=key)), profit(api, first)
     assert (
