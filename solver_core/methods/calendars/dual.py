@@ -104,7 +104,8 @@ class CalendarDual:
         weight = (self._to_nodes @ chance) / np.maximum(self._to_nodes.sum(axis=1), 1)[:, None]
         prior = tuning.EVEN_WEIGHT
         taken = (nodes.lost + prior * nodes.lost.sum(axis=1, keepdims=True)) / (weight + prior)
-        return -np.reshape(self._to_nodes @ messages, self._allowed.shape), taken.reshape(self._allowed.shape)
+        added: Floats = np.asarray(self._to_nodes @ -messages)
+        return added.reshape(self._allowed.shape), taken.reshape(self._allowed.shape)
 
     def bound(self, problem: Problem, vector: Floats) -> float:
         """No row may give."""
