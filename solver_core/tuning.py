@@ -124,6 +124,7 @@ MOST_JOINT_CHOICES_OF_A_GROUP = 1_024  # five products with three offers each
 MOST_CHAIN_STATES = 120
 GIVE_OF_A_ROW = 0.3  # a first guess: paying the whole profit for a total raises it by this share
 CAUTION = 0.005  # of a floor that is in doubt, after each calendar that could not be supplied
+NOISE_WITHOUT_A_PLAN = 0.3  # on the value of each deal, in each round after the first
 ANNEALING_MOVES = 40, 2.5, 4_000  # for each series and period: in the first round, their growth, and the most
 MOST_ANNEALING_MOVES = 3_000_000  # in one search, unless that is fewer than the first round's
 ANNEALING_SWEEPS = 60, 12  # while it cools, and then while the rows become walls

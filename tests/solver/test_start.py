@@ -44,7 +44,7 @@ def test_the_same_request_keeps_the_optimum_that_it_starts_from(data):
 
 def test_a_looser_limit_never_earns_less():
     data = extended_request("market-24x13")
-    first = plan_of(data, gap=0.005)
+    first = plan_of(data, gap=0.003)
     data["instance"]["rules"]["trade_budget"] *= 1.01
     assert plan_of(data, **ANY_PLAN).profit.manufacturer < first.profit.manufacturer
     assert plan_of(data, first, **ANY_PLAN).profit.manufacturer >= first.profit.manufacturer - 1e-6
@@ -62,7 +62,8 @@ def test_no_node_of_the_tree_ends_far_above_the_bound_that_it_began_with(monkeyp
         return dual
 
     monkeypatch.setattr(tree, "cool", watched)
-    again = Request.model_validate(data | {"options": {"time_limit": 600}, "start": Start.of(first).model_dump()})
+    options = {"time_limit": 600, "gap": 0}
+    again = Request.model_validate(data | {"options": options, "start": Start.of(first).model_dump()})
     solve_request(again, should_stop=lambda: len(cooled) > 5)
     assert len(cooled) > 2
     assert [(before, after) for before, after in cooled if after > before + 0.005 * first.profit.manufacturer] == []

@@ -96,7 +96,7 @@ class Annealer:
         """The best calendar found that keeps all rows. `start` must keep the pins, the lengths and the gaps."""
         rows = records(_ROW, len(multipliers), multiplier=multipliers)
         state = _State(start.copy(), np.empty(start.size), rows, np.empty(len(start)))
-        best, most = (start, self.value(start)) if self.keeps_all(start) else (None, -np.inf)
+        best, most = (start, self.value(start)) if self.keeps(start) else (None, -np.inf)
         sweeps, ending = tuning.ANNEALING_SWEEPS
         moves = max(moves_a_node * start.size // (sweeps + ending), min(moves_a_node, 200), 1)
         temperatures = np.geomspace(heat, tuning.ANNEALING_TEMPERATURES[1], sweeps)
@@ -128,7 +128,7 @@ class Annealer:
             if (
                 rows["slack"].min(initial=0.0) >= 0
                 and (value := self.value(state.deal)) > most
-                and self.keeps_all(state.deal)
+                and self.keeps(state.deal)
             ):
                 best, most = state.deal.copy(), value
         self.last = state.deal
@@ -144,9 +144,10 @@ class Annealer:
     def slack(self, deal: Ints) -> Floats:
         return np.asarray(self._problem.matrix @ self.quantities(deal).ravel() - self._problem.floors)
 
-    def keeps_all(self, deal: Ints) -> bool:
+    def keeps(self, deal: Ints, rows: Flags | slice = slice(None)) -> bool:
+        """These rows, and the range of customers that each series may be left."""
         left, most = self._layout.left(deal), np.take_along_axis(self._most_left, deal[..., None], 2)[..., 0]
-        return bool(((left >= -1e-9) & (left <= most + 1e-9)).all() and (self.slack(deal) >= 0).all())
+        return bool(((left >= -1e-9) & (left <= most + 1e-9)).all() and (self.slack(deal)[rows] >= 0).all())
 
     def is_allowed(self, deal: Ints) -> bool:
         """Whether it keeps the pins, the lengths and the gaps."""

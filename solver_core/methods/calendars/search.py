@@ -167,7 +167,9 @@ class CalendarSearch:
         Where supply is scarce or lumpy, many calendars tie under the cuts and differ in truth, so there are several:
         one from a hot start, one near the likeliest deals, and one near the `best` so far.
         """
-        state, annealer, (first, growth, most) = self.state, self._annealer(), tuning.ANNEALING_MOVES
+        state, (first, growth, most) = self.state, tuning.ANNEALING_MOVES
+        # While no calendar could be supplied, ever more noise leads to other ones.
+        annealer = self._annealer(noise=tuning.NOISE_WITHOUT_A_PLAN * max(state.rounds - 1, 0) * (best is None))
         hot, cold = tuning.ANNEALING_TEMPERATURES
         moves = int(
             min(first * growth**state.rounds, most, max(tuning.MOST_ANNEALING_MOVES / self._layout.today.size, first))
@@ -177,8 +179,8 @@ class CalendarSearch:
                 return
             start = self._dual.likeliest(state.chance, self._random) if start is None else start
             deal = annealer.search(start, self.multipliers, heat, first if heat == cold else moves, clock)
-            if deal is None:
-                continue
+            if deal is None and not annealer.keeps(deal := annealer.last, self._is_exact):
+                continue  # a row that is not exact is only an estimate, which the products may yet keep
             # Where products have their own choices, each round's cuts share the floors out differently.
             key = f"{hashlib.sha256(deal.tobytes()).hexdigest()[:16]} {state.rounds * self._is_paid.any()}"
             if key not in state.tried:
@@ -218,16 +220,23 @@ class CalendarSearch:
         lacking[self.rows["subject"][own], self.rows["period"][own]] = short[own]
         return self.expected(annealer.last, {}), np.diff(np.maximum.accumulate(lacking, axis=1), prepend=0.0)
 
-    def _annealer(self, for_a_cause: bool = False) -> Annealer:
+    def _annealer(self, for_a_cause: bool = False, noise: float = 0.0) -> Annealer:
         """A row gives as far as its multiplier asks of the products, and less after each calendar that failed."""
         problem = self._estimated()
         floors = problem.floors - problem.give * np.maximum(self.multipliers - problem.centre, 0.0)
         in_doubt = ~self._is_exact | (self.rows["term"] == Term.RESOURCE)
         floors += tuning.CAUTION * self.state.failures * in_doubt * np.abs(problem.floors)
+        shaken = self._random.normal(0.0, noise, problem.value.fixed.shape) * self._scale[:, None, None]
+        value = problem.value._replace(fixed=problem.value.fixed + shaken)
         weight = np.where(for_a_cause & (self.rows["term"] <= Term.MAX_CHANGES), tuning.WEIGHT_OF_A_PROMISE**2, 1.0)
         weight[for_a_cause & (self.rows["term"] == Term.NO_WORSE_OFF)] = tuning.WEIGHT_OF_A_PROMISE
         return Annealer(
-            self._layout, problem._replace(floors=floors), self._most_left, self._scale, weight, self._random
+            self._layout,
+            problem._replace(floors=floors, value=value),
+            self._most_left,
+            self._scale,
+            weight,
+            self._random,
         )
 
     @cached_property
