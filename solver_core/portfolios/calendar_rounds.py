@@ -27,6 +27,7 @@ from solver_core.portfolios.subproblems import (
 from solver_core.portfolios.timing import Timing
 from solver_core.portfolios.trials import Trials
 from solver_core.runtime.clock import Clock, Stopped
+from solver_core.schema import limits
 from solver_core.schema.plan import relative_gap
 
 
@@ -101,7 +102,8 @@ class CalendarRounds(Message):
         # What a budget or a floor costs is known only from a round of cuts.
         is_priced = self.state.rounds or not self.state.limits.has_amounts
         at_once = is_exact or outline.zone_periods <= tuning.TINY_PORTFOLIO
-        if (at_once and is_priced) or ((at_once or is_small) and (is_stuck or has_none)):
+        is_last_resort = is_stuck and not best and outline.zone_periods <= limits.MAX_EXACT_ZONE_PERIODS
+        if (at_once and is_priced) or ((at_once or is_small) and (is_stuck or has_none)) or is_last_resort:
             return self._jointly(outline, timing)
         if has_none:
             with (clock := Clock(math.inf)).hurry_after(tuning.SECONDS_FOR_A_CAUSE):
