@@ -146,12 +146,14 @@ class RangeSearch(DantzigWolfe):
         state = CalendarState(layout=layout, surveys=[own.survey for own in found], limits=limits)
         rounds = CalendarRounds(state=state, seed=outline.options.seed, trials=Trials(), untried_today=None)
         search = rounds.search
-        today = search.expected(layout.today, {p: own.today for p, own in enumerate(found) if own.today is not None})
-        self.todays_calendar = today if outline.baselines == layout.products else None
-        rounds.untried_today = today if search.is_allowed(today.deal) else None
+        if outline.baselines == layout.products:
+            self.todays_calendar = search.expected(layout.today, dict(enumerate(own.today for own in found)))
+        # A rigid product sells what its deals decide, even if its earlier prices were ones that are not allowed.
+        free = {product: own for product, own in enumerate(found) if not own.survey.is_rigid}
+        if search.is_allowed(layout.today):
+            rounds.untried_today = search.expected(layout.today, {p: own.today for p, own in free.items()})
         if self.start is not None and search.is_allowed(self.start):
-            known = {product: own.start for product, own in enumerate(found) if own.start is not None}
-            rounds.trials.waiting.append(search.expected(self.start, known))
+            rounds.trials.waiting.append(search.expected(self.start, {p: own.start for p, own in free.items()}))
         return rounds
 
     def _wind_up(self, outline: Outline, timing: Timing) -> list[AnySubproblem]:

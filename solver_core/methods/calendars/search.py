@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -187,14 +187,15 @@ class CalendarSearch:
                 state.tried.add(key)
                 yield self.expected(deal, {})
 
-    def expected(self, deal: Ints, known: dict[int, Floats]) -> Candidate:
+    def expected(self, deal: Ints, known: Mapping[int, Floats | None]) -> Candidate:
         """With the totals that are `known` of some products."""
         quantities, at = self._quantities(), (*np.indices(deal.shape), deal, slice(Quantity.SPEND, None))
         totals = (quantities.fixed[at] + quantities.slope[at] * self._layout.left(deal).clip(0.0)[..., None]).sum(
             axis=1
         )
         for product, own in known.items():
-            totals[self._layout.of_product(product)] = own
+            if own is not None:
+                totals[self._layout.of_product(product)] = own
         return Candidate(deal=deal, totals=totals)
 
     def is_allowed(self, deal: Ints) -> bool:
