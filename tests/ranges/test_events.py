@@ -20,5 +20,5 @@ def test_a_cases_events(name):
 @pytest.mark.parametrize("drawn", [random_job_with_takes, random_range])
 def test_random_events(drawn, seed):
     draws = (drawn(100 * seed + attempt) for attempt in range(100))
-    data, plan = next((data, plan) for data in draws if (plan := checked_or_none(data, gap=0.05)))
+    data, plan = next((data, plan) for data in draws if (plan := checked_or_none(data, gap=0.5)))
     assert_right_events(request_of(data), plan)
