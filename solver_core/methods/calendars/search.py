@@ -179,8 +179,10 @@ class CalendarSearch:
                 return
             start = self._dual.likeliest(state.chance, self._random) if start is None else start
             deal = annealer.search(start, self.multipliers, heat, first if heat == cold else moves, clock)
-            if deal is None and not annealer.keeps(deal := annealer.last, self._is_exact):
-                continue  # a row that is not exact is only an estimate, which the products may yet keep
+            if deal is None:
+                deal = annealer.last  # a row that is not exact is only an estimate, which the products may yet keep
+                if not annealer.keeps(deal, self._is_exact):
+                    continue
             # Where products have their own choices, each round's cuts share the floors out differently.
             key = f"{hashlib.sha256(deal.tobytes()).hexdigest()[:16]} {state.rounds * self._is_paid.any()}"
             if key not in state.tried:
