@@ -36,10 +36,10 @@ _CODES = {
 class RangeEvents:
     def __init__(self, layout: Layout, tallied: Sequence[Tallied]) -> None:
         self._tallied = tallied
-        self.planned = list(events_of([own.takings for own in tallied], layout.links))
+        planned = events_of([own.takings for own in tallied], layout.links)
         today = [own.todays_takings or own.takings.without_deals() for own in tallied]
         self._by_sku: dict[str | None, tuple[list[DealEvent], list[DealEvent]]] = {own.sku: ([], []) for own in today}
-        for when, events in enumerate((self.planned, events_of(today, layout.links))):
+        for when, events in enumerate((planned, events_of(today, layout.links))):
             for event, _ in events:
                 self._by_sku[event.sku][when].append(event)
 
@@ -96,7 +96,7 @@ def with_range(
     )
     if findings.baseline and today:
         findings.baseline.flags = list(_flags(outline, search, today)) or None
-    warnings = list(_warnings(outline, layout, plan, binding, RangeEvents(layout, tallied)))
+    warnings = list(_warnings(outline, layout, plan, binding, tallied))
     prices = findings.prices and _with_calendars_open(findings.prices, search)
     return replace(findings, range=whole, warnings=warnings, prices=prices)
 
@@ -126,9 +126,10 @@ def _flags(outline: Outline, search: CalendarSearch, today: Candidate) -> Iterat
 
 
 def _warnings(
-    outline: Outline, layout: Layout, plan: Candidate, binding: list[terms.Standing], events: RangeEvents
+    outline: Outline, layout: Layout, plan: Candidate, binding: list[terms.Standing], tallied: Sequence[Tallied]
 ) -> Iterator[Notice]:
-    by_halo = [event for event, elsewhere in events.planned if elsewhere > max(event.gain, 0.0) / 2 + 0.005]
+    events = events_of([own.takings for own in tallied], layout.links)
+    by_halo = [event for event, elsewhere in events if elsewhere > max(event.gain, 0.0) / 2 + 0.005]
     if by_halo:
         names = [_event_named(event, outline) for event in by_halo]
         yield Notice(

@@ -47,13 +47,9 @@ class Cut(Stored):
     budget_multiplier: float = 0.0  # of its own trade budget
 
 
-def estimate(menu: Menu) -> Cut:
+def estimate(tables: Tables, domain: Domain) -> Cut:
     """Without a search: as if supply were neither scarce nor delivered at a cost."""
-    domain = Domain.whole(menu)
-    tables = Tables(domain)
-    return Cut(
-        constant=np.inf, value=_ends_filled(menu, _best_earnings(tables, domain)), per_left=_per_left(tables, domain)
-    )
+    return Cut(constant=np.inf, value=_ends_filled(_best_earnings(tables, domain)), per_left=_per_left(tables, domain))
 
 
 def cut(run: Run, menu: Menu, request: CutRequest) -> Cut:
@@ -73,7 +69,7 @@ def cut(run: Run, menu: Menu, request: CutRequest) -> Cut:
     for temperature in tuning.CUT_TEMPERATURES:
         precision = tuning.USUAL if temperature == tuning.CUT_TEMPERATURES[-1] else tuning.ROUGH
         multipliers, hard, soft = charges.cool(whole, multipliers, temperature, precision)
-    value = _ends_filled(menu, np.where(charges.exists, charges.value, -np.inf))
+    value = _ends_filled(np.where(charges.exists, charges.value, -np.inf))
     return Cut(
         constant=hard.value,
         value=value,
@@ -193,7 +189,7 @@ def _best_earnings(tables: Tables, domain: Domain) -> Floats:
     return best
 
 
-def _ends_filled(menu: Menu, value: Floats) -> Floats:
+def _ends_filled(value: Floats) -> Floats:
     """An end that has no option takes the other's value. Where that is the first, only no customers will do."""
     value = np.where(np.isfinite(value), value, value[..., ::-1])
     return np.where(np.isfinite(value), value, 0.0)

@@ -50,7 +50,7 @@ class Survey(Stored):
         has_option[retailer, domain.period[option], domain.deal[option], menu.spread.end[domain.options[option]]] = True
         least_units = market.by_retailer(_least(domain, plain.least_draw))
         return cls(
-            estimate=estimate(menu),
+            estimate=estimate(tables, domain),
             is_rigid=in_full and one_way,
             fee=market.fee,
             left=menu.spread.left,
