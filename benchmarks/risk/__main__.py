@@ -46,7 +46,7 @@ def _gains(request: Request) -> list[float]:
     plan = solve_request(request)
     assert plan.risk and plan.risk.hedged  # noqa: PT018
     simulator = Simulator(Market.of(request.instance), evaluation_of(request, plan), None)
-    bounds, hedged = QuantityBounds.of(simulator, USUAL), plan.risk.hedged.profit.mean
+    bounds, hedged = QuantityBounds.of(simulator, Seasons(USUAL, 0)), plan.risk.hedged.profit.mean
     policies = [with_safety_stock(simulator, USUAL, bounds, deviations) for deviations in _SERVICE_LEVELS.values()]
     batches = Seasons(USUAL, request.options.seed).for_figures(simulator.dates.shape)
     textbook = np.hstack([[each.profit for each in simulator.run(draws, policies)] for draws in batches])

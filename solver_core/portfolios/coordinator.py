@@ -68,7 +68,7 @@ def next_step(
         return Step(b"", point, outcome=result)
     grouped = _grouped(state, outline, result, timing.slots)
     state.steps, state.asked = state.steps + 1, [[subproblem.products for subproblem in batch] for batch in grouped]
-    settings = state.work.settings() if isinstance(state.work, RangeSearch) else {}
+    settings = state.work.settings(outline) if isinstance(state.work, RangeSearch) else {}
     return Step(state.model_dump_json().encode(), point, [_task(outline, batch, settings, timing) for batch in grouped])
 
 

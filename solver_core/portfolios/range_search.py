@@ -65,7 +65,7 @@ class RangeSearch(DantzigWolfe):
         retailers = sum(column.retailer_profit for column in best.columns)
         return best.profit, retailers, bound_over(best.profit, best.revenue, 0.0, bound)
 
-    def settings(self) -> dict[int, Setting]:
+    def settings(self, outline: Outline) -> dict[int, Setting]:
         """What the other products do to each in the coming round."""
         layout, today = self.layout, self.layout.taken_by_others(self.layout.today)
         found = {product: Setting(taken_today=today[layout.of_product(product)]) for product in range(layout.products)}
@@ -80,6 +80,10 @@ class RangeSearch(DantzigWolfe):
             if trial:
                 setting.deal, setting.taken = trial.calendar.deal[own], taken[own]
                 setting.floors = None if self.stage == "writing" else trial.floors[product]
+        if trial and self.stage == "writing" and outline.uncertainty and outline.uncertainty.deals:
+            parts = map(layout.taken_by_each_other, (trial.calendar.deal, layout.today))
+            for setting, planned, todays in zip(found.values(), *parts, strict=True):
+                setting.taken_by, setting.taken_today_by = planned, todays
         return found
 
     def advance(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem] | Outcome:

@@ -108,6 +108,9 @@ class Setting(Message):
     floors: Array | None = None  # its part of the terms for the range, as `Floors.flat`
     gap: float = 0.0  # to which it first plans
     shares_limits: bool = False  # a resource or the portfolio's budget
+    # Where the risk is in doubt about deals: the parts of `taken` and `taken_today`, by the product that takes them.
+    taken_by: dict[int, Array] = {}
+    taken_today_by: dict[int, Array] = {}
 
 
 class Subproblem(Message):

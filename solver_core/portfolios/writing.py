@@ -60,8 +60,10 @@ def write_out(subproblem: WriteOut, product: Product, context: TaskContext) -> W
     document = plan_document(market, plan, search)
     if context.uncertainty:
         today = steps.today_for_risk(game.todays_menu, supplied) if product.baseline else None
-        seasons = Seasons(context.uncertainty, context.options.seed, subproblem.products[0])
-        sample = add_risk(document, market, plan, today, seasons, run.clock)
+        taken_by, today_by = (game.setting.taken_by, game.setting.taken_today_by) if game.setting else ({}, {})
+        seasons = Seasons(context.uncertainty, context.options.seed, subproblem.products[0], (*taken_by | today_by,))
+        today = today and today._replace(taken_by=today_by)
+        sample = add_risk(document, market, plan, today, seasons, run.clock, taken_by)
     document.quality.seconds = run.clock.elapsed
     return _written(subproblem.products, product, document, sample)
 

@@ -1,5 +1,6 @@
 """A plan's risk: the hedges of the plan and of the baseline, and then all four run on the same fresh draws."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -31,6 +32,7 @@ class Today(NamedTuple):
     market: Market  # that today's deals leave
     terms: Decisions  # only their prices count
     supplied: Evaluation | None  # with its best supply plan, if it has one
+    taken_by: Mapping[int, Floats] | None = None  # as a `Simulator` takes it
 
 
 @dataclass
@@ -48,15 +50,23 @@ def likely_seconds(uncertainty: Uncertainty | None, zone_periods: int, hedges: b
 
 
 def add_risk(
-    document: Plan, market: Market, plan: Evaluation, today: Today | None, seasons: Seasons, clock: Clock
+    document: Plan,
+    market: Market,
+    plan: Evaluation,
+    today: Today | None,
+    seasons: Seasons,
+    clock: Clock,
+    taken_by: Mapping[int, Floats] | None = None,
 ) -> Sample:
     """Returns what the plan earned in each draw. A portfolio's product shares its limits, so it gets no hedge."""
     hedges = seasons.product is None
-    plans = [(market, plan), *([(today.market, today.supplied)] if today and today.supplied else [])]
-    simulators = [Simulator(*each, today.terms.posted(market) if today else None) for each in plans]
+    posted = today.terms.posted(market) if today else None
+    simulators = [Simulator(market, plan, posted, taken_by)]
+    if today and today.supplied:
+        simulators.append(Simulator(today.market, today.supplied, posted, today.taken_by))
     policies, finished = [[simulator.as_planned] for simulator in simulators], True
     to_run = likely_seconds(seasons.uncertainty, market.size.size, hedges=False)
-    for_each = max(clock.remaining - to_run, _SHARE_FOR_HEDGING * clock.remaining) / len(plans)
+    for_each = max(clock.remaining - to_run, _SHARE_FOR_HEDGING * clock.remaining) / len(simulators)
     for simulator, own in zip(simulators, policies, strict=True) if hedges else ():
         with clock.at_most(for_each):
             hedge, in_time = best_hedge(simulator, seasons, clock)

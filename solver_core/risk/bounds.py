@@ -1,6 +1,5 @@
 """The quantities among which a hedge may choose, and the textbook's choice among them."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Self
@@ -9,13 +8,13 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from solver_core.game.simulation import Quantities
-from solver_core.risk.draws import lognormal
+from solver_core.risk.draws import Seasons
 from solver_core.risk.simulator import Simulator
 from solver_core.runtime.compiled import Floats
 from solver_core.schema import Uncertainty
 
 _PERCENTILE = 0.99  # of what a store would sell within its cover
-_SENSITIVITIES = 50  # equally likely factors; the highest is their own 99th percentile
+_REACTIONS = 50  # equally likely ones, to prices and deals; the highest is their own 99th percentile
 _ZONE_PERIODS_AT_ONCE = 200_000
 _HALVINGS = 10
 _LEAST_RUN = 0.01  # of the planned one
@@ -29,7 +28,7 @@ class QuantityBounds:
     most: Quantities
 
     @classmethod
-    def of(cls, simulator: Simulator, uncertainty: Uncertainty, checkpoint: Callable[[], None] = lambda: None) -> Self:
+    def of(cls, simulator: Simulator, seasons: Seasons, checkpoint: Callable[[], None] = lambda: None) -> Self:
         market, planned, factory = simulator.market, simulator.as_planned, simulator.market.factory
         is_level = factory.schedule == "level"
         capacity = simulator.plan.decisions.capacity if is_level or factory.prebuild_periods else market.most_capacity
@@ -41,7 +40,7 @@ class QuantityBounds:
             production = np.where(planned.production > 0, np.maximum(production, planned.production), 0.0)
             smallest = np.minimum(np.maximum(market.min_run, _LEAST_RUN * planned.production), planned.production)
         production = np.where(ordered, planned.production, production)
-        levels = np.minimum(_most_sold_within_cover(simulator, uncertainty, checkpoint), market.store_capacity)
+        levels = np.minimum(_most_sold_within_cover(simulator, seasons, checkpoint), market.store_capacity)
         least = Quantities(np.where(ordered | is_level, planned.production, smallest), np.zeros(levels.shape))
         return cls(least, Quantities(production, np.maximum(levels, planned.levels)))
 
@@ -83,16 +82,14 @@ def _variance(uncertainty: Uncertainty, total: Floats, squares: Floats) -> Float
     return (lasting - 1) * total**2 + lasting * uncertainty.period**2 * squares
 
 
-def _most_sold_within_cover(simulator: Simulator, uncertainty: Uncertainty, checkpoint: Callable[[], None]) -> Floats:
-    """[period, zone], on delivery dates. At each sensitivity, the sum is taken to be lognormal."""
-    market, dates = simulator.market, simulator.dates
-    count = _SENSITIVITIES if uncertainty.price_sensitivity else 1
-    factors = lognormal(uncertainty.price_sensitivity, ndtri((np.arange(count) + 0.5) / count))
-    parts = np.array_split(factors, min(math.ceil(count * dates.size / _ZONE_PERIODS_AT_ONCE), count))
-    sums = []
-    for part in parts:
+def _most_sold_within_cover(simulator: Simulator, seasons: Seasons, checkpoint: Callable[[], None]) -> Floats:
+    """[period, zone], on delivery dates. At each reaction, the sum is taken to be lognormal."""
+    market, dates, uncertainty = simulator.market, simulator.dates, seasons.uncertainty
+    count = _REACTIONS if uncertainty.price_sensitivity or uncertainty.deals else 1
+    typical, step, sums = seasons.typical(count), max(_ZONE_PERIODS_AT_ONCE // dates.size, 1), []
+    for first in range(0, count, step):
         checkpoint()
-        by_zone = simulator.sales_at(part).retail.transpose(0, 2, 1)
+        by_zone = simulator.sales_at(typical.part(slice(first, first + step))).retail.transpose(0, 2, 1)
         sums += [[market.sum_over_cover(retail**power).T[dates] for power in (1, 2)] for retail in by_zone]
     total, squares = np.maximum(np.array(sums).transpose(1, 0, 2), [[[1e-100]], [[0.0]]])
     spread = np.sqrt(np.log1p(_variance(uncertainty, total, np.minimum(squares, total**2)) / total**2)) + 1e-12

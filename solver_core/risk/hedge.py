@@ -1,5 +1,6 @@
 """The search for the production and the levels with the highest mean profit over a sample of draws."""
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
@@ -13,6 +14,7 @@ from solver_core.risk.draws import Draws, Seasons
 from solver_core.risk.simulator import Simulator
 from solver_core.runtime.clock import Clock, Stopped
 from solver_core.runtime.compiled import Floats
+from solver_core.schema import Uncertainty
 
 # Tried on random shapes: four times the sample and the steps gain under 0.05% of the profit.
 _SAMPLE_WORK = 1_500_000  # draws × periods × zones
@@ -30,7 +32,7 @@ class MeanProfit:
         self._simulator, self._clock, self._sample = simulator, clock, list[DrawnDemand]()
         for draws in sample:
             clock.checkpoint()
-            self._sample.append(simulator.demand(draws, simulator.sales_at(draws.sensitivity)))
+            self._sample.append(simulator.demand(draws, simulator.sales_at(draws)))
         steepness = simulator.terms.steepness
         self._terms = simulator.terms._replace(steepness=np.divide(1, ramps, out=steepness.copy(), where=ramps > 0))
         self.best, self.highest = self.vector(simulator.as_planned), -np.inf
@@ -59,7 +61,7 @@ class MeanProfit:
 def best_hedge(simulator: Simulator, seasons: Seasons, clock: Clock) -> tuple[Quantities, bool]:
     """The best that was found, and whether the search ended before the time did."""
     uncertainty, planned = seasons.uncertainty, simulator.as_planned
-    variation = float(np.hypot(uncertainty.of_size, uncertainty.price_sensitivity / 4))  # roughly, of a zone's demand
+    variation = _variation(uncertainty)
     if not variation or not simulator.expected.demand.any():
         return planned, True
     periods, zones = planned.levels.shape
@@ -67,7 +69,7 @@ def best_hedge(simulator: Simulator, seasons: Seasons, clock: Clock) -> tuple[Qu
     ramps, finished = min(variation, 1.0) * simulator.plan.decisions.replenishment.T, False
     try:
         mean = MeanProfit(simulator, seasons.for_search((periods, zones), count), ramps, clock)
-        bounds = QuantityBounds.of(simulator, uncertainty, clock.checkpoint)
+        bounds = QuantityBounds.of(simulator, seasons, clock.checkpoint)
     except Stopped:
         return planned, False
     with suppress(Stopped):
@@ -77,6 +79,11 @@ def best_hedge(simulator: Simulator, seasons: Seasons, clock: Clock) -> tuple[Qu
         finished = True
     without_dust = (own * (own > _DUST * own.max()) for own in mean.quantities(mean.best))
     return bounds.nearest(Quantities._make(without_dust)), finished
+
+
+def _variation(uncertainty: Uncertainty) -> float:
+    """Roughly, of a zone's demand."""
+    return math.hypot(uncertainty.of_size, uncertainty.price_sensitivity / 4, uncertainty.deals / 4)
 
 
 def _climb(mean: MeanProfit, simulator: Simulator, bounds: QuantityBounds, variation: float) -> None:

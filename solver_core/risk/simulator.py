@@ -1,6 +1,6 @@
 """One plan's prices, deals and delivery dates, run with any quantities against any draws."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -11,16 +11,18 @@ from solver_core.game.demand import Posted, trade_at
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import DIRECT, DROPSHIP, ONLINE, STORE, Market
 from solver_core.game.simulation import DrawnDemand, Quantities, RunLog, UnitMargins, run_draws
-from solver_core.risk.draws import Draws
+from solver_core.game.takes import shares_taken
+from solver_core.risk.draws import OWN, Draws
 from solver_core.runtime.compiled import Floats
 from solver_core.schema import CHANNELS
 
 ScalarT = TypeVar("ScalarT", bound=np.generic)
 _A_STEP = 1e100  # as a ramp's steepness
+_MOST_UTILITY = 50.0  # that a draw adds to a lift, or takes off: it then decides everything
 
 
 class ExpectedSales(NamedTuple):
-    """What the expected customers buy and pay, by [sensitivity factor, period, zone]."""
+    """What the expected customers buy and pay, by [draw, period, zone]. One draw may stand for all."""
 
     demand: Floats  # in all channels
     retail: Floats  # what the retailer would sell from the store
@@ -44,11 +46,16 @@ class DrawResults(NamedTuple):
 class Simulator:
     """Its tables are by [period, zone], since a season is run period by period."""
 
-    def __init__(self, market: Market, plan: Evaluation, today: Posted | None) -> None:
+    def __init__(
+        self, market: Market, plan: Evaluation, today: Posted | None, taken_by: Mapping[int, Floats] | None = None
+    ) -> None:
+        """`taken_by` is what each other product's deals take, as `Market.taken_outside`, which includes it."""
         decisions, factory, market = plan.decisions, market.factory, market.under(plan.decisions.deal)
         self.market, self.plan, self._posted = market, plan, decisions.posted(market)
         self._today = None if today is None or all(map(np.array_equal, self._posted, today)) else today
         self._trade, self.dates = trade_at(market, self._posted), _by_period(decisions.replenishment > 0)
+        self._taken_by = {OWN: shares_taken(market.links, decisions.deal), **(taken_by or {})}
+        self._lift = market.costs.of_offers("lift")[market.retailer[:, None], self._posted.deal]
         self._rates = rates = decisions.rates(market)
         orders = plan.demand[DIRECT]
         self._accepted = np.divide(decisions.direct_sales, orders, out=np.ones(orders.shape), where=orders > 0)
@@ -72,11 +79,33 @@ class Simulator:
         )
         self.expected = self._sales_from(np.array(self._trade[:4])[..., None, :] * market.size[:, None])
 
-    def sales_at(self, sensitivity: Floats) -> ExpectedSales:
+    def sales_at(self, draws: Draws) -> ExpectedSales:
+        """Before their factors on the sizes."""
+        if not draws.shares and (self._today is None or (draws.sensitivity == 1).all()):
+            return self.expected
+        market, demand = self.market, self._demand_at(draws.sensitivity)
+        if not draws.shares:
+            return self._sales_from(demand * market.size[:, None])
+        # In a logit, more utility in the store and online multiplies their odds against all else.
+        odds = np.exp(np.clip(self._lift[:, None] * (draws.lift[:, None] - 1), -_MOST_UTILITY, _MOST_UTILITY))
+        retail = np.minimum(demand[STORE] + demand[ONLINE], 1.0)
+        demand = demand / (1 - retail + odds * retail)
+        demand[[STORE, ONLINE]] *= odds
+        left = np.maximum(1 - market.taken[:, None, :-1] - self._more_taken(draws)[..., :-1], 0.0)
+        return self._sales_from(demand * left[market.retailer] * market.plain_size[:, None])
+
+    def _more_taken(self, draws: Draws) -> Floats:
+        """[retailer, draw, period + 1]: the share that deals take beyond what is planned."""
+        more = np.zeros((self.market.retailers, len(draws.lift), self.market.periods + 1))
+        for product, taken in self._taken_by.items() if draws.shares else ():
+            more += taken[:, None] * (draws.shares[product][:, None] - 1)
+        return more
+
+    def _demand_at(self, sensitivity: Floats) -> Floats:
         """Customers who are twice as sensitive act as the usual ones would if prices had moved twice as far."""
         posted, today = self._posted, self._today
         if today is None or (sensitivity == 1).all():
-            return self.expected
+            return np.array(self._trade[:4])[..., None, :]
 
         def felt(price: Floats, todays: Floats) -> Floats:
             return np.asarray(todays[..., None, :] + sensitivity[:, None] * (price - todays)[..., None, :])
@@ -88,10 +117,10 @@ class Simulator:
             direct_price=felt(posted.direct_price, today.direct_price),
             lead_time=posted.lead_time[:, None],
         )
-        return self._sales_from(np.array(trade_at(self.market, as_felt)[:4]) * self.market.size[:, None])
+        return np.array(trade_at(self.market, as_felt)[:4])
 
     def _sales_from(self, demand: Floats) -> ExpectedSales:
-        """`demand` is by [channel, zone, factor, period]. The retailer serves the channels that it does in the plan."""
+        """`demand` is by [channel, zone, draw, period]. The retailer serves the channels that it does in the plan."""
         served = np.broadcast_arrays(self._trade.store_sales > 0, self._trade.online_sales > 0, self._accepted, 1.0)
         sales = demand * np.array(served)[:, :, None]
 
@@ -109,10 +138,11 @@ class Simulator:
         return DrawnDemand(draws.size * sales.retail, orders, income)
 
     def run(self, draws: Draws, policies: list[Quantities]) -> Iterator[DrawResults]:
-        market, sales = self.market, self.sales_at(draws.sensitivity)
+        market, sales = self.market, self.sales_at(draws)
         demand, fees = self.demand(draws, sales), _over_zones(draws, sales.dropship_fees)
         demanded, count = _over_zones(draws, sales.demand).sum(axis=1), len(draws.size)
         fixed_costs = self._fixed_costs + demand.retail.sum(axis=1) @ market.shortage_penalty
+        fixed_costs += market.margin_after_season @ self._more_taken(draws)[..., -1]
         log = self.log(count)
         for quantities in policies:
             run_draws(self.terms, quantities, demand, log, profit := np.empty(count))

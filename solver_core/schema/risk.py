@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from solver_core.schema import limits
-from solver_core.schema.base import Complaint, Input, Number, about
+from solver_core.schema.base import Complaint, Input, Number, about, extension
 from solver_core.schema.fields import Unit
 from solver_core.schema.wording import write_as_fraction
 
@@ -15,7 +15,7 @@ Variation = Annotated[Number, Field(ge=0), Unit.FRACTION]
 
 
 class Uncertainty(Input):
-    """How far demand may be from the forecast. Each of the four is a standard deviation, as a fraction of the mean."""
+    """How far demand may be from the forecast. Each doubt is a standard deviation, as a fraction of the mean."""
 
     season: Variation = about(
         "Of the whole season's demand, in all zones alike.", 0.15, "The whole season", default=0.0
@@ -28,12 +28,18 @@ class Uncertainty(Input):
         "Reaction to price",
         default=0.0,
     )
+    deals: Variation = extension(
+        "Of what a product's deals do: of their lifts, and apart from that of the shares that they take.",
+        0.25,
+        "Effect of deals",
+        default=0.0,
+    )
     draws: int = about(
         "How many seasons to simulate.", 2_000, "Simulated seasons", default=2_000, ge=1, le=limits.MAX_DRAWS
     )
 
     def conflicts(self) -> Iterator[Complaint]:
-        for name in ("season", "zone", "period", "price_sensitivity"):
+        for name in ("season", "zone", "period", "price_sensitivity", "deals"):
             if getattr(self, name) > limits.MAX_VARIATION:
                 advice = f"Must be a fraction of at most {limits.MAX_VARIATION}: write 20% as 0.2."
                 yield (name,), write_as_fraction(advice, f", up to {100 * limits.MAX_VARIATION}")

@@ -57,7 +57,7 @@ def test_a_draw_earns_what_the_reference_does_and_the_hedge_keeps_its_limits(dra
     instance, factory, hedged = request.instance, request.instance.factory, plan.risk.hedged
     production, levels = [row.production for row in plan.periods], plans_own_levels(plan)
     hedged_levels = list(zip(*hedged.order_up_to.values(), strict=True))
-    ((sizes,), _), money = next(Seasons(request.uncertainty, 0).for_figures(np.shape(levels))), 1e-4
+    ((sizes,), *_), money = next(Seasons(request.uncertainty, 0).for_figures(np.shape(levels))), 1e-4
     assert figures(plan.risk.as_planned) == pytest.approx(
         run_season(instance, plan, production, levels, sizes), rel=1e-7, abs=money
     )
@@ -92,7 +92,7 @@ def test_the_sensitivitys_factor_leaves_demand_at_todays_prices_alone(small_samp
     data = plain_market({"deals": deals}, zones=[shop(direct=60)], baseline=TODAY)
     request, plan = planned(data, {"price_sensitivity": 0.5, "draws": 1})
     today = planned(plain_market(zones=[shop(direct=60)], prices=[80]), None)[1]
-    sizes, (factor,) = next(Seasons(request.uncertainty, 0).for_figures((4, 1)))
+    sizes, (factor,), *_ = next(Seasons(request.uncertainty, 0).for_figures((4, 1)))
     production = [row.production for row in plan.periods]
     expected = run_season(request.instance, plan, production, plans_own_levels(plan), sizes[0], factor, today)
     assert figures(plan.risk.as_planned) == pytest.approx(expected)

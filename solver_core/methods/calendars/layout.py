@@ -108,6 +108,16 @@ class Layout(Stored):
         product = self.product
         return shares_taken(self.links[product[self.links["series"]] != product[self.links["target"]]], deal)
 
+    def taken_by_each_other(self, deal: Ints) -> list[dict[int, Floats]]:
+        """For each product, the parts of `taken_by_others` by the product that takes them."""
+        found: list[dict[int, Floats]] = [{} for _ in range(self.products)]
+        product, starts = self.product, np.searchsorted(self.links["series"], self.first)
+        for taker in range(self.products):
+            taken = shares_taken(self.links[starts[taker] : starts[taker + 1]], deal)
+            for loser in set(product[taken.any(axis=1)].tolist()) - {taker}:
+                found[loser][taker] = taken[self.of_product(loser)].copy()
+        return found
+
     def cost_after_season(self) -> Floats:
         return cost_after_season(self.links, self.margin_after_season, self.allowed.shape)
 

@@ -5,6 +5,9 @@ import { Check, Field, change } from "./field.js";
 
 export const USUAL_UNCERTAINTY = { season: 0.15, zone: 0.1, period: 0.2 };
 
+const hasOffers = ({ instance, products = [{ instance }] }) =>
+  products.some(({ instance: own }) => [own, ...(own.retailers ?? [])].some(({ contract }) => contract?.deals?.offers?.length));
+
 /** Without a baseline there are no prices for customers' reaction to be measured from. */
 export function Uncertainty({ values, hasBaseline }) {
   const { kind, uncertainty } = values;
@@ -27,5 +30,6 @@ export function Uncertainty({ values, hasBaseline }) {
       <div class="fields halves">
         ${Object.keys(USUAL_UNCERTAINTY).map(field)}
         ${(hasBaseline || Boolean(uncertainty.price_sensitivity)) && field("price_sensitivity")}
+        ${(hasOffers(values) || Boolean(uncertainty.deals)) && field("deals")}
       </div>`}`;
 }
