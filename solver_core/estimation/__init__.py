@@ -1,11 +1,26 @@
 """Logit demand from sales history. NumPy loads on the first fit, not on import."""
 
-from solver_core.estimation.history import History, Sale
+from solver_core.estimation.history import History, RangeHistory, Sale
 from solver_core.estimation.options import FitOptions
 from solver_core.estimation.preview import HistoryPreview
+from solver_core.estimation.ranges.results import RangeFindings, RangeFit
+from solver_core.estimation.ranges.work import Mapper, Progress
 from solver_core.estimation.results import DemandFit, Pooling, ZoneFit
 
-__all__ = ["DemandFit", "FitOptions", "History", "HistoryPreview", "Pooling", "Sale", "ZoneFit", "fit_demand"]
+__all__ = [
+    "DemandFit",
+    "FitOptions",
+    "History",
+    "HistoryPreview",
+    "Pooling",
+    "RangeFindings",
+    "RangeFit",
+    "RangeHistory",
+    "Sale",
+    "ZoneFit",
+    "fit_demand",
+    "fit_range",
+]
 
 
 def fit_demand(
@@ -26,3 +41,21 @@ def fit_demand(
     from solver_core.estimation.fitting import fit
 
     return fit(history, pool, switching, horizon, keep_sales or "", vat or 0.0)
+
+
+def fit_range(
+    history: RangeHistory,
+    pool: Pooling | None = None,
+    *,
+    horizon: int,
+    switching: float | None = None,
+    keep_sales: str | None = None,
+    vat: float | None = None,
+    progress: Progress = lambda _: None,
+    map_: Mapper = map,
+) -> RangeFit:
+    """Each product's demand as by `fit_demand`, with its kinds of deal and what they take from the range."""
+    from solver_core.estimation.ranges.fitting import fit_products
+
+    options = FitOptions(pool=pool, switching=switching, horizon=horizon, keep_sales=keep_sales, vat=vat)
+    return fit_products(history, options, progress, map_)

@@ -1,6 +1,6 @@
 """Sales history, as `interchange.read_history` delivers it after checking it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -50,7 +50,7 @@ class Timeline:
 class History:
     zones: list[str]
     controls: list[Control]
-    sales: list[Sale]
+    sales: Sequence[Sale]
     timeline: Timeline = field(compare=False)
     notices: list[Notice] = field(default_factory=list)  # from reading the file
     retailers: list[str] = field(default_factory=list)  # each zone's, if the file has retailers or wholesale prices
@@ -61,3 +61,14 @@ class History:
     @property
     def has_sizes(self) -> bool:
         return self.sales[0].market_size < float("inf")
+
+
+@dataclass(frozen=True)
+class RangeHistory:
+    """The products of one export. They share their timeline and controls, and a name means one zone or retailer."""
+
+    products: Mapping[str, History]  # by SKU; each may be made only when it is asked for
+    planned: list[str]  # the others only help to explain these products' sales
+    families: dict[str, str] = field(default_factory=dict)  # by SKU, if a column names them
+    unit_costs: dict[str, float] = field(default_factory=dict)  # by SKU: the latest in the file
+    names: dict[str, str] = field(default_factory=dict)  # by SKU

@@ -6,11 +6,27 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from solver_core.schema import limits
-from solver_core.schema.base import Complaint, Count, Input, Number, Price, Quantity, Text, about, optional
+from solver_core.schema.base import Complaint, Count, Input, Number, Price, Quantity, Text, about, extension, optional
 from solver_core.schema.fields import Unit
 from solver_core.schema.wording import named
 
 Source = Literal["history", "forecast"]
+
+
+class Tested(Input):
+    """Forecast against actual, in one kind of period that the fit did not see."""
+
+    periods: Count = about("How many, counted for each retailer.", 14, "Periods tested")
+    forecast: Quantity = about("The units foreseen, given the deals that ran.", 41_200, "Forecast units")
+    actual: Quantity = about("The units sold.", 39_850, "Actual units")
+
+
+class Backtest(Input):
+    """How a fit to the earlier periods foresaw the latest ones. A kind of period that they lack is left out."""
+
+    deal: Tested | None = optional("Those with a deal.", None, "Deal periods")
+    after_deal: Tested | None = optional("The two after a deal, if they have none.", None, "Periods after a deal")
+    plain: Tested | None = optional("All others.", None, "Plain periods")
 
 
 class Evidence(Input):
@@ -23,6 +39,10 @@ class Evidence(Input):
     )
     zones_left_out: list[Text] | None = optional(
         "The history's zones that the season lacks.", ["Total"], min_length=1, max_length=limits.MAX_ZONES
+    )
+    backtest: Backtest | None = extension(
+        "Forecast against actual, on periods that the fit did not see.",
+        {"deal": {"periods": 14, "forecast": 41_200, "actual": 39_850}},
     )
 
 

@@ -1,0 +1,1 @@
+"""Demand for a range: the kinds of deal that it has run, what each sells, and what each takes."""

@@ -1,0 +1,52 @@
+"""What the fit of a range answers."""
+
+from dataclasses import dataclass, field
+
+from pydantic import BaseModel, Field
+
+from solver_core.estimation.results import DemandFit
+from solver_core.schema.base import about
+from solver_core.schema.evidence import Backtest
+from solver_core.schema.plan import Notice
+from solver_core.schema.risk import Uncertainty
+
+
+@dataclass(frozen=True)
+class ProductFit:
+    fit: DemandFit  # its forecast is what would sell without any of the range's deals
+    backtest: Backtest | None = None
+
+
+@dataclass(frozen=True)
+class RangeFit:
+    """It can be pickled, and depends on no answer but those given to `fit_range`."""
+
+    products: dict[str, ProductFit]  # by SKU: those of the planned that still sell
+    left_out: dict[str, str] = field(default_factory=dict)  # by SKU, a sentence that says why
+    families: list[list[str]] = field(default_factory=list)  # of two or more products that take from each other
+    warnings: list[Notice] = field(default_factory=list)  # about the whole range; each fit has its own
+    uncertainty: Uncertainty | None = None  # for the portfolio
+
+
+class Beside(BaseModel):
+    """A figure of the baseline, and the history's for as many periods."""
+
+    baseline: float = about("As the plan will score it.", 248_000)
+    history: float = about("In the periods that the baseline repeats.", 241_300)
+
+
+class BaselineCheck(BaseModel):
+    """The baseline beside what was really run, at the retailers."""
+
+    basis: str = about("For people: which periods of the history these are.", "the same periods a year before")
+    units: Beside
+    spend: Beside = Field(description="Discounts and fees, in money.")
+    deal_periods: Beside = Field(description="Counted for each product and retailer.")
+
+
+class RangeFindings(BaseModel):
+    """What the history says about a range's deals. The offers in the request have each take."""
+
+    families: list[list[str]] = about("The SKUs that take from each other.", [["G001", "G002"]])
+    backtest: Backtest | None = Field(description="Over all products. Null for a history of under five periods.")
+    baseline: BaselineCheck | None = Field(description="Null while there is no request, or without retailers.")
