@@ -29,9 +29,9 @@ from interchange.sales.entry_points import (
     read_actual_sales,
     read_history,
     read_replan,
-    read_season,
 )
 from interchange.sales.log import FileRefused
+from interchange.sales.seasons import read_season
 from interchange.sales.sources import Sent
 
 __all__ = [

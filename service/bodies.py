@@ -9,7 +9,7 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 import interchange
-from service.conversions.incoming import Payload
+from service.conversions.incoming import Payload, SeasonParts
 from service.gateway import TheGateway
 from service.problems import Refusal
 
@@ -39,13 +39,14 @@ async def _payload(request: Request, gateway: TheGateway) -> Payload:
     raise interchange.Unreadable("An upload must have exactly one part: send the file, and no other field.")
 
 
-async def _payload_and_request(request: Request, gateway: TheGateway) -> tuple[Payload, Payload | None]:
-    match await _parts(request, gateway.settings.max_body_bytes):
-        case [(_, file)]:
-            return file, None
-        case [("file", file), ("request", into)] | [("request", into), ("file", file)]:
-            return file, into
-    raise interchange.Unreadable("An upload has the part 'file', and may have 'request': put all else in the query.")
+async def _season_parts(request: Request, gateway: TheGateway) -> SeasonParts:
+    parts = await _parts(request, gateway.settings.max_body_bytes)
+    named = dict(parts) if len(parts) != 1 else {"file": parts[0][1]}
+    if len(named) == len(parts) and "file" in named and named.keys() <= set(SeasonParts._fields):
+        return SeasonParts(**named)
+    raise interchange.Unreadable(
+        "An upload has the part 'file', and may have 'request' or 'costs': put all else in the query."
+    )
 
 
 async def _parts(request: Request, limit: int) -> list[tuple[str, Payload]]:
@@ -92,4 +93,4 @@ async def _uploaded(
 
 
 Body = Annotated[Payload, Depends(_payload)]
-BodyAndRequest = Annotated[tuple[Payload, Payload | None], Depends(_payload_and_request)]
+SeasonBody = Annotated[SeasonParts, Depends(_season_parts)]

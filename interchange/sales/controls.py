@@ -10,7 +10,7 @@ from interchange.errors import quoted
 from interchange.limits import MAX_CONTROL_VALUES, MAX_CONTROLS, MAX_NAMED_VALUES
 from interchange.sales.cells import as_figure, is_dash, is_missing, is_number, yes_or_no
 from interchange.sales.coded import Floats, Mask
-from interchange.sales.headings import control_role, says
+from interchange.sales.headings import control_role, names_a_rivals_price, says
 from interchange.sales.roles import Roles
 from interchange.sales.table import SalesTable
 from interchange.tables.table import heading_key, label_key, text_of
@@ -21,6 +21,7 @@ from solver_core.schema import InvalidInput, limits
 
 _OUTCOMES = "units sales volume qty quantity revenue price cost spend"
 _NONE = "none"
+_FEW_GAPS = 0.05  # of the rows
 _NOTHING = ("", _NONE, "no", "0", "-", "no promo", "no promotion", "regular", "normal")
 _COUNTED_NAMES = ("month", "quarter", "weekday", "monat")  # December is not twelve Januaries
 
@@ -53,6 +54,13 @@ def candidate_controls(roles: Roles, products: Collection[int] = ()) -> dict[int
             room = sum(control.suggested for control in found.values()) < MAX_CONTROLS
             found[at] = CandidateControl(heading=column.heading, kind=kind, suggested=likely and room)
     return found
+
+
+def rivals_prices(roles: Roles) -> dict[str, int]:
+    """By heading. One with many gaps is passed over, since a row that lacks a control is not fitted."""
+    columns = {at: roles.frame.columns[at] for at in roles.unused()}
+    named = {at: own for at, own in columns.items() if names_a_rivals_price(own.heading) and own.holds_numbers}
+    return {own.heading: at for at, own in named.items() if own.cells.test(is_missing).mean() < _FEW_GAPS}
 
 
 def read_controls(table: SalesTable) -> dict[str, Control]:

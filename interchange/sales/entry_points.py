@@ -1,4 +1,4 @@
-"""From a file's bytes to a season, a history or a replan. The service and the command line both come through here.
+"""From a file's bytes to a reading, a history or a replan. The service and the command line both come through here.
 
 Each raises `solver_core.InvalidInput`, `TooLarge` or `Unreadable`. Where the file is at fault, the first is a
 `FileRefused`, which has its reading. The reader is imported late, since it loads NumPy.
@@ -9,52 +9,20 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack
 
 from interchange.compression import decompress
 from interchange.limits import MAX_BYTES
-from interchange.sales.kinds import ACTUALS, FORECAST, HISTORY
+from interchange.sales.kinds import ACTUALS, HISTORY
 from interchange.sales.log import FileRefused, ReadingLog
 from interchange.sales.replan_json import as_replan, number_periods
+from interchange.sales.seasons import read_forecasts, read_histories
 from interchange.sales.sources import Sent
 from interchange.values.numbers import DecimalMark
 from interchange.values.tidying import parse_leniently, spelling_of_json
 from solver_core.estimation import DemandFit, FitOptions, History, HistoryPreview, fit_demand
 from solver_core.estimation.reading import Reading, ReadingOptions
 from solver_core.schema import InvalidInput, Request, parse
-from solver_core.schema.evidence import Source
-from solver_core.seasons import Answers, DemandForecast, Season, build_season, forecast_from_fit, horizon_for
+from solver_core.seasons import Answers
 
 if TYPE_CHECKING:
     from solver_core.replanning import Replan
-
-
-def read_season(
-    body: bytes,
-    source: Source,
-    answers: Answers | None = None,
-    options: FitOptions | None = None,
-    *,
-    into: Request | None = None,
-    keep: bool = False,
-    **sent: Unpack[Sent],
-) -> Season:
-    """A request from a forecast or from history, or `into` with that demand; or else the answers that it needs."""
-    answers, options = answers or Answers(), options or FitOptions()
-    options = options.model_copy(update={"decimal_mark": answers.decimal_mark or options.decimal_mark})
-    answers = answers.model_copy(update={"vat": options.vat}) if answers.vat is None else answers
-    if source == "forecast":
-        for name in (name for name in ("controls", "pool", "switching") if getattr(options, name)):
-            raise InvalidInput.at(name, "Is for history, and a forecast is not fitted: leave it out.")
-        forecast, reading = _forecast(body, options, sent)
-    else:
-        options = options.model_copy(update={"period_unit": options.period_unit or answers.period_length})
-        history, reading = _history(body, options, sent, guess=True)
-        if reading.periods[0].start and reading.period_unit == answers.period_length:
-            answers = answers.model_copy(update={"period_length": None})  # the reader has used it
-        horizon = horizon_for(history, answers, into)
-        kept = answers.keep_sales or options.keep_sales
-        fit = fit_demand(
-            history, options.pool, switching=options.switching, horizon=horizon, keep_sales=kept, vat=answers.vat
-        )
-        forecast = forecast_from_fit(fit)
-    return build_season(forecast, answers, into, keep=keep).model_copy(update={"reading": reading})
 
 
 def preview_reading(
@@ -63,6 +31,8 @@ def preview_reading(
     options: ReadingOptions | None = None,
     *,
     periods_done: int | None = None,
+    products: Sequence[str] = (),
+    brands: Sequence[str] = (),
     **sent: Unpack[Sent],
 ) -> Reading:
     """How a forecast, a history, or the actual sales of a request's plan are understood. Faults are in its `errors`."""
@@ -70,9 +40,8 @@ def preview_reading(
     try:
         if isinstance(source, Request):
             return _actuals(body, options, sent, source, periods_done)[1]
-        return (_forecast(body, options, sent) if source == "forecast" else _history(body, options, sent, guess=True))[
-            1
-        ]
+        read = read_forecasts if source == "forecast" else read_histories
+        return read(body, options, Answers(products=[*products], brands=[*brands]), sent)[1]
     except FileRefused as refusal:
         return refusal.reading
 
@@ -163,14 +132,6 @@ def read_actual_sales(
     read, reading = _actuals(body, options, sent, request, done)
     stock = read["store_stock"] | given.get("store_stock", {})
     return parse_leniently(Replan, read | given | {"store_stock": stock}, spelling), reading
-
-
-def _forecast(body: bytes, options: ReadingOptions, sent: Sent) -> tuple[DemandForecast, Reading]:
-    from interchange.sales.forecast import forecast_of
-    from interchange.sales.opening import open_table
-
-    with ReadingLog(options) as log:
-        return forecast_of(open_table(body, FORECAST, options, sent, log)), log.reading
 
 
 def _history(body: bytes, options: ReadingOptions, sent: Sent, *, guess: bool) -> tuple[History, Reading]:

@@ -9,8 +9,10 @@ import numpy as np
 from interchange.sales.cells import EMPTY, has_digit
 from interchange.sales.coded import Coded, Floats, groups_of
 from interchange.sales.guesses import guess_roles
+from interchange.sales.log import ReadingLog
 from interchange.sales.periods import read_calendar
 from interchange.sales.products import require_one_product
+from interchange.sales.ranges import Entries, by_product, read_range
 from interchange.sales.roles import Roles
 from interchange.sales.summing import sum_up, undo_running_totals
 from interchange.sales.table import SOLE_ZONE, SalesTable
@@ -21,6 +23,7 @@ from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.base import SHIPPED
 from solver_core.schema.evidence import Seen
 from solver_core.schema.instance import Channel, Period
+from solver_core.seasons.answers import Answers
 from solver_core.seasons.demand_forecast import DemandForecast, Series, ZoneForecast
 from solver_core.seasons.periods import year_named
 
@@ -31,7 +34,22 @@ def forecast_of(roles: Roles) -> DemandForecast:
     """Units by zone, channel and period, or a year's totals."""
     guess_roles(roles)
     table = SalesTable(roles)
-    require_one_product(roles)
+    require_one_product(roles, offers_range=True)
+    (forecast,) = _forecasts(table).values()
+    forecast.notices = [*table.log.reading.notices]
+    return forecast
+
+
+def forecasts_of(roles: Roles, wanted: Answers) -> dict[str, DemandForecast]:
+    """By SKU, for those that have units. The notices are the reading's, and no product repeats them."""
+    guess_roles(roles)
+    table = SalesTable(roles)
+    products = read_range(table, wanted)
+    table.leave_out(table.labels["product"].test(lambda sku: not products[sku].planned), "where")
+    return _forecasts(table)
+
+
+def _forecasts(table: SalesTable) -> dict[str, DemandForecast]:
     table.read_places()
     periods, is_year = _periods(table)
     table.read_sales()
@@ -46,19 +64,23 @@ def forecast_of(roles: Roles) -> DemandForecast:
     table.check()
     table.labels["zone"] = _zone_ids(table)
     _check_size(len(table.labels["zone"].values), len(periods))
-    terms = _terms(table)
+    terms = {sku: _terms(entries, table.log) for sku, entries in by_product(table)}
     sum_up(table)
     table.refuse(
         table.figures["units"] < 0, "units", f"The units must be from 0 to {limits.MAX_QUANTITY:g}: correct them."
     )
     table.check()
-    zones = _zones(table, periods, is_year)
+    zones = {sku: _zones(entries, sku, periods, is_year, table.log) for sku, entries in by_product(table)}
+    if not any(zones.values()):
+        raise InvalidInput.at("rows", "The forecast has no units: give what customers would buy in each zone.")
     table.describe(periods)
     if rows := sorted(row for own in table.log.reading.left_out if own.code in ("total", "note") for row in own.rows):
         table.log.notice("rows_passed_over", f"Taken for totals or notes: {listing([f'row {row}' for row in rows])}.")
-    forecast = DemandForecast(zones, periods, is_year=is_year, notices=[*table.log.reading.notices])
-    forecast.wholesale_prices, forecast.unit_cost = terms
-    return forecast
+    return {
+        sku: DemandForecast(own, periods, is_year=is_year, wholesale_prices=terms[sku][0], unit_cost=terms[sku][1])
+        for sku, own in zones.items()
+        if own
+    }
 
 
 def _periods(table: SalesTable) -> tuple[list[Period], bool]:
@@ -102,32 +124,34 @@ def _check_size(zones: int, periods: int) -> None:
             raise InvalidInput.at("rows", f"The forecast has {size:,} {what}, and the limit is {limit:,}: merge some.")
 
 
-def _terms(table: SalesTable) -> tuple[dict[str, float], float | None]:
+def _terms(entries: Entries, log: ReadingLog) -> tuple[dict[str, float], float | None]:
     """Each retailer's wholesale price, and the unit cost."""
 
     def middle(name: str, figures: Floats) -> float | None:
         known = figures[~np.isnan(figures)].tolist()
         message = f"{name} differs from row to row, and a season has one. The middle one is used."
         if len(set(known)) > 1:
-            table.log.notice("terms_differ", message)
+            log.notice("terms_differ", message)
         return median_low(known) if known else None
 
-    retailers, wholesale = table.labels["retailer"], table.figures["wholesale_price"]
+    retailers, wholesale = entries.labels["retailer"], entries.figures["wholesale_price"]
     prices = {
         retailer or SOLE_RETAILER: price
         for code, retailer in enumerate(retailers.values)
         if (price := middle("A retailer's wholesale price", wholesale[retailers.codes == code]))
     }
-    return prices, middle("The unit cost", table.figures["unit_cost"])
+    return prices, middle("The unit cost", entries.figures["unit_cost"])
 
 
-def _zones(table: SalesTable, periods: list[Period], is_year: bool) -> list[ZoneForecast]:
+def _zones(
+    entries: Entries, sku: str | None, periods: list[Period], is_year: bool, log: ReadingLog
+) -> list[ZoneForecast]:
     """A channel without any units is not there, nor is such a zone."""
-    labels = table.labels
+    labels, of_it = entries.labels, f" of {sku}" if sku else ""
     series, firsts = groups_of(labels["zone"].codes, labels["channel"].codes)
     grids = np.full((3, len(firsts), len(periods)), np.nan)
     grids[:, series, labels["period"].numbers().astype(np.intp)] = [
-        table.figures[name] for name in ("units", "price", "lead_time")
+        entries.figures[name] for name in ("units", "price", "lead_time")
     ]
     zones: dict[str, ZoneForecast] = {}
     gaps: list[str] = []
@@ -139,14 +163,11 @@ def _zones(table: SalesTable, periods: list[Period], is_year: bool) -> list[Zone
             channel: Channel = labels["channel"][first] or "store"
             zone.channels[channel] = Series(sold, _carried(prices), _carried(lead_times), seen)
             gaps += [f"{name} in {periods[t].label}" for t in np.flatnonzero(np.isnan(units))]
-    if not (kept := [zone for zone in zones.values() if zone.channels]):
-        raise InvalidInput.at("rows", "The forecast has no units: give what customers would buy in each zone.")
+    kept = [zone for zone in zones.values() if zone.channels]
     if gaps:
-        table.log.notice(
-            "units_missing", f"No units are given, so 0 is taken, for {listing(list(dict.fromkeys(gaps)))}."
-        )
-    if empty := [name for name, zone in zones.items() if not zone.channels]:
-        table.log.notice("no_customers", f"These zones have no units, and are left out: {listing(empty)}.")
+        log.notice("units_missing", f"No units{of_it} are given, so 0 is taken, for {listing([*dict.fromkeys(gaps)])}.")
+    if kept and (empty := [name for name, zone in zones.items() if not zone.channels]):
+        log.notice("no_customers", f"These zones have no units{of_it}, and are left out: {listing(empty)}.")
     return kept
 
 

@@ -101,9 +101,19 @@ LABELS = {
         f"{_MONEY} weight count sold rating score type category group line family class brand order store promo status",
     ),
 }
-ROLES = FIGURES | LABELS
+# What describes the products of a range. Only a column that gives each product one value is taken for these.
+ATTRIBUTES = {
+    "brand": "manufacturer hersteller fabricant* fabrikant brand marke marca marque merk",
+    "family": "family familie famille familia famiglia subcategory sub_category segment product_group item_group "
+    "product_line warengruppe artikelgruppe produktgruppe category categoria categorie kategorie",
+    "description": "description desc *bezeichnung designation descripcion descricao libelle product_name item_name "
+    "article_name produktname artikelname product item article artikel produkt name",
+}
+ROLES = FIGURES | LABELS | dict.fromkeys(ATTRIBUTES, RoleNames())
 DEALS = ("promo_price", "discount")  # whether the price is before or after them takes a look at the cells
-KNOWN = [name for role, names in ROLES.items() for name in f"{role} {names.certain} {names.likely}".split()]
+KNOWN = [
+    name for role, names in (FIGURES | LABELS).items() for name in f"{role} {names.certain} {names.likely}".split()
+]
 PRODUCT_GROUPS = (
     "product item article brand variety category categoria categorie kategorie family flavour flavor marke marca "
     "marque warengruppe artikelgruppe"
@@ -160,7 +170,7 @@ def says(heading: Any, names: str) -> bool:
 
 
 def certain_names(role: str) -> list[str]:
-    return [role, *ROLES[role].certain.split()] if role not in ("month", *DEALS) else []
+    return [role, *ROLES[role].certain.split()] if role not in ("month", *DEALS, *ATTRIBUTES) else []
 
 
 @lru_cache(maxsize=65_536)
@@ -183,6 +193,12 @@ def role_suggested(heading: str, kind: FileKind) -> str | None:
 
 def control_role(heading: Any) -> Role | None:
     return next((role for role, names in _CONTROLS.items() if says(heading, names)), None)
+
+
+def names_a_rivals_price(heading: Any) -> bool:
+    return says(
+        heading, f"{_RIVALS} competitors rivals competition wettbewerb* konkurrenz* concurren* private_label"
+    ) and (says(heading, "price *preis prix precio prezzo preco *prijs"))
 
 
 def channel_named(label: Any) -> Channel | None:

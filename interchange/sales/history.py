@@ -2,6 +2,10 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from statistics import median_low
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,15 +19,18 @@ from interchange.sales.log import MOST_LISTED
 from interchange.sales.periods import read_calendar
 from interchange.sales.preview import lacks_zones, settle_guesses
 from interchange.sales.products import require_one_product
+from interchange.sales.ranges import Entries, by_product, read_range
 from interchange.sales.roles import Roles
 from interchange.sales.summing import sum_up, undo_running_totals
 from interchange.sales.table import SOLE_ZONE, SalesTable
-from solver_core.estimation import History, Sale
-from solver_core.estimation.history import Control, Timeline
+from solver_core.estimation import History
+from solver_core.estimation.history import Control, RangeHistory, Timeline
+from solver_core.estimation.sales_array import SalesArray
 from solver_core.schema import CHANNELS, InvalidInput, limits
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.base import SHIPPED
 from solver_core.schema.instance import Period
+from solver_core.seasons.answers import Answers
 
 _MOST_SKIPPED = 0.25  # of the rows
 _TOTAL = re.compile(r"total|gesamt|^(all|sum|overall|national)\b", re.IGNORECASE)
@@ -46,8 +53,61 @@ _GAPS = {
 }
 
 
-def history_of(roles: Roles, *, guess: bool) -> History:
+class _Shared(NamedTuple):
+    """What is the same for all of a file's products."""
+
+    controls: dict[str, Control]  # by the name of their figures
+    timeline: Timeline
+    retailers: dict[str, str]  # by zone
+    rows_skipped: int
+
+
+def history_of(roles: Roles, *, guess: bool, offers_range: bool = False) -> History:
     table = _table_of(roles, guess)
+    require_one_product(roles, offers_range=offers_range)
+    settle_guesses(roles)
+    shared = _read(table)
+    history = _history(Entries(table.labels, table.figures), shared)
+    notices = [*table.log.reading.notices]
+    return replace(history, sales=history.sales[:], notices=notices, rows_skipped=shared.rows_skipped)
+
+
+def range_history_of(roles: Roles, wanted: Answers) -> RangeHistory:
+    """The notices are the reading's, and no product repeats them."""
+    table = _table_of(roles, guess=True)
+    products = read_range(table, wanted)
+    settle_guesses(roles, is_range=True)
+    table.read_figures("unit_cost")
+    shared, histories, unit_costs = _read(table), {}, {}
+    for sku, entries in by_product(table):
+        if (entries.figures["market_size"] > 0).any():
+            histories[sku] = _history(entries, shared)
+        if (known := entries.figures["unit_cost"] > 0).any():
+            periods = entries.labels["period"].numbers()[known]
+            unit_costs[sku] = median_low(entries.figures["unit_cost"][known][periods == periods.max()].tolist())
+    return RangeHistory(
+        histories,
+        [sku for sku in histories if products[sku].planned],
+        {sku: family for sku in histories if (family := products[sku].family)},
+        unit_costs,
+        {sku: name for sku in histories if (name := products[sku].description)},
+    )
+
+
+def _table_of(roles: Roles, guess: bool) -> SalesTable:
+    roles.guesses_controls |= guess and not (roles.options.controls or roles.options.columns)
+    roles.frame.log.keeps_controls = roles.guesses_controls
+    (guess_roles if guess else guess_the_least)(roles)
+    if missing := roles.missing():
+        require(roles, ["zone", *missing] if lacks_zones(roles) else missing)
+    table = SalesTable(roles)
+    require(roles, ["zone"] if lacks_zones(roles) else [])
+    return table
+
+
+def _read(table: SalesTable) -> _Shared:
+    """Leaves the table with one entry for each product, zone, channel and period."""
+    roles = table.roles
     table.read_places()
     table.read_sales()
     controls = read_controls(table)
@@ -70,32 +130,21 @@ def history_of(roles: Roles, *, guess: bool) -> History:
     elif "price" not in roles:
         table.log.notice("price_from_revenue", _MEAN_PRICES)
     table.describe([calendar.period(step, label) for step, label in periods])
-    zones = table.labels["zone"].values
-    wholesale = [price or None for price in np.nan_to_num(table.figures["wholesale_price"]).tolist()]
+    return _Shared(controls, _timeline(calendar, periods, roles["period"].heading), retailers, skipped)
+
+
+def _history(entries: Entries, shared: _Shared) -> History:
+    zones, retailers = entries.labels["zone"].values, shared.retailers
+    wholesale = [price or None for price in np.nan_to_num(entries.figures["wholesale_price"]).tolist()]
     return History(
         zones,
-        list(controls.values()),
-        _sales(table, list(controls)),
-        _timeline(calendar, periods, roles["period"].heading),
-        notices=[*table.log.reading.notices],
+        list(shared.controls.values()),
+        _sales(entries, list(shared.controls)),
+        shared.timeline,
         retailers=[retailers.get(zone, SOLE_RETAILER) for zone in zones] if retailers or any(wholesale) else [],
         wholesale_prices=wholesale if any(wholesale) else [],
         named_as_totals=[zone for zone, name in enumerate(zones) if _TOTAL.search(name)],
-        rows_skipped=skipped,
     )
-
-
-def _table_of(roles: Roles, guess: bool) -> SalesTable:
-    roles.guesses_controls |= guess and not (roles.options.controls or roles.options.columns)
-    roles.frame.log.keeps_controls = roles.guesses_controls
-    (guess_roles if guess else guess_the_least)(roles)
-    if missing := roles.missing():
-        require(roles, ["zone", *missing] if lacks_zones(roles) else missing)
-    table = SalesTable(roles)
-    require(roles, ["zone"] if lacks_zones(roles) else [])
-    require_one_product(roles)
-    settle_guesses(roles)
-    return table
 
 
 def _point_out_gaps(table: SalesTable) -> int:
@@ -116,7 +165,7 @@ def _add_periods_without_orders(
     first, labels = periods[0][0], dict(periods)
     steps = range(first, periods[-1][0] + 1)
     at = table.labels["period"].numbers(lambda position: periods[position][0] - first).astype(np.intp)
-    series = groups_of(table.labels["zone"].codes, table.labels["channel"].codes)[0]
+    series = table.groups("product", "zone", "channel")[0]
     if (series.max() + 1) * len(steps) > MAX_ROWS:
         raise InvalidInput.at("rows", "There are too many zones and periods: sum the orders by region, week or month.")
     grid = np.full((series.max() + 1, len(steps)), -1)
@@ -136,8 +185,8 @@ def _add_periods_without_orders(
 
 def _gaps(table: SalesTable, controls: dict[str, Control]) -> Mask:
     """A few rows with one are passed over, and many are refused."""
-    figures, channels = table.figures, table.labels["channel"].codes
-    markets = groups_of(table.labels["zone"].codes, table.labels["period"].codes)[0]
+    figures, channels = table.figures, table.groups("product", "channel")[0]
+    markets = table.groups("product", "zone", "period")[0]
     found = {role: table.lacks(role) for role in ("zone", "period", "channel", "price", "units")}
     found["price"] |= figures["price"] == 0
     for key, control in controls.items():
@@ -185,7 +234,7 @@ def _share_market_sizes(table: SalesTable) -> None:
     if "market_size" not in table.roles:
         sizes[:] = np.inf
         return
-    markets, givers = groups_of(table.labels["zone"].codes, table.labels["period"].codes)
+    markets, givers = table.groups("product", "zone", "period")
     known = np.flatnonzero(~np.isnan(sizes))[::-1]
     givers[markets[known]] = known
     shared, sold = sizes[givers][markets], np.bincount(markets, table.figures["units"])[markets]
@@ -203,25 +252,25 @@ def _share_market_sizes(table: SalesTable) -> None:
     table.leave_out(np.isnan(shared), "gap")
 
 
-def _sales(table: SalesTable, controls: list[str]) -> list[Sale]:
-    labels, figures = table.labels, table.figures
+def _sales(entries: Entries, controls: list[str]) -> SalesArray:
+    labels, figures = entries
     channels = labels["channel"].numbers(lambda name: CHANNELS.index(name or "store"))
-    columns = [own.astype(int).tolist() for own in (labels["zone"].codes, labels["period"].numbers(), channels)]
-    columns += [figures[name].tolist() for name in ("price", "units", "market_size")]
-    columns.append(np.nan_to_num(figures["lead_time"]).tolist())
-    others = zip(*(figures[key].tolist() for key in controls), strict=True) if controls else [()] * len(table)
-    return list(map(Sale._make, zip(*columns, others, strict=True)))
+    columns = [labels["zone"].codes, labels["period"].numbers(), channels]
+    columns += [*(figures[name] for name in ("price", "units", "market_size")), np.nan_to_num(figures["lead_time"])]
+    return SalesArray(np.column_stack([*columns, *(figures[key] for key in controls)]))
 
 
 def _timeline(calendar: FileCalendar, periods: list[tuple[int, str]], heading: str) -> Timeline:
     steps, labels = [step - periods[0][0] for step, _ in periods], [label for _, label in periods]
-    name = _namer(calendar, labels, steps, heading)
-
-    def following(count: int) -> list[Period]:
-        later = (calendar.period(periods[-1][0] + step) for step in range(1, count + 1))
-        return [own.model_copy(update={"label": name(own, step)}) for step, own in enumerate(later, 1)]
-
+    following = partial(_following, calendar, periods[-1][0], labels, steps, heading)  # so that it can be pickled
     return Timeline(labels, steps, _CYCLES.get(calendar.length, ()), following)
+
+
+def _following(
+    calendar: FileCalendar, last: int, labels: list[str], steps: list[int], heading: str, count: int
+) -> list[Period]:
+    name, later = _namer(calendar, labels, steps, heading), (calendar.period(last + 1 + step) for step in range(count))
+    return [own.model_copy(update={"label": name(own, step)}) for step, own in enumerate(later, 1)]
 
 
 def _namer(calendar: FileCalendar, labels: list[str], steps: list[int], heading: str) -> Callable[[Period, int], str]:

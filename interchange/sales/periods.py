@@ -51,7 +51,7 @@ def read_calendar(table: SalesTable) -> tuple[FileCalendar, list[tuple[int, str]
     heading = table.roles["period"].heading if "period" in table.roles else ""
     labels = _with_years_that_matter(period_labels(table), heading)
     _refuse_stray_labels(table, labels)
-    own, shown = _in_the_files_order(labels, table.labels["zone"])
+    own, shown = _in_the_files_order(labels, Coded.joined(table.labels["product"], table.labels["zone"]))
     if not own:
         return FileCalendar([]), []
     if "year" in table.roles and is_fiscal(f"{table.roles['year'].heading} {table.roles['year'].texts[0]}"):
@@ -140,7 +140,7 @@ def _unit_wanted(table: SalesTable, labels: Coded, calendar: FileCalendar) -> Un
     """Days stay days, unless they are those of order lines: these are too few in a day to plan by."""
     if calendar.unit != "day":
         return table.options.period_unit or "day"
-    series = groups_of(*(table.labels[role].codes for role in ("retailer", "zone", "channel")))[0]
+    series = groups_of(*(table.labels[role].codes for role in ("product", "retailer", "zone", "channel")))[0]
     days, count = max(calendar.steps) + 1, series.max() + 1
     filled = len(table) - repeats_in(series, labels.codes)
     rows_a_day = np.bincount(groups_of(series, labels.codes)[0])

@@ -5,8 +5,10 @@ from typing import get_args
 import numpy as np
 
 from interchange.errors import quoted
+from interchange.limits import MAX_CONTROLS
 from interchange.sales.coded import repeats_in
-from interchange.sales.controls import candidate_controls
+from interchange.sales.controls import candidate_controls, rivals_prices
+from interchange.sales.headings import ATTRIBUTES
 from interchange.sales.log import MOST_LISTED
 from interchange.sales.products import are_order_lines, key_columns, product_columns, products_in
 from interchange.sales.roles import Roles
@@ -38,12 +40,21 @@ def lacks_zones(roles: Roles) -> bool:
     return any(2 * repeats_in(*keys, columns[at].texts.codes) < repeats for at in others)
 
 
-def settle_guesses(roles: Roles) -> None:
+def settle_guesses(roles: Roles, *, is_range: bool = False) -> None:
     """Adds the likely controls if they are wanted, and says what was guessed."""
-    names = (role for role in roles.guessed if role in (*get_args(Meaning), "bundle", "promo_price", "discount"))
+    told = (
+        *get_args(Meaning),
+        "bundle",
+        "promo_price",
+        "discount",
+        *(("product", "unit_cost", *ATTRIBUTES) * is_range),
+    )
+    names = (role for role in roles.guessed if role in told)
     guesses = [f"{quoted(roles[role].heading or roles[role].letter)} as {role.replace('_', ' ')}" for role in names]
     if roles.guesses_controls:
         likely = {own.heading: at for at, own in candidate_controls(roles).items() if own.suggested}
+        if is_range:
+            likely = dict([*(likely | rivals_prices(roles)).items()][:MAX_CONTROLS])
         guesses += [f"{quoted(name)} as a control" for name in likely]
         roles.controls |= likely
     if guesses:

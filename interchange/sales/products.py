@@ -21,6 +21,7 @@ from interchange.sales.period_labels import has_time
 from interchange.sales.roles import Roles
 from interchange.tables.table import text_of
 from solver_core.schema.wording import either
+from solver_core.seasons.answers import ALL
 
 _MOST_COLUMNS = 3
 _CANDIDATES = 12  # columns that are tried
@@ -47,10 +48,10 @@ def _is_fraction(cell: object) -> bool:
 
 def product_columns(roles: Roles) -> list[int]:
     """The one that is named so, if it has several, and those that tell apart the rows of one zone and period."""
-    return [] if _is_group_picked(roles) else _columns_that_tell_apart(roles)
+    return [] if _is_group_picked(roles) else columns_that_tell_apart(roles)
 
 
-def _columns_that_tell_apart(roles: Roles) -> list[int]:
+def columns_that_tell_apart(roles: Roles) -> list[int]:
     frame, keys = roles.frame, key_columns(roles)
     if "product" in roles.decided - roles.at.keys():
         return []
@@ -79,21 +80,24 @@ def products_in(column: CellColumn) -> dict[str, int]:
     return {name: count for name, count in sorted(counts, key=lambda pair: -pair[1]) if not is_missing_label(name)}
 
 
-def require_one_product(roles: Roles) -> None:
+def require_one_product(roles: Roles, *, offers_range: bool = False) -> None:
     """Or a group that was picked. One of its products can then still be."""
-    if not (columns := [at for at in _columns_that_tell_apart(roles) if not _is_picked_from(roles, at)]):
+    if not (columns := [at for at in columns_that_tell_apart(roles) if not _is_picked_from(roles, at)]):
         return
     column, is_group = roles.frame.columns[columns[0]], _is_group_picked(roles)
     names = list(products_in(column))
     choices = [choice(name, where=pair(column.name, name)) for name in names]
     together = choice("All of them together, as one product", assumed=is_group, columns="product:")
     question = f"The column {quoted(column.heading or column.letter)} tells several products apart"
+    whole = [choice("The whole range, each product by itself", products=ALL)] * offers_range
     if is_group:
-        roles.frame.log.ask("product", f"{question} among those picked. Which is meant?", [together, *choices])
+        roles.frame.log.ask("product", f"{question} among those picked. Which is meant?", [together, *whole, *choices])
         return
-    choices.insert(min(len(names), _NAMED), together)
+    choices[_NAMED:_NAMED] = [*whole, together]
     roles.frame.log.ask("product", f"{question}. Which one is meant?", choices)
     remedy = "Pick one" + either(f", as in where={printable(pair(column.name, names[0]))}", ".")
+    if offers_range:
+        remedy = either(f"Plan them all with products={ALL}, or pick", "Plan the whole range, or pick") + remedy[4:]
     roles.frame.log.refuse("where", f"{question}, such as {', '.join(map(quoted, names[:_NAMED]))}. {remedy}")
     roles.frame.log.check()
 

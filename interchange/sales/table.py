@@ -10,7 +10,7 @@ import numpy as np
 
 from interchange.errors import BadValue, quoted
 from interchange.sales.cells import as_figure, as_label
-from interchange.sales.coded import Coded, Floats, Indices, Mask
+from interchange.sales.coded import Coded, Floats, Indices, Mask, groups_of
 from interchange.sales.guesses import require
 from interchange.sales.headings import FIGURES, channel_named
 from interchange.sales.kinds import FORECAST
@@ -78,10 +78,14 @@ class SalesTable:
             return np.isnan(self.figures[role])
         return self.labels[role].test(lambda label: label is None and role in self.roles)
 
+    def groups(self, *roles: str) -> tuple[Indices, Indices]:
+        """Each entry's group among those with the same labels, and each group's first entry."""
+        return groups_of(*(self.labels[role].codes for role in roles))
+
     def read_places(self) -> None:
         """The retailers, the zones and the channels."""
         for role in (role for role in ("retailer", "zone") if role in self.roles):
-            self.labels[role] = _in_usual_spelling(self.frame.read(self.roles.at[role], role, as_label).merged())
+            self.labels[role] = in_usual_spelling(self.frame.read(self.roles.at[role], role, as_label).merged())
         if renamed := renamings(self.options.zones, "zones", self.labels["zone"].values):
             self.labels["zone"] = self.labels["zone"].map(lambda name: renamed.get(label_key(name), name))
             self.leave_out(self.labels["zone"].test(lambda name: name == "none"), "asked")
@@ -234,7 +238,7 @@ class SalesTable:
         self.leave_out(self.labels["channel"].test(lambda name: name == "none"), "channel")
 
 
-def _in_usual_spelling(names: Coded) -> Coded:
+def in_usual_spelling(names: Coded) -> Coded:
     """Those that differ only in letter case or spacing are one, in its commonest spelling."""
     counts = Counter(dict(zip(names.values, names.counts.tolist(), strict=True)))
     usual = {label_key(name): name for name, _ in reversed(counts.most_common())}

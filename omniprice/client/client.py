@@ -232,11 +232,13 @@ class Client:
         *,
         into: Document | None = None,
         keep: bool = False,
+        costs: Table | None = None,
         **answers: Any,
     ) -> Season:
         """A request from a "forecast" or from "history": a file, or its rows. Without one, see the season's `needs`.
 
         `answers` are the route's other parameters, such as `unit_cost=17` or `where={"type": "organic"}`.
+        With `products="all"` the request is a portfolio, and `costs` may list its products' costs.
         """
         params: dict[str, Any] = {"source": source, "keep": keep}
         for name, value in answers.items():
@@ -244,7 +246,8 @@ class Client:
                 raise TypeError(f"build_season() got an unexpected keyword argument '{name}'")
             if value is not None:
                 params |= _listed(**{name: value}) if isinstance(value, Mapping) else {name: value}
-        parts = {name: (name, *body_of(part)) for name, part in (("file", file), ("request", into)) if part is not None}
+        given = {"file": file, "request": into, "costs": costs}
+        parts = {name: (name, *body_of(part)) for name, part in given.items() if part is not None}
         return read(Season, self._transport.send("POST", "seasons", params=params, files=parts))
 
     def study(

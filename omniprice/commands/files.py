@@ -12,7 +12,7 @@ from rich.console import Console
 import interchange
 from interchange.charsets import decode
 from omniprice.terminal.text import open_console, plain
-from solver_core.schema import InvalidInput, Plan, Request
+from solver_core.schema import InvalidInput, Plan, PortfolioRequest, Request
 from solver_core.schema.base import ModelT
 from solver_core.schema.instance import Period
 
@@ -88,9 +88,13 @@ def destination(name: Path | str | None, option: str, *formats: str) -> Path | N
     return path
 
 
-def save_request(path: Path, request: Request, quiet: bool) -> None:
-    is_json = format_of(path) == "json"
-    save(path, json_of(request, exclude_unset=True) if is_json else interchange.write_request(request).content, quiet)
+def save_request(path: Path, request: Request | PortfolioRequest, quiet: bool) -> None:
+    if format_of(path) == "json":
+        save(path, json_of(request, exclude_unset=True), quiet)
+    elif isinstance(request, Request):
+        save(path, interchange.write_request(request).content, quiet)
+    else:
+        save(path, interchange.write_portfolio_request(request).content, quiet)
 
 
 def save(path: Path, content: bytes, quiet: bool) -> None:

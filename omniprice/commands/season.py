@@ -11,6 +11,7 @@ from omniprice.commands.corrections import Corrections, Read, reading_options
 from omniprice.commands.options import ApiKey, AsJson, Quiet, Server
 
 _FILE, _TODAY, _COSTS, _SEASON = "The file", "Today's terms", "Costs and capacity", "The season"
+_RANGE, _LIMITS = "A range", "What the plan must keep"
 
 
 def _option(help: str, panel: str, **more: Any) -> Any:
@@ -53,6 +54,16 @@ def season(
     keep: Annotated[
         bool, typer.Option("--keep", help="Keep its zones too, and refit them.", rich_help_panel=_FILE)
     ] = False,
+    products: Annotated[Listed, _option("Plan a range: all, or these SKUs.", _RANGE, metavar="LIST")] = None,
+    brands: Annotated[Listed, _option("Only these brands' products.", _RANGE, metavar="LIST")] = None,
+    costs: Annotated[
+        Path | None, _option("A table of SKU, unit cost and wholesale price.", _RANGE, exists=True, dir_okay=False)
+    ] = None,
+    wholesale_share: Annotated[Amount, _option("Else the wholesale price, over the net shelf price.", _RANGE)] = None,
+    unit_cost_share: Annotated[Amount, _option("Else the unit cost, over the wholesale price.", _RANGE)] = None,
+    protect: Annotated[Listed, _option("As today: volume, retailers, or both.", _LIMITS, metavar="LIST")] = None,
+    trade_budget: Annotated[Amount, _option("The most money for discounts and fees.", _LIMITS)] = None,
+    max_deals: Annotated[int | None, _option("The most products on a deal at one retailer at once.", _LIMITS)] = None,
     price: Annotated[Amount, _option("The shelf price, without a deal.", _TODAY)] = None,
     direct_price: Annotated[Amount, _option("The price in your own shop.", _TODAY)] = None,
     vat: Annotated[Amount, _option("The rate of VAT in those prices, as in 0.19.", _TODAY)] = None,
@@ -60,6 +71,7 @@ def season(
     elasticity: Annotated[Amount, _option("The percentage of units that a price rise of 1% loses.", _TODAY)] = None,
     lead_time: Annotated[Amount, _option("The days that a home delivery takes.", _TODAY)] = None,
     deal_fee: Annotated[Amount, _option("What a retailer gets for a period's promotion.", _TODAY)] = None,
+    forward_buy: Annotated[Amount, _option("The periods that a retailer buys ahead on a deal.", _TODAY)] = None,
     unit_cost: Annotated[Amount, _option("To make a unit.", _COSTS)] = None,
     transport_cost: Annotated[Amount, _option("To bring a unit to a store.", _COSTS)] = None,
     replenishment_cost: Annotated[Amount, _option("For a delivery to a store, whatever its size.", _COSTS)] = None,
@@ -97,11 +109,15 @@ def season(
         answers = parse(Answers, {field: context.params[field] for field in Answers.model_fields})
         body = files.read_bytes(file)
         source: Source = "history" if history else "forecast"
-        given = reading_options(context.params, partial(interchange.preview_reading, body, source))
+        given = reading_options(
+            context.params, partial(interchange.preview_reading, body, source, products=answers.products)
+        )
         options = parse(FitOptions, given | {"pool": pool, "switching": switching})
         request = interchange.read_body(Request, files.read_bytes(into)) if into else None
         with open_runner(server, api_key, quiet, interrupt) as runner:
-            built = runner.season(body, source, answers, options, request, keep)
+            built = runner.season(
+                body, source, answers, options, request, keep, files.read_bytes(costs) if costs else None
+            )
         files.print_result(built, show_season, as_json)
         if not built.request:
             needs = [Fault(path=option_of(need), message=f"{need.question} {need.typical}") for need in built.needs]

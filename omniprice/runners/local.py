@@ -33,9 +33,16 @@ class LocalRunner:
             return solve_portfolio(request, self._progress, self._should_stop)
 
     def season(
-        self, file: bytes, source: Source, answers: Answers, options: FitOptions, into: Request | None, keep: bool
+        self,
+        file: bytes,
+        source: Source,
+        answers: Answers,
+        options: FitOptions,
+        into: Request | None,
+        keep: bool,
+        costs: bytes | None,
     ) -> Season:
-        return interchange.read_season(file, source, answers, options, into=into, keep=keep)
+        return interchange.read_season(file, source, answers, options, into=into, keep=keep, costs=costs)
 
     def study(self, request: AnyStudy) -> studies.StudyResult:
         self._warm_up(request.options.method)

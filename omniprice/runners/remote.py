@@ -62,10 +62,17 @@ class RemoteRunner:
             return self._patient.wait_portfolio(portfolio, on_progress=watch)
 
     def season(
-        self, file: bytes, source: Source, answers: Answers, options: FitOptions, into: Request | None, keep: bool
+        self,
+        file: bytes,
+        source: Source,
+        answers: Answers,
+        options: FitOptions,
+        into: Request | None,
+        keep: bool,
+        costs: bytes | None,
     ) -> Season:
-        given = answers.model_dump(exclude_none=True) | options.model_dump(exclude_defaults=True)
-        return self._brisk.build_season(file, source, into=into, keep=keep, **given)
+        given = answers.model_dump(exclude_defaults=True) | options.model_dump(exclude_defaults=True)
+        return self._brisk.build_season(file, source, into=into, keep=keep, costs=costs, **given)
 
     def study(self, request: AnyStudy) -> StudyResult:
         def watch(study: Study) -> None:

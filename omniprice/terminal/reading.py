@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rich.console import Console
 
 from omniprice.terminal.text import count, figure, plain, show_list, show_title
-from solver_core.estimation.reading import ColumnReading, PeriodReading, Reading, ReadingChoice
+from solver_core.estimation.reading import ColumnReading, PeriodReading, Reading, ReadingChoice, ReadingOptions
 
 _MOST_SHOWN = 6  # rows of one reason, or choices of one question
 _BARS = "▁▂▃▄▅▆▇█"
@@ -54,6 +54,10 @@ def _bars(periods: list[PeriodReading]) -> str:
     return "".join(_BARS[round(mean / (max(means) or 1) * (len(_BARS) - 1))] for mean in means)
 
 
+def _flag(name: str, value: str) -> tuple[str, str]:
+    return ("--read", f"{name}={value}") if name in ReadingOptions.model_fields else (f"--{name}", value)
+
+
 def _answer(choice: ReadingChoice) -> str:
-    flags = shlex.join(word for name, value in choice.parameters.items() for word in ("--read", f"{name}={value}"))
+    flags = shlex.join(word for name, value in choice.parameters.items() for word in _flag(name, value))
     return f"{choice.label} (assumed)" if choice.assumed else f"{choice.label}: {flags}"

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel
 
@@ -43,6 +43,14 @@ class Payload:
     def portfolio_size(self) -> int:
         """A workbook states once what many products share, so any size may come of it."""
         return self.likely_size if self.content.lstrip().startswith(b"{") else self.max_bytes * _COMPRESSION
+
+
+class SeasonParts(NamedTuple):
+    """By their names in an upload."""
+
+    file: Payload
+    request: Payload | None = None
+    costs: Payload | None = None
 
 
 @dataclass(frozen=True)
@@ -159,6 +167,12 @@ def reading(body: Payload, source: Source | Stored, options: ReadingOptions, per
     ).model_dump_json()
 
 
+def file_reading(body: Payload, source: Source, options: ReadingOptions, products: list[str], brands: list[str]) -> str:
+    sent = _how_sent(body)
+    reading = interchange.preview_reading(body.content, source, options, products=products, brands=brands, **sent)
+    return reading.model_dump_json()
+
+
 def request_preview(body: Payload, max_time_limit: float | None) -> str:
     request = interchange.read_job_or_portfolio(body.content, **_how_sent(body))
     return request.model_copy(update={"options": _lowered(request.options, max_time_limit)}).model_dump_json()
@@ -175,11 +189,12 @@ def _how_sent(body: Payload) -> Sent:
     return Sent(content_type=body.content_type, content_encoding=body.content_encoding, max_bytes=body.max_bytes)
 
 
-def season(
-    body: Payload, into: Payload | None, source: Source, answers: Answers, options: FitOptions, keep: bool
-) -> str:
-    request = _read(Request, into, None)[1] if into else None
-    built = interchange.read_season(body.content, source, answers, options, into=request, keep=keep, **_how_sent(body))
+def season(parts: SeasonParts, source: Source, answers: Answers, options: FitOptions, keep: bool) -> str:
+    body, costs = parts.file, parts.costs.content if parts.costs else None
+    into = _read(Request, parts.request, None)[1] if parts.request else None
+    built = interchange.read_season(
+        body.content, source, answers, options, into=into, keep=keep, costs=costs, **_how_sent(body)
+    )
     return built.model_dump_json()
 
 

@@ -26,6 +26,8 @@ _BODY = documented_body(ROWS, "text/csv", XLSX)
 
 class ReadingQuery(TableQuery):
     source: Annotated[Source, AnyCase] = about("What the file holds.", "history")
+    products: list[str] = about("Read it as a range, as /seasons does.", ["all"], default=[])
+    brands: list[str] = about("Of those products, only these brands' are to be planned.", ["Aurora"], default=[])
 
 
 class SalesQuery(TableQuery):
@@ -35,7 +37,8 @@ class SalesQuery(TableQuery):
 @router.post("/readings", response_model=Reading, responses=documented(413, 422), openapi_extra=_BODY)
 async def read_file(gateway: TheGateway, body: Body, query: Annotated[ReadingQuery, Query()]) -> Response:
     """Show how a forecast or a history is understood, with its faults and questions. Nothing is stored."""
-    return json_bytes(await gateway.offloader.run_apart(incoming.reading, body, query.source, query.options(), None))
+    arguments = body, query.source, query.options(), query.products, query.brands
+    return json_bytes(await gateway.offloader.run_apart(incoming.file_reading, *arguments))
 
 
 @router.post("/jobs/{id}/readings", response_model=Reading, responses=documented(404, 413, 422), openapi_extra=_BODY)

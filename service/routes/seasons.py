@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from service.bodies import BINARY, XLSX, BodyAndRequest, documented_body
+from service.bodies import BINARY, XLSX, SeasonBody, documented_body
 from service.conversions import incoming
 from service.gateway import TheGateway
 from service.presenting import json_bytes
@@ -25,6 +25,7 @@ ROWS = {
     "examples": [[{"zone": "north", "price": 49.9, "W14": 120, "W15": 150}]],
 }
 _INTO = {**BINARY["schema"], "description": "A request to put the demand into, as JSON or a workbook."}
+_COSTS = {**BINARY["schema"], "description": "For a range: a table of SKU, unit cost and wholesale price."}
 
 
 class SeasonQuery(TableQuery, Answers, extra="ignore"):
@@ -38,12 +39,12 @@ class SeasonQuery(TableQuery, Answers, extra="ignore"):
     "/seasons",
     response_model=Season,
     responses=documented(413, 422),
-    openapi_extra=documented_body(ROWS, "text/csv", XLSX, other_parts={"request": _INTO}),
+    openapi_extra=documented_body(ROWS, "text/csv", XLSX, other_parts={"request": _INTO, "costs": _COSTS}),
 )
-async def build_season(gateway: TheGateway, sent: BodyAndRequest, query: Annotated[SeasonQuery, Query()]) -> Response:
+async def build_season(gateway: TheGateway, sent: SeasonBody, query: Annotated[SeasonQuery, Query()]) -> Response:
     """Build a request from a forecast or sales history, or ask for what the file cannot tell. Nothing is stored."""
     answers = Answers.model_validate(query.model_dump(include=set(Answers.model_fields)))
     options = parse(FitOptions, query.model_dump(include=set(FitOptions.model_fields)))
     return json_bytes(
-        await gateway.offloader.run_apart(incoming.season, *sent, query.source, answers, options, query.keep)
+        await gateway.offloader.run_apart(incoming.season, sent, query.source, answers, options, query.keep)
     )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solver_core.estimation.history import History
+from solver_core.estimation.sales_array import SalesArray
 from solver_core.schema.instance import CHANNELS, Channel
 
 Floats = NDArray[np.float64]
@@ -35,7 +36,7 @@ class Panel:
     @classmethod
     def of(cls, history: History) -> Self:
         """The markets that have customers, by zone and then by period."""
-        rows = np.array([(*sale[:-1], *sale.controls) for sale in history.sales])
+        rows = SalesArray.of(history.sales).rows
         has_customers = rows[:, 5] > 0
         rows = rows[has_customers]
         zone, rank, channel = rows[:, :3].astype(np.intp).T

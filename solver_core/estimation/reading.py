@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, Field
 
 from solver_core.schema import parse
-from solver_core.schema.base import Fault, Input, about
+from solver_core.schema.base import Fault, Input, about, absent_unless
 from solver_core.schema.plan import Notice
 
 TimeUnit = Literal["day", "week", "month", "quarter"]
@@ -75,6 +75,16 @@ class PeriodReading(BaseModel):
     price: float | None = about("Weighted by units.", 4.79, default=None)
 
 
+class ProductReading(BaseModel):
+    """One product of a range."""
+
+    sku: str = about("As in the file.", "G001")
+    description: str | None = about("If a column gives one.", "Espresso, 250 g", default=None)
+    family: str | None = about("If a column gives one.", "Ground coffee", default=None)
+    brand: str | None = about("If a column gives one.", "Aurora", default=None)
+    planned: bool = about("The others only help to explain these products' sales.", True)
+
+
 class RowsReading(BaseModel):
     """Rows that were treated alike."""
 
@@ -116,6 +126,7 @@ class Reading(BaseModel):
     period_unit: str | None = about("Day, week, month, quarter or year, if it is one of them.", "week", default=None)
     periods: list[PeriodReading] = Field(default=[], description="In order of time.")
     channels: dict[str, str] = about("What the first 50 of the file's were taken for.", {"Web": "online"}, default={})
+    products: list[ProductReading] | None = absent_unless("it is read as a range")
     zone_count: int = about("Zones with rows.", 83, default=0)
     units: float = about("In all.", 2_580_000, default=0)
     revenue: float | None = about("Units × price, in all, if the file has prices.", 6_870_000, default=None)

@@ -3,22 +3,41 @@
 import datetime
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field
 
 from solver_core.estimation.options import VatRate
 from solver_core.schema import limits
 from solver_core.schema.base import Text, about
+from solver_core.schema.fields import Unit
 
 PeriodLength = Literal["day", "week", "month", "quarter"]
+ALL = "all"  # for `products` and `brands`
 
 # Not strict, since they arrive as the text of a query.
 _Money = Annotated[float, Field(ge=0, le=limits.MAX_MONEY, allow_inf_nan=False)]
 _Price = Annotated[float, Field(ge=1e-6, le=limits.MAX_MONEY / 10, allow_inf_nan=False)]
+_Share = Annotated[float, Field(gt=0, le=1, allow_inf_nan=False), Unit.FRACTION]
+
+
+def _as_list(given: object) -> object:
+    return [] if given is None else [given] if isinstance(given, str) else given
+
+
+def _as_words(given: object) -> object:
+    if not isinstance(items := _as_list(given), list | tuple):
+        return given
+    return [*dict.fromkeys(word for item in items for word in str(item).lower().replace(",", " ").split())]
+
+
+_Names = Annotated[list[str], BeforeValidator(_as_list)]
+_Protected = Annotated[list[Literal["volume", "retailers", "none"]], BeforeValidator(_as_words)]
 
 
 class Answers(BaseModel, extra="forbid", frozen=True):
     """A season lists those that apply to its file as its questions."""
 
+    products: _Names = about(f"For a portfolio: '{ALL}', or the SKUs to plan.", [ALL], default=[])
+    brands: _Names = about("Of those products, plan only these brands'.", ["Aurora"], default=[])
     price: _Price | None = about("Today's price in stores, without a deal, in money.", 49.9, default=None)
     direct_price: _Price | None = about("Today's price in your own shop, in money.", 54.9, default=None)
     vat: VatRate | None = about("The rate of VAT in the prices that customers see.", 0.19, default=None)
@@ -32,6 +51,12 @@ class Answers(BaseModel, extra="forbid", frozen=True):
     )
     wholesale_price: _Money | None = about("Money that a retailer pays you for a unit.", 30, default=None)
     unit_cost: _Money | None = about("Money to make a unit.", 17, default=None)
+    wholesale_share: _Share | None = about(
+        "Where no wholesale price is known: as a share of the shelf price less VAT.", 0.7, default=None
+    )
+    unit_cost_share: _Share | None = about(
+        "Where no unit cost is known: as a share of the wholesale price.", 0.55, default=None
+    )
     capacity: _Money | None = about("The most units that can be made in a period.", 600, default=None)
     holding_cost: _Money | None = about("Money to keep a unit in stock for a period.", 0.1, default=None)
     transport_cost: _Money | None = about("Money to bring a unit to a store.", 0.6, default=None)
@@ -45,6 +70,21 @@ class Answers(BaseModel, extra="forbid", frozen=True):
         "The most periods' sales that a delivery may bring a store.", 4, default=None, ge=1, le=limits.MAX_PERIODS
     )
     deal_fee: _Money | None = about("Money paid to a retailer for a period's promotion.", 1500, default=None)
+    forward_buy: float | None = about(
+        "The periods of plain sales that a retailer buys ahead at a deal's price.",
+        2,
+        default=None,
+        ge=0,
+        le=limits.MAX_PERIODS,
+        allow_inf_nan=False,
+    )
+    protect: _Protected = about(
+        "What must not fall below the baseline's: volume, retailers, or both.", ["volume", "retailers"], default=[]
+    )
+    trade_budget: _Money | None = about("The most money for all discounts and deal fees.", 50_000, default=None)
+    max_deals: int | None = about(
+        "The most products on a deal at one retailer at once.", 3, default=None, ge=0, le=limits.MAX_PRODUCTS
+    )
     periods: int | None = about(
         "The periods to plan, from history or a year's totals.", 13, default=None, ge=1, le=limits.MAX_PERIODS
     )

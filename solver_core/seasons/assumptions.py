@@ -1,5 +1,6 @@
 """The questions that a season depends on, and a record of where each answer came from."""
 
+from collections.abc import Collection
 from typing import Any
 
 from solver_core.schema.plan import Notice
@@ -17,6 +18,16 @@ _QUESTIONS = {
     ),
     "wholesale_price": ("Wholesale price", "What does a retailer pay you for a unit?", ""),
     "unit_cost": ("Unit cost", "What does a unit cost you to make?", ""),
+    "wholesale_share": (
+        "Wholesale price, as a share",
+        "What share of the shelf price, less VAT, does a retailer pay you?",
+        "Often 50% to 75%. It is for products without a wholesale price in the file or in a list of costs.",
+    ),
+    "unit_cost_share": (
+        "Unit cost, as a share",
+        "What share of the wholesale price does a unit cost you to make?",
+        "Often 40% to 70%. It is for products without a unit cost in the file or in a list of costs.",
+    ),
     "elasticity": (
         "Elasticity",
         "If every price rose by 1%, what percentage of the units would you lose?",
@@ -28,6 +39,22 @@ _QUESTIONS = {
         "Leave it empty if not. Otherwise enter it as the warning names it, or a zone, or all.",
     ),
     "deal_fee": ("Fee for a promotion", "What do you pay a retailer to run a promotion for a period?", ""),
+    "forward_buy": (
+        "Bought ahead on a deal",
+        "How many periods of plain sales does a retailer buy ahead at a deal's price?",
+        "Up to 4 weeks, and none if you pay the discount on what it sells.",
+    ),
+    "protect": (
+        "What to protect",
+        "What must not fall below today's?",
+        "Without either, a plan may earn more by selling less, or at a retailer's expense.",
+    ),
+    "trade_budget": ("Trade budget", "What may all discounts and deal fees cost?", "Leave it empty for no limit."),
+    "max_deals": (
+        "Most deals at once",
+        "How many of your products may be on a deal at one retailer at once?",
+        "Leave it empty for no limit.",
+    ),
     "deal_periods": (
         "Most periods with a deal",
         "In how many periods may a retailer have a deal?",
@@ -81,13 +108,29 @@ class Assumptions:
         return self._ask(name, assumed, "assumed", typical)
 
     def is_given(self, name: str) -> bool:
-        return getattr(self.answers, name) is not None
+        return getattr(self.answers, name) not in (None, [])
 
     def assume(self, code: str, message: str) -> None:
         self.made.append(Notice(code=code, message=message))
 
     def warn(self, code: str, message: str) -> None:
         self.warnings.append(Notice(code=code, message=message))
+
+    def adopt(self, own: "Assumptions", but: Collection[str] = ()) -> None:
+        """A product's questions, as the range's. One whose answer differs by product has no value."""
+        for name, question in own._asked.items():
+            if name in but or (question.status == "given" and not self.is_given(name)):
+                continue
+            if self.is_given(name):
+                self.offer(name)
+            elif (before := self._asked.get(name)) is None or question.status == "needed":
+                self._asked[name] = question
+            elif before.value != question.value:
+                self._asked[name] = before.model_copy(update={"value": None})
+
+    def withdraw(self, name: str) -> None:
+        """A question that another answer has settled."""
+        self._asked.pop(name, None)
 
     @property
     def is_complete(self) -> bool:
@@ -106,13 +149,14 @@ class Assumptions:
     def _ask(self, name: str, otherwise: object, status: Status, typical: str) -> Any:
         label, question, usually = _QUESTIONS[name]
         value = getattr(self.answers, name) if self.is_given(name) else otherwise
+        shown = ",".join(value) if isinstance(value, list) else value
         self._asked[name] = Question(
             name=name,
             label=label,
             question=question,
             typical=typical or usually,
             status="given" if self.is_given(name) else status,
-            value=value if value is None or isinstance(value, int | float) else str(value),
+            value=shown if shown is None or isinstance(shown, int | float) else str(shown),
         )
         return value
 

@@ -2,16 +2,20 @@
 
 from solver_core.estimation import DemandFit
 from solver_core.game.words import amount
-from solver_core.schema import CHANNELS, Instance, InvalidInput, Request, parse
+from solver_core.schema import CHANNELS, Instance, InvalidInput, Request, Uncertainty, parse
+from solver_core.schema.base import RETAIL
 from solver_core.schema.plan import Notice
+from solver_core.seasons import costs
 from solver_core.seasons.answers import Answers
 from solver_core.seasons.assumptions import Assumptions
+from solver_core.seasons.costs import ListedCosts
 from solver_core.seasons.demand_forecast import DemandForecast, forecast_from_fit, series_in
 from solver_core.seasons.merging import carry_over_prices, is_same_product, merged_request, shares_zones
+from solver_core.seasons.protection import Limits
 from solver_core.seasons.results import Season
 from solver_core.seasons.starting import new_request
 from solver_core.seasons.timing import settle_periods
-from solver_core.seasons.zones import Fields, settle_prices
+from solver_core.seasons.zones import Fields, present, settle_prices
 
 
 def build_season(
@@ -35,10 +39,13 @@ def build_season(
             "The request's prices are far from the file's, so it seems to be another product's. This is a new season.",
         )
     settle_periods(forecast, assumptions, into.instance if into else None)
-    fields = merged_request(forecast, into, keep, assumptions) if into else new_request(forecast, assumptions)
+    fields = merged_request(forecast, into, keep, assumptions) if into else _started(forecast, assumptions)
     if into and fields:
         _note_terms(into.instance, assumptions)
     request = _with_uncertainty(fields, forecast, assumptions) if fields else None
+    if not into or answers.protect or answers.trade_budget is not None:
+        limits = Limits.asked(assumptions, has_retailers=bool(series_in(forecast.zones, RETAIL)), is_range=False)
+        request = request and _within(limits, request, assumptions)
     if request:
         channels = [name for name in CHANNELS if any(zone.has(name) for zone in request.instance.zones)]
     else:
@@ -70,16 +77,50 @@ def _with_uncertainty(fields: Fields, forecast: DemandForecast, assumptions: Ass
     """A request's own uncertainty was about the demand that it had, so the fit's takes its place."""
     if not forecast.uncertainty:
         return parse(Request, fields)
-    own, proposed = fields.get("uncertainty") or {}, forecast.uncertainty.model_dump(exclude={"draws"})
+    own = fields.get("uncertainty") or {}
+    proposed = note_uncertainty(forecast.uncertainty, assumptions, replaces=bool(own))
     if not fields.get("baseline"):
         del proposed["price_sensitivity"]
+    return parse(Request, fields | {"uncertainty": own | proposed})
+
+
+def note_uncertainty(proposed: Uncertainty, assumptions: Assumptions, *, replaces: bool = False) -> Fields:
     assumptions.assume(
         "uncertainty_assumed",
-        f"From the fit's errors, demand is taken to stray by about {proposed['season']:.0%} over the whole season, "
-        f"{proposed['zone']:.0%} more in a zone, and {proposed['period']:.0%} more in one zone and period."
-        + (" That replaces the request's own uncertainty." if own else ""),
+        f"From the fit's errors, demand is taken to stray by about {proposed.season:.0%} over the whole season, "
+        f"{proposed.zone:.0%} more in a zone, and {proposed.period:.0%} more in one zone and period."
+        + (" That replaces the request's own uncertainty." if replaces else ""),
     )
-    return parse(Request, fields | {"uncertainty": own | proposed})
+    return proposed.model_dump(exclude={"draws"})
+
+
+def _started(forecast: DemandForecast, assumptions: Assumptions) -> Fields | None:
+    """One product is asked for its costs in money, though a share will do."""
+    answers, settled = assumptions.answers, list[str]()
+    if answers.wholesale_share or answers.unit_cost_share:
+        shares = Assumptions(answers)
+        settled += ["wholesale_price"] * (costs.settle_wholesale_prices(forecast, ListedCosts(), shares) == "share")
+        settled += ["unit_cost"] * (costs.settle_unit_cost(forecast, ListedCosts(), shares) == "share")
+        assumptions.adopt(
+            shares, but=[name for name in ("wholesale_share", "unit_cost_share") if not shares.is_given(name)]
+        )
+    fields = new_request(forecast, assumptions)
+    for name in settled:
+        assumptions.withdraw(name)
+    return fields
+
+
+def _within(limits: Limits, request: Request, assumptions: Assumptions) -> Request:
+    rules = present(
+        trade_budget=limits.trade_budget,
+        min_units=limits.min_units([request], assumptions),
+        retailers_no_worse_off=limits.keeps_retailers or None,
+    )
+    if not rules:
+        return request
+    fields = request.model_dump(exclude_unset=True)
+    fields["instance"]["rules"] = fields["instance"].get("rules", {}) | rules
+    return parse(Request, fields)
 
 
 def _note_terms(instance: Instance, assumptions: Assumptions) -> None:

@@ -1,18 +1,20 @@
 """What building a season answers."""
 
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, Field, SerializationInfo, field_serializer
 
-from solver_core.estimation import DemandFit
-from solver_core.estimation.reading import Reading
-from solver_core.schema.base import about
+from solver_core.estimation import DemandFit, RangeFindings
+from solver_core.estimation.reading import ProductReading, Reading
+from solver_core.schema.base import about, absent_unless, optional
 from solver_core.schema.evidence import Source
 from solver_core.schema.instance import Channel
 from solver_core.schema.plan import Notice
+from solver_core.schema.portfolio import PortfolioRequest
 from solver_core.schema.request import Request
 
 Status = Literal["needed", "given", "from_file", "assumed"]
+CostSource = Literal["file", "list", "answer", "share"]
 
 
 class Question(BaseModel):
@@ -26,10 +28,31 @@ class Question(BaseModel):
     value: float | str | None = about("What was used. Null for none, or where it differs by zone.", 17)
 
 
+class RangeProduct(BaseModel):
+    """One of the products that were asked for, with the figures that it is planned on."""
+
+    sku: str = about("As in the file.", "G001")
+    name: str | None = optional("If a column gives one.", "Espresso, 250 g")
+    left_out: str | None = optional("For people: why it is not in the request.", "It has not sold since 2026-03-02.")
+    price: float | None = optional("Its usual price without a deal.", 4.99)
+    wholesale_price: float | None = optional("The middle one, if the retailers' differ.", 3.4)
+    wholesale_price_source: CostSource | None = optional("Null while it is needed, or if no retailer buys.", "file")
+    unit_cost: float | None = optional("Money to make a unit.", 1.87)
+    unit_cost_source: CostSource | None = optional("Null while it is needed.", "share")
+    elasticity: float | None = optional("The percentage of its units that a price rise of 1% gains.", -2.5)
+    warnings: list[Notice] = Field(default=[], description="All its own. The season has each kind once.")
+
+    @classmethod
+    def of(cls, described: ProductReading, **figures: Any) -> Self:
+        return cls(sku=described.sku, name=described.description, **figures)
+
+
 class Season(BaseModel):
     """A request built from a forecast or from history, or the questions that still stand in its way."""
 
-    request: Request | None = Field(description="Ready for POST /jobs. Null while a question is 'needed'.")
+    request: Request | PortfolioRequest | None = Field(
+        description="Ready for POST /jobs, or with `products` for POST /portfolios. Null while a question is 'needed'."
+    )
     questions: list[Question] = Field(description="Those that apply to this file, in the order in which to ask them.")
     assumptions: list[Notice] = Field(description="All in the request that neither the file nor an answer gave.")
     warnings: list[Notice] = Field(description="What to check in the file and the answers, the fit's warnings too.")
@@ -37,7 +60,9 @@ class Season(BaseModel):
     zones: list[str] = about("The season's, in order.", ["north", "south"])
     channels: list[Channel] = about("Those that any zone has.", ["store"])
     periods: list[str] = about("Their labels.", ["W14", "W15"])
-    fit: DemandFit | None = Field(description="The fit behind it. Null for a forecast.")
+    fit: DemandFit | None = Field(description="The fit behind it. Null for a forecast, and for a range.")
+    products: list[RangeProduct] | None = absent_unless("it is a range")
+    findings: RangeFindings | None = absent_unless("it is a range from history")
     reading: Reading | None = Field(default=None, description="How the file was understood.")
 
     @property
@@ -45,5 +70,5 @@ class Season(BaseModel):
         return [question for question in self.questions if question.status == "needed"]
 
     @field_serializer("request")
-    def _without_defaults(self, request: Request | None, info: SerializationInfo) -> Any:
+    def _without_defaults(self, request: Request | PortfolioRequest | None, info: SerializationInfo) -> Any:
         return request and request.model_dump(mode=info.mode, exclude_unset=True)

@@ -201,7 +201,8 @@ def test_towns_that_begin_like_months_are_no_periods():
 def test_products_are_never_merged_unasked(name, products):
     source = "forecast" if "W1" in name else "history"
     reading = reading_of(name, source)
-    *labels, together = (choice.label for choice in asked(reading, "product").choices)
+    *labels, whole, together = (choice.label for choice in asked(reading, "product").choices)
+    assert whole.startswith("The whole range")
     assert (labels, reading.errors[0].path, asked(reading, "product").needed) == (products, "where", True)
     alone = [answered(name, source, "product", label).units for label in labels]
     assert sum(alone) == answered(name, source, "product", together).units > max(alone)
