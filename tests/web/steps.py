@@ -99,6 +99,15 @@ def rows(page, table):
     return page.get_by_role("table", name=table, exact=True).locator("tbody tr")
 
 
+def lane(page, number):
+    """By period, what a line of the calendar holds. Each row's plan is followed by today's, where there is one."""
+    line = rows(page, "Deal calendar").nth(number)
+    line.wait_for()
+    return line.evaluate(
+        "tr => [...tr.querySelectorAll('td')].flatMap(td => Array(td.colSpan).fill(td.textContent || null))"
+    )
+
+
 def euros(amount):
     return f"€{amount:,.0f}"
 

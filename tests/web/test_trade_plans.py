@@ -19,6 +19,7 @@ from tests.web.steps import (
     euros,
     figure,
     kettle,
+    lane,
     open_editor,
     press,
     rows,
@@ -39,13 +40,10 @@ def test_the_example_shows_its_calendar_its_budget_and_what_each_retailer_gains(
 
     for i, (now, today) in enumerate(zip(plan["retailers"], plan["baseline"]["retailers"], strict=True)):
         terms = [period["retailers"][i] for period in plan["periods"]]
-        expect(rows(page, "Deal calendar").nth(i).locator("td")).to_have_text(
-            [
-                (f"{new['deal']} {euros(new['wholesale_price'])}" if new["deal"] else "")
-                + (f"Today: {old}" if old else "")
-                for new, old in zip(terms, request["baseline"]["deals"][now["id"]], strict=True)
-            ]
-        )
+        assert lane(page, 2 * i) == [
+            f"{each['deal']} {euros(each['wholesale_price'])}" if each["deal"] else None for each in terms
+        ]
+        assert lane(page, 2 * i + 1) == request["baseline"]["deals"][now["id"]]
         expect(rows(page, "Retailers").nth(i)).to_contain_text(
             f"{now['id']}{euros(now['profit'])}{euros(today['profit'])}+{euros(now['profit'] - today['profit'])}"
         )

@@ -15,6 +15,7 @@ import { usePortfolio } from "../portfolio/load.js";
 import { UnplannedPortfolio } from "../portfolio/portfolio.js";
 import { portfolioFacts } from "../portfolio/products.js";
 import { ListPage } from "../views/lists.js";
+import { CalendarsCard } from "./calendars.js";
 import { differencesOf } from "./inputs.js";
 import { paired, pairedPeriods } from "./pairs.js";
 import { InputsCard, LinesCard, PeriodsCard, ProductsCard, RetailersCard, TotalsCard, ZonesCard } from "./tables.js";
@@ -97,6 +98,7 @@ function TwoPlans({ kind: { sideOf, listsOf, Details }, first, second, differenc
     ${a.currency !== b.currency && html`<${Notice} tone="warn">The plans are in different currencies, so their money is not subtracted.<//>`}
     <${Warnings} title="Only A has these warnings" warnings=${ownWarnings(a, b)} />
     <${Warnings} title="Only B has these warnings" warnings=${ownWarnings(b, a)} />
+    ${!unlike.includes("periods") && a.currency === b.currency && html`<${CalendarsCard} first=${first} second=${second} currency=${a.currency} />`}
     <${Details} a=${a} b=${b} ...${lists}><${InputsCard} differences=${differences} /><//>`;
 }
 

@@ -34,47 +34,51 @@ export function Table({ label, columns, rows, total, order, onSort }) {
 
 /** A table for many rows: sorted by any column, shown a page at a time and, given `search`, searched by name. */
 export function LongTable({ label, search, columns, rows, total, firstOrder = null }) {
-  const [query, setQuery] = useState("");
   const [order, setOrder] = useState(firstOrder);
-  const [wanted, setPage] = useState(0);
-  const found = useMemo(() => sorted(matching(rows, columns[0], query), columns, order), [rows, query, order]);
-  const last = Math.max(Math.ceil(found.length / PAGE_SIZE) - 1, 0);
-  const page = Math.min(wanted, last);
-  const shown = found.slice(page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
-  const long = rows.length > PAGE_SIZE || query !== ""; // a filter may shorten the rows while a search is in force
-
+  const paging = usePaging(useMemo(() => sorted(rows, columns, order), [rows, order]), columns[0].value, search);
   function sortBy(index) {
     const usual = alignment(columns[index], index) ? "descending" : "ascending";
     const opposite = order?.direction === "ascending" ? "descending" : "ascending";
     setOrder({ index, direction: order?.index === index ? opposite : usual });
-    setPage(0);
+    paging.setPage(0);
   }
-  function find({ target }) {
-    setQuery(target.value);
+  return html`
+    <div class="stack tight">
+      ${paging.search}
+      <${Table} label=${label} columns=${columns} rows=${paging.shown} total=${!paging.query && total} order=${order} onSort=${sortBy} />
+      ${paging.pager}
+    </div>`;
+}
+
+/** Gives the rows that are `shown`, and where there are many, the `pager` and a `search` with this `label` in each row's name. */
+export function usePaging(rows, nameOf, label) {
+  const [query, setQuery] = useState("");
+  const [wanted, setPage] = useState(0);
+  const found = useMemo(() => (query ? rows.filter((row) => hasWords(nameOf(row), query)) : rows), [rows, query]);
+  const last = Math.max(Math.ceil(found.length / PAGE_SIZE) - 1, 0);
+  const page = Math.min(wanted, last);
+  const shown = found.slice(page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
+  const long = rows.length > PAGE_SIZE || query !== ""; // a filter may shorten the rows while a search is in force
+  function find(words) {
+    setQuery(words);
     setPage(0);
   }
   const turn = (name, to) => html`
     <button type="button" class="button" aria-disabled=${String(to < 0 || to > last)}
       onClick=${() => setPage(Math.min(Math.max(to, 0), last))}>${name}</button>`;
   const range = `${page * PAGE_SIZE + 1}–${page * PAGE_SIZE + shown.length} of ${fixed(found.length, 0)}`;
-
-  return html`
-    <div class="stack tight">
-      ${long && search && html`
-        <div class="control search"><input type="search" aria-label=${search} placeholder=${search} onInput=${find} /></div>`}
-      <${Table} label=${label} columns=${columns} rows=${shown} total=${!query && total} order=${order} onSort=${sortBy} />
-      ${long && html`
-        <div class="spread">
-          <p class="muted small" role="status">${found.length ? range : "Nothing matches."}</p>
-          <div class="row">${turn("Previous", page - 1)}${turn("Next", page + 1)}</div>
-        </div>`}
+  const pager = long && html`
+    <div class="spread">
+      <p class="muted small" role="status">${found.length ? range : "Nothing matches."}</p>
+      <div class="row">${turn("Previous", page - 1)}${turn("Next", page + 1)}</div>
     </div>`;
+  return { shown, query, setPage, pager, search: long && label && html`<${Search} label=${label} onQuery=${find} />` };
 }
 
-function matching(rows, { value }, query) {
-  const wanted = query.toLowerCase().split(/[\s,;]+/);
-  return rows.filter((row) => wanted.every((word) => String(value(row)).toLowerCase().includes(word)));
-}
+export const Search = ({ label, onQuery }) => html`
+  <div class="control search"><input type="search" aria-label=${label} placeholder=${label} onInput=${({ target }) => onQuery(target.value)} /></div>`;
+
+export const hasWords = (name, query) => query.toLowerCase().split(/[\s,;]+/).every((word) => String(name).toLowerCase().includes(word));
 
 function sorted(rows, columns, order) {
   if (!order) return rows;

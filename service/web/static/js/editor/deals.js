@@ -54,6 +54,7 @@ export function Deals({ path, retailers, own }) {
   function rename(from, to) {
     const renamed = (calendar) => calendar?.map((deal) => (deal === from ? to : deal));
     setValue(`${path}.pinned`, renamed(pinned));
+    if (valueAt(`${path}.under_way.offer`) === from) setValue(`${path}.under_way.offer`, to);
     for (const { id, index } of retailers) {
       const itsPins = `instance.retailers[${index}].contract.deals.pinned`;
       if (hasPinsOnly(id) && valueAt(itsPins)) setValue(itsPins, renamed(valueAt(itsPins)));
@@ -81,8 +82,18 @@ export function Deals({ path, retailers, own }) {
           <${Field} path="${path}.max_changes_from_baseline" blank="No limit" hint="Periods with another deal, for one retailer." />
         </div>
       <//>
+      <${UnderWay} path="${path}.under_way" offers=${offers} />
       <${PinnedDeals} path=${path} title="Pin the deal in some periods" />`}`;
 }
+
+const UnderWay = ({ path, offers }) => html`
+  <${Folded} title="An event that began before the season" used=${valueAt(path)}>
+    <div class="fields">
+      <${Select} path="${path}.offer" options=${[[null, "None"], ...offerOptions(offers)]}
+        onValue=${(offer) => setValue(path, offer && { periods: 1, ...valueAt(path), offer })} />
+      ${valueAt(path) && html`<${Field} path="${path}.periods" unit=${null} hint="They count towards its length." />`}
+    </div>
+  <//>`;
 
 export const PinnedDeals = ({ path, title }) => html`
   <${Pins} title=${title} path="${path}.pinned" Control=${Select}

@@ -64,9 +64,10 @@ export function DemandCard({ instance, sheets, faulty, busy, onFile }) {
           </ul>
         <//>`}
       ${instance.zones.some((zone) => zone.forecast) && html`<${Customers} />`}
-      <div class="slim">
-        <${Dropzone} label="Take the demand from a file" hint="Drop sales history or a forecast, or choose one." busy=${busy} onFile=${onFile} />
-      </div>
+      ${onFile && html`
+        <div class="slim">
+          <${Dropzone} label="Take the demand from a file" hint="Drop sales history or a forecast, or choose one." busy=${busy} onFile=${onFile} />
+        </div>`}
     <//>`;
 }
 

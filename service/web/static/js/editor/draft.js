@@ -7,6 +7,7 @@
 //   isUnsent   whether it has entries that would be lost with it
 //   aside      by path, what a tick box has switched off
 //   pinsOnly   the ids of the retailers whose own deals are the contract's, but for their pins
+//   within     for a product of a portfolio: that portfolio's draft as `range`, and the product's `index`
 import { sum, tidy } from "../lib/numbers.js";
 import { SOLE_RETAILER, commonTo, given, hasChannel, haveSameOffers } from "../lib/season.js";
 import { createStore } from "../lib/store.js";

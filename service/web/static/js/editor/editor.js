@@ -5,6 +5,7 @@ import { openFile } from "../intake/files.js";
 import { useFileAction } from "../lib/hooks.js";
 import { seasonFacts, ships } from "../lib/season.js";
 import { html, useEffect, useMemo, useRef, useState } from "../lib/ui.js";
+import { ProductPanel, keepProduct } from "../portfolio/product-form.js";
 import { BaselineCard } from "./baseline.js";
 import { ContractCard } from "./contract.js";
 import { DealsCard } from "./deals.js";
@@ -38,8 +39,10 @@ export function EditorPage() {
 
 function Editor({ values }) {
   const { instance } = values;
+  const within = values.editing?.within;
   const form = useRef();
-  const action = useSubmit(form, values);
+  const action = useSubmit(form, values, within && (() => keepProduct(values)));
+  const Panel = within ? ProductPanel : RunPanel;
   const [full, setFull] = useState(() => IN_THE_FULL_FORM.some((path) => valueAt(`instance.${path}`) != null));
   const sheets = useMemo(() => sheetsOf(instance), [instance.zones, instance.periods]);
   const found = faults.use();
@@ -52,21 +55,21 @@ function Editor({ values }) {
   const files = useFileAction();
   const onRequest = (file) => (request) => (request.products ? edit(request) : commit(draftOf(request, { file: file.name, notes: [] })));
   const takeFile = (file) => files.run(() => openFile(file, { into: true, onRequest: onRequest(file) }));
-  useDrop(takeFile);
+  useDrop((file) => !within && takeFile(file));
 
   return html`
     <form class="stack" ref=${form} noValidate onSubmit=${action.onSubmit} onKeyDown=${keepEnterInPlace}>
-      <${PageHead} title=${instance.name ?? "New season"} facts=${seasonFacts(instance)}>
-        <${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(form, download))} />
+      <${PageHead} title=${instance.name ?? (within ? instance.sku : "New season")} facts=${seasonFacts(instance)}>
+        ${!within && html`<${DownloadButtons} values=${values} run=${(download) => files.run(() => showingFaults(form, download))} />`}
       <//>
       <${Failure} title="That did not work" error=${files.error} />
       <${Unfinished} />
       ${values.origin && html`<${Origin} ...${values.origin} />`}
       <div class="workbench">
         <aside>
-          <${RunPanel} values=${values} busy=${action.busy}>
+          <${Panel} values=${values} busy=${action.busy}>
             <${FaultSummary} form=${form} inCells=${inCells} instance=${instance} />
-            <${Failure} title="It was not started" error=${action.error} />
+            <${Failure} title=${within ? "It could not be checked" : "It was not started"} error=${action.error} />
           <//>
         </aside>
         <div class="stack">
@@ -79,8 +82,8 @@ function Editor({ values }) {
           <${FactoryCard} full=${full} />
           ${ships(instance) && html`<${GuardRailsCard} full=${full} />`}
           <${BaselineCard} values=${values} />
-          <${DemandCard} instance=${instance} sheets=${sheets} faulty=${inCells} busy=${files.busy} onFile=${takeFile} />
-          <${ProductCard} />
+          <${DemandCard} instance=${instance} sheets=${sheets} faulty=${inCells} busy=${files.busy} onFile=${!within && takeFile} />
+          <${ProductCard} hasReference=${!within} />
         </div>
       </div>
     </form>`;

@@ -31,18 +31,22 @@ export function forget(field) {
   if (faults.get()) faults.set(faults.get().filter(({ path }) => !isWithin(path, field)));
 }
 
-const withoutTakes = (product) => JSON.parse(JSON.stringify(product), (name, value) => (name === "takes" ? undefined : value));
+/** A portfolio's product as it can be checked by itself: its takes may name what only the others have. */
+const alone = (product) =>
+  JSON.parse(JSON.stringify(product), (name, value) => (name === "takes" && Array.isArray(value) ? value.map(({ share, after }) => ({ share, after })) : value));
 
-/** Asks the server about the draft as it stands. An answer about an older draft is dropped. */
+let lastRefused = null;
+
+/** Asks the server about the draft as it stands. The answer is dropped if the draft has changed, or was sent and checked in full. */
 export async function check() {
   const asked = draft.get();
   // A portfolio's form changes no product, so one stands for all. It may lack a retailer who has terms.
-  const body = bodyOf({ ...asked, products: asked.products?.slice(0, 1).map(withoutTakes) }, "plan");
-  const all = await post(validatorOf(asked), body).then(() => [], (error) => error.faults);
+  const body = bodyOf({ ...asked, products: asked.products?.slice(0, 1).map(alone) }, "plan");
+  const all = await post(validatorOf(asked), asked.editing?.within ? alone(body) : body).then(() => [], (error) => error.faults);
   const found = asked.products ? all.filter(({ path }) => !/^retailers\[\d+\]\.id$/.test(path)) : all;
   await betweenClicks(); // the press that left the field may not have ended, and a fault moves what is below it
   const ofStudy = (faults.get() ?? []).filter(({ path }) => !/^(instance|options|baseline|uncertainty|review|reference|name|resources|trade_budget|retailers|min_units|products)\b/.test(path));
-  if (asked === draft.get()) faults.set([...found.map(inOwnWords), ...ofStudy]);
+  if (asked === draft.get() && asked !== lastRefused) faults.set([...found.map(inOwnWords), ...ofStudy]);
 }
 
 /** Sends the draft somewhere, and shows what is wrong with it at the fields of `form`. */
@@ -52,6 +56,7 @@ export async function showingFaults(form, send) {
   } catch (error) {
     setTimeout(() => showFirstFault(form.current));
     if (!error.faults?.length) throw error;
+    lastRefused = draft.get();
     faults.set(error.faults.map(inOwnWords));
   }
 }

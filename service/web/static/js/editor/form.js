@@ -7,8 +7,8 @@ import { newSubmission } from "../lib/what-ifs.js";
 import { bodyOf, draft, isStudy, noting } from "./draft.js";
 import { faults, showFirstFault, showingFaults, unplaced } from "./faults.js";
 
-/** Gives { busy, error, onSubmit }. What was started takes the form's place. */
-export function useSubmit(form, values) {
+/** Gives { busy, error, onSubmit }. What was started takes the form's place. `instead` starts nothing. */
+export function useSubmit(form, values, instead) {
   const action = useAction();
   const submit = useMemo(newSubmission, [values]);
   async function send() {
@@ -19,7 +19,7 @@ export function useSubmit(form, values) {
   }
   function onSubmit(event) {
     event.preventDefault();
-    action.run(() => showingFaults(form, send));
+    action.run(() => showingFaults(form, instead ?? send));
   }
   return { ...action, onSubmit };
 }

@@ -33,7 +33,7 @@ export function SheetEditor({ name, sheet, instance, faulty, target }) {
     check();
   }
   function write(top, left, pasted) {
-    if (name === "units" && namesItsRows(pasted, columns[left])) return openTable(pastedFile(writeCells(pasted)), "forecast", true);
+    if (name === "units" && !draft.get().editing?.within && namesItsRows(pasted, columns[left])) return openTable(pastedFile(writeCells(pasted)), "forecast", true);
     const { cells, problem } = placed(sheet, top, left, pasted);
     if (problem) return setRefusal(problem);
     settle(cells, (c) => columns[left + c].codec, (spelling) => {

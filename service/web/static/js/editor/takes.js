@@ -2,7 +2,7 @@
 import { Icon } from "../components/icon.js";
 import { codecAt } from "../lib/codecs.js";
 import { some } from "../lib/format.js";
-import { html } from "../lib/ui.js";
+import { html, useState } from "../lib/ui.js";
 import { setValue, valueAt } from "./draft.js";
 import { Field, Folded, OneOrByPeriod, Select, change } from "./field.js";
 
@@ -18,7 +18,7 @@ export function LengthAndTakes({ path, offer }) {
       ${takes.map((take, index) => html`
         <${Take} key="${index} of ${takes.length}" path="${path}.takes[${index}]" take=${take} position=${index + 1} onRemove=${() => remove(index)} />`)}
       <div class="spread">
-        <p class="muted small">Shoppers stock up, or change shops. A share below 0 adds customers.</p>
+        <p class="muted small">Shoppers stock up, change shops, or change products. A share below 0 adds customers.</p>
         <button type="button" class="button" onClick=${() => setValue(`${path}.takes`, [...takes, { after: 1 }])}>Add a take</button>
       </div>
     <//>`;
@@ -26,18 +26,26 @@ export function LengthAndTakes({ path, offer }) {
 
 function Take({ path, take, position, onRemove }) {
   const ids = valueAt("instance.retailers")?.map(({ id }) => id) ?? [];
-  const groups = [...ids.map((id) => [id]), ids, take.retailers ?? ids];
-  const nameOf = (group) => (group.length > 1 && ids.every((id) => group.includes(id)) ? "Every retailer" : some(group) || "Nobody");
-  const options = new Map([[null, "The deal's own"], ...groups.map((group) => [JSON.stringify(group), nameOf(group)])]);
+  const skus = valueAt("editing.within.range.products")?.map(({ instance }) => instance.sku) ?? [];
   return html`
     <div class="take" role="group" aria-label="Take ${position}">
       <${Field} path="${path}.share" />
       <${Field} path="${path}.after" unit=${null} blank="0" />
-      ${(ids.length > 1 || take.retailers) && html`
-        <${Select} path="${path}.retailers" options=${[...options]} value=${take.retailers && JSON.stringify(take.retailers)}
-          onValue=${(group) => setValue(`${path}.retailers`, JSON.parse(group))} />`}
+      <${Whom} path="${path}.retailers" names=${ids} all="Every retailer" />
+      <${Whom} path="${path}.skus" names=${skus} all="Every product" />
       <button type="button" class="link" aria-label="Remove take ${position}" title="Remove" onClick=${onRemove}><${Icon} name="remove" /></button>
     </div>`;
+}
+
+/** One of `names`, all of them, or the group that the take came with. */
+function Whom({ path, names, all }) {
+  const chosen = valueAt(path);
+  const [first] = useState(chosen);
+  const nameOf = (group) => (group.length > 1 && group.length >= names.length && names.every((name) => group.includes(name)) ? all : some(group) || "Nobody");
+  const groups = [...names.map((name) => [name]), names, first ?? names];
+  const options = new Map([[null, "The deal's own"], ...groups.map((group) => [JSON.stringify(group), nameOf(group)])]);
+  return (names.length > 1 || chosen) && html`
+    <${Select} path=${path} options=${[...options]} value=${chosen && JSON.stringify(chosen)} onValue=${(group) => setValue(path, JSON.parse(group))} />`;
 }
 
 /** Of the contract at `path`. With `shared`, it is a retailer's own. */

@@ -59,13 +59,13 @@ function Runs() {
     <//>`;
 }
 
-export const ProductCard = () => html`
+export const ProductCard = ({ hasReference }) => html`
   <${Card} title="Product" about="Every channel's price comes from the price list. Price lists for an ERP need the SKU and the currency.">
     <div class="fields">
       <${Field} path="instance.name" codec=${text} wide />
       <${Field} path="instance.sku" codec=${text} />
       <${Field} path="instance.currency" codec=${text} blank="Such as EUR" />
-      <${Field} path="reference" codec=${text} hint="To find the plan again." />
+      ${hasReference && html`<${Field} path="reference" codec=${text} hint="To find the plan again." />`}
       ${Array.isArray(valueAt("instance.prices")) || isUnread(valueAt("instance.prices"))
         ? html`<${Field} path="instance.prices" codec=${numbers} wide
             hint="Separated by commas." onValue=${(prices) => setValue("instance.prices", prices ?? [])} />`

@@ -37,7 +37,7 @@ export function JobPage({ id }) {
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
       ${plan && html`
         <${LaterPlans} id=${id} />
-        <${Plan} path=${path} plan=${plan} tables=${tables} request=${request}>
+        <${Plan} id=${id} path=${path} plan=${plan} tables=${tables} request=${request}>
           ${!plan.risk && html`<${AskForRisk} source=${id} loadRequest=${() => request} />`}
         <//>
         <${EndedSearch} points=${points} quality=${plan.quality} currency=${currency} />`}

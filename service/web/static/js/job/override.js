@@ -6,7 +6,7 @@ import { periodName, some } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { html, useMemo, useState } from "../lib/ui.js";
 import { newSubmission } from "../lib/what-ifs.js";
-import { chosenPins, decisionsOf, overridden, overrides } from "./pins.js";
+import { chosenPins, decisionsOf, startOverride } from "./pins.js";
 
 export function Override({ id, plan, tables, request }) {
   const decisions = useMemo(() => decisionsOf(plan, tables, request), [plan]);
@@ -29,17 +29,15 @@ function OverrideDialog({ id, plan, request, decisions, form, setForm, onDismiss
   const periods = plan.periods.map(periodName);
   const set = (changes) => setForm({ ...form, ...changes });
   const earlier = chosenPins(id, request, decisions);
-  const pinnedIn = (name) => periods.filter((_, period) => earlier[name][period] != null);
-  const earlierPins = Object.keys(earlier).filter((name) => pinnedIn(name).length)
-    .map((name) => `${name} in ${pinnedIn(name).length === periods.length ? "every period" : some(pinnedIn(name), 3)}.`);
+  const pinnedIn = (key) => periods.filter((_, period) => earlier[key][period] != null);
+  const earlierPins = decisions.filter(({ key }) => pinnedIn(key).length)
+    .map(({ key, name }) => `${name} in ${pinnedIn(key).length === periods.length ? "every period" : some(pinnedIn(key), 3)}.`);
 
-  async function submit() {
-    const pinOf = (name) => (pin, period) =>
-      name === chosen.name && period >= from && period <= to ? chosen.options[option][0] : keepPins ? pin : null;
-    const pins = Object.fromEntries(Object.entries(earlier).map(([name, pinned]) => [name, pinned.map(pinOf(name))]));
-    const job = await start("jobs", overridden(request, decisions, pins, keep), id);
-    overrides.set(job.id, { source: id, chosen: pins });
-    location.hash = `#/compare/${id}/${job.id}`;
+  function submit() {
+    const pinOf = (key) => (pin, period) =>
+      key === chosen.key && period >= from && period <= to ? chosen.options[option][0] : keepPins ? pin : null;
+    const pins = Object.fromEntries(Object.entries(earlier).map(([key, pinned]) => [key, pinned.map(pinOf(key))]));
+    return startOverride(start, id, request, decisions, pins, keep);
   }
   return html`
     <${Dialog} title="Override the plan" confirm="See what it costs" onConfirm=${() => action.run(submit)} onDismiss=${onDismiss}>

@@ -1,3 +1,5 @@
+import { CalendarCard } from "../calendar/card.js";
+import { TakesCard } from "../calendar/takes.js";
 import { Chart } from "../charts/chart.js";
 import { RETAILER_TINTS, factoryChart, pricesChart, salesChart, storesChart } from "../charts/season.js";
 import { Card } from "../components/layout.js";
@@ -10,19 +12,19 @@ import { ReviewCard } from "../replan/review.js";
 import { HedgeCard } from "../risk/hedge.js";
 import { RiskCard } from "../risk/risk.js";
 import { RunOutsCard } from "../risk/run-outs.js";
-import { DealsCard } from "./deals.js";
 import { DownloadsCard } from "./downloads.js";
 import { EventsCard } from "./events.js";
 import { Headline } from "./headline.js";
 import { Accounts, ExplanationCard } from "./reasons.js";
 import { RetailersCard } from "./retailers.js";
 import { PeriodsCard, StockOutsCard, ZonesCard } from "./tables.js";
+import { TradeSpend } from "./trade-spend.js";
 
 /**
- * `path` is where its documents are. `shared` is { link, quality, paidFrom }, of a portfolio whose limits it shares.
+ * `path` is where its documents are, and `id` is a job's. `shared` is { link, quality, paidFrom }, of a portfolio whose limits it shares.
  * `children` come under the first figures.
  */
-export function Plan({ path, plan, tables, request, shared, children }) {
+export function Plan({ id, path, plan, tables, request, shared, children }) {
   const { instance } = request;
   const { currency, factory } = instance;
   const { rows } = tables.periods;
@@ -32,6 +34,7 @@ export function Plan({ path, plan, tables, request, shared, children }) {
   );
   const hasDeals = retailers.some(({ offers }) => offers.length);
   const baseline = baselineWords(plan, hasDeals);
+  const spend = tables.retailers.total ?? tables.retailers.rows[0];
   const sold = sum(rows, unitsSold);
   const deliveries = sum(rows, (row) => row.deliveries);
   const hasDirectPrice = rows.some((row) => row.direct_price != null);
@@ -53,9 +56,14 @@ export function Plan({ path, plan, tables, request, shared, children }) {
       <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} />
       ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} subject="${baseline.whose} prices${hasDeals ? " and deals" : ""}" />`}
       ${plan.review && html`<${ReviewCard} plan=${plan} rows=${rows} currency=${currency} />`}
+      ${hasDeals && html`
+        <${CalendarCard} id=${id} path=${path} plan=${plan} tables=${tables} request=${request} currency=${currency}>
+          <${TradeSpend} spent=${spend.trade_spend} today=${spend.trade_spend_baseline} budget=${instance.rules.trade_budget}
+            whose=${baseline.whose} paidFrom=${shared?.paidFrom} worth=${plan.explanation?.trade_budget_value} currency=${currency} />
+        <//>`}
       ${plan.risk && html`<${RiskCard} plan=${plan} currency=${currency} />`}
-      ${hasDeals && html`<${DealsCard} path=${path} plan=${plan} tables=${tables} request=${request} retailers=${retailers} paidFrom=${shared?.paidFrom} />`}
       <${EventsCard} path=${path} plan=${plan} table=${tables.events} currency=${currency} />
+      <${TakesCard} plan=${plan} request=${request} />
       ${(hasDeals || retailers.length > 1) && html`<${RetailersCard} path=${path} tables=${tables} instance=${instance} retailers=${retailers} />`}
       <div class="pair">
         ${chart("Prices", `${means}, weighted by sales.${instance.vat ? " These prices include VAT, and no other figure does." : ""}`, pricesChart(rows, currency, before, apart))}

@@ -1,8 +1,8 @@
 // What each retailer earns against today, and its prices period by period.
+import { SaveCalendar } from "../calendar/card.js";
 import { Card } from "../components/layout.js";
 import { BEHAVIOURS, retailerName } from "../lib/season.js";
 import { html } from "../lib/ui.js";
-import { SaveCalendar } from "./deals.js";
 import { DrillDown, ResultTable } from "./result-table.js";
 
 export function RetailersCard({ path, tables, instance, retailers }) {

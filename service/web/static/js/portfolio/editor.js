@@ -19,6 +19,7 @@ import { count, precise, price } from "../lib/format.js";
 import { useFileAction } from "../lib/hooks.js";
 import { commonTo, retailersOf } from "../lib/season.js";
 import { html, useEffect, useMemo, useRef } from "../lib/ui.js";
+import { editProduct } from "./drafts.js";
 import { portfolioFacts, productColumn } from "./products.js";
 import { RangeTerms } from "./terms.js";
 
@@ -88,10 +89,10 @@ function Capacity({ path, resource: { id, capacity }, products, periods }) {
 }
 
 function Contents({ products, resources, currency }) {
-  const rows = useMemo(() => products.map((product) => ({ ...product, sku: product.instance.sku, name: product.instance.name })), [products]);
+  const rows = useMemo(() => products.map((product, index) => ({ ...product, index, sku: product.instance.sku, name: product.instance.name })), [products]);
   const yesOrNo = (title, has) => ({ title, text: true, value: (row) => (has(row) ? "Yes" : "No") });
   const columns = [
-    productColumn(),
+    productColumn(({ sku, index }) => html`<button type="button" class="link" onClick=${() => editProduct(index)}>${sku}</button>`),
     { title: "Zones", value: ({ instance }) => instance.zones.length },
     { title: "Unit cost", value: ({ instance }) => instance.factory.unit_cost, show: (value) => price(value, currency) },
     ...resources.map(({ id }) => ({ title: `Use of ${id}`, value: (row) => usageOf(row, id), show: (value) => precise(value) })),
@@ -99,7 +100,7 @@ function Contents({ products, resources, currency }) {
     yesOrNo("Today's prices given", ({ baseline }) => baseline),
   ];
   return html`
-    <${Card} title="Products" about="To change one, download the request as a workbook, change it there, and drop it on this page.">
+    <${Card} title="Products" about="Choose one to change it. To change many, download the request as a workbook, change it there, and drop it on this page.">
       <${LongTable} label="Products" search="Find a product" columns=${columns} rows=${rows} />
     <//>`;
 }

@@ -7,18 +7,18 @@ import { useRef } from "../lib/ui.js";
 
 /**
  * Loads { portfolio, points } with its `summary` and `tables`, and again until it has ended. Its `request` can be tens of
- * megabytes, so that comes only while there is no plan, or `withRequest`.
+ * megabytes, so that comes only while there is no plan, for a deal calendar, or `withRequest`.
  */
 export function usePortfolio(id, withRequest = false) {
   const path = `portfolios/${id}`;
   const asked = useRef();
   async function load() {
     const portfolio = await get(path);
-    const [{ points }, summary, tables, request] = await Promise.all([
+    const summary = hasPlan(portfolio) ? await get(`${path}/summary`) : null;
+    const [{ points }, tables, request] = await Promise.all([
       get(`${path}/trace`),
-      hasPlan(portfolio) ? get(`${path}/summary`) : null,
-      hasPlan(portfolio) ? loadTables(path) : null,
-      hasPlan(portfolio) && !withRequest ? null : (asked.current ?? get(`${path}/request`)),
+      summary ? loadTables(path) : null,
+      summary && !summary.events && !withRequest ? null : (asked.current ?? get(`${path}/request`)),
     ]);
     asked.current = request;
     return { portfolio, points, summary, tables, request };

@@ -1,14 +1,16 @@
 // A portfolio that has been submitted: its progress, its plan, or why it has none.
+import { CalendarCard } from "../calendar/card.js";
+import { TakesCard } from "../calendar/takes.js";
 import { Card } from "../components/layout.js";
 import { Failure, Notice, Placeholder, Warnings } from "../components/messages.js";
 import { SubmissionHead, isPending } from "../components/submission.js";
 import { editCopy } from "../editor/draft.js";
-import { TradeSpend } from "../job/deals.js";
 import { DownloadsCard, SavePlan } from "../job/downloads.js";
 import { EventsCard } from "../job/events.js";
 import { Headline } from "../job/headline.js";
 import { NoPlan } from "../job/no-plan.js";
 import { EndedSearch } from "../job/search.js";
+import { TradeSpend } from "../job/trade-spend.js";
 import { get } from "../lib/api.js";
 import { baselineWords, commonTo } from "../lib/season.js";
 import { html, useEffect, useRef } from "../lib/ui.js";
@@ -60,7 +62,7 @@ function Overview({ path, loading }) {
         <p>“Today” is today's prices and deals on this plan's own terms. The study compares it with today's contract or the base case.</p>
       <//>`}
     ${summary
-      ? html`<${Totals} id=${portfolio.id} summary=${summary} tables=${tables} loadRequest=${loadRequest} />`
+      ? html`<${Totals} id=${portfolio.id} summary=${summary} tables=${tables} request=${request} loadRequest=${loadRequest} />`
       : html`<${UnplannedPortfolio} ...${loading.value} />`}`;
 }
 
@@ -70,10 +72,13 @@ export const UnplannedPortfolio = ({ portfolio, points, request }) =>
     ? html`<${Progress} progress=${portfolio.progress} points=${points} request=${request} />`
     : html`<${NoPlan} path="portfolios/${portfolio.id}" status=${portfolio.status} error=${portfolio.error} request=${request} />`;
 
-function Totals({ id, summary, tables, loadRequest }) {
+function Totals({ id, summary, tables, request, loadRequest }) {
   const { currency, baseline, trade_spend: spent, trade_budget: budget } = summary;
   const hasDeals = spent > 0 || baseline?.trade_spend > 0;
   const isExplained = summary.warnings.some(({ code }) => code === "baselines_stand_alone");
+  const spend = html`
+    <${TradeSpend} spent=${spent} today=${baseline?.trade_spend} whose=${baselineWords(summary).whose} budget=${budget} paidFrom=${budgetsOf(summary)}
+      worth=${summary.trade_budget_value} currency=${currency} />`;
   return html`
     <${Headline} plan=${summary} several baseline=${baselineWords(summary, hasDeals).name} currency=${currency} />
     ${!summary.risk && html`<${AskForRisk} source=${id} loadRequest=${loadRequest} />`}
@@ -81,13 +86,12 @@ function Totals({ id, summary, tables, loadRequest }) {
     ${baseline?.reason && !isExplained && html`
       <${Warnings} tone="info" title="Today's prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason, wording: baseline.reason_wording }]} />`}
     <${Warnings} tone="info" title="Today's deals do not keep the terms for the range" warnings=${baseline?.flags ?? []} />
+    ${summary.events
+      ? html`<${CalendarCard} id=${id} path="portfolios/${id}" plan=${summary} request=${request} currency=${currency}>${spend}<//>`
+      : (hasDeals || budget != null) && html`<${Card} title="Trade spend">${spend}<//>`}
     ${summary.risk && html`<${RiskCard} plan=${summary} currency=${currency} />`}
-    ${(hasDeals || budget != null) && html`
-      <${Card} title="Trade spend">
-        <${TradeSpend} spent=${spent} today=${baseline?.trade_spend} budget=${budget} paidFrom=${budgetsOf(summary)}
-          worth=${summary.trade_budget_value} currency=${currency} />
-      <//>`}
     ${summary.range && html`<${RangeCard} range=${summary.range} table=${tables.range_terms} currency=${currency} />`}
     <${EventsCard} path="portfolios/${id}" plan=${summary} table=${tables.events} currency=${currency} />
+    ${summary.events && html`<${TakesCard} plan=${summary} request=${request} />`}
     <${Resources} tables=${tables} currency=${currency} />`;
 }

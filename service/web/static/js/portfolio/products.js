@@ -19,11 +19,11 @@ const FILTERS = {
 export const portfolioFacts = (products, { resources, periods } = {}) =>
   [count(products, "product"), resources?.length > 0 && count(resources.length, "shared line"), periods?.length > 0 && count(periods.length, "period")];
 
-/** Found by SKU or by name. */
-export const productColumn = (linkTo) => ({
+/** Found by SKU or by name. `opener(row)` shows the SKU. */
+export const productColumn = (opener = ({ sku }) => sku) => ({
   title: "Product",
   value: ({ sku, name }) => `${sku} ${name ?? ""}`,
-  show: (_, { sku, name }) => html`${linkTo ? html`<a href=${linkTo(sku)}>${sku}</a>` : sku} <span class="muted">${name}</span>`,
+  show: (_, row) => html`${opener(row)} <span class="muted">${row.name !== row.sku && row.name}</span>`,
 });
 
 export function ProductsCard({ link, summary, table }) {
@@ -36,7 +36,7 @@ export function ProductsCard({ link, summary, table }) {
   const options = Object.entries(groups).filter(([, rows]) => rows.length).map(([key, rows]) => [key, `${FILTERS[key][0]} (${fixed(rows.length, 0)})`]);
   const profit = columnsOf(table, currency).find(({ name }) => name === "profit");
   const columns = columnsOf(table, currency, {
-    sku: productColumn((sku) => `${link}?${new URLSearchParams({ sku })}`),
+    sku: productColumn(({ sku }) => html`<a href="${link}?${new URLSearchParams({ sku })}">${sku}</a>`),
     profit: { show: (value, row) => (value == null ? html`<${Status} status=${row.product.status} />` : profit.show(value, row)) },
     warnings: {
       value: (row) => (row.profit == null ? Number.MAX_SAFE_INTEGER : (row.warnings ?? 0)),

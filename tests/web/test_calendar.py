@@ -1,0 +1,112 @@
+"""A range's calendar and its overrides, what takes from what, and a product's form."""
+
+import json
+
+from playwright.sync_api import expect
+
+from tests.support.seasons import coffee_range
+from tests.web.steps import (
+    PHONE,
+    assert_fits_and_stays_text,
+    card,
+    drafted,
+    drop,
+    euros,
+    figure,
+    lane,
+    press,
+    rows,
+    wait_for_status,
+)
+
+
+def deals_of(events, sku, retailer):
+    deals = [None] * 6
+    for event in events:
+        if (event["sku"], event["retailer"]) == (sku, retailer):
+            for period in range(event["first_period"] - 1, event["last_period"]):
+                deals[period] = event["offer"]
+    return deals
+
+
+def test_a_ranges_calendar_shows_each_event_and_is_overridden_by_keyboard_and_mouse(page, api):
+    request = coffee_range() | {"min_units": None, "retailers": None, "options": {"gap": 0.02}}
+    first = request["products"][0]["instance"]
+    first["contract"]["deals"]["pinned"] = ["leaflet", "leaflet", *[None] * 4]
+    first["contract"]["deals"]["offers"][1]["takes"].append({"share": -0.04, "skus": ["C-DEC"], "after": 1})
+    path = f"/portfolios/{api.post('/portfolios', json=request).json()['id']}"
+    page.set_viewport_size(PHONE)
+    page.goto(f"/#{path}")
+    wait_for_status(page, "Done")
+    summary, calendar, dialog = (
+        api.get(f"{path}/summary").json(),
+        card(page, "Deal calendar"),
+        page.get_by_role("dialog"),
+    )
+    for retailer in ("City Market", "Discounter"):
+        press(calendar, retailer)
+        expect(calendar.get_by_role("button", name=retailer)).to_have_attribute("aria-pressed", "true")
+        for i, product in enumerate(request["products"]):
+            planned = [text and text.partition(" €")[0] for text in lane(page, 2 * i)]
+            assert planned == deals_of(summary["events"], product["instance"]["sku"], retailer)
+            assert lane(page, 2 * i + 1) == product["baseline"]["deals"].get(retailer, [None] * 6)
+    page.get_by_label("Which offer").select_option("leaflet")
+    expect(rows(page, "What takes from what").first.locator("td")).to_have_text(["12.5%", "2.5%", "", "10%", "6%"])
+
+    calendar.locator("[tabindex='0']").focus()
+    page.keyboard.press("Enter")
+    event = next(each for each in summary["events"] if (each["sku"], each["retailer"]) == ("C-250", "Discounter"))
+    expect(dialog).to_contain_text(f"Units sold{event['units']:,.0f}Spend{euros(event['spend'])}")
+    press(dialog, "Remove it")
+    expect(calendar.get_by_role("button", name="To be removed: leaflet, W10 to W11")).to_be_focused()
+    rows(page, "Deal calendar").nth(4).get_by_role("button").first.focus()
+    for key in ("End", "Enter"):
+        page.keyboard.press(key)
+    for label, option in {"Offer": "price cut", "From": "W15"}.items():
+        dialog.get_by_label(label, exact=True).select_option(label=option)
+    dialog.locator(".primary").click()
+    assert_fits_and_stays_text(page)
+    press(page, "Plan with these")
+
+    expect(figure(page, "What the override costs")).to_be_visible()
+    second = f"/portfolios/{page.url.rpartition('/')[2]}"
+    assert all(product["start"] for product in api.get(f"{second}/request").json()["products"])
+    events = api.get(f"{second}/summary").json()["events"]
+    assert deals_of(events, "C-250", "Discounter")[:2] == [None, None]
+    assert deals_of(events, "C-250", "City Market")[:2] == ["leaflet", "leaflet"]
+    assert deals_of(events, "C-DEC", "Discounter")[5] == "price cut"
+    press(card(page, "Deal calendars"), "Discounter")
+    expect(card(page, "Deal calendars").get_by_role("button", name="A: leaflet, W10 to W11").first).to_be_visible()
+
+
+def test_a_product_of_a_portfolio_is_edited_in_the_seasons_form(page, api, refusals):
+    refusals.add(422)
+    request = coffee_range()
+    page.goto("/#/")
+    drop(page, "range.json", json.dumps(request).encode())
+    press(page, "C-500")
+    page.get_by_label("Unit cost").fill("99")
+    press(page, "Discard these changes")
+
+    press(page, "C-250")
+    page.get_by_label("Unit cost").fill("1.5")
+    leaflet = card(page, "Trade deals").get_by_role("group", name="Offer 2")
+    leaflet.get_by_label("From products").first.select_option("C-DEC")
+    page.get_by_text("An event that began before the season").click()
+    page.get_by_label("Offer under way").select_option("leaflet")
+    page.get_by_label("SKU").fill("")
+    press(page, "Back to the portfolio")
+    expect(page.get_by_label("SKU")).to_have_attribute("aria-invalid", "true")
+    page.get_by_label("SKU").fill("C-NEW")
+    press(page, "Back to the portfolio")
+    press(page, "C-500")
+    press(page, "Remove the product")
+
+    expect(rows(page, "Products")).to_have_count(2)
+    edited = api.post("/portfolios/validate", json=drafted(page)).raise_for_status().json()["request"]
+    new, decaffeinated = (product["instance"] for product in edited["products"])
+    assert (new["sku"], new["factory"]["unit_cost"]) == ("C-NEW", 1.5)
+    assert new["contract"]["deals"]["under_way"] == {"offer": "leaflet", "periods": 1}
+    assert [take["skus"] for take in new["contract"]["deals"]["offers"][1]["takes"]] == [["C-DEC"], None, ["C-DEC"]]
+    assert decaffeinated["contract"]["deals"]["offers"][1]["takes"][2]["skus"] == ["C-NEW"]
+    assert edited["min_units"] == request["min_units"]
