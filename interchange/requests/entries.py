@@ -94,7 +94,8 @@ class Entry:
 
 def entries_of(model: type[BaseModel], above: tuple[str, ...] = ()) -> Iterator[Entry]:
     for field, shape in fields_of(model).items():
-        if field == "start_from" or Start in shape.models:  # a workbook states the season, not where its search begins
+        # A workbook states the season, not where its search begins. Only a job's has sheets for a review.
+        if field in ("start_from", "ledger") or Start in shape.models or (field == "review" and model is not Request):
             continue
         path = (*above, field)
         if (shape.scalars or shape.choices) and field != "id":

@@ -52,7 +52,7 @@ _ALWAYS_ON_PRODUCTS = (
 )
 _ONLY_IF_FILLED = (  # settings and columns
     *("contract.taken", "contract.margin_after_season", "contract.deals.max_changes_from_baseline"),
-    *("rules.min_units", "min_units", "length.", "contract.deals.under_way."),
+    *("rules.min_units", "min_units", "length.", "contract.deals.under_way.", "contract.deals.notice_periods"),
 )
 _OWNER = text_column(SKU, note="A product, or 'all'. A product's own row overrides.")
 

@@ -103,7 +103,7 @@ def _read_study(body: bytes, kind: str | None, fields: dict[str, Any]) -> "AnySt
 
     if kind or fields:
         plain = read_job_or_portfolio(body)
-        shared = {name: value for name, value in plain if name not in ("callback_url", "review")}
+        shared = {name: value for name, value in plain if name not in ("callback_url", "review", "ledger")}
         data = {"kind": kind or "contract", **shared, **fields}
         return parse(StudyRequest, data) if isinstance(plain, Request) else parse(PortfolioStudyRequest, data)
     try:

@@ -15,6 +15,7 @@ from solver_core.schema import Instance, Options, Uncertainty
 from solver_core.schema.base import each_period
 from solver_core.schema.instance import Period
 from solver_core.schema.portfolio import Product, RangeTerms
+from solver_core.schema.review import Review
 from solver_core.schema.start import refuse_an_id
 
 
@@ -29,6 +30,7 @@ class Outline:
     zones: list[int]  # [product]: how many
     terms: list[RangeTerms]
     min_units: float | None
+    given_review: dict[str, Any] | None
 
     @classmethod
     def of(cls, request: bytes) -> Self:
@@ -52,6 +54,7 @@ class Outline:
             zones=[len(product["instance"]["zones"]) for product in products],
             terms=[RangeTerms.model_validate(each) for each in data.get("retailers") or []],
             min_units=data.get("min_units"),
+            given_review=data.get("review"),
         )
 
     @property
@@ -110,6 +113,10 @@ class Outline:
     @property
     def baselines(self) -> int:
         return sum(product.get("baseline") is not None for product in self.products)
+
+    @property
+    def review(self) -> Review | None:
+        return Review.model_validate(self.given_review) if self.given_review else None
 
     @property
     def currency(self) -> str | None:

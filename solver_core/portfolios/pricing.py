@@ -38,6 +38,7 @@ from solver_core.report.baseline import (
     score_baseline,
     supplied_in_full,
     with_nobody_worse_off,
+    with_stock_due,
     without_rules,
 )
 from solver_core.report.document import bound_to_report
@@ -78,6 +79,8 @@ class Game:
         self._as_requested = market = market.beside(setting.taken_today) if setting else market
         if product.instance.rules.retailers_no_worse_off:
             market = with_nobody_worse_off(self.todays_menu)
+        if product.baseline and product.review and any(zone.stock_due for zone in product.review.zones):
+            market = with_stock_due(market, product.review, self.todays_menu, context.pool)
         self.run = self.todays_run = Run(market, context.options, context.pool, should_stop=context.should_stop)
         if setting and setting.deal is not None and setting.taken is not None:
             floors = market.floors if setting.floors is None else market.floors.at_least(setting.floors)

@@ -13,7 +13,7 @@ from solver_core.methods.calendars.survey import Survey
 from solver_core.report.events import Takings
 from solver_core.runtime.stored import Array
 from solver_core.schema import Options, Uncertainty
-from solver_core.schema.plan import BaselineScore, DealEvent, StopReason
+from solver_core.schema.plan import BaselineScore, Changes, DealEvent, StopReason
 from solver_core.schema.portfolio_plan import ProductError, ProductResult
 
 # A portfolio that is under way is stored in these types, under the keys that the releases wrote.
@@ -292,6 +292,7 @@ class Written(Reply):
     retailer_regret: float
     baseline: BaselineScore | None
     events: list[DealEvent] | None = None
+    changes: Changes | None = None
     sample: bytes | None = None  # what it earned in each draw
 
 

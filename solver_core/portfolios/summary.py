@@ -12,6 +12,7 @@ from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.packing import total_sample
 from solver_core.portfolios.steps import Outcome
 from solver_core.portfolios.subproblems import Written
+from solver_core.report.changes import all_changes
 from solver_core.report.document import SearchReport, gap_not_reached, quality_of
 from solver_core.risk.assessment import cut_short
 from solver_core.risk.figures import TODAY, prospects
@@ -79,6 +80,8 @@ def outcome(
         baseline=baseline,
         uplift=uplift,
         risk=risk,
+        review=outline.review,
+        changes=all_changes([each.changes for each in written if each.changes]),
         products=results,
     )
     if risk and outline.uncertainty:

@@ -38,8 +38,10 @@ def limits_of(outline: Outline, layout: Layout, todays_margin: Floats) -> RangeL
             limits.retailer_budget[r] = terms.trade_budget
         if terms.max_deals is not None:
             limits.max_deals[r] = terms.max_deals
-        if terms.no_worse_off:
-            limits.min_trading_margin[r] = todays_margin[layout.retailer == r].sum()
+        today = todays_margin[layout.retailer == r].sum() if terms.no_worse_off else -np.inf
+        limits.min_trading_margin[r] = max(
+            today, -np.inf if terms.min_trading_margin is None else terms.min_trading_margin
+        )
     return limits
 
 
@@ -119,6 +121,8 @@ def field_of(standing: Standing, outline: Outline, layout: Layout) -> str:
         return named(name, within=PortfolioRequest)
     retailer = layout.retailer_ids[standing.retailer]
     position = [terms.id for terms in outline.terms].index(retailer)
+    if standing.term == Term.NO_WORSE_OFF and not outline.terms[position].no_worse_off:
+        name = "min_trading_margin"
     return named(f"retailers[{position}].{name}", of=retailer, within=PortfolioRequest)
 
 
@@ -132,7 +136,7 @@ def in_words(standing: Standing, outline: Outline, layout: Layout) -> str:
         case Term.RETAILER_BUDGET:
             return f"the deals with retailer {who} cost {total}, and its budget is {limit}"
         case Term.NO_WORSE_OFF:
-            return f"retailer {who} has a trading margin of {total}, and has {limit} today"
+            return f"retailer {who} has a trading margin of {total}, and its floor is {limit}"
         case Term.MIN_UNITS:
             return f"{total} units are sold, and the floor is {limit}"
     return f"the deals cost {total}, and the budget is {limit}"

@@ -32,6 +32,7 @@ def solve_alone(subproblem: SolveAlone, product: Product, context: TaskContext) 
         baseline=product.baseline,
         uncertainty=context.uncertainty,
         start=product.start,
+        review=product.review,
     )
     plan, sample = steps.run(request, None, context.should_stop, context.threads, subproblem.products[0])
     return _written(subproblem.products, product, plan, sample)
@@ -46,6 +47,7 @@ def write_out(subproblem: WriteOut, product: Product, context: TaskContext) -> W
     search = SearchReport(
         run.options, 0.0, math.inf, subproblem.stop_reason, score, None, seeks_proof=False, events=subproblem.events
     )
+    search = replace(search, review=product.review, earlier=product.baseline)
     if score and score.events is not None and subproblem.todays_events is not None:
         score.events = subproblem.todays_events
     # More of its own capacity or budget is worth only what is left after the dual prices on what it then takes.
@@ -99,5 +101,6 @@ def _written(products: list[int], product: Product, plan: Plan, sample: Sample |
         retailer_regret=plan.quality.retailer_regret,
         baseline=plan.baseline,
         events=plan.events,
+        changes=plan.changes,
         sample=packed_sample(sample) if sample else None,
     )

@@ -13,6 +13,7 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import ONLINE, STORE, Market
 from solver_core.methods.run import OPTIMAL
 from solver_core.report.baseline import breakdown_of, profit_of, retailer_results, uplift
+from solver_core.report.changes import changes_from
 from solver_core.report.events import own_events
 from solver_core.report.evidence import plan_evidence
 from solver_core.report.explanation import binding_limits
@@ -29,6 +30,7 @@ from solver_core.schema.plan import (
     StopReason,
     relative_gap,
 )
+from solver_core.schema.request import Baseline
 from solver_core.schema.review import Review
 from solver_core.schema.wording import method_named, named
 
@@ -45,6 +47,7 @@ class SearchReport:
     failure: str | None
     seeks_proof: bool = True  # a product's plan does not, where the proof is its portfolio's
     review: Review | None = None
+    earlier: Baseline | None = None  # with a review, the plan that is replaced
     capacity_value: float | None = None
     trade_budget_value: float | None = None
     events: list[DealEvent] | None = None  # given where they span a range
@@ -58,7 +61,7 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
     with closing(Threads(1)) as threads:
         events = own_events(market, plan.decisions, threads) if search.events is None else search.events
     gain = uplift(plan, search.baseline) if search.baseline else None
-    return Plan(
+    document = Plan(
         contract=market.instance.contract,
         capacity=plan.decisions.capacity,
         profit=profit_of(plan),
@@ -78,6 +81,9 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
         evidence=plan_evidence(market, plan),
         review=search.review,
     )
+    if search.review and search.earlier:
+        document.changes = changes_from(search.earlier, document, market.instance.sku)
+    return document
 
 
 def bound_to_report(market: Market, bound: float, plan: Evaluation | None) -> float | None:

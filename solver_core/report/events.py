@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from solver_core.game.demand import trade_at
 from solver_core.game.evaluate import Decisions
-from solver_core.game.events import spans_of
+from solver_core.game.events import Span, spans_of
 from solver_core.game.market import Market
 from solver_core.game.tabulating import fixed_menu
 from solver_core.game.takes import shares_taken
@@ -17,7 +17,7 @@ from solver_core.runtime.stored import Array, Stored
 from solver_core.runtime.threads import Threads
 from solver_core.schema.plan import DealEvent
 
-_RETAIL_UNITS, _UNITS, _PROFIT, _MARGIN = range(4)
+RETAIL_UNITS, UNITS, PROFIT, MARGIN = range(4)
 
 
 class Takings(Stored):
@@ -45,7 +45,7 @@ class Takings(Stored):
         money = (table[..., 0] for table in (menu.direct_margin, menu.partner_income, menu.retailer_margin))
         by_option = menu.totals(_per_customer(plain, *tables, *money))
         # Between answers that are alike to a retailer, it takes the manufacturer's favourite.
-        order = np.lexsort(np.broadcast_arrays(-by_option[..., _PROFIT], ~menu.offered, menu.period))
+        order = np.lexsort(np.broadcast_arrays(-by_option[..., PROFIT], ~menu.offered, menu.period))
         best = order[:, np.searchsorted(menu.period, np.arange(market.periods))]
         return cls(
             sku=market.instance.sku,
@@ -84,48 +84,69 @@ def own_events(market: Market, plan: Decisions, threads: Threads) -> list[DealEv
     )
 
 
-def events_of(products: Sequence[Takings], links: Records) -> Iterator[tuple[DealEvent, float]]:
-    """Each with the part of its gain that is on other products. `links` are among these products' series."""
-    names = [
-        (p, own.sku, *each) for p, own in enumerate(products) for each in zip(own.retailers, own.offers, strict=True)
-    ]
+class Effect(NamedTuple):
+    """What one event changes. A cell is a series and a period, and the last period is after the season."""
+
+    series: int
+    span: Span
+    fees: float
+    spend: float
+    units: Floats  # [its period]: sold in the retailer's stores and online
+    cells: dict[tuple[int, int], Floats]  # as in `Takings.as_planned`. Only its own retailer's margin counts.
+
+    def is_own(self, cell: tuple[int, int]) -> bool:
+        return cell[0] == self.series and cell[1] in self.span.periods
+
+
+def effects_of(products: Sequence[Takings], links: Records) -> Iterator[Effect]:
+    """`links` are among these products' series."""
+    retailers = [name for own in products for name in own.retailers]
     deal, outside, discount, fee, after_season, as_planned, without_deal = (
         np.concatenate([getattr(own, name) for own in products])
         for name in ("deal", "outside", "discount", "fee", "margin_after_season", "as_planned", "without_deal")
     )
     left, periods = 1 - outside - shares_taken(links, deal)[:, :-1], deal.shape[1]
     first_link = np.searchsorted(links["series"], np.arange(len(deal) + 1))
-    for series, (product, sku, retailer, offers) in enumerate(names):
+    for series, retailer in enumerate(retailers):
         own_links = links[first_link[series] : first_link[series + 1]].tolist()
         for span in spans_of(deal[series]):
-            freed = {(series, t): 0.0 for t in span.periods}
+            freed, cells = {(series, t): 0.0 for t in span.periods}, {}
             for share, _, its_deal, target, after in own_links:
                 for t in span.periods if its_deal == span.deal else ():
                     freed[target, min(t + after, periods)] = freed.get((target, min(t + after, periods)), 0.0) + share
-            change, extra_units, elsewhere = np.zeros(4), 0.0, 0.0
             for (target, t), share in freed.items():
                 if t == periods:
-                    own = np.array([0.0, 0.0, -share * after_season[target], 0.0])
-                else:
-                    is_event = target == series and t in span.periods
-                    without = (without_deal if is_event else as_planned)[target, t] * max(left[target, t] + share, 0.0)
-                    own = as_planned[target, t] * max(left[target, t], 0.0) - without
-                    own[_MARGIN] *= names[target][2] == retailer
-                    extra_units += own[_RETAIL_UNITS] * is_event
-                change, elsewhere = change + own, elsewhere + own[_PROFIT] * (names[target][0] != product)
+                    cells[target, t] = np.array([0.0, 0.0, -share * after_season[target], 0.0])
+                    continue
+                is_event = target == series and t in span.periods
+                without = (without_deal if is_event else as_planned)[target, t] * max(left[target, t] + share, 0.0)
+                cells[target, t] = as_planned[target, t] * max(left[target, t], 0.0) - without
+                cells[target, t][MARGIN] *= retailers[target] == retailer
             during = series, slice(span.first, span.stop)
-            units, fees = as_planned[during][:, _RETAIL_UNITS] * np.maximum(left[during], 0.0), fee[during].sum()
-            event = DealEvent(
-                sku=sku,
-                retailer=retailer,
-                offer=offers[span.deal - 1],
-                first_period=span.first + 1,
-                last_period=span.stop,
-                units=units.sum(),
-                extra_units=extra_units,
-                units_taken=extra_units - change[_UNITS],
-                spend=discount[during] @ units + fees,
-                gain=change[_PROFIT] - fees,
-                retailer_gain=change[_MARGIN] + fees,
-            )
-            yield event, elsewhere
+            units, fees = as_planned[during][:, RETAIL_UNITS] * np.maximum(left[during], 0.0), fee[during].sum()
+            yield Effect(series, span, fees, discount[during] @ units + fees, units, cells)
+
+
+def events_of(products: Sequence[Takings], links: Records) -> Iterator[tuple[DealEvent, float]]:
+    """Each with the part of its gain that is on other products."""
+    names = [
+        (p, own.sku, *each) for p, own in enumerate(products) for each in zip(own.retailers, own.offers, strict=True)
+    ]
+    for effect in effects_of(products, links):
+        (product, sku, retailer, offers), span, cells = names[effect.series], effect.span, effect.cells
+        change = sum(cells.values(), np.zeros(4))
+        extra_units = sum(own[RETAIL_UNITS] for cell, own in cells.items() if effect.is_own(cell))
+        event = DealEvent(
+            sku=sku,
+            retailer=retailer,
+            offer=offers[span.deal - 1],
+            first_period=span.first + 1,
+            last_period=span.stop,
+            units=effect.units.sum(),
+            extra_units=extra_units,
+            units_taken=extra_units - change[UNITS],
+            spend=effect.spend,
+            gain=change[PROFIT] - effect.fees,
+            retailer_gain=change[MARGIN] + effect.fees,
+        )
+        yield event, sum(own[PROFIT] for (target, _), own in cells.items() if names[target][0] != product)

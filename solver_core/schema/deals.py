@@ -114,6 +114,12 @@ class Deals(Input):
     max_changes_from_baseline: Count | None = extension(
         "The most periods in which the deal differs from the baseline's.", 3, "Most changes from today"
     )
+    notice_periods: Annotated[Count, Field(le=limits.MAX_PERIODS), Unit.PERIODS] = extension(
+        "A deal is agreed this many periods ahead. It changes no plan: planning again keeps that many periods' deals.",
+        4,
+        "Notice for a deal",
+        default=0,
+    )
     under_way: UnderWay | None = extension(
         "An event that began before the season. Planning again sets it.",
         {"offer": "cut", "periods": 1},

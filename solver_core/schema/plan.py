@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from solver_core.schema.base import about, absent_unless, extension, optional
 from solver_core.schema.evidence import Source
-from solver_core.schema.review import Review
+from solver_core.schema.review import Review, replan_field
 from solver_core.schema.risk import Risk
 from solver_core.schema.terms import Contract
 from solver_core.schema.wording import Worded, wording_of
@@ -206,6 +206,47 @@ class Explanation(BaseModel):
     )
 
 
+class DealChange(BaseModel):
+    """Consecutive periods in which a retailer's events are not those of the earlier plan."""
+
+    sku: str | None = about("The product's.", "G001")
+    retailer: str = about("The retailer's id.", "chain")
+    first_period: int = about("Counted from 1.", 3)
+    last_period: int = about("Included.", 4)
+    earlier: list[str | None] = about("In each of them, the earlier plan's offer, or null for none.", ["cut", None])
+    now: list[str | None] = about("This plan's, likewise.", ["leaflet", "leaflet"])
+    spend: float = about("The spend of this plan's events there, less that of the earlier ones.", 1200)
+    gain: float = about("Their gain, likewise. Both are at the demand that is now expected.", 310)
+
+
+class PriceChange(BaseModel):
+    """A period whose direct price is not that of the earlier plan."""
+
+    sku: str | None = about("The product's.", "G001")
+    period: int = about("Counted from 1.", 3)
+    earlier: float = about("In money.", 89.99)
+    now: float = about("In money.", 84.99)
+
+
+class Changes(BaseModel):
+    """What a replan changes of the plan that it replaces. Its `uplift` is what all of them gain together."""
+
+    deals: list[DealChange] = Field(description="By product, retailer and period.")
+    direct_prices: list[PriceChange] = Field(description="By product and period.")
+
+
+class Relaxed(BaseModel):
+    """A limit that gave way."""
+
+    path: str = about("The field of the request.", "instance.factory.safety_stock")
+    asked: float | list[float] | list[str | None] | None = about("What the request has.", 200)
+    used: float | list[float] | None = about("What the plan keeps in its place. Null for no limit.", [120, 200])
+
+
+def relaxed_field() -> Any:
+    return absent_unless("a replan's limits gave way")
+
+
 class PlanEvidence(BaseModel):
     """How far to trust the demand. The proof in `quality` takes it as exact."""
 
@@ -239,7 +280,9 @@ class Plan(BaseModel):
     uplift: Uplift | None = None
     evidence: PlanEvidence | None = absent_unless("the request has evidence")
     risk: Risk | None = absent_unless("the request has uncertainty")
-    review: Review | None = absent_unless("it plans the rest of a season")
+    review: Review | None = replan_field()
+    changes: Changes | None = replan_field()
+    relaxed: list[Relaxed] | None = relaxed_field()
 
     @property
     def sells_nothing(self) -> bool:

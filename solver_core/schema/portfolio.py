@@ -11,6 +11,7 @@ from solver_core.schema.base import (
     Complaint,
     Cost,
     Count,
+    Earnings,
     Input,
     Number,
     Quantity,
@@ -23,6 +24,7 @@ from solver_core.schema.base import (
 )
 from solver_core.schema.instance import Instance, value_at
 from solver_core.schema.request import Baseline, Options, baseline_conflicts, needs_a_baseline, uncertainty_conflicts
+from solver_core.schema.review import Ledger, Review, replan_field
 from solver_core.schema.risk import Uncertainty
 from solver_core.schema.start import Start, start_field, start_from_field
 from solver_core.schema.takes import links, take_faults
@@ -50,10 +52,16 @@ class RangeTerms(Input):
     no_worse_off: bool = about(
         "Its trading margin is at least what the baselines give it. One product may lose.", True, default=False
     )
+    min_trading_margin: Earnings | None = extension(
+        "The least that it must earn before closing-stock costs and shortage penalties, in money. "
+        "Planning again sets it, in place of no_worse_off.",
+        240_000,
+        "Least trading margin",
+    )
 
     @property
     def is_given(self) -> bool:
-        return self.trade_budget is not None or self.max_deals is not None or self.no_worse_off
+        return (self.trade_budget, self.max_deals, self.min_trading_margin) != (None,) * 3 or self.no_worse_off
 
 
 class Product(Input):
@@ -65,6 +73,8 @@ class Product(Input):
         "By resource id, how much of it one unit takes in the period in which it is made.", {"line-1": 1.5}, default={}
     )
     start: Start | None = start_field()
+    review: Review | None = replan_field()
+    ledger: Ledger | None = replan_field()
 
     def conflicts(self) -> Iterator[Complaint]:
         factory = self.instance.factory
@@ -98,6 +108,7 @@ class PortfolioRequest(Input):
         {"season": 0.15, "zone": 0.1, "period": 0.2},
     )
     start_from: Text | None = start_from_field()
+    review: Review | None = replan_field()
     products: list[Product] = Field(
         description="All with the same periods and currency.", min_length=1, max_length=limits.MAX_PRODUCTS
     )

@@ -6,7 +6,19 @@ from pydantic import BaseModel, Field
 
 from solver_core.schema.base import about, absent_unless, optional
 from solver_core.schema.instance import Period
-from solver_core.schema.plan import BindingLimit, DealEvent, Notice, Plan, Profit, Quality, events_field
+from solver_core.schema.plan import (
+    BindingLimit,
+    Changes,
+    DealEvent,
+    Notice,
+    Plan,
+    Profit,
+    Quality,
+    Relaxed,
+    events_field,
+    relaxed_field,
+)
+from solver_core.schema.review import Review, replan_field
 from solver_core.schema.risk import Risk
 from solver_core.schema.wording import Worded, wording_of
 
@@ -39,7 +51,7 @@ class RetailerTotal(BaseModel):
     trade_budget_value: float | None = optional(
         "About how much money each further unit of its budget would earn. Null without one, or if unknown.", 0.35
     )
-    min_trading_margin: float | None = optional("With no_worse_off: what the baselines give it.", 240_900.0)
+    min_trading_margin: float | None = optional("From the request, or what the baselines give it.", 240_900.0)
     min_trading_margin_cost: float | None = optional(
         "About how much money each further unit of that floor would cost. Null without one, or if unknown.", 0.2
     )
@@ -125,4 +137,7 @@ class PortfolioPlan(BaseModel):
     baseline: PortfolioBaseline | None = optional("Null unless every product has one.")
     uplift: Gain | None = None
     risk: Risk | None = absent_unless("the request has uncertainty")
+    review: Review | None = replan_field()
+    changes: Changes | None = replan_field()
+    relaxed: list[Relaxed] | None = relaxed_field()
     products: list[ProductResult] = Field(description="In the request's order.")

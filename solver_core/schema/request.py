@@ -16,7 +16,6 @@ from solver_core.schema.base import (
     Share,
     Text,
     about,
-    absent_unless,
     callback_of,
     extension,
     json_shape,
@@ -25,7 +24,7 @@ from solver_core.schema.base import (
 )
 from solver_core.schema.deals import NO_DEAL
 from solver_core.schema.instance import Instance
-from solver_core.schema.review import Review
+from solver_core.schema.review import Ledger, Review, replan_field
 from solver_core.schema.risk import Uncertainty
 from solver_core.schema.start import Start, start_field, start_from_field
 from solver_core.schema.takes import take_faults
@@ -173,7 +172,8 @@ class Request(Input):
     )
     start_from: Text | None = start_from_field()
     start: Start | None = start_field()
-    review: Review | None = absent_unless("it plans the rest of a season")
+    review: Review | None = replan_field()
+    ledger: Ledger | None = replan_field()
 
     def conflicts(self) -> Iterator[Complaint]:
         yield from self.options.conflicts_with(self.instance)

@@ -1,9 +1,23 @@
 """The season so far, in a request that plans the rest of it. The plan repeats it."""
 
+from collections.abc import Iterator
+from typing import Any, Literal
+
 from pydantic import Field
 
 from solver_core.schema import limits
-from solver_core.schema.base import Count, Input, Number, Quantity, Text, about, extension, optional
+from solver_core.schema.base import (
+    Complaint,
+    Count,
+    Input,
+    Number,
+    Quantity,
+    Text,
+    about,
+    absent_unless,
+    extension,
+    optional,
+)
 from solver_core.schema.instance import Period
 
 
@@ -30,7 +44,7 @@ class ZoneReview(Input):
     planned_units: Number = about("In all channels.", 420)
     actual_units: Number = about("Likewise.", 468)
     demand_factor: Number = about("Its remaining demand, as a multiple of the first plan's.", 1.07, default=1.0, ge=0)
-    seen_factor: Number = about("Its demand so far, likewise. The next update starts from it.", 1.11, default=1.0, ge=0)
+    seen_factor: Number = about("Its demand so far, likewise.", 1.11, default=1.0, ge=0)
     seen_weight: Number = about("1 / the variance of seen_factor; 0 if nothing was seen.", 48.8, default=0.0, ge=0)
     stock_due: list[Quantity] | None = optional(
         "Only where all went as planned: by the end of each period that is left, the units that its store must have "
@@ -40,8 +54,88 @@ class ZoneReview(Input):
     )
 
 
+class EventFigures(Input):
+    """What one or more events sold, took, cost and earned, against the same season without each."""
+
+    units: Number = about("Sold in that retailer's stores and online in those periods.", 5200)
+    extra_units: Number = about("Of those, how many more than without the event.", 3100)
+    units_taken: Number = about("Lost within the season: the dip and the cannibalisation together.", 900)
+    dip: Number = about("Units lost later, of the same product at the same retailer.", 600)
+    cannibalisation: Number = about("Units lost in other channels, retailers and products.", 300)
+    spend: Number = about("Discounts and fees, in money.", 2880)
+    gain: Number = about("The manufacturer's over all products, after the spend, in money.", 640)
+    retailer_gain: Number = about("The change in the retailer's trading margin over all products, in money.", 1210)
+    return_on_spend: Number | None = optional("gain / spend. Null without any spend.", 0.22)
+
+
+class Estimate(Input):
+    """Only the units and the spend are seen. The other actual figures are estimates."""
+
+    planned: EventFigures | None = optional("By the plan that was then in force. Null if it had no such event.")
+    actual: EventFigures | None = optional("Null if it was not run.")
+    low: EventFigures | None = optional("Each actual figure is above this with a chance of 90%.")
+    high: EventFigures | None = optional("And below this, likewise.")
+
+
+class EventReview(Estimate):
+    """One offer at one retailer in consecutive periods. Of one that is under way, these are the periods done."""
+
+    sku: Text | None = optional("The product's.", "G001")
+    retailer: Text = about("Its id.", "chain")
+    offer: Text = about("Its id.", "leaflet")
+    first_period: Count = about("Counted from the season's start, from 1.", 3)
+    last_period: Count = about("Included.", 4)
+
+
+class EventTotal(Estimate):
+    """The sum over some events."""
+
+    by: Literal["retailer", "product", "offer", "all"] = about("What they have in common.", "retailer")
+    name: Text | None = optional("The retailer's id, the SKU or the offer's id.", "chain")
+    events: Count = about("How many were run.", 3)
+
+
+class BudgetReview(Input):
+    """One trade budget for the whole season."""
+
+    sku: Text | None = optional("For a product's own budget in a portfolio.", "G001")
+    retailer: Text | None = optional("For a retailer's budget.", "chain")
+    used: Number = about("In money.", 12_400)
+    left: Number = about("In money. It is negative where the budget is overspent.", 27_600)
+
+
+class Difference(Input):
+    """A period in which a retailer's deal or its shelf price was not as planned."""
+
+    sku: Text | None = optional("The product's.", "G001")
+    retailer: Text = about("Its id.", "chain")
+    period: Count = about("Counted from the season's start, from 1.", 3)
+    planned_deal: Text | None = optional("The offer's id, or null for none.", "leaflet")
+    deal: Text | None = optional("The one that was run, likewise.", "cut")
+    planned_price: Number | None = optional("The mean on the shelf. Null where the sales had no prices.", 2.49)
+    price: Number | None = optional("The mean in the sales, likewise.", 2.99)
+
+
+class OfferReview(Input):
+    """What the events so far say of one offer at one retailer."""
+
+    sku: Text | None = optional("The product's.", "G001")
+    retailer: Text = about("Its id.", "chain")
+    offer: Text = about("Its id.", "leaflet")
+    first_lift: Number = about("In the season's first plan.", 0.9)
+    lift: Number = about("In this one.", 0.7)
+    units_factor: Number = about("The units that it now sells, as a multiple of those at the first lift.", 0.88, gt=0)
+
+
+def _rows(description: str) -> Any:
+    return extension(f"{description} Absent where there is none.", None, default=[], max_length=limits.MAX_ROWS)
+
+
 class Review(Input):
-    """Planned against actual, from the season's start. `POST /jobs/{id}/replans` writes it."""
+    """Planned against actual, from the season's start. A replan writes it.
+
+    A portfolio's has the totals and the events, and each product's has its own periods and zones.
+    """
 
     periods_done: Count = about("Since the season's first plan began.", 2)
     planned: Takings
@@ -51,6 +145,33 @@ class Review(Input):
     assumed_units: Number = extension(
         "Of the actual units, those that no report gave, taken as planned.", 420, default=0.0
     )
+    events: list[EventReview] = _rows("Each event that was planned or run in the periods that are done.")
+    event_totals: list[EventTotal] = _rows("Their sums: by retailer, by product, by offer, and in all.")
+    budgets: list[BudgetReview] = _rows("Each trade budget.")
+    differences: list[Difference] = _rows("Each deal and shelf price that was not as planned.")
+    offers: list[OfferReview] = _rows("Each offer whose lift has been updated.")
+    relax: bool = extension("Limits give way where the rest of the season has no plan otherwise.", True, default=False)
     message: str = about(
-        "For people.", "In 2 periods, 1,310 units were sold: 6% more than planned.", default="", max_length=2_000
+        "For people.", "In 2 periods, 1,310 units were sold: 6% more than planned.", default="", max_length=4_000
     )
+
+
+class Ledger(Input):
+    """A product's periods so far in full, from which the next replan learns, and to which it books corrections."""
+
+    periods: Count = about("How many entries each list has.", 2, le=limits.MAX_PERIODS)
+    zones: dict[Text, dict[Text, list[Number]]] = Field(description="By id and line.", max_length=limits.MAX_ZONES)
+    retailers: dict[Text, dict[Text, list[Number]]] = Field(description="Likewise.", max_length=limits.MAX_RETAILERS)
+
+    def conflicts(self) -> Iterator[Complaint]:
+        for group, members in (("zones", self.zones), ("retailers", self.retailers)):
+            for id, lines in members.items():
+                for name in (name for name, entries in lines.items() if len(entries) != self.periods):
+                    yield (
+                        (group, id, name),
+                        f"Give {self.periods} entries, as the replan wrote, or leave out the ledger.",
+                    )
+
+
+def replan_field() -> Any:
+    return absent_unless("it plans the rest of a season")

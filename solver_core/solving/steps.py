@@ -40,7 +40,6 @@ from solver_core.runtime.threads import Threads, one_blas_thread
 from solver_core.schema import Instance, Plan, Request, TracePoint
 from solver_core.schema.outcome import Infeasible, NoPlanFound, Progress
 from solver_core.schema.plan import BaselineScore, StopReason
-from solver_core.schema.review import Review
 from solver_core.schema.wording import method_named, named
 
 _SHARE_FOR_BOUND = 0.3  # of the time, in the methods that have no bound of their own
@@ -60,7 +59,7 @@ def run(
     """The plan, and what it earned in each draw of its risk. A portfolio's `product` gets no hedge."""
     started, options, uncertainty = time.monotonic(), request.options, request.uncertainty
     with closing(Threads(threads or available_cores())) as pool, one_blas_thread():
-        reporter, market = _Reporter(on_progress, request.review), Market.of(request.instance, request.baseline)
+        reporter, market = _Reporter(on_progress, request), Market.of(request.instance, request.baseline)
         solving = Run(market, options, pool, started=started, should_stop=should_stop, on_change=reporter)
         end = solving.clock.deadline
         to_write = min(_SECONDS_TO_WRITE_A_ZONE_PERIOD * market.size.size, options.time_limit / 4)
@@ -86,16 +85,15 @@ def run(
 class _Reporter:
     """Turns each change in a run into a `Progress`."""
 
-    def __init__(self, on_progress: Callable[[Progress], None] | None, review: Review | None) -> None:
+    def __init__(self, on_progress: Callable[[Progress], None] | None, request: Request) -> None:
         self.baseline: BaselineScore | None = None
         self.today: Today | None = None
         self.start: Evaluation | None = None  # the plan to start from, if it keeps the rules
-        self._on_progress, self._review, self._iterations = on_progress, review, itertools.count()
+        self._on_progress, self._request, self._iterations = on_progress, request, itertools.count()
 
     def search_report(self, run: Run, unless_proven: StopReason) -> SearchReport:
-        return SearchReport(
-            run.options, run.clock.elapsed, run.bound, unless_proven, self.baseline, run.failure, review=self._review
-        )
+        report = SearchReport(run.options, run.clock.elapsed, run.bound, unless_proven, self.baseline, run.failure)
+        return replace(report, review=self._request.review, earlier=self._request.baseline)
 
     def __call__(self, run: Run) -> None:
         if self._on_progress is None:
