@@ -89,15 +89,18 @@ def test_a_product_of_a_portfolio_is_edited_in_the_seasons_form(page, api, refus
     press(page, "Discard these changes")
 
     press(page, "C-250")
-    page.get_by_label("Unit cost").fill("1.5")
     leaflet = card(page, "Trade deals").get_by_role("group", name="Offer 2")
     leaflet.get_by_label("From products").first.select_option("C-DEC")
     page.get_by_text("An event that began before the season").click()
     page.get_by_label("Offer under way").select_option("leaflet")
-    page.get_by_label("SKU").fill("")
+    page.get_by_label("SKU").fill("C-500")
     press(page, "Back to the portfolio")
     expect(page.get_by_label("SKU")).to_have_attribute("aria-invalid", "true")
     page.get_by_label("SKU").fill("C-NEW")
+    page.get_by_label("Unit cost").fill("-1")
+    press(page, "Back to the portfolio")
+    expect(page.get_by_label("Unit cost")).to_be_focused()
+    page.get_by_label("Unit cost").fill("1.5")
     press(page, "Back to the portfolio")
     press(page, "C-500")
     press(page, "Remove the product")
@@ -107,6 +110,10 @@ def test_a_product_of_a_portfolio_is_edited_in_the_seasons_form(page, api, refus
     new, decaffeinated = (product["instance"] for product in edited["products"])
     assert (new["sku"], new["factory"]["unit_cost"]) == ("C-NEW", 1.5)
     assert new["contract"]["deals"]["under_way"] == {"offer": "leaflet", "periods": 1}
-    assert [take["skus"] for take in new["contract"]["deals"]["offers"][1]["takes"]] == [["C-DEC"], None, ["C-DEC"]]
+    assert [take["skus"] for take in new["contract"]["deals"]["offers"][1]["takes"]] == [
+        ["C-DEC"],
+        None,
+        ["C-NEW", "C-DEC"],
+    ]
     assert decaffeinated["contract"]["deals"]["offers"][1]["takes"][2]["skus"] == ["C-NEW"]
     assert edited["min_units"] == request["min_units"]

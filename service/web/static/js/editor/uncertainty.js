@@ -1,5 +1,4 @@
 // How far demand may be from the forecast.
-import { retailersOf } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 import { asideAt, hasRisk, isStudy, putAside, setValue } from "./draft.js";
 import { Check, Field, change } from "./field.js";
@@ -17,7 +16,6 @@ export function Uncertainty({ values, hasBaseline }) {
     if (isStudy(kind)) setValue("riskInStudies", on);
     if (on || !isStudy(kind)) change("uncertainty", on ? (uncertainty ?? asideAt("uncertainty") ?? USUAL_UNCERTAINTY) : null);
   }
-  const hasDeals = (values.products ?? [values]).some(({ instance }) => retailersOf(instance).some(({ offers }) => offers.length));
   const isUsual = Object.entries(USUAL_UNCERTAINTY).every(([name, usual]) => uncertainty?.[name] === usual);
   const field = (name) => html`<${Field} path="uncertainty.${name}" blank="0" />`;
   return html`
@@ -31,7 +29,6 @@ export function Uncertainty({ values, hasBaseline }) {
       </p>
       <div class="fields halves">
         ${Object.keys(USUAL_UNCERTAINTY).map(field)}
-        ${(hasDeals || Boolean(uncertainty.deals)) && field("deals")}
         ${(hasBaseline || Boolean(uncertainty.price_sensitivity)) && field("price_sensitivity")}
         ${(hasOffers(values) || Boolean(uncertainty.deals)) && field("deals")}
       </div>`}`;

@@ -10,8 +10,13 @@ import { backToRange, rangeWith, rangeWithout } from "./drafts.js";
 
 /** Throws the product's own faults, under the form's paths. The portfolio's form shows any others. */
 export async function keepProduct(values) {
+  const { instance: { sku }, editing: { within } } = values;
+  // Takes follow a new SKU, so one that is missing or taken would mix them up before the server could object.
+  if (!sku || within.range.products.some(({ instance }, index) => instance.sku === sku && index !== within.index)) {
+    throw Object.assign(new Error(), { faults: [{ path: "instance.sku", wording: "Give it a SKU that no other product has." }] });
+  }
   const range = rangeWith(values);
-  const own = `products[${values.editing.within.index}].`;
+  const own = `products[${within.index}].`;
   await post("portfolios/validate", bodyOf(range, "portfolio")).catch((error) => {
     if (error.status !== 422) throw error;
     error.faults = error.faults.filter(({ path }) => path.startsWith(own)).map((fault) => ({ ...fault, path: fault.path.slice(own.length) }));
