@@ -1,4 +1,4 @@
-"""A synthetic export of a range's weekly sales, of any size. Its demand has constant elasticities, dips and families."""
+"""A synthetic export of a range's weekly sales, of any size, with constant elasticities, dips and families."""
 
 import datetime
 from collections.abc import Iterator

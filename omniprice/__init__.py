@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from omniprice.client.answers import Job, Portfolio, Study
+    from omniprice.client.answers import Job, Portfolio, SeasonJob, Study
     from omniprice.client.client import Client
     from omniprice.client.errors import (
         ApiError,
@@ -27,6 +27,7 @@ __all__ = [
     "Plan",
     "Portfolio",
     "PortfolioPlan",
+    "SeasonJob",
     "Study",
     "Unreachable",
     "WaitTimeout",

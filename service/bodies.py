@@ -1,6 +1,7 @@
 """A request's bytes, sent as the body or as an upload, and never more of them than the limit."""
 
 from collections.abc import AsyncGenerator
+from dataclasses import replace
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
@@ -9,12 +10,13 @@ from starlette.datastructures import UploadFile
 from starlette.formparsers import MultiPartException, MultiPartParser
 
 import interchange
-from service.conversions.incoming import Payload, SeasonParts
+from service.conversions.incoming import Payload
 from service.gateway import TheGateway
 from service.problems import Refusal
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 BINARY = {"schema": {"type": "string", "format": "binary"}}
+_FURTHER_PARTS = {"request", "costs"}  # of a season
 
 
 def documented_body(
@@ -32,21 +34,35 @@ def documented_body(
 
 
 async def _payload(request: Request, gateway: TheGateway) -> Payload:
-    match await _parts(request, gateway.settings.max_body_bytes):
-        case [(_, file)]:
-            return file
-    # A second part could be a setting that its sender believes to apply.
-    raise interchange.Unreadable("An upload must have exactly one part: send the file, and no other field.")
+    return _only(await _parts(request, gateway.settings.max_body_bytes))
 
 
-async def _season_parts(request: Request, gateway: TheGateway) -> SeasonParts:
-    parts = await _parts(request, gateway.settings.max_body_bytes)
+async def _export(request: Request, gateway: TheGateway) -> Payload:
+    return _only(await _parts(request, gateway.settings.export_limit))
+
+
+def _only(parts: list[tuple[str, Payload]]) -> Payload:
+    if len(parts) != 1:  # a second part could be a setting that its sender believes to apply
+        raise interchange.Unreadable("An upload must have exactly one part: send the file, and no other field.")
+    return parts[0][1]
+
+
+async def _season_parts(request: Request, gateway: TheGateway) -> dict[str, Payload]:
+    parts = await _parts(request, gateway.settings.export_limit)
     named = dict(parts) if len(parts) != 1 else {"file": parts[0][1]}
-    if len(named) == len(parts) and "file" in named and named.keys() <= set(SeasonParts._fields):
-        return SeasonParts(**named)
+    if len(named) == len(parts) and named.keys() - _FURTHER_PARTS == {"file"}:
+        small = gateway.settings.max_body_bytes
+        return {name: part if name == "file" else replace(part, max_bytes=small) for name, part in named.items()}
     raise interchange.Unreadable(
         "An upload has the part 'file', and may have 'request' or 'costs': put all else in the query."
     )
+
+
+async def _further_parts(request: Request, gateway: TheGateway) -> dict[str, Payload]:
+    parts = [(name, part) for name, part in await _parts(request, gateway.settings.max_body_bytes) if part.content]
+    if len(named := dict(parts)) == len(parts) and named.keys() <= _FURTHER_PARTS:
+        return named
+    raise interchange.Unreadable("The file is stored: send no body, or an upload with the part 'request' or 'costs'.")
 
 
 async def _parts(request: Request, limit: int) -> list[tuple[str, Payload]]:
@@ -93,4 +109,6 @@ async def _uploaded(
 
 
 Body = Annotated[Payload, Depends(_payload)]
-SeasonBody = Annotated[SeasonParts, Depends(_season_parts)]
+Export = Annotated[Payload, Depends(_export)]
+SeasonBody = Annotated[dict[str, Payload], Depends(_season_parts)]
+FurtherParts = Annotated[dict[str, Payload], Depends(_further_parts)]

@@ -29,6 +29,10 @@ def _own_job(gateway: TheGateway, tenant: Tenant, id: Annotated[str, ID]) -> Job
     return lookups.find_job(gateway.database, tenant, checked_id(id))
 
 
+def _own_season(gateway: TheGateway, tenant: Tenant, id: Annotated[str, ID]) -> JobRecord:
+    return lookups.find_season(gateway.database, tenant, checked_id(id))
+
+
 def _own_study(gateway: TheGateway, tenant: Tenant, id: Annotated[str, ID]) -> StudyRecord:
     return lookups.find_study(gateway.database, tenant, checked_id(id))
 
@@ -60,5 +64,6 @@ def checked_id(id: str) -> str:
 
 
 OwnJob = Annotated[JobRecord, Depends(_own_job)]
+OwnSeason = Annotated[JobRecord, Depends(_own_season)]
 OwnStudy = Annotated[StudyRecord, Depends(_own_study)]
 OwnProduct = Annotated[ProductRecord, Depends(_own_product)]

@@ -56,6 +56,18 @@ def portfolio_view(portfolio: PortfolioRecord, base_url: str, settings: GatewayS
     )
 
 
+def season_view(season: JobRecord, share: float, base_url: str, settings: GatewaySettings) -> views.SeasonJob:
+    progress = views.SeasonProgress(
+        phase=season.phase or ("queued" if season.pending else "done"),
+        share=1.0 if season.status == "succeeded" else share,
+        stalled=_is_stalled(season, settings),
+    )
+    error, links = season.error, _links(views.SeasonLinks, f"{base_url}/seasons/{season.id}")
+    return views.SeasonJob(
+        **_shared(season), progress=progress, error=views.JobError(**error) if error else None, links=links
+    )
+
+
 def study_view(study: StudyRecord, base_url: str) -> views.Study:
     cells = {name: f"{base_url}/{name}?study_id={study.id}" for name in ("jobs", "portfolios")}
     links = _links(views.StudyLinks, f"{base_url}/studies/{study.id}", **cells)

@@ -107,7 +107,9 @@ def _refusal_for(error: Exception) -> Refusal:
         case Refusal():
             return error
         case NotFound():
-            return Refusal(404, "not_found", "There is no such job, study or portfolio. It may have been deleted.")
+            return Refusal(
+                404, "not_found", "There is no such job, study, portfolio or season. It may have been deleted."
+            )
         case FileRefused():
             return _invalid("invalid_input", error.faults, reading=error.reading)
         case InvalidInput():

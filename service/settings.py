@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from pydantic import BeforeValidator, Field, IPvAnyNetwork, field_validator, model_validator
 from pydantic_settings import NoDecode
 
-from interchange import MAX_BYTES
+from interchange.limits import MAX_BYTES, MAX_EXPORT_BYTES
 from worker.settings import Settings
 
 _TENANT = r"[\w.@-]{1,64}"
@@ -37,12 +37,21 @@ class GatewaySettings(Settings):
     public_url: str | None = None
     trusted_proxies: Annotated[tuple[IPvAnyNetwork, ...], NoDecode, CommaSeparated] = _LOOPBACK
     max_body_bytes: int = Field(default=MAX_BYTES, ge=1_000)
+    max_export_bytes: int | None = Field(default=None, ge=1_000)
     max_queued_jobs: int = Field(default=10_000, ge=1)
     max_time_limit_seconds: float | None = Field(default=None, gt=0)
     retention_days: float | None = Field(default=None, gt=0, le=36_500)
     webhook_hosts: Annotated[tuple[str, ...], NoDecode, CommaSeparated] = ()
     webhook_secret: Annotated[tuple[Secret, ...], NoDecode] = Field(default=(), repr=False)
     webhook_retry_seconds: Annotated[tuple[Pause, ...], NoDecode, CommaSeparated] = _PAUSES
+
+    @property
+    def export_limit(self) -> int:
+        """An operator who has lowered the limit on bodies means that for exports too."""
+        is_lowered = self.max_body_bytes < MAX_BYTES
+        return self.max_export_bytes or (
+            self.max_body_bytes if is_lowered else max(self.max_body_bytes, MAX_EXPORT_BYTES)
+        )
 
     @field_validator("api_keys", mode="before")
     @classmethod

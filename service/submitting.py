@@ -11,8 +11,9 @@ import structlog
 from anyio import to_thread
 from fastapi import Depends, Header
 
+from interchange.sales.orders import SeasonOrder
 from service.addresses import BaseUrl
-from service.conversions import incoming
+from service.conversions import incoming, seasons
 from service.conversions.incoming import Heading, Parent, Payload
 from service.finding import ID, checked_id
 from service.gateway import Gateway, TheGateway
@@ -23,6 +24,7 @@ from service.webhooks import objection_to
 from solver_core.estimation.reading import Reading
 from solver_core.schema import Fault, InvalidInput
 from storage import documents, lookups, submissions
+from storage.packing import Stored
 from storage.records import JobRecord, NotFound, PortfolioRecord, RecordT, StudyRecord
 from storage.submissions import KeyReused, QueueFull, Receipt, Submission
 from storage.tables import job_documents, jobs, portfolios, studies
@@ -69,6 +71,10 @@ class Submitter:
         heading, work = await self._converted(incoming.portfolio, body, body.portfolio_size, portfolios)
         submit = partial(submissions.submit_portfolio, work=work)
         return await self._store("portfolio", heading, submit, products=len(work.by_sku or {}))
+
+    async def submit_season(self, order: SeasonOrder, file: bytes | Stored) -> Receipt[JobRecord]:
+        heading, its_documents = await to_thread.run_sync(seasons.queued, order, file)  # zlib lets go of the GIL
+        return await self._store("season", heading, partial(submissions.submit_season, its_documents=its_documents))
 
     def first_submitted(self, table: sa.Table) -> str | None:
         """The id of what this key first made. A repeat gets that, even if what it names has been deleted since."""

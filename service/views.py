@@ -11,6 +11,7 @@ from solver_core.studies.result import Kind, Status
 
 _JOB = "https://omniprice.example/jobs/0b7c1f0e-5d0a-4c1e-9d53-6a2f4e8b7c10"
 _STUDY = "https://omniprice.example/studies/7d9e2b64-31c8-4f7a-b0d2-c5a81e6f4093"
+_SEASON = "https://omniprice.example/seasons/9a41c7d2-6b0e-4f35-8c19-e2d7a5b3f086"
 _PORTFOLIO = "https://omniprice.example/portfolios/3f6a9c52-8e14-4b7d-a0c9-5d2e7b1f8a64"
 
 
@@ -144,6 +145,31 @@ class Portfolio(Submitted):
     progress: PortfolioProgress
     error: JobError | None
     links: PortfolioLinks
+
+
+class SeasonProgress(BaseModel):
+    """How far the worker has come."""
+
+    phase: str = about("queued, warming_up, starting, reading, fitting, building or done.", "fitting")
+    share: float = about("About how much of the work is done, from 0 to 1.", 0.42)
+    stalled: bool = about("As for a job.", False)
+
+
+class SeasonLinks(BaseModel):
+    """Absolute URLs."""
+
+    self: str = about("Its status.", _SEASON)
+    result: str = about("The season.", f"{_SEASON}/result")
+    answers: str = about("POST here to build it with other answers.", f"{_SEASON}/answers")
+    cancel: str = about("POST here to stop it.", f"{_SEASON}/cancel")
+
+
+class SeasonJob(Submitted):
+    """A file on its way to a season."""
+
+    progress: SeasonProgress
+    error: JobError | None
+    links: SeasonLinks
 
 
 class JobPage(BaseModel):

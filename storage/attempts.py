@@ -61,7 +61,8 @@ class News:
     upper_bound: float | None = None
     trace: Document | None = None
     plan: StoredPlan | None = None
-    answer: Document | None = None  # of a portfolio's task
+    answer: Document | None = None  # of a portfolio's task, or of a season
+    state: Document | None = None  # a season's demand
     elapsed: float | None = None  # on its portfolio's clock, as a step ends
 
 
@@ -178,7 +179,7 @@ def record(connection: sa.Connection, claim: Claim, news: News, replace_plan: bo
     if news.elapsed is not None:
         behind = sa.update(portfolios).where(portfolios.c.id == claim.portfolio_id, portfolios.c.elapsed < news.elapsed)
         connection.execute(behind.values(elapsed=news.elapsed))
-    new_documents = [document for document in (news.trace, news.answer) if document]
+    new_documents = [document for document in (news.trace, news.answer, news.state) if document]
     if news.plan and (replace_plan or row.plan_profit is None or news.plan.profit >= row.plan_profit):
         connection.execute(held.values(plan_profit=news.plan.profit))
         new_documents += news.plan.documents

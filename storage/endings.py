@@ -32,6 +32,9 @@ def end_jobs(
         .values(best_profit=jobs.c.plan_profit if status in ("succeeded", "cancelled") else None)
     )
     ended = connection.execute(end.returning(jobs)).mappings().all()
+    if ended and ended[0].step == "season":
+        counters.add(connection, {("seasons_finished", status): 1})
+        return []
     if ended and ended[0].step:
         return _close_steps(connection, ended, status, cause)
     for study_id, count in sorted(Counter(job.study_id for job in ended if job.study_id).items()):

@@ -15,6 +15,7 @@ from storage.packing import Stored
 from storage.records import CellRecord, JobRecord, NotFound, PortfolioRecord, ProductRecord, Record, Status, StudyRecord
 from storage.tables import (
     IS_JOB,
+    IS_SEASON,
     cells,
     job_documents,
     jobs,
@@ -37,7 +38,8 @@ def _of_running_steps(value: sa.ColumnElement[Any], label: str) -> sa.Label[Any]
 
 
 _CIRCUMSTANCES = now().label("read_at"), workers.ANY_ALIVE.label("has_workers")
-_JOBS = sa.select(*_columns_of(JobRecord, jobs), *_CIRCUMSTANCES).where(IS_JOB)
+_QUEUE = sa.select(*_columns_of(JobRecord, jobs), *_CIRCUMSTANCES)
+_JOBS = _QUEUE.where(IS_JOB)
 _JOB = _JOBS.where(jobs.c.id == sa.bindparam("id"), jobs.c.tenant == sa.bindparam("tenant"))
 _STUDIES = sa.select(*_columns_of(StudyRecord, studies))
 _PORTFOLIOS = sa.select(
@@ -83,6 +85,18 @@ def find_job(database: Database, tenant: str, job_id: str) -> JobRecord:
 
 def read_job(connection: sa.Connection, tenant: str, job_id: str) -> JobRecord:
     if row := connection.execute(_JOB, {"id": job_id, "tenant": tenant}).mappings().first():
+        return JobRecord(**row)
+    raise NotFound
+
+
+def find_season(database: Database, tenant: str, id: str) -> JobRecord:
+    with database.statements() as connection:
+        return read_season(connection, tenant, id)
+
+
+def read_season(connection: sa.Connection, tenant: str, id: str) -> JobRecord:
+    query = _QUEUE.where(IS_SEASON, jobs.c.id == id, jobs.c.tenant == tenant)
+    if row := connection.execute(query).mappings().first():
         return JobRecord(**row)
     raise NotFound
 

@@ -1,6 +1,7 @@
 """Requests, plans, traces and digests: compressed JSON, with the version of its format.
 
 While a portfolio runs, its state and its tasks' requests and answers are kept likewise, in the solver's own format.
+So are the file of a season that a worker builds, its demand as its state, and the season as its answer.
 The gateway's conversion processes import this, so it loads no database library.
 """
 
@@ -11,7 +12,7 @@ from typing import Literal, Self
 
 from storage.errors import SetupError
 
-Kind = Literal["request", "plan", "trace", "digest", "summary", "state", "answer"]
+Kind = Literal["request", "plan", "trace", "digest", "summary", "state", "answer", "file"]
 
 # Raise this when stored JSON changes its shape, and have `Stored` convert the earlier versions.
 FORMAT_VERSION = 1

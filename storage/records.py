@@ -11,7 +11,9 @@ from storage.packing import Document
 Status = Literal["queued", "running", "succeeded", "infeasible", "failed", "cancelled"]
 PENDING: tuple[Status, ...] = ("queued", "running")
 NO_PLAN_FOUND = "no_plan_found"  # the one cause of a failure that is no breakdown
-StepKind = Literal["advance", "task", "wind_up"]  # the last is a task that a cancel does not stop
+REFUSED = "refused"  # nor is this one, of a season whose file or answers are at fault
+# A wind-up is a task that a cancel does not stop. A season belongs to no portfolio.
+StepKind = Literal["advance", "task", "wind_up", "season"]
 
 
 class NotFound(Exception):

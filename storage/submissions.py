@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Generic
 
 import sqlalchemy as sa
@@ -12,10 +12,11 @@ from storage.clock import now
 from storage.database import Database, take_turns
 from storage.packing import Document
 from storage.records import PENDING, JobRecord, PortfolioRecord, RecordT, StudyRecord, Work
-from storage.tables import IS_JOB, jobs, portfolios, products, studies
+from storage.tables import IS_JOB, IS_SEASON, jobs, portfolios, products, studies
 from storage.text import searchable
 
 _New = tuple[dict[str, Any], Work]  # with the columns that its work does not give
+_SEASON_SECONDS = 1_800  # the largest file takes a fraction of this, so it only ends a fit that hangs
 
 
 class KeyReused(Exception):
@@ -68,6 +69,21 @@ def submit_job(
         return Receipt(lookups.read_job(connection, submission.tenant, job_id), [job_id])
 
 
+def submit_season(
+    database: Database, submission: Submission, its_documents: Sequence[Document], max_queued: int
+) -> Receipt[JobRecord]:
+    """It shares its table with jobs, but not their idempotency keys."""
+    id, key = str(uuid.uuid4()), submission.idempotency_key
+    submission = replace(submission, idempotency_key=key and f"season\n{key}")  # no header holds a line break
+    with database.transaction() as connection:
+        if earlier := _admit(connection, jobs, submission, 1, max_queued):
+            return Receipt(lookups.read_season(connection, submission.tenant, earlier), [])
+        row = asdict(submission) | {"id": id, "step": "season", "time_limit": _SEASON_SECONDS}
+        connection.execute(sa.insert(jobs).values(**row, status="queued", created_at=now()))
+        documents.write(connection, tables.job_documents, [(id, document) for document in its_documents])
+        return Receipt(lookups.read_season(connection, submission.tenant, id), [id])
+
+
 def submit_study(
     database: Database, submission: Submission, kind: str, request: Document, cells: Sequence[Work], max_queued: int
 ) -> Receipt[StudyRecord]:
@@ -116,7 +132,7 @@ def _admit(
 def _places_taken(tenant: str) -> sa.Select[int]:
     """A portfolio takes one until it ends, however many of its tasks wait."""
     count = sa.select(sa.func.count())
-    waiting = count.where(jobs.c.status == "queued", jobs.c.tenant == tenant, IS_JOB)
+    waiting = count.where(jobs.c.status == "queued", jobs.c.tenant == tenant, IS_JOB | IS_SEASON)
     under_way = count.where(portfolios.c.status.in_(PENDING), portfolios.c.tenant == tenant)
     return sa.select(waiting.scalar_subquery() + under_way.scalar_subquery())
 

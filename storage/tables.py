@@ -104,12 +104,12 @@ products = sa.Table(
     sa.UniqueConstraint("portfolio_id", "sku"),
 )
 
-# The queue. A portfolio's steps are rows here too, but callers never see them.
+# The queue. A portfolio's steps are rows here too, but callers never see them. So are seasons to be built.
 jobs = _submission_table(
     "jobs",
     sa.Column("study_id", AnyText, sa.ForeignKey(studies.c.id)),
     sa.Column("portfolio_id", AnyText, sa.ForeignKey(portfolios.c.id)),
-    sa.Column("step", AnyText),  # what it does for its portfolio
+    sa.Column("step", AnyText),  # what it does for its portfolio, or 'season'
     sa.Column("parent_id", AnyText, index=True),  # the job whose plan it replaces, which may have been deleted since
     # The lowest goes first: 0 for a single job, and from 1 its place in its study or its portfolio's round.
     sa.Column("cell", sa.Integer, nullable=False, default=0),
@@ -127,7 +127,8 @@ jobs = _submission_table(
     sa.Index(None, "study_id", "cell"),
     sa.Index(None, "portfolio_id"),
 )
-IS_JOB = jobs.c.portfolio_id.is_(None)
+IS_JOB = jobs.c.step.is_(None)
+IS_SEASON = jobs.c.step == "season"
 
 job_documents = _document_table("job_documents", jobs)
 study_documents = _document_table("study_documents", studies)

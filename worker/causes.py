@@ -14,6 +14,7 @@ OVERRUN = Cause(
     f"Raise {named('options.time_limit')}, or try another {named('options.method')}.",
 )
 HUNG = Cause(OVERRUN.code, "The solver hung, and was stopped.", _REPORT)
+FIT_OVERRUN = Cause(OVERRUN.code, "The fit took too long, and was stopped.", "Plan fewer products at a time.")
 NOT_STARTED = Cause("solver_not_started", "The solver did not finish loading.", "Check the worker's log.")
 NO_PLAN = Cause(
     NO_PLAN_FOUND,

@@ -57,6 +57,10 @@ class Assignment:
                 body = perform(task, elapsed=elapsed, should_stop=self._should_stop, threads=lambda: self.threads)
                 self._send(messages.Answer(body))
                 return self._should_stop()
+            case messages.BuildSeason():
+                from worker.season_building import build_season  # most solver processes never read a file
+
+                return build_season(self._order, self._send, self._should_stop, lambda: self.threads)
             case messages.Advance(request, state, answers, elapsed, slots, cancelled, gives_up, is_in_study):
                 step = advance(
                     request, state, answers, elapsed=elapsed, slots=slots, cancelled=cancelled, gives_up=gives_up

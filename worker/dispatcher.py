@@ -19,6 +19,7 @@ from storage.records import StepKind
 from worker.attempt import Attempt
 from worker.job_attempt import JobAttempt
 from worker.routine import Routine
+from worker.season_attempt import SeasonAttempt
 from worker.settings import Settings
 from worker.solver_pool import SolverPool
 from worker.solver_process import SolverProcess
@@ -31,6 +32,7 @@ _ATTEMPTS: dict[StepKind | None, type[Attempt]] = {
     "advance": AdvanceAttempt,
     "task": TaskAttempt,
     "wind_up": TaskAttempt,
+    "season": SeasonAttempt,
 }
 
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from storage.packing import Document, Stored
+
 
 @dataclass(frozen=True)
 class Solve:
@@ -33,7 +35,16 @@ class Advance:
     is_in_study: bool = False  # a step with the outcome then comes after an `Answer`, with its digest
 
 
-Order = Solve | Perform | Advance
+@dataclass(frozen=True)
+class BuildSeason:
+    """It is met with `SeasonSoFar`, and at last with `SeasonBuilt`."""
+
+    order: bytes
+    file: Stored
+    threads: int
+
+
+Order = Solve | Perform | Advance | BuildSeason
 
 
 @dataclass(frozen=True)
@@ -77,6 +88,19 @@ class TraceSoFar:
 @dataclass(frozen=True)
 class Answer:
     body: bytes
+
+
+@dataclass(frozen=True)
+class SeasonSoFar:
+    phase: str
+    share: float
+
+
+@dataclass(frozen=True)
+class SeasonBuilt:
+    answer: Document  # the season, or else the refusal
+    demand: Document | None
+    refusal: str = ""  # its first fault
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ def _columns_and_rows(rows: Sequence[Row]) -> tuple[dict[str, int], Sequence[Row
         roles = [_role(text_of(cell)) for cell in row.cells]
         if twice := [role for role in _FIGURES if roles.count(role) > 1]:
             raise InvalidInput.at("costs", f"Two columns could hold the {twice[0].replace('_', ' ')}: remove one.")
-        if set(roles) & set(_FIGURES):
+        if {"unit_cost", "wholesale_price"} & set(roles) or {"product", "price"} <= set(roles):
             return {"product": 0} | {role: roles.index(role) for role in roles if role}, rows[at + 1 :]
     width = max(at for row in rows for at, cell in enumerate(row.cells) if text_of(cell) or not at) + 1
     if not any(map(is_number, rows[0].cells[1:])) or width > len(_UNHEADED):

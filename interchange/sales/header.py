@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import accumulate, zip_longest
 
 from interchange.errors import TooLarge, quoted
-from interchange.limits import MAX_ROWS
+from interchange.limits import MAX_SALES_ROWS
 from interchange.sales.cells import is_number
 from interchange.sales.headings import FIGURES, channel_named, names_a_total, role_suggested
 from interchange.sales.kinds import FileKind
@@ -26,8 +26,10 @@ def table_in(file: Opened, kind: FileKind, named: Sequence[str], options: Readin
     else:
         finder, grids = _HeaderFinder(kind, named, options.header_row), _grids_named(file, options.sheet)
         table = finder.best(list(filter(None, map(finder.table_on, grids))), log)
-    if len(table.rows) > MAX_ROWS:
-        raise TooLarge(f"The {kind.name} has more than the limit of {MAX_ROWS:,} rows: split it by zone or product.")
+    if len(table.rows) > MAX_SALES_ROWS:
+        raise TooLarge(
+            f"The {kind.name} has more than the limit of {MAX_SALES_ROWS:,} rows: split it by zone or product."
+        )
     return table
 
 

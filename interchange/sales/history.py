@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from interchange.limits import MAX_ROWS
+from interchange.limits import MAX_SALES_ROWS
 from interchange.sales.cells import EMPTY
 from interchange.sales.coded import Coded, Mask, groups_of, repeats_in
 from interchange.sales.controls import read_controls
@@ -25,14 +25,16 @@ from interchange.sales.summing import sum_up, undo_running_totals
 from interchange.sales.table import SOLE_ZONE, SalesTable
 from solver_core.estimation import History
 from solver_core.estimation.history import Control, RangeHistory, Timeline
+from solver_core.estimation.reading import Reading
 from solver_core.estimation.sales_array import SalesArray
 from solver_core.schema import CHANNELS, InvalidInput, limits
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.base import SHIPPED
 from solver_core.schema.instance import Period
-from solver_core.seasons.answers import Answers
+from solver_core.seasons.answers import ALL, Answers
 
 _MOST_SKIPPED = 0.25  # of the rows
+_SILENT_PERIODS = {"day": 28, "week": 4}  # after which a product is delisted; two of a longer kind
 _TOTAL = re.compile(r"total|gesamt|^(all|sum|overall|national)\b", re.IGNORECASE)
 _CYCLES: dict[Length | None, tuple[int, ...]] = {  # the periods after which sales may repeat
     None: (12, 52),
@@ -82,16 +84,27 @@ def range_history_of(roles: Roles, wanted: Answers) -> RangeHistory:
     for sku, entries in by_product(table):
         if (entries.figures["market_size"] > 0).any():
             histories[sku] = _history(entries, shared)
+        if wanted.keep_sales != ALL:
+            products[sku].last_sold = _last_sold_if_delisted(entries, shared.timeline, table.log.reading)
         if (known := entries.figures["unit_cost"] > 0).any():
             periods = entries.labels["period"].numbers()[known]
             unit_costs[sku] = median_low(entries.figures["unit_cost"][known][periods == periods.max()].tolist())
     return RangeHistory(
         histories,
-        [sku for sku in histories if products[sku].planned],
+        [sku for sku in histories if products[sku].planned and not products[sku].last_sold],
         {sku: family for sku in histories if (family := products[sku].family)},
         unit_costs,
         {sku: name for sku in histories if (name := products[sku].description)},
     )
+
+
+def _last_sold_if_delisted(entries: Entries, timeline: Timeline, reading: Reading) -> str | None:
+    """So it is once the others have gone on selling for clearly longer than it ever paused, as it may out of season."""
+    if not len(sold := np.unique(entries.labels["period"].numbers()[entries.figures["units"] > 0]).astype(int)):
+        return None
+    since = sum(period.units > 0 for period in reading.periods[sold[-1] + 1 :])
+    least = _SILENT_PERIODS.get(reading.period_unit or "week", 2)
+    return timeline.labels[sold[-1]] if since >= max(least, 1.25 * np.diff(sold).max(initial=0)) else None
 
 
 def _table_of(roles: Roles, guess: bool) -> SalesTable:
@@ -166,7 +179,7 @@ def _add_periods_without_orders(
     steps = range(first, periods[-1][0] + 1)
     at = table.labels["period"].numbers(lambda position: periods[position][0] - first).astype(np.intp)
     series = table.groups("product", "zone", "channel")[0]
-    if (series.max() + 1) * len(steps) > MAX_ROWS:
+    if (series.max() + 1) * len(steps) > MAX_SALES_ROWS:
         raise InvalidInput.at("rows", "There are too many zones and periods: sum the orders by region, week or month.")
     grid = np.full((series.max() + 1, len(steps)), -1)
     grid[series, at] = np.arange(len(table))

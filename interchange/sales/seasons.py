@@ -4,6 +4,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Unpack
 
+from interchange.limits import MAX_EXPORT_BYTES
 from interchange.sales.kinds import FORECAST, HISTORY
 from interchange.sales.log import ReadingLog
 from interchange.sales.sources import Sent
@@ -25,6 +26,18 @@ from solver_core.seasons import Answers, DemandForecast, Season, build_season, f
 from solver_core.seasons.range_forecasts import forecasts_from_range
 from solver_core.seasons.ranges import build_range
 
+SHAPE_THE_DEMAND = (
+    "products",
+    "brands",
+    "sku",
+    "periods",
+    "period_length",
+    "start",
+    "decimal_mark",
+    "keep_sales",
+    "vat",
+)
+_LARGE = Sent(max_bytes=MAX_EXPORT_BYTES)
 _READING = 0.15  # of the time that a range's demand takes
 
 
@@ -141,7 +154,7 @@ def read_forecasts(
     from interchange.sales.opening import open_table
 
     with ReadingLog(options) as log:
-        roles = open_table(body, FORECAST, options, sent, log)
+        roles = open_table(body, FORECAST, options, _LARGE | sent, log)
         return forecasts_of(roles, wanted) if wanted.products else {"": forecast_of(roles)}, log.reading
 
 
@@ -152,7 +165,7 @@ def read_histories(
     from interchange.sales.opening import open_table
 
     with ReadingLog(options) as log:
-        roles = open_table(body, HISTORY, options, sent, log)
+        roles = open_table(body, HISTORY, options, _LARGE | sent, log)
         found = range_history_of(roles, wanted) if wanted.products else history_of(roles, guess=True, offers_range=True)
         return found, log.reading
 
@@ -160,7 +173,7 @@ def read_histories(
 def _horizon(history: RangeHistory, answers: Answers) -> int:
     """A range that would be too large to plan is refused before it is fitted."""
     if not (planned := [history.products[sku] for sku in history.planned]):
-        raise InvalidInput.at("products", "The file has no sales of them with a price: name others.")
+        raise InvalidInput.at("products", "None of them has sold of late: name others, or give keep_sales=all.")
     largest, zones = max(planned, key=lambda own: len(own.zones)), sum(len(own.zones) for own in planned)
     periods = horizon_for(largest, answers.model_copy(update={"start": None}), None)
     if zones * periods > (most := limits.MAX_PORTFOLIO_ZONE_PERIODS):

@@ -9,7 +9,7 @@ from interchange.charsets import UnknownCharset, decode, guess_charset
 from interchange.compression import decompress
 from interchange.errors import TooLarge, Unreadable, quoted
 from interchange.json_text import ObjectWithRepeats, load_json
-from interchange.limits import MAX_BYTES, MAX_COLUMNS, MAX_HISTORY_VALUES
+from interchange.limits import MAX_BYTES, MAX_COLUMNS, MAX_CSV_VALUES, MAX_HISTORY_CELLS, MAX_HISTORY_VALUES
 from interchange.mangled_json import mangling_of
 from interchange.signatures import EMPTY_FILE, is_workbook
 from interchange.tables.csv_reader import find_separator, read_csv
@@ -48,7 +48,7 @@ def open_grids(body: bytes, headings: Sequence[str], sent: Sent) -> Opened:
     if is_workbook(body):
         from interchange.tables.workbook_reader import read_workbook
 
-        return Opened(read_workbook(body, max_bytes, MAX_HISTORY_VALUES))
+        return Opened(read_workbook(body, max_bytes, MAX_HISTORY_CELLS))
     guessed = None
     try:
         text = decode(body, sent.get("content_type"))
@@ -63,7 +63,7 @@ def open_grids(body: bytes, headings: Sequence[str], sent: Sent) -> Opened:
             raise InvalidInput.at("rows", A_PLAN)
         return Opened([_from_json(data)], True, ".", guessed)
     separator = _separator(text, headings)
-    return Opened([read_csv(text, separator, MAX_HISTORY_VALUES)], False, "." if separator == "," else None, guessed)
+    return Opened([read_csv(text, separator, MAX_CSV_VALUES)], False, "." if separator == "," else None, guessed)
 
 
 def looks_like_json(text: str) -> bool:

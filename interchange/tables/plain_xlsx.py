@@ -14,9 +14,9 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from interchange.tables.sheets import SheetCells, Sheets, in_percent, is_percent_format
 
 _MAX_COPIED_TEXT = 256 * 2**20
-# Rectangles of some five million cells: 26 columns of 200,000 rows, 10 of 500,000, 52 of 100,000, and so on.
+# Rectangles of up to twelve million cells: 26 columns of 200,000 rows, 12 of a million, 52 of 100,000, and so on.
 _RECTANGLES = (
-    *(rb"[A-Z]1?[0-9]{1,5}", rb"[A-J][1-4]?[0-9]{1,5}", rb"A?[A-Z][0-9]{1,5}"),
+    *(rb"[A-Z]1?[0-9]{1,5}", rb"[A-L][0-9]{1,6}", rb"A?[A-Z][0-9]{1,5}"),
     *(rb"[A-C]?[A-Z][1-4]?[0-9]{1,4}", rb"[A-S]?[A-Z][0-9]{1,4}"),
 )
 # For each, any cell but a number, a text or a flag within it.

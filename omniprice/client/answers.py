@@ -79,6 +79,19 @@ class Portfolio(Accepted):
     error: Failure | None = None
 
 
+class SeasonProgress(BaseModel):
+    phase: str | None = None
+    share: float = 0.0
+    stalled: bool = False
+
+
+class SeasonJob(Accepted):
+    """A season that a worker builds, as it was when it was read."""
+
+    progress: SeasonProgress = SeasonProgress()
+    error: Failure | None = None
+
+
 class TracePoints(BaseModel):
     points: list[TracePoint]
 

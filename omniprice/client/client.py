@@ -7,14 +7,15 @@ import time
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, Self, TypeVar
 from urllib.parse import quote, unquote
 
 import httpx
 
-from omniprice.client.answers import Accepted, Job, Page, Portfolio, Study, TracePoints, read
+from omniprice.client.answers import Accepted, Job, Page, Portfolio, SeasonJob, Study, TracePoints, read
 from omniprice.client.bodies import Document, Table, body_of, replan_body
-from omniprice.client.errors import WaitTimeout
+from omniprice.client.errors import OmnipriceError, WaitTimeout
 from omniprice.client.transport import Transport, back_off, retry_after
 from solver_core.estimation import DemandFit, FitOptions, HistoryPreview, Pooling
 from solver_core.estimation.reading import Reading, ReadingOptions
@@ -24,7 +25,7 @@ from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyResult
 
 SubmissionT = TypeVar("SubmissionT", bound=Accepted)
-_COLLECTIONS: dict[type[Accepted], str] = {Job: "jobs", Study: "studies", Portfolio: "portfolios"}
+_COLLECTIONS: dict[type[Accepted], str] = {Job: "jobs", Study: "studies", Portfolio: "portfolios", SeasonJob: "seasons"}
 Pairs = Mapping[str, str] | Sequence[str]  # such as {"zone": "Store"} or ["zone:Store"]
 
 
@@ -227,28 +228,63 @@ class Client:
 
     def build_season(
         self,
+        file: Table | SeasonJob,
+        source: Source,
+        *,
+        into: Document | None = None,
+        keep: bool = False,
+        costs: Table | None = None,
+        timeout: float | None = None,
+        on_progress: Callable[[SeasonJob], None] | None = None,
+        **answers: Any,
+    ) -> Season:
+        """A request from a "forecast" or from "history": a file, or its rows. Without one, see the season's `needs`.
+
+        `answers` are the route's other parameters, such as `unit_cost=17` or `where={"type": "organic"}`.
+        With `products="all"` the request is a portfolio, and `costs` may list its products' costs. A range's history
+        is fitted on a worker. In place of a file, what `submit_season` gave has it built again without a new fit.
+        """
+        is_long = source == "history" and bool(answers.get("products"))
+        response = self._post_season(file, source, into, keep, costs, answers, _on_a_worker(None) if is_long else {})
+        if response.status_code != 202:
+            return read(Season, response)
+        queued = read(SeasonJob, response)
+        try:
+            return self.wait_season(queued, timeout=timeout, on_progress=on_progress)
+        finally:
+            with suppress(OmnipriceError):
+                self.delete_season(queued)
+
+    def submit_season(
+        self,
         file: Table,
         source: Source,
         *,
         into: Document | None = None,
         keep: bool = False,
         costs: Table | None = None,
+        idempotency_key: str | None = None,
         **answers: Any,
-    ) -> Season:
-        """A request from a "forecast" or from "history": a file, or its rows. Without one, see the season's `needs`.
+    ) -> SeasonJob:
+        """Queue what `build_season` does. The server keeps the file and its fit until `delete_season`."""
+        return read(
+            SeasonJob, self._post_season(file, source, into, keep, costs, answers, _on_a_worker(idempotency_key))
+        )
 
-        `answers` are the route's other parameters, such as `unit_cost=17` or `where={"type": "organic"}`.
-        With `products="all"` the request is a portfolio, and `costs` may list its products' costs.
-        """
-        params: dict[str, Any] = {"source": source, "keep": keep}
-        for name, value in answers.items():
-            if name not in (*Answers.model_fields, *FitOptions.model_fields) or name == "horizon":
-                raise TypeError(f"build_season() got an unexpected keyword argument '{name}'")
-            if value is not None:
-                params |= _listed(**{name: value}) if isinstance(value, Mapping) else {name: value}
-        given = {"file": file, "request": into, "costs": costs}
-        parts = {name: (name, *body_of(part)) for name, part in given.items() if part is not None}
-        return read(Season, self._transport.send("POST", "seasons", params=params, files=parts))
+    def wait_season(
+        self,
+        season: SeasonJob | str,
+        *,
+        timeout: float | None = None,
+        on_progress: Callable[[SeasonJob], None] | None = None,
+    ) -> Season:
+        return read(Season, self._await(SeasonJob, season, "result", timeout, on_progress))
+
+    def cancel_season(self, season: SeasonJob | str) -> SeasonJob:
+        return read(SeasonJob, self._transport.send("POST", _path(SeasonJob, season, "cancel")))
+
+    def delete_season(self, season: SeasonJob | str) -> None:
+        self._transport.send("DELETE", _path(SeasonJob, season))
 
     def study(
         self, request: Document, *, timeout: float | None = None, on_progress: Callable[[Study], None] | None = None
@@ -340,6 +376,26 @@ class Client:
             warnings.warn(f"The file lacks {count} of the products, among them {skus}.", stacklevel=3)
         return response.content
 
+    def _post_season(
+        self,
+        file: Table | SeasonJob,
+        source: Source,
+        into: Document | None,
+        keep: bool,
+        costs: Table | None,
+        answers: Mapping[str, Any],
+        headers: dict[str, str],
+    ) -> httpx.Response:
+        params: dict[str, Any] = {"source": source, "keep": keep}
+        for name, value in answers.items():
+            if name not in (*Answers.model_fields, *FitOptions.model_fields) or name == "horizon":
+                raise TypeError(f"build_season() got an unexpected keyword argument '{name}'")
+            if value is not None:
+                params |= _listed(**{name: value}) if isinstance(value, Mapping) else {name: value}
+        path, own = (_path(SeasonJob, file, "answers"), None) if isinstance(file, SeasonJob) else ("seasons", file)
+        parts = {name: (name, *body_of(part)) for name, part in _given(file=own, request=into, costs=costs).items()}
+        return self._transport.send("POST", path, params=params, files=parts, headers=headers)
+
     def _create(self, kind: type[SubmissionT], request: Document, key: str | None) -> SubmissionT:
         return read(kind, self._post(_COLLECTIONS[kind], request, _once(key)))
 
@@ -393,6 +449,10 @@ def _path(kind: type[Accepted], which: Accepted | str, *route: str) -> str:
 def _once(key: str | None) -> dict[str, str]:
     """The header with which a retry makes no second job."""
     return {"Idempotency-Key": key or str(uuid.uuid4())}
+
+
+def _on_a_worker(key: str | None) -> dict[str, str]:
+    return _once(key) | {"Prefer": "respond-async"}
 
 
 def _given(**values: Any) -> dict[str, Any]:

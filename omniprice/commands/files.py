@@ -17,12 +17,12 @@ from solver_core.schema.base import ModelT
 from solver_core.schema.instance import Period
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = interchange.MAX_BYTES) -> bytes:
     """A file, or standard input for `-`. One byte past the limit is enough for the reader to refuse it."""
     if str(path) == "-":
-        return sys.stdin.buffer.read(interchange.MAX_BYTES + 1)
+        return sys.stdin.buffer.read(limit + 1)
     with path.open("rb") as file:
-        return file.read(interchange.MAX_BYTES + 1)
+        return file.read(limit + 1)
 
 
 def read_planned(request_path: Path, plan_path: Path) -> tuple[Request, Plan]:

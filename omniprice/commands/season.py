@@ -93,6 +93,7 @@ def season(
 ) -> None:
     """Build a request from a forecast or from sales history. It asks for what the file cannot tell."""
     import interchange
+    from interchange.limits import MAX_EXPORT_BYTES
     from omniprice.commands import files
     from omniprice.commands.exits import plain_endings
     from omniprice.runners import open_runner
@@ -107,7 +108,7 @@ def season(
     files.destination(output, "--output", "xlsx", "json")
     with plain_endings() as interrupt:
         answers = parse(Answers, {field: context.params[field] for field in Answers.model_fields})
-        body = files.read_bytes(file)
+        body = files.read_bytes(file, MAX_EXPORT_BYTES)
         source: Source = "history" if history else "forecast"
         given = reading_options(
             context.params, partial(interchange.preview_reading, body, source, products=answers.products)

@@ -8,6 +8,8 @@ from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
 from solver_core import Plan, Progress, Request, studies
 from solver_core.estimation import DemandFit, FitOptions, HistoryPreview
+from solver_core.runtime.cores import available_cores
+from solver_core.runtime.processes import Processes
 from solver_core.schema import PortfolioPlan, PortfolioRequest
 from solver_core.schema.evidence import Source
 from solver_core.schema.request import Method
@@ -42,7 +44,11 @@ class LocalRunner:
         keep: bool,
         costs: bytes | None,
     ) -> Season:
-        return interchange.read_season(file, source, answers, options, into=into, keep=keep, costs=costs)
+        shown = self._progress.fit if answers.products else lambda _: None
+        with Processes(available_cores) as processes:
+            return interchange.read_season(
+                file, source, answers, options, into=into, keep=keep, costs=costs, progress=shown, map_=processes.map
+            )
 
     def study(self, request: AnyStudy) -> studies.StudyResult:
         self._warm_up(request.options.method)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import typer
 from pydantic import BaseModel
 
-from omniprice import Client, Job, Portfolio, Study
+from omniprice import Client, Job, Portfolio, SeasonJob, Study
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
 from solver_core.estimation import DemandFit, FitOptions, HistoryPreview
@@ -71,8 +71,12 @@ class RemoteRunner:
         keep: bool,
         costs: bytes | None,
     ) -> Season:
+        def watch(season: SeasonJob) -> None:
+            if not self._show_waiting(season):
+                self._progress.fit(season.progress.share)
+
         given = answers.model_dump(exclude_defaults=True) | options.model_dump(exclude_defaults=True)
-        return self._brisk.build_season(file, source, into=into, keep=keep, costs=costs, **given)
+        return self._brisk.build_season(file, source, into=into, keep=keep, costs=costs, on_progress=watch, **given)
 
     def study(self, request: AnyStudy) -> StudyResult:
         def watch(study: Study) -> None:
@@ -102,6 +106,10 @@ class RemoteRunner:
         return self._patient.wait(job, on_progress=watch)
 
     def _show(self, job: Job | Portfolio, seconds: float, tasks: tuple[int, int] = (0, 0)) -> None:
+        if not self._show_waiting(job):
+            self._progress.search(seconds, job.progress.best_profit, job.progress.upper_bound, tasks)
+
+    def _show_waiting(self, job: Job | Portfolio | SeasonJob) -> bool:
         progress = job.progress
         if progress.stalled:
             self._progress.update("No worker is reporting on the job. It goes on once one does.")
@@ -110,7 +118,8 @@ class RemoteRunner:
         elif progress.phase == "warming_up":
             self._progress.update("The server is loading its solver, outside the time limit")
         else:
-            self._progress.search(seconds, progress.best_profit, progress.upper_bound, tasks)
+            return False
+        return True
 
     def _pass_on_interrupt(self, cancel: Callable[[], object]) -> None:
         if self._interrupt.requested and not self._cancelled:

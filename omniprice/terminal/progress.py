@@ -51,5 +51,8 @@ class ProgressLine:
             proof = "" if bound is None else f", bound {figure(bound)}, gap {gap(relative_gap(profit, bound))}"
             self.update("Solving", f"{so_far}, best profit {figure(profit)}{proof}")
 
+    def fit(self, share: float) -> None:
+        self.update("Reading and fitting", f"{share:.0%}")
+
     def cells(self, ended: int, total: int) -> None:
         self.update("Studying", f"{ended} of {total} plans made")

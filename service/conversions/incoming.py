@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
@@ -16,7 +16,6 @@ from solver_core.schema import InvalidInput, Options, Plan, PortfolioRequest, Re
 from solver_core.schema.base import refuse
 from solver_core.schema.evidence import Source
 from solver_core.schema.start import Start, with_start
-from solver_core.seasons import Answers
 from solver_core.studies import expand
 from solver_core.studies.request import AnyStudy
 from storage.packing import Document, Stored
@@ -43,14 +42,6 @@ class Payload:
     def portfolio_size(self) -> int:
         """A workbook states once what many products share, so any size may come of it."""
         return self.likely_size if self.content.lstrip().startswith(b"{") else self.max_bytes * _COMPRESSION
-
-
-class SeasonParts(NamedTuple):
-    """By their names in an upload."""
-
-    file: Payload
-    request: Payload | None = None
-    costs: Payload | None = None
 
 
 @dataclass(frozen=True)
@@ -187,15 +178,6 @@ def replan_preview(body: Payload, request: Stored, fields: dict[str, Any]) -> st
 
 def _how_sent(body: Payload) -> Sent:
     return Sent(content_type=body.content_type, content_encoding=body.content_encoding, max_bytes=body.max_bytes)
-
-
-def season(parts: SeasonParts, source: Source, answers: Answers, options: FitOptions, keep: bool) -> str:
-    body, costs = parts.file, parts.costs.content if parts.costs else None
-    into = _read(Request, parts.request, None)[1] if parts.request else None
-    built = interchange.read_season(
-        body.content, source, answers, options, into=into, keep=keep, costs=costs, **_how_sent(body)
-    )
-    return built.model_dump_json()
 
 
 def _read(

@@ -23,7 +23,8 @@ _COUNTERS = {  # the label, its values that are shown from the start, and the he
     "jobs_finished": ("status", _ENDINGS, "Jobs that have ended."),
     "retries": ("cause", _CAUSES, "Attempts after which a job was queued again."),
     "portfolios_finished": ("status", _ENDINGS, "Portfolios that have ended."),
-    "step_retries": ("cause", _CAUSES, "As retries, of portfolios' steps."),
+    "seasons_finished": ("status", _ENDINGS, "Seasons that workers have ended."),
+    "step_retries": ("cause", _CAUSES, "As retries, of portfolios' steps and of seasons."),
     "webhooks": ("outcome", ("delivered", "retried", "abandoned"), "Attempts to deliver an event."),
 }
 _HISTOGRAMS = {

@@ -5,7 +5,7 @@ from typing import Annotated
 from anyio import to_thread
 from fastapi import APIRouter, Query, Response
 
-from service.bodies import XLSX, Body, documented_body
+from service.bodies import XLSX, Body, Export, documented_body
 from service.conversions import incoming
 from service.finding import OwnJob
 from service.gateway import TheGateway
@@ -35,7 +35,7 @@ class SalesQuery(TableQuery):
 
 
 @router.post("/readings", response_model=Reading, responses=documented(413, 422), openapi_extra=_BODY)
-async def read_file(gateway: TheGateway, body: Body, query: Annotated[ReadingQuery, Query()]) -> Response:
+async def read_file(gateway: TheGateway, body: Export, query: Annotated[ReadingQuery, Query()]) -> Response:
     """Show how a forecast or a history is understood, with its faults and questions. Nothing is stored."""
     arguments = body, query.source, query.options(), query.products, query.brands
     return json_bytes(await gateway.offloader.run_apart(incoming.file_reading, *arguments))

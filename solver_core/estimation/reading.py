@@ -83,6 +83,7 @@ class ProductReading(BaseModel):
     family: str | None = about("If a column gives one.", "Ground coffee", default=None)
     brand: str | None = about("If a column gives one.", "Aurora", default=None)
     planned: bool = about("The others only help to explain these products' sales.", True)
+    last_sold: str | None = about("The period, if it seems delisted since. It is then left out.", "W31", default=None)
 
 
 class RowsReading(BaseModel):

@@ -19,6 +19,10 @@ class SalesArray(Sequence[Sale]):
     def of(cls, sales: Sequence[Sale]) -> "SalesArray":
         return sales if isinstance(sales, cls) else cls(np.array([(*sale[:-1], *sale.controls) for sale in sales]))
 
+    @property
+    def has_several_channels(self) -> bool:
+        return bool(np.ptp(self.rows[:, Sale._fields.index("channel")]))
+
     def __len__(self) -> int:
         return len(self.rows)
 

@@ -7,6 +7,7 @@ from collections import defaultdict
 from solver_core.estimation.history import History
 from solver_core.estimation.panel import Indices
 from solver_core.estimation.results import Reason, SetAside
+from solver_core.estimation.sales_array import SalesArray
 from solver_core.schema import CHANNELS, InvalidInput
 from solver_core.schema.plan import Notice
 from solver_core.schema.wording import either
@@ -39,7 +40,7 @@ class SetAsideLog:
     def __init__(self, history: History, first_day: datetime.date | None, keep: str) -> None:
         self._zones, self._first_day = history.zones, first_day
         self._labels = dict(zip(history.timeline.steps, history.timeline.labels, strict=True))
-        self._names_channels = len({sale.channel for sale in history.sales}) > 1
+        self._names_channels = SalesArray.of(history.sales).has_several_channels
         self._keep = {name.casefold(): name for name in self._names_in(keep)}
         self._found: dict[Reason, list[tuple[SetAside, str]]] = defaultdict(list)
         self.have_all_stopped = False

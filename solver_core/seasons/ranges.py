@@ -10,9 +10,10 @@ from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, InvalidInput, PortfolioRequest, Uncertainty, parse
 from solver_core.schema.base import RETAIL
 from solver_core.schema.plan import Notice
+from solver_core.schema.wording import either, versions
 from solver_core.seasons import costs
 from solver_core.seasons.answers import Answers
-from solver_core.seasons.assumptions import Assumptions
+from solver_core.seasons.assumptions import Assumptions, label_of
 from solver_core.seasons.building import note_uncertainty
 from solver_core.seasons.costs import ListedCosts
 from solver_core.seasons.demand_forecast import DemandForecast, series_in, usual_price
@@ -28,7 +29,6 @@ _FACTORY = "factory"  # the resource that stands for a range's capacity
 _GAP = 0.002  # the uplift is a few percent of the profit, and a range's bound closes more slowly than a job's
 _SECONDS_A_PRODUCT, _LEAST_SECONDS, _MOST_SECONDS = 6, 60, 600
 _OWN_TO_A_PRODUCT = ("wholesale_price", "unit_cost", "sku")  # questions that are not asked of a range
-_NO_SALES = "The file has no sales of it."
 
 
 @dataclass
@@ -50,7 +50,7 @@ def build_range(
 ) -> Season:
     """`described` are the products that were asked for. The forecasts, by SKU, are used up. Raises `InvalidInput`."""
     reasons = fit.left_out if fit else {}
-    left_out = {own.sku: reasons.get(own.sku, _NO_SALES) for own in described if own.sku not in forecasts}
+    left_out = {own.sku: reasons.get(own.sku) or _without_sales(own) for own in described if own.sku not in forecasts}
     if not forecasts:
         sku, reason = next(iter(left_out.items()))
         raise InvalidInput.at("products", f"None of them can be planned, so name others. {sku}: {reason}")
@@ -63,6 +63,8 @@ def build_range(
     for own in built.values():
         whole.adopt(own.assumptions, but=_OWN_TO_A_PRODUCT)
     whole.offer("name")
+    if any(own.last_sold for own in described):
+        whole.offer("keep_sales")
     _note_costs([own.summary for own in built.values()], whole)
     zones = [zone for forecast in forecasts.values() for zone in forecast.zones]
     limits = Limits.asked(whole, has_retailers=bool(series_in(zones, RETAIL)), is_range=True)
@@ -86,7 +88,9 @@ def build_range(
         periods=[period.label or str(number) for number, period in enumerate(first.periods, 1)],
         fit=None,
         products=[
-            built[own.sku].summary if own.sku in built else RangeProduct.of(own, left_out=left_out[own.sku])
+            built[own.sku].summary
+            if own.sku in built
+            else RangeProduct.of(own, left_out=versions(left_out[own.sku])[0])
             for own in described
         ],
         findings=findings_of(fit, forecasts, request) if fit else None,
@@ -129,6 +133,13 @@ def _product(
         warnings=[*assumptions.warnings, *forecast.notices],
     )
     return _Built(forecast, assumptions, summary, fields)
+
+
+def _without_sales(product: ProductReading) -> str:
+    if not product.last_sold:
+        return "The file has no sales of it."
+    remedy = either("give keep_sales=all", f"enter all under “{label_of('keep_sales')}”")
+    return f"It last sold in {product.last_sold}, so it is taken as delisted. To plan it all the same, {remedy}."
 
 
 def _elasticity(forecast: DemandForecast) -> float | None:

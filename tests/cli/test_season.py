@@ -2,11 +2,13 @@
 
 import inspect
 import json
+import re
 from pathlib import Path
 
 import pytest
 
 import interchange
+from benchmarks.range_export import export
 from omniprice.commands.season import season as season_command
 from solver_core import Request
 from solver_core.seasons import Answers
@@ -71,3 +73,14 @@ def test_a_question_shows_the_flags_that_answer_it_and_a_correction_is_kept_for_
     assert (first.exit_code, "10 units in 1 zone, for 50.00" in first.stdout) == (0, True)
     assert "Which one is meant?" in run("season", "--forecast", "next.csv", *terms).stderr
     assert "8 units in 1 zone" in run("season", "--forecast", "next.csv", "--where", "SKU:jam", *terms).stdout
+
+
+def test_an_export_of_several_products_becomes_a_portfolio(run, where):
+    Path("sales.csv").write_bytes(export(2, 2, 60))
+    Path("costs.csv").write_text("SKU,Unit cost\nP002,0.77\n")
+    assert "by itself: --products all" in run("season", "--history", "sales.csv", *where).stderr
+    flags = ("--products", "all", "--costs", "costs.csv", "--protect", "volume,retailers", "-o", "range.xlsx")
+    result = run("season", "--history", "sales.csv", *flags, *where)
+    request = interchange.read_job_or_portfolio(Path("range.xlsx").read_bytes())
+    assert (request.products[1].instance.factory.unit_cost, request.min_units > 0) == (0.77, True)
+    assert re.search(r"P002 .* 0\.77 +list", result.stdout)

@@ -182,8 +182,8 @@ def test_json_under_a_comment_is_told_so():
 
 
 def test_too_many_rows_are_refused():
-    with pytest.raises(TooLarge, match="500,000 rows"):
-        read(HEADER + "a\n" * 1_000_001)
+    with pytest.raises(TooLarge, match="2,000,000 rows"):
+        read(HEADER + "a\n" * 4_000_001)
 
 
 @pytest.mark.parametrize(

@@ -383,7 +383,7 @@ def test_a_refusal_keeps_its_reading_on_its_way_from_another_process():
 
 
 def test_the_limit_on_cells_counts_each(monkeypatch):
-    monkeypatch.setattr("interchange.sales.sources.MAX_HISTORY_VALUES", 12)
+    monkeypatch.setattr("interchange.sales.sources.MAX_CSV_VALUES", 12)
     assert len(read_history(weekly("date,price,units", "{day},5,9").encode()).sales) == 3
     with pytest.raises(TooLarge, match="12 values"):
         read_history(weekly("date,price,units", "{day},5,9", weeks=4).encode())

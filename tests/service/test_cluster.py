@@ -9,6 +9,7 @@ import pytest
 import redis
 
 import solver_core
+from benchmarks.range_export import export
 from solver_core.schema import parse
 from tests.service.helpers import (
     EXPECTED,
@@ -251,3 +252,13 @@ def test_terms_are_negotiated_over_a_range_from_its_plan(client):
     client.post(study["links"]["cancel"])
     assert ended(client, study)["status"] == "cancelled"
     assert client.get(study["links"]["result"]).json()["complete"]
+
+
+def test_a_season_shows_its_progress_and_outlives_its_worker(stack, client):
+    query, headers = {"source": "history", "products": "all"}, {"Prefer": "respond-async"}
+    season = client.post("/seasons", params=query, content=export(8, 40, 104), headers=headers).json()
+    assert when(client, season, lambda seen: seen["progress"]["phase"] == "fitting")["progress"]["share"] > 0
+    worker_of(stack, season).process.kill()
+    assert ended(client, season)["status"] == "succeeded"
+    assert len(client.get(season["links"]["result"]).json()["request"]["products"]) == 8
+    assert all(season["id"] in jobs_in(worker, "attempt_started") for worker in stack.workers)

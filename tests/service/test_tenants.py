@@ -41,6 +41,8 @@ def test_another_tenants_work_is_not_found_on_any_route(client):
     client.headers.update(as_tenant("acme-old-key"))
     own = {"jobs": submit(client, quick()), "studies": submit(client, contract_study(quick()), "studies")}
     own["portfolios"] = submit(client, small_portfolio("A"), "portfolios")
+    queued = {"params": {"source": "forecast"}, "headers": {"Prefer": "respond-async"}}
+    own["seasons"] = submit(client, [{"zone": "North", "W1": 5}], "seasons", **queued)
     routes = sorted((route for route in private_routes(client) if "{" in route[1]), key=lambda r: r[0] == "DELETE")
     urls = [
         (method, path.replace(":any_text", "").format(id=own[path.split("/")[1]]["id"], sku="A"))
@@ -54,7 +56,7 @@ def test_another_tenants_work_is_not_found_on_any_route(client):
     for url in ("/jobs", "/studies", "/portfolios", "/portfolios?sku=A", own["studies"]["links"]["jobs"]):
         assert client.get(url, headers=as_tenant("globex-key")).json()["items"] == []
     assert "acme" not in client.get("/metrics").text
-    assert [reload(client, submitted)["status"] for submitted in own.values()] == ["queued"] * 3
+    assert [reload(client, submitted)["status"] for submitted in own.values()] == ["queued"] * 4
     # The same calls do reach them with the tenant's other key.
     assert all(client.request(*call, headers=as_tenant("acme:new-key")).status_code not in (401, 404) for call in urls)
 
