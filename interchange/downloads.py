@@ -113,13 +113,7 @@ def write_portfolio_deal_calendar(
 
 def write_hedge(plan: Plan, instance: Instance, format: PlanFormat) -> Download:
     """The hedged production and stock levels beside the plan's own. Raises `InvalidInput` if the plan has no hedge."""
-    from interchange.results.quantities import hedge
-    from interchange.workbooks.table_sheet import workbook_of
-
-    if not (plan.risk and plan.risk.hedged):
-        raise InvalidInput.at("uncertainty", "This plan has no hedge: add uncertainty to its request, and plan again.")
-    table = hedge(planned := PlannedProduct(plan, instance), plan.risk.hedged)
-    return _download(planned, csv_of([table]) if format == "csv" else workbook_of(table), f"hedge.{format}")
+    return hedge_file(PlannedProduct(plan, instance), format)
 
 
 def write_study(result: StudyResult, instance: Instance | PortfolioRequest) -> Download:
@@ -169,6 +163,17 @@ def events_file(planned: Planned) -> Download:
     from interchange.results.events import events
 
     return _download(planned, csv_of([events(planned.plan)]), "events.csv")
+
+
+def hedge_file(planned: Planned, format: PlanFormat) -> Download:
+    from interchange.results.quantities import all_hedges, hedge
+    from interchange.workbooks.table_sheet import workbook_of
+
+    if not (planned.plan.risk and (whole := planned.plan.risk.hedged)):
+        raise InvalidInput.at("uncertainty", "This plan has no hedge: add uncertainty to its request, and plan again.")
+    tables = (hedge(product) for product in planned)
+    content = csv_of(tables) if format == "csv" else workbook_of(all_hedges([*tables], whole))
+    return _download(planned, content, f"hedge.{format}")
 
 
 def _download(planned: Planned, content: bytes, ending: str, retailer: str | None = None) -> Download:

@@ -132,7 +132,7 @@ class PortfolioLinks(BaseModel):
     price_list: str = about("All products' prices, for an ERP.", f"{_PORTFOLIO}/price-list")
     deal_calendar: str = about("All products' deals and net prices.", f"{_PORTFOLIO}/deal-calendar")
     products: str = about(
-        "Add /{sku}/plan, /request, /price-list, /deal-calendar or /events.", f"{_PORTFOLIO}/products"
+        "Add /{sku}/plan, /request, /price-list, /deal-calendar, /events or /hedge.", f"{_PORTFOLIO}/products"
     )
     cancel: str = about("POST here to stop it.", f"{_PORTFOLIO}/cancel")
 

@@ -179,4 +179,7 @@ TASK_SECONDS = (0.2, 2.0)  # a shorter task is mostly overhead, and a longer one
 SECONDS_A_ZONE_PERIOD, ZONES_IN_OVERHEAD = 4e-4, 10  # a first guess at a subproblem's time
 SECONDS_TO_WRITE = (0.03, 1e-4)  # for each product, and for each zone and period
 SHARE_FOR_WRITING = (0.03, 0.33)  # of the time limit; the least and most
+MOST_HEDGE_ROUNDS, HEDGE_SETTLED = 5, 1e-4  # of the revenue: a round that gains less is the last
+HEDGE_TIE = 1e-6  # of a period's revenue, for making a period's units a period early where holding is free
+SHARE_FOR_A_HEDGE_ROUND = 0.5, 0.2  # of the time left: the first, and each later one
 SECONDS_FOR_VALUES, SECONDS_FOR_A_CAUSE = 2.0, 3.0

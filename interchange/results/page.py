@@ -66,7 +66,7 @@ def product_tables(product: PlannedProduct) -> ShownTables:
         retailers=profits.retailers(product),
         deal_calendar=quantities.deal_calendar(product),
         events=events(product.plan) or None,
-        hedge=quantities.hedge(product, hedged) if hedged else None,
+        hedge=quantities.hedge(product) if hedged else None,
     )
 
 

@@ -76,6 +76,8 @@ def resources_by_period(summary: PortfolioPlan) -> ResultTable:
         ResultColumn("Value, as planned", "money", listed("value"), caption="One more, this plan"),
         ResultColumn("Value, planned again", "money", listed("replanned_value"), caption="One more, planned again"),
     ]
+    if any(each.used_if_hedged for each in summary.resources):
+        columns.append(ResultColumn("Used if hedged", "units", listed("used_if_hedged"), ~Medium.PAGE))
     about = (
         "In each resource's own unit. A value is the money that one more unit would earn: with the plan's prices, "
         "deals and delivery dates, or roughly if the portfolio were planned again."
@@ -151,6 +153,11 @@ def risk(product: PlannedProduct) -> ResultTable:
         ResultColumn("Highest chance of a stock-out", "share", [highest]),
         ResultColumn("Where", "text", [where]),
     ]
+    if hedged := product.plan.risk and product.plan.risk.hedged:
+        columns.append(ResultColumn("The hedge adds", "money", [hedged.gain.mean]))
+        columns.append(ResultColumn("Met if hedged", "share", [hedged.fill_rate]))
+        if hedged.service_level:
+            columns.append(ResultColumn("Cost of the service level", "money", [hedged.service_level.cost]))
     about = "The manufacturer's profit over the simulated seasons. The products' ranges do not add up."
     return ResultTable("Risk by product", columns, "Risk, product by product", about, key_columns=2).where(own)
 

@@ -1,10 +1,11 @@
 """A plan's prices and quantities: by period, by zone and by retailer."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from interchange.results.columns import PlanColumns, tidy, when
 from interchange.results.planned import Planned, PlannedProduct, money_in
-from interchange.results.table import Medium, ResultColumn, ResultTable, pluck
+from interchange.results.table import Medium, ResultColumn, ResultTable, pluck, stacked
 from solver_core.schema.base import RETAIL
 from solver_core.schema.risk import Hedge
 
@@ -149,9 +150,11 @@ def deal_calendar(product: PlannedProduct) -> ResultTable:
     return ResultTable("Deal calendar", columns, "Deals and net prices", about)
 
 
-def hedge(product: PlannedProduct, hedged: Hedge) -> ResultTable:
+def hedge(product: PlannedProduct) -> ResultTable:
     """The production of each period, and then each store's level on each of its delivery dates."""
     plan, instance = product.plan, product.instance
+    assert plan.risk and plan.risk.hedged  # noqa: PT018
+    hedged = plan.risk.hedged
 
     def entries() -> Iterator[tuple[str, str | None, int, float, float]]:
         for t, units in enumerate(hedged.production):
@@ -171,8 +174,14 @@ def hedge(product: PlannedProduct, hedged: Hedge) -> ResultTable:
         *when(product, indexes),
         *(ResultColumn(label, "units", [round(each, 6) + 0.0 for each in values]) for label, values in units.items()),
     ]
+    return all_hedges([ResultTable("Hedge", columns, key_columns=3)], hedged)
+
+
+def all_hedges(tables: Sequence[ResultTable], whole: Hedge) -> ResultTable:
+    """The products' tables as one."""
     about = (
         "In units: the production of each period, and the level up to which each store is filled on each of its "
-        f"delivery dates. {hedged.message}"
+        f"delivery dates. {whole.message}"
     )
-    return ResultTable("Hedge", columns, "The quantities that earn most on average", about, key_columns=3)
+    title = "The quantities that earn most on average" + " at the service level" * bool(whole.service_level)
+    return replace(stacked(tables), title=title, about=about)

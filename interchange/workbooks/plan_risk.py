@@ -67,6 +67,14 @@ def _add_prospects(sheet: Sheet, title: str, prospects: Prospects) -> None:
             chance = Formatted(spread.chance_of_gain, CHANCE) if isinstance(spread, Advantage) else None
             sheet.add_rows([(name, *(getattr(spread, field) for field in SPREAD), chance)])
     sheet.add_rows([("Demand that is met", Formatted(prospects.fill_rate, CHANCE))])
+    if level := prospects.service_level if isinstance(prospects, Hedge) else None:
+        sheet.add_rows(
+            [
+                ("Service level asked for", Formatted(level.target, CHANCE)),
+                ("What it costs, on average", level.cost),
+                ("Demand that is met without it", Formatted(level.fill_rate_without, CHANCE)),
+            ]
+        )
     sheet.row += 1
 
 

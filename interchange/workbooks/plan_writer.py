@@ -42,7 +42,7 @@ def _add_product(book: Book, product: PlannedProduct) -> None:
         add_risk(book, plan.risk, instance.currency)
         add_stock_outs(book, plan.risk, period_names(instance))
         if plan.risk.hedged:
-            add_table(book, quantities.hedge(product, plan.risk.hedged))
+            add_table(book, quantities.hedge(product))
     if instance.has_trade_terms:
         add_table(book, profits.retailers(product), filtered=False)
     if instance.has_deals:
@@ -56,10 +56,11 @@ def _add_product(book: Book, product: PlannedProduct) -> None:
 def _add_portfolio(book: Book, portfolio: PlannedPortfolio) -> None:
     """Each product's plan is boiled down to its rows as it passes."""
     summary, warnings = portfolio.plan, []
+    hedged = summary.risk.hedged if summary.risk else None
     last_sheets = portfolios.production, quantities.orders, portfolios.deals, portfolios.deliveries
     tables: dict[object, list[ResultTable]] = defaultdict(list)
     for product in portfolio:
-        for table_of in (prices.price_runs, portfolios.risk, *last_sheets):
+        for table_of in (prices.price_runs, portfolios.risk, *last_sheets, *[quantities.hedge] * bool(hedged)):
             tables[table_of].append(table_of(product))
         warnings += [(product.instance.sku, each.wording) for each in product.plan.warnings]
 
@@ -74,6 +75,8 @@ def _add_portfolio(book: Book, portfolio: PlannedPortfolio) -> None:
     if summary.risk:
         add_risk(book, summary.risk, summary.currency)
         add_table(book, stacked(tables[portfolios.risk]), {"money": WHOLE, "share": CHANCE})
+    if hedged:
+        add_table(book, quantities.all_hedges(tables[quantities.hedge], hedged))
     if summary.resources:
         add_table(book, portfolios.resources_by_period(summary))
     for table_of in last_sheets:

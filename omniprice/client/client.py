@@ -196,6 +196,9 @@ class Client:
     def portfolio_events(self, portfolio: Portfolio | str, *, sku: str | None = None) -> bytes:
         return self._portfolio_file(portfolio, sku, "events", {})
 
+    def portfolio_hedge(self, portfolio: Portfolio | str, format: str = "csv", *, sku: str | None = None) -> bytes:
+        return self._portfolio_file(portfolio, sku, "hedge", {"format": format})
+
     def portfolio_trace(self, portfolio: Portfolio | str) -> list[TracePoint]:
         return read(TracePoints, self._transport.send("GET", _path(Portfolio, portfolio, "trace"))).points
 

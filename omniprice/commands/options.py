@@ -18,7 +18,11 @@ StartFrom = Annotated[
 ]
 Uncertainty = Annotated[
     str | None,
-    typer.Option(metavar="LIST", help="How far demand may stray, as in season=0.15,zone=0.1,period=0.2; or none."),
+    typer.Option(
+        metavar="LIST",
+        help="How far demand may stray, as in season=0.15,zone=0.1,period=0.2; or none. "
+        "Add service_level=0.98 for a hedge that meets so much of it.",
+    ),
 ]
 
 Method = Annotated[str | None, _search(help="auto, exact, hierarchical_sa, hierarchical_rd, kkt_sa or kkt_rd.")]

@@ -8,7 +8,7 @@ from typing import Any, cast, get_args
 import typer
 
 from interchange import ErpNames, PlanFormat, PriceListFormat, downloads
-from interchange.results.planned import Planned, PlannedProduct, retailer_named
+from interchange.results.planned import Planned, retailer_named
 from omniprice.commands import files
 from omniprice.terminal.plan import show_plan
 from solver_core.schema import InvalidInput, PortfolioRequest, Request, parse
@@ -38,8 +38,6 @@ class Outputs:
         if self._retailer is not None:
             products = [request] if isinstance(request, Request) else request.products
             self._retailer = retailer_named(self._retailer, *(product.instance for product in products))
-        if self._hedge and isinstance(request, PortfolioRequest):
-            raise InvalidInput.at("--hedge", "A portfolio has no hedge: leave it out, or plan a product by itself.")
         if self._hedge and not request.uncertainty:
             remedy = "add it to the request, or solve with --uncertainty season=0.15,zone=0.1,period=0.2"
             raise InvalidInput.at("--hedge", f"There is no hedge without uncertainty: {remedy}.")
@@ -58,9 +56,8 @@ class Outputs:
                 save_download(self._deal_calendar, downloads.deal_calendar_file(planned, self._retailer))
             if self._events:
                 save_download(self._events, downloads.events_file(planned))
-            if self._hedge and isinstance(planned, PlannedProduct):
-                hedge = downloads.write_hedge(planned.plan, planned.instance, _table_format(self._hedge))
-                save_download(self._hedge, hedge)
+            if self._hedge:
+                save_download(self._hedge, downloads.hedge_file(planned, _table_format(self._hedge)))
             if self._price_list:
                 prices = downloads.price_list_file(planned, self._erp, self._erp_names, _table_format(self._price_list))
                 save_download(self._price_list, prices)

@@ -81,12 +81,12 @@ def portfolio_tables(summary: Stored) -> Stored:
     return Stored.of(tables.model_dump_json().encode())
 
 
-def hedge(plan: Stored, request: Stored, format: PlanFormat) -> Download:
-    made, asked = _plan(plan), _parsed(Request, request)
-    if asked.uncertainty and not made.risk:
+def hedge(plan: StoredPlan, request: Stored, format: PlanFormat) -> Download:
+    planned = _planned(plan, request)
+    if not planned.plan.risk and isinstance(plan, Stored) and _parsed(Request, request).uncertainty:
         message = "The job was cut short before it came to the hedge: submit its request again, and let it finish."
         raise InvalidInput.at("uncertainty", message)
-    return interchange.write_hedge(made, asked.instance, format)
+    return downloads.hedge_file(planned, format)
 
 
 def request_workbook(stored: Stored, model: type[Request | PortfolioRequest]) -> Download:

@@ -146,6 +146,18 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
         return held.not_yet() or attachment(await held.convert_plan(outgoing.events))
 
     @get(
+        f"{path}/hedge",
+        name=f"{name}_hedge",
+        response_class=Response,
+        responses=documented_200("A file.", "text/csv", XLSX) | like_a_plan,
+    )
+    async def hedge(
+        held: Annotated[JobDocuments, Depends(find)], format: Annotated[Literal["csv", "xlsx"], FORMAT, AnyCase] = "csv"
+    ) -> Response:
+        """The hedged production and store levels. The request must have `uncertainty`."""
+        return held.not_yet() or attachment(await held.convert_plan(outgoing.hedge, format))
+
+    @get(
         f"{path}/request",
         name=f"get_{subject}_request",
         response_model=PortfolioRequest if is_whole else Request,
@@ -174,19 +186,6 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
 _add_routes("job", "/jobs/{id}", _of_job)
 _add_routes("portfolio", "/portfolios/{id}", _of_portfolio)
 _add_routes("product", PRODUCT_PATH, _of_product)
-
-_HEDGE = documented_200("A file.", "text/csv", XLSX) | _like_a_plan(Job)
-
-
-@router.get("/jobs/{id}/hedge", tags=["jobs"], response_class=Response, responses=_HEDGE)
-async def get_hedge(
-    held: Annotated[JobDocuments, Depends(_of_job)], format: Annotated[Literal["csv", "xlsx"], FORMAT, AnyCase] = "csv"
-) -> Response:
-    """The hedged production and store levels. The request must have `uncertainty`."""
-    if wait := held.not_yet():
-        return wait
-    plan, request = await held.read("plan"), await held.read("request")
-    return attachment(await held.gateway.offloader.run(plan.least_size, outgoing.hedge, plan, request, format))
 
 
 @router.get(

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver_core import tuning
 from solver_core.portfolios.column_pool import ColumnPool
+from solver_core.portfolios.hedging import SharedHedge
 from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.rounds import next_round
 from solver_core.portfolios.search import PriceSearch, Selection
@@ -20,6 +21,7 @@ from solver_core.portfolios.subproblems import (
     Failed,
     GenerateColumns,
     Message,
+    OfferHedges,
     WriteOut,
     Written,
 )
@@ -27,6 +29,7 @@ from solver_core.portfolios.summary import SearchFindings, outcome, total
 from solver_core.portfolios.timing import Timing
 from solver_core.report import baseline as baselines
 from solver_core.report.document import bound_over, stop_reason
+from solver_core.risk.assessment import seconds_to_run
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.plan import StopReason, relative_gap
 from solver_core.schema.portfolio_plan import PortfolioBaseline
@@ -37,6 +40,7 @@ class Ending(Message):
     reason: StopReason
     dual_prices: list[DualPrices]
     values: list[float] | None
+    hedge: SharedHedge | None = None
     written: dict[int, Written] = {}
 
 
@@ -183,8 +187,9 @@ class DantzigWolfe(Message):
             reason=stop_reason(best.profit, self.standing()[2], best.revenue, search.gap, otherwise),
             dual_prices=[column_pool.dual_prices(product, search.centre.prices) for product in products],
             values=None if values is None else values.tolist(),
+            hedge=SharedHedge.of(outline, best, self.today),
         )
-        subproblems = self._writing(outline, timing)
+        subproblems = self._hedging(outline, timing) or self._writing(outline, timing)
         is_small = outline.zone_periods <= tuning.MOST_APPRAISED_ZONE_PERIODS
         may_vary = any(record.supply.may_vary for record in search.records.values()) and not master.in_runs.any()
         if outline.resource_ids and may_vary and is_small and not timing.cancelled:
@@ -192,6 +197,20 @@ class DantzigWolfe(Message):
             subproblems.append(
                 Appraise(products=list(products), seconds=seconds, shared=outline.shared, decisions=decisions)
             )
+        return subproblems
+
+    def _hedging(self, outline: Outline, timing: Timing) -> list[AnySubproblem]:
+        best, hedge = self.search.best, self.ending and self.ending.hedge
+        if not best or not hedge or hedge.is_over:
+            return []
+        left = _left_in_all(outline, timing) - seconds_to_run(outline.uncertainty, outline.zone_periods) / timing.slots
+        seconds = tuning.SHARE_FOR_A_HEDGE_ROUND[hedge.rounds > 0] * left
+        subproblems: list[AnySubproblem] = [
+            OfferHedges(products=[p], plan=best.choice(p), today=self.today and self.today.choice(p), prices=prices)
+            for p, prices in hedge.next_round(outline, has_time=left > 0 and not timing.cancelled).items()
+        ]
+        timing.deadline = timing.elapsed + left
+        timing.share_out(outline, subproblems, seconds)
         return subproblems
 
     def _writing(self, outline: Outline, timing: Timing) -> list[AnySubproblem]:
@@ -204,6 +223,7 @@ class DantzigWolfe(Message):
                 today=self.today.choice(product) if self.today else self.search.records[product].baseline,
                 dual_prices=ending.dual_prices[product],
                 stop_reason=ending.reason,
+                hedges=ending.hedge.of_product(product) if ending.hedge else {},
             )
             for product in range(len(outline.skus))
             if product not in ending.written
@@ -220,6 +240,12 @@ class DantzigWolfe(Message):
                     ending.written[reply.products[0]] = reply
                 case Appraised():
                     ending.values = reply.value or ending.values
+        if ending.hedge and not ending.hedge.is_over:
+            if not timing.gives_up:
+                ending.hedge.take_in(
+                    outline, replies, max(_left_in_all(outline, timing) / 8, tuning.SECONDS_FOR_VALUES)
+                )
+            return self._hedging(outline, timing) or self._writing(outline, timing)
         for reply in replies:
             if isinstance(reply, Failed) and len(reply.products) == 1 and reply.products[0] not in ending.written:
                 sku, error = outline.skus[reply.products[0]], reply.error
@@ -242,7 +268,8 @@ class DantzigWolfe(Message):
         prices = search.centre.prices if outline.options.method == "auto" and search.stage != "starting" else None
         revenue, reason = sum(each.revenue for each in written), ending.reason
         otherwise: StopReason = "converged" if reason in ("optimal", "gap_reached") else reason
-        return SearchFindings(search.bound, revenue, otherwise, baseline, ending.values, prices)
+        in_time = not ending.hedge or ending.hedge.finished
+        return SearchFindings(search.bound, revenue, otherwise, baseline, ending.values, prices, hedged_in_time=in_time)
 
 
 def _left_in_all(outline: Outline, timing: Timing) -> float:

@@ -97,7 +97,7 @@ class Independent(Message):
 
 def _first_seconds(outline: Outline, product: int) -> float:
     least, times = tuning.FIRST_SECONDS
-    for_risk = likely_seconds(outline.uncertainty, outline.zones[product] * outline.shared.periods, hedges=False)
+    for_risk = likely_seconds(outline.uncertainty, outline.zones[product] * outline.shared.periods, products=1)
     return max(least, times * (outline.likely_seconds(product) + for_risk))
 
 

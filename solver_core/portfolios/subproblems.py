@@ -5,16 +5,19 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
+from solver_core.game.simulation import Quantities
 from solver_core.methods.calendars.cuts import Cut, CutRequest
 from solver_core.methods.calendars.layout import Layout
 from solver_core.methods.calendars.rows import RangeLimits
 from solver_core.methods.calendars.search import Candidate
 from solver_core.methods.calendars.survey import Survey
 from solver_core.report.events import Takings
+from solver_core.risk.assessment import Case
 from solver_core.runtime.stored import Array
 from solver_core.schema import Options, Uncertainty
 from solver_core.schema.plan import BaselineScore, Changes, DealEvent, StopReason
 from solver_core.schema.portfolio_plan import ProductError, ProductResult
+from solver_core.schema.risk import ServiceLevel
 
 # A portfolio that is under way is stored in these types, under the keys that the releases wrote.
 _STORED_AS = {"subproblems": "errands", "columns": "proposals", "dual_prices": "charges"}
@@ -113,6 +116,36 @@ class Setting(Message):
     taken_today_by: dict[int, Array] = {}
 
 
+class Stocking(Message):
+    """A hedge's quantities."""
+
+    production: Array
+    levels: Array
+    profit: float = 0.0  # as in `Scored`, where it is offered
+    fill_rate: float = 0.0
+
+    @property
+    def quantities(self) -> Quantities:
+        return Quantities(self.production, self.levels)
+
+
+class Offers(Message):
+    """A product's hedges to mix. The first is its plan, and in the first round the last is its choice alone."""
+
+    hedges: list[Stocking]
+    least: Array  # [period]: that it may make, as is the next
+    most: Array
+    holding_cost: float
+    demanded: float  # the units in an average season
+    revenue: float  # if all of those were sold
+
+
+class HedgePrices(Message):
+    start: Stocking
+    production: list[float]  # on a unit made, by period
+    bonus: float  # on a unit sold
+
+
 class Subproblem(Message):
     products: list[int]
     seconds: float = 0.0  # its time limit
@@ -204,6 +237,15 @@ class Tally(Subproblem):
         return True
 
 
+class OfferHedges(Subproblem):
+    """Under these prices, or without any as if it had the resources to itself."""
+
+    kind: Literal["hedge"] = "hedge"
+    plan: Choice
+    today: Choice | None
+    prices: dict[Case, HedgePrices]
+
+
 class WriteOut(Subproblem):
     kind: Literal["write"] = "write"
     plan: Choice
@@ -212,6 +254,7 @@ class WriteOut(Subproblem):
     stop_reason: StopReason
     events: list[DealEvent] | None = None  # given where they span the range, as are the next
     todays_events: list[DealEvent] | None = None
+    hedges: dict[Case, Stocking] = {}  # of a product that uses a resource. Any other finds its own.
 
     @property
     def winds_up(self) -> bool:
@@ -281,6 +324,20 @@ class Tallied(Reply):
     todays_takings: Takings | None
 
 
+class HedgesOffered(Reply):
+    kind: Literal["hedge"] = "hedge"
+    offers: dict[Case, Offers]
+    finished: bool
+
+
+class Hedged(Message):
+    """A product's part of the portfolio's hedge."""
+
+    sample: bytes
+    production: list[float]
+    service_level: ServiceLevel | None
+
+
 class Written(Reply):
     kind: Literal["written"] = "written"
     result: ProductResult
@@ -294,14 +351,33 @@ class Written(Reply):
     events: list[DealEvent] | None = None
     changes: Changes | None = None
     sample: bytes | None = None  # what it earned in each draw
+    hedged: Hedged | None = None
 
 
 AnySubproblem = Annotated[
-    SolveAlone | GenerateColumns | SolveJointly | Appraise | WriteOut | MakeSurvey | MakeCut | SolveRange | Tally,
+    SolveAlone
+    | GenerateColumns
+    | SolveJointly
+    | Appraise
+    | WriteOut
+    | MakeSurvey
+    | MakeCut
+    | SolveRange
+    | Tally
+    | OfferHedges,
     Field(discriminator="kind"),
 ]
 AnyReply = Annotated[
-    Failed | ColumnsGenerated | SolvedJointly | Appraised | Written | Surveyed | CutMade | RangeSolved | Tallied,
+    Failed
+    | ColumnsGenerated
+    | SolvedJointly
+    | Appraised
+    | Written
+    | Surveyed
+    | CutMade
+    | RangeSolved
+    | Tallied
+    | HedgesOffered,
     Field(discriminator="kind"),
 ]
 

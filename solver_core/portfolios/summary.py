@@ -11,11 +11,11 @@ from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.packing import total_sample
 from solver_core.portfolios.steps import Outcome
-from solver_core.portfolios.subproblems import Written
+from solver_core.portfolios.subproblems import Hedged, Written
 from solver_core.report.changes import all_changes
 from solver_core.report.document import SearchReport, gap_not_reached, quality_of
 from solver_core.risk.assessment import cut_short
-from solver_core.risk.figures import TODAY, prospects
+from solver_core.risk.figures import TODAY, Sample, hedge_figures, prospects
 from solver_core.schema.plan import DealEvent, Notice, Profit, StopReason, relative_change
 from solver_core.schema.portfolio_plan import (
     Gain,
@@ -25,7 +25,7 @@ from solver_core.schema.portfolio_plan import (
     RangeTotals,
     ResourceLoad,
 )
-from solver_core.schema.risk import Prospects, Risk
+from solver_core.schema.risk import Hedge, Prospects, Risk, ServiceLevel
 from solver_core.schema.wording import named
 
 _NEARLY_FULL = 0.98  # whole plans rarely use up a resource that holds them back
@@ -43,6 +43,7 @@ class SearchFindings:
     prices: list[float] | None
     range: RangeTotals | None = None
     warnings: Sequence[Notice] = ()
+    hedged_in_time: bool = True  # within the shared resources
 
 
 def outcome(
@@ -51,9 +52,12 @@ def outcome(
     """A product without a plan has only its result. The shared limits are audited here, on the plans as written."""
     written, limits = [each for each in products if isinstance(each, Written)], Limits.of(outline.shared)
     results = [each.result if isinstance(each, Written) else each for each in products]
-    production = [each.production if isinstance(each, Written) else [0.0] * limits.periods for each in products]
-    load = limits.load(np.array(production), np.array([result.trade_spend or 0.0 for result in results]))
-    if not limits.hold(load):
+    production, if_hedged = np.zeros((2, len(products), limits.periods))
+    for each in written:
+        production[each.products], if_hedged[each.products] = each.production, (each.hedged or each).production
+    spend = np.array([result.trade_spend or 0.0 for result in results])
+    load, hedged_load = limits.load(production, spend), limits.load(if_hedged, spend)
+    if not limits.hold(np.maximum(load, hedged_load)):
         raise AssertionError("A portfolio failed its audit: a shared limit is broken.")
     profit = total([result.profit for result in results if result.profit])
     bound = math.inf if findings.bound is None else findings.bound
@@ -70,7 +74,7 @@ def outcome(
         quality=quality.beside(uplift),
         currency=outline.currency,
         periods=outline.periods,
-        resources=list(_loads(outline, limits, load, values, prices)),
+        resources=list(_loads(outline, limits, load, hedged_load if risk and risk.hedged else None, values, prices)),
         trade_spend=float(load[-1]),
         trade_budget=outline.shared.budget if outline.shared.budget < math.inf else None,
         trade_budget_value=round(prices[-1], 2) if prices and outline.shared.budget < math.inf else None,
@@ -85,7 +89,10 @@ def outcome(
         products=results,
     )
     if risk and outline.uncertainty:
-        summary.warnings += cut_short(risk, outline.uncertainty)
+        summary.warnings += [
+            *cut_short(risk, outline.uncertainty, findings.hedged_in_time),
+            *_short_of_service(written),
+        ]
     return Outcome(summary, [each.plan.encode() if isinstance(each, Written) else None for each in products])
 
 
@@ -101,11 +108,38 @@ def _joined(events: list[list[DealEvent] | None]) -> list[DealEvent] | None:
 
 
 def _risk(written: list[Written], has_baseline: bool) -> Risk:
-    sample = total_sample([each.sample for each in written if each.sample])
-    if not has_baseline:
-        sample.baseline_profit[:] = np.nan
+    def summed(packed: list[bytes]) -> Sample:
+        sample = total_sample(packed)
+        return sample if has_baseline else sample._replace(baseline_profit=np.nan * sample.profit)
+
+    sample, parts = summed([each.sample for each in written if each.sample]), [e.hedged for e in written if e.hedged]
     as_planned = Prospects(**prospects(sample, TODAY), stock_out_chance={})
-    return Risk(draws=len(sample.profit), as_planned=as_planned, hedged=None)
+    risk = Risk(draws=len(sample.profit), as_planned=as_planned, hedged=None)
+    if len(parts) == len(written):  # an earlier release may have written some
+        production = np.sum([own.production for own in parts], axis=0)
+        more = production.sum() - sum(sum(each.production) for each in written)
+        figures = hedge_figures(summed([own.sample for own in parts]), sample, TODAY, more, _service_level(parts))
+        risk.hedged = Hedge(**figures, stock_out_chance={}, production=production.tolist(), order_up_to={})
+    return risk
+
+
+def _service_level(parts: list[Hedged]) -> ServiceLevel | None:
+    if not (levels := [own.service_level for own in parts if own.service_level]):
+        return None
+    demanded = [total_sample([own.sample]).demanded.mean() + 1e-100 for own in parts]
+    return ServiceLevel(
+        target=levels[0].target,
+        is_reached=all(own.is_reached for own in levels),
+        cost=math.fsum(own.cost for own in levels),
+        fill_rate_without=np.average([own.fill_rate_without for own in levels], weights=demanded),
+    )
+
+
+def _short_of_service(written: list[Written]) -> Iterator[Notice]:
+    levels = {each.result.sku: each.hedged.service_level for each in written if each.hedged}
+    if short := [sku for sku, level in levels.items() if level and not level.is_reached]:
+        message = f"The hedge is short of {named('uncertainty.service_level')} for {listing(short)}. Each says how far."
+        yield Notice(code="service_level_not_reached", message=message)
 
 
 def _gain(profit: Profit, before: Profit) -> Gain:
@@ -114,7 +148,12 @@ def _gain(profit: Profit, before: Profit) -> Gain:
 
 
 def _loads(
-    outline: Outline, limits: Limits, load: np.ndarray, values: list[float] | None, prices: list[float] | None
+    outline: Outline,
+    limits: Limits,
+    load: np.ndarray,
+    if_hedged: np.ndarray | None,
+    values: list[float] | None,
+    prices: list[float] | None,
 ) -> Iterator[ResourceLoad]:
     def figures(vector: np.ndarray, resource: int, digits: int) -> list[float]:
         return [float(f"{each:.{digits}g}") for each in limits.by_resource(vector)[resource]]
@@ -126,6 +165,7 @@ def _loads(
             id=name,
             capacity=outline.shared.capacity[r],
             used=figures(load, r, 12),
+            used_if_hedged=None if if_hedged is None else figures(if_hedged, r, 12),
             value=unknown if values is None else list(figures(np.array(values) * full, r, 6)),
             replanned_value=unknown if prices is None else list(figures(np.array(prices) * nearly_full, r, 3)),
         )

@@ -17,6 +17,7 @@ from solver_core.portfolios.subproblems import (
     GenerateColumns,
     MakeCut,
     MakeSurvey,
+    OfferHedges,
     Replies,
     SolveAlone,
     SolveJointly,
@@ -75,6 +76,8 @@ def _reply(subproblem: AnySubproblem, products: list[Product], context: TaskCont
                 return range_program.solve(subproblem, products, context)
             case Tally():
                 return range_tasks.tally(subproblem, products[0], context)
+            case OfferHedges():
+                return writing.offer_hedges(subproblem, products[0], context)
             case WriteOut():
                 return writing.write_out(subproblem, products[0], context)
     except Infeasible as proof:

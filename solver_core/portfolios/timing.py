@@ -32,7 +32,7 @@ class Timing:
     def keep_time_to_write(self, outline: Outline) -> None:
         limit = outline.options.time_limit
         to_write = tuning.SECONDS_TO_WRITE[0] * len(outline.skus) + tuning.SECONDS_TO_WRITE[1] * outline.zone_periods
-        to_write += likely_seconds(outline.uncertainty, outline.zone_periods, hedges=False)
+        to_write += likely_seconds(outline.uncertainty, outline.zone_periods, products=len(outline.skus))
         least, most = (share * limit for share in tuning.SHARE_FOR_WRITING)
         self.deadline = limit - min(max(to_write / self.slots, least), most)
 

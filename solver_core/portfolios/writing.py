@@ -1,22 +1,35 @@
-"""A product's finished plan."""
+"""A product's finished plan, and its hedge."""
 
 import math
 from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from solver_core.game.evaluate import Evaluation, evaluate
 from solver_core.game.tabulating import TooManyOptions
 from solver_core.methods import auto
 from solver_core.portfolios.packing import decisions_of, packed_sample
 from solver_core.portfolios.pricing import Game, TaskContext, under_dual_prices
-from solver_core.portfolios.subproblems import Choice, SolveAlone, WriteOut, Written
+from solver_core.portfolios.subproblems import (
+    Choice,
+    Hedged,
+    HedgesOffered,
+    OfferHedges,
+    Offers,
+    SolveAlone,
+    Stocking,
+    WriteOut,
+    Written,
+)
 from solver_core.report.baseline import baseline_score, without_rules
 from solver_core.report.document import SearchReport, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
 from solver_core.report.tidy import tidied
-from solver_core.risk.assessment import add_risk, likely_seconds
+from solver_core.risk.assessment import Case, Hedges, Samples, add_risk, likely_seconds, simulators_of, tried_alone
 from solver_core.risk.draws import Seasons
-from solver_core.risk.figures import Sample
+from solver_core.risk.hedge import HedgeSearch, Scored
+from solver_core.risk.simulator import Simulator
 from solver_core.schema import Plan, Request
 from solver_core.schema.plan import BaselineScore
 from solver_core.schema.portfolio import Product
@@ -42,8 +55,9 @@ def write_out(subproblem: WriteOut, product: Product, context: TaskContext) -> W
     """The proof is the portfolio's, so the product's own plan has no bound."""
     game = Game(product, context)
     market, run, sample = game.market, game.run, None
-    plan = tidied(market, evaluate(market, decisions_of(market, subproblem.plan), context.pool), context.pool)
-    score, supplied = _baseline(subproblem, game)
+    plan, supplied = _as_written(subproblem.plan, game), _supplied_today(subproblem.today, game)
+    score = baseline_score(game.todays_run, supplied.decisions, supplied) if supplied else subproblem.today
+    assert not isinstance(score, Choice)
     search = SearchReport(
         run.options, 0.0, math.inf, subproblem.stop_reason, score, None, seeks_proof=False, events=subproblem.events
     )
@@ -52,7 +66,7 @@ def write_out(subproblem: WriteOut, product: Product, context: TaskContext) -> W
         score.events = subproblem.todays_events
     # More of its own capacity or budget is worth only what is left after the dual prices on what it then takes.
     run.market = under_dual_prices(market, subproblem.dual_prices)
-    for_risk = likely_seconds(context.uncertainty, market.size.size, hedges=False)
+    for_risk = likely_seconds(context.uncertainty, market.size.size, products=1)
     with run.clock.at_most(run.clock.remaining - for_risk), suppress(TooManyOptions):
         search = replace(search, capacity_value=capacity_value(run, plan))
         search = replace(
@@ -61,27 +75,79 @@ def write_out(subproblem: WriteOut, product: Product, context: TaskContext) -> W
         )
     document = plan_document(market, plan, search)
     if context.uncertainty:
-        today = steps.today_for_risk(game.todays_menu, supplied) if product.baseline else None
-        taken_by, today_by = (game.setting.taken_by, game.setting.taken_today_by) if game.setting else ({}, {})
-        seasons = Seasons(context.uncertainty, context.options.seed, subproblem.products[0], (*taken_by | today_by,))
-        today = today and today._replace(taken_by=today_by)
-        sample = add_risk(document, market, plan, today, seasons, run.clock, taken_by)
+        # The portfolio says whether a shared hedge had the time that it needed.
+        given = Hedges({case: own.quantities for case, own in subproblem.hedges.items()}, bool(subproblem.hedges))
+        finds_its_own = not any(product.usage.values()) and subproblem.stop_reason != "cancelled"
+        simulators, seasons = _simulated(subproblem.products[0], product, game, context, plan, supplied)
+        sample = add_risk(document, simulators, seasons, run.clock, None if finds_its_own else given)
     document.quality.seconds = run.clock.elapsed
     return _written(subproblem.products, product, document, sample)
 
 
-def _baseline(subproblem: WriteOut, game: Game) -> tuple[BaselineScore | None, Evaluation | None]:
-    if not isinstance(subproblem.today, Choice):
-        return subproblem.today, None
+def offer_hedges(subproblem: OfferHedges, product: Product, context: TaskContext) -> HedgesOffered:
+    game = Game(product, context)
+    plan, supplied = _as_written(subproblem.plan, game), _supplied_today(subproblem.today, game)
+    simulators, seasons = _simulated(subproblem.products[0], product, game, context, plan, supplied)
+    reply, clock = HedgesOffered(products=subproblem.products, offers={}, finished=True), game.run.clock
+    for number, (subject, simulator) in enumerate(simulators.items()):
+        asked = {case: own for case, own in subproblem.prices.items() if (case == "today") == (subject == "today")}
+        if subproblem.prices and not asked:
+            continue
+        finished = False
+        with clock.at_most(clock.remaining / (len(simulators) - number)):
+            search = HedgeSearch(simulator, seasons, clock)
+            for case, own in asked.items():
+                found = search.best(own.start.quantities, np.array(own.production), own.bonus)
+                reply.offers[case] = _offers(search, [search.scored(own.start.quantities), found])
+            if not asked:
+                for case, tried in tried_alone(subject, search, seasons.uncertainty.service_level).items():
+                    reply.offers[case] = _offers(search, [search.scored(simulator.as_planned), *tried])
+            finished = search.finished
+        reply.finished &= finished
+    return reply
+
+
+def _offers(search: HedgeSearch, hedges: list[Scored]) -> Offers:
+    return Offers(
+        hedges=[Stocking(**own.quantities._asdict(), profit=own.profit, fill_rate=own.fill_rate) for own in hedges],
+        least=search.bounds.least.production,
+        most=search.bounds.most.production,
+        holding_cost=search.simulator.market.warehouse_holding_cost,
+        demanded=search.demanded,
+        revenue=search.demanded * search.simulator.unit_revenue,
+    )
+
+
+def _as_written(choice: Choice, game: Game) -> Evaluation:
+    market, threads = game.market, game.run.threads
+    return tidied(market, evaluate(market, decisions_of(market, choice), threads), threads)
+
+
+def _supplied_today(today: Choice | BaselineScore | None, game: Game) -> Evaluation | None:
+    if not isinstance(today, Choice):
+        return None
     market = without_rules(game.todays_menu).market
-    supplied = evaluate(market, decisions_of(market, subproblem.today), game.run.threads)
+    supplied = evaluate(market, decisions_of(market, today), game.run.threads)
     if supplied.faults:
         raise AssertionError(f"The baseline's plan failed its audit: {supplied.faults}")
-    return baseline_score(game.todays_run, supplied.decisions, supplied), supplied
+    return supplied
 
 
-def _written(products: list[int], product: Product, plan: Plan, sample: Sample | None) -> Written:
+def _simulated(
+    place: int, product: Product, game: Game, context: TaskContext, plan: Evaluation, supplied: Evaluation | None
+) -> tuple[dict[Case, Simulator], Seasons]:
+    assert context.uncertainty
+    taken_by, today_by = (game.setting.taken_by, game.setting.taken_today_by) if game.setting else ({}, {})
+    today = steps.today_for_risk(game.todays_menu, supplied)._replace(taken_by=today_by) if product.baseline else None
+    seasons = Seasons(context.uncertainty, context.options.seed, place, (*taken_by | today_by,))
+    return simulators_of(game.market, plan, today, taken_by), seasons
+
+
+def _written(products: list[int], product: Product, plan: Plan, sample: Samples | None) -> Written:
     assert product.instance.sku
+    hedged = None
+    if sample and plan.risk and (own := plan.risk.hedged):
+        hedged = Hedged(sample=packed_sample(sample.hedged), production=own.production, service_level=own.service_level)
     return Written(
         products=products,
         result=ProductResult(
@@ -102,5 +168,6 @@ def _written(products: list[int], product: Product, plan: Plan, sample: Sample |
         baseline=plan.baseline,
         events=plan.events,
         changes=plan.changes,
-        sample=packed_sample(sample) if sample else None,
+        sample=packed_sample(sample.as_planned) if sample else None,
+        hedged=hedged,
     )

@@ -145,6 +145,11 @@ def _trade_limits(market: Market, plan: Evaluation, budget_value: float | None) 
             for early, late in pairwise(spans):
                 closest[late.first] = late.first - early.stop == terms.min_gap > 0
             yield f"{deals}.min_gap", closest, f"A deal with {who} follows the last as soon as it may"
+            waits = np.zeros(market.periods, dtype=bool)
+            for span in spans:
+                waits[max(span.first - terms.min_gap, 0) : span.stop + terms.min_gap] = True
+            is_full = bool(waits.all()) and not (closest.any() or used_up)
+            yield f"{deals}.min_gap", is_full & (deal[r] == 0), f"The gap leaves no room for another deal with {who}"
             yield (
                 f"{deals}.pinned",
                 np.array([pin is not None for pin in terms.pinned or []]),

@@ -1,11 +1,12 @@
 """From what each simulated season earned to the figures and the sentences of a plan."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver_core.runtime.compiled import Floats
-from solver_core.schema.risk import Advantage, Histogram, Spread
+from solver_core.schema.risk import Advantage, Histogram, ServiceLevel, Spread
 
 TODAY = "today's prices"
 _BARS = 24
@@ -22,16 +23,25 @@ class Sample(NamedTuple):
     demanded: Floats
     baseline_profit: Floats  # NaN without a baseline
 
+    @property
+    def fill_rate(self) -> float:
+        return min(float(self.sold.sum() / self.demanded.sum()), 1.0) if self.demanded.any() else 1.0
+
+    @property
+    def doubt_about_fill_rate(self) -> float:
+        """Two standard errors."""
+        spread = float((self.sold - self.fill_rate * self.demanded).std())
+        return 2 * spread / float(self.demanded.mean() or 1.0) / math.sqrt(len(self.sold))
+
 
 def prospects(sample: Sample, baseline_name: str) -> dict[str, Any]:
     """The fields of `Prospects`, but for the stock-outs."""
     profit, gains = spread(sample.profit), sample.profit - sample.baseline_profit
     uplift = advantage(sample.profit, sample.baseline_profit) if np.isfinite(gains).all() else None
-    fill_rate = min(float(sample.sold.sum() / sample.demanded.sum()), 1.0) if sample.demanded.any() else 1.0
     sentences = [
         f"The manufacturer earns {money(profit.mean)} on average, and from {money(profit.p10)} to "
         f"{money(profit.p90)} in 8 seasons out of 10.",
-        f"{fill_rate:.0%} of the demand is met.",
+        f"{sample.fill_rate:.0%} of the demand is met.",
     ]
     if uplift:
         sentences.insert(1, _against_baseline(uplift, baseline_name, same=not gains.any()))
@@ -39,12 +49,39 @@ def prospects(sample: Sample, baseline_name: str) -> dict[str, Any]:
         "profit": profit,
         "retailer_profit": spread(sample.retailer_profit),
         "trade_spend": spread(sample.trade_spend),
-        "fill_rate": fill_rate,
+        "fill_rate": sample.fill_rate,
         "uplift": uplift,
         "profit_histogram": _histogram(sample.profit),
         "uplift_histogram": uplift and _histogram(gains),
         "message": " ".join(sentences),
     }
+
+
+def hedge_figures(
+    sample: Sample, as_planned: Sample, baseline_name: str, more_made: float, level: ServiceLevel | None
+) -> dict[str, Any]:
+    """The fields of a `Hedge`, but for its quantities and the stock-outs."""
+    figures, gain = prospects(sample, f"{baseline_name} (also hedged)"), advantage(sample.profit, as_planned.profit)
+    more = f"{abs(more_made):,.0f} units {'more' if more_made > 0 else 'fewer'}"
+    earns = f"adds {money(gain.mean)}" if gain.mean >= 0 else f"gives up {money(-gain.mean)}"
+    sentences = [
+        f"The hedge {earns} on average{f', and makes {more}' * bool(abs(more_made) >= 2)}.",
+        figures["message"],
+    ]
+    if not gain.mean:
+        sentences = ["No other production or stock levels were found that earn more on average."]
+    if level:
+        sentences.insert(1, _at_service_level(level, sample.fill_rate))
+    return figures | {"gain": gain, "service_level": level, "message": " ".join(sentences)}
+
+
+def _at_service_level(level: ServiceLevel, fill_rate: float) -> str:
+    name, otherwise = f"service level of {100 * level.target:.6g}%", f"{level.fill_rate_without:.1%} of the demand"
+    if level.is_reached and level.cost <= 0:
+        return f"The {name} costs nothing."
+    reached = f"The {name}" if level.is_reached else f"The {name} is not reached everywhere. Meeting {fill_rate:.1%}"
+    cost = money(max(level.cost, 0.0))
+    return f"{reached} costs {cost} on average, against the most profitable quantities, which meet {otherwise}."
 
 
 def spread(amounts: Floats) -> Spread:

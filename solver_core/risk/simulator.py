@@ -79,6 +79,11 @@ class Simulator:
         )
         self.expected = self._sales_from(np.array(self._trade[:4])[..., None, :] * market.size[:, None])
 
+    @property
+    def unit_revenue(self) -> float:
+        """What a unit sold brings the manufacturer in the plan, on average."""
+        return float(self.plan.revenue / (self.plan.sales.sum() or 1.0)) or 1.0
+
     def sales_at(self, draws: Draws) -> ExpectedSales:
         """Before their factors on the sizes."""
         if not draws.shares and (self._today is None or (draws.sensitivity == 1).all()):

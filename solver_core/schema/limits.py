@@ -18,6 +18,7 @@ MAX_RESOURCES = 50
 MAX_PORTFOLIO_ZONE_PERIODS = 400_000  # over all products: the size of the plan
 MAX_EXACT_ZONE_PERIODS = 1_000  # the same, where `exact` must hold all products' programs at once
 MAX_ROWS = 2 * MAX_PORTFOLIO_ZONE_PERIODS  # in one of a review's lists
+MAX_SERVICE_LEVEL = 0.999
 MAX_DRAWS = 1_000_000
 MAX_PORTFOLIO_DRAWS = 10_000_000  # draws × products: each product's results are kept until all are summed
 MAX_VARIATION = 3

@@ -104,7 +104,7 @@ class PortfolioRequest(Input):
         "The least units sold, over all products, channels and periods.", 250_000, "Least units to sell"
     )
     uncertainty: Uncertainty | None = optional(
-        "With it, the portfolio and each product gain their risk. The season's factor is the same for all products.",
+        "With it, the portfolio and each product gain their risk and a hedge. All products share the season's factor.",
         {"season": 0.15, "zone": 0.1, "period": 0.2},
     )
     start_from: Text | None = start_from_field()

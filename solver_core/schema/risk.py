@@ -7,7 +7,7 @@ from typing import Annotated
 from pydantic import BaseModel, Field
 
 from solver_core.schema import limits
-from solver_core.schema.base import Complaint, Input, Number, about, extension
+from solver_core.schema.base import Complaint, Input, Number, about, absent_unless, extension
 from solver_core.schema.fields import Unit
 from solver_core.schema.wording import write_as_fraction
 
@@ -34,6 +34,11 @@ class Uncertainty(Input):
         "Effect of deals",
         default=0.0,
     )
+    service_level: Annotated[Number, Unit.FRACTION] | None = extension(
+        "The share of each product's demand that its hedge is to meet, on average. The plan says what that costs.",
+        0.98,
+        "Service level",
+    )
     draws: int = about(
         "How many seasons to simulate.", 2_000, "Simulated seasons", default=2_000, ge=1, le=limits.MAX_DRAWS
     )
@@ -43,6 +48,10 @@ class Uncertainty(Input):
             if getattr(self, name) > limits.MAX_VARIATION:
                 advice = f"Must be a fraction of at most {limits.MAX_VARIATION}: write 20% as 0.2."
                 yield (name,), write_as_fraction(advice, f", up to {100 * limits.MAX_VARIATION}")
+        if self.service_level is not None and not 0 < self.service_level <= limits.MAX_SERVICE_LEVEL:
+            advice = f"Must be above 0 and at most {limits.MAX_SERVICE_LEVEL}, as no stock meets every demand"
+            up_to = f" above 0, up to {100 * limits.MAX_SERVICE_LEVEL:g}"
+            yield ("service_level",), write_as_fraction(f"{advice}: write 98% as 0.98.", up_to)
 
     @property
     def of_size(self) -> float:
@@ -91,15 +100,29 @@ class Prospects(BaseModel):
     message: str = about("For people.", "In 8 seasons out of 10, the manufacturer earns from 8,120 to 10,400.")
 
 
+class ServiceLevel(BaseModel):
+    """What it costs to meet the share of the demand that was asked for."""
+
+    target: float = about("From the request.", 0.98)
+    is_reached: bool = about("Within the simulation's error. Of a portfolio: by every product.", True)
+    cost: float = about("The mean profit that the hedge gives up against the most profitable quantities.", 412.5)
+    fill_rate_without: float = about("The share of the demand that those would meet.", 0.93)
+
+
 class Hedge(Prospects):
-    """The plan's prices, deals and delivery dates, with the quantities that earn most on average."""
+    """The plan's prices, deals and delivery dates, with the quantities that earn most on average.
+
+    Where a service level is asked for, they are the best of those that reach it.
+    """
 
     gain: Advantage = Field(description="Over the plan as it stands.")
-    production: list[float] = about("Units made in each period.", [520.0, 480.0, 0.0])
+    production: list[float] = about("Units made in each period: of a portfolio, by all products.", [520.0, 480.0, 0.0])
     order_up_to: dict[str, list[float | None]] = about(
-        "By zone id and period, the units up to which its store is filled. Null where there is no delivery date.",
+        "By zone id and period, the units up to which its store is filled. Null where there is no delivery date. "
+        "Empty for a whole portfolio.",
         {"north": [310.5, None, 120.0]},
     )
+    service_level: ServiceLevel | None = absent_unless("the request asks for one")
 
 
 class Risk(BaseModel):
@@ -107,4 +130,4 @@ class Risk(BaseModel):
 
     draws: int = about("The seasons simulated: fewer than were asked for if the time ran out.", 2_000)
     as_planned: Prospects = Field(description="Each delivery fills its store up to the stock that the plan has then.")
-    hedged: Hedge | None = Field(description="Null in a portfolio.")
+    hedged: Hedge | None = Field(description="Null only in a portfolio that an earlier release planned.")

@@ -31,9 +31,8 @@ from solver_core.report.baseline import (
 from solver_core.report.document import SearchReport, bound_to_report, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
 from solver_core.report.tidy import tidied, unchanged_unless_better, with_least_capacity
-from solver_core.risk.assessment import Today, add_risk, likely_seconds
+from solver_core.risk.assessment import Samples, Today, add_risk, likely_seconds, simulators_of
 from solver_core.risk.draws import Seasons
-from solver_core.risk.figures import Sample
 from solver_core.runtime.clock import Stopped
 from solver_core.runtime.cores import available_cores
 from solver_core.runtime.threads import Threads, one_blas_thread
@@ -55,15 +54,15 @@ def run(
     should_stop: Callable[[], bool] | None,
     threads: int | Callable[[], int] | None,
     product: int | None = None,
-) -> tuple[Plan, Sample | None]:
-    """The plan, and what it earned in each draw of its risk. A portfolio's `product` gets no hedge."""
+) -> tuple[Plan, Samples | None]:
+    """The plan, and what it earned in each draw of its risk. `product` is its place in a portfolio."""
     started, options, uncertainty = time.monotonic(), request.options, request.uncertainty
     with closing(Threads(threads or available_cores())) as pool, one_blas_thread():
         reporter, market = _Reporter(on_progress, request), Market.of(request.instance, request.baseline)
         solving = Run(market, options, pool, started=started, should_stop=should_stop, on_change=reporter)
         end = solving.clock.deadline
         to_write = min(_SECONDS_TO_WRITE_A_ZONE_PERIOD * market.size.size, options.time_limit / 4)
-        for_risk = likely_seconds(uncertainty, market.size.size, hedges=product is None)
+        for_risk = likely_seconds(uncertainty, market.size.size, products=int(product is not None))
         solving.clock.deadline -= to_write + min(for_risk, _SHARE_FOR_RISK * options.time_limit)
         solving.report()
         try:
@@ -77,7 +76,7 @@ def run(
         if uncertainty:
             solving.enter("risk")
             seasons = Seasons(uncertainty, options.seed, product)
-            sample = add_risk(document, solving.market, plan, reporter.today, seasons, solving.clock)
+            sample = add_risk(document, simulators_of(solving.market, plan, reporter.today), seasons, solving.clock)
         document.quality.seconds = solving.clock.elapsed
         return document, sample
 

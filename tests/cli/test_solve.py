@@ -124,7 +124,7 @@ def test_a_price_list_that_cannot_be_made_does_not_cost_the_plan(run):
         ([small_season(), "--method", "kkt_sa"], 3, "takes one zone"),
         ([small_season(optoins={})], 3, "Did you mean 'options'?"),
         ([small_season(), "--hedge", "hedge.csv"], 3, "no hedge without uncertainty"),
-        ([small_portfolio("A"), "--hedge", "hedge.csv"], 3, "A portfolio has no hedge"),
+        ([small_portfolio("A"), "--hedge", "hedge.csv"], 3, "no hedge without uncertainty"),
         ([small_season(), "--uncertainty", "0.2"], 2, "NAME=NUMBER"),
         ([small_season(), "--uncertainty", "season=15"], 3, "write 20% as 0.2"),
         ([small_season(), "--uncertainty", "season=nan"], 3, "uncertainty.season"),

@@ -164,7 +164,7 @@ def test_a_portfolios_products_share_the_seasons_factor_and_no_other(shared):
         plan = checked_portfolio(shared | {"products": products, "uncertainty": uncertainty}, gap=0.05)
         whole, own = plan.risk.as_planned, [each.plan.risk.as_planned for each in plan.products]
         assert whole.profit.mean == pytest.approx(sum(each.profit.mean for each in own))
-        assert (plan.risk.hedged, plan.risk.draws, whole.uplift.mean) == (None, 2_000, pytest.approx(0, abs=1e-3))
+        assert (plan.risk.draws, whole.uplift.mean) == (2_000, pytest.approx(0, abs=1e-3))
         return (whole.profit.p90 - whole.profit.p10) / sum(each.profit.p90 - each.profit.p10 for each in own)
 
     assert widths({"season": 0.2}) == pytest.approx(1)
@@ -179,4 +179,6 @@ def test_bad_uncertainty_names_its_field():
     assert "add the baseline" in faults(Request, plain_market(), price_sensitivity=0.1)["uncertainty.price_sensitivity"]
     assert set(faults(Request, plain_market(), zone=-1, draws=10**7)) == {"uncertainty.zone", "uncertainty.draws"}
     many = {"products": [product(str(sku)) for sku in range(20)]}
+    for level in (0, 1, 98):
+        assert "0.98" in faults(Request, plain_market(), service_level=level)["uncertainty.service_level"]
     assert "limit is 500,000" in faults(PortfolioRequest, many, draws=10**6)["uncertainty.draws"]

@@ -27,6 +27,10 @@ def checked_portfolio(data, on_progress=lambda _: None, should_stop=lambda: Fals
         used = sum(each.usage.get(resource.id, 0) * _production(own) for each, own in planned)
         assert load.used == pytest.approx(used)
         assert (used <= np.array(resource.capacity) * (1 + 1e-7) + 1e-7).all()
+        if request.uncertainty:
+            used = sum(each.usage.get(resource.id, 0) * _hedged_production(each, own) for each, own in planned)
+            assert load.used_if_hedged == pytest.approx(used)
+            assert (used <= np.array(resource.capacity) * (1 + 1e-7) + 1e-7).all()
     spend = sum(retailer.trade_spend for _, own in planned for retailer in own.retailers)
     assert plan.trade_spend == pytest.approx(spend)
     assert request.trade_budget is None or spend <= request.trade_budget * (1 + 1e-7)
@@ -75,6 +79,17 @@ def random_portfolio(seed, most_products=3, zones=2, drawn=random_market):
         resources.append({"id": line, "capacity": by_period if random.random() < 0.5 else level})
     budget = round(spend * random.uniform(0, 1.1)) if random.random() < 0.6 else None
     return {"resources": resources, "trade_budget": budget, "products": products}
+
+
+def _hedged_production(product, plan):
+    """Once it is seen to keep the plan's runs, and what is committed."""
+    factory, hedged, before = product.instance.factory, np.array(plan.risk.hedged.production), _production(plan)
+    fixed = np.not_equal(factory.committed or [None] * len(before), None) | (factory.schedule == "level")
+    assert hedged[fixed] == pytest.approx(before[fixed])
+    if factory.min_run or factory.setup_cost:
+        assert np.array_equal(hedged > 0, before > 0)
+        assert (hedged >= np.minimum(factory.min_run, before) * (1 - 1e-9)).all()
+    return hedged
 
 
 def _production(plan):

@@ -31,5 +31,7 @@ export function Uncertainty({ values, hasBaseline }) {
         ${Object.keys(USUAL_UNCERTAINTY).map(field)}
         ${(hasBaseline || Boolean(uncertainty.price_sensitivity)) && field("price_sensitivity")}
         ${(hasOffers(values) || Boolean(uncertainty.deals)) && field("deals")}
+        <${Field} path="uncertainty.service_level" blank="None" wide
+          hint="The share of the demand that you want to meet. You are shown the stock for it, and what that costs." />
       </div>`}`;
 }

@@ -73,7 +73,7 @@ export function Plan({ id, path, plan, tables, request, shared, children }) {
       </div>
       <${StockOutsCard} table=${tables.stock_outs} />
       ${plan.risk && html`<${RunOutsCard} plan=${plan} instance=${instance} />`}
-      ${plan.risk?.hedged?.gain.mean > 0 && html`<${HedgeCard} path=${path} plan=${plan} table=${tables.hedge} currency=${currency} />`}
+      <${HedgeCard} path=${path} plan=${plan} table=${tables.hedge} currency=${currency} />
       ${plan.explanation && html`
         <${ExplanationCard} explanation=${plan.explanation} instance=${instance} hasDeals=${hasDeals} shared=${shared} />`}
       <${PeriodsCard} tables=${tables} instance=${instance} />

@@ -14,6 +14,7 @@ import { TradeSpend } from "../job/trade-spend.js";
 import { get } from "../lib/api.js";
 import { baselineWords, commonTo } from "../lib/season.js";
 import { html, useEffect, useRef } from "../lib/ui.js";
+import { HedgeCard } from "../risk/hedge.js";
 import { AskForRisk, RiskCard } from "../risk/risk.js";
 import { usePortfolio } from "./load.js";
 import { ProductPage } from "./product.js";

@@ -5,21 +5,29 @@ import { SaveButton, Switch } from "../components/controls.js";
 import { Card } from "../components/layout.js";
 import { Table } from "../components/table.js";
 import { saveFile } from "../job/downloads.js";
-import { chance, change, money, moneyChange, percent, units } from "../lib/format.js";
+import { chance, change, money, moneyChange, percent, periodName, units } from "../lib/format.js";
 import { sum } from "../lib/numbers.js";
 import { baselineWords } from "../lib/season.js";
 import { html, useState } from "../lib/ui.js";
 
+/** A product's hedge may earn less than its plan: it then leaves a shared line to others, or meets a service level. */
+export const differsFromPlan = (hedged) => Boolean(hedged?.gain.mean);
+
+/** `plan` may be a portfolio's, which has no `table`. */
 export function HedgeCard({ path, plan, table, currency }) {
-  const { gain } = plan.risk.hedged;
+  if (!differsFromPlan(plan.risk?.hedged)) return null;
+  const { gain, service_level: level } = plan.risk.hedged;
+  const lines = plan.resources ?? [];
+  const limits = [level && " at your service level", lines.length > 0 && ", within the shared lines"].filter(Boolean).join("");
   const save = (format) => () => saveFile(path, "hedge", format);
   return html`
     <${Card} title="The hedge"
-      about="The same prices, deals and delivery dates, with the quantities that earn the manufacturer most on average. It earns more than the plan in ${chance(gain.chance_of_gain)} of the seasons."
+      about="The same prices, deals and delivery dates, with the quantities that earn the manufacturer most on average${limits}. It earns more than the plan in ${chance(gain.chance_of_gain)} of the seasons."
       action=${html`<div class="row"><${SaveButton} save=${save("xlsx")}>Download the hedge<//><${SaveButton} save=${save("csv")}>CSV<//></div>`}>
       <div class="pair">
         <${Outcomes} plan=${plan} currency=${currency} />
-        <${Quantities} table=${table} />
+        ${table && html`<${Quantities} table=${table} />`}
+        ${lines.length > 0 && html`<${Loads} lines=${lines} periods=${plan.periods} />`}
       </div>
     <//>`;
 }
@@ -36,7 +44,7 @@ function Outcomes({ plan, currency }) {
     amount("Retailers' profit, on average", ({ retailer_profit: profit }) => profit.mean),
     share("Fill rate", ({ fill_rate: rate }) => rate, percent),
     planned.uplift && hedged.uplift && share("Chance of an uplift", ({ uplift }) => uplift.chance_of_gain, chance),
-    { name: "Units made", of: ({ production = periods.map((period) => period.production) }) => sum(production), write: units, writeChange: change },
+    !plan.products && { name: "Units made", of: ({ production = periods.map((period) => period.production) }) => sum(production), write: units, writeChange: change },
   ];
   const columns = [
     { title: "Outcome", value: (row) => row.name },
@@ -48,6 +56,18 @@ function Outcomes({ plan, currency }) {
     <div class="stack tight side-by-side">
       <${Table} label="The hedge against the plan" columns=${columns} rows=${rows.filter(Boolean)} />
       ${hedged.uplift && html`<p class="muted small">Its uplift is on ${baselineWords(plan).name}, hedged likewise.</p>`}
+      ${plan.products && html`<p class="muted small">Each product's page has its own quantities, and the download has them all.</p>`}
+    </div>`;
+}
+
+function Loads({ lines, periods }) {
+  const [chosen, choose] = useState(0);
+  const { used, used_if_hedged: hedged } = lines[chosen];
+  const rows = periods.map((period, t) => ({ period: periodName(period, t), planned: used[t], hedged: hedged[t] }));
+  return html`
+    <div class="stack tight">
+      <${Switch} label="Which line" options=${lines.map(({ id }, index) => [index, `Load on ${id}`])} value=${chosen} onChange=${choose} />
+      <${Chart} label="The plan's and the hedge's load by period. The plan's workbook has the figures." option=${hedgeChart(rows)} height="16rem" />
     </div>`;
 }
 

@@ -10,6 +10,7 @@ import { useAction } from "../lib/hooks.js";
 import { roughly } from "../lib/numbers.js";
 import { baselineWords } from "../lib/season.js";
 import { html } from "../lib/ui.js";
+import { differsFromPlan } from "./hedge.js";
 
 /** Opens the form on a copy of the request, with the usual uncertainty unless it has its own. */
 export function AskForRisk({ loadRequest, source }) {
@@ -28,6 +29,7 @@ export function RiskCard({ plan, currency }) {
   const { draws, as_planned: planned, hedged } = plan.risk;
   const baseline = baselineWords(plan).name;
   const { profit, uplift } = planned;
+  const level = hedged?.service_level;
   const amount = (value) => money(roughly(value), currency);
   const gain = (value) => moneyChange(roughly(value), currency);
   const isSame = uplift && !uplift.p10 && !uplift.p90 && !uplift.mean;
@@ -49,7 +51,12 @@ export function RiskCard({ plan, currency }) {
           <${Figure} label="Fill rate" value=${percent(planned.fill_rate)}>The share of the demand that is met.<//>
           ${hedged && html`
             <${Figure} label="The hedge adds" value=${gain(hedged.gain.mean)} tone=${toneOf(hedged.gain.mean)}>
-              ${hedged.gain.mean > 0 ? "On average, with the quantities under “The hedge”." : "No other quantities were found that earn more on average."}
+              ${differsFromPlan(hedged) ? "On average, with the quantities under “The hedge”." : "No other quantities were found that earn more on average."}
+            <//>`}
+          ${level && html`
+            <${Figure} label="A service level of ${percent(level.target)} costs" value=${level.cost > 0 ? amount(level.cost) : "Nothing"}>
+              ${!level.is_reached && `It is not reached${plan.products ? " for every product" : ""}: the hedge meets ${percent(hedged.fill_rate)}. `}
+              The most profitable quantities would meet ${percent(level.fill_rate_without)} of the demand.
             <//>`}
         </dl>
         <div>

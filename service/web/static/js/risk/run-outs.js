@@ -8,6 +8,7 @@ import { chance, fixed, periodName } from "../lib/format.js";
 import { sum } from "../lib/numbers.js";
 import { hasChannel } from "../lib/season.js";
 import { html, useMemo, useState } from "../lib/ui.js";
+import { differsFromPlan } from "./hedge.js";
 
 const QUANTITIES = { as_planned: "As planned", hedged: "With the hedge" };
 
@@ -37,7 +38,7 @@ export function RunOutsCard({ plan: { risk, periods }, instance }) {
   ];
   return html`
     <${Card} title="Where stores may run out" about="The chance in each period. “Periods out” is how many a store can expect in the season.${omitted}"
-      action=${risk.hedged?.gain.mean > 0 && html`<${Switch} label="With which quantities" options=${QUANTITIES} value=${shown} onChange=${show} />`}>
+      action=${differsFromPlan(risk.hedged) && html`<${Switch} label="With which quantities" options=${QUANTITIES} value=${shown} onChange=${show} />`}>
       ${periods.length > PERIODS_IN_VIEW && atRisk.length > 0 && html`
         <${Chart} label="The average store's chance of running out, by period." option=${runOutsChart(average)} height="11rem" />`}
       <div class="heat-map">
