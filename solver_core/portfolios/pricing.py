@@ -51,8 +51,6 @@ from solver_core.schema.portfolio import Product
 from solver_core.schema.takes import without_takes_on_others
 from solver_core.solving.steps import with_remedy
 
-_NOT_WITH_THESE_DEALS = Infeasible("limits_conflict", "It has no plan with these deals.", "Another calendar is tried.")
-
 
 @dataclass(frozen=True)
 class TaskContext:
@@ -97,7 +95,11 @@ class Game:
         )
 
     def spread_menu(self, left: Floats) -> Menu:
-        """For any calendar of the range that leaves it customers within this range."""
+        """For any calendar of the range that leaves it customers within this range.
+
+        What today's deals take must not count in it, least of all what they cost after the season.
+        """
+        self.run.market = self.market.under(0 * self.market.calendar).beside(np.zeros(self.market.taken.shape))
         menu = self.menu(today=False)
         return spread(menu.spread.plain if menu.spread else menu, left)
 
@@ -217,7 +219,9 @@ def _introduce(subproblem: GenerateColumns, product: Product, game: Game, menu: 
     _search(alone, exact.solve if run.options.method == "exact" else auto.solve_briefly if game.setting else auto.solve)
     if alone.best is None:
         if alone.bound == -math.inf and game.is_whole:
-            raise _NOT_WITH_THESE_DEALS if is_trial else diagnose(alone, auto.solve)
+            if is_trial:
+                raise Infeasible("limits_conflict", "It has no plan with these deals.", "Another calendar is tried.")
+            raise diagnose(alone, auto.solve)
         raise Stopped
     columns, is_shared = [game.column(alone, subproblem.today)], not game.setting or game.setting.shares_limits
     if run.options.method == "auto" and is_shared and (any(product.usage.values()) or alone.best.trade_spend.any()):

@@ -28,11 +28,14 @@ def test_a_workbook_gives_a_summary_and_one_price_list(run, base_url):
 def test_a_product_without_a_plan_is_named_in_the_summary_and_beside_the_file(run):
     request = small_portfolio("A")
     request["products"].append({"instance": infeasible_season()["instance"] | {"sku": "B"}})
-    result = run("solve", request, "--deal-calendar", "deals.csv", "--quiet", "--uncertainty", "season=0.2,draws=100")
+    doubt = "--quiet", "--uncertainty", "season=0.2,draws=100,service_level=0.9"
+    result = run("solve", request, "--deal-calendar", "deals.csv", "--hedge", "hedge.csv", *doubt)
     assert result.exit_code == 0
     assert "100 simulated seasons" in result.stdout
     assert "B: infeasible. Capacity" in result.stdout
     assert result.stderr.startswith("deals.csv lacks B.")
+    assert "hedge.csv lacks B." in result.stderr
+    assert "service level of 90%" in " ".join(result.stdout.split())
 
 
 @pytest.mark.slow

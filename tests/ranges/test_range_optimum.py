@@ -12,6 +12,8 @@ from tests.support.ranges import (
     RANGE_CASES,
     SEEDS,
     checked_or_none,
+    dealing,
+    leaflet,
     random_job_with_takes,
     random_range,
     range_case,
@@ -38,6 +40,18 @@ def test_a_case_meets_its_known_optimum(name, method):
 
 def test_a_halo_may_need_more_than_the_capacity_that_stands_for_no_limit():
     assert checked_or_none(range_case("halo-without-capacity"), method="exact").quality.stop_reason == "optimal"
+
+
+@pytest.mark.parametrize("method", ["exact", "auto"])
+def test_what_todays_deals_take_after_the_season_is_no_part_of_the_bound(method, monkeypatch):
+    monkeypatch.setattr(tuning, "TINY_PORTFOLIO", 0)
+    monkeypatch.setattr(tuning, "SMALL_PORTFOLIO", 0)
+    taker = dealing(leaflet(fee=5_000, takes=[{"share": 0.5, "after": 1, "skus": ["B"]}]), "A", today="...x")
+    loser, trace = dealing(leaflet(fee=5_000), "B", today="....", contract={"margin_after_season": 1_000}), []
+    plan = checked_or_none({"products": [taker, loser]}, trace, method=method, gap=0.001)
+    assert plan.profit.manufacturer == pytest.approx(16_000)
+    assert min(point.upper_bound for point in (*trace, plan.quality) if point.upper_bound) >= 16_000 - 1e-3
+    assert plan.quality.gap <= 0.001
 
 
 def tiny(drawn, seed):

@@ -108,3 +108,14 @@ def test_while_it_waits(tmp_path):
         problem(client.get(url), 409, "cancelled")
         assert client.delete(portfolio["links"]["self"]).status_code == 204
         problem(client.get(portfolio["links"]["self"]), 404, "not_found")
+
+
+def test_the_hedge_is_a_file_for_the_whole_and_for_each_product(api, shared):
+    plan, url = api.get(shared["links"]["plan"]).json(), f"{shared['links']['self']}/hedge"
+    made = [row for row in csv_records(api.get(url).content) if row["quantity"] == "production"]
+    hedged = [units for product in plan["products"] for units in product["plan"]["risk"]["hedged"]["production"]]
+    assert [float(row["hedged"]) for row in made] == pytest.approx(hedged, abs=1e-5)
+    assert max(plan["resources"][0]["used_if_hedged"]) == pytest.approx(350)
+    assert {row["sku"] for row in csv_records(api.get(product_url(shared, "A", "hedge")).content)} == {"A"}
+    for route in (url, shared["links"]["plan"]):
+        assert "Hedge" in opened(api.get(route, params={"format": "xlsx"}).content)
