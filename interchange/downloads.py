@@ -17,9 +17,11 @@ from solver_core.schema import Baseline, Instance, InvalidInput, Plan, Portfolio
 from solver_core.studies import StudyResult
 
 PlanFormat = Literal["xlsx", "csv"]
+SheetFormat = Literal["xlsx", "html"]
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 CSV = "text/csv; charset=utf-8"
+HTML = "text/html; charset=utf-8"
 TEMPLATES = files("interchange") / "templates"
 
 
@@ -157,6 +159,18 @@ def deal_calendar_file(planned: Planned, retailer: str | None) -> Download:
         retailer = retailer_named(retailer, *planned.instances)
         calendars = (table.where([id == retailer for id in table["retailer"].values]) for table in calendars)
     return _download(planned, csv_of(calendars), "deal-calendar.csv", retailer)
+
+
+def retailer_sheet_file(planned: Planned, retailer: str | None, format: SheetFormat) -> Download:
+    """Not even its name has anything that the retailer should not see. Raises `InvalidInput` for an unknown one."""
+    from interchange.printouts.retailer_sheet import retailer_page
+    from interchange.results.retailer_sheet import RetailerSheet
+    from interchange.workbooks.retailer_writer import retailer_workbook
+
+    sheet = RetailerSheet(planned, retailer)
+    content, media_type = (retailer_page(sheet), HTML) if format == "html" else (retailer_workbook(sheet), XLSX)
+    lacking = tuple(each for each in planned.left_out if each.sku in sheet.unplanned)
+    return Download(content, media_type, filename(sheet.retailer, f"season-plan.{format}"), lacking)
 
 
 def events_file(planned: Planned) -> Download:

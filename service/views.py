@@ -60,6 +60,7 @@ class JobLinks(BaseModel):
     request: str = about("What was submitted.", f"{_JOB}/request")
     price_list: str = about("Its prices, for an ERP.", f"{_JOB}/price-list")
     deal_calendar: str = about("Its retailers' deals and net prices.", f"{_JOB}/deal-calendar")
+    retailer_sheet: str = about("Add ?retailer=ID for what to send to that one.", f"{_JOB}/retailer-sheet")
     hedge: str = about("Its hedged production and store levels, if its request has uncertainty.", f"{_JOB}/hedge")
     replans: str = about("POST what was sold here, to plan the rest of the season again.", f"{_JOB}/replans")
     cancel: str = about("POST here to stop it.", f"{_JOB}/cancel")
@@ -131,6 +132,7 @@ class PortfolioLinks(BaseModel):
     request: str = about("What was submitted.", f"{_PORTFOLIO}/request")
     price_list: str = about("All products' prices, for an ERP.", f"{_PORTFOLIO}/price-list")
     deal_calendar: str = about("All products' deals and net prices.", f"{_PORTFOLIO}/deal-calendar")
+    retailer_sheet: str = about("Add ?retailer=ID for what to send to that one.", f"{_PORTFOLIO}/retailer-sheet")
     products: str = about(
         "Add /{sku}/plan, /request, /price-list, /deal-calendar, /events or /hedge.", f"{_PORTFOLIO}/products"
     )

@@ -106,13 +106,13 @@ class PlannedPortfolio:
 Planned = PlannedProduct | PlannedPortfolio
 
 
-def retailer_named(name: str, *instances: Instance) -> str:
-    """Its id. Letter case matters only where two ids differ in nothing else."""
+def retailer_named(name: str | None, *instances: Instance) -> str:
+    """Its id. A sole retailer needs no name. Letter case matters only where two ids differ in nothing else."""
     ids = list(dict.fromkeys(retailer.id for instance in instances for retailer in instance.accounts()))
-    found = [name] if name in ids else [each for each in ids if label_key(each) == label_key(name)]
+    found = [name] if name in ids else [each for each in ids if name is None or label_key(each) == label_key(name)]
     if len(found) != 1:
-        known = ", ".join(ids[: limits.MAX_RETAILERS])
-        raise InvalidInput.at("retailer", f"{quoted(name)} is not a retailer's id: use one of {known}.")
+        cause = "Is required, since there are several" if name is None else f"{quoted(name)} is not a retailer's id"
+        raise InvalidInput.at("retailer", f"{cause}: use one of {', '.join(ids[: limits.MAX_RETAILERS])}.")
     return found[0]
 
 

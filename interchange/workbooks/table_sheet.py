@@ -42,11 +42,16 @@ def add_table(
     *,
     filtered: bool = True,
     widest: int = _WIDEST_TEXT,
+    hides_empty: bool = True,
 ) -> Sheet:
     """A column with nothing but blanks and zeros is hidden. It stays in its place, for programs that read the file."""
     table = table.shown_in(Medium.WORKBOOK)
     pairs = zip(sheet_columns(table, formats), table.columns, strict=True)
-    columns = [_fitted(column, set(declared.values), filtered, widest) for column, declared in pairs]
+    total = table.total() or [None] * len(table.columns)
+    columns = [
+        _fitted(column, {*own.values, last}, filtered, widest) for (column, own), last in zip(pairs, total, strict=True)
+    ]
+    columns = columns if hides_empty else [replace(column, hidden=False) for column in columns]
     about = f"{table.about} Empty columns are hidden." if any(column.hidden for column in columns) else table.about
     sheet = Sheet(book, table.name, table.title, about, columns, repeated_columns=table.key_columns)
     sheet.add_header(table.key_columns)

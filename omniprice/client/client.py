@@ -145,6 +145,10 @@ class Client:
         """Each retailer's deals and net prices by period, or one retailer's, as CSV, once there is a plan."""
         return self._await(Job, job, "deal-calendar", params=_given(retailer=retailer)).content
 
+    def retailer_sheet(self, job: Job | str, retailer: str | None = None, format: str = "xlsx") -> bytes:
+        """What to send to one retailer, as `xlsx` or as `html` to print, once there is a plan."""
+        return self._await(Job, job, "retailer-sheet", params=_given(retailer=retailer, format=format)).content
+
     def events(self, job: Job | str) -> bytes:
         """What each event of the plan and of its baseline sells and earns, as CSV, once there is a plan."""
         return self._await(Job, job, "events").content
@@ -192,6 +196,11 @@ class Client:
         self, portfolio: Portfolio | str, retailer: str | None = None, *, sku: str | None = None
     ) -> bytes:
         return self._portfolio_file(portfolio, sku, "deal-calendar", _given(retailer=retailer))
+
+    def portfolio_retailer_sheet(
+        self, portfolio: Portfolio | str, retailer: str | None = None, format: str = "xlsx", *, sku: str | None = None
+    ) -> bytes:
+        return self._portfolio_file(portfolio, sku, "retailer-sheet", _given(retailer=retailer, format=format))
 
     def portfolio_events(self, portfolio: Portfolio | str, *, sku: str | None = None) -> bytes:
         return self._portfolio_file(portfolio, sku, "events", {})

@@ -28,14 +28,15 @@ class Outputs:
         self._price_list = destination("price_list", "csv", "txt", "xlsx")
         self._deal_calendar = destination("deal_calendar", "csv", "txt")
         self._events = destination("events", "csv", "txt")
+        self._sheet = destination("retailer_sheet", "xlsx", "html")
         self._retailer, self._as_json, self._quiet = options["retailer"], options["as_json"], options["quiet"]
-        if self._retailer is not None and not self._deal_calendar:
-            message = "It picks the rows of a deal calendar: add --deal-calendar."
+        if self._retailer is not None and not (self._deal_calendar or self._sheet):
+            message = "It says whom a file is for: add --deal-calendar or --retailer-sheet."
             raise typer.BadParameter(message, param_hint="--retailer")
         self._erp, self._erp_names = _erp(options["price_list_format"]), _erp_names(options["erp_name"] or [])
 
     def check_against(self, request: Request | PortfolioRequest) -> None:
-        if self._retailer is not None:
+        if self._retailer is not None or self._sheet:
             products = [request] if isinstance(request, Request) else request.products
             self._retailer = retailer_named(self._retailer, *(product.instance for product in products))
         if self._hedge and not request.uncertainty:
@@ -54,6 +55,9 @@ class Outputs:
                     save_download(path, downloads.plan_file(planned, _table_format(path)))
             if self._deal_calendar:
                 save_download(self._deal_calendar, downloads.deal_calendar_file(planned, self._retailer))
+            if self._sheet:
+                format: downloads.SheetFormat = "html" if files.format_of(self._sheet) == "html" else "xlsx"
+                save_download(self._sheet, downloads.retailer_sheet_file(planned, self._retailer, format))
             if self._events:
                 save_download(self._events, downloads.events_file(planned))
             if self._hedge:

@@ -25,7 +25,10 @@ ErpName = Annotated[
 ]
 DealCalendar = Annotated[Path | None, _file("Each retailer's deals, net prices and dates, as CSV.")]
 Events = Annotated[Path | None, _file("What each promotion sells, takes, costs and earns, as CSV.")]
-Retailer = Annotated[str | None, _option("Only this retailer in the deal calendar.", metavar="ID")]
+RetailerSheet = Annotated[Path | None, _file("What to send to --retailer, as .xlsx or as .html to print.")]
+Retailer = Annotated[
+    str | None, _option("Whose sheet to write, and the only retailer in the deal calendar.", metavar="ID")
+]
 
 
 class PlanCommand(TyperCommand):

@@ -50,6 +50,7 @@ def replan(
     deal_calendar: plan_options.DealCalendar = None,
     retailer: plan_options.Retailer = None,
     events: plan_options.Events = None,
+    retailer_sheet: plan_options.RetailerSheet = None,
     method: options.Method = None,
     time_limit: options.TimeLimit = None,
     gap: options.Gap = None,

@@ -67,6 +67,10 @@ def deal_calendar(plan: StoredPlan, request: Stored, retailer: str | None) -> Do
     return downloads.deal_calendar_file(_planned(plan, request), retailer)
 
 
+def retailer_sheet(plan: StoredPlan, request: Stored, retailer: str | None, format: downloads.SheetFormat) -> Download:
+    return downloads.retailer_sheet_file(_planned(plan, request), retailer, format)
+
+
 def events(plan: StoredPlan, request: Stored) -> Download:
     return downloads.events_file(_planned(plan, request))
 

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Depends, Query, Response
 from pydantic import BaseModel, Field
 
 import interchange
+from interchange.downloads import SheetFormat
 from interchange.results.page import ShownTables
 from service.addresses import BaseUrl, ThisUrl
 from service.bodies import BINARY, XLSX
@@ -29,6 +30,7 @@ from worker.reporter import MAX_TRACE_POINTS
 router = APIRouter()
 
 _RETAILER = Query(description="Only the retailer with this id.", examples=["chain"], max_length=limits.MAX_TEXT)
+_WHOSE = Query(description="Its id. Required if there are several.", examples=["chain"], max_length=limits.MAX_TEXT)
 _TEXT = {"schema": {"type": "string"}}
 _LEFT_OUT_HEADERS = {
     "X-Left-Out-Count": {"description": "How many products the file lacks, if any.", "schema": {"type": "integer"}},
@@ -134,6 +136,20 @@ def _add_routes(subject: Literal["job", "portfolio", "product"], path: str, find
     ) -> Response:
         """Each retailer's deals with their dates, net wholesale prices, expected sales and trade spend."""
         return held.not_yet() or attachment(await held.convert_plan(outgoing.deal_calendar, retailer))
+
+    @get(
+        f"{path}/retailer-sheet",
+        name=f"{name}_retailer_sheet",
+        response_class=Response,
+        responses=documented_200("A file to send.", XLSX, "text/html") | like_a_plan,
+    )
+    async def retailer_sheet(
+        held: Annotated[JobDocuments, Depends(find)],
+        retailer: Annotated[str | None, _WHOSE] = None,
+        format: Annotated[SheetFormat, FORMAT, AnyCase] = "xlsx",
+    ) -> Response:
+        """One retailer's calendar, net prices, units and gain, with nothing of the costs or of another retailer."""
+        return held.not_yet() or attachment(await held.convert_plan(outgoing.retailer_sheet, retailer, format))
 
     @get(
         f"{path}/events",

@@ -8,14 +8,16 @@ from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
+from interchange.printouts.style import STYLE_SOURCE
 from solver_core.schema import PortfolioRequest, Request
 from solver_core.schema.fields import declarations
 from solver_core.studies import StudyRequest
 
 _HERE = Path(__file__).parent
 _HEADERS = {
+    # A sheet that the page opens for printing inherits this policy.
     "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; img-src 'self'; "
+        f"default-src 'none'; script-src 'self'; style-src 'self' {STYLE_SOURCE}; font-src 'self'; img-src 'self'; "
         "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
     ),
     "X-Content-Type-Options": "nosniff",

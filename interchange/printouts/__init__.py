@@ -1,0 +1,1 @@
+"""Documents for a browser to print."""
