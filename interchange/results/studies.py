@@ -1,6 +1,7 @@
 """A study's tables, each with a row for each of its plans."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from interchange.results.table import Medium, ResultColumn, ResultTable, Unit, pluck
 from solver_core.schema import CHANNELS
@@ -33,6 +34,15 @@ def study_tables(result: StudyResult, subject: Subject) -> Iterator[ResultTable]
         yield table("Risk", about, _risk(result), "Manufacturer's profit under uncertainty")
 
 
+def protection_remarks(result: StudyResult) -> list[str]:
+    """What each protection costs, and where today's prices and deals stand."""
+    remarks, today = [cost.message for cost in result.costs or ()], result.rows[0].baseline
+    if result.kind == "protection" and today:
+        figures = f"sell {today.units:,.0f} units, and earn the manufacturer {today.profit.manufacturer:,.2f}"
+        remarks.append(f"Today's prices and deals {figures}.")
+    return remarks
+
+
 def name_of(row: Row, result: StudyResult) -> str:
     is_users = result.kind == "scenarios" and row.index > 0
     return row.name if is_users else row.name[:1].upper() + row.name[1:]
@@ -54,6 +64,17 @@ def _profits(result: StudyResult) -> list[ResultColumn]:
     profits = [_field(result, label, "money", f"profit.{side}", Medium.ALL) for side, label in SIDES.items()]
     status = _field(result, "Status", "text", "status", Medium.ALL)
     ending = [_field(result, "Gap", "share", "gap"), status.on_screen_if(None in profits[0].values)]
+    if result.kind == "protection":
+        change, of_retailers = changes("change", "the request")
+        unclear = ["too small to tell" if 0 in row.tied_with else None for row in result.rows]
+        return [
+            _field(result, "Units sold", "units", "units", Medium.ALL),
+            *profits[:2],
+            replace(change, media=Medium.ALL, caption="Manuf. change"),
+            ResultColumn("That change is", "text", unclear).on_screen_if(any(unclear)),
+            of_retailers,
+            *ending,
+        ]
     if result.kind != "contract":
         relative = [row.relative_change if row.index else None for row in result.rows]
         percents = (

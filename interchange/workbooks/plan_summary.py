@@ -1,8 +1,20 @@
 """The sheet that justifies a job's or a portfolio's plan: what it earns, how good it is, and why it is as it is."""
 
 from interchange.results import portfolios, profits
+from interchange.results.evidence import backtest, likely_uplift
 from interchange.results.planned import Planned, PlannedProduct, money_in, vat_note
-from interchange.workbooks.book import MONEY, PERCENT, UNITS, Book, Formatted, Sheet, SheetColumn, text_column
+from interchange.workbooks.book import (
+    CHANCE,
+    MONEY,
+    PERCENT,
+    UNITS,
+    WHOLE,
+    Book,
+    Formatted,
+    Sheet,
+    SheetColumn,
+    text_column,
+)
 from interchange.workbooks.table_sheet import add_section
 from solver_core.schema import Plan, PortfolioPlan
 from solver_core.schema.wording import named, versions
@@ -27,7 +39,19 @@ def add_summary(book: Book, planned: Planned) -> None:
     sku = f"SKU {instance.sku}. " if isinstance(planned, PlannedProduct) and instance.sku else ""
     about = f"{sku}{money_in(instance.currency)}{size}. Periods: {instance.period_count}. {vat_note(planned)}"
     sheet = summary_sheet(book, title, about.strip())
-    for add in (_profits, _warnings, _review, _risk, _trade, _resources, _quality, _terms, _explanation, _range):
+    for add in (
+        _profits,
+        _backtest,
+        _warnings,
+        _review,
+        _risk,
+        _trade,
+        _resources,
+        _quality,
+        _terms,
+        _explanation,
+        _range,
+    ):
         before = sheet.row
         add(sheet, planned)
         sheet.row += sheet.row > before
@@ -52,11 +76,18 @@ def _profits(sheet: Sheet, planned: Planned) -> None:
     sheet.add_rows(others)
     if plan.uplift and plan.uplift.relative is not None:
         sheet.add_rows([("The manufacturer's uplift, relative", None, None, Formatted(plan.uplift.relative, PERCENT))])
+    if likely := likely_uplift(plan):
+        sheet.add_paragraph(likely)
     if planned.caveat:
         sheet.add_paragraph(planned.caveat)
     if isinstance(plan, Plan):
         for _, remark in profits.baseline_remarks(plan):
             sheet.add_paragraph(f"Baseline: {remark}")
+
+
+def _backtest(sheet: Sheet, planned: Planned) -> None:
+    if planned.plan.backtest:
+        add_section(sheet, backtest(planned.plan.backtest), {"units": WHOLE, "share_change": f"+{CHANCE};-{CHANCE};0%"})
 
 
 def _warnings(sheet: Sheet, planned: Planned) -> None:

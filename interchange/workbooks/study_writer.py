@@ -1,14 +1,19 @@
 """A study's result as a workbook for people."""
 
 from interchange.results.planned import money_in
-from interchange.results.studies import SIDES, name_of, study_tables
+from interchange.results.studies import SIDES, name_of, protection_remarks, study_tables
 from interchange.workbooks.book import GREY, MONEY, Book, Formatted
 from interchange.workbooks.plan_summary import summary_sheet
 from interchange.workbooks.table_sheet import add_table
 from solver_core.studies import Row, StudyResult
 from solver_core.studies.subjects import Subject, currency_of
 
-_TITLES = {"contract": "Contract study", "sensitivity": "Sensitivity study", "scenarios": "Scenarios"}
+_TITLES = {
+    "contract": "Contract study",
+    "sensitivity": "Sensitivity study",
+    "scenarios": "Scenarios",
+    "protection": "What protection costs",
+}
 _CHANGE = f"[>=0.005]+{MONEY};[<=-0.005]-{MONEY};\\0"  # rounding noise has no sign
 _CONTRACT_WORDS = (
     "The benchmark is what happens if the two sides cannot agree: your best contract without dropship. A contract is "
@@ -39,6 +44,10 @@ def _add_summary(book: Book, result: StudyResult, subject: Subject) -> None:
             sheet.row += 1
     if result.kind == "contract" and all(note.code != "viable_against_today" for note in result.notes):
         sheet.add_paragraph(_CONTRACT_WORDS)
+        sheet.row += 1
+    if remarks := protection_remarks(result):
+        for remark in remarks:
+            sheet.add_paragraph(remark)
         sheet.row += 1
     if result.notes:
         sheet.add_band("Before you decide")

@@ -23,13 +23,16 @@ def _listed(help: str) -> Any:
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", dir_okay=False, help="Write the result as .xlsx or .json.")
 ]
-Kind = Annotated[Literal["contract", "sensitivity"] | None, _option("The options below imply their kind.")]
+Kind = Annotated[
+    Literal["contract", "sensitivity", "protection"] | None, _option("The options below imply their kind.")
+]
 Prices = Annotated[str | None, _listed("Such as 50,55,60.")]
 Changes = Annotated[str | None, _listed("Move each product's own price by these fractions, such as -0.02,0,0.02.")]
 Shares = Annotated[str | None, _listed("Such as 0.1,0.2, if a zone has dropship.")]
 IncludeCurrent = Annotated[bool, _option("Also plan the request's own contract.", "--include-current")]
 Retailer = Annotated[str | None, _option("Vary only this retailer's contract.", metavar="ID")]
 BothDirections = Annotated[bool, _option("Move each demand figure up and down.", "--both-directions")]
+Floors = Annotated[str | None, _listed("For a protection study: the least units to try, such as 24000,26000.")]
 Today = Annotated[str | None, _listed("Turn price sensitivity on these, such as 85.99 or direct=85.99,store=79.99.")]
 
 
@@ -55,8 +58,9 @@ def study(
     server: options.Server = None,
     api_key: options.ApiKey = None,
     wholesale_changes: Changes = None,
+    volume_floors: Floors = None,
 ) -> None:
-    """Compare contracts, shifts in demand, or scenarios. Ctrl-C keeps the rows so far."""
+    """Compare contracts, shifts in demand or scenarios, or see what protection costs. Ctrl-C keeps the rows so far."""
     from interchange import write_study
     from omniprice.commands import files
     from omniprice.commands.exits import ExitCode, plain_endings
@@ -69,8 +73,10 @@ def study(
     grid = {name: _numbers(listed) for name, listed in (lists | {"dropship_shares": dropship_shares}).items()}
     shifts = files.given({"both_directions": both_directions or None, "current_prices": _by_channel(current_prices)})
     fields = files.given(grid | {"include_current": include_current or None, "retailer": retailer}) | shifts
+    floors = files.given({"volume_floors": _numbers(volume_floors)})
+    implied = "protection" if floors else "sensitivity" if shifts else None
     with plain_endings() as interrupt:
-        parsed = _read_study(files.read_bytes(request), kind or ("sensitivity" if shifts else None), fields)
+        parsed = _read_study(files.read_bytes(request), kind or implied, fields | floors)
         parsed = overridden(parsed, context.params)
         with open_runner(server, api_key, quiet, interrupt) as runner:
             result = runner.study(parsed)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.console import Console
 
-from interchange.results import portfolios, profits, quantities
+from interchange.results import evidence, portfolios, profits, quantities
 from interchange.results.columns import net_price
 from interchange.results.events import BASELINE, PLAN, events
 from interchange.results.planned import Planned, PlannedProduct, period_names, vat_note
@@ -32,6 +32,10 @@ def show_plan(console: Console, planned: Planned) -> None:
     money = instance.currency and f"in {instance.currency}"
     show_title(console, title, *facts, count(instance.period_count, "period"), money)
     show_table(console, profits.profits(plan))
+    if likely := evidence.likely_uplift(plan):
+        show(console, likely)
+    if plan.backtest:
+        show_table(console, evidence.backtest(plan.backtest))
     if note := vat_note(planned):
         show(console, note)
     if not (own and own.sells_nothing):  # the proof would lend it a trust that it does not deserve

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from rich.console import Console
 
-from interchange.results.studies import study_tables
+from interchange.results.studies import protection_remarks, study_tables
 from interchange.results.table import Medium
 from omniprice.terminal.tables import show_table
 from omniprice.terminal.text import count, figure, show_list, show_title, show_warnings
@@ -19,6 +19,7 @@ def show_study(console: Console, result: StudyResult, subject: Subject) -> None:
     for table in study_tables(result, subject):
         if 1 < len(table.shown_in(Medium.TERMINAL).columns) <= _MOST_COLUMNS:
             show_table(console, table)
+    show_list(console, "What protection costs", protection_remarks(result))
     show_list(console, "Recommended", _recommendations(result))
     show_warnings(console, "Notes", result.notes)
 

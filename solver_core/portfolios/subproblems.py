@@ -15,6 +15,7 @@ from solver_core.report.events import Takings
 from solver_core.risk.assessment import Case
 from solver_core.runtime.stored import Array
 from solver_core.schema import Options, Uncertainty
+from solver_core.schema.evidence import Backtest
 from solver_core.schema.plan import BaselineScore, Changes, DealEvent, StopReason
 from solver_core.schema.portfolio_plan import ProductError, ProductResult
 from solver_core.schema.risk import ServiceLevel
@@ -350,6 +351,7 @@ class Written(Reply):
     baseline: BaselineScore | None
     events: list[DealEvent] | None = None
     changes: Changes | None = None
+    backtest: Backtest | None = None
     sample: bytes | None = None  # what it earned in each draw
     hedged: Hedged | None = None
 

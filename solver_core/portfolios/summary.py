@@ -14,6 +14,7 @@ from solver_core.portfolios.steps import Outcome
 from solver_core.portfolios.subproblems import Hedged, Written
 from solver_core.report.changes import all_changes
 from solver_core.report.document import SearchReport, gap_not_reached, quality_of
+from solver_core.report.evidence import summed_backtest
 from solver_core.risk.assessment import cut_short
 from solver_core.risk.figures import TODAY, Sample, hedge_figures, prospects
 from solver_core.schema.plan import DealEvent, Notice, Profit, StopReason, relative_change
@@ -68,6 +69,8 @@ def outcome(
     risk = _risk(written, bool(baseline and baseline.profit)) if outline.uncertainty else None
     if baseline:
         baseline.events = _joined([each.baseline.events for each in written if each.baseline])
+        sold = [each.baseline.units for each in written if each.baseline]
+        baseline.units = math.fsum(filter(None, sold)) if baseline.profit and None not in sold else None
     uplift = _gain(profit, baseline.profit) if baseline and baseline.profit else None
     summary = PortfolioPlan(
         profit=profit,
@@ -83,6 +86,7 @@ def outcome(
         warnings=[*_warnings(outline, results, baseline), *findings.warnings, *gap_not_reached(quality, search)],
         baseline=baseline,
         uplift=uplift,
+        backtest=summed_backtest([each.backtest for each in written]),
         risk=risk,
         review=outline.review,
         changes=all_changes([each.changes for each in written if each.changes]),

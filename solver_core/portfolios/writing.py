@@ -167,6 +167,7 @@ def _written(products: list[int], product: Product, plan: Plan, sample: Samples 
         retailer_regret=plan.quality.retailer_regret,
         baseline=plan.baseline,
         events=plan.events,
+        backtest=plan.backtest,
         changes=plan.changes,
         sample=packed_sample(sample.as_planned) if sample else None,
         hedged=hedged,

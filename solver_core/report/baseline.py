@@ -144,7 +144,7 @@ def baseline_score(run: Run, as_run: Decisions, supplied: Evaluation | None) -> 
     score.events = own_events(run.market, as_run, run.threads)
     if supplied:
         score.status, score.profit, score.breakdown = "feasible", profit_of(supplied), breakdown_of(supplied)
-        score.retailers = retailer_results(run.market, supplied)
+        score.retailers, score.units = retailer_results(run.market, supplied), float(supplied.sales.sum())
     return score
 
 

@@ -79,6 +79,7 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
         baseline=search.baseline,
         uplift=gain,
         evidence=plan_evidence(market, plan),
+        backtest=market.instance.evidence.backtest if market.instance.evidence else None,
         review=search.review,
     )
     if search.review and search.earlier:

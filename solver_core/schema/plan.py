@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel, Field
 
 from solver_core.schema.base import about, absent_unless, extension, optional
-from solver_core.schema.evidence import Source
+from solver_core.schema.evidence import Backtest, Source
 from solver_core.schema.review import Review, replan_field
 from solver_core.schema.risk import Risk
 from solver_core.schema.terms import Contract
@@ -163,6 +163,7 @@ class BaselineScore(Worded):
     profit: Profit | None = None
     breakdown: Breakdown | None = None
     retailers: list[RetailerResult] = Field(default=[], description=f"{_BY_RETAILER} Empty too without a profit.")
+    units: float | None = optional("Sold, over all channels and periods. Null without a profit.", 24_830.0)
     gap: float | None = optional("How far from the best its supply plan may be, as a fraction.", 0.0)
     reason: str | None = optional("Why there is no profit.", "Supply is 40 units short by period 3.")
     reason_wording: str | None = wording_of("reason", "Supply is 40 units short by W03.", None)
@@ -279,6 +280,7 @@ class Plan(BaseModel):
     baseline: BaselineScore | None = None
     uplift: Uplift | None = None
     evidence: PlanEvidence | None = absent_unless("the request has evidence")
+    backtest: Backtest | None = absent_unless("the request's evidence has one")
     risk: Risk | None = absent_unless("the request has uncertainty")
     review: Review | None = replan_field()
     changes: Changes | None = replan_field()

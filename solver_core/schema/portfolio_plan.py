@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from solver_core.schema.base import about, absent_unless, optional
+from solver_core.schema.evidence import Backtest
 from solver_core.schema.instance import Period
 from solver_core.schema.plan import (
     BindingLimit,
@@ -78,6 +79,7 @@ class PortfolioBaseline(Worded):
     )
     profit: Profit | None = None
     trade_spend: float | None = optional("In money. Null without a profit.", 41000.0)
+    units: float | None = optional("Sold, over all products, channels and periods. Null without a profit.", 248_300.0)
     gap: float | None = optional("How far from the best its supply plan may be, as a fraction.", 0.0)
     reason: str | None = optional("Why there is no profit.", "line-1 is 40 short by period 3.")
     reason_wording: str | None = wording_of("reason", "line-1 is 40 short by W03.", None)
@@ -137,6 +139,7 @@ class PortfolioPlan(BaseModel):
     warnings: list[Notice] = Field(description="Those about the whole. Each product has its own.")
     baseline: PortfolioBaseline | None = optional("Null unless every product has one.")
     uplift: Gain | None = None
+    backtest: Backtest | None = absent_unless("a product's evidence has one. It is their sum")
     risk: Risk | None = absent_unless("the request has uncertainty")
     review: Review | None = replan_field()
     changes: Changes | None = replan_field()

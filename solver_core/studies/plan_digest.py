@@ -8,7 +8,7 @@ from solver_core.schema import CHANNELS, Instance, Plan, PortfolioPlan, Portfoli
 from solver_core.schema.base import SHIPPED
 from solver_core.schema.plan import ByChannel
 from solver_core.schema.risk import Risk
-from solver_core.studies.result import Digest, MeanPrices, RetailerDigest, RiskDigest
+from solver_core.studies.result import BaselineDigest, Digest, MeanPrices, RetailerDigest, RiskDigest
 from solver_core.studies.subjects import retailer_ids
 
 
@@ -49,6 +49,7 @@ def _sums(plan: Plan, instance: Instance | None) -> dict[Hashable, Any]:
 
 
 def _digest(plan: Plan | PortfolioPlan, sums: dict[Hashable, Any], ids: Sequence[str]) -> Digest:
+    today = plan.baseline
     return Digest(
         profit=plan.profit,
         gap=plan.quality.gap,
@@ -68,6 +69,9 @@ def _digest(plan: Plan | PortfolioPlan, sums: dict[Hashable, Any], ids: Sequence
         mean_lead_time=_mean(sums["waited"], sums["direct"] + sums["dropship"]),
         warnings=[warning.code for warning in plan.warnings],
         risk=_ranges(plan.risk) if plan.risk else None,
+        baseline=BaselineDigest(profit=today.profit, units=today.units)
+        if today and today.profit and today.units
+        else None,
     )
 
 

@@ -15,6 +15,7 @@ from solver_core.schema.base import (
     Input,
     Location,
     Number,
+    Quantity,
     Share,
     Text,
     about,
@@ -29,6 +30,7 @@ from solver_core.schema.wording import either, named, write_as_fraction
 from solver_core.studies.changes import BadChange, Change, checked
 from solver_core.studies.negotiation import Negotiation
 from solver_core.studies.paths import SHARED
+from solver_core.studies.protection import protection_variants
 from solver_core.studies.result import Kind
 from solver_core.studies.shifts import CurrentPrices
 from solver_core.studies.subjects import Subject, instances_of
@@ -51,6 +53,7 @@ _FIELDS_OF: dict[Kind, tuple[str, ...]] = {
         "current_prices",
     ),
     "scenarios": ("scenarios",),
+    "protection": ("volume_floors",),
 }
 
 _Change = Annotated[Number, Field(ge=-1, le=1), Unit.FRACTION]
@@ -64,7 +67,9 @@ class Scenario(Input):
 
 
 class _OfAKind(Input):
-    kind: Kind = about("What to vary: the contract, the demand parameters, or what the scenarios say.", "contract")
+    kind: Kind = about(
+        "What to vary: the contract, the demand parameters, what the scenarios say, or what is protected.", "contract"
+    )
 
 
 class Study(_OfAKind):
@@ -126,6 +131,11 @@ class Study(_OfAKind):
     scenarios: list[Scenario] | None = optional(
         "Scenario studies: each is compared with the unchanged instance.", min_length=1, max_length=MAX_CELLS - 1
     )
+    volume_floors: Annotated[list[Quantity], Field(max_length=MAX_CELLS)] | None = extension(
+        "Protection studies: the least units to try. By default 5% and 10% to either side of the request's own.",
+        [240_000, 260_000],
+        "Floors on volume to try",
+    )
 
     @property
     @abstractmethod
@@ -165,6 +175,8 @@ class Study(_OfAKind):
             return [*grid, *self._added_contracts()]
         if self.kind == "scenarios":
             return [BASE, *(scenario(i, each.name, each.changes) for i, each in enumerate(self.scenarios or []))]
+        if self.kind == "protection":
+            return [*protection_variants(self.subject, self.volume_floors)]
         shifts = Shifts(
             2.0 if self.attraction_step is None else self.attraction_step,
             -0.04 if self.price_sensitivity_step is None else self.price_sensitivity_step,
@@ -197,6 +209,9 @@ class Study(_OfAKind):
                     yield (field,), f"Belongs to a {kind} study: remove it, or set kind to '{kind}'."
         if self.kind == "scenarios" and not self.scenarios:
             yield ("scenarios",), "A scenarios study needs this field: add it."
+        if self.kind == "protection" and len(self.variants()) == 1:
+            cause = "The request protects neither its volume nor a retailer, so there is nothing to compare"
+            yield ("volume_floors",), f"{cause}: give the least units to try, or add a protection."
         changes = named("wholesale_changes", within=Study)
         if self.kind == "contract" and not self.wholesale_levels:
             yield ("wholesale_prices",), f"A contract study needs this field: add it, or {changes}."
@@ -239,7 +254,7 @@ class Study(_OfAKind):
         ):
             if size > limit:
                 given = (name for name in _FIELDS_OF[self.kind] if getattr(self, name))
-                field = "lead_time_factors" if self.kind == "sensitivity" else next(given)
+                field = "lead_time_factors" if self.kind == "sensitivity" else next(given, "kind")
                 yield (field,), f"{measure} is {size:,}, and the limit is {limit:,}: split the study, or vary less."
                 return
 
@@ -272,7 +287,7 @@ class _OfAProduct(_OfAKind):
     options: Options = Options()
     instance: Instance
     baseline: Baseline | None = extension(
-        "What is done today. A cell has it only where a rule or the uncertainty needs it.",
+        "What is done today. A cell has it only in a protection study, or where a rule or the uncertainty needs it.",
         {"direct_prices": [89.99, 89.99, 79.99], "lead_times": 3},
     )
     uncertainty: Uncertainty | None = extension(
@@ -290,14 +305,16 @@ class StudyRequest(Study, _OfAProduct):
         return self.instance
 
     def request_for(self, variant: Variant) -> Request:
-        """Scoring a baseline takes time and no row shows it, so a cell has one only where it is needed."""
+        """Scoring a baseline takes time and few rows show it, so a cell has one only where it is needed."""
         (instance,), uncertainty = instances_of(variant.of(self.instance)), self.uncertainty
         limits_changes = any(each.deals.max_changes_from_baseline is not None for each in instance.accounts())
         is_needed = (
             limits_changes or instance.rules.retailers_no_worse_off or (uncertainty and uncertainty.price_sensitivity)
         )
         fields = {"options": self.options, "instance": instance, "uncertainty": uncertainty, "start": self.start}
-        return checked(Request, fields | {"baseline": self.baseline if is_needed else None})
+        return checked(
+            Request, fields | {"baseline": self.baseline if is_needed or self.kind == "protection" else None}
+        )
 
     def _subject_faults(self) -> Iterator[Complaint]:
         shared = {name: getattr(self, name) for name in ("options", "instance", "baseline", "uncertainty")}

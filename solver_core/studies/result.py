@@ -10,7 +10,8 @@ from solver_core.schema.plan import ByChannel, Notice, Profit
 from solver_core.schema.risk import Spread
 from solver_core.schema.wording import Worded, wording_of
 
-Kind = Literal["contract", "sensitivity", "scenarios"]
+Kind = Literal["contract", "sensitivity", "scenarios", "protection"]
+Protected = Literal["volume", "retailers", "both"]
 Status = Literal["queued", "running", "succeeded", "infeasible", "failed", "cancelled"]
 PRODUCTS_WITHOUT_A_PLAN = "products_without_a_plan"
 
@@ -40,6 +41,13 @@ class RiskDigest(BaseModel):
     hedged_profit: Spread | None = Field(description="With those of its hedge.")
 
 
+class BaselineDigest(BaseModel):
+    """Today's prices and deals, under the cell's own demand and contract."""
+
+    profit: Profit
+    units: float = about("Sold, over all products, channels and periods.", 248_300.0)
+
+
 class Digest(BaseModel):
     """The few figures of a plan that a study compares. In a row without a plan, they are null."""
 
@@ -64,6 +72,11 @@ class Digest(BaseModel):
     )
     warnings: list[str] = about("The codes of the plan's warnings.", ["retailer_loses_money"], default=[])
     risk: RiskDigest | None = absent_unless("the study has uncertainty")
+    baseline: BaselineDigest | None = absent_unless("the cell has a baseline with a profit")
+
+    @property
+    def units(self) -> float | None:
+        return sum(dict(self.sales).values()) if self.sales else None
 
     @property
     def lacks_products(self) -> bool:
@@ -92,6 +105,8 @@ class Varied(BaseModel):
         "With wholesale_changes: the fraction by which each price is moved.", -0.02
     )
     dropship_share: float | None = optional("Contract studies: 0 to 1, or null without dropship.", 0.2)
+    min_units: float | None = extension("Protection studies: the floor on volume. Absent for none.", 250_000)
+    protects_retailers: bool | None = extension("Protection studies: whether the retailers' floors hold.", True)
 
     @property
     def terms(self) -> tuple[float | None, float | None]:
@@ -153,6 +168,18 @@ class Recommended(BaseModel):
     supply_chain: Row | None
 
 
+class ProtectionCost(BaseModel):
+    """What the manufacturer would earn more without one protection, or without both."""
+
+    protection: Protected = about("What is lifted.", "volume")
+    row: int = about("The index of the best row that needs no more protection than is left.", 1)
+    cost: float = about("That row's profit less the first row's, in money, and never below 0.", 5120.0)
+    least: float = about("Allowing for the gaps, the true cost is at least this.", 4870.0)
+    most: float | None = about("And at most this. Null if that row has no bound.", 5390.0)
+    too_small_to_tell: bool = about("Whether the two profits differ by no more than their gaps.", False)
+    message: str = about("For people.", "The floor on volume costs 5,120.00.")
+
+
 class StudyResult(BaseModel):
     """The comparison. Until it is complete, it covers the rows that have ended."""
 
@@ -164,4 +191,5 @@ class StudyResult(BaseModel):
     )
     current: Row | None = optional("Contract studies: the row with today's terms, if there is one.")
     recommended: Recommended | None = optional("Contract studies only.")
+    costs: list[ProtectionCost] | None = absent_unless("it is a protection study")
     rows: list[Row] = Field(description="The base case comes first; in a contract study, the rows without dropship do.")

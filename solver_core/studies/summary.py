@@ -7,6 +7,7 @@ from solver_core.schema.plan import NOTHING_SELLS, Notice
 from solver_core.schema.wording import method_named, named
 from solver_core.studies.comparison import compare_with, difference, mark_ties
 from solver_core.studies.contract import benchmark_of, contract_notes, mark_viable, recommend
+from solver_core.studies.protection import protection_costs
 from solver_core.studies.recommendation_notes import recommendation_notes
 from solver_core.studies.request import Study
 from solver_core.studies.result import PRODUCTS_WITHOUT_A_PLAN, Outcome, Row, StudyResult, Varied
@@ -26,6 +27,8 @@ def summarise(study: Study, outcomes: Mapping[int, Outcome]) -> StudyResult:
         _choose_contract(study, result)
     else:
         _compare_with_base(result)
+    if study.kind == "protection":
+        result.costs = [*protection_costs(rows)]
     result.notes += turning_notes(study.turning_prices, rows[0])
     return result
 
@@ -68,7 +71,7 @@ def _compare_with_base(result: StudyResult) -> None:
 
 
 def _coverage_notes(rows: Sequence[Row], study: Study) -> Iterator[Notice]:
-    sold = [sum(dict(row.sales).values()) for row in rows if row.sales]
+    sold = [row.units for row in rows if row.units is not None]
     if sold and is_next_to_nothing(max(sold), first := study.instances[0]):
         message = f"Next to nothing sells in any row, so the comparison means nothing. {likely_cause(first)}"
         yield Notice(code=NOTHING_SELLS, message=message)

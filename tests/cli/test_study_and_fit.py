@@ -9,7 +9,7 @@ from solver_core import studies
 from solver_core.schema import Request
 from tests.support.files import opened
 from tests.support.ranges import two_at_two_retailers
-from tests.support.seasons import HISTORY, contract_study, small_season, trade_season
+from tests.support.seasons import HISTORY, coffee_alone, contract_study, small_season, trade_season
 
 
 def test_a_plain_request_becomes_a_contract_study(run, where):
@@ -153,3 +153,15 @@ def test_history_without_a_column_is_refused(run, where):
     result = run("fit", "-", *where, input="zone,period,channel,units\nnorth,1,store,5\n")
     assert result.exit_code == 3
     assert "'price' is missing" in result.stderr
+
+
+def test_a_protection_study_and_a_retailers_sheet(run):
+    request = coffee_alone()
+    request["instance"]["rules"] = {"retailers_no_worse_off": True}
+    result = run("study", request, "--volume-floors", "100", "-o", "study.xlsx")
+    for text in ("Protecting the retailers", "Today's prices and deals sell", "At least 100 units"):
+        assert text in result.stdout
+        assert text in str([[*sheet.values] for sheet in opened(Path("study.xlsx").read_bytes())])
+    assert "use one of City Market, Discounter" in run("solve", request, "--retailer-sheet", "sheet.html").stderr
+    run("solve", request, "--retailer-sheet", "sheet.html", "--retailer", "Discounter")
+    assert "Season plan for Discounter" in Path("sheet.html").read_text()

@@ -18,6 +18,12 @@ from tests.support.seasons import coffee_range
 
 pytestmark = pytest.mark.slow
 REQUEST = with_value(coffee_range(), "products.0.instance.contract.taken", 0.02)
+for own, sold in zip(REQUEST["products"], (900, 1100), strict=False):
+    tested = {
+        "deal": {"periods": 2, "forecast": 1050, "actual": sold},
+        "plain": {"periods": 1, "forecast": 3, "actual": 0},
+    }
+    own["instance"]["evidence"] = {"backtest": tested}
 
 
 @pytest.fixture(scope="module")
@@ -105,3 +111,22 @@ def test_the_gap_is_set_against_the_uplift(plan):
         sentence(200) == "A better plan could earn at most 10.01 more, which is 5.1% of this plan's uplift of 200.00."
     )
     assert sentence(0) == sentence(-5) == "A better plan could earn at most 10.01 more."
+
+
+def test_the_products_backtests_are_summed_and_stand_beside_the_uplift(client, portfolio, plan):
+    assert plan.backtest.deal.model_dump() == {"periods": 4, "forecast": 2100, "actual": 2000}
+    assert plan.backtest.after_deal is None
+    assert ["backtest" in product.plan.model_dump() for product in plan.products] == [True, True, False]
+    summary = opened(client.portfolio_file(portfolio))["Summary"].values
+    assert ("With a deal", 2100, 2000, pytest.approx(0.05)) in summary
+    console = Console(file=(screen := io.StringIO()), width=100)
+    show_plan(console, PlannedPortfolio(plan, parse(PortfolioRequest, REQUEST), []))
+    assert "With a deal 2,100 2,000 +5.0%" in " ".join(screen.getvalue().split())
+
+
+def test_a_retailers_sheet_comes_from_the_client(client, portfolio, plan):
+    calendar = opened(client.portfolio_retailer_sheet(portfolio, "city market"))["Deals"]
+    events = sorted((each.sku, each.offer) for each in plan.events if each.retailer == "City Market")
+    assert sorted((row[0], row[2]) for row in calendar.iter_rows(min_row=5, values_only=True)) == events
+    page = client.portfolio_retailer_sheet(portfolio, "Discounter", "html", sku="C-500")
+    assert (b"C-500" in page, b"C-250" in page, b"City Market" in page) == (True, False, False)

@@ -1,10 +1,12 @@
-"""A range's calendar and its overrides, what takes from what, and a product's form."""
+"""A range's calendar and its overrides, what takes from what, a product's form, and what makes a plan fit to sign."""
 
 import json
+import re
 
 from playwright.sync_api import expect
 
-from tests.support.seasons import coffee_range
+from tests.support.files import with_value
+from tests.support.seasons import coffee_alone, coffee_range
 from tests.web.steps import (
     PHONE,
     assert_fits_and_stays_text,
@@ -16,6 +18,7 @@ from tests.web.steps import (
     lane,
     press,
     rows,
+    save,
     wait_for_status,
 )
 
@@ -117,3 +120,33 @@ def test_a_product_of_a_portfolio_is_edited_in_the_seasons_form(page, api, refus
     ]
     assert decaffeinated["contract"]["deals"]["offers"][1]["takes"][2]["skus"] == ["C-NEW"]
     assert edited["min_units"] == request["min_units"]
+
+
+def test_a_protected_plan_shows_its_evidence_its_cost_and_a_sheet_and_a_point_is_adopted(page, api, open_job):
+    request = with_value(coffee_alone(), "instance.contract.deals.offers.1.fee", 900) | {
+        "uncertainty": {"deals": 0.3, "draws": 50}
+    }
+    backtest = {"deal": {"periods": 2, "forecast": 1080, "actual": 1000}}
+    request["instance"] |= {"name": "SECRET", "rules": {"min_units": 15_000}, "evidence": {"backtest": backtest}}
+    job = open_job(request)
+    expect(figure(page, "With a deal")).to_have_text("8% too high")
+    expect(page.get_by_text(re.compile("Likely .+ to .+ for you"))).to_be_visible()
+
+    page.get_by_label("Whose sheet").select_option("Discounter")
+    assert save(page, "Its workbook")[0] == "Discounter-season-plan.xlsx"
+    with page.expect_popup() as opened:
+        press(page, "Its page to print")
+    with opened.value as sheet:
+        expect(sheet.get_by_role("heading", name="Season plan for Discounter")).to_have_css("font-size", "24px")
+
+    press(page, "Work it out")
+    expect(card(page, "What protection costs").get_by_role("link", name="Open the study")).to_be_visible()
+    expect(page.get_by_label("Plans made")).to_have_count(0)
+    (study,) = api.get("/studies", params={"reference": f"Protection of {job['id']}"}).json()["items"]
+    result = api.get(study["links"]["result"]).json()
+    expect(figure(page, "The floor on volume costs")).to_have_text(euros(result["costs"][0]["cost"]))
+    press(page, "Adopt: No floor on volume")
+    expect(page.get_by_role("heading", name="SECRET (copy)")).to_be_visible()
+    expect(figure(page, "Manufacturer's profit")).to_have_text(euros(result["rows"][1]["profit"]["manufacturer"]))
+    expect(figure(page, "Likely profit")).to_be_visible()
+    expect(card(page, "What protection costs")).to_have_count(0)

@@ -53,11 +53,11 @@ export const SubmitButton = ({ busy, children }) => html`
   <button class="button primary large" aria-disabled=${String(Boolean(busy))}>${busy && html`<${Spinner} />`}${children}</button>`;
 
 /** Runs `save`, and says why if that fails. It belongs in a row, where the reason gets a line of its own. */
-export function SaveButton({ save, primary, children }) {
+export function SaveButton({ save, primary, icon = "download", children }) {
   const { busy, error, run } = useAction();
   return html`
     <button type="button" class=${primary ? "button primary" : "button"} onClick=${() => run(save)}>
-      <${Icon} name="download" busy=${busy} />${children}
+      <${Icon} name=${icon} busy=${busy} />${children}
     </button>
     <${Failure} title="The file could not be made" error=${error} />`;
 }

@@ -9,7 +9,7 @@ import { Labelled } from "./controls.js";
  * What the codec does not understand is said once the box is left or has a `fault`, with a button for each way to read it.
  * The other properties are those of `Labelled`.
  */
-export function TypedBox({ codec, value, onValue, onDone, blank, fault, ...rest }) {
+export function TypedBox({ codec, value, onValue, onDone, blank, fault, children, ...rest }) {
   const [typed, setTyped] = useState(null); // while it has the focus, "1." must not turn into "1"
   const input = useRef();
   const doubt = (typed === null || fault) && doubtOf(codec, value);
@@ -36,5 +36,6 @@ export function TypedBox({ codec, value, onValue, onDone, blank, fault, ...rest 
         <span class="readings">
           ${doubt.readings.map((reading) => html`<button type="button" class="button" onClick=${() => choose(reading)}>${reading.label}</button>`)}
         </span>`}
+      ${children}
     <//>`;
 }

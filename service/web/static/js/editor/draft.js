@@ -26,6 +26,7 @@ const OWN_FIELDS = {
   contract: ["kind", "retailer", "wholesale_prices", "wholesale_changes", "dropship_shares", "include_current"],
   sensitivity: ["kind", "attraction_step", "price_sensitivity_step", "lead_time_factors", "both_directions", "current_prices"],
   scenarios: ["kind", "scenarios"],
+  protection: ["kind", "volume_floors"],
 };
 
 /** `origin` is the `file` that a request was built from, with the server's `notes` on it. */

@@ -51,12 +51,15 @@ const SensitivitySteps = ({ values: { instance } }) => html`
     <${Check} path="both_directions" hint="Price sensitivity leaves demand at today's prices as it is." />
   </div>`;
 
+const VolumeFloors = () => html`<${Field} path="volume_floors" codec=${numbers} blank="Around its own floor" />`;
+
 const SEASON_PLAN = { plan: { name: "Season plan", about: "Prices, production and deliveries." } };
 const RANGE_PLAN = { portfolio: { name: "Range plan", about: "The most profit in total." } };
 const STUDIES = {
   contract: { name: "Contract study", about: "Which price and share to sign.", Settings: ContractGrid },
   sensitivity: { name: "Sensitivity study", about: "Which demand figures matter most.", Settings: SensitivitySteps },
   scenarios: { name: "Scenarios", about: "What if the season goes otherwise.", Settings: Scenarios },
+  protection: { name: "Protection study", about: "What your floors cost you.", Settings: VolumeFloors },
 };
 
 const ADVICE = { auto: " (recommended)", exact: " (small seasons)", kkt_sa: " (one zone)", kkt_rd: " (one zone)" };

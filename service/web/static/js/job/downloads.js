@@ -1,10 +1,11 @@
-import { Labelled, Options, SaveButton, Tick } from "../components/controls.js";
+import { Labelled, Options, SaveButton, Switch, Tick } from "../components/controls.js";
 import { Icon } from "../components/icon.js";
 import { Card } from "../components/layout.js";
 import { Failure, Notice } from "../components/messages.js";
-import { download } from "../lib/api.js";
+import { download, downloadAsNamed, openPage } from "../lib/api.js";
 import { count, fixed } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
+import { retailerName } from "../lib/season.js";
 import { createStore } from "../lib/store.js";
 import { html, useState } from "../lib/ui.js";
 
@@ -60,6 +61,23 @@ export function saveFile(path, route, format) {
 /** The button in a plan's heading. */
 export const SavePlan = ({ path }) => html`<${SaveButton} primary save=${() => saveFile(path, "plan", "xlsx")}>Download the plan<//>`;
 
+function RetailerSheets({ path, retailers }) {
+  const [retailer, choose] = useState(retailers[0]);
+  const sheet = (format) => `${path}/retailer-sheet?${new URLSearchParams({ retailer, format })}`;
+  return html`
+    <li class="spread" role="group" aria-label="A sheet for each retailer">
+      <div>
+        <h3>A sheet for each retailer</h3>
+        <p class="muted small">Its calendar, net prices, units and gain, to send. It has nothing of your costs, or of another retailer.</p>
+      </div>
+      <div class="row">
+        ${retailers.length > 1 && html`<${Switch} label="Whose sheet" options=${retailers.map((id) => [id, retailerName(id)])} value=${retailer} onChange=${choose} />`}
+        <${SaveButton} save=${() => downloadAsNamed(sheet("xlsx"))}>Its workbook<//>
+        <${SaveButton} icon="next" save=${() => openPage(sheet("html"))}>Its page to print<//>
+      </div>
+    </li>`;
+}
+
 function LeftOut({ group: { title, lacking }, count: number, skus }) {
   const unnamed = number - skus.length;
   return html`
@@ -94,8 +112,8 @@ function ErpNames({ hasVat }) {
     </details>`;
 }
 
-/** `without` are the routes that are not offered. A price list tells of VAT too, for a page that lacks the request. */
-export function DownloadsCard({ path, without, hasVat }) {
+/** `retailers` are the ids of those who can get a sheet. `without` are the routes that are not offered. A price list tells of VAT too, for a page that lacks the request. */
+export function DownloadsCard({ path, retailers, without, hasVat }) {
   const action = useAction();
   const [last, setLast] = useState(null);
   const [saved, setSaved] = useState(null);
@@ -114,6 +132,7 @@ export function DownloadsCard({ path, without, hasVat }) {
   return html`
     <${Card} title="Downloads">
       <ul class="reasons">
+        ${retailers.length > 0 && html`<${RetailerSheets} path=${path} retailers=${retailers} />`}
         ${GROUPS.filter(({ route }) => !without.includes(route)).map((group) => html`
           <li class="spread">
             <div><h3>${group.title}</h3><p class="muted small">${group.about}</p></div>

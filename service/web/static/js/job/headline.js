@@ -1,7 +1,9 @@
 // What matters first: both profits, the uplift, how close to optimal the plan is, and how far the model can be trusted.
 import { Figure, Figures, toneOf } from "../components/layout.js";
 import { gap, money, moneyChange, percent, percentChange } from "../lib/format.js";
+import { roughly } from "../lib/numbers.js";
 import { html } from "../lib/ui.js";
+import { Backtest } from "./backtest.js";
 
 const WHY_IT_ENDED = {
   time_limit: " The time ran out: a longer limit may do better.",
@@ -9,8 +11,9 @@ const WHY_IT_ENDED = {
 };
 
 /** `several` is whether there is more than one retailer, and `baseline` names what the uplift is measured against. */
-export function Headline({ plan: { profit, quality, uplift, against, warnings, evidence, review }, several, baseline, currency, shared }) {
+export function Headline({ plan: { profit, quality, uplift, against, warnings, evidence, backtest, review, risk }, several, baseline, currency, shared }) {
   const sellsNothing = warnings.some(({ code }) => code === "next_to_nothing_sells");
+  const likely = risk?.as_planned.uplift;
   const loss = (value) => (value < 0 ? "loss" : "");
   return html`
     <${Figures}>
@@ -23,6 +26,8 @@ export function Headline({ plan: { profit, quality, uplift, against, warnings, e
           value=${moneyChange(uplift.manufacturer, currency)} tone=${toneOf(uplift.manufacturer)}>
           ${uplift.relative != null && html`${percentChange(uplift.relative)} for the manufacturer.<br />`}
           ${moneyChange(uplift.retailer, currency)} for the ${several ? "retailers" : "retailer"}.
+          ${likely?.p10 < likely?.p90 && html`
+            <br /><span title="In 8 seasons out of 10">Likely ${[likely.p10, likely.p90].map((end) => moneyChange(roughly(end), currency)).join(" to ")} for you.</span>`}
         <//>`}
       ${against && html`
         <${Figure} label="Against ${against.name}" value=${moneyChange(against.change.manufacturer, currency)} tone=${toneOf(against.change.manufacturer)}>
@@ -32,7 +37,8 @@ export function Headline({ plan: { profit, quality, uplift, against, warnings, e
       ${sellsNothing
         ? html`<${Figure} label="How close to the best" value="Nothing sells" tone="loss">Check the input, as the warning says.<//>`
         : html`<${Closeness} quality=${uplift ? quality : { ...quality, gap_to_uplift: null }} evidence=${evidence} currency=${currency} shared=${shared} />`}
-    <//>`;
+    <//>
+    ${backtest && !sellsNothing && html`<${Backtest} backtest=${backtest} />`}`;
 }
 
 function Closeness({ quality, evidence, currency, shared }) {

@@ -15,6 +15,7 @@ import { RunOutsCard } from "../risk/run-outs.js";
 import { DownloadsCard } from "./downloads.js";
 import { EventsCard } from "./events.js";
 import { Headline } from "./headline.js";
+import { ProtectionCard } from "./protection.js";
 import { Accounts, ExplanationCard } from "./reasons.js";
 import { RetailersCard } from "./retailers.js";
 import { PeriodsCard, StockOutsCard, ZonesCard } from "./tables.js";
@@ -61,6 +62,7 @@ export function Plan({ id, path, plan, tables, request, shared, children }) {
           <${TradeSpend} spent=${spend.trade_spend} today=${spend.trade_spend_baseline} budget=${instance.rules.trade_budget}
             whose=${baseline.whose} paidFrom=${shared?.paidFrom} worth=${plan.explanation?.trade_budget_value} currency=${currency} />
         <//>`}
+      ${id && html`<${ProtectionCard} id=${id} plan=${plan} request=${request} units=${sold} currency=${currency} />`}
       ${plan.risk && html`<${RiskCard} plan=${plan} currency=${currency} />`}
       <${EventsCard} path=${path} plan=${plan} table=${tables.events} currency=${currency} />
       <${TakesCard} plan=${plan} request=${request} />
@@ -82,7 +84,7 @@ export function Plan({ id, path, plan, tables, request, shared, children }) {
         <${Accounts} title="The manufacturer's accounts" tables=${tables.profitLines.slice(0, 1)} currency=${currency} />
         <${Accounts} title="The ${retailers.length > 1 ? "retailers'" : "retailer's"} accounts" tables=${tables.profitLines.slice(1)} currency=${currency} />
       </div>
-      <${DownloadsCard} path=${path} hasVat=${instance.vat > 0} without=${hasDirectPrice ? ["deal-calendar"] : ["deal-calendar", "price-list"]} />
+      <${DownloadsCard} path=${path} retailers=${retailers.map((each) => each.id)} hasVat=${instance.vat > 0} without=${hasDirectPrice ? ["deal-calendar"] : ["deal-calendar", "price-list"]} />
     </div>`;
 }
 

@@ -50,12 +50,32 @@ export async function remove(path) {
 export async function download(path, fallbackName, content) {
   const [owner] = /^(jobs|studies|portfolios)\/[\w-]+(?=\/)/.exec(path) ?? [];
   const [response, record] = await Promise.all([send(path, content && posting(content)), owner && get(owner)]);
-  const named = /filename="([^"]+)"/.exec(response.headers.get("Content-Disposition") ?? "");
-  const name = named?.[1] ?? fallbackName;
+  const name = nameIn(response) ?? fallbackName;
   save(await response.blob(), record ? ownFileName(name, record) : name);
   const skus = response.headers.get("X-Left-Out")?.split(",").filter(Boolean).map(decodeURIComponent) ?? [];
   return { count: Number(response.headers.get("X-Left-Out-Count")), skus, vat: response.headers.get("X-VAT") };
 }
+
+/** Saves a file that is to be sent out, and so must not have the plan's name. */
+export async function downloadAsNamed(path) {
+  const response = await send(path);
+  save(await response.blob(), nameIn(response));
+}
+
+/** Shows a page of the API in a new tab. That is opened first, since a browser allows it only right after a click. */
+export async function openPage(path) {
+  const tab = open();
+  try {
+    const response = await send(path);
+    if (tab) tab.location = URL.createObjectURL(await response.blob());
+    else save(await response.blob(), nameIn(response));
+  } catch (error) {
+    tab?.close();
+    throw error;
+  }
+}
+
+const nameIn = (response) => /filename="([^"]+)"/.exec(response.headers.get("Content-Disposition") ?? "")?.[1];
 
 /** The server names a file by its SKU, which many plans share. So the end of the plan's name and the start of its id follow. */
 function ownFileName(serversName, { name, id }) {

@@ -9,10 +9,11 @@ import { DownloadsCard, SavePlan } from "../job/downloads.js";
 import { EventsCard } from "../job/events.js";
 import { Headline } from "../job/headline.js";
 import { NoPlan } from "../job/no-plan.js";
+import { ProtectionCard } from "../job/protection.js";
 import { EndedSearch } from "../job/search.js";
 import { TradeSpend } from "../job/trade-spend.js";
 import { get } from "../lib/api.js";
-import { baselineWords, commonTo } from "../lib/season.js";
+import { baselineWords, commonTo, retailersOf } from "../lib/season.js";
 import { html, useEffect, useRef } from "../lib/ui.js";
 import { HedgeCard } from "../risk/hedge.js";
 import { AskForRisk, RiskCard } from "../risk/risk.js";
@@ -31,7 +32,8 @@ export function PortfolioPage({ id, sku }) {
   useEffect(() => () => sku != null && table.current?.scrollIntoView(), [sku]);
   if (!loading.value) return html`<${Placeholder} what="portfolio" loading=${loading} />`;
 
-  const { portfolio, points, summary, tables } = loading.value;
+  const { portfolio, points, summary, tables, request } = loading.value;
+  const retailers = [...new Set(request?.products.flatMap(({ instance }) => retailersOf(instance).map((each) => each.id)))];
   const hasRounds = points.filter((point) => point.upper_bound != null).length > 1;
   const showsProduct = Boolean(summary) && sku != null;
   return html`
@@ -39,7 +41,7 @@ export function PortfolioPage({ id, sku }) {
       ${showsProduct ? html`<${ProductPage} portfolio=${portfolio} summary=${summary} sku=${sku} />` : html`<${Overview} path=${path} loading=${loading} />`}
       ${summary && html`<div ref=${table} hidden=${showsProduct}><${ProductsCard} link="#/${path}" summary=${summary} table=${tables.products} /></div>`}
       ${summary && !showsProduct && html`
-        <${DownloadsCard} path=${path} without=${summary.trade_spend > 0 || summary.trade_budget != null ? [] : ["deal-calendar"]} />
+        <${DownloadsCard} path=${path} retailers=${retailers} without=${summary.trade_spend > 0 || summary.trade_budget != null ? [] : ["deal-calendar"]} />
         ${hasRounds && html`<${EndedSearch} points=${points} quality=${summary.quality} currency=${summary.currency} />`}`}
     </div>`;
 }
@@ -90,6 +92,7 @@ function Totals({ id, summary, tables, request, loadRequest }) {
     ${summary.events
       ? html`<${CalendarCard} id=${id} path="portfolios/${id}" plan=${summary} request=${request} currency=${currency}>${spend}<//>`
       : (hasDeals || budget != null) && html`<${Card} title="Trade spend">${spend}<//>`}
+    ${request && html`<${ProtectionCard} id=${id} plan=${summary} request=${request} units=${summary.range?.units} currency=${currency} />`}
     ${summary.risk && html`<${RiskCard} plan=${summary} currency=${currency} />`}
     ${summary.range && html`<${RangeCard} range=${summary.range} table=${tables.range_terms} currency=${currency} />`}
     <${EventsCard} path="portfolios/${id}" plan=${summary} table=${tables.events} currency=${currency} />

@@ -1,7 +1,10 @@
 // The form's terms for the whole range: with each retailer, and on its volume.
 import { valueAt } from "../editor/draft.js";
 import { Check, Field, Folded, OneOrByPeriod, change } from "../editor/field.js";
-import { SOLE_RETAILER, retailerName } from "../lib/season.js";
+import { get } from "../lib/api.js";
+import { fixed } from "../lib/format.js";
+import { useLoad } from "../lib/hooks.js";
+import { SOLE_RETAILER, given, retailerName } from "../lib/season.js";
 import { html, useMemo } from "../lib/ui.js";
 
 export function RangeTerms({ products }) {
@@ -17,9 +20,24 @@ export function RangeTerms({ products }) {
     const next = on ? [...agreed, { id }] : agreed.filter((terms) => terms.id !== id);
     change("retailers", next.length ? next : null);
   }
+  const protectable = [...lacksBaseline].filter(([, isLacking]) => !isLacking).map(([id]) => id);
+  const termsOf = (id) => agreed.find((terms) => terms.id === id);
+  function protect(on) {
+    const all = [...agreed, ...protectable.filter((id) => !termsOf(id)).map((id) => ({ id }))];
+    const next = all.map((terms) => ({ ...terms, no_worse_off: on && protectable.includes(terms.id) }))
+      .filter(({ id, no_worse_off: isProtected, ...others }) => isProtected || Object.keys(given(others)).length);
+    change("retailers", next.length ? next : null);
+  }
   return html`
-    <${Folded} title="Terms with retailers, and a floor on volume" used=${agreed.length || valueAt("min_units") != null}>
-      <div class="fields"><${Field} path="min_units" blank="No floor" hint="Over all products and channels." /></div>
+    <div class="detail stack tight" role="group" aria-label="What to protect">
+      <h3>What to protect</h3>
+      <div class="fields">
+        <${Field} path="min_units" blank="No floor" hint="Over all products and channels."><${TodaysVolume} /><//>
+        ${protectable.length > 0 && html`
+          <${Check} label="No retailer earns less than today" checked=${protectable.every((id) => termsOf(id)?.no_worse_off)} onToggle=${protect} />`}
+      </div>
+    </div>
+    <${Folded} title="Terms with each retailer" used=${agreed.some(({ trade_budget: budget, max_deals: most }) => budget != null || most != null)}>
       ${[...lacksBaseline].map(([id, isLacking]) => {
         const index = agreed.findIndex((terms) => terms.id === id);
         return html`
@@ -29,6 +47,13 @@ export function RangeTerms({ products }) {
           </div>`;
       })}
     <//>`;
+}
+
+/** Only a plan knows it, so it is offered in a copy of one. */
+function TodaysVolume() {
+  const source = valueAt("editing.source");
+  const units = useLoad(async () => source && get(`portfolios/${source}/summary`), [source]).value?.baseline?.units;
+  return units > 0 && html`${" "}<button type="button" class="link" onClick=${() => change("min_units", Math.floor(units))}>Use today's ${fixed(Math.floor(units), 0)}</button>`;
 }
 
 const WithRetailer = ({ path, lacksBaseline }) => html`

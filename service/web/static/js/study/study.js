@@ -10,8 +10,9 @@ import { html, useRef } from "../lib/ui.js";
 import { portfolioFacts } from "../portfolio/products.js";
 import { Comparison } from "./comparison.js";
 import { ContractStudy } from "./contract.js";
+import { ProtectionStudy } from "./protection.js";
 
-export const KIND_NAMES = { contract: "Contract study", sensitivity: "Sensitivity study", scenarios: "Scenarios" };
+export const KIND_NAMES = { contract: "Contract study", sensitivity: "Sensitivity study", scenarios: "Scenarios", protection: "Protection study" };
 
 export const endedCells = ({ counts }) => counts.total - counts.queued - counts.running;
 
@@ -34,7 +35,7 @@ export function StudyPage({ id }) {
 
   const { study, request, result } = loading.value;
   const save = (format) => () => download(`${path}/result?partial=true&format=${format}`, `study.${format}`);
-  const View = result.kind === "contract" ? ContractStudy : Comparison;
+  const View = { contract: ContractStudy, protection: ProtectionStudy }[result.kind] ?? Comparison;
   const products = request.products ?? [request];
   return html`
     <div class="stack">
@@ -48,7 +49,7 @@ export function StudyPage({ id }) {
           <p class="muted small">${endedCells(study)} of ${study.counts.total} plans made. The rows so far are below.</p>
           <progress aria-label="Plans made" value=${endedCells(study)} max=${study.counts.total}></progress>
         </div>`}
-      <${View} result=${result} instances=${products.map(({ instance }) => instance)} currency=${commonTo(products).currency}>
+      <${View} result=${result} request=${request} instances=${products.map(({ instance }) => instance)} currency=${commonTo(products).currency}>
         ${!isPending(study) && html`<${Warnings} tone="info" title="Before you decide" warnings=${result.notes} />`}
       <//>
     </div>`;
