@@ -40,7 +40,10 @@ def fit_demand(
     """
     from solver_core.estimation.fitting import fit
 
-    return fit(history, pool, switching, horizon, keep_sales or "", vat or 0.0)
+    options = FitOptions.model_construct(
+        pool=pool, switching=switching, horizon=horizon, keep_sales=keep_sales, vat=vat
+    )
+    return fit(history, options)
 
 
 def fit_range(

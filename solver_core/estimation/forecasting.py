@@ -23,7 +23,7 @@ def forecast_of(
     `trades` is by [period, channel].
     """
     offered = past.offered.any(axis=0) & model.sells[zone]
-    ahead = past.select(np.full(len(periods), -1))
+    ahead = replace(past.select(np.full(len(periods), -1)), offset=np.zeros(len(periods)))
     features = np.tile(model.regular[zone], (len(periods), 1, 1))
     features[:, :, FIRST_CONTROL:] = controls[:, None, :]
     sizes = sizes_ahead(past, periods, model.settings.cycles, size) if model.switching is None else ahead.size

@@ -45,6 +45,16 @@ class Timeline:
     cycles: tuple[int, ...]  # the numbers of periods after which sales may repeat, such as 52
     following: Callable[[int], list[Period]]  # so many periods after the last
 
+    @property
+    def knows_year(self) -> bool:
+        """Periods that are only numbered may be weeks or months."""
+        return bool(self.cycles) and not {12, 52} <= set(self.cycles)
+
+    @property
+    def year(self) -> int:
+        """In periods. Weeks, unless the history shows otherwise."""
+        return max(self.cycles) if self.knows_year else 52
+
 
 @dataclass(frozen=True)
 class History:

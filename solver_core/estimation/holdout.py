@@ -5,7 +5,7 @@ import numpy as np
 from solver_core.estimation.model import DemandModel, FitSettings
 from solver_core.estimation.panel import Panel
 
-_HELD_OUT_ONE_IN = 5
+HELD_OUT_ONE_IN = 5
 
 
 class Holdout:
@@ -13,7 +13,7 @@ class Holdout:
         self.earlier = np.ones(len(panel.zone), dtype=np.bool_)  # [market]
         for markets in panel.markets_by_zone().values() if settings.pool == "none" else [np.arange(len(panel.zone))]:
             periods = np.unique(panel.period[markets])
-            if held_out := len(periods) // _HELD_OUT_ONE_IN:
+            if held_out := len(periods) // HELD_OUT_ONE_IN:
                 self.earlier[markets] = panel.period[markets] < periods[-held_out]
         needs_own_past = settings.pool != "all" or not np.isfinite(panel.size[0])
         self.later = ~self.earlier & (np.isin(panel.zone, panel.zone[self.earlier]) | (not needs_own_past))

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from solver_core.estimation.history import Control
+from solver_core.estimation.history import Control, History
 from solver_core.estimation.panel import Floats, Mask, Panel
-from solver_core.estimation.results import Promotion, ZoneFit
+from solver_core.estimation.results import DealRun, PastCalendar, Promotion, ZoneFit
+from solver_core.estimation.shelves import LEAST_CUT, Shelves
 
 _LEAST_CUT = 0.02  # of the price, for a control whose name does not say that it is a promotion
 
@@ -24,11 +25,33 @@ def find_promotions(
         if not (on := values > 0).any() or not any(units for _, units in effects):
             continue
         cut, discount = _typical(cuts[on]) or 0.0, _typical(discounts[on])
-        if controls[i].role == "promotion" or cut >= _LEAST_CUT:
+        if is_promotion(controls[i], cut):
             coefficients, units = zip(*effects, strict=True)
             lift = np.average(coefficients, weights=units) * np.median(values[on])
             found.append(Promotion(id=name, lift=lift, discount=discount, price_cut=cut, share=on.mean()))
     return found
+
+
+def is_promotion(control: Control, usual_cut: float) -> bool:
+    """Of a control that is usually off."""
+    return control.role == "promotion" or usual_cut >= _LEAST_CUT
+
+
+def past_calendars(history: History, shelves: Shelves, promotions: list[Promotion]) -> list[PastCalendar]:
+    """Each retailer's. Where its zones differ, a typical one's."""
+    names = np.array([control.name for control in history.controls], dtype=object)
+    on = shelves.promoted & np.isin(names, [each.id for each in promotions if each.lift > 0])
+    cut, timeline = shelves.cut, history.timeline
+    deals, calendars = shelves.known & (on.any(axis=2) | (cut >= LEAST_CUT)), []
+    for retailer in dict.fromkeys(outlet.retailer for outlet in shelves.outlets):
+        row, end = shelves.typical_row(retailer, deals), deals.shape[1]
+        run = [
+            DealRun(periods_ago=end - t, promotions=[*names[on[row, t]]], price_cut=round(max(cut[row, t], 0.0), 4))
+            for t in np.flatnonzero(deals[row]).tolist()
+        ]
+        periods, year = end - int(shelves.known[row].argmax()), timeline.year if timeline.knows_year else None
+        calendars.append(PastCalendar(retailer=retailer, periods=periods, periods_in_year=year, deals=run))
+    return calendars
 
 
 def _before(panel: Panel, values: Floats, plain: Mask) -> Floats:

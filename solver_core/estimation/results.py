@@ -88,7 +88,7 @@ class ZoneFit(BaseModel):
 class FittedContract(BaseModel):
     """Pastes into a retailer of a request."""
 
-    wholesale_price: float | None = about("The usual one of late, in money.", 52, default=None)
+    wholesale_price: float | None = about("The one in force, without a deal, in money.", 52, default=None)
 
 
 class FittedPricing(BaseModel):
@@ -126,6 +126,23 @@ class Promotion(BaseModel):
     discount: float | None = about("Money off the wholesale price. Null without wholesale prices.", 0.4)
     price_cut: float = about("The share by which customers' prices were below the regular ones.", 0.2)
     share: float = about("The share of the rows in which it was on.", 0.17)
+
+
+class DealRun(BaseModel):
+    """A period with a promotion, or with a price at least 4% below the regular one."""
+
+    periods_ago: int = about("1 is the history's last period.", 49)
+    promotions: list[str] = about("The ids of those that ran.", ["feature"])
+    price_cut: float = about("The share by which prices were below the regular ones.", 0.2)
+
+
+class PastCalendar(BaseModel):
+    """The deals that one retailer ran. A season's baseline repeats them."""
+
+    retailer: str = about("As in the history; 'retailer' where it names none.", "chain")
+    periods: int = about("From its first sale to the history's end.", 121)
+    periods_in_year: int | None = about("Null where the history does not show how long a period is.", 52)
+    deals: list[DealRun]
 
 
 class LeftOut(BaseModel):
@@ -177,6 +194,7 @@ class DemandFit(BaseModel):
     periods: list[Period] = Field(default=[], description="With a horizon: those forecast. Pastes into an instance.")
     retailers: list[RetailerFit] = Field(default=[], description="If the history has retailers or wholesale prices.")
     promotions: list[Promotion] = Field(default=[], description="Over all zones.")
+    calendars: list[PastCalendar] = Field(default=[], description="With a horizon: each retailer's past deals.")
     held_controls: dict[str, float | str] = about(
         "The value at which demand takes each control.", {"promotion": 0, "year": 2026}, default={}
     )

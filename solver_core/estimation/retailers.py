@@ -10,7 +10,8 @@ from solver_core.estimation.model import DemandModel, FitSettings
 from solver_core.estimation.panel import Floats, Indices, Mask, Panel, ratio, totals
 from solver_core.estimation.promotions import find_promotions
 from solver_core.estimation.results import FittedContract, FittedPricing, RetailerFit, ZoneFit
-from solver_core.estimation.usual import recency, usual
+from solver_core.estimation.shelves import Shelves
+from solver_core.estimation.usual import recency
 from solver_core.schema import limits
 from solver_core.schema.deals import NO_DEAL, Offer
 from solver_core.schema.retailer import Behaviour
@@ -20,7 +21,13 @@ _STEPS = 40
 
 
 def fit_retailers(
-    history: History, panel: Panel, settings: FitSettings, holdout: Holdout, zones: dict[int, ZoneFit], vat: float
+    history: History,
+    panel: Panel,
+    shelves: Shelves,
+    settings: FitSettings,
+    holdout: Holdout,
+    zones: dict[int, ZoneFit],
+    vat: float,
 ) -> list[RetailerFit]:
     members: dict[str, list[int]] = {}
     for zone, fitted in zones.items():
@@ -33,7 +40,7 @@ def fit_retailers(
         retail = own.offered & (np.arange(len(own.channels)) < _RETAIL)
         fit = RetailerFit(id=name)
         if (bought := retail & ~np.isnan(own.wholesale)).any():
-            fit.contract = FittedContract(wholesale_price=_usual_wholesale(own, bought, settings.promoted(own)))
+            fit.contract = FittedContract(wholesale_price=shelves.wholesale_in_force(name))
             gross = replace(own, wholesale=own.wholesale * (1 + vat))  # as the prices are
             fit.pass_through = _pass_through(gross, bought)
             if holdout.model:
@@ -42,14 +49,6 @@ def fit_retailers(
         _add_offers(fit, own, retail, history, settings, zones)
         fits.append(fit)
     return fits
-
-
-def _usual_wholesale(panel: Panel, rows: Mask, promoted: Mask) -> float:
-    rows = rows & ~promoted if (rows & ~promoted).any() else rows
-    periods, prices = panel.period[np.nonzero(rows)[0]], panel.wholesale[rows]
-    order = np.lexsort((prices, periods))
-    _, starts, counts = np.unique(periods[order], return_index=True, return_counts=True)
-    return usual(prices[order][starts + counts // 2])  # of each period's median
 
 
 def _pass_through(panel: Panel, rows: Mask) -> float | None:

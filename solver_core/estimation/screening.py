@@ -28,7 +28,6 @@ class Screening:
         cells = Cells.of(panel, promotions)
         self._screen_wholesale_prices(cells)
         self._screen_figures(cells)
-        self.log.check_names()
         left = replace(
             panel, offered=self._offered, units=panel.units.clip(min=0) * self._offered, wholesale=self._wholesale
         )

@@ -71,16 +71,19 @@ class SetAsideLog:
         self._found[reason].append((entry, self._when(entry, steps)))
         return True
 
-    def check_names(self) -> None:
-        """A misspelt name must not pass for having been kept."""
-        zones = {zone.casefold() for zone in self._zones}
+    def check_names(self, *others: "SetAsideLog") -> None:
+        """A misspelt name must not pass for having been kept. It may be of one of the `others`' products."""
         for key, name in self._keep.items():
-            places = (at for at, letter in enumerate(key) if letter == ":")
-            periods = (key[at + 1 :] for at in places if key[:at] in zones)
-            if key != _ALL and key not in zones and not any(map(self._is_period, periods)):
+            if not any(log._knows(key) for log in (self, *others)):
                 example = f"{self._zones[0]}:{self._labels[0]}"
                 message = f"'{name[:100]}' is not in the history: give '{_ALL}', a zone, or one like '{example}'."
                 raise InvalidInput.at("keep_sales", message)
+
+    def _knows(self, key: str) -> bool:
+        zones = {zone.casefold() for zone in self._zones}
+        places = (at for at, letter in enumerate(key) if letter == ":")
+        periods = (key[at + 1 :] for at in places if key[:at] in zones)
+        return key == _ALL or key in zones or any(map(self._is_period, periods))
 
     def entries(self) -> list[SetAside]:
         return [entry for reason in _MESSAGES for entry, _ in self._found[reason]][:_MOST_LISTED]

@@ -108,7 +108,7 @@ class _Fit:
         self.panel = replace(
             panel,
             features=np.concatenate([panel.features, terms[:, None, :] * panel.offered[:, :, None]], axis=2),
-            offset=Seasonality(seasons=peaks).at(panel.period),
+            offset=panel.offset + Seasonality(seasons=peaks).at(panel.period),
         )
         self.estimate = estimate(self.panel)
         self.logit: Logit = self.estimate.logit

@@ -1,7 +1,7 @@
 """What a request's demand rests on. It changes no decision: the plan is only held against it."""
 
-from collections.abc import Iterator
-from typing import Annotated, Literal
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -27,6 +27,18 @@ class Backtest(Input):
     deal: Tested | None = optional("Those with a deal.", None, "Deal periods")
     after_deal: Tested | None = optional("The two after a deal, if they have none.", None, "Periods after a deal")
     plain: Tested | None = optional("All others.", None, "Plain periods")
+
+    @classmethod
+    def summed(cls, backtests: Sequence[Self | None]) -> Self | None:
+        kinds = {
+            name: [own for each in backtests if each and (own := getattr(each, name))] for name in cls.model_fields
+        }
+        sums = {
+            name: {figure: round(sum(getattr(own, figure) for own in tested), 3) for figure in Tested.model_fields}
+            for name, tested in kinds.items()
+            if tested
+        }
+        return cls.model_validate(sums) if sums else None
 
 
 class Evidence(Input):

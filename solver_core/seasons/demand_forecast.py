@@ -4,6 +4,7 @@ import statistics
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from solver_core.estimation.ranges.results import PastTrade
 from solver_core.estimation.results import DemandFit, ZoneFit
 from solver_core.schema import InvalidInput, Uncertainty
 from solver_core.schema.base import RETAIL, SHIPPED, each_period
@@ -27,6 +28,7 @@ class Series:
     lead_time: float | list[float] | None = None
     seen: Seen | None = None
     demand: RetailDemand | None = None  # as fitted
+    units_after: float | None = None  # in a period just after the season, if that was forecast
 
     @property
     def prices(self) -> list[float]:
@@ -64,6 +66,9 @@ class DemandForecast:
     notices: list[Notice] = field(default_factory=list)  # from reading the file
     fit: DemandFit | None = None
     uncertainty: Uncertainty | None = None
+    trades: dict[str, PastTrade] = field(default_factory=dict)  # by retailer, from a range's fit
+    periods_in_year: int | None = None  # of the history
+    periods_skipped: int = 0  # between the history and the season
 
 
 def series_in(zones: Iterable[ZoneForecast], channels: Iterable[Channel] = RETAIL + SHIPPED) -> list[Series]:
@@ -101,7 +106,15 @@ def forecast_from_fit(fit: DemandFit) -> DemandForecast:
     wholesale_prices = {each.id: price for each in fit.retailers if (price := each.contract.wholesale_price)}
     notices = [notice for notice in fit.warnings if is_fitted or notice.code not in _ABOUT_A_FIT]
     return DemandForecast(
-        zones, periods, evidence, is_year, wholesale_prices, None, notices, fit, None if is_year else fit.uncertainty
+        zones,
+        periods,
+        evidence,
+        is_year,
+        wholesale_prices,
+        notices=notices,
+        fit=fit,
+        uncertainty=None if is_year else fit.uncertainty,
+        periods_in_year=fit.calendars[0].periods_in_year if fit.calendars else None,
     )
 
 

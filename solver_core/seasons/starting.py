@@ -8,8 +8,9 @@ from solver_core.estimation.results import RetailerFit
 from solver_core.game.words import amount, listing
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.base import RETAIL, SHIPPED
-from solver_core.seasons import deals
+from solver_core.seasons import deals, own_deals
 from solver_core.seasons.assumptions import Assumptions, label_of
+from solver_core.seasons.business import RetailerBusiness
 from solver_core.seasons.demand_forecast import DemandForecast, ZoneForecast, series_in, usual_price
 from solver_core.seasons.periods import DAYS, days_in
 from solver_core.seasons.prices import ends_of, price_list, shared_range, usual_range
@@ -34,22 +35,27 @@ def new_request(forecast: DemandForecast, assumptions: Assumptions) -> Fields | 
     costs = _costs(forecast, assumptions)
     names = {name: assumptions.offer(name) for name in ("name", "sku", "currency")}
     trades = {
-        name: _trade(forecast, own, fitted, wholesale_prices[name] or 0.0, vat)
+        name: RetailerBusiness(name, forecast, own, fitted, wholesale_prices[name] or 0.0, vat)
         for name, (own, fitted) in retailers.items()
         if series_in(own, RETAIL)
     }
     cover = _cover(forecast, costs, assumptions) if trades else None
-    deals.ask_about_deals(list(trades.values()), assumptions)
+    _ask_about_deals(list(trades.values()), assumptions)
     if not assumptions.is_complete:
         return None
     _check_margins(list(trades.values()), unit_cost, assumptions)
-    terms = {name: deals.deals_for(trade, assumptions) for name, trade in trades.items()}
+    terms = {
+        name: own_deals.terms_for(trade, trade.past, assumptions.answers, customers["elasticity"], unit_cost)
+        if trade.past
+        else deals.terms_for(trade, assumptions.answers)
+        for name, trade in trades.items()
+    }
     if trades:
-        deals.describe_deals(next(iter(trades.values())), len(trades) - 1, assumptions)
+        (own_deals if forecast.trades else deals).describe(list(trades.values()), assumptions)
     accounts = [
         {
             "id": name,
-            "contract": present(wholesale_price=wholesale_prices[name], deals=terms.get(name, (None,))[0]),
+            "contract": {"wholesale_price": wholesale_prices[name], **terms.get(name, ({},))[0]},
             **_pricing(name, trades.get(name), fitted, assumptions, is_first=position == 0),
         }
         for position, (name, (_, fitted)) in enumerate(retailers.items())
@@ -176,18 +182,23 @@ def _cover(forecast: DemandForecast, costs: dict[str, float | None], assumptions
     return cover
 
 
-def _trade(
-    forecast: DemandForecast, zones: list[ZoneForecast], fitted: RetailerFit | None, wholesale: float, vat: float
-) -> deals.RetailerBusiness:
-    shelves = series_in(zones, RETAIL)
-    pass_through = 1.0 if not fitted or fitted.pricing.pass_through is None else fitted.pricing.pass_through
-    promotions = deals.past_promotions(forecast.fit, fitted, usual_price(shelves) / (1 + vat), pass_through)
-    return deals.RetailerBusiness(
-        shelves, wholesale, vat, pass_through, promotions, (fitted and fitted.deal_share) or 1.0
+def _ask_about_deals(trades: Sequence[RetailerBusiness], assumptions: Assumptions) -> None:
+    limits = [own_deals.usual_limit(own, own.past) if own.past else deals.usual_limit(own) for own in trades]
+    if not trades or not (assumptions.offer("deal_periods", max(limits)) or any(own.past for own in trades)):
+        return
+    assumptions.offer("forward_buy", 0)
+    supported = (
+        any(kind.has_support for kind in own.past.kinds) if own.past else deals.past_promotions(own) for own in trades
     )
+    if any(supported):
+        typical = "For the advertisement or the display, apart from the discount. No file shows it."
+        assumptions.offer("deal_fee", 0, typical)
+        if not assumptions.is_given("deal_fee"):
+            message = "Promotions are taken to cost no fee, which flatters them. Give the fee."
+            assumptions.assume("deal_fee_assumed", message)
 
 
-def _check_margins(trades: Sequence[deals.RetailerBusiness], unit_cost: float, assumptions: Assumptions) -> None:
+def _check_margins(trades: Sequence[RetailerBusiness], unit_cost: float, assumptions: Assumptions) -> None:
     if trade := next((each for each in trades if each.wholesale_price >= each.net_price), None):
         assumptions.warn(
             "wholesale_price_too_high",
@@ -204,7 +215,7 @@ def _check_margins(trades: Sequence[deals.RetailerBusiness], unit_cost: float, a
 
 def _pricing(
     name: str,
-    trade: deals.RetailerBusiness | None,
+    trade: RetailerBusiness | None,
     fitted: RetailerFit | None,
     assumptions: Assumptions,
     *,
@@ -213,7 +224,9 @@ def _pricing(
     """One who optimises needs a price list within the evidence of all its stores. Without one, it follows a rule."""
     if not trade:
         return {}
-    behaviour, (lowest, highest) = fitted.pricing.behaviour if fitted else None, shared_range(trade.shelves)
+    # A range's offers are to reach the shelf as they did, which only a rule ensures.
+    behaviour = fitted.pricing.behaviour if fitted and not trade.past else None
+    lowest, highest = shared_range(trade.shelves)
     if behaviour in _BEHAVIOURS and lowest < highest and lowest <= usual_price(trade.shelves) <= highest:
         prices = price_list(trade.shelves)
         assumptions.assume(
@@ -236,7 +249,7 @@ def _pricing(
             + "a deal's discount off them"
             + (", which matched its past prices best." if behaviour else "."),
         )
-    return {"pricing": {"behaviour": "rule", "pass_through": trade.pass_through}} if behaviour else {}
+    return {"pricing": {"behaviour": "rule", "pass_through": trade.pass_through}} if behaviour or trade.past else {}
 
 
 def _direct_prices(

@@ -7,6 +7,7 @@ import statistics
 from collections.abc import Callable, Sequence
 
 from solver_core.estimation import History
+from solver_core.estimation.ranges.results import AFTER_SEASON
 from solver_core.schema import Instance, InvalidInput, Request, limits
 from solver_core.schema.instance import Period
 from solver_core.seasons import periods as calendar
@@ -129,10 +130,12 @@ def _pick_from_horizon(forecast: DemandForecast, assumptions: Assumptions, into:
         assumptions.confirm("start", forecast.periods[0].start)
     if days and start:
         first = _position(forecast.periods, start, count, assumptions)
-    forecast.periods = forecast.periods[first : first + count]
+    forecast.periods, forecast.periods_skipped = forecast.periods[first : first + count], first
     if days and start and not into and not calendar.holds(forecast.periods[0], start):
         forecast.periods = _in_another_year(start, days, count)
     for series in series_in(forecast.zones):
+        if after := series.units[first + count :][:AFTER_SEASON]:
+            series.units_after = statistics.fmean(after)
         series.units = series.units[first : first + count]
         if isinstance(series.price, list):
             series.price = series.price[first : first + count]

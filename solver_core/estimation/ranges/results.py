@@ -6,15 +6,44 @@ from pydantic import BaseModel, Field
 
 from solver_core.estimation.results import DemandFit
 from solver_core.schema.base import about
+from solver_core.schema.deals import Take
 from solver_core.schema.evidence import Backtest
 from solver_core.schema.plan import Notice
 from solver_core.schema.risk import Uncertainty
 
+AFTER_SEASON = 2  # periods that are forecast beyond the horizon
+
+
+@dataclass(frozen=True)
+class DealKind:
+    """A kind of deal that one retailer has run for one product."""
+
+    id: str
+    cut: float  # the share of the regular shelf price
+    discount: float | None  # the share of the wholesale price. None where the file has none
+    has_support: bool
+    lengths: list[int]  # of its events
+    sales: float  # times a plain period's, before any take
+    takes: list[Take]
+
+
+@dataclass(frozen=True)
+class PastTrade:
+    """One product at one retailer. Lists run from its first sale to the history's last period."""
+
+    kinds: list[DealKind]
+    calendar: list[str | None]
+    units: list[float]
+    cut_per_discount: float | None  # money off the shelf price, VAT included. None if the file shows no discounts
+
 
 @dataclass(frozen=True)
 class ProductFit:
-    fit: DemandFit  # its forecast is what would sell without any of the range's deals
+    fit: DemandFit
+    corrections: dict[str, float] = field(default_factory=dict)  # by zone: from the fit's forecast to plain sales
     backtest: Backtest | None = None
+    trades: dict[str, PastTrade] = field(default_factory=dict)  # by retailer
+    elasticity: float | None = None  # of its deals, with what the other products tell
 
 
 @dataclass(frozen=True)
@@ -26,6 +55,7 @@ class RangeFit:
     families: list[list[str]] = field(default_factory=list)  # of two or more products that take from each other
     warnings: list[Notice] = field(default_factory=list)  # about the whole range; each fit has its own
     uncertainty: Uncertainty | None = None  # for the portfolio
+    periods_in_year: int | None = None
 
 
 class Beside(BaseModel):

@@ -1,0 +1,103 @@
+"""One product's fit with the takes allowed for, and a test of what a plan would make of it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver_core.estimation.fitting import Fitting, Screened
+from solver_core.estimation.model import DemandModel
+from solver_core.estimation.panel import FIRST_CONTROL, Floats, Mask, Panel, ratio
+from solver_core.estimation.ranges.own_effects import later
+from solver_core.estimation.ranges.results import ProductFit
+from solver_core.estimation.usual import half_life
+from solver_core.schema.base import RETAIL
+from solver_core.schema.evidence import Backtest, Tested
+
+_AFTER = 2  # periods that count as following a deal
+_FEW_UNITS = 5.0
+
+
+@dataclass(frozen=True)
+class Factors:
+    """On plain sales, by [outlet, period]."""
+
+    own: Floats  # of the product's own deal
+    others: Floats  # of all takes
+
+
+@dataclass(frozen=True)
+class Task:
+    screened: Screened
+    deals: Mask  # [outlet, period]
+    whole: Factors
+    earlier: Factors  # from a fit that did not see the latest periods
+
+
+def fit_product(task: Task) -> ProductFit:
+    screened, shelves = task.screened, task.screened.shelves
+    offsets = (_by_market(np.log(own.others), screened) for own in (task.whole, task.earlier))
+    fitting = Fitting(screened, *offsets)
+    fit = fitting.result().model_copy(update={"calendars": []})  # the trades have them
+    if not shelves.units.any():
+        return ProductFit(fit)
+    factors = task.whole.own * task.whole.others
+    levels = _levels(screened, _plain(screened, fitting.panel, fitting.model) * factors, shelves.known)
+    means = ratio(shelves.known.sum(axis=1) * 1.0, (factors * shelves.known).sum(axis=1), 1.0)
+    outlet_of = dict(zip(screened.history.zones, shelves.outlet_of.tolist(), strict=True))
+    corrections = {
+        zone.id: float((levels if zone.demand else means)[outlet_of[zone.id]])
+        for zone in fit.zones
+        if outlet_of[zone.id] >= 0
+    }
+    return ProductFit(fit, corrections, _backtest(task, fitting))
+
+
+def _by_market(values: Floats, screened: Screened) -> Floats:
+    panel = screened.panel
+    padded = np.vstack([values, np.zeros(values.shape[1])])  # for the zones without an outlet
+    by_market: Floats = padded[screened.shelves.outlet_of[panel.zone], panel.period]
+    return by_market
+
+
+def _plain(screened: Screened, panel: Panel, model: DemandModel) -> Floats:
+    """[outlet, period]: what the model's retail channels would have sold without any deal."""
+    shelves, is_retail = screened.shelves, np.arange(len(panel.channels)) < len(RETAIL)
+    plain = panel.with_prices(panel.prices * np.exp(_by_market(shelves.log_cut, screened)[:, None] * is_retail))
+    plain.features[:, :, FIRST_CONTROL + np.flatnonzero(shelves.promotions)] = 0.0
+    units = np.zeros((len(shelves.outlets) + 1, shelves.units.shape[1]))
+    demand = model.demand(replace(plain, offset=np.zeros(len(panel.zone))))
+    np.add.at(units, (shelves.outlet_of[panel.zone], panel.period), demand @ is_retail)
+    return units[:-1]
+
+
+def _levels(screened: Screened, expected: Floats, seen: Mask) -> Floats:
+    """[outlet]: the factor on plain sales with which they and the kinds of deal reproduce the sales of late."""
+    periods = np.arange(seen.shape[1])
+    known = periods[seen.any(axis=0)]
+    weights = seen * 0.5 ** ((known[-1] - periods).clip(min=0) / half_life(known, screened.history.timeline.cycles))
+    weights = weights / (expected + _FEW_UNITS)
+    return ratio((weights * screened.shelves.units).sum(axis=1) + 0.01, (weights * expected).sum(axis=1) + 0.01)
+
+
+def _backtest(task: Task, fitting: Fitting) -> Backtest | None:
+    shelves, holdout = task.screened.shelves, fitting.holdout
+    if not holdout.model:
+        return None
+    seen = shelves.known & (np.arange(shelves.units.shape[1]) < fitting.panel.period[holdout.later].min())
+    unseen = shelves.known & ~seen & seen.any(axis=1, keepdims=True)
+    if not unseen.any():
+        return None
+    # A zone that opened later has no forecast, and takes its outlet's sales with it.
+    foreseen = np.isin(fitting.panel.zone, fitting.panel.zone[holdout.earlier])
+    actual = np.zeros((len(shelves.outlets) + 1, seen.shape[1]))
+    sold = fitting.panel.units[:, : len(RETAIL)].sum(axis=1) * foreseen
+    np.add.at(actual, (shelves.outlet_of[fitting.panel.zone], fitting.panel.period), sold)
+    expected = _plain(task.screened, fitting.panel, holdout.model) * task.earlier.own * task.earlier.others
+    expected *= _levels(task.screened, expected, seen)[:, None]
+    after = np.any([later(task.deals.astype(np.float64), lag) for lag in range(1, _AFTER + 1)], axis=0)
+    tested = {}
+    for name, kind in {"deal": task.deals, "after_deal": after & ~task.deals, "plain": ~(after | task.deals)}.items():
+        if (cells := unseen & kind).any():
+            forecast, units = (float(f"{own[cells].sum():.6g}") for own in (expected, actual[:-1]))
+            tested[name] = Tested(periods=int(cells.sum()), forecast=forecast, actual=units)
+    return Backtest(**tested)

@@ -1,0 +1,27 @@
+"""A portfolio's `uncertainty`, from its products' and from the doubt about its deals."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver_core.estimation.ranges.results import ProductFit
+from solver_core.schema import Uncertainty, limits
+
+_BEYOND_THE_MODEL = 0.1  # the doubt about deals that no length of history removes
+
+
+def range_uncertainty(products: Sequence[ProductFit], doubts: Sequence[tuple[float, float]]) -> Uncertainty | None:
+    """`doubts` are each product's, as `Effects.doubt` gives them. None if no product has a history long enough."""
+    known = [(own.fit.uncertainty, sum(zone.fit.units for zone in own.fit.zones)) for own in products]
+    proposals = [(own, units) for own, units in known if own and units]
+    if not proposals:
+        return None
+    figures = {
+        name: np.average([getattr(own, name) ** 2 for own, _ in proposals], weights=[units for _, units in proposals])
+        for name in ("season", "zone", "period", "price_sensitivity")
+    }
+    if told := [own**2 + min(takes, 1.0) ** 2 / 4 for own, takes in doubts if own]:
+        figures["deals"] = np.median(told) + _BEYOND_THE_MODEL**2
+    return Uncertainty.model_validate(
+        {name: min(round(float(np.sqrt(own)), 3), limits.MAX_VARIATION) for name, own in figures.items()}
+    )

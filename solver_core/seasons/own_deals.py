@@ -1,0 +1,170 @@
+"""A range's offers, which are the kinds of deal that it has run, and the calendar that it ran."""
+
+import math
+import statistics
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import brentq
+
+from solver_core.estimation.price_points import coin
+from solver_core.estimation.ranges.results import DealKind, PastTrade
+from solver_core.game.words import listing
+from solver_core.schema.base import RETAIL, SHIPPED
+from solver_core.schema.forecast import DEFAULT_SWITCHING
+from solver_core.seasons.answers import Answers
+from solver_core.seasons.assumptions import Assumptions
+from solver_core.seasons.business import RetailerBusiness
+from solver_core.seasons.demand_forecast import series_in
+from solver_core.seasons.past import Calendar, Repeated, events_in, has_gaps
+from solver_core.seasons.zones import Fields, present
+
+_RARE = 10  # one event in so many may be shorter than an offer allows, and one longer
+_YEARS = 2  # over which the busiest season is sought
+_MOST_LIFT = 4.0
+
+
+def terms_for(
+    trade: RetailerBusiness, past: PastTrade, answers: Answers, elasticity: float, unit_cost: float
+) -> tuple[Fields, Calendar | None]:
+    """Those of the contract that concern deals, and today's calendar, which they allow."""
+    if not past.kinds:
+        return {}, None
+    lengths = {kind.id: _usual_lengths(kind.lengths) for kind in past.kinds}
+    repeated = Repeated.of(trade.forecast, len(past.calendar))
+    today = _with_whole_events([past.calendar[-ago] for ago in repeated.periods_ago], lengths)
+    for offer, _, length in (events := events_in(today)):
+        lengths[offer] = min(lengths[offer][0], length), max(lengths[offer][1], length)
+    most = max(usual_limit(trade, past), sum(map(bool, today)))
+    deals = {
+        "offers": [_offer(trade, kind, lengths[kind.id], answers, elasticity) for kind in past.kinds],
+        "max_periods": most if answers.deal_periods is None else min(answers.deal_periods, trade.periods),
+        "min_gap": int(has_gaps(events)),
+    }
+    dips = any(take.after for kind in past.kinds for take in kind.takes)
+    after = _margin_after_season(trade, unit_cost, answers) if dips else None
+    return present(deals=deals, taken=_still_taken(trade, past), margin_after_season=after), today
+
+
+def usual_limit(trade: RetailerBusiness, past: PastTrade) -> int:
+    """The most periods with a deal that any stretch of the season's length has had of late."""
+    late = [bool(own) for own in past.calendar[-_YEARS * max(trade.forecast.periods_in_year or 52, trade.periods) :]]
+    if len(late) < trade.periods:
+        return math.ceil(sum(late) * trade.periods / len(late))
+    return max(int(np.convolve(late, np.ones(trade.periods), "valid").max()), 1)
+
+
+def describe(trades: Sequence[RetailerBusiness], assumptions: Assumptions) -> None:
+    """In words that are the same for every product, so that a range says them once."""
+    dealing = [(trade, trade.past) for trade in trades if trade.past and trade.past.kinds]
+    if not dealing:
+        assumptions.assume("no_deals", "No deals are on offer, since the history has none.")
+        return
+    assumptions.assume(
+        "deals_assumed",
+        "The deals on offer are the kinds that each retailer has run, with their depth, support and length."
+        + (
+            ""
+            if assumptions.is_given("deal_periods")
+            else " No retailer gets more of them than it has had in a season."
+        ),
+    )
+    if assumed := [trade.name for trade, past in dealing if past.cut_per_discount is None]:
+        assumptions.assume(
+            "deal_funding_assumed",
+            "The history does not show each deal's discount"
+            + (f" at {listing(assumed)}" if len(assumed) < len(dealing) else "")
+            + ", so you are taken to pay for the whole price cut. If the retailer pays for part of it, deals earn you "
+            "more than the plan says, and dropping one gains less.",
+        )
+    for words in dict.fromkeys(Repeated.of(trade.forecast, len(past.calendar)).words for trade, past in dealing):
+        assumptions.assume(
+            "todays_deals_assumed", f"The plan is compared with today's prices, and the deals of {words}."
+        )
+
+
+def _usual_lengths(lengths: Sequence[int]) -> tuple[int, int]:
+    ordered, rare = sorted(lengths), len(lengths) // _RARE
+    return ordered[rare], ordered[-1 - rare]
+
+
+def _with_whole_events(calendar: Calendar, lengths: dict[str, tuple[int, int]]) -> Calendar:
+    """An event that the season's start or end cuts short is completed if most of it is inside, and else dropped."""
+    for is_start in (True, False):
+        if calendar[0] and (short := events_in(calendar)[0]).length < (least := lengths[short.offer][0]):
+            fits = least <= len(calendar) and not any(calendar[short.length : least + 1])
+            is_kept = fits and 2 * short.length + is_start > least
+            length = least if is_kept else short.length
+            calendar = [short.offer if is_kept else None] * length + calendar[length:]
+        calendar = calendar[::-1]
+    return calendar
+
+
+def _offer(
+    trade: RetailerBusiness, kind: DealKind, lengths: tuple[int, int], answers: Answers, elasticity: float
+) -> Fields:
+    discount = (kind.discount or 0.0) * trade.wholesale_price
+    if not (trade.past and trade.past.cut_per_discount is not None):
+        discount = max(discount, trade.discount_for(kind.cut))
+    unit = coin(trade.net_price)
+    discount = min(float(f"{round(discount / unit) * unit:.12g}"), trade.wholesale_price)
+    deal_fee = (answers.deal_fee or 0.0) if kind.has_support else 0.0
+    return present(
+        id=kind.id,
+        discount=discount,
+        fee=trade.fee(deal_fee, discount, answers.forward_buy or 0.0, statistics.fmean(kind.lengths)) or None,
+        lift=_lift(trade, discount, kind.sales, elasticity),
+        length={"min": lengths[0], "max": lengths[1]} if lengths[1] > 1 else None,
+        takes=[take.model_dump(exclude_defaults=True) for take in kind.takes] or None,
+    )
+
+
+def _lift(trade: RetailerBusiness, discount: float, sales: float, elasticity: float) -> float:
+    """The one with which the plan's logit sells this multiple of the forecast, at the deal's shelf prices."""
+    rows = []
+    for zone in trade.zones:
+        own, every = zone.customers, series_in([zone])
+        if not (total := sum(sum(series.units) for series in every)):
+            continue
+        switching = (own and own.switching) or DEFAULT_SWITCHING
+        mean_price = sum(np.dot(series.units, series.prices) for series in every) / total
+        sensitivity = -((own and own.elasticity) or elasticity) / (mean_price * (1 - switching))
+        if units := sum(sum(series.units) for series in series_in([zone], RETAIL)):
+            price = series_in([zone], RETAIL)[0].prices[0]
+            room = price - (trade.wholesale_price - discount) * (1 + trade.vat)
+            cut = min(trade.pass_through * discount * (1 + trade.vat), room)
+            rows.append((units, switching * units / total, min(sensitivity * cut, 30.0)))
+    if not rows:
+        return 0.0
+    units, share, utility = np.transpose(rows)
+
+    def excess(lift: float) -> float:
+        return float(np.average(1 / (share + (1 - share) * np.exp(-utility - lift)), weights=units)) - sales
+
+    lowest = -_MOST_LIFT - utility.max()
+    if excess(lowest) * excess(_MOST_LIFT) > 0:  # more than all its customers, or next to none
+        return _MOST_LIFT if excess(lowest) < 0 else round(float(lowest), 4)
+    return round(float(brentq(excess, lowest, _MOST_LIFT)), 4) + 0.0
+
+
+def _margin_after_season(trade: RetailerBusiness, unit_cost: float, answers: Answers) -> float:
+    margin = 0.0
+    for channel in (*RETAIL, *SHIPPED):
+        for series in series_in(trade.zones, [channel]):
+            earned = trade.wholesale_price - (answers.transport_cost or 0.0) * (channel == "store")
+            if channel in SHIPPED:
+                earned = series.prices[-1] / (1 + trade.vat) - (answers.shipping_cost or 0.0)
+            margin += (earned - unit_cost) * (series.units[-1] if series.units_after is None else series.units_after)
+    return round(max(margin, 0.0), 2)
+
+
+def _still_taken(trade: RetailerBusiness, past: PastTrade) -> list[float] | None:
+    """The dips of the history's last deals."""
+    taken, skipped = [0.0] * trade.periods, trade.forecast.periods_skipped
+    for kind in past.kinds:
+        for take in kind.takes:
+            for t in range(min(take.after - skipped, trade.periods)):
+                ago = take.after - skipped - t
+                if ago <= len(past.calendar) and past.calendar[-ago] == kind.id:
+                    taken[t] = round(taken[t] + take.share, 6)
+    return taken if any(taken) else None
