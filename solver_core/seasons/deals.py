@@ -72,7 +72,8 @@ def usual_limit(trade: RetailerBusiness) -> int:
     if promotions := past_promotions(trade):
         together = round(((trade.fitted and trade.fitted.deal_share) or 1.0) * trade.periods)
         usual = min(sum(round(each.share * trade.periods) for each in promotions), together)
-    return max(usual, sum(map(bool, _todays_deals(trade, _offers(trade, Answers())))), 1)
+    today = _todays_deals(trade, _offers(trade, Answers())) if _past_calendar(trade) else []
+    return max(usual, sum(map(bool, today)), 1)
 
 
 def describe(trades: Sequence[RetailerBusiness], assumptions: Assumptions) -> None:

@@ -68,7 +68,8 @@ def test_an_export_needs_only_a_unit_cost_and_fills_in_the_rest():
     assert (big.contract.wholesale_price, small.contract.wholesale_price) == (2, 2.2)
     feature = big.offers[0]
     assert (feature.id, feature.discount) == ("Feature", pytest.approx(0.4, abs=0.011))
-    assert season.request.baseline.deals["Big"].count("Feature") == 2
+    latest = [None, None, "Feature", None, "Small cut", None, None, "Feature", None, None]
+    assert season.request.baseline.deals == {"Big": latest, "Small": latest}
     assert instance.evidence.forecast_error < 0.02
     assert season.request.uncertainty == season.fit.uncertainty
     assert season.request.uncertainty.of_size < 0.02
@@ -77,7 +78,8 @@ def test_an_export_needs_only_a_unit_cost_and_fills_in_the_rest():
 
     plan = planned(season)
     assert plan.baseline.keeps_rules
-    assert plan.evidence.planned_units == pytest.approx(plan.evidence.usual_units, rel=0.05)
+    assert plan.evidence.usual_units == pytest.approx(57 * (7 + math.exp(0.2) + 2 * math.exp(0.9)), rel=0.01)
+    assert plan.evidence.planned_units == pytest.approx(57 * (7 + 3 * math.exp(0.9)), rel=0.02)
     assert not {notice.code for notice in plan.warnings} & {"prices_outside_evidence", "ships_early"}
 
 

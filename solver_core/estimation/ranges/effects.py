@@ -85,6 +85,7 @@ class Effects:
         year: int,
     ) -> None:
         self._products, self._kinds, self._planned = products, kinds, planned
+        self._scatters = [product.regression.deal_scatter for product in products]
         self._controls = supports, ~own.promotions
         self._measures = [_measures(own.strength(p, supports), kinds[p].deals) for p in range(len(products))]
         dealing = np.concatenate([each[own.deals] for each, own in zip(self._measures, kinds, strict=True)])
@@ -210,7 +211,8 @@ class Effects:
     def _own_columns(self, p: int) -> tuple[Floats, list[str]]:
         product, kinds = self._products[p], self._kinds[p]
         columns, names = product.columns(*self._controls)
-        of_kind = kinds.of[:, :, None] == np.arange(len(kinds.supports))
+        # Where single deals stray far from what their depth and support explain, so may a whole kind.
+        of_kind = (kinds.of[:, :, None] == np.arange(len(kinds.supports))) * self._scatters[p]
         retailers = [outlet.retailer for outlet in product.shelves.outlets]
         at_retailer = np.array(retailers)[:, None, None] == list(dict.fromkeys(own.retailer for own in product.outlets))
         by_retailer = at_retailer * self._measures[p][:, :, :2].sum(axis=2, keepdims=True)
@@ -228,7 +230,7 @@ class Effects:
 
     def _fit(self) -> None:
         priors = own_priors(len(self._controls[0])) | _TAKES
-        priors |= {"kind": Prior(scatter=0.04), "retailer": Prior(scatter=0.03)}
+        priors |= {"kind": Prior(scatter=0.5), "retailer": Prior(scatter=0.03)}
         normals: list[tuple[Normal, list[str], int]] = []
         for p, product in enumerate(self._products):
             own, kinds = self._own_columns(p)

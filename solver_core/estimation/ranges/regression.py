@@ -76,6 +76,11 @@ class Regression:
         return self._solve(noise, (self._response - fitted)[:, :, None])[:, :, 0], noise.diagonal
 
     @property
+    def deal_scatter(self) -> float:
+        """The standard deviation of the logarithm of a deal period's sales."""
+        return float(np.sqrt(self._cell_variances.sum() + self._time_variances[-1]))
+
+    @property
     def _kernels(self) -> Floats:
         return _kernels(self._units.shape[1], self._cycles)
 

@@ -15,6 +15,7 @@ from solver_core.schema import limits
 from solver_core.schema.deals import Take
 
 _LEAST_SHARE = 0.002
+_FEWEST_EVENTS = 4
 _LEAST_FUNDING = 0.1  # of the shelf's cuts. With less, the file's wholesale price does not show the discounts
 
 
@@ -55,7 +56,7 @@ class Trades:
                 cut,
                 float(shown.mean()) if len(shown) else None,
                 bool(kinds.supports[kind].any()),
-                [length for row in rows for length in kinds.lengths(kind, row, shelves.known[row])],
+                self._lengths(p, kind, rows),
                 float(sales[cells].mean()),
                 self._takes(p, retailer, [(link, float(own[cells].mean())) for link, own in shares]),
             )
@@ -69,6 +70,12 @@ class Trades:
             shelves.units[rows, first:].sum(axis=0).tolist(),
             max(float(cuts / funded), 0.0) if shows_discounts else None,
         )
+
+    def _lengths(self, p: int, kind: int, rows: list[int]) -> list[int]:
+        """A retailer's few events may be two that happened to adjoin, so then all retailers' count."""
+        by_row = [self._kinds[p].lengths(kind, row, known) for row, known in enumerate(self._shelves[p].known)]
+        own = [length for row in rows for length in by_row[row]]
+        return own if len(own) >= _FEWEST_EVENTS else [length for each in by_row for length in each]
 
     def _name(self, supports: Mask, cut: float, taken: list[str]) -> str:
         support = " and ".join(
