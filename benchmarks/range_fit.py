@@ -11,8 +11,8 @@ from contextlib import suppress
 import psutil
 
 from benchmarks.range_export import export
-from interchange.sales.orders import SeasonOrder, Upload
 from interchange.limits import MAX_EXPORT_BYTES
+from interchange.sales.orders import SeasonOrder, Upload
 from solver_core.estimation import FitOptions
 from solver_core.runtime.processes import Processes
 from solver_core.seasons import Answers

@@ -33,8 +33,7 @@ class Gateway:
         self._routines: list[Routine] = [Sweeper(settings, self.database, lambda job_id: self.announce([job_id]))]
         if settings.webhook_hosts:
             self._routines.append(Courier(settings, self.database))
-        if settings.retention_days:
-            self._routines.append(Routine("retention", self._purge, _PURGE_SECONDS))
+        self._routines.append(Routine("retention", self._purge, _PURGE_SECONDS))
 
     def start(self) -> None:
         if self._dispatcher:
@@ -56,6 +55,7 @@ class Gateway:
             self._dispatcher.wake()
 
     def _purge(self) -> None:
+        retention.purge_seasons(self.database)
         if days := self.settings.retention_days:
             jobs, studies, portfolios = retention.purge(self.database, days)
             log.info("purged", jobs=jobs, studies=studies, portfolios=portfolios)

@@ -7,9 +7,10 @@ import sqlalchemy as sa
 from storage import cancelling
 from storage.clock import now
 from storage.database import Database
-from storage.tables import jobs, portfolios, studies
+from storage.tables import IS_SEASON, jobs, portfolios, studies
 
 _BATCH = 200
+_SEASON_SECONDS = 86_400
 
 
 def purge(database: Database, older_than_days: float) -> tuple[int, int, int]:
@@ -20,6 +21,16 @@ def purge(database: Database, older_than_days: float) -> tuple[int, int, int]:
         job_count = _purge_jobs(database, cutoff)
         study_count = _purge_one_by_one(database, cutoff, studies)
         return job_count, study_count, _purge_one_by_one(database, cutoff, portfolios, portfolios.c.study_id.is_(None))
+
+
+def purge_seasons(database: Database) -> None:
+    """They hold whole exports, and nobody can list them, so they go a day after their end whatever else is kept."""
+    with database.statements() as connection:
+        old = connection.scalars(
+            sa.select(jobs.c.id).where(jobs.c.finished_at < now(-_SEASON_SECONDS), IS_SEASON)
+        ).all()
+    for id in old:
+        cancelling.delete(database, id)
 
 
 def _purge_jobs(database: Database, cutoff: sa.ColumnElement[datetime]) -> int:

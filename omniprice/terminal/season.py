@@ -57,6 +57,7 @@ def _show_products(console: Console, products: Sequence[RangeProduct]) -> None:
     show(console, table(["Product", "Price", "Wholesale", "from", "Unit cost", "from", "Elasticity"], rows))
     if more := planned[_MOST_PRODUCTS:]:
         console.print(f"and {count(len(more), 'more product')}. Use --json for all of them.", style="dim")
+    show_list(console, "What deals take", (f"{own.sku}: {own.takes}" for own in planned[:_MOST_PRODUCTS] if own.takes))
 
 
 def _show_findings(console: Console, findings: RangeFindings) -> None:

@@ -22,6 +22,7 @@ from solver_core.seasons.protection import Limits
 from solver_core.seasons.range_forecasts import findings_of
 from solver_core.seasons.results import RangeProduct, Season
 from solver_core.seasons.starting import new_request
+from solver_core.seasons.takes_in_words import takes_in_words
 from solver_core.seasons.timing import settle_periods
 from solver_core.seasons.zones import Fields, present, settle_prices
 
@@ -70,6 +71,8 @@ def build_range(
     limits = Limits.asked(whole, has_retailers=bool(series_in(zones, RETAIL)), is_range=True)
     products = [own.fields for own in built.values() if own.fields]
     request = _portfolio(products, limits, fit.uncertainty if fit else None, whole) if whole.is_complete else None
+    for sku, sentence in takes_in_words(request.products if request else []).items():
+        built[sku].summary.takes = sentence
     lacking = merged({sku: [Notice(code="product_left_out", message=why)] for sku, why in left_out.items()} | {"": []})
     first = next(iter(forecasts.values()))
     return Season(

@@ -40,6 +40,9 @@ class RangeProduct(BaseModel):
     unit_cost: float | None = optional("Money to make a unit.", 1.87)
     unit_cost_source: CostSource | None = optional("Null while it is needed.", "share")
     elasticity: float | None = optional("The percentage of its units that a price rise of 1% gains.", -2.5)
+    takes: str | None = optional(
+        "For people: what its main deal takes.", "Each period of 'leaflet' takes 12% of its later customers."
+    )
     warnings: list[Notice] = Field(default=[], description="All its own. The season has each kind once.")
 
     @classmethod

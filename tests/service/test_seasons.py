@@ -85,7 +85,7 @@ def test_a_worker_gives_the_plain_refusal(api, file):
 
 
 @pytest.mark.slow
-def test_a_queued_season_is_no_job_but_is_repeated_limited_cancelled_and_purged_like_one(tmp_path):
+def test_a_queued_season_is_no_job_but_is_repeated_limited_cancelled_and_purged_like_one(tmp_path, monkeypatch):
     with idle_gateway(tmp_path, max_queued_jobs=2) as client:
         once = {"params": TERMS, "headers": ON_A_WORKER | {"Idempotency-Key": "k"}}
         job, season = submit(client, small_request(), headers=once["headers"]), submit(client, ROWS, "seasons", **once)
@@ -97,7 +97,10 @@ def test_a_queued_season_is_no_job_but_is_repeated_limited_cancelled_and_purged_
         assert client.get(season["links"]["result"]).status_code == 202
         assert client.post(season["links"]["cancel"]).json()["status"] == "cancelled"
         problem(client.get(season["links"]["result"]), 409, "cancelled")
-        retention.purge(client.app.state.gateway.database, -1)
+        retention.purge_seasons(database := client.app.state.gateway.database)
+        assert client.get(season["links"]["self"]).is_success
+        monkeypatch.setattr(retention, "_SEASON_SECONDS", -1)
+        retention.purge_seasons(database)
         problem(client.get(season["links"]["self"]), 404, "not_found")
 
 

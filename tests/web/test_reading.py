@@ -28,6 +28,7 @@ def test_a_reading_is_shown_and_corrected_and_no_answer_passes_to_another_produc
     page.get_by_label("What Booked holds").select_option("Revenue")
     page.get_by_label("What Ref holds").select_option("Product")
     product, read = page.get_by_label("Which one is meant?"), card(page, "How your file was read")
+    expect(read).to_contain_text("of 2 products")
     product.select_option("Kettle")
     expect(read).to_contain_text("3,038 units")
     expect(read).to_contain_text("(29 December 2024 – 4 January 2025)")
@@ -56,7 +57,7 @@ def test_a_reading_is_shown_and_corrected_and_no_answer_passes_to_another_produc
     drop(page, "next week.csv", export("Kettle", "Mug"), on='[aria-label="I have history"] .dropzone')
     expect(read).to_contain_text("Your corrections to an earlier file with these headings are applied.")
     expect(page.get_by_label("What Booked holds")).to_have_value("revenue")
-    expect(product.locator(":checked")).to_have_text("Choose")
+    expect(product.locator(":checked")).to_contain_text("The whole range")
     press(page, "Take them back")
     expect(page.get_by_label("What Booked holds")).to_have_value("ignore")
 

@@ -115,7 +115,7 @@ def test_an_export_is_confirmed_fitted_and_becomes_a_plan_on_a_phone(page, api):
     expect(figure(page, "Forecast error")).to_have_text(re.compile(r"^\d(\.\d)?%"))
     expect(rows(page, "Retailer behaviours")).to_contain_text("Closest")
     expect(card(page, "What the file cannot tell").locator("label:visible")).to_have_text(
-        [re.compile("rate of VAT"), UNIT_COST, re.compile("to run a promotion")]
+        [re.compile("rate of VAT"), UNIT_COST, re.compile("to run a promotion"), "Volume", "The retailers"]
     )
     assert_fits_and_stays_text(page)
     page.get_by_label(UNIT_COST).fill("1")

@@ -6,7 +6,7 @@ import { UNCORRECTED } from "../reading/load.js";
 
 /**
  * The table being read: its `file`, its `source` (forecast or history), whether it goes `into` the season being edited,
- * the `refusal` that it met as a request, and the planner's choices. What the server guesses is not kept here.
+ * the `refusal` that it met as a request, and the planner's choices, such as a range's list of `costs`. What the server guesses is not kept here.
  */
 export const intake = createStore();
 
@@ -20,7 +20,7 @@ export function choose(choices) {
 const WITHIN_A_REQUEST = /^(instance|baseline|options|uncertainty|review)\.|^(products|resources|trade_budget)\b/;
 
 export function openTable(file, source, into = false, refusal = null) {
-  intake.set({ file, source, into, refusal, ...UNCORRECTED, answers: {}, keep: false });
+  intake.set({ file, source, into, refusal, ...UNCORRECTED, answers: {}, costs: "", keep: false });
   location.hash = "#/season";
 }
 

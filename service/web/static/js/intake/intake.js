@@ -5,8 +5,8 @@ import { Empty, Failure } from "../components/messages.js";
 import { edit } from "../editor/draft.js";
 import { count } from "../lib/format.js";
 import { useFileAction } from "../lib/hooks.js";
-import { html } from "../lib/ui.js";
-import { productOf } from "../reading/corrections.js";
+import { html, useEffect } from "../lib/ui.js";
+import { corrected, productOf } from "../reading/corrections.js";
 import { UNCORRECTED, useReading } from "../reading/load.js";
 import { Reading } from "../reading/reading.js";
 import { choose, intake, openFile } from "./files.js";
@@ -30,14 +30,23 @@ export function IntakePage() {
     </div>`;
 }
 
+/** The answer that plans all of a file's products, where it cannot be read without one. */
+function wholeRange({ questions }) {
+  const question = questions.find(({ code, needed }) => code === "product" && needed);
+  const whole = question?.choices.find(({ parameters }) => parameters.products);
+  return whole && { key: question.question, question, parameters: whole.parameters, isProposed: true };
+}
+
 function Intake({ choices }) {
   const { file, source, into, corrections, refusal } = choices;
   const isHistory = source === "history";
   const fixed = [["source", source], ...(isHistory ? [["controls", "*"]] : [])];
   const loading = useReading("readings", fixed, choices, choose);
   const { reading, error, isFresh, isUsable } = loading;
+  const proposal = isFresh && !into && wholeRange(reading);
+  useEffect(() => void (proposal && choose({ corrections: corrected(corrections, proposal) })), [reading, isFresh]);
   const isRefused = Boolean(error) || (isFresh && !isUsable);
-  const readAs = (other) => choose({ source: other, ...UNCORRECTED, answers: {} });
+  const readAs = (other) => choose({ source: other, ...UNCORRECTED, answers: {}, costs: "" });
   return html`
     <${PageHead} title=${`${into ? "Demand" : "A season"} from your ${source}`}
       facts=${[file.name, reading?.sheet && `Sheet ${reading.sheet}`, reading && count(reading.row_count, "row")]}>

@@ -6,6 +6,9 @@ const ROWS_SHOWN = 4;
 const ROLES = {
   ignore: "Not used",
   product: "Product",
+  description: "Product's name",
+  family: "Product family",
+  brand: "Brand",
   retailer: "Retailer",
   zone: "Zone",
   channel: "Channel",

@@ -14,6 +14,7 @@ export function Reading({ source, loading: { reading, error, retry, isFresh }, s
   const startAnew = html`<button class="link" onClick=${() => amend({ corrections: [], isRecalled: false })}>Take them back</button>`;
   const failure = html`<${Failure} title="The file could not be read" error=${error} retry=${error?.passing && retry} />`;
   if (!reading) return error ? failure : html`<${Waiting}>Reading the file…<//>`;
+  const made = corrections.filter(({ isProposed }) => !isProposed).length;
   const isAsking = reading.questions.some(({ needed }) => needed);
   return html`
     ${isRecalled && html`<${Notice} tone="info"><p>Your corrections to an earlier file with these headings are applied. ${startAnew}</p><//>`}
@@ -28,7 +29,7 @@ export function Reading({ source, loading: { reading, error, retry, isFresh }, s
       </div>`}
     ${source === "sales" && html`<${Warnings} title="To check" warnings=${reading.notices} />`}
     <${MoreCorrections} key="more" reading=${reading} corrections=${corrections} hasOwnPeriods=${source !== "sales"} onCorrect=${correct} />
-    ${!isRecalled && corrections.length > 0 && html`<p class="small muted">You have made ${count(corrections.length, "correction")}. ${startAnew}</p>`}`;
+    ${!isRecalled && made > 0 && html`<p class="small muted">You have made ${count(made, "correction")}. ${startAnew}</p>`}`;
 }
 
 function Found({ reading, onCorrect }) {
@@ -43,7 +44,7 @@ function Found({ reading, onCorrect }) {
     </li>`;
   return html`
     <p>
-      <strong>${units(reading.units)} units</strong>${revenue != null && `, worth ${money(revenue)},`} in ${count(reading.zone_count, "zone")}${" "}
+      <strong>${units(reading.units)} units</strong>${reading.products && ` of ${count(reading.products.length, "product")}`}${revenue != null && `, worth ${money(revenue)},`} in ${count(reading.zone_count, "zone")}${" "}
       and ${count(periods.length, "period")}, ${span}. ${calendar}
     </p>
     ${periods.length > 1 && html`<${Chart} label="The units and the mean price by period, as they were read." option=${readingChart(periods)} height="14rem" />`}
