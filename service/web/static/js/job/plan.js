@@ -84,7 +84,7 @@ export function Plan({ id, path, plan, tables, request, shared, children }) {
         <${Accounts} title="The manufacturer's accounts" tables=${tables.profitLines.slice(0, 1)} currency=${currency} />
         <${Accounts} title="The ${retailers.length > 1 ? "retailers'" : "retailer's"} accounts" tables=${tables.profitLines.slice(1)} currency=${currency} />
       </div>
-      <${DownloadsCard} path=${path} retailers=${retailers.map((each) => each.id)} hasVat=${instance.vat > 0} without=${hasDirectPrice ? ["deal-calendar"] : ["deal-calendar", "price-list"]} />
+      <${DownloadsCard} path=${path} retailers=${sold >= 1 ? retailers.map((each) => each.id) : []} hasVat=${instance.vat > 0} without=${hasDirectPrice ? ["deal-calendar"] : ["deal-calendar", "price-list"]} />
     </div>`;
 }
 

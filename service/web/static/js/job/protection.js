@@ -39,7 +39,7 @@ function Costs({ id, plan, request, floor, held, units, currency }) {
   async function start() {
     // Below the volume that the plan would sell anyway, a floor changes nothing.
     const floors = units && !(units < NEAR_THE_FLOOR * floor) ? HIGHER_VOLUMES.map((factor) => Number((factor * units).toPrecision(4))) : null;
-    const { uncertainty, review, callback_url: callback, ...subject } = withoutStart(request);
+    const { uncertainty, review, ledger, callback_url: callback, ...subject } = withoutStart(request);
     await submit("studies", { ...subject, kind: "protection", reference, volume_floors: floors }, id);
     loading.retry();
   }

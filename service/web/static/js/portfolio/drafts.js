@@ -19,7 +19,7 @@ export const backToRange = (range) => show(range);
 /** The portfolio with the product as `values` have it. Takes follow a new SKU. */
 export function rangeWith({ instance, baseline, usage, editing: { within: { range, index } } }) {
   const before = range.products[index].instance.sku;
-  const products = range.products.with(index, { instance, baseline, usage });
+  const products = range.products.with(index, { ...range.products[index], instance, baseline, usage });
   const renamed = before === instance.sku ? products : withTakes(products, (take) => ({ ...take, skus: take.skus?.map((sku) => (sku === before ? instance.sku : sku)) }));
   return noting({ ...range, products: renamed }, { isUnsent: true });
 }

@@ -36,7 +36,7 @@ export function Protection({ result: { rows, costs }, request, currency, names =
   async function adopt(row) {
     const [collection, id] = row.portfolio_id ? ["portfolios", row.portfolio_id] : ["jobs", row.job_id];
     const own = await get(`${collection}/${id}/request`);
-    const made = await newSubmission()(collection, whatIf("copy", { ...own, uncertainty: request.uncertainty, review: request.review }), id);
+    const made = await newSubmission()(collection, whatIf("copy", { ...own, uncertainty: request.uncertainty, review: request.review, ledger: request.ledger }), id);
     location.hash = `#/${collection}/${made.id}`;
   }
   const change = (side) => (row) => (row.index && row.change ? row.change[side] : null);
