@@ -365,9 +365,18 @@ class Client:
         params = _corrections(columns=columns, where=where, **corrections)
         return read(HistoryPreview, self._post("demand-fits/preview", history, params=params))
 
-    def read_file(self, file: Table, source: Source, **corrections: Any) -> Reading:
+    def read_file(
+        self,
+        file: Table,
+        source: Source,
+        *,
+        products: Sequence[str] = (),
+        brands: Sequence[str] = (),
+        **corrections: Any,
+    ) -> Reading:
         """How a "forecast" or "history" is understood. `corrections` are like `skip_rows="7"`, or a choice's."""
-        return read(Reading, self._post("readings", file, params={"source": source} | _corrections(**corrections)))
+        params = {"source": source} | _listed(products=products, brands=brands) | _corrections(**corrections)
+        return read(Reading, self._post("readings", file, params=params))
 
     def read_sales(
         self, job: Job | str, sales: Table, *, periods_done: int | None = None, **corrections: Any
