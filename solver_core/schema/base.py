@@ -80,9 +80,9 @@ def extension(description: str, example: Any, label: str = "", default: Any = No
     return about(description, example, label, default=default, exclude_if=lambda value: value == default, **field)
 
 
-def absent_unless(condition: str) -> Any:
+def absent_unless(condition: str, example: Any = None) -> Any:
     """A part that most documents lack, and that is then not written."""
-    return optional(f"Absent unless {condition}.", exclude_if=lambda value: value is None)
+    return optional(f"Absent unless {condition}.", example, exclude_if=lambda value: value is None)
 
 
 def callback_of(subject: str) -> Any:

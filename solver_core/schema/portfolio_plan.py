@@ -38,7 +38,7 @@ class ResourceLoad(BaseModel):
         "About how much money each further unit would earn if the portfolio were planned again. Null if unknown.",
         [0, 6.4, 6.5],
     )
-    used_if_hedged: list[float] | None = absent_unless("the request has uncertainty")
+    used_if_hedged: list[float] | None = absent_unless("the request has uncertainty", [880, 900, 450])
 
 
 class RetailerTotal(BaseModel):

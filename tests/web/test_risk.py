@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.seasons import trade_season
+from tests.support.seasons import small_portfolio, trade_season
 from tests.web.steps import (
     HOSTILE,
     PHONE,
@@ -65,3 +65,18 @@ def test_a_plan_is_asked_for_its_risk_and_shows_its_range_its_stock_outs_and_its
     page.set_viewport_size(PHONE)
     expect(page.locator("html")).to_have_js_property("scrollWidth", PHONE["width"])
     assert_fits_and_stays_text(page)
+
+
+def test_a_portfolio_is_asked_for_a_service_level_and_shows_its_cost_and_its_lines(page, api):
+    first = api.post("/portfolios", json=small_portfolio("A", "B", line=500)).raise_for_status().json()
+    page.goto(f"/#/portfolios/{first['id']}")
+    press(page, "What if demand is not as forecast?")
+    page.get_by_label("Service level").fill("95")
+    portfolio = submit(page)
+
+    expect(card(page, "The hedge")).to_contain_text("at your service level, within the shared lines")
+    level = api.get(f"{portfolio}/summary").json()["risk"]["hedged"]["service_level"]
+    assert level["target"] == 0.95
+    expect(figure(page, "A service level of 95")).to_have_text(roughly(level["cost"]))
+    expect(card(page, "The hedge").locator("canvas")).to_be_visible()
+    assert "hedge" in save(page, "Download the hedge")[0]

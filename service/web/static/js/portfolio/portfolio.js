@@ -94,6 +94,7 @@ function Totals({ id, summary, tables, request, loadRequest }) {
       : (hasDeals || budget != null) && html`<${Card} title="Trade spend">${spend}<//>`}
     ${request && html`<${ProtectionCard} id=${id} plan=${summary} request=${request} units=${summary.range?.units} currency=${currency} />`}
     ${summary.risk && html`<${RiskCard} plan=${summary} currency=${currency} />`}
+    <${HedgeCard} path="portfolios/${id}" plan=${summary} currency=${currency} />
     ${summary.range && html`<${RangeCard} range=${summary.range} table=${tables.range_terms} currency=${currency} />`}
     <${EventsCard} path="portfolios/${id}" plan=${summary} table=${tables.events} currency=${currency} />
     ${summary.events && html`<${TakesCard} plan=${summary} request=${request} />`}
