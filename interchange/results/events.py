@@ -3,6 +3,7 @@
 from interchange.results.planned import period_names
 from interchange.results.table import Medium, ResultColumn, ResultTable, pluck
 from solver_core.schema import Plan, PortfolioPlan
+from solver_core.schema.accounts import SOLE_RETAILER
 
 PLAN, BASELINE = "plan", "baseline"
 
@@ -15,10 +16,11 @@ def events(plan: Plan | PortfolioPlan) -> ResultTable:
     spans = [" to ".join(dict.fromkeys((names[first], names[last]))) for first, last in ends]
     calendars = [PLAN] * len(planned) + [BASELINE] * len(todays)
     retailers = pluck(rows, "retailer")
+    has_several = set(retailers) != {SOLE_RETAILER} if isinstance(plan, PortfolioPlan) else plan.retailers[1:]
     columns = [
         ResultColumn("Calendar", "text", calendars, Medium.FILES | Medium.CHARTS),
         ResultColumn("SKU", "text", pluck(rows, "sku")).on_screen_if(isinstance(plan, PortfolioPlan)),
-        ResultColumn("Retailer", "text", retailers).on_screen_if(isinstance(plan, PortfolioPlan) or plan.retailers[1:]),
+        ResultColumn("Retailer", "text", retailers).on_screen_if(has_several),
         ResultColumn("Offer", "text", pluck(rows, "offer")),
         ResultColumn("Periods", "text", spans, ~Medium.CSV, "When"),
         ResultColumn("First period", "count", pluck(rows, "first_period"), Medium.FILES | Medium.CHARTS),

@@ -4,7 +4,7 @@ from interchange.results.table import ResultColumn, ResultTable, pluck
 from solver_core.schema import Plan, PortfolioPlan
 from solver_core.schema.evidence import Backtest
 
-_KINDS = {"deal": "With a deal", "after_deal": "After a deal", "plain": "Plain"}
+_KINDS = {"deal": "With a deal", "after_deal": "Just after a deal", "plain": "Plain"}
 
 
 def backtest(tested: Backtest) -> ResultTable:

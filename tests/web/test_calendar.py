@@ -53,7 +53,6 @@ def test_a_ranges_calendar_shows_each_event_and_is_overridden_by_keyboard_and_mo
             planned = [text and text.partition(" €")[0] for text in lane(page, 2 * i)]
             assert planned == deals_of(summary["events"], product["instance"]["sku"], retailer)
             assert lane(page, 2 * i + 1) == product["baseline"]["deals"].get(retailer, [None] * 6)
-    page.get_by_label("Which offer").select_option("leaflet")
     expect(rows(page, "What takes from what").first.locator("td")).to_have_text(["12.5%", "2.5%", "", "10%", "6%"])
 
     calendar.locator("[tabindex='0']").focus()

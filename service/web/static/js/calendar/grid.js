@@ -37,6 +37,7 @@ export function Calendar({ rows, periods, names, currency, pins, onPick }) {
   const tints = useMemo(() => tintsOf(rows), [rows]);
   const hasSecondLane = rows.some(({ today }) => today.some((deal) => deal !== NO_DEAL));
   const isLong = own.length > ROWS_WITHOUT_A_SEARCH || query !== "" || filter !== "all";
+  const hasTabs = isRange && byRetailer.size > 1;
   const grid = useRef();
   useLayoutEffect(() => keepOneTabStop(grid.current));
   const pick = useRef();
@@ -44,10 +45,10 @@ export function Calendar({ rows, periods, names, currency, pins, onPick }) {
   const look = useMemo(() => ({ periods, names, currency, tints, isRange, hasSecondLane, pick }), [rows]);
   const isUpright = periods.length > ROOMY_PERIODS && periods.some((name) => name.length > SHORT_NAME);
   return html`
-    ${(isRange || isLong) && html`
+    ${(hasTabs || isLong) && html`
       <div class="spread">
         <div class="row tabs" role="group" aria-label="Retailer">
-          ${isRange && [...byRetailer.keys()].map((id) => html`
+          ${hasTabs && [...byRetailer.keys()].map((id) => html`
             <button type="button" aria-pressed=${String(id === retailer)} onClick=${() => setRetailer(id)}>${retailerName(id)}</button>`)}
         </div>
         ${isLong && html`
@@ -74,8 +75,7 @@ export function Calendar({ rows, periods, names, currency, pins, onPick }) {
     </div>
     <div class="spread">
       <ul class="legend row">
-        ${[...tints].filter(([id]) => own.some(({ planned, today }) => planned.includes(id) || today.includes(id))).map(([id, tint]) => html`
-          <li><span class="swatch offered" style=${{ "--tint": tint }}></span>${id}</li>`)}
+        ${[...tints].map(([kind, tint]) => html`<li><span class="swatch offered" style=${{ "--tint": tint }}></span>${kind}</li>`)}
         ${hasSecondLane && html`<li><span class="swatch second"></span>${names[1]}</li>`}
         ${own.some(({ events, todaysEvents }) => [...events, ...todaysEvents].some(loses)) && html`<li><span class="loses"></span>Loses you money</li>`}
       </ul>
@@ -88,9 +88,16 @@ export function Calendar({ rows, periods, names, currency, pins, onPick }) {
 
 const loses = (event) => event?.gain < -0.005;
 
+/** An offer from a history is named like "Feature, 18% off", with a depth of its own in each product. */
+const kindOf = (id) => id.replace(/(^|, )[\d.]+% off.*$/, "") || "Price cut";
+
+/** For one period. The colour says the rest. */
+const shortened = (id) => /, ([\d.]+% off)/.exec(id)?.[1] ?? id;
+
+/** A colour for each kind of offer that is run, unless there are too many to tell apart. */
 function tintsOf(rows) {
-  const ids = new Set(rows.flatMap(({ offers }) => offers.map(({ id }) => id)));
-  return new Map([...ids].map((id, index) => [id, `var(--${TINTS[index % TINTS.length]})`]));
+  const kinds = [...new Set(["planned", "today"].flatMap((lane) => rows.flatMap((row) => row[lane])).filter((id) => id !== NO_DEAL).map(kindOf))];
+  return new Map(kinds.length > TINTS.length ? [] : kinds.map((kind, index) => [kind, `var(--${TINTS[index]})`]));
 }
 
 /** A row is drawn again only when its pins change, so that a keystroke in the search costs little. */
@@ -127,8 +134,8 @@ function cellOf(row, run, { periods, names, currency, tints, pick }) {
   return html`
     <td key=${first} colspan=${last - first + 1}>
       <button type="button" class=${kind} tabindex="-1" data-period=${first} aria-label=${label} title=${label}
-        style=${isEmpty ? null : { "--tint": tints.get(offer) }} onClick=${() => pick.current?.(row, { ...run, event })}>
-        ${!isEmpty && html`<strong>${offer}</strong>${!isSecond && html` <span>${price(netPrice(row, offer), currency)}</span>`}`}
+        style=${isEmpty ? null : { "--tint": tints.get(kindOf(offer)) ?? "var(--brand)" }} onClick=${() => pick.current?.(row, { ...run, event })}>
+        ${!isEmpty && html`<strong>${first === last && tints.size ? shortened(offer) : offer}</strong>${!isSecond && html` <span>${price(netPrice(row, offer), currency)}</span>`}`}
       </button>
     </td>`;
 }

@@ -9,7 +9,7 @@ import { html, useMemo, useState } from "../lib/ui.js";
 import { keyOf, rowsOf } from "./rows.js";
 
 const PRODUCTS_ACROSS = 24;
-const EVERY_OFFER = "";
+const OFFERS = { usual: "The offer that runs most", all: "All offers" };
 const BEYOND = { dip: "Itself, later", elsewhere: "Itself, at another retailer", othersElsewhere: "Others, at another retailer" };
 
 export function TakesCard({ plan, request }) {
@@ -21,10 +21,9 @@ function Matrix({ deals, isRange }) {
   const retailers = [...new Set(deals.map(({ retailer }) => retailer))];
   const [retailer, setRetailer] = useState(retailers[0]);
   const own = useMemo(() => deals.filter((deal) => deal.retailer === retailer), [deals, retailer]);
-  const offers = [...Map.groupBy(own, ({ offer }) => offer)].sort(([, a], [, b]) => sum(b, ({ run }) => run) - sum(a, ({ run }) => run)).map(([id]) => id);
-  const [wanted, setOffer] = useState(isRange ? null : EVERY_OFFER);
-  const offer = wanted === EVERY_OFFER || offers.includes(wanted) ? wanted : offers[0];
-  const rows = useMemo(() => own.filter((deal) => offer === EVERY_OFFER || deal.offer === offer), [own, offer]);
+  const [offers, setOffers] = useState(isRange ? "usual" : "all");
+  const usual = (alike) => alike.reduce((most, deal) => (deal.run >= most.run ? deal : most));
+  const rows = useMemo(() => (offers === "all" ? own : [...Map.groupBy(own, ({ sku }) => sku).values()].map(usual)), [own, offers]);
   const { shown, search, pager } = usePaging(rows, ({ sku, title }) => `${sku} ${title ?? ""}`, "Find a product's takes");
 
   const lost = Map.groupBy(shown.flatMap(({ products }) => [...products]), ([sku]) => sku);
@@ -36,15 +35,14 @@ function Matrix({ deals, isRange }) {
     ? html`<span class=${share < 0 ? "heat halo" : "heat"} style=${{ "--heat": `${10 + (60 * Math.abs(share)) / hottest}%` }}>${percent(share)}</span>`
     : html`<span class="heat"></span>`);
   const columns = [
-    { title: "A deal on", value: (row) => (isRange ? html`${row.sku} <span class="muted">${offer === EVERY_OFFER ? row.offer : row.title !== row.sku && row.title}</span>` : row.offer) },
+    { title: "A deal on", value: (row) => (isRange ? html`${row.sku} <span class="muted">${row.offer}</span>` : row.offer) },
     ...beyond.map(([name, title]) => ({ title, value: (row) => row[name], show: heat })),
     ...across.map((sku) => ({ title: sku, value: (row) => row.products.get(sku), show: (share, row) => (row.sku === sku ? "" : heat(share)) })),
   ];
   const action = html`
     <div class="row">
       ${retailers.length > 1 && html`<${Switch} label="At which retailer" options=${retailers.map((id) => [id, retailerName(id)])} value=${retailer} onChange=${setRetailer} />`}
-      ${isRange && offers.length > 1 && html`
-        <${Switch} label="Which offer" options=${[...offers.map((id) => [id, id]), [EVERY_OFFER, "All offers"]]} value=${offer} onChange=${setOffer} />`}
+      ${isRange && html`<${Switch} label="Which offers" options=${OFFERS} value=${offers} onChange=${setOffers} />`}
     </div>`;
   return html`
     <${Card} title="What takes from what" action=${action}
@@ -61,7 +59,7 @@ const size = ([, share]) => Math.abs(share);
 /** Each offer that takes anything, with its shares added up over the periods. Of other retailers, the one that loses most counts. */
 function dealsOf(rows) {
   const listed = new Set(rows.map(({ key }) => key));
-  const deals = rows.flatMap(({ id, sku, title, offers, planned }) => offers.map((offer) => {
+  const deals = rows.flatMap(({ id, sku, title, offers, planned, today }) => offers.map((offer) => {
     const shares = new Map();
     for (const { share, after, skus, retailers } of offer.takes ?? []) {
       for (const from of new Set(skus ?? [sku])) {
@@ -78,7 +76,7 @@ function dealsOf(rows) {
       sku,
       title,
       offer: offer.id,
-      run: planned.filter((deal) => deal === offer.id).length,
+      run: [...planned, ...today].filter((deal) => deal === offer.id).length,
       takesAny: shares.size > 0,
       dip: largest(among(true, true)),
       elsewhere: largest(among(true, false)),

@@ -9,6 +9,8 @@ import { hasOwnOffers, hasPinsOnly, setValue, valueAt } from "./draft.js";
 import { Field, Folded, Pins, Select, change } from "./field.js";
 import { LengthAndTakes } from "./takes.js";
 
+const FEW_OFFERS = 2;
+
 export const offerOptions = (offers) => offers.filter(({ id }) => id != null).map(({ id }) => [id, id]);
 
 export function setTodaysDeals(id, calendar) {
@@ -65,7 +67,7 @@ export function Deals({ path, retailers, own }) {
   return html`
     ${offers.map((offer, index) => html`
       <${Offer} key="${index} of ${offers.length}" path="${path}.offers[${index}]" offer=${offer} position=${index + 1}
-        isFree=${isFree} onRename=${rename} onRemove=${() => remove(index)} />`)}
+        isAmongMany=${offers.length > FEW_OFFERS} isFree=${isFree} onRename=${rename} onRemove=${() => remove(index)} />`)}
     <div class="spread">
       <p class="muted small">
         ${offers.length > 0 && "The discount is off each unit's wholesale price. The fee is for each period. A lift of 0.5 raises the odds of a sale by 65%."}
@@ -99,7 +101,7 @@ export const PinnedDeals = ({ path, title }) => html`
   <${Pins} title=${title} path="${path}.pinned" Control=${Select}
     options=${[[null, "Free"], [NO_DEAL, "No deal"], ...offerOptions(valueAt(path).offers)]} />`;
 
-function Offer({ path, offer, position, isFree, onRename, onRemove }) {
+function Offer({ path, offer, position, isAmongMany, isFree, onRename, onRemove }) {
   // The calendars keep the last usable name while the one that is typed is empty, or another offer's.
   const inCalendars = useRef(offer.id);
   function setId(id) {
@@ -115,6 +117,6 @@ function Offer({ path, offer, position, isFree, onRename, onRemove }) {
       <${Field} path="${path}.fee" blank="0" />
       <${Field} path="${path}.lift" blank="0" />
       <button type="button" class="link" aria-label="Remove offer ${position}" title="Remove" onClick=${onRemove}><${Icon} name="remove" /></button>
-      <${LengthAndTakes} path=${path} offer=${offer} />
+      <${LengthAndTakes} path=${path} offer=${offer} isAmongMany=${isAmongMany} />
     </div>`;
 }

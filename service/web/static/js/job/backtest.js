@@ -3,7 +3,7 @@ import { Figure } from "../components/layout.js";
 import { count, fixed, percent } from "../lib/format.js";
 import { html } from "../lib/ui.js";
 
-const KINDS = { deal: "With a deal", after_deal: "After a deal", plain: "Without a deal" };
+const KINDS = { deal: "With a deal", after_deal: "Just after a deal", plain: "In plain periods" };
 
 export const Backtest = ({ backtest }) => html`
   <section class="backtest" aria-label="How well the forecast did">
@@ -21,6 +21,6 @@ function Tested({ label, periods, forecast, actual }) {
   const verdict = off == null ? "Nothing sold" : off ? `${percent(Math.abs(off))} too ${off > 0 ? "high" : "low"}` : "Within 1%";
   return html`
     <${Figure} label=${label} value=${verdict}>
-      <span title="${count(periods, "period")}, counted for each product and retailer">${fixed(forecast, 0)} units forecast, and ${fixed(actual, 0)} sold.</span>
+      <span title="${count(periods, "period")}, counted for each product and retailer">${fixed(forecast, 0)} forecast, ${fixed(actual, 0)} sold.</span>
     <//>`;
 }

@@ -13,13 +13,13 @@ import { ProtectionCard } from "../job/protection.js";
 import { EndedSearch } from "../job/search.js";
 import { TradeSpend } from "../job/trade-spend.js";
 import { get } from "../lib/api.js";
-import { baselineWords, commonTo, retailersOf } from "../lib/season.js";
+import { baselineWords, commonTo, retailersOf, ships } from "../lib/season.js";
 import { html, useEffect, useRef } from "../lib/ui.js";
 import { HedgeCard } from "../risk/hedge.js";
 import { AskForRisk, RiskCard } from "../risk/risk.js";
 import { usePortfolio } from "./load.js";
 import { ProductPage } from "./product.js";
-import { ProductsCard, portfolioFacts } from "./products.js";
+import { ProductsCard, portfolioFacts, warningsOf } from "./products.js";
 import { Progress } from "./progress.js";
 import { RangeCard, budgetsOf } from "./range.js";
 import { Resources } from "./resources.js";
@@ -41,10 +41,14 @@ export function PortfolioPage({ id, sku }) {
       ${showsProduct ? html`<${ProductPage} portfolio=${portfolio} summary=${summary} sku=${sku} />` : html`<${Overview} path=${path} loading=${loading} />`}
       ${summary && html`<div ref=${table} hidden=${showsProduct}><${ProductsCard} link="#/${path}" summary=${summary} table=${tables.products} /></div>`}
       ${summary && !showsProduct && html`
-        <${DownloadsCard} path=${path} retailers=${retailers} without=${summary.trade_spend > 0 || summary.trade_budget != null ? [] : ["deal-calendar"]} />
+        <${DownloadsCard} path=${path} retailers=${retailers}
+          without=${[!summary.trade_spend && summary.trade_budget == null && "deal-calendar", !isSoldDirectly(request) && "price-list"]} />
         ${hasRounds && html`<${EndedSearch} points=${points} quality=${summary.quality} currency=${summary.currency} />`}`}
     </div>`;
 }
+
+/** Without its request, it may be. */
+const isSoldDirectly = (request) => request?.products.some(({ instance }) => ships(instance)) ?? true;
 
 function Overview({ path, loading }) {
   const { portfolio, summary, tables, request } = loading.value;
@@ -85,7 +89,7 @@ function Totals({ id, summary, tables, request, loadRequest }) {
   return html`
     <${Headline} plan=${summary} several baseline=${baselineWords(summary, hasDeals).name} currency=${currency} />
     ${!summary.risk && html`<${AskForRisk} source=${id} loadRequest=${loadRequest} />`}
-    <${Warnings} title="Check before you use this plan" warnings=${summary.warnings} />
+    <${Warnings} title="Check before you use this plan" warnings=${warningsOf(summary, isSoldDirectly(request))} />
     ${baseline?.reason && !isExplained && html`
       <${Warnings} tone="info" title="Today's prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason, wording: baseline.reason_wording }]} />`}
     <${Warnings} tone="info" title="Today's deals do not keep the terms for the range" warnings=${baseline?.flags ?? []} />

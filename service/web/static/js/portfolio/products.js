@@ -4,7 +4,7 @@ import { Card } from "../components/layout.js";
 import { Status } from "../components/submission.js";
 import { LongTable } from "../components/table.js";
 import { columnsOf } from "../job/columns.js";
-import { count, fixed } from "../lib/format.js";
+import { count, fixed, some } from "../lib/format.js";
 import { worded } from "../lib/labels.js";
 import { html, useMemo, useState } from "../lib/ui.js";
 
@@ -25,6 +25,21 @@ export const productColumn = (opener = ({ sku }) => sku) => ({
   value: ({ sku, name }) => `${sku} ${name ?? ""}`,
   show: (_, row) => html`${opener(row)} <span class="muted">${row.name !== row.sku && row.name}</span>`,
 });
+
+/**
+ * The portfolio's warnings, with one of each kind that its products have in the place of the note that they have some.
+ * A range that is not sold directly needs no telling that it has no direct price.
+ */
+export function warningsOf({ warnings, products }, isSoldDirectly) {
+  const all = products.flatMap(({ sku, warnings: own }) => own.map((warning) => ({ sku, code: warning.code, text: worded(warning) })));
+  const kinds = [...Map.groupBy(all.filter(({ code }) => isSoldDirectly || code !== "no_direct_price"), ({ code }) => code).values()];
+  function told([{ sku, text }, ...others]) {
+    const skus = [...new Set(others.map((other) => other.sku))].filter((other) => other !== sku);
+    if (skus.length + 1 === products.length && others.every((other) => other.text === text)) return text;
+    return `${sku}: ${text}${skus.length ? ` Likewise ${some(skus, 3)}: see “Products”.` : ""}`;
+  }
+  return [...warnings.filter(({ code }) => code !== "products_with_warnings"), ...kinds.map((alike) => ({ message: told(alike) }))];
+}
 
 export function ProductsCard({ link, summary, table }) {
   const { products, currency } = summary;

@@ -3,6 +3,7 @@ import { Card } from "../components/layout.js";
 import { ResultTable } from "../job/result-table.js";
 import { money, units } from "../lib/format.js";
 import { worded } from "../lib/labels.js";
+import { retailerName } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 
 /** In words, what limits a portfolio's trade spend, if anything does. */
@@ -13,7 +14,7 @@ export function RangeCard({ range: { units: sold, min_units: floor, min_units_co
   const inCents = { show: (value) => money(value, currency) };
   return html`
     <${Card} title="Terms for the range" about="Each retailer over all products.">
-      <${ResultTable} table=${table} currency=${currency} own=${{ budget_value: inCents, floor_cost: inCents }} />
+      <${ResultTable} table=${table} currency=${currency} own=${{ retailer: { show: retailerName }, budget_value: inCents, floor_cost: inCents }} />
       <ul class="reasons">
         ${floor != null && html`
           <li>
