@@ -161,6 +161,7 @@ HELD_BACK = (0.02, 0.1)  # of a typical product's load
 HELD_BACK_FOR_RUNS = (0.05, 0.15, 0.3)  # of each resource, where the plans that fit it smoothly do not in whole runs
 PLANS_FOR_A_SCHEDULE, PASSES_FOR_A_SCHEDULE = 400, (8, 40)  # products × passes, and the least and most passes
 SCHEDULES_COMPARED = 6
+IDLE_PASSES_A_PRODUCT = 8  # after so many without a gain, the best schedule stands
 SCHEDULED_ANEW = 4  # the most products that start again, after a schedule that fits
 PUSHES_FOR_A_SCHEDULE = 3  # passes that leave a resource overfull, before going back to the best schedule
 COLUMNS_FOR_A_SWAP, PLANS_FOR_SWAPS = 5, 2_000  # a product's likeliest; and columns × passes

@@ -208,7 +208,7 @@ class AtTemperature:
         if self._runs:
             least = tuning.RUN_DAMPING * self._damping * relaxation.terms.factory.busy_period**2 / 4
             at = self._expected.flows, cumulative, self._gradient, least / self._shared_temperature
-            block, own = self._runs.differentiate(*at), np.pad(own, (0, 2 * len(own)))
+            block, own = self._runs.differentiate(*at), np.append(own, np.zeros(2 * len(own)))
             self._curvature[len(slope) : len(block)] = block.diagonal()[len(slope) :] + 1e-300
         else:
             block = np.minimum.outer(cumulative, cumulative) + slope[:, None] * slope

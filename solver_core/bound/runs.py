@@ -44,8 +44,13 @@ class RunChooser:
 
     def __init__(self, terms: RunTerms, temperature: float) -> None:
         self._terms, self._temperature, periods = terms, temperature, len(terms.least)
-        self._so_far = np.tri(periods)  # [period, earlier period]
-        self._before = np.tri(periods, k=-1)
+        self._before = before = np.tri(periods, k=-1)  # [period, earlier period]
+        self._after_source = np.tri(periods, periods + 1).T
+        self._given = np.append(terms.factory.opening_stock + terms.in_stores, terms.factory.inflow)
+        # By [source, multiplier]: how a unit that it makes moves each row. And by period, how a unit sold does.
+        by_run = np.hstack([np.tri(periods).T, before.T, 0 * before])
+        self._by_unit, self._by_sale = np.vstack([np.repeat([1.0, 1.0, 0.0], periods), by_run]), by_run
+        self._by_sale[:, 2 * periods :] = np.eye(periods) / 2  # about half of a change in sales is below the usual
         # [source, period]: what the opening stock, and then each period's run, may be kept for.
         self._may_serve = np.tri(periods, periods + 1, 1).T * terms.demand.usual
         self._sure = np.r_[True, terms.demand.arrives]
@@ -55,7 +60,7 @@ class RunChooser:
     def choose(self, multipliers: Multipliers, unit_value: Floats) -> float:
         """Its value, without what the stock that costs nothing is worth in the warehouse. It allows for rounding."""
         terms, factory, temperature = self._terms, self._terms.factory, self._temperature
-        held_for = np.r_[0.0, multipliers.run_stock.cumsum()]
+        held_for = np.append(0.0, multipliers.run_stock.cumsum())
         in_echelon = held_for[-1] - held_for
         self._serving = (multipliers.sourcing - held_for[1:] + held_for[:, None]) * self._may_serve
         by_source = (_soft_max(self._serving, temperature) * (self._may_serve > 0)).sum(axis=1)
@@ -74,8 +79,8 @@ class RunChooser:
         else:
             without = by_end[:, None] - best
             self.marginal = (without + gain).max(axis=0) - without.max(axis=0)
-        given = np.r_[factory.opening_stock + terms.in_stores, factory.inflow] * in_echelon
-        parts = np.r_[value, by_source[self._sure], given, -multipliers.sourcing * terms.demand.extra]
+        given = self._given * in_echelon
+        parts = np.concatenate([[value], by_source[self._sure], given, -multipliers.sourcing * terms.demand.extra])
         cancelling = (np.abs(unit_value) + held_for[-1] + multipliers.sourcing) @ (terms.least + factory.busy_period)
         return float(parts.sum() + 1e-13 * (np.abs(parts).sum() + cancelling * len(margin)))
 
@@ -85,33 +90,31 @@ class RunChooser:
         `cumulative` is the zones' part of Eq. (curvature), and `stiffness` the least for a busy period's sales.
         """
         terms, factory, temperature = self._terms, self._terms.factory, self._temperature
-        periods, before, so_far = len(cumulative), self._before, self._so_far
+        periods, before, by_unit = len(cumulative), self._before, self._by_unit
         serves, grows = expit(self._serving / temperature), expit(self._growing / temperature)
         served, size = serves * self._may_serve, terms.least + terms.span * grows
-        # By [source, multiplier]: how a source moves each row, for what it serves and for each unit that it makes.
-        kept = served[:, ::-1].cumsum(axis=1)[:, ::-1] * np.tri(periods, periods + 1).T
+        # By [source, multiplier]: how a source moves each row for what it serves.
+        kept = served[:, ::-1].cumsum(axis=1)[:, ::-1] * self._after_source
         by_serving = np.hstack([np.zeros(kept.shape), -kept, served])
-        by_unit = np.vstack([np.repeat([1.0, 1.0, 0.0], periods), np.hstack([so_far.T, before.T, 0 * before])])
         by_run = by_serving[1:] * ~self._sure[1:, None] + size[:, :, None] * by_unit[1:]
         by_end = np.einsum("et,etm->em", self._chance, by_run)
         by_end += factory.prebuild_periods * terms.capacity[:, None] * by_unit[0]
         left = factory.opening_stock + terms.in_stores + before @ (factory.inflow - flows["sold"].sum(axis=0))
-        gradient[periods : 3 * periods] = np.r_[left, -flows["usual"].sum(axis=0) - terms.demand.extra]
+        gradient[periods : 3 * periods] = np.append(left, -flows["usual"].sum(axis=0) - terms.demand.extra)
         gradient[: 3 * periods] += self._end @ by_end + by_serving[self._sure].sum(axis=0)
 
         unsure, chance = tuning.LEAST_RUN_VARIANCE, self._end[:, None] * self._chance
         of_runs = self._end[:, None] * (self._chance * (1 - self._chance) + unsure * (terms.may & ~terms.must))
         of_sizes = (chance * terms.span * self._lot * grows * (1 - grows)).sum(axis=0)
-        of_sales, by_sale = np.diff(cumulative, prepend=0.0).clip(0.0), by_unit[1:].copy()
-        by_sale[:, 2 * periods :] = np.eye(periods) / 2  # about half of a change in sales is below the usual
-        directions = np.vstack([*by_run, by_unit[1:], by_sale, by_end[-1] - by_end[0]])
-        weights = np.r_[of_runs.ravel(), of_sizes, of_sales * temperature, self._end[0] * self._end[-1]] / temperature
-        block = directions.T @ (weights[:, None] * directions)
-        in_use = np.where(self._sure, 1.0, np.r_[1.0, self.marginal])[:, None]
-        _add_serving(block, in_use * self._may_serve**2 * serves * (1 - serves) / temperature)
-        block.ravel()[:: len(block) + 1] += np.r_[
-            np.zeros(periods), np.full(periods, stiffness), of_sales / 4 + stiffness
-        ]
+        of_sales = np.maximum(cumulative - np.append(0.0, cumulative[:-1]), 0.0)
+        directions = np.concatenate([*by_run, by_unit[1:], self._by_sale, by_end[-1:] - by_end[0]])
+        weights = np.concatenate([of_runs.ravel(), of_sizes, of_sales * temperature, self._end[:1] * self._end[-1]])
+        block = directions.T @ (weights[:, None] / temperature * directions)
+        in_use = np.where(self._sure, 1.0, np.append(1.0, self.marginal))[:, None]
+        _add_serving(block, in_use * self._may_serve**2 * serves * (1 - serves) / temperature, before.T)
+        block.ravel()[:: len(block) + 1] += np.concatenate(
+            [np.zeros(periods), np.full(periods, stiffness), of_sales / 4 + stiffness]
+        )
         return np.asarray(block)
 
 
@@ -120,13 +123,16 @@ def _soft_max(values: Floats, temperature: float) -> Floats:
     return temperature * np.logaddexp(values / temperature, 0.0) if temperature else np.maximum(values, 0.0)
 
 
-def _add_serving(block: Floats, variance: Floats) -> None:
-    """The curvature from whether a source serves a period, whose `variance` is by [source, period]."""
+def _add_serving(block: Floats, variance: Floats, above: Floats) -> None:
+    """The curvature from whether a source serves a period, whose `variance` is by [source, period].
+
+    `above` is 1 above the diagonal.
+    """
     periods = variance.shape[1]
     stock, sourcing = slice(periods, 2 * periods), slice(2 * periods, None)
-    in_stock = np.triu(variance.cumsum(axis=0)[:-1])  # [k, period]: of the sources before k
-    together = np.triu(in_stock[:, ::-1].cumsum(axis=1)[:, ::-1])
-    block[stock, stock] += together + np.triu(together, 1).T
+    in_stock = variance.cumsum(axis=0)[:-1] * (1 - above.T)  # [k, period]: of the sources before k
+    together = in_stock[:, ::-1].cumsum(axis=1)[:, ::-1] * (1 - above.T)
+    block[stock, stock] += together + (together * above).T
     block[stock, sourcing] -= in_stock
     block[sourcing, stock] -= in_stock.T
     block[sourcing, sourcing] += np.diag(variance.sum(axis=0))

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver_core.runtime.compiled import Flags, Floats, Record, Records, inner, kernel, record_type, records
 
-_EVEN_LEVELS = 128
+_EVEN_LEVELS = np.linspace(0, 1, 128)
 # `needed` is what must have been made by the period's end. A run makes from `least` to `most`, at `unit_cost` each.
 _PERIOD = record_type("needed least most unit_cost")
 # One way to have made any total from `low` to `high`: the first costs `cost`, and each further unit `slope`.
@@ -35,7 +35,7 @@ def cheapest_runs(needed: Floats, least: Floats, most: Floats, unit_cost: Floats
     most = np.where(unit_cost < 0, most, np.minimum(most, np.maximum(least, needed.max())))
     needed, by_then = np.maximum.accumulate(np.maximum(needed, 0.0)), most.cumsum()
     needed = np.maximum(needed, np.maximum.accumulate((needed - by_then)[::-1])[::-1] + by_then - 1e-13 * by_then[-1])
-    levels = np.r_[needed, needed - least.max(), needed - most.max(), np.linspace(0, needed[-1], _EVEN_LEVELS)]
+    levels = np.concatenate([needed, needed - least.max(), needed - most.max(), needed[-1] * _EVEN_LEVELS])
     levels = np.unique(levels.clip(0.0))
     periods = records(_PERIOD, len(needed), needed=needed, least=least, most=most, unit_cost=unit_cost)
     runs = most > 0

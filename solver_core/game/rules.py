@@ -54,7 +54,9 @@ def undercut_breaches(market: Market, undercut: Floats) -> Iterator[Breach]:
 
 def total_breaches(market: Market, totals: Floors) -> Iterator[Breach]:
     floors, spend = market.floors, -totals.unspent
-    if not np.all(np.r_[spend, -totals.unspent_with] <= -np.r_[floors.unspent, floors.unspent_with] * (1 + 1e-8)):
+    if not np.all(
+        np.append(spend, -totals.unspent_with) <= -np.append(floors.unspent, floors.unspent_with) * (1 + 1e-8)
+    ):
         yield "over_trade_budget", f"The trade spend of {amount(spend)} is over {named('rules.trade_budget')}."
     if not totals.units >= floors.units * (1 - 1e-8):
         yield "too_few_units", f"The {amount(totals.units)} units sold are under {named('rules.min_units')}."

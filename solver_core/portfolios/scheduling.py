@@ -84,7 +84,8 @@ class _Scheduler:
             for pool, own, saved in zip(pools, shipped, held, strict=True)
         ]
         volume = np.array([own[0].sum() for own in shipped])
-        self._dust = _ROUNDING * volume
+        self._dust, self._tie = _ROUNDING * volume, _ROUNDING * sum(abs(own[0]) for own in self._earnings)
+        self._known: dict[tuple[int, int, bytes, bytes], Floats | None] = {}
         # [resource, 1]: what it costs to take a unit of it a period early, with its share of a set-up.
         a_period = factories.holding_cost + factories.setup_cost / np.maximum(volume, 1e-100)
         a_period = np.maximum(a_period, 1e-3 * factories.making_cost.mean(axis=1) + 1e-9)
@@ -94,14 +95,16 @@ class _Scheduler:
         """The best that fits, or else the last. After each that fits, a few products of the best start again."""
         now, prices, random = _Schedule(np.zeros(len(made), dtype=np.int64), made.copy()), self._prices, self._random
         best, most = (now.copy(), self._profit(now)) if self._fits else (None, -np.inf)
-        failures = tries = 0
-        for _ in range(passes):
+        failures = tries = last_gain = 0
+        for number in range(passes):
+            if best and number - last_gain > tuning.IDLE_PASSES_A_PRODUCT * len(made):
+                break
             self._pass(now, prices, np.lexsort((random.random(len(made)), now.made.any(axis=1))))
             over = self._usage.T @ now.made > self._room * (1 + 10 * _ROUNDING)
             if not over.any():
                 self._pass(now, 0 * prices, random.permutation(len(made)))
                 if (profit := self._profit(now)) > most:
-                    best, most = now.copy(), profit
+                    best, most, last_gain = now.copy(), profit, number if profit > most + self._tie else last_gain
             elif (failures := failures + 1) <= tuning.PUSHES_FOR_A_SCHEDULE or best is None:
                 prices = prices + self._step * over * random.uniform(0.5, 1.5, over.shape)
                 continue
@@ -137,6 +140,12 @@ class _Scheduler:
             free, unspent = free - usage[:, None] * made[product], max(unspent - spend[taken[product]], 0.0)
 
     def _lots(self, product: int, column: int, most: Floats, loss: Floats) -> Floats | None:
+        """A product often meets the same room again."""
+        if (key := (product, column, most.tobytes(), loss.tobytes())) not in self._known:
+            self._known[key] = self._best_lots(product, column, most, loss)
+        return self._known[key]
+
+    def _best_lots(self, product: int, column: int, most: Floats, loss: Floats) -> Floats | None:
         factories, dust, most = self._factories, self._dust[product], most * (1 + _ROUNDING)
         fixed = self._usual[product] if factories.level[product] else factories.least_production[product]
         min_run, needed = factories.min_run[product], self._needed[product][column] - fixed.cumsum()

@@ -44,8 +44,8 @@ def test_the_same_request_keeps_the_optimum_that_it_starts_from(data):
 
 def test_a_looser_limit_never_earns_less():
     data = extended_request("market-24x13")
-    first = plan_of(data, gap=0.003)
-    data["instance"]["rules"]["trade_budget"] *= 1.01
+    first = plan_of(data, gap=0.001)
+    data["instance"]["rules"]["trade_budget"] *= 1.001
     assert plan_of(data, **ANY_PLAN).profit.manufacturer < first.profit.manufacturer
     assert plan_of(data, first, **ANY_PLAN).profit.manufacturer >= first.profit.manufacturer - 1e-6
 

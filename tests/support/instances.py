@@ -1,11 +1,13 @@
 """Synthetic instances for the solver's tests: the stored cases, and random ones that use every term and rule."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
-from solver_core import Instance, Options, Request, solve
+from solver_core import Infeasible, Instance, Options, Request, solve
 from solver_core.bound.relaxation import Relaxation
 from solver_core.bound.tables import Tables
 from solver_core.game.domain import Domain
@@ -13,6 +15,7 @@ from solver_core.game.market import Market
 from solver_core.game.response import Cases, response
 from solver_core.methods.run import Run
 from solver_core.runtime.threads import Threads
+from solver_core.solving import steps
 
 CASES = Path(__file__).parents[1] / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
@@ -129,6 +132,13 @@ def solved(data, baseline=None, on_progress=None, **options):
     return solve(
         instance, Options(**{"gap": 0, "time_limit": 240} | options), on_progress, baseline=baseline, threads=1
     )
+
+
+def any_plan(data, baseline=None):
+    """A rough one, or None if there is none. No time goes into a remedy, which nobody would read."""
+    with patch.object(steps, "with_remedy", lambda proof, *_: proof), suppress(Infeasible):
+        return solved(data, baseline, gap=0.05)
+    return None
 
 
 def run_for(data, **options):

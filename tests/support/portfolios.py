@@ -5,8 +5,8 @@ import itertools
 import numpy as np
 import pytest
 
-from solver_core import Infeasible, PortfolioRequest, solve_portfolio, tuning
-from tests.support.instances import parsed, solved
+from solver_core import PortfolioRequest, solve_portfolio, tuning
+from tests.support.instances import any_plan, parsed
 from tests.support.markets import plain_market, random_market
 from tests.support.reference import assert_valid_portfolio
 
@@ -63,9 +63,7 @@ def random_portfolio(seed, most_products=3, zones=2, drawn=random_market):
         factory = request["instance"]["factory"]
         if isinstance(factory.get("capacity"), dict):
             factory["prebuild_periods"] = 0
-        try:
-            alone = solved(*parsed(request), gap=0.05)
-        except Infeasible:
+        if not (alone := any_plan(*parsed(request))):
             continue
         request["instance"]["sku"] = f"P{len(products)}"
         usage = {line: float(random.choice([0.5, 1, 2])) for line in lines if random.random() < 0.75}

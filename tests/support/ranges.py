@@ -8,7 +8,7 @@ import os
 import numpy as np
 
 from solver_core import Infeasible, PortfolioRequest, Request
-from tests.support.instances import CASES, parsed, random_data, solved
+from tests.support.instances import CASES, any_plan, parsed, random_data
 from tests.support.markets import MarketDraw, checked_plan, plain_market, shop, with_vat
 from tests.support.portfolios import checked_portfolio
 from tests.support.runs import add_runs
@@ -138,10 +138,8 @@ class _RangeDraw:
             if self.sometimes(0.2):
                 add_runs(data, own_seed)
             request = with_vat(request, own_seed) if self.sometimes(0.15) else request
-            try:
-                yield request, solved(*parsed(request), gap=0.05)
-            except Infeasible:
-                continue
+            if plan := any_plan(*parsed(request)):
+                yield request, plan
 
     def add_to_product(self, product, plan):
         instance = product["instance"]

@@ -134,8 +134,8 @@ class _Charges:
             own += float((pull * (value - self._start)).sum()) / 2
             curvature = (np.abs(wanted) + taken + tuning.LEAST_PROBABILITY) / (temperature * scale)
             gradient, diagonal = (
-                np.r_[point.gradient, (wanted - taken + pull).ravel()],
-                np.r_[point.diagonal, curvature.ravel()],
+                np.append(point.gradient, wanted - taken + pull),
+                np.append(point.diagonal, curvature),
             )
             return Point(vector, point.value + own, gradient, diagonal, point.block)
 

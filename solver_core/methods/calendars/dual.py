@@ -86,8 +86,8 @@ class CalendarDual:
             of_messages = (in_groups + in_chains + tuning.LEAST_PROBABILITY) / (
                 temperature * self._member_scale[:, None]
             )
-            gradient = np.r_[found.slack, (in_groups - in_chains).ravel()]
-            return Point(vector, found.value, gradient, np.r_[of_rows, of_messages.ravel()], np.zeros((0, 0)))
+            gradient = np.append(found.slack, in_groups - in_chains)
+            return Point(vector, found.value, gradient, np.append(of_rows, of_messages), np.zeros((0, 0)))
 
         if not len(start):
             return start
