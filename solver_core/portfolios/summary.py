@@ -14,9 +14,9 @@ from solver_core.portfolios.steps import Outcome
 from solver_core.portfolios.subproblems import Hedged, Written
 from solver_core.report.changes import all_changes
 from solver_core.report.document import SearchReport, gap_not_reached, quality_of
-from solver_core.report.evidence import summed_backtest
 from solver_core.risk.assessment import cut_short
 from solver_core.risk.figures import TODAY, Sample, hedge_figures, prospects
+from solver_core.schema.evidence import Backtest
 from solver_core.schema.plan import DealEvent, Notice, Profit, StopReason, relative_change
 from solver_core.schema.portfolio_plan import (
     Gain,
@@ -86,7 +86,7 @@ def outcome(
         warnings=[*_warnings(outline, results, baseline), *findings.warnings, *gap_not_reached(quality, search)],
         baseline=baseline,
         uplift=uplift,
-        backtest=summed_backtest([each.backtest for each in written]),
+        backtest=Backtest.summed([each.backtest for each in written]),
         risk=risk,
         review=outline.review,
         changes=all_changes([each.changes for each in written if each.changes]),

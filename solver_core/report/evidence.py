@@ -1,6 +1,6 @@
 """The plan held against what its demand rests on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -11,7 +11,7 @@ from solver_core.game.market import Market
 from solver_core.game.words import listing, periods_named, zones_named
 from solver_core.runtime.compiled import Flags, Floats
 from solver_core.schema import CHANNELS
-from solver_core.schema.evidence import Backtest, Evidence, Tested
+from solver_core.schema.evidence import Evidence
 from solver_core.schema.forecast import FORECAST_REACH
 from solver_core.schema.plan import PlanEvidence
 from solver_core.schema.wording import named
@@ -110,15 +110,6 @@ def plan_evidence(market: Market, plan: Evaluation) -> PlanEvidence | None:
         planned_units=float(plan.sales.mean(axis=2)[known].sum()) if known.any() else None,
         message=f"The proof is about the model only. {trust}",
     )
-
-
-def summed_backtest(backtests: Sequence[Backtest | None]) -> Backtest | None:
-    """Over the products that have one."""
-    sums = {}
-    for kind in Backtest.model_fields:
-        if tested := [own for backtest in backtests if (own := getattr(backtest, kind, None))]:
-            sums[kind] = {name: sum(getattr(own, name) for own in tested) for name in Tested.model_fields}
-    return Backtest.model_validate(sums) if sums else None
 
 
 def _stated(market: Market) -> Evidence:

@@ -117,7 +117,7 @@ def test_a_product_of_a_portfolio_is_edited_in_the_seasons_form(page, api, refus
         None,
         ["C-NEW", "C-DEC"],
     ]
-    assert decaffeinated["contract"]["deals"]["offers"][1]["takes"][2]["skus"] == ["C-NEW"]
+    assert decaffeinated["contract"]["deals"]["offers"][1]["takes"][2]["skus"] == ["C-NEW", "C-DEC"]
     assert edited["min_units"] == request["min_units"]
 
 
