@@ -98,6 +98,16 @@ REPLANS = {
         "value": {"periods_done": 2, "warehouse_stock": 40, "store_stock": {"north": 15}},
     },
 }
+PORTFOLIO_REPLANS = {
+    "sales": {
+        "summary": "After one period of the example portfolio",
+        "value": {
+            "sales": [{"sku": "KT-1", "zone": "north", "period": 1, "units": 131}],
+            "products": [{"sku": "KT-2", "warehouse_stock": 40}],
+            "relax": True,
+        },
+    }
+}
 STUDIES = {"contract": {"summary": "Wholesale prices against dropship shares", "value": _CONTRACTS}}
 PORTFOLIOS = {
     "line": {

@@ -50,6 +50,7 @@ def portfolio_view(portfolio: PortfolioRecord, base_url: str, settings: GatewayS
         **_shared(portfolio),
         product_count=portfolio.product_count,
         study_id=portfolio.study_id,
+        parent_id=portfolio.parent_id,
         progress=progress,
         error=views.JobError(**portfolio.error) if portfolio.error else None,
         links=_links(views.PortfolioLinks, f"{base_url}/portfolios/{portfolio.id}"),

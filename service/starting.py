@@ -1,12 +1,13 @@
-"""The plans that a request's `start_from` names."""
+"""The plans that a request's `start_from` names, and the request that a replan goes on from."""
 
 from service.conversions.incoming import EarlierPlans
 from service.finding import checked_id
 from solver_core.schema import InvalidInput
 from storage import documents, lookups
 from storage.database import Database
-from storage.records import JobRecord, NotFound, PortfolioRecord
-from storage.tables import job_documents
+from storage.packing import Stored
+from storage.records import JobRecord, NotFound, PortfolioRecord, SolveRecord
+from storage.tables import job_documents, portfolio_documents
 
 
 def earlier_plans(database: Database, tenant: str, id: str) -> EarlierPlans:
@@ -22,6 +23,11 @@ def earlier_plans(database: Database, tenant: str, id: str) -> EarlierPlans:
     except NotFound:
         message = "You have no job or portfolio with this id. It may have been deleted: leave this field out."
         raise InvalidInput.at("start_from", message) from None
+
+
+def stored_request(database: Database, record: SolveRecord) -> Stored:
+    table = portfolio_documents if isinstance(record, PortfolioRecord) else job_documents
+    return documents.read(database, table, record.id, "request")
 
 
 def _job_or_portfolio(database: Database, tenant: str, id: str) -> JobRecord | PortfolioRecord:

@@ -15,19 +15,21 @@ from interchange.sales.orders import SeasonOrder
 from service.addresses import BaseUrl
 from service.conversions import incoming, seasons
 from service.conversions.incoming import Heading, Parent, Payload
+from service.conversions.outgoing import StoredPortfolio
 from service.finding import ID, checked_id
 from service.gateway import Gateway, TheGateway
 from service.problems import Refusal
-from service.starting import earlier_plans
+from service.starting import earlier_plans, stored_request
 from service.tenants import Tenant
 from service.webhooks import objection_to
 from solver_core.estimation.reading import Reading
 from solver_core.schema import Fault, InvalidInput
 from storage import documents, lookups, submissions
+from storage.database import Database
 from storage.packing import Stored
-from storage.records import JobRecord, NotFound, PortfolioRecord, RecordT, StudyRecord
+from storage.records import JobRecord, NotFound, PortfolioRecord, RecordT, SolveRecord, StudyRecord
 from storage.submissions import KeyReused, QueueFull, Receipt, Submission
-from storage.tables import job_documents, jobs, portfolios, studies
+from storage.tables import job_documents, jobs, portfolio_documents, portfolios, studies
 
 log = structlog.get_logger()
 PartsT = TypeVarTuple("PartsT")
@@ -53,13 +55,16 @@ class Submitter:
         return await self._store("job", heading, partial(submissions.submit_job, work=work))
 
     async def submit_replan(
-        self, job: JobRecord, body: Payload, fields: dict[str, Any]
-    ) -> tuple[Receipt[JobRecord], Reading | None]:
-        parent = await to_thread.run_sync(self._as_parent, job)
+        self, earlier: SolveRecord, body: Payload, fields: dict[str, Any]
+    ) -> tuple[Receipt[Any], Reading | None]:
+        """A job's replan is a job, and a portfolio's a portfolio."""
+        parent = await to_thread.run_sync(self._as_parent, earlier)
         size = body.likely_size + parent.request.least_size + parent.plan.least_size
         arguments = body, fields, parent, self._max_time_limit
         heading, work, reading = await self.gateway.offloader.run(size, incoming.replan, *arguments)
-        return await self._store("job", heading, partial(submissions.submit_job, work=work, parent_id=job.id)), reading
+        submit: Callable[..., Receipt[Any]] = submissions.submit_portfolio if work.by_sku else submissions.submit_job
+        subject = "portfolio" if work.by_sku else "job"
+        return await self._store(subject, heading, partial(submit, work=work, parent_id=earlier.id)), reading
 
     async def submit_study(self, body: Payload) -> Receipt[StudyRecord]:
         # However small its body, a study may have a thousand cells.
@@ -110,11 +115,15 @@ class Submitter:
         self.gateway.announce(receipt.new_job_ids)
         return receipt
 
-    def _as_parent(self, job: JobRecord) -> Parent:
-        """A callback that the operator has since ruled out is left behind, or the job could never be planned again."""
-        read = partial(documents.read, self.gateway.database, job_documents, job.id)
-        is_allowed = job.callback_url and not objection_to(job.callback_url, self.tenant, self.gateway.settings)
-        return Parent(job.id, read("request"), read("plan"), job.callback_url if is_allowed else None)
+    def _as_parent(self, record: SolveRecord) -> Parent:
+        """A callback that the operator has since ruled out is left behind, or it could never be planned again."""
+        database, url = self.gateway.database, record.callback_url
+        url = url if url and not objection_to(url, self.tenant, self.gateway.settings) else None
+        request = stored_request(database, record)
+        if not isinstance(record, PortfolioRecord):
+            return Parent(record.id, request, documents.read(database, job_documents, record.id, "plan"), url)
+        summary = documents.read(database, portfolio_documents, record.id, "summary")
+        return Parent(record.id, request, StoredPortfolio(summary, lookups.plans_of(database, record)), url)
 
     @property
     def _max_time_limit(self) -> float | None:
@@ -152,16 +161,27 @@ async def _submitter(
 TheSubmitter = Annotated[Submitter, Depends(_submitter)]
 
 
-def _parent(submitter: TheSubmitter, id: Annotated[str, ID]) -> JobRecord | Receipt[JobRecord]:
-    """The job to plan again. If it has been deleted since this key planned it again, the first answer."""
-    find = partial(lookups.find_job, submitter.gateway.database, submitter.tenant)
+def _parent(
+    submitter: Submitter, id: str, table: sa.Table, lookup: Callable[[Database, str, str], SolveRecord]
+) -> SolveRecord | Receipt[Any]:
+    """What is to be planned again. If it has been deleted since this key planned it again, the first answer."""
+    find = partial(lookup, submitter.gateway.database, submitter.tenant)
     try:
         return find(checked_id(id))
     except NotFound:
-        first_id = submitter.first_submitted(jobs)
+        first_id = submitter.first_submitted(table)
         if first_id is None or (first := find(first_id)).parent_id != checked_id(id):
             raise
         return Receipt(first, [])
 
 
-ParentOrFirstAnswer = Annotated[JobRecord | Receipt[JobRecord], Depends(_parent)]
+def _parent_job(submitter: TheSubmitter, id: Annotated[str, ID]) -> SolveRecord | Receipt[Any]:
+    return _parent(submitter, id, jobs, lookups.find_job)
+
+
+def _parent_portfolio(submitter: TheSubmitter, id: Annotated[str, ID]) -> SolveRecord | Receipt[Any]:
+    return _parent(submitter, id, portfolios, lookups.find_portfolio)
+
+
+JobOrFirstAnswer = Annotated[SolveRecord | Receipt[Any], Depends(_parent_job)]
+PortfolioOrFirstAnswer = Annotated[SolveRecord | Receipt[Any], Depends(_parent_portfolio)]

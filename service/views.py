@@ -136,6 +136,7 @@ class PortfolioLinks(BaseModel):
     products: str = about(
         "Add /{sku}/plan, /request, /price-list, /deal-calendar, /events or /hedge.", f"{_PORTFOLIO}/products"
     )
+    replans: str = about("POST what was sold here, to plan the rest of the season again.", f"{_PORTFOLIO}/replans")
     cancel: str = about("POST here to stop it.", f"{_PORTFOLIO}/cancel")
 
 
@@ -144,6 +145,7 @@ class Portfolio(Submitted):
 
     product_count: int = about("As requested.", 200)
     study_id: str | None = about("The study that it is a cell of.", _STUDY.rpartition("/")[2])
+    parent_id: str | None = about("The portfolio whose plan it replaces.", "5c2e8a17-9b40-4d6f-8e31-a7f0c4d92b58")
     progress: PortfolioProgress
     error: JobError | None
     links: PortfolioLinks

@@ -176,12 +176,18 @@ def read_portfolio(connection: sa.Connection, tenant: str, portfolio_id: str) ->
 
 
 def list_portfolios(
-    database: Database, search: Search, study_id: str | None = None, standalone: bool = False
+    database: Database,
+    search: Search,
+    study_id: str | None = None,
+    standalone: bool = False,
+    parent_id: str | None = None,
 ) -> list[PortfolioRecord]:
     """A SKU finds those that hold this product."""
     query = (
         replace(search, sku=None).narrow(_PORTFOLIOS, portfolios).where(*_by_study(portfolios, study_id, standalone))
     )
+    if parent_id is not None:
+        query = query.where(portfolios.c.parent_id == parent_id)
     if search.sku is not None:
         query = query.where(sa.exists().where(products.c.portfolio_id == portfolios.c.id, products.c.sku == search.sku))
     with database.statements() as connection:

@@ -76,6 +76,8 @@ class SolveRecord(Record):
     active_at: datetime | None
     error: dict[str, str] | None
     study_id: str | None
+    parent_id: str | None
+    callback_url: str | None
     read_at: datetime
     has_workers: bool
 
@@ -86,8 +88,6 @@ class SolveRecord(Record):
 
 @dataclass(frozen=True)
 class JobRecord(SolveRecord):
-    parent_id: str | None
-    callback_url: str | None
     attempt: int
 
 

@@ -101,13 +101,13 @@ def submit_study(
 
 
 def submit_portfolio(
-    database: Database, submission: Submission, work: Work, max_queued: int
+    database: Database, submission: Submission, work: Work, max_queued: int, parent_id: str | None = None
 ) -> Receipt[PortfolioRecord]:
     id = str(uuid.uuid4())
     with database.transaction() as connection:
         if earlier := _admit(connection, portfolios, submission, 1, max_queued):
             return Receipt(lookups.read_portfolio(connection, submission.tenant, earlier), [])
-        first_step = _insert_portfolios(connection, [({**asdict(submission), "id": id}, work)])
+        first_step = _insert_portfolios(connection, [({**asdict(submission), "id": id, "parent_id": parent_id}, work)])
         return Receipt(lookups.read_portfolio(connection, submission.tenant, id), first_step)
 
 

@@ -87,6 +87,7 @@ portfolios = _submission_table(
     sa.Column("open_tasks", sa.Integer, nullable=False, default=0),
     sa.Column("study_id", AnyText),
     sa.Column("cell", sa.Integer),  # its place in that study, from 1
+    sa.Column("parent_id", AnyText, index=True),  # as a job's
     *_progress_columns(),
     sa.Index(None, "tenant", "status"),
     sa.Index(None, "study_id", "cell"),

@@ -94,7 +94,7 @@ class Entry:
 
 def entries_of(model: type[BaseModel], above: tuple[str, ...] = ()) -> Iterator[Entry]:
     for field, shape in fields_of(model).items():
-        # A workbook states the season, not where its search begins. Only a job's has sheets for a review.
+        # A workbook states the season, not where its search begins. A replan's own parts are in `carried`.
         if field in ("start_from", "ledger") or Start in shape.models or (field == "review" and model is not Request):
             continue
         path = (*above, field)

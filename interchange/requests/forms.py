@@ -264,6 +264,9 @@ ZONES_SO_FAR = Form(
     period=replace(_NUMBERS, note="Stock due"),
     told_by=3,
 )
+CARRIED = Form(
+    "Carried over", _BY_A_REPLAN, "review", title="From the earlier plans", others=[text_column("packed", 60)], told_by=1
+)
 PRODUCTS = Form(
     "Products",
     "One row for each product. Any of the products' settings on Settings can be a column here. "
@@ -302,5 +305,5 @@ PRODUCT_TABLES = (
     *(LISTS, PERIODS, ZONES, DEMAND, MARKET_SIZE, FORECAST, EVIDENCE, BASELINE_LEAD_TIMES),
     *(RETAILERS, RETAILER_PRICES, OFFERS, TAKES, DEAL_CALENDAR, BY_PERIOD),
 )
-JOB_SHEETS = (SETTINGS, *PRODUCT_TABLES, PERIODS_DONE, ZONES_SO_FAR)
+JOB_SHEETS = (SETTINGS, *PRODUCT_TABLES, PERIODS_DONE, ZONES_SO_FAR, CARRIED)
 EVERY_SHEET = (*JOB_SHEETS, PRODUCTS, RESOURCES, RANGE_TERMS)

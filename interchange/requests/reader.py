@@ -7,6 +7,7 @@ from typing import Any, cast
 from interchange.errors import TooLarge
 from interchange.limits import MAX_PORTFOLIO_VALUES, MAX_REQUEST_VALUES
 from interchange.portfolio_checks import NOT_A_JOB, NOT_A_PORTFOLIO
+from interchange.requests.carried import with_carried
 from interchange.requests.cells import Faults, placed, places_in, values_of
 from interchange.requests.entries import JOB_ENTRIES, SKU
 from interchange.requests.forms import EVERY_SHEET, JOB_SHEETS, LISTS, PRODUCT_TABLES, PRODUCTS, SETTINGS, ZONES
@@ -56,12 +57,12 @@ def _read_job(model: type[ModelT], grids: Grids) -> ModelT:
         for fault in found:
             faults.append(placed(fault, places))
 
-    return _checked(model, values_of(tree), faults, add_faults)
+    return _checked(model, with_carried(values_of(tree), sheets), faults, add_faults)
 
 
 def _read_portfolio(grids: Grids) -> PortfolioRequest:
-    cells = PortfolioCells(Sheets(grids, faults := Faults()))
-    return _checked(PortfolioRequest, cells.values(), faults, cells.add_faults)
+    cells = PortfolioCells(sheets := Sheets(grids, faults := Faults()))
+    return _checked(PortfolioRequest, with_carried(cells.values(), sheets), faults, cells.add_faults)
 
 
 def _checked(model: type[ModelT], data: Any, faults: Faults, add_faults: Callable[[list[Fault]], None]) -> ModelT:

@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import Any
 
 from interchange.requests import forms, guide
+from interchange.requests.carried import carried_rows
 from interchange.requests.entries import (
     ALL,
     JOB_ENTRIES,
@@ -69,7 +70,7 @@ def request_workbook(request: Request, *, whole: bool = False) -> bytes:
     )
     _add_settings(book, "Season plan request", explanation, settings)
     tables = product_tables(instance, baseline, data["instance"])
-    tables |= review_tables(data["review"]) if request.review else {}
+    tables |= review_tables(data["review"]) | {forms.CARRIED: carried_rows(request)} if request.review else {}
     even_if_empty = [*_ALWAYS_WRITTEN, forms.BASELINE_LEAD_TIMES, forms.PERIODS_DONE, forms.ZONES_SO_FAR]
     if _has_deals(instance) or (baseline and baseline.deals):
         even_if_empty += [forms.OFFERS, forms.DEAL_CALENDAR]
@@ -114,6 +115,8 @@ def portfolio_workbook(request: PortfolioRequest, *, whole: bool = False) -> byt
             _add_table(book, form, [_OWNER, *columns], rows, instances[0])
     if request.retailers or whole:
         _add_range_terms(book, request)
+    if carried := carried_rows(request):
+        _add_table(book, forms.CARRIED, [*forms.CARRIED.columns.values()], carried, instances[0])
     if whole:
         guide.add_guide(book, guide.FOR_A_PORTFOLIO)
     return book.to_bytes()

@@ -1,6 +1,7 @@
 """From the long table to what was sold in a plan's zones, periods and channels."""
 
 import difflib
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -17,68 +18,116 @@ from interchange.sales.opening import keep_values
 from interchange.sales.parameters import pair
 from interchange.sales.period_labels import PeriodLabel
 from interchange.sales.periods import period_labels
-from interchange.sales.plan_periods import EARLIER, PlanPeriods
+from interchange.sales.plan_periods import EARLIER, AnyRequest, PlanPeriods, instances_of, periods_of
 from interchange.sales.products import are_order_lines, products_in, require_one_product
+from interchange.sales.ranges import label_products
 from interchange.sales.roles import Roles
 from interchange.sales.summing import sum_up, undo_running_totals
 from interchange.sales.table import SalesTable
 from interchange.tables.table import label_key
 from solver_core.game.words import listing
-from solver_core.schema import CHANNELS, Instance, InvalidInput, Request, limits
-from solver_core.schema.instance import Period
+from solver_core.schema import CHANNELS, Instance, InvalidInput, PortfolioRequest, limits
 from solver_core.schema.wording import either
 from solver_core.schema.zone import Zone
 
 _MOST_RETURNED = 0.25  # of the zones' periods
+Instances = dict[str | None, Instance]  # by SKU
 
 
-def replan_fields(roles: Roles, request: Request, done: int | None) -> dict[str, Any]:
-    """The sales of the periods that are done, how many those are unless `done` says it, and the stores' stock."""
-    instance = request.instance
-    table = _table_of(roles, instance)
-    labels = period_labels(table)
-    periods = PlanPeriods(request, list(filter(None, labels.values)), table.options, roles["period"].heading, done)
+def replan_fields(roles: Roles, request: AnyRequest, done: int | None) -> dict[str, Any]:
+    """The sales of the periods that are done, how many those are unless `done` says it, and the stores' stock.
+
+    Rows of the periods that earlier plans have booked are its corrections.
+    """
+    instances = {instance.sku: instance for instance in instances_of(request)}
+    is_range = isinstance(request, PortfolioRequest)
+    table = _table_of_a_range(roles, instances) if is_range else _table_of(roles, *instances.values())
+    labels, heading = period_labels(table), roles["period"].heading
+    periods = PlanPeriods(request, list(filter(None, labels.values)), table.options, heading, done)
     numbers = _numbers(table, labels, periods)
     passed = {label for label, number in numbers.items() if not EARLIER < number <= (done or number)}
+    booked = _booked_periods(request, [label for label in passed if numbers[label] == EARLIER], table, heading)
     table.labels["period"] = labels
     table.figures["time"] = labels.numbers(lambda label: numbers[label] * 1e6 + periods.moment(label).toordinal())
     table.read_sales(only=~labels.test(passed.__contains__), needs_prices=False)
     table.check()
     undo_running_totals(table, table.figures["time"])
-    is_earlier = labels.test(lambda label: numbers[label] == EARLIER)
-    if request.review and is_earlier.any():
-        _point_out_corrections(table, request, is_earlier)
-    table.leave_out(is_earlier, "earlier")
-    table.leave_out(table.labels["period"].test(passed.__contains__), "later")
+    table.leave_out(labels.test(lambda label: numbers[label] == EARLIER and label not in booked), "earlier")
+    table.leave_out(table.labels["period"].test(lambda label: label in passed and label not in booked), "later")
     table.leave_out(table.lacks("units"), "gap")  # it went as planned
     reached = passed | set(table.labels["period"].values)
-    _place_in_zones(table, instance)
-    require_one_product(roles)
-    table.labels["period"] = table.labels["period"].map(lambda label: numbers[label] - 1)
+    _place_in_zones(table, instances, ~table.labels["period"].test(booked.__contains__))
+    if not is_range:
+        require_one_product(roles)
+    table.labels["period"] = table.labels["period"].map(lambda label: booked.get(label, numbers[label] - 1))
     done = _periods_done(table, periods, reached, done)
     table.leave_out(table.labels["period"].numbers() >= done, "later")
     table.read_figures("stock", only=table.labels["period"].numbers() == done - 1)
     read_promotions(table)
     sum_up(table)
     _settle_returns(table)
+    is_earlier, before = table.labels["period"].numbers() < 0, len(request.review.periods) if request.review else 0
+    earlier_sales = [_sale(table, entry, before) for entry in np.flatnonzero(is_earlier).tolist()]
+    table.leave_out(is_earlier, "booked")
     table.log.reading.calendar = "The plan's periods."
-    table.describe([*(instance.periods or []), *[Period()] * done][:done])
-    zones, channels, stock = table.labels["zone"], table.labels["channel"], table.figures["stock"]
-    counted = np.flatnonzero(~np.isnan(stock))
-    return {
-        "periods_done": done,
-        "sales": [_sale(table, entry) for entry in range(len(table))],
-        "store_stock": {
-            zones[i]: float(stock[i]) for own in ("online", "store") for i in counted if channels[i] == own
-        },
-    }
+    table.describe(periods_of(request)[:done])
+    if is_range and (missing := [str(sku) for sku in instances if sku not in table.labels["product"].values]):
+        message = f"The file has no sales of {listing(missing)}, which are taken to have gone as planned."
+        table.log.notice("products_without_sales", message)
+    stocks = _store_stocks(table)
+    fields = {"periods_done": done, "sales": [_sale(table, entry) for entry in range(len(table))]}
+    if is_range:
+        fields["products"] = [{"sku": sku, "store_stock": own} for sku, own in stocks.items()]
+    return fields | {"earlier_sales": earlier_sales, "store_stock": stocks.get(None, {})}
+
+
+def _store_stocks(table: SalesTable) -> dict[str | None, dict[str, float]]:
+    """By SKU and zone. The store's own row holds over that of its online channel."""
+    labels, stock, stocks = table.labels, table.figures["stock"], dict[str | None, dict[str, float]]()
+    for channel in ("online", "store"):
+        for i in np.flatnonzero(~np.isnan(stock) & labels["channel"].test(channel.__eq__)):
+            stocks.setdefault(labels["product"][i], {})[labels["zone"][i]] = float(stock[i])
+    return stocks
+
+
+def _table_of_a_range(roles: Roles, instances: Instances) -> SalesTable:
+    """The rows of other products, such as a rival's, are left out."""
+    by_key = {_key(str(sku)): sku for sku in instances}
+    columns = [*([roles.at["product"]] if "product" in roles else []), *roles.unused()]
+    found = {at: sum(_key(name) in by_key for name in roles.frame.columns[at].texts.values) for at in columns}
+    worded = [at for at in columns if not roles.frame.columns[at].holds_figures and found[at] > len(instances) / 2]
+    if "product" not in roles.decided and worded and not found.get(roles.at.get("product", -1)):
+        roles.take("product", max(worded, key=found.__getitem__))  # whatever its heading, it holds the plan's SKUs
+    guess_roles(roles)
+    _settle_zone_column(roles, {label_key(zone.id) for instance in instances.values() for zone in instance.zones})
+    table = SalesTable(roles)
+    label_products(table)
+    names = table.labels["product"]
+    if "product" not in roles and len(instances) > 1:
+        remedy = "add a column with each row's SKU" + either(", or name it, as in columns=product:Article", "")
+        raise InvalidInput.at("columns", f"The plan has several products, and no column tells them apart: {remedy}.")
+    table.labels["product"] = names.map(
+        lambda name: (name if name in instances else by_key.get(_key(name))) if "product" in roles else next(iter(instances))
+    )
+    if table.lacks("product").all():
+        given, planned = (listing([quoted(str(name)) for name in own], 3) for own in (names.values, instances))
+        raise InvalidInput.at(
+            "rows", f"The file has the sales of {given}, and the plan is for {planned}: use its SKUs."
+        )
+    table.leave_out(table.lacks("product"), "product")
+    require(roles, ["zone"] if "zone" not in roles and any(own.zones[1:] for own in instances.values()) else [])
+    return table
+
+
+def _settle_zone_column(roles: Roles, zones: set[str]) -> None:
+    if "zone" in roles.guessed and len(zones) == 1 and not likeness(roles["zone"].heading, "zone", roles.kind):
+        del roles.at["zone"]  # it was only the first column
+    roles.planned_zones = zones
 
 
 def _table_of(roles: Roles, instance: Instance) -> SalesTable:
     guess_roles(roles)
-    if "zone" in roles.guessed and len(instance.zones) == 1 and not likeness(roles["zone"].heading, "zone", roles.kind):
-        del roles.at["zone"]  # it was only the first column
-    roles.planned_zones = {label_key(zone.id) for zone in instance.zones}
+    _settle_zone_column(roles, {label_key(zone.id) for zone in instance.zones})
     is_picked = _pick_product(roles, instance)
     table = SalesTable(roles)
     if not is_picked:
@@ -114,37 +163,18 @@ def _refuse_another_product(roles: Roles, instance: Instance) -> None:
     raise InvalidInput.at("where", f"{cause} {remedy}")
 
 
-def _point_out_corrections(table: SalesTable, request: Request, is_earlier: Mask) -> None:
-    """Of periods that an earlier plan has booked. A file that lacks some zones or channels may well have less."""
-    assert request.review
-    roles, instance, booked = table.roles, request.instance, request.review.periods
-    left_out = set(map(_key, instance.evidence.zones_left_out or [])) if instance.evidence else set()
-    counts = is_earlier & ~table.lacks("units")
-    counts &= roles["zone"].texts.test(lambda name: _key(name) not in left_out) if "zone" in roles else True
-    labels, units = table.labels["period"].take(counts), table.figures["units"][counts]
-    past = PlanPeriods(request, labels.values, table.options, roles["period"].heading, past=True)
-
-    def number(label: PeriodLabel) -> int:
-        try:
-            return past.number_of(label)
-        except BadValue:
-            return EARLIER
-
-    numbers, differences = labels.numbers(number), []
-    places = [roles[role].texts.codes[counts] for role in ("retailer", "zone", "channel") if role in roles]
-    series, planned = (
-        groups_of(np.zeros(len(units), np.intp), *places)[0],
-        sum(zone.has(own) for zone in instance.zones for own in CHANNELS),
-    )
-    for at, period in enumerate(booked, 1):
-        more = (sold := units[own := numbers == at].sum()) - period.actual.units
-        is_whole = len(np.unique(series[own])) >= planned and not past.days_missing(at, labels.values)
-        if abs(more) > 0.5 + 1e-4 * sold and (more > 0 or is_whole):
-            differences.append(f"{past.name(at)} ({sold:,.0f} units, where {period.actual.units:,.0f} were booked)")
-    if differences:
-        remedy = "To take them in, give a count of the stock, or plan again from the season's first plan."
-        cause = f"The file differs from the earlier sales in {listing(differences)}."
-        table.log.notice("earlier_sales_differ", f"{cause} Periods before this plan are passed over. {remedy}")
+def _booked_periods(
+    request: AnyRequest, labels: list[PeriodLabel], table: SalesTable, heading: str
+) -> dict[PeriodLabel, int]:
+    """Of the labels before the plan, those of a whole period that an earlier plan has booked. The last is −1."""
+    if not (request.review and request.review.periods and labels):
+        return {}
+    past, numbers = PlanPeriods(request, labels, table.options, heading, past=True), {}
+    for label in labels:
+        with suppress(BadValue):
+            numbers[label] = past.number_of(label)
+    whole = {n for n in set(numbers.values()) if EARLIER < n <= past.count and not past.days_missing(n, labels)}
+    return {label: number - past.count - 1 for label, number in numbers.items() if number in whole}
 
 
 def _settle_returns(table: SalesTable) -> None:
@@ -158,11 +188,12 @@ def _settle_returns(table: SalesTable) -> None:
         table.log.notice("returns_set_aside", message)
 
 
-def _sale(table: SalesTable, entry: int) -> dict[str, Any]:
+def _sale(table: SalesTable, entry: int, periods_before: int = 0) -> dict[str, Any]:
     labels, figures = table.labels, table.figures
     return {
+        "sku": labels["product"][entry],
         "zone": labels["zone"][entry],
-        "period": labels["period"][entry] + 1,
+        "period": periods_before + labels["period"][entry] + 1,
         "channel": labels["channel"][entry],
         "units": float(figures["units"][entry]),
         "price": float(price) if 1e-6 <= (price := figures["price"][entry]) <= limits.MAX_MONEY else None,
@@ -191,25 +222,34 @@ def _numbers(table: SalesTable, labels: Coded, periods: PlanPeriods) -> dict[Per
     return numbers
 
 
-def _place_in_zones(table: SalesTable, instance: Instance) -> None:
-    """The zones become the plan's ids, and each entry gets a channel that its zone has."""
+def _place_in_zones(table: SalesTable, instances: Instances, is_due: Mask) -> None:
+    """The zones become the plan's ids, and each entry gets a channel that its zone has. Only the entries that are
+    `is_due` can be at fault.
+    """
+    table.figures["due"] = is_due.astype(float)  # as a figure, it follows the entries that are kept
     table.read_places()
     table.check()
-    by_id, by_key = {zone.id: zone for zone in instance.zones}, {_key(zone.id): zone for zone in instance.zones}
-    left_out = set(map(_key, instance.evidence.zones_left_out or [])) if instance.evidence else set()
+    instances = {None: next(iter(instances.values()))} | instances
+    by_id, by_key = (
+        {sku: {key(zone.id): zone for zone in own.zones} for sku, own in instances.items()} for key in (str, _key)
+    )
+    left_out = {_key(name) for own in instances.values() if own.evidence for name in own.evidence.zones_left_out or ()}
+    of_others = {key for own in by_key.values() for key in own}  # a product need not be planned in every zone
 
-    def zone_named(retailer: str | None, name: str | None) -> Zone | None:
+    def zone_named(sku: str | None, retailer: str | None, name: str | None) -> Zone | None:
         """A place that several retailers serve is a zone for each, named as a history or a forecast names it."""
         names = [f"{retailer} {name}", f"{retailer}: {name}", name] if retailer else [name]
-        found = (by_id.get(each) or by_key.get(_key(each)) for each in names if each)
-        return next(filter(None, found), None) if "zone" in table.roles else instance.zones[0]
+        found = (by_id[sku].get(each) or by_key[sku].get(_key(each)) for each in names if each)
+        return next(filter(None, found), None) if "zone" in table.roles else instances[sku].zones[0]
 
-    def place(retailer: str | None, name: str | None, channel: str | None, has_sold: bool) -> tuple[str, str] | None:
+    def place(
+        sku: str | None, retailer: str | None, name: str | None, channel: str | None, has_sold: bool
+    ) -> tuple[str, str] | None:
         """Raises `BadValue` with the column and the fault, unless nothing was sold there."""
-        if not (zone := zone_named(retailer, name)):
-            if not has_sold or (name and (names_a_total(name) or _key(name) in left_out)):
+        if not (zone := zone_named(sku, retailer, name)):
+            if not has_sold or (name and (names_a_total(name) or _key(name) in left_out or _key(name) in of_others)):
                 return None
-            raise BadValue("zone", _ask_for_zone(table, name, list(by_id)) if name else EMPTY)
+            raise BadValue("zone", _ask_for_zone(table, name, list(by_id[sku])) if name else EMPTY)
         own = [each for each in CHANNELS if zone.has(each)]
         if has_sold and not channel and "channel" in table.roles and len(own) > 1:
             raise BadValue("channel", f"Is empty: write {' or '.join(own)}.")
@@ -218,13 +258,13 @@ def _place_in_zones(table: SalesTable, instance: Instance) -> None:
             raise BadValue("channel", message)
         return (zone.id, channel) if channel in own else None
 
-    named = Coded.joined(*(table.labels[role] for role in ("retailer", "zone", "channel")))
+    named = Coded.joined(*(table.labels[role] for role in ("product", "retailer", "zone", "channel")))
     places: list[tuple[str, str] | None] = [None] * len(named.values)
-    sold = np.flatnonzero(table.figures["units"] != 0)[::-1]
+    sold = np.flatnonzero(table.figures["units"] * table.figures.pop("due"))[::-1]
     first_sold = dict(zip(named.codes[sold].tolist(), sold.tolist(), strict=True))
-    for code, (retailer, name, channel) in enumerate(named.values):
+    for code, (sku, retailer, name, channel) in enumerate(named.values):
         try:
-            places[code] = place(retailer, name, channel, code in first_sold)
+            places[code] = place(sku, retailer, name, channel, code in first_sold)
         except BadValue as error:
             table.refuse([first_sold[code]], *error.args)
     table.check()
@@ -253,7 +293,7 @@ def _key(name: str) -> str:
 
 def _periods_done(table: SalesTable, periods: PlanPeriods, reached: set[PeriodLabel], given: int | None) -> int:
     """Up to the last period with sales, or the one before it if the file ends in the middle of it."""
-    if not (numbers := sorted(at + 1 for at in table.labels["period"].values)):
+    if not (numbers := sorted(at + 1 for at in table.labels["period"].values if at >= 0)):
         raise InvalidInput.at("rows", "The file has no units in the periods that are done: add them.")
     last = min(numbers[-1], periods.count)
     if not given and len(numbers) > 1 and periods.days_missing(last, reached):

@@ -11,14 +11,15 @@ from interchange.compression import decompress
 from interchange.limits import MAX_BYTES
 from interchange.sales.kinds import ACTUALS, HISTORY
 from interchange.sales.log import FileRefused, ReadingLog
-from interchange.sales.replan_json import as_replan, number_periods
+from interchange.sales.plan_periods import AnyRequest
+from interchange.sales.replan_json import as_replan, listed_products, number_periods
 from interchange.sales.seasons import read_forecasts, read_histories
 from interchange.sales.sources import Sent
 from interchange.values.numbers import DecimalMark
 from interchange.values.tidying import parse_leniently, spelling_of_json
 from solver_core.estimation import DemandFit, FitOptions, History, HistoryPreview, fit_demand
 from solver_core.estimation.reading import Reading, ReadingOptions
-from solver_core.schema import InvalidInput, Request, parse
+from solver_core.schema import InvalidInput, parse
 from solver_core.seasons import Answers
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 def preview_reading(
     body: bytes,
-    source: Literal["forecast", "history"] | Request,
+    source: Literal["forecast", "history"] | AnyRequest,
     options: ReadingOptions | None = None,
     *,
     periods_done: int | None = None,
@@ -38,7 +39,7 @@ def preview_reading(
     """How a forecast, a history, or the actual sales of a request's plan are understood. Faults are in its `errors`."""
     options = options or ReadingOptions()
     try:
-        if isinstance(source, Request):
+        if not isinstance(source, str):
             return _actuals(body, options, sent, source, periods_done)[1]
         read = read_forecasts if source == "forecast" else read_histories
         return read(body, options, Answers(products=[*products], brands=[*brands]), sent)[1]
@@ -94,7 +95,7 @@ def fit_history(
 
 def read_replan(
     body: bytes,
-    request: Request,
+    request: AnyRequest,
     *,
     columns: Sequence[str] = (),
     where: Sequence[str] = (),
@@ -112,7 +113,7 @@ def read_replan(
 
 
 def read_actual_sales(
-    body: bytes, request: Request, parameters: dict[str, Any], **sent: Unpack[Sent]
+    body: bytes, request: AnyRequest, parameters: dict[str, Any], **sent: Unpack[Sent]
 ) -> tuple["Replan", Reading | None]:
     """As `read_replan`, with the reading of a file. A replan's own JSON has none."""
     from solver_core.replanning import Replan
@@ -125,7 +126,9 @@ def read_actual_sales(
             message = "Is for a file of sales, and this is a replan's JSON: leave it out, or send the rows alone."
             raise InvalidInput.at(name, message)
         data.update(given)
-        number_periods(data.get("sales"), request)
+        data["products"] = listed_products(data.get("products"))
+        for field in ("sales", "deals_run"):
+            number_periods(data.get(field), request, field)
         return parse_leniently(Replan, data, spelling_of_json(data)), None
     spelling = spelling_of_json(given)
     done = parse_leniently(Replan, given, spelling).periods_done if "periods_done" in given else None
@@ -143,7 +146,7 @@ def _history(body: bytes, options: ReadingOptions, sent: Sent, *, guess: bool) -
 
 
 def _actuals(
-    body: bytes, options: ReadingOptions, sent: Sent, request: Request, done: int | None
+    body: bytes, options: ReadingOptions, sent: Sent, request: AnyRequest, done: int | None
 ) -> tuple[dict[str, Any], Reading]:
     from interchange.sales.actuals import replan_fields
     from interchange.sales.opening import open_table

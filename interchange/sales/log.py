@@ -22,7 +22,9 @@ _REASONS = {
     "part": "In a period that the file covers only in part",
     "replaced": "A later row has the same zone, period and channel",
     "earlier": "Before the periods that are planned",
+    "booked": "Booked by an earlier plan, which they correct where they differ",
     "later": "After the periods that are done",
+    "product": "A product that the plan does not have",
     "zone": "A zone or a channel that the plan does not have",
     "summed": "Summed with other rows of the same zone, period and channel",
 }

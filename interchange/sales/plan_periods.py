@@ -19,10 +19,21 @@ from interchange.sales.period_labels import (
 from interchange.sales.spans import Span, days_missing, span_of, spans_from, spans_of
 from interchange.tables.table import label_key
 from solver_core.estimation.reading import ReadingOptions
-from solver_core.schema import Request
+from solver_core.schema import Instance, PortfolioRequest, Request
 from solver_core.schema.instance import Period
 
 EARLIER = 0
+AnyRequest = Request | PortfolioRequest
+
+
+def instances_of(request: AnyRequest) -> list[Instance]:
+    return [request.instance] if isinstance(request, Request) else [own.instance for own in request.products]
+
+
+def periods_of(request: AnyRequest) -> list[Period]:
+    """In a portfolio, those of a product that has dates, or else labels."""
+    given = (own.periods or [Period()] * own.period_count for own in instances_of(request))
+    return max(given, key=lambda own: (bool(own[0].start), bool(own[0].label)))
 
 
 class PlanPeriods:
@@ -30,7 +41,7 @@ class PlanPeriods:
 
     def __init__(
         self,
-        request: Request,
+        request: AnyRequest,
         given: Collection[PeriodLabel],
         options: ReadingOptions,
         heading: str = "",
@@ -41,7 +52,7 @@ class PlanPeriods:
         """With `past`, the periods are instead those that were done before this plan."""
         unit = options.period_unit or unit_named(heading)
         earlier: list[Period] = [*(request.review.periods if request.review else ())]
-        self._own = earlier if past else request.instance.periods or [Period()] * request.instance.period_count
+        self._own = earlier if past else periods_of(request)
         self.count, self._season = len(self._own), earlier if past else [*earlier, *self._own]
         self._before = len(self._season) - self.count
         self._spans = spans_of(self._own)

@@ -10,12 +10,11 @@ from interchange.errors import BadValue, quoted
 from interchange.json_text import load_json
 from interchange.limits import MAX_HISTORY_VALUES
 from interchange.sales.period_labels import PeriodLabel
-from interchange.sales.plan_periods import EARLIER, PlanPeriods
+from interchange.sales.plan_periods import EARLIER, AnyRequest, PlanPeriods, periods_of
 from interchange.sales.sources import looks_like_json
 from interchange.signatures import is_workbook
 from interchange.tables.table import text_of
 from solver_core.estimation.reading import ReadingOptions
-from solver_core.schema import Request
 from solver_core.schema.base import Complaint, refuse
 
 
@@ -33,13 +32,20 @@ def as_replan(body: bytes, content_type: str | None, fields: Iterable[str]) -> d
     return None
 
 
+def listed_products(products: Any) -> Any:
+    """The stocks may also be given by SKU."""
+    if isinstance(products, dict) and "sku" not in products and all(isinstance(own, dict) for own in products.values()):
+        return [{"sku": sku} | own for sku, own in products.items()]
+    return products
+
+
 def _has_rows(data: dict[str, Any]) -> bool:
     return "units" in data or any(isinstance(value, dict | list) for value in data.values())
 
 
-def number_periods(sales: Any, request: Request) -> None:
-    """A sale that names its period by a label or a date gets the period's number."""
-    count = request.instance.period_count
+def number_periods(sales: Any, request: AnyRequest, field: str) -> None:
+    """A sale or a deal that names its period by a label or a date gets the period's number."""
+    count = len(periods_of(request))
     named = {
         i: (sale, PeriodLabel(label))
         for i, sale in enumerate(sales if isinstance(sales, list) else [sales])
@@ -54,5 +60,5 @@ def number_periods(sales: Any, request: Request) -> None:
             if not EARLIER < sale["period"] <= count:
                 raise BadValue(f"{quoted(when.text)} is not a period of the plan. {periods.described}")
         except BadValue as error:
-            complaints.append((("sales", i, "period"), str(error)))
+            complaints.append(((field, i, "period"), str(error)))
     refuse(complaints)

@@ -75,6 +75,7 @@ class Portfolio(Accepted):
 
     product_count: int
     study_id: str | None = None
+    parent_id: str | None = None
     progress: RoundProgress = RoundProgress()
     error: Failure | None = None
 

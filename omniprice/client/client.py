@@ -19,13 +19,17 @@ from omniprice.client.errors import OmnipriceError, WaitTimeout
 from omniprice.client.transport import Transport, back_off, retry_after
 from solver_core.estimation import DemandFit, FitOptions, HistoryPreview, Pooling
 from solver_core.estimation.reading import Reading, ReadingOptions
-from solver_core.schema import Plan, PortfolioPlan, Request, TracePoint
+from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request, TracePoint
 from solver_core.schema.evidence import Source
 from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyResult
 
 SubmissionT = TypeVar("SubmissionT", bound=Accepted)
 _COLLECTIONS: dict[type[Accepted], str] = {Job: "jobs", Study: "studies", Portfolio: "portfolios", SeasonJob: "seasons"}
+_REPLAN_FIELDS = (  # those that only its JSON can hold, and those that go with a file too
+    ("store_stock", "products", "deals_run", "earlier_sales", "changes", "options"),
+    ("periods_done", "warehouse_stock", "update_demand", "deals_from_file", "relax", "max_deal_changes", "reference"),
+)
 Pairs = Mapping[str, str] | Sequence[str]  # such as {"zone": "Store"} or ["zone:Store"]
 
 
@@ -77,26 +81,14 @@ class Client:
         job: Job | str,
         sales: Table | None = None,
         *,
-        periods_done: int | None = None,
-        warehouse_stock: float | None = None,
-        store_stock: Mapping[str, float] | None = None,
-        update_demand: bool | None = None,
-        deals_from_file: bool | None = None,
-        changes: Sequence[Mapping[str, Any]] | None = None,
-        options: Mapping[str, Any] | None = None,
-        reference: str | None = None,
-        columns: Pairs = (),
-        where: Pairs = (),
         idempotency_key: str | None = None,
-        **corrections: Any,
+        **fields: Any,
     ) -> Job:
-        """Queue a job for the periods that are left. `sales` is a file, its rows, or a replan's whole JSON."""
-        body = replan_body(sales, _given(store_stock=store_stock, changes=changes, options=options))
-        params = _corrections(columns=columns, where=where, **corrections) | _given(
-            periods_done=periods_done, warehouse_stock=warehouse_stock, update_demand=update_demand, reference=reference
-        )
-        params |= _given(deals_from_file=deals_from_file)
-        return read(Job, self._post(_path(Job, job, "replans"), body, _once(idempotency_key), params=params))
+        """Queue a job for the periods that are left. `sales` is a file, its rows, or a replan's whole JSON.
+
+        `fields` are a replan's, such as `relax=True`, or corrections to a file's reading, such as `where`.
+        """
+        return self._replan(Job, job, sales, idempotency_key, fields)
 
     def cancel(self, job: Job | str) -> Job:
         """Stop a job. `wait` then gives its best plan so far."""
@@ -211,6 +203,32 @@ class Client:
     def portfolio_trace(self, portfolio: Portfolio | str) -> list[TracePoint]:
         return read(TracePoints, self._transport.send("GET", _path(Portfolio, portfolio, "trace"))).points
 
+    def replan_portfolio(
+        self,
+        portfolio: Portfolio | str,
+        sales: Table | None = None,
+        *,
+        timeout: float | None = None,
+        on_progress: Callable[[Portfolio], None] | None = None,
+        **more: Any,
+    ) -> PortfolioPlan:
+        """As `replan`. Each sale names its product, and `products` has the stocks that were counted."""
+        rest = self.submit_portfolio_replan(portfolio, sales, **more)
+        return self.wait_portfolio(rest, timeout=timeout, on_progress=on_progress)
+
+    def submit_portfolio_replan(
+        self,
+        portfolio: Portfolio | str,
+        sales: Table | None = None,
+        *,
+        idempotency_key: str | None = None,
+        **fields: Any,
+    ) -> Portfolio:
+        return self._replan(Portfolio, portfolio, sales, idempotency_key, fields)
+
+    def get_portfolio_request(self, portfolio: Portfolio | str) -> PortfolioRequest:
+        return read(PortfolioRequest, self._transport.send("GET", _path(Portfolio, portfolio, "request")))
+
     def cancel_portfolio(self, portfolio: Portfolio | str) -> Portfolio:
         """Stop a portfolio, which may stay pending while it writes out its best plan. `wait_portfolio` gives that."""
         return read(Portfolio, self._transport.send("POST", _path(Portfolio, portfolio, "cancel")))
@@ -226,10 +244,12 @@ class Client:
         sku: str | None = None,
         search: str | None = None,
         finished_after: datetime.date | str | None = None,
+        parent_id: Portfolio | str | None = None,
     ) -> Iterator[Portfolio]:
         """A `sku` finds those that hold this product."""
+        filters = {"status": status, "reference": reference, "sku": sku, "search": search}
         return self._list(
-            Portfolio, status=status, reference=reference, sku=sku, search=search, finished_after=finished_after
+            Portfolio, **filters, finished_after=finished_after, parent_id=parent_id and _id_of(parent_id)
         )
 
     def delete_portfolio(self, portfolio: Portfolio | str) -> None:
@@ -379,11 +399,14 @@ class Client:
         return read(Reading, self._post("readings", file, params=params))
 
     def read_sales(
-        self, job: Job | str, sales: Table, *, periods_done: int | None = None, **corrections: Any
+        self, job: Job | Portfolio | str, sales: Table, *, periods_done: int | None = None, **corrections: Any
     ) -> Reading:
-        """How a file of this job's actual sales is understood."""
+        """How a file of this job's or this portfolio's actual sales is understood. An id is a job's."""
         params = _corrections(**corrections) | _given(periods_done=periods_done)
-        return read(Reading, self._post(_path(Job, job, "readings"), sales, params=params))
+        return read(
+            Reading,
+            self._post(_path(Portfolio if isinstance(job, Portfolio) else Job, job, "readings"), sales, params=params),
+        )
 
     def _post(self, path: str, document: Any, headers: dict[str, str] | None = None, **more: Any) -> httpx.Response:
         content, media_type = body_of(document)
@@ -416,6 +439,18 @@ class Client:
         path, own = (_path(SeasonJob, file, "answers"), None) if isinstance(file, SeasonJob) else ("seasons", file)
         parts = {name: (name, *body_of(part)) for name, part in _given(file=own, request=into, costs=costs).items()}
         return self._transport.send("POST", path, params=params, files=parts, headers=headers)
+
+    def _replan(
+        self,
+        kind: type[SubmissionT],
+        which: SubmissionT | str,
+        sales: Table | None,
+        key: str | None,
+        fields: dict[str, Any],
+    ) -> SubmissionT:
+        in_body, in_query = (_given(**{name: fields.pop(name, None) for name in own}) for own in _REPLAN_FIELDS)
+        body, params = replan_body(sales, in_body), _corrections(**fields) | in_query
+        return read(kind, self._post(_path(kind, which, "replans"), body, _once(key), params=params))
 
     def _create(self, kind: type[SubmissionT], request: Document, key: str | None) -> SubmissionT:
         return read(kind, self._post(_COLLECTIONS[kind], request, _once(key)))

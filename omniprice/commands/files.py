@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,8 @@ from rich.console import Console
 import interchange
 from interchange.charsets import decode
 from omniprice.terminal.text import open_console, plain
-from solver_core.schema import InvalidInput, Plan, PortfolioRequest, Request
+from solver_core.schema import InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request
+from solver_core.schema.portfolio import Product
 from solver_core.schema.base import ModelT
 from solver_core.schema.instance import Period
 
@@ -25,30 +27,37 @@ def read_bytes(path: Path, limit: int = interchange.MAX_BYTES) -> bytes:
         return file.read(limit + 1)
 
 
-def read_planned(request_path: Path, plan_path: Path) -> tuple[Request, Plan]:
+def read_planned(request_path: Path, plan_path: Path) -> tuple[Request | PortfolioRequest, Plan | PortfolioPlan]:
     """A request and its plan. A plan may be larger than any request, so it is read whole."""
     request = interchange.read_job_or_portfolio(read_bytes(request_path))
-    if not isinstance(request, Request):
-        raise InvalidInput.at("", "A portfolio cannot be planned again as a whole: give one product's request.")
     try:
-        plan = Plan.model_validate_json(decode(plan_path.read_bytes(), None))
+        text = decode(plan_path.read_bytes(), None)
+        plan = (
+            Plan.model_validate_json(text) if isinstance(request, Request) else PortfolioPlan.model_validate_json(text)
+        )
     except (ValueError, interchange.Unreadable):
         remedy = "give the file that -o plan.json wrote, unchanged"
-        raise InvalidInput.at("--plan", f"Is not a plan as JSON: {remedy}.") from None
-    if differing := next(_differences(request, plan), None):
+        raise InvalidInput.at("--plan", f"Is not a plan as JSON for this kind of request: {remedy}.") from None
+    products = [request] if isinstance(request, Request) else request.products
+    plans = [plan] if isinstance(plan, Plan) else [own.plan for own in plan.products]
+    pairs = zip(products, plans, strict=False)
+    differences = [what for product, own in pairs if own for what in islice(_differences(product, own), 1)]
+    if isinstance(plan, PortfolioPlan) and [own.sku for own in plan.products] != [own.instance.sku for own in products]:
+        differences = ["products"]
+    if differences:
         remedy = "If replan made the plan, give the request that its --save-request wrote."
-        raise InvalidInput.at("--plan", f"Is not this request's plan: their {differing} differ. {remedy}")
+        raise InvalidInput.at("--plan", f"Is not this request's plan: their {differences[0]} differ. {remedy}")
     return request, plan
 
 
-def _differences(request: Request, plan: Plan) -> Iterator[str]:
+def _differences(request: Request | Product, plan: Plan) -> Iterator[str]:
     instance, accounts = request.instance, request.instance.accounts()
     periods = instance.periods or [Period()] * instance.period_count
     if [(each.label, each.start) for each in plan.periods] != [(each.label, each.start) for each in periods]:
         yield "periods"
     if any([each.zone for each in period.zones] != [zone.id for zone in instance.zones] for period in plan.periods):
         yield "zones"
-    if plan.review != request.review:
+    if (plan.review and plan.review.actual) != (request.review and request.review.actual):
         yield "sales so far"
     if plan.contract.wholesale_price != instance.contract.wholesale_price:
         yield "wholesale prices"

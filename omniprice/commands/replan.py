@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -11,7 +11,7 @@ from omniprice.commands.corrections import Corrections, Read, reading_options
 
 if TYPE_CHECKING:
     from solver_core.replanning import Replan
-    from solver_core.schema import Request
+    from solver_core.schema import PortfolioRequest, Request
 
 
 def _so_far(help: str, *names: str, **more: Any) -> Any:
@@ -21,7 +21,7 @@ def _so_far(help: str, *names: str, **more: Any) -> Any:
 def replan(
     context: typer.Context,
     request_or_job: Annotated[
-        str, typer.Argument(help="The request's file, with --plan; or a job's id, with --server.")
+        str, typer.Argument(help="The request's file, with --plan; or a job's or a portfolio's id, with --server.")
     ],
     plan: Annotated[Path | None, _so_far("The request's plan, as JSON.", exists=True, dir_okay=False)] = None,
     sales: Annotated[
@@ -35,6 +35,12 @@ def replan(
     deals_as_planned: Annotated[
         bool, _so_far("Ignore what the sales' prices and promotions show of the deals.", "--deals-as-planned")
     ] = False,
+    relax: Annotated[
+        bool | None, _so_far("Let limits give way where there is no plan otherwise.", "--relax/--no-relax")
+    ] = None,
+    max_deal_changes: Annotated[
+        int | None, _so_far("For each product and retailer, the most periods whose deal may change.")
+    ] = None,
     columns: options.Columns = None,
     where: options.Where = None,
     read: Read = None,
@@ -60,7 +66,7 @@ def replan(
 ) -> None:
     """Plan the rest of a season again, from what has been sold."""
     import interchange
-    from interchange.results.planned import PlannedProduct
+    from interchange.results.planned import Planned, PlannedPortfolio, PlannedProduct
     from omniprice.commands import files
     from omniprice.commands.exits import plain_endings
     from omniprice.commands.outputs import Outputs
@@ -69,12 +75,14 @@ def replan(
     from omniprice.terminal.reading import show_reading
     from omniprice.terminal.text import open_console, show_warnings
     from solver_core.replanning import next_request
+    from solver_core.schema import Plan, Request
 
-    def season_so_far(request: "Request") -> "Replan":
+    def season_so_far(request: "Request | PortfolioRequest") -> "Replan":
         outputs.check_against(request)
         body = files.read_bytes(sales) if sales else b"{}"
         preview = partial(interchange.preview_reading, body, request, periods_done=periods_done)
         given = {"periods_done": periods_done, "warehouse_stock": warehouse_stock}
+        given |= {"relax": relax, "max_deal_changes": max_deal_changes}
         given |= {"deals_from_file": False} if deals_as_planned else {}
         given |= reading_options(context.params, preview) | ({"update_demand": False} if keep_demand else {})
         so_far, reading = interchange.read_actual_sales(body, request, given)
@@ -93,14 +101,20 @@ def replan(
         is_file = Path(request_or_job).is_file()
         if plan and is_file:
             request, earlier = files.read_planned(Path(request_or_job), plan)
-            rest = next_request(request, earlier, season_so_far(request))
+            rest: Any = next_request(cast(Any, request), earlier, season_so_far(request))
             with open_runner(server, api_key, quiet, interrupt) as runner:
-                new_plan = runner.solve(rest)
+                is_job = isinstance(rest, Request)
+                new_plan = runner.solve(rest) if is_job else runner.portfolio(rest, lambda: files.json_of(rest))
         elif server and not (plan or is_file) and request_or_job.strip("."):
             with open_remote_runner(server, api_key, quiet, interrupt) as remote:
                 rest, new_plan = remote.replan(request_or_job, season_so_far)
         else:
-            raise typer.BadParameter("Give the file of a request and its --plan, or a job's id and its --server.")
-        outputs.deliver(rest, PlannedProduct(new_plan, rest.instance, rest.baseline))
+            raise typer.BadParameter("Give the file of a request and its --plan, or an id and its --server.")
+        planned: Planned
+        if isinstance(new_plan, Plan):
+            planned = PlannedProduct(new_plan, rest.instance, rest.baseline)
+        else:
+            planned = PlannedPortfolio(new_plan, rest, [product.plan for product in new_plan.products])
+        outputs.deliver(rest, planned)
         if plan and not (save_request or quiet):
             typer.echo("To plan again from this plan, keep it and its request: --output and --save-request.", err=True)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import typer
 from pydantic import BaseModel
 
-from omniprice import Client, Job, Portfolio, SeasonJob, Study
+from omniprice import ApiError, Client, Job, Portfolio, SeasonJob, Study
 from omniprice.runners.interrupt import Interrupt
 from omniprice.terminal.progress import ProgressLine
 from solver_core.estimation import DemandFit, FitOptions, HistoryPreview
@@ -41,25 +41,38 @@ class RemoteRunner:
         with self._interrupt:
             return self._plan_of(self._brisk.submit(request))
 
-    def replan(self, job_id: str, season_so_far: Callable[[Request], BaseModel]) -> tuple[Request, Plan]:
-        """The new job's request and its plan. `season_so_far` makes the body from the old job's request."""
-        body = season_so_far(self._brisk.get_request(job_id))
+    def replan(
+        self, id: str, season_so_far: Callable[[Request | PortfolioRequest], BaseModel]
+    ) -> tuple[Request, Plan] | tuple[PortfolioRequest, PortfolioPlan]:
+        """The new request and its plan. `season_so_far` makes the body from the old job's or portfolio's request."""
+        earlier: Request | PortfolioRequest
+        try:
+            earlier = self._brisk.get_request(id)
+        except ApiError as error:
+            if error.status != 404:
+                raise
+            earlier = self._brisk.get_portfolio_request(id)
+        body = season_so_far(earlier)
         with self._interrupt:
-            plan = self._plan_of(job := self._brisk.submit_replan(job_id, body))
-        return self._patient.get_request(job), plan
+            if isinstance(earlier, Request):
+                plan = self._plan_of(job := self._brisk.submit_replan(id, body))
+                return self._patient.get_request(job), plan
+            whole = self._portfolio_plan_of(portfolio := self._brisk.submit_portfolio_replan(id, body))
+            return self._patient.get_portfolio_request(portfolio), whole
 
     def portfolio(self, request: PortfolioRequest, file: Callable[[], bytes]) -> PortfolioPlan:
         """`file` gives the same request in a form that is short enough to send."""
+        with self._interrupt:
+            return self._portfolio_plan_of(self._brisk.submit_portfolio(file()))
 
+    def _portfolio_plan_of(self, portfolio: Portfolio) -> PortfolioPlan:
         def watch(portfolio: Portfolio) -> None:
             progress = portfolio.progress
             self._show(portfolio, progress.seconds, (progress.tasks_done, progress.tasks))
             self._pass_on_interrupt(lambda: self._patient.cancel_portfolio(portfolio))
 
-        with self._interrupt:
-            portfolio = self._brisk.submit_portfolio(file())
-            self._progress.say(f"Portfolio {portfolio.id}")
-            return self._patient.wait_portfolio(portfolio, on_progress=watch)
+        self._progress.say(f"Portfolio {portfolio.id}")
+        return self._patient.wait_portfolio(portfolio, on_progress=watch)
 
     def season(
         self,

@@ -9,10 +9,13 @@ from pydantic import BaseModel
 
 import interchange
 from interchange import Sent
+from interchange.sales.plan_periods import instances_of
+from service.conversions.outgoing import StoredPlan, StoredPortfolio
 from service.views import PortfolioValidation, Validation
 from solver_core.estimation import FitOptions
 from solver_core.estimation.reading import Reading, ReadingOptions
-from solver_core.schema import InvalidInput, Options, Plan, PortfolioRequest, Request, parse
+from solver_core.portfolios import whole_plan
+from solver_core.schema import InvalidInput, Options, Plan, PortfolioPlan, PortfolioRequest, Request, parse
 from solver_core.schema.base import refuse
 from solver_core.schema.evidence import Source
 from solver_core.schema.start import Start, with_start
@@ -58,11 +61,11 @@ class Heading:
 
 @dataclass(frozen=True)
 class Parent:
-    """The job whose plan is replaced."""
+    """The job or the portfolio whose plan is replaced."""
 
     id: str
     request: Stored
-    plan: Stored
+    plan: StoredPlan
     callback_url: str | None
 
 
@@ -105,13 +108,26 @@ def replan(
     """`fields` are the query's. The job takes over what the operator's limits still allow of its parent's settings."""
     from solver_core.replanning import next_request  # it loads NumPy, which other conversions do without
 
-    before = parse(Request, json.loads(parent.request.unpack()))
+    before: Any = _request_in(parent.request)
     asked, understood = interchange.read_actual_sales(body.content, before, fields, **_how_sent(body))
     inherited = {"callback_url": parent.callback_url, "options": _lowered(before.options, max_time_limit)}
-    plan = Plan.model_validate_json(parent.plan.unpack())
+    plan = _plan_in(parent.plan)
     request = _within(max_time_limit, next_request(before.model_copy(update=inherited), plan, asked))
     fingerprint = _fingerprint(asked.model_copy(update={"periods_done": asked.done}), parent.id)
-    return _heading(request, fingerprint), _work(request, request.instance.name), understood
+    heading = _heading(request, fingerprint)
+    return heading, _work(request, heading.name), understood
+
+
+def _request_in(stored: Stored) -> Request | PortfolioRequest:
+    data = json.loads(stored.unpack())
+    return parse(PortfolioRequest, data) if "products" in data else parse(Request, data)
+
+
+def _plan_in(stored: StoredPlan) -> Plan | PortfolioPlan:
+    if not isinstance(stored, StoredPortfolio):
+        return Plan.model_validate_json(stored.unpack())
+    pieces = whole_plan(stored.summary.unpack(), (plan.unpack() if plan else None for plan in stored.plans))
+    return PortfolioPlan.model_validate_json(b"".join(pieces))
 
 
 def study(body: Payload, max_time_limit: float | None, earlier: EarlierPlans | None) -> tuple[Heading, NewStudy]:
@@ -152,7 +168,7 @@ def history_preview(body: Payload, options: FitOptions) -> str:
 
 def reading(body: Payload, source: Source | Stored, options: ReadingOptions, periods_done: int | None) -> str:
     """`source` is the request, for its actual sales."""
-    own = source if isinstance(source, str) else parse(Request, json.loads(source.unpack()))
+    own = source if isinstance(source, str) else _request_in(source)
     return interchange.preview_reading(
         body.content, own, options, periods_done=periods_done, **_how_sent(body)
     ).model_dump_json()
@@ -170,9 +186,11 @@ def request_preview(body: Payload, max_time_limit: float | None) -> str:
 
 
 def replan_preview(body: Payload, request: Stored, fields: dict[str, Any]) -> str:
-    before = parse(Request, json.loads(request.unpack()))
+    before = _request_in(request)
     asked = interchange.read_replan(body.content, before, **fields, **_how_sent(body))
-    refuse(asked.conflicts_with(before.instance))
+    refuse(
+        asked.conflicts_with(*instances_of(before), earlier_periods=len(before.review.periods) if before.review else 0)
+    )
     return asked.model_copy(update={"periods_done": asked.done}).model_dump_json(exclude_none=True)
 
 
@@ -235,6 +253,8 @@ def _by_sku(request: PortfolioRequest) -> dict[str, Document]:
             baseline=product.baseline,
             uncertainty=request.uncertainty,
             start=product.start,
+            review=product.review,
+            ledger=product.ledger,
         )
         by_sku[str(product.instance.sku)] = Document.pack("request", alone.model_dump_json())
     return by_sku

@@ -34,6 +34,9 @@ class PortfolioListing(Listing):
         "Only those with each of these words in their name or reference, in any case.", "spring"
     )
     study_id: Annotated[Text, AnyCase] | None = optional("Only this study's.", "7d9e2b64-31c8-4f7a-b0d2-c5a81e6f4093")
+    parent_id: Annotated[Text, AnyCase] | None = optional(
+        "Only this one's replans.", "5c2e8a17-9b40-4d6f-8e31-a7f0c4d92b58"
+    )
     standalone: bool = about("Leave out the portfolios of studies.", True, default=False)
 
 
@@ -65,7 +68,9 @@ def list_portfolios(
     gateway: TheGateway, tenant: Tenant, base_url: BaseUrl, query: Annotated[PortfolioListing, Query()]
 ) -> PortfolioPage:
     """The caller's portfolios, newest first."""
-    found = lookups.list_portfolios(gateway.database, query.for_tenant(tenant), query.study_id, query.standalone)
+    found = lookups.list_portfolios(
+        gateway.database, query.for_tenant(tenant), query.study_id, query.standalone, query.parent_id
+    )
     items = [portfolio_view(portfolio, base_url, gateway.settings) for portfolio in found[: query.limit]]
     return PortfolioPage(items=items, next=query.next_page(f"{base_url}/portfolios", found))
 

@@ -7,12 +7,13 @@ from fastapi import APIRouter, Query, Response
 
 from service.bodies import Body
 from service.conversions import incoming
-from service.finding import OwnJob
-from service.gateway import TheGateway
+from service.conversions.incoming import Payload
+from service.finding import OwnJob, OwnPortfolio
+from service.gateway import Gateway, TheGateway
 from service.presenting import json_bytes
 from service.routes.readings import SalesQuery
-from storage import documents
-from storage.tables import job_documents
+from service.starting import stored_request
+from storage.records import SolveRecord
 
 router = APIRouter(include_in_schema=False)
 
@@ -29,6 +30,17 @@ async def preview_sales(
     gateway: TheGateway, job: OwnJob, body: Body, query: Annotated[SalesQuery, Query()]
 ) -> Response:
     """A file of sales as the body of a replan. Unlike the file, that can carry `changes`."""
-    request = await to_thread.run_sync(documents.read, gateway.database, job_documents, job.id, "request")
+    return await _as_replan(gateway, job, body, query)
+
+
+@router.post("/portfolios/{id}/replans/preview")
+async def preview_portfolio_sales(
+    gateway: TheGateway, portfolio: OwnPortfolio, body: Body, query: Annotated[SalesQuery, Query()]
+) -> Response:
+    return await _as_replan(gateway, portfolio, body, query)
+
+
+async def _as_replan(gateway: Gateway, planned: SolveRecord, body: Payload, query: SalesQuery) -> Response:
+    request = await to_thread.run_sync(stored_request, gateway.database, planned)
     size = body.likely_size + request.least_size
     return json_bytes(await gateway.offloader.run(size, incoming.replan_preview, body, request, query.model_dump()))

@@ -1,5 +1,6 @@
 """What the deals so far leave to the rest of the season: their takes, and the limits on its calendar."""
 
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
@@ -10,36 +11,50 @@ from solver_core.accounting.costs import Floats, Ints
 from solver_core.schema import Instance
 from solver_core.schema.accounts import Account
 from solver_core.schema.deals import NO_DEAL, Deals, UnderWay
-from solver_core.schema.takes import links
+from solver_core.schema.takes import Link, links
 
 
-def shares_taken_by(deal: Ints, instance: Instance) -> Floats:
-    """[retailer, period of the deal, period + 1], from the deals [retailer, period]. The last is after the season."""
-    periods = instance.period_count
-    taken = np.zeros((len(deal), deal.shape[1], periods + 1))
-    for link in links([instance]):
-        when = np.flatnonzero(deal[link.retailer] == link.deal)
-        taken[link.from_retailer, when, np.minimum(when + link.after, periods)] += link.share
-    return taken
+class RangeTakes:
+    """Each argument and answer is a list by product, and the deals are by [retailer, period]."""
+
+    def __init__(self, instances: Sequence[Instance]) -> None:
+        self._instances, self._periods, self.links = instances, instances[0].period_count, list(links(instances))
+
+    def left_by(self, deals: Sequence[Ints]) -> list[Floats]:
+        """[retailer, period]: the share of the customers that these deals leave, and those outside the request."""
+        left = [
+            1.0 - np.array([np.full(self._periods, account.contract.taken) for account in instance.accounts()])
+            for instance in self._instances
+        ]
+        for link, when in self._runs(deals):
+            left[link.from_product][link.from_retailer, when[when + link.after < self._periods] + link.after] -= (
+                link.share
+            )
+        return [np.maximum(own, 0.0) for own in left]
+
+    def cost_after_season(self, deals: Sequence[Ints]) -> Floats:
+        """[product, period]: of what that period's deals take from the product after the season."""
+        margins = [[account.contract.margin_after_season for account in own.accounts()] for own in self._instances]
+        cost = np.zeros((len(margins), self._periods))
+        for link, when in self._runs(deals):
+            margin = margins[link.from_product][link.from_retailer]
+            cost[link.from_product, when[when + link.after >= self._periods]] += link.share * margin
+        return cost
+
+    def _runs(self, deals: Sequence[Ints]) -> Iterator[tuple[Link, Ints]]:
+        """The links whose deal is run, each with the periods."""
+        periods: dict[tuple[int, ...], Ints] = {}
+        for link in self.links:
+            if (key := link[:3]) not in periods:
+                periods[key] = np.flatnonzero(deals[link.product][link.retailer] == link.deal)
+            if len(periods[key]):
+                yield link, periods[key]
 
 
-def still_taken(deal: Ints, instance: Instance, done: int) -> Floats:
-    """[retailer, period left]: by the deals of the periods done, and by those outside the request."""
-    outside = [np.full(instance.period_count, account.contract.taken) for account in instance.accounts()]
-    return np.asarray(
-        np.minimum(outside + shares_taken_by(deal[:, :done], instance).sum(axis=1)[:, :-1], 1.0)[:, done:]
-    )
-
-
-def cost_after_season(deal: Ints, instance: Instance) -> Floats:
-    """[period]: of what that period's deals take after the season."""
-    margins = np.array([account.contract.margin_after_season for account in instance.accounts()])
-    return np.asarray(margins @ shares_taken_by(deal, instance)[..., -1])
-
-
-def deals_left(account: Account, planned: Ints, as_run: Ints, done: int) -> Deals:
-    """Both calendars are this retailer's, by period."""
+def deals_left(account: Account, planned: Ints, as_run: Ints, done: int, most_changes: int | None) -> Deals:
+    """Both calendars are this retailer's, by period. `most_changes` replaces its own limit."""
     terms, (going, periods) = account.deals, account.under_way
+    terms = terms if most_changes is None else _with(terms, max_changes_from_baseline=most_changes)
     past = [going] * periods + as_run[:done].tolist()
     since = next((age for age, deal in enumerate(reversed(past)) if deal), terms.min_gap)
     pins = (terms.pinned or [None] * len(planned))[done:]
@@ -47,14 +62,31 @@ def deals_left(account: Account, planned: Ints, as_run: Ints, done: int) -> Deal
     rested = [NO_DEAL if since + t < terms.min_gap else pin for t, pin in enumerate(pins)]
     ended = _with(terms, max_periods=most, pinned=rested, under_way=None)
     choices = [_with(ended, pinned=pins, under_way=event)] if (event := _under_way(account, past)) else []
+    signed = planned[done:]
     if (planned == as_run).all():
-        return [*choices, ended][0]
+        return _with_notice([*choices, ended][0], signed, range(terms.notice_periods))
     # An event that was not planned may have no room to go on. It is then taken to have been cut short.
-    for rest in [*choices, ended]:
-        if (changes := _fewest_changes(account, rest, planned[done:])) is not None:
-            limit = rest.max_changes_from_baseline
-            return _with(rest, max_changes_from_baseline=None if limit is None else max(limit, changes))
+    for rest in [*choices, ended, _with(ended, max_periods=None)]:
+        if (changes := _fewest_changes(account, rest, signed)) is not None:
+            return _after_a_surprise(account, rest, signed, changes)
     return ended
+
+
+def _after_a_surprise(account: Account, rest: Deals, signed: Ints, changes: int) -> Deals:
+    """A deal within the notice stays unless those that were run rule it out."""
+    if rest.max_periods is None and account.deals.max_periods is not None:  # they used up what the pins need
+        rest = _with(rest, max_periods=_fewest(account, rest, np.ones((len(signed), 1)) * _numbers(rest).clip(max=1)))
+        changes = _fewest_changes(account, rest, signed) or 0
+    for period in range(min(rest.notice_periods, len(signed))):
+        if (fewest := _fewest_changes(account, pinned := _with_notice(rest, signed, [period]), signed)) is not None:
+            rest, changes = pinned, fewest
+    limit = rest.max_changes_from_baseline
+    return _with(rest, max_changes_from_baseline=None if limit is None else max(limit, changes))
+
+
+def _with_notice(terms: Deals, signed: Ints, periods: Container[int]) -> Deals:
+    names, pins = [NO_DEAL, *(offer.id for offer in terms.offers)], terms.pinned or [None] * len(signed)
+    return _with(terms, pinned=[pin or (names[signed[t]] if t in periods else None) for t, pin in enumerate(pins)])
 
 
 def _with(terms: Deals, **fields: Any) -> Deals:
@@ -72,13 +104,20 @@ def _under_way(account: Account, past: list[int]) -> UnderWay | None:
     return UnderWay(offer=offer.id, periods=periods) if may_go_on else None
 
 
-def _fewest_changes(account: Account, rest: Deals, planned: Ints) -> int | None:
-    """From the earlier plan, in a calendar that keeps these terms. None if there is no such calendar."""
+def _numbers(terms: Deals) -> Ints:
+    return np.arange(len(terms.offers) + 1)
+
+
+def _fewest_changes(account: Account, rest: Deals, signed: Ints) -> int | None:
+    return _fewest(account, rest, 1.0 * (_numbers(rest) != signed[:, None]))
+
+
+def _fewest(account: Account, rest: Deals, count: Floats) -> int | None:
+    """The least of a count by [period, deal], in a calendar that keeps these terms. None if there is no such one."""
     from solver_core.game.events import EventGraph  # which loads the solver
 
-    numbers, names = np.arange(len(rest.offers) + 1), [NO_DEAL, *(offer.id for offer in rest.offers)]
+    names = [NO_DEAL, *(offer.id for offer in rest.offers)]
     allowed = [[pin in (None, name) for name in names] for pin in rest.pinned or [None]]
     own = replace(account, contract=account.contract.model_copy(update={"deals": rest}))
-    cost = np.where(allowed, numbers != planned[:, None], np.inf)
-    fewest = EventGraph.of_account(own, len(planned)).fewest(cost, rest.max_periods)
+    fewest = EventGraph.of_account(own, len(count)).fewest(np.where(allowed, count, np.inf), rest.max_periods)
     return int(fewest) if fewest < np.inf else None

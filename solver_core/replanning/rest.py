@@ -1,49 +1,165 @@
 """The request for the rest of a season. Each limit on the whole season becomes what is left of it."""
 
+from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise
 from operator import getitem
-from typing import Any
+from typing import Any, TypeVar
 
+import numpy as np
+
+from solver_core.accounting import PlanAccounts
+from solver_core.accounting.costs import Floats
 from solver_core.replanning.actuals import Replan
-from solver_core.replanning.past_deals import deals_left, still_taken
-from solver_core.replanning.so_far import SoFar
-from solver_core.schema import Instance, InvalidInput, Plan, Request, parse
+from solver_core.replanning.as_run import AsRun
+from solver_core.replanning.past_deals import RangeTakes, deals_left
+from solver_core.replanning.reviewing import budgets_of, product_review, season_review
+from solver_core.replanning.so_far import RETAILER_PROFIT, SPEND, UNITS, InRange, SoFar
+from solver_core.schema import Instance, InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
 from solver_core.schema.accounts import Account
 from solver_core.schema.base import refuse
 from solver_core.schema.forecast import Forecast
 from solver_core.schema.instance import lists_by_period
+from solver_core.schema.portfolio import Product, RangeTerms
+from solver_core.schema.start import Start
 from solver_core.schema.terms import same_price
 from solver_core.schema.zone import Zone
-from solver_core.studies.changes import BadChange, changed, tidied
+from solver_core.studies.changes import BadChange, SubjectT, changed, tidied
 
 Json = dict[str, Any]
+RequestT = TypeVar("RequestT", Request, PortfolioRequest)
+_ROUNDING = 1e-6  # of a limit: a plan may have kept it only to within this, and the same must do for the rest of it
 
 
-def next_request(request: Request, plan: Plan, replan: Replan) -> Request:
-    """`plan` is that of `request`. Raises `InvalidInput` where `replan` does not fit them."""
-    refuse(replan.conflicts_with(request.instance))
-    so_far = SoFar(request, plan, replan)
+def next_request(request: RequestT, plan: Plan | PortfolioPlan, replan: Replan) -> RequestT:
+    """`plan` is that of `request`, with its products' plans. Raises `InvalidInput` where `replan` does not fit them.
+
+    A job is a range of one. A portfolio's product that has no plan is left out.
+    """
+    products: Sequence[Request | Product] = [request] if isinstance(request, Request) else request.products
+    plans = [plan] if isinstance(plan, Plan) else [product.plan for product in plan.products]
+    if not any(plans):
+        raise InvalidInput.at("", "This is a portfolio's summary: give its whole plan, with those of the products.")
+    earlier, instances = request.review, [product.instance for product in products]
+    refuse(replan.conflicts_with(*instances, earlier_periods=len(earlier.periods) if earlier else 0))
+    reports = zip(products, plans, replan.by_product(instances), strict=True)
+    planned = [(product, own, report) for product, own, report in reports if own]
+    if len({len(own.periods) if own else 0 for own in (earlier, *(product.review for product in products))}) > 1:
+        raise InvalidInput.at("", "The products' reviews cover different periods: remove them all, and submit it anew.")
+    takes = RangeTakes([product.instance for product, _, _ in planned])
+    season = _season_so_far(request, planned, takes)
+    still_left = takes.left_by([own.as_run.deal[:, : replan.done] for own in season])
+    rests = [_product(*each) for each in zip(season, still_left, strict=True)]
+    fields: Json = {
+        "reference": replan.reference or request.reference,
+        "callback_url": replan.callback_url or request.callback_url,
+        "options": replan.options_over(request.options),
+        "uncertainty": request.uncertainty,
+    }
+    if isinstance(request, Request):
+        rests[0]["instance"] = _changed(parse(Instance, rests[0]["instance"]), replan)
+        rest = parse(Request, fields | rests[0])
+    else:
+        assert isinstance(plan, PortfolioPlan)
+        usage = {product.instance.sku: product.usage for product in request.products}
+        fields["products"] = [own | {"usage": usage[own["instance"]["sku"]]} for own in rests]
+        rest = _changed(parse(PortfolioRequest, fields | _shared(request, plan, season)), replan)
+    left_out = [str(product.instance.sku) for product, own in zip(products, plans, strict=True) if not own]
+    relax = bool(earlier and earlier.relax) if replan.relax is None else replan.relax
+    review = season_review(season, [own["review"] for own in rests], takes, left_out)
+    own = {"relax": relax, "budgets": list(budgets_of(request, rest, season))}
+    return rest.model_copy(update={"review": review.model_copy(update=own)})
+
+
+def _season_so_far(
+    request: Request | PortfolioRequest, planned: Sequence[tuple[Request | Product, Plan, Replan]], takes: RangeTakes
+) -> list[SoFar]:
+    accounts = [PlanAccounts(product.instance, plan) for product, plan, _ in planned]
+    runs = [AsRun(own, report) for own, (_, _, report) in zip(accounts, planned, strict=True)]
+    calendars = [own.deal for own in accounts], [own.deal for own in runs]
+    left, cost = [*map(takes.left_by, calendars)], [*map(takes.cost_after_season, calendars)]
+    has_deals = any(own.instance.has_deals for own in accounts)
+    return [
+        SoFar(
+            product,
+            accounts[p],
+            report,
+            runs[p],
+            InRange((left[0][p], left[1][p]), (cost[0][p], cost[1][p]), has_deals),
+            request.uncertainty,
+        )
+        for p, (product, _, report) in enumerate(planned)
+    ]
+
+
+def _changed(subject: SubjectT, replan: Replan) -> SubjectT:
     try:
-        instance = changed(parse(Instance, _instance(so_far, plan)), replan.changes)
+        return changed(subject, replan.changes) if replan.changes else subject
     except BadChange as error:
         raise InvalidInput.at("changes" if error.index is None else f"changes[{error.index}]", str(error)) from None
-    return parse(
-        Request,
-        {
-            "reference": replan.reference or request.reference,
-            "callback_url": replan.callback_url or request.callback_url,
-            "options": replan.options_over(request.options),
-            "instance": instance,
-            "baseline": _first_plan_kept(so_far, plan),
-            "uncertainty": request.uncertainty,
-            "review": so_far.review(),
-        },
-    )
 
 
-def _instance(so_far: SoFar, plan: Plan) -> Json:
-    instance, done = so_far.request.instance, so_far.done
+def _product(so_far: SoFar, still_left: Floats) -> Json:
+    """Its baseline is to keep the earlier plan, and its search starts there."""
+    plan = so_far.accounts.plan
+    return {
+        "instance": _instance(so_far, plan, 1 - still_left[:, so_far.done :]),
+        "baseline": _first_plan_kept(so_far, plan),
+        "start": Start.of(plan.model_copy(update={"periods": plan.periods[so_far.done :]})),
+        "review": product_review(so_far),
+        "ledger": so_far.ledger,
+    }
+
+
+def _shared(request: PortfolioRequest, plan: PortfolioPlan, season: list[SoFar]) -> Json:
+    done = season[0].done
+    spend, units = (sum(own.used(what).sum() for own in season) for what in (SPEND, UNITS))
+    planned_units = sum(own.planned.sales.sum() for own in season)
+    resources = [own.model_copy(update={"capacity": _after(own.capacity, done)}) for own in request.resources]
+    return {
+        "name": request.name,
+        "resources": resources,
+        "trade_budget": _budget_left(request.trade_budget, plan.trade_spend, spend),
+        "min_units": _units_left(request.min_units, planned_units, units),
+        "retailers": request.retailers and [_terms_left(terms, plan, season) for terms in request.retailers],
+    }
+
+
+def _terms_left(terms: RangeTerms, plan: PortfolioPlan, season: list[SoFar]) -> Json:
+    series = [(own, account.position) for own in season for account in own.costs.accounts if account.id == terms.id]
+    rest: Json = {"id": terms.id, "max_deals": _after(terms.max_deals, season[0].done)}
+    if total := next((own for own in (plan.range.retailers if plan.range else ()) if own.id == terms.id), None):
+        spend = sum(own.used(SPEND)[r] for own, r in series)
+        rest["trade_budget"] = _budget_left(terms.trade_budget, total.trade_spend, spend)
+        if (floor := total.min_trading_margin if terms.no_worse_off else terms.min_trading_margin) is not None:
+            ahead = sum(own.margin_ahead()[r] for own, r in series)
+            rest["min_trading_margin"] = _margin_left(floor, total.trading_margin, ahead)
+    return rest
+
+
+def _after(by_period: Any, done: int) -> Any:
+    return by_period[done:] if isinstance(by_period, list) else by_period
+
+
+def _as_kept(limit: float, planned: float, looser: Any) -> float:
+    return float(looser(limit, planned) if abs(planned - limit) <= _ROUNDING * abs(limit) + 0.005 else limit)
+
+
+def _budget_left(budget: float | None, planned: float, spent: float) -> float | None:
+    return None if budget is None else max(_as_kept(budget, planned, max) - spent, 0.0)
+
+
+def _units_left(least: float | None, planned: float, sold: float) -> float | None:
+    return left if least and (left := _as_kept(least, planned, min) - sold) > 0 else None
+
+
+def _margin_left(floor: float, planned: float, ahead: float) -> float:
+    """Lower demand would have cost the retailer as much under today's terms, so only its lead over them counts."""
+    return float(ahead - (planned - _as_kept(floor, planned, min)))
+
+
+def _instance(so_far: SoFar, plan: Plan, taken: Floats) -> Json:
+    instance, done = so_far.instance, so_far.done
     rest: Any = instance.model_dump() | {"periods": so_far.periods, "lead_times": instance.lead_time_list}
     for (*within, name), entries in list(lists_by_period(rest)):
         if entries:
@@ -58,21 +174,19 @@ def _instance(so_far: SoFar, plan: Plan) -> Json:
         rest["factory"]["committed"] = _ordered(instance, plan, done)
     rest["rules"]["direct_price"] |= _price_rules(instance, [period.direct_price for period in plan.periods[:done]])
     rest["rules"]["retailers_no_worse_off"] = False
-    if (budget := instance.rules.trade_budget) is not None:
-        planned, actual = so_far.planned_money.trade_spend, so_far.actual_money.trade_spend
-        rest["rules"]["trade_budget"] = max(max(budget, planned.sum()) - actual[:, :done].sum(), 0.0)
-    if least := instance.rules.min_units:
-        left = min(least, so_far.planned.sales.sum()) - so_far.actual.sales[..., :done].sum()
-        rest["rules"]["min_units"] = left if left > 0 else None
-    as_run = so_far.as_run.deal
-    taken = still_taken(as_run, instance, done)
-    for r, account in enumerate(so_far.accounts.costs.accounts):
+    spend, units = so_far.planned_money.trade_spend.sum(), so_far.planned.sales.sum()
+    rest["rules"]["trade_budget"] = _budget_left(instance.rules.trade_budget, spend, so_far.used(SPEND).sum())
+    rest["rules"]["min_units"] = _units_left(instance.rules.min_units, units, so_far.used(UNITS).sum())
+    for r, account in enumerate(so_far.costs.accounts):
         contract = rest["retailers"][r]["contract"] if instance.retailers else rest["contract"]
         contract |= _floors(so_far, plan, account)
         if taken[r].any() or account.contract.taken:
-            contract["taken"] = [*map(tidied, taken[r])]
+            contract["taken"] = (np.round(taken[r], 13) + 0.0).tolist()
         if account.offers:
-            contract["deals"] = deals_left(account, so_far.accounts.deal[r], as_run[r], done).model_dump()
+            calendars = so_far.accounts.deal[r], so_far.as_run.deal[r]
+            contract["deals"] = deals_left(account, *calendars, done, so_far.replan.max_deal_changes).model_dump()
+            for offer, change in zip(contract["deals"]["offers"], so_far.lift_change[r, 1:], strict=False):
+                offer["lift"] = tidied(offer["lift"] + change) if change else offer["lift"]
     return dict(rest)
 
 
@@ -107,16 +221,16 @@ def _price_rules(instance: Instance, charged: list[float]) -> Json:
 
 
 def _floors(so_far: SoFar, plan: Plan, account: Account) -> Json:
-    """The plan may have met a floor only to within rounding, and the same must do for the rest of it."""
-    floors, planned, done, own = {}, so_far.planned_money, so_far.done, account.zones
+    floors, r = {}, account.position
     if (least := account.contract.retailer_min_profit) is not None:
-        earned = so_far.actual_money.retailer_profit[own, :done].sum()
-        floors["retailer_min_profit"] = min(least, planned.retailer_profit[own].sum()) - earned
-    if plan.retailers and (today := plan.retailers[account.position].min_trading_margin) is not None:
-        # Lower demand would have cost it as much under today's terms. Higher demand may be more than can be supplied.
-        lead, fees = max(plan.retailers[account.position].trading_margin - today, 0.0), planned.rates.fees
-        margin = (planned.trading_margin - fees) * so_far.demand_change.clip(max=1)[:, None] + fees
-        floors["retailer_min_trading_margin"] = margin[own, done:].sum() - lead
+        planned = so_far.planned_money.retailer_profit[account.zones].sum()
+        floors["retailer_min_profit"] = _as_kept(least, planned, min) - so_far.used(RETAILER_PROFIT)[r]
+    floor = account.contract.retailer_min_trading_margin
+    if so_far.instance.rules.retailers_no_worse_off and plan.retailers:
+        floor = plan.retailers[r].min_trading_margin
+    if floor is not None:
+        planned, ahead = plan.retailers[r].trading_margin, so_far.margin_ahead()[r]
+        floors["retailer_min_trading_margin"] = _margin_left(floor, planned, ahead)
     return floors
 
 

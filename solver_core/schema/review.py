@@ -160,8 +160,12 @@ class Ledger(Input):
     """A product's periods so far in full, from which the next replan learns, and to which it books corrections."""
 
     periods: Count = about("How many entries each list has.", 2, le=limits.MAX_PERIODS)
-    zones: dict[Text, dict[Text, list[Number]]] = Field(description="By id and line.", max_length=limits.MAX_ZONES)
-    retailers: dict[Text, dict[Text, list[Number]]] = Field(description="Likewise.", max_length=limits.MAX_RETAILERS)
+    zones: dict[Text, dict[Text, list[Number]]] = about(
+        "By id and line.", {"north": {"expected": [120, 150]}}, max_length=limits.MAX_ZONES
+    )
+    retailers: dict[Text, dict[Text, list[Number]]] = about(
+        "Likewise.", {"chain": {"deal": [0, 1]}}, max_length=limits.MAX_RETAILERS
+    )
 
     def conflicts(self) -> Iterator[Complaint]:
         for group, members in (("zones", self.zones), ("retailers", self.retailers)):

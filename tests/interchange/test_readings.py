@@ -562,16 +562,6 @@ def test_a_plan_that_was_downloaded_is_no_history():
         assert "This is a plan" in faults_of(read_history, body)["rows"]
 
 
-def test_a_correction_to_a_period_before_the_plan_is_pointed_out():
-    takings = {"units": 50, "profit": 1, "retailer_profit": 1, "trade_spend": 0}
-    both = {"planned": takings, "actual": takings}
-    review = {"periods_done": 1, "periods": [{"label": "W13"} | both], "zones": []} | both
-    request = Request.model_validate(small_request() | {"review": review})
-    (notice,) = reading_of("zone,week,units\nNorth,W13,60\nNorth,W14,5\n", request).notices
-    assert "'W13' (60 units, where 50 were booked)" in notice.message
-    assert reading_of("zone,week,units\nNorth,W13,30\nNorth,W14,5\n", request).notices == []  # South's may be the rest
-
-
 def test_too_long_a_season_for_its_zones_is_refused_before_it_is_built():
     table = "zone,units\n" + "".join(f"z{zone},{1000 + zone}\n" for zone in range(2000))
     assert "at most 55 periods" in faults_of(built, table, periods=400, price=50, **TERMS)["periods"]

@@ -10,6 +10,7 @@ from storage.packing import Document
 from storage.records import Cause
 from tests.service.helpers import as_tenant, contract_study, ended, idle_gateway, problem, quick, reload, submit
 from tests.support.files import csv_records, opened
+from tests.support.ranges import two_at_two_retailers
 from tests.support.seasons import small_season
 
 UNCERTAINTY = {"season": 0.15, "zone": 0.1, "period": 0.2, "price_sensitivity": 0.0, "draws": 200}
@@ -174,3 +175,23 @@ def test_a_replan_is_its_tenants_and_outlives_its_parent(kind, request, tmp_path
         assert [reload(client, child) for child in children] == children
         assert [request_of(client, child) for child in children] == before
         assert client.get(listing).json()["items"] == children[:1]
+
+
+def test_a_portfolio_is_planned_again_once_for_each_key_even_after_its_parent_is_deleted(api):
+    first = ended(api, submit(api, two_at_two_retailers() | {"reference": "PO-7"}, "portfolios"))
+    sent = {
+        "content": b"SKU,Store,Week,Units\nA,north,1,120\nB,south,1,70",
+        "headers": {"Idempotency-Key": first["id"]},
+    }
+    assert api.post(f"{first['links']['self']}/readings", content=sent["content"]).json()["units"] == 190
+    accepted = api.post(first["links"]["replans"], params={"relax": True}, **sent).json()
+    second = ended(api, accepted)
+    assert (second["status"], second["parent_id"], second["reference"]) == ("succeeded", first["id"], "PO-7")
+    assert api.get("/portfolios", params={"parent_id": first["id"]}).json()["items"] == [second]
+    summary = api.get(second["links"]["summary"]).json()
+    assert (accepted["reading"]["units"], len(summary["periods"]), summary["review"]["periods_done"]) == (190, 3, 1)
+    assert api.get(f"{second['links']['products']}/B/plan").json()["review"]["zones"][1]["actual_units"] == 70
+    problem(api.post(first["links"]["replans"], **sent), 422, "idempotency_key_reused")
+    api.delete(first["links"]["self"])
+    assert api.post(first["links"]["replans"], params={"relax": True}, **sent).json()["id"] == second["id"]
+    problem(api.post(first["links"]["replans"], json={"periods_done": 1}), 404, "not_found")

@@ -20,11 +20,12 @@ def keeps_calendar(deals, calendar, today=None):
     if deals is None:
         return not any(calendar)
     most_changes, pins = deals.max_changes_from_baseline, deals.pinned or [None] * len(calendar)
+    before = [deals.under_way.offer] * deals.under_way.periods if deals.under_way else []
     return (
         all(pin in (None, deal or "none") for pin, deal in zip(pins, calendar, strict=True))
         and (deals.max_periods is None or sum(map(bool, calendar)) <= deals.max_periods)
         and (most_changes is None or sum(a != b for a, b in zip(calendar, today, strict=True)) <= most_changes)
-        and _is_made_of_events(deals, list(calendar))
+        and _is_made_of_events(deals, [*before, *calendar])
     )
 
 

@@ -68,6 +68,8 @@ class Range:
             accounts = [books[p].accounts[r] for p, r in self.places(retailer.id)]
             if retailer.trade_budget is not None:
                 slack["trade budget"].append(retailer.trade_budget * one - sum(each.trade_spend for each in accounts))
+            if (least := retailer.min_trading_margin) is not None:
+                slack["no worse off"].append(sum(each.trading_margin for each in accounts) - least * one)
             if retailer.no_worse_off:
                 today = sum(self.margins_today[p][r] for p, r in self.places(retailer.id))
                 margin = sum(each.trading_margin for each in accounts)
