@@ -36,7 +36,9 @@ def with_carried(data: dict[str, Any], sheets: Sheets) -> dict[str, Any]:
         parts = load_json(decompress(base64.b32decode(text), "gzip", MAX_BYTES).decode(), MAX_PORTFOLIO_VALUES)
         whole = parts["whole"] | data | {"review": parts["whole"]["review"] | (data.get("review") or {})}
         if "products" in data:
-            whole["products"] = [parts["products"].get(str(own["instance"]["sku"]), {}) | own for own in data["products"]]
+            whole["products"] = [
+                parts["products"].get(str(own["instance"]["sku"]), {}) | own for own in data["products"]
+            ]
     except (ValueError, KeyError, TypeError, AttributeError, Unreadable, zlib.error):
         remedy = "download the workbook again, or delete that sheet"
         raise InvalidInput.at("review", f"The sheet {CARRIED} has been changed: {remedy}.") from None

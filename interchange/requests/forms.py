@@ -265,7 +265,12 @@ ZONES_SO_FAR = Form(
     told_by=3,
 )
 CARRIED = Form(
-    "Carried over", _BY_A_REPLAN, "review", title="From the earlier plans", others=[text_column("packed", 60)], told_by=1
+    "Carried over",
+    _BY_A_REPLAN,
+    "review",
+    title="From the earlier plans",
+    others=[text_column("packed", 60)],
+    told_by=1,
 )
 PRODUCTS = Form(
     "Products",

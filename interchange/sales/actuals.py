@@ -107,7 +107,9 @@ def _table_of_a_range(roles: Roles, instances: Instances) -> SalesTable:
         remedy = "add a column with each row's SKU" + either(", or name it, as in columns=product:Article", "")
         raise InvalidInput.at("columns", f"The plan has several products, and no column tells them apart: {remedy}.")
     table.labels["product"] = names.map(
-        lambda name: (name if name in instances else by_key.get(_key(name))) if "product" in roles else next(iter(instances))
+        lambda name: (
+            (name if name in instances else by_key.get(_key(name))) if "product" in roles else next(iter(instances))
+        )
     )
     if table.lacks("product").all():
         given, planned = (listing([quoted(str(name)) for name in own], 3) for own in (names.values, instances))

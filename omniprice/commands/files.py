@@ -1,7 +1,7 @@
 """Requests from files, and results to files and to standard output."""
 
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,9 @@ import interchange
 from interchange.charsets import decode
 from omniprice.terminal.text import open_console, plain
 from solver_core.schema import InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request
-from solver_core.schema.portfolio import Product
 from solver_core.schema.base import ModelT
 from solver_core.schema.instance import Period
+from solver_core.schema.portfolio import Product
 
 
 def read_bytes(path: Path, limit: int = interchange.MAX_BYTES) -> bytes:
@@ -36,9 +36,10 @@ def read_planned(request_path: Path, plan_path: Path) -> tuple[Request | Portfol
             Plan.model_validate_json(text) if isinstance(request, Request) else PortfolioPlan.model_validate_json(text)
         )
     except (ValueError, interchange.Unreadable):
+        kind = "a plan" if isinstance(request, Request) else "a portfolio's plan"
         remedy = "give the file that -o plan.json wrote, unchanged"
-        raise InvalidInput.at("--plan", f"Is not a plan as JSON for this kind of request: {remedy}.") from None
-    products = [request] if isinstance(request, Request) else request.products
+        raise InvalidInput.at("--plan", f"Is not {kind} as JSON: {remedy}.") from None
+    products: Sequence[Request | Product] = [request] if isinstance(request, Request) else request.products
     plans = [plan] if isinstance(plan, Plan) else [own.plan for own in plan.products]
     pairs = zip(products, plans, strict=False)
     differences = [what for product, own in pairs if own for what in islice(_differences(product, own), 1)]

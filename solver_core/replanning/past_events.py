@@ -7,72 +7,32 @@ the plain demand of the event's periods, in its dip, and in what it took elsewhe
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from solver_core.accounting.costs import Floats
+from solver_core.accounting.event_estimates import DIP, ELSEWHERE, OWN, EventRow, reviewed
 from solver_core.game.takes import link_table, shares_taken
 from solver_core.replanning.learning import DOUBT_ABOUT_TAKES, PlainDemand, ratio_of
 from solver_core.replanning.so_far import SoFar
 from solver_core.report.events import MARGIN, PROFIT, RETAIL_UNITS, UNITS, Effect, Takings, effects_of
-from solver_core.schema.review import EventFigures, EventReview, EventTotal
+from solver_core.schema.review import EventReview, EventTotal
 from solver_core.schema.takes import Link
 
-_DEVIATIONS = 1.2816  # of a normal, to its 90th percentile
 _UNFORESEEN_DIP = 0.1  # of the next period's customers, as a standard deviation, where the offer has no dip
-_FIELDS = "units", "extra_units", "dip", "cannibalisation", "spend", "gain", "retailer_gain"
-_OWN, _DIP, _ELSEWHERE = 1, 2, 3  # where an event changes sales, as the place of those units among the fields
 Cells = dict[tuple[int, int], Floats]
 
 
-class _Row(NamedTuple):
-    """Its figures are as `_FIELDS`."""
-
-    planned: Floats | None
-    actual: Floats | None
-    errors: dict[object, Floats]  # by their source, what one standard deviation moves. Events may share a source.
-
-
 def reviewed_events(season: list[SoFar], links: Sequence[Link]) -> tuple[list[EventReview], list[EventTotal]]:
-    events, rows, groups = [], _Events(season, links).rows(), defaultdict[tuple[str, Any], list[_Row]](list)
     names = [(own.instance.sku, account) for own in season for account in own.costs.accounts]
-    for (series, first, stop, deal), row in sorted(rows.items()):
+
+    def named(series: int, first: int, stop: int, deal: int) -> dict[str, Any]:
         sku, account = names[series]
-        offer, periods = account.offers[deal - 1].id, {"first_period": first + 1, "last_period": stop}
-        events.append(EventReview(sku=sku, retailer=account.id, offer=offer, **periods, **_estimate([row])))
-        for key in (("retailer", account.id), ("product", sku), ("offer", offer), ("all", None)):
-            groups[key].append(row)
-    totals = [
-        EventTotal(by=by, name=name, events=sum(row.actual is not None for row in own), **_estimate(own))
-        for by in ("retailer", "product", "offer", "all")
-        for (its, name), own in groups.items()
-        if its == by
-    ]
-    return events, totals
+        periods = {"first_period": first + 1, "last_period": stop}
+        return {"sku": sku, "retailer": account.id, "offer": account.offers[deal - 1].id, **periods}
 
-
-def _estimate(rows: list[_Row]) -> dict[str, Any]:
-    planned, actual = ([own for row in rows if (own := getattr(row, name)) is not None] for name in _Row._fields[:2])
-    estimate = {"planned": _figures(np.sum(planned, axis=0)) if planned else None}
-    if actual:
-        errors = defaultdict[object, Any](float)
-        for source, moved in (each for row in rows for each in row.errors.items()):
-            errors[source] = errors[source] + moved
-        mean, moved = np.sum(actual, axis=0), np.array([*errors.values()])
-        spread, of_taken = (
-            np.sqrt((moved**2).sum(axis=0)),
-            np.sqrt(((moved[:, _DIP] + moved[:, _ELSEWHERE]) ** 2).sum()),
-        )
-        for name, deviations in (("actual", 0.0), ("low", -_DEVIATIONS), ("high", _DEVIATIONS)):
-            estimate[name] = _figures(mean + deviations * spread, mean[_DIP] + mean[_ELSEWHERE] + deviations * of_taken)
-    return estimate
-
-
-def _figures(amounts: Floats, taken: float | None = None) -> EventFigures:
-    own = dict(zip(_FIELDS, (np.round(amounts, 6) + 0.0).tolist(), strict=True))
-    taken = own["dip"] + own["cannibalisation"] if taken is None else round(taken, 6) + 0.0
-    return EventFigures(**own, units_taken=taken, return_on_spend=own["gain"] / own["spend"] if own["spend"] else None)
+    return reviewed((named(*key), row) for key, row in sorted(_Events(season, links).rows().items()))
 
 
 class _Events:
@@ -95,7 +55,7 @@ class _Events:
     def _table(self, name: str) -> Floats:
         return np.concatenate([getattr(own.season, name) for own in self._season], axis=-2)
 
-    def rows(self) -> dict[tuple[int, int, int, int], _Row]:
+    def rows(self) -> dict[tuple[int, int, int, int], EventRow]:
         """An event that ran longer or shorter than planned is one row, with the periods that it ran for."""
         planned = {_key(own): _summed(own, own.cells, own.units.sum(), own.spend) for own in self._effects("planned_")}
         by_start, rows = defaultdict(list), {}
@@ -105,8 +65,8 @@ class _Events:
             series, first, stop, deal = key = _key(effect)
             alike = [own for own in by_start[series, deal] if own in planned and own[1] < stop and first < own[2]]
             as_planned = np.sum([planned.pop(own) for own in alike], axis=0) if alike else None
-            rows[key] = _Row(as_planned, *self._as_it_turned_out(effect))
-        return rows | {key: _Row(figures, None, {}) for key, figures in planned.items()}
+            rows[key] = EventRow(as_planned, *self._as_it_turned_out(effect))
+        return rows | {key: EventRow(figures, None, {}) for key, figures in planned.items()}
 
     def _effects(self, prefix: str) -> Iterator[Effect]:
         deal = self._table(f"{prefix}deal").astype(np.int64)
@@ -153,10 +113,10 @@ class _Events:
         spend = float(so_far.season.discount[r, during] @ sold) + effect.fees
         total = counterfactual.sum(axis=0)
         errors: dict[object, Floats] = {
-            ("level", series): _moved(total, _OWN) * np.sqrt(max(plain.covariance[during, during].mean(), 0.0))
+            ("level", series): _moved(total, OWN) * np.sqrt(max(plain.covariance[during, during].mean(), 0.0))
         }
         for t, own in zip(effect.span.periods, counterfactual, strict=True):
-            errors["period", series, t] = _moved(own, _OWN) * np.sqrt(plain.noise[t])
+            errors["period", series, t] = _moved(own, OWN) * np.sqrt(plain.noise[t])
         figures = _summed(effect, cells, sold.sum(), spend)
         for place, shape, doubt in self._takes(effect, cells):
             error, spread = self._learnt(shape, doubt)
@@ -169,11 +129,11 @@ class _Events:
         series, after = effect.series, effect.span.stop
         dip = {cell: own for cell, own in cells.items() if cell[0] == series and not effect.is_own(cell)}
         if dip:
-            yield _DIP, dip, DOUBT_ABOUT_TAKES
+            yield DIP, dip, DOUBT_ABOUT_TAKES
         elif after < self._done:
             customers = self._left[series, after] * self._plain(series).level[after]
-            yield _DIP, {(series, after): -self._with[series, after] * customers}, _UNFORESEEN_DIP
-        yield _ELSEWHERE, {cell: own for cell, own in cells.items() if cell[0] != series}, DOUBT_ABOUT_TAKES
+            yield DIP, {(series, after): -self._with[series, after] * customers}, _UNFORESEEN_DIP
+        yield ELSEWHERE, {cell: own for cell, own in cells.items() if cell[0] != series}, DOUBT_ABOUT_TAKES
 
     def _learnt(self, shape: Cells, doubt: float) -> tuple[float, float]:
         """By what multiple of themselves these cells were larger than in the model, and the doubt that is left."""
@@ -192,17 +152,17 @@ def _key(effect: Effect) -> tuple[int, int, int, int]:
 
 
 def _moved(change: Floats, place: int) -> Floats:
-    """As `_FIELDS`, from a change of takings in that place."""
+    """As `FIELDS`, from a change of takings in that place."""
     figures = np.array([0.0, 0.0, 0.0, 0.0, 0.0, change[PROFIT], change[MARGIN]])
-    if place != _OWN:
+    if place != OWN:
         figures[place] = -change[UNITS]
     else:
-        figures[_OWN], figures[_ELSEWHERE] = change[RETAIL_UNITS], change[RETAIL_UNITS] - change[UNITS]
+        figures[OWN], figures[ELSEWHERE] = change[RETAIL_UNITS], change[RETAIL_UNITS] - change[UNITS]
     return figures
 
 
 def _summed(effect: Effect, cells: Cells, units: float, spend: float) -> Floats:
     figures = np.array([units, 0.0, 0.0, 0.0, spend, -effect.fees, effect.fees])
     for cell, change in cells.items():
-        figures += _moved(change, _OWN if effect.is_own(cell) else _DIP if cell[0] == effect.series else _ELSEWHERE)
+        figures += _moved(change, OWN if effect.is_own(cell) else DIP if cell[0] == effect.series else ELSEWHERE)
     return figures

@@ -10,6 +10,7 @@ from omniprice.terminal.risk import show_risk
 from solver_core.schema import Plan
 from solver_core.schema.risk import Histogram, Prospects, Risk
 from tests.support.files import csv_records
+from tests.support.ranges import two_at_two_retailers
 from tests.support.seasons import small_portfolio, small_season, trade_season
 
 TODAY = {"direct_prices": [87.99] * 3, "lead_times": 3}
@@ -84,10 +85,19 @@ def test_a_season_is_planned_again_and_again_from_the_files_that_were_written(ru
         (["request.json"], 2, "Give the file"),
         (["missing.json", "--plan", "first.json"], 2, "Give the file"),
         ([trade_season(), "--plan", "first.json"], 3, "Is not this request's plan"),
-        ([small_portfolio("A"), "--plan", "first.json"], 3, "one product's request"),
+        ([small_portfolio("A"), "--plan", "first.json"], 3, "a portfolio's plan"),
     ]:
         refused = run("replan", *arguments, "--periods-done", 1)
         assert (refused.exit_code, message in refused.stderr) == (code, True)
+
+
+def test_a_portfolio_is_planned_again_from_its_files_and_by_its_id(run, base_url):
+    Path("sales.csv").write_text("SKU,Store,Week,Units\nA,north,1,120")
+    said = run("solve", two_at_two_retailers(), "-o", "first.json", "--server", base_url).stderr
+    on_the_server = re.search(r"Portfolio (\S+)", said)[1], "--server", base_url
+    for earlier in ([two_at_two_retailers(), "--plan", "first.json"], on_the_server):
+        review = json.loads(run("replan", *earlier, "--sales", "sales.csv", "--relax", "--json").stdout)["review"]
+        assert (review["periods_done"], review["relax"]) == (1, True)
 
 
 def test_a_servers_job_is_planned_again_by_its_id(run, base_url, api):
