@@ -13,6 +13,7 @@ from solver_core.schema.deals import Offer
 from solver_core.schema.input_warnings import with_current_warnings
 from solver_core.schema.instance import Period
 from solver_core.schema.portfolio_plan import ProductResult
+from solver_core.schema.review import as_relaxed
 
 if TYPE_CHECKING:
     from solver_core.accounting import PlanAccounts
@@ -41,6 +42,7 @@ class PlannedProduct:
     def __init__(
         self, plan: Plan, instance: Instance, baseline: Baseline | None = None, is_in_study: bool = False
     ) -> None:
+        instance = as_relaxed(instance, plan.review)
         self.plan, self.instance, self.baseline = with_current_warnings(plan, instance), instance, baseline
         self.subject, self.instances = instance.sku, [instance]
         self.left_out: list[LeftOut] = []

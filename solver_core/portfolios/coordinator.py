@@ -10,9 +10,20 @@ from solver_core.portfolios.dantzig_wolfe import DantzigWolfe
 from solver_core.portfolios.independent import Independent
 from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.range_search import RangeSearch
+from solver_core.portfolios.relaxation import Relaxing
 from solver_core.portfolios.steps import Outcome, Step, Task
-from solver_core.portfolios.subproblems import AnyReply, AnySubproblem, Batch, Failed, Message, Replies, Setting
+from solver_core.portfolios.subproblems import (
+    AnyReply,
+    AnySubproblem,
+    Batch,
+    Failed,
+    Message,
+    Relaxation,
+    Replies,
+    Setting,
+)
 from solver_core.portfolios.timing import Timing, batches
+from solver_core.relaxing import Edits, edited_request
 from solver_core.runtime.threads import one_blas_thread
 from solver_core.schema import TracePoint
 from solver_core.schema.portfolio_plan import ProductError
@@ -25,8 +36,9 @@ _LOST = ProductError(
 
 
 class CoordinatorState(Message):
-    work: Annotated[Independent | DantzigWolfe | RangeSearch, Field(discriminator="kind")]
+    work: Annotated[Independent | DantzigWolfe | RangeSearch | Relaxing, Field(discriminator="kind")]
     steps: int = 0
+    edits: Edits = []  # of the request, where its limits gave way
     asked: list[list[list[int]]] = []  # by task and subproblem, its products
     seconds: dict[int, float] = {}  # by product, what its last subproblem took
     suspects: set[int] = set()  # they were in a task that was lost, so each now gets a task of its own
@@ -42,14 +54,19 @@ def next_step(
     gives_up: bool,
 ) -> Step:
     timing = Timing(elapsed, 0.0, max(slots, 1), cancelled or gives_up, gives_up)
-    outline = Outline.of(request)
-    timing.deadline = outline.options.time_limit
+    state: CoordinatorState | None
     try:
         state = CoordinatorState.model_validate_json(stored or b"")
         replies = _replies(state, answers, cancelled)
     except ValidationError:  # the start, or an upgrade in mid-search
-        state, replies = CoordinatorState(work=_work_for(outline)), []
-    phase, timing.is_first_step = state.work.phase, state.steps == 0
+        state, replies = None, []
+    timing.is_first_step = state is None or isinstance(state.work, Relaxing)
+    outline, state = _resumed(request, state, replies, timing)
+    timing.deadline, replies, phase = (
+        outline.options.time_limit,
+        [] if timing.is_first_step else replies,
+        state.work.phase,
+    )
     with one_blas_thread():
         result = state.work.advance(outline, replies, timing)
     profit, retailer_profit, bound = state.work.standing()
@@ -70,6 +87,19 @@ def next_step(
     state.steps, state.asked = state.steps + 1, [[subproblem.products for subproblem in batch] for batch in grouped]
     settings = state.work.settings(outline) if isinstance(state.work, RangeSearch) else {}
     return Step(state.model_dump_json().encode(), point, [_task(outline, batch, settings, timing) for batch in grouped])
+
+
+def _resumed(
+    request: bytes, state: CoordinatorState | None, replies: list[AnyReply], timing: Timing
+) -> tuple[Outline, CoordinatorState]:
+    """A replan whose limits may give way begins with a round for that, and is then solved with its edits."""
+    edits = next((reply.edits for reply in replies if isinstance(reply, Relaxation)), state.edits if state else [])
+    outline = Outline.of(json.dumps(edited_request(json.loads(request), edits)).encode() if edits else request)
+    if state is None and (outline.given_review or {}).get("relax") and not timing.cancelled:
+        return outline, CoordinatorState(work=Relaxing(shared=json.dumps(json.loads(request) | {"products": None})))
+    if state is None or isinstance(state.work, Relaxing):
+        state = CoordinatorState(work=_work_for(outline), steps=state.steps if state else 0, edits=edits)
+    return outline, state
 
 
 def _work_for(outline: Outline) -> Independent | DantzigWolfe | RangeSearch:

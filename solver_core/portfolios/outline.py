@@ -114,7 +114,7 @@ class Outline:
     def baselines(self) -> int:
         return sum(product.get("baseline") is not None for product in self.products)
 
-    @property
+    @cached_property
     def review(self) -> Review | None:
         return Review.model_validate(self.given_review) if self.given_review else None
 

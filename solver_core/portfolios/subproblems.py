@@ -11,6 +11,7 @@ from solver_core.methods.calendars.layout import Layout
 from solver_core.methods.calendars.rows import RangeLimits
 from solver_core.methods.calendars.search import Candidate
 from solver_core.methods.calendars.survey import Survey
+from solver_core.relaxing import Edits
 from solver_core.report.events import Takings
 from solver_core.risk.assessment import Case
 from solver_core.runtime.stored import Array
@@ -247,6 +248,13 @@ class OfferHedges(Subproblem):
     prices: dict[Case, HedgePrices]
 
 
+class Relax(Subproblem):
+    """Find what must give way for the rest of a season to have a plan."""
+
+    kind: Literal["relax"] = "relax"
+    shared: str  # the request without its products, as JSON
+
+
 class WriteOut(Subproblem):
     kind: Literal["write"] = "write"
     plan: Choice
@@ -339,6 +347,11 @@ class Hedged(Message):
     service_level: ServiceLevel | None
 
 
+class Relaxation(Reply):
+    kind: Literal["relaxed"] = "relaxed"
+    edits: Edits
+
+
 class Written(Reply):
     kind: Literal["written"] = "written"
     result: ProductResult
@@ -366,6 +379,7 @@ AnySubproblem = Annotated[
     | MakeCut
     | SolveRange
     | Tally
+    | Relax
     | OfferHedges,
     Field(discriminator="kind"),
 ]
@@ -379,6 +393,7 @@ AnyReply = Annotated[
     | CutMade
     | RangeSolved
     | Tallied
+    | Relaxation
     | HedgesOffered,
     Field(discriminator="kind"),
 ]

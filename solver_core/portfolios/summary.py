@@ -12,7 +12,7 @@ from solver_core.portfolios.outline import Outline
 from solver_core.portfolios.packing import total_sample
 from solver_core.portfolios.steps import Outcome
 from solver_core.portfolios.subproblems import Hedged, Written
-from solver_core.report.changes import all_changes
+from solver_core.report.changes import all_changes, what_gave_way
 from solver_core.report.document import SearchReport, gap_not_reached, quality_of
 from solver_core.risk.assessment import cut_short
 from solver_core.risk.figures import TODAY, Sample, hedge_figures, prospects
@@ -83,7 +83,12 @@ def outcome(
         trade_budget_value=round(prices[-1], 2) if prices and outline.shared.budget < math.inf else None,
         range=findings.range,
         events=_joined([each.events for each in written]),
-        warnings=[*_warnings(outline, results, baseline), *findings.warnings, *gap_not_reached(quality, search)],
+        warnings=[
+            *what_gave_way(outline.review),
+            *_warnings(outline, results, baseline),
+            *findings.warnings,
+            *gap_not_reached(quality, search),
+        ],
         baseline=baseline,
         uplift=uplift,
         backtest=Backtest.summed([each.backtest for each in written]),

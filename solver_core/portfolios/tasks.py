@@ -6,7 +6,7 @@ import traceback
 from collections.abc import Callable
 from contextlib import closing, suppress
 
-from solver_core.portfolios import joint, pricing, range_program, range_tasks, writing
+from solver_core.portfolios import joint, pricing, range_program, range_tasks, relaxation, writing
 from solver_core.portfolios.pricing import TaskContext
 from solver_core.portfolios.subproblems import (
     AnyReply,
@@ -18,6 +18,7 @@ from solver_core.portfolios.subproblems import (
     MakeCut,
     MakeSurvey,
     OfferHedges,
+    Relax,
     Replies,
     SolveAlone,
     SolveJointly,
@@ -78,6 +79,8 @@ def _reply(subproblem: AnySubproblem, products: list[Product], context: TaskCont
                 return range_tasks.tally(subproblem, products[0], context)
             case OfferHedges():
                 return writing.offer_hedges(subproblem, products[0], context)
+            case Relax():
+                return relaxation.relax(subproblem, products, context)
             case WriteOut():
                 return writing.write_out(subproblem, products[0], context)
     except Infeasible as proof:

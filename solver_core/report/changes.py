@@ -1,11 +1,15 @@
-"""What a replan changes of the plan that it replaces."""
+"""What a replan changes of the plan that it replaces, and of its own limits."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from solver_core.game.words import capitalized
 from solver_core.schema import Baseline, Plan
-from solver_core.schema.plan import Changes, DealChange, DealEvent, PriceChange
+from solver_core.schema.plan import Changes, DealChange, DealEvent, Notice, PriceChange
+from solver_core.schema.review import Review
 from solver_core.schema.terms import same_price
+
+_MOST_NAMED = 8
 
 
 def changes_from(earlier: Baseline, plan: Plan, sku: str | None) -> Changes:
@@ -25,6 +29,17 @@ def changes_from(earlier: Baseline, plan: Plan, sku: str | None) -> Changes:
 def all_changes(products: Sequence[Changes]) -> Changes | None:
     deals, prices = ([each for own in products for each in getattr(own, name)] for name in Changes.model_fields)
     return Changes(deals=deals, direct_prices=prices) if products else None
+
+
+def what_gave_way(review: Review | None) -> list[Notice]:
+    if not (review and review.relaxed):
+        return []
+    words = [each.words for each in review.relaxed]
+    shown = [
+        *words[:_MOST_NAMED],
+        *([f"{len(words) - _MOST_NAMED} more limits gave way"] if words[_MOST_NAMED:] else []),
+    ]
+    return [Notice(code="relaxed", message=f"No plan was found within all limits. {capitalized('; '.join(shown))}.")]
 
 
 def _deal_changes(before: list[DealEvent], after: list[DealEvent]) -> Iterator[DealChange]:

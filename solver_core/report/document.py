@@ -13,7 +13,7 @@ from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import ONLINE, STORE, Market
 from solver_core.methods.run import OPTIMAL
 from solver_core.report.baseline import breakdown_of, profit_of, retailer_results, uplift
-from solver_core.report.changes import changes_from
+from solver_core.report.changes import changes_from, what_gave_way
 from solver_core.report.events import own_events
 from solver_core.report.evidence import plan_evidence
 from solver_core.report.explanation import binding_limits
@@ -70,7 +70,11 @@ def plan_document(market: Market, plan: Evaluation, search: SearchReport) -> Pla
         quality=quality.beside(gain),
         periods=list(_periods(market, plan)),
         events=events if market.has_deals else None,
-        warnings=[*notices(market, plan, search.baseline), *gap_not_reached(quality, search)],
+        warnings=[
+            *what_gave_way(search.review),
+            *notices(market, plan, search.baseline),
+            *gap_not_reached(quality, search),
+        ],
         explanation=Explanation(
             binding=binding_limits(market, plan, search.trade_budget_value),
             capacity_value=search.capacity_value,

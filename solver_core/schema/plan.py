@@ -236,18 +236,6 @@ class Changes(BaseModel):
     direct_prices: list[PriceChange] = Field(description="By product and period.")
 
 
-class Relaxed(BaseModel):
-    """A limit that gave way."""
-
-    path: str = about("The field of the request.", "instance.factory.safety_stock")
-    asked: float | list[float] | list[str | None] | None = about("What the request has.", 200)
-    used: float | list[float] | None = about("What the plan keeps in its place. Null for no limit.", [120, 200])
-
-
-def relaxed_field() -> Any:
-    return absent_unless("a replan's limits gave way")
-
-
 class PlanEvidence(BaseModel):
     """How far to trust the demand. The proof in `quality` takes it as exact."""
 
@@ -284,7 +272,6 @@ class Plan(BaseModel):
     risk: Risk | None = absent_unless("the request has uncertainty")
     review: Review | None = replan_field()
     changes: Changes | None = replan_field()
-    relaxed: list[Relaxed] | None = relaxed_field()
 
     @property
     def sells_nothing(self) -> bool:

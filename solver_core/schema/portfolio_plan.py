@@ -15,9 +15,7 @@ from solver_core.schema.plan import (
     Plan,
     Profit,
     Quality,
-    Relaxed,
     events_field,
-    relaxed_field,
 )
 from solver_core.schema.review import Review, replan_field
 from solver_core.schema.risk import Risk
@@ -143,5 +141,4 @@ class PortfolioPlan(BaseModel):
     risk: Risk | None = absent_unless("the request has uncertainty")
     review: Review | None = replan_field()
     changes: Changes | None = replan_field()
-    relaxed: list[Relaxed] | None = relaxed_field()
     products: list[ProductResult] = Field(description="In the request's order.")

@@ -1,7 +1,10 @@
 """The season so far, in a request that plans the rest of it. The plan repeats it."""
 
+import re
 from collections.abc import Iterator
-from typing import Any, Literal
+from contextlib import suppress
+from functools import reduce
+from typing import Any, Literal, cast
 
 from pydantic import Field
 
@@ -18,7 +21,7 @@ from solver_core.schema.base import (
     extension,
     optional,
 )
-from solver_core.schema.instance import Period
+from solver_core.schema.instance import Instance, Period
 
 
 class Takings(Input):
@@ -127,6 +130,15 @@ class OfferReview(Input):
     units_factor: Number = about("The units that it now sells, as a multiple of those at the first lift.", 0.88, gt=0)
 
 
+class Relaxed(Input):
+    """A limit that gave way."""
+
+    path: str = about("The field of the request.", "instance.factory.safety_stock", max_length=limits.MAX_TEXT)
+    asked: Number | list[Number] | None = optional("What the request has. Null for a rule that was dropped.", 200)
+    used: Number | list[Number] | None = optional("What the plan keeps in its place. Null for no limit.", [120, 200])
+    words: str = about("For people.", "the safety stock is lowered by up to 80 in one period", max_length=1_000)
+
+
 def _rows(description: str) -> Any:
     return extension(f"{description} Absent where there is none.", None, default=[], max_length=limits.MAX_ROWS)
 
@@ -151,9 +163,22 @@ class Review(Input):
     differences: list[Difference] = _rows("Each deal and shelf price that was not as planned.")
     offers: list[OfferReview] = _rows("Each offer whose lift has been updated.")
     relax: bool = extension("Limits give way where the rest of the season has no plan otherwise.", True, default=False)
+    relaxed: list[Relaxed] = _rows("Only in a plan: each limit of its request that gave way.")
     message: str = about(
         "For people.", "In 2 periods, 1,310 units were sold: 6% more than planned.", default="", max_length=4_000
     )
+
+
+def as_relaxed(instance: Instance, review: Review | None) -> Instance:
+    """With the limits that its plan keeps."""
+    if not (review and review.relaxed):
+        return instance
+    data = {"instance": instance.model_dump()}
+    for each in review.relaxed:
+        *within, name = (int(step) if step.isdecimal() else step for step in re.findall(r"\w+", each.path))
+        with suppress(LookupError, TypeError):  # it names a term of the range
+            reduce(lambda part, step: part[step], within, cast(Any, data))[name] = each.used
+    return Instance.model_validate(data["instance"])
 
 
 class Ledger(Input):

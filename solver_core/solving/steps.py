@@ -8,6 +8,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 
+from solver_core import relaxing
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import Market
@@ -33,12 +34,13 @@ from solver_core.report.explanation import capacity_value, trade_budget_value
 from solver_core.report.tidy import tidied, unchanged_unless_better, with_least_capacity
 from solver_core.risk.assessment import Samples, Today, add_risk, likely_seconds, simulators_of
 from solver_core.risk.draws import Seasons
-from solver_core.runtime.clock import Stopped
+from solver_core.runtime.clock import Clock, Stopped
 from solver_core.runtime.cores import available_cores
 from solver_core.runtime.threads import Threads, one_blas_thread
-from solver_core.schema import Instance, Plan, Request, TracePoint
+from solver_core.schema import Instance, Plan, Request, TracePoint, parse
 from solver_core.schema.outcome import Infeasible, NoPlanFound, Progress
 from solver_core.schema.plan import BaselineScore, StopReason
+from solver_core.schema.start import Start
 from solver_core.schema.wording import method_named, named
 
 _SHARE_FOR_BOUND = 0.3  # of the time, in the methods that have no bound of their own
@@ -58,6 +60,7 @@ def run(
     """The plan, and what it earned in each draw of its risk. `product` is its place in a portfolio."""
     started, options, uncertainty = time.monotonic(), request.options, request.uncertainty
     with closing(Threads(threads or available_cores())) as pool, one_blas_thread():
+        request = _relaxed(request, pool, should_stop) if request.review and request.review.relax else request
         reporter, market = _Reporter(on_progress, request), Market.of(request.instance, request.baseline)
         solving = Run(market, options, pool, started=started, should_stop=should_stop, on_change=reporter)
         end = solving.clock.deadline
@@ -126,24 +129,34 @@ def with_remedy(proof: Infeasible, request: Request, run: Run) -> Infeasible:
     seconds = max(_SECONDS_FOR_A_TRIAL, 2 * run.clock.elapsed)
 
     def plan_for(instance: Instance) -> Evaluation | None:
-        if run.clock.stopped():
-            return None
         options = run.options.model_copy(update={"time_limit": seconds, "gap": 0.5})
-        trial: Run = Run(
-            Market.of(instance, request.baseline),
-            options,
-            run.threads,
-            should_stop=lambda: bool(trial.best) or run.clock.stopped(),
-        )
-        with suppress(Stopped, TooManyOptions, Infeasible):
-            if today := _prepare(trial, request):
-                trial.offer(supplied_in_full(today))
-            if not evident_cause(Domain.whole(trial.menu)):
-                (calendars.solve if trial.menu.spread else auto.search_root)(trial)
-        return trial.best
+        trial = request.model_copy(update={"instance": instance, "options": options, "start": None})
+        return None if run.clock.stopped() else _first_plan(trial, run.threads, run.clock.stopped, branches=False).best
 
     run.clock.deadline = min(run.clock.deadline, time.monotonic() + _TRIALS_IN_ALL * seconds)
     return with_checked_remedy(proof, run.market, plan_for)
+
+
+def _first_plan(request: Request, threads: Threads, should_stop: Callable[[], bool], *, branches: bool) -> Run:
+    market = Market.of(request.instance, request.baseline)
+    trial: Run = Run(market, request.options, threads, should_stop=lambda: bool(trial.best) or should_stop())
+    with suppress(Stopped, TooManyOptions, Infeasible):
+        if today := _prepare(trial, request):
+            trial.offer(supplied_in_full(today))
+        if not evident_cause(Domain.whole(trial.menu)):
+            (calendars.solve if trial.menu.spread or branches else auto.search_root)(trial)
+    return trial
+
+
+def _relaxed(request: Request, threads: Threads, should_stop: Callable[[], bool] | None) -> Request:
+    clock = Clock(relaxing.SHARE_OF_TIME * request.options.time_limit, should_stop)
+
+    def plan_for(looser: Request) -> list[Start] | None:
+        trial = _first_plan(looser, threads, should_stop or (lambda: False), branches=True)
+        return [relaxing.start_of(trial.market, trial.best.decisions, trial.best.retail_sales)] if trial.best else None
+
+    edits = relaxing.relaxation(request, plan_for, threads, clock)
+    return parse(Request, relaxing.edited_request(request.model_dump(), edits)) if edits else request
 
 
 def _prepare(run: Run, request: Request) -> Menu | None:
