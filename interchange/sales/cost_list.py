@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from interchange.errors import BadValue, quoted
+from interchange.errors import BadValue, Unreadable, quoted
 from interchange.sales.cells import as_figure, is_number
 from interchange.sales.headings import KNOWN, role_suggested, says
 from interchange.sales.kinds import FORECAST
@@ -26,7 +26,10 @@ def read_cost_list(
     body: bytes, skus: Collection[str], retailers: Collection[str]
 ) -> tuple[dict[str, ListedCosts], list[Notice]]:
     """By those of the `skus` that it has, with a warning of the rows that are for none of them."""
-    file = open_grids(body, KNOWN, {})
+    try:
+        file = open_grids(body, KNOWN, {})
+    except Unreadable as error:
+        raise InvalidInput.at("costs", error.marked) from None
     grid = next((grid for grid in file.grids if grid.rows), None)
     if not grid:
         raise InvalidInput.at("costs", f"The list is empty. {_LAYOUT}")

@@ -34,7 +34,6 @@ from solver_core.schema.instance import Period
 from solver_core.seasons.answers import ALL, Answers
 
 _MOST_SKIPPED = 0.25  # of the rows
-_SILENT_PERIODS = {"day": 28, "week": 4}  # after which a product is delisted; two of a longer kind
 _TOTAL = re.compile(r"total|gesamt|^(all|sum|overall|national)\b", re.IGNORECASE)
 _CYCLES: dict[Length | None, tuple[int, ...]] = {  # the periods after which sales may repeat
     None: (12, 52),
@@ -83,7 +82,7 @@ def range_history_of(roles: Roles, wanted: Answers) -> RangeHistory:
     shared, histories, unit_costs = _read(table), {}, {}
     for sku, entries in by_product(table):
         if (entries.figures["market_size"] > 0).any():
-            histories[sku] = _history(entries, shared)
+            histories[sku] = _history(_since_launch(entries, table.log.reading), shared)
         if wanted.keep_sales != ALL:
             products[sku].last_sold = _last_sold_if_delisted(entries, shared.timeline, table.log.reading)
         if (known := entries.figures["unit_cost"] > 0).any():
@@ -98,12 +97,25 @@ def range_history_of(roles: Roles, wanted: Answers) -> RangeHistory:
     )
 
 
+def _since_launch(entries: Entries, reading: Reading) -> Entries:
+    """Rows of 0 before a new product's first sale show no demand."""
+    periods, sold = entries.labels["period"].numbers(), entries.figures["units"] > 0
+    if not sold.any() or periods[sold].min() < _long_silence(reading):
+        return entries
+    return entries.take(periods >= periods[sold].min())
+
+
+def _long_silence(reading: Reading) -> int:
+    """In periods: four weeks, or two of a longer kind."""
+    return {"day": 28, "week": 4}.get(reading.period_unit or "week", 2)
+
+
 def _last_sold_if_delisted(entries: Entries, timeline: Timeline, reading: Reading) -> str | None:
     """So it is once the others have gone on selling for clearly longer than it ever paused, as it may out of season."""
     if not len(sold := np.unique(entries.labels["period"].numbers()[entries.figures["units"] > 0]).astype(int)):
         return None
     since = sum(period.units > 0 for period in reading.periods[sold[-1] + 1 :])
-    least = _SILENT_PERIODS.get(reading.period_unit or "week", 2)
+    least = _long_silence(reading)
     return timeline.labels[sold[-1]] if since >= max(least, 1.25 * np.diff(sold).max(initial=0)) else None
 
 

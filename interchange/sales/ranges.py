@@ -8,9 +8,9 @@ import numpy as np
 
 from interchange.errors import quoted
 from interchange.sales.cells import EMPTY, as_label, is_missing_label
-from interchange.sales.coded import Coded, Floats, groups_of
+from interchange.sales.coded import Coded, Floats, Indices, Mask, groups_of
 from interchange.sales.frame import CellColumn
-from interchange.sales.headings import ATTRIBUTES, rank_among
+from interchange.sales.headings import ATTRIBUTES, rank_among, says
 from interchange.sales.log import choice
 from interchange.sales.products import columns_that_tell_apart
 from interchange.sales.roles import Roles
@@ -22,6 +22,7 @@ from solver_core.schema import InvalidInput, limits
 from solver_core.seasons.answers import ALL, Answers
 
 SOLE_PRODUCT = "product"
+_CODES = "sku upc ean gtin asin plu matnr id code no nr number *nummer"
 _NAMED = 10  # in a message
 
 
@@ -31,10 +32,15 @@ class Entries(NamedTuple):
     labels: dict[str, Coded]
     figures: dict[str, Floats]
 
+    def take(self, entries: Indices | Mask) -> "Entries":
+        labels = {role: own.take(entries) for role, own in self.labels.items()}
+        return Entries(labels, {name: own[entries] for name, own in self.figures.items()})
+
 
 def label_products(table: SalesTable) -> None:
     """Gives each entry its SKU. Call it before any other label or figure is read."""
     roles, frame = table.roles, table.frame
+    _prefer_codes(roles)
     found = columns_that_tell_apart(roles)
     if len(found) > 1:
         parts = [frame.columns[at] for at in found]
@@ -59,6 +65,8 @@ def label_products(table: SalesTable) -> None:
 
 def read_range(table: SalesTable, wanted: Answers) -> dict[str, ProductReading]:
     """By SKU. They are in the reading too."""
+    if not len(table):
+        raise InvalidInput.at("rows", "There are no rows under the headings: add some.")
     label_products(table)
     if wanted.sku and "product" not in table.roles:
         table.labels["product"] = Coded.constant(wanted.sku, len(table))
@@ -89,10 +97,21 @@ def by_product(table: SalesTable) -> Iterator[tuple[str, Entries]]:
     """Each keeps the order of its entries."""
     skus = table.labels["product"]
     order = np.argsort(skus.codes, kind="stable")
-    for sku, own in zip(skus.values, np.split(order, np.cumsum(skus.counts)[:-1]), strict=True):
+    for sku, own in zip(skus.values, np.split(order, np.cumsum(skus.counts))[:-1], strict=True):
         if len(own):
-            labels = {role: labels.take(own) for role, labels in table.labels.items() if role != "product"}
-            yield sku, Entries(labels, {name: figures[own] for name, figures in table.figures.items()})
+            yield sku, Entries(table.labels, table.figures).take(own)
+
+
+def _prefer_codes(roles: Roles) -> None:
+    """Beside a column of names, which may change, the SKU is the code."""
+    if "product" not in roles or "product" in roles.decided or says(roles["product"].heading, _CODES):
+        return
+    columns, names = roles.frame.columns, len(roles["product"].texts.values)
+    for at in roles.likely("product"):
+        is_whole = not columns[at].texts.test(is_missing_label).any() and 2 * len(columns[at].texts.values) >= names
+        if says(columns[at].heading, _CODES) and is_whole:
+            roles.take("product", at)
+            return
 
 
 def _named(items: Sequence[str], known: Sequence[str], parameter: str = "products") -> list[str]:
@@ -128,7 +147,7 @@ def _attribute(roles: Roles, skus: Coded, role: str) -> dict[str, str]:
 def _describes(column: CellColumn, skus: Coded, role: str) -> bool:
     filled = ~column.texts.test(is_missing_label)
     texts, own = column.texts.map(label_key).take(filled), skus.take(filled)
-    if not filled.any() or len(groups_of(own.codes, texts.codes)[1]) > 1.1 * len(own.values):  # a few are renamed
+    if not filled.any() or len(groups_of(own.codes, texts.codes)[1]) > 1.1 * len(own.values) + 1:  # a few are renamed
         return False
     if role == "description":
         return not column.holds_numbers and 2 * len(texts.values) > len(own.values)

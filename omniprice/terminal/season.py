@@ -61,7 +61,7 @@ def _show_products(console: Console, products: Sequence[RangeProduct]) -> None:
 
 
 def _show_findings(console: Console, findings: RangeFindings) -> None:
-    show_list(console, "Products that take from each other", (listing(family, 8) for family in findings.families))
+    show_list(console, "The closest substitutes", (listing(family, 8) for family in findings.families))
     tested = [(_TESTED[name], own) for name, own in findings.backtest or () if own]
     if tested:
         rows = [(label, figure(own.forecast, ",.0f"), figure(own.actual, ",.0f")) for label, own in tested]

@@ -80,6 +80,8 @@ class Screening:
         total = np.bincount(cells.period, cells.units.clip(min=0) * ~silent, calendar.past).astype(np.float64)
         unsure = np.concatenate([cells.period[silent], bad.period])
         total[unsure[total[unsure] == 0]] = np.nan
+        launch = int(self._whole.period.min())  # a range's history may begin before this product's
+        total[:launch] = np.nan
         appeal = np.exp(expected.effect.clip(-20, 20))
         mean_appeal = np.ones(calendar.past)
         mean_appeal[cells.period] = (
@@ -89,6 +91,7 @@ class Screening:
         self.log.have_all_stopped = chain.closed is not None
         for own in cells.each_series():
             units, own_appeal, periods = np.zeros(calendar.past), np.ones(calendar.past), cells.period[own]
+            units[:launch] = np.nan
             units[periods] = np.where(silent[own], np.nan, cells.units[own].clip(min=0))
             units[bad.period[bad.series == cells.series[own.start]]] = np.nan
             units, own_appeal[periods] = without_strays(units, total), appeal[own]
@@ -110,7 +113,7 @@ class Screening:
             ("closed_weekday", closures.weekly[:past] & (steps >= closures.opened), closures.weekly[past:]),
             ("closed_each_year", closures.yearly[:past], closures.yearly[past:]),
         ]
-        left = idle.copy()
+        left = idle & (has_row | (steps >= closures.opened))  # the years before an opening are no off-season
         for reason, found, later in kinds:
             if (own := found & left).any() and self.log.add(reason, zone, channel, steps[own]):
                 aside |= own

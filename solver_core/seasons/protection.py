@@ -21,6 +21,7 @@ _ROUNDING = 1e-8
 class Limits(NamedTuple):
     trade_budget: float | None
     max_deals: int | None
+    deal_periods: int | None
     capacity: float | None
     keeps_volume: bool
     keeps_retailers: bool
@@ -32,6 +33,7 @@ class Limits(NamedTuple):
         return cls(
             assumptions.offer("trade_budget") if has_retailers else None,
             assumptions.offer("max_deals") if has_retailers and is_range else None,
+            answers.deal_periods,
             answers.capacity,
             "volume" in answers.protect,
             "retailers" in answers.protect and has_retailers,
@@ -70,7 +72,13 @@ class Limits(NamedTuple):
         if self.capacity is not None and needed > self.capacity * (1 + _ROUNDING):
             cause = f"Today's sales take a capacity of {rounded_up(needed)}, and it is {amount(self.capacity)}."
             yield cause, "raise the capacity"
-        for rule in [rule for own in today for rule in own.broken_rules.values()][:1]:
+        dealing = max(int((own.deal > 0).sum(axis=1).max()) for own in today)
+        if self.deal_periods is not None and dealing > self.deal_periods:
+            cause = (
+                f"Today's periods with a deal come to {dealing} at a retailer, and the limit is {self.deal_periods}."
+            )
+            yield cause, f"raise the limit to {dealing}"
+        elif rule := next((rule for own in today for rule in own.broken_rules.values()), None):
             yield f"Today's terms break a rule: {rule}", "change that rule"
 
 

@@ -64,6 +64,8 @@ def build_range(
     for own in built.values():
         whole.adopt(own.assumptions, but=_OWN_TO_A_PRODUCT)
     whole.offer("name")
+    if answers.sku in built:  # the file has no column of products
+        whole.offer("sku")
     if any(own.last_sold for own in described):
         whole.offer("keep_sales")
     _note_costs([own.summary for own in built.values()], whole)

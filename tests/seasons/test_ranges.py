@@ -1,6 +1,7 @@
 """A portfolio from one export. All data is synthetic."""
 
 import json
+import statistics
 
 import pytest
 
@@ -115,6 +116,25 @@ def test_new_delisted_and_partly_listed_products_are_ordinary():
     assert instances(season)["new"].customers.elasticity < -1.5
 
 
+@pytest.mark.parametrize("before", [[], [0]], ids=["no rows", "rows of 0"])
+@pytest.mark.parametrize("retailers", [["Chain 1"], ["Chain 1", "Chain 2"]], ids=["listed late", "new"])
+def test_the_years_before_a_launch_are_no_off_season(before, retailers):
+    rows = [dict(zip(HEADINGS, row, strict=True)) for row in export_rows(2, 2, 130)]
+    late = [row for row in rows if row["SKU"] == "P002" and row["Retailer"] in retailers]
+    unsold = [row for row in late if row["Week"] < rows[115]["Week"]]
+    sold = [row for row in rows if row not in unsold]
+    season = from_history([*sold, *(row | {"Units": units} for row in unsold for units in before)])
+    usual = statistics.median(row["Units"] for row in late[115:130])
+    (zone,) = (zone for zone in instances(season)["P002"].zones if zone.id == "Store 1")
+    assert zone.forecast.store.units == pytest.approx([usual] * 13, rel=0.4)
+
+
+def test_the_sku_is_the_code_though_a_name_stands_beside_it_and_changes():
+    rows = "Tea,11,W1,5,10\nJam,12,W1,3,7\nGreen tea,11,W2,5,12\nJam,12,W2,3,8\nGreen tea,11,W3,5,9\nJam,12,W3,3,6\n"
+    season = built("Product,Article no,Week,Price,Units\n" + rows, products="all", **SHARES)
+    assert {sku: own.name for sku, own in instances(season).items()} == {"11": "Green tea", "12": "Jam"}
+
+
 def test_rival_brands_are_asked_about_and_their_prices_are_controls():
     rows = [
         row | {"Brand": "Ours" if row["SKU"] < "P003" else "Theirs", "Competitor price": 3 + at % 3}
@@ -173,6 +193,7 @@ def test_a_list_comes_first_and_a_share_fills_its_gaps():
         ("tea,1,2\njam,cheap,2\n", "Line 2, column B: 'cheap'"),
         ("tea,1,0\n", "Line 1, column C: Must be above 0"),
         ("tea,1\ntea,2\n", "An earlier row gives this product 1"),
+        ("%PDF-1.7", "PDF"),
         ("coffee,1\n", "No row is for one of the file's products"),
         ("tea,1,2,3\n", "It is not clear what its columns hold"),
         ("SKU,Cost 2026,Cost 2027\ntea,1,2\n", "Two columns could hold the unit cost"),
@@ -188,6 +209,7 @@ def test_a_wrong_choice_of_products_is_refused_with_the_remedy():
         refusal(built, FORECAST, products="tea,mug")
         == "products: The file has no 'mug': use all, or some of 'tea', 'jam'."
     )
+    assert refusal(built, "SKU,Zone,Week,Units\n", products="all").startswith("rows: There are no rows")
     assert "products=all" in refusal(built, FORECAST)
     assert refusal(built, FORECAST, products="all", brands="Ours").startswith("brands: No column")
     assert refusal(with_list, "tea,1", products=[]).startswith("costs: Is for a range")
@@ -225,7 +247,8 @@ def test_one_product_is_protected_likewise():
     ("limit", "remedy"),
     [
         ({"trade_budget": 1}, "raise the budget to"),
-        ({"max_deals": 0}, "raise the limit to"),
+        ({"max_deals": 0}, "deals at once come to"),
+        ({"deal_periods": 1}, "periods with a deal come to"),
         ({"capacity": 9}, "raise the capacity"),
     ],
 )

@@ -74,7 +74,7 @@ export function Findings({ findings: { families, backtest, baseline }, products 
   return html`
     <${Card} title="What the history says" about=${!baseline && "There is more to show once the questions are answered."}>
       ${(shown.length > 0 || search || families.length > 0) && html`
-        <${Finding} title="What deals take" about=${families.length ? `Shoppers switch between ${groups}.` : "No product was found to take from another."}>
+        <${Finding} title="What deals take" about=${families.length > 0 && `Shoppers switch most readily between ${groups}.`}>
           ${search}
           <ul class="reasons" aria-label="What deals take">${shown.map(({ sku, takes }) => html`<li><strong>${sku}:</strong> ${takes}</li>`)}</ul>
           ${pager}
