@@ -50,6 +50,7 @@ class FileDemand:
     range_fit: RangeFit | None = None
     forecasts: dict[str, DemandForecast] = field(default_factory=dict)  # by SKU
     unit_costs: dict[str, float] = field(default_factory=dict)  # by SKU, from a history
+    past_labels: list[str] = field(default_factory=list)  # for each period since its first, with rows or without
 
 
 def read_season(
@@ -124,7 +125,10 @@ def read_demand(
         progress=lambda share: progress(_READING + (1 - _READING) * share),
         map_=map_,
     )
-    return FileDemand(reading, range_fit=range_fit, unit_costs=history.unit_costs)
+    timeline = history.products[history.planned[0]].timeline
+    labels = dict(zip(timeline.steps, timeline.labels, strict=True))
+    past_labels = [labels.get(step, "") for step in range(timeline.steps[-1] + 1)]
+    return FileDemand(reading, range_fit=range_fit, unit_costs=history.unit_costs, past_labels=past_labels)
 
 
 def season_of(demand: FileDemand, answers: Answers, into: Request | None, keep: bool, costs: bytes | None) -> Season:
@@ -143,7 +147,8 @@ def season_of(demand: FileDemand, answers: Answers, into: Request | None, keep: 
     skus = [own.sku for own in reading.products]
     retailers = {zone.retailer or SOLE_RETAILER for own in forecasts.values() for zone in own.zones}
     listed, unused = ({}, []) if costs is None else read_cost_list(costs, skus, retailers)
-    season = build_range(forecasts, [own for own in reading.products if own.planned], answers, listed, demand.range_fit)
+    planned = [own for own in reading.products if own.planned]
+    season = build_range(forecasts, planned, answers, listed, demand.range_fit, demand.past_labels)
     return season.model_copy(update={"reading": reading, "warnings": [*unused, *reading.notices, *season.warnings]})
 
 

@@ -11,6 +11,7 @@ from solver_core.schema.review import EventFigures, EventReview, EventTotal
 
 FIELDS = "units", "extra_units", "dip", "cannibalisation", "spend", "gain", "retailer_gain"
 OWN, DIP, ELSEWHERE = 1, 2, 3  # where an event changes sales, as the place of those units among the fields
+DOUBT_ABOUT_TAKES = 0.5  # of a share, as a standard deviation
 _DEVIATIONS = 1.2816  # of a normal, to its 90th percentile
 
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.accounting import CostTable
+from solver_core.accounting.event_estimates import DOUBT_ABOUT_TAKES
 from solver_core.accounting.costs import Floats, Ints
 from solver_core.replanning.books import RetailerBooks, ZoneBooks
 from solver_core.schema import Uncertainty
 
 USUAL_UNCERTAINTY = Uncertainty(season=0.15, zone=0.1, period=0.2)  # for a request that states none
-DOUBT_ABOUT_TAKES = 0.5  # of a share, as a standard deviation
 _DOUBT_ABOUT_DEALS, _LEAST_DOUBT = 0.4, 0.05  # of the part of an event's units that is extra
 _ALIKE_AT_RETAILERS = 0.6  # the correlation of one offer's errors
 _EVENT_NOISE = 0.15  # of that part, from one period to the next

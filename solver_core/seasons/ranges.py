@@ -20,7 +20,7 @@ from solver_core.seasons.demand_forecast import DemandForecast, series_in, usual
 from solver_core.seasons.notices import merged
 from solver_core.seasons.protection import Limits
 from solver_core.seasons.range_forecasts import findings_of
-from solver_core.seasons.results import RangeProduct, Season
+from solver_core.seasons.results import HistoryReview, RangeProduct, Season
 from solver_core.seasons.starting import new_request
 from solver_core.seasons.takes_in_words import takes_in_words
 from solver_core.seasons.timing import settle_periods
@@ -48,8 +48,12 @@ def build_range(
     answers: Answers,
     listed: Mapping[str, ListedCosts],
     fit: RangeFit | None = None,
+    past_labels: Sequence[str] = (),
 ) -> Season:
-    """`described` are the products that were asked for. The forecasts, by SKU, are used up. Raises `InvalidInput`."""
+    """`described` are the products that were asked for. The forecasts, by SKU, are used up. Raises `InvalidInput`.
+
+    With a fit, `past_labels` has one for each period since its history's first.
+    """
     reasons = fit.left_out if fit else {}
     left_out = {own.sku: reasons.get(own.sku) or _without_sales(own) for own in described if own.sku not in forecasts}
     if not forecasts:
@@ -99,7 +103,16 @@ def build_range(
             for own in described
         ],
         findings=findings_of(fit, forecasts, request) if fit else None,
+        review=_review(request, forecasts, past_labels, answers) if request and past_labels else None,
     )
+
+
+def _review(
+    request: PortfolioRequest, forecasts: Mapping[str, DemandForecast], labels: Sequence[str], answers: Answers
+) -> HistoryReview | None:
+    from solver_core.seasons.past_review import review_history
+
+    return review_history(request.products, forecasts, labels, answers.transport_cost or 0.0)
 
 
 def _product(

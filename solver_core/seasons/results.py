@@ -12,6 +12,7 @@ from solver_core.schema.instance import Channel
 from solver_core.schema.plan import Notice
 from solver_core.schema.portfolio import PortfolioRequest
 from solver_core.schema.request import Request
+from solver_core.schema.review import EventReview, EventTotal
 
 Status = Literal["needed", "given", "from_file", "assumed"]
 CostSource = Literal["file", "list", "answer", "share"]
@@ -50,6 +51,14 @@ class RangeProduct(BaseModel):
         return cls(sku=described.sku, name=described.description, **figures)
 
 
+class HistoryReview(BaseModel):
+    """Which of the last year's deals paid, at the request's prices, costs and offers. Nothing in it was planned."""
+
+    periods: list[str] = about("The labels of those in which the events are counted, from 1.", ["W14", "W15"])
+    events: list[EventReview] = Field(description="By product, retailer and period.")
+    event_totals: list[EventTotal] = Field(description="Their sums: by retailer, by product, by offer, and in all.")
+
+
 class Season(BaseModel):
     """A request built from a forecast or from history, or the questions that still stand in its way."""
 
@@ -66,6 +75,7 @@ class Season(BaseModel):
     fit: DemandFit | None = Field(description="The fit behind it. Null for a forecast, and for a range.")
     products: list[RangeProduct] | None = absent_unless("it is a range")
     findings: RangeFindings | None = absent_unless("it is a range from history")
+    review: HistoryReview | None = absent_unless("it is a range from history that has deals, and has its request")
     reading: Reading | None = Field(default=None, description="How the file was understood.")
 
     @property
