@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field
 
 from interchange.results.events import events
 from interchange.results.planned import PlannedProduct
+from interchange.results.reviews import review_tables
 from interchange.results.table import Medium, ResultTable, Unit
 from solver_core.schema import PortfolioPlan
 from solver_core.schema.base import about
@@ -50,6 +51,7 @@ def portfolio_tables(summary: PortfolioPlan) -> ShownTables:
         resources_by_period=portfolios.resources_by_period(summary),
         range_terms=portfolios.range_terms(summary.range) if summary.range else None,
         events=events(summary) or None,
+        **review_tables(summary),
     )
 
 
@@ -66,6 +68,7 @@ def product_tables(product: PlannedProduct) -> ShownTables:
         retailers=profits.retailers(product),
         deal_calendar=quantities.deal_calendar(product),
         events=events(product.plan) or None,
+        **review_tables(product.plan),
         hedge=quantities.hedge(product) if hedged else None,
     )
 

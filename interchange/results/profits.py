@@ -114,7 +114,7 @@ def _compared(plan: Plan | PortfolioPlan, amounts: Sequence[Sequence[float]]) ->
 
 
 def _baseline_name(plan: Plan | PortfolioPlan) -> str:
-    return "Earlier plan" if isinstance(plan, Plan) and plan.review else "Today"
+    return "Earlier plan" if plan.review else "Today"
 
 
 def _retailers_name(plan: Plan | PortfolioPlan) -> str:

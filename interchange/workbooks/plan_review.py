@@ -41,7 +41,8 @@ def add_review(book: Book, review: Review) -> None:
     sheet.add_rows((row(str(t.label or t.start or f"Period {n}"), t.planned, t.actual) for n, t in numbered), **RULED)
     sheet.add_rows([row("So far", review.planned, review.actual)], bold=True)
     sheet.row += 1
-    sheet.add_band("Zone", *_UNITS, "Demand left, against the first plan's")
+    if review.zones:
+        sheet.add_band("Zone", *_UNITS, "Demand left, against the first plan's")
     for zone in review.zones:
         change = Formatted(zone.demand_factor - 1, _CHANGE)
         sheet.add_rows([(zone.zone, *_compared(zone.planned_units, zone.actual_units), change)], **RULED)

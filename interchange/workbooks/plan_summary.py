@@ -106,7 +106,7 @@ def _warnings(sheet: Sheet, planned: Planned) -> None:
 
 
 def _review(sheet: Sheet, planned: Planned) -> None:
-    if isinstance(planned, PlannedProduct) and (review := planned.plan.review):
+    if review := planned.plan.review:
         sheet.add_band("The season so far")
         sheet.add_paragraph(f"{review.message} The other figures here are for the periods that are left.".strip())
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from interchange.results import portfolios, prices, profits, quantities
 from interchange.results.events import events
 from interchange.results.planned import Planned, PlannedPortfolio, PlannedProduct, period_names
+from interchange.results.reviews import review_tables
 from interchange.results.table import ResultTable, columns_of, stacked
 from interchange.workbooks.book import CHANCE, WHOLE, Book, Sheet
 from interchange.workbooks.charts import COLOURS, LINES, STACKED_BARS, chart_of, place_charts
@@ -27,6 +28,8 @@ def plan_workbook(planned: Planned) -> bytes:
     else:
         _add_portfolio(book, planned)
     if table := events(planned.plan):
+        add_table(book, table)
+    for table in review_tables(planned.plan).values():
         add_table(book, table)
     return book.to_bytes()
 
@@ -66,6 +69,8 @@ def _add_portfolio(book: Book, portfolio: PlannedPortfolio) -> None:
 
     add_price_runs(book, portfolio, tables[prices.price_runs])
     add_summary(book, portfolio)
+    if summary.review:
+        add_review(book, summary.review)
     add_table(book, portfolios.products(summary))
     if remarks := [*((each.sku, each.reason) for each in portfolio.left_out), *warnings]:
         about = "Why a product has no plan, and then the warnings of those that have one."

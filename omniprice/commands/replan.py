@@ -18,6 +18,10 @@ def _so_far(help: str, *names: str, **more: Any) -> Any:
     return typer.Option(*names, help=help, rich_help_panel="The season so far", **more)
 
 
+def _deal_as_run(text: str) -> dict[str, str]:
+    return {name.strip(): value.strip() for name, _, value in (pair.partition("=") for pair in text.split(","))}
+
+
 def replan(
     context: typer.Context,
     request_or_job: Annotated[
@@ -35,6 +39,10 @@ def replan(
     deals_as_planned: Annotated[
         bool, _so_far("Ignore what the sales' prices and promotions show of the deals.", "--deals-as-planned")
     ] = False,
+    deal_run: Annotated[
+        list[str] | None,
+        _so_far("A deal as it was really run, as in sku=A,retailer=chain,period=3,deal=none,spend=0. Repeat it."),
+    ] = None,
     relax: Annotated[
         bool | None, _so_far("Let limits give way where there is no plan otherwise.", "--relax/--no-relax")
     ] = None,
@@ -81,8 +89,9 @@ def replan(
         outputs.check_against(request)
         body = files.read_bytes(sales) if sales else b"{}"
         preview = partial(interchange.preview_reading, body, request, periods_done=periods_done)
-        given = {"periods_done": periods_done, "warehouse_stock": warehouse_stock}
+        given: dict[str, Any] = {"periods_done": periods_done, "warehouse_stock": warehouse_stock}
         given |= {"relax": relax, "max_deal_changes": max_deal_changes}
+        given |= {"deals_run": [*map(_deal_as_run, deal_run)]} if deal_run else {}
         given |= {"deals_from_file": False} if deals_as_planned else {}
         given |= reading_options(context.params, preview) | ({"update_demand": False} if keep_demand else {})
         so_far, reading = interchange.read_actual_sales(body, request, given)

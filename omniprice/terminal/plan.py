@@ -8,6 +8,7 @@ from interchange.results import evidence, portfolios, profits, quantities
 from interchange.results.columns import net_price
 from interchange.results.events import BASELINE, PLAN, events
 from interchange.results.planned import Planned, PlannedProduct, period_names, vat_note
+from interchange.results.reviews import review_tables
 from omniprice.terminal.risk import show_review, show_risk
 from omniprice.terminal.tables import show_table
 from omniprice.terminal.text import count, figure, gap, price, show, show_list, show_title, show_warnings
@@ -43,11 +44,14 @@ def show_plan(console: Console, planned: Planned) -> None:
         if own and own.evidence:
             console.print(own.evidence.message)
     show_warnings(console, "Warnings", plan.warnings)
-    if own and own.review:
-        show_review(console, own.review)
+    if plan.review:
+        show_review(console, plan.review)
+    for table in review_tables(plan).values():
+        show(console, table.title, style="bold")
+        show_table(console, table, _ROWS_SHOWN)
     if plan.risk:
         show_risk(console, plan.risk, period_names(instance))
-    baseline = "keeping the earlier plan" if own and own.review else "the baseline"
+    baseline = "keeping the earlier plan" if plan.review else "the baseline"
     show_list(console, f"About {baseline}", (remark for remark, _ in profits.baseline_remarks(plan)))
     if isinstance(planned, PlannedProduct):
         _show_product(console, planned)

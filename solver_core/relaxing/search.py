@@ -4,7 +4,7 @@ then show anew what is needed. So there is a way to a plan at every moment, and 
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -40,10 +40,11 @@ def edited_request(data: Any, edits: Edits) -> Any:
     return data
 
 
-class _Search(Generic[RequestT]):
-    def __init__(self, request: RequestT, plan_for: PlanFor[RequestT], threads: Threads, clock: Clock) -> None:
-        self._request: RequestT = request
-        self._plan_for: PlanFor[RequestT] = plan_for
+class _Search:
+    def __init__(
+        self, request: Request | PortfolioRequest, plan_for: PlanFor[Any], threads: Threads, clock: Clock
+    ) -> None:
+        self._model, self._plan_for = type(request), plan_for
         self._clock, self._is_job = clock, isinstance(request, Request)
         self._products: Sequence[Request | Product] = [request] if isinstance(request, Request) else request.products
         self._places: list[Location] = [()] if self._is_job else [("products", p) for p in range(len(self._products))]
@@ -120,7 +121,7 @@ class _Search(Generic[RequestT]):
             "review": None,
         }
         with suppress(InvalidInput):
-            return self._plan_for(parse(type(self._request), edited_request(self._data, self._loosened(by)) | own))
+            return self._plan_for(parse(self._model, edited_request(self._data, self._loosened(by)) | own))
         return None
 
     def _starting_from(self, starts: Sequence[Start]) -> Edits:

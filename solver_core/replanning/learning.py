@@ -23,7 +23,16 @@ _COMMON_NOISE = 0.08  # by which all zones may stray together for one period, as
 _DRIFT = 0.012  # of a level, in a period
 _NOISE_SCALES, _CHANCE_OF_SCALE = np.array([0.25, 0.5, 1.0, 2.0]), np.array([0.1, 0.25, 0.45, 0.2])
 # By story of a period: its chance, the shift of all levels, of each by itself, and the one-off surprise in all.
-_STORIES = np.array([[0.93, 0.0, 0.0, 0.0], [0.02, 0.3, 0.0, 0.0], [0.01, 0.0, 0.25, 0.0], [0.04, 0.0, 0.0, 0.5]])
+_STORIES = np.array(
+    [
+        [0.925, 0.0, 0.0, 0.0],
+        [0.02, 0.3, 0.0, 0.0],
+        [0.003, 1.0, 0.0, 0.0],
+        [0.01, 0.0, 0.25, 0.0],
+        [0.036, 0.0, 0.0, 0.4],
+        [0.006, 0.0, 0.0, 1.5],
+    ]
+)
 _MOST_KEPT, _LARGE_STATE = 6, 60  # stories for each noise scale; a larger state keeps fewer
 _MEMORY = 0.93  # of a zone's part of its retailer, from one period to the next
 _chance_above = np.vectorize(lambda deviations: math.erfc(deviations / math.sqrt(2)) / 2, otypes=[float])
@@ -87,7 +96,7 @@ class Belief:
         expected, periods = self._expected[r], np.arange(self._deal.shape[1])
         noise = self._scale**2 * (self._noise[r] + _COMMON_NOISE**2)
         ratio = ratio_of(self._costs.by_retailer(self._demand)[r], expected, 1.0)
-        walk = _DRIFT**2 + _STORIES[:, 0] @ (_STORIES[:, 1:3] ** 2).sum(axis=1)
+        walk = _DRIFT**2 + _STORIES[:, 0] @ (_STORIES[:, 1:3] ** 2).sum(axis=1).clip(max=0.1)
         prior = self._of_level[r, r] + walk * np.minimum.outer(periods, periods)
         (plain,) = np.nonzero((self._deal[r] == 0) & (expected > 0))
         of_ratio = np.diag((noise + self._of_takes[r])[plain] + 1 / expected[plain])
@@ -112,7 +121,7 @@ class Belief:
         for t in np.flatnonzero(self._zones.is_reported.any(axis=0) & self._expected.any(axis=0)).tolist():
             (seen,) = np.nonzero(self._expected[:, t] > 0)
             effect = np.array([place.get((r, int(self._deal[r, t])), r) for r in seen.tolist()])
-            stories = self._after(stories.branched(count, t > 0), t, seen, effect)
+            stories = self._after(stories.branched(count), t, seen, effect)
         return stories.mean.clip([1e-9] * count + [-1] * len(self._run)), float(
             stories.chance.sum(axis=1) @ _NOISE_SCALES
         )
@@ -175,13 +184,13 @@ class _Stories(NamedTuple):
     def mean(self) -> Floats:
         return np.tensordot(self.chance, self.state, 2)
 
-    def branched(self, levels: int, may_move: bool) -> "_Stories":
+    def branched(self, levels: int) -> "_Stories":
         """Each goes on with every story of the next period. A level moves in proportion to itself."""
         log_chance, state, covariance = (np.repeat(own, len(_STORIES), axis=1) for own in self)
         chance, of_all, of_each, _ = np.tile(_STORIES.T, self.state.shape[1])
         level = state[..., :levels].clip(0.1)
         moves = (_DRIFT**2 + of_all**2)[:, None, None] + (_DRIFT**2 / 2 + of_each**2)[:, None, None] * np.eye(levels)
-        covariance[..., :levels, :levels] += may_move * moves * level[..., None] * level[..., None, :]
+        covariance[..., :levels, :levels] += moves * level[..., None] * level[..., None, :]
         return _Stories(log_chance + np.log(chance), state, covariance)
 
 

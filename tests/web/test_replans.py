@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 from tests.service.helpers import ended
 from tests.support.messages import raw_paths_in
+from tests.support.ranges import two_at_two_retailers
 from tests.support.seasons import small_season
 from tests.web.steps import (
     PHONE,
@@ -94,16 +95,13 @@ def test_pasted_sales_that_outgrow_the_factory_are_planned_with_stock_outs_and_k
     page.get_by_label("Or paste cells from Excel").click()
     paste(page, sales(api.get(first["links"]["plan"]).json(), periods=2, factor=3))
     expect(card(page, "What was sold")).to_contain_text("in 2 periods and 2 of 2 zones")
+    page.get_by_label("Let limits give way").uncheck()
     submit(page)
     wait_for_status(page, "Infeasible")
     assert raw_paths_in(page.inner_text("main")) == []
 
-    press(page, "Keep demand as it was")
-    expect(page.get_by_label("Keep demand as it was")).to_be_checked()
-    page.get_by_label("Keep demand as it was").uncheck()
-    page.go_back()
     page.reload()
-    press(page, "Allow stock-outs")
+    press(page, "Let limits give way")
     expect(card(page, "What was sold")).to_contain_text("units against")
     assert_fits_and_stays_text(page)
     second = submit(page)
@@ -111,6 +109,30 @@ def test_pasted_sales_that_outgrow_the_factory_are_planned_with_stock_outs_and_k
 
     request = api.get(f"{second}/request").json()
     assert api.get(second).json()["parent_id"] == first["id"]
-    assert request["instance"]["contract"]["min_fill_rate"] == 0.5
+    expect(page.get_by_text("No plan was found within all limits")).to_contain_text("is lowered from 100%")
     assert min(zone["demand_factor"] for zone in request["review"]["zones"]) > 1.5
     expect(page.get_by_role("link", name="Plan again")).to_have_count(0)  # one period is left
+
+
+def test_a_range_is_planned_again_with_the_deals_that_were_run_and_shows_what_each_earned(page, api):
+    data = two_at_two_retailers() | {"trade_budget": 5_000}
+    first = ended(api, api.post("/portfolios", json=data).json())
+    page.goto(f"/#/portfolios/{first['id']}")
+    expect(page.get_by_role("link", name="Plan again")).to_be_visible()
+    drop(page, "sales.csv", b"SKU,Store,Week,Units\nA,north,1,105\nA,south,1,150\nB,south,1,170")
+    expect(card(page, "What was sold")).to_contain_text("425 units in 1 period, of 2 of 2 products")
+    page.get_by_label("At most so many changes").fill("1")
+    page.get_by_text("Deals that were not as planned").click()
+    press(page, "Add a deal")
+    page.get_by_label("What it cost").fill("40")
+    second = submit(page)
+
+    expect(rows(page, "Not as planned")).to_have_text(["AchainPeriod 1leafletNo deal"])
+    expect(rows(page, "Past events").first).to_contain_text("Not run")
+    expect(rows(page, "Budgets")).to_contain_text(["240"])
+    page.get_by_label("How to sum the events").select_option("By retailer")
+    expect(rows(page, "Past events summed").locator("th")).to_have_text(["chain", "outlet"])
+    request = api.get(f"{second}/request").json()
+    assert request["products"][1]["instance"]["retailers"][0]["contract"]["deals"]["max_changes_from_baseline"] == 1
+    page.get_by_role("link", name="Follows an earlier plan").click()
+    expect(page.get_by_text("was planned again")).to_be_visible()

@@ -27,7 +27,7 @@ function View({ section, id, more, sku }) {
   if (section === "edit") return html`<${FormPage} />`;
   if (section === "portfolios" && id) return html`<${PortfolioPage} id=${id} sku=${sku} />`;
   if (section === "jobs" && id) return html`<${JobPage} id=${id} />`;
-  if (section === "replan" && id) return html`<${ReplanPage} id=${id} />`;
+  if (section === "replan" && id) return html`<${ReplanPage} id=${[id, ...more].join("/")} />`;
   if (section === "compare" && id === "portfolios") return html`<${ComparePage} collection=${id} ids=${more} />`;
   if (section === "compare") return html`<${ComparePage} collection="jobs" ids=${id ? [id, ...more] : []} />`;
   if (section === "studies" && id) return html`<${StudyPage} id=${id} />`;
@@ -54,7 +54,7 @@ function App() {
   const [view, query] = address.split("?");
   const [section = "", id, ...more] = view.match(/[\w-]+/g) ?? [];
   const sku = new URLSearchParams(query).get("sku");
-  const current = { edit: "", season: "", compare: id === "portfolios" ? id : "jobs", replan: "jobs" }[section] ?? section;
+  const current = { edit: "", season: "", compare: id === "portfolios" ? id : "jobs", replan: id === "portfolios" ? id : "jobs" }[section] ?? section;
   return html`
     <header class="masthead">
       <div>

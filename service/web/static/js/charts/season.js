@@ -74,7 +74,7 @@ export const reviewChart = (rows, write, aheadName) => (width) =>
   byPeriod(rows, width, write, [
     line("Planned", "night", rows.map((row) => row.planned), { showSymbol: true, symbolSize: 6, lineStyle: { width: 1.5 } }),
     bars("Actual", "store", rows.map((row) => row.actual), { stack: "season" }),
-    bars(aheadName, "dropship", rows.map((row) => row.ahead), { stack: "season" }),
+    ...(aheadName ? [bars(aheadName, "dropship", rows.map((row) => row.ahead), { stack: "season" })] : []),
   ]);
 
 export const storesChart = (rows) => (width) =>

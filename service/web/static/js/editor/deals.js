@@ -78,6 +78,7 @@ export function Deals({ path, retailers, own }) {
       <div class="fields">
         <${Field} path="${path}.max_periods" blank="No limit" hint="For one retailer." />
         <${Field} path="${path}.min_gap" blank="0" />
+        <${Field} path="${path}.notice_periods" blank="0" hint="When you plan again, the deals of so many periods stay." />
       </div>
       <${Folded} title="Stay close to today's deals" used=${valueAt(`${path}.max_changes_from_baseline`) != null}>
         <div class="fields">

@@ -21,8 +21,8 @@ export const unfinished = createStore("unfinished");
 const UNFINISHED_KEPT = 5;
 
 const OWN_FIELDS = {
-  plan: ["review"],
-  portfolio: [],
+  plan: ["review", "ledger"],
+  portfolio: ["review"],
   contract: ["kind", "retailer", "wholesale_prices", "wholesale_changes", "dropship_shares", "include_current"],
   sensitivity: ["kind", "attraction_step", "price_sensitivity_step", "lead_time_factors", "both_directions", "current_prices"],
   scenarios: ["kind", "scenarios"],

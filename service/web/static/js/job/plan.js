@@ -8,7 +8,7 @@ import { count, units } from "../lib/format.js";
 import { sum } from "../lib/numbers.js";
 import { baselineWords, inPeriod, retailersOf, unitsSold } from "../lib/season.js";
 import { html, useMemo } from "../lib/ui.js";
-import { ReviewCard } from "../replan/review.js";
+import { Review } from "../replan/review.js";
 import { HedgeCard } from "../risk/hedge.js";
 import { RiskCard } from "../risk/risk.js";
 import { RunOutsCard } from "../risk/run-outs.js";
@@ -56,7 +56,7 @@ export function Plan({ id, path, plan, tables, request, shared, children }) {
       ${children}
       <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} />
       ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} subject="${baseline.whose} prices${hasDeals ? " and deals" : ""}" />`}
-      ${plan.review && html`<${ReviewCard} plan=${plan} rows=${rows} currency=${currency} />`}
+      <${Review} plan=${plan} tables=${tables} currency=${currency} />
       ${hasDeals && html`
         <${CalendarCard} id=${id} path=${path} plan=${plan} tables=${tables} request=${request} currency=${currency}>
           <${TradeSpend} spent=${spend.trade_spend} today=${spend.trade_spend_baseline} budget=${instance.rules.trade_budget}

@@ -10,5 +10,5 @@ export const Unplanned = ({ job, points, request }) =>
     ? html`<${LiveSearch} progress=${job.progress} points=${points} options=${request.options} currency=${request.instance.currency} />`
     : html`
       <${NoPlan} path="jobs/${job.id}" status=${job.status} error=${job.error} request=${request}>
-        ${job.parent_id && html`<${WaysOn} job=${job} request=${request} />`}
+        ${job.parent_id && html`<${WaysOn} replan=${job} parent=${job.parent_id} request=${request} />`}
       <//>`;

@@ -1,6 +1,7 @@
 // A portfolio that has been submitted: its progress, its plan, or why it has none.
 import { CalendarCard } from "../calendar/card.js";
 import { TakesCard } from "../calendar/takes.js";
+import { useDrop } from "../components/dropzone.js";
 import { Card } from "../components/layout.js";
 import { Failure, Notice, Placeholder, Warnings } from "../components/messages.js";
 import { SubmissionHead, isPending } from "../components/submission.js";
@@ -15,6 +16,10 @@ import { TradeSpend } from "../job/trade-spend.js";
 import { get } from "../lib/api.js";
 import { baselineWords, commonTo, retailersOf, ships } from "../lib/season.js";
 import { html, useEffect, useRef } from "../lib/ui.js";
+import { LaterPlans, WaysOn } from "../replan/links.js";
+import { canPlanAgain } from "../replan/replan.js";
+import { takeSales } from "../replan/report.js";
+import { Review } from "../replan/review.js";
 import { HedgeCard } from "../risk/hedge.js";
 import { AskForRisk, RiskCard } from "../risk/risk.js";
 import { usePortfolio } from "./load.js";
@@ -29,6 +34,7 @@ export function PortfolioPage({ id, sku }) {
   const path = `portfolios/${id}`;
   const loading = usePortfolio(id);
   const table = useRef();
+  useDrop((file) => takeSales(path, file));
   useEffect(() => () => sku != null && table.current?.scrollIntoView(), [sku]);
   if (!loading.value) return html`<${Placeholder} what="portfolio" loading=${loading} />`;
 
@@ -52,18 +58,20 @@ const isSoldDirectly = (request) => request?.products.some(({ instance }) => shi
 
 function Overview({ path, loading }) {
   const { portfolio, summary, tables, request } = loading.value;
-  const { name, reference, study_id: study } = portfolio;
+  const { name, reference, study_id: study, parent_id: parent } = portfolio;
   const common = summary ?? { resources: request.resources, ...commonTo(request.products) };
   const loadRequest = async () => request ?? get(`${path}/request`);
   return html`
     <${SubmissionHead} path=${path} noun="portfolio" submission=${portfolio} title=${name ?? reference ?? "Unnamed portfolio"}
-      facts=${[study && html`<a href="#/studies/${study}">Part of a study</a>`, reference, ...portfolioFacts(portfolio.product_count, common)]}
+      facts=${[study && html`<a href="#/studies/${study}">Part of a study</a>`, parent && html`<a href="#/portfolios/${parent}">Follows an earlier plan</a>`, reference, ...portfolioFacts(portfolio.product_count, common)]}
       onCopy=${async () => editCopy(await loadRequest(), summary && portfolio.id)}>
       ${summary && html`
         <a class="button" href="#/compare/${path}">Compare</a>
+        ${canPlanAgain(summary) && html`<a class="button" href="#/replan/${path}" title="From the actual sales so far">Plan again</a>`}
         <${SavePlan} path=${path} />`}
     <//>
     <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />
+    ${summary && html`<${LaterPlans} id=${path} />`}
     ${study && summary?.baseline && html`
       <${Notice} tone="info" title="This is one plan of a study">
         <p>“Today” is today's prices and deals on this plan's own terms. The study compares it with today's contract or the base case.</p>
@@ -77,7 +85,9 @@ function Overview({ path, loading }) {
 export const UnplannedPortfolio = ({ portfolio, points, request }) =>
   isPending(portfolio)
     ? html`<${Progress} progress=${portfolio.progress} points=${points} request=${request} />`
-    : html`<${NoPlan} path="portfolios/${portfolio.id}" status=${portfolio.status} error=${portfolio.error} request=${request} />`;
+    : html`<${NoPlan} path="portfolios/${portfolio.id}" status=${portfolio.status} error=${portfolio.error} request=${request}>
+        ${portfolio.parent_id && html`<${WaysOn} replan=${portfolio} parent="portfolios/${portfolio.parent_id}" request=${request} />`}
+      <//>`;
 
 function Totals({ id, summary, tables, request, loadRequest }) {
   const { currency, baseline, trade_spend: spent, trade_budget: budget } = summary;
@@ -91,8 +101,9 @@ function Totals({ id, summary, tables, request, loadRequest }) {
     ${!summary.risk && html`<${AskForRisk} source=${id} loadRequest=${loadRequest} />`}
     <${Warnings} title="Check before you use this plan" warnings=${warningsOf(summary, isSoldDirectly(request))} />
     ${baseline?.reason && !isExplained && html`
-      <${Warnings} tone="info" title="Today's prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason, wording: baseline.reason_wording }]} />`}
-    <${Warnings} tone="info" title="Today's deals do not keep the terms for the range" warnings=${baseline?.flags ?? []} />
+      <${Warnings} tone="info" title="${baselineWords(summary).whose} prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason, wording: baseline.reason_wording }]} />`}
+    <${Warnings} tone="info" title="${baselineWords(summary).whose} deals do not keep the terms for the range" warnings=${baseline?.flags ?? []} />
+    <${Review} plan=${summary} tables=${tables} currency=${currency} />
     ${summary.events
       ? html`<${CalendarCard} id=${id} path="portfolios/${id}" plan=${summary} request=${request} currency=${currency}>${spend}<//>`
       : (hasDeals || budget != null) && html`<${Card} title="Trade spend">${spend}<//>`}

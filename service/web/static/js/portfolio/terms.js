@@ -59,6 +59,7 @@ function TodaysVolume() {
 const WithRetailer = ({ path, lacksBaseline }) => html`
   <${OneOrByPeriod} path="${path}.max_deals" blank="No limit" hint="Products on a deal in one period." varying="The most deals at once differ by period">
     <${Field} path="${path}.trade_budget" blank="No limit" hint="For its discounts and deal fees." />
+    ${valueAt("review") && html`<${Field} path="${path}.min_trading_margin" blank="No floor" hint="In the periods that are left." />`}
   <//>
   <${Check} path="${path}.no_worse_off" label="It is no worse off than today"
     hint=${lacksBaseline ? "This needs today's prices for each of its products." : "In its trading margin over all products. One product may lose."} />`;

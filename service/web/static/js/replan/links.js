@@ -6,37 +6,28 @@ import { get } from "../lib/api.js";
 import { moment } from "../lib/format.js";
 import { useLoad } from "../lib/hooks.js";
 import { html } from "../lib/ui.js";
-import { planAgain, report, reportOn, takeSales } from "./report.js";
+import { collectionOf, planAgain, report, reportOn, takeSales } from "./report.js";
 
 const SHOWN = 5;
-const STOCK_OUTS = { name: "Allow stock-outs", fields: { storeFill: 0.5, directFill: 0.5 } };
-const NO_FLOORS = { name: "Drop the retailers' floors", fields: { dropFloors: true } };
-const OLD_DEMAND = { name: "Keep demand as it was", fields: { keepDemand: true } };
-/** By the code of what makes a replan infeasible. */
-const REMEDIES = {
-  capacity_shortfall: [STOCK_OUTS],
-  safety_stock_out_of_reach: [STOCK_OUTS],
-  store_capacity: [STOCK_OUTS],
-  retailer_floor: [NO_FLOORS],
-  retailer_worse_off: [NO_FLOORS],
-  limits_conflict: [STOCK_OUTS, NO_FLOORS],
-};
+
+const replansOf = async (id, query) => (await get(`${collectionOf(id)}?parent_id=${id.split("/").at(-1)}&${query}`)).items;
 
 export function LaterPlans({ id }) {
-  const items = useLoad(() => get(`jobs?parent_id=${id}&limit=${SHOWN}`), [id]).value?.items ?? [];
+  const items = useLoad(() => replansOf(id, `limit=${SHOWN}`), [id]).value ?? [];
   return items.length > 0 && html`
     <${Notice} tone="info" title="The rest of this season was planned again">
-      <ul>${items.map((job) => html`<li><a href="#/jobs/${job.id}">On ${moment(job.created_at)}</a> <${Status} status=${job.status} /></li>`)}</ul>
+      <ul>${items.map((job) => html`<li><a href="#/${collectionOf(id)}/${job.id}">On ${moment(job.created_at)}</a> <${Status} status=${job.status} /></li>`)}</ul>
     <//>`;
 }
 
 /** The newest plan that follows this one, through any others. Gives null if there is none. */
 async function latestAfter(id) {
-  const [next] = (await get(`jobs?parent_id=${id}&status=succeeded&limit=1`)).items;
+  const [found] = await replansOf(id, "status=succeeded&limit=1");
+  const next = found && { ...found, id: id.replace(/[^/]+$/, found.id) };
   return next ? ((await latestAfter(next.id)) ?? next) : null;
 }
 
-/** On the form for planning a job again, if that has been done. */
+/** On the form for planning again, if that has been done. */
 export function Overtaken({ id }) {
   const latest = useLoad(() => latestAfter(id), [id]).value;
   const goOn = () => takeSales(latest.id, reportOn(id).file instanceof Blob ? reportOn(id).file : null);
@@ -48,13 +39,10 @@ export function Overtaken({ id }) {
 }
 
 /** For a replan without a plan. Each leads back to its form, so that the next try follows the same earlier plan. */
-export function WaysOn({ job: { id, parent_id: parent, status, error }, request }) {
-  const { review } = request;
+export function WaysOn({ replan: { id, status }, parent, request }) {
   // Only the tab that sent it has the sales. Its request has what follows from them.
   if (report.get()?.sent?.job !== id) return html`<button class="button primary" onClick=${() => editCopy(request)}>Change it and try again</button>`;
-  const hasMoved = status === "infeasible" && review.zones.some((zone) => zone.demand_factor !== 1);
-  const ways = [...(REMEDIES[error?.code] ?? []), ...(hasMoved ? [OLD_DEMAND] : [])];
   return html`
-    <button class="button primary" onClick=${() => planAgain(parent)}>Change it and try again</button>
-    ${ways.map(({ name, fields }) => html`<button class="button" onClick=${() => planAgain(parent, fields)}>${name}</button>`)}`;
+    ${status === "infeasible" && !request.review.relax && html`<button class="button primary" onClick=${() => planAgain(parent, { relax: true })}>Let limits give way</button>`}
+    <button class="button" onClick=${() => planAgain(parent)}>Change it and try again</button>`;
 }

@@ -6,35 +6,44 @@ import { Empty, Failure, Placeholder } from "../components/messages.js";
 import { TypedBox } from "../components/typed-box.js";
 import { showFirstFault } from "../editor/faults.js";
 import { Folded } from "../editor/field.js";
-import { useJob } from "../job/load.js";
-import { newIdempotencyKey, post } from "../lib/api.js";
+import { hasPlan } from "../job/load.js";
+import { get, newIdempotencyKey, post } from "../lib/api.js";
 import { number, percent } from "../lib/codecs.js";
 import { count, periodName } from "../lib/format.js";
-import { useAction } from "../lib/hooks.js";
+import { useAction, useLoad } from "../lib/hooks.js";
 import { labelOf } from "../lib/labels.js";
 import { hasChannel, retailersOf, ships } from "../lib/season.js";
 import { html, useEffect, useMemo, useRef } from "../lib/ui.js";
+import { DealsRun, withDeals } from "./deals-run.js";
 import { Overtaken } from "./links.js";
-import { amend, changesOf, fieldOf, replanOf, report, reportOn, takeSales } from "./report.js";
+import { amend, changesOf, collectionOf, fieldOf, pathOf, replanOf, report, reportOn, takeSales } from "./report.js";
 import { SalesCard, useSales } from "./sales.js";
 
 export const canPlanAgain = (plan) => plan?.periods.length > 1;
 
+async function load(id) {
+  const path = pathOf(id);
+  const [job, request] = await Promise.all([get(path), get(`${path}/request`)]);
+  return { job, request, plan: hasPlan(job) ? await get(`${path}/${request.products ? "summary" : "plan"}`) : null };
+}
+
+/** `id` is as for `pathOf`. */
 export function ReplanPage({ id }) {
-  const loading = useJob(id);
+  const loading = useLoad(() => load(id), [id]);
   if (!loading.value) return html`<${Placeholder} what="plan" loading=${loading} />`;
   const { job, request, plan } = loading.value;
-  const back = html`<a class="button" href="#/jobs/${id}">Back to the plan</a>`;
+  const back = html`<a class="button" href="#/${pathOf(id)}">Back to the plan</a>`;
   if (!canPlanAgain(plan)) return html`<${Empty} title=${plan ? "This plan has only one period, so none would be left" : "There is no plan to replace"}>${back}<//>`;
   return html`
     <div class="stack narrow">
       <${PageHead} title="Plan the rest of the season" facts=${[job.name, job.reference]}>${back}<//>
       <${Overtaken} id=${id} />
-      <${Report} id=${id} plan=${plan} instance=${request.instance} />
+      <${Report} id=${id} plan=${plan} instances=${(request.products ?? [request]).map(({ instance }) => instance)} />
     </div>`;
 }
 
-function Report({ id, plan, instance }) {
+function Report({ id, plan, instances }) {
+  const [instance] = instances;
   report.use();
   useDrop((file) => takeSales(id, file));
   const entered = reportOn(id);
@@ -49,9 +58,9 @@ function Report({ id, plan, instance }) {
 
   async function send() {
     sent.current = entered;
-    const job = await post(`jobs/${id}/replans`, replanOf(entered, instance, sales.read), { "Idempotency-Key": idempotencyKey });
+    const job = await post(`${pathOf(id)}/replans`, replanOf(entered, instances, sales.read), { "Idempotency-Key": idempotencyKey });
     set({ sent: { job: job.id, name: entered.file?.name ?? entered.sent?.name, read: sales.read } });
-    location.hash = `#/jobs/${job.id}`;
+    location.hash = `#/${collectionOf(id)}/${job.id}`;
   }
   function onSubmit(event) {
     event.preventDefault();
@@ -64,22 +73,34 @@ function Report({ id, plan, instance }) {
   const faultOf = (field) => faults.find((fault) => fault.field === field)?.wording;
   const typed = (field, rest) => html`
     <${TypedBox} codec=${number} ...${rest} id=${field} fault=${faultOf(field)} value=${entered[field]} onValue=${(value) => set({ [field]: value })} />`;
+  const hasDeals = withDeals(instances).length > 0;
   const names = plan.periods.slice(0, -1).map((period, t) => `${t + 1}, up to ${periodName(period, t)}`);
   return html`
-    <${SalesCard} entered=${entered} sales=${sales} plan=${plan} instance=${instance} />
+    <${SalesCard} entered=${entered} sales=${sales} plan=${plan} instances=${instances} />
     <form ref=${form} noValidate onSubmit=${onSubmit}>
       <${Card} title="Where the season stands" about="The earlier plan stays as it is. The new one starts from the stock and the budget that are left.">
         <div class="fields">
           <${Menu} id="done" label="Periods done" names=${[sales.read ? "As in the file" : "Choose", ...names]} value=${done}
             onChange=${(periods) => set({ done: periods || null })} fault=${faultOf("done")}
             hint=${done > 0 && `That leaves ${count(plan.periods.length - done, "period")} to plan.`} />
-          ${typed("stock", { label: "Warehouse stock now", unit: "units", hint: "If you have counted it. Otherwise it follows from the sales." })}
-          <${Tick} label="Keep demand as it was" hint="Otherwise the forecast moves towards what was sold." checked=${entered.keepDemand}
+          ${!plan.products && typed("stock", { label: "Warehouse stock now", unit: "units", hint: "If you have counted it. Otherwise it follows from the sales." })}
+          ${hasDeals && typed("mostChanges", { label: "At most so many changes", unit: "periods", blank: "No new limit", hint: "Periods whose deal may change, for each product at each retailer." })}
+          <${Tick} label="Let limits give way if they must" checked=${entered.relax} onToggle=${(relax) => set({ relax })}
+            hint="First the safety stock, then full shelves, then floors and budgets. The plan says what gave way." />
+          <${Tick} label="Keep demand as it was" hint="Otherwise the forecast and the deals' effects move towards what was sold." checked=${entered.keepDemand}
             onToggle=${(keepDemand) => set({ keepDemand })} />
         </div>
-        <${Folded} title="Change the terms for the rest" used=${changesOf(entered, instance).length}>
-          <${Terms} instance=${instance} plan=${plan} typed=${typed} dropFloors=${entered.dropFloors} onFloors=${(dropFloors) => set({ dropFloors })} />
-        <//>
+        ${hasDeals && html`
+          <${Folded} title="Deals that were not as planned" used=${entered.dealsRun.length || entered.dealsAsPlanned}>
+            <${Tick} label="Read the deals from the file's prices and promotions" checked=${!entered.dealsAsPlanned} onToggle=${(on) => set({ dealsAsPlanned: !on })}
+              hint="What you add here holds over the file." />
+            <${DealsRun} rows=${entered.dealsRun} instances=${instances} periods=${plan.periods.slice(0, -1).map(periodName)} faultOf=${faultOf}
+              onChange=${(dealsRun) => set({ dealsRun })} />
+          <//>`}
+        ${!plan.products && html`
+          <${Folded} title="Change the terms for the rest" used=${changesOf(entered, instance).length}>
+            <${Terms} instance=${instance} plan=${plan} typed=${typed} dropFloors=${entered.dropFloors} onFloors=${(dropFloors) => set({ dropFloors })} />
+          <//>`}
         ${!(faults.length && faults.every(({ field }) => field)) && html`
           <${Failure} title="It was not started" error=${faults.length ? { faults } : error} instance=${instance} />`}
         <div class="row"><${SubmitButton} busy=${action.busy || !sales.isFresh}>Make the new plan<//></div>

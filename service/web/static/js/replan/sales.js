@@ -9,12 +9,12 @@ import { html } from "../lib/ui.js";
 import { productOf } from "../reading/corrections.js";
 import { useReading } from "../reading/load.js";
 import { Reading } from "../reading/reading.js";
-import { amend, readSales, takeSales } from "./report.js";
+import { amend, pathOf, readSales, takeSales } from "./report.js";
 
 /** Gives { loading, read, error, isFresh }. `loading` is the file's reading, and `read` is the file as a replan. */
 export function useSales(entered) {
   const { id, file, corrections, done, sent } = entered;
-  const loading = useReading(`jobs/${id}/readings`, done ? [["periods_done", done]] : [], entered, correct(entered));
+  const loading = useReading(`${pathOf(id)}/readings`, done ? [["periods_done", done]] : [], entered, correct(entered));
   const { reading, isUsable } = loading;
   const { value, error } = useLoad(async () => isUsable && { reading, read: await readSales(entered) }, [reading, isUsable, corrections]);
   if (!(file instanceof Blob)) return { loading, read: sent?.read, isFresh: true };
@@ -29,14 +29,15 @@ const correct = ({ id, corrections }) => (fields) => {
   amend(id, before && before !== after ? { ...fields, stock: null } : fields);
 };
 
-export function SalesCard({ entered, sales: { loading, read, error }, plan, instance }) {
+export function SalesCard({ entered, sales: { loading, read, error }, plan, instances }) {
   const { id, file, sent } = entered;
   const take = (given) => takeSales(id, given);
   if (!(file instanceof Blob || sent?.read)) {
-    const [first] = plan.periods;
-    const sample = `Zone\tPeriod\tChannel\tUnits\n${first.zones[0].zone}\t${periodName(first, 0)}\tstore\t131`;
+    const [{ sku, zones }] = instances;
+    const [heading, name] = plan.products ? ["SKU\t", `${sku}\t`] : ["", ""];
+    const sample = `${heading}Zone\tPeriod\tChannel\tUnits\n${name}${zones[0].id}\t${periodName(plan.periods[0], 0)}\tstore\t131`;
     return html`
-      <${Card} title="What was sold" about="A row for each zone, period and channel. What you leave out went as planned.">
+      <${Card} title="What was sold" about="A row for each ${plan.products ? "product, " : ""}zone, period and channel, from the season's start if you like. What you leave out went as planned.">
         <${Dropzone} label="Drop the actual sales" hint="A workbook or CSV file, as your system exports it. Or choose one." onFile=${take} />
         <${Paste} sample=${sample} onFile=${take} />
       <//>`;
@@ -44,8 +45,19 @@ export function SalesCard({ entered, sales: { loading, read, error }, plan, inst
   return html`
     <${Card} title="What was sold" about="From ${file?.name ?? sent.name}." action=${html`<button class="button" onClick=${() => take(null)}>Choose another file</button>`}>
       ${file instanceof Blob && html`<${Reading} source="sales" loading=${loading} state=${entered} amend=${correct(entered)} />`}
-      ${read && html`<${Found} sales=${read.sales} stock=${read.store_stock} plan=${plan} />`}
-      ${loading.isUsable && html`<${Failure} title="The file could not be used" error=${error} instance=${instance} />`}
+      ${read && html`<${plan.products ? FoundInRange : Found} sales=${read.sales} stock=${read.store_stock} plan=${plan} />`}
+      ${loading.isUsable && html`<${Failure} title="The file could not be used" error=${error} instance=${instances[0]} />`}
+    <//>`;
+}
+
+function FoundInRange({ sales, plan }) {
+  const distinct = (field) => new Set(sales.map((sale) => sale[field])).size;
+  return html`
+    <${Notice} tone="good">
+      <p>
+        <strong>${units(sum(sales, (sale) => sale.units))} units</strong> in ${count(distinct("period"), "period")},
+        of ${distinct("sku")} of ${count(plan.products.length, "product")}. All else went as planned.
+      </p>
     <//>`;
 }
 
