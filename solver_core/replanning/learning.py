@@ -25,12 +25,12 @@ _NOISE_SCALES, _CHANCE_OF_SCALE = np.array([0.25, 0.5, 1.0, 2.0]), np.array([0.1
 # By story of a period: its chance, the shift of all levels, of each by itself, and the one-off surprise in all.
 _STORIES = np.array(
     [
-        [0.925, 0.0, 0.0, 0.0],
+        [0.909, 0.0, 0.0, 0.0],
         [0.02, 0.3, 0.0, 0.0],
         [0.003, 1.0, 0.0, 0.0],
         [0.01, 0.0, 0.25, 0.0],
-        [0.036, 0.0, 0.0, 0.4],
-        [0.006, 0.0, 0.0, 1.5],
+        [0.05, 0.0, 0.0, 0.4],
+        [0.008, 0.0, 0.0, 1.5],
     ]
 )
 _MOST_KEPT, _LARGE_STATE = 6, 60  # stories for each noise scale; a larger state keeps fewer
