@@ -1,0 +1,69 @@
+"""One world: a plan from its export alone, and what that plan, and the yardsticks' plans, earn in it."""
+
+from dataclasses import dataclass
+
+from benchmarks.worlds.regression import regress
+from benchmarks.worlds.scoring import Calendars, Offers
+from benchmarks.worlds.world import Shape, World
+from interchange import read_season
+from solver_core import Plan, PortfolioRequest, Request, solve_portfolio, solve_request
+from solver_core.estimation import FitOptions
+from solver_core.seasons import Answers
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Uplifts are shares of what the baseline earns in the world."""
+
+    seed: int
+    shape: Shape
+    promised: float
+    likely: tuple[float, float]  # the risk's p10 and p90
+    delivered: float
+    possible: float  # by a search with the true demand
+    by_regression: float
+    one_by_one: float | None  # each product planned as a job from its own sales. Only in a world without takes
+
+
+def run_trial(seed: int, shape: Shape, seconds: float) -> Trial:
+    world = World(shape, seed)
+    export = world.export()
+    request = read_season(export, "history", Answers(products=["all"], deal_fee=world.fee)).request
+    assert isinstance(request, PortfolioRequest)
+    plan = solve_portfolio(request.model_copy(update={"options": request.options.model_copy(update={"time_limit": seconds})}))
+    assert plan.uplift and plan.risk and (likely := plan.risk.as_planned.uplift)
+    offers = Offers(world, [product.instance for product in request.products])
+    today = offers.numbered([(product.baseline and product.baseline.deals) or {} for product in request.products])
+    ours = offers.numbered([_calendar(product.plan) for product in plan.products if product.plan])
+    base = offers.delivered(today)
+
+    def uplift(calendars: Calendars) -> float:
+        return offers.delivered(calendars) / base - 1
+
+    yardstick = offers.best([today], *regress(world, export))
+    return Trial(
+        seed,
+        shape,
+        plan.uplift.manufacturer / base,
+        (likely.p10 / base, likely.p90 / base),
+        uplift(ours),
+        uplift(offers.best([today, ours, yardstick], [family.demand for family in world.families], world.plain)),
+        uplift(yardstick),
+        _one_by_one(world, export) / base - 1 if shape.demand == "no takes" else None,
+    )
+
+
+def _calendar(plan: Plan) -> dict[str, list[str | None]]:
+    return {own.id: [period.retailers[r].deal for period in plan.periods] for r, own in enumerate(plan.retailers)}
+
+
+def _one_by_one(world: World, export: bytes) -> float:
+    instances, calendars = [], []
+    for sku, cost in zip(world.skus, world.unit_cost.tolist(), strict=True):
+        answers = Answers(unit_cost=cost, deal_fee=world.fee)
+        request = read_season(export, "history", answers, FitOptions(where=[f"SKU:{sku}"])).request
+        assert isinstance(request, Request)
+        instances.append(request.instance)
+        calendars.append(_calendar(solve_request(request.model_copy(update={"uncertainty": None}))))
+    offers = Offers(world, instances)
+    return offers.delivered(offers.numbered(calendars))
