@@ -38,7 +38,9 @@ class Elasticities:
 
 def elasticities(random: np.random.Generator, sizes: Floats, takes: float = 1.0) -> Demand:
     count = len(sizes)
-    cross = random.uniform(0, 2.4 / count, (count, count)) * (random.random((count, count)) < 0.85) * (1 - np.eye(count))
+    cross = (
+        random.uniform(0, 2.4 / count, (count, count)) * (random.random((count, count)) < 0.85) * (1 - np.eye(count))
+    )
     return Elasticities(
         random.uniform(2.2, 3.6, count),
         random.uniform(0.5, 1.1, count),

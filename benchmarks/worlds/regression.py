@@ -15,7 +15,9 @@ def regress(world: World, export: bytes) -> tuple[list[Demand], Floats]:
     time = np.arange(world.plain.shape[2])
     waves = [wave(2 * np.pi * count * time / YEAR) for wave in (np.sin, np.cos) for count in (1, 2)]
     shared = np.column_stack([*waves, time.clip(max=weeks) / weeks * (shape.years > 1)])
-    calendar = np.dstack([np.repeat(np.eye(shape.retailers)[:, None], len(time), 1), np.tile(shared, (shape.retailers, 1, 1))])
+    calendar = np.dstack(
+        [np.repeat(np.eye(shape.retailers)[:, None], len(time), 1), np.tile(shared, (shape.retailers, 1, 1))]
+    )
     demands, plain = [], np.zeros(world.plain.shape)
     for family in world.families:
         deals, fitted = _columns(world.cut[family.members], world.feature[family.members]), []
@@ -33,7 +35,9 @@ def _columns(cut: Floats, feature: Floats) -> Floats:
     """[…, product, retailer, week, column]: the price and the feature, two weeks before, and at each sibling."""
     price, count = np.log1p(-cut), cut.shape[-3]
     others = [np.roll(each, step, axis=-3) for step in range(1, count) for each in (price, -feature)]
-    return np.stack([-price, feature, *(before(each, lag) for lag in (1, 2) for each in (price, -feature)), *others], -1)
+    return np.stack(
+        [-price, feature, *(before(each, lag) for lag in (1, 2) for each in (price, -feature)), *others], -1
+    )
 
 
 def _demand(coefficients: Floats) -> Demand:

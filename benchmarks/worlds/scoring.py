@@ -42,7 +42,9 @@ class Offers:
     def delivered(self, calendars: Calendars) -> float:
         """In the world, over the season and the weeks after it."""
         world = self.world
-        return sum(float(self.profit(calendars[own.members], own.members, own.demand, world.plain)) for own in world.families)
+        return sum(
+            float(self.profit(calendars[own.members], own.members, own.demand, world.plain)) for own in world.families
+        )
 
     def profit(self, calendars: Calendars, members: slice, demand: Demand, plain: Floats) -> Floats:
         """The calendars are of these `members`, and `plain` is as the world's."""
@@ -50,7 +52,10 @@ class Offers:
         terms = np.zeros((4, *calendars.shape[:-1], _BEFORE + SEASON + AFTER))
         terms[..., _BEFORE:-AFTER] = np.moveaxis(self._terms[members][products, retailers, calendars], -1, 0)
         cut, feature, discount, fee = terms
-        cut[..., :_BEFORE], feature[..., :_BEFORE] = world.cut[members, :, -_BEFORE:], world.feature[members, :, -_BEFORE:]
+        cut[..., :_BEFORE], feature[..., :_BEFORE] = (
+            world.cut[members, :, -_BEFORE:],
+            world.feature[members, :, -_BEFORE:],
+        )
         units = demand(cut, feature) * plain[members, :, world.weeks - _BEFORE :]
         margin = (world.wholesale - world.unit_cost)[members, None, None] - discount
         earned: Floats = (units * margin - fee)[..., _BEFORE:].sum(axis=(-3, -2, -1))

@@ -17,6 +17,7 @@ class Trial:
 
     seed: int
     shape: Shape
+    gap: float  # of the plan
     promised: float
     likely: tuple[float, float]  # the risk's p10 and p90
     delivered: float
@@ -30,7 +31,9 @@ def run_trial(seed: int, shape: Shape, seconds: float) -> Trial:
     export = world.export()
     request = read_season(export, "history", Answers(products=["all"], deal_fee=world.fee)).request
     assert isinstance(request, PortfolioRequest)
-    plan = solve_portfolio(request.model_copy(update={"options": request.options.model_copy(update={"time_limit": seconds})}))
+    plan = solve_portfolio(
+        request.model_copy(update={"options": request.options.model_copy(update={"time_limit": seconds})})
+    )
     assert plan.uplift and plan.risk and (likely := plan.risk.as_planned.uplift)
     offers = Offers(world, [product.instance for product in request.products])
     today = offers.numbered([(product.baseline and product.baseline.deals) or {} for product in request.products])
@@ -44,6 +47,7 @@ def run_trial(seed: int, shape: Shape, seconds: float) -> Trial:
     return Trial(
         seed,
         shape,
+        plan.quality.gap or 0.0,
         plan.uplift.manufacturer / base,
         (likely.p10 / base, likely.p90 / base),
         uplift(ours),

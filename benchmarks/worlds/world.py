@@ -61,9 +61,13 @@ class World:
         self.season = random.uniform(0.05, 0.3) * np.sin(2 * np.pi * (time / YEAR + random.random()))
         self.season += random.uniform(0, 0.35) * np.isin(time % YEAR, random.integers(YEAR, size=2))  # holidays
         drift = random.normal(0, 0.004, (count, 1, len(time))).cumsum(axis=2) + random.normal(0, 5e-4) * time
-        level = sizes[:, None] * np.exp(random.normal(0, 0.3, shape.retailers) + random.normal(0, 0.15, (count, shape.retailers)))
+        level = sizes[:, None] * np.exp(
+            random.normal(0, 0.3, shape.retailers) + random.normal(0, 0.15, (count, shape.retailers))
+        )
         self.plain: Floats = level[:, :, None] * np.exp(drift + self.season * random.uniform(0.7, 1.3, (count, 1, 1)))
-        self.fee = float(np.round(random.uniform(0.1, 0.5) * np.median(level * (self.wholesale - self.unit_cost)[:, None]), -1))
+        self.fee = float(
+            np.round(random.uniform(0.1, 0.5) * np.median(level * (self.wholesale - self.unit_cost)[:, None]), -1)
+        )
         self.cut, self.feature = self._past_deals()
 
     def export(self) -> bytes:

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from solver_core.estimation.panel import Floats, ratio
+from solver_core.estimation.ranges.own_effects import MOST_OUTLETS, Product
+from solver_core.estimation.shelves import Outlet
 
 LARGEST_FAMILY = 20
 _GROUP = 8  # products, unless a family has more
@@ -19,13 +21,33 @@ def families_by_name(skus: Sequence[str], names: Mapping[str, str]) -> list[list
     return list(members.values())
 
 
-def families_in_sales(scores: Floats, weights: Floats, members: Sequence[int]) -> list[list[int]]:
+def families_in_sales(
+    products: Sequence[Product], fitted: Sequence[Floats], strengths: Sequence[Floats]
+) -> list[list[int]]:
+    """From what each product's own deals leave unexplained, and the `strengths` of all deals by [outlet, period].
+
+    One product of two matrices holds every pair's evidence. For 500 products, it costs less than one product's fit.
+    """
+    units: dict[Outlet, float] = defaultdict(float)
+    for product in products:
+        for outlet, sold in zip(product.shelves.outlets, product.shelves.units.sum(axis=1), strict=True):
+            units[outlet] += sold
+    outlets, rows = sorted(units, key=lambda outlet: -units[outlet])[:MOST_OUTLETS], []
+    for product, own, strength in zip(products, fitted, strengths, strict=True):
+        surprises = np.zeros((*strength.shape, 2))
+        surprises[product.rows] = np.dstack(product.regression.surprises(own))
+        rows.append(product.at(outlets, np.dstack([surprises, strength - strength.mean(axis=1, keepdims=True)])))
+    scores, weights, deals = np.moveaxis(np.reshape(rows, (len(rows), -1, 3)), 2, 0)
+    return _joined(-scores @ deals.T, weights @ deals.T**2)
+
+
+def _joined(scores: Floats, weights: Floats) -> list[list[int]]:
     """Joins the two families whose deals most clearly cost each other sales, for as long as any do.
 
     `scores` and `weights` are by [product, product with a deal]: its take is about their ratio, with a variance of 1
     over the weight. A take must also be half of those already inside, so that families do not swallow the range.
     """
-    score, weight = (own[np.ix_(members, members)] + own[np.ix_(members, members)].T for own in (scores, weights))
+    score, weight, members = scores + scores.T, weights + weights.T, range(len(scores))
     np.fill_diagonal(score, 0.0)
     np.fill_diagonal(weight, 0.0)
     families, sizes = [[product] for product in members], np.ones(len(members))

@@ -125,7 +125,7 @@ class _Deals:
 
         products, own = first_fit(timeline.steps[-1] + 1)
         self._kinds = [find_kinds(each, own.supports) for each in shelves.values()]
-        alike = own.supports, self._kinds, planned, named, timeline.year
+        alike = own.supports, self._kinds, planned, named, max(timeline.year // 6, 2)
         self._whole = Effects(products, own, *alike)
         self._earlier = self._whole
         if held_out:

@@ -33,8 +33,8 @@ class Product:
 
     @cached_property
     def size(self) -> float:
-        """Its units in a usual period."""
-        return float(
+        """Its units in a usual period, and one more."""
+        return 1 + float(
             sum(np.median(units[known]) for units, known in zip(self.shelves.units, self.shelves.known, strict=True))
         )
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -33,7 +34,7 @@ class Trades:
         self._skus, self._shelves, self._kinds, self._effects, self._controls = skus, shelves, kinds, effects, controls
         self._retailers = [list(dict.fromkeys(outlet.retailer for outlet in own.outlets)) for own in shelves]
         self._from: dict[int, list[Link]] = defaultdict(list)
-        for link in effects.links:
+        for link in chain.from_iterable(effects.links_to.values()):
             self._from[link.source].append(link)
 
     def of(self, p: int) -> dict[str, PastTrade]:
@@ -87,14 +88,14 @@ class Trades:
 
     def _takes(self, p: int, retailer: str, shares: list[tuple[Link, float]]) -> list[Take]:
         takes, others = [], [name for name in self._retailers[p] if name != retailer]
-        siblings: dict[float, list[str]] = defaultdict(list)
+        siblings: dict[tuple[int, float], list[str]] = defaultdict(list)
         for link, exact in shares:
             if (share := round(exact, 3)) < _LEAST_SHARE:
                 continue
-            if link.whence == "dip":
+            if link.whence == "own":
                 takes.append(Take(share=share, after=link.after))
             elif link.whence == "retailers":
-                takes.append(Take(share=share, retailers=others))
+                takes.append(Take(share=share, after=link.after, retailers=others))
             elif retailer in self._retailers[link.target]:
-                siblings[share].append(self._skus[link.target])
-        return takes + [Take(share=share, skus=skus) for share, skus in sorted(siblings.items(), reverse=True)]
+                siblings[link.after, -share].append(self._skus[link.target])
+        return takes + [Take(share=-share, after=after, skus=skus) for (after, share), skus in sorted(siblings.items())]

@@ -1,0 +1,59 @@
+"""Plans simulated markets from their exports alone, scores each plan in its market, and prints the summary tables."""
+
+import argparse
+from collections.abc import Sequence
+
+from benchmarks.pages import markdown_table
+from benchmarks.worlds.demands import DEMANDS
+from benchmarks.worlds.trial import Trial, run_trial
+from benchmarks.worlds.world import Shape
+
+_HEADER = ("True demand", "Worlds", "Promised", "Delivered", "Mean distance", "In the range", "Share of the gain")
+
+
+def _line(trial: Trial) -> str:
+    shape, (low, high) = trial.shape, trial.likely
+    return (
+        f"seed {trial.seed}: {shape.demand}, {shape.products} products, {shape.retailers} retailers, noise {shape.noise}, "
+        f"deals {shape.habit}: promised {trial.promised:.1%} ({low:.1%} to {high:.1%}), delivered {trial.delivered:.1%}, "
+        f"possible {trial.possible:.1%}, by regression {trial.by_regression:.1%}, gap {trial.gap:.2%}"
+    )
+
+
+def _row(name: str, trials: Sequence[Trial]) -> list[str]:
+    promised, delivered, possible, by_regression = (
+        sum(getattr(own, figure) for own in trials) for figure in ("promised", "delivered", "possible", "by_regression")
+    )
+    one_by_one = [own.one_by_one for own in trials if own.one_by_one is not None]
+    return [
+        name,
+        str(len(trials)),
+        f"{promised / len(trials):.1%}",
+        f"{delivered / len(trials):.1%}",
+        f"{sum(abs(own.promised - own.delivered) for own in trials) / promised:.0%}",
+        f"{sum(own.likely[0] <= own.delivered <= own.likely[1] for own in trials) / len(trials):.0%}",
+        f"{delivered / possible:.0%}",
+        f"{by_regression / possible:.0%}",
+        f"{sum(one_by_one) / possible:.0%}" if len(one_by_one) == len(trials) else "",
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.worlds", description=__doc__)
+    parser.add_argument("--years", type=int, nargs="+", default=[3, 1], help="of history (default: 3 and 1)")
+    parser.add_argument("--seeds", type=int, default=36, help="worlds for each length of history (default: 36)")
+    parser.add_argument("--first-seed", type=int, default=100, help="(default: 100; those below were tuned on)")
+    parser.add_argument("--time-limit", type=float, default=10, help="for a plan, in seconds (default: 10)")
+    arguments = parser.parse_args()
+    for years in arguments.years:
+        trials = []
+        for seed in range(arguments.first_seed, arguments.first_seed + arguments.seeds):
+            trials.append(run_trial(seed, Shape.drawn(seed, years), arguments.time_limit))
+            print(_line(trials[-1]), flush=True)
+        groups = {name: [own for own in trials if own.shape.demand == name] for name in DEMANDS} | {"all": trials}
+        rows = [_row(name.capitalize(), own) for name, own in groups.items() if own]
+        print(f"\nYears of history: {years}\n\n{markdown_table([*_HEADER, 'Plain regression', 'One by one'], rows)}\n")
+
+
+if __name__ == "__main__":
+    main()
