@@ -2,21 +2,24 @@
 
 import argparse
 from collections.abc import Sequence
+from statistics import fmean
 
 from benchmarks.pages import markdown_table
 from benchmarks.worlds.demands import DEMANDS
 from benchmarks.worlds.trial import Trial, run_trial
 from benchmarks.worlds.world import Shape
 
-_HEADER = ("True demand", "Worlds", "Promised", "Delivered", "Mean distance", "In the range", "Share of the gain")
+_HEADER = ("True demand", "Worlds", "Promised", "Delivered", "Mean distance", "In the range", "In the hedged range")
+_SHARES = ("Share of the gain", "Plain regression", "One by one")
 
 
 def _line(trial: Trial) -> str:
-    shape, (low, high) = trial.shape, trial.likely
+    shape, likely = trial.shape, ", hedged ".join(f"{low:.1%} to {high:.1%}" for low, high in trial.likely)
     return (
-        f"seed {trial.seed}: {shape.demand}, {shape.products} products, {shape.retailers} retailers, noise {shape.noise}, "
-        f"deals {shape.habit}: promised {trial.promised:.1%} ({low:.1%} to {high:.1%}), delivered {trial.delivered:.1%}, "
-        f"possible {trial.possible:.1%}, by regression {trial.by_regression:.1%}, gap {trial.gap:.2%}"
+        f"seed {trial.seed}: {shape.demand}, {shape.products} products, {shape.retailers} retailers, "
+        f"noise {shape.noise}, deals {shape.habit}: promised {trial.promised:.1%} ({likely}), "
+        f"delivered {trial.delivered:.1%}, possible {trial.possible:.1%}, by regression {trial.by_regression:.1%}, "
+        f"gap {trial.gap:.2%}"
     )
 
 
@@ -31,7 +34,7 @@ def _row(name: str, trials: Sequence[Trial]) -> list[str]:
         f"{promised / len(trials):.1%}",
         f"{delivered / len(trials):.1%}",
         f"{sum(abs(own.promised - own.delivered) for own in trials) / promised:.0%}",
-        f"{sum(own.likely[0] <= own.delivered <= own.likely[1] for own in trials) / len(trials):.0%}",
+        *(f"{fmean(own.likely[i][0] <= own.delivered <= own.likely[i][1] for own in trials):.0%}" for i in range(2)),
         f"{delivered / possible:.0%}",
         f"{by_regression / possible:.0%}",
         f"{sum(one_by_one) / possible:.0%}" if len(one_by_one) == len(trials) else "",
@@ -52,7 +55,7 @@ def main() -> None:
             print(_line(trials[-1]), flush=True)
         groups = {name: [own for own in trials if own.shape.demand == name] for name in DEMANDS} | {"all": trials}
         rows = [_row(name.capitalize(), own) for name, own in groups.items() if own]
-        print(f"\nYears of history: {years}\n\n{markdown_table([*_HEADER, 'Plain regression', 'One by one'], rows)}\n")
+        print(f"\nYears of history: {years}\n\n{markdown_table([*_HEADER, *_SHARES], rows)}\n")
 
 
 if __name__ == "__main__":

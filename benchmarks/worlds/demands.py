@@ -33,7 +33,7 @@ class Elasticities:
             effect += lag[:, None, None] * before((price + seen) / 2, weeks)
         effect += np.einsum("pq,...qrt->...prt", self.cross, seen)
         others = (seen.sum(axis=-2, keepdims=True) - seen) / max(cut.shape[-2] - 1, 1)
-        return np.exp(effect + self.retailers[:, None, None] * others)
+        return np.asarray(np.exp(effect + self.retailers[:, None, None] * others))
 
 
 def elasticities(random: np.random.Generator, sizes: Floats, takes: float = 1.0) -> Demand:

@@ -48,9 +48,11 @@ class Offers:
 
     def profit(self, calendars: Calendars, members: slice, demand: Demand, plain: Floats) -> Floats:
         """The calendars are of these `members`, and `plain` is as the world's."""
-        world, (products, retailers, _) = self.world, np.indices(calendars.shape[-3:], sparse=True)
+        world, (products, retailers) = self.world, np.ogrid[: calendars.shape[-3], : calendars.shape[-2]]
         terms = np.zeros((4, *calendars.shape[:-1], _BEFORE + SEASON + AFTER))
-        terms[..., _BEFORE:-AFTER] = np.moveaxis(self._terms[members][products, retailers, calendars], -1, 0)
+        terms[..., _BEFORE:-AFTER] = np.moveaxis(
+            self._terms[members][products[..., None], retailers[..., None], calendars], -1, 0
+        )
         cut, feature, discount, fee = terms
         cut[..., :_BEFORE], feature[..., :_BEFORE] = (
             world.cut[members, :, -_BEFORE:],

@@ -19,7 +19,7 @@ class Trial:
     shape: Shape
     gap: float  # of the plan
     promised: float
-    likely: tuple[float, float]  # the risk's p10 and p90
+    likely: list[tuple[float, float]]  # the risk's p10 and p90, as planned and hedged
     delivered: float
     possible: float  # by a search with the true demand
     by_regression: float
@@ -34,7 +34,8 @@ def run_trial(seed: int, shape: Shape, seconds: float) -> Trial:
     plan = solve_portfolio(
         request.model_copy(update={"options": request.options.model_copy(update={"time_limit": seconds})})
     )
-    assert plan.uplift and plan.risk and (likely := plan.risk.as_planned.uplift)
+    if not (plan.uplift and plan.risk and plan.risk.hedged):
+        raise SystemExit(f"The time ran out before the risk of world {seed} was known: raise the time limit.")
     offers = Offers(world, [product.instance for product in request.products])
     today = offers.numbered([(product.baseline and product.baseline.deals) or {} for product in request.products])
     ours = offers.numbered([_calendar(product.plan) for product in plan.products if product.plan])
@@ -49,7 +50,11 @@ def run_trial(seed: int, shape: Shape, seconds: float) -> Trial:
         shape,
         plan.quality.gap or 0.0,
         plan.uplift.manufacturer / base,
-        (likely.p10 / base, likely.p90 / base),
+        [
+            (own.uplift.p10 / base, own.uplift.p90 / base)
+            for own in (plan.risk.as_planned, plan.risk.hedged)
+            if own.uplift
+        ],
         uplift(ours),
         uplift(offers.best([today, ours, yardstick], [family.demand for family in world.families], world.plain)),
         uplift(yardstick),

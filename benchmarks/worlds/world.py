@@ -103,7 +103,7 @@ class World:
                 for p in range(shape.products)[family.members]:
                     follows = random.random(self.weeks) < (0.75 if shape.habit == "together" else 0)
                     free = 0
-                    for week in np.flatnonzero(np.where(follows, shared, random.random(self.weeks)) < chance):
+                    for week in np.flatnonzero(np.where(follows, shared, random.random(self.weeks)) < chance).tolist():
                         if week >= free:
                             has_feature = random.random() < featured
                             weeks = slice(week, week + (feature_weeks if has_feature else 1))

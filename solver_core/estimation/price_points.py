@@ -16,6 +16,11 @@ def coin(price: float) -> float:
     return 1.0 if price >= 500 else 0.01 if price >= 0.5 else 10.0 ** (math.floor(math.log10(price)) - 2)
 
 
+def to_the_coin(money: float, price: float | None = None) -> float:
+    """Beside this price, or else itself."""
+    return _rounded(money, coin(price or money))
+
+
 def posted(price: float, seen: Sequence[float] = ()) -> float:
     """The price itself, unless it is an average, such as revenue over units. Then the one that was likely posted.
 

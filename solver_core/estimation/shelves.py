@@ -9,6 +9,7 @@ from scipy.ndimage import grey_closing, median_filter
 
 from solver_core.estimation.history import History
 from solver_core.estimation.panel import Floats, Indices, Mask, Panel, ratio
+from solver_core.estimation.price_points import to_the_coin
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.base import RETAIL
 
@@ -116,7 +117,9 @@ class Shelves:
             return None
         row = max(rows, key=lambda row: self.units[row].sum())
         paid = self.paid[row, self._plain_purchases(row)]
-        return float(f"{paid[-_SETTLED:].max() if self.has_list_price(row) else np.median(paid[-_SMOOTHED:]):.6g}")
+        if self.has_list_price(row):
+            return float(f"{paid[-_SETTLED:].max():.6g}")
+        return to_the_coin(float(np.median(paid[-_SMOOTHED:])))
 
     def _plain_purchases(self, row: int) -> Indices:
         """The periods with a wholesale price and, if there are such, without a deal."""

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import brentq
 
-from solver_core.estimation.price_points import coin
+from solver_core.estimation.price_points import to_the_coin
 from solver_core.estimation.ranges.results import DealKind, PastTrade
 from solver_core.game.words import listing
 from solver_core.schema.base import RETAIL, SHIPPED
@@ -47,15 +47,23 @@ def terms_for(
 
 
 def usual_limit(trade: RetailerBusiness, past: PastTrade) -> int:
-    """The most periods with a deal that any stretch of the season's length has had of late."""
-    late = [bool(own) for own in past.calendar[-_YEARS * max(trade.forecast.periods_in_year or 52, trade.periods) :]]
-    if len(late) < trade.periods:
-        return math.ceil(sum(late) * trade.periods / len(late))
-    return max(int(np.convolve(late, np.ones(trade.periods), "valid").max()), 1)
+    """As many periods with a deal as a season has had of late, or as its busiest had with support.
+
+    A plan may give all its deals support, so the busiest season's cuts would take it far beyond the history.
+    """
+    late = past.calendar[-_YEARS * max(trade.forecast.periods_in_year or 52, trade.periods) :]
+    supported = {kind.id for kind in past.kinds if kind.has_support}
+    busiest = np.convolve([own in supported for own in late], np.ones(trade.periods)).max()
+    return max(math.ceil(sum(map(bool, late)) * trade.periods / len(late)), int(busiest), 1)
 
 
 def describe(trades: Sequence[RetailerBusiness], assumptions: Assumptions) -> None:
     """In words that are the same for every product, so that a range says them once."""
+    assumptions.assume(
+        "business_goes_on",
+        "The products are taken to sell on after the season. So leftover stock keeps its value, and a dip that falls "
+        "after the season costs what it takes.",
+    )
     dealing = [(trade, trade.past) for trade in trades if trade.past and trade.past.kinds]
     if not dealing:
         assumptions.assume("no_deals", "No deals are on offer, since the history has none.")
@@ -63,11 +71,7 @@ def describe(trades: Sequence[RetailerBusiness], assumptions: Assumptions) -> No
     assumptions.assume(
         "deals_assumed",
         "The deals on offer are the kinds that each retailer has run, with their depth, support and length."
-        + (
-            ""
-            if assumptions.is_given("deal_periods")
-            else " No retailer gets more of them than it has had in a season."
-        ),
+        + ("" if assumptions.is_given("deal_periods") else " No retailer gets more of them than it is used to."),
     )
     if assumed := [trade.name for trade, past in dealing if past.cut_per_discount is None]:
         assumptions.assume(
@@ -106,8 +110,7 @@ def _offer(
     discount = (kind.discount or 0.0) * trade.wholesale_price
     if not (trade.past and trade.past.cut_per_discount is not None):
         discount = max(discount, trade.discount_for(kind.cut))
-    unit = coin(trade.net_price)
-    discount = min(float(f"{round(discount / unit) * unit:.12g}"), trade.wholesale_price)
+    discount = min(to_the_coin(discount, trade.net_price), trade.wholesale_price)
     deal_fee = (answers.deal_fee or 0.0) if kind.has_support else 0.0
     return present(
         id=kind.id,

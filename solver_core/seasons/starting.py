@@ -73,7 +73,12 @@ def new_request(forecast: DemandForecast, assumptions: Assumptions) -> Fields | 
         prices=_direct_prices(zones, baseline.get("direct_prices", ()), assumptions),
         vat=vat or None,
         contract=contract | present(max_cover_periods=cover),
-        factory=present(unit_cost=unit_cost, holding_cost=costs["holding_cost"], capacity=costs["capacity"]),
+        factory=present(
+            unit_cost=unit_cost,
+            holding_cost=costs["holding_cost"],
+            capacity=costs["capacity"],
+            salvage_value=unit_cost if forecast.trades else None,
+        ),
         customers=customers,
         retailers=accounts if several or accounts[0] != {"id": SOLE_RETAILER} else None,
         zones=[

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from statistics import fmean
 
 import numpy as np
@@ -78,13 +78,16 @@ class Effects:
         """The share of its customers that the deals of the planned products left it."""
         return 1 - self._taken[p][1]
 
-    def rivals(self, p: int) -> Floats:
-        """What the deals of products that are not planned did to its sales, beyond their usual."""
-        shelves, effect = self._products[p].shelves, np.zeros(self._kinds[p].of.shape)
+    def unplanned(self, p: int) -> Floats:
+        """What else moved its sales, of which a plan knows only the mean: rivals' deals, and where the wear fell."""
+        shelves = self._products[p].shelves
+        rivals, wear = np.zeros((2, *shelves.known.shape))
         for term, weights in self._takes(p):
             if term.kind == "rivals" or (term.source is not None and not self._planned[term.source]):
-                effect -= self._columns(p, term, shelves.outlets) @ weights.ravel()
-        return ratio(np.exp(effect), np.exp(effect)[shelves.known].mean())
+                rivals += self._columns(p, term, shelves.outlets) @ weights.ravel()
+            elif term.kind == "wear":
+                wear += later(self._measures[p] @ weights[0], 1) * (self._kinds[p].deals - self._chained(p))
+        return ratio(np.exp(-rivals - wear), np.exp(-rivals)[shelves.known].mean())
 
     def share(self, link: Link) -> Floats:
         """What the source's deal in each of its outlets and periods takes."""
@@ -118,7 +121,7 @@ class Effects:
                 if lags := tuple(own for own in TAKES[kind][0] if own[-1] <= longest_lag):
                     yield Term(kind, whence, source, lags, size)
 
-        yield from terms(("dip", "late dip"), "own", p)
+        yield from terms(("dip", "late dip", "wear"), "own", p)
         if len({outlet.retailer for outlet in self._products[p].outlets}) > 1:
             yield from terms(("retailers", "retailers later"), "retailers", p)
         for q in self._group[p]:
@@ -131,7 +134,12 @@ class Effects:
         """[outlet, period, each stretch's measures]"""
         if term.source is not None:
             now = self._reaching(term.source, self._measures[term.source], term.whence, outlets)
-            return np.concatenate([np.sum([later(now, lag) for lag in own], axis=0) for own in term.lags], axis=2)
+            columns = np.concatenate([np.sum([later(now, lag) for lag in own], axis=0) for own in term.lags], axis=2)
+            return (
+                columns * self._products[p].at(outlets, self._kinds[p].deals[:, :, None].astype(np.float64))
+                if term.kind == "wear"
+                else columns
+            )
         planned = term.kind == "range"
         inside = [q for q in self._group[p] if self._planned[q] == planned]
         whole = np.stack([self._total(outlet, planned) for outlet in outlets])
@@ -172,7 +180,7 @@ class Effects:
         """From its own columns and those of its takes, to one column for each coefficient."""
         takes = [-self._weights(term, forms).ravel() for term in self._terms[p]]
         places = np.concatenate([np.arange(own), *(np.full(len(each), own + i) for i, each in enumerate(takes))])
-        return np.eye(own + len(takes))[places] * np.concatenate([np.ones(own), *takes])[:, None]
+        return np.asarray(np.eye(own + len(takes))[places] * np.concatenate([np.ones(own), *takes])[:, None])
 
     def _fit(self) -> Pooling:
         priors = own_priors(len(self._controls[0])) | {kind: prior for kind, (_, prior) in TAKES.items()}
@@ -193,10 +201,12 @@ class Effects:
             ]
 
         first = Pooling(blocks(self._forms), priors)
-        for whose in (False, True):
-            self._forms[whose] = Form.likeliest(
-                lambda form, key=whose: first.evidence(blocks(self._forms | {key: form}))
-            )
+
+        def evidence(is_own: bool, form: Form) -> float:
+            return first.evidence(blocks(self._forms | {is_own: form}))
+
+        for is_own in (False, True):
+            self._forms[is_own] = Form.likeliest(partial(evidence, is_own))
         return Pooling(blocks(self._forms), priors)
 
     def _takes(self, p: int) -> list[tuple[Term, Floats]]:
@@ -215,8 +225,13 @@ class Effects:
             elif term.source is not None and self._planned[term.source]:
                 for lags, own in zip(term.lags, weights, strict=True):
                     for lag in lags:
-                        found[term.source, term.whence, lag] += own
+                        found[term.source, term.whence, lag] += own * (self._chained(p) if term.kind == "wear" else 1)
         return [Link(q, p, whence, lag, own) for (q, whence, lag), own in found.items() if own.any()]
+
+    def _chained(self, p: int) -> float:
+        """Of the units that follow a deal, the share that sell in another. A plan's dip has so much of the wear."""
+        units = self.sales(p) * later(self._measures[p].sum(axis=2), 1) * self._products[p].seen
+        return float(ratio((units * self._kinds[p].deals).sum(), units.sum()))
 
     def _taken_from(self, p: int) -> tuple[float, Floats]:
         """A factor on the shares, and their sum with it.

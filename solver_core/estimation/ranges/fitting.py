@@ -104,7 +104,7 @@ def _counted(results: Iterable[T], count: int, progress: Progress, start: float,
 def _task_alone(screened: Screened) -> Task:
     """For a product that no retailer sells."""
     none = np.ones(screened.shelves.units.shape)
-    return Task(screened, none < 0, Factors(none, none), Factors(none, none))
+    return Task(screened, none < 0, Factors(none, none, none), Factors(none, none, none))
 
 
 class _Deals:
@@ -138,7 +138,7 @@ class _Deals:
 
     def task(self, sku: str, screened: Screened) -> Task:
         p = self._position[sku]
-        factors = (Factors(own.sales(p), own.left(p) * own.rivals(p)) for own in (self._whole, self._earlier))
+        factors = (Factors(own.sales(p), own.left(p), own.unplanned(p)) for own in (self._whole, self._earlier))
         return Task(screened, self._kinds[p].deals, *factors)
 
     def completed(self, sku: str, fit: ProductFit) -> ProductFit:

@@ -22,7 +22,12 @@ class Factors:
     """On plain sales, by [outlet, period]."""
 
     own: Floats  # of the product's own deal
-    others: Floats  # of all takes
+    left: Floats  # by all takes
+    unplanned: Floats
+
+    @property
+    def others(self) -> Floats:
+        return self.left * self.unplanned
 
 
 @dataclass(frozen=True)
@@ -92,8 +97,8 @@ def _backtest(task: Task, fitting: Fitting) -> Backtest | None:
     actual = np.zeros((len(shelves.outlets) + 1, seen.shape[1]))
     sold = fitting.panel.units[:, : len(RETAIL)].sum(axis=1) * foreseen
     np.add.at(actual, (shelves.outlet_of[fitting.panel.zone], fitting.panel.period), sold)
-    expected = _plain(task.screened, fitting.panel, holdout.model) * task.earlier.own * task.earlier.others
-    expected *= _levels(task.screened, expected, seen)[:, None]
+    expected = _plain(task.screened, fitting.panel, holdout.model) * task.earlier.own * task.earlier.left
+    expected *= _levels(task.screened, expected * task.earlier.unplanned, seen)[:, None]
     after = np.any([later(task.deals.astype(np.float64), lag) for lag in range(1, _AFTER + 1)], axis=0)
     tested = {}
     for name, kind in {"deal": task.deals, "after_deal": after & ~task.deals, "plain": ~(after | task.deals)}.items():

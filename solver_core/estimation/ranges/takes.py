@@ -21,6 +21,7 @@ _STRONGEST = 3.0  # the logarithm of a deal's sales over a plain period's
 TAKES: dict[str, tuple[Lags, Prior]] = {
     "dip": (LATER, Prior(doubt=0.15, least_z=0.5)),
     "late dip": (((2, 3),), Prior(doubt=0.05, least_z=2.0)),
+    "wear": (((1,),), Prior(doubt=0.15, least_z=2.0)),  # a dip that only a deal which follows another has
     "retailers": (NOW, Prior(doubt=0.05, least_z=1.0)),
     "retailers later": (LATER, Prior(doubt=0.03, least_z=2.0)),
     "family": (NOW, Prior(doubt=0.2, least_z=0.5)),

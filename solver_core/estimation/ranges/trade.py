@@ -1,8 +1,8 @@
 """A product's kinds of deal at each retailer, with what they sell and take, and the calendar that it ran."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterator, Sequence
+from itertools import chain, groupby
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from solver_core.schema import limits
 from solver_core.schema.deals import Take
 
 _LEAST_SHARE = 0.002
+_LEAST_TAIL = 0.015
 _FEWEST_EVENTS = 4
 _LEAST_FUNDING = 0.1  # of the shelf's cuts. With less, the file's wholesale price does not show the discounts
 
@@ -89,9 +90,7 @@ class Trades:
     def _takes(self, p: int, retailer: str, shares: list[tuple[Link, float]]) -> list[Take]:
         takes, others = [], [name for name in self._retailers[p] if name != retailer]
         siblings: dict[tuple[int, float], list[str]] = defaultdict(list)
-        for link, exact in shares:
-            if (share := round(exact, 3)) < _LEAST_SHARE:
-                continue
+        for link, share in _gathered(shares):
             if link.whence == "own":
                 takes.append(Take(share=share, after=link.after))
             elif link.whence == "retailers":
@@ -99,3 +98,14 @@ class Trades:
             elif retailer in self._retailers[link.target]:
                 siblings[link.after, -share].append(self._skus[link.target])
         return takes + [Take(share=-share, after=after, skus=skus) for (after, share), skus in sorted(siblings.items())]
+
+
+def _gathered(shares: list[tuple[Link, float]]) -> Iterator[tuple[Link, float]]:
+    """The small shares of later periods join an earlier one. Their sum matters, and each take slows the search."""
+    ordered = sorted(shares, key=lambda each: (each[0].whence, each[0].target, each[0].after))
+    for _, same in groupby(ordered, key=lambda each: (each[0].whence, each[0].target)):
+        kept = [*same]
+        for at in range(len(kept) - 1, 0, -1):
+            if kept[at][1] < _LEAST_TAIL:
+                kept[at - 1 : at + 1] = [(kept[at - 1][0], kept[at - 1][1] + kept[at][1])]
+        yield from ((link, round(share, 3)) for link, share in kept if share >= _LEAST_SHARE)

@@ -18,8 +18,11 @@ def range_uncertainty(products: Sequence[ProductFit], doubts: Sequence[tuple[flo
         return None
     figures = {
         name: np.average([getattr(own, name) ** 2 for own, _ in proposals], weights=[units for _, units in proposals])
-        for name in ("season", "zone", "period", "price_sensitivity")
+        for name in ("zone", "period", "price_sensitivity")
     }
+    # A portfolio has one factor for the season, and half of a product's error is taken to be its own.
+    errors = np.array([own.season * units for own, units in proposals]) / sum(units for _, units in proposals)
+    figures["season"] = (errors.sum() ** 2 + errors @ errors) / 2
     if told := [own**2 + min(takes, 1.0) ** 2 / 4 for own, takes in doubts if own]:
         figures["deals"] = np.median(told) + _BEYOND_THE_MODEL**2
     return Uncertainty.model_validate(
