@@ -133,7 +133,7 @@ class _Memory:
         np.multiply(changes, inverse, out=scaled)
         scaled[:, free] = changes[:, free] @ block
         gram, latest, solve = scaled @ changes.T, (self.count - 1) % slots, _inverse(self._bends)
-        scale = min(self._bends[latest, latest] / max(gram[latest, latest], 1e-300), tuning.MOST_SCALE)
+        scale = min(self._bends[latest, latest] / max(gram[latest, latest], 1e-200), tuning.MOST_SCALE)
         gram *= scale
         gram.ravel()[:: slots + 1] += self._bends.diagonal()
         self._middle[:slots, :slots], self._middle[slots:, :slots] = solve.T @ gram @ solve, -scale * solve

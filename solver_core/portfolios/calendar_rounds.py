@@ -166,7 +166,10 @@ class CalendarRounds(Message):
         if timing.cancelled or self._is_proven(outline) or self.state.bound == -math.inf:
             return
         with (clock := Clock(timing.left)).hurry_after(tuning.SHARE_FOR_A_STAGE * timing.left):
-            proposals = search.proposals(self.trials.kept.calendar.deal if self.trials.kept else None, clock)
+            kept, best = self.trials.kept, self.trials.best
+            proposals = search.proposals(
+                kept.calendar.deal if kept else None, clock, best.profit if best else -math.inf
+            )
             self.trials.waiting += islice(proposals, 1 if self.state.rounds == 1 else None)
 
     def _search_for_a_trial(self, outline: Outline, today: Selection | None) -> PriceSearch:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.accounting import CostTable
-from solver_core.accounting.event_estimates import DOUBT_ABOUT_TAKES
 from solver_core.accounting.costs import Floats, Ints
+from solver_core.accounting.event_estimates import DOUBT_ABOUT_TAKES
 from solver_core.replanning.books import RetailerBooks, ZoneBooks
 from solver_core.schema import Uncertainty
 

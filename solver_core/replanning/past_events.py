@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.accounting.costs import Floats
-from solver_core.accounting.event_estimates import DOUBT_ABOUT_TAKES, DIP, ELSEWHERE, OWN, EventRow, reviewed
+from solver_core.accounting.event_estimates import DIP, DOUBT_ABOUT_TAKES, ELSEWHERE, OWN, EventRow, reviewed
 from solver_core.game.takes import link_table, shares_taken
 from solver_core.replanning.learning import PlainDemand, ratio_of
 from solver_core.replanning.so_far import SoFar

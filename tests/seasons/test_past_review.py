@@ -15,7 +15,9 @@ TAKES = [{"share": 0.1, "after": 1}, {"share": 0.2, "skus": ["jam"]}]
 def product(sku, **contract):
     zone = {"id": "North", "forecast": {"store": {"units": [100], "price": 5}}}
     instance = {"sku": sku, "prices": [5], "factory": {"unit_cost": 1}, "customers": {"elasticity": -2}}
-    return Product.model_validate({"instance": instance | {"zones": [zone], "contract": {"wholesale_price": 3, **contract}}})
+    return Product.model_validate(
+        {"instance": instance | {"zones": [zone], "contract": {"wholesale_price": 3, **contract}}}
+    )
 
 
 def forecast(*past):
@@ -38,7 +40,11 @@ def test_an_event_is_credited_with_what_it_really_sold_less_what_it_took():
     spend, lost = 0.5 * 670 + 2 * 40, 10 + 20
     assert long.actual.model_dump() == pytest.approx(
         {"units": 670, "extra_units": 470, "units_taken": lost, "dip": 10, "cannibalisation": 20, "spend": spend}
-        | {"gain": 2 * (470 - lost) - spend, "retailer_gain": 2 * (470 - lost) + spend - 670, "return_on_spend": 465 / 415}
+        | {
+            "gain": 2 * (470 - lost) - spend,
+            "retailer_gain": 2 * (470 - lost) + spend - 670,
+            "return_on_spend": 465 / 415,
+        }
     )
     assert (last.actual.dip, last.actual.gain) == pytest.approx((10, 2 * (50 - 20) - 115))
     assert long.low.gain < long.actual.gain < long.high.gain

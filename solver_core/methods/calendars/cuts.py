@@ -12,7 +12,7 @@ from solver_core.bound.pooling import balanced, first_guess, likely_holding_cost
 from solver_core.bound.relaxation import AtTemperature, HardSolution, Relaxation, SoftSolution
 from solver_core.bound.tables import Tables
 from solver_core.game.domain import Domain
-from solver_core.game.market import Floors
+from solver_core.game.market import Floors, Market
 from solver_core.game.menu import Menu
 from solver_core.methods.calendars.factors import Chains, Nodes
 from solver_core.methods.calendars.layout import Layout
@@ -36,6 +36,13 @@ class CutRequest(Stored):
     margin_price: Array
     units_price: float
     production_price: Array  # [period]
+    is_rigid: bool = False  # as its survey says
+
+    @property
+    def pays(self) -> bool:
+        return bool(
+            self.units_price or self.spend_price.any() or self.margin_price.any() or self.production_price.any()
+        )
 
 
 class Cut(Stored):
@@ -57,11 +64,13 @@ def cut(run: Run, menu: Menu, request: CutRequest) -> Cut:
     menu = menu.with_limits(production_dual_price=request.production_price)
     domain = Domain.whole(menu)
     whole = Relaxation(Tables(domain), domain, run.threads, run.clock)
+    charges = _Charges(whole, request)
+    if request.is_rigid and not request.pays and _is_supplied_freely(menu.market):
+        return charges.at_earnings(whole)
     pool = pooled(whole, likely_holding_costs(whole)[0])
     paid = Floors(0 * request.margin_price, request.margin_price, request.spend_price, request.units_price, 0.0)
     whole.tables.floor_dual_prices = pool.tables.floor_dual_prices = paid.flat
 
-    charges = _Charges(whole, request)
     multipliers = charges.rebalanced(pool, first_guess(pool))
     for temperature in (tuning.HOT, tuning.WARM[0]):
         multipliers, _, _ = charges.cool(pool, multipliers, temperature, tuning.ROUGH)
@@ -78,18 +87,35 @@ def cut(run: Run, menu: Menu, request: CutRequest) -> Cut:
     )
 
 
+def _is_supplied_freely(market: Market) -> bool:
+    """Whether each period's sales are best made and delivered in that period, at a cost in proportion to them."""
+    factory, has_stock = market.factory, market.factory.opening_stock or market.store_opening_stock.any()
+    is_bound = market.has_runs or market.safety_stock.any() or not np.isnan(market.committed).all()
+    is_limited = factory.capacity is not None or factory.schedule == "level" or not market.availability.all()
+    return not (has_stock or is_bound or is_limited or market.replenishment_cost.any() or market.least_sold.any())
+
+
 class _Charges:
     """The descent of `bound.cooling`, over the charges too. Their own term is Eq. (charges)."""
 
     def __init__(self, whole: Relaxation, request: CutRequest) -> None:
         earnings, spread = _best_earnings(whole.tables, whole.domain), whole.domain.menu.spread
         assert spread
-        self.exists, self._request, self._ends = np.isfinite(earnings), request, spread.left
+        self.exists, self._request, self._ends, self._earnings = np.isfinite(earnings), request, spread.left, earnings
         self._chains, self._scale = (
             Chains.of(request.layout)[0],
             whole.domain.menu.market.by_retailer(whole.tables.profit_scale),
         )
         self.value = self._start = np.where(self.exists, earnings if request.last is None else request.last, 0.0)
+
+    def at_earnings(self, whole: Relaxation) -> Cut:
+        """Where nothing ties the periods, it is exact for every calendar, as no smoothed descent would be."""
+        market, multipliers = whole.domain.menu.market, Multipliers.zero(whole.domain)
+        multipliers.scarcity[:] = whole.costs.warehouse_holding
+        multipliers.scarcity[-1] += max(market.factory.unit_cost - market.factory.salvage_value, 0.0)
+        self.value = np.where(self.exists, self._earnings, 0.0)
+        constant = self._hard(whole, self.rebalanced(whole, multipliers)).value
+        return estimate(whole.tables, whole.domain).model_copy(update={"constant": constant})
 
     def rebalanced(self, relaxation: Relaxation, multipliers: Multipliers) -> Multipliers:
         return balanced(multipliers, self._hard(relaxation, multipliers))

@@ -12,6 +12,7 @@ from solver_core.methods.calendars.layout import Layout
 from solver_core.runtime.compiled import Flags, Floats, Ints, Records, kernel, soft_max, vectorized
 
 _UNLIKELY = 12.0  # temperatures below a group's best joint choice
+_MOST_MEMBERS = 12
 Pair = tuple[int, int]
 
 
@@ -80,20 +81,21 @@ class Groups(NamedTuple):
     def of(cls, layout: Layout, links: Records, scale: Floats) -> Self:
         """`scale` [series] says whose losses matter most."""
         periods, deals = layout.allowed.shape[1:]
-        most = int(np.clip(np.log(tuning.MOST_JOINT_CHOICES_OF_A_GROUP + 0.5) // np.log(max(deals, 2)), 2, 8))
         taken: dict[tuple[int, int, int], Floats] = defaultdict(lambda: np.zeros(deals))
         for share, series, deal, target, after in links.tolist():
             taken[series, target, after][deal] = share
         weight: dict[Pair, float] = defaultdict(float)
-        nodes, shares = [], []
         for (series, target, after), own in taken.items():
             if not after:
                 weight[min(series, target), max(series, target)] += np.abs(own).max() * scale[target]
-            elif after < periods:
+        cover, nodes, shares = _affordable_cover(weight, periods, max(deals, 2)), [], []
+        most = max((len(members) for members, _ in cover), default=2)
+        for (series, target, after), own in taken.items():
+            if 0 < after < periods:
                 nodes.append(np.arange(periods - after)[:, None] + [series * periods, target * periods + after])
                 shares.append(np.zeros((2, most, deals)))
                 shares[-1][0, 1] = own
-        for members, pairs in _cover(weight, most):
+        for members, pairs in cover:
             nodes.append(np.arange(periods)[:, None] + periods * np.array(members))
             shares.append(np.zeros((len(members), most, deals)))
             for one, other in (*pairs, *(pair[::-1] for pair in pairs)):
@@ -116,6 +118,17 @@ class Groups(NamedTuple):
         most, deals = self.shares.shape[1:]
         scratch = np.empty(deals**most), np.empty((most, deals, deals ** (most - 1)))
         return _solve_groups(self, nodes, messages, temperature, chance, *scratch)
+
+
+def _affordable_cover(weight: dict[Pair, float], periods: int, deals: int) -> list[tuple[list[int], list[Pair]]]:
+    """The larger its groups, the tighter the bound: a family that is split can run half of each deal."""
+    usual, largest = (int(np.log(choices + 0.5) // np.log(deals)) for choices in tuning.JOINT_CHOICES_OF_A_GROUP)
+    usual = int(np.clip(usual, 2, 8))
+    for most in range(min(largest, _MOST_MEMBERS), usual, -1):
+        cover = _cover(weight, most)
+        if periods * sum(deals ** len(members) for members, _ in cover) <= tuning.JOINT_CHOICES_IN_ALL:
+            return cover
+    return _cover(weight, usual)
 
 
 def _cover(weight: dict[Pair, float], most: int) -> list[tuple[list[int], list[Pair]]]:

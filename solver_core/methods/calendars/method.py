@@ -51,7 +51,7 @@ def _search(run: Run, with_plans: bool) -> None:
     while not run.over and search.state.bound > -math.inf and idle < tuning.MOST_IDLE_CALENDAR_ROUNDS:
         with clock.hurry_after(tuning.SHARE_FOR_A_STAGE * clock.remaining):
             for candidate in (
-                search.proposals(run.best.decisions.deal if run.best else None, clock) if with_plans else ()
+                search.proposals(run.best.decisions.deal if run.best else None, clock, run.profit) if with_plans else ()
             ):
                 run.enter("calendar")
                 search.state.failures += not _supply(run, candidate.deal)

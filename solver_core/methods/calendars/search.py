@@ -112,6 +112,7 @@ class CalendarSearch:
                 margin_price=by_retailer[Term.NO_WORSE_OFF, retailers],
                 units_price=by_retailer[Term.MIN_UNITS, 0],
                 production_price=state.limits.usage[product] @ on_lines,
+                is_rigid=state.surveys[product].is_rigid,
             )
 
         return [*map(request, range(layout.products))]
@@ -150,8 +151,7 @@ class CalendarSearch:
             nothing,
             nothing,
         )
-        constant = math.fsum(cut.constant for cut in state.cuts) - float(self._paid @ self._paid_floors())
-        low_enough = max(enough, self._worst_profit)
+        constant, low_enough = self._constant, max(enough, self._worst_profit)
         for temperature in tuning.PROVING_TEMPERATURES if constant < math.inf else ():
             variables = self._dual.settle(
                 problem, variables, temperature, tuning.CALENDAR_TOLERANCE, low_enough - constant, clock
@@ -161,8 +161,8 @@ class CalendarSearch:
             if bound <= low_enough or clock.hurried:
                 return
 
-    def proposals(self, best: Ints | None, clock: Clock) -> Iterator[Candidate]:
-        """Calendars that have not been tried. Call it after `steer`.
+    def proposals(self, best: Ints | None, clock: Clock, to_beat: float = -math.inf) -> Iterator[Candidate]:
+        """Calendars that have not been tried, and that may earn over `to_beat`. Call it after `steer`.
 
         Where supply is scarce or lumpy, many calendars tie under the cuts and differ in truth, so there are several:
         one from a hot start, one near the likeliest deals, and one near the `best` so far.
@@ -185,7 +185,7 @@ class CalendarSearch:
                     continue
             # Where products have their own choices, each round's cuts share the floors out differently.
             key = f"{hashlib.sha256(deal.tobytes()).hexdigest()[:16]} {state.rounds * self._is_paid.any()}"
-            if key not in state.tried:
+            if key not in state.tried and self._most_earned(deal) > to_beat:
                 state.tried.add(key)
                 yield self.expected(deal, {})
 
@@ -246,6 +246,15 @@ class CalendarSearch:
     def _dual(self) -> CalendarDual:
         possible = self._most_left >= self._layout.left_range()[..., 1:] - 1e-9
         return CalendarDual(self._layout, self._layout.allowed & possible, self._scale)
+
+    @property
+    def _constant(self) -> float:
+        """Of the bound: the part that no calendar moves."""
+        return math.fsum(cut.constant for cut in self._cuts) - float(self._paid @ self._paid_floors())
+
+    def _most_earned(self, deal: Ints) -> float:
+        values, at = self._cut_values(), (*np.indices(deal.shape), deal)
+        return self._constant + float((values.fixed[at] + values.slope[at] * self._layout.left(deal)).sum())
 
     @property
     def _worst_profit(self) -> float:
