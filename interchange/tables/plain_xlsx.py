@@ -14,6 +14,7 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from interchange.tables.sheets import SheetCells, Sheets, in_percent, is_percent_format
 
 _MAX_COPIED_TEXT = 256 * 2**20
+_SHORT_TEXT = 80  # bytes, with its tags. A cell costs about as much without any
 # Rectangles of up to twelve million cells: 26 columns of 200,000 rows, 12 of a million, 52 of 100,000, and so on.
 _RECTANGLES = (
     *(rb"[A-Z]1?[0-9]{1,5}", rb"[A-L][0-9]{1,6}", rb"A?[A-Z][0-9]{1,5}"),
@@ -34,8 +35,8 @@ def is_plain(parts: Mapping[str, bytes]) -> bool:
     if _WORKBOOK not in parts or any(b"<!DOCTYPE" in part for part in parts.values()):
         return False
     texts = (part.split(b"</si>") for name, part in parts.items() if "sharedstrings" in name.lower())
-    longest_text = max((len(text) for part in texts for text in part), default=0)
-    if longest_text * sum(part.count(b't="s"') for part in parts.values()) > _MAX_COPIED_TEXT:
+    longest_text = max((len(text) - text.find(b"<si") for part in texts for text in part), default=0)
+    if (longest_text - _SHORT_TEXT) * sum(part.count(b't="s"') for part in parts.values()) > _MAX_COPIED_TEXT:
         return False
     sheets = (part for part in parts.values() if b"sheetData" in part)
     return not any(all(odd.search(sheet) for odd in _ODD_CELLS) or _PREFIXED_CELL.search(sheet) for sheet in sheets)
