@@ -11,6 +11,7 @@ from interchange.results.reviews import review_tables
 from interchange.results.table import Medium, ResultTable, Unit
 from solver_core.schema import PortfolioPlan
 from solver_core.schema.base import about
+from solver_core.seasons.results import HistoryReview
 
 
 class ShownColumn(BaseModel):
@@ -71,6 +72,13 @@ def product_tables(product: PlannedProduct) -> ShownTables:
         **review_tables(product.plan),
         hedge=quantities.hedge(product) if hedged else None,
     )
+
+
+def history_tables(review: HistoryReview) -> ShownTables:
+    from interchange.results import reviews
+
+    events = reviews.past_events(review.events, review.periods, is_range=True)
+    return _shown_tables([], past_events=events, event_totals=reviews.event_totals(review.event_totals))
 
 
 def _shown_tables(profit_lines: Iterable[ResultTable], **tables: ResultTable | None) -> ShownTables:

@@ -4,16 +4,20 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
+from interchange.results.reviews import event_totals
 from omniprice.terminal.reading import show_reading
+from omniprice.terminal.tables import show_table
 from omniprice.terminal.text import count, figure, plain, price, show, show_list, show_title, show_warnings, table
 from solver_core.estimation import RangeFindings
 from solver_core.game.words import listing
+from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.seasons import Question, Season
 from solver_core.seasons.results import RangeProduct
 
 _SOURCES = {"history": "history", "forecast": "a forecast"}
 _TESTED = {"deal": "Deal periods", "after_deal": "Periods after a deal", "plain": "Plain periods"}
 _MOST_PRODUCTS = 20
+_SUMS, _MOST_SUMS = ("all", "retailer", "product", "offer"), 30
 
 
 def show_season(console: Console, season: Season) -> None:
@@ -32,6 +36,12 @@ def show_season(console: Console, season: Season) -> None:
         _show_products(console, season.products)
     if season.findings:
         _show_findings(console, season.findings)
+    if season.review:
+        show(console, f"Which deals of the last {count(len(season.review.periods), 'period')} paid", style="bold")
+        totals = [own for own in season.review.event_totals if (own.by, own.name) != ("retailer", SOLE_RETAILER)]
+        totals.sort(key=lambda own: (_SUMS.index(own.by), -own.actual.gain if own.actual else 0))
+        show_table(console, event_totals(totals[:_MOST_SUMS]))
+        console.print("Use --json for every event and sum.", style="dim")
     shown = [each for each in season.questions if each.status == "from_file" and each.value is not None]
     show_list(console, "From the file", (f"{each.label}: {each.value} ({option_of(each)})" for each in shown))
     show_list(console, "Assumed", (notice.message for notice in season.assumptions))

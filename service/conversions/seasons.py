@@ -2,10 +2,16 @@
 
 import hashlib
 
+from interchange.charsets import decode
+from interchange.json_text import load_json
+from interchange.limits import MAX_PORTFOLIO_VALUES
+from interchange.results.page import history_tables
 from interchange.sales.orders import SeasonOrder
-from service.conversions.incoming import Heading
+from service.conversions.incoming import Heading, Payload
 from solver_core.runtime.cores import available_cores
 from solver_core.runtime.processes import Processes
+from solver_core.schema import parse
+from solver_core.seasons.results import HistoryReview
 from storage.packing import Document, Stored
 
 
@@ -18,6 +24,11 @@ def season(order: SeasonOrder, file: bytes | Stored) -> str:
 def from_kept_demand(order: SeasonOrder, kept: Stored) -> str | None:
     demand = order.reused(kept.unpack())
     return order.season(demand).model_dump_json() if demand else None
+
+
+def review_tables(body: Payload) -> str:
+    data = load_json(decode(body.content, body.content_type), MAX_PORTFOLIO_VALUES)
+    return history_tables(parse(HistoryReview, data)).model_dump_json()
 
 
 def queued(order: SeasonOrder, file: bytes | Stored) -> tuple[Heading, list[Document]]:

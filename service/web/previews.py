@@ -6,7 +6,7 @@ from anyio import to_thread
 from fastapi import APIRouter, Query, Response
 
 from service.bodies import Body
-from service.conversions import incoming
+from service.conversions import incoming, seasons
 from service.conversions.incoming import Payload
 from service.finding import OwnJob, OwnPortfolio
 from service.gateway import Gateway, TheGateway
@@ -23,6 +23,12 @@ async def preview_request(gateway: TheGateway, body: Body) -> Response:
     """A season's request or a portfolio's, whichever the file holds."""
     most = gateway.settings.max_time_limit_seconds
     return json_bytes(await gateway.offloader.run(body.portfolio_size, incoming.request_preview, body, most))
+
+
+@router.post("/preview/review")
+async def preview_review(gateway: TheGateway, body: Body) -> Response:
+    """A season's review of its history, as the tables that a replan's review has."""
+    return json_bytes(await gateway.offloader.run(body.likely_size, seasons.review_tables, body))
 
 
 @router.post("/jobs/{id}/replans/preview")

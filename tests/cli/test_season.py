@@ -84,3 +84,4 @@ def test_an_export_of_several_products_becomes_a_portfolio(run, where):
     request = interchange.read_job_or_portfolio(Path("range.xlsx").read_bytes())
     assert (request.products[1].instance.factory.unit_cost, request.min_units > 0) == (0.77, True)
     assert re.search(r"P002 .* 0\.77 +list", result.stdout)
+    assert re.search(r"periods paid\n.*All events", result.stdout, re.DOTALL)

@@ -46,6 +46,7 @@ def test_a_long_export_is_fitted_once_and_becomes_a_protected_portfolio(page, ap
     expect(page.get_by_role("list", name="What deals take")).to_contain_text("% of P002's customers")
     expect(rows(page, "Forecast against actual")).to_have_count(3)
     expect(rows(page, "Today's calendar beside the history")).to_have_count(3)
+    expect(card(page, "Which past deals paid")).to_contain_text(re.compile(r"Feature, 20% off.*All events"))
     assert_fits_and_stays_text(page)
 
     path = submit(page)

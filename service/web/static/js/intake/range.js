@@ -1,9 +1,14 @@
 // A range before it is planned: its products with their costs, and what its history says about their deals.
 import { Labelled } from "../components/controls.js";
 import { Card } from "../components/layout.js";
+import { Placeholder } from "../components/messages.js";
 import { LongTable, Table, usePaging } from "../components/table.js";
-import { fixed, money, percentChange, some, units } from "../lib/format.js";
+import { tablesIn } from "../job/columns.js";
+import { post } from "../lib/api.js";
+import { count, fixed, money, percentChange, some, units } from "../lib/format.js";
+import { useLoad } from "../lib/hooks.js";
 import { html, useRef } from "../lib/ui.js";
+import { PastEvents } from "../replan/past-events.js";
 
 const SOURCES = { file: "from the file", list: "from your list", answer: "as you answered", share: "by your share" };
 const TESTED = { deal: "With a deal", after_deal: "Just after a deal", plain: "Plain" };
@@ -61,6 +66,17 @@ const BASELINE_COLUMNS = [
 
 const Finding = ({ title, about, children }) => html`
   <div class="stack tight"><div><h3>${title}</h3><p class="muted small">${about}</p></div>${children}</div>`;
+
+export function PastDeals({ review, currency }) {
+  const loading = useLoad(() => post("preview/review", review).then(tablesIn), [review]);
+  const { past_events: events, event_totals: totals } = loading.value ?? {};
+  const paid = review.events.filter(({ actual }) => actual.gain > 0).length;
+  return html`
+    <${Card} title="Which past deals paid"
+      about="${paid} of ${count(review.events.length, "event")} in the last ${count(review.periods.length, "period")} earned more than they cost, at today's prices and the costs above.">
+      ${events ? html`<${PastEvents} events=${events} totals=${totals} currency=${currency} />` : html`<${Placeholder} what="review" loading=${loading} />`}
+    <//>`;
+}
 
 export function Findings({ findings: { families, backtest, baseline }, products }) {
   const { shown, search, pager } = usePaging(products.filter(({ takes }) => takes), ({ sku, name }) => `${sku} ${name ?? ""}`, "Find a product's takes");

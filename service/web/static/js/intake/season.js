@@ -18,7 +18,7 @@ import { Fitting, useBuilder } from "./builder.js";
 import { canonical, choose, intake } from "./files.js";
 import { FitCard } from "./fit.js";
 import { ALL_PROTECTED, Questions } from "./questions.js";
-import { CostList, Findings, Products } from "./range.js";
+import { CostList, Findings, PastDeals, Products } from "./range.js";
 
 /** Whether the server starts a season of its own. It does so too where the file cannot be of the edited season's product. */
 const isNew = ({ questions }) => questions.some(({ name }) => name === "unit_cost");
@@ -151,5 +151,6 @@ export function Season({ choices, fixed, isReady }) {
         </div>
       <//>
     </form>
-    ${findings && html`<div key="findings" ...${staleness}><${Findings} findings=${findings} products=${products} /></div>`}`;
+    ${findings && html`<div key="findings" ...${staleness}><${Findings} findings=${findings} products=${products} /></div>`}
+    ${season.review && html`<div key="review" ...${staleness}><${PastDeals} review=${season.review} currency=${confirmed.currency} /></div>`}`;
 }

@@ -6,8 +6,9 @@ import { roundedPrice } from "../lib/numbers.js";
 import { html } from "../lib/ui.js";
 
 /** Gives the tables by name, and `profitLines`. A row has its `index`, and a value under each column's name. */
-export async function loadTables(path) {
-  const { tables, profit_lines: lines } = await get(`${path}/tables`);
+export const loadTables = (path) => get(`${path}/tables`).then(tablesIn);
+
+export function tablesIn({ tables, profit_lines: lines }) {
   return { ...Object.fromEntries(Object.entries(tables).map(([name, table]) => [name, read(table)])), profitLines: lines.map(read) };
 }
 
