@@ -20,7 +20,10 @@ def backtest(tested: Backtest) -> ResultTable:
 
 
 def likely_uplift(plan: Plan | PortfolioPlan) -> str:
-    """A sentence, where the plan has a risk and a baseline."""
-    if not (plan.risk and (uplift := plan.risk.as_planned.uplift)):
+    """A sentence, where the plan has a risk and a baseline. Unhedged, it would tell more of stock-outs than of deals."""
+    if not (plan.risk and (uplift := (plan.risk.hedged or plan.risk.as_planned).uplift)):
         return ""
-    return f"In 8 seasons out of 10, the manufacturer's uplift is from {uplift.p10:,.0f} to {uplift.p90:,.0f}."
+    span = f"from {uplift.p10:,.0f} to {uplift.p90:,.0f}" + (
+        ", with the hedge's buffer stock" if plan.risk.hedged else ""
+    )
+    return f"In 8 seasons out of 10, the manufacturer's uplift is {span}."

@@ -70,8 +70,8 @@ class RetailerSheet:
         listed = {each.sku for each in planned.instances if self.retailer in pluck(each.accounts(), "id")}
         self.unplanned = [each.sku for each in planned.left_out if each.sku in listed]
         instance = planned.instance
-        self.currency, self.names = instance.currency, period_names(instance)
-        self.periods = instance.periods or [Period()] * instance.period_count
+        self.currency, self.periods = instance.currency, instance.periods or [Period()] * instance.period_count
+        self.names = _as_days(self.periods) or period_names(instance)
         self.is_replan = getattr(planned.plan, "review", None) is not None
 
     @property
@@ -81,10 +81,10 @@ class RetailerSheet:
     @property
     def about(self) -> str:
         first, last = self.periods[0].start, self.periods[-1].end
-        days = f", from {first} to {last}" if first and last else ""
-        rest = "The rest of the season: " if self.is_replan else ""
+        span = f"From {first} to {last}" if first and last else self._span(0, len(self.names) - 1)
+        rest = ": the rest of the season" if self.is_replan else ""
         money = f"in {self.currency}, " if self.currency else ""
-        return f"{rest}{self._span(0, len(self.names) - 1)}{days}. Money is {money}without VAT."
+        return f"{span}{rest}. Money is {money}without VAT."
 
     @property
     def verdict(self) -> str:
@@ -190,6 +190,12 @@ def _listing(product: PlannedProduct, account: Account, name: str | None) -> Lis
         todays_margin=_without_dropship(todays[account.position]) if todays else None,
         takes_dropship=account.contract.dropship and any(product.instance.zones[z].has("dropship") for z in zones),
     )
+
+
+def _as_days(periods: Sequence[Period]) -> list[str] | None:
+    """Such as "28 Jun", for periods that are named by their first days, within one year."""
+    days = [f"{day.day} {day:%b}" for each in periods if (day := each.start) and each.label in (None, day.isoformat())]
+    return days if len(set(days)) == len(periods) else None
 
 
 def _without_dropship(result: RetailerResult) -> float:

@@ -1,7 +1,7 @@
 // A calendar with periods across. Each row has a lane for the plan's events, and under it one for those that it is compared with.
 import { Switch } from "../components/controls.js";
 import { Search, hasWords } from "../components/table.js";
-import { count, fixed, price } from "../lib/format.js";
+import { briefly, count, fixed, price } from "../lib/format.js";
 import { tidy } from "../lib/numbers.js";
 import { NO_DEAL, retailerName } from "../lib/season.js";
 import { html, useLayoutEffect, useMemo, useRef, useState } from "../lib/ui.js";
@@ -23,13 +23,13 @@ export const spanOf = ({ first, last }, periods) => (first === last ? periods[fi
 export const netPrice = ({ contract, offers }, id) => tidy(contract.wholesale_price - (offers.find((offer) => offer.id === id)?.discount ?? 0));
 
 /**
- * `rows` are those of rows.js. Several products are shown one retailer at a time.
+ * `rows` are those of rows.js. Several products are shown one retailer at a time, beginning with one that has a change.
  * `names` are the two lanes', `pins` are by a row's key, and `onPick(row, run)` gets an event or an empty period.
  */
 export function Calendar({ rows, periods, names, currency, pins, onPick }) {
   const isRange = rows.some(({ product }) => product !== rows[0].product);
   const byRetailer = useMemo(() => Map.groupBy(rows, ({ id }) => id), [rows]);
-  const [retailer, setRetailer] = useState(rows[0].id);
+  const [retailer, setRetailer] = useState((rows.find(differs) ?? rows[0]).id);
   const [query, setQuery] = useState("");
   const [filter, setFilter] = useState("all");
   const own = isRange ? byRetailer.get(retailer) : rows;
@@ -61,7 +61,7 @@ export function Calendar({ rows, periods, names, currency, pins, onPick }) {
     <div class="calendar scroller" style=${{ "--periods": periods.length }}>
       <table aria-label="Deal calendar" ref=${grid} onKeyDown=${move} class=${periods.length > ROOMY_PERIODS ? "dense" : ""}>
         <thead class=${isUpright ? "upright" : ""}>
-          <tr><th scope="col">${isRange ? "Product" : "Retailer"}</th>${periods.map((name) => html`<th scope="col" title=${name}><span>${name}</span></th>`)}</tr>
+          <tr><th scope="col">${isRange ? "Product" : "Retailer"}</th>${periods.map((name) => html`<th scope="col" title=${name}><span>${briefly(name)}</span></th>`)}</tr>
         </thead>
         ${found.slice(0, ROWS_SHOWN).map((row) => html`<${Lanes} key=${row.key} row=${row} pins=${pins?.[row.key]} look=${look} />`)}
         ${isRange && html`
@@ -91,7 +91,7 @@ const loses = (event) => event?.gain < -0.005;
 /** An offer from a history is named like "Feature, 18% off", with a depth of its own in each product. */
 const kindOf = (id) => id.replace(/(^|, )[\d.]+% off.*$/, "") || "Price cut";
 
-/** For one period. The colour says the rest. */
+/** For a narrow bar. The colour says the rest. */
 const shortened = (id) => /, ([\d.]+% off)/.exec(id)?.[1] ?? id;
 
 /** A colour for each kind of offer that is run, unless there are too many to tell apart. */
@@ -135,7 +135,7 @@ function cellOf(row, run, { periods, names, currency, tints, pick }) {
     <td key=${first} colspan=${last - first + 1}>
       <button type="button" class=${kind} tabindex="-1" data-period=${first} aria-label=${label} title=${label}
         style=${isEmpty ? null : { "--tint": tints.get(kindOf(offer)) ?? "var(--brand)" }} onClick=${() => pick.current?.(row, { ...run, event })}>
-        ${!isEmpty && html`<strong>${first === last && tints.size ? shortened(offer) : offer}</strong>${!isSecond && html` <span>${price(netPrice(row, offer), currency)}</span>`}`}
+        ${!isEmpty && html`<strong>${tints.size && (first === last || periods.length > ROOMY_PERIODS) ? shortened(offer) : offer}</strong>${!isSecond && html` <span>${price(netPrice(row, offer), currency)}</span>`}`}
       </button>
     </td>`;
 }

@@ -13,7 +13,8 @@ const WHY_IT_ENDED = {
 /** `several` is whether there is more than one retailer, and `baseline` names what the uplift is measured against. */
 export function Headline({ plan: { profit, quality, uplift, against, warnings, evidence, backtest, review, risk }, several, baseline, currency, shared }) {
   const sellsNothing = warnings.some(({ code }) => code === "next_to_nothing_sells");
-  const likely = risk?.as_planned.uplift;
+  // Without buffer stock, a range would tell more of stock-outs than of the deals.
+  const likely = (risk?.hedged ?? risk?.as_planned)?.uplift;
   const loss = (value) => (value < 0 ? "loss" : "");
   return html`
     <${Figures}>
@@ -27,7 +28,7 @@ export function Headline({ plan: { profit, quality, uplift, against, warnings, e
           ${uplift.relative != null && html`${percentChange(uplift.relative)} for the manufacturer.<br />`}
           ${moneyChange(uplift.retailer, currency)} for the ${several ? "retailers" : "retailer"}.
           ${likely?.p10 < likely?.p90 && html`
-            <br /><span title="In 8 seasons out of 10">Likely ${[likely.p10, likely.p90].map((end) => moneyChange(roughly(end), currency)).join(" to ")} for you.</span>`}
+            <br /><span title="In 8 seasons out of 10">Likely ${[likely.p10, likely.p90].map((end) => moneyChange(roughly(end), currency)).join(" to ")} for you${risk.hedged && ", with the hedge's buffer stock"}.</span>`}
         <//>`}
       ${against && html`
         <${Figure} label="Against ${against.name}" value=${moneyChange(against.change.manufacturer, currency)} tone=${toneOf(against.change.manufacturer)}>
@@ -38,7 +39,7 @@ export function Headline({ plan: { profit, quality, uplift, against, warnings, e
         ? html`<${Figure} label="How close to the best" value="Nothing sells" tone="loss">Check the input, as the warning says.<//>`
         : html`<${Closeness} quality=${uplift ? quality : { ...quality, gap_to_uplift: null }} evidence=${evidence} currency=${currency} shared=${shared} />`}
     <//>
-    ${backtest && !sellsNothing && html`<${Backtest} backtest=${backtest} />`}`;
+    ${backtest && !review && !sellsNothing && html`<${Backtest} backtest=${backtest} />`}`;
 }
 
 function Closeness({ quality, evidence, currency, shared }) {

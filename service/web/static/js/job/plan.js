@@ -56,12 +56,13 @@ export function Plan({ id, path, plan, tables, request, shared, children }) {
       ${children}
       <${Warnings} title="Check before you use this plan" warnings=${plan.warnings} />
       ${plan.baseline && html`<${BaselineFlags} baseline=${plan.baseline} subject="${baseline.whose} prices${hasDeals ? " and deals" : ""}" />`}
-      <${Review} plan=${plan} tables=${tables} currency=${currency} />
-      ${hasDeals && html`
-        <${CalendarCard} id=${id} path=${path} plan=${plan} tables=${tables} request=${request} currency=${currency}>
-          <${TradeSpend} spent=${spend.trade_spend} today=${spend.trade_spend_baseline} budget=${instance.rules.trade_budget}
-            whose=${baseline.whose} paidFrom=${shared?.paidFrom} worth=${plan.explanation?.trade_budget_value} currency=${currency} />
-        <//>`}
+      <${Review} plan=${plan} tables=${tables} currency=${currency}>
+        ${hasDeals && html`
+          <${CalendarCard} id=${id} path=${path} plan=${plan} tables=${tables} request=${request} currency=${currency}>
+            <${TradeSpend} spent=${spend.trade_spend} today=${spend.trade_spend_baseline} budget=${instance.rules.trade_budget}
+              whose=${baseline.whose} paidFrom=${shared?.paidFrom} worth=${plan.explanation?.trade_budget_value} currency=${currency} />
+          <//>`}
+      <//>
       ${id && html`<${ProtectionCard} id=${id} plan=${plan} request=${request} units=${sold} currency=${currency} />`}
       ${plan.risk && html`<${RiskCard} plan=${plan} currency=${currency} />`}
       <${EventsCard} path=${path} plan=${plan} table=${tables.events} currency=${currency} />

@@ -15,9 +15,9 @@ const NEAR_THE_FLOOR = 1.03;
 const HIGHER_VOLUMES = [1.025, 1.05, 1.1, 1.15];
 
 const protectsRetailers = (request) =>
-  request.retailers?.some((terms) => terms.no_worse_off || terms.min_trading_margin != null) ||
+  request.retailers?.some((terms) => terms.no_worse_off || terms.min_trading_margin > 0) ||
   productsOf(request).some(({ instance }) =>
-    instance.rules.retailers_no_worse_off || retailersOf(instance).some(({ contract }) => contract.retailer_min_trading_margin != null));
+    instance.rules.retailers_no_worse_off || retailersOf(instance).some(({ contract }) => contract.retailer_min_trading_margin > 0));
 
 /** `id` is the job's or the portfolio's, and `units` are those that it sells, where they are known. */
 export function ProtectionCard({ request, ...rest }) {

@@ -45,6 +45,9 @@ export const some = (names, shown = 5) => names.slice(0, shown).join(", ") + (na
 export const words = (name) => name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 export const periodName = (period, index) => period?.label ?? `Period ${index + 1}`;
 const DAYS = new Intl.DateTimeFormat(LOCALE, { dateStyle: "long", timeZone: "UTC" });
+const DAYS_OF_A_YEAR = new Intl.DateTimeFormat(LOCALE, { day: "numeric", month: "short", timeZone: "UTC" });
+/** For a narrow column: a name that is a date loses its year. */
+export const briefly = (name) => (/^\d{4}-\d\d-\d\d$/.test(name) && Date.parse(name) ? DAYS_OF_A_YEAR.format(new Date(name)) : name);
 export const day = (iso) => DAYS.format(new Date(iso));
 export const days = (first, last) => DAYS.formatRange(new Date(first), new Date(last));
 export const moment = (iso) => new Date(iso).toLocaleString(LOCALE, { dateStyle: "medium", timeStyle: "short" });

@@ -103,10 +103,11 @@ function Totals({ id, summary, tables, request, loadRequest }) {
     ${baseline?.reason && !isExplained && html`
       <${Warnings} tone="info" title="${baselineWords(summary).whose} prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason, wording: baseline.reason_wording }]} />`}
     <${Warnings} tone="info" title="${baselineWords(summary).whose} deals do not keep the terms for the range" warnings=${baseline?.flags ?? []} />
-    <${Review} plan=${summary} tables=${tables} currency=${currency} />
-    ${summary.events
-      ? html`<${CalendarCard} id=${id} path="portfolios/${id}" plan=${summary} request=${request} currency=${currency}>${spend}<//>`
-      : (hasDeals || budget != null) && html`<${Card} title="Trade spend">${spend}<//>`}
+    <${Review} plan=${summary} tables=${tables} currency=${currency}>
+      ${summary.events
+        ? html`<${CalendarCard} id=${id} path="portfolios/${id}" plan=${summary} request=${request} currency=${currency}>${spend}<//>`
+        : (hasDeals || budget != null) && html`<${Card} title="Trade spend">${spend}<//>`}
+    <//>
     ${request && html`<${ProtectionCard} id=${id} plan=${summary} request=${request} units=${summary.range?.units} currency=${currency} />`}
     ${summary.risk && html`<${RiskCard} plan=${summary} currency=${currency} />`}
     <${HedgeCard} path="portfolios/${id}" plan=${summary} currency=${currency} />

@@ -32,7 +32,8 @@ export const productColumn = (opener = ({ sku }) => sku) => ({
  */
 export function warningsOf({ warnings, products }, isSoldDirectly) {
   const all = products.flatMap(({ sku, warnings: own }) => own.map((warning) => ({ sku, code: warning.code, text: worded(warning) })));
-  const kinds = [...Map.groupBy(all.filter(({ code }) => isSoldDirectly || code !== "no_direct_price"), ({ code }) => code).values()];
+  const said = [...warnings.map(({ code }) => code), !isSoldDirectly && "no_direct_price"];
+  const kinds = [...Map.groupBy(all.filter(({ code }) => !said.includes(code)), ({ code }) => code).values()];
   function told([{ sku, text }, ...others]) {
     const skus = [...new Set(others.map((other) => other.sku))].filter((other) => other !== sku);
     if (skus.length + 1 === products.length && others.every((other) => other.text === text)) return text;

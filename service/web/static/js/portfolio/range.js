@@ -12,9 +12,10 @@ export const budgetsOf = ({ trade_budget: budget, range }) =>
 
 export function RangeCard({ range: { units: sold, min_units: floor, min_units_cost: cost, binding }, table, currency }) {
   const inCents = { show: (value) => money(value, currency) };
+  const asFloor = { show: (value) => (value < 0 ? "Met already" : money(value, currency, Math.max(value, 100))) }; // in the rest of a season
   return html`
     <${Card} title="Terms for the range" about="Each retailer over all products.">
-      <${ResultTable} table=${table} currency=${currency} own=${{ retailer: { show: retailerName }, budget_value: inCents, floor_cost: inCents }} />
+      <${ResultTable} table=${table} currency=${currency} own=${{ least_trading_margin: asFloor, retailer: { show: retailerName }, budget_value: inCents, floor_cost: inCents }} />
       <ul class="reasons">
         ${floor != null && html`
           <li>

@@ -8,23 +8,24 @@ import { unitsSold } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 import { PastEvents } from "./past-events.js";
 
-/** `plan` is a job's or a portfolio's. */
-export function Review({ plan, tables, currency }) {
+/** `plan` is a job's or a portfolio's. `children`, such as the calendar, follow what it changes. */
+export function Review({ plan, tables, currency, children }) {
   const { past_events: events, event_totals: totals, budgets, lifts } = tables;
   return plan.review ? html`
     <${ChangesCard} plan=${plan} table=${tables.changes} currency=${currency} />
+    ${children}
     <${SoFarCard} plan=${plan} tables=${tables} currency=${currency} />
     ${(events || budgets) && html`
       <${Card} title="Did the deals pay?" about="The events so far, beside what their plans expected.">
         ${events && html`<${PastEvents} events=${events} totals=${totals} currency=${currency} />`}
         <${Part} title="Trade budgets" table=${budgets} currency=${currency} />
-        <${Part} title="What the events taught" table=${lifts} currency=${currency} />
-      <//>`}` : null;
+        ${lifts && html`<details><summary>What the events taught</summary><${Part} table=${lifts} currency=${currency} /></details>`}
+      <//>`}` : children;
 }
 
 const Part = ({ title, table, currency }) => table ? html`
   <div class="stack tight">
-    <h3>${title}</h3>
+    ${title && html`<h3>${title}</h3>`}
     <${ResultTable} table=${table} currency=${currency} />
     <p class="muted small">${table.description}</p>
   </div>` : null;

@@ -43,7 +43,7 @@ function Outcomes({ plan, currency }) {
     amount("1 season in 10 is above", ({ profit }) => profit.p90),
     amount("Retailers' profit, on average", ({ retailer_profit: profit }) => profit.mean),
     share("Fill rate", ({ fill_rate: rate }) => rate, percent),
-    planned.uplift && hedged.uplift && share("Chance of an uplift", ({ uplift }) => uplift.chance_of_gain, chance),
+    planned.uplift?.mean && hedged.uplift && share("Chance of an uplift", ({ uplift }) => uplift.chance_of_gain, chance),
     !plan.products && { name: "Units made", of: ({ production = periods.map((period) => period.production) }) => sum(production), write: units, writeChange: change },
   ];
   const columns = [

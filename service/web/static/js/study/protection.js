@@ -10,6 +10,7 @@ import { get } from "../lib/api.js";
 import { fixed, money, words } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { sum } from "../lib/numbers.js";
+import { baselineWords } from "../lib/season.js";
 import { html } from "../lib/ui.js";
 import { newSubmission, whatIf } from "../lib/what-ifs.js";
 import { planOf } from "./rows.js";
@@ -24,13 +25,14 @@ export const ProtectionStudy = ({ children, ...rest }) => html`
   <${Card} title="What protection costs"><${Protection} ...${rest} /><//>`;
 
 /** A point that is adopted has all of `request` but its protection. `names` are those of the first row, and of the baseline. */
-export function Protection({ result: { rows, costs }, request, currency, names = ["As requested", "Today"] }) {
+export function Protection({ result: { rows, costs }, request, currency, names = ["As requested", baselineWords(request).column] }) {
   const action = useAction();
   const [base] = rows;
   const nameOf = (row) => (row.index ? words(row.name) : names[0]);
   const pointOf = (row) => row.profit && { name: nameOf(row), units: unitsOf(row), profit: row.profit.manufacturer };
   const points = (isAlike) => rows.filter((row) => row.profit && (row.protects_retailers === base.protects_retailers) === isAlike).map(pointOf);
   const today = base.baseline && { name: names[1], units: base.baseline.units, profit: base.baseline.profit.manufacturer };
+  const hasCurve = new Set([...points(true), ...points(false), today].filter(Boolean).map(({ units }) => Math.round(units))).size > 1;
   const scale = Math.abs(base.profit?.manufacturer ?? 0);
 
   async function adopt(row) {
@@ -58,7 +60,7 @@ export function Protection({ result: { rows, costs }, request, currency, names =
   ];
   return html`
     ${costs.length > 0 && html`<${Figures}>${costs.map((cost) => html`<${Cost} ...${cost} currency=${currency} />`)}<//>`}
-    ${base.profit && html`
+    ${base.profit && hasCurve && html`
       <${Chart} label="Your profit against the units sold. The table below has the figures."
         option=${volumeChart({ curve: points(true), others: points(false), plan: pointOf(base), today }, currency)} height="20rem" />`}
     <${Table} label="Plans with other protection" columns=${columns} rows=${rows} />
