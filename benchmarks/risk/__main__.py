@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.pages import markdown_table, with_blocks
+from benchmarks.risk.learning import learning_tables
 from benchmarks.risk.seasons import Policy, evaluation_of, profits_of
 from benchmarks.solver.families import Data, season
 from benchmarks.solver.markets import market
@@ -114,7 +115,11 @@ def _seasons(arguments: argparse.Namespace) -> dict[str, str]:
     return {"seasons": markdown_table([f"Instance, {arguments.seasons} seasons", *_POLICIES], rows())}
 
 
-PARTS = {"time": _time, "hedge": _hedge, "seasons": _seasons}
+def _learning(arguments: argparse.Namespace) -> dict[str, str]:
+    return learning_tables(range(arguments.first_seed, arguments.first_seed + arguments.seasons))
+
+
+PARTS = {"time": _time, "hedge": _hedge, "seasons": _seasons, "learning": _learning}
 
 
 def main() -> None:
@@ -122,6 +127,7 @@ def main() -> None:
     parser.add_argument("--only", choices=PARTS, help="run one part (default: all)")
     parser.add_argument("--shapes", type=int, default=30, help="random shapes to hedge (default: 30)")
     parser.add_argument("--seasons", type=int, default=24, help="seasons to simulate for each instance (default: 24)")
+    parser.add_argument("--first-seed", type=int, default=100, help="of the seasons for learning (default: 100)")
     arguments, page = parser.parse_args(), ROOT / "docs" / "performance-risk.md"
     warm_up("auto")
     for part in [arguments.only] if arguments.only else PARTS:

@@ -23,9 +23,6 @@ from solver_core.runtime.threads import Threads
 from solver_core.schema import CHANNELS
 from solver_core.studies.changes import Change
 
-_LET_STORES_RUN_OUT = [Change(path="contract.min_fill_rate", set=0), Change(path="rules.min_direct_fill_rate", set=0)]
-
-
 class Policy(NamedTuple):
     replans: bool
     hedges: bool = False
@@ -46,19 +43,13 @@ def profits_of(request: Request, policy: Policy, seasons: int) -> Floats:
 
 
 def _profit(request: Request, plan: Plan, policy: Policy, demand: Draws) -> float:
-    """A plan that cannot be supplied is made again with stock-outs allowed, as its remedy says."""
     market, began = Market.of(request.instance), 0
     decisions, quantities = _decisions(request, plan), _quantities(plan, policy)
     for now in range(1, market.periods if policy.replans else 0):
         actuals = _actuals(_simulator(market, decisions), quantities, demand, began, now)
-        for changes in ([], _LET_STORES_RUN_OUT):
-            replan = actuals.model_copy(update={"update_demand": policy.updates_demand, "changes": changes})
-            with suppress(Infeasible, NoPlanFound):
-                rest = next_request(request, plan, replan)
-                plan, request, began = _solved(rest, policy), rest, now
-                break
-        else:
-            continue
+        replan = actuals.model_copy(update={"update_demand": policy.updates_demand, "relax": True})
+        request, began = next_request(request, plan, replan), now
+        plan = _solved(request, policy)
         decisions = _joined(decisions, _decisions(request, plan), now)
         pairs = zip(quantities, _quantities(plan, policy), strict=True)
         quantities = Quantities._make(np.concatenate([past[:now], future]) for past, future in pairs)

@@ -144,7 +144,7 @@ def _outlook(season: list[SoFar]) -> Iterator[str]:
         spread = f" (from {by_zone.min():+.1%} to {by_zone.max():+.1%} by zone)" if np.ptp(by_zone) >= 0.001 else ""
         yield f"The demand that is left is {'raised' if change > 0 else 'lowered'} by {abs(change):.1%}{spread}."
     if count := sum(np.count_nonzero(own.lift_change) for own in season):
-        yield f"The events so far have moved the lift of {'one offer' if count == 1 else f'{count} offers'}."
+        yield f"This plan has a new lift for {'one offer' if count == 1 else f'{count} offers'}."
 
 
 def _listed(items: Sequence[str]) -> str:
