@@ -1,6 +1,8 @@
 """A range's fit as demand forecasts, and what it found."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import fmean
+from typing import NamedTuple
 
 from solver_core.estimation import RangeFindings, RangeFit
 from solver_core.estimation.ranges.results import BaselineCheck, Beside, ProductFit
@@ -9,6 +11,9 @@ from solver_core.schema.evidence import Backtest
 from solver_core.schema.portfolio import PortfolioRequest
 from solver_core.seasons.demand_forecast import DemandForecast, forecast_from_fit, series_in
 from solver_core.seasons.past import Repeated
+
+_NEAR = 0.15
+_OTHER_PRICE = 0.05
 
 
 def forecasts_from_range(fit: RangeFit) -> dict[str, DemandForecast]:
@@ -40,27 +45,58 @@ def _forecast(product: ProductFit, periods_in_year: int | None) -> DemandForecas
     return forecast
 
 
+class _Pair(NamedTuple):
+    """One product at one retailer. Each figure is the baseline's, and then the history's."""
+
+    name: str
+    basis: str
+    units: tuple[float, float]
+    spend: tuple[float, float]
+    deal_periods: tuple[float, float]
+    price: tuple[float, float]
+
+
 def _beside_history(forecasts: Mapping[str, DemandForecast], request: PortfolioRequest) -> BaselineCheck | None:
+    if not (pairs := list(_pairs(forecasts, request))):
+        return None
+    figures = {}
+    for name in ("units", "spend", "deal_periods"):
+        ours, past = (float(f"{sum(getattr(own, name)[i] for own in pairs):.6g}") for i in range(2))
+        figures[name] = Beside(baseline=ours, history=past)
+    basis = ", or else ".join(sorted({own.basis for own in pairs}, reverse=True))
+    return BaselineCheck(basis=basis, note=_difference(pairs, figures["units"]), **figures)
+
+
+def _pairs(forecasts: Mapping[str, DemandForecast], request: PortfolioRequest) -> Iterator[_Pair]:
     """The history's deals are costed as the offers are, so that only their number and their sales can differ."""
     from solver_core.seasons.today import score_today
 
-    rows: list[Sequence[float]] = []
-    bases: dict[str, None] = {}
     for product, today in zip(request.products, score_today(request.products), strict=True):
-        forecast = forecasts[product.instance.sku or ""]
-        for r, account in enumerate(product.instance.accounts()):
-            if not (past := forecast.trades.get(account.id)):
-                continue
-            repeated, offers = Repeated.of(forecast, len(past.calendar)), {own.id: own for own in account.offers}
-            ran = [(past.units[-ago], offers.get(past.calendar[-ago] or "")) for ago in repeated.periods_ago]
-            spend = [units * offer.discount + offer.fee for units, offer in ran if offer]
-            ours = today.retail_units[r].sum(), today.spend[r], (today.deal[r] > 0).sum()
-            rows.append((*ours, sum(units for units, _ in ran), sum(spend), len(spend)))
-            bases[repeated.words] = None
-    if not rows:
+        sku, accounts = product.instance.sku or "", product.instance.accounts()
+        for r, account in enumerate(accounts):
+            if past := forecasts[sku].trades.get(account.id):
+                repeated, offers = Repeated.of(forecasts[sku], len(past.calendar)), {own.id: own for own in account.offers}
+                ran = [(past.units[-ago], offers.get(past.calendar[-ago] or "")) for ago in repeated.periods_ago]
+                spend = [units * offer.discount + offer.fee for units, offer in ran if offer]
+                yield _Pair(
+                    f"{sku} at {account.id}" if accounts[1:] else sku,
+                    repeated.words,
+                    (today.retail_units[r].sum(), sum(units for units, _ in ran)),
+                    (today.spend[r], sum(spend)),
+                    ((today.deal[r] > 0).sum(), len(spend)),
+                    (past.prices[-1], fmean(past.prices[-ago] for ago in repeated.periods_ago)),
+                )
+
+
+def _difference(pairs: Sequence[_Pair], units: Beside) -> str | None:
+    if not units.history or abs(change := units.baseline / units.history - 1) <= _NEAR:
         return None
-    totals = [float(f"{sum(column):.6g}") for column in zip(*rows, strict=True)]
-    units, spent, periods = (Beside(baseline=totals[i], history=totals[i + 3]) for i in range(3))
-    return BaselineCheck(
-        basis=", or else ".join(sorted(bases, reverse=True)), units=units, spend=spent, deal_periods=periods
+    most = max(pairs, key=lambda own: (own.units[0] - own.units[1]) * change)
+    note = (
+        f"The baseline sells {abs(change):.0%} {'more' if change > 0 else 'less'} than {most.basis} did. It has their "
+        f"deals, at the prices and the level of sales of today. The largest difference is in {most.name}: "
+        f"{most.units[0]:,.0f} units against {most.units[1]:,.0f}."
     )
+    if abs(most.price[0] / most.price[1] - 1) > _OTHER_PRICE:
+        note += f" Its regular price was {most.price[1]:,.2f} then, and is {most.price[0]:,.2f} now."
+    return f"{note} Check its forecast."

@@ -80,7 +80,9 @@ def build_range(
     for sku, sentence in takes_in_words(request.products if request else []).items():
         built[sku].summary.takes = sentence
     lacking = merged({sku: [Notice(code="product_left_out", message=why)] for sku, why in left_out.items()} | {"": []})
-    first = next(iter(forecasts.values()))
+    first, findings = next(iter(forecasts.values())), findings_of(fit, forecasts, request) if fit else None
+    if findings and findings.baseline and findings.baseline.note:
+        whole.warn("baseline_unlike_history", findings.baseline.note)
     return Season(
         request=request,
         questions=whole.close(),
@@ -102,7 +104,7 @@ def build_range(
             else RangeProduct.of(own, left_out=versions(left_out[own.sku])[0])
             for own in described
         ],
-        findings=findings_of(fit, forecasts, request) if fit else None,
+        findings=findings,
         review=_review(request, forecasts, past_labels, answers) if request and past_labels else None,
     )
 

@@ -34,6 +34,7 @@ class PastTrade:
     kinds: list[DealKind]
     calendar: list[str | None]
     units: list[float]
+    prices: list[float]  # the regular ones
     cut_per_discount: float | None  # money off the shelf price, VAT included. None if the file shows no discounts
 
 
@@ -72,6 +73,7 @@ class BaselineCheck(BaseModel):
     units: Beside
     spend: Beside = Field(description="Discounts and fees, in money.")
     deal_periods: Beside = Field(description="Counted for each product and retailer.")
+    note: str | None = about("For people: where their units differ most, if by over 15% in all.", None, default=None)
 
 
 class RangeFindings(BaseModel):

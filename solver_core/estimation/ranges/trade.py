@@ -70,6 +70,7 @@ class Trades:
             list(found.values()),
             [None if kind == NO_KIND else found[kind].id for kind in kinds.of[typical, first:].tolist()],
             shelves.units[rows, first:].sum(axis=0).tolist(),
+            shelves.price[typical, first:].round(4).tolist(),
             max(float(cuts / funded), 0.0) if shows_discounts else None,
         )
 
