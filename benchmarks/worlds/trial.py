@@ -26,14 +26,13 @@ class Trial:
     one_by_one: float | None  # each product planned as a job from its own sales. Only in a world without takes
 
 
-def run_trial(seed: int, shape: Shape, seconds: float) -> Trial:
+def run_trial(seed: int, shape: Shape, seconds: float, gap: float | None = None) -> Trial:
     world = World(shape, seed)
     export = world.export()
     request = read_season(export, "history", Answers(products=["all"], deal_fee=world.fee)).request
     assert isinstance(request, PortfolioRequest)
-    plan = solve_portfolio(
-        request.model_copy(update={"options": request.options.model_copy(update={"time_limit": seconds})})
-    )
+    options = request.options.model_copy(update={"time_limit": seconds, "gap": gap or request.options.gap})
+    plan = solve_portfolio(request.model_copy(update={"options": options}))
     if not (plan.uplift and plan.risk and plan.risk.hedged):
         raise SystemExit(f"The time ran out before the risk of world {seed} was known: raise the time limit.")
     offers = Offers(world, [product.instance for product in request.products])

@@ -50,7 +50,10 @@ def past_calendars(history: History, shelves: Shelves, promotions: list[Promotio
             for t in np.flatnonzero(deals[row]).tolist()
         ]
         periods, year = end - int(shelves.known[row].argmax()), timeline.year if timeline.knows_year else None
-        calendars.append(PastCalendar(retailer=retailer, periods=periods, periods_in_year=year, deals=run))
+        missing = (np.flatnonzero(~shelves.known[row, ::-1][:periods]) + 1).tolist()
+        calendars.append(
+            PastCalendar(retailer=retailer, periods=periods, periods_missing=missing, periods_in_year=year, deals=run)
+        )
     return calendars
 
 

@@ -141,6 +141,7 @@ class PastCalendar(BaseModel):
 
     retailer: str = about("As in the history; 'retailer' where it names none.", "chain")
     periods: int = about("From its first sale to the history's end.", 121)
+    periods_missing: list[int] = about("Those of them without sales, counted as a deal's are.", [30, 31])
     periods_in_year: int | None = about("Null where the history does not show how long a period is.", 52)
     deals: list[DealRun]
 

@@ -113,7 +113,7 @@ def describe(trades: Sequence[RetailerBusiness], assumptions: Assumptions) -> No
         counts = [f"'{name}' in {count}" for name, count in Counter(filter(None, today)).items()]
         message = (
             f"The plan is compared with today's prices, and the deals of "
-            f"{Repeated.of(trade.forecast, calendar.periods).words}: {listing(counts)} of the periods."
+            f"{Repeated.of(trade.forecast, calendar).words}: {listing(counts)} of the periods."
         )
     assumptions.assume("todays_deals_assumed", message)
 
@@ -160,7 +160,7 @@ def _todays_deals(trade: RetailerBusiness, offers: Sequence[Fields]) -> Calendar
     if not (calendar := _past_calendar(trade)):
         return [None] * trade.periods
     run, promotions = {deal.periods_ago: deal for deal in calendar.deals}, past_promotions(trade)
-    ago = Repeated.of(trade.forecast, calendar.periods).periods_ago
+    ago = Repeated.of(trade.forecast, calendar).periods_ago
     return [_nearest(trade, run[each], promotions, offers) if each in run else None for each in ago]
 
 

@@ -31,7 +31,7 @@ def terms_for(
     if not past.kinds:
         return {}, None
     lengths = {kind.id: _usual_lengths(kind.lengths) for kind in past.kinds}
-    repeated = Repeated.of(trade.forecast, len(past.calendar))
+    repeated = Repeated.of(trade.forecast, past)
     today = _with_whole_events([past.calendar[-ago] for ago in repeated.periods_ago], lengths)
     for offer, _, length in (events := events_in(today)):
         lengths[offer] = min(lengths[offer][0], length), max(lengths[offer][1], length)
@@ -81,7 +81,7 @@ def describe(trades: Sequence[RetailerBusiness], assumptions: Assumptions) -> No
             + ", so you are taken to pay for the whole price cut. If the retailer pays for part of it, deals earn you "
             "more than the plan says, and dropping one gains less.",
         )
-    for words in dict.fromkeys(Repeated.of(trade.forecast, len(past.calendar)).words for trade, past in dealing):
+    for words in dict.fromkeys(Repeated.of(trade.forecast, past).words for trade, past in dealing):
         assumptions.assume(
             "todays_deals_assumed", f"The plan is compared with today's prices, and the deals of {words}."
         )

@@ -4,9 +4,13 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from solver_core.seasons.demand_forecast import DemandForecast
+from solver_core.estimation.ranges.results import PastTrade
+from solver_core.estimation.results import PastCalendar
+from solver_core.seasons.demand_forecast import DemandForecast, series_in
 
 Calendar = list[str | None]  # an offer's id for each period
+
+_MOST_MISSING = 0.25  # of the periods
 
 
 class Repeated(NamedTuple):
@@ -14,12 +18,14 @@ class Repeated(NamedTuple):
     is_year_before: bool
 
     @classmethod
-    def of(cls, forecast: DemandForecast, periods_known: int) -> "Repeated":
+    def of(cls, forecast: DemandForecast, past: PastTrade | PastCalendar) -> "Repeated":
         """The same periods a year before where the history has them, and else its latest."""
         season, year = range(len(forecast.periods)), forecast.periods_in_year
-        if year and max(ago := [year - (forecast.periods_skipped + t) % year for t in season]) <= periods_known:
-            return cls(ago, True)
-        latest = min(len(season), periods_known)
+        if year and max(ago := [year - (forecast.periods_skipped + t) % year for t in season]) <= past.periods:
+            trading = [t for t in season if any(series.units[t] for series in series_in(forecast.zones))]
+            if sum(ago[t] in past.periods_missing for t in trading) <= _MOST_MISSING * len(trading):
+                return cls(ago, True)
+        latest = min(len(season), past.periods)
         return cls([latest - t % latest for t in season], False)
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from solver_core.estimation import RangeFindings, RangeFit
+from solver_core.estimation import DemandFit, RangeFindings, RangeFit
 from solver_core.estimation.ranges.results import BaselineCheck, Beside, ProductFit
 from solver_core.schema.base import RETAIL
 from solver_core.schema.evidence import Backtest
@@ -13,6 +13,7 @@ from solver_core.seasons.demand_forecast import DemandForecast, forecast_from_fi
 from solver_core.seasons.past import Repeated
 
 _NEAR = 0.15
+_WILD = 3.0  # times the elasticity of its deals, or that fraction of it
 _OTHER_PRICE = 0.05
 
 
@@ -33,16 +34,27 @@ def findings_of(
 
 
 def _forecast(product: ProductFit, periods_in_year: int | None) -> DemandForecast:
-    fit = product.fit
-    if fit.summary and not fit.summary.elasticity:
-        fit = fit.model_copy(update={"summary": fit.summary.model_copy(update={"elasticity": product.elasticity})})
-    forecast = forecast_from_fit(fit)
+    forecast = forecast_from_fit(_with_likely_elasticity(product))
+    if forecast.is_year:  # its periods are not the season's
+        return forecast
     forecast.trades, forecast.periods_in_year = product.trades, periods_in_year
     forecast.evidence = forecast.evidence.model_copy(update={"backtest": product.backtest})
     for zone in forecast.zones:
         for series in series_in([zone], RETAIL):
             series.units = [float(f"{units * product.corrections.get(zone.id, 1.0):.6g}") for units in series.units]
     return forecast
+
+
+def _with_likely_elasticity(product: ProductFit) -> DemandFit:
+    """A history that is too thin to tell its own, or tells a wild one, borrows from the range."""
+    fit, pooled = product.fit, product.elasticity
+    if not (fit.summary and pooled) or 1 / _WILD < (fit.summary.elasticity or 0.0) / pooled < _WILD:
+        return fit
+    zones = [
+        zone.model_copy(update={"customers": zone.customers and zone.customers.model_copy(update={"elasticity": None})})
+        for zone in fit.zones
+    ]
+    return fit.model_copy(update={"zones": zones, "summary": fit.summary.model_copy(update={"elasticity": pooled})})
 
 
 class _Pair(NamedTuple):
@@ -75,7 +87,7 @@ def _pairs(forecasts: Mapping[str, DemandForecast], request: PortfolioRequest) -
         sku, accounts = product.instance.sku or "", product.instance.accounts()
         for r, account in enumerate(accounts):
             if past := forecasts[sku].trades.get(account.id):
-                repeated, offers = Repeated.of(forecasts[sku], len(past.calendar)), {own.id: own for own in account.offers}
+                repeated, offers = Repeated.of(forecasts[sku], past), {own.id: own for own in account.offers}
                 ran = [(past.units[-ago], offers.get(past.calendar[-ago] or "")) for ago in repeated.periods_ago]
                 spend = [units * offer.discount + offer.fee for units, offer in ran if offer]
                 yield _Pair(

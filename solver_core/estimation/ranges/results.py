@@ -37,6 +37,15 @@ class PastTrade:
     prices: list[float]  # the regular ones
     cut_per_discount: float | None  # money off the shelf price, VAT included. None if the file shows no discounts
 
+    @property
+    def periods(self) -> int:
+        return len(self.calendar)
+
+    @property
+    def periods_missing(self) -> set[int]:
+        """Counted back from the last, which is 1."""
+        return {ago for ago, units in enumerate(reversed(self.units), 1) if not units}
+
 
 @dataclass(frozen=True)
 class ProductFit:
