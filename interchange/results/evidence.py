@@ -20,7 +20,7 @@ def backtest(tested: Backtest) -> ResultTable:
 
 
 def likely_uplift(plan: Plan | PortfolioPlan) -> str:
-    """A sentence, where the plan has a risk and a baseline. Unhedged, it would tell more of stock-outs than of deals."""
+    """A sentence, where there is a risk and a baseline. Unhedged, it would tell more of stock-outs than of deals."""
     if not (plan.risk and (uplift := (plan.risk.hedged or plan.risk.as_planned).uplift)):
         return ""
     span = f"from {uplift.p10:,.0f} to {uplift.p90:,.0f}" + (
