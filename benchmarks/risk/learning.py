@@ -149,7 +149,10 @@ def _report(sold: Floats, stores: Floats, warehouse: Floats) -> dict[str, Any]:
 def learning_tables(seeds: Sequence[int]) -> dict[str, str]:
     """Each gain is a share of what keeping the plan earns, with its standard error and the seasons that gain."""
     rows, covered = [], list[bool]()
-    for name, is_off, own in (("A shift, and lifts misjudged", True, seeds), ("Only noise", False, seeds[: len(seeds) // 2])):
+    for name, is_off, own in (
+        ("A shift, and lifts misjudged", True, seeds),
+        ("Only noise", False, seeds[: len(seeds) // 2]),
+    ):
         profits = []
         for seed in own:
             season = Season(seed, shifts=is_off, misjudges=is_off)
@@ -159,8 +162,16 @@ def learning_tables(seeds: Sequence[int]) -> dict[str, str]:
             print(name, seed, *(f"{each:,.0f}" for each in profits[-1]), file=sys.stderr, flush=True)
         kept, replanned, learnt = np.array(profits).T / np.array(profits)[:, 0]
         gains = (replanned - kept, learnt - kept, learnt - replanned)
-        cells = (f"{each.mean():+.1%} ± {each.std(ddof=1) / len(own) ** 0.5:.1%} ({(each > 0).sum()})" for each in gains)
+        cells = (
+            f"{each.mean():+.1%} ± {each.std(ddof=1) / len(own) ** 0.5:.1%} ({(each > 0).sum()})" for each in gains
+        )
         rows.append([name, str(len(own)), *cells])
-    header = ["The forecast's fault", "Seasons", "Plan again, over keeping", "With learning, over keeping", "With learning, over without"]
+    header = [
+        "The forecast's fault",
+        "Seasons",
+        "Plan again, over keeping",
+        "With learning, over keeping",
+        "With learning, over without",
+    ]
     ranges = f"The review's 80% range held the true extra units of {np.mean(covered):.0%} of {len(covered):,} events."
     return {"learning": f"{markdown_table(header, rows)}\n\n{ranges}"}

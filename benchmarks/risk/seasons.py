@@ -4,13 +4,13 @@ Demand is one draw of the request's uncertainty, and the planner sees only the s
 decided in each period is joined into one plan, which is run against that draw as any plan's risk is.
 """
 
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver_core import Infeasible, NoPlanFound, Plan, Request, solve_request
+from solver_core import Plan, Request, solve_request
 from solver_core.accounting import PlanAccounts
 from solver_core.game.evaluate import Decisions, Evaluation, evaluate
 from solver_core.game.market import Market
@@ -21,7 +21,7 @@ from solver_core.risk.simulator import Simulator
 from solver_core.runtime.compiled import Floats
 from solver_core.runtime.threads import Threads
 from solver_core.schema import CHANNELS
-from solver_core.studies.changes import Change
+
 
 class Policy(NamedTuple):
     replans: bool

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver_core.game.evaluate import Evaluation
 from solver_core.game.market import Market
-from solver_core.game.words import listing, periods_named, zones_named
+from solver_core.game.words import listing, periods_named, retailer_named, term_named, zones_named
 from solver_core.runtime.compiled import Flags, Floats
 from solver_core.schema import CHANNELS
 from solver_core.schema.evidence import Evidence
@@ -18,6 +18,8 @@ from solver_core.schema.wording import named
 
 _ROUNDING = 1e-3  # of a price, which a rule does not round
 _UNLIKE_IN_ALL, _UNLIKE_IN_A_ZONE = 1.5, 3.0  # times the usual volume, or that fraction of it
+_SUPPORTED = 0.3  # more lift than the weakest offer has, which no mere price cut gives
+_MORE_SUPPORT = 3  # periods
 _NOTABLE_SHARE = 0.01  # of the units
 
 
@@ -83,6 +85,7 @@ def beyond_evidence(market: Market, plan: Evaluation) -> Iterator[tuple[str, str
     yield from _unseen_prices(market, plan, past)
     yield from _unseen_volume(market, plan, past)
     yield from _unseen_channels(market, plan)
+    yield from _unseen_support(market, plan)
     if left_out := _stated(market).zones_left_out:
         zones = f"{'zone' if len(left_out) == 1 else 'zones'} {listing(left_out)}"
         finding = f"The history also has {zones}, which this season leaves out."
@@ -114,6 +117,24 @@ def plan_evidence(market: Market, plan: Evaluation) -> PlanEvidence | None:
 
 def _stated(market: Market) -> Evidence:
     return market.instance.evidence or Evidence()
+
+
+def _unseen_support(market: Market, plan: Evaluation) -> Iterator[tuple[str, str]]:
+    if not _stated(market).backtest:
+        return
+    for r, account in enumerate(market.accounts):
+        lifts = [offer.lift for offer in account.offers] or [0.0]
+        is_supported = np.array([0.0, *lifts]) >= max(min(min(lifts) + _SUPPORTED, max(lifts)), _SUPPORTED)
+        planned, today = (int(is_supported[own[r]].sum()) for own in (plan.decisions.deal, market.calendars.today))
+        if planned >= max(2 * today, today + _MORE_SUPPORT):
+            yield (
+                "support_unlike_today",
+                f"The plan has support, such as a leaflet, in {planned} periods at {retailer_named(market, r)}, and "
+                f"today's calendar in {today}. The history cannot tell whether it works as well so often, or whether "
+                "the retailer has the room. To stay nearer to today, set "
+                f"{term_named(market, r, 'deals.max_changes_from_baseline')}.",
+            )
+            return
 
 
 def _unseen_prices(market: Market, plan: Evaluation, past: Past) -> Iterator[tuple[str, str]]:

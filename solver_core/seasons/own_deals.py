@@ -28,8 +28,9 @@ def terms_for(
     trade: RetailerBusiness, past: PastTrade, answers: Answers, elasticity: float, unit_cost: float
 ) -> tuple[Fields, Calendar | None]:
     """Those of the contract that concern deals, and today's calendar, which they allow."""
+    terms = {"margin_after_season": _margin_after_season(trade, unit_cost, answers)}
     if not past.kinds:
-        return {}, None
+        return terms, None
     lengths = {kind.id: _usual_lengths(kind.lengths) for kind in past.kinds}
     repeated = Repeated.of(trade.forecast, past)
     today = _with_whole_events([past.calendar[-ago] for ago in repeated.periods_ago], lengths)
@@ -41,9 +42,7 @@ def terms_for(
         "max_periods": most if answers.deal_periods is None else min(answers.deal_periods, trade.periods),
         "min_gap": int(has_gaps(events)),
     }
-    dips = any(take.after for kind in past.kinds for take in kind.takes)
-    after = _margin_after_season(trade, unit_cost, answers) if dips else None
-    return present(deals=deals, taken=_still_taken(trade, past), margin_after_season=after), today
+    return terms | {"deals": deals}, today
 
 
 def usual_limit(trade: RetailerBusiness, past: PastTrade) -> int:
@@ -159,15 +158,3 @@ def _margin_after_season(trade: RetailerBusiness, unit_cost: float, answers: Ans
                 earned = series.prices[-1] / (1 + trade.vat) - (answers.shipping_cost or 0.0)
             margin += (earned - unit_cost) * (series.units[-1] if series.units_after is None else series.units_after)
     return round(max(margin, 0.0), 2)
-
-
-def _still_taken(trade: RetailerBusiness, past: PastTrade) -> list[float] | None:
-    """The dips of the history's last deals."""
-    taken, skipped = [0.0] * trade.periods, trade.forecast.periods_skipped
-    for kind in past.kinds:
-        for take in kind.takes:
-            for t in range(min(take.after - skipped, trade.periods)):
-                ago = take.after - skipped - t
-                if ago <= len(past.calendar) and past.calendar[-ago] == kind.id:
-                    taken[t] = round(taken[t] + take.share, 6)
-    return taken if any(taken) else None

@@ -5,7 +5,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from solver_core.estimation import DemandFit, RangeFindings, RangeFit
-from solver_core.estimation.ranges.results import BaselineCheck, Beside, ProductFit
+from solver_core.estimation.ranges.results import BaselineCheck, Beside, PastTrade, ProductFit
+from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.base import RETAIL
 from solver_core.schema.evidence import Backtest
 from solver_core.schema.portfolio import PortfolioRequest
@@ -18,7 +19,7 @@ _OTHER_PRICE = 0.05
 
 
 def forecasts_from_range(fit: RangeFit) -> dict[str, DemandForecast]:
-    """By SKU: what would sell without any deal. Their deals take from each other, so all belong in one portfolio."""
+    """By SKU: what would sell without the season's deals. They take from each other, so all form one portfolio."""
     return {sku: _forecast(own, fit.periods_in_year) for sku, own in fit.products.items()}
 
 
@@ -39,10 +40,26 @@ def _forecast(product: ProductFit, periods_in_year: int | None) -> DemandForecas
         return forecast
     forecast.trades, forecast.periods_in_year = product.trades, periods_in_year
     forecast.evidence = forecast.evidence.model_copy(update={"backtest": product.backtest})
+    periods = range(len(forecast.periods))
+    lefts = {name: [1 - _still_taken(past, t) for t in periods] for name, past in product.trades.items()}
     for zone in forecast.zones:
+        left = lefts.get(zone.retailer or SOLE_RETAILER, [1.0] * len(periods))
         for series in series_in([zone], RETAIL):
-            series.units = [float(f"{units * product.corrections.get(zone.id, 1.0):.6g}") for units in series.units]
+            factor = product.corrections.get(zone.id, 1.0)
+            series.units = [float(f"{units * factor * own:.6g}") for units, own in zip(series.units, left, strict=True)]
     return forecast
+
+
+def _still_taken(past: PastTrade, period: int) -> float:
+    """By the dips of the history's last deals, in a period of the forecast."""
+    return sum(
+        take.share
+        for kind in past.kinds
+        for take in kind.takes
+        if not (take.skus or take.retailers)
+        and 0 < take.after - period <= past.periods
+        and past.calendar[period - take.after] == kind.id
+    )
 
 
 def _with_likely_elasticity(product: ProductFit) -> DemandFit:

@@ -13,8 +13,10 @@ from benchmarks.worlds.demands import Elasticities
 from benchmarks.worlds.trial import run_trial
 from benchmarks.worlds.world import FIRST_DAY, Family, Shape, World
 from interchange import read_season
+from solver_core import Request, solve_request
 from solver_core.estimation import FitOptions
 from solver_core.estimation.ranges.families import LARGEST_FAMILY
+from solver_core.schema import parse
 from solver_core.seasons import Answers
 from solver_core.seasons.today import score_today
 
@@ -120,7 +122,8 @@ def test_the_dips_before_and_after_the_season_count():
     last = max(np.flatnonzero(world.cut[0, 0]))
     instance = season_of([row for row in rows if row["n"] <= last]).request.products[0].instance
     contract = instance.accounts()[0].contract
-    assert contract.taken[0] == pytest.approx(1 - (1 - world.cut[0, 0, last]) ** 0.5, rel=0.25)
+    first, second, *_ = instance.zones[0].forecast.store.units
+    assert first / second == pytest.approx((1 - world.cut[0, 0, last]) ** 0.5, rel=0.04)
     margin = (world.wholesale - world.unit_cost)[0] * world.plain[0, 0, last + 14 : last + 16].mean()
     assert contract.margin_after_season == pytest.approx(margin, rel=0.15)
 
@@ -297,3 +300,19 @@ def test_a_plan_delivers_what_it_promises(true_demand):
     trial = run_trial(5, replace(SMALL, demand=true_demand, retailers=1), seconds=600, gap=0.1)
     assert trial.delivered >= 0.85 * trial.possible > 0
     assert trial.delivered == pytest.approx(trial.promised, rel=0.3)
+
+
+@pytest.mark.slow
+def test_a_plan_with_far_more_features_than_today_says_so():
+    request = season_of([row for row in usual()[1] if row["SKU"] == "P01" and row["Retailer"] == "Chain A"]).request
+    fields = request.products[0].model_dump(exclude_unset=True)
+    fields["instance"]["contract"]["deals"] |= {"max_periods": 6, "pinned": ["Feature, 20% off"] * 2 + ["none"] * 11}
+    fields["baseline"]["deals"]["Chain A"] = [None] * 13
+
+    def warned():
+        plan = solve_request(parse(Request, fields | {"options": {"gap": 0.1}}))
+        return [notice.message for notice in plan.warnings if notice.code == "support_unlike_today"]
+
+    assert not warned()
+    fields["instance"]["contract"]["deals"]["pinned"][5:7] = ["Feature, 20% off"] * 2
+    assert "in 4 periods at the retailer, and today's calendar in 0" in warned()[0]
