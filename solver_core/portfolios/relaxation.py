@@ -10,10 +10,12 @@ from solver_core.portfolios.pricing import TaskContext
 from solver_core.portfolios.subproblems import AnyReply, AnySubproblem, Message, Relax, Relaxation
 from solver_core.portfolios.timing import Timing
 from solver_core.runtime.clock import Clock
-from solver_core.schema import PortfolioRequest, TracePoint, parse
+from solver_core.schema import PortfolioRequest, Request, TracePoint, parse
 from solver_core.schema.outcome import Infeasible, NoPlanFound
 from solver_core.schema.portfolio import Product
 from solver_core.schema.start import Start
+from solver_core.schema.takes import without_takes_on_others
+from solver_core.solving.steps import IS_A_TRIAL, any_plan
 
 
 class Relaxing(Message):
@@ -37,18 +39,39 @@ class Relaxing(Message):
 
 def relax(subproblem: Relax, products: list[Product], context: TaskContext) -> Relaxation:
     request = parse(PortfolioRequest, json.loads(subproblem.shared) | {"products": products})
-    clock = Clock(context.options.time_limit, context.should_stop)
+    clock, alone = Clock(context.options.time_limit, context.should_stop), dict[str, Start | None]()
+    is_cancelled = context.should_stop or (lambda: False)
 
-    def plan_for(looser: PortfolioRequest) -> list[Start] | None:
+    def one_by_one(looser: PortfolioRequest) -> list[Start] | None:
+        """A trial changes few of the products."""
+        starts = []
+        for product in looser.products:
+            if (key := product.instance.model_dump_json()) not in alone:
+                own = Request(
+                    instance=without_takes_on_others(product.instance),
+                    baseline=product.baseline,
+                    options=looser.options,
+                )
+                alone[key] = any_plan(own, context.pool, is_cancelled)
+            if not (start := alone[key]):
+                return None
+            starts.append(start)
+        return starts
+
+    def together(looser: PortfolioRequest) -> list[Start] | None:
         points = list[TracePoint]()
 
         def should_stop() -> bool:
-            is_cancelled = clock.stopped() and clock.cancelled
-            return is_cancelled or bool(points and points[-1].manufacturer_profit is not None)
+            return is_cancelled() or bool(points and points[-1].manufacturer_profit is not None)
 
         with suppress(Infeasible, NoPlanFound):
-            plans = [product.plan for product in solve_portfolio(looser, points.append, should_stop).products]
+            plans = [own.plan for own in solve_portfolio(looser, points.append, should_stop).products]
             return [Start.of(plan) for plan in plans if plan] if all(plans) else None
         return None
 
-    return Relaxation(products=subproblem.products, edits=relaxing.relaxation(request, plan_for, context.pool, clock))
+    before = IS_A_TRIAL.set(True)
+    try:
+        edits = relaxing.relaxation(request, together if request.has_shared_limits else one_by_one, context.pool, clock)
+    finally:
+        IS_A_TRIAL.reset(before)
+    return Relaxation(products=subproblem.products, edits=edits)

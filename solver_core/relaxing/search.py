@@ -26,6 +26,7 @@ PlanFor = Callable[[RequestT], Sequence[Start] | None]  # any plan, by product. 
 
 SHARE_OF_TIME = 0.4
 _HALVINGS = 4  # of the way to what is known to be enough
+_NEARLY_ALL = 0.97
 _LEAST_SECONDS = 0.3  # for a trial
 
 
@@ -85,7 +86,7 @@ class _Search:
         return {limit.at: np.full(len(limit.asked), np.inf) for limit in own}
 
     def _narrowed(self, need: Need, stage: Stage) -> Need:
-        """First without this stage, then without each of its limits, and then with a part of what all need."""
+        """First without this stage, then with a part of what its limits need, and then without each of them."""
 
         def own(need: Need) -> list[Location]:
             return [at for at in need.by if self._supply.limits[at].stage == stage]
@@ -100,10 +101,11 @@ class _Search:
         if own(need) and not is_all:
             need = tried(dict.fromkeys(own(need), 0.0)) or need
         fails = 0.0
-        for _ in range(_HALVINGS):
-            if own(need) and fails < (known := need.weight[stage]):
-                found = tried(dict.fromkeys(own(need), (fails / known + 1) / 2))
-                need, fails = found or need, fails if found else (fails + known) / 2
+        for halving in range(1 + _HALVINGS):
+            if own(need) and fails < _NEARLY_ALL * (known := need.weight[stage]):
+                share = (fails / known + 1) / 2 if halving else _NEARLY_ALL  # most often nothing less will do
+                found = tried(dict.fromkeys(own(need), share))
+                need, fails = found or need, fails if found else share * known
         for at in own(need) if len(own(need)) > 1 else ():
             need = (at in need.by and tried({at: 0.0})) or need
         return need

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import partial
 
@@ -48,6 +49,7 @@ _SHARE_FOR_RISK = 0.4  # of the time limit, at most, is kept from the search
 _SECONDS_FOR_A_TRIAL, _TRIALS_IN_ALL = 2.5, 8  # of a remedy; most take far less
 _GRACE_SECONDS = 0.4  # past the time limit, to explain the plan
 _SECONDS_TO_WRITE_A_ZONE_PERIOD = 3e-5  # set aside for writing out the plan
+IS_A_TRIAL = ContextVar("is_a_trial", default=False)  # then nobody reads a remedy
 
 
 def run(
@@ -125,6 +127,8 @@ def today_for_risk(menu: Menu, supplied: Evaluation | None) -> Today:
 
 def with_remedy(proof: Infeasible, request: Request, run: Run) -> Infeasible:
     """Each trial stops at its first plan, and does not branch."""
+    if IS_A_TRIAL.get():
+        return proof
     run.enter("diagnosis")
     seconds = max(_SECONDS_FOR_A_TRIAL, 2 * run.clock.elapsed)
 
@@ -148,12 +152,16 @@ def _first_plan(request: Request, threads: Threads, should_stop: Callable[[], bo
     return trial
 
 
+def any_plan(request: Request, threads: Threads, should_stop: Callable[[], bool]) -> Start | None:
+    trial = _first_plan(request, threads, should_stop, branches=True)
+    return relaxing.start_of(trial.market, trial.best.decisions, trial.best.retail_sales) if trial.best else None
+
+
 def _relaxed(request: Request, threads: Threads, should_stop: Callable[[], bool] | None) -> Request:
     clock = Clock(relaxing.SHARE_OF_TIME * request.options.time_limit, should_stop)
 
     def plan_for(looser: Request) -> list[Start] | None:
-        trial = _first_plan(looser, threads, should_stop or (lambda: False), branches=True)
-        return [relaxing.start_of(trial.market, trial.best.decisions, trial.best.retail_sales)] if trial.best else None
+        return [start] if (start := any_plan(looser, threads, should_stop or (lambda: False))) else None
 
     edits = relaxing.relaxation(request, plan_for, threads, clock)
     return parse(Request, relaxing.edited_request(request.model_dump(), edits)) if edits else request
