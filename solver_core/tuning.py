@@ -126,8 +126,9 @@ MOST_CHAIN_STATES = 120
 GIVE_OF_A_ROW = 0.3  # a first guess: paying the whole profit for a total raises it by this share
 CAUTION = 0.005  # of a floor that is in doubt, after each calendar that could not be supplied
 NOISE_WITHOUT_A_PLAN = 0.3  # on the value of each deal, in each round after the first
-ANNEALING_MOVES = 40, 2.5, 4_000  # for each series and period: in the first round, their growth, and the most
-MOST_ANNEALING_MOVES = 3_000_000  # in one search, unless that is fewer than the first round's
+# For each series and period: the least, those of the first round, the growth of the least by round, and the most.
+ANNEALING_MOVES = 40, 300, 2.5, 4_000
+ANNEALING_MOVES_IN_ALL = 200_000, 3_000_000  # in one search of the first round, and of any; but never under the least
 ANNEALING_SWEEPS = 60, 12  # while it cools, and then while the rows become walls
 ANNEALING_TEMPERATURES = 3e-2, 1e-3
 ANNEALING_STIFFNESS = 0.01, 0.05  # breaking a row by one deal costs half this share of a period's profit

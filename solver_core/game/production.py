@@ -102,6 +102,17 @@ def best_production(market: Market, shipped: Floats, capacity: float, runs: Flag
     return max(found, key=lambda each: each.profit).units
 
 
+def leanest(market: Market, shipped: Floats, capacity: float, production: Floats, may_move: bool) -> Floats:
+    """Of the productions with these runs that cost no more: the least, and the latest unless none may move.
+
+    Where holding or a leftover unit costs nothing, a linear program makes any amount at any time.
+    """
+    least, most = market.production_range(capacity)
+    if market.has_runs:
+        least = np.maximum(least, np.minimum(market.min_run, production))
+    return _between(market, shipped, capacity, least, most if may_move and not market.has_runs else production)
+
+
 def _between(market: Market, shipped: Floats, capacity: float, least: Floats, most: Floats) -> Floats:
     needed = market.safety_stock - _stock(market, shipped, capacity, 0 * least)
     return cheapest_lots(needed, least, most, _loss(market), 0.01 * market.warehouse_tolerance / market.periods)

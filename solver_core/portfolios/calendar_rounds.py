@@ -7,7 +7,7 @@ from typing import Literal
 
 from solver_core import tuning
 from solver_core.methods.calendars.cuts import Cut
-from solver_core.methods.calendars.search import CalendarSearch, CalendarState, Candidate
+from solver_core.methods.calendars.search import CalendarSearch, CalendarState, Candidate, gap_for_a_trial
 from solver_core.methods.run import good_enough
 from solver_core.portfolios import range_report
 from solver_core.portfolios.column_pool import fault_of
@@ -37,8 +37,6 @@ class CalendarRounds(Message):
     trials: Trials
     untried_today: Candidate | None  # today's calendar, if it keeps the rules
     stage: Literal["calendar", "bound", "jointly"] = "calendar"
-    open_gap: float = math.inf  # when it last fell
-    idle_rounds: int = 0  # since then
     was_refined: bool = False
     was_solved_jointly: bool = False
 
@@ -50,10 +48,11 @@ class CalendarRounds(Message):
         """A round without a search, for the calendar to start from, or else for a quick one or today's."""
         trials, search = self.trials, PriceSearch(today=False, gap=outline.options.gap, stage="starting")
         if not (trials.waiting and trials.begin(self.state, trials.waiting[0], search)):
-            clock = Clock(math.inf)
-            with clock.hurry_after(0.0 if timing.cancelled else tuning.SHARE_FOR_A_FIRST_CALENDAR * timing.left):
+            clock, for_each = Clock(math.inf), tuning.SHARE_FOR_A_FIRST_CALENDAR * timing.left * (not timing.cancelled)
+            with clock.hurry_after(for_each):
                 self.search.steer(clock)
-                quick = list(self.search.proposals(None, clock))
+            with clock.hurry_after(2 * for_each):
+                quick = list(islice(self.search.proposals(None, clock), 1))
             trials.waiting += quick
             if not any(trials.begin(self.state, each, search) for each in (*quick, self.untried_today) if each):
                 return []
@@ -89,10 +88,8 @@ class CalendarRounds(Message):
     def _next_round(self, outline: Outline, timing: Timing) -> list[AnySubproblem]:
         """Cuts, until they no longer close the gap. A small range then goes to HiGHS, and a large one is refined."""
         best, is_small = self.trials.best, outline.zone_periods <= tuning.SMALL_PORTFOLIO
-        gap = self.state.bound - best.profit if best else math.inf
-        falls = gap < (1 - tuning.FALL_THAT_COUNTS) * self.open_gap
-        self.open_gap, self.idle_rounds = (gap, 0) if falls else (self.open_gap, self.idle_rounds + 1)
-        is_stuck = self.idle_rounds > tuning.MOST_IDLE_CALENDAR_ROUNDS
+        self.search.end_round(self._profit)
+        is_stuck = self.search.is_stuck
         if self.was_solved_jointly or self._is_proven(outline) or (is_stuck and self.was_refined):
             return []
         if self.state.chance is None:
@@ -166,17 +163,18 @@ class CalendarRounds(Message):
         if timing.cancelled or self._is_proven(outline) or self.state.bound == -math.inf:
             return
         with (clock := Clock(timing.left)).hurry_after(tuning.SHARE_FOR_A_STAGE * timing.left):
-            kept, best = self.trials.kept, self.trials.best
-            proposals = search.proposals(
-                kept.calendar.deal if kept else None, clock, best.profit if best else -math.inf
-            )
+            kept = self.trials.kept
+            proposals = search.proposals(kept.calendar.deal if kept else None, clock, lambda: self._profit)
             self.trials.waiting += islice(proposals, 1 if self.state.rounds == 1 else None)
 
     def _search_for_a_trial(self, outline: Outline, today: Selection | None) -> PriceSearch:
         best, bound = self.trials.best, self.state.bound
-        gap = min(relative_gap(best.profit, bound), tuning.FIRST_GAP) if best and bound < math.inf else tuning.FIRST_GAP
-        gap = tuning.SHARE_OF_GAP_FOR_A_CALENDAR * max(outline.options.gap, gap)
+        gap = gap_for_a_trial(outline.options.gap, relative_gap(best.profit, bound) if best and bound < math.inf else 1)
         return PriceSearch(today=False, gap=gap, scores_baselines=today is None and not self.trials.baselines)
+
+    @property
+    def _profit(self) -> float:
+        return self.trials.best.profit if self.trials.best else -math.inf
 
     def _good_enough(self, outline: Outline) -> float:
         best = self.trials.best

@@ -49,6 +49,7 @@ class DantzigWolfe(Message):
     search: PriceSearch
     first: PriceSearch | None = None  # of plans that took no search. It stands in until the search has one of its own.
     has_started: bool = True
+    has_asked_today: bool = False
     today: Selection | None = None
     baseline: PortfolioBaseline | None = None
     ending: Ending | None = None
@@ -138,9 +139,14 @@ class DantzigWolfe(Message):
         return baselines.SHARE_OF_TIME * outline.options.time_limit
 
     def _score_today(self, outline: Outline, replies: list[AnyReply], timing: Timing) -> list[AnySubproblem]:
-        timing.deadline = self._baseline_until(outline)
+        """Its first round has no deadline: without it there would be no uplift, which is what a planner asks for."""
+        is_first, self.has_asked_today = not self.has_asked_today, True
+        timing.deadline = max(
+            self._baseline_until(outline), (timing.elapsed + tuning.LEAST_SUBPROBLEM_SECONDS) * is_first
+        )
         try:
             if subproblems := self._search(outline.without_budget(), replies, timing):
+                timing.deadline = math.inf if is_first else timing.deadline
                 return subproblems
             self.today, self.baseline = self.search.best, PortfolioBaseline(status="unknown")
         except Infeasible as proof:

@@ -58,7 +58,7 @@ class SharedCase(Message):
         least, most = planned.copy(), planned.copy()
         for product, own in self.offers.items():
             least[product], most[product] = own.least, own.most
-            units[product] = max(units[product], own.demanded / limits.periods)
+            units[product] = own.demanded / limits.periods or units[product]
         made = builder.variables(planned.shape, least / units[:, None], most / units[:, None])
         room = Limits(limits.usage, np.maximum(limits.most, self._load(limits, {})), limits.periods)
         lines, weights, floors = SharedRows(builder, room, made, units, _NOTHING, np.zeros(0)), {}, {}

@@ -85,7 +85,7 @@ class Game:
             market = replace(market.beside(setting.taken).settled(setting.deal), floors=floors)
             self.run = Run(market, context.options, context.pool, should_stop=context.should_stop)
         self.market, self.is_whole = market, True
-        self._start = product.start
+        self._start, self.shares_resources = product.start, any(product.usage.values())
 
     def warm_start(self) -> WarmStart | None:
         """None too if its deals are not those of the range's calendar."""
@@ -213,6 +213,8 @@ def _introduce(subproblem: GenerateColumns, product: Product, game: Game, menu: 
     gap = game.setting.gap if game.setting and not game.setting.shares_limits else tuning.FIRST_GAP
     alone = run.aside(menu, math.inf, gap, keeps_rules=not subproblem.today)
     alone.offer(game.todays_run.best.decisions if game.todays_run.best else None)
+    if subproblem.today:  # so that it has a plan however short the time is
+        alone.offer(supplied_in_full(game.todays_menu))
     start = None if subproblem.today else game.warm_start()
     if earlier := start.supplied_anew(run, auto.solve) if start else None:
         alone.offer(earlier.decisions)

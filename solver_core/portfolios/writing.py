@@ -77,7 +77,7 @@ def write_out(subproblem: WriteOut, product: Product, context: TaskContext) -> W
     if context.uncertainty:
         # The portfolio says whether a shared hedge had the time that it needed.
         given = Hedges({case: own.quantities for case, own in subproblem.hedges.items()}, bool(subproblem.hedges))
-        finds_its_own = not any(product.usage.values()) and subproblem.stop_reason != "cancelled"
+        finds_its_own = not game.shares_resources and subproblem.stop_reason != "cancelled"
         simulators, seasons = _simulated(subproblem.products[0], product, game, context, plan, supplied)
         sample = add_risk(document, simulators, seasons, run.clock, None if finds_its_own else given)
     document.quality.seconds = run.clock.elapsed
@@ -120,7 +120,7 @@ def _offers(search: HedgeSearch, hedges: list[Scored]) -> Offers:
 
 def _as_written(choice: Choice, game: Game) -> Evaluation:
     market, threads = game.market, game.run.threads
-    return tidied(market, evaluate(market, decisions_of(market, choice), threads), threads)
+    return tidied(market, evaluate(market, decisions_of(market, choice), threads), threads, game.shares_resources)
 
 
 def _supplied_today(today: Choice | BaselineScore | None, game: Game) -> Evaluation | None:
@@ -138,7 +138,8 @@ def _simulated(
 ) -> tuple[dict[Case, Simulator], Seasons]:
     assert context.uncertainty
     taken_by, today_by = (game.setting.taken_by, game.setting.taken_today_by) if game.setting else ({}, {})
-    today = steps.today_for_risk(game.todays_menu, supplied)._replace(taken_by=today_by) if product.baseline else None
+    today = steps.today_for_risk(game.todays_menu, supplied, game.shares_resources) if product.baseline else None
+    today = today and today._replace(taken_by=today_by)
     seasons = Seasons(context.uncertainty, context.options.seed, place, (*taken_by | today_by,))
     return simulators_of(game.market, plan, today, taken_by), seasons
 

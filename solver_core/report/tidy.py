@@ -7,6 +7,7 @@ import numpy as np
 from solver_core.game.domain import Domain
 from solver_core.game.evaluate import Decisions, Evaluation, evaluate
 from solver_core.game.market import Market
+from solver_core.game.production import leanest
 from solver_core.game.supply import Picks
 from solver_core.game.tabulating import fixed_menu
 from solver_core.methods.run import Run
@@ -25,10 +26,10 @@ def picks_of(market: Market, plan: Decisions, threads: Threads) -> Picks:
     return Picks.of(fixed_menu(market, plan.direct_price, plan.deal, plan.lead_time, threads), plan)
 
 
-def tidied(market: Market, plan: Evaluation, threads: Threads) -> Evaluation:
+def tidied(market: Market, plan: Evaluation, threads: Threads, shares_resources: bool = False) -> Evaluation:
     """Quick enough for every plan that is reported."""
     market = market.under(plan.decisions.deal)
-    decisions = _without_idle_capacity(market, plan.decisions)
+    decisions = _without_idle_capacity(market, with_lean_production(market, plan, shares_resources))
     if not market.size.all():
         decisions = _steady_without_customers(market, decisions, threads)
     return plan if decisions is plan.decisions else _if_as_good(evaluate(market, decisions, threads), plan)
@@ -75,6 +76,13 @@ def _if_as_good(candidate: Evaluation, plan: Evaluation) -> Evaluation:
 
 def _is_as_good(candidate: Evaluation, plan: Evaluation) -> bool:
     return candidate.manufacturer_profit >= plan.manufacturer_profit - 1e-10 * plan.revenue
+
+
+def with_lean_production(market: Market, plan: Evaluation, shares_resources: bool) -> Decisions:
+    own = plan.decisions
+    production = leanest(market, plan.shipped, own.capacity, own.production, may_move=not shares_resources)
+    is_same = np.allclose(production, own.production, rtol=0, atol=market.warehouse_tolerance)
+    return own if is_same else replace(own, production=production)
 
 
 def _without_idle_capacity(market: Market, plan: Decisions) -> Decisions:

@@ -25,6 +25,7 @@ _ZONES_IN_OVERHEAD = 10
 _SAMPLE_DRAWS = 100, 50_000  # the least and most
 _FILL_RATE_WORK = 10_000_000
 _DUST = 1e-7  # of the largest quantity. A delivery of next to nothing would still cost its fixed cost.
+_LEAST_LOSS = 0.01  # of its cost, on a unit that is left over. Where that is free, any surplus would be as good.
 _STARTS = 0.5, 1.0, 2.0, 4.0  # standard deviations of safety stock
 
 
@@ -41,6 +42,9 @@ class MeanProfit:
         self.demanded /= self._draws
         steepness = simulator.terms.steepness
         self._plain = simulator.terms._replace(steepness=np.divide(1, ramps, out=steepness.copy(), where=ramps > 0))
+        unit_cost = simulator.market.factory.unit_cost
+        at_most = (1 - _LEAST_LOSS) * unit_cost + self._plain.warehouse_holding
+        self._plain = self._plain._replace(salvage=min(self._plain.salvage, at_most))
         self.reprice()
 
     def reprice(self, production_price: Floats | float = 0.0, bonus: float = 0.0) -> None:

@@ -32,7 +32,7 @@ from solver_core.report.baseline import (
 )
 from solver_core.report.document import SearchReport, bound_to_report, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
-from solver_core.report.tidy import tidied, unchanged_unless_better, with_least_capacity
+from solver_core.report.tidy import tidied, unchanged_unless_better, with_lean_production, with_least_capacity
 from solver_core.risk.assessment import Samples, Today, add_risk, likely_seconds, simulators_of
 from solver_core.risk.draws import Seasons
 from solver_core.runtime.clock import Clock, Stopped
@@ -120,8 +120,10 @@ def _write_out(market: Market, plan: Evaluation, search: SearchReport) -> Plan:
         return plan_document(market, tidied(market, plan, threads), search)
 
 
-def today_for_risk(menu: Menu, supplied: Evaluation | None) -> Today:
-    """A baseline that cannot be supplied still has prices."""
+def today_for_risk(menu: Menu, supplied: Evaluation | None, shares_resources: bool = False) -> Today:
+    """A baseline that cannot be supplied still has prices. Like a plan, it gets no spare stock by chance."""
+    if supplied:
+        supplied = replace(supplied, decisions=with_lean_production(menu.market, supplied, shares_resources))
     return Today(menu.market, supplied.decisions if supplied else supplied_in_full(menu), supplied)
 
 

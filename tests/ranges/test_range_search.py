@@ -17,6 +17,7 @@ from solver_core.schema.deals import Offer
 from solver_core.schema.outcome import Infeasible
 from solver_core.schema.start import Start
 from tests.support.portfolios import checked_portfolio
+from tests.support.ranges import checked_or_none, two_at_two_retailers
 
 BRAND = Brand(4, 4, 6, 1, ("rule", "rule"), deliveries=True, slots=0.5, budget=0.3, protected=1)
 
@@ -108,3 +109,24 @@ def test_a_floor_out_of_reach_is_proven_so_and_its_remedy_gives_a_plan(without_h
     assert proof.value.code == "range_terms"
     figure = float(proof.value.remedy.split("Lower min_units to ")[1].split(". ")[0].replace(",", ""))
     assert checked_portfolio(data | {"min_units": figure}, gap=0.5, time_limit=120).range.units >= figure
+
+
+@pytest.mark.parametrize("on_a_line", [False, True])
+def test_where_leftovers_are_free_no_more_is_made_than_is_sold(on_a_line):
+    data = two_at_two_retailers() | {"uncertainty": {"season": 0.1, "draws": 100}}
+    for own in data["products"]:
+        own["instance"]["factory"]["salvage_value"] = own["instance"]["factory"]["unit_cost"]
+        own["usage"] = {"line": float(on_a_line)}
+    for plan in (each.plan for each in checked_or_none(data, gap=0.05).products):
+        stocks = [period.warehouse_stock for period in plan.periods]
+        assert max(stocks[-1:] if on_a_line else stocks) == pytest.approx(0, abs=1e-4)
+        assert 1.05 < sum(plan.risk.hedged.production) / sum(period.production for period in plan.periods) < 1.4
+
+
+def test_however_short_the_time_a_range_has_its_baseline_and_its_uplift():
+    data = two_at_two_retailers() | {"uncertainty": {"season": 0.1, "draws": 100}}
+    data["products"] = [own | {"baseline": {}} for own in data["products"]]
+    plan = checked_or_none(data, time_limit=0.1)
+    assert plan.baseline.profit.manufacturer == pytest.approx(24_000)
+    assert plan.uplift.manufacturer >= 0
+    assert plan.risk.as_planned.uplift

@@ -60,16 +60,7 @@ class Annealer:
         (series, periods, deals), count = layout.allowed.shape, problem.quantities.fixed.shape[-1]
         self.last = layout.today  # where the last search ended, whether or not that keeps the rows
         allowed, by_node = layout.allowed & (most_left > -np.inf), problem.matrix.tocsc()
-        self._rules = _Rules(
-            allowed,
-            layout.lengths,
-            layout.under_way,
-            layout.min_gap,
-            layout.max_periods,
-            layout.today,
-            _partners(layout, random),
-            scale,
-        )
+        self._rules = _rules_of(layout, most_left)._replace(partners=_partners(layout, random), scale=scale)
         fixed, slope = (
             np.concatenate([value[..., None], quantities], axis=-1).reshape(series * periods, deals, -1)
             for value, quantities in zip(problem.value, problem.quantities, strict=True)
@@ -149,10 +140,6 @@ class Annealer:
         left, most = self._layout.left(deal), np.take_along_axis(self._most_left, deal[..., None], 2)[..., 0]
         return bool(((left >= -1e-9) & (left <= most + 1e-9)).all() and (self.slack(deal)[rows] >= 0).all())
 
-    def is_allowed(self, deal: Ints) -> bool:
-        """Whether it keeps the pins, the lengths and the gaps."""
-        return all(_is_allowed(self._rules, series, calendar) for series, calendar in enumerate(deal))
-
     def _with_rows(self, in_reach: Flags) -> _Values:
         """Most of a move's time goes to the rows, and most rows are far from binding."""
         kept = in_reach[self._values.entries["row"]]
@@ -163,6 +150,18 @@ class Annealer:
     def _amounts(self, deal: Ints) -> Floats:
         at, left = (np.arange(deal.size), deal.ravel()), self._layout.left(deal).reshape(-1, 1)
         return np.asarray(self._values.fixed[at] + self._values.slope[at] * left).reshape(*deal.shape, -1)
+
+
+def keeps_events(layout: Layout, most_left: Floats, deal: Ints) -> bool:
+    """Whether it keeps the pins, the lengths and the gaps."""
+    rules = _rules_of(layout, most_left)
+    return all(_is_allowed(rules, series, calendar) for series, calendar in enumerate(deal))
+
+
+def _rules_of(layout: Layout, most_left: Floats) -> _Rules:
+    allowed, none = layout.allowed & (most_left > -np.inf), np.zeros((0, 0), dtype=np.int64)
+    own = layout.lengths, layout.under_way, layout.min_gap, layout.max_periods, layout.today
+    return _Rules(allowed, *own, partners=none, scale=np.zeros(0))
 
 
 def _partners(layout: Layout, random: np.random.Generator) -> Ints:

@@ -53,6 +53,9 @@ class Cut(Stored):
     per_left: Array  # [retailer, period, deal, discounts or margin or units]: those likely with all its customers
     budget_multiplier: float = 0.0  # of its own trade budget
 
+    def is_same(self, other: "Cut") -> bool:
+        return self.constant == other.constant and np.array_equal(self.value, other.value)
+
 
 def estimate(tables: Tables, domain: Domain) -> Cut:
     """Without a search: as if supply were neither scarce nor delivered at a cost."""

@@ -11,7 +11,7 @@ from solver_core.methods import auto
 from solver_core.methods.calendars.cuts import cut
 from solver_core.methods.calendars.layout import Layout
 from solver_core.methods.calendars.rows import RangeLimits, Term
-from solver_core.methods.calendars.search import CalendarSearch
+from solver_core.methods.calendars.search import CalendarSearch, gap_for_a_trial
 from solver_core.methods.calendars.survey import Survey
 from solver_core.methods.milp_search import search_domain
 from solver_core.methods.run import Run
@@ -46,12 +46,13 @@ def _search(run: Run, with_plans: bool) -> None:
     run.enter("bound")
     layout, clock = Layout.of([run.market.instance], [run.market.calendars]), run.clock
     search = CalendarSearch.begin(layout, [Survey.of(run.menu)], RangeLimits.none(layout), run.options.seed)
-    idle, gap = 0, math.inf
     search.steer(clock)
-    while not run.over and search.state.bound > -math.inf and idle < tuning.MOST_IDLE_CALENDAR_ROUNDS:
+    while not run.over and search.state.bound > -math.inf and not search.is_stuck:
         with clock.hurry_after(tuning.SHARE_FOR_A_STAGE * clock.remaining):
             for candidate in (
-                search.proposals(run.best.decisions.deal if run.best else None, clock, run.profit) if with_plans else ()
+                search.proposals(run.best.decisions.deal if run.best else None, clock, lambda: run.profit)
+                if with_plans
+                else ()
             ):
                 run.enter("calendar")
                 search.state.failures += not _supply(run, candidate.deal)
@@ -68,7 +69,7 @@ def _search(run: Run, with_plans: bool) -> None:
         run.budget_multiplier = found.budget_multiplier + float(
             search.multipliers[search.rows["term"] == Term.OWN_BUDGET].sum()
         )
-        idle, gap = (0, run.gap) if run.gap < (1 - tuning.FALL_THAT_COUNTS) * gap else (idle + 1, gap)
+        search.end_round(run.profit)
         if not with_plans:
             break
     run.prove(search.state.bound)
@@ -76,10 +77,7 @@ def _search(run: Run, with_plans: bool) -> None:
 
 def _supply(run: Run, deal: Ints, method: Callable[[Run], None] = auto.solve_briefly) -> bool:
     """Offer the run the best prices and quantities for these deals. Returns whether there are any."""
-    gap, seconds = (
-        tuning.SHARE_OF_GAP_FOR_A_CALENDAR * max(run.options.gap, min(run.gap, tuning.FIRST_GAP)),
-        run.clock.remaining,
-    )
+    gap, seconds = gap_for_a_trial(run.options.gap, run.gap), run.clock.remaining
     options = run.options.model_copy(update={"time_limit": tuning.SHARE_FOR_A_CALENDAR * seconds, "gap": gap})
     side = Run(run.menu.market.settled(deal), options, run.threads, should_stop=run.clock.stopped)
     side.start = run.best.decisions if run.best else None

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field
 
 from solver_core import tuning
-from solver_core.methods.calendars.annealing import Annealer
+from solver_core.methods.calendars.annealing import Annealer, keeps_events
 from solver_core.methods.calendars.cuts import Cut, CutRequest
 from solver_core.methods.calendars.dual import CalendarDual, Linear, Problem, Solution
 from solver_core.methods.calendars.layout import Layout, padded
@@ -39,8 +39,16 @@ class CalendarState(Stored):
     give: Array | None = None  # how far the products' own choices move its sum, for a unit of its multiplier
     bound: float = math.inf
     rounds: int = 0
+    is_stalled: bool = False  # the bound no longer falls under these cuts
+    open_gap: float = math.inf  # when it last fell
+    idle_rounds: int = 0  # since then
     failures: int = 0  # calendars that could not be supplied
     tried: set[str] = Field(default=set())
+
+
+def gap_for_a_trial(asked: float, proven: float) -> float:
+    """How closely to supply a calendar, where this gap is `proven` so far."""
+    return tuning.SHARE_OF_GAP_FOR_A_CALENDAR * max(asked, min(proven, tuning.FIRST_GAP))
 
 
 class CalendarSearch:
@@ -132,16 +140,20 @@ class CalendarSearch:
         """One for each product, in answer to `cut_requests`."""
         state, before = self.state, self._sums_where_asked()
         moved = self.multipliers * self._is_paid - self._paid
+        state.is_stalled &= all(map(Cut.is_same, cuts, state.cuts))
         state.cuts, state.paid, state.rounds = list(cuts), self.multipliers * self._is_paid, state.rounds + 1
+        vars(self).pop("_quantities", None)
         if state.give is not None and state.rounds > 1:
             seen = np.divide(self._sums_where_asked() - before, moved, out=state.give.copy(), where=moved != 0)
             state.give = seen.clip(state.give / 4, state.give * 4)
 
     def prove(self, enough: float, clock: Clock) -> None:
         """Lower the bound, until it is `enough`. Call it after `steer`."""
-        state, exact, estimated = self.state, self._is_exact, self._estimated()
-        if not state.cuts or state.variables is None or not all(own.is_whole for own in state.surveys):
+        state, exact, before = self.state, self._is_exact, self.state.bound
+        is_whole = all(own.is_whole for own in state.surveys)
+        if not state.cuts or state.variables is None or not is_whole or state.is_stalled:
             return
+        estimated = self._estimated()
         nothing, variables = np.zeros(exact.sum()), np.r_[self.multipliers[exact], state.variables[len(exact) :]]
         problem = Problem(
             self._cut_values(),
@@ -160,38 +172,54 @@ class CalendarSearch:
             state.bound = min(state.bound, -math.inf if bound <= self._worst_profit else bound)
             if bound <= low_enough or clock.hurried:
                 return
+        state.is_stalled = before - state.bound < tuning.FALL_THAT_COUNTS * (state.bound - low_enough)
 
-    def proposals(self, best: Ints | None, clock: Clock, to_beat: float = -math.inf) -> Iterator[Candidate]:
+    def end_round(self, profit: float) -> None:
+        """`profit` is the best plan's, or −inf."""
+        state, gap = self.state, self.state.bound - profit if profit > -math.inf else math.inf
+        falls = gap < (1 - tuning.FALL_THAT_COUNTS) * state.open_gap
+        state.open_gap, state.idle_rounds = (gap, 0) if falls else (state.open_gap, state.idle_rounds + 1)
+
+    @property
+    def is_stuck(self) -> bool:
+        return self.state.idle_rounds > tuning.MOST_IDLE_CALENDAR_ROUNDS
+
+    def proposals(
+        self, best: Ints | None, clock: Clock, to_beat: Callable[[], float] = lambda: -math.inf
+    ) -> Iterator[Candidate]:
         """Calendars that have not been tried, and that may earn over `to_beat`. Call it after `steer`.
 
         Where supply is scarce or lumpy, many calendars tie under the cuts and differ in truth, so there are several:
-        one from a hot start, one near the likeliest deals, and one near the `best` so far.
+        one near the likeliest deals, one from a hot start, and one near the `best` so far. The best comes first.
         """
-        state, (first, growth, most) = self.state, tuning.ANNEALING_MOVES
+        state, (least, usual, growth, most), nodes = self.state, tuning.ANNEALING_MOVES, self._layout.today.size
+        if state.chance is None:
+            return
         # While no calendar could be supplied, ever more noise leads to other ones.
         annealer = self._annealer(noise=tuning.NOISE_WITHOUT_A_PLAN * max(state.rounds - 1, 0) * (best is None))
-        hot, cold = tuning.ANNEALING_TEMPERATURES
-        moves = int(
-            min(first * growth**state.rounds, most, max(tuning.MOST_ANNEALING_MOVES / self._layout.today.size, first))
-        )
-        for start, heat in ((None, hot), (None, cold), (best, hot / 4))[: 3 if state.rounds else 1]:
-            if state.chance is None:
-                return
+        (hot, cold), (at_first, at_most) = tuning.ANNEALING_TEMPERATURES, tuning.ANNEALING_MOVES_IN_ALL
+        first = int(np.clip(at_first / nodes, least, usual))
+        moves = max(int(min(least * growth**state.rounds, most, at_most / nodes)), first)
+        found: list[tuple[bool, float, Ints]] = []
+        for start, heat in ((None, cold), (None, hot), (best, hot / 4))[: 3 if state.rounds else 2]:
+            if found and clock.hurried:
+                break
             start = self._dual.likeliest(state.chance, self._random) if start is None else start
             deal = annealer.search(start, self.multipliers, heat, first if heat == cold else moves, clock)
-            if deal is None:
-                deal = annealer.last  # a row that is not exact is only an estimate, which the products may yet keep
-                if not annealer.keeps(deal, self._is_exact):
-                    continue
+            # A row that is not exact is only an estimate, which the products may yet keep.
+            if deal is not None or annealer.keeps(annealer.last, self._is_exact):
+                own = annealer.last if deal is None else deal
+                found.append((deal is None, -annealer.value(own), own))
+        for *_, deal in sorted(found, key=lambda each: each[:2]):
             # Where products have their own choices, each round's cuts share the floors out differently.
             key = f"{hashlib.sha256(deal.tobytes()).hexdigest()[:16]} {state.rounds * self._is_paid.any()}"
-            if key not in state.tried and self._most_earned(deal) > to_beat:
+            if key not in state.tried and self._most_earned(deal) > to_beat():
                 state.tried.add(key)
                 yield self.expected(deal, {})
 
     def expected(self, deal: Ints, known: Mapping[int, Floats | None]) -> Candidate:
         """With the totals that are `known` of some products."""
-        quantities, at = self._quantities(), (*np.indices(deal.shape), deal, slice(Quantity.SPEND, None))
+        quantities, at = self._quantities, (*np.indices(deal.shape), deal, slice(Quantity.SPEND, None))
         totals = (quantities.fixed[at] + quantities.slope[at] * self._layout.left(deal).clip(0.0)[..., None]).sum(
             axis=1
         )
@@ -206,7 +234,7 @@ class CalendarSearch:
         counts = ((deal > 0).sum(axis=1) <= layout.max_periods) & (
             (deal != layout.today).sum(axis=1) <= layout.max_changes
         )
-        return bool(counts.all() and layout.left(deal).min() >= -1e-9) and self._annealer().is_allowed(deal)
+        return bool(counts.all() and layout.left(deal).min() >= -1e-9) and keeps_events(layout, self._most_left, deal)
 
     def nearest(self, clock: Clock) -> tuple[Candidate | None, Floats]:
         """Where no calendar keeps the rows: one that breaks only shared ones, and what it lacks of the resources."""
@@ -275,11 +303,11 @@ class CalendarSearch:
     def _sums_where_asked(self) -> Floats:
         assert self.state.chance is not None and self.state.left is not None  # noqa: PT018
         where = Solution(0.0, self.state.chance, self.state.left, np.zeros(0))
-        return np.asarray(self._rows.matrix @ where.expected(self._quantities()).ravel())
+        return np.asarray(self._rows.matrix @ where.expected(self._quantities).ravel())
 
     def _estimated(self) -> Problem:
         """The profit as the latest cuts have it, without what they paid for the rows."""
-        state, quantities, matrix, floors = self.state, self._quantities(), self._rows.matrix, self.rows["floor"]
+        state, quantities, matrix, floors = self.state, self._quantities, self._rows.matrix, self.rows["floor"]
         value = Linear(*map(np.subtract, self._cut_values(), quantities.priced(self._paid @ matrix)))
         if (give := state.give) is None:
             typical = abs(matrix) @ np.abs(quantities.fixed + quantities.slope).mean(axis=2).ravel()
@@ -294,7 +322,9 @@ class CalendarSearch:
         slope = np.divide(value[:, :, 0] - value[:, :, 1], span, out=np.zeros(span.shape), where=span > 0)
         return Linear(value[:, :, 0] - slope * most - self._layout.cost_after_season(), slope)
 
+    @cached_property
     def _quantities(self) -> Linear:
+        """Under the latest cuts."""
         layout, surveys = self._layout, self.state.surveys
         fixed, slope = np.zeros((2, *layout.allowed.shape, len(Quantity)))
         deals, fee = np.arange(layout.allowed.shape[2]), self._by_deal([own.fee[:, None] for own in surveys])
