@@ -66,6 +66,11 @@ class Submitter:
         subject = "portfolio" if work.by_sku else "job"
         return await self._store(subject, heading, partial(submit, work=work, parent_id=earlier.id)), reading
 
+    async def review(self, earlier: SolveRecord, body: Payload, fields: dict[str, Any], for_the_page: bool) -> str:
+        parent = await to_thread.run_sync(self._as_parent, earlier)
+        size = body.likely_size + parent.request.least_size + parent.plan.least_size
+        return await self.gateway.offloader.run(size, incoming.review, body, fields, parent, for_the_page)
+
     async def submit_study(self, body: Payload) -> Receipt[StudyRecord]:
         # However small its body, a study may have a thousand cells.
         heading, study = await self._converted(incoming.study, body, sys.maxsize, studies)

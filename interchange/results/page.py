@@ -7,10 +7,11 @@ from pydantic import BaseModel, Field
 
 from interchange.results.events import events
 from interchange.results.planned import PlannedProduct
-from interchange.results.reviews import review_tables
+from interchange.results.reviews import review_tables, tables_so_far
 from interchange.results.table import Medium, ResultTable, Unit
 from solver_core.schema import PortfolioPlan
 from solver_core.schema.base import about
+from solver_core.schema.review import Review
 from solver_core.seasons.results import HistoryReview
 
 
@@ -79,6 +80,10 @@ def history_tables(review: HistoryReview) -> ShownTables:
 
     events = reviews.past_events(review.events, review.periods, is_range=True)
     return _shown_tables([], past_events=events, event_totals=reviews.event_totals(review.event_totals))
+
+
+def season_tables(review: Review, is_range: bool) -> ShownTables:
+    return _shown_tables([], **tables_so_far(review, is_range))
 
 
 def _shown_tables(profit_lines: Iterable[ResultTable], **tables: ResultTable | None) -> ShownTables:

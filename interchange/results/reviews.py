@@ -7,7 +7,7 @@ from interchange.results.table import Medium, ResultColumn, ResultTable, Unit, p
 from solver_core.schema import Plan, PortfolioPlan
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.plan import Changes
-from solver_core.schema.review import BudgetReview, Difference, Estimate, EventReview, EventTotal, OfferReview
+from solver_core.schema.review import BudgetReview, Difference, Estimate, EventReview, EventTotal, OfferReview, Review
 
 _FIGURES: dict[str, tuple[str, Unit]] = {
     "units": ("Units", "units"),
@@ -30,12 +30,16 @@ _GROUPS = {"retailer": "Retailer", "product": "Product", "offer": "Kind of deal"
 
 def review_tables(plan: Plan | PortfolioPlan) -> dict[str, ResultTable]:
     """By their names on the page. Those without rows are left out."""
-    if not (review := plan.review):
+    if not plan.review:
         return {}
-    done = [own.label or str(own.start or f"Period {number}") for number, own in enumerate(review.periods, 1)]
     is_range = isinstance(plan, PortfolioPlan)
+    changed = changes(plan.changes, period_names(plan), is_range) if plan.changes else None
+    return ({"changes": changed} if changed else {}) | tables_so_far(plan.review, is_range)
+
+
+def tables_so_far(review: Review, is_range: bool) -> dict[str, ResultTable]:
+    done = [own.label or str(own.start or f"Period {number}") for number, own in enumerate(review.periods, 1)]
     tables = {
-        "changes": changes(plan.changes or Changes(deals=[], direct_prices=[]), period_names(plan), is_range),
         "differences": differences(review.differences, done, is_range),
         "past_events": past_events(review.events, done, is_range),
         "event_totals": event_totals([own for own in review.event_totals if is_range or own.by != "product"]),
@@ -74,7 +78,7 @@ def budgets(rows: Sequence[BudgetReview]) -> ResultTable:
         ResultColumn("Used", "money", pluck(rows, "used")),
         ResultColumn("Left", "money", pluck(rows, "left")),
     ]
-    return ResultTable("Budgets", columns, "Trade budgets", "What is left is for the new plan.")
+    return ResultTable("Budgets", columns, "Trade budgets", "What is left is for the rest of the season.")
 
 
 def differences(rows: Sequence[Difference], periods: Sequence[str], is_range: bool) -> ResultTable:
@@ -99,7 +103,7 @@ def lifts(rows: Sequence[OfferReview], is_range: bool) -> ResultTable:
         ResultColumn("Lift now", "mean_price", pluck(rows, "lift")),
         ResultColumn("Units of an event", "share_change", [own.units_factor - 1 for own in rows]),
     ]
-    about = "The new plan expects this of each offer, after the events so far."
+    about = "What is expected of each offer after the events so far."
     return ResultTable("Lifts", columns, "What the events taught", about, key_columns=3)
 
 

@@ -21,6 +21,7 @@ from solver_core.estimation import DemandFit, FitOptions, HistoryPreview, Poolin
 from solver_core.estimation.reading import Reading, ReadingOptions
 from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request, TracePoint
 from solver_core.schema.evidence import Source
+from solver_core.schema.review import Review
 from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyResult
 
@@ -88,7 +89,12 @@ class Client:
 
         `fields` are a replan's, such as `relax=True`, or corrections to a file's reading, such as `where`.
         """
-        return self._replan(Job, job, sales, idempotency_key, fields)
+        return read(Job, self._report(_path(Job, job, "replans"), sales, fields, _once(idempotency_key)))
+
+    def review(self, job: Job | Portfolio | str, sales: Table | None = None, **fields: Any) -> Review:
+        """The review that a replan would have, also once all periods are done. An id is a job's."""
+        path = _path(Portfolio if isinstance(job, Portfolio) else Job, job, "reviews")
+        return read(Review, self._report(path, sales, fields, {}))
 
     def cancel(self, job: Job | str) -> Job:
         """Stop a job. `wait` then gives its best plan so far."""
@@ -224,7 +230,9 @@ class Client:
         idempotency_key: str | None = None,
         **fields: Any,
     ) -> Portfolio:
-        return self._replan(Portfolio, portfolio, sales, idempotency_key, fields)
+        return read(
+            Portfolio, self._report(_path(Portfolio, portfolio, "replans"), sales, fields, _once(idempotency_key))
+        )
 
     def get_portfolio_request(self, portfolio: Portfolio | str) -> PortfolioRequest:
         return read(PortfolioRequest, self._transport.send("GET", _path(Portfolio, portfolio, "request")))
@@ -440,17 +448,11 @@ class Client:
         parts = {name: (name, *body_of(part)) for name, part in _given(file=own, request=into, costs=costs).items()}
         return self._transport.send("POST", path, params=params, files=parts, headers=headers)
 
-    def _replan(
-        self,
-        kind: type[SubmissionT],
-        which: SubmissionT | str,
-        sales: Table | None,
-        key: str | None,
-        fields: dict[str, Any],
-    ) -> SubmissionT:
+    def _report(
+        self, path: str, sales: Table | None, fields: dict[str, Any], headers: dict[str, str]
+    ) -> httpx.Response:
         in_body, in_query = (_given(**{name: fields.pop(name, None) for name in own}) for own in _REPLAN_FIELDS)
-        body, params = replan_body(sales, in_body), _corrections(**fields) | in_query
-        return read(kind, self._post(_path(kind, which, "replans"), body, _once(key), params=params))
+        return self._post(path, replan_body(sales, in_body), headers, params=_corrections(**fields) | in_query)
 
     def _create(self, kind: type[SubmissionT], request: Document, key: str | None) -> SubmissionT:
         return read(kind, self._post(_COLLECTIONS[kind], request, _once(key)))

@@ -49,6 +49,9 @@ def replan(
     max_deal_changes: Annotated[
         int | None, _so_far("For each product and retailer, the most periods whose deal may change.")
     ] = None,
+    review_only: Annotated[
+        bool, _so_far("Only review the season, as is all there is to do once it is over.", "--review-only")
+    ] = False,
     columns: options.Columns = None,
     where: options.Where = None,
     read: Read = None,
@@ -80,9 +83,10 @@ def replan(
     from omniprice.commands.outputs import Outputs
     from omniprice.commands.overrides import overridden
     from omniprice.runners import open_remote_runner, open_runner
+    from omniprice.terminal.plan import show_season_so_far
     from omniprice.terminal.reading import show_reading
     from omniprice.terminal.text import open_console, show_warnings
-    from solver_core.replanning import next_request
+    from solver_core.replanning import next_request, review_of
     from solver_core.schema import Plan, Request
 
     def season_so_far(request: "Request | PortfolioRequest") -> "Replan":
@@ -110,12 +114,18 @@ def replan(
         is_file = Path(request_or_job).is_file()
         if plan and is_file:
             request, earlier = files.read_planned(Path(request_or_job), plan)
+            if review_only:
+                files.print_result(review_of(request, earlier, season_so_far(request)), show_season_so_far, as_json)
+                return
             rest: Any = next_request(cast(Any, request), earlier, season_so_far(request))
             with open_runner(server, api_key, quiet, interrupt) as runner:
                 is_job = isinstance(rest, Request)
                 new_plan = runner.solve(rest) if is_job else runner.portfolio(rest, lambda: files.json_of(rest))
         elif server and not (plan or is_file) and request_or_job.strip("."):
             with open_remote_runner(server, api_key, quiet, interrupt) as remote:
+                if review_only:
+                    files.print_result(remote.review(request_or_job, season_so_far), show_season_so_far, as_json)
+                    return
                 rest, new_plan = remote.replan(request_or_job, season_so_far)
         else:
             raise typer.BadParameter("Give the file of a request and its --plan, or an id and its --server.")

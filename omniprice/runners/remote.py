@@ -13,6 +13,7 @@ from solver_core.estimation import DemandFit, FitOptions, HistoryPreview
 from solver_core.estimation.reading import ReadingOptions
 from solver_core.schema import Plan, PortfolioPlan, PortfolioRequest, Request
 from solver_core.schema.evidence import Source
+from solver_core.schema.review import Review
 from solver_core.seasons import Answers, Season
 from solver_core.studies import StudyResult
 from solver_core.studies.request import AnyStudy
@@ -45,20 +46,27 @@ class RemoteRunner:
         self, id: str, season_so_far: Callable[[Request | PortfolioRequest], BaseModel]
     ) -> tuple[Request, Plan] | tuple[PortfolioRequest, PortfolioPlan]:
         """The new request and its plan. `season_so_far` makes the body from the old job's or portfolio's request."""
-        earlier: Request | PortfolioRequest
-        try:
-            earlier = self._brisk.get_request(id)
-        except ApiError as error:
-            if error.status != 404:
-                raise
-            earlier = self._brisk.get_portfolio_request(id)
-        body = season_so_far(earlier)
+        body = season_so_far(earlier := self._request_of(id))
         with self._interrupt:
             if isinstance(earlier, Request):
                 plan = self._plan_of(job := self._brisk.submit_replan(id, body))
                 return self._patient.get_request(job), plan
             whole = self._portfolio_plan_of(portfolio := self._brisk.submit_portfolio_replan(id, body))
             return self._patient.get_portfolio_request(portfolio), whole
+
+    def review(self, id: str, season_so_far: Callable[[Request | PortfolioRequest], BaseModel]) -> Review:
+        earlier = self._request_of(id)
+        return self._brisk.review(
+            id if isinstance(earlier, Request) else self._brisk.get_portfolio(id), season_so_far(earlier)
+        )
+
+    def _request_of(self, id: str) -> Request | PortfolioRequest:
+        try:
+            return self._brisk.get_request(id)
+        except ApiError as error:
+            if error.status != 404:
+                raise
+            return self._brisk.get_portfolio_request(id)
 
     def portfolio(self, request: PortfolioRequest, file: Callable[[], bytes]) -> PortfolioPlan:
         """`file` gives the same request in a form that is short enough to send."""

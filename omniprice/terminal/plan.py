@@ -1,6 +1,6 @@
 """A job's or a portfolio's plan in one screen: what matters first, and then its tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich.console import Console
 
@@ -8,13 +8,15 @@ from interchange.results import evidence, portfolios, profits, quantities
 from interchange.results.columns import net_price
 from interchange.results.events import BASELINE, PLAN, events
 from interchange.results.planned import Planned, PlannedProduct, period_names, vat_note
-from interchange.results.reviews import review_tables
+from interchange.results.reviews import review_tables, tables_so_far
+from interchange.results.table import ResultTable
 from omniprice.terminal.risk import show_review, show_risk
 from omniprice.terminal.tables import show_table
 from omniprice.terminal.text import count, figure, gap, price, show, show_list, show_title, show_warnings
 from solver_core.schema import Plan, PortfolioPlan
 from solver_core.schema.plan import Explanation, Quality
 from solver_core.schema.portfolio_plan import ProductResult, RangeTotals
+from solver_core.schema.review import Review
 
 _ROWS_SHOWN = 20
 _WHY_IT_ENDED = {
@@ -46,9 +48,7 @@ def show_plan(console: Console, planned: Planned) -> None:
     show_warnings(console, "Warnings", plan.warnings)
     if plan.review:
         show_review(console, plan.review)
-    for table in review_tables(plan).values():
-        show(console, table.title, style="bold")
-        show_table(console, table, _ROWS_SHOWN)
+    _show_titled(console, review_tables(plan).values())
     if plan.risk:
         show_risk(console, plan.risk, period_names(instance))
     baseline = "keeping the earlier plan" if plan.review else "the baseline"
@@ -62,6 +62,17 @@ def show_plan(console: Console, planned: Planned) -> None:
         if table := all_events.where([each == calendar for each in all_events["calendar"].values]):
             show(console, f"{title}, each against the same calendar without it", style="bold")
             show_table(console, table, _ROWS_SHOWN, "event")
+
+
+def show_season_so_far(console: Console, review: Review) -> None:
+    show_review(console, review)
+    _show_titled(console, tables_so_far(review, is_range=not review.zones).values())
+
+
+def _show_titled(console: Console, tables: Iterable[ResultTable]) -> None:
+    for table in tables:
+        show(console, table.title, style="bold")
+        show_table(console, table, _ROWS_SHOWN)
 
 
 def _show_product(console: Console, product: PlannedProduct) -> None:

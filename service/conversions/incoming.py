@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 import interchange
 from interchange import Sent
+from interchange.results import page
 from interchange.sales.plan_periods import instances_of
 from service.conversions.outgoing import StoredPlan, StoredPortfolio
 from service.views import PortfolioValidation, Validation
@@ -116,6 +117,18 @@ def replan(
     fingerprint = _fingerprint(asked.model_copy(update={"periods_done": asked.done}), parent.id)
     heading = _heading(request, fingerprint)
     return heading, _work(request, heading.name), understood
+
+
+def review(body: Payload, fields: dict[str, Any], parent: Parent, for_the_page: bool) -> str:
+    from solver_core.replanning import review_of
+
+    before = _request_in(parent.request)
+    asked = interchange.read_actual_sales(body.content, before, fields, **_how_sent(body))[0]
+    found = review_of(before, _plan_in(parent.plan), asked)
+    if not for_the_page:
+        return found.model_dump_json()
+    tables = page.season_tables(found, isinstance(before, PortfolioRequest))
+    return f'{{"review":{found.model_dump_json(exclude={"events"})},"shown":{tables.model_dump_json()}}}'
 
 
 def _request_in(stored: Stored) -> Request | PortfolioRequest:

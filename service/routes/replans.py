@@ -1,4 +1,4 @@
-"""Planning the rest of a season again."""
+"""Reviewing a season so far, and planning the rest of it again."""
 
 from typing import Annotated, Any
 
@@ -8,14 +8,16 @@ from pydantic import BaseModel, Field
 from service import examples
 from service.bodies import XLSX, Body, documented_body
 from service.conversions.incoming import Payload
+from service.finding import OwnJob, OwnPortfolio
 from service.handing_out import no_plan
-from service.presenting import accepted, documented_202, job_view, portfolio_view
+from service.presenting import accepted, documented_202, job_view, json_bytes, portfolio_view
 from service.problems import Refusal, documented
 from service.queries import TableQuery
 from service.submitting import JobOrFirstAnswer, PortfolioOrFirstAnswer, Submitter, TheSubmitter
 from service.views import Job, Portfolio
 from solver_core.estimation.reading import Reading
 from solver_core.schema.base import about
+from solver_core.schema.review import Review
 from storage.records import SolveRecord
 from storage.submissions import Receipt
 
@@ -56,8 +58,17 @@ def _documented(subject: str, answer: type[BaseModel], bodies: dict[str, Any]) -
         "status_code": 202,
         "response_model": answer,
         "responses": documented_202(answer, f"The new {subject} is stored.") | documented(404, 409, 413, 422, 429),
-        "openapi_extra": documented_body({"$ref": "#/components/schemas/Replan"}, "text/csv", XLSX, examples=bodies),
+        "openapi_extra": _body(bodies),
     }
+
+
+def _of_a_review(tag: str, bodies: dict[str, Any]) -> dict[str, Any]:
+    responses = documented(404, 409, 413, 422)
+    return {"tags": [tag], "response_model": Review, "responses": responses, "openapi_extra": _body(bodies)}
+
+
+def _body(bodies: dict[str, Any]) -> dict[str, Any]:
+    return documented_body({"$ref": "#/components/schemas/Replan"}, "text/csv", XLSX, examples=bodies)
 
 
 @router.post("/jobs/{id}/replans", **_documented("job", ReplanJob, examples.REPLANS))
@@ -85,10 +96,32 @@ async def _submitted(
 ) -> tuple[Receipt[Any], Reading | None]:
     if isinstance(parent, Receipt):
         return parent, None
+    require_a_plan(subject, parent)
+    return await submitter.submit_replan(parent, body, query.model_dump())
+
+
+@router.post("/jobs/{id}/reviews", **_of_a_review("jobs", examples.REPLANS))
+async def review_job(
+    submitter: TheSubmitter, job: OwnJob, body: Body, query: Annotated[ReplanQuery, Query()]
+) -> Response:
+    """The review that a replan with this body would have, also once all periods are done. Nothing is stored."""
+    require_a_plan("job", job)
+    return json_bytes(await submitter.review(job, body, query.model_dump(), for_the_page=False))
+
+
+@router.post("/portfolios/{id}/reviews", **_of_a_review("portfolios", examples.PORTFOLIO_REPLANS))
+async def review_portfolio(
+    submitter: TheSubmitter, portfolio: OwnPortfolio, body: Body, query: Annotated[ReplanQuery, Query()]
+) -> Response:
+    """As for a job."""
+    require_a_plan("portfolio", portfolio)
+    return json_bytes(await submitter.review(portfolio, body, query.model_dump(), for_the_page=False))
+
+
+def require_a_plan(subject: str, parent: SolveRecord) -> None:
     if parent.pending:
         remedy = "Wait for it to end, or cancel it to keep its best plan so far."
-        detail = f"This {subject} has no plan to replace yet. {remedy}"
+        detail = f"This {subject} has no plan yet. {remedy}"
         raise Refusal(409, "job_pending", detail, job_status=parent.status, remedy=remedy)
     if not parent.has_plan:
         raise no_plan(subject, parent.status, parent.error)
-    return await submitter.submit_replan(parent, body, query.model_dump())

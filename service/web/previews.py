@@ -12,7 +12,9 @@ from service.finding import OwnJob, OwnPortfolio
 from service.gateway import Gateway, TheGateway
 from service.presenting import json_bytes
 from service.routes.readings import SalesQuery
+from service.routes.replans import require_a_plan
 from service.starting import stored_request
+from service.submitting import TheSubmitter
 from storage.records import SolveRecord
 
 router = APIRouter(include_in_schema=False)
@@ -44,6 +46,19 @@ async def preview_portfolio_sales(
     gateway: TheGateway, portfolio: OwnPortfolio, body: Body, query: Annotated[SalesQuery, Query()]
 ) -> Response:
     return await _as_replan(gateway, portfolio, body, query)
+
+
+@router.post("/jobs/{id}/reviews/preview")
+async def preview_job_review(submitter: TheSubmitter, job: OwnJob, body: Body) -> Response:
+    """The review with its tables."""
+    require_a_plan("job", job)
+    return json_bytes(await submitter.review(job, body, {}, for_the_page=True))
+
+
+@router.post("/portfolios/{id}/reviews/preview")
+async def preview_portfolio_review(submitter: TheSubmitter, portfolio: OwnPortfolio, body: Body) -> Response:
+    require_a_plan("portfolio", portfolio)
+    return json_bytes(await submitter.review(portfolio, body, {}, for_the_page=True))
 
 
 async def _as_replan(gateway: Gateway, planned: SolveRecord, body: Payload, query: SalesQuery) -> Response:

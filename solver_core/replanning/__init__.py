@@ -2,5 +2,6 @@
 
 from solver_core.replanning.actuals import ActualSale, Replan
 from solver_core.replanning.rest import next_request
+from solver_core.replanning.season import review_of
 
-__all__ = ["ActualSale", "Replan", "next_request"]
+__all__ = ["ActualSale", "Replan", "next_request", "review_of"]

@@ -172,9 +172,8 @@ class Replan(Input):
     def conflicts_with(self, *instances: Instance, earlier_periods: int = 0) -> Iterator[Complaint]:
         """`earlier_periods` were done before the plan began."""
         products, periods = _Products(instances), instances[0].period_count
-        if self.done >= periods:
-            remedy = f"give at most {periods - 1} periods" if periods > 1 else "send a new request for the next season"
-            yield ("periods_done",), f"The plan ends with period {periods}, so nothing is left to plan: {remedy}."
+        if self.done > periods:
+            yield ("periods_done",), f"The plan ends with period {periods}: give no more than that."
         for name in ("sales", "earlier_sales"):
             yield from products.faults_of_sales(name, getattr(self, name))
         for i in (i for i, sale in enumerate(self.earlier_sales) if sale.period > earlier_periods):

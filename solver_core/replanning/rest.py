@@ -1,6 +1,5 @@
 """The request for the rest of a season. Each limit on the whole season becomes what is left of it."""
 
-from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise
 from operator import getitem
@@ -8,19 +7,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solver_core.accounting import PlanAccounts
 from solver_core.accounting.costs import Floats
 from solver_core.replanning.actuals import Replan
-from solver_core.replanning.as_run import AsRun
-from solver_core.replanning.past_deals import RangeTakes, deals_left
-from solver_core.replanning.reviewing import budgets_of, product_review, season_review
-from solver_core.replanning.so_far import RETAILER_PROFIT, SPEND, UNITS, InRange, SoFar
+from solver_core.replanning.past_deals import deals_left
+from solver_core.replanning.season import SeasonSoFar
+from solver_core.replanning.so_far import RETAILER_PROFIT, SPEND, UNITS, SoFar
 from solver_core.schema import Instance, InvalidInput, Plan, PortfolioPlan, PortfolioRequest, Request, parse
 from solver_core.schema.accounts import Account
-from solver_core.schema.base import refuse
 from solver_core.schema.forecast import Forecast
 from solver_core.schema.instance import lists_by_period
-from solver_core.schema.portfolio import Product, RangeTerms
+from solver_core.schema.portfolio import RangeTerms
+from solver_core.schema.review import Review
 from solver_core.schema.start import Start
 from solver_core.schema.terms import same_price
 from solver_core.schema.zone import Zone
@@ -32,24 +29,15 @@ _ROUNDING = 1e-6  # of a limit: a plan may have kept it only to within this, and
 
 
 def next_request(request: RequestT, plan: Plan | PortfolioPlan, replan: Replan) -> RequestT:
-    """`plan` is that of `request`, with its products' plans. Raises `InvalidInput` where `replan` does not fit them.
-
-    A job is a range of one. A portfolio's product that has no plan is left out.
-    """
-    products: Sequence[Request | Product] = [request] if isinstance(request, Request) else request.products
-    plans = [plan] if isinstance(plan, Plan) else [product.plan for product in plan.products]
-    if not any(plans):
-        raise InvalidInput.at("", "This is a portfolio's summary: give its whole plan, with those of the products.")
-    earlier, instances = request.review, [product.instance for product in products]
-    refuse(replan.conflicts_with(*instances, earlier_periods=len(earlier.periods) if earlier else 0))
-    reports = zip(products, plans, replan.by_product(instances), strict=True)
-    planned = [(product, own, report) for product, own, report in reports if own]
-    if len({len(own.periods) if own else 0 for own in (earlier, *(product.review for product in products))}) > 1:
-        raise InvalidInput.at("", "The products' reviews cover different periods: remove them all, and submit it anew.")
-    takes = RangeTakes([product.instance for product, _, _ in planned])
-    season = _season_so_far(request, planned, takes)
-    still_left = takes.left_by([own.as_run.deal[:, : replan.done] for own in season])
-    rests = [_product(*each) for each in zip(season, still_left, strict=True)]
+    """`plan` is that of `request`, with its products' plans. Raises `InvalidInput` where `replan` does not fit them."""
+    periods = len(plan.periods)
+    if replan.done == periods:
+        remedy = f"give at most {periods - 1} periods" if periods > 1 else "send a new request for the next season"
+        cause = f"The plan ends with period {periods}, so nothing is left to plan"
+        raise InvalidInput.at("periods_done", f"{cause}: {remedy}, or ask only for its review.")
+    season = SeasonSoFar(request, plan, replan)
+    still_left = season.takes.left_by([own.as_run.deal[:, : replan.done] for own in season.products])
+    rests = [_product(*each) for each in zip(season.products, season.reviews, still_left, strict=True)]
     fields: Json = {
         "reference": replan.reference or request.reference,
         "callback_url": replan.callback_url or request.callback_url,
@@ -63,33 +51,9 @@ def next_request(request: RequestT, plan: Plan | PortfolioPlan, replan: Replan) 
         assert isinstance(plan, PortfolioPlan)
         usage = {product.instance.sku: product.usage for product in request.products}
         fields["products"] = [own | {"usage": usage[own["instance"]["sku"]]} for own in rests]
-        rest = _changed(parse(PortfolioRequest, fields | _shared(request, plan, season)), replan)
-    left_out = [str(product.instance.sku) for product, own in zip(products, plans, strict=True) if not own]
-    relax = bool(earlier and earlier.relax) if replan.relax is None else replan.relax
-    review = season_review(season, [own["review"] for own in rests], takes, left_out)
-    own = {"relax": relax, "budgets": list(budgets_of(request, rest, season))}
-    return rest.model_copy(update={"review": review.model_copy(update=own)})
-
-
-def _season_so_far(
-    request: Request | PortfolioRequest, planned: Sequence[tuple[Request | Product, Plan, Replan]], takes: RangeTakes
-) -> list[SoFar]:
-    accounts = [PlanAccounts(product.instance, plan) for product, plan, _ in planned]
-    runs = [AsRun(own, report) for own, (_, _, report) in zip(accounts, planned, strict=True)]
-    calendars = [own.deal for own in accounts], [own.deal for own in runs]
-    left, cost = [*map(takes.left_by, calendars)], [*map(takes.cost_after_season, calendars)]
-    has_deals = any(own.instance.has_deals for own in accounts)
-    return [
-        SoFar(
-            product,
-            accounts[p],
-            report,
-            runs[p],
-            InRange((left[0][p], left[1][p]), (cost[0][p], cost[1][p]), has_deals),
-            request.uncertainty,
-        )
-        for p, (product, _, report) in enumerate(planned)
-    ]
+        rest = _changed(parse(PortfolioRequest, fields | _shared(request, plan, season.products)), replan)
+    relax = bool(request.review and request.review.relax) if replan.relax is None else replan.relax
+    return rest.model_copy(update={"review": season.review(rest).model_copy(update={"relax": relax})})
 
 
 def _changed(subject: SubjectT, replan: Replan) -> SubjectT:
@@ -99,14 +63,14 @@ def _changed(subject: SubjectT, replan: Replan) -> SubjectT:
         raise InvalidInput.at("changes" if error.index is None else f"changes[{error.index}]", str(error)) from None
 
 
-def _product(so_far: SoFar, still_left: Floats) -> Json:
+def _product(so_far: SoFar, review: Review, still_left: Floats) -> Json:
     """Its baseline is to keep the earlier plan, and its search starts there."""
     plan = so_far.accounts.plan
     return {
         "instance": _instance(so_far, plan, 1 - still_left[:, so_far.done :]),
         "baseline": _first_plan_kept(so_far, plan),
         "start": Start.of(plan.model_copy(update={"periods": plan.periods[so_far.done :]})),
-        "review": product_review(so_far),
+        "review": review,
         "ledger": so_far.ledger,
     }
 

@@ -47,12 +47,12 @@ def season_review(season: list[SoFar], reviews: list[Review], takes: RangeTakes,
 
 
 def budgets_of(
-    request: Request | PortfolioRequest, rest: Request | PortfolioRequest, season: list[SoFar]
+    request: Request | PortfolioRequest, rest: Request | PortfolioRequest | None, season: list[SoFar]
 ) -> Iterator[BudgetReview]:
     """A request holds no less than 0, so what is overspent is carried in the review."""
     earlier = {(own.sku, own.retailer): own for own in request.review.budgets} if request.review else {}
     began_with, spent = _budgets(request), [own.used(SPEND) for own in season]
-    for (sku, retailer), left in _budgets(rest).items():
+    for (sku, retailer), left in (_budgets(rest) if rest else dict.fromkeys(began_with, 0.0)).items():
         products = [p for p, own in enumerate(season) if sku in (None, own.instance.sku)]
         now = sum(
             spent[p][own.position] for p in products for own in season[p].costs.accounts if retailer in (None, own.id)
@@ -62,7 +62,8 @@ def budgets_of(
             reviews = (season[p].earlier for p in products)
             before = BudgetReview(used=sum(own.actual.trade_spend for own in reviews if own), left=0)
         if not left:
-            left = min(began_with.get((sku, retailer), now) - now + min(before.left if before else 0.0, 0.0), 0.0)
+            left = began_with.get((sku, retailer), now) - now + min(before.left if before else 0.0, 0.0)
+            left = min(left, 0.0) if rest else left
         yield BudgetReview(sku=sku, retailer=retailer, used=now + (before.used if before else 0.0), left=left)
 
 
@@ -135,6 +136,8 @@ def _news(season: list[SoFar], periods: list[PeriodReview]) -> Iterator[str]:
 
 
 def _outlook(season: list[SoFar]) -> Iterator[str]:
+    if season[0].done == season[0].instance.period_count:
+        return
     left = np.concatenate([own.planned.sales[..., own.done :].sum(axis=(0, 2)) for own in season])
     by_zone = np.concatenate([own.demand_change for own in season]) - 1
     if not left.any() or not by_zone.any():
@@ -144,7 +147,7 @@ def _outlook(season: list[SoFar]) -> Iterator[str]:
         spread = f" (from {by_zone.min():+.1%} to {by_zone.max():+.1%} by zone)" if np.ptp(by_zone) >= 0.001 else ""
         yield f"The demand that is left is {'raised' if change > 0 else 'lowered'} by {abs(change):.1%}{spread}."
     if count := sum(np.count_nonzero(own.lift_change) for own in season):
-        yield f"This plan has a new lift for {'one offer' if count == 1 else f'{count} offers'}."
+        yield f"There is a new lift for {'one offer' if count == 1 else f'{count} offers'}."
 
 
 def _listed(items: Sequence[str]) -> str:

@@ -327,7 +327,7 @@ class SoFar:
             end = min(t + cover, periods) - 1
             due[end] = max(due[end], sold[t] + self.planned.store_stock[zone, t])
         due = np.maximum.accumulate(np.maximum(np.minimum(due, sold) - sold[self.done - 1], 0.0))[self.done :]
-        return due.tolist() if due[-1] > 1e-9 * sold[-1] else None
+        return due.tolist() if len(due) and due[-1] > 1e-9 * sold[-1] else None
 
 
 def _same(one: Floats, other: Floats | float) -> bool:

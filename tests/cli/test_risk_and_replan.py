@@ -98,6 +98,11 @@ def test_a_portfolio_is_planned_again_from_its_files_and_by_its_id(run, base_url
     for earlier in ([two_at_two_retailers(), "--plan", "first.json"], on_the_server):
         review = json.loads(run("replan", *earlier, "--sales", "sales.csv", "--relax", "--json").stdout)["review"]
         assert (review["periods_done"], review["relax"]) == (1, True)
+        printed = run(
+            "replan", *earlier, "--periods-done", 4, "--review-only", "--deal-run", "sku=A,retailer=chain,period=4"
+        )
+        assert "What each event so far earned" in printed.stdout
+        assert "no deal in place of 'leaflet' for A at chain" in " ".join(printed.stdout.split())
 
 
 def test_a_servers_job_is_planned_again_by_its_id(run, base_url, api):

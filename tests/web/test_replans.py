@@ -134,5 +134,8 @@ def test_a_range_is_planned_again_with_the_deals_that_were_run_and_shows_what_ea
     expect(rows(page, "Past events summed").locator("th")).to_have_text(["chain", "outlet"])
     request = api.get(f"{second}/request").json()
     assert request["products"][1]["instance"]["retailers"][0]["contract"]["deals"]["max_changes_from_baseline"] == 1
-    page.get_by_role("link", name="Follows an earlier plan").click()
-    expect(page.get_by_text("was planned again")).to_be_visible()
+    page.get_by_role("link", name="Plan again").click()
+    page.get_by_label("Periods done").select_option("3")
+    press(page, "Review the season")
+    expect(card(page, "Plan against actual")).to_contain_text("In 4 periods")
+    expect(rows(page, "Past events").last).to_contain_text("Period 4")

@@ -3,7 +3,7 @@ import { Failure, Placeholder } from "../components/messages.js";
 import { SeasonHead } from "../components/submission.js";
 import { html } from "../lib/ui.js";
 import { LaterPlans } from "../replan/links.js";
-import { canPlanAgain } from "../replan/replan.js";
+import { PlanAgainLink } from "../replan/replan.js";
 import { takeSales } from "../replan/report.js";
 import { AskForRisk } from "../risk/risk.js";
 import { SavePlan } from "./downloads.js";
@@ -31,7 +31,7 @@ export function JobPage({ id }) {
         ${plan && html`
           <${Override} id=${id} plan=${plan} tables=${tables} request=${request} />
           <a class="button" href="#/compare/${id}">Compare</a>
-          ${canPlanAgain(plan) && html`<a class="button" href="#/replan/${id}" title="From the actual sales so far">Plan again</a>`}
+          <${PlanAgainLink} id=${id} plan=${plan} />
           <${SavePlan} path=${path} />`}
       <//>
       <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />

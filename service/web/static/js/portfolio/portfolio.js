@@ -17,7 +17,7 @@ import { get } from "../lib/api.js";
 import { baselineWords, commonTo, retailersOf, ships } from "../lib/season.js";
 import { html, useEffect, useRef } from "../lib/ui.js";
 import { LaterPlans, WaysOn } from "../replan/links.js";
-import { canPlanAgain } from "../replan/replan.js";
+import { PlanAgainLink } from "../replan/replan.js";
 import { takeSales } from "../replan/report.js";
 import { Review } from "../replan/review.js";
 import { HedgeCard } from "../risk/hedge.js";
@@ -67,7 +67,7 @@ function Overview({ path, loading }) {
       onCopy=${async () => editCopy(await loadRequest(), summary && portfolio.id)}>
       ${summary && html`
         <a class="button" href="#/compare/${path}">Compare</a>
-        ${canPlanAgain(summary) && html`<a class="button" href="#/replan/${path}" title="From the actual sales so far">Plan again</a>`}
+        <${PlanAgainLink} id=${path} plan=${summary} />
         <${SavePlan} path=${path} />`}
     <//>
     <${Failure} title="This page is out of date" error=${loading.error} retry=${loading.retry} />

@@ -39,7 +39,7 @@ function Found({ reading, onCorrect }) {
   const keep = (rows) => onCorrect({ key: `keep ${rows}`, parameters: { keep_rows: rows.join() } });
   const line = (what) => ({ code, reason, count: many, rows }) => html`
     <li>
-      ${count(many, "row")} ${what}: ${reason}${rows.length > 0 && ` (${many === 1 ? "row" : "rows"} ${some(rows)}${many > rows.length ? "…" : ""})`}.
+      ${count(many, "row")} ${what}: ${reason}${rows.length > 0 && ` (${many === 1 ? "row" : "rows"} ${many > rows.length ? `${rows.slice(0, 5).join(", ")} and others` : some(rows)})`}.
       ${code === "total" && many === rows.length && html` <button class="link" onClick=${() => keep(rows)}>Keep ${many === 1 ? "it" : "them"}</button>`}
     </li>`;
   return html`

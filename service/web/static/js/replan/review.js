@@ -10,17 +10,25 @@ import { PastEvents } from "./past-events.js";
 
 /** `plan` is a job's or a portfolio's. `children`, such as the calendar, follow what it changes. */
 export function Review({ plan, tables, currency, children }) {
-  const { past_events: events, event_totals: totals, budgets, lifts } = tables;
   return plan.review ? html`
     <${ChangesCard} plan=${plan} table=${tables.changes} currency=${currency} />
     ${children}
     <${SoFarCard} plan=${plan} tables=${tables} currency=${currency} />
-    ${(events || budgets) && html`
+    <${DealsSoFar} tables=${tables} currency=${currency} />` : children;
+}
+
+/** Of a season that is over. */
+export const FinalReview = ({ review, tables, currency }) => html`
+  <${SoFarCard} plan=${{ review }} tables=${tables} currency=${currency} />
+  <${DealsSoFar} tables=${tables} currency=${currency} />`;
+
+function DealsSoFar({ tables: { past_events: events, event_totals: totals, budgets, lifts }, currency }) {
+  return events || budgets ? html`
       <${Card} title="Did the deals pay?" about="The events so far, beside what their plans expected.">
         ${events && html`<${PastEvents} events=${events} totals=${totals} currency=${currency} />`}
         <${Part} title="Trade budgets" table=${budgets} currency=${currency} />
         ${lifts && html`<details><summary>What the events taught</summary><${Part} table=${lifts} currency=${currency} /></details>`}
-      <//>`}` : children;
+      <//>` : null;
 }
 
 const Part = ({ title, table, currency }) => table ? html`
@@ -56,7 +64,7 @@ function SoFarCard({ plan: { review, profit, periods }, tables, currency }) {
     <div><h3>${title}</h3><${Chart} label="${title} by period: planned, actual, and in this plan." option=${option} height="16rem" /></div>`;
   return html`
     <${Card} title="Plan against actual">
-      <p>${review.message} With this plan, the whole season earns <strong>${amount(review.actual.profit + profit.manufacturer)}</strong>.</p>
+      <p>${review.message} ${profit && html`With this plan, the whole season earns <strong>${amount(review.actual.profit + profit.manufacturer)}</strong>.`}</p>
       <div class="pair">
         ${chart("Units sold", reviewChart(sold, units, rows && "This plan"))}
         ${chart("The manufacturer's profit", reviewChart(earned, amount, rows && "This plan's mean"))}
