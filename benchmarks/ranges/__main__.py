@@ -29,6 +29,7 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--gap", type=float, help="to prove (default: the target's)")
     parser.add_argument("--time-limit", type=float, help="in seconds (default: the target's)")
+    parser.add_argument("--cpu-time", action="store_true", help="on one core, whose CPU time is the clock")
     parser.add_argument("--save", type=Path, metavar="FOLDER", help="write the requests there, and plan nothing")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(_ALL):
@@ -43,7 +44,9 @@ def main() -> None:
                 arguments.save.mkdir(parents=True, exist_ok=True)
                 (arguments.save / f"{name}-{seed}.json").write_text(json.dumps(request))
                 continue
-            with Solver() as solver:  # a fresh process, so that one range's memory does not count for the next
+            with Solver(
+                arguments.cpu_time
+            ) as solver:  # a fresh process, whose memory is this range's alone
                 figures = _figures(solver.measure(request))
             shape = f" ({in_words(random_brand(seed))})" if target is SHAPES else ""
             print(f"{name}, seed {seed}: {figures}{shape}", flush=True)

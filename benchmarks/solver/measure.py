@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
+import solver_core
 from benchmarks.solver.families import Data
 from omniprice.runners.rounds import solve_portfolio
 from omniprice.terminal.progress import ProgressLine
@@ -58,13 +59,14 @@ class Measurement:
 
 
 class Solver(ProcessPoolExecutor):
-    def __init__(self) -> None:
+    def __init__(self, in_cpu_time: bool = False) -> None:
+        """`in_cpu_time` puts all work on one thread, and makes every clock count that process's CPU time."""
         super().__init__(1, multiprocessing.get_context("spawn"))
-        self._process = psutil.Process(self.submit(_warm_up).result())
+        self._process, self._in_cpu_time = psutil.Process(self.submit(_warm_up).result()), in_cpu_time
 
     def measure(self, request: Data) -> Measurement:
         """Peak memory is the resident size of the process and its children, libraries included."""
-        running, peak = self.submit(_solve, request), 0
+        running, peak = self.submit(_solve, request, self._in_cpu_time), 0
         while True:
             with suppress(psutil.NoSuchProcess):
                 peak = max(peak, sum(each.memory_info().rss for each in [self._process, *self._process.children(True)]))
@@ -106,13 +108,19 @@ class _Trace(ProgressLine):
         self.search(progress.point.seconds, progress.point.manufacturer_profit, progress.point.upper_bound)
 
 
-def _solve(data: Data) -> Measurement:
+def _solve(data: Data, in_cpu_time: bool = False) -> Measurement:
+    if in_cpu_time:
+        time.monotonic = time.process_time
     request, trace = (PortfolioRequest if "products" in data else Request).model_validate(data), _Trace()
     began, profit, bound = time.monotonic(), -math.inf, math.inf
     try:
         plan: Plan | PortfolioPlan
         if isinstance(request, Request):
-            plan = solve_request(request, trace.note)
+            plan = solve_request(request, trace.note, threads=1 if in_cpu_time else None)
+        elif in_cpu_time:
+            plan = solver_core.solve_portfolio(
+                request, lambda at: trace.search(at.seconds, at.manufacturer_profit, at.upper_bound)
+            )
         else:
             plan = solve_portfolio(request, trace, lambda: False)
         profit, bound = plan.profit.manufacturer, plan.quality.upper_bound or math.inf

@@ -27,7 +27,6 @@ class SharedCase(Message):
     floors: dict[int, float] = {}  # that level, or what the product reaches alone if that is less
     chosen: dict[int, Stocking] = {}  # they fit, beside the other products' planned production
     prices: dict[int, HedgePrices] | None = {}  # for the next round; None once it is settled
-    value: float | None = None  # of the chosen
 
     def take_in(self, product: int, offers: Offers) -> None:
         if self.level and product not in self.offers:
@@ -37,15 +36,26 @@ class SharedCase(Message):
 
     def settle(self, limits: Limits, seconds: float) -> None:
         """Choose among the offers so far."""
-        before, self.prices = self.value, None
+        revenue = sum(own.revenue for own in self.offers.values())
+        is_last = bool(self.prices) and self._promise() < tuning.HEDGE_SETTLED * revenue
+        self.prices = None
         alone = {product: own.hedges[-1] for product, own in self.offers.items()}
         if not self.chosen and limits.hold(self._load(limits, alone)):
             self.chosen = alone
         elif self.offers:
             self._mix(limits, seconds)
-        revenue = sum(own.revenue for own in self.offers.values())
-        if before is not None and self.value is not None and self.value - before < tuning.HEDGE_SETTLED * revenue:
-            self.prices = None
+        self.prices = None if is_last else self.prices
+
+    def _promise(self) -> float:
+        """What the latest offers gain on their starts at the prices that were asked: about the most that is left."""
+        total = 0.0
+        for product, prices in (self.prices or {}).items():
+            own = self.offers[product]
+            start, found = own.hedges[-2:]
+            more_sold = (found.fill_rate - start.fill_rate) * own.demanded if self.level else 0.0
+            paid = (found.production - start.production) @ prices.production
+            total += max(found.profit - start.profit + prices.bonus * more_sold - paid, 0.0)
+        return total
 
     def _load(self, limits: Limits, hedges: dict[int, Stocking]) -> Floats:
         production = [hedges[p].production if p in hedges else own for p, own in enumerate(self.planned)]
@@ -85,7 +95,7 @@ class SharedCase(Message):
             return
         production = _within(room, (found.values[made] * units[:, None]).clip(least, most), least)
         on_lines = np.maximum(found.duals[lines.index], 0.0) * money / lines.unit
-        self.value, self.prices = found.bound * money, {}
+        self.prices = {}
         for product, own in self.offers.items():
             mix = service.mixed([each.quantities for each in own.hedges], found.values[weights[product]].tolist())
             self.chosen[product] = chosen = Stocking(production=production[product], levels=mix.levels)

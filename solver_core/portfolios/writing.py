@@ -25,7 +25,7 @@ from solver_core.portfolios.subproblems import (
 from solver_core.report.baseline import baseline_score, without_rules
 from solver_core.report.document import SearchReport, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
-from solver_core.report.tidy import tidied
+from solver_core.report.tidy import tidied, with_lean_production
 from solver_core.risk.assessment import Case, Hedges, Samples, add_risk, likely_seconds, simulators_of, tried_alone
 from solver_core.risk.draws import Seasons
 from solver_core.risk.hedge import HedgeSearch, Scored
@@ -95,13 +95,17 @@ def offer_hedges(subproblem: OfferHedges, product: Product, context: TaskContext
             continue
         finished = False
         with clock.at_most(clock.remaining / (len(simulators) - number)):
-            search = HedgeSearch(simulator, seasons, clock)
+            # Offers are made just in time, since the coordinator can only make them earlier.
+            latest = with_lean_production(simulator.market, simulator.plan, shares_resources=False).production
+            search = HedgeSearch(simulator, seasons, clock, latest)
             for case, own in asked.items():
                 found = search.best(own.start.quantities, np.array(own.production), own.bonus)
                 reply.offers[case] = _offers(search, [search.scored(own.start.quantities), found])
             if not asked:
                 for case, tried in tried_alone(subject, search, seasons.uncertainty.service_level).items():
-                    reply.offers[case] = _offers(search, [search.scored(simulator.as_planned), *tried])
+                    reply.offers[case] = _offers(
+                        search, [*map(search.scored, (simulator.as_planned, search.origin)), *tried]
+                    )
             finished = search.finished
         reply.finished &= finished
     return reply

@@ -49,13 +49,17 @@ class QuantityBounds:
 
 
 def with_safety_stock(
-    simulator: Simulator, uncertainty: Uncertainty, bounds: QuantityBounds, deviations: float
+    simulator: Simulator,
+    uncertainty: Uncertainty,
+    bounds: QuantityBounds,
+    deviations: float,
+    planned: Quantities | None = None,
 ) -> Quantities:
     """The textbook's: each level is raised by so many standard deviations of the demand until the next delivery.
 
     The warehouse holds as many of its own orders' in reserve. What both take is made just in time, where there is room.
     """
-    planned, dates = simulator.as_planned, simulator.dates
+    planned, dates = planned or simulator.as_planned, simulator.dates
     until_next = np.zeros((2, len(dates) + 1, dates.shape[1]))  # the sums of the demands, and of their squares
     for t in range(len(dates) - 1, -1, -1):
         goes_on = ~dates[t + 1] if t + 1 < len(dates) else False

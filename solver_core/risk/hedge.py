@@ -93,7 +93,9 @@ class Scored(NamedTuple):
 class HedgeSearch:
     """One plan's. It raises `Stopped` only while it is made; a climb that is stopped gives the best so far."""
 
-    def __init__(self, simulator: Simulator, seasons: Seasons, clock: Clock) -> None:
+    def __init__(self, simulator: Simulator, seasons: Seasons, clock: Clock, origin: Floats | None = None) -> None:
+        """`origin` is a production to start from in place of the plan's."""
+        self.origin = simulator.as_planned if origin is None else simulator.as_planned._replace(production=origin)
         self.simulator, self._uncertainty, self._clock = simulator, seasons.uncertainty, clock
         self._variation, self.finished = variation(seasons.uncertainty), True
         (periods, zones), effort = simulator.dates.shape, int(seasons.product is not None)
@@ -120,11 +122,12 @@ class HedgeSearch:
         """With a `price` on production and a `bonus` on sales, which its score leaves out."""
         simulator, mean, finished = self.simulator, self._mean, False
         mean.reprice(price, bonus)
-        mean.with_slopes(mean.vector(start or simulator.as_planned))
+        mean.with_slopes(mean.vector(start or self.origin))
         with suppress(Stopped):
             for deviations in _STARTS if self._variation and (bonus or not start) else ():
                 self._clock.checkpoint()
-                mean.with_slopes(mean.vector(with_safety_stock(simulator, self._uncertainty, self.bounds, deviations)))
+                stocked = with_safety_stock(simulator, self._uncertainty, self.bounds, deviations, self.origin)
+                mean.with_slopes(mean.vector(stocked))
             if self._variation and simulator.expected.demand.any():
                 self._climb()
             finished = True
