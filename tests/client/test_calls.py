@@ -13,6 +13,7 @@ import pytest
 
 import interchange
 import omniprice
+from benchmarks.range_export import export
 from solver_core.replanning import Replan
 from solver_core.schema import Request, parse
 from tests.support.files import csv_records, opened
@@ -172,3 +173,13 @@ def test_a_files_reading_is_shown_and_its_question_answered_by_a_choice(client):
     assert client.read_sales(job, sales, zones={"HH": "Hamburg"}, cumulative=False).units == 31
     with pytest.raises(TypeError, match="skip_rows"):
         client.read_file(table, "forecast", skip="2")
+
+
+def test_a_season_that_a_worker_built_takes_other_answers_without_its_file(client):
+    queued = client.submit_season(export(2, 2, 60), "history", products=["P002"])
+    assert [own.sku for own in client.wait_season(queued).products] == ["P002"]
+    again = client.build_season(queued, "history", products=["P002"], costs=[{"SKU": "P002", "Unit cost": 0.77}])
+    assert again.request.products[0].instance.factory.unit_cost == 0.77
+    assert client.cancel_season(queued).status == "succeeded"
+    client.delete_season(queued)
+    assert len(client.read_file(export(2, 2, 60), "history", products="all").products) == 2
