@@ -47,7 +47,7 @@ def show_fit(console: Console, fit: DemandFit) -> None:
     if fit.summary:
         show(console, plain(_in_all(fit.summary)))
     if proposed := fit.uncertainty:
-        figures = ",".join(f"{name}={value:g}" for name, value in proposed if name != "draws")
+        figures = ",".join(f"{name}={value:g}" for name, value in proposed.model_dump(exclude={"draws"}).items())
         show(console, fit.uncertainty_note)
         console.print(f"To plan with it: --uncertainty {figures}", soft_wrap=True)
     elif fit.uncertainty_note:
