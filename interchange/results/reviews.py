@@ -7,7 +7,7 @@ from interchange.results.table import Medium, ResultColumn, ResultTable, Unit, p
 from solver_core.schema import Plan, PortfolioPlan
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.plan import Changes
-from solver_core.schema.review import BudgetReview, Difference, Estimate, EventReview, EventTotal, OfferReview, Review
+from solver_core.schema.review import BudgetReview, Departure, Estimate, EventReview, EventTotal, OfferReview, Review
 
 _FIGURES: dict[str, tuple[str, Unit]] = {
     "units": ("Units", "units"),
@@ -81,7 +81,7 @@ def budgets(rows: Sequence[BudgetReview]) -> ResultTable:
     return ResultTable("Budgets", columns, "Trade budgets", "What is left is for the rest of the season.")
 
 
-def differences(rows: Sequence[Difference], periods: Sequence[str], is_range: bool) -> ResultTable:
+def differences(rows: Sequence[Departure], periods: Sequence[str], is_range: bool) -> ResultTable:
     is_priced = any(own.price for own in rows)
     columns = [
         *_series(rows, is_range),

@@ -14,7 +14,7 @@ from solver_core.accounting.costs import Floats, Ints
 from solver_core.replanning.actuals import Replan
 from solver_core.schema import CHANNELS
 from solver_core.schema.accounts import Account
-from solver_core.schema.review import Difference
+from solver_core.schema.review import Departure
 
 if TYPE_CHECKING:  # the solver takes a moment to load, and a season without deals does without it
     from solver_core.game.evaluate import Decisions
@@ -85,12 +85,12 @@ class AsRun:
         with closing(Threads(1)) as threads:
             return Takings.of(self._market, self._response_to(deal).decisions, threads)
 
-    def differences(self, periods_before: int) -> Iterator[Difference]:
+    def differences(self, periods_before: int) -> Iterator[Departure]:
         planned_price, price = self._mean(self._planned_price), self._mean(self._price)
         for r, t in np.argwhere(self.differs).tolist():
             account, is_priced = self._costs.accounts[r], price[r, t] > 0
             names = [None, *(offer.id for offer in account.offers)]
-            yield Difference(
+            yield Departure(
                 sku=self._accounts.instance.sku,
                 retailer=account.id,
                 period=periods_before + t + 1,

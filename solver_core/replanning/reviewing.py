@@ -9,7 +9,7 @@ from solver_core.game.words import amount, listing
 from solver_core.replanning.past_deals import RangeTakes
 from solver_core.replanning.so_far import HALF_A_UNIT, SPEND, SoFar
 from solver_core.schema import PortfolioRequest, Request
-from solver_core.schema.review import BudgetReview, Difference, PeriodReview, Review, Takings
+from solver_core.schema.review import BudgetReview, Departure, PeriodReview, Review, Takings
 
 _MOST_TEXT = 600  # for one listing in the message
 
@@ -109,7 +109,7 @@ def _news(season: list[SoFar], periods: list[PeriodReview]) -> Iterator[str]:
     """Since the plan that is replaced was made."""
     names, is_range = [own.label or str(own.start) for own in periods], len(season) > 1
 
-    def in_words(so_far: SoFar, own: Difference) -> str:
+    def in_words(so_far: SoFar, own: Departure) -> str:
         ran, planned = (f"'{deal}'" if deal else "no deal" for deal in (own.deal, own.planned_deal))
         if ran == planned:
             ran, planned = f"a price of {amount(own.price or 0)}", amount(own.planned_price or 0)

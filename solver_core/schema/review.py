@@ -107,7 +107,7 @@ class BudgetReview(Input):
     left: Number = about("In money. It is negative where the budget is overspent.", 27_600)
 
 
-class Difference(Input):
+class Departure(Input):
     """A period in which a retailer's deal or its shelf price was not as planned."""
 
     sku: Text | None = optional("The product's.", "G001")
@@ -160,7 +160,7 @@ class Review(Input):
     events: list[EventReview] = _rows("Each event that was planned or run in the periods that are done.")
     event_totals: list[EventTotal] = _rows("Their sums: by retailer, by product, by offer, and in all.")
     budgets: list[BudgetReview] = _rows("Each trade budget.")
-    differences: list[Difference] = _rows("Each deal and shelf price that was not as planned.")
+    differences: list[Departure] = _rows("Each deal and shelf price that was not as planned.")
     offers: list[OfferReview] = _rows("Each offer whose lift has been updated.")
     relax: bool = extension("Limits give way where the rest of the season has no plan otherwise.", True, default=False)
     relaxed: list[Relaxed] = _rows("Only in a plan: each limit of its request that gave way.")

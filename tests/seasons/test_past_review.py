@@ -22,7 +22,9 @@ def product(sku, **contract):
 
 def forecast(*past):
     zones = [ZoneForecast("North", {"store": Series([100], 5)})]
-    return DemandForecast(zones, [Period()], trades={"retailer": PastTrade(*past, None)}, periods_in_year=10)
+    return DemandForecast(
+        zones, [Period()], trades={"retailer": PastTrade(*past, [5] * len(past[-1]), None)}, periods_in_year=10
+    )
 
 
 def test_an_event_is_credited_with_what_it_really_sold_less_what_it_took():
