@@ -10,7 +10,7 @@ from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.base import RETAIL
 from solver_core.schema.evidence import Backtest
 from solver_core.schema.portfolio import PortfolioRequest
-from solver_core.seasons.demand_forecast import DemandForecast, forecast_from_fit, series_in
+from solver_core.seasons.demand_forecast import DemandForecast, forecast_from_fit
 from solver_core.seasons.past import Repeated
 
 _NEAR = 0.15
@@ -40,13 +40,15 @@ def _forecast(product: ProductFit, periods_in_year: int | None) -> DemandForecas
         return forecast
     forecast.trades, forecast.periods_in_year = product.trades, periods_in_year
     forecast.evidence = forecast.evidence.model_copy(update={"backtest": product.backtest})
-    periods = range(len(forecast.periods))
-    lefts = {name: [1 - _still_taken(past, t) for t in periods] for name, past in product.trades.items()}
-    for zone in forecast.zones:
-        left = lefts.get(zone.retailer or SOLE_RETAILER, [1.0] * len(periods))
-        for series in series_in([zone], RETAIL):
-            factor = product.corrections.get(zone.id, 1.0)
-            series.units = [float(f"{units * factor * own:.6g}") for units, own in zip(series.units, left, strict=True)]
+    by_period = {
+        name: [(1 - _still_taken(past, t)) * own for t, own in enumerate(product.season)]
+        for name, past in product.trades.items()
+    }
+    for zone in (zone for zone in forecast.zones if zone.id in product.corrections):
+        for channel, series in zone.channels.items():
+            level = product.corrections[zone.id] if channel in RETAIL else 1.0
+            factors = zip(series.units, by_period[zone.retailer or SOLE_RETAILER], strict=True)
+            series.units = [float(f"{units * level * own:.6g}") for units, own in factors]
     return forecast
 
 

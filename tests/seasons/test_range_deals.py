@@ -316,3 +316,13 @@ def test_a_plan_with_far_more_features_than_today_says_so():
     assert not warned()
     fields["instance"]["contract"]["deals"]["pinned"][5:7] = ["Feature, 20% off"] * 2
     assert "in 4 periods at the retailer, and today's calendar in 0" in warned()[0]
+
+
+def test_one_year_of_a_range_shows_its_season_and_a_new_product_inherits_it():
+    world = world_of((4,), years=1)
+    world.plain *= np.exp(0.3 * np.sin(2 * np.pi * np.arange(world.plain.shape[2]) / 52) - world.season)
+    season = season_of([row for row in rows_of(world) if row["SKU"] != "P04" or row["n"] >= 44])
+    for product in season.request.products:
+        first, *_, last = product.instance.zones[0].forecast.store.units
+        assert last / first == pytest.approx(np.exp(0.3), rel=0.15)
+    assert "no_season" not in {notice.code for notice in season.warnings}

@@ -17,6 +17,7 @@ from solver_core.estimation.ranges.kinds import find_kinds
 from solver_core.estimation.ranges.levels import Factors, Task, fit_product
 from solver_core.estimation.ranges.own_effects import OwnEffects, Product
 from solver_core.estimation.ranges.results import AFTER_SEASON, ProductFit, RangeFit
+from solver_core.estimation.ranges.season import shared_season
 from solver_core.estimation.ranges.trade import Trades
 from solver_core.estimation.ranges.uncertainty import range_uncertainty
 from solver_core.estimation.ranges.work import Mapper, Progress
@@ -104,7 +105,16 @@ def _counted(results: Iterable[T], count: int, progress: Progress, start: float,
 def _task_alone(screened: Screened) -> Task:
     """For a product that no retailer sells."""
     none = np.ones(screened.shelves.units.shape)
-    return Task(screened, none < 0, Factors(none, none, none), Factors(none, none, none))
+    factors = Factors(none, none, none, np.ones(screened.shelves.units.shape[1]))
+    return Task(screened, none < 0, factors, factors)
+
+
+def _factors(products: Sequence[Product], effects: Effects, any_one: History) -> dict[int, Factors]:
+    """For the planned products. Where the history has market sizes, those carry the season."""
+    parts = {p: (effects.sales(p), effects.left(p), effects.unplanned(p)) for p in effects.links_to}
+    dealing = [np.prod(own, axis=0) for own in parts.values()]
+    seasons = shared_season([products[p] for p in parts], dealing, any_one.timeline, limits.MAX_PERIODS)
+    return {p: Factors(*parts[p], own ** (not any_one.has_sizes)) for p, own in zip(parts, seasons, strict=True)}
 
 
 class _Deals:
@@ -127,10 +137,10 @@ class _Deals:
         self._kinds = [find_kinds(each, own.supports) for each in shelves.values()]
         alike = own.supports, self._kinds, planned, named, max(timeline.year // 6, 2)
         self._whole = Effects(products, own, *alike)
-        self._earlier = self._whole
+        self._factors = self._earlier = _factors(products, self._whole, any_one)
         if held_out:
             products, own = first_fit(timeline.steps[-held_out])
-            self._earlier = Effects(products, own, *alike)
+            self._earlier = _factors(products, Effects(products, own, *alike), any_one)
         self._trades = Trades(skus, list(shelves.values()), self._kinds, self._whole, controls)
         members = ([skus[p] for p in family if planned[p]] for family in self._whole.families)
         self.families = [family for family in members if len(family) > 1]
@@ -138,8 +148,7 @@ class _Deals:
 
     def task(self, sku: str, screened: Screened) -> Task:
         p = self._position[sku]
-        factors = (Factors(own.sales(p), own.left(p), own.unplanned(p)) for own in (self._whole, self._earlier))
-        return Task(screened, self._kinds[p].deals, *factors)
+        return Task(screened, self._kinds[p].deals, self._factors[p], self._earlier[p])
 
     def completed(self, sku: str, fit: ProductFit) -> ProductFit:
         p = self._position[sku]

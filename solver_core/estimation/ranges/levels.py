@@ -14,6 +14,7 @@ from solver_core.schema.base import RETAIL
 from solver_core.schema.evidence import Backtest, Tested
 
 _AFTER = 2  # periods that count as following a deal
+_FLAT = 0.02
 _FEW_UNITS = 5.0
 
 
@@ -24,10 +25,16 @@ class Factors:
     own: Floats  # of the product's own deal
     left: Floats  # by all takes
     unplanned: Floats
+    season: Floats  # [period of the history or of the forecast]: the range's
+
+    @property
+    def foreseen(self) -> Floats:
+        """All that a plan knows of, beside the product's own deal."""
+        return self.left * self.season[: self.left.shape[1]]
 
     @property
     def others(self) -> Floats:
-        return self.left * self.unplanned
+        return self.foreseen * self.unplanned
 
 
 @dataclass(frozen=True)
@@ -54,7 +61,10 @@ def fit_product(task: Task) -> ProductFit:
         for zone in fit.zones
         if outlet_of[zone.id] >= 0
     }
-    return ProductFit(fit, corrections, _backtest(task, fitting))
+    season = task.whole.season[shelves.units.shape[1] :][: len(fit.periods)]
+    if np.ptp(season) > _FLAT:
+        fit.warnings = [notice for notice in fit.warnings if notice.code != "no_season"]
+    return ProductFit(fit, corrections, season.tolist(), _backtest(task, fitting))
 
 
 def _by_market(values: Floats, screened: Screened) -> Floats:
@@ -97,7 +107,7 @@ def _backtest(task: Task, fitting: Fitting) -> Backtest | None:
     actual = np.zeros((len(shelves.outlets) + 1, seen.shape[1]))
     sold = fitting.panel.units[:, : len(RETAIL)].sum(axis=1) * foreseen
     np.add.at(actual, (shelves.outlet_of[fitting.panel.zone], fitting.panel.period), sold)
-    expected = _plain(task.screened, fitting.panel, holdout.model) * task.earlier.own * task.earlier.left
+    expected = _plain(task.screened, fitting.panel, holdout.model) * task.earlier.own * task.earlier.foreseen
     expected *= _levels(task.screened, expected * task.earlier.unplanned, seen)[:, None]
     after = np.any([later(task.deals.astype(np.float64), lag) for lag in range(1, _AFTER + 1)], axis=0)
     tested = {}

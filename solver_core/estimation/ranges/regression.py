@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from solver_core.estimation.panel import Floats, Mask
+from solver_core.estimation.panel import Floats, Indices, Mask
+from solver_core.estimation.shape import LEAST_CYCLES
 
 _ROUNDS = 6
 _MOST_SURPRISE = 6.0  # times the expected units
@@ -75,6 +76,13 @@ class Regression:
         noise = self._noise()
         return self._solve(noise, (self._response - fitted)[:, :, None])[:, :, 0], noise.diagonal
 
+    def season(self, periods: int) -> Floats:
+        """The logarithm of the seasonal factor, for a regression without columns. It may reach beyond the history."""
+        known = self._units.shape[1]
+        kernels = _seasons(np.abs(np.arange(periods)[:, None] - np.arange(known)), self._cycles)
+        pull = self.surprises(np.zeros(self._units.shape))[0].sum(axis=0)
+        return np.asarray(self._time_variances[1 : 1 + len(kernels)] @ (np.stack(kernels) @ pull))
+
     @property
     def deal_scatter(self) -> float:
         """The standard deviation of the logarithm of a deal period's sales."""
@@ -133,9 +141,13 @@ def _kernels(periods: int, cycles: tuple[int, ...]) -> Floats:
     """[effect, period, period]: covariances for a variance of 1. The last is each period's own shock."""
     time = np.arange(periods)
     apart = np.abs(time[:, None] - time)
-    smooth = [np.exp(-2 * (np.sin(np.pi * apart / cycle) / _WAVE) ** 2) for cycle in cycles]
-    peaks = [apart % cycle == 0 for cycle in cycles if periods > cycle]
-    return np.stack([np.minimum(time[:, None], time) / periods, *smooth, *peaks, _FADING**apart, apart == 0])
+    return np.stack([np.minimum(time[:, None], time) / periods, *_seasons(apart, cycles), _FADING**apart, apart == 0])
+
+
+def _seasons(apart: Indices, cycles: tuple[int, ...]) -> list[Floats]:
+    """Smooth waves, and single peaks where the history is long enough to show them twice."""
+    waves = [np.exp(-2 * (np.sin(np.pi * apart / cycle) / _WAVE) ** 2) for cycle in cycles]
+    return [*waves, *((apart % cycle == 0) * 1.0 for cycle in cycles if apart.shape[1] >= LEAST_CYCLES * cycle)]
 
 
 def _inner(one: Floats, other: Floats) -> Floats:

@@ -51,6 +51,7 @@ class PastTrade:
 class ProductFit:
     fit: DemandFit
     corrections: dict[str, float] = field(default_factory=dict)  # by zone: from the fit's forecast to plain sales
+    season: list[float] = field(default_factory=list)  # by period: the range's factor on those zones' forecasts
     backtest: Backtest | None = None
     trades: dict[str, PastTrade] = field(default_factory=dict)  # by retailer
     elasticity: float | None = None  # of its deals, with what the other products tell
@@ -82,7 +83,11 @@ class BaselineCheck(BaseModel):
     units: Beside
     spend: Beside = Field(description="Discounts and fees, in money.")
     deal_periods: Beside = Field(description="Counted for each product and retailer.")
-    note: str | None = about("For people: where their units differ most, if by over 15% in all.", None, default=None)
+    note: str | None = about(
+        "For people: where their units differ most, if by over 15% in all.",
+        "The baseline sells 20% less…",
+        default=None,
+    )
 
 
 class RangeFindings(BaseModel):
