@@ -59,7 +59,7 @@ def relax(subproblem: Relax, products: list[Product], context: TaskContext) -> R
         return starts
 
     def together(looser: PortfolioRequest) -> list[Start] | None:
-        points = list[TracePoint]()
+        points, looser = list[TracePoint](), _without_needless_baselines(looser)
 
         def should_stop() -> bool:
             return is_cancelled() or bool(points and points[-1].manufacturer_profit is not None)
@@ -75,3 +75,18 @@ def relax(subproblem: Relax, products: list[Product], context: TaskContext) -> R
     finally:
         IS_A_TRIAL.reset(before)
     return Relaxation(products=subproblem.products, edits=edits)
+
+
+def _without_needless_baselines(request: PortfolioRequest) -> PortfolioRequest:
+    """Scoring them would take a trial's time. They stay if any rule rests on them."""
+    instances = [product.instance for product in request.products]
+    limits = (own.deals.max_changes_from_baseline for instance in instances for own in instance.accounts())
+    floors = (
+        *(own.no_worse_off for own in request.retailers or ()),
+        *(own.rules.retailers_no_worse_off for own in instances),
+    )
+    if any(floors) or any(limit is not None for limit in limits):
+        return request
+    return request.model_copy(
+        update={"products": [own.model_copy(update={"baseline": None}) for own in request.products]}
+    )

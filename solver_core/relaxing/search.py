@@ -24,7 +24,7 @@ RequestT = TypeVar("RequestT", Request, PortfolioRequest)
 Edits = list[tuple[Location, Any]]  # of a request's JSON
 PlanFor = Callable[[RequestT], Sequence[Start] | None]  # any plan, by product. None if it finds none in time.
 
-SHARE_OF_TIME = 0.4
+SHARE_OF_TIME = 0.5
 _HALVINGS = 4  # of the way to what is known to be enough
 _NEARLY_ALL = 0.97
 _LEAST_SECONDS = 0.3  # for a trial
@@ -56,7 +56,7 @@ class _Search:
         need = self._supply.need([product.start for product in self._products])
         if need and not need.by:
             return []
-        if starts := self._trial({}, share_of_time=0.5):
+        if starts := self._trial({}, share_of_time=0.4):
             return self._starting_from(starts)
         if not (need := need or self._any_need()):
             return []
@@ -93,7 +93,7 @@ class _Search:
 
         def tried(shares: dict[Location, float]) -> Need | None:
             by = {at: amount * shares.get(at, 1.0) for at, amount in need.by.items()} | self._lifted(stage)
-            starts = self._trial(by, share_of_time=0.2)
+            starts = self._trial(by, share_of_time=0.3 if any(shares.values()) else 0.15)
             found = starts and self._supply.need(starts, keeps_rules=False)
             return found if found and found.weight[stage] < need.weight[stage] else None
 

@@ -104,11 +104,11 @@ function Report({ id, plan, instances, onEnded }) {
             onChange=${(periods) => set({ done: periods || null })} fault=${faultOf("done")}
             hint=${isOver ? "The season is over, so it is only reviewed." : done > 0 && `That leaves ${count(plan.periods.length - done, "period")} to plan.`} />
           ${!plan.products && typed("stock", { label: "Warehouse stock now", unit: "units", hint: "If you have counted it. Otherwise it follows from the sales." })}
-          ${hasDeals && typed("mostChanges", { label: "At most so many changes", unit: "periods", blank: "No new limit", hint: "Periods whose deal may change, for each product at each retailer." })}
-          <${Tick} label="Let limits give way if they must" checked=${entered.relax} onToggle=${(relax) => set({ relax })}
+          ${hasDeals && !isOver && typed("mostChanges", { label: "At most so many changes", unit: "periods", blank: "No new limit", hint: "Periods whose deal may change, for each product at each retailer." })}
+          ${!isOver && html`<${Tick} label="Let limits give way if they must" checked=${entered.relax} onToggle=${(relax) => set({ relax })}
             hint="First the safety stock, then full shelves, then floors and budgets. The plan says what gave way." />
           <${Tick} label="Keep demand as it was" hint="Otherwise the forecast and the deals' effects move towards what was sold." checked=${entered.keepDemand}
-            onToggle=${(keepDemand) => set({ keepDemand })} />
+            onToggle=${(keepDemand) => set({ keepDemand })} />`}
         </div>
         ${hasDeals && html`
           <${Folded} title="Deals that were not as planned" used=${entered.dealsRun.length || entered.dealsAsPlanned}>
@@ -117,7 +117,7 @@ function Report({ id, plan, instances, onEnded }) {
             <${DealsRun} rows=${entered.dealsRun} instances=${instances} periods=${plan.periods.map(periodName)} faultOf=${faultOf}
               onChange=${(dealsRun) => set({ dealsRun })} />
           <//>`}
-        ${!plan.products && html`
+        ${!plan.products && !isOver && html`
           <${Folded} title="Change the terms for the rest" used=${changesOf(entered, instance).length}>
             <${Terms} instance=${instance} plan=${plan} typed=${typed} dropFloors=${entered.dropFloors} onFloors=${(dropFloors) => set({ dropFloors })} />
           <//>`}
