@@ -44,9 +44,7 @@ def main() -> None:
                 arguments.save.mkdir(parents=True, exist_ok=True)
                 (arguments.save / f"{name}-{seed}.json").write_text(json.dumps(request))
                 continue
-            with Solver(
-                arguments.cpu_time
-            ) as solver:  # a fresh process, whose memory is this range's alone
+            with Solver(arguments.cpu_time) as solver:  # a fresh process, whose memory is this range's alone
                 figures = _figures(solver.measure(request))
             shape = f" ({in_words(random_brand(seed))})" if target is SHAPES else ""
             print(f"{name}, seed {seed}: {figures}{shape}", flush=True)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from solver_core.game.menu import Menu, Spread
+from solver_core.game.tabulating import check_size
 from solver_core.game.takes import range_left
 from solver_core.runtime.compiled import Floats
 
@@ -37,6 +38,7 @@ def spread(menu: Menu, left: Floats) -> Menu:
 
     # Each end of a direct price and a deal has all of its answers side by side, as rivals.
     ends, (first, stop) = np.arange(1 + varies.any())[:, None], menu.rivals
+    check_size(market, len(ends) * len(menu.rank), len(ends) * len(menu.period))
     place = len(ends) * first + ends * (stop - first) + menu.rank  # [end, pair]
     pair_end, pair = np.divmod(np.argsort(place, axis=None), len(menu.rank))
     order = np.lexsort((place[:, menu.pair].ravel(), np.tile(menu.period, len(ends))))

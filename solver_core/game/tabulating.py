@@ -39,9 +39,15 @@ class _Part:
     offered: Flags  # [retailer, period, pair], for the periods in question
 
 
+def check_size(market: Market, pairs: int, options: int) -> None:
+    """Of a menu with so many of each."""
+    if (_BYTES_A_PAIR * pairs + _BYTES_AN_OPTION * options) * market.zones * len(market.lead_times) > _MOST_BYTES:
+        raise TooManyOptions
+
+
 def full_menu(market: Market, paths: PricePaths, threads: Threads, checkpoint: Callable[[], None]) -> Menu:
     """Every option that the price rules and the pins allow. `checkpoint` is called often, and may raise to stop."""
-    reachable, leads, parts, memory = paths.reachable(paths.allowed), market.lead_times, [], 0
+    reachable, leads, parts, pairs, options = paths.reachable(paths.allowed), market.lead_times, [], 0, 0
     answers = sum(len(market.online_prices(r)) * np.sum(market.retailer == r) for r in range(market.retailers))
     for profile in range(market.economics.shape[1]):
         periods = np.flatnonzero(market.profile == profile)
@@ -55,9 +61,8 @@ def full_menu(market: Market, paths: PricePaths, threads: Threads, checkpoint: C
             cases = Cases(np.full(len(direct), profile), deal, market.prices[direct], lead_time)
             arises = reachable[periods][:, direct] & allowed[:, :, deal]
             part = _answered(market, cases, np.lexsort((deal, direct)), periods, arises, _possible_answers, threads)
-            own_bytes = _BYTES_A_PAIR * len(part.case) + _BYTES_AN_OPTION * int(part.offered.any(axis=0).sum())
-            if (memory := memory + own_bytes * market.zones * len(leads)) > _MOST_BYTES:
-                raise TooManyOptions
+            pairs, options = pairs + len(part.case), options + int(part.offered.any(axis=0).sum())
+            check_size(market, pairs, options)
             parts.append(_tabulated(market, cases, direct, periods, part))
     return _joined(market, paths, parts)
 

@@ -14,7 +14,7 @@ from solver_core.runtime.compiled import Ints
 from solver_core.schema import Instance, Options, Uncertainty
 from solver_core.schema.base import each_period
 from solver_core.schema.instance import Period
-from solver_core.schema.portfolio import Product, RangeTerms
+from solver_core.schema.portfolio import Product, RangeTerms, joins_deals
 from solver_core.schema.review import Review
 from solver_core.schema.start import refuse_an_id
 
@@ -60,16 +60,15 @@ class Outline:
     @property
     def ties_calendars(self) -> bool:
         """Whether the products' calendars must be searched together. It reads them all, unless none can be tied."""
-        if self.min_units or any(terms.is_given for terms in self.terms):
+        if joins_deals([], self.terms, self.min_units):
             return True
         text = json.dumps(self.products)
         if not any(f'"{name}"' in text for name in ("takes", "length", "max_changes_from_baseline")):
             return False
         layout = self.layout
-        product, links = layout.product, layout.links
         has_events = (layout.lengths > 1).any() or layout.under_way.any()
-        own = len(links) or has_events or (layout.max_changes < layout.periods).any()
-        return bool((product[links["series"]] != product[links["target"]]).any() or (own and self.has_shared_limits))
+        own = len(layout.links) or has_events or (layout.max_changes < layout.periods).any()
+        return bool(own and self.has_shared_limits) or joins_deals(self._parsed, None, None)
 
     @cached_property
     def _parsed(self) -> list[Product]:

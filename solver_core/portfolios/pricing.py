@@ -100,8 +100,12 @@ class Game:
         What today's deals take must not count in it, least of all what they cost after the season.
         """
         self.run.market = self.market.under(0 * self.market.calendar).beside(np.zeros(self.market.taken.shape))
-        menu = self.menu(today=False)
-        return spread(menu.spread.plain if menu.spread else menu, left)
+        try:
+            menu = self.run.menu
+            return spread(menu.spread.plain if menu.spread else menu, left)
+        except TooManyOptions:
+            self.is_whole, menu = False, coarse_menu(self.run)
+            return spread(menu.spread.plain if menu.spread else menu, left)
 
     @cached_property
     def todays_menu(self) -> Menu:

@@ -38,6 +38,7 @@ _UNSTORABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _PLAIN_MESSAGES = {
     "missing": "This field is required: add it.",
     "finite_number": "NaN and infinity are not allowed: send a finite number.",
+    "int_from_float": "Must be a whole number: round it up or down.",
     "model_type": "Input should be an object with named fields.",
     "dict_type": "Input should be an object: give each entry under its id.",
 }

@@ -88,6 +88,12 @@ class Product(Input):
         yield from baseline_conflicts(self.baseline, self.instance)
 
 
+def joins_deals(products: list[Product], terms: list[RangeTerms] | None, min_units: float | None) -> bool:
+    """Whether terms for the range or takes between products join the products' deals."""
+    between = (link.product != link.from_product for link in links([product.instance for product in products]))
+    return bool(min_units) or any(each.is_given for each in terms or ()) or any(between)
+
+
 class PortfolioRequest(Input):
     """A range of products, and the limits that they share."""
 
@@ -120,14 +126,7 @@ class PortfolioRequest(Input):
     @property
     def has_shared_limits(self) -> bool:
         has_usage = any(any(product.usage.values()) for product in self.products)
-        return self.trade_budget is not None or has_usage or self.ties_calendars
-
-    @property
-    def ties_calendars(self) -> bool:
-        """Whether terms for the range or takes between products join the products' deals."""
-        instances = [product.instance for product in self.products]
-        terms = any(each.is_given for each in self.retailers or ())
-        return terms or bool(self.min_units) or any(link.product != link.from_product for link in links(instances))
+        return self.trade_budget is not None or has_usage or joins_deals(self.products, self.retailers, self.min_units)
 
     @classmethod
     def conflicts_in(cls, data: dict[str, Any]) -> Iterator[Complaint]:

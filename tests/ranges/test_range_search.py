@@ -9,15 +9,22 @@ import numpy as np
 import pytest
 
 from benchmarks.ranges.brands import Brand
-from solver_core import portfolios, tuning
+from solver_core import Options, PortfolioRequest, portfolios, tuning
+from solver_core.game import tabulating
 from solver_core.game.events import EventGraph
+from solver_core.game.market import Market
 from solver_core.methods.calendars.factors import Chains, Groups, Nodes
+from solver_core.methods.run import Run
 from solver_core.portfolios.outline import Outline
+from solver_core.runtime.threads import Threads
+from solver_core.schema import parse
 from solver_core.schema.deals import Offer
 from solver_core.schema.outcome import Infeasible
 from solver_core.schema.start import Start
+from tests.support.files import faults_of
+from tests.support.markets import shop
 from tests.support.portfolios import checked_portfolio
-from tests.support.ranges import checked_or_none, two_at_two_retailers
+from tests.support.ranges import checked_or_none, request_of, two_at_two_retailers
 
 BRAND = Brand(4, 4, 6, 1, ("rule", "rule"), deliveries=True, slots=0.5, budget=0.3, protected=1)
 
@@ -130,3 +137,20 @@ def test_however_short_the_time_a_range_has_its_baseline_and_its_uplift():
     assert plan.baseline.profit.manufacturer == pytest.approx(24_000)
     assert plan.uplift.manufacturer >= 0
     assert plan.risk.as_planned.uplift
+
+
+def test_a_menu_that_fits_in_memory_only_at_one_end_gives_a_plan_without_a_proof(monkeypatch):
+    data = two_at_two_retailers()
+    for own in data["products"]:
+        own["instance"] |= {"prices": list(range(60, 100)), "zones": [shop(direct=50, retailer="chain")]}
+        own["instance"]["retailers"].pop()
+    market = Market.of(request_of(data).products[0].instance)
+    menu = Run(market, Options(), Threads(1)).menu
+    size = tabulating._BYTES_A_PAIR * len(menu.rank) + tabulating._BYTES_AN_OPTION * len(menu.period)
+    monkeypatch.setattr(tabulating, "_MOST_BYTES", 1.5 * size * len(market.lead_times))
+    assert checked_or_none(data, gap=0.5).quality.upper_bound is None
+
+
+def test_slots_are_whole_numbers():
+    data = two_at_two_retailers() | {"retailers": [{"id": "chain", "max_deals": 1.5}]}
+    assert faults_of(parse, PortfolioRequest, data)["retailers[0].max_deals"].startswith("Must be a whole number")
