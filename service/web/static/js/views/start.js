@@ -11,6 +11,7 @@ import { PortfolioWays } from "../portfolio/ways.js";
 import { SubmissionTable, useNewest } from "./lists.js";
 
 const RECENT = 5;
+const HISTORY = "juice-history.csv";
 const SAMPLE = "Zone\tJan\tFeb\tMar\nNorth\t120\t150\t90\nSouth\t80\t95\t70";
 
 export function StartPage() {
@@ -40,19 +41,21 @@ export function StartPage() {
           ${zone("forecast", "Drop your forecast", "A workbook or CSV file. Or choose one.")}
           <${Paste} sample=${SAMPLE} onFile=${(pasted) => openTable(pasted, "forecast")} />
         <//>
-        <${Card} title="I have history" about="Past prices and units sold, as your system exports them.">
+        <${Card} title="I have history" about="Past prices and units sold, of one product or a range, as your system exports them.">
           ${zone("history", "Drop your sales history", "Any headings will do: you confirm them next.")}
           <p class="muted small">
-            Nothing at hand? <button class="link" onClick=${save("assets/examples/rain-jacket-history.csv", "rain-jacket-history.csv")}>Get a synthetic history</button>.
+            Nothing at hand? <button class="link" onClick=${save(`assets/examples/${HISTORY}`, HISTORY)}>Get a synthetic history</button>.
           </p>
         <//>
       </div>
       ${unfinished && html`
         <${Notice} tone="info"><p>You were editing <a href="#/edit">${unfinished.instance ? (unfinished.instance.name ?? "a season") : (unfinished.name ?? "a portfolio")}</a>.</p><//>`}
-      <${Card} title="Or try an example" about="Two seasons, on synthetic data. You can change every term.">
+      <${Card} title="Or try an example" about="On synthetic data. You can change every term.">
         <ul class="starters">
+          <${Starter} name="Plan the juice range" about="From a sales export to each retailer's calendar." onClick=${() => example.run(openHistory)} />
           <${Starter} name="Plan the kettle" about="A forecast, two retailers and a deal calendar." onClick=${start("kettle", "plan")} />
           <${Starter} name="Plan the rain jacket" about="One retailer, who sets its best prices." onClick=${start("rain-jacket", "plan")} />
+          <${Starter} name="Plan the coffee range" about="Three products, with budgets, slots and floors." onClick=${start("coffee-range", "portfolio")} />
           <${Starter} name="Compare contracts" about="Which wholesale price and dropship share suit both sides."
             onClick=${start("rain-jacket", "contract")} />
           <${Starter} name="Test the demand" about="Which assumptions move the profit most." onClick=${start("rain-jacket", "sensitivity")} />
@@ -67,6 +70,11 @@ export function StartPage() {
       <${Recent} collection="jobs" plural="plans" />
       <${Recent} collection="portfolios" plural="portfolios" />
     </div>`;
+}
+
+async function openHistory() {
+  const response = await fetch(`assets/examples/${HISTORY}`);
+  openTable(new File([await response.blob()], HISTORY), "history");
 }
 
 function Recent({ collection, plural }) {
