@@ -38,6 +38,7 @@ def _plan(page: Page) -> str:
     page.goto("/#/")
     _press(page, "Plan the juice range")
     page.get_by_label("What do you pay a retailer to run").fill("300")
+    page.get_by_label("What may all discounts").fill("20000")
     page.get_by_text("More: other costs").click()
     page.get_by_label("currency").fill("EUR")
     page.get_by_text("More: other costs").click()
@@ -66,6 +67,7 @@ def _replan(page: Page, sales: str) -> None:
         page.locator("input[type=file]").set_input_files(file)
         expect(page.get_by_text("That leaves")).to_be_visible()
         _started_by(page, "Make the new plan")
+    _card(page, "Did the deals pay?").get_by_role("combobox").select_option(label="By kind of deal")
     _save(page, "review", _card(page, "Plan against actual"), _card(page, "Did the deals pay?"))
 
 

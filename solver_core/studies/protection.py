@@ -48,6 +48,14 @@ def protection_variants(subject: Subject, floors: Sequence[float] | None) -> Ite
         yield variant(f"at least {units:,.12g} units", units, retailers)
 
 
+def settle_unreachable(rows: Sequence[Row]) -> None:
+    """A row whose search found nothing is infeasible too, if one that keeps less is."""
+    for row in rows:
+        proof = next((each for each in rows if each.status == "infeasible" and _keeps(row, each)), None)
+        if proof and row.status == "failed":
+            row.status, row.error, row.error_wording = proof.status, proof.error, proof.error_wording
+
+
 def protection_costs(rows: Sequence[Row]) -> Iterator[ProtectionCost]:
     """Of those whose rows have plans. Lifting a limit never lowers the best profit, so no cost is below 0."""
     base = rows[0]
@@ -60,7 +68,15 @@ def protection_costs(rows: Sequence[Row]) -> Iterator[ProtectionCost]:
         )
         profit, _, best = max(allowed)
         gain, subject = profit - base.profit.manufacturer, _WORDS[lifted][1]
-        bound = None if row.absolute_gap is None else row.profit.manufacturer + row.absolute_gap
+        looser = (each for each in rows if _keeps(row, each))  # whose bounds hold for this row too
+        bound = min(
+            (
+                each.profit.manufacturer + each.absolute_gap
+                for each in looser
+                if each.profit and each.absolute_gap is not None
+            ),
+            default=None,
+        )
         least = 0.0 if base.absolute_gap is None else max(gain - base.absolute_gap, 0.0)
         most = None if bound is None else max(bound - base.profit.manufacturer, gain)
         is_unclear = best in base.tied_with or least < 0.005

@@ -175,7 +175,7 @@ class ProtectionCost(BaseModel):
     row: int = about("The index of the best row that needs no more protection than is left.", 1)
     cost: float = about("That row's profit less the first row's, in money, and never below 0.", 5120.0)
     least: float = about("Allowing for the gaps, the true cost is at least this.", 4870.0)
-    most: float | None = about("And at most this. Null if that row has no bound.", 5390.0)
+    most: float | None = about("And at most this. Null without a bound.", 5390.0)
     too_small_to_tell: bool = about("Whether the two profits differ by no more than their gaps.", False)
     message: str = about("For people.", "The floor on volume costs 5,120.00.")
 

@@ -7,7 +7,7 @@ from solver_core.schema.plan import NOTHING_SELLS, Notice
 from solver_core.schema.wording import method_named, named
 from solver_core.studies.comparison import compare_with, difference, mark_ties
 from solver_core.studies.contract import benchmark_of, contract_notes, mark_viable, recommend
-from solver_core.studies.protection import protection_costs
+from solver_core.studies.protection import protection_costs, settle_unreachable
 from solver_core.studies.recommendation_notes import recommendation_notes
 from solver_core.studies.request import Study
 from solver_core.studies.result import PRODUCTS_WITHOUT_A_PLAN, Outcome, Row, StudyResult, Varied
@@ -20,6 +20,8 @@ def summarise(study: Study, outcomes: Mapping[int, Outcome]) -> StudyResult:
         _row(index, variant.varied, outcomes.get(index, Outcome("queued")))
         for index, variant in enumerate(study.variants())
     ]
+    if study.kind == "protection":
+        settle_unreachable(rows)
     mark_ties(rows)
     complete = all(row.status not in ("queued", "running") for row in rows)
     result = StudyResult(kind=study.kind, complete=complete, notes=list(_coverage_notes(rows, study)), rows=rows)

@@ -91,4 +91,10 @@ def test_a_request_without_protection_needs_floors_to_try():
 def test_lifting_both_never_seems_to_gain_less_than_lifting_one():
     asked = study("protection", **protected(retailers_no_worse_off=True, min_units=9), volume_floors=[])
     costs = result_of(asked, *(earning(profit, 20) for profit in (1000, 1100, 1000, 1090))).costs
-    assert [(cost.row, cost.cost, cost.most) for cost in costs] == [(1, 100, 120), (2, 0, 20), (1, 100, 110)]
+    assert [(cost.row, cost.cost, cost.most) for cost in costs] == [(1, 100, 110), (2, 0, 20), (1, 100, 110)]
+
+
+def test_a_floor_above_one_that_is_out_of_reach_is_so_too():
+    asked = study("protection", **protected(), volume_floors=[5, 7, 9])
+    rows = result_of(asked, earning(9, 0), Outcome("failed"), Outcome("infeasible"), Outcome("failed")).rows
+    assert [row.status for row in rows] == ["succeeded", "failed", "infeasible", "infeasible"]

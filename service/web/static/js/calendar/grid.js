@@ -96,7 +96,7 @@ const shortened = (id) => /, ([\d.]+% off)/.exec(id)?.[1] ?? id;
 
 /** A colour for each kind of offer that is run, unless there are too many to tell apart. */
 function tintsOf(rows) {
-  const kinds = [...new Set(["planned", "today"].flatMap((lane) => rows.flatMap((row) => row[lane])).filter((id) => id !== NO_DEAL).map(kindOf))];
+  const kinds = [...new Set(["planned", "today"].flatMap((lane) => rows.flatMap((row) => row[lane])).filter((id) => id !== NO_DEAL).map(kindOf))].sort();
   return new Map(kinds.length > TINTS.length ? [] : kinds.map((kind, index) => [kind, `var(--${TINTS[index]})`]));
 }
 

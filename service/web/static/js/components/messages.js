@@ -13,13 +13,16 @@ export const Notice = ({ tone, title, children }) => html`
     <div>${title && html`<strong>${title}</strong>`}${children}</div>
   </div>`;
 
-/** What a plan, a study or a fit has to say. */
-export const Warnings = ({ tone = "warn", title, warnings }) =>
-  warnings.length > 0 &&
+/** What a plan, a study or a fit has to say. The `folded` ones are a click away, and `foldedAs` names them. */
+export const Warnings = ({ tone = "warn", title, warnings, folded = [], foldedAs }) =>
+  warnings.length + folded.length > 0 &&
   html`
     <${Notice} tone=${tone} title=${title}>
-      <ul>${warnings.map((warning) => html`<li>${worded(warning)}</li>`)}</ul>
+      ${warnings.length > 0 && listed(warnings)}
+      ${folded.length > 0 && html`<details><summary>${foldedAs}</summary>${listed(folded)}</details>`}
     <//>`;
+
+const listed = (warnings) => html`<ul>${warnings.map((warning) => html`<li>${worded(warning)}</li>`)}</ul>`;
 
 /** `instance` gives the names of the periods and zones. */
 export const Faults = ({ faults, instance }) => html`

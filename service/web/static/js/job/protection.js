@@ -12,7 +12,7 @@ import { Protection } from "../study/protection.js";
 import { endedCells } from "../study/study.js";
 
 const NEAR_THE_FLOOR = 1.03;
-const HIGHER_VOLUMES = [1.025, 1.05, 1.1, 1.15];
+const HIGHER_VOLUMES = [1.01, 1.025, 1.05, 1.1];
 
 const protectsRetailers = (request) =>
   request.retailers?.some((terms) => terms.no_worse_off || terms.min_trading_margin > 0) ||

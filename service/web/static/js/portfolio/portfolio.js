@@ -99,7 +99,7 @@ function Totals({ id, summary, tables, request, loadRequest }) {
   return html`
     <${Headline} plan=${summary} several baseline=${baselineWords(summary, hasDeals).name} currency=${currency} />
     ${!summary.risk && html`<${AskForRisk} source=${id} loadRequest=${loadRequest} />`}
-    <${Warnings} title="Check before you use this plan" warnings=${warningsOf(summary, isSoldDirectly(request))} />
+    <${Warnings} title="Check before you use this plan" ...${warningsOf(summary, isSoldDirectly(request))} />
     ${baseline?.reason && !isExplained && html`
       <${Warnings} tone="info" title="${baselineWords(summary).whose} prices could not be scored, so there is no uplift" warnings=${[{ message: baseline.reason, wording: baseline.reason_wording }]} />`}
     <${Warnings} tone="info" title="${baselineWords(summary).whose} deals do not keep the terms for the range" warnings=${baseline?.flags ?? []} />

@@ -27,7 +27,7 @@ export const productColumn = (opener = ({ sku }) => sku) => ({
 });
 
 /**
- * The portfolio's warnings, with one of each kind that its products have in the place of the note that they have some.
+ * For `Warnings`: the portfolio's own and those that all its products share, and folded, one of each other kind that they have.
  * A range that is not sold directly needs no telling that it has no direct price.
  */
 export function warningsOf({ warnings, products }, isSoldDirectly) {
@@ -36,10 +36,12 @@ export function warningsOf({ warnings, products }, isSoldDirectly) {
   const kinds = [...Map.groupBy(all.filter(({ code }) => !said.includes(code)), ({ code }) => code).values()];
   function told([{ sku, text }, ...others]) {
     const skus = [...new Set(others.map((other) => other.sku))].filter((other) => other !== sku);
-    if (skus.length + 1 === products.length && others.every((other) => other.text === text)) return text;
-    return `${sku}: ${text}${skus.length ? ` Likewise ${some(skus, 3)}: see “Products”.` : ""}`;
+    if (skus.length + 1 === products.length && others.every((other) => other.text === text)) return { message: text, isShared: true };
+    return { message: `${sku}: ${text}${skus.length ? ` Likewise ${some(skus, 3)}: see “Products”.` : ""}` };
   }
-  return [...warnings.filter(({ code }) => code !== "products_with_warnings"), ...kinds.map((alike) => ({ message: told(alike) }))];
+  const [shared, folded] = [true, undefined].map((wanted) => kinds.map(told).filter(({ isShared }) => isShared === wanted));
+  const own = warnings.filter(({ code }) => code !== "products_with_warnings");
+  return { warnings: [...own, ...shared], folded, foldedAs: `${count(folded.length, "warning")} about single products` };
 }
 
 export function ProductsCard({ link, summary, table }) {

@@ -7,7 +7,7 @@ import { Status } from "../components/submission.js";
 import { Table } from "../components/table.js";
 import { changeIn } from "../job/columns.js";
 import { get } from "../lib/api.js";
-import { fixed, money, words } from "../lib/format.js";
+import { fixed, money, moneyChange, words } from "../lib/format.js";
 import { useAction } from "../lib/hooks.js";
 import { sum } from "../lib/numbers.js";
 import { baselineWords } from "../lib/season.js";
@@ -16,6 +16,7 @@ import { newSubmission, whatIf } from "../lib/what-ifs.js";
 import { planOf } from "./rows.js";
 
 const COSTS = { volume: "The floor on volume costs", retailers: "Protecting the retailers costs", both: "Both together cost" };
+const OUT_OF_REACH = html`<span class="muted">Out of reach</span>`;
 const ROUNDING = 0.005;
 
 const unitsOf = ({ sales }) => sales && sum(Object.values(sales));
@@ -45,11 +46,12 @@ export function Protection({ result: { rows, costs }, request, currency, names =
   const columns = [
     { title: "Plan", value: (row) => html`<a href=${planOf(row)}>${nameOf(row)}</a>` },
     { title: "Units sold", value: unitsOf, show: (value) => fixed(value, 0) },
-    { title: "Your profit", value: (row) => (row.profit ? money(row.profit.manufacturer, currency, scale) : html`<${Status} status=${row.status} />`) },
+    { title: "Your profit", value: (row) => (row.profit ? money(row.profit.manufacturer, currency, scale) : row.status === "infeasible" ? OUT_OF_REACH : html`<${Status} status=${row.status} />`) },
     {
       title: "Change for you",
       value: change("manufacturer"),
-      show: (value, row) => (row.tied_with.includes(0) ? html`<span class="muted">Too small to tell</span>` : changeIn(value, currency, scale)),
+      show: (value, row) =>
+        row.tied_with.includes(0) && value ? html`<span class="muted">${moneyChange(value, currency, scale)}, too small to tell</span>` : changeIn(value, currency, scale),
     },
     { title: "For the retailers", value: change("retailer"), show: (value) => changeIn(value, currency, scale) },
     {
@@ -76,7 +78,7 @@ function Cost({ protection, cost, least, most, too_small_to_tell: isUnclear, cur
   const [value, note] = most != null && most < ROUNDING
     ? ["Nothing", "The best plan keeps it anyway."]
     : isUnclear
-      ? ["Too small to tell", most == null ? "The plan without it is not proven." : `It is within the plans' gaps, and at most ${amount(most)}.`]
+      ? ["Too small to tell", `${cost < ROUNDING ? "No better plan was found without it" : "It is within the plans' gaps"}${most == null ? "" : `: at most ${amount(most)}`}.`]
       : [amount(cost), least === most ? "Both plans are optimal." : `Allowing for the plans' gaps, ${most == null ? `at least ${amount(least)}` : `from ${amount(least)} to ${amount(most)}`}.`];
   return html`<${Figure} label=${COSTS[protection]} value=${value}>${note}<//>`;
 }
