@@ -67,6 +67,8 @@ def history_of(roles: Roles, *, guess: bool, offers_range: bool = False) -> Hist
     table = _table_of(roles, guess)
     require_one_product(roles, offers_range=offers_range)
     settle_guesses(roles)
+    # One product's is asked for where it cannot be read, so that is no reason to refuse the file.
+    table.figures["unit_cost"] = table.numbers("unit_cost", only=np.zeros(len(table), bool))
     shared = _read(table)
     history = _history(Entries(table.labels, table.figures), shared)
     notices = [*table.log.reading.notices]
@@ -79,20 +81,17 @@ def range_history_of(roles: Roles, wanted: Answers) -> RangeHistory:
     products = read_range(table, wanted)
     settle_guesses(roles, is_range=True)
     table.read_figures("unit_cost")
-    shared, histories, unit_costs = _read(table), {}, {}
+    shared, histories = _read(table), {}
     for sku, entries in by_product(table):
         if (entries.figures["market_size"] > 0).any():
             histories[sku] = _history(_since_launch(entries, table.log.reading), shared)
         if wanted.keep_sales != ALL:
             products[sku].last_sold = _last_sold_if_delisted(entries, shared.timeline, table.log.reading)
-        if (known := entries.figures["unit_cost"] > 0).any():
-            periods = entries.labels["period"].numbers()[known]
-            unit_costs[sku] = median_low(entries.figures["unit_cost"][known][periods == periods.max()].tolist())
     return RangeHistory(
         histories,
         [sku for sku in histories if products[sku].planned and not products[sku].last_sold],
         {sku: family for sku in histories if (family := products[sku].family)},
-        unit_costs,
+        {sku: own.unit_cost for sku, own in histories.items() if own.unit_cost},
         {sku: name for sku in histories if (name := products[sku].description)},
     )
 
@@ -169,7 +168,14 @@ def _history(entries: Entries, shared: _Shared) -> History:
         retailers=[retailers.get(zone, SOLE_RETAILER) for zone in zones] if retailers or any(wholesale) else [],
         wholesale_prices=wholesale if any(wholesale) else [],
         named_as_totals=[zone for zone, name in enumerate(zones) if _TOTAL.search(name)],
+        unit_cost=_latest_unit_cost(entries),
     )
+
+
+def _latest_unit_cost(entries: Entries) -> float | None:
+    costs, periods = entries.figures["unit_cost"], entries.labels["period"].numbers()
+    known = (costs > 0) & (costs <= limits.MAX_MONEY)
+    return median_low(costs[known & (periods == periods[known].max())].tolist()) if known.any() else None
 
 
 def _point_out_gaps(table: SalesTable) -> int:

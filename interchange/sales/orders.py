@@ -80,8 +80,13 @@ class SeasonOrder(_Document):
             return None
 
     def _demand_key(self) -> str:
-        shaping = {"source": True, "options": True, "into": True, "answers": set(SHAPE_THE_DEMAND)}
-        return hashlib.sha256(self.model_dump_json(include=shaping).encode()).hexdigest()  # type: ignore[arg-type]
+        answers, options = agreed(self.answers, self.options)
+        shaping = (
+            self.model_dump_json(include={"source", "into"}),
+            answers.model_dump_json(include=set(SHAPE_THE_DEMAND)),
+            options.model_dump_json(exclude={"vat"} if answers.products else None),
+        )
+        return hashlib.sha256("".join(shaping).encode()).hexdigest()
 
     def _request(self) -> Request | None:
         return read_body(Request, self.into.content, **self.into.sent) if self.into else None

@@ -26,17 +26,7 @@ from solver_core.seasons import Answers, DemandForecast, Season, build_season, f
 from solver_core.seasons.range_forecasts import forecasts_from_range
 from solver_core.seasons.ranges import build_range
 
-SHAPE_THE_DEMAND = (
-    "products",
-    "brands",
-    "sku",
-    "periods",
-    "period_length",
-    "start",
-    "decimal_mark",
-    "keep_sales",
-    "vat",
-)
+SHAPE_THE_DEMAND = ("products", "brands", "sku", "periods", "period_length", "start")
 _LARGE = Sent(max_bytes=MAX_EXPORT_BYTES)
 _READING = 0.15  # of the time that a range's demand takes
 
@@ -101,7 +91,7 @@ def read_demand(
     map_: Mapper,
     sent: Sent,
 ) -> FileDemand:
-    """Of the answers, it depends on those in `SHAPE_THE_DEMAND` alone."""
+    """It depends on the options, though a range's not on the VAT, and on the answers in `SHAPE_THE_DEMAND`."""
     if source == "forecast":
         for name in (name for name in ("controls", "pool", "switching") if getattr(options, name)):
             raise InvalidInput.at(name, "Is for history, and a forecast is not fitted: leave it out.")
@@ -114,14 +104,13 @@ def read_demand(
     if isinstance(history, History):
         horizon = horizon_for(history, answers, into)
         fit = fit_demand(history, pool, switching=switching, horizon=horizon, keep_sales=kept, vat=vat)
-        return FileDemand(reading, fit=fit)
+        return FileDemand(reading, fit=fit, unit_costs={"": history.unit_cost} if history.unit_cost else {})
     range_fit = fit_range(
         history,
         pool,
         horizon=_horizon(history, answers),
         switching=switching,
         keep_sales=kept,
-        vat=vat,
         progress=lambda share: progress(_READING + (1 - _READING) * share),
         map_=map_,
     )
@@ -139,6 +128,7 @@ def season_of(demand: FileDemand, answers: Answers, into: Request | None, keep: 
     forecasts = forecasts_from_range(demand.range_fit) if demand.range_fit else deepcopy(demand.forecasts)
     if reading.products is None:
         (forecast,) = [forecast_from_fit(demand.fit)] if demand.fit else forecasts.values()
+        forecast.unit_cost = demand.unit_costs.get("", forecast.unit_cost)
         return build_season(forecast, answers, into, keep=keep).model_copy(update={"reading": reading})
     from interchange.sales.cost_list import read_cost_list
 

@@ -100,26 +100,26 @@ class SalesTable:
 
     def read_figures(self, *roles: str, only: Mask | None = None) -> None:
         for role in roles:
-            figures = self._numbers(role, only)
+            figures = self.numbers(role, only)
             self.figures[role] = figures if only is None else np.where(only, figures, np.nan)
         self.check()
 
     def read_sales(self, *, only: Mask | None = None, needs_prices: bool = True) -> None:
         """The units and the price of one. Revenue stands in for either. Faults count in the `only` entries."""
         priced = only if needs_prices or "units" not in self.roles else np.zeros(len(self), bool)
-        units, price = self._numbers("units", only), self._numbers("price", priced)
+        units, price = self.numbers("units", only), self.numbers("price", priced)
         with np.errstate(divide="ignore", invalid="ignore"):
             if self.roles.kind != FORECAST:
                 price = self._after_deals(price, priced)
             if "bundle" in self.roles:
-                price = price / self._numbers("bundle", priced)
+                price = price / self.numbers("bundle", priced)
             if "units" not in self.roles:
-                units = np.round(self._numbers("revenue", only) / price, 9)
+                units = np.round(self.numbers("revenue", only) / price, 9)
             elif "price" not in self.roles:
-                price = self._numbers("revenue", priced) / units
+                price = self.numbers("revenue", priced) / units
                 price[~(price > 0)] = np.nan
             elif "revenue" in self.roles and "price" not in self.roles.decided:
-                self._compare(price, self._numbers("revenue", np.zeros(len(self), bool)) / units)
+                self._compare(price, self.numbers("revenue", np.zeros(len(self), bool)) / units)
             elif "price" not in self.roles.decided:
                 self._doubt_price_for_one(price, units)
         self.figures["units"], self.figures["price"] = (np.where(np.isinf(own), np.nan, own) for own in (units, price))
@@ -161,7 +161,8 @@ class SalesTable:
         cells = {at: self.frame.columns[at].cells.values for at in numeric}
         return {at: marks_shown_by(cell for cell in own if isinstance(cell, str)) for at, own in cells.items()}
 
-    def _numbers(self, role: str, only: Mask | None) -> Floats:
+    def numbers(self, role: str, only: Mask | None) -> Floats:
+        """NaN where they cannot be read, which is a fault in the `only` entries."""
         if (at := self.roles.at.get(role)) is None:
             return np.full(len(self), np.nan)
         try:
@@ -179,9 +180,9 @@ class SalesTable:
     def _after_deals(self, price: Floats, only: Mask | None) -> Floats:
         """Where the file has the regular price, and beside it the promotion's or the share that was taken off."""
         if "promo_price" in self.roles:
-            price = np.where((promoted := self._numbers("promo_price", only)) > 0, promoted, price)
+            price = np.where((promoted := self.numbers("promo_price", only)) > 0, promoted, price)
         if "discount" in self.roles:
-            off = np.abs(np.nan_to_num(self._numbers("discount", only)))
+            off = np.abs(np.nan_to_num(self.numbers("discount", only)))
             price = np.round(price * (1 - np.minimum(off / (100 if off.max(initial=0) > 1 else 1), 1)), 10)
         return price
 

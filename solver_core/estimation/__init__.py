@@ -53,12 +53,14 @@ def fit_range(
     horizon: int,
     switching: float | None = None,
     keep_sales: str | None = None,
-    vat: float | None = None,
     progress: Progress = lambda _: None,
     map_: Mapper = map,
 ) -> RangeFit:
-    """Each product's demand as by `fit_demand`, with its kinds of deal and what they take from the range."""
+    """Each product's demand as by `fit_demand`, with its kinds of deal and what they take from the range.
+
+    It does not depend on the VAT, so that answering that question takes no new fit.
+    """
     from solver_core.estimation.ranges.fitting import fit_products
 
-    options = FitOptions(pool=pool, switching=switching, horizon=horizon, keep_sales=keep_sales, vat=vat)
+    options = FitOptions(pool=pool, switching=switching, horizon=horizon, keep_sales=keep_sales)
     return fit_products(history, options, progress, map_)

@@ -67,6 +67,7 @@ class History:
     wholesale_prices: list[float | None] = field(default_factory=list)  # for each sale, if the file has them
     named_as_totals: list[int] = field(default_factory=list)  # zones with names such as 'Total US'
     rows_skipped: int = 0
+    unit_cost: float | None = None  # the latest in the file
 
     @property
     def has_sizes(self) -> bool:

@@ -44,7 +44,9 @@ class RetailerBusiness:
         if self.past and self.past.cut_per_discount is not None:
             return round(self.past.cut_per_discount / (1 + self.vat), 3)
         fitted = self.fitted.pricing.pass_through if self.fitted else None
-        return 1.0 if fitted is None else max(fitted, LEAST_PASS_THROUGH) if self.past else fitted
+        if fitted is not None and self.past:  # a range is fitted before its VAT is known
+            return max(round(fitted / (1 + self.vat), 3), LEAST_PASS_THROUGH)
+        return 1.0 if fitted is None else fitted
 
     def discount_for(self, cut: float) -> float:
         """What it takes to lower the shelf price by this share."""

@@ -86,6 +86,11 @@ def test_shares_stand_in_for_costs_that_the_file_lacks():
     assert costs_of(season) == {sku: pytest.approx((p / 4, p / 2, p / 2)) for sku, p in regular.items()}
 
 
+def test_one_product_has_its_latest_unit_cost_from_the_file_too():
+    rows = [row | {"Unit cost": {0: "unknown", 69: 1.1}.get(at % 70, 1)} for at, row in enumerate(ROWS)]
+    assert built(table(rows), "history", where=["SKU:P001"]).request.instance.factory.unit_cost == 1.1
+
+
 def test_shares_do_for_one_product_too():
     season = built(FORECAST, where=["SKU:jam"], **SHARES)
     instance = season.request.instance
@@ -270,4 +275,5 @@ def test_a_kept_fit_gives_the_same_season_unless_an_answer_changes_it(answers):
     assert order().season(demand).request
     assert later.season(later.reused(kept)).model_dump_json() == later.season(demand).model_dump_json()
     assert order().kept(demand) == kept
-    assert [order(**other).reused(kept) for other in ({"periods": 5}, {"vat": 0.1})] == [None, None]
+    assert [order(**other).reused(kept) for other in ({"periods": 5}, {"keep_sales": "all"})] == [None, None]
+    assert bool(order(vat=0.1).reused(kept)) == ("products" in answers)

@@ -2,10 +2,11 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.range_export import export_rows
-from tests.web.steps import HOSTILE, PHONE, assert_fits_and_stays_text, card, paste, rows, submit
+from tests.web.steps import HOSTILE, PHONE, assert_fits_and_stays_text, card, drafted, paste, press, rows, submit
 
 
 def test_a_long_export_is_fitted_once_and_becomes_a_protected_portfolio(page, api, refusals):
@@ -60,3 +61,29 @@ def test_a_long_export_is_fitted_once_and_becomes_a_protected_portfolio(page, ap
         0.77,
     )
     assert [status for url, status in answered if "/seasons" in url].count(202) == 1
+
+
+def test_a_forecast_of_several_brands_is_narrowed_to_one_and_opened_in_the_editor(page):
+    page.goto("/#/")
+    page.get_by_label("Or paste cells from Excel").click()
+    products = [
+        ["tea", "Ours", "North", 5, 10, 12],
+        ["jam", "Ours", "North", 3, 7, 9],
+        ["cola", "Theirs", "North", 2, 50, 40],
+    ]
+    paste(page, [["SKU", "Brand", "Zone", "Price", "W1", "W2"], *products])
+    expect(rows(page, "Products to plan")).to_have_count(3)
+    page.get_by_label("Which brand is yours?").select_option("Ours")
+    expect(rows(page, "Products to plan")).to_have_count(2)
+    for question, answer in {
+        "does a retailer pay you": "60",
+        "cost you to make": "50",
+        "If every price rose": "2.5",
+    }.items():
+        page.get_by_label(question).fill(answer)
+    page.keyboard.press("Tab")
+    expect(rows(page, "Products to plan").first).to_contain_text("1.50 by your share")
+    press(page, "Edit the range first")
+    request = drafted(page)
+    assert [product["instance"]["sku"] for product in request["products"]] == ["tea", "jam"]
+    assert (request["min_units"], request["retailers"][0]["no_worse_off"]) == (pytest.approx(38), True)
