@@ -10,7 +10,8 @@ from standardwebhooks import Webhook, WebhookVerificationError
 
 from service.settings import GatewaySettings
 from service.webhooks import objection_to
-from tests.service.helpers import contract_study, ended, metric, quick, submit
+from tests.service.helpers import contract_study, ended, metric, quick, submit, when
+from tests.support.ranges import two_at_two_retailers
 from tests.support.servers import Gateway, wait_until
 
 SHARED, OWN = (f"whsec_{base64.b64encode(letter * 32).decode()}" for letter in (b"s", b"o"))
@@ -80,6 +81,22 @@ def test_a_study_sends_one_event_with_its_tenants_own_secret(gateway, receiver):
     assert Webhook(OWN).verify(*call)["data"]["links"]["result"] == study["links"]["result"]
     with pytest.raises(WebhookVerificationError):
         Webhook(SHARED).verify(*call)
+
+
+def test_a_portfolios_replan_is_its_tenants_outlives_a_killed_server_and_calls_its_parents_hook(gateway, receiver):
+    client, hook = gateway.client("key-a"), {"callback_url": f"http://{receiver.host}/range"}
+    first = ended(client, submit(client, two_at_two_retailers() | hook | {"min_units": 2_000}, "portfolios"))
+    calls_to(receiver, "/range")
+    report = {"sales": [{"sku": "A", "zone": "north", "period": 3, "units": 0}], "relax": True}
+    report["changes"] = [{"path": "min_units", "set": 5_000}]
+    assert gateway.client("key-b").post(first["links"]["replans"], json=report).status_code == 404
+    second = client.post(first["links"]["replans"], json=report).json()
+    when(client, second, lambda seen: seen["status"] != "queued")
+    gateway.kill()
+    gateway.start()
+    event = Webhook(SHARED).verify(*calls_to(receiver, "/range", 2)[-1])
+    assert (event["type"], event["data"]["id"]) == ("portfolio.succeeded", second["id"])
+    assert client.get(second["links"]["summary"]).json()["warnings"][0]["code"] == "relaxed"
 
 
 def test_a_redirect_is_not_followed(gateway, receiver):
