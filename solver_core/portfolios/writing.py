@@ -26,7 +26,16 @@ from solver_core.report.baseline import baseline_score, without_rules
 from solver_core.report.document import SearchReport, plan_document
 from solver_core.report.explanation import capacity_value, trade_budget_value
 from solver_core.report.tidy import tidied, with_lean_production
-from solver_core.risk.assessment import Case, Hedges, Samples, add_risk, likely_seconds, simulators_of, tried_alone
+from solver_core.risk.assessment import (
+    Case,
+    Hedges,
+    Samples,
+    add_risk,
+    in_turns,
+    likely_seconds,
+    simulators_of,
+    tried_alone,
+)
 from solver_core.risk.draws import Seasons
 from solver_core.risk.hedge import HedgeSearch, Scored
 from solver_core.risk.simulator import Simulator
@@ -88,27 +97,27 @@ def offer_hedges(subproblem: OfferHedges, product: Product, context: TaskContext
     game = Game(product, context)
     plan, supplied = _as_written(subproblem.plan, game), _supplied_today(subproblem.today, game)
     simulators, seasons = _simulated(subproblem.products[0], product, game, context, plan, supplied)
-    reply, clock = HedgesOffered(products=subproblem.products, offers={}, finished=True), game.run.clock
-    for number, (subject, simulator) in enumerate(simulators.items()):
-        asked = {case: own for case, own in subproblem.prices.items() if (case == "today") == (subject == "today")}
-        if subproblem.prices and not asked:
-            continue
-        finished = False
-        with clock.at_most(clock.remaining / (len(simulators) - number)):
+    clock, offers, searches = game.run.clock, dict[Case, Offers](), dict[Case, HedgeSearch]()
+    for subject, simulator in simulators.items():
+        if not subproblem.prices or any(_is_of(subject, case) for case in subproblem.prices):
             # Offers are made just in time, since the coordinator can only make them earlier.
             latest = with_lean_production(simulator.market, simulator.plan, shares_resources=False).production
-            search = HedgeSearch(simulator, seasons, clock, latest)
-            for case, own in asked.items():
+            searches[subject] = HedgeSearch(simulator, seasons, clock, latest)
+    for subject, search in in_turns(searches, clock, clock.remaining):
+        for case, own in subproblem.prices.items():
+            if _is_of(subject, case):
                 found = search.best(own.start.quantities, np.array(own.production), own.bonus)
-                reply.offers[case] = _offers(search, [search.scored(own.start.quantities), found])
-            if not asked:
-                for case, tried in tried_alone(subject, search, seasons.uncertainty.service_level).items():
-                    reply.offers[case] = _offers(
-                        search, [*map(search.scored, (simulator.as_planned, search.origin)), *tried]
-                    )
-            finished = search.finished
-        reply.finished &= finished
-    return reply
+                offers[case] = _offers(search, [search.scored(own.start.quantities), found])
+        if not subproblem.prices:
+            plain = [*map(search.scored, (search.simulator.as_planned, search.origin))]
+            for case, tried in tried_alone(subject, search, seasons.uncertainty.service_level).items():
+                offers[case] = _offers(search, [*plain, *tried])
+    finished = all(search.finished for search in searches.values())
+    return HedgesOffered(products=subproblem.products, offers=offers, finished=finished)
+
+
+def _is_of(subject: Case, case: Case) -> bool:
+    return (case == "today") == (subject == "today")
 
 
 def _offers(search: HedgeSearch, hedges: list[Scored]) -> Offers:

@@ -1,6 +1,6 @@
 """A plan's risk: the hedges of the plan and of the baseline, and then all of them run on the same fresh draws."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -94,19 +94,26 @@ def tried_alone(case: Case, search: HedgeSearch, level: float | None) -> dict[Ca
     return {case: service.towards(level, search, best)} | ({"most_profitable": [best]} if case == "plan" else {})
 
 
+def in_turns(searches: Mapping[Case, HedgeSearch], clock: Clock, seconds: float) -> Iterator[tuple[Case, HedgeSearch]]:
+    """The plan's and the baseline's get the same time, or the uplift would favour one."""
+    for case, search in searches.items():
+        with clock.at_most(seconds / len(searches)):
+            yield case, search
+
+
 def _hedges(simulators: Mapping[Case, Simulator], seasons: Seasons, clock: Clock) -> Hedges:
-    uncertainty, found, finished = seasons.uncertainty, dict[Case, Quantities](), 0
+    """Either the plan and the baseline both get one, or neither does."""
+    uncertainty, found, searches = seasons.uncertainty, dict[Case, Quantities](), dict[Case, HedgeSearch]()
     if not variation(uncertainty) and not uncertainty.service_level:
         return Hedges({}, True)
     to_run = seconds_to_run(uncertainty, simulators["plan"].dates.size)
-    for_each = max(clock.remaining - to_run, _SHARE_FOR_HEDGING * clock.remaining) / len(simulators)
-    for case, simulator in simulators.items():
-        with clock.at_most(for_each):
-            search = HedgeSearch(simulator, seasons, clock)
-            tried = tried_alone(case, search, uncertainty.service_level)
-            found |= {case: own[-1].quantities for case, own in tried.items()}
-            finished += search.finished
-    return Hedges(found, finished == len(simulators))
+    until = clock.elapsed + max(clock.remaining - to_run, _SHARE_FOR_HEDGING * clock.remaining)
+    with clock.at_most(until - clock.elapsed):
+        searches = {case: HedgeSearch(simulator, seasons, clock) for case, simulator in simulators.items()}
+    for case, search in in_turns(searches, clock, until - clock.elapsed):
+        tried = tried_alone(case, search, uncertainty.service_level)
+        found |= {case: own[-1].quantities for case, own in tried.items()}
+    return Hedges(found, bool(searches) and all(search.finished for search in searches.values()))
 
 
 def add_risk(

@@ -101,8 +101,10 @@ class HedgeSearch:
         (periods, zones), effort = simulator.dates.shape, int(seasons.product is not None)
         count = int(np.clip(_SAMPLE_WORK[effort] // (periods * (zones + _ZONES_IN_OVERHEAD)), *_SAMPLE_DRAWS))
         ramps, self._steps = min(self._variation, 1.0) * simulator.plan.decisions.replenishment.T, _MOST_STEPS[effort]
-        self._mean = MeanProfit(simulator, seasons.for_search((periods, zones), count), ramps, clock)
-        self.bounds, self._check = QuantityBounds.of(simulator, seasons, clock.checkpoint), None
+        # A product's sample is small, so however late it is, it gets at least a textbook safety stock.
+        patient = Clock(math.inf) if effort else clock
+        self._mean = MeanProfit(simulator, seasons.for_search((periods, zones), count), ramps, patient)
+        self.bounds, self._check = QuantityBounds.of(simulator, seasons, patient.checkpoint), None
         if seasons.uncertainty.service_level:
             # The search fits its own sample, which so overstates the fill rate. At usual sizes these are the figures'.
             count = int(np.clip(_FILL_RATE_WORK // (periods * zones), _SAMPLE_DRAWS[0], Uncertainty().draws))
@@ -123,11 +125,10 @@ class HedgeSearch:
         simulator, mean, finished = self.simulator, self._mean, False
         mean.reprice(price, bonus)
         mean.with_slopes(mean.vector(start or self.origin))
+        for deviations in _STARTS if self._variation and (bonus or not start) else ():
+            stocked = with_safety_stock(simulator, self._uncertainty, self.bounds, deviations, self.origin)
+            mean.with_slopes(mean.vector(stocked))
         with suppress(Stopped):
-            for deviations in _STARTS if self._variation and (bonus or not start) else ():
-                self._clock.checkpoint()
-                stocked = with_safety_stock(simulator, self._uncertainty, self.bounds, deviations, self.origin)
-                mean.with_slopes(mean.vector(stocked))
             if self._variation and simulator.expected.demand.any():
                 self._climb()
             finished = True

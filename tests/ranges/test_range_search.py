@@ -16,13 +16,14 @@ from solver_core.game.market import Market
 from solver_core.methods.calendars.factors import Chains, Groups, Nodes
 from solver_core.methods.run import Run
 from solver_core.portfolios.outline import Outline
+from solver_core.risk import assessment
 from solver_core.runtime.threads import Threads
 from solver_core.schema import parse
 from solver_core.schema.deals import Offer
 from solver_core.schema.outcome import Infeasible
 from solver_core.schema.start import Start
 from tests.support.files import faults_of
-from tests.support.markets import shop
+from tests.support.markets import plain_market, shop
 from tests.support.portfolios import checked_portfolio
 from tests.support.ranges import checked_or_none, request_of, two_at_two_retailers
 
@@ -137,6 +138,17 @@ def test_however_short_the_time_a_range_has_its_baseline_and_its_uplift():
     assert plan.baseline.profit.manufacturer == pytest.approx(24_000)
     assert plan.uplift.manufacturer >= 0
     assert plan.risk.as_planned.uplift
+
+
+def test_a_hedge_without_time_is_a_safety_stock_for_the_plan_and_the_baseline_alike(monkeypatch):
+    monkeypatch.setattr(assessment, "_SHARE_FOR_HEDGING", 0.0)
+    monkeypatch.setattr(assessment, "_SECONDS_A_DRAWN_ZONE_PERIOD", 1.0)
+    data = {"products": [plain_market(factory={"unit_cost": 5}, baseline={}, prices=[80], sku="A")]}
+    plan = checked_or_none(data | {"uncertainty": {"period": 0.3, "draws": 100}})
+    risk = plan.risk
+    assert "risk_cut_short" in {notice.code for notice in plan.products[0].warnings}
+    assert risk.hedged.gain.mean > 0
+    assert risk.hedged.uplift.mean == pytest.approx(risk.as_planned.uplift.mean, abs=1e-3)
 
 
 def test_a_menu_that_fits_in_memory_only_at_one_end_gives_a_plan_without_a_proof(monkeypatch):
