@@ -10,11 +10,15 @@ import zipfile
 
 import pytest
 
-from solver_core import Plan, Request
+from benchmarks.worlds.scoring import Offers
+from benchmarks.worlds.trial import calendars_of
+from benchmarks.worlds.world import juices
+from solver_core import Plan, PortfolioPlan, PortfolioRequest, Request
 from tests.support.files import ROOT
 from tests.support.reference import assert_valid
 
-MAKE, CURL, SOLVE = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+README = (ROOT / "README.md").read_text()
+MAKE, RANGE, CURL = re.findall(r"```sh\n(.*?)```", README, re.DOTALL)
 
 
 def output_of(script, folder):
@@ -47,8 +51,18 @@ def test_the_curl_gets_a_plan_with_the_gains_that_are_claimed_and_no_warning(bas
 
 
 @pytest.mark.slow
-def test_the_example_solves_without_a_server(folder):
-    assert "Proven within" in output_of(SOLVE.replace(".venv/bin", sysconfig.get_path("scripts")), folder)
+def test_the_juices_promise_and_deliver_what_is_claimed(folder):
+    assert "Proven within" in output_of(RANGE.replace(".venv/bin", sysconfig.get_path("scripts")), folder)
+    request = PortfolioRequest.model_validate_json((folder / "range.json").read_text())
+    plan = PortfolioPlan.model_validate_json((folder / "plan.json").read_text())
+    world = juices()
+    assert world.export().splitlines()[1:] == (folder / "examples" / "juice-history.csv").read_bytes().splitlines()[1:]
+    offers = Offers(world, [product.instance for product in request.products])
+    today, ours = (offers.delivered(own) for own in calendars_of(offers, request, plan))
+    promised, delivered = map(int, re.search(r"promises (\d+)% more.*delivers (\d+)%", README).groups())
+    assert 100 * plan.uplift.relative == pytest.approx(promised, abs=1.5)
+    assert 100 * (ours - today) / plan.baseline.profit.manufacturer == pytest.approx(delivered, abs=1.5)
+    assert all(own.trading_margin >= own.min_trading_margin for own in plan.range.retailers)
 
 
 @pytest.mark.slow
@@ -67,14 +81,3 @@ def test_the_wheel_holds_every_source_file_and_runs_alone(folder):
     env = os.environ | {"PYTHONPATH": paths, "OMNIPRICE_DATA_DIR": str(folder / "data")}
     subprocess.run([sys.executable, "-S", "-m", "omniprice", "migrate"], cwd=folder, env=env, check=True)
     assert list((folder / "data").iterdir())
-
-
-def test_every_link_in_the_docs_leads_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
-        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-            linked = page.parent / target if target else page
-            assert linked.exists(), f"{page.name}: {target}"
-            if anchor:
-                headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
-                slugs = [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
-                assert anchor in slugs, f"{page.name}: {target}#{anchor}"

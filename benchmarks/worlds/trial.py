@@ -6,14 +6,14 @@ from benchmarks.worlds.regression import regress
 from benchmarks.worlds.scoring import Calendars, Offers
 from benchmarks.worlds.world import Shape, World
 from interchange import read_season
-from solver_core import Plan, PortfolioRequest, Request, solve_portfolio, solve_request
+from solver_core import Plan, PortfolioPlan, PortfolioRequest, Request, solve_portfolio, solve_request
 from solver_core.estimation import FitOptions
 from solver_core.seasons import Answers
 
 
 @dataclass(frozen=True)
 class Trial:
-    """Uplifts are shares of what the baseline earns in the world."""
+    """Uplifts are shares of what the plan says that the baseline earns."""
 
     seed: int
     shape: Shape
@@ -36,12 +36,11 @@ def run_trial(seed: int, shape: Shape, seconds: float, gap: float | None = None)
     if not (plan.uplift and plan.risk and plan.risk.hedged):
         raise SystemExit(f"The time ran out before the risk of world {seed} was known: raise the time limit.")
     offers = Offers(world, [product.instance for product in request.products])
-    today = offers.numbered([(product.baseline and product.baseline.deals) or {} for product in request.products])
-    ours = offers.numbered([_calendar(product.plan) for product in plan.products if product.plan])
-    base = offers.delivered(today)
+    today, ours = calendars_of(offers, request, plan)
+    base, as_today = plan.profit.manufacturer - plan.uplift.manufacturer, offers.delivered(today)
 
     def uplift(calendars: Calendars) -> float:
-        return offers.delivered(calendars) / base - 1
+        return (offers.delivered(calendars) - as_today) / base
 
     yardstick = offers.best([today], *regress(world, export))
     return Trial(
@@ -57,8 +56,14 @@ def run_trial(seed: int, shape: Shape, seconds: float, gap: float | None = None)
         uplift(ours),
         uplift(offers.best([today, ours, yardstick], [family.demand for family in world.families], world.plain)),
         uplift(yardstick),
-        _one_by_one(world, export) / base - 1 if shape.demand == "no takes" else None,
+        (_one_by_one(world, export) - as_today) / base if shape.demand == "no takes" else None,
     )
+
+
+def calendars_of(offers: Offers, request: PortfolioRequest, plan: PortfolioPlan) -> tuple[Calendars, Calendars]:
+    """The baseline's and the plan's."""
+    today = [(product.baseline and product.baseline.deals) or {} for product in request.products]
+    return offers.numbered(today), offers.numbered([_calendar(own.plan) for own in plan.products if own.plan])
 
 
 def _calendar(plan: Plan) -> dict[str, list[str | None]]:

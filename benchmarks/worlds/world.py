@@ -110,3 +110,11 @@ class World:
                             cut[p, r, weeks], feature[p, r, weeks] = random.choice(depths), has_feature
                             free = weeks.stop + 1
         return cut, feature
+
+
+def juices() -> World:
+    """The one that examples/juice-history.csv came from."""
+    world = World(Shape("shoppers", products=5, retailers=2, years=3, noise=0.06, habit="together", stores=2), seed=5)
+    world.skus = ["Apple 1 l", "Orange 1 l", "Orange 1.5 l", "Multivitamin 1.5 l", "Apple 0.5 l"]
+    world.retailers = ["Northmart", "Valuefoods"]
+    return world
