@@ -14,13 +14,13 @@ from solver_core.estimation.ranges.kinds import Kinds
 from solver_core.estimation.ranges.own_effects import OwnEffects, Product, later, own_priors, settle
 from solver_core.estimation.ranges.pooling import Block, Pooling, Prior
 from solver_core.estimation.ranges.regression import Normal
-from solver_core.estimation.ranges.takes import TAKES, Form, Term, Whence, measures_of
+from solver_core.estimation.ranges.takes import NOW, TAKES, Form, Term, Whence, measures_of
 from solver_core.estimation.shelves import Outlet
 
 _MOST_TAKEN = 0.9
 _NOT_OF_DEALS = ("regular price", "other")
 
-Forms = dict[bool, Form]  # for takes on the product itself at that retailer, and for all others
+Forms = dict[bool, Form]  # for the later takes, and for those at once
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,7 @@ class Effects:
         return np.dstack([columns, of_kind, by_retailer, cut**2, cut * support]), names
 
     def _weights(self, term: Term, forms: Forms) -> Floats:
-        return forms[term.whence == "own"].weights(term, self._typical)
+        return forms[term.lags != NOW].weights(term, self._typical)
 
     def _mixing(self, p: int, own: int, forms: Forms) -> Floats:
         """From its own columns and those of its takes, to one column for each coefficient."""
@@ -202,11 +202,11 @@ class Effects:
 
         first = Pooling(blocks(self._forms), priors)
 
-        def evidence(is_own: bool, form: Form) -> float:
-            return first.evidence(blocks(self._forms | {is_own: form}))
+        def evidence(is_later: bool, form: Form) -> float:
+            return first.evidence(blocks(self._forms | {is_later: form}))
 
-        for is_own in (False, True):
-            self._forms[is_own] = Form.likeliest(partial(evidence, is_own))
+        for is_later in (False, True):
+            self._forms[is_later] = Form.likeliest(partial(evidence, is_later))
         return Pooling(blocks(self._forms), priors)
 
     def _takes(self, p: int) -> list[tuple[Term, Floats]]:

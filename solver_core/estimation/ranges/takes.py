@@ -71,7 +71,7 @@ class Form(NamedTuple):
         return form
 
 
-_CHOICES = {"size": (1.0,), "support": (0.0, 1.0), "extra_units": (0.7,), "fading": (0.05, 0.6, 0.8)}
+_CHOICES = {"size": (1.0,), "support": (0.0, 1.0, 1.5, 2.2), "extra_units": (0.25, 0.7), "fading": (0.05, 0.6, 0.8)}
 _LEAST_GAIN = 0.5
 
 
