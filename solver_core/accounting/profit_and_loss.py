@@ -1,7 +1,7 @@
 """A season's money: its volumes at their rates."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +54,7 @@ class ProfitAndLoss:
     def manufacturer(self) -> dict[str, Floats]:
         """Each line by [period]."""
         return {
-            name: np.sum([np.atleast_2d(term).sum(axis=0) for term in self._terms(line)], axis=0)
+            name: reduce(np.add, (term.sum(axis=0) if np.ndim(term) > 1 else term for term in self._terms(line)))
             for name, line in self.rates.lines["manufacturer"].items()
         }
 

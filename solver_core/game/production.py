@@ -64,7 +64,8 @@ def cost_of_runs(market: Market, shipped: Floats, capacity: float) -> float:
 
 def least_capacity_for(market: Market, shipped: Floats) -> float:
     """The capacity at which the warehouse can ship this much in each period. It is inf if none can."""
-    committed, free = np.nan_to_num(market.committed), np.isnan(market.committed) * market.availability
+    is_free = np.isnan(market.committed)
+    committed, free = np.where(is_free, 0.0, market.committed), is_free * market.availability
     missing = (shipped - committed).cumsum() + market.safety_stock - market.factory.opening_stock
     # A period is of use only from the capacity at which it can make a whole run.
     steps = np.unique(np.append(free[free > 0], np.inf))[:, None] if market.min_run else np.array([[np.nan]])

@@ -79,7 +79,10 @@ class ProgramBuilder:
 
 
 def _flat(*arrays: Any) -> list[np.ndarray]:
-    return [array.ravel() for array in np.broadcast_arrays(*arrays)]
+    """As `np.broadcast_arrays` and `ravel`, in a fraction of their time on small ones."""
+    given = [np.asarray(array) for array in arrays]
+    shape = np.broadcast(*given).shape
+    return [(array if array.shape == shape else np.full(shape, array)).ravel() for array in given]
 
 
 def _joined(blocks: list[list[np.ndarray]]) -> list[np.ndarray]:

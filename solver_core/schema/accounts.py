@@ -11,6 +11,7 @@ from solver_core.schema.wording import named
 from solver_core.schema.zone import Zone
 
 SOLE_RETAILER = "retailer"
+_NO_DEALS = Deals()
 RegularPrice = float | list[float] | None
 
 
@@ -37,7 +38,7 @@ class Account:
 
     @property
     def deals(self) -> Deals:
-        return self.contract.deals or Deals()
+        return self.contract.deals or _NO_DEALS
 
     @property
     def offers(self) -> list[Offer]:

@@ -8,7 +8,7 @@ A `Worded` model takes it apart, into `message` and `wording`. Marked text is ne
 """
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Self
 
 from pydantic import BaseModel, Field, model_validator
@@ -29,6 +29,7 @@ def versions(marked: str) -> tuple[str, str]:
     return "".join(text for i, text in parts if i % 3 != 2), "".join(text for i, text in parts if i % 3 != 1)
 
 
+@lru_cache(1_024)  # the audit words every rule for every plan
 def named(path: str, *, of: str = "", within: type[BaseModel] | None = None) -> str:
     """A field, by its path or the end of it. `of` says whose it is, where the path has an index for that."""
     found = declaration_of(path, within)
