@@ -9,7 +9,7 @@ import numpy as np
 from interchange.errors import BadValue, quoted
 from interchange.sales.cells import EMPTY
 from interchange.sales.coded import Coded, Mask, groups_of
-from interchange.sales.controls import read_promotions
+from interchange.sales.controls import SUPPORT, read_promotions
 from interchange.sales.frame import printable
 from interchange.sales.guesses import guess_roles, require
 from interchange.sales.headings import likeness, names_a_total
@@ -63,11 +63,12 @@ def replan_fields(roles: Roles, request: AnyRequest, done: int | None) -> dict[s
     done = _periods_done(table, periods, reached, done)
     table.leave_out(table.labels["period"].numbers() >= done, "later")
     table.read_figures("stock", only=table.labels["period"].numbers() == done - 1)
-    read_promotions(table)
+    accounts = (account for instance in instances.values() for account in instance.accounts())
+    supports = read_promotions(table, {offer.id for account in accounts for offer in account.offers})
     sum_up(table)
     _settle_returns(table)
     is_earlier, before = table.labels["period"].numbers() < 0, len(request.review.periods) if request.review else 0
-    earlier_sales = [_sale(table, entry, before) for entry in np.flatnonzero(is_earlier).tolist()]
+    earlier_sales = [_sale(table, entry, [], before) for entry in np.flatnonzero(is_earlier).tolist()]
     table.leave_out(is_earlier, "booked")
     table.log.reading.calendar = "The plan's periods."
     table.describe(periods_of(request)[:done])
@@ -75,7 +76,7 @@ def replan_fields(roles: Roles, request: AnyRequest, done: int | None) -> dict[s
         message = f"The file has no sales of {listing(missing)}, which are taken to have gone as planned."
         table.log.notice("products_without_sales", message)
     stocks = _store_stocks(table)
-    fields = {"periods_done": done, "sales": [_sale(table, entry) for entry in range(len(table))]}
+    fields = {"periods_done": done, "sales": [_sale(table, entry, supports) for entry in range(len(table))]}
     if is_range:
         fields["products"] = [{"sku": sku, "store_stock": own} for sku, own in stocks.items()]
     return fields | {"earlier_sales": earlier_sales, "store_stock": stocks.get(None, {})}
@@ -190,8 +191,9 @@ def _settle_returns(table: SalesTable) -> None:
         table.log.notice("returns_set_aside", message)
 
 
-def _sale(table: SalesTable, entry: int, periods_before: int = 0) -> dict[str, Any]:
+def _sale(table: SalesTable, entry: int, supports: list[str], periods_before: int = 0) -> dict[str, Any]:
     labels, figures = table.labels, table.figures
+    shares = {name: figures[SUPPORT + name][entry] for name in supports}
     return {
         "sku": labels["product"][entry],
         "zone": labels["zone"][entry],
@@ -200,6 +202,7 @@ def _sale(table: SalesTable, entry: int, periods_before: int = 0) -> dict[str, A
         "units": float(figures["units"][entry]),
         "price": float(price) if 1e-6 <= (price := figures["price"][entry]) <= limits.MAX_MONEY else None,
         "promoted": None if np.isnan(share := figures["promoted"][entry]) else bool(share >= 0.5),
+        "support": {name: bool(own >= 0.5) for name, own in shares.items() if not np.isnan(own)} or None,
     }
 
 

@@ -17,8 +17,10 @@ from interchange.tables.table import heading_key, label_key, text_of
 from interchange.values.scalars import as_boolean, is_blank
 from solver_core.estimation.history import Control
 from solver_core.estimation.preview import CandidateControl
+from solver_core.replanning.actuals import MAX_SUPPORTS, support_key, supports_named
 from solver_core.schema import InvalidInput, limits
 
+SUPPORT = "support: "
 _OUTCOMES = "units sales volume qty quantity revenue price cost spend"
 _NONE = "none"
 _FEW_GAPS = 0.05  # of the rows
@@ -79,8 +81,12 @@ def read_controls(table: SalesTable) -> dict[str, Control]:
     return controls
 
 
-def read_promotions(table: SalesTable) -> None:
-    """Into the figure 'promoted': the share of an entry that had any. A cell that cannot be read is not known."""
+def read_promotions(table: SalesTable, offers: Iterable[str]) -> list[str]:
+    """Into the figure 'promoted': the share of an entry that had any. A cell that cannot be read is not known.
+
+    Returns the promotions that the file and the ids of the `offers` both name. Each has its figure, after `SUPPORT`.
+    """
+    named, supports = set[str]().union(*map(supports_named, offers)), dict[str, Floats]()
     roles, columns = table.roles, table.frame.columns
     likely = [at for at in roles.unused() if control_role(columns[at].heading) == "promotion"]
     for at in likely[:MAX_CONTROLS] if roles.guesses_controls or not roles.controls else ():
@@ -92,10 +98,16 @@ def read_promotions(table: SalesTable) -> None:
             own = columns[at].texts.numbers(
                 lambda text: 0 if label_key(text) in _NOTHING else None if is_missing(text) else 1
             )
+            texts = columns[at].texts.map(lambda text: frozenset(supports_named(text) & named))
+            shown = {each: own * texts.test({each}.issubset) for each in sorted(set[str]().union(*texts.values))}
         else:
-            own = _numbers_or_flags(table, name, only=np.zeros(len(table), bool))
-        promoted = np.fmax(promoted, np.clip(own, 0, 1))
-    table.figures["promoted"] = promoted
+            own = np.clip(_numbers_or_flags(table, name, only=np.zeros(len(table), bool)), 0, 1)
+            shown = dict.fromkeys({support_key(name)} & named, own)
+        promoted = np.fmax(promoted, own)
+        supports |= {each: np.fmax(supports.get(each, np.nan), shares) for each, shares in shown.items()}
+    kept = list(supports)[:MAX_SUPPORTS]
+    table.figures |= {"promoted": promoted} | {SUPPORT + each: supports[each] for each in kept}
+    return kept
 
 
 def _numbers_or_flags(table: SalesTable, name: str, only: Mask | None = None) -> Floats:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
@@ -26,7 +26,20 @@ from solver_core.schema.wording import named
 from solver_core.studies.changes import Change
 
 _MAX_CHANGES = 100
+MAX_SUPPORTS = 100
 _MAX_SALES = len(CHANNELS) * limits.MAX_PORTFOLIO_ZONE_PERIODS
+
+
+def support_key(name: str) -> str:
+    return " ".join(name.casefold().split())
+
+
+def supports_named(text: str) -> set[str]:
+    """The promotions that an offer's id, or a file's word for a promotion, may stand for: itself, and those with which
+    it begins, as in 'Feature and Display, 20% off'.
+    """
+    text = support_key(text)
+    return {text, *(text.rpartition(", ")[0] or text).split(" and ")}
 
 
 def _sku() -> Any:
@@ -43,6 +56,9 @@ class ActualSale(Input):
     units: Quantity = about("Units sold.", 131)
     price: Cost | None = extension("The mean price that customers paid. It shows which deal was run.", 74.99)
     promoted: bool | None = extension("Whether it had a leaflet, a display or the like. Likewise.", False)
+    support: Annotated[dict[Text, bool], Field(max_length=MAX_SUPPORTS)] | None = extension(
+        "Whether it had each promotion that an offer's id names, as 'Feature, 20% off' does.", {"Feature": True}
+    )
 
 
 class DealRun(Input):

@@ -1,5 +1,6 @@
 """The deals and shelf prices that were really run, and what the plan would have expected of them."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from solver_core.accounting import PlanAccounts, Rates
 from solver_core.accounting.costs import Floats, Ints
-from solver_core.replanning.actuals import Replan
+from solver_core.replanning.actuals import Replan, support_key, supports_named
 from solver_core.schema import CHANNELS
 from solver_core.schema.accounts import Account
 from solver_core.schema.review import Departure
@@ -22,6 +23,7 @@ if TYPE_CHECKING:  # the solver takes a moment to load, and a season without dea
     from solver_core.report.events import Takings
 
 _SAME_PRICE = 0.02  # a mean price in a file is this near to the shelf's, at least
+_PLAIN_LIFT = 0.25  # of the retailer's greatest. An offer with no more is taken for a mere price cut
 
 
 class Response(NamedTuple):
@@ -39,8 +41,8 @@ class AsRun:
         self.deal: Ints = accounts.deal.copy()  # [retailer, period]
         self.stated_spend: Floats = np.full(self.deal.shape, np.nan)
         for account in self._costs.accounts:
-            for period in range(replan.done) if account.offers and replan.deals_from_file else ():
-                self.deal[account.position, period] = self._deal_in_sales(account, period)
+            if account.offers and replan.deals_from_file:
+                self.deal[account.position, : replan.done] = self._deals_in_sales(account, replan)
             for own in (own for own in replan.deals_run if own.is_with(account)):
                 self.deal[account.position, own.period - 1] = account.deal_numbers([own.deal])[0]
                 self.stated_spend[account.position, own.period - 1] = np.nan if own.spend is None else own.spend
@@ -112,26 +114,52 @@ class AsRun:
         is_off = np.abs(reported - expected) > _SAME_PRICE * expected
         return np.asarray(is_off & (2 * is_off.sum(axis=1) <= (reported > 0).sum(axis=1))[:, None])
 
-    def _deal_in_sales(self, account: Account, period: int) -> int:
-        """The plan's, unless the prices or the promotion that were reported show another."""
-        planned, cells = int(self._accounts.deal[account.position, period]), (slice(None), account.zones, period)
-        deals, flags = list(range(len(account.offers) + 1)), self._promoted[cells]
-        if not np.isnan(flags).all():
-            # A mere price cut may or may not be marked as a promotion.
-            unmarked = [0, *(k for k, offer in enumerate(account.offers, 1) if not self._first_lift(account, offer.id))]
-            deals = deals[1:] if np.nanmean(flags) > 0.5 else unmarked
-        weight = self._units[cells] * ~np.isnan(self._price[cells])
+    def _deals_in_sales(self, account: Account, replan: Replan) -> list[int]:
+        """By period that is done."""
+        planned = self._accounts.deal[account.position, : replan.done].tolist()
+        price, planned_price = (
+            self._mean(own)[account.position, : replan.done] for own in (self._price, self._planned_price)
+        )
+        apart = np.zeros((len(account.offers) + 1, replan.done))  # from each deal's price, as a share of that
+        flags, support = self._promoted[:, account.zones], _support_reports(self._accounts, account, replan)
+        if (np.abs(price - planned_price) > _SAME_PRICE * planned_price).any() or not np.isnan(flags).all() or support:
+            shelves = [self._response_to(self._everywhere(k)).shelf_price for k in range(len(apart))]
+            prices = np.array([self._mean(own)[account.position, : replan.done] for own in shelves])
+            prices[planned, np.arange(replan.done)] = planned_price
+            np.divide(np.abs(price - prices), prices, out=apart, where=prices > 0)
+        # They are of another kind, such as net prices, if most fit no deal and the highest is not the regular one.
+        is_off = apart.min(axis=0) > _SAME_PRICE
+        are_shelf_prices = 2 * is_off.sum() < (price > 0).sum() or (
+            is_off.any() and apart[0, price.argmax()] <= _SAME_PRICE
+        )
+        return [
+            self._likeliest(account, planned[t], apart[:, t], are_shelf_prices, flags[..., t], support.get(t, {}))
+            for t in range(replan.done)
+        ]
 
-        def fits(price: Floats) -> bool:
-            apart = np.nansum(weight * (self._price[cells] - price[cells]))
-            return bool(abs(apart) <= _SAME_PRICE * (weight * price[cells]).sum())
-
-        if planned in deals and fits(self._planned_price):
+    def _likeliest(
+        self, account: Account, planned: int, apart: Floats, is_on_shelf: bool, flags: Floats, support: dict[str, bool]
+    ) -> int:
+        """The plan's deal, unless the support, the price or the mark of a promotion shows another, in that order."""
+        deals = list(range(len(apart)))
+        lifts = [0.0, *(self._first_lift(account, offer.id) for offer in account.offers)]
+        names = [set[str](), *(supports_named(offer.id) for offer in account.offers)]
+        is_marked = None if np.isnan(flags).all() else bool(np.nanmean(flags) > 0.5)
+        if known := support.keys() & set().union(*names):
+            unlike = [sum(support[name] != (name in own) for name in known) for own in names]
+            deals = [k for k in deals if unlike[k] == min(unlike)]
+            is_marked = is_marked and None  # the mark may be another column's, such as a coupon's
+        at_that_price = [k for k in deals if apart[k] <= _SAME_PRICE]
+        deals = at_that_price or deals
+        if is_marked:
+            deals = [k for k in deals if k] or deals
+        elif is_marked is not None:  # a mere price cut may or may not be marked, and a fitted one has a small lift
+            deals = [k for k in deals if lifts[k] <= _PLAIN_LIFT * max(lifts)] or deals
+        if at_that_price:
+            return planned if planned in deals else (max if is_marked else min)(deals, key=lambda k: abs(lifts[k]))
+        if planned in deals and not is_on_shelf:
             return planned
-        every_deal = range(len(account.offers) + 1)
-        at_that_price = [k for k in every_deal if fits(self._response_to(self._everywhere(k)).shelf_price)]
-        deals = [k for k in deals if k in at_that_price] or at_that_price or deals
-        return planned if planned in deals else deals[0]
+        return min(deals, key=lambda k: apart[k] / (2 if k == planned else 1))  # the plan has the benefit of the doubt
 
     def _first_lift(self, account: Account, offer: str) -> float:
         """A price cut stays one, whatever lift it has been found to have."""
@@ -180,3 +208,14 @@ def _retail_reports(accounts: PlanAccounts, replan: Replan) -> Floats:
             figures = [np.nan if figure is None else figure for figure in (sale.units, sale.price, sale.promoted)]
             reports[:, CHANNELS.index(sale.channel), position[sale.zone], sale.period - 1] = figures
     return reports
+
+
+def _support_reports(accounts: PlanAccounts, account: Account, replan: Replan) -> dict[int, dict[str, bool]]:
+    """By period and name: whether most of the retailer's sales that say so had it."""
+    zones = {accounts.instance.zones[z].id for z in account.zones}
+    votes: dict[int, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+    for sale in replan.sales:
+        if sale.support and sale.zone in zones and sale.channel in CHANNELS[:2]:
+            for name, is_on in sale.support.items():
+                votes[sale.period - 1][support_key(name)] += 1 if is_on else -1
+    return {period: {name: vote > 0 for name, vote in own.items()} for period, own in votes.items()}

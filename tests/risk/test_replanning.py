@@ -5,6 +5,7 @@ import os
 import numpy as np
 import pytest
 
+import interchange
 from benchmarks.risk.seasons import Policy, profits_of
 from solver_core import Infeasible, Request, solve_request
 from solver_core.replanning import Replan, next_request
@@ -193,6 +194,35 @@ def test_the_deal_that_was_really_run_is_booked(reported, fields, deal):
     assert ("in place of 'feature' in Period 2" in rest.review.message) == (deal != "feature")
     if deal is None:
         assert (rest.review.actual.profit, rest.review.actual.retailer_profit) == pytest.approx((4_000, 6_000))
+
+
+FITTED = [
+    {"id": f"{support}{depth}% off", "discount": 0.8 * depth, "lift": lift}
+    for support, lift in (("", -0.05), ("Feature, ", 1.0), ("Display, ", 0.6))
+    for depth in (10, 20)
+]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "deal"),
+    [
+        ("Feature", "64,1", "Feature, 20% off"),
+        ("Feature", "72,0", "10% off"),
+        ("Feature", "66,0", "20% off"),
+        ("Feature,Coupon", "72,0,1", "10% off"),
+        ("Feature,Coupon", "77.5,0,1", None),
+        ("Feature,Display", "66,0,1", "Display, 20% off"),
+        ("Promotion", "72,display", "Display, 10% off"),
+        ("Promotion", "72,", "10% off"),
+        ("Promo", "64,yes", "Feature, 20% off"),
+    ],
+)
+def test_offers_at_one_price_are_told_apart_by_the_files_support(heading, cells, deal):
+    request, plan = planned(plain_market({"deals": {"offers": FITTED, "pinned": ["none", "Feature, 10% off"] * 2}}))
+    plain = {"Promotion": ",", "Promo": ",no"}.get(heading, ",0" * len(heading.split(",")))
+    file = f"Zone,Period,Units,Price,{heading}\nnorth,1,100,80{plain}\nnorth,2,150,{cells}\n"
+    review = next_request(request, plan, interchange.read_replan(file.encode(), request)).review
+    assert [own.deal for own in review.differences] == [deal]
 
 
 def test_customers_react_to_prices_as_before_where_the_mean_price_changes():
