@@ -10,6 +10,7 @@ from solver_core.estimation.results import DealRun, PastCalendar
 from solver_core.game.words import amount, listing
 from solver_core.schema import limits
 from solver_core.schema.deals import NO_DEAL, Offer
+from solver_core.schema.wording import either
 from solver_core.seasons.answers import Answers
 from solver_core.seasons.assumptions import Assumptions
 from solver_core.seasons.business import RetailerBusiness
@@ -97,6 +98,13 @@ def describe(trades: Sequence[RetailerBusiness], assumptions: Assumptions) -> No
         + (f", except in the {thin} with the least of it." if thin else ".")
         + (" The other retailers' are made likewise." if trades[1:] else ""),
     )
+    if trade.forecast.fit:
+        remedy = either("give products=all", "plan the file as a range")
+        assumptions.assume(
+            "no_takes",
+            "These deals are taken to leave no dip, which flatters them. For offers that are the brand's own past "
+            f"deals, with the dips that followed them, {remedy}. That works for one product too.",
+        )
     for past in past_promotions(trade):
         if past.discount > _DEEPER * (past.discount_shown or 0.0):
             shown = past.discount_shown

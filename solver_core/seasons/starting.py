@@ -136,9 +136,12 @@ def _wholesale_prices(
     forecast: DemandForecast, retailers: Sequence[str], vat: float, assumptions: Assumptions
 ) -> dict[str, float]:
     """0 stands for one that is still needed, or that no sale pays."""
-    shown = {name: forecast.wholesale_prices.get(name) for name in retailers}
     if not (shelves := series_in(forecast.zones, RETAIL)):
         return dict.fromkeys(retailers, 0.0)
+    buyers = {_retailer_of(zone) for zone in forecast.zones if series_in([zone], RETAIL)}
+    known = (price for name in retailers if name in buyers and (price := forecast.wholesale_prices.get(name)))
+    usual = next(known, None)  # for a zone that has only your own shop
+    shown = {name: forecast.wholesale_prices.get(name, None if name in buyers else usual) for name in retailers}
     if None in shown.values():
         typical = _share_of(f"the shelf price{_less(vat)}", usual_price(shelves) / (1 + vat), 0.5, 0.75)
         answer = assumptions.need("wholesale_price", typical)

@@ -277,3 +277,17 @@ def test_a_kept_fit_gives_the_same_season_unless_an_answer_changes_it(answers):
     assert order().kept(demand) == kept
     assert [order(**other).reused(kept) for other in ({"periods": 5}, {"keep_sales": "all"})] == [None, None]
     assert bool(order(vat=0.1).reused(kept)) == ("products" in answers)
+
+
+def test_a_web_shop_that_no_retailer_serves_needs_no_wholesale_price():
+    shop = [
+        row | {"Retailer": "", "Store": "Web", "Channel": "direct"} for row in ROWS if row["Store"] == ROWS[0]["Store"]
+    ]
+    season = from_history([row | {"Channel": "store"} for row in ROWS] + shop, without=COSTS, **SHARES)
+    assert [own.zones[-1].id for own in instances(season).values()] == ["Web"] * 3
+
+
+def test_one_product_is_told_where_its_own_offers_are():
+    season = built(table([row for row in ROWS if row["SKU"] == "P001"]), "history")
+    assert "give products=all" in said(season)["no_takes"]
+    assert "no_takes" not in said(from_history())
