@@ -59,6 +59,8 @@ def show_plan(console: Console, planned: Planned) -> None:
         _show_products(console, planned.plan)
     all_events = events(plan)
     for calendar, title in ((PLAN, "Events of this plan"), (BASELINE, f"Events of {baseline}")):
+        if calendar == BASELINE and len(all_events) > _ROWS_SHOWN:  # the plan's own fill the screen
+            continue
         if table := all_events.where([each == calendar for each in all_events["calendar"].values]):
             show(console, f"{title}, each against the same calendar without it", style="bold")
             show_table(console, table, _ROWS_SHOWN, "event")

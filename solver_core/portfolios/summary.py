@@ -1,11 +1,13 @@
 """The portfolio's plan, from its products'."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.game.merged_notices import merged
 from solver_core.game.words import listing
 from solver_core.portfolios.limits import Limits
 from solver_core.portfolios.outline import Outline
@@ -30,6 +32,14 @@ from solver_core.schema.risk import Hedge, Prospects, Risk, ServiceLevel
 from solver_core.schema.wording import named
 
 _NEARLY_FULL = 0.98  # whole plans rarely use up a resource that holds them back
+# Products' warnings that put the whole plan in doubt, the gravest first.
+_GRAVE = (
+    "manufacturer_loses_money",
+    "next_to_nothing_sells",
+    "support_unlike_today",
+    "retailer_loses_money",
+    "volume_unlike_past",
+)
 
 
 @dataclass(frozen=True)
@@ -180,14 +190,30 @@ def _loads(
         )
 
 
+def products_warnings(by_sku: Mapping[str, Sequence[Notice]]) -> Iterator[Notice]:
+    """The grave kinds in full. Then every kind by name, the rarest first, since what all products have says least."""
+    for code in _GRAVE:
+        yield from merged({sku: [each for each in own if each.code == code] for sku, own in by_sku.items()})
+    kinds: dict[str, list[str]] = defaultdict(list)
+    for sku, own in by_sku.items():
+        for code in dict.fromkeys(each.code for each in own):
+            kinds[code].append(sku)
+    named_kinds = [
+        f"{code.replace('_', ' ')} ({'all' if 1 < len(skus) == len(by_sku) else listing(skus)})"
+        for code, skus in sorted(kinds.items(), key=lambda kind: (kind[0] not in _GRAVE, len(kind[1])))
+    ]
+    if named_kinds:
+        message = f"Read the warnings in the products' plans: {'; '.join(named_kinds)}."
+        yield Notice(code="products_with_warnings", message=message)
+
+
 def _warnings(outline: Outline, results: list[ProductResult], baseline: PortfolioBaseline | None) -> Iterator[Notice]:
     if left_out := [result.sku for result in results if result.status != "succeeded"]:
         yield Notice(
             code="products_without_a_plan",
             message=f"The totals and the proof leave out what has no plan: {listing(left_out)}. Each says why.",
         )
-    if warned := [result.sku for result in results if result.warnings]:
-        yield Notice(code="products_with_warnings", message=f"Read the warnings in the plans of {listing(warned)}.")
+    yield from products_warnings({result.sku: result.warnings for result in results})
     if outline.has_shared_limits and outline.baselines and not (baseline and baseline.profit):
         why = (
             f"Today's prices have no supply plan together. {baseline.marked('reason')}"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from solver_core.estimation import RangeFit
 from solver_core.estimation.reading import ProductReading
+from solver_core.game.merged_notices import merged
 from solver_core.game.words import listing
 from solver_core.schema import CHANNELS, InvalidInput, PortfolioRequest, Uncertainty, parse
 from solver_core.schema.base import RETAIL
@@ -17,7 +18,6 @@ from solver_core.seasons.assumptions import Assumptions, label_of
 from solver_core.seasons.building import note_uncertainty
 from solver_core.seasons.costs import ListedCosts
 from solver_core.seasons.demand_forecast import DemandForecast, series_in, usual_price
-from solver_core.seasons.notices import merged
 from solver_core.seasons.protection import Limits
 from solver_core.seasons.range_forecasts import findings_of
 from solver_core.seasons.results import HistoryReview, RangeProduct, Season
@@ -76,6 +76,7 @@ def build_range(
     zones = [zone for forecast in forecasts.values() for zone in forecast.zones]
     limits = Limits.asked(whole, has_retailers=bool(series_in(zones, RETAIL)), is_range=True)
     products = [own.fields for own in built.values() if own.fields]
+    assert len(products) == len(built) or not whole.is_complete  # no product is dropped for a question of its own
     request = _portfolio(products, limits, fit.uncertainty if fit else None, whole) if whole.is_complete else None
     for sku, sentence in takes_in_words(request.products if request else []).items():
         built[sku].summary.takes = sentence
