@@ -63,6 +63,9 @@ def season(
     unit_cost_share: Annotated[Amount, _option("Else the unit cost, over the wholesale price.", _RANGE)] = None,
     protect: Annotated[Listed, _option("As today: volume, retailers, or both.", _LIMITS, metavar="LIST")] = None,
     trade_budget: Annotated[Amount, _option("The most money for discounts and fees.", _LIMITS)] = None,
+    max_deal_changes: Annotated[
+        int | None, _option("The most periods in which a deal differs from today's.", _LIMITS)
+    ] = None,
     max_deals: Annotated[int | None, _option("The most products on a deal at one retailer at once.", _LIMITS)] = None,
     price: Annotated[Amount, _option("The shelf price, without a deal.", _TODAY)] = None,
     direct_price: Annotated[Amount, _option("The price in your own shop.", _TODAY)] = None,

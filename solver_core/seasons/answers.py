@@ -82,6 +82,13 @@ class Answers(BaseModel, extra="forbid", frozen=True):
         "What must not fall below the baseline's: volume, retailers, or both.", ["volume", "retailers"], default=[]
     )
     trade_budget: _Money | None = about("The most money for all discounts and deal fees.", 50_000, default=None)
+    max_deal_changes: int | None = about(
+        "The most periods in which a product's deal at a retailer differs from the baseline's.",
+        4,
+        default=None,
+        ge=0,
+        le=limits.MAX_PERIODS,
+    )
     max_deals: int | None = about(
         "The most products on a deal at one retailer at once.", 3, default=None, ge=0, le=limits.MAX_PRODUCTS
     )

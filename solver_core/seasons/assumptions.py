@@ -50,6 +50,11 @@ _QUESTIONS = {
         "Without either, a plan may earn more by selling less, or at a retailer's expense.",
     ),
     "trade_budget": ("Trade budget", "What may all discounts and deal fees cost?", "Leave it empty for no limit."),
+    "max_deal_changes": (
+        "Most changes from today",
+        "In how many periods may a product's deal at a retailer differ from today's calendar?",
+        "A few keep the plan near what the retailer knows. Leave it empty for no limit.",
+    ),
     "max_deals": (
         "Most deals at once",
         "How many of your products may be on a deal at one retailer at once?",

@@ -50,6 +50,8 @@ def new_request(forecast: DemandForecast, assumptions: Assumptions) -> Fields | 
         else deals.terms_for(trade, assumptions.answers)
         for name, trade in trades.items()
     }
+    for contract, _ in terms.values():
+        contract.get("deals", {}).update(present(max_changes_from_baseline=assumptions.answers.max_deal_changes))
     if trades:
         (own_deals if forecast.trades else deals).describe(list(trades.values()), assumptions)
     accounts = [
@@ -195,6 +197,7 @@ def _ask_about_deals(trades: Sequence[RetailerBusiness], assumptions: Assumption
     if not trades or not (assumptions.offer("deal_periods", max(limits)) or any(own.past for own in trades)):
         return
     assumptions.offer("forward_buy", 0)
+    assumptions.offer("max_deal_changes")
     supported = (
         any(kind.has_support for kind in own.past.kinds) if own.past else deals.past_promotions(own) for own in trades
     )

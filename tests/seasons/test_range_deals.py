@@ -326,3 +326,8 @@ def test_one_year_of_a_range_shows_its_season_and_a_new_product_inherits_it():
         first, *_, last = product.instance.zones[0].forecast.store.units
         assert last / first == pytest.approx(np.exp(0.3), rel=0.15)
     assert "no_season" not in {notice.code for notice in season.warnings}
+
+
+def test_one_answer_keeps_every_calendar_near_todays():
+    products = season_of(usual()[1], max_deal_changes=3).request.products
+    assert {own.deals.max_changes_from_baseline for each in products for own in each.instance.accounts()} == {3}

@@ -8,7 +8,7 @@ import { html, useRef } from "../lib/ui.js";
 const PERIOD_LENGTHS = { day: "A day", week: "A week", month: "A month", quarter: "A quarter" };
 const CODECS = { elasticity: percentage, vat: percent, wholesale_share: percent, unit_cost_share: percent, start: date, name: text, sku: text, currency: text, keep_sales: text }; // the others are numbers
 // These have a default, but a wrong one misleads the plan.
-const WORTH_ASKING = { one: ["direct_price", "vat", "deal_fee", "keep_sales"], range: ["direct_price", "vat", "deal_fee", "trade_budget"] };
+const WORTH_ASKING = { one: ["direct_price", "vat", "deal_fee", "keep_sales"], range: ["direct_price", "vat", "deal_fee", "trade_budget", "max_deal_changes"] };
 const PROTECTED = {
   volume: ["Volume", "Sell at least as many units as with today's prices and deals."],
   retailers: ["The retailers", "Leave none of them with less margin than today."],
