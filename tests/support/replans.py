@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from solver_core import Infeasible, Request, solve_portfolio, solve_request
+from solver_core import Infeasible, NoPlanFound, Request, solve_portfolio, solve_request
 from solver_core.relaxing import edited_request
 from solver_core.replanning import Replan, next_request
 from solver_core.schema import parse
@@ -36,7 +36,10 @@ def sales_of(plan, done, factor=1.0, rounded=False):
 
 
 def drawn_replan(seed, time_limit=20):
-    """A random job's or range's, with `relax`, after sales of half to twice the plan. None without a first plan."""
+    """A random job's or range's, with `relax`, after sales of half to twice the plan. None without a first plan.
+
+    For odd seeds, some deals were not run as planned.
+    """
     random = np.random.default_rng([seed, 20])
     draw = (
         random_job_with_takes,
@@ -50,10 +53,18 @@ def drawn_replan(seed, time_limit=20):
             deals["notice_periods"] = int(random.integers(3))
     try:
         request, plan = planned(data, gap=0.02, time_limit=time_limit)
-    except Infeasible:
+    except (Infeasible, NoPlanFound):
         return None
     sales = sales_of(plan, int(random.integers(1, len(plan.periods))), 2 ** random.choice([-1, -0.5, 0.2, 0.6, 1]))
-    return next_request(request, plan, parse(Replan, {"sales": sales, "relax": True}))
+    instances = [product.instance for product in getattr(request, "products", [request])]
+    surprises = [
+        {"sku": own.sku, "retailer": account.id, "period": sales[-1]["period"]}
+        | {"deal": random.choice([None, *(offer.id for offer in account.offers)])}
+        for own in instances
+        for account in own.accounts()
+        if seed % 2 and random.random() < 0.5
+    ]
+    return next_request(request, plan, parse(Replan, {"sales": sales, "deals_run": surprises, "relax": True}))
 
 
 def assert_valid_as_relaxed(request, plan):
