@@ -147,7 +147,7 @@ def _report(sold: Floats, stores: Floats, warehouse: Floats) -> dict[str, Any]:
 
 
 def learning_tables(seeds: Sequence[int]) -> dict[str, str]:
-    """Each gain is a share of what keeping the plan earns, with its standard error and the seasons that gain."""
+    """Each gain is a share of the kept plan's mean profit, with its standard error and the seasons that gain."""
     rows, covered = [], list[bool]()
     for name, is_off, own in (
         ("A shift, and lifts misjudged", True, seeds),
@@ -160,7 +160,7 @@ def learning_tables(seeds: Sequence[int]) -> dict[str, str]:
             profits.append([result.profit for result in results])
             covered += results[-1].is_covered
             print(name, seed, *(f"{each:,.0f}" for each in profits[-1]), file=sys.stderr, flush=True)
-        kept, replanned, learnt = np.array(profits).T / np.array(profits)[:, 0]
+        kept, replanned, learnt = np.array(profits).T / np.array(profits)[:, 0].mean()
         gains = (replanned - kept, learnt - kept, learnt - replanned)
         cells = (
             f"{each.mean():+.1%} ± {each.std(ddof=1) / len(own) ** 0.5:.1%} ({(each > 0).sum()})" for each in gains

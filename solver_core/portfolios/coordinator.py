@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import Field, ValidationError
 
@@ -21,6 +21,8 @@ from solver_core.portfolios.subproblems import (
     Relaxation,
     Replies,
     Setting,
+    SolveAlone,
+    WriteOut,
 )
 from solver_core.portfolios.timing import Timing, batches
 from solver_core.relaxing import Edits, edited_request
@@ -141,9 +143,20 @@ def _grouped(
     )
 
 
+def _needed(product: dict[str, Any], subproblem: AnySubproblem) -> dict[str, Any]:
+    """A replan's past is slow to check, and only a product's written plan repeats its review."""
+    if not (review := product.get("review")):
+        return product
+    is_written = isinstance(subproblem, WriteOut | SolveAlone)
+    slim = {"periods": [], "differences": [], "offers": [], "zones": [z for z in review["zones"] if z.get("stock_due")]}
+    return product | {"ledger": None, "review": review if is_written else review | slim}
+
+
 def _task(outline: Outline, subproblems: list[AnySubproblem], settings: dict[int, Setting], timing: Timing) -> Task:
     products = {
-        product: json.dumps(outline.products[product]) for subproblem in subproblems for product in subproblem.products
+        product: json.dumps(_needed(outline.products[product], subproblem))
+        for subproblem in subproblems
+        for product in subproblem.products
     }
     batch = Batch(
         options=outline.options,

@@ -220,7 +220,9 @@ def _introduce(subproblem: GenerateColumns, product: Product, game: Game, menu: 
     if subproblem.today:  # so that it has a plan however short the time is
         alone.offer(supplied_in_full(game.todays_menu))
     start = None if subproblem.today else game.warm_start()
-    if earlier := start.supplied_anew(run, auto.solve) if start else None:
+    # A replan's start has its baseline's prices and deals, whose best supply is sought anyway.
+    earlier = start and (run.offer(start.decisions) if product.review else start.supplied_anew(run, auto.solve))
+    if earlier:
         alone.offer(earlier.decisions)
     _search(alone, exact.solve if run.options.method == "exact" else auto.solve_briefly if game.setting else auto.solve)
     if alone.best is None:
