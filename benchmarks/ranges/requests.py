@@ -5,9 +5,12 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
+from benchmarks.range_export import export
 from benchmarks.ranges.brands import Brand
 from benchmarks.solver.families import Data
 from benchmarks.solver.markets import market
+from interchange import read_season
+from solver_core.seasons import Answers
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,20 @@ def market_with_a_dip(seed: int) -> Data:
     return {"instance": instance}
 
 
+def from_an_export(seed: int) -> Data:
+    """As a planner gets it, with the volume and the retailers protected."""
+    answers = Answers(products=["all"], protect=["volume", "retailers"], periods=13)
+    request = read_season(export(products=10, stores=20, weeks=104, seed=seed), "history", answers).request
+    assert request
+    return request.model_dump(mode="json", exclude_none=True, exclude={"uncertainty"})
+
+
 BRAND = Brand(20, 5, 26, 4, deliveries=True, capacity=2.2, slots=0.3, budget=0.1, volume=1.08, protected=1)
 _DURABLES = replace(BRAND, products=6, family=3, periods=52, zones=2, capacity=6, runs=True, events=True, slots=0.5)
 TARGETS = {
     "dip-24x13": Target(market_with_a_dip, 0.005, 10),
     "family-5x13": Target(Brand(5, 5, 13, 6).request, 0.005, 30),
+    "export-10x13": Target(from_an_export, 0.002, 30),
     "brand-20x26": Target(BRAND.request, 0.02, 120),
     "durables-6x52": Target(_DURABLES.request, 0.03, 120),
     "brand-200x13": Target(replace(BRAND, products=200, periods=13).request, 0.02, 600),
