@@ -89,7 +89,7 @@ export function Calendar({ rows, periods, names, currency, pins, onPick }) {
 const loses = (event) => event?.gain < -0.005;
 
 /** An offer from a history is named like "Feature, 18% off", with a depth of its own in each product. */
-const kindOf = (id) => id.replace(/(^|, )[\d.]+% off.*$/, "") || "Price cut";
+const kindOf = (id) => id.replace(/(^|, )([\d.]+% off|regular price).*$/, "") || "Price cut";
 
 /** For a narrow bar. The colour says the rest. */
 const shortened = (id) => /, ([\d.]+% off)/.exec(id)?.[1] ?? id;

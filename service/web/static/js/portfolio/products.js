@@ -8,6 +8,7 @@ import { count, fixed, some } from "../lib/format.js";
 import { worded } from "../lib/labels.js";
 import { html, useMemo, useState } from "../lib/ui.js";
 
+const WARNINGS_SHOWN = 4;
 const FILTERS = {
   all: ["All products", () => true],
   warned: ["With warnings", ({ warnings }) => warnings.length],
@@ -27,7 +28,7 @@ export const productColumn = (opener = ({ sku }) => sku) => ({
 });
 
 /**
- * For `Warnings`: the portfolio's own and those that all its products share, and folded, one of each other kind that they have.
+ * For `Warnings`: the portfolio's own, and one of each kind that its products have. Of those, the last are folded if there are many.
  * A range that is not sold directly needs no telling that it has no direct price.
  */
 export function warningsOf({ warnings, products }, isSoldDirectly) {
@@ -36,12 +37,13 @@ export function warningsOf({ warnings, products }, isSoldDirectly) {
   const kinds = [...Map.groupBy(all.filter(({ code }) => !said.includes(code)), ({ code }) => code).values()];
   function told([{ sku, text }, ...others]) {
     const skus = [...new Set(others.map((other) => other.sku))].filter((other) => other !== sku);
-    if (skus.length + 1 === products.length && others.every((other) => other.text === text)) return { message: text, isShared: true };
+    if (skus.length + 1 === products.length && others.every((other) => other.text === text)) return { message: text };
     return { message: `${sku}: ${text}${skus.length ? ` Likewise ${some(skus, 3)}: see “Products”.` : ""}` };
   }
-  const [shared, folded] = [true, undefined].map((wanted) => kinds.map(told).filter(({ isShared }) => isShared === wanted));
   const own = warnings.filter(({ code }) => code !== "products_with_warnings");
-  return { warnings: [...own, ...shared], folded, foldedAs: `${count(folded.length, "warning")} about single products` };
+  const room = Math.max(WARNINGS_SHOWN - own.length, 0);
+  const folded = kinds.slice(room).map(told);
+  return { warnings: [...own, ...kinds.slice(0, room).map(told)], folded, foldedAs: `${count(folded.length, "more warning")} about the products` };
 }
 
 export function ProductsCard({ link, summary, table }) {

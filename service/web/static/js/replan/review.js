@@ -42,11 +42,12 @@ function ChangesCard({ plan: { changes, uplift }, table, currency }) {
   if (!changes) return null;
   const counts = [[changes.deals, "change of deals", "changes of deals"], [changes.direct_prices, "direct price"]]
     .filter(([rows]) => rows.length).map(([rows, ...words]) => count(rows.length, ...words));
+  const own = { when: { value: (row) => row.first_period }, more_spend: { show: (value) => moneyChange(value, currency) } }; // more is not better
   const worth = uplift ? `Together they gain you ${moneyChange(uplift.manufacturer, currency)}.` : "The earlier plan could no longer be supplied.";
   return html`
     <${Card} title="What this plan changes" about=${table ? `${counts.join(" and ")}. ${worth}` : "No deal and no price differs from the earlier plan."}>
       ${table && html`
-        <${ResultTable} table=${table} currency=${currency} own=${{ when: { value: (row) => row.first_period } }} />
+        <${ResultTable} table=${table} currency=${currency} own=${own} />
         <p class="muted small">${table.description}</p>`}
     <//>`;
 }
