@@ -53,7 +53,8 @@ def _sign(page: Page) -> None:
     _press(page, "Work it out")
     page.get_by_label("Plans made").wait_for()
     page.get_by_label("Plans made").wait_for(state="detached")
-    _save(page, "protection", _card(page, "What protection costs"))
+    card = _card(page, "What protection costs")
+    _save(page, "protection", card, card.get_by_role("table"))
     with page.expect_popup() as opened:
         _press(page, "Its page to print")
     with opened.value as sheet:

@@ -1,6 +1,5 @@
 """A range's calendar and its overrides, what takes from what, a product's form, and what makes a plan fit to sign."""
 
-import json
 import re
 
 from playwright.sync_api import expect
@@ -12,7 +11,6 @@ from tests.web.steps import (
     assert_fits_and_stays_text,
     card,
     drafted,
-    drop,
     euros,
     figure,
     lane,
@@ -85,7 +83,7 @@ def test_a_product_of_a_portfolio_is_edited_in_the_seasons_form(page, api, refus
     refusals.add(422)
     request = coffee_range()
     page.goto("/#/")
-    drop(page, "range.json", json.dumps(request).encode())
+    press(page, "Plan the coffee range")
     press(page, "C-500")
     page.get_by_label("Unit cost").fill("99")
     press(page, "Discard these changes")

@@ -29,11 +29,12 @@ export const productColumn = (opener = ({ sku }) => sku) => ({
 
 /**
  * For `Warnings`: the portfolio's own, and one of each kind that its products have. Of those, the last are folded if there are many.
- * A range that is not sold directly needs no telling that it has no direct price.
+ * A range that is not sold directly needs no telling that it has no direct price, and a retailer whose total is protected may lose on one product.
  */
-export function warningsOf({ warnings, products }, isSoldDirectly) {
+export function warningsOf({ warnings, products, range }, isSoldDirectly) {
   const all = products.flatMap(({ sku, warnings: own }) => own.map((warning) => ({ sku, code: warning.code, text: worded(warning) })));
-  const said = [...warnings.map(({ code }) => code), !isSoldDirectly && "no_direct_price"];
+  const isProtected = range?.retailers.every(({ min_trading_margin: floor }) => floor != null);
+  const said = [...warnings.map(({ code }) => code), !isSoldDirectly && "no_direct_price", isProtected && "uplift_taken_from_retailer"];
   const kinds = [...Map.groupBy(all.filter(({ code }) => !said.includes(code)), ({ code }) => code).values()];
   function told([{ sku, text }, ...others]) {
     const skus = [...new Set(others.map((other) => other.sku))].filter((other) => other !== sku);

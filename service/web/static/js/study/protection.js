@@ -16,7 +16,7 @@ import { newSubmission, whatIf } from "../lib/what-ifs.js";
 import { planOf } from "./rows.js";
 
 const COSTS = { volume: "The floor on volume costs", retailers: "Protecting the retailers costs", both: "Both together cost" };
-const OUT_OF_REACH = html`<span class="muted">Out of reach</span>`;
+const NO_PLAN = { infeasible: "Out of reach", failed: "No plan found" };
 const ROUNDING = 0.005;
 
 const unitsOf = ({ sales }) => sales && sum(Object.values(sales));
@@ -46,7 +46,7 @@ export function Protection({ result: { rows, costs }, request, currency, names =
   const columns = [
     { title: "Plan", value: (row) => html`<a href=${planOf(row)}>${nameOf(row)}</a>` },
     { title: "Units sold", value: unitsOf, show: (value) => fixed(value, 0) },
-    { title: "Your profit", value: (row) => (row.profit ? money(row.profit.manufacturer, currency, scale) : row.status === "infeasible" ? OUT_OF_REACH : html`<${Status} status=${row.status} />`) },
+    { title: "Your profit", value: (row) => (row.profit ? money(row.profit.manufacturer, currency, scale) : NO_PLAN[row.status] ?? html`<${Status} status=${row.status} />`) },
     {
       title: "Change for you",
       value: change("manufacturer"),
