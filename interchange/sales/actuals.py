@@ -42,6 +42,7 @@ def replan_fields(roles: Roles, request: AnyRequest, done: int | None) -> dict[s
     instances = {instance.sku: instance for instance in instances_of(request)}
     is_range = isinstance(request, PortfolioRequest)
     table = _table_of_a_range(roles, instances) if is_range else _table_of(roles, *instances.values())
+    _prefer_named_periods(roles, request)
     labels, heading = period_labels(table), roles["period"].heading
     periods = PlanPeriods(request, list(filter(None, labels.values)), table.options, heading, done)
     numbers = _numbers(table, labels, periods)
@@ -82,6 +83,21 @@ def replan_fields(roles: Roles, request: AnyRequest, done: int | None) -> dict[s
     return fields | {"earlier_sales": earlier_sales, "store_stock": stocks.get(None, {})}
 
 
+def _prefer_named_periods(roles: Roles, request: AnyRequest) -> None:
+    """A replan's own CSV numbers its periods from 1, and not from the season's start. Their names leave no doubt."""
+    if not request.review or "period" in roles.decided or "period" not in roles or not roles["period"].holds_numbers:
+        return
+    season = [*request.review.periods, *periods_of(request)]
+    names = {label_key(str(name)) for period in season for name in (period.label, period.start) if name}
+    for at in roles.unused():
+        column = roles.frame.columns[at]
+        is_named = not column.holds_numbers or column.heading == "label"
+        is_as_fine = len(column.texts.values) >= len(roles["period"].texts.values)
+        if is_named and is_as_fine and names.issuperset(map(label_key, column.texts.values)):
+            roles.take("period", at)
+            return
+
+
 def _store_stocks(table: SalesTable) -> dict[str | None, dict[str, float]]:
     """By SKU and zone. The store's own row holds over that of its online channel."""
     labels, stock, stocks = table.labels, table.figures["stock"], dict[str | None, dict[str, float]]()
@@ -102,6 +118,8 @@ def _table_of_a_range(roles: Roles, instances: Instances) -> SalesTable:
     guess_roles(roles)
     _settle_zone_column(roles, {label_key(zone.id) for instance in instances.values() for zone in instance.zones})
     table = SalesTable(roles)
+    if not len(table):
+        raise InvalidInput.at("rows", "There are no rows under the headings: add some.")
     label_products(table)
     names = table.labels["product"]
     if "product" not in roles and len(instances) > 1:

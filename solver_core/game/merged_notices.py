@@ -9,7 +9,7 @@ from solver_core.schema.plan import Notice
 _MOST_VERSIONS = 3  # of one kind of notice
 
 
-def merged(by_sku: Mapping[str, Sequence[Notice]]) -> list[Notice]:
+def merged(by_sku: Mapping[str, Sequence[Notice]], most_versions: int = _MOST_VERSIONS) -> list[Notice]:
     """Of a kind that reads differently for many products, the first product's stands for all."""
     kinds: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for sku, notices in by_sku.items():
@@ -18,7 +18,7 @@ def merged(by_sku: Mapping[str, Sequence[Notice]]) -> list[Notice]:
     found = []
     for code, versions in kinds.items():
         others: list[str] = []
-        if len(versions) > _MOST_VERSIONS:
+        if len(versions) > most_versions:
             concerned = dict.fromkeys(sku for skus in versions.values() for sku in skus)
             first = next(iter(concerned))
             versions = {text: skus for text, skus in versions.items() if first in skus}

@@ -193,7 +193,7 @@ def _loads(
 def products_warnings(by_sku: Mapping[str, Sequence[Notice]]) -> Iterator[Notice]:
     """The grave kinds in full. Then every kind by name, the rarest first, since what all products have says least."""
     for code in _GRAVE:
-        yield from merged({sku: [each for each in own if each.code == code] for sku, own in by_sku.items()})
+        yield from merged({sku: [each for each in own if each.code == code] for sku, own in by_sku.items()}, 1)
     kinds: dict[str, list[str]] = defaultdict(list)
     for sku, own in by_sku.items():
         for code in dict.fromkeys(each.code for each in own):

@@ -45,6 +45,27 @@ def test_the_plans_own_csv_is_read_as_planned(first):
     assert (review.actual, review.differences, review.offers, review.assumed_units) == (review.planned, [], [], 0)
 
 
+@pytest.mark.parametrize(
+    "periods",
+    [
+        None,
+        [{"label": f"W{week}"} for week in range(10, 14)],
+        [{"label": str(week)} for week in range(1, 5)],
+        [{"start": f"2027-03-0{day}", "end": f"2027-03-0{day}"} for day in range(1, 5)],
+    ],
+)
+def test_a_replans_own_csv_is_read_as_planned(periods):
+    data = two_at_two_retailers()
+    for product in data["products"]:
+        product["instance"] |= {"periods": periods} if periods else {}
+        product["instance"]["zones"][0]["forecast"]["store"]["units"] = [100, 140, 180, 220]
+    request, plan = planned(data)
+    plan = solved(request := next_request(request, plan, read_replan(b'{"periods_done": 1}', request)))
+    file = write_portfolio_plan(plan, request, [own.plan for own in plan.products], "csv").content
+    review = next_request(request, plan, read_replan(file, request, periods_done=2)).review
+    assert (review.actual.units, review.differences) == (pytest.approx(review.planned.units), [])
+
+
 def test_a_portfolios_replan_survives_its_workbook(first):
     rest = next_request(*first, read_replan(b"sku,store,week,units\nA,north,W10,150", first[0]))
     assert read_job_or_portfolio(write_portfolio_request(rest).content) == rest
@@ -58,6 +79,7 @@ def test_stocks_may_be_given_by_sku(first):
 @pytest.mark.parametrize(
     ("text", "path", "words"),
     [
+        ("sku,store,week,units\n", "rows", "no rows under the headings"),
         ("store,week,units\nnorth,W10,5", "columns", "SKU"),
         ("sku,store,week,units\nC,north,W10,5", "rows", "'A' and 'B'"),
     ],
