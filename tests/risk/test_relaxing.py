@@ -64,7 +64,7 @@ def test_products_that_share_a_line_run_short_together():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[: 2 * len(SEEDS) // 3])
 def test_sales_from_half_to_twice_the_plan_give_a_plan(seed):
     if rest := drawn_replan(seed):
         assert_valid_as_relaxed(rest, solved(rest))

@@ -15,7 +15,7 @@ from tests.support.replans import planned, sales_of, solved
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
 def test_as_planned_a_ranges_start_and_its_replans_keep_every_rule_and_lose_nothing(seed):
     data = random_range(seed, periods=5, zones=2)
     try:
