@@ -40,6 +40,12 @@ def _no_servers_if_quick(pytestconfig):
 
 
 @pytest.fixture
+def no_remedies(monkeypatch):
+    """For a test that reads no remedy, where the search for one takes longer than the proof that there is no plan."""
+    monkeypatch.setattr("solver_core.solving.steps.with_checked_remedy", lambda proof, *_: proof)
+
+
+@pytest.fixture
 def patient_clock(monkeypatch):
     """Until a solve has a plan, only CPU time passes, so a busy machine cannot use up a short time limit first."""
     wall, offer, ahead_of_cpu, behind_wall = time.monotonic, Run.offer, time.monotonic() - time.process_time(), []

@@ -18,6 +18,7 @@ def test_a_cases_events(name):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("drawn", [random_job_with_takes, random_range])
+@pytest.mark.usefixtures("no_remedies")
 def test_random_events(drawn, seed):
     draws = (drawn(100 * seed + attempt) for attempt in range(100))
     data, plan = next((data, plan) for data in draws if (plan := checked_or_none(data, gap=0.5)))

@@ -28,6 +28,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize("method", ["exact", "auto"])
 @pytest.mark.parametrize("name", RANGE_CASES)
+@pytest.mark.usefixtures("no_remedies")
 def test_a_case_meets_its_known_optimum(name, method):
     gap, known = 0.005 * (method == "auto"), RANGE_CASES[name].get("manufacturer")
     plan = checked_or_none(range_case(name), method=method, gap=gap)
@@ -67,6 +68,7 @@ def tiny(drawn, seed):
 
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
 @pytest.mark.parametrize("drawn", [random_job_with_takes, random_range])
+@pytest.mark.usefixtures("no_remedies")
 def test_exact_agrees_with_full_enumeration(drawn, seed):
     data, whole = tiny(drawn, seed)
     optimum, plan = optimum_of(whole), checked_or_none(data, method="exact")
@@ -89,6 +91,7 @@ def assert_auto_agrees(data, gap, must_prove):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.usefixtures("no_remedies")
 def test_auto_agrees_with_exact_on_a_job(seed, monkeypatch):
     data = random_job_with_takes(seed)
     handicap(seed, monkeypatch)
@@ -99,6 +102,7 @@ def test_auto_agrees_with_exact_on_a_job(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.usefixtures("no_remedies")
 def test_auto_agrees_with_exact_on_a_portfolio(seed, monkeypatch):
     data = random_range(seed)
     is_large = take_a_large_portfolios_road(seed, monkeypatch)

@@ -51,6 +51,7 @@ def joined(first, rest, done):
         *(random_market_with_runs(s, fewest=(1, 3)) for s in SEEDS[::2]),
     ],
 )
+@pytest.mark.usefixtures("no_remedies")
 def test_as_planned_the_first_plans_start_and_the_new_plan_keep_every_rule(data):
     try:
         first_request, first = request, plan = planned(data, gap=0.002)

@@ -49,6 +49,7 @@ def small_sample(monkeypatch):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("drawn", [random_market, random_market_with_runs])
+@pytest.mark.usefixtures("no_remedies")
 def test_a_draw_earns_what_the_reference_does_and_the_hedge_keeps_its_limits(drawn, seed, small_sample):
     try:
         request, plan = planned(drawn(seed), {"season": 0.3, "zone": 0.2, "period": 0.3, "draws": 1}, gap=0.05)

@@ -45,6 +45,7 @@ def instance_for(seed):
 
 
 @pytest.mark.parametrize("seed", sorted({*range(SEEDS), *ONCE_WRONG}))
+@pytest.mark.usefixtures("no_remedies")
 def test_auto_agrees_with_exact(seed, monkeypatch):
     data, gap, trace = instance_for(seed), (0, 0.001)[seed % 2], []
     handicap(seed, monkeypatch)

@@ -31,6 +31,7 @@ def test_auto_encloses_the_known_optimum(name):
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
 @pytest.mark.parametrize("drawn", [random_market, random_market_with_runs])
+@pytest.mark.usefixtures("no_remedies")
 def test_exact_agrees_with_full_enumeration(drawn, seed):
     request = drawn(seed, *((2, 2, 2, 1), (1, 3, 2, 1), (3, 1, 3, 2))[seed % 3])
     optimum = optimum_by_enumeration(*parsed(request))
@@ -48,6 +49,7 @@ def test_exact_agrees_with_full_enumeration(drawn, seed):
         *((random_market_with_runs, seed) for seed in range(SEEDS // 2)),
     ],
 )
+@pytest.mark.usefixtures("no_remedies")
 def test_auto_agrees_with_exact(drawn, seed, monkeypatch):
     request, gap, trace = drawn(seed, fewest=((1, 1), (2, 3))[seed % 4 > 1]), (0, 0.001)[seed % 2], []
     handicap(seed, monkeypatch)

@@ -32,6 +32,7 @@ def terms(plan):
 @pytest.mark.parametrize(
     "data", [extended_request("stock-outs"), *(random_market(s, fewest=(1, 3)) for s in range(24))]
 )
+@pytest.mark.usefixtures("no_remedies")
 def test_the_same_request_keeps_the_optimum_that_it_starts_from(data):
     try:
         first = plan_of(data, gap=0)

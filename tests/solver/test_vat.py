@@ -39,6 +39,7 @@ def test_a_retailer_who_optimises_sells_nothing_where_vat_takes_its_whole_margin
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 4))
+@pytest.mark.usefixtures("no_remedies")
 def test_exact_agrees_with_full_enumeration(seed):
     request = with_vat(random_market(seed, *((2, 2, 3, 1), (1, 3, 2, 1), (3, 1, 4, 2))[seed % 3]), seed)
     optimum = optimum_by_enumeration(*parsed(request))
@@ -50,6 +51,7 @@ def test_exact_agrees_with_full_enumeration(seed):
 
 
 @pytest.mark.parametrize("seed", range(SEEDS // 2))
+@pytest.mark.usefixtures("no_remedies")
 def test_auto_agrees_with_exact(seed):
     request, trace = with_vat(random_market(seed, prices=12), seed), []
     try:
