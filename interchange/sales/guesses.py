@@ -18,7 +18,7 @@ from interchange.sales.headings import (
     names_a_total,
     says,
 )
-from interchange.sales.kinds import FORECAST
+from interchange.sales.kinds import ACTUALS, FORECAST
 from interchange.sales.log import choice
 from interchange.sales.parameters import HEADINGS
 from interchange.sales.period_labels import is_date, is_period
@@ -31,6 +31,7 @@ _FEWEST_ROWS, _MOST_ROWS, _MOST_COLUMNS = 3, 500, 20  # in which figures are com
 
 
 def guess_roles(roles: Roles) -> None:
+    _sales_within_demand(roles)
     for role in roles.open():
         may_be_units = role == "revenue" and "units" not in roles and roles.likely("units")
         if role not in DEALS and not may_be_units:
@@ -108,6 +109,16 @@ def _without_revenue(roles: Roles, found: list[int]) -> list[int]:
 
 def _parts(column: CellColumn) -> set[str]:
     return set(re.findall(r"[^\W\d_]+|[0-9]+", column.heading.casefold()))
+
+
+def _sales_within_demand(roles: Roles) -> None:
+    """'Sales' that never exceed the 'Demand' beside them are units, as in a plan's own CSV, and not money."""
+    columns = roles.frame.columns
+    free = {columns[at].heading.casefold(): at for at in roles.unused() if columns[at].holds_numbers}
+    if roles.kind == ACTUALS and "units" in roles.open() and {"sales", "demand"} <= free.keys():
+        sales, demand = (columns[free[heading]].rough_figures for heading in ("sales", "demand"))
+        if not (sales > 1.001 * demand + 1).any():
+            roles.take("units", free["sales"])
 
 
 def _holds_dates(column: CellColumn) -> bool:

@@ -177,3 +177,12 @@ def test_json_is_a_replan_or_rows():
     rows = [{"Store": "North", "Week": week, "Qty": 5} for week in (13, 14, 15)]
     assert by_period(json.dumps({"d": {"results": rows}}).encode(), periods_done=1) == (1, {1: 5})
     assert by_period(b'{"periods_done": 1}', periods_done=2) == by_period(b"", periods_done=2) == (2, {})
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "units"),
+    [("store_sales,store_demand,direct_sales,direct_demand", "40,70,5,5", [40, 5]), ("Sales,Demand", "3500,70", [70])],
+)
+def test_sales_beside_a_greater_demand_are_the_units_sold(columns, cells, units):
+    replan = read_replan(f"zone,period,{columns}\nNorth,1,{cells}".encode(), DATED)
+    assert [sale.units for sale in replan.sales] == units
