@@ -83,7 +83,7 @@ def test_the_example_bodies_work_as_they_stand(api, document, collection):
 
 def test_the_manuals_bodies_are_the_documents(document):
     firsts = [examples_of(document, path)[0] for path in ("/jobs", "/jobs/{id}/replans")]
-    assert list(map(json.loads, snippets("api.md", "json")[:2])) == firsts
+    assert [json.loads(snippets(page, "json")[0]) for page in ("api.md", "replanning.md")] == firsts
 
 
 def test_the_docs_page_loads_nothing_from_elsewhere(api):
