@@ -45,7 +45,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.worlds", description=__doc__)
     parser.add_argument("--years", type=int, nargs="+", default=[3, 1], help="of history (default: 3 and 1)")
     parser.add_argument("--seeds", type=int, default=36, help="worlds for each length of history (default: 36)")
-    parser.add_argument("--first-seed", type=int, default=100, help="(default: 100; those below were tuned on)")
+    parser.add_argument("--first-seed", type=int, default=200, help="(default: 200; those below were tuned on)")
     parser.add_argument("--time-limit", type=float, default=10, help="for a plan, in seconds (default: 10)")
     arguments = parser.parse_args()
     for years in arguments.years:

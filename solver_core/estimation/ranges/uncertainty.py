@@ -7,7 +7,7 @@ import numpy as np
 from solver_core.estimation.ranges.results import ProductFit
 from solver_core.schema import Uncertainty, limits
 
-_BEYOND_THE_MODEL = 0.1  # the doubt about deals that no length of history removes
+_BEYOND_THE_MODEL = 0.16  # the doubt that no length of history removes, as found in benchmarks/worlds
 
 
 def range_uncertainty(products: Sequence[ProductFit], doubts: Sequence[tuple[float, float]]) -> Uncertainty | None:
