@@ -46,12 +46,13 @@ def main() -> None:
     parser.add_argument("--years", type=int, nargs="+", default=[3, 1], help="of history (default: 3 and 1)")
     parser.add_argument("--seeds", type=int, default=36, help="worlds for each length of history (default: 36)")
     parser.add_argument("--first-seed", type=int, default=200, help="(default: 200; those below were tuned on)")
-    parser.add_argument("--time-limit", type=float, default=10, help="for a plan, in seconds (default: 10)")
+    parser.add_argument("--seconds", type=float, default=2, help="of a plan's time limit, a product (default: 2)")
     arguments = parser.parse_args()
     for years in arguments.years:
         trials = []
         for seed in range(arguments.first_seed, arguments.first_seed + arguments.seeds):
-            trials.append(run_trial(seed, Shape.drawn(seed, years), arguments.time_limit))
+            shape = Shape.drawn(seed, years)
+            trials.append(run_trial(seed, shape, arguments.seconds * shape.products))
             print(_line(trials[-1]), flush=True)
         groups = {name: [own for own in trials if own.shape.demand == name] for name in DEMANDS} | {"all": trials}
         rows = [_row(name.capitalize(), own) for name, own in groups.items() if own]
