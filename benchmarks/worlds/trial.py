@@ -33,7 +33,7 @@ def run_trial(seed: int, shape: Shape, seconds: float, gap: float | None = None)
     assert isinstance(request, PortfolioRequest)
     options = request.options.model_copy(update={"time_limit": seconds, "gap": gap or request.options.gap})
     plan = solve_portfolio(request.model_copy(update={"options": options}))
-    if not (plan.uplift and plan.risk and all(own.plan for own in plan.products)):
+    if not (plan.uplift and plan.risk and plan.risk.hedged and all(own.plan for own in plan.products)):
         raise SystemExit(f"The time ran out in world {seed}: give more seconds.")
     offers = Offers(world, [product.instance for product in request.products])
     today, ours = calendars_of(offers, request, plan)
