@@ -28,8 +28,9 @@ $(ODOO)/installed: tests/odoo/install tests/odoo/requirements.txt
 speed: compile
 	$(BIN)/python -m benchmarks.speed $(AGAINST) $(ARGS)
 
+# The tests already run side by side, so a matrix library's own threads would only wait for a core.
 pytest: compile
-	$(BIN)/pytest -n 3 --dist loadfile $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -60,7 +60,10 @@ def fit_range(
 
     It does not depend on the VAT, so that answering that question takes no new fit.
     """
+    from threadpoolctl import threadpool_limits
+
     from solver_core.estimation.ranges.fitting import fit_products
 
     options = FitOptions(pool=pool, switching=switching, horizon=horizon, keep_sales=keep_sales)
-    return fit_products(history, options, progress, map_)
+    with threadpool_limits(1):  # its matrices are small, and threads would only wait for each other
+        return fit_products(history, options, progress, map_)

@@ -4,14 +4,10 @@ import math
 import statistics
 from collections.abc import Sequence
 
-import numpy as np
-from scipy.optimize import brentq
-
 from solver_core.estimation.price_points import to_the_coin
 from solver_core.estimation.ranges.results import DealKind, PastTrade
 from solver_core.game.words import listing
 from solver_core.schema.base import RETAIL, SHIPPED
-from solver_core.schema.forecast import DEFAULT_SWITCHING
 from solver_core.seasons.answers import Answers
 from solver_core.seasons.assumptions import Assumptions
 from solver_core.seasons.business import RetailerBusiness
@@ -21,7 +17,6 @@ from solver_core.seasons.zones import Fields, present
 
 _RARE = 10  # one event in so many may be shorter than an offer allows, and one longer
 _YEARS = 2  # over which the busiest season is sought
-_MOST_LIFT = 4.0
 
 
 def terms_for(
@@ -52,8 +47,8 @@ def usual_limit(trade: RetailerBusiness, past: PastTrade) -> int:
     """
     late = past.calendar[-_YEARS * max(trade.forecast.periods_in_year or 52, trade.periods) :]
     supported = {kind.id for kind in past.kinds if kind.has_support}
-    busiest = np.convolve([own in supported for own in late], np.ones(trade.periods)).max()
-    return max(math.ceil(sum(map(bool, late)) * trade.periods / len(late)), int(busiest), 1)
+    busiest = max(sum(own in supported for own in late[first : first + trade.periods]) for first in range(len(late)))
+    return max(math.ceil(sum(map(bool, late)) * trade.periods / len(late)), busiest, 1)
 
 
 def describe(trades: Sequence[RetailerBusiness], assumptions: Assumptions) -> None:
@@ -106,6 +101,8 @@ def _with_whole_events(calendar: Calendar, lengths: dict[str, tuple[int, int]]) 
 def _offer(
     trade: RetailerBusiness, kind: DealKind, lengths: tuple[int, int], answers: Answers, elasticity: float
 ) -> Fields:
+    from solver_core.seasons.lifts import lift_for
+
     discount = (kind.discount or 0.0) * trade.wholesale_price
     if not (trade.past and trade.past.cut_per_discount is not None):
         discount = max(discount, trade.discount_for(kind.cut))
@@ -115,38 +112,10 @@ def _offer(
         id=kind.id,
         discount=discount,
         fee=trade.fee(deal_fee, discount, answers.forward_buy or 0.0, statistics.fmean(kind.lengths)) or None,
-        lift=_lift(trade, discount, kind.sales, elasticity),
+        lift=lift_for(trade, discount, kind.sales, elasticity),
         length={"min": lengths[0], "max": lengths[1]} if lengths[1] > 1 else None,
         takes=[take.model_dump(exclude_defaults=True) for take in kind.takes] or None,
     )
-
-
-def _lift(trade: RetailerBusiness, discount: float, sales: float, elasticity: float) -> float:
-    """The one with which the plan's logit sells this multiple of the forecast, at the deal's shelf prices."""
-    rows = []
-    for zone in trade.zones:
-        own, every = zone.customers, series_in([zone])
-        if not (total := sum(sum(series.units) for series in every)):
-            continue
-        switching = (own and own.switching) or DEFAULT_SWITCHING
-        mean_price = sum(np.dot(series.units, series.prices) for series in every) / total
-        sensitivity = -((own and own.elasticity) or elasticity) / (mean_price * (1 - switching))
-        if units := sum(sum(series.units) for series in series_in([zone], RETAIL)):
-            price = series_in([zone], RETAIL)[0].prices[0]
-            room = price - (trade.wholesale_price - discount) * (1 + trade.vat)
-            cut = min(trade.pass_through * discount * (1 + trade.vat), room)
-            rows.append((units, switching * units / total, min(sensitivity * cut, 30.0)))
-    if not rows:
-        return 0.0
-    units, share, utility = np.transpose(rows)
-
-    def excess(lift: float) -> float:
-        return float(np.average(1 / (share + (1 - share) * np.exp(-utility - lift)), weights=units)) - sales
-
-    lowest = -_MOST_LIFT - utility.max()
-    if excess(lowest) * excess(_MOST_LIFT) > 0:  # more than all its customers, or next to none
-        return _MOST_LIFT if excess(lowest) < 0 else round(float(lowest), 4)
-    return round(float(brentq(excess, lowest, _MOST_LIFT)), 4) + 0.0
 
 
 def _margin_after_season(trade: RetailerBusiness, unit_cost: float, answers: Answers) -> float:

@@ -82,7 +82,7 @@ def test_a_products_bad_term_is_named(data, path, words):
         ({"retailers": [{"id": "club"}]}, "retailers[0].id", "use one of retailer"),
         ({"retailers": [{"id": "retailer"}] * 2}, "retailers[1].id", "retailer"),
         ({"retailers": [{"id": "retailer", "max_deals": [1, 1]}]}, "retailers[0].max_deals", "4 periods"),
-        ({"retailers": [{"id": "retailer", "max_deals": 1.5}]}, "retailers[0].max_deals", "integer"),
+        ({"retailers": [{"id": "retailer", "max_deals": 1.5}]}, "retailers[0].max_deals", "whole number"),
         ({"retailers": [{"id": "retailer", "trade_budget": -1}]}, "retailers[0].trade_budget", "0 or more"),
         ({"retailers": [{"id": "retailer", "no_worse_off": True}]}, "products[1].baseline", "add the baseline"),
         ({"min_units": -1}, "min_units", "0 or more"),

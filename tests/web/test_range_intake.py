@@ -30,6 +30,7 @@ def test_a_long_export_is_fitted_once_and_becomes_a_protected_portfolio(page, ap
         "share of the wholesale price",
         "to run a promotion",
         "fees cost",
+        "differ from today's calendar",
         "Volume",
         "The retailers",
     ]
