@@ -9,6 +9,7 @@ from solver_core.estimation.ranges.results import BaselineCheck, Beside, PastTra
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.base import RETAIL
 from solver_core.schema.evidence import Backtest
+from solver_core.schema.plan import Notice
 from solver_core.schema.portfolio import PortfolioRequest
 from solver_core.seasons.demand_forecast import DemandForecast, forecast_from_fit
 from solver_core.seasons.past import Repeated
@@ -73,7 +74,10 @@ def _with_likely_elasticity(product: ProductFit) -> DemandFit:
         zone.model_copy(update={"customers": zone.customers and zone.customers.model_copy(update={"elasticity": None})})
         for zone in fit.zones
     ]
-    return fit.model_copy(update={"zones": zones, "summary": fit.summary.model_copy(update={"elasticity": pooled})})
+    summary = fit.summary.model_copy(update={"elasticity": pooled})
+    message = f"Its history cannot tell its elasticity, so it has {pooled:.2f}, which leans on the range's deals."
+    warnings = [*fit.warnings, Notice(code="elasticity_borrowed", message=message)]
+    return fit.model_copy(update={"zones": zones, "summary": summary, "warnings": warnings})
 
 
 class _Pair(NamedTuple):

@@ -331,3 +331,12 @@ def test_one_year_of_a_range_shows_its_season_and_a_new_product_inherits_it():
 def test_one_answer_keeps_every_calendar_near_todays():
     products = season_of(usual()[1], max_deal_changes=3).request.products
     assert {own.deals.max_changes_from_baseline for each in products for own in each.instance.accounts()} == {3}
+
+
+def test_an_elasticity_is_borrowed_openly_and_only_from_a_range_that_shows_one():
+    rows = [row for row in usual()[1] if row["n"] < 30]
+    steady = [row | {"Price": 3, "Wholesale price": 2} for row in rows]
+    assert [question.name for question in season_of(steady).needs] == ["elasticity"]
+    season = season_of([own if own["SKU"] == "P01" else row for own, row in zip(steady, rows, strict=True)])
+    assert season.products[0].elasticity == pytest.approx(-3, rel=0.3)
+    assert [own.message[:4] for own in season.warnings if own.code == "elasticity_borrowed"] == ["P01:"]

@@ -18,6 +18,7 @@ from solver_core.estimation.ranges.takes import NOW, TAKES, Form, Term, Whence, 
 from solver_core.estimation.shelves import Outlet
 
 _MOST_TAKEN = 0.9
+_MOST_ERROR = 1.2  # of the mean elasticity. With more, it is mostly the prior's
 _NOT_OF_DEALS = ("regular price", "other")
 
 Forms = dict[bool, Form]  # for the later takes, and for those at once
@@ -93,8 +94,10 @@ class Effects:
         """What the source's deal in each of its outlets and periods takes."""
         return self._taken[link.target][0] * -np.expm1(-self._measures[link.source] @ link.weights)
 
-    def elasticity(self, p: int) -> float:
-        return -float(self._pooling.coefficients(p)[0])
+    def elasticity(self, p: int) -> float | None:
+        """Of its deals. None unless the range's sales show that a price cut sells more."""
+        own, error = float(self._pooling.coefficients(p)[0]), self._pooling.mean("cut")[1]
+        return -own if error < _MOST_ERROR and own > 2 * error else None
 
     def doubt(self, p: int) -> tuple[float, float]:
         """The standard errors of its usual deal's effect and of all its takes, each as a fraction of that effect."""

@@ -27,7 +27,6 @@ from solver_core.schema import limits
 T = TypeVar("T")
 
 _SCREENED, _POOLED = 0.3, 0.4  # of the work
-_LEAST_ELASTICITY = 0.5
 
 
 def fit_products(history: RangeHistory, options: FitOptions, progress: Progress, map_: Mapper) -> RangeFit:
@@ -152,4 +151,4 @@ class _Deals:
 
     def completed(self, sku: str, fit: ProductFit) -> ProductFit:
         p = self._position[sku]
-        return replace(fit, trades=self._trades.of(p), elasticity=min(self._whole.elasticity(p), -_LEAST_ELASTICITY))
+        return replace(fit, trades=self._trades.of(p), elasticity=self._whole.elasticity(p))
