@@ -96,6 +96,8 @@ def range_terms(whole: RangeTotals) -> ResultTable:
         return " to ".join(map(str, sorted({min(counts), max(counts)}))) if counts else None
 
     allowed = [*map(span, pluck(whole.retailers, "max_deals"))]
+    supported, room = pluck(whole.retailers, "supported"), pluck(whole.retailers, "max_supported")
+    is_limited = set(room) != {None}
     columns = [
         ResultColumn("Retailer", "text", pluck(whole.retailers, "id")),
         column("Trade spend", "trade_spend"),
@@ -106,6 +108,8 @@ def range_terms(whole: RangeTotals) -> ResultTable:
         column("Floor cost", "min_trading_margin_cost", "One more of floor costs"),
         ResultColumn("Most deals at once", "count", [*map(max, pluck(whole.retailers, "deals"))]),
         ResultColumn("Deals allowed", "text", allowed).on_screen_if(any(allowed)),
+        ResultColumn("Periods with support", "count", supported).on_screen_if(any(supported) or is_limited),
+        ResultColumn("Support allowed", "count", room).on_screen_if(is_limited),
     ]
     about = (
         "Over all products. A budget's value and a floor's cost are about what the manufacturer would earn or lose by "

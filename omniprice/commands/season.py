@@ -61,7 +61,7 @@ def season(
     ] = None,
     wholesale_share: Annotated[Amount, _option("Else the wholesale price, over the net shelf price.", _RANGE)] = None,
     unit_cost_share: Annotated[Amount, _option("Else the unit cost, over the wholesale price.", _RANGE)] = None,
-    protect: Annotated[Listed, _option("As today: volume, retailers, or both.", _LIMITS, metavar="LIST")] = None,
+    protect: Annotated[Listed, _option("As today: volume, retailers, support.", _LIMITS, metavar="LIST")] = None,
     trade_budget: Annotated[Amount, _option("The most money for discounts and fees.", _LIMITS)] = None,
     max_deal_changes: Annotated[
         int | None, _option("The most periods in which a deal differs from today's.", _LIMITS)

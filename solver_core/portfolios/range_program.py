@@ -46,6 +46,9 @@ class _RangeProgram(Joint):
         add_takes(builder, self.deals, layout.links, layout.outside, layout.margin_after_season)
         slots = self._floors(builder, -limits.max_deals)
         builder.add(slots[layout.retailer, :, None], self.deals.runs[:, :, 1:], -1.0)
+        series, deal = layout.supported.nonzero()
+        room = self._floors(builder, -limits.max_supported)
+        builder.add(room[layout.retailer[series], None], self.deals.runs[series, :, deal], -1.0)
 
     def _add_totals(self, builder: ProgramBuilder, name: str, sign: float, floors: Floats, row_of: Ints) -> None:
         """`row_of` is by series."""

@@ -27,6 +27,7 @@ from solver_core.schema.wording import named, versions
 _ROOM_FOR_A_SEARCH = 0.02  # of a remedy's figure: annealing may not find the one calendar that just keeps it
 _CODES = {
     Term.MAX_DEALS: "too_many_deals_at_once",
+    Term.MAX_SUPPORTED: "too_much_support",
     Term.RETAILER_BUDGET: "over_trade_budget",
     Term.NO_WORSE_OFF: "retailer_worse_off",
     Term.MIN_UNITS: "too_few_units",
@@ -67,12 +68,13 @@ def with_range(
         for each in standings
         if near_floor(each.limit + each.slack, each.limit) or values[each.term, each.retailer]
     ]
-    binding = [each for each in binding if each.term != Term.MAX_DEALS or each.periods]
+    binding = [each for each in binding if not (each.counts_deals and each.slack > 0)]
 
     def given(term: Term, retailer: int = 0) -> float | None:
         return next((float(each.limit) for each in standings if (each.term, each.retailer) == (term, retailer)), None)
 
     totals, at_once = terms.by_retailer(layout, plan.totals), terms.by_retailer(layout, plan.deal > 0)
+    supported = terms.by_retailer(layout, layout.has_support(plan.deal)).sum(axis=1)
     retailers = [
         RetailerTotal(
             id=name,
@@ -80,6 +82,8 @@ def with_range(
             trading_margin=totals[r, terms.MARGIN],
             deals=at_once[r].astype(int).tolist(),
             max_deals=None if given(Term.MAX_DEALS, r) is None else limits.max_deals[r].astype(int).tolist(),
+            supported=int(supported[r]),
+            max_supported=None if (most := given(Term.MAX_SUPPORTED, r)) is None else int(most),
             trade_budget=given(Term.RETAILER_BUDGET, r),
             trade_budget_value=values.get((Term.RETAILER_BUDGET, r)),
             min_trading_margin=given(Term.NO_WORSE_OFF, r),

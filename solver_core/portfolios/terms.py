@@ -19,6 +19,7 @@ SPEND, MARGIN, UNITS = range(3)
 _ROUNDING = 1e-7  # of a limit
 _FIELDS = {
     Term.MAX_DEALS: "max_deals",
+    Term.MAX_SUPPORTED: "max_supported",
     Term.RETAILER_BUDGET: "trade_budget",
     Term.NO_WORSE_OFF: "no_worse_off",
     Term.TRADE_BUDGET: "trade_budget",
@@ -38,6 +39,8 @@ def limits_of(outline: Outline, layout: Layout, todays_margin: Floats) -> RangeL
             limits.retailer_budget[r] = terms.trade_budget
         if terms.max_deals is not None:
             limits.max_deals[r] = terms.max_deals
+        if terms.max_supported is not None:
+            limits.max_supported[r] = terms.max_supported
         today = todays_margin[layout.retailer == r].sum() if terms.no_worse_off else -np.inf
         limits.min_trading_margin[r] = max(
             today, -np.inf if terms.min_trading_margin is None else terms.min_trading_margin
@@ -59,6 +62,11 @@ class Standing(NamedTuple):
         return self.term in (Term.NO_WORSE_OFF, Term.MIN_UNITS)
 
     @property
+    def counts_deals(self) -> bool:
+        """Then the calendar alone decides it."""
+        return self.term in (Term.MAX_DEALS, Term.MAX_SUPPORTED)
+
+    @property
     def slack(self) -> float:
         return (self.total - self.limit) * (1 if self.is_floor else -1)
 
@@ -69,7 +77,7 @@ class Standing(NamedTuple):
 
 def standings(layout: Layout, limits: RangeLimits, calendar: Candidate) -> Iterator[Standing]:
     """Against each term that is given."""
-    totals = by_retailer(layout, calendar.totals)
+    totals, supported = by_retailer(layout, calendar.totals), by_retailer(layout, layout.has_support(calendar.deal))
     found = [
         Standing(Term.TRADE_BUDGET, 0, totals[:, SPEND].sum(), limits.trade_budget, []),
         Standing(Term.MIN_UNITS, 0, totals[:, UNITS].sum(), limits.min_units, []),
@@ -81,6 +89,7 @@ def standings(layout: Layout, limits: RangeLimits, calendar: Candidate) -> Itera
             Standing(Term.RETAILER_BUDGET, r, totals[r, SPEND], limits.retailer_budget[r], []),
             Standing(Term.NO_WORSE_OFF, r, totals[r, MARGIN], limits.min_trading_margin[r], []),
             Standing(Term.MAX_DEALS, r, at_once[over.argmax()], limits.max_deals[r, over.argmax()], periods),
+            Standing(Term.MAX_SUPPORTED, r, supported[r].sum(), limits.max_supported[r], []),
         ]
     return (each for each in found if np.isfinite(each.limit))
 
@@ -100,7 +109,7 @@ def allocated(layout: Layout, limits: RangeLimits, calendar: Candidate, is_rigid
     floors, sign = np.full(calendar.totals.shape, -np.inf), np.array([-1.0, 1.0, 1.0])
     for each in standings(layout, limits, calendar):
         own = (layout.retailer == each.retailer) | (each.term in (Term.TRADE_BUDGET, Term.MIN_UNITS))
-        own &= ~is_rigid[layout.product] & (each.term != Term.MAX_DEALS)
+        own &= ~is_rigid[layout.product] & (not each.counts_deals)
         if each.is_broken and not own.any():
             return None
         if own.any() and each.term != Term.TRADE_BUDGET:
@@ -133,6 +142,8 @@ def in_words(standing: Standing, outline: Outline, layout: Layout) -> str:
         case Term.MAX_DEALS:
             when = spans_named(outline.periods, standing.periods)
             return f"the deals at once with retailer {who} come to {total} in {when}, and its limit is {limit}"
+        case Term.MAX_SUPPORTED:
+            return f"the periods with support at retailer {who} come to {total}, and its limit is {limit}"
         case Term.RETAILER_BUDGET:
             return f"the deals with retailer {who} cost {total}, and its budget is {limit}"
         case Term.NO_WORSE_OFF:
@@ -153,4 +164,6 @@ def remedy_for(standing: Standing, outline: Outline, layout: Layout, room: float
         case Term.MAX_DEALS:
             when = spans_named(outline.periods, standing.periods, most=layout.periods)
             return f"raise {field} to {amount(standing.total)} in {when}"
+        case Term.MAX_SUPPORTED:
+            return f"raise {field} to {amount(standing.total)}"
     return f"raise {field} to {amount(at_least(standing.total * (1 + room)))}"

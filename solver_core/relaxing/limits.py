@@ -13,6 +13,7 @@ from solver_core.schema.base import Location, path_of
 from solver_core.schema.review import Relaxed
 
 RAISE, LOWER = 1, -1
+_COUNTS = ("max_deals", "max_supported")  # which are exact, and need no margin
 _MARGIN = 2e-6  # of a figure, so that a solver's tolerance cannot leave a plan just short of it
 
 
@@ -40,7 +41,7 @@ class Limit:
     def loosened(self, by: Floats) -> Any:
         """Its figure for the request. Only the entries that give way are rounded."""
         signed = self.direction * self.asked + np.minimum(by, self.most)
-        margin = -_MARGIN if self.at[-1] == "max_deals" else _MARGIN * np.abs(signed)
+        margin = -_MARGIN if self.at[-1] in _COUNTS else _MARGIN * np.abs(signed)
         rounded = np.round(self.direction * np.ceil((signed + margin) / self.step) * self.step, 9)
         least = 0.0 if self.most <= self.asked.max() else -np.inf
         figures = np.where(by > 0, rounded.clip(least, limits.MAX_MONEY), self.asked) + 0.0

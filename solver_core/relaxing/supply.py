@@ -275,16 +275,16 @@ class Supply:
             )
             words = f"the retailer's least trading margin at {id}"
             self._keep((*at, "min_trading_margin"), terms.min_trading_margin, LOWER, words, totals["margin", id])
+            accounts = ((own, each) for own in products for each in own.market.accounts if each.id == id)
+            series = [(own.decisions.deal[each.position], each.supported) for own, each in accounts]
+            if terms.max_supported is not None:
+                room, words = np.array([terms.max_supported], float), f"the most periods with support at {id}"
+                limit = Limit((*at, "max_supported"), Stage.TERMS, room, RAISE, 1.0, words, len(series) * periods)
+                self._give(limit, builder.rows(1, low=sum(np.isin(*own).sum() for own in series) - room), 1.0, 1.0)
             if terms.max_deals is not None:
-                series = (
-                    own.decisions.deal[each.position]
-                    for own in products
-                    for each in own.market.accounts
-                    if each.id == id
-                )
                 slots, words = np.full(periods, terms.max_deals, float), f"the most deals at once at {id}"
                 limit = Limit((*at, "max_deals"), Stage.TERMS, slots, RAISE, 1.0, words, len(products), by_period=True)
-                self._give(limit, builder.rows(periods, low=sum(own > 0 for own in series) - slots), 1.0, 1.0)
+                self._give(limit, builder.rows(periods, low=sum(own > 0 for own, _ in series) - slots), 1.0, 1.0)
 
     def _solved(self, products: list[_Product]) -> Need | None:
         """Each stage gives way least, from the last. Most often one program shows that none has to."""

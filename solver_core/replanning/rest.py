@@ -92,6 +92,9 @@ def _shared(request: PortfolioRequest, plan: PortfolioPlan, season: list[SoFar])
 def _terms_left(terms: RangeTerms, plan: PortfolioPlan, season: list[SoFar]) -> Json:
     series = [(own, account.position) for own in season for account in own.costs.accounts if account.id == terms.id]
     rest: Json = {"id": terms.id, "max_deals": _after(terms.max_deals, season[0].done)}
+    if terms.max_supported is not None:
+        run = (np.isin(own.as_run.deal[r, : own.done], own.costs.accounts[r].supported).sum() for own, r in series)
+        rest["max_supported"] = max(terms.max_supported - int(sum(run)), 0)
     if total := next((own for own in (plan.range.retailers if plan.range else ()) if own.id == terms.id), None):
         spend = sum(own.used(SPEND)[r] for own, r in series)
         rest["trade_budget"] = _budget_left(terms.trade_budget, total.trade_spend, spend)

@@ -18,7 +18,6 @@ from solver_core.schema.wording import named
 
 _ROUNDING = 1e-3  # of a price, which a rule does not round
 _UNLIKE_IN_ALL, _UNLIKE_IN_A_ZONE = 1.5, 3.0  # times the usual volume, or that fraction of it
-_SUPPORTED = 0.3  # more lift than the weakest offer has, which no mere price cut gives
 _MORE_SUPPORT = 3  # periods
 _NOTABLE_SHARE = 0.01  # of the units
 
@@ -123,9 +122,8 @@ def _unseen_support(market: Market, plan: Evaluation) -> Iterator[tuple[str, str
     if not _stated(market).backtest:
         return
     for r, account in enumerate(market.accounts):
-        lifts = [offer.lift for offer in account.offers] or [0.0]
-        is_supported = np.array([0.0, *lifts]) >= max(min(min(lifts) + _SUPPORTED, max(lifts)), _SUPPORTED)
-        planned, today = (int(is_supported[own[r]].sum()) for own in (plan.decisions.deal, market.calendars.today))
+        calendars = plan.decisions.deal[r], market.calendars.today[r]
+        planned, today = (int(np.isin(own, account.supported).sum()) for own in calendars)
         if planned >= max(2 * today, today + _MORE_SUPPORT):
             yield (
                 "support_unlike_today",

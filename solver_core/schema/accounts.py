@@ -44,6 +44,11 @@ class Account:
     def offers(self) -> list[Offer]:
         return self.deals.offers
 
+    @property
+    def supported(self) -> list[int]:
+        """The deals that have support."""
+        return [number for number, offer in enumerate(self.offers, 1) if offer.support]
+
     def deal_numbers(self, ids: Iterable[str | None]) -> list[int]:
         """Its offers count from 1. Anything else is 0, for no deal."""
         numbers: dict[str | None, int] = {offer.id: number for number, offer in enumerate(self.offers, 1)}

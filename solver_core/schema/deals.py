@@ -68,6 +68,12 @@ class Offer(Input):
     lift: Annotated[Number, Field(ge=-1_000, le=1_000)] = about(
         "Added to the attraction of the store and online channels: 0.5 raises their odds by 65%.", 0.5, default=0.0
     )
+    support: bool = extension(
+        "The retailer backs it with a leaflet or a display, for which it may have only so much room.",
+        True,
+        "Has support",
+        default=False,
+    )
     length: Length | None = extension("By default one period.", {"min": 2, "max": 4}, "Length of an event")
     takes: Annotated[list[Take], Field(max_length=limits.MAX_TAKES)] | None = extension(
         "What it takes from other periods, retailers and products. Shares add up.", [{"share": 0.12, "after": 1}]

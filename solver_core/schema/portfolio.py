@@ -49,6 +49,9 @@ class RangeTerms(Input):
     max_deals: ByPeriod[Count] | None = optional(
         "The most products on a deal there at once. A number, or a list by period.", 3, "Most deals at once"
     )
+    max_supported: Count | None = extension(
+        "The most periods with support there in the season, counted for each product.", 6, "Most periods with support"
+    )
     no_worse_off: bool = about(
         "Its trading margin is at least what the baselines give it. One product may lose.", True, default=False
     )
@@ -61,7 +64,8 @@ class RangeTerms(Input):
 
     @property
     def is_given(self) -> bool:
-        return (self.trade_budget, self.max_deals, self.min_trading_margin) != (None,) * 3 or self.no_worse_off
+        figures = self.trade_budget, self.max_deals, self.max_supported, self.min_trading_margin
+        return self.no_worse_off or any(figure is not None for figure in figures)
 
 
 class Product(Input):

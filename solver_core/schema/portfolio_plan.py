@@ -47,6 +47,8 @@ class RetailerTotal(BaseModel):
     trading_margin: float = about("Its profit before closing-stock costs and shortage penalties, in money.", 241_650.1)
     deals: list[int] = about("By period, how many products are on a deal there.", [3, 2, 0])
     max_deals: list[int] | None = optional("From the request, by period.", [3, 3, 3])
+    supported: int = about("Its periods with support, counted for each product.", 5, default=0)
+    max_supported: int | None = optional("From the request.", 6)
     trade_budget: float | None = optional("From the request.", 40_000)
     trade_budget_value: float | None = optional(
         "About how much money each further unit of its budget would earn. Null without one, or if unknown.", 0.35

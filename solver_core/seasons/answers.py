@@ -30,7 +30,7 @@ def _as_words(given: object) -> object:
 
 
 _Names = Annotated[list[str], BeforeValidator(_as_list)]
-_Protected = Annotated[list[Literal["volume", "retailers", "none"]], BeforeValidator(_as_words)]
+_Protected = Annotated[list[Literal["volume", "retailers", "support", "none"]], BeforeValidator(_as_words)]
 
 
 class Answers(BaseModel, extra="forbid", frozen=True):
@@ -79,7 +79,10 @@ class Answers(BaseModel, extra="forbid", frozen=True):
         allow_inf_nan=False,
     )
     protect: _Protected = about(
-        "What must not fall below the baseline's: volume, retailers, or both.", ["volume", "retailers"], default=[]
+        "Any of volume and retailers, which do not fall below the baseline's, and a range's support, which stays "
+        "within it.",
+        ["volume", "retailers"],
+        default=[],
     )
     trade_budget: _Money | None = about("The most money for all discounts and deal fees.", 50_000, default=None)
     max_deal_changes: int | None = about(

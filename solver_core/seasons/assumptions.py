@@ -46,8 +46,8 @@ _QUESTIONS = {
     ),
     "protect": (
         "What to protect",
-        "What must not fall below today's?",
-        "Without either, a plan may earn more by selling less, or at a retailer's expense.",
+        "What must the plan protect?",
+        "Without a tick, a plan may earn more by selling less, or at a retailer's expense.",
     ),
     "trade_budget": ("Trade budget", "What may all discounts and deal fees cost?", "Leave it empty for no limit."),
     "max_deal_changes": (

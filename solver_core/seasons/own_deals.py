@@ -113,6 +113,7 @@ def _offer(
         discount=discount,
         fee=trade.fee(deal_fee, discount, answers.forward_buy or 0.0, statistics.fmean(kind.lengths)) or None,
         lift=lift_for(trade, discount, kind.sales, elasticity),
+        support=kind.has_support or None,
         length={"min": lengths[0], "max": lengths[1]} if lengths[1] > 1 else None,
         takes=[take.model_dump(exclude_defaults=True) for take in kind.takes] or None,
     )

@@ -25,11 +25,14 @@ class Limits(NamedTuple):
     capacity: float | None
     keeps_volume: bool
     keeps_retailers: bool
+    keeps_support: bool
 
     @classmethod
     def asked(cls, assumptions: Assumptions, *, has_retailers: bool, is_range: bool) -> "Limits":
         assumptions.offer("protect")
         answers = assumptions.answers
+        if "support" in answers.protect and not is_range:
+            raise InvalidInput.at("protect", "Support is limited over a range: leave it out, or give products=all.")
         return cls(
             assumptions.offer("trade_budget") if has_retailers else None,
             assumptions.offer("max_deals") if has_retailers and is_range else None,
@@ -37,7 +40,18 @@ class Limits(NamedTuple):
             answers.capacity,
             "volume" in answers.protect,
             "retailers" in answers.protect and has_retailers,
+            "support" in answers.protect,
         )
+
+    def max_supported(self, products: Sequence[Product]) -> dict[str, int]:
+        """Today's periods with support, if those are protected, for each retailer that is offered any."""
+        today = Counter[str]()
+        for product in products if self.keeps_support else ():
+            calendars = (product.baseline and product.baseline.deals) or {}
+            for account in (own for own in product.instance.accounts() if own.supported):
+                deals = account.deal_numbers(calendars.get(account.id, ()))
+                today[account.id] += sum(deal in account.supported for deal in deals)
+        return today
 
     def min_units(self, products: Sequence[Product | Request], assumptions: Assumptions) -> float | None:
         """The floor on volume, if that is protected. Warns of each limit that today's calendar does not keep."""

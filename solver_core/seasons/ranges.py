@@ -206,7 +206,12 @@ def _portfolio(
     request = parse(PortfolioRequest, fields)
     terms = present(max_deals=limits.max_deals, no_worse_off=limits.keeps_retailers or None)
     accounts = (account for product in request.products for account in product.instance.accounts())
-    retailers = [{"id": name, **terms} for name in dict.fromkeys(account.id for account in accounts) if terms]
+    supported = limits.max_supported(request.products)
+    retailers = [
+        {"id": name, **own}
+        for name in dict.fromkeys(account.id for account in accounts)
+        if (own := terms | present(max_supported=supported.get(name)))
+    ]
     more = present(retailers=retailers or None, min_units=limits.min_units(request.products, whole))
     return parse(PortfolioRequest, fields | more | {"products": request.products}) if more else request
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from solver_core import Infeasible
+from solver_core import Infeasible, tuning
 from tests.support.files import with_value
 from tests.support.markets import checked_plan
 from tests.support.portfolios import checked_portfolio
@@ -118,17 +118,38 @@ def test_an_event_that_gains_through_other_products_is_warned_of(share, is_warne
     [
         (100, {"retailers": [{"id": "retailer", "max_deals": 1}]}, "retailers[0].max_deals", 4),
         (100, {"retailers": [{"id": "retailer", "trade_budget": 300}]}, "retailers[0].trade_budget", 3),
+        (100, {"retailers": [{"id": "retailer", "max_supported": 5}]}, "retailers[0].max_supported", 5),
         (2_500, {"retailers": [{"id": "retailer", "no_worse_off": True}]}, "retailers[0].no_worse_off", 2),
         (2_500, {"min_units": 1_099}, "min_units", 3),
     ],
 )
 def test_a_term_that_binds_is_listed(fee, terms, path, deals):
-    plan = checked_portfolio(pair(leaflet(fee=fee), "x...", **terms))
+    plan = checked_portfolio(pair(leaflet(fee=fee, support=True), "x...", **terms))
     (total,) = plan.range.retailers
     assert [limit.path for limit in plan.range.binding] == [path]
     assert (sum(total.deals), total.trade_spend, plan.range.units) == pytest.approx(
         (deals, fee * deals, 800 + 100 * deals)
     )
+    assert total.supported == deals
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_a_retailers_support_goes_where_it_earns_most_and_other_deals_go_on(method, monkeypatch):
+    monkeypatch.setattr(tuning, "TINY_PORTFOLIO", 0)
+    monkeypatch.setattr(tuning, "SMALL_PORTFOLIO", 0)
+    data = pair(leaflet(support=True), retailers=[{"id": "retailer", "max_supported": 3}])
+    data["products"][0]["instance"]["contract"]["deals"]["offers"] = [
+        leaflet(fee=100, support=True),
+        leaflet(id="cut", fee=1_000),
+    ]
+    plan = checked_portfolio(data, method=method)
+    assert [{row.retailers[0].deal for row in own.plan.periods} for own in plan.products] == [
+        {"cut"},
+        {"leaflet", None},
+    ]
+    assert plan.profit.manufacturer == pytest.approx(16_000 + 4 * 1_000 + 3 * 2_000)
+    assert plan.quality.upper_bound == pytest.approx(plan.profit.manufacturer, rel=0.002)
 
 
 @pytest.mark.slow
@@ -140,10 +161,10 @@ def test_a_ranges_floor_warns_of_a_later_dip():
 
 @pytest.mark.slow
 def test_a_baseline_that_breaks_the_ranges_terms_is_scored_and_flagged():
-    terms = {"retailers": [{"id": "retailer", "max_deals": 1, "trade_budget": 300}], "min_units": 1_050}
-    plan = checked_portfolio(pair(leaflet(fee=60), "xxx.", **terms))
+    terms = {"retailers": [{"id": "retailer", "max_deals": 1, "max_supported": 5, "trade_budget": 300}]}
+    plan = checked_portfolio(pair(leaflet(fee=60, support=True), "xxx.", min_units=1_050, **terms))
     assert plan.baseline.profit.manufacturer == pytest.approx(20 * 1_400 - 360)
-    assert codes(plan.baseline.flags) == {"too_many_deals_at_once", "over_trade_budget"}
+    assert codes(plan.baseline.flags) == {"too_many_deals_at_once", "too_much_support", "over_trade_budget"}
 
 
 @pytest.mark.slow
@@ -152,13 +173,14 @@ def test_a_baseline_that_breaks_the_ranges_terms_is_scored_and_flagged():
     ("terms", "remedy", "mended"),
     [
         ({"max_deals": 1}, "retailers[0].max_deals to 2", {"max_deals": 2}),
+        ({"max_supported": 1}, "retailers[0].max_supported to 2", {"max_supported": 2}),
         ({"trade_budget": 150}, "retailers[0].trade_budget to 200", {"trade_budget": 200}),
         ({"no_worse_off": True}, "retailers[0].no_worse_off", {}),
     ],
 )
 def test_terms_that_leave_no_plan_get_a_remedy_that_works(terms, remedy, mended, method):
     def under(terms):
-        return pair(leaflet(fee=100), "xx..", {"pinned": LAST}, retailers=[{"id": "retailer"} | terms])
+        return pair(leaflet(fee=100, support=True), "xx..", {"pinned": LAST}, retailers=[{"id": "retailer"} | terms])
 
     error = refusal(checked_portfolio, under(terms), method=method)
     assert error.code == "range_terms"

@@ -44,6 +44,16 @@ def without_limits_on_changes(request):
     return parse(type(request), data)
 
 
+def test_support_that_was_run_counts_and_the_limit_gives_way_only_to_a_pin():
+    products = [dealing(leaflet(support=True), sku, pinned=["none", None, None, "leaflet"]) for sku in "AB"]
+    request, plan = planned({"products": products, "retailers": [{"id": "retailer", "max_supported": 2}]})
+    assert rest_of(request, plan, periods_done=1).retailers[0].max_supported == 2
+    surprise = {"periods_done": 1, "deals_run": [{"sku": "A", "period": 1, "deal": "leaflet"}]}
+    assert rest_of(request, plan, **surprise).retailers[0].max_supported == 1
+    relaxed = solved(rest_of(request, plan, **surprise, relax=True))
+    assert [(own.path, own.asked, own.used) for own in relaxed.review.relaxed] == [("retailers[0].max_supported", 1, 2)]
+
+
 def test_what_the_range_has_used_is_taken_off_its_limits():
     data = two_at_two_retailers() | {"trade_budget": 900, "min_units": 1_500}
     data["retailers"] = [{"id": "chain", "max_deals": [1, 1, 2, 0], "trade_budget": 350}]

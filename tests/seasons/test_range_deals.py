@@ -82,9 +82,21 @@ def test_each_kind_of_past_deal_is_an_offer_with_its_depth_support_and_length():
         depth = int(name[-7:-5]) / 100
         assert offer.discount == pytest.approx(world.funding[0] * depth * world.price[0], abs=0.011)
         assert offer.fee == (300 if "Feature" in name else 0)
+        assert offer.support == ("Feature" in name)
         assert [*offer.lengths] == [2 if "Feature" in name else 1]
     pass_through = season.request.products[0].instance.retailers[0].pricing.pass_through
     assert pass_through == pytest.approx(1 / world.funding[0], rel=0.01)
+
+
+def test_protected_support_is_each_retailers_in_the_baseline():
+    _, rows, unprotected = usual()
+    request = season_of(rows, protect="support").request
+    today = [
+        sum("Feature" in (deal or "") for own in request.products for deal in own.baseline.deals[terms.id])
+        for terms in request.retailers
+    ]
+    assert [terms.max_supported for terms in request.retailers] == today == [4, 6]
+    assert unprotected.request.retailers is None
 
 
 def test_the_takes_are_the_true_ones():

@@ -248,6 +248,11 @@ def test_one_product_is_protected_likewise():
     assert sum(zone.sales.store for period in plan.periods for zone in period.zones) >= rules.min_units > 0
 
 
+def test_support_is_not_protected_in_a_job():
+    with pytest.raises(InvalidInput, match="products=all"):
+        built(table(), "history", where=["SKU:P001"], unit_cost=1, protect="support")
+
+
 @pytest.mark.parametrize(
     ("limit", "remedy"),
     [

@@ -187,7 +187,17 @@ class _RangeDraw:
             load = np.sum([[period.production for period in plan.periods] for plan in self.plans], axis=0)
             request["resources"] = [{"id": "line", "capacity": round(load.max() * self.random.uniform(0.75, 1.1), 1)}]
             request["products"] = [product | {"usage": {"line": 1}} for product in self.products]
+        if self.sometimes(0.4):
+            self.limit_support(request)
         return request
+
+    def limit_support(self, request):
+        for instance in (product["instance"] for product in self.products):
+            for holder in (instance, *instance.get("retailers", ())):
+                for offer in (holder["contract"].get("deals") or {}).get("offers", ()):
+                    offer["support"] = self.sometimes(0.7)
+        for terms in request["retailers"]:
+            terms["max_supported"] = self.one_of(0, 1, 1, 2, 3)
 
     def terms_with(self, retailer):
         pairs = zip(self.products, self.plans, strict=True)

@@ -36,7 +36,7 @@ def test_the_form_edits_lengths_takes_and_floors_and_an_override_keeps_them(page
     first, second = (deals.get_by_role("group", name=f"Offer {number}") for number in (1, 2))
     expect(first.get_by_label("Shortest event")).to_be_hidden()
 
-    first.get_by_text("Its length, and what it takes").click()
+    first.get_by_text("Its support, its length, and what it takes").click()
     first.get_by_label("Longest event").fill("2")
     first.get_by_role("button", name="Add a take").click()
     first.get_by_label("Customers taken").fill("120")

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver_core.game.calendars import Calendars
 from solver_core.game.takes import cost_after_season, link_table, range_left, shares_taken
-from solver_core.runtime.compiled import Floats, Ints
+from solver_core.runtime.compiled import Flags, Floats, Ints
 from solver_core.runtime.stored import Array, Stored
 from solver_core.schema import Instance
 from solver_core.schema.takes import links
@@ -23,6 +23,7 @@ class Layout(Stored):
     outside: Array  # [series, period]: the share that deals outside the request take
     margin_after_season: Array
     lengths: Array  # [series, deal, least or most]; 0 for a deal that is no offer
+    supported: Array  # [series, deal]
     under_way: Array  # [series, the deal or its periods so far]
     min_gap: Array
     max_periods: Array
@@ -48,6 +49,7 @@ class Layout(Stored):
             outside=np.array([np.full(periods, account.contract.taken, dtype=float) for account in accounts]),
             margin_after_season=np.array([account.contract.margin_after_season for account in accounts]),
             lengths=lengths,
+            supported=np.array([np.isin(np.arange(deals), account.supported) for account in accounts]),
             under_way=np.array([account.under_way for account in accounts], dtype=np.int64),
             min_gap=np.array([min(account.deals.min_gap, periods) for account in accounts]),
             max_periods=np.concatenate([each.max_periods for each in calendars]),
@@ -84,12 +86,17 @@ class Layout(Stored):
             if name not in ("first", "retailer_ids", "links")
         }
         deals = 1 + int(np.count_nonzero(self.lengths[own, :, 0], axis=1).max())
-        parts |= {"allowed": parts["allowed"][..., :deals], "lengths": parts["lengths"][:, :deals]}
+        parts |= {name: parts[name][:, :deals] for name in ("lengths", "supported")}
+        parts["allowed"] = parts["allowed"][..., :deals]
         return self.model_copy(update=parts | {"first": np.array([0, own.stop - first]), "links": links})
 
     def event_lengths(self, series: int) -> list[range]:
         """By offer."""
         return [range(least, most + 1) for least, most in self.lengths[series].tolist() if least]
+
+    def has_support(self, deal: Ints) -> Flags:
+        """[series, period]."""
+        return np.take_along_axis(self.supported, deal, axis=1)
 
     def taken(self, deal: Ints) -> Floats:
         """[series, period + 1]: by these deals."""

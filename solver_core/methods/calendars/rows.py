@@ -15,13 +15,14 @@ from solver_core.runtime.stored import Array, Stored
 
 
 class Quantity(IntEnum):
-    DEALS, CHANGES, LEAST_UNITS, SPEND, MARGIN, UNITS = range(6)
+    DEALS, SUPPORTED, CHANGES, LEAST_UNITS, SPEND, MARGIN, UNITS = range(7)
 
 
 class Term(IntEnum):
     """What a row stands for. A product's cut holds the first two by itself."""
 
-    OWN, OWN_BUDGET, MAX_CHANGES, MAX_DEALS, TRADE_BUDGET, RETAILER_BUDGET, NO_WORSE_OFF, MIN_UNITS, RESOURCE = range(9)
+    OWN, OWN_BUDGET, MAX_CHANGES, MAX_DEALS, MAX_SUPPORTED = range(5)
+    TRADE_BUDGET, RETAILER_BUDGET, NO_WORSE_OFF, MIN_UNITS, RESOURCE = range(5, 10)
 
 
 # `subject` is a retailer or a resource. A row is exact if the calendar alone decides its sum.
@@ -33,8 +34,9 @@ class RangeLimits(Stored):
 
     trade_budget: float
     min_units: float
-    retailer_budget: Array  # [retailer], as is the next
+    retailer_budget: Array  # [retailer], as are the next two
     min_trading_margin: Array
+    max_supported: Array
     max_deals: Array  # [retailer, period]
     usage: Array  # [product, resource]
     capacity: Array  # [resource, period]
@@ -56,6 +58,7 @@ class RangeLimits(Stored):
             min_units=-np.inf,
             retailer_budget=each,
             min_trading_margin=-each,
+            max_supported=each.copy(),
             max_deals=np.outer(each, np.ones(layout.periods)),
             usage=np.zeros((layout.products, 0)),
             capacity=np.zeros((0, layout.periods)),
@@ -101,6 +104,7 @@ class Rows:
             own = np.flatnonzero(layout.retailer == r)
             self._add(own, Quantity.SPEND, -1.0, -limits.retailer_budget[r], term=Term.RETAILER_BUDGET, subject=r)
             self._add(own, Quantity.MARGIN, 1.0, limits.min_trading_margin[r], term=Term.NO_WORSE_OFF, subject=r)
+            self._add(own, Quantity.SUPPORTED, -1.0, -limits.max_supported[r], term=Term.MAX_SUPPORTED, subject=r)
             for period in np.flatnonzero(limits.max_deals[r] < len(own))[:, None]:
                 self._add(own, Quantity.DEALS, -1.0, -limits.max_deals[r, period[0]], period, Term.MAX_DEALS, r)
         in_stock = np.array([survey.in_stock for survey in surveys])

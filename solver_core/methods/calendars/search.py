@@ -329,6 +329,7 @@ class CalendarSearch:
         fixed, slope = np.zeros((2, *layout.allowed.shape, len(Quantity)))
         deals, fee = np.arange(layout.allowed.shape[2]), self._by_deal([own.fee[:, None] for own in surveys])
         fixed[..., Quantity.DEALS], fixed[..., Quantity.CHANGES] = deals > 0, deals != layout.today[..., None]
+        fixed[..., Quantity.SUPPORTED] = layout.supported[:, None]
         fixed[..., Quantity.SPEND] = fixed[..., Quantity.MARGIN] = fee
         slope[..., Quantity.LEAST_UNITS] = self._by_deal([own.least_units for own in surveys])
         slope[..., Quantity.SPEND :] = self._by_deal([cut.per_left.swapaxes(2, 3) for cut in self._cuts]).swapaxes(2, 3)

@@ -78,6 +78,10 @@ class Range:
 
     def keeps_slots(self, trades):
         for retailer in self.terms.retailers or ():
+            shelves = [shelf for p, r in self.places(retailer.id) for shelf, _ in trades[p][r]]
+            supported = sum(shelf.seller.offers[shelf.deal].support for shelf in shelves if shelf.deal)
+            if retailer.max_supported is not None and supported > retailer.max_supported:
+                return False
             for t, most in enumerate(self.seasons[0].spread(retailer.max_deals)):
                 if most is not None and sum(bool(trades[p][r][t][0].deal) for p, r in self.places(retailer.id)) > most:
                     return False

@@ -4,13 +4,14 @@ import { codecAt } from "../lib/codecs.js";
 import { some } from "../lib/format.js";
 import { html, useState } from "../lib/ui.js";
 import { setValue, valueAt } from "./draft.js";
-import { Field, Folded, OneOrByPeriod, Select, change } from "./field.js";
+import { Check, Field, Folded, OneOrByPeriod, Select, change } from "./field.js";
 
 export function LengthAndTakes({ path, offer, isAmongMany }) {
   const takes = offer.takes ?? [];
   const remove = (index) => change(`${path}.takes`, takes.length > 1 ? takes.toSpliced(index, 1) : null);
   return html`
-    <${Folded} title="Its length, and what it takes" used=${!isAmongMany && (offer.length || takes.length)}>
+    <${Folded} title="Its support, its length, and what it takes" used=${!isAmongMany && (offer.support || offer.length || takes.length)}>
+      <${Check} path="${path}.support" hint="A leaflet or a display. A range can limit these." />
       <div class="fields">
         <${Field} path="${path}.length.min" blank="1" />
         <${Field} path="${path}.length.max" blank="As the shortest" />

@@ -12,8 +12,10 @@ const WORTH_ASKING = { one: ["direct_price", "vat", "deal_fee", "keep_sales"], r
 const PROTECTED = {
   volume: ["Volume", "Sell at least as many units as with today's prices and deals."],
   retailers: ["The retailers", "Leave none of them with less margin than today."],
+  support: ["Their leaflets and displays", "Ask none of them for more periods with support than today."],
 };
-export const ALL_PROTECTED = Object.keys(PROTECTED).join();
+/** All are ticked at first. Support is limited over a range. */
+export const protections = (isRange) => Object.keys(PROTECTED).filter((name) => isRange || name !== "support");
 
 /** `faultOf(name)` is what is wrong with an answer. `onType` gets its value at each keystroke, and `onDone` the end of one answer. */
 export function Questions({ questions, isRange, ...rest }) {
@@ -25,23 +27,23 @@ export function Questions({ questions, isRange, ...rest }) {
   const protect = questions.find(({ name }) => name === "protect");
   return html`
     ${front.length > 0 && html`<div class="fields questions">${front}</div>`}
-    ${protect && html`<${Protection} key="protect" ...${protect} ...${rest} />`}
+    ${protect && html`<${Protection} key="protect" names=${protections(isRange)} ...${protect} ...${rest} />`}
     ${folded.length > 0 && html`
       <details key="rest"><summary>More: other costs, deals, dates and names</summary><div class="fields questions">${folded}</div></details>`}`;
 }
 
-function Protection({ question, typical, answers, onType, onDone }) {
-  const ticked = (answers.protect ?? ALL_PROTECTED).split(",");
+function Protection({ names, question, typical, answers, onType, onDone }) {
+  const ticked = answers.protect?.split(",") ?? names;
   function toggle(name, on) {
-    onType("protect", Object.keys(PROTECTED).filter((each) => (each === name ? on : ticked.includes(each))).join() || "none");
+    onType("protect", names.filter((each) => (each === name ? on : ticked.includes(each))).join() || "none");
     onDone();
   }
   return html`
     <div class="stack tight" role="group" aria-label=${question}>
       <div><h3>${question}</h3><p class="muted small">${typical}</p></div>
       <div class="pair">
-        ${Object.entries(PROTECTED).map(([name, [label, hint]]) => html`
-          <div><${Tick} label=${label} hint=${hint} checked=${ticked.includes(name)} onToggle=${(on) => toggle(name, on)} /></div>`)}
+        ${names.map((name) => html`
+          <div><${Tick} label=${PROTECTED[name][0]} hint=${PROTECTED[name][1]} checked=${ticked.includes(name)} onToggle=${(on) => toggle(name, on)} /></div>`)}
       </div>
     </div>`;
 }

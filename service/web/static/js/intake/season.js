@@ -17,7 +17,7 @@ import { isRange, productOf, queryOf } from "../reading/corrections.js";
 import { Fitting, useBuilder } from "./builder.js";
 import { canonical, choose, intake } from "./files.js";
 import { FitCard } from "./fit.js";
-import { ALL_PROTECTED, Questions } from "./questions.js";
+import { Questions, protections } from "./questions.js";
 import { CostList, Findings, PastDeals, Products } from "./range.js";
 
 /** Whether the server starts a season of its own. It does so too where the file cannot be of the edited season's product. */
@@ -39,8 +39,11 @@ export function Season({ choices, fixed, isReady }) {
   const { file, into, answers, keep } = choices;
   const ofRange = isRange(choices.corrections);
   const ofFile = [...fixed, ...queryOf(choices.corrections)];
-  const queryWith = (typed) =>
-    String(new URLSearchParams([...ofFile, ...Object.entries(given({ protect: into ? null : ALL_PROTECTED, ...typed, keep: (into && keep) || null }))]));
+  function queryWith({ protect, ...typed }) {
+    const ticked = protections(ofRange).filter((name) => protect?.split(",").includes(name) ?? !into);
+    const all = { ...typed, protect: ticked.join() || protect && "none", keep: (into && keep) || null };
+    return String(new URLSearchParams([...ofFile, ...Object.entries(given(all))]));
+  }
   const builder = useBuilder(file, choices.source, String(ofFile));
   const form = useRef();
   const last = useRef({});

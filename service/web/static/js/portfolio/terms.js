@@ -37,7 +37,7 @@ export function RangeTerms({ products }) {
           <${Check} label="No retailer earns less than today" checked=${protectable.every((id) => termsOf(id)?.no_worse_off)} onToggle=${protect} />`}
       </div>
     </div>
-    <${Folded} title="Terms with each retailer" used=${agreed.some(({ trade_budget: budget, max_deals: most }) => budget != null || most != null)}>
+    <${Folded} title="Terms with each retailer" used=${agreed.some((terms) => (terms.trade_budget ?? terms.max_deals ?? terms.max_supported) != null)}>
       ${[...lacksBaseline].map(([id, isLacking]) => {
         const index = agreed.findIndex((terms) => terms.id === id);
         return html`
@@ -59,6 +59,7 @@ function TodaysVolume() {
 const WithRetailer = ({ path, lacksBaseline }) => html`
   <${OneOrByPeriod} path="${path}.max_deals" blank="No limit" hint="Products on a deal in one period." varying="The most deals at once differ by period">
     <${Field} path="${path}.trade_budget" blank="No limit" hint="For its discounts and deal fees." />
+    <${Field} path="${path}.max_supported" blank="No limit" hint="Leaflets and displays, counted for each product." />
     ${valueAt("review") && html`<${Field} path="${path}.min_trading_margin" blank="No floor" hint="In the periods that are left." />`}
   <//>
   <${Check} path="${path}.no_worse_off" label="It is no worse off than today"
