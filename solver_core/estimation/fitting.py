@@ -66,7 +66,8 @@ class Fitting:
         self.model = DemandModel(self.panel, settings)
         self.holdout = Holdout(replace(panel, offset=panel.offset + earlier_offset), settings)
 
-    def result(self) -> DemandFit:
+    def result(self, *, in_range: bool = False, has_season: bool = False) -> DemandFit:
+        """A range finds its calendars itself, and may give the product a season."""
         screened, panel, model, holdout = self._screened, self.panel, self.model, self.holdout
         history, controls, findings = screened.history, screened.controls, screened.findings
         horizon, vat = screened.options.horizon, screened.options.vat or 0.0
@@ -81,7 +82,7 @@ class Fitting:
         summary = self._summary(zones, reports)
         told, reasons = {zone.id for zone in zones.values() if zone.demand}, findings.gravest()
         has_closures = any(idle.any() for idle in screened.idle.values())
-        flat = [_no_season(history, has_closures)] if horizon and not summary.seasonal else []
+        flat = [_no_season(history, has_closures)] if horizon and not (summary.seasonal or has_season) else []
         uncertainty, note = propose_uncertainty(panel, model, holdout, reports, [z for z in zones if zones[z].demand])
         promotions = find_promotions(panel, panel.offered, history.controls, controls.promotions, zones)
         return DemandFit(
@@ -93,7 +94,7 @@ class Fitting:
             periods=history.timeline.following(horizon) if horizon else [],
             retailers=fit_retailers(history, panel, screened.shelves, model.settings, holdout, zones, vat),
             promotions=promotions,
-            calendars=past_calendars(history, screened.shelves, promotions) if horizon else [],
+            calendars=past_calendars(history, screened.shelves, promotions) if horizon and not in_range else [],
             held_controls=controls.normal_values(),
             uncertainty=uncertainty,
             uncertainty_note=note,

@@ -1,7 +1,9 @@
 """Every zone's demand from one panel. The fit and its test on unseen periods each make one."""
 
 import math
+from copy import copy
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -96,6 +98,11 @@ class DemandModel:
         """[zone, channel]: at regular prices, in an average season."""
         utilities = self.attractions + np.einsum("zck,zk->zc", self.regular, self.coefficients)
         return np.exp(log_shares(utilities, self.sells & self.regular.any(axis=2))[0])
+
+    def without_trend(self) -> Self:
+        model = copy(self)
+        model.shape = replace(self.shape, trend=0.0)
+        return model
 
     def own_size(self, zone: int) -> float:
         return float(self._sizes[zone])

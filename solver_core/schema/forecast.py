@@ -27,6 +27,11 @@ FORECAST_REACH = 0.2  # how far below a forecast's lowest price, or above its hi
 _NO_ODDS = -30.0  # the logarithm of the odds of a channel that sells nothing
 
 
+def sensitivity_of(elasticity: float, mean_price: float, switching: float) -> float:
+    """The logit's, at which all channels together have this elasticity."""
+    return -elasticity / (mean_price * (1 - switching))
+
+
 class Customers(Input):
     """How customers react to prices and lead times. A zone's own overrides the instance's, field by field."""
 
@@ -98,7 +103,7 @@ class Forecast(Input):
         assert customers.elasticity is not None  # the instance has checked
         periods, switching = self.period_count, customers.switching or DEFAULT_SWITCHING
         totals = [sum(units) for units in zip(*(channel.units for channel in self.channels.values()), strict=True)]
-        sensitivity = -customers.elasticity / (self.mean_price() * (1 - switching))
+        sensitivity = sensitivity_of(customers.elasticity, self.mean_price(), switching)
         demand = {}
         for name, channel in self.channels.items():
             demand[name] = own = dict[str, Any](price_sensitivity=sensitivity)

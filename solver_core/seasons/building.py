@@ -8,6 +8,7 @@ from solver_core.schema.plan import Notice
 from solver_core.seasons import costs
 from solver_core.seasons.answers import Answers
 from solver_core.seasons.assumptions import Assumptions
+from solver_core.seasons.baselines import Baselines
 from solver_core.seasons.costs import ListedCosts
 from solver_core.seasons.demand_forecast import DemandForecast, forecast_from_fit, series_in
 from solver_core.seasons.merging import carry_over_prices, is_same_product, merged_request, shares_zones
@@ -113,7 +114,7 @@ def _started(forecast: DemandForecast, assumptions: Assumptions) -> Fields | Non
 def _within(limits: Limits, request: Request, assumptions: Assumptions) -> Request:
     rules = present(
         trade_budget=limits.trade_budget,
-        min_units=limits.min_units([request], assumptions),
+        min_units=limits.min_units(Baselines([request]), assumptions),
         retailers_no_worse_off=limits.keeps_retailers or None,
     )
     if not rules:

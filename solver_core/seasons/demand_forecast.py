@@ -67,6 +67,7 @@ class DemandForecast:
     fit: DemandFit | None = None
     uncertainty: Uncertainty | None = None
     trades: dict[str, PastTrade] = field(default_factory=dict)  # by retailer, from a range's fit
+    elasticity_of_deals: float | None = None  # likewise, with what the other products tell
     periods_in_year: int | None = None  # of the history
     periods_skipped: int = 0  # between the history and the season
 

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from solver_core.schema.base import RETAIL
-from solver_core.schema.forecast import DEFAULT_SWITCHING
+from solver_core.schema.forecast import DEFAULT_SWITCHING, sensitivity_of
 from solver_core.seasons.business import RetailerBusiness
 from solver_core.seasons.demand_forecast import series_in
 
@@ -20,7 +20,7 @@ def lift_for(trade: RetailerBusiness, discount: float, sales: float, elasticity:
             continue
         switching = (own and own.switching) or DEFAULT_SWITCHING
         mean_price = sum(np.dot(series.units, series.prices) for series in every) / total
-        sensitivity = -((own and own.elasticity) or elasticity) / (mean_price * (1 - switching))
+        sensitivity = sensitivity_of((own and own.elasticity) or elasticity, mean_price, switching)
         if units := sum(sum(series.units) for series in series_in([zone], RETAIL)):
             price = series_in([zone], RETAIL)[0].prices[0]
             room = price - (trade.wholesale_price - discount) * (1 + trade.vat)

@@ -7,9 +7,10 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from solver_core.game.words import amount, listing, rounded_up
-from solver_core.schema import InvalidInput, Request
+from solver_core.schema import InvalidInput
 from solver_core.schema.portfolio import Product
 from solver_core.seasons.assumptions import Assumptions
+from solver_core.seasons.baselines import Baselines
 
 if TYPE_CHECKING:
     from solver_core.seasons.today import Today
@@ -53,15 +54,13 @@ class Limits(NamedTuple):
                 today[account.id] += sum(deal in account.supported for deal in deals)
         return today
 
-    def min_units(self, products: Sequence[Product | Request], assumptions: Assumptions) -> float | None:
+    def min_units(self, baselines: Baselines, assumptions: Assumptions) -> float | None:
         """The floor on volume, if that is protected. Warns of each limit that today's calendar does not keep."""
         if not (self.keeps_volume or self.keeps_retailers):
             return None
-        if not all(product.baseline for product in products):
+        if not all(product.baseline for product in baselines.products):
             raise InvalidInput.at("protect", "It keeps what is done today, and the request has no baseline: add one.")
-        from solver_core.seasons.today import score_today
-
-        today = score_today(products)
+        today = baselines.scored
         for cause, remedy in self._conflicts(today):
             assumptions.warn(
                 "protection_in_conflict",

@@ -4,18 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from solver_core.estimation import DemandFit, RangeFindings, RangeFit
+from solver_core.estimation import RangeFindings, RangeFit
 from solver_core.estimation.ranges.results import BaselineCheck, Beside, PastTrade, ProductFit
 from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.base import RETAIL
 from solver_core.schema.evidence import Backtest
-from solver_core.schema.plan import Notice
-from solver_core.schema.portfolio import PortfolioRequest
+from solver_core.seasons.baselines import Baselines
 from solver_core.seasons.demand_forecast import DemandForecast, forecast_from_fit
 from solver_core.seasons.past import Repeated
 
 _NEAR = 0.15
-_WILD = 3.0  # times the elasticity of its deals, or that fraction of it
 _OTHER_PRICE = 0.05
 
 
@@ -24,19 +22,18 @@ def forecasts_from_range(fit: RangeFit) -> dict[str, DemandForecast]:
     return {sku: _forecast(own, fit.periods_in_year) for sku, own in fit.products.items()}
 
 
-def findings_of(
-    fit: RangeFit, forecasts: Mapping[str, DemandForecast], request: PortfolioRequest | None
-) -> RangeFindings:
+def findings_of(fit: RangeFit, forecasts: Mapping[str, DemandForecast], baselines: Baselines | None) -> RangeFindings:
     """`forecasts` are those from which the request was built."""
     return RangeFindings(
         families=fit.families,
         backtest=Backtest.summed([own.backtest for own in fit.products.values()]),
-        baseline=_beside_history(forecasts, request) if request else None,
+        baseline=_beside_history(forecasts, baselines) if baselines else None,
     )
 
 
 def _forecast(product: ProductFit, periods_in_year: int | None) -> DemandForecast:
-    forecast = forecast_from_fit(_with_likely_elasticity(product))
+    forecast = forecast_from_fit(product.fit)
+    forecast.elasticity_of_deals = product.elasticity
     if forecast.is_year:  # its periods are not the season's
         return forecast
     forecast.trades, forecast.periods_in_year = product.trades, periods_in_year
@@ -65,21 +62,6 @@ def _still_taken(past: PastTrade, period: int) -> float:
     )
 
 
-def _with_likely_elasticity(product: ProductFit) -> DemandFit:
-    """A history that is too thin to tell its own, or tells a wild one, borrows from the range."""
-    fit, pooled = product.fit, product.elasticity
-    if not (fit.summary and pooled) or 1 / _WILD < (fit.summary.elasticity or 0.0) / pooled < _WILD:
-        return fit
-    zones = [
-        zone.model_copy(update={"customers": zone.customers and zone.customers.model_copy(update={"elasticity": None})})
-        for zone in fit.zones
-    ]
-    summary = fit.summary.model_copy(update={"elasticity": pooled})
-    message = f"Its history cannot tell its elasticity, so it has {pooled:.2f}, which leans on the range's deals."
-    warnings = [*fit.warnings, Notice(code="elasticity_borrowed", message=message)]
-    return fit.model_copy(update={"zones": zones, "summary": summary, "warnings": warnings})
-
-
 class _Pair(NamedTuple):
     """One product at one retailer. Each figure is the baseline's, and then the history's."""
 
@@ -91,8 +73,8 @@ class _Pair(NamedTuple):
     price: tuple[float, float]
 
 
-def _beside_history(forecasts: Mapping[str, DemandForecast], request: PortfolioRequest) -> BaselineCheck | None:
-    if not (pairs := list(_pairs(forecasts, request))):
+def _beside_history(forecasts: Mapping[str, DemandForecast], baselines: Baselines) -> BaselineCheck | None:
+    if not (pairs := list(_pairs(forecasts, baselines))):
         return None
     figures = {}
     for name in ("units", "spend", "deal_periods"):
@@ -102,11 +84,9 @@ def _beside_history(forecasts: Mapping[str, DemandForecast], request: PortfolioR
     return BaselineCheck(basis=basis, note=_difference(pairs, figures["units"]), **figures)
 
 
-def _pairs(forecasts: Mapping[str, DemandForecast], request: PortfolioRequest) -> Iterator[_Pair]:
+def _pairs(forecasts: Mapping[str, DemandForecast], baselines: Baselines) -> Iterator[_Pair]:
     """The history's deals are costed as the offers are, so that only their number and their sales can differ."""
-    from solver_core.seasons.today import score_today
-
-    for product, today in zip(request.products, score_today(request.products), strict=True):
+    for product, today in zip(baselines.products, baselines.scored, strict=True):
         sku, accounts = product.instance.sku or "", product.instance.accounts()
         for r, account in enumerate(accounts):
             if past := forecasts[sku].trades.get(account.id):

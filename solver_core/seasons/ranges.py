@@ -15,6 +15,7 @@ from solver_core.schema.wording import either, versions
 from solver_core.seasons import costs
 from solver_core.seasons.answers import Answers
 from solver_core.seasons.assumptions import Assumptions, label_of
+from solver_core.seasons.baselines import Baselines
 from solver_core.seasons.building import note_uncertainty
 from solver_core.seasons.costs import ListedCosts
 from solver_core.seasons.demand_forecast import DemandForecast, series_in, usual_price
@@ -29,6 +30,7 @@ from solver_core.seasons.zones import Fields, present, settle_prices
 _FACTORY = "factory"  # the resource that stands for a range's capacity
 _GAP = 0.002  # the uplift is a few percent of the profit, and a range's bound closes more slowly than a job's
 _SECONDS_A_PRODUCT, _LEAST_SECONDS, _MOST_SECONDS = 6, 60, 600
+_WILD = 3.0  # times the elasticity of its deals, or that fraction of it
 _OWN_TO_A_PRODUCT = ("wholesale_price", "unit_cost", "sku")  # questions that are not asked of a range
 
 
@@ -54,8 +56,10 @@ def build_range(
 
     With a fit, `past_labels` has one for each period since its history's first.
     """
-    reasons = fit.left_out if fit else {}
-    left_out = {own.sku: reasons.get(own.sku) or _without_sales(own) for own in described if own.sku not in forecasts}
+    last_sold = {own.sku: own.last_sold for own in described if own.sku not in forecasts} | (
+        fit.left_out if fit else {}
+    )
+    left_out = {sku: _without_sales(last) for sku, last in last_sold.items()}
     if not forecasts:
         sku, reason = next(iter(left_out.items()))
         raise InvalidInput.at("products", f"None of them can be planned, so name others. {sku}: {reason}")
@@ -70,7 +74,7 @@ def build_range(
     whole.offer("name")
     if answers.sku in built:  # the file has no column of products
         whole.offer("sku")
-    if any(own.last_sold for own in described):
+    if any(last_sold.values()):
         whole.offer("keep_sales")
     _note_costs([own.summary for own in built.values()], whole)
     zones = [zone for forecast in forecasts.values() for zone in forecast.zones]
@@ -78,10 +82,13 @@ def build_range(
     products = [own.fields for own in built.values() if own.fields]
     assert len(products) == len(built) or not whole.is_complete  # no product is dropped for a question of its own
     request = _portfolio(products, limits, fit.uncertainty if fit else None, whole) if whole.is_complete else None
+    baselines = Baselines(request.products) if request else None
+    if request and baselines:
+        request = _with_terms(request, limits, limits.min_units(baselines, whole))
     for sku, sentence in takes_in_words(request.products if request else []).items():
         built[sku].summary.takes = sentence
     lacking = merged({sku: [Notice(code="product_left_out", message=why)] for sku, why in left_out.items()} | {"": []})
-    first, findings = next(iter(forecasts.values())), findings_of(fit, forecasts, request) if fit else None
+    first, findings = next(iter(forecasts.values())), findings_of(fit, forecasts, baselines) if fit else None
     if findings and findings.baseline and findings.baseline.note:
         whole.warn("baseline_unlike_history", findings.baseline.note)
     return Season(
@@ -91,7 +98,6 @@ def build_range(
         warnings=[
             *whole.warnings,
             *lacking,
-            *(fit.warnings if fit else ()),
             *merged({sku: own.summary.warnings for sku, own in built.items()}),
         ],
         source="history" if any(own.evidence.source == "history" for own in forecasts.values()) else "forecast",
@@ -126,16 +132,17 @@ def _product(
     whole: Assumptions,
 ) -> _Built:
     """The range's answers hold for it, but for those that it has its own of."""
-    answers, elasticity = whole.answers, _elasticity(forecast)
-    borrows = not (elasticity or answers.elasticity) and usual_elasticity
+    answers, elasticity = whole.answers, _likely_elasticity(forecast) or usual_elasticity
+    borrows = not answers.elasticity and elasticity != _own_elasticity(forecast) and elasticity
     own = {"sku": described.sku, "name": described.description, "wholesale_price": None, "unit_cost": None}
     more = present(price=listed.price, elasticity=borrows or None)
     assumptions = Assumptions(answers.model_copy(update=own | more | {"capacity": None}))
     if forecast.fit and (forecast.fit.set_aside or answers.keep_sales):
         assumptions.offer("keep_sales")
     if borrows:
-        message = f"Its history cannot tell its elasticity, so it has the range's middle one of {borrows:.2f}."
-        assumptions.assume("elasticity_borrowed", message)
+        whole.offer("elasticity")
+        message = f"Its history cannot tell its elasticity, so it has {borrows:.2f}, which leans on the range's sales."
+        assumptions.warn("elasticity_borrowed", message)
     settle_prices(forecast, assumptions)
     settle_periods(forecast, assumptions, None)
     wholesale_source = costs.settle_wholesale_prices(forecast, listed, whole)
@@ -150,26 +157,32 @@ def _product(
         wholesale_price_source=wholesale_source,
         unit_cost=forecast.unit_cost,
         unit_cost_source=cost_source,
-        elasticity=-abs(answers.elasticity or elasticity or usual_elasticity or 0) or None,
+        elasticity=-abs(answers.elasticity or elasticity or 0) or None,
         warnings=[*assumptions.warnings, *forecast.notices],
     )
     return _Built(forecast, assumptions, summary, fields)
 
 
-def _without_sales(product: ProductReading) -> str:
-    if not product.last_sold:
+def _without_sales(last_sold: str | None) -> str:
+    if not last_sold:
         return "The file has no sales of it."
     remedy = either("give keep_sales=all", f"enter all under “{label_of('keep_sales')}”")
-    return f"It last sold in {product.last_sold}, so it is taken as delisted. To plan it all the same, {remedy}."
+    return f"It last sold in {last_sold}, so it is taken as delisted. To plan it all the same, {remedy}."
 
 
-def _elasticity(forecast: DemandForecast) -> float | None:
+def _own_elasticity(forecast: DemandForecast) -> float | None:
     fitted = forecast.fit.summary.elasticity if forecast.fit and forecast.fit.summary else None
     return fitted and float(f"{fitted:.4g}")
 
 
+def _likely_elasticity(forecast: DemandForecast) -> float | None:
+    """That of its deals, where its own is missing or wild."""
+    own, pooled = _own_elasticity(forecast), forecast.elasticity_of_deals
+    return float(f"{pooled:.4g}") if pooled and not 1 / _WILD < (own or 0.0) / pooled < _WILD else own
+
+
 def _usual_elasticity(forecasts: Mapping[str, DemandForecast]) -> float | None:
-    known = [own for forecast in forecasts.values() if (own := _elasticity(forecast))]
+    known = [own for forecast in forecasts.values() if (own := _likely_elasticity(forecast))]
     return statistics.median_low(known) if known else None
 
 
@@ -203,7 +216,10 @@ def _portfolio(
     if limits.capacity is not None:
         fields["resources"] = [{"id": _FACTORY, "capacity": limits.capacity}]
         fields["products"] = [product | {"usage": {_FACTORY: 1}} for product in products]
-    request = parse(PortfolioRequest, fields)
+    return parse(PortfolioRequest, fields)
+
+
+def _with_terms(request: PortfolioRequest, limits: Limits, min_units: float | None) -> PortfolioRequest:
     terms = present(max_deals=limits.max_deals, no_worse_off=limits.keeps_retailers or None)
     accounts = (account for product in request.products for account in product.instance.accounts())
     supported = limits.max_supported(request.products)
@@ -212,8 +228,9 @@ def _portfolio(
         for name in dict.fromkeys(account.id for account in accounts)
         if (own := terms | present(max_supported=supported.get(name)))
     ]
-    more = present(retailers=retailers or None, min_units=limits.min_units(request.products, whole))
-    return parse(PortfolioRequest, fields | more | {"products": request.products}) if more else request
+    more = present(retailers=retailers or None, min_units=min_units)
+    given = {name: getattr(request, name) for name in request.model_fields_set}
+    return parse(PortfolioRequest, given | more) if more else request
 
 
 def _drop_takes_on_nothing(instances: Sequence[Fields]) -> None:

@@ -34,7 +34,7 @@ class RangeProduct(BaseModel):
 
     sku: str = about("As in the file.", "G001")
     name: str | None = optional("If a column gives one.", "Espresso, 250 g")
-    left_out: str | None = optional("For people: why it is not in the request.", "It has not sold since 2026-03-02.")
+    left_out: str | None = optional("For people: why it is not in the request.", "The file has no sales of it.")
     price: float | None = optional("Its usual price without a deal.", 4.99)
     wholesale_price: float | None = optional("The middle one, if the retailers' differ.", 3.4)
     wholesale_price_source: CostSource | None = optional("Null while it is needed, or if no retailer buys.", "file")

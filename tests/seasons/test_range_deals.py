@@ -330,6 +330,18 @@ def test_a_plan_with_far_more_features_than_today_says_so():
     assert "in 4 periods at the retailer, and today's calendar in 0" in warned()[0]
 
 
+@pytest.mark.parametrize("weeks", [8, 20])
+def test_a_lasting_rise_in_price_is_not_taken_to_lose_what_a_cut_gains(weeks):
+    world = world_of(retailers=1)
+    world.plain[:, :, world.weeks - weeks :] /= 1.25
+    rows = rows_of(world)
+    for row in rows:
+        row["Price"] = round(float(row["Price"]) * (1.25 if row["n"] >= world.weeks - weeks else 1), 2)
+    for p, product in enumerate(season_of(rows).request.products):
+        forecast = sum(sum(zone.forecast.store.units) for zone in product.instance.zones)
+        assert forecast == pytest.approx(world.plain[p, 0, world.weeks :][:13].sum(), rel=0.08)
+
+
 def test_one_year_of_a_range_shows_its_season_and_a_new_product_inherits_it():
     world = world_of((4,), years=1)
     world.plain *= np.exp(0.3 * np.sin(2 * np.pi * np.arange(world.plain.shape[2]) / 52) - world.season)

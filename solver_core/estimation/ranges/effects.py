@@ -59,7 +59,7 @@ class Effects:
         )
         self._family = {p: family for family in self.families for p in family}
         self._group = {p: group for group in grouped(self.families) for p in group}
-        self._total = cache(self._total_at)
+        self._total, self._usual_weights = cache(self._total_at), cache(partial(Form.weights, typical=self._typical))
         self._terms = [list(self._terms_of(p, longest_lag)) for p in range(len(products))]
         self._forms: Forms = {True: Form(), False: Form()}
         self._pooling = self._fit()
@@ -89,6 +89,11 @@ class Effects:
             elif term.kind == "wear":
                 wear += later(self._measures[p] @ weights[0], 1) * (self._kinds[p].deals - self._chained(p))
         return ratio(np.exp(-rivals - wear), np.exp(-rivals)[shelves.known].mean())
+
+    def repricing(self, p: int) -> Floats:
+        """What its regular price made of its sales, against today's. That is often far less than a cut does."""
+        price, at = self._products[p].shelves.price, self._own_columns(p)[1].index("regular price")
+        return np.asarray((price[:, -1:] / price) ** max(self._pooling.coefficients(p)[at], 0.0))
 
     def share(self, link: Link) -> Floats:
         """What the source's deal in each of its outlets and periods takes."""
@@ -177,7 +182,8 @@ class Effects:
         return np.dstack([columns, of_kind, by_retailer, cut**2, cut * support]), names
 
     def _weights(self, term: Term, forms: Forms) -> Floats:
-        return forms[term.lags != NOW].weights(term, self._typical)
+        form = forms[term.lags != NOW]
+        return np.asarray(self._usual_weights(form, term.lags) * term.size**form.size)
 
     def _mixing(self, p: int, own: int, forms: Forms) -> Floats:
         """From its own columns and those of its takes, to one column for each coefficient."""

@@ -57,8 +57,8 @@ def fit_products(history: RangeHistory, options: FitOptions, progress: Progress,
 
 def _screen_all(
     history: RangeHistory, options: FitOptions, progress: Progress, map_: Mapper
-) -> tuple[dict[str, Shelves], dict[str, Screened], dict[str, str]]:
-    """By SKU: all products' shelves, the planned products that still sell, and why the other planned ones are not."""
+) -> tuple[dict[str, Shelves], dict[str, Screened], dict[str, str | None]]:
+    """By SKU: all products' shelves, the planned products that still sell, and when the other planned ones last did."""
     shelves, screened, left_out, logs = {}, {}, {}, []
     skus, planned = list(history.products), set(history.planned)
     results = map_(partial(_screen, options=options), (history.products[sku] for sku in skus))
@@ -66,8 +66,8 @@ def _screen_all(
         logs.append(own.log)
         if own.shelves.units.any():
             shelves[sku] = own.shelves
-        if sku in planned and (reason := _why_not_planned(own)):
-            left_out[sku] = reason
+        if sku in planned and not _still_sells(own):
+            left_out[sku] = _last_sold(own)
         elif sku in planned:
             screened[sku] = own
     logs[0].check_names(*logs[1:])
@@ -81,18 +81,14 @@ def _screen(history: History, options: FitOptions) -> Screened:
     return Screened(history, options.model_copy(update={"horizon": horizon}))
 
 
-def _why_not_planned(screened: Screened) -> str | None:
-    panel = screened.panel
-    market, channel = np.nonzero(panel.units > 0)
-    if not len(market):
-        return "It has never sold."
-    if screened.closed.issuperset(zip(panel.zone[market].tolist(), channel.tolist(), strict=True)):
-        timeline = screened.history.timeline
-        last = timeline.labels[timeline.steps.index(panel.period[market].max())]
-        return (
-            f"It has not sold since {last}, so it is taken as delisted. Its past deals still explain the others' sales."
-        )
-    return None
+def _still_sells(screened: Screened) -> bool:
+    market, channel = np.nonzero(screened.panel.units > 0)
+    return not screened.closed.issuperset(zip(screened.panel.zone[market].tolist(), channel.tolist(), strict=True))
+
+
+def _last_sold(screened: Screened) -> str | None:
+    timeline, periods = screened.history.timeline, screened.panel.period[screened.panel.units.any(axis=1)]
+    return timeline.labels[timeline.steps.index(periods.max())] if len(periods) else None
 
 
 def _counted(results: Iterable[T], count: int, progress: Progress, start: float, end: float) -> Iterator[T]:
@@ -104,13 +100,15 @@ def _counted(results: Iterable[T], count: int, progress: Progress, start: float,
 def _task_alone(screened: Screened) -> Task:
     """For a product that no retailer sells."""
     none = np.ones(screened.shelves.units.shape)
-    factors = Factors(none, none, none, np.ones(screened.shelves.units.shape[1]))
+    factors = Factors(none, none, none, none, np.ones(screened.shelves.units.shape[1]))
     return Task(screened, none < 0, factors, factors)
 
 
 def _factors(products: Sequence[Product], effects: Effects, any_one: History) -> dict[int, Factors]:
     """For the planned products. Where the history has market sizes, those carry the season."""
-    parts = {p: (effects.sales(p), effects.left(p), effects.unplanned(p)) for p in effects.links_to}
+    parts = {
+        p: (effects.sales(p), effects.left(p), effects.unplanned(p), effects.repricing(p)) for p in effects.links_to
+    }
     dealing = [np.prod(own, axis=0) for own in parts.values()]
     seasons = shared_season([products[p] for p in parts], dealing, any_one.timeline, limits.MAX_PERIODS)
     return {p: Factors(*parts[p], own ** (not any_one.has_sizes)) for p, own in zip(parts, seasons, strict=True)}

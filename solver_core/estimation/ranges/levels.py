@@ -8,6 +8,7 @@ from solver_core.estimation.fitting import Fitting, Screened
 from solver_core.estimation.model import DemandModel
 from solver_core.estimation.panel import FIRST_CONTROL, Floats, Mask, Panel, ratio
 from solver_core.estimation.ranges.own_effects import later
+from solver_core.estimation.ranges.regression import Regression
 from solver_core.estimation.ranges.results import ProductFit
 from solver_core.estimation.usual import half_life
 from solver_core.schema.base import RETAIL
@@ -25,6 +26,7 @@ class Factors:
     own: Floats  # of the product's own deal
     left: Floats  # by all takes
     unplanned: Floats
+    repricing: Floats  # by the regular price of the time
     season: Floats  # [period of the history or of the forecast]: the range's
 
     @property
@@ -49,11 +51,13 @@ def fit_product(task: Task) -> ProductFit:
     screened, shelves = task.screened, task.screened.shelves
     offsets = (_by_market(np.log(own.others), screened) for own in (task.whole, task.earlier))
     fitting = Fitting(screened, *offsets)
-    fit = fitting.result().model_copy(update={"calendars": []})  # the trades have them
+    season = task.whole.season[shelves.units.shape[1] :][: screened.options.horizon]
+    fit = fitting.result(in_range=True, has_season=bool(len(season) and np.ptp(season) > _FLAT))
     if not shelves.units.any():
         return ProductFit(fit)
     factors = task.whole.own * task.whole.others
-    levels = _levels(screened, _plain(screened, fitting.panel, fitting.model) * factors, shelves.known)
+    expected = _plain(screened, fitting.panel, fitting.model) * factors * task.whole.repricing
+    levels = _levels(task, expected, shelves.known)
     means = ratio(shelves.known.sum(axis=1) * 1.0, (factors * shelves.known).sum(axis=1), 1.0)
     outlet_of = dict(zip(screened.history.zones, shelves.outlet_of.tolist(), strict=True))
     corrections = {
@@ -61,9 +65,6 @@ def fit_product(task: Task) -> ProductFit:
         for zone in fit.zones
         if outlet_of[zone.id] >= 0
     }
-    season = task.whole.season[shelves.units.shape[1] :][: len(fit.periods)]
-    if np.ptp(season) > _FLAT:
-        fit.warnings = [notice for notice in fit.warnings if notice.code != "no_season"]
     return ProductFit(fit, corrections, season.tolist(), _backtest(task, fitting))
 
 
@@ -75,20 +76,30 @@ def _by_market(values: Floats, screened: Screened) -> Floats:
 
 
 def _plain(screened: Screened, panel: Panel, model: DemandModel) -> Floats:
-    """[outlet, period]: what the model's retail channels would have sold without any deal."""
+    """[outlet, period]: what the model's retail channels would have sold at today's regular prices, with no deal.
+
+    The trend is left to `_levels`. The logit has one sensitivity for deals and for lasting changes of price, and its
+    trend makes up for that.
+    """
     shelves, is_retail = screened.shelves, np.arange(len(panel.channels)) < len(RETAIL)
-    plain = panel.with_prices(panel.prices * np.exp(_by_market(shelves.log_cut, screened)[:, None] * is_retail))
+    regular = -np.diagonal(model.regular, axis1=1, axis2=2)[panel.zone]
+    plain = panel.with_prices(np.where(is_retail & panel.offered, regular, panel.prices))
     plain.features[:, :, FIRST_CONTROL + np.flatnonzero(shelves.promotions)] = 0.0
     units = np.zeros((len(shelves.outlets) + 1, shelves.units.shape[1]))
-    demand = model.demand(replace(plain, offset=np.zeros(len(panel.zone))))
+    demand = model.without_trend().demand(replace(plain, offset=np.zeros(len(panel.zone))))
     np.add.at(units, (shelves.outlet_of[panel.zone], panel.period), demand @ is_retail)
     return units[:-1]
 
 
-def _levels(screened: Screened, expected: Floats, seen: Mask) -> Floats:
+def _levels(task: Task, expected: Floats, seen: Mask) -> Floats:
     """[outlet]: the factor on plain sales with which they and the kinds of deal reproduce the sales of late."""
-    periods = np.arange(seen.shape[1])
+    screened, periods = task.screened, np.arange(seen.shape[1])
     known = periods[seen.any(axis=0)]
+    units, due = ((own * seen).sum(axis=0, keepdims=True) for own in (screened.shelves.units, expected))
+    regression = Regression(units, due, task.deals.max(axis=0, keepdims=True), screened.history.timeline.cycles)
+    regression.settle(np.zeros((*units.shape, 0)), np.zeros(0))
+    drift = regression.drift()
+    expected = expected * np.exp(drift - drift[known[-1]])
     weights = seen * 0.5 ** ((known[-1] - periods).clip(min=0) / half_life(known, screened.history.timeline.cycles))
     weights = weights / (expected + _FEW_UNITS)
     return ratio((weights * screened.shelves.units).sum(axis=1) + 0.01, (weights * expected).sum(axis=1) + 0.01)
@@ -107,8 +118,9 @@ def _backtest(task: Task, fitting: Fitting) -> Backtest | None:
     actual = np.zeros((len(shelves.outlets) + 1, seen.shape[1]))
     sold = fitting.panel.units[:, : len(RETAIL)].sum(axis=1) * foreseen
     np.add.at(actual, (shelves.outlet_of[fitting.panel.zone], fitting.panel.period), sold)
-    expected = _plain(task.screened, fitting.panel, holdout.model) * task.earlier.own * task.earlier.foreseen
-    expected *= _levels(task.screened, expected * task.earlier.unplanned, seen)[:, None]
+    earlier = task.earlier
+    expected = _plain(task.screened, fitting.panel, holdout.model) * earlier.own * earlier.foreseen * earlier.repricing
+    expected *= _levels(task, expected * earlier.unplanned, seen)[:, None]
     after = np.any([later(task.deals.astype(np.float64), lag) for lag in range(1, _AFTER + 1)], axis=0)
     tested = {}
     for name, kind in {"deal": task.deals, "after_deal": after & ~task.deals, "plain": ~(after | task.deals)}.items():

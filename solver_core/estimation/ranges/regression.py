@@ -83,6 +83,11 @@ class Regression:
         pull = self.surprises(np.zeros(self._units.shape))[0].sum(axis=0)
         return np.asarray(self._time_variances[1 : 1 + len(kernels)] @ (np.stack(kernels) @ pull))
 
+    def drift(self) -> Floats:
+        """The logarithm of the level by period, for one outlet without columns: its trend, and what else has lasted."""
+        pull, time = self.surprises(np.zeros(self._units.shape))[0][0], self._time
+        return np.asarray(self._time_variances[0] * self._kernels[0] @ pull + time * (time @ pull) / _DRIFT_PRECISION)
+
     @property
     def deal_scatter(self) -> float:
         """The standard deviation of the logarithm of a deal period's sales."""
@@ -92,6 +97,10 @@ class Regression:
     def _kernels(self) -> Floats:
         return _kernels(self._units.shape[1], self._cycles)
 
+    @property
+    def _time(self) -> Floats:
+        return np.linspace(-0.5, 0.5, self._units.shape[1])
+
     def _noise(self) -> "_Noise":
         variances = np.tensordot(self._cell_variances, self._scatters, 1) + 1 / self._expected
         return _Noise(self._known / variances, np.tensordot(self._time_variances, self._kernels, 1))
@@ -100,7 +109,7 @@ class Regression:
         """Each outlet's level and trend as columns, and their prior precisions."""
         outlets, periods = self._units.shape
         each = np.repeat(np.eye(outlets)[:, None, :], periods, axis=1)
-        columns = np.concatenate([each, each * np.linspace(-0.5, 0.5, periods)[:, None]], axis=2)
+        columns = np.concatenate([each, each * self._time[:, None]], axis=2)
         return columns, np.repeat([_LEVEL_PRECISION, _DRIFT_PRECISION], outlets)
 
     def _solve(self, noise: "_Noise", columns: Floats) -> Floats:

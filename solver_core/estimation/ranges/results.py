@@ -8,7 +8,6 @@ from solver_core.estimation.results import DemandFit
 from solver_core.schema.base import about
 from solver_core.schema.deals import Take
 from solver_core.schema.evidence import Backtest
-from solver_core.schema.plan import Notice
 from solver_core.schema.risk import Uncertainty
 
 AFTER_SEASON = 2  # periods that are forecast beyond the horizon
@@ -62,9 +61,8 @@ class RangeFit:
     """It can be pickled, and depends on no answer but those given to `fit_range`."""
 
     products: dict[str, ProductFit]  # by SKU: those of the planned that still sell
-    left_out: dict[str, str] = field(default_factory=dict)  # by SKU, a sentence that says why
+    left_out: dict[str, str | None] = field(default_factory=dict)  # the others, with the period of their last sale
     families: list[list[str]] = field(default_factory=list)  # of two or more products that take from each other
-    warnings: list[Notice] = field(default_factory=list)  # about the whole range; each fit has its own
     uncertainty: Uncertainty | None = None  # for the portfolio
     periods_in_year: int | None = None
 

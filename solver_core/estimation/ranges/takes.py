@@ -52,13 +52,11 @@ class Form(NamedTuple):
     size: float = 0.0  # the power of the dealing product's size
     fading: float = 0.4  # the share of a later take that is left a period on
 
-    def weights(self, term: Term, typical: Floats) -> Floats:
-        """[stretch of lags, measure]. A `typical` deal is as strong in every form."""
+    def weights(self, lags: Lags, typical: Floats) -> Floats:
+        """[stretch of lags, measure], for a product of the usual size. A `typical` deal is as strong in every form."""
         mix = np.array([1.0, self.support, self.extra_units])
-        mix *= ratio(typical[:2].sum(), typical @ mix) * term.size**self.size
-        return np.outer(
-            [sum(self.fading ** (lag - term.lags[0][0]) for lag in own) / len(own) for own in term.lags], mix
-        )
+        mix *= ratio(typical[:2].sum(), typical @ mix)
+        return np.outer([sum(self.fading ** (lag - lags[0][0]) for lag in own) / len(own) for own in lags], mix)
 
     @classmethod
     def likeliest(cls, evidence: Callable[["Form"], float]) -> "Form":
