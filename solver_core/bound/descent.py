@@ -27,6 +27,7 @@ class Point(NamedTuple):
     block: Floats
 
 
+@np.errstate(over="ignore", invalid="ignore")  # the line search rejects a step that overflows
 def minimize(
     at: Callable[[Floats], Point], start: Floats, bounded: int, tolerance: float, enough: Callable[[float], bool]
 ) -> Point:

@@ -13,6 +13,7 @@ from solver_core.methods.calendars.search import Candidate
 from solver_core.portfolios.outline import Outline
 from solver_core.runtime.compiled import Flags, Floats, Ints
 from solver_core.schema import PortfolioRequest
+from solver_core.schema.accounts import SOLE_RETAILER
 from solver_core.schema.wording import named
 
 SPEND, MARGIN, UNITS = range(3)
@@ -137,17 +138,18 @@ def field_of(standing: Standing, outline: Outline, layout: Layout) -> str:
 
 def in_words(standing: Standing, outline: Outline, layout: Layout) -> str:
     """The total and its limit, as a clause."""
-    who, total, limit = layout.retailer_ids[standing.retailer], amount(standing.total), amount(standing.limit)
+    who = "the retailer" if (name := layout.retailer_ids[standing.retailer]) == SOLE_RETAILER else f"retailer {name}"
+    total, limit = amount(standing.total), amount(standing.limit)
     match standing.term:
         case Term.MAX_DEALS:
             when = spans_named(outline.periods, standing.periods)
-            return f"the deals at once with retailer {who} come to {total} in {when}, and its limit is {limit}"
+            return f"the deals at once with {who} come to {total} in {when}, and its limit is {limit}"
         case Term.MAX_SUPPORTED:
-            return f"the periods with support at retailer {who} come to {total}, and its limit is {limit}"
+            return f"the periods with support at {who} come to {total}, and its limit is {limit}"
         case Term.RETAILER_BUDGET:
-            return f"the deals with retailer {who} cost {total}, and its budget is {limit}"
+            return f"the deals with {who} cost {total}, and its budget is {limit}"
         case Term.NO_WORSE_OFF:
-            return f"retailer {who} has a trading margin of {total}, and its floor is {limit}"
+            return f"{who} has a trading margin of {total}, and its floor is {limit}"
         case Term.MIN_UNITS:
             return f"{total} units are sold, and the floor is {limit}"
     return f"the deals cost {total}, and the budget is {limit}"

@@ -13,6 +13,7 @@ from solver_core.runtime.clock import Clock
 from solver_core.runtime.compiled import Flags, Floats, Ints
 
 _FROZEN = 1e-9  # a temperature at which the soft value, which is always a bound, is the hard one
+_LEAST_VARIANCE = 1e-8  # or a row that only pinned deals decide would get a multiplier that overflows
 _ROUNDING = 1e-12  # of the size of the terms that cancel in the bound
 
 
@@ -82,6 +83,7 @@ class CalendarDual:
             spread = (found.chance + tuning.LEAST_PROBABILITY * self._allowed)[..., None]
             mean = (spread * at_most).sum(axis=2, keepdims=True) / spread.sum(axis=2, keepdims=True)
             variance = (spread * ((at_most - mean) ** 2 + (0.03 * problem.quantities.slope) ** 2)).sum(axis=2)
+            variance += _LEAST_VARIANCE * mean[:, :, 0] ** 2
             of_rows = squares @ (variance / (temperature * self._scale[:, None, None])).ravel() + problem.give + 1e-100
             of_messages = (in_groups + in_chains + tuning.LEAST_PROBABILITY) / (
                 temperature * self._member_scale[:, None]
