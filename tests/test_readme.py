@@ -60,8 +60,8 @@ def test_the_juices_promise_and_deliver_what_is_claimed(folder):
     offers = Offers(world, [product.instance for product in request.products])
     today, ours = (offers.delivered(own) for own in calendars_of(offers, request, plan))
     promised, delivered = map(int, re.search(r"promises (\d+)% more.*delivers (\d+)%", README).groups())
-    assert 100 * plan.uplift.relative == pytest.approx(promised, abs=2)
-    assert 100 * (ours - today) / plan.baseline.profit.manufacturer == pytest.approx(delivered, abs=2)
+    assert 100 * plan.uplift.relative == pytest.approx(promised, abs=1)
+    assert 100 * (ours - today) / plan.baseline.profit.manufacturer == pytest.approx(delivered, abs=1)
     assert all(own.trading_margin >= own.min_trading_margin for own in plan.range.retailers)
 
 

@@ -150,7 +150,7 @@ def gap_not_reached(quality: Quality, search: SearchReport) -> list[Notice]:
     elif quality.stop_reason == "time_limit":
         remedy = f"Raise {named('options.time_limit')}, or accept a larger {named('options.gap')}."
     else:
-        remedy = f"More time would not close it. Accept a larger {named('options.gap')}, or use fewer prices."
+        remedy = f"More time would not close it. Accept a larger {named('options.gap')}, or use fewer prices or offers."
     return [Notice(code="gap_not_reached", message=f"{finding} The plan keeps every rule. {remedy}")]
 
 

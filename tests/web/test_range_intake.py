@@ -33,6 +33,7 @@ def test_a_long_export_is_fitted_once_and_becomes_a_protected_portfolio(page, ap
         "differ from today's calendar",
         "Volume",
         "The retailers",
+        "Their leaflets",
     ]
     expect(form.locator("label:visible")).to_have_text([*map(re.compile, asked)])
     page.get_by_label("What share of the wholesale price").fill("50")
@@ -56,7 +57,8 @@ def test_a_long_export_is_fitted_once_and_becomes_a_protected_portfolio(page, ap
     page.remove_listener("response", listener)
     request = api.get(f"{path}/request").json()
     first, second, _ = (product["instance"] for product in request["products"])
-    assert (request["name"], request["min_units"] > 0, request.get("retailers")) == ("Juices", True, None)
+    assert (request["name"], request["min_units"] > 0) == ("Juices", True)
+    assert {(own["no_worse_off"], own["max_supported"] > 0) for own in request["retailers"]} == {(False, True)}
     assert (first["factory"]["unit_cost"] * 2, second["factory"]["unit_cost"]) == (
         first["contract"]["wholesale_price"],
         0.77,
