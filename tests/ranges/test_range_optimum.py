@@ -6,6 +6,7 @@ import math
 import pytest
 
 from solver_core import tuning
+from solver_core.methods.calendars.cuts import cut
 from tests.solver.test_auto import handicap
 from tests.support.portfolios import take_a_large_portfolios_road
 from tests.support.ranges import (
@@ -90,7 +91,19 @@ def assert_auto_agrees(data, gap, must_prove):
         assert not must_prove or plan.quality.stop_reason == "optimal" or plan.quality.gap <= gap
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("part", ["value", "per_left"])
+def test_a_cut_that_has_overflowed_gives_no_false_bound(part, monkeypatch):
+    def overflowed(*given):
+        found = cut(*given)
+        getattr(found, part)[0, 3, 0] = math.nan
+        return found
+
+    monkeypatch.setattr("solver_core.methods.calendars.method.cut", overflowed)
+    monkeypatch.setattr(tuning, "TINY_CALENDAR", -1)
+    assert_auto_agrees(random_job_with_takes(30126), 0, must_prove=True)
+
+
+@pytest.mark.parametrize("seed", [*SEEDS, 30126])  # whose first working set holds no plan
 @pytest.mark.usefixtures("no_remedies")
 def test_auto_agrees_with_exact_on_a_job(seed, monkeypatch):
     data = random_job_with_takes(seed)
@@ -107,4 +120,5 @@ def test_auto_agrees_with_exact_on_a_portfolio(seed, monkeypatch):
     data = random_range(seed)
     is_large = take_a_large_portfolios_road(seed, monkeypatch)
     monkeypatch.setattr(tuning, "TINY_PORTFOLIO", 0 if is_large else tuning.TINY_PORTFOLIO)
+    monkeypatch.setattr(tuning, "WORK_WORTH_A_CUTS_SET", seed % 2 * tuning.WORK_WORTH_A_CUTS_SET)
     assert_auto_agrees(data, 0.002 * is_large, must_prove=not is_large)

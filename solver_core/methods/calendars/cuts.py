@@ -53,6 +53,12 @@ class Cut(Stored):
     per_left: Array  # [retailer, period, deal, discounts or margin or units]: those likely with all its customers
     budget_multiplier: float = 0.0  # of its own trade budget
 
+    def or_else(self, estimate: "Cut") -> "Cut":
+        """With the estimate for what has overflowed. A NaN would read as a deal that cannot be run: a false proof."""
+        if np.isnan(self.constant) or not np.isfinite(self.value).all():
+            return estimate
+        return self if np.isfinite(self.per_left).all() else self.model_copy(update={"per_left": estimate.per_left})
+
     def is_same(self, other: "Cut") -> bool:
         return self.constant == other.constant and np.array_equal(self.value, other.value)
 
@@ -135,11 +141,12 @@ class _Charges:
         for _ in range(tuning.MOST_WORKING_SETS):
             working = whole.keeping(*near) if near else whole
             working = working if self._hard(working, multipliers).value > -np.inf else whole
-            smoothed = AtTemperature(working, temperature, precision.damping)
-            start = np.r_[working.vector(multipliers), self.value.ravel()]
-            at, hurried = self._function(working, smoothed, temperature), lambda _: whole.clock.hurried
-            found = minimize(at, start, working.bounded, precision.tolerance * in_money, hurried).position
-            self.value, own = found[working.size :].reshape(self.value.shape), found[: working.size]
+            no_plan = -np.inf if working is whole else whole.tables.worst_profit
+            smoothed, found = self._settle(working, multipliers, temperature, precision, no_plan)
+            if working is not whole and not found.value > no_plan:  # its multipliers have run off
+                working, near = whole, None
+                smoothed, found = self._settle(whole, multipliers, temperature, precision, -np.inf)
+            self.value, own = found.position[working.size :].reshape(self.value.shape), found.position[: working.size]
             self._charge(working, self.value)
             soft = smoothed.solution(own)
             multipliers = working.updated(multipliers, own, soft.probability.option)
@@ -149,6 +156,18 @@ class _Charges:
                 break
             near = near.widened(near_best(hard, temperature))
         return multipliers, hard, soft
+
+    def _settle(
+        self, working: Relaxation, start: Multipliers, temperature: float, precision: tuning.Precision, enough: float
+    ) -> tuple[AtTemperature, Point]:
+        smoothed = AtTemperature(working, temperature, precision.damping)
+        return smoothed, minimize(
+            self._function(working, smoothed, temperature),
+            np.r_[working.vector(start), self.value.ravel()],
+            working.bounded,
+            precision.tolerance * temperature * working.tables.season_profit_scale,
+            lambda value: value <= enough or working.clock.hurried,
+        )
 
     def _function(self, working: Relaxation, smoothed: AtTemperature, temperature: float) -> Callable[[Floats], Point]:
         place, scale = _places(working.domain).ravel(), self._scale[:, None, None, None]

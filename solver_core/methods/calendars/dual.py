@@ -14,7 +14,7 @@ from solver_core.runtime.compiled import Flags, Floats, Ints
 
 _FROZEN = 1e-9  # a temperature at which the soft value, which is always a bound, is the hard one
 _LEAST_VARIANCE = 1e-8  # or a row that only pinned deals decide would get a multiplier that overflows
-_ROUNDING = 1e-12  # of the size of the terms that cancel in the bound
+ROUNDING = 1e-12  # of the size of the terms that cancel in the bound
 
 
 class Linear(NamedTuple):
@@ -113,7 +113,7 @@ class CalendarDual:
         """No row may give."""
         rows, value = len(problem.floors), self.solution(problem, vector, _FROZEN).value
         size = np.abs(vector[:rows] * problem.floors).sum() + np.abs(vector[rows:]).sum() + self._node_scale.sum()
-        return float(value + _ROUNDING * size)
+        return float(value + ROUNDING * size)
 
     def likeliest(self, chance: Floats, random: np.random.Generator) -> Ints:
         """[series, period]: deals that keep the pins, the lengths and the gaps."""

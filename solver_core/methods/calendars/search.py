@@ -12,7 +12,7 @@ from pydantic import Field
 from solver_core import tuning
 from solver_core.methods.calendars.annealing import Annealer, keeps_events
 from solver_core.methods.calendars.cuts import Cut, CutRequest
-from solver_core.methods.calendars.dual import CalendarDual, Linear, Problem, Solution
+from solver_core.methods.calendars.dual import ROUNDING, CalendarDual, Linear, Problem, Solution
 from solver_core.methods.calendars.layout import Layout, padded
 from solver_core.methods.calendars.rows import Quantity, RangeLimits, Rows, Term
 from solver_core.methods.calendars.survey import Survey
@@ -139,9 +139,10 @@ class CalendarSearch:
     def take_cuts(self, cuts: Sequence[Cut]) -> None:
         """One for each product, in answer to `cut_requests`."""
         state, before = self.state, self._sums_where_asked()
+        cuts = [cut.or_else(own.estimate) for cut, own in zip(cuts, state.surveys, strict=True)]
         moved = self.multipliers * self._is_paid - self._paid
         state.is_stalled &= all(map(Cut.is_same, cuts, state.cuts))
-        state.cuts, state.paid, state.rounds = list(cuts), self.multipliers * self._is_paid, state.rounds + 1
+        state.cuts, state.paid, state.rounds = cuts, self.multipliers * self._is_paid, state.rounds + 1
         vars(self).pop("_quantities", None)
         if state.give is not None and state.rounds > 1:
             seen = np.divide(self._sums_where_asked() - before, moved, out=state.give.copy(), where=moved != 0)
@@ -163,7 +164,9 @@ class CalendarSearch:
             nothing,
             nothing,
         )
-        constant, low_enough = self._constant, max(enough, self._worst_profit)
+        size = sum(abs(cut.constant) for cut in state.cuts if cut.constant > -math.inf)
+        size += sum(np.abs(cut.value).max(axis=(2, 3)).sum() for cut in state.cuts)
+        constant, low_enough = self._constant + ROUNDING * size, max(enough, self._worst_profit)
         for temperature in tuning.PROVING_TEMPERATURES if constant < math.inf else ():
             variables = self._dual.settle(
                 problem, variables, temperature, tuning.CALENDAR_TOLERANCE, low_enough - constant, clock

@@ -22,7 +22,7 @@ export function RangeCard({ range: { units: sold, min_units: floor, min_units_co
             The range sells <strong>${units(sold)}</strong> units, against a floor of ${units(floor)}.
             ${cost >= 0.005 && ` Each further unit of that floor would cost the manufacturer about ${money(cost, currency)}.`}
           </li>`}
-        ${binding.map((limit) => html`<li>${worded(limit)}</li>`)}
+        ${binding.filter(({ path }) => path !== "min_units").map((limit) => html`<li>${worded(limit)}</li>`)}
       </ul>
     <//>`;
 }
