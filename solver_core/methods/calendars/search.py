@@ -166,7 +166,7 @@ class CalendarSearch:
         )
         size = sum(abs(cut.constant) for cut in state.cuts if cut.constant > -math.inf)
         size += sum(np.abs(cut.value).max(axis=(2, 3)).sum() for cut in state.cuts)
-        constant, low_enough = self._constant + ROUNDING * size, max(enough, self._worst_profit)
+        constant, low_enough = self._constant + ROUNDING * float(size), max(enough, self._worst_profit)
         for temperature in tuning.PROVING_TEMPERATURES if constant < math.inf else ():
             variables = self._dual.settle(
                 problem, variables, temperature, tuning.CALENDAR_TOLERANCE, low_enough - constant, clock
