@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import highspy
@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Values = NDArray[np.float64]
+_TOLERANCE, _NEGLIGIBLE = 1e-7, 1e-9  # in a mixed program: of a row, and of a coefficient
 _LIGHT: dict[str, bool | int | float] = {
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
@@ -67,6 +68,24 @@ class Finding:
 
 
 def run_highs(
+    program: Program, effort: Effort, on_finding: Callable[[Finding], None], should_stop: Callable[[], bool]
+) -> Finding:
+    """HiGHS's presolve of a mixed program can discard every plan, or the best one, so a proof does not rest on it.
+
+    It is left out where a coefficient is near the tolerance, and its verdict of infeasible is checked without it.
+    """
+    is_proof, sizes = program.integer.any() and effort.nodes == Effort.nodes, np.abs(program.coefficient)
+    if not (is_proof and effort.presolve):
+        return _run(program, effort, on_finding, should_stop)
+    ends = time.monotonic() + effort.seconds
+    if not ((sizes > _NEGLIGIBLE) & (sizes < 10 * _TOLERANCE)).any():
+        found = _run(program, effort, on_finding, should_stop)
+        if found.values is not None or found.bound > effort.cutoff:
+            return found
+    return _run(program, replace(effort, seconds=ends - time.monotonic(), presolve=False), on_finding, should_stop)
+
+
+def _run(
     program: Program, effort: Effort, on_finding: Callable[[Finding], None], should_stop: Callable[[], bool]
 ) -> Finding:
     highs, mixed = highspy.Highs(), bool(program.integer.any())  # type: ignore[no-untyped-call]
@@ -140,9 +159,9 @@ def _load(highs: highspy.Highs, program: Program, effort: Effort) -> bool:
         "mip_rel_gap": effort.relative_gap,
         "mip_abs_gap": 1e-7,
         "mip_max_nodes": effort.nodes,
-        "mip_feasibility_tolerance": 1e-7,
-        "primal_feasibility_tolerance": 1e-7 if mixed else 1e-9,
-        "small_matrix_value": 1e-9 if mixed else 1e-12,
+        "mip_feasibility_tolerance": _TOLERANCE,
+        "primal_feasibility_tolerance": _TOLERANCE if mixed else 1e-9,
+        "small_matrix_value": _NEGLIGIBLE if mixed else 1e-12,
         "random_seed": effort.seed % 2**31,
     }
     if mixed and effort.cutoff > -math.inf:

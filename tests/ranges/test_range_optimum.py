@@ -91,6 +91,12 @@ def assert_auto_agrees(data, gap, must_prove):
         assert not must_prove or plan.quality.stop_reason == "optimal" or plan.quality.gap <= gap
 
 
+@pytest.mark.parametrize("method", ["exact", "auto"])
+def test_a_program_that_presolve_takes_for_infeasible_gets_its_optimum(method):
+    plan = checked_or_none(random_job_with_takes(40024), method=method, gap=0)
+    assert (plan.profit.manufacturer, plan.quality.upper_bound) == pytest.approx((14_855.88, 14_855.88), abs=0.01)
+
+
 @pytest.mark.parametrize("part", ["value", "per_left"])
 def test_a_cut_that_has_overflowed_gives_no_false_bound(part, monkeypatch):
     def overflowed(*given):

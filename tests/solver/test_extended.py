@@ -47,6 +47,7 @@ def test_exact_agrees_with_full_enumeration(drawn, seed):
     [
         *((random_market, seed) for seed in (*range(SEEDS), 3596)),  # in the last, the best plan is right at a floor
         *((random_market_with_runs, seed) for seed in range(SEEDS // 2)),
+        (random_market_with_runs, 50020),  # a millionth of a unit is ordered, for which presolve would start a run
     ],
 )
 @pytest.mark.usefixtures("no_remedies")

@@ -109,7 +109,7 @@ def _checked_prices(shelf, row, terms):
         assert set(posted) - {None} <= set(seller.prices)
         assert seller.pricing.behaviour == "optimal" or len(set(posted) - {None}) <= 1, "more than one price"
         assert shelf.gain(cells) >= most * (1 - 1e-6), "the retailer has better prices"
-    assert not shelf.is_undercut(cells), "undercut"
+    assert terms.taken >= 1 or not shelf.is_undercut(cells), "undercut"  # only where customers are left
     return cells
 
 
