@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from solver_core.game.words import amount, listing, rounded_up
 from solver_core.schema import InvalidInput
 from solver_core.schema.portfolio import Product
+from solver_core.schema.wording import either
 from solver_core.seasons.assumptions import Assumptions
 from solver_core.seasons.baselines import Baselines
 
@@ -33,7 +34,8 @@ class Limits(NamedTuple):
         assumptions.offer("protect")
         answers = assumptions.answers
         if "support" in answers.protect and not is_range:
-            raise InvalidInput.at("protect", "Support is limited over a range: leave it out, or give products=all.")
+            remedy = either("give products=all", "plan the file as a range")
+            raise InvalidInput.at("protect", f"Support is limited over a range: leave it out, or {remedy}.")
         return cls(
             assumptions.offer("trade_budget") if has_retailers else None,
             assumptions.offer("max_deals") if has_retailers and is_range else None,

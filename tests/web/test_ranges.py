@@ -108,7 +108,8 @@ def test_a_ranges_terms_are_edited_and_shown_beside_its_events(page, api, refusa
         {"id": "City Market", "trade_budget": 3000, "max_deals": 1, "no_worse_off": False},
     ]
     expect(rows(page, "Range terms")).to_contain_text(["€3,000", "0 to 2"])
-    expect(card(page, "Terms for the range")).to_contain_text(summary["range"]["binding"][0]["wording"])
+    expect(card(page, "Terms for the range")).to_contain_text(summary["range"]["binding"][-1]["wording"])
+    expect(card(page, "Terms for the range").get_by_text("26,900")).to_have_count(1)
     expect(page.get_by_text(summary["baseline"]["flags"][0]["wording"])).to_be_visible()
     expect(rows(page, "Events")).to_contain_text([event["sku"] for event in summary["events"]])
     assert_fits_and_stays_text(page)
