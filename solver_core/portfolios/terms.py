@@ -118,6 +118,7 @@ def allocated(layout: Layout, limits: RangeLimits, calendar: Candidate, is_rigid
             totals = calendar.totals[own, quantity]
             size = np.abs(totals) + 1e-300
             floors[own, quantity] = sign[quantity] * totals - each.slack * size / size.sum()
+    floors[:, SPEND] = floors[:, SPEND].clip(max=0.0)  # no plan keeps a budget under 0, however slightly
     parts = (floors[layout.of_product(product)].T for product in range(layout.products))
     return [
         Floors(np.full(len(spend), -np.inf), margin, spend, units.sum(), -np.inf).flat for spend, margin, units in parts

@@ -67,7 +67,8 @@ def tiny(drawn, seed):
     raise AssertionError("No draw was small enough.")
 
 
-@pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
+# In the last range, one product spends a retailer's budget to the last bit, and the other nothing.
+@pytest.mark.parametrize("seed", [*SEEDS[: len(SEEDS) // 2], 60160])
 @pytest.mark.parametrize("drawn", [random_job_with_takes, random_range])
 @pytest.mark.usefixtures("no_remedies")
 def test_exact_agrees_with_full_enumeration(drawn, seed):
