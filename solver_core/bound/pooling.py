@@ -62,6 +62,7 @@ def _pooled_market(market: Market, weight: Floats, holding_cost: float, in_store
         instance=market.instance.model_copy(update={"factory": factory}),
         economics=economics,
         size=market.by_retailer(market.size),
+        plain_size=market.by_retailer(market.plain_size),
         retailer=np.arange(market.retailers),
         replenishment_cost=nothing,
         transport_cost=weight @ (market.transport_cost + full_lots),

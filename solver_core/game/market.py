@@ -352,11 +352,12 @@ class Market:
     def response_weight(self) -> Floats:
         """[zone, period]: the customers for whom its retailer sets the online price.
 
-        Where none of the zones that see that price has any, each of those zones counts as one customer.
+        Takes do not change its answer, even where they leave none of the zones that see that price any customers.
+        Where those never had any, each of them counts as one customer.
         """
         shares = self.shares_a_price[:, None]
-        seen = self.by_retailer(self.size * shares)[self.retailer] > 0
-        return np.where(seen, self.size, shares.astype(float))
+        are_left, were_any = (self.by_retailer(own * shares)[self.retailer] > 0 for own in (self.size, self.plain_size))
+        return np.where(are_left, self.size, np.where(were_any, self.plain_size, 1.0) * shares)
 
     @cached_property
     def store_tolerance(self) -> Floats:

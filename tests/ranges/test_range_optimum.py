@@ -93,9 +93,14 @@ def assert_auto_agrees(data, gap, must_prove):
 
 
 @pytest.mark.parametrize("method", ["exact", "auto"])
-def test_a_program_that_presolve_takes_for_infeasible_gets_its_optimum(method):
-    plan = checked_or_none(random_job_with_takes(40024), method=method, gap=0)
-    assert (plan.profit.manufacturer, plan.quality.upper_bound) == pytest.approx((14_855.88, 14_855.88), abs=0.01)
+@pytest.mark.parametrize(
+    ("seed", "optimum"),
+    [(40024, 14_855.88), (60240, 21_527.83)],
+    ids=["presolve calls it infeasible", "today's deals take all of a retailer's customers"],
+)
+def test_an_awkward_job_gets_its_optimum(seed, optimum, method):
+    plan = checked_or_none(random_job_with_takes(seed), method=method, gap=0)
+    assert (plan.profit.manufacturer, plan.quality.upper_bound) == pytest.approx((optimum, optimum), abs=0.01)
 
 
 @pytest.mark.parametrize("part", ["value", "per_left"])

@@ -102,15 +102,14 @@ def _checked_prices(shelf, row, terms):
     online, *stores = (price or 0.0 for price in posted)
     cells = [shelf.cell_at(z, store, online, lead) for z, store, lead in zip(seller.zones, stores, leads, strict=True)]
     most, ((its_online, its_cells), *_) = shelf.answers(leads)
-    is_empty = terms.taken >= 1  # without customers, no price is better than another, or undercut
     if seller.pricing.behaviour == "rule":
         for price, ruled in zip(posted, [its_online, *(cell.store_price for cell in its_cells)], strict=True):
             assert price is None or price == pytest.approx(ruled, rel=1e-9), "not the rule's price"
     else:
         assert set(posted) - {None} <= set(seller.prices)
         assert seller.pricing.behaviour == "optimal" or len(set(posted) - {None}) <= 1, "more than one price"
-        assert is_empty or shelf.gain(cells) >= most * (1 - 1e-6), "the retailer has better prices"
-    assert is_empty or not shelf.is_undercut(cells), "undercut"
+        assert shelf.gain(cells) >= most * (1 - 1e-6), "the retailer has better prices"
+    assert terms.taken >= 1 or not shelf.is_undercut(cells), "undercut"  # only where customers are left
     return cells
 
 
