@@ -14,7 +14,7 @@ _USUAL_FLOORS = (0.9, 0.95, 1.05, 1.1)  # of the request's own
 _WORDS: dict[Protected, tuple[str, str]] = {
     "volume": ("no floor on volume", "The floor on volume"),
     "retailers": ("retailers not protected", "Protecting the retailers"),
-    "both": ("nothing protected", "Protecting both"),
+    "both": ("neither protected", "Protecting both"),
 }
 
 

@@ -45,7 +45,8 @@ function Costs({ id, plan, request, floor, held, units, currency }) {
   }
   const canStart = loading.value && (!study || ["cancelled", "failed"].includes(study.status));
   return html`
-    <${Card} title="What protection costs" about="This plan protects ${held.join(" and ")}.${study ? "" : " A few more plans show what you give up for that, and your profit at other volumes."}"
+    <${Card} title="What protection costs" about="This plan protects ${held.join(" and ")}.${study ? "" : " A few more plans show what you give up for that, and your profit at other volumes."}${
+      request.retailers?.some((terms) => terms.max_supported != null) ? " The limit on leaflets and displays stays in each. To see what that costs, raise it in a copy." : ""}"
       action=${canStart
         ? html`<button class="button" aria-disabled=${String(Boolean(action.busy))} onClick=${() => action.run(start)}>Work it out</button>`
         : study && html`<a class="small" href="#/studies/${study.id}">Open the study</a>`}>
